@@ -1,0 +1,1 @@
+//! The C front end of psicc: C text to IR.

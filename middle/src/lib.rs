@@ -1,0 +1,1 @@
+//! The SSA IR of psicc and its optimiser.

@@ -1,0 +1,1 @@
+//! The C, IR and driver tests of psicc, and their runner.

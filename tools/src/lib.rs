@@ -1,0 +1,1 @@
+//! An optimising C compiler that stays in SSA through register assignment.
