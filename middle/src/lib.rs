@@ -1,1 +1,7 @@
 //! The SSA IR of psicc and its optimiser.
+//!
+//! The front end builds an [`ir::Module`], the pipeline rewrites it, and the back end reads it. This
+//! crate knows neither C nor any instruction set.
+
+pub mod analysis;
+pub mod ir;

@@ -1,0 +1,199 @@
+//! How often each block runs, for one run of the function.
+//!
+//! Branches without stated odds get them from heuristics in the manner of Ball and Larus ("Branch
+//! prediction for free", 1993). Frequencies then follow as in Wu and Larus (1994): inner loops first, each
+//! loop is solved for the chance that its header is reached again, which gives its trip count.
+
+use cranelift_entity::EntityRef;
+
+use super::{Loop, Loops};
+use crate::ir::{Block, CallFlags, FloatCond, Function, IntCond, Op, Value};
+
+/// The chance of entering a path that ends the program or calls a cold function.
+const COLD: f32 = 1.0 / 2000.0;
+/// The chance of staying in a loop at a test that could leave it.
+const STAYS: f32 = 0.9;
+/// Bounds on a loop's trip count. With many exits the product of the chances to stay says that it hardly
+/// loops at all, which is seldom so.
+const TRIPS: (f32, f32) = (4.0, 64.0);
+/// Keeps deep nests finite and no block at zero.
+const RANGE: (f32, f32) = (1e-9, 1e12);
+
+pub struct Frequencies {
+    blocks: Vec<f32>,
+    /// For each block, where the probabilities of its outgoing edges start.
+    starts: Vec<u32>,
+    probabilities: Vec<f32>,
+}
+
+impl Frequencies {
+    /// The function must be tidy.
+    pub fn compute(f: &Function, loops: &Loops) -> Frequencies {
+        let mut result =
+            Frequencies { blocks: vec![0.0; f.blocks.len()], starts: vec![], probabilities: vec![] };
+        let cold = cold_blocks(f);
+        for block in f.blocks.keys() {
+            result.starts.push(result.probabilities.len() as u32);
+            predict(f, loops, &cold, block, &mut result.probabilities);
+        }
+        let mut trips = vec![Trips::default(); loops.iter().len()];
+        for id in loops.iter() {
+            let again = result.propagate(f, loops, &trips, Some(id), loops[id].blocks.iter().copied());
+            let exact = 1.0 / (1.0 - again).max(1e-6);
+            let stated = loops[id].blocks.iter().any(|&block| states_exit_odds(f, loops, id, block));
+            let assumed = if stated { exact.min(1e4) } else { exact.clamp(TRIPS.0, TRIPS.1) };
+            trips[id.index()] = Trips { assumed, exit_scale: exact / assumed };
+        }
+        result.propagate(f, loops, &trips, None, (0..f.blocks.len()).map(Block::new));
+        result
+    }
+
+    /// The entry's is one.
+    #[inline]
+    pub fn block(&self, block: Block) -> f32 {
+        self.blocks[block.index()]
+    }
+
+    /// The chance that `block` goes on to its successor number `index`.
+    #[inline]
+    pub fn probability(&self, block: Block, index: usize) -> f32 {
+        self.probabilities[self.starts[block.index()] as usize + index]
+    }
+
+    /// How often the edge to successor number `index` is taken.
+    #[inline]
+    pub fn edge(&self, block: Block, index: usize) -> f32 {
+        self.block(block) * self.probability(block, index)
+    }
+
+    /// Sends one run through a loop or the whole function. Gives the share that returns to its start.
+    fn propagate(
+        &mut self,
+        f: &Function,
+        loops: &Loops,
+        trips: &[Trips],
+        region: Option<Loop>,
+        blocks: impl Iterator<Item = Block> + Clone,
+    ) -> f32 {
+        let start = region.map_or(Block::ENTRY, |id| loops[id].header);
+        for block in blocks.clone() {
+            self.blocks[block.index()] = 0.0;
+        }
+        self.blocks[start.index()] = 1.0;
+        let mut again = 0.0;
+        for block in blocks {
+            let repeats =
+                loops.headed_by(block).filter(|_| block != start).map(|id| trips[id.index()].assumed);
+            self.blocks[block.index()] = (self.block(block) * repeats.unwrap_or(1.0)).clamp(RANGE.0, RANGE.1);
+            for (index, &succ) in f[block].succs.iter().enumerate() {
+                let mut flow = self.edge(block, index);
+                // What leaves a loop has to add up to what entered it, whatever trip count was assumed.
+                let mut left = loops.innermost(block);
+                while let Some(id) = left.filter(|&id| Some(id) != region && !loops.contains(id, succ)) {
+                    flow *= trips[id.index()].exit_scale;
+                    left = loops[id].parent;
+                }
+                if succ == start {
+                    again += flow;
+                } else if succ > block && region.is_none_or(|id| loops.contains(id, succ)) {
+                    self.blocks[succ.index()] += flow;
+                }
+            }
+        }
+        again
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Trips {
+    assumed: f32,
+    exit_scale: f32,
+}
+
+/// Whether a branch that decides about another trip is stated to end the loop more often than not.
+fn states_exit_odds(f: &Function, loops: &Loops, id: Loop, block: Block) -> bool {
+    let Op::Branch(odds) = f[f.terminator(block)].op else { return false };
+    let Some(first) = odds.probability() else { return false };
+    let likelier = f[block].succs[usize::from(first < 0.5)];
+    !loops.contains(id, likelier)
+}
+
+/// The blocks from which every path ends the program or calls a cold function.
+fn cold_blocks(f: &Function) -> Vec<bool> {
+    let mut cold = vec![false; f.blocks.len()];
+    for (block, data) in f.blocks.iter().rev() {
+        let is_cold = |&value: &Value| match f[value].op {
+            Op::Call(_, flags) => flags.intersects(CallFlags::COLD | CallFlags::NO_RETURN),
+            op => op == Op::Unreachable,
+        };
+        cold[block.index()] = data.insts.iter().any(is_cold)
+            || (!data.succs.is_empty() && data.succs.iter().all(|succ| cold[succ.index()]));
+    }
+    cold
+}
+
+/// Appends the probabilities of the edges out of `block`.
+fn predict(f: &Function, loops: &Loops, cold: &[bool], block: Block, out: &mut Vec<f32>) {
+    let succs = &f[block].succs;
+    let leaves = |succ: Block| loops.innermost(block).is_some_and(|id| !loops.contains(id, succ));
+    let terminator = &f[f.terminator(block)];
+    if let (Op::Branch(odds), &[yes, no]) = (terminator.op, &succs[..]) {
+        let first = match (cold[yes.index()], cold[no.index()], odds.probability()) {
+            (true, false, _) => COLD,
+            (false, true, _) => 1.0 - COLD,
+            (.., Some(stated)) => stated,
+            _ if leaves(yes) != leaves(no) => prefer(leaves(no), STAYS),
+            _ => combine(by_condition(f, terminator.args[0]), by_successors(f, loops, block, yes, no)),
+        };
+        out.extend([first, 1.0 - first]);
+        return;
+    }
+    let start = out.len();
+    out.extend(succs.iter().map(|&succ| match (cold[succ.index()], leaves(succ)) {
+        (true, _) => COLD,
+        (_, true) => 0.25,
+        _ => 1.0,
+    }));
+    let total: f32 = out[start..].iter().sum();
+    out[start..].iter_mut().for_each(|weight| *weight /= total);
+}
+
+fn prefer(first: bool, chance: f32) -> f32 {
+    if first { chance } else { 1.0 - chance }
+}
+
+/// Two independent pieces of evidence, by Dempster's rule.
+fn combine(a: f32, b: f32) -> f32 {
+    a * b / (a * b + (1.0 - a) * (1.0 - b))
+}
+
+/// Values are seldom equal, negative or NaN.
+fn by_condition(f: &Function, condition: Value) -> f32 {
+    let inst = &f[condition];
+    let constant = inst.args.get(1).and_then(|&right| f.as_const(right));
+    match (inst.op, constant) {
+        // A narrow zero is as often a flag as an exception; a wide one is mostly a null pointer.
+        (Op::ICmp(cond), Some(0)) if cond.is_equality() && f.ty(inst.args[0]) != f.pointer => 0.5,
+        (Op::ICmp(cond), _) if cond.is_equality() => prefer(cond == IntCond::Ne, 0.66),
+        (Op::ICmp(IntCond::Slt | IntCond::Sle), Some(-1..=1)) => 0.36,
+        (Op::ICmp(IntCond::Sgt | IntCond::Sge), Some(-1..=1)) => 0.64,
+        (Op::FCmp(FloatCond::Unordered), _) => 0.01,
+        (Op::FCmp(FloatCond::Ordered), _) => 0.99,
+        _ => 0.5,
+    }
+}
+
+/// A side that calls or returns at once is less likely than one that does not, and one that enters a loop
+/// is more likely.
+fn by_successors(f: &Function, loops: &Loops, block: Block, yes: Block, no: Block) -> f32 {
+    let appeal = |succ: Block| {
+        let data = &f[succ];
+        let enters = |next: Block| next > block && loops.headed_by(next).is_some();
+        if enters(succ) || matches!(data.succs[..], [next] if data.preds.len() == 1 && enters(next)) {
+            return 0.7;
+        }
+        let is_detour = |&value: &Value| matches!(f[value].op, Op::Call(..) | Op::Return);
+        if data.preds.len() == 1 && data.insts.iter().any(is_detour) { 0.33 } else { 0.5 }
+    };
+    combine(appeal(yes), 1.0 - appeal(no))
+}

@@ -1,0 +1,123 @@
+//! The ways out of the IR: calls, inline assembly and single machine instructions.
+
+use smallvec::SmallVec;
+
+use super::Type;
+
+/// How an argument travels. The front end has already cut aggregates into scalars or sent them to memory,
+/// and has widened integers to at least 32 bits.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Passing {
+    /// In the next register of its class, or on the stack when there is none.
+    Direct,
+    /// As `Direct`, but starting at an even argument slot: the first word of a large ST231 argument.
+    EvenSlot,
+    /// The operand is the address of bytes that the call copies to the argument area. The callee's
+    /// parameter is the address of the copy, which it may change.
+    Copy { size: u32, align: u32 },
+    /// The address where the callee leaves a result that fits no registers. Where the ABI wants that
+    /// address returned too, it is an ordinary result.
+    ResultAddress,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Param {
+    pub ty: Type,
+    pub passing: Passing,
+    /// While the function runs, memory that is changed and reached through this pointer is reached
+    /// through it alone. Only a definition's signature says so.
+    pub restrict: bool,
+}
+
+impl Param {
+    pub fn direct(ty: Type) -> Param {
+        Param { ty, passing: Passing::Direct, restrict: false }
+    }
+}
+
+/// What a function takes and gives. A call's own signature lists all of its arguments, variadic ones too.
+#[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
+pub struct Signature {
+    pub params: SmallVec<[Param; 4]>,
+    /// Each goes in the next result register of its class.
+    pub results: SmallVec<[Type; 2]>,
+    /// The callee takes variable arguments or, at a call without a prototype, may do so.
+    pub variadic: bool,
+}
+
+bitflags::bitflags! {
+    /// What is known of a callee.
+    #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+    pub struct CallFlags: u8 {
+        /// It changes no memory that the caller can see, and it returns: GNU C's `pure`.
+        const NO_WRITE = 1;
+        /// It reads no memory that can change. With `NO_WRITE` this is GNU C's `const`.
+        const NO_READ = 1 << 1;
+        const NO_RETURN = 1 << 2;
+        const RETURNS_TWICE = 1 << 3;
+        const COLD = 1 << 4;
+        /// It returns an address that no other pointer holds, as `malloc` does.
+        const ALLOCATES = 1 << 5;
+        /// It is the C library's function of that name, and may be treated as such.
+        const LIBRARY = 1 << 6;
+        /// Set by the optimiser: the caller returns what this call does, and its frame is dead by now.
+        const TAIL = 1 << 7;
+    }
+}
+
+/// Where an operand of inline assembly has to be.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub enum AsmPlace {
+    /// Any register of the class that this constraint letter names (`r`, `q`, `Q`, `x`, `t`, `u`, ...).
+    Class(char),
+    /// The register of this name, as in `rax` or `xmm3`.
+    Register(Box<str>),
+    /// An input that shares the register of the output with this index.
+    Tied(u8),
+    /// An input that is an address; the template sees the memory there. Memory outputs are such inputs.
+    Memory,
+    /// An input that must be a constant or a symbol's address once the optimiser is done.
+    Immediate,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub struct AsmOperand {
+    pub place: AsmPlace,
+    pub ty: Type,
+    /// For an output: it is written before the last input is read.
+    pub early_clobber: bool,
+}
+
+/// Inline assembly. Its inputs are the instruction's operands, and `result`s pick up its outputs.
+#[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
+pub struct Asm {
+    /// GNU syntax, with every operand by number: the outputs first, then the inputs.
+    pub template: String,
+    pub outputs: Vec<AsmOperand>,
+    pub inputs: Vec<AsmOperand>,
+    /// Names of registers.
+    pub clobbers: Vec<Box<str>>,
+}
+
+/// The name of a machine instruction, held in line so that an [`Op`](super::Op) stays `Copy`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Mnemonic([u8; 12]);
+
+impl Mnemonic {
+    /// `None` if the name is too long for any instruction.
+    pub fn new(name: &str) -> Option<Mnemonic> {
+        let mut bytes = [0; 12];
+        bytes.get_mut(..name.len())?.copy_from_slice(name.as_bytes());
+        Some(Mnemonic(bytes))
+    }
+
+    pub fn as_str(&self) -> &str {
+        std::str::from_utf8(&self.0).expect("made from a string").trim_end_matches('\0')
+    }
+}
+
+impl std::fmt::Debug for Mnemonic {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(self.as_str())
+    }
+}

@@ -1,0 +1,44 @@
+//! The index types of the IR. Each is a `u32` into one table of a function or a module.
+
+macro_rules! entities {
+    ($($(#[$doc:meta])* $name:ident = $prefix:literal;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(u32);
+        cranelift_entity::entity_impl!($name, $prefix);
+    )*};
+}
+
+entities! {
+    /// An instruction, and the value that it defines.
+    Value = "v";
+    /// A basic block.
+    Block = "b";
+    /// An object in the function's frame.
+    Slot = "slot";
+    /// A block whose address is taken. Unlike a [`Block`], it keeps its number for life.
+    Label = "label";
+    /// The signature of a call.
+    SignatureId = "sig";
+    /// The cases of a `switch`.
+    SwitchId = "table";
+    /// A piece of inline assembly.
+    AsmId = "asm";
+    /// 128 constant bits.
+    WideId = "wide";
+    /// A function or an object that the linker knows.
+    Symbol = "sym";
+}
+
+impl Block {
+    /// Where every function starts.
+    pub const ENTRY: Block = Block(0);
+}
+
+/// Where in the source an instruction came from. Passes only copy it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+pub struct Loc(pub u32);
+
+impl Loc {
+    pub const NONE: Loc = Loc(0);
+}

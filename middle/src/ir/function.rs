@@ -1,0 +1,393 @@
+//! A function: its instructions, its blocks and the tables that they refer to.
+
+use std::ops::{Index, IndexMut};
+
+use cranelift_entity::PrimaryMap;
+use cranelift_entity::packed_option::PackedOption;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{
+    Asm, AsmId, Block, Effects, Inst, InstFlags, Label, Op, Signature, SignatureId, Slot, SwitchId, Symbol,
+    Type, Value, WideId,
+};
+
+#[derive(Clone, Debug, Default)]
+pub struct BlockData {
+    pub insts: Vec<Value>,
+    pub preds: SmallVec<[Block; 4]>,
+    pub succs: SmallVec<[Block; 4]>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct SlotData {
+    pub size: u64,
+    pub align: u32,
+    /// It stays in memory however it is used: a debugger looks for it there.
+    pub pinned: bool,
+}
+
+/// The cases of one `switch` instruction, which shares them with no other.
+#[derive(Clone, PartialEq, Eq, Debug, Default)]
+pub struct SwitchTable {
+    /// Distinct constants in rising signed order, each with an index into the block's successors.
+    pub cases: Vec<(i64, u32)>,
+}
+
+impl SwitchTable {
+    /// The index of the successor that `value` leads to.
+    pub fn successor(&self, value: i64) -> usize {
+        self.cases.binary_search_by_key(&value, |case| case.0).map_or(0, |at| self.cases[at].1 as usize)
+    }
+}
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+    pub struct FunctionFlags: u16 {
+        /// Declared `inline`.
+        const INLINE_HINT = 1;
+        const ALWAYS_INLINE = 1 << 1;
+        const NO_INLINE = 1 << 2;
+        /// No caller may assume anything from its body.
+        const NO_IPA = 1 << 3;
+        const COLD = 1 << 4;
+        const HOT = 1 << 5;
+        /// It calls something like `setjmp`, so control comes back along edges that the graph lacks.
+        /// Storage must not be shared or freed early, and it is never inlined.
+        const REENTERED = 1 << 6;
+        /// Every call in it is to be inlined.
+        const FLATTEN = 1 << 7;
+        const NO_STACK_PROTECTOR = 1 << 8;
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub symbol: Symbol,
+    pub signature: Signature,
+    pub flags: FunctionFlags,
+    /// The integer type of addresses.
+    pub pointer: Type,
+    pub insts: PrimaryMap<Value, Inst>,
+    pub blocks: PrimaryMap<Block, BlockData>,
+    pub slots: PrimaryMap<Slot, SlotData>,
+    /// Each label's landing block. A label that no `indirect` can reach has none, and any non-null address.
+    pub labels: PrimaryMap<Label, PackedOption<Block>>,
+    pub signatures: PrimaryMap<SignatureId, Signature>,
+    pub switches: PrimaryMap<SwitchId, SwitchTable>,
+    pub asms: PrimaryMap<AsmId, Asm>,
+    wides: PrimaryMap<WideId, u128>,
+    wide_ids: FxHashMap<u128, WideId>,
+    floating: FxHashMap<(Op, Type), Value>,
+    /// Whether a block may list a replaced or removed instruction.
+    has_gaps: bool,
+}
+
+impl Function {
+    /// A function with an empty entry block.
+    pub fn new(symbol: Symbol, signature: Signature, pointer: Type) -> Function {
+        Function {
+            symbol,
+            signature,
+            flags: FunctionFlags::empty(),
+            pointer,
+            insts: PrimaryMap::new(),
+            blocks: [BlockData::default()].into_iter().collect(),
+            slots: PrimaryMap::new(),
+            labels: PrimaryMap::new(),
+            signatures: PrimaryMap::new(),
+            switches: PrimaryMap::new(),
+            asms: PrimaryMap::new(),
+            wides: PrimaryMap::new(),
+            wide_ids: FxHashMap::default(),
+            floating: FxHashMap::default(),
+            has_gaps: false,
+        }
+    }
+
+    /// The one value of a floating operation.
+    pub fn floating(&mut self, op: Op, ty: Type) -> Value {
+        debug_assert!(op.is_floating());
+        *self.floating.entry((op, ty)).or_insert_with(|| self.insts.push(Inst::new(op, ty, &[])))
+    }
+
+    /// The scalar constant, of at most 64 bits, with the low bits of `bits`.
+    pub fn constant(&mut self, ty: Type, bits: i64) -> Value {
+        self.floating(Op::Const(ty.normalize(bits)), ty)
+    }
+
+    /// The constant of any type with the low bits of `bits`.
+    pub fn constant_bits(&mut self, ty: Type, bits: u128) -> Value {
+        if ty.bits() <= 64 {
+            return self.constant(ty, bits as i64);
+        }
+        let id = self.intern_wide(bits & (u128::MAX >> (128 - ty.bits())));
+        self.floating(Op::Wide(id), ty)
+    }
+
+    pub fn boolean(&mut self, truth: bool) -> Value {
+        self.constant(Type::Pred, i64::from(truth))
+    }
+
+    pub fn undef(&mut self, ty: Type) -> Value {
+        self.floating(Op::Undef, ty)
+    }
+
+    pub fn param(&mut self, index: usize) -> Value {
+        self.floating(Op::Param(index as u32), self.signature.params[index].ty)
+    }
+
+    pub fn global(&mut self, symbol: Symbol, offset: i64) -> Value {
+        self.floating(Op::Global(symbol, offset), self.pointer)
+    }
+
+    pub fn slot_address(&mut self, slot: Slot) -> Value {
+        self.floating(Op::Slot(slot), self.pointer)
+    }
+
+    pub fn add_slot(&mut self, size: u64, align: u32) -> Slot {
+        self.slots.push(SlotData { size, align, pinned: false })
+    }
+
+    pub fn intern_wide(&mut self, bits: u128) -> WideId {
+        *self.wide_ids.entry(bits).or_insert_with(|| self.wides.push(bits))
+    }
+
+    pub fn wide(&self, id: WideId) -> u128 {
+        self.wides[id]
+    }
+
+    #[inline]
+    pub fn ty(&self, value: Value) -> Type {
+        self.insts[value].ty
+    }
+
+    /// The payload of an [`Op::Const`].
+    #[inline]
+    pub fn as_const(&self, value: Value) -> Option<i64> {
+        match self.insts[value].op {
+            Op::Const(bits) => Some(bits),
+            _ => None,
+        }
+    }
+
+    /// The bits of a constant of any type, zero-extended.
+    pub fn as_bits(&self, value: Value) -> Option<u128> {
+        match self.insts[value].op {
+            Op::Const(bits) => Some(self.ty(value).unsigned(bits).into()),
+            Op::Wide(id) => Some(self.wides[id]),
+            _ => None,
+        }
+    }
+
+    /// The function that a call names directly.
+    pub fn callee(&self, call: Value) -> Option<Symbol> {
+        match (self[call].op, self[call].args.first().map(|&callee| self[callee].op)) {
+            (Op::Call(..), Some(Op::Global(symbol, 0))) => Some(symbol),
+            _ => None,
+        }
+    }
+
+    /// Whether the instruction may run where the program would not have run it: it neither touches
+    /// memory nor faults.
+    pub fn is_speculable(&self, value: Value) -> bool {
+        let inst = &self[value];
+        match inst.op {
+            Op::UDiv | Op::URem => self.as_const(inst.args[1]).is_some_and(|by| by != 0),
+            Op::SDiv | Op::SRem => self.as_const(inst.args[1]).is_some_and(|by| by != 0 && by != -1),
+            _ => inst.effects() == Effects::empty(),
+        }
+    }
+
+    pub fn add_block(&mut self) -> Block {
+        self.blocks.push(BlockData::default())
+    }
+
+    /// Makes an instruction of `block` that the caller still has to put in the block's list.
+    #[inline]
+    pub fn create(&mut self, block: Block, inst: Inst) -> Value {
+        self.insts.push(Inst { block, ..inst })
+    }
+
+    #[inline]
+    pub fn append(&mut self, block: Block, inst: Inst) -> Value {
+        let value = self.create(block, inst);
+        self.blocks[block].insts.push(value);
+        value
+    }
+
+    pub fn insert(&mut self, block: Block, position: usize, inst: Inst) -> Value {
+        let value = self.create(block, inst);
+        self.blocks[block].insts.insert(position, value);
+        value
+    }
+
+    pub fn insert_before_terminator(&mut self, block: Block, inst: Inst) -> Value {
+        self.insert(block, self[block].insts.len() - 1, inst)
+    }
+
+    pub fn add_phi(&mut self, block: Block, ty: Type, args: &[Value]) -> Value {
+        self.insert(block, 0, Inst::new(Op::Phi, ty, args))
+    }
+
+    #[inline]
+    pub fn terminator(&self, block: Block) -> Value {
+        *self[block].insts.last().expect("a block ends in a terminator")
+    }
+
+    pub fn phis(&self, block: Block) -> impl Iterator<Item = Value> + '_ {
+        let head = self[block].insts.iter().copied();
+        head.filter(|&value| !self[value].op.is_gone()).take_while(|&value| self[value].op == Op::Phi)
+    }
+
+    /// Every instruction that a block lists, block by block.
+    pub fn placed(&self) -> impl Iterator<Item = Value> + '_ {
+        self.blocks.values().flat_map(|block| block.insts.iter().copied())
+    }
+
+    /// How many instructions the blocks list.
+    pub fn size(&self) -> usize {
+        self.blocks.values().map(|block| block.insts.len()).sum()
+    }
+
+    /// Turns an instruction into another where it stands, without its promises.
+    pub fn rewrite(&mut self, value: Value, op: Op, args: &[Value]) {
+        let inst = &mut self.insts[value];
+        inst.op = op;
+        inst.flags = InstFlags::empty();
+        inst.args = SmallVec::from_slice(args);
+    }
+
+    /// Makes every use of the instruction `old` mean `new`, and removes it.
+    pub fn replace(&mut self, old: Value, new: Value) {
+        let new = self.resolve(new);
+        debug_assert!(old != new && !self[old].op.is_floating() && self.ty(old) == self.ty(new));
+        self.rewrite(old, Op::Replaced, &[new]);
+        self.insts[old].guard = None.into();
+        self.has_gaps = true;
+    }
+
+    /// Removes an instruction that nothing uses any more.
+    pub fn remove(&mut self, value: Value) {
+        self.rewrite(value, Op::Removed, &[]);
+        self.insts[value].guard = None.into();
+        self.has_gaps = true;
+    }
+
+    /// What `value` stands for after all replacements so far.
+    #[inline]
+    pub fn resolve(&self, mut value: Value) -> Value {
+        while let Op::Replaced = self.insts[value].op {
+            value = self.insts[value].args[0];
+        }
+        value
+    }
+
+    /// Brings an instruction's operands up to date with all replacements so far.
+    #[inline]
+    pub fn resolve_operands(&mut self, value: Value) {
+        for index in 0..self.insts[value].args.len() {
+            let arg = self.insts[value].args[index];
+            if let Op::Replaced = self.insts[arg].op {
+                self.insts[value].args[index] = self.resolve_and_shorten(arg);
+            }
+        }
+        if let Some(guard) = self.insts[value].guard.expand() {
+            self.insts[value].guard = self.resolve(guard).into();
+        }
+    }
+
+    /// Path compression keeps long chains of replacements linear.
+    fn resolve_and_shorten(&mut self, mut value: Value) -> Value {
+        let end = self.resolve(value);
+        while value != end {
+            value = std::mem::replace(&mut self.insts[value].args[0], end);
+        }
+        end
+    }
+
+    /// Drops replaced and removed instructions from the blocks, and resolves every operand. Unlike
+    /// [`Function::tidy`] it leaves the graph and its numbering alone.
+    pub fn sweep(&mut self) {
+        if !std::mem::take(&mut self.has_gaps) {
+            return;
+        }
+        for block in self.blocks.keys() {
+            let mut insts = std::mem::take(&mut self.blocks[block].insts);
+            insts.retain(|&value| {
+                let stays = !self.insts[value].op.is_gone();
+                if stays {
+                    self.resolve_operands(value);
+                }
+                stays
+            });
+            self.blocks[block].insts = insts;
+        }
+    }
+
+    /// Renumbers the values of a tidy function densely, in program order, and frees the dead ones.
+    pub fn compact(&mut self) {
+        let mut renamed: Vec<PackedOption<Value>> = vec![None.into(); self.insts.len()];
+        let mut kept: PrimaryMap<Value, Inst> =
+            PrimaryMap::with_capacity(self.size() + self.floating.len() / 2);
+        for value in self.blocks.values_mut().flat_map(|block| &mut block.insts) {
+            let inst = std::mem::replace(&mut self.insts[*value], Inst::new(Op::Removed, Type::Void, &[]));
+            let new = kept.push(inst);
+            renamed[value.as_u32() as usize] = new.into();
+            *value = new;
+        }
+        self.floating.clear();
+        let placed = kept.len() as u32;
+        let mut floating = Vec::new();
+        for inst in kept.values_mut() {
+            inst.map_operands(|old| {
+                let entry = &mut renamed[old.as_u32() as usize];
+                entry.expand().unwrap_or_else(|| {
+                    let new = Value::from_u32(placed + floating.len() as u32);
+                    floating.push(old);
+                    *entry = new.into();
+                    new
+                })
+            });
+        }
+        for old in floating {
+            let inst = self.insts[old].clone();
+            debug_assert!(inst.op.is_floating(), "{old} is used but in no block");
+            self.floating.insert((inst.op, inst.ty), kept.next_key());
+            kept.push(inst);
+        }
+        self.insts = kept;
+    }
+}
+
+impl Index<Value> for Function {
+    type Output = Inst;
+
+    #[inline]
+    fn index(&self, value: Value) -> &Inst {
+        &self.insts[value]
+    }
+}
+
+impl IndexMut<Value> for Function {
+    #[inline]
+    fn index_mut(&mut self, value: Value) -> &mut Inst {
+        &mut self.insts[value]
+    }
+}
+
+impl Index<Block> for Function {
+    type Output = BlockData;
+
+    #[inline]
+    fn index(&self, block: Block) -> &BlockData {
+        &self.blocks[block]
+    }
+}
+
+impl IndexMut<Block> for Function {
+    #[inline]
+    fn index_mut(&mut self, block: Block) -> &mut BlockData {
+        &mut self.blocks[block]
+    }
+}

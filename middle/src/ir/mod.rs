@@ -1,0 +1,41 @@
+//! The IR: static single assignment with predication (ψ-SSA).
+//!
+//! An instruction defines at most one value, so one index, [`Value`], names both. Constants, addresses
+//! known at link time and parameters *float*: they belong to no block, dominate every use, and are
+//! interned, so equal constants are equal values. There are no use lists. A pass that replaces a value
+//! leaves a forwarding note ([`Function::replace`]) and [`Function::tidy`] follows the notes in one sweep.
+//!
+//! Between passes a function is *tidy*:
+//! - its blocks are all reachable and numbered in reverse post-order, and the entry has no predecessor;
+//! - a block is φs, then ordinary instructions, then one terminator;
+//! - no two edges join the same pair of blocks, and a φ's operands are parallel to the predecessors;
+//! - no operand is a replaced or removed instruction.
+//!
+//! There are no aggregates and no pointer type. An address is an integer of the target's width, and what
+//! it points into is told by the chain of `ptradd`s that leads to it.
+
+mod builder;
+mod call;
+mod cfg;
+mod condition;
+mod entities;
+mod function;
+mod inst;
+mod memory;
+mod module;
+mod op;
+mod types;
+
+pub use builder::Builder;
+pub use call::{Asm, AsmOperand, AsmPlace, CallFlags, Mnemonic, Param, Passing, Signature};
+pub use condition::{FloatCond, IntCond};
+pub use entities::{AsmId, Block, Label, Loc, SignatureId, Slot, SwitchId, Symbol, Value, WideId};
+pub use function::{BlockData, Function, FunctionFlags, SlotData, SwitchTable};
+pub use inst::{Args, Inst, InstFlags};
+pub use memory::{Access, AliasClass, AliasTag, Bulk, Ordering, RmwOp};
+pub use module::{
+    Data, Definition, Linkage, Module, Relocation, RelocationTarget, SymbolData, SymbolKind, Symbols,
+    TlsModel, Visibility,
+};
+pub use op::{Effects, Odds, Op, OpInfo, Shape};
+pub use types::{Target, Type};

@@ -1,0 +1,168 @@
+//! A translation unit: symbols, data and functions.
+//!
+//! Function bodies stand apart from the symbol table, so that many threads can each rewrite a body while
+//! all of them read the table.
+
+use cranelift_entity::PrimaryMap;
+
+use super::{Function, Label, Symbol, Target};
+
+pub type Symbols = PrimaryMap<Symbol, SymbolData>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    pub target: Target,
+    /// The name of the source file.
+    pub source: String,
+    pub symbols: Symbols,
+    /// The bodies, in the order in which they are emitted.
+    pub functions: Vec<Function>,
+    /// Functions that run before `main`, each with its priority if it has one.
+    pub constructors: Vec<(Symbol, Option<u16>)>,
+    pub destructors: Vec<(Symbol, Option<u16>)>,
+    /// Assembly text at file scope.
+    pub assembly: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum SymbolKind {
+    Function,
+    Object,
+    /// With the model that the source asks for, if it does.
+    ThreadLocal(Option<TlsModel>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum TlsModel {
+    GeneralDynamic,
+    LocalDynamic,
+    InitialExec,
+    LocalExec,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Linkage {
+    /// Local to the object file, and with no entry in its symbol table: a string literal, for instance.
+    Private,
+    Internal,
+    External,
+    /// If undefined, its address may be null.
+    Weak,
+    Common,
+    /// Defined in another file. The body here is there to be inlined, and is never emitted.
+    InlineOnly,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Visibility {
+    #[default]
+    Default,
+    Protected,
+    Hidden,
+    Internal,
+}
+
+#[derive(Clone, PartialEq, Debug)]
+pub enum Definition {
+    /// In another file. An undefined symbol that nothing refers to is not emitted.
+    Undefined,
+    /// Its body is among the module's functions.
+    Function,
+    Data(Data),
+    /// Another name for a symbol of this module.
+    Alias(Symbol),
+    /// A function whose address this resolver gives at load time.
+    Indirect(Symbol),
+}
+
+#[derive(Clone, PartialEq, Debug)]
+pub struct SymbolData {
+    /// As the linker sees it; unique in the module.
+    pub name: String,
+    pub kind: SymbolKind,
+    pub linkage: Linkage,
+    pub visibility: Visibility,
+    pub definition: Definition,
+    pub section: Option<String>,
+    /// In bytes. For an undefined object, what its type promises.
+    pub align: u32,
+    /// It is kept as it is even if nothing seems to refer to it.
+    pub used: bool,
+    /// Another definition may take its place at load time, as in a shared library.
+    pub interposable: bool,
+}
+
+impl SymbolData {
+    /// An undefined symbol with no special properties.
+    pub fn new(name: impl Into<String>, kind: SymbolKind, linkage: Linkage) -> SymbolData {
+        SymbolData {
+            name: name.into(),
+            kind,
+            linkage,
+            visibility: Visibility::Default,
+            definition: Definition::Undefined,
+            section: None,
+            align: 1,
+            used: false,
+            interposable: false,
+        }
+    }
+
+    pub fn is_local(&self) -> bool {
+        matches!(self.linkage, Linkage::Private | Linkage::Internal)
+    }
+
+    /// Whether the definition in this module is sure to be the one that the program uses.
+    pub fn is_final(&self) -> bool {
+        self.definition != Definition::Undefined
+            && !self.interposable
+            && !matches!(self.linkage, Linkage::Weak | Linkage::Common)
+    }
+
+    pub fn data(&self) -> Option<&Data> {
+        match &self.definition {
+            Definition::Data(data) => Some(data),
+            _ => None,
+        }
+    }
+}
+
+/// The first contents of an object.
+#[derive(Clone, PartialEq, Debug, Default)]
+pub struct Data {
+    pub size: u64,
+    /// Its leading bytes, little-endian; the rest are zero. So are the bytes under a relocation.
+    pub bytes: Vec<u8>,
+    /// In rising order of offset.
+    pub relocations: Vec<Relocation>,
+    /// Nothing ever writes to it.
+    pub read_only: bool,
+}
+
+/// An address inside data.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Relocation {
+    pub offset: u64,
+    /// In bytes. Only a difference of labels can be narrower than a pointer.
+    pub size: u8,
+    pub target: RelocationTarget,
+    pub addend: i64,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum RelocationTarget {
+    Symbol(Symbol),
+    /// A label of that function.
+    Label(Symbol, Label),
+    /// The first label's address less the second's.
+    LabelDifference(Symbol, Label, Label),
+}
+
+impl RelocationTarget {
+    /// The symbol that has to exist for it.
+    pub fn symbol(self) -> Symbol {
+        match self {
+            Self::Symbol(symbol) | Self::Label(symbol, _) | Self::LabelDifference(symbol, ..) => symbol,
+        }
+    }
+}
