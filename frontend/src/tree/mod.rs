@@ -1,0 +1,117 @@
+//! The typed tree: what parsing and checking leave of a translation unit, and all that lowering reads.
+//!
+//! Nodes live in arenas and name each other by index. Every conversion is a node, constants are already
+//! folded, and whatever C defines in terms of something simpler has been rewritten: the lengths of
+//! variable-length arrays, `a ?: b`, K&R parameters and many builtins use hidden local variables. A unit
+//! that is handed on has no errors, and then holds no `Error` node that a definition can reach.
+
+mod builtin;
+mod expr;
+mod init;
+mod stmt;
+mod symbol;
+
+use cranelift_entity::{EntityList, ListPool, PrimaryMap};
+
+pub(crate) use builtin::*;
+pub(crate) use expr::*;
+pub(crate) use init::*;
+pub(crate) use stmt::*;
+pub(crate) use symbol::*;
+
+use crate::types::{Type, Types};
+
+pub(crate) type ExprList = EntityList<ExprId>;
+pub(crate) type StmtList = EntityList<StmtId>;
+
+#[derive(Debug)]
+pub(crate) struct Unit {
+    pub(crate) types: Types,
+    /// Functions and objects of every scope, in the order of their first declarations.
+    pub(crate) symbols: PrimaryMap<SymbolId, Symbol>,
+    pub(crate) exprs: PrimaryMap<ExprId, Expr>,
+    pub(crate) stmts: PrimaryMap<StmtId, Stmt>,
+    pub(crate) expr_lists: ListPool<ExprId>,
+    pub(crate) stmt_lists: ListPool<StmtId>,
+    /// The bytes of each string literal in the target's encoding, with the terminator.
+    pub(crate) strings: PrimaryMap<StringId, Box<[u8]>>,
+    pub(crate) initializers: PrimaryMap<InitializerId, Initializer>,
+    pub(crate) labels: PrimaryMap<LabelId, Label>,
+    pub(crate) cleanups: PrimaryMap<CleanupId, Cleanup>,
+    pub(crate) switches: PrimaryMap<SwitchId, SwitchTable>,
+    pub(crate) asms: PrimaryMap<AsmId, Asm>,
+    /// The text of each `asm` at file scope.
+    pub(crate) file_asms: Vec<String>,
+}
+
+impl Unit {
+    pub(crate) fn new(types: Types) -> Unit {
+        Unit {
+            types,
+            symbols: PrimaryMap::new(),
+            exprs: PrimaryMap::new(),
+            stmts: PrimaryMap::new(),
+            expr_lists: ListPool::new(),
+            stmt_lists: ListPool::new(),
+            strings: PrimaryMap::new(),
+            initializers: PrimaryMap::new(),
+            labels: PrimaryMap::new(),
+            cleanups: PrimaryMap::new(),
+            switches: PrimaryMap::new(),
+            asms: PrimaryMap::new(),
+            file_asms: Vec::new(),
+        }
+    }
+
+    pub(crate) fn type_of(&self, expr: ExprId) -> Type {
+        self.exprs[expr].ty
+    }
+
+    pub(crate) fn expr_list(&self, list: ExprList) -> &[ExprId] {
+        list.as_slice(&self.expr_lists)
+    }
+
+    pub(crate) fn stmt_list(&self, list: StmtList) -> &[StmtId] {
+        list.as_slice(&self.stmt_lists)
+    }
+
+    /// The value of an expression that has been folded to an integer (or to a pointer that is a plain number).
+    pub(crate) fn integer_value(&self, expr: ExprId) -> Option<i128> {
+        match self.exprs[expr].kind {
+            ExprKind::Integer(bits) => Some(bits.signed()),
+            _ => None,
+        }
+    }
+
+    /// The alignment of an object: its type's, or what its declaration asked for.
+    pub(crate) fn symbol_alignment(&self, symbol: SymbolId) -> u32 {
+        let symbol = &self.symbols[symbol];
+        symbol.attributes.align.unwrap_or_else(|| self.types.align_of(symbol.ty))
+    }
+
+    /// The alignment that a place is sure to have, which in a packed record is less than its type's.
+    pub(crate) fn place_alignment(&self, place: ExprId) -> u32 {
+        let natural = self.types.align_of(self.type_of(place));
+        match self.exprs[place].kind {
+            ExprKind::Symbol(symbol) => self.symbol_alignment(symbol),
+            ExprKind::Member { base, field } => {
+                let offset = self.types.fields[field].offset;
+                self.place_alignment(base).min(1 << offset.trailing_zeros().min(31))
+            }
+            ExprKind::Part { base, .. } | ExprKind::Lane { base, .. } => {
+                natural.min(self.place_alignment(base))
+            }
+            ExprKind::Deref(mut pointer) => {
+                // An element of an array is no better aligned than the array.
+                while let ExprKind::PointerOffset { pointer: base, .. } = self.exprs[pointer].kind {
+                    pointer = base;
+                }
+                match self.exprs[pointer].kind {
+                    ExprKind::AddressOf(array) => natural.min(self.place_alignment(array)),
+                    _ => natural,
+                }
+            }
+            _ => natural,
+        }
+    }
+}

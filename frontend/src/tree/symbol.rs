@@ -1,0 +1,146 @@
+//! Functions and objects, with all their declarations merged into one.
+
+use bitflags::bitflags;
+use cranelift_entity::entity_impl;
+use psicc_middle::ir::{TlsModel, Visibility};
+
+use super::{LabelId, StaticData, StmtId};
+use crate::lex::Name;
+use crate::source::Span;
+use crate::types::Type;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct SymbolId(u32);
+entity_impl!(SymbolId);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Symbol {
+    /// `None` for what the compiler made up. Only names with linkage are unique in the unit.
+    pub(crate) name: Option<Name>,
+    /// The name in the definition, or else in the first declaration.
+    pub(crate) span: Span,
+    /// The composite of all its declarations.
+    pub(crate) ty: Type,
+    pub(crate) storage: Storage,
+    pub(crate) linkage: Linkage,
+    pub(crate) definition: Definition,
+    pub(crate) emission: Emission,
+    pub(crate) flags: SymbolFlags,
+    pub(crate) attributes: SymbolAttributes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Storage {
+    /// Local variables and parameters.
+    Automatic,
+    /// Functions too.
+    Static,
+    Thread,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Linkage {
+    None,
+    Internal,
+    External,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Definition {
+    /// Defined in another unit, or automatic.
+    None,
+    /// A tentative definition has become zeros by the end of the unit, and has the flag `TENTATIVE`.
+    Data(Box<StaticData>),
+    Function(Box<Function>),
+    /// Another name for a symbol that this unit defines.
+    Alias(SymbolId),
+}
+
+/// Whether a definition belongs in the object file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Emission {
+    Always,
+    /// Only if something that is emitted refers to it.
+    IfReferenced,
+    /// Never: the body of this `inline` function may replace calls, but another unit defines the symbol.
+    InlineOnly,
+}
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub(crate) struct SymbolFlags: u32 {
+        const WEAK = 1;
+        /// Must be kept though nothing seems to refer to it.
+        const USED = 1 << 1;
+        const NORETURN = 1 << 2;
+        /// By the attribute, or because it is `setjmp`, `vfork` or one of their kind.
+        const RETURNS_TWICE = 1 << 3;
+        /// Some declaration says `inline`.
+        const INLINE = 1 << 4;
+        const ALWAYS_INLINE = 1 << 5;
+        const NOINLINE = 1 << 6;
+        /// Writes no memory.
+        const PURE = 1 << 7;
+        /// Neither reads nor writes memory.
+        const CONST = 1 << 8;
+        const MALLOC = 1 << 9;
+        const COLD = 1 << 10;
+        const HOT = 1 << 11;
+        /// An object with only tentative definitions, which `-fcommon` makes a common symbol.
+        const TENTATIVE = 1 << 12;
+        const COMMON = 1 << 13;
+        const NOCOMMON = 1 << 14;
+        /// A `&` or a decay gives away the address of this variable or of a part of it.
+        const ADDRESS_TAKEN = 1 << 15;
+
+        // The rest matter only to checking.
+        const REGISTER = 1 << 16;
+        const PARAMETER = 1 << 17;
+        const REFERENCED = 1 << 18;
+        const READ = 1 << 19;
+        const ASSIGNED = 1 << 20;
+        const MAYBE_UNUSED = 1 << 21;
+        const DEPRECATED = 1 << 22;
+        const NODISCARD = 1 << 23;
+        const GNU_INLINE = 1 << 24;
+        /// Some declaration at file scope lacks `inline`.
+        const DECLARED_WITHOUT_INLINE = 1 << 25;
+        const DECLARED_EXTERN_INLINE = 1 << 26;
+        const DECLARED_PLAIN_INLINE = 1 << 27;
+        const CONSTEXPR = 1 << 28;
+        /// Declared by a call or by the compiler, so that the program's own declaration overrides it.
+        const IMPLICIT = 1 << 29;
+        /// Named by an expression that is evaluated.
+        const EVALUATED = 1 << 30;
+    }
+}
+
+/// The attributes that carry a value.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SymbolAttributes {
+    pub(crate) align: Option<u32>,
+    /// `asm("name")`: the symbol's name in the object file, or the register of a `register` variable. Two
+    /// symbols may have one name in the object file.
+    pub(crate) asm_label: Option<Box<str>>,
+    pub(crate) section: Option<Box<str>>,
+    pub(crate) visibility: Option<Visibility>,
+    pub(crate) tls_model: Option<TlsModel>,
+    /// The priority; [`DEFAULT_PRIORITY`] if none was given.
+    pub(crate) constructor: Option<u16>,
+    pub(crate) destructor: Option<u16>,
+}
+
+pub(crate) const DEFAULT_PRIORITY: u16 = u16::MAX;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    /// In the types in which they are passed. Where a K&R definition declares a narrower type, the parameter
+    /// is hidden and the body starts by converting it.
+    pub(crate) parameters: Vec<SymbolId>,
+    /// Every other automatic variable. The hidden ones have no `Declare`, and live as long as the call.
+    pub(crate) locals: Vec<SymbolId>,
+    /// A `Block`. That of `main` ends in `return 0`.
+    pub(crate) body: StmtId,
+    /// The labels whose address is taken, by its code or by its static variables.
+    pub(crate) address_taken_labels: Vec<LabelId>,
+}

@@ -1,0 +1,241 @@
+//! C's types, and what the target makes of them.
+//!
+//! A qualified type is one `u32`: an index into the [`Types`] table with the qualifiers in its low bits.
+//! A typedef is an entry of its own that copies the [`TypeKind`] it stands for, so asking for a kind never
+//! has to look through names, while messages and debug information can still say `size_t`. It follows
+//! that two different `Type` values may be the same C type: look at kinds, or ask [`Types::compatible`].
+
+mod compatible;
+mod display;
+mod kind;
+mod layout;
+mod query;
+mod record;
+
+use bitflags::bitflags;
+use cranelift_entity::PrimaryMap;
+use psicc_middle::ir::Target;
+use rustc_hash::FxHashMap;
+
+pub(crate) use kind::*;
+pub(crate) use layout::{LayoutRules, MemberRequest};
+pub(crate) use record::*;
+
+use crate::lex::Name;
+use crate::source::Span;
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub(crate) struct Qualifiers: u8 {
+        const CONST = 1;
+        const VOLATILE = 2;
+        const RESTRICT = 4;
+        const ATOMIC = 8;
+    }
+}
+
+const QUALIFIER_BITS: u32 = 4;
+
+/// A qualified type. An array carries the qualifiers of its elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Type(u32);
+
+impl Type {
+    /// The type of whatever has already been reported. It never reaches lowering.
+    pub(crate) const ERROR: Type = Type::at(0);
+    pub(crate) const VOID: Type = Type::at(1);
+    pub(crate) const NULLPTR: Type = Type::at(2);
+    pub(crate) const BOOL: Type = Type::integer(IntKind::Bool);
+    pub(crate) const CHAR: Type = Type::integer(IntKind::Char);
+    pub(crate) const INT: Type = Type::integer(IntKind::Int);
+    pub(crate) const UNSIGNED: Type = Type::integer(IntKind::UInt);
+    pub(crate) const LONG: Type = Type::integer(IntKind::Long);
+    pub(crate) const FLOAT: Type = Type::floating(FloatKind::Float);
+    pub(crate) const DOUBLE: Type = Type::floating(FloatKind::Double);
+    pub(crate) const LONG_DOUBLE: Type = Type::floating(FloatKind::LongDouble);
+
+    const fn at(index: usize) -> Type {
+        Type((index as u32) << QUALIFIER_BITS)
+    }
+
+    pub(crate) const fn integer(kind: IntKind) -> Type {
+        Type::at(3 + kind as usize)
+    }
+
+    pub(crate) const fn floating(kind: FloatKind) -> Type {
+        Type::at(3 + IntKind::ALL.len() + kind as usize)
+    }
+
+    fn index(self) -> usize {
+        (self.0 >> QUALIFIER_BITS) as usize
+    }
+
+    pub(crate) fn qualifiers(self) -> Qualifiers {
+        Qualifiers::from_bits_truncate(self.0 as u8)
+    }
+
+    pub(crate) fn unqualified(self) -> Type {
+        Type::at(self.index())
+    }
+
+    /// Adds qualifiers to a type that is not an array; [`Types::qualified`] takes any type.
+    pub(crate) fn with(self, qualifiers: Qualifiers) -> Type {
+        Type(self.0 | u32::from(qualifiers.bits()))
+    }
+
+    pub(crate) fn is_const(self) -> bool {
+        self.qualifiers().contains(Qualifiers::CONST)
+    }
+
+    pub(crate) fn is_volatile(self) -> bool {
+        self.qualifiers().contains(Qualifiers::VOLATILE)
+    }
+
+    pub(crate) fn is_restrict(self) -> bool {
+        self.qualifiers().contains(Qualifiers::RESTRICT)
+    }
+
+    pub(crate) fn is_atomic(self) -> bool {
+        self.qualifiers().contains(Qualifiers::ATOMIC)
+    }
+}
+
+/// The name that a typedef gives to a type.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Typedef {
+    pub(crate) name: Name,
+    pub(crate) underlying: Type,
+    pub(crate) span: Span,
+}
+
+/// What GNU attributes can change about a type without making it a different type.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Variation {
+    pub(crate) align: Option<u32>,
+    pub(crate) may_alias: bool,
+    pub(crate) transparent_union: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    kind: TypeKind,
+    typedef: Option<Typedef>,
+    variation: Variation,
+}
+
+/// Every type of a translation unit.
+#[derive(Debug)]
+pub(crate) struct Types {
+    pub(crate) target: Target,
+    /// Whether plain `char` is signed.
+    pub(crate) signed_char: bool,
+    entries: Vec<Entry>,
+    pointers: FxHashMap<Type, Type>,
+    pub(crate) signatures: PrimaryMap<SignatureId, Signature>,
+    pub(crate) records: PrimaryMap<RecordId, Record>,
+    pub(crate) fields: PrimaryMap<FieldId, Field>,
+    pub(crate) enums: PrimaryMap<EnumId, Enum>,
+}
+
+impl Types {
+    pub(crate) fn new(target: Target, signed_char: bool) -> Types {
+        let mut types = Types {
+            target,
+            signed_char,
+            entries: Vec::new(),
+            pointers: FxHashMap::default(),
+            signatures: PrimaryMap::new(),
+            records: PrimaryMap::new(),
+            fields: PrimaryMap::new(),
+            enums: PrimaryMap::new(),
+        };
+        // In the order that the constants of `Type` count on.
+        let basic = [TypeKind::Error, TypeKind::Void, TypeKind::NullPtr]
+            .into_iter()
+            .chain(IntKind::ALL.map(TypeKind::Int))
+            .chain(FloatKind::ALL.map(TypeKind::Float));
+        for kind in basic {
+            types.add(kind);
+        }
+        types
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self, ty: Type) -> TypeKind {
+        self.entries[ty.index()].kind
+    }
+
+    /// The typedef name under which the type was written, if any.
+    pub(crate) fn typedef(&self, ty: Type) -> Option<Typedef> {
+        self.entries[ty.index()].typedef
+    }
+
+    pub(crate) fn variation(&self, ty: Type) -> Variation {
+        self.entries[ty.index()].variation
+    }
+
+    fn push(&mut self, entry: Entry) -> Type {
+        self.entries.push(entry);
+        Type::at(self.entries.len() - 1)
+    }
+
+    pub(crate) fn add(&mut self, kind: TypeKind) -> Type {
+        self.push(Entry { kind, typedef: None, variation: Variation::default() })
+    }
+
+    pub(crate) fn pointer_to(&mut self, pointee: Type) -> Type {
+        if let Some(&pointer) = self.pointers.get(&pointee) {
+            return pointer;
+        }
+        let pointer = self.add(TypeKind::Pointer(pointee));
+        self.pointers.insert(pointee, pointer);
+        pointer
+    }
+
+    pub(crate) fn array_of(&mut self, element: Type, length: ArrayLength) -> Type {
+        self.add(TypeKind::Array { element, length }).with(element.qualifiers())
+    }
+
+    pub(crate) fn function(&mut self, signature: Signature) -> Type {
+        let id = self.signatures.push(signature);
+        self.add(TypeKind::Function(id))
+    }
+
+    /// The same type under a typedef name.
+    pub(crate) fn named(&mut self, name: Name, underlying: Type, span: Span) -> Type {
+        let entry =
+            Entry { typedef: Some(Typedef { name, underlying, span }), ..self.entries[underlying.index()] };
+        self.push(entry).with(underlying.qualifiers())
+    }
+
+    /// The same type with other attributes.
+    pub(crate) fn varied(&mut self, ty: Type, variation: Variation) -> Type {
+        if variation == self.variation(ty) {
+            return ty;
+        }
+        self.push(Entry { variation, ..self.entries[ty.index()] }).with(ty.qualifiers())
+    }
+
+    /// Adds qualifiers; those of an array go to its elements too (C17 6.7.3p10).
+    pub(crate) fn qualified(&mut self, ty: Type, qualifiers: Qualifiers) -> Type {
+        match self.kind(ty) {
+            TypeKind::Array { element, length } if !element.qualifiers().contains(qualifiers) => {
+                let element = self.qualified(element, qualifiers);
+                let array = self.array_of(element, length);
+                self.varied(array, self.variation(ty))
+            }
+            _ => ty.with(qualifiers),
+        }
+    }
+
+    /// Removes every qualifier, from the elements of an array too.
+    pub(crate) fn stripped(&mut self, ty: Type) -> Type {
+        match self.kind(ty) {
+            TypeKind::Array { element, length } if !element.qualifiers().is_empty() => {
+                let element = self.stripped(element);
+                self.array_of(element, length)
+            }
+            _ => ty.unqualified(),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Tagged types: structs, unions and enumerations.
+
+use cranelift_entity::entity_impl;
+
+use super::{Type, Types};
+use crate::lex::Name;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RecordId(u32);
+entity_impl!(RecordId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct FieldId(u32);
+entity_impl!(FieldId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct EnumId(u32);
+entity_impl!(EnumId);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    pub(crate) tag: Option<Name>,
+    pub(crate) span: Span,
+    pub(crate) is_union: bool,
+    /// Until this is true, the fields below mean nothing.
+    pub(crate) complete: bool,
+    pub(crate) size: u64,
+    pub(crate) align: u32,
+    /// Its members are consecutive in [`Types::fields`].
+    pub(crate) fields: std::ops::Range<u32>,
+    pub(crate) transparent: bool,
+    pub(crate) may_alias: bool,
+    /// Whether a member at any depth is `const`, which forbids assignment to the whole.
+    pub(crate) has_const_member: bool,
+}
+
+/// A member. One without a name is an anonymous struct or union, or a bit-field that only pads.
+/// Bit-fields of width zero leave no field.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Field {
+    pub(crate) name: Option<Name>,
+    pub(crate) span: Span,
+    pub(crate) ty: Type,
+    /// In bytes from the start of the record; for a bit-field, where its access unit starts.
+    pub(crate) offset: u64,
+    /// What `__alignof__` says of the member: its type's alignment, after `packed` and `aligned`.
+    pub(crate) align: u32,
+    pub(crate) bit_field: Option<BitField>,
+}
+
+/// Where a bit-field lies in the little-endian bytes that are read and written to reach it.
+///
+/// The unit never overlaps a member that is not a bit-field, as C11's memory model asks. It has 1, 2, 4, 8 or
+/// 16 bytes where that is possible, and otherwise (in packed records) just the bytes needed, at most 17.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct BitField {
+    pub(crate) unit_size: u8,
+    /// The position of its lowest bit in the unit.
+    pub(crate) shift: u8,
+    pub(crate) width: u8,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Enum {
+    pub(crate) tag: Option<Name>,
+    pub(crate) span: Span,
+    /// The compatible integer type; `None` while the enumeration is incomplete.
+    pub(crate) underlying: Option<Type>,
+    pub(crate) enumerators: Vec<(Name, i128)>,
+}
+
+impl Record {
+    pub(crate) fn field_ids(&self) -> impl DoubleEndedIterator<Item = FieldId> + use<> {
+        self.fields.clone().map(FieldId::from_u32)
+    }
+}
+
+impl Types {
+    /// The members of a complete record, in order.
+    pub(crate) fn fields_of(&self, record: RecordId) -> impl Iterator<Item = &Field> {
+        self.records[record].field_ids().map(|id| &self.fields[id])
+    }
+}
