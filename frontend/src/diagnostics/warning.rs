@@ -1,0 +1,133 @@
+//! The table of warnings: each one's `-W` name and what turns it on.
+
+/// What turns a warning on when no flag names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Group {
+    /// On by default.
+    On,
+    /// On by default because the standard requires a message; `-pedantic-errors` makes it an error.
+    Required,
+    /// `-Wall`.
+    All,
+    /// `-Wextra`.
+    Extra,
+    /// `-pedantic`; `-pedantic-errors` makes it an error.
+    Pedantic,
+    /// Only its own flag.
+    Off,
+}
+
+macro_rules! warnings {
+    ($($warning:ident $name:literal $group:ident,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Warning {
+            $($warning,)*
+        }
+
+        /// In the order of the enum.
+        pub(super) const WARNINGS: &[(Warning, &str, Group)] = &[$((Warning::$warning, $name, Group::$group),)*];
+    };
+}
+
+warnings! {
+    BuiltinMacroRedefined "builtin-macro-redefined" On,
+    Cpp "cpp" On,
+    Comment "comment" All,
+    EndifLabels "endif-labels" On,
+    ExtraTokens "extra-tokens" On,
+    MacroRedefined "macro-redefined" On,
+    Pragmas "pragmas" On,
+    PragmaOnceOutsideHeader "pragma-once-outside-header" On,
+    InvalidPpToken "invalid-pp-token" On,
+    NullCharacter "null-character" On,
+    Undef "undef" Off,
+    UnknownPragmas "unknown-pragmas" All,
+
+    Attributes "attributes" On,
+    BuiltinDeclarationMismatch "builtin-declaration-mismatch" On,
+    DeprecatedDeclarations "deprecated-declarations" On,
+    DesignatedInit "designated-init" On,
+    DiscardedQualifiers "discarded-qualifiers" Required,
+    DivByZero "div-by-zero" On,
+    DuplicateDeclSpecifier "duplicate-decl-specifier" All,
+    ExcessInitializers "excess-initializers" Required,
+    ImplicitFunctionDeclaration "implicit-function-declaration" Required,
+    ImplicitInt "implicit-int" Required,
+    IncompatiblePointerTypes "incompatible-pointer-types" Required,
+    IntConversion "int-conversion" Required,
+    IntToPointerCast "int-to-pointer-cast" On,
+    PointerToIntCast "pointer-to-int-cast" On,
+    CompareDistinctPointerTypes "compare-distinct-pointer-types" Required,
+    MissingDeclarations "missing-declarations" Off,
+    Multichar "multichar" On,
+    Overflow "overflow" On,
+    ReturnLocalAddr "return-local-addr" On,
+    ReturnMismatch "return-mismatch" Required,
+    ShiftCountNegative "shift-count-negative" On,
+    ShiftCountOverflow "shift-count-overflow" On,
+    SizeofArrayArgument "sizeof-array-argument" On,
+    SwitchOutsideRange "switch-outside-range" On,
+    UnknownEscapeSequence "unknown-escape-sequence" On,
+    UnusedResult "unused-result" On,
+    Varargs "varargs" On,
+    Visibility "visibility" On,
+    AttributeWarning "attribute-warning" On,
+
+    Address "address" All,
+    ArrayBounds "array-bounds" All,
+    CharSubscripts "char-subscripts" All,
+    Format "format" All,
+    FormatExtraArgs "format-extra-args" All,
+    FormatZeroLength "format-zero-length" All,
+    Main "main" All,
+    MissingBraces "missing-braces" All,
+    Nonnull "nonnull" All,
+    Parentheses "parentheses" All,
+    PointerSign "pointer-sign" All,
+    ReturnType "return-type" All,
+    SizeofPointerMemaccess "sizeof-pointer-memaccess" All,
+    Switch "switch" All,
+    Uninitialized "uninitialized" All,
+    UnusedButSetVariable "unused-but-set-variable" All,
+    UnusedFunction "unused-function" All,
+    UnusedLabel "unused-label" All,
+    UnusedLocalTypedefs "unused-local-typedefs" All,
+    UnusedValue "unused-value" All,
+    UnusedVariable "unused-variable" All,
+
+    EmptyBody "empty-body" Extra,
+    IgnoredQualifiers "ignored-qualifiers" Extra,
+    ImplicitFallthrough "implicit-fallthrough" Extra,
+    MissingFieldInitializers "missing-field-initializers" Extra,
+    OldStyleDeclaration "old-style-declaration" Extra,
+    OverrideInit "override-init" Extra,
+    SignCompare "sign-compare" Extra,
+    TypeLimits "type-limits" Extra,
+    UnusedParameter "unused-parameter" Extra,
+    UnusedButSetParameter "unused-but-set-parameter" Extra,
+
+    CastQual "cast-qual" Off,
+    DeclarationAfterStatement "declaration-after-statement" Off,
+    FormatNonliteral "format-nonliteral" Off,
+    FormatSecurity "format-security" Off,
+    MissingPrototypes "missing-prototypes" Off,
+    OldStyleDefinition "old-style-definition" Off,
+    Shadow "shadow" Off,
+    StrictPrototypes "strict-prototypes" Off,
+    Vla "vla" Off,
+    WriteStrings "write-strings" Off,
+    Pedantic "pedantic" Pedantic,
+    PointerArith "pointer-arith" Pedantic,
+    LongLong "long-long" Off,
+}
+
+impl Warning {
+    /// What follows `-W` in its flag.
+    pub fn name(self) -> &'static str {
+        WARNINGS[self as usize].1
+    }
+
+    pub(super) fn group(self) -> Group {
+        WARNINGS[self as usize].2
+    }
+}

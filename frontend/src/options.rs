@@ -1,0 +1,125 @@
+//! What the command line says about the language, the preprocessor and lowering.
+
+use std::path::PathBuf;
+
+use psicc_middle::ir::{Target, Visibility};
+
+/// An edition of ISO C. Later ones compare greater.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standard {
+    C89,
+    C99,
+    C11,
+    #[default]
+    C17,
+    C23,
+}
+
+/// One `-D` or `-U`, with the text that follows it.
+#[derive(Clone, Debug)]
+pub enum MacroFlag {
+    Define(String),
+    Undefine(String),
+}
+
+/// Where headers are looked for, in the order of the fields.
+#[derive(Clone, Debug, Default)]
+pub struct IncludePaths {
+    /// `-iquote`: for `#include "..."` only.
+    pub quote: Vec<PathBuf>,
+    /// `-I`.
+    pub user: Vec<PathBuf>,
+    /// `-isystem`.
+    pub system: Vec<PathBuf>,
+    /// The headers that psicc carries inside it, as tables of name and text.
+    pub embedded: Vec<&'static [(&'static str, &'static str)]>,
+    /// The system's own folders, then `-idirafter`.
+    pub standard: Vec<PathBuf>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub target: Target,
+    pub standard: Standard,
+    /// `-std=gnu*` rather than `-std=c*`.
+    pub gnu: bool,
+    /// `-fgnu89-inline`. See [`Options::has_gnu89_inline`].
+    pub gnu89_inline: bool,
+    /// `-f[un]signed-char`.
+    pub char_is_signed: bool,
+    /// `-fwrapv`: signed overflow wraps.
+    pub wrapv: bool,
+    /// `-f[no-]strict-aliasing`.
+    pub strict_aliasing: bool,
+    /// `-fcommon`: tentative definitions become common symbols.
+    pub common: bool,
+    /// `-fshort-enums`.
+    pub short_enums: bool,
+    /// `-fvisibility=`, for definitions that do not say.
+    pub visibility: Visibility,
+    /// Cleared by `-ffreestanding`.
+    pub hosted: bool,
+    /// Cleared by `-fno-builtin`. See [`Options::is_builtin_allowed`].
+    pub builtins: bool,
+    /// The functions named by `-fno-builtin-NAME`.
+    pub disabled_builtins: Vec<String>,
+    /// `-f[no-]math-errno`: maths functions must set `errno`.
+    pub math_errno: bool,
+    /// Any `-O` but `-O0`.
+    pub optimize: bool,
+    /// `-Os`.
+    pub optimize_size: bool,
+    /// `-g`.
+    pub debug_info: bool,
+    /// `-ffile-prefix-map=` and `-fdebug-prefix-map=`, as old and new prefix. The last match wins.
+    pub debug_prefix_map: Vec<(String, String)>,
+    /// `-ffile-prefix-map=` and `-fmacro-prefix-map=`, likewise.
+    pub macro_prefix_map: Vec<(String, String)>,
+    /// `-trigraphs`, which the ISO dialects before C23 imply.
+    pub trigraphs: bool,
+    pub include_paths: IncludePaths,
+    pub macro_flags: Vec<MacroFlag>,
+    /// `-include`.
+    pub forced_includes: Vec<String>,
+}
+
+impl Options {
+    /// What gcc assumes when given no flags.
+    pub fn new(target: Target) -> Options {
+        Options {
+            target,
+            standard: Standard::default(),
+            gnu: true,
+            gnu89_inline: false,
+            char_is_signed: true,
+            wrapv: false,
+            strict_aliasing: true,
+            common: false,
+            short_enums: false,
+            visibility: Visibility::Default,
+            hosted: true,
+            builtins: true,
+            disabled_builtins: Vec::new(),
+            math_errno: true,
+            optimize: false,
+            optimize_size: false,
+            debug_info: false,
+            debug_prefix_map: Vec::new(),
+            macro_prefix_map: Vec::new(),
+            trigraphs: false,
+            include_paths: IncludePaths::default(),
+            macro_flags: Vec::new(),
+            forced_includes: Vec::new(),
+        }
+    }
+
+    /// Whether `inline` has the meaning that GNU C gave it before C99.
+    pub fn has_gnu89_inline(&self) -> bool {
+        self.gnu89_inline || self.standard == Standard::C89
+    }
+
+    /// Whether a call of the library function `name` may be assumed to do what the standard says.
+    pub fn is_builtin_allowed(&self, name: &str) -> bool {
+        self.hosted && self.builtins && !self.disabled_builtins.iter().any(|disabled| disabled == name)
+    }
+}

@@ -1,0 +1,182 @@
+//! Source text and the places in it.
+//!
+//! The source map remembers each reading of a file and each macro expansion, and turns a [`Pos`]
+//! back into a file, a line and a column. Nothing counts lines while lexing: a file's line table
+//! is built when somebody first asks for it, which for most headers is never.
+
+mod position;
+mod text;
+
+use std::sync::Arc;
+
+pub use position::{Pos, Span};
+pub use text::SourceText;
+
+use crate::lex::Name;
+
+/// One reading of a file. A header that is included twice has two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(u32);
+
+/// A place as the user knows it: outside every macro, and after `#line`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location<'a> {
+    pub path: &'a str,
+    /// Counts from 1.
+    pub line: u32,
+    /// Counts bytes, from 1.
+    pub column: u32,
+    pub is_system: bool,
+}
+
+/// What `#line`, a line marker or `#pragma GCC system_header` says about the rest of a file.
+struct LineMark {
+    physical_line: u32,
+    presumed_line: u32,
+    path: Arc<str>,
+    is_system: bool,
+}
+
+struct File {
+    start: Pos,
+    text: Arc<SourceText>,
+    included_at: Pos,
+    /// In order of line. The first one describes the file as it was opened.
+    marks: Vec<LineMark>,
+}
+
+/// One replacement of a macro. Its addresses mirror the bytes of the replacement list.
+#[derive(Clone, Copy)]
+pub struct Expansion {
+    start: Pos,
+    replacement_list: Pos,
+    pub invoked_at: Pos,
+    pub macro_name: Name,
+}
+
+/// Decodes the positions of one translation unit.
+#[derive(Default)]
+pub struct SourceMap {
+    files: Vec<File>,
+    expansions: Vec<Expansion>,
+    file_bytes: u32,
+    expansion_bytes: u32,
+}
+
+impl SourceMap {
+    /// Gives addresses to a reading of `text`, or nothing once 2 GiB of text have been read.
+    pub fn add_file(
+        &mut self,
+        path: Arc<str>,
+        text: Arc<SourceText>,
+        included_at: Pos,
+        is_system: bool,
+    ) -> Option<FileId> {
+        let start = Pos(self.file_bytes + 1);
+        let end = u32::try_from(start.0 as usize + text.bytes().len()).ok()?;
+        self.file_bytes = (end < Pos::FIRST_EXPANDED - 1).then_some(end)?;
+        let marks = vec![LineMark { physical_line: 1, presumed_line: 1, path, is_system }];
+        self.files.push(File { start, text, included_at, marks });
+        Some(FileId(self.files.len() as u32 - 1))
+    }
+
+    /// Gives addresses to a copy of the `length` bytes at `replacement_list`, and returns the
+    /// first. Once addresses run out there is none, and tokens go without their macro trail.
+    pub fn add_expansion(
+        &mut self,
+        macro_name: Name,
+        invoked_at: Pos,
+        replacement_list: Pos,
+        length: u32,
+    ) -> Option<Pos> {
+        let start = Pos(Pos::FIRST_EXPANDED + self.expansion_bytes);
+        self.expansion_bytes = start.0.checked_add(length)? - Pos::FIRST_EXPANDED;
+        self.expansions.push(Expansion { start, replacement_list, invoked_at, macro_name });
+        Some(start)
+    }
+
+    /// Renumbers and renames the lines that follow the one holding `after`.
+    pub fn mark_lines(&mut self, after: Pos, presumed_line: u32, path: Arc<str>, is_system: bool) {
+        let Some((file, offset)) = self.decode(after) else { return };
+        let file = &mut self.files[file.0 as usize];
+        let physical_line = file.text.line_of(offset) + 1;
+        file.marks.push(LineMark { physical_line, presumed_line, path, is_system });
+    }
+
+    pub fn start_of(&self, file: FileId) -> Pos {
+        self.files[file.0 as usize].start
+    }
+
+    pub fn text_of(&self, file: FileId) -> &SourceText {
+        &self.files[file.0 as usize].text
+    }
+
+    /// The `#include` that read `file`, or [`Pos::NONE`].
+    pub fn included_at(&self, file: FileId) -> Pos {
+        self.files[file.0 as usize].included_at
+    }
+
+    /// The innermost expansion that produced the token at `pos`.
+    pub fn expansion(&self, pos: Pos) -> Option<&Expansion> {
+        pos.is_from_macro()
+            .then(|| &self.expansions[self.expansions.partition_point(|other| other.start.0 <= pos.0) - 1])
+    }
+
+    /// Where the token at `pos` was written, which may be in a `#define`.
+    pub fn spelling(&self, pos: Pos) -> Pos {
+        self.expansion(pos).map_or(pos, |it| it.replacement_list.advance(pos.offset_from(it.start)))
+    }
+
+    /// The outermost macro invocation that led to `pos`, or `pos` itself outside macros.
+    pub fn outside_macros(&self, mut pos: Pos) -> Pos {
+        while let Some(expansion) = self.expansion(pos) {
+            pos = expansion.invoked_at;
+        }
+        pos
+    }
+
+    /// The file and byte offset of `pos`, outside macros.
+    pub fn decode(&self, pos: Pos) -> Option<(FileId, usize)> {
+        let pos = self.outside_macros(pos);
+        let index = self.files.partition_point(|file| file.start.0 <= pos.0).checked_sub(1)?;
+        Some((FileId(index as u32), pos.offset_from(self.files[index].start)))
+    }
+
+    /// The file, line and column that `__LINE__`, messages and debuggers give to `pos`.
+    pub fn locate(&self, pos: Pos) -> Option<Location<'_>> {
+        let (file, offset) = self.decode(pos)?;
+        let File { text, marks, .. } = &self.files[file.0 as usize];
+        let line = text.line_of(offset);
+        let mark = &marks[marks.partition_point(|mark| mark.physical_line <= line) - 1];
+        Some(Location {
+            path: &mark.path,
+            line: mark.presumed_line.wrapping_add(line - mark.physical_line),
+            column: (offset - text.line_start(line)) as u32 + 1,
+            is_system: mark.is_system,
+        })
+    }
+
+    /// Whether the token at `pos` was written in a system header, be it in one of its macros.
+    pub fn is_in_system_header(&self, pos: Pos) -> bool {
+        let pos = self.spelling(pos);
+        let Some((file, _)) = self.decode(pos) else { return false };
+        match &self.files[file.0 as usize].marks[..] {
+            [only] => only.is_system,
+            _ => self.locate(pos).is_some_and(|location| location.is_system),
+        }
+    }
+
+    /// A key that sorts positions as the compiler meets them, through includes and macros.
+    pub fn reading_order(&self, mut pos: Pos) -> Vec<u32> {
+        let mut path = Vec::new();
+        while pos != Pos::NONE {
+            path.push(pos.0);
+            pos = match self.expansion(pos) {
+                Some(expansion) => expansion.invoked_at,
+                None => self.decode(pos).map_or(Pos::NONE, |(file, _)| self.included_at(file)),
+            };
+        }
+        path.reverse();
+        path
+    }
+}
