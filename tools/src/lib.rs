@@ -1,1 +1,4 @@
 //! An optimising C compiler that stays in SSA through register assignment.
+
+pub mod link_st231;
+pub mod sim;

@@ -1,0 +1,45 @@
+//! Archives: taking them apart for the linker, and making one of the C library.
+
+use object::read::archive::ArchiveFile;
+
+use super::Input;
+
+/// One object file, given as it is or as a member of an archive.
+pub(super) struct File {
+    pub(super) input: Input,
+    pub(super) is_member: bool,
+}
+
+/// Members are copied out, as an archive aligns them to two bytes and ELF's tables need four.
+pub(super) fn unpack(inputs: &[Input]) -> Result<Vec<File>, String> {
+    let mut files = Vec::new();
+    for input in inputs {
+        if !input.bytes.starts_with(&object::archive::MAGIC) {
+            files.push(File { input: input.clone(), is_member: false });
+            continue;
+        }
+        let damaged = |error| format!("{} is damaged: {error}", input.name);
+        for member in ArchiveFile::parse(&*input.bytes).map_err(damaged)?.members() {
+            let member = member.map_err(damaged)?;
+            let name = format!("{}({})", input.name, String::from_utf8_lossy(member.name()));
+            let bytes = member.data(&*input.bytes).map_err(damaged)?.to_vec();
+            files.push(File { input: Input { name, bytes, origin: input.origin }, is_member: true });
+        }
+    }
+    Ok(files)
+}
+
+/// Packs named objects into an archive, in the BSD format, which allows names of any length. It has no
+/// index: this linker reads the members' own symbol tables.
+pub fn pack<'a>(members: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
+    let mut archive = object::archive::MAGIC.to_vec();
+    for (name, bytes) in members {
+        let size = name.len() + bytes.len();
+        archive.extend(
+            format!("#1/{:<13}{:<12}{:<6}{:<6}{:<8}{size:<10}`\n{name}", name.len(), 0, 0, 0, 644).bytes(),
+        );
+        archive.extend(bytes);
+        archive.resize(archive.len().next_multiple_of(2), b'\n');
+    }
+    archive
+}
