@@ -1,1 +1,3 @@
 //! The back end of psicc: IR to ELF.
+
+pub mod mir;

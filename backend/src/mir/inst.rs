@@ -1,0 +1,176 @@
+//! Machine instructions: one type for all targets, and the opcodes that they share.
+
+use bitflags::bitflags;
+use psicc_middle::ir::Symbol;
+use smallvec::SmallVec;
+
+use super::{Block, Loc, Operand, RegSet, Slot, VReg};
+
+/// An operation. A target numbers its own from zero; the shared ones lie at the top of the range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Opcode(pub u16);
+
+impl Opcode {
+    const FIRST_SHARED: u16 = 0xff00;
+
+    /// Defines the parameters, each fixed in its register. It emits nothing.
+    pub const ENTRY: Opcode = Opcode(Self::FIRST_SHARED);
+    /// Defines a value that may be anything. It emits nothing.
+    pub const UNDEF: Opcode = Opcode(Self::FIRST_SHARED + 1);
+    /// Goes to the block's only successor.
+    pub const JUMP: Opcode = Opcode(Self::FIRST_SHARED + 2);
+    /// `[destination, source]`: copies `payload.width` bytes between registers of one class.
+    pub const COPY: Opcode = Opcode(Self::FIRST_SHARED + 3);
+    /// `[first, second]`: exchanges two whole registers of one class. Only allocation makes it.
+    pub const SWAP: Opcode = Opcode(Self::FIRST_SHARED + 4);
+    /// `[slot, register]`: stores `payload.width` bytes. Only allocation makes it.
+    pub const SPILL: Opcode = Opcode(Self::FIRST_SHARED + 5);
+    /// `[register, slot]`: loads `payload.width` bytes. Only allocation makes it.
+    pub const RELOAD: Opcode = Opcode(Self::FIRST_SHARED + 6);
+    /// `[destination, source]` any number of times, all at once. It exists only inside allocation.
+    pub const PARALLEL_COPY: Opcode = Opcode(Self::FIRST_SHARED + 7);
+
+    /// The name of an opcode that all targets share.
+    pub fn shared_name(self) -> Option<&'static str> {
+        const NAMES: [&str; 8] =
+            ["entry", "undef", "jump", "copy", "swap", "spill", "reload", "parallel_copy"];
+        NAMES.get(usize::from(self.0.checked_sub(Self::FIRST_SHARED)?)).copied()
+    }
+
+    pub fn is_shared(self) -> bool {
+        self.0 >= Self::FIRST_SHARED
+    }
+}
+
+bitflags! {
+    /// What target-independent passes need to know of an instruction.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct InstFlags: u8 {
+        /// A constant: operand 0 is its only definition, it uses no virtual register, clobbers nothing,
+        /// and gives the same value anywhere. Allocation moves, repeats and deletes it freely.
+        const REMAT = 1 << 0;
+        /// Calls a function, so it returns with its clobbers destroyed.
+        const CALL = 1 << 1;
+        /// Allocation may exchange the use that operand 0 is tied to, or would like to be, with the use
+        /// after it. The constraints stay where they are.
+        const COMMUTATIVE = 1 << 2;
+        /// Allocation did exchange them. A conditional move, say, must then invert its condition.
+        const SWAPPED = 1 << 3;
+        /// The last operand is a guard: a use that decides whether the instruction runs. What a guarded
+        /// definition holds otherwise is given by the use that it is tied to, if there is one.
+        const GUARDED = 1 << 4;
+        /// Only computes its definitions, so it can be deleted if nothing reads them.
+        const PURE = 1 << 5;
+    }
+}
+
+/// What an address or an immediate is relative to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Anchor {
+    #[default]
+    None,
+    Symbol(Symbol),
+    Slot(Slot),
+    Block(Block),
+    /// An entry in one of the target's own tables: constants, jump tables, inline assembly.
+    Table(u32),
+}
+
+/// All of an instruction that is not a register. Each target gives the fields their exact meaning.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Payload {
+    pub immediate: i64,
+    pub anchor: Anchor,
+    pub displacement: i32,
+    /// The size of the operation in bytes.
+    pub width: u8,
+    pub condition: u8,
+    pub scale: u8,
+    /// Which operands there are: registers, an immediate, the shape of an address.
+    pub form: u8,
+    /// Whatever else the target has to remember.
+    pub extra: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Inst {
+    pub opcode: Opcode,
+    pub flags: InstFlags,
+    pub operands: SmallVec<[Operand; 4]>,
+    pub payload: Payload,
+    /// Registers that the instruction destroys, besides those of its definitions.
+    pub clobbers: RegSet,
+    pub loc: Loc,
+    /// Which instruction this was before allocation, for the checker. Zero for those added since.
+    pub(crate) serial: u32,
+}
+
+impl Inst {
+    pub fn new(opcode: Opcode, operands: impl IntoIterator<Item = Operand>) -> Inst {
+        Inst {
+            opcode,
+            flags: InstFlags::empty(),
+            operands: operands.into_iter().collect(),
+            payload: Payload::default(),
+            clobbers: RegSet::EMPTY,
+            loc: Loc::default(),
+            serial: 0,
+        }
+    }
+
+    pub fn jump() -> Inst {
+        Inst::new(Opcode::JUMP, [])
+    }
+
+    /// A copy, which allocation will remove. It may be wider or narrower than its source: the bytes
+    /// are then those that the source's definition left in the register.
+    pub fn copy(destination: VReg, source: VReg) -> Inst {
+        Inst::new(Opcode::COPY, [Operand::write(destination), Operand::read(source)])
+    }
+
+    pub fn undef(destination: VReg) -> Inst {
+        Inst::new(Opcode::UNDEF, [Operand::write(destination)]).with_flags(InstFlags::REMAT)
+    }
+
+    pub fn with_flags(mut self, flags: InstFlags) -> Inst {
+        self.flags |= flags;
+        self
+    }
+
+    pub fn with_payload(self, payload: Payload) -> Inst {
+        Inst { payload, ..self }
+    }
+
+    pub fn with_clobbers(self, clobbers: RegSet) -> Inst {
+        Inst { clobbers, ..self }
+    }
+
+    pub fn with_loc(self, loc: Loc) -> Inst {
+        Inst { loc, ..self }
+    }
+
+    pub fn guarded_by(mut self, guard: VReg) -> Inst {
+        self.operands.push(Operand::read(guard));
+        self.with_flags(InstFlags::GUARDED)
+    }
+
+    pub fn guard(&self) -> Option<&Operand> {
+        self.operands.last().filter(|_| self.flags.contains(InstFlags::GUARDED))
+    }
+
+    pub fn uses(&self) -> impl Iterator<Item = &Operand> {
+        self.operands.iter().filter(|operand| operand.is_use())
+    }
+
+    pub fn defs(&self) -> impl Iterator<Item = &Operand> {
+        self.operands.iter().filter(|operand| operand.is_def())
+    }
+
+    pub fn is_call(&self) -> bool {
+        self.flags.contains(InstFlags::CALL)
+    }
+
+    pub fn is_remat(&self) -> bool {
+        self.flags.contains(InstFlags::REMAT)
+    }
+}

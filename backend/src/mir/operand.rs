@@ -1,0 +1,163 @@
+//! Operands: a virtual register, when the instruction touches it, and where it may be.
+//!
+//! An instruction runs in three steps. It writes its early definitions, then reads its uses, then
+//! destroys its clobbers and writes its other definitions. A late use is still needed after that.
+
+use cranelift_entity::packed_option::ReservedValue;
+use cranelift_entity::{EntityRef, entity_impl};
+
+use super::{PReg, Slot};
+
+/// A virtual register: one SSA value.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct VReg(u32);
+entity_impl!(VReg, "v");
+
+/// What an instruction does with an operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Read. If the value dies here, a result or a clobber may take its register.
+    Use,
+    /// Read at any time: it shares a register with no definition and no clobber.
+    LateUse,
+    /// Written after the uses are read. It may be given a clobbered register.
+    Def,
+    /// Written at any time: it shares a register with no use, except one that it is tied to, and with
+    /// no clobber, unless it is fixed there. One that nothing reads is a temporary.
+    EarlyDef,
+    /// A register outside allocation, such as the stack pointer. It has a place and no virtual register.
+    Physical,
+}
+
+/// Where an operand may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Constraint {
+    /// Any register of its class.
+    Any,
+    /// A use that may also be read from a frame slot. At most one per instruction is.
+    MayBeMemory,
+    /// This register.
+    Fixed(PReg),
+    /// A definition in the register of the use with this index. The use is `Any` or `Fixed`.
+    Tied(u8),
+    /// A definition in any register, though that of the use with this index makes better code.
+    PreferTied(u8),
+    /// The register after that of the previous operand, which has the same role, is `Any`, and gets an
+    /// even register.
+    PairHigh,
+}
+
+/// Where allocation put an operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Reg(PReg),
+    Slot(Slot),
+}
+
+/// An optional [`Place`] in four bytes: registers first, then slots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct PackedPlace(u32);
+
+impl PackedPlace {
+    const NONE: PackedPlace = PackedPlace(u32::MAX);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operand {
+    pub vreg: VReg,
+    pub role: Role,
+    pub constraint: Constraint,
+    place: PackedPlace,
+}
+
+impl Operand {
+    pub fn new(vreg: VReg, role: Role, constraint: Constraint) -> Operand {
+        Operand { vreg, role, constraint, place: PackedPlace::NONE }
+    }
+
+    pub fn read(vreg: VReg) -> Operand {
+        Operand::new(vreg, Role::Use, Constraint::Any)
+    }
+
+    pub fn read_late(vreg: VReg) -> Operand {
+        Operand::new(vreg, Role::LateUse, Constraint::Any)
+    }
+
+    pub fn write(vreg: VReg) -> Operand {
+        Operand::new(vreg, Role::Def, Constraint::Any)
+    }
+
+    pub fn write_early(vreg: VReg) -> Operand {
+        Operand::new(vreg, Role::EarlyDef, Constraint::Any)
+    }
+
+    /// A register that is never allocated, or any register in code that is added after allocation.
+    pub fn physical(register: PReg) -> Operand {
+        Operand::new(VReg::reserved_value(), Role::Physical, Constraint::Any).at(Place::Reg(register))
+    }
+
+    pub fn fixed(self, register: PReg) -> Operand {
+        Operand { constraint: Constraint::Fixed(register), ..self }
+    }
+
+    pub fn or_memory(self) -> Operand {
+        Operand { constraint: Constraint::MayBeMemory, ..self }
+    }
+
+    pub fn tied(self, input: usize) -> Operand {
+        Operand { constraint: Constraint::Tied(input as u8), ..self }
+    }
+
+    pub fn prefer_tied(self, input: usize) -> Operand {
+        Operand { constraint: Constraint::PreferTied(input as u8), ..self }
+    }
+
+    pub fn pair_high(self) -> Operand {
+        Operand { constraint: Constraint::PairHigh, ..self }
+    }
+
+    pub fn at(mut self, place: Place) -> Operand {
+        self.set_place(place);
+        self
+    }
+
+    pub fn is_use(&self) -> bool {
+        matches!(self.role, Role::Use | Role::LateUse)
+    }
+
+    pub fn is_def(&self) -> bool {
+        matches!(self.role, Role::Def | Role::EarlyDef)
+    }
+
+    /// Where the operand is, or `None` before allocation.
+    pub fn place(&self) -> Option<Place> {
+        match self.place {
+            PackedPlace::NONE => None,
+            PackedPlace(number) if (number as usize) < PReg::LIMIT => Some(Place::Reg(PReg(number as u8))),
+            PackedPlace(number) => Some(Place::Slot(Slot::new(number as usize - PReg::LIMIT))),
+        }
+    }
+
+    pub fn set_place(&mut self, place: Place) {
+        self.place = PackedPlace(match place {
+            Place::Reg(register) => register.index() as u32,
+            Place::Slot(slot) => (slot.index() + PReg::LIMIT) as u32,
+        });
+    }
+
+    /// The register of an operand that is known to be in one.
+    pub fn reg(&self) -> PReg {
+        match self.place() {
+            Some(Place::Reg(register)) => register,
+            other => panic!("{} is in {other:?}, not in a register", self.vreg),
+        }
+    }
+
+    /// The slot of an operand that is in memory.
+    pub fn slot(&self) -> Option<Slot> {
+        match self.place() {
+            Some(Place::Slot(slot)) => Some(slot),
+            _ => None,
+        }
+    }
+}
