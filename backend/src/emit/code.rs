@@ -1,0 +1,156 @@
+//! What a target makes of one function: code, and the constants and tables that go with it.
+//!
+//! Functions are compiled apart from each other, so nothing here has a place in the object file yet.
+//! Code names what it needs by [`Referent`], and emission resolves those once all functions are done.
+
+use cranelift_entity::EntityRef;
+use psicc_middle::ir::{self, Block, Loc, Symbol};
+use rustc_hash::FxHashMap;
+
+use super::Unwind;
+
+/// A place in a function's code. The three kinds are numbered in turn, so that one table holds all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Label(u32);
+
+impl Label {
+    /// The start of a machine block.
+    pub(crate) fn block(block: Block) -> Label {
+        Label(block.as_u32() * 3)
+    }
+
+    /// A label whose address the program takes. Data may refer to it, so a target defines every one.
+    pub(crate) fn taken(label: ir::Label) -> Label {
+        Label(label.index() as u32 * 3 + 1)
+    }
+
+    /// Any other place, numbered by the target.
+    pub(crate) fn local(number: u32) -> Label {
+        Label(number * 3 + 2)
+    }
+
+    pub(crate) fn local_number(self) -> Option<u32> {
+        (self.0 % 3 == 2).then_some(self.0 / 3)
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Where each label is, from the start of the function.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LabelOffsets(Vec<u32>);
+
+impl LabelOffsets {
+    pub(crate) fn get(&self, label: Label) -> u32 {
+        self.0[label.index()]
+    }
+}
+
+impl From<Vec<u32>> for LabelOffsets {
+    /// From the offsets by [`Label::index`].
+    fn from(offsets: Vec<u32>) -> LabelOffsets {
+        LabelOffsets(offsets)
+    }
+}
+
+impl FromIterator<(Label, u32)> for LabelOffsets {
+    fn from_iter<I: IntoIterator<Item = (Label, u32)>>(labels: I) -> LabelOffsets {
+        let mut offsets = Vec::new();
+        for (label, offset) in labels {
+            offsets.resize(offsets.len().max(label.index() + 1), 0);
+            offsets[label.index()] = offset;
+        }
+        LabelOffsets(offsets)
+    }
+}
+
+/// Something whose address only the linker knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Referent {
+    Symbol(Symbol),
+    /// A library routine that the back end itself calls, by its index in the function's [`Pool`].
+    Routine(u32),
+    /// An entry of the function's [`Pool`].
+    Literal(u32),
+    Label(Label),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Relocation {
+    pub offset: u64,
+    /// ELF's `r_type`.
+    pub kind: u32,
+    pub referent: Referent,
+    pub addend: i64,
+}
+
+/// Read-only data that belongs to a function.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Literal {
+    /// The low `size` bytes of `bits`, aligned to their size.
+    Constant { bits: u128, size: u8 },
+    /// For each label, four bytes: its distance from the start of the table.
+    Distances(Vec<Label>),
+    /// The address of each label.
+    Addresses(Vec<Label>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pool {
+    pub literals: Vec<Literal>,
+    pub routines: Vec<&'static str>,
+    constants: FxHashMap<(u128, u8), u32>,
+}
+
+impl Pool {
+    /// Adds a literal and gives its index.
+    pub(crate) fn add(&mut self, literal: Literal) -> u32 {
+        self.literals.push(literal);
+        self.literals.len() as u32 - 1
+    }
+
+    pub(crate) fn constant(&mut self, bits: u128, size: u8) -> Referent {
+        Referent::Literal(*self.constants.entry((bits, size)).or_insert_with(|| {
+            self.literals.push(Literal::Constant { bits, size });
+            self.literals.len() as u32 - 1
+        }))
+    }
+
+    pub(crate) fn routine(&mut self, name: &'static str) -> Referent {
+        let index = self.routines.iter().position(|&known| known == name).unwrap_or_else(|| {
+            self.routines.push(name);
+            self.routines.len() - 1
+        });
+        Referent::Routine(index as u32)
+    }
+}
+
+/// A function's bytes. All offsets are from its start.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Code {
+    pub bytes: Vec<u8>,
+    pub relocations: Vec<Relocation>,
+    pub labels: LabelOffsets,
+    /// How to unwind the frame from each offset on.
+    pub unwind: Vec<(u32, Unwind)>,
+    /// Where in the source the code from each offset on comes from. Kept only for debug information.
+    pub sources: Vec<(u32, Loc)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    Code(Code),
+    /// The lines between the function's own label and its end.
+    Text(String),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct CompiledFunction {
+    pub symbol: Symbol,
+    /// In bytes. The symbol may ask for more.
+    pub align: u32,
+    pub body: Body,
+    pub pool: Pool,
+}

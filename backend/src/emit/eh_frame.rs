@@ -1,0 +1,125 @@
+//! Unwind tables, which let debuggers, profilers and exceptions walk through our frames.
+//!
+//! A target notes, instruction by instruction, where the canonical frame address (the stack pointer
+//! before the call) and the saved registers are. The notes become `.eh_frame`, through `gimli`, or
+//! `.cfi` directives.
+
+use std::fmt;
+
+use gimli::write::{
+    Address, CallFrameInstruction, CommonInformationEntry, EhFrame, EndianVec, FrameDescriptionEntry,
+    FrameTable, RelocateWriter, Relocation, RelocationTarget,
+};
+use gimli::{Encoding, LittleEndian, Register};
+use object::elf;
+
+use super::image::Image;
+use super::sections::Placement;
+use super::{CompiledFunction, Format};
+
+/// A change in how the frame is unwound. Registers have their DWARF numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unwind {
+    /// The canonical frame address is this register plus this offset.
+    Frame(u16, i32),
+    /// It is the same register as before, plus this offset.
+    FrameOffset(i32),
+    /// The caller's value of this register is at this offset from it.
+    Saved(u16, i32),
+    /// The register holds the caller's value.
+    Restored(u16),
+}
+
+impl Unwind {
+    fn instruction(self) -> CallFrameInstruction {
+        match self {
+            Unwind::Frame(register, offset) => CallFrameInstruction::Cfa(Register(register), offset),
+            Unwind::FrameOffset(offset) => CallFrameInstruction::CfaOffset(offset),
+            Unwind::Saved(register, offset) => CallFrameInstruction::Offset(Register(register), offset),
+            Unwind::Restored(register) => CallFrameInstruction::Restore(Register(register)),
+        }
+    }
+}
+
+impl fmt::Display for Unwind {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Unwind::Frame(register, offset) => write!(out, ".cfi_def_cfa {register}, {offset}"),
+            Unwind::FrameOffset(offset) => write!(out, ".cfi_def_cfa_offset {offset}"),
+            Unwind::Saved(register, offset) => write!(out, ".cfi_offset {register}, {offset}"),
+            Unwind::Restored(register) => write!(out, ".cfi_restore {register}"),
+        }
+    }
+}
+
+/// What all of a target's frames have in common.
+pub(crate) struct UnwindFormat {
+    /// The ELF type of `.eh_frame`.
+    pub section_kind: u32,
+    pub return_address: u16,
+    /// How things stand at a function's first instruction.
+    pub at_entry: &'static [Unwind],
+}
+
+/// Bytes from `gimli`, and the addresses that it left open.
+struct Relocatable {
+    bytes: EndianVec<LittleEndian>,
+    relocations: Vec<Relocation>,
+}
+
+impl RelocateWriter for Relocatable {
+    type Writer = EndianVec<LittleEndian>;
+
+    fn writer(&self) -> &Self::Writer {
+        &self.bytes
+    }
+
+    fn writer_mut(&mut self) -> &mut Self::Writer {
+        &mut self.bytes
+    }
+
+    fn relocate(&mut self, relocation: Relocation) {
+        self.relocations.push(relocation);
+    }
+}
+
+pub(super) fn write(
+    image: &mut Image,
+    functions: &[CompiledFunction],
+    format: &Format,
+    unwind: &UnwindFormat,
+) {
+    if functions.is_empty() {
+        return;
+    }
+    let encoding =
+        Encoding { address_size: format.pointer_bytes, format: gimli::Format::Dwarf32, version: 1 };
+    let word = format.pointer_bytes as i8;
+    let mut common = CommonInformationEntry::new(encoding, 1, -word, Register(unwind.return_address));
+    common.fde_address_encoding = gimli::DW_EH_PE_pcrel | gimli::DW_EH_PE_sdata4;
+    for step in unwind.at_entry {
+        common.add_instruction(step.instruction());
+    }
+    let mut table = FrameTable::default();
+    let common = table.add_cie(common);
+    for (index, function) in functions.iter().enumerate() {
+        let code = image.code(function.symbol);
+        let start = Address::Symbol { symbol: index, addend: 0 };
+        let mut entry = FrameDescriptionEntry::new(start, code.bytes.len() as u32);
+        for &(offset, step) in &code.unwind {
+            entry.add_instruction(offset, step.instruction());
+        }
+        table.add_fde(common, entry);
+    }
+
+    let mut out = EhFrame(Relocatable { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() });
+    table.write_eh_frame(&mut out).expect("registers are saved at multiples of the word size");
+    let placement = Placement::new(".eh_frame", unwind.section_kind, elf::SHF_ALLOC);
+    let (section, start) = image.add_bytes(placement, format.pointer_bytes.into(), out.0.bytes.slice());
+    for relocation in out.0.relocations {
+        if let RelocationTarget::Symbol(index) = relocation.target {
+            let target = image.definition_of(functions[index].symbol);
+            image.relocate(section, start + relocation.offset as u64, format.relative, target);
+        }
+    }
+}

@@ -1,0 +1,380 @@
+//! An object file in memory: sections, symbols and relocations, not yet in ELF's order.
+//!
+//! Functions go in first, so that data can hold the addresses of their labels. A symbol of the module
+//! enters the symbol table when it is defined or first referred to, so unused declarations cost
+//! nothing. What has no name (labels, literals, private objects) is reached through its section's symbol.
+
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use object::elf;
+use psicc_middle::ir::{
+    self, Data, Definition, Linkage, Module, RelocationTarget, Symbol, SymbolKind, Visibility,
+};
+use rustc_hash::FxHashMap;
+
+use super::sections::{self, Placement};
+use super::{Body, Code, CompiledFunction, Format, Label, Literal, Referent, eh_frame};
+use crate::Options;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct SectionId(u32);
+entity_impl!(SectionId);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct SymbolId(u32);
+entity_impl!(SymbolId);
+
+pub(super) struct Section {
+    pub placement: Placement,
+    pub align: u64,
+    pub size: u64,
+    /// Empty if the section takes no room in the file.
+    pub bytes: Vec<u8>,
+    pub relocations: Vec<SectionRelocation>,
+    pub symbol: SymbolId,
+}
+
+/// An address that the linker works out.
+#[derive(Clone, Copy)]
+pub(super) struct Linked {
+    pub symbol: SymbolId,
+    pub addend: i64,
+}
+
+impl Linked {
+    pub(super) fn plus(self, bytes: i64) -> Linked {
+        Linked { addend: self.addend.wrapping_add(bytes), ..self }
+    }
+}
+
+pub(super) struct SectionRelocation {
+    pub offset: u64,
+    pub kind: u32,
+    pub target: Linked,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Home {
+    Undefined,
+    Absolute,
+    Common,
+    Section(SectionId),
+}
+
+/// An entry of the symbol table, with ELF's values for its type, binding and visibility.
+#[derive(Clone, Copy)]
+pub(super) struct ImageSymbol<'a> {
+    pub name: &'a str,
+    pub kind: u8,
+    pub binding: u8,
+    pub visibility: u8,
+    pub home: Home,
+    pub value: u64,
+    pub size: u64,
+}
+
+impl<'a> ImageSymbol<'a> {
+    fn new(name: &'a str, kind: u8, binding: u8, home: Home) -> Self {
+        ImageSymbol { name, kind, binding, visibility: elf::STV_DEFAULT, home, value: 0, size: 0 }
+    }
+}
+
+/// Where a function or an object lies.
+#[derive(Clone, Copy)]
+struct Extent {
+    section: SectionId,
+    offset: u64,
+    size: u64,
+}
+
+pub(super) struct Image<'a> {
+    pub sections: PrimaryMap<SectionId, Section>,
+    pub symbols: PrimaryMap<SymbolId, ImageSymbol<'a>>,
+    module: &'a Module,
+    format: &'a Format,
+    options: &'a Options,
+    sections_by_name: FxHashMap<String, SectionId>,
+    extents: SecondaryMap<Symbol, Option<Extent>>,
+    codes: SecondaryMap<Symbol, Option<&'a Code>>,
+    entries: SecondaryMap<Symbol, PackedOption<SymbolId>>,
+    routines: FxHashMap<&'static str, Linked>,
+    constants: FxHashMap<(u128, u8), Linked>,
+}
+
+impl<'a> Image<'a> {
+    pub(super) fn build(
+        module: &'a Module,
+        functions: &'a [CompiledFunction],
+        format: &'a Format,
+        options: &'a Options,
+    ) -> Image<'a> {
+        let mut image = Image {
+            sections: PrimaryMap::new(),
+            symbols: PrimaryMap::new(),
+            module,
+            format,
+            options,
+            sections_by_name: FxHashMap::default(),
+            extents: SecondaryMap::new(),
+            codes: SecondaryMap::new(),
+            entries: SecondaryMap::new(),
+            routines: FxHashMap::default(),
+            constants: FxHashMap::default(),
+        };
+        image.symbols.push(ImageSymbol::new(&module.source, elf::STT_FILE, elf::STB_LOCAL, Home::Absolute));
+        image.place_definitions(functions);
+        for function in functions {
+            image.link_function(function);
+        }
+        for (symbol, data) in sections::objects(module) {
+            image.link_data(symbol, data);
+        }
+        for (placement, function) in sections::start_and_exit_functions(module) {
+            let size = format.pointer_bytes.into();
+            let list = image.append(placement, size, &[], size);
+            let target = image.address_of(function);
+            image.relocate(list.section, list.offset, format.absolute, target);
+        }
+        if let Some(unwind) = format.unwind.as_ref().filter(|_| options.unwind_tables) {
+            eh_frame::write(&mut image, functions, format, unwind);
+        }
+        if let Some((placement, note)) = sections::protection_note(options) {
+            image.add_bytes(placement, 8, &note);
+        }
+        image.section(Placement::stack_note());
+        image
+    }
+
+    /// Gives every function and object its place, and every named definition its symbol.
+    fn place_definitions(&mut self, functions: &'a [CompiledFunction]) {
+        let symbols = &self.module.symbols;
+        for function in functions {
+            let Body::Code(code) = &function.body else { unreachable!("text goes to the assembler") };
+            let symbol = &symbols[function.symbol];
+            let placement = Placement::of_function(symbol, self.options);
+            let align = function.align.max(symbol.align).into();
+            self.extents[function.symbol] =
+                Some(self.append(placement, align, &code.bytes, code.bytes.len() as u64));
+            self.codes[function.symbol] = Some(code);
+        }
+        for (symbol, data) in sections::objects(self.module) {
+            let placement = Placement::of_data(&symbols[symbol], data, self.options);
+            self.extents[symbol] =
+                Some(self.append(placement, symbols[symbol].align.into(), &data.bytes, data.size));
+        }
+        for (symbol, data) in symbols {
+            if sections::is_defined(data) && data.linkage != Linkage::Private {
+                self.entry(symbol);
+            }
+        }
+    }
+
+    fn section(&mut self, placement: Placement) -> SectionId {
+        if let Some(&section) = self.sections_by_name.get(&placement.name) {
+            self.sections[section].placement.flags |= placement.flags;
+            return section;
+        }
+        let home = Home::Section(self.sections.next_key());
+        let symbol = self.symbols.push(ImageSymbol::new("", elf::STT_SECTION, elf::STB_LOCAL, home));
+        self.sections_by_name.insert(placement.name.clone(), self.sections.next_key());
+        self.sections.push(Section {
+            placement,
+            align: 1,
+            size: 0,
+            bytes: vec![],
+            relocations: vec![],
+            symbol,
+        })
+    }
+
+    /// Adds `size` bytes to a section: `bytes`, then zeros.
+    fn append(&mut self, placement: Placement, align: u64, bytes: &[u8], size: u64) -> Extent {
+        let id = self.section(placement);
+        let section = &mut self.sections[id];
+        let offset = section.size.next_multiple_of(align.max(1));
+        section.align = section.align.max(align);
+        section.size = offset + size;
+        if section.placement.kind != elf::SHT_NOBITS {
+            let is_code = section.placement.flags & elf::SHF_EXECINSTR != 0;
+            section.bytes.resize(offset as usize, if is_code { self.format.code_padding } else { 0 });
+            section.bytes.extend_from_slice(bytes);
+            section.bytes.resize(section.size as usize, 0);
+        }
+        Extent { section: id, offset, size }
+    }
+
+    /// Adds bytes to a section, and says where they went.
+    pub(super) fn add_bytes(&mut self, placement: Placement, align: u64, bytes: &[u8]) -> (SectionId, u64) {
+        let extent = self.append(placement, align, bytes, bytes.len() as u64);
+        (extent.section, extent.offset)
+    }
+
+    pub(super) fn relocate(&mut self, section: SectionId, offset: u64, kind: u32, target: Linked) {
+        self.sections[section].relocations.push(SectionRelocation { offset, kind, target });
+    }
+
+    fn start_of(&self, extent: Extent) -> Linked {
+        Linked { symbol: self.sections[extent.section].symbol, addend: extent.offset as i64 }
+    }
+
+    fn extent(&self, symbol: Symbol) -> Extent {
+        self.extents[symbol].expect("the symbol is defined here")
+    }
+
+    /// The address of this module's own definition, whichever one the symbol comes to stand for.
+    pub(super) fn definition_of(&self, symbol: Symbol) -> Linked {
+        self.start_of(self.extent(symbol))
+    }
+
+    pub(super) fn code(&self, function: Symbol) -> &'a Code {
+        self.codes[function].expect("the function was compiled")
+    }
+
+    fn label(&self, function: Symbol, label: Label) -> Linked {
+        self.definition_of(function).plus(self.code(function).labels.get(label).into())
+    }
+
+    pub(super) fn address_of(&mut self, symbol: Symbol) -> Linked {
+        let data = &self.module.symbols[symbol];
+        // The linker finds a merged string by its symbol, as an addend may point outside the string.
+        let nameless = |extent: &Extent| {
+            data.linkage == Linkage::Private
+                && !matches!(data.kind, SymbolKind::ThreadLocal(_))
+                && !self.sections[extent.section].placement.is_mergeable()
+        };
+        match self.extents[symbol].filter(nameless) {
+            Some(extent) => self.start_of(extent),
+            None => Linked { symbol: self.entry(symbol), addend: 0 },
+        }
+    }
+
+    fn entry(&mut self, symbol: Symbol) -> SymbolId {
+        self.entries[symbol].expand().unwrap_or_else(|| {
+            let id = self.symbols.push(self.describe(symbol));
+            self.entries[symbol] = id.into();
+            id
+        })
+    }
+
+    fn describe(&self, symbol: Symbol) -> ImageSymbol<'a> {
+        let data = &self.module.symbols[symbol];
+        let defined = sections::is_defined(data);
+        let kind = match (data.kind, &data.definition) {
+            (SymbolKind::ThreadLocal(_), _) => elf::STT_TLS,
+            _ if !defined => elf::STT_NOTYPE,
+            (_, Definition::Indirect(_)) => elf::STT_GNU_IFUNC,
+            (SymbolKind::Function, _) => elf::STT_FUNC,
+            (SymbolKind::Object, _) => elf::STT_OBJECT,
+        };
+        let binding = match data.linkage {
+            Linkage::Private | Linkage::Internal if defined => elf::STB_LOCAL,
+            Linkage::Weak => elf::STB_WEAK,
+            _ => elf::STB_GLOBAL,
+        };
+        let visibility = match data.visibility {
+            Visibility::Default => elf::STV_DEFAULT,
+            Visibility::Protected => elf::STV_PROTECTED,
+            Visibility::Hidden => elf::STV_HIDDEN,
+            Visibility::Internal => elf::STV_INTERNAL,
+        };
+        let mut original = symbol;
+        while let Definition::Alias(next) | Definition::Indirect(next) =
+            self.module.symbols[original].definition
+        {
+            original = next;
+        }
+        let (home, value, size) = match (self.extents[original], sections::common(data)) {
+            (Some(extent), _) => (Home::Section(extent.section), extent.offset, extent.size),
+            (None, Some(common)) => (Home::Common, data.align.into(), common.size),
+            (None, None) => (Home::Undefined, 0, 0),
+        };
+        // Linkers drop the symbols that begin with `.L`.
+        let name = if data.linkage == Linkage::Private { ".Lprivate" } else { &data.name };
+        ImageSymbol { name, kind, binding, visibility, home, value, size }
+    }
+
+    /// The module may itself declare or define a routine that the back end calls.
+    fn routine(&mut self, name: &'static str) -> Linked {
+        if let Some(&known) = self.routines.get(name) {
+            return known;
+        }
+        let address = match self.module.symbols.iter().find(|(_, data)| data.name == name) {
+            Some((symbol, _)) => self.address_of(symbol),
+            None => {
+                let entry = ImageSymbol::new(name, elf::STT_NOTYPE, elf::STB_GLOBAL, Home::Undefined);
+                Linked { symbol: self.symbols.push(entry), addend: 0 }
+            }
+        };
+        self.routines.insert(name, address);
+        address
+    }
+
+    fn literal(&mut self, function: Symbol, literal: &Literal) -> Linked {
+        let placement = Placement::of_literal(literal, &self.module.symbols[function], self.options);
+        let (labels, size, kind) = match *literal {
+            Literal::Constant { bits, size } => return self.constant(placement, bits, size),
+            Literal::Distances(ref labels) => (labels, 4, self.format.relative),
+            Literal::Addresses(ref labels) => {
+                (labels, self.format.pointer_bytes.into(), self.format.absolute)
+            }
+        };
+        let table = self.append(placement, size, &[], size * labels.len() as u64);
+        for (offset, &label) in (0..).step_by(size as usize).zip(labels) {
+            // A relative relocation measures from the entry, not from the table.
+            let from_table = if kind == self.format.absolute { 0 } else { offset as i64 };
+            self.relocate(
+                table.section,
+                table.offset + offset,
+                kind,
+                self.label(function, label).plus(from_table),
+            );
+        }
+        self.start_of(table)
+    }
+
+    fn constant(&mut self, placement: Placement, bits: u128, size: u8) -> Linked {
+        if let Some(&known) = self.constants.get(&(bits, size)) {
+            return known;
+        }
+        let extent = self.append(placement, size.into(), &bits.to_le_bytes()[..size.into()], size.into());
+        self.constants.insert((bits, size), self.start_of(extent));
+        self.start_of(extent)
+    }
+
+    fn link_function(&mut self, function: &CompiledFunction) {
+        let (symbol, pool) = (function.symbol, &function.pool);
+        let literals: Vec<Linked> =
+            pool.literals.iter().map(|literal| self.literal(symbol, literal)).collect();
+        let extent = self.extent(symbol);
+        for relocation in &self.code(symbol).relocations {
+            let target = match relocation.referent {
+                Referent::Symbol(symbol) => self.address_of(symbol),
+                Referent::Routine(index) => self.routine(pool.routines[index as usize]),
+                Referent::Literal(index) => literals[index as usize],
+                Referent::Label(label) => self.label(symbol, label),
+            };
+            let offset = extent.offset + relocation.offset;
+            self.relocate(extent.section, offset, relocation.kind, target.plus(relocation.addend));
+        }
+    }
+
+    fn link_data(&mut self, symbol: Symbol, data: &Data) {
+        let extent = self.extent(symbol);
+        for &ir::Relocation { offset, size, target, addend } in &data.relocations {
+            let offset = extent.offset + offset;
+            let target = match target {
+                RelocationTarget::Symbol(symbol) => self.address_of(symbol),
+                RelocationTarget::Label(function, label) => self.label(function, Label::taken(label)),
+                RelocationTarget::LabelDifference(function, first, second) => {
+                    let [first, second] =
+                        [first, second].map(|label| self.label(function, Label::taken(label)));
+                    let difference = first.plus(addend).addend.wrapping_sub(second.addend).to_le_bytes();
+                    let field = &mut self.sections[extent.section].bytes[offset as usize..][..size.into()];
+                    field.copy_from_slice(&difference[..size.into()]);
+                    continue;
+                }
+            };
+            self.relocate(extent.section, offset, self.format.absolute, target.plus(addend));
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! From compiled functions and a module's data to an ELF object or assembly text, for any target.
+//!
+//! A target turns each function into a [`CompiledFunction`] and describes itself with a [`Format`].
+//! [`sections`] decides where everything goes. Then either [`image`] gathers the sections, symbols and
+//! relocations that [`elf`] writes, or [`text`] says the same to an assembler.
+
+mod code;
+mod eh_frame;
+mod elf;
+mod image;
+mod sections;
+mod text;
+
+pub(crate) use code::{
+    Body, Code, CompiledFunction, Label, LabelOffsets, Literal, Pool, Referent, Relocation,
+};
+pub(crate) use eh_frame::{Unwind, UnwindFormat};
+pub(crate) use text::{Names, assembly};
+
+use psicc_middle::ir::Module;
+
+use crate::Options;
+
+/// What an object file has to know of its target.
+pub(crate) struct Format {
+    /// ELF's `e_machine`.
+    pub machine: u16,
+    /// ELF's `e_flags`.
+    pub flags: u32,
+    /// 4 or 8, which also chooses between ELF32 and ELF64.
+    pub pointer_bytes: u8,
+    /// The relocation that writes an address.
+    pub absolute: u32,
+    /// The relocation that writes, in four bytes, an address less that of the place itself.
+    pub relative: u32,
+    /// The byte that fills the room between functions.
+    pub code_padding: u8,
+    /// Present if the target has unwind tables.
+    pub unwind: Option<UnwindFormat>,
+}
+
+/// The relocatable object of `module`, all of whose functions were compiled to bytes.
+pub(crate) fn object(
+    module: &Module,
+    functions: &[CompiledFunction],
+    format: &Format,
+    options: &Options,
+) -> Vec<u8> {
+    elf::write(&image::Image::build(module, functions, format, options), format)
+}

@@ -1,0 +1,278 @@
+//! A module as text for the GNU assembler.
+//!
+//! The target writes the instructions. This file writes all around them: sections, symbols, data and
+//! literals, placed just as in the object file that psicc would write itself.
+
+use std::fmt::{self, Display, Result, Write};
+
+use object::elf;
+use psicc_middle::ir::{
+    Data, Definition, Linkage, Module, RelocationTarget, Symbol, SymbolKind, Symbols, Visibility,
+};
+
+use super::sections::{self, Placement};
+use super::{Body, CompiledFunction, Format, Label, Literal, Pool, Referent};
+use crate::Options;
+
+/// How the assembler knows what one function refers to.
+#[derive(Clone, Copy)]
+pub(crate) struct Names<'a> {
+    pub symbols: &'a Symbols,
+    pub function: Symbol,
+    pub pool: &'a Pool,
+}
+
+impl Names<'_> {
+    pub(crate) fn of(&self, referent: Referent) -> impl Display {
+        fmt::from_fn(move |out| match referent {
+            Referent::Symbol(symbol) => symbol_name(self.symbols, symbol).fmt(out),
+            Referent::Routine(index) => out.write_str(self.pool.routines[index as usize]),
+            Referent::Literal(index) => write!(out, ".LC{}_{index}", self.function.as_u32()),
+            Referent::Label(label) => label_name(self.function, label).fmt(out),
+        })
+    }
+}
+
+fn label_name(function: Symbol, label: Label) -> impl Display {
+    fmt::from_fn(move |out| write!(out, ".L{}_{}", function.as_u32(), label.index()))
+}
+
+fn symbol_name(symbols: &Symbols, symbol: Symbol) -> impl Display {
+    fmt::from_fn(move |out| match symbols[symbol].linkage {
+        Linkage::Private => write!(out, ".LP{}", symbol.as_u32()),
+        _ => word(&symbols[symbol].name).fmt(out),
+    })
+}
+
+/// A name, in quotes if the assembler would not take it for one.
+fn word(name: &str) -> impl Display {
+    let is_plain = !name.starts_with(|first: char| first.is_ascii_digit() || first == '$')
+        && name
+            .chars()
+            .all(|letter| letter.is_ascii_alphanumeric() || !letter.is_ascii() || "_.$".contains(letter));
+    fmt::from_fn(move |out| if is_plain { out.write_str(name) } else { write!(out, "\"{name}\"") })
+}
+
+fn quoted(bytes: &[u8]) -> impl Display {
+    fmt::from_fn(move |out| {
+        out.write_char('"')?;
+        for &byte in bytes {
+            match byte {
+                b'"' | b'\\' => write!(out, "\\{}", char::from(byte))?,
+                b' '..=b'~' => out.write_char(char::from(byte))?,
+                _ => write!(out, "\\{byte:03o}")?,
+            }
+        }
+        out.write_char('"')
+    })
+}
+
+/// The text of `module`, all of whose functions were compiled to text.
+pub(crate) fn assembly(
+    module: &Module,
+    functions: &[CompiledFunction],
+    format: &Format,
+    options: &Options,
+) -> String {
+    let mut printer = Printer { out: String::new(), module, format, options, current: None };
+    printer.module(functions).expect("a string takes any text");
+    printer.out
+}
+
+struct Printer<'a> {
+    out: String,
+    module: &'a Module,
+    format: &'a Format,
+    options: &'a Options,
+    /// The section that the assembler is known to be in.
+    current: Option<Placement>,
+}
+
+impl Printer<'_> {
+    fn module(&mut self, functions: &[CompiledFunction]) -> Result {
+        let module = self.module;
+        writeln!(self.out, "\t.file\t{}", quoted(module.source.as_bytes()))?;
+        for text in &module.assembly {
+            writeln!(self.out, "\t.text\n{text}")?;
+        }
+        for function in functions {
+            self.function(function)?;
+        }
+        for (symbol, data) in sections::objects(module) {
+            self.object(symbol, data)?;
+        }
+        for symbol in module.symbols.keys() {
+            self.other_symbol(symbol)?;
+        }
+        for (placement, function) in sections::start_and_exit_functions(module) {
+            self.enter(placement, self.format.pointer_bytes.into())?;
+            self.number(self.format.pointer_bytes, symbol_name(&module.symbols, function))?;
+        }
+        if let Some((placement, note)) = sections::protection_note(self.options) {
+            self.enter(placement, 8)?;
+            self.bytes(&note, 0, note.len() as u64)?;
+        }
+        self.enter(Placement::stack_note(), 1)
+    }
+
+    fn enter(&mut self, placement: Placement, align: u32) -> Result {
+        if self.current.as_ref() != Some(&placement) {
+            const LETTERS: [(u32, char); 6] = [
+                (elf::SHF_ALLOC, 'a'),
+                (elf::SHF_WRITE, 'w'),
+                (elf::SHF_EXECINSTR, 'x'),
+                (elf::SHF_MERGE, 'M'),
+                (elf::SHF_STRINGS, 'S'),
+                (elf::SHF_TLS, 'T'),
+            ];
+            let flags: String =
+                LETTERS.iter().filter(|flag| placement.flags & flag.0 != 0).map(|flag| flag.1).collect();
+            let kind = match placement.kind {
+                elf::SHT_NOBITS => "nobits",
+                elf::SHT_NOTE => "note",
+                elf::SHT_INIT_ARRAY => "init_array",
+                elf::SHT_FINI_ARRAY => "fini_array",
+                elf::SHT_PREINIT_ARRAY => "preinit_array",
+                _ => "progbits",
+            };
+            let entry_size = if placement.is_mergeable() { ",1" } else { "" };
+            writeln!(self.out, "\t.section\t{},\"{flags}\",@{kind}{entry_size}", word(&placement.name))?;
+            self.current = Some(placement);
+        }
+        if align > 1 { writeln!(self.out, "\t.p2align {}", align.ilog2()) } else { Ok(()) }
+    }
+
+    /// Gives a symbol its binding, visibility and, if it is defined here, its type.
+    fn declare(&mut self, symbol: Symbol) -> Result {
+        let (data, name) = (&self.module.symbols[symbol], symbol_name(&self.module.symbols, symbol));
+        let defined = sections::is_defined(data);
+        match data.linkage {
+            Linkage::Private => return Ok(()),
+            Linkage::Weak => writeln!(self.out, "\t.weak\t{name}")?,
+            Linkage::External if defined => writeln!(self.out, "\t.globl\t{name}")?,
+            _ => {}
+        }
+        match data.visibility {
+            Visibility::Default => {}
+            Visibility::Protected => writeln!(self.out, "\t.protected\t{name}")?,
+            Visibility::Hidden => writeln!(self.out, "\t.hidden\t{name}")?,
+            Visibility::Internal => writeln!(self.out, "\t.internal\t{name}")?,
+        }
+        let kind = match (data.kind, &data.definition) {
+            _ if !defined => return Ok(()),
+            (_, Definition::Indirect(_)) => "gnu_indirect_function",
+            (SymbolKind::Function, _) => "function",
+            _ => "object",
+        };
+        writeln!(self.out, "\t.type\t{name}, @{kind}")
+    }
+
+    fn function(&mut self, function: &CompiledFunction) -> Result {
+        let Body::Text(body) = &function.body else { unreachable!("bytes go to the object file") };
+        let symbols = &self.module.symbols;
+        let (data, name) = (&symbols[function.symbol], symbol_name(symbols, function.symbol));
+        writeln!(self.out)?;
+        self.enter(Placement::of_function(data, self.options), function.align.max(data.align))?;
+        self.declare(function.symbol)?;
+        if self.format.unwind.is_some() && self.options.unwind_tables {
+            writeln!(self.out, "{name}:\n\t.cfi_startproc\n{body}\t.cfi_endproc")?;
+        } else {
+            write!(self.out, "{name}:\n{body}")?;
+        }
+        writeln!(self.out, "\t.size\t{name}, .-{name}")?;
+
+        let names = Names { symbols, function: function.symbol, pool: &function.pool };
+        for (index, literal) in (0..).zip(&function.pool.literals) {
+            let size = match *literal {
+                Literal::Constant { size, .. } => size,
+                Literal::Distances(_) => 4,
+                Literal::Addresses(_) => self.format.pointer_bytes,
+            };
+            self.enter(Placement::of_literal(literal, data, self.options), size.into())?;
+            let name = names.of(Referent::Literal(index));
+            writeln!(self.out, "{name}:")?;
+            let label = |label: &Label| label_name(function.symbol, *label);
+            match literal {
+                Literal::Constant { bits, .. } => (0..size.div_ceil(8)).try_for_each(|word| {
+                    self.number(size.min(8), format_args!("{:#x}", (bits >> (64 * word)) as u64))
+                }),
+                Literal::Distances(labels) => labels
+                    .iter()
+                    .try_for_each(|entry| self.number(size, format_args!("{}-{name}", label(entry)))),
+                Literal::Addresses(labels) => {
+                    labels.iter().try_for_each(|entry| self.number(size, label(entry)))
+                }
+            }?;
+        }
+        Ok(())
+    }
+
+    fn object(&mut self, symbol: Symbol, data: &Data) -> Result {
+        let symbols = &self.module.symbols;
+        let name = symbol_name(symbols, symbol);
+        self.enter(Placement::of_data(&symbols[symbol], data, self.options), symbols[symbol].align)?;
+        self.declare(symbol)?;
+        writeln!(self.out, "{name}:")?;
+        let mut done = 0;
+        for relocation in &data.relocations {
+            self.bytes(&data.bytes, done, relocation.offset)?;
+            let label = |function, label| label_name(function, Label::taken(label));
+            let address = match relocation.target {
+                RelocationTarget::Symbol(symbol) => symbol_name(symbols, symbol).to_string(),
+                RelocationTarget::Label(function, only) => label(function, only).to_string(),
+                RelocationTarget::LabelDifference(function, first, second) => {
+                    format!("{}-{}", label(function, first), label(function, second))
+                }
+            };
+            match relocation.addend {
+                0 => self.number(relocation.size, address)?,
+                addend => self.number(relocation.size, format_args!("{address}{addend:+}"))?,
+            }
+            done = relocation.offset + u64::from(relocation.size);
+        }
+        self.bytes(&data.bytes, done, data.size)?;
+        match symbols[symbol].linkage {
+            Linkage::Private => Ok(()),
+            _ => writeln!(self.out, "\t.size\t{name}, {}", data.size),
+        }
+    }
+
+    /// Declares a symbol that has no place of its own in a section.
+    fn other_symbol(&mut self, symbol: Symbol) -> Result {
+        let symbols = &self.module.symbols;
+        let (data, name) = (&symbols[symbol], symbol_name(symbols, symbol));
+        if let Definition::Alias(original) | Definition::Indirect(original) = data.definition {
+            self.declare(symbol)?;
+            writeln!(self.out, "\t.set\t{name}, {}", symbol_name(symbols, original))
+        } else if let Some(common) = sections::common(data) {
+            self.declare(symbol)?;
+            writeln!(self.out, "\t.comm\t{name}, {}, {}", common.size, data.align)
+        } else if !sections::is_defined(data)
+            && (data.linkage == Linkage::Weak || data.visibility != Visibility::Default)
+            && self.out.contains(&data.name)
+        {
+            // To declare a hidden symbol that nothing mentions would oblige the linker to find it.
+            self.declare(symbol)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn number(&mut self, size: u8, value: impl Display) -> Result {
+        writeln!(self.out, "\t{}\t{value}", [".byte", ".short", ".long", ".quad"][size.ilog2() as usize])
+    }
+
+    /// Writes the bytes from `start` to `end`, which are zero past the end of `known`.
+    fn bytes(&mut self, known: &[u8], start: u64, end: u64) -> Result {
+        let clamp = |offset: u64| (offset as usize).min(known.len());
+        let known = &known[clamp(start)..clamp(end)];
+        let length = known.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        for line in known[..length].chunks(64) {
+            writeln!(self.out, "\t.ascii\t{}", quoted(line))?;
+        }
+        match end - start - length as u64 {
+            0 => Ok(()),
+            zeros => writeln!(self.out, "\t.zero\t{zeros}"),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! The stages that each function goes through, and the loop that runs them over a module.
+//!
+//! Functions share nothing but the symbol table, which they only read, so they are compiled in
+//! parallel. Results are gathered in the module's order, so the output never depends on timing.
+
+use psicc_middle::ir::{Linkage, Module};
+use rayon::prelude::*;
+
+use crate::emit::{self, Body, CompiledFunction};
+use crate::target::{Context, Target};
+use crate::{Artifact, Error, Goal, Options, mir, switches};
+
+pub(crate) fn compile<T: Target>(
+    target: &T,
+    mut module: Module,
+    options: &Options,
+    goal: Goal,
+) -> Result<Artifact, Error> {
+    let symbols = &module.symbols;
+    module.functions.retain(|function| symbols[function.symbol].linkage != Linkage::InlineOnly);
+    module.functions.par_iter_mut().for_each(|function| {
+        target.prepare(function, symbols, options);
+        switches::lower(function, options);
+    });
+
+    if goal == Goal::Mir {
+        let listings = each_function(&module, options, true, |context| {
+            let (function, _) = allocated(target, context)?;
+            let name = &context.symbols[context.function.symbol].name;
+            Ok(format!("function {name}\n{}", function.display(target)))
+        })?;
+        return Ok(Artifact::Mir(listings.join("\n")));
+    }
+    let compile_all =
+        |wants_text| each_function(&module, options, wants_text, |context| finished(target, context));
+    if goal == Goal::Object && module.assembly.is_empty() {
+        let functions = compile_all(false)?;
+        if functions.iter().all(|function| matches!(function.body, Body::Code(_))) {
+            return Ok(Artifact::Object(emit::object(&module, &functions, target.format(), options)));
+        }
+    }
+    Ok(Artifact::Assembly(emit::assembly(&module, &compile_all(true)?, target.format(), options)))
+}
+
+/// The results of `work` in the module's order, or the first error in that order.
+fn each_function<R: Send>(
+    module: &Module,
+    options: &Options,
+    wants_text: bool,
+    work: impl Fn(&Context) -> Result<R, Error> + Sync,
+) -> Result<Vec<R>, Error> {
+    let run = |function| work(&Context { symbols: &module.symbols, options, function, wants_text });
+    let results: Vec<_> = module.functions.par_iter().with_max_len(8).map(run).collect();
+    results.into_iter().collect()
+}
+
+fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function, T::Tables), Error> {
+    let (mut function, tables) = target.select(context)?;
+    target.schedule(&mut function, &tables, context);
+    Ok((function, tables))
+}
+
+fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction, Error> {
+    let (function, tables) = allocated(target, context)?;
+    target.finish(function, tables, context)
+}

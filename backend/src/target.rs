@@ -1,0 +1,49 @@
+//! The one trait behind which a target sits, and what every stage may know of its surroundings.
+
+use psicc_middle::ir::{self, Loc, Symbols};
+
+use crate::emit::{CompiledFunction, Format};
+use crate::{Error, Options, mir};
+
+/// What stays the same while one function is compiled.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub symbols: &'a Symbols,
+    pub options: &'a Options,
+    pub function: &'a ir::Function,
+    /// The function's body has to be text. If not, it is bytes unless only an assembler can make them.
+    pub wants_text: bool,
+}
+
+impl Context<'_> {
+    /// An error in the program, such as inline assembly whose constraints cannot be met.
+    pub(crate) fn error(&self, loc: Loc, message: impl Into<String>) -> Error {
+        let function = self.symbols[self.function.symbol].name.clone();
+        Error { function, loc, message: message.into(), is_internal: false }
+    }
+}
+
+/// A machine, as the stages that take a function from the IR to its bytes. They run in this order.
+pub(crate) trait Target: mir::Machine {
+    /// What selection leaves for the last stage besides the machine IR: constants, tables, frame facts.
+    type Tables;
+
+    fn format(&self) -> &Format;
+
+    /// Rewrites the IR into what selection can take, and leaves it tidy. Switches are lowered after it.
+    fn prepare(&self, _function: &mut ir::Function, _symbols: &Symbols, _options: &Options) {}
+
+    /// Chooses instructions.
+    fn select(&self, context: &Context) -> Result<(mir::Function, Self::Tables), Error>;
+
+    /// Orders each block's instructions, while they are still in SSA form.
+    fn schedule(&self, _function: &mut mir::Function, _tables: &Self::Tables, _context: &Context) {}
+
+    /// Lays out the frame and the blocks of the allocated function, and encodes or prints it.
+    fn finish(
+        &self,
+        function: mir::Function,
+        tables: Self::Tables,
+        context: &Context,
+    ) -> Result<CompiledFunction, Error>;
+}
