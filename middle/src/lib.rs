@@ -5,3 +5,7 @@
 
 pub mod analysis;
 pub mod ir;
+pub mod ssa;
+pub mod stats;
+pub mod text;
+pub mod verify;

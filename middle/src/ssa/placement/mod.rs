@@ -1,0 +1,182 @@
+//! Where a variable needs φs: the *join set*, or iterated dominance frontier, of the blocks that define it.
+//!
+//! Three placers compute the same set (French 2004, section 4.1). With join-set reuse (chapter 7) a variable
+//! starts from the set of an earlier one whose defining blocks are among its own, since the join set of a
+//! union is the union of the join sets.
+
+mod bilardi_pingali;
+mod cytron;
+mod sreedhar_gao;
+
+use cranelift_entity::EntityRef;
+use rustc_hash::FxHashMap;
+
+use crate::analysis::Dominators;
+use crate::ir::{Block, Function};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum PhiPlacer {
+    Cytron,
+    SreedharGao,
+    #[default]
+    BilardiPingali,
+}
+
+impl PhiPlacer {
+    pub(crate) const NAMED: [(&str, PhiPlacer); 3] = [
+        ("cytron", PhiPlacer::Cytron),
+        ("sreedhar-gao", PhiPlacer::SreedharGao),
+        ("bilardi-pingali", PhiPlacer::BilardiPingali),
+    ];
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub struct Placement {
+    pub placer: PhiPlacer,
+    pub reuse_join_sets: bool,
+}
+
+trait Placer {
+    /// Adds the join set of `defining` to `joins`, which is empty or a join set itself.
+    fn extend(&mut self, f: &Function, dominators: &Dominators, defining: &[Block], joins: &mut BlockSet);
+}
+
+/// A set of blocks that is emptied in time proportional to its size.
+struct BlockSet {
+    members: Vec<Block>,
+    is_member: Vec<bool>,
+}
+
+impl BlockSet {
+    fn new(block_count: usize) -> BlockSet {
+        BlockSet { members: Vec::new(), is_member: vec![false; block_count] }
+    }
+
+    fn contains(&self, block: Block) -> bool {
+        self.is_member[block.index()]
+    }
+
+    /// Whether the block is new.
+    fn insert(&mut self, block: Block) -> bool {
+        let is_new = !std::mem::replace(&mut self.is_member[block.index()], true);
+        if is_new {
+            self.members.push(block);
+        }
+        is_new
+    }
+
+    fn clear(&mut self) {
+        self.members.drain(..).for_each(|block| self.is_member[block.index()] = false);
+    }
+}
+
+/// The defining blocks of an earlier variable, and their join set.
+struct Known {
+    defining: Vec<Block>,
+    joins: Vec<Block>,
+}
+
+/// How many earlier sets are kept for each block, which bounds the search for a subset.
+const KNOWN_PER_BLOCK: usize = 4;
+
+/// Answers for the variables of one function.
+pub(super) struct JoinSets<'d> {
+    dominators: &'d Dominators,
+    placement: Placement,
+    /// Built for the first question; many functions ask none.
+    placer: Option<(Box<dyn Placer>, BlockSet)>,
+    /// By the last of their defining blocks.
+    known: FxHashMap<Block, Vec<Known>>,
+}
+
+impl<'d> JoinSets<'d> {
+    pub(super) fn new(dominators: &'d Dominators, placement: Placement) -> JoinSets<'d> {
+        JoinSets { dominators, placement, placer: None, known: FxHashMap::default() }
+    }
+
+    /// The blocks of `defining` are distinct and in the dominator tree's preorder.
+    pub(super) fn of(&mut self, f: &Function, defining: &[Block]) -> &[Block] {
+        let dominators = self.dominators;
+        let (placer, joins) = self.placer.get_or_insert_with(|| {
+            let placer: Box<dyn Placer> = match self.placement.placer {
+                PhiPlacer::Cytron => Box::new(cytron::Frontiers::new(f, dominators)),
+                PhiPlacer::SreedharGao => Box::new(sreedhar_gao::DjGraph::new(f)),
+                PhiPlacer::BilardiPingali => Box::new(bilardi_pingali::AugmentedTree::new(f, dominators)),
+            };
+            (placer, BlockSet::new(f.blocks.len()))
+        });
+        joins.clear();
+        let Some(&last) = defining.last().filter(|_| self.placement.reuse_join_sets) else {
+            placer.extend(f, dominators, defining, joins);
+            return &joins.members;
+        };
+        let holds = |set: &[Block], block: Block| {
+            let number = |&block: &Block| dominators.preorder_index(block);
+            set.binary_search_by_key(&number(&block), number).is_ok()
+        };
+        let candidates = defining.iter().filter_map(|block| self.known.get(block)).flatten();
+        let subsets = candidates.filter(|known| known.defining.iter().all(|&block| holds(defining, block)));
+        let mut rest = defining.to_vec();
+        if let Some(known) = subsets.max_by_key(|known| known.defining.len()) {
+            known.joins.iter().for_each(|&block| _ = joins.insert(block));
+            rest.retain(|&block| !holds(&known.defining, block));
+        }
+        if !rest.is_empty() {
+            placer.extend(f, dominators, &rest, joins);
+            let known = self.known.entry(last).or_default();
+            if known.len() < KNOWN_PER_BLOCK {
+                known.push(Known { defining: defining.to_vec(), joins: joins.members.clone() });
+            }
+        }
+        &joins.members
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::ir::{Signature, Symbol, Type};
+
+    /// The iterated dominance frontier, straight from its definition.
+    fn by_definition(f: &Function, dominators: &Dominators, defining: &[Block]) -> BTreeSet<Block> {
+        let mut joins = BTreeSet::new();
+        let mut work = defining.to_vec();
+        while let Some(block) = work.pop() {
+            for &succ in dominators.subtree(block).iter().flat_map(|&below| &f[below].succs) {
+                if (succ == block || !dominators.dominates(block, succ)) && joins.insert(succ) {
+                    work.push(succ);
+                }
+            }
+        }
+        joins
+    }
+
+    #[test]
+    fn the_placers_agree_on_random_graphs() {
+        let mut random = fastrand::Rng::with_seed(7);
+        for _ in 0..300 {
+            let mut f = Function::new(Symbol::new(0), Signature::default(), Type::I64);
+            let count = random.usize(2..40);
+            for index in 1..count {
+                let block = f.add_block();
+                f.add_edge(Block::new(random.usize(index.saturating_sub(3)..index)), block);
+            }
+            for _ in 0..random.usize(..count) {
+                f.add_edge(Block::new(random.usize(..count)), Block::new(random.usize(1..count)));
+            }
+            let dominators = Dominators::compute(&f);
+            for (_, placer) in PhiPlacer::NAMED {
+                let mut sets =
+                    JoinSets::new(&dominators, Placement { placer, reuse_join_sets: random.bool() });
+                for _ in 0..12 {
+                    let defining: Vec<_> =
+                        dominators.preorder().iter().copied().filter(|_| random.usize(..count) < 3).collect();
+                    let joins: BTreeSet<_> = sets.of(&f, &defining).iter().copied().collect();
+                    assert_eq!(joins, by_definition(&f, &dominators, &defining), "{placer:?}");
+                }
+            }
+        }
+    }
+}

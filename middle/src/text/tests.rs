@@ -1,0 +1,78 @@
+use super::{parse, print};
+use crate::verify::verify_module;
+
+const EVERYTHING: &str = r#"psi-ir 1
+target x86_64
+source "a \22b\22.c"
+function @printf
+object @table internal section ".mine" align 8 used = constant 24 "ab\00" [8: 8 @f+4, 16: 4 @f(label0 - label1)]
+thread_local.initial_exec @"odd name" weak visibility hidden = data 4
+function @other = alias @f
+constructor @f 101
+assembly "nop\0a"
+
+function @f(i32, i64 restrict, i64 copy 24 align 8, ...) -> i32, f64 internal no_inline cold {
+  slot1: size 16 align 16 pinned
+  label0: b5
+  label1: none
+b0:
+  v0 = icmp slt pred p0, -3
+  v1 = not pred v0
+  v2 = load i32 [p1 +8] align 4 volatile as int member 8 if v0
+  v3 = add nsw nuw i32 p0, 1 if v1 !7
+  v4 = psi i32 v0 ? v2, v1 ? v3
+  store [slot1 -4], f32 1.5
+  memfill slot1, i8 0, i64 16 align 16
+  v7 = call @printf(@table+1, i32 undef, p2 copy 24 align 8, ...) -> i64, f64 library
+  v8 = result 1 f64 v7
+  v9 = fadd f64 v8, 0x7ff8000000000001
+  v10 = asm volatile "mov %1, %0" out(i32 class "r" early) in(i32 immediate) clobber("rax") i32 3
+  v11 = result 0 i32 v10
+  v12 = atomic_rmw add seq_cst i32 p1, 1
+  v13 = splat i32x4 v12
+  v14 = shuffle 0x000102030405060708090a0b0c0d0e0f i32x4 v13, 0x1
+  v15 = native pshufd 27 i32x4 v14
+  v16 = alloca i64 32 align 16
+  branch v0, b1, b3 odds 0.250000
+b1:
+  switch p0, b2, b3 [-1: b3, 4: b3]
+b2:
+  trap
+  unreachable
+b3:
+  v21 = phi i32 b0: v4, b1: 0
+  jump b4
+b4:
+  indirect label0, b5
+b5:
+  return v21, 1e-7
+}
+"#;
+
+#[test]
+fn text_survives_parsing_and_printing() {
+    let module = parse(EVERYTHING).unwrap();
+    verify_module(&module).unwrap();
+    assert_eq!(print(&module), EVERYTHING);
+}
+
+#[test]
+fn mistakes_are_reported_with_their_line() {
+    let complaint = |body: &str| {
+        parse(&format!("psi-ir 1\nfunction @f(i32) {{\nstart:\n{body}\n}}")).unwrap_err().to_string()
+    };
+    assert_eq!(complaint("x = add i32 y, 1"), "line 4: `y` is not defined");
+    assert_eq!(complaint("x = frob i32 p0"), "line 4: `frob` is not an operation");
+    assert_eq!(complaint("store @g, p0"), "line 4: `@g` is not declared");
+    assert_eq!(complaint("jump nowhere"), "line 4: expected a block, found `nowhere`");
+    assert_eq!(complaint("x = zext i64 1"), "line 4: `1` needs a type here");
+    assert!(parse("psi-ir 2").unwrap_err().message.contains("version 2"));
+}
+
+#[test]
+fn a_truncated_text_never_panics() {
+    for end in 0..EVERYTHING.len() - 2 {
+        let result = parse(&EVERYTHING[..end]);
+        assert!(result.is_err() || !EVERYTHING[..end].contains('{'));
+    }
+}
