@@ -2,6 +2,7 @@
 
 use bitflags::bitflags;
 use psicc_middle::ir::TlsModel;
+use psicc_middle::pipeline::Inspection;
 
 /// Where the code may be loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +65,8 @@ pub struct Options {
     /// The code is declared fit to run with a shadow stack.
     pub protect_returns: bool,
     pub features: Features,
+    /// Statistics, dumps and verification, as in the optimiser.
+    pub inspection: Inspection,
 }
 
 impl Options {
@@ -89,6 +92,7 @@ impl Options {
             protect_branches: false,
             protect_returns: false,
             features: Features::empty(),
+            inspection: Inspection::default(),
         }
     }
 

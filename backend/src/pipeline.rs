@@ -4,6 +4,7 @@
 //! parallel. Results are gathered in the module's order, so the output never depends on timing.
 
 use psicc_middle::ir::{Linkage, Module};
+use psicc_middle::stats::{self, in_pass};
 use rayon::prelude::*;
 
 use crate::emit::{self, Body, CompiledFunction};
@@ -19,8 +20,10 @@ pub(crate) fn compile<T: Target>(
     let symbols = &module.symbols;
     module.functions.retain(|function| symbols[function.symbol].linkage != Linkage::InlineOnly);
     module.functions.par_iter_mut().for_each(|function| {
-        target.prepare(function, symbols, options);
-        switches::lower(function, options);
+        stats::in_function(options.inspection.stats.as_deref(), &symbols[function.symbol].name, || {
+            in_pass("prepare", || target.prepare(function, symbols, options));
+            in_pass("switches", || switches::lower(function, options));
+        });
     });
 
     if goal == Goal::Mir {
@@ -49,18 +52,22 @@ fn each_function<R: Send>(
     wants_text: bool,
     work: impl Fn(&Context) -> Result<R, Error> + Sync,
 ) -> Result<Vec<R>, Error> {
-    let run = |function| work(&Context { symbols: &module.symbols, options, function, wants_text });
+    let run = |function| {
+        let context = Context { symbols: &module.symbols, options, function, wants_text };
+        let name = &module.symbols[context.function.symbol].name;
+        stats::in_function(options.inspection.stats.as_deref(), name, || work(&context))
+    };
     let results: Vec<_> = module.functions.par_iter().with_max_len(8).map(run).collect();
     results.into_iter().collect()
 }
 
 fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function, T::Tables), Error> {
-    let (mut function, tables) = target.select(context)?;
-    target.schedule(&mut function, &tables, context);
+    let (mut function, tables) = in_pass("select", || target.select(context))?;
+    in_pass("schedule", || target.schedule(&mut function, &tables, context));
     Ok((function, tables))
 }
 
 fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction, Error> {
     let (function, tables) = allocated(target, context)?;
-    target.finish(function, tables, context)
+    in_pass("finish", || target.finish(function, tables, context))
 }

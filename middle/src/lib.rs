@@ -5,6 +5,7 @@
 
 pub mod analysis;
 pub mod ir;
+pub mod pipeline;
 pub mod ssa;
 pub mod stats;
 pub mod text;

@@ -1,0 +1,82 @@
+//! The flags that steer the optimiser and look into it.
+
+use std::sync::Arc;
+
+use super::{Level, Tuning};
+use crate::ir::{Function, Symbols};
+use crate::ssa::{PhiPlacer, Placement};
+use crate::stats::Stats;
+use crate::{text, verify};
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub tuning: Tuning,
+    pub placement: Placement,
+    pub inspection: Inspection,
+}
+
+/// What is done around each pass, in the back end too.
+#[derive(Clone, Debug, Default)]
+pub struct Inspection {
+    /// Where figures go, if they are wanted.
+    pub stats: Option<Arc<Stats>>,
+    pub verify: bool,
+    /// Passes after which the function is printed to the standard error.
+    pub dump_after: Vec<String>,
+    /// Passes that do not run.
+    pub disabled: Vec<String>,
+}
+
+impl Options {
+    pub fn for_level(level: Level) -> Options {
+        let mut options = Options::default();
+        options.tuning.level = level;
+        options
+    }
+
+    /// Applies a flag of the command line, and says whether it is one of the optimiser's.
+    pub fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
+        let names = |list: &str| list.split(',').map(String::from).collect::<Vec<_>>();
+        match flag.split_once('=').unwrap_or((flag, "")) {
+            ("-fverify" | "-fno-verify", "") => self.inspection.verify = flag == "-fverify",
+            ("-fjoin-set-reuse", "") => self.placement.reuse_join_sets = true,
+            ("-fno-join-set-reuse", "") => self.placement.reuse_join_sets = false,
+            ("-fphi-placement", name) => self.placement.placer = placer_named(name)?,
+            ("-fdump-after", list) => self.inspection.dump_after.extend(names(list)),
+            ("-fdisable-pass", list) => self.inspection.disabled.extend(names(list)),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
+fn placer_named(name: &str) -> Result<PhiPlacer, String> {
+    let known = PhiPlacer::NAMED;
+    known
+        .iter()
+        .find(|row| row.0 == name)
+        .map(|row| row.1)
+        .ok_or_else(|| format!("`-fphi-placement` takes {}, not `{name}`", known.map(|row| row.0).join(", ")))
+}
+
+impl Inspection {
+    pub fn runs(&self, pass: &str) -> bool {
+        !self.disabled.iter().any(|name| name == pass)
+    }
+
+    pub fn dumps_after(&self, pass: &str) -> bool {
+        self.dump_after.iter().any(|name| name == pass || name == "all")
+    }
+
+    /// Dumps and verifies, as far as asked, the tidy function that `pass` has left.
+    pub fn after(&self, pass: &str, f: &Function, symbols: &Symbols) {
+        if self.dumps_after(pass) {
+            eprintln!("; after {pass}\n{}", text::print_function(f, symbols));
+        }
+        if self.verify
+            && let Err(complaint) = verify::verify_function(f, symbols)
+        {
+            panic!("invalid IR after `{pass}`: {complaint}");
+        }
+    }
+}
