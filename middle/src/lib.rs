@@ -5,6 +5,7 @@
 
 pub mod analysis;
 pub mod ir;
+mod opt;
 pub mod pipeline;
 pub mod ssa;
 pub mod stats;

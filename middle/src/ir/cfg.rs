@@ -64,6 +64,22 @@ impl Function {
         self[block].preds[index] = new;
     }
 
+    /// Where the block's `branch` or `switch` goes when it tests this constant.
+    pub fn successor_on(&self, block: Block, tested: i64) -> Option<Block> {
+        let index = match self[self.terminator(block)].op {
+            Op::Branch(_) => usize::from(tested == 0),
+            Op::Switch(table) => self.switches[table].successor(tested),
+            _ => return None,
+        };
+        Some(self[block].succs[index])
+    }
+
+    /// The one value, apart from itself, that a φ's operands name.
+    pub fn sole_operand(&self, phi: Value) -> Option<Value> {
+        let mut others = self[phi].args.iter().map(|&arg| self.resolve(arg)).filter(|&arg| arg != phi);
+        others.next().filter(|&first| others.all(|other| other == first))
+    }
+
     /// Turns the terminator of `block` into a jump to one of its successors.
     pub fn fold_to_jump(&mut self, block: Block, target: Block) {
         for succ in std::mem::take(&mut self[block].succs) {

@@ -19,6 +19,7 @@ mod call;
 mod cfg;
 mod condition;
 mod entities;
+pub(crate) mod eval;
 mod function;
 mod inst;
 mod memory;

@@ -293,6 +293,12 @@ impl Op {
         matches!(self, Op::Replaced | Op::Removed)
     }
 
+    /// Whether it computes an integer, or lanes of them, from two others.
+    #[inline]
+    pub fn is_integer_arithmetic(self) -> bool {
+        matches!(self.info().shape, Shape::IntBinary | Shape::Shift)
+    }
+
     #[inline]
     pub fn is_commutative(self) -> bool {
         use Op::*;

@@ -16,6 +16,11 @@ impl Target {
             Target::St231 => Type::I32,
         }
     }
+
+    /// Whether an access at any address is as good as an aligned one.
+    pub fn allows_misalignment(self) -> bool {
+        self == Target::X86_64
+    }
 }
 
 /// The type of a value. Integers have no sign: the operations do.

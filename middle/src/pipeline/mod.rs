@@ -2,6 +2,7 @@
 
 mod context;
 mod options;
+mod passes;
 mod runner;
 
 use rayon::prelude::*;

@@ -1,0 +1,115 @@
+//! Global value numbering over the dominator tree (Briggs, Cooper and Simpson, 1997), fused with
+//! algebraic simplification, branch folding and load elimination, since each feeds the others.
+//!
+//! The walk visits a definition before its uses. It removes an edge as soon as a branch is decided, so φs
+//! further down already see fewer operands; the dominator tree that it walks stays true meanwhile, though
+//! no longer tight.
+
+mod loads;
+
+use cranelift_entity::EntityRef;
+
+use self::loads::Loads;
+use super::simplify::{Goal, Simplifier};
+use crate::analysis::{Aliases, Dominators, MemorySsa};
+use crate::ir::{Block, Function, Op, Value};
+use crate::pipeline::{Changed, Context};
+
+/// How many earlier φs of a block each φ is compared with.
+const PHI_WINDOW: usize = 16;
+
+/// Everything.
+pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    walk(f, context, Goal::Canonical, true)
+}
+
+/// All but load elimination.
+pub(crate) fn simplify(f: &mut Function, context: &mut Context) -> Changed {
+    walk(f, context, Goal::Canonical, false)
+}
+
+/// The last simplification, into the forms that run fastest.
+pub(crate) fn polish(f: &mut Function, context: &mut Context) -> Changed {
+    walk(f, context, Goal::Machine, false)
+}
+
+fn walk(f: &mut Function, context: &Context, goal: Goal, with_loads: bool) -> Changed {
+    let dominators = context.dominators(f);
+    let loads = with_loads
+        .then(|| Loads::new(MemorySsa::compute(f, dominators, Aliases::compute(f, context.symbols))));
+    let mut walk = Walk {
+        visited: vec![false; f.blocks.len()],
+        simplifier: Simplifier::new(f, context.symbols, context.target, dominators, goal),
+        dominators,
+        loads,
+        removed_edges: false,
+    };
+    for &block in dominators.preorder() {
+        walk.visit_block(block);
+    }
+    let Walk { simplifier, removed_edges, .. } = walk;
+    Changed::graph_if(removed_edges || simplifier.reordered_successors)
+        .max(Changed::instructions_if(simplifier.changed))
+}
+
+struct Walk<'a> {
+    simplifier: Simplifier<'a>,
+    dominators: &'a Dominators,
+    loads: Option<Loads<'a>>,
+    visited: Vec<bool>,
+    removed_edges: bool,
+}
+
+impl Walk<'_> {
+    fn visit_block(&mut self, block: Block) {
+        let f = &mut *self.simplifier.f;
+        let is_cut_off = self.dominators.idom(block).is_some_and(|idom| {
+            !self.visited[idom.index()]
+                || f[block].preds.iter().all(|&pred| self.dominators.dominates(block, pred))
+        });
+        if is_cut_off {
+            return f.fold_to_unreachable(block);
+        }
+        self.simplifier.enter(block);
+        let mut phis = Vec::new();
+        for position in 0..self.simplifier.f[block].insts.len() {
+            let value = self.simplifier.f[block].insts[position];
+            if self.simplifier.f[value].op == Op::Phi {
+                self.visit_phi(value, &mut phis);
+            } else {
+                self.visit_inst(value);
+            }
+        }
+        self.simplifier.leave();
+        self.visited[block.index()] = true;
+        if let Some(target) = self.simplifier.known_successor(self.simplifier.f.terminator(block)) {
+            self.simplifier.f.fold_to_jump(block, target);
+            self.removed_edges = true;
+        }
+    }
+
+    fn visit_phi(&mut self, phi: Value, earlier: &mut Vec<Value>) {
+        let f = &mut *self.simplifier.f;
+        f.resolve_operands(phi);
+        let is_ready = |value: &Value| f[*value].op.is_floating() || self.visited[f[*value].block.index()];
+        let twin =
+            || earlier.iter().rev().take(PHI_WINDOW).copied().find(|&other| f[other].args == f[phi].args);
+        match f.sole_operand(phi).filter(is_ready).or_else(twin) {
+            Some(same) => self.simplifier.replace(phi, same),
+            None => {
+                self.simplifier.keep_phi(phi);
+                earlier.push(phi);
+            }
+        }
+    }
+
+    fn visit_inst(&mut self, value: Value) {
+        let better =
+            self.simplifier.visit(value).or_else(|| self.loads.as_mut()?.visit(&mut self.simplifier, value));
+        match better {
+            Some(better) => self.simplifier.replace(value, better),
+            None if self.simplifier.f[value].op.is_gone() => {}
+            None => self.simplifier.keep(value),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Rules for floating point. Each gives the very same number for every input; nothing is reassociated.
+
+use super::Expr::*;
+use super::Simplifier;
+use crate::ir::Op::*;
+use crate::ir::{FloatCond, Inst, Op, Type, Value};
+
+impl Simplifier<'_> {
+    pub(super) fn float_unary(&mut self, op: Op, ty: Type, a: Value) -> Option<Value> {
+        Some(match (op, self.view(a)) {
+            (FNeg, Unary(FNeg, x)) => x,
+            (FAbs, Unary(FNeg | FAbs, x)) => self.unary(FAbs, x),
+            (FConvert, Unary(FConvert, x)) if self.f.ty(x) < self.f.ty(a) => self.convert(FConvert, ty, x),
+            (FConvert, _) if (self.f.ty(a), ty) == (Type::F64, Type::F32) => self.narrow_arithmetic(a)?,
+            (UIntToFloat, _) if self.bounds(a).is_non_negative() => self.convert(SIntToFloat, ty, a),
+            _ => return None,
+        })
+    }
+
+    /// A double has more than twice a float's digits, so one basic operation on floats rounds the same
+    /// whether or not it goes by way of double (Figueroa, 1995).
+    fn narrow_arithmetic(&mut self, wide: Value) -> Option<Value> {
+        let inst = self.f[wide].clone();
+        if !matches!(inst.op, FAdd | FSub | FMul | FDiv | FSqrt | FNeg | FAbs) || !self.is_single_use(wide) {
+            return None;
+        }
+        let args: Vec<Value> = inst.args.iter().map(|&arg| self.as_single(arg)).collect::<Option<_>>()?;
+        Some(self.build(Inst::new(inst.op, Type::F32, &args)))
+    }
+
+    /// The float that is exactly this double.
+    fn as_single(&mut self, double: Value) -> Option<Value> {
+        match self.view(double) {
+            Unary(FConvert, x) if self.f.ty(x) == Type::F32 => Some(x),
+            Number(bits) => {
+                let number = f64::from_bits(bits as u64);
+                (f64::from(number as f32) == number)
+                    .then(|| self.int(Type::F32, (number as f32).to_bits().into()))
+            }
+            _ => None,
+        }
+    }
+
+    fn as_number(&self, value: Value) -> Option<f64> {
+        let bits = self.f.as_const(value)?;
+        Some(if self.f.ty(value) == Type::F32 {
+            f32::from_bits(bits as u32).into()
+        } else {
+            f64::from_bits(bits as u64)
+        })
+    }
+
+    pub(super) fn float_binary(&mut self, op: Op, a: Value, b: Value) -> Option<Value> {
+        Some(match (op, self.view(b), self.as_number(b)) {
+            (FMul | FDiv, _, Some(1.0)) | (FSub, Number(0), _) => a,
+            (FMul, _, Some(2.0)) => self.binary(FAdd, a, a),
+            (FDiv, _, Some(divisor)) if is_moderate_power_of_two(divisor) => {
+                let reciprocal = self.int(Type::F64, divisor.recip().to_bits() as i64);
+                let reciprocal = self.convert(FConvert, self.f.ty(a), reciprocal);
+                self.binary(FMul, a, reciprocal)
+            }
+            (FAdd, Unary(FNeg, y), _) => self.binary(FSub, a, y),
+            (FSub, Unary(FNeg, y), _) => self.binary(FAdd, a, y),
+            _ => return None,
+        })
+    }
+
+    pub(super) fn float_compare(&mut self, cond: FloatCond, a: Value, b: Value) -> Option<Value> {
+        let (cond, a, b) = match (cond, self.view(a)) {
+            _ if self.is_const(a) && !self.is_const(b) => (cond.swapped(), b, a),
+            (FloatCond::Eq, _) if a == b => (FloatCond::Ordered, a, b),
+            (FloatCond::Ne, _) if a == b => (FloatCond::Unordered, a, b),
+            (_, Unary(FConvert, _)) if self.f.ty(a) == Type::F64 => {
+                (cond, self.as_single(a)?, self.as_single(b)?)
+            }
+            _ => return None,
+        };
+        Some(self.build(Inst::new(FCmp(cond), Type::Pred, &[a, b])))
+    }
+}
+
+/// Whether the reciprocal is exact, in either format.
+fn is_moderate_power_of_two(number: f64) -> bool {
+    number.to_bits() << 12 == 0 && (1e-30..1e30).contains(&number.abs())
+}
