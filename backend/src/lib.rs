@@ -10,13 +10,15 @@ mod layout;
 pub mod mir;
 mod options;
 mod pipeline;
+mod schedule;
+mod st231;
 mod switches;
 mod target;
 
 use std::fmt;
 
-pub use options::{Features, Options, Position, StackProtector};
-use psicc_middle::ir::{Loc, Module};
+pub use options::{Cpu, Features, Options, Position, StackProtector};
+use psicc_middle::ir::{self, Loc, Module};
 
 /// How far to take a module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +61,9 @@ impl std::error::Error for Error {}
 /// Compiles a module whose functions are tidy, on the threads of the current `rayon` pool. The result
 /// does not depend on how many there are.
 pub fn compile(module: Module, options: &Options, goal: Goal) -> Result<Artifact, Error> {
+    if module.target == ir::Target::St231 {
+        return st231::compile(module, options, goal);
+    }
     let message = format!("there is no back end for {:?}", module.target);
-    let _ = (options, goal);
     Err(Error { function: String::new(), loc: Loc::NONE, message, is_internal: true })
 }

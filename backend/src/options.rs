@@ -26,6 +26,14 @@ pub enum StackProtector {
     All,
 }
 
+/// A member of the ST231's family.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cpu {
+    St231,
+    /// With guarded loads and stores, and 64-bit ones.
+    St231x,
+}
+
 bitflags! {
     /// The x86-64 instructions beyond the baseline that selection may use.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,6 +73,10 @@ pub struct Options {
     /// The code is declared fit to run with a shadow stack.
     pub protect_returns: bool,
     pub features: Features,
+    /// Which ST231 the code is for, if that is the target.
+    pub cpu: Cpu,
+    /// Instructions are scheduled, on a target that issues them in order.
+    pub schedule_insns: bool,
     /// Statistics, dumps and verification, as in the optimiser.
     pub inspection: Inspection,
 }
@@ -92,6 +104,8 @@ impl Options {
             protect_branches: false,
             protect_returns: false,
             features: Features::empty(),
+            cpu: Cpu::St231,
+            schedule_insns: level > 0,
             inspection: Inspection::default(),
         }
     }
@@ -122,6 +136,7 @@ impl Options {
             ("-f", "stack-protector-all") if on => self.stack_protector = StackProtector::All,
             ("-f", "stack-clash-protection") => self.stack_clash_protection = on,
             ("-f", "cf-protection") => (self.protect_branches, self.protect_returns) = (on, on),
+            ("-f", "schedule-insns") => self.schedule_insns = on,
             ("-m", "red-zone") => self.red_zone = on,
             ("-m", "popcnt") => self.features.set(Features::POPCNT, on),
             ("-m", "lzcnt") => self.features.set(Features::LZCNT, on),
@@ -152,6 +167,7 @@ impl Options {
                 ];
                 (self.protect_branches, self.protect_returns) = choose(name, value, &kinds)?;
             }
+            "-mcpu" => self.cpu = choose(name, value, &[("st231", Cpu::St231), ("st231x", Cpu::St231x)])?,
             "-mcmodel" => choose(name, value, &[("small", ())])?,
             "-masm" => choose(name, value, &[("att", ())])?,
             "-march" if value == "native" => self.features = Features::of_this_machine(),

@@ -62,8 +62,8 @@ fn each_function<R: Send>(
 }
 
 fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function, T::Tables), Error> {
-    let (mut function, tables) = in_pass("select", || target.select(context))?;
-    in_pass("schedule", || target.schedule(&mut function, &tables, context));
+    let (mut function, mut tables) = in_pass("select", || target.select(context))?;
+    in_pass("schedule", || target.schedule(&mut function, &mut tables, context));
     Ok((function, tables))
 }
 

@@ -37,7 +37,7 @@ pub(crate) trait Target: mir::Machine {
     fn select(&self, context: &Context) -> Result<(mir::Function, Self::Tables), Error>;
 
     /// Orders each block's instructions, while they are still in SSA form.
-    fn schedule(&self, _function: &mut mir::Function, _tables: &Self::Tables, _context: &Context) {}
+    fn schedule(&self, _function: &mut mir::Function, _tables: &mut Self::Tables, _context: &Context) {}
 
     /// Lays out the frame and the blocks of the allocated function, and encodes or prints it.
     fn finish(

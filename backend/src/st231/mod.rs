@@ -1,0 +1,159 @@
+//! The ST231: a VLIW that issues four operations a cycle, has 64 general and 8 branch registers, and
+//! leaves floating point and division to software.
+//!
+//! [`select`] makes machine IR, which is scheduled and allocated by the passes that all targets share.
+//! Then [`frame`] and [`expand`] replace all that is not an operation of the machine, [`branches`] lays
+//! out the blocks, the scheduler forms bundles, and [`bundle`] gives each syllable its address, for
+//! [`encode`] or [`text`].
+
+mod branches;
+mod bundle;
+mod encode;
+mod expand;
+mod frame;
+mod isa;
+mod registers;
+mod select;
+mod tables;
+mod text;
+mod timing;
+
+use psicc_middle::ir::Module;
+
+use self::frame::Frame;
+use self::registers::Registers;
+use self::select::Selected;
+use self::tables::{FrameNeeds, Links, Tables};
+use self::timing::Timing;
+use crate::emit::{Body, CompiledFunction, Format};
+use crate::mir::{self, Loc, Machine, Opcode, PReg, RegClass, RegSet};
+use crate::options::Cpu;
+use crate::target::{Context, Target};
+use crate::{Artifact, Error, Goal, Options, pipeline, schedule};
+
+const STACK_ALIGN: u32 = 8;
+/// The bytes at the top of the stack that a caller leaves for its callee.
+const SCRATCH_AREA: u32 = 16;
+/// Two syllables, so that linking keeps odd addresses odd.
+const CODE_ALIGN: u32 = 8;
+
+/// What the st231x adds.
+#[derive(Clone, Copy)]
+struct Features {
+    /// Loads and stores that a branch register can turn off.
+    guards: bool,
+    /// Loads and stores of 64 bits.
+    pairs: bool,
+}
+
+pub(crate) fn compile(module: Module, options: &Options, goal: Goal) -> Result<Artifact, Error> {
+    if module.assembly.iter().any(|text| !text.trim().is_empty()) {
+        let message = "assembly at file scope is not supported on the ST231".into();
+        return Err(Error { function: String::new(), loc: Loc::NONE, message, is_internal: false });
+    }
+    pipeline::compile(&St231::new(options), Module { assembly: Vec::new(), ..module }, options, goal)
+}
+
+struct St231 {
+    registers: Registers,
+    features: Features,
+    format: Format,
+}
+
+impl St231 {
+    fn new(options: &Options) -> St231 {
+        const EM_ST200: u16 = 100;
+        const EMBEDDED_ABI: u32 = 2;
+        let (core, is_extended) = match options.cpu {
+            Cpu::St231 => (0x03, false),
+            Cpu::St231x => (0x83, true),
+        };
+        St231 {
+            registers: Registers::new(),
+            features: Features { guards: is_extended, pairs: false },
+            format: Format {
+                machine: EM_ST200,
+                flags: core << 8 | EMBEDDED_ABI,
+                pointer_bytes: 4,
+                absolute: encode::R_LX_32,
+                relative: encode::R_LX_32_PCREL,
+                code_padding: 0,
+                unwind: None,
+            },
+        }
+    }
+
+    /// How many values scheduling may keep live. Saving a register costs more than scheduling gains from
+    /// it, and the operations of a bundle, taken one by one, need a few more than the bundle does.
+    fn pressure_limits(&self) -> schedule::Limits {
+        RegClass::ALL.map(|class| {
+            let order = self.allocation_order(class).iter();
+            let free = order.filter(|&&register| !self.callee_saved().contains(register)).count();
+            free.saturating_sub(if class == RegClass::Branch { 1 } else { 2 })
+        })
+    }
+}
+
+impl Machine for St231 {
+    fn allocation_order(&self, class: RegClass) -> &[PReg] {
+        self.registers.allocation_order(class)
+    }
+
+    fn callee_saved(&self) -> RegSet {
+        registers::CALLEE_SAVED
+    }
+
+    fn register_name(&self, register: PReg) -> String {
+        registers::name(register)
+    }
+
+    fn opcode_name(&self, opcode: Opcode) -> &str {
+        isa::Op::from_opcode(opcode).map_or("?", |op| op.info().name)
+    }
+}
+
+impl Target for St231 {
+    type Tables = (Tables, FrameNeeds);
+
+    fn format(&self) -> &Format {
+        &self.format
+    }
+
+    fn select(&self, context: &Context) -> Result<(mir::Function, Self::Tables), Error> {
+        let Selected { func, tables, frame } = select::select(context, self.features).map_err(|lack| {
+            context.error(lack.loc, format!("{} is not supported on the ST231", lack.what))
+        })?;
+        Ok((func, (tables, frame)))
+    }
+
+    fn schedule(&self, func: &mut mir::Function, (tables, _): &mut Self::Tables, context: &Context) {
+        if context.options.schedule_insns {
+            schedule::before_allocation(func, &Timing::new(tables, context), self.pressure_limits());
+        }
+    }
+
+    fn finish(
+        &self,
+        mut func: mir::Function,
+        (mut tables, needs): Self::Tables,
+        context: &Context,
+    ) -> Result<CompiledFunction, Error> {
+        let frame = Frame::lay_out(&func, &needs).ok_or_else(|| {
+            context.error(Loc::NONE, "its local objects do not fit the ST231's address space")
+        })?;
+        expand::expand(&mut func, &frame, &mut tables);
+        let order = branches::lay_out(&mut func, context.options);
+        let timing = Timing::new(&mut tables, context);
+        let bundles = match context.options.schedule_insns {
+            true => schedule::after_allocation(&mut func, &timing),
+            false => schedule::pack(&func, &timing),
+        };
+        let listing = bundle::place(&func, &order, &bundles, context.function);
+        let links = Links::new(&tables, &func, context.function.symbol);
+        let body = match context.wants_text {
+            true => Body::Text(text::print(&listing, &links, context)),
+            false => Body::Code(encode::encode(&listing, &links)),
+        };
+        Ok(CompiledFunction { symbol: context.function.symbol, align: CODE_ALIGN, body, pool: links.pool })
+    }
+}

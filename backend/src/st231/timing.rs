@@ -1,0 +1,142 @@
+//! The ST231 as the scheduler sees it: resources, distances and what is known of memory.
+//!
+//! The machine interlocks, so distances decide speed and never meaning. Multiplies and extended
+//! operations need an odd address, of which any four syllables have two. A transfer of control comes
+//! first and may be on one of them, so it counts as needing one too. Any bundle that fits these counts
+//! can then be placed at any address.
+
+use psicc_middle::analysis::Aliases;
+use psicc_middle::ir;
+
+use super::isa::{DISMISSIBLE, Format, Op, Operation, Unit};
+use super::registers::LINK;
+use super::tables::{Reference, Region, Tables};
+use crate::mir::{Anchor, Inst, InstFlags, Opcode, Operand, Place};
+use crate::schedule::{Behaviour, Model, Resources};
+use crate::target::Context;
+
+/// From a load or a multiply to a use.
+const LONG_LATENCY: u32 = 3;
+/// How much earlier than an ordinary operand a branch needs its condition.
+const CONDITION_LEAD: u32 = 2;
+/// From an ordinary write of the link register to a jump through it, and from a load.
+const LINK_DISTANCE: u32 = 3;
+const LOADED_LINK_DISTANCE: u32 = 4;
+
+const fn resources(syllables: u8, odd_addresses: u8, accesses: u8, transfers: u8) -> Resources {
+    Resources([syllables, odd_addresses, accesses, transfers])
+}
+
+pub(super) struct Timing<'a> {
+    tables: &'a mut Tables,
+    function: &'a ir::Function,
+    aliases: Option<Aliases<'a>>,
+}
+
+impl<'a> Timing<'a> {
+    pub(super) fn new(tables: &'a mut Tables, context: &Context<'a>) -> Timing<'a> {
+        let aliases =
+            context.options.schedule_insns.then(|| Aliases::compute(context.function, context.symbols));
+        Timing { tables, function: context.function, aliases }
+    }
+
+    fn may_overlap(&self, a: &Reference, b: &Reference) -> bool {
+        let same_turn = a.is_ahead == b.is_ahead;
+        match (a.region, b.region) {
+            (Region::Volatile, Region::Volatile) => return true,
+            (Region::Constant, _) | (_, Region::Constant) => return false,
+            (Region::Private, Region::Private) => {}
+            (Region::Private, _) | (_, Region::Private) => return false,
+            _ => {}
+        }
+        if a.base == b.base && a.offset.anchor == b.offset.anchor {
+            let gap = b.offset.offset.wrapping_sub(a.offset.offset);
+            return (gap as u32) < a.size || (gap.wrapping_neg() as u32) < b.size;
+        }
+        match (a.region, b.region, &self.aliases) {
+            (Region::Program(a), Region::Program(b), Some(aliases)) => {
+                let is_read_only = |location| aliases.is_read_only(self.function, location);
+                let may_meet = if same_turn { Aliases::may_alias } else { Aliases::may_share_object };
+                may_meet(aliases, self.function, &a, &b) && !is_read_only(&a) && !is_read_only(&b)
+            }
+            _ => true,
+        }
+    }
+}
+
+fn unit(inst: &Inst) -> Unit {
+    inst.op().map_or(Unit::Nothing, |op| op.info().unit)
+}
+
+fn is_load(inst: &Inst) -> bool {
+    inst.op().is_some_and(|op| op.info().format == Format::Load)
+}
+
+impl Model for Timing<'_> {
+    fn capacity(&self) -> Resources {
+        resources(4, 2, 1, 1)
+    }
+
+    fn demand(&self, inst: &Inst) -> Resources {
+        let long = u8::from(inst.is_long());
+        match unit(inst) {
+            Unit::Alu => resources(1 + long, long, 0, 0),
+            Unit::Multiplier => resources(1 + long, 1, 0, 0),
+            Unit::Memory => resources(1 + long, long, 1, 0),
+            Unit::Control => resources(1, 1, 0, 1),
+            Unit::Nothing => Resources::NONE,
+        }
+    }
+
+    fn behaviour(&self, inst: &Inst) -> Behaviour {
+        let Some(op) = inst.op() else { return Behaviour::Barrier };
+        match op.info().format {
+            Format::Load if matches!(self.tables.reference(inst).region, Region::Volatile) => {
+                Behaviour::Writes
+            }
+            Format::Load if inst.flags.contains(InstFlags::GUARDED) => Behaviour::ReadsInPlace,
+            Format::Load => Behaviour::Reads,
+            Format::Store => Behaviour::Writes,
+            Format::Branch | Format::Jump | Format::Bare | Format::Pseudo => Behaviour::Barrier,
+            _ => Behaviour::Computes,
+        }
+    }
+
+    fn latency(&self, producer: &Inst) -> u32 {
+        match unit(producer) {
+            Unit::Multiplier => LONG_LATENCY,
+            _ if is_load(producer) => LONG_LATENCY,
+            _ => (producer.opcode != Opcode::ENTRY).into(),
+        }
+    }
+
+    fn distance(&self, producer: &Inst, consumer: &Inst, operand: &Operand) -> u32 {
+        let latency = self.latency(producer);
+        let is_target = operand.place() == Some(Place::Reg(LINK)) && consumer.payload.anchor == Anchor::None;
+        match consumer.op() {
+            Some(Op::Br | Op::Brf) => latency + CONDITION_LEAD,
+            Some(Op::Call | Op::Goto) if is_target && is_load(producer) => LOADED_LINK_DISTANCE,
+            Some(Op::Call | Op::Goto) if is_target && !producer.is_call() => LINK_DISTANCE,
+            // Arguments and results are read by the code that control goes to.
+            Some(Op::Call | Op::Goto | Op::Leave | Op::CallIndirect) => 0,
+            Some(Op::GotoTable) => latency + LOADED_LINK_DISTANCE,
+            // A guarded load does not read the value that it may leave in place.
+            Some(op)
+                if is_load(consumer) && !std::ptr::eq(operand, &consumer.operands[op.data_registers()]) =>
+            {
+                1
+            }
+            _ => latency,
+        }
+    }
+
+    fn may_conflict(&self, first: &Inst, second: &Inst) -> bool {
+        self.may_overlap(self.tables.reference(first), self.tables.reference(second))
+    }
+
+    fn speculate(&self, inst: &mut Inst) {
+        if is_load(inst) && !matches!(self.tables.reference(inst).region, Region::Private) {
+            inst.payload.condition |= DISMISSIBLE;
+        }
+    }
+}
