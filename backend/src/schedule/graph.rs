@@ -4,12 +4,13 @@
 //! registers are also what keeps a value from sinking below an exit that needs it, and what keeps a write
 //! from rising above an exit that needs the old value.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::liveness::Name;
 use super::traces::Trace;
 use super::{Behaviour, Model, Resources};
+use crate::mir::VReg;
 
 /// Memory accesses are compared in pairs, so a longer run without a barrier is given one.
 const WINDOW: usize = 800;
@@ -49,6 +50,9 @@ struct Builder<'a, M> {
     model: &'a M,
     nodes: Vec<Node>,
     registers: FxHashMap<Name, History>,
+    /// For a value that rotation computes a turn ahead, the one of this turn. It waits for that one to be
+    /// read, so that the two can share a register.
+    replaces: FxHashMap<Name, Name>,
     /// The accesses since the last barrier.
     reads: Vec<usize>,
     writes: Vec<usize>,
@@ -59,12 +63,14 @@ struct Builder<'a, M> {
 }
 
 impl Graph {
-    pub(super) fn build(trace: &Trace, model: &impl Model) -> Graph {
+    pub(super) fn build(trace: &Trace, model: &impl Model, rotated: &FxHashSet<VReg>) -> Graph {
+        let carried = trace.carried.iter().filter(|(current, _)| rotated.contains(current));
         let mut builder = Builder {
             trace,
             model,
             nodes: Vec::with_capacity(trace.insts.len()),
             registers: FxHashMap::default(),
+            replaces: carried.map(|&(current, next)| (next.into(), current.into())).collect(),
             reads: Vec::new(),
             writes: Vec::new(),
             anchored: Vec::new(),
@@ -138,6 +144,10 @@ impl<M: Model> Builder<'_, M> {
             }
         }
         for name in inst.defs().map(Name::of) {
+            let replaced = self.replaces.get(&name).and_then(|current| self.registers.get(current));
+            let readers = replaced.map(|history| history.readers.clone()).unwrap_or_default();
+            readers.into_iter().filter(|&reader| reader != node).for_each(|reader| self.order(reader, node));
+
             let history = self.registers.insert(name, History { writer: Some(node), ..History::default() });
             // A call's results are written long after its bundle, and it follows all else as it is.
             let Some(History { writer, readers }) = history.filter(|_| !(is_barrier && inst.is_call()))

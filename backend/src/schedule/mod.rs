@@ -16,9 +16,11 @@ mod liveness;
 mod model;
 mod pack;
 mod pressure;
+mod rotation;
 mod traces;
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashSet;
 
 pub(crate) use self::edge_code::hoist_edge_code;
 use self::graph::Graph;
@@ -27,32 +29,56 @@ pub(crate) use self::model::{Behaviour, Model, Resources};
 pub(crate) use self::pack::pack;
 pub(crate) use self::pressure::Limits;
 use self::pressure::Pressure;
-use self::traces::Trace;
-use crate::mir::{Block, Function};
+use self::traces::{Issue, Trace};
+use crate::mir::{Block, Function, VReg};
 
 /// For each instruction of each block, a number that it shares with the rest of its bundle.
 pub(crate) type Bundles = SecondaryMap<Block, Vec<u32>>;
 
 /// Orders a function in SSA form, without letting more than `limits` values be live where it can help it.
-pub(crate) fn before_allocation(func: &mut Function, model: &impl Model, limits: Limits) {
-    schedule(func, model, Some(limits));
+/// If `pipelines`, loops may grow by starting each turn during the one before.
+pub(crate) fn before_allocation(func: &mut Function, model: &mut impl Model, limits: Limits, pipelines: bool) {
+    let mut scheduler = Scheduler::new(func, model, Some(limits));
+    let traces = traces::select(func);
+    for blocks in traces.iter().filter(|_| pipelines) {
+        rotation::pipeline(func, blocks, &mut scheduler);
+    }
+    scheduler.run(func, &traces);
 }
 
 /// Orders and bundles a function whose operands are all registers.
-pub(crate) fn after_allocation(func: &mut Function, model: &impl Model) -> Bundles {
-    schedule(func, model, None)
+pub(crate) fn after_allocation(func: &mut Function, model: &mut impl Model) -> Bundles {
+    let traces = traces::select(func);
+    Scheduler::new(func, model, None).run(func, &traces)
 }
 
-/// Moving code within a trace changes what is live only inside it, so one analysis serves all traces.
-fn schedule(func: &mut Function, model: &impl Model, limits: Option<Limits>) -> Bundles {
-    let liveness = Liveness::compute(func);
-    let mut bundles = Bundles::new();
-    for blocks in traces::select(func) {
-        let trace = Trace::take(func, &blocks, &liveness);
-        let graph = Graph::build(&trace, model);
-        let pressure = limits.map(|limits| Pressure::new(func, &trace, limits));
-        let order = list::schedule(&trace, &graph, pressure);
-        trace.put_back(func, &order, model, &mut bundles);
+struct Scheduler<'m, M> {
+    model: &'m mut M,
+    /// Moving code within a trace changes what is live only inside it, so one analysis serves all traces.
+    liveness: Liveness,
+    limits: Option<Limits>,
+    /// The φs that rotation made.
+    rotated: FxHashSet<VReg>,
+}
+
+impl<'m, M: Model> Scheduler<'m, M> {
+    fn new(func: &Function, model: &'m mut M, limits: Option<Limits>) -> Scheduler<'m, M> {
+        Scheduler { model, liveness: Liveness::compute(func), limits, rotated: FxHashSet::default() }
     }
-    bundles
+
+    fn order(&self, func: &Function, trace: &Trace) -> (Graph, Vec<Issue>) {
+        let graph = Graph::build(trace, self.model, &self.rotated);
+        let order = list::schedule(trace, &graph, self.limits.map(|limits| Pressure::new(func, trace, limits)));
+        (graph, order)
+    }
+
+    fn run(&self, func: &mut Function, traces: &[Vec<Block>]) -> Bundles {
+        let mut bundles = Bundles::new();
+        for blocks in traces {
+            let trace = Trace::copy(func, blocks, &self.liveness);
+            let (_, order) = self.order(func, &trace);
+            trace.put_back(func, &order, self.model, &mut bundles);
+        }
+        bundles
+    }
 }

@@ -59,4 +59,8 @@ pub(crate) trait Model {
 
     /// Prepares an instruction to run where the program would not have run it.
     fn speculate(&self, inst: &mut Inst);
+
+    /// Prepares the copy of an instruction, its operands renamed, to run during the turn of its loop
+    /// before its own, or before the loop.
+    fn advance(&mut self, inst: &mut Inst);
 }

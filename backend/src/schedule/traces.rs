@@ -1,4 +1,4 @@
-//! The choice of traces, and the moving of their instructions out of the function and back.
+//! The choice of traces, and the copying of their instructions out of the function and back.
 //!
 //! Every block is in one trace. Each block of a trace but the first has the one before it as its only
 //! predecessor, so code moves up and down a trace without any copy of it being needed elsewhere.
@@ -8,7 +8,7 @@ use psicc_middle::analysis::reverse_post_order;
 
 use super::liveness::{Liveness, Name};
 use super::{Bundles, Model};
-use crate::mir::{Block, Function, Inst};
+use crate::mir::{Block, Function, Inst, VReg};
 
 /// Priorities take time in proportion to a trace's exits.
 const MOST_BLOCKS: usize = 24;
@@ -58,6 +58,8 @@ pub(super) struct Trace {
     pub(super) insts: Vec<Inst>,
     pub(super) exits: Vec<Exit>,
     pub(super) live_in: Vec<Name>,
+    /// If the trace is a loop, each φ of its header and the value that it takes for the next turn.
+    pub(super) carried: Vec<(VReg, VReg)>,
 }
 
 /// An instruction of a trace, by its index, and the cycle in which it issues.
@@ -68,14 +70,16 @@ pub(super) struct Issue {
 }
 
 impl Trace {
-    /// Takes the instructions out of these blocks.
-    pub(super) fn take(func: &mut Function, blocks: &[Block], liveness: &Liveness) -> Trace {
+    pub(super) fn copy(func: &Function, blocks: &[Block], liveness: &Liveness) -> Trace {
         let live_in = liveness.at_top(func, blocks[0]).collect();
-        let mut trace = Trace { insts: Vec::new(), exits: Vec::new(), live_in };
+        let head = &func.blocks[blocks[0]];
+        let back_edge = head.preds.iter().position(|pred| blocks.last() == Some(pred));
+        let carried = head.phis.iter().filter_map(|phi| Some((phi.result, phi.args[back_edge?]))).collect();
+        let mut trace = Trace { insts: Vec::new(), exits: Vec::new(), live_in, carried };
         let mut reach = 1.0;
         for (position, &block) in blocks.iter().enumerate() {
-            trace.insts.append(&mut func.blocks[block].insts);
             let data = &func.blocks[block];
+            trace.insts.extend_from_slice(&data.insts);
             let (mut live, mut onward) = (Vec::new(), 0.0);
             for (succ, probability) in data.succs.iter().zip(&data.probabilities) {
                 match blocks.get(position + 1) == Some(succ) {
@@ -107,7 +111,7 @@ impl Trace {
         self.insts[node].uses().map(Name::of).chain(leaving)
     }
 
-    /// Gives the blocks their instructions back, in this order.
+    /// Replaces the instructions of the blocks by the trace's, in this order.
     pub(super) fn put_back(
         self,
         func: &mut Function,
@@ -116,6 +120,7 @@ impl Trace {
         bundles: &mut Bundles,
     ) {
         let mut insts: Vec<Option<Inst>> = self.insts.into_iter().map(Some).collect();
+        self.exits.iter().for_each(|exit| func.blocks[exit.block].insts.clear());
         let mut exits = self.exits.iter().peekable();
         for &Issue { node, cycle } in order {
             let mut inst = insts[node].take().expect("an instruction issues once");

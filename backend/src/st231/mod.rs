@@ -128,7 +128,8 @@ impl Target for St231 {
 
     fn schedule(&self, func: &mut mir::Function, (tables, _): &mut Self::Tables, context: &Context) {
         if context.options.schedule_insns {
-            schedule::before_allocation(func, &Timing::new(tables, context), self.pressure_limits());
+            let pipelines = context.options.level > 1 && !context.options.for_size;
+            schedule::before_allocation(func, &mut Timing::new(tables, context), self.pressure_limits(), pipelines);
         }
     }
 
@@ -143,9 +144,9 @@ impl Target for St231 {
         })?;
         expand::expand(&mut func, &frame, &mut tables);
         let order = branches::lay_out(&mut func, context.options);
-        let timing = Timing::new(&mut tables, context);
+        let mut timing = Timing::new(&mut tables, context);
         let bundles = match context.options.schedule_insns {
-            true => schedule::after_allocation(&mut func, &timing),
+            true => schedule::after_allocation(&mut func, &mut timing),
             false => schedule::pack(&func, &timing),
         };
         let listing = bundle::place(&func, &order, &bundles, context.function);

@@ -139,4 +139,13 @@ impl Model for Timing<'_> {
             inst.payload.condition |= DISMISSIBLE;
         }
     }
+
+    fn advance(&mut self, inst: &mut Inst) {
+        self.speculate(inst);
+        if is_load(inst) {
+            let base = inst.uses().next().map(|base| base.vreg);
+            let reference = Reference { base, is_ahead: true, ..*self.tables.reference(inst) };
+            self.tables.describe(inst, reference);
+        }
+    }
 }

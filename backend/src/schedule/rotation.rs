@@ -1,0 +1,155 @@
+//! Software pipelining by rotation (Chao, LaPaugh and Sha, "Rotation scheduling", 1993).
+//!
+//! A loop's first cycles wait for loads and its last ones have little to do. So the instructions that
+//! issue first are moved up across the header, into the end of each of its predecessors: the previous
+//! turn then begins this one while it finishes its own work. The loop is scheduled again, rotated again,
+//! and so on, and the best of these loops is kept.
+//!
+//! In SSA form a rotation is simple. Each copy reads the φ operands of its own edge, and the result
+//! becomes a φ. Only what may be speculated moves, so the last turn needs no epilogue: it computes a
+//! little that nothing reads.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::Graph;
+use super::liveness::Name;
+use super::traces::{Issue, Trace};
+use super::{Behaviour, Model, Scheduler};
+use crate::mir::{Block, BlockData, Constraint, Function, Inst, InstFlags, Phi, VReg};
+
+const MOST_ROTATIONS: usize = 8;
+/// The search ends after so many rotations in a row that gain nothing.
+const PATIENCE: usize = 3;
+const MOST_INSTRUCTIONS: usize = 300;
+/// A loop whose trace comes back to its header less often than this gains too little.
+const LEAST_REPEAT_PROBABILITY: f32 = 0.3;
+/// The cycles a turn that a rotation has to save, for the registers and the code that it takes.
+const LEAST_GAIN: f32 = 0.4;
+
+/// Pipelines the trace `blocks` if it is a loop that gains by it.
+pub(super) fn pipeline<M: Model>(func: &mut Function, blocks: &[Block], scheduler: &mut Scheduler<M>) {
+    if !is_candidate(func, blocks) {
+        return;
+    }
+    let touched: Vec<Block> = blocks.iter().chain(&func.blocks[blocks[0]].preds).copied().collect();
+    let mut best: Option<(f32, Vec<BlockData>)> = None;
+    let mut failures = 0;
+    for _ in 0..=MOST_ROTATIONS {
+        let trace = Trace::copy(func, blocks, &scheduler.liveness);
+        let (graph, order) = scheduler.order(func, &trace);
+        let cost = cycles_per_turn(func, &trace, &graph, &order);
+        if best.as_ref().is_none_or(|(least, _)| cost + LEAST_GAIN <= *least) {
+            best = Some((cost, touched.iter().map(|&block| func.blocks[block].clone()).collect()));
+            failures = 0;
+        } else {
+            failures += 1;
+        }
+        let stage = first_stage(&trace, &graph, &order, scheduler.model);
+        if stage.is_empty() || failures == PATIENCE {
+            break;
+        }
+        rotate(func, blocks, &trace, &stage, scheduler);
+        remove_unused_phis(func, &Trace::copy(func, blocks, &scheduler.liveness));
+    }
+    for (block, data) in touched.into_iter().zip(best.into_iter().flat_map(|best| best.1)) {
+        func.blocks[block] = data;
+    }
+}
+
+fn is_candidate(func: &Function, blocks: &[Block]) -> bool {
+    let (header, latch) = (&func.blocks[blocks[0]], blocks[blocks.len() - 1]);
+    let insts = || blocks.iter().flat_map(|&block| &func.blocks[block].insts);
+    let back_edge = func.blocks[latch].succs.iter().position(|&succ| succ == blocks[0]);
+    back_edge.is_some_and(|edge| func.edge_frequency(latch, edge) >= LEAST_REPEAT_PROBABILITY * header.frequency)
+        && header.preds.len() <= 3
+        && insts().count() <= MOST_INSTRUCTIONS
+        && !insts().any(Inst::is_call)
+}
+
+/// The cycles that the trace takes on average, with an allowance for the copies that its φs will need and
+/// for results that are not ready when the next turn begins.
+fn cycles_per_turn(func: &Function, trace: &Trace, graph: &Graph, order: &[Issue]) -> f32 {
+    const COPY: f32 = 0.3;
+    const LATE_RESULT: f32 = 0.5;
+    let (mut defined, mut last_read) = (FxHashMap::default(), FxHashMap::default());
+    let mut cycles = 0.0;
+    for &Issue { node, cycle } in order {
+        last_read.extend(trace.reads(node).map(|name| (name, cycle + u32::from(trace.exit_at(node).is_some()))));
+        defined.extend(trace.insts[node].defs().map(|def| (def.vreg, (cycle, graph.nodes[node].latency))));
+        cycles += trace.exit_at(node).map_or(0.0, |exit| exit.probability * cycle as f32);
+    }
+    let end = order[order.len() - 1].cycle;
+    let mut delay: f32 = 0.0;
+    for &(current, next) in &trace.carried {
+        let needs_copy = match defined.get(&next) {
+            Some(&(cycle, _)) => last_read.get(&Name::from(current)).is_some_and(|&read| read > cycle),
+            None => current != next && func.blocks[trace.exits[0].block].phis.iter().any(|phi| phi.result == next),
+        };
+        cycles += if needs_copy { COPY } else { 0.0 };
+        let ready = defined.get(&next).map_or(0, |(cycle, latency)| cycle + latency);
+        delay = delay.max(match needs_copy {
+            true => ready.saturating_sub(end) as f32,
+            false => LATE_RESULT * ready.saturating_sub(end + 2) as f32,
+        });
+    }
+    cycles + delay
+}
+
+/// The nodes to rotate, in their order in the trace: those of the first cycles, until the first result of
+/// a load or the like can be used, that depend on nothing that has to stay.
+fn first_stage(trace: &Trace, graph: &Graph, order: &[Issue], model: &impl Model) -> Vec<usize> {
+    let mut stays = vec![false; trace.insts.len()];
+    let first = order.iter().take_while(|issue| issue.cycle == 0);
+    let length = first.map(|issue| graph.nodes[issue.node].latency).max().unwrap_or(0).max(1);
+    order.iter().for_each(|issue| stays[issue.node] = issue.cycle >= length);
+    for (node, inst) in trace.insts.iter().enumerate() {
+        stays[node] |= !matches!(model.behaviour(inst), Behaviour::Computes | Behaviour::Reads)
+            || !inst.flags.contains(InstFlags::PURE)
+            || inst.is_remat()
+            || inst.operands.iter().any(|operand| operand.constraint != Constraint::Any)
+            // To step a counter a turn ahead would only leave its φ with a copy to make.
+            || trace.carried.iter().any(|&(current, next)| {
+                inst.defs().any(|def| def.vreg == next) && inst.uses().all(|used| used.vreg == current)
+                    && graph.nodes[node].latency == 1
+            });
+        if stays[node] {
+            graph.nodes[node].succs.iter().for_each(|edge| stays[edge.to] = true);
+        }
+    }
+    (0..trace.insts.len()).filter(|&node| !stays[node]).collect()
+}
+
+fn rotate<M: Model>(func: &mut Function, blocks: &[Block], trace: &Trace, stage: &[usize], scheduler: &mut Scheduler<M>) {
+    let mut nodes = 0..;
+    for &block in blocks {
+        func.blocks[block].insts.retain(|_| nodes.next().is_some_and(|node| stage.binary_search(&node).is_err()));
+    }
+    let results = stage.iter().flat_map(|&node| trace.insts[node].defs());
+    let mut new_phis: Vec<Phi> = results.map(|def| Phi { result: def.vreg, args: Default::default() }).collect();
+    for (edge, pred) in func.blocks[blocks[0]].preds.clone().into_iter().enumerate() {
+        let phis = func.blocks[blocks[0]].phis.iter();
+        let mut renamed: FxHashMap<VReg, VReg> = phis.map(|phi| (phi.result, phi.args[edge])).collect();
+        for &node in stage {
+            let mut copy = trace.insts[node].clone();
+            for operand in copy.operands.iter_mut().filter(|operand| operand.is_use()) {
+                operand.vreg = renamed.get(&operand.vreg).copied().unwrap_or(operand.vreg);
+            }
+            for operand in copy.operands.iter_mut().filter(|operand| operand.is_def()) {
+                let fresh = func.vregs.push(func.vregs[operand.vreg]);
+                renamed.insert(std::mem::replace(&mut operand.vreg, fresh), fresh);
+            }
+            scheduler.model.advance(&mut copy);
+            let insts = &mut func.blocks[pred].insts;
+            insts.insert(insts.len() - 1, copy);
+        }
+        new_phis.iter_mut().for_each(|phi| phi.args.push(renamed[&phi.result]));
+    }
+    scheduler.rotated.extend(new_phis.iter().map(|phi| phi.result));
+    func.blocks[blocks[0]].phis.extend(new_phis);
+}
+
+/// All ways out of a trace are its exits, so a φ of its header that it does not read is unused.
+fn remove_unused_phis(func: &mut Function, trace: &Trace) {
+    let read: FxHashSet<Name> = (0..trace.insts.len()).flat_map(|node| trace.reads(node)).collect();
+    func.blocks[trace.exits[0].block].phis.retain(|phi| read.contains(&phi.result.into()));
+}
