@@ -37,7 +37,15 @@ pub(crate) type Bundles = SecondaryMap<Block, Vec<u32>>;
 
 /// Orders a function in SSA form, without letting more than `limits` values be live where it can help it.
 /// If `pipelines`, loops may grow by starting each turn during the one before.
-pub(crate) fn before_allocation(func: &mut Function, model: &mut impl Model, limits: Limits, pipelines: bool) {
+pub(crate) fn before_allocation(
+    func: &mut Function,
+    model: &mut impl Model,
+    limits: Limits,
+    pipelines: bool,
+) {
+    if pipelines {
+        rotation::add_preheaders(func);
+    }
     let mut scheduler = Scheduler::new(func, model, Some(limits));
     let traces = traces::select(func);
     for blocks in traces.iter().filter(|_| pipelines) {
@@ -68,7 +76,8 @@ impl<'m, M: Model> Scheduler<'m, M> {
 
     fn order(&self, func: &Function, trace: &Trace) -> (Graph, Vec<Issue>) {
         let graph = Graph::build(trace, self.model, &self.rotated);
-        let order = list::schedule(trace, &graph, self.limits.map(|limits| Pressure::new(func, trace, limits)));
+        let order =
+            list::schedule(trace, &graph, self.limits.map(|limits| Pressure::new(func, trace, limits)));
         (graph, order)
     }
 

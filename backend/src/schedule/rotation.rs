@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Graph;
 use super::liveness::Name;
-use super::traces::{Issue, Trace};
+use super::traces::{self, Issue, Trace};
 use super::{Behaviour, Model, Scheduler};
 use crate::mir::{Block, BlockData, Constraint, Function, Inst, InstFlags, Phi, VReg};
 
@@ -25,6 +25,24 @@ const MOST_INSTRUCTIONS: usize = 300;
 const LEAST_REPEAT_PROBABILITY: f32 = 0.3;
 /// The cycles a turn that a rotation has to save, for the registers and the code that it takes.
 const LEAST_GAIN: f32 = 0.4;
+
+/// Gives each way into a loop that may be pipelined a block of its own, where the first turn can begin.
+pub(super) fn add_preheaders(func: &mut Function) {
+    for blocks in traces::select(func) {
+        if !is_candidate(func, &blocks) {
+            continue;
+        }
+        for pred in func.blocks[blocks[0]].preds.clone() {
+            let succs = &func.blocks[pred].succs;
+            if succs.len() > 1 && blocks.last() != Some(&pred) {
+                func.split_edge(
+                    pred,
+                    succs.iter().position(|&succ| succ == blocks[0]).expect("the edge exists"),
+                );
+            }
+        }
+    }
+}
 
 /// Pipelines the trace `blocks` if it is a loop that gains by it.
 pub(super) fn pipeline<M: Model>(func: &mut Function, blocks: &[Block], scheduler: &mut Scheduler<M>) {
@@ -60,7 +78,8 @@ fn is_candidate(func: &Function, blocks: &[Block]) -> bool {
     let (header, latch) = (&func.blocks[blocks[0]], blocks[blocks.len() - 1]);
     let insts = || blocks.iter().flat_map(|&block| &func.blocks[block].insts);
     let back_edge = func.blocks[latch].succs.iter().position(|&succ| succ == blocks[0]);
-    back_edge.is_some_and(|edge| func.edge_frequency(latch, edge) >= LEAST_REPEAT_PROBABILITY * header.frequency)
+    back_edge
+        .is_some_and(|edge| func.edge_frequency(latch, edge) >= LEAST_REPEAT_PROBABILITY * header.frequency)
         && header.preds.len() <= 3
         && insts().count() <= MOST_INSTRUCTIONS
         && !insts().any(Inst::is_call)
@@ -74,7 +93,8 @@ fn cycles_per_turn(func: &Function, trace: &Trace, graph: &Graph, order: &[Issue
     let (mut defined, mut last_read) = (FxHashMap::default(), FxHashMap::default());
     let mut cycles = 0.0;
     for &Issue { node, cycle } in order {
-        last_read.extend(trace.reads(node).map(|name| (name, cycle + u32::from(trace.exit_at(node).is_some()))));
+        last_read
+            .extend(trace.reads(node).map(|name| (name, cycle + u32::from(trace.exit_at(node).is_some()))));
         defined.extend(trace.insts[node].defs().map(|def| (def.vreg, (cycle, graph.nodes[node].latency))));
         cycles += trace.exit_at(node).map_or(0.0, |exit| exit.probability * cycle as f32);
     }
@@ -83,7 +103,9 @@ fn cycles_per_turn(func: &Function, trace: &Trace, graph: &Graph, order: &[Issue
     for &(current, next) in &trace.carried {
         let needs_copy = match defined.get(&next) {
             Some(&(cycle, _)) => last_read.get(&Name::from(current)).is_some_and(|&read| read > cycle),
-            None => current != next && func.blocks[trace.exits[0].block].phis.iter().any(|phi| phi.result == next),
+            None => {
+                current != next && func.blocks[trace.exits[0].block].phis.iter().any(|phi| phi.result == next)
+            }
         };
         cycles += if needs_copy { COPY } else { 0.0 };
         let ready = defined.get(&next).map_or(0, |(cycle, latency)| cycle + latency);
@@ -119,13 +141,22 @@ fn first_stage(trace: &Trace, graph: &Graph, order: &[Issue], model: &impl Model
     (0..trace.insts.len()).filter(|&node| !stays[node]).collect()
 }
 
-fn rotate<M: Model>(func: &mut Function, blocks: &[Block], trace: &Trace, stage: &[usize], scheduler: &mut Scheduler<M>) {
+fn rotate<M: Model>(
+    func: &mut Function,
+    blocks: &[Block],
+    trace: &Trace,
+    stage: &[usize],
+    scheduler: &mut Scheduler<M>,
+) {
     let mut nodes = 0..;
     for &block in blocks {
-        func.blocks[block].insts.retain(|_| nodes.next().is_some_and(|node| stage.binary_search(&node).is_err()));
+        func.blocks[block]
+            .insts
+            .retain(|_| nodes.next().is_some_and(|node| stage.binary_search(&node).is_err()));
     }
     let results = stage.iter().flat_map(|&node| trace.insts[node].defs());
-    let mut new_phis: Vec<Phi> = results.map(|def| Phi { result: def.vreg, args: Default::default() }).collect();
+    let mut new_phis: Vec<Phi> =
+        results.map(|def| Phi { result: def.vreg, args: Default::default() }).collect();
     for (edge, pred) in func.blocks[blocks[0]].preds.clone().into_iter().enumerate() {
         let phis = func.blocks[blocks[0]].phis.iter();
         let mut renamed: FxHashMap<VReg, VReg> = phis.map(|phi| (phi.result, phi.args[edge])).collect();

@@ -20,7 +20,7 @@ pub(super) fn select(func: &Function) -> Vec<Vec<Block>> {
     let mut traces = Vec::new();
     for head in reverse_post_order(func) {
         if !taken[head] {
-            let path = std::iter::successors(Some(head), |&block| continuation(func, block));
+            let path = std::iter::successors(Some(head), |&block| continuation(func, head, block));
             let trace: Vec<Block> = path.take(MOST_BLOCKS).collect();
             trace.iter().for_each(|&block| taken[block] = true);
             traces.push(trace);
@@ -29,9 +29,17 @@ pub(super) fn select(func: &Function) -> Vec<Vec<Block>> {
     traces
 }
 
-/// The likeliest successor that is reached from `block` alone.
-fn continuation(func: &Function, block: Block) -> Option<Block> {
+/// The likeliest successor that is reached from `block` alone, unless the trace is a loop that ends here.
+fn continuation(func: &Function, head: Block, block: Block) -> Option<Block> {
     let data = &func.blocks[block];
+    if data
+        .succs
+        .iter()
+        .zip(&data.probabilities)
+        .any(|(&succ, &probability)| succ == head && probability > 0.5)
+    {
+        return None;
+    }
     let can_follow = |&(&succ, &probability): &(&Block, &f32)| {
         let next = &func.blocks[succ];
         probability >= LEAST_PROBABILITY

@@ -89,3 +89,44 @@ fn arrange<'f>(operations: impl DoubleEndedIterator<Item = &'f Inst>, starts_odd
     assert!(bundle.len() <= 4, "a bundle has at most four syllables");
     bundle
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schedule::Resources;
+    use crate::st231::isa::{Immediate, Op};
+    use crate::st231::timing::{CAPACITY, demand};
+
+    fn obeys_the_rules(bundle: &Bundle, starts_odd: bool) -> bool {
+        bundle.iter().enumerate().all(|(position, syllable)| {
+            let is_odd = starts_odd != (position % 2 == 1);
+            match syllable {
+                Syllable::Operation(inst) if inst.op() == Some(Op::Goto) => position == 0,
+                Syllable::Operation(inst) => is_odd || !(inst.is_long() || inst.op() == Some(Op::Mul32)),
+                Syllable::ExtensionOfNext(_) | Syllable::ExtensionOfLast(_) => !is_odd,
+                Syllable::Nop => true,
+            }
+        })
+    }
+
+    #[test]
+    fn whatever_fits_the_resources_can_be_placed_at_any_address() {
+        let long = |op| Inst::of(op, []).with_immediate(Immediate::constant(1 << 20));
+        let short = [Op::Fall, Op::Add, Op::Mul32, Op::Ldw, Op::Goto].map(|op| Inst::of(op, []));
+        let kinds: Vec<Inst> = short.into_iter().chain([Op::Add, Op::Mul32, Op::Ldw].map(long)).collect();
+        for choice in 0..kinds.len().pow(4) {
+            let insts = [0, 1, 2, 3].map(|digit| &kinds[choice / kinds.len().pow(digit) % kinds.len()]);
+            if insts.iter().fold(Resources::NONE, |taken, inst| taken + demand(inst)).fits(CAPACITY) {
+                for starts_odd in [false, true] {
+                    let bundle = arrange(insts.into_iter(), starts_odd);
+                    let placed = bundle.iter().filter(|syllable| matches!(syllable, Syllable::Operation(_)));
+                    assert_eq!(
+                        placed.count(),
+                        insts.iter().filter(|inst| inst.op() != Some(Op::Fall)).count()
+                    );
+                    assert!(obeys_the_rules(&bundle, starts_odd), "{insts:?}");
+                }
+            }
+        }
+    }
+}

@@ -27,6 +27,19 @@ const fn resources(syllables: u8, odd_addresses: u8, accesses: u8, transfers: u8
     Resources([syllables, odd_addresses, accesses, transfers])
 }
 
+pub(super) const CAPACITY: Resources = resources(4, 2, 1, 1);
+
+pub(super) fn demand(inst: &Inst) -> Resources {
+    let long = u8::from(inst.is_long());
+    match unit(inst) {
+        Unit::Alu => resources(1 + long, long, 0, 0),
+        Unit::Multiplier => resources(1 + long, 1, 0, 0),
+        Unit::Memory => resources(1 + long, long, 1, 0),
+        Unit::Control => resources(1, 1, 0, 1),
+        Unit::Nothing => Resources::NONE,
+    }
+}
+
 pub(super) struct Timing<'a> {
     tables: &'a mut Tables,
     function: &'a ir::Function,
@@ -74,18 +87,11 @@ fn is_load(inst: &Inst) -> bool {
 
 impl Model for Timing<'_> {
     fn capacity(&self) -> Resources {
-        resources(4, 2, 1, 1)
+        CAPACITY
     }
 
     fn demand(&self, inst: &Inst) -> Resources {
-        let long = u8::from(inst.is_long());
-        match unit(inst) {
-            Unit::Alu => resources(1 + long, long, 0, 0),
-            Unit::Multiplier => resources(1 + long, 1, 0, 0),
-            Unit::Memory => resources(1 + long, long, 1, 0),
-            Unit::Control => resources(1, 1, 0, 1),
-            Unit::Nothing => Resources::NONE,
-        }
+        demand(inst)
     }
 
     fn behaviour(&self, inst: &Inst) -> Behaviour {
