@@ -6,6 +6,7 @@
 //! together with the module's data, as an object file or as assembly text.
 
 mod emit;
+mod if_convert;
 mod layout;
 pub mod mir;
 mod options;
@@ -17,6 +18,7 @@ mod target;
 
 use std::fmt;
 
+pub use if_convert::if_conversion_model;
 pub use options::{Cpu, Features, Options, Position, StackProtector};
 use psicc_middle::ir::{self, Loc, Module};
 

@@ -4,9 +4,12 @@
 //! crate knows neither C nor any instruction set.
 
 pub mod analysis;
+pub mod interp;
+mod ipo;
 pub mod ir;
 mod opt;
 pub mod pipeline;
+pub mod psi;
 pub mod ssa;
 pub mod stats;
 pub mod text;

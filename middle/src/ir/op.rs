@@ -137,7 +137,8 @@ operations! {
     UDiv = "udiv", IntBinary, TRAPS;
     SRem = "srem", IntBinary, TRAPS;
     URem = "urem", IntBinary, TRAPS;
-    /// Like `or`, `xor` and `not`, also on predicates.
+    /// Like `or`, `xor` and `not`, also on predicates. There a false operand makes `and` false, and a true
+    /// one makes `or` true, even if the other is poison.
     And = "and", IntBinary;
     Or = "or", IntBinary;
     Xor = "xor", IntBinary;

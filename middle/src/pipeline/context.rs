@@ -5,6 +5,8 @@ use std::cell::OnceCell;
 
 use crate::analysis::{Dominators, Frequencies, Loops};
 use crate::ir::{Function, Symbols, Target};
+use crate::psi::CostModel;
+use crate::ssa::Placement;
 
 /// The `-O` flags.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -21,6 +23,9 @@ pub enum Level {
 #[derive(Clone, Debug, Default)]
 pub struct Tuning {
     pub level: Level,
+    pub placement: Placement,
+    /// Without a model of the machine, branches stay as they are.
+    pub if_conversion: Option<&'static CostModel>,
 }
 
 /// What a pass did, and so which analyses are out of date.

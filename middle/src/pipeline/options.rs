@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use super::{Level, Tuning};
 use crate::ir::{Function, Symbols};
-use crate::ssa::{PhiPlacer, Placement};
+use crate::ssa::PhiPlacer;
 use crate::stats::Stats;
 use crate::{text, verify};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub tuning: Tuning,
-    pub placement: Placement,
     pub inspection: Inspection,
+    /// Nothing is inlined but `always_inline` functions.
+    pub inlines_only_on_demand: bool,
 }
 
 /// What is done around each pass, in the back end too.
@@ -39,9 +40,12 @@ impl Options {
         let names = |list: &str| list.split(',').map(String::from).collect::<Vec<_>>();
         match flag.split_once('=').unwrap_or((flag, "")) {
             ("-fverify" | "-fno-verify", "") => self.inspection.verify = flag == "-fverify",
-            ("-fjoin-set-reuse", "") => self.placement.reuse_join_sets = true,
-            ("-fno-join-set-reuse", "") => self.placement.reuse_join_sets = false,
-            ("-fphi-placement", name) => self.placement.placer = placer_named(name)?,
+            ("-fjoin-set-reuse", "") => self.tuning.placement.reuse_join_sets = true,
+            ("-fno-join-set-reuse", "") => self.tuning.placement.reuse_join_sets = false,
+            ("-fphi-placement", name) => self.tuning.placement.placer = placer_named(name)?,
+            ("-fif-conversion", "") => self.inspection.disabled.retain(|pass| pass != "if-convert"),
+            ("-fno-if-conversion", "") => self.inspection.disabled.push("if-convert".into()),
+            ("-finline" | "-fno-inline", "") => self.inlines_only_on_demand = flag == "-fno-inline",
             ("-fdump-after", list) => self.inspection.dump_after.extend(names(list)),
             ("-fdisable-pass", list) => self.inspection.disabled.extend(names(list)),
             _ => return Ok(false),

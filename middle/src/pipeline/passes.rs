@@ -6,7 +6,7 @@
 
 use super::{Changed, Context, Level};
 use crate::ir::Function;
-use crate::opt;
+use crate::{opt, psi, ssa};
 
 pub(crate) struct Pass {
     pub(crate) name: &'static str,
@@ -25,10 +25,15 @@ passes! {
     CFG_LAST = "cfg-last", opt::cfg::run_last;
     DCE = "dce", opt::dce::run;
     GVN = "gvn", opt::gvn::run;
+    IF_CONVERT = "if-convert", psi::if_convert;
+    LEAVE_PSI = "leave-psi", psi::leave;
     POLISH = "polish", opt::gvn::polish;
+    PSI = "psi", psi::optimize;
     RESOLVE = "resolve", opt::resolve::run;
     SCCP = "sccp", opt::sccp::run;
     SIMPLIFY = "simplify", opt::gvn::simplify;
+    SROA = "sroa", ssa::sroa::run;
+    SSA = "ssa", ssa::run;
 }
 
 #[derive(Clone, Copy)]
@@ -53,21 +58,21 @@ pub(crate) fn follow(steps: &[Step], run: &mut impl FnMut(&'static Pass) -> bool
 
 pub(crate) fn early(level: Level) -> &'static [Step] {
     match level {
-        Level::O0 => &[],
-        _ => &[CFG, SIMPLIFY, DCE, CFG],
+        Level::O0 => &[SSA],
+        _ => &[SSA, CFG, SIMPLIFY, Then(&[SROA], &[SIMPLIFY]), DCE, CFG],
     }
 }
 
 pub(crate) fn main(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[],
-        _ => &[CFG, GVN, SCCP, DCE, CFG],
+        _ => &[SROA, CFG, GVN, SCCP, DCE, CFG],
     }
 }
 
 pub(crate) fn late(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[Then(&[RESOLVE], &[SIMPLIFY, DCE])],
-        _ => &[RESOLVE, POLISH, DCE, CFG_LAST],
+        _ => &[RESOLVE, Then(&[IF_CONVERT], &[PSI, LEAVE_PSI, CFG]), POLISH, DCE, CFG_LAST],
     }
 }

@@ -1,5 +1,6 @@
 //! The one place where a pass is run: switched off, timed, named for a panic, dumped and verified.
 
+use super::passes::{self, Step};
 use super::{Changed, Context, Inspection, Options};
 use crate::ir::{Function, Symbols, Target};
 use crate::stats;
@@ -29,6 +30,10 @@ pub(crate) struct Runner<'a> {
 }
 
 impl Runner<'_> {
+    pub(crate) fn follow(&mut self, steps: &[Step]) {
+        passes::follow(steps, &mut |pass| self.run(pass.name, pass.run));
+    }
+
     /// Whether the pass changed anything.
     pub(crate) fn run(
         &mut self,

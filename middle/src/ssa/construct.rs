@@ -14,10 +14,11 @@ use cranelift_entity::packed_option::PackedOption;
 use super::placement::{JoinSets, Placement};
 use crate::analysis::Dominators;
 use crate::ir::{Block, Function, FunctionFlags, Inst, Op, Slot, SlotData, Type, Value};
+use crate::pipeline::Context;
 
 /// Promotes what it can in a tidy function, and says whether there was anything. The function needs
 /// sweeping afterwards. A promoted slot is left empty.
-pub(crate) fn promote_slots(f: &mut Function, dominators: &Dominators, placement: Placement) -> bool {
+pub(super) fn promote_slots(f: &mut Function, context: &Context) -> bool {
     // After a `longjmp`, a variable has to hold what was last stored, whatever the graph says.
     if f.flags.contains(FunctionFlags::REENTERED) || f.slots.values().all(|slot| slot.size == 0) {
         return false;
@@ -26,10 +27,11 @@ pub(crate) fn promote_slots(f: &mut Function, dominators: &Dominators, placement
     if types.iter().all(Option::is_none) {
         return false;
     }
+    let dominators = context.dominators(f);
     let mut events = settle_within_blocks(f, dominators, &types);
     // The sort is stable, so a variable's events stay in preorder.
     events.sort_by_key(|event| event.slot);
-    let mut linker = Linker::new(dominators, placement);
+    let mut linker = Linker::new(dominators, context.tuning.placement);
     for variable in events.chunk_by(|a, b| a.slot == b.slot) {
         linker.link(f, variable);
     }

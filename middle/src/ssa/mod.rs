@@ -2,6 +2,14 @@
 
 mod construct;
 mod placement;
+pub(crate) mod sroa;
 
-pub(crate) use construct::promote_slots;
+use construct::promote_slots;
 pub use placement::{PhiPlacer, Placement};
+
+use crate::ir::Function;
+use crate::pipeline::{Changed, Context};
+
+pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    Changed::instructions_if(promote_slots(f, context))
+}

@@ -1,0 +1,53 @@
+//! The ST231: four operations a cycle, in order, with no branch prediction.
+//!
+//! A comparison reaches its branch after three cycles and a taken branch costs one more, whichever way it
+//! usually goes. That is the time of a dozen operations, and a join stops the scheduler too.
+
+use psicc_middle::ir::{Function, Inst, Op, Type, Value};
+use psicc_middle::psi::{Cost, CostModel, RiskyLoads};
+
+/// A guarded store selects between its address and a spare word of the frame.
+pub(super) const MODEL: CostModel = CostModel {
+    issue_width: 3.5,
+    memory_width: 1.0,
+    exposed_latency: 1.0,
+    branch: 3.5,
+    unpredictability: 1.0,
+    largest_region: 64,
+    risky_loads: RiskyLoads::Dismissible,
+    guarded_store: Some(1.0),
+    cost,
+    select,
+};
+
+/// The ST231X has guards on its loads and stores.
+pub(super) const PREDICATED_MODEL: CostModel =
+    CostModel { risky_loads: RiskyLoads::Guarded, guarded_store: Some(0.0), ..MODEL };
+
+fn words(ty: Type) -> f32 {
+    ty.bytes().div_ceil(4).max(1) as f32
+}
+
+fn cost(f: &Function, inst: &Inst) -> Option<Cost> {
+    let widest = inst.args.iter().map(|&arg| f.ty(arg)).chain([inst.ty]).max_by_key(|ty| ty.bits())?;
+    let computes_floats = inst.ty.is_float() || inst.args.iter().any(|&arg| f.ty(arg).is_float());
+    let words = words(widest);
+    let (operations, latency) = match inst.op {
+        Op::Load(_) => (words, 3.0),
+        Op::Store(_) | Op::Select | Op::And | Op::Or | Op::Xor | Op::Not => (words, 1.0),
+        Op::Bitcast | Op::Trunc => return Some(Cost::FREE),
+        Op::FNeg | Op::FAbs | Op::ZExt | Op::SExt => return Some(Cost::SIMPLE),
+        // These are calls.
+        _ if computes_floats => return None,
+        Op::SDiv | Op::UDiv | Op::SRem | Op::URem if words > 1.0 => return None,
+        Op::SDiv | Op::UDiv | Op::SRem | Op::URem => (5.0, 7.0),
+        Op::Popcount => (12.0, 10.0),
+        Op::Mul | Op::SMulHigh | Op::UMulHigh => (words * words, 2.0 + words),
+        _ => (words * words, words),
+    };
+    Some(Cost { operations, latency })
+}
+
+fn select(_: &Function, _: Value, ty: Type) -> Option<Cost> {
+    Some(Cost { operations: words(ty), latency: 1.0 })
+}

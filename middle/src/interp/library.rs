@@ -1,0 +1,61 @@
+//! The few functions of the C library that an interpreted program can call.
+
+use super::{Interpreter, Stop, fault};
+
+impl Interpreter<'_> {
+    pub(super) fn call_library(&mut self, name: &str, args: &[u64]) -> Result<u64, Stop> {
+        let memory = &mut self.memory;
+        match (name, args) {
+            ("abort", []) => fault("it called `abort`"),
+            ("exit", &[status]) => Err(Stop::Exit(status as i32)),
+            ("malloc", &[size]) => memory.allocate(size, 16),
+            ("calloc", &[count, size]) => memory.allocate(count.saturating_mul(size), 16),
+            ("free", [0]) => Ok(0),
+            ("free", &[address]) => memory.free(address).map(|()| 0),
+            ("memcpy" | "memmove", &[to, from, size]) => memory.copy(to, from, size).map(|()| to),
+            ("memset", &[to, byte, size]) => {
+                memory.bytes_mut(to, size).map(|bytes| bytes.fill(byte as u8)).and(Ok(to))
+            }
+            ("memcmp", &[a, b, size]) => Ok(memory.read(a, size)?.cmp(memory.read(b, size)?) as u64),
+            ("strcmp", &[a, b]) => Ok(memory.string(a)?.cmp(memory.string(b)?) as u64),
+            ("strlen", &[text]) => Ok(memory.string(text)?.len() as u64),
+            ("putchar", &[byte]) => {
+                self.output.push(byte as u8);
+                Ok(byte)
+            }
+            ("puts", &[text]) => {
+                self.output.extend(memory.string(text)?.iter().chain(b"\n"));
+                Ok(0)
+            }
+            ("printf", &[format, ref rest @ ..]) => self.printf(format, rest),
+            _ => Err(Stop::Unsupported(format!("this call of `{name}`"))),
+        }
+    }
+
+    /// Integers, characters and strings, without widths or flags.
+    fn printf(&mut self, format: u64, args: &[u64]) -> Result<u64, Stop> {
+        let start = self.output.len();
+        let (mut format, mut args) = (self.memory.string(format)?.iter().copied().peekable(), args.iter());
+        while let Some(byte) = format.next() {
+            if byte != b'%' || format.next_if_eq(&b'%').is_some() {
+                self.output.push(byte);
+                continue;
+            }
+            let mut ty = crate::ir::Type::I32;
+            while format.next_if(|size| b"lz".contains(size)).is_some() {
+                ty = self.module.target.pointer();
+            }
+            let Some(&arg) = args.next() else { return fault("`printf` has too few arguments") };
+            self.output.extend(match format.next() {
+                Some(b'd' | b'i') => ty.normalize(arg as i64).to_string().into_bytes(),
+                Some(b'u') => ty.unsigned(arg as i64).to_string().into_bytes(),
+                Some(b'x') => format!("{:x}", ty.unsigned(arg as i64)).into_bytes(),
+                Some(b'X') => format!("{:X}", ty.unsigned(arg as i64)).into_bytes(),
+                Some(b'c') => vec![arg as u8],
+                Some(b's') => self.memory.string(arg)?.to_vec(),
+                _ => return Err(Stop::Unsupported("this conversion of `printf`".into())),
+            });
+        }
+        Ok((self.output.len() - start) as u64)
+    }
+}

@@ -1,0 +1,81 @@
+//! Works out from a function's body what `pure`, `const` and `noreturn` would have said, and tells its calls.
+//!
+//! Functions are visited bottom-up, so a call in a body is known for what it is. A call around a cycle is
+//! not, which is right: recursion, like a loop, may never end, and a pure call may be deleted.
+
+use cranelift_entity::SecondaryMap;
+
+use super::Census;
+use crate::ir::{
+    CallFlags, Effects, Function, FunctionFlags, Linkage, Module, Op, Passing, Symbol, Symbols, Value,
+};
+
+pub(crate) fn infer_call_flags(module: &mut Module, census: &Census) {
+    let mut known = SecondaryMap::<Symbol, CallFlags>::new();
+    for index in census.bottom_up(|_| true) {
+        let f = &mut module.functions[index];
+        annotate_calls(f, &known);
+        let data = &module.symbols[f.symbol];
+        if data.is_final() && data.linkage != Linkage::InlineOnly && !f.flags.contains(FunctionFlags::NO_IPA)
+        {
+            known[f.symbol] = infer(f, &module.symbols);
+        }
+    }
+}
+
+fn annotate_calls(f: &mut Function, known: &SecondaryMap<Symbol, CallFlags>) {
+    for value in f.insts.keys() {
+        if let Some(callee) = f.callee(value)
+            && let Op::Call(_, flags) = &mut f[value].op
+        {
+            *flags |= known[callee];
+        }
+    }
+}
+
+fn infer(f: &Function, symbols: &Symbols) -> CallFlags {
+    let ends = |op: Op| f.blocks.keys().any(|block| f[f.terminator(block)].op == op);
+    // Assembly may return by itself, as in a naked function.
+    if !ends(Op::Return) && f.asms.is_empty() {
+        return CallFlags::NO_RETURN;
+    }
+    let has_cycle = f.blocks.iter().any(|(block, data)| data.succs.iter().any(|&succ| succ <= block));
+    if has_cycle {
+        return CallFlags::empty();
+    }
+    let mut flags = CallFlags::NO_WRITE | CallFlags::NO_READ;
+    if f.signature.params.iter().any(|param| matches!(param.passing, Passing::Copy { .. })) {
+        flags.remove(CallFlags::NO_READ);
+    }
+    for value in f.placed() {
+        let inst = &f[value];
+        match inst.op {
+            _ if inst.is_volatile() => return CallFlags::empty(),
+            Op::FrameAddress | Op::ReturnAddress => return CallFlags::empty(),
+            op if op.is_terminator() => {}
+            Op::Store(_) if matches!(base(f, inst.args[0]), Op::Slot(_)) => {}
+            Op::Load(_) if is_unchanging(base(f, inst.args[0]), symbols) => {}
+            _ if inst.effects().intersects(Effects::WRITES | Effects::KEPT) => return CallFlags::empty(),
+            _ if inst.effects().contains(Effects::READS) => flags.remove(CallFlags::NO_READ),
+            _ => {}
+        }
+    }
+    flags
+}
+
+/// What the chain of `ptradd`s that gives this address starts from.
+fn base(f: &Function, mut address: Value) -> Op {
+    while f[address].op == Op::PtrAdd {
+        address = f[address].args[0];
+    }
+    f[address].op
+}
+
+/// Whether no caller can change what is read through this base.
+fn is_unchanging(base: Op, symbols: &Symbols) -> bool {
+    match base {
+        Op::Slot(_) => true,
+        Op::Global(symbol, _) => symbols[symbol].data().is_some_and(|data| data.read_only),
+        _ => false,
+    }
+}

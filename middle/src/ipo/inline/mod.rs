@@ -1,0 +1,178 @@
+//! Inlining.
+//!
+//! Functions are visited bottom-up, in [waves](Plan::waves) whose members do not wait for each other, so a
+//! callee already holds what was inlined into it. For each call, a [forecast] tells what would be left of
+//! the callee given the arguments, the [policy] weighs that against how often the call runs, and the
+//! [copy] leaves out what the forecast has found dead. A template that is written as an `always_inline`
+//! function with constant arguments thus never exists in full in its caller.
+
+mod copy;
+mod forecast;
+mod policy;
+
+use cranelift_entity::SecondaryMap;
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use self::forecast::Forecast;
+use self::policy::{Budget, Caller, Summary, Verdict};
+use super::Census;
+use crate::ir::{CallFlags, Function, FunctionFlags, Module, Op, Signature, Symbol, Value};
+use crate::pipeline::{Changed, Context, Level};
+use crate::stats;
+
+/// How many bodies may be copied into each other for one original call.
+const DEEPEST: usize = 12;
+
+/// Whether a call passes and expects what a function with this signature takes and gives. Old-style C can
+/// call a function with anything.
+pub(super) fn fits(f: &Function, call: Value, callee: &Signature) -> bool {
+    let Op::Call(id, _) = f[call].op else { return false };
+    let site = &f.signatures[id];
+    let mut pairs = site.params.iter().zip(&callee.params);
+    (site.params.len() == callee.params.len() || (callee.variadic && site.params.len() > callee.params.len()))
+        && pairs.all(|(passed, taken)| passed.ty == taken.ty && passed.passing == taken.passing)
+        && (site.results == callee.results || site.results.is_empty())
+}
+
+/// What the inliner knows of a module's functions, which are named by their positions.
+pub(crate) struct Plan {
+    bodies: SecondaryMap<Symbol, Option<usize>>,
+    summaries: Vec<Summary>,
+    /// Whether the function's own calls have been dealt with.
+    is_done: Vec<bool>,
+    level: Level,
+}
+
+/// A call that may be inlined.
+struct Site {
+    call: Value,
+    /// How often it runs for one run of the caller.
+    frequency: f32,
+    /// The functions through whose inlining it came here.
+    origins: SmallVec<[Symbol; 2]>,
+}
+
+impl Plan {
+    pub(crate) fn new(module: &Module, census: &Census, level: Level) -> Plan {
+        let summarize = |f: &Function| Summary::new(f, &module.symbols[f.symbol], census.usage[f.symbol]);
+        let summaries = module.functions.par_iter().map(summarize).collect();
+        Plan { bodies: census.bodies.clone(), summaries, is_done: vec![false; module.functions.len()], level }
+    }
+
+    /// The functions that name anything to inline. Each comes in a later wave than those, cycles aside.
+    pub(crate) fn waves(&mut self, census: &Census, module: &Module) -> Vec<Vec<usize>> {
+        let is_candidate = |index: usize| self.summaries[index].is_candidate(self.level);
+        let flattens = |f: &Function| f.flags.contains(FunctionFlags::FLATTEN);
+        let mut waves: Vec<Vec<usize>> = Vec::new();
+        // For each function, the first wave that may use its final body.
+        let mut ready = vec![0; self.summaries.len()];
+        for index in census.bottom_up(is_candidate) {
+            let callees = census.named_by(index).iter().filter(|&&callee| is_candidate(callee));
+            let wave = callees.map(|&callee| ready[callee]).max();
+            let Some(wave) = wave.or(flattens(&module.functions[index]).then_some(0)) else {
+                self.is_done[index] = true;
+                continue;
+            };
+            waves.resize_with(waves.len().max(wave + 1), Vec::new);
+            waves[wave].push(index);
+            ready[index] = wave + 1;
+        }
+        waves
+    }
+
+    /// Whether a clean-up of the function would pay, because its callers will weigh it or copy it often.
+    pub(crate) fn will_be_weighed(&self, index: usize) -> bool {
+        self.summaries[index].is_shared_candidate(self.level)
+    }
+
+    /// Notes that the function has had its turn.
+    pub(crate) fn finish(&mut self, index: usize, f: &Function) {
+        self.summaries[index].measure(f);
+        self.is_done[index] = true;
+    }
+
+    /// Inlines into function `index`, which is `f`. The functions of the current wave are missing from `others`.
+    pub(crate) fn inline_calls(
+        &self,
+        index: usize,
+        f: &mut Function,
+        others: &[Option<Function>],
+        context: &Context,
+    ) -> Changed {
+        let caller = Caller::new(&self.summaries[index], self.level);
+        let mut budget = Budget::new(&self.summaries[index], self.level);
+        let is_direct = |&call: &Value| f.callee(call).is_some_and(|callee| self.bodies[callee].is_some());
+        let frequency = |call: Value| match self.level {
+            Level::O0 => 1.0,
+            _ => context.frequencies(f).block(f[call].block),
+        };
+        let site = |call| Site { call, frequency: frequency(call), origins: SmallVec::new() };
+        let mut sites: Vec<Site> = f.placed().filter(is_direct).map(site).collect();
+        let mut changed = Changed::Nothing;
+        while !sites.is_empty() {
+            let mut offers: Vec<_> = sites
+                .iter()
+                .enumerate()
+                .filter_map(|(position, site)| {
+                    Some((position, self.weigh(f, site, &caller, others, context)?))
+                })
+                .collect();
+            offers.sort_by(|a, b| b.1.verdict.priority.total_cmp(&a.1.verdict.priority));
+            offers.retain(|(_, offer)| budget.admits(&offer.verdict));
+            // Splitting a block moves its tail, so going backwards moves each instruction once.
+            offers.sort_by_key(|(position, _)| std::cmp::Reverse(*position));
+            let mut exposed = Vec::new();
+            for (position, offer) in offers {
+                let site = &sites[position];
+                let calls = copy::inline_call(f, site.call, offer.callee, &offer.forecast);
+                let origins: SmallVec<_> =
+                    site.origins.iter().copied().chain([offer.callee.symbol]).collect();
+                // A call that was direct has been weighed in the callee, which knew how often it runs there.
+                let is_new = |&(original, _): &(Value, Value)| {
+                    !offer.is_done || caller.flattens || offer.callee.callee(original).is_none()
+                };
+                let site = |(_, call)| Site { call, frequency: site.frequency, origins: origins.clone() };
+                exposed.extend(calls.into_iter().filter(is_new).map(site));
+                stats::count("inlined_calls", 1);
+                changed = Changed::Graph;
+            }
+            exposed.iter().for_each(|site| f.resolve_operands(site.call));
+            sites = exposed;
+        }
+        changed
+    }
+
+    fn weigh<'m>(
+        &self,
+        f: &Function,
+        site: &Site,
+        caller: &Caller,
+        others: &'m [Option<Function>],
+        context: &Context,
+    ) -> Option<Offer<'m>> {
+        let index = self.bodies[f.callee(site.call)?]?;
+        let (callee, summary) = (others[index].as_ref()?, &self.summaries[index]);
+        let Op::Call(_, flags) = f[site.call].op else { return None };
+        let is_possible = (summary.is_candidate(self.level) || (caller.flattens && summary.is_inlinable))
+            && fits(f, site.call, &callee.signature)
+            && f[site.call].guard.is_none()
+            && !flags.contains(CallFlags::RETURNS_TWICE)
+            && !site.origins.contains(&callee.symbol)
+            && site.origins.len() < DEEPEST;
+        if !is_possible {
+            return None;
+        }
+        let forecast = Forecast::new(f, site.call, callee, summary.size, context.symbols);
+        let verdict = caller.judge(site, &f[site.call], summary, &forecast)?;
+        Some(Offer { callee, is_done: self.is_done[index], forecast, verdict })
+    }
+}
+
+/// A call that is worth inlining, if the budget allows.
+struct Offer<'m> {
+    callee: &'m Function,
+    is_done: bool,
+    forecast: Forecast,
+    verdict: Verdict,
+}

@@ -1,0 +1,15 @@
+//! Optimisation across the functions of a module.
+//!
+//! All of it rests on the [`Census`], which tells who refers to each symbol and how. The
+//! [pipeline](crate::pipeline) takes a new one whenever the bodies have changed.
+
+mod arguments;
+mod attributes;
+mod census;
+pub(crate) mod inline;
+mod statics;
+
+pub(crate) use arguments::prune_parameters;
+pub(crate) use attributes::infer_call_flags;
+pub(crate) use census::Census;
+pub(crate) use statics::freeze_unwritten_statics;

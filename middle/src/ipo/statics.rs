@@ -1,0 +1,22 @@
+//! A static object that nothing writes, and whose address goes nowhere, is a constant.
+
+use super::Census;
+use crate::ir::{Definition, Module, SymbolKind};
+
+/// Zeros take no room in the file while they are writable, so larger runs of them stay so.
+const MOST_ZEROS: u64 = 256;
+
+pub(crate) fn freeze_unwritten_statics(module: &mut Module, census: &Census) {
+    for (symbol, data) in &mut module.symbols {
+        let usage = census.usage[symbol];
+        if let Definition::Data(contents) = &mut data.definition
+            && data.kind == SymbolKind::Object
+            && data.section.is_none()
+            && !usage.escapes
+            && !usage.is_written
+            && (!contents.bytes.is_empty() || contents.size <= MOST_ZEROS)
+        {
+            contents.read_only = true;
+        }
+    }
+}

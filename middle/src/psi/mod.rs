@@ -1,0 +1,35 @@
+//! ψ-SSA (Stoutchinin and de Ferrière, 2001; French 2004, section 5.2): the way in, the optimisations of the
+//! form, and the way out.
+//!
+//! [If-conversion](convert) turns a region of branches into guarded instructions, and its φs into ψs.
+//! [`optimize`] widens guards and trims ψs, by the [relations](predicates) between predicates. For a machine
+//! that cannot use them, [`leave`] turns ψs into `select`s. All that is known of the machine is a
+//! [`CostModel`], which the back end supplies.
+
+mod convert;
+mod leave;
+mod model;
+mod optimize;
+mod predicates;
+
+pub use model::{Cost, CostModel, RiskyLoads};
+
+use crate::ir::Function;
+use crate::pipeline::{Changed, Context};
+
+/// Leaves full ψ-SSA: every instruction of a converted region has the guard of its block.
+pub(crate) fn if_convert(f: &mut Function, context: &mut Context) -> Changed {
+    let Some(model) = context.tuning.if_conversion else { return Changed::Nothing };
+    Changed::graph_if(convert::run(f, context, model))
+}
+
+pub(crate) fn optimize(f: &mut Function, context: &mut Context) -> Changed {
+    let loads = context.tuning.if_conversion.map_or(RiskyLoads::Guarded, |model| model.risky_loads);
+    Changed::instructions_if(optimize::run(f, loads))
+}
+
+pub(crate) fn leave(f: &mut Function, context: &mut Context) -> Changed {
+    let keeps_psi =
+        context.tuning.if_conversion.is_some_and(|model| model.risky_loads == RiskyLoads::Guarded);
+    Changed::instructions_if(leave::run(f, keeps_psi))
+}

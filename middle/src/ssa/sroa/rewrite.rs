@@ -1,0 +1,222 @@
+//! Rewrites the accesses to split slots as loads and stores of whole pieces.
+//!
+//! An access may cover several pieces or part of one, so values are put together and taken apart with
+//! shifts, masks and lanes. Both targets are little-endian.
+
+use cranelift_entity::EntityRef;
+
+use super::filled;
+use super::layout::{Fragment, Layout, Piece, span};
+use super::survey::Survey;
+use crate::ir::{Access, Builder, Bulk, Function, Op, SlotData, Type, Value};
+
+pub(super) fn split_slots(f: &mut Function, survey: &Survey, layouts: &[Option<Layout>]) {
+    for block in f.blocks.keys() {
+        let insts = std::mem::take(&mut f[block].insts);
+        f[block].insts.reserve(insts.len());
+        let mut rewriter = Rewriter { b: Builder::new(f, block), survey, layouts };
+        for value in insts {
+            if rewriter.rewrite(value).is_none() {
+                rewriter.b.func[block].insts.push(value);
+            }
+        }
+    }
+    for (data, _) in f.slots.values_mut().zip(layouts).filter(|(_, layout)| layout.is_some()) {
+        *data = SlotData { size: 0, align: 1, pinned: false };
+    }
+}
+
+/// A byte of a split slot.
+#[derive(Clone, Copy)]
+struct Spot<'a> {
+    layout: &'a Layout,
+    offset: i32,
+}
+
+impl<'a> Spot<'a> {
+    fn advanced(self, delta: i32) -> Spot<'a> {
+        Spot { offset: self.offset + delta, ..self }
+    }
+}
+
+struct Rewriter<'a> {
+    b: Builder<'a>,
+    survey: &'a Survey,
+    layouts: &'a [Option<Layout>],
+}
+
+fn int_like(ty: Type) -> Type {
+    Type::int_of_bytes(ty.bytes().into()).expect("a scalar of at most eight bytes")
+}
+
+fn lanes_of(ty: Type) -> Type {
+    ty.vector().expect("a type that lanes can have")
+}
+
+impl<'a> Rewriter<'a> {
+    fn spot(&self, address: Value) -> Option<Spot<'a>> {
+        let place = self.survey.place(self.b.func, address)?;
+        Some(Spot { layout: self.layouts[place.slot.index()].as_ref()?, offset: place.offset })
+    }
+
+    /// Emits what takes the instruction's place. `None` if it has nothing to do with a split slot.
+    fn rewrite(&mut self, value: Value) -> Option<()> {
+        let inst = &self.b.func[value];
+        self.b.loc = inst.loc;
+        match (inst.op, &inst.args[..]) {
+            (Op::PtrAdd, _) => _ = self.spot(value)?,
+            (Op::Load(access), &[address]) => {
+                let loaded = self.read(self.spot(address)?.advanced(access.offset), inst.ty);
+                self.b.func.replace(value, loaded);
+            }
+            (Op::Store(access), &[address, stored]) => {
+                self.write(self.spot(address)?.advanced(access.offset), stored)
+            }
+            (Op::MemFill(_), &[address, byte, length]) => {
+                let spot = self.spot(address)?;
+                let (byte, length) = (self.b.func.as_const(byte)?, self.b.func.as_const(length)? as i32);
+                for fragment in spot.layout.fragments(spot.offset..spot.offset + length) {
+                    let contents = filled(self.b.func, fragment.ty, byte);
+                    self.write_fragment(&fragment, contents);
+                }
+            }
+            (Op::MemCopy(bulk) | Op::MemMove(bulk), &[to, from, length]) => {
+                self.copy(to, from, self.b.func.as_const(length)? as i32, bulk)?;
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// Moves piece by piece. Everything is read before anything is written, in case the ranges overlap.
+    fn copy(&mut self, to: Value, from: Value, length: i32, bulk: Bulk) -> Option<()> {
+        let (destination, source) = (self.spot(to), self.spot(from));
+        let guide = destination.or(source)?;
+        let access = Access { align_log2: bulk.align_log2, ..Access::default() };
+        let mut moved = Vec::new();
+        for fragment in guide.layout.fragments(guide.offset..guide.offset + length) {
+            let delta = fragment.offset - guide.offset;
+            let contents = match source {
+                Some(spot) => self.read(spot.advanced(delta), fragment.ty),
+                None => self.b.load(fragment.ty, from, access.advanced(delta)),
+            };
+            moved.push((delta, contents));
+        }
+        for (delta, contents) in moved {
+            match destination {
+                Some(spot) => self.write(spot.advanced(delta), contents),
+                None => _ = self.b.store(to, contents, access.advanced(delta)),
+            }
+        }
+        Some(())
+    }
+
+    fn read(&mut self, spot: Spot, ty: Type) -> Value {
+        let fragments = spot.layout.fragments(span(spot.offset, ty));
+        if let [only] = &fragments[..] {
+            let contents = self.read_fragment(only);
+            return self.cast(contents, ty);
+        }
+        if ty.is_vector() {
+            let mut vector = self.b.func.undef(Type::I64x2);
+            for half in 0..2 {
+                let word = self.read(spot.advanced(8 * i32::from(half)), Type::I64);
+                vector = self.b.emit(Op::InsertLane(half), Type::I64x2, &[vector, word]);
+            }
+            return self.cast(vector, ty);
+        }
+        let mut sum = None;
+        for fragment in &fragments {
+            let contents = self.read_fragment(fragment);
+            let bits = self.raise(contents, fragment.offset - spot.offset, int_like(ty));
+            sum = Some(sum.map_or(bits, |sum| self.b.binary(Op::Or, sum, bits)));
+        }
+        self.cast(sum.expect("whatever is read has pieces"), ty)
+    }
+
+    fn write(&mut self, spot: Spot, value: Value) {
+        let ty = self.b.func.ty(value);
+        let fragments = spot.layout.fragments(span(spot.offset, ty));
+        if ty.is_vector() && fragments.iter().any(|fragment| fragment.ty.bytes() < 16) {
+            let is_lane =
+                |fragment: &Fragment| (fragment.offset - spot.offset) % fragment.ty.bytes() as i32 == 0;
+            if !fragments.iter().all(is_lane) {
+                for half in [0, 8] {
+                    let word = self.extract(value, half, Type::I64);
+                    self.write(spot.advanced(half), word);
+                }
+                return;
+            }
+        }
+        for fragment in fragments {
+            let part = self.extract(value, fragment.offset - spot.offset, fragment.ty);
+            self.write_fragment(&fragment, part);
+        }
+    }
+
+    fn read_fragment(&mut self, fragment: &Fragment) -> Value {
+        let whole = self.load_piece(fragment.piece);
+        self.extract(whole, fragment.offset - fragment.piece.offset, fragment.ty)
+    }
+
+    fn write_fragment(&mut self, fragment: &Fragment, mut contents: Value) {
+        let piece = fragment.piece;
+        if fragment.ty != piece.ty {
+            let whole = self.load_piece(piece);
+            contents = self.insert(whole, fragment.offset - piece.offset, contents);
+        }
+        let address = self.b.func.slot_address(piece.slot);
+        self.b.store(address, contents, Access::default());
+    }
+
+    fn load_piece(&mut self, piece: Piece) -> Value {
+        let address = self.b.func.slot_address(piece.slot);
+        self.b.load(piece.ty, address, Access::default())
+    }
+
+    fn cast(&mut self, value: Value, ty: Type) -> Value {
+        if self.b.func.ty(value) == ty { value } else { self.b.emit(Op::Bitcast, ty, &[value]) }
+    }
+
+    /// The bytes of `whole` from `offset` on, as a `ty`. In a vector they are one lane of that type.
+    fn extract(&mut self, whole: Value, offset: i32, ty: Type) -> Value {
+        let whole_ty = self.b.func.ty(whole);
+        if whole_ty.bytes() == ty.bytes() {
+            return self.cast(whole, ty);
+        }
+        if whole_ty.is_vector() {
+            let lanes = self.cast(whole, lanes_of(ty));
+            return self.b.emit(Op::ExtractLane((offset as u32 / ty.bytes()) as u8), ty, &[lanes]);
+        }
+        let bits = self.cast(whole, int_like(whole_ty));
+        let lowered = self.shift(Op::LShr, bits, offset);
+        let narrowed = self.b.resize(lowered, int_like(ty), false);
+        self.cast(narrowed, ty)
+    }
+
+    /// `whole` with the narrower `part` in place of its bytes from `offset` on.
+    fn insert(&mut self, whole: Value, offset: i32, part: Value) -> Value {
+        let (whole_ty, ty) = (self.b.func.ty(whole), self.b.func.ty(part));
+        let merged = if whole_ty.is_vector() {
+            let lanes = self.cast(whole, lanes_of(ty));
+            self.b.emit(Op::InsertLane((offset as u32 / ty.bytes()) as u8), lanes_of(ty), &[lanes, part])
+        } else {
+            let bits = self.cast(whole, int_like(whole_ty));
+            let others = self.b.binary_imm(Op::And, bits, !(ty.mask() << (8 * offset)) as i64);
+            let raised = self.raise(part, offset, int_like(whole_ty));
+            self.b.binary(Op::Or, others, raised)
+        };
+        self.cast(merged, whole_ty)
+    }
+
+    /// The integer of type `ty` that has `part` from byte `offset` on, and zeros around it.
+    fn raise(&mut self, part: Value, offset: i32, ty: Type) -> Value {
+        let bits = self.cast(part, int_like(self.b.func.ty(part)));
+        let widened = self.b.resize(bits, ty, false);
+        self.shift(Op::Shl, widened, offset)
+    }
+
+    fn shift(&mut self, op: Op, bits: Value, bytes: i32) -> Value {
+        if bytes == 0 { bits } else { self.b.binary_imm(op, bits, i64::from(8 * bytes)) }
+    }
+}
