@@ -11,6 +11,7 @@ mod layout;
 pub mod mir;
 mod options;
 mod pipeline;
+mod regalloc;
 mod schedule;
 mod st231;
 mod switches;

@@ -4,6 +4,8 @@ use bitflags::bitflags;
 use psicc_middle::ir::TlsModel;
 use psicc_middle::pipeline::Inspection;
 
+use crate::regalloc;
+
 /// Where the code may be loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Position {
@@ -79,6 +81,7 @@ pub struct Options {
     pub schedule_insns: bool,
     /// Statistics, dumps and verification, as in the optimiser.
     pub inspection: Inspection,
+    pub(crate) regalloc: regalloc::Options,
 }
 
 impl Options {
@@ -107,11 +110,20 @@ impl Options {
             cpu: Cpu::St231,
             schedule_insns: level > 0,
             inspection: Inspection::default(),
+            regalloc: regalloc::Options::for_level(level),
         }
+    }
+
+    /// Refuses flags that make no sense together.
+    pub fn validate(&self) -> Result<(), String> {
+        self.regalloc.validate()
     }
 
     /// Obeys one flag. Says whether it is the back end's, or what is wrong with its value.
     pub fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
+        if self.regalloc.apply_flag(flag)? {
+            return Ok(true);
+        }
         if let Some((name, value)) = flag.split_once('=') {
             return self.apply_value(name, value);
         }
@@ -178,7 +190,7 @@ impl Options {
     }
 }
 
-fn choose<T: Copy>(flag: &str, value: &str, choices: &[(&str, T)]) -> Result<T, String> {
+pub(crate) fn choose<T: Copy>(flag: &str, value: &str, choices: &[(&str, T)]) -> Result<T, String> {
     choices.iter().find(|choice| choice.0 == value).map(|choice| choice.1).ok_or_else(|| {
         let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
         format!("'{value}' is not a value of '{flag}=', which takes {}", names.join(", "))

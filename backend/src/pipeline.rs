@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::emit::{self, Body, CompiledFunction};
 use crate::target::{Context, Target};
-use crate::{Artifact, Error, Goal, Options, mir, switches};
+use crate::{Artifact, Error, Goal, Options, mir, regalloc, switches};
 
 pub(crate) fn compile<T: Target>(
     target: &T,
@@ -64,6 +64,13 @@ fn each_function<R: Send>(
 fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function, T::Tables), Error> {
     let (mut function, mut tables) = in_pass("select", || target.select(context))?;
     in_pass("schedule", || target.schedule(&mut function, &mut tables, context));
+    let options = context.options.regalloc.verifying(context.options.inspection.verify);
+    regalloc::allocate(&mut function, target, &options).map_err(|error| Error {
+        function: context.symbols[context.function.symbol].name.to_string(),
+        loc: mir::Loc::NONE,
+        message: error.to_string(),
+        is_internal: !matches!(error, regalloc::Error::Impossible),
+    })?;
     Ok((function, tables))
 }
 

@@ -4,7 +4,7 @@ use bitflags::bitflags;
 use psicc_middle::ir::Symbol;
 use smallvec::SmallVec;
 
-use super::{Block, Loc, Operand, RegSet, Slot, VReg};
+use super::{Block, Constraint, Loc, Operand, RegSet, Slot, VReg};
 
 /// An operation. A target numbers its own from zero; the shared ones lie at the top of the range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,7 +21,7 @@ impl Opcode {
     pub const JUMP: Opcode = Opcode(Self::FIRST_SHARED + 2);
     /// `[destination, source]`: copies `payload.width` bytes between registers of one class.
     pub const COPY: Opcode = Opcode(Self::FIRST_SHARED + 3);
-    /// `[first, second]`: exchanges two whole registers of one class. Only allocation makes it.
+    /// `[first, second]` written, then the same read: exchanges two whole registers of one class. Only allocation makes it.
     pub const SWAP: Opcode = Opcode(Self::FIRST_SHARED + 4);
     /// `[slot, register]`: stores `payload.width` bytes. Only allocation makes it.
     pub const SPILL: Opcode = Opcode(Self::FIRST_SHARED + 5);
@@ -164,6 +164,43 @@ impl Inst {
 
     pub fn defs(&self) -> impl Iterator<Item = &Operand> {
         self.operands.iter().filter(|operand| operand.is_def())
+    }
+
+    /// Whether a definition must have the register of the use with this index.
+    pub(crate) fn is_tied_use(&self, index: usize) -> bool {
+        self.operands.iter().any(|operand| operand.constraint == Constraint::Tied(index as u8))
+    }
+
+    /// Whether the operand with this index is either half of a register pair.
+    pub(crate) fn is_in_pair(&self, index: usize) -> bool {
+        self.operands[index..].iter().take(2).any(|operand| operand.constraint == Constraint::PairHigh)
+    }
+
+    /// The index of the first of two uses that allocation is still free to exchange.
+    pub(crate) fn commutable(&self) -> Option<usize> {
+        if !self.flags.contains(InstFlags::COMMUTATIVE) {
+            return None;
+        }
+        let first = self.operands[0].partner()?;
+        let is_free = |operand: &Operand| {
+            operand.is_open_use() && matches!(operand.constraint, Constraint::Any | Constraint::MayBeMemory)
+        };
+        self.operands.get(first..first + 2)?.iter().all(is_free).then_some(first)
+    }
+
+    /// Exchanges the values of the uses `first` and `first + 1`.
+    pub(crate) fn commute(&mut self, first: usize) {
+        let (left, right) = (self.operands[first], self.operands[first + 1]);
+        (self.operands[first].vreg, self.operands[first].dies) = (right.vreg, right.dies);
+        (self.operands[first + 1].vreg, self.operands[first + 1].dies) = (left.vreg, left.dies);
+        self.flags.toggle(InstFlags::SWAPPED);
+    }
+
+    /// A copy between two values that have no place yet, which renaming can remove.
+    pub(crate) fn is_plain_copy(&self) -> bool {
+        self.opcode == Opcode::COPY
+            && self.operands.len() == 2
+            && self.operands.iter().all(|operand| operand.is_open() && operand.constraint == Constraint::Any)
     }
 
     pub fn is_call(&self) -> bool {

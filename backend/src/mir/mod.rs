@@ -25,4 +25,4 @@ pub use function::{BlockData, Function, Phi, Slot, SlotData, VRegData};
 pub use inst::{Anchor, Inst, InstFlags, Opcode, Payload};
 pub use operand::{Constraint, Operand, Place, Role, VReg};
 pub use psicc_middle::ir::{Block, Loc};
-pub use register::{Machine, PReg, RegClass, RegSet};
+pub use register::{Machine, PReg, RegClass, RegSet, SpillCosts};

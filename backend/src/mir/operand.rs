@@ -68,11 +68,13 @@ pub struct Operand {
     pub role: Role,
     pub constraint: Constraint,
     place: PackedPlace,
+    /// The value is not needed after the instruction. Only allocation sets and reads this.
+    pub(crate) dies: bool,
 }
 
 impl Operand {
     pub fn new(vreg: VReg, role: Role, constraint: Constraint) -> Operand {
-        Operand { vreg, role, constraint, place: PackedPlace::NONE }
+        Operand { vreg, role, constraint, place: PackedPlace::NONE, dies: false }
     }
 
     pub fn read(vreg: VReg) -> Operand {
@@ -127,6 +129,27 @@ impl Operand {
 
     pub fn is_def(&self) -> bool {
         matches!(self.role, Role::Def | Role::EarlyDef)
+    }
+
+    /// Allocation has yet to find this operand a place. It passes over all others.
+    pub(crate) fn is_open(&self) -> bool {
+        self.place.0 == PackedPlace::NONE.0
+    }
+
+    pub(crate) fn is_open_use(&self) -> bool {
+        self.is_open() && self.is_use()
+    }
+
+    pub(crate) fn is_open_def(&self) -> bool {
+        self.is_open() && self.is_def()
+    }
+
+    /// The index of the use that this definition is tied to, or would like to be.
+    pub(crate) fn partner(&self) -> Option<usize> {
+        match self.constraint {
+            Constraint::Tied(input) | Constraint::PreferTied(input) => Some(input.into()),
+            _ => None,
+        }
     }
 
     /// Where the operand is, or `None` before allocation.

@@ -84,6 +84,11 @@ impl RegSet {
         self.0.count_ones() as usize
     }
 
+    /// The members that are also in `better`, or all if there is none.
+    pub fn preferring(self, better: RegSet) -> RegSet {
+        if (self & better).is_empty() { self } else { self & better }
+    }
+
     pub fn insert(&mut self, register: PReg) {
         *self = self.with(register);
     }
@@ -133,6 +138,21 @@ set_operator!(BitOr bitor, BitOrAssign bitor_assign, |left, right| left | right)
 set_operator!(BitAnd bitand, BitAndAssign bitand_assign, |left, right| left & right);
 set_operator!(Sub sub, SubAssign sub_assign, |left: u128, right: u128| left & !right);
 
+/// What spill code costs, in any one unit.
+#[derive(Clone, Copy, Debug)]
+pub struct SpillCosts {
+    pub store: f32,
+    pub load: f32,
+    /// Reading an operand straight from its slot.
+    pub folded_load: f32,
+    pub remat: f32,
+}
+
+impl SpillCosts {
+    /// The costs of Colombet's thesis, section 3.3.
+    pub const COLOMBET: SpillCosts = SpillCosts { store: 1.25, load: 3.25, folded_load: 3.25, remat: 1.0 };
+}
+
 /// What the register allocator and the printer know of a target.
 pub trait Machine: Sync {
     /// The registers of `class` that may be allocated, the cheapest to use first. Empty if the target
@@ -146,6 +166,15 @@ pub trait Machine: Sync {
     fn caller_saved(&self) -> RegSet {
         let all = RegClass::ALL.iter().flat_map(|&class| self.allocation_order(class));
         all.copied().collect::<RegSet>() - self.callee_saved()
+    }
+
+    fn spill_costs(&self) -> SpillCosts {
+        SpillCosts::COLOMBET
+    }
+
+    /// Code is scheduled after allocation, so taking a register that was just freed adds a dependence.
+    fn reuse_is_costly(&self) -> bool {
+        false
     }
 
     fn register_name(&self, register: PReg) -> String;

@@ -1,0 +1,183 @@
+//! The dense containers that allocation is made of: rows in one vector, a sparse set, and union-find.
+
+use std::ops::{Index, IndexMut, Range};
+
+use cranelift_entity::EntityRef;
+
+use crate::mir::VReg;
+
+/// Rows of different lengths, stored end to end.
+pub(super) struct Table<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T: Copy> Table<T> {
+    /// Puts each item in the row that it is paired with. A row keeps the order of `pairs`.
+    pub(super) fn group(rows: usize, pairs: &[(u32, T)]) -> Table<T> {
+        let mut starts = vec![0; rows + 2];
+        for &(row, _) in pairs {
+            starts[row as usize + 2] += 1;
+        }
+        for row in 2..starts.len() {
+            starts[row] += starts[row - 1];
+        }
+        let mut items: Vec<T> = pairs.iter().map(|pair| pair.1).collect();
+        for &(row, item) in pairs {
+            let next = &mut starts[row as usize + 1];
+            items[*next as usize] = item;
+            *next += 1;
+        }
+        starts.pop();
+        Table { starts, items }
+    }
+}
+
+impl<T> Table<T> {
+    /// Where a row lies among all the items, for side tables that run parallel to them.
+    pub(super) fn span(&self, row: impl EntityRef) -> Range<usize> {
+        self.starts[row.index()] as usize..self.starts[row.index() + 1] as usize
+    }
+
+    pub(super) fn items(&self) -> &[T] {
+        &self.items
+    }
+}
+
+impl<T, K: EntityRef> Index<K> for Table<T> {
+    type Output = [T];
+
+    fn index(&self, row: K) -> &[T] {
+        &self.items[self.span(row)]
+    }
+}
+
+impl<T, K: EntityRef> IndexMut<K> for Table<T> {
+    fn index_mut(&mut self, row: K) -> &mut [T] {
+        let span = self.span(row);
+        &mut self.items[span]
+    }
+}
+
+/// One item for each block or each virtual register, whose number no longer changes.
+#[derive(Clone)]
+pub(super) struct Dense<T>(Vec<T>);
+
+impl<T: Clone> Dense<T> {
+    pub(super) fn new(len: usize, item: T) -> Dense<T> {
+        Dense(vec![item; len])
+    }
+}
+
+impl<T> FromIterator<T> for Dense<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Dense<T> {
+        Dense(items.into_iter().collect())
+    }
+}
+
+impl<T, K: EntityRef> Index<K> for Dense<T> {
+    type Output = T;
+
+    fn index(&self, key: K) -> &T {
+        &self.0[key.index()]
+    }
+}
+
+impl<T, K: EntityRef> IndexMut<K> for Dense<T> {
+    fn index_mut(&mut self, key: K) -> &mut T {
+        &mut self.0[key.index()]
+    }
+}
+
+/// Briggs and Torczon's sparse set: clearing and iterating cost only what it holds.
+pub(super) struct VRegSet {
+    members: Vec<VReg>,
+    position: Dense<u32>,
+}
+
+impl VRegSet {
+    pub(super) fn new(universe: usize) -> VRegSet {
+        VRegSet { members: Vec::new(), position: Dense::new(universe, 0) }
+    }
+
+    pub(super) fn contains(&self, vreg: VReg) -> bool {
+        self.members.get(self.position[vreg] as usize) == Some(&vreg)
+    }
+
+    /// Whether it was absent.
+    pub(super) fn insert(&mut self, vreg: VReg) -> bool {
+        let absent = !self.contains(vreg);
+        if absent {
+            self.position[vreg] = self.members.len() as u32;
+            self.members.push(vreg);
+        }
+        absent
+    }
+
+    /// Whether it was present.
+    pub(super) fn remove(&mut self, vreg: VReg) -> bool {
+        let present = self.contains(vreg);
+        if present {
+            let hole = self.position[vreg];
+            self.position[self.members[self.members.len() - 1]] = hole;
+            self.members.swap_remove(hole as usize);
+        }
+        present
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.members.clear();
+    }
+
+    pub(super) fn members(&self) -> &[VReg] {
+        &self.members
+    }
+}
+
+/// Disjoint classes of virtual registers, each with a leader and a ring of its members.
+pub(super) struct Partition {
+    leader: Dense<VReg>,
+    next: Dense<VReg>,
+    size: Dense<u32>,
+}
+
+impl Partition {
+    pub(super) fn new(len: usize) -> Partition {
+        let alone: Dense<VReg> = (0..len).map(VReg::new).collect();
+        Partition { leader: alone.clone(), next: alone, size: Dense::new(len, 1) }
+    }
+
+    pub(super) fn leader(&self, vreg: VReg) -> VReg {
+        self.leader[vreg]
+    }
+
+    pub(super) fn together(&self, first: VReg, second: VReg) -> bool {
+        self.leader[first] == self.leader[second]
+    }
+
+    pub(super) fn size(&self, vreg: VReg) -> usize {
+        self.size[self.leader[vreg]] as usize
+    }
+
+    pub(super) fn members(&self, vreg: VReg) -> impl Iterator<Item = VReg> {
+        std::iter::successors(Some(vreg), move |&member| Some(self.next[member]).filter(|&next| next != vreg))
+    }
+
+    /// Relabels the smaller class, so a member changes leader at most log n times.
+    pub(super) fn join(&mut self, first: VReg, second: VReg) {
+        let (mut large, mut small) = (self.leader[first], self.leader[second]);
+        if large == small {
+            return;
+        }
+        if self.size[large] < self.size[small] {
+            (large, small) = (small, large);
+        }
+        let mut member = small;
+        while self.leader[member] == small {
+            self.leader[member] = large;
+            member = self.next[member];
+        }
+        self.size[large] += self.size[small];
+        (self.next[large], self.next[small]) = (self.next[small], self.next[large]);
+    }
+}

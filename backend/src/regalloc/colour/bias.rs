@@ -1,0 +1,118 @@
+//! The biases of Colombet's section 5.3, which choose a home on the spot, when the scan meets the value.
+//!
+//! - `hints`: the register of the φ source or tied use, or the one that an instruction fixes the value in.
+//! - `aggressive`: the register last given to a member of the value's interference-free web.
+//! - `web`: the same, for the whole φ-web, whether its members interfere or not.
+//! - `caller`: a callee-saved register for a value, or a web, that lives across a call.
+//! - `move-related`: half of the registers are kept for values with affinities, and taken in turn.
+//! - `round-robin`: all registers are taken in turn, so that one just freed stays free for a while.
+
+use super::wishes::Wishes;
+use super::{Chooser, Request};
+use crate::mir::{Function, PReg, RegClass, RegSet, VReg};
+use crate::regalloc::collections::{Dense, Partition};
+use crate::regalloc::intervals::build_intervals;
+use crate::regalloc::layout::Layout;
+use crate::regalloc::liveness::Liveness;
+use crate::regalloc::options::Bias;
+use crate::regalloc::registers::Registers;
+use crate::regalloc::webs;
+
+#[derive(Clone, Copy)]
+struct Facts {
+    class: RegClass,
+    has_affinity: bool,
+    named: Option<PReg>,
+    /// These two are kept at the leader of a web.
+    crosses_call: bool,
+    colour: Option<PReg>,
+}
+
+pub(super) struct Biased<'a> {
+    registers: &'a Registers,
+    bias: Bias,
+    webs: Partition,
+    facts: Dense<Facts>,
+    /// For each class, where in its order the last turn ended.
+    turn: [usize; RegClass::COUNT],
+}
+
+impl<'a> Biased<'a> {
+    pub(super) fn new(
+        function: &Function,
+        layout: &Layout,
+        liveness: &Liveness,
+        registers: &'a Registers,
+        bias: Bias,
+    ) -> Biased<'a> {
+        let count = function.vregs.len();
+        let wants_affinities = bias.intersects(Bias::AGGRESSIVE | Bias::MOVE_RELATED);
+        let mut affinities =
+            if wants_affinities { webs::all_affinities(function, layout) } else { Vec::new() };
+        let webs = if bias.contains(Bias::AGGRESSIVE) {
+            webs::coalesce(function, layout, liveness, &mut affinities)
+        } else if bias.contains(Bias::WEB) {
+            webs::connect(count, &webs::phi_affinities(function))
+        } else {
+            Partition::new(count)
+        };
+        let blank =
+            |class| Facts { class, has_affinity: false, named: None, crosses_call: false, colour: None };
+        let mut facts: Dense<Facts> = function.vregs.values().map(|data| blank(data.class)).collect();
+        affinities.iter().flat_map(|affinity| affinity.ends).for_each(|end| facts[end].has_affinity = true);
+        let wishes = Wishes::new(function, layout);
+        let intervals = bias.contains(Bias::CALLER).then(|| build_intervals(function, layout, liveness));
+        for value in function.vregs.keys() {
+            let hottest =
+                wishes.named[value].iter().max_by(|left, right| left.frequency.total_cmp(&right.frequency));
+            facts[value].named = hottest.map(|wish| wish.register);
+            for &span in intervals.iter().flat_map(|intervals| &intervals[value]) {
+                let crosses_call = &mut facts[webs.leader(value)].crosses_call;
+                wishes.antipathies(value, span, |obstacle, _, through| {
+                    *crosses_call |= obstacle.is_call && through
+                });
+            }
+        }
+        Biased { registers, bias, webs, facts, turn: [0; RegClass::COUNT] }
+    }
+
+    fn fresh(&mut self, facts: Facts, mut candidates: RegSet) -> PReg {
+        let order = self.registers.order(facts.class);
+        let mut takes_turns = self.bias.contains(Bias::ROUND_ROBIN);
+        if self.bias.contains(Bias::MOVE_RELATED) {
+            let kept: RegSet = order.iter().copied().skip(1).step_by(2).collect();
+            candidates = candidates.preferring(if facts.has_affinity { kept } else { candidates - kept });
+            takes_turns |= facts.has_affinity;
+        }
+        let turn = &mut self.turn[facts.class.index()];
+        let start = if takes_turns { *turn } else { 0 };
+        let mut indices = (start..order.len()).chain(0..start);
+        let index = indices.find(|&index| candidates.contains(order[index])).expect("a register is vacant");
+        if takes_turns {
+            *turn = index + 1;
+        }
+        order[index]
+    }
+}
+
+impl Chooser for Biased<'_> {
+    fn home(&mut self, Request { value, vacant, writable, hint }: Request) -> PReg {
+        let leader = self.webs.leader(value);
+        let mut candidates = vacant;
+        if self.facts[leader].crosses_call {
+            candidates = candidates.preferring(self.registers.callee_saved);
+        }
+        let hints = [hint, self.facts[value].named].into_iter().filter(|_| self.bias.contains(Bias::HINTS));
+        let web_colour = self.facts[leader].colour.filter(|&colour| candidates.contains(colour));
+        candidates = candidates.preferring(writable);
+        let home = web_colour
+            .or_else(|| hints.flatten().find(|&hint| candidates.contains(hint)))
+            .unwrap_or_else(|| self.fresh(self.facts[value], candidates));
+        self.facts[leader].colour = Some(home);
+        home
+    }
+
+    fn intended_home(&self, value: VReg) -> Option<PReg> {
+        self.facts[self.webs.leader(value)].colour
+    }
+}

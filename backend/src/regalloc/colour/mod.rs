@@ -1,0 +1,53 @@
+//! Colouring: gives every operand a register, in a function whose pressure already fits.
+//!
+//! Every value has a *home*, Colombet's global colour, which no value that is live with it shares. The
+//! colourers differ in how they choose homes; each is a [`Chooser`]. One scan then walks the function,
+//! puts values in their homes, and repairs what constraints forbid with parallel copies.
+
+mod bias;
+mod lookahead;
+mod repair;
+mod tree_scan;
+mod wishes;
+
+use super::layout::{Layout, Point};
+use super::liveness::Liveness;
+use super::options::{Bias, Options};
+use super::registers::Registers;
+use crate::mir::{Function, PReg, RegSet, VReg};
+
+/// The scan asks for the home of a value that it has come to the definition of.
+#[derive(Clone, Copy)]
+struct Request {
+    value: VReg,
+    /// The registers that are nobody's home. There is at least one.
+    vacant: RegSet,
+    /// The registers that the definition can write as things stand.
+    writable: RegSet,
+    /// Where the source of a φ, or the use that the definition would like to be tied to, is.
+    hint: Option<PReg>,
+}
+
+trait Chooser {
+    /// One of the vacant registers.
+    fn home(&mut self, request: Request) -> PReg;
+
+    /// The home that a value will probably get, if that is known before its definition is reached.
+    fn intended_home(&self, value: VReg) -> Option<PReg>;
+
+    /// Those of `allowed` that are best for a value that has to stay away from home for a while.
+    fn shelters(&self, allowed: RegSet, _point: Point) -> RegSet {
+        allowed
+    }
+}
+
+pub(super) fn colour(function: &mut Function, layout: &Layout, registers: &Registers, options: &Options) {
+    let liveness = Liveness::compute(function, layout);
+    liveness.mark_deaths(function, layout);
+    let mut chooser: Box<dyn Chooser> = if options.bias.contains(Bias::LOOKAHEAD) {
+        Box::new(lookahead::Plan::new(function, layout, &liveness, registers))
+    } else {
+        Box::new(bias::Biased::new(function, layout, &liveness, registers, options.bias))
+    };
+    tree_scan::scan(function, layout, &liveness, registers, chooser.as_mut());
+}

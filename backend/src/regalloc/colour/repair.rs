@@ -1,0 +1,279 @@
+//! Repairing (Colombet, section 5.2.2): meets the constraints of one instruction with one parallel copy.
+//!
+//! Whatever is well placed stays. The rest is served from the most particular to the least: named
+//! registers; then the values that live through the instruction and the operands that keep a register
+//! throughout, which must avoid all the named ones; then plain uses; then plain definitions. Each of
+//! these may have the registers of the one before and more, so where [`Demand`] fits, this order cannot
+//! fail, and the thesis's fallback to graph colouring is not needed.
+
+use smallvec::SmallVec;
+
+use super::tree_scan::Scan;
+use crate::mir::{Constraint, Inst, Opcode, Operand, PReg, Place, RegClass, RegSet, Role, VReg};
+use crate::regalloc::demand::{Demand, Pins, pin_of};
+
+/// A value is to be in a register when the instruction starts.
+#[derive(Clone, Copy)]
+struct Seat {
+    value: VReg,
+    register: PReg,
+}
+
+struct Repair<'a> {
+    inst: &'a Inst,
+    pins: Pins,
+    /// The register of each operand, as far as it is decided.
+    chosen: SmallVec<[Option<PReg>; 8]>,
+    /// The values that live through the instruction: those that have a seat, and those still without.
+    seated: SmallVec<[Seat; 16]>,
+    standing: SmallVec<[VReg; 16]>,
+    /// Registers that are kept from before the instruction until after it.
+    kept: RegSet,
+}
+
+impl Scan<'_> {
+    /// Colours `inst`, and gives the copy that must come before it. With `goes_home`, the values that
+    /// live on return to their homes.
+    pub(super) fn repair(&mut self, inst: &mut Inst, goes_home: bool) -> Option<Inst> {
+        inst.operands
+            .iter()
+            .filter(|used| used.is_open_use() && used.dies)
+            .for_each(|used| self.release(used.vreg));
+        let mut repair = Repair {
+            inst,
+            pins: Pins::of(inst),
+            chosen: (0..inst.operands.len()).map(|index| pin_of(inst, index)).collect(),
+            seated: SmallVec::new(),
+            standing: self.occupied.iter().map(|register| self.holder[register.index()]).collect(),
+            kept: RegSet::EMPTY,
+        };
+        repair.pin_pairs(self);
+        repair.seat_survivors(self, goes_home);
+        repair.place_exclusive_operands(self);
+        repair.place_plain_uses(self);
+        let copy = repair.copy(self);
+        self.occupied = RegSet::EMPTY;
+        repair.seated.iter().for_each(|seat| self.put(seat.value, seat.register));
+        repair.place_definitions(self);
+        let chosen = repair.chosen;
+        for (operand, register) in
+            inst.operands.iter_mut().zip(chosen).filter(|(operand, _)| operand.is_open())
+        {
+            operand.set_place(Place::Reg(register.expect("every operand was served")));
+            if operand.is_def() && operand.dies {
+                self.release(operand.vreg);
+            }
+        }
+        copy
+    }
+}
+
+impl<'a> Repair<'a> {
+    fn open_operands(&self) -> impl Iterator<Item = (usize, &'a Operand)> + use<'a> {
+        self.inst.operands.iter().enumerate().filter(|(_, operand)| operand.is_open())
+    }
+
+    fn uses(&self) -> impl Iterator<Item = (usize, &'a Operand)> + use<'a> {
+        self.open_operands().filter(|(_, operand)| operand.is_use())
+    }
+
+    /// The definition that is tied to the use with this index.
+    fn tied_def(&self, index: usize) -> Option<(usize, &'a Operand)> {
+        self.open_operands().find(|(_, def)| def.constraint == Constraint::Tied(index as u8))
+    }
+
+    fn unclaimed(&self, scan: &Scan, value: VReg) -> RegSet {
+        scan.class_set(value) - self.pins.all() - self.kept
+    }
+
+    /// Chooses the aligned pair that disturbs least, after which its halves are like fixed operands.
+    fn pin_pairs(&mut self, scan: &Scan) {
+        for (high, operand) in
+            self.open_operands().filter(|(_, operand)| operand.constraint == Constraint::PairHigh)
+        {
+            let half_cost = |index: usize, register: PReg| {
+                let half = &self.inst.operands[index];
+                let wanted = if half.is_use() {
+                    Some(scan.current[half.vreg])
+                } else {
+                    scan.chooser.intended_home(half.vreg)
+                };
+                if wanted == Some(register) { 0 } else { 1 + 2 * u32::from(scan.occupied.contains(register)) }
+            };
+            let pair = (scan.registers.pairs(self.unclaimed(scan, operand.vreg)))
+                .min_by_key(|pair| half_cost(high - 1, pair[0]) + half_cost(high, pair[1]))
+                .expect("the allocatable registers include enough aligned pairs");
+            for (index, register) in (high - 1..).zip(pair) {
+                for (index, operand) in
+                    self.tied_def(index).into_iter().chain([(index, &self.inst.operands[index])])
+                {
+                    self.chosen[index] = Some(register);
+                    self.pins.add(operand.role, register);
+                }
+            }
+        }
+    }
+
+    /// The named register that `value` is read from and that the instruction leaves alone.
+    fn lasting_pin(&self, value: VReg) -> Option<PReg> {
+        let lasting = self.pins.reading - self.pins.destroyed;
+        let mut uses = self.uses().filter(|(_, used)| used.vreg == value);
+        uses.find_map(|(index, _)| self.chosen[index].filter(|&register| lasting.contains(register)))
+    }
+
+    /// Whether some class lacks the registers for every survivor to have one apart from the operands'.
+    fn is_tight(&self, scan: &Scan) -> bool {
+        let demand = Demand::of(self.inst, None, scan.vregs, scan.registers);
+        RegClass::ALL.into_iter().any(|class| {
+            let survivors = self.standing.iter().filter(|&&value| scan.vregs[value].class == class).count();
+            survivors + demand.peak(class) > scan.registers.count(class)
+        })
+    }
+
+    /// Seats each standing value at the register that `wish` names for it, if it can be there.
+    fn seat_where(&mut self, wish: impl Fn(&Self, VReg) -> Option<PReg>) {
+        let named = self.pins.all();
+        for value in std::mem::take(&mut self.standing) {
+            let can_stay = |register: &PReg| {
+                !self.kept.contains(*register)
+                    && (!named.contains(*register) || self.lasting_pin(value) == Some(*register))
+            };
+            match wish(self, value).filter(can_stay) {
+                Some(register) => self.seat(value, register),
+                None => self.standing.push(value),
+            }
+        }
+    }
+
+    fn seat(&mut self, value: VReg, register: PReg) {
+        self.seated.push(Seat { value, register });
+        self.kept.insert(register);
+    }
+
+    fn seat_survivors(&mut self, scan: &Scan, goes_home: bool) {
+        let has_lasting_pins = !(self.pins.reading - self.pins.destroyed).is_empty();
+        if has_lasting_pins && self.is_tight(scan) {
+            self.seat_where(|repair, value| repair.lasting_pin(value));
+        }
+        if goes_home {
+            self.seat_where(|_, value| scan.home[value]);
+        }
+        self.seat_where(|_, value| Some(scan.current[value]));
+        for (index, used) in self.uses().filter(|(_, used)| used.dies) {
+            let register = scan.current[used.vreg];
+            if self.is_exclusive_use(index) && self.unclaimed(scan, used.vreg).contains(register) {
+                self.choose_exclusive(index, register);
+            }
+        }
+        self.seat_where(|_, value| scan.home[value]);
+        self.seat_where(|repair, value| repair.lasting_pin(value));
+        for value in std::mem::take(&mut self.standing) {
+            let register = scan.lodge(value, self.spare(scan, value));
+            self.seat(value, register);
+        }
+    }
+
+    /// The unclaimed registers, less those of the uses if that leaves any: taking one costs a copy.
+    fn spare(&self, scan: &Scan, value: VReg) -> RegSet {
+        let unclaimed = self.unclaimed(scan, value);
+        let waiting = self.uses().filter(|&(index, _)| self.chosen[index].is_none());
+        unclaimed.preferring(unclaimed - waiting.map(|(_, used)| scan.current[used.vreg]).collect())
+    }
+
+    fn is_exclusive_use(&self, index: usize) -> bool {
+        self.chosen[index].is_none()
+            && (self.inst.operands[index].role == Role::LateUse || self.inst.is_tied_use(index))
+    }
+
+    fn choose_exclusive(&mut self, index: usize, register: PReg) {
+        self.chosen[index] = Some(register);
+        self.kept.insert(register);
+        if let Some((def, _)) = self.tied_def(index) {
+            self.chosen[def] = Some(register);
+        }
+    }
+
+    fn seat_of(&self, value: VReg) -> Option<PReg> {
+        self.seated.iter().find(|seat| seat.value == value).map(|seat| seat.register)
+    }
+
+    /// Tied and late uses, and early definitions.
+    fn place_exclusive_operands(&mut self, scan: &mut Scan) {
+        for (index, &Operand { vreg, role, constraint, .. }) in self.open_operands() {
+            let register = match (role, self.tied_def(index)) {
+                _ if self.chosen[index].is_some() || matches!(constraint, Constraint::Tied(_)) => continue,
+                (_, Some((_, def))) => scan.define(def.vreg, self.spare(scan, def.vreg), None),
+                (Role::LateUse, _) => {
+                    self.seat_of(vreg).unwrap_or_else(|| scan.lodge(vreg, self.spare(scan, vreg)))
+                }
+                (Role::EarlyDef, _) => scan.define(vreg, self.spare(scan, vreg), None),
+                _ => continue,
+            };
+            self.choose_exclusive(index, register);
+        }
+    }
+
+    /// A register that will hold `value` until the uses are read.
+    fn already_readable(&self, value: VReg) -> Option<PReg> {
+        let uses = self.uses().filter(|(_, used)| used.vreg == value);
+        let mut intact =
+            uses.filter(|&(index, _)| self.tied_def(index).is_none_or(|(_, def)| def.role != Role::EarlyDef));
+        self.seat_of(value).or_else(|| intact.find_map(|(index, _)| self.chosen[index]))
+    }
+
+    fn place_plain_uses(&mut self, scan: &Scan) {
+        let mut taken = self.pins.reading | self.kept;
+        for may_move in [false, true] {
+            for (index, used) in self.uses() {
+                self.chosen[index] =
+                    self.chosen[index].or_else(|| self.already_readable(used.vreg)).or_else(|| {
+                        let stay =
+                            Some(scan.current[used.vreg]).filter(|&register| !taken.contains(register));
+                        stay.or_else(|| {
+                            may_move.then(|| scan.lodge(used.vreg, scan.class_set(used.vreg) - taken))
+                        })
+                    });
+                taken |= self.chosen[index].into_iter().collect();
+            }
+        }
+    }
+
+    fn copy(&self, scan: &Scan) -> Option<Inst> {
+        let operands = self
+            .uses()
+            .filter_map(|(index, used)| Some(Seat { value: used.vreg, register: self.chosen[index]? }));
+        let seats: SmallVec<[Seat; 24]> = self.seated.iter().copied().chain(operands).collect();
+        let staying: RegSet = seats
+            .iter()
+            .filter(|seat| scan.current[seat.value] == seat.register)
+            .map(|seat| seat.register)
+            .collect();
+        let mut written = staying;
+        let mut operands: SmallVec<[Operand; 4]> = SmallVec::new();
+        for Seat { value, register } in seats {
+            if !written.contains(register) {
+                written.insert(register);
+                let source = scan.source(value, !staying.contains(scan.current[value]));
+                operands.extend([Operand::write(value).at(Place::Reg(register)), source]);
+            }
+        }
+        (!operands.is_empty()).then(|| Inst::new(Opcode::PARALLEL_COPY, operands))
+    }
+
+    fn place_definitions(&mut self, scan: &mut Scan) {
+        let mut taken = self.pins.written | self.kept;
+        for (index, def) in self.open_operands().filter(|(_, operand)| operand.is_def()) {
+            let register = match self.chosen[index] {
+                Some(register) if scan.home[def.vreg].is_some() => register,
+                Some(register) => scan.define(def.vreg, RegSet::EMPTY.with(register), Some(register)),
+                None => {
+                    let hint = def.partner().and_then(|input| self.chosen[input]);
+                    scan.define(def.vreg, scan.class_set(def.vreg) - taken, hint)
+                }
+            };
+            self.chosen[index] = Some(register);
+            taken.insert(register);
+            scan.put(def.vreg, register);
+        }
+    }
+}

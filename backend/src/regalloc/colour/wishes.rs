@@ -1,0 +1,86 @@
+//! What the constraints of a function would have of each value's home.
+//!
+//! A value that an instruction wants in a named register saves a copy by living there. One that lives
+//! through an instruction that names its register pays for a copy out and a copy back: this is
+//! Colombet's *antipathy* (section 5.1).
+
+use crate::mir::{Function, PReg, RegSet, VReg};
+use crate::regalloc::collections::Table;
+use crate::regalloc::demand::{Pins, pin_of};
+use crate::regalloc::layout::{Layout, Span, write_point};
+
+/// An instruction that names registers.
+#[derive(Clone, Copy)]
+pub(super) struct Obstacle {
+    pub inst: u32,
+    pub frequency: f32,
+    pub pins: Pins,
+    pub is_call: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Wish {
+    pub register: PReg,
+    pub inst: u32,
+    pub frequency: f32,
+}
+
+pub(super) struct Wishes {
+    /// For each value, the registers that its operands are fixed in.
+    pub named: Table<Wish>,
+    obstacles: Vec<Obstacle>,
+    /// For each instruction, how many obstacles come before it.
+    obstacles_before: Vec<u32>,
+}
+
+impl Wishes {
+    pub(super) fn new(function: &Function, layout: &Layout) -> Wishes {
+        let (mut named, mut obstacles) = (Vec::new(), Vec::new());
+        let mut obstacles_before = Vec::with_capacity(layout.point_count() / 2 + 1);
+        for &block in &layout.order {
+            let frequency = function.blocks[block].frequency;
+            for (number, inst) in layout.insts(block).zip(&function.blocks[block].insts) {
+                obstacles_before.push(obstacles.len() as u32);
+                let before = named.len();
+                for (index, operand) in
+                    inst.operands.iter().enumerate().filter(|(_, operand)| operand.is_open())
+                {
+                    if let Some(register) = pin_of(inst, index) {
+                        named.push((operand.vreg.as_u32(), Wish { register, inst: number, frequency }));
+                    }
+                }
+                if named.len() > before || !inst.clobbers.is_empty() {
+                    obstacles.push(Obstacle {
+                        inst: number,
+                        frequency,
+                        pins: Pins::of(inst),
+                        is_call: inst.is_call(),
+                    });
+                }
+            }
+        }
+        obstacles_before.push(obstacles.len() as u32);
+        Wishes { named: Table::group(function.vregs.len(), &named), obstacles, obstacles_before }
+    }
+
+    /// Calls `visit` with each obstacle in one of the spans of `value`, the registers that the value
+    /// would have to leave for it, and whether the value lives through it.
+    pub(super) fn antipathies(
+        &self,
+        value: VReg,
+        span: Span,
+        mut visit: impl FnMut(&Obstacle, RegSet, bool),
+    ) {
+        let [first, end] =
+            [span.from, span.to].map(|point| self.obstacles_before[point.div_ceil(2) as usize] as usize);
+        let wishes = &self.named[value];
+        for obstacle in &self.obstacles[first..end] {
+            let lives_through = write_point(obstacle.inst) < span.to;
+            let own = wishes[wishes.partition_point(|wish| wish.inst < obstacle.inst)..].iter();
+            let own: RegSet =
+                own.take_while(|wish| wish.inst == obstacle.inst).map(|wish| wish.register).collect();
+            let destroyed = if lives_through { obstacle.pins.destroyed } else { RegSet::EMPTY };
+            visit(obstacle, (obstacle.pins.reading - own) | destroyed, lives_through);
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! The shape of the control-flow graph during allocation, and the numbering of its instructions.
+//!
+//! Critical edges are split first, so the code of any edge has a home: every edge into a *merge*, a block
+//! with several predecessors, leaves a block that ends in a plain jump. The new blocks that are still
+//! empty at the end are taken out again.
+//!
+//! Instructions are numbered in reverse post-order. Instruction `i` has two *points*: it reads at `2i`
+//! and has written at `2i + 1`.
+
+use std::ops::Range;
+
+use cranelift_entity::{EntityRef, PrimaryMap};
+use psicc_middle::analysis::reverse_post_order;
+
+use super::collections::Dense;
+use crate::mir::{Block, BlockData, Function, Inst, Opcode};
+
+pub(super) type Point = u32;
+
+pub(super) fn read_point(inst: u32) -> Point {
+    2 * inst
+}
+
+pub(super) fn write_point(inst: u32) -> Point {
+    2 * inst + 1
+}
+
+/// A run of points: `from` is in it and `to` is not.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Span {
+    pub from: Point,
+    pub to: Point,
+}
+
+impl Span {
+    pub(super) fn is_empty(self) -> bool {
+        self.from >= self.to
+    }
+
+    pub(super) fn indices(self) -> Range<usize> {
+        self.from as usize..self.to.max(self.from) as usize
+    }
+}
+
+pub(super) fn is_merge(block: &BlockData) -> bool {
+    block.preds.len() > 1
+}
+
+/// The merge that `block` jumps to, if it ends that way.
+pub(super) fn merge_after(function: &Function, block: Block) -> Option<Block> {
+    match function.blocks[block].succs[..] {
+        [succ] if is_merge(&function.blocks[succ]) => Some(succ),
+        _ => None,
+    }
+}
+
+/// Moves each of `added` to before the instruction whose index it is paired with. They are in order.
+pub(super) fn insert_before(insts: &mut Vec<Inst>, added: &mut Vec<(usize, Inst)>) {
+    if added.len() <= 1 {
+        return added.drain(..).for_each(|(index, inst)| insts.insert(index, inst));
+    }
+    let old = std::mem::replace(insts, Vec::with_capacity(insts.len() + added.len()));
+    let mut added = added.drain(..).peekable();
+    for (index, inst) in old.into_iter().enumerate() {
+        insts.extend(std::iter::from_fn(|| added.next_if(|next| next.0 == index)).map(|next| next.1));
+        insts.push(inst);
+    }
+}
+
+pub(super) fn split_critical_edges(function: &mut Function) {
+    for block in function.blocks.keys() {
+        if !is_merge(&function.blocks[block]) {
+            continue;
+        }
+        for pred_index in 0..function.blocks[block].preds.len() {
+            let pred = function.blocks[block].preds[pred_index];
+            let data = &function.blocks[pred];
+            let only_jumps = data.insts.last().is_some_and(|last| last.opcode == Opcode::JUMP);
+            if data.succs.len() > 1 || !only_jumps {
+                let succ_index = data.succs.iter().position(|&succ| succ == block).expect("the edge exists");
+                function.split_edge_at(pred, succ_index, pred_index);
+            }
+        }
+    }
+}
+
+/// Takes out the blocks, numbered `first_new` and up, that hold only their jump.
+pub(super) fn rejoin_empty_edges(function: &mut Function, first_new: usize) {
+    let is_kept = |block: Block, data: &BlockData| block.index() < first_new || data.insts.len() > 1;
+    let mut kept = 0;
+    // What each block is called from now on by its predecessors, and by its successors.
+    let names: Dense<(Block, Block)> = (function.blocks.iter())
+        .map(|(block, data)| {
+            if !is_kept(block, data) {
+                return (data.succs[0], data.preds[0]);
+            }
+            kept += 1;
+            (Block::new(kept - 1), Block::new(kept - 1))
+        })
+        .collect();
+    let old = std::mem::replace(&mut function.blocks, PrimaryMap::with_capacity(kept));
+    for (_, mut data) in old.into_iter().filter(|(block, data)| is_kept(*block, data)) {
+        data.succs.iter_mut().for_each(|succ| *succ = names[*succ].0);
+        data.preds.iter_mut().for_each(|pred| *pred = names[*pred].1);
+        function.blocks.push(data);
+    }
+}
+
+pub(super) struct Layout {
+    /// The blocks in reverse post-order.
+    pub order: Vec<Block>,
+    rank: Dense<u32>,
+    /// Where a block stands among the predecessors of the merge that it jumps to.
+    pred_index: Dense<u32>,
+    /// The number of each block's first instruction, in the order of `order`, and then their total.
+    starts: Vec<u32>,
+}
+
+impl Layout {
+    pub(super) fn new(function: &Function) -> Layout {
+        let order = reverse_post_order(function);
+        assert_eq!(order.len(), function.blocks.len(), "a block is unreachable");
+        let mut rank = Dense::new(order.len(), 0);
+        let mut pred_index = Dense::new(order.len(), 0);
+        for (index, &block) in order.iter().enumerate() {
+            rank[block] = index as u32;
+            for (index, &pred) in function.blocks[block].preds.iter().enumerate() {
+                pred_index[pred] = index as u32;
+            }
+        }
+        let mut layout = Layout { order, rank, pred_index, starts: Vec::new() };
+        layout.renumber(function);
+        layout
+    }
+
+    /// Numbers the instructions again, after some were added or removed.
+    pub(super) fn renumber(&mut self, function: &Function) {
+        self.starts.clear();
+        self.starts.push(0);
+        let mut total = 0;
+        for &block in &self.order {
+            total += function.blocks[block].insts.len() as u32;
+            self.starts.push(total);
+        }
+    }
+
+    pub(super) fn rank(&self, block: Block) -> usize {
+        self.rank[block] as usize
+    }
+
+    pub(super) fn pred_index(&self, block: Block) -> usize {
+        self.pred_index[block] as usize
+    }
+
+    pub(super) fn is_back_edge(&self, from: Block, to: Block) -> bool {
+        self.rank[to] <= self.rank[from]
+    }
+
+    pub(super) fn insts(&self, block: Block) -> Range<u32> {
+        self.starts[self.rank(block)]..self.starts[self.rank(block) + 1]
+    }
+
+    pub(super) fn points(&self, block: Block) -> Span {
+        let insts = self.insts(block);
+        Span { from: read_point(insts.start), to: read_point(insts.end) }
+    }
+
+    pub(super) fn point_count(&self) -> usize {
+        read_point(self.starts[self.order.len()]) as usize
+    }
+}

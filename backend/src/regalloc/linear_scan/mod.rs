@@ -1,0 +1,32 @@
+//! Linear scan on SSA form, after Wimmer and Franz (2010): spills and colours in one quick pass.
+//!
+//! Constraints first become parallel copies and blocked registers. The scan then gives out registers to
+//! *pieces* of the lifetime intervals, in the order in which they start. Last, resolution joins the pieces
+//! across edges and replaces the φs, with the same parallel copies. A value that is ever without a register
+//! is stored once, after its definition, so a piece can end anywhere at no cost.
+
+mod constraints;
+mod resolve;
+mod scan;
+
+use super::Error;
+use super::intervals::build_intervals;
+use super::layout::Layout;
+use super::liveness::Liveness;
+use super::registers::Registers;
+use crate::mir::Function;
+
+pub(super) fn allocate(
+    function: &mut Function,
+    layout: &mut Layout,
+    registers: &Registers,
+) -> Result<(), Error> {
+    constraints::isolate(function, registers);
+    layout.renumber(function);
+    let liveness = Liveness::compute(function, layout);
+    let intervals = build_intervals(function, layout, &liveness);
+    let needs = constraints::Needs::collect(function, layout);
+    let assignment = scan::scan(function, registers, &intervals, &needs)?;
+    resolve::resolve(function, layout, &liveness, &intervals, &assignment);
+    Ok(())
+}

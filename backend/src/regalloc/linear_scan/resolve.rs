@@ -1,0 +1,125 @@
+//! Resolution (Wimmer and Franz, section 6): writes the scan's result into the code.
+//!
+//! Each operand gets the place of its value at its point. A piece that was split off starts with a
+//! reload. On each edge, one parallel copy serves the φs and the values whose places differ at its ends.
+
+use super::scan::{Assignment, Piece};
+use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, Place, Slot, VReg};
+use crate::regalloc::collections::{Dense, Table};
+use crate::regalloc::layout::{
+    Layout, Point, Span, insert_before, is_merge, merge_after, read_point, write_point,
+};
+use crate::regalloc::liveness::Liveness;
+use crate::regalloc::slots::{reload, share_slots, spill};
+
+struct Resolver<'a> {
+    layout: &'a Layout,
+    liveness: &'a Liveness,
+    pieces: &'a Table<Piece>,
+    slots: Dense<Option<Slot>>,
+}
+
+pub(super) fn resolve(
+    function: &mut Function,
+    layout: &Layout,
+    liveness: &Liveness,
+    intervals: &Table<Span>,
+    assignment: &Assignment,
+) {
+    let hull = |value: VReg| {
+        Some((value, Span { from: intervals[value].first()?.from, to: intervals[value].last()?.to }))
+    };
+    let lifetimes =
+        function.vregs.keys().filter(|&value| assignment.is_spilled[value]).filter_map(hull).collect();
+    let resolver =
+        Resolver { layout, liveness, pieces: &assignment.pieces, slots: share_slots(function, lifetimes) };
+    let mut reloads: Vec<Piece> = (assignment.pieces.items().iter().copied())
+        .filter(|piece| piece.span.from > intervals[piece.value][0].from && !piece.span.is_empty())
+        .collect();
+    reloads.sort_by_key(|piece| std::cmp::Reverse(piece.span.from));
+    let mut added = Vec::new();
+    for &block in &layout.order {
+        resolver.start_block(function, block, &mut added);
+        let Function { blocks, vregs, .. } = function;
+        for (index, (number, inst)) in layout.insts(block).zip(&mut blocks[block].insts).enumerate() {
+            while let Some(Piece { value, register, .. }) =
+                reloads.pop_if(|piece| piece.span.from == read_point(number))
+            {
+                let to = Operand::write(value).at(Place::Reg(register));
+                added.push((index, reload(to, resolver.slot(value), vregs[value].size).with_loc(inst.loc)));
+            }
+            for operand in inst.operands.iter_mut().filter(|operand| operand.is_open()) {
+                let point = if operand.is_def() { write_point(number) } else { read_point(number) };
+                operand.set_place(resolver.place(operand.vreg, point));
+                let is_tied_input =
+                    inst.opcode == Opcode::PARALLEL_COPY && operand.constraint == Constraint::Any;
+                if operand.is_def() && !is_tied_input {
+                    let store = resolver.store(operand.vreg, point, vregs[operand.vreg].size);
+                    added.extend(store.map(|store| (index + 1, store.with_loc(inst.loc))));
+                }
+            }
+        }
+        if let Some(merge) = merge_after(function, block) {
+            let jump = function.blocks[block].insts.len() - 1;
+            added.extend(resolver.edge_copy(function, block, merge).map(|copy| (jump, copy)));
+        }
+        insert_before(&mut function.blocks[block].insts, &mut added);
+    }
+    function.blocks.values_mut().for_each(|data| data.phis = Vec::new());
+}
+
+impl Resolver<'_> {
+    fn slot(&self, value: VReg) -> Slot {
+        self.slots[value].expect("a value without a register has a slot")
+    }
+
+    fn piece(&self, value: VReg, point: Point) -> Option<&Piece> {
+        let pieces = &self.pieces[value];
+        pieces
+            .get(pieces.partition_point(|piece| piece.span.to <= point))
+            .filter(|piece| piece.span.from <= point)
+    }
+
+    fn place(&self, value: VReg, point: Point) -> Place {
+        self.piece(value, point)
+            .map_or_else(|| Place::Slot(self.slot(value)), |piece| Place::Reg(piece.register))
+    }
+
+    /// The store after a definition at `point`, if the value is spilled and was not born in its slot.
+    fn store(&self, value: VReg, point: Point, size: u8) -> Option<Inst> {
+        let slot = self.slots[value]?;
+        Some(spill(slot, Operand::read(value).at(Place::Reg(self.piece(value, point)?.register)), size))
+    }
+
+    fn start_block(&self, function: &Function, block: Block, added: &mut Vec<(usize, Inst)>) {
+        let data = &function.blocks[block];
+        if let Some(&pred) = data.preds.first().filter(|_| !is_merge(data)) {
+            added.extend(self.edge_copy(function, pred, block).map(|copy| (0, copy)));
+        }
+        let start = self.layout.points(block).from;
+        let stores =
+            data.phis.iter().filter_map(|phi| self.store(phi.result, start, function.vregs[phi.result].size));
+        added.extend(stores.map(|store| (0, store)));
+    }
+
+    fn edge_copy(&self, function: &Function, from: Block, to: Block) -> Option<Inst> {
+        let (end, start) = (self.layout.points(from).to - 1, self.layout.points(to).from);
+        let mut copy = Inst::new(Opcode::PARALLEL_COPY, []);
+        let mut add = |value: VReg, place: Place, source: VReg| {
+            let source_place = self.place(source, end);
+            if place != source_place {
+                copy.operands
+                    .extend([Operand::write(value).at(place), Operand::read(source).at(source_place)]);
+            }
+        };
+        for &value in self.liveness.live_in[to].iter().filter(|&&value| self.slots[value].is_some()) {
+            if let Some(piece) = self.piece(value, start).filter(|piece| piece.span.from < start) {
+                add(value, Place::Reg(piece.register), value);
+            }
+        }
+        for phi in &function.blocks[to].phis {
+            add(phi.result, self.place(phi.result, start), phi.args[self.layout.pred_index(from)]);
+        }
+        (!copy.operands.is_empty()).then_some(copy)
+    }
+}

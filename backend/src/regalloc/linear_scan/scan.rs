@@ -1,0 +1,261 @@
+//! The scan itself (Wimmer and Franz, section 5).
+//!
+//! A piece takes the free register that stays free longest, and ends where that does. If none is free for
+//! its first use, the active piece whose next use is furthest away is cut short. What is cut off a value
+//! lies in memory until it next needs a register, where a new piece starts.
+//!
+//! An *inactive* piece has a register but is in a hole of its interval. In SSA, a value that is not live
+//! at another's definition never meets it, so only pieces that were split off are tested against these.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use psicc_middle::stats;
+
+use super::constraints::{Hint, Needs};
+use crate::mir::{Function, PReg, RegSet, VReg};
+use crate::regalloc::Error;
+use crate::regalloc::collections::{Dense, Table};
+use crate::regalloc::layout::{Point, Span};
+use crate::regalloc::registers::Registers;
+
+/// A value is in `register` wherever it is live within `span`.
+#[derive(Clone, Copy)]
+pub(super) struct Piece {
+    pub value: VReg,
+    pub span: Span,
+    pub register: PReg,
+}
+
+pub(super) struct Assignment {
+    /// For each value, in order.
+    pub pieces: Table<Piece>,
+    pub is_spilled: Dense<bool>,
+}
+
+struct Scan<'a> {
+    function: &'a Function,
+    registers: &'a Registers,
+    intervals: &'a Table<Span>,
+    needs: &'a Needs,
+    pieces: Vec<Piece>,
+    /// Where the pieces that were split off start.
+    split_off: BinaryHeap<Reverse<(Point, VReg)>>,
+    /// For each register in `busy`: its piece, and the end of the run that the piece is in.
+    active: [(usize, Point); PReg::LIMIT],
+    busy: RegSet,
+    /// Pieces, by the point at which they resume.
+    inactive: BinaryHeap<Reverse<(Point, usize)>>,
+    latest_register: Dense<Option<PReg>>,
+    is_spilled: Dense<bool>,
+    /// Where the current piece would meet an inactive one, and that one's register. The nearest is last.
+    meetings: Vec<(Point, PReg)>,
+    intersection_tests: usize,
+    skipped_tests: usize,
+}
+
+pub(super) fn scan(
+    function: &Function,
+    registers: &Registers,
+    intervals: &Table<Span>,
+    needs: &Needs,
+) -> Result<Assignment, Error> {
+    let count = function.vregs.len();
+    let mut scan = Scan {
+        function,
+        registers,
+        intervals,
+        needs,
+        pieces: Vec::with_capacity(count),
+        split_off: BinaryHeap::new(),
+        active: [(0, 0); PReg::LIMIT],
+        busy: RegSet::EMPTY,
+        inactive: BinaryHeap::new(),
+        latest_register: Dense::new(count, None),
+        is_spilled: Dense::new(count, false),
+        meetings: Vec::new(),
+        intersection_tests: 0,
+        skipped_tests: 0,
+    };
+    let mut unhandled: Vec<(Point, VReg)> =
+        function.vregs.keys().filter_map(|value| Some((intervals[value].first()?.from, value))).collect();
+    unhandled.sort_unstable();
+    for next in unhandled.into_iter().map(Some).chain([None]) {
+        while let Some(&Reverse((from, value))) =
+            scan.split_off.peek().filter(|split| next.is_none_or(|next| split.0 < next))
+        {
+            scan.split_off.pop();
+            scan.allocate(value, from, true)?;
+        }
+        if let Some((from, value)) = next {
+            scan.allocate(value, from, false)?;
+        }
+    }
+    stats::count("intersection_tests", scan.intersection_tests as f64);
+    stats::count("intersection_tests_skipped", scan.skipped_tests as f64);
+    let pieces: Vec<(u32, Piece)> = scan.pieces.iter().map(|&piece| (piece.value.as_u32(), piece)).collect();
+    Ok(Assignment { pieces: Table::group(count, &pieces), is_spilled: scan.is_spilled })
+}
+
+/// The spans that end after `point`.
+fn after(spans: &[Span], point: Point) -> &[Span] {
+    &spans[spans.partition_point(|span| span.to <= point)..]
+}
+
+impl Scan<'_> {
+    /// Files a piece as active or inactive at `point`, or drops it if it is over.
+    fn file(&mut self, index: usize, point: Point) {
+        let Piece { value, span, register } = self.pieces[index];
+        match after(&self.intervals[value], point).first().filter(|run| run.from.max(point) < span.to) {
+            Some(run) if run.from <= point => {
+                self.active[register.index()] = (index, run.to.min(span.to));
+                self.busy.insert(register);
+            }
+            Some(run) => self.inactive.push(Reverse((run.from, index))),
+            None => {}
+        }
+    }
+
+    fn advance_to(&mut self, point: Point) {
+        for register in self.busy.iter() {
+            let (index, until) = self.active[register.index()];
+            if until <= point {
+                self.busy.remove(register);
+                self.file(index, point);
+            }
+        }
+        while let Some(&Reverse((_, index))) = self.inactive.peek().filter(|entry| entry.0.0 <= point) {
+            self.inactive.pop();
+            self.file(index, point);
+        }
+    }
+
+    fn find_meetings(&mut self, value: VReg, from: Point, is_split: bool) {
+        self.meetings.clear();
+        if !is_split {
+            self.skipped_tests += self.inactive.len();
+            return;
+        }
+        self.intersection_tests += self.inactive.len();
+        for &Reverse((resumes, index)) in &self.inactive {
+            let other = self.pieces[index];
+            let (mut ours, mut theirs) = (
+                after(&self.intervals[value], from.max(resumes)),
+                after(&self.intervals[other.value], resumes),
+            );
+            while let (Some(our), Some(their)) =
+                (ours.first(), theirs.first().filter(|their| their.from < other.span.to))
+            {
+                if our.from.max(their.from) < our.to.min(their.to) {
+                    self.meetings.push((our.from.max(their.from), other.register));
+                    break;
+                }
+                if our.to <= their.from { ours = &ours[1..] } else { theirs = &theirs[1..] }
+            }
+        }
+        self.meetings.sort_unstable_by_key(|&meeting| Reverse(meeting));
+    }
+
+    /// Those of `candidates` that stay free longest for `value`, and until when.
+    fn longest_free(&self, value: VReg, from: Point, mut candidates: RegSet) -> (RegSet, Point) {
+        let mut meetings = &self.meetings[..];
+        for point in after(&self.intervals[value], from).iter().flat_map(|run| run.from.max(from)..run.to) {
+            let mut left = candidates - self.needs.blocked[point as usize];
+            while let Some((&(_, register), rest)) =
+                meetings.split_last().filter(|(meeting, _)| meeting.0 <= point)
+            {
+                left.remove(register);
+                meetings = rest;
+            }
+            if left.is_empty() {
+                // The register cannot change in the middle of a use.
+                return (candidates, self.next_use(value, point).map_or(point, |used| used.from.min(point)));
+            }
+            candidates = left;
+        }
+        (candidates, Point::MAX)
+    }
+
+    /// The first span after `point` in which `value` needs a register.
+    fn next_use(&self, value: VReg, point: Point) -> Option<Span> {
+        let uses = &self.needs.uses[value];
+        // Only the spans of one instruction and of its copy can end out of order.
+        let near = &uses[uses.partition_point(|used| used.from + 3 < point)..];
+        let mut later = near.iter().filter(|used| used.to > point);
+        let first = *later.next()?;
+        Some(
+            later
+                .take_while(|used| used.from < first.to)
+                .fold(first, |all, used| Span { from: all.from.min(used.from), to: all.to.max(used.to) }),
+        )
+    }
+
+    /// From `point` on, `value` is in memory until it needs a register.
+    fn spill_from(&mut self, value: VReg, point: Point) {
+        self.is_spilled[value] = true;
+        if let Some(used) = self.next_use(value, point) {
+            self.split_off.push(Reverse((used.from, value)));
+        }
+    }
+
+    fn allocate(&mut self, value: VReg, from: Point, is_split: bool) -> Result<(), Error> {
+        self.advance_to(from);
+        self.find_meetings(value, from, is_split);
+        let class = self.function.class(value);
+        let need = self.next_use(value, from).filter(|used| used.from <= from);
+        let (mut free, mut until) = self.longest_free(value, from, self.registers.set(class) - self.busy);
+        if until < need.map_or(from + 1, |need| need.to) {
+            let Some(need) = need else {
+                self.spill_from(value, from);
+                return Ok(());
+            };
+            let usable = self.needs.blocked[need.indices()]
+                .iter()
+                .fold(self.registers.set(class), |set, &blocked| set - blocked);
+            let freed = self.evict(usable & self.busy, from)?;
+            (free, until) = self.longest_free(value, from, RegSet::EMPTY.with(freed));
+        }
+        let hint = self.needs.hints[value].and_then(|hint| match hint {
+            Hint::Register(register) => Some(register),
+            Hint::SameAs(other) => self.latest_register[other],
+        });
+        let register =
+            hint.filter(|&hint| free.contains(hint)).or_else(|| self.registers.cheapest(class, free));
+        self.latest_register[value] = register;
+        self.pieces.push(Piece {
+            value,
+            span: Span { from, to: until },
+            register: register.ok_or(Error::Impossible)?,
+        });
+        self.file(self.pieces.len() - 1, from);
+        if until != Point::MAX {
+            self.spill_from(value, until);
+        }
+        Ok(())
+    }
+
+    /// Frees the one of `candidates` whose value is needed last.
+    fn evict(&mut self, candidates: RegSet, point: Point) -> Result<PReg, Error> {
+        let next_use = |register: PReg| {
+            let value = self.pieces[self.active[register.index()].0].value;
+            self.next_use(value, point).map_or(Point::MAX, |used| used.from)
+        };
+        let register = candidates
+            .iter()
+            .max_by_key(|&register| next_use(register))
+            .filter(|&register| next_use(register) > point);
+        let register = register.ok_or(Error::Impossible)?;
+        let victim = &mut self.pieces[self.active[register.index()].0];
+        let (value, was_until) = (victim.value, std::mem::replace(&mut victim.span.to, point));
+        self.busy.remove(register);
+        // The piece was to end early anyway, so the one after it is waiting already.
+        let is_awaited = self.next_use(value, point).is_some_and(|used| used.from >= was_until);
+        if !is_awaited {
+            if was_until != Point::MAX {
+                self.split_off.retain(|split| split.0.1 != value);
+            }
+            self.spill_from(value, point);
+        }
+        Ok(register)
+    }
+}

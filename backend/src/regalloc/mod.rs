@@ -1,0 +1,105 @@
+//! Register allocation, for any target.
+//!
+//! The default allocator is *decoupled*. On SSA form, a function can be coloured with as many registers as
+//! are ever live at once, so spilling comes first and alone lowers the pressure; colouring then never
+//! spills. The copies that φs and constraints call for stay parallel until the very end.
+//!
+//! ```text
+//! prepare -> place constants -> spill -> colour -> sequentialise -> check
+//!        \-------------- linear scan -----------/
+//! ```
+
+mod checker;
+mod collections;
+mod colour;
+mod constants;
+mod demand;
+mod intervals;
+mod layout;
+mod linear_scan;
+mod liveness;
+mod options;
+mod parallel_copy;
+mod prepare;
+mod registers;
+mod report;
+mod sequence;
+mod slots;
+mod spill;
+mod ssa;
+#[cfg(test)]
+mod tests;
+mod webs;
+
+use std::fmt;
+
+use psicc_middle::analysis::{Dominators, Loops};
+use psicc_middle::stats::{self, in_pass};
+
+use self::checker::Original;
+use self::layout::Layout;
+use self::options::Allocator;
+pub(crate) use self::options::Options;
+use self::registers::Registers;
+use crate::mir::{Function, Machine};
+
+#[derive(Debug)]
+pub(crate) enum Error {
+    /// One instruction, which must be inline assembly, needs more registers than there are.
+    Impossible,
+    /// The checker found a fault.
+    Wrong(String),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Error::Impossible => f.write_str("inline assembly needs more registers than there are"),
+            Error::Wrong(fault) => write!(f, "register allocation is wrong: {fault}"),
+        }
+    }
+}
+
+/// Gives every operand of `function` a place.
+pub(crate) fn allocate(
+    function: &mut Function,
+    machine: &dyn Machine,
+    options: &Options,
+) -> Result<(), Error> {
+    let original = options.verify.then(|| Original::record(function));
+    let block_count = function.blocks.len();
+    let registers = Registers::for_function(function, machine, options.max_regs)?;
+    let mut layout = in_pass("regalloc-prepare", || {
+        layout::split_critical_edges(function);
+        let layout = Layout::new(function);
+        prepare::propagate_copies(function, &layout);
+        prepare::place_outside_operands(function, &registers);
+        layout
+    });
+    match options.allocator {
+        Allocator::LinearScan => {
+            in_pass("linear-scan", || linear_scan::allocate(function, &mut layout, &registers))?
+        }
+        Allocator::TreeScan => spill_and_colour(function, &mut layout, &registers, options),
+    }
+    in_pass("sequentialise", || {
+        parallel_copy::sequentialise(function, &registers);
+        layout::rejoin_empty_edges(function, block_count);
+    });
+    if stats::is_recording() {
+        report::report(function, function.blocks.len() - block_count);
+    }
+    original.map_or(Ok(()), |original| {
+        in_pass("regalloc-check", || original.check(function, machine)).map_err(Error::Wrong)
+    })
+}
+
+fn spill_and_colour(function: &mut Function, layout: &mut Layout, registers: &Registers, options: &Options) {
+    in_pass("spill", || {
+        let dominators = Dominators::compute(function);
+        let loops = Loops::compute(function, &dominators);
+        constants::place_constants(function, layout, &dominators, &loops);
+        spill::spill(function, layout, &loops, registers);
+    });
+    in_pass("colour", || colour::colour(function, layout, registers, options));
+}

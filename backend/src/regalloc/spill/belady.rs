@@ -1,0 +1,221 @@
+//! Shares out the registers by Belady's rule, over the whole graph: where they run short, evict the
+//! variable that is needed last. After Braun and Hack, "Register Spilling and Live-Range Splitting for
+//! SSA-Form Programs" (2009), with [`Heat`] in place of their next-use distance.
+//!
+//! Blocks are visited in reverse post-order. One with a single predecessor goes on from where that ended.
+//! A loop header takes the hottest variables, wherever they are, so a loop starts with what it uses.
+//! Another merge prefers those that its frequent predecessors hold.
+//!
+//! The result is no code yet, only an *allotment*: the spans in which each variable may hold a register.
+
+use std::ops::Range;
+
+use super::heat::Heat;
+use super::problem::{Problem, Room, distinct_uses};
+use crate::mir::{Block, Constraint, Function, Inst, RegClass, VReg, VRegData};
+use crate::regalloc::collections::Dense;
+use crate::regalloc::demand::{Demand, Survival};
+use crate::regalloc::layout::{Point, Span, is_merge, read_point, write_point};
+
+pub(super) struct Allotment {
+    /// What the instructions leave, before any span is taken from it.
+    pub room: Room,
+    pub spans: Vec<(u32, Span)>,
+    /// The variables that were somewhere live without a register.
+    pub is_evicted: Dense<bool>,
+    pub evicts_any: bool,
+}
+
+/// A variable in a register, and the point since which it takes room.
+#[derive(Clone, Copy)]
+struct Resident {
+    variable: VReg,
+    since: Point,
+}
+
+struct Walk<'a> {
+    problem: &'a Problem<'a>,
+    heat: Heat<'a>,
+    allotment: Allotment,
+    residents: [Vec<Resident>; RegClass::COUNT],
+    /// The residents at the end of each visited block.
+    at_exit: Dense<Range<usize>>,
+    exit_lists: Vec<VReg>,
+    /// While a block's first residents are chosen: how often control arrives with the variable held.
+    arrivals: Dense<f32>,
+    frequency: f32,
+}
+
+/// The only change to `function` is that commutative instructions turn a spilled use to where it folds.
+pub(super) fn allot(function: &mut Function, problem: &Problem) -> Allotment {
+    let count = function.vregs.len();
+    let mut walk = Walk {
+        problem,
+        heat: Heat::compute(function, problem),
+        allotment: Allotment {
+            room: Room::new(problem),
+            spans: Vec::new(),
+            is_evicted: Dense::new(count, false),
+            evicts_any: false,
+        },
+        residents: Default::default(),
+        at_exit: Dense::new(function.blocks.len(), 0..0),
+        exit_lists: Vec::new(),
+        arrivals: Dense::new(count, 0.0),
+        frequency: 1.0,
+    };
+    for &block in &problem.layout.order {
+        walk.frequency = function.blocks[block].frequency.max(f32::MIN_POSITIVE);
+        walk.heat.scan(function, block);
+        walk.enter(function, block);
+        for (number, inst) in problem.layout.insts(block).zip(&mut function.blocks[block].insts) {
+            walk.step(number, inst, &function.vregs);
+        }
+        walk.leave(block, problem.exit_point(function, block));
+    }
+    walk.allotment
+}
+
+type VRegs = cranelift_entity::PrimaryMap<VReg, VRegData>;
+
+impl Allotment {
+    fn grant(&mut self, resident: Resident, until: Point) {
+        if resident.since < until {
+            self.spans.push((resident.variable.as_u32(), Span { from: resident.since, to: until }));
+        }
+    }
+
+    fn note_eviction(&mut self, variable: VReg) {
+        self.is_evicted[variable] = true;
+        self.evicts_any = true;
+    }
+}
+
+impl Walk<'_> {
+    fn enter(&mut self, function: &Function, block: Block) {
+        let Problem { layout, liveness, registers, .. } = self.problem;
+        let data = &function.blocks[block];
+        let start = layout.insts(block).start;
+        liveness.live_in[block].iter().for_each(|&variable| self.arrivals[variable] = 0.0);
+        for &pred in &data.preds {
+            let frequency = function.blocks[pred].frequency.max(f32::MIN_POSITIVE);
+            self.exit_lists[self.at_exit[pred].clone()]
+                .iter()
+                .for_each(|&variable| self.arrivals[variable] += frequency);
+        }
+        let is_header = data.preds.iter().any(|&pred| layout.is_back_edge(pred, block));
+        for &variable in
+            liveness.live_in[block].iter().filter(|&&variable| is_header || self.arrivals[variable] > 0.0)
+        {
+            self.residents[function.class(variable).index()]
+                .push(Resident { variable, since: read_point(start) });
+        }
+        for class in RegClass::ALL.into_iter().filter(|_| is_merge(data)) {
+            let residents = &mut self.residents[class.index()];
+            if residents.len() > registers.count(class) {
+                residents.sort_by_cached_key(|&Resident { variable, .. }| {
+                    let held = if is_header { 0.0 } else { self.arrivals[variable].log2() };
+                    ((self.heat.urgency(variable, start, self.frequency) + held) * -1024.0) as i64
+                });
+                residents
+                    .drain(registers.count(class)..)
+                    .for_each(|left| self.allotment.note_eviction(left.variable));
+            }
+        }
+    }
+
+    fn leave(&mut self, block: Block, exit: Point) {
+        let start = self.exit_lists.len();
+        for resident in self.residents.iter_mut().flat_map(|residents| residents.drain(..)) {
+            self.allotment.grant(resident, exit);
+            self.exit_lists.push(resident.variable);
+        }
+        self.at_exit[block] = start..self.exit_lists.len();
+    }
+
+    fn take(&mut self, class: RegClass, variable: VReg) -> Option<Resident> {
+        let residents = &mut self.residents[class.index()];
+        let index = residents.iter().position(|resident| resident.variable == variable)?;
+        Some(residents.swap_remove(index))
+    }
+
+    /// `spilled + held` becomes `held + spilled`, which needs no reload, unless that costs a copy.
+    fn commute_to_fold(&self, inst: &mut Inst, vregs: &VRegs) {
+        let Some(first) = inst.commutable() else { return };
+        let (left, right) = (inst.operands[first], inst.operands[first + 1]);
+        let is_held =
+            |vreg| self.residents[vregs[vreg].class.index()].iter().any(|resident| resident.variable == vreg);
+        if right.constraint == Constraint::MayBeMemory
+            && (right.dies || !left.dies)
+            && !self.problem.variables[left.vreg].is_constant
+            && !is_held(left.vreg)
+            && is_held(right.vreg)
+        {
+            inst.commute(first);
+        }
+    }
+
+    fn step(&mut self, number: u32, inst: &mut Inst, vregs: &VRegs) {
+        self.heat.advance(inst);
+        self.commute_to_fold(inst, vregs);
+        let foldable = self.problem.foldable(inst);
+        self.allotment.room.reserve(number, &Demand::of(inst, foldable, vregs, self.problem.registers));
+        // A foldable use that is in a register gives it up only if all else fails.
+        let mut held_operand = None;
+        for (index, variable) in distinct_uses(inst) {
+            let class = vregs[variable].class;
+            let resident = self.take(class, variable);
+            let since = match resident {
+                Some(resident) if foldable == Some(index) => {
+                    held_operand = Some((class, resident));
+                    write_point(number)
+                }
+                None if foldable == Some(index) => read_point(number),
+                _ => {
+                    resident.inspect(|&resident| self.allotment.grant(resident, read_point(number)));
+                    Survival::of(inst, variable).first_point(number)
+                }
+            };
+            if !inst.operands[index].dies {
+                self.residents[class.index()].push(Resident { variable, since });
+            }
+        }
+        if let Some((class, resident)) = held_operand
+            && self.allotment.room.at(class, read_point(number)) == 0
+        {
+            self.allotment.note_eviction(resident.variable);
+            self.take(class, resident.variable);
+            held_operand = None;
+        }
+        for class in RegClass::ALL {
+            let held = held_operand.filter(|&(of, _)| of == class);
+            self.limit(class, write_point(number), 0);
+            self.limit(class, read_point(number), usize::from(held.is_some()));
+            held.inspect(|&(_, resident)| self.allotment.grant(resident, write_point(number)));
+        }
+        for def in inst.operands.iter().filter(|operand| operand.is_open_def() && !operand.dies) {
+            self.residents[vregs[def.vreg].class.index()]
+                .push(Resident { variable: def.vreg, since: read_point(number + 1) });
+        }
+    }
+
+    /// Evicts until the residents fit `point`. An evicted one forfeits its span since its last use, which
+    /// would lead to nothing.
+    fn limit(&mut self, class: RegClass, point: Point, set_aside: usize) {
+        let room = self.allotment.room.at(class, point) - set_aside;
+        let residents = &mut self.residents[class.index()];
+        if residents.len() <= room {
+            return;
+        }
+        let present = residents.iter().filter(|resident| resident.since <= point).count();
+        if present <= room {
+            return;
+        }
+        residents.sort_by_cached_key(|resident| match resident.since <= point {
+            true => (self.heat.urgency(resident.variable, point / 2, self.frequency) * -1024.0) as i64,
+            false => i64::MIN,
+        });
+        let kept = residents.len() - (present - room);
+        residents.drain(kept..).for_each(|evicted| self.allotment.note_eviction(evicted.variable));
+    }
+}

@@ -1,0 +1,262 @@
+//! The cheapest spill code for one variable, given the room that all the others leave.
+//!
+//! Two minimum cuts over the variable's [`Trail`] find it. The first decides, for each merge and each
+//! foldable use, whether the variable is in a register there; a reload then stands wherever it goes from
+//! memory to a register, as late as possible. The second cuts every path from a definition to a point
+//! where the register is lost, and the stores stand on the cut. So a cold call inside a hot loop gets its
+//! store and its reload beside it, and a value that a loop only carries through is stored before the loop
+//! and reloaded after.
+
+use super::min_cut::{Network, Node, SINK, SOURCE, UNCUTTABLE};
+use super::problem::{Access, Action, Problem, Room, Transfer};
+use super::trail::{Kind, Trail};
+use crate::mir::{Function, RegClass, VReg};
+use crate::regalloc::layout::{Span, is_merge, merge_after, read_point, write_point};
+
+/// What any instruction costs by merely being there, as a frequency: of equal plans, the shortest wins.
+const PRESENCE: f32 = 0.002;
+
+/// In the first cut the source's side is memory and the sink's is the register.
+const MEMORY: Node = SOURCE;
+const REGISTER: Node = SINK;
+
+#[derive(Default)]
+pub(super) struct Placement {
+    pub actions: Vec<Action>,
+    /// The room that the variable takes.
+    pub spans: Vec<Span>,
+    pub cost: f32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    /// Where the variable is as it arrives at the stop, and as it leaves.
+    arriving: Node,
+    leaving: Node,
+    /// The same, decided: whether it is in a register.
+    arrives_held: bool,
+    leaves_held: bool,
+    /// Something needs the register's value here.
+    is_needed: bool,
+    /// For a stop that a store could follow, the node before that store. The next node is after it.
+    store_node: Option<Node>,
+}
+
+pub(super) struct Placer<'a> {
+    function: &'a Function,
+    problem: &'a Problem<'a>,
+    pub trail: Trail,
+    states: Vec<State>,
+    network: Network,
+    work: Vec<usize>,
+    pub exhausted_budgets: usize,
+}
+
+fn capacity(cost: f32) -> u64 {
+    (cost.min(1e9) * 65536.0) as u64 + 1
+}
+
+impl<'a> Placer<'a> {
+    pub(super) fn new(function: &'a Function, problem: &'a Problem) -> Placer<'a> {
+        let (states, network, work) = Default::default();
+        Placer { function, problem, trail: Trail::new(function), states, network, work, exhausted_budgets: 0 }
+    }
+
+    /// Places the variable whose trail was followed last.
+    pub(super) fn place(&mut self, variable: VReg, room: &Room) -> Placement {
+        let class = self.function.class(variable);
+        let mut placement = Placement::default();
+        self.decide_registers(variable, class, room);
+        if !self.problem.variables[variable].is_constant {
+            self.place_stores(variable, class, room, &mut placement);
+        }
+        self.place_reloads(variable, &mut placement);
+        placement
+    }
+
+    fn weight(&self, stop: usize) -> f32 {
+        self.function.blocks[self.trail.stops[stop].block].frequency + PRESENCE
+    }
+
+    fn decide_registers(&mut self, variable: VReg, class: RegClass, room: &Room) {
+        let (reload, costs) = (self.problem.reload_cost(variable), self.problem.registers.costs);
+        let is_constant = self.problem.variables[variable].is_constant;
+        self.network.clear();
+        self.states.clear();
+        let mut leaving = MEMORY;
+        for (index, stop) in self.trail.stops.iter().enumerate() {
+            let arriving = if stop.continues() && room.fits(class, stop.gap) { leaving } else { MEMORY };
+            leaving = match stop.kind {
+                Kind::Entry if is_merge(&self.function.blocks[stop.block]) => self.network.add_node(),
+                Kind::Entry => self
+                    .trail
+                    .exits_into(self.function, stop.block)
+                    .next()
+                    .map_or(MEMORY, |exit| self.states[exit].leaving),
+                Kind::Site(Access::Def | Access::Undef) if is_constant => MEMORY,
+                Kind::Site(Access::Def | Access::Undef) => REGISTER,
+                Kind::Site(Access::Use(_)) => {
+                    self.network.add_arc(arriving, REGISTER, capacity(reload * self.weight(index)));
+                    REGISTER
+                }
+                Kind::Site(Access::Foldable) if arriving == REGISTER => REGISTER,
+                Kind::Site(Access::Foldable) if room.at(class, read_point(stop.inst)) == 0 => MEMORY,
+                Kind::Site(Access::Foldable) => {
+                    let node = self.network.add_node();
+                    self.network.add_arc(arriving, node, capacity(reload * self.weight(index)) + 1);
+                    self.network.add_arc(node, REGISTER, capacity(costs.folded_load * self.weight(index)));
+                    node
+                }
+                Kind::Exit => arriving,
+            };
+            self.states.push(State { arriving, leaving, ..State::default() });
+        }
+        self.connect_merges(variable);
+        self.exhausted_budgets += usize::from(!self.network.cut());
+        for state in &mut self.states {
+            state.arrives_held = !self.network.is_with_source(state.arriving);
+            state.leaves_held = !self.network.is_with_source(state.leaving);
+        }
+    }
+
+    /// Holding the variable at a merge costs a reload on each edge that comes without it. Not holding it
+    /// costs a store, if it is defined again and again on the way there.
+    fn connect_merges(&mut self, variable: VReg) {
+        let facts = self.problem.variables[variable];
+        let (reload, store) = (self.problem.reload_cost(variable), self.problem.registers.costs.store);
+        let mut fresh_def = None;
+        for (index, stop) in self.trail.stops.iter().enumerate() {
+            match stop.kind {
+                Kind::Site(Access::Def) if facts.def_count > 1 => fresh_def = Some(index),
+                Kind::Exit if merge_after(self.function, stop.block).is_some() => {
+                    let leaving = self.states[index].leaving;
+                    for entry in self.trail.entries_after(self.function, stop.block) {
+                        let merge = self.states[entry].leaving;
+                        self.network.add_arc(leaving, merge, capacity(1.02 * reload * self.weight(index)));
+                        if let Some(def) = fresh_def.filter(|_| leaving == REGISTER) {
+                            let stores = self.weight(def).min(self.weight(index));
+                            self.network.add_arc(merge, REGISTER, capacity(store * stores));
+                        }
+                    }
+                }
+                Kind::Entry if is_merge(&self.function.blocks[stop.block]) => fresh_def = None,
+                _ => {}
+            }
+        }
+    }
+
+    /// A store at the start of a merge needs room there; anywhere else the variable has its register.
+    fn store_span(&self, index: usize) -> Span {
+        let stop = &self.trail.stops[index];
+        let needs_room = stop.kind == Kind::Entry && is_merge(&self.function.blocks[stop.block]);
+        Span { from: read_point(stop.inst), to: read_point(stop.inst) + u32::from(needs_room) }
+    }
+
+    /// The nodes of a stop that the unstored value reaches, made when it first does.
+    fn store_node(&mut self, index: usize, class: RegClass, room: &Room) -> Node {
+        if let Some(node) = self.states[index].store_node {
+            return node;
+        }
+        let (before, after) = (self.network.add_node(), self.network.add_node());
+        let span = self.store_span(index);
+        let can_store = span.is_empty()
+            || (room.fits(class, span)
+                && span.from < self.problem.exit_point(self.function, self.trail.stops[index].block));
+        self.network.add_arc(
+            before,
+            after,
+            if can_store { capacity(self.weight(index)) } else { UNCUTTABLE },
+        );
+        self.states[index].store_node = Some(before);
+        self.work.push(index);
+        before
+    }
+
+    fn place_stores(&mut self, variable: VReg, class: RegClass, room: &Room, placement: &mut Placement) {
+        self.network.clear();
+        let count = self.states.len();
+        for index in 0..count {
+            if self.trail.stops[index].kind == Kind::Site(Access::Def) {
+                let node = self.store_node(index, class, room);
+                self.network.add_arc(SOURCE, node, UNCUTTABLE);
+            }
+        }
+        let mut entries = Vec::new();
+        while let Some(start) = self.work.pop() {
+            let after = self.store_node(start, class, room) + 1;
+            let run = start + 1
+                ..start
+                    + 1
+                    + self.trail.stops[start + 1..].iter().take_while(|stop| stop.continues()).count();
+            let last = self.trail.stops[run.end - 1];
+            entries.clear();
+            if last.kind == Kind::Exit {
+                entries.extend(self.trail.entries_after(self.function, last.block));
+            }
+            let is_lost = self.states[run].iter().any(|state| !state.arrives_held || !state.leaves_held)
+                || entries.iter().any(|&entry| !self.states[entry].leaves_held);
+            if is_lost {
+                self.network.add_arc(after, SINK, UNCUTTABLE);
+                continue;
+            }
+            for &entry in &entries {
+                let next = self.store_node(entry, class, room);
+                self.network.add_arc(after, next, UNCUTTABLE);
+            }
+        }
+        let is_minimal = self.network.cut();
+        self.exhausted_budgets += usize::from(!is_minimal);
+        for index in 0..count {
+            let Some(node) = self.states[index].store_node else { continue };
+            let stop = self.trail.stops[index];
+            let is_on_cut = self.network.is_with_source(node) && !self.network.is_with_source(node + 1);
+            if if is_minimal { is_on_cut } else { stop.kind != Kind::Entry } {
+                let before = stop.inst + u32::from(stop.kind != Kind::Entry);
+                placement.actions.push(Action { before, transfer: Transfer::Store, variable });
+                placement.cost += self.problem.registers.costs.store * self.weight(index);
+                self.work.push(index);
+            }
+        }
+    }
+
+    /// Walks back from each use and store to where the value enters its register. `work` holds the stores.
+    fn place_reloads(&mut self, variable: VReg, placement: &mut Placement) {
+        let stores = self.work.clone();
+        for (index, stop) in self.trail.stops.iter().enumerate() {
+            match stop.kind {
+                Kind::Site(Access::Foldable) if !self.states[index].leaves_held => {
+                    placement.actions.push(Action { before: stop.inst, transfer: Transfer::Fold, variable });
+                    placement.cost += self.problem.registers.costs.folded_load * self.weight(index);
+                }
+                Kind::Site(Access::Use(_) | Access::Foldable) => self.work.push(index),
+                _ => {}
+            }
+        }
+        while let Some(index) = self.work.pop() {
+            if std::mem::replace(&mut self.states[index].is_needed, true) {
+                continue;
+            }
+            let stop = self.trail.stops[index];
+            if stop.kind == Kind::Entry {
+                self.work.extend(self.trail.exits_into(self.function, stop.block));
+            } else if stop.continues() && self.states[index].arrives_held {
+                placement.spans.push(stop.gap);
+                self.work.push(index - 1);
+            } else if stop.continues() {
+                placement.actions.push(Action { before: stop.inst, transfer: Transfer::Reload, variable });
+                placement.cost += self.problem.reload_cost(variable) * self.weight(index);
+                if stop.kind == Kind::Site(Access::Foldable) {
+                    placement.spans.push(Span { from: read_point(stop.inst), to: write_point(stop.inst) });
+                }
+            }
+        }
+        for store in stores {
+            let span = self.store_span(store);
+            if !span.is_empty()
+                && !placement.spans.iter().any(|taken| taken.from == span.from && !taken.is_empty())
+            {
+                placement.spans.push(span);
+            }
+        }
+    }
+}
