@@ -21,6 +21,7 @@ const CLOSE: u32 = 6;
 const UNLINK: u32 = 10;
 const TIME: u32 = 13;
 const SEEK: u32 = 19;
+const PROCESS_ID: u32 = 20;
 const RENAME: u32 = 38;
 pub(super) const CYCLES: u32 = 43;
 
@@ -64,6 +65,7 @@ impl Host {
             UNLINK => fs::remove_file(path(first)?).map(|()| 0)?,
             RENAME => fs::rename(path(first)?, path(second)?).map(|()| 0)?,
             SEEK => self.seek(first, second as i32, third as i32)?,
+            PROCESS_ID => std::process::id(),
             TIME => SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs() as u32),
             _ => return Err(failure(libc::ENOSYS)),
         })

@@ -1,0 +1,167 @@
+/* The functions of math.h whose results are exact or correctly rounded, for one format, on its bits. */
+#include <errno.h>
+#include <math.h>
+
+#include "../support/format.h"
+
+real LIBRARY(fabs)(real x) {
+    return from_bits(magnitude_of(x));
+}
+
+real LIBRARY(copysign)(real x, real sign) {
+    return from_bits(magnitude_of(x) | sign_of(sign));
+}
+
+real LIBRARY(nextafter)(real from, real towards) {
+    if (is_nan(from) || is_nan(towards))
+        return invalid(from, towards);
+    if (from == towards)
+        return towards;
+    if (magnitude_of(from) == 0)
+        return from_bits(sign_of(towards) | 1);
+    return from_bits((from < towards) == !sign_of(from) ? bits_of(from) + 1 : bits_of(from) - 1);
+}
+
+enum rounding { TOWARDS_ZERO, AWAY_FROM_ZERO, HALF_AWAY, HALF_EVEN };
+
+static real to_integer(real x, enum rounding rounding) {
+    word magnitude = magnitude_of(x), one = (word)BIAS << FRACTION_BITS, one_half = one - HIDDEN;
+    int exponent = (int)(magnitude >> FRACTION_BITS) - BIAS;
+    if (exponent >= FRACTION_BITS)
+        return x;
+    if (exponent < 0) {
+        word least_to_round_up[] = {one, 1, one_half, one_half + 1};
+        return from_bits(sign_of(x) | (magnitude >= least_to_round_up[rounding] ? one : 0));
+    }
+    word unit = HIDDEN >> exponent;
+    word increments[] = {0, unit - 1, unit / 2, unit / 2 - !(magnitude & unit)};
+    return from_bits((bits_of(x) + increments[rounding]) & -unit);
+}
+
+real LIBRARY(trunc)(real x) {
+    return to_integer(x, TOWARDS_ZERO);
+}
+
+real LIBRARY(floor)(real x) {
+    return to_integer(x, sign_of(x) ? AWAY_FROM_ZERO : TOWARDS_ZERO);
+}
+
+real LIBRARY(ceil)(real x) {
+    return to_integer(x, sign_of(x) ? TOWARDS_ZERO : AWAY_FROM_ZERO);
+}
+
+real LIBRARY(round)(real x) {
+    return to_integer(x, HALF_AWAY);
+}
+
+real LIBRARY(rint)(real x) {
+    return to_integer(x, HALF_EVEN);
+}
+
+real LIBRARY(frexp)(real x, int *exponent) {
+    *exponent = 0;
+    if (is_special(x))
+        return x;
+    word significand = unpack(x, exponent);
+    *exponent -= BIAS - 1;
+    return pack(sign_of(x), BIAS - 1, significand);
+}
+
+real LIBRARY(ldexp)(real x, int power) {
+    enum { ENOUGH = 4 * BIAS };
+    if (is_special(x))
+        return x;
+    int exponent;
+    word significand = unpack(x, &exponent);
+    real result = pack(sign_of(x), exponent + (power > ENOUGH ? ENOUGH : power < -ENOUGH ? -ENOUGH : power), significand);
+    if (is_special(result))
+        errno = ERANGE;
+    return result;
+}
+
+real LIBRARY(fmod)(real x, real y) {
+    if (is_nan(x) || is_nan(y))
+        return invalid(x, y);
+    if (magnitude_of(x) == INFINITE || magnitude_of(y) == 0) {
+        errno = EDOM;
+        return invalid(x, y);
+    }
+    if (magnitude_of(x) < magnitude_of(y))
+        return x;
+    int x_exponent, y_exponent;
+    word rest = unpack(x, &x_exponent), divisor = unpack(y, &y_exponent);
+    for (; x_exponent > y_exponent; x_exponent--)
+        rest = (rest >= divisor ? rest - divisor : rest) << 1;
+    rest = rest >= divisor ? rest - divisor : rest;
+    return rest == 0 ? from_bits(sign_of(x)) : normalise(sign_of(x), y_exponent, rest);
+}
+
+/* One bit of the root at a time. `rest` is what the square still lacks, scaled up as the bits get smaller. */
+real LIBRARY(sqrt)(real x) {
+    if (sign_of(x) && magnitude_of(x) != 0 && !is_nan(x)) {
+        errno = EDOM;
+        return from_bits(NOT_A_NUMBER);
+    }
+    if (is_special(x))
+        return x;
+    int exponent;
+    word rest = unpack(x, &exponent) >> (ROUNDING_BITS - 1), root = 0;
+    rest <<= (exponent - BIAS) & 1;
+    for (word bit = HIDDEN << 1; bit != 0; bit >>= 1, rest <<= 1) {
+        word trial = 2 * root + bit;
+        if (rest >= trial) {
+            rest -= trial;
+            root += bit;
+        }
+    }
+    return pack(0, ((exponent - BIAS) >> 1) + BIAS, root << (ROUNDING_BITS - 1) | (rest != 0));
+}
+
+/* A term of a fused multiply-add, with a significand of two words. */
+struct term {
+    word sign, high, low;
+    int exponent;
+};
+
+static void shift_term(struct term *term, int count) {
+    if (count >= WIDTH) {
+        term->low = shift_sticky(term->high, count - WIDTH) | (term->low != 0);
+        term->high = 0;
+    } else if (count > 0) {
+        term->low = shift_sticky(term->low, count) | term->high << (WIDTH - count);
+        term->high >>= count;
+    }
+}
+
+static real add_terms(struct term x, struct term y) {
+    int exponent = x.exponent > y.exponent ? x.exponent : y.exponent;
+    shift_term(&x, exponent - x.exponent);
+    shift_term(&y, exponent - y.exponent);
+    int y_is_larger = y.high > x.high || (y.high == x.high && y.low > x.low);
+    struct term sum = y_is_larger ? y : x, smaller = y_is_larger ? x : y;
+    if (x.sign == y.sign) {
+        sum.low += smaller.low;
+        sum.high += smaller.high + (sum.low < smaller.low);
+    } else {
+        sum.high -= smaller.high + (sum.low < smaller.low);
+        sum.low -= smaller.low;
+    }
+    if (sum.high == 0)
+        return sum.low == 0 ? from_bits(0) : normalise(sum.sign, exponent - WIDTH, sum.low);
+    int shift = leading_zeros(sum.high);
+    word top = sum.high << shift | sum.low >> 1 >> (WIDTH - 1 - shift);
+    return normalise(sum.sign, exponent - shift, top | (sum.low << shift != 0));
+}
+
+real LIBRARY(fma)(real a, real b, real c) {
+    if (is_special(a) || is_special(b))
+        return a * b + c;
+    if (is_special(c))
+        return magnitude_of(c) == 0 ? a * b : c;
+    struct term product = {.sign = sign_of(a) ^ sign_of(b)}, addend = {.sign = sign_of(c)};
+    int a_exponent, b_exponent;
+    product.high = multiply_words(unpack(a, &a_exponent) << 1, unpack(b, &b_exponent), &product.low);
+    product.exponent = a_exponent + b_exponent - BIAS + 1;
+    addend.high = unpack(c, &addend.exponent);
+    return add_terms(product, addend);
+}

@@ -1,0 +1,3 @@
+/* The exact functions of math.h for `float`. */
+#define WIDTH 32
+#include "exact.h"

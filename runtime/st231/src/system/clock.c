@@ -1,0 +1,35 @@
+/* The clocks. All but `time` count simulated cycles, so that a benchmark's own timing is reproducible. */
+#include <sys/time.h>
+
+#include "../internal.h"
+
+enum { CYCLES_PER_MICROSECOND = 400, MILLION = 1000000 };
+
+static uint64_t microseconds(void) {
+    return __syscall64(SYS_CYCLES) / CYCLES_PER_MICROSECOND;
+}
+
+clock_t clock(void) {
+    return (clock_t)microseconds();
+}
+
+int gettimeofday(struct timeval *now, void *zone) {
+    (void)zone;
+    uint64_t elapsed = microseconds();
+    *now = (struct timeval){(time_t)(elapsed / MILLION), (suseconds_t)(elapsed % MILLION)};
+    return 0;
+}
+
+int clock_gettime(clockid_t clock_id, struct timespec *now) {
+    (void)clock_id;
+    uint64_t elapsed = microseconds();
+    *now = (struct timespec){(time_t)(elapsed / MILLION), (long)(elapsed % MILLION) * 1000};
+    return 0;
+}
+
+time_t time(time_t *copy) {
+    time_t now = __syscall(SYS_TIME, 0, 0, 0);
+    if (copy)
+        *copy = now;
+    return now;
+}
