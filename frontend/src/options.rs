@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use psicc_middle::ir::{Target, Visibility};
 
+use crate::diagnostics::WarningOptions;
+
 /// An edition of ISO C. Later ones compare greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Standard {
@@ -13,6 +15,17 @@ pub enum Standard {
     #[default]
     C17,
     C23,
+}
+
+/// What the preprocessor is given.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum InputKind {
+    #[default]
+    C,
+    /// The output of `-E`: no macro is defined in it.
+    Preprocessed,
+    /// Assembly text with directives in it.
+    Assembly,
 }
 
 /// One `-D` or `-U`, with the text that follows it.
@@ -40,6 +53,7 @@ pub struct IncludePaths {
 #[derive(Clone, Debug)]
 pub struct Options {
     pub target: Target,
+    pub input: InputKind,
     pub standard: Standard,
     /// `-std=gnu*` rather than `-std=c*`.
     pub gnu: bool,
@@ -81,6 +95,9 @@ pub struct Options {
     pub macro_flags: Vec<MacroFlag>,
     /// `-include`.
     pub forced_includes: Vec<String>,
+    /// `-MG`: a missing header is a dependency, not an error.
+    pub expects_generated_headers: bool,
+    pub warnings: WarningOptions,
 }
 
 impl Options {
@@ -88,6 +105,7 @@ impl Options {
     pub fn new(target: Target) -> Options {
         Options {
             target,
+            input: InputKind::C,
             standard: Standard::default(),
             gnu: true,
             gnu89_inline: false,
@@ -110,6 +128,8 @@ impl Options {
             include_paths: IncludePaths::default(),
             macro_flags: Vec::new(),
             forced_includes: Vec::new(),
+            expects_generated_headers: false,
+            warnings: WarningOptions::default(),
         }
     }
 

@@ -4,14 +4,21 @@
 //! depends on flags, on the `#pragma GCC diagnostic` lines before it and on whether it lies in a
 //! system header; all of that is settled in one place, when the messages are rendered.
 
+mod policy;
+mod render;
 mod warning;
 
+pub(crate) use policy::{DiagnosticPragma, Level};
+pub use policy::WarningOptions;
+pub use render::{Appearance, Report};
 pub use warning::Warning;
 
-use crate::source::Span;
+use crate::source::{Pos, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Severity {
+enum Severity {
+    /// What the program asked to have printed.
+    Remark,
     Warning(Warning),
     Error,
 }
@@ -52,11 +59,22 @@ impl Diagnostic {
 /// The messages of one translation unit.
 #[derive(Default)]
 pub struct Diagnostics {
+    options: WarningOptions,
+    /// Each acts from the later of its two positions.
+    pragmas: Vec<([Pos; 2], DiagnosticPragma)>,
+    /// The warnings that a pragma turns on somewhere.
+    enabled_by_pragma: Vec<Warning>,
     recorded: Vec<Diagnostic>,
+    /// How many messages there were when a fatal error ended the unit.
+    closed_at: Option<usize>,
     error_count: usize,
 }
 
 impl Diagnostics {
+    pub(crate) fn new(options: WarningOptions) -> Diagnostics {
+        Diagnostics { options, ..Diagnostics::default() }
+    }
+
     pub fn error(&mut self, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
         self.error_count += 1;
         self.record(Severity::Error, span.into(), message.into())
@@ -74,12 +92,28 @@ impl Diagnostics {
 
     /// Whether `warning` can show anywhere in this unit. Ask before a costly or frequent check.
     pub fn is_enabled(&self, warning: Warning) -> bool {
-        warning.group() != warning::Group::Off
+        self.options.level(warning) != Level::Ignored || self.enabled_by_pragma.contains(&warning)
     }
 
     /// How many errors there are so far, not counting warnings that `-Werror` will promote.
     pub fn error_count(&self) -> usize {
         self.error_count
+    }
+
+    pub(crate) fn remark(&mut self, span: impl Into<Span>, message: String) {
+        self.record(Severity::Remark, span.into(), message);
+    }
+
+    /// Makes the last error fatal: whatever is reported after it is only its consequence.
+    pub(crate) fn close(&mut self) {
+        self.closed_at.get_or_insert(self.recorded.len());
+    }
+
+    pub(crate) fn add_pragma(&mut self, positions: [Pos; 2], pragma: DiagnosticPragma) {
+        if let DiagnosticPragma::Set(name, Level::Warning | Level::Error) = &pragma {
+            self.enabled_by_pragma.extend(Warning::named(name));
+        }
+        self.pragmas.push((positions, pragma));
     }
 
     fn record(&mut self, severity: Severity, span: Span, message: String) -> &mut Diagnostic {
@@ -93,4 +127,9 @@ impl Diagnostics {
         };
         self.recorded.push_mut(diagnostic)
     }
+}
+
+/// The system's words for `error`, without the number that Rust adds.
+pub fn describe_io_error(error: &std::io::Error) -> String {
+    error.to_string().split(" (os error").next().unwrap_or_default().to_owned()
 }

@@ -127,6 +127,22 @@ impl Warning {
         WARNINGS[self as usize].1
     }
 
+    /// The warnings that `-Wname` stands for: one, a whole group, or none if psicc has no such check.
+    pub(super) fn named(name: &str) -> impl Iterator<Item = Warning> {
+        let is_member = move |&&(_, own_name, group): &&(Warning, &str, Group)| match name {
+            "all" => group == Group::All,
+            "extra" => group == Group::Extra,
+            "pedantic" => group == Group::Pedantic,
+            "unused" => own_name.starts_with("unused-") && group == Group::All,
+            "format" => own_name.starts_with("format") && group == Group::All,
+            "format=2" => own_name.starts_with("format"),
+            "comments" => own_name == "comment",
+            "deprecated" => own_name == "deprecated-declarations",
+            _ => own_name == name.split('=').next().unwrap_or(name),
+        };
+        WARNINGS.iter().filter(is_member).map(|row| row.0)
+    }
+
     pub(super) fn group(self) -> Group {
         WARNINGS[self as usize].2
     }

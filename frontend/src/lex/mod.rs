@@ -1,9 +1,13 @@
-//! Tokens, and the interned names that spell them.
+//! Tokens, the interned names that spell them, and the lexer that finds them.
 
 mod keyword;
+mod lexer;
 mod name;
+mod scan;
 mod token;
 
 pub use keyword::Keyword;
+pub(crate) use lexer::Lexer;
 pub use name::{Name, Names};
+pub(crate) use scan::Dialect;
 pub use token::{Token, TokenFlags, TokenKind};

@@ -1,14 +1,271 @@
-//! The preprocessor.
+//! The preprocessor: translation phase 4, on tokens.
+//!
+//! It runs over the whole unit before the parser starts, and leaves one vector of tokens. They
+//! come to it in three layers: `next_raw` reads the files and obeys directives, `next_expanded`
+//! replaces macros on top of that, and `run` turns what is left into the parser's tokens. Nothing
+//! is allocated for a token or an expansion: replacements and arguments live on two stacks.
+
+mod builtin;
+mod condition;
+mod define;
+mod directive;
+mod embed;
+mod evaluate;
+mod expand;
+mod include;
+mod pragma;
+mod predefined;
+mod print;
+mod search;
+
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::diagnostics::Diagnostics;
-use crate::lex::{Names, Token};
-use crate::source::SourceMap;
+use crate::lex::{Dialect, Keyword, Lexer, Name, Names, Token, TokenFlags, TokenKind};
+use crate::options::{InputKind, Options};
+use crate::source::{Pos, SourceMap, SourceText, Span};
+use condition::Conditional;
+use define::Macros;
+use expand::Expander;
+use include::OpenFile;
+pub use predefined::GNUC_VERSION;
+pub use print::Listing;
+pub(crate) use print::print;
+use search::Headers;
 
-/// A whole translation unit, preprocessed and ready to parse.
-pub struct Preprocessed {
+/// A runaway macro is stopped here, well before memory runs out.
+const MAX_TOKENS: usize = 1 << 27;
+
+/// The file that a translation unit starts from.
+pub struct Source {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+/// A file that the unit read, for `-M`.
+#[derive(Clone, Debug)]
+pub struct Dependency {
+    pub path: PathBuf,
+    pub is_system: bool,
+}
+
+/// A whole translation unit, preprocessed.
+pub(crate) struct Preprocessed {
     /// The last one is `Eof`.
-    pub tokens: Vec<Token>,
-    pub names: Names,
-    pub sources: SourceMap,
-    pub diagnostics: Diagnostics,
+    pub(crate) tokens: Vec<Token>,
+    pub(crate) names: Names,
+    pub(crate) sources: SourceMap,
+    pub(crate) diagnostics: Diagnostics,
+    pub(crate) dependencies: Vec<Dependency>,
+    /// An error such as a missing header cut the unit short, so parsing it would only mislead.
+    pub(crate) is_abandoned: bool,
+    /// Kept for a listing only: each event, with the number of tokens before it.
+    events: Vec<(usize, Event)>,
+}
+
+/// What `-E` shows besides tokens.
+enum Event {
+    /// Reading goes on at this position, for the reason that a line marker's flag gives.
+    Moved(Pos, Move),
+    /// A `#define` or `#undef` for `-dD` and `-dM`.
+    Directive(Pos, Vec<u8>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Move {
+    Jump,
+    Enter,
+    Return,
+}
+
+/// Preprocesses `source`: for the parser, or for the given listing.
+pub(crate) fn preprocess(source: Source, options: &Options, listing: Option<Listing>) -> Preprocessed {
+    let mut preprocessor = Preprocessor::new(options, listing);
+    preprocessor.define_builtins();
+    preprocessor.open_unit(source);
+    preprocessor.run();
+    if listing.is_some_and(|listing| listing.only_macros) {
+        preprocessor.list_macros();
+    }
+    let Preprocessor { output, names, sources, diagnostics, headers, events, is_abandoned, .. } = preprocessor;
+    let dependencies = headers.into_dependencies();
+    Preprocessed { tokens: output, names, sources, diagnostics, dependencies, is_abandoned, events }
+}
+
+struct Preprocessor<'a> {
+    options: &'a Options,
+    listing: Option<Listing>,
+    dialect: Dialect,
+    names: Names,
+    sources: SourceMap,
+    diagnostics: Diagnostics,
+    macros: Macros,
+    expander: Expander,
+    headers: Headers<'a>,
+    /// The lexer of the innermost open file.
+    lexer: Lexer,
+    /// Outermost first.
+    open_files: Vec<OpenFile>,
+    /// The headers that are read as if the unit began by including them, last first.
+    prelude: Vec<&'a str>,
+    conditionals: Vec<Conditional>,
+    output: Vec<Token>,
+    events: Vec<(usize, Event)>,
+    is_abandoned: bool,
+}
+
+impl<'a> Preprocessor<'a> {
+    fn new(options: &'a Options, listing: Option<Listing>) -> Preprocessor<'a> {
+        let dialect = Dialect::new(options);
+        let mut names = Names::default();
+        Preprocessor {
+            options,
+            listing,
+            dialect,
+            macros: Macros::new(&mut names),
+            names,
+            sources: SourceMap::default(),
+            diagnostics: Diagnostics::new(options.warnings.clone()),
+            expander: Expander::default(),
+            headers: Headers::new(options),
+            lexer: Lexer::new(Arc::new(SourceText::new(Vec::new(), false)), Pos::NONE, dialect),
+            open_files: Vec::new(),
+            prelude: Vec::new(),
+            conditionals: Vec::new(),
+            output: Vec::new(),
+            events: Vec::new(),
+            is_abandoned: false,
+        }
+    }
+
+    fn run(&mut self) {
+        loop {
+            let mut token = self.next_expanded();
+            match token.kind {
+                TokenKind::Eof => return self.output.push(token),
+                _ if self.listing.is_some() => {}
+                TokenKind::Identifier if let Some(keyword) = Keyword::of(token.name, self.options) => {
+                    token.kind = TokenKind::Keyword(keyword);
+                }
+                TokenKind::Stray => {
+                    self.report_stray(token);
+                    continue;
+                }
+                _ => {}
+            }
+            self.output.push(token);
+            if self.output.len() == MAX_TOKENS {
+                self.abandon(token, format!("the translation unit has more than {MAX_TOKENS} tokens"));
+            }
+        }
+    }
+
+    /// The next token, with directives obeyed but no macro replaced.
+    #[inline]
+    fn next_raw(&mut self) -> Token {
+        loop {
+            if let Some(token) = self.expander.pop(&mut self.macros) {
+                return token;
+            }
+            let token = self.lexer.next(&mut self.names);
+            match token.kind {
+                TokenKind::Hash if token.flags.contains(TokenFlags::LINE_START) => self.directive(token),
+                TokenKind::Eof if self.close_file() => {}
+                _ => return token,
+            }
+        }
+    }
+
+    #[cold]
+    fn report_stray(&mut self, token: Token) {
+        let message = match self.names.bytes(token.name) {
+            [quote @ (b'"' | b'\'')] => {
+                // The rest of the line was meant as the literal, and would only cause more errors.
+                if self.expander.is_idle() {
+                    self.lexer.skip_line();
+                }
+                format!("missing terminating {} character", char::from(*quote))
+            }
+            bytes => match str::from_utf8(bytes) {
+                Ok(text) if !text.starts_with(char::is_control) => format!("stray '{text}' in program"),
+                _ => format!("stray '{}' in program", bytes.escape_ascii()),
+            },
+        };
+        self.diagnostics.error(token, message);
+    }
+
+    /// Reports an error that nothing can follow, and makes every source of tokens run dry.
+    #[cold]
+    fn abandon(&mut self, span: impl Into<Span>, message: String) {
+        self.diagnostics.error(span, message);
+        self.diagnostics.close();
+        self.is_abandoned = true;
+        self.open_files.truncate(1);
+        self.prelude.clear();
+        self.lexer.skip_to_end();
+        self.expander.drain();
+    }
+
+    fn is_assembly(&self) -> bool {
+        self.options.input == InputKind::Assembly
+    }
+
+    fn record(&mut self, event: Event) {
+        if self.listing.is_some() {
+            self.events.push((self.output.len(), event));
+        }
+    }
+
+    fn text(&self, token: Token) -> &str {
+        self.names.text(token.name)
+    }
+
+    /// A token that the preprocessor makes up, standing where `place` does.
+    fn synthesize(&mut self, kind: TokenKind, spelling: impl AsRef<[u8]>, place: Token) -> Token {
+        Token { kind, name: self.names.intern(spelling), ..place }
+    }
+
+    /// The spellings of `tokens`, with one space wherever there was any.
+    fn spell(&self, tokens: &[Token]) -> Vec<u8> {
+        let mut text = Vec::new();
+        for token in tokens {
+            if token.flags.contains(TokenFlags::SPACED) && !text.is_empty() {
+                text.push(b' ');
+            }
+            text.extend_from_slice(self.names.bytes(token.name));
+        }
+        text
+    }
+
+    /// What stands between the quotes of a string literal, with `\\` and `\"` undone (C17 6.10.9).
+    fn destringize(&self, literal: Name) -> Vec<u8> {
+        let spelling = self.names.bytes(literal);
+        let opening = spelling.iter().position(|&byte| byte == b'"').unwrap_or(0);
+        let mut inside = spelling[opening + 1..spelling.len() - 1].iter().copied().peekable();
+        let mut text = Vec::new();
+        while let Some(byte) = inside.next() {
+            text.push(inside.next_if(|&next| byte == b'\\' && matches!(next, b'\\' | b'"')).unwrap_or(byte));
+        }
+        text
+    }
+}
+
+/// Appends `text` as it must be written inside a string literal.
+fn push_escaped(literal: &mut Vec<u8>, text: &[u8]) {
+    for &byte in text {
+        match byte {
+            b'"' | b'\\' => literal.extend([b'\\', byte]),
+            b'\n' => literal.extend(b"\\n"),
+            _ => literal.push(byte),
+        }
+    }
+}
+
+/// `text` as a string literal.
+fn quoted(text: &str) -> Vec<u8> {
+    let mut literal = vec![b'"'];
+    push_escaped(&mut literal, text.as_bytes());
+    literal.push(b'"');
+    literal
 }

@@ -107,7 +107,7 @@ impl SourceMap {
         self.files[file.0 as usize].start
     }
 
-    pub fn text_of(&self, file: FileId) -> &SourceText {
+    pub fn text_of(&self, file: FileId) -> &Arc<SourceText> {
         &self.files[file.0 as usize].text
     }
 

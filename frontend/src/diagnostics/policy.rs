@@ -1,0 +1,122 @@
+//! Which warnings show: the `-W` flags, and `#pragma GCC diagnostic` on top of them.
+//!
+//! As in gcc, a flag that names a warning beats one that names its group, whatever their order.
+
+use super::warning::{Group, WARNINGS, Warning};
+use crate::source::{Pos, SourceMap};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    Ignored,
+    Warning,
+    Error,
+}
+
+/// What the flags say about one warning.
+#[derive(Clone, Copy, Debug, Default)]
+struct Setting {
+    by_name: Option<bool>,
+    by_group: Option<bool>,
+    is_error: Option<bool>,
+}
+
+/// The `-W` flags of a command line.
+#[derive(Clone, Debug)]
+pub struct WarningOptions {
+    settings: Vec<Setting>,
+    /// `-w`.
+    pub silent: bool,
+    /// `-pedantic-errors`.
+    pub pedantic_errors: bool,
+    all_are_errors: bool,
+    pub(super) in_system_headers: bool,
+}
+
+impl Default for WarningOptions {
+    fn default() -> WarningOptions {
+        WarningOptions {
+            settings: vec![Setting::default(); WARNINGS.len()],
+            silent: false,
+            pedantic_errors: false,
+            all_are_errors: false,
+            in_system_headers: false,
+        }
+    }
+}
+
+impl WarningOptions {
+    /// Obeys `-Wflag`. False if it names a check that psicc does not have.
+    pub fn apply(&mut self, flag: &str) -> bool {
+        let (is_on, name) = flag.strip_prefix("no-").map_or((true, flag), |name| (false, name));
+        let as_error = name.strip_prefix("error=").or(name.strip_prefix("error-"));
+        match as_error.unwrap_or(name) {
+            "error" => self.all_are_errors = is_on,
+            "system-headers" => self.in_system_headers = is_on,
+            name => {
+                let (is_on, name) = name.strip_suffix("=0").map_or((is_on, name), |name| (false, name));
+                let name = if name == "format=1" { "format" } else { name };
+                for warning in Warning::named(name) {
+                    let setting = &mut self.settings[warning as usize];
+                    if as_error.is_some() {
+                        setting.is_error = Some(is_on);
+                    }
+                    if is_on || as_error.is_none() {
+                        let is_own_name = name.starts_with(warning.name()) || !matches!(name, "all" | "extra") && !is_on;
+                        *(if is_own_name { &mut setting.by_name } else { &mut setting.by_group }) = Some(is_on);
+                    }
+                }
+                return Warning::named(name).next().is_some();
+            }
+        }
+        true
+    }
+
+    pub(super) fn level(&self, warning: Warning) -> Level {
+        let Setting { by_name, by_group, is_error } = self.settings[warning as usize];
+        let group = warning.group();
+        let is_required = self.pedantic_errors && matches!(group, Group::Required | Group::Pedantic);
+        let is_on = by_name.or(by_group).unwrap_or(is_required || matches!(group, Group::On | Group::Required));
+        match (is_on && !self.silent, is_error.unwrap_or(self.all_are_errors || is_required)) {
+            (false, _) => Level::Ignored,
+            (true, false) => Level::Warning,
+            (true, true) => Level::Error,
+        }
+    }
+}
+
+pub(crate) enum DiagnosticPragma {
+    Push,
+    Pop,
+    /// Sets the warnings that `-W` and this name stand for.
+    Set(String, Level),
+}
+
+/// The level of every warning at every place of a unit.
+pub(super) struct Timeline {
+    /// The reading order from which each set of levels holds, ascending. The first is the flags'.
+    periods: Vec<(Vec<u32>, Vec<Level>)>,
+}
+
+impl Timeline {
+    pub(super) fn new(options: &WarningOptions, pragmas: &[([Pos; 2], DiagnosticPragma)], sources: &SourceMap) -> Timeline {
+        let by_flags: Vec<Level> = WARNINGS.iter().map(|row| options.level(row.0)).collect();
+        let mut periods = vec![(Vec::new(), by_flags.clone())];
+        let (mut from, mut levels) = periods[0].clone();
+        let mut pushed = Vec::new();
+        for (positions, pragma) in pragmas.iter().filter(|_| !options.silent) {
+            match pragma {
+                DiagnosticPragma::Push => pushed.push(levels.clone()),
+                DiagnosticPragma::Pop => levels = pushed.pop().unwrap_or_else(|| by_flags.clone()),
+                DiagnosticPragma::Set(name, level) => Warning::named(name).for_each(|it| levels[it as usize] = *level),
+            }
+            from = positions.iter().map(|&pos| sources.reading_order(pos)).fold(from, Ord::max);
+            periods.push((from.clone(), levels.clone()));
+        }
+        Timeline { periods }
+    }
+
+    pub(super) fn level(&self, warning: Warning, pos: Pos, sources: &SourceMap) -> Level {
+        let order = sources.reading_order(pos);
+        self.periods[self.periods[1..].partition_point(|period| period.0 < order)].1[warning as usize]
+    }
+}

@@ -1,0 +1,213 @@
+//! The lexer: one file's text to tokens, translation phase 3.
+//!
+//! Most of a header is never needed as tokens: comments, groups that `#if` turned off, and the
+//! bodies of macros that nobody uses. So besides `next` the lexer has ways to pass over a line
+//! that look only for comments and quotes.
+
+use std::sync::Arc;
+
+use memchr::{memchr, memchr_iter};
+
+use super::scan::{Dialect, end_of_quoted, end_of_word, extended_character};
+use super::{Name, Names, Token, TokenFlags, TokenKind};
+use crate::source::{Pos, SourceText};
+
+pub(crate) struct Lexer {
+    text: Arc<SourceText>,
+    start: Pos,
+    at: usize,
+    dialect: Dialect,
+    /// What is known so far about the next token.
+    flags: TokenFlags,
+    /// While set, the lexer stops at the end of the line and gives `LineEnd` again and again.
+    pub(crate) in_directive: bool,
+    /// A comment that ran to the end of the file.
+    pub(crate) unclosed_comment: Option<Pos>,
+}
+
+/// The bytes that `skip_line` must look at.
+static IS_NOTABLE: [bool; 256] = {
+    let mut table = [false; 256];
+    table[b'\n' as usize] = true;
+    table[b'/' as usize] = true;
+    table[b'"' as usize] = true;
+    table[b'\'' as usize] = true;
+    table
+};
+
+impl Lexer {
+    /// A lexer at the beginning of `text`, whose first byte has the position `start`.
+    pub(crate) fn new(text: Arc<SourceText>, start: Pos, dialect: Dialect) -> Lexer {
+        let flags = TokenFlags::LINE_START;
+        Lexer { text, start, at: 0, dialect, flags, in_directive: false, unclosed_comment: None }
+    }
+
+    /// Makes this a lexer for the rest of the line from `offset`.
+    pub(crate) fn rest_of_line(self, offset: usize) -> Lexer {
+        Lexer { at: offset, flags: TokenFlags::empty(), in_directive: true, ..self }
+    }
+
+    pub(crate) fn pos(&self) -> Pos {
+        self.start.advance(self.at)
+    }
+
+    /// The byte at the cursor, be it a space.
+    pub(crate) fn adjacent_byte(&self) -> u8 {
+        self.text.bytes()[self.at]
+    }
+
+    #[inline]
+    pub(crate) fn next(&mut self, names: &mut Names) -> Token {
+        let first = self.peek();
+        let (pos, flags) = (self.pos(), self.flags);
+        let (text, at) = (self.text.bytes(), self.at);
+        let (kind, name, end) = match first {
+            b'\n' => {
+                let kind = if self.in_directive { TokenKind::LineEnd } else { TokenKind::Eof };
+                return Token { kind, flags, name: Name::EMPTY, pos };
+            }
+            // Half of all tokens are identifiers with nothing unusual after their last letter.
+            b'a'..=b'z' | b'A'..=b'Z' | b'_'
+                if let end = end_of_word(text, at)
+                    && !matches!(text[end], b'"' | b'\'' | b'$' | b'\\' | 128..) =>
+            {
+                (TokenKind::Identifier, names.intern(&text[at..end]), end)
+            }
+            _ => {
+                let (kind, end) = self.dialect.scan(text, at);
+                (kind, Self::spelling_of(kind, &text[at..end], names), end)
+            }
+        };
+        self.at = end;
+        self.flags = TokenFlags::empty();
+        Token { kind, flags, name, pos }
+    }
+
+/// The name of a token that was written thus.
+#[inline]
+pub(crate) fn spelling_of(kind: TokenKind, written: &[u8], names: &mut Names) -> Name {
+    let is_digraph = || matches!(written, [b'<' | b'%', b':' | b'%', ..] | [b':' | b'%', b'>']);
+    match kind.name() {
+        Name::EMPTY if kind == TokenKind::Identifier && written.contains(&b'\\') => names.intern(as_utf8(written)),
+        name if name != Name::EMPTY && !is_digraph() => name,
+        _ => names.intern(written),
+    }
+}
+
+    /// The tokens up to the end of the directive.
+    pub(crate) fn collect_line(&mut self, names: &mut Names) -> Vec<Token> {
+        std::iter::repeat_with(|| self.next(names)).take_while(|token| token.kind != TokenKind::LineEnd).collect()
+    }
+
+    /// Moves to the next token and gives its first byte: a newline at the end of the file or directive.
+    #[inline]
+    pub(crate) fn peek(&mut self) -> u8 {
+        loop {
+            let text = self.text.bytes();
+            match text[self.at] {
+                b' ' | b'\t' | 0x0B | 0x0C | 0 => self.at += 1,
+                b'\n' if !self.in_directive && self.at + 1 < text.len() => {
+                    self.at += 1;
+                    self.flags |= TokenFlags::LINE_START;
+                }
+                b'/' if self.is_at_comment() => self.skip_comment(),
+                first => return first,
+            }
+            self.flags |= TokenFlags::SPACED;
+        }
+    }
+
+    /// Moves to the newline that ends the line, and gives what it passed.
+    pub(crate) fn skip_line(&mut self) -> &[u8] {
+        let from = self.at;
+        loop {
+            let text = self.text.bytes();
+            let mut at = self.at;
+            while !IS_NOTABLE[text[at] as usize] {
+                at += 1;
+            }
+            self.at = at;
+            match text[at] {
+                b'\n' => return &self.text.bytes()[from..at],
+                b'/' if self.is_at_comment() => self.skip_comment(),
+                b'/' => self.at += 1,
+                b'\'' if self.dialect.is_digit_separator(text, at) => self.at += 1,
+                _ => self.at = end_of_quoted(text, at).unwrap_or(at + 1),
+            }
+        }
+    }
+
+    /// Passes lines until one starts with `#`, and enters that directive. False at the file's end.
+    pub(crate) fn skip_to_directive(&mut self) -> bool {
+        self.in_directive = false;
+        loop {
+            match self.peek() {
+                b'\n' => return false,
+                b'#' | b'%' if let (TokenKind::Hash, end) = self.dialect.scan(self.text.bytes(), self.at) => {
+                    self.at = end;
+                    self.in_directive = true;
+                    return true;
+                }
+                _ => self.skip_line(),
+            };
+        }
+    }
+
+    /// Reads `<...>` as a header name, if that comes next on the line.
+    pub(crate) fn angled_header_name(&mut self) -> Option<Vec<u8>> {
+        if self.peek() != b'<' {
+            return None;
+        }
+        let rest = &self.text.bytes()[self.at + 1..];
+        let length = rest.iter().position(|byte| matches!(byte, b'>' | b'\n')).filter(|&end| rest[end] == b'>')?;
+        self.at += length + 2;
+        Some(rest[..length].to_vec())
+    }
+
+    /// Whether no token follows this line.
+    pub(crate) fn is_last_line(&self) -> bool {
+        Lexer { text: self.text.clone(), in_directive: false, ..*self }.peek() == b'\n'
+    }
+
+    /// Gives up on the rest of the file.
+    pub(crate) fn skip_to_end(&mut self) {
+        self.at = self.text.bytes().len() - 1;
+    }
+
+    #[inline]
+    fn is_at_comment(&self) -> bool {
+        match self.text.bytes()[self.at + 1] {
+            b'*' => true,
+            b'/' => !self.dialect.is_iso_c89,
+            _ => false,
+        }
+    }
+
+    fn skip_comment(&mut self) {
+        let text = self.text.bytes();
+        let inside = &text[self.at + 2..];
+        let length = if text[self.at + 1] == b'/' {
+            memchr(b'\n', inside)
+        } else {
+            memchr_iter(b'/', inside).find(|&slash| inside[..slash].ends_with(b"*")).map(|slash| slash + 1)
+        };
+        match length {
+            Some(length) => self.at += 2 + length,
+            None => {
+                self.unclosed_comment = Some(self.pos());
+                self.skip_to_end();
+            }
+        }
+    }
+}
+
+/// An identifier with its universal character names replaced, so that both spellings are one name.
+fn as_utf8(mut written: &[u8]) -> String {
+    let mut identifier = String::new();
+    while let Some(&first) = written.first() {
+        let (character, length) = extended_character(written).unwrap_or((char::from(first), 1));
+        identifier.push(character);
+        written = &written[length..];
+    }
+    identifier
+}

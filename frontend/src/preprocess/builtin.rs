@@ -1,0 +1,187 @@
+//! The macros that are computed rather than defined: `__LINE__` and its kin, `_Pragma`, and the
+//! `__has_*` questions.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use super::define::Form;
+use super::{Preprocessor, quoted};
+use crate::lex::{Token, TokenFlags, TokenKind};
+use crate::source::Pos;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Builtin {
+    Line,
+    File,
+    FileName,
+    BaseFile,
+    IncludeLevel,
+    Counter,
+    /// The time of translation.
+    Clock(ClockFormat),
+    Pragma,
+    HasInclude,
+    HasIncludeNext,
+    HasEmbed,
+    HasAttribute,
+    HasCAttribute,
+    HasBuiltin,
+    /// Not a macro, but a name that `#pragma GCC poison` forbade.
+    Poisoned,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ClockFormat {
+    Date,
+    Time,
+    Timestamp,
+}
+
+const BUILTINS: &[(&str, Builtin)] = &[
+    ("__LINE__", Builtin::Line),
+    ("__FILE__", Builtin::File),
+    ("__FILE_NAME__", Builtin::FileName),
+    ("__BASE_FILE__", Builtin::BaseFile),
+    ("__INCLUDE_LEVEL__", Builtin::IncludeLevel),
+    ("__COUNTER__", Builtin::Counter),
+    ("__DATE__", Builtin::Clock(ClockFormat::Date)),
+    ("__TIME__", Builtin::Clock(ClockFormat::Time)),
+    ("__TIMESTAMP__", Builtin::Clock(ClockFormat::Timestamp)),
+    ("_Pragma", Builtin::Pragma),
+    ("__has_include", Builtin::HasInclude),
+    ("__has_include_next", Builtin::HasIncludeNext),
+    ("__has_embed", Builtin::HasEmbed),
+    ("__has_attribute", Builtin::HasAttribute),
+    ("__has_c_attribute", Builtin::HasCAttribute),
+    ("__has_builtin", Builtin::HasBuiltin),
+];
+
+impl Preprocessor<'_> {
+    pub(super) fn define_builtins(&mut self) {
+        for &(spelling, builtin) in BUILTINS {
+            let name = self.names.intern(spelling);
+            let token = Token { kind: TokenKind::Identifier, flags: TokenFlags::empty(), name, pos: Pos::NONE };
+            self.macros.bind(token, Form::Builtin(builtin));
+        }
+    }
+
+    /// Pushes what the built-in macro `name` stands for. False if it stands for itself here.
+    pub(super) fn replace_builtin(&mut self, name: Token, builtin: Builtin) -> bool {
+        let number = |value: u32| (TokenKind::Number, value.to_string().into_bytes());
+        let string = |text: &str| (TokenKind::String, quoted(text));
+        let (kind, spelling) = match builtin {
+            Builtin::Line => number(self.sources.locate(name.pos).map_or(0, |location| location.line)),
+            Builtin::File => string(&self.remapped_path(name.pos)),
+            Builtin::FileName => string(self.remapped_path(name.pos).rsplit('/').next().unwrap_or_default()),
+            Builtin::BaseFile => string(&self.remapped_path(self.open_files[0].first_token)),
+            Builtin::IncludeLevel => number(self.open_files.len() as u32 - 1),
+            Builtin::Counter => {
+                self.macros.counter += 1;
+                number(self.macros.counter - 1)
+            }
+            Builtin::Clock(format) => string(&read_clock(format)),
+            Builtin::Pragma => return self.pragma_operator(name),
+            Builtin::Poisoned => {
+                // A macro that was defined before the pragma may go on using the name.
+                if !name.pos.is_from_macro() && self.expander.depth == 0 {
+                    self.report_poisoned(name);
+                }
+                return false;
+            }
+            _ => number(self.answer(name, builtin).unwrap_or(0)),
+        };
+        let token = self.synthesize(kind, spelling, name);
+        self.expander.push([token]);
+        true
+    }
+
+    pub(super) fn report_poisoned(&mut self, name: Token) {
+        let message = format!("attempt to use poisoned '{}'", self.text(name));
+        self.diagnostics.error(name, message);
+    }
+
+    fn remapped_path(&self, pos: Pos) -> String {
+        let path = self.sources.locate(pos).map_or("", |location| location.path);
+        let mut maps = self.options.macro_prefix_map.iter().rev();
+        maps.find_map(|(old, new)| Some(format!("{new}{}", path.strip_prefix(old)?))).unwrap_or_else(|| path.to_owned())
+    }
+
+    /// Reads the operand of a `__has_*` question and answers it.
+    fn answer(&mut self, name: Token, question: Builtin) -> Option<u32> {
+        self.open_operand(name)?;
+        if matches!(question, Builtin::HasInclude | Builtin::HasIncludeNext | Builtin::HasEmbed) {
+            let header = self.header_name(name)?;
+            let rest = self.rest_of_operand(name)?;
+            return match question {
+                Builtin::HasEmbed => self.has_embed(&header, &rest),
+                _ => Some(self.find_header(&header, question == Builtin::HasIncludeNext).is_some().into()),
+            };
+        }
+        let operand = self.rest_of_operand(name)?;
+        let words: Vec<&str> = operand.iter().map(|&token| self.text(token)).collect();
+        Some(match (question, &words[..]) {
+            (Builtin::HasBuiltin, [function]) => crate::sema::is_builtin(function).into(),
+            (Builtin::HasCAttribute, [attribute]) => crate::sema::standard_attribute_version(attribute),
+            (Builtin::HasAttribute, [attribute]) | (_, ["gnu" | "__gnu__", ":", ":", attribute]) => {
+                crate::sema::is_attribute(attribute).into()
+            }
+            (_, [_, ":", ":", _]) => 0,
+            _ => {
+                let message = format!("'{}' needs an identifier", self.text(name));
+                self.diagnostics.error(name, message);
+                0
+            }
+        })
+    }
+
+    /// Reads the `(` after the operator `name`.
+    pub(super) fn open_operand(&mut self, name: Token) -> Option<()> {
+        if !self.is_before_parenthesis() {
+            let message = format!("missing '(' after '{}'", self.text(name));
+            self.diagnostics.error(name, message).after();
+            return None;
+        }
+        self.next_raw();
+        Some(())
+    }
+
+    /// The tokens, after macro replacement, before the `)` that closes the operand of `name`.
+    pub(super) fn rest_of_operand(&mut self, name: Token) -> Option<Vec<Token>> {
+        let mut tokens = Vec::new();
+        let mut depth = 0u32;
+        loop {
+            let token = self.next_expanded();
+            match token.kind {
+                TokenKind::RParen if depth == 0 => return Some(tokens),
+                TokenKind::RParen => depth -= 1,
+                TokenKind::LParen => depth += 1,
+                _ if self.is_barrier(token) => {
+                    let message = format!("missing ')' after the operand of '{}'", self.text(name));
+                    self.diagnostics.error(name, message);
+                    return None;
+                }
+                _ => {}
+            }
+            tokens.push(token);
+        }
+    }
+}
+
+/// The local time, or for reproducible builds `SOURCE_DATE_EPOCH` in UTC.
+fn read_clock(format: ClockFormat) -> String {
+    let fixed = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|seconds| seconds.parse().ok());
+    let now = || SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |elapsed| elapsed.as_secs() as libc::time_t);
+    let break_down = if fixed.is_some() { libc::gmtime_r } else { libc::localtime_r };
+    let pattern = match format {
+        ClockFormat::Date => c"%b %e %Y",
+        ClockFormat::Time => c"%T",
+        ClockFormat::Timestamp => c"%a %b %e %T %Y",
+    };
+    let mut text = [0u8; 64];
+    // SAFETY: `tm` is plain data, and every pointer is to a live local of the stated size.
+    let length = unsafe {
+        let mut time: libc::tm = std::mem::zeroed();
+        break_down(&fixed.unwrap_or_else(now), &mut time);
+        libc::strftime(text.as_mut_ptr().cast(), text.len(), pattern.as_ptr(), &time)
+    };
+    String::from_utf8_lossy(&text[..length]).into_owned()
+}

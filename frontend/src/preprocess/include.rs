@@ -1,0 +1,188 @@
+//! The stack of open files, and `#include`.
+//!
+//! The main file is opened first, and everything that comes before its first line (predefined
+//! macros, `-D`, `-include`) is opened on top of it.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{io, mem};
+
+use super::search::{HeaderId, HeaderName};
+use super::{Event, Move, Preprocessor, Source, predefined};
+use crate::diagnostics::describe_io_error;
+use crate::lex::{Lexer, Token, TokenKind};
+use crate::options::InputKind;
+use crate::source::{Pos, SourceText};
+
+const MAX_INCLUDE_DEPTH: usize = 200;
+
+/// glibc's statement of what the library supports, which gcc too reads before every unit.
+const LIBRARY_PRELUDE: &str = "stdc-predef.h";
+
+pub(super) struct OpenFile {
+    path: PathBuf,
+    pub(super) header: Option<HeaderId>,
+    pub(super) first_token: Pos,
+    /// How many conditionals were open before this file.
+    pub(super) outer_conditionals: usize,
+    /// The lexer of the file below this one.
+    suspended: Lexer,
+}
+
+impl Preprocessor<'_> {
+    pub(super) fn open_unit(&mut self, source: Source) {
+        let is_raw = self.options.input != InputKind::Preprocessed;
+        self.output.reserve(source.bytes.len() / 4 + (1 << 16));
+        let text = SourceText::new(source.bytes, self.options.trigraphs && is_raw);
+        self.open_file(source.path, Arc::new(text), None, Pos::NONE);
+        if !is_raw {
+            return;
+        }
+        self.prelude.extend(self.options.forced_includes.iter().rev().map(String::as_str));
+        if self.options.hosted {
+            self.prelude.push(LIBRARY_PRELUDE);
+        }
+        for (path, text) in [
+            ("<command-line>", predefined::from_flags(self.options)),
+            ("<built-in>", predefined::for_target(self.options)),
+        ] {
+            self.open_file(path.into(), Arc::new(SourceText::new(text.into_bytes(), false)), None, Pos::NONE);
+        }
+    }
+
+    fn open_file(&mut self, path: PathBuf, text: Arc<SourceText>, header: Option<HeaderId>, included_at: Pos) {
+        let is_system = header.is_some_and(|header| self.headers[header].is_system || self.sources.is_in_system_header(included_at));
+        let file = self.sources.add_file(path.to_string_lossy().into(), text.clone(), included_at, is_system);
+        let start = file.map_or(Pos::NONE, |file| self.sources.start_of(file));
+        let suspended = mem::replace(&mut self.lexer, Lexer::new(text, start, self.dialect));
+        self.lexer.peek();
+        let outer_conditionals = self.conditionals.len();
+        self.record(Event::Moved(start, if self.open_files.is_empty() { Move::Jump } else { Move::Enter }));
+        self.open_files.push(OpenFile { path, header, first_token: self.lexer.pos(), outer_conditionals, suspended });
+        if file.is_none() {
+            self.abandon(included_at, "the translation unit is larger than 2 GiB".to_owned());
+        }
+    }
+
+    /// Leaves the innermost file, at its end. False if it is the main file.
+    pub(super) fn close_file(&mut self) -> bool {
+        if let Some(comment) = self.lexer.unclosed_comment.take() {
+            self.abandon(comment, "unterminated comment".to_owned());
+        }
+        let outer_conditionals = self.open_files.last().map_or(0, |file| file.outer_conditionals);
+        for conditional in self.conditionals.split_off(outer_conditionals) {
+            let message = format!("unterminated #{}", self.text(conditional.opened_by));
+            self.diagnostics.error(conditional.opened_by, message);
+        }
+        let is_nested = self.open_files.len() > 1;
+        let Some(file) = self.open_files.pop_if(|_| is_nested) else { return false };
+        self.lexer = file.suspended;
+        self.record(Event::Moved(self.lexer.pos(), Move::Return));
+        while self.open_files.len() == 1
+            && let Some(path) = self.prelude.pop()
+        {
+            self.include_prelude(path);
+        }
+        true
+    }
+
+    /// `-include` looks in the working directory first, wherever the main file is.
+    fn include_prelude(&mut self, path: &str) {
+        let name = HeaderName { path: path.into(), is_angled: path == LIBRARY_PRELUDE, pos: Pos::NONE };
+        match self.headers.find(&name, Path::new(""), false) {
+            Some(header) => self.enter_header(header, &name),
+            None if name.is_angled => {}
+            None => self.report_missing(&name),
+        }
+    }
+
+    /// `#include`, `#include_next` or `#import`.
+    pub(super) fn include(&mut self, directive: Token) {
+        let name = self.header_name(directive);
+        if let (Some(_), Some(extra)) = (&name, self.expanded_line().first()) {
+            self.report_extra_tokens("include", extra.pos);
+        }
+        self.finish_directive();
+        let Some(name) = name else { return };
+        let Some(header) = self.require_header(&name, self.text(directive) == "include_next") else { return };
+        self.enter_header(header, &name);
+        if self.text(directive) == "import" {
+            self.headers.mark_once_only(header);
+        }
+    }
+
+    fn enter_header(&mut self, header: HeaderId, name: &HeaderName) {
+        let is_guarded = self.headers[header].guard.is_some_and(|guard| self.macros.is_defined(guard));
+        if is_guarded || self.headers.is_once_only(header) {
+            return;
+        }
+        if self.open_files.len() > MAX_INCLUDE_DEPTH {
+            return self.abandon(name.pos, format!("#include is nested more than {MAX_INCLUDE_DEPTH} deep"));
+        }
+        match self.headers.read(header) {
+            Ok(text) => {
+                let included_at = self.sources.outside_macros(name.pos);
+                self.open_file(self.headers[header].path.clone(), text, Some(header), included_at);
+            }
+            Err(error) => self.abandon_unreadable(name, &error),
+        }
+    }
+
+    /// Reads `<name>` or `"name"`, either of which macros may produce.
+    pub(super) fn header_name(&mut self, user: Token) -> Option<HeaderName> {
+        let named = |bytes, is_angled, pos| Some(HeaderName { path: OsString::from_vec(bytes).into(), is_angled, pos });
+        if self.expander.is_idle() && self.lexer.peek() == b'<' {
+            let pos = self.lexer.pos();
+            if let Some(bytes) = self.lexer.angled_header_name() {
+                return named(bytes, true, pos);
+            }
+        }
+        let first = self.next_expanded();
+        if let [b'"', inside @ .., b'"'] = self.names.bytes(first.name) {
+            return named(inside.to_vec(), false, first.pos);
+        }
+        let mut tokens = Vec::new();
+        let mut token = first;
+        while !self.is_barrier(token) && first.kind == TokenKind::Less {
+            token = self.next_expanded();
+            if token.kind == TokenKind::Greater {
+                return named(self.spell(&tokens), true, first.pos);
+            }
+            tokens.push(token);
+        }
+        let message = format!("'{}' expects \"FILENAME\" or <FILENAME>", self.text(user));
+        self.diagnostics.error(first, message);
+        None
+    }
+
+    pub(super) fn find_header(&mut self, name: &HeaderName, is_next: bool) -> Option<HeaderId> {
+        let includer = self.open_files.last()?;
+        match includer.header {
+            Some(header) if is_next && name.path.is_relative() => self.headers.find_next(name, header),
+            header => self.headers.find(name, &includer.path, header.is_some_and(|it| self.headers[it].is_system)),
+        }
+    }
+
+    /// Like `find_header`, for a file that must exist.
+    pub(super) fn require_header(&mut self, name: &HeaderName, is_next: bool) -> Option<HeaderId> {
+        let header = self.find_header(name, is_next);
+        if header.is_none() {
+            self.report_missing(name);
+        }
+        header
+    }
+
+    fn report_missing(&mut self, name: &HeaderName) {
+        if self.options.expects_generated_headers {
+            self.headers.expect_generated(name);
+        } else {
+            self.abandon_unreadable(name, &io::Error::from_raw_os_error(libc::ENOENT));
+        }
+    }
+
+    pub(super) fn abandon_unreadable(&mut self, name: &HeaderName, error: &io::Error) {
+        self.abandon(name.pos, format!("{}: {}", name.path.display(), describe_io_error(error)));
+    }
+}

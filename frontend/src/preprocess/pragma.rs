@@ -1,0 +1,140 @@
+//! `#pragma` and `_Pragma`.
+//!
+//! A pragma is the preprocessor's own, the parser's, a hint that changes no meaning, or unknown.
+//! The parser's travel among the tokens. A listing keeps all that the next compilation will need.
+
+use std::sync::Arc;
+
+use super::builtin::Builtin;
+use super::define::Form;
+use super::{Event, Move, Preprocessor};
+use crate::diagnostics::{DiagnosticPragma, Level, Warning};
+use crate::lex::{Lexer, Name, Token, TokenFlags, TokenKind};
+use crate::source::{Pos, SourceText};
+
+impl Preprocessor<'_> {
+    /// `_Pragma ( string-literal )`. In an argument it waits, so that it acts where it ends up.
+    pub(super) fn pragma_operator(&mut self, name: Token) -> bool {
+        if self.expander.depth > 0 || self.lexer.in_directive {
+            return false;
+        }
+        match self.open_operand(name).and_then(|()| self.rest_of_operand(name)).as_deref() {
+            Some([literal]) if literal.kind == TokenKind::String => {
+                let text = Arc::new(SourceText::new(self.destringize(literal.name), false));
+                let mut tokens = Lexer::new(text, Pos::NONE, self.dialect).rest_of_line(0).collect_line(&mut self.names);
+                tokens.iter_mut().for_each(|token| token.pos = name.pos);
+                self.pragma(name, &tokens);
+            }
+            Some(_) => _ = self.diagnostics.error(name, "_Pragma takes a parenthesized string literal"),
+            None => {}
+        }
+        true
+    }
+
+    /// Obeys the pragma that `tokens` spell, which stands at `start`.
+    pub(super) fn pragma(&mut self, start: Token, tokens: &[Token]) {
+        let words: Vec<&str> = tokens.iter().map(|&token| self.text(token)).collect();
+        match words[..] {
+            ["once"] => self.pragma_once(start),
+            ["push_macro", "(", _, ")"] if tokens[2].kind == TokenKind::String => self.push_macro(tokens[2]),
+            ["pop_macro", "(", _, ")"] if tokens[2].kind == TokenKind::String => self.pop_macro(tokens[2]),
+            ["GCC", "system_header"] => self.enter_system_header(start),
+            ["GCC", "poison", ..] => {
+                for &name in tokens[2..].iter().filter(|token| token.kind == TokenKind::Identifier) {
+                    self.macros.bind(name, Form::Builtin(Builtin::Poisoned));
+                }
+            }
+            ["GCC", "error", ..] => {
+                let message = self.pragma_message(&tokens[2..]);
+                self.diagnostics.error(start, message);
+            }
+            ["GCC", "warning", ..] => {
+                let message = self.pragma_message(&tokens[2..]);
+                self.diagnostics.warn(Warning::Cpp, start, message);
+            }
+            ["GCC", "diagnostic", ..] => {
+                self.diagnostic_pragma(start, &tokens[2..]);
+                if self.listing.is_some() {
+                    self.forward_pragma(start, tokens);
+                }
+            }
+            _ if self.listing.is_some() => self.forward_pragma(start, tokens),
+            ["pack" | "weak" | "redefine_extname", ..] | ["GCC", "visibility", ..] => self.forward_pragma(start, tokens),
+            ["message", ..] => {
+                let message = format!("#pragma message: {}", self.pragma_message(&tokens[1..]));
+                self.diagnostics.remark(start, message);
+            }
+            ["scalar_storage_order", ..] => _ = self.diagnostics.error(start, "#pragma scalar_storage_order is not supported"),
+            [] | ["STDC", ..] => {}
+            ["GCC", "optimize" | "target" | "push_options" | "pop_options" | "reset_options", ..] => {}
+            ["GCC", "unroll" | "ivdep" | "novector" | "dependency", ..] => {}
+            _ => {
+                let message = format!("ignoring '#pragma {}'", String::from_utf8_lossy(&self.spell(tokens)));
+                self.diagnostics.warn(Warning::UnknownPragmas, start, message);
+            }
+        }
+    }
+
+    fn forward_pragma(&mut self, start: Token, tokens: &[Token]) {
+        let opening = Token { kind: TokenKind::Pragma, name: Name::EMPTY, ..start };
+        let closing = Token { kind: TokenKind::LineEnd, flags: TokenFlags::empty(), ..opening };
+        let painted = tokens.iter().map(|token| Token { flags: token.flags | TokenFlags::PAINTED, ..*token });
+        self.expander.push([opening].into_iter().chain(painted).chain([closing]));
+    }
+
+    fn pragma_once(&mut self, start: Token) {
+        match self.open_files.last().and_then(|file| file.header) {
+            Some(header) => self.headers.mark_once_only(header),
+            None => _ = self.diagnostics.warn(Warning::PragmaOnceOutsideHeader, start, "#pragma once in main file"),
+        }
+    }
+
+    fn push_macro(&mut self, literal: Token) {
+        let name = self.names.intern(self.destringize(literal.name));
+        self.macros.saved.push((name, self.macros.lookup(name)));
+    }
+
+    fn pop_macro(&mut self, literal: Token) {
+        let name = self.names.intern(self.destringize(literal.name));
+        if let Some(index) = self.macros.saved.iter().rposition(|saved| saved.0 == name) {
+            self.macros.bindings[name] = self.macros.saved.remove(index).1.into();
+        }
+    }
+
+    fn enter_system_header(&mut self, start: Token) {
+        if self.open_files.len() == 1 {
+            self.diagnostics.warn(Warning::Pragmas, start, "#pragma GCC system_header is ignored in the main file");
+        } else if let Some(location) = self.sources.locate(self.lexer.pos()) {
+            self.sources.mark_lines(self.lexer.pos(), location.line.wrapping_add(1), location.path.into(), true);
+            self.record(Event::Moved(self.lexer.pos(), Move::Jump));
+        }
+    }
+
+    /// The string literals among `tokens`, joined.
+    fn pragma_message(&self, tokens: &[Token]) -> String {
+        let literals = tokens.iter().filter(|token| token.kind == TokenKind::String);
+        let text: Vec<u8> = literals.flat_map(|literal| self.destringize(literal.name)).collect();
+        String::from_utf8_lossy(&text).into_owned()
+    }
+
+    fn diagnostic_pragma(&mut self, start: Token, tokens: &[Token]) {
+        let flag = self.pragma_message(tokens);
+        let action = tokens.first().map_or("", |&token| self.text(token));
+        let pragma = match (action, flag.strip_prefix("-W").map(str::to_owned)) {
+            ("push", _) => DiagnosticPragma::Push,
+            ("pop", _) => DiagnosticPragma::Pop,
+            ("ignored", Some(name)) => DiagnosticPragma::Set(name, Level::Ignored),
+            ("warning", Some(name)) => DiagnosticPragma::Set(name, Level::Warning),
+            ("error", Some(name)) => DiagnosticPragma::Set(name, Level::Error),
+            _ => {
+                self.diagnostics.warn(Warning::Pragmas, start, "malformed #pragma GCC diagnostic");
+                return;
+            }
+        };
+        // A macro's arguments lie after its whole replacement list by position. A pragma that
+        // came out after one of them must not act before it.
+        let argument = self.output.iter().rev().take(64).find(|token| !token.pos.is_from_macro());
+        let not_before = argument.filter(|_| start.pos.is_from_macro()).map_or(Pos::NONE, |token| token.pos);
+        self.diagnostics.add_pragma([start.pos, not_before], pragma);
+    }
+}

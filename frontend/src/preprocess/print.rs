@@ -1,0 +1,151 @@
+//! The text of `-E`.
+//!
+//! Compiling the listing must give what compiling the source gives. So tokens stay on their
+//! lines, line markers in gcc's form say where those are, and a space goes between any two
+//! tokens that would otherwise be read as something else.
+
+use std::io::Write;
+
+use super::{Event, Move, Preprocessed, quoted};
+use crate::lex::{Dialect, Token, TokenFlags, TokenKind};
+use crate::source::{Location, Pos};
+
+/// What `-E` prints.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Listing {
+    /// `-P`.
+    pub omits_line_markers: bool,
+    /// `-dD`: each `#define` and `#undef` too.
+    pub definitions: bool,
+    /// `-dM`: nothing but the macros that are defined at the end.
+    pub only_macros: bool,
+}
+
+/// A gap of more lines than this is bridged by a marker.
+const MAX_BLANK_LINES: u32 = 8;
+
+struct Printer<'a> {
+    unit: &'a Preprocessed,
+    dialect: Dialect,
+    has_markers: bool,
+    text: Vec<u8>,
+    /// Where a reader of the text so far believes itself to be.
+    path: &'a str,
+    line: u32,
+    /// The last token of the line, and where its spelling starts in `text`.
+    previous: Option<(Token, usize)>,
+}
+
+pub(crate) fn print(unit: &Preprocessed, listing: Listing, dialect: Dialect) -> Vec<u8> {
+    let has_markers = !listing.omits_line_markers && !listing.only_macros;
+    let text = Vec::with_capacity(unit.tokens.len() * 8);
+    let mut printer = Printer { unit, dialect, has_markers, text, path: "", line: 1, previous: None };
+    let mut events = &unit.events[..];
+    for (index, &token) in unit.tokens.iter().enumerate() {
+        while let [(before, event), later @ ..] = events
+            && *before <= index
+        {
+            printer.event(event);
+            events = later;
+        }
+        printer.token(token);
+    }
+    printer.text
+}
+
+impl<'a> Printer<'a> {
+    fn event(&mut self, event: &Event) {
+        match *event {
+            Event::Moved(pos, movement) => {
+                let Some((file, offset)) = self.unit.sources.decode(pos) else { return };
+                // After a directive, reading stands at its newline and goes on with the next line.
+                let is_after_directive = offset > 0 && self.unit.sources.text_of(file).bytes()[offset] == b'\n';
+                if let Some(location) = self.unit.sources.locate(pos.advance(is_after_directive.into())) {
+                    self.marker(location, movement);
+                }
+            }
+            Event::Directive(pos, ref text) => {
+                self.start_line(pos);
+                self.text.extend_from_slice(text);
+                self.newline();
+            }
+        }
+    }
+
+    fn token(&mut self, token: Token) {
+        match token.kind {
+            TokenKind::Eof | TokenKind::LineEnd => return self.end_line(),
+            TokenKind::Pragma => {
+                self.start_line(token.pos);
+                self.previous = Some((token, self.text.len()));
+                return self.text.extend_from_slice(b"#pragma");
+            }
+            _ => {}
+        }
+        if token.flags.contains(TokenFlags::LINE_START) || self.previous.is_none() {
+            let column = self.start_line(token.pos);
+            // A `#` in the first column would be taken for a directive.
+            let indent = (column as usize - 1).max((token.kind == TokenKind::Hash).into());
+            self.text.resize(self.text.len() + indent, b' ');
+        } else if token.flags.contains(TokenFlags::SPACED) || self.would_merge(token) {
+            self.text.push(b' ');
+        }
+        self.previous = Some((token, self.text.len()));
+        self.text.extend_from_slice(self.unit.names.bytes(token.name));
+    }
+
+    fn would_merge(&mut self, token: Token) -> bool {
+        let Some((previous, start)) = self.previous else { return false };
+        let end = self.text.len();
+        if token.pos == previous.pos.advance(end - start) && !token.pos.is_from_macro() {
+            return false;
+        }
+        if let (TokenKind::Slash, [b'/' | b'*', ..]) | (TokenKind::Dot, b".") = (previous.kind, self.unit.names.bytes(token.name)) {
+            return true;
+        }
+        self.text.extend_from_slice(self.unit.names.bytes(token.name));
+        self.text.push(b'\n');
+        let merges = self.dialect.scan(&self.text, start).1 != end;
+        self.text.truncate(end);
+        merges && previous.kind != TokenKind::Stray
+    }
+
+    /// Moves to the beginning of a line that counts as the line of `pos`, and gives its column.
+    fn start_line(&mut self, pos: Pos) -> u32 {
+        self.end_line();
+        let Some(location) = self.unit.sources.locate(pos) else { return 1 };
+        match location.line.checked_sub(self.line) {
+            _ if !self.has_markers => {}
+            Some(gap @ ..=MAX_BLANK_LINES) if location.path == self.path => (0..gap).for_each(|_| self.newline()),
+            _ => self.marker(location, Move::Jump),
+        }
+        location.column
+    }
+
+    fn marker(&mut self, location: Location<'a>, movement: Move) {
+        self.end_line();
+        if !self.has_markers {
+            return;
+        }
+        _ = write!(self.text, "# {} ", location.line);
+        self.text.extend(quoted(location.path));
+        self.text.extend_from_slice(match movement {
+            Move::Jump => b"",
+            Move::Enter => b" 1",
+            Move::Return => b" 2",
+        });
+        self.text.extend_from_slice(if location.is_system { b" 3\n" } else { b"\n" });
+        (self.path, self.line) = (location.path, location.line);
+    }
+
+    fn end_line(&mut self) {
+        if self.previous.take().is_some() {
+            self.newline();
+        }
+    }
+
+    fn newline(&mut self) {
+        self.text.push(b'\n');
+        self.line = self.line.wrapping_add(1);
+    }
+}
