@@ -1,7 +1,72 @@
 //! The C front end of psicc: C text to IR.
+//!
+//! [`translate`] takes one unit through the stages: `preprocess` makes tokens, `parse` and `sema`
+//! make a typed tree of them, and `lower` makes IR of the tree. Each stage records its complaints
+//! in `diagnostics`, and none starts on what an earlier one found too broken to mean anything.
 
 pub mod diagnostics;
 pub mod lex;
 pub mod options;
 pub mod preprocess;
 pub mod source;
+
+use psicc_middle::ir::Module;
+use psicc_middle::stats::{Stats, in_phase};
+
+use diagnostics::Report;
+use lex::Dialect;
+use options::Options;
+use preprocess::{Dependency, Listing, Preprocessed, Source};
+
+mod sema {
+    pub(crate) fn is_builtin(_: &str) -> bool {
+        false
+    }
+    pub(crate) fn is_attribute(_: &str) -> bool {
+        false
+    }
+    pub(crate) fn standard_attribute_version(_: &str) -> u32 {
+        0
+    }
+}
+
+/// How far to take a unit.
+#[derive(Clone, Copy, Debug)]
+pub enum Goal {
+    Listing(Listing),
+    /// Only the messages.
+    Check,
+    Module,
+}
+
+pub enum Product {
+    Nothing,
+    Listing(Vec<u8>),
+    Module(Box<Module>),
+}
+
+/// What came of a unit. If the report counts an error, only a listing is of any use.
+pub struct Translation {
+    pub product: Product,
+    pub report: Report,
+    pub dependencies: Vec<Dependency>,
+}
+
+/// Translates `source`. Nesting is limited, but deep enough to need a very large stack.
+pub fn translate(source: Source, options: &Options, goal: Goal, stats: Option<&Stats>) -> Translation {
+    let dialect = Dialect::new(options);
+    let listing = if let Goal::Listing(listing) = goal { Some(listing) } else { None };
+    let mut unit = in_phase(stats, "preprocess", || preprocess::preprocess(source, options, listing));
+    let product = match listing {
+        Some(listing) => Product::Listing(preprocess::print(&unit, listing, dialect)),
+        None if unit.is_abandoned => Product::Nothing,
+        None => compile(&mut unit, options, goal, stats),
+    };
+    let report = unit.diagnostics.render(&unit.sources, &unit.names, dialect, options.appearance);
+    Translation { product, report, dependencies: unit.dependencies }
+}
+
+fn compile(unit: &mut Preprocessed, _options: &Options, _goal: Goal, _stats: Option<&Stats>) -> Product {
+    unit.diagnostics.error(source::Span::NONE, "the parser is not built in");
+    Product::Nothing
+}

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use psicc_middle::ir::{Target, Visibility};
 
-use crate::diagnostics::WarningOptions;
+use crate::diagnostics::{Appearance, WarningOptions};
 
 /// An edition of ISO C. Later ones compare greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,12 +85,16 @@ pub struct Options {
     pub optimize_size: bool,
     /// `-g`.
     pub debug_info: bool,
+    /// `-gdwarf-N`: from 2 to 5.
+    pub dwarf_version: u16,
     /// `-ffile-prefix-map=` and `-fdebug-prefix-map=`, as old and new prefix. The last match wins.
     pub debug_prefix_map: Vec<(String, String)>,
     /// `-ffile-prefix-map=` and `-fmacro-prefix-map=`, likewise.
     pub macro_prefix_map: Vec<(String, String)>,
     /// `-trigraphs`, which the ISO dialects before C23 imply.
     pub trigraphs: bool,
+    /// Cleared by `-undef`: macros such as `linux` name the target.
+    pub predefines_target: bool,
     pub include_paths: IncludePaths,
     pub macro_flags: Vec<MacroFlag>,
     /// `-include`.
@@ -98,6 +102,7 @@ pub struct Options {
     /// `-MG`: a missing header is a dependency, not an error.
     pub expects_generated_headers: bool,
     pub warnings: WarningOptions,
+    pub appearance: Appearance,
 }
 
 impl Options {
@@ -122,14 +127,17 @@ impl Options {
             optimize: false,
             optimize_size: false,
             debug_info: false,
+            dwarf_version: 5,
             debug_prefix_map: Vec::new(),
             macro_prefix_map: Vec::new(),
             trigraphs: false,
+            predefines_target: true,
             include_paths: IncludePaths::default(),
             macro_flags: Vec::new(),
             forced_includes: Vec::new(),
             expects_generated_headers: false,
             warnings: WarningOptions::default(),
+            appearance: Appearance::default(),
         }
     }
 

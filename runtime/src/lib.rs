@@ -1,1 +1,16 @@
 //! The headers and the ST231 C library that psicc carries inside it.
+//!
+//! They are part of the program, so an installed psicc needs no folder beside it.
+
+/// A table of the name and text of each of the given files in a folder of this crate.
+macro_rules! embed {
+    ($folder:literal: $($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", $folder, "/", $name)))),*]
+    };
+}
+
+/// The headers that belong to the compiler rather than to a C library, for every target.
+pub const FREESTANDING_HEADERS: &[(&str, &str)] = embed!("include":
+    "float.h", "iso646.h", "limits.h", "stdalign.h", "stdarg.h", "stdatomic.h", "stdbool.h",
+    "stdckdint.h", "stddef.h", "stdint.h", "stdnoreturn.h", "tgmath.h",
+);

@@ -38,6 +38,7 @@ use search::Headers;
 const MAX_TOKENS: usize = 1 << 27;
 
 /// The file that a translation unit starts from.
+#[derive(Clone)]
 pub struct Source {
     pub path: PathBuf,
     pub bytes: Vec<u8>,

@@ -107,7 +107,7 @@ impl Definitions {
             Standard::C23 => "__STDC_VERSION__=202311L",
         });
         for (holds, if_so, if_not) in [
-            (options.gnu, if options.target == Target::X86_64 { "linux unix" } else { "" }, "__STRICT_ANSI__"),
+            (options.gnu, if options.target == Target::X86_64 && options.predefines_target { "linux unix" } else { "" }, "__STRICT_ANSI__"),
             (options.has_gnu89_inline(), "__GNUC_GNU_INLINE__", "__GNUC_STDC_INLINE__"),
             (options.optimize, "__OPTIMIZE__", "__NO_INLINE__"),
             (options.optimize_size, "__OPTIMIZE_SIZE__", ""),
@@ -206,6 +206,7 @@ pub(super) fn for_target(options: &Options) -> String {
     let mut definitions = Definitions(String::with_capacity(1 << 14));
     definitions.list(COMMON);
     definitions.list(match options.target {
+        _ if !options.predefines_target => "",
         Target::X86_64 => X86_64,
         Target::St231 => ST231,
     });

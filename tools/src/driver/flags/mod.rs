@@ -1,0 +1,199 @@
+//! gcc's command line.
+//!
+//! Flags are read in one pass, in order. Those whose meaning depends on the target and on the
+//! optimisation level, which may come later on the line, are put aside for `settings`. A flag that
+//! nobody knows is an error, so that a `configure` probe learns the truth.
+
+mod accepted;
+mod response;
+mod settings;
+
+use std::collections::VecDeque;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use psicc_frontend::options::MacroFlag;
+
+use super::Outcome;
+use super::command::{Command, Input, LANGUAGES, Language, Operand, STANDARD_STREAM, Stage};
+use super::dependencies::quote;
+use super::link::Image;
+use super::queries::Query;
+use settings::Deferred;
+
+/// The flags whose value is joined to them or is the next argument. No name begins an earlier one.
+const WITH_VALUE: &[&str] = &[
+    "-o", "-D", "-U", "-I", "-L", "-l", "-x", "-B", "-MF", "-MT", "-MQ", "-include", "-imacros", "-isystem", "-iquote",
+    "-idirafter", "-isysroot", "-Xlinker", "-Xassembler", "-Xpreprocessor", "--sysroot", "--target", "-target",
+    "--param", "--output", "--include", "-T", "-u", "-z", "-e",
+];
+
+/// The extensions of languages that gcc compiles and psicc does not.
+const FOREIGN_EXTENSIONS: &[&str] = &["cc", "cpp", "cxx", "c++", "C", "ii", "hpp", "m", "mm", "f", "f90", "F", "F90"];
+
+struct Parser {
+    arguments: VecDeque<OsString>,
+    command: Command,
+    deferred: Deferred,
+    /// The last `-x`.
+    language: Option<Language>,
+}
+
+pub(super) fn parse(arguments: Vec<OsString>) -> Outcome<Command> {
+    let arguments = response::expand(arguments)?.into();
+    let mut parser = Parser { arguments, command: Command::default(), deferred: Deferred::default(), language: None };
+    while let Some(argument) = parser.arguments.pop_front() {
+        parser.argument(argument)?;
+    }
+    let Parser { mut command, deferred, .. } = parser;
+    deferred.apply(&mut command)?;
+    Ok(command)
+}
+
+impl Parser {
+    fn argument(&mut self, argument: OsString) -> Result<(), String> {
+        let bytes = argument.as_bytes();
+        if !bytes.starts_with(b"-") || argument == STANDARD_STREAM {
+            return self.input(argument.into());
+        }
+        let flag = argument.to_string_lossy();
+        if self.plain_flag(&flag) {
+            return Ok(());
+        }
+        if let [b'-', b'W', tool @ (b'l' | b'a' | b'p'), b',', list @ ..] = bytes {
+            self.pass_on(*tool, list.split(|&byte| byte == b',').map(|word| OsStr::from_bytes(word).into()).collect());
+            return Ok(());
+        }
+        let Some(name) = WITH_VALUE.iter().find(|name| flag.starts_with(**name)) else {
+            self.deferred.flags.push(flag.into_owned());
+            return Ok(());
+        };
+        let value = match &bytes[name.len()..] {
+            [] => self.arguments.pop_front().ok_or_else(|| format!("missing argument to '{name}'"))?,
+            [b'=', value @ ..] if name.starts_with("--") => OsStr::from_bytes(value).into(),
+            _ if name.starts_with("--") => return Err(format!("unrecognized command-line option '{flag}'")),
+            value => OsStr::from_bytes(value).into(),
+        };
+        self.flag_with_value(name, value)
+    }
+
+    fn input(&mut self, path: PathBuf) -> Result<(), String> {
+        let extension = path.extension().and_then(OsStr::to_str).unwrap_or_default();
+        let by_extension = LANGUAGES.iter().find(|row| row.2.contains(&extension)).map(|row| row.0);
+        let language = self.language.or(by_extension).or((path == *STANDARD_STREAM).then_some(Language::C));
+        if language.is_none() && FOREIGN_EXTENSIONS.contains(&extension) {
+            return Err(format!("'{}' is not C, and psicc compiles nothing else", path.display()));
+        }
+        self.command.operands.push(Operand::File(Input { path, language }));
+        Ok(())
+    }
+
+    /// Obeys a flag that takes no separate value and needs no other flag known. False if it is none.
+    fn plain_flag(&mut self, flag: &str) -> bool {
+        let command = &mut self.command;
+        let (link, dependencies) = (&mut command.link, &mut command.dependencies);
+        let mut stop_at = |stage: Stage| command.stage = command.stage.min(stage);
+        match flag {
+            "-E" => stop_at(Stage::Preprocess),
+            "-fsyntax-only" => stop_at(Stage::Check),
+            "--emit=ir" => stop_at(Stage::Ir),
+            "--emit=mir" => stop_at(Stage::Mir),
+            "-S" => stop_at(Stage::Assembly),
+            "-c" => stop_at(Stage::Object),
+            "--run" => _ = command.run_arguments.get_or_insert_default(),
+            "--" if let Some(arguments) = &mut command.run_arguments => arguments.extend(self.arguments.drain(..)),
+            "-v" | "--verbose" => command.is_verbose = true,
+            "-###" => command.is_dry_run = true,
+            "-save-temps" | "--save-temps" | "-save-temps=obj" | "-save-temps=cwd" => command.saves_temporaries = true,
+
+            "-P" => command.listing.omits_line_markers = true,
+            "-dD" => command.listing.definitions = true,
+            "-dM" => command.listing.only_macros = true,
+            "-nostdinc" => self.deferred.omits_standard_headers = true,
+            "-undef" => command.settings.frontend.predefines_target = false,
+            "-M" | "-MM" | "-MD" | "-MMD" => {
+                dependencies.is_wanted = true;
+                dependencies.lists_system_headers = !flag.starts_with("-MM");
+                if !flag.ends_with('D') {
+                    dependencies.replaces_output = true;
+                    stop_at(Stage::Preprocess);
+                }
+            }
+            "-MP" => dependencies.has_phony_targets = true,
+            "-MG" => command.settings.frontend.expects_generated_headers = true,
+
+            "-shared" => link.image = Image::Shared,
+            "-r" => link.image = Image::Relocatable,
+            "-static" | "--static" => link.is_static = true,
+            "-static-pie" => (link.is_static, link.is_position_independent) = (true, Some(true)),
+            "-pie" => link.is_position_independent = Some(true),
+            "-no-pie" => link.is_position_independent = Some(false),
+            "-nostartfiles" => link.omits_start_files = true,
+            "-nodefaultlibs" => link.omits_libraries = true,
+            "-nostdlib" => (link.omits_start_files, link.omits_libraries) = (true, true),
+            "-static-libgcc" | "-shared-libgcc" => link.has_static_support_library = flag == "-static-libgcc",
+            "-pthread" => link.uses_threads = true,
+            "-rdynamic" | "-export-dynamic" => self.pass_on(b'l', vec!["--export-dynamic".into()]),
+            "-s" => self.pass_on(b'l', vec![flag.into()]),
+            _ if let Some(name) = flag.strip_prefix("-fuse-ld=") => link.linker = Some(name.to_owned()),
+            _ if let Some(query) = Query::from_flag(flag) => command.queries.push(query),
+            _ => return false,
+        }
+        true
+    }
+
+    fn flag_with_value(&mut self, name: &str, value: OsString) -> Result<(), String> {
+        let command = &mut self.command;
+        let frontend = &mut command.settings.frontend;
+        let text = || value.to_string_lossy().into_owned();
+        match name {
+            "-o" | "--output" => command.output = Some(value.into()),
+            "-D" => frontend.macro_flags.push(MacroFlag::Define(text())),
+            "-U" => frontend.macro_flags.push(MacroFlag::Undefine(text())),
+            "-I" => frontend.include_paths.user.push(value.into()),
+            "-iquote" => frontend.include_paths.quote.push(value.into()),
+            "-isystem" => frontend.include_paths.system.push(value.into()),
+            "-idirafter" => frontend.include_paths.standard.push(value.into()),
+            "-include" | "--include" | "-imacros" => frontend.forced_includes.push(text()),
+            "-MF" => command.dependencies.file = Some(value.into()),
+            "-MT" => command.dependencies.targets.push(value.as_bytes().into()),
+            "-MQ" => command.dependencies.targets.push(quote(&value)),
+            "-L" => command.link.folders.push(value.into()),
+            "-B" => command.toolchain.prefixes.push(value.into()),
+            "--sysroot" | "-isysroot" => command.toolchain.sysroot = Some(value.into()).filter(|root| root != Path::new("")),
+            "--target" | "-target" => frontend.target = settings::target_named(&text())?,
+            "-x" if value == "none" => self.language = None,
+            "-x" => {
+                let row = LANGUAGES.iter().find(|row| value == row.1);
+                self.language = Some(row.ok_or_else(|| format!("language '{}' is not supported", text()))?.0);
+            }
+            "-Xlinker" => self.pass_on(b'l', vec![value]),
+            "-Xassembler" => self.pass_on(b'a', vec![value]),
+            "-Xpreprocessor" => self.pass_on(b'p', vec![value]),
+            // It tunes gcc's optimiser and promises nothing.
+            "--param" => {}
+            "-l" => self.pass_on(b'l', vec![OsString::from_iter([name.as_ref(), &*value])]),
+            "-T" if value.as_bytes().contains(&b'=') => self.pass_on(b'l', vec![format!("-T{}", text()).into()]),
+            _ => self.pass_on(b'l', vec![name.into(), value]),
+        }
+        Ok(())
+    }
+
+    /// Gives `words` to the linker, the assembler or the preprocessor, by the letter of `-Wl,`.
+    fn pass_on(&mut self, tool: u8, mut words: Vec<OsString>) {
+        match tool {
+            b'l' => self.command.operands.extend(words.into_iter().map(Operand::Linker)),
+            b'a' => self.command.assembler_flags.extend(words),
+            _ => {
+                // The preprocessor's own `-MD` takes the file's name.
+                if let [first, _, ..] = &words[..]
+                    && (first == "-MD" || first == "-MMD")
+                {
+                    words.insert(1, "-MF".into());
+                }
+                words.into_iter().rev().for_each(|word| self.arguments.push_front(word));
+            }
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! The flags that say how to compile: `-O`, `-g`, `-std=`, `-W`, `-f` and `-m`.
+//!
+//! The level gives the optimiser and the back end their defaults, and each flag then changes
+//! them, wherever it stood. Both read their own flags; the front end's are read here.
+
+use std::io::IsTerminal;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use psicc_backend::{Position, StackProtector};
+use psicc_frontend::options::{MacroFlag, Options, Standard};
+use psicc_middle::ir::{Target, Visibility};
+use psicc_middle::pipeline::Level;
+use target_lexicon::{Architecture, Environment, OperatingSystem, Triple};
+
+use super::accepted;
+use crate::driver::command::{Command, Settings};
+use crate::driver::toolchain::environment_paths;
+
+/// What has to wait for the end of the command line.
+#[derive(Default)]
+pub(super) struct Deferred {
+    pub(super) flags: Vec<String>,
+    pub(super) omits_standard_headers: bool,
+}
+
+impl Deferred {
+    pub(super) fn apply(self, command: &mut Command) -> Result<(), String> {
+        let (levels, flags): (Vec<&str>, Vec<&str>) = self.flags.iter().map(String::as_str).partition(|flag| flag.starts_with("-O"));
+        let level = levels.into_iter().try_fold(Level::O0, |_, flag| level_named(flag))?;
+        command.settings.set_level(level);
+        command.settings.frontend.appearance.colour = terminal_has_colour();
+        for flag in flags {
+            if !driver_flag(command, flag)? && !command.settings.apply_flag(flag)? {
+                accepted::check(flag)?;
+            }
+        }
+        let settings = &mut command.settings;
+        if command.reports_time || command.stats_file.is_some() {
+            settings.middle.inspection.stats = Some(Arc::default());
+        }
+        settings.finish()?;
+        if command.link.uses_threads {
+            settings.frontend.macro_flags.insert(0, MacroFlag::Define("_REENTRANT".to_owned()));
+        }
+        complete_include_paths(command, self.omits_standard_headers);
+        Ok(())
+    }
+}
+
+impl Settings {
+    /// Gives the optimiser and the back end the defaults of `level`.
+    pub(in crate::driver) fn set_level(&mut self, level: Level) {
+        self.middle = psicc_middle::pipeline::Options::for_level(level);
+        self.backend = psicc_backend::Options::for_level(match level {
+            Level::O0 => 0,
+            Level::O1 => 1,
+            Level::O2 | Level::O3 | Level::Os => 2,
+        });
+        self.backend.for_size = level == Level::Os;
+        self.frontend.optimize = level != Level::O0;
+        self.frontend.optimize_size = level == Level::Os;
+        self.frontend.strict_aliasing = !matches!(level, Level::O0 | Level::O1);
+    }
+
+    /// A flag may concern several stages, so each one sees it.
+    fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
+        Ok(frontend_flag(&mut self.frontend, flag)? | self.middle.apply_flag(flag)? | self.backend.apply_flag(flag)?)
+    }
+
+    /// Tells each stage what it needs of the others' flags.
+    fn finish(&mut self) -> Result<(), String> {
+        let Settings { frontend, middle, backend, .. } = self;
+        backend.debug_info = frontend.debug_info;
+        frontend.trigraphs |= !frontend.gnu && frontend.standard < Standard::C23;
+        let _ = middle;
+        if frontend.target == Target::X86_64 {
+            frontend.macro_flags.splice(0..0, code_macros(backend).into_iter().map(MacroFlag::Define));
+        }
+        Ok(())
+    }
+}
+
+/// The macros that tell a program what kind of code it is being compiled to.
+fn code_macros(backend: &psicc_backend::Options) -> Vec<String> {
+    let position = match backend.position {
+        Position::Fixed => "",
+        Position::Executable => "__PIC__=2 __pic__=2 __PIE__=2 __pie__=2",
+        Position::Shared => "__PIC__=2 __pic__=2",
+    };
+    let protector = match backend.stack_protector {
+        StackProtector::None => "",
+        StackProtector::Buffers => "__SSP__=1",
+        StackProtector::All => "__SSP_ALL__=2",
+        StackProtector::Strong => "__SSP_STRONG__=3",
+    };
+    let control_flow = u8::from(backend.protect_branches) + 2 * u8::from(backend.protect_returns);
+    let fixed = position.split_whitespace().chain(protector.split_whitespace()).map(str::to_owned);
+    fixed.chain((control_flow != 0).then(|| format!("__CET__={control_flow}"))).chain(backend.features.macros()).collect()
+}
+
+fn complete_include_paths(command: &mut Command, omits_standard_headers: bool) {
+    let (frontend, toolchain) = (&mut command.settings.frontend, &command.toolchain);
+    let paths = &mut frontend.include_paths;
+    paths.user.extend(environment_paths("CPATH"));
+    paths.system.extend(environment_paths("C_INCLUDE_PATH"));
+    for list in [&mut paths.user, &mut paths.system, &mut paths.quote, &mut paths.standard] {
+        *list = list.drain(..).map(|path| toolchain.resolve(path)).collect();
+    }
+    if omits_standard_headers {
+        return;
+    }
+    paths.embedded.push(psicc_runtime::FREESTANDING_HEADERS);
+    match frontend.target {
+        Target::X86_64 => _ = paths.standard.splice(0..0, toolchain.include_folders()),
+        Target::St231 => {}
+    }
+}
+
+pub(super) fn target_named(name: &str) -> Result<Target, String> {
+    let is_linux = |triple: Triple| {
+        (triple.architecture, triple.operating_system) == (Architecture::X86_64, OperatingSystem::Linux)
+            && matches!(triple.environment, Environment::Gnu | Environment::Unknown)
+    };
+    match name {
+        "st231" | "st231-elf" | "st231-unknown-elf" | "st231-none-elf" => Ok(Target::St231),
+        _ if Triple::from_str(name).is_ok_and(is_linux) => Ok(Target::X86_64),
+        _ => Err(format!("unknown target '{name}': the targets are x86_64-linux-gnu and st231-elf")),
+    }
+}
+
+fn level_named(flag: &str) -> Result<Level, String> {
+    match &flag[2..] {
+        "0" => Ok(Level::O0),
+        "" | "1" | "g" => Ok(Level::O1),
+        "2" => Ok(Level::O2),
+        "s" | "z" => Ok(Level::Os),
+        higher if higher == "fast" || higher.parse::<u32>().is_ok() => Ok(Level::O3),
+        _ => Err(format!("'{flag}' is not an optimisation level")),
+    }
+}
+
+fn terminal_has_colour() -> bool {
+    let variable = |name| std::env::var_os(name).unwrap_or_default();
+    std::io::stderr().is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+}
+
+fn number(flag: &str, value: &str) -> Result<usize, String> {
+    value.parse().map_err(|_| format!("'{flag}' needs a number"))
+}
+
+fn driver_flag(command: &mut Command, flag: &str) -> Result<bool, String> {
+    match flag.split_once('=') {
+        Some(("-fstats", path)) => command.stats_file = Some(path.into()),
+        Some(("-fthreads", count)) => command.settings.threads = Some(number(flag, count)?.max(1)),
+        None if flag == "-ftime-report" => command.reports_time = true,
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+fn frontend_flag(options: &mut Options, flag: &str) -> Result<bool, String> {
+    match flag {
+        "-w" => options.warnings.silent = true,
+        "-W" => return Ok(options.warnings.apply("extra")),
+        "-pedantic" | "--pedantic" => return Ok(options.warnings.apply("pedantic")),
+        "-pedantic-errors" | "--pedantic-errors" => options.warnings.pedantic_errors = true,
+        "-Wfatal-errors" => options.appearance.max_errors = 1,
+        "-ansi" => (options.standard, options.gnu) = (Standard::C89, false),
+        "-trigraphs" => options.trigraphs = true,
+        "-g0" | "-ggdb0" => options.debug_info = false,
+        "-g" | "-g1" | "-g2" | "-g3" | "-ggdb" | "-ggdb1" | "-ggdb2" | "-ggdb3" | "-gdwarf" => options.debug_info = true,
+        _ if let Some(Ok(version @ 2..=5)) = flag.strip_prefix("-gdwarf-").map(str::parse) => {
+            (options.debug_info, options.dwarf_version) = (true, version);
+        }
+        _ if let Some(name) = flag.strip_prefix("-W") => return Ok(options.warnings.apply(name)),
+        _ if let Some((name, value)) = flag.split_once('=') => return frontend_value(options, name, value),
+        _ if let Some(name) = flag.strip_prefix("-fno-") => return Ok(frontend_switch(options, name, false)),
+        _ if let Some(name) = flag.strip_prefix("-f") => return Ok(frontend_switch(options, name, true)),
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+fn frontend_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
+    match name {
+        "signed-char" => options.char_is_signed = is_on,
+        "unsigned-char" => options.char_is_signed = !is_on,
+        "wrapv" => options.wrapv = is_on,
+        "strict-overflow" => options.wrapv = !is_on,
+        "strict-aliasing" => options.strict_aliasing = is_on,
+        "common" => options.common = is_on,
+        "short-enums" => options.short_enums = is_on,
+        "gnu89-inline" => options.gnu89_inline = is_on,
+        "hosted" => options.hosted = is_on,
+        "freestanding" => options.hosted = !is_on,
+        "builtin" => options.builtins = is_on,
+        "math-errno" => options.math_errno = is_on,
+        "fast-math" => options.math_errno = !is_on,
+        "diagnostics-color" | "color-diagnostics" => options.appearance.colour = is_on,
+        _ if !is_on && let Some(function) = name.strip_prefix("builtin-") => options.disabled_builtins.push(function.to_owned()),
+        _ => return false,
+    }
+    true
+}
+
+fn frontend_value(options: &mut Options, name: &str, value: &str) -> Result<bool, String> {
+    let invalid = || format!("'{value}' is not a value of '{name}='");
+    match name {
+        "-std" | "--std" => (options.standard, options.gnu) = (standard_named(value).ok_or_else(invalid)?, value.starts_with("gnu")),
+        "-fvisibility" => {
+            options.visibility = match value {
+                "default" => Visibility::Default,
+                "protected" => Visibility::Protected,
+                "hidden" => Visibility::Hidden,
+                "internal" => Visibility::Internal,
+                _ => return Err(invalid()),
+            }
+        }
+        "-ffile-prefix-map" | "-fdebug-prefix-map" | "-fmacro-prefix-map" => {
+            let (old, new) = value.rsplit_once('=').ok_or_else(invalid)?;
+            let mapping = (old.to_owned(), new.to_owned());
+            options.debug_prefix_map.extend((name != "-fmacro-prefix-map").then(|| mapping.clone()));
+            options.macro_prefix_map.extend((name != "-fdebug-prefix-map").then_some(mapping));
+        }
+        "-fmax-errors" | "-ferror-limit" => options.appearance.max_errors = number(name, value)?,
+        "-fdiagnostics-color" => {
+            options.appearance.colour = match value {
+                "always" => true,
+                "never" => false,
+                "auto" => terminal_has_colour(),
+                _ => return Err(invalid()),
+            }
+        }
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+fn standard_named(name: &str) -> Option<Standard> {
+    let edition = ["gnu", "c", "iso9899:"].iter().find_map(|family| name.strip_prefix(family))?;
+    match edition {
+        "89" | "90" | "1990" | "199409" => Some(Standard::C89),
+        "99" | "9x" | "1999" => Some(Standard::C99),
+        "11" | "1x" | "2011" => Some(Standard::C11),
+        "17" | "18" | "2017" | "2018" => Some(Standard::C17),
+        "23" | "2x" | "2024" => Some(Standard::C23),
+        _ => None,
+    }
+}

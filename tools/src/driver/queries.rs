@@ -1,0 +1,117 @@
+//! The questions that build systems put to a compiler before they trust it with a file.
+
+use std::path::PathBuf;
+
+use psicc_frontend::preprocess::GNUC_VERSION;
+use psicc_middle::ir::Target;
+
+use super::command::{Command, STANDARD_STREAM};
+use super::toolchain::{MULTIARCH, find_in};
+use super::{Outcome, files, link, tell};
+
+pub(super) enum Query {
+    Help,
+    Version,
+    Machine,
+    /// The version of gcc that psicc stands in for, in so many parts.
+    GnuVersion(usize),
+    SearchFolders,
+    File(String),
+    Program(String),
+    Sysroot,
+    /// One whose answer is always this.
+    Fixed(&'static str),
+}
+
+impl Query {
+    pub(super) fn from_flag(flag: &str) -> Option<Query> {
+        let flag = flag.strip_prefix('-').filter(|rest| rest.starts_with("-print")).unwrap_or(flag);
+        Some(match flag.split_once('=').unwrap_or((flag, "")) {
+            ("--help", _) => Query::Help,
+            ("--version", "") => Query::Version,
+            ("-dumpmachine", "") => Query::Machine,
+            ("-dumpversion", "") => Query::GnuVersion(1),
+            ("-dumpfullversion", "") => Query::GnuVersion(3),
+            ("-print-search-dirs", "") => Query::SearchFolders,
+            ("-print-file-name", name) => Query::File(name.to_owned()),
+            ("-print-libgcc-file-name", "") => Query::File("libgcc.a".to_owned()),
+            ("-print-prog-name", name) => Query::Program(name.to_owned()),
+            ("-print-sysroot", "") => Query::Sysroot,
+            ("-print-multiarch", "") => Query::Fixed(MULTIARCH),
+            ("-print-multi-directory", "") => Query::Fixed("."),
+            ("-print-multi-os-directory", "") => Query::Fixed("../lib"),
+            ("-print-multi-lib", "") => Query::Fixed(".;"),
+            _ => return None,
+        })
+    }
+
+    fn answer(&self, command: &Command) -> String {
+        let toolchain = &command.toolchain;
+        let shown = |path: PathBuf| path.display().to_string();
+        match self {
+            Query::Help => include_str!("help.txt").trim_end().to_owned(),
+            Query::Version => version(),
+            Query::Machine => triple(command).to_owned(),
+            Query::GnuVersion(parts) => gnu_version(*parts),
+            Query::SearchFolders => {
+                let list = |folders: Vec<PathBuf>| folders.into_iter().map(shown).collect::<Vec<_>>().join(":");
+                let program = std::env::current_exe().unwrap_or_default();
+                let install = program.parent().unwrap_or(&program).display();
+                let (programs, libraries) = (list(toolchain.prefixes.clone()), list(toolchain.library_folders()));
+                format!("install: {install}/\nprograms: ={programs}\nlibraries: ={libraries}")
+            }
+            // The folder of that name beside libgcc holds gcc's headers, which are not for psicc.
+            Query::File(name) if name == "include" => name.clone(),
+            Query::File(name) => find_in(&toolchain.library_folders(), name).map_or_else(|| name.clone(), shown),
+            Query::Program(name) if name == "ld" => shown(link::linker(command)),
+            Query::Program(name) => shown(toolchain.program(name)),
+            Query::Sysroot => toolchain.sysroot.clone().map(shown).unwrap_or_default(),
+            Query::Fixed(answer) => (*answer).to_owned(),
+        }
+    }
+}
+
+/// Answers the command's questions. True if that is all it asks for.
+pub(super) fn answer(command: &Command) -> Outcome<bool> {
+    if let Some(query) = command.queries.first() {
+        files::write_output(STANDARD_STREAM.as_ref(), (query.answer(command) + "\n").as_bytes())?;
+        return Ok(true);
+    }
+    if !command.is_verbose && !command.is_dry_run {
+        return Ok(false);
+    }
+    tell(&format!("psicc version {}\nTarget: {}\nThread model: posix\n", env!("CARGO_PKG_VERSION"), triple(command)));
+    if command.inputs().any(|input| input.language.is_some()) {
+        // CMake and Meson learn the implicit include folders from these very words.
+        let paths = &command.settings.frontend.include_paths;
+        let list = |lists: &[&[PathBuf]]| -> String {
+            lists.concat().iter().filter(|folder| folder.is_dir()).map(|folder| format!(" {}\n", folder.display())).collect()
+        };
+        tell(&format!(
+            "#include \"...\" search starts here:\n{}#include <...> search starts here:\n{}End of search list.\n",
+            list(&[&paths.quote]),
+            list(&[&paths.user, &paths.system, &paths.standard])
+        ));
+    }
+    Ok(command.operands.is_empty())
+}
+
+/// Meson takes a compiler to have gcc's flags only if this text names the foundation.
+fn version() -> String {
+    format!(
+        "psicc {}\nIt takes the flags and the dialect of the Free Software Foundation's gcc {}.",
+        env!("CARGO_PKG_VERSION"),
+        gnu_version(3)
+    )
+}
+
+fn gnu_version(parts: usize) -> String {
+    GNUC_VERSION.map(|part| part.to_string())[..parts].join(".")
+}
+
+fn triple(command: &Command) -> &'static str {
+    match command.settings.frontend.target {
+        Target::X86_64 => MULTIARCH,
+        Target::St231 => "st231-elf",
+    }
+}
