@@ -1,1 +1,58 @@
-//! The C, IR and driver tests of psicc, and their runner.
+//! The runner of psicc's test files. `docs/testing.md` describes them.
+//!
+//! Every C, IR and shell file in a folder of this crate is one test. It says in its comments what
+//! to do with it (`script`), and the runner does that with the built programs (`case`).
+
+mod case;
+mod messages;
+mod patterns;
+mod script;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use libtest_mimic::{Arguments, Trial};
+
+/// Folders of files that tests use, which are no tests themselves.
+const INPUT_FOLDER: &str = "inputs";
+const TEST_EXTENSIONS: &[&str] = &["c", "ir", "sh"];
+
+/// Runs the tests that the command line selects.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::from_args();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let programs = std::env::var_os("PSICC_PROGRAMS").map_or_else(|| build_programs(root), PathBuf::from);
+    let mut files = Vec::new();
+    collect(root, &mut files);
+    files.sort();
+    let trial = |file: PathBuf| {
+        let name = file.strip_prefix(root).unwrap_or(&file).display().to_string();
+        let programs = programs.clone();
+        Trial::test(name, move || Ok(case::run_file(&file, &programs)?))
+    };
+    libtest_mimic::run(&arguments, files.into_iter().map(trial).collect()).exit_code()
+}
+
+/// Builds the programs with this runner's own profile, and gives their folder. Cargo does not
+/// build one package's programs for another's tests.
+fn build_programs(root: &Path) -> PathBuf {
+    let runner = std::env::current_exe().expect("the runner has a path");
+    let folder = runner.ancestors().nth(2).expect("the runner lies in PROFILE/deps");
+    let profile = folder.file_name().filter(|name| *name != "debug").unwrap_or("dev".as_ref());
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(root.join("..")).args(["build", "--quiet", "--bins", "--profile"]).arg(profile);
+    let output = cargo.output().expect("cargo runs");
+    assert!(output.status.success(), "the programs do not build:\n{}", String::from_utf8_lossy(&output.stderr));
+    folder.to_owned()
+}
+
+fn collect(folder: &Path, files: &mut Vec<PathBuf>) {
+    for entry in std::fs::read_dir(folder).expect("a test folder can be listed").flatten() {
+        let path = entry.path();
+        if path.is_dir() && !path.ends_with(INPUT_FOLDER) {
+            collect(&path, files);
+        } else if path.extension().is_some_and(|extension| TEST_EXTENSIONS.iter().any(|known| extension == *known)) {
+            files.push(path);
+        }
+    }
+}
