@@ -296,7 +296,8 @@ impl Preprocessor<'_> {
 
     fn check_redefinition(&mut self, old: MacroId, new: MacroId) {
         let name = self.macros.definitions[new].name;
-        let warning = match self.macros.definitions[old].form {
+        let form = self.macros.definitions[old].form;
+        let warning = match form {
             Form::Builtin(Builtin::Poisoned) => return self.report_poisoned(name),
             Form::Builtin(_) => Warning::BuiltinMacroRedefined,
             _ if self.sources.is_in_system_header(name.pos) => return,
