@@ -35,7 +35,11 @@ impl Finished {
     }
 
     fn expect_status(self, wanted: i32) -> Result<Finished, String> {
-        if self.status == wanted { Ok(self) } else { Err(self.explain(&format!("status {}, not {wanted}", self.status))) }
+        if self.status == wanted {
+            Ok(self)
+        } else {
+            Err(self.explain(&format!("status {}, not {wanted}", self.status)))
+        }
     }
 }
 
@@ -43,7 +47,10 @@ pub(crate) fn run_file(file: &Path, programs: &Path) -> Result<(), String> {
     let scratch = tempfile::tempdir().map_err(|error| error.to_string())?;
     let test = Test { file, folder: file.parent().unwrap_or(file), programs, scratch: scratch.path() };
     if file.extension() == Some("sh".as_ref()) {
-        return test.execute("bash", ["-euxo".as_ref(), "pipefail".as_ref(), file])?.expect_status(0).map(drop);
+        return test
+            .execute("bash", ["-euxo".as_ref(), "pipefail".as_ref(), file])?
+            .expect_status(0)
+            .map(drop);
     }
     let text = std::fs::read(file).map_err(|error| error.to_string())?;
     let mut script = Script::parse(&String::from_utf8_lossy(&text))?;
@@ -58,7 +65,8 @@ impl Test<'_> {
             return self.case_of_ir(script, case, file);
         }
         let names_target = case.flags.iter().any(|flag| flag.starts_with("--target"));
-        let targets = script.targets.iter().filter(|_| !names_target).map(|target| Some(format!("--target={target}")));
+        let targets =
+            script.targets.iter().filter(|_| !names_target).map(|target| Some(format!("--target={target}")));
         let targets: Vec<Option<String>> = targets.collect();
         for target in if targets.is_empty() { vec![None] } else { targets } {
             let mut arguments = vec!["-fverify".to_owned(), file.clone()];
@@ -70,8 +78,13 @@ impl Test<'_> {
                     let fails = case.action == Action::Fail;
                     arguments.extend(["-o".to_owned(), if fails { "output" } else { "-" }.to_owned()]);
                     let finished = self.execute("psicc", arguments)?.expect_status(fails.into())?;
-                    let output = if fails { finished.stderr.clone() } else { finished.stderr.clone() + &finished.stdout };
-                    patterns::check(&case.patterns, &output).map_err(|complaint| finished.explain(&complaint))?;
+                    let output = if fails {
+                        finished.stderr.clone()
+                    } else {
+                        finished.stderr.clone() + &finished.stdout
+                    };
+                    patterns::check(&case.patterns, &output)
+                        .map_err(|complaint| finished.explain(&complaint))?;
                 }
             }
         }
@@ -82,11 +95,13 @@ impl Test<'_> {
     fn case_of_ir(&self, script: &Script, case: &Case, mut file: String) -> Result<(), String> {
         if !file.ends_with(".ir") {
             let arguments = ["-fverify", "--emit=ir", "-o", "test.ir", &file];
-            self.execute("psicc", arguments.into_iter().chain(script.flags.iter().map(String::as_str)))?.expect_status(0)?;
+            self.execute("psicc", arguments.into_iter().chain(script.flags.iter().map(String::as_str)))?
+                .expect_status(0)?;
             file = "test.ir".to_owned();
         }
         let interpret = (case.action == Action::Interpret).then(|| "--interpret".to_owned());
-        let finished = self.execute("psi-opt", [file].into_iter().chain(case.flags.clone()).chain(interpret))?;
+        let finished =
+            self.execute("psi-opt", [file].into_iter().chain(case.flags.clone()).chain(interpret))?;
         if case.action == Action::Interpret {
             return expect_behaviour(script, finished);
         }
@@ -104,10 +119,14 @@ impl Test<'_> {
         // Libraries among the flags must come after every object.
         arguments.splice(2..2, companions);
         let names_level = arguments.iter().any(|flag| flag.starts_with("-O"));
-        let levels: Vec<Option<&str>> = if names_level { vec![None] } else { LEVELS.iter().copied().map(Some).collect() };
+        let levels: Vec<Option<&str>> =
+            if names_level { vec![None] } else { LEVELS.iter().copied().map(Some).collect() };
         for level in levels {
             let words = arguments.iter().map(String::as_str).chain(level).chain(["--run", "--"]);
-            expect_behaviour(script, self.execute("psicc", words.chain(script.arguments.iter().map(String::as_str)))?)?;
+            expect_behaviour(
+                script,
+                self.execute("psicc", words.chain(script.arguments.iter().map(String::as_str)))?,
+            )?;
         }
         Ok(())
     }
@@ -118,21 +137,42 @@ impl Test<'_> {
         }
         arguments.extend(["-o".to_owned(), "output".to_owned()]);
         let finished = self.execute("psicc", arguments)?;
-        messages::compare(&script.messages, &finished.stderr).map_err(|complaint| finished.explain(&complaint))?;
-        finished.expect_status(script.messages.iter().any(|message| message.severity == "error").into()).map(drop)
+        messages::compare(&script.messages, &finished.stderr)
+            .map_err(|complaint| finished.explain(&complaint))?;
+        finished
+            .expect_status(script.messages.iter().any(|message| message.severity == "error").into())
+            .map(drop)
     }
 
     /// Runs `program` with the programs under test first on the path.
-    fn execute(&self, program: &str, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> Result<Finished, String> {
+    fn execute(
+        &self,
+        program: &str,
+        arguments: impl IntoIterator<Item: AsRef<OsStr>>,
+    ) -> Result<Finished, String> {
         let system_path = std::env::var_os("PATH").unwrap_or_default();
         let folders = [PathBuf::from(self.programs)].into_iter().chain(std::env::split_paths(&system_path));
         let mut command = Command::new("timeout");
-        command.args([TIME_LIMIT_SECONDS, program]).args(arguments).current_dir(self.scratch).stdin(Stdio::null());
+        command
+            .args([TIME_LIMIT_SECONDS, program])
+            .args(arguments)
+            .current_dir(self.scratch)
+            .stdin(Stdio::null());
         command.env("PATH", std::env::join_paths(folders).map_err(|error| error.to_string())?);
-        command.env("HERE", self.folder).env("LC_ALL", "C").env_remove("MAKEFLAGS").env_remove("CARGO_MAKEFLAGS");
+        command
+            .env("HERE", self.folder)
+            .env("LC_ALL", "C")
+            .env_remove("MAKEFLAGS")
+            .env_remove("CARGO_MAKEFLAGS");
         let output = command.output().map_err(|error| format!("cannot run {program}: {error}"))?;
         Ok(Finished {
-            command: command.get_args().skip(1).collect::<Vec<_>>().join(" ".as_ref()).to_string_lossy().into_owned(),
+            command: command
+                .get_args()
+                .skip(1)
+                .collect::<Vec<_>>()
+                .join(" ".as_ref())
+                .to_string_lossy()
+                .into_owned(),
             status: output.status.code().unwrap_or_else(|| 128 + output.status.signal().unwrap_or(0)),
             stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
             stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
@@ -147,7 +187,9 @@ fn expect_behaviour(script: &Script, finished: Finished) -> Result<(), String> {
         return Err(finished.explain("the program was not built"));
     }
     match &script.stdout {
-        Some(wanted) if *wanted != finished.stdout => Err(finished.explain(&format!("the output should be:\n{wanted}"))),
+        Some(wanted) if *wanted != finished.stdout => {
+            Err(finished.explain(&format!("the output should be:\n{wanted}")))
+        }
         _ => Ok(()),
     }
 }

@@ -42,7 +42,11 @@ fn build_programs(root: &Path) -> PathBuf {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.current_dir(root.join("..")).args(["build", "--quiet", "--bins", "--profile"]).arg(profile);
     let output = cargo.output().expect("cargo runs");
-    assert!(output.status.success(), "the programs do not build:\n{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "the programs do not build:\n{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     folder.to_owned()
 }
 
@@ -51,7 +55,10 @@ fn collect(folder: &Path, files: &mut Vec<PathBuf>) {
         let path = entry.path();
         if path.is_dir() && !path.ends_with(INPUT_FOLDER) {
             collect(&path, files);
-        } else if path.extension().is_some_and(|extension| TEST_EXTENSIONS.iter().any(|known| extension == *known)) {
+        } else if path
+            .extension()
+            .is_some_and(|extension| TEST_EXTENSIONS.iter().any(|known| extension == *known))
+        {
             files.push(path);
         }
     }

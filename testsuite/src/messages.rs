@@ -13,7 +13,8 @@ pub(crate) struct Message {
 }
 
 pub(crate) fn compare(expected: &[Message], stderr: &str) -> Result<(), String> {
-    let heading = Regex::new(r"(?m)^\S.*?:(?:(\d+):(?:\d+:)?)? (?:fatal )?(error|warning|note): (.*)$").expect("a valid pattern");
+    let heading = Regex::new(r"(?m)^\S.*?:(?:(\d+):(?:\d+:)?)? (?:fatal )?(error|warning|note): (.*)$")
+        .expect("a valid pattern");
     let read = |parts: regex_lite::Captures| Message {
         line: parts.get(1).and_then(|line| line.as_str().parse().ok()).unwrap_or(0),
         severity: parts[2].to_owned(),
@@ -22,7 +23,10 @@ pub(crate) fn compare(expected: &[Message], stderr: &str) -> Result<(), String> 
     let mut given: Vec<Message> = heading.captures_iter(stderr).map(read).collect();
     let mut complaints = Vec::new();
     for Message { line, severity, text } in expected {
-        match given.iter().position(|it| it.line == *line && it.severity == *severity && it.text.contains(text)) {
+        match given
+            .iter()
+            .position(|it| it.line == *line && it.severity == *severity && it.text.contains(text))
+        {
             Some(index) => _ = given.remove(index),
             None => complaints.push(format!("line {line}: missing {severity}: {text}")),
         }

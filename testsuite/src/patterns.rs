@@ -68,7 +68,8 @@ mod tests {
     use super::*;
 
     fn holds(patterns: &[(Rule, &str)]) -> bool {
-        let patterns: Vec<Pattern> = patterns.iter().map(|&(rule, text)| Pattern::new(rule, text, 1).unwrap()).collect();
+        let patterns: Vec<Pattern> =
+            patterns.iter().map(|&(rule, text)| Pattern::new(rule, text, 1).unwrap()).collect();
         check(&patterns, "f:\n\tmov\t%eax, (%rdi)\n\tret\ng:\n\tcall\tf\n\tcall\tf\n").is_ok()
     }
 

@@ -52,16 +52,23 @@ pub(crate) struct Script {
 
 impl Script {
     pub(crate) fn parse(text: &str) -> Result<Script, String> {
-        let opening = Regex::new(r"(?://|^\s*;) ([a-z-]+)(?:@([+-]\d+)|-(\d+))?:(?: |$)").expect("a valid pattern");
+        let opening =
+            Regex::new(r"(?://|^\s*;) ([a-z-]+)(?:@([+-]\d+)|-(\d+))?:(?: |$)").expect("a valid pattern");
         let mut script = Script::default();
         for (line, number) in text.lines().zip(1..).filter(|(line, _)| line.contains(':')) {
             let directives: Vec<_> = opening.captures_iter(line).collect();
             for (index, directive) in directives.iter().enumerate() {
-                let end = directives.get(index + 1).and_then(|next| next.get(0)).map_or(line.len(), |next| next.start());
+                let end = directives
+                    .get(index + 1)
+                    .and_then(|next| next.get(0))
+                    .map_or(line.len(), |next| next.start());
                 let value = &line[directive.get(0).map_or(0, |whole| whole.end())..end];
-                let amount = directive.get(2).or(directive.get(3)).map_or(Ok(0), |digits| digits.as_str().parse());
+                let amount =
+                    directive.get(2).or(directive.get(3)).map_or(Ok(0), |digits| digits.as_str().parse());
                 let amount = amount.map_err(|error| format!("line {number}: {error}"))?;
-                script.add(&directive[1], amount, value, number).map_err(|problem| format!("line {number}: {problem}"))?;
+                script
+                    .add(&directive[1], amount, value, number)
+                    .map_err(|problem| format!("line {number}: {problem}"))?;
             }
         }
         script.complete()?;
@@ -80,7 +87,11 @@ impl Script {
             "status" => self.status = value.trim().parse().map_err(|_| "a status is a number")?,
             "stdout" => *self.stdout.get_or_insert_default() += &format!("{value}\n"),
             "error" | "warning" | "note" => {
-                self.messages.push(Message { line: line + amount, severity: key.to_owned(), text: value.trim().to_owned() });
+                self.messages.push(Message {
+                    line: line + amount,
+                    severity: key.to_owned(),
+                    text: value.trim().to_owned(),
+                });
             }
             _ if let Some(&(_, action)) = ACTIONS.iter().find(|row| row.0 == key) => {
                 self.cases.push(Case { action, flags: words()?, patterns: Vec::new() });
@@ -112,7 +123,9 @@ impl Script {
         }
         let needs_patterns = |case: &Case| matches!(case.action, Action::Emit | Action::Opt | Action::Fail);
         match self.cases.iter().find(|case| needs_patterns(case) && case.patterns.is_empty()) {
-            Some(case) => Err(format!("{:?} with the flags {:?} has no pattern to check", case.action, case.flags)),
+            Some(case) => {
+                Err(format!("{:?} with the flags {:?} has no pattern to check", case.action, case.flags))
+            }
             None => Ok(()),
         }
     }

@@ -8,8 +8,8 @@ mod policy;
 mod render;
 mod warning;
 
-pub(crate) use policy::{DiagnosticPragma, Level};
 pub use policy::WarningOptions;
+pub(crate) use policy::{DiagnosticPragma, Level};
 pub use render::{Appearance, Report};
 pub use warning::Warning;
 

@@ -61,8 +61,10 @@ impl WarningOptions {
                         setting.is_error = Some(is_on);
                     }
                     if is_on || as_error.is_none() {
-                        let is_own_name = name.starts_with(warning.name()) || !matches!(name, "all" | "extra") && !is_on;
-                        *(if is_own_name { &mut setting.by_name } else { &mut setting.by_group }) = Some(is_on);
+                        let is_own_name =
+                            name.starts_with(warning.name()) || !matches!(name, "all" | "extra") && !is_on;
+                        *(if is_own_name { &mut setting.by_name } else { &mut setting.by_group }) =
+                            Some(is_on);
                     }
                 }
                 return Warning::named(name).next().is_some();
@@ -75,7 +77,8 @@ impl WarningOptions {
         let Setting { by_name, by_group, is_error } = self.settings[warning as usize];
         let group = warning.group();
         let is_required = self.pedantic_errors && matches!(group, Group::Required | Group::Pedantic);
-        let is_on = by_name.or(by_group).unwrap_or(is_required || matches!(group, Group::On | Group::Required));
+        let is_on =
+            by_name.or(by_group).unwrap_or(is_required || matches!(group, Group::On | Group::Required));
         match (is_on && !self.silent, is_error.unwrap_or(self.all_are_errors || is_required)) {
             (false, _) => Level::Ignored,
             (true, false) => Level::Warning,
@@ -98,7 +101,11 @@ pub(super) struct Timeline {
 }
 
 impl Timeline {
-    pub(super) fn new(options: &WarningOptions, pragmas: &[([Pos; 2], DiagnosticPragma)], sources: &SourceMap) -> Timeline {
+    pub(super) fn new(
+        options: &WarningOptions,
+        pragmas: &[([Pos; 2], DiagnosticPragma)],
+        sources: &SourceMap,
+    ) -> Timeline {
         let by_flags: Vec<Level> = WARNINGS.iter().map(|row| options.level(row.0)).collect();
         let mut periods = vec![(Vec::new(), by_flags.clone())];
         let (mut from, mut levels) = periods[0].clone();
@@ -107,7 +114,9 @@ impl Timeline {
             match pragma {
                 DiagnosticPragma::Push => pushed.push(levels.clone()),
                 DiagnosticPragma::Pop => levels = pushed.pop().unwrap_or_else(|| by_flags.clone()),
-                DiagnosticPragma::Set(name, level) => Warning::named(name).for_each(|it| levels[it as usize] = *level),
+                DiagnosticPragma::Set(name, level) => {
+                    Warning::named(name).for_each(|it| levels[it as usize] = *level)
+                }
             }
             from = positions.iter().map(|&pos| sources.reading_order(pos)).fold(from, Ord::max);
             periods.push((from.clone(), levels.clone()));

@@ -59,19 +59,38 @@ struct Renderer<'a> {
 }
 
 impl Diagnostics {
-    pub(crate) fn render(&self, sources: &SourceMap, names: &Names, dialect: Dialect, appearance: Appearance) -> Report {
+    pub(crate) fn render(
+        &self,
+        sources: &SourceMap,
+        names: &Names,
+        dialect: Dialect,
+        appearance: Appearance,
+    ) -> Report {
         let shown = &self.recorded[..self.closed_at.unwrap_or(self.recorded.len())];
         if shown.is_empty() {
             return Report::default();
         }
         let timeline = Timeline::new(&self.options, &self.pragmas, sources);
-        let mut renderer = Renderer { sources, names, dialect, colour: appearance.colour, text: String::new(), last_file: None };
+        let mut renderer = Renderer {
+            sources,
+            names,
+            dialect,
+            colour: appearance.colour,
+            text: String::new(),
+            last_file: None,
+        };
         let mut error_count = 0;
         for (index, diagnostic) in shown.iter().enumerate() {
             let (label, flag) = match diagnostic.severity {
                 Severity::Remark => (NOTE, String::new()),
-                Severity::Error => (if self.closed_at == Some(index + 1) { FATAL } else { ERROR }, String::new()),
-                Severity::Warning(warning) if self.is_hidden_by_system_header(warning, diagnostic, sources) => continue,
+                Severity::Error => {
+                    (if self.closed_at == Some(index + 1) { FATAL } else { ERROR }, String::new())
+                }
+                Severity::Warning(warning)
+                    if self.is_hidden_by_system_header(warning, diagnostic, sources) =>
+                {
+                    continue;
+                }
                 Severity::Warning(warning) => match timeline.level(warning, diagnostic.span.first, sources) {
                     Level::Ignored => continue,
                     Level::Warning => (WARNING, format!(" [-W{}]", warning.name())),
@@ -90,11 +109,17 @@ impl Diagnostics {
     }
 
     /// `#warning` is meant for the header's user, so it shows wherever it stands.
-    fn is_hidden_by_system_header(&self, warning: Warning, diagnostic: &Diagnostic, sources: &SourceMap) -> bool {
+    fn is_hidden_by_system_header(
+        &self,
+        warning: Warning,
+        diagnostic: &Diagnostic,
+        sources: &SourceMap,
+    ) -> bool {
         let Span { first, last } = diagnostic.span;
         // A conversion that is wrong is wrong in the user's line, even if its operand is `NULL` or `stdin`.
         let is_users_fault = warning.group() == Group::Required || warning == Warning::Format;
-        let is_system = |pos| sources.is_in_system_header(if is_users_fault { sources.outside_macros(pos) } else { pos });
+        let is_system =
+            |pos| sources.is_in_system_header(if is_users_fault { sources.outside_macros(pos) } else { pos });
         !self.options.in_system_headers && warning != Warning::Cpp && is_system(first) && is_system(last)
     }
 }
@@ -106,7 +131,8 @@ impl Renderer<'_> {
         let mut ranges = diagnostic.ranges.clone();
         ranges.extend((!points_after).then_some(span));
         let is_past_token = points_after && !anchor.is_from_macro();
-        let caret = if is_past_token { self.end_of_token(anchor) } else { self.sources.outside_macros(anchor) };
+        let caret =
+            if is_past_token { self.end_of_token(anchor) } else { self.sources.outside_macros(anchor) };
         self.message(caret, &ranges, label, &format!("{}{flag}", diagnostic.message));
         self.macro_trail(anchor);
         for (span, note) in &diagnostic.notes {
@@ -169,12 +195,24 @@ impl Renderer<'_> {
         let mut offset = start;
         for chunk in text.bytes()[start..end].utf8_chunks() {
             let valid = chunk.valid().chars().map(|character| (character, character.len_utf8()));
-            for (character, length) in valid.chain(chunk.invalid().iter().map(|_| (char::REPLACEMENT_CHARACTER, 1))) {
-                let width = if character == '\t' { TAB_WIDTH - marks.len() % TAB_WIDTH } else { character.width().unwrap_or(1) };
+            for (character, length) in
+                valid.chain(chunk.invalid().iter().map(|_| (char::REPLACEMENT_CHARACTER, 1)))
+            {
+                let width = if character == '\t' {
+                    TAB_WIDTH - marks.len() % TAB_WIDTH
+                } else {
+                    character.width().unwrap_or(1)
+                };
                 // A control character in the source must not reach the terminal.
-                if character.is_control() { shown += &" ".repeat(width) } else { shown.push(character) }
+                if character.is_control() {
+                    shown += &" ".repeat(width)
+                } else {
+                    shown.push(character)
+                }
                 let underline = if ranges.iter().any(|range| range.contains(&offset)) { '~' } else { ' ' };
-                marks.extend((0..width).map(|cell| if offset == caret && cell == 0 { '^' } else { underline }));
+                marks.extend(
+                    (0..width).map(|cell| if offset == caret && cell == 0 { '^' } else { underline }),
+                );
                 offset += length;
             }
         }

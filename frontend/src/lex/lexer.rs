@@ -83,20 +83,24 @@ impl Lexer {
         Token { kind, flags, name, pos }
     }
 
-/// The name of a token that was written thus.
-#[inline]
-pub(crate) fn spelling_of(kind: TokenKind, written: &[u8], names: &mut Names) -> Name {
-    let is_digraph = || matches!(written, [b'<' | b'%', b':' | b'%', ..] | [b':' | b'%', b'>']);
-    match kind.name() {
-        Name::EMPTY if kind == TokenKind::Identifier && written.contains(&b'\\') => names.intern(as_utf8(written)),
-        name if name != Name::EMPTY && !is_digraph() => name,
-        _ => names.intern(written),
+    /// The name of a token that was written thus.
+    #[inline]
+    pub(crate) fn spelling_of(kind: TokenKind, written: &[u8], names: &mut Names) -> Name {
+        let is_digraph = || matches!(written, [b'<' | b'%', b':' | b'%', ..] | [b':' | b'%', b'>']);
+        match kind.name() {
+            Name::EMPTY if kind == TokenKind::Identifier && written.contains(&b'\\') => {
+                names.intern(as_utf8(written))
+            }
+            name if name != Name::EMPTY && !is_digraph() => name,
+            _ => names.intern(written),
+        }
     }
-}
 
     /// The tokens up to the end of the directive.
     pub(crate) fn collect_line(&mut self, names: &mut Names) -> Vec<Token> {
-        std::iter::repeat_with(|| self.next(names)).take_while(|token| token.kind != TokenKind::LineEnd).collect()
+        std::iter::repeat_with(|| self.next(names))
+            .take_while(|token| token.kind != TokenKind::LineEnd)
+            .collect()
     }
 
     /// Moves to the next token and gives its first byte: a newline at the end of the file or directive.
@@ -159,7 +163,8 @@ pub(crate) fn spelling_of(kind: TokenKind, written: &[u8], names: &mut Names) ->
             return None;
         }
         let rest = &self.text.bytes()[self.at + 1..];
-        let length = rest.iter().position(|byte| matches!(byte, b'>' | b'\n')).filter(|&end| rest[end] == b'>')?;
+        let length =
+            rest.iter().position(|byte| matches!(byte, b'>' | b'\n')).filter(|&end| rest[end] == b'>')?;
         self.at += length + 2;
         Some(rest[..length].to_vec())
     }

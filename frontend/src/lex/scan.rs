@@ -58,7 +58,9 @@ pub(super) fn extended_character(text: &[u8]) -> Option<(char, usize)> {
     let (character, length) = match text {
         [b'\\', marker @ (b'u' | b'U'), rest @ ..] => {
             let digits = rest.get(..if *marker == b'u' { 4 } else { 8 })?;
-            let code = digits.iter().try_fold(0, |code, &digit| Some(code << 4 | char::from(digit).to_digit(16)?))?;
+            let code = digits
+                .iter()
+                .try_fold(0, |code, &digit| Some(code << 4 | char::from(digit).to_digit(16)?))?;
             (char::from_u32(code)?, digits.len() + 2)
         }
         _ => {
@@ -68,7 +70,9 @@ pub(super) fn extended_character(text: &[u8]) -> Option<(char, usize)> {
     };
     // Annex D, to the grain of its blocks: all but Latin-1's signs, spaces, punctuation and symbols.
     let is_allowed = match u32::from(character) {
-        0xA8 | 0xAA | 0xAD | 0xAF | 0xB2..=0xB5 | 0xB7..=0xBA | 0xBC..=0xBE | 0x203F..=0x2040 | 0x2054 => true,
+        0xA8 | 0xAA | 0xAD | 0xAF | 0xB2..=0xB5 | 0xB7..=0xBA | 0xBC..=0xBE | 0x203F..=0x2040 | 0x2054 => {
+            true
+        }
         0..=0xBF | 0xD7 | 0xF7 | 0x1680 | 0x2000..=0x205F | 0x2190..=0x245F | 0x2500..=0x2775 => false,
         0x2794..=0x2BFF | 0x2E00..=0x2E7F | 0x3000..=0x3003 | 0x3008..=0x3020 | 0xE000..=0xF8FF => false,
         _ => true,
@@ -145,7 +149,8 @@ impl Dialect {
     /// Whether the apostrophe at `at` continues the number before it.
     pub(super) fn is_digit_separator(self, text: &[u8], at: usize) -> bool {
         let is_number = || {
-            let before = text[..at].iter().rev().take_while(|&&byte| IS_WORD[byte as usize] || b".'".contains(&byte));
+            let before =
+                text[..at].iter().rev().take_while(|&&byte| IS_WORD[byte as usize] || b".'".contains(&byte));
             before.filter(|&&byte| byte != b'.').last().is_some_and(u8::is_ascii_digit)
         };
         self.is_c23 && IS_WORD[text[at + 1] as usize] && is_number()

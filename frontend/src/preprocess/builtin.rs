@@ -59,7 +59,8 @@ impl Preprocessor<'_> {
     pub(super) fn define_builtins(&mut self) {
         for &(spelling, builtin) in BUILTINS {
             let name = self.names.intern(spelling);
-            let token = Token { kind: TokenKind::Identifier, flags: TokenFlags::empty(), name, pos: Pos::NONE };
+            let token =
+                Token { kind: TokenKind::Identifier, flags: TokenFlags::empty(), name, pos: Pos::NONE };
             self.macros.bind(token, Form::Builtin(builtin));
         }
     }
@@ -102,7 +103,8 @@ impl Preprocessor<'_> {
     fn remapped_path(&self, pos: Pos) -> String {
         let path = self.sources.locate(pos).map_or("", |location| location.path);
         let mut maps = self.options.macro_prefix_map.iter().rev();
-        maps.find_map(|(old, new)| Some(format!("{new}{}", path.strip_prefix(old)?))).unwrap_or_else(|| path.to_owned())
+        maps.find_map(|(old, new)| Some(format!("{new}{}", path.strip_prefix(old)?)))
+            .unwrap_or_else(|| path.to_owned())
     }
 
     /// Reads the operand of a `__has_*` question and answers it.
@@ -169,7 +171,9 @@ impl Preprocessor<'_> {
 /// The local time, or for reproducible builds `SOURCE_DATE_EPOCH` in UTC.
 fn read_clock(format: ClockFormat) -> String {
     let fixed = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|seconds| seconds.parse().ok());
-    let now = || SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |elapsed| elapsed.as_secs() as libc::time_t);
+    let now = || {
+        SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |elapsed| elapsed.as_secs() as libc::time_t)
+    };
     let break_down = if fixed.is_some() { libc::gmtime_r } else { libc::localtime_r };
     let pattern = match format {
         ClockFormat::Date => c"%b %e %Y",

@@ -55,7 +55,8 @@ impl Preprocessor<'_> {
     }
 
     fn is_inside_conditional(&mut self, directive: Token) -> bool {
-        let is_inside = self.conditionals.len() > self.open_files.last().map_or(0, |file| file.outer_conditionals);
+        let is_inside =
+            self.conditionals.len() > self.open_files.last().map_or(0, |file| file.outer_conditionals);
         if !is_inside {
             let message = format!("#{} without #if", self.text(directive));
             self.diagnostics.error(directive, message);
@@ -68,7 +69,9 @@ impl Preprocessor<'_> {
         let Some(conditional) = self.conditionals.last_mut() else { return };
         if conditional.has_else {
             let message = format!("#{} after #else", self.names.text(directive.name));
-            self.diagnostics.error(directive, message).note(conditional.opened_by, "the conditional began here");
+            self.diagnostics
+                .error(directive, message)
+                .note(conditional.opened_by, "the conditional began here");
         }
         conditional.has_else |= is_else;
         conditional.guard = None;
@@ -134,7 +137,10 @@ impl Preprocessor<'_> {
             }
             tokens.push(token);
         }
-        Verdict { holds: !is_faulty && self.evaluate(&tokens).is_some_and(|value| value != 0), asks_undefined }
+        Verdict {
+            holds: !is_faulty && self.evaluate(&tokens).is_some_and(|value| value != 0),
+            asks_undefined,
+        }
     }
 
     /// `identifier` or `( identifier )`.

@@ -131,12 +131,14 @@ impl Preprocessor<'_> {
         let list_start = self.lexer.pos();
         let list = self.lexer.skip_line();
         let list_length = list.len() as u32;
-        let may_be_faulty = memchr(b'#', list).is_some() || form == Form::Variadic && memmem::find(list, b"__VA_").is_some();
+        let may_be_faulty =
+            memchr(b'#', list).is_some() || form == Form::Variadic && memmem::find(list, b"__VA_").is_some();
 
         let previous = self.macros.lookup(name.name);
         let id = self.macros.bind(name, form);
         let definition = &mut self.macros.definitions[id];
-        (definition.parameters, definition.list_start, definition.list_length) = (parameters, list_start, list_length);
+        (definition.parameters, definition.list_start, definition.list_length) =
+            (parameters, list_start, list_length);
         if may_be_faulty {
             self.pieces(id);
         }
@@ -234,7 +236,8 @@ impl Preprocessor<'_> {
         }
         let tokens = self.replacement_list(id);
         let mut pieces = Vec::with_capacity(tokens.len());
-        if let Err((token, problem)) = self.fold_operators(&self.macros.definitions[id], &tokens, &mut pieces) {
+        if let Err((token, problem)) = self.fold_operators(&self.macros.definitions[id], &tokens, &mut pieces)
+        {
             self.diagnostics.error(token, problem);
             pieces.clear();
         }
@@ -249,7 +252,8 @@ impl Preprocessor<'_> {
         pieces: &mut Vec<Piece>,
     ) -> Result<(), (Token, &'static str)> {
         let parameter = |token: Token| definition.parameters.iter().position(|&name| name == token.name);
-        let is_optional = |token: Token| definition.form == Form::Variadic && token.name == self.macros.va_opt;
+        let is_optional =
+            |token: Token| definition.form == Form::Variadic && token.name == self.macros.va_opt;
         let mut follows_paste = false;
         while let Some(&(mut token)) = tokens.split_off_first() {
             if token.kind == TokenKind::HashHash {
@@ -271,7 +275,8 @@ impl Preprocessor<'_> {
             let index = pieces.len();
             pieces.push(Piece { token, role: Role::Plain, is_stringized, pastes: false });
             if is_optional(token) {
-                let content = split_off_parenthesized(&mut tokens).ok_or((token, "__VA_OPT__ needs '(' and ')'"))?;
+                let content =
+                    split_off_parenthesized(&mut tokens).ok_or((token, "__VA_OPT__ needs '(' and ')'"))?;
                 if let Some(&nested) = content.iter().find(|&&inner| is_optional(inner)) {
                     return Err((nested, "__VA_OPT__ cannot appear inside __VA_OPT__"));
                 }
@@ -287,7 +292,8 @@ impl Preprocessor<'_> {
             }
             if let Some(parameter) = parameter(token) {
                 let is_operand = is_stringized || follows_paste || pieces[index].pastes;
-                pieces[index].role = if is_operand { Role::Verbatim } else { Role::Expanded }(parameter as u32);
+                pieces[index].role =
+                    if is_operand { Role::Verbatim } else { Role::Expanded }(parameter as u32);
             }
             follows_paste = pieces[index].pastes;
         }

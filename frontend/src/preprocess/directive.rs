@@ -60,13 +60,16 @@ impl Preprocessor<'_> {
     }
 
     pub(super) fn report_extra_tokens(&mut self, directive: &str, pos: Pos) {
-        let warning = if matches!(directive, "else" | "endif") { Warning::EndifLabels } else { Warning::ExtraTokens };
+        let warning =
+            if matches!(directive, "else" | "endif") { Warning::EndifLabels } else { Warning::ExtraTokens };
         self.diagnostics.warn(warning, pos, format!("extra tokens at end of #{directive} directive"));
     }
 
     /// The rest of the directive, after macro replacement.
     pub(super) fn expanded_line(&mut self) -> Vec<Token> {
-        std::iter::repeat_with(|| self.next_expanded()).take_while(|token| token.kind != TokenKind::LineEnd).collect()
+        std::iter::repeat_with(|| self.next_expanded())
+            .take_while(|token| token.kind != TokenKind::LineEnd)
+            .collect()
     }
 
     fn user_message(&mut self, name: Token) {
@@ -103,7 +106,9 @@ impl Preprocessor<'_> {
         let has_flag = |flag: &str| rest.iter().skip(1).any(|&token| self.text(token) == flag);
         let (path, is_system): (Arc<str>, bool) = match rest.first() {
             None => (current.path.into(), current.is_system),
-            Some(name) if self.names.bytes(name.name).starts_with(b"\"") && name.kind == TokenKind::String => {
+            Some(name)
+                if self.names.bytes(name.name).starts_with(b"\"") && name.kind == TokenKind::String =>
+            {
                 let is_marker = self.options.input == InputKind::Preprocessed;
                 let is_system = has_flag("3") || current.is_system && rest.len() == 1 && !is_marker;
                 (String::from_utf8_lossy(&self.destringize(name.name)).into(), is_system)

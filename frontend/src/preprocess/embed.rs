@@ -39,7 +39,8 @@ impl Preprocessor<'_> {
 
         let place = Token { flags: TokenFlags::empty(), ..directive };
         let comma = self.synthesize(TokenKind::Comma, ",", place);
-        let numbers: Vec<Token> = (0..=u8::MAX).map(|byte| self.synthesize(TokenKind::Number, byte.to_string(), place)).collect();
+        let numbers: Vec<Token> =
+            (0..=u8::MAX).map(|byte| self.synthesize(TokenKind::Number, byte.to_string(), place)).collect();
         let painted = |tokens: Option<&[Token]>| -> Vec<Token> {
             let paint = |token: &Token| Token { flags: token.flags | TokenFlags::PAINTED, ..*token };
             tokens.unwrap_or_default().iter().map(paint).collect()
@@ -81,10 +82,21 @@ impl Preprocessor<'_> {
     }
 
     /// The resource's first bytes: no more than its `limit` parameter says, nor than `most`.
-    fn read_resource(&mut self, resource: HeaderId, name: &HeaderName, parameters: &Parameters, most: u64) -> Option<Vec<u8>> {
+    fn read_resource(
+        &mut self,
+        resource: HeaderId,
+        name: &HeaderName,
+        parameters: &Parameters,
+        most: u64,
+    ) -> Option<Vec<u8>> {
         let mut limit = most;
         if let Some(expression) = parameters.limit {
-            let end = Token { kind: TokenKind::LineEnd, flags: TokenFlags::empty(), name: TokenKind::LineEnd.name(), pos: name.pos };
+            let end = Token {
+                kind: TokenKind::LineEnd,
+                flags: TokenFlags::empty(),
+                name: TokenKind::LineEnd.name(),
+                pos: name.pos,
+            };
             let Ok(value) = u64::try_from(self.evaluate(&[expression, &[end]].concat())?) else {
                 self.diagnostics.error(name.pos, "the limit of #embed is negative");
                 return None;
@@ -93,7 +105,8 @@ impl Preprocessor<'_> {
         }
         self.headers[resource].is_read = true;
         let mut bytes = Vec::new();
-        let read = std::fs::File::open(&self.headers[resource].path).and_then(|file| file.take(limit).read_to_end(&mut bytes));
+        let read = std::fs::File::open(&self.headers[resource].path)
+            .and_then(|file| file.take(limit).read_to_end(&mut bytes));
         if let Err(error) = read {
             self.abandon_unreadable(name, &error);
             return None;

@@ -105,7 +105,10 @@ impl Evaluator<'_, '_> {
     fn expression(&mut self, lowest: u8) -> Outcome {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err((self.tokens[0], format!("preprocessor expression is nested more than {MAX_DEPTH} deep")));
+            return Err((
+                self.tokens[0],
+                format!("preprocessor expression is nested more than {MAX_DEPTH} deep"),
+            ));
         }
         let mut left = self.operand()?;
         while precedence(self.tokens[0].kind) >= lowest {
@@ -143,7 +146,10 @@ impl Evaluator<'_, '_> {
 
     fn operand(&mut self) -> Outcome {
         use TokenKind::*;
-        if !matches!(self.tokens[0].kind, Number | Character | Identifier | LParen | Plus | Minus | Tilde | Bang) {
+        if !matches!(
+            self.tokens[0].kind,
+            Number | Character | Identifier | LParen | Plus | Minus | Tilde | Bang
+        ) {
             return Err(self.expected("a value"));
         }
         let token = self.advance();
@@ -155,7 +161,10 @@ impl Evaluator<'_, '_> {
                 let is_signed = self.preprocessor.options.char_is_signed;
                 character(spelling, is_signed).ok_or_else(|| invalid("character constant"))
             }
-            Identifier if self.preprocessor.options.standard >= Standard::C23 && matches!(spelling, b"true" | b"false") => {
+            Identifier
+                if self.preprocessor.options.standard >= Standard::C23
+                    && matches!(spelling, b"true" | b"false") =>
+            {
                 Ok(Value::signed(spelling == b"true"))
             }
             Identifier => {
@@ -204,7 +213,11 @@ impl Evaluator<'_, '_> {
             _ => a ^ b,
         };
         if !is_unsigned && self.is_evaluated && i64::try_from(exact).is_err() {
-            self.preprocessor.diagnostics.warn(Warning::Overflow, operator, "integer overflow in preprocessor expression");
+            self.preprocessor.diagnostics.warn(
+                Warning::Overflow,
+                operator,
+                "integer overflow in preprocessor expression",
+            );
         }
         Ok(Value { bits: exact as i64, is_unsigned })
     }
@@ -218,7 +231,8 @@ fn integer(spelling: &str) -> Option<Value> {
         [b'0', ..] => (8, &spelling[..]),
         _ => (10, &spelling[..]),
     };
-    let (digits, suffix) = rest.split_at(rest.find(|digit: char| !digit.is_digit(radix)).unwrap_or(rest.len()));
+    let (digits, suffix) =
+        rest.split_at(rest.find(|digit: char| !digit.is_digit(radix)).unwrap_or(rest.len()));
     let size = suffix.strip_prefix('u').or(suffix.strip_suffix('u')).unwrap_or(suffix);
     let bits = u64::from_str_radix(digits, radix).ok()? as i64;
     matches!(size, "" | "l" | "ll" | "wb").then_some(Value { bits, is_unsigned: size != suffix || bits < 0 })
@@ -238,7 +252,9 @@ fn character(spelling: &[u8], char_is_signed: bool) -> Option<Value> {
     }
     let last = *units.last()?;
     Some(match prefix {
-        b"" if units.len() > 1 => Value::signed(units.iter().fold(0, |value, &unit| value << 8 | i32::from(unit as u8))),
+        b"" if units.len() > 1 => {
+            Value::signed(units.iter().fold(0, |value, &unit| value << 8 | i32::from(unit as u8)))
+        }
         b"" if char_is_signed => Value::signed(last as i8),
         b"L" => Value::signed(last as i32),
         _ => Value { bits: last.into(), is_unsigned: true },

@@ -83,7 +83,9 @@ struct Call {
 impl Call {
     #[inline]
     fn place(&self, token: Token) -> Token {
-        let pos = self.copy_start.map_or(self.invoked_at, |copy| copy.advance(token.pos.offset_from(self.list_start)));
+        let pos = self
+            .copy_start
+            .map_or(self.invoked_at, |copy| copy.advance(token.pos.offset_from(self.list_start)));
         Token { pos, ..token }
     }
 }
@@ -133,7 +135,8 @@ impl Preprocessor<'_> {
             }
             let definition = &self.macros.definitions[id];
             call.list_start = definition.list_start;
-            call.copy_start = self.sources.add_expansion(name.name, name.pos, call.list_start, definition.list_length);
+            call.copy_start =
+                self.sources.add_expansion(name.name, name.pos, call.list_start, definition.list_length);
 
             let height = self.expander.pending.len();
             self.substitute(&pieces, &call);
@@ -173,7 +176,9 @@ impl Preprocessor<'_> {
             let mut token = self.next_raw();
             let takes_commas = call.is_variadic && call.arguments.len() + 1 == expected;
             match token.kind {
-                TokenKind::RParen | TokenKind::Comma if depth == 0 && !(takes_commas && token.kind == TokenKind::Comma) => {
+                TokenKind::RParen | TokenKind::Comma
+                    if depth == 0 && !(takes_commas && token.kind == TokenKind::Comma) =>
+                {
                     let end = self.expander.arguments.len();
                     call.arguments.push(Argument { written: start..end, replaced: None });
                     start = end;
@@ -205,8 +210,13 @@ impl Preprocessor<'_> {
             call.omits_variable_arguments = is_blank && self.options.gnu;
         } else {
             let amount = if given < expected { "few" } else { "many" };
-            let message = format!("too {amount} arguments to macro '{}': {given} given, {expected} expected", self.text(name));
-            self.diagnostics.error(name, message).note(self.macros.definitions[id].name, "macro defined here");
+            let message = format!(
+                "too {amount} arguments to macro '{}': {given} given, {expected} expected",
+                self.text(name)
+            );
+            self.diagnostics
+                .error(name, message)
+                .note(self.macros.definitions[id].name, "macro defined here");
             return false;
         }
         true
@@ -261,16 +271,25 @@ impl Preprocessor<'_> {
         let mut owed_space = TokenFlags::empty();
         // The piece before a `##`, unless all that is to be pasted so far is empty.
         let mut left: Option<&Piece> = None;
+        let mut last_pasted = false;
         while let Some(piece) = pieces.split_off_first() {
+            let follows_paste = std::mem::replace(&mut last_pasted, piece.pastes);
             let start = self.expander.pending.len();
             match piece.role {
                 Role::Plain => self.expander.pending.push(call.place(piece.token)),
-                Role::Expanded(index) => self.append(call.arguments[index as usize].replaced.clone().unwrap_or_default()),
+                Role::Expanded(index) => {
+                    self.append(call.arguments[index as usize].replaced.clone().unwrap_or_default())
+                }
                 Role::Verbatim(index) => self.append(call.arguments[index as usize].written.clone()),
                 Role::Optional(length) => {
                     let content;
                     (content, pieces) = pieces.split_at(length as usize);
-                    if call.arguments.last().and_then(|last| last.replaced.as_ref()).is_some_and(|it| !it.is_empty()) {
+                    if call
+                        .arguments
+                        .last()
+                        .and_then(|last| last.replaced.as_ref())
+                        .is_some_and(|it| !it.is_empty())
+                    {
                         self.substitute(content, call);
                     }
                 }
@@ -293,7 +312,7 @@ impl Preprocessor<'_> {
                 continue;
             }
 
-            if left.is_none() {
+            if !follows_paste {
                 owed_space |= piece.token.flags & TokenFlags::SPACED;
             }
             if let Some(first) = self.expander.pending.get_mut(start) {
@@ -324,7 +343,8 @@ impl Preprocessor<'_> {
             }
         }
         if literal.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1 {
-            self.diagnostics.error(place, "'#' makes an invalid string literal of an argument that ends in '\\'");
+            self.diagnostics
+                .error(place, "'#' makes an invalid string literal of an argument that ends in '\\'");
             literal.pop();
         }
         literal.push(b'"');
@@ -341,7 +361,8 @@ impl Preprocessor<'_> {
         let (kind, end) = self.dialect.scan(&text, 0);
         if end + 1 == text.len() {
             let name = Lexer::spelling_of(kind, &text[..end], &mut self.names);
-            self.expander.pending[right - 1] = Token { kind, name, flags: first.flags & LAYOUT, pos: first.pos };
+            self.expander.pending[right - 1] =
+                Token { kind, name, flags: first.flags & LAYOUT, pos: first.pos };
             self.expander.pending.remove(right);
         } else if !self.is_assembly() {
             let (left, right) = (self.text(first), self.text(second));

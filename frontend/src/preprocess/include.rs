@@ -52,15 +52,29 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn open_file(&mut self, path: PathBuf, text: Arc<SourceText>, header: Option<HeaderId>, included_at: Pos) {
-        let is_system = header.is_some_and(|header| self.headers[header].is_system || self.sources.is_in_system_header(included_at));
+    fn open_file(
+        &mut self,
+        path: PathBuf,
+        text: Arc<SourceText>,
+        header: Option<HeaderId>,
+        included_at: Pos,
+    ) {
+        let is_system = header.is_some_and(|header| {
+            self.headers[header].is_system || self.sources.is_in_system_header(included_at)
+        });
         let file = self.sources.add_file(path.to_string_lossy().into(), text.clone(), included_at, is_system);
         let start = file.map_or(Pos::NONE, |file| self.sources.start_of(file));
         let suspended = mem::replace(&mut self.lexer, Lexer::new(text, start, self.dialect));
         self.lexer.peek();
         let outer_conditionals = self.conditionals.len();
         self.record(Event::Moved(start, if self.open_files.is_empty() { Move::Jump } else { Move::Enter }));
-        self.open_files.push(OpenFile { path, header, first_token: self.lexer.pos(), outer_conditionals, suspended });
+        self.open_files.push(OpenFile {
+            path,
+            header,
+            first_token: self.lexer.pos(),
+            outer_conditionals,
+            suspended,
+        });
         if file.is_none() {
             self.abandon(included_at, "the translation unit is larger than 2 GiB".to_owned());
         }
@@ -132,7 +146,9 @@ impl Preprocessor<'_> {
 
     /// Reads `<name>` or `"name"`, either of which macros may produce.
     pub(super) fn header_name(&mut self, user: Token) -> Option<HeaderName> {
-        let named = |bytes, is_angled, pos| Some(HeaderName { path: OsString::from_vec(bytes).into(), is_angled, pos });
+        let named = |bytes, is_angled, pos| {
+            Some(HeaderName { path: OsString::from_vec(bytes).into(), is_angled, pos })
+        };
         if self.expander.is_idle() && self.lexer.peek() == b'<' {
             let pos = self.lexer.pos();
             if let Some(bytes) = self.lexer.angled_header_name() {
@@ -161,7 +177,9 @@ impl Preprocessor<'_> {
         let includer = self.open_files.last()?;
         match includer.header {
             Some(header) if is_next && name.path.is_relative() => self.headers.find_next(name, header),
-            header => self.headers.find(name, &includer.path, header.is_some_and(|it| self.headers[it].is_system)),
+            header => {
+                self.headers.find(name, &includer.path, header.is_some_and(|it| self.headers[it].is_system))
+            }
         }
     }
 

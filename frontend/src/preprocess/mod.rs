@@ -89,7 +89,8 @@ pub(crate) fn preprocess(source: Source, options: &Options, listing: Option<List
     if listing.is_some_and(|listing| listing.only_macros) {
         preprocessor.list_macros();
     }
-    let Preprocessor { output, names, sources, diagnostics, headers, events, is_abandoned, .. } = preprocessor;
+    let Preprocessor { output, names, sources, diagnostics, headers, events, is_abandoned, .. } =
+        preprocessor;
     let dependencies = headers.into_dependencies();
     Preprocessed { tokens: output, names, sources, diagnostics, dependencies, is_abandoned, events }
 }

@@ -21,7 +21,8 @@ impl Preprocessor<'_> {
         match self.open_operand(name).and_then(|()| self.rest_of_operand(name)).as_deref() {
             Some([literal]) if literal.kind == TokenKind::String => {
                 let text = Arc::new(SourceText::new(self.destringize(literal.name), false));
-                let mut tokens = Lexer::new(text, Pos::NONE, self.dialect).rest_of_line(0).collect_line(&mut self.names);
+                let mut tokens =
+                    Lexer::new(text, Pos::NONE, self.dialect).rest_of_line(0).collect_line(&mut self.names);
                 tokens.iter_mut().for_each(|token| token.pos = name.pos);
                 self.pragma(name, &tokens);
             }
@@ -59,12 +60,16 @@ impl Preprocessor<'_> {
                 }
             }
             _ if self.listing.is_some() => self.forward_pragma(start, tokens),
-            ["pack" | "weak" | "redefine_extname", ..] | ["GCC", "visibility", ..] => self.forward_pragma(start, tokens),
+            ["pack" | "weak" | "redefine_extname", ..] | ["GCC", "visibility", ..] => {
+                self.forward_pragma(start, tokens)
+            }
             ["message", ..] => {
                 let message = format!("#pragma message: {}", self.pragma_message(&tokens[1..]));
                 self.diagnostics.remark(start, message);
             }
-            ["scalar_storage_order", ..] => _ = self.diagnostics.error(start, "#pragma scalar_storage_order is not supported"),
+            ["scalar_storage_order", ..] => {
+                _ = self.diagnostics.error(start, "#pragma scalar_storage_order is not supported")
+            }
             [] | ["STDC", ..] => {}
             ["GCC", "optimize" | "target" | "push_options" | "pop_options" | "reset_options", ..] => {}
             ["GCC", "unroll" | "ivdep" | "novector" | "dependency", ..] => {}
@@ -85,7 +90,13 @@ impl Preprocessor<'_> {
     fn pragma_once(&mut self, start: Token) {
         match self.open_files.last().and_then(|file| file.header) {
             Some(header) => self.headers.mark_once_only(header),
-            None => _ = self.diagnostics.warn(Warning::PragmaOnceOutsideHeader, start, "#pragma once in main file"),
+            None => {
+                _ = self.diagnostics.warn(
+                    Warning::PragmaOnceOutsideHeader,
+                    start,
+                    "#pragma once in main file",
+                )
+            }
         }
     }
 
@@ -103,9 +114,18 @@ impl Preprocessor<'_> {
 
     fn enter_system_header(&mut self, start: Token) {
         if self.open_files.len() == 1 {
-            self.diagnostics.warn(Warning::Pragmas, start, "#pragma GCC system_header is ignored in the main file");
+            self.diagnostics.warn(
+                Warning::Pragmas,
+                start,
+                "#pragma GCC system_header is ignored in the main file",
+            );
         } else if let Some(location) = self.sources.locate(self.lexer.pos()) {
-            self.sources.mark_lines(self.lexer.pos(), location.line.wrapping_add(1), location.path.into(), true);
+            self.sources.mark_lines(
+                self.lexer.pos(),
+                location.line.wrapping_add(1),
+                location.path.into(),
+                true,
+            );
             self.record(Event::Moved(self.lexer.pos(), Move::Jump));
         }
     }

@@ -48,11 +48,13 @@ const CHAR: Integer = Integer { signed: "signed char", unsigned: "unsigned char"
 const SHORT: Integer = Integer { signed: "short int", unsigned: "short unsigned int", bits: 16, suffix: "" };
 const INT: Integer = Integer { signed: "int", unsigned: "unsigned int", bits: 32, suffix: "" };
 const LONG: Integer = Integer { signed: "long int", unsigned: "long unsigned int", bits: 64, suffix: "L" };
-const LONG_LONG: Integer = Integer { signed: "long long int", unsigned: "long long unsigned int", bits: 64, suffix: "LL" };
+const LONG_LONG: Integer =
+    Integer { signed: "long long int", unsigned: "long long unsigned int", bits: 64, suffix: "LL" };
 
 /// A floating format: its `<float.h>` counts and limits, in the order of these two lists.
 struct Format([i32; 7], [&'static str; 5]);
-const COUNTS: [&str; 7] = ["MANT_DIG", "DIG", "MIN_EXP", "MIN_10_EXP", "MAX_EXP", "MAX_10_EXP", "DECIMAL_DIG"];
+const COUNTS: [&str; 7] =
+    ["MANT_DIG", "DIG", "MIN_EXP", "MIN_10_EXP", "MAX_EXP", "MAX_10_EXP", "DECIMAL_DIG"];
 const LIMITS: [&str; 5] = ["MAX", "NORM_MAX", "MIN", "EPSILON", "DENORM_MIN"];
 
 const SINGLE: Format = Format(
@@ -61,11 +63,23 @@ const SINGLE: Format = Format(
 );
 const DOUBLE: Format = Format(
     [53, 15, -1021, -307, 1024, 308, 17],
-    ["1.7976931348623157e+308", "1.7976931348623157e+308", "2.2250738585072014e-308", "2.2204460492503131e-16", "4.9406564584124654e-324"],
+    [
+        "1.7976931348623157e+308",
+        "1.7976931348623157e+308",
+        "2.2250738585072014e-308",
+        "2.2204460492503131e-16",
+        "4.9406564584124654e-324",
+    ],
 );
 const EXTENDED: Format = Format(
     [64, 18, -16381, -4931, 16384, 4932, 21],
-    ["1.18973149535723176502e+4932", "1.18973149535723176502e+4932", "3.36210314311209350626e-4932", "1.08420217248550443401e-19", "3.64519953188247460253e-4951"],
+    [
+        "1.18973149535723176502e+4932",
+        "1.18973149535723176502e+4932",
+        "3.36210314311209350626e-4932",
+        "1.08420217248550443401e-19",
+        "3.64519953188247460253e-4951",
+    ],
 );
 const QUADRUPLE: Format = Format(
     [113, 33, -16381, -4931, 16384, 4932, 36],
@@ -96,7 +110,10 @@ impl Definitions {
         self.define("__psicc_version__", concat!('"', env!("CARGO_PKG_VERSION"), '"'));
         let [major, minor, patch] = GNUC_VERSION;
         self.list(&format!("__GNUC__={major} __GNUC_MINOR__={minor} __GNUC_PATCHLEVEL__={patch}"));
-        self.define("__VERSION__", format_args!("\"{major}.{minor}.{patch} (psicc {})\"", env!("CARGO_PKG_VERSION")));
+        self.define(
+            "__VERSION__",
+            format_args!("\"{major}.{minor}.{patch} (psicc {})\"", env!("CARGO_PKG_VERSION")),
+        );
         self.define("__STDC_HOSTED__", u8::from(options.hosted));
         self.list(match options.standard {
             _ if options.input == InputKind::Assembly => "__ASSEMBLER__",
@@ -107,7 +124,11 @@ impl Definitions {
             Standard::C23 => "__STDC_VERSION__=202311L",
         });
         for (holds, if_so, if_not) in [
-            (options.gnu, if options.target == Target::X86_64 && options.predefines_target { "linux unix" } else { "" }, "__STRICT_ANSI__"),
+            (
+                options.gnu,
+                if options.target == Target::X86_64 && options.predefines_target { "linux unix" } else { "" },
+                "__STRICT_ANSI__",
+            ),
             (options.has_gnu89_inline(), "__GNUC_GNU_INLINE__", "__GNUC_STDC_INLINE__"),
             (options.optimize, "__OPTIMIZE__", "__NO_INLINE__"),
             (options.optimize_size, "__OPTIMIZE_SIZE__", ""),
@@ -123,27 +144,40 @@ impl Definitions {
             Target::X86_64 => (LONG, LONG, LONG),
             Target::St231 => (Integer { bits: 32, ..LONG }, INT, LONG_LONG),
         };
-        for (name, integer) in [("SCHAR", CHAR), ("SHRT", SHORT), ("INT", INT), ("LONG", long), ("LONG_LONG", LONG_LONG)] {
+        for (name, integer) in
+            [("SCHAR", CHAR), ("SHRT", SHORT), ("INT", INT), ("LONG", long), ("LONG_LONG", LONG_LONG)]
+        {
             self.limits(name, integer, true);
         }
         for name in ["LONG", "POINTER", "SIZE_T", "PTRDIFF_T"] {
             self.define(format_args!("__SIZEOF_{name}__"), word.bits / 8);
         }
-        for (name, integer, is_signed) in
-            [("SIZE", word, false), ("PTRDIFF", word, true), ("WCHAR", INT, true), ("WINT", INT, false), ("SIG_ATOMIC", INT, true)]
-        {
+        for (name, integer, is_signed) in [
+            ("SIZE", word, false),
+            ("PTRDIFF", word, true),
+            ("WCHAR", INT, true),
+            ("WINT", INT, false),
+            ("SIG_ATOMIC", INT, true),
+        ] {
             self.typedef(name, integer, is_signed);
         }
         self.define("__CHAR16_TYPE__", SHORT.unsigned);
         self.define("__CHAR32_TYPE__", INT.unsigned);
         for (prefix, is_signed) in [("INT", true), ("UINT", false)] {
             self.typedef(&format!("{prefix}PTR"), word, is_signed);
-            for (size, exact, fast) in
-                [("8", CHAR, CHAR), ("16", SHORT, word), ("32", INT, word), ("64", widest, widest), ("MAX", widest, widest)]
-            {
+            for (size, exact, fast) in [
+                ("8", CHAR, CHAR),
+                ("16", SHORT, word),
+                ("32", INT, word),
+                ("64", widest, widest),
+                ("MAX", widest, widest),
+            ] {
                 self.typedef(&format!("{prefix}{size}"), exact, is_signed);
                 let paste = if exact.suffix(is_signed).is_empty() { "" } else { " ## " };
-                self.define(format_args!("__{prefix}{size}_C(c)"), format_args!("c{paste}{}", exact.suffix(is_signed)));
+                self.define(
+                    format_args!("__{prefix}{size}_C(c)"),
+                    format_args!("c{paste}{}", exact.suffix(is_signed)),
+                );
                 if size != "MAX" {
                     self.typedef(&format!("{prefix}_LEAST{size}"), exact, is_signed);
                     self.typedef(&format!("{prefix}_FAST{size}"), fast, is_signed);
@@ -157,13 +191,19 @@ impl Definitions {
     }
 
     fn typedef(&mut self, name: &str, integer: Integer, is_signed: bool) {
-        self.define(format_args!("__{name}_TYPE__"), if is_signed { integer.signed } else { integer.unsigned });
+        self.define(
+            format_args!("__{name}_TYPE__"),
+            if is_signed { integer.signed } else { integer.unsigned },
+        );
         self.limits(name, integer, is_signed);
     }
 
     fn limits(&mut self, name: &str, integer: Integer, is_signed: bool) {
         let largest = u64::MAX >> (64 - integer.bits + u32::from(is_signed));
-        self.define(format_args!("__{name}_MAX__"), format_args!("{largest:#x}{}", integer.suffix(is_signed)));
+        self.define(
+            format_args!("__{name}_MAX__"),
+            format_args!("{largest:#x}{}", integer.suffix(is_signed)),
+        );
         if !name.starts_with('U') {
             self.define(format_args!("__{name}_WIDTH__"), integer.bits);
         }
@@ -180,7 +220,9 @@ impl Definitions {
             ("FLT32X", &DOUBLE, "F32x"),
         ];
         let wide_types = [("FLT64X", &EXTENDED, "F64x"), ("FLT128", &QUADRUPLE, "F128")];
-        for (prefix, Format(counts, limits), suffix) in types.into_iter().chain(wide_types.into_iter().filter(|_| target == Target::X86_64)) {
+        for (prefix, Format(counts, limits), suffix) in
+            types.into_iter().chain(wide_types.into_iter().filter(|_| target == Target::X86_64))
+        {
             for (name, &count) in COUNTS.iter().zip(counts) {
                 let (open, close) = if count < 0 { ("(", ")") } else { ("", "") };
                 self.define(format_args!("__{prefix}_{name}__"), format_args!("{open}{count}{close}"));

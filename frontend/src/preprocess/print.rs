@@ -59,7 +59,8 @@ impl<'a> Printer<'a> {
             Event::Moved(pos, movement) => {
                 let Some((file, offset)) = self.unit.sources.decode(pos) else { return };
                 // After a directive, reading stands at its newline and goes on with the next line.
-                let is_after_directive = offset > 0 && self.unit.sources.text_of(file).bytes()[offset] == b'\n';
+                let is_after_directive =
+                    offset > 0 && self.unit.sources.text_of(file).bytes()[offset] == b'\n';
                 if let Some(location) = self.unit.sources.locate(pos.advance(is_after_directive.into())) {
                     self.marker(location, movement);
                 }
@@ -100,7 +101,9 @@ impl<'a> Printer<'a> {
         if token.pos == previous.pos.advance(end - start) && !token.pos.is_from_macro() {
             return false;
         }
-        if let (TokenKind::Slash, [b'/' | b'*', ..]) | (TokenKind::Dot, b".") = (previous.kind, self.unit.names.bytes(token.name)) {
+        if let (TokenKind::Slash, [b'/' | b'*', ..]) | (TokenKind::Dot, b".") =
+            (previous.kind, self.unit.names.bytes(token.name))
+        {
             return true;
         }
         self.text.extend_from_slice(self.unit.names.bytes(token.name));
@@ -116,7 +119,9 @@ impl<'a> Printer<'a> {
         let Some(location) = self.unit.sources.locate(pos) else { return 1 };
         match location.line.checked_sub(self.line) {
             _ if !self.has_markers => {}
-            Some(gap @ ..=MAX_BLANK_LINES) if location.path == self.path => (0..gap).for_each(|_| self.newline()),
+            Some(gap @ ..=MAX_BLANK_LINES) if location.path == self.path => {
+                (0..gap).for_each(|_| self.newline())
+            }
             _ => self.marker(location, Move::Jump),
         }
         location.column

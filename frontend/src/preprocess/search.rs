@@ -91,7 +91,8 @@ impl<'a> Headers<'a> {
     pub(super) fn new(options: &'a Options) -> Headers<'a> {
         // A folder counts once. As in gcc, `-I` cannot move a system folder or make it a user's.
         let existing = |paths: &'a [PathBuf], is_system, seen: &mut FxHashSet<Identity>| -> Vec<Folder<'a>> {
-            let is_new = |path: &&PathBuf| fs::metadata(path).is_ok_and(|folder| seen.insert(identity(&folder)));
+            let is_new =
+                |path: &&PathBuf| fs::metadata(path).is_ok_and(|folder| seen.insert(identity(&folder)));
             paths.iter().filter(is_new).map(|path| Folder::Disk { path, is_system }).collect()
         };
         let paths = &options.include_paths;
@@ -112,7 +113,12 @@ impl<'a> Headers<'a> {
     }
 
     /// The header that `name` means in a file at `includer`.
-    pub(super) fn find(&mut self, name: &HeaderName, includer: &Path, in_system_header: bool) -> Option<HeaderId> {
+    pub(super) fn find(
+        &mut self,
+        name: &HeaderName,
+        includer: &Path,
+        in_system_header: bool,
+    ) -> Option<HeaderId> {
         if name.path.is_absolute() {
             return self.at_path(name.path.clone(), false);
         }
@@ -148,7 +154,12 @@ impl<'a> Headers<'a> {
             Folder::Embedded(table) => {
                 let &(name, text) = table.iter().find(|row| name.as_os_str() == row.0)?;
                 // Tools that read line markers take a name in angle brackets to be no file.
-                Some(self.add(format!("<psicc:{name}>").into(), Content::Embedded(text), Some(index + 1), true))
+                Some(self.add(
+                    format!("<psicc:{name}>").into(),
+                    Content::Embedded(text),
+                    Some(index + 1),
+                    true,
+                ))
             }
         });
         self.answers.insert(question, answer);
@@ -160,8 +171,22 @@ impl<'a> Headers<'a> {
         Some(self.add(path, Content::File(identity(&metadata)), next_folder, is_system))
     }
 
-    fn add(&mut self, path: PathBuf, content: Content, next_folder: Option<usize>, is_system: bool) -> HeaderId {
-        self.headers.push(Header { path, content, text: None, next_folder, is_system, is_read: false, guard: None })
+    fn add(
+        &mut self,
+        path: PathBuf,
+        content: Content,
+        next_folder: Option<usize>,
+        is_system: bool,
+    ) -> HeaderId {
+        self.headers.push(Header {
+            path,
+            content,
+            text: None,
+            next_folder,
+            is_system,
+            is_read: false,
+            guard: None,
+        })
     }
 
     /// Lists a header that does not exist among the dependencies.

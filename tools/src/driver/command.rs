@@ -150,12 +150,17 @@ impl Command {
         }
         let source_count = self.inputs().filter(|input| input.language.is_some()).count();
         if self.output.is_some() && source_count > 1 && !matches!(self.stage, Stage::Link | Stage::Check) {
-            return Err("'-o' cannot name the output of several files with '-c', '-S' or '-E'".to_owned().into());
+            return Err("'-o' cannot name the output of several files with '-c', '-S' or '-E'"
+                .to_owned()
+                .into());
         }
         let identity = |file: std::fs::Metadata| file.is_file().then(|| (file.dev(), file.ino()));
         let outputs = [&self.output, &self.dependencies.file, &self.stats_file];
-        let outputs: Vec<_> = outputs.into_iter().flatten().filter_map(|path| identity(path.metadata().ok()?)).collect();
-        for Input { path, .. } in self.inputs().filter(|input| input.path != *STANDARD_STREAM && !self.is_dry_run) {
+        let outputs: Vec<_> =
+            outputs.into_iter().flatten().filter_map(|path| identity(path.metadata().ok()?)).collect();
+        for Input { path, .. } in
+            self.inputs().filter(|input| input.path != *STANDARD_STREAM && !self.is_dry_run)
+        {
             let file = path.metadata().map_err(|error| Failure::io("read", path, &error))?;
             if identity(file).is_some_and(|file| outputs.contains(&file)) {
                 return Err(format!("input file '{}' is the same as the output file", path.display()).into());

@@ -62,12 +62,17 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
     if stage == Stage::Check {
         return Ok(None);
     }
-    threads::in_pool_for(module, command.settings.threads, |module| compile_module(command, path, module)).map(Some)
+    threads::in_pool_for(module, command.settings.threads, |module| compile_module(command, path, module))
+        .map(Some)
 }
 
 fn read(path: &Path) -> Outcome<Vec<u8>> {
     let mut bytes = Vec::new();
-    let result = if path == STANDARD_STREAM { std::io::stdin().read_to_end(&mut bytes).and(Ok(bytes)) } else { std::fs::read(path) };
+    let result = if path == STANDARD_STREAM {
+        std::io::stdin().read_to_end(&mut bytes).and(Ok(bytes))
+    } else {
+        std::fs::read(path)
+    };
     result.map_err(|error| Failure::io("read", path, &error))
 }
 
@@ -85,7 +90,8 @@ fn read_ir(source: &Source) -> Outcome<Module> {
 fn translate(command: &Command, source: Source, options: &Options, goal: Goal) -> Outcome<Product> {
     let path = source.path.clone();
     let stats = command.settings.middle.inspection.stats.as_deref();
-    let Translation { product, report, dependencies } = psicc_frontend::translate(source, options, goal, stats);
+    let Translation { product, report, dependencies } =
+        psicc_frontend::translate(source, options, goal, stats);
     tell(&report.text);
     if report.error_count > 0 {
         // Scripts read what they can from a faulty listing, as gcc lets them.
@@ -103,7 +109,8 @@ fn translate(command: &Command, source: Source, options: &Options, goal: Goal) -
 }
 
 fn save_listing(command: &Command, source: &Source, options: &Options) -> Outcome {
-    match psicc_frontend::translate(source.clone(), options, Goal::Listing(Listing::default()), None).product {
+    match psicc_frontend::translate(source.clone(), options, Goal::Listing(Listing::default()), None).product
+    {
         Product::Listing(text) => files::write_output(&command.side_file(&source.path, "i"), &text),
         _ => Ok(()),
     }
@@ -111,7 +118,9 @@ fn save_listing(command: &Command, source: &Source, options: &Options) -> Outcom
 
 fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome<Vec<u8>> {
     let settings = &command.settings;
-    in_phase(settings.middle.inspection.stats.as_deref(), "optimize", || pipeline::optimize(&mut module, &settings.middle));
+    in_phase(settings.middle.inspection.stats.as_deref(), "optimize", || {
+        pipeline::optimize(&mut module, &settings.middle)
+    });
     let goal = match command.stage {
         Stage::Ir => return Ok(text::print(&module).into_bytes()),
         Stage::Mir => psicc_backend::Goal::Mir,
@@ -120,18 +129,26 @@ fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome
     };
     if command.saves_temporaries
         && goal == psicc_backend::Goal::Object
-        && let Artifact::Assembly(text) = generate(settings, path, module.clone(), psicc_backend::Goal::Assembly)?
+        && let Artifact::Assembly(text) =
+            generate(settings, path, module.clone(), psicc_backend::Goal::Assembly)?
     {
         files::write_output(&command.side_file(path, "s"), text.as_bytes())?;
     }
     match generate(settings, path, module, goal)? {
-        Artifact::Assembly(text) if goal == psicc_backend::Goal::Object => assemble(command, path, text.as_bytes()),
+        Artifact::Assembly(text) if goal == psicc_backend::Goal::Object => {
+            assemble(command, path, text.as_bytes())
+        }
         Artifact::Assembly(text) | Artifact::Mir(text) => Ok(text.into_bytes()),
         Artifact::Object(bytes) => Ok(bytes),
     }
 }
 
-fn generate(settings: &Settings, path: &Path, module: Module, goal: psicc_backend::Goal) -> Outcome<Artifact> {
+fn generate(
+    settings: &Settings,
+    path: &Path,
+    module: Module,
+    goal: psicc_backend::Goal,
+) -> Outcome<Artifact> {
     let stats = settings.middle.inspection.stats.as_deref();
     in_phase(stats, "generate", || psicc_backend::compile(module, &settings.backend, goal)).map_err(|error| {
         if error.is_internal {

@@ -92,7 +92,8 @@ impl Temporary {
     /// A file of `bytes` in the temporary folder, named after `origin` for the linker's messages.
     pub(super) fn holding(origin: &Path, extension: &str, bytes: &[u8]) -> Outcome<Temporary> {
         let folder = std::env::temp_dir();
-        let stem: String = origin.file_stem().unwrap_or_default().to_string_lossy().chars().take(32).collect();
+        let stem: String =
+            origin.file_stem().unwrap_or_default().to_string_lossy().chars().take(32).collect();
         let created = Temporary::create(&folder, &format!("{stem}-"), &format!(".{extension}"), 0o600);
         let written = created.and_then(|(temporary, mut file)| file.write_all(bytes).and(Ok(temporary)));
         written.map_err(|error| Failure::io("write a temporary file in", &folder, &error))

@@ -52,7 +52,8 @@ fn run_system_linker(command: &Command, operands: &[OsString], output: &Path) ->
         let file = response_file.insert(Temporary::holding(output, "args", &response_text(&arguments))?);
         arguments = vec![joined("@", file.path())];
     }
-    let unfinished = (files::is_replaceable(output) && !command.is_dry_run).then(|| Temporary::adopt(output.into()));
+    let unfinished =
+        (files::is_replaceable(output) && !command.is_dry_run).then(|| Temporary::adopt(output.into()));
     subprocess::run(command, "linker", &linker(command), &arguments, None)?;
     if let Some(finished) = unfinished {
         finished.keep();
@@ -85,16 +86,23 @@ fn arguments(command: &Command, operands: &[OsString], output: &Path) -> Outcome
     };
     let folders = toolchain.library_folders();
     let locate = |name: &&str| {
-        let missing = || format!("cannot find the start-up file '{name}': are the C library's and libgcc's development files installed?");
+        let missing = || {
+            format!(
+                "cannot find the start-up file '{name}': are the C library's and libgcc's development files installed?"
+            )
+        };
         find_in(&folders, name).map(OsString::from).ok_or_else(missing)
     };
-    let mut opening: Vec<OsString> = start_files.iter().filter(|_| !options.omits_start_files).map(locate).collect::<Result<_, _>>()?;
+    let mut opening: Vec<OsString> =
+        start_files.iter().filter(|_| !options.omits_start_files).map(locate).collect::<Result<_, _>>()?;
     let closing = opening.split_off(opening.len().saturating_sub(2));
 
-    let mut arguments: Vec<OsString> = toolchain.sysroot.iter().map(|root| joined("--sysroot=", root)).collect();
+    let mut arguments: Vec<OsString> =
+        toolchain.sysroot.iter().map(|root| joined("--sysroot=", root)).collect();
     arguments.extend(["-m", "elf_x86_64"].iter().chain(mode).map(OsString::from));
     if options.image != Image::Relocatable {
-        arguments.extend(["--build-id", "--eh-frame-hdr", "--hash-style=gnu", "--as-needed"].map(OsString::from));
+        arguments
+            .extend(["--build-id", "--eh-frame-hdr", "--hash-style=gnu", "--as-needed"].map(OsString::from));
     }
     if options.image == Image::Executable && !options.is_static {
         arguments.extend(["-dynamic-linker".into(), toolchain.dynamic_linker().into()]);
@@ -119,7 +127,11 @@ fn default_libraries(options: &LinkOptions) -> Vec<&'static str> {
     } else {
         &["-lgcc", "--push-state", "--as-needed", "-lgcc_s", "--pop-state"]
     };
-    if options.is_static { [&["--start-group"], support, c, &["--end-group"]].concat() } else { [support, c, support].concat() }
+    if options.is_static {
+        [&["--start-group"], support, c, &["--end-group"]].concat()
+    } else {
+        [support, c, support].concat()
+    }
 }
 
 fn joined(flag: &str, path: &Path) -> OsString {

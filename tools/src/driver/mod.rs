@@ -106,7 +106,8 @@ fn carry_out(command: &Command) -> Outcome<u8> {
     }
     match &command.run_arguments {
         Some(arguments) => link_and_run(command, &linker_operands, arguments),
-        None => link::link(command, &linker_operands, command.output.as_deref().unwrap_or("a.out".as_ref())).and(Ok(0)),
+        None => link::link(command, &linker_operands, command.output.as_deref().unwrap_or("a.out".as_ref()))
+            .and(Ok(0)),
     }
 }
 
@@ -114,11 +115,15 @@ fn carry_out(command: &Command) -> Outcome<u8> {
 fn build(command: &Command, input: &Input, temporaries: &mut Vec<Temporary>) -> Outcome<Option<OsString>> {
     let Some(language) = input.language else {
         if command.stage != Stage::Link {
-            tell(&format!("psicc: warning: '{}' is unused because nothing is linked\n", input.path.display()));
+            tell(&format!(
+                "psicc: warning: '{}' is unused because nothing is linked\n",
+                input.path.display()
+            ));
         }
         return Ok(Some(input.path.clone().into()));
     };
-    let Some(bytes) = threads::on_large_stack(|| compile::compile_file(command, &input.path, language))?? else {
+    let Some(bytes) = threads::on_large_stack(|| compile::compile_file(command, &input.path, language))??
+    else {
         return Ok(None);
     };
     match command.destination(input) {

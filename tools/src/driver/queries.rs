@@ -54,15 +54,19 @@ impl Query {
             Query::Machine => triple(command).to_owned(),
             Query::GnuVersion(parts) => gnu_version(*parts),
             Query::SearchFolders => {
-                let list = |folders: Vec<PathBuf>| folders.into_iter().map(shown).collect::<Vec<_>>().join(":");
+                let list =
+                    |folders: Vec<PathBuf>| folders.into_iter().map(shown).collect::<Vec<_>>().join(":");
                 let program = std::env::current_exe().unwrap_or_default();
                 let install = program.parent().unwrap_or(&program).display();
-                let (programs, libraries) = (list(toolchain.prefixes.clone()), list(toolchain.library_folders()));
+                let (programs, libraries) =
+                    (list(toolchain.prefixes.clone()), list(toolchain.library_folders()));
                 format!("install: {install}/\nprograms: ={programs}\nlibraries: ={libraries}")
             }
             // The folder of that name beside libgcc holds gcc's headers, which are not for psicc.
             Query::File(name) if name == "include" => name.clone(),
-            Query::File(name) => find_in(&toolchain.library_folders(), name).map_or_else(|| name.clone(), shown),
+            Query::File(name) => {
+                find_in(&toolchain.library_folders(), name).map_or_else(|| name.clone(), shown)
+            }
             Query::Program(name) if name == "ld" => shown(link::linker(command)),
             Query::Program(name) => shown(toolchain.program(name)),
             Query::Sysroot => toolchain.sysroot.clone().map(shown).unwrap_or_default(),
@@ -80,12 +84,21 @@ pub(super) fn answer(command: &Command) -> Outcome<bool> {
     if !command.is_verbose && !command.is_dry_run {
         return Ok(false);
     }
-    tell(&format!("psicc version {}\nTarget: {}\nThread model: posix\n", env!("CARGO_PKG_VERSION"), triple(command)));
+    tell(&format!(
+        "psicc version {}\nTarget: {}\nThread model: posix\n",
+        env!("CARGO_PKG_VERSION"),
+        triple(command)
+    ));
     if command.inputs().any(|input| input.language.is_some()) {
         // CMake and Meson learn the implicit include folders from these very words.
         let paths = &command.settings.frontend.include_paths;
         let list = |lists: &[&[PathBuf]]| -> String {
-            lists.concat().iter().filter(|folder| folder.is_dir()).map(|folder| format!(" {}\n", folder.display())).collect()
+            lists
+                .concat()
+                .iter()
+                .filter(|folder| folder.is_dir())
+                .map(|folder| format!(" {}\n", folder.display()))
+                .collect()
         };
         tell(&format!(
             "#include \"...\" search starts here:\n{}#include <...> search starts here:\n{}End of search list.\n",

@@ -10,7 +10,13 @@ use super::command::Command;
 use super::{Failure, Outcome, tell};
 
 /// Runs `program`, whose `role` names it in messages, with `input` as its standard input.
-pub(super) fn run(command: &Command, role: &str, program: &Path, arguments: &[OsString], input: Option<&[u8]>) -> Outcome {
+pub(super) fn run(
+    command: &Command,
+    role: &str,
+    program: &Path,
+    arguments: &[OsString],
+    input: Option<&[u8]>,
+) -> Outcome {
     if command.is_verbose || command.is_dry_run {
         let words = [program.as_os_str()].into_iter().chain(arguments.iter().map(OsString::as_os_str));
         tell(&(words.map(|word| format!(" {}", shown(word))).collect::<String>() + "\n"));
@@ -19,24 +25,31 @@ pub(super) fn run(command: &Command, role: &str, program: &Path, arguments: &[Os
         return Ok(());
     }
     let stdin = if input.is_some() { Stdio::piped() } else { Stdio::inherit() };
-    let finished = std::process::Command::new(program).args(arguments).stdin(stdin).spawn().and_then(|mut child| {
-        if let (Some(mut pipe), Some(input)) = (child.stdin.take(), input) {
-            // A program that stops reading says why by its status.
-            _ = pipe.write_all(input);
-        }
-        child.wait()
-    });
+    let finished =
+        std::process::Command::new(program).args(arguments).stdin(stdin).spawn().and_then(|mut child| {
+            if let (Some(mut pipe), Some(input)) = (child.stdin.take(), input) {
+                // A program that stops reading says why by its status.
+                _ = pipe.write_all(input);
+            }
+            child.wait()
+        });
     let status = finished.map_err(|error| Failure::io(&format!("run the {role}"), program, &error))?;
     match (status.code(), status.signal()) {
         (Some(0), _) => Ok(()),
-        (Some(code), _) => Err(format!("the {role} '{}' failed with status {code}", program.display()).into()),
-        (None, signal) => Err(format!("the {role} '{}' was killed by signal {}", program.display(), signal.unwrap_or(0)).into()),
+        (Some(code), _) => {
+            Err(format!("the {role} '{}' failed with status {code}", program.display()).into())
+        }
+        (None, signal) => {
+            Err(format!("the {role} '{}' was killed by signal {}", program.display(), signal.unwrap_or(0))
+                .into())
+        }
     }
 }
 
 /// A word as a shell would take it.
 fn shown(word: &OsStr) -> String {
     let word = word.to_string_lossy();
-    let is_plain = !word.is_empty() && word.chars().all(|it| it.is_alphanumeric() || "+,-./:=@_".contains(it));
+    let is_plain =
+        !word.is_empty() && word.chars().all(|it| it.is_alphanumeric() || "+,-./:=@_".contains(it));
     if is_plain { word.into_owned() } else { shlex::try_quote(&word).unwrap_or_default().into_owned() }
 }

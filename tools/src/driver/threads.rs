@@ -35,7 +35,9 @@ pub(super) fn join_jobserver() {
     let found = unsafe { Client::from_env_ext(true) };
     JOBSERVER.get_or_init(|| match found.client {
         Ok(client) => Jobserver::Joined(client),
-        Err(error) if matches!(error.kind(), FromEnvErrorKind::NoEnvVar | FromEnvErrorKind::NoJobserver) => Jobserver::Absent,
+        Err(error) if matches!(error.kind(), FromEnvErrorKind::NoEnvVar | FromEnvErrorKind::NoJobserver) => {
+            Jobserver::Absent
+        }
         Err(_) => Jobserver::Withheld,
     });
 }
@@ -58,7 +60,10 @@ pub(super) fn in_pool_for<T: Send>(
     let useful = (instructions / INSTRUCTIONS_PER_THREAD).min(module.functions.len());
     let (count, tokens) = requested.map_or_else(|| grant(useful), |count| (count, Vec::new()));
     let builder = |count| rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(WORKER_STACK_SIZE);
-    let pool = builder(count).use_current_thread().build().map_err(|error| format!("cannot start threads: {error}"))?;
+    let pool = builder(count)
+        .use_current_thread()
+        .build()
+        .map_err(|error| format!("cannot start threads: {error}"))?;
     let result = pool.install(|| work(module));
     drop(tokens);
     result
@@ -75,7 +80,8 @@ fn grant(useful: usize) -> (usize, Vec<Acquired>) {
         Some(Jobserver::Withheld) => (1, Vec::new()),
         Some(Jobserver::Joined(client)) => {
             // The process itself stands for one token.
-            let tokens: Vec<Acquired> = (1..wanted).map_while(|_| client.try_acquire().ok().flatten()).collect();
+            let tokens: Vec<Acquired> =
+                (1..wanted).map_while(|_| client.try_acquire().ok().flatten()).collect();
             (1 + tokens.len(), tokens)
         }
     }

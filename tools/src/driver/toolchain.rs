@@ -29,22 +29,27 @@ impl Toolchain {
 
     /// The preprocessor drops those that do not exist.
     pub(super) fn include_folders(&self) -> [PathBuf; 3] {
-        ["usr/local/include", &format!("usr/include/{MULTIARCH}"), "usr/include"].map(|folder| self.rooted(folder))
+        ["usr/local/include", &format!("usr/include/{MULTIARCH}"), "usr/include"]
+            .map(|folder| self.rooted(folder))
     }
 
     /// The folders of libraries and start-up files that exist, in order of search.
     pub(super) fn library_folders(&self) -> Vec<PathBuf> {
         let multiarch = ["lib", "usr/lib"].map(|folder| self.rooted(folder).join(MULTIARCH));
         let plain = ["lib64", "usr/lib64", "lib", "usr/lib"].map(|folder| self.rooted(folder));
-        let folders = self.prefixes.iter().cloned().chain(self.support_folder()).chain(multiarch).chain(plain);
+        let folders =
+            self.prefixes.iter().cloned().chain(self.support_folder()).chain(multiarch).chain(plain);
         folders.chain(environment_paths("LIBRARY_PATH")).filter(|folder| folder.is_dir()).collect()
     }
 
     /// The folder of the newest `libgcc.a` for this target: the sysroot's, or else the system's.
     fn support_folder(&self) -> Option<PathBuf> {
-        let children = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let children =
+            |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let version = |path: &PathBuf| -> Vec<u32> { name(path).split('.').map_while(|part| part.parse().ok()).collect() };
+        let version = |path: &PathBuf| -> Vec<u32> {
+            name(path).split('.').map_while(|part| part.parse().ok()).collect()
+        };
         [self.rooted("usr"), "/usr".into()].into_iter().find_map(|prefix| {
             ["lib/gcc", "lib64/gcc", "lib/gcc-cross"]
                 .into_iter()

@@ -47,7 +47,8 @@ const REFUSED: &[(&[&str], &str)] = &[
 const OTHER_WARNINGS: &str = include_str!("other_warnings.txt");
 
 fn lists(list: &str, name: &str) -> bool {
-    list.split_ascii_whitespace().any(|entry| entry.strip_suffix('*').map_or(entry == name, |family| name.starts_with(family)))
+    list.split_ascii_whitespace()
+        .any(|entry| entry.strip_suffix('*').map_or(entry == name, |family| name.starts_with(family)))
 }
 
 /// Passes a flag that no stage knows if it is harmless.
@@ -55,10 +56,14 @@ pub(super) fn check(flag: &str) -> Result<(), String> {
     let name = flag.split('=').next().unwrap_or(flag);
     let is_harmless = match flag.strip_prefix("-Werror=").or(flag.strip_prefix("-W")) {
         // As in gcc, any warning may be turned off.
-        Some(warning) => warning.starts_with("no-") || lists(OTHER_WARNINGS, warning.split('=').next().unwrap_or(warning)),
+        Some(warning) => {
+            warning.starts_with("no-") || lists(OTHER_WARNINGS, warning.split('=').next().unwrap_or(warning))
+        }
         None => {
             let switch = name.strip_prefix("-fno-").or(name.strip_prefix("-f"));
-            switch.is_some_and(|switch| lists(SWITCHES, switch)) || lists(EXACT, flag) || matches!(name, "-mtune" | "-fno-sanitize")
+            switch.is_some_and(|switch| lists(SWITCHES, switch))
+                || lists(EXACT, flag)
+                || matches!(name, "-mtune" | "-fno-sanitize")
         }
     };
     if is_harmless {

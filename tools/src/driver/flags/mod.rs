@@ -24,13 +24,41 @@ use settings::Deferred;
 
 /// The flags whose value is joined to them or is the next argument. No name begins an earlier one.
 const WITH_VALUE: &[&str] = &[
-    "-o", "-D", "-U", "-I", "-L", "-l", "-x", "-B", "-MF", "-MT", "-MQ", "-include", "-imacros", "-isystem", "-iquote",
-    "-idirafter", "-isysroot", "-Xlinker", "-Xassembler", "-Xpreprocessor", "--sysroot", "--target", "-target",
-    "--param", "--output", "--include", "-T", "-u", "-z", "-e",
+    "-o",
+    "-D",
+    "-U",
+    "-I",
+    "-L",
+    "-l",
+    "-x",
+    "-B",
+    "-MF",
+    "-MT",
+    "-MQ",
+    "-include",
+    "-imacros",
+    "-isystem",
+    "-iquote",
+    "-idirafter",
+    "-isysroot",
+    "-Xlinker",
+    "-Xassembler",
+    "-Xpreprocessor",
+    "--sysroot",
+    "--target",
+    "-target",
+    "--param",
+    "--output",
+    "--include",
+    "-T",
+    "-u",
+    "-z",
+    "-e",
 ];
 
 /// The extensions of languages that gcc compiles and psicc does not.
-const FOREIGN_EXTENSIONS: &[&str] = &["cc", "cpp", "cxx", "c++", "C", "ii", "hpp", "m", "mm", "f", "f90", "F", "F90"];
+const FOREIGN_EXTENSIONS: &[&str] =
+    &["cc", "cpp", "cxx", "c++", "C", "ii", "hpp", "m", "mm", "f", "f90", "F", "F90"];
 
 struct Parser {
     arguments: VecDeque<OsString>,
@@ -42,7 +70,8 @@ struct Parser {
 
 pub(super) fn parse(arguments: Vec<OsString>) -> Outcome<Command> {
     let arguments = response::expand(arguments)?.into();
-    let mut parser = Parser { arguments, command: Command::default(), deferred: Deferred::default(), language: None };
+    let mut parser =
+        Parser { arguments, command: Command::default(), deferred: Deferred::default(), language: None };
     while let Some(argument) = parser.arguments.pop_front() {
         parser.argument(argument)?;
     }
@@ -62,7 +91,10 @@ impl Parser {
             return Ok(());
         }
         if let [b'-', b'W', tool @ (b'l' | b'a' | b'p'), b',', list @ ..] = bytes {
-            self.pass_on(*tool, list.split(|&byte| byte == b',').map(|word| OsStr::from_bytes(word).into()).collect());
+            self.pass_on(
+                *tool,
+                list.split(|&byte| byte == b',').map(|word| OsStr::from_bytes(word).into()).collect(),
+            );
             return Ok(());
         }
         let Some(name) = WITH_VALUE.iter().find(|name| flag.starts_with(**name)) else {
@@ -102,10 +134,14 @@ impl Parser {
             "-S" => stop_at(Stage::Assembly),
             "-c" => stop_at(Stage::Object),
             "--run" => _ = command.run_arguments.get_or_insert_default(),
-            "--" if let Some(arguments) = &mut command.run_arguments => arguments.extend(self.arguments.drain(..)),
+            "--" if let Some(arguments) = &mut command.run_arguments => {
+                arguments.extend(self.arguments.drain(..))
+            }
             "-v" | "--verbose" => command.is_verbose = true,
             "-###" => command.is_dry_run = true,
-            "-save-temps" | "--save-temps" | "-save-temps=obj" | "-save-temps=cwd" => command.saves_temporaries = true,
+            "-save-temps" | "--save-temps" | "-save-temps=obj" | "-save-temps=cwd" => {
+                command.saves_temporaries = true
+            }
 
             "-P" => command.listing.omits_line_markers = true,
             "-dD" => command.listing.definitions = true,
@@ -161,7 +197,9 @@ impl Parser {
             "-MQ" => command.dependencies.targets.push(quote(&value)),
             "-L" => command.link.folders.push(value.into()),
             "-B" => command.toolchain.prefixes.push(value.into()),
-            "--sysroot" | "-isysroot" => command.toolchain.sysroot = Some(value.into()).filter(|root| root != Path::new("")),
+            "--sysroot" | "-isysroot" => {
+                command.toolchain.sysroot = Some(value.into()).filter(|root| root != Path::new(""))
+            }
             "--target" | "-target" => frontend.target = settings::target_named(&text())?,
             "-x" if value == "none" => self.language = None,
             "-x" => {
@@ -174,7 +212,9 @@ impl Parser {
             // It tunes gcc's optimiser and promises nothing.
             "--param" => {}
             "-l" => self.pass_on(b'l', vec![OsString::from_iter([name.as_ref(), &*value])]),
-            "-T" if value.as_bytes().contains(&b'=') => self.pass_on(b'l', vec![format!("-T{}", text()).into()]),
+            "-T" if value.as_bytes().contains(&b'=') => {
+                self.pass_on(b'l', vec![format!("-T{}", text()).into()])
+            }
             _ => self.pass_on(b'l', vec![name.into(), value]),
         }
         Ok(())

@@ -26,7 +26,8 @@ pub(super) struct Deferred {
 
 impl Deferred {
     pub(super) fn apply(self, command: &mut Command) -> Result<(), String> {
-        let (levels, flags): (Vec<&str>, Vec<&str>) = self.flags.iter().map(String::as_str).partition(|flag| flag.starts_with("-O"));
+        let (levels, flags): (Vec<&str>, Vec<&str>) =
+            self.flags.iter().map(String::as_str).partition(|flag| flag.starts_with("-O"));
         let level = levels.into_iter().try_fold(Level::O0, |_, flag| level_named(flag))?;
         command.settings.set_level(level);
         command.settings.frontend.appearance.colour = terminal_has_colour();
@@ -65,7 +66,9 @@ impl Settings {
 
     /// A flag may concern several stages, so each one sees it.
     fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
-        Ok(frontend_flag(&mut self.frontend, flag)? | self.middle.apply_flag(flag)? | self.backend.apply_flag(flag)?)
+        Ok(frontend_flag(&mut self.frontend, flag)?
+            | self.middle.apply_flag(flag)?
+            | self.backend.apply_flag(flag)?)
     }
 
     /// Tells each stage what it needs of the others' flags.
@@ -73,7 +76,7 @@ impl Settings {
         let Settings { frontend, middle, backend, .. } = self;
         backend.debug_info = frontend.debug_info;
         frontend.trigraphs |= !frontend.gnu && frontend.standard < Standard::C23;
-        let _ = middle;
+        backend.inspection = middle.inspection.clone();
         if frontend.target == Target::X86_64 {
             frontend.macro_flags.splice(0..0, code_macros(backend).into_iter().map(MacroFlag::Define));
         }
@@ -96,7 +99,10 @@ fn code_macros(backend: &psicc_backend::Options) -> Vec<String> {
     };
     let control_flow = u8::from(backend.protect_branches) + 2 * u8::from(backend.protect_returns);
     let fixed = position.split_whitespace().chain(protector.split_whitespace()).map(str::to_owned);
-    fixed.chain((control_flow != 0).then(|| format!("__CET__={control_flow}"))).chain(backend.features.macros()).collect()
+    fixed
+        .chain((control_flow != 0).then(|| format!("__CET__={control_flow}")))
+        .chain(backend.features.macros())
+        .collect()
 }
 
 fn complete_include_paths(command: &mut Command, omits_standard_headers: bool) {
@@ -169,7 +175,9 @@ fn frontend_flag(options: &mut Options, flag: &str) -> Result<bool, String> {
         "-ansi" => (options.standard, options.gnu) = (Standard::C89, false),
         "-trigraphs" => options.trigraphs = true,
         "-g0" | "-ggdb0" => options.debug_info = false,
-        "-g" | "-g1" | "-g2" | "-g3" | "-ggdb" | "-ggdb1" | "-ggdb2" | "-ggdb3" | "-gdwarf" => options.debug_info = true,
+        "-g" | "-g1" | "-g2" | "-g3" | "-ggdb" | "-ggdb1" | "-ggdb2" | "-ggdb3" | "-gdwarf" => {
+            options.debug_info = true
+        }
         _ if let Some(Ok(version @ 2..=5)) = flag.strip_prefix("-gdwarf-").map(str::parse) => {
             (options.debug_info, options.dwarf_version) = (true, version);
         }
@@ -198,7 +206,9 @@ fn frontend_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "math-errno" => options.math_errno = is_on,
         "fast-math" => options.math_errno = !is_on,
         "diagnostics-color" | "color-diagnostics" => options.appearance.colour = is_on,
-        _ if !is_on && let Some(function) = name.strip_prefix("builtin-") => options.disabled_builtins.push(function.to_owned()),
+        _ if !is_on && let Some(function) = name.strip_prefix("builtin-") => {
+            options.disabled_builtins.push(function.to_owned())
+        }
         _ => return false,
     }
     true
@@ -207,7 +217,10 @@ fn frontend_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
 fn frontend_value(options: &mut Options, name: &str, value: &str) -> Result<bool, String> {
     let invalid = || format!("'{value}' is not a value of '{name}='");
     match name {
-        "-std" | "--std" => (options.standard, options.gnu) = (standard_named(value).ok_or_else(invalid)?, value.starts_with("gnu")),
+        "-std" | "--std" => {
+            (options.standard, options.gnu) =
+                (standard_named(value).ok_or_else(invalid)?, value.starts_with("gnu"))
+        }
         "-fvisibility" => {
             options.visibility = match value {
                 "default" => Visibility::Default,
