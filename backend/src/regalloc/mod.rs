@@ -41,7 +41,8 @@ use self::layout::Layout;
 use self::options::Allocator;
 pub(crate) use self::options::Options;
 use self::registers::Registers;
-use crate::mir::{Function, Machine};
+use crate::mir::{Function, Machine, RegClass};
+use crate::schedule;
 
 #[derive(Debug)]
 pub(crate) enum Error {
@@ -101,5 +102,10 @@ fn spill_and_colour(function: &mut Function, layout: &mut Layout, registers: &Re
         constants::place_constants(function, layout, &dominators, &loops);
         spill::spill(function, layout, &loops, registers);
     });
+    if options.hide_latency.unwrap_or(registers.reuse_is_costly) {
+        in_pass("hide-latency", || {
+            schedule::hide_latency(function, RegClass::ALL.map(|class| registers.count(class)));
+        });
+    }
     in_pass("colour", || colour::colour(function, layout, registers, options));
 }

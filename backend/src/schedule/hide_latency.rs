@@ -12,9 +12,11 @@ use super::Limits;
 use super::liveness::{Liveness, Name};
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, RegClass};
 
-/// `limits` are the registers that colouring has. `distance` is how many instructions it takes to hide a
-/// load.
-pub(crate) fn hide_latency(func: &mut Function, limits: Limits, distance: usize) {
+/// How many instructions it takes to hide a load: three cycles, if bundles are dense.
+const DISTANCE: usize = 12;
+
+/// `limits` are the registers that colouring has.
+pub(crate) fn hide_latency(func: &mut Function, limits: Limits) {
     let is_spill_code = |inst: &Inst| inst.opcode == Opcode::RELOAD || inst.opcode == Opcode::SPILL;
     if !func.blocks.values().flat_map(|data| &data.insts).any(is_spill_code) {
         return;
@@ -28,12 +30,12 @@ pub(crate) fn hide_latency(func: &mut Function, limits: Limits, distance: usize)
         let mut code: Vec<Placed> = func.blocks[block].insts.drain(..).zip(room).collect();
         for position in 0..code.len() {
             if code[position].0.opcode == Opcode::RELOAD {
-                raise(func, &mut code, position, distance);
+                raise(func, &mut code, position);
             }
         }
         for position in (0..code.len()).rev() {
             if code[position].0.opcode == Opcode::SPILL {
-                lower(func, &mut code, position, distance);
+                lower(func, &mut code, position);
             }
         }
         func.blocks[block].insts.extend(code.into_iter().map(|placed| placed.0));
@@ -45,21 +47,26 @@ type Placed = (Inst, Limits);
 
 fn room_at_each(func: &Function, block: Block, liveness: &Liveness, limits: Limits) -> Vec<Limits> {
     let data = &func.blocks[block];
-    let mut live: FxHashSet<Name> = data.succs.iter().flat_map(|&succ| liveness.on_edge(func, block, succ)).collect();
+    let mut live: FxHashSet<Name> =
+        data.succs.iter().flat_map(|&succ| liveness.on_edge(func, block, succ)).collect();
     let count = |live: &FxHashSet<Name>, class: RegClass| {
-        live.iter().filter_map(|name| name.as_virtual()).filter(|&register| func.class(register) == class).count()
+        live.iter()
+            .filter_map(|name| name.as_virtual())
+            .filter(|&register| func.class(register) == class)
+            .count()
     };
     let mut room = vec![Limits::default(); data.insts.len()];
     for (inst, room) in data.insts.iter().zip(&mut room).rev() {
-        live.extend(inst.defs().map(Name::of));
+        live.extend(Name::written_by(inst));
         let after = RegClass::ALL.map(|class| count(&live, class));
-        inst.defs().for_each(|def| _ = live.remove(&Name::of(def)));
-        live.extend(inst.uses().map(Name::of));
+        Name::written_by(inst).for_each(|name| _ = live.remove(&name));
+        live.extend(Name::read_by(inst));
         // What a constrained instruction needs is not told by counting, so nothing crosses one.
         let is_free = |operand: &Operand| operand.constraint == Constraint::Any;
         if inst.clobbers.is_empty() && inst.opcode != Opcode::ENTRY && inst.operands.iter().all(is_free) {
-            *room = RegClass::ALL
-                .map(|class| limits[class.index()].saturating_sub(after[class.index()].max(count(&live, class))));
+            *room = RegClass::ALL.map(|class| {
+                limits[class.index()].saturating_sub(after[class.index()].max(count(&live, class)))
+            });
         }
     }
     room
@@ -82,20 +89,23 @@ fn cross(code: &mut [Placed], from: usize, to: usize, class: RegClass) -> bool {
     true
 }
 
-fn raise(func: &Function, code: &mut [Placed], start: usize, distance: usize) {
+fn raise(func: &Function, code: &mut [Placed], start: usize) {
     let value = code[start].0.operands[0].vreg;
-    let hidden = code[start + 1..].iter().take(distance).take_while(|next| next.0.uses().all(|used| used.vreg != value));
-    let highest = start.saturating_sub(distance - hidden.count());
+    let hidden = code[start + 1..]
+        .iter()
+        .take(DISTANCE)
+        .take_while(|next| next.0.uses().all(|used| used.vreg != value));
+    let highest = start.saturating_sub(DISTANCE - hidden.count());
     let mut position = start;
     while position > highest && cross(code, position, position - 1, func.class(value)) {
         position -= 1;
     }
 }
 
-fn lower(func: &Function, code: &mut [Placed], start: usize, distance: usize) {
+fn lower(func: &Function, code: &mut [Placed], start: usize) {
     let class = func.class(code[start].0.operands[1].vreg);
     // The terminator stays last.
-    let lowest = (start + distance).min(code.len() - 2);
+    let lowest = (start + DISTANCE).min(code.len() - 2);
     let mut position = start;
     while position < lowest && cross(code, position, position + 1, class) {
         position += 1;

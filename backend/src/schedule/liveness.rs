@@ -24,9 +24,15 @@ impl Name {
         self.index().checked_sub(PReg::LIMIT).map(VReg::new)
     }
 
+    /// The registers that `inst` reads.
+    pub(super) fn read_by(inst: &Inst) -> impl Iterator<Item = Name> {
+        inst.uses().filter(|operand| operand.slot().is_none()).map(Name::of)
+    }
+
     /// The registers that `inst` gives a value or destroys.
     pub(super) fn written_by(inst: &Inst) -> impl Iterator<Item = Name> {
-        inst.defs().map(Name::of).chain(inst.clobbers.iter().map(|register| Name::new(register.index())))
+        let results = inst.defs().filter(|operand| operand.slot().is_none()).map(Name::of);
+        results.chain(inst.clobbers.iter().map(|register| Name::new(register.index())))
     }
 }
 
@@ -105,7 +111,7 @@ fn accesses(func: &Function) -> (Accesses, Accesses) {
         };
         data.phis.iter().for_each(|phi| touch(phi.result.into(), true));
         for inst in &data.insts {
-            inst.uses().for_each(|operand| touch(Name::of(operand), false));
+            Name::read_by(inst).for_each(|name| touch(name, false));
             Name::written_by(inst).for_each(|name| touch(name, true));
         }
         data.succs

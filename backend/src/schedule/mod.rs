@@ -11,6 +11,7 @@
 
 mod edge_code;
 mod graph;
+mod hide_latency;
 mod list;
 mod liveness;
 mod model;
@@ -24,6 +25,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use self::edge_code::hoist_edge_code;
 use self::graph::Graph;
+pub(crate) use self::hide_latency::hide_latency;
 use self::liveness::Liveness;
 pub(crate) use self::model::{Behaviour, Model, Resources};
 pub(crate) use self::pack::pack;
