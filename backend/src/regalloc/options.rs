@@ -46,13 +46,15 @@ pub(crate) struct Options {
     pub(super) verify: bool,
     pub(super) allocator: Allocator,
     pub(super) bias: Bias,
-    pub(super) max_regs: Option<usize>,
+    pub(crate) max_regs: Option<usize>,
+    /// `None` leaves it to the machine.
+    pub(super) hide_latency: Option<bool>,
 }
 
 impl Options {
     pub(crate) fn for_level(level: u8) -> Options {
         let allocator = if level == 0 { Allocator::LinearScan } else { Allocator::TreeScan };
-        Options { verify: false, allocator, bias: Bias::LOOKAHEAD, max_regs: None }
+        Options { verify: false, allocator, bias: Bias::LOOKAHEAD, max_regs: None, hide_latency: None }
     }
 
     pub(crate) fn verifying(self, verify: bool) -> Options {
@@ -61,6 +63,10 @@ impl Options {
 
     /// Whether the flag is one of the allocator's.
     pub(crate) fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
+        if matches!(flag, "-fhide-latency" | "-fno-hide-latency") {
+            self.hide_latency = Some(flag == "-fhide-latency");
+            return Ok(true);
+        }
         let Some((name, value)) = flag.split_once('=') else { return Ok(false) };
         match name {
             "-fregalloc" => self.allocator = choose(name, value, ALLOCATORS)?,
@@ -81,6 +87,12 @@ impl Options {
 
     /// Refuses flags that make no sense together.
     pub(crate) fn validate(&self) -> Result<(), String> {
+        if self.hide_latency == Some(true) && self.allocator == Allocator::LinearScan {
+            return Err(
+                "`-fhide-latency` works between spilling and colouring, which linear scan does at once"
+                    .into(),
+            );
+        }
         if self.bias.contains(Bias::LOOKAHEAD) && self.bias != Bias::LOOKAHEAD {
             return Err("`-fbias=lookahead` makes every choice itself, so it takes no other bias".into());
         }

@@ -70,7 +70,7 @@ impl St231 {
         };
         St231 {
             registers: Registers::new(),
-            features: Features { guards: is_extended, pairs: false },
+            features: Features { guards: is_extended, pairs: is_extended },
             format: Format {
                 machine: EM_ST200,
                 flags: core << 8 | EMBEDDED_ABI,
@@ -85,11 +85,14 @@ impl St231 {
 
     /// How many values scheduling may keep live. Saving a register costs more than scheduling gains from
     /// it, and the operations of a bundle, taken one by one, need a few more than the bundle does.
-    fn pressure_limits(&self) -> schedule::Limits {
+    fn pressure_limits(&self, options: &Options) -> schedule::Limits {
         RegClass::ALL.map(|class| {
             let order = self.allocation_order(class).iter();
             let free = order.filter(|&&register| !self.callee_saved().contains(register)).count();
-            free.saturating_sub(if class == RegClass::Branch { 1 } else { 2 })
+            match class {
+                RegClass::General => options.regalloc.max_regs.map_or(free, |most| most.min(free)) - 2,
+                _ => free.saturating_sub(1),
+            }
         })
     }
 }
@@ -101,6 +104,10 @@ impl Machine for St231 {
 
     fn callee_saved(&self) -> RegSet {
         registers::CALLEE_SAVED
+    }
+
+    fn reuse_is_costly(&self) -> bool {
+        true
     }
 
     fn register_name(&self, register: PReg) -> String {
@@ -129,7 +136,12 @@ impl Target for St231 {
     fn schedule(&self, func: &mut mir::Function, (tables, _): &mut Self::Tables, context: &Context) {
         if context.options.schedule_insns {
             let pipelines = context.options.level > 1 && !context.options.for_size;
-            schedule::before_allocation(func, &mut Timing::new(tables, context), self.pressure_limits(), pipelines);
+            schedule::before_allocation(
+                func,
+                &mut Timing::new(tables, context),
+                self.pressure_limits(context.options),
+                pipelines,
+            );
         }
     }
 
