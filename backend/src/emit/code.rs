@@ -29,6 +29,10 @@ impl Label {
         Label(number * 3 + 2)
     }
 
+    pub(crate) fn block_number(self) -> Option<usize> {
+        self.0.is_multiple_of(3).then_some(self.0 as usize / 3)
+    }
+
     pub(crate) fn local_number(self) -> Option<u32> {
         (self.0 % 3 == 2).then_some(self.0 / 3)
     }

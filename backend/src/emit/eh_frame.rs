@@ -18,7 +18,7 @@ use super::sections::Placement;
 use super::{CompiledFunction, Format};
 
 /// A change in how the frame is unwound. Registers have their DWARF numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Unwind {
     /// The canonical frame address is this register plus this offset.
     Frame(u16, i32),

@@ -1,0 +1,383 @@
+//! The encoder: one instruction to its bytes.
+//!
+//! An instruction's [`Form`] and the kinds of its operands choose the opcode, and where there is a
+//! choice the shortest encoding wins, as it does in the system's assembler. Nearly every form ends
+//! in [`Encoder::modrm`], which writes prefixes, REX, opcode, ModRM, SIB and displacement. Jumps to
+//! labels are not written here, since their size depends on the whole function.
+
+use object::elf;
+
+use super::{Access, Address, Anchor, Form, Inst, Op, Operand, Size};
+use crate::emit::{Referent, Relocation};
+use crate::mir::PReg;
+use crate::x86_64::registers::{RAX, RCX, RSP, encoding, is_general, is_vector};
+
+/// The instruction does not exist with these operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct BadOperands;
+
+type Encoded = Result<(), BadOperands>;
+
+#[derive(Default)]
+pub(super) struct Encoder {
+    pub bytes: Vec<u8>,
+    pub relocations: Vec<Relocation>,
+}
+
+/// What comes before the ModRM byte.
+#[derive(Clone, Copy)]
+struct Head {
+    prefix: u8,
+    opcode: u32,
+    /// `Word` adds the operand-size prefix and `Quad` sets REX.W.
+    size: Size,
+    /// One operand is `spl`, `bpl`, `sil` or `dil`, which without REX would mean `ah` to `bh`.
+    needs_rex: bool,
+}
+
+impl Head {
+    fn new(prefix: u8, opcode: u32, size: Size) -> Head {
+        Head { prefix, opcode, size, needs_rex: false }
+    }
+
+    fn sse(prefix: u8, opcode: u32) -> Head {
+        Head::new(prefix, opcode, Size::Long)
+    }
+
+    /// For an instruction whose byte form has `byte_opcode`, and whose other forms have the next.
+    fn sized(byte_opcode: u32, inst: &Inst) -> Head {
+        match inst.size {
+            Size::Byte => Head::new(0, byte_opcode, Size::Byte).with_bytes(&inst.operands[..2]),
+            size => Head::new(0, byte_opcode + 1, size),
+        }
+    }
+
+    fn with_bytes(self, operands: &[Operand]) -> Head {
+        let needs_rex = operands.iter().any(|operand| matches!(operand, Operand::Reg(PReg(4..8))));
+        Head { needs_rex, ..self }
+    }
+}
+
+fn fits_byte(value: i64) -> bool {
+    i8::try_from(value).is_ok()
+}
+
+fn require(holds: bool) -> Encoded {
+    if holds { Ok(()) } else { Err(BadOperands) }
+}
+
+/// The X and B bits of REX, which extend the registers of `rm`.
+fn extension_bits(rm: &Operand) -> u8 {
+    let high = |register: Option<PReg>| register.map_or(0, |register| encoding(register) >> 3);
+    match rm {
+        Operand::Reg(register) => high(Some(*register)),
+        Operand::Mem(address) => high(address.index) << 1 | high(address.base),
+        _ => 0,
+    }
+}
+
+impl Encoder {
+    pub(super) fn encode(&mut self, inst: &Inst) -> Encoded {
+        let first_relocation = self.relocations.len();
+        match inst.op.row().form {
+            Form::Bare(bytes) => {
+                self.bytes.extend_from_slice(bytes);
+                return require(inst.operands[0] == Operand::None);
+            }
+            Form::Sse(..)
+            | Form::SseMove(..)
+            | Form::SseStore(..)
+            | Form::SseShift(..)
+            | Form::SseFromInteger(..)
+            | Form::SseToInteger(..)
+            | Form::SseTransfer => self.vector(inst)?,
+            _ => self.integer(inst)?,
+        }
+        // The processor adds a relative field to the address of the next instruction.
+        if let Some(relocation) = self.relocations.get_mut(first_relocation)
+            && !matches!(relocation.kind, elf::R_X86_64_32S | elf::R_X86_64_TPOFF32 | elf::R_X86_64_DTPOFF32)
+        {
+            relocation.addend -= self.bytes.len() as i64 - relocation.offset as i64;
+        }
+        Ok(())
+    }
+
+    fn integer(&mut self, inst: &Inst) -> Encoded {
+        use Operand::{Imm, Mem, None, Reg, Target};
+        let [first, second, third] = &inst.operands;
+        let size = inst.size;
+        let plain = |opcode| Head::new(0, opcode, size);
+        let sized = |opcode| Head::sized(opcode, inst);
+        let unsized_head = |opcode| Head::new(0, opcode, Size::Long);
+        match (inst.op.row().form, first, second, third) {
+            (Form::Alu(digit), rm, &Imm(value), None) => self.alu_immediate(inst, digit, rm, value),
+            (Form::Alu(digit), rm, &Reg(reg), None) => self.modrm(sized(u32::from(digit) << 3), reg, rm),
+            (Form::Alu(digit), &Reg(reg), rm, None) => self.modrm(sized(u32::from(digit) << 3 | 2), reg, rm),
+            (Form::Mov, &Reg(reg), &Imm(value), None) => self.move_immediate(inst, reg, value),
+            (Form::Mov, rm, &Imm(value), None) => {
+                self.modrm(sized(0xc6), PReg(0), rm)?;
+                self.immediate(size, value)
+            }
+            (Form::Mov, rm, &Reg(reg), None) => self.modrm(sized(0x88), reg, rm),
+            (Form::Mov, &Reg(reg), rm, None) => self.modrm(sized(0x8a), reg, rm),
+            (Form::Test, &Reg(RAX), &Imm(value), None) => {
+                self.head(sized(0xa8), 0);
+                self.immediate(size, value)
+            }
+            (Form::Test, rm, &Imm(value), None) => {
+                self.modrm(sized(0xf6), PReg(0), rm)?;
+                self.immediate(size, value)
+            }
+            (Form::Test, rm, &Reg(reg), None) | (Form::Test, &Reg(reg), rm, None) => {
+                self.modrm(sized(0x84), reg, rm)
+            }
+            (Form::Lea, &Reg(reg), rm @ Mem(_), None) => self.modrm(plain(0x8d), reg, rm),
+            (Form::Multiply, &Reg(reg), rm, &Imm(value)) | (Form::Multiply, rm @ &Reg(reg), &Imm(value), None) => {
+                let short = fits_byte(size.sign_extend(value));
+                self.modrm(plain(if short { 0x6b } else { 0x69 }), reg, rm)?;
+                self.immediate(if short { Size::Byte } else { size }, size.sign_extend(value))
+            }
+            (Form::Multiply, &Reg(reg), rm, None) => self.modrm(plain(0x0faf), reg, rm),
+            (Form::Unary(opcode, digit), rm, None, None) => self.modrm(sized(opcode), PReg(digit), rm),
+            (Form::Shift(digit), rm, Imm(1) | None, None) => self.modrm(sized(0xd0), PReg(digit), rm),
+            (Form::Shift(digit), rm, Imm(_), None) => self.modrm_then(sized(0xc0), PReg(digit), rm, second),
+            (Form::Shift(digit), rm, &Reg(RCX), None) => self.modrm(sized(0xd2), PReg(digit), rm),
+            (Form::DoubleShift(opcode), rm, &Reg(reg), Imm(_)) => self.modrm_then(plain(opcode), reg, rm, third),
+            (Form::DoubleShift(opcode), rm, &Reg(reg), &Reg(RCX)) => self.modrm(plain(opcode + 1), reg, rm),
+            (Form::RegRm(prefix, opcode), &Reg(reg), rm, None) => {
+                self.modrm(Head::new(prefix, opcode, size), reg, rm)
+            }
+            (Form::RmReg(opcode), rm, &Reg(reg), None) => self.modrm(sized(opcode), reg, rm),
+            (Form::RmReg(opcode), &Reg(reg), rm, None) if inst.op == Op::Xchg => self.modrm(sized(opcode), reg, rm),
+            (Form::Extend(opcode, Size::Byte), &Reg(reg), rm, None) => {
+                self.modrm(plain(opcode).with_bytes(&[*rm]), reg, rm)
+            }
+            (Form::Extend(opcode, _), &Reg(reg), rm, None) => self.modrm(plain(opcode), reg, rm),
+            (Form::BitTest(opcode, _), rm, &Reg(reg), None) => self.modrm(plain(opcode), reg, rm),
+            (Form::BitTest(_, digit), rm, Imm(_), None) => self.modrm_then(plain(0x0fba), PReg(digit), rm, second),
+            (Form::ByteSwap, &Reg(reg), None, None) => self.register_in_opcode(plain(0x0fc8), reg),
+            (Form::Push, &Reg(reg), None, None) => self.register_in_opcode(unsized_head(0x50), reg),
+            (Form::Push, rm, None, None) => self.modrm(unsized_head(0xff), PReg(6), rm),
+            (Form::Pop, &Reg(reg), None, None) => self.register_in_opcode(unsized_head(0x58), reg),
+            (Form::ConditionalMove, &Reg(reg), rm, None) => self.modrm(plain(0x0f40 + inst.cond as u32), reg, rm),
+            (Form::SetCondition, rm, None, None) => {
+                self.modrm(unsized_head(0x0f90 + inst.cond as u32).with_bytes(&[*rm]), PReg(0), rm)
+            }
+            (Form::Transfer(opcode, _), &Target(referent), None, None) => {
+                self.bytes.push(opcode);
+                self.relocated(elf::R_X86_64_PLT32, referent, 0);
+                Ok(())
+            }
+            (Form::Transfer(_, digit), rm, None, None) => self.modrm(unsized_head(0xff), PReg(digit), rm),
+            (Form::Memory(opcode, digit), rm @ Mem(_), None, None) => {
+                self.modrm(unsized_head(opcode), PReg(digit), rm)
+            }
+            (Form::Stack(opcode), &Reg(reg), None, None) => self.register_in_opcode(unsized_head(opcode), reg),
+            (Form::VexRmReg(prefix, opcode), &Reg(reg), rm, &Reg(extra))
+            | (Form::VexRegRm(prefix, opcode), &Reg(reg), &Reg(extra), rm) => {
+                self.vex(Head::new(prefix, opcode.into(), size), reg, extra, rm)
+            }
+            (Form::VexUnary(digit), &Reg(result), rm, None) => self.vex(plain(0xf3), PReg(digit), result, rm),
+            _ => Err(BadOperands),
+        }
+    }
+
+    fn vector(&mut self, inst: &Inst) -> Encoded {
+        use Operand::{Imm, Mem, Reg};
+        let [first, second, third] = &inst.operands;
+        match (inst.op.row().form, first, second) {
+            (Form::Sse(prefix, opcode) | Form::SseMove(prefix, opcode, _), &Reg(reg), rm) => {
+                self.modrm_then(Head::sse(prefix, opcode), reg, rm, third)
+            }
+            (Form::SseMove(prefix, _, opcode) | Form::SseStore(prefix, opcode), Mem(_), &Reg(reg)) => {
+                self.modrm(Head::sse(prefix, opcode), reg, first)
+            }
+            (Form::SseShift(_, opcode, digit), Reg(_), Imm(_)) => {
+                self.modrm_then(Head::sse(0x66, opcode), PReg(digit), first, second)
+            }
+            (Form::SseShift(opcode @ 1.., ..), &Reg(reg), rm) => self.modrm(Head::sse(0x66, opcode), reg, rm),
+            (Form::SseFromInteger(prefix, opcode) | Form::SseToInteger(prefix, opcode), &Reg(reg), rm) => {
+                self.modrm_then(Head::new(prefix, opcode, inst.size.widened()), reg, rm, third)
+            }
+            (Form::SseTransfer, ..) => self.transfer(inst.op, first, second),
+            _ => Err(BadOperands),
+        }
+    }
+
+    fn transfer(&mut self, op: Op, to: &Operand, from: &Operand) -> Encoded {
+        let size = if op == Op::Movq { Size::Quad } else { Size::Long };
+        let through_integer =
+            |other: &Operand| op == Op::Movd || matches!(other, &Operand::Reg(register) if is_general(register));
+        match (to, from) {
+            (&Operand::Reg(reg), rm) if is_vector(reg) && through_integer(rm) => {
+                self.modrm(Head::new(0x66, 0x0f6e, size), reg, rm)
+            }
+            (&Operand::Reg(reg), rm) if is_vector(reg) => self.modrm(Head::sse(0xf3, 0x0f7e), reg, rm),
+            (rm, &Operand::Reg(reg)) if through_integer(rm) => self.modrm(Head::new(0x66, 0x0f7e, size), reg, rm),
+            (rm, &Operand::Reg(reg)) => self.modrm(Head::sse(0x66, 0x0fd6), reg, rm),
+            _ => Err(BadOperands),
+        }
+    }
+
+    fn alu_immediate(&mut self, inst: &Inst, digit: u8, rm: &Operand, value: i64) -> Encoded {
+        let value = inst.size.sign_extend(value);
+        if inst.size != Size::Byte && fits_byte(value) {
+            self.modrm(Head::new(0, 0x83, inst.size), PReg(digit), rm)?;
+            return self.immediate(Size::Byte, value);
+        }
+        if *rm == Operand::Reg(RAX) {
+            self.head(Head::sized(u32::from(digit) << 3 | 4, inst), 0);
+        } else {
+            self.modrm(Head::sized(0x80, inst), PReg(digit), rm)?;
+        }
+        self.immediate(inst.size, value)
+    }
+
+    fn move_immediate(&mut self, inst: &Inst, register: PReg, value: i64) -> Encoded {
+        match inst.size {
+            Size::Quad if i32::try_from(value).is_err() => {
+                self.register_in_opcode(Head::new(0, 0xb8, Size::Quad), register)?;
+                self.bytes.extend_from_slice(&value.to_le_bytes());
+                return Ok(());
+            }
+            Size::Quad => self.modrm(Head::new(0, 0xc7, Size::Quad), PReg(0), &inst.operands[0])?,
+            Size::Byte => self.register_in_opcode(Head::sized(0xb0, inst), register)?,
+            size => self.register_in_opcode(Head::new(0, 0xb8, size), register)?,
+        }
+        self.immediate(inst.size, value)
+    }
+
+    fn immediate(&mut self, size: Size, value: i64) -> Encoded {
+        match size {
+            Size::Byte => self.bytes.push(value as u8),
+            Size::Word => self.bytes.extend_from_slice(&(value as u16).to_le_bytes()),
+            Size::Long | Size::Quad => self.bytes.extend_from_slice(&(value as u32).to_le_bytes()),
+        }
+        require(size != Size::Quad || i32::try_from(value).is_ok())
+    }
+
+    /// Writes the prefixes and the opcode. `extension` holds the R, X and B bits of REX.
+    fn head(&mut self, head: Head, extension: u8) {
+        if head.size == Size::Word {
+            self.bytes.push(0x66);
+        }
+        if head.prefix != 0 {
+            self.bytes.push(head.prefix);
+        }
+        let rex = u8::from(head.size == Size::Quad) << 3 | extension;
+        if rex != 0 || head.needs_rex {
+            self.bytes.push(0x40 | rex);
+        }
+        if head.opcode > 0xff {
+            self.bytes.push((head.opcode >> 8) as u8);
+        }
+        self.bytes.push(head.opcode as u8);
+    }
+
+    fn register_in_opcode(&mut self, head: Head, register: PReg) -> Encoded {
+        let number = encoding(register);
+        self.head(Head { opcode: head.opcode + u32::from(number & 7), ..head }, number >> 3);
+        Ok(())
+    }
+
+    fn segment(&mut self, rm: &Operand) {
+        if matches!(rm, Operand::Mem(Address { thread: true, .. })) {
+            self.bytes.push(0x64);
+        }
+    }
+
+    /// Writes an instruction up to its immediate. `reg` is a register or the opcode's digit.
+    fn modrm(&mut self, head: Head, reg: PReg, rm: &Operand) -> Encoded {
+        self.segment(rm);
+        self.head(head, encoding(reg) >> 3 << 2 | extension_bits(rm));
+        self.operands(reg, rm, head)
+    }
+
+    /// [`Self::modrm`], then a one-byte immediate if there is one.
+    fn modrm_then(&mut self, head: Head, reg: PReg, rm: &Operand, last: &Operand) -> Encoded {
+        self.modrm(head, reg, rm)?;
+        match *last {
+            Operand::Imm(value) => self.immediate(Size::Byte, value),
+            other => require(other == Operand::None),
+        }
+    }
+
+    fn vex(&mut self, head: Head, reg: PReg, extra: PReg, rm: &Operand) -> Encoded {
+        const MAP_0F38: u8 = 2;
+        let implied_prefix = [0, 0x66, 0xf3, 0xf2].iter().position(|&prefix| prefix == head.prefix);
+        let extension = encoding(reg) >> 3 << 2 | extension_bits(rm);
+        let wide = u8::from(head.size == Size::Quad);
+        self.segment(rm);
+        self.bytes.extend_from_slice(&[
+            0xc4,
+            !extension << 5 | MAP_0F38,
+            wide << 7 | (!encoding(extra) & 15) << 3 | implied_prefix.ok_or(BadOperands)? as u8,
+            head.opcode as u8,
+        ]);
+        self.operands(reg, rm, head)
+    }
+
+    fn operands(&mut self, reg: PReg, rm: &Operand, head: Head) -> Encoded {
+        let reg_field = (encoding(reg) & 7) << 3;
+        match rm {
+            Operand::Reg(register) => self.bytes.push(0xc0 | reg_field | encoding(*register) & 7),
+            Operand::Mem(address) if address.index != Some(RSP) => self.address(reg_field, address, head),
+            _ => return Err(BadOperands),
+        }
+        Ok(())
+    }
+
+    fn address(&mut self, reg_field: u8, address: &Address, head: Head) {
+        const SIB_FOLLOWS: u8 = 4;
+        const NO_INDEX: u8 = 4;
+        const NO_BASE: u8 = 5;
+        let index_field = address.index.map_or(NO_INDEX << 3, |index| address.shift << 6 | (index.0 & 7) << 3);
+        match address.base.map(|base| base.0 & 7) {
+            None if address.is_rip_relative() => self.bytes.push(reg_field | NO_BASE),
+            None => self.bytes.extend_from_slice(&[reg_field | SIB_FOLLOWS, index_field | NO_BASE]),
+            Some(base) => {
+                let mode = match (address.anchor, address.displacement) {
+                    (Anchor::None, 0) if base != NO_BASE => 0x00,
+                    (Anchor::None, -128..128) => 0x40,
+                    _ => 0x80,
+                };
+                if address.index.is_some() || base == SIB_FOLLOWS {
+                    self.bytes.extend_from_slice(&[mode | reg_field | SIB_FOLLOWS, index_field | base]);
+                } else {
+                    self.bytes.push(mode | reg_field | base);
+                }
+                match mode {
+                    0x00 => return,
+                    0x40 => return self.bytes.push(address.displacement as u8),
+                    _ => {}
+                }
+            }
+        }
+        match address.anchor {
+            Anchor::Linked(referent) => self.relocated(relocation_kind(address, head), referent, address.displacement),
+            Anchor::None => self.bytes.extend_from_slice(&address.displacement.to_le_bytes()),
+            Anchor::Frame(_) => unreachable!("the frame is laid out before anything is encoded"),
+        }
+    }
+
+    fn relocated(&mut self, kind: u32, referent: Referent, addend: i32) {
+        self.relocations.push(Relocation { offset: self.bytes.len() as u64, kind, referent, addend: addend.into() });
+        self.bytes.extend_from_slice(&[0; 4]);
+    }
+}
+
+fn relocation_kind(address: &Address, head: Head) -> u32 {
+    match address.access {
+        Access::Direct if address.is_rip_relative() => elf::R_X86_64_PC32,
+        Access::Direct => elf::R_X86_64_32S,
+        // These two let the linker turn the load into `lea` when the symbol turns out to be near.
+        Access::Got if head.opcode == 0x8b && head.size == Size::Quad => elf::R_X86_64_REX_GOTPCRELX,
+        Access::Got if head.opcode == 0xff => elf::R_X86_64_GOTPCRELX,
+        Access::Got => elf::R_X86_64_GOTPCREL,
+        Access::GotThreadOffset => elf::R_X86_64_GOTTPOFF,
+        Access::ThreadOffset => elf::R_X86_64_TPOFF32,
+        Access::GeneralDynamic => elf::R_X86_64_TLSGD,
+        Access::LocalDynamic => elf::R_X86_64_TLSLD,
+        Access::ModuleOffset => elf::R_X86_64_DTPOFF32,
+    }
+}

@@ -1,0 +1,305 @@
+//! From allocated machine IR to real instructions.
+//!
+//! Each recipe is copied with its holes filled and its places in the frame resolved. The allocator's own
+//! instructions (copies, swaps, spills, reloads) get their code here, and so do the jumps that the layout
+//! calls for, the prologue and the epilogues.
+
+use cranelift_entity::SecondaryMap;
+
+use super::Tables;
+use super::asm::{self, Address, Inst, Item, Op, Operand, Size};
+use super::frame::Frame;
+use super::recipe::{Kind, Recipes, hole_index};
+use super::registers::is_vector;
+use super::shrink_wrap::Extent;
+use crate::Error;
+use crate::emit::{Label, Literal, Names, Referent};
+use crate::mir::{self, Block, Function, InstFlags, Loc, Opcode, PReg, Place};
+use crate::target::Context;
+
+/// What the unwind notes so far say.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Described {
+    Closed,
+    Open,
+    /// After an epilogue: the frame is closed, but the registers are still said to be saved in it.
+    Left,
+}
+
+pub(super) struct Expander<'a> {
+    context: &'a Context<'a>,
+    function: &'a Function,
+    frame: &'a Frame,
+    tables: &'a mut Tables,
+    items: Vec<Item>,
+    described: Described,
+    /// The frame is open in the block at hand.
+    is_open: bool,
+    local_labels: u32,
+    loc: Loc,
+    resolved_tables: Vec<bool>,
+}
+
+pub(super) fn expand(
+    function: &Function,
+    order: &[Block],
+    frame: &Frame,
+    extents: &SecondaryMap<Block, Extent>,
+    tables: &mut Tables,
+    context: &Context,
+) -> Result<Vec<Item>, Error> {
+    let size: usize = order.iter().map(|&block| function.blocks[block].insts.len() + 1).sum();
+    let mut expander = Expander {
+        context,
+        function,
+        frame,
+        resolved_tables: vec![false; tables.pool.literals.len()],
+        tables,
+        items: Vec::with_capacity(size + size / 2 + 32),
+        described: Described::Closed,
+        is_open: false,
+        local_labels: 0,
+        loc: Loc::NONE,
+    };
+    let arrivals = Arrivals::count(function, order);
+    let mut taken: Vec<(Block, Label)> = (context.function.labels.iter())
+        .map(|(label, landing)| (landing.unwrap_or(Block::ENTRY), Label::taken(label)))
+        .collect();
+    taken.sort_by_key(|label| label.0);
+    for (position, &block) in order.iter().enumerate() {
+        expander.items.extend(arrivals[block].alignment(function.blocks[block].frequency, context));
+        if arrivals[block].is_jumped_to {
+            expander.items.push(Item::Label(Label::block(block)));
+        }
+        let labels = taken[taken.partition_point(|label| label.0 < block)..].iter().take_while(|label| label.0 == block);
+        expander.items.extend(labels.map(|label| Item::Label(label.1)));
+        expander.block(block, extents[block], order.get(position + 1).copied())?;
+    }
+    Ok(expander.items)
+}
+
+/// How control comes to a block in this layout.
+#[derive(Clone, Copy, Default)]
+struct Arrivals {
+    is_jumped_to: bool,
+    /// How often it falls in from the block before, and how often it jumps back here.
+    falling: f32,
+    backward: f32,
+}
+
+impl Arrivals {
+    fn count(function: &Function, order: &[Block]) -> SecondaryMap<Block, Arrivals> {
+        let mut arrivals = SecondaryMap::<Block, Arrivals>::new();
+        let mut is_placed = SecondaryMap::<Block, bool>::new();
+        for (position, &block) in order.iter().enumerate() {
+            is_placed[block] = true;
+            let data = &function.blocks[block];
+            for (index, &succ) in data.succs.iter().enumerate() {
+                let falls = order.get(position + 1) == Some(&succ);
+                if is_placed[succ] {
+                    arrivals[succ].backward += function.edge_frequency(block, index);
+                } else if falls {
+                    arrivals[succ].falling += function.edge_frequency(block, index);
+                }
+                // A table or a test of parity names even the block that follows.
+                arrivals[succ].is_jumped_to |= !falls || index == 0 || data.insts.last().is_some_and(|last| Kind::of(last) == Kind::Table);
+            }
+        }
+        arrivals
+    }
+
+    /// The top of a hot loop is aligned, so that the loop spans as few fetch blocks as it can.
+    fn alignment(self, frequency: f32, context: &Context) -> Option<Item> {
+        let is_worth_it = context.options.level > 1
+            && !context.options.for_size
+            && frequency >= 2.0
+            && self.backward > 2.0 * self.falling
+            && self.backward > frequency / 2.0;
+        is_worth_it.then_some(Item::Align { log2: 4, limit: 10 })
+    }
+}
+
+impl Expander<'_> {
+    fn push(&mut self, inst: Inst) {
+        self.items.push(inst.into());
+    }
+
+    fn block(&mut self, block: Block, extent: Extent, next: Option<Block>) -> Result<(), Error> {
+        let data = &self.function.blocks[block];
+        self.describe(extent == Extent::Inside);
+        if self.context.options.protect_branches && (block == Block::ENTRY || data.address_taken) {
+            self.push(Inst::bare(Op::Endbr64));
+        }
+        if extent == Extent::Opening {
+            self.local_labels += 1;
+            self.frame.prologue(Label::local(self.local_labels - 1), &mut self.items);
+            self.described = Described::Open;
+        }
+        self.is_open = extent != Extent::Outside;
+        for inst in &data.insts {
+            if self.context.options.debug_info && inst.loc != Loc::NONE && inst.loc != self.loc {
+                self.loc = inst.loc;
+                self.items.push(Item::Source(inst.loc));
+            }
+            match Kind::of(inst) {
+                _ if inst.opcode.is_shared() => self.shared(inst),
+                Kind::Assembly => self.assembly(inst)?,
+                _ => self.recipe(inst, &data.succs),
+            }
+        }
+        let last = data.insts.last().map(|last| last.opcode);
+        if last == Some(Opcode::JUMP) || last == Some(Opcode(Op::Jcc as u16)) {
+            self.continue_to(&data.succs, next);
+        }
+        Ok(())
+    }
+
+    fn describe(&mut self, is_open: bool) {
+        let wanted = if is_open { Described::Open } else { Described::Closed };
+        if self.described != wanted && self.frame.epilogue_length() > 0 {
+            if is_open || self.described == Described::Open {
+                self.frame.describe_address(is_open, &mut self.items);
+            }
+            if !is_open || self.described == Described::Closed {
+                self.frame.describe_registers(is_open, &mut self.items);
+            }
+        }
+        self.described = wanted;
+    }
+
+    /// Ends a block that has to go on to its last successor unless it has branched to its first.
+    fn continue_to(&mut self, succs: &[Block], next: Option<Block>) {
+        match (succs, self.items.last_mut()) {
+            ([.., last], _) if Some(*last) == next => {}
+            (&[first, second], Some(Item::Inst(branch))) if Some(first) == next => {
+                *branch = Inst::branch(branch.cond.negated(), Label::block(second));
+            }
+            _ => self.push(Inst::jump(Label::block(succs[succs.len() - 1]))),
+        }
+    }
+
+    fn place(&self, operand: &mir::Operand) -> Operand {
+        match operand.place() {
+            Some(Place::Slot(slot)) => self.frame.resolve(Address::slot(slot), self.is_open).into(),
+            _ => operand.reg().into(),
+        }
+    }
+
+    fn fill(&self, operand: Operand, inst: &mir::Inst) -> Operand {
+        match operand {
+            Operand::Reg(register) => hole_index(register).map_or(operand, |index| self.place(&inst.operands[index])),
+            Operand::Mem(address) => {
+                let address = address.map(|register| hole_index(register).map_or(register, |index| inst.operands[index].reg()));
+                self.frame.resolve(address, self.is_open).into()
+            }
+            other => other,
+        }
+    }
+
+    fn shared(&mut self, inst: &mir::Inst) {
+        let width = inst.payload.width;
+        match (inst.opcode, &inst.operands[..]) {
+            (Opcode::SWAP, [first, second]) => self.swap(first.reg(), second.reg()),
+            (Opcode::COPY | Opcode::SPILL | Opcode::RELOAD, [to, from]) if to.place() != from.place() => {
+                let register = if inst.opcode == Opcode::SPILL { from.reg() } else { to.reg() };
+                let op = match width {
+                    _ if !is_vector(register) => Op::Mov,
+                    _ if inst.opcode == Opcode::COPY => Op::Movaps,
+                    4 => Op::Movss,
+                    8 => Op::Movsd,
+                    _ => Op::Movaps,
+                };
+                let size = if width == 4 { Size::Long } else { Size::Quad };
+                self.push(Inst::binary(op, size, self.place(to), self.place(from)));
+            }
+            _ => {}
+        }
+    }
+
+    fn swap(&mut self, first: PReg, second: PReg) {
+        if !is_vector(first) {
+            return self.push(Inst::binary(Op::Xchg, Size::Quad, first, second));
+        }
+        for (to, from) in [(first, second), (second, first), (first, second)] {
+            self.push(Inst::sse(Op::Xorps, to, from));
+        }
+    }
+
+    fn recipe(&mut self, inst: &mir::Inst, succs: &[Block]) {
+        let first_label = self.local_labels;
+        self.local_labels += Recipes::label_count(inst);
+        let relabel = |label: Label| match (label.block_number(), label.local_number()) {
+            (Some(index), _) => Label::block(succs[index]),
+            (_, Some(number)) => Label::local(first_label + number),
+            _ => label,
+        };
+        match Kind::of(inst) {
+            Kind::Exit if self.is_open => {
+                self.frame.epilogue(&mut self.items);
+                self.described = Described::Left;
+            }
+            // Copies of one dispatch share their table.
+            Kind::Table if !std::mem::replace(&mut self.resolved_tables[inst.payload.immediate as usize], true) => {
+                let table = &mut self.tables.pool.literals[inst.payload.immediate as usize];
+                if let Literal::Distances(labels) | Literal::Addresses(labels) = table {
+                    labels.iter_mut().for_each(|label| *label = relabel(*label));
+                }
+            }
+            _ => {}
+        }
+        for item in self.tables.recipes.of(inst) {
+            let mut real = match *item {
+                Item::Inst(real) => real,
+                Item::Label(label) => {
+                    self.items.push(Item::Label(relabel(label)));
+                    continue;
+                }
+                ref other => {
+                    self.items.push(other.clone());
+                    continue;
+                }
+            };
+            for operand in &mut real.operands {
+                *operand = match *operand {
+                    Operand::Target(Referent::Label(label)) => relabel(label).into(),
+                    other => self.fill(other, inst),
+                };
+            }
+            match real.op {
+                Op::Cmov if inst.flags.contains(InstFlags::SWAPPED) => self.items.push(real.when(real.cond.negated()).into()),
+                Op::Add if real.operands[2] != Operand::None => three_operand_add(real, &mut self.items),
+                _ => self.items.push(real.into()),
+            }
+        }
+    }
+
+    fn assembly(&mut self, inst: &mir::Inst) -> Result<(), Error> {
+        let function = self.context.function.symbol;
+        let names = Names { symbols: self.context.symbols, function, pool: &self.tables.pool };
+        let serial = u64::from(function.as_u32()) << 24 | inst.payload.immediate as u64;
+        let template = &self.tables.templates[inst.payload.immediate as usize];
+        let text = template.instantiate(|operand| self.fill(operand, inst), serial, &names);
+        let text = text.map_err(|message| self.context.error(inst.loc, message))?;
+        let parsed = if self.context.wants_text { None } else { asm::parse(&text) };
+        // The marks keep the peepholes out of the programmer's own instructions.
+        self.items.push(Item::Opaque(true));
+        self.items.extend(parsed.unwrap_or_else(|| vec![Item::Verbatim(text)]));
+        self.items.push(Item::Opaque(false));
+        Ok(())
+    }
+}
+
+fn three_operand_add(add: Inst, out: &mut Vec<Item>) {
+    let [sum, left, right] = add.operands;
+    let mut push = |op, source: Operand| out.push(Inst::binary(op, add.size, sum, source).into());
+    match (left, right) {
+        _ if sum == left => push(Op::Add, right),
+        _ if sum == right => push(Op::Add, left),
+        (Operand::Reg(left), Operand::Imm(right)) => push(Op::Lea, Address::based(left, right as i32).into()),
+        (Operand::Reg(left), Operand::Reg(right)) => push(Op::Lea, Address::indexed(left, right, 0).into()),
+        _ => {
+            push(Op::Mov, right);
+            push(Op::Add, left);
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The x86-64 target, for Linux and the System V ABI.
+//!
+//! [`legalize`] rewrites the few operations that the machine lacks, and [`select`] chooses instructions,
+//! each backed by a [`recipe`]. After allocation [`frame`] places the slots, [`shrink_wrap`] decides where
+//! the frame is open, [`expand`] fills in the recipes, [`peephole`] tidies the result, and [`asm`] encodes
+//! or prints it.
+
+mod asm;
+mod expand;
+mod frame;
+mod legalize;
+mod peephole;
+mod recipe;
+mod registers;
+mod select;
+mod shrink_wrap;
+mod template;
+
+use object::elf;
+use psicc_middle::ir::{self, FunctionFlags, Loc, Symbols};
+
+use self::asm::{Item, Op, Size};
+use self::frame::{Frame, FrameNeeds};
+use self::recipe::Recipes;
+use self::template::Template;
+use crate::emit::{Body, CompiledFunction, Format, Literal, Names, Pool, Unwind, UnwindFormat};
+use crate::mir::{self, Machine, Opcode, PReg, RegClass, RegSet};
+use crate::target::{Context, Target};
+use crate::{Error, Options, layout};
+
+pub(crate) struct X86_64;
+
+/// What selection leaves beside the machine IR.
+#[derive(Default)]
+pub(crate) struct Tables {
+    recipes: Recipes,
+    templates: Vec<Template>,
+    pool: Pool,
+    frame: FrameNeeds,
+}
+
+impl Machine for X86_64 {
+    fn allocation_order(&self, class: RegClass) -> &[PReg] {
+        match class {
+            RegClass::General => &registers::GENERAL_ORDER,
+            RegClass::Vector => &registers::VECTOR_ORDER,
+            RegClass::Branch => &[],
+        }
+    }
+
+    fn callee_saved(&self) -> RegSet {
+        registers::CALLEE_SAVED
+    }
+
+    fn caller_saved(&self) -> RegSet {
+        registers::CALLER_SAVED
+    }
+
+    fn register_name(&self, register: PReg) -> String {
+        registers::name(register, Size::Quad).to_owned()
+    }
+
+    fn opcode_name(&self, opcode: Opcode) -> &str {
+        Op::ALL[usize::from(opcode.0)].row().mnemonic
+    }
+}
+
+impl Target for X86_64 {
+    type Tables = Tables;
+
+    fn format(&self) -> &Format {
+        const STACK_POINTER: u16 = 7;
+        const RETURN_ADDRESS: u16 = 16;
+        const INT3: u8 = 0xcc;
+        &Format {
+            machine: elf::EM_X86_64,
+            flags: 0,
+            pointer_bytes: 8,
+            absolute: elf::R_X86_64_64,
+            relative: elf::R_X86_64_PC32,
+            code_padding: INT3,
+            unwind: Some(UnwindFormat {
+                section_kind: elf::SHT_PROGBITS,
+                return_address: RETURN_ADDRESS,
+                at_entry: &[Unwind::Frame(STACK_POINTER, 8), Unwind::Saved(RETURN_ADDRESS, -8)],
+            }),
+        }
+    }
+
+    fn prepare(&self, function: &mut ir::Function, _symbols: &Symbols, options: &Options) {
+        legalize::legalize(function, options);
+    }
+
+    fn select(&self, context: &Context) -> Result<(mir::Function, Tables), Error> {
+        select::select(context)
+    }
+
+    fn finish(&self, mut function: mir::Function, mut tables: Tables, context: &Context) -> Result<CompiledFunction, Error> {
+        let options = context.options;
+        let frame = Frame::lay_out(&function, &tables.frame, options)
+            .ok_or_else(|| context.error(Loc::NONE, "the local objects need more than 2 GiB of stack"))?;
+        layout::bypass_empty_blocks(&mut function);
+        let extents = shrink_wrap::whole_function();
+        let order = layout::order(&function, options);
+        let mut items = expand::expand(&function, &order, &frame, &extents, &mut tables, context)?;
+
+        let Tables { pool, .. } = tables;
+        let in_tables: rustc_hash::FxHashSet<_> = (pool.literals.iter())
+            .flat_map(|literal| match literal {
+                Literal::Distances(labels) | Literal::Addresses(labels) => &labels[..],
+                Literal::Constant { .. } => &[],
+            })
+            .collect();
+        peephole::improve(&mut items, |label| label.block_number().is_none() || in_tables.contains(&label), options);
+        if !options.unwind_tables {
+            items.retain(|item| !matches!(item, Item::Unwind(_)));
+        }
+
+        let symbol = context.function.symbol;
+        let body = if context.wants_text || items.iter().any(|item| matches!(item, Item::Verbatim(_))) {
+            let mut text = String::new();
+            asm::print(&mut text, &items, &Names { symbols: context.symbols, function: symbol, pool: &pool })
+                .expect("a string takes any text");
+            Body::Text(text)
+        } else {
+            Body::Code(asm::assemble(&items))
+        };
+        Ok(CompiledFunction { symbol, align: alignment(&items, context), body, pool })
+    }
+}
+
+/// Padding inside a function is reckoned from its start, so that has to be aligned at least as well.
+fn alignment(items: &[Item], context: &Context) -> u32 {
+    let is_small = context.options.for_size || context.function.flags.contains(FunctionFlags::COLD);
+    let inner = items.iter().map(|item| if let Item::Align { log2, .. } = item { 1 << log2 } else { 1 });
+    inner.fold(if is_small || context.options.level == 0 { 1 } else { 16 }, u32::max)
+}

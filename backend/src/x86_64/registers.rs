@@ -1,0 +1,116 @@
+//! The registers of x86-64, their names, and their parts in the System V calling convention.
+//!
+//! General registers have the numbers that encode them, 0 to 15. The vector registers follow, and
+//! then the x87 stack, which is never allocated.
+
+use super::asm::Size;
+use crate::mir::{PReg, RegSet};
+
+pub(crate) const RAX: PReg = PReg(0);
+pub(crate) const RCX: PReg = PReg(1);
+pub(crate) const RDX: PReg = PReg(2);
+pub(crate) const RBX: PReg = PReg(3);
+pub(crate) const RSP: PReg = PReg(4);
+pub(crate) const RBP: PReg = PReg(5);
+pub(crate) const RSI: PReg = PReg(6);
+pub(crate) const RDI: PReg = PReg(7);
+pub(crate) const R8: PReg = PReg(8);
+pub(crate) const R9: PReg = PReg(9);
+pub(crate) const R10: PReg = PReg(10);
+pub(crate) const R11: PReg = PReg(11);
+pub(crate) const R12: PReg = PReg(12);
+pub(crate) const R13: PReg = PReg(13);
+pub(crate) const R14: PReg = PReg(14);
+pub(crate) const R15: PReg = PReg(15);
+
+pub(crate) const fn xmm(number: u8) -> PReg {
+    PReg(16 + number)
+}
+
+pub(crate) const fn st(number: u8) -> PReg {
+    PReg(32 + number)
+}
+
+pub(crate) fn is_general(register: PReg) -> bool {
+    register.0 < 16
+}
+
+pub(crate) fn is_vector(register: PReg) -> bool {
+    (16..32).contains(&register.0)
+}
+
+/// The number that stands for the register in an instruction.
+pub(crate) fn encoding(register: PReg) -> u8 {
+    register.0 & 15
+}
+
+/// Those that need no REX prefix come first. `rcx` is late among them because shifts need it, and
+/// `r12` and `r13` are last because an address based on them is a byte longer.
+pub(crate) const GENERAL_ORDER: [PReg; 15] =
+    [RAX, RDX, RSI, RDI, RCX, R8, R9, R10, R11, RBX, RBP, R14, R15, R13, R12];
+
+pub(crate) const VECTOR_ORDER: [PReg; 16] = {
+    let mut order = [xmm(0); 16];
+    let mut number = 0;
+    while number < 16 {
+        order[number] = xmm(number as u8);
+        number += 1;
+    }
+    order
+};
+
+pub(crate) const CALLEE_SAVED: RegSet = RegSet::of(&[RBX, RBP, R12, R13, R14, R15]);
+pub(crate) const CALLER_SAVED: RegSet =
+    RegSet::of(&[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, R11]).union(RegSet::range(xmm(0), xmm(15)));
+
+pub(crate) const INTEGER_ARGUMENTS: [PReg; 6] = [RDI, RSI, RDX, RCX, R8, R9];
+pub(crate) const VECTOR_ARGUMENT_COUNT: u8 = 8;
+pub(crate) const INTEGER_RESULTS: [PReg; 2] = [RAX, RDX];
+
+const GENERAL_NAMES: [[&str; 4]; 16] = [
+    ["al", "ax", "eax", "rax"],
+    ["cl", "cx", "ecx", "rcx"],
+    ["dl", "dx", "edx", "rdx"],
+    ["bl", "bx", "ebx", "rbx"],
+    ["spl", "sp", "esp", "rsp"],
+    ["bpl", "bp", "ebp", "rbp"],
+    ["sil", "si", "esi", "rsi"],
+    ["dil", "di", "edi", "rdi"],
+    ["r8b", "r8w", "r8d", "r8"],
+    ["r9b", "r9w", "r9d", "r9"],
+    ["r10b", "r10w", "r10d", "r10"],
+    ["r11b", "r11w", "r11d", "r11"],
+    ["r12b", "r12w", "r12d", "r12"],
+    ["r13b", "r13w", "r13d", "r13"],
+    ["r14b", "r14w", "r14d", "r14"],
+    ["r15b", "r15w", "r15d", "r15"],
+];
+
+const OTHER_NAMES: [&str; 24] = [
+    "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11",
+    "xmm12", "xmm13", "xmm14", "xmm15", "st(0)", "st(1)", "st(2)", "st(3)", "st(4)", "st(5)", "st(6)",
+    "st(7)",
+];
+
+/// The name, without its `%`, of the low `size` bytes of a general register, or of any other whole.
+pub(crate) fn name(register: PReg, size: Size) -> &'static str {
+    match GENERAL_NAMES.get(register.index()) {
+        Some(names) => names[size as usize],
+        None => OTHER_NAMES[register.index() - GENERAL_NAMES.len()],
+    }
+}
+
+/// The register with this name, and the size that the name gives a general register.
+pub(crate) fn from_name(wanted: &str) -> Option<(PReg, Size)> {
+    let all = (0..=st(7).0).flat_map(|number| Size::ALL.map(|size| (PReg(number), size)));
+    all.rev().find(|&(register, size)| name(register, size) == wanted)
+}
+
+/// The register's number in DWARF, which orders the first eight differently.
+pub(crate) fn dwarf_number(register: PReg) -> u16 {
+    match register.0 {
+        number @ 0..8 => [0, 2, 1, 3, 7, 6, 4, 5][usize::from(number)],
+        number @ 8..16 => number.into(),
+        number => u16::from(number) + 1,
+    }
+}

@@ -1,0 +1,140 @@
+//! What selection has to know before it starts: how each value is used, which loads may move to their
+//! users, how often blocks run, and which registers hold their value zero-extended.
+
+use cranelift_entity::SecondaryMap;
+use psicc_middle::analysis::{Dominators, Frequencies, Loops};
+use psicc_middle::ir::{Block, BlockData, Effects, Function, Op, Type, Value};
+
+use crate::Options;
+
+/// How far [`Facts::is_extended`] looks through operands.
+const DEPTH: u32 = 3;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Usage {
+    pub count: u32,
+    /// Instructions share an epoch if they are in one block and nothing between them writes memory.
+    pub epoch: u32,
+    pub feeds_phi: bool,
+    /// Something other than the address of a load or a store needs the value.
+    pub beyond_addresses: bool,
+    /// A φ whose arguments are zero-extended on their edges, which saves extending the φ.
+    extended_phi: bool,
+}
+
+pub(super) struct Facts {
+    usage: SecondaryMap<Value, Usage>,
+    /// Absent when not optimising.
+    frequencies: Option<Frequencies>,
+}
+
+impl Facts {
+    pub(super) fn gather(function: &Function, options: &Options) -> Facts {
+        let frequencies = (options.level > 0)
+            .then(|| Frequencies::compute(function, &Loops::compute(function, &Dominators::compute(function))));
+        let mut facts = Facts { usage: SecondaryMap::new(), frequencies };
+        facts.usage.resize(function.insts.len());
+        let mut extensions = Vec::new();
+        let mut epoch = 0;
+        for block in function.blocks.values().rev() {
+            epoch += 1;
+            for &value in block.insts.iter().rev() {
+                let inst = &function[value];
+                epoch += u32::from(inst.effects().intersects(Effects::WRITES) || inst.is_volatile());
+                facts.usage[value].epoch = epoch;
+                let only_addresses = !facts.usage[value].beyond_addresses;
+                for (position, &arg) in inst.args.iter().enumerate() {
+                    let usage = &mut facts.usage[arg];
+                    usage.count += 1;
+                    usage.feeds_phi |= inst.op == Op::Phi;
+                    usage.beyond_addresses |= match inst.op {
+                        Op::Load(_) | Op::Store(_) | Op::Prefetch(_) => position != 0,
+                        Op::Add | Op::PtrAdd | Op::Shl => !only_addresses,
+                        _ => true,
+                    };
+                }
+                if inst.op == Op::ZExt && function[inst.args[0]].op == Op::Phi && options.level > 0 {
+                    extensions.push(value);
+                }
+            }
+        }
+        for extension in extensions {
+            let saved = facts.frequency(function[extension].block);
+            facts.extend_phi(function, function[extension].args[0], saved, DEPTH);
+        }
+        facts
+    }
+
+    /// Has the arguments of `phi` extended, if that happens no more often than the extension it `saves`.
+    fn extend_phi(&mut self, function: &Function, phi: Value, saves: f32, depth: u32) {
+        let inst = &function[phi];
+        if inst.op != Op::Phi || self.usage[phi].extended_phi || depth == 0 {
+            return;
+        }
+        // Assumed for now, as the φ may be among its own arguments.
+        self.usage[phi].extended_phi = true;
+        let mut cost = 0.0;
+        for (&arg, &pred) in inst.args.iter().zip(&function[inst.block].preds) {
+            self.extend_phi(function, arg, self.frequency(pred), depth - 1);
+            if !self.is_extended(function, arg) {
+                cost += self.frequency(pred);
+            }
+        }
+        self.usage[phi].extended_phi = cost <= saves;
+    }
+
+    pub(super) fn usage(&self, value: Value) -> Usage {
+        self.usage[value]
+    }
+
+    pub(super) fn is_extended_phi(&self, phi: Value) -> bool {
+        self.usage[phi].extended_phi
+    }
+
+    pub(super) fn frequency(&self, block: Block) -> f32 {
+        self.frequencies.as_ref().map_or(1.0, |frequencies| frequencies.block(block))
+    }
+
+    pub(super) fn probability(&self, block: Block, index: usize, data: &BlockData) -> f32 {
+        let even = 1.0 / data.succs.len() as f32;
+        self.frequencies.as_ref().map_or(even, |frequencies| frequencies.probability(block, index))
+    }
+
+    /// Whether the register of an integer is zero above the value's own bits. This is a promise that the
+    /// rest of selection keeps: narrow loads extend, and every 32-bit operation clears the upper half.
+    pub(super) fn is_extended(&self, function: &Function, value: Value) -> bool {
+        self.is_extended_within(function, value, DEPTH)
+    }
+
+    fn is_extended_within(&self, function: &Function, value: Value, depth: u32) -> bool {
+        let inst = &function[value];
+        let operand = |index: usize| depth > 0 && self.is_extended_within(function, inst.args[index], depth - 1);
+        match inst.op {
+            _ if matches!(inst.ty, Type::Pred | Type::I64) => true,
+            Op::Const(_) | Op::Undef | Op::Load(_) | Op::AtomicLoad(_) | Op::ZExt => true,
+            Op::LShr | Op::UDiv | Op::URem => true,
+            Op::Phi => self.usage[value].extended_phi,
+            Op::Trunc => operand(0) && significant_bits(function, inst.args[0]) <= inst.ty.bits(),
+            Op::Add | Op::Sub | Op::Mul | Op::SDiv | Op::SRem | Op::Neg | Op::Not | Op::SExt => inst.ty == Type::I32,
+            Op::Shl | Op::AShr | Op::RotateLeft | Op::RotateRight | Op::ByteSwap => inst.ty == Type::I32,
+            Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::Clz | Op::Ctz | Op::Popcount => inst.ty == Type::I32,
+            Op::And => inst.ty == Type::I32 || operand(1) || operand(0),
+            Op::Or | Op::Xor => inst.ty == Type::I32 || (operand(1) && operand(0)),
+            Op::Select => inst.ty == Type::I32 || (operand(1) && operand(2)),
+            _ => false,
+        }
+    }
+}
+
+/// How many of an integer's low bits may be set, by a glance at its definition.
+pub(super) fn significant_bits(function: &Function, value: Value) -> u32 {
+    let inst = &function[value];
+    let bits = inst.ty.bits();
+    match (inst.op, inst.args.get(1).and_then(|&right| function.as_const(right))) {
+        (Op::And, Some(mask)) => 64 - inst.ty.unsigned(mask).leading_zeros(),
+        (Op::LShr, Some(count @ 0..64)) if count < bits.into() => bits - count as u32,
+        (Op::ZExt, _) => function.ty(inst.args[0]).bits(),
+        (Op::Clz | Op::Ctz | Op::Popcount, _) => 7,
+        _ => bits,
+    }
+}

@@ -1,0 +1,341 @@
+//! Operations on 128-bit vectors, with SSE2 alone.
+//!
+//! SSE2 has gaps: no product of 32-bit lanes, no unsigned or 64-bit comparison, no shift of bytes. Each
+//! is filled here with a short sequence. What has no such sequence was split into lanes beforehand, by
+//! [`legalize`](crate::x86_64::legalize).
+
+use psicc_middle::ir::{IntCond, Op as IrOp, Type, Value};
+
+use super::values::class_of;
+use super::{Selector, size_of};
+use crate::Error;
+use crate::mir::{InstFlags, RegClass, VReg};
+use crate::x86_64::asm::{Form, Inst, Op, Operand, Role, Size};
+use crate::x86_64::recipe::{Recipe, Source};
+
+/// The one of four instructions, for lanes of 1, 2, 4 and 8 bytes, that works on `ty`.
+fn for_lanes(ty: Type, ops: [Op; 4]) -> Op {
+    ops[ty.lane().bytes().ilog2() as usize]
+}
+
+const ADD: [Op; 4] = [Op::Paddb, Op::Paddw, Op::Paddd, Op::Paddq];
+const SUBTRACT: [Op; 4] = [Op::Psubb, Op::Psubw, Op::Psubd, Op::Psubq];
+
+/// The vector with `bits` in every lane.
+fn repeated(ty: Type, bits: u64) -> u128 {
+    let lane = ty.lane();
+    (0..ty.lanes()).fold(0, |all, index| all | u128::from(bits & lane.mask()) << (index * lane.bits()))
+}
+
+/// The immediate of `pshufd` and its like that picks these four lanes.
+pub(super) fn picking(lanes: [u8; 4]) -> i64 {
+    lanes.iter().rev().fold(0, |code, &lane| code << 2 | i64::from(lane & 3))
+}
+
+impl Selector<'_> {
+    pub(super) fn packed(&mut self, op: Op, left: VReg, right: VReg) -> VReg {
+        self.apply(op, Size::Long, left, Source::Any(right))
+    }
+
+    pub(super) fn packed_shift(&mut self, op: Op, operand: VReg, count: i64) -> VReg {
+        self.apply(op, Size::Long, operand, Source::Imm(count))
+    }
+
+    pub(super) fn packed_with(&mut self, op: Op, left: VReg, bits: u128) -> VReg {
+        let right = self.constant_source(bits, Type::I64x2);
+        self.apply(op, Size::Long, left, right)
+    }
+
+    /// `pshufd`, `pshuflw` or `pshufhw`.
+    pub(super) fn permute(&mut self, op: Op, operand: VReg, lanes: [u8; 4]) -> VReg {
+        match lanes {
+            [0, 1, 2, 3] => operand,
+            _ => self.apply3(op, Size::Long, Source::Reg(operand), Source::Imm(picking(lanes)), Source::None),
+        }
+    }
+
+    pub(super) fn vector(&mut self, value: Value) -> VReg {
+        let inst = self.inst(value);
+        let (ty, first) = (inst.ty, inst.args[0]);
+        let op = match inst.op {
+            IrOp::Add => for_lanes(ty, ADD),
+            IrOp::Sub => for_lanes(ty, SUBTRACT),
+            IrOp::And => return self.vector_conjunction(first, inst.args[1]),
+            IrOp::Or => Op::Por,
+            IrOp::Xor => Op::Pxor,
+            IrOp::Mul if ty == Type::I16x8 => Op::Pmullw,
+            IrOp::Mul => return self.vector_product(ty, first, inst.args[1]),
+            IrOp::SMulHigh => Op::Pmulhw,
+            IrOp::UMulHigh => Op::Pmulhuw,
+            IrOp::SMin if ty == Type::I16x8 => Op::Pminsw,
+            IrOp::SMax if ty == Type::I16x8 => Op::Pmaxsw,
+            IrOp::UMin if ty == Type::I8x16 => Op::Pminub,
+            IrOp::UMax if ty == Type::I8x16 => Op::Pmaxub,
+            IrOp::SMin | IrOp::SMax | IrOp::UMin | IrOp::UMax => return self.vector_extremum(value),
+            IrOp::Shl | IrOp::LShr | IrOp::AShr => return self.vector_shift(value),
+            IrOp::Neg => {
+                let (zero, operand) = (self.vector_constant(0, ty), self.reg(first));
+                return self.packed(for_lanes(ty, SUBTRACT), zero, operand);
+            }
+            IrOp::Not => {
+                let operand = self.reg(first);
+                return self.complement(operand);
+            }
+            IrOp::ICmp(cond) => {
+                let (left, right) = (self.reg(first), self.reg(inst.args[1]));
+                return self.integer_mask(cond, ty, left, right);
+            }
+            IrOp::FCmp(cond) => return self.float_mask(cond, first, inst.args[1]),
+            IrOp::SIntToFloat | IrOp::FloatToSInt => {
+                let source = self.reg_or_memory(first);
+                return self.compute(if ty == Type::F32x4 { Op::Cvtdq2ps } else { Op::Cvttps2dq }, Size::Long, source);
+            }
+            IrOp::Splat => return self.splat(ty, first),
+            IrOp::ExtractLane(lane) => return self.extract(first, lane),
+            IrOp::InsertLane(lane) => return self.insert(first, lane, inst.args[1]),
+            IrOp::Shuffle(picks) => return self.shuffle(first, inst.args[1], self.function.wide(picks)),
+            _ => return self.float(value),
+        };
+        self.vector_binary(op, first, inst.args[1])
+    }
+
+    fn vector_binary(&mut self, op: Op, left: Value, right: Value) -> VReg {
+        let (left, right) = if op.row().role == Role::Commutes { self.commuted(left, right) } else { (left, right) };
+        let (left, right) = (self.reg(left), self.reg_or_memory(right));
+        self.apply(op, Size::Long, left, right)
+    }
+
+    fn vector_conjunction(&mut self, left: Value, right: Value) -> VReg {
+        match (self.sole(left, IrOp::Not), self.sole(right, IrOp::Not)) {
+            (Some([inverted]), _) => self.vector_binary(Op::Pandn, inverted, right),
+            (_, Some([inverted])) => self.vector_binary(Op::Pandn, inverted, left),
+            _ => self.vector_binary(Op::Pand, left, right),
+        }
+    }
+
+    fn complement(&mut self, operand: VReg) -> VReg {
+        let ones = self.vector_constant(u128::MAX, Type::I64x2);
+        self.packed(Op::Pxor, operand, ones)
+    }
+
+    fn vector_product(&mut self, ty: Type, left: Value, right: Value) -> VReg {
+        let (left, right) = (self.reg(left), self.reg(right));
+        if ty == Type::I8x16 {
+            let even = self.packed(Op::Pmullw, left, right);
+            let even = self.packed_with(Op::Pand, even, repeated(Type::I16x8, 0xff));
+            let left = self.packed_shift(Op::Psrlw, left, 8);
+            let right = self.packed_with(Op::Pand, right, repeated(Type::I16x8, 0xff00));
+            let odd = self.packed(Op::Pmullw, left, right);
+            return self.packed(Op::Por, even, odd);
+        }
+        let [left_high, right_high] = [left, right].map(|operand| self.permute(Op::Pshufd, operand, [1, 1, 3, 3]));
+        if ty == Type::I32x4 {
+            let products = [self.packed(Op::Pmuludq, left, right), self.packed(Op::Pmuludq, left_high, right_high)];
+            let [even, odd] = products.map(|product| self.permute(Op::Pshufd, product, [0, 2, 0, 2]));
+            return self.packed(Op::Punpckldq, even, odd);
+        }
+        let crossed = [self.packed(Op::Pmuludq, left_high, right), self.packed(Op::Pmuludq, right_high, left)];
+        let middle = self.packed(Op::Paddq, crossed[0], crossed[1]);
+        let (high, low) = (self.packed_shift(Op::Psllq, middle, 32), self.packed(Op::Pmuludq, left, right));
+        self.packed(Op::Paddq, low, high)
+    }
+
+    fn vector_extremum(&mut self, value: Value) -> VReg {
+        let inst = self.inst(value);
+        let (left, right) = (self.reg(inst.args[0]), self.reg(inst.args[1]));
+        let is_least = matches!(inst.op, IrOp::SMin | IrOp::UMin);
+        let cond = if matches!(inst.op, IrOp::SMin | IrOp::SMax) { IntCond::Sgt } else { IntCond::Ugt };
+        if (inst.ty, cond) == (Type::I16x8, IntCond::Ugt) {
+            let excess = self.packed(Op::Psubusw, left, right);
+            return if is_least { self.packed(Op::Psubw, left, excess) } else { self.packed(Op::Paddw, right, excess) };
+        }
+        let greater = self.integer_mask(cond, inst.ty, left, right);
+        if is_least { self.blend(greater, right, left) } else { self.blend(greater, left, right) }
+    }
+
+    fn vector_shift(&mut self, value: Value) -> VReg {
+        let inst = self.inst(value);
+        let (ty, operand) = (inst.ty, self.reg(inst.args[0]));
+        let constant = self.immediate(inst.args[1]).map(|count| count & i64::from(ty.lane().bits() - 1));
+        let count = match constant {
+            Some(count) => Source::Imm(count),
+            None => Source::Reg(self.lowest_lane(inst.args[1])),
+        };
+        let is_missing = inst.op == IrOp::AShr && matches!(ty, Type::I8x16 | Type::I64x2);
+        let op = match inst.op {
+            IrOp::Shl => for_lanes(ty, [Op::Psllw, Op::Psllw, Op::Pslld, Op::Psllq]),
+            IrOp::LShr => for_lanes(ty, [Op::Psrlw, Op::Psrlw, Op::Psrld, Op::Psrlq]),
+            _ => for_lanes(ty, [Op::Psrlw, Op::Psraw, Op::Psrad, Op::Psrlq]),
+        };
+        let mut shifted = self.apply(op, Size::Long, operand, count);
+        if let (Type::I8x16, Some(count)) = (ty, constant) {
+            // Bytes move as words, and lose the bits that came from their neighbours.
+            let kept = if inst.op == IrOp::Shl { 0xff << count } else { 0xff >> count };
+            shifted = self.packed_with(Op::Pand, shifted, repeated(ty, kept));
+        }
+        if !is_missing {
+            return shifted;
+        }
+        // Flipping the shifted sign bit and subtracting it spreads it upwards.
+        let sign = 1 << (ty.lane().bits() - 1);
+        let signs = self.vector_constant(repeated(ty, sign >> constant.unwrap_or(0)), ty);
+        let signs = if constant.is_some() { signs } else { self.apply(op, Size::Long, signs, count) };
+        let flipped = self.packed(Op::Pxor, shifted, signs);
+        self.packed(for_lanes(ty, SUBTRACT), flipped, signs)
+    }
+
+    /// All ones in each lane where the comparison holds.
+    fn integer_mask(&mut self, cond: IntCond, ty: Type, left: VReg, right: VReg) -> VReg {
+        match (cond, ty) {
+            (IntCond::Eq, Type::I64x2) => {
+                let halves = self.packed(Op::Pcmpeqd, left, right);
+                let exchanged = self.permute(Op::Pshufd, halves, [1, 0, 3, 2]);
+                self.packed(Op::Pand, halves, exchanged)
+            }
+            (IntCond::Eq, _) => self.packed(for_lanes(ty, [Op::Pcmpeqb, Op::Pcmpeqw, Op::Pcmpeqd, Op::Pcmpeqd]), left, right),
+            (IntCond::Sgt, Type::I64x2) => {
+                // Where the upper halves are equal, the borrow from the lower ones decides.
+                let (equal, borrow) = (self.packed(Op::Pcmpeqd, left, right), self.packed(Op::Psubq, right, left));
+                let (by_lower, by_upper) = (self.packed(Op::Pand, equal, borrow), self.packed(Op::Pcmpgtd, left, right));
+                let upper = self.packed(Op::Por, by_lower, by_upper);
+                self.permute(Op::Pshufd, upper, [1, 1, 3, 3])
+            }
+            (IntCond::Sgt, _) => self.packed(for_lanes(ty, [Op::Pcmpgtb, Op::Pcmpgtw, Op::Pcmpgtd, Op::Pcmpgtd]), left, right),
+            (IntCond::Ule, Type::I8x16) => {
+                let least = self.packed(Op::Pminub, left, right);
+                self.packed(Op::Pcmpeqb, least, left)
+            }
+            (IntCond::Ugt, _) => {
+                let signs = repeated(ty, 1 << (ty.lane().bits() - 1));
+                let [left, right] = [left, right].map(|operand| self.packed_with(Op::Pxor, operand, signs));
+                self.integer_mask(IntCond::Sgt, ty, left, right)
+            }
+            (IntCond::Slt | IntCond::Ult | IntCond::Uge, _) => self.integer_mask(cond.swapped(), ty, right, left),
+            _ => {
+                let opposite = self.integer_mask(cond.negated(), ty, left, right);
+                self.complement(opposite)
+            }
+        }
+    }
+
+    /// A vector register with the scalar in its lowest lane. An integer of 32 bits or more has zeros above.
+    fn lowest_lane(&mut self, scalar: Value) -> VReg {
+        let source = match self.function.ty(scalar) {
+            ty if ty.is_float() => return self.reg(scalar),
+            Type::I32 | Type::I64 if self.is_foldable_load(scalar) => self.reg_or_memory(scalar),
+            _ => Source::Reg(self.reg(scalar)),
+        };
+        self.compute(if self.function.ty(scalar) == Type::I64 { Op::Movq } else { Op::Movd }, Size::Long, source)
+    }
+
+    fn splat(&mut self, ty: Type, scalar: Value) -> VReg {
+        if let Some(bits) = self.function.as_const(scalar) {
+            return self.vector_constant(repeated(ty, bits as u64), ty);
+        }
+        let mut lanes = self.lowest_lane(scalar);
+        if ty == Type::I8x16 {
+            lanes = self.apply(Op::Punpcklbw, Size::Long, lanes, Source::Reg(lanes));
+        }
+        if ty.lanes() >= 8 {
+            lanes = self.permute(Op::Pshuflw, lanes, [0; 4]);
+        }
+        self.permute(Op::Pshufd, lanes, if ty.lanes() == 2 { [0, 1, 0, 1] } else { [0; 4] })
+    }
+
+    fn extract_word(&mut self, vector: VReg, word: u8) -> VReg {
+        self.apply3(Op::Pextrw, Size::Long, Source::Reg(vector), Source::Imm(word.into()), Source::None)
+    }
+
+    fn extract(&mut self, vector: Value, lane: u8) -> VReg {
+        let (ty, vector) = (self.function.ty(vector).lane(), self.reg(vector));
+        let lowest = match ty.bytes() {
+            _ if lane == 0 => vector,
+            1 => {
+                let word = self.extract_word(vector, lane / 2);
+                return if lane % 2 == 1 { self.apply(Op::Shr, Size::Long, word, Source::Imm(8)) } else { word };
+            }
+            2 => return self.extract_word(vector, lane),
+            4 => self.permute(Op::Pshufd, vector, [lane; 4]),
+            _ => self.permute(Op::Pshufd, vector, [2, 3, 2, 3]),
+        };
+        match ty {
+            Type::F32 | Type::F64 => lowest,
+            _ => self.compute(if ty == Type::I64 { Op::Movq } else { Op::Movd }, Size::Long, Source::Reg(lowest)),
+        }
+    }
+
+    fn insert(&mut self, vector: Value, lane: u8, scalar: Value) -> VReg {
+        let ty = self.function.ty(scalar);
+        let is_zero = self.function.as_bits(vector) == Some(0) && matches!(ty, Type::I32 | Type::I64);
+        if lane == 0 && (is_zero || self.inst(vector).op == IrOp::Undef) {
+            return self.lowest_lane(scalar);
+        }
+        let vector = self.reg(vector);
+        let insert_word = |selector: &mut Self, word, index: u8| {
+            selector.apply3(Op::Pinsrw, Size::Long, Source::Reg(vector), Source::Reg(word), Source::Imm(index.into()))
+        };
+        match ty {
+            Type::I8 => {
+                let (word, byte) = (self.extract_word(vector, lane / 2), self.zero_extended(scalar));
+                let shift = 8 * i64::from(lane % 2);
+                let kept = self.apply(Op::And, Size::Long, word, Source::Imm(0xff00 >> shift));
+                let byte = if shift == 0 { byte } else { self.apply(Op::Shl, Size::Long, byte, Source::Imm(shift)) };
+                let word = self.apply(Op::Or, Size::Long, kept, Source::Any(byte));
+                insert_word(self, word, lane / 2)
+            }
+            Type::I16 => {
+                let word = self.reg(scalar);
+                insert_word(self, word, lane)
+            }
+            _ => {
+                let (new, width) = (self.lowest_lane(scalar), ty.bytes() as u8);
+                let picks = std::array::from_fn(|byte| {
+                    let byte = byte as u8;
+                    Some(if byte / width == lane { 16 + byte % width } else { byte })
+                });
+                // Only whole vectors may be read from where they are spilled.
+                self.machine.vregs[new].size = 16;
+                self.shuffle_two([vector, new], picks)
+            }
+        }
+    }
+
+    /// An instruction that the source names.
+    pub(super) fn native(&mut self, value: Value) -> Result<Option<VReg>, Error> {
+        let inst = self.inst(value);
+        let IrOp::Native(mnemonic, immediate) = inst.op else { unreachable!("only native instructions come here") };
+        let op = Op::from_mnemonic(mnemonic.as_str()).filter(|op| {
+            matches!(op.row().role, Role::Writes | Role::Updates | Role::Commutes)
+        });
+        let (Some(op), [first, rest @ ..]) = (op, &inst.args[..]) else {
+            return Err(self.context.error(inst.loc, format!("the instruction {mnemonic:?} is not supported")));
+        };
+        let types = inst.args.iter().map(|&arg| self.function.ty(arg)).chain([inst.ty]);
+        let size = types.filter(|ty| ty.is_int()).map(size_of).fold(Size::Long, Size::max);
+        let result = if class_of(inst.ty) == RegClass::Vector { self.new_vector() } else { self.new_general() };
+        let first = self.reg(*first);
+        let second = rest.first().map(|&second| self.reg(second));
+        let immediate = immediate.map_or(Operand::None, |bits| Operand::Imm(bits.into()));
+
+        let mut recipe = Recipe::new(InstFlags::PURE);
+        // Between registers, `movss` and `movsd` keep the upper lanes.
+        let updates = op.row().role != Role::Writes || (matches!(op.row().form, Form::SseMove(..)) && second.is_some());
+        let (register, operands) = match (updates, second) {
+            (true, Some(second)) => (recipe.update(result, first), [recipe.read(second).into(), immediate]),
+            (true, None) if immediate != Operand::None => (recipe.update(result, first), [immediate, Operand::None]),
+            (true, None) => {
+                let register = recipe.update(result, first);
+                (register, [register.into(), Operand::None])
+            }
+            (false, Some(second)) => (recipe.write(result), [recipe.read(first).into(), recipe.read(second).into()]),
+            (false, None) => (recipe.write(result), [recipe.read(first).into(), immediate]),
+        };
+        // A scalar form takes its upper lanes from its first operand alone.
+        if op.row().role == Role::Commutes && !["ss", "sd"].iter().any(|scalar| op.row().mnemonic.ends_with(scalar)) {
+            recipe.flags |= InstFlags::COMMUTATIVE;
+        }
+        recipe.push(Inst::binary(op, size, register, operands[0]).and(operands[1]));
+        self.commit(recipe);
+        Ok(Some(result))
+    }
+}
