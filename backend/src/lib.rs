@@ -16,6 +16,7 @@ mod schedule;
 mod st231;
 mod switches;
 mod target;
+mod x86_64;
 
 use std::fmt;
 
@@ -64,9 +65,8 @@ impl std::error::Error for Error {}
 /// Compiles a module whose functions are tidy, on the threads of the current `rayon` pool. The result
 /// does not depend on how many there are.
 pub fn compile(module: Module, options: &Options, goal: Goal) -> Result<Artifact, Error> {
-    if module.target == ir::Target::St231 {
-        return st231::compile(module, options, goal);
+    match module.target {
+        ir::Target::X86_64 => pipeline::compile(&x86_64::X86_64, module, options, goal),
+        ir::Target::St231 => st231::compile(module, options, goal),
     }
-    let message = format!("there is no back end for {:?}", module.target);
-    Err(Error { function: String::new(), loc: Loc::NONE, message, is_internal: true })
 }

@@ -63,15 +63,15 @@ pub(super) fn expand(
     };
     let arrivals = Arrivals::count(function, order);
     let mut taken: Vec<(Block, Label)> = (context.function.labels.iter())
-        .map(|(label, landing)| (landing.unwrap_or(Block::ENTRY), Label::taken(label)))
+        .map(|(label, landing)| (landing.expand().unwrap_or(Block::ENTRY), Label::taken(label)))
         .collect();
     taken.sort_by_key(|label| label.0);
     for (position, &block) in order.iter().enumerate() {
         expander.items.extend(arrivals[block].alignment(function.blocks[block].frequency, context));
-        if arrivals[block].is_jumped_to {
-            expander.items.push(Item::Label(Label::block(block)));
-        }
-        let labels = taken[taken.partition_point(|label| label.0 < block)..].iter().take_while(|label| label.0 == block);
+        expander.items.push(Item::Label(Label::block(block)));
+        let labels = taken[taken.partition_point(|label| label.0 < block)..]
+            .iter()
+            .take_while(|label| label.0 == block);
         expander.items.extend(labels.map(|label| Item::Label(label.1)));
         expander.block(block, extents[block], order.get(position + 1).copied())?;
     }
@@ -81,7 +81,6 @@ pub(super) fn expand(
 /// How control comes to a block in this layout.
 #[derive(Clone, Copy, Default)]
 struct Arrivals {
-    is_jumped_to: bool,
     /// How often it falls in from the block before, and how often it jumps back here.
     falling: f32,
     backward: f32,
@@ -101,8 +100,6 @@ impl Arrivals {
                 } else if falls {
                     arrivals[succ].falling += function.edge_frequency(block, index);
                 }
-                // A table or a test of parity names even the block that follows.
-                arrivals[succ].is_jumped_to |= !falls || index == 0 || data.insts.last().is_some_and(|last| Kind::of(last) == Kind::Table);
             }
         }
         arrivals
@@ -187,9 +184,13 @@ impl Expander<'_> {
 
     fn fill(&self, operand: Operand, inst: &mir::Inst) -> Operand {
         match operand {
-            Operand::Reg(register) => hole_index(register).map_or(operand, |index| self.place(&inst.operands[index])),
+            Operand::Reg(register) => {
+                hole_index(register).map_or(operand, |index| self.place(&inst.operands[index]))
+            }
             Operand::Mem(address) => {
-                let address = address.map(|register| hole_index(register).map_or(register, |index| inst.operands[index].reg()));
+                let address = address.map(|register| {
+                    hole_index(register).map_or(register, |index| inst.operands[index].reg())
+                });
                 self.frame.resolve(address, self.is_open).into()
             }
             other => other,
@@ -199,7 +200,7 @@ impl Expander<'_> {
     fn shared(&mut self, inst: &mir::Inst) {
         let width = inst.payload.width;
         match (inst.opcode, &inst.operands[..]) {
-            (Opcode::SWAP, [first, second]) => self.swap(first.reg(), second.reg()),
+            (Opcode::SWAP, [first, second, ..]) => self.swap(first.reg(), second.reg()),
             (Opcode::COPY | Opcode::SPILL | Opcode::RELOAD, [to, from]) if to.place() != from.place() => {
                 let register = if inst.opcode == Opcode::SPILL { from.reg() } else { to.reg() };
                 let op = match width {
@@ -239,7 +240,9 @@ impl Expander<'_> {
                 self.described = Described::Left;
             }
             // Copies of one dispatch share their table.
-            Kind::Table if !std::mem::replace(&mut self.resolved_tables[inst.payload.immediate as usize], true) => {
+            Kind::Table
+                if !std::mem::replace(&mut self.resolved_tables[inst.payload.immediate as usize], true) =>
+            {
                 let table = &mut self.tables.pool.literals[inst.payload.immediate as usize];
                 if let Literal::Distances(labels) | Literal::Addresses(labels) = table {
                     labels.iter_mut().for_each(|label| *label = relabel(*label));
@@ -266,7 +269,9 @@ impl Expander<'_> {
                 };
             }
             match real.op {
-                Op::Cmov if inst.flags.contains(InstFlags::SWAPPED) => self.items.push(real.when(real.cond.negated()).into()),
+                Op::Cmov if inst.flags.contains(InstFlags::SWAPPED) => {
+                    self.items.push(real.when(real.cond.negated()).into())
+                }
                 Op::Add if real.operands[2] != Operand::None => three_operand_add(real, &mut self.items),
                 _ => self.items.push(real.into()),
             }

@@ -24,7 +24,7 @@ use self::frame::{Frame, FrameNeeds};
 use self::recipe::Recipes;
 use self::template::Template;
 use crate::emit::{Body, CompiledFunction, Format, Literal, Names, Pool, Unwind, UnwindFormat};
-use crate::mir::{self, Machine, Opcode, PReg, RegClass, RegSet};
+use crate::mir::{self, Machine, Opcode, PReg, RegClass, RegSet, SpillCosts};
 use crate::target::{Context, Target};
 use crate::{Error, Options, layout};
 
@@ -54,6 +54,10 @@ impl Machine for X86_64 {
 
     fn caller_saved(&self) -> RegSet {
         registers::CALLER_SAVED
+    }
+
+    fn spill_costs(&self) -> SpillCosts {
+        SpillCosts { store: 1.0, load: 1.0, folded_load: 0.5, remat: 0.5 }
     }
 
     fn register_name(&self, register: PReg) -> String {
@@ -95,7 +99,12 @@ impl Target for X86_64 {
         select::select(context)
     }
 
-    fn finish(&self, mut function: mir::Function, mut tables: Tables, context: &Context) -> Result<CompiledFunction, Error> {
+    fn finish(
+        &self,
+        mut function: mir::Function,
+        mut tables: Tables,
+        context: &Context,
+    ) -> Result<CompiledFunction, Error> {
         let options = context.options;
         let frame = Frame::lay_out(&function, &tables.frame, options)
             .ok_or_else(|| context.error(Loc::NONE, "the local objects need more than 2 GiB of stack"))?;
@@ -111,7 +120,11 @@ impl Target for X86_64 {
                 Literal::Constant { .. } => &[],
             })
             .collect();
-        peephole::improve(&mut items, |label| label.block_number().is_none() || in_tables.contains(&label), options);
+        peephole::improve(
+            &mut items,
+            |label| label.block_number().is_none() || in_tables.contains(&label),
+            options,
+        );
         if !options.unwind_tables {
             items.retain(|item| !matches!(item, Item::Unwind(_)));
         }

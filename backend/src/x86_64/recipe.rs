@@ -11,7 +11,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::asm::{Address, Inst, Item, Op, Operand};
+use super::asm::{Address, Item, Op, Operand};
 use crate::emit::Label;
 use crate::mir::{self, InstFlags, PReg, Payload, RegSet, VReg};
 
@@ -149,11 +149,14 @@ impl Recipes {
     pub(super) fn add(&mut self, recipe: Recipe) -> mir::Inst {
         let Recipe { flags, clobbers, kind: (kind, index), operands, items, labels } = recipe;
         // The last real instruction lends its name, size and immediate to listings of the machine IR.
-        let mut payload = Payload { form: kind as u8, scale: labels, immediate: index.into(), ..Payload::default() };
+        let mut payload =
+            Payload { form: kind as u8, scale: labels, immediate: index.into(), ..Payload::default() };
         let mut op = Op::Nop;
         if let Some(last) = items.iter().rev().find_map(Item::as_inst) {
             (op, payload.width) = (last.op, last.size.bytes());
-            if let (Kind::Plain, [_, Operand::Imm(value), _] | [_, _, Operand::Imm(value)]) = (kind, last.operands) {
+            if let (Kind::Plain, [_, Operand::Imm(value), _] | [_, _, Operand::Imm(value)]) =
+                (kind, last.operands)
+            {
                 payload.immediate = value;
             }
         }

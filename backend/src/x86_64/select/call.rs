@@ -12,7 +12,7 @@ use super::values::class_of;
 use crate::emit::Referent;
 use crate::mir::{self, InstFlags, Opcode, PReg, RegClass, VReg};
 use crate::x86_64::asm::{Access, Address, FramePlace, Inst, Op, Operand, Size};
-use crate::x86_64::recipe::{Kind, Recipe, Source};
+use crate::x86_64::recipe::{Kind, Recipe};
 use crate::x86_64::registers::{
     CALLER_SAVED, INTEGER_ARGUMENTS, INTEGER_RESULTS, R11, RAX, VECTOR_ARGUMENT_COUNT, xmm,
 };
@@ -22,7 +22,10 @@ pub(super) enum ArgumentPlace {
     Register(PReg),
     Stack(i32),
     /// The argument is the address of bytes that go on the stack.
-    Copy { offset: i32, size: u32 },
+    Copy {
+        offset: i32,
+        size: u32,
+    },
 }
 
 /// Where a signature's arguments are.
@@ -40,12 +43,18 @@ impl Arguments {
         let mut arguments = Arguments::default();
         for param in &signature.params {
             let place = match (param.passing, class_of(param.ty)) {
-                (Passing::Copy { size, align }, _) => ArgumentPlace::Copy { offset: arguments.reserve(size, align), size },
-                (_, RegClass::General) if let Some(&register) = INTEGER_ARGUMENTS.get(usize::from(arguments.integers)) => {
+                (Passing::Copy { size, align }, _) => {
+                    ArgumentPlace::Copy { offset: arguments.reserve(size, align), size }
+                }
+                (_, RegClass::General)
+                    if let Some(&register) = INTEGER_ARGUMENTS.get(usize::from(arguments.integers)) =>
+                {
                     arguments.integers += 1;
                     ArgumentPlace::Register(register)
                 }
-                (_, RegClass::Vector) if param.ty != Type::F80 && arguments.vectors < VECTOR_ARGUMENT_COUNT => {
+                (_, RegClass::Vector)
+                    if param.ty != Type::F80 && arguments.vectors < VECTOR_ARGUMENT_COUNT =>
+                {
                     arguments.vectors += 1;
                     ArgumentPlace::Register(xmm(arguments.vectors - 1))
                 }
@@ -131,7 +140,9 @@ impl<'a> Selector<'a> {
         let mut recipe = Recipe::new(InstFlags::CALL);
         recipe.clobbers = CALLER_SAVED;
         for (register, result) in result_registers(types.iter().copied()).zip(&results) {
-            if let (Some(register), Some(vreg)) = (register, result.and_then(|result| self.vregs[result].expand())) {
+            if let (Some(register), Some(vreg)) =
+                (register, result.and_then(|result| self.vregs[result].expand()))
+            {
                 recipe.operand(mir::Operand::write(vreg).fixed(register));
             }
         }
@@ -152,7 +163,9 @@ impl<'a> Selector<'a> {
         let passed: SmallVec<[_; 8]> = passed().collect();
         for &(place, value) in &passed {
             match place {
-                ArgumentPlace::Stack(offset) => self.store_value(Address::frame(FramePlace::Outgoing, offset), value, 16),
+                ArgumentPlace::Stack(offset) => {
+                    self.store_value(Address::frame(FramePlace::Outgoing, offset), value, 16)
+                }
                 ArgumentPlace::Copy { offset, size } => self.copy_argument(offset, value, size.into()),
                 ArgumentPlace::Register(_) => {}
             }
@@ -171,11 +184,16 @@ impl<'a> Selector<'a> {
     fn direct_callee(&self, callee: Value) -> Option<Operand> {
         let IrOp::Global(symbol, 0) = self.inst(callee).op else { return None };
         let data = &self.context.symbols[symbol];
-        (data.kind == SymbolKind::Function).then(|| self.link_to(Referent::Symbol(symbol), self.is_near(data)))
+        (data.kind == SymbolKind::Function)
+            .then(|| self.link_to(Referent::Symbol(symbol), self.is_near(data)))
     }
 
     pub(super) fn link_to(&self, function: Referent, is_near: bool) -> Operand {
-        if is_near || self.options.plt { Operand::Target(function) } else { Address::linked(function, Access::Got).into() }
+        if is_near || self.options.plt {
+            Operand::Target(function)
+        } else {
+            Address::linked(function, Access::Got).into()
+        }
     }
 
     /// Calls a library routine that takes integers, and drops its result.
@@ -206,8 +224,11 @@ impl<'a> Selector<'a> {
             IrOp::Result(own) => usize::from(own) == index && self.inst(value).args[0] == call,
             op => value == call || op == IrOp::Undef,
         };
-        let leaves_x87_alike = !signature.results.contains(&Type::F80) || signature.results == self.function.signature.results;
-        (returned.iter().enumerate().all(is_result) && leaves_x87_alike && Arguments::of(signature).stack_bytes == 0)
+        let leaves_x87_alike =
+            !signature.results.contains(&Type::F80) || signature.results == self.function.signature.results;
+        (returned.iter().enumerate().all(is_result)
+            && leaves_x87_alike
+            && Arguments::of(signature).stack_bytes == 0)
             .then_some(position)
     }
 
@@ -229,7 +250,9 @@ impl<'a> Selector<'a> {
         let function = self.function;
         let mut recipe = Recipe::default();
         recipe.kind.0 = Kind::Exit;
-        for (register, &result) in result_registers(results.iter().map(|&result| function.ty(result))).zip(results) {
+        for (register, &result) in
+            result_registers(results.iter().map(|&result| function.ty(result))).zip(results)
+        {
             if let Some(register) = register.filter(|_| function[result].op != IrOp::Undef) {
                 recipe.operand(mir::Operand::read(self.reg(result)).fixed(register));
             }

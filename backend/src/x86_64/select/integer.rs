@@ -27,7 +27,13 @@ impl Selector<'_> {
             IrOp::Mul if self.partner(value).is_none() && !self.deferred.contains_key(&value) => {
                 self.product(first, inst.args[1])
             }
-            IrOp::Mul | IrOp::SMulHigh | IrOp::UMulHigh | IrOp::SDiv | IrOp::UDiv | IrOp::SRem | IrOp::URem => {
+            IrOp::Mul
+            | IrOp::SMulHigh
+            | IrOp::UMulHigh
+            | IrOp::SDiv
+            | IrOp::UDiv
+            | IrOp::SRem
+            | IrOp::URem => {
                 return self.double_width(value);
             }
             IrOp::And => self.conjunction(first, inst.args[1]),
@@ -89,7 +95,9 @@ impl Selector<'_> {
     fn sum(&mut self, left: Value, right: Value) -> VReg {
         let (left, right) = self.commuted(left, right);
         let size = size_of(self.function.ty(left)).widened();
-        if let Some(sum) = self.with_carry(Op::Add, left, right).or_else(|| self.with_carry(Op::Add, right, left)) {
+        if let Some(sum) =
+            self.with_carry(Op::Add, left, right).or_else(|| self.with_carry(Op::Add, right, left))
+        {
             return sum;
         }
         if self.is_foldable_load(right) && size_of(self.function.ty(right)) == size {
@@ -103,7 +111,8 @@ impl Selector<'_> {
             _ => self.terms_of_sum(left, right, 0),
         };
         let Terms { base, index, displacement } = terms;
-        let is_anchored = matches!(self.inst(base).op, IrOp::Slot(_)) || (index.is_none() && self.inst(base).op.is_floating());
+        let is_anchored = matches!(self.inst(base).op, IrOp::Slot(_))
+            || (index.is_none() && self.inst(base).op.is_floating());
         let right = match (index, displacement) {
             _ if is_anchored && !matches!(self.inst(base).op, IrOp::Param(_)) => None,
             (None, _) => Some(Source::Imm(displacement.into())),
@@ -145,12 +154,14 @@ impl Selector<'_> {
         if let Some(highest) = self.highest_bit(left, right) {
             return highest;
         }
-        match self.immediate(right).filter(|&constant| constant != i32::MIN.into()) {
+        match self.immediate(right).filter(|&constant| constant != i64::from(i32::MIN)) {
             Some(constant) => {
                 let left = self.reg(left);
                 self.add(size, left, Source::Imm(-constant))
             }
-            None => self.with_carry(Op::Sub, left, right).unwrap_or_else(|| self.binary(Op::Sub, left, right)),
+            None => {
+                self.with_carry(Op::Sub, left, right).unwrap_or_else(|| self.binary(Op::Sub, left, right))
+            }
         }
     }
 
@@ -198,7 +209,11 @@ impl Selector<'_> {
         if let Some(product) = self.product_by_shifts(left, factor, size) {
             return product;
         }
-        let source = if size_of(self.function.ty(left)) == size { self.reg_or_memory(left) } else { Source::Any(self.reg(left)) };
+        let source = if size_of(self.function.ty(left)) == size {
+            self.reg_or_memory(left)
+        } else {
+            Source::Any(self.reg(left))
+        };
         let result = self.new_general();
         let mut recipe = Recipe::default();
         let inst = Inst::binary(Op::Imul, size, recipe.write(result), recipe.source(source)).and(factor);
@@ -223,7 +238,8 @@ impl Selector<'_> {
             return Some(if zeros == 0 { product } else { self.shift_left(size, product, zeros) });
         }
         let pairs = BY_LEA.into_iter().flat_map(|first| [2, 4, 8].map(|scale| (first, scale)));
-        let (first, scale) = pairs.into_iter().find(|&(first, scale)| [first, 1].contains(&(factor - first * scale)))?;
+        let (first, scale) =
+            pairs.into_iter().find(|&(first, scale)| [first, 1].contains(&(factor - first * scale)))?;
         let operand = self.reg(operand);
         let partial = scaled_sum(self, operand, operand, first - 1);
         Some(scaled_sum(self, if factor - first * scale == 1 { operand } else { partial }, partial, scale))
@@ -251,7 +267,9 @@ impl Selector<'_> {
         };
         let earlier = self.function[inst.block].insts[..self.position].iter().rev().take(PARTNER_DISTANCE);
         earlier.copied().find(|&other| {
-            wanted.contains(&self.inst(other).op) && self.inst(other).args == inst.args && !self.deferred.contains_key(&other)
+            wanted.contains(&self.inst(other).op)
+                && self.inst(other).args == inst.args
+                && !self.deferred.contains_key(&other)
         })
     }
 
@@ -276,17 +294,30 @@ impl Selector<'_> {
         if !is_division && inst.ty != Type::I64 {
             return Some(self.narrow_high_product(value, signed));
         }
-        let (left, right) = if is_division { (inst.args[0], inst.args[1]) } else { self.commuted(inst.args[1], inst.args[0]) };
+        let (left, right) = if is_division {
+            (inst.args[0], inst.args[1])
+        } else {
+            self.commuted(inst.args[1], inst.args[0])
+        };
         // A constant factor goes to `rax`, which is destroyed.
-        let (left, right) = if !is_division && self.function.as_const(right).is_some() { (right, left) } else { (left, right) };
+        let (left, right) = if !is_division && self.function.as_const(right).is_some() {
+            (right, left)
+        } else {
+            (left, right)
+        };
         let left = self.widened(left, signed);
-        let right = if size_of(inst.ty) == size { self.reg_or_memory(right) } else { Source::Any(self.widened(right, signed)) };
+        let right = if size_of(inst.ty) == size {
+            self.reg_or_memory(right)
+        } else {
+            Source::Any(self.widened(right, signed))
+        };
         let own = self.vreg_of(value);
         let other = match partner {
             Some(partner) => self.vreg_of(partner),
             None => self.new_general(),
         };
-        let (low, high) = if matches!(inst.op, IrOp::SDiv | IrOp::UDiv | IrOp::Mul) { (own, other) } else { (other, own) };
+        let (low, high) =
+            if matches!(inst.op, IrOp::SDiv | IrOp::UDiv | IrOp::Mul) { (own, other) } else { (other, own) };
 
         let mut recipe = Recipe::default();
         recipe.operand(mir::Operand::write(low).fixed(RAX));
@@ -346,7 +377,9 @@ impl Selector<'_> {
             let count = decremented.and_then(|[power, _]| self.as_power_of_two(power));
             let (op, first, second) = match self.sole(derived, IrOp::Not) {
                 Some([inverted]) => (Op::Andn, Source::Reg(self.reg(inverted)), self.reg_or_memory(plain)),
-                _ if self.sole(derived, IrOp::Neg) == Some([plain]) => (Op::Blsi, Source::Any(self.reg(plain)), Source::None),
+                _ if self.sole(derived, IrOp::Neg) == Some([plain]) => {
+                    (Op::Blsi, Source::Any(self.reg(plain)), Source::None)
+                }
                 _ if decremented?[0] == plain => (Op::Blsr, Source::Any(self.reg(plain)), Source::None),
                 _ => {
                     let count = count.filter(|_| self.has(Features::BMI2))?;
@@ -375,7 +408,8 @@ impl Selector<'_> {
             _ => Op::Btc,
         };
         let large = self.function.as_const(right).filter(|_| self.immediate(right).is_none());
-        let changed = large.map(|bits| if op == Op::And { !bits } else { bits }).filter(|bits| bits.count_ones() == 1);
+        let changed =
+            large.map(|bits| if op == Op::And { !bits } else { bits }).filter(|bits| bits.count_ones() == 1);
         let (operand, position) = match (changed, self.as_power_of_two(right), self.as_power_of_two(left)) {
             (Some(bit), ..) => (left, Source::Imm(bit.trailing_zeros().into())),
             _ if op == Op::And => return self.binary(op, left, right),
@@ -397,7 +431,9 @@ impl Selector<'_> {
             IrOp::RotateLeft => (Op::Rol, None, exact, self.reg(inst.args[0])),
             _ => (Op::Ror, None, exact, self.reg(inst.args[0])),
         };
-        if let Some(count) = self.function.as_const(inst.args[1]).map(|count| count & i64::from(size.bits() - 1)) {
+        if let Some(count) =
+            self.function.as_const(inst.args[1]).map(|count| count & i64::from(size.bits() - 1))
+        {
             return match op {
                 Op::Shl => self.shift_left(size, operand, count),
                 _ => self.apply(op, size, operand, Source::Imm(count)),
@@ -421,7 +457,8 @@ impl Selector<'_> {
         let mask = i64::from(size.widened().bits() - 1);
         loop {
             let inst = self.inst(count);
-            let masked = |index: usize| self.function.as_const(inst.args[index]).map(|constant| constant & mask);
+            let masked =
+                |index: usize| self.function.as_const(inst.args[index]).map(|constant| constant & mask);
             let is_transparent = match inst.op {
                 IrOp::ZExt | IrOp::SExt | IrOp::Trunc => self.function.ty(inst.args[0]) != Type::Pred,
                 IrOp::And => masked(1) == Some(mask),
