@@ -4,11 +4,15 @@
 //! make a typed tree of them, and `lower` makes IR of the tree. Each stage records its complaints
 //! in `diagnostics`, and none starts on what an earlier one found too broken to mean anything.
 
+mod abi;
 pub mod diagnostics;
 pub mod lex;
+mod lower;
 pub mod options;
 pub mod preprocess;
 pub mod source;
+mod tree;
+mod types;
 
 use psicc_middle::ir::Module;
 use psicc_middle::stats::{Stats, in_phase};
@@ -56,12 +60,16 @@ pub struct Translation {
 pub fn translate(source: Source, options: &Options, goal: Goal, stats: Option<&Stats>) -> Translation {
     let dialect = Dialect::new(options);
     let listing = if let Goal::Listing(listing) = goal { Some(listing) } else { None };
+    let path = source.path.to_string_lossy().into_owned();
     let mut unit = in_phase(stats, "preprocess", || preprocess::preprocess(source, options, listing));
-    let product = match listing {
+    let mut product = match listing {
         Some(listing) => Product::Listing(preprocess::print(&unit, listing, dialect)),
         None if unit.is_abandoned => Product::Nothing,
         None => compile(&mut unit, options, goal, stats),
     };
+    if let Product::Module(module) = &mut product {
+        module.source = path;
+    }
     let report = unit.diagnostics.render(&unit.sources, &unit.names, dialect, options.appearance);
     Translation { product, report, dependencies: unit.dependencies }
 }

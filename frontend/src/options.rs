@@ -71,6 +71,8 @@ pub struct Options {
     pub short_enums: bool,
     /// `-fvisibility=`, for definitions that do not say.
     pub visibility: Visibility,
+    /// `-fPIC`: an exported definition may be replaced by another at load time.
+    pub interposition: bool,
     /// Cleared by `-ffreestanding`.
     pub hosted: bool,
     /// Cleared by `-fno-builtin`. See [`Options::is_builtin_allowed`].
@@ -120,6 +122,7 @@ impl Options {
             common: false,
             short_enums: false,
             visibility: Visibility::Default,
+            interposition: false,
             hosted: true,
             builtins: true,
             disabled_builtins: Vec::new(),

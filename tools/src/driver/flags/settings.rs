@@ -75,6 +75,7 @@ impl Settings {
     fn finish(&mut self) -> Result<(), String> {
         let Settings { frontend, middle, backend, .. } = self;
         backend.debug_info = frontend.debug_info;
+        frontend.interposition = backend.position == Position::Shared;
         frontend.trigraphs |= !frontend.gnu && frontend.standard < Standard::C23;
         backend.inspection = middle.inspection.clone();
         if frontend.target == Target::X86_64 {

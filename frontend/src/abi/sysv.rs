@@ -1,0 +1,197 @@
+//! The System V calling convention for x86-64 (the psABI, section 3.2.3).
+//!
+//! A value of at most sixteen bytes is seen as two *eightbytes*. Each takes a class from the scalars that
+//! lie in it, and the class picks the kind of register. If any eightbyte cannot have its register, the whole
+//! value goes on the stack. Where the psABI leaves a case open, gcc decides.
+
+use psicc_middle::ir::{self, Target};
+use smallvec::smallvec;
+
+use super::{Piece, Pieces, Returned};
+use crate::types::{FloatFormat, Type, TypeKind, Types};
+
+pub(crate) const INTEGER_REGISTERS: u32 = 6;
+pub(crate) const VECTOR_REGISTERS: u32 = 8;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Class {
+    /// Nothing but padding.
+    #[default]
+    Empty,
+    Integer,
+    Sse,
+    /// The upper half of the register that the eightbyte before it is in.
+    SseUp,
+    X87,
+    X87Up,
+    Memory,
+}
+
+impl Class {
+    fn merge(self, other: Class) -> Class {
+        use Class::*;
+        match (self, other) {
+            _ if self == other => self,
+            (Empty, class) | (class, Empty) => class,
+            (Memory, _) | (_, Memory) => Memory,
+            (Integer, _) | (_, Integer) => Integer,
+            (X87 | X87Up, _) | (_, X87 | X87Up) => Memory,
+            _ => Sse,
+        }
+    }
+}
+
+#[derive(Default)]
+struct Eightbytes {
+    classes: [Class; 2],
+    /// How many bytes of each matter. Leaving out the padding lets a piece have the type of its member.
+    used: [u64; 2],
+}
+
+impl Eightbytes {
+    fn mark(&mut self, start: u64, end: u64, class: Class) {
+        for index in start / 8..end.div_ceil(8).min(2) {
+            let at = index as usize;
+            self.classes[at] = self.classes[at].merge(class);
+            self.used[at] = self.used[at].max((end - 8 * index).min(8));
+        }
+    }
+
+    /// Adds a member. One that is out of its natural alignment sends the value to memory, but gcc looks for
+    /// that in the first element of an array only.
+    fn add(&mut self, types: &Types, ty: Type, offset: u64, must_be_aligned: bool) {
+        let size = types.size_of(ty);
+        match types.kind(ty) {
+            _ if size == 0 => {}
+            TypeKind::Record(record) => {
+                for field in types.fields_of(record) {
+                    let start = offset + field.offset;
+                    let Some(bits) = field.bit_field else {
+                        self.add(types, field.ty, start, must_be_aligned);
+                        continue;
+                    };
+                    let (first, width) = (u64::from(bits.shift), u64::from(bits.width));
+                    self.mark(start + first / 8, start + (first + width).div_ceil(8), Class::Integer);
+                }
+            }
+            TypeKind::Array { element, .. } | TypeKind::Complex(element) => {
+                for start in (0..size).step_by(types.size_of(element) as usize) {
+                    self.add(types, element, offset + start, must_be_aligned && start == 0);
+                }
+            }
+            _ if must_be_aligned && !offset.is_multiple_of(size) => self.mark(0, 8, Class::Memory),
+            _ => {
+                let (low, high) = scalar_classes(types, ty, size);
+                self.mark(offset, offset + size.min(8), low);
+                if size > 8 {
+                    self.mark(offset + 8, offset + size, high);
+                }
+            }
+        }
+    }
+
+    /// `None` stands for memory.
+    fn pieces(&self) -> Option<Pieces> {
+        match self.classes {
+            [Class::X87, Class::X87Up] => return Some(smallvec![Piece::exact(0, ir::Type::F80)]),
+            [Class::Sse, Class::SseUp] => return Some(smallvec![Piece::exact(0, ir::Type::I64x2)]),
+            _ => {}
+        }
+        let mut pieces = Pieces::new();
+        for (offset, (class, used)) in [0, 8].into_iter().zip(self.classes.into_iter().zip(self.used)) {
+            match class {
+                Class::Empty => {}
+                Class::Integer => pieces.push(Piece::integer(offset, used)),
+                Class::Sse | Class::SseUp => {
+                    let carrier = if used > 4 { ir::Type::F64 } else { ir::Type::F32 };
+                    pieces.push(Piece { size: used, ..Piece::exact(offset, carrier) });
+                }
+                Class::X87 | Class::X87Up | Class::Memory => return None,
+            }
+        }
+        Some(pieces)
+    }
+}
+
+/// The classes of a scalar's or a vector's first eightbyte, and of its second if it has one.
+fn scalar_classes(types: &Types, ty: Type, size: u64) -> (Class, Class) {
+    match types.kind(ty) {
+        TypeKind::Float(_) if types.float_format(ty) == Some(FloatFormat::X87) => (Class::X87, Class::X87Up),
+        TypeKind::Vector { element, lanes: 1 } if types.is_float(element) => (Class::Memory, Class::Memory),
+        TypeKind::Vector { .. } if size < 8 => (Class::Integer, Class::Integer),
+        TypeKind::Float(_) | TypeKind::Vector { .. } => (Class::Sse, Class::SseUp),
+        _ => (Class::Integer, Class::Integer),
+    }
+}
+
+fn classify(types: &Types, ty: Type) -> Option<Pieces> {
+    if types.size_of(ty) > 16 {
+        return None;
+    }
+    let mut eightbytes = Eightbytes::default();
+    eightbytes.add(types, ty, 0, true);
+    eightbytes.pieces()
+}
+
+/// The pieces of an argument, if there are registers for all of them; `None` if it never goes in any.
+pub(crate) fn register_pieces(types: &Types, ty: Type) -> Option<Pieces> {
+    classify(types, ty).filter(|pieces| pieces.iter().all(|piece| piece.carrier != ir::Type::F80))
+}
+
+/// How many integer and how many vector registers the pieces take.
+pub(crate) fn registers_needed(pieces: &[Piece]) -> (u32, u32) {
+    let integer = pieces.iter().filter(|piece| piece.carrier.is_int()).count() as u32;
+    (integer, pieces.len() as u32 - integer)
+}
+
+/// The alignment of an argument on the stack. What a typedef asks for does not count.
+pub(crate) fn stack_alignment(types: &Types, ty: Type) -> u32 {
+    let natural = match types.kind(ty) {
+        TypeKind::Record(record) => types.records[record].align,
+        TypeKind::Complex(part) => types.size_of(part) as u32,
+        TypeKind::BitInt(_) => 8,
+        _ => types.size_of(ty) as u32,
+    };
+    natural.max(8)
+}
+
+pub(super) fn result(types: &Types, ty: Type) -> Returned {
+    match types.kind(ty) {
+        TypeKind::Complex(part) if types.float_format(part) == Some(FloatFormat::X87) => {
+            Returned::Pieces(smallvec![Piece::exact(0, ir::Type::F80), Piece::exact(16, ir::Type::F80)])
+        }
+        _ => classify(types, ty).map_or(Returned::Memory, Returned::Pieces),
+    }
+}
+
+/// The argument registers that are still to be had.
+pub(crate) struct FreeRegisters {
+    integer: u32,
+    vector: u32,
+}
+
+impl FreeRegisters {
+    pub(super) fn after(returned: &Returned) -> FreeRegisters {
+        let integer = INTEGER_REGISTERS - u32::from(*returned == Returned::Memory);
+        FreeRegisters { integer, vector: VECTOR_REGISTERS }
+    }
+
+    pub(super) fn argument(&mut self, types: &Types, ty: Type) -> Pieces {
+        if types.float_format(ty) == Some(FloatFormat::X87) {
+            return smallvec![Piece::exact(0, ir::Type::F80)];
+        }
+        if let Some(pieces) = register_pieces(types, ty) {
+            let (integer, vector) = registers_needed(&pieces);
+            if integer <= self.integer && vector <= self.vector {
+                self.integer -= integer;
+                self.vector -= vector;
+                return pieces;
+            }
+            // The back end puts a lone scalar on the stack by itself.
+            if pieces.len() == 1 && !types.is_record(ty) {
+                return pieces;
+            }
+        }
+        smallvec![Piece::copied(types.size_of(ty), stack_alignment(types, ty), Target::X86_64)]
+    }
+}

@@ -1,0 +1,355 @@
+//! Inline assembly.
+//!
+//! The IR's form is plainer than GNU C's: each operand has one kind of place, outputs are registers only,
+//! and control always comes out at the end. So each constraint is narrowed to one choice, a `+` output gains
+//! a tied input, a memory output becomes an input, and the template is renumbered to match. The labels of an
+//! `asm goto` become stubs at the end of the template that set a hidden output, and a switch follows.
+
+use std::fmt::Write;
+
+use psicc_middle::ir::{self, AsmPlace, Op, Target, Value};
+
+use super::function::Lowering;
+use super::place::{Extent, Place};
+use super::value::{Repr, Rvalue};
+use crate::abi::Piece;
+use crate::source::Span;
+use crate::tree::{self, ExprId, ExprKind, LabelId, Storage};
+use crate::types::Type;
+
+/// What a constraint allows, over all its alternatives.
+#[derive(Default)]
+struct Constraint<'a> {
+    register: Option<AsmPlace>,
+    memory: bool,
+    immediate: bool,
+    /// The number of the output whose place it shares.
+    tied: Option<usize>,
+    /// The condition of an `=@cc` output.
+    flag: Option<&'a str>,
+    read_too: bool,
+    early_clobber: bool,
+}
+
+impl Constraint<'_> {
+    fn parse(text: &str, target: Target) -> Result<Constraint<'_>, String> {
+        let mut constraint = Constraint::default();
+        if let Some(condition) = text.strip_prefix("=@cc") {
+            return Ok(Constraint {
+                register: Some(AsmPlace::Class('q')),
+                flag: Some(condition),
+                ..constraint
+            });
+        }
+        // The alternatives of different operands belong together, so all take their first.
+        for letter in text.split(',').next().unwrap_or_default().chars() {
+            let named = |name: &str| Some(AsmPlace::Register(name.into()));
+            let mut register = None;
+            match (letter, target) {
+                ('=' | '%' | '?' | '!' | '*' | ' ', _) => {}
+                ('+', _) => constraint.read_too = true,
+                ('&', _) => constraint.early_clobber = true,
+                ('m' | 'o' | 'V' | '<' | '>', _) => constraint.memory = true,
+                ('i' | 'n' | 's' | 'e' | 'Z' | 'I'..='O', _) => constraint.immediate = true,
+                ('r' | 'p', _) => register = Some(AsmPlace::Class('r')),
+                ('g' | 'X', _) => {
+                    (constraint.memory, constraint.immediate) = (true, true);
+                    register = Some(AsmPlace::Class('r'));
+                }
+                ('0'..='9', _) => {
+                    constraint.tied =
+                        Some(10 * constraint.tied.unwrap_or(0).min(99) + (letter as u8 - b'0') as usize);
+                }
+                ('a' | 'A', Target::X86_64) => register = named("rax"),
+                ('b', Target::X86_64) => register = named("rbx"),
+                ('c', Target::X86_64) => register = named("rcx"),
+                ('d', Target::X86_64) => register = named("rdx"),
+                ('S', Target::X86_64) => register = named("rsi"),
+                ('D', Target::X86_64) => register = named("rdi"),
+                ('v', Target::X86_64) => register = Some(AsmPlace::Class('x')),
+                ('q' | 'Q' | 'R' | 'l' | 'x' | 't' | 'u' | 'f', Target::X86_64) => {
+                    register = Some(AsmPlace::Class(letter))
+                }
+                _ => return Err(format!("the constraint '{letter}' is not supported")),
+            }
+            constraint.register = constraint.register.or(register);
+        }
+        Ok(constraint)
+    }
+}
+
+/// An operand's place in the IR's lists.
+#[derive(Clone, Copy)]
+enum Position {
+    Output(usize),
+    Input(usize),
+}
+
+/// The IR's form of one statement, as it is being put together.
+#[derive(Default)]
+struct Assembly {
+    asm: ir::Asm,
+    arguments: ir::Args,
+    /// Where each of the IR's outputs goes, but for the hidden one.
+    destinations: Vec<(Place, Piece)>,
+    /// For each operand as the source numbers them.
+    positions: Vec<Position>,
+    /// The outputs that are conditions.
+    flags: Vec<(usize, String)>,
+}
+
+impl Assembly {
+    fn add_input(&mut self, place: AsmPlace, ty: ir::Type, value: Value) -> Position {
+        self.asm.inputs.push(ir::AsmOperand { place, ty, early_clobber: false });
+        self.arguments.push(value);
+        Position::Input(self.arguments.len() - 1)
+    }
+
+    /// Rewrites the operand numbers of a template. Those past the operands are labels.
+    fn renumber(&self, template: &str, labels: usize) -> Result<String, String> {
+        let mut text = String::with_capacity(template.len());
+        let mut rest = template;
+        while let Some((before, after)) = rest.split_once('%') {
+            text.push_str(before);
+            let modifier = &after[..usize::from(after.starts_with(|next: char| next.is_ascii_alphabetic()))];
+            let digits = after[modifier.len()..].bytes().take_while(u8::is_ascii_digit).count();
+            let Ok(number) = after[modifier.len()..][..digits].parse::<usize>() else {
+                let escaped = usize::from(after.starts_with('%'));
+                text.push_str(&"%%"[..=escaped]);
+                rest = &after[escaped..];
+                continue;
+            };
+            let _ = match self.positions.get(number) {
+                Some(Position::Output(index)) => write!(text, "%{modifier}{index}"),
+                Some(Position::Input(index)) => write!(text, "%{modifier}{}", self.asm.outputs.len() + index),
+                None if number - self.positions.len() < labels => {
+                    write!(text, ".Lgoto%=_{}", number - self.positions.len() + 1)
+                }
+                None => return Err(format!("the template names operand {number}, and there is none")),
+            };
+            rest = &after[modifier.len() + digits..];
+        }
+        Ok(text + rest)
+    }
+
+    fn write_template(&mut self, source: &tree::Asm) -> Result<(), String> {
+        if !source.extended {
+            self.asm.template = source.template.replace('%', "%%");
+            return Ok(());
+        }
+        let (labels, selector) = (source.labels.len(), self.asm.outputs.len());
+        if labels > 0 {
+            self.asm.outputs.push(ir::AsmOperand {
+                place: AsmPlace::Class('r'),
+                ty: ir::Type::I32,
+                early_clobber: false,
+            });
+        }
+        let mut lines = vec![self.renumber(&source.template, labels)?];
+        if labels > 0 {
+            for exit in 0..=labels {
+                lines.push(format!(".Lgoto%=_{exit}: movl ${exit}, %{selector}"));
+                lines.extend((exit < labels).then(|| "jmp .Lgoto%=_end".to_owned()));
+            }
+            lines.push(".Lgoto%=_end:".to_owned());
+        }
+        for (index, condition) in &self.flags {
+            lines.push(format!("set{condition} %b{index}"));
+        }
+        self.asm.template = lines.join("\n\t");
+        Ok(())
+    }
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn asm_statement(&mut self, source: &tree::Asm, span: Span) {
+        let assembly = match self.assembly(source) {
+            Ok(assembly) => assembly,
+            Err(message) => {
+                self.diagnostics.error(span, format!("in this 'asm', {message}"));
+                return;
+            }
+        };
+        let Assembly { asm, arguments, destinations, .. } = assembly;
+        let has_effects = source.volatile
+            || destinations.is_empty()
+            || !source.labels.is_empty()
+            || source.clobbers.iter().any(|clobber| clobber == "memory")
+            || asm.inputs.iter().any(|input| input.place == AsmPlace::Memory);
+        let types: Vec<ir::Type> = asm.outputs.iter().map(|output| output.ty).collect();
+        let op = Op::Asm(self.ir.func.asms.push(asm), has_effects);
+        let inst = self.ir.emit(op, ir::Type::Void, &arguments);
+        let results: ir::Args = types
+            .into_iter()
+            .zip(0..)
+            .map(|(ty, index)| self.ir.emit(Op::Result(index), ty, &[inst]))
+            .collect();
+        for (&(place, piece), &result) in destinations.iter().zip(&results) {
+            let value = self.assemble(place.ty, &[piece], &[result], None);
+            self.store(&place, value);
+        }
+        if let Some(&selector) = results.get(destinations.len()) {
+            self.follow_asm_goto(selector, &source.labels);
+        }
+    }
+
+    fn assembly(&mut self, source: &tree::Asm) -> Result<Assembly, String> {
+        const MOST_OPERANDS: usize = 30;
+        if source.outputs.len() + source.inputs.len() > MOST_OPERANDS {
+            return Err(format!("there are more than {MOST_OPERANDS} operands"));
+        }
+        let mut assembly = Assembly::default();
+        let mut read_back = Vec::new();
+        for output in &source.outputs {
+            let constraint = Constraint::parse(&output.constraint, self.types.target)?;
+            let position = self.asm_output(&mut assembly, &constraint, output.expr)?;
+            assembly.positions.push(position);
+            read_back.extend(constraint.read_too.then_some(position));
+        }
+        for input in &source.inputs {
+            let constraint = Constraint::parse(&input.constraint, self.types.target)?;
+            let position = self.asm_input(&mut assembly, &constraint, input.expr)?;
+            assembly.positions.push(position);
+        }
+        // The hidden inputs of `+` outputs have the numbers after the visible ones.
+        for position in read_back {
+            if let Position::Output(index) = position {
+                let (place, piece) = assembly.destinations[index];
+                let value = self.load(&place);
+                let value = self.in_one_register(value, place.ty, piece);
+                assembly.add_input(AsmPlace::Tied(index as u8), piece.carrier, value);
+            }
+            assembly.positions.push(position);
+        }
+        let registers = source.clobbers.iter().filter(|name| !matches!(name.as_str(), "memory" | "cc"));
+        assembly.asm.clobbers = registers.map(|name| name.trim_start_matches('%').into()).collect();
+        assembly.write_template(source)?;
+        Ok(assembly)
+    }
+
+    fn asm_output(
+        &mut self,
+        assembly: &mut Assembly,
+        constraint: &Constraint<'_>,
+        expr: ExprId,
+    ) -> Result<Position, String> {
+        let place = self.place(expr);
+        let Some((register, mut piece)) = self.asm_register(constraint, expr) else {
+            if !constraint.memory || place.extent != Extent::Whole {
+                return Err("an output cannot be put where its constraint asks".to_owned());
+            }
+            return Ok(assembly.add_input(
+                AsmPlace::Memory,
+                self.ir.pointer(),
+                self.ir.address_of(place.memory),
+            ));
+        };
+        let index = assembly.destinations.len();
+        if let Some(condition) = constraint.flag {
+            piece.carrier = ir::Type::I8;
+            assembly.flags.push((index, condition.to_owned()));
+        }
+        let early_clobber = constraint.early_clobber;
+        assembly.asm.outputs.push(ir::AsmOperand { place: register, ty: piece.carrier, early_clobber });
+        assembly.destinations.push((place, piece));
+        Ok(Position::Output(index))
+    }
+
+    fn asm_input(
+        &mut self,
+        assembly: &mut Assembly,
+        constraint: &Constraint<'_>,
+        expr: ExprId,
+    ) -> Result<Position, String> {
+        let (node, pointer) = (&self.unit.exprs[expr], self.ir.pointer());
+        if node.kind.is_place() {
+            let place = self.place(expr);
+            return Ok(assembly.add_input(AsmPlace::Memory, pointer, self.ir.address_of(place.memory)));
+        }
+        let (value, ty) = (self.value(expr), node.ty);
+        let register = match constraint.tied.map(|output| assembly.positions.get(output)) {
+            Some(Some(&Position::Output(index))) => self.tied_register(assembly, index, ty),
+            Some(_) => return Err("an input is tied to something that is no output in a register".to_owned()),
+            None => self.asm_register(constraint, expr),
+        };
+        if let Rvalue::Scalar(value) = value
+            && constraint.immediate
+        {
+            // A constant that no instruction could hold had better take the register that is also allowed.
+            let is_small = self.ir.func.as_const(value).is_some_and(|bits| i32::try_from(bits).is_ok());
+            if is_small && self.ir.ty(value).is_int() || register.is_none() && !constraint.memory {
+                return Ok(assembly.add_input(AsmPlace::Immediate, self.ir.ty(value), value));
+            }
+        }
+        match register {
+            Some((place, piece)) => {
+                Ok(assembly.add_input(place, piece.carrier, self.in_one_register(value, ty, piece)))
+            }
+            None if constraint.memory => {
+                let memory = self.in_memory(value, ty);
+                Ok(assembly.add_input(AsmPlace::Memory, pointer, self.ir.address_of(memory)))
+            }
+            None => Err("an input cannot be put where its constraint asks".to_owned()),
+        }
+    }
+
+    fn tied_register(&self, assembly: &Assembly, output: usize, ty: Type) -> Option<(AsmPlace, Piece)> {
+        let mut piece = self.register_piece(&assembly.asm.outputs[output].place, ty)?;
+        let shared = assembly.asm.outputs[output].ty;
+        if piece.carrier.is_int() && shared.is_int() {
+            piece.carrier = piece.carrier.max(shared);
+        }
+        Some((AsmPlace::Tied(output as u8), piece))
+    }
+
+    /// The register that an operand goes in, and the form that it has there.
+    fn asm_register(&self, constraint: &Constraint<'_>, expr: ExprId) -> Option<(AsmPlace, Piece)> {
+        let place = constraint.register.clone()?;
+        let place = self.register_variable(expr).map_or(place, |name| AsmPlace::Register(name.into()));
+        self.register_piece(&place, self.unit.type_of(expr)).map(|piece| (place, piece))
+    }
+
+    /// The register of a variable that is declared `register ... asm("name")`.
+    fn register_variable(&self, expr: ExprId) -> Option<&str> {
+        match self.unit.exprs[expr].kind {
+            ExprKind::Load(place) => self.register_variable(place),
+            ExprKind::Symbol(id) if self.unit.symbols[id].storage == Storage::Automatic => {
+                self.unit.symbols[id].attributes.asm_label.as_deref().map(|name| name.trim_start_matches('%'))
+            }
+            _ => None,
+        }
+    }
+
+    fn register_piece(&self, place: &AsmPlace, ty: Type) -> Option<Piece> {
+        let (repr, size) = (self.repr(ty), self.types.size_of(ty));
+        let class = match place {
+            AsmPlace::Class(class) => *class,
+            AsmPlace::Register(name) if name.starts_with("xmm") => 'x',
+            _ => 'r',
+        };
+        let carrier = match (class, repr, size) {
+            ('t' | 'u' | 'f', Repr::Float(float), _) => float,
+            ('t' | 'u' | 'f', ..) | ('x', Repr::Float(ir::Type::F80), _) => return None,
+            ('x', Repr::Vector(vector), _) => vector,
+            ('x', _, 4) => ir::Type::F32,
+            ('x', _, 8) => ir::Type::F64,
+            ('x', _, 16) => ir::Type::I64x2,
+            ('x', ..) => return None,
+            _ => ir::Type::int_of_bytes(size)?,
+        };
+        Some(Piece::exact(0, carrier))
+    }
+
+    fn follow_asm_goto(&mut self, selector: Value, labels: &[LabelId]) {
+        let exits: Vec<(i64, ir::Block)> =
+            (1..=labels.len() as i64).map(|exit| (exit, self.ir.new_block())).collect();
+        let next = self.ir.new_block();
+        self.ir.switch(selector, &exits, next);
+        for (&label, (_, block)) in labels.iter().zip(exits) {
+            self.ir.block = block;
+            let destination = self.label_destination(label);
+            self.go_to(destination);
+        }
+        self.ir.block = next;
+    }
+}

@@ -1,0 +1,211 @@
+//! Calls, and the cutting of values into the pieces that a calling convention asks for.
+
+use psicc_middle::ir::{self, CallFlags, FunctionFlags, Passing, Value};
+use smallvec::SmallVec;
+
+use super::bit_field::whole_bytes;
+use super::function::Lowering;
+use super::memory::Memory;
+use super::value::{Repr, Rvalue};
+use crate::abi::{Convention, Piece, Returned};
+use crate::tree::{Definition, ExprId, ExprKind, SymbolId};
+use crate::types::Type;
+
+pub(super) type Argument = (Rvalue, Type);
+
+/// What is called.
+#[derive(Clone, Copy)]
+pub(super) struct CallTarget {
+    address: Value,
+    flags: CallFlags,
+    variadic: bool,
+}
+
+impl Lowering<'_, '_> {
+    /// A result in memory may be built in `destination`, which the callee must have no other way to reach.
+    pub(super) fn call(
+        &mut self,
+        callee: ExprId,
+        arguments: &[ExprId],
+        result: Type,
+        destination: Option<Memory>,
+    ) -> Rvalue {
+        let direct = self.direct_callee(callee);
+        let declared = self.types.pointee(self.unit.type_of(callee)).and_then(|ty| self.types.signature(ty));
+        let is_defined =
+            direct.is_some_and(|id| matches!(self.unit.symbols[id].definition, Definition::Function(_)));
+        let variadic =
+            declared.is_none_or(|declared| declared.variadic || !declared.prototyped && !is_defined);
+
+        let (address, known) = match direct {
+            Some(id) if id != self.function && self.globals.is_inline_wrapper(id) => {
+                let copy = self.globals.inline_copy(id);
+                (self.ir.func.global(copy, 0), Some(self.globals.callee(id).as_wrapper()))
+            }
+            _ => (self.scalar(callee), direct.map(|id| self.globals.callee(id))),
+        };
+        let known = known.unwrap_or_default();
+        let target = CallTarget { address, flags: known.flags, variadic };
+        let arguments: SmallVec<[Argument; 6]> =
+            arguments.iter().map(|&argument| (self.value(argument), self.unit.type_of(argument))).collect();
+        let expanded =
+            known.expansion.and_then(|expansion| self.expand(expansion, target, &arguments, result));
+        expanded.unwrap_or_else(|| self.emit_call(target, &arguments, result, destination))
+    }
+
+    fn direct_callee(&self, callee: ExprId) -> Option<SymbolId> {
+        let ExprKind::AddressOf(place) = self.unit.exprs[callee].kind else { return None };
+        match self.unit.exprs[place].kind {
+            ExprKind::Symbol(id) if self.types.is_function(self.unit.symbols[id].ty) => Some(id),
+            _ => None,
+        }
+    }
+
+    /// Calls a function that the program has not declared.
+    pub(super) fn call_runtime(
+        &mut self,
+        name: &str,
+        flags: CallFlags,
+        result: Type,
+        arguments: &[Argument],
+    ) -> Rvalue {
+        let symbol = self.globals.runtime_function(name);
+        let target = CallTarget { address: self.ir.func.global(symbol, 0), flags, variadic: false };
+        self.emit_call(target, arguments, result, None)
+    }
+
+    /// Calls a function of the support library that only computes.
+    pub(super) fn call_arithmetic(&mut self, name: &str, result: Type, arguments: &[Argument]) -> Rvalue {
+        self.call_runtime(name, CallFlags::NO_READ | CallFlags::NO_WRITE, result, arguments)
+    }
+
+    pub(super) fn emit_call(
+        &mut self,
+        target: CallTarget,
+        arguments: &[Argument],
+        result: Type,
+        destination: Option<Memory>,
+    ) -> Rvalue {
+        let (mut convention, returned, mut signature) = Convention::start(self.types, result);
+        signature.variadic = target.variadic;
+        let mut flags = target.flags;
+        let mut operands = ir::Args::new();
+        let result_memory =
+            (returned == Returned::Memory).then(|| destination.unwrap_or_else(|| self.temporary(result)));
+        if let Some(memory) = result_memory {
+            operands.push(self.ir.address_of(memory));
+            // However pure the function is in C, in the IR it writes its result.
+            flags -= CallFlags::NO_WRITE | CallFlags::NO_READ | CallFlags::ALLOCATES;
+        }
+        for &(value, ty) in arguments {
+            let pieces = convention.argument(self.types, ty);
+            if pieces.iter().any(Piece::is_copied) {
+                flags -= CallFlags::NO_READ;
+            }
+            signature.params.extend(pieces.iter().map(Piece::param));
+            self.split(value, ty, &pieces, &mut operands);
+        }
+        if flags.contains(CallFlags::RETURNS_TWICE) {
+            self.ir.func.flags |= FunctionFlags::REENTERED;
+        }
+        let carriers = self.ir.call(target.address, signature, flags, &operands);
+        if flags.contains(CallFlags::NO_RETURN) {
+            self.ir.stop();
+            return self.undefined(result);
+        }
+        match (returned, result_memory) {
+            (Returned::Pieces(pieces), _) => self.assemble(result, &pieces, &carriers, destination),
+            (_, memory) => self.read_value(memory.expect("made above"), result),
+        }
+    }
+
+    /// Whether the two pieces are just the halves of a pair.
+    fn are_halves(&self, ty: Type, pieces: &[Piece]) -> bool {
+        let half = self.repr(ty).half();
+        let is_half = |piece: &Piece| Some(piece.carrier) == half && !piece.is_copied();
+        matches!(pieces, [first, second] if is_half(first) && is_half(second))
+    }
+
+    /// Appends the carrier of each piece of a value.
+    pub(super) fn split(&mut self, value: Rvalue, ty: Type, pieces: &[Piece], carriers: &mut ir::Args) {
+        match (value, pieces) {
+            (_, []) => {}
+            (Rvalue::Scalar(value), [piece]) if !piece.is_copied() => {
+                carriers.push(self.recarry(value, piece.carrier, self.types.is_signed(ty)));
+            }
+            (Rvalue::Pair(first, second), _) if self.are_halves(ty, pieces) => {
+                carriers.extend([first, second])
+            }
+            _ => {
+                let memory = Memory { tag: ir::AliasTag::ANY, ..self.in_memory(value, ty) };
+                carriers
+                    .extend(pieces.iter().map(|piece| self.read_piece(memory.advanced(piece.offset), piece)));
+            }
+        }
+    }
+
+    /// The carrier of a value that is all one piece.
+    pub(super) fn in_one_register(&mut self, value: Rvalue, ty: Type, piece: Piece) -> Value {
+        let mut carriers = ir::Args::new();
+        self.split(value, ty, &[piece], &mut carriers);
+        carriers[0]
+    }
+
+    /// The inverse of [`Self::split`]. If it takes memory to put the pieces together, `scratch` is used.
+    pub(super) fn assemble(
+        &mut self,
+        ty: Type,
+        pieces: &[Piece],
+        carriers: &[Value],
+        scratch: Option<Memory>,
+    ) -> Rvalue {
+        let repr = self.repr(ty);
+        let value = match (repr.scalar(), pieces) {
+            _ if repr == Repr::Void => Rvalue::Void,
+            (Some(scalar), [piece]) if !piece.is_copied() => self.recarry(carriers[0], scalar, false).into(),
+            _ if self.are_halves(ty, pieces) => Rvalue::Pair(carriers[0], carriers[1]),
+            _ => {
+                let memory = scratch.unwrap_or_else(|| self.temporary(ty));
+                for (piece, &carrier) in pieces.iter().zip(carriers) {
+                    self.write_piece(memory.advanced(piece.offset), piece, carrier);
+                }
+                return self.read_value(memory, ty);
+            }
+        };
+        self.trim_bit_int(value, ty)
+    }
+
+    fn recarry(&mut self, value: Value, ty: ir::Type, signed: bool) -> Value {
+        if ty.is_int() && self.ir.ty(value).is_int() {
+            self.ir.resize(value, ty, signed)
+        } else {
+            self.ir.bitcast(value, ty)
+        }
+    }
+
+    fn read_piece(&mut self, memory: Memory, piece: &Piece) -> Value {
+        if piece.is_copied() {
+            return self.ir.address_of(memory);
+        }
+        if piece.size == u64::from(piece.carrier.bytes()) {
+            return self.ir.read(piece.carrier, memory);
+        }
+        let bits = self.ir.read_bits(memory, whole_bytes(piece.size), integer_carrier(piece), false);
+        self.ir.bitcast(bits, piece.carrier)
+    }
+
+    fn write_piece(&mut self, memory: Memory, piece: &Piece, carrier: Value) {
+        if let Passing::Copy { align, .. } = piece.passing {
+            self.ir.copy(memory, Memory::at(carrier, align), piece.size);
+        } else if piece.size == u64::from(piece.carrier.bytes()) {
+            self.ir.write(memory, carrier);
+        } else {
+            let bits = self.ir.bitcast(carrier, integer_carrier(piece));
+            self.ir.write_bits(memory, whole_bytes(piece.size), bits);
+        }
+    }
+}
+
+fn integer_carrier(piece: &Piece) -> ir::Type {
+    ir::Type::int_of_bytes(piece.carrier.bytes().into()).expect("only small carriers are partly filled")
+}

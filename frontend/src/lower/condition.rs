@@ -1,0 +1,152 @@
+//! Conditions, which become branches and predicates without ever being 0 or 1 in between.
+//!
+//! `__builtin_expect` turns into the odds of the branches that test its operand, whatever negations, casts
+//! and comparisons with zero the macros around it have put in the way.
+
+use psicc_middle::ir::{Block, IntCond, Odds, Op, Value};
+
+use super::function::Lowering;
+use super::value::Rvalue;
+use crate::tree::{Builtin, Cast, CompareOp, ExprId, ExprKind, LogicalOp, UnaryOp};
+use crate::types::Type;
+
+/// A condition without the wrappers that at most invert it.
+struct Test {
+    expr: ExprId,
+    inverted: bool,
+    /// That `expr` is true.
+    odds: Odds,
+}
+
+impl Lowering<'_, '_> {
+    fn test(&self, expr: ExprId, odds: Odds) -> Test {
+        let mut test = Test { expr, inverted: false, odds };
+        loop {
+            let (inner, inverts) = match self.unit.exprs[test.expr].kind {
+                ExprKind::Unary(UnaryOp::Not, operand) => (operand, true),
+                ExprKind::Cast(Cast::ToBool, operand) => (operand, false),
+                ExprKind::Cast(Cast::Integer, operand) if self.keeps_truth(operand, test.expr) => {
+                    (operand, false)
+                }
+                ExprKind::Compare(op @ (CompareOp::Equal | CompareOp::NotEqual), left, right)
+                    if self.unit.integer_value(right) == Some(0) =>
+                {
+                    (left, op == CompareOp::Equal)
+                }
+                ExprKind::Builtin(Builtin::Expect, arguments) => {
+                    let arguments = self.unit.expr_list(arguments);
+                    let Some(expected) = self.unit.integer_value(arguments[1]) else { return test };
+                    test.odds = if expected != 0 { Odds::LIKELY } else { Odds::UNLIKELY };
+                    (arguments[0], false)
+                }
+                _ => return test,
+            };
+            let odds = if inverts { test.odds.inverted() } else { test.odds };
+            test = Test { expr: inner, inverted: test.inverted != inverts, odds };
+        }
+    }
+
+    /// Whether the integer conversion `cast` of `operand` gives zero only for zero.
+    fn keeps_truth(&self, operand: ExprId, cast: ExprId) -> bool {
+        let bits = |expr| self.types.integer_format(self.unit.type_of(expr)).map(|format| format.bits);
+        bits(cast) >= bits(operand) || self.is_zero_or_one(operand)
+    }
+
+    fn is_zero_or_one(&self, mut expr: ExprId) -> bool {
+        // A few steps see through any macro, and keep a long chain of casts linear.
+        for _ in 0..4 {
+            expr = match self.unit.exprs[expr].kind {
+                ExprKind::Cast(Cast::Integer, operand) => operand,
+                ExprKind::Builtin(Builtin::Expect, arguments) => self.unit.expr_list(arguments)[0],
+                ExprKind::Cast(Cast::ToBool, _)
+                | ExprKind::Unary(UnaryOp::Not, _)
+                | ExprKind::Compare(..)
+                | ExprKind::Logical(..) => return true,
+                _ => break,
+            };
+        }
+        false
+    }
+
+    /// Whether a condition is best tested by branches: it is `&&` or `||`, or has known odds.
+    pub(super) fn has_branches(&self, condition: ExprId) -> bool {
+        let test = self.test(condition, Odds::UNKNOWN);
+        test.odds != Odds::UNKNOWN || matches!(self.unit.exprs[test.expr].kind, ExprKind::Logical(..))
+    }
+
+    /// Ends the current block. The caller chooses the next.
+    pub(super) fn branch_on(&mut self, condition: ExprId, odds: Odds, if_true: Block, if_false: Block) {
+        let Test { expr, inverted, odds } = self.test(condition, odds);
+        let (if_true, if_false) = if inverted { (if_false, if_true) } else { (if_true, if_false) };
+        match self.unit.exprs[expr].kind {
+            ExprKind::Integer(bits) => {
+                self.ir.leave_for(if bits.unsigned() != 0 { if_true } else { if_false })
+            }
+            ExprKind::Logical(op, left, right) => {
+                // Only an outcome that needs both operands says anything about the first.
+                let second = self.ir.new_block();
+                let (on_true, on_false, telling) = match op {
+                    LogicalOp::And => (second, if_false, Odds::LIKELY),
+                    LogicalOp::Or => (if_true, second, Odds::UNLIKELY),
+                };
+                self.branch_on(left, if odds == telling { odds } else { Odds::UNKNOWN }, on_true, on_false);
+                self.ir.block = second;
+                self.branch_on(right, odds, if_true, if_false);
+            }
+            ExprKind::Comma(first, second) => {
+                self.discard(first);
+                self.branch_on(second, odds, if_true, if_false);
+            }
+            _ => {
+                let predicate = self.bare_predicate(expr, false);
+                self.ir.branch(predicate, odds, if_true, if_false);
+            }
+        }
+    }
+
+    pub(super) fn predicate(&mut self, condition: ExprId) -> Value {
+        let test = self.test(condition, Odds::UNKNOWN);
+        self.bare_predicate(test.expr, test.inverted)
+    }
+
+    fn bare_predicate(&mut self, expr: ExprId, inverted: bool) -> Value {
+        if let ExprKind::Compare(op, left, right) = self.unit.exprs[expr].kind {
+            let (a, b) = (self.value(left), self.value(right));
+            let predicate = self.compare(op, self.unit.type_of(left), a, b);
+            return if inverted { self.invert(predicate) } else { predicate };
+        }
+        let value = match self.value(expr) {
+            Rvalue::Pair(low, high) => self.ir.binary(Op::Or, low, high),
+            value => value.scalar(),
+        };
+        self.ir.icmp_imm(if inverted { IntCond::Eq } else { IntCond::Ne }, value, 0)
+    }
+
+    /// Negates a predicate that nothing uses yet.
+    fn invert(&mut self, predicate: Value) -> Value {
+        match &mut self.ir.func[predicate].op {
+            Op::ICmp(cond) => *cond = cond.negated(),
+            Op::FCmp(cond) => *cond = cond.negated(),
+            _ => return self.ir.unary(Op::Not, predicate),
+        }
+        predicate
+    }
+
+    /// `&&` or `||` as 0 or 1.
+    pub(super) fn logical_value(&mut self, op: LogicalOp, left: ExprId, right: ExprId, ty: Type) -> Rvalue {
+        let (decided, open) = (self.ir.new_block(), self.ir.new_block());
+        match op {
+            LogicalOp::And => self.branch_on(left, Odds::UNKNOWN, open, decided),
+            LogicalOp::Or => self.branch_on(left, Odds::UNKNOWN, decided, open),
+        }
+        let mut join = self.open_join(ty);
+        self.ir.block = open;
+        let predicate = self.predicate(right);
+        let value = self.truth_value(predicate, ty);
+        self.arrive(&mut join, value);
+        self.ir.block = decided;
+        let value = self.constant(ty, (op == LogicalOp::Or).into());
+        self.arrive(&mut join, value);
+        self.close_join(join)
+    }
+}

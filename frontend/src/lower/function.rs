@@ -1,0 +1,209 @@
+//! One function: its signature, the homes of its variables, its entry and its returns.
+
+use cranelift_entity::SecondaryMap;
+use cranelift_entity::packed_option::PackedOption;
+use psicc_middle::ir::{self, Block, FunctionFlags, Value};
+
+use super::emitter::Emitter;
+use super::frame::Frame;
+use super::globals::{Globals, variable_alignment};
+use super::memory::Memory;
+use super::stmt::Jumps;
+use super::value::Rvalue;
+use crate::abi::{Convention, Pieces, Returned};
+use crate::diagnostics::Diagnostics;
+use crate::options::Options;
+use crate::source::Span;
+use crate::tree::{self, ExprId, LabelId, SymbolFlags, SymbolId, Unit};
+use crate::types::{Type, Types};
+
+/// Where an automatic variable lives.
+#[derive(Clone, Copy)]
+pub(super) enum Home {
+    Fixed(Memory),
+    /// A variable-length array: two slots hold its address and the stack pointer from before it.
+    Dynamic {
+        address: Memory,
+        saved_stack: Memory,
+    },
+}
+
+/// What is known of variables and labels. Each belongs to one function, so one pair of tables serves all.
+#[derive(Default)]
+pub(super) struct Locals {
+    pub(super) homes: SecondaryMap<SymbolId, Option<Home>>,
+    pub(super) blocks: SecondaryMap<LabelId, PackedOption<Block>>,
+}
+
+/// The walk over one body.
+pub(super) struct Lowering<'a, 'f> {
+    pub(super) unit: &'a Unit,
+    pub(super) types: &'a Types,
+    pub(super) options: &'a Options,
+    pub(super) globals: &'f mut Globals<'a>,
+    pub(super) locals: &'f mut Locals,
+    pub(super) diagnostics: &'f mut Diagnostics,
+    pub(super) ir: Emitter<'f>,
+    pub(super) frame: Frame,
+    pub(super) jumps: Jumps,
+    pub(super) function: SymbolId,
+    /// The values of `Current` and `Operand`, inside an `Update`.
+    pub(super) update: (Rvalue, Rvalue),
+    result: Type,
+    returned: Returned,
+}
+
+pub(super) fn lower(
+    symbol: ir::Symbol,
+    id: SymbolId,
+    definition: &tree::Function,
+    globals: &mut Globals<'_>,
+    locals: &mut Locals,
+    diagnostics: &mut Diagnostics,
+) -> ir::Function {
+    let (unit, options) = (globals.unit, globals.options);
+    let types = &unit.types;
+    let declared = types.signature(unit.symbols[id].ty).expect("a function has a function's type");
+    let (mut convention, returned, mut signature) = Convention::start(types, declared.result);
+    signature.variadic = declared.variadic;
+    let mut parameters = Vec::with_capacity(definition.parameters.len());
+    for &parameter in &definition.parameters {
+        let ty = unit.symbols[parameter].ty;
+        let pieces = convention.argument(types, ty);
+        let restrict = ty.is_restrict() && types.is_pointer(ty);
+        signature.params.extend(pieces.iter().map(|piece| ir::Param { restrict, ..piece.param() }));
+        parameters.push((parameter, pieces));
+    }
+
+    let mut func = ir::Function::new(symbol, signature, types.target.pointer());
+    func.flags = function_flags(unit.symbols[id].flags);
+    let mut lowering = Lowering {
+        unit,
+        types,
+        options,
+        globals,
+        locals,
+        diagnostics,
+        ir: Emitter::new(&mut func),
+        frame: Frame::default(),
+        jumps: Jumps::default(),
+        function: id,
+        update: (Rvalue::Void, Rvalue::Void),
+        result: declared.result,
+        returned,
+    };
+    lowering.receive(&parameters);
+    lowering.statement(definition.body);
+    if !lowering.ir.is_dead() {
+        lowering.return_statement(None);
+    }
+    lowering.dispatch_computed_gotos(&definition.address_taken_labels);
+    func.tidy();
+    func
+}
+
+fn function_flags(source: SymbolFlags) -> FunctionFlags {
+    const MEANINGS: [(SymbolFlags, FunctionFlags); 6] = [
+        (SymbolFlags::INLINE, FunctionFlags::INLINE_HINT),
+        (SymbolFlags::ALWAYS_INLINE, FunctionFlags::ALWAYS_INLINE),
+        (SymbolFlags::NOINLINE, FunctionFlags::NO_INLINE),
+        (SymbolFlags::RETURNS_TWICE, FunctionFlags::NO_INLINE),
+        (SymbolFlags::COLD, FunctionFlags::COLD),
+        (SymbolFlags::HOT, FunctionFlags::HOT),
+    ];
+    MEANINGS.into_iter().filter(|&(flag, _)| source.contains(flag)).map(|(_, flag)| flag).collect()
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn unsupported(&mut self, span: Span, what: &str, ty: Type) -> Rvalue {
+        self.diagnostics.error(span, format!("{what} is not supported"));
+        self.undefined(ty)
+    }
+
+    /// Memory for a value, good until the end of the statement.
+    pub(super) fn temporary(&mut self, ty: Type) -> Memory {
+        self.scoped_memory(self.types.size_of(ty), self.types.align_of(ty).max(1))
+    }
+
+    fn scoped_memory(&mut self, size: u64, align: u32) -> Memory {
+        let slot = self.frame.take(self.ir.func, size, align);
+        Memory::at(self.ir.func.slot_address(slot), align)
+    }
+
+    fn variable_layout(&self, id: SymbolId) -> (u64, u32) {
+        let source = &self.unit.symbols[id];
+        let align = source.attributes.align.unwrap_or_else(|| variable_alignment(self.types, source.ty));
+        (self.types.size_of(source.ty), align)
+    }
+
+    /// Gives a variable memory until the end of the current scope.
+    pub(super) fn house_in_scope(&mut self, id: SymbolId) -> Memory {
+        let (size, align) = self.variable_layout(id);
+        let memory = self.scoped_memory(size, align);
+        self.locals.homes[id] = Some(Home::Fixed(memory));
+        memory
+    }
+
+    /// The memory of an automatic variable. One that no scope declares lives as long as the call.
+    pub(super) fn automatic(&mut self, id: SymbolId) -> Memory {
+        match self.locals.homes[id] {
+            Some(Home::Fixed(memory)) => memory,
+            Some(Home::Dynamic { address, .. }) => {
+                Memory::at(self.ir.read(self.ir.pointer(), address), self.unit.symbol_alignment(id))
+            }
+            None => {
+                let (size, align) = self.variable_layout(id);
+                let memory = self.ir.new_slot(size, align);
+                self.locals.homes[id] = Some(Home::Fixed(memory));
+                memory
+            }
+        }
+    }
+
+    /// Brings each parameter from its pieces to its home.
+    fn receive(&mut self, parameters: &[(SymbolId, Pieces)]) {
+        let mut next = usize::from(self.returned == Returned::Memory);
+        for (id, pieces) in parameters {
+            let ty = self.unit.symbols[*id].ty;
+            let carriers: ir::Args =
+                (next..next + pieces.len()).map(|index| self.ir.func.param(index)).collect();
+            next += pieces.len();
+            if let [piece] = pieces[..]
+                && let ir::Passing::Copy { align, .. } = piece.passing
+                && align >= self.unit.symbol_alignment(*id)
+            {
+                self.locals.homes[*id] = Some(Home::Fixed(Memory::at(carriers[0], align)));
+                continue;
+            }
+            let home = self.house_in_scope(*id);
+            let value = self.assemble(ty, pieces, &carriers, Some(home));
+            let place = self.variable(*id);
+            if value != Rvalue::Memory(home) {
+                self.write_value(self.tagged(&place), value, ty);
+            }
+        }
+    }
+
+    pub(super) fn return_statement(&mut self, value: Option<ExprId>) {
+        let mut results = ir::Args::new();
+        match (self.returned.clone(), value) {
+            (Returned::Memory, _) => {
+                let address: Value = self.ir.func.param(0);
+                if let Some(value) = value {
+                    self.evaluate_into(value, Memory::at(address, self.types.align_of(self.result)));
+                }
+                results.extend(self.ir.func.signature.results.iter().map(|_| address));
+            }
+            (Returned::Pieces(pieces), Some(value)) => {
+                let value = self.value(value);
+                self.split(value, self.result, &pieces, &mut results);
+            }
+            (Returned::Pieces(pieces), None) => {
+                results.extend(pieces.iter().map(|piece| self.ir.func.undef(piece.carrier)));
+            }
+        }
+        self.run_cleanups_down_to(None);
+        self.ir.ret(&results);
+        self.ir.abandon_block();
+    }
+}

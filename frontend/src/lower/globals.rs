@@ -1,0 +1,324 @@
+//! The module's symbols, and the list of definitions that still have to be lowered.
+//!
+//! Naming a symbol only declares it. Its definition is *required* once something that is really emitted
+//! refers to it, so a static function that only dead code calls is left out, as are the undefined symbols
+//! that it would have brought along.
+
+use cranelift_entity::SecondaryMap;
+use cranelift_entity::packed_option::PackedOption;
+use psicc_middle::ir::{self, Symbol, SymbolData, SymbolKind, Target, Visibility};
+use rustc_hash::FxHashMap;
+
+use super::library::{self, Callee};
+use crate::lex::Names;
+use crate::options::Options;
+use crate::tree::{
+    self, AddressBase, DEFAULT_PRIORITY, Definition, Emission, LabelId, Linkage, StaticData, Storage,
+    StringId, SymbolFlags, SymbolId, Unit,
+};
+use crate::types::{Type, Types};
+
+pub(super) struct Globals<'a> {
+    pub(super) unit: &'a Unit,
+    pub(super) names: &'a Names,
+    pub(super) options: &'a Options,
+    module: ir::Module,
+    declared: SecondaryMap<SymbolId, PackedOption<Symbol>>,
+    by_name: FxHashMap<Box<str>, Symbol>,
+    callees: SecondaryMap<SymbolId, Option<Callee>>,
+    inline_copies: FxHashMap<SymbolId, Symbol>,
+    constants: FxHashMap<Box<[u8]>, Symbol>,
+    /// For each label whose address is taken, its function and its number there.
+    labels: FxHashMap<LabelId, (SymbolId, ir::Label)>,
+    /// The definitions that nothing has required yet.
+    waiting: SecondaryMap<Symbol, PackedOption<SymbolId>>,
+    required: Vec<(Symbol, SymbolId)>,
+    bodies: Vec<(SymbolId, ir::Function)>,
+}
+
+impl<'a> Globals<'a> {
+    pub(super) fn new(unit: &'a Unit, names: &'a Names, options: &'a Options) -> Globals<'a> {
+        let module =
+            ir::Module { target: options.target, assembly: unit.file_asms.clone(), ..Default::default() };
+        let mut globals = Globals {
+            unit,
+            names,
+            options,
+            module,
+            declared: SecondaryMap::new(),
+            by_name: FxHashMap::default(),
+            callees: SecondaryMap::new(),
+            inline_copies: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            labels: FxHashMap::default(),
+            waiting: SecondaryMap::new(),
+            required: Vec::new(),
+            bodies: Vec::new(),
+        };
+        for (id, source) in unit.symbols.iter() {
+            match &source.definition {
+                Definition::None => continue,
+                Definition::Function(function) => {
+                    let numbered = function.address_taken_labels.iter().zip(0..);
+                    globals
+                        .labels
+                        .extend(numbered.map(|(&label, index)| (label, (id, ir::Label::from_u32(index)))));
+                }
+                Definition::Data(_) | Definition::Alias(_) => {}
+            }
+            if source.emission == Emission::Always {
+                let symbol = globals.symbol(id);
+                globals.require(symbol);
+            }
+        }
+        globals.required.reverse();
+        globals
+    }
+
+    /// The name under which the linker knows a symbol, unless the symbol is private to a function.
+    pub(super) fn link_name(&self, id: SymbolId) -> Option<&'a str> {
+        let source = &self.unit.symbols[id];
+        let own = source.name.filter(|_| source.linkage != Linkage::None).map(|name| self.names.text(name));
+        source.attributes.asm_label.as_deref().or(own)
+    }
+
+    /// The symbol for a function or an object with static or thread storage.
+    pub(super) fn symbol(&mut self, id: SymbolId) -> Symbol {
+        if let Some(symbol) = self.declared[id].expand() {
+            return symbol;
+        }
+        let source = &self.unit.symbols[id];
+        let symbol = match self.link_name(id) {
+            Some(name) if self.by_name.contains_key(name) => self.by_name[name],
+            Some(name) => {
+                let symbol = self.declare(name.to_owned(), id);
+                self.by_name.insert(name.into(), symbol);
+                symbol
+            }
+            None => {
+                let stem = source.name.map_or("literal", |name| self.names.text(name));
+                self.declare(format!("{stem}.{}", self.module.symbols.len()), id)
+            }
+        };
+        self.declared[id] = symbol.into();
+        let has_use = match source.emission {
+            Emission::InlineOnly => self.options.optimize && !self.is_inline_wrapper(id),
+            Emission::Always | Emission::IfReferenced => true,
+        };
+        if has_use && !matches!(source.definition, Definition::None) {
+            self.waiting[symbol] = id.into();
+        }
+        symbol
+    }
+
+    fn declare(&mut self, name: String, id: SymbolId) -> Symbol {
+        let source = &self.unit.symbols[id];
+        let kind = match source.storage {
+            _ if self.unit.types.is_function(source.ty) => SymbolKind::Function,
+            Storage::Thread => SymbolKind::ThreadLocal(source.attributes.tls_model),
+            Storage::Static | Storage::Automatic => SymbolKind::Object,
+        };
+        let is_weak = source.flags.contains(SymbolFlags::WEAK);
+        let linkage = if is_weak { ir::Linkage::Weak } else { ir::Linkage::External };
+        self.module.symbols.push(SymbolData {
+            visibility: source.attributes.visibility.unwrap_or_default(),
+            align: self.unit.symbol_alignment(id).max(1),
+            ..SymbolData::new(name, kind, linkage)
+        })
+    }
+
+    /// Whether calls must take this body although another unit defines the function. The C library's checked
+    /// wrappers are like that, and go on to call the real function of their own name.
+    pub(super) fn is_inline_wrapper(&self, id: SymbolId) -> bool {
+        let source = &self.unit.symbols[id];
+        source.emission == Emission::InlineOnly
+            && source.flags.contains(SymbolFlags::ALWAYS_INLINE)
+            && matches!(source.definition, Definition::Function(_))
+    }
+
+    /// A local function with the body of an inline wrapper, so that the body and the real function differ.
+    pub(super) fn inline_copy(&mut self, id: SymbolId) -> Symbol {
+        if let Some(&symbol) = self.inline_copies.get(&id) {
+            return symbol;
+        }
+        let symbol = self.declare(format!("{}.inline", self.link_name(id).unwrap_or_default()), id);
+        self.inline_copies.insert(id, symbol);
+        self.waiting[symbol] = id.into();
+        symbol
+    }
+
+    pub(super) fn callee(&mut self, id: SymbolId) -> Callee {
+        let callee = self.callees[id].unwrap_or_else(|| library::describe(self, id));
+        self.callees[id] = Some(callee);
+        callee
+    }
+
+    /// A function of the compiler's support library or of the C library.
+    pub(super) fn runtime_function(&mut self, name: &str) -> Symbol {
+        self.by_name.get(name).copied().unwrap_or_else(|| {
+            let symbol =
+                self.module.symbols.push(SymbolData::new(name, SymbolKind::Function, ir::Linkage::External));
+            self.by_name.insert(name.into(), symbol);
+            symbol
+        })
+    }
+
+    pub(super) fn string(&mut self, id: StringId) -> Symbol {
+        let bytes = &self.unit.strings[id];
+        // A wide string shows by its terminator.
+        let is_terminator =
+            |width: usize| bytes.len().is_multiple_of(width) && bytes.ends_with(&[0; 4][..width]);
+        let align = [4, 2].into_iter().find(|&width| is_terminator(width)).unwrap_or(1);
+        self.constant(bytes, align as u32)
+    }
+
+    /// Read-only bytes, shared with all equal ones.
+    pub(super) fn constant(&mut self, bytes: &[u8], align: u32) -> Symbol {
+        let symbol = self.constants.get(bytes).copied().unwrap_or_else(|| {
+            let data = ir::Data {
+                size: bytes.len() as u64,
+                bytes: bytes.to_vec(),
+                read_only: true,
+                ..Default::default()
+            };
+            let name = format!("constant.{}", self.constants.len());
+            let symbol = self.module.symbols.push(SymbolData {
+                definition: ir::Definition::Data(data),
+                ..SymbolData::new(name, SymbolKind::Object, ir::Linkage::Private)
+            });
+            self.constants.insert(bytes.into(), symbol);
+            symbol
+        });
+        let data = &mut self.module.symbols[symbol];
+        data.align = data.align.max(align);
+        symbol
+    }
+
+    pub(super) fn label(&self, label: LabelId) -> ir::Label {
+        self.labels[&label].1
+    }
+
+    fn require(&mut self, symbol: Symbol) {
+        if let Some(id) = self.waiting[symbol].take() {
+            self.required.push((symbol, id));
+        }
+    }
+
+    pub(super) fn next_required(&mut self) -> Option<(Symbol, SymbolId)> {
+        self.required.pop()
+    }
+
+    fn define(&mut self, symbol: Symbol, id: SymbolId, definition: ir::Definition) {
+        let source = &self.unit.symbols[id];
+        let linkage = self.linkage(symbol, id);
+        let data = &mut self.module.symbols[symbol];
+        data.definition = definition;
+        data.linkage = linkage;
+        data.section = source.attributes.section.as_deref().map(str::to_owned);
+        data.used = source.flags.contains(SymbolFlags::USED);
+        if data.is_local() {
+            data.visibility = Visibility::Default;
+        } else if linkage != ir::Linkage::InlineOnly {
+            data.visibility = source.attributes.visibility.unwrap_or(self.options.visibility);
+            data.interposable = self.options.interposition && data.visibility == Visibility::Default;
+        }
+    }
+
+    fn linkage(&self, symbol: Symbol, id: SymbolId) -> ir::Linkage {
+        let source = &self.unit.symbols[id];
+        let flag = |flag| source.flags.contains(flag);
+        let may_be_common = flag(SymbolFlags::TENTATIVE)
+            && source.storage == Storage::Static
+            && source.attributes.section.is_none();
+        if source.linkage != Linkage::External || self.inline_copies.get(&id) == Some(&symbol) {
+            ir::Linkage::Internal
+        } else if source.emission == Emission::InlineOnly {
+            ir::Linkage::InlineOnly
+        } else if flag(SymbolFlags::WEAK) {
+            ir::Linkage::Weak
+        } else if may_be_common
+            && (flag(SymbolFlags::COMMON) || self.options.common && !flag(SymbolFlags::NOCOMMON))
+        {
+            ir::Linkage::Common
+        } else {
+            ir::Linkage::External
+        }
+    }
+
+    pub(super) fn define_alias(&mut self, symbol: Symbol, id: SymbolId, target: SymbolId) {
+        let target = self.symbol(target);
+        self.require(target);
+        self.define(symbol, id, ir::Definition::Alias(target));
+    }
+
+    pub(super) fn define_data(&mut self, symbol: Symbol, id: SymbolId, data: &StaticData) {
+        let source = &self.unit.symbols[id];
+        let relocations = data.relocations.iter().map(|relocation| self.relocation(relocation)).collect();
+        let read_only = source.ty.is_const()
+            && !source.ty.is_volatile()
+            && !source.ty.is_atomic()
+            && self.linkage(symbol, id) != ir::Linkage::Common;
+        let data = ir::Data { size: data.size, bytes: data.bytes.clone(), relocations, read_only };
+        self.define(symbol, id, ir::Definition::Data(data));
+        // Objects in a section of their own often make up one table, which padding would break.
+        if source.attributes.section.is_none() && source.attributes.align.is_none() {
+            self.module.symbols[symbol].align = variable_alignment(&self.unit.types, source.ty);
+        }
+    }
+
+    fn relocation(&mut self, relocation: &tree::Relocation) -> ir::Relocation {
+        let tree::Relocation { offset, size, address } = *relocation;
+        let target = match address.base {
+            AddressBase::Symbol(id) => ir::RelocationTarget::Symbol(self.symbol(id)),
+            AddressBase::String(id) => ir::RelocationTarget::Symbol(self.string(id)),
+            AddressBase::Label(label) => {
+                let (function, label) = self.labels[&label];
+                let function = self.symbol(function);
+                match address.minus {
+                    Some(minus) => ir::RelocationTarget::LabelDifference(function, label, self.label(minus)),
+                    None => ir::RelocationTarget::Label(function, label),
+                }
+            }
+        };
+        self.require(target.symbol());
+        ir::Relocation { offset, size, target, addend: address.addend }
+    }
+
+    pub(super) fn define_function(&mut self, id: SymbolId, body: ir::Function) {
+        let source = &self.unit.symbols[id];
+        let symbol = body.symbol;
+        // An inline body that reaches its own name may mean the real function, so it cannot stand in for it.
+        if self.linkage(symbol, id) == ir::Linkage::InlineOnly
+            && references(&body).any(|other| other == symbol)
+        {
+            return;
+        }
+        references(&body).for_each(|other| self.require(other));
+        self.define(symbol, id, ir::Definition::Function);
+        // A function that is declared `inline` is the same wherever it is defined.
+        self.module.symbols[symbol].interposable &= !source.flags.intersects(SymbolFlags::INLINE);
+        let entry = |priority: u16| (symbol, (priority != DEFAULT_PRIORITY).then_some(priority));
+        self.module.constructors.extend(source.attributes.constructor.map(entry));
+        self.module.destructors.extend(source.attributes.destructor.map(entry));
+        self.bodies.push((id, body));
+    }
+
+    pub(super) fn finish(mut self) -> ir::Module {
+        self.bodies.sort_by_key(|(id, _)| id.as_u32());
+        self.module.functions = self.bodies.into_iter().map(|(_, body)| body).collect();
+        self.module
+    }
+}
+
+fn references(body: &ir::Function) -> impl Iterator<Item = Symbol> {
+    body.placed().flat_map(|value| &body[value].args).filter_map(|&arg| match body[arg].op {
+        ir::Op::Global(symbol, _) => Some(symbol),
+        _ => None,
+    })
+}
+
+/// The alignment that a variable is given. The x86-64 ABI wants 16 for an array of at least that size.
+pub(super) fn variable_alignment(types: &Types, ty: Type) -> u32 {
+    let is_large_array = types.target == Target::X86_64 && types.is_array(ty) && types.size_of(ty) >= 16;
+    types.align_of(ty).max(if is_large_array { 16 } else { 1 })
+}

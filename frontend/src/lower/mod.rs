@@ -1,0 +1,69 @@
+//! Lowering: from the typed tree to the IR.
+//!
+//! Work starts from the definitions that the object file must have and follows references, so the unused
+//! `static inline` functions of a header cost nothing. Each body is lowered in one walk. Local variables
+//! become slots with loads and stores, which SSA construction later takes away.
+//!
+//! The IR has fewer types than C. [`value`] says how each C type is held, and the calling convention is
+//! applied here, so nothing after this stage knows about aggregates, complex numbers or 128-bit integers.
+//! What C promises and the optimiser could not find out by itself goes along as flags and tags: no signed
+//! overflow, alignments, which accesses cannot alias, and what library functions do.
+
+mod arithmetic;
+mod asm;
+mod atomic;
+mod bit_field;
+mod builtin;
+mod call;
+mod complex;
+mod condition;
+mod convert;
+mod emitter;
+mod expr;
+mod frame;
+mod function;
+mod globals;
+mod init;
+mod library;
+mod memory;
+mod overflow;
+mod place;
+mod stmt;
+mod switch;
+mod value;
+mod varargs;
+mod vector;
+mod wide;
+
+use psicc_middle::ir;
+
+use crate::diagnostics::Diagnostics;
+use crate::lex::Names;
+use crate::options::Options;
+use crate::tree::{Definition, Unit};
+use function::Locals;
+use globals::Globals;
+
+/// Lowers a unit that has no errors. The few things that only lowering can refuse, such as an operand of
+/// inline assembly that fits no register, are added to `diagnostics`; the module is then of no use.
+pub(crate) fn lower(
+    unit: &Unit,
+    names: &Names,
+    options: &Options,
+    diagnostics: &mut Diagnostics,
+) -> ir::Module {
+    let mut globals = Globals::new(unit, names, options);
+    let mut locals = Locals::default();
+    while let Some((symbol, id)) = globals.next_required() {
+        match &unit.symbols[id].definition {
+            Definition::None => {}
+            Definition::Data(data) => globals.define_data(symbol, id, data),
+            Definition::Alias(target) => globals.define_alias(symbol, id, *target),
+            Definition::Function(definition) => {
+                let body = function::lower(symbol, id, definition, &mut globals, &mut locals, diagnostics);
+                globals.define_function(id, body);
+            }
+        }
+    }
+    globals.finish()
+}

@@ -1,0 +1,239 @@
+//! Statements, scopes and jumps.
+//!
+//! A jump runs the cleanups between it and its destination in line. All computed gotos of a function go
+//! through one dispatch block, which keeps the number of edges linear; each label that it can reach gets a
+//! landing block of its own.
+
+use psicc_middle::ir::{self, Block, Odds, Op, Value};
+
+use super::function::{Home, Lowering};
+use crate::tree::{CleanupAction, CleanupId, ExprId, LabelId, StmtId, StmtKind, Storage, SymbolId};
+
+/// Where a jump goes, and the cleanups that are in force there.
+#[derive(Clone, Copy)]
+pub(super) struct Destination {
+    block: Block,
+    cleanups: Option<CleanupId>,
+}
+
+#[derive(Default)]
+pub(super) struct Jumps {
+    /// The cleanups in force here.
+    cleanups: Option<CleanupId>,
+    on_break: Option<Destination>,
+    on_continue: Option<Destination>,
+    /// The dispatch block, and the address that each of its predecessors brings.
+    computed: Option<(Block, Vec<Value>)>,
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn statement(&mut self, stmt: StmtId) {
+        let temporaries = self.frame.mark();
+        match self.unit.stmts[stmt].kind {
+            StmtKind::Block(_) => self.scope(stmt, |_| ()),
+            StmtKind::Expr(expr) => self.discard(expr),
+            StmtKind::Declare { symbol, initializer, cleanup } => {
+                if let Some(initializer) = initializer {
+                    let place = self.variable(symbol);
+                    self.initialize(&place, initializer);
+                }
+                self.jumps.cleanups = cleanup.or(self.jumps.cleanups);
+            }
+            StmtKind::Allocate { symbol, size, cleanup } => {
+                self.allocate_array(symbol, size);
+                self.jumps.cleanups = Some(cleanup);
+            }
+            StmtKind::If { condition, then, otherwise } => self.if_statement(condition, then, otherwise),
+            StmtKind::Loop { condition, step, body } => self.loop_statement(condition, step, body),
+            StmtKind::DoWhile { body, condition } => self.do_statement(body, condition),
+            StmtKind::Switch { value, table, body } => self.switch_statement(value, table, body),
+            StmtKind::Label(label) => match self.locals.blocks[label].expand() {
+                Some(block) => self.ir.continue_in(block),
+                None => self.locals.blocks[label] = self.ir.mark().into(),
+            },
+            StmtKind::Goto(_) | StmtKind::Break | StmtKind::Continue => {
+                let destination = self.destination(stmt).expect("checking has found where it goes");
+                self.go_to(destination);
+            }
+            StmtKind::ComputedGoto(address) => self.computed_goto(address),
+            StmtKind::Return(value) => self.return_statement(value),
+            StmtKind::Asm(asm) => self.asm_statement(&self.unit.asms[asm], self.unit.stmts[stmt].span),
+        }
+        self.frame.release(temporaries);
+    }
+
+    /// Lowers a block, and then `last` before the block's variables die.
+    pub(super) fn scope<T>(&mut self, block: StmtId, last: impl FnOnce(&mut Self) -> T) -> T {
+        let StmtKind::Block(list) = self.unit.stmts[block].kind else { unreachable!("a scope is a block") };
+        let statements = self.unit.stmt_list(list);
+        let (variables, outer_cleanups) = (self.frame.mark(), self.jumps.cleanups);
+        // A variable lives from the start of its block, as a jump backwards can show.
+        for &stmt in statements {
+            if let StmtKind::Declare { symbol, .. } = self.unit.stmts[stmt].kind
+                && self.unit.symbols[symbol].storage == Storage::Automatic
+            {
+                self.house_in_scope(symbol);
+            }
+        }
+        for &stmt in statements {
+            self.statement(stmt);
+        }
+        let result = last(self);
+        if !self.ir.is_dead() {
+            self.run_cleanups_down_to(outer_cleanups);
+        }
+        self.jumps.cleanups = outer_cleanups;
+        self.frame.release(variables);
+        result
+    }
+
+    fn allocate_array(&mut self, symbol: SymbolId, size: ExprId) {
+        let (size, pointer) = (self.scalar(size), self.ir.pointer());
+        let [address, saved_stack] =
+            [(); 2].map(|()| self.ir.new_slot(pointer.bytes().into(), pointer.bytes()));
+        let stack = self.ir.emit(Op::StackSave, pointer, &[]);
+        self.ir.write(saved_stack, stack);
+        let array = self.allocate_stack(size, self.unit.symbol_alignment(symbol));
+        self.ir.write(address, array);
+        self.locals.homes[symbol] = Some(Home::Dynamic { address, saved_stack });
+    }
+
+    pub(super) fn run_cleanups_down_to(&mut self, remaining: Option<CleanupId>) {
+        let mut next = self.jumps.cleanups;
+        while let Some(id) = next.filter(|_| next != remaining) {
+            let cleanup = self.unit.cleanups[id];
+            match cleanup.action {
+                CleanupAction::Call(call) => self.discard(call),
+                CleanupAction::FreeStack(array) => {
+                    if let Some(Home::Dynamic { saved_stack, .. }) = self.locals.homes[array] {
+                        let stack = self.ir.read(self.ir.pointer(), saved_stack);
+                        self.ir.emit(Op::StackRestore, ir::Type::Void, &[stack]);
+                    }
+                }
+            }
+            next = cleanup.outer;
+        }
+    }
+
+    pub(super) fn label_block(&mut self, label: LabelId) -> Block {
+        let block = self.locals.blocks[label].expand().unwrap_or_else(|| self.ir.new_block());
+        self.locals.blocks[label] = block.into();
+        block
+    }
+
+    pub(super) fn label_destination(&mut self, label: LabelId) -> Destination {
+        Destination { block: self.label_block(label), cleanups: self.unit.labels[label].cleanups }
+    }
+
+    /// Where the statement goes, if it is nothing but a jump.
+    fn destination(&mut self, stmt: StmtId) -> Option<Destination> {
+        match self.unit.stmts[stmt].kind {
+            StmtKind::Goto(label) => Some(self.label_destination(label)),
+            StmtKind::Break => self.jumps.on_break,
+            StmtKind::Continue => self.jumps.on_continue,
+            _ => None,
+        }
+    }
+
+    pub(super) fn go_to(&mut self, destination: Destination) {
+        self.run_cleanups_down_to(destination.cleanups);
+        self.ir.leave_for(destination.block);
+        self.ir.abandon_block();
+    }
+
+    fn if_statement(&mut self, condition: ExprId, then: StmtId, otherwise: Option<StmtId>) {
+        let end = self.ir.new_block();
+        let mut next = Some((condition, then, otherwise));
+        // A chain of `else if`s shares one end, and takes no recursion.
+        while let Some((condition, then, otherwise)) = next.take() {
+            let if_true = self.ir.new_block();
+            let if_false = if otherwise.is_some() { self.ir.new_block() } else { end };
+            self.branch_on(condition, Odds::UNKNOWN, if_true, if_false);
+            self.ir.block = if_true;
+            self.statement(then);
+            let Some(otherwise) = otherwise else { break };
+            self.ir.leave_for(end);
+            self.ir.block = if_false;
+            match self.unit.stmts[otherwise].kind {
+                StmtKind::If { condition, then, otherwise } => next = Some((condition, then, otherwise)),
+                _ => self.statement(otherwise),
+            }
+        }
+        self.ir.continue_in(end);
+    }
+
+    /// Lowers the body of a loop or, without a block to `continue` in, of a switch.
+    pub(super) fn breakable(&mut self, body: StmtId, on_break: Block, on_continue: Option<Block>) {
+        let cleanups = self.jumps.cleanups;
+        let outer = (self.jumps.on_break, self.jumps.on_continue);
+        self.jumps.on_break = Some(Destination { block: on_break, cleanups });
+        self.jumps.on_continue = on_continue.map(|block| Destination { block, cleanups }).or(outer.1);
+        self.statement(body);
+        (self.jumps.on_break, self.jumps.on_continue) = outer;
+    }
+
+    /// Goes on in `block` if anything has jumped there, and otherwise saves the jump.
+    fn merge_if_used(&mut self, block: Block) {
+        if !self.ir.func[block].preds.is_empty() {
+            self.ir.continue_in(block);
+        }
+    }
+
+    fn loop_statement(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: StmtId) {
+        let (header, end) = (self.ir.mark(), self.ir.new_block());
+        if let Some(condition) = condition {
+            let start = self.ir.new_block();
+            self.branch_on(condition, Odds::UNKNOWN, start, end);
+            self.ir.block = start;
+        }
+        let latch = self.ir.new_block();
+        self.breakable(body, end, Some(latch));
+        self.merge_if_used(latch);
+        if let Some(step) = step {
+            self.discard(step);
+        }
+        self.ir.leave_for(header);
+        self.ir.block = end;
+    }
+
+    fn do_statement(&mut self, body: StmtId, condition: ExprId) {
+        let end = self.ir.new_block();
+        if self.unit.integer_value(condition) == Some(0) {
+            self.breakable(body, end, Some(end));
+            return self.merge_if_used(end);
+        }
+        let (start, latch) = (self.ir.mark(), self.ir.new_block());
+        self.breakable(body, end, Some(latch));
+        self.merge_if_used(latch);
+        self.branch_on(condition, Odds::UNKNOWN, start, end);
+        self.ir.block = end;
+    }
+
+    fn computed_goto(&mut self, address: ExprId) {
+        let address = self.scalar(address);
+        let (dispatch, addresses) =
+            self.jumps.computed.get_or_insert_with(|| (self.ir.new_block(), Vec::new()));
+        addresses.push(address);
+        self.ir.jump(*dispatch);
+        self.ir.abandon_block();
+    }
+
+    pub(super) fn dispatch_computed_gotos(&mut self, labels: &[LabelId]) {
+        let Some((dispatch, addresses)) = self.jumps.computed.take() else {
+            return self.ir.func.labels.extend(labels.iter().map(|_| None.into()));
+        };
+        self.ir.block = dispatch;
+        if labels.is_empty() {
+            return self.ir.unreachable();
+        }
+        let address = self.ir.phi(self.ir.pointer(), &addresses);
+        self.ir.emit(Op::IndirectJump, ir::Type::Void, &[address]);
+        for &label in labels {
+            let (landing, target) = (self.ir.new_block(), self.label_block(label));
+            self.ir.func.labels.push(landing.into());
+            self.ir.func.add_edge(dispatch, landing);
+            self.ir.block = landing;
+            self.ir.jump(target);
+        }
+    }
+}
