@@ -8,6 +8,7 @@
 //! A *condition* is a value of integer or pointer type that counts as true when it is not zero; floating
 //! and complex conditions have become comparisons.
 
+use bitflags::bitflags;
 use cranelift_entity::entity_impl;
 
 use super::{Builtin, ExprList, InitializerId, LabelId, StmtId, SymbolId};
@@ -42,6 +43,24 @@ pub(crate) struct Expr {
     pub(crate) kind: ExprKind,
     pub(crate) ty: Type,
     pub(crate) span: Span,
+    pub(crate) flags: ExprFlags,
+    /// The length of the longest path to a leaf, which checking keeps within a limit.
+    pub(crate) height: u16,
+}
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub(crate) struct ExprFlags: u8 {
+        /// Evaluating it may store, call or touch something volatile.
+        const EFFECTS = 1;
+        const PARENTHESIZED = 1 << 1;
+        /// The result of a cast that the program wrote.
+        const CAST = 1 << 2;
+        /// A place that C does not count as an lvalue, such as `f().member`.
+        const NOT_LVALUE = 1 << 3;
+        /// A constant that was folded from something that ISO C does not allow in an integer constant expression.
+        const LOOSE = 1 << 4;
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -10,6 +10,7 @@ mod expr;
 mod init;
 mod stmt;
 mod symbol;
+mod walk;
 
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
 

@@ -128,7 +128,8 @@ pub(crate) struct Case {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Asm {
-    /// As written, except that `%[name]` has become the operand's number.
+    /// As written, except that `%[name]` has become the operand's number. As in gcc, labels are numbered
+    /// after the outputs, the inputs, and one more input for each `+` output.
     pub(crate) template: String,
     /// Without a colon the template is plain text, in which `%` means nothing.
     pub(crate) extended: bool,

@@ -68,7 +68,7 @@ pub(crate) enum Emission {
 
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub(crate) struct SymbolFlags: u32 {
+    pub(crate) struct SymbolFlags: u64 {
         const WEAK = 1;
         /// Must be kept though nothing seems to refer to it.
         const USED = 1 << 1;
@@ -112,6 +112,11 @@ bitflags! {
         const IMPLICIT = 1 << 29;
         /// Named by an expression that is evaluated.
         const EVALUATED = 1 << 30;
+        /// A parameter that was written as an array.
+        const ARRAY_PARAMETER = 1 << 31;
+        /// A K&R parameter that is a local variable, because it arrives in a wider type.
+        const NARROWED_PARAMETER = 1 << 32;
+        const WEAK_REFERENCE = 1 << 33;
     }
 }
 

@@ -1,0 +1,107 @@
+//! Floating-point arithmetic in the target's formats, done in software so that the host has no say.
+
+use std::cmp::Ordering;
+
+use rustc_apfloat::ieee::{Double, Quad, Single, X87DoubleExtended};
+use rustc_apfloat::{Float, FloatConvert, Round};
+
+use crate::tree::BinaryOp;
+use crate::types::{FloatFormat, IntegerFormat};
+
+/// Evaluates `$body` with `$F` naming the software type of a format.
+macro_rules! in_format {
+    ($format:expr, $F:ident => $body:expr) => {
+        match $format {
+            FloatFormat::Single => { type $F = Single; $body }
+            FloatFormat::Double => { type $F = Double; $body }
+            FloatFormat::X87 => { type $F = X87DoubleExtended; $body }
+            FloatFormat::Quad => { type $F = Quad; $body }
+        }
+    };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Real {
+    pub(crate) format: FloatFormat,
+    pub(crate) bits: u128,
+}
+
+impl Real {
+    /// Reads decimal or hexadecimal digits, rounding to nearest.
+    pub(crate) fn parse(text: &str, format: FloatFormat) -> Option<Real> {
+        let bits = in_format!(format, F => F::from_str_r(text, Round::NearestTiesToEven).ok()?.value.to_bits());
+        Some(Real { format, bits })
+    }
+
+    pub(crate) fn infinity(format: FloatFormat) -> Real {
+        Real { format, bits: in_format!(format, F => F::INFINITY.to_bits()) }
+    }
+
+    pub(crate) fn smallest_normal(format: FloatFormat) -> Real {
+        Real { format, bits: in_format!(format, F => F::smallest_normalized().to_bits()) }
+    }
+
+    pub(crate) fn nan(format: FloatFormat, payload: Option<u128>, signaling: bool) -> Real {
+        let bits = in_format!(format, F => if signaling { F::snan(payload) } else { F::qnan(payload) }.to_bits());
+        Real { format, bits }
+    }
+
+    pub(crate) fn from_integer(value: i128, signed: bool, format: FloatFormat) -> Real {
+        let bits = in_format!(format, F => {
+            if signed { F::from_i128(value) } else { F::from_u128(value as u128) }.value.to_bits()
+        });
+        Real { format, bits }
+    }
+
+    /// Truncates toward zero. A value out of range saturates, as it does in gcc.
+    pub(crate) fn to_integer(self, to: IntegerFormat) -> i128 {
+        in_format!(self.format, F => {
+            let value = F::from_bits(self.bits);
+            if to.signed { value.to_i128(to.bits.into()).value } else { value.to_u128(to.bits.into()).value as i128 }
+        })
+    }
+
+    pub(crate) fn convert(self, format: FloatFormat) -> Real {
+        if format == self.format {
+            return self;
+        }
+        let bits = in_format!(self.format, From => in_format!(format, To => {
+            FloatConvert::<To>::convert(From::from_bits(self.bits), &mut false).value.to_bits()
+        }));
+        Real { format, bits }
+    }
+
+    pub(crate) fn binary(self, op: BinaryOp, other: Real) -> Option<Real> {
+        let bits = in_format!(self.format, F => {
+            let (a, b) = (F::from_bits(self.bits), F::from_bits(other.bits));
+            match op {
+                BinaryOp::Add => a + b,
+                BinaryOp::Subtract => a - b,
+                BinaryOp::Multiply => a * b,
+                BinaryOp::Divide => a / b,
+                _ => return None,
+            }
+            .value
+            .to_bits()
+        });
+        Some(Real { bits, ..self })
+    }
+
+    /// `None` if either is a NaN.
+    pub(crate) fn compare(self, other: Real) -> Option<Ordering> {
+        in_format!(self.format, F => F::from_bits(self.bits).partial_cmp(&F::from_bits(other.bits)))
+    }
+
+    fn sign_mask(self) -> u128 {
+        1 << (in_format!(self.format, F => F::BITS) - 1)
+    }
+
+    pub(crate) fn is_negative(self) -> bool {
+        self.bits & self.sign_mask() != 0
+    }
+
+    pub(crate) fn with_sign(self, negative: bool) -> Real {
+        let magnitude = self.bits & !self.sign_mask();
+        Real { bits: if negative { magnitude | self.sign_mask() } else { magnitude }, ..self }
+    }
+}

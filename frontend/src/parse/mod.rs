@@ -1,0 +1,173 @@
+//! The parser: recursive descent over the preprocessor's tokens.
+//!
+//! It knows the grammar and nothing else. Each construct is handed to [`Sema`] as soon as it is complete, and
+//! the only thing that flows back is whether a name is a type. Above each function stands its grammar rule.
+//!
+//! A syntax error is reported once and then unwinds, as [`Abandoned`], to the nearest statement, member or
+//! declaration, which skips to where the next one should begin.
+
+mod asm;
+mod attribute;
+mod builtin;
+mod declaration;
+mod declarator;
+mod expression;
+mod initializer;
+mod pragma;
+mod recovery;
+mod specifier;
+mod statement;
+mod tag;
+
+use crate::diagnostics::{Diagnostics, Warning};
+use crate::lex::{Keyword, Name, Names, Token, TokenKind};
+use crate::options::{Options, Standard};
+use crate::sema::*;
+use crate::source::{SourceMap, Span};
+use crate::tree::{ExprId, Unit};
+
+/// How deep brackets, blocks and other constructs may nest.
+const MAX_NESTING: u32 = 10_000;
+/// How many `else if`s, or operators that group to the right, count as one level of nesting.
+const LINKS_PER_LEVEL: u32 = 10;
+
+/// Parses and checks a translation unit. `tokens` ends in `Eof`. The result is whole only if nothing was reported.
+pub(crate) fn parse(tokens: &[Token], names: &mut Names, sources: &SourceMap, options: &Options, diagnostics: &mut Diagnostics) -> Unit {
+    let sema = Sema::new(names, sources, options, diagnostics);
+    let mut parser = Parser { tokens, position: 0, token: tokens[0], depth: 0, last_error: None, sema };
+    parser.translation_unit();
+    parser.sema.finish()
+}
+
+/// A syntax error that has been reported.
+struct Abandoned;
+
+type Parsed<T> = Result<T, Abandoned>;
+
+struct Parser<'a> {
+    tokens: &'a [Token],
+    position: usize,
+    /// The token at `position`.
+    token: Token,
+    /// The nesting so far, in links.
+    depth: u32,
+    /// The position of the last syntax error, where no second one is reported.
+    last_error: Option<usize>,
+    sema: Sema<'a>,
+}
+
+impl Parser<'_> {
+    #[inline]
+    fn at(&self, kind: TokenKind) -> bool {
+        self.token.kind == kind
+    }
+
+    #[inline]
+    fn at_keyword(&self, keyword: Keyword) -> bool {
+        self.at(TokenKind::Keyword(keyword))
+    }
+
+    /// The token `distance` ahead, or `Eof`.
+    #[inline]
+    fn peek(&self, distance: usize) -> Token {
+        self.tokens[(self.position + distance).min(self.tokens.len() - 1)]
+    }
+
+    #[inline]
+    fn move_to(&mut self, position: usize) {
+        self.position = position.min(self.tokens.len() - 1);
+        self.token = self.tokens[self.position];
+    }
+
+    #[inline]
+    fn advance(&mut self) -> Token {
+        let token = self.token;
+        self.move_to(self.position + 1);
+        token
+    }
+
+    #[inline]
+    fn eat(&mut self, kind: TokenKind) -> bool {
+        let is_there = self.at(kind);
+        if is_there {
+            self.advance();
+        }
+        is_there
+    }
+
+    fn eat_keyword(&mut self, keyword: Keyword) -> bool {
+        self.eat(TokenKind::Keyword(keyword))
+    }
+
+    #[inline]
+    fn expect(&mut self, kind: TokenKind) -> Parsed<Token> {
+        if self.at(kind) { Ok(self.advance()) } else { Err(self.missing(kind)) }
+    }
+
+    fn identifier(&mut self) -> Parsed<Token> {
+        if self.at(TokenKind::Identifier) { Ok(self.advance()) } else { Err(self.unexpected("an identifier")) }
+    }
+
+    fn previous(&self) -> Token {
+        self.tokens[self.position.saturating_sub(1)]
+    }
+
+    /// From `start` to the last token taken.
+    #[inline]
+    fn since(&self, start: impl Into<Span>) -> Span {
+        start.into().to(self.previous())
+    }
+
+    /// Parses something one level deeper.
+    #[inline]
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.deeper(LINKS_PER_LEVEL, parse)
+    }
+
+    /// Parses the next link of a chain.
+    #[inline]
+    fn chained<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.deeper(1, parse)
+    }
+
+    #[inline]
+    fn deeper<T>(&mut self, links: u32, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth > MAX_NESTING * LINKS_PER_LEVEL {
+            return Err(self.give_up(&format!("this is nested more than {MAX_NESTING} levels deep")));
+        }
+        self.depth += links;
+        let result = parse(self);
+        self.depth -= links;
+        result
+    }
+
+    /// `( ... )`
+    fn in_parentheses<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let open = self.expect(TokenKind::LParen)?;
+        let result = self.nested(parse)?;
+        self.close(open)?;
+        Ok(result)
+    }
+
+    /// Parses with one more reason to hold back warnings, if `applies`.
+    fn quietly<T>(&mut self, applies: bool, reason: fn(&mut Quiet) -> &mut u32, parse: impl FnOnce(&mut Self) -> T) -> T {
+        *reason(&mut self.sema.quiet) += u32::from(applies);
+        let result = parse(self);
+        *reason(&mut self.sema.quiet) -= u32::from(applies);
+        result
+    }
+
+    fn unevaluated<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
+        self.quietly(true, |quiet| &mut quiet.unevaluated, parse)
+    }
+
+    fn skipped_if<T>(&mut self, is_skipped: bool, parse: impl FnOnce(&mut Self) -> T) -> T {
+        self.quietly(is_skipped, |quiet| &mut quiet.skipped, parse)
+    }
+
+    /// Parses what follows `__extension__`, which is the current token.
+    fn extension<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.advance();
+        self.quietly(true, |quiet| &mut quiet.extension, |parser| parser.nested(parse))
+    }
+}

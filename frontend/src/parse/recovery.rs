@@ -1,0 +1,146 @@
+//! Reporting syntax errors, and finding a place to go on from.
+
+use super::*;
+use crate::diagnostics::Diagnostic;
+use crate::lex::TokenFlags;
+
+impl Parser<'_> {
+    /// Reports a syntax error, unless there has been one at this token already.
+    #[cold]
+    fn syntax_error(&mut self, span: Span, message: String) -> Option<&mut Diagnostic> {
+        let is_new = self.last_error.replace(self.position) != Some(self.position);
+        is_new.then(|| self.sema.error(span, message))
+    }
+
+    fn found(&self) -> String {
+        match self.token.kind {
+            TokenKind::Eof | TokenKind::String | TokenKind::Pragma | TokenKind::LineEnd => self.token.kind.describe().to_string(),
+            _ => format!("'{}'", self.sema.names.text(self.token.name)),
+        }
+    }
+
+    #[cold]
+    pub(super) fn unexpected(&mut self, wanted: &str) -> Abandoned {
+        let span = if self.at(TokenKind::Eof) { self.previous().span() } else { self.token.span() };
+        self.syntax_error(span, format!("expected {wanted} before {}", self.found()));
+        Abandoned
+    }
+
+    /// Reports a missing punctuator, where it should have been.
+    #[cold]
+    fn report_missing(&mut self, kind: TokenKind) -> Option<&mut Diagnostic> {
+        let message = format!("expected '{}' before {}", kind.describe(), self.found());
+        self.syntax_error(self.previous().span(), message).map(Diagnostic::after)
+    }
+
+    #[cold]
+    pub(super) fn missing(&mut self, kind: TokenKind) -> Abandoned {
+        self.report_missing(kind);
+        Abandoned
+    }
+
+    /// Takes the bracket that matches `open`.
+    #[inline]
+    pub(super) fn close(&mut self, open: Token) -> Parsed<Token> {
+        let closing = match open.kind {
+            TokenKind::LParen => TokenKind::RParen,
+            TokenKind::LBracket => TokenKind::RBracket,
+            _ => TokenKind::RBrace,
+        };
+        if self.at(closing) {
+            return Ok(self.advance());
+        }
+        if let Some(diagnostic) = self.report_missing(closing) {
+            diagnostic.note(open, format!("to match this '{}'", open.kind.describe()));
+        }
+        Err(Abandoned)
+    }
+
+    /// Takes the `;` that ends a statement or a declaration. One forgotten at the end of a line loses nothing.
+    #[inline]
+    pub(super) fn semicolon(&mut self) -> Parsed<()> {
+        if self.eat(TokenKind::Semicolon) {
+            return Ok(());
+        }
+        self.report_missing(TokenKind::Semicolon);
+        let starts_something = matches!(self.token.kind, TokenKind::Identifier | TokenKind::Keyword(_));
+        let can_go_on = self.at(TokenKind::RBrace) || (starts_something && self.token.flags.contains(TokenFlags::LINE_START));
+        if can_go_on { Ok(()) } else { Err(Abandoned) }
+    }
+
+    /// Reports an error after which the rest of the file is not worth reading.
+    #[cold]
+    pub(super) fn give_up(&mut self, message: &str) -> Abandoned {
+        self.sema.error(self.token, message);
+        self.move_to(self.tokens.len());
+        self.last_error = Some(self.position);
+        Abandoned
+    }
+
+    /// Skips a bracketed group, which starts at the current token.
+    pub(super) fn skip_group(&mut self) {
+        self.move_to(self.end_of_group(self.position));
+    }
+
+    /// The position just after the group that opens at `start`.
+    pub(super) fn end_of_group(&self, start: usize) -> usize {
+        let mut depth = 0usize;
+        for (position, token) in self.tokens.iter().enumerate().skip(start) {
+            match token.kind {
+                TokenKind::LParen | TokenKind::LBracket | TokenKind::LBrace => depth += 1,
+                TokenKind::RParen | TokenKind::RBracket | TokenKind::RBrace => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            if depth == 0 {
+                return position + 1;
+            }
+        }
+        self.tokens.len() - 1
+    }
+
+    /// Parses a statement, a member or a declaration; if that fails, skips the rest of it.
+    #[inline]
+    pub(super) fn recovering<T: Default>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> T {
+        let start = self.position;
+        parse(self).unwrap_or_else(|Abandoned| {
+            self.skip_construct(start);
+            T::default()
+        })
+    }
+
+    /// Moves past the `;` or the block that ends the construct begun at `start`, or up to an enclosing `}`.
+    #[cold]
+    fn skip_construct(&mut self, start: usize) {
+        if self.at(TokenKind::Eof) {
+            return;
+        }
+        let count = |kind| self.tokens[start..self.position].iter().filter(|token| token.kind == kind).count();
+        let mut braces = count(TokenKind::LBrace).saturating_sub(count(TokenKind::RBrace));
+        // The semicolons inside `for (...)` do not end it.
+        let is_loop = self.tokens[start].kind == TokenKind::Keyword(Keyword::For);
+        let header_end = if is_loop { self.end_of_group(start + 1) } else { start };
+        loop {
+            let kind = self.token.kind;
+            if kind == TokenKind::Eof || (kind == TokenKind::RBrace && braces == 0 && self.position > start) {
+                break;
+            }
+            self.advance();
+            match kind {
+                TokenKind::LBrace => braces += 1,
+                TokenKind::RBrace => braces = braces.saturating_sub(1),
+                _ => {}
+            }
+            let goes_on = match kind {
+                TokenKind::Semicolon => self.position < header_end && header_end < self.tokens.len() - 1,
+                TokenKind::RBrace => !self.token.flags.contains(TokenFlags::LINE_START) && !self.at(TokenKind::RBrace),
+                _ => true,
+            };
+            if braces == 0 && !goes_on && !self.at_keyword(Keyword::Else) {
+                break;
+            }
+        }
+        if self.at(TokenKind::Eof) {
+            self.last_error = Some(self.position);
+        }
+    }
+}

@@ -1,0 +1,296 @@
+//! Statements and blocks (C17 6.8).
+
+use super::*;
+use crate::tree::{StmtId, StmtKind};
+
+/// Where a statement stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Setting {
+    /// The body of an `if`, a loop or a `switch`.
+    Body,
+    Block,
+    /// The block of a statement expression, whose last expression is its value.
+    ValueBlock,
+}
+
+impl Parser<'_> {
+    /// block = "{" { block-item } "}", in a scope that the caller has opened
+    ///
+    /// With `has_value`, a final expression statement is returned rather than made a statement.
+    pub(super) fn block_items(&mut self, has_value: bool) -> Parsed<Option<ExprId>> {
+        let open = self.advance();
+        let setting = if has_value { Setting::ValueBlock } else { Setting::Block };
+        let (mut value, mut has_statements) = (None, false);
+        while !self.at(TokenKind::RBrace) && !self.at(TokenKind::Eof) {
+            value = self.recovering(|parser| parser.block_item(setting, &mut has_statements));
+        }
+        self.close(open)?;
+        Ok(value)
+    }
+
+    /// block-item = { attributes label } attributes ( declaration | statement )
+    fn block_item(&mut self, setting: Setting, has_statements: &mut bool) -> Parsed<Option<ExprId>> {
+        let mut attributes = Attributes::new();
+        let mut is_labelled = false;
+        loop {
+            self.attributes(&mut attributes)?;
+            if self.at(TokenKind::Pragma) {
+                self.pragma()?;
+            } else if self.label(&mut attributes)? {
+                is_labelled = true;
+            } else {
+                break;
+            }
+        }
+        let extensions = self.tokens[self.position..].iter().take_while(|token| token.kind == TokenKind::Keyword(Keyword::Extension)).count();
+        if extensions > 0 && self.starts_specifiers(self.peek(extensions)) {
+            return self.extension(|parser| parser.block_item(setting, has_statements));
+        }
+        let is_declaration = setting != Setting::Body && self.at_declaration();
+        let is_end = setting != Setting::Body && self.at(TokenKind::RBrace);
+        if is_labelled && (is_declaration || is_end) {
+            self.sema.since(Standard::C23, self.previous(), "a label without a statement");
+        }
+        if is_declaration {
+            if *has_statements {
+                self.sema.since(Standard::C99, self.token, "declarations after statements");
+                self.sema.warn(Warning::DeclarationAfterStatement, self.token, "this declaration comes after a statement");
+            }
+            self.declaration(attributes)?;
+        } else if self.at_keyword(Keyword::Label) {
+            self.local_labels()?;
+        } else if !is_end {
+            *has_statements = true;
+            return self.statement(setting, &attributes);
+        }
+        Ok(None)
+    }
+
+    /// label = identifier ":" attributes | "case" constant-range ":" | "default" ":"
+    fn label(&mut self, attributes: &mut Attributes) -> Parsed<bool> {
+        let start = self.token;
+        match start.kind {
+            TokenKind::Identifier if self.peek(1).kind == TokenKind::Colon => {
+                self.move_to(self.position + 2);
+                self.attributes(attributes)?;
+                self.sema.define_label(start.name, attributes, start.span());
+            }
+            TokenKind::Keyword(Keyword::Case) => {
+                self.advance();
+                let (low, high) = self.constant_range()?;
+                self.sema.case_label(low, high, self.since(start));
+                self.expect(TokenKind::Colon)?;
+            }
+            TokenKind::Keyword(Keyword::Default) => {
+                self.advance();
+                self.sema.default_label(start.span());
+                self.expect(TokenKind::Colon)?;
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// "__label__" identifier { "," identifier } ";"
+    fn local_labels(&mut self) -> Parsed<()> {
+        self.advance();
+        loop {
+            let label = self.identifier()?;
+            self.sema.declare_local_label(label.name, label.span());
+            if !self.eat(TokenKind::Comma) {
+                return self.semicolon();
+            }
+        }
+    }
+
+    fn statement(&mut self, setting: Setting, attributes: &[Attribute]) -> Parsed<Option<ExprId>> {
+        let start = self.token;
+        match start.kind {
+            TokenKind::LBrace => self.nested(|parser| parser.scoped(true, |parser| parser.block_items(false).map(drop)))?,
+            TokenKind::Keyword(Keyword::If) => self.scoped(false, Self::if_statement)?,
+            TokenKind::Keyword(Keyword::Switch) => self.scoped(false, Self::switch_statement)?,
+            TokenKind::Keyword(Keyword::While) => self.scoped(false, Self::while_statement)?,
+            TokenKind::Keyword(Keyword::Do) => self.scoped(false, Self::do_statement)?,
+            TokenKind::Keyword(Keyword::For) => self.scoped(true, Self::for_statement)?,
+            TokenKind::Keyword(Keyword::Asm) => self.asm_statement()?,
+            TokenKind::Keyword(keyword @ (Keyword::Goto | Keyword::Continue | Keyword::Break | Keyword::Return)) => {
+                self.jump_statement(keyword)?;
+            }
+            TokenKind::Semicolon => {
+                self.advance();
+                self.sema.empty_statement(attributes, start.span());
+            }
+            _ => {
+                let expr = self.expression()?;
+                self.semicolon()?;
+                if setting == Setting::ValueBlock && self.at(TokenKind::RBrace) {
+                    return Ok(Some(expr));
+                }
+                self.sema.expression_statement(expr, self.since(start));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Parses in a block of its own, and gives that block.
+    fn enclosed(&mut self, is_always_scope: bool, parse: impl FnOnce(&mut Self) -> Parsed<()>) -> (StmtId, Parsed<()>) {
+        let (start, block) = (self.token, self.sema.open_block(is_always_scope));
+        let parsed = parse(self);
+        (self.sema.close_block(block, self.since(start)), parsed)
+    }
+
+    /// Parses a statement that is a block of its own, and appends it.
+    fn scoped(&mut self, is_always_scope: bool, parse: impl FnOnce(&mut Self) -> Parsed<()>) -> Parsed<()> {
+        let (statement, parsed) = self.enclosed(is_always_scope, parse);
+        self.sema.append(statement);
+        parsed
+    }
+
+    /// The statement that an `if`, a loop or a `switch` controls.
+    fn body(&mut self) -> (StmtId, Parsed<()>) {
+        // A block counts its own level, and an `else if` is only the next link of a chain.
+        let is_link = self.at(TokenKind::LBrace) || self.previous().kind == TokenKind::Keyword(Keyword::Else);
+        let links = if is_link { 1 } else { LINKS_PER_LEVEL };
+        self.enclosed(false, |parser| parser.deeper(links, |parser| parser.block_item(Setting::Body, &mut false).map(drop)))
+    }
+
+    fn branch(&mut self, is_skipped: bool) -> Parsed<StmtId> {
+        let (statement, parsed) = self.skipped_if(is_skipped, Self::body);
+        parsed.map(|()| statement)
+    }
+
+    fn loop_body(&mut self) -> Parsed<StmtId> {
+        self.sema.enter_loop();
+        let body = self.branch(false);
+        self.sema.leave_loop();
+        body
+    }
+
+    fn condition(&mut self) -> Parsed<ExprId> {
+        let expr = self.in_parentheses(Self::expression)?;
+        Ok(self.sema.condition(expr))
+    }
+
+    /// "if" "(" expression ")" statement [ "else" statement ]
+    fn if_statement(&mut self) -> Parsed<()> {
+        let keyword = self.advance();
+        let condition = self.condition()?;
+        let truth = self.sema.constant_truth(condition);
+        self.warn_of_empty_body();
+        let then = self.branch(truth == Some(false))?;
+        let otherwise = if self.eat_keyword(Keyword::Else) {
+            self.warn_of_empty_body();
+            Some(self.branch(truth == Some(true))?)
+        } else {
+            None
+        };
+        self.sema.emit(StmtKind::If { condition, then, otherwise }, self.since(keyword));
+        Ok(())
+    }
+
+    fn warn_of_empty_body(&mut self) {
+        if self.at(TokenKind::Semicolon) && self.peek(1).kind != TokenKind::Keyword(Keyword::Else) {
+            self.sema.warn(Warning::EmptyBody, self.token, "the body of this 'if' or 'else' is empty; use braces if that is meant");
+        }
+    }
+
+    /// "switch" "(" expression ")" statement
+    fn switch_statement(&mut self) -> Parsed<()> {
+        let keyword = self.advance();
+        let value = self.in_parentheses(Self::expression)?;
+        self.sema.open_switch(value);
+        let (body, parsed) = self.body();
+        self.sema.close_switch(body, self.since(keyword));
+        parsed
+    }
+
+    /// "while" "(" expression ")" statement
+    fn while_statement(&mut self) -> Parsed<()> {
+        let keyword = self.advance();
+        let (condition, body) = (Some(self.condition()?), self.loop_body()?);
+        self.sema.emit(StmtKind::Loop { condition, step: None, body }, self.since(keyword));
+        Ok(())
+    }
+
+    /// "do" statement "while" "(" expression ")" ";"
+    fn do_statement(&mut self) -> Parsed<()> {
+        let keyword = self.advance();
+        let body = self.loop_body()?;
+        self.expect(TokenKind::Keyword(Keyword::While))?;
+        let condition = self.condition()?;
+        self.sema.emit(StmtKind::DoWhile { body, condition }, self.since(keyword));
+        self.semicolon()
+    }
+
+    /// "for" "(" ( declaration | [ expression ] ";" ) [ expression ] ";" [ expression ] ")" statement
+    fn for_statement(&mut self) -> Parsed<()> {
+        let keyword = self.advance();
+        let (condition, step) = self.in_parentheses(|parser| {
+            parser.for_clause()?;
+            let condition = parser.expression_unless(TokenKind::Semicolon)?.map(|condition| parser.sema.condition(condition));
+            parser.expect(TokenKind::Semicolon)?;
+            Ok((condition, parser.expression_unless(TokenKind::RParen)?.map(|step| parser.sema.discard(step))))
+        })?;
+        let body = self.loop_body()?;
+        self.sema.emit(StmtKind::Loop { condition, step, body }, self.since(keyword));
+        Ok(())
+    }
+
+    fn for_clause(&mut self) -> Parsed<()> {
+        let start = self.token;
+        if self.at_keyword(Keyword::Extension) && self.starts_specifiers(self.peek(1)) {
+            return self.extension(Self::for_clause);
+        }
+        if self.at_declaration() || self.at_standard_attribute() {
+            self.declaration(Attributes::new())?;
+            self.sema.check_loop_declaration(start.span());
+            return Ok(());
+        }
+        if let Some(expr) = self.expression_unless(TokenKind::Semicolon)? {
+            self.sema.expression_statement(expr, self.since(start));
+        }
+        self.expect(TokenKind::Semicolon).map(drop)
+    }
+
+    fn expression_unless(&mut self, end: TokenKind) -> Parsed<Option<ExprId>> {
+        if self.at(end) { Ok(None) } else { self.expression().map(Some) }
+    }
+
+    /// ( "goto" ( identifier | "*" expression ) | "continue" | "break" | "return" [ expression ] ) ";"
+    fn jump_statement(&mut self, keyword: Keyword) -> Parsed<()> {
+        let start = self.advance();
+        match keyword {
+            Keyword::Continue => self.sema.continue_statement(start.span()),
+            Keyword::Break => self.sema.break_statement(start.span()),
+            Keyword::Return => {
+                let value = self.expression_unless(TokenKind::Semicolon)?;
+                self.sema.return_statement(value, self.since(start));
+            }
+            _ if self.eat(TokenKind::Star) => {
+                let target = self.expression()?;
+                self.sema.computed_goto(target, self.since(start));
+            }
+            _ => {
+                let name = self.identifier()?;
+                let label = self.sema.jump_target(name.name, name.span());
+                self.sema.emit(StmtKind::Goto(label), self.since(start));
+            }
+        }
+        self.semicolon()
+    }
+
+    /// The block of `({ ... })`.
+    pub(super) fn statement_expression(&mut self) -> Parsed<ExprId> {
+        let start = self.token;
+        if !self.sema.is_in_function() {
+            self.sema.error(start, "a statement expression is allowed only inside a function");
+            self.skip_group();
+            return Ok(self.sema.error_node(start.span()));
+        }
+        let open = self.sema.open_statement_expression(start.span());
+        let items = self.block_items(true);
+        let last = items.as_ref().ok().copied().flatten();
+        let expr = self.sema.close_statement_expression(open, last, self.since(start));
+        items.map(|_| expr)
+    }
+}

@@ -1,0 +1,168 @@
+//! The builtins on integers: counting and swapping bits, absolute values, and checked arithmetic.
+
+use super::Invocation;
+use crate::sema::node::Setup;
+use crate::sema::*;
+
+#[derive(Clone, Copy)]
+pub(super) enum BitBuiltin {
+    /// With the signed type of the operand's rank.
+    Count(Count, IntKind),
+    /// With the operand's size.
+    ByteSwap(u64),
+    Abs(IntKind),
+    /// With the one type of all operands, unless it is generic.
+    Overflow(BinaryOp, Option<IntKind>),
+    /// Only tells whether there would be an overflow.
+    OverflowTest(BinaryOp),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Count {
+    LeadingZeros,
+    TrailingZeros,
+    Ones,
+    Parity,
+    FirstSet,
+    RedundantSignBits,
+}
+
+fn rank_of(suffix: &str) -> Option<IntKind> {
+    match suffix {
+        "" => Some(IntKind::Int),
+        "l" => Some(IntKind::Long),
+        "ll" | "imax" => Some(IntKind::LongLong),
+        _ => None,
+    }
+}
+
+impl BitBuiltin {
+    pub(super) fn named(name: &str) -> Option<BitBuiltin> {
+        const COUNTS: [(&str, Count); 6] = [
+            ("clz", Count::LeadingZeros),
+            ("ctz", Count::TrailingZeros),
+            ("popcount", Count::Ones),
+            ("parity", Count::Parity),
+            ("ffs", Count::FirstSet),
+            ("clrsb", Count::RedundantSignBits),
+        ];
+        if let Some(bits @ ("16" | "32" | "64" | "128")) = name.strip_prefix("bswap") {
+            return Some(BitBuiltin::ByteSwap(bits.parse::<u64>().ok()? / 8));
+        }
+        if let Some(prefix) = name.strip_suffix("abs") {
+            return rank_of(prefix).map(BitBuiltin::Abs);
+        }
+        if let Some((operation, suffix)) = name.split_once("_overflow") {
+            let operations = [("add", BinaryOp::Add), ("sub", BinaryOp::Subtract), ("mul", BinaryOp::Multiply)];
+            let ((sign, rank), op) = operations.into_iter().find_map(|(word, op)| Some((operation.split_once(word)?, op)))?;
+            return Some(match (sign, rank, suffix) {
+                ("", "", "") => BitBuiltin::Overflow(op, None),
+                ("", "", "_p") => BitBuiltin::OverflowTest(op),
+                ("s", _, "") => BitBuiltin::Overflow(op, Some(rank_of(rank)?)),
+                ("u", _, "") => BitBuiltin::Overflow(op, Some(rank_of(rank)?.unsigned())),
+                _ => return None,
+            });
+        }
+        COUNTS.into_iter().find_map(|(word, count)| Some(BitBuiltin::Count(count, rank_of(name.strip_prefix(word)?)?)))
+    }
+}
+
+impl Sema<'_> {
+    pub(super) fn bit_builtin(&mut self, builtin: BitBuiltin, call: Invocation) -> Option<ExprId> {
+        let span = call.span;
+        match builtin {
+            BitBuiltin::Count(count, kind) => {
+                let [operand] = self.exactly(call)?;
+                let is_signed = matches!(count, Count::FirstSet | Count::RedundantSignBits);
+                let operand = self.argument(operand, Type::integer(if is_signed { kind } else { kind.unsigned() }))?;
+                Some(self.count_bits(count, operand, Type::integer(kind.unsigned()), span))
+            }
+            BitBuiltin::ByteSwap(size) => {
+                let ([operand], ty) = (self.exactly(call)?, self.types().integer_of_size(size, false)?);
+                let operand = self.argument(operand, ty)?;
+                Some(self.add_builtin(Builtin::ByteSwap, &[operand], ty, span))
+            }
+            BitBuiltin::Abs(kind) => {
+                let ([operand], ty) = (self.exactly(call)?, Type::integer(kind));
+                let (operand, mut setup) = (self.argument(operand, ty)?, Setup::new());
+                let (x, zero) = (self.stable(operand, &mut setup), self.zero(ty, span));
+                let is_negative = self.add_compare(CompareOp::Less, x, zero, span);
+                let negated = self.add(ExprKind::Unary(UnaryOp::Negate, x), ty, span);
+                let result = self.choose(is_negative, negated, x, ty, span);
+                Some(self.after(&setup, result))
+            }
+            BitBuiltin::Overflow(op, Some(kind)) => {
+                let ([a, b, result], ty) = (self.exactly(call)?, Type::integer(kind));
+                let pointer = self.unit.types.pointer_to(ty);
+                let arguments = [self.argument(a, ty)?, self.argument(b, ty)?, self.argument(result, pointer)?];
+                Some(self.add_builtin(Builtin::Overflow(op), &arguments, Type::BOOL, span))
+            }
+            BitBuiltin::Overflow(op, None) => {
+                let [a, b, result] = self.exactly(call)?;
+                let (a, b) = (self.integer_argument(a)?, self.integer_argument(b)?);
+                let result = self.argument_where(result, "a pointer to a modifiable integer", |types, ty| {
+                    types.pointee(ty).is_some_and(|to| types.is_integer(to) && !types.is_bool(to) && !to.is_const())
+                })?;
+                Some(self.add_builtin(Builtin::Overflow(op), &[a, b, result], Type::BOOL, span))
+            }
+            BitBuiltin::OverflowTest(op) => self.overflow_test(op, call),
+        }
+    }
+
+    fn integer_argument(&mut self, argument: ExprId) -> Option<ExprId> {
+        self.argument_where(argument, "an integer", Types::is_integer)
+    }
+
+    fn overflow_test(&mut self, op: BinaryOp, call: Invocation) -> Option<ExprId> {
+        let [a, b, model] = self.exactly(call)?;
+        let (a, b, model) = (self.integer_argument(a)?, self.integer_argument(b)?, self.integer_argument(model)?);
+        let mut ty = self.ty(model);
+        let mut format = self.types().integer_format(ty)?;
+        if let Some(field) = self.source_bit_field(model) {
+            format.bits = field.width;
+            ty = self.unit.types.add(TypeKind::BitInt(format));
+        }
+        let result = if let (Some(x), Some(y)) = (self.exact_value(a), self.exact_value(b)) {
+            self.integer(x.overflows(op, y, format).into(), Type::BOOL, call.span)
+        } else {
+            let scratch = self.add_symbol(None, call.span, ty, Storage::Automatic);
+            let scratch = self.symbol_place(scratch, call.span);
+            let scratch = self.address_as(scratch, ty, call.span);
+            self.add_builtin(Builtin::Overflow(op), &[a, b, scratch], Type::BOOL, call.span)
+        };
+        Some(self.after_effects_of(&[model], result))
+    }
+
+    fn count_bits(&mut self, count: Count, operand: ExprId, unsigned: Type, span: Span) -> ExprId {
+        let one = self.integer(1, Type::INT, span);
+        let mut setup = Setup::new();
+        let result = match count {
+            Count::LeadingZeros => self.add_builtin(Builtin::LeadingZeros, &[operand], Type::INT, span),
+            Count::TrailingZeros => self.add_builtin(Builtin::TrailingZeros, &[operand], Type::INT, span),
+            Count::Ones => self.add_builtin(Builtin::PopCount, &[operand], Type::INT, span),
+            Count::Parity => {
+                let ones = self.count_bits(Count::Ones, operand, unsigned, span);
+                self.add_binary(BinaryOp::And, ones, one, span)
+            }
+            Count::FirstSet => {
+                let operand = self.convert(operand, unsigned);
+                let x = self.stable(operand, &mut setup);
+                let zeros = self.count_bits(Count::TrailingZeros, x, unsigned, span);
+                let (position, zero) = (self.add_binary(BinaryOp::Add, zeros, one, span), self.zero(Type::INT, span));
+                self.choose(x, position, zero, Type::INT, span)
+            }
+            // The leading zeros of `(x ^ (x >> last bit)) << 1 | 1`.
+            Count::RedundantSignBits => {
+                let x = self.stable(operand, &mut setup);
+                let last_bit = self.integer(i128::from(self.types().size_of(unsigned)) * 8 - 1, Type::INT, span);
+                let signs = self.add_binary(BinaryOp::ShiftRight, x, last_bit, span);
+                let flipped = self.add_binary(BinaryOp::Xor, x, signs, span);
+                let (flipped, stop) = (self.convert(flipped, unsigned), self.convert(one, unsigned));
+                let shifted = self.add_binary(BinaryOp::ShiftLeft, flipped, one, span);
+                let stopped = self.add_binary(BinaryOp::Or, shifted, stop, span);
+                self.count_bits(Count::LeadingZeros, stopped, unsigned, span)
+            }
+        };
+        self.after(&setup, result)
+    }
+}

@@ -1,0 +1,200 @@
+//! The builtins on floating-point numbers that need no library: special values, signs, classification and the
+//! quiet comparisons, all written with comparisons and absolute values.
+
+use super::Invocation;
+use crate::consteval::Real;
+use crate::sema::node::Setup;
+use crate::sema::*;
+
+#[derive(Clone, Copy)]
+pub(super) enum FloatBuiltin {
+    Infinity(FloatKind),
+    Nan { kind: FloatKind, signaling: bool },
+    Abs(FloatKind),
+    CopySign(FloatKind),
+    Part { kind: FloatKind, imaginary: bool },
+    Conjugate(FloatKind),
+    Test(Test),
+    Compare(CompareOp),
+    LessOrGreater,
+    Unordered,
+    Classify,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Test {
+    Nan,
+    Infinite,
+    SignOfInfinity,
+    Finite,
+    Normal,
+    SignBit,
+}
+
+/// The suffixes that give a maths function's type.
+pub(super) const SUFFIXES: [(&str, FloatKind); 9] = [
+    ("", FloatKind::Double),
+    ("f", FloatKind::Float),
+    ("l", FloatKind::LongDouble),
+    ("f32", FloatKind::Float32),
+    ("f64", FloatKind::Float64),
+    ("f128", FloatKind::Float128),
+    ("f32x", FloatKind::Float32x),
+    ("f64x", FloatKind::Float64x),
+    ("q", FloatKind::Float128),
+];
+
+impl FloatBuiltin {
+    pub(super) fn named(name: &str) -> Option<FloatBuiltin> {
+        use FloatBuiltin as B;
+        SUFFIXES.into_iter().find_map(|(suffix, kind)| {
+            Some(match name.strip_suffix(suffix)? {
+                "inf" | "huge_val" => B::Infinity(kind),
+                "nan" => B::Nan { kind, signaling: false },
+                "nans" => B::Nan { kind, signaling: true },
+                "fabs" => B::Abs(kind),
+                "copysign" => B::CopySign(kind),
+                "creal" => B::Part { kind, imaginary: false },
+                "cimag" => B::Part { kind, imaginary: true },
+                "conj" => B::Conjugate(kind),
+                "isnan" => B::Test(Test::Nan),
+                "isinf" => B::Test(Test::Infinite),
+                "isfinite" | "finite" => B::Test(Test::Finite),
+                "signbit" => B::Test(Test::SignBit),
+                _ if !suffix.is_empty() => return None,
+                "isinf_sign" => B::Test(Test::SignOfInfinity),
+                "isnormal" => B::Test(Test::Normal),
+                "isgreater" => B::Compare(CompareOp::Greater),
+                "isgreaterequal" => B::Compare(CompareOp::GreaterEqual),
+                "isless" => B::Compare(CompareOp::Less),
+                "islessequal" => B::Compare(CompareOp::LessEqual),
+                "islessgreater" => B::LessOrGreater,
+                "isunordered" => B::Unordered,
+                "fpclassify" => B::Classify,
+                _ => return None,
+            })
+        })
+    }
+}
+
+/// Reads the argument of `nan` as `strtoul` would.
+fn nan_payload(text: &str) -> Option<u128> {
+    match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        Some(digits) => u128::from_str_radix(digits, 16).ok(),
+        None => u128::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }).ok(),
+    }
+}
+
+impl Sema<'_> {
+    pub(super) fn float_builtin(&mut self, builtin: FloatBuiltin, call: Invocation) -> Option<ExprId> {
+        let span = call.span;
+        let mut setup = Setup::new();
+        let result = match builtin {
+            FloatBuiltin::Infinity(kind) => self.exactly(call).and_then(|[]| self.special(Real::infinity, Type::floating(kind), span))?,
+            FloatBuiltin::Nan { kind, signaling } => {
+                let [text] = self.exactly(call)?;
+                let payload = nan_payload(&self.literal_text(text)?);
+                self.special(|format| Real::nan(format, payload, signaling), Type::floating(kind), span)?
+            }
+            FloatBuiltin::Abs(kind) => {
+                let x = self.exactly(call).and_then(|[x]| self.argument(x, Type::floating(kind)))?;
+                self.magnitude(x, span)
+            }
+            FloatBuiltin::CopySign(kind) => {
+                let ([x, sign], ty) = (self.exactly(call)?, Type::floating(kind));
+                let arguments = [self.argument(x, ty)?, self.argument(sign, ty)?];
+                self.add_builtin(Builtin::CopySign, &arguments, ty, span)
+            }
+            FloatBuiltin::Part { kind, imaginary } => {
+                let z = self.complex_argument(call, kind)?;
+                let part = self.complex_part(z, imaginary, span);
+                self.value(part)
+            }
+            FloatBuiltin::Conjugate(kind) => {
+                let z = self.complex_argument(call, kind)?;
+                self.add(ExprKind::Unary(UnaryOp::Complement, z), self.ty(z), span)
+            }
+            FloatBuiltin::Test(test) => {
+                let x = self.exactly(call).and_then(|[x]| self.float_argument(x, &mut setup))?;
+                self.test_float(test, x, span)?
+            }
+            FloatBuiltin::Compare(op) => {
+                let (a, b) = self.compared_pair(call, &mut setup)?;
+                self.add_compare(op, a, b, span)
+            }
+            FloatBuiltin::LessOrGreater => {
+                let (a, b) = self.compared_pair(call, &mut setup)?;
+                let (less, greater) = (self.add_compare(CompareOp::Less, a, b, span), self.add_compare(CompareOp::Greater, a, b, span));
+                self.add_binary(BinaryOp::Or, less, greater, span)
+            }
+            FloatBuiltin::Unordered => {
+                let (a, b) = self.compared_pair(call, &mut setup)?;
+                let (first, second) = (self.test_float(Test::Nan, a, span)?, self.test_float(Test::Nan, b, span)?);
+                self.add_binary(BinaryOp::Or, first, second, span)
+            }
+            FloatBuiltin::Classify => self.classify_float(call, &mut setup)?,
+        };
+        Some(self.after(&setup, result))
+    }
+
+    fn special(&mut self, value: impl FnOnce(FloatFormat) -> Real, ty: Type, span: Span) -> Option<ExprId> {
+        Some(self.real(value(self.types().float_format(ty)?), ty, span))
+    }
+
+    fn magnitude(&mut self, x: ExprId, span: Span) -> ExprId {
+        self.add_builtin(Builtin::FloatAbs, &[x], self.ty(x), span)
+    }
+
+    fn complex_argument(&mut self, call: Invocation, part: FloatKind) -> Option<ExprId> {
+        let ([z], ty) = (self.exactly(call)?, self.unit.types.add(TypeKind::Complex(Type::floating(part))));
+        self.argument(z, ty)
+    }
+
+    fn float_argument(&mut self, argument: ExprId, setup: &mut Setup) -> Option<ExprId> {
+        let value = self.argument_where(argument, "a floating-point number", Types::is_float)?;
+        Some(self.stable(value, setup))
+    }
+
+    fn compared_pair(&mut self, call: Invocation, setup: &mut Setup) -> Option<(ExprId, ExprId)> {
+        let [a, b] = self.exactly(call)?;
+        let (a, b) = (self.argument_where(a, "a real number", Types::is_real)?, self.argument_where(b, "a real number", Types::is_real)?);
+        let common = self.common_type(a, b);
+        let (a, b) = (self.convert(a, common), self.convert(b, common));
+        Some((self.float_argument(a, setup)?, self.float_argument(b, setup)?))
+    }
+
+    /// `x` can be used many times.
+    fn test_float(&mut self, test: Test, x: ExprId, span: Span) -> Option<ExprId> {
+        let ty = self.ty(x);
+        let (magnitude, infinity) = (self.magnitude(x, span), self.special(Real::infinity, ty, span)?);
+        Some(match test {
+            Test::Nan => self.add_compare(CompareOp::NotEqual, x, x, span),
+            Test::Infinite => self.add_compare(CompareOp::Equal, magnitude, infinity, span),
+            Test::Finite => self.add_compare(CompareOp::Less, magnitude, infinity, span),
+            Test::SignBit => self.add_builtin(Builtin::SignBit, &[x], Type::INT, span),
+            Test::SignOfInfinity => {
+                let lowest = self.special(|format| Real::infinity(format).with_sign(true), ty, span)?;
+                let (up, down) = (self.add_compare(CompareOp::Equal, x, infinity, span), self.add_compare(CompareOp::Equal, x, lowest, span));
+                self.add_binary(BinaryOp::Subtract, up, down, span)
+            }
+            Test::Normal => {
+                let smallest = self.special(Real::smallest_normal, ty, span)?;
+                let is_large_enough = self.add_compare(CompareOp::GreaterEqual, magnitude, smallest, span);
+                let is_finite = self.test_float(Test::Finite, x, span)?;
+                self.add_binary(BinaryOp::And, is_large_enough, is_finite, span)
+            }
+        })
+    }
+
+    fn classify_float(&mut self, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
+        let ([nan, infinite, normal, subnormal, zero, x], span) = (self.exactly(call)?, call.span);
+        let x = self.float_argument(x, setup)?;
+        let (is_nonzero, subnormal, zero) = (self.truth_value(x), self.argument(subnormal, Type::INT)?, self.argument(zero, Type::INT)?);
+        let mut class = self.choose(is_nonzero, subnormal, zero, Type::INT, span);
+        for (test, answer) in [(Test::Normal, normal), (Test::Infinite, infinite), (Test::Nan, nan)] {
+            let (holds, answer) = (self.test_float(test, x, span)?, self.argument(answer, Type::INT)?);
+            class = self.choose(holds, answer, class, Type::INT, span);
+        }
+        Some(class)
+    }
+}

@@ -1,0 +1,231 @@
+//! The library functions whose types psicc knows without a header.
+//!
+//! `__builtin_memcpy` means `memcpy` with the right type, and so does an undeclared `memcpy`, as in gcc. A
+//! type is a string of letters, the result first:
+//!
+//! `v` void, `i` int, `l` long, `q` long long, `z` size_t, `p` void *, `P` const void *, `s` char *,
+//! `S` const char *, `a` va_list, `n` int *, `.` the ellipsis; and for maths functions `r` the real type that
+//! the suffix names, `R` a pointer to it, `c` its complex type, `L` long double.
+
+use super::float::{FloatBuiltin, SUFFIXES};
+use super::{BitBuiltin, Invocation};
+use crate::sema::*;
+
+/// The header and the type of a function that has no suffixes.
+fn plain_function(name: &str) -> Option<(&'static str, &'static str)> {
+    const STRING: &str = "string.h";
+    const STDLIB: &str = "stdlib.h";
+    const STDIO: &str = "stdio.h";
+    Some(match name {
+        "memcpy" | "memmove" | "mempcpy" => (STRING, "ppPz"),
+        "memset" => (STRING, "ppiz"),
+        "memcmp" => (STRING, "iPPz"),
+        "memchr" => (STRING, "pPiz"),
+        "strlen" => (STRING, "zS"),
+        "strnlen" => (STRING, "zSz"),
+        "strcpy" | "strcat" | "stpcpy" => (STRING, "ssS"),
+        "strncpy" | "strncat" | "stpncpy" => (STRING, "ssSz"),
+        "strcmp" => (STRING, "iSS"),
+        "strncmp" => (STRING, "iSSz"),
+        "strchr" | "strrchr" => (STRING, "sSi"),
+        "strstr" | "strpbrk" => (STRING, "sSS"),
+        "strspn" | "strcspn" => (STRING, "zSS"),
+        "strdup" => (STRING, "sS"),
+        "strndup" => (STRING, "sSz"),
+        "bcmp" => ("strings.h", "iPPz"),
+        "bcopy" => ("strings.h", "vPpz"),
+        "bzero" => ("strings.h", "vpz"),
+        "index" | "rindex" => ("strings.h", "sSi"),
+        "strcasecmp" => ("strings.h", "iSS"),
+        "strncasecmp" => ("strings.h", "iSSz"),
+        "alloca" => ("alloca.h", "pz"),
+        "malloc" => (STDLIB, "pz"),
+        "calloc" | "aligned_alloc" => (STDLIB, "pzz"),
+        "realloc" => (STDLIB, "ppz"),
+        "free" => (STDLIB, "vp"),
+        "abort" => (STDLIB, "v"),
+        "exit" | "_Exit" => (STDLIB, "vi"),
+        "_exit" => ("unistd.h", "vi"),
+        "abs" => (STDLIB, "ii"),
+        "labs" => (STDLIB, "ll"),
+        "llabs" => (STDLIB, "qq"),
+        "printf" | "scanf" => (STDIO, "iS."),
+        "fprintf" | "fscanf" => (STDIO, "ipS."),
+        "sprintf" => (STDIO, "isS."),
+        "sscanf" => (STDIO, "iSS."),
+        "snprintf" => (STDIO, "iszS."),
+        "vprintf" | "vscanf" => (STDIO, "iSa"),
+        "vfprintf" | "vfscanf" => (STDIO, "ipSa"),
+        "vsprintf" => (STDIO, "isSa"),
+        "vsscanf" => (STDIO, "iSSa"),
+        "vsnprintf" => (STDIO, "iszSa"),
+        "puts" => (STDIO, "iS"),
+        "putchar" => (STDIO, "ii"),
+        "fputs" => (STDIO, "iSp"),
+        "fputc" | "putc" => (STDIO, "iip"),
+        "fwrite" => (STDIO, "zPzzp"),
+        "isalnum" | "isalpha" | "isascii" | "isblank" | "iscntrl" | "isdigit" | "isgraph" | "islower" | "isprint"
+        | "ispunct" | "isspace" | "isupper" | "isxdigit" | "toascii" | "tolower" | "toupper" => ("ctype.h", "ii"),
+        "__memcpy_chk" | "__memmove_chk" | "__mempcpy_chk" => (STRING, "ppPzz"),
+        "__memset_chk" => (STRING, "ppizz"),
+        "__strcpy_chk" | "__strcat_chk" | "__stpcpy_chk" => (STRING, "ssSz"),
+        "__strncpy_chk" | "__strncat_chk" | "__stpncpy_chk" => (STRING, "ssSzz"),
+        "__printf_chk" => (STDIO, "iiS."),
+        "__fprintf_chk" => (STDIO, "ipiS."),
+        "__sprintf_chk" => (STDIO, "isizS."),
+        "__snprintf_chk" => (STDIO, "iszizS."),
+        "__vprintf_chk" => (STDIO, "iiSa"),
+        "__vfprintf_chk" => (STDIO, "ipiSa"),
+        "__vsprintf_chk" => (STDIO, "isizSa"),
+        "__vsnprintf_chk" => (STDIO, "iszizSa"),
+        _ => return None,
+    })
+}
+
+fn maths_function(stem: &str) -> Option<&'static str> {
+    Some(match stem {
+        "acos" | "acosh" | "asin" | "asinh" | "atan" | "atanh" | "cbrt" | "ceil" | "cos" | "cosh" | "erf" | "erfc" | "exp"
+        | "exp10" | "exp2" | "expm1" | "fabs" | "floor" | "lgamma" | "log" | "log10" | "log1p" | "log2" | "logb"
+        | "nearbyint" | "rint" | "round" | "roundeven" | "sin" | "sinh" | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" => "rr",
+        "atan2" | "copysign" | "fdim" | "fmax" | "fmin" | "fmod" | "hypot" | "nextafter" | "pow" | "remainder" => "rrr",
+        "fma" => "rrrr",
+        "frexp" => "rrn",
+        "ldexp" | "scalbn" => "rri",
+        "scalbln" => "rrl",
+        "modf" => "rrR",
+        "remquo" => "rrrn",
+        "sincos" => "vrRR",
+        "nexttoward" => "rrL",
+        "ilogb" => "ir",
+        "lrint" | "lround" => "lr",
+        "llrint" | "llround" => "qr",
+        "cabs" | "carg" | "cimag" | "creal" => "rc",
+        "cacos" | "cacosh" | "casin" | "casinh" | "catan" | "catanh" | "ccos" | "ccosh" | "cexp" | "clog" | "conj" | "cproj"
+        | "csin" | "csinh" | "csqrt" | "ctan" | "ctanh" => "cc",
+        "cpow" => "ccc",
+        _ => return None,
+    })
+}
+
+/// The header, the letters of the type, and what `r` stands for.
+fn library_function(name: &str) -> Option<(&'static str, &'static str, FloatKind)> {
+    if let Some((header, letters)) = plain_function(name) {
+        return Some((header, letters, FloatKind::Double));
+    }
+    SUFFIXES.into_iter().find_map(|(suffix, kind)| {
+        let letters = maths_function(name.strip_suffix(suffix)?)?;
+        Some((if letters.contains('c') { "complex.h" } else { "math.h" }, letters, kind))
+    })
+}
+
+pub(in crate::sema) fn is_library_function(name: &str) -> bool {
+    library_function(name).is_some()
+}
+
+/// The standard header that declares a well-known name.
+pub(in crate::sema) fn header_of(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "NULL" | "size_t" | "ptrdiff_t" | "wchar_t" | "offsetof" => "stddef.h",
+        "bool" | "true" | "false" => "stdbool.h",
+        "FILE" | "EOF" | "stdin" | "stdout" | "stderr" | "fopen" | "fclose" | "fgets" | "getchar" => "stdio.h",
+        "int8_t" | "int16_t" | "int32_t" | "int64_t" | "uint8_t" | "uint16_t" | "uint32_t" | "uint64_t" | "intptr_t"
+        | "uintptr_t" | "SIZE_MAX" => "stdint.h",
+        "va_list" | "va_start" | "va_arg" | "va_end" => "stdarg.h",
+        "CHAR_BIT" | "INT_MIN" | "INT_MAX" | "UINT_MAX" | "LONG_MIN" | "LONG_MAX" => "limits.h",
+        "EXIT_SUCCESS" | "EXIT_FAILURE" | "atoi" | "qsort" | "rand" | "getenv" => "stdlib.h",
+        "assert" => "assert.h",
+        "errno" => "errno.h",
+        _ => library_function(name)?.0,
+    })
+}
+
+/// What is known about an external function from its name alone.
+pub(in crate::sema) fn implied_flags(name: &str, options: &Options) -> SymbolFlags {
+    match name {
+        "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" | "savectx" | "vfork" | "getcontext" => SymbolFlags::RETURNS_TWICE,
+        "abort" | "exit" | "_exit" | "_Exit" if options.is_builtin_allowed(name) => SymbolFlags::NORETURN,
+        _ => SymbolFlags::empty(),
+    }
+}
+
+impl Sema<'_> {
+    pub(in crate::sema) fn library_type(&mut self, name: Name) -> Option<Type> {
+        let (_, letters, kind) = library_function(self.text(name))?;
+        let (types, real) = (&mut self.unit.types, Type::floating(kind));
+        let mut listed = letters.trim_end_matches('.').chars().map(|letter| match letter {
+            'v' => Type::VOID,
+            'i' => Type::INT,
+            'l' => Type::LONG,
+            'q' => Type::integer(IntKind::LongLong),
+            'z' => types.size_type(),
+            'p' => types.pointer_to(Type::VOID),
+            'P' => types.pointer_to(Type::VOID.with(Qualifiers::CONST)),
+            's' => types.pointer_to(Type::CHAR),
+            'S' => types.pointer_to(Type::CHAR.with(Qualifiers::CONST)),
+            'n' => types.pointer_to(Type::INT),
+            'a' => types.element(self.va_list).map_or(self.va_list, |record| types.pointer_to(record)),
+            'R' => types.pointer_to(real),
+            'c' => types.add(TypeKind::Complex(real)),
+            'L' => Type::LONG_DOUBLE,
+            _ => real,
+        });
+        let signature = Signature { result: listed.next()?, parameters: listed.collect(), variadic: letters.ends_with('.'), prototyped: true };
+        Some(self.unit.types.function(signature))
+    }
+
+    /// The library function that `__builtin_NAME` designates.
+    pub(in crate::sema) fn library_builtin(&mut self, builtin: Name, span: Span) -> Option<ExprId> {
+        let name = self.text(builtin).strip_prefix("__builtin_").filter(|name| is_library_function(name))?.to_string();
+        let name = self.names.intern(name);
+        let ty = self.library_type(name)?;
+        let id = self.linked_symbol(name).unwrap_or_else(|| self.add_implicit_function(name, Span::NONE, ty));
+        if self.function.as_ref().is_some_and(|function| function.symbol == id) {
+            self.note_call_of_external_self();
+        }
+        let function = self.refer_to(id, span);
+        Some(self.restate(function, ty, span))
+    }
+
+    /// What a call of a library function comes to without the call, for the few where that is simple.
+    pub(in crate::sema) fn expand_library_call(&mut self, function: SymbolId, arguments: &[ExprId], result: Type, span: Span) -> Option<ExprId> {
+        let (symbol, name) = (&self.unit.symbols[function], self.symbol_name(function));
+        if symbol.linkage != Linkage::External || arguments.is_empty() {
+            return None;
+        }
+        let call = Invocation { arguments, span };
+        let has = |test: fn(&Types, Type) -> bool, count| {
+            arguments.len() == count && arguments.iter().all(|&argument| test(self.types(), self.ty(argument)))
+        };
+        let is_allowed = || self.options.is_builtin_allowed(name) || symbol.span == Span::NONE;
+        let expansion = match name {
+            // It has no definition to call.
+            "alloca" if has(Types::is_integer, 1) && matches!(symbol.definition, Definition::None) => self.alloca(arguments[0], 1, span)?,
+            "abs" | "labs" | "llabs" if has(Types::is_integer, 1) && is_allowed() => self.bit_builtin(BitBuiltin::named(name)?, call)?,
+            "fabs" | "fabsf" | "fabsl" if has(Types::is_float, 1) && is_allowed() => self.float_builtin(FloatBuiltin::named(name)?, call)?,
+            "copysign" | "copysignf" | "copysignl" if has(Types::is_float, 2) && is_allowed() => {
+                self.float_builtin(FloatBuiltin::named(name)?, call)?
+            }
+            "creal" | "crealf" | "creall" | "cimag" | "cimagf" | "cimagl" | "conj" | "conjf" | "conjl"
+                if has(Types::is_complex, 1) && is_allowed() =>
+            {
+                self.float_builtin(FloatBuiltin::named(name)?, call)?
+            }
+            "strlen" if arguments.len() == 1 && is_allowed() => {
+                let length = self.c_string(arguments[0])?.len();
+                self.integer(length as i128, self.types().size_type(), span)
+            }
+            "strcmp" if arguments.len() == 2 && is_allowed() => {
+                let order = self.c_string(arguments[0])?.cmp(self.c_string(arguments[1])?);
+                self.integer(order as i128, Type::INT, span)
+            }
+            _ => return None,
+        };
+        let is_as_declared = self.types().compatible_unqualified(self.ty(expansion), result);
+        is_as_declared.then(|| self.restate(expansion, result, span)).map(|expansion| self.mark(expansion, ExprFlags::LOOSE))
+    }
+
+    /// The literal that an argument points to, up to its first null character.
+    pub(in crate::sema) fn c_string(&self, argument: ExprId) -> Option<&[u8]> {
+        self.literal_bytes(argument)?.split(|&byte| byte == 0).next()
+    }
+}

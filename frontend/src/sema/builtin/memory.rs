@@ -1,0 +1,187 @@
+//! The builtins about the stack and memory: variable arguments, frames, `alloca`, and the sizes of objects.
+
+use super::Invocation;
+use crate::sema::*;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum MemoryBuiltin {
+    VaStart,
+    VaEnd,
+    VaCopy,
+    VaArgPack,
+    Alloca,
+    AllocaWithAlign,
+    FrameAddress,
+    ReturnAddress,
+    SetJump,
+    LongJump,
+    Prefetch,
+    ClearCache,
+    /// Gives its first argument, as a `void *`.
+    Identity,
+    ObjectSize,
+}
+
+impl MemoryBuiltin {
+    pub(super) fn named(name: &str) -> Option<MemoryBuiltin> {
+        use MemoryBuiltin::*;
+        Some(match name {
+            "va_start" | "c23_va_start" => VaStart,
+            "va_end" => VaEnd,
+            "va_copy" => VaCopy,
+            "va_arg_pack" | "va_arg_pack_len" => VaArgPack,
+            "alloca" => Alloca,
+            "alloca_with_align" => AllocaWithAlign,
+            "frame_address" => FrameAddress,
+            "return_address" => ReturnAddress,
+            "setjmp" => SetJump,
+            "longjmp" => LongJump,
+            "prefetch" => Prefetch,
+            "__clear_cache" => ClearCache,
+            "assume_aligned" | "extract_return_addr" | "frob_return_addr" => Identity,
+            "object_size" | "dynamic_object_size" => ObjectSize,
+            _ => return None,
+        })
+    }
+}
+
+impl Sema<'_> {
+    pub(super) fn memory_builtin(&mut self, builtin: MemoryBuiltin, call: Invocation) -> Option<ExprId> {
+        use MemoryBuiltin::*;
+        let (span, void_pointer) = (call.span, self.unit.types.pointer_to(Type::VOID));
+        Some(match builtin {
+            VaStart => self.va_start(call)?,
+            VaEnd => {
+                let list = self.exactly(call).and_then(|[list]| self.va_list_address(list))?;
+                self.convert(list, Type::VOID)
+            }
+            VaCopy => {
+                let [to, from] = self.exactly(call)?;
+                let arguments = [self.va_list_address(to)?, self.va_list_address(from)?];
+                self.add_builtin(Builtin::VaCopy, &arguments, Type::VOID, span)
+            }
+            // The body that holds it is dropped or refused, so any `int` that is not a constant will do.
+            VaArgPack => {
+                let Some(function) = &mut self.function else { return Some(self.invalid(span, "this builtin must be inside a function")) };
+                function.forwards_arguments = Some(span);
+                self.leaf(ExprKind::Error, Type::INT, span)
+            }
+            Alloca => self.exactly(call).and_then(|[size]| self.alloca(size, 1, span))?,
+            AllocaWithAlign => {
+                let [size, bits] = self.exactly(call)?;
+                let align = self.requested_alignment(bits) / 8;
+                self.alloca(size, align, span)?
+            }
+            FrameAddress | ReturnAddress => {
+                let level = self.exactly(call).and_then(|[level]| self.constant_argument(level, u16::MAX.into()))?;
+                let builtin = if builtin == FrameAddress { Builtin::FrameAddress } else { Builtin::ReturnAddress };
+                self.add_builtin(builtin, &[level], void_pointer, span)
+            }
+            SetJump => {
+                let buffer = self.exactly(call).and_then(|[buffer]| self.any_pointer(buffer))?;
+                self.add_builtin(Builtin::SetJump, &[buffer], Type::INT, span)
+            }
+            LongJump => {
+                let buffer = self.exactly(call).and_then(|[buffer, _]| self.any_pointer(buffer))?;
+                self.add_builtin(Builtin::LongJump, &[buffer], Type::VOID, span)
+            }
+            Prefetch => {
+                let ([address], rest) = self.at_least(call)?;
+                let mut option = |index: usize, default, largest| match rest.get(index) {
+                    Some(&given) => self.constant_argument(given, largest),
+                    None => Some(self.integer(default, Type::INT, span)),
+                };
+                let (for_writing, locality) = (option(0, 0, 1)?, option(1, 3, 3)?);
+                let address = self.any_pointer(address)?;
+                self.add_builtin(Builtin::Prefetch, &[address, for_writing, locality], Type::VOID, span)
+            }
+            // x86-64 keeps its caches coherent, and the ST231's simulator has none to flush.
+            ClearCache => {
+                let (range, nothing) = (self.exactly::<2>(call)?, self.nothing(span));
+                self.after_effects_of(&range, nothing)
+            }
+            Identity => {
+                let ([pointer], rest) = self.at_least(call)?;
+                let pointer = self.any_pointer(pointer)?;
+                let pointer = self.convert(pointer, void_pointer);
+                self.after_effects_of(rest, pointer)
+            }
+            ObjectSize => {
+                let [pointer, mode] = self.exactly(call)?;
+                let (pointer, mode) = (self.any_pointer(pointer)?, self.constant_argument(mode, 3)?);
+                let mode = self.unit.integer_value(mode)?;
+                let unknown = if mode & 2 == 0 { -1 } else { 0 };
+                let size = self.bytes_after(pointer, mode & 1 == 1).map_or(unknown, |size| size.max(0));
+                self.integer(size, self.types().size_type(), span)
+            }
+        })
+    }
+
+    fn any_pointer(&mut self, argument: ExprId) -> Option<ExprId> {
+        let ty = self.unit.types.pointer_to(Type::VOID.with(Qualifiers::CONST | Qualifiers::VOLATILE));
+        self.argument(argument, ty)
+    }
+
+    pub(super) fn alloca(&mut self, size: ExprId, align: u32, span: Span) -> Option<ExprId> {
+        let size = self.argument(size, self.types().size_type())?;
+        let align = self.integer(align.max(self.types().largest_alignment()).into(), Type::INT, span);
+        let ty = self.unit.types.pointer_to(Type::VOID);
+        Some(self.add_builtin(Builtin::Alloca, &[size, align], ty, span))
+    }
+
+    /// The address of a `va_list`, which where it is an array may have decayed already.
+    pub(super) fn va_list_address(&mut self, list: ExprId) -> Option<ExprId> {
+        if let Some(record) = self.types().element(self.va_list) {
+            return self.argument_where(list, "a 'va_list'", |types, ty| {
+                types.pointee(ty).is_some_and(|pointee| types.compatible_unqualified(pointee, record))
+            });
+        }
+        if !self.types().compatible_unqualified(self.ty(list), self.va_list) || !self.is_lvalue(list) {
+            self.invalid_operand(list, "this argument must be a 'va_list' variable, but has type");
+            return None;
+        }
+        Some(self.address_as(list, self.va_list, self.span(list)))
+    }
+
+    fn va_start(&mut self, call: Invocation) -> Option<ExprId> {
+        let ([list], rest) = self.at_least(call)?;
+        if !self.current_signature().is_some_and(|signature| signature.variadic) {
+            return Some(self.invalid(call.span, "'va_start' is used in a function that has no '...'"));
+        }
+        if let Some(&named) = rest.first()
+            && let ExprKind::Symbol(symbol) = self.kind(named)
+            && !self.has_flag(symbol, SymbolFlags::NARROWED_PARAMETER)
+            && self.function.as_ref()?.parameters.last() != Some(&symbol)
+        {
+            self.warn(Warning::Varargs, self.span(named), "the second argument of 'va_start' is not the last parameter");
+        }
+        let list = self.va_list_address(list)?;
+        Some(self.add_builtin(Builtin::VaStart, &[list], Type::VOID, call.span))
+    }
+
+    /// How many bytes follow a pointer in its variable, or in its innermost member, if the expression shows it.
+    fn bytes_after(&self, pointer: ExprId, within_member: bool) -> Option<i128> {
+        match self.kind(pointer) {
+            _ if self.is(pointer, ExprFlags::EFFECTS) => None,
+            ExprKind::Cast(Cast::Integer, inner) => self.bytes_after(inner, within_member),
+            ExprKind::PointerOffset { pointer, index, scale } => {
+                Some(self.bytes_after(pointer, within_member)? - self.unit.integer_value(index)? * i128::from(scale.bytes()))
+            }
+            ExprKind::AddressOf(place) => self.bytes_from(place, within_member),
+            _ => None,
+        }
+    }
+
+    fn bytes_from(&self, place: ExprId, within_member: bool) -> Option<i128> {
+        let own_size = self.types().constant_size(self.ty(place)).map(i128::from);
+        match self.kind(place) {
+            ExprKind::Symbol(_) | ExprKind::String(_) if !self.has_flexible_member(self.ty(place)) => own_size,
+            ExprKind::Deref(pointer) => self.bytes_after(pointer, within_member),
+            ExprKind::Member { base, field } => {
+                let rest = self.bytes_from(base, within_member)? - i128::from(self.types().fields[field].offset);
+                if within_member { own_size } else { Some(rest) }
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,255 @@
+//! gcc's builtin functions.
+//!
+//! A builtin is no declaration, only a name that this module recognises when nothing hides it. Most become
+//! ordinary expressions here; the few that lowering must know become a [`Builtin`] node, and the names of
+//! library functions become calls.
+
+mod atomic;
+mod bits;
+mod float;
+mod library;
+mod memory;
+mod typed;
+mod vector;
+
+pub(super) use library::{header_of, implied_flags, is_library_function};
+pub(crate) use typed::TypedBuiltin;
+
+use crate::sema::expr::Purpose;
+use crate::sema::*;
+use atomic::AtomicBuiltin;
+use bits::BitBuiltin;
+use float::FloatBuiltin;
+use memory::MemoryBuiltin;
+
+/// A builtin whose arguments are all expressions.
+#[derive(Clone, Copy)]
+pub(crate) struct BuiltinName(Family);
+
+#[derive(Clone, Copy)]
+enum Family {
+    Atomic(AtomicBuiltin),
+    Bits(BitBuiltin),
+    Float(FloatBuiltin),
+    Memory(MemoryBuiltin),
+    Other(OtherBuiltin),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum OtherBuiltin {
+    Expect,
+    ExpectWithProbability,
+    Unreachable,
+    Trap,
+    ConstantP,
+    ChooseExpr,
+    ClassifyType,
+    Complex,
+    Shuffle,
+    ShuffleVector,
+    Line,
+    File,
+    Function,
+    CpuInit,
+    CpuQuery,
+}
+
+fn family_of(name: &str) -> Option<Family> {
+    use OtherBuiltin::*;
+    let Some(name) = name.strip_prefix("__builtin_") else { return AtomicBuiltin::named(name).map(Family::Atomic) };
+    Some(Family::Other(match name {
+        "expect" => Expect,
+        "expect_with_probability" => ExpectWithProbability,
+        "unreachable" => Unreachable,
+        "trap" => Trap,
+        "constant_p" => ConstantP,
+        "choose_expr" => ChooseExpr,
+        "classify_type" => ClassifyType,
+        "complex" => Complex,
+        "shuffle" => Shuffle,
+        "shufflevector" => ShuffleVector,
+        "LINE" => Line,
+        "FILE" => File,
+        "FUNCTION" => Function,
+        "cpu_init" => CpuInit,
+        "cpu_supports" | "cpu_is" => CpuQuery,
+        _ => {
+            return (MemoryBuiltin::named(name).map(Family::Memory))
+                .or_else(|| BitBuiltin::named(name).map(Family::Bits))
+                .or_else(|| FloatBuiltin::named(name).map(Family::Float));
+        }
+    }))
+}
+
+/// The answer to `__has_builtin`.
+pub(crate) fn is_builtin(name: &str) -> bool {
+    family_of(name).is_some()
+        || TypedBuiltin::named(name).is_some()
+        || is_library_function(name.strip_prefix("__builtin_").unwrap_or(name))
+}
+
+/// A call of a builtin.
+#[derive(Clone, Copy)]
+struct Invocation<'a> {
+    /// Not yet converted to values.
+    arguments: &'a [ExprId],
+    span: Span,
+}
+
+impl Sema<'_> {
+    /// The builtin that a name means where it is called.
+    pub(crate) fn builtin_named(&self, name: Name) -> Option<BuiltinName> {
+        if !self.names.bytes(name).starts_with(b"__") {
+            return None;
+        }
+        let is_hidden = self.scopes.find(Namespace::Ordinary, name).is_some_and(|binding| match binding.entity {
+            // Repeating a builtin's declaration does not make it an ordinary function.
+            Entity::Symbol(id) => self.unit.symbols[id].linkage != Linkage::External,
+            _ => true,
+        });
+        family_of(self.text(name)).filter(|_| !is_hidden).map(BuiltinName)
+    }
+
+    pub(crate) fn call_builtin(&mut self, builtin: BuiltinName, arguments: &[ExprId], span: Span) -> ExprId {
+        let call = Invocation { arguments, span };
+        for &argument in arguments {
+            self.flag_variable(argument, SymbolFlags::READ);
+        }
+        let may_hide_errors = matches!(builtin.0, Family::Other(OtherBuiltin::ChooseExpr));
+        let result = match builtin.0 {
+            _ if !may_hide_errors && arguments.iter().any(|&argument| self.is_error(argument)) => None,
+            Family::Atomic(builtin) => self.atomic_builtin(builtin, call),
+            Family::Bits(builtin) => self.bit_builtin(builtin, call),
+            Family::Float(builtin) => self.float_builtin(builtin, call),
+            Family::Memory(builtin) => self.memory_builtin(builtin, call),
+            Family::Other(builtin) => self.other_builtin(builtin, call),
+        };
+        result.unwrap_or_else(|| self.error_node(span))
+    }
+
+    /// The arguments as they were written, if there are exactly `N`.
+    fn exactly<const N: usize>(&mut self, call: Invocation) -> Option<[ExprId; N]> {
+        let arguments = call.arguments.try_into().ok();
+        if arguments.is_none() {
+            self.report_argument_count(None, N, false, call.arguments, call.span);
+        }
+        arguments
+    }
+
+    /// The first `N` arguments and any others.
+    fn at_least<'a, const N: usize>(&mut self, call: Invocation<'a>) -> Option<([ExprId; N], &'a [ExprId])> {
+        let split = call.arguments.split_first_chunk().map(|(first, rest)| (*first, rest));
+        if split.is_none() {
+            self.report_argument_count(None, N, true, call.arguments, call.span);
+        }
+        split
+    }
+
+    fn argument(&mut self, argument: ExprId, parameter: Type) -> Option<ExprId> {
+        Some(self.convert_for(Purpose::Argument, argument, parameter)).filter(|&converted| !self.is_error(converted))
+    }
+
+    /// The value of an argument whose type must be of some class, which `wanted` names.
+    fn argument_where(&mut self, argument: ExprId, wanted: &str, accepts: impl Fn(&Types, Type) -> bool) -> Option<ExprId> {
+        let value = self.value(argument);
+        if accepts(self.types(), self.ty(value)) {
+            return Some(value);
+        }
+        self.invalid_operand(value, &format!("this argument must be {wanted}, but has type"));
+        None
+    }
+
+    /// An argument that must be a constant from 0 to `largest`, as an `int`.
+    fn constant_argument(&mut self, argument: ExprId, largest: i128) -> Option<ExprId> {
+        let (value, span) = (self.constant_value(argument, "this argument")?, self.span(argument));
+        if !(0..=largest).contains(&value) {
+            self.error(span, format!("this argument must be from 0 to {largest}"));
+            return None;
+        }
+        Some(self.integer(value, Type::INT, span))
+    }
+
+    /// Evaluates those of `ignored` that have effects, then `result`.
+    fn after_effects_of(&mut self, ignored: &[ExprId], result: ExprId) -> ExprId {
+        let values: Vec<ExprId> = ignored.iter().map(|&expr| self.value(expr)).collect();
+        let effects: Vec<ExprId> = values.into_iter().filter(|&value| self.is(value, ExprFlags::EFFECTS)).collect();
+        self.after(&effects, result)
+    }
+
+    fn other_builtin(&mut self, builtin: OtherBuiltin, call: Invocation) -> Option<ExprId> {
+        use OtherBuiltin::*;
+        let span = call.span;
+        Some(match builtin {
+            Expect => self.exactly(call).and_then(|[value, likely]| self.expectation(value, likely, span))?,
+            ExpectWithProbability => self.exactly(call).and_then(|[value, _, _]| self.argument(value, Type::LONG))?,
+            Unreachable | Trap => {
+                let [] = self.exactly(call)?;
+                self.add_builtin(if builtin == Trap { Builtin::Trap } else { Builtin::Unreachable }, &[], Type::VOID, span)
+            }
+            ConstantP => {
+                let [operand] = self.exactly(call)?;
+                let value = self.value(operand);
+                let is_constant = self.is_constant(value) || self.literal_bytes(value).is_some();
+                self.integer(is_constant.into(), Type::INT, span)
+            }
+            ChooseExpr => {
+                let [condition, then, otherwise] = self.exactly(call)?;
+                let chosen = if self.constant_value(condition, "this condition")? != 0 { then } else { otherwise };
+                self.parenthesized(chosen, span)
+            }
+            ClassifyType => {
+                let [operand] = self.exactly(call)?;
+                let ty = self.value_type(operand);
+                self.integer(self.type_class(ty), Type::INT, span)
+            }
+            Complex => {
+                let [real, imaginary] = self.exactly(call)?;
+                let real = self.argument_where(real, "a floating-point number", Types::is_float)?;
+                let part = self.ty(real);
+                let imaginary = self.argument_where(imaginary, "of the first one's type", |types, ty| types.compatible(ty, part))?;
+                self.make_complex((real, imaginary), span)
+            }
+            Shuffle => self.shuffle_by_mask(call)?,
+            ShuffleVector => self.shuffle_by_constants(call)?,
+            Line | File | Function => {
+                let [] = self.exactly(call)?;
+                let place = self.sources.locate(self.sources.outside_macros(span.first));
+                let literal = match builtin {
+                    Line => self.integer(place.map_or(0, |place| place.line.into()), Type::INT, span),
+                    File => self.string_of(place.map_or("", |place| place.path).into(), Type::CHAR.with(Qualifiers::CONST), span),
+                    _ => self.function_name(span),
+                };
+                self.value(literal)
+            }
+            CpuInit => self.exactly(call).map(|[]| self.nothing(span))?,
+            // Only the features that psicc can generate code for are reported, which every x86-64 has.
+            CpuQuery => {
+                let [feature] = self.exactly(call)?;
+                let is_baseline = matches!(self.literal_text(feature)?.as_str(), "cmov" | "sse" | "sse2");
+                self.integer(is_baseline.into(), Type::INT, span)
+            }
+        })
+    }
+
+    fn expectation(&mut self, value: ExprId, likely: ExprId, span: Span) -> Option<ExprId> {
+        let (value, likely) = (self.argument(value, Type::LONG)?, self.argument(likely, Type::LONG)?);
+        if !self.is_constant(likely) {
+            return Some(self.after_effects_of(&[likely], value));
+        }
+        Some(self.add_builtin(Builtin::Expect, &[value, likely], Type::LONG, span))
+    }
+
+    /// The numbers are gcc's.
+    fn type_class(&self, ty: Type) -> i128 {
+        match self.types().kind(ty) {
+            TypeKind::Void => 0,
+            TypeKind::Int(_) | TypeKind::Enum(_) => 1,
+            TypeKind::Pointer(_) | TypeKind::NullPtr => 5,
+            TypeKind::Float(_) => 8,
+            TypeKind::Complex(_) => 9,
+            TypeKind::Record(id) => 12 + i128::from(self.types().records[id].is_union),
+            TypeKind::BitInt(_) => 18,
+            _ => -1,
+        }
+    }
+}

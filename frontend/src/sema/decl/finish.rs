@@ -1,0 +1,114 @@
+//! The end of the translation unit, when tentative definitions, aliases and `inline` can be settled.
+
+use super::pragma::SymbolPragma;
+use crate::sema::*;
+
+impl Sema<'_> {
+    pub(crate) fn finish(mut self) -> Unit {
+        for (name, pragma, span) in std::mem::take(&mut self.pragmas.symbols) {
+            self.apply_pragma(name, pragma, span);
+        }
+        let ids = self.unit.symbols.keys();
+        let is_linked = |&id: &SymbolId| self.unit.symbols[id].linkage != Linkage::None;
+        let linked: Vec<SymbolId> = ids.filter(is_linked).collect();
+        for &id in &linked {
+            self.settle_tentative(id);
+        }
+        self.resolve_aliases(&linked);
+        for id in self.unit.symbols.keys() {
+            if self.unit.symbols[id].storage != Storage::Automatic {
+                self.unit.symbols[id].emission = self.emission_of(id);
+            }
+        }
+        for &id in &linked {
+            self.lint_linked_symbol(id);
+        }
+        self.unit
+    }
+
+    fn apply_pragma(&mut self, name: Name, pragma: SymbolPragma, span: Span) {
+        let id = match (self.linked_symbol(name), pragma) {
+            (Some(id), _) => id,
+            (None, SymbolPragma::WeakAlias(target)) => {
+                let ty = self.linked_symbol(target).map_or(Type::INT, |target| self.unit.symbols[target].ty);
+                self.add_linked_symbol(name, span, ty, Storage::Static, Linkage::External)
+            }
+            (None, _) => return,
+        };
+        match pragma {
+            SymbolPragma::Weak => self.unit.symbols[id].flags |= SymbolFlags::WEAK,
+            SymbolPragma::WeakAlias(target) => {
+                self.unit.symbols[id].flags |= SymbolFlags::WEAK;
+                self.facts.entry(id).or_default().alias = Some((self.names.text(target).into(), span));
+            }
+            SymbolPragma::Rename(label) => self.unit.symbols[id].attributes.asm_label = Some(self.text(label).into()),
+        }
+    }
+
+    /// An object with only tentative definitions is zero (C17 6.9.2p2).
+    fn settle_tentative(&mut self, id: SymbolId) {
+        let Symbol { ty, span, flags, ref definition, .. } = self.unit.symbols[id];
+        if !flags.contains(SymbolFlags::TENTATIVE) {
+            return;
+        }
+        if !matches!(definition, Definition::None) || self.facts.get(&id).is_some_and(|facts| facts.alias.is_some()) {
+            self.unit.symbols[id].flags -= SymbolFlags::TENTATIVE;
+            return;
+        }
+        if let TypeKind::Array { element, length: ArrayLength::Unknown } = self.types().kind(ty) {
+            self.warn(Warning::TentativeDefinitionArray, span, format!("array '{}' is assumed to have one element", self.symbol_name(id)));
+            self.unit.symbols[id].ty = self.unit.types.array_of(element, ArrayLength::Fixed(1));
+        }
+        self.check_definable(id, span, false);
+        self.define_data(id, StaticData::default());
+    }
+
+    fn resolve_aliases(&mut self, linked: &[SymbolId]) {
+        let mut aliases: Vec<_> = self.facts.iter_mut().filter_map(|(&id, facts)| Some((id, facts.alias.take()?))).collect();
+        if aliases.is_empty() {
+            return;
+        }
+        aliases.sort_by_key(|&(id, _)| id.as_u32());
+        let targets: FxHashMap<SymbolId, &str> = aliases.iter().map(|(id, (target, _))| (*id, &**target)).collect();
+        let is_defined = |&id: &SymbolId| targets.contains_key(&id) || !matches!(self.unit.symbols[id].definition, Definition::None);
+        let defined: FxHashMap<String, SymbolId> =
+            linked.iter().copied().filter(is_defined).map(|id| (self.object_name(id).to_string(), id)).collect();
+        for &(id, (ref name, span)) in &aliases {
+            // An alias may name an alias; a chain longer than their number is a cycle.
+            let chain = std::iter::successors(Some(id), |id| defined.get(*targets.get(id)?).copied());
+            let target = chain.take(aliases.len() + 1).find(|id| !targets.contains_key(id));
+            if !matches!(self.unit.symbols[id].definition, Definition::None) {
+                self.error(span, format!("'{}' has a definition, so it cannot be an alias", self.symbol_name(id)));
+            } else if let Some(target) = target {
+                self.unit.symbols[id].definition = Definition::Alias(target);
+                self.unit.symbols[target].flags |= SymbolFlags::USED | SymbolFlags::ADDRESS_TAKEN;
+                if self.has_flag(id, SymbolFlags::WEAK_REFERENCE) {
+                    self.unit.symbols[id].flags -= SymbolFlags::WEAK;
+                }
+            } else if self.has_flag(id, SymbolFlags::WEAK_REFERENCE) {
+                let symbol = &mut self.unit.symbols[id];
+                symbol.linkage = Linkage::External;
+                symbol.attributes.asm_label = Some(name.clone());
+            } else {
+                self.error(span, format!("the target '{name}' of this alias is not defined in this file"));
+            }
+        }
+    }
+
+    fn emission_of(&self, id: SymbolId) -> Emission {
+        let Symbol { linkage, flags, emission, ref definition, ref attributes, .. } = self.unit.symbols[id];
+        let is_kept = flags.contains(SymbolFlags::USED) || attributes.constructor.is_some() || attributes.destructor.is_some();
+        let is_stand_in = emission == Emission::InlineOnly && !flags.contains(SymbolFlags::DECLARED_PLAIN_INLINE);
+        match (definition, linkage) {
+            (Definition::None, _) => Emission::IfReferenced,
+            (Definition::Function(_), Linkage::External) if is_stand_in || self.is_inline_definition(id) => Emission::InlineOnly,
+            (_, Linkage::External) => Emission::Always,
+            _ if is_kept => Emission::Always,
+            // Without optimisation a debugger, or inline assembly, expects to find what the source defines.
+            (_, Linkage::Internal) if !self.options.optimize && !flags.intersects(SymbolFlags::INLINE | SymbolFlags::CONSTEXPR) => {
+                Emission::Always
+            }
+            _ => Emission::IfReferenced,
+        }
+    }
+}

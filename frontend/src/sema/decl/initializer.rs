@@ -1,0 +1,432 @@
+//! The initialiser flattener (C17 6.7.9).
+//!
+//! The parser reports braces, designators and values as it meets them, so no tree of the initialiser is ever
+//! built. The standard's "current object" is a stack of levels, each an aggregate with a position in it. A
+//! brace opens a level; so do a designator and a value that is too small for the subobject it meets, and those
+//! levels close by themselves when they are full. The bottom level holds just the object itself.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::stores::Stores;
+use crate::sema::expr::Purpose;
+use crate::sema::*;
+
+/// The most bytes that an initialiser may reach into an object, since its image is held in memory.
+const MAX_REACH: u64 = 1 << 31;
+/// The most elements that range designators may give one value.
+const MAX_COPIES: u64 = 1 << 24;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Designator {
+    Member(Name),
+    Index(ExprId),
+    Range(ExprId, ExprId),
+}
+
+#[derive(Clone, Copy)]
+struct Subobject {
+    ty: Type,
+    offset: u64,
+    bit_field: Option<BitField>,
+}
+
+#[derive(Clone, Copy)]
+struct Level {
+    object: Subobject,
+    /// Whether the object is its own only element: the bottom level, and a scalar or a string in braces.
+    is_whole: bool,
+    /// The position of the next element or member.
+    next: u64,
+    is_braced: bool,
+    is_designated: bool,
+}
+
+/// A range designator in force: what is stored goes to `count` elements, ending with the current one.
+#[derive(Clone, Copy)]
+struct Repeat {
+    brace_depth: usize,
+    count: u64,
+    stride: u64,
+}
+
+/// An initialiser that is being read.
+pub(crate) struct OpenInitializer {
+    levels: SmallVec<[Level; 4]>,
+    brace_depth: usize,
+    repeats: Vec<Repeat>,
+    stores: Stores,
+    /// The end of the furthest subobject touched; nothing past it needs clearing.
+    reach: u64,
+    /// The length so far, if the object is an array of unknown length.
+    length: u64,
+    /// The member that each union was last given.
+    union_members: FxHashMap<(u64, RecordId), u64>,
+    /// Whether a bad designator makes the rest of its brace-enclosed list meaningless, and at what depth.
+    lost_at: Option<usize>,
+    has_warned_of_excess: bool,
+    has_warned_of_braces: bool,
+    value_count: usize,
+    pub(super) has_values: bool,
+    /// For `constexpr`, whose values must not change in conversion.
+    pub(super) must_be_exact: bool,
+}
+
+impl OpenInitializer {
+    pub(super) fn new(ty: Type, stores: Stores) -> OpenInitializer {
+        let object = Subobject { ty, offset: 0, bit_field: None };
+        OpenInitializer {
+            levels: smallvec![Level { object, is_whole: true, next: 0, is_braced: true, is_designated: false }],
+            brace_depth: 0,
+            repeats: Vec::new(),
+            stores,
+            reach: 0,
+            length: 0,
+            union_members: FxHashMap::default(),
+            lost_at: None,
+            has_warned_of_excess: false,
+            has_warned_of_braces: false,
+            value_count: 0,
+            has_values: false,
+            must_be_exact: false,
+        }
+    }
+
+    fn top(&mut self) -> &mut Level {
+        let last = self.levels.len() - 1;
+        &mut self.levels[last]
+    }
+
+    fn close_implicit_levels(&mut self) {
+        while !self.top().is_braced {
+            self.levels.pop();
+        }
+    }
+
+    /// The offsets of a subobject in each element that the range designators cover.
+    fn copies_of(&self, offset: u64) -> Vec<u64> {
+        self.repeats.iter().fold(vec![offset], |offsets, repeat| {
+            let copies = |offset: u64| (0..repeat.count).rev().map(move |index| offset - index * repeat.stride);
+            offsets.into_iter().flat_map(copies).collect()
+        })
+    }
+
+    /// Forgets earlier values for a subobject that is being initialised anew.
+    fn reset(&mut self, offset: u64, size: u64) {
+        if offset < self.reach || !self.repeats.is_empty() {
+            for offset in self.copies_of(offset).into_iter().filter(|&offset| offset < self.reach) {
+                self.stores.clear(offset..offset.saturating_add(size));
+            }
+        }
+    }
+
+    /// Ends one item of a list, and with it the range designators in front of that item.
+    fn end_item(&mut self) {
+        while self.repeats.last().is_some_and(|repeat| repeat.brace_depth >= self.brace_depth) {
+            self.repeats.pop();
+        }
+    }
+}
+
+const NOWHERE: Subobject = Subobject { ty: Type::ERROR, offset: 0, bit_field: None };
+
+impl Sema<'_> {
+    fn is_aggregate(&self, ty: Type) -> bool {
+        matches!(self.types().kind(ty), TypeKind::Array { .. } | TypeKind::Record(_) | TypeKind::Vector { .. })
+    }
+
+    /// Takes the next subobject of the top level, if it has one left.
+    fn step(&mut self, open: &mut OpenInitializer) -> Option<Subobject> {
+        let types = &self.unit.types;
+        let is_outermost = open.levels.len() == 2;
+        let level = open.top();
+        let Level { object, next: position, .. } = *level;
+        let (element, length) = match types.kind(object.ty) {
+            TypeKind::Error => return Some(NOWHERE),
+            TypeKind::Record(id) if !level.is_whole => {
+                let record = &types.records[id];
+                let field_at = |position: u64| &types.fields[FieldId::from_u32(record.fields.start + position as u32)];
+                let is_padding = |field: &Field| field.name.is_none() && field.bit_field.is_some();
+                let count = record.fields.len() as u64;
+                let position = (position..count).find(|&position| !is_padding(field_at(position)))?;
+                level.next = if record.is_union { count } else { position + 1 };
+                if record.is_union && open.union_members.insert((object.offset, id), position).is_some_and(|old| old != position) {
+                    open.reset(object.offset, record.size);
+                }
+                let field = field_at(position);
+                return Some(Subobject { ty: field.ty, offset: object.offset.saturating_add(field.offset), bit_field: field.bit_field });
+            }
+            _ if level.is_whole => (object.ty, 1),
+            TypeKind::Array { element, length: ArrayLength::Fixed(length) } => (element, length),
+            TypeKind::Array { element, .. } => (element, u64::MAX),
+            TypeKind::Vector { element, lanes } => (element, lanes.into()),
+            _ => return None,
+        };
+        if position >= length {
+            return None;
+        }
+        level.next += 1;
+        if is_outermost && !level.is_whole {
+            open.length = open.length.max(position + 1);
+        }
+        let offset = object.offset.saturating_add(position.saturating_mul(types.size_of(element)));
+        Some(Subobject { ty: element, offset, ..object })
+    }
+
+    /// The subobject that the next item initialises; one of error type if the list is too long.
+    fn next_subobject(&mut self, open: &mut OpenInitializer, span: Span) -> Subobject {
+        if open.lost_at.is_some() {
+            return NOWHERE;
+        }
+        loop {
+            if let Some(subobject) = self.step(open) {
+                return subobject;
+            }
+            if open.top().is_braced {
+                self.warn_of_excess(open, span);
+                return NOWHERE;
+            }
+            open.levels.pop();
+        }
+    }
+
+    fn warn_of_excess(&mut self, open: &mut OpenInitializer, span: Span) {
+        if !std::mem::replace(&mut open.has_warned_of_excess, true) {
+            let message = format!("excess elements in the initializer of {}", self.quote(open.top().object.ty));
+            self.warn(Warning::ExcessInitializers, span, message);
+        }
+    }
+
+    fn descend(&mut self, open: &mut OpenInitializer, object: Subobject, is_braced: bool) {
+        open.levels.push(Level { object, is_whole: !self.is_aggregate(object.ty), next: 0, is_braced, is_designated: false });
+    }
+
+    pub(crate) fn open_brace(&mut self, open: &mut OpenInitializer, span: Span) {
+        let object = self.next_subobject(open, span);
+        if self.is_aggregate(object.ty) {
+            open.reset(object.offset, self.types().size_of(object.ty));
+        }
+        self.descend(open, object, true);
+        open.brace_depth += 1;
+    }
+
+    pub(crate) fn close_brace(&mut self, open: &mut OpenInitializer, span: Span) {
+        open.close_implicit_levels();
+        let Level { object, next, is_whole, is_designated, .. } = *open.top();
+        if is_whole && next == 0 && self.types().is_scalar(object.ty) {
+            let zero = self.zero(object.ty, span);
+            self.put(open, object, zero);
+        } else if !is_whole && !is_designated && next > 0 && open.value_count > 1 {
+            self.lint_missing_fields(object.ty, next, span);
+        }
+        open.levels.pop();
+        open.lost_at = open.lost_at.filter(|&depth| depth < open.brace_depth);
+        open.brace_depth -= 1;
+        open.end_item();
+    }
+
+    pub(crate) fn initializer_value(&mut self, open: &mut OpenInitializer, expr: ExprId) {
+        open.has_values = true;
+        open.value_count += 1;
+        let span = self.span(expr);
+        // In `char s[] = {"text"}` the string is the whole array, not its first element.
+        let level = open.top();
+        if level.is_braced && level.next == 0 && !level.is_designated && self.is_string_for(level.object.ty, expr) {
+            level.is_whole = true;
+        }
+        let mut object = self.next_subobject(open, span);
+        while self.is_aggregate(object.ty) && !self.initializes_whole(object.ty, expr) {
+            if open.brace_depth == 0 {
+                if self.types().is_array(object.ty) {
+                    self.error(span, format!("an array of type {} needs a list in braces or a matching string", self.quote(object.ty)));
+                    object = NOWHERE;
+                    open.levels[0].object = NOWHERE;
+                }
+                break;
+            }
+            // `{0}` is the idiom for any type.
+            let is_idiom = open.value_count == 1 && self.is_null_pointer_constant(expr);
+            if !is_idiom && !std::mem::replace(&mut open.has_warned_of_braces, true) {
+                self.warn(Warning::MissingBraces, span, format!("missing braces around the initializer of {}", self.quote(object.ty)));
+            }
+            self.descend(open, object, false);
+            object = self.step(open).unwrap_or_else(|| {
+                self.warn_of_excess(open, span);
+                NOWHERE
+            });
+        }
+        if self.is_string_for(object.ty, expr) {
+            self.put_string(open, object, expr);
+        } else if self.types().is_error(object.ty) || self.is_error(expr) {
+            self.value(expr);
+        } else {
+            let value = self.value(expr);
+            let converted = self.convert_for(Purpose::Initialization, value, object.ty);
+            if open.must_be_exact {
+                self.check_exact(value, converted);
+            }
+            self.put(open, object, converted);
+        }
+        open.end_item();
+    }
+
+    fn check_exact(&mut self, value: ExprId, converted: ExprId) {
+        let (types, from, to) = (self.types(), self.ty(value), self.ty(converted));
+        let is_exact = if types.is_pointer(to) {
+            self.unit.integer_value(converted) == Some(0)
+        } else if types.is_integer(to) {
+            types.is_integer(from) && self.exact_value(value) == self.exact_value(converted)
+        } else {
+            let back = self.convert(converted, from);
+            !matches!((self.kind(value), self.kind(back)), (ExprKind::Integer(a), ExprKind::Integer(b)) | (ExprKind::Float(a), ExprKind::Float(b)) if a != b)
+        };
+        if !is_exact && !self.is_error(converted) {
+            self.error(self.span(value), format!("a 'constexpr' object of type {} cannot hold this value exactly", self.quote(to)));
+        }
+    }
+
+    fn initializes_whole(&self, ty: Type, expr: ExprId) -> bool {
+        match self.types().kind(self.ty(expr)) {
+            TypeKind::Error => true,
+            TypeKind::Record(_) => self.types().compatible_unqualified(ty, self.ty(expr)),
+            TypeKind::Vector { .. } => self.types().is_vector(ty),
+            _ => self.is_string_for(ty, expr),
+        }
+    }
+
+    /// Whether an expression is a string literal, or in GNU C a compound literal, that can fill an array.
+    #[inline]
+    fn is_string_for(&self, ty: Type, expr: ExprId) -> bool {
+        let types = self.types();
+        let (TypeKind::Array { element, .. }, TypeKind::Array { element: unit, .. }) = (types.kind(ty), types.kind(self.ty(expr))) else {
+            return false;
+        };
+        let is_character = |ty| types.int_kind(ty).is_some_and(|kind| kind.unsigned() == IntKind::UChar);
+        match self.kind(expr) {
+            ExprKind::String(_) => types.compatible_unqualified(element, unit) || (is_character(element) && is_character(unit)),
+            ExprKind::Symbol(id) | ExprKind::Temporary { symbol: id, .. } => {
+                self.unit.symbols[id].name.is_none() && types.compatible_unqualified(ty, self.ty(expr))
+            }
+            _ => false,
+        }
+    }
+
+    fn put_string(&mut self, open: &mut OpenInitializer, array: Subobject, string: ExprId) {
+        let span = self.span(string);
+        let TypeKind::Array { element, length: ArrayLength::Fixed(mut length) } = self.types().kind(self.ty(string)) else { return };
+        match self.types().kind(array.ty) {
+            TypeKind::Array { length: ArrayLength::Fixed(room), .. } => {
+                if length > room + 1 {
+                    self.warn(Warning::ExcessInitializers, span, format!("this string is too long for {}", self.quote(array.ty)));
+                }
+                length = length.min(room);
+                open.reset(array.offset, self.types().size_of(array.ty));
+            }
+            _ if open.levels.iter().all(|level| level.is_whole) => open.length = length,
+            _ => {}
+        }
+        let copied = self.unit.types.array_of(element.unqualified(), ArrayLength::Fixed(length));
+        let value = self.add(ExprKind::Load(string), copied, span);
+        self.put(open, array, value);
+    }
+
+    fn put(&mut self, open: &mut OpenInitializer, object: Subobject, value: ExprId) {
+        let size = object.bit_field.map_or(self.types().size_of(self.ty(value)), |field| field.unit_size.into());
+        let end = object.offset.saturating_add(size);
+        if end > MAX_REACH && open.brace_depth > 0 {
+            self.error(self.span(value), format!("an initializer can reach only the first {MAX_REACH} bytes of an object"));
+            return;
+        }
+        open.reach = open.reach.max(end);
+        if open.repeats.is_empty() {
+            self.store(&mut open.stores, &[object.offset], object.bit_field, value);
+        } else {
+            let offsets = open.copies_of(object.offset);
+            self.store(&mut open.stores, &offsets, object.bit_field, value);
+        }
+    }
+
+    /// One designator of a chain such as `.a[2].b =`.
+    pub(crate) fn designate(&mut self, open: &mut OpenInitializer, designator: Designator, is_first: bool, span: Span) {
+        if is_first {
+            open.close_implicit_levels();
+            open.lost_at = open.lost_at.filter(|&depth| depth < open.brace_depth);
+        } else {
+            let object = self.next_subobject(open, span);
+            self.descend(open, object, false);
+        }
+        open.top().is_designated = true;
+        let ty = open.top().object.ty;
+        if self.types().is_error(ty) {
+            return;
+        }
+        open.top().is_whole = !self.is_aggregate(ty);
+        let found = match designator {
+            Designator::Member(name) => self.designate_member(open, name, span),
+            Designator::Index(index) => self.designate_elements(open, index, None, span),
+            Designator::Range(first, last) => self.designate_elements(open, first, Some(last), span),
+        };
+        if found.is_none() {
+            open.lost_at = open.lost_at.or(Some(open.brace_depth));
+        }
+    }
+
+    fn designate_member(&mut self, open: &mut OpenInitializer, name: Name, span: Span) -> Option<()> {
+        let path = self.member_path(open.top().object.ty, name, span)?;
+        for (depth, field) in path.into_iter().enumerate() {
+            if depth > 0 {
+                let anonymous = self.step(open)?;
+                self.descend(open, anonymous, false);
+            }
+            let level = open.top();
+            level.next = (field.as_u32() - self.types().record(level.object.ty)?.fields.start).into();
+        }
+        Some(())
+    }
+
+    fn designate_elements(&mut self, open: &mut OpenInitializer, first: ExprId, last: Option<ExprId>, span: Span) -> Option<()> {
+        let ty = open.top().object.ty;
+        let TypeKind::Array { element, length } = self.types().kind(ty) else {
+            self.error(span, format!("an index cannot designate a part of {}, which is not an array", self.quote(ty)));
+            return None;
+        };
+        let first = self.constant_value(first, "an array designator")?;
+        let last = last.map_or(Some(first), |last| self.constant_value(last, "an array designator"))?;
+        let limit = if let ArrayLength::Fixed(length) = length { length } else { MAX_REACH };
+        let copies = open.repeats.iter().fold(last.saturating_sub(first).saturating_add(1), |all, repeat| all.saturating_mul(repeat.count.into()));
+        let problem = match () {
+            _ if first < 0 || last >= limit.into() => format!("array designator is outside the bounds of {}", self.quote(ty)),
+            _ if first > last => "this range of elements is empty".to_string(),
+            _ if copies > MAX_COPIES.into() => format!("ranges can designate at most {MAX_COPIES} elements"),
+            _ => {
+                open.top().next = last as u64;
+                if first < last {
+                    let (count, stride) = ((last - first + 1) as u64, self.types().size_of(element));
+                    open.repeats.push(Repeat { brace_depth: open.brace_depth, count, stride });
+                }
+                return Some(());
+            }
+        };
+        self.error(span, problem);
+        None
+    }
+
+    /// The object's type, completed if it was an array of unknown length, and its values.
+    pub(super) fn finish_initializer(&mut self, mut open: OpenInitializer, span: Span) -> (Type, Stores) {
+        let mut ty = open.levels[0].object.ty;
+        if let TypeKind::Array { element, length: ArrayLength::Unknown } = self.types().kind(ty) {
+            let array = self.unit.types.array_of(element, ArrayLength::Fixed(open.length));
+            let array = self.unit.types.varied(array, self.types().variation(ty));
+            ty = self.within_size_limit(array, span);
+        }
+        if open.reach > self.types().size_of(ty) && !self.types().is_error(ty) {
+            match &mut open.stores {
+                Stores::Static(data) if self.types().is_record(ty) => {
+                    self.pedantic(span, "ISO C forbids initializing a flexible array member");
+                    data.size = open.reach.next_multiple_of(self.types().align_of(ty).into());
+                }
+                _ => _ = self.error(span, "only a static struct can have its flexible array member initialized"),
+            }
+        }
+        (ty, open.stores)
+    }
+}

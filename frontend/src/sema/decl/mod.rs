@@ -1,0 +1,28 @@
+//! The actions for declarations (C17 6.7 and 6.9).
+
+mod attribute;
+mod declarator;
+mod enumeration;
+mod finish;
+mod function;
+mod initializer;
+mod linkage;
+mod object;
+mod pragma;
+mod record;
+mod specifier;
+mod stores;
+mod syntax;
+mod tag;
+
+pub(crate) use attribute::{
+    Attribute, AttributeArgument, AttributeKind, Attributes, is_attribute, standard_attribute_version,
+};
+pub(super) use attribute::{Facts, flags_in};
+pub(crate) use enumeration::OpenEnum;
+pub(crate) use initializer::{Designator, OpenInitializer};
+pub(crate) use object::Declared;
+pub(crate) use pragma::{PackAction, Pragmas};
+pub(crate) use specifier::{BaseType, TypeWord, TypeWords};
+pub(crate) use syntax::*;
+pub(crate) use tag::{TagKind, TagUse};

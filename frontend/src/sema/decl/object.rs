@@ -1,0 +1,310 @@
+//! What a declarator in a declaration declares: a typedef name, a function or an object (C17 6.7, 6.9.2).
+
+use super::attribute::{attributes_of, flags_of};
+use super::stores::Stores;
+use crate::sema::stmt::BarrierKind;
+use crate::sema::*;
+
+/// A name that has come into scope, and awaits its initialiser.
+#[derive(Clone, Copy)]
+pub(crate) struct Declared {
+    /// `None` unless it is an object that this declaration defines.
+    object: Option<SymbolId>,
+    span: Span,
+    cleanup: Option<SymbolId>,
+}
+
+impl Sema<'_> {
+    pub(crate) fn declare(&mut self, specifiers: &Specifiers, declarator: &Declarator, has_initializer: bool) -> Declared {
+        self.refuse_identifier_lists(declarator, false);
+        let ty = self.declared_type(specifiers, declarator, false);
+        self.declare_with_type(specifiers, declarator, ty, has_initializer)
+    }
+
+    /// `auto name = value`
+    pub(crate) fn declare_deduced(&mut self, specifiers: &Specifiers, declarator: &Declarator, value: Option<ExprId>) {
+        let value = value.map(|value| self.value(value));
+        let ty = match value {
+            Some(value) if declarator.derivations.is_empty() && !specifiers.has_type => self.ty(value).with(specifiers.ty.qualifiers()),
+            _ => {
+                self.error(declarator.span, "a deduced type needs a plain name, no type specifier, and an initializer without braces");
+                Type::ERROR
+            }
+        };
+        let declared = self.declare_with_type(specifiers, declarator, ty, value.is_some());
+        if let Some(value) = value {
+            let mut open = self.begin_initializer(declared);
+            self.initializer_value(&mut open, value);
+            self.initialize(declared, open);
+        }
+    }
+
+    fn declare_with_type(&mut self, specifiers: &Specifiers, declarator: &Declarator, mut ty: Type, has_initializer: bool) -> Declared {
+        let span = declarator.span;
+        let nothing = Declared { object: None, span, cleanup: None };
+        let Some(name) = declarator.name else { return nothing };
+        self.emit_pending_lengths();
+        let is_typedef = specifiers.storage == Some(StorageClass::Typedef);
+        let is_function = self.types().is_function(ty) && !is_typedef;
+        if self.types().is_variably_modified(ty) {
+            if self.is_file_scope() || is_function || specifiers.storage == Some(StorageClass::Extern) {
+                self.error(span, format!("'{}' has linkage or file scope, so its type cannot be variably modified", self.text(name)));
+                ty = Type::ERROR;
+            } else {
+                self.raise_barrier(BarrierKind::VariablyModified, span);
+            }
+        }
+        if (specifiers.is_inline || specifiers.is_noreturn) && !is_function && !self.types().is_error(ty) {
+            self.error(span, "only a function can be 'inline' or '_Noreturn'");
+        }
+        if has_initializer && (is_typedef || is_function) {
+            self.error(span, format!("'{}' is not a variable, and cannot be initialized", self.text(name)));
+        }
+        if is_typedef {
+            self.declare_typedef(name, ty, specifiers, declarator);
+            return nothing;
+        }
+        if is_function {
+            self.declare_function(name, ty, specifiers, declarator);
+            return nothing;
+        }
+        let cleanup = attributes_of(specifiers, declarator).find_map(|attribute| match attribute.kind {
+            AttributeKind::Cleanup(function) => Some(function),
+            _ => None,
+        });
+        Declared { object: self.declare_object(name, ty, specifiers, declarator, has_initializer), span, cleanup }
+    }
+
+    fn declare_typedef(&mut self, name: Name, ty: Type, specifiers: &Specifiers, declarator: &Declarator) {
+        let span = declarator.span;
+        if specifiers.alignas.is_some() || specifiers.is_constexpr {
+            self.error(span, "a typedef cannot have '_Alignas' or 'constexpr'");
+        }
+        let varied = self.vary(ty, specifiers, declarator);
+        let entity = Entity::Type(self.unit.types.named(name, varied, span));
+        let binding = match self.scopes.find_here(Namespace::Ordinary, name) {
+            Some(scope::Binding { entity: Entity::Type(earlier), span: declared, .. }) if !self.types().is_variably_modified(ty) => {
+                let types = self.types();
+                let is_prototyped = |ty| types.signature(ty).map(|signature| signature.prototyped);
+                let is_same = types.compatible(earlier, ty)
+                    && types.is_complete(earlier) == types.is_complete(ty)
+                    && is_prototyped(earlier) == is_prototyped(ty);
+                if is_same || types.is_error(ty) || types.is_error(earlier) {
+                    self.since(Standard::C11, span, "repeating a typedef");
+                } else {
+                    let earlier = types.typedef(earlier).map_or(earlier, |typedef| typedef.underlying);
+                    self.report_conflict(name, (ty, span), (earlier, declared));
+                }
+                self.scopes.bind(Namespace::Ordinary, name, entity, span)
+            }
+            _ => self.bind_once(name, entity, span),
+        };
+        binding.flags = flags_of(specifiers, declarator);
+    }
+
+    /// Gives the symbol if the declaration is a definition, though perhaps a tentative one.
+    fn declare_object(&mut self, name: Name, mut ty: Type, specifiers: &Specifiers, declarator: &Declarator, has_initializer: bool) -> Option<SymbolId> {
+        let span = declarator.span;
+        self.check_storage_class(ty, specifiers, declarator, has_initializer);
+        if specifiers.is_constexpr {
+            ty = self.unit.types.qualified(ty, Qualifiers::CONST);
+        }
+        let is_extern = specifiers.storage == Some(StorageClass::Extern);
+        let is_static = specifiers.storage == Some(StorageClass::Static) || specifiers.is_constexpr;
+        let lasting = if specifiers.is_thread_local { Storage::Thread } else { Storage::Static };
+        let id = if is_extern || self.is_file_scope() {
+            let linkage = if is_static { Linkage::Internal } else { Linkage::External };
+            self.declare_linked(name, span, ty, lasting, (!is_extern).then_some(linkage))
+        } else {
+            let id = self.add_symbol(Some(name), span, ty, if is_static { lasting } else { Storage::Automatic });
+            self.bind_once(name, Entity::Symbol(id), span);
+            id
+        };
+        self.apply_attributes(id, specifiers, declarator);
+        let flags = &mut self.unit.symbols[id].flags;
+        flags.set(SymbolFlags::REGISTER, specifiers.storage == Some(StorageClass::Register));
+        flags.set(SymbolFlags::CONSTEXPR, specifiers.is_constexpr);
+        if is_extern && !(has_initializer && self.is_file_scope()) {
+            return None;
+        }
+        if has_initializer && matches!(self.unit.symbols[id].definition, Definition::Data(_)) {
+            self.report_redefinition(id, span);
+        }
+        if has_initializer || !self.is_file_scope() {
+            self.check_definable(id, span, has_initializer);
+        }
+        Some(id)
+    }
+
+    fn check_storage_class(&mut self, ty: Type, specifiers: &Specifiers, declarator: &Declarator, has_initializer: bool) {
+        use StorageClass::*;
+        let (storage, at_file_scope) = (specifiers.storage, self.is_file_scope());
+        let problem = match storage {
+            Some(Register) if at_file_scope && declarator.asm_label.is_some() => "global register variables are not supported",
+            Some(Auto | Register) if at_file_scope && !(specifiers.is_deduced && storage == Some(Auto)) => {
+                "a variable at file scope cannot be 'auto' or 'register'"
+            }
+            Some(Register) if specifiers.alignas.is_some() => "a 'register' variable cannot have '_Alignas'",
+            Some(Extern) if has_initializer && !at_file_scope => "an 'extern' variable in a block cannot be initialized",
+            Some(Static) if self.types().is_variable_length(ty) => "a variable-length array cannot be 'static'",
+            None if specifiers.is_thread_local && !at_file_scope => "a thread-local variable in a block must be 'static' or 'extern'",
+            _ if !specifiers.is_constexpr => {
+                if storage == Some(Static)
+                    && !ty.is_const()
+                    && self.function.as_ref().is_some_and(|function| self.is_inline_definition(function.symbol))
+                {
+                    self.warn(Warning::StaticInInline, declarator.span, "an inline function that is not static defines a static variable");
+                }
+                return;
+            }
+            _ if !has_initializer => "a 'constexpr' variable needs an initializer",
+            _ if storage == Some(Extern) || specifiers.is_thread_local => "a 'constexpr' variable cannot be 'extern' or thread-local",
+            _ if !(ty.qualifiers() - Qualifiers::CONST).is_empty() || self.types().is_variably_modified(ty) => {
+                "a 'constexpr' variable cannot be volatile, restrict, atomic or variably modified"
+            }
+            _ => return,
+        };
+        self.error(declarator.span, problem);
+    }
+
+    /// Checks that an object's type is complete, or that its initialiser will complete it.
+    pub(super) fn check_definable(&mut self, id: SymbolId, span: Span, has_initializer: bool) {
+        let ty = self.unit.symbols[id].ty;
+        if self.types().is_complete(ty) || (has_initializer && self.types().is_array(ty)) {
+            return;
+        }
+        self.error(span, format!("variable '{}' has incomplete type {}", self.symbol_name(id), self.quote(ty)));
+        self.unit.symbols[id].ty = Type::ERROR;
+    }
+
+    pub(crate) fn begin_initializer(&mut self, declared: Declared) -> OpenInitializer {
+        let Some(id) = declared.object else { return OpenInitializer::new(Type::ERROR, Stores::new(false)) };
+        let Symbol { mut ty, storage, flags, .. } = self.unit.symbols[id];
+        if self.types().is_variable_length(ty) {
+            ty = Type::ERROR;
+        }
+        let mut open = OpenInitializer::new(ty, Stores::new(storage != Storage::Automatic));
+        open.must_be_exact = flags.contains(SymbolFlags::CONSTEXPR);
+        open
+    }
+
+    pub(crate) fn initialize(&mut self, declared: Declared, open: OpenInitializer) {
+        let Some(id) = declared.object else { return };
+        self.unit.symbols[id].flags |= SymbolFlags::ASSIGNED;
+        if self.types().is_variable_length(self.unit.symbols[id].ty) {
+            if open.has_values {
+                self.error(declared.span, "a variable-length array can be initialized only with '{}'");
+            }
+            self.emit_definition(declared, id, None);
+            return self.clear_variable_length_array(id, declared.span);
+        }
+        let (ty, stores) = self.finish_initializer(open, declared.span);
+        (self.unit.symbols[id].ty, self.unit.symbols[id].span) = (ty, declared.span);
+        let initializer = match stores {
+            Stores::Static(data) => {
+                self.define_data(id, data);
+                None
+            }
+            Stores::Automatic(stores) => {
+                let initializer = self.automatic_initializer(stores, ty, declared.span);
+                Some(self.unit.initializers.push(initializer))
+            }
+        };
+        self.emit_definition(declared, id, initializer);
+    }
+
+    pub(super) fn define_data(&mut self, id: SymbolId, mut data: StaticData) {
+        data.size = data.size.max(self.types().size_of(self.unit.symbols[id].ty));
+        self.unit.symbols[id].definition = Definition::Data(Box::new(data));
+    }
+
+    pub(crate) fn leave_uninitialized(&mut self, declared: Declared) {
+        let Some(id) = declared.object else { return };
+        if self.is_file_scope() {
+            self.unit.symbols[id].flags |= SymbolFlags::TENTATIVE;
+        } else if self.unit.symbols[id].storage != Storage::Automatic {
+            self.define_data(id, StaticData::default());
+        }
+        self.emit_definition(declared, id, None);
+    }
+
+    /// Adds the statement that stands for a definition in a block.
+    fn emit_definition(&mut self, declared: Declared, symbol: SymbolId, initializer: Option<InitializerId>) {
+        let (Symbol { ty, storage, .. }, span) = (&self.unit.symbols[symbol], declared.span);
+        let (ty, function) = (*ty, declared.cleanup.filter(|_| *storage == Storage::Automatic));
+        if self.function.is_none() {
+            return;
+        }
+        if self.types().is_variable_length(ty) {
+            let size = self.size_in_bytes(ty, span);
+            let cleanup = self.add_cleanup(CleanupAction::FreeStack(symbol));
+            self.emit(StmtKind::Allocate { symbol, size, cleanup }, span);
+            if function.is_some() {
+                self.error(span, "'cleanup' on a variable-length array is not supported");
+            }
+            return;
+        }
+        let cleanup = function.map(|function| {
+            let (callee, place) = (self.symbol_place(function, span), self.refer_to(symbol, span));
+            let address = self.address_of(place, span);
+            let call = self.call(callee, &mut [address], span);
+            self.raise_barrier(BarrierKind::Cleanup, span);
+            self.add_cleanup(CleanupAction::Call(call))
+        });
+        self.emit(StmtKind::Declare { symbol, initializer, cleanup }, span);
+    }
+
+    fn clear_variable_length_array(&mut self, id: SymbolId, span: Span) {
+        let memset = self.names.intern("__builtin_memset");
+        let Some(memset) = self.library_builtin(memset, span) else { return };
+        let ty = self.unit.symbols[id].ty;
+        let array = self.symbol_place(id, span);
+        let mut arguments = [self.address_as(array, Type::VOID, span), self.zero(Type::INT, span), self.size_in_bytes(ty, span)];
+        let call = self.call(memset, &mut arguments, span);
+        self.emit(StmtKind::Expr(call), span);
+    }
+
+    /// `(T){`. Of the specifiers, C23 allows a storage class and an alignment.
+    pub(crate) fn begin_compound_literal(&mut self, name: TypeName, specifiers: &Specifiers) -> OpenInitializer {
+        let mut ty = name.ty;
+        if specifiers.storage.is_some() || specifiers.is_constexpr {
+            self.since(Standard::C23, name.span, "a storage class in a compound literal");
+        }
+        if specifiers.is_inline || specifiers.is_noreturn || !matches!(specifiers.storage, None | Some(StorageClass::Static | StorageClass::Register)) {
+            self.check_type_name(specifiers);
+        }
+        if self.types().is_variable_length(ty) || !(self.types().is_complete(ty) || self.types().is_array(ty)) {
+            self.error(name.span, format!("a compound literal needs a complete type of constant size, not {}", self.quote(ty)));
+            ty = Type::ERROR;
+        }
+        if specifiers.is_constexpr {
+            ty = self.unit.types.qualified(ty, Qualifiers::CONST);
+        }
+        let is_static = self.is_file_scope() || specifiers.storage == Some(StorageClass::Static) || specifiers.is_constexpr;
+        OpenInitializer::new(ty, Stores::new(is_static))
+    }
+
+    pub(crate) fn compound_literal(&mut self, name: TypeName, specifiers: &Specifiers, open: OpenInitializer, span: Span) -> ExprId {
+        self.since(Standard::C99, span, "compound literals");
+        let (ty, stores) = self.finish_initializer(open, span);
+        let place = match stores {
+            Stores::Static(data) => {
+                let id = self.add_symbol(None, span, ty, if specifiers.is_thread_local { Storage::Thread } else { Storage::Static });
+                self.unit.symbols[id].flags.set(SymbolFlags::CONSTEXPR, specifiers.is_constexpr);
+                self.define_data(id, data);
+                self.symbol_place(id, span)
+            }
+            Stores::Automatic(stores) => {
+                let initializer = self.automatic_initializer(stores, ty, span);
+                self.temporary(initializer, ty, span)
+            }
+        };
+        if let Some(id) = self.flag_variable(place, SymbolFlags::ASSIGNED) {
+            self.unit.symbols[id].attributes.align = specifiers.alignas.filter(|&align| align > self.types().align_of(ty));
+        }
+        let Some(setup) = name.setup else { return place };
+        let address = self.address_as(place, ty, span);
+        let address = self.after(&[setup], address);
+        self.dereference(address, span)
+    }
+}

@@ -1,0 +1,146 @@
+//! The members of structs and unions (C17 6.7.2.1).
+
+use super::attribute::{alignment_in, attributes_of};
+use crate::sema::*;
+
+impl Sema<'_> {
+    pub(crate) fn member_declaration(&mut self, specifiers: &Specifiers, declarator: &Declarator, width: Option<ExprId>) -> MemberRequest {
+        self.refuse_specifiers(specifiers, if width.is_some() { "a bit-field" } else { "a member" }, false, width.is_none());
+        self.refuse_identifier_lists(declarator, false);
+        let mut ty = self.declared_type(specifiers, declarator, false);
+        let (types, span) = (self.types(), declarator.span);
+        let problem = match types.kind(ty) {
+            TypeKind::Function(_) => Some("function"),
+            _ if types.is_variably_modified(ty) => Some("variably modified"),
+            TypeKind::Array { .. } => None,
+            _ => (!types.is_complete(ty)).then_some("incomplete"),
+        };
+        if let Some(problem) = problem {
+            self.error(span, format!("a member cannot have {problem} type {}", self.quote(ty)));
+            ty = Type::ERROR;
+        }
+        MemberRequest {
+            name: declarator.name,
+            span,
+            ty,
+            width: width.and_then(|width| self.bit_field_width(ty, width, declarator)),
+            packed: attributes_of(specifiers, declarator).any(|attribute| matches!(attribute.kind, AttributeKind::Packed)),
+            align: self.declared_alignment(ty, specifiers, declarator),
+        }
+    }
+
+    fn bit_field_width(&mut self, ty: Type, width: ExprId, declarator: &Declarator) -> Option<u8> {
+        let bits = self.constant_value(width, "the width of a bit-field")?;
+        let format = self.types().integer_format(ty).filter(|_| self.types().is_integer(ty) && !ty.is_atomic());
+        let (span, message) = match format {
+            _ if self.types().is_error(ty) => return None,
+            None => (declarator.span, format!("a bit-field needs a non-atomic integer type, not {}", self.quote(ty))),
+            Some(_) if bits < 0 => (self.span(width), "the width of a bit-field cannot be negative".to_string()),
+            Some(_) if bits == 0 && declarator.name.is_some() => {
+                (self.span(width), "a bit-field of width zero cannot have a name".to_string())
+            }
+            Some(format) if bits > format.bits.into() => {
+                (self.span(width), format!("a width of {bits} bits exceeds that of type {}", self.quote(ty)))
+            }
+            Some(_) => return Some(bits as u8),
+        };
+        self.error(span, message);
+        None
+    }
+
+    /// A member declaration without declarators, which may be an anonymous struct or union.
+    pub(crate) fn anonymous_member(&mut self, specifiers: &Specifiers) -> Option<MemberRequest> {
+        if specifiers.has_tag_specifier && self.types().record(specifiers.ty).is_some_and(|record| record.tag.is_none()) {
+            self.since(Standard::C11, specifiers.span, "anonymous structs and unions");
+            return Some(self.member_declaration(specifiers, &Declarator { span: specifiers.span, ..Declarator::default() }, None));
+        }
+        if !self.types().is_error(specifiers.ty) {
+            self.warn(Warning::EmptyDeclaration, specifiers.span, "this declaration declares no member");
+        }
+        None
+    }
+
+    fn is_flexible_array(&self, ty: Type) -> bool {
+        matches!(self.types().kind(ty), TypeKind::Array { length: ArrayLength::Unknown, .. })
+    }
+
+    pub(in crate::sema) fn has_flexible_member(&self, ty: Type) -> bool {
+        let last = self.types().record(ty).and_then(|record| record.field_ids().next_back());
+        last.is_some_and(|field| self.is_flexible_array(self.types().fields[field].ty))
+    }
+
+    /// Ends the definition of a struct or union, and gives the type that the specifier means.
+    pub(crate) fn complete_record(&mut self, ty: Type, members: &[MemberRequest], attributes: &[Attribute]) -> Type {
+        self.open_definitions.pop();
+        let TypeKind::Record(id) = self.types().kind(ty) else { return Type::ERROR };
+        let Record { span, is_union, .. } = self.types().records[id];
+        self.check_members(members, is_union, span);
+        let has = |wanted: fn(&AttributeKind) -> bool| attributes.iter().any(|attribute| wanted(&attribute.kind));
+        let rules = LayoutRules {
+            packed: has(|kind| matches!(kind, AttributeKind::Packed)),
+            align: alignment_in(attributes),
+            member_align_limit: self.pragmas.pack,
+        };
+        self.unit.types.lay_out(id, members, rules);
+        let record = &mut self.unit.types.records[id];
+        record.transparent = has(|kind| matches!(kind, AttributeKind::TransparentUnion));
+        record.may_alias = has(|kind| matches!(kind, AttributeKind::MayAlias));
+        self.check_member_names(ty);
+        let ty = if self.is_c23() { self.merge_with_twin(ty, id) } else { ty };
+        self.within_size_limit(ty, span)
+    }
+
+    fn check_members(&mut self, members: &[MemberRequest], is_union: bool, span: Span) {
+        let is_named = |member: &&MemberRequest| member.name.is_some() || member.width.is_none();
+        let named = members.iter().filter(is_named).count();
+        if named == 0 {
+            self.pedantic(span, "ISO C forbids a struct or union without named members");
+        }
+        for (index, member) in members.iter().enumerate() {
+            if !is_union && self.has_flexible_member(member.ty) {
+                self.pedantic(member.span, "ISO C forbids nesting a struct that has a flexible array member");
+            }
+            if !self.is_flexible_array(member.ty) {
+                continue;
+            }
+            self.since(Standard::C99, member.span, "flexible array members");
+            if is_union {
+                self.error(member.span, "a union cannot have a flexible array member");
+            } else if index + 1 < members.len() {
+                self.error(member.span, "a flexible array member must be the last member");
+            } else if named == 1 {
+                self.error(member.span, "a flexible array member cannot be the only named member");
+            }
+        }
+    }
+
+    fn check_member_names(&mut self, ty: Type) {
+        let mut names = Vec::new();
+        self.collect_member_names(ty, &mut names);
+        names.sort_by_key(|&(name, _)| name);
+        for pair in names.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+            self.error(pair[1].1, format!("duplicate member '{}'", self.text(pair[1].0)))
+                .note(pair[0].1, "the earlier one is here");
+        }
+    }
+
+    /// C23 lets a tag be defined again with the same members, and makes the two one type.
+    fn merge_with_twin(&mut self, ty: Type, id: RecordId) -> Type {
+        let Record { tag: Some(tag), span, .. } = self.types().records[id] else { return ty };
+        let Some(&scope::Binding { entity: Entity::Type(earlier), .. }) = self.scopes.find(Namespace::Tag, tag) else { return ty };
+        let types = self.types();
+        let TypeKind::Record(twin) = types.kind(earlier) else { return ty };
+        if twin == id || !types.records[twin].complete {
+            return ty;
+        }
+        let is_same = |(a, b): (&Field, &Field)| {
+            (a.name, a.offset, a.bit_field) == (b.name, b.offset, b.bit_field) && types.compatible(a.ty, b.ty)
+        };
+        if types.records[id].fields.len() != types.records[twin].fields.len() || !types.fields_of(id).zip(types.fields_of(twin)).all(is_same) {
+            let defined = types.records[twin].span;
+            self.error(span, format!("redefinition of {} with other members", self.quote(ty)))
+                .note(defined, "the earlier definition is here");
+        }
+        earlier
+    }
+}

@@ -1,0 +1,133 @@
+//! Tags (C17 6.7.2.3): which struct, union or enumeration a specifier means.
+
+use crate::sema::*;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TagKind {
+    Struct,
+    Union,
+    Enum,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TagUse {
+    /// `struct s *p`: means the visible tag, and declares one only if there is none.
+    Reference,
+    /// `struct s;`: declares the tag in this scope.
+    Declaration,
+    /// A body follows.
+    Definition,
+}
+
+impl Sema<'_> {
+    pub(crate) fn tag(&mut self, kind: TagKind, name: Option<Name>, usage: TagUse, span: Span) -> Type {
+        let earlier = name.and_then(|name| match usage {
+            TagUse::Reference => self.scopes.find(Namespace::Tag, name).copied(),
+            _ => self.scopes.find_here(Namespace::Tag, name),
+        });
+        let ty = match earlier.map(|binding| (binding.entity, binding.span)) {
+            Some((Entity::Type(ty), declared)) => self.same_tag(ty, declared, kind, usage, span),
+            _ => {
+                let ty = self.new_tagged_type(kind, name, span);
+                if let Some(name) = name {
+                    self.scopes.bind(Namespace::Tag, name, Entity::Type(ty), span);
+                    if self.scopes.is_prototype_scope() {
+                        self.warn(Warning::Visibility, span, format!("{} will not be visible outside this function", self.quote(ty)));
+                    }
+                }
+                ty
+            }
+        };
+        if usage == TagUse::Definition {
+            self.open_definitions.push(ty);
+        }
+        ty
+    }
+
+    fn same_tag(&mut self, ty: Type, declared: Span, kind: TagKind, usage: TagUse, span: Span) -> Type {
+        let (earlier_kind, name, defined, has_body) = match self.types().kind(ty) {
+            TypeKind::Record(id) => {
+                let record = &self.types().records[id];
+                (if record.is_union { TagKind::Union } else { TagKind::Struct }, record.tag, record.span, record.complete)
+            }
+            TypeKind::Enum(id) => {
+                let enumeration = &self.types().enums[id];
+                (TagKind::Enum, enumeration.tag, enumeration.span, !enumeration.enumerators.is_empty())
+            }
+            _ => return ty,
+        };
+        if earlier_kind != kind {
+            self.error(span, format!("this tag is already that of {}", self.quote(ty))).note(declared, "it is declared here");
+        } else if usage != TagUse::Definition {
+            return ty;
+        } else if self.open_definitions.contains(&ty) {
+            self.error(span, format!("{} is defined inside its own definition", self.quote(ty)));
+        } else if !has_body {
+            match self.types().kind(ty) {
+                TypeKind::Record(id) => self.unit.types.records[id].span = span,
+                TypeKind::Enum(id) => self.unit.types.enums[id].span = span,
+                _ => {}
+            }
+            return ty;
+        } else if !self.is_c23() || kind == TagKind::Enum {
+            self.error(span, format!("redefinition of {}", self.quote(ty))).note(defined, "the earlier definition is here");
+        }
+        self.new_tagged_type(kind, name, span)
+    }
+
+    pub(super) fn new_tagged_type(&mut self, kind: TagKind, tag: Option<Name>, span: Span) -> Type {
+        let types = &mut self.unit.types;
+        let kind = if kind == TagKind::Enum {
+            TypeKind::Enum(types.enums.push(Enum { tag, span, underlying: None, enumerators: Vec::new() }))
+        } else {
+            TypeKind::Record(types.records.push(Record {
+                tag,
+                span,
+                is_union: kind == TagKind::Union,
+                complete: false,
+                size: 0,
+                align: 1,
+                fields: 0..0,
+                transparent: false,
+                may_alias: false,
+                has_const_member: false,
+            }))
+        };
+        types.add(kind)
+    }
+
+    /// Declares the types that gcc has without any header.
+    pub(in crate::sema) fn declare_builtin_types(&mut self) {
+        let void_pointer = self.unit.types.pointer_to(Type::VOID);
+        let mut typedefs = Vec::new();
+        self.va_list = match self.options.target {
+            psicc_middle::ir::Target::St231 => self.unit.types.pointer_to(Type::CHAR),
+            psicc_middle::ir::Target::X86_64 => {
+                typedefs.extend([
+                    ("__int128_t", Type::integer(IntKind::Int128)),
+                    ("__uint128_t", Type::integer(IntKind::UInt128)),
+                    ("__float80", Type::LONG_DOUBLE),
+                ]);
+                let members = [
+                    ("gp_offset", Type::UNSIGNED),
+                    ("fp_offset", Type::UNSIGNED),
+                    ("overflow_arg_area", void_pointer),
+                    ("reg_save_area", void_pointer),
+                ]
+                .map(|(name, ty)| {
+                    let name = Some(self.names.intern(name));
+                    MemberRequest { name, span: Span::NONE, ty, width: None, packed: false, align: None }
+                });
+                let tag = self.names.intern("__va_list_tag");
+                let record = self.new_tagged_type(TagKind::Struct, Some(tag), Span::NONE);
+                self.complete_record(record, &members, &[]);
+                self.unit.types.array_of(record, ArrayLength::Fixed(1))
+            }
+        };
+        typedefs.push(("__builtin_va_list", self.va_list));
+        for (name, ty) in typedefs {
+            let name = self.names.intern(name);
+            self.scopes.bind(Namespace::Ordinary, name, Entity::Type(ty), Span::NONE);
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The binary operators: arithmetic, pointer arithmetic, comparisons, `&&` and `||`, and the comma.
+
+use crate::sema::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Arithmetic(BinaryOp),
+    Compare(CompareOp),
+}
+
+impl BinaryOp {
+    pub(in crate::sema) fn is_shift(self) -> bool {
+        matches!(self, BinaryOp::ShiftLeft | BinaryOp::ShiftRight)
+    }
+
+    pub(super) fn takes_floats(self) -> bool {
+        matches!(self, BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply | BinaryOp::Divide)
+    }
+}
+
+impl CompareOp {
+    pub(in crate::sema) fn is_equality(self) -> bool {
+        matches!(self, CompareOp::Equal | CompareOp::NotEqual)
+    }
+}
+
+impl Sema<'_> {
+    /// `at` is the operator's own place.
+    pub(crate) fn binary(&mut self, operator: Operator, left: ExprId, right: ExprId, at: Span) -> ExprId {
+        self.lint_precedence(operator, left, right);
+        let (left, right) = (self.value(left), self.value(right));
+        let span = self.span(left).to(self.span(right));
+        if self.is_error(left) || self.is_error(right) {
+            return self.error_node(span);
+        }
+        let result = match operator {
+            _ if self.types().is_vector(self.ty(left)) || self.types().is_vector(self.ty(right)) => {
+                self.vector_binary(operator, left, right, span)
+            }
+            Operator::Arithmetic(op) => self.arithmetic(op, left, right, span),
+            Operator::Compare(op) => self.comparison(op, left, right, span),
+        };
+        result.unwrap_or_else(|| {
+            let (x, y, left, right) = (self.quote_type_of(left), self.quote_type_of(right), self.span(left), self.span(right));
+            self.error(at, format!("invalid operands to binary operator ({x} and {y})")).range(left).range(right);
+            self.error_node(span)
+        })
+    }
+
+    fn arithmetic(&mut self, op: BinaryOp, left: ExprId, right: ExprId, span: Span) -> Option<ExprId> {
+        let (types, x, y) = (self.types(), self.ty(left), self.ty(right));
+        let are_integers = types.is_integer(x) && types.is_integer(y);
+        if are_integers || (op.takes_floats() && types.is_arithmetic(x) && types.is_arithmetic(y)) {
+            let (left, right) = if op.is_shift() {
+                (self.promote(left), self.promote(right))
+            } else {
+                let common = self.common_type(left, right);
+                if self.types().is_complex(common) {
+                    return Some(self.complex_binary(op, left, right, common, span));
+                }
+                (self.convert(left, common), self.convert(right, common))
+            };
+            if are_integers {
+                self.lint_integer_operation(op, left, right, span);
+            }
+            return Some(self.add_binary(op, left, right, span));
+        }
+        Some(match op {
+            BinaryOp::Add | BinaryOp::Subtract if types.is_pointer(x) && types.is_integer(y) => {
+                self.offset_pointer(left, right, op == BinaryOp::Subtract, span)
+            }
+            BinaryOp::Add if types.is_integer(x) && types.is_pointer(y) => self.offset_pointer(right, left, false, span),
+            BinaryOp::Subtract if types.compatible_unqualified(types.pointee(x)?, types.pointee(y)?) => {
+                let Some(size) = self.step_size(left, span) else { return Some(self.error_node(span)) };
+                let ty = self.types().ptrdiff_type();
+                if self.unit.integer_value(size) == Some(0) {
+                    return Some(self.invalid(span, "subtraction of pointers to a type of size zero"));
+                }
+                let size = self.convert(size, ty);
+                self.add(ExprKind::PointerDifference { left, right, size }, ty, span)
+            }
+            _ => return None,
+        })
+    }
+
+    /// The size of what a pointer points to.
+    fn step_size(&mut self, pointer: ExprId, span: Span) -> Option<ExprId> {
+        let pointee = self.types().pointee(self.ty(pointer))?;
+        self.is_measurable(pointee, "pointer arithmetic", span).then(|| self.size_in_bytes(pointee, span))
+    }
+
+    pub(super) fn offset_pointer(&mut self, pointer: ExprId, index: ExprId, subtract: bool, span: Span) -> ExprId {
+        let Some(size) = self.step_size(pointer, span) else { return self.error_node(span) };
+        let ptrdiff = self.types().ptrdiff_type();
+        let mut index = self.convert(index, ptrdiff);
+        let bytes = self.unit.integer_value(size).unwrap_or_else(|| {
+            let size = self.convert(size, ptrdiff);
+            index = self.add_binary(BinaryOp::Multiply, index, size, span);
+            1
+        }) as i64;
+        let scale = Scale(if subtract { bytes.wrapping_neg() } else { bytes });
+        self.add(ExprKind::PointerOffset { pointer, index, scale }, self.ty(pointer), span)
+    }
+
+    fn comparison(&mut self, op: CompareOp, left: ExprId, right: ExprId, span: Span) -> Option<ExprId> {
+        let (types, x, y) = (self.types(), self.ty(left), self.ty(right));
+        let common = if types.is_arithmetic(x) && types.is_arithmetic(y) {
+            let common = self.common_type(left, right);
+            if self.types().is_complex(common) && !op.is_equality() {
+                return None;
+            }
+            self.lint_arithmetic_comparison(op, left, right, common, span);
+            common
+        } else {
+            self.pointer_comparison_type(op, left, right, span)?
+        };
+        let (left, right) = (self.convert(left, common), self.convert(right, common));
+        Some(self.compare_converted(op, left, right, span))
+    }
+
+    /// Compares two values of one type.
+    pub(super) fn compare_converted(&mut self, op: CompareOp, left: ExprId, right: ExprId, span: Span) -> ExprId {
+        self.compare_complex_constants(op, left, right, span).unwrap_or_else(|| self.add_compare(op, left, right, span))
+    }
+
+    /// The type in which a comparison with a pointer is made, if it can be made at all.
+    fn pointer_comparison_type(&mut self, op: CompareOp, left: ExprId, right: ExprId, span: Span) -> Option<Type> {
+        let is_address = |ty: Type| matches!(self.types().kind(ty), TypeKind::Pointer(_) | TypeKind::NullPtr);
+        let keeps_order = is_address(self.ty(left)) && !self.is_null_pointer_constant(left) || !is_address(self.ty(right));
+        let (pointer, other) = if keeps_order { (left, right) } else { (right, left) };
+        let (types, x, y) = (self.types(), self.ty(pointer), self.ty(other));
+        if !is_address(x) {
+            return None;
+        }
+        let both = || format!("{} and {}", self.quote_type_of(left), self.quote_type_of(right));
+        if op.is_equality() && self.is_null_pointer_constant(other) {
+            self.lint_address_as_truth(pointer);
+            return Some(x);
+        }
+        let pointee = types.pointee(x)?;
+        match types.pointee(y) {
+            Some(other_pointee) if types.compatible_unqualified(pointee, other_pointee) => {
+                if !op.is_equality() && types.is_function(pointee) {
+                    self.pedantic(span, "ISO C forbids ordered comparisons of pointers to functions");
+                }
+            }
+            Some(other_pointee) if op.is_equality() && (types.is_void(pointee) || types.is_void(other_pointee)) => {
+                if types.is_function(pointee) || types.is_function(other_pointee) {
+                    self.pedantic(span, "ISO C forbids comparing 'void *' with a pointer to a function");
+                }
+            }
+            Some(_) => {
+                let message = format!("comparison of distinct pointer types ({})", both());
+                self.warn(Warning::CompareDistinctPointerTypes, span, message);
+            }
+            None if !types.is_integer(y) => return None,
+            None if self.is_null_pointer_constant(other) => {
+                self.pedantic(span, "ISO C forbids an ordered comparison of a pointer with zero");
+            }
+            None => {
+                self.warn(Warning::IntConversion, span, format!("comparison between pointer and integer ({})", both()));
+            }
+        }
+        Some(x)
+    }
+
+    /// `&&` or `||` of two conditions.
+    pub(crate) fn logical(&mut self, op: LogicalOp, left: ExprId, right: ExprId) -> ExprId {
+        let span = self.span(left).to(self.span(right));
+        if self.is_error(left) || self.is_error(right) {
+            return self.error_node(span);
+        }
+        self.lint_logical_precedence(op, left, right);
+        let decisive = op == LogicalOp::Or;
+        if self.constant_truth(left) == Some(decisive) && !self.is_constant(right) {
+            let result = self.integer(decisive.into(), Type::INT, span);
+            return self.after_skipping(right, result);
+        }
+        self.add(ExprKind::Logical(op, left, right), Type::INT, span)
+    }
+
+    /// Notes that `result` is a constant only because `skipped` is not evaluated.
+    pub(super) fn after_skipping(&mut self, skipped: ExprId, result: ExprId) -> ExprId {
+        // `1 || 1 / 0` is a constant expression all the same.
+        let is_arithmetic = |a, b| self.is_constant(a) && self.is_constant(b);
+        let is_strict = self.is_constant(skipped) || matches!(self.kind(skipped), ExprKind::Binary(_, a, b) if is_arithmetic(a, b));
+        if is_strict { result } else { self.mark(result, ExprFlags::LOOSE) }
+    }
+
+    pub(crate) fn comma(&mut self, first: ExprId, second: ExprId) -> ExprId {
+        let first = self.discard(first);
+        let second = if self.kind(second).is_place() { self.value(second) } else { second };
+        let span = self.span(first).to(self.span(second));
+        if self.is_error(first) {
+            return self.error_node(span);
+        }
+        self.add(ExprKind::Comma(first, second), self.ty(second), span)
+    }
+}

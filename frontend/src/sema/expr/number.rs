@@ -1,0 +1,159 @@
+//! Integer and floating constants (C17 6.4.4), from the spelling of a preprocessing number.
+
+use psicc_middle::ir::Target;
+
+use crate::consteval::{Real, integer::Exact};
+use crate::sema::*;
+
+/// A spelling, split where its suffix starts.
+struct Number<'a> {
+    radix: u32,
+    /// With the `0x` of a floating constant, and without the prefix of an integer.
+    digits: &'a str,
+    is_float: bool,
+    suffix: &'a str,
+}
+
+fn split(text: &str) -> Number<'_> {
+    let bytes = text.as_bytes();
+    let (radix, start) = match bytes {
+        [b'0', b'x' | b'X', ..] => (16, 2),
+        [b'0', b'b' | b'B', ..] => (2, 2),
+        _ => (10, 0),
+    };
+    let is_digit = |byte: u8| if radix == 16 { byte.is_ascii_hexdigit() } else { byte.is_ascii_digit() };
+    let skip = |from: usize, accept: &dyn Fn(u8) -> bool| from + bytes[from..].iter().take_while(|&&byte| accept(byte)).count();
+    let integer_end = skip(start, &is_digit);
+    let mut end = integer_end;
+    if bytes.get(end) == Some(&b'.') {
+        end = skip(end + 1, &is_digit);
+    }
+    if bytes.get(end).map(u8::to_ascii_lowercase) == Some(if radix == 16 { b'p' } else { b'e' }) {
+        let sign = usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-')));
+        end = skip(end + 1 + sign, &|byte| byte.is_ascii_digit());
+    }
+    let is_float = end > integer_end;
+    let radix = if radix == 10 && !is_float && bytes[0] == b'0' { 8 } else { radix };
+    Number { radix, digits: &text[if is_float { 0 } else { start }..end], is_float, suffix: &text[end..] }
+}
+
+impl Sema<'_> {
+    /// The value of a spelling that is just a decimal `int`, as most are.
+    #[inline]
+    pub(in crate::sema) fn plain_int(&self, spelling: Name) -> Option<i32> {
+        match self.names.bytes(spelling) {
+            [b'0'] => Some(0),
+            digits @ [b'1'..=b'9', ..] if digits.len() <= 9 => {
+                digits.iter().try_fold(0, |value, digit| digit.is_ascii_digit().then(|| value * 10 + i32::from(digit - b'0')))
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn number(&mut self, spelling: Name, span: Span) -> ExprId {
+        if let Some(value) = self.plain_int(spelling) {
+            return self.leaf(ExprKind::Integer(Bits(value as u128)), Type::INT, span);
+        }
+        let text: String = self.text(spelling).chars().filter(|&c| c != '\'').collect();
+        let mut number = split(&text);
+        let real_suffix = number.suffix.strip_suffix(['i', 'j', 'I', 'J']).or(number.suffix.strip_prefix(['i', 'j', 'I', 'J']));
+        number.suffix = real_suffix.unwrap_or(number.suffix);
+        let result = if number.is_float { self.floating_constant(&number, span) } else { self.integer_literal(&number, span) };
+        match result {
+            Err(problem) => self.invalid(span, problem),
+            Ok(value) if real_suffix.is_some() => {
+                self.pedantic(span, "imaginary constants are a GNU extension");
+                let zero = self.zero(self.ty(value), span);
+                self.make_complex((zero, value), span)
+            }
+            Ok(value) => value,
+        }
+    }
+
+    fn integer_literal(&mut self, number: &Number, span: Span) -> Result<ExprId, String> {
+        use IntKind::*;
+        if let Some(digit) = number.digits.chars().find(|digit| !digit.is_digit(number.radix)) {
+            return Err(format!("invalid digit '{digit}' in {} constant", if number.radix == 8 { "octal" } else { "binary" }));
+        }
+        if number.digits.is_empty() {
+            return Err("integer constant has no digits".to_string());
+        }
+        if number.radix == 2 {
+            self.since(Standard::C23, span, "binary constants");
+        }
+        let too_large = || "integer constant is too large for any integer type".to_string();
+        let magnitude = u128::from_str_radix(number.digits, number.radix).map_err(|_| too_large())?;
+        let without_u = number.suffix.strip_prefix(['u', 'U']).or(number.suffix.strip_suffix(['u', 'U']));
+        let is_unsigned = without_u.is_some();
+        let smallest = match without_u.unwrap_or(number.suffix) {
+            "" => Int,
+            "l" | "L" => Long,
+            "ll" | "LL" => LongLong,
+            "wb" | "WB" => {
+                let bits = (128 - magnitude.leading_zeros()).max(1) + u32::from(!is_unsigned);
+                let format = IntegerFormat { bits: Some(bits as u8).filter(|&bits| bits <= 128).ok_or_else(too_large)?, signed: !is_unsigned };
+                let ty = self.unit.types.add(TypeKind::BitInt(format));
+                return Ok(self.integer(magnitude as i128, ty, span));
+            }
+            _ => return Err(format!("invalid suffix '{}' on integer constant", number.suffix)),
+        };
+        let is_allowed = |kind: IntKind| match kind == kind.unsigned() {
+            true => is_unsigned || number.radix != 10 || (kind == ULong && self.options.standard == Standard::C89),
+            false => !is_unsigned,
+        };
+        let fits = |kind| {
+            self.types().integer_format(Type::integer(kind)).is_some_and(|format| Exact { negative: false, magnitude }.fits(format))
+        };
+        let candidates = [Int, UInt, Long, ULong, LongLong, ULongLong];
+        let kind = match candidates.into_iter().find(|&kind| kind >= smallest && is_allowed(kind) && fits(kind)) {
+            Some(kind) => kind,
+            None if fits(ULongLong) => {
+                self.warn(Warning::Overflow, span, "integer constant is so large that it is unsigned");
+                ULongLong
+            }
+            None => return Err(too_large()),
+        };
+        Ok(self.integer(magnitude as i128, Type::integer(kind), span))
+    }
+
+    fn floating_constant(&mut self, number: &Number, span: Span) -> Result<ExprId, String> {
+        let has_wide_floats = self.options.target == Target::X86_64;
+        let kind = match number.suffix.to_ascii_lowercase().as_str() {
+            "" | "d" => FloatKind::Double,
+            "f" => FloatKind::Float,
+            "l" => FloatKind::LongDouble,
+            "f32" => FloatKind::Float32,
+            "f64" => FloatKind::Float64,
+            "f32x" => FloatKind::Float32x,
+            "w" if has_wide_floats => FloatKind::LongDouble,
+            "f64x" if has_wide_floats => FloatKind::Float64x,
+            "q" | "f128" if has_wide_floats => FloatKind::Float128,
+            _ => return Err(format!("invalid suffix '{}' on floating constant", number.suffix)),
+        };
+        let (mantissa, exponent) = match number.digits.split_once(if number.radix == 16 { ['p', 'P'] } else { ['e', 'E'] }) {
+            Some(parts) => parts,
+            None if number.radix == 16 => return Err("a hexadecimal floating constant needs an exponent".to_string()),
+            None => (number.digits, "0"),
+        };
+        if !exponent.ends_with(|c: char| c.is_ascii_digit()) {
+            return Err("exponent has no digits".to_string());
+        }
+        let ty = Type::floating(kind);
+        let value = self.types().float_format(ty).and_then(|format| Real::parse(number.digits, format));
+        let value = value.filter(|_| number.radix != 2).ok_or("invalid floating constant")?;
+        if value == Real::infinity(value.format) {
+            self.warn(Warning::Overflow, span, format!("floating constant exceeds the range of {}", self.quote(ty)));
+        } else if value.bits == 0 && mantissa.contains(|c: char| c != '0' && c.is_ascii_hexdigit()) {
+            self.warn(Warning::Overflow, span, "floating constant is truncated to zero");
+        }
+        Ok(self.real(value, ty, span))
+    }
+
+    pub(crate) fn boolean(&mut self, value: bool, span: Span) -> ExprId {
+        self.integer(value.into(), Type::BOOL, span)
+    }
+
+    pub(crate) fn null_pointer(&mut self, span: Span) -> ExprId {
+        self.integer(0, Type::NULLPTR, span)
+    }
+}

@@ -1,0 +1,153 @@
+//! Warnings about the form of expressions: surprising precedence, useless values, and doubtful addresses.
+
+use crate::sema::*;
+
+impl Sema<'_> {
+    pub(super) fn is_from_macro(&self, expr: ExprId) -> bool {
+        let span = self.span(expr);
+        span.first.is_from_macro() || span.last.is_from_macro()
+    }
+
+    /// The node, unless parentheses or a cast show that the programmer has thought about it.
+    fn bare(&self, expr: ExprId) -> Option<ExprKind> {
+        (!self.is(expr, ExprFlags::PARENTHESIZED | ExprFlags::CAST)).then(|| self.kind(expr))
+    }
+
+    pub(in crate::sema) fn lint_precedence(&mut self, operator: Operator, left: ExprId, right: ExprId) {
+        use BinaryOp::*;
+        if !self.wants(Warning::Parentheses) {
+            return;
+        }
+        for operand in [left, right] {
+            let what = match (operator, self.bare(operand)) {
+                (Operator::Arithmetic(And | Or | Xor), Some(ExprKind::Compare(..))) => "comparison inside a bitwise operation",
+                (Operator::Arithmetic(ShiftLeft | ShiftRight), Some(ExprKind::Binary(Add | Subtract, ..))) => "sum inside a shift",
+                (Operator::Arithmetic(Or | Xor), Some(ExprKind::Binary(And, ..))) => "'&' inside another bitwise operation",
+                (Operator::Compare(outer), Some(ExprKind::Compare(inner, ..))) if outer.is_equality() == inner.is_equality() => {
+                    "comparison inside another, which does not mean what it does in mathematics"
+                }
+                _ => continue,
+            };
+            self.warn(Warning::Parentheses, self.span(operand), format!("put parentheses around this {what}"));
+        }
+    }
+
+    pub(in crate::sema) fn lint_logical_precedence(&mut self, op: LogicalOp, left: ExprId, right: ExprId) {
+        for operand in [left, right] {
+            if op == LogicalOp::Or && matches!(self.bare(operand), Some(ExprKind::Logical(LogicalOp::And, ..))) {
+                self.warn(Warning::Parentheses, self.span(operand), "put parentheses around this '&&' inside '||'");
+            }
+        }
+    }
+
+    pub(in crate::sema) fn lint_condition(&mut self, expr: ExprId) {
+        match self.kind(expr) {
+            ExprKind::Assign { .. } if self.bare(expr).is_some() => {
+                self.warn(Warning::Parentheses, self.span(expr), "an assignment is used as a condition; write '==', or add parentheses");
+            }
+            _ => self.lint_address_as_truth(expr),
+        }
+    }
+
+    /// A test of whether a function, an array or the address of a variable is null.
+    pub(in crate::sema) fn lint_address_as_truth(&mut self, expr: ExprId) {
+        let place = match self.kind(expr) {
+            ExprKind::AddressOf(place) => place,
+            _ if self.types().is_function(self.ty(expr)) || self.types().is_array(self.ty(expr)) => expr,
+            _ => return,
+        };
+        if let ExprKind::Symbol(id) = self.kind(place)
+            && !self.has_flag(id, SymbolFlags::WEAK)
+            && !self.is_from_macro(expr)
+        {
+            self.warn(Warning::Address, self.span(expr), format!("the address of '{}' is never null", self.symbol_name(id)));
+        }
+    }
+
+    pub(in crate::sema) fn lint_discarded(&mut self, mut expr: ExprId) {
+        while let ExprKind::Comma(_, last) = self.kind(expr) {
+            expr = last;
+        }
+        let is_useless = match self.kind(expr) {
+            ExprKind::Call { callee, .. } => {
+                if let Some(function) = self.called_function(callee).filter(|&function| self.has_flag(function, SymbolFlags::NODISCARD))
+                    && !self.types().is_void(self.ty(expr))
+                {
+                    self.warn(Warning::UnusedResult, self.span(expr), format!("the result of '{}' should not be ignored", self.symbol_name(function)));
+                }
+                false
+            }
+            ExprKind::Binary(..) | ExprKind::Compare(..) | ExprKind::Unary(..) | ExprKind::PointerOffset { .. } | ExprKind::Deref(_) => true,
+            _ => !self.is(expr, ExprFlags::EFFECTS),
+        };
+        let ty = self.ty(expr);
+        if is_useless && !self.types().is_void(ty) && !ty.is_volatile() && !self.is_error(expr) && !self.is_from_macro(expr) && self.is_live() {
+            self.warn(Warning::UnusedValue, self.span(expr), "the value of this expression is not used");
+        }
+    }
+
+    /// A constant subscript outside an array variable. One past the end may be wanted for its address.
+    pub(in crate::sema) fn lint_subscript(&mut self, base: ExprId, index: ExprId) {
+        if let (ExprKind::AddressOf(array), Some(position)) = (self.kind(base), self.exact_value(index))
+            && let (ExprKind::Symbol(id), TypeKind::Array { length: ArrayLength::Fixed(length @ 1..), .. }) = (self.kind(array), self.types().kind(self.ty(array)))
+            && (position.negative || position.magnitude > length.into())
+            && self.types().pointee(self.ty(base)) == self.types().element(self.ty(array))
+            && !self.is_from_macro(index)
+            && self.is_live()
+        {
+            let message = format!("index {position} is outside array '{}', which has {length} elements", self.symbol_name(id));
+            self.warn(Warning::ArrayBounds, self.span(index), message);
+        }
+    }
+
+    pub(in crate::sema) fn lint_size_of(&mut self, operand: ExprId) {
+        if let ExprKind::Symbol(id) = self.kind(operand)
+            && self.has_flag(id, SymbolFlags::ARRAY_PARAMETER)
+        {
+            let message = format!("'sizeof' on array parameter '{}' gives the size of a pointer", self.symbol_name(id));
+            self.warn(Warning::SizeofArrayArgument, self.span(operand), message);
+        }
+    }
+
+    pub(in crate::sema) fn lint_pointer_cast(&mut self, value: ExprId, source: Type, target: Type, span: Span) {
+        let lost = (source.qualifiers() - target.qualifiers()) & (Qualifiers::CONST | Qualifiers::VOLATILE);
+        if self.types().is_function(source) != self.types().is_function(target) && !self.is_null_pointer_constant(value) {
+            self.pedantic(span, "ISO C forbids casts between pointers to functions and pointers to objects");
+        } else if !lost.is_empty() && self.wants(Warning::CastQual) {
+            self.warn(Warning::CastQual, span, format!("this cast discards '{lost}' from the type pointed to"));
+        }
+    }
+
+    pub(in crate::sema) fn lint_returned_address(&mut self, mut value: ExprId) {
+        if !self.types().is_pointer(self.ty(value)) {
+            return;
+        }
+        loop {
+            value = match self.kind(value) {
+                ExprKind::Cast(Cast::Integer, inner) | ExprKind::PointerOffset { pointer: inner, .. } => inner,
+                ExprKind::AddressOf(place) => match self.kind(self.whole_object(place)) {
+                    ExprKind::Deref(pointer) => pointer,
+                    ExprKind::Symbol(id) if self.unit.symbols[id].storage == Storage::Automatic => {
+                        let message = format!("the address of local variable '{}' is returned", self.symbol_name(id));
+                        self.warn(Warning::ReturnLocalAddr, self.span(value), message);
+                        return;
+                    }
+                    _ => return,
+                },
+                _ => return,
+            };
+        }
+    }
+
+    /// A list without designators that ends before member number `given` of a struct.
+    pub(in crate::sema) fn lint_missing_fields(&mut self, ty: Type, given: u64, span: Span) {
+        let TypeKind::Record(id) = self.types().kind(ty) else { return };
+        if !self.wants(Warning::MissingFieldInitializers) {
+            return;
+        }
+        let missing = self.types().fields_of(id).skip(given as usize).filter(|field| self.types().size_of(field.ty) > 0).find_map(|field| field.name);
+        if let Some(name) = missing {
+            self.warn(Warning::MissingFieldInitializers, span, format!("member '{}' has no initializer", self.text(name)));
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Checking: the meaning of what the parser reads.
+//!
+//! The parser calls an action here for each construct as it completes it, and the action checks the
+//! constraints of C17's clause 6 and adds typed nodes to the tree. There is no untyped tree in between, since
+//! C cannot be parsed without knowing what its names mean.
+//!
+//! An action never fails. What is wrong is reported and becomes the error type or an error node, and anything
+//! built on those stays silent, so that one mistake gives one message.
+
+mod builtin;
+mod decl;
+mod expr;
+mod lint;
+mod node;
+mod scope;
+mod stmt;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use builtin::{BuiltinName, TypedBuiltin, is_builtin};
+pub(crate) use decl::*;
+pub(crate) use expr::{Association, Operator};
+pub(crate) use stmt::{AsmOperandSyntax, Block};
+
+use crate::diagnostics::{Diagnostic, Diagnostics, Warning};
+use crate::lex::{Name, Names};
+use crate::options::{Options, Standard};
+use crate::source::{SourceMap, Span};
+use crate::tree::*;
+use crate::types::*;
+use scope::{Entity, Namespace, Scopes};
+use stmt::FunctionState;
+
+/// Reasons to hold back warnings about the code being read. Each counts the enclosing constructs that give it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Quiet {
+    /// Operands of `sizeof` and its like.
+    pub(crate) unevaluated: u32,
+    /// Code that a constant condition skips.
+    pub(crate) skipped: u32,
+    /// `__extension__`
+    pub(crate) extension: u32,
+}
+
+pub(crate) struct Sema<'a> {
+    pub(crate) options: &'a Options,
+    pub(crate) names: &'a mut Names,
+    pub(crate) diagnostics: &'a mut Diagnostics,
+    pub(crate) quiet: Quiet,
+    pub(crate) pragmas: Pragmas,
+    sources: &'a SourceMap,
+    unit: Unit,
+    scopes: Scopes,
+    /// The function whose body is being read.
+    function: Option<FunctionState>,
+    /// What few symbols have, and only checking needs.
+    facts: FxHashMap<SymbolId, Facts>,
+    /// The assignments to the length variables of array types that have been read, until the declaration or
+    /// expression that holds the type takes them.
+    pending_lengths: Vec<ExprId>,
+    /// The structs, unions and enumerations whose bodies are open.
+    open_definitions: Vec<Type>,
+    /// The greatest height of any expression in the innermost statement expression.
+    tallest: u16,
+    va_list: Type,
+}
+
+impl<'a> Sema<'a> {
+    pub(crate) fn new(
+        names: &'a mut Names,
+        sources: &'a SourceMap,
+        options: &'a Options,
+        diagnostics: &'a mut Diagnostics,
+    ) -> Sema<'a> {
+        let mut sema = Sema {
+            options,
+            scopes: Scopes::new(names.count()),
+            names,
+            diagnostics,
+            quiet: Quiet::default(),
+            pragmas: Pragmas::default(),
+            sources,
+            unit: Unit::new(Types::new(options.target, options.char_is_signed)),
+            function: None,
+            facts: FxHashMap::default(),
+            pending_lengths: Vec::new(),
+            open_definitions: Vec::new(),
+            tallest: 0,
+            va_list: Type::ERROR,
+        };
+        sema.declare_builtin_types();
+        sema
+    }
+
+    fn types(&self) -> &Types {
+        &self.unit.types
+    }
+
+    fn text(&self, name: Name) -> &str {
+        self.names.text(name)
+    }
+
+    fn symbol_name(&self, symbol: SymbolId) -> &str {
+        self.unit.symbols[symbol].name.map_or("", |name| self.text(name))
+    }
+
+    fn has_flag(&self, symbol: SymbolId, flags: SymbolFlags) -> bool {
+        self.unit.symbols[symbol].flags.intersects(flags)
+    }
+
+    /// A type in quotes, for a message.
+    fn quote(&self, ty: Type) -> String {
+        self.types().quote(ty, self.names)
+    }
+
+    fn quote_type_of(&self, expr: ExprId) -> String {
+        self.quote(self.ty(expr))
+    }
+
+    pub(crate) fn error(&mut self, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
+        self.diagnostics.error(span, message)
+    }
+
+    pub(crate) fn warn(&mut self, warning: Warning, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
+        self.diagnostics.warn(warning, span, message)
+    }
+
+    fn wants(&self, warning: Warning) -> bool {
+        self.diagnostics.is_enabled(warning)
+    }
+
+    /// Whether the code being read can run, so that warnings about what it does are worth giving.
+    fn is_live(&self) -> bool {
+        self.quiet.unevaluated == 0 && self.quiet.skipped == 0
+    }
+
+    /// Reports, under `-pedantic`, something that ISO C forbids and GNU C allows.
+    pub(crate) fn pedantic(&mut self, span: impl Into<Span>, message: &str) {
+        if self.quiet.extension == 0 && self.wants(Warning::Pedantic) {
+            self.warn(Warning::Pedantic, span, message);
+        }
+    }
+
+    /// Reports, under `-pedantic`, a feature that is newer than the chosen standard.
+    pub(crate) fn since(&mut self, standard: Standard, span: impl Into<Span>, feature: &str) {
+        if self.options.standard < standard && self.wants(Warning::Pedantic) {
+            self.pedantic(span, &format!("ISO C does not allow {feature} before {standard:?}"));
+        }
+    }
+
+    pub(crate) fn is_c23(&self) -> bool {
+        self.options.standard >= Standard::C23
+    }
+}

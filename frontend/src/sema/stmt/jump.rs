@@ -1,0 +1,167 @@
+//! Labels and `goto` (C17 6.8.1, 6.8.6.1).
+//!
+//! Some scopes must not be entered by a jump: those of variably modified types, of variables with a cleanup,
+//! and statement expressions. Each raises a *barrier*, and the barriers in force form a chain. A jump is valid
+//! if its label's chain is a tail of its own, which can be checked only when the function has been read.
+
+use crate::sema::*;
+
+#[derive(Clone, Copy)]
+pub(in crate::sema) enum BarrierKind {
+    VariablyModified,
+    Cleanup,
+    StatementExpression,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct BarrierId(usize);
+
+struct Barrier {
+    outer: Option<BarrierId>,
+    kind: BarrierKind,
+    span: Span,
+}
+
+struct Jump {
+    label: LabelId,
+    span: Span,
+    /// The barriers in force at the jump; `None` when only the label's address is taken.
+    from: Option<Option<BarrierId>>,
+}
+
+#[derive(Default)]
+pub(in crate::sema) struct Labels {
+    by_name: FxHashMap<Name, LabelId>,
+    /// The barriers in force at each label that has been defined.
+    defined: FxHashMap<LabelId, Option<BarrierId>>,
+    barriers: Vec<Barrier>,
+    jumps: Vec<Jump>,
+    /// The labels that deserve a warning if nothing names them.
+    expected_in_use: Vec<LabelId>,
+    pub(in crate::sema) address_taken: Vec<LabelId>,
+}
+
+impl Sema<'_> {
+    pub(in crate::sema) fn raise_barrier(&mut self, kind: BarrierKind, span: Span) {
+        if let Some(state) = &mut self.function {
+            let outer = state.barrier.replace(BarrierId(state.labels.barriers.len()));
+            state.labels.barriers.push(Barrier { outer, kind, span });
+        }
+    }
+
+    pub(in crate::sema) fn add_cleanup(&mut self, action: CleanupAction) -> CleanupId {
+        let outer = self.state().cleanups;
+        let cleanup = self.unit.cleanups.push(Cleanup { outer, action });
+        self.state().cleanups = Some(cleanup);
+        cleanup
+    }
+
+    pub(super) fn new_label(&mut self, name: Option<Name>, span: Span) -> LabelId {
+        let cleanups = self.state().cleanups;
+        self.unit.labels.push(Label { name, span, cleanups })
+    }
+
+    /// `__label__ name;`
+    pub(crate) fn declare_local_label(&mut self, name: Name, span: Span) {
+        let label = self.new_label(Some(name), span);
+        self.scopes.bind(Namespace::Label, name, Entity::Label(label), span);
+    }
+
+    fn label_named(&mut self, name: Name, span: Span) -> LabelId {
+        if let Some(&scope::Binding { entity: Entity::Label(label), .. }) = self.scopes.find(Namespace::Label, name) {
+            return label;
+        }
+        self.state().labels.by_name.get(&name).copied().unwrap_or_else(|| {
+            let label = self.new_label(Some(name), span);
+            self.state().labels.by_name.insert(name, label);
+            label
+        })
+    }
+
+    pub(crate) fn define_label(&mut self, name: Name, attributes: &[Attribute], span: Span) {
+        let label = self.label_named(name, span);
+        let state = self.state();
+        let cleanups = state.cleanups;
+        if state.labels.defined.insert(label, state.barrier).is_some() {
+            let earlier = self.unit.labels[label].span;
+            self.error(span, format!("redefinition of label '{}'", self.text(name))).note(earlier, "the earlier definition is here");
+            return;
+        }
+        if !decl::flags_in(attributes).contains(SymbolFlags::MAYBE_UNUSED) {
+            state.labels.expected_in_use.push(label);
+        }
+        self.unit.labels[label] = Label { name: Some(name), span, cleanups };
+        self.emit(StmtKind::Label(label), span);
+    }
+
+    /// Records a jump from here to a label.
+    pub(crate) fn jump_target(&mut self, name: Name, span: Span) -> LabelId {
+        let label = self.label_named(name, span);
+        let state = self.state();
+        state.labels.jumps.push(Jump { label, span, from: Some(state.barrier) });
+        label
+    }
+
+    /// `goto *target`
+    pub(crate) fn computed_goto(&mut self, target: ExprId, span: Span) {
+        self.pedantic(span, "computed 'goto' is a GNU extension");
+        let pointer = self.unit.types.pointer_to(Type::VOID.with(Qualifiers::CONST | Qualifiers::VOLATILE));
+        let target = self.convert_for(expr::Purpose::Argument, target, pointer);
+        self.emit(StmtKind::ComputedGoto(target), span);
+    }
+
+    /// `&&name`
+    pub(crate) fn label_address(&mut self, name: Name, span: Span) -> ExprId {
+        if !self.is_in_function() {
+            return self.invalid(span, "the address of a label can be taken only inside a function");
+        }
+        self.pedantic(span, "taking the address of a label is a GNU extension");
+        let label = self.label_named(name, span);
+        let labels = &mut self.state().labels;
+        labels.jumps.push(Jump { label, span, from: None });
+        labels.address_taken.push(label);
+        let ty = self.unit.types.pointer_to(Type::VOID);
+        self.leaf(ExprKind::LabelAddress(label), ty, span)
+    }
+
+    /// Checks that a jump from inside the barriers `from` may land inside the barriers `to`.
+    pub(super) fn check_barriers(&mut self, mut from: Option<BarrierId>, to: Option<BarrierId>, span: Span) {
+        let barriers = &self.state().labels.barriers;
+        // An inner barrier is always younger than the one around it.
+        while let Some(inner) = from.filter(|_| from > to) {
+            from = barriers[inner.0].outer;
+        }
+        let Some(&Barrier { kind, span: raised, .. }) = to.filter(|_| from != to).map(|entered| &barriers[entered.0]) else { return };
+        let what = match kind {
+            BarrierKind::VariablyModified => "the scope of a name with a variably modified type",
+            BarrierKind::Cleanup => "the scope of a variable with a cleanup",
+            BarrierKind::StatementExpression => "a statement expression",
+        };
+        self.error(span, format!("cannot jump into {what}")).note(raised, "it begins here");
+    }
+
+    /// Checks the jumps of a function that has been read.
+    pub(in crate::sema) fn check_jumps(&mut self) {
+        let labels = &mut self.state().labels;
+        labels.address_taken.sort_by_key(|label| label.as_u32());
+        labels.address_taken.dedup();
+        let (jumps, expected_in_use) = (std::mem::take(&mut labels.jumps), std::mem::take(&mut labels.expected_in_use));
+        let mut used = rustc_hash::FxHashSet::default();
+        for Jump { label, span, from } in jumps {
+            let is_first_use = used.insert(label);
+            match (self.state().labels.defined.get(&label).copied(), from) {
+                (Some(to), Some(from)) => self.check_barriers(from, to, span),
+                (None, _) if is_first_use => {
+                    let name = self.unit.labels[label].name.unwrap_or(Name::EMPTY);
+                    let hint = self.did_you_mean(name, expected_in_use.iter().filter_map(|&other| self.unit.labels[other].name));
+                    self.error(span, format!("use of undeclared label '{}'{hint}", self.text(name)));
+                }
+                _ => {}
+            }
+        }
+        for label in expected_in_use.into_iter().filter(|label| !used.contains(label)) {
+            let Label { name, span, .. } = self.unit.labels[label];
+            self.warn(Warning::UnusedLabel, span, format!("unused label '{}'", self.text(name.unwrap_or(Name::EMPTY))));
+        }
+    }
+}

@@ -1,0 +1,249 @@
+//! The actions for statements (C17 6.8).
+//!
+//! Statements are appended to one list as they are completed, and closing a block takes its own off the end.
+//! So a declaration can become several statements, and a run of labels needs no recursion.
+
+mod asm;
+mod jump;
+mod switch;
+
+pub(crate) use asm::AsmOperandSyntax;
+pub(super) use jump::BarrierKind;
+
+use crate::sema::expr::Purpose;
+use crate::sema::scope::ScopeKind;
+use crate::sema::*;
+use jump::{BarrierId, Labels};
+use switch::OpenSwitch;
+
+/// What is known about the function whose body is being read.
+pub(super) struct FunctionState {
+    pub(super) symbol: SymbolId,
+    pub(super) result: Type,
+    /// The index of the first symbol made for this definition.
+    pub(super) first_symbol: usize,
+    pub(super) parameters: Vec<SymbolId>,
+    pub(super) labels: Labels,
+    pub(super) name_string: Option<ExprId>,
+    pub(super) calls_external_self: bool,
+    /// A use of `__builtin_va_arg_pack`.
+    pub(super) forwards_arguments: Option<Span>,
+    /// The empty statements that carry a `fallthrough` attribute.
+    pub(super) fallthroughs: Vec<StmtId>,
+    /// The statements of the open blocks.
+    statements: Vec<StmtId>,
+    switches: Vec<OpenSwitch>,
+    loop_depth: u32,
+    barrier: Option<BarrierId>,
+    cleanups: Option<CleanupId>,
+}
+
+impl FunctionState {
+    pub(super) fn new(symbol: SymbolId, result: Type, first_symbol: usize) -> FunctionState {
+        FunctionState {
+            symbol,
+            result,
+            first_symbol,
+            parameters: Vec::new(),
+            labels: Labels::default(),
+            name_string: None,
+            calls_external_self: false,
+            forwards_arguments: None,
+            fallthroughs: Vec::new(),
+            statements: Vec::new(),
+            switches: Vec::new(),
+            loop_depth: 0,
+            barrier: None,
+            cleanups: None,
+        }
+    }
+}
+
+/// An open block, with what must be restored at its end.
+pub(crate) struct Block {
+    start: usize,
+    is_scope: bool,
+    barrier: Option<BarrierId>,
+    cleanups: Option<CleanupId>,
+}
+
+/// An open `({`, with the state of the expression around it.
+pub(crate) struct StatementExpression {
+    block: Block,
+    pending_lengths: Vec<ExprId>,
+    open_definitions: Vec<Type>,
+    tallest: u16,
+}
+
+impl Sema<'_> {
+    pub(crate) fn is_in_function(&self) -> bool {
+        self.function.is_some()
+    }
+
+    fn state(&mut self) -> &mut FunctionState {
+        self.function.as_mut().expect("the parser reads statements only inside a function")
+    }
+
+    pub(crate) fn emit(&mut self, kind: StmtKind, span: Span) -> StmtId {
+        let statement = self.unit.stmts.push(Stmt { kind, span });
+        self.state().statements.push(statement);
+        statement
+    }
+
+    /// Makes statements of the assignments to array lengths that a declaration has left.
+    pub(super) fn emit_pending_lengths(&mut self) {
+        for assignment in std::mem::take(&mut self.pending_lengths) {
+            if self.is_in_function() {
+                self.emit(StmtKind::Expr(assignment), self.span(assignment));
+            }
+        }
+    }
+
+    /// Opens a block. One that has no braces is a scope only since C99.
+    pub(crate) fn open_block(&mut self, has_braces: bool) -> Block {
+        let is_scope = has_braces || self.options.standard >= Standard::C99;
+        if is_scope {
+            self.scopes.open(ScopeKind::Block);
+        }
+        let state = self.state();
+        Block { start: state.statements.len(), is_scope, barrier: state.barrier, cleanups: state.cleanups }
+    }
+
+    pub(super) fn close_scope(&mut self) {
+        self.lint_unused_in_scope();
+        self.scopes.close();
+    }
+
+    pub(super) fn take_block(&mut self, start: usize, span: Span) -> StmtId {
+        let statements = self.function.as_mut().map(|state| state.statements.drain(start..));
+        let list = StmtList::from_slice(statements.as_ref().map_or(&[], |drained| drained.as_slice()), &mut self.unit.stmt_lists);
+        self.unit.stmts.push(Stmt { kind: StmtKind::Block(list), span })
+    }
+
+    fn leave(&mut self, block: &Block) {
+        if block.is_scope {
+            self.close_scope();
+        }
+        let state = self.state();
+        (state.barrier, state.cleanups) = (block.barrier, block.cleanups);
+    }
+
+    /// Closes a block and gives it as one statement, which has not been appended anywhere.
+    pub(crate) fn close_block(&mut self, block: Block, span: Span) -> StmtId {
+        self.leave(&block);
+        if let Some(&[only]) = self.state().statements.get(block.start..)
+            && !matches!(self.unit.stmts[only].kind, StmtKind::Declare { .. } | StmtKind::Allocate { .. } | StmtKind::Label(_))
+        {
+            self.state().statements.pop();
+            return only;
+        }
+        self.take_block(block.start, span)
+    }
+
+    pub(crate) fn append(&mut self, statement: StmtId) {
+        self.state().statements.push(statement);
+    }
+
+    pub(crate) fn open_statement_expression(&mut self, span: Span) -> StatementExpression {
+        self.pedantic(span, "statement expressions are a GNU extension");
+        let block = self.open_block(true);
+        self.raise_barrier(BarrierKind::StatementExpression, span);
+        StatementExpression {
+            block,
+            pending_lengths: std::mem::take(&mut self.pending_lengths),
+            open_definitions: std::mem::take(&mut self.open_definitions),
+            tallest: std::mem::take(&mut self.tallest),
+        }
+    }
+
+    pub(crate) fn close_statement_expression(&mut self, open: StatementExpression, last: Option<ExprId>, span: Span) -> ExprId {
+        let result = last.map(|last| self.value(last));
+        self.leave(&open.block);
+        let body = self.take_block(open.block.start, span);
+        (self.pending_lengths, self.open_definitions) = (open.pending_lengths, open.open_definitions);
+        let expr = self.add(ExprKind::Statements { body, result }, result.map_or(Type::VOID, |result| self.ty(result)), span);
+        self.unit.exprs[expr].height = self.tallest;
+        self.tallest = self.tallest.max(open.tallest);
+        expr
+    }
+
+    pub(crate) fn expression_statement(&mut self, expr: ExprId, span: Span) {
+        let expr = self.discard(expr);
+        self.emit(StmtKind::Expr(expr), span);
+    }
+
+    pub(crate) fn empty_statement(&mut self, attributes: &[Attribute], span: Span) {
+        let statement = self.emit(StmtKind::Block(StmtList::new()), span);
+        if let Some(attribute) = attributes.iter().find(|attribute| matches!(attribute.kind, AttributeKind::Fallthrough)) {
+            if self.state().switches.is_empty() {
+                self.error(attribute.span, "'fallthrough' is not within a switch");
+            }
+            self.state().fallthroughs.push(statement);
+        }
+    }
+
+    /// Checks the declaration that opens a `for` (C17 6.8.5p3).
+    pub(crate) fn check_loop_declaration(&mut self, span: Span) {
+        self.since(Standard::C99, span, "a declaration in a 'for' loop");
+        let is_local_variable = |binding: &&scope::Binding| match binding.entity {
+            Entity::Symbol(id) => self.unit.symbols[id].storage == Storage::Automatic,
+            Entity::Type(_) | Entity::Enumerator(_) => false,
+            _ => true,
+        };
+        if let Some(binding) = self.scopes.current().iter().find(|binding| !is_local_variable(binding))
+            && !self.is_c23()
+        {
+            self.error(binding.span, "a 'for' loop can declare only automatic variables");
+        }
+    }
+
+    pub(crate) fn enter_loop(&mut self) {
+        self.state().loop_depth += 1;
+    }
+
+    pub(crate) fn leave_loop(&mut self) {
+        self.state().loop_depth -= 1;
+    }
+
+    pub(crate) fn break_statement(&mut self, span: Span) {
+        if self.state().loop_depth == 0 && self.state().switches.is_empty() {
+            self.error(span, "'break' is not within a loop or a switch");
+        }
+        self.emit(StmtKind::Break, span);
+    }
+
+    pub(crate) fn continue_statement(&mut self, span: Span) {
+        if self.state().loop_depth == 0 {
+            self.error(span, "'continue' is not within a loop");
+        }
+        self.emit(StmtKind::Continue, span);
+    }
+
+    pub(crate) fn return_statement(&mut self, expr: Option<ExprId>, span: Span) {
+        let result = self.state().result;
+        let returns_void = self.types().is_void(result);
+        let value = match expr {
+            None => {
+                if !returns_void && !self.types().is_error(result) && self.options.standard >= Standard::C99 {
+                    self.warn(Warning::ReturnMismatch, span, format!("'return' needs a value of type {}", self.quote(result)));
+                }
+                None
+            }
+            Some(expr) if returns_void => {
+                let value = self.value(expr);
+                if self.types().is_void(self.ty(value)) {
+                    self.pedantic(span, "ISO C forbids 'return' with an expression in a function that returns void");
+                } else if !self.is_error(value) {
+                    self.warn(Warning::ReturnMismatch, span, "'return' has a value in a function that returns void");
+                }
+                Some(self.convert(value, result))
+            }
+            Some(expr) => {
+                let value = self.convert_for(Purpose::Return, expr, result);
+                self.lint_returned_address(value);
+                Some(value)
+            }
+        };
+        self.emit(StmtKind::Return(value), span);
+    }
+}
