@@ -5,11 +5,14 @@
 //! in `diagnostics`, and none starts on what an earlier one found too broken to mean anything.
 
 mod abi;
+mod consteval;
 pub mod diagnostics;
 pub mod lex;
 mod lower;
 pub mod options;
+mod parse;
 pub mod preprocess;
+mod sema;
 pub mod source;
 mod tree;
 mod types;
@@ -21,18 +24,6 @@ use diagnostics::Report;
 use lex::Dialect;
 use options::Options;
 use preprocess::{Dependency, Listing, Preprocessed, Source};
-
-mod sema {
-    pub(crate) fn is_builtin(_: &str) -> bool {
-        false
-    }
-    pub(crate) fn is_attribute(_: &str) -> bool {
-        false
-    }
-    pub(crate) fn standard_attribute_version(_: &str) -> u32 {
-        0
-    }
-}
 
 /// How far to take a unit.
 #[derive(Clone, Copy, Debug)]
@@ -74,7 +65,11 @@ pub fn translate(source: Source, options: &Options, goal: Goal, stats: Option<&S
     Translation { product, report, dependencies: unit.dependencies }
 }
 
-fn compile(unit: &mut Preprocessed, _options: &Options, _goal: Goal, _stats: Option<&Stats>) -> Product {
-    unit.diagnostics.error(source::Span::NONE, "the parser is not built in");
-    Product::Nothing
+fn compile(unit: &mut Preprocessed, options: &Options, goal: Goal, stats: Option<&Stats>) -> Product {
+    let Preprocessed { tokens, names, sources, diagnostics, .. } = unit;
+    let tree = in_phase(stats, "parse", || parse::parse(tokens, names, sources, options, diagnostics));
+    if !matches!(goal, Goal::Module) || diagnostics.error_count() > 0 {
+        return Product::Nothing;
+    }
+    Product::Module(Box::new(in_phase(stats, "lower", || lower::lower(&tree, names, options, diagnostics))))
 }

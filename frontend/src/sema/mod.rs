@@ -17,10 +17,10 @@ mod stmt;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use builtin::{BuiltinName, TypedBuiltin, is_builtin};
+pub(crate) use builtin::{TypedBuiltin, is_builtin};
 pub(crate) use decl::*;
 pub(crate) use expr::{Association, Operator};
-pub(crate) use stmt::{AsmOperandSyntax, Block};
+pub(crate) use stmt::AsmOperandSyntax;
 
 use crate::diagnostics::{Diagnostic, Diagnostics, Warning};
 use crate::lex::{Name, Names};
@@ -121,7 +121,12 @@ impl<'a> Sema<'a> {
         self.diagnostics.error(span, message)
     }
 
-    pub(crate) fn warn(&mut self, warning: Warning, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
+    pub(crate) fn warn(
+        &mut self,
+        warning: Warning,
+        span: impl Into<Span>,
+        message: impl Into<String>,
+    ) -> &mut Diagnostic {
         self.diagnostics.warn(warning, span, message)
     }
 

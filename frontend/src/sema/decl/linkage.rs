@@ -22,14 +22,21 @@ impl Sema<'_> {
             .note(earlier.span, "the earlier declaration is here");
     }
 
-    pub(super) fn report_conflict(&mut self, name: Name, (ty, span): (Type, Span), (earlier, declared): (Type, Span)) {
+    pub(super) fn report_conflict(
+        &mut self,
+        name: Name,
+        (ty, span): (Type, Span),
+        (earlier, declared): (Type, Span),
+    ) {
         let note = format!("the earlier declaration has type {}", self.quote(earlier));
-        self.error(span, format!("conflicting types for '{}': {}", self.text(name), self.quote(ty))).note(declared, note);
+        self.error(span, format!("conflicting types for '{}': {}", self.text(name), self.quote(ty)))
+            .note(declared, note);
     }
 
     pub(super) fn report_redefinition(&mut self, id: SymbolId, span: Span) {
         let defined = self.unit.symbols[id].span;
-        self.error(span, format!("redefinition of '{}'", self.symbol_name(id))).note(defined, "the earlier definition is here");
+        self.error(span, format!("redefinition of '{}'", self.symbol_name(id)))
+            .note(defined, "the earlier definition is here");
     }
 
     pub(in crate::sema) fn linked_symbol(&self, name: Name) -> Option<SymbolId> {
@@ -37,7 +44,14 @@ impl Sema<'_> {
     }
 
     /// Makes the symbol for a name with linkage that has none yet.
-    pub(in crate::sema) fn add_linked_symbol(&mut self, name: Name, span: Span, ty: Type, storage: Storage, linkage: Linkage) -> SymbolId {
+    pub(in crate::sema) fn add_linked_symbol(
+        &mut self,
+        name: Name,
+        span: Span,
+        ty: Type,
+        storage: Storage,
+        linkage: Linkage,
+    ) -> SymbolId {
         let id = self.add_symbol(Some(name), span, ty, storage);
         let symbol = &mut self.unit.symbols[id];
         symbol.linkage = linkage;
@@ -47,14 +61,22 @@ impl Sema<'_> {
     }
 
     /// Declares a name with linkage. `linkage` is `None` for a declaration that takes an earlier one's.
-    pub(super) fn declare_linked(&mut self, name: Name, span: Span, ty: Type, storage: Storage, linkage: Option<Linkage>) -> SymbolId {
+    pub(super) fn declare_linked(
+        &mut self,
+        name: Name,
+        span: Span,
+        ty: Type,
+        storage: Storage,
+        linkage: Option<Linkage>,
+    ) -> SymbolId {
         let id = match self.linked_symbol(name) {
             Some(id) => self.redeclare(id, name, span, ty, storage, linkage),
             None => self.add_linked_symbol(name, span, ty, storage, linkage.unwrap_or(Linkage::External)),
         };
         match self.scopes.find_here(Namespace::Ordinary, name) {
             Some(Binding { entity: Entity::Symbol(earlier), .. }) if earlier == id => return id,
-            Some(Binding { entity: Entity::Symbol(earlier), .. }) if self.unit.symbols[earlier].linkage != Linkage::None => {}
+            Some(Binding { entity: Entity::Symbol(earlier), .. })
+                if self.unit.symbols[earlier].linkage != Linkage::None => {}
             Some(earlier) => self.report_redeclaration(earlier, Entity::Symbol(id), span),
             None => {}
         }
@@ -62,14 +84,31 @@ impl Sema<'_> {
         id
     }
 
-    fn redeclare(&mut self, id: SymbolId, name: Name, span: Span, ty: Type, storage: Storage, linkage: Option<Linkage>) -> SymbolId {
-        let Symbol { ty: earlier, span: declared, flags, linkage: earlier_linkage, storage: earlier_storage, .. } = self.unit.symbols[id];
+    fn redeclare(
+        &mut self,
+        id: SymbolId,
+        name: Name,
+        span: Span,
+        ty: Type,
+        storage: Storage,
+        linkage: Option<Linkage>,
+    ) -> SymbolId {
+        let Symbol {
+            ty: earlier,
+            span: declared,
+            flags,
+            linkage: earlier_linkage,
+            storage: earlier_storage,
+            ..
+        } = self.unit.symbols[id];
         let is_compatible = self.types().compatible(earlier, ty);
         if flags.contains(SymbolFlags::IMPLICIT) {
             // The calls so far keep the type that they assumed.
             if !is_compatible && declared != Span::NONE && !builtin::is_library_function(self.text(name)) {
                 let result = self.types().signature(ty).map(|signature| signature.result);
-                if !result.is_some_and(|result| self.types().is_void(result) || self.types().compatible(result, Type::INT)) {
+                if !result.is_some_and(|result| {
+                    self.types().is_void(result) || self.types().compatible(result, Type::INT)
+                }) {
                     self.report_conflict(name, (ty, span), (earlier, declared));
                 }
             }
@@ -85,9 +124,13 @@ impl Sema<'_> {
         }
         let is_replaceable = self.unit.symbols[id].emission == Emission::InlineOnly;
         let clash = match linkage {
-            _ if storage == Storage::Thread && earlier_storage != storage => Some(("thread-local", "non-thread-local")),
+            _ if storage == Storage::Thread && earlier_storage != storage => {
+                Some(("thread-local", "non-thread-local"))
+            }
             _ if earlier_storage != storage => Some(("non-thread-local", "thread-local")),
-            Some(Linkage::Internal) if earlier_linkage == Linkage::External && !is_replaceable => Some(("static", "non-static")),
+            Some(Linkage::Internal) if earlier_linkage == Linkage::External && !is_replaceable => {
+                Some(("static", "non-static"))
+            }
             Some(Linkage::External) if earlier_linkage == Linkage::Internal => Some(("non-static", "static")),
             _ => None,
         };
@@ -96,21 +139,35 @@ impl Sema<'_> {
                 .note(declared, "the earlier declaration is here");
         }
         self.unit.symbols[id].linkage = linkage.unwrap_or(earlier_linkage);
-        self.unit.symbols[id].ty = if self.types().is_error(earlier) { ty } else { self.unit.types.composite(earlier, ty) };
+        self.unit.symbols[id].ty =
+            if self.types().is_error(earlier) { ty } else { self.unit.types.composite(earlier, ty) };
         id
     }
 
     /// A call of an undeclared name declares `int name()`, or the library function of that name.
     pub(in crate::sema) fn declare_implicitly(&mut self, name: Name, span: Span) -> SymbolId {
         let is_new = self.linked_symbol(name).is_none_or(|id| !self.has_flag(id, SymbolFlags::REFERENCED));
-        if self.options.standard >= Standard::C99 && is_new && self.wants(Warning::ImplicitFunctionDeclaration) {
-            let message = format!("implicit declaration of function '{}'{}", self.text(name), self.suggest_declared(name, false));
+        if self.options.standard >= Standard::C99
+            && is_new
+            && self.wants(Warning::ImplicitFunctionDeclaration)
+        {
+            let message = format!(
+                "implicit declaration of function '{}'{}",
+                self.text(name),
+                self.suggest_declared(name, false)
+            );
             self.warn(Warning::ImplicitFunctionDeclaration, span, message);
         }
         self.linked_symbol(name).unwrap_or_else(|| {
-            let known = if self.options.is_builtin_allowed(self.text(name)) { self.library_type(name) } else { None };
+            let known =
+                if self.options.is_builtin_allowed(self.text(name)) { self.library_type(name) } else { None };
             let ty = known.unwrap_or_else(|| {
-                self.unit.types.function(Signature { result: Type::INT, parameters: Box::default(), variadic: false, prototyped: false })
+                self.unit.types.function(Signature {
+                    result: Type::INT,
+                    parameters: Box::default(),
+                    variadic: false,
+                    prototyped: false,
+                })
             });
             self.add_implicit_function(name, span, ty)
         })
@@ -131,25 +188,43 @@ impl Sema<'_> {
     pub(in crate::sema) fn note_global_reference(&mut self, id: SymbolId, span: Span) {
         let Symbol { flags, linkage, span: declared, .. } = self.unit.symbols[id];
         let current = self.function.as_ref().map(|function| function.symbol);
-        if flags.contains(SymbolFlags::DEPRECATED) && !current.is_some_and(|current| self.has_flag(current, SymbolFlags::DEPRECATED)) {
-            self.warn(Warning::DeprecatedDeclarations, span, format!("'{}' is deprecated", self.symbol_name(id)))
-                .note(declared, "it is declared here");
+        if flags.contains(SymbolFlags::DEPRECATED)
+            && !current.is_some_and(|current| self.has_flag(current, SymbolFlags::DEPRECATED))
+        {
+            self.warn(
+                Warning::DeprecatedDeclarations,
+                span,
+                format!("'{}' is deprecated", self.symbol_name(id)),
+            )
+            .note(declared, "it is declared here");
         }
         if !flags.contains(SymbolFlags::REFERENCED) && linkage == Linkage::External {
-            self.unit.symbols[id].flags |= builtin::implied_flags(self.symbol_name(id), self.options);
+            let implied = builtin::implied_flags(self.symbol_name(id), self.options);
+            self.unit.symbols[id].flags |= implied;
         }
-        let Some(current) = current.filter(|&current| self.has_flag(current, SymbolFlags::INLINE)) else { return };
-        if linkage == Linkage::External && id != current && self.object_name(id) == self.object_name(current) {
+        let Some(current) = current.filter(|&current| self.has_flag(current, SymbolFlags::INLINE)) else {
+            return;
+        };
+        if linkage == Linkage::External && id != current && self.object_name(id) == self.object_name(current)
+        {
             self.note_call_of_external_self();
         } else if linkage == Linkage::Internal && self.is_inline_definition(current) {
-            let message = format!("static '{}' is used in inline function '{}', which is not static", self.symbol_name(id), self.symbol_name(current));
+            let message = format!(
+                "static '{}' is used in inline function '{}', which is not static",
+                self.symbol_name(id),
+                self.symbol_name(current)
+            );
             self.warn(Warning::StaticInInline, span, message);
         }
     }
 
     /// Whether a function's definition is, so far, C99's inline definition of an external function.
     pub(super) fn is_inline_definition(&self, id: SymbolId) -> bool {
-        let external = SymbolFlags::DECLARED_WITHOUT_INLINE | SymbolFlags::DECLARED_EXTERN_INLINE | SymbolFlags::GNU_INLINE;
-        self.unit.symbols[id].linkage == Linkage::External && self.has_flag(id, SymbolFlags::INLINE) && !self.has_flag(id, external)
+        let external = SymbolFlags::DECLARED_WITHOUT_INLINE
+            | SymbolFlags::DECLARED_EXTERN_INLINE
+            | SymbolFlags::GNU_INLINE;
+        self.unit.symbols[id].linkage == Linkage::External
+            && self.has_flag(id, SymbolFlags::INLINE)
+            && !self.has_flag(id, external)
     }
 }

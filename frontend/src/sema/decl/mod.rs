@@ -21,7 +21,6 @@ pub(crate) use attribute::{
 pub(super) use attribute::{Facts, flags_in};
 pub(crate) use enumeration::OpenEnum;
 pub(crate) use initializer::{Designator, OpenInitializer};
-pub(crate) use object::Declared;
 pub(crate) use pragma::{PackAction, Pragmas};
 pub(crate) use specifier::{BaseType, TypeWord, TypeWords};
 pub(crate) use syntax::*;
