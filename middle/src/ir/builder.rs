@@ -149,3 +149,40 @@ impl<'f> Builder<'f> {
         self.emit(Op::Unreachable, Type::Void, &[]);
     }
 }
+
+impl Function {
+    /// Lets `build` add instructions before the one at `position` of a block.
+    pub fn build_at<T>(&mut self, block: Block, position: usize, build: impl FnOnce(&mut Builder) -> T) -> T {
+        let rest = self[block].insts.split_off(position);
+        let loc = self[rest[0]].loc;
+        let result = build(&mut Builder { func: self, block, loc });
+        self[block].insts.extend(rest);
+        result
+    }
+
+    /// Replaces each instruction that is `wanted` with what `expand` builds in its place. Says whether any
+    /// was.
+    pub fn expand(
+        &mut self,
+        wanted: impl Fn(&Function, Value) -> bool,
+        mut expand: impl FnMut(&mut Builder, Value) -> Value,
+    ) -> bool {
+        let mut changed = false;
+        for block in self.blocks.keys() {
+            let Some(first) = self[block].insts.iter().position(|&value| wanted(self, value)) else {
+                continue;
+            };
+            for value in self[block].insts.split_off(first) {
+                if wanted(self, value) {
+                    self.resolve_operands(value);
+                    let new = expand(&mut Builder { loc: self[value].loc, func: self, block }, value);
+                    self.replace(value, new);
+                } else {
+                    self[block].insts.push(value);
+                }
+            }
+            changed = true;
+        }
+        changed
+    }
+}

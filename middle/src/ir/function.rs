@@ -226,6 +226,18 @@ impl Function {
         self.insert(block, self[block].insts.len() - 1, inst)
     }
 
+    /// Lists at the end of a block an instruction that the caller takes out of its old one.
+    pub fn place_before_terminator(&mut self, block: Block, value: Value) {
+        self.insts[value].block = block;
+        let insts = &mut self.blocks[block].insts;
+        insts.insert(insts.len() - 1, value);
+    }
+
+    /// Where in its block an instruction stands.
+    pub fn position(&self, value: Value) -> usize {
+        self[self[value].block].insts.iter().rposition(|&other| other == value).expect("its block lists it")
+    }
+
     pub fn add_phi(&mut self, block: Block, ty: Type, args: &[Value]) -> Value {
         self.insert(block, 0, Inst::new(Op::Phi, ty, args))
     }

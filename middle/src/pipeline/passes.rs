@@ -1,8 +1,8 @@
 //! The table of passes, and the order in which each level runs them.
 //!
-//! A function goes through three sequences. `early` cleans it up before anything is inlined into it.
-//! `main` runs after inlining, and its result is what the function's own callers inline, so it does nothing
-//! that makes code bigger or harder to see through. `late` runs once, on the functions that are left.
+//! A function goes through three sequences. `early` is cheap, and shows the inliner its true size. Those
+//! that are left after inlining then get `main`, which removes work, and `late`, which shapes what remains
+//! for the machine.
 
 use super::{Changed, Context, Level};
 use crate::ir::Function;
@@ -21,19 +21,37 @@ macro_rules! passes {
 }
 
 passes! {
+    BYTES = "bytes", opt::bytes::run;
     CFG = "cfg", opt::cfg::run;
     CFG_LAST = "cfg-last", opt::cfg::run_last;
+    CONDITIONS = "conditions", opt::conditions::run;
     DCE = "dce", opt::dce::run;
+    DIVIDE = "divide", opt::divide::run;
+    DSE = "dse", opt::dse::run;
     GVN = "gvn", opt::gvn::run;
+    HOIST = "hoist", opt::loops::hoist::run;
     IF_CONVERT = "if-convert", psi::if_convert;
     LEAVE_PSI = "leave-psi", psi::leave;
+    PEEL = "peel", opt::loops::peel::run;
     POLISH = "polish", opt::gvn::polish;
+    PRE = "pre", opt::pre::run;
+    PROMOTE = "promote", opt::loops::promote::run;
     PSI = "psi", psi::optimize;
+    RECURSION = "recursion", opt::tail::remove_recursion;
     RESOLVE = "resolve", opt::resolve::run;
+    RETEST = "retest", opt::loops::strength::replace_tests;
+    ROTATE = "rotate", opt::loops::rotate::run;
     SCCP = "sccp", opt::sccp::run;
+    SELECTS = "selects", opt::selects::run;
     SIMPLIFY = "simplify", opt::gvn::simplify;
+    SINK = "sink", opt::sink::run;
     SROA = "sroa", ssa::sroa::run;
     SSA = "ssa", ssa::run;
+    STRENGTH = "strength", opt::loops::strength::run;
+    TAIL_CALLS = "tail-calls", opt::tail::mark;
+    THREAD = "thread", opt::thread::run;
+    UNSWITCH = "unswitch", opt::loops::unswitch::run;
+    WIDEN = "widen", opt::loops::widen::run;
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +74,11 @@ pub(crate) fn follow(steps: &[Step], run: &mut impl FnMut(&'static Pass) -> bool
     })
 }
 
+/// What a pass that builds or copies code leaves to do.
+const CLEAN_UP: &[Step] = &[SIMPLIFY, DCE, CFG];
+
+const IF_CONVERSION: Step = Then(&[IF_CONVERT], &[PSI, LEAVE_PSI, CFG]);
+
 pub(crate) fn early(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[SSA],
@@ -66,13 +89,61 @@ pub(crate) fn early(level: Level) -> &'static [Step] {
 pub(crate) fn main(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[],
-        _ => &[SROA, CFG, GVN, SCCP, DCE, CFG],
+        Level::O1 => &[SROA, CFG, Then(&[THREAD], &[CFG]), ROTATE, GVN, DCE, CFG, HOIST],
+        _ => &[
+            SROA,
+            CFG,
+            GVN,
+            SCCP,
+            DCE,
+            CFG,
+            // Truth values and extrema become arithmetic before threading copies their branches.
+            Then(&[SELECTS, CONDITIONS, RECURSION], &[CFG]),
+            Then(&[THREAD], &[CFG, Then(&[THREAD], &[CFG])]),
+            Then(&[ROTATE], &[CFG]),
+            // Constant indices into an array are what lets it become scalars.
+            Then(&[PEEL], &[SIMPLIFY, DCE, CFG, Then(&[PEEL], CLEAN_UP), SROA]),
+            HOIST,
+            PRE,
+            GVN,
+            Then(&[PROMOTE], &[SSA]),
+            DSE,
+            DCE,
+            CFG,
+            Then(&[THREAD], &[CFG]),
+        ],
     }
 }
 
 pub(crate) fn late(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[Then(&[RESOLVE], &[SIMPLIFY, DCE])],
-        _ => &[RESOLVE, Then(&[IF_CONVERT], &[PSI, LEAVE_PSI, CFG]), POLISH, DCE, CFG_LAST],
+        Level::O1 => &[RESOLVE, IF_CONVERSION, DIVIDE, POLISH, DCE, CFG_LAST],
+        Level::Os => &[
+            Then(&[RESOLVE], CLEAN_UP),
+            BYTES,
+            IF_CONVERSION,
+            DIVIDE,
+            POLISH,
+            DCE,
+            SINK,
+            CFG_LAST,
+            TAIL_CALLS,
+        ],
+        Level::O2 | Level::O3 => &[
+            Then(&[RESOLVE], CLEAN_UP),
+            Then(&[BYTES], &[DCE]),
+            Then(&[UNSWITCH], CLEAN_UP),
+            WIDEN,
+            HOIST,
+            IF_CONVERSION,
+            Then(&[STRENGTH], &[DCE, RETEST]),
+            DIVIDE,
+            POLISH,
+            DCE,
+            SINK,
+            CFG_LAST,
+            TAIL_CALLS,
+        ],
     }
 }

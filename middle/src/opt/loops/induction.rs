@@ -1,0 +1,125 @@
+//! Induction variables, and the number of trips that one of them allows.
+
+use super::Shaped;
+use crate::analysis::{Bounds, Relation};
+use crate::ir::{Builder, Function, Inst, InstFlags, IntCond, Op, Value};
+
+/// A φ of the header to which each trip adds an invariant.
+#[derive(Clone, Copy)]
+pub(super) struct Induction {
+    pub(super) phi: Value,
+    pub(super) initial: Value,
+    /// The `add` or `ptradd` that gives the next trip's value.
+    pub(super) next: Value,
+    pub(super) step: Value,
+}
+
+impl Induction {
+    pub(super) fn of(f: &Function, body: &Shaped, phi: Value) -> Option<Induction> {
+        if f[phi].op != Op::Phi || f[phi].block != body.header || !f.ty(phi).is_int() {
+            return None;
+        }
+        let next = body.next(f, phi);
+        let &[a, b] = &f[next].args[..] else { return None };
+        let step = match (f[next].op, f.resolve(a), f.resolve(b)) {
+            (Op::Add | Op::PtrAdd, from, step) | (Op::Add, step, from) if from == phi => step,
+            _ => return None,
+        };
+        body.is_invariant(f, step).then(|| Induction { phi, initial: body.initial(f, phi), next, step })
+    }
+
+    pub(super) fn all(f: &Function, body: &Shaped) -> Vec<Induction> {
+        f.phis(body.header).filter_map(|phi| Induction::of(f, body, phi)).collect()
+    }
+
+    /// Adds one that is stepped by `op` just before the instruction `at`.
+    pub(super) fn create(
+        f: &mut Function,
+        body: &Shaped,
+        op: Op,
+        initial: Value,
+        step: Value,
+        at: Value,
+    ) -> Induction {
+        let ty = f.ty(initial);
+        let phi = f.add_phi(body.header, ty, &[initial, initial]);
+        let next = f.insert(f[at].block, f.position(at), Inst::new(op, ty, &[phi, step]).at(f[at].loc));
+        let from_latch = f.pred_index(body.header, body.latch);
+        f[phi].args[from_latch] = next;
+        Induction { phi, initial, next, step }
+    }
+}
+
+/// A loop whose latch goes round again while an induction variable with a constant step has not reached an
+/// invariant limit. It may have other exits.
+#[derive(Clone, Copy)]
+pub(super) struct Counted {
+    pub(super) counter: Induction,
+    pub(super) step: i64,
+    /// What holds of the counter, on the left, when there is another trip.
+    pub(super) goes_on: Relation,
+}
+
+impl Counted {
+    pub(super) fn of(f: &Function, body: &Shaped) -> Option<Counted> {
+        let branch = &f[f.terminator(body.latch)];
+        let (Op::Branch(_), &[yes, no]) = (branch.op, &f[body.latch].succs[..]) else { return None };
+        let stays = Relation::of(f, f.resolve(branch.args[0]), yes == body.header)?;
+        let goes_on = if body.is_invariant(f, stays.left) { stays.swapped() } else { stays };
+        if (body.contains(yes) && body.contains(no)) || !body.is_invariant(f, goes_on.right) {
+            return None;
+        }
+        let counter =
+            Induction::all(f, body).into_iter().find(|iv| [iv.phi, iv.next].contains(&goes_on.left))?;
+        let step = f.as_const(counter.step).filter(|step| (1..1 << 24).contains(&step.unsigned_abs()))?;
+        let counted = Counted { counter, step, goes_on };
+        counted.cannot_pass_limit(f).then_some(counted)
+    }
+
+    /// Whether the counter moves towards the limit and cannot wrap around instead of reaching it.
+    fn cannot_pass_limit(&self, f: &Function) -> bool {
+        use IntCond::*;
+        let (cond, ty, next) = (self.goes_on.cond, f.ty(self.counter.phi), &f[self.counter.next]);
+        let limit = Bounds::local(f, self.goes_on.right, 3);
+        let has_room = match (self.step > 0, cond.is_signed()) {
+            (true, true) => limit.max <= ty.signed_max().saturating_sub(self.step),
+            (true, false) => limit.unsigned_max(ty) <= ty.mask().saturating_sub(self.step as u64),
+            (false, true) => limit.min >= ty.signed_min().saturating_sub(self.step),
+            (false, false) => limit.min >= -self.step - i64::from(cond == Ugt),
+        };
+        let is_promised = match next.op {
+            Op::PtrAdd => !cond.is_signed(),
+            _ => next.flags.contains(InstFlags::NO_SIGNED_WRAP) && (cond.is_signed() || cond == Ne),
+        };
+        let by_one = self.step.abs() == 1;
+        match (cond, self.step > 0) {
+            (Ne, _) => by_one || is_promised,
+            (Slt | Ult, true) | (Sgt | Ugt, false) => by_one || is_promised || has_room,
+            (Sle | Ule, true) | (Sge | Uge, false) => is_promised || has_room,
+            _ => false,
+        }
+    }
+
+    /// How often the body runs if it leaves by the latch, as an unsigned number of the counter's type. Zero
+    /// stands for one more than the largest.
+    pub(super) fn trips(&self, b: &mut Builder) -> Value {
+        let Relation { cond, left, right: limit } = self.goes_on;
+        let stride = self.step.abs();
+        let first = b.binary_imm(
+            Op::Add,
+            self.counter.initial,
+            if left == self.counter.next { self.step } else { 0 },
+        );
+        let gap =
+            if self.step > 0 { b.binary(Op::Sub, limit, first) } else { b.binary(Op::Sub, first, limit) };
+        let is_strict = !cond.accepts(std::cmp::Ordering::Equal);
+        let gap = b.binary_imm(Op::Add, gap, -i64::from(is_strict));
+        let steps = b.binary_imm(Op::UDiv, gap, stride);
+        let trips = b.binary_imm(Op::Add, steps, 2);
+        if cond == IntCond::Ne && stride == 1 {
+            return trips;
+        }
+        let (repeats, once) = (b.icmp(cond, first, limit), b.constant(b.func.ty(trips), 1));
+        b.select(repeats, trips, once)
+    }
+}

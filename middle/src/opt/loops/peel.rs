@@ -1,0 +1,89 @@
+//! Complete unrolling: a loop that is known to make only a few trips is peeled that many times, and value
+//! numbering then folds the tests away, and the loop with them.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Shaped, with_loops};
+use crate::ir::{Block, Function, Op, Target, Value, eval};
+use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
+use crate::pipeline::{Changed, Context, Level};
+
+const MAX_TRIPS: usize = 16;
+
+/// How much the unrolled code may cost, not counting what will fold.
+fn budget(context: &Context) -> usize {
+    match (context.tuning.level, context.target) {
+        (Level::O0 | Level::O1 | Level::Os, _) => 8,
+        (Level::O2, Target::X86_64) => 72,
+        _ => 200,
+    }
+}
+
+pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    with_loops(f, context, |f, context, loops| {
+        let plan = |body: Shaped<'_>| {
+            let cost = copy_cost(f, body.blocks())
+                .filter(|&cost| body.is_innermost() && cost <= budget(context) + 8)?;
+            let (trips, folded) = simulate(f, context, &body)?;
+            // Calls and branches make a trip so slow that the loop's own cost no longer shows.
+            let is_straight =
+                body.blocks().len() <= 2 && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)));
+            let is_hot = context.frequencies(f).block(body.preheader) >= 0.05;
+            let limit = if is_hot { budget(context) / if is_straight { 1 } else { 2 } } else { 0 };
+            (trips * cost.saturating_sub(folded + 1) <= limit.max(cost)).then_some(trips)
+        };
+        let plans: Vec<(Shaped, usize)> =
+            loops.into_iter().filter_map(|body| Some((body, plan(body)?))).collect();
+        let mut duplicator = Duplicator::default();
+        for (body, trips) in plans {
+            let mut entry = body.preheader;
+            for _ in 0..trips {
+                let replica = duplicator.copy(f, body.blocks(), BackEdges::ToOriginal);
+                replica.take_edge(f, entry);
+                entry = replica.block(body.latch);
+            }
+        }
+        Changed::graph_if(duplicator.repair(f))
+    })
+}
+
+/// Runs the loop on the values that start as constants, until an exit that every trip passes is taken.
+/// Gives the number of trips begun, and how many instructions were constant on the last.
+fn simulate(f: &Function, context: &Context, body: &Shaped) -> Option<(usize, usize)> {
+    let constant = |known: &FxHashMap<Value, u128>, value: Value| {
+        f.as_bits(value).or_else(|| known.get(&value).copied())
+    };
+    let mut known: FxHashMap<Value, u128> =
+        f.phis(body.header).filter_map(|phi| Some((phi, f.as_bits(body.initial(f, phi))?))).collect();
+    let is_passed = |block: Block| context.dominators(f).dominates(block, body.latch);
+    for trip in 1..=MAX_TRIPS {
+        let phis = known.len();
+        if phis == 0 {
+            return None;
+        }
+        let mut leaves = false;
+        for value in body.insts(f).filter(|&value| f[value].op != Op::Phi) {
+            let inst = &f[value];
+            let Some(args) =
+                inst.args.iter().map(|&arg| constant(&known, arg)).collect::<Option<SmallVec<[u128; 3]>>>()
+            else {
+                continue;
+            };
+            if let Op::Branch(_) = inst.op {
+                leaves |=
+                    is_passed(inst.block) && !body.contains(f.successor_on(inst.block, args[0] as i64)?);
+            } else if let Some(bits) =
+                f.is_speculable(value).then(|| eval::evaluate(f, inst, &args)).flatten()
+            {
+                known.insert(value, bits);
+            }
+        }
+        if leaves {
+            return Some((trip, known.len() - phis));
+        }
+        known =
+            f.phis(body.header).filter_map(|phi| Some((phi, constant(&known, body.next(f, phi))?))).collect();
+    }
+    None
+}

@@ -1,0 +1,114 @@
+//! Calls whose result is returned at once. One to the function itself becomes a jump to its start, and any
+//! other is marked, so that the back end may leave the frame before making it.
+//!
+//! Both need the frame to be dead by then, so nothing happens in a function that lets the address of
+//! anything in its frame escape.
+
+use crate::analysis::Aliases;
+use crate::ir::{Block, Builder, CallFlags, Function, FunctionFlags, Inst, Op, Passing, Type, Value};
+use crate::pipeline::{Changed, Context};
+
+pub(crate) fn mark(f: &mut Function, context: &mut Context) -> Changed {
+    let calls = tail_calls(f, context, |_| true);
+    for &call in &calls {
+        let block = f[call].block;
+        if let Op::Call(_, flags) = &mut f[call].op {
+            *flags |= CallFlags::TAIL;
+        }
+        let results = returned(f, block).expect("a tail call is followed by a return");
+        f.fold_to_unreachable(block);
+        f.rewrite(f.terminator(block), Op::Return, &results);
+    }
+    Changed::graph_if(!calls.is_empty())
+}
+
+pub(crate) fn remove_recursion(f: &mut Function, context: &mut Context) -> Changed {
+    let is_plain = f
+        .signature
+        .params
+        .iter()
+        .all(|param| !matches!(param.passing, Passing::Copy { .. }) && !param.restrict);
+    if !is_plain || f.signature.variadic || !context.symbols[f.symbol].is_final() {
+        return Changed::Nothing;
+    }
+    let is_recursive = |call: Value| {
+        let same_types = || {
+            f[call].args[1..].iter().map(|&arg| f.ty(arg)).eq(f.signature.params.iter().map(|param| param.ty))
+        };
+        f.callee(call) == Some(f.symbol) && same_types()
+    };
+    let calls = tail_calls(f, context, is_recursive);
+    if calls.is_empty() {
+        return Changed::Nothing;
+    }
+    let header = f.split_block(Block::ENTRY, 0);
+    Builder::new(f, Block::ENTRY).jump(header);
+    let params: Vec<Value> = (0..f.signature.params.len()).map(|index| f.param(index)).collect();
+    let phis: Vec<Value> =
+        params.iter().map(|&param| f.create(header, Inst::new(Op::Phi, f.ty(param), &[param]))).collect();
+    for value in f.placed().collect::<Vec<_>>() {
+        f[value].map_operands(|operand| {
+            params.iter().position(|&param| param == operand).map_or(operand, |at| phis[at])
+        });
+    }
+    f[header].insts.splice(0..0, phis.iter().copied());
+    for call in calls {
+        let block = f[call].block;
+        for (&phi, arg) in phis.iter().zip(f[call].args[1..].to_vec()) {
+            f[phi].args.push(arg);
+        }
+        f.fold_to_unreachable(block);
+        f.rewrite(f.terminator(block), Op::Jump, &[]);
+        f.add_edge(block, header);
+        f.remove(call);
+    }
+    Changed::Graph
+}
+
+fn tail_calls(f: &Function, context: &Context, wanted: impl Fn(Value) -> bool) -> Vec<Value> {
+    let tail_call = |block: Block| {
+        let &[.., call, _] = &f[block].insts[..] else { return None };
+        let Op::Call(signature, flags) = f[call].op else { return None };
+        let gives_its_result = match returned(f, block)?[..] {
+            [] => !f.signatures[signature].results.contains(&Type::F80),
+            [result] => result == call,
+            _ => false,
+        };
+        let is_plain =
+            !flags.intersects(CallFlags::RETURNS_TWICE | CallFlags::NO_RETURN) && f[call].guard.is_none();
+        (gives_its_result && is_plain && wanted(call)).then_some(call)
+    };
+    let calls: Vec<Value> = f.blocks.keys().filter_map(tail_call).collect();
+    if calls.is_empty() || frame_escapes(f, context) { Vec::new() } else { calls }
+}
+
+/// What is returned, if the block returns or jumps to one that does nothing else.
+fn returned(f: &Function, block: Block) -> Option<Vec<Value>> {
+    let last = match f[block].succs[..] {
+        [] => block,
+        [next] if f[next].insts.len() == f.phis(next).count() + 1 && !f.has_fixed_edges(block) => next,
+        _ => return None,
+    };
+    let translate = |&value: &Value| match f[value].op {
+        Op::Phi if last != block && f[value].block == last => f[value].args[f.pred_index(last, block)],
+        _ => value,
+    };
+    let terminator = &f[f.terminator(last)];
+    (terminator.op == Op::Return).then(|| terminator.args.iter().map(translate).collect())
+}
+
+fn frame_escapes(f: &Function, context: &Context) -> bool {
+    let aliases = Aliases::compute(f, context.symbols);
+    let escapes = |address: Value| {
+        let is_in_frame = match f[address].op {
+            Op::Param(index) => matches!(f.signature.params[index as usize].passing, Passing::Copy { .. }),
+            op => matches!(op, Op::Slot(_)),
+        };
+        is_in_frame && aliases.private_object(f, address).is_none()
+    };
+    let exposes = |value: Value| {
+        matches!(f[value].op, Op::Alloca(_) | Op::VaStart | Op::FrameAddress | Op::ReturnAddress)
+            || f[value].args.iter().copied().any(escapes)
+    };
+    f.flags.contains(FunctionFlags::REENTERED) || f.placed().any(exposes)
+}

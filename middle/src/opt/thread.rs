@@ -1,0 +1,135 @@
+//! Jump threading: where the way into a block decides the way out, that predecessor gets its own copy of
+//! the block, without the test.
+//!
+//! A test is decided by the constants that the edge brings to φs, or by the branches that led to it. Loop
+//! headers are left alone, since a way past one would give the loop a second entry.
+
+use smallvec::SmallVec;
+
+use super::duplicate::{BackEdges, Duplicator, copy_cost};
+use crate::analysis::{Bounds, Dominators, Relation};
+use crate::ir::{Block, Function, IntCond, Linkage, Op, Symbols, Value, eval};
+use crate::pipeline::{Changed, Context};
+
+/// The most that a copied block may cost, its test included, when optimising for speed and for size.
+const MAX_COST: (usize, usize) = (12, 3);
+/// How many dominators of a predecessor are searched for a branch that decides the test.
+const LOOK_UP: usize = 6;
+const MAX_DEPTH: u32 = 4;
+
+pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    let limit = if context.optimizes_for_size() { MAX_COST.1 } else { MAX_COST.0 };
+    let mut threads: Vec<(Block, Block, Block)> = Vec::new();
+    for (block, data) in &f.blocks {
+        let terminator = &f[f.terminator(block)];
+        let is_join = data.preds.len() > 1 && data.preds.iter().all(|&pred| pred < block);
+        if !is_join || !matches!(terminator.op, Op::Branch(_) | Op::Switch(_)) || data.insts.len() > 4 * limit
+        {
+            continue;
+        }
+        // The copy loses the terminator, however large a switch that is.
+        let table =
+            if let Op::Switch(table) = terminator.op { f.switches[table].cases.len() / 2 + 1 } else { 0 };
+        if copy_cost(f, &[block]).is_none_or(|cost| cost - table > limit) {
+            continue;
+        }
+        for index in 0..data.preds.len() {
+            let edge = Edge { f, symbols: context.symbols, dominators: context.dominators(f), block, index };
+            if let Some(target) =
+                edge.evaluate(terminator.args[0], 0).and_then(|bits| f.successor_on(block, bits))
+            {
+                threads.push((block, target, data.preds[index]));
+            }
+        }
+    }
+    threads.sort_unstable();
+    let mut duplicator = Duplicator::default();
+    for group in threads.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        let (block, target, _) = group[0];
+        if group.len() == f[block].preds.len() {
+            f.fold_to_jump(block, target);
+            continue;
+        }
+        let replica = duplicator.copy(f, &[block], BackEdges::ToOriginal);
+        f.fold_to_jump(replica.block(block), target);
+        for &(.., pred) in group {
+            replica.take_edge(f, pred);
+        }
+    }
+    duplicator.repair(f);
+    Changed::graph_if(!threads.is_empty())
+}
+
+/// The way into `block` from its predecessor number `index`.
+struct Edge<'a> {
+    f: &'a Function,
+    symbols: &'a Symbols,
+    dominators: &'a Dominators,
+    block: Block,
+    index: usize,
+}
+
+impl Edge<'_> {
+    /// The constant that a value of the block is, when control comes this way.
+    fn evaluate(&self, value: Value, depth: u32) -> Option<i64> {
+        let f = self.f;
+        let value = self.translate(value);
+        let inst = &f[value];
+        if let Op::Const(bits) = inst.op {
+            return Some(bits);
+        }
+        if let Some(asked) = Relation::of(f, value, true) {
+            let (left, right) = (self.translate(asked.left), self.translate(asked.right));
+            if let Some(truth) = self.decide(Relation { left, right, ..asked }) {
+                return Some(truth.into());
+            }
+        } else if let Some((_, truth)) = self.outcomes().find(|outcome| outcome.0 == value) {
+            return Some(truth.into());
+        }
+        if depth == MAX_DEPTH
+            || inst.op == Op::Phi
+            || inst.args.len() > 3
+            || !f.is_speculable(value)
+            || inst.ty.bits() > 64
+        {
+            return None;
+        }
+        let operand =
+            |&arg: &Value| self.evaluate(arg, depth + 1).map(|bits| u128::from(f.ty(arg).unsigned(bits)));
+        let bits: SmallVec<[u128; 3]> = inst.args.iter().map(operand).collect::<Option<_>>()?;
+        Some(inst.ty.normalize(eval::evaluate(f, inst, &bits)? as i64))
+    }
+
+    fn translate(&self, value: Value) -> Value {
+        let inst = &self.f[value];
+        if inst.op == Op::Phi && inst.block == self.block { inst.args[self.index] } else { value }
+    }
+
+    fn decide(&self, asked: Relation) -> Option<bool> {
+        let f = self.f;
+        let is_address = match f[asked.left].op {
+            Op::Global(symbol, 0..) => self.symbols[symbol].linkage != Linkage::Weak,
+            op => matches!(op, Op::Slot(_)),
+        };
+        if is_address && asked.cond.is_equality() && f.as_const(asked.right) == Some(0) {
+            return Some(asked.cond == IntCond::Ne);
+        }
+        let mut known = self.outcomes().filter_map(|(predicate, truth)| Relation::of(f, predicate, truth));
+        known.find_map(|fact| fact.decides(f, asked)).or_else(|| {
+            let [left, right] = [asked.left, asked.right].map(|side| Bounds::local(f, side, 2));
+            left.compare(f.ty(asked.left), asked.cond, right)
+        })
+    }
+
+    /// The predicates of the latest branches on the way here, each with its truth.
+    fn outcomes(&self) -> impl Iterator<Item = (Value, bool)> + '_ {
+        let f = self.f;
+        let pred = f[self.block].preds[self.index];
+        let above = std::iter::successors(Some(pred), |&block| self.dominators.idom(block)).take(LOOK_UP);
+        let edges = above.filter(|&block| f[block].preds.len() == 1).map(|block| (f[block].preds[0], block));
+        [(pred, self.block)].into_iter().chain(edges).filter_map(|(from, to)| {
+            let branch = &f[f.terminator(from)];
+            matches!(branch.op, Op::Branch(_)).then(|| (branch.args[0], f[from].succs[0] == to))
+        })
+    }
+}
