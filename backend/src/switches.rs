@@ -67,18 +67,18 @@ pub(crate) fn lower(function: &mut Function, options: &Options) {
     }
     for block in function.blocks.keys() {
         if let Op::Switch(table) = function[function.terminator(block)].op {
-            let cases = std::mem::take(&mut function.switches[table].cases);
-            lower_switch(function, block, &cases, options);
+            let table = std::mem::take(&mut function.switches[table]);
+            lower_switch(function, block, &table, options);
         }
     }
     function.tidy();
 }
 
-fn lower_switch(function: &mut Function, block: Block, cases: &[(i64, u32)], options: &Options) {
+fn lower_switch(function: &mut Function, block: Block, table: &SwitchTable, options: &Options) {
     let switch = function.terminator(block);
     let succs = std::mem::take(&mut function[block].succs);
     let mut runs: Vec<Run> = Vec::new();
-    for &(value, index) in cases.iter().filter(|case| case.1 != 0) {
+    for &(value, index) in table.cases.iter().filter(|case| case.1 != 0) {
         match runs.last_mut() {
             Some(run) if run.to == succs[index as usize] && run.span.high + 1 == value => {
                 run.span.high = value
@@ -95,13 +95,17 @@ fn lower_switch(function: &mut Function, block: Block, cases: &[(i64, u32)], opt
     if default_is_unreachable && !runs.is_empty() {
         bounds = span_of(&runs);
     }
-    let mut tree = Tree { function, switch, origin: block, value, default };
+    let mut tree = Tree { function, switch, origin: block, value, default, odds: &table.odds, stated: chance(&table.odds) };
     let root = tree.search(&clusters, bounds);
     for succ in succs {
         function.remove_pred(succ, block);
     }
     function.rewrite(switch, Op::Jump, &[]);
     function.add_edge(block, root);
+}
+
+fn chance(odds: &[(i64, Odds)]) -> f32 {
+    odds.iter().filter_map(|case| case.1.probability()).sum()
 }
 
 fn known_bounds(function: &Function, value: Value) -> Span {
@@ -172,12 +176,28 @@ struct Tree<'a> {
     origin: Block,
     value: Value,
     default: Block,
+    odds: &'a [(i64, Odds)],
+    /// The sum of those.
+    stated: f32,
 }
 
 impl Tree<'_> {
+    /// The stated odds of the values in the runs.
+    fn odds_in(&self, runs: &[Run]) -> &[(i64, Odds)] {
+        let (span, odds) = (span_of(runs), self.odds);
+        &odds[odds.partition_point(|case| case.0 < span.low)..odds.partition_point(|case| case.0 <= span.high)]
+    }
+
+    /// How likely the clusters are, on a scale where the default weighs about one.
+    fn weight(&self, clusters: &[Cluster]) -> f32 {
+        if self.odds.is_empty() {
+            return clusters.iter().map(|cluster| cluster.runs().len()).sum::<usize>() as f32;
+        }
+        let stated: f32 = clusters.iter().map(|cluster| chance(self.odds_in(cluster.runs()))).sum();
+        stated.max(1e-6) / (1.0 - self.stated).max(1e-4)
+    }
+
     fn search(&mut self, clusters: &[Cluster], bounds: Span) -> Block {
-        let weight =
-            |clusters: &[Cluster]| clusters.iter().map(|cluster| cluster.runs().len()).sum::<usize>() as f32;
         if clusters.len() > LINEAR_CLUSTERS {
             let (left, right) = clusters.split_at(clusters.len() / 2);
             let pivot = span_of(right[0].runs()).low;
@@ -186,14 +206,14 @@ impl Tree<'_> {
             let block = self.function.add_block();
             let value = self.value;
             let test = self.at(block).icmp_imm(IntCond::Slt, value, pivot);
-            return self.branch(block, test, weight(left) / weight(clusters), below, above);
+            return self.branch(block, test, self.weight(left) / self.weight(clusters), below, above);
         }
         let Some((&first, rest)) = clusters.split_first() else { return self.default };
         let span = span_of(first.runs());
         let starts_the_bounds = span.low <= bounds.low && span.high < bounds.high;
         let otherwise =
             self.search(rest, if starts_the_bounds { Span { low: span.high + 1, ..bounds } } else { bounds });
-        self.cluster(first, bounds, weight(&[first]) / (weight(clusters) + 1.0), otherwise)
+        self.cluster(first, bounds, self.weight(&[first]) / (self.weight(clusters) + 1.0), otherwise)
     }
 
     /// Tests for one cluster, which the value is in with this `chance`.
@@ -265,7 +285,8 @@ impl Tree<'_> {
             let index = index_of(run.to);
             (run.span.low..=run.span.high).map(move |value| (value - low, index))
         });
-        let table = self.function.switches.push(SwitchTable { cases: cases.collect() });
+        let odds = self.odds_in(runs).iter().map(|&(value, odds)| (value - low, odds)).collect();
+        let table = self.function.switches.push(SwitchTable { cases: cases.collect(), odds });
 
         let (block, word) = (self.function.add_block(), self.function.pointer);
         let index = self.at(block).resize(offset, word, false);

@@ -9,6 +9,7 @@ mod ipo;
 pub mod ir;
 mod opt;
 pub mod pipeline;
+pub mod profile;
 pub mod psi;
 pub mod ssa;
 pub mod stats;

@@ -149,6 +149,17 @@ fn predict(f: &Function, loops: &Loops, cold: &[bool], block: Block, out: &mut V
         return;
     }
     let start = out.len();
+    if let Op::Switch(id) = terminator.op
+        && let table = &f.switches[id]
+        && !table.odds.is_empty()
+    {
+        out.resize(start + succs.len(), 0.0);
+        for &(case, odds) in &table.odds {
+            out[start + table.successor(case)] += odds.probability().unwrap_or(0.0);
+        }
+        out[start] = (1.0 - out[start + 1..].iter().sum::<f32>()).max(0.0);
+        return;
+    }
     out.extend(succs.iter().map(|&succ| match (cold[succ.index()], leaves(succ)) {
         (true, _) => COLD,
         (_, true) => 0.25,

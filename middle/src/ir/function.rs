@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Asm, AsmId, Block, Effects, Inst, InstFlags, Label, Op, Signature, SignatureId, Slot, SwitchId, Symbol,
+    Asm, AsmId, Block, Effects, Inst, InstFlags, Label, Odds, Op, Signature, SignatureId, Slot, SwitchId, Symbol,
     Type, Value, WideId,
 };
 
@@ -32,6 +32,9 @@ pub struct SlotData {
 pub struct SwitchTable {
     /// Distinct constants in rising signed order, each with an index into the block's successors.
     pub cases: Vec<(i64, u32)>,
+    /// From a profile: the chances of values, in rising order. Any other value counts as the default. One
+    /// case stands for all that went to the same successor.
+    pub odds: Vec<(i64, Odds)>,
 }
 
 impl SwitchTable {
@@ -66,6 +69,8 @@ pub struct Function {
     pub symbol: Symbol,
     pub signature: Signature,
     pub flags: FunctionFlags,
+    /// From a profile: how often it is entered, where code that runs once or more is hot.
+    pub heat: Option<f32>,
     /// The integer type of addresses.
     pub pointer: Type,
     pub insts: PrimaryMap<Value, Inst>,
@@ -90,6 +95,7 @@ impl Function {
             symbol,
             signature,
             flags: FunctionFlags::empty(),
+            heat: None,
             pointer,
             insts: PrimaryMap::new(),
             blocks: [BlockData::default()].into_iter().collect(),

@@ -24,11 +24,12 @@ use runner::{Runner, Surroundings};
 
 use crate::ipo::{self, Census, inline::Plan};
 use crate::ir::{Definition, Function, FunctionFlags, Linkage, Module};
-use crate::stats;
+use crate::{profile, stats};
 
-/// Takes a module from the front end to the back end, on the current rayon pool.
-pub fn optimize(module: &mut Module, options: &Options) {
+/// Takes a module from the front end to the back end, on the current rayon pool. Gives the warnings.
+pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
     let level = options.tuning.level;
+    let warnings = options.profiling.iter().flat_map(|profiling| profile::apply(module, profiling)).collect();
     each_function(module, options, |runner| {
         runner.run("input", |_, _| Changed::Graph);
         runner.follow(passes::early(level));
@@ -56,6 +57,7 @@ pub fn optimize(module: &mut Module, options: &Options) {
     if level != Level::O0 {
         take_census(module, options);
     }
+    warnings
 }
 
 /// The names that `-fdump-after` and `-fdisable-pass` take for the optimiser.

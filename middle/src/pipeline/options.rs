@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Level, Tuning};
 use crate::ir::{Function, Symbols};
+use crate::profile::Profiling;
 use crate::ssa::PhiPlacer;
 use crate::stats::Stats;
 use crate::{text, verify};
@@ -12,6 +13,7 @@ use crate::{text, verify};
 pub struct Options {
     pub tuning: Tuning,
     pub inspection: Inspection,
+    pub profiling: Option<Profiling>,
     /// Nothing is inlined but `always_inline` functions.
     pub inlines_only_on_demand: bool,
 }
@@ -38,6 +40,7 @@ impl Options {
     /// Applies a flag of the command line, and says whether it is one of the optimiser's.
     pub fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
         let names = |list: &str| list.split(',').map(String::from).collect::<Vec<_>>();
+        let folder = |path: &str| if path.is_empty() { ".".into() } else { path.into() };
         match flag.split_once('=').unwrap_or((flag, "")) {
             ("-fverify" | "-fno-verify", "") => self.inspection.verify = flag == "-fverify",
             ("-fjoin-set-reuse", "") => self.tuning.placement.reuse_join_sets = true,
@@ -46,6 +49,9 @@ impl Options {
             ("-fif-conversion", "") => self.inspection.disabled.retain(|pass| pass != "if-convert"),
             ("-fno-if-conversion", "") => self.inspection.disabled.push("if-convert".into()),
             ("-finline" | "-fno-inline", "") => self.inlines_only_on_demand = flag == "-fno-inline",
+            ("-fprofile-generate", path) => self.profiling = Some(Profiling::Generate(folder(path))),
+            ("-fprofile-use", path) => self.profiling = Some(Profiling::Use(folder(path))),
+            ("-fno-profile-generate" | "-fno-profile-use", "") => self.profiling = None,
             ("-fdump-after", list) => self.inspection.dump_after.extend(names(list)),
             ("-fdisable-pass", list) => self.inspection.disabled.extend(names(list)),
             _ => return Ok(false),

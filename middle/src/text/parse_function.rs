@@ -365,9 +365,13 @@ impl<'t> Parser<'_, 't> {
                 self.f.add_edge(block, target);
             }
             table.cases.push((case, self.f.succ_index(block, target) as u32));
+            if line.eat("odds") {
+                table.odds.push((case, Odds::new(line.number()?)));
+            }
             Ok(())
         })?;
         table.cases.sort_unstable();
+        table.odds.sort_unstable_by_key(|entry| entry.0);
         Ok(table)
     }
 

@@ -91,6 +91,7 @@ fn parse_symbol(line: &mut Line, names: &Names, module: &mut Module) -> Parsed<O
         let mut f = Function::new(symbol, parse_signature(line)?, module.target.pointer());
         parse_attributes(line, data)?;
         f.flags = line.flags();
+        f.heat = line.eat("heat").then(|| line.number()).transpose()?;
         line.expect("{")?;
         data.definition = Definition::Function;
         return Ok(Some(f));

@@ -4,19 +4,20 @@
 use super::print_module::{addend, attributes, name, quoted, when};
 use super::words::{Keyword, flag_words, implied_type};
 use crate::ir::{
-    Access, AliasTag, Asm, AsmOperand, AsmPlace, Block, Function, Inst, InstFlags, Loc, Op, Param, Passing,
+    Access, AliasTag, Asm, AsmOperand, AsmPlace, Block, Function, Inst, InstFlags, Loc, Odds, Op, Param, Passing,
     Signature, Symbols, Type, Value,
 };
 
 pub fn print_function(f: &Function, symbols: &Symbols) -> String {
     let params = f.signature.params.iter().map(|param| format!("{}{}", param.ty, passing(param)));
     let mut text = format!(
-        "function {}{}{}{}{} {{\n",
+        "function {}{}{}{}{}{} {{\n",
         name(symbols, f.symbol),
         parameter_list(params, &f.signature),
         results(&f.signature),
         symbols.get(f.symbol).map_or(String::new(), attributes),
         flag_words(f.flags),
+        f.heat.map_or(String::new(), |heat| format!(" heat {heat:?}")),
     );
     for (slot, data) in f.slots.iter().filter(|(_, data)| data.size > 0 || data.align > 1 || data.pinned) {
         text +=
@@ -142,16 +143,13 @@ impl Printer<'_> {
             }
             Op::Alloca(align_log2) => alignment(align_log2),
             Op::Call(_, flags) => flag_words(flags),
-            Op::Branch(odds) => {
-                odds.probability().map_or(String::new(), |chance| format!(" odds {chance:.6}"))
-            }
+            Op::Branch(odds) => chance(odds),
             Op::Switch(id) => {
                 let succs = &self.f[inst.block].succs;
                 let target = |index: u32| succs.get(index as usize).map_or("?".into(), Block::to_string);
-                let cases = self.f.switches[id]
-                    .cases
-                    .iter()
-                    .map(|&(case, index)| format!("{case}: {}", target(index)));
+                let table = &self.f.switches[id];
+                let odds = |case: i64| table.odds.iter().find(|entry| entry.0 == case).map_or(Odds::UNKNOWN, |entry| entry.1);
+                let cases = table.cases.iter().map(|&(case, index)| format!("{case}: {}{}", target(index), chance(odds(case))));
                 format!(" [{}]", cases.collect::<Vec<_>>().join(", "))
             }
             _ => String::new(),
@@ -168,6 +166,10 @@ fn scalar(ty: Type, bits: i64) -> String {
         Type::F32 | Type::F64 => format!("{bits:#x}"),
         _ => bits.to_string(),
     }
+}
+
+fn chance(odds: Odds) -> String {
+    odds.probability().map_or(String::new(), |chance| format!(" odds {chance:.6}"))
 }
 
 fn alignment(log2: u8) -> String {

@@ -11,7 +11,7 @@ function @other = alias @f
 constructor @f 101
 assembly "nop\0a"
 
-function @f(i32, i64 restrict, i64 copy 24 align 8, ...) -> i32, f64 internal no_inline cold {
+function @f(i32, i64 restrict, i64 copy 24 align 8, ...) -> i32, f64 internal no_inline cold heat 0.5 {
   slot1: size 16 align 16 pinned
   label0: b5
   label1: none
@@ -35,7 +35,7 @@ b0:
   v16 = alloca i64 32 align 16
   branch v0, b1, b3 odds 0.250000
 b1:
-  switch p0, b2, b3 [-1: b3, 4: b3]
+  switch p0, b2, b3 [-1: b3, 4: b3 odds 0.125000]
 b2:
   trap
   unreachable

@@ -68,7 +68,9 @@ fn run(arguments: &Arguments) -> Result<ExitCode, String> {
     let options = options(arguments, &module)?;
     let passes: Vec<&str> = arguments.passes.iter().map(String::as_str).collect();
     if passes.is_empty() && arguments.level.is_some() {
-        pipeline::optimize(&mut module, &options);
+        for warning in pipeline::optimize(&mut module, &options) {
+            eprintln!("psi-opt: warning: {warning}");
+        }
     } else {
         pipeline::run_passes(&mut module, &passes, &options)?;
     }

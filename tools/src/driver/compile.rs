@@ -118,9 +118,12 @@ fn save_listing(command: &Command, source: &Source, options: &Options) -> Outcom
 
 fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome<Vec<u8>> {
     let settings = &command.settings;
-    in_phase(settings.middle.inspection.stats.as_deref(), "optimize", || {
+    let warnings = in_phase(settings.middle.inspection.stats.as_deref(), "optimize", || {
         pipeline::optimize(&mut module, &settings.middle)
     });
+    for warning in warnings.iter().filter(|_| !settings.frontend.warnings.silent) {
+        tell(&format!("{}: warning: {warning}\n", path.display()));
+    }
     let goal = match command.stage {
         Stage::Ir => return Ok(text::print(&module).into_bytes()),
         Stage::Mir => psicc_backend::Goal::Mir,

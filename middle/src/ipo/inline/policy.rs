@@ -49,6 +49,7 @@ const FRAME_GROWTH: u64 = 512;
 /// What the policy needs to know of a function, as a callee and as a caller.
 pub(super) struct Summary {
     flags: FunctionFlags,
+    heat: Option<f32>,
     pub(super) is_inlinable: bool,
     /// How many calls it has, and whether it goes away with the last of them.
     calls: i32,
@@ -76,7 +77,7 @@ impl Summary {
             && f.labels.is_empty()
             && !f.insts.values().any(|inst| needs_own_frame(inst) || inst.op == Op::IndirectJump);
         let (calls, is_removable) = (usage.calls as i32, !usage.escapes);
-        let mut summary = Summary { flags: f.flags, is_inlinable, calls, is_removable, size: 0, frame: 0 };
+        let mut summary = Summary { flags: f.flags, heat: f.heat, is_inlinable, calls, is_removable, size: 0, frame: 0 };
         summary.measure(f);
         summary
     }
@@ -100,7 +101,8 @@ impl Summary {
 
     /// Whether any call of it could be worth inlining.
     pub(super) fn is_candidate(&self, level: Level) -> bool {
-        let is_near_limit = self.size <= self.limit(level) * HOT_FACTOR + FOLDABLE;
+        let limit = if self.heat >= Some(1.0) { Limits::of(level, true) } else { self.limit(level) };
+        let is_near_limit = self.size <= limit * HOT_FACTOR + FOLDABLE;
         self.is_inlinable
             && (self.is_forced() || (level != Level::O0 && (self.is_called_once() || is_near_limit)))
     }
@@ -170,18 +172,25 @@ impl<'s> Caller<'s> {
         {
             return verdict(Reason::Moved);
         }
-        let is_cold =
-            site.frequency < COLD || is_unwanted || self.summary.flags.contains(FunctionFlags::COLD);
-        let is_hot = site.frequency > HOT || callee.flags.contains(FunctionFlags::HOT);
-        let limit = match callee.limit(self.level) {
-            0 => 0,
-            _ if is_cold => 0,
-            limit => {
-                let bonus = 2 * forecast.slot_accesses + RESOLVED_CALL_BONUS * forecast.resolved_calls.min(2);
-                limit * if is_hot { HOT_FACTOR } else { 1 } + bonus
-            }
+        let limit = match self.limit_at(site, callee) {
+            limit if limit == 0 || is_unwanted => 0,
+            limit => limit + 2 * forecast.slot_accesses + RESOLVED_CALL_BONUS * forecast.resolved_calls.min(2),
         };
         if growth <= limit { verdict(Reason::Faster) } else { None }
+    }
+
+    /// The growth that the call's frequency, measured or guessed, can justify.
+    fn limit_at(&self, site: &Site, callee: &Summary) -> i32 {
+        let limit = callee.limit(self.level);
+        match self.summary.heat.map(|heat| heat * site.frequency) {
+            _ if self.summary.flags.contains(FunctionFlags::COLD) => 0,
+            Some(1.0..) => Limits::of(self.level, true) * HOT_FACTOR,
+            Some(COLD..) => limit,
+            Some(_) => 0,
+            None if site.frequency < COLD => 0,
+            None if site.frequency > HOT || callee.flags.contains(FunctionFlags::HOT) => limit * HOT_FACTOR,
+            None => limit,
+        }
     }
 
     /// Whether this much growth would keep the caller from being inlined at its own calls, or be copied to

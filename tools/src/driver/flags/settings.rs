@@ -77,6 +77,7 @@ impl Settings {
         backend.debug_info = frontend.debug_info;
         frontend.interposition = backend.position == Position::Shared;
         frontend.trigraphs |= !frontend.gnu && frontend.standard < Standard::C23;
+        middle.tuning.if_conversion = Some(psicc_backend::if_conversion_model(frontend.target, backend));
         backend.inspection = middle.inspection.clone();
         if frontend.target == Target::X86_64 {
             frontend.macro_flags.splice(0..0, code_macros(backend).into_iter().map(MacroFlag::Define));

@@ -1,0 +1,68 @@
+//! Writes a profile's counts into a module: odds on its choices, and on each function how hot it is.
+
+use super::format::Profile;
+use super::{choices, heading};
+use crate::ir::{Function, FunctionFlags, Module, Odds, Op};
+
+/// Code is hot if it is among the most frequent edges, which together make up this share of all counts.
+const HOT_SHARE: f64 = 0.995;
+/// Added to each edge's count. An edge that a few runs never took is not yet an edge that is never taken.
+const PRIOR: f32 = 0.25;
+
+/// On failure, what is wrong with the profile. The functions that it does fit are annotated all the same.
+pub(super) fn annotate(module: &mut Module, profile: &Profile) -> Result<(), String> {
+    let hot_count = hot_count(profile);
+    let mut stale = Vec::new();
+    for f in &mut module.functions {
+        let name = &module.symbols[f.symbol].name;
+        match profile.get(&heading(f, name)) {
+            Some(counts) => annotate_function(f, counts, hot_count),
+            None => stale.push(name),
+        }
+    }
+    match stale[..] {
+        [] => Ok(()),
+        [name] => Err(format!("is out of date for '{name}'")),
+        [name, ..] => Err(format!("is out of date for '{name}' and {} more", stale.len() - 1)),
+    }
+}
+
+/// The least count of a hot edge.
+fn hot_count(profile: &Profile) -> f32 {
+    /// Nothing is hot in a file that hardly ran, however the counts are spread within it.
+    const FLOOR: f32 = 100.0;
+    let mut counts: Vec<u64> = profile.values().flatten().copied().collect();
+    counts.sort_unstable();
+    let mut cold = (1.0 - HOT_SHARE) * counts.iter().map(|&count| count as f64).sum::<f64>();
+    let is_hot = |&count: &u64| {
+        cold -= count as f64;
+        cold < 0.0
+    };
+    counts.into_iter().find(is_hot).map_or(FLOOR, |count| FLOOR.max(count as f32))
+}
+
+fn annotate_function(f: &mut Function, counts: &[u64], hot_count: f32) {
+    f.heat = Some(counts[0] as f32 / hot_count);
+    if counts[0] == 0 {
+        f.flags |= FunctionFlags::COLD;
+    }
+    let mut rest = &counts[1..];
+    for block in choices(f) {
+        let edges;
+        (edges, rest) = rest.split_at(f[block].succs.len());
+        let total: f32 = edges.iter().map(|&count| count as f32).sum();
+        if total == 0.0 {
+            continue;
+        }
+        let odds = |index: usize| Odds::new((edges[index] as f32 + PRIOR) / (total + PRIOR * edges.len() as f32));
+        let terminator = f.terminator(block);
+        if let Op::Switch(id) = f[terminator].op {
+            let table = &mut f.switches[id];
+            let mut is_new = vec![true; edges.len()];
+            let firsts = table.cases.iter().filter(|case| case.1 != 0 && std::mem::take(&mut is_new[case.1 as usize]));
+            table.odds = firsts.map(|&(case, index)| (case, odds(index as usize))).collect();
+        } else {
+            f[terminator].op = Op::Branch(odds(0));
+        }
+    }
+}

@@ -1,0 +1,40 @@
+# Counts from several runs add up, and a profile that does not fit costs only a warning.
+cat > program.c <<'C'
+int choose(int n) {
+    switch (n % 8) {
+    case 0: return n * n;
+    case 1: case 2: return n / 3;
+    default: return 1;
+    }
+}
+int main(int argc, char **argv) {
+    volatile int sum = 0;
+    for (int i = 0; i < 1000; i++)
+        if (argc > 1)
+            sum += choose(i);
+    return 0;
+}
+C
+for target in x86_64-linux-gnu st231-elf; do
+    build() { psicc --target=$target -fverify "$@"; }
+    rm -rf counts
+    for arguments in "" "" "" x; do
+        build -O2 -fprofile-generate=counts --run program.c -- $arguments
+    done
+    build -O0 -fprofile-use=counts --emit=ir program.c -o program.ir 2> messages
+    test ! -s messages
+    grep -q 'branch .* odds 0.25' program.ir
+    grep -q 'switch .*0: b[0-9]* odds 0.125' program.ir
+    build -O2 -fprofile-use=counts --run program.c
+done
+
+sed -i 's/return 1;/return n ? 1 : 2;/' program.c
+build -O2 -fprofile-use=counts --run program.c 2> messages
+grep -q "warning: .* out of date for 'choose'" messages
+
+truncate -s -8 counts/*.psiprof
+build -O2 -fprofile-use=counts --run program.c 2> messages
+grep -q 'warning: .* is damaged' messages
+
+build -O2 -fprofile-use=nowhere --run program.c 2> messages
+grep -q 'warning: .* cannot be read' messages
