@@ -28,7 +28,9 @@ pub fn main() -> ExitCode {
     let trial = |file: PathBuf| {
         let name = file.strip_prefix(root).unwrap_or(&file).display().to_string();
         let programs = programs.clone();
-        Trial::test(name, move || Ok(case::run_file(&file, &programs)?))
+        // Continuous integration installs every tool, so there a missing one is a failure.
+        let is_skipped = std::env::var_os("CI").is_none() && lacks_tool(&file);
+        Trial::test(name, move || Ok(case::run_file(&file, &programs)?)).with_ignored_flag(is_skipped)
     };
     libtest_mimic::run(&arguments, files.into_iter().map(trial).collect()).exit_code()
 }
@@ -62,4 +64,12 @@ fn collect(folder: &Path, files: &mut Vec<PathBuf>) {
             files.push(path);
         }
     }
+}
+
+/// Whether a shell test's `# needs:` line names a program that is not installed.
+fn lacks_tool(file: &Path) -> bool {
+    let text = std::fs::read_to_string(file).unwrap_or_default();
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let mut tools = text.lines().filter_map(|line| line.strip_prefix("# needs:")).flat_map(str::split_whitespace);
+    tools.any(|tool| !std::env::split_paths(&path).any(|folder| folder.join(tool).exists()))
 }

@@ -82,7 +82,7 @@ impl Settings {
         if frontend.target == Target::X86_64 {
             frontend.macro_flags.splice(0..0, code_macros(backend).into_iter().map(MacroFlag::Define));
         }
-        Ok(())
+        backend.validate()
     }
 }
 

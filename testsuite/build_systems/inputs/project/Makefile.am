@@ -1,0 +1,9 @@
+noinst_LTLIBRARIES = libbase.la
+libbase_la_SOURCES = base.c
+lib_LTLIBRARIES = libanswer.la
+libanswer_la_SOURCES = answer.c
+libanswer_la_LIBADD = libbase.la
+bin_PROGRAMS = program
+program_SOURCES = main.c
+program_LDADD = libanswer.la
+TESTS = program

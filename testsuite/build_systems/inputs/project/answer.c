@@ -1,0 +1,3 @@
+#include "numbers.h"
+
+int answer(void) { return base() + 2; }

@@ -1,0 +1,6 @@
+project('numbers', 'c', default_options: ['c_std=c11', 'warning_level=3', 'werror=true'])
+compiler = meson.get_compiler('c')
+assert(compiler.has_argument('-fwrapv') and not compiler.has_argument('-fnonsense'))
+base = static_library('base', 'base.c')
+answer = shared_library('answer', 'answer.c', link_with: base)
+test('program', executable('program', 'main.c', link_with: [answer, base]))

@@ -1,0 +1,2 @@
+int base(void);
+int answer(void);

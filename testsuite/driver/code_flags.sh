@@ -1,0 +1,42 @@
+# The flags that change the code do change it.
+# needs: readelf nm
+. "$HERE/inputs/common.sh"
+cat > unit.c <<'END'
+int tentative, initialised = 1;
+void use(char *);
+unsigned long strlen(const char *);
+int length(void) { return strlen("four"); }
+int buffer(void) { char bytes[100000]; use(bytes); return bytes[0]; }
+END
+symbols() { psicc -fverify -O2 -c unit.c "$@" && readelf -sSnW unit.o > found.txt; }
+assembly() { psicc -fverify -O2 -S unit.c "$@" -o found.txt; }
+
+symbols
+lacks 'COM |HIDDEN|strlen|__stack_chk_fail|\.text\.length|IBT' found.txt
+symbols -fcommon -fvisibility=hidden -fno-builtin -fstack-protector-strong -ffunction-sections -fdata-sections -fcf-protection
+for effect in 'COM tentative' 'HIDDEN.* length' strlen __stack_chk_fail '\.text\.length' '\.data\.initialised' 'IBT, SHSTK'; do
+    grep -q "$effect" found.txt
+done
+assembly
+lacks '%rsp, *%rbp|endbr64|4096' found.txt
+assembly -fno-omit-frame-pointer -fcf-protection -fstack-clash-protection
+for effect in '%rsp, *%rbp' endbr64 4096; do grep -q "$effect" found.txt; done
+
+echo 'int leaf(int i) { volatile int a[4] = {0}; return a[i]; }' > unit.c
+assembly -mno-red-zone
+lacks '-[0-9]+\(%rsp' found.txt
+
+cat > meaning.c <<'END'
+__attribute__((noinline)) int grows(int n) { return n + 1 > n; }
+__attribute__((noinline)) int puns(int *i, float *f) { *i = 1; *f = 0; return *i; }
+int main(void) { int word; return grows(__INT_MAX__) || puns(&word, (float *)&word) || (char)-1 < 0; }
+END
+psicc -O2 -fwrapv -fno-strict-aliasing -funsigned-char --run meaning.c
+
+cat > fortified.c <<'END'
+#include <string.h>
+int main(int count, char **words) { char small[4]; strcpy(small, words[1]); return small[count] != 'c'; }
+END
+psicc -O2 -D_FORTIFY_SOURCE=2 fortified.c -o fortified
+./fortified abc
+(./fortified abcdefgh 2>&1 || true) | grep 'buffer overflow detected'

@@ -1,0 +1,45 @@
+# Whatever goes wrong, the message is clear and no half-made or temporary file stays.
+. "$HERE/inputs/common.sh"
+mkdir tmp out tools
+export TMPDIR=$PWD/tmp
+nothing_is_left() { test -z "$(find tmp out -mindepth 1)"; }
+
+echo 'int main(void) { return missing; }' > wrong.c
+fails 'wrong.c:1:25: error' psicc hello.c wrong.c -o out/program
+fails "cannot read 'absent.c'" psicc -c absent.c
+fails 'same as the output file' psicc -c hello.c -o ./hello.c
+grep -q puts hello.c
+fails "cannot write 'absent/hello.o': No such file" psicc -c hello.c -o absent/hello.o
+fails 'No space left on device' psicc -c hello.c -o /dev/full
+psicc -c hello.c -o /dev/null
+test -c /dev/null
+with_small_files() { (ulimit -f 1 && "$@"); }
+(set +x; with_small_files psicc -E hello.c -o out/hello.i 2>&1 || true) | grep 'File too large'
+nothing_is_left
+
+fails "cannot run the linker 'ld.absent'" psicc -fuse-ld=absent hello.c -o out/program
+echo 'int missing(void); int main(void) { return missing(); }' > undefined.c
+fails "the linker 'ld' failed" psicc undefined.c -o out/program
+nothing_is_left
+
+# A reader that has had enough is no cause for a message.
+seq 200000 > long.c
+(set +x; psicc -E long.c 2> messages.txt || true) | head -1
+test ! -s messages.txt
+
+# This linker starts its output, and then has psicc stopped as Ctrl-C or a timeout would.
+cat > tools/ld <<'END'
+#!/bin/sh
+echo half > out/program
+kill -TERM $PPID
+END
+chmod +x tools/ld
+status=0
+psicc -B tools hello.c -o out/program || status=$?
+test $status = 143
+nothing_is_left
+
+mkdir "ü 'x\""
+cp hello.c "ü 'x\"/-a b.c"
+TMPDIR="ü 'x\"" psicc "ü 'x\"/-a b.c" $(seq -f -L/absent/%0100g 1100) -o "ü 'x\"/a b"
+test "$("ü 'x\"/a b")" = hello

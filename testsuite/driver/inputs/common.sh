@@ -1,0 +1,15 @@
+# What the driver's tests share.
+
+# fails TEXT COMMAND...: the command exits with status 1 and says TEXT.
+fails() {
+    local status=0
+    "${@:2}" 2> messages.txt || status=$?
+    cat messages.txt
+    test $status = 1
+    grep -qF -- "$1" messages.txt
+}
+
+# lacks PATTERN FILE
+lacks() { test "$(grep -cE -- "$1" "$2")" = 0; }
+
+printf '#include <stdio.h>\nint main(void) { puts("hello"); }\n' > hello.c

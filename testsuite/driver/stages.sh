@@ -1,0 +1,39 @@
+# Each stage's output is an input to the next, and all ways lead to the same program.
+. "$HERE/inputs/common.sh"
+psicc -E hello.c -o hello.i
+psicc -S hello.i
+psicc -c hello.s
+psicc hello.o
+test "$(./a.out)" = hello
+
+psicc --emit=ir hello.c -o hello.ir
+test "$(psicc --run hello.ir)" = hello
+test "$(psicc --run -x c - < hello.c)" = hello
+echo 'int main(int count, char **words) { return count + (words[1][0] == 0x2d); }' > status.c
+psicc --run status.c -- -x b || test $? = 4
+
+psicc -O2 -c hello.c -o direct.o
+psicc -O2 -E hello.c | psicc -O2 -c -x cpp-output - -o indirect.o
+cmp direct.o indirect.o
+
+mkdir kept
+psicc -save-temps hello.c -o kept/hello
+test "$(ls kept | xargs)" = 'hello hello.i hello.o hello.s'
+psicc -fsyntax-only hello.c -o nothing
+psicc -### hello.c -o nothing 2>&1 | grep '^ ld .* -o nothing'
+test ! -e nothing
+
+cat > answer.S <<'END'
+#define ANSWER 42
+# A comment that's no directive.
+#ifdef __ASSEMBLER__
+    .globl main
+main: mov $ANSWER, %eax
+    ret
+#endif
+END
+psicc -Wa,--noexecstack --run answer.S || test $? = 42
+
+printf '%s\n' "'-DTEXT=\"a b\"'" '@more' > arguments
+printf -- '-E\r\n-P\r\n' > more
+test "$(echo TEXT OTHER | psicc @arguments -Wp,-DOTHER=1 -)" = '"a b" 1'
