@@ -111,26 +111,30 @@ fn arguments(command: &Command, operands: &[OsString], output: &Path) -> Outcome
     arguments.extend(opening);
     arguments.extend(options.folders.iter().chain(&folders).map(|folder| joined("-L", folder)));
     arguments.extend_from_slice(operands);
-    arguments.extend(default_libraries(options).into_iter().map(OsString::from));
+    arguments.extend(default_libraries(options, &folders).into_iter().map(OsString::from));
     arguments.extend(closing);
     Ok(arguments)
 }
 
-/// The C library, and libgcc for what code calls without saying so, such as 128-bit division.
-fn default_libraries(options: &LinkOptions) -> Vec<&'static str> {
+/// The C library, and those that code calls without saying so: for 128-bit division, or wide atomics.
+fn default_libraries(options: &LinkOptions, folders: &[PathBuf]) -> Vec<&'static str> {
     if options.omits_libraries || options.image == Image::Relocatable {
         return Vec::new();
     }
-    let c: &[&str] = if options.uses_threads { &["-lpthread", "-lc"] } else { &["-lc"] };
+    let mut c = Vec::new();
+    if find_in(folders, "libatomic.a").is_some() {
+        c.extend(["--push-state", "--as-needed", "-latomic", "--pop-state"]);
+    }
+    c.extend(options.uses_threads.then_some("-lpthread").into_iter().chain(["-lc"]));
     let support: &[&str] = if options.is_static || options.has_static_support_library {
         &["-lgcc", "-lgcc_eh"]
     } else {
         &["-lgcc", "--push-state", "--as-needed", "-lgcc_s", "--pop-state"]
     };
     if options.is_static {
-        [&["--start-group"], support, c, &["--end-group"]].concat()
+        [&["--start-group"], support, &c, &["--end-group"]].concat()
     } else {
-        [support, c, support].concat()
+        [support, &c, support].concat()
     }
 }
 
