@@ -18,6 +18,6 @@ psi-opt hello.ir -O2 | psi-opt - | grep -q 'i32 42'
 refused() { status=0; psi-opt "$@" 2> messages || status=$?; test $status = 1; }
 refused hello.ir --passes=nothing
 grep -q 'there is no pass `nothing`' messages
-sed 's/mul i32/mul i64/' hello.ir > broken.ir
+sed 's/mul i32/fmul i32/' hello.ir > broken.ir
 refused broken.ir
 grep -q 'the types do not fit' messages

@@ -156,7 +156,9 @@ fn chain_to_switch(f: &mut Function, block: Block) -> Option<()> {
     };
     cases.sort_unstable();
     cases.dedup();
-    let table = f.switches.push(SwitchTable { cases: cases.into_iter().map(|case| (case, 1)).collect() });
+    let table = f
+        .switches
+        .push(SwitchTable { cases: cases.into_iter().map(|case| (case, 1)).collect(), odds: Vec::new() });
     f.rewrite(branch, Op::Switch(table), &[tested]);
     Some(())
 }
