@@ -1,5 +1,5 @@
 //! An optimising C compiler that stays in SSA through register assignment.
 
 pub mod driver;
-pub mod link_st231;
+mod link_st231;
 pub mod sim;

@@ -41,7 +41,7 @@ pub(super) struct LinkOptions {
 pub(super) fn link(command: &Command, operands: &[OsString], output: &Path) -> Outcome {
     match command.settings.frontend.target {
         Target::X86_64 => run_system_linker(command, operands, output),
-        Target::St231 => Err("linking for the ST231 is not built in".to_owned().into()),
+        Target::St231 => super::st231::link(command, operands, output),
     }
 }
 

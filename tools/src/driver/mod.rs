@@ -12,6 +12,7 @@ mod files;
 mod flags;
 mod link;
 mod queries;
+mod st231;
 mod subprocess;
 mod threads;
 mod toolchain;
@@ -143,6 +144,10 @@ fn link_and_run(command: &Command, linker_operands: &[OsString], arguments: &[Os
     let scratch = Temporary::holding("program".as_ref(), "out", &[])?;
     let program = Path::new(".").join(command.output.as_deref().unwrap_or(scratch.path()));
     link::link(command, linker_operands, &program)?;
+    if command.settings.frontend.target == psicc_middle::ir::Target::St231 {
+        let simulator = ["psi-sim".into(), program.into_os_string()];
+        return Ok(crate::sim::main(simulator.into_iter().chain(arguments.iter().cloned())));
+    }
     let status = std::process::Command::new(&program).args(arguments).status();
     let status = status.map_err(|error| Failure::io("run", &program, &error))?;
     Ok(status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or(0)) as u8)

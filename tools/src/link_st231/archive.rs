@@ -31,7 +31,7 @@ pub(super) fn unpack(inputs: &[Input]) -> Result<Vec<File>, String> {
 
 /// Packs named objects into an archive, in the BSD format, which allows names of any length. It has no
 /// index: this linker reads the members' own symbol tables.
-pub fn pack<'a>(members: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
+pub(crate) fn pack<'a>(members: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
     let mut archive = object::archive::MAGIC.to_vec();
     for (name, bytes) in members {
         let size = name.len() + bytes.len();

@@ -4,7 +4,7 @@
 //! `resolve` chooses the objects and binds the names, `layout` gives addresses, `relocate` patches them in,
 //! and `write` produces the file.
 
-pub mod archive;
+pub(crate) mod archive;
 mod input;
 mod layout;
 mod primitives;
@@ -26,7 +26,7 @@ pub(crate) const MARKS_SECTION: &str = ".psicc.marks";
 const ENTRY: &str = "_start";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
+pub(crate) enum Origin {
     Program,
     /// The C library, whose definitions give way to the program's.
     Runtime,
@@ -34,15 +34,15 @@ pub enum Origin {
 
 /// An object file or an archive.
 #[derive(Clone)]
-pub struct Input {
+pub(crate) struct Input {
     /// What messages call it.
-    pub name: String,
-    pub bytes: Vec<u8>,
-    pub origin: Origin,
+    pub(crate) name: String,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) origin: Origin,
 }
 
 /// Returns the executable's bytes, or one message for each thing that is wrong.
-pub fn link(inputs: &[Input]) -> Result<Vec<u8>, Vec<String>> {
+pub(crate) fn link(inputs: &[Input]) -> Result<Vec<u8>, Vec<String>> {
     let files = archive::unpack(inputs).map_err(|message| vec![message])?;
     let program = resolve::Program::resolve(&files)?;
     let layout = layout::Layout::of(&program).map_err(|message| vec![message])?;

@@ -121,7 +121,7 @@ fn complete_include_paths(command: &mut Command, omits_standard_headers: bool) {
     paths.embedded.push(psicc_runtime::FREESTANDING_HEADERS);
     match frontend.target {
         Target::X86_64 => _ = paths.standard.splice(0..0, toolchain.include_folders()),
-        Target::St231 => {}
+        Target::St231 => paths.embedded.push(psicc_runtime::ST231_HEADERS),
     }
 }
 
