@@ -1,0 +1,67 @@
+//! The report as one page that needs nothing else: no script, no font, no picture from outside.
+
+use super::table::escape_html;
+use super::{METRICS, Metric, context, failures, format_ratio, mean_ratio, ratio_of, summary, tables};
+use crate::compiler::Compiler;
+use crate::results::Results;
+
+const STYLE: &str = include_str!("style.css");
+
+/// The number of `colour-N` classes in the style sheet.
+const COLOURS: usize = 6;
+
+pub(super) fn page(results: &Results) -> String {
+    let mut body = format!("<h1>psi-bench</h1>\n<p>{}</p>\n", escape_html(&context(results)));
+    body.extend(failures(results).iter().chain([&summary(results)]).map(|table| table.html()));
+
+    body += "<div class=\"charts\">\n";
+    for metric in METRICS.iter().filter(|metric| metric.is_compared) {
+        let bar = |compiler: &Compiler| (compiler.name.clone(), mean_ratio(results, compiler, metric));
+        body += &chart(metric.name, &[(String::new(), results.compilers.iter().map(bar).collect())]);
+    }
+    body += "</div>\n";
+    body += &chart_by_benchmark(results, &METRICS[0]);
+    body.extend(tables(results).iter().map(|table| table.html()));
+
+    let policy = "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">";
+    format!(
+        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n{policy}\n\
+         <meta name=\"viewport\" content=\"width=device-width\">\n<title>psi-bench</title>\n\
+         <style>\n{STYLE}</style>\n</head>\n<body>\n{body}</body>\n</html>\n"
+    )
+}
+
+/// A name, and a label and a ratio for each compiler.
+type Group = (String, Vec<(String, Option<f64>)>);
+
+fn chart_by_benchmark(results: &Results, metric: &Metric) -> String {
+    let group = |benchmark: &str| {
+        let bar =
+            |compiler: &Compiler| (compiler.name.clone(), ratio_of(results, benchmark, compiler, metric));
+        (benchmark.to_owned(), results.compilers.iter().map(bar).collect())
+    };
+    let groups: Vec<Group> = super::benchmarks(results).into_iter().map(group).collect();
+    chart(&format!("{}, by benchmark", metric.name), &groups)
+}
+
+/// Horizontal bars on one scale from zero, each with its figure beside it.
+fn chart(title: &str, groups: &[Group]) -> String {
+    let longest =
+        groups.iter().flat_map(|(_, bars)| bars).filter_map(|(_, ratio)| *ratio).fold(1.0, f64::max);
+    let mut html = format!(
+        "<figure>\n<figcaption>{title}: ratio to the baseline; shorter is better</figcaption>\n<div class=\"groups\">\n"
+    );
+    for (name, bars) in groups {
+        html += &format!("<div class=\"group\"><b>{}</b>\n", escape_html(name));
+        for (index, (label, ratio)) in bars.iter().enumerate() {
+            let (label, colour, width) =
+                (escape_html(label), index % COLOURS, 80.0 * ratio.unwrap_or(0.0) / longest);
+            html += &format!(
+                "<span title=\"{label}\">{label}</span><span><i class=\"colour-{colour}\" style=\"width:{width:.1}%\"></i> {}</span>\n",
+                format_ratio(*ratio)
+            );
+        }
+        html += "</div>\n";
+    }
+    html + "</div>\n</figure>\n"
+}
