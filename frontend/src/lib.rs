@@ -51,7 +51,6 @@ pub struct Translation {
 pub fn translate(source: Source, options: &Options, goal: Goal, stats: Option<&Stats>) -> Translation {
     let dialect = Dialect::new(options);
     let listing = if let Goal::Listing(listing) = goal { Some(listing) } else { None };
-    let path = source.path.to_string_lossy().into_owned();
     let mut unit = in_phase(stats, "preprocess", || preprocess::preprocess(source, options, listing));
     let mut product = match listing {
         Some(listing) => Product::Listing(preprocess::print(&unit, listing, dialect)),
@@ -59,7 +58,7 @@ pub fn translate(source: Source, options: &Options, goal: Goal, stats: Option<&S
         None => compile(&mut unit, options, goal, stats),
     };
     if let Product::Module(module) = &mut product {
-        module.source = path;
+        module.source = unit.sources.main_path().to_owned();
     }
     let report = unit.diagnostics.render(&unit.sources, &unit.names, dialect, options.appearance);
     Translation { product, report, dependencies: unit.dependencies }

@@ -34,9 +34,7 @@ echo half > out/program
 kill -TERM $PPID
 END
 chmod +x tools/ld
-status=0
-psicc -B tools hello.c -o out/program || status=$?
-test $status = 143
+exits 143 psicc -B tools hello.c -o out/program
 nothing_is_left
 
 mkdir "ü 'x\""

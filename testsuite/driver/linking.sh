@@ -12,7 +12,7 @@ test "$(psicc --run partial.o)" = hello
 cat > bare.c <<'END'
 void _start(void) { __asm__ volatile("syscall" : : "a"(60), "D"(7)); }
 END
-psicc -nostdlib -static --run bare.c || test $? = 7
+exits 7 psicc -nostdlib -static --run bare.c
 
 cat > library.c <<'END'
 int started;

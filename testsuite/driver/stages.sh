@@ -10,7 +10,7 @@ psicc --emit=ir hello.c -o hello.ir
 test "$(psicc --run hello.ir)" = hello
 test "$(psicc --run -x c - < hello.c)" = hello
 echo 'int main(int count, char **words) { return count + (words[1][0] == 0x2d); }' > status.c
-psicc --run status.c -- -x b || test $? = 4
+exits 4 psicc --run status.c -- -x b
 
 psicc -O2 -c hello.c -o direct.o
 psicc -O2 -E hello.c | psicc -O2 -c -x cpp-output - -o indirect.o
@@ -32,7 +32,7 @@ main: mov $ANSWER, %eax
     ret
 #endif
 END
-psicc -Wa,--noexecstack --run answer.S || test $? = 42
+exits 42 psicc -Wa,--noexecstack --run answer.S
 
 printf '%s\n' "'-DTEXT=\"a b\"'" '@more' > arguments
 printf -- '-E\r\n-P\r\n' > more

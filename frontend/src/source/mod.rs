@@ -103,6 +103,12 @@ impl SourceMap {
         file.marks.push(LineMark { physical_line, presumed_line, path, is_system });
     }
 
+    /// The name of the unit: its first file's, unless that begins by naming another, as a listing does.
+    pub fn main_path(&self) -> &str {
+        let marks = self.files.first().map_or(&[][..], |file| &file.marks);
+        marks.iter().rfind(|mark| mark.physical_line <= 2).map_or("", |mark| &mark.path)
+    }
+
     pub fn start_of(&self, file: FileId) -> Pos {
         self.files[file.0 as usize].start
     }

@@ -1,11 +1,16 @@
 # What the driver's tests share.
 
-# fails TEXT COMMAND...: the command exits with status 1 and says TEXT.
-fails() {
+# exits STATUS COMMAND...
+exits() {
     local status=0
     "${@:2}" 2> messages.txt || status=$?
     cat messages.txt
-    test $status = 1
+    test $status = "$1"
+}
+
+# fails TEXT COMMAND...: the command exits with status 1 and says TEXT.
+fails() {
+    exits 1 "${@:2}"
     grep -qF -- "$1" messages.txt
 }
 
