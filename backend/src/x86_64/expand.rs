@@ -11,7 +11,7 @@ use super::asm::{self, Address, Inst, Item, Op, Operand, Size};
 use super::frame::Frame;
 use super::recipe::{Kind, Recipes, hole_index};
 use super::registers::is_vector;
-use super::shrink_wrap::Extent;
+use super::shrink_wrap::{Extent, Extents};
 use crate::Error;
 use crate::emit::{Label, Literal, Names, Referent};
 use crate::mir::{self, Block, Function, InstFlags, Loc, Opcode, PReg, Place};
@@ -44,7 +44,7 @@ pub(super) fn expand(
     function: &Function,
     order: &[Block],
     frame: &Frame,
-    extents: &SecondaryMap<Block, Extent>,
+    extents: &Extents,
     tables: &mut Tables,
     context: &Context,
 ) -> Result<Vec<Item>, Error> {
@@ -146,7 +146,7 @@ impl Expander<'_> {
         }
         let last = data.insts.last().map(|last| last.opcode);
         if last == Some(Opcode::JUMP) || last == Some(Opcode(Op::Jcc as u16)) {
-            self.continue_to(&data.succs, next);
+            self.continue_to(data, next);
         }
         Ok(())
     }
@@ -165,13 +165,17 @@ impl Expander<'_> {
     }
 
     /// Ends a block that has to go on to its last successor unless it has branched to its first.
-    fn continue_to(&mut self, succs: &[Block], next: Option<Block>) {
-        match (succs, self.items.last_mut()) {
-            ([.., last], _) if Some(*last) == next => {}
-            (&[first, second], Some(Item::Inst(branch))) if Some(first) == next => {
+    fn continue_to(&mut self, block: &mir::BlockData, next: Option<Block>) {
+        let mut otherwise = block.succs[block.succs.len() - 1];
+        if let (&[first, second], Some(Item::Inst(branch))) = (&block.succs[..], self.items.last_mut()) {
+            // If neither follows, the likelier one gets the first jump.
+            if Some(first) == next || (Some(second) != next && block.probabilities[0] < 0.5) {
                 *branch = Inst::branch(branch.cond.negated(), Label::block(second));
+                otherwise = first;
             }
-            _ => self.push(Inst::jump(Label::block(succs[succs.len() - 1]))),
+        }
+        if Some(otherwise) != next {
+            self.push(Inst::jump(Label::block(otherwise)));
         }
     }
 

@@ -67,7 +67,10 @@ impl Frame {
         let mut depth = pushed;
         for slot in slots {
             let data = function.slots[slot];
-            depth = depth.checked_add(data.size).filter(|&end| end < SIZE_LIMIT)?.next_multiple_of(data.align.max(1).into());
+            depth = depth
+                .checked_add(data.size)
+                .filter(|&end| end < SIZE_LIMIT)?
+                .next_multiple_of(data.align.max(1).into());
             depths[slot] = depth as i32;
         }
 
@@ -94,6 +97,11 @@ impl Frame {
     /// How many instructions the epilogue has.
     pub(super) fn epilogue_length(&self) -> usize {
         self.saved.len() + usize::from(self.adjustment != 0 || self.is_dynamic)
+    }
+
+    /// Whether there is a prologue to put off, and it may run when any register is in use.
+    pub(super) fn may_open_late(&self) -> bool {
+        self.epilogue_length() > 0 && !(self.probes && self.adjustment >= PAGE)
     }
 
     fn pushed(&self) -> i32 {
@@ -132,7 +140,11 @@ impl Frame {
     pub(super) fn describe_registers(&self, is_open: bool, out: &mut Vec<Item>) {
         for (&register, depth) in self.saved.iter().zip((16..).step_by(8)) {
             let register = dwarf_number(register);
-            out.push(Item::Unwind(if is_open { Unwind::Saved(register, -depth) } else { Unwind::Restored(register) }));
+            out.push(Item::Unwind(if is_open {
+                Unwind::Saved(register, -depth)
+            } else {
+                Unwind::Restored(register)
+            }));
         }
     }
 
@@ -167,7 +179,8 @@ impl Frame {
     /// Moves down a page at a time and touches each, so as not to leap over the guard. It destroys `r11`,
     /// which holds nothing at a function's entry.
     fn probe(&self, bytes: i32, again: Label, out: &mut Vec<Item>) {
-        let described_from = |register| Item::Unwind(Unwind::Frame(dwarf_number(register), self.pushed() + bytes));
+        let described_from =
+            |register| Item::Unwind(Unwind::Frame(dwarf_number(register), self.pushed() + bytes));
         out.push(Inst::binary(Op::Lea, Size::Quad, R11, Address::based(RSP, -bytes)).into());
         out.extend((!self.frame_pointer).then(|| described_from(R11)));
         out.push(Item::Label(again));

@@ -6,6 +6,7 @@
 //! or prints it.
 
 mod asm;
+mod duplicate;
 mod expand;
 mod frame;
 mod legalize;
@@ -109,8 +110,15 @@ impl Target for X86_64 {
         let frame = Frame::lay_out(&function, &tables.frame, options)
             .ok_or_else(|| context.error(Loc::NONE, "the local objects need more than 2 GiB of stack"))?;
         layout::bypass_empty_blocks(&mut function);
-        let extents = shrink_wrap::whole_function();
-        let order = layout::order(&function, options);
+        let extents = if options.shrink_wrap && frame.may_open_late() {
+            shrink_wrap::shrink_wrap(&mut function, &tables.recipes)
+        } else {
+            shrink_wrap::whole_function()
+        };
+        let mut order = layout::order(&function, options);
+        if options.level > 0 && !options.for_size {
+            duplicate::duplicate_tails(&mut function, &mut order, &extents, frame.epilogue_length());
+        }
         let mut items = expand::expand(&function, &order, &frame, &extents, &mut tables, context)?;
 
         let Tables { pool, .. } = tables;
