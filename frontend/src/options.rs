@@ -99,6 +99,8 @@ pub struct Options {
     pub predefines_target: bool,
     pub include_paths: IncludePaths,
     pub macro_flags: Vec<MacroFlag>,
+    /// `-imacros`: read first, for their macros alone.
+    pub macro_files: Vec<String>,
     /// `-include`.
     pub forced_includes: Vec<String>,
     /// `-MG`: a missing header is a dependency, not an error.
@@ -137,6 +139,7 @@ impl Options {
             predefines_target: true,
             include_paths: IncludePaths::default(),
             macro_flags: Vec::new(),
+            macro_files: Vec::new(),
             forced_includes: Vec::new(),
             expects_generated_headers: false,
             warnings: WarningOptions::default(),

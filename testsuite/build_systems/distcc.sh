@@ -10,7 +10,7 @@ DISTCC_CMDLIST=$PWD/allowed distccd --daemon --no-detach --listen 127.0.0.1 --al
 trap "kill $!" EXIT
 for _ in $(seq 100); do (: > /dev/tcp/127.0.0.1/$port) 2> /dev/null && break || sleep 0.1; done
 
-export DISTCC_HOSTS=127.0.0.1:$port DISTCC_FALLBACK=0 DISTCC_DIR=$PWD/state
+export DISTCC_HOSTS=127.0.0.1:$port DISTCC_FALLBACK=0 DISTCC_DIR=$PWD
 for unit in base answer main; do
     psicc -O2 -c $unit.c -o local.o
     distcc "$PWD/psicc" -O2 -c $unit.c -o remote.o

@@ -10,6 +10,8 @@
 #define first ## a         // error: cannot begin
 #define last a ##          // error: cannot end
 #define opt(...) __VA_OPT__( // error: __VA_OPT__ needs
+#define tight-1            // warning: missing white space
+#define plain __VA_ARGS__  // warning: __VA_ARGS__ can only appear
 #define same 1 + 2
 #define same 1   /**/ + 2  // note: previous definition
 #define same 1+2           // warning: 'same' redefined

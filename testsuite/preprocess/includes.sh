@@ -25,3 +25,5 @@ test "$(listing main.c)" = 'once guarded trailing trailing again always always g
 echo 'FORCED VALUE GONE' > main.c
 echo '#define FORCED VALUE' > forced.h
 test "$(listing -include forced.h -DVALUE=5 -DGONE -UGONE main.c)" = '5 5 GONE'
+echo text >> forced.h
+test "$(listing -include guarded.h -imacros forced.h main.c)" = 'guarded VALUE VALUE GONE'

@@ -32,14 +32,12 @@ macro_rules! warnings {
 warnings! {
     BuiltinMacroRedefined "builtin-macro-redefined" On,
     Cpp "cpp" On,
-    Comment "comment" All,
-    EndifLabels "endif-labels" On,
-    ExtraTokens "extra-tokens" On,
-    MacroRedefined "macro-redefined" On,
+    EndifLabels "endif-labels" Required,
+    ExtraTokens "extra-tokens" Required,
+    MacroRedefined "macro-redefined" Required,
+    MacroSyntax "macro-syntax" Required,
     Pragmas "pragmas" On,
     PragmaOnceOutsideHeader "pragma-once-outside-header" On,
-    InvalidPpToken "invalid-pp-token" On,
-    NullCharacter "null-character" On,
     Undef "undef" Off,
     UnknownPragmas "unknown-pragmas" All,
 
@@ -141,7 +139,6 @@ impl Warning {
             "unused" => own_name.starts_with("unused-") && group == Group::All,
             "format" => own_name.starts_with("format") && group == Group::All,
             "format=2" => own_name.starts_with("format"),
-            "comments" => own_name == "comment",
             "deprecated" => own_name == "deprecated-declarations",
             _ => own_name == name.split('=').next().unwrap_or(name),
         };

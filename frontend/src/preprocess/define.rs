@@ -2,7 +2,8 @@
 //!
 //! A header defines hundreds of macros for each one that a program uses. A definition therefore
 //! only notes where its replacement list is; the list is lexed when it is first needed. Lists
-//! that may be faulty, those with `#` or `__VA_` in them, are read at once so that errors show.
+//! of the user's that may be faulty, those with `#` or `__VA_` in them, are read at once so that
+//! their errors show.
 
 use std::rc::Rc;
 
@@ -131,8 +132,16 @@ impl Preprocessor<'_> {
         let list_start = self.lexer.pos();
         let list = self.lexer.skip_line();
         let list_length = list.len() as u32;
+        let is_trusted = self.open_files.last().is_some_and(|file| file.is_trusted);
         let may_be_faulty =
-            memchr(b'#', list).is_some() || form == Form::Variadic && memmem::find(list, b"__VA_").is_some();
+            !is_trusted && (memchr(b'#', list).is_some() || memmem::find(list, b"__VA_").is_some());
+        if form == Form::Object && list.first().is_some_and(|&byte| byte > b' ' && byte != b'/') {
+            self.diagnostics.warn(
+                Warning::MacroSyntax,
+                list_start,
+                "missing white space after the macro name",
+            );
+        }
 
         let previous = self.macros.lookup(name.name);
         let id = self.macros.bind(name, form);
@@ -235,6 +244,13 @@ impl Preprocessor<'_> {
             return pieces.clone();
         }
         let tokens = self.replacement_list(id);
+        let parameters = &self.macros.definitions[id].parameters;
+        if !parameters.contains(&self.macros.va_args)
+            && let Some(&stray) = tokens.iter().find(|token| token.name == self.macros.va_args)
+        {
+            let message = "__VA_ARGS__ can only appear in a macro whose parameters end with '...'";
+            self.diagnostics.warn(Warning::MacroSyntax, stray, message);
+        }
         let mut pieces = Vec::with_capacity(tokens.len());
         if let Err((token, problem)) = self.fold_operators(&self.macros.definitions[id], &tokens, &mut pieces)
         {

@@ -13,7 +13,7 @@ use super::search::{HeaderId, HeaderName};
 use super::{Event, Move, Preprocessor, Source, predefined};
 use crate::diagnostics::describe_io_error;
 use crate::lex::{Lexer, Token, TokenKind};
-use crate::options::InputKind;
+use crate::options::{InputKind, Options};
 use crate::source::{Pos, SourceText};
 
 const MAX_INCLUDE_DEPTH: usize = 200;
@@ -25,6 +25,10 @@ pub(super) struct OpenFile {
     path: PathBuf,
     pub(super) header: Option<HeaderId>,
     pub(super) first_token: Pos,
+    /// A system header, whose macros are checked only when they are used.
+    pub(super) is_trusted: bool,
+    /// For `-imacros`: the length that the output is cut back to when the file ends.
+    discards_after: Option<usize>,
     /// How many conditionals were open before this file.
     pub(super) outer_conditionals: usize,
     /// The lexer of the file below this one.
@@ -40,7 +44,8 @@ impl Preprocessor<'_> {
         if !is_raw {
             return;
         }
-        self.prelude.extend(self.options.forced_includes.iter().rev().map(String::as_str));
+        let Options { macro_files, forced_includes, .. } = self.options;
+        self.prelude.extend(macro_files.iter().chain(forced_includes).rev().map(String::as_str));
         if self.options.hosted {
             self.prelude.push(LIBRARY_PRELUDE);
         }
@@ -72,6 +77,8 @@ impl Preprocessor<'_> {
             path,
             header,
             first_token: self.lexer.pos(),
+            is_trusted: is_system,
+            discards_after: None,
             outer_conditionals,
             suspended,
         });
@@ -93,6 +100,7 @@ impl Preprocessor<'_> {
         let is_nested = self.open_files.len() > 1;
         let Some(file) = self.open_files.pop_if(|_| is_nested) else { return false };
         self.lexer = file.suspended;
+        self.output.truncate(file.discards_after.unwrap_or(usize::MAX));
         self.record(Event::Moved(self.lexer.pos(), Move::Return));
         while self.open_files.len() == 1
             && let Some(path) = self.prelude.pop()
@@ -109,6 +117,11 @@ impl Preprocessor<'_> {
             Some(header) => self.enter_header(header, &name),
             None if name.is_angled => {}
             None => self.report_missing(&name),
+        }
+        if let [_, file] = &mut self.open_files[..]
+            && self.prelude.len() >= self.options.forced_includes.len()
+        {
+            file.discards_after = Some(self.output.len());
         }
     }
 

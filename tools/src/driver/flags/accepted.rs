@@ -3,7 +3,8 @@
 //! A flag is here if it only tunes gcc's optimiser or messages, gives a permission that need not
 //! be used, or asks for what psicc always does. One that promises something else is refused.
 
-/// `-fNAME` and `-fno-NAME`, with or without `=VALUE`. A `*` ends a family.
+/// `-fNAME` and `-fno-NAME`, with or without `=VALUE`. A `*` ends a family. The last line is for
+/// C++, whose flags mixed projects give to every file.
 const SWITCHES: &str = "aggressive-loop-optimizations align-* associative-math branch-count-reg caller-saves
     code-hoisting conserve-stack cprop-registers crossjumping cse-* cx-limited-range dce defer-pop
     devirtualize* diagnostics-* dollars-in-identifiers dse early-inlining eliminate-unused-debug-*
@@ -17,14 +18,15 @@ const SWITCHES: &str = "aggressive-loop-optimizations align-* associative-math b
     tabstop thread-jumps tracer track-macro-expansion trapping-math tree-* unit-at-a-time unroll-*
     unsafe-math-optimizations unswitch-loops use-linker-plugin var-tracking* vect-cost-model vectorize
     verbose-asm web working-directory delete-null-pointer-checks allow-store-data-races
-    visibility-inlines-hidden dwarf2-cfi-asm";
+    dwarf2-cfi-asm float-store force-addr
+    visibility-inlines-hidden rtti permissive threadsafe-statics use-cxa-atexit";
 
 /// Taken exactly as written: the opposite, or another value, would be a promise.
 const EXACT: &str = "-pipe -m64 -mmmx -msse -msse2 -mfxsr -mfpmath=sse -m80387 -mhard-float -mieee-fp
     -mabi=sysv -momit-leaf-frame-pointer -mno-omit-leaf-frame-pointer -mtls-dialect=gnu -mno-ms-bitfields
     -mno-sse3 -mno-ssse3 -mno-sse4 -mno-sse4.1 -mno-sse4.2 -mno-avx -mno-avx2 -mno-avx512f -mno-fma
     -mvzeroupper -mno-vzeroupper -mstackrealign -mcx16 -fasm -fsigned-bitfields -fno-unsigned-bitfields
-    -fno-trapv -fno-openmp -fno-rounding-math -fno-signaling-nans -fno-float-store -fno-short-wchar
+    -fno-trapv -fno-openmp -fno-rounding-math -fno-signaling-nans -fno-short-wchar
     -fno-stack-check -fno-split-stack -fno-non-call-exceptions -fno-profile-arcs -fno-test-coverage
     -fno-ms-extensions -fno-pack-struct -fzero-initialized-in-bss -ftoplevel-reorder -fextended-identifiers
     -finput-charset=UTF-8 -finput-charset=utf-8 -fexec-charset=UTF-8 -fexec-charset=utf-8
