@@ -69,7 +69,7 @@ fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function,
         function: context.symbols[context.function.symbol].name.to_string(),
         loc: mir::Loc::NONE,
         message: error.to_string(),
-        is_internal: !matches!(error, regalloc::Error::Impossible),
+        is_internal: matches!(error, regalloc::Error::Wrong(_)),
     })?;
     Ok((function, tables))
 }

@@ -95,7 +95,15 @@ fn lower_switch(function: &mut Function, block: Block, table: &SwitchTable, opti
     if default_is_unreachable && !runs.is_empty() {
         bounds = span_of(&runs);
     }
-    let mut tree = Tree { function, switch, origin: block, value, default, odds: &table.odds, stated: chance(&table.odds) };
+    let mut tree = Tree {
+        function,
+        switch,
+        origin: block,
+        value,
+        default,
+        odds: &table.odds,
+        stated: chance(&table.odds),
+    };
     let root = tree.search(&clusters, bounds);
     for succ in succs {
         function.remove_pred(succ, block);
@@ -185,7 +193,8 @@ impl Tree<'_> {
     /// The stated odds of the values in the runs.
     fn odds_in(&self, runs: &[Run]) -> &[(i64, Odds)] {
         let (span, odds) = (span_of(runs), self.odds);
-        &odds[odds.partition_point(|case| case.0 < span.low)..odds.partition_point(|case| case.0 <= span.high)]
+        &odds
+            [odds.partition_point(|case| case.0 < span.low)..odds.partition_point(|case| case.0 <= span.high)]
     }
 
     /// How likely the clusters are, on a scale where the default weighs about one.

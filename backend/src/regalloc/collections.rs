@@ -75,6 +75,15 @@ impl<T> FromIterator<T> for Dense<T> {
     }
 }
 
+impl<T> IntoIterator for Dense<T> {
+    type Item = T;
+    type IntoIter = std::vec::IntoIter<T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
 impl<T, K: EntityRef> Index<K> for Dense<T> {
     type Output = T;
 

@@ -10,14 +10,17 @@
 //! ```
 
 mod checker;
+mod classic;
 mod collections;
 mod colour;
 mod constants;
 mod demand;
+mod graph;
 mod intervals;
 mod layout;
 mod linear_scan;
 mod liveness;
+mod motion;
 mod options;
 mod parallel_copy;
 mod prepare;
@@ -38,8 +41,8 @@ use psicc_middle::stats::{self, in_pass};
 
 use self::checker::Original;
 use self::layout::Layout;
-use self::options::Allocator;
 pub(crate) use self::options::Options;
+use self::options::{Allocator, Constraints, CopyMotion};
 use self::registers::Registers;
 use crate::mir::{Function, Machine, RegClass};
 use crate::schedule;
@@ -48,6 +51,8 @@ use crate::schedule;
 pub(crate) enum Error {
     /// One instruction, which must be inline assembly, needs more registers than there are.
     Impossible,
+    /// The integer-programming solver could not be run.
+    Solver(std::io::Error),
     /// The checker found a fault.
     Wrong(String),
 }
@@ -56,6 +61,9 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Error::Impossible => f.write_str("inline assembly needs more registers than there are"),
+            Error::Solver(cause) => {
+                write!(f, "`-fspill=ilp` cannot run `cbc`; install `coinor-cbc` ({cause})")
+            }
             Error::Wrong(fault) => write!(f, "register allocation is wrong: {fault}"),
         }
     }
@@ -81,7 +89,17 @@ pub(crate) fn allocate(
         Allocator::LinearScan => {
             in_pass("linear-scan", || linear_scan::allocate(function, &mut layout, &registers))?
         }
-        Allocator::TreeScan => spill_and_colour(function, &mut layout, &registers, options),
+        Allocator::TreeScan | Allocator::Iterated | Allocator::BruteForce => {
+            spill_and_colour(function, &mut layout, &registers, options)?
+        }
+        Allocator::ChaitinBriggs => {
+            in_pass("colour", || classic::allocate(function, &mut layout, &registers, options.out_of_ssa()))?
+        }
+    }
+    if options.copy_motion() != CopyMotion::None {
+        in_pass("copy-motion", || {
+            motion::move_copies(function, &layout, &registers, block_count as u32, options.copy_motion())
+        });
     }
     in_pass("sequentialise", || {
         parallel_copy::sequentialise(function, &registers);
@@ -95,12 +113,24 @@ pub(crate) fn allocate(
     })
 }
 
-fn spill_and_colour(function: &mut Function, layout: &mut Layout, registers: &Registers, options: &Options) {
+fn spill_and_colour(
+    function: &mut Function,
+    layout: &mut Layout,
+    registers: &Registers,
+    options: &Options,
+) -> Result<(), Error> {
     in_pass("spill", || {
         let dominators = Dominators::compute(function);
         let loops = Loops::compute(function, &dominators);
         constants::place_constants(function, layout, &dominators, &loops);
-        spill::spill(function, layout, &loops, registers);
+        spill::spill(function, layout, &loops, registers, options)
+    })?;
+    in_pass("rename", || {
+        if options.constraints() == Constraints::Split {
+            colour::split_at_constraints(function, layout);
+        }
+        ssa::rename_into_ssa(function, layout, |_| false);
+        layout.renumber(function);
     });
     if options.hide_latency.unwrap_or(registers.reuse_is_costly) {
         in_pass("hide-latency", || {
@@ -108,4 +138,5 @@ fn spill_and_colour(function: &mut Function, layout: &mut Layout, registers: &Re
         });
     }
     in_pass("colour", || colour::colour(function, layout, registers, options));
+    Ok(())
 }

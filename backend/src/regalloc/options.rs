@@ -11,6 +11,61 @@ const FEWEST_REGISTERS: usize = 4;
 pub(super) enum Allocator {
     TreeScan,
     LinearScan,
+    Iterated,
+    BruteForce,
+    ChaitinBriggs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Spiller {
+    Belady,
+    Local,
+    Everywhere,
+    Ilp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum IlpModel {
+    /// φ-related values share a slot unless they interfere, and constants are rematerialised.
+    Pessimistic,
+    /// The same without rematerialisation, as are the last three.
+    Basic,
+    /// Every φ is a copy between registers.
+    BasicSsa,
+    AppelGeorge,
+    KoesGoldstein,
+    Everywhere,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum OutOfSsa {
+    Standard,
+    Sreedhar1,
+    Sreedhar2,
+    Sreedhar3,
+    Forest,
+    Briggs,
+    BriggsStar,
+}
+
+/// What is done about register constraints. The last three are ways to treat antipathies in a graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Constraints {
+    Repair,
+    Split,
+    Freeze,
+    Dummy,
+    Conservative,
+}
+
+/// Each does what the one before does, and more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum CopyMotion {
+    None,
+    Edge,
+    Block,
+    All,
+    Ddg,
 }
 
 bitflags! {
@@ -24,10 +79,68 @@ bitflags! {
         const AGGRESSIVE = 1 << 5;
         const LOOKAHEAD = 1 << 6;
     }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(super) struct IlpRestrictions: u8 {
+        const STORE_AT_DEFINITION = 1 << 0;
+        const LOAD_AT_USE = 1 << 1;
+    }
 }
 
-const ALLOCATORS: &[(&str, Allocator)] =
-    &[("tree-scan", Allocator::TreeScan), ("linear-scan", Allocator::LinearScan)];
+const ALLOCATORS: &[(&str, Allocator)] = &[
+    ("tree-scan", Allocator::TreeScan),
+    ("linear-scan", Allocator::LinearScan),
+    ("irc", Allocator::Iterated),
+    ("brute-force", Allocator::BruteForce),
+    ("chaitin-briggs", Allocator::ChaitinBriggs),
+];
+
+const SPILLERS: &[(&str, Spiller)] = &[
+    ("belady", Spiller::Belady),
+    ("local", Spiller::Local),
+    ("everywhere", Spiller::Everywhere),
+    ("ilp", Spiller::Ilp),
+];
+
+const ILP_MODELS: &[(&str, IlpModel)] = &[
+    ("pessimistic", IlpModel::Pessimistic),
+    ("basic", IlpModel::Basic),
+    ("basic-ssa", IlpModel::BasicSsa),
+    ("appel-george", IlpModel::AppelGeorge),
+    ("koes-goldstein", IlpModel::KoesGoldstein),
+    ("everywhere", IlpModel::Everywhere),
+];
+
+const ILP_RESTRICTIONS: &[(&str, IlpRestrictions)] = &[
+    ("store-at-definition", IlpRestrictions::STORE_AT_DEFINITION),
+    ("load-at-use", IlpRestrictions::LOAD_AT_USE),
+];
+
+const WAYS_OUT_OF_SSA: &[(&str, OutOfSsa)] = &[
+    ("standard", OutOfSsa::Standard),
+    ("sreedhar1", OutOfSsa::Sreedhar1),
+    ("sreedhar2", OutOfSsa::Sreedhar2),
+    ("sreedhar3", OutOfSsa::Sreedhar3),
+    ("forest", OutOfSsa::Forest),
+    ("briggs", OutOfSsa::Briggs),
+    ("briggs-star", OutOfSsa::BriggsStar),
+];
+
+const CONSTRAINTS: &[(&str, Constraints)] = &[
+    ("repair", Constraints::Repair),
+    ("split", Constraints::Split),
+    ("freeze", Constraints::Freeze),
+    ("dummy", Constraints::Dummy),
+    ("conservative", Constraints::Conservative),
+];
+
+const COPY_MOTIONS: &[(&str, CopyMotion)] = &[
+    ("none", CopyMotion::None),
+    ("edge", CopyMotion::Edge),
+    ("block", CopyMotion::Block),
+    ("all", CopyMotion::All),
+    ("ddg", CopyMotion::Ddg),
+];
 
 const BIASES: &[(&str, Bias)] = &[
     ("none", Bias::empty()),
@@ -45,16 +158,45 @@ pub(crate) struct Options {
     /// Prove each allocation right with the checker.
     pub(super) verify: bool,
     pub(super) allocator: Allocator,
-    pub(super) bias: Bias,
     pub(crate) max_regs: Option<usize>,
     /// `None` leaves it to the machine.
     pub(super) hide_latency: Option<bool>,
+    level: u8,
+    // What the command line asks for. The defaults depend on the allocator.
+    bias: Option<Bias>,
+    constraints: Option<Constraints>,
+    copy_motion: Option<CopyMotion>,
+    spiller: Option<Spiller>,
+    ilp_model: Option<IlpModel>,
+    pub(super) ilp_restrictions: IlpRestrictions,
+    out_of_ssa: Option<OutOfSsa>,
+}
+
+fn choose_several<T: Copy + FromIterator<T>>(
+    flag: &str,
+    list: &str,
+    choices: &[(&str, T)],
+) -> Result<T, String> {
+    list.split(',').map(|item| choose(flag, item, choices)).collect()
 }
 
 impl Options {
     pub(crate) fn for_level(level: u8) -> Options {
         let allocator = if level == 0 { Allocator::LinearScan } else { Allocator::TreeScan };
-        Options { verify: false, allocator, bias: Bias::LOOKAHEAD, max_regs: None, hide_latency: None }
+        Options {
+            verify: false,
+            allocator,
+            max_regs: None,
+            hide_latency: None,
+            level,
+            bias: None,
+            constraints: None,
+            copy_motion: None,
+            spiller: None,
+            ilp_model: None,
+            ilp_restrictions: IlpRestrictions::empty(),
+            out_of_ssa: None,
+        }
     }
 
     pub(crate) fn verifying(self, verify: bool) -> Options {
@@ -70,10 +212,13 @@ impl Options {
         let Some((name, value)) = flag.split_once('=') else { return Ok(false) };
         match name {
             "-fregalloc" => self.allocator = choose(name, value, ALLOCATORS)?,
-            "-fbias" => {
-                self.bias =
-                    value.split(',').map(|item| choose(name, item, BIASES)).collect::<Result<_, _>>()?
-            }
+            "-fbias" => self.bias = Some(choose_several(name, value, BIASES)?),
+            "-fconstraints" => self.constraints = Some(choose(name, value, CONSTRAINTS)?),
+            "-fcopy-motion" => self.copy_motion = Some(choose(name, value, COPY_MOTIONS)?),
+            "-fspill" => self.spiller = Some(choose(name, value, SPILLERS)?),
+            "-filp-model" => self.ilp_model = Some(choose(name, value, ILP_MODELS)?),
+            "-filp-restrict" => self.ilp_restrictions = choose_several(name, value, ILP_RESTRICTIONS)?,
+            "-fout-of-ssa" => self.out_of_ssa = Some(choose(name, value, WAYS_OUT_OF_SSA)?),
             "-fmax-regs" => {
                 let count = value.parse().ok().filter(|&count| count >= FEWEST_REGISTERS);
                 self.max_regs = Some(
@@ -87,15 +232,90 @@ impl Options {
 
     /// Refuses flags that make no sense together.
     pub(crate) fn validate(&self) -> Result<(), String> {
-        if self.hide_latency == Some(true) && self.allocator == Allocator::LinearScan {
-            return Err(
-                "`-fhide-latency` works between spilling and colouring, which linear scan does at once"
-                    .into(),
-            );
-        }
-        if self.bias.contains(Bias::LOOKAHEAD) && self.bias != Bias::LOOKAHEAD {
-            return Err("`-fbias=lookahead` makes every choice itself, so it takes no other bias".into());
-        }
-        Ok(())
+        let is_tree_scan = self.allocator == Allocator::TreeScan;
+        let weighs_antipathies =
+            |constraints| !matches!(constraints, Constraints::Repair | Constraints::Split);
+        let rules = [
+            (
+                self.hide_latency == Some(true) && !self.is_decoupled(),
+                "`-fhide-latency` works between spilling and colouring, which this allocator does at once",
+            ),
+            (
+                self.spiller.is_some() && !self.is_decoupled(),
+                "this allocator does its own spilling; `-fspill` needs `-fregalloc=tree-scan`, `irc` or `brute-force`",
+            ),
+            (
+                (self.ilp_model.is_some() || !self.ilp_restrictions.is_empty())
+                    && self.spiller() != Spiller::Ilp,
+                "`-filp-model` and `-filp-restrict` need `-fspill=ilp`",
+            ),
+            (
+                self.out_of_ssa.is_some() && self.allocator != Allocator::ChaitinBriggs,
+                "this allocator works on SSA; `-fout-of-ssa` needs `-fregalloc=chaitin-briggs`",
+            ),
+            (
+                self.bias.is_some() && !is_tree_scan,
+                "`-fbias` guides tree-scan, so it needs `-fregalloc=tree-scan`",
+            ),
+            (
+                self.bias().contains(Bias::LOOKAHEAD) && self.bias() != Bias::LOOKAHEAD,
+                "`-fbias=lookahead` makes every choice itself, so it takes no other bias",
+            ),
+            (
+                self.bias().contains(Bias::WEB | Bias::AGGRESSIVE),
+                "`-fbias=web` and `-fbias=aggressive` are two ways to form the same classes; choose one",
+            ),
+            (
+                !self.is_decoupled()
+                    && (self.constraints.is_some() || self.copy_motion() != CopyMotion::None),
+                "`-fconstraints` and `-fcopy-motion` need `-fregalloc=tree-scan`, `irc` or `brute-force`",
+            ),
+            (
+                is_tree_scan && self.constraints.is_some_and(weighs_antipathies),
+                "tree-scan builds no graph, so `-fconstraints` can only be `repair` or `split`",
+            ),
+            (
+                !is_tree_scan && self.constraints == Some(Constraints::Repair),
+                "with a graph, `-fconstraints` is `split`, `freeze`, `dummy` or `conservative`; the last three repair",
+            ),
+        ];
+        rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |rule| Err(rule.1.into()))
+    }
+
+    /// Whether a spiller runs first and a colourer after it.
+    pub(super) fn is_decoupled(&self) -> bool {
+        matches!(self.allocator, Allocator::TreeScan | Allocator::Iterated | Allocator::BruteForce)
+    }
+
+    pub(super) fn spiller(&self) -> Spiller {
+        self.spiller.unwrap_or(Spiller::Belady)
+    }
+
+    pub(super) fn ilp_model(&self) -> IlpModel {
+        self.ilp_model.unwrap_or(IlpModel::Pessimistic)
+    }
+
+    pub(super) fn out_of_ssa(&self) -> OutOfSsa {
+        self.out_of_ssa.unwrap_or(OutOfSsa::Forest)
+    }
+
+    pub(super) fn bias(&self) -> Bias {
+        self.bias.unwrap_or(Bias::LOOKAHEAD)
+    }
+
+    pub(super) fn constraints(&self) -> Constraints {
+        self.constraints.unwrap_or(if self.allocator == Allocator::TreeScan {
+            Constraints::Repair
+        } else {
+            Constraints::Conservative
+        })
+    }
+
+    pub(super) fn copy_motion(&self) -> CopyMotion {
+        self.copy_motion.unwrap_or(if self.is_decoupled() && self.level >= 2 {
+            CopyMotion::All
+        } else {
+            CopyMotion::None
+        })
     }
 }

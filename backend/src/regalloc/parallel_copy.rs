@@ -86,7 +86,7 @@ impl Lowering<'_> {
             let mut readers = (0..moves.len()).filter(|&index| moves[index][1].place() == loaded.place());
             if let (Some(index), None) = (readers.next(), readers.next())
                 && moves[index][1].dies
-                && moves[index][1].vreg == loaded.vreg
+                && !self.out[position + 1..].iter().any(|later| later.operands[0].place() == loaded.place())
             {
                 let mut load = self.out.remove(position);
                 load.operands[0].set_place(Place::Reg(moves.swap_remove(index)[0].reg()));

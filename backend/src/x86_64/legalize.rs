@@ -93,7 +93,8 @@ fn unsigned_to_float(builder: &mut Builder, inst: &Inst) -> Value {
         (builder.emit(Op::SIntToFloat, ty, &[integer]), power_of_two(builder, ty, 64))
     } else {
         // A large one is halved, with its lowest bit kept so that it rounds the same way, and doubled.
-        let (half, lowest) = (builder.binary_imm(Op::LShr, integer, 1), builder.binary_imm(Op::And, integer, 1));
+        let (half, lowest) =
+            (builder.binary_imm(Op::LShr, integer, 1), builder.binary_imm(Op::And, integer, 1));
         let sticky = builder.binary(Op::Or, half, lowest);
         let in_range = builder.select(is_large, sticky, integer);
         let converted = builder.emit(Op::SIntToFloat, ty, &[in_range]);

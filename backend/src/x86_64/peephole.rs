@@ -33,7 +33,11 @@ pub(super) fn improve(items: &mut Vec<Item>, is_named_elsewhere: impl Fn(Label) 
                     setter = setter_after(setter, inst);
                 }
             }
-            Item::Label(label) if options.level == 0 || jumped_to.contains(label) || is_named_elsewhere(*label) => setter = None,
+            Item::Label(label)
+                if options.level == 0 || jumped_to.contains(label) || is_named_elsewhere(*label) =>
+            {
+                setter = None
+            }
             Item::Label(_) => keeps = false,
             _ => {}
         }
@@ -50,7 +54,9 @@ fn shorten(inst: &mut Inst, options: &Options) {
         (Op::Cmp, [register @ Operand::Reg(_), Operand::Imm(0), _]) => {
             *inst = Inst::binary(Op::Test, inst.size, register, register);
         }
-        (Op::Add, [operand, Operand::Imm(step @ (1 | -1)), _]) if options.level > 0 && !operand.is_memory() => {
+        (Op::Add, [operand, Operand::Imm(step @ (1 | -1)), _])
+            if options.level > 0 && !operand.is_memory() =>
+        {
             *inst = Inst::unary(if step == 1 { Op::Inc } else { Op::Dec }, inst.size, operand);
         }
         (Op::Add, [operand, Operand::Imm(128), _]) => *inst = Inst::binary(Op::Sub, inst.size, operand, -128),
@@ -64,13 +70,19 @@ fn answers(setter: &Inst, comparison: &Inst, following: &[Item]) -> bool {
         return false;
     }
     let [tested, again, _] = comparison.operands;
-    let tests_result = comparison.op == Op::Test && tested == again && setter.operands[0] == tested && setter.size == comparison.size;
+    let tests_result = comparison.op == Op::Test
+        && tested == again
+        && setter.operands[0] == tested
+        && setter.size == comparison.size;
     let reads_zero_or_sign = |next: &Inst| {
-        next.op.row().flags == Flags::Tests && matches!(next.cond, Cond::Equal | Cond::NotEqual | Cond::Sign | Cond::NoSign)
+        next.op.row().flags == Flags::Tests
+            && matches!(next.cond, Cond::Equal | Cond::NotEqual | Cond::Sign | Cond::NoSign)
     };
     match setter.op.row().flags {
         Flags::Logical => tests_result,
-        Flags::Arithmetic => tests_result && following.first().and_then(Item::as_inst).is_some_and(reads_zero_or_sign),
+        Flags::Arithmetic => {
+            tests_result && following.first().and_then(Item::as_inst).is_some_and(reads_zero_or_sign)
+        }
         // Memory is read again, in case it is volatile.
         _ => setter == comparison && !tested.is_memory() && !again.is_memory(),
     }

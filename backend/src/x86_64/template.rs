@@ -38,18 +38,24 @@ impl Template {
                 '|' | '}' if std::mem::take(&mut in_dialects) => {
                     while letter == '|' && letters.next().is_some_and(|skipped| skipped != '}') {}
                 }
-                '%' if let Some(escaped) = letters.next_if(|next| "%{|}".contains(*next)) => out.push(escaped),
+                '%' if let Some(escaped) = letters.next_if(|next| "%{|}".contains(*next)) => {
+                    out.push(escaped)
+                }
                 '%' if letters.next_if_eq(&'=').is_some() => out.push_str(&serial.to_string()),
                 '%' => {
                     let modifier = letters.next_if(char::is_ascii_alphabetic);
-                    let digits: String = std::iter::from_fn(|| letters.next_if(char::is_ascii_digit)).collect();
+                    let digits: String =
+                        std::iter::from_fn(|| letters.next_if(char::is_ascii_digit)).collect();
                     let argument = digits.parse().ok().and_then(|index: usize| self.arguments.get(index));
                     let argument = match *argument.ok_or("'%' names no operand in inline assembly")? {
                         Argument::Operand(operand, size) => Argument::Operand(fill(operand), size),
                         address => address,
                     };
                     write_argument(&mut out, argument, modifier, names).map_err(|fmt::Error| {
-                        format!("'%{}{digits}' does not suit its operand in inline assembly", modifier.unwrap_or(' '))
+                        format!(
+                            "'%{}{digits}' does not suit its operand in inline assembly",
+                            modifier.unwrap_or(' ')
+                        )
                     })?;
                 }
                 _ => out.push(letter),
@@ -60,7 +66,12 @@ impl Template {
 }
 
 /// Fails if the modifier means nothing for this kind of argument.
-fn write_argument(out: &mut String, argument: Argument, modifier: Option<char>, names: &Names) -> fmt::Result {
+fn write_argument(
+    out: &mut String,
+    argument: Argument,
+    modifier: Option<char>,
+    names: &Names,
+) -> fmt::Result {
     let (operand, size) = match (argument, modifier) {
         (Argument::Operand(operand, size), _) => (operand, size),
         (Argument::Address(address), Some('a')) => (address.into(), Size::Quad),
@@ -70,12 +81,16 @@ fn write_argument(out: &mut String, argument: Argument, modifier: Option<char>, 
         }
     };
     match (modifier, operand) {
-        (None | Some('x'), _) | (Some('a' | 'P'), Operand::Mem(_)) => print_operand(out, &operand, size, names),
+        (None | Some('x'), _) | (Some('a' | 'P'), Operand::Mem(_)) => {
+            print_operand(out, &operand, size, names)
+        }
         (Some('b'), _) => print_operand(out, &operand, Size::Byte, names),
         (Some('w'), _) => print_operand(out, &operand, Size::Word, names),
         (Some('k'), _) => print_operand(out, &operand, Size::Long, names),
         (Some('q'), _) => print_operand(out, &operand, Size::Quad, names),
-        (Some('h'), Operand::Reg(PReg(number @ 0..4))) => out.write_str(["%ah", "%ch", "%dh", "%bh"][usize::from(number)]),
+        (Some('h'), Operand::Reg(PReg(number @ 0..4))) => {
+            out.write_str(["%ah", "%ch", "%dh", "%bh"][usize::from(number)])
+        }
         (Some('z'), _) => out.write_char(size.suffix()),
         (Some('c' | 'P' | 'p' | 'a'), Operand::Imm(value)) => write!(out, "{value}"),
         (Some('n'), Operand::Imm(value)) => write!(out, "{}", value.wrapping_neg()),

@@ -14,7 +14,7 @@ use crate::regalloc::collections::{Dense, Partition};
 use crate::regalloc::intervals::build_intervals;
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
-use crate::regalloc::options::Bias;
+use crate::regalloc::options::{Bias, Constraints, Options};
 use crate::regalloc::registers::Registers;
 use crate::regalloc::webs;
 
@@ -23,6 +23,8 @@ struct Facts {
     class: RegClass,
     has_affinity: bool,
     named: Option<PReg>,
+    /// After splitting: the registers that meet the value's constraints.
+    allowed: RegSet,
     /// These two are kept at the leader of a web.
     crosses_call: bool,
     colour: Option<PReg>,
@@ -43,8 +45,9 @@ impl<'a> Biased<'a> {
         layout: &Layout,
         liveness: &Liveness,
         registers: &'a Registers,
-        bias: Bias,
+        options: &Options,
     ) -> Biased<'a> {
+        let (bias, is_split) = (options.bias(), options.constraints() == Constraints::Split);
         let count = function.vregs.len();
         let wants_affinities = bias.intersects(Bias::AGGRESSIVE | Bias::MOVE_RELATED);
         let mut affinities =
@@ -56,20 +59,31 @@ impl<'a> Biased<'a> {
         } else {
             Partition::new(count)
         };
-        let blank =
-            |class| Facts { class, has_affinity: false, named: None, crosses_call: false, colour: None };
+        let blank = |class| Facts {
+            class,
+            has_affinity: false,
+            named: None,
+            allowed: registers.set(class),
+            crosses_call: false,
+            colour: None,
+        };
         let mut facts: Dense<Facts> = function.vregs.values().map(|data| blank(data.class)).collect();
         affinities.iter().flat_map(|affinity| affinity.ends).for_each(|end| facts[end].has_affinity = true);
         let wishes = Wishes::new(function, layout);
-        let intervals = bias.contains(Bias::CALLER).then(|| build_intervals(function, layout, liveness));
+        let intervals =
+            (bias.contains(Bias::CALLER) || is_split).then(|| build_intervals(function, layout, liveness));
         for value in function.vregs.keys() {
             let hottest =
                 wishes.named[value].iter().max_by(|left, right| left.frequency.total_cmp(&right.frequency));
             facts[value].named = hottest.map(|wish| wish.register);
             for &span in intervals.iter().flat_map(|intervals| &intervals[value]) {
-                let crosses_call = &mut facts[webs.leader(value)].crosses_call;
-                wishes.antipathies(value, span, |obstacle, _, through| {
-                    *crosses_call |= obstacle.is_call && through
+                wishes.antipathies(value, span, |obstacle, in_the_way, through| {
+                    facts[webs.leader(value)].crosses_call |=
+                        obstacle.is_call && through && bias.contains(Bias::CALLER);
+                    if is_split {
+                        let allowed = facts[value].allowed - in_the_way;
+                        facts[value].allowed = allowed.preferring(facts[value].named.into_iter().collect());
+                    }
                 });
             }
         }
@@ -98,7 +112,7 @@ impl<'a> Biased<'a> {
 impl Chooser for Biased<'_> {
     fn home(&mut self, Request { value, vacant, writable, hint }: Request) -> PReg {
         let leader = self.webs.leader(value);
-        let mut candidates = vacant;
+        let mut candidates = vacant.preferring(self.facts[value].allowed);
         if self.facts[leader].crosses_call {
             candidates = candidates.preferring(self.registers.callee_saved);
         }

@@ -5,14 +5,18 @@
 //! puts values in their homes, and repairs what constraints forbid with parallel copies.
 
 mod bias;
+mod coalescing;
 mod lookahead;
 mod repair;
+mod split;
 mod tree_scan;
 mod wishes;
 
+pub(super) use split::split_at_constraints;
+
 use super::layout::{Layout, Point};
 use super::liveness::Liveness;
-use super::options::{Bias, Options};
+use super::options::{Allocator, Bias, Options};
 use super::registers::Registers;
 use crate::mir::{Function, PReg, RegSet, VReg};
 
@@ -44,10 +48,12 @@ trait Chooser {
 pub(super) fn colour(function: &mut Function, layout: &Layout, registers: &Registers, options: &Options) {
     let liveness = Liveness::compute(function, layout);
     liveness.mark_deaths(function, layout);
-    let mut chooser: Box<dyn Chooser> = if options.bias.contains(Bias::LOOKAHEAD) {
+    let mut chooser: Box<dyn Chooser> = if options.allocator != Allocator::TreeScan {
+        Box::new(coalescing::GraphColours::new(function, layout, &liveness, registers, options))
+    } else if options.bias() == Bias::LOOKAHEAD {
         Box::new(lookahead::Plan::new(function, layout, &liveness, registers))
     } else {
-        Box::new(bias::Biased::new(function, layout, &liveness, registers, options.bias))
+        Box::new(bias::Biased::new(function, layout, &liveness, registers, options))
     };
     tree_scan::scan(function, layout, &liveness, registers, chooser.as_mut());
 }

@@ -11,7 +11,7 @@ use crate::regalloc::layout::{Layout, Span, read_point, write_point};
 use crate::regalloc::parallel_copy::moves_of;
 use crate::regalloc::registers::Registers;
 
-pub(super) fn isolate(function: &mut Function, registers: &Registers) {
+pub(in crate::regalloc) fn isolate(function: &mut Function, registers: &Registers) {
     let is_constrained = |operand: &Operand| {
         operand.is_open()
             && matches!(operand.constraint, Constraint::Fixed(_) | Constraint::Tied(_) | Constraint::PairHigh)

@@ -9,6 +9,7 @@ mod constraints;
 mod resolve;
 mod scan;
 
+pub(super) use self::constraints::isolate as isolate_constraints;
 use super::Error;
 use super::intervals::build_intervals;
 use super::layout::Layout;

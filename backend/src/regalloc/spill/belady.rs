@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use super::heat::Heat;
+use super::heat::{Heat, Horizon};
 use super::problem::{Problem, Room, distinct_uses};
 use crate::mir::{Block, Constraint, Function, Inst, RegClass, VReg, VRegData};
 use crate::regalloc::collections::Dense;
@@ -47,11 +47,11 @@ struct Walk<'a> {
 }
 
 /// The only change to `function` is that commutative instructions turn a spilled use to where it folds.
-pub(super) fn allot(function: &mut Function, problem: &Problem) -> Allotment {
+pub(super) fn allot(function: &mut Function, problem: &Problem, horizon: Horizon) -> Allotment {
     let count = function.vregs.len();
     let mut walk = Walk {
         problem,
-        heat: Heat::compute(function, problem),
+        heat: Heat::compute(function, problem, horizon),
         allotment: Allotment {
             room: Room::new(problem),
             spans: Vec::new(),
@@ -103,9 +103,12 @@ impl Walk<'_> {
                 .iter()
                 .for_each(|&variable| self.arrivals[variable] += frequency);
         }
-        let is_header = data.preds.iter().any(|&pred| layout.is_back_edge(pred, block));
+        let starts_afresh = match self.heat.horizon {
+            Horizon::Function => data.preds.iter().any(|&pred| layout.is_back_edge(pred, block)),
+            Horizon::Block => is_merge(data),
+        };
         for &variable in
-            liveness.live_in[block].iter().filter(|&&variable| is_header || self.arrivals[variable] > 0.0)
+            liveness.live_in[block].iter().filter(|&&variable| starts_afresh || self.arrivals[variable] > 0.0)
         {
             self.residents[function.class(variable).index()]
                 .push(Resident { variable, since: read_point(start) });
@@ -114,7 +117,7 @@ impl Walk<'_> {
             let residents = &mut self.residents[class.index()];
             if residents.len() > registers.count(class) {
                 residents.sort_by_cached_key(|&Resident { variable, .. }| {
-                    let held = if is_header { 0.0 } else { self.arrivals[variable].log2() };
+                    let held = if starts_afresh { 0.0 } else { self.arrivals[variable].log2() };
                     ((self.heat.urgency(variable, start, self.frequency) + held) * -1024.0) as i64
                 });
                 residents

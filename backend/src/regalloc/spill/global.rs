@@ -5,6 +5,7 @@
 //! the dearest variables first, finds more room than the first.
 
 use super::belady::{Allotment, allot};
+use super::heat::Horizon;
 use super::placement::{Placement, Placer};
 use super::problem::{Action, Problem};
 use crate::mir::{Function, VReg};
@@ -13,7 +14,7 @@ use crate::regalloc::collections::Table;
 const ROUNDS: usize = 2;
 
 pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {
-    let Allotment { mut room, spans, is_evicted, evicts_any } = allot(function, problem);
+    let Allotment { mut room, spans, is_evicted, evicts_any } = allot(function, problem, Horizon::Function);
     if !evicts_any {
         return Vec::new();
     }

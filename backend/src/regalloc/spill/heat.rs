@@ -37,7 +37,15 @@ impl NextUse {
     }
 }
 
+/// How far ahead uses are looked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Horizon {
+    Block,
+    Function,
+}
+
 pub(super) struct Heat<'a> {
+    pub horizon: Horizon,
     problem: &'a Problem<'a>,
     /// Parallel to the live-in variables: the heat at the start of the block.
     at_entry: Vec<f32>,
@@ -48,14 +56,18 @@ pub(super) struct Heat<'a> {
 }
 
 impl<'a> Heat<'a> {
-    pub(super) fn compute(function: &Function, problem: &'a Problem) -> Heat<'a> {
+    pub(super) fn compute(function: &Function, problem: &'a Problem, horizon: Horizon) -> Heat<'a> {
         let (layout, live_in) = (problem.layout, &problem.liveness.live_in);
         let mut heat = Heat {
+            horizon,
             problem,
             at_entry: vec![0.0; live_in.items().len()],
             next: Dense::new(function.vregs.len(), NextUse::default()),
             after_operand: Vec::new(),
         };
+        if horizon == Horizon::Block {
+            return heat;
+        }
         let mut passes_through = vec![false; live_in.items().len()];
         let mut has_cycle = false;
         for &block in layout.order.iter().rev() {

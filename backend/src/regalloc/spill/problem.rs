@@ -8,7 +8,7 @@
 use psicc_middle::analysis::Loops;
 
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, RegClass, Role, VReg};
-use crate::regalloc::collections::{Dense, Partition, Table};
+use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::constants::is_movable_constant;
 use crate::regalloc::demand::{Demand, Survival};
 use crate::regalloc::layout::{Layout, Point, Span, merge_after, read_point, write_point};
@@ -37,7 +37,7 @@ impl<'a> Problem<'a> {
         layout: &'a Layout,
         loops: &'a Loops,
         registers: &'a Registers,
-        webs: &Partition,
+        may_rematerialise: impl Fn(VReg) -> bool,
     ) -> Problem<'a> {
         let liveness = Liveness::compute(function, layout);
         liveness.mark_deaths(function, layout);
@@ -46,7 +46,7 @@ impl<'a> Problem<'a> {
             for inst in &data.insts {
                 for def in inst.operands.iter().filter(|operand| operand.is_open_def()) {
                     let variable = &mut variables[def.vreg];
-                    variable.is_constant = is_movable_constant(inst) && webs.size(def.vreg) == 1;
+                    variable.is_constant = is_movable_constant(inst) && may_rematerialise(def.vreg);
                     variable.def_count += 1;
                     variable.def_frequency += data.frequency;
                 }
@@ -65,6 +65,26 @@ impl<'a> Problem<'a> {
         if self.variables[variable].is_constant { costs.remat } else { costs.load }
     }
 
+    /// What one run of an action costs.
+    pub(super) fn cost(&self, action: Action) -> f32 {
+        match action.transfer {
+            Transfer::Store | Transfer::StoreLast => self.registers.costs.store,
+            Transfer::Reload => self.reload_cost(action.variable),
+            Transfer::Fold => self.registers.costs.folded_load,
+        }
+    }
+
+    /// The room that the instructions leave.
+    pub(super) fn room(&self, function: &Function) -> Room {
+        let mut room = Room::new(self);
+        for &block in &self.layout.order {
+            for (number, inst) in self.layout.insts(block).zip(&function.blocks[block].insts) {
+                room.reserve(number, &Demand::of(inst, self.foldable(inst), &function.vregs, self.registers));
+            }
+        }
+        room
+    }
+
     /// The point from which `block` no longer takes room. At a jump to a merge it is the merge that
     /// decides what is in registers.
     pub(super) fn exit_point(&self, function: &Function, block: Block) -> Point {
@@ -77,19 +97,25 @@ impl<'a> Problem<'a> {
         let mut sites = Vec::new();
         for &block in &self.layout.order {
             for (number, inst) in self.layout.insts(block).zip(&function.blocks[block].insts) {
-                let mut add =
-                    |vreg: VReg, access| sites.push((vreg.as_u32(), Site { block, inst: number, access }));
+                let mut add = |vreg: VReg, access, is_read| {
+                    sites.push((vreg.as_u32(), Site { block, inst: number, access, is_read }))
+                };
                 for (index, vreg) in distinct_uses(inst).filter(|&(_, vreg)| wanted(vreg)) {
                     let is_foldable = self.foldable(inst) == Some(index);
                     add(
                         vreg,
                         if is_foldable { Access::Foldable } else { Access::Use(Survival::of(inst, vreg)) },
+                        true,
                     );
                 }
                 for def in
                     inst.operands.iter().filter(|operand| operand.is_open_def() && wanted(operand.vreg))
                 {
-                    add(def.vreg, if inst.opcode == Opcode::UNDEF { Access::Undef } else { Access::Def });
+                    add(
+                        def.vreg,
+                        if inst.opcode == Opcode::UNDEF { Access::Undef } else { Access::Def },
+                        !def.dies,
+                    );
                 }
             }
         }
@@ -133,6 +159,8 @@ pub(super) struct Site {
     pub block: Block,
     pub inst: u32,
     pub access: Access,
+    /// For a definition: something reads its value.
+    pub is_read: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -194,6 +222,8 @@ impl Room {
 pub(super) enum Transfer {
     Store,
     Reload,
+    /// A store of what may only just have been reloaded.
+    StoreLast,
     /// The instruction itself reads the slot.
     Fold,
 }

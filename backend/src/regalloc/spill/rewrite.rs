@@ -25,7 +25,7 @@ pub(super) fn apply(function: &mut Function, problem: &Problem, mut actions: Vec
             {
                 let size = function.vregs[variable].size;
                 match (transfer, slots[variable]) {
-                    (Transfer::Store, Some(slot)) => {
+                    (Transfer::Store | Transfer::StoreLast, Some(slot)) => {
                         insts.push(spill(slot, Operand::read(variable), size).with_loc(inst.loc))
                     }
                     (Transfer::Reload, Some(slot)) => {

@@ -22,7 +22,7 @@ fn options(flags: &str) -> Options {
 /// Allocates, and checks the result.
 fn allocated(function: &Function, flags: &str) -> Result<Function, super::Error> {
     let mut function = function.clone();
-    allocate(&mut function, &Toy, &Options { verify: true, ..options(flags) }).map(|()| function)
+    allocate(&mut function, &Toy, &options(flags).verifying(true)).map(|()| function)
 }
 
 fn holds_on_random_functions(flags: &str, cases: u64) {
@@ -53,6 +53,43 @@ fn linear_scan_is_right() {
 fn every_bias_is_right() {
     for bias in ["none", "hints", "round-robin", "caller", "move-related", "web", "hints,aggressive,caller"] {
         holds_on_random_functions(&format!("-fbias={bias}"), 60);
+    }
+}
+
+#[test]
+fn every_copy_motion_is_right() {
+    for motion in ["none", "edge", "block", "all", "ddg"] {
+        holds_on_random_functions(&format!("-fbias=none -fcopy-motion={motion}"), 100);
+    }
+}
+
+#[test]
+fn every_way_with_constraints_is_right() {
+    holds_on_random_functions("-fconstraints=split -fbias=hints", 60);
+    for constraints in ["split", "freeze", "dummy", "conservative"] {
+        holds_on_random_functions(&format!("-fregalloc=irc -fconstraints={constraints}"), 60);
+    }
+    holds_on_random_functions("-fregalloc=brute-force", 60);
+}
+
+#[test]
+fn every_spiller_is_right() {
+    holds_on_random_functions("-fspill=local", 100);
+    holds_on_random_functions("-fspill=everywhere", 100);
+}
+
+#[test]
+fn every_integer_program_is_right() {
+    for model in ["pessimistic", "basic", "basic-ssa", "appel-george", "koes-goldstein", "everywhere"] {
+        holds_on_random_functions(&format!("-fspill=ilp -filp-model={model}"), 6);
+    }
+    holds_on_random_functions("-fspill=ilp -filp-restrict=store-at-definition,load-at-use", 6);
+}
+
+#[test]
+fn every_way_out_of_ssa_is_right() {
+    for method in ["standard", "sreedhar1", "sreedhar2", "sreedhar3", "forest", "briggs", "briggs-star"] {
+        holds_on_random_functions(&format!("-fregalloc=chaitin-briggs -fout-of-ssa={method}"), 60);
     }
 }
 

@@ -50,7 +50,9 @@ pub(crate) fn assemble(items: &[Item]) -> Code {
         let mark = Mark { position, gaps_before: gaps.len() as u32 };
         let mut gap = |filling| gaps.push(Gap { position, filling, total: 0 });
         match *item {
-            Item::Inst(Inst { op, cond, operands: [Operand::Target(Referent::Label(target)), ..], .. }) => {
+            Item::Inst(Inst {
+                op, cond, operands: [Operand::Target(Referent::Label(target)), ..], ..
+            }) => {
                 gap(Filling::Jump { cond: (op == Op::Jcc).then_some(cond), target, long: false });
             }
             Item::Inst(ref inst) => encoder.encode(inst).unwrap_or_else(|_| panic!("cannot encode {inst:?}")),
@@ -90,7 +92,8 @@ fn relax(gaps: &mut [Gap], labels: &[Mark]) {
         place(gaps);
         let mut grew = false;
         for index in 0..gaps.len() {
-            let Gap { position, total, filling: Filling::Jump { cond, target, long: false } } = gaps[index] else {
+            let Gap { position, total, filling: Filling::Jump { cond, target, long: false } } = gaps[index]
+            else {
                 continue;
             };
             let distance = i64::from(labels[target.index()].offset(gaps)) - i64::from(position + total);

@@ -132,7 +132,8 @@ impl Encoder {
                 self.modrm(sized(0x84), reg, rm)
             }
             (Form::Lea, &Reg(reg), rm @ Mem(_), None) => self.modrm(plain(0x8d), reg, rm),
-            (Form::Multiply, &Reg(reg), rm, &Imm(value)) | (Form::Multiply, rm @ &Reg(reg), &Imm(value), None) => {
+            (Form::Multiply, &Reg(reg), rm, &Imm(value))
+            | (Form::Multiply, rm @ &Reg(reg), &Imm(value), None) => {
                 let short = fits_byte(size.sign_extend(value));
                 self.modrm(plain(if short { 0x6b } else { 0x69 }), reg, rm)?;
                 self.immediate(if short { Size::Byte } else { size }, size.sign_extend(value))
@@ -142,24 +143,32 @@ impl Encoder {
             (Form::Shift(digit), rm, Imm(1) | None, None) => self.modrm(sized(0xd0), PReg(digit), rm),
             (Form::Shift(digit), rm, Imm(_), None) => self.modrm_then(sized(0xc0), PReg(digit), rm, second),
             (Form::Shift(digit), rm, &Reg(RCX), None) => self.modrm(sized(0xd2), PReg(digit), rm),
-            (Form::DoubleShift(opcode), rm, &Reg(reg), Imm(_)) => self.modrm_then(plain(opcode), reg, rm, third),
+            (Form::DoubleShift(opcode), rm, &Reg(reg), Imm(_)) => {
+                self.modrm_then(plain(opcode), reg, rm, third)
+            }
             (Form::DoubleShift(opcode), rm, &Reg(reg), &Reg(RCX)) => self.modrm(plain(opcode + 1), reg, rm),
             (Form::RegRm(prefix, opcode), &Reg(reg), rm, None) => {
                 self.modrm(Head::new(prefix, opcode, size), reg, rm)
             }
             (Form::RmReg(opcode), rm, &Reg(reg), None) => self.modrm(sized(opcode), reg, rm),
-            (Form::RmReg(opcode), &Reg(reg), rm, None) if inst.op == Op::Xchg => self.modrm(sized(opcode), reg, rm),
+            (Form::RmReg(opcode), &Reg(reg), rm, None) if inst.op == Op::Xchg => {
+                self.modrm(sized(opcode), reg, rm)
+            }
             (Form::Extend(opcode, Size::Byte), &Reg(reg), rm, None) => {
                 self.modrm(plain(opcode).with_bytes(&[*rm]), reg, rm)
             }
             (Form::Extend(opcode, _), &Reg(reg), rm, None) => self.modrm(plain(opcode), reg, rm),
             (Form::BitTest(opcode, _), rm, &Reg(reg), None) => self.modrm(plain(opcode), reg, rm),
-            (Form::BitTest(_, digit), rm, Imm(_), None) => self.modrm_then(plain(0x0fba), PReg(digit), rm, second),
+            (Form::BitTest(_, digit), rm, Imm(_), None) => {
+                self.modrm_then(plain(0x0fba), PReg(digit), rm, second)
+            }
             (Form::ByteSwap, &Reg(reg), None, None) => self.register_in_opcode(plain(0x0fc8), reg),
             (Form::Push, &Reg(reg), None, None) => self.register_in_opcode(unsized_head(0x50), reg),
             (Form::Push, rm, None, None) => self.modrm(unsized_head(0xff), PReg(6), rm),
             (Form::Pop, &Reg(reg), None, None) => self.register_in_opcode(unsized_head(0x58), reg),
-            (Form::ConditionalMove, &Reg(reg), rm, None) => self.modrm(plain(0x0f40 + inst.cond as u32), reg, rm),
+            (Form::ConditionalMove, &Reg(reg), rm, None) => {
+                self.modrm(plain(0x0f40 + inst.cond as u32), reg, rm)
+            }
             (Form::SetCondition, rm, None, None) => {
                 self.modrm(unsized_head(0x0f90 + inst.cond as u32).with_bytes(&[*rm]), PReg(0), rm)
             }
@@ -172,7 +181,9 @@ impl Encoder {
             (Form::Memory(opcode, digit), rm @ Mem(_), None, None) => {
                 self.modrm(unsized_head(opcode), PReg(digit), rm)
             }
-            (Form::Stack(opcode), &Reg(reg), None, None) => self.register_in_opcode(unsized_head(opcode), reg),
+            (Form::Stack(opcode), &Reg(reg), None, None) => {
+                self.register_in_opcode(unsized_head(opcode), reg)
+            }
             (Form::VexRmReg(prefix, opcode), &Reg(reg), rm, &Reg(extra))
             | (Form::VexRegRm(prefix, opcode), &Reg(reg), &Reg(extra), rm) => {
                 self.vex(Head::new(prefix, opcode.into(), size), reg, extra, rm)
@@ -206,14 +217,17 @@ impl Encoder {
 
     fn transfer(&mut self, op: Op, to: &Operand, from: &Operand) -> Encoded {
         let size = if op == Op::Movq { Size::Quad } else { Size::Long };
-        let through_integer =
-            |other: &Operand| op == Op::Movd || matches!(other, &Operand::Reg(register) if is_general(register));
+        let through_integer = |other: &Operand| {
+            op == Op::Movd || matches!(other, &Operand::Reg(register) if is_general(register))
+        };
         match (to, from) {
             (&Operand::Reg(reg), rm) if is_vector(reg) && through_integer(rm) => {
                 self.modrm(Head::new(0x66, 0x0f6e, size), reg, rm)
             }
             (&Operand::Reg(reg), rm) if is_vector(reg) => self.modrm(Head::sse(0xf3, 0x0f7e), reg, rm),
-            (rm, &Operand::Reg(reg)) if through_integer(rm) => self.modrm(Head::new(0x66, 0x0f7e, size), reg, rm),
+            (rm, &Operand::Reg(reg)) if through_integer(rm) => {
+                self.modrm(Head::new(0x66, 0x0f7e, size), reg, rm)
+            }
             (rm, &Operand::Reg(reg)) => self.modrm(Head::sse(0x66, 0x0fd6), reg, rm),
             _ => Err(BadOperands),
         }
@@ -331,7 +345,8 @@ impl Encoder {
         const SIB_FOLLOWS: u8 = 4;
         const NO_INDEX: u8 = 4;
         const NO_BASE: u8 = 5;
-        let index_field = address.index.map_or(NO_INDEX << 3, |index| address.shift << 6 | (index.0 & 7) << 3);
+        let index_field =
+            address.index.map_or(NO_INDEX << 3, |index| address.shift << 6 | (index.0 & 7) << 3);
         match address.base.map(|base| base.0 & 7) {
             None if address.is_rip_relative() => self.bytes.push(reg_field | NO_BASE),
             None => self.bytes.extend_from_slice(&[reg_field | SIB_FOLLOWS, index_field | NO_BASE]),
@@ -354,14 +369,21 @@ impl Encoder {
             }
         }
         match address.anchor {
-            Anchor::Linked(referent) => self.relocated(relocation_kind(address, head), referent, address.displacement),
+            Anchor::Linked(referent) => {
+                self.relocated(relocation_kind(address, head), referent, address.displacement)
+            }
             Anchor::None => self.bytes.extend_from_slice(&address.displacement.to_le_bytes()),
             Anchor::Frame(_) => unreachable!("the frame is laid out before anything is encoded"),
         }
     }
 
     fn relocated(&mut self, kind: u32, referent: Referent, addend: i32) {
-        self.relocations.push(Relocation { offset: self.bytes.len() as u64, kind, referent, addend: addend.into() });
+        self.relocations.push(Relocation {
+            offset: self.bytes.len() as u64,
+            kind,
+            referent,
+            addend: addend.into(),
+        });
         self.bytes.extend_from_slice(&[0; 4]);
     }
 }

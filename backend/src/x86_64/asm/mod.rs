@@ -100,7 +100,8 @@ impl Cond {
     }
 
     pub(crate) fn name(self) -> &'static str {
-        ["o", "no", "b", "ae", "e", "ne", "be", "a", "s", "ns", "p", "np", "l", "ge", "le", "g"][self as usize]
+        ["o", "no", "b", "ae", "e", "ne", "be", "a", "s", "ns", "p", "np", "l", "ge", "le", "g"]
+            [self as usize]
     }
 
     pub(crate) fn from_name(name: &str) -> Option<Cond> {
@@ -327,7 +328,10 @@ pub(crate) enum Item {
     Inst(Inst),
     Label(Label),
     /// Pads with no-operations to a multiple of `1 << log2`, unless that takes more than `limit` bytes.
-    Align { log2: u8, limit: u16 },
+    Align {
+        log2: u8,
+        limit: u16,
+    },
     /// How the frame is unwound from here on.
     Unwind(Unwind),
     /// Where in the source the code from here on comes from.

@@ -78,13 +78,19 @@ fn instruction(word: &str, rest: &str) -> Option<Inst> {
         (Op::Movq, _) => (inst.op, suffix) = (Op::Mov, Some(Size::Quad)),
         _ => {}
     }
-    let sized_by = if matches!(inst.op.row().form, Form::Shift(_)) { &operands[..operands.len().min(1)] } else { &operands[..] };
+    let sized_by = if matches!(inst.op.row().form, Form::Shift(_)) {
+        &operands[..operands.len().min(1)]
+    } else {
+        &operands[..]
+    };
     let size = suffix.or_else(|| sized_by.iter().take(2).find_map(|operand| operand.1));
     inst.size = if takes_suffix(inst.op) || inst.op == Op::Cmov { size? } else { Size::Long };
     for (position, &(operand, size)) in operands.iter().enumerate() {
         inst.operands[position] = operand;
         let fits = match operand {
-            Operand::Imm(value) => value == inst.size.sign_extend(value) || value == inst.size.zero_extend(value),
+            Operand::Imm(value) => {
+                value == inst.size.sign_extend(value) || value == inst.size.zero_extend(value)
+            }
             _ => size.is_none_or(|size| size == register_size(&inst, position)),
         };
         fits.then_some(())?;
@@ -97,10 +103,14 @@ fn exists_at_size(inst: &Inst) -> bool {
     match inst.op.row().form {
         Form::Alu(_) | Form::Mov | Form::Test | Form::Unary(..) | Form::Shift(_) | Form::RmReg(_) => true,
         Form::Bare(_) | Form::Memory(..) | Form::SetCondition => true,
-        Form::Lea | Form::Multiply | Form::DoubleShift(_) | Form::RegRm(..) | Form::BitTest(..) => inst.size > Size::Byte,
+        Form::Lea | Form::Multiply | Form::DoubleShift(_) | Form::RegRm(..) | Form::BitTest(..) => {
+            inst.size > Size::Byte
+        }
         Form::ConditionalMove => inst.size > Size::Byte,
         Form::Extend(_, source) => inst.size > source,
-        Form::ByteSwap | Form::VexRmReg(..) | Form::VexRegRm(..) | Form::VexUnary(_) => inst.size > Size::Word,
+        Form::ByteSwap | Form::VexRmReg(..) | Form::VexRegRm(..) | Form::VexUnary(_) => {
+            inst.size > Size::Word
+        }
         Form::Push | Form::Pop => inst.size == Size::Quad,
         _ => false,
     }

@@ -68,7 +68,12 @@ impl Selector<'_> {
     }
 
     /// Moves the constants that are added to `value` into a displacement, shifting them left on the way.
-    pub(super) fn without_constant(&self, mut value: Value, shift: u8, mut displacement: i32) -> (Value, i32) {
+    pub(super) fn without_constant(
+        &self,
+        mut value: Value,
+        shift: u8,
+        mut displacement: i32,
+    ) -> (Value, i32) {
         // Long chains are the optimiser's to fold.
         for _ in 0..4 {
             let inst = self.inst(value);
@@ -79,7 +84,9 @@ impl Selector<'_> {
             };
             let is_free = matches!(self.inst(inst.args[0]).op, IrOp::Slot(_));
             match displaced(displacement, constant << shift) {
-                Some(sum) if is_free || self.is_worth_folding(value) => (value, displacement) = (inst.args[0], sum),
+                Some(sum) if is_free || self.is_worth_folding(value) => {
+                    (value, displacement) = (inst.args[0], sum)
+                }
                 _ => break,
             }
         }
@@ -100,7 +107,9 @@ impl Selector<'_> {
     pub(super) fn terms_of_sum(&self, left: Value, right: Value, displacement: i32) -> Terms {
         let (left, displacement) = self.without_constant(left, 0, displacement);
         let (right, displacement) = self.without_constant(right, 0, displacement);
-        if let Some(displacement) = self.immediate(right).and_then(|constant| displaced(displacement, constant)) {
+        if let Some(displacement) =
+            self.immediate(right).and_then(|constant| displaced(displacement, constant))
+        {
             return Terms { base: left, index: None, displacement };
         }
         let is_anchor = matches!(self.inst(right).op, IrOp::Slot(_) | IrOp::Global(..));
@@ -116,7 +125,10 @@ impl Selector<'_> {
         let Terms { base, index, displacement } = terms;
         let address = match self.inst(base).op {
             IrOp::Global(symbol, offset) if let Some(displacement) = displaced(displacement, offset) => {
-                match self.direct_address(symbol, index.is_some()).filter(|direct| is_access || !direct.thread) {
+                match self
+                    .direct_address(symbol, index.is_some())
+                    .filter(|direct| is_access || !direct.thread)
+                {
                     Some(direct) => direct.offset(displacement),
                     None => Address::based(self.symbol_address(symbol, 0), displacement),
                 }
@@ -135,7 +147,9 @@ impl Selector<'_> {
     /// `value` as a fixed place in the frame.
     pub(super) fn frame_address(&mut self, value: Value) -> Option<Address<VReg>> {
         match self.inst(value).op {
-            IrOp::Slot(slot) if self.function.slots[slot].align <= STACK_ALIGN => Some(Address::slot(self.slot(slot))),
+            IrOp::Slot(slot) if self.function.slots[slot].align <= STACK_ALIGN => {
+                Some(Address::slot(self.slot(slot)))
+            }
             IrOp::Param(index) => match self.parameters.places[index as usize] {
                 ArgumentPlace::Copy { offset, .. } => Some(Address::frame(FramePlace::Incoming, offset)),
                 _ => None,
@@ -169,9 +183,10 @@ impl Selector<'_> {
                     recipe.push(Inst::binary(Op::And, Size::Quad, result, i64::from(-align)));
                 })
             }
-            (_, IrOp::Label(label)) => {
-                self.effective_address(Address::linked(Referent::Label(Label::taken(label)), Access::Direct), Size::Quad)
-            }
+            (_, IrOp::Label(label)) => self.effective_address(
+                Address::linked(Referent::Label(Label::taken(label)), Access::Direct),
+                Size::Quad,
+            ),
             (_, IrOp::Global(symbol, offset)) => self.symbol_address(symbol, offset),
             (_, op) => unreachable!("{op:?} is no address"),
         }
@@ -193,7 +208,11 @@ impl Selector<'_> {
         match self.options.position {
             _ if matches!(symbol.definition, Definition::Indirect(_)) => false,
             _ if !defined && symbol.linkage == Linkage::Weak => false,
-            _ if symbol.is_local() || matches!(symbol.visibility, Visibility::Hidden | Visibility::Internal) => true,
+            _ if symbol.is_local()
+                || matches!(symbol.visibility, Visibility::Hidden | Visibility::Internal) =>
+            {
+                true
+            }
             Position::Shared => false,
             // The linker copies a library's object into the executable.
             _ => defined || symbol.kind == SymbolKind::Object,
@@ -239,7 +258,9 @@ impl Selector<'_> {
         }
         self.constant(Type::I64, |recipe, result| {
             match model {
-                None if is_near => return recipe.push(quad(Op::Lea, result, linked(Access::Direct).offset(displacement))),
+                None if is_near => {
+                    return recipe.push(quad(Op::Lea, result, linked(Access::Direct).offset(displacement)));
+                }
                 None => recipe.push(quad(Op::Mov, result, linked(Access::Got))),
                 Some(TlsModel::InitialExec) => {
                     recipe.push(quad(Op::Mov, result, thread_pointer));
@@ -247,7 +268,11 @@ impl Selector<'_> {
                 }
                 Some(_) => {
                     recipe.push(quad(Op::Mov, result, thread_pointer));
-                    recipe.push(quad(Op::Lea, result, Address { base: Some(result), ..linked(Access::ThreadOffset) }));
+                    recipe.push(quad(
+                        Op::Lea,
+                        result,
+                        Address { base: Some(result), ..linked(Access::ThreadOffset) },
+                    ));
                 }
             }
             if displacement != 0 {
@@ -258,7 +283,8 @@ impl Selector<'_> {
 
     fn dynamic_thread_address(&mut self, symbol: Symbol, model: TlsModel, displacement: i32) -> VReg {
         let linked = |access| Address::linked(Referent::Symbol(symbol), access);
-        let call = Inst::unary(Op::Call, Size::Quad, Operand::Target(self.tables.pool.routine("__tls_get_addr")));
+        let call =
+            Inst::unary(Op::Call, Size::Quad, Operand::Target(self.tables.pool.routine("__tls_get_addr")));
         let result = self.new_general();
         let mut recipe = Recipe::new(InstFlags::CALL | InstFlags::PURE);
         recipe.clobbers = CALLER_SAVED;

@@ -24,7 +24,8 @@ impl Selector<'_> {
             }
             IrOp::Fence(Ordering::SeqCst) => self.perform(Op::Mfence, Size::Long, Source::None, Source::None),
             IrOp::Prefetch(locality) => {
-                let op = [Op::Prefetchnta, Op::Prefetcht2, Op::Prefetcht1, Op::Prefetcht0][usize::from(locality & 3)];
+                let op = [Op::Prefetchnta, Op::Prefetcht2, Op::Prefetcht1, Op::Prefetcht0]
+                    [usize::from(locality & 3)];
                 let address = self.accessed(value);
                 self.perform(op, Size::Long, Source::Mem(address), Source::None);
             }

@@ -37,7 +37,9 @@ impl Selector<'_> {
             IrOp::MemMove(_) => ("memmove", self.inline_limit().min(OVERLAPPING_LIMIT)),
             _ => ("memset", self.inline_limit()),
         };
-        let Some(length) = self.function.as_const(length).map(|length| length as u64).filter(|&length| length <= limit) else {
+        let Some(length) =
+            self.function.as_const(length).map(|length| length as u64).filter(|&length| length <= limit)
+        else {
             let arguments = [to, from, length].map(|argument| self.reg(argument));
             return self.call_routine(routine, &arguments);
         };
@@ -62,7 +64,11 @@ impl Selector<'_> {
             let from = self.address(from, 0);
             self.move_pieces(to, from, length, false);
         } else {
-            let arguments = [self.effective_address(to, Size::Quad), self.reg(from), self.integer_constant(length as i64)];
+            let arguments = [
+                self.effective_address(to, Size::Quad),
+                self.reg(from),
+                self.integer_constant(length as i64),
+            ];
             self.call_routine("memcpy", &arguments);
         }
     }
@@ -100,11 +106,12 @@ impl Selector<'_> {
             None => self.vector_constant(u128::from_le_bytes([constant.unwrap_or(0) as u8; 16]), Type::I8x16),
         });
         for (offset, ty) in pieces(length) {
-            let piece = match (if ty.is_vector() { vector } else { word }, ty.normalize(constant.unwrap_or(0))) {
-                (Some(register), _) => Source::Reg(register),
-                (None, bits) if i32::try_from(bits).is_ok() => Source::Imm(bits),
-                (None, bits) => Source::Reg(self.integer_constant(bits)),
-            };
+            let piece =
+                match (if ty.is_vector() { vector } else { word }, ty.normalize(constant.unwrap_or(0))) {
+                    (Some(register), _) => Source::Reg(register),
+                    (None, bits) if i32::try_from(bits).is_ok() => Source::Imm(bits),
+                    (None, bits) => Source::Reg(self.integer_constant(bits)),
+                };
             self.store_piece(to.offset(offset), ty, piece);
         }
     }

@@ -49,7 +49,8 @@ impl Test {
 
 fn flags_of(cond: IntCond) -> Cond {
     use Cond::*;
-    [Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Below, BelowEqual, Above, AboveEqual][cond as usize]
+    [Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Below, BelowEqual, Above, AboveEqual]
+        [cond as usize]
 }
 
 impl Selector<'_> {
@@ -78,9 +79,13 @@ impl Selector<'_> {
                 }
             }
             (IrOp::FCmp(cond), &[left, right]) if is_near => self.float_test(cond, left, right, is_sole),
-            (IrOp::And, &[left, right]) if is_sole && is_near => {
-                Test::new(Op::Test, Size::Long, Source::Any(self.reg(left)), Source::Reg(self.reg(right)), Cond::NotEqual)
-            }
+            (IrOp::And, &[left, right]) if is_sole && is_near => Test::new(
+                Op::Test,
+                Size::Long,
+                Source::Any(self.reg(left)),
+                Source::Reg(self.reg(right)),
+                Cond::NotEqual,
+            ),
             _ => self.register_test(predicate),
         }
     }
@@ -103,7 +108,13 @@ impl Selector<'_> {
             (IntCond::Eq, Some(0)) => (IntCond::Ult, left, Source::Imm(1)),
             _ => return None,
         };
-        Some(Test::new(Op::Cmp, size_of(self.function.ty(left)), self.reg_or_memory(left), right, flags_of(cond)))
+        Some(Test::new(
+            Op::Cmp,
+            size_of(self.function.ty(left)),
+            self.reg_or_memory(left),
+            right,
+            flags_of(cond),
+        ))
     }
 
     fn compared(&mut self, value: Value, may_fold: bool) -> Source {
@@ -118,7 +129,9 @@ impl Selector<'_> {
         if let Some(constant) = self.immediate(right) {
             return self.constant_test(cond, left, constant, may_fold);
         }
-        if let Some([narrow_left, narrow_right]) = self.both_extended(left, right).filter(|_| !cond.is_signed()) {
+        if let Some([narrow_left, narrow_right]) =
+            self.both_extended(left, right).filter(|_| !cond.is_signed())
+        {
             return self.integer_test(cond, narrow_left, narrow_right, may_fold);
         }
         let (left, right) = if may_fold && self.is_foldable_load(left) {
@@ -169,7 +182,8 @@ impl Selector<'_> {
         let size = size_of(ty);
         let mask = self.function.as_const(right).map(|mask| ty.unsigned(mask));
         let shifted = self.sole(left, IrOp::LShr).or_else(|| self.sole(left, IrOp::AShr));
-        let shifted = shifted.filter(|&[_, count]| mask == Some(1) && size >= Size::Long && self.immediate(count).is_none());
+        let shifted = shifted
+            .filter(|&[_, count]| mask == Some(1) && size >= Size::Long && self.immediate(count).is_none());
         let variable_bit = shifted
             .or_else(|| self.as_power_of_two(right).map(|count| [left, count]))
             .or_else(|| self.as_power_of_two(left).map(|count| [right, count]));
@@ -246,7 +260,8 @@ impl Selector<'_> {
         recipe.push(set(register, cond));
         if test.with_parity {
             let parity = recipe.write(self.new_general());
-            let (op, cond) = if cond == Cond::Equal { (Op::And, Cond::NoParity) } else { (Op::Or, Cond::Parity) };
+            let (op, cond) =
+                if cond == Cond::Equal { (Op::And, Cond::NoParity) } else { (Op::Or, Cond::Parity) };
             recipe.push(set(parity, cond));
             recipe.push(Inst::binary(op, Size::Byte, register, parity));
         }
@@ -258,9 +273,13 @@ impl Selector<'_> {
     /// The test of a predicate by a single condition.
     fn simple_test(&mut self, predicate: Value) -> Test {
         match self.test(predicate) {
-            test if test.with_parity => {
-                Test::new(Op::Cmp, Size::Long, Source::Any(self.truth_value(test)), Source::Imm(0), Cond::NotEqual)
-            }
+            test if test.with_parity => Test::new(
+                Op::Cmp,
+                Size::Long,
+                Source::Any(self.truth_value(test)),
+                Source::Imm(0),
+                Cond::NotEqual,
+            ),
             test => test,
         }
     }
@@ -269,18 +288,25 @@ impl Selector<'_> {
         let inst = self.inst(value);
         let (predicate, yes, no) = (inst.args[0], inst.args[1], inst.args[2]);
         if class_of(inst.ty) == RegClass::Vector {
-            return self.select_by_mask(predicate, yes, no).unwrap_or_else(|| self.select_by_jump(predicate, yes, no));
+            return self
+                .select_by_mask(predicate, yes, no)
+                .unwrap_or_else(|| self.select_by_jump(predicate, yes, no));
         }
         let size = size_of(inst.ty).widened();
-        let steps = |from, to| self.immediate(from).zip(self.immediate(to)).filter(|(from, to)| to - from == 1);
-        if size_of(inst.ty) == size && let Some((least, _)) = steps(no, yes).or(steps(yes, no)) {
+        let steps =
+            |from, to| self.immediate(from).zip(self.immediate(to)).filter(|(from, to)| to - from == 1);
+        if size_of(inst.ty) == size
+            && let Some((least, _)) = steps(no, yes).or(steps(yes, no))
+        {
             let test = self.test(predicate);
-            let truth = self.truth_value(if self.immediate(no) == Some(least) { test } else { test.negated() });
+            let truth =
+                self.truth_value(if self.immediate(no) == Some(least) { test } else { test.negated() });
             return if least == 0 { truth } else { self.add(size, truth, Source::Imm(least)) };
         }
         let exchange = self.is_foldable_load(no);
         let (yes, no) = if exchange { (no, yes) } else { (yes, no) };
-        let chosen = if size_of(inst.ty) == size { self.reg_or_memory(yes) } else { Source::Any(self.reg(yes)) };
+        let chosen =
+            if size_of(inst.ty) == size { self.reg_or_memory(yes) } else { Source::Any(self.reg(yes)) };
         let (otherwise, test) = (self.reg(no), self.simple_test(predicate));
         self.conditional_move(size, if exchange { test.negated() } else { test }, chosen, otherwise)
     }
@@ -296,7 +322,8 @@ impl Selector<'_> {
         let (left, right) = self.commuted(inst.args[0], inst.args[1]);
         let (left, right, limit) = (self.reg(left), self.reg(right), self.immediate(right));
         let size = size_of(inst.ty);
-        let test = Test::new(Op::Cmp, size, Source::Reg(left), limit.map_or(Source::Reg(right), Source::Imm), cond);
+        let test =
+            Test::new(Op::Cmp, size, Source::Reg(left), limit.map_or(Source::Reg(right), Source::Imm), cond);
         self.conditional_move(size.widened(), test, Source::Reg(left), right)
     }
 

@@ -65,7 +65,11 @@ impl Selector<'_> {
         }
         let is_fixed = self.options.position == Position::Fixed;
         let holds_addresses = is_fixed || (self.frequency() > 2.0 && !self.options.for_size);
-        let literal = self.tables.pool.add(if holds_addresses { Literal::Addresses(entries) } else { Literal::Distances(entries) });
+        let literal = self.tables.pool.add(if holds_addresses {
+            Literal::Addresses(entries)
+        } else {
+            Literal::Distances(entries)
+        });
         let start = Address::linked(Referent::Literal(literal), Access::Direct);
         let index = self.reg(index);
         let target = if is_fixed {
@@ -75,7 +79,8 @@ impl Selector<'_> {
             if holds_addresses {
                 Source::Mem(Address::indexed(start, index, 3))
             } else {
-                let distance = self.compute(Op::Movsl, Size::Quad, Source::Mem(Address::indexed(start, index, 2)));
+                let distance =
+                    self.compute(Op::Movsl, Size::Quad, Source::Mem(Address::indexed(start, index, 2)));
                 Source::Reg(self.add(Size::Quad, distance, Source::Reg(start)))
             }
         };

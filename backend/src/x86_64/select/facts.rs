@@ -30,8 +30,9 @@ pub(super) struct Facts {
 
 impl Facts {
     pub(super) fn gather(function: &Function, options: &Options) -> Facts {
-        let frequencies = (options.level > 0)
-            .then(|| Frequencies::compute(function, &Loops::compute(function, &Dominators::compute(function))));
+        let frequencies = (options.level > 0).then(|| {
+            Frequencies::compute(function, &Loops::compute(function, &Dominators::compute(function)))
+        });
         let mut facts = Facts { usage: SecondaryMap::new(), frequencies };
         facts.usage.resize(function.insts.len());
         let mut extensions = Vec::new();
@@ -108,16 +109,21 @@ impl Facts {
 
     fn is_extended_within(&self, function: &Function, value: Value, depth: u32) -> bool {
         let inst = &function[value];
-        let operand = |index: usize| depth > 0 && self.is_extended_within(function, inst.args[index], depth - 1);
+        let operand =
+            |index: usize| depth > 0 && self.is_extended_within(function, inst.args[index], depth - 1);
         match inst.op {
             _ if matches!(inst.ty, Type::Pred | Type::I64) => true,
             Op::Const(_) | Op::Undef | Op::Load(_) | Op::AtomicLoad(_) | Op::ZExt => true,
             Op::LShr | Op::UDiv | Op::URem => true,
             Op::Phi => self.usage[value].extended_phi,
             Op::Trunc => operand(0) && significant_bits(function, inst.args[0]) <= inst.ty.bits(),
-            Op::Add | Op::Sub | Op::Mul | Op::SDiv | Op::SRem | Op::Neg | Op::Not | Op::SExt => inst.ty == Type::I32,
+            Op::Add | Op::Sub | Op::Mul | Op::SDiv | Op::SRem | Op::Neg | Op::Not | Op::SExt => {
+                inst.ty == Type::I32
+            }
             Op::Shl | Op::AShr | Op::RotateLeft | Op::RotateRight | Op::ByteSwap => inst.ty == Type::I32,
-            Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::Clz | Op::Ctz | Op::Popcount => inst.ty == Type::I32,
+            Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::Clz | Op::Ctz | Op::Popcount => {
+                inst.ty == Type::I32
+            }
             Op::And => inst.ty == Type::I32 || operand(1) || operand(0),
             Op::Or | Op::Xor => inst.ty == Type::I32 || (operand(1) && operand(0)),
             Op::Select => inst.ty == Type::I32 || (operand(1) && operand(2)),

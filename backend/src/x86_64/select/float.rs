@@ -24,18 +24,28 @@ impl Selector<'_> {
             IrOp::FMul => [Op::Mulss, Op::Mulsd, Op::Mulps, Op::Mulpd],
             IrOp::FDiv => [Op::Divss, Op::Divsd, Op::Divps, Op::Divpd],
             IrOp::FNeg | IrOp::FAbs => {
-                let signs = (0..ty.lanes()).fold(0u128, |signs, lane| signs | 1 << ((lane + 1) * ty.lane().bits() - 1));
+                let signs = (0..ty.lanes())
+                    .fold(0u128, |signs, lane| signs | 1 << ((lane + 1) * ty.lane().bits() - 1));
                 let (op, mask) = if inst.op == IrOp::FNeg { (Op::Xorps, signs) } else { (Op::Andps, !signs) };
                 let (operand, mask) = (self.reg(first), self.constant_source(mask, Type::I64x2));
                 return self.apply(op, Size::Long, operand, mask.never_spilled());
             }
-            IrOp::FSqrt => return self.float_unary(for_type(ty, [Op::Sqrtss, Op::Sqrtsd, Op::Sqrtps, Op::Sqrtpd]), first),
-            IrOp::FConvert => return self.float_unary(if ty == Type::F64 { Op::Cvtss2sd } else { Op::Cvtsd2ss }, first),
+            IrOp::FSqrt => {
+                return self
+                    .float_unary(for_type(ty, [Op::Sqrtss, Op::Sqrtsd, Op::Sqrtps, Op::Sqrtpd]), first);
+            }
+            IrOp::FConvert => {
+                return self.float_unary(if ty == Type::F64 { Op::Cvtss2sd } else { Op::Cvtsd2ss }, first);
+            }
             IrOp::SIntToFloat | IrOp::UIntToFloat => return self.integer_to_float(value),
             IrOp::FloatToSInt | IrOp::FloatToUInt => {
                 let size = if inst.op == IrOp::FloatToUInt { Size::Quad } else { size_of(ty) };
                 let source = self.reg_or_memory(first);
-                return self.compute(if from == Type::F32 { Op::Cvttss2si } else { Op::Cvttsd2si }, size, source);
+                return self.compute(
+                    if from == Type::F32 { Op::Cvttss2si } else { Op::Cvttsd2si },
+                    size,
+                    source,
+                );
             }
             IrOp::Bitcast if self.is_foldable_load(first) => {
                 let ((op, size), source) = (super::values::load_of(ty, 1), self.reg_or_memory(first));
@@ -47,7 +57,8 @@ impl Selector<'_> {
             }
             op => unreachable!("{op:?} is no floating-point operation"),
         };
-        let (left, right) = if inst.op.is_commutative() { self.commuted(first, inst.args[1]) } else { (first, inst.args[1]) };
+        let (left, right) =
+            if inst.op.is_commutative() { self.commuted(first, inst.args[1]) } else { (first, inst.args[1]) };
         let (left, right) = (self.reg(left), self.reg_or_memory(right));
         self.apply(for_type(ty, ops), Size::Long, left, right)
     }
@@ -73,7 +84,12 @@ impl Selector<'_> {
         let (register, source) = (recipe.write(result), recipe.source(source));
         // Zeroing the destination cuts the wait for its old value.
         recipe.push(Inst::sse(Op::Xorps, register, register));
-        recipe.push(Inst::binary(if inst.ty == Type::F32 { Op::Cvtsi2ss } else { Op::Cvtsi2sd }, size, register, source));
+        recipe.push(Inst::binary(
+            if inst.ty == Type::F32 { Op::Cvtsi2ss } else { Op::Cvtsi2sd },
+            size,
+            register,
+            source,
+        ));
         self.commit(recipe);
         result
     }
@@ -116,7 +132,9 @@ impl Selector<'_> {
             FloatCond::NotLt | FloatCond::NotGt => (cond.negated(), no, yes),
             _ => (cond, yes, no),
         };
-        let as_chosen = [(cond, left, right), (cond.swapped(), right, left)].into_iter().find(|form| (form.1, form.2) == (yes, no));
+        let as_chosen = [(cond, left, right), (cond.swapped(), right, left)]
+            .into_iter()
+            .find(|form| (form.1, form.2) == (yes, no));
         let extremum = match as_chosen {
             Some((FloatCond::Lt, ..)) => Some([Op::Minss, Op::Minsd, Op::Minps, Op::Minpd]),
             Some((FloatCond::Gt, ..)) => Some([Op::Maxss, Op::Maxsd, Op::Maxps, Op::Maxpd]),

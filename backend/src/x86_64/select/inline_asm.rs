@@ -19,7 +19,9 @@ use crate::x86_64::template::{Argument, Template};
 fn required_register(operand: &AsmOperand) -> Result<Option<PReg>, String> {
     let register = match &operand.place {
         AsmPlace::Register(name) => Some(register_named(name)?),
-        AsmPlace::Class(letter) => "abcdSDtu".find(*letter).map(|at| [RAX, RBX, RCX, RDX, RSI, RDI, st(0), st(1)][at]),
+        AsmPlace::Class(letter) => {
+            "abcdSDtu".find(*letter).map(|at| [RAX, RBX, RCX, RDX, RSI, RDI, st(0), st(1)][at])
+        }
         AsmPlace::Tied(_) | AsmPlace::Memory | AsmPlace::Immediate => return Ok(None),
     };
     let fits = match (register, &operand.place) {
@@ -29,7 +31,11 @@ fn required_register(operand: &AsmOperand) -> Result<Option<PReg>, String> {
         (Some(_), _) | (None, AsmPlace::Class('r' | 'q' | 'Q' | 'R' | 'l')) => operand.ty.bits() <= 64,
         (_, place) => return Err(format!("the constraint {place:?} is not supported in inline assembly")),
     };
-    if fits { Ok(register) } else { Err(format!("inline assembly cannot have a value of type {} there", operand.ty)) }
+    if fits {
+        Ok(register)
+    } else {
+        Err(format!("inline assembly cannot have a value of type {} there", operand.ty))
+    }
 }
 
 fn register_named(name: &str) -> Result<PReg, String> {
@@ -59,7 +65,9 @@ fn settle_registers(asm: &Asm, clobbers: RegSet) -> Result<Vec<Option<PReg>>, St
             AsmPlace::Class('R') => &[RAX, RDX, RCX, RSI, RDI, RBX],
             _ => continue,
         };
-        let free = choices.iter().find(|&&register| !clobbers.contains(register) && !settled.contains(&Some(register)));
+        let free = choices
+            .iter()
+            .find(|&&register| !clobbers.contains(register) && !settled.contains(&Some(register)));
         settled[index] = Some(*free.ok_or("inline assembly needs more registers than there are")?);
     }
     Ok(settled)
@@ -74,7 +82,8 @@ impl Selector<'_> {
     pub(super) fn inline_assembly(&mut self, value: Value) -> Result<(), Error> {
         let inst = self.inst(value);
         let IrOp::Asm(id, _) = inst.op else { unreachable!("only inline assembly comes here") };
-        self.constrain(&self.function.asms[id], &inst.args).map_err(|message| self.context.error(inst.loc, message))
+        self.constrain(&self.function.asms[id], &inst.args)
+            .map_err(|message| self.context.error(inst.loc, message))
     }
 
     fn constrain(&mut self, asm: &Asm, values: &[Value]) -> Result<(), String> {
@@ -94,7 +103,11 @@ impl Selector<'_> {
         let mut arguments = Vec::new();
         let mut outputs = Vec::new();
         for (output, &register) in asm.outputs.iter().zip(&settled) {
-            let vreg = if class_for(output, register) == RegClass::Vector { self.new_vector() } else { self.new_general() };
+            let vreg = if class_for(output, register) == RegClass::Vector {
+                self.new_vector()
+            } else {
+                self.new_general()
+            };
             let is_tied = asm.inputs.iter().any(|input| input.place == AsmPlace::Tied(outputs.len() as u8));
             // The template may destroy a clobber at any time, so no operand may be given one.
             let is_early = match register {
@@ -109,7 +122,9 @@ impl Selector<'_> {
         for ((input, &value), &register) in inputs() {
             arguments.push(self.assembly_input(&mut recipe, asm, input, value, register, &arguments)?);
         }
-        let on_x87 = |number| inputs().find(|(_, register)| **register == Some(st(number))).map(|((_, value), _)| *value);
+        let on_x87 = |number| {
+            inputs().find(|(_, register)| **register == Some(st(number))).map(|((_, value), _)| *value)
+        };
         for value in [1, 0].into_iter().filter_map(on_x87) {
             self.x87_push(value);
         }
@@ -151,10 +166,13 @@ impl Selector<'_> {
             AsmPlace::Memory => {
                 let mut address = self.address(value, 0);
                 // Text that names no symbol can be encoded in process.
-                if matches!(address.anchor, Anchor::Linked(_)) && self.options.position != crate::Position::Fixed {
+                if matches!(address.anchor, Anchor::Linked(_))
+                    && self.options.position != crate::Position::Fixed
+                {
                     address = Address::based(self.reg(value), 0);
                 }
-                let address = address.map(|vreg| recipe.operand(mir::Operand::new(vreg, Role::LateUse, mir::Constraint::Any)));
+                let address = address
+                    .map(|vreg| recipe.operand(mir::Operand::new(vreg, Role::LateUse, mir::Constraint::Any)));
                 return Ok(Argument::Operand(address.into(), Size::Quad));
             }
             AsmPlace::Tied(output) => (&asm.outputs[usize::from(output)], Role::Use),
@@ -176,7 +194,9 @@ impl Selector<'_> {
     }
 
     fn assembly_constant(&self, value: Value) -> Result<Argument, String> {
-        let linked = |referent, offset: i64| Argument::Address(Address::linked(referent, Access::Direct).offset(offset as i32));
+        let linked = |referent, offset: i64| {
+            Argument::Address(Address::linked(referent, Access::Direct).offset(offset as i32))
+        };
         let inst = self.inst(value);
         match inst.op {
             IrOp::Const(bits) => Ok(Argument::Operand(Operand::Imm(bits), size_of(inst.ty))),
@@ -188,7 +208,11 @@ impl Selector<'_> {
 
     /// The same bits in a register of `class`.
     fn in_class(&mut self, vreg: VReg, class: RegClass) -> VReg {
-        if self.machine.class(vreg) == class { vreg } else { self.compute(Op::Movq, Size::Quad, Source::Reg(vreg)) }
+        if self.machine.class(vreg) == class {
+            vreg
+        } else {
+            self.compute(Op::Movq, Size::Quad, Source::Reg(vreg))
+        }
     }
 }
 

@@ -38,7 +38,9 @@ impl Selector<'_> {
         };
         let (op, size, source) = match constant {
             Some(bits) if i32::try_from(bits).is_ok() => (Op::Mov, size_of(inst.ty), Source::Imm(bits)),
-            Some(bits) if !inst.ty.is_float() => (Op::Mov, Size::Quad, Source::Reg(self.integer_constant(bits))),
+            Some(bits) if !inst.ty.is_float() => {
+                (Op::Mov, Size::Quad, Source::Reg(self.integer_constant(bits)))
+            }
             _ => {
                 let (op, size) = move_of(inst.ty, align);
                 (op, size, Source::Reg(self.reg(value)))

@@ -132,7 +132,9 @@ impl<'a> Selector<'a> {
                 phis,
                 preds: data.preds.clone(),
                 succs: data.succs.clone(),
-                probabilities: (0..data.succs.len()).map(|index| self.facts.probability(block, index, data)).collect(),
+                probabilities: (0..data.succs.len())
+                    .map(|index| self.facts.probability(block, index, data))
+                    .collect(),
                 frequency: self.facts.frequency(block),
                 ..mir::BlockData::default()
             });
@@ -181,7 +183,11 @@ impl<'a> Selector<'a> {
     fn phi_arguments(&mut self, edge: &PhiEdge) {
         for (index, phi) in self.function.phis(edge.to).enumerate() {
             let argument = self.function[phi].args[edge.pred_index];
-            let vreg = if self.facts.is_extended_phi(phi) { self.zero_extended(argument) } else { self.reg(argument) };
+            let vreg = if self.facts.is_extended_phi(phi) {
+                self.zero_extended(argument)
+            } else {
+                self.reg(argument)
+            };
             self.machine.blocks[edge.to].phis[index].args[edge.pred_index] = vreg;
         }
     }
@@ -209,7 +215,9 @@ impl<'a> Selector<'a> {
             IrOp::AtomicRmw(..) => return Ok(self.atomic_update(value)),
             IrOp::CompareExchange(_) => self.compare_exchange(value),
             IrOp::Load(_) | IrOp::AtomicLoad(_) => self.load(value),
-            IrOp::Alloca(_) | IrOp::StackSave | IrOp::FrameAddress | IrOp::ReturnAddress => self.stack_value(value),
+            IrOp::Alloca(_) | IrOp::StackSave | IrOp::FrameAddress | IrOp::ReturnAddress => {
+                self.stack_value(value)
+            }
             IrOp::IsConstant => self.integer_constant(0),
             IrOp::Select => self.select(value),
             _ if inst.ty.is_vector() || operand_type.is_vector() => self.vector(value),
@@ -263,7 +271,9 @@ impl<'a> Selector<'a> {
     /// A register for the first operand of `op`. A transfer's is in the class that `source` is not in.
     fn new_result(&mut self, op: Op, source: Source) -> VReg {
         match (op.row().form, source) {
-            (Form::SseTransfer, Source::Reg(from)) if self.machine.class(from) == RegClass::Vector => self.new_general(),
+            (Form::SseTransfer, Source::Reg(from)) if self.machine.class(from) == RegClass::Vector => {
+                self.new_general()
+            }
             (Form::Sse(..) | Form::SseMove(..) | Form::SseShift(..), _) => self.new_vector(),
             (Form::SseFromInteger(..) | Form::SseTransfer, _) => self.new_vector(),
             _ => self.new_general(),
@@ -280,15 +290,19 @@ impl<'a> Selector<'a> {
     fn apply3(&mut self, op: Op, size: Size, first: Source, second: Source, third: Source) -> VReg {
         let result = self.new_result(op, first);
         let reads_memory = [first, second].iter().any(|source| matches!(source, Source::Mem(_)));
-        let mut recipe = Recipe::new(if reads_memory && op != Op::Lea { InstFlags::empty() } else { InstFlags::PURE });
+        let mut recipe =
+            Recipe::new(if reads_memory && op != Op::Lea { InstFlags::empty() } else { InstFlags::PURE });
         let inst = match (op.row().role, first) {
             (role @ (Role::Updates | Role::Commutes), Source::Reg(old) | Source::Any(old)) => {
                 if role == Role::Commutes && matches!(second, Source::Reg(_) | Source::Any(_)) {
                     recipe.flags |= InstFlags::COMMUTATIVE;
                 }
-                Inst::binary(op, size, recipe.update(result, old), recipe.source(second)).and(recipe.source(third))
+                Inst::binary(op, size, recipe.update(result, old), recipe.source(second))
+                    .and(recipe.source(third))
             }
-            _ => Inst::binary(op, size, recipe.write(result), recipe.source(first)).and(recipe.source(second)),
+            _ => {
+                Inst::binary(op, size, recipe.write(result), recipe.source(first)).and(recipe.source(second))
+            }
         };
         recipe.push(inst);
         self.commit(recipe);

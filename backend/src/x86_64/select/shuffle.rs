@@ -34,7 +34,8 @@ fn lanes<const COUNT: usize>(picks: Picks) -> Option<[Option<u8>; COUNT]> {
     let lanes = std::array::from_fn(|lane| {
         picks[lane * 16 / COUNT..][..width.into()].iter().flatten().next().map(|pick| pick / width)
     });
-    follows(picks, |byte| lanes[usize::from(byte / width)].unwrap_or(0) * width + byte % width).then_some(lanes)
+    follows(picks, |byte| lanes[usize::from(byte / width)].unwrap_or(0) * width + byte % width)
+        .then_some(lanes)
 }
 
 /// Four lanes, with those that do not matter left where they are.
@@ -86,8 +87,12 @@ impl Selector<'_> {
 
     /// The second input is all zeros.
     fn shuffle_with_zeros(&mut self, input: Value, picks: Picks) -> VReg {
-        const SHIFTS: [(u8, Op, Op); 4] =
-            [(16, Op::Psrldq, Op::Pslldq), (8, Op::Psrlq, Op::Psllq), (4, Op::Psrld, Op::Pslld), (2, Op::Psrlw, Op::Psllw)];
+        const SHIFTS: [(u8, Op, Op); 4] = [
+            (16, Op::Psrldq, Op::Pslldq),
+            (8, Op::Psrlq, Op::Psllq),
+            (4, Op::Psrld, Op::Pslld),
+            (2, Op::Psrlw, Op::Psllw),
+        ];
         let input = self.reg(input);
         let any_zero = |pick: u8| pick.min(16);
         let is = |pattern: &dyn Fn(u8) -> u8| follows(picks.map(|pick| pick.map(any_zero)), pattern);
@@ -116,10 +121,13 @@ impl Selector<'_> {
 
     pub(super) fn shuffle_two(&mut self, [first, second]: [VReg; 2], picks: Picks) -> VReg {
         let orders = [([first, second], picks), ([second, first], exchanged(picks))];
-        if let Some(([only, _], picks)) = orders.into_iter().find(|order| order.1.iter().flatten().all(|&pick| pick < 16)) {
+        if let Some(([only, _], picks)) =
+            orders.into_iter().find(|order| order.1.iter().flatten().all(|&pick| pick < 16))
+        {
             return self.shuffle_one(only, picks);
         }
-        if let Some(result) = orders.into_iter().find_map(|(inputs, picks)| self.known_shuffle(inputs, picks)) {
+        if let Some(result) = orders.into_iter().find_map(|(inputs, picks)| self.known_shuffle(inputs, picks))
+        {
             return result;
         }
         if let Some(picks) = lanes::<4>(picks) {
@@ -168,7 +176,8 @@ impl Selector<'_> {
             return Some(result);
         }
         if let Some(lanes) = lanes::<4>(picks) {
-            let is_split = (0..).zip(lanes).all(|(lane, pick): (u8, _)| pick.is_none_or(|pick| pick / 4 == lane / 2));
+            let is_split =
+                (0..).zip(lanes).all(|(lane, pick): (u8, _)| pick.is_none_or(|pick| pick / 4 == lane / 2));
             return is_split.then(|| self.shuffle_floats(first, second, settled(&lanes)));
         }
         if let Some(by) = (1..16).find(|&by| follows(picks, |byte| byte + by)) {
@@ -182,9 +191,9 @@ impl Selector<'_> {
     /// The even or the odd bytes or words of two inputs, or of one twice if `limit` is 15. The packing
     /// instructions saturate, so each lane is first extended in place.
     fn every_other_lane(&mut self, inputs: [VReg; 2], picks: Picks, limit: u8) -> Option<VReg> {
-        let (width, odd) = [(1, 0), (1, 1), (2, 0), (2, 1)]
-            .into_iter()
-            .find(|&(width, odd)| follows(picks, |byte| ((byte / width * 2 + odd) * width + byte % width) & limit))?;
+        let (width, odd) = [(1, 0), (1, 1), (2, 0), (2, 1)].into_iter().find(|&(width, odd)| {
+            follows(picks, |byte| ((byte / width * 2 + odd) * width + byte % width) & limit)
+        })?;
         let mut extend = |input| match (width, odd) {
             (1, 0) => self.packed_with(Op::Pand, input, u128::MAX / 0xffff * 0xff),
             (1, _) => self.packed_shift(Op::Psrlw, input, 8),
@@ -211,13 +220,17 @@ impl Selector<'_> {
             return result;
         }
         if let Some(by) = (1..16).find(|&by| follows(picks, |byte| (byte + by) & 15)) {
-            return self.shuffle_two([input; 2], picks_by(|byte| picks[usize::from(byte)].and(Some(byte + by))));
+            return self
+                .shuffle_two([input; 2], picks_by(|byte| picks[usize::from(byte)].and(Some(byte + by))));
         }
         if words.is_some() {
             // A word that changes halves is taken from a copy whose halves are exchanged.
             let turned = self.permute(Op::Pshufd, input, [2, 3, 0, 1]);
             let from = |byte: u8, pick: u8| if pick / 8 == byte / 8 { pick } else { 16 + (pick ^ 8) };
-            return self.shuffle_and_blend([input, turned], picks_by(|byte| Some(from(byte, picks[usize::from(byte)]?))));
+            return self.shuffle_and_blend(
+                [input, turned],
+                picks_by(|byte| Some(from(byte, picks[usize::from(byte)]?))),
+            );
         }
         self.shuffle_bytes(input, picks)
     }
@@ -245,11 +258,13 @@ impl Selector<'_> {
     fn shuffle_bytes(&mut self, input: VReg, picks: Picks) -> VReg {
         let changes_side = |byte: u8| picks[usize::from(byte)].map(|pick| (pick ^ byte) & 1 == 1);
         let swapped = (0..16).any(|byte| changes_side(byte) == Some(true)).then(|| {
-            let (low, high) = (self.packed_shift(Op::Psrlw, input, 8), self.packed_shift(Op::Psllw, input, 8));
+            let (low, high) =
+                (self.packed_shift(Op::Psrlw, input, 8), self.packed_shift(Op::Psllw, input, 8));
             self.packed(Op::Por, low, high)
         });
         let inputs = [input, swapped.unwrap_or(input)];
-        let words = picks_by(|byte| Some(picks[usize::from(byte)]? ^ if changes_side(byte)? { 17 } else { 0 }));
+        let words =
+            picks_by(|byte| Some(picks[usize::from(byte)]? ^ if changes_side(byte)? { 17 } else { 0 }));
         if lanes::<8>(words).is_some() {
             return self.shuffle_two(inputs, words);
         }

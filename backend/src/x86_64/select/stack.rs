@@ -82,7 +82,11 @@ impl Selector<'_> {
         let register = match inst.op {
             IrOp::Alloca(align_log2) => return self.allocate(inst.args[0], 1 << align_log2),
             IrOp::ReturnAddress => {
-                return self.compute(Op::Mov, Size::Quad, Source::Mem(Address::frame(FramePlace::Incoming, -8)));
+                return self.compute(
+                    Op::Mov,
+                    Size::Quad,
+                    Source::Mem(Address::frame(FramePlace::Incoming, -8)),
+                );
             }
             IrOp::FrameAddress => RBP,
             _ => RSP,
@@ -129,7 +133,12 @@ impl Selector<'_> {
         if self.options.stack_clash_protection {
             recipe.push(probe);
         }
-        recipe.push(Inst::binary(Op::Lea, Size::Quad, register, Address::frame(FramePlace::AboveOutgoing, slack as i32)));
+        recipe.push(Inst::binary(
+            Op::Lea,
+            Size::Quad,
+            register,
+            Address::frame(FramePlace::AboveOutgoing, slack as i32),
+        ));
         if slack > 0 {
             recipe.push(Inst::binary(Op::And, Size::Quad, register, -align));
         }
@@ -143,7 +152,12 @@ impl Selector<'_> {
             IrOp::VaStart => self.start_variable_arguments(inst.args[0]),
             IrOp::StackRestore => {
                 let mut recipe = Recipe::default();
-                let restore = Inst::binary(Op::Mov, Size::Quad, RSP, recipe.source(Source::Any(self.reg(inst.args[0]))));
+                let restore = Inst::binary(
+                    Op::Mov,
+                    Size::Quad,
+                    RSP,
+                    recipe.source(Source::Any(self.reg(inst.args[0]))),
+                );
                 recipe.push(restore);
                 self.commit(recipe);
             }
@@ -172,8 +186,13 @@ impl Selector<'_> {
             return Vec::new();
         }
         let integers = INTEGER_ARGUMENTS[self.parameters.integers.into()..].iter().copied();
-        let registers = integers.chain([RAX]).chain((self.parameters.vectors..VECTOR_ARGUMENT_COUNT).map(xmm));
-        registers.map(|register| (if is_vector(register) { self.new_vector() } else { self.new_general() }, register)).collect()
+        let registers =
+            integers.chain([RAX]).chain((self.parameters.vectors..VECTOR_ARGUMENT_COUNT).map(xmm));
+        registers
+            .map(|register| {
+                (if is_vector(register) { self.new_vector() } else { self.new_general() }, register)
+            })
+            .collect()
     }
 
     pub(super) fn save_unnamed_arguments(&mut self, unnamed: &[(VReg, PReg)]) {
@@ -183,7 +202,12 @@ impl Selector<'_> {
         for &(vreg, register) in unnamed {
             recipe.operand(mir::Operand::read(vreg).fixed(register));
             if let Some(index) = INTEGER_ARGUMENTS.iter().position(|&argument| argument == register) {
-                recipe.push(Inst::binary(Op::Mov, Size::Quad, Address::slot(area).offset(8 * index as i32), register));
+                recipe.push(Inst::binary(
+                    Op::Mov,
+                    Size::Quad,
+                    Address::slot(area).offset(8 * index as i32),
+                    register,
+                ));
             } else if register == RAX {
                 recipe.push(Inst::binary(Op::Test, Size::Byte, RAX, RAX));
                 recipe.push(Inst::branch(Cond::Equal, done));

@@ -41,7 +41,10 @@ impl Selector<'_> {
         self.vregs[value].expand().unwrap_or_else(|| {
             let ty = self.function.ty(value);
             let is_whole = ty == Type::Pred || self.facts.is_extended_phi(value);
-            let vreg = self.new_vreg(class_of(ty), if is_whole { 8 } else { ty.bytes().next_power_of_two().max(4) as u8 });
+            let vreg = self.new_vreg(
+                class_of(ty),
+                if is_whole { 8 } else { ty.bytes().next_power_of_two().max(4) as u8 },
+            );
             self.vregs[value] = vreg.into();
             vreg
         })
@@ -55,7 +58,9 @@ impl Selector<'_> {
             match inst.op {
                 _ if inst.ty == Type::F80 => break self.x87_bits(value),
                 IrOp::Trunc => {}
-                IrOp::ZExt if self.facts.is_extended(self.function, inst.args[0]) => relies_on_extension = true,
+                IrOp::ZExt if self.facts.is_extended(self.function, inst.args[0]) => {
+                    relies_on_extension = true
+                }
                 IrOp::Bitcast if inst.ty.is_vector() => {}
                 IrOp::ExtractLane(0) if inst.ty.is_float() => {}
                 op if op.is_floating() => break self.floating(value, relies_on_extension),

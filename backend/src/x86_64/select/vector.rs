@@ -88,7 +88,11 @@ impl Selector<'_> {
             IrOp::FCmp(cond) => return self.float_mask(cond, first, inst.args[1]),
             IrOp::SIntToFloat | IrOp::FloatToSInt => {
                 let source = self.reg_or_memory(first);
-                return self.compute(if ty == Type::F32x4 { Op::Cvtdq2ps } else { Op::Cvttps2dq }, Size::Long, source);
+                return self.compute(
+                    if ty == Type::F32x4 { Op::Cvtdq2ps } else { Op::Cvttps2dq },
+                    Size::Long,
+                    source,
+                );
             }
             IrOp::Splat => return self.splat(ty, first),
             IrOp::ExtractLane(lane) => return self.extract(first, lane),
@@ -100,7 +104,8 @@ impl Selector<'_> {
     }
 
     fn vector_binary(&mut self, op: Op, left: Value, right: Value) -> VReg {
-        let (left, right) = if op.row().role == Role::Commutes { self.commuted(left, right) } else { (left, right) };
+        let (left, right) =
+            if op.row().role == Role::Commutes { self.commuted(left, right) } else { (left, right) };
         let (left, right) = (self.reg(left), self.reg_or_memory(right));
         self.apply(op, Size::Long, left, right)
     }
@@ -128,13 +133,16 @@ impl Selector<'_> {
             let odd = self.packed(Op::Pmullw, left, right);
             return self.packed(Op::Por, even, odd);
         }
-        let [left_high, right_high] = [left, right].map(|operand| self.permute(Op::Pshufd, operand, [1, 1, 3, 3]));
+        let [left_high, right_high] =
+            [left, right].map(|operand| self.permute(Op::Pshufd, operand, [1, 1, 3, 3]));
         if ty == Type::I32x4 {
-            let products = [self.packed(Op::Pmuludq, left, right), self.packed(Op::Pmuludq, left_high, right_high)];
+            let products =
+                [self.packed(Op::Pmuludq, left, right), self.packed(Op::Pmuludq, left_high, right_high)];
             let [even, odd] = products.map(|product| self.permute(Op::Pshufd, product, [0, 2, 0, 2]));
             return self.packed(Op::Punpckldq, even, odd);
         }
-        let crossed = [self.packed(Op::Pmuludq, left_high, right), self.packed(Op::Pmuludq, right_high, left)];
+        let crossed =
+            [self.packed(Op::Pmuludq, left_high, right), self.packed(Op::Pmuludq, right_high, left)];
         let middle = self.packed(Op::Paddq, crossed[0], crossed[1]);
         let (high, low) = (self.packed_shift(Op::Psllq, middle, 32), self.packed(Op::Pmuludq, left, right));
         self.packed(Op::Paddq, low, high)
@@ -147,7 +155,11 @@ impl Selector<'_> {
         let cond = if matches!(inst.op, IrOp::SMin | IrOp::SMax) { IntCond::Sgt } else { IntCond::Ugt };
         if (inst.ty, cond) == (Type::I16x8, IntCond::Ugt) {
             let excess = self.packed(Op::Psubusw, left, right);
-            return if is_least { self.packed(Op::Psubw, left, excess) } else { self.packed(Op::Paddw, right, excess) };
+            return if is_least {
+                self.packed(Op::Psubw, left, excess)
+            } else {
+                self.packed(Op::Paddw, right, excess)
+            };
         }
         let greater = self.integer_mask(cond, inst.ty, left, right);
         if is_least { self.blend(greater, right, left) } else { self.blend(greater, left, right) }
@@ -192,15 +204,21 @@ impl Selector<'_> {
                 let exchanged = self.permute(Op::Pshufd, halves, [1, 0, 3, 2]);
                 self.packed(Op::Pand, halves, exchanged)
             }
-            (IntCond::Eq, _) => self.packed(for_lanes(ty, [Op::Pcmpeqb, Op::Pcmpeqw, Op::Pcmpeqd, Op::Pcmpeqd]), left, right),
+            (IntCond::Eq, _) => {
+                self.packed(for_lanes(ty, [Op::Pcmpeqb, Op::Pcmpeqw, Op::Pcmpeqd, Op::Pcmpeqd]), left, right)
+            }
             (IntCond::Sgt, Type::I64x2) => {
                 // Where the upper halves are equal, the borrow from the lower ones decides.
-                let (equal, borrow) = (self.packed(Op::Pcmpeqd, left, right), self.packed(Op::Psubq, right, left));
-                let (by_lower, by_upper) = (self.packed(Op::Pand, equal, borrow), self.packed(Op::Pcmpgtd, left, right));
+                let (equal, borrow) =
+                    (self.packed(Op::Pcmpeqd, left, right), self.packed(Op::Psubq, right, left));
+                let (by_lower, by_upper) =
+                    (self.packed(Op::Pand, equal, borrow), self.packed(Op::Pcmpgtd, left, right));
                 let upper = self.packed(Op::Por, by_lower, by_upper);
                 self.permute(Op::Pshufd, upper, [1, 1, 3, 3])
             }
-            (IntCond::Sgt, _) => self.packed(for_lanes(ty, [Op::Pcmpgtb, Op::Pcmpgtw, Op::Pcmpgtd, Op::Pcmpgtd]), left, right),
+            (IntCond::Sgt, _) => {
+                self.packed(for_lanes(ty, [Op::Pcmpgtb, Op::Pcmpgtw, Op::Pcmpgtd, Op::Pcmpgtd]), left, right)
+            }
             (IntCond::Ule, Type::I8x16) => {
                 let least = self.packed(Op::Pminub, left, right);
                 self.packed(Op::Pcmpeqb, least, left)
@@ -210,7 +228,9 @@ impl Selector<'_> {
                 let [left, right] = [left, right].map(|operand| self.packed_with(Op::Pxor, operand, signs));
                 self.integer_mask(IntCond::Sgt, ty, left, right)
             }
-            (IntCond::Slt | IntCond::Ult | IntCond::Uge, _) => self.integer_mask(cond.swapped(), ty, right, left),
+            (IntCond::Slt | IntCond::Ult | IntCond::Uge, _) => {
+                self.integer_mask(cond.swapped(), ty, right, left)
+            }
             _ => {
                 let opposite = self.integer_mask(cond.negated(), ty, left, right);
                 self.complement(opposite)
@@ -225,7 +245,11 @@ impl Selector<'_> {
             Type::I32 | Type::I64 if self.is_foldable_load(scalar) => self.reg_or_memory(scalar),
             _ => Source::Reg(self.reg(scalar)),
         };
-        self.compute(if self.function.ty(scalar) == Type::I64 { Op::Movq } else { Op::Movd }, Size::Long, source)
+        self.compute(
+            if self.function.ty(scalar) == Type::I64 { Op::Movq } else { Op::Movd },
+            Size::Long,
+            source,
+        )
     }
 
     fn splat(&mut self, ty: Type, scalar: Value) -> VReg {
@@ -252,7 +276,11 @@ impl Selector<'_> {
             _ if lane == 0 => vector,
             1 => {
                 let word = self.extract_word(vector, lane / 2);
-                return if lane % 2 == 1 { self.apply(Op::Shr, Size::Long, word, Source::Imm(8)) } else { word };
+                return if lane % 2 == 1 {
+                    self.apply(Op::Shr, Size::Long, word, Source::Imm(8))
+                } else {
+                    word
+                };
             }
             2 => return self.extract_word(vector, lane),
             4 => self.permute(Op::Pshufd, vector, [lane; 4]),
@@ -260,7 +288,11 @@ impl Selector<'_> {
         };
         match ty {
             Type::F32 | Type::F64 => lowest,
-            _ => self.compute(if ty == Type::I64 { Op::Movq } else { Op::Movd }, Size::Long, Source::Reg(lowest)),
+            _ => self.compute(
+                if ty == Type::I64 { Op::Movq } else { Op::Movd },
+                Size::Long,
+                Source::Reg(lowest),
+            ),
         }
     }
 
@@ -272,14 +304,21 @@ impl Selector<'_> {
         }
         let vector = self.reg(vector);
         let insert_word = |selector: &mut Self, word, index: u8| {
-            selector.apply3(Op::Pinsrw, Size::Long, Source::Reg(vector), Source::Reg(word), Source::Imm(index.into()))
+            selector.apply3(
+                Op::Pinsrw,
+                Size::Long,
+                Source::Reg(vector),
+                Source::Reg(word),
+                Source::Imm(index.into()),
+            )
         };
         match ty {
             Type::I8 => {
                 let (word, byte) = (self.extract_word(vector, lane / 2), self.zero_extended(scalar));
                 let shift = 8 * i64::from(lane % 2);
                 let kept = self.apply(Op::And, Size::Long, word, Source::Imm(0xff00 >> shift));
-                let byte = if shift == 0 { byte } else { self.apply(Op::Shl, Size::Long, byte, Source::Imm(shift)) };
+                let byte =
+                    if shift == 0 { byte } else { self.apply(Op::Shl, Size::Long, byte, Source::Imm(shift)) };
                 let word = self.apply(Op::Or, Size::Long, kept, Source::Any(byte));
                 insert_word(self, word, lane / 2)
             }
@@ -303,35 +342,46 @@ impl Selector<'_> {
     /// An instruction that the source names.
     pub(super) fn native(&mut self, value: Value) -> Result<Option<VReg>, Error> {
         let inst = self.inst(value);
-        let IrOp::Native(mnemonic, immediate) = inst.op else { unreachable!("only native instructions come here") };
-        let op = Op::from_mnemonic(mnemonic.as_str()).filter(|op| {
-            matches!(op.row().role, Role::Writes | Role::Updates | Role::Commutes)
-        });
+        let IrOp::Native(mnemonic, immediate) = inst.op else {
+            unreachable!("only native instructions come here")
+        };
+        let op = Op::from_mnemonic(mnemonic.as_str())
+            .filter(|op| matches!(op.row().role, Role::Writes | Role::Updates | Role::Commutes));
         let (Some(op), [first, rest @ ..]) = (op, &inst.args[..]) else {
-            return Err(self.context.error(inst.loc, format!("the instruction {mnemonic:?} is not supported")));
+            return Err(self
+                .context
+                .error(inst.loc, format!("the instruction {mnemonic:?} is not supported")));
         };
         let types = inst.args.iter().map(|&arg| self.function.ty(arg)).chain([inst.ty]);
         let size = types.filter(|ty| ty.is_int()).map(size_of).fold(Size::Long, Size::max);
-        let result = if class_of(inst.ty) == RegClass::Vector { self.new_vector() } else { self.new_general() };
+        let result =
+            if class_of(inst.ty) == RegClass::Vector { self.new_vector() } else { self.new_general() };
         let first = self.reg(*first);
         let second = rest.first().map(|&second| self.reg(second));
         let immediate = immediate.map_or(Operand::None, |bits| Operand::Imm(bits.into()));
 
         let mut recipe = Recipe::new(InstFlags::PURE);
         // Between registers, `movss` and `movsd` keep the upper lanes.
-        let updates = op.row().role != Role::Writes || (matches!(op.row().form, Form::SseMove(..)) && second.is_some());
+        let updates =
+            op.row().role != Role::Writes || (matches!(op.row().form, Form::SseMove(..)) && second.is_some());
         let (register, operands) = match (updates, second) {
             (true, Some(second)) => (recipe.update(result, first), [recipe.read(second).into(), immediate]),
-            (true, None) if immediate != Operand::None => (recipe.update(result, first), [immediate, Operand::None]),
+            (true, None) if immediate != Operand::None => {
+                (recipe.update(result, first), [immediate, Operand::None])
+            }
             (true, None) => {
                 let register = recipe.update(result, first);
                 (register, [register.into(), Operand::None])
             }
-            (false, Some(second)) => (recipe.write(result), [recipe.read(first).into(), recipe.read(second).into()]),
+            (false, Some(second)) => {
+                (recipe.write(result), [recipe.read(first).into(), recipe.read(second).into()])
+            }
             (false, None) => (recipe.write(result), [recipe.read(first).into(), immediate]),
         };
         // A scalar form takes its upper lanes from its first operand alone.
-        if op.row().role == Role::Commutes && !["ss", "sd"].iter().any(|scalar| op.row().mnemonic.ends_with(scalar)) {
+        if op.row().role == Role::Commutes
+            && !["ss", "sd"].iter().any(|scalar| op.row().mnemonic.ends_with(scalar))
+        {
             recipe.flags |= InstFlags::COMMUTATIVE;
         }
         recipe.push(Inst::binary(op, size, register, operands[0]).and(operands[1]));

@@ -30,7 +30,9 @@ impl Selector<'_> {
     /// Where the value is in memory. Asking for it has the definition selected.
     fn x87_home(&mut self, value: Value) -> Address<VReg> {
         match self.inst(value).op {
-            IrOp::Param(index) if let ArgumentPlace::Stack(offset) = self.parameters.places[index as usize] => {
+            IrOp::Param(index)
+                if let ArgumentPlace::Stack(offset) = self.parameters.places[index as usize] =>
+            {
                 Address::frame(FramePlace::Incoming, offset)
             }
             op if op.is_floating() => self.pooled(self.function.as_bits(value).unwrap_or(0), Type::F80),

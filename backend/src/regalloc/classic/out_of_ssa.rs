@@ -1,0 +1,39 @@
+//! The ways out of SSA.
+//!
+//! Each chooses which φ-related values share a name. A φ argument that does not share its result's name is
+//! copied at the end of its predecessor. Those copies are ordered as one parallel copy and critical edges
+//! are split, so no method can suffer from the lost-copy or the swap problem.
+
+use super::{briggs, forest, sreedhar};
+use crate::mir::Function;
+use crate::regalloc::collections::Partition;
+use crate::regalloc::layout::Layout;
+use crate::regalloc::options::OutOfSsa;
+use crate::regalloc::ssa::merge_into_variables;
+
+pub(super) fn translate(function: &mut Function, layout: &mut Layout, method: OutOfSsa) {
+    layout.renumber(function);
+    let names = match method {
+        // After `longjmp` a value must still be where it was, so it shares with nothing.
+        _ if function.calls_setjmp => Partition::new(function.vregs.len()),
+        OutOfSsa::Standard | OutOfSsa::Briggs | OutOfSsa::BriggsStar => Partition::new(function.vregs.len()),
+        OutOfSsa::Sreedhar1 => sreedhar::copy_everything(function),
+        OutOfSsa::Sreedhar2 => sreedhar::copy_interfering(function, layout, false),
+        OutOfSsa::Sreedhar3 => sreedhar::copy_interfering(function, layout, true),
+        OutOfSsa::Forest => forest::coalesce(function, layout),
+    };
+    rename(function, &names);
+    while matches!(method, OutOfSsa::Briggs | OutOfSsa::BriggsStar)
+        && !function.calls_setjmp
+        && let Some(names) = briggs::coalesce(function, layout, method == OutOfSsa::BriggsStar)
+    {
+        rename(function, &names);
+    }
+}
+
+fn rename(function: &mut Function, names: &Partition) {
+    merge_into_variables(function, names);
+    for data in function.blocks.values_mut() {
+        data.insts.retain(|inst| !inst.is_plain_copy() || inst.operands[0].vreg != inst.operands[1].vreg);
+    }
+}

@@ -1,0 +1,171 @@
+//! Copy elimination on dependence graphs (Colombet, chapter 8).
+//!
+//! Recolouring keeps the order of instructions; this changes it. A move disappears if the definition of
+//! its source can sink below the parallel copy and write the destination itself, or if all the uses of its
+//! destination can rise above the copy and read the source. Whatever depends on a moving instruction moves
+//! with it, and the move stays if the rest of the copy is among those, which would be a cycle. The graph
+//! is not stored: each attempt derives the dependences that it needs from the lines near the copy.
+
+use super::block::REACH;
+use super::body::{Body, Line, named, reads, rename, writes};
+use super::shuffle::{Move, Shuffle};
+use crate::mir::{Inst, InstFlags, Opcode, Operand, RegSet};
+
+/// What some instructions touch, taken together.
+#[derive(Clone, Copy, Default)]
+struct Footprint {
+    reads: RegSet,
+    writes: RegSet,
+    may_load: bool,
+    has_effect: bool,
+}
+
+impl Footprint {
+    fn of(inst: &Inst) -> Footprint {
+        let is_pure =
+            inst.flags.intersects(InstFlags::PURE | InstFlags::REMAT) || inst.opcode == Opcode::RELOAD;
+        Footprint {
+            reads: reads(inst),
+            writes: writes(inst),
+            may_load: !inst.is_remat(),
+            has_effect: !is_pure,
+        }
+    }
+
+    fn and(self, other: Footprint) -> Footprint {
+        Footprint {
+            reads: self.reads | other.reads,
+            writes: self.writes | other.writes,
+            may_load: self.may_load || other.may_load,
+            has_effect: self.has_effect || other.has_effect,
+        }
+    }
+
+    fn is_ordered_with(self, other: Footprint) -> bool {
+        !((self.writes & (other.reads | other.writes)) | (self.reads & other.writes)).is_empty()
+            || (self.has_effect && other.may_load)
+            || (other.has_effect && self.may_load)
+    }
+}
+
+impl Body {
+    pub(super) fn reorder_away_copies(&mut self) {
+        let mut line = 0;
+        while line < self.lines.len() {
+            let moves = self.lines[line].shuffle.0.clone();
+            let moved = moves
+                .into_iter()
+                .find_map(|step| self.sink_definition(line, step).or_else(|| self.raise_uses(line, step)));
+            line = moved.unwrap_or(line + 1);
+        }
+    }
+
+    fn without(&self, line: usize, step: Move) -> Shuffle {
+        Shuffle(self.lines[line].shuffle.0.iter().copied().filter(|&other| other != step).collect())
+    }
+
+    /// Divides the instructions at `indices` into the seeds with all that is ordered with them, and the
+    /// rest. `None` if one that must move cannot cross `copy` with `step`'s registers renamed.
+    fn dragged(
+        &self,
+        indices: impl Iterator<Item = usize>,
+        is_seed: impl Fn(usize) -> bool,
+        copy: &Shuffle,
+        step: Move,
+        renamed: RegSet,
+    ) -> Option<[Vec<usize>; 2]> {
+        let (mut footprint, mut parts) = (Footprint::default(), [Vec::new(), Vec::new()]);
+        for index in indices {
+            let own = Footprint::of(&self.lines[index].inst);
+            let moves = is_seed(index) || own.is_ordered_with(footprint);
+            if moves {
+                footprint = footprint.and(own);
+                if !(named(&self.lines[index].inst) & renamed).is_empty() {
+                    return None;
+                }
+            }
+            parts[usize::from(!moves)].push(index);
+        }
+        let other_end = RegSet::of(&[step.to, step.from]) - renamed;
+        let crosses_copy = (((footprint.reads | footprint.writes) & (copy.written() | other_end))
+            | (footprint.writes & copy.read()))
+            - renamed;
+        crosses_copy.is_empty().then_some(parts)
+    }
+
+    /// Puts the instructions of `range` in `order`, with `copy` before the one at `position` in it.
+    fn rearrange(
+        &mut self,
+        range: std::ops::Range<usize>,
+        order: &[usize],
+        position: usize,
+        copy: Shuffle,
+    ) -> usize {
+        let insts: Vec<Inst> = order.iter().map(|&index| self.lines[index].inst.clone()).collect();
+        for (line, inst) in self.lines[range.clone()].iter_mut().zip(insts) {
+            line.inst = inst;
+        }
+        let line = range.start + position;
+        let Line { shuffle, live, .. } = &self.lines[range.end];
+        let live_below = shuffle.live_before(*live);
+        self.lines[line].shuffle =
+            self.lines[line].shuffle.then(&copy, copy.written() | self.lines[line].shuffle.written());
+        self.update_liveness(range, live_below);
+        line
+    }
+
+    /// If it succeeds, the line that the rest of the copy is at.
+    fn sink_definition(&mut self, line: usize, step: Move) -> Option<usize> {
+        let rest = self.without(line, step);
+        let source = RegSet::EMPTY.with(step.from);
+        if rest.read().contains(step.from) || (self.lines[line].live - rest.written()).contains(step.from) {
+            return None;
+        }
+        let mut plain = (line.saturating_sub(REACH)..line)
+            .rev()
+            .take_while(|&index| index + 1 == line || self.lines[index + 1].shuffle.is_empty());
+        let starts_value = |index: &usize| {
+            writes(&self.lines[*index].inst).contains(step.from)
+                && !self.lines[*index].live.contains(step.from)
+        };
+        let definition =
+            plain.find(starts_value).filter(|&index| self.lines[index].inst.opcode != Opcode::ENTRY)?;
+        let [sunk, staying] =
+            self.dragged(definition..line, |index| index == definition, &rest, step, source)?;
+        sunk.iter().for_each(|&index| {
+            rename(&mut self.lines[index].inst, &Shuffle([step].into_iter().collect()), |_| true)
+        });
+        self.lines[line].shuffle = Shuffle::default();
+        Some(self.rearrange(definition..line, &[&staying[..], &sunk[..]].concat(), staying.len(), rest))
+    }
+
+    fn raise_uses(&mut self, line: usize, step: Move) -> Option<usize> {
+        let rest = self.without(line, step);
+        let destination = RegSet::EMPTY.with(step.to);
+        let mut plain = (line..self.last().min(line + REACH))
+            .take_while(|&index| index == line || self.lines[index].shuffle.is_empty());
+        let last_use = plain.find(|&index| !self.live_above(index + 1).contains(step.to))?;
+        let touches = |index: usize| reads(&self.lines[index].inst).contains(step.to);
+        let [mut raised, mut staying] =
+            self.dragged((line..=last_use).rev(), touches, &rest, step, destination)?;
+        // A raised instruction that writes the value anew would destroy the source.
+        let is_rewritten = (line..=last_use).any(|index| writes(&self.lines[index].inst).contains(step.to));
+        if is_rewritten || !self.lines[last_use + 1].shuffle.is_empty() && staying.is_empty() {
+            return None;
+        }
+        raised.reverse();
+        staying.reverse();
+        let back = Shuffle([step].into_iter().collect()).inverse();
+        raised.iter().for_each(|&index| rename(&mut self.lines[index].inst, &back, Operand::is_use));
+        self.lines[line].shuffle = Shuffle::default();
+        let moved_to = self.rearrange(
+            line..last_use + 1,
+            &[&raised[..], &staying[..]].concat(),
+            raised.len(),
+            Shuffle::default(),
+        );
+        self.lines[moved_to].shuffle = rest;
+        self.update_liveness(line..moved_to, self.live_above(moved_to));
+        Some(moved_to)
+    }
+}

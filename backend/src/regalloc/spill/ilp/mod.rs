@@ -1,0 +1,234 @@
+//! Optimal spilling by integer programming (Colombet, section 3.2).
+//!
+//! At each stop of a variable's trail, unknowns say whether it is in a register and whether it is in
+//! memory; it may be in both, and may leave either at any time. A load needs memory, a store needs a
+//! register, and at every point the variables in registers must fit. Frequency is the same throughout a
+//! block, so nothing is lost by allowing loads and stores only at stops. Only the variables that cross a
+//! point with too many take part.
+//!
+//! The older formulations are this one with more constraints (section 3.2.2).
+
+mod program;
+
+use psicc_middle::stats;
+use rustc_hash::FxHashSet;
+
+use self::program::{Bit, ONE, Program, ZERO};
+use super::problem::{Access, Action, Problem, Transfer};
+use super::trail::{Kind, Stop, Trail};
+use crate::mir::{Function, RegClass, VReg};
+use crate::regalloc::Error;
+use crate::regalloc::layout::{Point, Span, is_merge, merge_after, read_point};
+use crate::regalloc::options::{IlpModel, IlpRestrictions};
+
+/// Beyond this many unknowns, even the relaxation takes the solver too long.
+const MOST_UNKNOWNS: usize = 20_000;
+
+/// Where a variable is as it leaves a stop.
+#[derive(Clone, Copy)]
+struct Presence {
+    register: Bit,
+    memory: Bit,
+    /// It was stored at the stop.
+    store: Bit,
+}
+
+struct Formulation<'a> {
+    function: &'a Function,
+    problem: &'a Problem<'a>,
+    model: IlpModel,
+    restrictions: IlpRestrictions,
+    program: Program,
+    actions: Vec<(Bit, Action)>,
+    /// For each class and point, the unknowns that take room there.
+    claims: [Vec<Vec<Bit>>; RegClass::COUNT],
+    /// For each class and point at the start of a merge, the variables that may arrive in registers.
+    arrivals: [Vec<Vec<Bit>>; RegClass::COUNT],
+    /// In the `everywhere` model: whether the present variable is spilled.
+    is_spilled: Option<Bit>,
+}
+
+/// `None` if the solver has no answer within its budget.
+pub(super) fn plan(
+    function: &Function,
+    problem: &Problem,
+    model: IlpModel,
+    restrictions: IlpRestrictions,
+) -> Result<Option<Vec<Action>>, Error> {
+    let (sites, blocks) = (problem.sites(function, |_| true), problem.live_blocks(function, |_| true));
+    let (room, points) = (problem.room(function), problem.layout.point_count());
+    let mut trail = Trail::new(function);
+    let mut wanted = RegClass::ALL.map(|_| vec![0; points]);
+    for variable in function.vregs.keys() {
+        trail.follow(function, problem, variable, &blocks[variable], &sites[variable]);
+        let wanted = &mut wanted[function.class(variable).index()];
+        trail.stops.iter().flat_map(|stop| stop.gap.indices()).for_each(|point| wanted[point] += 1);
+    }
+    let is_crowded =
+        |class: RegClass, point: usize| wanted[class.index()][point] > room.at(class, point as Point);
+    let [claims, arrivals] = [(); 2].map(|()| RegClass::ALL.map(|_| vec![Vec::new(); points]));
+    let (program, actions) = Default::default();
+    let mut formulation = Formulation {
+        function,
+        problem,
+        model,
+        restrictions,
+        program,
+        actions,
+        claims,
+        arrivals,
+        is_spilled: None,
+    };
+    for variable in function.vregs.keys() {
+        let class = function.class(variable);
+        trail.follow(function, problem, variable, &blocks[variable], &sites[variable]);
+        if trail.stops.iter().flat_map(|stop| stop.gap.indices()).any(|point| is_crowded(class, point)) {
+            formulation.add_variable(variable, &trail);
+        } else {
+            trail.stops.iter().for_each(|stop| formulation.note_arrival(class, stop, ONE));
+        }
+        if formulation.program.size() > MOST_UNKNOWNS {
+            stats::note("ilp_status", "too-large");
+            return Ok(None);
+        }
+    }
+    let Formulation { mut program, actions, claims, arrivals, .. } = formulation;
+    if actions.is_empty() {
+        return Ok(Some(Vec::new()));
+    }
+    let mut seen = FxHashSet::default();
+    for (class, point) in
+        RegClass::ALL.into_iter().flat_map(|class| (0..points).map(move |point| (class, point)))
+    {
+        let limit = (&claims[class.index()][point], room.at(class, point as Point));
+        if is_crowded(class, point) && seen.insert(limit) {
+            program.at_most(limit.0, &[], limit.1);
+        }
+        program.at_most(&arrivals[class.index()][point], &[], problem.registers.count(class));
+    }
+    let Some(solution) = program.solve().map_err(Error::Solver)? else {
+        stats::note("ilp_status", "unsolved");
+        return Ok(None);
+    };
+    stats::note("ilp_status", if solution.gap.is_none() { "optimal" } else { "feasible" });
+    stats::count("ilp_gap", solution.gap.unwrap_or(0.0));
+    Ok(Some(actions.into_iter().filter(|(bit, _)| solution.value(*bit)).map(|(_, action)| action).collect()))
+}
+
+impl Formulation<'_> {
+    fn note_arrival(&mut self, class: RegClass, stop: &Stop, register: Bit) {
+        if stop.kind == Kind::Entry && is_merge(&self.function.blocks[stop.block]) {
+            self.arrivals[class.index()][read_point(stop.inst) as usize].push(register);
+        }
+    }
+
+    fn claim(&mut self, variable: VReg, span: Span, bit: Bit) {
+        self.claims[self.function.class(variable).index()][span.indices()]
+            .iter_mut()
+            .for_each(|claims| claims.push(bit));
+    }
+
+    /// The unknown for doing `transfer` at a stop, if it `is_allowed` there.
+    fn action(&mut self, variable: VReg, stop: &Stop, transfer: Transfer, is_allowed: bool) -> Bit {
+        if !is_allowed {
+            return ZERO;
+        }
+        let action = Action {
+            before: stop.inst + u32::from(stop.kind == Kind::Site(Access::Def)),
+            transfer,
+            variable,
+        };
+        let bit = self
+            .program
+            .unknown(self.problem.cost(action) * self.function.blocks[stop.block].frequency + 1e-6);
+        self.actions.push((bit, action));
+        bit
+    }
+
+    fn add_variable(&mut self, variable: VReg, trail: &Trail) {
+        let is_constant = self.problem.variables[variable].is_constant;
+        self.is_spilled = (self.model == IlpModel::Everywhere).then(|| self.program.unknown(0.0));
+        let may_store = !is_constant
+            && self.is_spilled.is_none()
+            && !self.restrictions.contains(IlpRestrictions::STORE_AT_DEFINITION);
+        let mut presences: Vec<Presence> = Vec::with_capacity(trail.stops.len());
+        for (index, stop) in trail.stops.iter().enumerate() {
+            presences.push(match stop.kind {
+                Kind::Entry => Presence {
+                    register: self.program.unknown(0.0),
+                    memory: self.program.unknown(0.0),
+                    store: ZERO,
+                },
+                Kind::Site(Access::Def | Access::Undef) if is_constant => {
+                    Presence { register: ZERO, memory: ONE, store: ZERO }
+                }
+                Kind::Site(Access::Undef) => {
+                    Presence { register: ONE, memory: self.program.unknown(0.0), store: ZERO }
+                }
+                Kind::Site(Access::Def) => {
+                    let is_read = trail.stops.get(index + 1).is_some_and(Stop::continues);
+                    let store = self.action(variable, stop, Transfer::Store, is_read);
+                    if let Some(is_spilled) = self.is_spilled.filter(|_| is_read) {
+                        self.program.equal(&[store], &[is_spilled]);
+                    }
+                    Presence { register: ONE, memory: store, store }
+                }
+                _ => self.carry_on(variable, stop, presences[index - 1], may_store),
+            });
+            if stop.kind == Kind::Entry && may_store {
+                let Presence { register, memory: arriving, .. } = presences[index];
+                let (store, memory) =
+                    (self.action(variable, stop, Transfer::Store, true), self.program.unknown(0.0));
+                self.program.at_most(&[store], &[register], 0);
+                self.program.at_most(&[memory], &[arriving, store], 0);
+                presences[index] = Presence { register, memory, store };
+            }
+        }
+        for (stop, presence) in
+            trail.stops.iter().zip(&presences).filter(|(stop, _)| stop.kind == Kind::Entry)
+        {
+            self.note_arrival(self.function.class(variable), stop, presence.register);
+            for exit in trail.exits_into(self.function, stop.block) {
+                self.program.at_most(&[presence.register], &[presences[exit].register], 0);
+                self.program.at_most(&[presence.memory], &[presences[exit].memory, presence.store], 0);
+            }
+        }
+    }
+
+    /// A use, or the end of a block.
+    fn carry_on(&mut self, variable: VReg, stop: &Stop, before: Presence, may_store: bool) -> Presence {
+        let held = self.program.unknown(0.0);
+        self.program.at_most(&[held], &[before.register], 0);
+        self.claim(variable, stop.gap, held);
+        let loads_anywhere =
+            self.is_spilled.is_none() && !self.restrictions.contains(IlpRestrictions::LOAD_AT_USE);
+        let may_load =
+            stop.kind != Kind::Exit || (loads_anywhere && merge_after(self.function, stop.block).is_some());
+        let load = self.action(variable, stop, Transfer::Reload, may_load);
+        let fold = self.action(variable, stop, Transfer::Fold, stop.kind == Kind::Site(Access::Foldable));
+        self.program.at_most(&[load, fold], &[before.memory], 0);
+        let mut after = Presence { register: ONE, memory: before.memory, store: ZERO };
+        if !matches!(stop.kind, Kind::Site(Access::Use(_))) {
+            after.register = self.program.unknown(0.0);
+        }
+        self.program.equal(&[held, load], &[after.register]);
+        if fold != ZERO {
+            self.program.equal(&[after.register, fold], &[ONE]);
+            self.claim(variable, Span { from: read_point(stop.inst), to: read_point(stop.inst) + 1 }, load);
+        }
+        if let Some(is_spilled) = self.is_spilled.filter(|_| stop.kind != Kind::Exit) {
+            self.program.equal(&[load, fold], &[is_spilled]);
+        }
+        if matches!(self.model, IlpModel::AppelGeorge | IlpModel::KoesGoldstein) {
+            // A store gives up the register, so it may have to wait for the last use of a run.
+            self.program.at_most(&[before.store, held], &[], 1);
+            after.store =
+                self.action(variable, stop, Transfer::StoreLast, may_store || stop.kind != Kind::Exit);
+            after.memory = self.program.unknown(0.0);
+            self.program.at_most(&[after.store], &[after.register], 0);
+            let erased = if self.model == IlpModel::AppelGeorge { load } else { ZERO };
+            self.program.at_most(&[after.memory, erased], &[before.memory, after.store], 0);
+        }
+        after
+    }
+}
