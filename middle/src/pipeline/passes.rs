@@ -50,7 +50,9 @@ passes! {
     STRENGTH = "strength", opt::loops::strength::run;
     TAIL_CALLS = "tail-calls", opt::tail::mark;
     THREAD = "thread", opt::thread::run;
+    UNROLL = "unroll", opt::loops::unroll::run;
     UNSWITCH = "unswitch", opt::loops::unswitch::run;
+    VECTORIZE = "vectorize", opt::loops::vectorize::run;
     WIDEN = "widen", opt::loops::widen::run;
 }
 
@@ -137,6 +139,9 @@ pub(crate) fn late(level: Level) -> &'static [Step] {
             WIDEN,
             HOIST,
             IF_CONVERSION,
+            SIMPLIFY,
+            DCE,
+            Then(&[VECTORIZE, UNROLL], &[GVN, DCE, CFG, HOIST]),
             Then(&[STRENGTH], &[DCE, RETEST]),
             DIVIDE,
             POLISH,

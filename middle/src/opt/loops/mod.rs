@@ -1,7 +1,10 @@
 //! The passes that work on loops, and the shape that they all want: one way in, through a preheader that
 //! leads nowhere else, and one way round, through a latch.
 
+mod batch;
 pub(crate) mod hoist;
+pub(crate) mod unroll;
+pub(crate) mod vectorize;
 mod induction;
 mod linear;
 pub(crate) mod peel;

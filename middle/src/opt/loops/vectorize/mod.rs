@@ -1,0 +1,112 @@
+//! The loop vectoriser, for SSE2.
+//!
+//! It takes counted loops of one block; if-conversion has already made `select`s of their conditions. Every
+//! φ has to be an induction variable or a [reduction], and every access has to walk memory an element at a
+//! time. A [batch](super::batch) is as many trips as the narrowest element has lanes. Its code is
+//! [generated](lanes) first and weighed afterwards, so the cost model sees the very instructions that would
+//! run. Where [dependences](memory) cannot be ruled out, addresses are compared at run time.
+
+mod lanes;
+mod memory;
+mod reduction;
+mod resize;
+
+use self::lanes::Lanes;
+use self::memory::Streams;
+use self::reduction::Reduction;
+use super::batch::Batch;
+use super::induction::Induction;
+use super::{Shaped, with_loops};
+use crate::analysis::{Aliases, Uses};
+use crate::ir::{Block, Function, Op, Target, Type, Value};
+use crate::opt::duplicate::{Duplicator, copy_cost};
+use crate::pipeline::{Changed, Context};
+
+const MAX_COST: usize = 120;
+/// The batched loop has to cost less than this share of the trips that it stands for.
+const MAX_SHARE: f32 = 0.75;
+
+pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    if context.target != Target::X86_64 {
+        return Changed::Nothing;
+    }
+    with_loops(f, context, |f, context, mut loops| {
+        loops.retain(|body| {
+            let is_plain = |value: Value| {
+                let is_access = matches!(f[value].op, Op::Load(_) | Op::Store(_)) && !f[value].is_volatile();
+                let is_allowed = is_access || f.is_speculable(value) || matches!(f[value].op, Op::Phi | Op::Branch(_));
+                is_allowed && f[value].guard.is_none() && !f.ty(value).is_vector()
+            };
+            Batch::count(f, body).is_some()
+                && body.insts(f).all(is_plain)
+                && copy_cost(f, body.blocks()).is_some_and(|cost| cost <= MAX_COST)
+                && context.frequencies(f).block(body.preheader) >= 0.05
+        });
+        if loops.is_empty() {
+            return Changed::Nothing;
+        }
+        let (aliases, uses) = (Aliases::compute(f, context.symbols), Uses::compute(f));
+        let (blocks, mut duplicator) = (f.blocks.len(), Duplicator::default());
+        for body in &loops {
+            let first_new = f.blocks.len();
+            if vectorize(f, body, &aliases, &uses, &mut duplicator).is_none() {
+                f.blocks.values_mut().skip(first_new).for_each(|abandoned| abandoned.insts.clear());
+            }
+        }
+        duplicator.repair(f);
+        Changed::graph_if(f.blocks.len() != blocks)
+    })
+}
+
+fn vectorize(f: &mut Function, body: &Shaped, aliases: &Aliases, uses: &Uses, duplicator: &mut Duplicator) -> Option<()> {
+    let counted = Batch::count(f, body)?;
+    let inductions = Induction::all(f, body);
+    let others = f.phis(body.header).filter(|&phi| inductions.iter().all(|iv| iv.phi != phi));
+    let reductions: Vec<Reduction> = others.map(|phi| Reduction::of(f, body, uses, phi)).collect::<Option<_>>()?;
+    let streams = Streams::of(f, body, aliases)?;
+    if counted.constant_trips(f).is_some_and(|trips| trips < streams.lanes.into()) {
+        return None;
+    }
+
+    let batch = Batch::new(f, body, counted, streams.lanes);
+    let mut lanes = Lanes::new(f, batch, &inductions);
+    reductions.iter().for_each(|reduction| reduction.start(&mut lanes));
+    for stream in &streams.all {
+        lanes.access(stream.access, stream.stride)?;
+    }
+    for reduction in &reductions {
+        reduction.finish(&mut lanes)?;
+    }
+    for value in lanes.batch.live_out(lanes.f, uses) {
+        if reductions.iter().all(|reduction| reduction.next != value) {
+            let last = lanes.last(value)?;
+            lanes.batch.result(value, last);
+        }
+    }
+    let (batch, counter) = lanes.finish();
+    if weight(f, batch.batched) > MAX_SHARE * streams.lanes as f32 * weight(f, body.header) {
+        return None;
+    }
+    batch.install(f, duplicator, counter, |b, trips| streams.build_checks(b, body, trips));
+    Some(())
+}
+
+/// Roughly how many instructions a block comes to, with SSE2's gaps filled.
+fn weight(f: &Function, block: Block) -> f32 {
+    let weigh = |&value: &Value| {
+        let inst = &f[value];
+        let is_missing_order = inst.args.first().is_some_and(|&arg| f.ty(arg) == Type::I64x2);
+        match (inst.op, inst.ty) {
+            (Op::Phi | Op::Bitcast | Op::Trunc | Op::Branch(_), _) => 0.0,
+            // These mostly vanish into an access.
+            (Op::PtrAdd, _) | (Op::Shl | Op::ZExt | Op::SExt, Type::I32 | Type::I64) => 0.25,
+            (Op::Mul, Type::I8x16 | Type::I32x4 | Type::I64x2) => 7.0,
+            (Op::ICmp(_) | Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::AShr, _) if is_missing_order => 8.0,
+            (Op::SMin | Op::SMax, Type::I16x8) | (Op::UMin | Op::UMax, Type::I8x16) => 1.0,
+            (Op::SMin | Op::SMax | Op::UMin | Op::UMax, ty) if ty.is_vector() => 5.0,
+            (Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::Splat, _) => 2.0,
+            _ => 1.0,
+        }
+    };
+    f[block].insts.iter().map(weigh).sum()
+}
