@@ -10,6 +10,7 @@
 //! decides the bundles. A target takes part through its [`Model`].
 
 mod edge_code;
+mod filling;
 mod graph;
 mod hide_latency;
 mod list;
@@ -48,8 +49,12 @@ pub(crate) fn before_allocation(
     if pipelines {
         rotation::add_preheaders(func);
     }
-    let mut scheduler = Scheduler::new(func, model, Some(limits));
     let traces = traces::select(func);
+    if std::env::var_os("NOFILL").is_none() {
+    let trial = Scheduler::new(func, model, Some(limits));
+    filling::fill(func, &traces, &trial);
+    }
+    let mut scheduler = Scheduler::new(func, model, Some(limits));
     for blocks in traces.iter().filter(|_| pipelines) {
         rotation::pipeline(func, blocks, &mut scheduler);
     }
