@@ -123,8 +123,9 @@ impl Selector<'_> {
             let slots = row.take(param);
             match param.passing {
                 Passing::ResultAddress => in_registers.push((RESULT_ADDRESS, value.low)),
-                Passing::Copy { size, align } => {
-                    let from = Place::new(value.low, align.min(STACK_ALIGN), Region::Unknown);
+                Passing::Copy { size, .. } => {
+                    // The signature gives the alignment of the copy. The original may be a packed member.
+                    let from = Place::new(value.low, self.evident_alignment(value.low, 0), Region::Unknown);
                     let mut done = 0;
                     for slot in slots.start..slots.end.min(ARGUMENT_REGISTERS) {
                         let length = (size - done).min(4);

@@ -94,7 +94,7 @@ impl Selector<'_> {
     }
 
     /// The alignment of an address, as far as it shows.
-    fn evident_alignment(&self, address: Word, offset: i32) -> u32 {
+    pub(super) fn evident_alignment(&self, address: Word, offset: i32) -> u32 {
         let Word::Address(address) = address else { return 1 };
         let align = match address.anchor {
             Anchor::Slot(slot) => self.out.func.slots[slot].align,
