@@ -50,10 +50,7 @@ pub(crate) fn before_allocation(
         rotation::add_preheaders(func);
     }
     let traces = traces::select(func);
-    if std::env::var_os("NOFILL").is_none() {
-    let trial = Scheduler::new(func, model, Some(limits));
-    filling::fill(func, &traces, &trial);
-    }
+    filling::fill(func, &traces, &Scheduler::new(func, model, Some(limits)));
     let mut scheduler = Scheduler::new(func, model, Some(limits));
     for blocks in traces.iter().filter(|_| pipelines) {
         rotation::pipeline(func, blocks, &mut scheduler);

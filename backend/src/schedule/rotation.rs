@@ -50,28 +50,32 @@ pub(super) fn pipeline<M: Model>(func: &mut Function, blocks: &[Block], schedule
         return;
     }
     let touched: Vec<Block> = blocks.iter().chain(&func.blocks[blocks[0]].preds).copied().collect();
-    let mut best: Option<(f32, Vec<BlockData>)> = None;
-    let mut failures = 0;
-    for _ in 0..=MOST_ROTATIONS {
-        let trace = Trace::copy(func, blocks, &scheduler.liveness);
-        let (graph, order) = scheduler.order(func, &trace);
-        let cost = cycles_per_turn(func, &trace, &graph, &order);
-        if best.as_ref().is_none_or(|(least, _)| cost + LEAST_GAIN <= *least) {
-            best = Some((cost, touched.iter().map(|&block| func.blocks[block].clone()).collect()));
-            failures = 0;
-        } else {
+    let save = |func: &Function| touched.iter().map(|&block| func.blocks[block].clone()).collect::<Vec<_>>();
+    let restore = |func: &mut Function, saved: Vec<BlockData>| {
+        touched.iter().zip(saved).for_each(|(&block, data)| func.blocks[block] = data);
+    };
+    let (original, mut best, mut least) = (save(func), save(func), f32::INFINITY);
+    // To step a counter a turn ahead costs a copy, which pays only if the loop waits for its own test.
+    for moves_counters in [false, true] {
+        let mut failures = 0;
+        for _ in 0..=MOST_ROTATIONS {
+            let trace = Trace::copy(func, blocks, &scheduler.liveness);
+            let (graph, order) = scheduler.order(func, &trace);
+            let cost = cycles_per_turn(func, &trace, &graph, &order);
             failures += 1;
+            if cost + LEAST_GAIN <= least {
+                (least, best, failures) = (cost, save(func), 0);
+            }
+            let stage = first_stage(&trace, &graph, &order, scheduler.model, moves_counters);
+            if stage.is_empty() || failures > PATIENCE {
+                break;
+            }
+            rotate(func, blocks, &trace, &stage, scheduler);
+            remove_unused_phis(func, &Trace::copy(func, blocks, &scheduler.liveness));
         }
-        let stage = first_stage(&trace, &graph, &order, scheduler.model);
-        if stage.is_empty() || failures == PATIENCE {
-            break;
-        }
-        rotate(func, blocks, &trace, &stage, scheduler);
-        remove_unused_phis(func, &Trace::copy(func, blocks, &scheduler.liveness));
+        restore(func, original.clone());
     }
-    for (block, data) in touched.into_iter().zip(best.into_iter().flat_map(|best| best.1)) {
-        func.blocks[block] = data;
-    }
+    restore(func, best);
 }
 
 fn is_candidate(func: &Function, blocks: &[Block]) -> bool {
@@ -119,7 +123,7 @@ fn cycles_per_turn(func: &Function, trace: &Trace, graph: &Graph, order: &[Issue
 
 /// The nodes to rotate, in their order in the trace: those of the first cycles, until the first result of
 /// a load or the like can be used, that depend on nothing that has to stay.
-fn first_stage(trace: &Trace, graph: &Graph, order: &[Issue], model: &impl Model) -> Vec<usize> {
+fn first_stage(trace: &Trace, graph: &Graph, order: &[Issue], model: &impl Model, moves_counters: bool) -> Vec<usize> {
     let mut stays = vec![false; trace.insts.len()];
     let first = order.iter().take_while(|issue| issue.cycle == 0);
     let length = first.map(|issue| graph.nodes[issue.node].latency).max().unwrap_or(0).max(1);
@@ -129,16 +133,19 @@ fn first_stage(trace: &Trace, graph: &Graph, order: &[Issue], model: &impl Model
             || !inst.flags.contains(InstFlags::PURE)
             || inst.is_remat()
             || inst.operands.iter().any(|operand| operand.constraint != Constraint::Any)
-            // To step a counter a turn ahead would only leave its φ with a copy to make.
-            || trace.carried.iter().any(|&(current, next)| {
-                inst.defs().any(|def| def.vreg == next) && inst.uses().all(|used| used.vreg == current)
-                    && graph.nodes[node].latency == 1
-            });
+            || (!moves_counters && graph.nodes[node].latency == 1 && steps_counter(trace, inst));
         if stays[node] {
             graph.nodes[node].succs.iter().for_each(|edge| stays[edge.to] = true);
         }
     }
     (0..trace.insts.len()).filter(|&node| !stays[node]).collect()
+}
+
+/// Whether the instruction makes a φ's next value from nothing but its current one.
+fn steps_counter(trace: &Trace, inst: &Inst) -> bool {
+    trace.carried.iter().any(|&(current, next)| {
+        inst.defs().any(|def| def.vreg == next) && inst.uses().all(|used| used.vreg == current)
+    })
 }
 
 fn rotate<M: Model>(

@@ -246,6 +246,32 @@ impl Builder {
         }
     }
 
+    /// A selection that keeps a word above or below a bound. The word may have met the opposite bound
+    /// already, as in `x < low ? low : min(x, high)`.
+    pub(super) fn rewrite_bound(&mut self, truth: Word, if_true: Word, if_false: Word) -> Option<Word> {
+        let (test, word, bound) = self.definition(truth)?;
+        let (beyond, within) = match (if_true == bound, if_false == bound) {
+            (true, _) => (test, if_false),
+            (_, true) => (test.negated()?, if_true),
+            _ => return None,
+        };
+        let (op, opposite) = match beyond {
+            Op::Cmplt | Op::Cmple => (Op::Max, Op::Min),
+            Op::Cmpgt | Op::Cmpge => (Op::Min, Op::Max),
+            Op::Cmpltu | Op::Cmpleu => (Op::Maxu, Op::Minu),
+            Op::Cmpgtu | Op::Cmpgeu => (Op::Minu, Op::Maxu),
+            _ => return None,
+        };
+        let is_the_word = match (self.definition(within), bound) {
+            _ if within == word => true,
+            (Some((inner_op, inner, Const(other))), Const(bound)) => {
+                (inner_op, inner) == (opposite, word) && evaluate(opposite, bound, other) == Some(bound)
+            }
+            _ => false,
+        };
+        is_the_word.then(|| self.apply(op, within, bound))
+    }
+
     fn rewrite_product(&mut self, a: Word, b: Word) -> Option<Word> {
         if let Const(factor) = b
             && let Some(product) = self.multiply_by_shifts(a, factor as u32)

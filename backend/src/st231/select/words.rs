@@ -217,6 +217,9 @@ impl Builder {
             (_, Word::ZERO, Word::Const(1)) => return self.negation(truth),
             _ => {}
         }
+        if let Some(bounded) = self.rewrite_bound(truth, if_true, if_false) {
+            return bounded;
+        }
         let Condition { register, sense } = self.condition(truth);
         // Only the second source can be an immediate, and the first can be zero for free.
         let exchange = if_true != Word::ZERO && (if_false == Word::ZERO || if_true.as_immediate().is_some());
