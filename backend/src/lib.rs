@@ -7,6 +7,7 @@
 
 mod emit;
 mod if_convert;
+mod inspect;
 mod layout;
 pub mod mir;
 mod options;
@@ -21,6 +22,7 @@ mod x86_64;
 use std::fmt;
 
 pub use if_convert::if_conversion_model;
+pub use inspect::STAGE_NAMES;
 pub use options::{Cpu, Features, Options, Position, StackProtector};
 use psicc_middle::ir::{self, Loc, Module};
 

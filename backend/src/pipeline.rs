@@ -3,13 +3,13 @@
 //! Functions share nothing but the symbol table, which they only read, so they are compiled in
 //! parallel. Results are gathered in the module's order, so the output never depends on timing.
 
-use psicc_middle::ir::{Linkage, Module};
+use psicc_middle::ir::{Function, Linkage, Module};
 use psicc_middle::stats::{self, in_pass};
 use rayon::prelude::*;
 
 use crate::emit::{self, Body, CompiledFunction};
 use crate::target::{Context, Target};
-use crate::{Artifact, Error, Goal, Options, mir, regalloc, switches};
+use crate::{Artifact, Error, Goal, Options, inspect, mir, regalloc, switches};
 
 pub(crate) fn compile<T: Target>(
     target: &T,
@@ -39,6 +39,10 @@ pub(crate) fn compile<T: Target>(
     if goal == Goal::Object && module.assembly.is_empty() {
         let functions = compile_all(false)?;
         if functions.iter().all(|function| matches!(function.body, Body::Code(_))) {
+            let is_viewed = |function: &&Function| options.inspection.view_of(&symbols[function.symbol].name).is_some();
+            if let Some(function) = module.functions.iter().find(is_viewed) {
+                finished(target, &Context { symbols, options, function, wants_text: true })?;
+            }
             return Ok(Artifact::Object(emit::object(&module, &functions, target.format(), options)));
         }
     }
@@ -63,7 +67,9 @@ fn each_function<R: Send>(
 
 fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function, T::Tables), Error> {
     let (mut function, mut tables) = in_pass("select", || target.select(context))?;
+    inspect::after("select", &function, target, context);
     in_pass("schedule", || target.schedule(&mut function, &mut tables, context));
+    inspect::after("schedule", &function, target, context);
     let options = context.options.regalloc.verifying(context.options.inspection.verify);
     regalloc::allocate(&mut function, target, &options).map_err(|error| Error {
         function: context.symbols[context.function.symbol].name.to_string(),
@@ -71,10 +77,11 @@ fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function,
         message: error.to_string(),
         is_internal: matches!(error, regalloc::Error::Wrong(_)),
     })?;
+    inspect::after("regalloc", &function, target, context);
     Ok((function, tables))
 }
 
 fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction, Error> {
     let (function, tables) = allocated(target, context)?;
-    in_pass("finish", || target.finish(function, tables, context))
+    in_pass("finish", || target.finish(function, tables, context)).inspect(|code| inspect::finished(code, context))
 }

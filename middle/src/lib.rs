@@ -15,3 +15,4 @@ pub mod ssa;
 pub mod stats;
 pub mod text;
 pub mod verify;
+pub mod view;

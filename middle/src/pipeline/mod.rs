@@ -33,7 +33,7 @@ pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
     each_function(module, options, |runner| {
         runner.run("input", |_, _| Changed::Graph);
         runner.follow(passes::early(level));
-        runner.f.compact();
+        runner.compact();
     });
     inline(module, options);
     if level != Level::O0 {
@@ -51,7 +51,7 @@ pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
             stats::count("phis", f.blocks.keys().flat_map(|block| f.phis(block)).count() as u32);
         }
         if level != Level::O0 {
-            runner.f.compact();
+            runner.compact();
         }
     });
     if level != Level::O0 {
@@ -161,7 +161,7 @@ fn inline(module: &mut Module, options: &Options) {
             let changed = runner.run("inline", |f, context| plan.inline_calls(index, f, &functions, context));
             if changed && plan.will_be_weighed(index) {
                 runner.follow(passes::early(level));
-                runner.f.compact();
+                runner.compact();
             }
         });
         for (index, f) in wave.into_iter().zip(callers) {

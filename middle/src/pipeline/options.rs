@@ -7,6 +7,7 @@ use crate::ir::{Function, Symbols};
 use crate::profile::Profiling;
 use crate::ssa::PhiPlacer;
 use crate::stats::Stats;
+use crate::view::View;
 use crate::{text, verify};
 
 #[derive(Clone, Debug, Default)]
@@ -24,6 +25,7 @@ pub struct Inspection {
     /// Where figures go, if they are wanted.
     pub stats: Option<Arc<Stats>>,
     pub verify: bool,
+    pub view: Option<Arc<View>>,
     /// Passes after which the function is printed to the standard error.
     pub dump_after: Vec<String>,
     /// Passes that do not run.
@@ -52,6 +54,8 @@ impl Options {
             ("-fprofile-generate", path) => self.profiling = Some(Profiling::Generate(folder(path))),
             ("-fprofile-use", path) => self.profiling = Some(Profiling::Use(folder(path))),
             ("-fno-profile-generate" | "-fno-profile-use", "") => self.profiling = None,
+            ("-fview", "") => return Err("`-fview=` needs the name of a function".into()),
+            ("-fview", name) => self.inspection.view = Some(Arc::new(View::new(name))),
             ("-fdump-after", list) => self.inspection.dump_after.extend(names(list)),
             ("-fdisable-pass", list) => self.inspection.disabled.extend(names(list)),
             _ => return Ok(false),
@@ -78,7 +82,11 @@ impl Inspection {
         self.dump_after.iter().any(|name| name == pass || name == "all")
     }
 
-    /// Dumps and verifies, as far as asked, the tidy function that `pass` has left.
+    pub fn view_of(&self, function: &str) -> Option<&View> {
+        self.view.as_deref().filter(|view| view.function == function)
+    }
+
+    /// Dumps, shows and verifies, as far as asked, the tidy function that `pass` has left.
     pub fn after(&self, pass: &str, f: &Function, symbols: &Symbols) {
         if self.dumps_after(pass) {
             eprintln!("; after {pass}\n{}", text::print_function(f, symbols));
@@ -87,6 +95,9 @@ impl Inspection {
             && let Err(complaint) = verify::verify_function(f, symbols)
         {
             panic!("invalid IR after `{pass}`: {complaint}");
+        }
+        if let Some(view) = self.view_of(&symbols[f.symbol].name) {
+            view.add_ir(pass, f, symbols);
         }
     }
 }

@@ -30,6 +30,13 @@ pub(crate) struct Runner<'a> {
 }
 
 impl Runner<'_> {
+    /// Frees the dead instructions, unless someone is following values by their numbers.
+    pub(crate) fn compact(&mut self) {
+        if self.inspection.dump_after.is_empty() && self.inspection.view.is_none() {
+            self.f.compact();
+        }
+    }
+
     pub(crate) fn follow(&mut self, steps: &[Step]) {
         passes::follow(steps, &mut |pass| self.run(pass.name, pass.run));
     }
