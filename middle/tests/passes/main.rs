@@ -5,6 +5,8 @@
 
 mod generator;
 
+use std::panic::AssertUnwindSafe;
+
 use fastrand::Rng;
 use psicc_middle::interp::{Interpreter, Stop};
 use psicc_middle::ir::{Module, Target};
@@ -44,8 +46,35 @@ fn behaviour(module: &Module, args: &[u128]) -> Result<Behaviour, Stop> {
     Ok((results, interpreter.output, memory))
 }
 
-/// Checks that `transform`, which says what it did, keeps the behaviour of each seed's program.
-fn check(count: u64, transform: impl Fn(&mut Module, &mut Options, &mut Rng) -> String) {
+/// What is done to a program.
+#[derive(Debug)]
+enum Treatment {
+    Level(Level),
+    Passes(Vec<&'static str>),
+    /// If-conversion, then printing and parsing.
+    RoundTrip,
+}
+
+impl Treatment {
+    fn apply(&self, module: &mut Module, machine: &'static CostModel) {
+        let mut options = Options::for_level(if let Treatment::Level(level) = *self { level } else { Level::O2 });
+        options.inspection.verify = true;
+        options.tuning.if_conversion = Some(machine);
+        match self {
+            Treatment::Level(_) => _ = pipeline::optimize(module, &options),
+            Treatment::Passes(passes) => pipeline::run_passes(module, passes, &options).unwrap(),
+            Treatment::RoundTrip => {
+                pipeline::run_passes(module, &["ssa", "if-convert"], &options).unwrap();
+                let printed = text::print(module);
+                *module = text::parse(&printed).unwrap();
+                assert_eq!(text::print(module), printed);
+            }
+        }
+    }
+}
+
+/// Checks that each seed's program behaves as before after the treatment that is chosen for it.
+fn check(count: u64, choose: impl Fn(&mut Rng) -> Treatment) {
     let range = std::env::var("PSICC_SEEDS").unwrap_or(format!("0:{count}"));
     let (from, to) = range.split_once(':').expect("FROM:TO");
     let seeds = from.parse::<u64>().unwrap()..to.parse().unwrap();
@@ -56,20 +85,20 @@ fn check(count: u64, transform: impl Fn(&mut Module, &mut Options, &mut Rng) -> 
         let original = generator::module(&mut random, target);
         verify::verify_module(&original).unwrap();
 
-        let mut options = Options::for_level(Level::O2);
-        options.inspection.verify = true;
-        options.tuning.if_conversion = Some(&MACHINES[random.usize(..MACHINES.len())]);
+        let (machine, treatment) = (&MACHINES[random.usize(..MACHINES.len())], choose(&mut random));
+        let what = format!("after {treatment:?} with {:?} loads", machine.risky_loads);
         let mut module = original.clone();
-        let attempt = std::panic::AssertUnwindSafe(|| transform(&mut module, &mut options, &mut random));
-        let what = std::panic::catch_unwind(attempt).unwrap_or_else(|_| fail(seed, &original, "a panic"));
+        if std::panic::catch_unwind(AssertUnwindSafe(|| treatment.apply(&mut module, machine))).is_err() {
+            fail(seed, &original, &format!("{what}, a panic"));
+        }
         for args in &INPUTS {
             // A program that faults may be turned into anything.
             let Ok(expected) = behaviour(&original, args) else { continue };
             compared += 1;
             match behaviour(&module, args) {
                 Ok(found) if found == expected => {}
-                Ok(_) => fail(seed, &original, &format!("{what} changed what {args:?} gives")),
-                Err(stop) => fail(seed, &original, &format!("after {what}, on {args:?} {stop}")),
+                Ok(_) => fail(seed, &original, &format!("{what}, {args:?} gives something else")),
+                Err(stop) => fail(seed, &original, &format!("{what}, on {args:?} {stop}")),
             }
         }
     }
@@ -82,48 +111,36 @@ fn fail(seed: u64, module: &Module, what: &str) -> ! {
     panic!("seed {seed}: {what}; the program is {path}");
 }
 
+/// The `first` passes, then up to `most` others.
+fn random_passes(random: &mut Rng, first: &[&'static str], most: usize) -> Treatment {
+    let names: Vec<&str> = pipeline::pass_names().filter(|&name| name != "input").collect();
+    let others = (0..random.usize(..=most)).map(|_| names[random.usize(..names.len())]);
+    Treatment::Passes(first.iter().copied().chain(others).collect())
+}
+
 #[test]
 fn each_level_keeps_behaviour() {
-    check(120, |module, options, random| {
-        options.tuning.level =
-            random.choice([Level::O0, Level::O1, Level::O2, Level::O3, Level::Os]).unwrap();
-        pipeline::optimize(module, options);
-        format!("-{:?}", options.tuning.level)
-    });
+    let levels = [Level::O0, Level::O1, Level::O2, Level::O2, Level::O3, Level::Os];
+    check(150, |random| Treatment::Level(random.choice(levels).unwrap()));
 }
 
 #[test]
 fn passes_keep_behaviour_in_any_order() {
-    let names: Vec<&str> = pipeline::pass_names().filter(|&name| name != "input").collect();
-    check(200, |module, options, random| {
-        let mut passes = vec!["ssa"];
-        passes.extend((0..random.usize(1..10)).map(|_| names[random.usize(..names.len())]));
-        pipeline::run_passes(module, &passes, options).unwrap();
-        passes.join(",")
-    });
+    check(300, |random| random_passes(random, &["ssa"], 12));
 }
 
 #[test]
 fn passes_keep_behaviour_in_psi_form() {
-    let names: Vec<&str> = pipeline::pass_names().filter(|&name| name != "input").collect();
-    check(120, |module, options, random| {
-        let mut passes = vec!["ssa", "cfg", "if-convert"];
-        passes.extend(random.bool().then_some("psi"));
-        passes.extend((0..random.usize(..3)).map(|_| names[random.usize(..names.len())]));
-        pipeline::run_passes(module, &passes, options).unwrap();
-        passes.join(",")
+    check(200, |random| {
+        let first = ["ssa", "cfg", "if-convert", "psi"];
+        let count = random.usize(3..=4);
+        random_passes(random, &first[..count], 3)
     });
 }
 
 #[test]
 fn the_text_form_keeps_everything() {
-    check(30, |module, options, _| {
-        pipeline::run_passes(module, &["ssa", "if-convert"], options).unwrap();
-        let printed = text::print(module);
-        *module = text::parse(&printed).unwrap();
-        assert_eq!(text::print(module), printed);
-        "printing and parsing".into()
-    });
+    check(30, |_| Treatment::RoundTrip);
 }
 
 #[test]
