@@ -22,6 +22,7 @@ for target in x86_64-linux-gnu st231-elf; do
         build -O2 -fprofile-generate=counts --run program.c -- $arguments
     done
     build -O0 -fprofile-use=counts --emit=ir program.c -o program.ir 2> messages
+    cat messages
     test ! -s messages
     grep -q 'branch .* odds 0.25' program.ir
     grep -q 'switch .*0: b[0-9]* odds 0.125' program.ir

@@ -79,6 +79,7 @@ fn standard_function(name: &str, math_errno: bool) -> Option<Callee> {
         "memcmp" | "bcmp" | "memchr" | "strlen" | "strnlen" | "strcmp" | "strncmp" | "strchr" | "strrchr"
         | "strstr" | "strspn" | "strcspn" | "strpbrk" => (PURE, None),
         "malloc" | "calloc" | "aligned_alloc" | "strdup" | "strndup" => (CallFlags::ALLOCATES, None),
+        "__object_size" => (CONST, None),
         "abort" => (CallFlags::NO_RETURN | CallFlags::COLD, None),
         "exit" | "_Exit" => (CallFlags::NO_RETURN, None),
         "free" | "realloc" | "strcpy" | "strncpy" | "stpcpy" | "strcat" | "strncat" | "printf"

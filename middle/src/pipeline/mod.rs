@@ -36,6 +36,7 @@ pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
         runner.compact();
     });
     inline(module, options);
+    ipo::resolve_object_sizes(module);
     if level != Level::O0 {
         let census = take_census(module, options);
         across_functions(module, options, "statics", |module| ipo::freeze_unwritten_statics(module, &census));

@@ -16,6 +16,8 @@ pub fn print(module: &Module) -> String {
     for (symbol, data) in symbols {
         let definition = match &data.definition {
             Definition::Function => continue,
+            // Only dropping its definition, as nothing refers to it, leaves a local symbol without one.
+            Definition::Undefined if data.is_local() => continue,
             Definition::Undefined => String::new(),
             Definition::Data(contents) => format!(" = {}", print_data(symbols, contents)),
             Definition::Alias(other) => format!(" = alias {}", name(symbols, *other)),

@@ -67,6 +67,8 @@ fn plain_function(name: &str) -> Option<(&'static str, &'static str)> {
         "isalnum" | "isalpha" | "isascii" | "isblank" | "iscntrl" | "isdigit" | "isgraph" | "islower" | "isprint"
         | "ispunct" | "isspace" | "isupper" | "isxdigit" | "toascii" | "tolower" | "toupper" => ("ctype.h", "ii"),
         "__memcpy_chk" | "__memmove_chk" | "__mempcpy_chk" => (STRING, "ppPzz"),
+        // The optimiser answers it; see `ipo::fortify`.
+        "__object_size" => (STRING, "zPi"),
         "__memset_chk" => (STRING, "ppizz"),
         "__strcpy_chk" | "__strcat_chk" | "__stpcpy_chk" => (STRING, "ssSz"),
         "__strncpy_chk" | "__strncat_chk" | "__stpncpy_chk" => (STRING, "ssSzz"),

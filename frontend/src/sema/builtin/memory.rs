@@ -111,7 +111,13 @@ impl Sema<'_> {
                 let (pointer, mode) = (self.any_pointer(pointer)?, self.constant_argument(mode, 3)?);
                 let mode = self.unit.integer_value(mode)?;
                 let unknown = if mode & 2 == 0 { -1 } else { 0 };
-                let size = self.bytes_after(pointer, mode & 1 == 1).map_or(unknown, |size| size.max(0));
+                let size = self.bytes_after(pointer, mode & 1 == 1);
+                if size.is_none() && self.options.optimize && self.function.is_some() && !self.is(pointer, ExprFlags::EFFECTS) {
+                    let (name, mode) = (self.names.intern("__builtin___object_size"), self.integer(mode, Type::INT, span));
+                    let (callee, pointer) = (self.library_builtin(name, span)?, self.convert(pointer, void_pointer));
+                    return Some(self.call(callee, &mut [pointer, mode], span));
+                }
+                let size = size.map_or(unknown, |size| size.max(0));
                 self.integer(size, self.types().size_type(), span)
             }
         })
