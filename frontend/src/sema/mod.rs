@@ -62,7 +62,9 @@ pub(crate) struct Sema<'a> {
     open_definitions: Vec<Type>,
     /// The greatest height of any expression in the innermost statement expression.
     tallest: u16,
-    va_list: Type,
+    /// The latest `sizeof` of a pointer variable, and that variable.
+ last_measured_pointer: Option<(ExprId, SymbolId)>,
+ va_list: Type,
 }
 
 impl<'a> Sema<'a> {
@@ -86,7 +88,7 @@ impl<'a> Sema<'a> {
             pending_lengths: Vec::new(),
             open_definitions: Vec::new(),
             tallest: 0,
-            va_list: Type::ERROR,
+            last_measured_pointer: None, va_list: Type::ERROR,
         };
         sema.declare_builtin_types();
         sema

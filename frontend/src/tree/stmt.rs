@@ -118,6 +118,13 @@ pub(crate) struct SwitchTable {
     pub(crate) default: Option<LabelId>,
 }
 
+impl SwitchTable {
+    /// Whether some `case` has this value.
+    pub(crate) fn handles(&self, value: i128) -> bool {
+        self.cases.get(self.cases.partition_point(|case| case.high < value)).is_some_and(|case| case.low <= value)
+    }
+}
+
 /// `case low ... high`, with both ends converted to the switch's type and extended by its sign.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Case {

@@ -190,6 +190,7 @@ impl Sema<'_> {
         let body = self.take_block(0, span);
         self.close_scope();
         self.check_jumps();
+ self.lint_function(body, span);
         let Some(state) = self.function.take() else { return };
         let is_local = |&id: &SymbolId| self.unit.symbols[id].storage == Storage::Automatic && !self.has_flag(id, SymbolFlags::PARAMETER);
         let locals = (state.first_symbol..self.unit.symbols.len()).map(|index| SymbolId::from_u32(index as u32)).filter(is_local).collect();

@@ -29,7 +29,8 @@ impl Sema<'_> {
         if let Some(function) = function
             && !arguments.iter().any(|&argument| self.is_error(argument))
         {
-            if let Some(expansion) = self.expand_library_call(function, arguments, result, span) {
+            self.lint_call(function, arguments);
+ if let Some(expansion) = self.expand_library_call(function, arguments, result, span) {
                 return expansion;
             }
         }

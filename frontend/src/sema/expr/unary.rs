@@ -74,9 +74,7 @@ impl Sema<'_> {
         if self.bit_field_of(operand).is_some() {
             return self.invalid(span, "'sizeof' on a bit-field");
         }
-        self.lint_size_of(operand);
-        let name = self.type_of_operand(operand);
-        self.size_of_type(name, span)
+        let name = self.type_of_operand(operand); let size = self.size_of_type(name, span); self.lint_size_of(operand, size); size
     }
 
     /// The type of the operand of `sizeof` or `typeof`, which is evaluated only if it is variably modified.

@@ -101,10 +101,7 @@ impl Sema<'_> {
         if table.default.is_some() || !self.wants(Warning::Switch) {
             return;
         }
-        let is_handled = |value: i128| {
-            table.cases.get(table.cases.partition_point(|case| case.high < value)).is_some_and(|case| case.low <= value)
-        };
-        let missing: Vec<Name> = self.types().enums[id].enumerators.iter().filter(|(_, value)| !is_handled(*value)).map(|&(name, _)| name).collect();
+        let missing: Vec<Name> = self.types().enums[id].enumerators.iter().filter(|(_, value)| !table.handles(*value)).map(|&(name, _)| name).collect();
         if let Some(&first) = missing.first() {
             let others = if missing.len() > 1 { format!(" and {} more", missing.len() - 1) } else { String::new() };
             self.warn(Warning::Switch, span, format!("this switch does not handle enumerator '{}'{others}", self.text(first)));

@@ -100,10 +100,10 @@ impl Sema<'_> {
         }
     }
 
-    pub(in crate::sema) fn lint_size_of(&mut self, operand: ExprId) {
-        if let ExprKind::Symbol(id) = self.kind(operand)
-            && self.has_flag(id, SymbolFlags::ARRAY_PARAMETER)
-        {
+    pub(in crate::sema) fn lint_size_of(&mut self, operand: ExprId, size: ExprId) {
+let ExprKind::Symbol(id) = self.kind(operand) else { return };
+if self.types().pointee(self.ty(operand)).is_some_and(|pointee| !self.types().is_pointer(pointee)) { self.last_measured_pointer = Some((size, id)); }
+if self.has_flag(id, SymbolFlags::ARRAY_PARAMETER) {
             let message = format!("'sizeof' on array parameter '{}' gives the size of a pointer", self.symbol_name(id));
             self.warn(Warning::SizeofArrayArgument, self.span(operand), message);
         }

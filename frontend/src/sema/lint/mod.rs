@@ -6,3 +6,7 @@
 mod arithmetic;
 mod expression;
 mod unused;
+mod call;
+mod flow;
+mod format;
+mod unassigned;

@@ -1,0 +1,261 @@
+//! Warnings that depend on where control can go: a missing `return`, and falling into the next `case`.
+//!
+//! One walk over a finished function, in the order of execution, tracks whether the current point can be
+//! reached. It takes every named label as reachable, and believes that a switch which names all the values of
+//! its enumeration takes one of its cases. The same walk tells [`Unassigned`] of each read and write.
+
+use super::unassigned::Unassigned;
+use crate::sema::*;
+
+/// A loop or a switch that the walk is inside.
+#[derive(Default)]
+struct Enclosing {
+    /// For a switch, whether it can be reached itself.
+    switch_is_reachable: Option<bool>,
+    is_broken: bool,
+    is_continued: bool,
+}
+
+struct Walk<'a> {
+    unit: &'a Unit,
+    marked_fallthroughs: &'a [StmtId],
+    is_reachable: bool,
+    enclosing: Vec<Enclosing>,
+    /// The last statement that did something, if control can run from it to here.
+    running_from: Option<Span>,
+    /// A statement and the `case` that it falls into, until it is known that this case does something.
+    falling: Option<(Span, Span)>,
+    fallthroughs: Vec<(Span, Span)>,
+    unassigned: Unassigned,
+}
+
+impl Sema<'_> {
+    pub(in crate::sema) fn lint_function(&mut self, body: StmtId, span: Span) {
+        let is_wanted = [Warning::ReturnType, Warning::ImplicitFallthrough, Warning::Uninitialized].into_iter().any(|warning| self.wants(warning));
+        let Some(function) = self.function.as_ref().filter(|_| is_wanted && self.diagnostics.error_count() == 0) else { return };
+        if self.sources.is_in_system_header(span.first) {
+            return;
+        }
+        let (symbol, result) = (function.symbol, function.result);
+        let mut walk = Walk {
+            unit: &self.unit,
+            marked_fallthroughs: &function.fallthroughs,
+            is_reachable: true,
+            enclosing: Vec::new(),
+            running_from: None,
+            falling: None,
+            fallthroughs: Vec::new(),
+            unassigned: Unassigned::default(),
+        };
+        walk.statement(body);
+        let Walk { is_reachable, fallthroughs, unassigned, .. } = walk;
+        for (variable, read) in unassigned.finish() {
+            let declared = self.unit.symbols[variable].span;
+            self.warn(Warning::Uninitialized, read, format!("'{}' is used before it is given a value", self.symbol_name(variable)))
+                .note(declared, "it is declared here");
+        }
+        for (from, label) in fallthroughs {
+            if self.wants(Warning::ImplicitFallthrough) && !self.has_fallthrough_comment(from, label) {
+                self.warn(Warning::ImplicitFallthrough, from, "this statement falls through to the next case").note(label, "which is here");
+            }
+        }
+        if is_reachable && !self.types().is_void(result) {
+            let message = format!("control can reach the end of '{}', which should return a value", self.symbol_name(symbol));
+            self.warn(Warning::ReturnType, span.last, message);
+        }
+    }
+
+    /// Whether a comment between a statement and a label owns up to the fall, or may have been lost in a macro.
+    fn has_fallthrough_comment(&self, from: Span, label: Span) -> bool {
+        let place = |pos| self.sources.decode(self.sources.outside_macros(pos));
+        let (Some((file, start)), Some((label_file, end))) = (place(from.last), place(label.first)) else { return true };
+        let between = self.sources.text_of(file).bytes().get(start..end).filter(|_| file == label_file && start < end);
+        between.is_none_or(|text| text.windows(4).any(|word| word.eq_ignore_ascii_case(b"fall")))
+    }
+}
+
+impl Walk<'_> {
+    fn statement(&mut self, id: StmtId) {
+        let Stmt { kind, span } = self.unit.stmts[id];
+        match kind {
+            StmtKind::Block(_) if self.marked_fallthroughs.binary_search_by_key(&id.as_u32(), |marked| marked.as_u32()).is_ok() => {
+                self.running_from = None;
+            }
+            StmtKind::Block(list) => self.unit.stmt_list(list).iter().for_each(|&inner| self.statement(inner)),
+            StmtKind::Label(label) => self.label(label, span),
+            // Falling into a case that only leaves is harmless.
+            StmtKind::Break | StmtKind::Continue | StmtKind::Goto(_) | StmtKind::Return(None) => {
+                self.falling = None;
+                self.action(kind);
+            }
+            _ => {
+                self.fallthroughs.extend(self.falling.take());
+                self.action(kind);
+                self.running_from = Some(span);
+            }
+        }
+    }
+
+    fn label(&mut self, label: LabelId, span: Span) {
+        if self.unit.labels[label].name.is_some() {
+            (self.is_reachable, self.running_from, self.falling) = (true, None, None);
+            return self.unassigned.label();
+        }
+        if let Some(from) = self.running_from.take().filter(|_| self.is_reachable) {
+            self.falling = Some((from, span));
+        }
+        self.is_reachable |= self.enclosing.iter().rev().find_map(|outer| outer.switch_is_reachable).unwrap_or(true);
+    }
+
+    fn action(&mut self, kind: StmtKind) {
+        match kind {
+            StmtKind::Block(_) | StmtKind::Label(_) => {}
+            StmtKind::Expr(expr) | StmtKind::Allocate { size: expr, .. } => self.expression(expr),
+            StmtKind::Declare { symbol, initializer: None, .. } => self.unassigned.declare(self.unit, symbol),
+            StmtKind::Declare { initializer: Some(initializer), .. } => {
+                self.unit.initializers[initializer].stores.iter().for_each(|store| self.expression(store.value));
+            }
+            StmtKind::If { condition, then, otherwise } => {
+                self.fork(condition, |walk| walk.statement(then), |walk| otherwise.into_iter().for_each(|other| walk.statement(other)));
+            }
+            StmtKind::Loop { condition, step, body } => self.repeat(condition, body, step, false),
+            StmtKind::DoWhile { body, condition } => self.repeat(Some(condition), body, None, true),
+            StmtKind::Switch { value, table, body } => self.switch(value, &self.unit.switches[table], body),
+            StmtKind::Break | StmtKind::Continue => {
+                let is_break = matches!(kind, StmtKind::Break);
+                if let Some(target) = self.enclosing.iter_mut().rev().find(|outer| is_break || outer.switch_is_reachable.is_none()) {
+                    *if is_break { &mut target.is_broken } else { &mut target.is_continued } |= self.is_reachable;
+                }
+                self.leave();
+            }
+            StmtKind::Goto(_) | StmtKind::Return(None) => self.leave(),
+            StmtKind::ComputedGoto(expr) | StmtKind::Return(Some(expr)) => {
+                self.expression(expr);
+                self.leave();
+            }
+            StmtKind::Asm(asm) => {
+                let asm = &self.unit.asms[asm];
+                asm.inputs.iter().for_each(|input| self.expression(input.expr));
+                asm.outputs.iter().for_each(|output| self.write(output.expr));
+            }
+        }
+    }
+
+    fn leave(&mut self) {
+        self.is_reachable = false;
+        self.unassigned.jump();
+    }
+
+    fn truth(&self, condition: ExprId) -> Option<bool> {
+        match crate::consteval::evaluate(self.unit, condition) {
+            Some(crate::consteval::Constant::Integer(value)) => Some(value != 0),
+            Some(crate::consteval::Constant::Address(_)) => Some(true),
+            _ => None,
+        }
+    }
+
+    fn fork(&mut self, condition: ExprId, then: impl FnOnce(&mut Self), otherwise: impl FnOnce(&mut Self)) {
+        self.expression(condition);
+        // `assert(!"text")` and its like are constant too, but looking into tall conditions would be quadratic.
+        let truth = if self.unit.exprs[condition].height < 8 { self.truth(condition) } else { None };
+        let (before, guard) = (self.is_reachable, self.unassigned.enter_branch());
+        self.is_reachable = before && truth != Some(false);
+        then(self);
+        let after_then = std::mem::replace(&mut self.is_reachable, before && truth != Some(true));
+        otherwise(self);
+        self.is_reachable |= after_then;
+        self.unassigned.leave_branch(guard);
+    }
+
+    fn repeat(&mut self, condition: Option<ExprId>, body: StmtId, step: Option<ExprId>, tests_last: bool) {
+        let truth = condition.map_or(Some(true), |condition| self.truth(condition));
+        self.unassigned.enter_loop();
+        condition.into_iter().filter(|_| !tests_last).for_each(|condition| self.expression(condition));
+        let is_entered = self.is_reachable;
+        self.is_reachable &= tests_last || truth != Some(false);
+        self.running_from = None;
+        self.enclosing.push(Enclosing::default());
+        self.statement(body);
+        let exits = self.enclosing.pop().unwrap_or_default();
+        self.is_reachable |= exits.is_continued;
+        step.into_iter().chain(condition.filter(|_| tests_last)).for_each(|expr| self.expression(expr));
+        let is_tested = self.is_reachable || (is_entered && !tests_last);
+        self.is_reachable = exits.is_broken || (is_tested && truth != Some(true));
+        self.unassigned.leave_loop();
+    }
+
+    fn switch(&mut self, value: ExprId, table: &SwitchTable, body: StmtId) {
+        self.expression(value);
+        let (before, guard) = (std::mem::take(&mut self.is_reachable), self.unassigned.enter_branch());
+        self.enclosing.push(Enclosing { switch_is_reachable: Some(before), ..Enclosing::default() });
+        self.statement(body);
+        self.falling = None;
+        let is_broken = self.enclosing.pop().is_some_and(|exits| exits.is_broken);
+        self.is_reachable |= is_broken || (before && table.default.is_none() && !self.covers_enumeration(value, table));
+        self.unassigned.leave_branch(guard);
+    }
+
+    fn covers_enumeration(&self, value: ExprId, table: &SwitchTable) -> bool {
+        let ExprKind::Cast(_, written) = self.unit.exprs[value].kind else { return false };
+        let TypeKind::Enum(id) = self.unit.types.kind(self.unit.type_of(written)) else { return false };
+        self.unit.types.enums[id].enumerators.iter().all(|&(_, value)| table.handles(value))
+    }
+
+    fn expression(&mut self, id: ExprId) {
+        let Expr { kind, span, .. } = self.unit.exprs[id];
+        match kind {
+            // `(void)x` is how a variable is marked as used.
+            ExprKind::Cast(Cast::ToVoid, operand) if matches!(self.unit.exprs[operand].kind, ExprKind::Load(_)) && self.unit.exprs[operand].height == 1 => {}
+            ExprKind::Load(place) => self.read(place, span),
+            ExprKind::Assign { place, value } => {
+                self.expression(value);
+                self.write(place);
+            }
+            ExprKind::Update { place, operand, .. } => {
+                self.expression(operand);
+                self.read(place, self.unit.exprs[place].span);
+            }
+            ExprKind::Conditional { condition, then, otherwise } => {
+                self.fork(condition, |walk| walk.expression(then), |walk| walk.expression(otherwise));
+            }
+            ExprKind::Logical(LogicalOp::And, left, right) => self.fork(left, |walk| walk.expression(right), |_| {}),
+            ExprKind::Logical(LogicalOp::Or, left, right) => self.fork(left, |_| {}, |walk| walk.expression(right)),
+            ExprKind::Statements { body, result } => {
+                self.statement(body);
+                result.into_iter().for_each(|result| self.expression(result));
+            }
+            _ => {
+                let unit = self.unit;
+                unit.for_each_operand(&kind, |operand| self.expression(operand));
+                self.is_reachable &= !self.never_returns(kind);
+            }
+        }
+    }
+
+    fn never_returns(&self, kind: ExprKind) -> bool {
+        match kind {
+            ExprKind::Builtin(builtin, _) => matches!(builtin, Builtin::Unreachable | Builtin::Trap | Builtin::LongJump),
+            ExprKind::Call { callee, .. } => match self.unit.exprs[callee].kind {
+                ExprKind::AddressOf(place) | ExprKind::Load(place) => {
+                    matches!(self.unit.exprs[place].kind, ExprKind::Symbol(id) if self.unit.symbols[id].flags.contains(SymbolFlags::NORETURN))
+                }
+                _ => false,
+            },
+            _ => false,
+        }
+    }
+
+    fn read(&mut self, place: ExprId, span: Span) {
+        match self.unit.exprs[place].kind {
+            ExprKind::Symbol(variable) if self.is_reachable => self.unassigned.read(variable, span),
+            _ => self.expression(place),
+        }
+    }
+
+    fn write(&mut self, place: ExprId) {
+        match self.unit.exprs[place].kind {
+            ExprKind::Symbol(variable) => self.unassigned.write(variable),
+            _ => self.expression(place),
+        }
+    }
+}

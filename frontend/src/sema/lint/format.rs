@@ -1,0 +1,188 @@
+//! Checking the arguments of `printf` and `scanf` against a literal format (C17 7.21.6, with glibc's additions).
+//!
+//! The format is first read into the list of the arguments that it asks for, and that list is then compared
+//! with the call's. As in gcc, a difference only in sign is let through.
+
+use crate::sema::*;
+
+/// An argument that a format asks for.
+#[derive(Clone, Copy)]
+struct Request<'a> {
+    /// The conversion specification, for messages.
+    text: &'a [u8],
+    /// The `n` of `%n$d`, from zero.
+    position: Option<usize>,
+    /// The type at the end of `indirections` pointers; `void` for any.
+    ty: Type,
+    indirections: u8,
+}
+
+struct Reader<'a> {
+    types: &'a Types,
+    style: FormatStyle,
+    rest: &'a [u8],
+    requests: Vec<Request<'a>>,
+}
+
+impl<'a> Reader<'a> {
+    fn eat(&mut self, text: &str) -> bool {
+        self.rest.strip_prefix(text.as_bytes()).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn take_while(&mut self, accepts: impl Fn(&u8) -> bool) -> &'a [u8] {
+        let taken;
+        (taken, self.rest) = self.rest.split_at(self.rest.iter().take_while(|byte| accepts(byte)).count());
+        taken
+    }
+
+    fn position(&mut self) -> Option<usize> {
+        let before = self.rest;
+        let number = str::from_utf8(self.take_while(u8::is_ascii_digit)).ok().and_then(|digits| digits.parse::<usize>().ok());
+        let position = number.filter(|_| self.eat("$")).and_then(|number| number.checked_sub(1));
+        if position.is_none() {
+            self.rest = before;
+        }
+        position
+    }
+
+    /// A width or a precision.
+    fn amount(&mut self) {
+        if self.style == FormatStyle::Printf && self.eat("*") {
+            let position = self.position();
+            self.requests.push(Request { text: b"*", position, ty: Type::INT, indirections: 0 });
+        }
+        self.take_while(u8::is_ascii_digit);
+    }
+
+    /// Reads the whole format, or gives the first specification that is not valid.
+    fn read(&mut self) -> Result<(), &'a [u8]> {
+        loop {
+            self.take_while(|&byte| byte != b'%');
+            let start = self.rest;
+            if !self.eat("%") {
+                return Ok(());
+            }
+            let position = self.position();
+            let is_suppressed = self.style == FormatStyle::Scanf && self.eat("*");
+            self.take_while(|byte| b"-+ #0'I".contains(byte));
+            self.amount();
+            if self.eat(".") {
+                self.amount();
+            }
+            let conversion = self.conversion();
+            let text = &start[..start.len() - self.rest.len()];
+            if let Some((ty, indirections)) = conversion.ok_or(text)?.filter(|_| !is_suppressed) {
+                self.requests.push(Request { text, position, ty, indirections });
+            }
+        }
+    }
+
+    /// A length modifier and a conversion: `None` if not valid, `Some(None)` if it takes no argument.
+    fn conversion(&mut self) -> Option<Option<(Type, u8)>> {
+        let is_scan = self.style == FormatStyle::Scanf;
+        let allocates = is_scan && self.eat("m");
+        let length = ["hh", "h", "ll", "l", "L", "q", "j", "z", "Z", "t"].into_iter().find(|length| self.eat(length)).unwrap_or("");
+        let (&letter, rest) = self.rest.split_first()?;
+        self.rest = rest;
+        if letter == b'[' && is_scan {
+            self.eat("^");
+            self.eat("]");
+            self.take_while(|&byte| byte != b']');
+            self.eat("]").then_some(())?;
+        }
+        let (ty, indirections) = match (letter, length) {
+            (b'%', "") => return Some(None),
+            (b'm', "") if !is_scan => return Some(None),
+            (b'd' | b'i', _) => (self.integer(length, is_scan)?, 0),
+            (b'o' | b'u' | b'x' | b'X' | b'b' | b'B', _) => (Type::integer(self.types.int_kind(self.integer(length, is_scan)?)?.unsigned()), 0),
+            (b'n', _) => (self.integer(length, true)?, u8::from(!is_scan)),
+            (b'a' | b'A' | b'e' | b'E' | b'f' | b'F' | b'g' | b'G', _) => match length {
+                "" if is_scan => (Type::FLOAT, 0),
+                "" | "l" => (Type::DOUBLE, 0),
+                "L" => (Type::LONG_DOUBLE, 0),
+                _ => return None,
+            },
+            (b'c', "" | "l") | (b'C', "") if !is_scan => (Type::INT, 0),
+            (b'[', _) if !is_scan => return None,
+            (b'c' | b's' | b'[', "") => (Type::CHAR, u8::from(!is_scan || allocates)),
+            (b'c' | b's' | b'[', "l") | (b'C' | b'S', "") => (Type::INT, u8::from(!is_scan || allocates)),
+            (b'p', "") => (Type::VOID, 1),
+            _ => return None,
+        };
+        Some(Some((ty, indirections + u8::from(is_scan))))
+    }
+
+    /// The signed type that a length modifier names. One that is not stored to arrives promoted.
+    fn integer(&self, length: &str, is_stored: bool) -> Option<Type> {
+        match length {
+            "hh" if is_stored => Some(Type::integer(IntKind::SChar)),
+            "h" if is_stored => Some(Type::integer(IntKind::Short)),
+            "" | "h" | "hh" => Some(Type::INT),
+            "l" => Some(Type::LONG),
+            "j" => self.types.integer_of_size(8, true),
+            "z" | "Z" | "t" => Some(self.types.ptrdiff_type()),
+            _ => Some(Type::integer(IntKind::LongLong)),
+        }
+    }
+}
+
+fn satisfies(types: &Types, ty: Type, request: &Request) -> bool {
+    let Some(ty) = (0..request.indirections).try_fold(ty, |ty, _| types.pointee(ty)) else {
+        return request.ty == Type::VOID && types.kind(ty) == TypeKind::NullPtr;
+    };
+    match (types.int_kind(ty), types.int_kind(request.ty)) {
+        (Some(given), Some(wanted)) => given.unsigned() == wanted.unsigned(),
+        _ => request.ty == Type::VOID || types.kind(ty) == types.kind(request.ty),
+    }
+}
+
+impl Sema<'_> {
+    pub(super) fn lint_format(&mut self, check: FormatCheck, arguments: &[ExprId]) {
+        let Some(&format) = arguments.get(check.format) else { return };
+        let (span, values) = (self.span(format), check.first.and_then(|first| arguments.get(first..)));
+        let Some(text) = self.c_string(format) else {
+            if values.is_some_and(<[ExprId]>::is_empty) && self.wants(Warning::FormatSecurity) {
+                self.warn(Warning::FormatSecurity, span, "this format is not a literal, and has no arguments; use \"%s\"");
+            } else if values.is_some() && self.wants(Warning::FormatNonliteral) {
+                self.warn(Warning::FormatNonliteral, span, "this format is not a literal, so its arguments are not checked");
+            }
+            return;
+        };
+        let mut reader = Reader { types: self.types(), style: check.style, rest: text, requests: Vec::new() };
+        let complaints = match (reader.read(), values) {
+            _ if text.is_empty() => vec![(Warning::FormatZeroLength, span, "this format is empty".to_string())],
+            (Err(invalid), _) => vec![(Warning::Format, span, format!("'{}' is not a valid conversion", invalid.escape_ascii()))],
+            (Ok(()), Some(values)) => self.match_requests(&reader.requests, values, span),
+            (Ok(()), None) => Vec::new(),
+        };
+        for (warning, span, message) in complaints {
+            self.warn(warning, span, message);
+        }
+    }
+
+    fn match_requests(&self, requests: &[Request], values: &[ExprId], format: Span) -> Vec<(Warning, Span, String)> {
+        let (mut complaints, mut used) = (Vec::new(), 0);
+        for (index, request) in requests.iter().enumerate() {
+            let position = request.position.unwrap_or(index);
+            let expectation = || {
+                let base = self.quote(request.ty);
+                let stars = "*".repeat(request.indirections.into());
+                let ty = format!("{} {stars}", base.trim_matches('\''));
+                format!("'{}' expects an argument of type '{}'", request.text.escape_ascii(), ty.trim_end())
+            };
+            let Some(&value) = values.get(position) else {
+                complaints.push((Warning::Format, format, format!("{}, but there is none", expectation())));
+                return complaints;
+            };
+            used = used.max(position + 1);
+            if !satisfies(self.types(), self.ty(value), request) {
+                let message = format!("{}, but this has type {}", expectation(), self.quote_type_of(value));
+                complaints.push((Warning::Format, self.span(value), message));
+            }
+        }
+        if let Some(&extra) = values.get(used) {
+            complaints.push((Warning::FormatExtraArgs, self.span(extra), "the format does not use this argument".to_string()));
+        }
+        complaints
+    }
+}
