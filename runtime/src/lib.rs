@@ -34,3 +34,8 @@ pub const ST231_SOURCES: &[(&str, &str)] = embed!("st231/src":
     "support/single.c", "system/calendar.c", "system/clock.c", "system/environment.c", "system/files.c",
     "system/start.c",
 );
+
+/// The intrinsics of x86-64.
+pub const X86_64_HEADERS: &[(&str, &str)] = embed!("x86_64/include":
+    "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "x86intrin.h", "xmmintrin.h",
+);

@@ -8,7 +8,7 @@ use super::function::Lowering;
 use super::memory::Memory;
 use super::value::{Repr, Rvalue};
 use crate::abi::{Convention, Piece, Returned};
-use crate::tree::{Definition, ExprId, ExprKind, SymbolId};
+use crate::tree::{Definition, Expr, ExprId, ExprKind, SymbolId};
 use crate::types::Type;
 
 pub(super) type Argument = (Rvalue, Type);
@@ -26,25 +26,24 @@ impl Lowering<'_, '_> {
     pub(super) fn call(
         &mut self,
         callee: ExprId,
-        arguments: &[ExprId],
-        result: Type,
-        destination: Option<Memory>,
-    ) -> Rvalue {
-        let direct = self.direct_callee(callee);
+        arguments: &[ExprId], node: &Expr, destination: Option<Memory>) -> Rvalue {
+let (direct, result) = (self.direct_callee(callee), node.ty);
+let mut known = direct.map(|id| self.globals.callee(id)).unwrap_or_default();
+if let Some(intrinsic) = known.intrinsic { return self.intrinsic(intrinsic, arguments, node); }
         let declared = self.types.pointee(self.unit.type_of(callee)).and_then(|ty| self.types.signature(ty));
         let is_defined =
             direct.is_some_and(|id| matches!(self.unit.symbols[id].definition, Definition::Function(_)));
         let variadic =
             declared.is_none_or(|declared| declared.variadic || !declared.prototyped && !is_defined);
 
-        let (address, known) = match direct {
+        let address = match direct {
             Some(id) if id != self.function && self.globals.is_inline_wrapper(id) => {
                 let copy = self.globals.inline_copy(id);
-                (self.ir.func.global(copy, 0), Some(self.globals.callee(id).as_wrapper()))
+                known = known.as_wrapper(); self.ir.func.global(copy, 0)
             }
-            _ => (self.scalar(callee), direct.map(|id| self.globals.callee(id))),
+            _ => self.scalar(callee),
         };
-        let known = known.unwrap_or_default();
+        
         let target = CallTarget { address, flags: known.flags, variadic };
         let arguments: SmallVec<[Argument; 6]> =
             arguments.iter().map(|&argument| (self.value(argument), self.unit.type_of(argument))).collect();

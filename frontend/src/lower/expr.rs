@@ -75,7 +75,7 @@ impl Lowering<'_, '_> {
             ExprKind::Current => self.update.0,
             ExprKind::Operand => self.update.1,
             ExprKind::Call { callee, arguments } => {
-                self.call(callee, self.unit.expr_list(arguments), ty, None)
+                self.call(callee, self.unit.expr_list(arguments), node, None)
             }
             ExprKind::Builtin(builtin, arguments) => {
                 self.builtin(builtin, self.unit.expr_list(arguments), node)
@@ -117,7 +117,7 @@ impl Lowering<'_, '_> {
         let is_suitable = !destination.volatile && destination.align >= self.types.align_of(node.ty);
         let value = match node.kind {
             ExprKind::Call { callee, arguments } if is_suitable => {
-                self.call(callee, self.unit.expr_list(arguments), node.ty, Some(destination))
+                self.call(callee, self.unit.expr_list(arguments), node, Some(destination))
             }
             _ => self.value(expr),
         };

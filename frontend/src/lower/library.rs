@@ -6,6 +6,7 @@ use psicc_middle::ir::{self, Bulk, CallFlags, FloatCond, Op};
 use super::call::{Argument, CallTarget};
 use super::function::Lowering;
 use super::globals::Globals;
+use super::intrinsic::Intrinsic;
 use super::value::{Repr, Rvalue};
 use crate::tree::{Definition, Emission, Linkage, SymbolFlags, SymbolId};
 use crate::types::Type;
@@ -14,12 +15,13 @@ use crate::types::Type;
 pub(super) struct Callee {
     pub(super) flags: CallFlags,
     pub(super) expansion: Option<Expansion>,
+ pub(super) intrinsic: Option<Intrinsic>,
 }
 
 impl Callee {
     /// What still holds of an inline function that wraps this one.
     pub(super) fn as_wrapper(self) -> Callee {
-        Callee { flags: self.flags - CallFlags::LIBRARY, expansion: None }
+        Callee { flags: self.flags - CallFlags::LIBRARY, ..Callee::default() }
     }
 }
 
@@ -64,7 +66,7 @@ pub(super) fn describe(globals: &Globals<'_>, id: SymbolId) -> Callee {
         .and_then(|name| standard_function(name, globals.options.math_errno));
     match standard {
         Some(callee) => Callee { flags: callee.flags | declared | CallFlags::LIBRARY, ..callee },
-        None => Callee { flags: declared, expansion: None },
+        None => Callee { flags: declared, expansion: None, intrinsic: globals.link_name(id).and_then(Intrinsic::named) },
     }
 }
 
@@ -91,7 +93,7 @@ fn standard_function(name: &str, math_errno: bool) -> Option<Callee> {
             return maths_function(name, math_errno).or_else(|| maths_function(in_double?, math_errno));
         }
     };
-    Some(Callee { flags, expansion })
+    Some(Callee { flags, expansion, intrinsic: None })
 }
 
 fn maths_function(name: &str, math_errno: bool) -> Option<Callee> {
@@ -107,7 +109,7 @@ fn maths_function(name: &str, math_errno: bool) -> Option<Callee> {
         | "acos" | "atan2" | "sinh" | "cosh" | "ldexp" => (unless_errno, None),
         _ => return None,
     };
-    Some(Callee { flags, expansion })
+    Some(Callee { flags, expansion, intrinsic: None })
 }
 
 impl Lowering<'_, '_> {

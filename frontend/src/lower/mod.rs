@@ -24,6 +24,7 @@ mod frame;
 mod function;
 mod globals;
 mod init;
+mod intrinsic;
 mod library;
 mod memory;
 mod overflow;

@@ -1,0 +1,2 @@
+/* Another name for all the x86 intrinsics. */
+#include <immintrin.h>
