@@ -40,6 +40,10 @@ pub(crate) fn after(stage: &str, function: &Function, machine: &dyn Machine, con
 pub(crate) fn finished(function: &CompiledFunction, context: &Context) {
     if let (Some(view), Body::Text(text)) = (view(context), &function.body) {
         let lines = text.lines().filter(|line| !line.trim_start().starts_with(".cfi"));
-        view.add("instructions", "final", lines.map(|line| Line::new(line.replace('\t', "  "), Loc::NONE)).collect());
+        view.add(
+            "instructions",
+            "final",
+            lines.map(|line| Line::new(line.replace('\t', "  "), Loc::NONE)).collect(),
+        );
     }
 }

@@ -39,7 +39,8 @@ pub(crate) fn compile<T: Target>(
     if goal == Goal::Object && module.assembly.is_empty() {
         let functions = compile_all(false)?;
         if functions.iter().all(|function| matches!(function.body, Body::Code(_))) {
-            let is_viewed = |function: &&Function| options.inspection.view_of(&symbols[function.symbol].name).is_some();
+            let is_viewed =
+                |function: &&Function| options.inspection.view_of(&symbols[function.symbol].name).is_some();
             if let Some(function) = module.functions.iter().find(is_viewed) {
                 finished(target, &Context { symbols, options, function, wants_text: true })?;
             }
@@ -83,5 +84,6 @@ fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function,
 
 fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction, Error> {
     let (function, tables) = allocated(target, context)?;
-    in_pass("finish", || target.finish(function, tables, context)).inspect(|code| inspect::finished(code, context))
+    in_pass("finish", || target.finish(function, tables, context))
+        .inspect(|code| inspect::finished(code, context))
 }

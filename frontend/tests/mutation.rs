@@ -26,7 +26,8 @@ char * s [ ] = { str ( "a\n" , L'x' ) , __FILE__ } ; int g ( ) { return gnu ( g 
 "#;
 
 const SPLINTERS: &[&[u8]] = &[
-    b"\n", b"\n#", b"\\\n", b"\\", b"\"", b"'", b"/*", b"/", b"??/", b"%:", b"\\u00e9", b"\\U", b"\xff", b"\xc3", b"\0", b"\r", b"$",
+    b"\n", b"\n#", b"\\\n", b"\\", b"\"", b"'", b"/*", b"/", b"??/", b"%:", b"\\u00e9", b"\\U", b"\xff",
+    b"\xc3", b"\0", b"\r", b"$",
 ];
 
 fn mutant(random: &mut fastrand::Rng) -> Vec<u8> {
@@ -53,7 +54,8 @@ fn damaged_source_is_translated_or_refused() {
         let bytes = mutant(&mut random);
         let mut options = Options::new(Default::default());
         options.standard = [Standard::C89, Standard::C17, Standard::C23][random.usize(..3)];
-        options.input = [InputKind::C, InputKind::C, InputKind::Assembly, InputKind::Preprocessed][random.usize(..4)];
+        options.input =
+            [InputKind::C, InputKind::C, InputKind::Assembly, InputKind::Preprocessed][random.usize(..4)];
         (options.gnu, options.trigraphs) = (random.bool(), random.bool());
         let listing = Listing { definitions: random.bool(), ..Listing::default() };
         let goal = if random.bool() { Goal::Check } else { Goal::Listing(listing) };

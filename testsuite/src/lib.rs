@@ -70,6 +70,7 @@ fn collect(folder: &Path, files: &mut Vec<PathBuf>) {
 fn lacks_tool(file: &Path) -> bool {
     let text = std::fs::read_to_string(file).unwrap_or_default();
     let path = std::env::var_os("PATH").unwrap_or_default();
-    let mut tools = text.lines().filter_map(|line| line.strip_prefix("# needs:")).flat_map(str::split_whitespace);
+    let mut tools =
+        text.lines().filter_map(|line| line.strip_prefix("# needs:")).flat_map(str::split_whitespace);
     tools.any(|tool| !std::env::split_paths(&path).any(|folder| folder.join(tool).exists()))
 }

@@ -136,7 +136,8 @@ impl<'m, M: Model> FreeSlots<'m, M> {
         budget: &mut super::Limits,
     ) -> Vec<usize> {
         let data = &func.blocks[donor];
-        let length = data.insts.iter().take_while(|inst| self.model.behaviour(inst) != Behaviour::Barrier).count();
+        let length =
+            data.insts.iter().take_while(|inst| self.model.behaviour(inst) != Behaviour::Barrier).count();
         let is_urgent = urgent(&data.insts[..length], &data.insts[length], self.model);
         let mut stays: FxHashSet<VReg> = data.phis.iter().map(|phi| phi.result).collect();
         let mut chosen = Vec::new();

@@ -123,7 +123,13 @@ fn cycles_per_turn(func: &Function, trace: &Trace, graph: &Graph, order: &[Issue
 
 /// The nodes to rotate, in their order in the trace: those of the first cycles, until the first result of
 /// a load or the like can be used, that depend on nothing that has to stay.
-fn first_stage(trace: &Trace, graph: &Graph, order: &[Issue], model: &impl Model, moves_counters: bool) -> Vec<usize> {
+fn first_stage(
+    trace: &Trace,
+    graph: &Graph,
+    order: &[Issue],
+    model: &impl Model,
+    moves_counters: bool,
+) -> Vec<usize> {
     let mut stays = vec![false; trace.insts.len()];
     let first = order.iter().take_while(|issue| issue.cycle == 0);
     let length = first.map(|issue| graph.nodes[issue.node].latency).max().unwrap_or(0).max(1);

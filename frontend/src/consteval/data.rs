@@ -20,8 +20,12 @@ impl StaticData {
         match (value, bit_field) {
             (&Constant::Integer(value), Some(field)) => self.write_bits(offset, field, value),
             (_, Some(_)) => return None,
-            (&Constant::Integer(value), None) => self.write_bytes(offset, &value.to_le_bytes()[..size as usize]),
-            (Constant::Float(value), None) => self.write_bytes(offset, &value.bits.to_le_bytes()[..size as usize]),
+            (&Constant::Integer(value), None) => {
+                self.write_bytes(offset, &value.to_le_bytes()[..size as usize])
+            }
+            (Constant::Float(value), None) => {
+                self.write_bytes(offset, &value.bits.to_le_bytes()[..size as usize])
+            }
             (&Constant::Address(address), None) => {
                 self.clear(offset..offset + size);
                 self.relocate(Relocation { offset, size: size as u8, address });
@@ -87,7 +91,13 @@ impl StaticData {
     }
 
     /// Reads a constant of type `ty`. Fails outside the object, and for a piece of an address.
-    pub(crate) fn read(&self, types: &Types, offset: u64, bit_field: Option<BitField>, ty: Type) -> Option<Constant> {
+    pub(crate) fn read(
+        &self,
+        types: &Types,
+        offset: u64,
+        bit_field: Option<BitField>,
+        ty: Type,
+    ) -> Option<Constant> {
         let size = bit_field.map_or(types.size_of(ty), |field| field.unit_size.into());
         let range = offset..offset.checked_add(size).filter(|&end| end <= self.size)?;
         let bytes = &self.bytes[self.stored(&range)];
@@ -106,9 +116,12 @@ impl StaticData {
                 Some(Constant::Integer(format.wrap(bits(shift.into(), width.into()))))
             }
             (Some(_), _, [only]) if u64::from(only.size) == size => Some(Constant::Address(only.address)),
-            (_, Some(format), []) => Some(Constant::Float(Real { format, bits: bits(0, size as usize * 8) as u128 })),
+            (_, Some(format), []) => {
+                Some(Constant::Float(Real { format, bits: bits(0, size as usize * 8) as u128 }))
+            }
             (None, None, _) => {
-                let relocations = relocations.iter().map(|&r| Relocation { offset: r.offset - offset, ..r }).collect();
+                let relocations =
+                    relocations.iter().map(|&r| Relocation { offset: r.offset - offset, ..r }).collect();
                 Some(Constant::Aggregate(Box::new(StaticData { size, bytes: bytes.to_vec(), relocations })))
             }
             _ => None,

@@ -12,10 +12,22 @@ use crate::types::{FloatFormat, IntegerFormat};
 macro_rules! in_format {
     ($format:expr, $F:ident => $body:expr) => {
         match $format {
-            FloatFormat::Single => { type $F = Single; $body }
-            FloatFormat::Double => { type $F = Double; $body }
-            FloatFormat::X87 => { type $F = X87DoubleExtended; $body }
-            FloatFormat::Quad => { type $F = Quad; $body }
+            FloatFormat::Single => {
+                type $F = Single;
+                $body
+            }
+            FloatFormat::Double => {
+                type $F = Double;
+                $body
+            }
+            FloatFormat::X87 => {
+                type $F = X87DoubleExtended;
+                $body
+            }
+            FloatFormat::Quad => {
+                type $F = Quad;
+                $body
+            }
         }
     };
 }
@@ -29,7 +41,8 @@ pub(crate) struct Real {
 impl Real {
     /// Reads decimal or hexadecimal digits, rounding to nearest.
     pub(crate) fn parse(text: &str, format: FloatFormat) -> Option<Real> {
-        let bits = in_format!(format, F => F::from_str_r(text, Round::NearestTiesToEven).ok()?.value.to_bits());
+        let bits =
+            in_format!(format, F => F::from_str_r(text, Round::NearestTiesToEven).ok()?.value.to_bits());
         Some(Real { format, bits })
     }
 
@@ -42,7 +55,8 @@ impl Real {
     }
 
     pub(crate) fn nan(format: FloatFormat, payload: Option<u128>, signaling: bool) -> Real {
-        let bits = in_format!(format, F => if signaling { F::snan(payload) } else { F::qnan(payload) }.to_bits());
+        let bits =
+            in_format!(format, F => if signaling { F::snan(payload) } else { F::qnan(payload) }.to_bits());
         Real { format, bits }
     }
 

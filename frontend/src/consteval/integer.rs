@@ -49,7 +49,8 @@ impl Exact {
     }
 
     pub(crate) fn fits(self, format: IntegerFormat) -> bool {
-        let largest = u128::MAX.checked_shr(128 - u32::from(format.bits) + u32::from(format.signed)).unwrap_or(0);
+        let largest =
+            u128::MAX.checked_shr(128 - u32::from(format.bits) + u32::from(format.signed)).unwrap_or(0);
         if self.negative && self.magnitude > 0 {
             format.signed && self.magnitude - 1 <= largest
         } else {

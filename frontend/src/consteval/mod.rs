@@ -75,7 +75,9 @@ impl Evaluator<'_> {
             ExprKind::Load(place) => self.load(place, node.ty),
             ExprKind::AddressOf(place) => match self.locate(place)? {
                 (Root::Absolute, offset) => self.wrapped(offset.into(), node.ty),
-                (Root::Static(base), addend) => Some(Constant::Address(Address { base, minus: None, addend })),
+                (Root::Static(base), addend) => {
+                    Some(Constant::Address(Address { base, minus: None, addend }))
+                }
                 (Root::Temporary(..), _) => None,
             },
             ExprKind::LabelAddress(label) => {
@@ -93,7 +95,8 @@ impl Evaluator<'_> {
                 self.binary(BinaryOp::Add, self.value(pointer)?, Constant::Integer(bytes), node.ty)
             }
             ExprKind::PointerDifference { left, right, size } => {
-                let bytes = self.binary(BinaryOp::Subtract, self.value(left)?, self.value(right)?, node.ty)?;
+                let bytes =
+                    self.binary(BinaryOp::Subtract, self.value(left)?, self.value(right)?, node.ty)?;
                 match self.integer(size)? {
                     1 => Some(bytes),
                     size => self.binary(BinaryOp::Divide, bytes, Constant::Integer(size), node.ty),
@@ -102,9 +105,15 @@ impl Evaluator<'_> {
             ExprKind::Conditional { condition, then, otherwise } => {
                 self.value(if self.truth(condition)? { then } else { otherwise })
             }
-            ExprKind::MakeComplex { real, imaginary } => self.aggregate(node.ty, |i| self.value([real, imaginary][i])),
-            ExprKind::MakeVector(lanes) => self.aggregate(node.ty, |i| self.value(self.unit.expr_list(lanes)[i])),
-            ExprKind::Builtin(builtin, arguments) => self.builtin(builtin, self.unit.expr_list(arguments), node.ty),
+            ExprKind::MakeComplex { real, imaginary } => {
+                self.aggregate(node.ty, |i| self.value([real, imaginary][i]))
+            }
+            ExprKind::MakeVector(lanes) => {
+                self.aggregate(node.ty, |i| self.value(self.unit.expr_list(lanes)[i]))
+            }
+            ExprKind::Builtin(builtin, arguments) => {
+                self.builtin(builtin, self.unit.expr_list(arguments), node.ty)
+            }
             _ => None,
         }
     }
@@ -166,15 +175,21 @@ impl Evaluator<'_> {
             Cast::ToBool => Constant::Integer(self.truth(operand)?.into()),
             Cast::Integer => match self.value(operand)? {
                 Constant::Integer(value) => self.wrapped(value, to)?,
-                Constant::Address(address) if address.minus.is_some() || types.size_of(to) == types.pointer_size() => {
+                Constant::Address(address)
+                    if address.minus.is_some() || types.size_of(to) == types.pointer_size() =>
+                {
                     Constant::Address(address)
                 }
                 _ => return None,
             },
-            Cast::IntegerToFloat => {
-                Constant::Float(Real::from_integer(self.integer(operand)?, types.is_signed(from), types.float_format(to)?))
+            Cast::IntegerToFloat => Constant::Float(Real::from_integer(
+                self.integer(operand)?,
+                types.is_signed(from),
+                types.float_format(to)?,
+            )),
+            Cast::FloatToInteger => {
+                Constant::Integer(self.real(operand)?.to_integer(types.integer_format(to)?))
             }
-            Cast::FloatToInteger => Constant::Integer(self.real(operand)?.to_integer(types.integer_format(to)?)),
             Cast::Float => Constant::Float(self.real(operand)?.convert(types.float_format(to)?)),
             Cast::Reinterpret => {
                 let mut data = StaticData { size: types.size_of(from), ..StaticData::default() };
@@ -189,7 +204,9 @@ impl Evaluator<'_> {
         match (op, operand) {
             (UnaryOp::Negate, Constant::Integer(value)) => self.wrapped(value.wrapping_neg(), ty),
             (UnaryOp::Complement, Constant::Integer(value)) => self.wrapped(!value, ty),
-            (UnaryOp::Negate, Constant::Float(value)) => Some(Constant::Float(value.with_sign(!value.is_negative()))),
+            (UnaryOp::Negate, Constant::Float(value)) => {
+                Some(Constant::Float(value.with_sign(!value.is_negative())))
+            }
             (_, Constant::Aggregate(vector)) => self.aggregate(ty, |index| {
                 let (lane, element) = self.lane(&vector, ty, index)?;
                 self.unary(op, lane, element)
@@ -200,11 +217,17 @@ impl Evaluator<'_> {
 
     fn binary(self, op: BinaryOp, a: Constant, b: Constant, ty: Type) -> Option<Constant> {
         use Constant::{Address as At, Aggregate, Float, Integer};
-        let moved = |address: Address, by: i128| At(Address { addend: address.addend.wrapping_add(by as i64), ..address });
+        let moved = |address: Address, by: i128| {
+            At(Address { addend: address.addend.wrapping_add(by as i64), ..address })
+        };
         Some(match (op, a, b) {
-            (_, Integer(a), Integer(b)) => Integer(integer::binary(op, a, b, self.unit.types.integer_format(ty)?)?),
+            (_, Integer(a), Integer(b)) => {
+                Integer(integer::binary(op, a, b, self.unit.types.integer_format(ty)?)?)
+            }
             (_, Float(a), Float(b)) => Float(a.binary(op, b)?),
-            (BinaryOp::Add, At(address), Integer(by)) | (BinaryOp::Add, Integer(by), At(address)) => moved(address, by),
+            (BinaryOp::Add, At(address), Integer(by)) | (BinaryOp::Add, Integer(by), At(address)) => {
+                moved(address, by)
+            }
             (BinaryOp::Subtract, At(address), Integer(by)) => moved(address, by.wrapping_neg()),
             (BinaryOp::Subtract, At(a), At(b)) if a.minus.is_none() && b.minus.is_none() => {
                 let addend = a.addend.wrapping_sub(b.addend);
@@ -252,7 +275,9 @@ impl Evaluator<'_> {
             Builtin::PopCount => count(bits()?.count_ones()),
             Builtin::ByteSwap => self.wrapped((bits()?.swap_bytes() >> unused_bits()) as i128, ty)?,
             Builtin::FloatAbs => Constant::Float(self.real(first)?.with_sign(false)),
-            Builtin::CopySign => Constant::Float(self.real(first)?.with_sign(self.real(arguments[1])?.is_negative())),
+            Builtin::CopySign => {
+                Constant::Float(self.real(first)?.with_sign(self.real(arguments[1])?.is_negative()))
+            }
             Builtin::SignBit => count(self.real(first)?.is_negative().into()),
             _ => return None,
         })
@@ -266,11 +291,15 @@ impl Evaluator<'_> {
                 return Some((Root::Static(AddressBase::Symbol(symbol)), 0));
             }
             ExprKind::String(string) => return Some((Root::Static(AddressBase::String(string)), 0)),
-            ExprKind::Temporary { symbol, initializer } => return Some((Root::Temporary(symbol, initializer), 0)),
+            ExprKind::Temporary { symbol, initializer } => {
+                return Some((Root::Temporary(symbol, initializer), 0));
+            }
             ExprKind::Deref(pointer) => {
                 return match self.value(pointer)? {
                     Constant::Integer(address) => Some((Root::Absolute, address as i64)),
-                    Constant::Address(Address { base, minus: None, addend }) => Some((Root::Static(base), addend)),
+                    Constant::Address(Address { base, minus: None, addend }) => {
+                        Some((Root::Static(base), addend))
+                    }
                     _ => None,
                 };
             }
@@ -296,7 +325,8 @@ impl Evaluator<'_> {
         match root {
             Root::Static(AddressBase::Symbol(symbol)) => {
                 let symbol = &unit.symbols[symbol];
-                let is_fixed = (symbol.ty.is_const() || symbol.name.is_none()) && !symbol.flags.contains(SymbolFlags::WEAK);
+                let is_fixed = (symbol.ty.is_const() || symbol.name.is_none())
+                    && !symbol.flags.contains(SymbolFlags::WEAK);
                 match &symbol.definition {
                     Definition::Data(data) if is_fixed => read(data),
                     _ => None,

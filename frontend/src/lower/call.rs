@@ -26,10 +26,15 @@ impl Lowering<'_, '_> {
     pub(super) fn call(
         &mut self,
         callee: ExprId,
-        arguments: &[ExprId], node: &Expr, destination: Option<Memory>) -> Rvalue {
-let (direct, result) = (self.direct_callee(callee), node.ty);
-let mut known = direct.map(|id| self.globals.callee(id)).unwrap_or_default();
-if let Some(intrinsic) = known.intrinsic { return self.intrinsic(intrinsic, arguments, node); }
+        arguments: &[ExprId],
+        node: &Expr,
+        destination: Option<Memory>,
+    ) -> Rvalue {
+        let (direct, result) = (self.direct_callee(callee), node.ty);
+        let mut known = direct.map(|id| self.globals.callee(id)).unwrap_or_default();
+        if let Some(intrinsic) = known.intrinsic {
+            return self.intrinsic(intrinsic, arguments, node);
+        }
         let declared = self.types.pointee(self.unit.type_of(callee)).and_then(|ty| self.types.signature(ty));
         let is_defined =
             direct.is_some_and(|id| matches!(self.unit.symbols[id].definition, Definition::Function(_)));
@@ -39,11 +44,12 @@ if let Some(intrinsic) = known.intrinsic { return self.intrinsic(intrinsic, argu
         let address = match direct {
             Some(id) if id != self.function && self.globals.is_inline_wrapper(id) => {
                 let copy = self.globals.inline_copy(id);
-                known = known.as_wrapper(); self.ir.func.global(copy, 0)
+                known = known.as_wrapper();
+                self.ir.func.global(copy, 0)
             }
             _ => self.scalar(callee),
         };
-        
+
         let target = CallTarget { address, flags: known.flags, variadic };
         let arguments: SmallVec<[Argument; 6]> =
             arguments.iter().map(|&argument| (self.value(argument), self.unit.type_of(argument))).collect();

@@ -42,11 +42,18 @@ impl Lowering<'_, '_> {
             (Immediate::Fixed(immediate), _) => (arguments, Some(immediate)),
             (Immediate::LastArgument, [operands @ .., last]) => match self.unit.integer_value(*last) {
                 Some(immediate) => (operands, Some(immediate as u8)),
-                None => return self.unsupported(self.unit.exprs[*last].span, "an immediate that is no constant", call.ty),
+                None => {
+                    return self.unsupported(
+                        self.unit.exprs[*last].span,
+                        "an immediate that is no constant",
+                        call.ty,
+                    );
+                }
             },
             _ => (arguments, None),
         };
-        let are_scalar = operands.iter().all(|&operand| self.repr(self.unit.type_of(operand)).scalar().is_some());
+        let are_scalar =
+            operands.iter().all(|&operand| self.repr(self.unit.type_of(operand)).scalar().is_some());
         let Some(result) = self.repr(call.ty).scalar().filter(|_| are_scalar) else {
             return self.unsupported(call.span, "an instruction of this type", call.ty);
         };

@@ -15,7 +15,7 @@ use crate::types::Type;
 pub(super) struct Callee {
     pub(super) flags: CallFlags,
     pub(super) expansion: Option<Expansion>,
- pub(super) intrinsic: Option<Intrinsic>,
+    pub(super) intrinsic: Option<Intrinsic>,
 }
 
 impl Callee {
@@ -66,7 +66,11 @@ pub(super) fn describe(globals: &Globals<'_>, id: SymbolId) -> Callee {
         .and_then(|name| standard_function(name, globals.options.math_errno));
     match standard {
         Some(callee) => Callee { flags: callee.flags | declared | CallFlags::LIBRARY, ..callee },
-        None => Callee { flags: declared, expansion: None, intrinsic: globals.link_name(id).and_then(Intrinsic::named) },
+        None => Callee {
+            flags: declared,
+            expansion: None,
+            intrinsic: globals.link_name(id).and_then(Intrinsic::named),
+        },
     }
 }
 

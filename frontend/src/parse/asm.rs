@@ -22,7 +22,9 @@ impl Parser<'_> {
     pub(super) fn asm_statement(&mut self) -> Parsed<()> {
         let keyword = self.advance();
         let (mut asm, mut is_goto) = (Asm::default(), false);
-        while let TokenKind::Keyword(qualifier @ (Keyword::Volatile | Keyword::Inline | Keyword::Goto)) = self.token.kind {
+        while let TokenKind::Keyword(qualifier @ (Keyword::Volatile | Keyword::Inline | Keyword::Goto)) =
+            self.token.kind
+        {
             asm.volatile |= qualifier == Keyword::Volatile;
             is_goto |= qualifier == Keyword::Goto;
             self.advance();
@@ -33,7 +35,9 @@ impl Parser<'_> {
             let operands = (parser.asm_section(Self::asm_operand)?, parser.asm_section(Self::asm_operand)?);
             asm.clobbers = parser.asm_section(Self::asm_text)?;
             if is_goto {
-                asm.labels = parser.asm_section(|parser| parser.identifier().map(|label| parser.sema.jump_target(label.name, label.span())))?;
+                asm.labels = parser.asm_section(|parser| {
+                    parser.identifier().map(|label| parser.sema.jump_target(label.name, label.span()))
+                })?;
             }
             Ok(operands)
         })?;
@@ -60,6 +64,10 @@ impl Parser<'_> {
             name = Some(self.identifier()?.name);
             self.close(open)?;
         }
-        Ok(AsmOperandSyntax { name, constraint: self.asm_text()?, expr: self.in_parentheses(Self::expression)? })
+        Ok(AsmOperandSyntax {
+            name,
+            constraint: self.asm_text()?,
+            expr: self.in_parentheses(Self::expression)?,
+        })
     }
 }

@@ -13,7 +13,8 @@ impl Parser<'_> {
     /// The position of the first token from `position` on that is not part of an attribute.
     pub(super) fn after_attributes(&self, mut position: usize) -> usize {
         loop {
-            position = match self.tokens.get(position..position + 2).map(|pair| (pair[0].kind, pair[1].kind)) {
+            position = match self.tokens.get(position..position + 2).map(|pair| (pair[0].kind, pair[1].kind))
+            {
                 Some((TokenKind::Keyword(Keyword::Attribute), _)) => self.end_of_group(position + 1),
                 Some((TokenKind::LBracket, TokenKind::LBracket)) => self.end_of_group(position),
                 _ => return position.min(self.tokens.len() - 1),
@@ -31,7 +32,8 @@ impl Parser<'_> {
     }
 
     fn attribute_specifier(&mut self, attributes: &mut Attributes) -> Parsed<()> {
-        let bracket = if self.eat_keyword(Keyword::Attribute) { TokenKind::LParen } else { TokenKind::LBracket };
+        let bracket =
+            if self.eat_keyword(Keyword::Attribute) { TokenKind::LParen } else { TokenKind::LBracket };
         if bracket == TokenKind::LBracket {
             self.sema.since(Standard::C23, self.token, "'[[...]]' attributes");
         }
@@ -65,7 +67,11 @@ impl Parser<'_> {
         let mut arguments = SmallVec::<[AttributeArgument; 4]>::new();
         if self.at(TokenKind::LParen) && self.sema.reads_arguments(name.name) {
             self.in_parentheses(|parser| {
-                while if arguments.is_empty() { !parser.at(TokenKind::RParen) } else { parser.eat(TokenKind::Comma) } {
+                while if arguments.is_empty() {
+                    !parser.at(TokenKind::RParen)
+                } else {
+                    parser.eat(TokenKind::Comma)
+                } {
                     arguments.push(parser.attribute_argument()?);
                 }
                 Ok(())

@@ -18,7 +18,9 @@ impl Parser<'_> {
             TokenKind::Keyword(Keyword::Asm) => self.file_asm(),
             TokenKind::Pragma => self.pragma(),
             TokenKind::Semicolon => self.stray_semicolon(),
-            TokenKind::Identifier | TokenKind::Star | TokenKind::LParen => self.declaration(Attributes::new()),
+            TokenKind::Identifier | TokenKind::Star | TokenKind::LParen => {
+                self.declaration(Attributes::new())
+            }
             _ if self.at_declaration() || self.at_standard_attribute() => self.declaration(Attributes::new()),
             _ => Err(self.unexpected("a declaration")),
         }
@@ -71,7 +73,8 @@ impl Parser<'_> {
         }
         let has_initializer = self.eat(TokenKind::Eq);
         if specifiers.is_deduced {
-            let value = if has_initializer && !self.at(TokenKind::LBrace) { Some(self.assignment()?) } else { None };
+            let value =
+                if has_initializer && !self.at(TokenKind::LBrace) { Some(self.assignment()?) } else { None };
             self.sema.declare_deduced(specifiers, &declarator, value);
             if self.at(TokenKind::LBrace) {
                 self.skip_group();
@@ -104,12 +107,18 @@ impl Parser<'_> {
     }
 
     fn at_function_body(&self, parameters: &Parameters) -> bool {
-        let at_old_style_declaration = || self.starts_specifiers(self.token) && !self.at_keyword(Keyword::Attribute);
+        let at_old_style_declaration =
+            || self.starts_specifiers(self.token) && !self.at_keyword(Keyword::Attribute);
         self.at(TokenKind::LBrace) || (!parameters.identifiers.is_empty() && at_old_style_declaration())
     }
 
     /// function-definition = specifiers declarator { declaration } "{" { block-item } "}"
-    fn function_definition(&mut self, specifiers: &Specifiers, declarator: &Declarator, mark: usize) -> Parsed<()> {
+    fn function_definition(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        mark: usize,
+    ) -> Parsed<()> {
         let mut old_style = Parameters::default();
         if !self.at(TokenKind::LBrace) {
             self.in_parameter_scope(&mut old_style, Self::old_style_declarations)?;

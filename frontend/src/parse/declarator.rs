@@ -20,7 +20,9 @@ impl Parser<'_> {
         let mut declarator = Declarator { span: self.token.span(), ..Declarator::default() };
         self.derive(&mut declarator, naming)?;
         if declarator.derivations.len() > MAX_DERIVATIONS {
-            return Err(self.give_up(&format!("a declarator can have at most {MAX_DERIVATIONS} pointers, arrays and functions")));
+            return Err(self.give_up(&format!(
+                "a declarator can have at most {MAX_DERIVATIONS} pointers, arrays and functions"
+            )));
         }
         Ok(declarator)
     }
@@ -52,7 +54,9 @@ impl Parser<'_> {
                     self.attributes(&mut declarator.attributes)?;
                     continue;
                 }
-                TokenKind::LBracket => Derivation::Array(self.nested(|parser| parser.array_suffix(declarator))?),
+                TokenKind::LBracket => {
+                    Derivation::Array(self.nested(|parser| parser.array_suffix(declarator))?)
+                }
                 TokenKind::LParen => Derivation::Function(self.parameter_list()?),
                 _ => return Ok(()),
             };
@@ -82,7 +86,8 @@ impl Parser<'_> {
         let mut qualifiers = self.qualifiers(declarator)?;
         let is_static = self.eat_keyword(Keyword::Static);
         qualifiers |= self.qualifiers(declarator)?;
-        let is_unspecified = !is_static && self.peek(1).kind == TokenKind::RBracket && self.eat(TokenKind::Star);
+        let is_unspecified =
+            !is_static && self.peek(1).kind == TokenKind::RBracket && self.eat(TokenKind::Star);
         let size = if self.at(TokenKind::RBracket) && !is_static { None } else { Some(self.assignment()?) };
         self.close(open)?;
         Ok(ArraySuffix { span: self.since(open), size, is_unspecified, is_static, qualifiers })
@@ -92,7 +97,9 @@ impl Parser<'_> {
     fn parameter_list(&mut self) -> Parsed<Box<Parameters>> {
         let open = self.token;
         let mut parameters = Box::new(Parameters::default());
-        self.in_parameter_scope(&mut parameters, |parser, parameters| parser.in_parentheses(|parser| parser.parameters(parameters)))?;
+        self.in_parameter_scope(&mut parameters, |parser, parameters| {
+            parser.in_parentheses(|parser| parser.parameters(parameters))
+        })?;
         parameters.span = self.since(open);
         Ok(parameters)
     }

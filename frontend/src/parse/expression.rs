@@ -110,7 +110,9 @@ impl Parser<'_> {
     /// binary = unary { operator unary }, taking only operators that bind tighter than `floor`
     fn binary(&mut self, floor: u8) -> Parsed<ExprId> {
         let mut left = self.unary()?;
-        while let Some((infix, precedence)) = infix(self.token.kind).filter(|&(_, precedence)| precedence > floor) {
+        while let Some((infix, precedence)) =
+            infix(self.token.kind).filter(|&(_, precedence)| precedence > floor)
+        {
             let operator = self.advance();
             left = match infix {
                 Infix::Plain(op) => {
@@ -145,7 +147,9 @@ impl Parser<'_> {
             Keyword(self::Keyword::Real) => |sema, operand, span| sema.complex_part(operand, false, span),
             Keyword(self::Keyword::Imag) => |sema, operand, span| sema.complex_part(operand, true, span),
             Keyword(self::Keyword::Extension) => return self.extension(Self::unary),
-            Keyword(self::Keyword::Sizeof | self::Keyword::Alignof | self::Keyword::GnuAlignof) => return self.nested(Self::size_query),
+            Keyword(self::Keyword::Sizeof | self::Keyword::Alignof | self::Keyword::GnuAlignof) => {
+                return self.nested(Self::size_query);
+            }
             AmpAmp => {
                 self.advance();
                 let label = self.identifier()?;
@@ -198,8 +202,12 @@ impl Parser<'_> {
         })?;
         let span = self.since(keyword);
         Ok(match (keyword.kind, operand) {
-            (TokenKind::Keyword(Keyword::Sizeof), TypeOrExpr::Type(name)) => self.sema.size_of_type(name, span),
-            (TokenKind::Keyword(Keyword::Sizeof), TypeOrExpr::Expr(expr)) => self.sema.size_of_expr(expr, span),
+            (TokenKind::Keyword(Keyword::Sizeof), TypeOrExpr::Type(name)) => {
+                self.sema.size_of_type(name, span)
+            }
+            (TokenKind::Keyword(Keyword::Sizeof), TypeOrExpr::Expr(expr)) => {
+                self.sema.size_of_expr(expr, span)
+            }
             (_, TypeOrExpr::Type(name)) => self.sema.align_of_type(name, span),
             (kind, TypeOrExpr::Expr(expr)) => {
                 if kind == TokenKind::Keyword(Keyword::Alignof) {
@@ -226,7 +234,11 @@ impl Parser<'_> {
                     self.sema.member(expr, through_pointer, member.name, member.span())
                 }
                 TokenKind::PlusPlus | TokenKind::MinusMinus => {
-                    let op = if self.advance().kind == TokenKind::PlusPlus { BinaryOp::Add } else { BinaryOp::Subtract };
+                    let op = if self.advance().kind == TokenKind::PlusPlus {
+                        BinaryOp::Add
+                    } else {
+                        BinaryOp::Subtract
+                    };
                     self.sema.increment(op, expr, true, self.since(start))
                 }
                 _ => return Ok(expr),
@@ -245,7 +257,11 @@ impl Parser<'_> {
     pub(super) fn arguments(&mut self) -> Parsed<SmallVec<[ExprId; 8]>> {
         self.in_parentheses(|parser| {
             let mut arguments = SmallVec::new();
-            while if arguments.is_empty() { !parser.at(TokenKind::RParen) } else { parser.eat(TokenKind::Comma) } {
+            while if arguments.is_empty() {
+                !parser.at(TokenKind::RParen)
+            } else {
+                parser.eat(TokenKind::Comma)
+            } {
                 arguments.push(parser.assignment()?);
             }
             Ok(arguments)
@@ -257,7 +273,9 @@ impl Parser<'_> {
     fn primary(&mut self) -> Parsed<ExprId> {
         let (token, span) = (self.token, self.token.span());
         let expr = match token.kind {
-            TokenKind::Identifier if self.peek(1).kind != TokenKind::LParen => self.sema.identifier(token.name, span, false),
+            TokenKind::Identifier if self.peek(1).kind != TokenKind::LParen => {
+                self.sema.identifier(token.name, span, false)
+            }
             TokenKind::Identifier => match self.builtin_call()? {
                 Some(call) => return Ok(call),
                 None => self.sema.identifier(token.name, span, true),
@@ -271,7 +289,11 @@ impl Parser<'_> {
             TokenKind::String => return self.string_literal(),
             TokenKind::LParen => {
                 let is_block = self.peek(1).kind == TokenKind::LBrace;
-                let inner = self.in_parentheses(if is_block { Self::statement_expression } else { Self::expression })?;
+                let inner = self.in_parentheses(if is_block {
+                    Self::statement_expression
+                } else {
+                    Self::expression
+                })?;
                 return Ok(self.sema.parenthesized(inner, self.since(token)));
             }
             _ => return Err(self.unexpected("an expression")),
@@ -301,10 +323,15 @@ impl Parser<'_> {
             parser.expect(TokenKind::Comma)?;
             while associations.is_empty() || parser.eat(TokenKind::Comma) {
                 let start = parser.token;
-                let ty = if parser.eat_keyword(Keyword::Default) { None } else { Some(parser.type_name()?.ty) };
+                let ty =
+                    if parser.eat_keyword(Keyword::Default) { None } else { Some(parser.type_name()?.ty) };
                 let span = parser.since(start);
                 parser.expect(TokenKind::Colon)?;
-                associations.push(Association { ty, span, value: parser.skipped_if(true, Self::assignment)? });
+                associations.push(Association {
+                    ty,
+                    span,
+                    value: parser.skipped_if(true, Self::assignment)?,
+                });
             }
             Ok((controlling, associations))
         })?;

@@ -39,7 +39,11 @@ impl Parser<'_> {
         let first = self.position;
         while matches!(self.token.kind, TokenKind::Dot | TokenKind::LBracket) {
             let (is_first, start) = (self.position == first, self.advance());
-            let designator = if start.kind == TokenKind::Dot { Designator::Member(self.identifier()?.name) } else { self.index_designator(start)? };
+            let designator = if start.kind == TokenKind::Dot {
+                Designator::Member(self.identifier()?.name)
+            } else {
+                self.index_designator(start)?
+            };
             self.sema.designate(open, designator, is_first, self.since(start));
         }
         if self.position == first {

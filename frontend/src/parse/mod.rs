@@ -32,7 +32,13 @@ const MAX_NESTING: u32 = 10_000;
 const LINKS_PER_LEVEL: u32 = 10;
 
 /// Parses and checks a translation unit. `tokens` ends in `Eof`. The result is whole only if nothing was reported.
-pub(crate) fn parse(tokens: &[Token], names: &mut Names, sources: &SourceMap, options: &Options, diagnostics: &mut Diagnostics) -> Unit {
+pub(crate) fn parse(
+    tokens: &[Token],
+    names: &mut Names,
+    sources: &SourceMap,
+    options: &Options,
+    diagnostics: &mut Diagnostics,
+) -> Unit {
     let sema = Sema::new(names, sources, options, diagnostics);
     let mut parser = Parser { tokens, position: 0, token: tokens[0], depth: 0, last_error: None, sema };
     parser.translation_unit();
@@ -105,7 +111,11 @@ impl Parser<'_> {
     }
 
     fn identifier(&mut self) -> Parsed<Token> {
-        if self.at(TokenKind::Identifier) { Ok(self.advance()) } else { Err(self.unexpected("an identifier")) }
+        if self.at(TokenKind::Identifier) {
+            Ok(self.advance())
+        } else {
+            Err(self.unexpected("an identifier"))
+        }
     }
 
     fn previous(&self) -> Token {
@@ -150,7 +160,12 @@ impl Parser<'_> {
     }
 
     /// Parses with one more reason to hold back warnings, if `applies`.
-    fn quietly<T>(&mut self, applies: bool, reason: fn(&mut Quiet) -> &mut u32, parse: impl FnOnce(&mut Self) -> T) -> T {
+    fn quietly<T>(
+        &mut self,
+        applies: bool,
+        reason: fn(&mut Quiet) -> &mut u32,
+        parse: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         *reason(&mut self.sema.quiet) += u32::from(applies);
         let result = parse(self);
         *reason(&mut self.sema.quiet) -= u32::from(applies);

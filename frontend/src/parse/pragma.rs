@@ -7,9 +7,13 @@ impl Parser<'_> {
     pub(super) fn pragma(&mut self) -> Parsed<()> {
         let start = self.advance();
         let rest = &self.tokens[self.position..];
-        let line = &rest[..rest.iter().take_while(|token| !matches!(token.kind, TokenKind::LineEnd | TokenKind::Eof)).count()];
+        let line = &rest[..rest
+            .iter()
+            .take_while(|token| !matches!(token.kind, TokenKind::LineEnd | TokenKind::Eof))
+            .count()];
         self.move_to(self.position + line.len() + 1);
-        let words: Vec<String> = line.iter().map(|token| self.sema.names.text(token.name).to_string()).collect();
+        let words: Vec<String> =
+            line.iter().map(|token| self.sema.names.text(token.name).to_string()).collect();
         let words: Vec<&str> = words.iter().map(String::as_str).collect();
         if self.obey_pragma(&words, line).is_none() {
             self.sema.warn(Warning::Pragmas, start, "this malformed pragma is ignored");
@@ -19,12 +23,18 @@ impl Parser<'_> {
 
     fn obey_pragma(&mut self, words: &[&str], line: &[Token]) -> Option<()> {
         let pragmas = &mut self.sema.pragmas;
-        let name = |index: usize| -> Option<Name> { line.get(index).filter(|token| token.kind == TokenKind::Identifier).map(|token| token.name) };
+        let name = |index: usize| -> Option<Name> {
+            line.get(index).filter(|token| token.kind == TokenKind::Identifier).map(|token| token.name)
+        };
         let span = line.last()?.span();
         let is_valid = match *words {
             ["weak", _] => return name(1).map(|name| pragmas.weak(name, None, span)),
-            ["weak", _, "=", _] => return name(1).zip(name(3)).map(|(name, target)| pragmas.weak(name, Some(target), span)),
-            ["redefine_extname", _, _] => return name(1).zip(name(2)).map(|(name, label)| pragmas.rename(name, label, span)),
+            ["weak", _, "=", _] => {
+                return name(1).zip(name(3)).map(|(name, target)| pragmas.weak(name, Some(target), span));
+            }
+            ["redefine_extname", _, _] => {
+                return name(1).zip(name(2)).map(|(name, label)| pragmas.rename(name, label, span));
+            }
             ["GCC", "visibility", "push", "(", visibility, ")"] => pragmas.push_visibility(visibility),
             ["GCC", "visibility", "pop"] => pragmas.pop_visibility(),
             ["pack", "(", ")"] => pragmas.pack(PackAction::Set, None),
@@ -36,7 +46,10 @@ impl Parser<'_> {
                     [",", _, ",", limit] => (name(4), Some(limit.parse().ok()?)),
                     _ => return None,
                 };
-                pragmas.pack(if verb == "push" { PackAction::Push(label) } else { PackAction::Pop(label) }, limit)
+                pragmas.pack(
+                    if verb == "push" { PackAction::Push(label) } else { PackAction::Pop(label) },
+                    limit,
+                )
             }
             ["pack", "(", limit, ")"] => pragmas.pack(PackAction::Set, Some(limit.parse().ok()?)),
             _ => false,

@@ -14,7 +14,9 @@ impl Parser<'_> {
 
     fn found(&self) -> String {
         match self.token.kind {
-            TokenKind::Eof | TokenKind::String | TokenKind::Pragma | TokenKind::LineEnd => self.token.kind.describe().to_string(),
+            TokenKind::Eof | TokenKind::String | TokenKind::Pragma | TokenKind::LineEnd => {
+                self.token.kind.describe().to_string()
+            }
             _ => format!("'{}'", self.sema.names.text(self.token.name)),
         }
     }
@@ -64,7 +66,8 @@ impl Parser<'_> {
         }
         self.report_missing(TokenKind::Semicolon);
         let starts_something = matches!(self.token.kind, TokenKind::Identifier | TokenKind::Keyword(_));
-        let can_go_on = self.at(TokenKind::RBrace) || (starts_something && self.token.flags.contains(TokenFlags::LINE_START));
+        let can_go_on = self.at(TokenKind::RBrace)
+            || (starts_something && self.token.flags.contains(TokenFlags::LINE_START));
         if can_go_on { Ok(()) } else { Err(Abandoned) }
     }
 
@@ -88,7 +91,9 @@ impl Parser<'_> {
         for (position, token) in self.tokens.iter().enumerate().skip(start) {
             match token.kind {
                 TokenKind::LParen | TokenKind::LBracket | TokenKind::LBrace => depth += 1,
-                TokenKind::RParen | TokenKind::RBracket | TokenKind::RBrace => depth = depth.saturating_sub(1),
+                TokenKind::RParen | TokenKind::RBracket | TokenKind::RBrace => {
+                    depth = depth.saturating_sub(1)
+                }
                 _ => {}
             }
             if depth == 0 {
@@ -114,7 +119,8 @@ impl Parser<'_> {
         if self.at(TokenKind::Eof) {
             return;
         }
-        let count = |kind| self.tokens[start..self.position].iter().filter(|token| token.kind == kind).count();
+        let count =
+            |kind| self.tokens[start..self.position].iter().filter(|token| token.kind == kind).count();
         let mut braces = count(TokenKind::LBrace).saturating_sub(count(TokenKind::RBrace));
         // The semicolons inside `for (...)` do not end it.
         let is_loop = self.tokens[start].kind == TokenKind::Keyword(Keyword::For);
@@ -132,7 +138,9 @@ impl Parser<'_> {
             }
             let goes_on = match kind {
                 TokenKind::Semicolon => self.position < header_end && header_end < self.tokens.len() - 1,
-                TokenKind::RBrace => !self.token.flags.contains(TokenFlags::LINE_START) && !self.at(TokenKind::RBrace),
+                TokenKind::RBrace => {
+                    !self.token.flags.contains(TokenFlags::LINE_START) && !self.at(TokenKind::RBrace)
+                }
                 _ => true,
             };
             if braces == 0 && !goes_on && !self.at_keyword(Keyword::Else) {

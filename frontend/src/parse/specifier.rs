@@ -45,8 +45,8 @@ fn role_of(keyword: Keyword) -> Option<Role> {
         Signed => Role::Type(TypeWord::Signed),
         Unsigned => Role::Type(TypeWord::Unsigned),
         Complex => Role::Type(TypeWord::Complex),
-        Struct | Union | Enum | Typeof | TypeofUnqual | BitInt | AutoType | Imaginary | ThreadLocal | Constexpr | Inline
-        | Noreturn | Alignas | Attribute => Role::Special,
+        Struct | Union | Enum | Typeof | TypeofUnqual | BitInt | AutoType | Imaginary | ThreadLocal
+        | Constexpr | Inline | Noreturn | Alignas | Attribute => Role::Special,
         _ => return None,
     })
 }
@@ -65,7 +65,9 @@ impl Parser<'_> {
     pub(super) fn at_unknown_type(&self) -> bool {
         self.at(TokenKind::Identifier)
             && match self.peek(1).kind {
-                TokenKind::Identifier | TokenKind::Star | TokenKind::Keyword(Keyword::Const) => !self.sema.is_declared(self.token.name),
+                TokenKind::Identifier | TokenKind::Star | TokenKind::Keyword(Keyword::Const) => {
+                    !self.sema.is_declared(self.token.name)
+                }
                 _ => false,
             }
     }
@@ -82,13 +84,18 @@ impl Parser<'_> {
             let token = self.token;
             let word = match token.kind {
                 TokenKind::Identifier if words.is_empty() && !specifiers.is_deduced => {
-                    if !(self.sema.is_typedef_name(token.name) || self.at_unknown_type() || (needs_type && self.position == first)) {
+                    if !(self.sema.is_typedef_name(token.name)
+                        || self.at_unknown_type()
+                        || (needs_type && self.position == first))
+                    {
                         break;
                     }
                     self.advance();
                     Some(TypeWord::Base(BaseType::Whole(self.sema.typedef_type(token.name, token.span()))))
                 }
-                TokenKind::Keyword(Keyword::Atomic) if self.peek(1).kind == TokenKind::LParen => self.special_specifier(&mut specifiers)?,
+                TokenKind::Keyword(Keyword::Atomic) if self.peek(1).kind == TokenKind::LParen => {
+                    self.special_specifier(&mut specifiers)?
+                }
                 TokenKind::Keyword(keyword) => match role_of(keyword) {
                     None => break,
                     Some(Role::Special) => self.special_specifier(&mut specifiers)?,
@@ -113,7 +120,10 @@ impl Parser<'_> {
                 _ => break,
             };
             if word.is_some_and(|word| words.add(word)) {
-                let message = format!("'{}' cannot be combined with the type before it", self.sema.names.text(token.name));
+                let message = format!(
+                    "'{}' cannot be combined with the type before it",
+                    self.sema.names.text(token.name)
+                );
                 self.sema.error(token, message);
             }
             if specifiers.has_tag_specifier && self.lacks_semicolon_after_body() {
@@ -161,7 +171,9 @@ impl Parser<'_> {
                 specifiers.has_tag_specifier = true;
                 return whole(self.nested(|parser| parser.tag_specifier(token, stands_alone))?);
             }
-            Keyword::Typeof | Keyword::TypeofUnqual => return whole(self.type_of(keyword == Keyword::TypeofUnqual)?),
+            Keyword::Typeof | Keyword::TypeofUnqual => {
+                return whole(self.type_of(keyword == Keyword::TypeofUnqual)?);
+            }
             Keyword::Atomic => {
                 let name = self.in_parentheses(Self::type_name)?;
                 return whole(self.sema.atomic_type(name));
@@ -171,7 +183,9 @@ impl Parser<'_> {
                 let width = self.in_parentheses(Self::conditional)?;
                 return Ok(Some(TypeWord::Base(self.sema.bit_int_width(width))));
             }
-            Keyword::Alignas => specifiers.alignas = specifiers.alignas.max(Some(self.in_parentheses(Self::alignment)?)),
+            Keyword::Alignas => {
+                specifiers.alignas = specifiers.alignas.max(Some(self.in_parentheses(Self::alignment)?))
+            }
             Keyword::AutoType => specifiers.is_deduced = true,
             Keyword::ThreadLocal => specifiers.is_thread_local = true,
             Keyword::Constexpr => specifiers.is_constexpr = true,

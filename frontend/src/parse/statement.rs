@@ -42,7 +42,10 @@ impl Parser<'_> {
                 break;
             }
         }
-        let extensions = self.tokens[self.position..].iter().take_while(|token| token.kind == TokenKind::Keyword(Keyword::Extension)).count();
+        let extensions = self.tokens[self.position..]
+            .iter()
+            .take_while(|token| token.kind == TokenKind::Keyword(Keyword::Extension))
+            .count();
         if extensions > 0 && self.starts_specifiers(self.peek(extensions)) {
             return self.extension(|parser| parser.block_item(setting, has_statements));
         }
@@ -54,7 +57,11 @@ impl Parser<'_> {
         if is_declaration {
             if *has_statements {
                 self.sema.since(Standard::C99, self.token, "declarations after statements");
-                self.sema.warn(Warning::DeclarationAfterStatement, self.token, "this declaration comes after a statement");
+                self.sema.warn(
+                    Warning::DeclarationAfterStatement,
+                    self.token,
+                    "this declaration comes after a statement",
+                );
             }
             self.declaration(attributes)?;
         } else if self.at_keyword(Keyword::Label) {
@@ -106,14 +113,18 @@ impl Parser<'_> {
     fn statement(&mut self, setting: Setting, attributes: &[Attribute]) -> Parsed<Option<ExprId>> {
         let start = self.token;
         match start.kind {
-            TokenKind::LBrace => self.nested(|parser| parser.scoped(true, |parser| parser.block_items(false).map(drop)))?,
+            TokenKind::LBrace => {
+                self.nested(|parser| parser.scoped(true, |parser| parser.block_items(false).map(drop)))?
+            }
             TokenKind::Keyword(Keyword::If) => self.scoped(false, Self::if_statement)?,
             TokenKind::Keyword(Keyword::Switch) => self.scoped(false, Self::switch_statement)?,
             TokenKind::Keyword(Keyword::While) => self.scoped(false, Self::while_statement)?,
             TokenKind::Keyword(Keyword::Do) => self.scoped(false, Self::do_statement)?,
             TokenKind::Keyword(Keyword::For) => self.scoped(true, Self::for_statement)?,
             TokenKind::Keyword(Keyword::Asm) => self.asm_statement()?,
-            TokenKind::Keyword(keyword @ (Keyword::Goto | Keyword::Continue | Keyword::Break | Keyword::Return)) => {
+            TokenKind::Keyword(
+                keyword @ (Keyword::Goto | Keyword::Continue | Keyword::Break | Keyword::Return),
+            ) => {
                 self.jump_statement(keyword)?;
             }
             TokenKind::Semicolon => {
@@ -133,7 +144,11 @@ impl Parser<'_> {
     }
 
     /// Parses in a block of its own, and gives that block.
-    fn enclosed(&mut self, is_always_scope: bool, parse: impl FnOnce(&mut Self) -> Parsed<()>) -> (StmtId, Parsed<()>) {
+    fn enclosed(
+        &mut self,
+        is_always_scope: bool,
+        parse: impl FnOnce(&mut Self) -> Parsed<()>,
+    ) -> (StmtId, Parsed<()>) {
         let (start, block) = (self.token, self.sema.open_block(is_always_scope));
         let parsed = parse(self);
         (self.sema.close_block(block, self.since(start)), parsed)
@@ -151,7 +166,9 @@ impl Parser<'_> {
         // A block counts its own level, and an `else if` is only the next link of a chain.
         let is_link = self.at(TokenKind::LBrace) || self.previous().kind == TokenKind::Keyword(Keyword::Else);
         let links = if is_link { 1 } else { LINKS_PER_LEVEL };
-        self.enclosed(false, |parser| parser.deeper(links, |parser| parser.block_item(Setting::Body, &mut false).map(drop)))
+        self.enclosed(false, |parser| {
+            parser.deeper(links, |parser| parser.block_item(Setting::Body, &mut false).map(drop))
+        })
     }
 
     fn branch(&mut self, is_skipped: bool) -> Parsed<StmtId> {
@@ -190,7 +207,11 @@ impl Parser<'_> {
 
     fn warn_of_empty_body(&mut self) {
         if self.at(TokenKind::Semicolon) && self.peek(1).kind != TokenKind::Keyword(Keyword::Else) {
-            self.sema.warn(Warning::EmptyBody, self.token, "the body of this 'if' or 'else' is empty; use braces if that is meant");
+            self.sema.warn(
+                Warning::EmptyBody,
+                self.token,
+                "the body of this 'if' or 'else' is empty; use braces if that is meant",
+            );
         }
     }
 
@@ -227,9 +248,14 @@ impl Parser<'_> {
         let keyword = self.advance();
         let (condition, step) = self.in_parentheses(|parser| {
             parser.for_clause()?;
-            let condition = parser.expression_unless(TokenKind::Semicolon)?.map(|condition| parser.sema.condition(condition));
+            let condition = parser
+                .expression_unless(TokenKind::Semicolon)?
+                .map(|condition| parser.sema.condition(condition));
             parser.expect(TokenKind::Semicolon)?;
-            Ok((condition, parser.expression_unless(TokenKind::RParen)?.map(|step| parser.sema.discard(step))))
+            Ok((
+                condition,
+                parser.expression_unless(TokenKind::RParen)?.map(|step| parser.sema.discard(step)),
+            ))
         })?;
         let body = self.loop_body()?;
         self.sema.emit(StmtKind::Loop { condition, step, body }, self.since(keyword));

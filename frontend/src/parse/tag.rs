@@ -26,7 +26,9 @@ impl Parser<'_> {
         let usage = match self.token.kind {
             TokenKind::LBrace => TagUse::Definition,
             _ if tag.is_none() => return Err(self.unexpected("a tag or '{'")),
-            TokenKind::Semicolon if stands_alone && (kind != TagKind::Enum || underlying.is_some()) => TagUse::Declaration,
+            TokenKind::Semicolon if stands_alone && (kind != TagKind::Enum || underlying.is_some()) => {
+                TagUse::Declaration
+            }
             _ => TagUse::Reference,
         };
         let span = tag.unwrap_or(keyword).span();
@@ -71,7 +73,9 @@ impl Parser<'_> {
     /// member = [ declarator ] [ ":" conditional ] attributes
     fn member_declaration(&mut self, members: &mut Vec<MemberRequest>) -> Parsed<()> {
         match self.token.kind {
-            TokenKind::Keyword(Keyword::Extension) => return self.extension(|parser| parser.member_declaration(members)),
+            TokenKind::Keyword(Keyword::Extension) => {
+                return self.extension(|parser| parser.member_declaration(members));
+            }
             TokenKind::Keyword(Keyword::StaticAssert) => return self.static_assertion(),
             TokenKind::Pragma => return self.pragma(),
             TokenKind::Semicolon => return self.stray_semicolon(),
@@ -83,12 +87,15 @@ impl Parser<'_> {
             return self.semicolon();
         }
         loop {
-            let mut declarator = self.declarator(if self.at(TokenKind::Colon) { Naming::Abstract } else { Naming::Named })?;
+            let mut declarator =
+                self.declarator(if self.at(TokenKind::Colon) { Naming::Abstract } else { Naming::Named })?;
             let width = if self.eat(TokenKind::Colon) { Some(self.conditional()?) } else { None };
             self.attributes(&mut declarator.attributes)?;
             members.push(self.sema.member_declaration(&specifiers, &declarator, width));
             if self.at(TokenKind::RBrace) {
-                self.sema.warn(Warning::MissingSemicolon, self.previous(), "expected ';' after the last member").after();
+                self.sema
+                    .warn(Warning::MissingSemicolon, self.previous(), "expected ';' after the last member")
+                    .after();
                 return Ok(());
             }
             if !self.eat(TokenKind::Comma) {

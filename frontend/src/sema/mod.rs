@@ -63,8 +63,8 @@ pub(crate) struct Sema<'a> {
     /// The greatest height of any expression in the innermost statement expression.
     tallest: u16,
     /// The latest `sizeof` of a pointer variable, and that variable.
- last_measured_pointer: Option<(ExprId, SymbolId)>,
- va_list: Type,
+    last_measured_pointer: Option<(ExprId, SymbolId)>,
+    va_list: Type,
 }
 
 impl<'a> Sema<'a> {
@@ -88,7 +88,8 @@ impl<'a> Sema<'a> {
             pending_lengths: Vec::new(),
             open_definitions: Vec::new(),
             tallest: 0,
-            last_measured_pointer: None, va_list: Type::ERROR,
+            last_measured_pointer: None,
+            va_list: Type::ERROR,
         };
         sema.declare_builtin_types();
         sema

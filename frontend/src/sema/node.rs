@@ -79,12 +79,26 @@ impl Sema<'_> {
     fn has_own_effects(&self, kind: ExprKind) -> bool {
         use Builtin::*;
         match kind {
-            ExprKind::Load(place) => self.ty(place).qualifiers().intersects(Qualifiers::VOLATILE | Qualifiers::ATOMIC),
+            ExprKind::Load(place) => {
+                self.ty(place).qualifiers().intersects(Qualifiers::VOLATILE | Qualifiers::ATOMIC)
+            }
             ExprKind::Builtin(builtin, _) => !matches!(
                 builtin,
-                Expect | LeadingZeros | TrailingZeros | PopCount | ByteSwap | FloatAbs | CopySign | SignBit | Shuffle | ConvertVector
+                Expect
+                    | LeadingZeros
+                    | TrailingZeros
+                    | PopCount
+                    | ByteSwap
+                    | FloatAbs
+                    | CopySign
+                    | SignBit
+                    | Shuffle
+                    | ConvertVector
             ),
-            ExprKind::Assign { .. } | ExprKind::Update { .. } | ExprKind::Call { .. } | ExprKind::Statements { .. } => true,
+            ExprKind::Assign { .. }
+            | ExprKind::Update { .. }
+            | ExprKind::Call { .. }
+            | ExprKind::Statements { .. } => true,
             _ => false,
         }
     }
@@ -98,7 +112,9 @@ impl Sema<'_> {
     /// The place that a place is a member or a part of.
     #[inline]
     pub(super) fn whole_object(&self, mut place: ExprId) -> ExprId {
-        while let ExprKind::Member { base, .. } | ExprKind::Part { base, .. } | ExprKind::Lane { base, .. } = self.kind(place) {
+        while let ExprKind::Member { base, .. } | ExprKind::Part { base, .. } | ExprKind::Lane { base, .. } =
+            self.kind(place)
+        {
             place = base;
         }
         place
@@ -170,7 +186,13 @@ impl Sema<'_> {
         ExprList::from_slice(exprs, &mut self.unit.expr_lists)
     }
 
-    pub(super) fn add_builtin(&mut self, builtin: Builtin, arguments: &[ExprId], ty: Type, span: Span) -> ExprId {
+    pub(super) fn add_builtin(
+        &mut self,
+        builtin: Builtin,
+        arguments: &[ExprId],
+        ty: Type,
+        span: Span,
+    ) -> ExprId {
         let arguments = self.list(arguments);
         self.add(ExprKind::Builtin(builtin, arguments), ty, span)
     }
@@ -184,7 +206,13 @@ impl Sema<'_> {
         self.add(ExprKind::Compare(op, a, b), Type::INT, span)
     }
 
-    pub(super) fn add_symbol(&mut self, name: Option<Name>, span: Span, ty: Type, storage: Storage) -> SymbolId {
+    pub(super) fn add_symbol(
+        &mut self,
+        name: Option<Name>,
+        span: Span,
+        ty: Type,
+        storage: Storage,
+    ) -> SymbolId {
         self.unit.symbols.push(Symbol {
             name,
             span,

@@ -90,7 +90,13 @@ impl Scopes {
         &self.bindings[self.start()..]
     }
 
-    pub(super) fn bind(&mut self, namespace: Namespace, name: Name, entity: Entity, span: Span) -> &mut Binding {
+    pub(super) fn bind(
+        &mut self,
+        namespace: Namespace,
+        name: Name,
+        entity: Entity,
+        span: Span,
+    ) -> &mut Binding {
         if name.index() >= self.innermost.len() {
             self.innermost.resize(name.index() + 1, [None; 3]);
         }
@@ -127,7 +133,9 @@ impl Sema<'_> {
     }
 
     pub(crate) fn is_declared(&self, name: Name) -> bool {
-        self.scopes.find(Namespace::Ordinary, name).is_some_and(|binding| !matches!(binding.entity, Entity::Undeclared))
+        self.scopes
+            .find(Namespace::Ordinary, name)
+            .is_some_and(|binding| !matches!(binding.entity, Entity::Undeclared))
     }
 
     pub(crate) fn is_file_scope(&self) -> bool {
@@ -149,7 +157,10 @@ impl Sema<'_> {
 
     /// Reports a name that means nothing, once in each scope, suggesting a type's or a value's name.
     pub(crate) fn report_undeclared(&mut self, name: Name, span: Span, wants_type: bool) {
-        if matches!(self.scopes.find(Namespace::Ordinary, name), Some(Binding { entity: Entity::Undeclared, .. })) {
+        if matches!(
+            self.scopes.find(Namespace::Ordinary, name),
+            Some(Binding { entity: Entity::Undeclared, .. })
+        ) {
             return;
         }
         let what = if wants_type { "unknown type name" } else { "use of undeclared identifier" };

@@ -121,7 +121,9 @@ pub(crate) struct SwitchTable {
 impl SwitchTable {
     /// Whether some `case` has this value.
     pub(crate) fn handles(&self, value: i128) -> bool {
-        self.cases.get(self.cases.partition_point(|case| case.high < value)).is_some_and(|case| case.low <= value)
+        self.cases
+            .get(self.cases.partition_point(|case| case.high < value))
+            .is_some_and(|case| case.low <= value)
     }
 }
 

@@ -9,7 +9,12 @@ impl Unit {
         use ExprKind::*;
         match *kind {
             Error | Symbol(_) | String(_) | Integer(_) | Float(_) | LabelAddress(_) | Current | Operand => {}
-            Deref(a) | Member { base: a, .. } | Part { base: a, .. } | Load(a) | AddressOf(a) | Cast(_, a)
+            Deref(a)
+            | Member { base: a, .. }
+            | Part { base: a, .. }
+            | Load(a)
+            | AddressOf(a)
+            | Cast(_, a)
             | Unary(_, a) => visit(a),
             Lane { base: a, index: b }
             | Binary(_, a, b)

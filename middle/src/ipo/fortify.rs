@@ -7,7 +7,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::analysis::Location;
-use crate::ir::{AliasTag, Bulk, Function, Inst, Linkage, Module, Op, Symbol, SymbolData, SymbolKind, Symbols, Type, Value};
+use crate::ir::{
+    AliasTag, Bulk, Function, Inst, Linkage, Module, Op, Symbol, SymbolData, SymbolKind, Symbols, Type, Value,
+};
 
 /// The checked functions whose last argument is the size, and whether the one before is the length.
 const CHECKED: [(&str, bool); 10] = [
@@ -30,20 +32,24 @@ struct Unchecked {
 }
 
 pub(crate) fn resolve_object_sizes(module: &mut Module) {
-    let find = |symbols: &Symbols, name: &str| symbols.iter().find(|(_, data)| data.name == name).map(|entry| entry.0);
+    let find = |symbols: &Symbols, name: &str| {
+        symbols.iter().find(|(_, data)| data.name == name).map(|entry| entry.0)
+    };
     let symbols = &mut module.symbols;
     let Some(question) = find(symbols, "__object_size") else { return };
     let mut unchecked = FxHashMap::default();
     for (name, has_length) in CHECKED {
         let Some(checked) = find(symbols, &format!("__{name}_chk")) else { continue };
         let declared = find(symbols, name);
-        let symbol = declared.unwrap_or_else(|| symbols.push(SymbolData::new(name, SymbolKind::Function, Linkage::External)));
+        let symbol = declared
+            .unwrap_or_else(|| symbols.push(SymbolData::new(name, SymbolKind::Function, Linkage::External)));
         if !symbols[symbol].is_local() {
             unchecked.insert(checked, Unchecked { name, symbol, has_length });
         }
     }
     for f in &mut module.functions {
-        let calls: Vec<(Value, Symbol)> = f.placed().filter_map(|call| Some((call, f.callee(call)?))).collect();
+        let calls: Vec<(Value, Symbol)> =
+            f.placed().filter_map(|call| Some((call, f.callee(call)?))).collect();
         for (call, callee) in calls {
             f.resolve_operands(call);
             if callee == question {
@@ -78,9 +84,12 @@ fn answer(f: &mut Function, call: Value, symbols: &Symbols) {
 }
 
 fn drop_check(f: &mut Function, call: Value, unchecked: &Unchecked) {
-    let (Op::Call(id, flags), &[_, destination, .., length, size]) = (f[call].op, &f[call].args[..]) else { return };
+    let (Op::Call(id, flags), &[_, destination, .., length, size]) = (f[call].op, &f[call].args[..]) else {
+        return;
+    };
     let constant = |value: Value| f.as_const(value).map(|bits| f.pointer.unsigned(bits));
-    let suffices = unchecked.has_length && constant(length).is_some_and(|length| Some(length) <= constant(size));
+    let suffices =
+        unchecked.has_length && constant(length).is_some_and(|length| Some(length) <= constant(size));
     if f.as_const(size) != Some(-1) && !suffices {
         return;
     }
@@ -99,12 +108,14 @@ fn drop_check(f: &mut Function, call: Value, unchecked: &Unchecked) {
             return;
         }
     };
-    let mut position = f[block].insts.iter().position(|&value| value == call).expect("the call is in its block");
+    let mut position =
+        f[block].insts.iter().position(|&value| value == call).expect("the call is in its block");
     let mut add = |f: &mut Function, inst: Inst| {
         position += 1;
         f.insert(block, position, inst.at(loc))
     };
-    let source = if let Op::MemFill(_) = op { add(f, Inst::new(Op::Trunc, Type::I8, &[source])) } else { source };
+    let source =
+        if let Op::MemFill(_) = op { add(f, Inst::new(Op::Trunc, Type::I8, &[source])) } else { source };
     add(f, Inst::new(op, Type::Void, &[destination, source, length]));
     f.replace(call, destination);
 }

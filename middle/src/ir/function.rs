@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Asm, AsmId, Block, Effects, Inst, InstFlags, Label, Odds, Op, Signature, SignatureId, Slot, SwitchId, Symbol,
-    Type, Value, WideId,
+    Asm, AsmId, Block, Effects, Inst, InstFlags, Label, Odds, Op, Signature, SignatureId, Slot, SwitchId,
+    Symbol, Type, Value, WideId,
 };
 
 #[derive(Clone, Debug, Default)]

@@ -54,12 +54,14 @@ fn annotate_function(f: &mut Function, counts: &[u64], hot_count: f32) {
         if total == 0.0 {
             continue;
         }
-        let odds = |index: usize| Odds::new((edges[index] as f32 + PRIOR) / (total + PRIOR * edges.len() as f32));
+        let odds =
+            |index: usize| Odds::new((edges[index] as f32 + PRIOR) / (total + PRIOR * edges.len() as f32));
         let terminator = f.terminator(block);
         if let Op::Switch(id) = f[terminator].op {
             let table = &mut f.switches[id];
             let mut is_new = vec![true; edges.len()];
-            let firsts = table.cases.iter().filter(|case| case.1 != 0 && std::mem::take(&mut is_new[case.1 as usize]));
+            let firsts =
+                table.cases.iter().filter(|case| case.1 != 0 && std::mem::take(&mut is_new[case.1 as usize]));
             table.odds = firsts.map(|&(case, index)| (case, odds(index as usize))).collect();
         } else {
             f[terminator].op = Op::Branch(odds(0));

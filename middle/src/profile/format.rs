@@ -45,7 +45,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Profile, String> {
         let mut next = || words.next().ok_or_else(damaged);
         match (next()?, next()?) {
             (MARK, VERSION) => {}
-            (MARK, version) => return Err(format!("has version {version}, and psicc reads version {VERSION}")),
+            (MARK, version) => {
+                return Err(format!("has version {version}, and psicc reads version {VERSION}"));
+            }
             _ => return Err(damaged()),
         }
         for _ in 0..next()? {

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::{choices, format, heading};
 use crate::ir::{
-    Access, AliasClass, AliasTag, Block, Builder, CallFlags, Data, Definition, Function, Inst, IntCond, Linkage,
-    Module, Odds, Op, Param, Signature, Symbol, SymbolData, SymbolKind, Type, Value,
+    Access, AliasClass, AliasTag, Block, Builder, CallFlags, Data, Definition, Function, Inst, IntCond,
+    Linkage, Module, Odds, Op, Param, Signature, Symbol, SymbolData, SymbolKind, Type, Value,
 };
 
 /// Lower than any that a program may use, so that the counts include its own destructors.
@@ -18,7 +18,8 @@ pub(super) fn instrument(module: &mut Module, path: &Path) {
     if module.functions.is_empty() {
         return;
     }
-    let headings: Vec<_> = module.functions.iter().map(|f| heading(f, &module.symbols[f.symbol].name)).collect();
+    let headings: Vec<_> =
+        module.functions.iter().map(|f| heading(f, &module.symbols[f.symbol].name)).collect();
     let (record, offsets) = format::blank_record(&headings);
     let size = record.len();
     let table = add_object(module, "counters", record, false);
@@ -59,10 +60,17 @@ fn add_object(module: &mut Module, name: &str, bytes: Vec<u8>, read_only: bool) 
 }
 
 /// Calls a function of the C library, and gives its result if one is wanted.
-fn call(module: &mut Module, b: &mut Builder, name: &str, args: &[Value], result: Option<Type>) -> Option<Value> {
+fn call(
+    module: &mut Module,
+    b: &mut Builder,
+    name: &str,
+    args: &[Value],
+    result: Option<Type>,
+) -> Option<Value> {
     let declared = module.symbols.iter().find(|(_, data)| data.name == name).map(|(symbol, _)| symbol);
-    let symbol =
-        declared.unwrap_or_else(|| module.symbols.push(SymbolData::new(name, SymbolKind::Function, Linkage::External)));
+    let symbol = declared.unwrap_or_else(|| {
+        module.symbols.push(SymbolData::new(name, SymbolKind::Function, Linkage::External))
+    });
     let params = args.iter().map(|&arg| Param::direct(b.func.ty(arg))).collect();
     let signature = Signature { params, results: result.into_iter().collect(), variadic: false };
     let callee = b.func.global(symbol, 0);

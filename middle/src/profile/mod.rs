@@ -30,7 +30,10 @@ pub(crate) fn apply(module: &mut Module, profiling: &Profiling) -> Vec<String> {
             // The program can make a file, but portably no folder.
             let failure = path.parent().map(std::fs::create_dir_all).and_then(Result::err);
             instrument::instrument(module, &path);
-            failure.map(|error| format!("cannot make the folder of '{}': {error}", path.display())).into_iter().collect()
+            failure
+                .map(|error| format!("cannot make the folder of '{}': {error}", path.display()))
+                .into_iter()
+                .collect()
         }
         Profiling::Use(_) if module.functions.is_empty() => Vec::new(),
         Profiling::Use(folder) => {
@@ -40,7 +43,10 @@ pub(crate) fn apply(module: &mut Module, profiling: &Profiling) -> Vec<String> {
                 Ok(profile) => annotate::annotate(module, &profile).err(),
                 Err(complaint) => Some(complaint),
             };
-            complaint.map(|complaint| format!("the profile '{}' {complaint}", path.display())).into_iter().collect()
+            complaint
+                .map(|complaint| format!("the profile '{}' {complaint}", path.display()))
+                .into_iter()
+                .collect()
         }
     }
 }
@@ -62,7 +68,8 @@ fn choices(f: &Function) -> Vec<Block> {
 
 /// What tells a function's counters from those of another, or of an earlier version of it.
 fn heading(f: &Function, name: &str) -> format::Heading {
-    let edges = f.blocks.values().flat_map(|data| data.succs.iter().map(|succ| succ.as_u32()).chain([u32::MAX]));
+    let edges =
+        f.blocks.values().flat_map(|data| data.succs.iter().map(|succ| succ.as_u32()).chain([u32::MAX]));
     format::Heading {
         name: format::hash(name.bytes()),
         graph: format::hash(edges.flat_map(u32::to_le_bytes)),

@@ -4,8 +4,8 @@
 use super::print_module::{addend, attributes, name, quoted, when};
 use super::words::{Keyword, flag_words, implied_type};
 use crate::ir::{
-    Access, AliasTag, Asm, AsmOperand, AsmPlace, Block, Function, Inst, InstFlags, Loc, Odds, Op, Param, Passing,
-    Signature, Symbols, Type, Value,
+    Access, AliasTag, Asm, AsmOperand, AsmPlace, Block, Function, Inst, InstFlags, Loc, Odds, Op, Param,
+    Passing, Signature, Symbols, Type, Value,
 };
 
 pub fn print_function(f: &Function, symbols: &Symbols) -> String {
@@ -148,8 +148,13 @@ impl Printer<'_> {
                 let succs = &self.f[inst.block].succs;
                 let target = |index: u32| succs.get(index as usize).map_or("?".into(), Block::to_string);
                 let table = &self.f.switches[id];
-                let odds = |case: i64| table.odds.iter().find(|entry| entry.0 == case).map_or(Odds::UNKNOWN, |entry| entry.1);
-                let cases = table.cases.iter().map(|&(case, index)| format!("{case}: {}{}", target(index), chance(odds(case))));
+                let odds = |case: i64| {
+                    table.odds.iter().find(|entry| entry.0 == case).map_or(Odds::UNKNOWN, |entry| entry.1)
+                };
+                let cases = table
+                    .cases
+                    .iter()
+                    .map(|&(case, index)| format!("{case}: {}{}", target(index), chance(odds(case))));
                 format!(" [{}]", cases.collect::<Vec<_>>().join(", "))
             }
             _ => String::new(),

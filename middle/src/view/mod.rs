@@ -96,14 +96,23 @@ impl View {
         let mut sections = section("source", "source", true, &source_listing(&numbers, read));
         let last_ir = columns.iter().rposition(|column| column.family == "ir");
         for (index, column) in columns.iter().enumerate() {
-            let row = |line: &Line| row(&line.text, locate(line.loc).map(|place| numbers[&place]), line.pressure);
-            let is_open = index == last || Some(index) == last_ir || column.lines.iter().any(|line| line.pressure.is_some());
-            sections += &section(&column.title, column.family, is_open, &column.lines.iter().map(row).collect::<String>());
+            let row =
+                |line: &Line| row(&line.text, locate(line.loc).map(|place| numbers[&place]), line.pressure);
+            let is_open = index == last
+                || Some(index) == last_ir
+                || column.lines.iter().any(|line| line.pressure.is_some());
+            sections += &section(
+                &column.title,
+                column.family,
+                is_open,
+                &column.lines.iter().map(row).collect::<String>(),
+            );
             if Some(index) == last_ir {
                 sections += &section("control flow", "ir", true, &graph);
             }
         }
-        let (before, after) = include_str!("page.html").split_once("{columns}").expect("the page has a place for them");
+        let (before, after) =
+            include_str!("page.html").split_once("{columns}").expect("the page has a place for them");
         Some(before.replace("{function}", &escaped(&self.function)) + &sections + after)
     }
 }
@@ -118,9 +127,12 @@ fn source_listing(numbers: &BTreeMap<SourceLine, usize>, read: impl Fn(&str) -> 
         html += &format!("<h3>{}</h3>", escaped(path));
         let mut was_shown = false;
         for (text, line) in read(path).unwrap_or_default().lines().zip(1u32..) {
-            let is_shown = numbers.range((path, line.saturating_sub(AROUND))..=(path, line + AROUND)).next().is_some();
+            let is_shown =
+                numbers.range((path, line.saturating_sub(AROUND))..=(path, line + AROUND)).next().is_some();
             if is_shown {
-                let source = numbers.get(&(path, line)).map_or(String::new(), |number| format!(" data-source={number}"));
+                let source = numbers
+                    .get(&(path, line))
+                    .map_or(String::new(), |number| format!(" data-source={number}"));
                 html += &format!("<div{source}><i>{line:>5}</i>  {}</div>", escaped(text));
             } else if was_shown {
                 html += "<hr>";
@@ -133,7 +145,10 @@ fn source_listing(numbers: &BTreeMap<SourceLine, usize>, read: impl Fn(&str) -> 
 
 fn section(title: &str, family: &str, is_open: bool, contents: &str) -> String {
     let open = if is_open { " open" } else { "" };
-    format!("<details data-family={family}{open}><summary>{}</summary><section>{contents}</section></details>\n", escaped(title))
+    format!(
+        "<details data-family={family}{open}><summary>{}</summary><section>{contents}</section></details>\n",
+        escaped(title)
+    )
 }
 
 fn row(text: &str, source: Option<usize>, pressure: Option<u32>) -> String {

@@ -57,7 +57,8 @@ enum Treatment {
 
 impl Treatment {
     fn apply(&self, module: &mut Module, machine: &'static CostModel) {
-        let mut options = Options::for_level(if let Treatment::Level(level) = *self { level } else { Level::O2 });
+        let mut options =
+            Options::for_level(if let Treatment::Level(level) = *self { level } else { Level::O2 });
         options.inspection.verify = true;
         options.tuning.if_conversion = Some(machine);
         match self {

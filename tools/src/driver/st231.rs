@@ -75,10 +75,13 @@ fn file_for(operand: &OsStr, folders: &[PathBuf]) -> Outcome<Option<PathBuf>> {
     if HARMLESS_FLAGS.contains(&&*text) {
         return Ok(None);
     }
-    let library = text.strip_prefix("-l").ok_or_else(|| format!("the ST231 linker does not know '{text}'"))?;
+    let library =
+        text.strip_prefix("-l").ok_or_else(|| format!("the ST231 linker does not know '{text}'"))?;
     let name = library.strip_prefix(':').map_or_else(|| format!("lib{library}.a"), str::to_owned);
     match find_in(folders, &name) {
-        None if !BUILT_IN_LIBRARIES.contains(&&*text) => Err(format!("cannot find '{name}' for '{text}'").into()),
+        None if !BUILT_IN_LIBRARIES.contains(&&*text) => {
+            Err(format!("cannot find '{name}' for '{text}'").into())
+        }
         found => Ok(found),
     }
 }
@@ -106,7 +109,8 @@ fn c_library() -> Outcome<Vec<u8>> {
 
 fn cached_path() -> Option<PathBuf> {
     let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let folder = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?.join("psicc/st231");
+    let folder =
+        absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?.join("psicc/st231");
     fs::create_dir_all(&folder).ok()?;
     let program = fs::metadata("/proc/self/exe").ok()?;
     let mut hasher = DefaultHasher::new();
@@ -127,7 +131,10 @@ fn build_library() -> Outcome<Vec<u8>> {
     let folder = tempfile::tempdir().map_err(cannot_unpack)?;
     for (name, text) in psicc_runtime::ST231_SOURCES {
         let path = folder.path().join(name);
-        path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, text)).map_err(cannot_unpack)?;
+        path.parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .and_then(|()| fs::write(path, text))
+            .map_err(cannot_unpack)?;
     }
 
     let mut command = flags::parse(LIBRARY_FLAGS.iter().map(OsString::from).collect())?;

@@ -7,17 +7,31 @@ use crate::sema::*;
 #[derive(Clone, Copy)]
 pub(super) enum AtomicBuiltin {
     /// With `by_address`, the values are passed and returned through pointers.
-    Load { by_address: bool },
-    Store { by_address: bool },
-    Exchange { by_address: bool },
-    CompareExchange { by_address: bool },
-    Update { op: AtomicOp, yields_old: bool, has_order: bool },
+    Load {
+        by_address: bool,
+    },
+    Store {
+        by_address: bool,
+    },
+    Exchange {
+        by_address: bool,
+    },
+    CompareExchange {
+        by_address: bool,
+    },
+    Update {
+        op: AtomicOp,
+        yields_old: bool,
+        has_order: bool,
+    },
     TestAndSet,
     Clear,
     ThreadFence,
     SignalFence,
     IsLockFree,
-    SyncCompareAndSwap { yields_old: bool },
+    SyncCompareAndSwap {
+        yields_old: bool,
+    },
     SyncLock,
     SyncRelease,
     Synchronize,
@@ -44,7 +58,8 @@ impl AtomicBuiltin {
             Some(Update { op, yields_old: old.is_some(), has_order })
         };
         if let Some(name) = name.strip_prefix("__sync_") {
-            let sized = name.rsplit_once('_').filter(|(_, size)| matches!(*size, "1" | "2" | "4" | "8" | "16"));
+            let sized =
+                name.rsplit_once('_').filter(|(_, size)| matches!(*size, "1" | "2" | "4" | "8" | "16"));
             return Some(match sized.map_or(name, |(name, _)| name) {
                 "bool_compare_and_swap" => SyncCompareAndSwap { yields_old: false },
                 "val_compare_and_swap" => SyncCompareAndSwap { yields_old: true },
@@ -86,7 +101,12 @@ impl Sema<'_> {
         Some(self.after(&setup, result))
     }
 
-    fn atomic_operation(&mut self, builtin: AtomicBuiltin, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
+    fn atomic_operation(
+        &mut self,
+        builtin: AtomicBuiltin,
+        call: Invocation,
+        setup: &mut Setup,
+    ) -> Option<ExprId> {
         use AtomicBuiltin::*;
         let span = call.span;
         let (builtin, arguments, ty) = match builtin {
@@ -112,12 +132,21 @@ impl Sema<'_> {
                 let [pointer, value, result, order] = self.exactly(call)?;
                 let object = self.atomic_object(pointer, true)?;
                 let value = self.atomic_operand(value, object, true)?;
-                return self.atomic_into(result, Exchange { by_address: false }, &[object.pointer, value, order], span);
+                return self.atomic_into(
+                    result,
+                    Exchange { by_address: false },
+                    &[object.pointer, value, order],
+                    span,
+                );
             }
             CompareExchange { by_address } => {
                 let [pointer, expected, desired, weak, success, failure] = self.exactly(call)?;
                 let object = self.atomic_object(pointer, true)?;
-                let arguments = vec![object.pointer, self.pointer_like(expected, object)?, self.atomic_operand(desired, object, by_address)?];
+                let arguments = vec![
+                    object.pointer,
+                    self.pointer_like(expected, object)?,
+                    self.atomic_operand(desired, object, by_address)?,
+                ];
                 let weak = self.argument(weak, Type::BOOL)?;
                 setup.extend(self.is(weak, ExprFlags::EFFECTS).then_some(weak));
                 let order = match (self.memory_order(success, setup)?, self.memory_order(failure, setup)?) {
@@ -134,30 +163,53 @@ impl Sema<'_> {
                     false => MemoryOrder::SequentiallyConsistent,
                 };
                 let object = self.integer_object(pointer)?;
-                (Builtin::AtomicUpdate { op, order, yields_old }, vec![object.pointer, self.integer_operand(operand, object)?], object.ty)
+                (
+                    Builtin::AtomicUpdate { op, order, yields_old },
+                    vec![object.pointer, self.integer_operand(operand, object)?],
+                    object.ty,
+                )
             }
             TestAndSet | Clear => return self.atomic_flag(matches!(builtin, TestAndSet), call, setup),
             ThreadFence | SignalFence => {
                 let order = self.exactly(call).and_then(|[order]| self.memory_order(order, setup))?;
-                (if matches!(builtin, ThreadFence) { Builtin::ThreadFence(order) } else { Builtin::SignalFence }, Vec::new(), Type::VOID)
+                (
+                    if matches!(builtin, ThreadFence) {
+                        Builtin::ThreadFence(order)
+                    } else {
+                        Builtin::SignalFence
+                    },
+                    Vec::new(),
+                    Type::VOID,
+                )
             }
             IsLockFree => {
                 let [size, _] = self.exactly(call)?;
                 let size = self.constant_value(size, "this size")?;
-                let is_lock_free = matches!(size, 1 | 2 | 4 | 8) && size <= self.types().pointer_size().into();
+                let is_lock_free =
+                    matches!(size, 1 | 2 | 4 | 8) && size <= self.types().pointer_size().into();
                 return Some(self.integer(is_lock_free.into(), Type::BOOL, span));
             }
             SyncCompareAndSwap { yields_old } => return self.compare_and_swap(yields_old, call, setup),
             SyncLock => {
                 let ([pointer, value], _) = self.at_least(call)?;
                 let object = self.integer_object(pointer)?;
-                (Builtin::AtomicExchange(MemoryOrder::Acquire), vec![object.pointer, self.integer_operand(value, object)?], object.ty)
+                (
+                    Builtin::AtomicExchange(MemoryOrder::Acquire),
+                    vec![object.pointer, self.integer_operand(value, object)?],
+                    object.ty,
+                )
             }
             SyncRelease => {
                 let object = self.at_least(call).and_then(|([pointer], _)| self.integer_object(pointer))?;
-                (Builtin::AtomicStore(MemoryOrder::Release), vec![object.pointer, self.zero(object.ty, span)], Type::VOID)
+                (
+                    Builtin::AtomicStore(MemoryOrder::Release),
+                    vec![object.pointer, self.zero(object.ty, span)],
+                    Type::VOID,
+                )
             }
-            Synchronize => (Builtin::ThreadFence(MemoryOrder::SequentiallyConsistent), Vec::new(), Type::VOID),
+            Synchronize => {
+                (Builtin::ThreadFence(MemoryOrder::SequentiallyConsistent), Vec::new(), Type::VOID)
+            }
         };
         Some(self.add_builtin(builtin, &arguments, ty, span))
     }
@@ -177,30 +229,41 @@ impl Sema<'_> {
     fn atomic_object(&mut self, argument: ExprId, is_written: bool) -> Option<Object> {
         let wanted = if is_written { "a pointer to a modifiable object" } else { "a pointer to an object" };
         let pointer = self.argument_where(argument, wanted, |types, ty| {
-            types.pointee(ty).is_some_and(|to| types.size_of(to) > 0 && !types.is_array(to) && !(is_written && to.is_const()))
+            types.pointee(ty).is_some_and(|to| {
+                types.size_of(to) > 0 && !types.is_array(to) && !(is_written && to.is_const())
+            })
         })?;
         Some(Object { pointer, ty: self.types().pointee(self.ty(pointer))?.unqualified() })
     }
 
     fn integer_object(&mut self, argument: ExprId) -> Option<Object> {
-        let pointer = self.argument_where(argument, "a pointer to an integer or to a pointer", |types, ty| {
-            types.pointee(ty).is_some_and(|to| types.integer_format(to).is_some())
-        })?;
+        let pointer =
+            self.argument_where(argument, "a pointer to an integer or to a pointer", |types, ty| {
+                types.pointee(ty).is_some_and(|to| types.integer_format(to).is_some())
+            })?;
         self.atomic_object(pointer, true)
     }
 
     /// An integer or a pointer, cast to the object's type.
     fn integer_operand(&mut self, argument: ExprId, object: Object) -> Option<ExprId> {
-        let value = self.argument_where(argument, "an integer or a pointer", |types, ty| types.integer_format(ty).is_some())?;
+        let value = self.argument_where(argument, "an integer or a pointer", |types, ty| {
+            types.integer_format(ty).is_some()
+        })?;
         Some(self.convert(value, object.ty))
     }
 
     /// A pointer to something of the object's size, as a pointer to the object's type.
     fn pointer_like(&mut self, argument: ExprId, object: Object) -> Option<ExprId> {
-        let pointer = self.argument_where(argument, "a pointer to an object of the same size", |types, ty| {
-            types.pointee(ty).is_some_and(|to| types.is_void(to) || types.size_of(to) == types.size_of(object.ty))
-        })?;
-        let aliasing = self.unit.types.varied(object.ty, Variation { may_alias: true, ..self.types().variation(object.ty) });
+        let pointer =
+            self.argument_where(argument, "a pointer to an object of the same size", |types, ty| {
+                types
+                    .pointee(ty)
+                    .is_some_and(|to| types.is_void(to) || types.size_of(to) == types.size_of(object.ty))
+            })?;
+        let aliasing = self
+            .unit
+            .types
+            .varied(object.ty, Variation { may_alias: true, ..self.types().variation(object.ty) });
         let is_same = self.types().compatible_unqualified(self.types().pointee(self.ty(pointer))?, object.ty);
         let ty = self.unit.types.pointer_to(if is_same { object.ty } else { aliasing });
         Some(self.convert(pointer, ty))
@@ -216,7 +279,13 @@ impl Sema<'_> {
     }
 
     /// Does an operation that gives a value, and stores that value through the pointer `result`.
-    fn atomic_into(&mut self, result: ExprId, builtin: AtomicBuiltin, arguments: &[ExprId], span: Span) -> Option<ExprId> {
+    fn atomic_into(
+        &mut self,
+        result: ExprId,
+        builtin: AtomicBuiltin,
+        arguments: &[ExprId],
+        span: Span,
+    ) -> Option<ExprId> {
         let value = self.atomic_builtin(builtin, Invocation { arguments, span })?;
         let pointer = self.pointer_like(result, Object { pointer: result, ty: self.ty(value) })?;
         let place = self.dereference(pointer, span);
@@ -227,7 +296,8 @@ impl Sema<'_> {
     fn atomic_flag(&mut self, sets: bool, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
         let [pointer, order] = self.exactly(call)?;
         let (byte, order) = (Type::integer(IntKind::UChar), self.memory_order(order, setup)?);
-        let (pointer, byte_pointer) = (self.argument_where(pointer, "a pointer", Types::is_pointer)?, self.unit.types.pointer_to(byte));
+        let (pointer, byte_pointer) =
+            (self.argument_where(pointer, "a pointer", Types::is_pointer)?, self.unit.types.pointer_to(byte));
         let arguments = [self.convert(pointer, byte_pointer), self.integer(sets.into(), byte, call.span)];
         if !sets {
             return Some(self.add_builtin(Builtin::AtomicStore(order), &arguments, Type::VOID, call.span));
@@ -244,7 +314,12 @@ impl Sema<'_> {
         setup.push(assignment);
         let expected = self.symbol_place(expected, span);
         let arguments = [object.pointer, self.address_as(expected, object.ty, span), new];
-        let succeeded = self.add_builtin(Builtin::AtomicCompareExchange(MemoryOrder::SequentiallyConsistent), &arguments, Type::BOOL, span);
+        let succeeded = self.add_builtin(
+            Builtin::AtomicCompareExchange(MemoryOrder::SequentiallyConsistent),
+            &arguments,
+            Type::BOOL,
+            span,
+        );
         if !yields_old {
             return Some(succeeded);
         }

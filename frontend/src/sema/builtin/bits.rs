@@ -53,8 +53,10 @@ impl BitBuiltin {
             return rank_of(prefix).map(BitBuiltin::Abs);
         }
         if let Some((operation, suffix)) = name.split_once("_overflow") {
-            let operations = [("add", BinaryOp::Add), ("sub", BinaryOp::Subtract), ("mul", BinaryOp::Multiply)];
-            let ((sign, rank), op) = operations.into_iter().find_map(|(word, op)| Some((operation.split_once(word)?, op)))?;
+            let operations =
+                [("add", BinaryOp::Add), ("sub", BinaryOp::Subtract), ("mul", BinaryOp::Multiply)];
+            let ((sign, rank), op) =
+                operations.into_iter().find_map(|(word, op)| Some((operation.split_once(word)?, op)))?;
             return Some(match (sign, rank, suffix) {
                 ("", "", "") => BitBuiltin::Overflow(op, None),
                 ("", "", "_p") => BitBuiltin::OverflowTest(op),
@@ -63,7 +65,9 @@ impl BitBuiltin {
                 _ => return None,
             });
         }
-        COUNTS.into_iter().find_map(|(word, count)| Some(BitBuiltin::Count(count, rank_of(name.strip_prefix(word)?)?)))
+        COUNTS
+            .into_iter()
+            .find_map(|(word, count)| Some(BitBuiltin::Count(count, rank_of(name.strip_prefix(word)?)?)))
     }
 }
 
@@ -74,7 +78,8 @@ impl Sema<'_> {
             BitBuiltin::Count(count, kind) => {
                 let [operand] = self.exactly(call)?;
                 let is_signed = matches!(count, Count::FirstSet | Count::RedundantSignBits);
-                let operand = self.argument(operand, Type::integer(if is_signed { kind } else { kind.unsigned() }))?;
+                let operand =
+                    self.argument(operand, Type::integer(if is_signed { kind } else { kind.unsigned() }))?;
                 Some(self.count_bits(count, operand, Type::integer(kind.unsigned()), span))
             }
             BitBuiltin::ByteSwap(size) => {
@@ -94,15 +99,19 @@ impl Sema<'_> {
             BitBuiltin::Overflow(op, Some(kind)) => {
                 let ([a, b, result], ty) = (self.exactly(call)?, Type::integer(kind));
                 let pointer = self.unit.types.pointer_to(ty);
-                let arguments = [self.argument(a, ty)?, self.argument(b, ty)?, self.argument(result, pointer)?];
+                let arguments =
+                    [self.argument(a, ty)?, self.argument(b, ty)?, self.argument(result, pointer)?];
                 Some(self.add_builtin(Builtin::Overflow(op), &arguments, Type::BOOL, span))
             }
             BitBuiltin::Overflow(op, None) => {
                 let [a, b, result] = self.exactly(call)?;
                 let (a, b) = (self.integer_argument(a)?, self.integer_argument(b)?);
-                let result = self.argument_where(result, "a pointer to a modifiable integer", |types, ty| {
-                    types.pointee(ty).is_some_and(|to| types.is_integer(to) && !types.is_bool(to) && !to.is_const())
-                })?;
+                let result =
+                    self.argument_where(result, "a pointer to a modifiable integer", |types, ty| {
+                        types
+                            .pointee(ty)
+                            .is_some_and(|to| types.is_integer(to) && !types.is_bool(to) && !to.is_const())
+                    })?;
                 Some(self.add_builtin(Builtin::Overflow(op), &[a, b, result], Type::BOOL, span))
             }
             BitBuiltin::OverflowTest(op) => self.overflow_test(op, call),
@@ -115,7 +124,8 @@ impl Sema<'_> {
 
     fn overflow_test(&mut self, op: BinaryOp, call: Invocation) -> Option<ExprId> {
         let [a, b, model] = self.exactly(call)?;
-        let (a, b, model) = (self.integer_argument(a)?, self.integer_argument(b)?, self.integer_argument(model)?);
+        let (a, b, model) =
+            (self.integer_argument(a)?, self.integer_argument(b)?, self.integer_argument(model)?);
         let mut ty = self.ty(model);
         let mut format = self.types().integer_format(ty)?;
         if let Some(field) = self.source_bit_field(model) {
@@ -148,13 +158,15 @@ impl Sema<'_> {
                 let operand = self.convert(operand, unsigned);
                 let x = self.stable(operand, &mut setup);
                 let zeros = self.count_bits(Count::TrailingZeros, x, unsigned, span);
-                let (position, zero) = (self.add_binary(BinaryOp::Add, zeros, one, span), self.zero(Type::INT, span));
+                let (position, zero) =
+                    (self.add_binary(BinaryOp::Add, zeros, one, span), self.zero(Type::INT, span));
                 self.choose(x, position, zero, Type::INT, span)
             }
             // The leading zeros of `(x ^ (x >> last bit)) << 1 | 1`.
             Count::RedundantSignBits => {
                 let x = self.stable(operand, &mut setup);
-                let last_bit = self.integer(i128::from(self.types().size_of(unsigned)) * 8 - 1, Type::INT, span);
+                let last_bit =
+                    self.integer(i128::from(self.types().size_of(unsigned)) * 8 - 1, Type::INT, span);
                 let signs = self.add_binary(BinaryOp::ShiftRight, x, last_bit, span);
                 let flipped = self.add_binary(BinaryOp::Xor, x, signs, span);
                 let (flipped, stop) = (self.convert(flipped, unsigned), self.convert(one, unsigned));

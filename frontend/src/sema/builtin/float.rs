@@ -90,7 +90,9 @@ impl Sema<'_> {
         let span = call.span;
         let mut setup = Setup::new();
         let result = match builtin {
-            FloatBuiltin::Infinity(kind) => self.exactly(call).and_then(|[]| self.special(Real::infinity, Type::floating(kind), span))?,
+            FloatBuiltin::Infinity(kind) => {
+                self.exactly(call).and_then(|[]| self.special(Real::infinity, Type::floating(kind), span))?
+            }
             FloatBuiltin::Nan { kind, signaling } => {
                 let [text] = self.exactly(call)?;
                 let payload = nan_payload(&self.literal_text(text)?);
@@ -124,12 +126,16 @@ impl Sema<'_> {
             }
             FloatBuiltin::LessOrGreater => {
                 let (a, b) = self.compared_pair(call, &mut setup)?;
-                let (less, greater) = (self.add_compare(CompareOp::Less, a, b, span), self.add_compare(CompareOp::Greater, a, b, span));
+                let (less, greater) = (
+                    self.add_compare(CompareOp::Less, a, b, span),
+                    self.add_compare(CompareOp::Greater, a, b, span),
+                );
                 self.add_binary(BinaryOp::Or, less, greater, span)
             }
             FloatBuiltin::Unordered => {
                 let (a, b) = self.compared_pair(call, &mut setup)?;
-                let (first, second) = (self.test_float(Test::Nan, a, span)?, self.test_float(Test::Nan, b, span)?);
+                let (first, second) =
+                    (self.test_float(Test::Nan, a, span)?, self.test_float(Test::Nan, b, span)?);
                 self.add_binary(BinaryOp::Or, first, second, span)
             }
             FloatBuiltin::Classify => self.classify_float(call, &mut setup)?,
@@ -157,7 +163,10 @@ impl Sema<'_> {
 
     fn compared_pair(&mut self, call: Invocation, setup: &mut Setup) -> Option<(ExprId, ExprId)> {
         let [a, b] = self.exactly(call)?;
-        let (a, b) = (self.argument_where(a, "a real number", Types::is_real)?, self.argument_where(b, "a real number", Types::is_real)?);
+        let (a, b) = (
+            self.argument_where(a, "a real number", Types::is_real)?,
+            self.argument_where(b, "a real number", Types::is_real)?,
+        );
         let common = self.common_type(a, b);
         let (a, b) = (self.convert(a, common), self.convert(b, common));
         Some((self.float_argument(a, setup)?, self.float_argument(b, setup)?))
@@ -174,7 +183,10 @@ impl Sema<'_> {
             Test::SignBit => self.add_builtin(Builtin::SignBit, &[x], Type::INT, span),
             Test::SignOfInfinity => {
                 let lowest = self.special(|format| Real::infinity(format).with_sign(true), ty, span)?;
-                let (up, down) = (self.add_compare(CompareOp::Equal, x, infinity, span), self.add_compare(CompareOp::Equal, x, lowest, span));
+                let (up, down) = (
+                    self.add_compare(CompareOp::Equal, x, infinity, span),
+                    self.add_compare(CompareOp::Equal, x, lowest, span),
+                );
                 self.add_binary(BinaryOp::Subtract, up, down, span)
             }
             Test::Normal => {
@@ -189,7 +201,8 @@ impl Sema<'_> {
     fn classify_float(&mut self, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
         let ([nan, infinite, normal, subnormal, zero, x], span) = (self.exactly(call)?, call.span);
         let x = self.float_argument(x, setup)?;
-        let (is_nonzero, subnormal, zero) = (self.truth_value(x), self.argument(subnormal, Type::INT)?, self.argument(zero, Type::INT)?);
+        let (is_nonzero, subnormal, zero) =
+            (self.truth_value(x), self.argument(subnormal, Type::INT)?, self.argument(zero, Type::INT)?);
         let mut class = self.choose(is_nonzero, subnormal, zero, Type::INT, span);
         for (test, answer) in [(Test::Normal, normal), (Test::Infinite, infinite), (Test::Nan, nan)] {
             let (holds, answer) = (self.test_float(test, x, span)?, self.argument(answer, Type::INT)?);

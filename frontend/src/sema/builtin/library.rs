@@ -64,8 +64,10 @@ fn plain_function(name: &str) -> Option<(&'static str, &'static str)> {
         "fputs" => (STDIO, "iSp"),
         "fputc" | "putc" => (STDIO, "iip"),
         "fwrite" => (STDIO, "zPzzp"),
-        "isalnum" | "isalpha" | "isascii" | "isblank" | "iscntrl" | "isdigit" | "isgraph" | "islower" | "isprint"
-        | "ispunct" | "isspace" | "isupper" | "isxdigit" | "toascii" | "tolower" | "toupper" => ("ctype.h", "ii"),
+        "isalnum" | "isalpha" | "isascii" | "isblank" | "iscntrl" | "isdigit" | "isgraph" | "islower"
+        | "isprint" | "ispunct" | "isspace" | "isupper" | "isxdigit" | "toascii" | "tolower" | "toupper" => {
+            ("ctype.h", "ii")
+        }
         "__memcpy_chk" | "__memmove_chk" | "__mempcpy_chk" => (STRING, "ppPzz"),
         // The optimiser answers it; see `ipo::fortify`.
         "__object_size" => (STRING, "zPi"),
@@ -86,10 +88,12 @@ fn plain_function(name: &str) -> Option<(&'static str, &'static str)> {
 
 fn maths_function(stem: &str) -> Option<&'static str> {
     Some(match stem {
-        "acos" | "acosh" | "asin" | "asinh" | "atan" | "atanh" | "cbrt" | "ceil" | "cos" | "cosh" | "erf" | "erfc" | "exp"
-        | "exp10" | "exp2" | "expm1" | "fabs" | "floor" | "lgamma" | "log" | "log10" | "log1p" | "log2" | "logb"
-        | "nearbyint" | "rint" | "round" | "roundeven" | "sin" | "sinh" | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" => "rr",
-        "atan2" | "copysign" | "fdim" | "fmax" | "fmin" | "fmod" | "hypot" | "nextafter" | "pow" | "remainder" => "rrr",
+        "acos" | "acosh" | "asin" | "asinh" | "atan" | "atanh" | "cbrt" | "ceil" | "cos" | "cosh" | "erf"
+        | "erfc" | "exp" | "exp10" | "exp2" | "expm1" | "fabs" | "floor" | "lgamma" | "log" | "log10"
+        | "log1p" | "log2" | "logb" | "nearbyint" | "rint" | "round" | "roundeven" | "sin" | "sinh"
+        | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" => "rr",
+        "atan2" | "copysign" | "fdim" | "fmax" | "fmin" | "fmod" | "hypot" | "nextafter" | "pow"
+        | "remainder" => "rrr",
         "fma" => "rrrr",
         "frexp" => "rrn",
         "ldexp" | "scalbn" => "rri",
@@ -102,8 +106,8 @@ fn maths_function(stem: &str) -> Option<&'static str> {
         "lrint" | "lround" => "lr",
         "llrint" | "llround" => "qr",
         "cabs" | "carg" | "cimag" | "creal" => "rc",
-        "cacos" | "cacosh" | "casin" | "casinh" | "catan" | "catanh" | "ccos" | "ccosh" | "cexp" | "clog" | "conj" | "cproj"
-        | "csin" | "csinh" | "csqrt" | "ctan" | "ctanh" => "cc",
+        "cacos" | "cacosh" | "casin" | "casinh" | "catan" | "catanh" | "ccos" | "ccosh" | "cexp" | "clog"
+        | "conj" | "cproj" | "csin" | "csinh" | "csqrt" | "ctan" | "ctanh" => "cc",
         "cpow" => "ccc",
         _ => return None,
     })
@@ -129,9 +133,11 @@ pub(in crate::sema) fn header_of(name: &str) -> Option<&'static str> {
     Some(match name {
         "NULL" | "size_t" | "ptrdiff_t" | "wchar_t" | "offsetof" => "stddef.h",
         "bool" | "true" | "false" => "stdbool.h",
-        "FILE" | "EOF" | "stdin" | "stdout" | "stderr" | "fopen" | "fclose" | "fgets" | "getchar" => "stdio.h",
-        "int8_t" | "int16_t" | "int32_t" | "int64_t" | "uint8_t" | "uint16_t" | "uint32_t" | "uint64_t" | "intptr_t"
-        | "uintptr_t" | "SIZE_MAX" => "stdint.h",
+        "FILE" | "EOF" | "stdin" | "stdout" | "stderr" | "fopen" | "fclose" | "fgets" | "getchar" => {
+            "stdio.h"
+        }
+        "int8_t" | "int16_t" | "int32_t" | "int64_t" | "uint8_t" | "uint16_t" | "uint32_t" | "uint64_t"
+        | "intptr_t" | "uintptr_t" | "SIZE_MAX" => "stdint.h",
         "va_list" | "va_start" | "va_arg" | "va_end" => "stdarg.h",
         "CHAR_BIT" | "INT_MIN" | "INT_MAX" | "UINT_MAX" | "LONG_MIN" | "LONG_MAX" => "limits.h",
         "EXIT_SUCCESS" | "EXIT_FAILURE" | "atoi" | "qsort" | "rand" | "getenv" => "stdlib.h",
@@ -144,7 +150,9 @@ pub(in crate::sema) fn header_of(name: &str) -> Option<&'static str> {
 /// What is known about an external function from its name alone.
 pub(in crate::sema) fn implied_flags(name: &str, options: &Options) -> SymbolFlags {
     match name {
-        "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" | "savectx" | "vfork" | "getcontext" => SymbolFlags::RETURNS_TWICE,
+        "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" | "savectx" | "vfork" | "getcontext" => {
+            SymbolFlags::RETURNS_TWICE
+        }
         "abort" | "exit" | "_exit" | "_Exit" if options.is_builtin_allowed(name) => SymbolFlags::NORETURN,
         _ => SymbolFlags::empty(),
     }
@@ -171,13 +179,22 @@ impl Sema<'_> {
             'L' => Type::LONG_DOUBLE,
             _ => real,
         });
-        let signature = Signature { result: listed.next()?, parameters: listed.collect(), variadic: letters.ends_with('.'), prototyped: true };
+        let signature = Signature {
+            result: listed.next()?,
+            parameters: listed.collect(),
+            variadic: letters.ends_with('.'),
+            prototyped: true,
+        };
         Some(self.unit.types.function(signature))
     }
 
     /// The library function that `__builtin_NAME` designates.
     pub(in crate::sema) fn library_builtin(&mut self, builtin: Name, span: Span) -> Option<ExprId> {
-        let name = self.text(builtin).strip_prefix("__builtin_").filter(|name| is_library_function(name))?.to_string();
+        let name = self
+            .text(builtin)
+            .strip_prefix("__builtin_")
+            .filter(|name| is_library_function(name))?
+            .to_string();
         let name = self.names.intern(name);
         let ty = self.library_type(name)?;
         let id = self.linked_symbol(name).unwrap_or_else(|| self.add_implicit_function(name, Span::NONE, ty));
@@ -189,21 +206,34 @@ impl Sema<'_> {
     }
 
     /// What a call of a library function comes to without the call, for the few where that is simple.
-    pub(in crate::sema) fn expand_library_call(&mut self, function: SymbolId, arguments: &[ExprId], result: Type, span: Span) -> Option<ExprId> {
+    pub(in crate::sema) fn expand_library_call(
+        &mut self,
+        function: SymbolId,
+        arguments: &[ExprId],
+        result: Type,
+        span: Span,
+    ) -> Option<ExprId> {
         let (symbol, name) = (&self.unit.symbols[function], self.symbol_name(function));
         if symbol.linkage != Linkage::External || arguments.is_empty() {
             return None;
         }
         let call = Invocation { arguments, span };
         let has = |test: fn(&Types, Type) -> bool, count| {
-            arguments.len() == count && arguments.iter().all(|&argument| test(self.types(), self.ty(argument)))
+            arguments.len() == count
+                && arguments.iter().all(|&argument| test(self.types(), self.ty(argument)))
         };
         let is_allowed = || self.options.is_builtin_allowed(name) || symbol.span == Span::NONE;
         let expansion = match name {
             // It has no definition to call.
-            "alloca" if has(Types::is_integer, 1) && matches!(symbol.definition, Definition::None) => self.alloca(arguments[0], 1, span)?,
-            "abs" | "labs" | "llabs" if has(Types::is_integer, 1) && is_allowed() => self.bit_builtin(BitBuiltin::named(name)?, call)?,
-            "fabs" | "fabsf" | "fabsl" if has(Types::is_float, 1) && is_allowed() => self.float_builtin(FloatBuiltin::named(name)?, call)?,
+            "alloca" if has(Types::is_integer, 1) && matches!(symbol.definition, Definition::None) => {
+                self.alloca(arguments[0], 1, span)?
+            }
+            "abs" | "labs" | "llabs" if has(Types::is_integer, 1) && is_allowed() => {
+                self.bit_builtin(BitBuiltin::named(name)?, call)?
+            }
+            "fabs" | "fabsf" | "fabsl" if has(Types::is_float, 1) && is_allowed() => {
+                self.float_builtin(FloatBuiltin::named(name)?, call)?
+            }
             "copysign" | "copysignf" | "copysignl" if has(Types::is_float, 2) && is_allowed() => {
                 self.float_builtin(FloatBuiltin::named(name)?, call)?
             }
@@ -223,7 +253,9 @@ impl Sema<'_> {
             _ => return None,
         };
         let is_as_declared = self.types().compatible_unqualified(self.ty(expansion), result);
-        is_as_declared.then(|| self.restate(expansion, result, span)).map(|expansion| self.mark(expansion, ExprFlags::LOOSE))
+        is_as_declared
+            .then(|| self.restate(expansion, result, span))
+            .map(|expansion| self.mark(expansion, ExprFlags::LOOSE))
     }
 
     /// The literal that an argument points to, up to its first null character.

@@ -62,7 +62,9 @@ impl Sema<'_> {
             }
             // The body that holds it is dropped or refused, so any `int` that is not a constant will do.
             VaArgPack => {
-                let Some(function) = &mut self.function else { return Some(self.invalid(span, "this builtin must be inside a function")) };
+                let Some(function) = &mut self.function else {
+                    return Some(self.invalid(span, "this builtin must be inside a function"));
+                };
                 function.forwards_arguments = Some(span);
                 self.leaf(ExprKind::Error, Type::INT, span)
             }
@@ -73,8 +75,10 @@ impl Sema<'_> {
                 self.alloca(size, align, span)?
             }
             FrameAddress | ReturnAddress => {
-                let level = self.exactly(call).and_then(|[level]| self.constant_argument(level, u16::MAX.into()))?;
-                let builtin = if builtin == FrameAddress { Builtin::FrameAddress } else { Builtin::ReturnAddress };
+                let level =
+                    self.exactly(call).and_then(|[level]| self.constant_argument(level, u16::MAX.into()))?;
+                let builtin =
+                    if builtin == FrameAddress { Builtin::FrameAddress } else { Builtin::ReturnAddress };
                 self.add_builtin(builtin, &[level], void_pointer, span)
             }
             SetJump => {
@@ -112,9 +116,15 @@ impl Sema<'_> {
                 let mode = self.unit.integer_value(mode)?;
                 let unknown = if mode & 2 == 0 { -1 } else { 0 };
                 let size = self.bytes_after(pointer, mode & 1 == 1);
-                if size.is_none() && self.options.optimize && self.function.is_some() && !self.is(pointer, ExprFlags::EFFECTS) {
-                    let (name, mode) = (self.names.intern("__builtin___object_size"), self.integer(mode, Type::INT, span));
-                    let (callee, pointer) = (self.library_builtin(name, span)?, self.convert(pointer, void_pointer));
+                if size.is_none()
+                    && self.options.optimize
+                    && self.function.is_some()
+                    && !self.is(pointer, ExprFlags::EFFECTS)
+                {
+                    let (name, mode) =
+                        (self.names.intern("__builtin___object_size"), self.integer(mode, Type::INT, span));
+                    let (callee, pointer) =
+                        (self.library_builtin(name, span)?, self.convert(pointer, void_pointer));
                     return Some(self.call(callee, &mut [pointer, mode], span));
                 }
                 let size = size.map_or(unknown, |size| size.max(0));
@@ -159,7 +169,11 @@ impl Sema<'_> {
             && !self.has_flag(symbol, SymbolFlags::NARROWED_PARAMETER)
             && self.function.as_ref()?.parameters.last() != Some(&symbol)
         {
-            self.warn(Warning::Varargs, self.span(named), "the second argument of 'va_start' is not the last parameter");
+            self.warn(
+                Warning::Varargs,
+                self.span(named),
+                "the second argument of 'va_start' is not the last parameter",
+            );
         }
         let list = self.va_list_address(list)?;
         Some(self.add_builtin(Builtin::VaStart, &[list], Type::VOID, call.span))
@@ -170,9 +184,10 @@ impl Sema<'_> {
         match self.kind(pointer) {
             _ if self.is(pointer, ExprFlags::EFFECTS) => None,
             ExprKind::Cast(Cast::Integer, inner) => self.bytes_after(inner, within_member),
-            ExprKind::PointerOffset { pointer, index, scale } => {
-                Some(self.bytes_after(pointer, within_member)? - self.unit.integer_value(index)? * i128::from(scale.bytes()))
-            }
+            ExprKind::PointerOffset { pointer, index, scale } => Some(
+                self.bytes_after(pointer, within_member)?
+                    - self.unit.integer_value(index)? * i128::from(scale.bytes()),
+            ),
             ExprKind::AddressOf(place) => self.bytes_from(place, within_member),
             _ => None,
         }
@@ -181,10 +196,13 @@ impl Sema<'_> {
     fn bytes_from(&self, place: ExprId, within_member: bool) -> Option<i128> {
         let own_size = self.types().constant_size(self.ty(place)).map(i128::from);
         match self.kind(place) {
-            ExprKind::Symbol(_) | ExprKind::String(_) if !self.has_flexible_member(self.ty(place)) => own_size,
+            ExprKind::Symbol(_) | ExprKind::String(_) if !self.has_flexible_member(self.ty(place)) => {
+                own_size
+            }
             ExprKind::Deref(pointer) => self.bytes_after(pointer, within_member),
             ExprKind::Member { base, field } => {
-                let rest = self.bytes_from(base, within_member)? - i128::from(self.types().fields[field].offset);
+                let rest =
+                    self.bytes_from(base, within_member)? - i128::from(self.types().fields[field].offset);
                 if within_member { own_size } else { Some(rest) }
             }
             _ => None,

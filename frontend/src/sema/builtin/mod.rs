@@ -56,7 +56,9 @@ enum OtherBuiltin {
 
 fn family_of(name: &str) -> Option<Family> {
     use OtherBuiltin::*;
-    let Some(name) = name.strip_prefix("__builtin_") else { return AtomicBuiltin::named(name).map(Family::Atomic) };
+    let Some(name) = name.strip_prefix("__builtin_") else {
+        return AtomicBuiltin::named(name).map(Family::Atomic);
+    };
     Some(Family::Other(match name {
         "expect" => Expect,
         "expect_with_probability" => ExpectWithProbability,
@@ -102,11 +104,12 @@ impl Sema<'_> {
         if !self.names.bytes(name).starts_with(b"__") {
             return None;
         }
-        let is_hidden = self.scopes.find(Namespace::Ordinary, name).is_some_and(|binding| match binding.entity {
-            // Repeating a builtin's declaration does not make it an ordinary function.
-            Entity::Symbol(id) => self.unit.symbols[id].linkage != Linkage::External,
-            _ => true,
-        });
+        let is_hidden =
+            self.scopes.find(Namespace::Ordinary, name).is_some_and(|binding| match binding.entity {
+                // Repeating a builtin's declaration does not make it an ordinary function.
+                Entity::Symbol(id) => self.unit.symbols[id].linkage != Linkage::External,
+                _ => true,
+            });
         family_of(self.text(name)).filter(|_| !is_hidden).map(BuiltinName)
     }
 
@@ -146,11 +149,17 @@ impl Sema<'_> {
     }
 
     fn argument(&mut self, argument: ExprId, parameter: Type) -> Option<ExprId> {
-        Some(self.convert_for(Purpose::Argument, argument, parameter)).filter(|&converted| !self.is_error(converted))
+        Some(self.convert_for(Purpose::Argument, argument, parameter))
+            .filter(|&converted| !self.is_error(converted))
     }
 
     /// The value of an argument whose type must be of some class, which `wanted` names.
-    fn argument_where(&mut self, argument: ExprId, wanted: &str, accepts: impl Fn(&Types, Type) -> bool) -> Option<ExprId> {
+    fn argument_where(
+        &mut self,
+        argument: ExprId,
+        wanted: &str,
+        accepts: impl Fn(&Types, Type) -> bool,
+    ) -> Option<ExprId> {
         let value = self.value(argument);
         if accepts(self.types(), self.ty(value)) {
             return Some(value);
@@ -172,7 +181,8 @@ impl Sema<'_> {
     /// Evaluates those of `ignored` that have effects, then `result`.
     fn after_effects_of(&mut self, ignored: &[ExprId], result: ExprId) -> ExprId {
         let values: Vec<ExprId> = ignored.iter().map(|&expr| self.value(expr)).collect();
-        let effects: Vec<ExprId> = values.into_iter().filter(|&value| self.is(value, ExprFlags::EFFECTS)).collect();
+        let effects: Vec<ExprId> =
+            values.into_iter().filter(|&value| self.is(value, ExprFlags::EFFECTS)).collect();
         self.after(&effects, result)
     }
 
@@ -181,10 +191,17 @@ impl Sema<'_> {
         let span = call.span;
         Some(match builtin {
             Expect => self.exactly(call).and_then(|[value, likely]| self.expectation(value, likely, span))?,
-            ExpectWithProbability => self.exactly(call).and_then(|[value, _, _]| self.argument(value, Type::LONG))?,
+            ExpectWithProbability => {
+                self.exactly(call).and_then(|[value, _, _]| self.argument(value, Type::LONG))?
+            }
             Unreachable | Trap => {
                 let [] = self.exactly(call)?;
-                self.add_builtin(if builtin == Trap { Builtin::Trap } else { Builtin::Unreachable }, &[], Type::VOID, span)
+                self.add_builtin(
+                    if builtin == Trap { Builtin::Trap } else { Builtin::Unreachable },
+                    &[],
+                    Type::VOID,
+                    span,
+                )
             }
             ConstantP => {
                 let [operand] = self.exactly(call)?;
@@ -194,7 +211,8 @@ impl Sema<'_> {
             }
             ChooseExpr => {
                 let [condition, then, otherwise] = self.exactly(call)?;
-                let chosen = if self.constant_value(condition, "this condition")? != 0 { then } else { otherwise };
+                let chosen =
+                    if self.constant_value(condition, "this condition")? != 0 { then } else { otherwise };
                 self.parenthesized(chosen, span)
             }
             ClassifyType => {
@@ -206,7 +224,9 @@ impl Sema<'_> {
                 let [real, imaginary] = self.exactly(call)?;
                 let real = self.argument_where(real, "a floating-point number", Types::is_float)?;
                 let part = self.ty(real);
-                let imaginary = self.argument_where(imaginary, "of the first one's type", |types, ty| types.compatible(ty, part))?;
+                let imaginary = self.argument_where(imaginary, "of the first one's type", |types, ty| {
+                    types.compatible(ty, part)
+                })?;
                 self.make_complex((real, imaginary), span)
             }
             Shuffle => self.shuffle_by_mask(call)?,
@@ -216,7 +236,11 @@ impl Sema<'_> {
                 let place = self.sources.locate(self.sources.outside_macros(span.first));
                 let literal = match builtin {
                     Line => self.integer(place.map_or(0, |place| place.line.into()), Type::INT, span),
-                    File => self.string_of(place.map_or("", |place| place.path).into(), Type::CHAR.with(Qualifiers::CONST), span),
+                    File => self.string_of(
+                        place.map_or("", |place| place.path).into(),
+                        Type::CHAR.with(Qualifiers::CONST),
+                        span,
+                    ),
                     _ => self.function_name(span),
                 };
                 self.value(literal)

@@ -27,11 +27,16 @@ impl Sema<'_> {
         let Some(list) = self.va_list_address(list) else { return self.error_node(span) };
         let (types, ty) = (self.types(), name.ty.unqualified());
         if !types.is_complete(ty) || types.is_array(ty) {
-            return self.invalid(name.span, format!("'va_arg' cannot fetch a value of type {}", self.quote(ty)));
+            return self
+                .invalid(name.span, format!("'va_arg' cannot fetch a value of type {}", self.quote(ty)));
         }
         let passed = types.argument_promoted(ty);
         if !types.compatible(ty, passed) {
-            let message = format!("{} is promoted to {} when it is passed through '...'", self.quote(ty), self.quote(passed));
+            let message = format!(
+                "{} is promoted to {} when it is passed through '...'",
+                self.quote(ty),
+                self.quote(passed)
+            );
             self.warn(Warning::Varargs, name.span, message);
         }
         let value = self.add_builtin(Builtin::VaArg, &[list], passed, span);
@@ -67,7 +72,10 @@ impl Sema<'_> {
                 self.add_builtin(Builtin::ConvertVector, &[value], name.ty.unqualified(), span)
             }
             _ if self.is_error(value) || self.types().is_error(name.ty) => self.error_node(span),
-            _ => self.invalid(span, "'__builtin_convertvector' needs two vector types with the same number of lanes"),
+            _ => self.invalid(
+                span,
+                "'__builtin_convertvector' needs two vector types with the same number of lanes",
+            ),
         }
     }
 }

@@ -10,7 +10,10 @@ impl Sema<'_> {
     fn shuffled_pair(&mut self, a: ExprId, b: ExprId) -> Option<(ExprId, ExprId)> {
         let a = self.argument_where(a, "a vector", Types::is_vector)?;
         let ty = self.ty(a);
-        Some((a, self.argument_where(b, "of the first one's type", |types, other| types.compatible(ty, other))?))
+        Some((
+            a,
+            self.argument_where(b, "of the first one's type", |types, other| types.compatible(ty, other))?,
+        ))
     }
 
     /// `__builtin_shufflevector(a, b, index...)`
@@ -22,7 +25,11 @@ impl Sema<'_> {
         for &index in &call.arguments[2..] {
             // -1 leaves the choice free.
             let is_free = self.unit.integer_value(index) == Some(-1);
-            arguments.push(if is_free { self.zero(Type::INT, call.span) } else { self.constant_argument(index, i128::from(lanes) * 2 - 1)? });
+            arguments.push(if is_free {
+                self.zero(Type::INT, call.span)
+            } else {
+                self.constant_argument(index, i128::from(lanes) * 2 - 1)?
+            });
         }
         let lanes = arguments.len() as u32 - 2;
         if !lanes.is_power_of_two() {
@@ -47,12 +54,17 @@ impl Sema<'_> {
         let b = if is_single { a } else { self.stable(b, &mut setup) };
         let known_mask = matches!(consteval::evaluate(&self.unit, mask), Some(Constant::Aggregate(_)));
         let mask = if known_mask { mask } else { self.stable(mask, &mut setup) };
-        let indices: Vec<ExprId> = (0..lanes).map(|lane| self.mask_index(mask, lane, lanes * 2, span)).collect();
+        let indices: Vec<ExprId> =
+            (0..lanes).map(|lane| self.mask_index(mask, lane, lanes * 2, span)).collect();
         let result = if indices.iter().all(|&index| self.is_constant(index)) {
             self.add_builtin(Builtin::Shuffle, &[&[a, b], &indices[..]].concat(), ty, span)
         } else {
             let both = self.unit.types.add(TypeKind::Vector { element, lanes: lanes * 2 });
-            let stores = [(0, a), (self.types().size_of(ty), b)].map(|(offset, value)| InitialStore { offset, bit_field: None, value });
+            let stores = [(0, a), (self.types().size_of(ty), b)].map(|(offset, value)| InitialStore {
+                offset,
+                bit_field: None,
+                value,
+            });
             let table = self.temporary(Initializer { clear: false, stores: stores.into() }, both, span);
             let address = self.address_as(table, element, span);
             let address = self.stable(address, &mut setup);
@@ -74,7 +86,8 @@ impl Sema<'_> {
         let value = self.value(place);
         let node = self.unit.exprs[value];
         let value = self.fold(&node).unwrap_or(value);
-        let (value, low_bits) = (self.convert(value, Type::INT), self.integer((modulus - 1).into(), Type::INT, span));
+        let (value, low_bits) =
+            (self.convert(value, Type::INT), self.integer((modulus - 1).into(), Type::INT, span));
         self.add_binary(BinaryOp::And, value, low_bits, span)
     }
 }

@@ -110,17 +110,61 @@ fn form_of(name: &str) -> Option<Form> {
         "used" | "retain" => SymbolFlags::USED,
         "warn_unused_result" | "nodiscard" => SymbolFlags::NODISCARD,
         "weak" => SymbolFlags::WEAK,
-        "alias" | "aligned" | "cleanup" | "constructor" | "destructor" | "fallthrough" | "format" | "may_alias" | "mode"
-        | "nonnull" | "packed" | "section" | "tls_model" | "transparent_union" | "vector_size" | "visibility"
-        | "weakref" => return Some(Form::Special),
-        "access" | "alloc_align" | "alloc_size" | "artificial" | "assume_aligned" | "cdecl" | "designated_init" | "error"
-        | "externally_visible" | "fastcall" | "flatten" | "force_align_arg_pointer" | "format_arg" | "gcc_struct" | "leaf"
-        | "no_icf" | "no_instrument_function" | "no_profile_instrument_function" | "no_reorder" | "no_sanitize"
-        | "no_sanitize_address" | "no_sanitize_thread" | "no_sanitize_undefined" | "no_split_stack"
-        | "no_stack_protector" | "nocf_check" | "noclone" | "nonstring" | "noplt" | "nothrow" | "optimize" | "regparm"
-        | "reproducible" | "returns_nonnull" | "sentinel" | "simd" | "stdcall" | "sysv_abi" | "target" | "target_clones"
-        | "unavailable" | "unsequenced" | "warn_if_not_aligned" | "warning" => return Some(Form::Hint),
-        "copy" | "ifunc" | "interrupt" | "ms_abi" | "ms_struct" | "naked" | "scalar_storage_order" | "symver" => {
+        "alias" | "aligned" | "cleanup" | "constructor" | "destructor" | "fallthrough" | "format"
+        | "may_alias" | "mode" | "nonnull" | "packed" | "section" | "tls_model" | "transparent_union"
+        | "vector_size" | "visibility" | "weakref" => return Some(Form::Special),
+        "access"
+        | "alloc_align"
+        | "alloc_size"
+        | "artificial"
+        | "assume_aligned"
+        | "cdecl"
+        | "designated_init"
+        | "error"
+        | "externally_visible"
+        | "fastcall"
+        | "flatten"
+        | "force_align_arg_pointer"
+        | "format_arg"
+        | "gcc_struct"
+        | "leaf"
+        | "no_icf"
+        | "no_instrument_function"
+        | "no_profile_instrument_function"
+        | "no_reorder"
+        | "no_sanitize"
+        | "no_sanitize_address"
+        | "no_sanitize_thread"
+        | "no_sanitize_undefined"
+        | "no_split_stack"
+        | "no_stack_protector"
+        | "nocf_check"
+        | "noclone"
+        | "nonstring"
+        | "noplt"
+        | "nothrow"
+        | "optimize"
+        | "regparm"
+        | "reproducible"
+        | "returns_nonnull"
+        | "sentinel"
+        | "simd"
+        | "stdcall"
+        | "sysv_abi"
+        | "target"
+        | "target_clones"
+        | "unavailable"
+        | "unsequenced"
+        | "warn_if_not_aligned"
+        | "warning" => return Some(Form::Hint),
+        "copy"
+        | "ifunc"
+        | "interrupt"
+        | "ms_abi"
+        | "ms_struct"
+        | "naked"
+        | "scalar_storage_order"
+        | "symver" => {
             return Some(Form::Unsupported);
         }
         _ => return None,
@@ -137,13 +181,16 @@ pub(crate) fn is_attribute(name: &str) -> bool {
 /// The answer to `__has_c_attribute` for a name without a prefix.
 pub(crate) fn standard_attribute_version(name: &str) -> u32 {
     match without_underscores(name) {
-        "deprecated" | "fallthrough" | "maybe_unused" | "nodiscard" | "noreturn" | "_Noreturn" | "reproducible"
-        | "unsequenced" => 202311,
+        "deprecated" | "fallthrough" | "maybe_unused" | "nodiscard" | "noreturn" | "_Noreturn"
+        | "reproducible" | "unsequenced" => 202311,
         _ => 0,
     }
 }
 
-pub(super) fn attributes_of<'a>(specifiers: &'a Specifiers, declarator: &'a Declarator) -> impl Iterator<Item = &'a Attribute> {
+pub(super) fn attributes_of<'a>(
+    specifiers: &'a Specifiers,
+    declarator: &'a Declarator,
+) -> impl Iterator<Item = &'a Attribute> {
     specifiers.attributes.iter().chain(&declarator.attributes)
 }
 
@@ -184,11 +231,19 @@ impl Sema<'_> {
     }
 
     pub(crate) fn names_constant(&self, name: Name) -> bool {
-        self.scopes.find(Namespace::Ordinary, name).is_some_and(|binding| matches!(binding.entity, Entity::Enumerator(_)))
+        self.scopes
+            .find(Namespace::Ordinary, name)
+            .is_some_and(|binding| matches!(binding.entity, Entity::Enumerator(_)))
     }
 
     /// `prefix` is the `gnu` of `[[gnu::name]]`.
-    pub(crate) fn attribute(&mut self, prefix: Option<Name>, name: Name, arguments: &[AttributeArgument], span: Span) -> Option<Attribute> {
+    pub(crate) fn attribute(
+        &mut self,
+        prefix: Option<Name>,
+        name: Name,
+        arguments: &[AttributeArgument],
+        span: Span,
+    ) -> Option<Attribute> {
         let text = without_underscores(self.names.text(name));
         let is_ours = prefix.is_none_or(|prefix| without_underscores(self.text(prefix)) == "gnu");
         let kind = match form_of(text).filter(|_| is_ours) {
@@ -218,7 +273,11 @@ impl Sema<'_> {
     }
 
     /// `None` if the arguments are wrong; `Some(None)` if they are right but the attribute is of no use.
-    fn read_attribute(&mut self, name: Name, arguments: &[AttributeArgument]) -> Option<Option<AttributeKind>> {
+    fn read_attribute(
+        &mut self,
+        name: Name,
+        arguments: &[AttributeArgument],
+    ) -> Option<Option<AttributeKind>> {
         use AttributeArgument::{Expr, Word};
         Some(Some(match (without_underscores(self.names.text(name)), arguments) {
             ("packed", []) => AttributeKind::Packed,
@@ -233,14 +292,18 @@ impl Sema<'_> {
             ("alias", &[Expr(name)]) => AttributeKind::Alias(self.literal_text(name)?.into()),
             ("weakref", []) => AttributeKind::WeakRef(None),
             ("weakref", &[Expr(name)]) => AttributeKind::WeakRef(Some(self.literal_text(name)?.into())),
-            ("visibility", &[Expr(name)]) => AttributeKind::Visibility(visibility_named(&self.literal_text(name)?)?),
-            ("tls_model", &[Expr(name)]) => AttributeKind::TlsModel(match self.literal_text(name)?.as_str() {
-                "global-dynamic" => TlsModel::GeneralDynamic,
-                "local-dynamic" => TlsModel::LocalDynamic,
-                "initial-exec" => TlsModel::InitialExec,
-                "local-exec" => TlsModel::LocalExec,
-                _ => return None,
-            }),
+            ("visibility", &[Expr(name)]) => {
+                AttributeKind::Visibility(visibility_named(&self.literal_text(name)?)?)
+            }
+            ("tls_model", &[Expr(name)]) => {
+                AttributeKind::TlsModel(match self.literal_text(name)?.as_str() {
+                    "global-dynamic" => TlsModel::GeneralDynamic,
+                    "local-dynamic" => TlsModel::LocalDynamic,
+                    "initial-exec" => TlsModel::InitialExec,
+                    "local-exec" => TlsModel::LocalExec,
+                    _ => return None,
+                })
+            }
             ("constructor", []) => AttributeKind::Constructor(DEFAULT_PRIORITY),
             ("constructor", &[priority]) => AttributeKind::Constructor(self.numeric_argument(priority)?),
             ("destructor", []) => AttributeKind::Destructor(DEFAULT_PRIORITY),
@@ -257,12 +320,18 @@ impl Sema<'_> {
                     _ => return Some(None),
                 };
                 let format = self.numeric_argument::<usize>(format)?.checked_sub(1)?;
-                AttributeKind::Format(FormatCheck { style, format, first: self.numeric_argument::<usize>(first)?.checked_sub(1) })
+                AttributeKind::Format(FormatCheck {
+                    style,
+                    format,
+                    first: self.numeric_argument::<usize>(first)?.checked_sub(1),
+                })
             }
             ("nonnull", _) => {
                 let mut mask = if arguments.is_empty() { u64::MAX } else { 0 };
                 for &position in arguments {
-                    mask |= 1u64.checked_shl(self.numeric_argument::<u32>(position)?.checked_sub(1)?).unwrap_or(0);
+                    mask |= 1u64
+                        .checked_shl(self.numeric_argument::<u32>(position)?.checked_sub(1)?)
+                        .unwrap_or(0);
                 }
                 if !self.wants(Warning::Nonnull) {
                     return Some(None);
@@ -301,7 +370,8 @@ impl Sema<'_> {
     fn vector_of(&mut self, element: Type, size: u64) -> Option<Type> {
         const MOST_LANES: u64 = 1 << 16;
         let types = &mut self.unit.types;
-        let is_lane = types.is_float(element) || types.int_kind(element).is_some_and(|kind| kind != IntKind::Bool);
+        let is_lane =
+            types.is_float(element) || types.int_kind(element).is_some_and(|kind| kind != IntKind::Bool);
         let each = types.constant_size(element).filter(|&each| is_lane && size.is_multiple_of(each))?;
         let lanes = Some(size / each).filter(|&lanes| lanes.is_power_of_two() && lanes <= MOST_LANES)?;
         Some(types.add(TypeKind::Vector { element: element.unqualified(), lanes: lanes as u32 }))
@@ -318,7 +388,8 @@ impl Sema<'_> {
             None => (None, mode),
         };
         let is_wide_target = types.target == Target::X86_64;
-        let integer = |size| types.integer_of_size(size, types.is_signed(ty)).filter(|_| types.is_integer(ty));
+        let integer =
+            |size| types.integer_of_size(size, types.is_signed(ty)).filter(|_| types.is_integer(ty));
         let scalar = match mode {
             "QI" | "byte" => integer(1)?,
             "HI" => integer(2)?,
@@ -357,7 +428,10 @@ impl Sema<'_> {
         // In `int __attribute__((may_alias)) *` it is the `int` that may alias.
         match self.types().pointee(ty) {
             Some(pointee) if variation.may_alias && !declarator.derivations.is_empty() => {
-                let pointee = self.unit.types.varied(pointee, Variation { may_alias: true, ..self.types().variation(pointee) });
+                let pointee = self
+                    .unit
+                    .types
+                    .varied(pointee, Variation { may_alias: true, ..self.types().variation(pointee) });
                 let pointer = self.unit.types.pointer_to(pointee).with(ty.qualifiers());
                 self.unit.types.varied(pointer, variation)
             }
@@ -366,17 +440,30 @@ impl Sema<'_> {
     }
 
     /// The alignment that a declaration of an object or a member asks for.
-    pub(super) fn declared_alignment(&mut self, ty: Type, specifiers: &Specifiers, declarator: &Declarator) -> Option<u32> {
+    pub(super) fn declared_alignment(
+        &mut self,
+        ty: Type,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+    ) -> Option<u32> {
         let alignas = specifiers.alignas.filter(|&align| align != 0);
         let natural = self.types().align_of(ty);
         if alignas.is_some_and(|align| align < natural) {
-            self.error(specifiers.span, format!("'_Alignas' cannot ask for less than the {natural} of type {}", self.quote(ty)));
+            self.error(
+                specifiers.span,
+                format!("'_Alignas' cannot ask for less than the {natural} of type {}", self.quote(ty)),
+            );
         }
         alignas.max(alignment_in(attributes_of(specifiers, declarator)))
     }
 
     /// Applies the attributes of a declaration to its function or object.
-    pub(super) fn apply_attributes(&mut self, id: SymbolId, specifiers: &Specifiers, declarator: &Declarator) {
+    pub(super) fn apply_attributes(
+        &mut self,
+        id: SymbolId,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+    ) {
         let align = self.declared_alignment(self.unit.symbols[id].ty, specifiers, declarator);
         let symbol = &mut self.unit.symbols[id];
         symbol.attributes.align = symbol.attributes.align.max(align);
@@ -386,11 +473,17 @@ impl Sema<'_> {
         for Attribute { kind, span } in attributes_of(specifiers, declarator) {
             let is_automatic = symbol.storage == Storage::Automatic;
             match kind {
-                AttributeKind::Section(_) | AttributeKind::Alias(_) | AttributeKind::WeakRef(_) if is_automatic => {
+                AttributeKind::Section(_) | AttributeKind::Alias(_) | AttributeKind::WeakRef(_)
+                    if is_automatic =>
+                {
                     self.diagnostics.error(*span, "an automatic variable cannot have this attribute");
                 }
                 AttributeKind::Cleanup(_) if !is_automatic => {
-                    self.diagnostics.warn(Warning::Attributes, *span, "'cleanup' is ignored except on automatic variables");
+                    self.diagnostics.warn(
+                        Warning::Attributes,
+                        *span,
+                        "'cleanup' is ignored except on automatic variables",
+                    );
                 }
                 &AttributeKind::Flag(flags) => symbol.flags |= flags,
                 AttributeKind::Section(section) => symbol.attributes.section = Some(section.clone()),
@@ -400,7 +493,9 @@ impl Sema<'_> {
                 &AttributeKind::Destructor(priority) => symbol.attributes.destructor = Some(priority),
                 &AttributeKind::Format(check) => self.facts.entry(id).or_default().format = Some(check),
                 &AttributeKind::Nonnull(mask) => self.facts.entry(id).or_default().nonnull |= mask,
-                AttributeKind::Alias(target) => self.facts.entry(id).or_default().alias = Some((target.clone(), *span)),
+                AttributeKind::Alias(target) => {
+                    self.facts.entry(id).or_default().alias = Some((target.clone(), *span))
+                }
                 AttributeKind::WeakRef(target) => {
                     symbol.flags |= SymbolFlags::WEAK | SymbolFlags::WEAK_REFERENCE;
                     if let Some(target) = target {

@@ -10,7 +10,12 @@ use crate::sema::*;
 
 impl Sema<'_> {
     /// The type that a declarator gives its name.
-    pub(super) fn declared_type(&mut self, specifiers: &Specifiers, declarator: &Declarator, is_parameter: bool) -> Type {
+    pub(super) fn declared_type(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        is_parameter: bool,
+    ) -> Type {
         if !specifiers.has_type && !specifiers.is_deduced {
             self.warn_implicit_int(declarator.span);
         }
@@ -24,7 +29,10 @@ impl Sema<'_> {
                 }
                 Derivation::Array(suffix) => {
                     if (suffix.is_static || !suffix.qualifiers.is_empty()) && !(is_parameter && index == 0) {
-                        self.error(suffix.span, "only the outermost array of a parameter can have 'static' or qualifiers");
+                        self.error(
+                            suffix.span,
+                            "only the outermost array of a parameter can have 'static' or qualifiers",
+                        );
                     }
                     self.derive_array(ty, suffix)
                 }
@@ -38,11 +46,17 @@ impl Sema<'_> {
         let types = self.types();
         if !types.is_complete(element) {
             let problem = if types.is_function(element) { "function" } else { "incomplete" };
-            self.error(suffix.span, format!("array elements cannot have {problem} type {}", self.quote(element)));
+            self.error(
+                suffix.span,
+                format!("array elements cannot have {problem} type {}", self.quote(element)),
+            );
             return Type::ERROR;
         }
         if !types.size_of(element).is_multiple_of(types.align_of(element).into()) {
-            self.error(suffix.span, format!("the size of {} is not a multiple of its alignment", self.quote(element)));
+            self.error(
+                suffix.span,
+                format!("the size of {} is not a multiple of its alignment", self.quote(element)),
+            );
             return Type::ERROR;
         }
         if self.has_flexible_member(element) {
@@ -104,14 +118,25 @@ impl Sema<'_> {
 
     fn derive_function(&mut self, mut result: Type, parameters: &Parameters) -> Type {
         if self.types().is_array(result) || self.types().is_function(result) {
-            self.error(parameters.span, format!("a function cannot return an array or a function, such as {}", self.quote(result)));
+            self.error(
+                parameters.span,
+                format!("a function cannot return an array or a function, such as {}", self.quote(result)),
+            );
             result = Type::ERROR;
         }
         if result.is_const() || result.is_volatile() {
-            self.warn(Warning::IgnoredQualifiers, parameters.span, "qualifiers on a function's result type are ignored");
+            self.warn(
+                Warning::IgnoredQualifiers,
+                parameters.span,
+                "qualifiers on a function's result type are ignored",
+            );
         }
         if !parameters.prototyped {
-            self.warn(Warning::StrictPrototypes, parameters.span, "this function declarator is not a prototype");
+            self.warn(
+                Warning::StrictPrototypes,
+                parameters.span,
+                "this function declarator is not a prototype",
+            );
         }
         self.unit.types.function(Signature {
             result: result.unqualified(),
@@ -126,7 +151,13 @@ impl Sema<'_> {
         self.pending_lengths.len()
     }
 
-    pub(crate) fn type_name(&mut self, specifiers: &Specifiers, declarator: &Declarator, mark: usize, span: Span) -> TypeName {
+    pub(crate) fn type_name(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        mark: usize,
+        span: Span,
+    ) -> TypeName {
         self.refuse_identifier_lists(declarator, false);
         let ty = self.declared_type(specifiers, declarator, false);
         let ty = self.vary(ty, specifiers, declarator);
@@ -146,7 +177,11 @@ impl Sema<'_> {
                 && let Some(&(name, span)) = parameters.identifiers.first()
             {
                 let hint = self.suggest_declared(name, true);
-                self.warn(Warning::ImplicitInt, span, format!("only a definition can list parameter names without types{hint}"));
+                self.warn(
+                    Warning::ImplicitInt,
+                    span,
+                    format!("only a definition can list parameter names without types{hint}"),
+                );
             }
         }
     }
@@ -180,8 +215,10 @@ impl Sema<'_> {
             self.bind_once(name, Entity::Symbol(id), span);
             id
         });
-        let has_unspecified_length =
-            declarator.derivations.iter().any(|derivation| matches!(derivation, Derivation::Array(suffix) if suffix.is_unspecified));
+        let has_unspecified_length = declarator
+            .derivations
+            .iter()
+            .any(|derivation| matches!(derivation, Derivation::Array(suffix) if suffix.is_unspecified));
         Parameter { ty, span, symbol, has_unspecified_length }
     }
 
@@ -196,7 +233,10 @@ impl Sema<'_> {
         }
         for parameter in &mut parameters.declared {
             if self.types().is_void(parameter.ty) {
-                self.error(parameter.span, "'void' must be the only parameter, with no name and no qualifiers");
+                self.error(
+                    parameter.span,
+                    "'void' must be the only parameter, with no name and no qualifiers",
+                );
                 parameter.ty = Type::ERROR;
                 if let Some(symbol) = parameter.symbol {
                     self.unit.symbols[symbol].ty = Type::ERROR;
@@ -204,7 +244,8 @@ impl Sema<'_> {
             }
         }
         parameters.lengths = self.pending_lengths.split_off(mark);
-        let others = self.scopes.current().iter().filter(|binding| !matches!(binding.entity, Entity::Symbol(_)));
+        let others =
+            self.scopes.current().iter().filter(|binding| !matches!(binding.entity, Entity::Symbol(_)));
         parameters.other_bindings.extend(others);
         self.scopes.close();
     }

@@ -26,10 +26,18 @@ impl Sema<'_> {
         match (self.types().kind(underlying), self.types().enums[id].underlying) {
             (TypeKind::Error, _) => {}
             (TypeKind::Int(_), Some(earlier)) if !self.types().compatible(earlier, underlying) => {
-                self.error(span, format!("{} was declared with underlying type {}", self.quote(ty), self.quote(earlier)));
+                self.error(
+                    span,
+                    format!("{} was declared with underlying type {}", self.quote(ty), self.quote(earlier)),
+                );
             }
             (TypeKind::Int(_), _) => self.unit.types.enums[id].underlying = Some(underlying),
-            _ => _ = self.error(span, format!("{} cannot be the underlying type of an enumeration", self.quote(underlying))),
+            _ => {
+                _ = self.error(
+                    span,
+                    format!("{} cannot be the underlying type of an enumeration", self.quote(underlying)),
+                )
+            }
         }
     }
 
@@ -44,7 +52,14 @@ impl Sema<'_> {
         self.types().integer_format(ty).is_some_and(|format| value.fits(format))
     }
 
-    pub(crate) fn enumerator(&mut self, open: &mut OpenEnum, name: Name, span: Span, value: Option<ExprId>, attributes: &[Attribute]) {
+    pub(crate) fn enumerator(
+        &mut self,
+        open: &mut OpenEnum,
+        name: Name,
+        span: Span,
+        value: Option<ExprId>,
+        attributes: &[Attribute],
+    ) {
         let given = value.and_then(|value| self.integer_constant(value, "the value of an enumerator"));
         let mut constant = match (given, open.constants.last()) {
             (Some(given), _) => given,
@@ -54,7 +69,10 @@ impl Sema<'_> {
         let Some(value) = self.exact_value(constant) else { return };
         if self.types().is_complete(open.ty) {
             if !self.holds(open.ty, value) {
-                self.error(span, format!("the value {value} does not fit the underlying type of {}", self.quote(open.ty)));
+                self.error(
+                    span,
+                    format!("the value {value} does not fit the underlying type of {}", self.quote(open.ty)),
+                );
             }
             constant = self.convert(constant, open.ty);
         } else if self.holds(Type::INT, value) {
@@ -71,7 +89,8 @@ impl Sema<'_> {
     fn successor(&mut self, previous: ExprId, span: Span) -> ExprId {
         let next = self.unit.integer_value(previous).unwrap_or(0).wrapping_add(1);
         let exact = Exact { negative: next < 0, magnitude: next.unsigned_abs() };
-        let candidates = [self.ty(previous), Type::integer(IntKind::LongLong), Type::integer(IntKind::ULongLong)];
+        let candidates =
+            [self.ty(previous), Type::integer(IntKind::LongLong), Type::integer(IntKind::ULongLong)];
         let ty = candidates.into_iter().find(|&ty| self.holds(ty, exact));
         self.integer(next, ty.unwrap_or(Type::integer(IntKind::Int128)), span)
     }
@@ -79,26 +98,36 @@ impl Sema<'_> {
     pub(crate) fn complete_enum(&mut self, open: OpenEnum, attributes: &[Attribute]) {
         self.open_definitions.pop();
         let TypeKind::Enum(id) = self.types().kind(open.ty) else { return };
-        let values: Vec<Exact> = open.constants.iter().filter_map(|&(_, constant)| self.exact_value(constant)).collect();
+        let values: Vec<Exact> =
+            open.constants.iter().filter_map(|&(_, constant)| self.exact_value(constant)).collect();
         if self.types().enums[id].underlying.is_none() {
-            let packed = self.options.short_enums || attributes.iter().any(|attribute| matches!(attribute.kind, AttributeKind::Packed));
+            let packed = self.options.short_enums
+                || attributes.iter().any(|attribute| matches!(attribute.kind, AttributeKind::Packed));
             let signed = values.iter().any(|value| value.negative);
             let sizes = if packed { &[1, 2, 4, 8][..] } else { &[4, 8] };
             let mut candidates = sizes.iter().filter_map(|&size| self.types().integer_of_size(size, signed));
             let chosen = candidates.find(|&ty| values.iter().all(|&value| self.holds(ty, value)));
             if chosen.is_none() {
-                self.error(self.types().enums[id].span, "no integer type holds all the values of this enumeration");
+                self.error(
+                    self.types().enums[id].span,
+                    "no integer type holds all the values of this enumeration",
+                );
             }
             let chosen = self.reshape(chosen.unwrap_or(Type::INT), attributes);
-            self.unit.types.enums[id].underlying = Some(if self.types().int_kind(chosen).is_some() { chosen } else { Type::INT });
-            let all_take_its_type = self.is_c23() && values.iter().any(|&value| !self.holds(Type::INT, value));
+            self.unit.types.enums[id].underlying =
+                Some(if self.types().int_kind(chosen).is_some() { chosen } else { Type::INT });
+            let all_take_its_type =
+                self.is_c23() && values.iter().any(|&value| !self.holds(Type::INT, value));
             for &(_, constant) in &open.constants {
                 if all_take_its_type || self.types().kind(self.ty(constant)) != TypeKind::Int(IntKind::Int) {
                     self.unit.exprs[constant].ty = open.ty;
                 }
             }
         }
-        let enumerators = open.constants.iter().filter_map(|&(name, constant)| Some((name, self.unit.integer_value(constant)?)));
+        let enumerators = open
+            .constants
+            .iter()
+            .filter_map(|&(name, constant)| Some((name, self.unit.integer_value(constant)?)));
         self.unit.types.enums[id].enumerators = enumerators.collect();
     }
 }

@@ -41,7 +41,9 @@ impl Sema<'_> {
                 self.unit.symbols[id].flags |= SymbolFlags::WEAK;
                 self.facts.entry(id).or_default().alias = Some((self.names.text(target).into(), span));
             }
-            SymbolPragma::Rename(label) => self.unit.symbols[id].attributes.asm_label = Some(self.text(label).into()),
+            SymbolPragma::Rename(label) => {
+                self.unit.symbols[id].attributes.asm_label = Some(self.text(label).into())
+            }
         }
     }
 
@@ -51,12 +53,18 @@ impl Sema<'_> {
         if !flags.contains(SymbolFlags::TENTATIVE) {
             return;
         }
-        if !matches!(definition, Definition::None) || self.facts.get(&id).is_some_and(|facts| facts.alias.is_some()) {
+        if !matches!(definition, Definition::None)
+            || self.facts.get(&id).is_some_and(|facts| facts.alias.is_some())
+        {
             self.unit.symbols[id].flags -= SymbolFlags::TENTATIVE;
             return;
         }
         if let TypeKind::Array { element, length: ArrayLength::Unknown } = self.types().kind(ty) {
-            self.warn(Warning::TentativeDefinitionArray, span, format!("array '{}' is assumed to have one element", self.symbol_name(id)));
+            self.warn(
+                Warning::TentativeDefinitionArray,
+                span,
+                format!("array '{}' is assumed to have one element", self.symbol_name(id)),
+            );
             self.unit.symbols[id].ty = self.unit.types.array_of(element, ArrayLength::Fixed(1));
         }
         self.check_definable(id, span, false);
@@ -64,21 +72,32 @@ impl Sema<'_> {
     }
 
     fn resolve_aliases(&mut self, linked: &[SymbolId]) {
-        let mut aliases: Vec<_> = self.facts.iter_mut().filter_map(|(&id, facts)| Some((id, facts.alias.take()?))).collect();
+        let mut aliases: Vec<_> =
+            self.facts.iter_mut().filter_map(|(&id, facts)| Some((id, facts.alias.take()?))).collect();
         if aliases.is_empty() {
             return;
         }
         aliases.sort_by_key(|&(id, _)| id.as_u32());
-        let targets: FxHashMap<SymbolId, &str> = aliases.iter().map(|(id, (target, _))| (*id, &**target)).collect();
-        let is_defined = |&id: &SymbolId| targets.contains_key(&id) || !matches!(self.unit.symbols[id].definition, Definition::None);
-        let defined: FxHashMap<String, SymbolId> =
-            linked.iter().copied().filter(is_defined).map(|id| (self.object_name(id).to_string(), id)).collect();
+        let targets: FxHashMap<SymbolId, &str> =
+            aliases.iter().map(|(id, (target, _))| (*id, &**target)).collect();
+        let is_defined = |&id: &SymbolId| {
+            targets.contains_key(&id) || !matches!(self.unit.symbols[id].definition, Definition::None)
+        };
+        let defined: FxHashMap<String, SymbolId> = linked
+            .iter()
+            .copied()
+            .filter(is_defined)
+            .map(|id| (self.object_name(id).to_string(), id))
+            .collect();
         for &(id, (ref name, span)) in &aliases {
             // An alias may name an alias; a chain longer than their number is a cycle.
             let chain = std::iter::successors(Some(id), |id| defined.get(*targets.get(id)?).copied());
             let target = chain.take(aliases.len() + 1).find(|id| !targets.contains_key(id));
             if !matches!(self.unit.symbols[id].definition, Definition::None) {
-                self.error(span, format!("'{}' has a definition, so it cannot be an alias", self.symbol_name(id)));
+                self.error(
+                    span,
+                    format!("'{}' has a definition, so it cannot be an alias", self.symbol_name(id)),
+                );
             } else if let Some(target) = target {
                 self.unit.symbols[id].definition = Definition::Alias(target);
                 self.unit.symbols[target].flags |= SymbolFlags::USED | SymbolFlags::ADDRESS_TAKEN;
@@ -97,15 +116,23 @@ impl Sema<'_> {
 
     fn emission_of(&self, id: SymbolId) -> Emission {
         let Symbol { linkage, flags, emission, ref definition, ref attributes, .. } = self.unit.symbols[id];
-        let is_kept = flags.contains(SymbolFlags::USED) || attributes.constructor.is_some() || attributes.destructor.is_some();
-        let is_stand_in = emission == Emission::InlineOnly && !flags.contains(SymbolFlags::DECLARED_PLAIN_INLINE);
+        let is_kept = flags.contains(SymbolFlags::USED)
+            || attributes.constructor.is_some()
+            || attributes.destructor.is_some();
+        let is_stand_in =
+            emission == Emission::InlineOnly && !flags.contains(SymbolFlags::DECLARED_PLAIN_INLINE);
         match (definition, linkage) {
             (Definition::None, _) => Emission::IfReferenced,
-            (Definition::Function(_), Linkage::External) if is_stand_in || self.is_inline_definition(id) => Emission::InlineOnly,
+            (Definition::Function(_), Linkage::External) if is_stand_in || self.is_inline_definition(id) => {
+                Emission::InlineOnly
+            }
             (_, Linkage::External) => Emission::Always,
             _ if is_kept => Emission::Always,
             // Without optimisation a debugger, or inline assembly, expects to find what the source defines.
-            (_, Linkage::Internal) if !self.options.optimize && !flags.intersects(SymbolFlags::INLINE | SymbolFlags::CONSTEXPR) => {
+            (_, Linkage::Internal)
+                if !self.options.optimize
+                    && !flags.intersects(SymbolFlags::INLINE | SymbolFlags::CONSTEXPR) =>
+            {
                 Emission::Always
             }
             _ => Emission::IfReferenced,

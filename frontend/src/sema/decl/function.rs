@@ -4,11 +4,19 @@ use crate::sema::scope::ScopeKind;
 use crate::sema::*;
 
 impl Sema<'_> {
-    pub(super) fn declare_function(&mut self, name: Name, ty: Type, specifiers: &Specifiers, declarator: &Declarator) -> SymbolId {
+    pub(super) fn declare_function(
+        &mut self,
+        name: Name,
+        ty: Type,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+    ) -> SymbolId {
         let span = declarator.span;
         let is_static = specifiers.storage == Some(StorageClass::Static);
-        if matches!(specifiers.storage, Some(StorageClass::Auto | StorageClass::Register | StorageClass::Typedef))
-            || (is_static && !self.is_file_scope())
+        if matches!(
+            specifiers.storage,
+            Some(StorageClass::Auto | StorageClass::Register | StorageClass::Typedef)
+        ) || (is_static && !self.is_file_scope())
             || specifiers.is_thread_local
             || specifiers.is_constexpr
         {
@@ -46,9 +54,16 @@ impl Sema<'_> {
     }
 
     /// Starts a definition, up to the `{`. `old_style` holds the declarations between the declarator and the body.
-    pub(crate) fn begin_function(&mut self, specifiers: &Specifiers, declarator: &Declarator, old_style: &Parameters, mark: usize) {
+    pub(crate) fn begin_function(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        old_style: &Parameters,
+        mark: usize,
+    ) {
         let no_parameters = Parameters::default();
-        let (list, name) = (declarator.parameters().unwrap_or(&no_parameters), declarator.name.unwrap_or(Name::EMPTY));
+        let (list, name) =
+            (declarator.parameters().unwrap_or(&no_parameters), declarator.name.unwrap_or(Name::EMPTY));
         let span = declarator.span;
         self.refuse_identifier_lists(declarator, true);
         let mut ty = self.declared_type(specifiers, declarator, false);
@@ -70,10 +85,11 @@ impl Sema<'_> {
             self.scopes.bind(binding.namespace, binding.name, binding.entity, binding.span);
         }
         for (index, &parameter) in parameters.iter().enumerate() {
-            let passed = match self.types().signature(ty).and_then(|signature| signature.parameters.get(index)) {
-                Some(&prototyped) => prototyped,
-                None => self.types().argument_promoted(parameter.ty.unqualified()),
-            };
+            let passed =
+                match self.types().signature(ty).and_then(|signature| signature.parameters.get(index)) {
+                    Some(&prototyped) => prototyped,
+                    None => self.types().argument_promoted(parameter.ty.unqualified()),
+                };
             self.receive(parameter, passed);
         }
         self.pending_lengths.extend(list.lengths.iter().chain(&old_style.lengths));
@@ -82,18 +98,30 @@ impl Sema<'_> {
 
     fn checked_result_type(&mut self, function: Type, span: Span) -> Type {
         let result = self.types().signature(function).map_or(Type::ERROR, |signature| signature.result);
-        if self.types().is_void(result) || (self.types().is_complete(result) && !self.types().is_variably_modified(result)) {
+        if self.types().is_void(result)
+            || (self.types().is_complete(result) && !self.types().is_variably_modified(result))
+        {
             return result;
         }
-        self.error(span, format!("a function definition cannot have incomplete or variably modified result type {}", self.quote(result)));
+        self.error(
+            span,
+            format!(
+                "a function definition cannot have incomplete or variably modified result type {}",
+                self.quote(result)
+            ),
+        );
         Type::ERROR
     }
 
     fn claim_definition(&mut self, id: SymbolId, specifiers: &Specifiers, span: Span) {
         // GNU C's `extern inline` body only stands in for the real definition, which may still follow.
-        let is_stand_in = specifiers.is_inline && specifiers.storage == Some(StorageClass::Extern) && self.has_flag(id, SymbolFlags::GNU_INLINE);
+        let is_stand_in = specifiers.is_inline
+            && specifiers.storage == Some(StorageClass::Extern)
+            && self.has_flag(id, SymbolFlags::GNU_INLINE);
         let symbol = &self.unit.symbols[id];
-        if matches!(symbol.definition, Definition::Function(_)) && (is_stand_in || symbol.emission != Emission::InlineOnly) {
+        if matches!(symbol.definition, Definition::Function(_))
+            && (is_stand_in || symbol.emission != Emission::InlineOnly)
+        {
             self.report_redefinition(id, span);
         }
         let symbol = &mut self.unit.symbols[id];
@@ -103,9 +131,13 @@ impl Sema<'_> {
 
     /// Matches the names of an identifier list with their declarations.
     fn old_style_parameters(&mut self, list: &Parameters, declarations: &Parameters) -> Vec<Parameter> {
-        let name_of = |sema: &Sema, parameter: &Parameter| parameter.symbol.and_then(|id| sema.unit.symbols[id].name);
-        let mut unmatched: FxHashMap<Name, Parameter> =
-            declarations.declared.iter().filter_map(|parameter| Some((name_of(self, parameter)?, *parameter))).collect();
+        let name_of =
+            |sema: &Sema, parameter: &Parameter| parameter.symbol.and_then(|id| sema.unit.symbols[id].name);
+        let mut unmatched: FxHashMap<Name, Parameter> = declarations
+            .declared
+            .iter()
+            .filter_map(|parameter| Some((name_of(self, parameter)?, *parameter)))
+            .collect();
         let mut parameters = Vec::new();
         for &(name, span) in &list.identifiers {
             parameters.push(unmatched.remove(&name).unwrap_or_else(|| {
@@ -117,7 +149,10 @@ impl Sema<'_> {
         }
         for parameter in &declarations.declared {
             if let Some(name) = name_of(self, parameter).filter(|name| unmatched.contains_key(name)) {
-                self.error(parameter.span, format!("'{}' is not in the function's list of parameters", self.text(name)));
+                self.error(
+                    parameter.span,
+                    format!("'{}' is not in the function's list of parameters", self.text(name)),
+                );
             }
         }
         parameters
@@ -126,16 +161,25 @@ impl Sema<'_> {
     /// An old-style definition after a prototype has the prototype's type, if their parameters agree.
     fn adopt_prototype(&mut self, name: Name, ty: Type, parameters: &[Parameter], span: Span) -> Type {
         let earlier = self.linked_symbol(name).filter(|&id| !self.has_flag(id, SymbolFlags::IMPLICIT));
-        let Some(Symbol { ty: earlier, span: declared, .. }) = earlier.map(|id| &self.unit.symbols[id]) else { return ty };
+        let Some(Symbol { ty: earlier, span: declared, .. }) = earlier.map(|id| &self.unit.symbols[id])
+        else {
+            return ty;
+        };
         let (types, declared) = (self.types(), *declared);
-        let (Some(prototype), Some(own)) = (types.signature(*earlier).filter(|signature| signature.prototyped), types.signature(ty)) else {
+        let (Some(prototype), Some(own)) =
+            (types.signature(*earlier).filter(|signature| signature.prototyped), types.signature(ty))
+        else {
             return ty;
         };
         let agrees = |(&expected, parameter): (&Type, &Parameter)| {
-            [parameter.ty, types.argument_promoted(parameter.ty)].into_iter().any(|ty| types.compatible_unqualified(expected, ty))
+            [parameter.ty, types.argument_promoted(parameter.ty)]
+                .into_iter()
+                .any(|ty| types.compatible_unqualified(expected, ty))
         };
         let adopted = Signature { result: own.result, ..prototype.clone() };
-        if prototype.parameters.len() != parameters.len() || !prototype.parameters.iter().zip(parameters).all(agrees) {
+        if prototype.parameters.len() != parameters.len()
+            || !prototype.parameters.iter().zip(parameters).all(agrees)
+        {
             self.error(span, format!("the parameters of '{}' do not match its prototype", self.text(name)))
                 .note(declared, "the prototype is here");
         }
@@ -148,7 +192,9 @@ impl Sema<'_> {
         let id = parameter.symbol.unwrap_or_else(|| self.add_symbol(None, span, ty, Storage::Automatic));
         match self.unit.symbols[id].name {
             // A prototype has reported its own repeated names.
-            Some(name) if self.scopes.find_here(Namespace::Ordinary, name).is_some() && self.is_prototyped_definition() => {}
+            Some(name)
+                if self.scopes.find_here(Namespace::Ordinary, name).is_some()
+                    && self.is_prototyped_definition() => {}
             Some(name) => _ = self.bind_once(name, Entity::Symbol(id), span),
             None => self.since(Standard::C23, span, "a definition with an unnamed parameter"),
         }
@@ -157,7 +203,10 @@ impl Sema<'_> {
         }
         self.check_definable(id, span, false);
         let mut incoming = id;
-        if !self.types().compatible_unqualified(ty, passed) && self.types().is_real(ty) && self.types().is_real(passed) {
+        if !self.types().compatible_unqualified(ty, passed)
+            && self.types().is_real(ty)
+            && self.types().is_real(passed)
+        {
             incoming = self.add_symbol(None, span, passed, Storage::Automatic);
             self.unit.symbols[id].flags ^= SymbolFlags::PARAMETER | SymbolFlags::NARROWED_PARAMETER;
             let place = self.symbol_place(incoming, span);
@@ -190,11 +239,21 @@ impl Sema<'_> {
         let body = self.take_block(0, span);
         self.close_scope();
         self.check_jumps();
- self.lint_function(body, span);
+        self.lint_function(body, span);
         let Some(state) = self.function.take() else { return };
-        let is_local = |&id: &SymbolId| self.unit.symbols[id].storage == Storage::Automatic && !self.has_flag(id, SymbolFlags::PARAMETER);
-        let locals = (state.first_symbol..self.unit.symbols.len()).map(|index| SymbolId::from_u32(index as u32)).filter(is_local).collect();
-        let function = Function { parameters: state.parameters, locals, body, address_taken_labels: state.labels.address_taken };
+        let is_local = |&id: &SymbolId| {
+            self.unit.symbols[id].storage == Storage::Automatic && !self.has_flag(id, SymbolFlags::PARAMETER)
+        };
+        let locals = (state.first_symbol..self.unit.symbols.len())
+            .map(|index| SymbolId::from_u32(index as u32))
+            .filter(is_local)
+            .collect();
+        let function = Function {
+            parameters: state.parameters,
+            locals,
+            body,
+            address_taken_labels: state.labels.address_taken,
+        };
         self.unit.symbols[id].definition = Definition::Function(Box::new(function));
 
         // An inline body that cannot stand in for a call is dropped, which leaves calls of the real function.
@@ -203,7 +262,10 @@ impl Sema<'_> {
             self.unit.symbols[id].definition = Definition::None;
             self.unit.symbols[id].flags -= SymbolFlags::ALWAYS_INLINE;
         } else if let Some(span) = state.forwards_arguments {
-            self.error(span, "'__builtin_va_arg_pack' is supported only in 'extern inline' functions with 'gnu_inline'");
+            self.error(
+                span,
+                "'__builtin_va_arg_pack' is supported only in 'extern inline' functions with 'gnu_inline'",
+            );
         }
     }
 
@@ -216,10 +278,11 @@ impl Sema<'_> {
 
     /// `__func__`
     pub(in crate::sema) fn function_name(&mut self, span: Span) -> ExprId {
-        let first_use = self.function.as_ref().and_then(|function| function.name_string).unwrap_or_else(|| {
-            let name = self.function.as_ref().map_or("", |function| self.symbol_name(function.symbol));
-            self.string_of(name.as_bytes().to_vec(), Type::CHAR.with(Qualifiers::CONST), span)
-        });
+        let first_use =
+            self.function.as_ref().and_then(|function| function.name_string).unwrap_or_else(|| {
+                let name = self.function.as_ref().map_or("", |function| self.symbol_name(function.symbol));
+                self.string_of(name.as_bytes().to_vec(), Type::CHAR.with(Qualifiers::CONST), span)
+            });
         if let Some(function) = &mut self.function {
             function.name_string = Some(first_use);
         }

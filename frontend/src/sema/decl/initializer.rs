@@ -75,7 +75,13 @@ impl OpenInitializer {
     pub(super) fn new(ty: Type, stores: Stores) -> OpenInitializer {
         let object = Subobject { ty, offset: 0, bit_field: None };
         OpenInitializer {
-            levels: smallvec![Level { object, is_whole: true, next: 0, is_braced: true, is_designated: false }],
+            levels: smallvec![Level {
+                object,
+                is_whole: true,
+                next: 0,
+                is_braced: true,
+                is_designated: false
+            }],
             brace_depth: 0,
             repeats: Vec::new(),
             stores,
@@ -105,7 +111,8 @@ impl OpenInitializer {
     /// The offsets of a subobject in each element that the range designators cover.
     fn copies_of(&self, offset: u64) -> Vec<u64> {
         self.repeats.iter().fold(vec![offset], |offsets, repeat| {
-            let copies = |offset: u64| (0..repeat.count).rev().map(move |index| offset - index * repeat.stride);
+            let copies =
+                |offset: u64| (0..repeat.count).rev().map(move |index| offset - index * repeat.stride);
             offsets.into_iter().flat_map(copies).collect()
         })
     }
@@ -131,7 +138,10 @@ const NOWHERE: Subobject = Subobject { ty: Type::ERROR, offset: 0, bit_field: No
 
 impl Sema<'_> {
     fn is_aggregate(&self, ty: Type) -> bool {
-        matches!(self.types().kind(ty), TypeKind::Array { .. } | TypeKind::Record(_) | TypeKind::Vector { .. })
+        matches!(
+            self.types().kind(ty),
+            TypeKind::Array { .. } | TypeKind::Record(_) | TypeKind::Vector { .. }
+        )
     }
 
     /// Takes the next subobject of the top level, if it has one left.
@@ -144,16 +154,26 @@ impl Sema<'_> {
             TypeKind::Error => return Some(NOWHERE),
             TypeKind::Record(id) if !level.is_whole => {
                 let record = &types.records[id];
-                let field_at = |position: u64| &types.fields[FieldId::from_u32(record.fields.start + position as u32)];
+                let field_at =
+                    |position: u64| &types.fields[FieldId::from_u32(record.fields.start + position as u32)];
                 let is_padding = |field: &Field| field.name.is_none() && field.bit_field.is_some();
                 let count = record.fields.len() as u64;
                 let position = (position..count).find(|&position| !is_padding(field_at(position)))?;
                 level.next = if record.is_union { count } else { position + 1 };
-                if record.is_union && open.union_members.insert((object.offset, id), position).is_some_and(|old| old != position) {
+                if record.is_union
+                    && open
+                        .union_members
+                        .insert((object.offset, id), position)
+                        .is_some_and(|old| old != position)
+                {
                     open.reset(object.offset, record.size);
                 }
                 let field = field_at(position);
-                return Some(Subobject { ty: field.ty, offset: object.offset.saturating_add(field.offset), bit_field: field.bit_field });
+                return Some(Subobject {
+                    ty: field.ty,
+                    offset: object.offset.saturating_add(field.offset),
+                    bit_field: field.bit_field,
+                });
             }
             _ if level.is_whole => (object.ty, 1),
             TypeKind::Array { element, length: ArrayLength::Fixed(length) } => (element, length),
@@ -191,13 +211,20 @@ impl Sema<'_> {
 
     fn warn_of_excess(&mut self, open: &mut OpenInitializer, span: Span) {
         if !std::mem::replace(&mut open.has_warned_of_excess, true) {
-            let message = format!("excess elements in the initializer of {}", self.quote(open.top().object.ty));
+            let message =
+                format!("excess elements in the initializer of {}", self.quote(open.top().object.ty));
             self.warn(Warning::ExcessInitializers, span, message);
         }
     }
 
     fn descend(&mut self, open: &mut OpenInitializer, object: Subobject, is_braced: bool) {
-        open.levels.push(Level { object, is_whole: !self.is_aggregate(object.ty), next: 0, is_braced, is_designated: false });
+        open.levels.push(Level {
+            object,
+            is_whole: !self.is_aggregate(object.ty),
+            next: 0,
+            is_braced,
+            is_designated: false,
+        });
     }
 
     pub(crate) fn open_brace(&mut self, open: &mut OpenInitializer, span: Span) {
@@ -230,14 +257,24 @@ impl Sema<'_> {
         let span = self.span(expr);
         // In `char s[] = {"text"}` the string is the whole array, not its first element.
         let level = open.top();
-        if level.is_braced && level.next == 0 && !level.is_designated && self.is_string_for(level.object.ty, expr) {
+        if level.is_braced
+            && level.next == 0
+            && !level.is_designated
+            && self.is_string_for(level.object.ty, expr)
+        {
             level.is_whole = true;
         }
         let mut object = self.next_subobject(open, span);
         while self.is_aggregate(object.ty) && !self.initializes_whole(object.ty, expr) {
             if open.brace_depth == 0 {
                 if self.types().is_array(object.ty) {
-                    self.error(span, format!("an array of type {} needs a list in braces or a matching string", self.quote(object.ty)));
+                    self.error(
+                        span,
+                        format!(
+                            "an array of type {} needs a list in braces or a matching string",
+                            self.quote(object.ty)
+                        ),
+                    );
                     object = NOWHERE;
                     open.levels[0].object = NOWHERE;
                 }
@@ -246,7 +283,11 @@ impl Sema<'_> {
             // `{0}` is the idiom for any type.
             let is_idiom = open.value_count == 1 && self.is_null_pointer_constant(expr);
             if !is_idiom && !std::mem::replace(&mut open.has_warned_of_braces, true) {
-                self.warn(Warning::MissingBraces, span, format!("missing braces around the initializer of {}", self.quote(object.ty)));
+                self.warn(
+                    Warning::MissingBraces,
+                    span,
+                    format!("missing braces around the initializer of {}", self.quote(object.ty)),
+                );
             }
             self.descend(open, object, false);
             object = self.step(open).unwrap_or_else(|| {
@@ -280,7 +321,10 @@ impl Sema<'_> {
             !matches!((self.kind(value), self.kind(back)), (ExprKind::Integer(a), ExprKind::Integer(b)) | (ExprKind::Float(a), ExprKind::Float(b)) if a != b)
         };
         if !is_exact && !self.is_error(converted) {
-            self.error(self.span(value), format!("a 'constexpr' object of type {} cannot hold this value exactly", self.quote(to)));
+            self.error(
+                self.span(value),
+                format!("a 'constexpr' object of type {} cannot hold this value exactly", self.quote(to)),
+            );
         }
     }
 
@@ -297,12 +341,16 @@ impl Sema<'_> {
     #[inline]
     fn is_string_for(&self, ty: Type, expr: ExprId) -> bool {
         let types = self.types();
-        let (TypeKind::Array { element, .. }, TypeKind::Array { element: unit, .. }) = (types.kind(ty), types.kind(self.ty(expr))) else {
+        let (TypeKind::Array { element, .. }, TypeKind::Array { element: unit, .. }) =
+            (types.kind(ty), types.kind(self.ty(expr)))
+        else {
             return false;
         };
         let is_character = |ty| types.int_kind(ty).is_some_and(|kind| kind.unsigned() == IntKind::UChar);
         match self.kind(expr) {
-            ExprKind::String(_) => types.compatible_unqualified(element, unit) || (is_character(element) && is_character(unit)),
+            ExprKind::String(_) => {
+                types.compatible_unqualified(element, unit) || (is_character(element) && is_character(unit))
+            }
             ExprKind::Symbol(id) | ExprKind::Temporary { symbol: id, .. } => {
                 self.unit.symbols[id].name.is_none() && types.compatible_unqualified(ty, self.ty(expr))
             }
@@ -312,11 +360,19 @@ impl Sema<'_> {
 
     fn put_string(&mut self, open: &mut OpenInitializer, array: Subobject, string: ExprId) {
         let span = self.span(string);
-        let TypeKind::Array { element, length: ArrayLength::Fixed(mut length) } = self.types().kind(self.ty(string)) else { return };
+        let TypeKind::Array { element, length: ArrayLength::Fixed(mut length) } =
+            self.types().kind(self.ty(string))
+        else {
+            return;
+        };
         match self.types().kind(array.ty) {
             TypeKind::Array { length: ArrayLength::Fixed(room), .. } => {
                 if length > room + 1 {
-                    self.warn(Warning::ExcessInitializers, span, format!("this string is too long for {}", self.quote(array.ty)));
+                    self.warn(
+                        Warning::ExcessInitializers,
+                        span,
+                        format!("this string is too long for {}", self.quote(array.ty)),
+                    );
                 }
                 length = length.min(room);
                 open.reset(array.offset, self.types().size_of(array.ty));
@@ -330,10 +386,14 @@ impl Sema<'_> {
     }
 
     fn put(&mut self, open: &mut OpenInitializer, object: Subobject, value: ExprId) {
-        let size = object.bit_field.map_or(self.types().size_of(self.ty(value)), |field| field.unit_size.into());
+        let size =
+            object.bit_field.map_or(self.types().size_of(self.ty(value)), |field| field.unit_size.into());
         let end = object.offset.saturating_add(size);
         if end > MAX_REACH && open.brace_depth > 0 {
-            self.error(self.span(value), format!("an initializer can reach only the first {MAX_REACH} bytes of an object"));
+            self.error(
+                self.span(value),
+                format!("an initializer can reach only the first {MAX_REACH} bytes of an object"),
+            );
             return;
         }
         open.reach = open.reach.max(end);
@@ -346,7 +406,13 @@ impl Sema<'_> {
     }
 
     /// One designator of a chain such as `.a[2].b =`.
-    pub(crate) fn designate(&mut self, open: &mut OpenInitializer, designator: Designator, is_first: bool, span: Span) {
+    pub(crate) fn designate(
+        &mut self,
+        open: &mut OpenInitializer,
+        designator: Designator,
+        is_first: bool,
+        span: Span,
+    ) {
         if is_first {
             open.close_implicit_levels();
             open.lost_at = open.lost_at.filter(|&depth| depth < open.brace_depth);
@@ -383,18 +449,31 @@ impl Sema<'_> {
         Some(())
     }
 
-    fn designate_elements(&mut self, open: &mut OpenInitializer, first: ExprId, last: Option<ExprId>, span: Span) -> Option<()> {
+    fn designate_elements(
+        &mut self,
+        open: &mut OpenInitializer,
+        first: ExprId,
+        last: Option<ExprId>,
+        span: Span,
+    ) -> Option<()> {
         let ty = open.top().object.ty;
         let TypeKind::Array { element, length } = self.types().kind(ty) else {
-            self.error(span, format!("an index cannot designate a part of {}, which is not an array", self.quote(ty)));
+            self.error(
+                span,
+                format!("an index cannot designate a part of {}, which is not an array", self.quote(ty)),
+            );
             return None;
         };
         let first = self.constant_value(first, "an array designator")?;
         let last = last.map_or(Some(first), |last| self.constant_value(last, "an array designator"))?;
         let limit = if let ArrayLength::Fixed(length) = length { length } else { MAX_REACH };
-        let copies = open.repeats.iter().fold(last.saturating_sub(first).saturating_add(1), |all, repeat| all.saturating_mul(repeat.count.into()));
+        let copies = open.repeats.iter().fold(last.saturating_sub(first).saturating_add(1), |all, repeat| {
+            all.saturating_mul(repeat.count.into())
+        });
         let problem = match () {
-            _ if first < 0 || last >= limit.into() => format!("array designator is outside the bounds of {}", self.quote(ty)),
+            _ if first < 0 || last >= limit.into() => {
+                format!("array designator is outside the bounds of {}", self.quote(ty))
+            }
             _ if first > last => "this range of elements is empty".to_string(),
             _ if copies > MAX_COPIES.into() => format!("ranges can designate at most {MAX_COPIES} elements"),
             _ => {
@@ -424,7 +503,10 @@ impl Sema<'_> {
                     self.pedantic(span, "ISO C forbids initializing a flexible array member");
                     data.size = open.reach.next_multiple_of(self.types().align_of(ty).into());
                 }
-                _ => _ = self.error(span, "only a static struct can have its flexible array member initialized"),
+                _ => {
+                    _ = self
+                        .error(span, "only a static struct can have its flexible array member initialized")
+                }
             }
         }
         (ty, open.stores)

@@ -15,19 +15,34 @@ pub(crate) struct Declared {
 }
 
 impl Sema<'_> {
-    pub(crate) fn declare(&mut self, specifiers: &Specifiers, declarator: &Declarator, has_initializer: bool) -> Declared {
+    pub(crate) fn declare(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        has_initializer: bool,
+    ) -> Declared {
         self.refuse_identifier_lists(declarator, false);
         let ty = self.declared_type(specifiers, declarator, false);
         self.declare_with_type(specifiers, declarator, ty, has_initializer)
     }
 
     /// `auto name = value`
-    pub(crate) fn declare_deduced(&mut self, specifiers: &Specifiers, declarator: &Declarator, value: Option<ExprId>) {
+    pub(crate) fn declare_deduced(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        value: Option<ExprId>,
+    ) {
         let value = value.map(|value| self.value(value));
         let ty = match value {
-            Some(value) if declarator.derivations.is_empty() && !specifiers.has_type => self.ty(value).with(specifiers.ty.qualifiers()),
+            Some(value) if declarator.derivations.is_empty() && !specifiers.has_type => {
+                self.ty(value).with(specifiers.ty.qualifiers())
+            }
             _ => {
-                self.error(declarator.span, "a deduced type needs a plain name, no type specifier, and an initializer without braces");
+                self.error(
+                    declarator.span,
+                    "a deduced type needs a plain name, no type specifier, and an initializer without braces",
+                );
                 Type::ERROR
             }
         };
@@ -39,7 +54,13 @@ impl Sema<'_> {
         }
     }
 
-    fn declare_with_type(&mut self, specifiers: &Specifiers, declarator: &Declarator, mut ty: Type, has_initializer: bool) -> Declared {
+    fn declare_with_type(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        mut ty: Type,
+        has_initializer: bool,
+    ) -> Declared {
         let span = declarator.span;
         let nothing = Declared { object: None, span, cleanup: None };
         let Some(name) = declarator.name else { return nothing };
@@ -48,7 +69,13 @@ impl Sema<'_> {
         let is_function = self.types().is_function(ty) && !is_typedef;
         if self.types().is_variably_modified(ty) {
             if self.is_file_scope() || is_function || specifiers.storage == Some(StorageClass::Extern) {
-                self.error(span, format!("'{}' has linkage or file scope, so its type cannot be variably modified", self.text(name)));
+                self.error(
+                    span,
+                    format!(
+                        "'{}' has linkage or file scope, so its type cannot be variably modified",
+                        self.text(name)
+                    ),
+                );
                 ty = Type::ERROR;
             } else {
                 self.raise_barrier(BarrierKind::VariablyModified, span);
@@ -72,7 +99,11 @@ impl Sema<'_> {
             AttributeKind::Cleanup(function) => Some(function),
             _ => None,
         });
-        Declared { object: self.declare_object(name, ty, specifiers, declarator, has_initializer), span, cleanup }
+        Declared {
+            object: self.declare_object(name, ty, specifiers, declarator, has_initializer),
+            span,
+            cleanup,
+        }
     }
 
     fn declare_typedef(&mut self, name: Name, ty: Type, specifiers: &Specifiers, declarator: &Declarator) {
@@ -83,7 +114,9 @@ impl Sema<'_> {
         let varied = self.vary(ty, specifiers, declarator);
         let entity = Entity::Type(self.unit.types.named(name, varied, span));
         let binding = match self.scopes.find_here(Namespace::Ordinary, name) {
-            Some(scope::Binding { entity: Entity::Type(earlier), span: declared, .. }) if !self.types().is_variably_modified(ty) => {
+            Some(scope::Binding { entity: Entity::Type(earlier), span: declared, .. })
+                if !self.types().is_variably_modified(ty) =>
+            {
                 let types = self.types();
                 let is_prototyped = |ty| types.signature(ty).map(|signature| signature.prototyped);
                 let is_same = types.compatible(earlier, ty)
@@ -103,7 +136,14 @@ impl Sema<'_> {
     }
 
     /// Gives the symbol if the declaration is a definition, though perhaps a tentative one.
-    fn declare_object(&mut self, name: Name, mut ty: Type, specifiers: &Specifiers, declarator: &Declarator, has_initializer: bool) -> Option<SymbolId> {
+    fn declare_object(
+        &mut self,
+        name: Name,
+        mut ty: Type,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        has_initializer: bool,
+    ) -> Option<SymbolId> {
         let span = declarator.span;
         self.check_storage_class(ty, specifiers, declarator, has_initializer);
         if specifiers.is_constexpr {
@@ -116,7 +156,8 @@ impl Sema<'_> {
             let linkage = if is_static { Linkage::Internal } else { Linkage::External };
             self.declare_linked(name, span, ty, lasting, (!is_extern).then_some(linkage))
         } else {
-            let id = self.add_symbol(Some(name), span, ty, if is_static { lasting } else { Storage::Automatic });
+            let id =
+                self.add_symbol(Some(name), span, ty, if is_static { lasting } else { Storage::Automatic });
             self.bind_once(name, Entity::Symbol(id), span);
             id
         };
@@ -136,30 +177,55 @@ impl Sema<'_> {
         Some(id)
     }
 
-    fn check_storage_class(&mut self, ty: Type, specifiers: &Specifiers, declarator: &Declarator, has_initializer: bool) {
+    fn check_storage_class(
+        &mut self,
+        ty: Type,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        has_initializer: bool,
+    ) {
         use StorageClass::*;
         let (storage, at_file_scope) = (specifiers.storage, self.is_file_scope());
         let problem = match storage {
-            Some(Register) if at_file_scope && declarator.asm_label.is_some() => "global register variables are not supported",
+            Some(Register) if at_file_scope && declarator.asm_label.is_some() => {
+                "global register variables are not supported"
+            }
             Some(Auto | Register) if at_file_scope && !(specifiers.is_deduced && storage == Some(Auto)) => {
                 "a variable at file scope cannot be 'auto' or 'register'"
             }
             Some(Register) if specifiers.alignas.is_some() => "a 'register' variable cannot have '_Alignas'",
-            Some(Extern) if has_initializer && !at_file_scope => "an 'extern' variable in a block cannot be initialized",
-            Some(Static) if self.types().is_variable_length(ty) => "a variable-length array cannot be 'static'",
-            None if specifiers.is_thread_local && !at_file_scope => "a thread-local variable in a block must be 'static' or 'extern'",
+            Some(Extern) if has_initializer && !at_file_scope => {
+                "an 'extern' variable in a block cannot be initialized"
+            }
+            Some(Static) if self.types().is_variable_length(ty) => {
+                "a variable-length array cannot be 'static'"
+            }
+            None if specifiers.is_thread_local && !at_file_scope => {
+                "a thread-local variable in a block must be 'static' or 'extern'"
+            }
             _ if !specifiers.is_constexpr => {
                 if storage == Some(Static)
                     && !ty.is_const()
-                    && self.function.as_ref().is_some_and(|function| self.is_inline_definition(function.symbol))
+                    && self
+                        .function
+                        .as_ref()
+                        .is_some_and(|function| self.is_inline_definition(function.symbol))
                 {
-                    self.warn(Warning::StaticInInline, declarator.span, "an inline function that is not static defines a static variable");
+                    self.warn(
+                        Warning::StaticInInline,
+                        declarator.span,
+                        "an inline function that is not static defines a static variable",
+                    );
                 }
                 return;
             }
             _ if !has_initializer => "a 'constexpr' variable needs an initializer",
-            _ if storage == Some(Extern) || specifiers.is_thread_local => "a 'constexpr' variable cannot be 'extern' or thread-local",
-            _ if !(ty.qualifiers() - Qualifiers::CONST).is_empty() || self.types().is_variably_modified(ty) => {
+            _ if storage == Some(Extern) || specifiers.is_thread_local => {
+                "a 'constexpr' variable cannot be 'extern' or thread-local"
+            }
+            _ if !(ty.qualifiers() - Qualifiers::CONST).is_empty()
+                || self.types().is_variably_modified(ty) =>
+            {
                 "a 'constexpr' variable cannot be volatile, restrict, atomic or variably modified"
             }
             _ => return,
@@ -173,7 +239,10 @@ impl Sema<'_> {
         if self.types().is_complete(ty) || (has_initializer && self.types().is_array(ty)) {
             return;
         }
-        self.error(span, format!("variable '{}' has incomplete type {}", self.symbol_name(id), self.quote(ty)));
+        self.error(
+            span,
+            format!("variable '{}' has incomplete type {}", self.symbol_name(id), self.quote(ty)),
+        );
         self.unit.symbols[id].ty = Type::ERROR;
     }
 
@@ -259,37 +328,65 @@ impl Sema<'_> {
         let Some(memset) = self.library_builtin(memset, span) else { return };
         let ty = self.unit.symbols[id].ty;
         let array = self.symbol_place(id, span);
-        let mut arguments = [self.address_as(array, Type::VOID, span), self.zero(Type::INT, span), self.size_in_bytes(ty, span)];
+        let mut arguments = [
+            self.address_as(array, Type::VOID, span),
+            self.zero(Type::INT, span),
+            self.size_in_bytes(ty, span),
+        ];
         let call = self.call(memset, &mut arguments, span);
         self.emit(StmtKind::Expr(call), span);
     }
 
     /// `(T){`. Of the specifiers, C23 allows a storage class and an alignment.
-    pub(crate) fn begin_compound_literal(&mut self, name: TypeName, specifiers: &Specifiers) -> OpenInitializer {
+    pub(crate) fn begin_compound_literal(
+        &mut self,
+        name: TypeName,
+        specifiers: &Specifiers,
+    ) -> OpenInitializer {
         let mut ty = name.ty;
         if specifiers.storage.is_some() || specifiers.is_constexpr {
             self.since(Standard::C23, name.span, "a storage class in a compound literal");
         }
-        if specifiers.is_inline || specifiers.is_noreturn || !matches!(specifiers.storage, None | Some(StorageClass::Static | StorageClass::Register)) {
+        if specifiers.is_inline
+            || specifiers.is_noreturn
+            || !matches!(specifiers.storage, None | Some(StorageClass::Static | StorageClass::Register))
+        {
             self.check_type_name(specifiers);
         }
-        if self.types().is_variable_length(ty) || !(self.types().is_complete(ty) || self.types().is_array(ty)) {
-            self.error(name.span, format!("a compound literal needs a complete type of constant size, not {}", self.quote(ty)));
+        if self.types().is_variable_length(ty) || !(self.types().is_complete(ty) || self.types().is_array(ty))
+        {
+            self.error(
+                name.span,
+                format!("a compound literal needs a complete type of constant size, not {}", self.quote(ty)),
+            );
             ty = Type::ERROR;
         }
         if specifiers.is_constexpr {
             ty = self.unit.types.qualified(ty, Qualifiers::CONST);
         }
-        let is_static = self.is_file_scope() || specifiers.storage == Some(StorageClass::Static) || specifiers.is_constexpr;
+        let is_static = self.is_file_scope()
+            || specifiers.storage == Some(StorageClass::Static)
+            || specifiers.is_constexpr;
         OpenInitializer::new(ty, Stores::new(is_static))
     }
 
-    pub(crate) fn compound_literal(&mut self, name: TypeName, specifiers: &Specifiers, open: OpenInitializer, span: Span) -> ExprId {
+    pub(crate) fn compound_literal(
+        &mut self,
+        name: TypeName,
+        specifiers: &Specifiers,
+        open: OpenInitializer,
+        span: Span,
+    ) -> ExprId {
         self.since(Standard::C99, span, "compound literals");
         let (ty, stores) = self.finish_initializer(open, span);
         let place = match stores {
             Stores::Static(data) => {
-                let id = self.add_symbol(None, span, ty, if specifiers.is_thread_local { Storage::Thread } else { Storage::Static });
+                let id = self.add_symbol(
+                    None,
+                    span,
+                    ty,
+                    if specifiers.is_thread_local { Storage::Thread } else { Storage::Static },
+                );
                 self.unit.symbols[id].flags.set(SymbolFlags::CONSTEXPR, specifiers.is_constexpr);
                 self.define_data(id, data);
                 self.symbol_place(id, span)
@@ -300,7 +397,8 @@ impl Sema<'_> {
             }
         };
         if let Some(id) = self.flag_variable(place, SymbolFlags::ASSIGNED) {
-            self.unit.symbols[id].attributes.align = specifiers.alignas.filter(|&align| align > self.types().align_of(ty));
+            self.unit.symbols[id].attributes.align =
+                specifiers.alignas.filter(|&align| align > self.types().align_of(ty));
         }
         let Some(setup) = name.setup else { return place };
         let address = self.address_as(place, ty, span);

@@ -39,7 +39,9 @@ impl Pragmas {
             PackAction::Set => self.pack = None,
             PackAction::Push(label) => self.saved_packs.push((label, self.pack)),
             PackAction::Pop(label) => {
-                let Some(index) = self.saved_packs.iter().rposition(|&(saved, _)| label.is_none() || saved == label) else {
+                let Some(index) =
+                    self.saved_packs.iter().rposition(|&(saved, _)| label.is_none() || saved == label)
+                else {
                     return false;
                 };
                 self.pack = self.saved_packs[index].1;

@@ -4,8 +4,18 @@ use super::attribute::{alignment_in, attributes_of};
 use crate::sema::*;
 
 impl Sema<'_> {
-    pub(crate) fn member_declaration(&mut self, specifiers: &Specifiers, declarator: &Declarator, width: Option<ExprId>) -> MemberRequest {
-        self.refuse_specifiers(specifiers, if width.is_some() { "a bit-field" } else { "a member" }, false, width.is_none());
+    pub(crate) fn member_declaration(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        width: Option<ExprId>,
+    ) -> MemberRequest {
+        self.refuse_specifiers(
+            specifiers,
+            if width.is_some() { "a bit-field" } else { "a member" },
+            false,
+            width.is_none(),
+        );
         self.refuse_identifier_lists(declarator, false);
         let mut ty = self.declared_type(specifiers, declarator, false);
         let (types, span) = (self.types(), declarator.span);
@@ -24,18 +34,25 @@ impl Sema<'_> {
             span,
             ty,
             width: width.and_then(|width| self.bit_field_width(ty, width, declarator)),
-            packed: attributes_of(specifiers, declarator).any(|attribute| matches!(attribute.kind, AttributeKind::Packed)),
+            packed: attributes_of(specifiers, declarator)
+                .any(|attribute| matches!(attribute.kind, AttributeKind::Packed)),
             align: self.declared_alignment(ty, specifiers, declarator),
         }
     }
 
     fn bit_field_width(&mut self, ty: Type, width: ExprId, declarator: &Declarator) -> Option<u8> {
         let bits = self.constant_value(width, "the width of a bit-field")?;
-        let format = self.types().integer_format(ty).filter(|_| self.types().is_integer(ty) && !ty.is_atomic());
+        let format =
+            self.types().integer_format(ty).filter(|_| self.types().is_integer(ty) && !ty.is_atomic());
         let (span, message) = match format {
             _ if self.types().is_error(ty) => return None,
-            None => (declarator.span, format!("a bit-field needs a non-atomic integer type, not {}", self.quote(ty))),
-            Some(_) if bits < 0 => (self.span(width), "the width of a bit-field cannot be negative".to_string()),
+            None => (
+                declarator.span,
+                format!("a bit-field needs a non-atomic integer type, not {}", self.quote(ty)),
+            ),
+            Some(_) if bits < 0 => {
+                (self.span(width), "the width of a bit-field cannot be negative".to_string())
+            }
             Some(_) if bits == 0 && declarator.name.is_some() => {
                 (self.span(width), "a bit-field of width zero cannot have a name".to_string())
             }
@@ -50,9 +67,15 @@ impl Sema<'_> {
 
     /// A member declaration without declarators, which may be an anonymous struct or union.
     pub(crate) fn anonymous_member(&mut self, specifiers: &Specifiers) -> Option<MemberRequest> {
-        if specifiers.has_tag_specifier && self.types().record(specifiers.ty).is_some_and(|record| record.tag.is_none()) {
+        if specifiers.has_tag_specifier
+            && self.types().record(specifiers.ty).is_some_and(|record| record.tag.is_none())
+        {
             self.since(Standard::C11, specifiers.span, "anonymous structs and unions");
-            return Some(self.member_declaration(specifiers, &Declarator { span: specifiers.span, ..Declarator::default() }, None));
+            return Some(self.member_declaration(
+                specifiers,
+                &Declarator { span: specifiers.span, ..Declarator::default() },
+                None,
+            ));
         }
         if !self.types().is_error(specifiers.ty) {
             self.warn(Warning::EmptyDeclaration, specifiers.span, "this declaration declares no member");
@@ -70,12 +93,18 @@ impl Sema<'_> {
     }
 
     /// Ends the definition of a struct or union, and gives the type that the specifier means.
-    pub(crate) fn complete_record(&mut self, ty: Type, members: &[MemberRequest], attributes: &[Attribute]) -> Type {
+    pub(crate) fn complete_record(
+        &mut self,
+        ty: Type,
+        members: &[MemberRequest],
+        attributes: &[Attribute],
+    ) -> Type {
         self.open_definitions.pop();
         let TypeKind::Record(id) = self.types().kind(ty) else { return Type::ERROR };
         let Record { span, is_union, .. } = self.types().records[id];
         self.check_members(members, is_union, span);
-        let has = |wanted: fn(&AttributeKind) -> bool| attributes.iter().any(|attribute| wanted(&attribute.kind));
+        let has =
+            |wanted: fn(&AttributeKind) -> bool| attributes.iter().any(|attribute| wanted(&attribute.kind));
         let rules = LayoutRules {
             packed: has(|kind| matches!(kind, AttributeKind::Packed)),
             align: alignment_in(attributes),
@@ -127,7 +156,11 @@ impl Sema<'_> {
     /// C23 lets a tag be defined again with the same members, and makes the two one type.
     fn merge_with_twin(&mut self, ty: Type, id: RecordId) -> Type {
         let Record { tag: Some(tag), span, .. } = self.types().records[id] else { return ty };
-        let Some(&scope::Binding { entity: Entity::Type(earlier), .. }) = self.scopes.find(Namespace::Tag, tag) else { return ty };
+        let Some(&scope::Binding { entity: Entity::Type(earlier), .. }) =
+            self.scopes.find(Namespace::Tag, tag)
+        else {
+            return ty;
+        };
         let types = self.types();
         let TypeKind::Record(twin) = types.kind(earlier) else { return ty };
         if twin == id || !types.records[twin].complete {
@@ -136,7 +169,9 @@ impl Sema<'_> {
         let is_same = |(a, b): (&Field, &Field)| {
             (a.name, a.offset, a.bit_field) == (b.name, b.offset, b.bit_field) && types.compatible(a.ty, b.ty)
         };
-        if types.records[id].fields.len() != types.records[twin].fields.len() || !types.fields_of(id).zip(types.fields_of(twin)).all(is_same) {
+        if types.records[id].fields.len() != types.records[twin].fields.len()
+            || !types.fields_of(id).zip(types.fields_of(twin)).all(is_same)
+        {
             let defined = types.records[twin].span;
             self.error(span, format!("redefinition of {} with other members", self.quote(ty)))
                 .note(defined, "the earlier definition is here");

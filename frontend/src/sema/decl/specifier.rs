@@ -77,10 +77,18 @@ impl TypeWords {
 
 impl Sema<'_> {
     /// Fills in the type of the specifiers, once all have been read.
-    pub(crate) fn finish_specifiers(&mut self, specifiers: &mut Specifiers, words: &TypeWords, qualifiers: Qualifiers) {
+    pub(crate) fn finish_specifiers(
+        &mut self,
+        specifiers: &mut Specifiers,
+        words: &TypeWords,
+        qualifiers: Qualifiers,
+    ) {
         let span = specifiers.span;
         specifiers.has_type = words.any;
-        if !words.any && self.is_c23() && (specifiers.storage == Some(StorageClass::Auto) || specifiers.is_constexpr) {
+        if !words.any
+            && self.is_c23()
+            && (specifiers.storage == Some(StorageClass::Auto) || specifiers.is_constexpr)
+        {
             specifiers.is_deduced = true;
         }
         let mut ty = if words.has_clash { Type::ERROR } else { self.specified_type(words, span) };
@@ -88,8 +96,11 @@ impl Sema<'_> {
             ty = self.reshape(ty, &specifiers.attributes);
             specifiers.attributes.retain(|attribute| !attribute.kind.reshapes());
         }
-        specifiers.ty = if specifiers.is_deduced { ty.with(qualifiers) } else { self.qualify(ty, qualifiers, span) };
-        if specifiers.is_thread_local && !matches!(specifiers.storage, None | Some(StorageClass::Extern | StorageClass::Static)) {
+        specifiers.ty =
+            if specifiers.is_deduced { ty.with(qualifiers) } else { self.qualify(ty, qualifiers, span) };
+        if specifiers.is_thread_local
+            && !matches!(specifiers.storage, None | Some(StorageClass::Extern | StorageClass::Static))
+        {
             self.error(span, "'_Thread_local' can be combined only with 'static' or 'extern'");
             specifiers.is_thread_local = false;
         }
@@ -100,9 +111,11 @@ impl Sema<'_> {
         let integer = |kind: IntKind| Type::integer(if signed { kind } else { kind.unsigned() });
         let real = match words.base {
             Some(BaseType::Whole(ty)) => return ty,
-            Some(BaseType::Int128 | BaseType::BitInt(65..) | BaseType::Float(FloatKind::Float128 | FloatKind::Float64x))
-                if self.options.target == Target::St231 =>
-            {
+            Some(
+                BaseType::Int128
+                | BaseType::BitInt(65..)
+                | BaseType::Float(FloatKind::Float128 | FloatKind::Float64x),
+            ) if self.options.target == Target::St231 => {
                 self.error(span, "types wider than 64 bits are not supported on this target");
                 return Type::ERROR;
             }
@@ -116,7 +129,9 @@ impl Sema<'_> {
                 self.error(span, "a signed '_BitInt' needs at least 2 bits");
                 return Type::ERROR;
             }
-            Some(BaseType::BitInt(bits)) => self.unit.types.add(TypeKind::BitInt(IntegerFormat { bits, signed })),
+            Some(BaseType::BitInt(bits)) => {
+                self.unit.types.add(TypeKind::BitInt(IntegerFormat { bits, signed }))
+            }
             Some(BaseType::Float(_)) if words.longs == 1 => Type::LONG_DOUBLE,
             Some(BaseType::Float(kind)) => Type::floating(kind),
             _ if words.is_short => integer(IntKind::Short),
@@ -147,11 +162,19 @@ impl Sema<'_> {
         while let TypeKind::Array { element: inner, .. } = types.kind(element) {
             element = inner;
         }
-        if qualifiers.contains(Qualifiers::RESTRICT) && types.pointee(element).is_none_or(|pointee| types.is_function(pointee)) {
+        if qualifiers.contains(Qualifiers::RESTRICT)
+            && types.pointee(element).is_none_or(|pointee| types.is_function(pointee))
+        {
             self.error(span, format!("'restrict' needs a pointer to an object, not {}", self.quote(ty)));
             qualifiers -= Qualifiers::RESTRICT;
         } else if qualifiers.contains(Qualifiers::ATOMIC) && (types.is_array(ty) || types.is_function(ty)) {
-            self.error(span, format!("'_Atomic' cannot be applied to an array or function type, such as {}", self.quote(ty)));
+            self.error(
+                span,
+                format!(
+                    "'_Atomic' cannot be applied to an array or function type, such as {}",
+                    self.quote(ty)
+                ),
+            );
             qualifiers -= Qualifiers::ATOMIC;
         } else if types.is_function(ty) {
             self.pedantic(span, "ISO C forbids qualified function types");
@@ -160,7 +183,12 @@ impl Sema<'_> {
         self.unit.types.qualified(ty, qualifiers)
     }
 
-    pub(crate) fn set_storage_class(&mut self, specifiers: &mut Specifiers, storage: StorageClass, span: Span) {
+    pub(crate) fn set_storage_class(
+        &mut self,
+        specifiers: &mut Specifiers,
+        storage: StorageClass,
+        span: Span,
+    ) {
         match (specifiers.storage, storage) {
             (None, _) => specifiers.storage = Some(storage),
             // In C23 `auto` beside another storage class only asks for the type to be deduced.
@@ -189,7 +217,10 @@ impl Sema<'_> {
     /// `_Atomic(T)`
     pub(crate) fn atomic_type(&mut self, name: TypeName) -> Type {
         if !name.ty.qualifiers().is_empty() {
-            self.error(name.span, format!("'_Atomic' cannot be applied to qualified type {}", self.quote(name.ty)));
+            self.error(
+                name.span,
+                format!("'_Atomic' cannot be applied to qualified type {}", self.quote(name.ty)),
+            );
         }
         let ty = self.type_of_name(name, false);
         self.qualify(ty, Qualifiers::ATOMIC, name.span)
@@ -225,15 +256,25 @@ impl Sema<'_> {
             None | Some(0) => 0,
             Some(value @ 1..=LARGEST) if (value as u32).is_power_of_two() => value as u32,
             Some(_) => {
-                self.error(self.span(alignment), format!("an alignment must be a power of two, at most {LARGEST}"));
+                self.error(
+                    self.span(alignment),
+                    format!("an alignment must be a power of two, at most {LARGEST}"),
+                );
                 0
             }
         }
     }
 
     /// Reports the specifiers that `what` cannot have: all but a type, and those that the flags allow.
-    pub(super) fn refuse_specifiers(&mut self, specifiers: &Specifiers, what: &str, allows_register: bool, allows_alignas: bool) {
-        let has_storage = specifiers.storage.is_some_and(|class| !allows_register || class != StorageClass::Register);
+    pub(super) fn refuse_specifiers(
+        &mut self,
+        specifiers: &Specifiers,
+        what: &str,
+        allows_register: bool,
+        allows_alignas: bool,
+    ) {
+        let has_storage =
+            specifiers.storage.is_some_and(|class| !allows_register || class != StorageClass::Register);
         let refused = if has_storage || specifiers.is_thread_local || specifiers.is_constexpr {
             "this storage class"
         } else if specifiers.is_inline || specifiers.is_noreturn {

@@ -29,7 +29,13 @@ impl Stores {
 
 impl Sema<'_> {
     /// Gives one value to the subobjects at each of `offsets`, evaluating it once.
-    pub(super) fn store(&mut self, stores: &mut Stores, offsets: &[u64], bit_field: Option<BitField>, mut value: ExprId) {
+    pub(super) fn store(
+        &mut self,
+        stores: &mut Stores,
+        offsets: &[u64],
+        bit_field: Option<BitField>,
+        mut value: ExprId,
+    ) {
         let (ty, span) = (self.ty(value), self.span(value));
         if self.is_error(value) {
             return;
@@ -37,7 +43,9 @@ impl Sema<'_> {
         match stores {
             Stores::Static(data) => {
                 let written = consteval::evaluate(&self.unit, value).and_then(|constant| {
-                    offsets.iter().try_for_each(|&offset| data.write(self.types(), offset, bit_field, ty, &constant))
+                    offsets
+                        .iter()
+                        .try_for_each(|&offset| data.write(self.types(), offset, bit_field, ty, &constant))
                 });
                 if written.is_none() {
                     self.error(span, "the initializer of a static object must be a constant");
@@ -57,21 +65,33 @@ impl Sema<'_> {
         }
     }
 
-    pub(super) fn automatic_initializer(&mut self, stores: Vec<InitialStore>, ty: Type, span: Span) -> Initializer {
+    pub(super) fn automatic_initializer(
+        &mut self,
+        stores: Vec<InitialStore>,
+        ty: Type,
+        span: Span,
+    ) -> Initializer {
         /// Fewer stores than this are no worse than a copy, and easier to optimise.
         const MANY: usize = 16;
-        let whole = |value| Initializer { clear: false, stores: vec![InitialStore { offset: 0, bit_field: None, value }] };
+        let whole = |value| Initializer {
+            clear: false,
+            stores: vec![InitialStore { offset: 0, bit_field: None, value }],
+        };
         if let Some(vector) = self.vector_from_lanes(&stores, ty, span) {
             return whole(vector);
         }
         let size = self.types().size_of(ty);
         let covered = stores.iter().try_fold(0, |end, store| {
-            (store.offset == end && store.bit_field.is_none()).then(|| end + self.types().size_of(self.ty(store.value)))
+            (store.offset == end && store.bit_field.is_none())
+                .then(|| end + self.types().size_of(self.ty(store.value)))
         });
         let initializer = Initializer { clear: covered != Some(size), stores };
         let is_dense = initializer.stores.len() >= MANY && size / 32 <= initializer.stores.len() as u64;
         let image = is_dense.then(|| consteval::evaluate_initializer(&self.unit, &initializer, ty)).flatten();
-        let Some(image) = image.filter(|image| !image.bytes.is_empty() || !image.relocations.is_empty()) else { return initializer };
+        let Some(image) = image.filter(|image| !image.bytes.is_empty() || !image.relocations.is_empty())
+        else {
+            return initializer;
+        };
         let plain = self.unit.types.stripped(ty);
         let constant = self.unit.types.qualified(plain, Qualifiers::CONST);
         let id = self.add_symbol(None, span, constant, Storage::Static);

@@ -32,7 +32,11 @@ impl Sema<'_> {
                 if let Some(name) = name {
                     self.scopes.bind(Namespace::Tag, name, Entity::Type(ty), span);
                     if self.scopes.is_prototype_scope() {
-                        self.warn(Warning::Visibility, span, format!("{} will not be visible outside this function", self.quote(ty)));
+                        self.warn(
+                            Warning::Visibility,
+                            span,
+                            format!("{} will not be visible outside this function", self.quote(ty)),
+                        );
                     }
                 }
                 ty
@@ -48,7 +52,12 @@ impl Sema<'_> {
         let (earlier_kind, name, defined, has_body) = match self.types().kind(ty) {
             TypeKind::Record(id) => {
                 let record = &self.types().records[id];
-                (if record.is_union { TagKind::Union } else { TagKind::Struct }, record.tag, record.span, record.complete)
+                (
+                    if record.is_union { TagKind::Union } else { TagKind::Struct },
+                    record.tag,
+                    record.span,
+                    record.complete,
+                )
             }
             TypeKind::Enum(id) => {
                 let enumeration = &self.types().enums[id];
@@ -57,7 +66,8 @@ impl Sema<'_> {
             _ => return ty,
         };
         if earlier_kind != kind {
-            self.error(span, format!("this tag is already that of {}", self.quote(ty))).note(declared, "it is declared here");
+            self.error(span, format!("this tag is already that of {}", self.quote(ty)))
+                .note(declared, "it is declared here");
         } else if usage != TagUse::Definition {
             return ty;
         } else if self.open_definitions.contains(&ty) {
@@ -70,7 +80,8 @@ impl Sema<'_> {
             }
             return ty;
         } else if !self.is_c23() || kind == TagKind::Enum {
-            self.error(span, format!("redefinition of {}", self.quote(ty))).note(defined, "the earlier definition is here");
+            self.error(span, format!("redefinition of {}", self.quote(ty)))
+                .note(defined, "the earlier definition is here");
         }
         self.new_tagged_type(kind, name, span)
     }

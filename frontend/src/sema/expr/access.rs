@@ -13,7 +13,9 @@ impl Sema<'_> {
         match self.use_name(name, span) {
             Some(Entity::Symbol(symbol)) => self.refer_to(symbol, span),
             Some(Entity::Enumerator(constant)) => self.restate(constant, self.ty(constant), span),
-            Some(Entity::Type(_)) => self.invalid(span, format!("expected an expression, but '{}' is a type", self.text(name))),
+            Some(Entity::Type(_)) => {
+                self.invalid(span, format!("expected an expression, but '{}' is a type", self.text(name)))
+            }
             Some(_) => self.error_node(span),
             None if matches!(self.text(name), "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
                 self.function_name(span)
@@ -54,23 +56,40 @@ impl Sema<'_> {
     }
 
     /// `base.name`, or `base->name`.
-    pub(crate) fn member(&mut self, base: ExprId, through_pointer: bool, name: Name, name_span: Span) -> ExprId {
+    pub(crate) fn member(
+        &mut self,
+        base: ExprId,
+        through_pointer: bool,
+        name: Name,
+        name_span: Span,
+    ) -> ExprId {
         let span = self.span(base).to(name_span);
         let base = if through_pointer {
             let pointer = self.value(base);
             match self.types().pointee(self.ty(pointer)) {
                 Some(pointee) => self.add(ExprKind::Deref(pointer), pointee, self.span(base)),
                 None if self.types().is_record(self.ty(pointer)) => {
-                    return self.invalid(span, format!("{} is not a pointer; did you mean '.'?", self.quote_type_of(base)));
+                    return self.invalid(
+                        span,
+                        format!("{} is not a pointer; did you mean '.'?", self.quote_type_of(base)),
+                    );
                 }
-                None => return self.invalid_operand(pointer, "'->' needs a pointer to a struct or union, but this has type"),
+                None => {
+                    return self.invalid_operand(
+                        pointer,
+                        "'->' needs a pointer to a struct or union, but this has type",
+                    );
+                }
             }
         } else if self.types().pointee(self.ty(base)).is_some_and(|pointee| self.types().is_record(pointee)) {
-            return self.invalid(span, format!("{} is a pointer; did you mean '->'?", self.quote_type_of(base)));
+            return self
+                .invalid(span, format!("{} is a pointer; did you mean '->'?", self.quote_type_of(base)));
         } else {
             base
         };
-        let Some(path) = self.member_path(self.ty(base), name, name_span) else { return self.error_node(span) };
+        let Some(path) = self.member_path(self.ty(base), name, name_span) else {
+            return self.error_node(span);
+        };
         let mut place = self.materialize(base);
         for field in path {
             let inherited = self.ty(place).qualifiers() & (Qualifiers::CONST | Qualifiers::VOLATILE);
@@ -104,7 +123,10 @@ impl Sema<'_> {
                     .note(declared, "it is declared here");
             }
             _ => {
-                self.error(span, format!("request for member '{member}' in {quoted}, which is not a struct or union"));
+                self.error(
+                    span,
+                    format!("request for member '{member}' in {quoted}, which is not a struct or union"),
+                );
             }
         }
         None
@@ -114,7 +136,8 @@ impl Sema<'_> {
         let Some(record) = self.types().record(ty) else { return false };
         for id in record.field_ids() {
             let field = &self.types().fields[id];
-            if field.name == Some(name) || (field.name.is_none() && self.search_member(field.ty, name, path)) {
+            if field.name == Some(name) || (field.name.is_none() && self.search_member(field.ty, name, path))
+            {
                 path.insert(0, id);
                 return true;
             }
@@ -142,7 +165,10 @@ impl Sema<'_> {
             std::mem::swap(&mut base, &mut index);
         }
         if lane_type.is_none() && !self.types().is_pointer(self.ty(base)) && !self.is_error(index) {
-            return self.invalid_operand(base, "only an array, a pointer or a vector can be subscripted, but this has type");
+            return self.invalid_operand(
+                base,
+                "only an array, a pointer or a vector can be subscripted, but this has type",
+            );
         }
         if !self.types().is_integer(self.ty(index)) {
             return self.invalid_operand(index, "a subscript must be an integer, but this has type");
@@ -183,7 +209,8 @@ impl Sema<'_> {
             && self.has_flag(symbol, SymbolFlags::REGISTER)
         {
             self.flag_variable(operand, SymbolFlags::READ);
-            let message = format!("cannot take the address of register variable '{}'", self.symbol_name(symbol));
+            let message =
+                format!("cannot take the address of register variable '{}'", self.symbol_name(symbol));
             return self.invalid(span, message);
         }
         self.address_as(operand, self.ty(operand), span)

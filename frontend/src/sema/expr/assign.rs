@@ -40,7 +40,8 @@ impl Sema<'_> {
                 }
             }
             Verdict::Forbidden => {
-                return self.invalid(span, format!("incompatible types when {}", self.describe(purpose, from, to)));
+                return self
+                    .invalid(span, format!("incompatible types when {}", self.describe(purpose, from, to)));
             }
         }
         self.convert(value, to)
@@ -79,7 +80,8 @@ impl Sema<'_> {
 
     fn judge_pointees(&self, source: Type, target: Type) -> Verdict {
         let types = self.types();
-        let incompatible = Verdict::Tolerated(Warning::IncompatiblePointerTypes, "mixes incompatible pointer types");
+        let incompatible =
+            Verdict::Tolerated(Warning::IncompatiblePointerTypes, "mixes incompatible pointer types");
         let lost = source.qualifiers() - target.qualifiers() - Qualifiers::ATOMIC;
         let mut verdict = Verdict::Allowed;
         if types.is_void(source) || types.is_void(target) {
@@ -91,12 +93,19 @@ impl Sema<'_> {
         } else if !types.compatible_unqualified(source, target) {
             match (types.int_kind(source), types.int_kind(target)) {
                 (Some(a), Some(b)) if a.unsigned() == b.unsigned() => {
-                    verdict = Verdict::Tolerated(Warning::PointerSign, "mixes pointers to types that differ in sign");
+                    verdict = Verdict::Tolerated(
+                        Warning::PointerSign,
+                        "mixes pointers to types that differ in sign",
+                    );
                 }
                 _ => return incompatible,
             }
         }
-        if lost.is_empty() { verdict } else { Verdict::Tolerated(Warning::DiscardedQualifiers, "discards qualifiers") }
+        if lost.is_empty() {
+            verdict
+        } else {
+            Verdict::Tolerated(Warning::DiscardedQualifiers, "discards qualifiers")
+        }
     }
 
     /// Checks that an expression is a modifiable lvalue (C17 6.3.2.1p1).
@@ -109,7 +118,9 @@ impl Sema<'_> {
             TypeKind::Function(_) => "a function, of type",
             _ if !types.is_complete(ty) => "an object of incomplete type",
             _ if ty.is_const() => "an object of const-qualified type",
-            TypeKind::Record(id) if types.records[id].has_const_member => "an object with a const member, of type",
+            TypeKind::Record(id) if types.records[id].has_const_member => {
+                "an object with a const member, of type"
+            }
             _ => {
                 self.flag_variable(place, SymbolFlags::ASSIGNED);
                 return true;
@@ -139,7 +150,13 @@ impl Sema<'_> {
     }
 
     /// `place op= operand`; `at` is the operator's own place.
-    pub(crate) fn compound_assign(&mut self, op: BinaryOp, place: ExprId, operand: ExprId, at: Span) -> ExprId {
+    pub(crate) fn compound_assign(
+        &mut self,
+        op: BinaryOp,
+        place: ExprId,
+        operand: ExprId,
+        at: Span,
+    ) -> ExprId {
         let span = self.span(place).to(self.span(operand));
         let mut operand = self.value(operand);
         if self.source_bit_field(operand).is_some() {
@@ -161,7 +178,15 @@ impl Sema<'_> {
         self.update(op, place, one, is_postfix, span, span)
     }
 
-    fn update(&mut self, op: BinaryOp, place: ExprId, operand: ExprId, yields_old: bool, at: Span, span: Span) -> ExprId {
+    fn update(
+        &mut self,
+        op: BinaryOp,
+        place: ExprId,
+        operand: ExprId,
+        yields_old: bool,
+        at: Span,
+        span: Span,
+    ) -> ExprId {
         self.flag_variable(place, SymbolFlags::READ);
         if !self.is_modifiable(place) {
             return self.error_node(span);
@@ -171,7 +196,11 @@ impl Sema<'_> {
         if let bit_field @ Some(_) = self.bit_field_of(place) {
             current = self.convert(current, self.promoted_type(ty, bit_field));
         }
-        let right = if self.is_constant(operand) { operand } else { self.leaf(ExprKind::Operand, self.ty(operand), self.span(operand)) };
+        let right = if self.is_constant(operand) {
+            operand
+        } else {
+            self.leaf(ExprKind::Operand, self.ty(operand), self.span(operand))
+        };
         let result = self.binary(Operator::Arithmetic(op), current, right, at);
         let compute = self.convert_for(Purpose::Assignment, result, ty);
         if self.is_error(compute) {

@@ -41,8 +41,11 @@ impl Sema<'_> {
             Operator::Compare(op) => self.comparison(op, left, right, span),
         };
         result.unwrap_or_else(|| {
-            let (x, y, left, right) = (self.quote_type_of(left), self.quote_type_of(right), self.span(left), self.span(right));
-            self.error(at, format!("invalid operands to binary operator ({x} and {y})")).range(left).range(right);
+            let (x, y, left, right) =
+                (self.quote_type_of(left), self.quote_type_of(right), self.span(left), self.span(right));
+            self.error(at, format!("invalid operands to binary operator ({x} and {y})"))
+                .range(left)
+                .range(right);
             self.error_node(span)
         })
     }
@@ -69,7 +72,9 @@ impl Sema<'_> {
             BinaryOp::Add | BinaryOp::Subtract if types.is_pointer(x) && types.is_integer(y) => {
                 self.offset_pointer(left, right, op == BinaryOp::Subtract, span)
             }
-            BinaryOp::Add if types.is_integer(x) && types.is_pointer(y) => self.offset_pointer(right, left, false, span),
+            BinaryOp::Add if types.is_integer(x) && types.is_pointer(y) => {
+                self.offset_pointer(right, left, false, span)
+            }
             BinaryOp::Subtract if types.compatible_unqualified(types.pointee(x)?, types.pointee(y)?) => {
                 let Some(size) = self.step_size(left, span) else { return Some(self.error_node(span)) };
                 let ty = self.types().ptrdiff_type();
@@ -89,7 +94,13 @@ impl Sema<'_> {
         self.is_measurable(pointee, "pointer arithmetic", span).then(|| self.size_in_bytes(pointee, span))
     }
 
-    pub(super) fn offset_pointer(&mut self, pointer: ExprId, index: ExprId, subtract: bool, span: Span) -> ExprId {
+    pub(super) fn offset_pointer(
+        &mut self,
+        pointer: ExprId,
+        index: ExprId,
+        subtract: bool,
+        span: Span,
+    ) -> ExprId {
         let Some(size) = self.step_size(pointer, span) else { return self.error_node(span) };
         let ptrdiff = self.types().ptrdiff_type();
         let mut index = self.convert(index, ptrdiff);
@@ -119,14 +130,28 @@ impl Sema<'_> {
     }
 
     /// Compares two values of one type.
-    pub(super) fn compare_converted(&mut self, op: CompareOp, left: ExprId, right: ExprId, span: Span) -> ExprId {
-        self.compare_complex_constants(op, left, right, span).unwrap_or_else(|| self.add_compare(op, left, right, span))
+    pub(super) fn compare_converted(
+        &mut self,
+        op: CompareOp,
+        left: ExprId,
+        right: ExprId,
+        span: Span,
+    ) -> ExprId {
+        self.compare_complex_constants(op, left, right, span)
+            .unwrap_or_else(|| self.add_compare(op, left, right, span))
     }
 
     /// The type in which a comparison with a pointer is made, if it can be made at all.
-    fn pointer_comparison_type(&mut self, op: CompareOp, left: ExprId, right: ExprId, span: Span) -> Option<Type> {
+    fn pointer_comparison_type(
+        &mut self,
+        op: CompareOp,
+        left: ExprId,
+        right: ExprId,
+        span: Span,
+    ) -> Option<Type> {
         let is_address = |ty: Type| matches!(self.types().kind(ty), TypeKind::Pointer(_) | TypeKind::NullPtr);
-        let keeps_order = is_address(self.ty(left)) && !self.is_null_pointer_constant(left) || !is_address(self.ty(right));
+        let keeps_order =
+            is_address(self.ty(left)) && !self.is_null_pointer_constant(left) || !is_address(self.ty(right));
         let (pointer, other) = if keeps_order { (left, right) } else { (right, left) };
         let (types, x, y) = (self.types(), self.ty(pointer), self.ty(other));
         if !is_address(x) {
@@ -144,7 +169,9 @@ impl Sema<'_> {
                     self.pedantic(span, "ISO C forbids ordered comparisons of pointers to functions");
                 }
             }
-            Some(other_pointee) if op.is_equality() && (types.is_void(pointee) || types.is_void(other_pointee)) => {
+            Some(other_pointee)
+                if op.is_equality() && (types.is_void(pointee) || types.is_void(other_pointee)) =>
+            {
                 if types.is_function(pointee) || types.is_function(other_pointee) {
                     self.pedantic(span, "ISO C forbids comparing 'void *' with a pointer to a function");
                 }
@@ -158,7 +185,11 @@ impl Sema<'_> {
                 self.pedantic(span, "ISO C forbids an ordered comparison of a pointer with zero");
             }
             None => {
-                self.warn(Warning::IntConversion, span, format!("comparison between pointer and integer ({})", both()));
+                self.warn(
+                    Warning::IntConversion,
+                    span,
+                    format!("comparison between pointer and integer ({})", both()),
+                );
             }
         }
         Some(x)
@@ -183,7 +214,8 @@ impl Sema<'_> {
     pub(super) fn after_skipping(&mut self, skipped: ExprId, result: ExprId) -> ExprId {
         // `1 || 1 / 0` is a constant expression all the same.
         let is_arithmetic = |a, b| self.is_constant(a) && self.is_constant(b);
-        let is_strict = self.is_constant(skipped) || matches!(self.kind(skipped), ExprKind::Binary(_, a, b) if is_arithmetic(a, b));
+        let is_strict = self.is_constant(skipped)
+            || matches!(self.kind(skipped), ExprKind::Binary(_, a, b) if is_arithmetic(a, b));
         if is_strict { result } else { self.mark(result, ExprFlags::LOOSE) }
     }
 

@@ -10,8 +10,13 @@ impl Sema<'_> {
             *argument = self.value(*argument);
         }
         let callee = self.value(callee);
-        let Some(TypeKind::Function(id)) = self.types().pointee(self.ty(callee)).map(|ty| self.types().kind(ty)) else {
-            return self.invalid_operand(callee, "only a function or a pointer to one can be called, but this has type");
+        let Some(TypeKind::Function(id)) =
+            self.types().pointee(self.ty(callee)).map(|ty| self.types().kind(ty))
+        else {
+            return self.invalid_operand(
+                callee,
+                "only a function or a pointer to one can be called, but this has type",
+            );
         };
         let function = self.called_function(callee);
         let Signature { result, ref parameters, variadic, prototyped } = self.types().signatures[id];
@@ -21,7 +26,10 @@ impl Sema<'_> {
             return self.error_node(span);
         }
         if !self.types().is_void(result) && !self.types().is_complete(result) {
-            return self.invalid(span, format!("call of a function whose result has incomplete type {}", self.quote(result)));
+            return self.invalid(
+                span,
+                format!("call of a function whose result has incomplete type {}", self.quote(result)),
+            );
         }
         for (index, argument) in arguments.iter_mut().enumerate() {
             *argument = self.pass(*argument, self.types().signatures[id].parameters.get(index).copied());
@@ -30,7 +38,7 @@ impl Sema<'_> {
             && !arguments.iter().any(|&argument| self.is_error(argument))
         {
             self.lint_call(function, arguments);
- if let Some(expansion) = self.expand_library_call(function, arguments, result, span) {
+            if let Some(expansion) = self.expand_library_call(function, arguments, result, span) {
                 return expansion;
             }
         }
@@ -58,8 +66,12 @@ impl Sema<'_> {
             None => ("few", span.last.into()),
         };
         let at_least = if variadic { "at least " } else { "" };
-        let message = format!("too {problem} arguments in call: expected {at_least}{expected}, have {}", arguments.len());
-        let note = function.map(|f| (self.unit.symbols[f].span, format!("'{}' is declared here", self.symbol_name(f))));
+        let message = format!(
+            "too {problem} arguments in call: expected {at_least}{expected}, have {}",
+            arguments.len()
+        );
+        let note = function
+            .map(|f| (self.unit.symbols[f].span, format!("'{}' is declared here", self.symbol_name(f))));
         let diagnostic = self.error(at, message).range(span);
         if let Some((declared, note)) = note {
             diagnostic.note(declared, note);
@@ -75,7 +87,10 @@ impl Sema<'_> {
             return self.promote_argument(argument);
         };
         if !self.types().is_complete(parameter) {
-            return self.invalid(self.span(argument), format!("the parameter has incomplete type {}", self.quote(parameter)));
+            return self.invalid(
+                self.span(argument),
+                format!("the parameter has incomplete type {}", self.quote(parameter)),
+            );
         }
         if let Some(union) = self.types().transparent_union(parameter) {
             let mut members = self.types().fields_of(union).map(|field| field.ty.unqualified());

@@ -10,7 +10,8 @@ impl Sema<'_> {
             return self.error_node(span);
         }
         let Some(converted) = self.convert_explicitly(value, to, span) else {
-            return self.invalid(span, format!("cannot cast {} to {}", self.quote_type_of(value), self.quote(to)));
+            return self
+                .invalid(span, format!("cannot cast {} to {}", self.quote_type_of(value), self.quote(to)));
         };
         let result = self.restate(converted, to, span);
         // An integer constant expression may cast only arithmetic types to integer types.
@@ -34,21 +35,35 @@ impl Sema<'_> {
             (_, Pointer(_) | NullPtr) if self.is_null_pointer_constant(value) => {}
             (Pointer(_), _) if types.is_integer(to) => {
                 if types.size_of(to) < types.size_of(from) && !self.is_constant(value) {
-                    let message = format!("cast from {} to the smaller integer type {}", self.quote(from), self.quote(to));
+                    let message = format!(
+                        "cast from {} to the smaller integer type {}",
+                        self.quote(from),
+                        self.quote(to)
+                    );
                     self.warn(Warning::PointerToIntCast, span, message);
                 }
             }
             (_, Pointer(_)) if types.is_integer(from) => {
-                if types.size_of(from) < types.size_of(to) && !self.is_constant(value) && !types.is_bool(from) {
-                    let message = format!("cast to {} from the smaller integer type {}", self.quote(to), self.quote(from));
+                if types.size_of(from) < types.size_of(to) && !self.is_constant(value) && !types.is_bool(from)
+                {
+                    let message = format!(
+                        "cast to {} from the smaller integer type {}",
+                        self.quote(to),
+                        self.quote(from)
+                    );
                     self.warn(Warning::IntToPointerCast, span, message);
                 }
             }
             (Vector { .. }, Vector { .. }) if same_size => {}
-            (Vector { .. }, Int(_) | Enum(_)) | (Int(_) | Enum(_), Vector { .. }) if same_size && !types.is_bool(to) => {}
-            (_, Record(_)) if types.compatible(from, to) => self.pedantic(span, "ISO C forbids casting a struct or union"),
+            (Vector { .. }, Int(_) | Enum(_)) | (Int(_) | Enum(_), Vector { .. })
+                if same_size && !types.is_bool(to) => {}
+            (_, Record(_)) if types.compatible(from, to) => {
+                self.pedantic(span, "ISO C forbids casting a struct or union")
+            }
             (_, Record(id)) if types.records[id].is_union => {
-                types.fields_of(id).find(|field| field.bit_field.is_none() && types.compatible_unqualified(field.ty, from))?;
+                types.fields_of(id).find(|field| {
+                    field.bit_field.is_none() && types.compatible_unqualified(field.ty, from)
+                })?;
                 self.pedantic(span, "ISO C forbids casts to a union type");
                 return Some(self.union_holding(value, to, span));
             }

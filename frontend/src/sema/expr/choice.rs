@@ -28,7 +28,14 @@ impl Sema<'_> {
     }
 
     /// A conditional whose arms have been converted.
-    pub(in crate::sema) fn choose(&mut self, condition: ExprId, then: ExprId, otherwise: ExprId, ty: Type, span: Span) -> ExprId {
+    pub(in crate::sema) fn choose(
+        &mut self,
+        condition: ExprId,
+        then: ExprId,
+        otherwise: ExprId,
+        ty: Type,
+        span: Span,
+    ) -> ExprId {
         let Some(truth) = self.constant_truth(condition) else {
             return self.add(ExprKind::Conditional { condition, then, otherwise }, ty, span);
         };
@@ -43,8 +50,13 @@ impl Sema<'_> {
         let first = self.value(first);
         let first = self.promote(first);
         let mut setup = Setup::new();
-        let is_address = matches!(self.kind(first), ExprKind::AddressOf(_)) && !self.is(first, ExprFlags::EFFECTS);
-        let first = if is_address || !self.types().is_scalar(self.ty(first)) { first } else { self.stable(first, &mut setup) };
+        let is_address =
+            matches!(self.kind(first), ExprKind::AddressOf(_)) && !self.is(first, ExprFlags::EFFECTS);
+        let first = if is_address || !self.types().is_scalar(self.ty(first)) {
+            first
+        } else {
+            self.stable(first, &mut setup)
+        };
         let condition = self.condition(first);
         let result = self.conditional(condition, first, otherwise);
         self.after(&setup, result)
@@ -61,13 +73,20 @@ impl Sema<'_> {
                 self.pedantic(span, "ISO C forbids '?:' with only one void arm");
                 Some(Type::VOID)
             }
-            (TypeKind::Pointer(_), _) if self.is_null_pointer_constant(b) && !self.is_null_pointer_constant(a) => Some(x),
+            (TypeKind::Pointer(_), _)
+                if self.is_null_pointer_constant(b) && !self.is_null_pointer_constant(a) =>
+            {
+                Some(x)
+            }
             (_, TypeKind::Pointer(_)) if self.is_null_pointer_constant(a) => Some(y),
             (TypeKind::Pointer(_), _) if self.is_null_pointer_constant(b) => Some(x),
             (TypeKind::Pointer(p), TypeKind::Pointer(q)) => Some(self.common_pointer(p, q, span)),
-            (TypeKind::Pointer(_), _) | (_, TypeKind::Pointer(_)) if types.is_integer(x) || types.is_integer(y) => {
+            (TypeKind::Pointer(_), _) | (_, TypeKind::Pointer(_))
+                if types.is_integer(x) || types.is_integer(y) =>
+            {
                 let pointer = if types.is_integer(x) { y } else { x };
-                let message = format!("'?:' mixes a pointer and an integer ({} and {})", self.quote(x), self.quote(y));
+                let message =
+                    format!("'?:' mixes a pointer and an integer ({} and {})", self.quote(x), self.quote(y));
                 self.warn(Warning::IntConversion, span, message);
                 Some(pointer)
             }
@@ -98,7 +117,12 @@ impl Sema<'_> {
         self.ty(value)
     }
 
-    pub(crate) fn generic_selection(&mut self, controlling: Type, associations: &[Association], span: Span) -> ExprId {
+    pub(crate) fn generic_selection(
+        &mut self,
+        controlling: Type,
+        associations: &[Association],
+        span: Span,
+    ) -> ExprId {
         for (index, association) in associations.iter().enumerate() {
             self.flag_variable(association.value, SymbolFlags::READ);
             self.check_association(*association, &associations[..index]);
@@ -106,10 +130,13 @@ impl Sema<'_> {
         if self.types().is_error(controlling) {
             return self.error_node(span);
         }
-        let matching = associations.iter().find(|branch| branch.ty.is_some_and(|ty| self.types().compatible(ty, controlling)));
+        let matching = associations
+            .iter()
+            .find(|branch| branch.ty.is_some_and(|ty| self.types().compatible(ty, controlling)));
         match matching.or(associations.iter().find(|branch| branch.ty.is_none())) {
             Some(branch) => self.parenthesized(branch.value, span),
-            None => self.invalid(span, format!("'_Generic' has no association for type {}", self.quote(controlling))),
+            None => self
+                .invalid(span, format!("'_Generic' has no association for type {}", self.quote(controlling))),
         }
     }
 
@@ -121,9 +148,13 @@ impl Sema<'_> {
         });
         if let Some(other) = clash {
             let what = ty.map_or("'default'".to_string(), |ty| format!("type {}", self.quote(ty)));
-            self.error(span, format!("'_Generic' has two associations for {what}")).note(other.span, "the other is here");
+            self.error(span, format!("'_Generic' has two associations for {what}"))
+                .note(other.span, "the other is here");
         } else if let Some(ty) = ty.filter(|&ty| !types.is_complete(ty) || types.is_variably_modified(ty)) {
-            let message = format!("a '_Generic' association needs a complete object type of constant size, not {}", self.quote(ty));
+            let message = format!(
+                "a '_Generic' association needs a complete object type of constant size, not {}",
+                self.quote(ty)
+            );
             self.error(span, message);
         }
     }

@@ -12,7 +12,9 @@ type Parts = (ExprId, ExprId);
 impl Sema<'_> {
     fn constant_parts(&self, value: ExprId) -> Option<Parts> {
         match self.kind(value) {
-            ExprKind::MakeComplex { real, imaginary } if self.is_constant(real) && self.is_constant(imaginary) => {
+            ExprKind::MakeComplex { real, imaginary }
+                if self.is_constant(real) && self.is_constant(imaginary) =>
+            {
                 Some((real, imaginary))
             }
             _ => None,
@@ -26,7 +28,8 @@ impl Sema<'_> {
             let (symbol, assignment) = self.save(value);
             setup.push(assignment);
             let place = self.symbol_place(symbol, span);
-            let (real, imaginary) = (self.complex_part(place, false, span), self.complex_part(place, true, span));
+            let (real, imaginary) =
+                (self.complex_part(place, false, span), self.complex_part(place, true, span));
             (self.value(real), self.value(imaginary))
         })
     }
@@ -46,7 +49,11 @@ impl Sema<'_> {
             }
             TypeKind::Complex(part) => {
                 let base = self.materialize(operand);
-                self.add(ExprKind::Part { base, imaginary }, part.with(ty.qualifiers() - Qualifiers::ATOMIC), span)
+                self.add(
+                    ExprKind::Part { base, imaginary },
+                    part.with(ty.qualifiers() - Qualifiers::ATOMIC),
+                    span,
+                )
             }
             _ if !self.types().is_real(ty) => {
                 self.invalid_operand(operand, "'__real__' and '__imag__' need a number, but this has type")
@@ -71,8 +78,11 @@ impl Sema<'_> {
             return self.convert(real, to);
         };
         let mut setup = Setup::new();
-        let (real, imaginary) =
-            if self.types().is_complex(from) { self.split(value, &mut setup) } else { (value, self.zero(part, span)) };
+        let (real, imaginary) = if self.types().is_complex(from) {
+            self.split(value, &mut setup)
+        } else {
+            (value, self.zero(part, span))
+        };
         let parts = (self.convert(real, part), self.convert(imaginary, part));
         let result = self.make_complex(parts, span);
         self.after(&setup, result)
@@ -95,7 +105,14 @@ impl Sema<'_> {
     }
 
     /// `+`, `-`, `*` or `/` in the complex type `common`.
-    pub(super) fn complex_binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId, common: Type, span: Span) -> ExprId {
+    pub(super) fn complex_binary(
+        &mut self,
+        op: BinaryOp,
+        left: ExprId,
+        right: ExprId,
+        common: Type,
+        span: Span,
+    ) -> ExprId {
         let is_real = |value: ExprId| !self.types().is_complex(self.ty(value));
         if is_real(right) || (is_real(left) && op != BinaryOp::Divide) {
             let real_comes_first = is_real(left);
@@ -112,7 +129,15 @@ impl Sema<'_> {
         }
     }
 
-    fn mixed_binary(&mut self, op: BinaryOp, complex: ExprId, real: ExprId, real_comes_first: bool, common: Type, span: Span) -> ExprId {
+    fn mixed_binary(
+        &mut self,
+        op: BinaryOp,
+        complex: ExprId,
+        real: ExprId,
+        real_comes_first: bool,
+        common: Type,
+        span: Span,
+    ) -> ExprId {
         let mut setup = Setup::new();
         let complex = self.convert(complex, common);
         let (a, b) = self.split(complex, &mut setup);
@@ -138,21 +163,33 @@ impl Sema<'_> {
         let wide = if self.types().is_float(part) { Type::floating(FloatKind::Float128) } else { part };
         let [a, b, c, d] = [x.0, x.1, y.0, y.1].map(|value| self.convert(value, wide));
         let mut products = |p, q, op, r, s| {
-            let (first, second) = (self.add_binary(Multiply, p, q, span), self.add_binary(Multiply, r, s, span));
+            let (first, second) =
+                (self.add_binary(Multiply, p, q, span), self.add_binary(Multiply, r, s, span));
             self.add_binary(op, first, second, span)
         };
         let (real, imaginary) = if op == Multiply {
             (products(a, c, Subtract, b, d), products(a, d, Add, b, c))
         } else {
-            let (real, imaginary, norm) = (products(a, c, Add, b, d), products(b, c, Subtract, a, d), products(c, c, Add, d, d));
+            let (real, imaginary, norm) =
+                (products(a, c, Add, b, d), products(b, c, Subtract, a, d), products(c, c, Add, d, d));
             (self.add_binary(Divide, real, norm, span), self.add_binary(Divide, imaginary, norm, span))
         };
         (self.convert(real, part), self.convert(imaginary, part))
     }
 
-    pub(super) fn compare_complex_constants(&mut self, op: CompareOp, left: ExprId, right: ExprId, span: Span) -> Option<ExprId> {
+    pub(super) fn compare_complex_constants(
+        &mut self,
+        op: CompareOp,
+        left: ExprId,
+        right: ExprId,
+        span: Span,
+    ) -> Option<ExprId> {
         let ((a, b), (c, d)) = (self.constant_parts(left)?, self.constant_parts(right)?);
         let (real, imaginary) = (self.add_compare(op, a, c, span), self.add_compare(op, b, d, span));
-        Some(self.logical(if op == CompareOp::Equal { LogicalOp::And } else { LogicalOp::Or }, real, imaginary))
+        Some(self.logical(
+            if op == CompareOp::Equal { LogicalOp::And } else { LogicalOp::Or },
+            real,
+            imaginary,
+        ))
     }
 }

@@ -33,7 +33,9 @@ impl Sema<'_> {
             _ => {
                 let load = self.add(ExprKind::Load(place), ty.unqualified(), span);
                 match root {
-                    Some(symbol) if self.has_flag(symbol, SymbolFlags::CONSTEXPR) => self.fold_named_constant(load),
+                    Some(symbol) if self.has_flag(symbol, SymbolFlags::CONSTEXPR) => {
+                        self.fold_named_constant(load)
+                    }
                     _ => load,
                 }
             }
@@ -48,7 +50,9 @@ impl Sema<'_> {
     /// Sets flags on the variable that a place is, or is a part of.
     #[inline]
     pub(in crate::sema) fn flag_variable(&mut self, place: ExprId, flags: SymbolFlags) -> Option<SymbolId> {
-        let (ExprKind::Symbol(symbol) | ExprKind::Temporary { symbol, .. }) = self.kind(self.whole_object(place)) else {
+        let (ExprKind::Symbol(symbol) | ExprKind::Temporary { symbol, .. }) =
+            self.kind(self.whole_object(place))
+        else {
             return None;
         };
         self.unit.symbols[symbol].flags |= flags;
@@ -120,7 +124,11 @@ impl Sema<'_> {
     #[inline]
     pub(in crate::sema) fn convert(&mut self, value: ExprId, to: Type) -> ExprId {
         let from = self.ty(value);
-        if from == to || self.types().kind(from) == self.types().kind(to) { value } else { self.change_type(value, to.unqualified()) }
+        if from == to || self.types().kind(from) == self.types().kind(to) {
+            value
+        } else {
+            self.change_type(value, to.unqualified())
+        }
     }
 
     fn change_type(&mut self, value: ExprId, to: Type) -> ExprId {
@@ -171,7 +179,9 @@ impl Sema<'_> {
         let is_zero = self.unit.integer_value(value) == Some(0) && !self.is(value, ExprFlags::LOOSE);
         match types.kind(self.ty(value)) {
             TypeKind::NullPtr => true,
-            TypeKind::Pointer(pointee) => is_zero && types.is_void(pointee) && pointee.qualifiers().is_empty(),
+            TypeKind::Pointer(pointee) => {
+                is_zero && types.is_void(pointee) && pointee.qualifiers().is_empty()
+            }
             _ => is_zero,
         }
     }

@@ -22,7 +22,9 @@ fn split(text: &str) -> Number<'_> {
         _ => (10, 0),
     };
     let is_digit = |byte: u8| if radix == 16 { byte.is_ascii_hexdigit() } else { byte.is_ascii_digit() };
-    let skip = |from: usize, accept: &dyn Fn(u8) -> bool| from + bytes[from..].iter().take_while(|&&byte| accept(byte)).count();
+    let skip = |from: usize, accept: &dyn Fn(u8) -> bool| {
+        from + bytes[from..].iter().take_while(|&&byte| accept(byte)).count()
+    };
     let integer_end = skip(start, &is_digit);
     let mut end = integer_end;
     if bytes.get(end) == Some(&b'.') {
@@ -43,9 +45,9 @@ impl Sema<'_> {
     pub(in crate::sema) fn plain_int(&self, spelling: Name) -> Option<i32> {
         match self.names.bytes(spelling) {
             [b'0'] => Some(0),
-            digits @ [b'1'..=b'9', ..] if digits.len() <= 9 => {
-                digits.iter().try_fold(0, |value, digit| digit.is_ascii_digit().then(|| value * 10 + i32::from(digit - b'0')))
-            }
+            digits @ [b'1'..=b'9', ..] if digits.len() <= 9 => digits.iter().try_fold(0, |value, digit| {
+                digit.is_ascii_digit().then(|| value * 10 + i32::from(digit - b'0'))
+            }),
             _ => None,
         }
     }
@@ -56,9 +58,16 @@ impl Sema<'_> {
         }
         let text: String = self.text(spelling).chars().filter(|&c| c != '\'').collect();
         let mut number = split(&text);
-        let real_suffix = number.suffix.strip_suffix(['i', 'j', 'I', 'J']).or(number.suffix.strip_prefix(['i', 'j', 'I', 'J']));
+        let real_suffix = number
+            .suffix
+            .strip_suffix(['i', 'j', 'I', 'J'])
+            .or(number.suffix.strip_prefix(['i', 'j', 'I', 'J']));
         number.suffix = real_suffix.unwrap_or(number.suffix);
-        let result = if number.is_float { self.floating_constant(&number, span) } else { self.integer_literal(&number, span) };
+        let result = if number.is_float {
+            self.floating_constant(&number, span)
+        } else {
+            self.integer_literal(&number, span)
+        };
         match result {
             Err(problem) => self.invalid(span, problem),
             Ok(value) if real_suffix.is_some() => {
@@ -73,7 +82,10 @@ impl Sema<'_> {
     fn integer_literal(&mut self, number: &Number, span: Span) -> Result<ExprId, String> {
         use IntKind::*;
         if let Some(digit) = number.digits.chars().find(|digit| !digit.is_digit(number.radix)) {
-            return Err(format!("invalid digit '{digit}' in {} constant", if number.radix == 8 { "octal" } else { "binary" }));
+            return Err(format!(
+                "invalid digit '{digit}' in {} constant",
+                if number.radix == 8 { "octal" } else { "binary" }
+            ));
         }
         if number.digits.is_empty() {
             return Err("integer constant has no digits".to_string());
@@ -91,28 +103,36 @@ impl Sema<'_> {
             "ll" | "LL" => LongLong,
             "wb" | "WB" => {
                 let bits = (128 - magnitude.leading_zeros()).max(1) + u32::from(!is_unsigned);
-                let format = IntegerFormat { bits: Some(bits as u8).filter(|&bits| bits <= 128).ok_or_else(too_large)?, signed: !is_unsigned };
+                let format = IntegerFormat {
+                    bits: Some(bits as u8).filter(|&bits| bits <= 128).ok_or_else(too_large)?,
+                    signed: !is_unsigned,
+                };
                 let ty = self.unit.types.add(TypeKind::BitInt(format));
                 return Ok(self.integer(magnitude as i128, ty, span));
             }
             _ => return Err(format!("invalid suffix '{}' on integer constant", number.suffix)),
         };
         let is_allowed = |kind: IntKind| match kind == kind.unsigned() {
-            true => is_unsigned || number.radix != 10 || (kind == ULong && self.options.standard == Standard::C89),
+            true => {
+                is_unsigned || number.radix != 10 || (kind == ULong && self.options.standard == Standard::C89)
+            }
             false => !is_unsigned,
         };
         let fits = |kind| {
-            self.types().integer_format(Type::integer(kind)).is_some_and(|format| Exact { negative: false, magnitude }.fits(format))
+            self.types()
+                .integer_format(Type::integer(kind))
+                .is_some_and(|format| Exact { negative: false, magnitude }.fits(format))
         };
         let candidates = [Int, UInt, Long, ULong, LongLong, ULongLong];
-        let kind = match candidates.into_iter().find(|&kind| kind >= smallest && is_allowed(kind) && fits(kind)) {
-            Some(kind) => kind,
-            None if fits(ULongLong) => {
-                self.warn(Warning::Overflow, span, "integer constant is so large that it is unsigned");
-                ULongLong
-            }
-            None => return Err(too_large()),
-        };
+        let kind =
+            match candidates.into_iter().find(|&kind| kind >= smallest && is_allowed(kind) && fits(kind)) {
+                Some(kind) => kind,
+                None if fits(ULongLong) => {
+                    self.warn(Warning::Overflow, span, "integer constant is so large that it is unsigned");
+                    ULongLong
+                }
+                None => return Err(too_large()),
+            };
         Ok(self.integer(magnitude as i128, Type::integer(kind), span))
     }
 
@@ -130,11 +150,14 @@ impl Sema<'_> {
             "q" | "f128" if has_wide_floats => FloatKind::Float128,
             _ => return Err(format!("invalid suffix '{}' on floating constant", number.suffix)),
         };
-        let (mantissa, exponent) = match number.digits.split_once(if number.radix == 16 { ['p', 'P'] } else { ['e', 'E'] }) {
-            Some(parts) => parts,
-            None if number.radix == 16 => return Err("a hexadecimal floating constant needs an exponent".to_string()),
-            None => (number.digits, "0"),
-        };
+        let (mantissa, exponent) =
+            match number.digits.split_once(if number.radix == 16 { ['p', 'P'] } else { ['e', 'E'] }) {
+                Some(parts) => parts,
+                None if number.radix == 16 => {
+                    return Err("a hexadecimal floating constant needs an exponent".to_string());
+                }
+                None => (number.digits, "0"),
+            };
         if !exponent.ends_with(|c: char| c.is_ascii_digit()) {
             return Err("exponent has no digits".to_string());
         }
@@ -142,7 +165,11 @@ impl Sema<'_> {
         let value = self.types().float_format(ty).and_then(|format| Real::parse(number.digits, format));
         let value = value.filter(|_| number.radix != 2).ok_or("invalid floating constant")?;
         if value == Real::infinity(value.format) {
-            self.warn(Warning::Overflow, span, format!("floating constant exceeds the range of {}", self.quote(ty)));
+            self.warn(
+                Warning::Overflow,
+                span,
+                format!("floating constant exceeds the range of {}", self.quote(ty)),
+            );
         } else if value.bits == 0 && mantissa.contains(|c: char| c != '0' && c.is_ascii_hexdigit()) {
             self.warn(Warning::Overflow, span, "floating constant is truncated to zero");
         }

@@ -31,7 +31,10 @@ impl Encoding {
     fn push_character(self, character: char, output: &mut Vec<u8>) {
         match self.unit_size() {
             1 => output.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
-            2 => character.encode_utf16(&mut [0; 2]).iter().for_each(|&unit| self.push_unit(unit.into(), output)),
+            2 => character
+                .encode_utf16(&mut [0; 2])
+                .iter()
+                .for_each(|&unit| self.push_unit(unit.into(), output)),
             _ => self.push_unit(character.into(), output),
         }
     }
@@ -70,7 +73,13 @@ fn take_digits(text: &mut &[u8], radix: u32, most: usize) -> (u64, usize) {
 }
 
 /// Appends the code units of a literal's body, reporting faulty escapes.
-fn decode(mut body: &[u8], encoding: Encoding, output: &mut Vec<u8>, span: Span, diagnostics: &mut Diagnostics) {
+fn decode(
+    mut body: &[u8],
+    encoding: Encoding,
+    output: &mut Vec<u8>,
+    span: Span,
+    diagnostics: &mut Diagnostics,
+) {
     while let Some(backslash) = memchr::memchr(b'\\', body) {
         encoding.push_source(&body[..backslash], output);
         let escape = &body[backslash + 1..];
@@ -100,7 +109,9 @@ fn decode(mut body: &[u8], encoding: Encoding, output: &mut Vec<u8>, span: Span,
             b'u' | b'U' => {
                 let length = if letter == b'u' { 4 } else { 8 };
                 let (value, count) = take_digits(&mut body, 16, length);
-                match char::from_u32(value as u32).filter(|&c| count == length && (c >= '\u{a0}' || "$@`".contains(c))) {
+                match char::from_u32(value as u32)
+                    .filter(|&c| count == length && (c >= '\u{a0}' || "$@`".contains(c)))
+                {
                     Some(character) => encoding.push_character(character, output),
                     None => {
                         diagnostics.error(span, "invalid universal character name");
@@ -140,7 +151,9 @@ impl Sema<'_> {
         let mut bytes = Vec::new();
         decode(body, encoding, &mut bytes, span, self.diagnostics);
         let size = encoding.unit_size();
-        let Some(last) = bytes.rchunks(size).next() else { return self.invalid(span, "empty character constant") };
+        let Some(last) = bytes.rchunks(size).next() else {
+            return self.invalid(span, "empty character constant");
+        };
         let value = last.iter().rev().fold(0, |value, &byte| value << 8 | i128::from(byte));
         if bytes.len() > size {
             if !matches!(encoding, Encoding::Plain | Encoding::Wide) {
@@ -148,7 +161,11 @@ impl Sema<'_> {
             }
             self.warn(Warning::Multichar, span, "multi-character character constant");
             if encoding == Encoding::Plain {
-                return self.integer(bytes.iter().fold(0, |value, &byte| value << 8 | i128::from(byte)), Type::INT, span);
+                return self.integer(
+                    bytes.iter().fold(0, |value, &byte| value << 8 | i128::from(byte)),
+                    Type::INT,
+                    span,
+                );
             }
         }
         let unit = self.integer(value, self.unit_type(encoding), span);
@@ -162,12 +179,20 @@ impl Sema<'_> {
             match open(self.names.bytes(piece.name)).0 {
                 Encoding::Plain => {}
                 prefix if encoding == Encoding::Plain || encoding == prefix => encoding = prefix,
-                _ => return self.invalid(piece.span(), "cannot join string literals with different prefixes"),
+                _ => {
+                    return self.invalid(piece.span(), "cannot join string literals with different prefixes");
+                }
             }
         }
         let mut bytes = Vec::new();
         for piece in pieces {
-            decode(open(self.names.bytes(piece.name)).1, encoding, &mut bytes, piece.span(), self.diagnostics);
+            decode(
+                open(self.names.bytes(piece.name)).1,
+                encoding,
+                &mut bytes,
+                piece.span(),
+                self.diagnostics,
+            );
         }
         self.string_of(bytes, self.unit_type(encoding), span)
     }

@@ -7,7 +7,11 @@ impl Sema<'_> {
     pub(crate) fn unary(&mut self, op: Option<UnaryOp>, operand: ExprId, span: Span) -> ExprId {
         if op == Some(UnaryOp::Not) {
             let condition = self.condition(operand);
-            return if self.is_error(condition) { condition } else { self.add(ExprKind::Unary(UnaryOp::Not, condition), Type::INT, span) };
+            return if self.is_error(condition) {
+                condition
+            } else {
+                self.add(ExprKind::Unary(UnaryOp::Not, condition), Type::INT, span)
+            };
         }
         let value = self.value(operand);
         let value = self.promote(value);
@@ -50,7 +54,11 @@ impl Sema<'_> {
             TypeKind::Error => false,
             TypeKind::Void | TypeKind::Function(_) => {
                 if self.quiet.extension == 0 {
-                    self.warn(Warning::PointerArith, span, format!("{operator} on {} is a GNU extension", self.quote(ty)));
+                    self.warn(
+                        Warning::PointerArith,
+                        span,
+                        format!("{operator} on {} is a GNU extension", self.quote(ty)),
+                    );
                 }
                 true
             }
@@ -74,7 +82,10 @@ impl Sema<'_> {
         if self.bit_field_of(operand).is_some() {
             return self.invalid(span, "'sizeof' on a bit-field");
         }
-        let name = self.type_of_operand(operand); let size = self.size_of_type(name, span); self.lint_size_of(operand, size); size
+        let name = self.type_of_operand(operand);
+        let size = self.size_of_type(name, span);
+        self.lint_size_of(operand, size);
+        size
     }
 
     /// The type of the operand of `sizeof` or `typeof`, which is evaluated only if it is variably modified.
@@ -95,7 +106,9 @@ impl Sema<'_> {
     pub(crate) fn align_of_expr(&mut self, operand: ExprId, span: Span) -> ExprId {
         let name = self.type_of_operand(operand);
         let align = match self.kind(operand) {
-            _ if self.bit_field_of(operand).is_some() => return self.invalid(span, "'_Alignof' on a bit-field"),
+            _ if self.bit_field_of(operand).is_some() => {
+                return self.invalid(span, "'_Alignof' on a bit-field");
+            }
             ExprKind::Symbol(symbol) => self.unit.symbol_alignment(symbol),
             ExprKind::Member { field, .. } => self.types().fields[field].align,
             _ => return self.align_of_type(name, span),

@@ -19,7 +19,13 @@ impl Sema<'_> {
     }
 
     /// An operation with at least one vector operand, if it is valid.
-    pub(super) fn vector_binary(&mut self, operator: Operator, left: ExprId, right: ExprId, span: Span) -> Option<ExprId> {
+    pub(super) fn vector_binary(
+        &mut self,
+        operator: Operator,
+        left: ExprId,
+        right: ExprId,
+        span: Span,
+    ) -> Option<ExprId> {
         let ty = if self.types().is_vector(self.ty(left)) { self.ty(left) } else { self.ty(right) };
         let (element, lanes) = self.vector_shape(ty)?;
         let (left, right) = (self.as_vector(left, ty, element)?, self.as_vector(right, ty, element)?);

@@ -20,22 +20,41 @@ impl Sema<'_> {
         }
         for operand in [left, right] {
             let what = match (operator, self.bare(operand)) {
-                (Operator::Arithmetic(And | Or | Xor), Some(ExprKind::Compare(..))) => "comparison inside a bitwise operation",
-                (Operator::Arithmetic(ShiftLeft | ShiftRight), Some(ExprKind::Binary(Add | Subtract, ..))) => "sum inside a shift",
-                (Operator::Arithmetic(Or | Xor), Some(ExprKind::Binary(And, ..))) => "'&' inside another bitwise operation",
-                (Operator::Compare(outer), Some(ExprKind::Compare(inner, ..))) if outer.is_equality() == inner.is_equality() => {
+                (Operator::Arithmetic(And | Or | Xor), Some(ExprKind::Compare(..))) => {
+                    "comparison inside a bitwise operation"
+                }
+                (
+                    Operator::Arithmetic(ShiftLeft | ShiftRight),
+                    Some(ExprKind::Binary(Add | Subtract, ..)),
+                ) => "sum inside a shift",
+                (Operator::Arithmetic(Or | Xor), Some(ExprKind::Binary(And, ..))) => {
+                    "'&' inside another bitwise operation"
+                }
+                (Operator::Compare(outer), Some(ExprKind::Compare(inner, ..)))
+                    if outer.is_equality() == inner.is_equality() =>
+                {
                     "comparison inside another, which does not mean what it does in mathematics"
                 }
                 _ => continue,
             };
-            self.warn(Warning::Parentheses, self.span(operand), format!("put parentheses around this {what}"));
+            self.warn(
+                Warning::Parentheses,
+                self.span(operand),
+                format!("put parentheses around this {what}"),
+            );
         }
     }
 
     pub(in crate::sema) fn lint_logical_precedence(&mut self, op: LogicalOp, left: ExprId, right: ExprId) {
         for operand in [left, right] {
-            if op == LogicalOp::Or && matches!(self.bare(operand), Some(ExprKind::Logical(LogicalOp::And, ..))) {
-                self.warn(Warning::Parentheses, self.span(operand), "put parentheses around this '&&' inside '||'");
+            if op == LogicalOp::Or
+                && matches!(self.bare(operand), Some(ExprKind::Logical(LogicalOp::And, ..)))
+            {
+                self.warn(
+                    Warning::Parentheses,
+                    self.span(operand),
+                    "put parentheses around this '&&' inside '||'",
+                );
             }
         }
     }
@@ -43,7 +62,11 @@ impl Sema<'_> {
     pub(in crate::sema) fn lint_condition(&mut self, expr: ExprId) {
         match self.kind(expr) {
             ExprKind::Assign { .. } if self.bare(expr).is_some() => {
-                self.warn(Warning::Parentheses, self.span(expr), "an assignment is used as a condition; write '==', or add parentheses");
+                self.warn(
+                    Warning::Parentheses,
+                    self.span(expr),
+                    "an assignment is used as a condition; write '==', or add parentheses",
+                );
             }
             _ => self.lint_address_as_truth(expr),
         }
@@ -60,7 +83,11 @@ impl Sema<'_> {
             && !self.has_flag(id, SymbolFlags::WEAK)
             && !self.is_from_macro(expr)
         {
-            self.warn(Warning::Address, self.span(expr), format!("the address of '{}' is never null", self.symbol_name(id)));
+            self.warn(
+                Warning::Address,
+                self.span(expr),
+                format!("the address of '{}' is never null", self.symbol_name(id)),
+            );
         }
     }
 
@@ -70,18 +97,34 @@ impl Sema<'_> {
         }
         let is_useless = match self.kind(expr) {
             ExprKind::Call { callee, .. } => {
-                if let Some(function) = self.called_function(callee).filter(|&function| self.has_flag(function, SymbolFlags::NODISCARD))
+                if let Some(function) = self
+                    .called_function(callee)
+                    .filter(|&function| self.has_flag(function, SymbolFlags::NODISCARD))
                     && !self.types().is_void(self.ty(expr))
                 {
-                    self.warn(Warning::UnusedResult, self.span(expr), format!("the result of '{}' should not be ignored", self.symbol_name(function)));
+                    self.warn(
+                        Warning::UnusedResult,
+                        self.span(expr),
+                        format!("the result of '{}' should not be ignored", self.symbol_name(function)),
+                    );
                 }
                 false
             }
-            ExprKind::Binary(..) | ExprKind::Compare(..) | ExprKind::Unary(..) | ExprKind::PointerOffset { .. } | ExprKind::Deref(_) => true,
+            ExprKind::Binary(..)
+            | ExprKind::Compare(..)
+            | ExprKind::Unary(..)
+            | ExprKind::PointerOffset { .. }
+            | ExprKind::Deref(_) => true,
             _ => !self.is(expr, ExprFlags::EFFECTS),
         };
         let ty = self.ty(expr);
-        if is_useless && !self.types().is_void(ty) && !ty.is_volatile() && !self.is_error(expr) && !self.is_from_macro(expr) && self.is_live() {
+        if is_useless
+            && !self.types().is_void(ty)
+            && !ty.is_volatile()
+            && !self.is_error(expr)
+            && !self.is_from_macro(expr)
+            && self.is_live()
+        {
             self.warn(Warning::UnusedValue, self.span(expr), "the value of this expression is not used");
         }
     }
@@ -89,32 +132,51 @@ impl Sema<'_> {
     /// A constant subscript outside an array variable. One past the end may be wanted for its address.
     pub(in crate::sema) fn lint_subscript(&mut self, base: ExprId, index: ExprId) {
         if let (ExprKind::AddressOf(array), Some(position)) = (self.kind(base), self.exact_value(index))
-            && let (ExprKind::Symbol(id), TypeKind::Array { length: ArrayLength::Fixed(length @ 1..), .. }) = (self.kind(array), self.types().kind(self.ty(array)))
+            && let (ExprKind::Symbol(id), TypeKind::Array { length: ArrayLength::Fixed(length @ 1..), .. }) =
+                (self.kind(array), self.types().kind(self.ty(array)))
             && (position.negative || position.magnitude > length.into())
             && self.types().pointee(self.ty(base)) == self.types().element(self.ty(array))
             && !self.is_from_macro(index)
             && self.is_live()
         {
-            let message = format!("index {position} is outside array '{}', which has {length} elements", self.symbol_name(id));
+            let message = format!(
+                "index {position} is outside array '{}', which has {length} elements",
+                self.symbol_name(id)
+            );
             self.warn(Warning::ArrayBounds, self.span(index), message);
         }
     }
 
     pub(in crate::sema) fn lint_size_of(&mut self, operand: ExprId, size: ExprId) {
-let ExprKind::Symbol(id) = self.kind(operand) else { return };
-if self.types().pointee(self.ty(operand)).is_some_and(|pointee| !self.types().is_pointer(pointee)) { self.last_measured_pointer = Some((size, id)); }
-if self.has_flag(id, SymbolFlags::ARRAY_PARAMETER) {
-            let message = format!("'sizeof' on array parameter '{}' gives the size of a pointer", self.symbol_name(id));
+        let ExprKind::Symbol(id) = self.kind(operand) else { return };
+        if self.types().pointee(self.ty(operand)).is_some_and(|pointee| !self.types().is_pointer(pointee)) {
+            self.last_measured_pointer = Some((size, id));
+        }
+        if self.has_flag(id, SymbolFlags::ARRAY_PARAMETER) {
+            let message =
+                format!("'sizeof' on array parameter '{}' gives the size of a pointer", self.symbol_name(id));
             self.warn(Warning::SizeofArrayArgument, self.span(operand), message);
         }
     }
 
-    pub(in crate::sema) fn lint_pointer_cast(&mut self, value: ExprId, source: Type, target: Type, span: Span) {
+    pub(in crate::sema) fn lint_pointer_cast(
+        &mut self,
+        value: ExprId,
+        source: Type,
+        target: Type,
+        span: Span,
+    ) {
         let lost = (source.qualifiers() - target.qualifiers()) & (Qualifiers::CONST | Qualifiers::VOLATILE);
-        if self.types().is_function(source) != self.types().is_function(target) && !self.is_null_pointer_constant(value) {
+        if self.types().is_function(source) != self.types().is_function(target)
+            && !self.is_null_pointer_constant(value)
+        {
             self.pedantic(span, "ISO C forbids casts between pointers to functions and pointers to objects");
         } else if !lost.is_empty() && self.wants(Warning::CastQual) {
-            self.warn(Warning::CastQual, span, format!("this cast discards '{lost}' from the type pointed to"));
+            self.warn(
+                Warning::CastQual,
+                span,
+                format!("this cast discards '{lost}' from the type pointed to"),
+            );
         }
     }
 
@@ -124,11 +186,14 @@ if self.has_flag(id, SymbolFlags::ARRAY_PARAMETER) {
         }
         loop {
             value = match self.kind(value) {
-                ExprKind::Cast(Cast::Integer, inner) | ExprKind::PointerOffset { pointer: inner, .. } => inner,
+                ExprKind::Cast(Cast::Integer, inner) | ExprKind::PointerOffset { pointer: inner, .. } => {
+                    inner
+                }
                 ExprKind::AddressOf(place) => match self.kind(self.whole_object(place)) {
                     ExprKind::Deref(pointer) => pointer,
                     ExprKind::Symbol(id) if self.unit.symbols[id].storage == Storage::Automatic => {
-                        let message = format!("the address of local variable '{}' is returned", self.symbol_name(id));
+                        let message =
+                            format!("the address of local variable '{}' is returned", self.symbol_name(id));
                         self.warn(Warning::ReturnLocalAddr, self.span(value), message);
                         return;
                     }
@@ -145,9 +210,18 @@ if self.has_flag(id, SymbolFlags::ARRAY_PARAMETER) {
         if !self.wants(Warning::MissingFieldInitializers) {
             return;
         }
-        let missing = self.types().fields_of(id).skip(given as usize).filter(|field| self.types().size_of(field.ty) > 0).find_map(|field| field.name);
+        let missing = self
+            .types()
+            .fields_of(id)
+            .skip(given as usize)
+            .filter(|field| self.types().size_of(field.ty) > 0)
+            .find_map(|field| field.name);
         if let Some(name) = missing {
-            self.warn(Warning::MissingFieldInitializers, span, format!("member '{}' has no initializer", self.text(name)));
+            self.warn(
+                Warning::MissingFieldInitializers,
+                span,
+                format!("member '{}' has no initializer", self.text(name)),
+            );
         }
     }
 }

@@ -31,8 +31,14 @@ struct Walk<'a> {
 
 impl Sema<'_> {
     pub(in crate::sema) fn lint_function(&mut self, body: StmtId, span: Span) {
-        let is_wanted = [Warning::ReturnType, Warning::ImplicitFallthrough, Warning::Uninitialized].into_iter().any(|warning| self.wants(warning));
-        let Some(function) = self.function.as_ref().filter(|_| is_wanted && self.diagnostics.error_count() == 0) else { return };
+        let is_wanted = [Warning::ReturnType, Warning::ImplicitFallthrough, Warning::Uninitialized]
+            .into_iter()
+            .any(|warning| self.wants(warning));
+        let Some(function) =
+            self.function.as_ref().filter(|_| is_wanted && self.diagnostics.error_count() == 0)
+        else {
+            return;
+        };
         if self.sources.is_in_system_header(span.first) {
             return;
         }
@@ -51,16 +57,28 @@ impl Sema<'_> {
         let Walk { is_reachable, fallthroughs, unassigned, .. } = walk;
         for (variable, read) in unassigned.finish() {
             let declared = self.unit.symbols[variable].span;
-            self.warn(Warning::Uninitialized, read, format!("'{}' is used before it is given a value", self.symbol_name(variable)))
-                .note(declared, "it is declared here");
+            self.warn(
+                Warning::Uninitialized,
+                read,
+                format!("'{}' is used before it is given a value", self.symbol_name(variable)),
+            )
+            .note(declared, "it is declared here");
         }
         for (from, label) in fallthroughs {
             if self.wants(Warning::ImplicitFallthrough) && !self.has_fallthrough_comment(from, label) {
-                self.warn(Warning::ImplicitFallthrough, from, "this statement falls through to the next case").note(label, "which is here");
+                self.warn(
+                    Warning::ImplicitFallthrough,
+                    from,
+                    "this statement falls through to the next case",
+                )
+                .note(label, "which is here");
             }
         }
         if is_reachable && !self.types().is_void(result) {
-            let message = format!("control can reach the end of '{}', which should return a value", self.symbol_name(symbol));
+            let message = format!(
+                "control can reach the end of '{}', which should return a value",
+                self.symbol_name(symbol)
+            );
             self.warn(Warning::ReturnType, span.last, message);
         }
     }
@@ -68,8 +86,11 @@ impl Sema<'_> {
     /// Whether a comment between a statement and a label owns up to the fall, or may have been lost in a macro.
     fn has_fallthrough_comment(&self, from: Span, label: Span) -> bool {
         let place = |pos| self.sources.decode(self.sources.outside_macros(pos));
-        let (Some((file, start)), Some((label_file, end))) = (place(from.last), place(label.first)) else { return true };
-        let between = self.sources.text_of(file).bytes().get(start..end).filter(|_| file == label_file && start < end);
+        let (Some((file, start)), Some((label_file, end))) = (place(from.last), place(label.first)) else {
+            return true;
+        };
+        let between =
+            self.sources.text_of(file).bytes().get(start..end).filter(|_| file == label_file && start < end);
         between.is_none_or(|text| text.windows(4).any(|word| word.eq_ignore_ascii_case(b"fall")))
     }
 }
@@ -78,10 +99,17 @@ impl Walk<'_> {
     fn statement(&mut self, id: StmtId) {
         let Stmt { kind, span } = self.unit.stmts[id];
         match kind {
-            StmtKind::Block(_) if self.marked_fallthroughs.binary_search_by_key(&id.as_u32(), |marked| marked.as_u32()).is_ok() => {
+            StmtKind::Block(_)
+                if self
+                    .marked_fallthroughs
+                    .binary_search_by_key(&id.as_u32(), |marked| marked.as_u32())
+                    .is_ok() =>
+            {
                 self.running_from = None;
             }
-            StmtKind::Block(list) => self.unit.stmt_list(list).iter().for_each(|&inner| self.statement(inner)),
+            StmtKind::Block(list) => {
+                self.unit.stmt_list(list).iter().for_each(|&inner| self.statement(inner))
+            }
             StmtKind::Label(label) => self.label(label, span),
             // Falling into a case that only leaves is harmless.
             StmtKind::Break | StmtKind::Continue | StmtKind::Goto(_) | StmtKind::Return(None) => {
@@ -104,7 +132,8 @@ impl Walk<'_> {
         if let Some(from) = self.running_from.take().filter(|_| self.is_reachable) {
             self.falling = Some((from, span));
         }
-        self.is_reachable |= self.enclosing.iter().rev().find_map(|outer| outer.switch_is_reachable).unwrap_or(true);
+        self.is_reachable |=
+            self.enclosing.iter().rev().find_map(|outer| outer.switch_is_reachable).unwrap_or(true);
     }
 
     fn action(&mut self, kind: StmtKind) {
@@ -113,18 +142,31 @@ impl Walk<'_> {
             StmtKind::Expr(expr) | StmtKind::Allocate { size: expr, .. } => self.expression(expr),
             StmtKind::Declare { symbol, initializer: None, .. } => self.unassigned.declare(self.unit, symbol),
             StmtKind::Declare { initializer: Some(initializer), .. } => {
-                self.unit.initializers[initializer].stores.iter().for_each(|store| self.expression(store.value));
+                self.unit.initializers[initializer]
+                    .stores
+                    .iter()
+                    .for_each(|store| self.expression(store.value));
             }
             StmtKind::If { condition, then, otherwise } => {
-                self.fork(condition, |walk| walk.statement(then), |walk| otherwise.into_iter().for_each(|other| walk.statement(other)));
+                self.fork(
+                    condition,
+                    |walk| walk.statement(then),
+                    |walk| otherwise.into_iter().for_each(|other| walk.statement(other)),
+                );
             }
             StmtKind::Loop { condition, step, body } => self.repeat(condition, body, step, false),
             StmtKind::DoWhile { body, condition } => self.repeat(Some(condition), body, None, true),
             StmtKind::Switch { value, table, body } => self.switch(value, &self.unit.switches[table], body),
             StmtKind::Break | StmtKind::Continue => {
                 let is_break = matches!(kind, StmtKind::Break);
-                if let Some(target) = self.enclosing.iter_mut().rev().find(|outer| is_break || outer.switch_is_reachable.is_none()) {
-                    *if is_break { &mut target.is_broken } else { &mut target.is_continued } |= self.is_reachable;
+                if let Some(target) = self
+                    .enclosing
+                    .iter_mut()
+                    .rev()
+                    .find(|outer| is_break || outer.switch_is_reachable.is_none())
+                {
+                    *if is_break { &mut target.is_broken } else { &mut target.is_continued } |=
+                        self.is_reachable;
                 }
                 self.leave();
             }
@@ -191,7 +233,8 @@ impl Walk<'_> {
         self.statement(body);
         self.falling = None;
         let is_broken = self.enclosing.pop().is_some_and(|exits| exits.is_broken);
-        self.is_reachable |= is_broken || (before && table.default.is_none() && !self.covers_enumeration(value, table));
+        self.is_reachable |=
+            is_broken || (before && table.default.is_none() && !self.covers_enumeration(value, table));
         self.unassigned.leave_branch(guard);
     }
 
@@ -205,7 +248,9 @@ impl Walk<'_> {
         let Expr { kind, span, .. } = self.unit.exprs[id];
         match kind {
             // `(void)x` is how a variable is marked as used.
-            ExprKind::Cast(Cast::ToVoid, operand) if matches!(self.unit.exprs[operand].kind, ExprKind::Load(_)) && self.unit.exprs[operand].height == 1 => {}
+            ExprKind::Cast(Cast::ToVoid, operand)
+                if matches!(self.unit.exprs[operand].kind, ExprKind::Load(_))
+                    && self.unit.exprs[operand].height == 1 => {}
             ExprKind::Load(place) => self.read(place, span),
             ExprKind::Assign { place, value } => {
                 self.expression(value);
@@ -218,8 +263,12 @@ impl Walk<'_> {
             ExprKind::Conditional { condition, then, otherwise } => {
                 self.fork(condition, |walk| walk.expression(then), |walk| walk.expression(otherwise));
             }
-            ExprKind::Logical(LogicalOp::And, left, right) => self.fork(left, |walk| walk.expression(right), |_| {}),
-            ExprKind::Logical(LogicalOp::Or, left, right) => self.fork(left, |_| {}, |walk| walk.expression(right)),
+            ExprKind::Logical(LogicalOp::And, left, right) => {
+                self.fork(left, |walk| walk.expression(right), |_| {})
+            }
+            ExprKind::Logical(LogicalOp::Or, left, right) => {
+                self.fork(left, |_| {}, |walk| walk.expression(right))
+            }
             ExprKind::Statements { body, result } => {
                 self.statement(body);
                 result.into_iter().for_each(|result| self.expression(result));
@@ -234,7 +283,9 @@ impl Walk<'_> {
 
     fn never_returns(&self, kind: ExprKind) -> bool {
         match kind {
-            ExprKind::Builtin(builtin, _) => matches!(builtin, Builtin::Unreachable | Builtin::Trap | Builtin::LongJump),
+            ExprKind::Builtin(builtin, _) => {
+                matches!(builtin, Builtin::Unreachable | Builtin::Trap | Builtin::LongJump)
+            }
             ExprKind::Call { callee, .. } => match self.unit.exprs[callee].kind {
                 ExprKind::AddressOf(place) | ExprKind::Load(place) => {
                     matches!(self.unit.exprs[place].kind, ExprKind::Symbol(id) if self.unit.symbols[id].flags.contains(SymbolFlags::NORETURN))

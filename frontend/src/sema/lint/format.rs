@@ -37,7 +37,9 @@ impl<'a> Reader<'a> {
 
     fn position(&mut self) -> Option<usize> {
         let before = self.rest;
-        let number = str::from_utf8(self.take_while(u8::is_ascii_digit)).ok().and_then(|digits| digits.parse::<usize>().ok());
+        let number = str::from_utf8(self.take_while(u8::is_ascii_digit))
+            .ok()
+            .and_then(|digits| digits.parse::<usize>().ok());
         let position = number.filter(|_| self.eat("$")).and_then(|number| number.checked_sub(1));
         if position.is_none() {
             self.rest = before;
@@ -81,7 +83,10 @@ impl<'a> Reader<'a> {
     fn conversion(&mut self) -> Option<Option<(Type, u8)>> {
         let is_scan = self.style == FormatStyle::Scanf;
         let allocates = is_scan && self.eat("m");
-        let length = ["hh", "h", "ll", "l", "L", "q", "j", "z", "Z", "t"].into_iter().find(|length| self.eat(length)).unwrap_or("");
+        let length = ["hh", "h", "ll", "l", "L", "q", "j", "z", "Z", "t"]
+            .into_iter()
+            .find(|length| self.eat(length))
+            .unwrap_or("");
         let (&letter, rest) = self.rest.split_first()?;
         self.rest = rest;
         if letter == b'[' && is_scan {
@@ -94,7 +99,9 @@ impl<'a> Reader<'a> {
             (b'%', "") => return Some(None),
             (b'm', "") if !is_scan => return Some(None),
             (b'd' | b'i', _) => (self.integer(length, is_scan)?, 0),
-            (b'o' | b'u' | b'x' | b'X' | b'b' | b'B', _) => (Type::integer(self.types.int_kind(self.integer(length, is_scan)?)?.unsigned()), 0),
+            (b'o' | b'u' | b'x' | b'X' | b'b' | b'B', _) => {
+                (Type::integer(self.types.int_kind(self.integer(length, is_scan)?)?.unsigned()), 0)
+            }
             (b'n', _) => (self.integer(length, true)?, u8::from(!is_scan)),
             (b'a' | b'A' | b'e' | b'E' | b'f' | b'F' | b'g' | b'G', _) => match length {
                 "" if is_scan => (Type::FLOAT, 0),
@@ -142,16 +149,30 @@ impl Sema<'_> {
         let (span, values) = (self.span(format), check.first.and_then(|first| arguments.get(first..)));
         let Some(text) = self.c_string(format) else {
             if values.is_some_and(<[ExprId]>::is_empty) && self.wants(Warning::FormatSecurity) {
-                self.warn(Warning::FormatSecurity, span, "this format is not a literal, and has no arguments; use \"%s\"");
+                self.warn(
+                    Warning::FormatSecurity,
+                    span,
+                    "this format is not a literal, and has no arguments; use \"%s\"",
+                );
             } else if values.is_some() && self.wants(Warning::FormatNonliteral) {
-                self.warn(Warning::FormatNonliteral, span, "this format is not a literal, so its arguments are not checked");
+                self.warn(
+                    Warning::FormatNonliteral,
+                    span,
+                    "this format is not a literal, so its arguments are not checked",
+                );
             }
             return;
         };
         let mut reader = Reader { types: self.types(), style: check.style, rest: text, requests: Vec::new() };
         let complaints = match (reader.read(), values) {
-            _ if text.is_empty() => vec![(Warning::FormatZeroLength, span, "this format is empty".to_string())],
-            (Err(invalid), _) => vec![(Warning::Format, span, format!("'{}' is not a valid conversion", invalid.escape_ascii()))],
+            _ if text.is_empty() => {
+                vec![(Warning::FormatZeroLength, span, "this format is empty".to_string())]
+            }
+            (Err(invalid), _) => vec![(
+                Warning::Format,
+                span,
+                format!("'{}' is not a valid conversion", invalid.escape_ascii()),
+            )],
             (Ok(()), Some(values)) => self.match_requests(&reader.requests, values, span),
             (Ok(()), None) => Vec::new(),
         };
@@ -160,7 +181,12 @@ impl Sema<'_> {
         }
     }
 
-    fn match_requests(&self, requests: &[Request], values: &[ExprId], format: Span) -> Vec<(Warning, Span, String)> {
+    fn match_requests(
+        &self,
+        requests: &[Request],
+        values: &[ExprId],
+        format: Span,
+    ) -> Vec<(Warning, Span, String)> {
         let (mut complaints, mut used) = (Vec::new(), 0);
         for (index, request) in requests.iter().enumerate() {
             let position = request.position.unwrap_or(index);
@@ -181,7 +207,11 @@ impl Sema<'_> {
             }
         }
         if let Some(&extra) = values.get(used) {
-            complaints.push((Warning::FormatExtraArgs, self.span(extra), "the format does not use this argument".to_string()));
+            complaints.push((
+                Warning::FormatExtraArgs,
+                self.span(extra),
+                "the format does not use this argument".to_string(),
+            ));
         }
         complaints
     }

@@ -4,9 +4,9 @@
 //! cases that are certain, and stays quiet about what macros expand to where gcc and clang do.
 
 mod arithmetic;
-mod expression;
-mod unused;
 mod call;
+mod expression;
 mod flow;
 mod format;
 mod unassigned;
+mod unused;

@@ -38,7 +38,9 @@ impl Unassigned {
 
     pub(super) fn read(&mut self, id: SymbolId, span: Span) {
         let Some(first_read @ None) = self.variables.get_mut(&id) else { return };
-        if self.has_seen_label || (self.loop_depth > 0 && (self.is_in_branch || self.has_jumped || self.loop_depth > 1)) {
+        if self.has_seen_label
+            || (self.loop_depth > 0 && (self.is_in_branch || self.has_jumped || self.loop_depth > 1))
+        {
             *first_read = Some(span);
             self.waiting.push(id);
         } else {

@@ -8,21 +8,28 @@ impl Sema<'_> {
         for index in 0..self.scopes.current().len() {
             let binding = self.scopes.current()[index];
             let (flags, ty) = match binding.entity {
-                Entity::Symbol(id) if self.unit.symbols[id].linkage == Linkage::None => (self.unit.symbols[id].flags, self.unit.symbols[id].ty),
+                Entity::Symbol(id) if self.unit.symbols[id].linkage == Linkage::None => {
+                    (self.unit.symbols[id].flags, self.unit.symbols[id].ty)
+                }
                 Entity::Type(ty) if binding.namespace == Namespace::Ordinary => (binding.flags, ty),
                 _ => continue,
             };
             let is_parameter = flags.intersects(SymbolFlags::PARAMETER | SymbolFlags::NARROWED_PARAMETER);
-            let (warning, what, problem) = match (binding.entity, flags.contains(SymbolFlags::REFERENCED), is_parameter) {
-                _ if flags.intersects(SymbolFlags::READ | SymbolFlags::MAYBE_UNUSED | SymbolFlags::USED) => continue,
-                (Entity::Type(_), true, _) => continue,
-                (Entity::Type(_), false, _) => (Warning::UnusedLocalTypedefs, "typedef", "is never used"),
-                (_, false, true) => (Warning::UnusedParameter, "parameter", "is never used"),
-                (_, false, false) => (Warning::UnusedVariable, "variable", "is never used"),
-                _ if ty.is_volatile() || !flags.contains(SymbolFlags::ASSIGNED) => continue,
-                (_, true, true) => (Warning::UnusedButSetParameter, "parameter", "is set but never read"),
-                (_, true, false) => (Warning::UnusedButSetVariable, "variable", "is set but never read"),
-            };
+            let (warning, what, problem) =
+                match (binding.entity, flags.contains(SymbolFlags::REFERENCED), is_parameter) {
+                    _ if flags
+                        .intersects(SymbolFlags::READ | SymbolFlags::MAYBE_UNUSED | SymbolFlags::USED) =>
+                    {
+                        continue;
+                    }
+                    (Entity::Type(_), true, _) => continue,
+                    (Entity::Type(_), false, _) => (Warning::UnusedLocalTypedefs, "typedef", "is never used"),
+                    (_, false, true) => (Warning::UnusedParameter, "parameter", "is never used"),
+                    (_, false, false) => (Warning::UnusedVariable, "variable", "is never used"),
+                    _ if ty.is_volatile() || !flags.contains(SymbolFlags::ASSIGNED) => continue,
+                    (_, true, true) => (Warning::UnusedButSetParameter, "parameter", "is set but never read"),
+                    (_, true, false) => (Warning::UnusedButSetVariable, "variable", "is set but never read"),
+                };
             // After an error, the uses may be in what was skipped.
             if self.wants(warning) && self.diagnostics.error_count() == 0 {
                 self.warn(warning, binding.span, format!("{what} '{}' {problem}", self.text(binding.name)));
@@ -36,14 +43,19 @@ impl Sema<'_> {
         if linkage != Linkage::Internal || self.diagnostics.error_count() > 0 {
             return;
         }
-        let is_wanted = flags.intersects(SymbolFlags::REFERENCED | SymbolFlags::USED | SymbolFlags::MAYBE_UNUSED | SymbolFlags::INLINE)
-            || attributes.constructor.or(attributes.destructor).is_some();
+        let is_wanted = flags.intersects(
+            SymbolFlags::REFERENCED | SymbolFlags::USED | SymbolFlags::MAYBE_UNUSED | SymbolFlags::INLINE,
+        ) || attributes.constructor.or(attributes.destructor).is_some();
         let (warning, what, problem) = match definition {
-            Definition::None if flags.contains(SymbolFlags::EVALUATED) => (Warning::UndefinedInternal, "function", "is used but never defined"),
+            Definition::None if flags.contains(SymbolFlags::EVALUATED) => {
+                (Warning::UndefinedInternal, "function", "is used but never defined")
+            }
             _ if is_wanted => return,
             Definition::None => (Warning::UnusedFunction, "function", "is declared but never defined"),
             Definition::Function(_) => (Warning::UnusedFunction, "function", "is never used"),
-            Definition::Data(_) if !ty.is_const() && !ty.is_volatile() => (Warning::UnusedVariable, "variable", "is never used"),
+            Definition::Data(_) if !ty.is_const() && !ty.is_volatile() => {
+                (Warning::UnusedVariable, "variable", "is never used")
+            }
             _ => return,
         };
         if self.wants(warning) {
@@ -53,19 +65,33 @@ impl Sema<'_> {
 
     /// Called before a name is declared in a block.
     pub(in crate::sema) fn lint_shadowing(&mut self, name: Name, span: Span) {
-        let Some(&hidden) = self.scopes.find(Namespace::Ordinary, name).filter(|_| self.wants(Warning::Shadow)) else { return };
+        let Some(&hidden) =
+            self.scopes.find(Namespace::Ordinary, name).filter(|_| self.wants(Warning::Shadow))
+        else {
+            return;
+        };
         let is_harmless = match hidden.entity {
             Entity::Symbol(id) => self.types().is_function(self.unit.symbols[id].ty),
             entity => matches!(entity, Entity::Undeclared),
         };
         if !is_harmless && !self.sources.is_in_system_header(hidden.span.first) {
-            self.warn(Warning::Shadow, span, format!("this declaration of '{}' hides another", self.text(name)))
-                .note(hidden.span, "the hidden one is here");
+            self.warn(
+                Warning::Shadow,
+                span,
+                format!("this declaration of '{}' hides another", self.text(name)),
+            )
+            .note(hidden.span, "the hidden one is here");
         }
     }
 
     /// Called before a function definition is declared.
-    pub(in crate::sema) fn lint_definition(&mut self, name: Name, ty: Type, specifiers: &Specifiers, span: Span) {
+    pub(in crate::sema) fn lint_definition(
+        &mut self,
+        name: Name,
+        ty: Type,
+        specifiers: &Specifiers,
+        span: Span,
+    ) {
         if specifiers.storage == Some(StorageClass::Static) {
             return;
         }
@@ -76,7 +102,8 @@ impl Sema<'_> {
             }
             return;
         }
-        let earlier = self.linked_symbol(name).and_then(|id| self.types().signature(self.unit.symbols[id].ty));
+        let earlier =
+            self.linked_symbol(name).and_then(|id| self.types().signature(self.unit.symbols[id].ty));
         let warning = match earlier {
             _ if specifiers.is_inline => return,
             Some(signature) if signature.prototyped => return,
@@ -84,7 +111,11 @@ impl Sema<'_> {
             _ => Warning::MissingPrototypes,
         };
         if self.wants(warning) {
-            self.warn(warning, span, format!("external function '{}' has no earlier prototype", self.text(name)));
+            self.warn(
+                warning,
+                span,
+                format!("external function '{}' has no earlier prototype", self.text(name)),
+            );
         }
     }
 }

@@ -22,7 +22,13 @@ impl Sema<'_> {
     }
 
     /// Completes `asm`, which has all but its operands, and adds it as a statement.
-    pub(crate) fn asm_statement(&mut self, mut asm: Asm, outputs: Vec<AsmOperandSyntax>, inputs: Vec<AsmOperandSyntax>, span: Span) {
+    pub(crate) fn asm_statement(
+        &mut self,
+        mut asm: Asm,
+        outputs: Vec<AsmOperandSyntax>,
+        inputs: Vec<AsmOperandSyntax>,
+        span: Span,
+    ) {
         let operands = outputs.iter().chain(&inputs).map(|operand| operand.name);
         let hidden_inputs = outputs.iter().filter(|output| output.constraint.starts_with('+')).map(|_| None);
         let labels = asm.labels.iter().map(|&label| self.unit.labels[label].name);
@@ -96,9 +102,11 @@ impl Sema<'_> {
     }
 
     fn operand_number(&mut self, name: &str, names: &[Option<Name>], span: Span) -> usize {
-        names.iter().position(|known| known.is_some_and(|known| self.text(known) == name)).unwrap_or_else(|| {
-            self.error(span, format!("this 'asm' has no operand named '{name}'"));
-            0
-        })
+        names.iter().position(|known| known.is_some_and(|known| self.text(known) == name)).unwrap_or_else(
+            || {
+                self.error(span, format!("this 'asm' has no operand named '{name}'"));
+                0
+            },
+        )
     }
 }

@@ -68,7 +68,9 @@ impl Sema<'_> {
     }
 
     fn label_named(&mut self, name: Name, span: Span) -> LabelId {
-        if let Some(&scope::Binding { entity: Entity::Label(label), .. }) = self.scopes.find(Namespace::Label, name) {
+        if let Some(&scope::Binding { entity: Entity::Label(label), .. }) =
+            self.scopes.find(Namespace::Label, name)
+        {
             return label;
         }
         self.state().labels.by_name.get(&name).copied().unwrap_or_else(|| {
@@ -84,7 +86,8 @@ impl Sema<'_> {
         let cleanups = state.cleanups;
         if state.labels.defined.insert(label, state.barrier).is_some() {
             let earlier = self.unit.labels[label].span;
-            self.error(span, format!("redefinition of label '{}'", self.text(name))).note(earlier, "the earlier definition is here");
+            self.error(span, format!("redefinition of label '{}'", self.text(name)))
+                .note(earlier, "the earlier definition is here");
             return;
         }
         if !decl::flags_in(attributes).contains(SymbolFlags::MAYBE_UNUSED) {
@@ -131,7 +134,11 @@ impl Sema<'_> {
         while let Some(inner) = from.filter(|_| from > to) {
             from = barriers[inner.0].outer;
         }
-        let Some(&Barrier { kind, span: raised, .. }) = to.filter(|_| from != to).map(|entered| &barriers[entered.0]) else { return };
+        let Some(&Barrier { kind, span: raised, .. }) =
+            to.filter(|_| from != to).map(|entered| &barriers[entered.0])
+        else {
+            return;
+        };
         let what = match kind {
             BarrierKind::VariablyModified => "the scope of a name with a variably modified type",
             BarrierKind::Cleanup => "the scope of a variable with a cleanup",
@@ -145,7 +152,8 @@ impl Sema<'_> {
         let labels = &mut self.state().labels;
         labels.address_taken.sort_by_key(|label| label.as_u32());
         labels.address_taken.dedup();
-        let (jumps, expected_in_use) = (std::mem::take(&mut labels.jumps), std::mem::take(&mut labels.expected_in_use));
+        let (jumps, expected_in_use) =
+            (std::mem::take(&mut labels.jumps), std::mem::take(&mut labels.expected_in_use));
         let mut used = rustc_hash::FxHashSet::default();
         for Jump { label, span, from } in jumps {
             let is_first_use = used.insert(label);
@@ -153,7 +161,10 @@ impl Sema<'_> {
                 (Some(to), Some(from)) => self.check_barriers(from, to, span),
                 (None, _) if is_first_use => {
                     let name = self.unit.labels[label].name.unwrap_or(Name::EMPTY);
-                    let hint = self.did_you_mean(name, expected_in_use.iter().filter_map(|&other| self.unit.labels[other].name));
+                    let hint = self.did_you_mean(
+                        name,
+                        expected_in_use.iter().filter_map(|&other| self.unit.labels[other].name),
+                    );
                     self.error(span, format!("use of undeclared label '{}'{hint}", self.text(name)));
                 }
                 _ => {}
@@ -161,7 +172,11 @@ impl Sema<'_> {
         }
         for label in expected_in_use.into_iter().filter(|label| !used.contains(label)) {
             let Label { name, span, .. } = self.unit.labels[label];
-            self.warn(Warning::UnusedLabel, span, format!("unused label '{}'", self.text(name.unwrap_or(Name::EMPTY))));
+            self.warn(
+                Warning::UnusedLabel,
+                span,
+                format!("unused label '{}'", self.text(name.unwrap_or(Name::EMPTY))),
+            );
         }
     }
 }

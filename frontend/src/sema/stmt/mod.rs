@@ -116,7 +116,10 @@ impl Sema<'_> {
 
     pub(super) fn take_block(&mut self, start: usize, span: Span) -> StmtId {
         let statements = self.function.as_mut().map(|state| state.statements.drain(start..));
-        let list = StmtList::from_slice(statements.as_ref().map_or(&[], |drained| drained.as_slice()), &mut self.unit.stmt_lists);
+        let list = StmtList::from_slice(
+            statements.as_ref().map_or(&[], |drained| drained.as_slice()),
+            &mut self.unit.stmt_lists,
+        );
         self.unit.stmts.push(Stmt { kind: StmtKind::Block(list), span })
     }
 
@@ -132,7 +135,10 @@ impl Sema<'_> {
     pub(crate) fn close_block(&mut self, block: Block, span: Span) -> StmtId {
         self.leave(&block);
         if let Some(&[only]) = self.state().statements.get(block.start..)
-            && !matches!(self.unit.stmts[only].kind, StmtKind::Declare { .. } | StmtKind::Allocate { .. } | StmtKind::Label(_))
+            && !matches!(
+                self.unit.stmts[only].kind,
+                StmtKind::Declare { .. } | StmtKind::Allocate { .. } | StmtKind::Label(_)
+            )
         {
             self.state().statements.pop();
             return only;
@@ -156,12 +162,21 @@ impl Sema<'_> {
         }
     }
 
-    pub(crate) fn close_statement_expression(&mut self, open: StatementExpression, last: Option<ExprId>, span: Span) -> ExprId {
+    pub(crate) fn close_statement_expression(
+        &mut self,
+        open: StatementExpression,
+        last: Option<ExprId>,
+        span: Span,
+    ) -> ExprId {
         let result = last.map(|last| self.value(last));
         self.leave(&open.block);
         let body = self.take_block(open.block.start, span);
         (self.pending_lengths, self.open_definitions) = (open.pending_lengths, open.open_definitions);
-        let expr = self.add(ExprKind::Statements { body, result }, result.map_or(Type::VOID, |result| self.ty(result)), span);
+        let expr = self.add(
+            ExprKind::Statements { body, result },
+            result.map_or(Type::VOID, |result| self.ty(result)),
+            span,
+        );
         self.unit.exprs[expr].height = self.tallest;
         self.tallest = self.tallest.max(open.tallest);
         expr
@@ -174,7 +189,9 @@ impl Sema<'_> {
 
     pub(crate) fn empty_statement(&mut self, attributes: &[Attribute], span: Span) {
         let statement = self.emit(StmtKind::Block(StmtList::new()), span);
-        if let Some(attribute) = attributes.iter().find(|attribute| matches!(attribute.kind, AttributeKind::Fallthrough)) {
+        if let Some(attribute) =
+            attributes.iter().find(|attribute| matches!(attribute.kind, AttributeKind::Fallthrough))
+        {
             if self.state().switches.is_empty() {
                 self.error(attribute.span, "'fallthrough' is not within a switch");
             }
@@ -225,16 +242,27 @@ impl Sema<'_> {
         let value = match expr {
             None => {
                 if !returns_void && !self.types().is_error(result) && self.options.standard >= Standard::C99 {
-                    self.warn(Warning::ReturnMismatch, span, format!("'return' needs a value of type {}", self.quote(result)));
+                    self.warn(
+                        Warning::ReturnMismatch,
+                        span,
+                        format!("'return' needs a value of type {}", self.quote(result)),
+                    );
                 }
                 None
             }
             Some(expr) if returns_void => {
                 let value = self.value(expr);
                 if self.types().is_void(self.ty(value)) {
-                    self.pedantic(span, "ISO C forbids 'return' with an expression in a function that returns void");
+                    self.pedantic(
+                        span,
+                        "ISO C forbids 'return' with an expression in a function that returns void",
+                    );
                 } else if !self.is_error(value) {
-                    self.warn(Warning::ReturnMismatch, span, "'return' has a value in a function that returns void");
+                    self.warn(
+                        Warning::ReturnMismatch,
+                        span,
+                        "'return' has a value in a function that returns void",
+                    );
                 }
                 Some(self.convert(value, result))
             }

@@ -22,7 +22,12 @@ impl Sema<'_> {
         }
         let value = self.promote(value);
         let state = self.state();
-        state.switches.push(OpenSwitch { value, written, table: SwitchTable::default(), barrier: state.barrier });
+        state.switches.push(OpenSwitch {
+            value,
+            written,
+            table: SwitchTable::default(),
+            barrier: state.barrier,
+        });
     }
 
     /// Places a label of the innermost switch, and gives the type of that switch.
@@ -69,7 +74,11 @@ impl Sema<'_> {
         let Some(OpenSwitch { value, written, mut table, .. }) = self.state().switches.pop() else { return };
         if let Some(format) = self.types().integer_format(self.ty(value)) {
             table.cases.sort_by(|a, b| integer::compare(a.low, b.low, format));
-            for pair in table.cases.windows(2).filter(|pair| integer::compare(pair[0].high, pair[1].low, format).is_ge()) {
+            for pair in table
+                .cases
+                .windows(2)
+                .filter(|pair| integer::compare(pair[0].high, pair[1].low, format).is_ge())
+            {
                 let mut labels = [pair[0].label, pair[1].label];
                 labels.sort_by_key(|label| label.as_u32());
                 let [earlier, later] = labels.map(|label| self.unit.labels[label].span);

@@ -77,7 +77,8 @@ impl Summary {
             && f.labels.is_empty()
             && !f.insts.values().any(|inst| needs_own_frame(inst) || inst.op == Op::IndirectJump);
         let (calls, is_removable) = (usage.calls as i32, !usage.escapes);
-        let mut summary = Summary { flags: f.flags, heat: f.heat, is_inlinable, calls, is_removable, size: 0, frame: 0 };
+        let mut summary =
+            Summary { flags: f.flags, heat: f.heat, is_inlinable, calls, is_removable, size: 0, frame: 0 };
         summary.measure(f);
         summary
     }
@@ -174,7 +175,9 @@ impl<'s> Caller<'s> {
         }
         let limit = match self.limit_at(site, callee) {
             limit if limit == 0 || is_unwanted => 0,
-            limit => limit + 2 * forecast.slot_accesses + RESOLVED_CALL_BONUS * forecast.resolved_calls.min(2),
+            limit => {
+                limit + 2 * forecast.slot_accesses + RESOLVED_CALL_BONUS * forecast.resolved_calls.min(2)
+            }
         };
         if growth <= limit { verdict(Reason::Faster) } else { None }
     }

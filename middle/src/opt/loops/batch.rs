@@ -35,12 +35,23 @@ pub(super) struct Batch<'a> {
 impl<'a> Batch<'a> {
     /// The count of a loop that can be batched.
     pub(super) fn count(f: &Function, body: &Shaped) -> Option<Counted> {
-        Counted::of(f, body).filter(|counted| body.header == body.latch && f.ty(counted.counter.phi) <= f.pointer)
+        Counted::of(f, body)
+            .filter(|counted| body.header == body.latch && f.ty(counted.counter.phi) <= f.pointer)
     }
 
     pub(super) fn new(f: &mut Function, body: &'a Shaped<'a>, counted: Counted, size: u32) -> Batch<'a> {
         let [setup, batched, after] = [(); 3].map(|()| f.add_block());
-        Batch { body, counted, size, setup, batched, after, carried: vec![], resumed: vec![], results: vec![] }
+        Batch {
+            body,
+            counted,
+            size,
+            setup,
+            batched,
+            after,
+            carried: vec![],
+            resumed: vec![],
+            results: vec![],
+        }
     }
 
     pub(super) fn builder<'f>(&self, f: &'f mut Function, block: Block) -> Builder<'f> {
@@ -49,7 +60,8 @@ impl<'a> Batch<'a> {
 
     /// The values of the loop that are used outside it.
     pub(super) fn live_out(&self, f: &Function, uses: &Uses) -> Vec<Value> {
-        let is_used_outside = |value: &Value| uses.of(*value).iter().any(|&user| f[user].block != self.body.header);
+        let is_used_outside =
+            |value: &Value| uses.of(*value).iter().any(|&user| f[user].block != self.body.header);
         self.body.insts(f).filter(is_used_outside).collect()
     }
 

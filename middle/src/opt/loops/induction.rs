@@ -103,7 +103,10 @@ impl Counted {
     /// About how often the body runs, if the counter starts and ends at constants.
     pub(super) fn constant_trips(&self, f: &Function) -> Option<u64> {
         let distance = f.as_const(self.goes_on.right)?.abs_diff(f.as_const(self.counter.initial)?);
-        Some((distance / self.step.unsigned_abs()).saturating_add(u64::from(self.goes_on.cond.accepts(std::cmp::Ordering::Equal))))
+        Some(
+            (distance / self.step.unsigned_abs())
+                .saturating_add(u64::from(self.goes_on.cond.accepts(std::cmp::Ordering::Equal))),
+        )
     }
 
     /// How often the body runs if it leaves by the latch, as an unsigned number of the counter's type. Zero

@@ -3,15 +3,15 @@
 
 mod batch;
 pub(crate) mod hoist;
-pub(crate) mod unroll;
-pub(crate) mod vectorize;
 mod induction;
 mod linear;
 pub(crate) mod peel;
 pub(crate) mod promote;
 pub(crate) mod rotate;
 pub(crate) mod strength;
+pub(crate) mod unroll;
 pub(crate) mod unswitch;
+pub(crate) mod vectorize;
 pub(crate) mod widen;
 
 use crate::analysis::{Loop, Loops};

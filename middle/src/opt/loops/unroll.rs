@@ -28,11 +28,14 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             let calls = body.insts(f).any(|value| is_call(f, value));
             copy_cost(f, body.blocks()).filter(|_| body.is_innermost() && is_hot && !calls)
         };
-        let plans: Vec<_> = loops.iter().filter_map(|body| Some((body, cost(body)?, Batch::count(f, body)))).collect();
+        let plans: Vec<_> =
+            loops.iter().filter_map(|body| Some((body, cost(body)?, Batch::count(f, body)))).collect();
         let (uses, mut duplicator, mut changed) = (Uses::compute(f), Duplicator::default(), false);
         for (body, cost, counted) in plans {
             let factor = match counted {
-                Some(counted) => (MAX_COST.0 / cost).min(MAX_FACTOR).min(counted.constant_trips(f).map_or(usize::MAX, |trips| trips as usize / 2)),
+                Some(counted) => (MAX_COST.0 / cost)
+                    .min(MAX_FACTOR)
+                    .min(counted.constant_trips(f).map_or(usize::MAX, |trips| trips as usize / 2)),
                 None => (MAX_COST.1 / cost).min(2),
             };
             match (counted, factor.checked_ilog2()) {
@@ -61,10 +64,19 @@ fn is_call(f: &Function, value: Value) -> bool {
     }
 }
 
-fn batch(f: &mut Function, body: &Shaped, counted: Counted, size: u32, uses: &Uses, duplicator: &mut Duplicator) {
+fn batch(
+    f: &mut Function,
+    body: &Shaped,
+    counted: Counted,
+    size: u32,
+    uses: &Uses,
+    duplicator: &mut Duplicator,
+) {
     let mut batch = Batch::new(f, body, counted, size);
-    let (phis, work): (Vec<Value>, Vec<Value>) =
-        body.insts(f).filter(|&value| !f[value].op.is_terminator()).partition(|&value| f[value].op == Op::Phi);
+    let (phis, work): (Vec<Value>, Vec<Value>) = body
+        .insts(f)
+        .filter(|&value| !f[value].op.is_terminator())
+        .partition(|&value| f[value].op == Op::Phi);
     let twins: Vec<Value> = phis.iter().map(|&phi| batch.phi(f, phi)).collect();
     let mut carried = twins.clone();
     let mut copies: FxHashMap<Value, Value> = FxHashMap::default();
@@ -75,7 +87,11 @@ fn batch(f: &mut Function, body: &Shaped, counted: Counted, size: u32, uses: &Us
             inst.map_operands(|operand| copies.get(&operand).copied().unwrap_or(operand));
             copies.insert(value, f.append(batch.batched, inst));
         }
-        carried = phis.iter().map(|&phi| body.next(f, phi)).map(|next| copies.get(&next).copied().unwrap_or(next)).collect();
+        carried = phis
+            .iter()
+            .map(|&phi| body.next(f, phi))
+            .map(|next| copies.get(&next).copied().unwrap_or(next))
+            .collect();
     }
     for ((&phi, twin), next) in phis.iter().zip(twins).zip(carried) {
         batch.carry(twin, body.initial(f, phi), next);

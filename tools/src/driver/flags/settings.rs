@@ -120,7 +120,10 @@ fn complete_include_paths(command: &mut Command, omits_standard_headers: bool) {
     }
     paths.embedded.push(psicc_runtime::FREESTANDING_HEADERS);
     match frontend.target {
-        Target::X86_64 => { paths.embedded.push(psicc_runtime::X86_64_HEADERS); paths.standard.splice(0..0, toolchain.include_folders()); }
+        Target::X86_64 => {
+            paths.embedded.push(psicc_runtime::X86_64_HEADERS);
+            paths.standard.splice(0..0, toolchain.include_folders());
+        }
         Target::St231 => paths.embedded.push(psicc_runtime::ST231_HEADERS),
     }
 }

@@ -49,7 +49,8 @@ impl<'a, 'f> Lanes<'a, 'f> {
 
     /// An induction variable so many trips into a batch.
     fn advance(&mut self, iv: &Induction, trips: u32, block: Block) -> Value {
-        let distance = self.batch.builder(self.f, self.batch.setup).binary_imm(Op::Mul, iv.step, trips.into());
+        let distance =
+            self.batch.builder(self.f, self.batch.setup).binary_imm(Op::Mul, iv.step, trips.into());
         let op = self.f[iv.next].op;
         self.batch.builder(self.f, block).binary(op, self.firsts[&iv.phi], distance)
     }
@@ -145,8 +146,12 @@ impl<'a, 'f> Lanes<'a, 'f> {
 
     /// The narrowest lanes from `least` on, narrower than their own type, that all the values fit.
     fn narrowest(&self, values: &[Value], least: Type, signed: bool) -> Option<Type> {
-        let narrower = [Type::I8, Type::I16, Type::I32].into_iter().filter(|&lane| lane >= least && lane < self.f.ty(values[0]));
-        narrower.filter(|&lane| self.has(lane)).find(|&lane| values.iter().all(|&value| self.fits(value, lane, signed)))
+        let narrower = [Type::I8, Type::I16, Type::I32]
+            .into_iter()
+            .filter(|&lane| lane >= least && lane < self.f.ty(values[0]));
+        narrower
+            .filter(|&lane| self.has(lane))
+            .find(|&lane| values.iter().all(|&value| self.fits(value, lane, signed)))
     }
 
     /// The two bytes whose distance the value is.
@@ -156,7 +161,8 @@ impl<'a, 'f> Lanes<'a, 'f> {
         let (Op::Sub, &[a, b]) = (f[difference].op, &f[difference].args[..]) else { return None };
         let is_negation = matches!((f[negated].op, &f[negated].args[..]), (Op::Neg, &[x]) if x == difference)
             || (f[negated].op == Op::Sub && f[negated].args[..] == [b, a]);
-        (is_negation && f.ty(a) > Type::I8 && self.fits(a, Type::I8, false) && self.fits(b, Type::I8, false)).then_some([a, b])
+        (is_negation && f.ty(a) > Type::I8 && self.fits(a, Type::I8, false) && self.fits(b, Type::I8, false))
+            .then_some([a, b])
     }
 
     /// The value in lanes of its own type or, for an integer, its low bits in narrower ones. For a
@@ -210,8 +216,11 @@ impl<'a, 'f> Lanes<'a, 'f> {
 
     /// Applies `op` part by part to the operands in these lanes.
     fn map(&mut self, op: Op, operands: &[Value], lane: Type, result: Type) -> Option<Parts> {
-        let operands: Vec<Parts> = operands.iter().map(|&operand| self.of(operand, lane)).collect::<Option<_>>()?;
-        let part = |index: usize| self.emit(op, result, &operands.iter().map(|parts| parts[index]).collect::<Parts>());
+        let operands: Vec<Parts> =
+            operands.iter().map(|&operand| self.of(operand, lane)).collect::<Option<_>>()?;
+        let part = |index: usize| {
+            self.emit(op, result, &operands.iter().map(|parts| parts[index]).collect::<Parts>())
+        };
         Some((0..operands[0].len()).map(part).collect())
     }
 
@@ -229,7 +238,9 @@ impl<'a, 'f> Lanes<'a, 'f> {
         let (op, ty, args) = (inst.op, inst.ty, &inst.args[..]);
         let is_arithmetic = matches!(op, Add | Sub | Mul | And | Or | Xor | Neg | Select);
         for signed in [false, true] {
-            if let Some(narrow) = self.narrowest(&[value], Type::I8, signed).filter(|&narrow| is_arithmetic && narrow < lane) {
+            if let Some(narrow) =
+                self.narrowest(&[value], Type::I8, signed).filter(|&narrow| is_arithmetic && narrow < lane)
+            {
                 let parts = self.of(value, narrow)?;
                 return Some(self.resize(parts, lane, signed));
             }
@@ -241,20 +252,30 @@ impl<'a, 'f> Lanes<'a, 'f> {
             (Trunc, &[a]) => (self.of(a, lane)?, false),
             (ZExt, &[a]) if self.f.ty(a) == Type::Pred => (self.map(Neg, args, lane, lane)?, false),
             (ZExt | SExt, &[a]) => (self.of(a, self.f.ty(a).min(lane))?, op == SExt),
-            (Mul, &[a, b]) if lane == Type::I32 && self.narrowest(args, Type::I16, true).is_some_and(|narrow| narrow == Type::I16) => {
-                let (low, high) = (self.map(Mul, &[a, b], Type::I16, Type::I16)?, self.map(SMulHigh, &[a, b], Type::I16, Type::I16)?);
+            (Mul, &[a, b])
+                if lane == Type::I32
+                    && self.narrowest(args, Type::I16, true).is_some_and(|narrow| narrow == Type::I16) =>
+            {
+                let (low, high) = (
+                    self.map(Mul, &[a, b], Type::I16, Type::I16)?,
+                    self.map(SMulHigh, &[a, b], Type::I16, Type::I16)?,
+                );
                 (self.interleave(&low, &high), false)
             }
             (Mul, _) if lane == Type::I8 && ty > lane => (self.of(value, Type::I16)?, false),
             (Add | Sub | Mul | And | Or | Xor | Neg | Not, _) => (self.map(op, args, lane, lane)?, false),
             (Select, &[test, a, b]) => (self.blend(test, a, b, lane)?, false),
-            (Shl, &[a, count]) => (self.shift(op, a, count, Some(lane).filter(shifts_within).unwrap_or(ty))?, false),
+            (Shl, &[a, count]) => {
+                (self.shift(op, a, count, Some(lane).filter(shifts_within).unwrap_or(ty))?, false)
+            }
             (LShr | AShr, &[a, count]) => {
                 let work = self.narrowest(&[a], Type::I16, op == AShr).filter(shifts_within);
                 (self.shift(op, a, count, work.unwrap_or(ty))?, op == AShr)
             }
             (SMin | SMax | UMin | UMax, _) => self.extremum(op, args)?,
-            (FloatToSInt, &[a]) if (self.f.ty(a), ty) == (Type::F32, Type::I32) => (self.map(op, args, Type::F32, ty)?, false),
+            (FloatToSInt, &[a]) if (self.f.ty(a), ty) == (Type::F32, Type::I32) => {
+                (self.map(op, args, Type::F32, ty)?, false)
+            }
             (Bitcast, &[a]) => (self.map(op, args, self.f.ty(a), ty)?, false),
             _ => return None,
         };
@@ -264,21 +285,27 @@ impl<'a, 'f> Lanes<'a, 'f> {
     /// SSE2 has the unsigned extrema of bytes and the signed ones of words. Also says how to extend it.
     fn extremum(&mut self, op: Op, args: &[Value]) -> Option<(Parts, bool)> {
         let (is_least, is_signed) = (matches!(op, Op::SMin | Op::UMin), matches!(op, Op::SMin | Op::SMax));
-        let (op, work, signed) = match (self.narrowest(args, Type::I8, false), self.narrowest(args, Type::I16, true)) {
-            (Some(Type::I8), _) => (if is_least { Op::UMin } else { Op::UMax }, Type::I8, false),
-            (unsigned, Some(work)) if is_signed || unsigned.is_some() => (if is_least { Op::SMin } else { Op::SMax }, work, true),
-            _ => (op, self.f.ty(args[0]), is_signed),
-        };
+        let (op, work, signed) =
+            match (self.narrowest(args, Type::I8, false), self.narrowest(args, Type::I16, true)) {
+                (Some(Type::I8), _) => (if is_least { Op::UMin } else { Op::UMax }, Type::I8, false),
+                (unsigned, Some(work)) if is_signed || unsigned.is_some() => {
+                    (if is_least { Op::SMin } else { Op::SMax }, work, true)
+                }
+                _ => (op, self.f.ty(args[0]), is_signed),
+            };
         Some((self.map(op, args, work, work)?, signed))
     }
 
     fn float(&mut self, value: Value) -> Option<Parts> {
         let inst = self.f[value].clone();
         match (inst.op, &inst.args[..]) {
-            (Op::FAdd | Op::FSub | Op::FMul | Op::FDiv | Op::FNeg | Op::FAbs | Op::FSqrt | Op::Bitcast, args) => {
-                self.map(inst.op, args, self.f.ty(args[0]), inst.ty)
+            (
+                Op::FAdd | Op::FSub | Op::FMul | Op::FDiv | Op::FNeg | Op::FAbs | Op::FSqrt | Op::Bitcast,
+                args,
+            ) => self.map(inst.op, args, self.f.ty(args[0]), inst.ty),
+            (Op::SIntToFloat, &[a]) if (self.f.ty(a), inst.ty) == (Type::I32, Type::F32) => {
+                self.map(inst.op, &[a], Type::I32, inst.ty)
             }
-            (Op::SIntToFloat, &[a]) if (self.f.ty(a), inst.ty) == (Type::I32, Type::F32) => self.map(inst.op, &[a], Type::I32, inst.ty),
             (Op::Select, &[test, a, b]) => self.blend(test, a, b, inst.ty),
             _ => None,
         }
@@ -290,7 +317,8 @@ impl<'a, 'f> Lanes<'a, 'f> {
         let part = |index: usize| {
             let [a, b] = [a[index], b[index]].map(|side| self.emit(Op::Bitcast, bits, &[side]));
             let others = self.emit(Op::Not, bits, &[masks[index]]);
-            let (a, b) = (self.emit(Op::And, bits, &[masks[index], a]), self.emit(Op::And, bits, &[others, b]));
+            let (a, b) =
+                (self.emit(Op::And, bits, &[masks[index], a]), self.emit(Op::And, bits, &[others, b]));
             let either = self.emit(Op::Or, bits, &[a, b]);
             self.emit(Op::Bitcast, lane, &[either])
         };
@@ -305,10 +333,14 @@ impl<'a, 'f> Lanes<'a, 'f> {
             Op::Select => return self.blend(args[0], args[1], args[2], lane),
             Op::FCmp(_) => (inst.op, self.f.ty(args[0])),
             // Extending both sides by their signs keeps either order, and by zeros makes both the unsigned one.
-            Op::ICmp(cond) => match (self.narrowest(args, Type::I8, false), self.narrowest(args, Type::I8, true)) {
-                (Some(unsigned), signed) if signed.is_none_or(|signed| unsigned < signed) => (Op::ICmp(cond.unsigned()), unsigned),
-                (_, signed) => (inst.op, signed.unwrap_or(self.f.ty(args[0]))),
-            },
+            Op::ICmp(cond) => {
+                match (self.narrowest(args, Type::I8, false), self.narrowest(args, Type::I8, true)) {
+                    (Some(unsigned), signed) if signed.is_none_or(|signed| unsigned < signed) => {
+                        (Op::ICmp(cond.unsigned()), unsigned)
+                    }
+                    (_, signed) => (inst.op, signed.unwrap_or(self.f.ty(args[0]))),
+                }
+            }
             _ => return None,
         };
         let masks = self.map(op, args, work, Type::int_of_bytes(work.bytes().into())?)?;

@@ -38,10 +38,18 @@ impl Stream {
         let (form, constant) = Linear::of(f, body, f[access].args[0])?;
         let stride = form.constant_stride(f, body)?;
         let location = Location::read_by(f, access).or_else(|| Location::written_by(f, access))?;
-        let offset = constant.checked_add(details.offset.into()).filter(|offset| offset.unsigned_abs() < 1 << 40)?;
+        let offset =
+            constant.checked_add(details.offset.into()).filter(|offset| offset.unsigned_abs() < 1 << 40)?;
         let is_regular = stride == i64::from(element.bytes()) || (stride == 0 && stored.is_none());
-        (is_regular && element.vector().is_some())
-            .then_some(Stream { access, stride, form, offset, element, location, writes: stored.is_some() })
+        (is_regular && element.vector().is_some()).then_some(Stream {
+            access,
+            stride,
+            form,
+            offset,
+            element,
+            location,
+            writes: stored.is_some(),
+        })
     }
 
     fn start(&self, b: &mut Builder, body: &Shaped) -> Value {
@@ -60,11 +68,14 @@ impl Streams {
     pub(super) fn of(f: &Function, body: &Shaped, aliases: &Aliases) -> Option<Streams> {
         let accesses = body.insts(f).filter(|&value| matches!(f[value].op, Op::Load(_) | Op::Store(_)));
         let all: Vec<Stream> = accesses.map(|access| Stream::of(f, body, access)).collect::<Option<_>>()?;
-        let lanes = 16 / all.iter().filter(|stream| stream.stride != 0).map(|stream| stream.element.bytes()).min()?;
+        let lanes =
+            16 / all.iter().filter(|stream| stream.stride != 0).map(|stream| stream.element.bytes()).min()?;
         let mut checks = Vec::new();
         for (second, later) in all.iter().enumerate() {
             for (first, earlier) in all[..second].iter().enumerate() {
-                if !(earlier.writes || later.writes) || !aliases.may_share_object(f, &earlier.location, &later.location) {
+                if !(earlier.writes || later.writes)
+                    || !aliases.may_share_object(f, &earlier.location, &later.location)
+                {
                     continue;
                 }
                 if earlier.form != later.form {

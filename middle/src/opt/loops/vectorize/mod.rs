@@ -34,7 +34,8 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         loops.retain(|body| {
             let is_plain = |value: Value| {
                 let is_access = matches!(f[value].op, Op::Load(_) | Op::Store(_)) && !f[value].is_volatile();
-                let is_allowed = is_access || f.is_speculable(value) || matches!(f[value].op, Op::Phi | Op::Branch(_));
+                let is_allowed =
+                    is_access || f.is_speculable(value) || matches!(f[value].op, Op::Phi | Op::Branch(_));
                 is_allowed && f[value].guard.is_none() && !f.ty(value).is_vector()
             };
             Batch::count(f, body).is_some()
@@ -58,11 +59,18 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     })
 }
 
-fn vectorize(f: &mut Function, body: &Shaped, aliases: &Aliases, uses: &Uses, duplicator: &mut Duplicator) -> Option<()> {
+fn vectorize(
+    f: &mut Function,
+    body: &Shaped,
+    aliases: &Aliases,
+    uses: &Uses,
+    duplicator: &mut Duplicator,
+) -> Option<()> {
     let counted = Batch::count(f, body)?;
     let inductions = Induction::all(f, body);
     let others = f.phis(body.header).filter(|&phi| inductions.iter().all(|iv| iv.phi != phi));
-    let reductions: Vec<Reduction> = others.map(|phi| Reduction::of(f, body, uses, phi)).collect::<Option<_>>()?;
+    let reductions: Vec<Reduction> =
+        others.map(|phi| Reduction::of(f, body, uses, phi)).collect::<Option<_>>()?;
     let streams = Streams::of(f, body, aliases)?;
     if counted.constant_trips(f).is_some_and(|trips| trips < streams.lanes.into()) {
         return None;
@@ -101,7 +109,9 @@ fn weight(f: &Function, block: Block) -> f32 {
             // These mostly vanish into an access.
             (Op::PtrAdd, _) | (Op::Shl | Op::ZExt | Op::SExt, Type::I32 | Type::I64) => 0.25,
             (Op::Mul, Type::I8x16 | Type::I32x4 | Type::I64x2) => 7.0,
-            (Op::ICmp(_) | Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::AShr, _) if is_missing_order => 8.0,
+            (Op::ICmp(_) | Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::AShr, _) if is_missing_order => {
+                8.0
+            }
             (Op::SMin | Op::SMax, Type::I16x8) | (Op::UMin | Op::UMax, Type::I8x16) => 1.0,
             (Op::SMin | Op::SMax | Op::UMin | Op::UMax, ty) if ty.is_vector() => 5.0,
             (Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::Splat, _) => 2.0,

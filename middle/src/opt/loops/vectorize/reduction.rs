@@ -24,11 +24,10 @@ impl Reduction {
                 _ if !on_chain.contains(&true) => continue,
                 (Op::Select, [false, true, true]) => op,
                 (Op::Sub, [true, false]) => Some(Op::Add),
-                (step @ (Op::Add | Op::And | Op::Or | Op::Xor | Op::SMin | Op::SMax | Op::UMin | Op::UMax), [left, right])
-                    if left != right =>
-                {
-                    Some(step)
-                }
+                (
+                    step @ (Op::Add | Op::And | Op::Or | Op::Xor | Op::SMin | Op::SMax | Op::UMin | Op::UMax),
+                    [left, right],
+                ) if left != right => Some(step),
                 _ => return None,
             };
             if op.is_some() && op != step {
@@ -38,9 +37,15 @@ impl Reduction {
             chain.push(value);
         }
         let stays_inside = |&value: &Value| {
-            uses.of(value).iter().all(|user| chain.contains(user) || (value == next && f[*user].block != body.header))
+            uses.of(value)
+                .iter()
+                .all(|user| chain.contains(user) || (value == next && f[*user].block != body.header))
         };
-        (f.ty(phi).is_int() && chain.contains(&next) && chain.iter().all(stays_inside)).then_some(Reduction { phi, next, op: op? })
+        (f.ty(phi).is_int() && chain.contains(&next) && chain.iter().all(stays_inside)).then_some(Reduction {
+            phi,
+            next,
+            op: op?,
+        })
     }
 
     pub(super) fn start(&self, lanes: &mut Lanes) {
@@ -97,9 +102,13 @@ impl Reduction {
         let (name, lane, operands) = match lanes.as_distance(term) {
             _ if ty < Type::I32 => return None,
             Some(operands) => ("psadbw", Type::I8, operands),
-            None if lanes.fits(term, Type::I8, false) => ("psadbw", Type::I8, [term, lanes.f.constant(ty, 0)]),
+            None if lanes.fits(term, Type::I8, false) => {
+                ("psadbw", Type::I8, [term, lanes.f.constant(ty, 0)])
+            }
             None if ty != Type::I32 => return None,
-            None if lanes.f[term].op == Op::Mul => ("pmaddwd", Type::I16, [lanes.f[term].args[0], lanes.f[term].args[1]]),
+            None if lanes.f[term].op == Op::Mul => {
+                ("pmaddwd", Type::I16, [lanes.f[term].args[0], lanes.f[term].args[1]])
+            }
             None => ("pmaddwd", Type::I16, [term, lanes.f.constant(ty, 1)]),
         };
         if !lanes.has(lane) || !operands.iter().all(|&operand| lanes.fits(operand, lane, lane == Type::I16)) {

@@ -10,10 +10,14 @@ impl Lanes<'_, '_> {
             let from = self.f.ty(parts[0]).lane();
             parts = match from.bits().cmp(&lane.bits()) {
                 std::cmp::Ordering::Equal => return parts,
-                std::cmp::Ordering::Greater => parts.chunks(2).map(|pair| self.pack(pair[0], pair[1])).collect(),
+                std::cmp::Ordering::Greater => {
+                    parts.chunks(2).map(|pair| self.pack(pair[0], pair[1])).collect()
+                }
                 std::cmp::Ordering::Less => {
                     let zero = self.splat_constant(from, 0);
-                    let upper = |&part: &Value| if signed { self.emit(Op::ICmp(IntCond::Sgt), from, &[zero, part]) } else { zero };
+                    let upper = |&part: &Value| {
+                        if signed { self.emit(Op::ICmp(IntCond::Sgt), from, &[zero, part]) } else { zero }
+                    };
                     let uppers: Parts = parts.iter().map(upper).collect();
                     self.interleave(&parts, &uppers)
                 }
@@ -27,7 +31,8 @@ impl Lanes<'_, '_> {
         let (size, wide) = (lane.bytes(), integer(2 * lane.bytes()));
         let halves = lower.iter().zip(upper).flat_map(|(&low, &high)| [(low, high, 0), (low, high, 8)]);
         let unpack = |(low, high, start): (Value, Value, u32)| {
-            let mixed = self.shuffle(low, high, |at| start + at / (2 * size) * size + at % size + 16 * (at / size % 2));
+            let mixed = self
+                .shuffle(low, high, |at| start + at / (2 * size) * size + at % size + 16 * (at / size % 2));
             self.emit(Op::Bitcast, wide, &[mixed])
         };
         halves.map(unpack).collect()
