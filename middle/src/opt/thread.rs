@@ -46,15 +46,19 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     let mut duplicator = Duplicator::default();
     for group in threads.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         let (block, target, _) = group[0];
-        if group.len() == f[block].preds.len() {
+        // Threading an earlier block may have taken its edge to this one away.
+        let preds: SmallVec<[Block; 4]> =
+            group.iter().map(|thread| thread.2).filter(|&pred| f[pred].succs.contains(&block)).collect();
+        if preds.is_empty() {
+            continue;
+        }
+        if preds.len() == f[block].preds.len() {
             f.fold_to_jump(block, target);
             continue;
         }
         let replica = duplicator.copy(f, &[block], BackEdges::ToOriginal);
         f.fold_to_jump(replica.block(block), target);
-        for &(.., pred) in group {
-            replica.take_edge(f, pred);
-        }
+        preds.into_iter().for_each(|pred| replica.take_edge(f, pred));
     }
     duplicator.repair(f);
     Changed::graph_if(!threads.is_empty())
