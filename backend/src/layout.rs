@@ -2,12 +2,13 @@
 //!
 //! Blocks are joined into chains along the edges that gain most by falling through, after Pettis and
 //! Hansen ("Profile guided code positioning", 1990). The chains then follow in reverse post-order,
-//! which keeps the code near the source's order, and cold ones go to the end.
+//! which keeps the code near the source's order, but with each loop in one piece. Cold ones go to the end.
 //!
 //! Only successors matter here: the predecessor lists are left as allocation made them.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use psicc_middle::analysis::reverse_post_order;
+use psicc_middle::analysis::{Dominators, Graph, Loop, Loops, reverse_post_order};
+use smallvec::SmallVec;
 
 use crate::Options;
 use crate::mir::{Block, Function, Opcode};
@@ -44,6 +45,7 @@ pub(crate) fn order(function: &Function, options: &Options) -> Vec<Block> {
     if options.level == 0 || blocks.len() < 3 {
         return blocks;
     }
+    let blocks = with_loops_whole(function, blocks);
     let mut chains = Chains::new(function);
     for (from, to) in edges_by_gain(function, &blocks) {
         chains.join(from, to);
@@ -64,6 +66,52 @@ pub(crate) fn order(function: &Function, options: &Options) -> Vec<Block> {
         }
     }
     order
+}
+
+/// Reverse post-order may put what follows a loop between its blocks. This moves it out.
+fn with_loops_whole(function: &Function, blocks: Vec<Block>) -> Vec<Block> {
+    fn arrange(loops: &Loops, around: Option<Loop>, blocks: &[Block], order: &mut Vec<Block>) {
+        for &block in blocks {
+            match loops.innermost(block) {
+                inner if inner == around => order.push(block),
+                Some(id) if loops[id].header == block && loops[id].parent == around => {
+                    arrange(loops, Some(id), &loops[id].blocks, order);
+                }
+                _ => {}
+            }
+        }
+    }
+    let repeats = |&block: &Block| function.blocks[block].frequency > 1.01;
+    if !blocks.iter().any(repeats) {
+        return blocks;
+    }
+    let mut graph = Relinked { function, preds: vec![SmallVec::new(); function.blocks.len()] };
+    for &block in &blocks {
+        function.blocks[block].succs.iter().for_each(|succ| graph.preds[succ.index()].push(block));
+    }
+    let mut order = Vec::with_capacity(blocks.len());
+    arrange(&Loops::compute(&graph, &Dominators::compute(&graph)), None, &blocks, &mut order);
+    order
+}
+
+/// A function with predecessor lists that match its successors.
+struct Relinked<'f> {
+    function: &'f Function,
+    preds: Vec<SmallVec<[Block; 4]>>,
+}
+
+impl Graph for Relinked<'_> {
+    fn block_count(&self) -> usize {
+        self.preds.len()
+    }
+
+    fn succs(&self, block: Block) -> &[Block] {
+        &self.function.blocks[block].succs
+    }
+
+    fn preds(&self, block: Block) -> &[Block] {
+        &self.preds[block.index()]
+    }
 }
 
 fn is_cold(function: &Function, block: Block) -> bool {

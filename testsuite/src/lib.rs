@@ -21,7 +21,7 @@ const TEST_EXTENSIONS: &[&str] = &["c", "ir", "sh"];
 pub fn main() -> ExitCode {
     let arguments = Arguments::from_args();
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let programs = std::env::var_os("PSICC_PROGRAMS").map_or_else(|| build_programs(root), PathBuf::from);
+    let programs = programs();
     let mut files = Vec::new();
     collect(root, &mut files);
     files.sort();
@@ -33,6 +33,12 @@ pub fn main() -> ExitCode {
         Trial::test(name, move || Ok(case::run_file(&file, &programs)?)).with_ignored_flag(is_skipped)
     };
     libtest_mimic::run(&arguments, files.into_iter().map(trial).collect()).exit_code()
+}
+
+/// The folder that has psicc and the other programs under test.
+pub fn programs() -> PathBuf {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    std::env::var_os("PSICC_PROGRAMS").map_or_else(|| build_programs(root), PathBuf::from)
 }
 
 /// Builds the programs with this runner's own profile, and gives their folder. Cargo does not

@@ -134,18 +134,28 @@ impl Lowering<'_, '_> {
 
     /// `&&` or `||` as 0 or 1.
     pub(super) fn logical_value(&mut self, op: LogicalOp, left: ExprId, right: ExprId, ty: Type) -> Rvalue {
-        let (decided, open) = (self.ir.new_block(), self.ir.new_block());
-        match op {
-            LogicalOp::And => self.branch_on(left, Odds::UNKNOWN, open, decided),
-            LogicalOp::Or => self.branch_on(left, Odds::UNKNOWN, decided, open),
-        }
         let mut join = self.open_join(ty);
-        self.ir.block = open;
+        let mut last = (op, left, right);
+        // Nested operators on the right share the join, where the optimiser can see all their tests.
+        let right = loop {
+            let (op, left, right) = last;
+            let (decided, open) = (self.ir.new_block(), self.ir.new_block());
+            match op {
+                LogicalOp::And => self.branch_on(left, Odds::UNKNOWN, open, decided),
+                LogicalOp::Or => self.branch_on(left, Odds::UNKNOWN, decided, open),
+            }
+            self.ir.block = decided;
+            let value = self.constant(ty, (op == LogicalOp::Or).into());
+            self.arrive(&mut join, value);
+            self.ir.block = open;
+            let test = self.test(right, Odds::UNKNOWN);
+            match self.unit.exprs[test.expr].kind {
+                ExprKind::Logical(op, left, right) if !test.inverted => last = (op, left, right),
+                _ => break right,
+            }
+        };
         let predicate = self.predicate(right);
         let value = self.truth_value(predicate, ty);
-        self.arrive(&mut join, value);
-        self.ir.block = decided;
-        let value = self.constant(ty, (op == LogicalOp::Or).into());
         self.arrive(&mut join, value);
         self.close_join(join)
     }

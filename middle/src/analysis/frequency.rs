@@ -16,6 +16,8 @@ const STAYS: f32 = 0.9;
 /// Bounds on a loop's trip count. With many exits the product of the chances to stay says that it hardly
 /// loops at all, which is seldom so.
 const TRIPS: (f32, f32) = (4.0, 64.0);
+/// How often flow is followed round a cycle that has several entries.
+const TANGLED_TRIPS: usize = 8;
 /// Keeps deep nests finite and no block at zero.
 const RANGE: (f32, f32) = (1e-9, 1e12);
 
@@ -75,11 +77,31 @@ impl Frequencies {
         region: Option<Loop>,
         blocks: impl Iterator<Item = Block> + Clone,
     ) -> f32 {
+        let mut tangled = Vec::new();
+        let mut again = self.sweep(f, loops, trips, region, blocks.clone(), &mut tangled);
+        for _ in 0..if tangled.is_empty() { 0 } else { TANGLED_TRIPS } {
+            again = self.sweep(f, loops, trips, region, blocks.clone(), &mut tangled);
+        }
+        again
+    }
+
+    /// One pass of [`Self::propagate`]. `tangled` has what the last pass sent backwards into cycles that are no
+    /// loops, because they have several entries; it is replaced by what this one sends.
+    fn sweep(
+        &mut self,
+        f: &Function,
+        loops: &Loops,
+        trips: &[Trips],
+        region: Option<Loop>,
+        blocks: impl Iterator<Item = Block> + Clone,
+        tangled: &mut Vec<(Block, f32)>,
+    ) -> f32 {
         let start = region.map_or(Block::ENTRY, |id| loops[id].header);
         for block in blocks.clone() {
             self.blocks[block.index()] = 0.0;
         }
         self.blocks[start.index()] = 1.0;
+        tangled.drain(..).for_each(|(block, flow)| self.blocks[block.index()] += flow);
         let mut again = 0.0;
         for block in blocks {
             let repeats =
@@ -95,8 +117,12 @@ impl Frequencies {
                 }
                 if succ == start {
                     again += flow;
-                } else if succ > block && region.is_none_or(|id| loops.contains(id, succ)) {
+                } else if region.is_some_and(|id| !loops.contains(id, succ)) {
+                    continue;
+                } else if succ > block {
                     self.blocks[succ.index()] += flow;
+                } else if loops.headed_by(succ).is_none_or(|id| !loops.contains(id, block)) {
+                    tangled.push((succ, flow));
                 }
             }
         }

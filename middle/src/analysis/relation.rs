@@ -82,6 +82,14 @@ impl Span {
         };
         extend(self, other).or_else(|| extend(other, self))
     }
+
+    /// If the members of two spans differ in just one bit, the span that has it clear, and the bit.
+    pub(crate) fn twin(self, other: Span) -> Option<(Span, u64)> {
+        let bit = self.first ^ other.first;
+        let last = self.first.checked_add(self.length - 1)?;
+        let is_twin = self.length == other.length && bit.is_power_of_two() && (self.first ^ last) < bit;
+        is_twin.then_some((Span { first: self.first & !bit, ..self }, bit))
+    }
 }
 
 /// `left cond right`, of scalar integers.
@@ -157,6 +165,13 @@ mod tests {
             let pairs = || members(a).into_iter().zip(members(b));
             if let Some(union) = a.union(b) {
                 assert!(members(union).into_iter().eq(pairs().map(|(x, y)| x || y)));
+            }
+            if let Some((twin, bit)) = a.twin(b) {
+                assert!(
+                    (0..256)
+                        .map(|value| members(twin)[value & !bit as usize])
+                        .eq(pairs().map(|(x, y)| x || y))
+                );
             }
             let always = [true, false].into_iter().find(|&truth| pairs().all(|(x, y)| !x || y == truth));
             assert_eq!(a.decides(b), always);

@@ -9,9 +9,11 @@ mod census;
 mod fortify;
 pub(crate) mod inline;
 mod statics;
+mod tables;
 
 pub(crate) use arguments::prune_parameters;
 pub(crate) use attributes::infer_call_flags;
 pub(crate) use census::Census;
 pub(crate) use fortify::resolve_object_sizes;
 pub(crate) use statics::freeze_unwritten_statics;
+pub(crate) use tables::tabulate_switches;

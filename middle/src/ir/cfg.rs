@@ -99,6 +99,11 @@ impl Function {
         self.rewrite(self.terminator(block), Op::Unreachable, &[]);
     }
 
+    /// Whether the block has lost its last predecessor.
+    pub(crate) fn is_cut_off(&self, block: Block) -> bool {
+        block != Block::ENTRY && self[block].preds.is_empty()
+    }
+
     /// Whether the edges out of `block` must stay as they are: it ends in `indirect`.
     pub fn has_fixed_edges(&self, block: Block) -> bool {
         self[self.terminator(block)].op == Op::IndirectJump

@@ -47,7 +47,7 @@ struct Cleaner<'f> {
 
 impl Cleaner<'_> {
     fn visit(&mut self, block: Block) {
-        if block != Block::ENTRY && self.f[block].preds.is_empty() {
+        if self.f.is_cut_off(block) {
             if !self.f[block].succs.is_empty() {
                 self.f.fold_to_unreachable(block);
             }

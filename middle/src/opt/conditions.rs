@@ -1,27 +1,40 @@
 //! Joins consecutive tests of one value that lead to the same place.
 //!
-//! `c >= '0' && c <= '9'` becomes one comparison, `flags & A || flags & B` one test of both bits, and a
-//! chain of four or more equalities a `switch`, for which the back end has tables and bit tests.
+//! `c >= '0' && c <= '9'` becomes one comparison, whether it is branched on or kept as a truth value. So do
+//! two ranges that differ in one bit, as the cases of letters do. `flags & A || flags & B` becomes one test of
+//! both bits, and a chain of four or more equalities a `switch`, for which the back end has tables and bit
+//! tests.
 
-use crate::analysis::{Relation, Span};
-use crate::ir::{Block, Function, Inst, IntCond, Odds, Op, SwitchTable, Type, Value};
+use crate::analysis::Relation;
+use crate::ir::{Block, Builder, Function, Inst, IntCond, Odds, Op, SwitchTable, Type, Value};
 use crate::pipeline::{Changed, Context};
 
 /// Shorter chains are cheaper as they are.
 const MIN_CASES: usize = 4;
+/// It leaves room for the dead instructions of the tests that were joined already.
+const MAX_TEST_SIZE: usize = 8;
 
 pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
     let mut changed = false;
     for block in f.blocks.keys() {
-        if block != Block::ENTRY && f[block].preds.is_empty() {
-            continue;
-        }
-        while [0, 1].into_iter().any(|side| join_pair(f, block, side).is_some()) {
-            changed = true;
-        }
-        changed |= chain_to_switch(f, block).is_some();
+        changed |= join_all(f, block);
+        changed |= !f.is_cut_off(block) && chain_to_switch(f, block).is_some();
+    }
+    // A test that was joined from two may now join the one before it.
+    if changed {
+        f.blocks.keys().rev().for_each(|block| _ = join_all(f, block));
     }
     Changed::graph_if(changed)
+}
+
+fn join_all(f: &mut Function, block: Block) -> bool {
+    let mut changed = false;
+    let joins =
+        |f: &mut Function, side| join_pair(f, block, side).or_else(|| join_value(f, block, side)).is_some();
+    while !f.is_cut_off(block) && (joins(f, 0) || joins(f, 1)) {
+        changed = true;
+    }
+    changed
 }
 
 /// What holds when the block's branch goes to its successor number `side`.
@@ -33,11 +46,12 @@ fn taken_when(f: &Function, block: Block, side: usize) -> Option<Relation> {
 /// Whether only `pred` leads to the block, and it does nothing but work out one test.
 fn is_bare_test(f: &Function, block: Block, pred: Block) -> bool {
     let is_cheap = |&value: &Value| {
-        matches!(f[value].op, Op::ICmp(_) | Op::Add | Op::And | Op::Branch(_)) && f[value].guard.is_none()
+        matches!(f[value].op, Op::ICmp(_) | Op::Add | Op::And | Op::Or | Op::ZExt | Op::Branch(_) | Op::Jump)
+            && f[value].guard.is_none()
     };
     block > pred
         && f[block].preds.len() == 1
-        && f[block].insts.len() <= 3
+        && f[block].insts.len() <= MAX_TEST_SIZE
         && f[block].insts.iter().all(is_cheap)
 }
 
@@ -61,16 +75,11 @@ fn join_pair(f: &mut Function, block: Block, side: usize) -> Option<()> {
     let next_side =
         f[next].succs.iter().position(|&succ| succ == shared).filter(|_| is_bare_test(f, next, block))?;
     let second = taken_when(f, next, next_side).filter(|_| phis_agree(f, shared, block, next))?;
-    let test = either_span(f, first, second).or_else(|| either_bit(f, first, second))?;
+    let test = Test::either(f, first, second)?;
 
     hoist_body(f, next, block);
     let branch = f.terminator(block);
-    let (ty, loc) = (f.ty(test.value), f[branch].loc);
-    let (operand, limit) = (f.constant(ty, test.operand), f.constant(ty, test.limit));
-    let moved = f.insert_before_terminator(block, Inst::new(test.op, ty, &[test.value, operand]).at(loc));
-    let cond = if side == 0 { test.cond } else { test.cond.negated() };
-    f[branch].args[0] =
-        f.insert_before_terminator(block, Inst::new(Op::ICmp(cond), Type::Pred, &[moved, limit]).at(loc));
+    f[branch].args[0] = f.build_at(block, f.position(branch), |b| test.build(b, side == 0));
     let other = f[next].succs[1 - next_side];
     f[block].succs[1 - side] = other;
     f.add_pred_like(other, block, next, |arg| arg);
@@ -79,19 +88,61 @@ fn join_pair(f: &mut Function, block: Block, side: usize) -> Option<()> {
     Some(())
 }
 
-/// `(value op operand) cond limit`.
+/// If the successor number `side` takes a constant truth value from the block, and the outcome of a test from
+/// its other successor, lets the block work that value out.
+fn join_value(f: &mut Function, block: Block, side: usize) -> Option<()> {
+    let first = taken_when(f, block, side)?;
+    let (join, next) = (f[block].succs[side], f[block].succs[1 - side]);
+    if f[next].succs[..] != [join] || !is_bare_test(f, next, block) {
+        return None;
+    }
+    let (early, late) = (f.pred_index(join, block), f.pred_index(join, next));
+    let differing: Vec<Value> = f.phis(join).filter(|&phi| f[phi].args[early] != f[phi].args[late]).collect();
+    let &[phi] = &differing[..] else { return None };
+    let (Some(constant @ (0 | 1)), outcome) = (f.as_const(f[phi].args[early]), &f[f[phi].args[late]]) else {
+        return None;
+    };
+    let second = (outcome.op == Op::ZExt).then(|| Relation::of(f, outcome.args[0], constant == 1))??;
+    let test = Test::either(f, first, second)?;
+
+    hoist_body(f, next, block);
+    f[phi].args[early] = f.build_at(block, f[block].insts.len() - 1, |b| {
+        let truth = test.build(b, constant == 1);
+        b.emit(Op::ZExt, b.func.ty(phi), &[truth])
+    });
+    f.fold_to_jump(block, join);
+    f.fold_to_unreachable(next);
+    Some(())
+}
+
+/// `((value & mask) + addend) cond limit`.
 struct Test {
     value: Value,
-    op: Op,
-    operand: i64,
+    mask: i64,
+    addend: i64,
     cond: IntCond,
     limit: i64,
 }
 
+impl Test {
+    /// One test for whether either relation holds.
+    fn either(f: &Function, first: Relation, second: Relation) -> Option<Test> {
+        either_span(f, first, second).or_else(|| either_bit(f, first, second))
+    }
+
+    /// The predicate that has this truth when the test holds.
+    fn build(&self, b: &mut Builder, truth: bool) -> Value {
+        let masked = if self.mask == -1 { self.value } else { b.binary_imm(Op::And, self.value, self.mask) };
+        let moved = if self.addend == 0 { masked } else { b.binary_imm(Op::Add, masked, self.addend) };
+        b.icmp_imm(if truth { self.cond } else { self.cond.negated() }, moved, self.limit)
+    }
+}
+
 fn either_span(f: &Function, first: Relation, second: Relation) -> Option<Test> {
     let ((value, one), (same, other)) = (first.as_span(f)?, second.as_span(f)?);
-    let (cond, operand, limit) = Span::union(one, other).filter(|_| value == same)?.as_test();
-    Some(Test { value, op: Op::Add, operand, cond, limit })
+    let (span, ignored) = one.union(other).map(|union| (union, 0)).or_else(|| one.twin(other))?;
+    let (cond, addend, limit) = span.as_test();
+    (value == same).then_some(Test { value, mask: !ignored as i64, addend, cond, limit })
 }
 
 fn either_bit(f: &Function, first: Relation, second: Relation) -> Option<Test> {
@@ -112,7 +163,7 @@ fn either_bit(f: &Function, first: Relation, second: Relation) -> Option<Test> {
         _ => None,
     };
     let limit = failing(first.cond, one)? | failing(second.cond, other)?;
-    Some(Test { value, op: Op::And, operand: one | other, cond: IntCond::Ne, limit })
+    Some(Test { value, mask: one | other, addend: 0, cond: IntCond::Ne, limit })
 }
 
 /// The value that the block's branch compares with a constant, the constant, and the side for equality.

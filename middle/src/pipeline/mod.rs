@@ -42,6 +42,7 @@ pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
         across_functions(module, options, "statics", |module| ipo::freeze_unwritten_statics(module, &census));
         across_functions(module, options, "arguments", |module| ipo::prune_parameters(module, &census));
         across_functions(module, options, "attributes", |module| ipo::infer_call_flags(module, &census));
+        across_functions(module, options, "tables", ipo::tabulate_switches);
     }
     drop_inline_only_bodies(module);
     each_function(module, options, |runner| {
@@ -63,7 +64,7 @@ pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
 
 /// The names that `-fdump-after` and `-fdisable-pass` take for the optimiser.
 pub fn pass_names() -> impl Iterator<Item = &'static str> {
-    let across_functions = ["inline", "statics", "arguments", "attributes"];
+    let across_functions = ["inline", "statics", "arguments", "attributes", "tables"];
     ["input"].into_iter().chain(passes::ALL.iter().map(|pass| pass.name)).chain(across_functions)
 }
 
@@ -74,6 +75,7 @@ pub fn run_passes(module: &mut Module, names: &[&str], options: &Options) -> Res
             "statics" => ipo::freeze_unwritten_statics,
             "arguments" => ipo::prune_parameters,
             "attributes" => ipo::infer_call_flags,
+            "tables" => |module, _| ipo::tabulate_switches(module),
             "inline" => {
                 inline(module, options);
                 continue;

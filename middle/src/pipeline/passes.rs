@@ -26,11 +26,13 @@ passes! {
     CFG_LAST = "cfg-last", opt::cfg::run_last;
     CONDITIONS = "conditions", opt::conditions::run;
     DCE = "dce", opt::dce::run;
+    DELETE = "delete", opt::loops::delete::run;
     DIVIDE = "divide", opt::divide::run;
     DSE = "dse", opt::dse::run;
     GVN = "gvn", opt::gvn::run;
     HOIST = "hoist", opt::loops::hoist::run;
     IF_CONVERT = "if-convert", psi::if_convert;
+    INCREMENTS = "increments", opt::increments::run;
     LEAVE_PSI = "leave-psi", psi::leave;
     PEEL = "peel", opt::loops::peel::run;
     POLISH = "polish", opt::gvn::polish;
@@ -47,6 +49,7 @@ passes! {
     SINK = "sink", opt::sink::run;
     SROA = "sroa", ssa::sroa::run;
     SSA = "ssa", ssa::run;
+    STATES = "states", opt::states::run;
     STRENGTH = "strength", opt::loops::strength::run;
     TAIL_CALLS = "tail-calls", opt::tail::mark;
     THREAD = "thread", opt::thread::run;
@@ -111,6 +114,7 @@ pub(crate) fn main(level: Level) -> &'static [Step] {
             Then(&[PROMOTE], &[SSA]),
             DSE,
             DCE,
+            Then(&[DELETE], &[DCE]),
             CFG,
             Then(&[THREAD], &[CFG]),
         ],
@@ -120,7 +124,7 @@ pub(crate) fn main(level: Level) -> &'static [Step] {
 pub(crate) fn late(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[Then(&[RESOLVE], &[SIMPLIFY, DCE])],
-        Level::O1 => &[RESOLVE, IF_CONVERSION, DIVIDE, POLISH, DCE, CFG_LAST],
+        Level::O1 => &[RESOLVE, IF_CONVERSION, DIVIDE, POLISH, DCE, CFG_LAST, INCREMENTS],
         Level::Os => &[
             Then(&[RESOLVE], CLEAN_UP),
             BYTES,
@@ -130,6 +134,7 @@ pub(crate) fn late(level: Level) -> &'static [Step] {
             DCE,
             SINK,
             CFG_LAST,
+            INCREMENTS,
             TAIL_CALLS,
         ],
         Level::O2 | Level::O3 => &[
@@ -138,6 +143,7 @@ pub(crate) fn late(level: Level) -> &'static [Step] {
             Then(&[UNSWITCH], CLEAN_UP),
             WIDEN,
             HOIST,
+            Then(&[STATES], &[SIMPLIFY, DCE, CFG, Then(&[THREAD], &[CFG])]),
             IF_CONVERSION,
             SIMPLIFY,
             DCE,
@@ -148,6 +154,7 @@ pub(crate) fn late(level: Level) -> &'static [Step] {
             DCE,
             SINK,
             CFG_LAST,
+            INCREMENTS,
             TAIL_CALLS,
         ],
     }

@@ -120,9 +120,24 @@ impl Selector<'_> {
         Terms { base, index: Some((index, shift)), displacement }
     }
 
+    /// The same sum, from the new values of the variables that have been stepped.
+    fn after_steps(&self, mut terms: Terms) -> Terms {
+        let registers =
+            [(&mut terms.base, 0)].into_iter().chain(terms.index.as_mut().map(|it| (&mut it.0, it.1)));
+        for (value, shift) in registers {
+            if let Some((new, step)) = self.facts.stepped(self.function, *value, self.root)
+                && !self.inst(*value).op.is_floating()
+                && let Some(displacement) = displaced(terms.displacement, -step << shift)
+            {
+                (*value, terms.displacement) = (new, displacement);
+            }
+        }
+        terms
+    }
+
     /// Only an access, and not `lea`, adds the base of a segment: `is_access` says which this is for.
     pub(super) fn address_of_terms(&mut self, terms: Terms, is_access: bool) -> Address<VReg> {
-        let Terms { base, index, displacement } = terms;
+        let Terms { base, index, displacement } = self.after_steps(terms);
         let address = match self.inst(base).op {
             IrOp::Global(symbol, offset) if let Some(displacement) = displaced(displacement, offset) => {
                 match self

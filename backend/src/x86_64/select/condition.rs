@@ -150,6 +150,13 @@ impl Selector<'_> {
 
     fn constant_test(&mut self, cond: IntCond, value: Value, constant: i64, may_fold: bool) -> Test {
         let inst = self.inst(value);
+        if let Some((new, step)) = self.facts.stepped(self.function, value, self.root)
+            && let Ok(constant) = i32::try_from(inst.ty.normalize(constant + step))
+            && cond.is_equality()
+        {
+            let new = Source::Any(self.reg(new));
+            return Test::new(Op::Cmp, size_of(inst.ty), new, Source::Imm(constant.into()), flags_of(cond));
+        }
         if let (IrOp::ZExt | IrOp::SExt, true) = (inst.op, self.is_sole(value)) {
             let narrow = self.function.ty(inst.args[0]);
             let (fits, cond) = match inst.op {

@@ -1,7 +1,9 @@
 //! What selection has to know before it starts: how each value is used, which loads may move to their
-//! users, how often blocks run, and which registers hold their value zero-extended.
+//! users, how often blocks run, which variables have been stepped, and which registers hold their value
+//! zero-extended.
 
 use cranelift_entity::SecondaryMap;
+use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::analysis::{Dominators, Frequencies, Loops};
 use psicc_middle::ir::{Block, BlockData, Effects, Function, Op, Type, Value};
 
@@ -15,6 +17,10 @@ pub(super) struct Usage {
     pub count: u32,
     /// Instructions share an epoch if they are in one block and nothing between them writes memory.
     pub epoch: u32,
+    /// Falls from each instruction to the next.
+    countdown: u32,
+    /// An addition of a constant to this value, on its way to a φ.
+    step: PackedOption<Value>,
     pub feeds_phi: bool,
     /// Something other than the address of a load or a store needs the value.
     pub beyond_addresses: bool,
@@ -24,25 +30,27 @@ pub(super) struct Usage {
 
 pub(super) struct Facts {
     usage: SecondaryMap<Value, Usage>,
-    /// Absent when not optimising.
+    /// These two are absent when not optimising.
+    dominators: Option<Dominators>,
     frequencies: Option<Frequencies>,
 }
 
 impl Facts {
     pub(super) fn gather(function: &Function, options: &Options) -> Facts {
-        let frequencies = (options.level > 0).then(|| {
-            Frequencies::compute(function, &Loops::compute(function, &Dominators::compute(function)))
-        });
-        let mut facts = Facts { usage: SecondaryMap::new(), frequencies };
+        let dominators = (options.level > 0).then(|| Dominators::compute(function));
+        let frequencies =
+            dominators.as_ref().map(|tree| Frequencies::compute(function, &Loops::compute(function, tree)));
+        let mut facts = Facts { usage: SecondaryMap::new(), dominators, frequencies };
         facts.usage.resize(function.insts.len());
         let mut extensions = Vec::new();
-        let mut epoch = 0;
+        let (mut epoch, mut countdown) = (0, 0);
         for block in function.blocks.values().rev() {
             epoch += 1;
             for &value in block.insts.iter().rev() {
                 let inst = &function[value];
                 epoch += u32::from(inst.effects().intersects(Effects::WRITES) || inst.is_volatile());
-                facts.usage[value].epoch = epoch;
+                countdown += 1;
+                (facts.usage[value].epoch, facts.usage[value].countdown) = (epoch, countdown);
                 let only_addresses = !facts.usage[value].beyond_addresses;
                 for (position, &arg) in inst.args.iter().enumerate() {
                     let usage = &mut facts.usage[arg];
@@ -54,6 +62,9 @@ impl Facts {
                         _ => true,
                     };
                 }
+                if inst.op == Op::Phi && options.level > 0 {
+                    inst.args.iter().for_each(|&arg| facts.note_step(function, arg));
+                }
                 if inst.op == Op::ZExt && function[inst.args[0]].op == Op::Phi && options.level > 0 {
                     extensions.push(value);
                 }
@@ -64,6 +75,25 @@ impl Facts {
             facts.extend_phi(function, function[extension].args[0], saved, DEPTH);
         }
         facts
+    }
+
+    /// Of several steps of one variable, the earliest is kept.
+    fn note_step(&mut self, function: &Function, step: Value) {
+        if let (Op::Add | Op::PtrAdd, &[old, by]) = (function[step].op, &function[step].args[..])
+            && function.as_const(by).is_some_and(|by| by.unsigned_abs() < 1 << 16)
+            && self.usage[old].step.expand().is_none_or(|other| function[step].block < function[other].block)
+        {
+            self.usage[old].step = step.into();
+        }
+    }
+
+    /// If a variable has been stepped by the time of `user`, its new value and the step. Reckoning back from
+    /// there lets the new value have the old one's register.
+    pub(super) fn stepped(&self, function: &Function, old: Value, user: Value) -> Option<(Value, i64)> {
+        let step = self.usage[old].step.expand()?;
+        let is_earlier = self.usage[step].countdown > self.usage[user].countdown
+            && self.dominators.as_ref()?.dominates(function[step].block, function[user].block);
+        is_earlier.then_some((step, function.as_const(function[step].args[1])?))
     }
 
     /// Has the arguments of `phi` extended, if that happens no more often than the extension it `saves`.

@@ -100,6 +100,9 @@ impl Selector<'_> {
         {
             return sum;
         }
+        if let Some([subtrahend]) = self.sole(right, IrOp::Neg) {
+            return self.binary(Op::Sub, left, subtrahend);
+        }
         if self.is_foldable_load(right) && size_of(self.function.ty(right)) == size {
             return self.binary(Op::Add, left, right);
         }
@@ -236,6 +239,15 @@ impl Selector<'_> {
             let operand = self.reg(operand);
             let product = if odd == 1 { operand } else { scaled_sum(self, operand, operand, odd - 1) };
             return Some(if zeros == 0 { product } else { self.shift_left(size, product, zeros) });
+        }
+        if factor > 9 && self.frequency() > 2.0 {
+            for (op, power) in [(Op::Add, factor - 1), (Op::Sub, factor + 1)] {
+                if power.count_ones() == 1 {
+                    let operand = self.reg(operand);
+                    let shifted = self.shift_left(size, operand, power.trailing_zeros().into());
+                    return Some(self.apply(op, size, shifted, Source::Any(operand)));
+                }
+            }
         }
         let pairs = BY_LEA.into_iter().flat_map(|first| [2, 4, 8].map(|scale| (first, scale)));
         let (first, scale) =

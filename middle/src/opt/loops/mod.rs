@@ -2,6 +2,7 @@
 //! leads nowhere else, and one way round, through a latch.
 
 mod batch;
+pub(crate) mod delete;
 pub(crate) mod hoist;
 mod induction;
 mod linear;

@@ -3,7 +3,7 @@
 use super::Expr::*;
 use super::{Goal, NSW, NUW, Simplifier};
 use crate::ir::Op::*;
-use crate::ir::{Inst, Op, Target, Type, Value};
+use crate::ir::{Inst, IntCond, Op, Target, Type, Value};
 
 impl Simplifier<'_> {
     pub(super) fn resize(&mut self, op: Op, ty: Type, a: Value) -> Option<Value> {
@@ -21,6 +21,7 @@ impl Simplifier<'_> {
         let from = self.f.ty(a);
         Some(match (op, self.view(a)) {
             (_, Unary(ZExt, x)) => self.convert(ZExt, ty, x),
+            (ZExt, Imm(ICmp(IntCond::Ne), x, 0)) if self.bounds(x).bits <= 1 => self.fit(ZExt, ty, x),
             (SExt, Unary(SExt, x)) => self.convert(SExt, ty, x),
             (ZExt, Unary(Trunc, x)) if self.bounds(x).bits & !from.mask() == 0 => self.fit(ZExt, ty, x),
             (SExt, Unary(Trunc, x)) if self.bounds(x).fits_signed(from) => self.fit(SExt, ty, x),

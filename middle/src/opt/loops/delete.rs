@@ -1,0 +1,41 @@
+//! A loop that is sure to end, has no effect and leaves no value behind is cut short after its first trip,
+//! which is then dead code.
+
+use super::induction::Counted;
+use super::{Shaped, with_loops};
+use crate::ir::{Block, Effects, Function, Value};
+use crate::pipeline::{Changed, Context};
+
+pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    with_loops(f, context, |f, context, mut loops| {
+        loops.retain(|body| is_idle(f, body));
+        if loops.is_empty() {
+            return Changed::Nothing;
+        }
+        let forest = context.loops(f);
+        let mut leaves_value = vec![false; forest.iter().len()];
+        for user in f.placed() {
+            for home in f[user].operands().filter_map(|operand| forest.innermost(f[operand].block)) {
+                leaves_value[home.as_u32() as usize] |= !forest.contains(home, f[user].block);
+            }
+        }
+        loops.retain(|body| !leaves_value[body.id.as_u32() as usize]);
+        for body in &loops {
+            let exit = f[body.latch].succs[usize::from(f[body.latch].succs[0] == body.header)];
+            f.fold_to_jump(body.latch, exit);
+        }
+        Changed::graph_if(!loops.is_empty())
+    })
+}
+
+fn is_idle(f: &Function, body: &Shaped) -> bool {
+    let has_effect =
+        |value: Value| f[value].effects().contains(Effects::KEPT) && !f[value].op.is_terminator();
+    let has_other_cycle =
+        |&block: &Block| f[block].succs.iter().any(|&succ| succ <= block && succ != body.header);
+    body.is_innermost()
+        && !body.insts(f).any(has_effect)
+        && !body.blocks().iter().any(has_other_cycle)
+        && body.exits(f).len() == 1
+        && Counted::of(f, body).is_some()
+}
