@@ -3,6 +3,7 @@
 use psicc_middle::ir::Loc;
 use psicc_middle::view::{Line, View};
 
+use crate::debug::Moments;
 use crate::emit::{Body, CompiledFunction};
 use crate::mir::{Function, Machine};
 use crate::regalloc;
@@ -17,7 +18,18 @@ fn view<'c>(context: &'c Context) -> Option<&'c View> {
     context.options.inspection.view_of(name).filter(|_| context.wants_text)
 }
 
-pub(crate) fn after(stage: &str, function: &Function, machine: &dyn Machine, context: &Context) {
+/// After allocation, locations are `moments`.
+fn line(text: &str, loc: Loc, moments: Option<&Moments>, context: &Context) -> Line {
+    Line::new(text, context.function, moments.map_or(loc, |moments| moments.origin(loc)))
+}
+
+pub(crate) fn after(
+    stage: &str,
+    function: &Function,
+    moments: Option<&Moments>,
+    machine: &dyn Machine,
+    context: &Context,
+) {
     if context.options.inspection.dumps_after(stage) {
         let name = &context.symbols[context.function.symbol].name;
         eprintln!("; after {stage}\nfunction {name}\n{}", function.display(machine));
@@ -30,20 +42,25 @@ pub(crate) fn after(stage: &str, function: &Function, machine: &dyn Machine, con
         heading.chain(data.insts.iter().map(|inst| Some(inst.loc)))
     });
     let text = function.display(machine).to_string();
-    let line = |text: &str| match locs.next().flatten() {
-        Some(loc) => Line { pressure: pressures.as_mut().and_then(Iterator::next), ..Line::new(text, loc) },
-        None => Line::new(text, Loc::NONE),
+    let line = |text: &str| {
+        let loc = locs.next().flatten();
+        let mut line = line(text, loc.unwrap_or_default(), moments, context);
+        line.pressure = loc.and_then(|_| pressures.as_mut()?.next());
+        line
     };
     view.add(stage, "machine", text.lines().skip(function.slots.len()).map(line).collect());
 }
 
-pub(crate) fn finished(function: &CompiledFunction, context: &Context) {
-    if let (Some(view), Body::Text(text)) = (view(context), &function.body) {
-        let lines = text.lines().filter(|line| !line.trim_start().starts_with(".cfi"));
-        view.add(
-            "instructions",
-            "final",
-            lines.map(|line| Line::new(line.replace('\t', "  "), Loc::NONE)).collect(),
-        );
+pub(crate) fn finished(function: &CompiledFunction, moments: Option<&Moments>, context: &Context) {
+    let (Some(view), Body::Text(body)) = (view(context), &function.body) else { return };
+    let (mut lines, mut offset) = (Vec::new(), 0);
+    for text in body.text.lines() {
+        let source = body.sources[..body.sources.partition_point(|source| source.0 <= offset)].last();
+        let loc = source.filter(|_| !text.ends_with(':')).map_or(Loc::NONE, |source| source.1);
+        if !text.trim_start().starts_with(".cfi") {
+            lines.push(line(&text.replace('\t', "  "), loc, moments, context));
+        }
+        offset += text.len() as u32 + 1;
     }
+    view.add("instructions", "final", lines);
 }

@@ -11,14 +11,15 @@ use psicc_middle::analysis::{Dominators, Graph, Loop, Loops, reverse_post_order}
 use smallvec::SmallVec;
 
 use crate::Options;
-use crate::mir::{Block, Function, Opcode};
+use crate::mir::{Block, Function, Inst, Opcode};
 
 /// A block that runs less often than this, for one call of the function, is cold.
 pub(crate) const COLD: f32 = 0.02;
 
 /// Sends each edge past the blocks that only jump, most of which held copies that came to nothing.
 /// Afterwards two edges may join the same blocks, and some blocks are unreachable.
-pub(crate) fn bypass_empty_blocks(function: &mut Function) {
+pub(crate) fn bypass_empty_blocks(function: &mut Function, options: &Options) {
+    let is_idle = |only: &Inst| only.opcode == Opcode::JUMP && !options.stops_at(only);
     let mut forward: Vec<Block> = function.blocks.keys().collect();
     let resolve = |forward: &mut [Block], start: Block| {
         let mut end = start;
@@ -29,7 +30,7 @@ pub(crate) fn bypass_empty_blocks(function: &mut Function) {
         end
     };
     for (block, data) in &function.blocks {
-        if !data.address_taken && matches!(&data.insts[..], [only] if only.opcode == Opcode::JUMP) {
+        if !data.address_taken && matches!(&data.insts[..], [only] if is_idle(only)) {
             // An empty loop ends up forwarding to itself, and so stays.
             forward[block.index()] = resolve(&mut forward, data.succs[0]);
         }

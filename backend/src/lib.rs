@@ -5,6 +5,7 @@
 //! All that depends on the machine sits behind one trait, in `target`. `emit` then puts the functions
 //! together with the module's data, as an object file or as assembly text.
 
+mod debug;
 mod emit;
 mod if_convert;
 mod inspect;

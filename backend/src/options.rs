@@ -53,8 +53,9 @@ pub struct Options {
     pub level: u8,
     /// Smaller code is preferred to faster code.
     pub for_size: bool,
-    /// Code offsets are matched with places in the source.
+    /// The module's debug information is written as DWARF, of a version from 2 to 5.
     pub debug_info: bool,
+    pub dwarf_version: u16,
     pub position: Position,
     /// The most general way in which thread-locals have to be reached.
     pub tls_model: TlsModel,
@@ -85,12 +86,23 @@ pub struct Options {
 }
 
 impl Options {
+    /// Whether an instruction has to stay for a debugger to stop at, though it does nothing.
+    pub(crate) fn stops_at(&self, inst: &crate::mir::Inst) -> bool {
+        self.level == 0 && self.debug_info && inst.loc != crate::mir::Loc::NONE
+    }
+
+    /// Whether code comes with notes on how to unwind it, for the program itself or for a debugger.
+    pub(crate) fn describes_frames(&self) -> bool {
+        self.unwind_tables || self.debug_info
+    }
+
     /// The defaults of an optimisation level. Flags are applied to these.
     pub fn for_level(level: u8) -> Options {
         Options {
             level: level.min(2),
             for_size: false,
             debug_info: false,
+            dwarf_version: 5,
             position: Position::Executable,
             tls_model: TlsModel::GeneralDynamic,
             plt: true,

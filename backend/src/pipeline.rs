@@ -7,6 +7,7 @@ use psicc_middle::ir::{Function, Linkage, Module};
 use psicc_middle::stats::{self, in_pass};
 use rayon::prelude::*;
 
+use crate::debug::{Moments, Names, Record};
 use crate::emit::{self, Body, CompiledFunction};
 use crate::target::{Context, Target};
 use crate::{Artifact, Error, Goal, Options, inspect, mir, regalloc, switches};
@@ -28,7 +29,7 @@ pub(crate) fn compile<T: Target>(
 
     if goal == Goal::Mir {
         let listings = each_function(&module, options, true, |context| {
-            let (function, _) = allocated(target, context)?;
+            let (function, ..) = allocated(target, context)?;
             let name = &context.symbols[context.function.symbol].name;
             Ok(format!("function {name}\n{}", function.display(target)))
         })?;
@@ -66,11 +67,19 @@ fn each_function<R: Send>(
     results.into_iter().collect()
 }
 
-fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function, T::Tables), Error> {
+fn allocated<T: Target>(
+    target: &T,
+    context: &Context,
+) -> Result<(mir::Function, T::Tables, Option<Moments>), Error> {
     let (mut function, mut tables) = in_pass("select", || target.select(context))?;
-    inspect::after("select", &function, target, context);
+    inspect::after("select", &function, None, target, context);
     in_pass("schedule", || target.schedule(&mut function, &mut tables, context));
-    inspect::after("schedule", &function, target, context);
+    inspect::after("schedule", &function, None, target, context);
+    let names = context.function.debug.as_deref().map(|body| {
+        in_pass("debug", || {
+            (Names::give(&mut function, target.origins(&mut tables), context.function, body), body)
+        })
+    });
     let options = context.options.regalloc.verifying(context.options.inspection.verify);
     regalloc::allocate(&mut function, target, &options).map_err(|error| Error {
         function: context.symbols[context.function.symbol].name.to_string(),
@@ -78,12 +87,20 @@ fn allocated<T: Target>(target: &T, context: &Context) -> Result<(mir::Function,
         message: error.to_string(),
         is_internal: matches!(error, regalloc::Error::Wrong(_)),
     })?;
-    inspect::after("regalloc", &function, target, context);
-    Ok((function, tables))
+    let moments = names.map(|(names, body)| in_pass("debug", || Moments::find(&mut function, names, body)));
+    inspect::after("regalloc", &function, moments.as_ref(), target, context);
+    Ok((function, tables, moments))
 }
 
 fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction, Error> {
-    let (function, tables) = allocated(target, context)?;
-    in_pass("finish", || target.finish(function, tables, context))
-        .inspect(|code| inspect::finished(code, context))
+    let (function, tables, moments) = allocated(target, context)?;
+    let mut compiled = in_pass("finish", || target.finish(function, tables, context))?;
+    inspect::finished(&compiled, moments.as_ref(), context);
+    if let (Some(moments), Some(body), true) = (moments, &context.function.debug, context.options.debug_info)
+    {
+        compiled.debug = Some(in_pass("debug", || {
+            Record::new(&compiled, moments, context.function, body, target.format())
+        }));
+    }
+    Ok(compiled)
 }

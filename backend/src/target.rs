@@ -2,6 +2,7 @@
 
 use psicc_middle::ir::{self, Loc, Symbols};
 
+use crate::debug::Origins;
 use crate::emit::{CompiledFunction, Format};
 use crate::{Error, Options, mir};
 
@@ -35,6 +36,11 @@ pub(crate) trait Target: mir::Machine {
 
     /// Chooses instructions.
     fn select(&self, context: &Context) -> Result<(mir::Function, Self::Tables), Error>;
+
+    /// What selection made of the IR's values, if a debugger is to be told where variables are.
+    fn origins(&self, _tables: &mut Self::Tables) -> Option<Origins> {
+        None
+    }
 
     /// Orders each block's instructions, while they are still in SSA form.
     fn schedule(&self, _function: &mut mir::Function, _tables: &mut Self::Tables, _context: &Context) {}

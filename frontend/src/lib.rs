@@ -70,5 +70,7 @@ fn compile(unit: &mut Preprocessed, options: &Options, goal: Goal, stats: Option
     if !matches!(goal, Goal::Module) || diagnostics.error_count() > 0 {
         return Product::Nothing;
     }
-    Product::Module(Box::new(in_phase(stats, "lower", || lower::lower(&tree, names, options, diagnostics))))
+    Product::Module(Box::new(in_phase(stats, "lower", || {
+        lower::lower(&tree, names, sources, options, diagnostics)
+    })))
 }

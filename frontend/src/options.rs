@@ -50,6 +50,15 @@ pub struct IncludePaths {
     pub standard: Vec<PathBuf>,
 }
 
+/// How much of the source the IR describes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum DebugLevel {
+    None,
+    /// Functions and lines, as for `-g1`.
+    Lines,
+    Full,
+}
+
 #[derive(Clone, Debug)]
 pub struct Options {
     pub target: Target,
@@ -86,9 +95,7 @@ pub struct Options {
     /// `-Os`.
     pub optimize_size: bool,
     /// `-g`.
-    pub debug_info: bool,
-    /// `-gdwarf-N`: from 2 to 5.
-    pub dwarf_version: u16,
+    pub debug_level: DebugLevel,
     /// `-ffile-prefix-map=` and `-fdebug-prefix-map=`, as old and new prefix. The last match wins.
     pub debug_prefix_map: Vec<(String, String)>,
     /// `-ffile-prefix-map=` and `-fmacro-prefix-map=`, likewise.
@@ -131,8 +138,7 @@ impl Options {
             math_errno: true,
             optimize: false,
             optimize_size: false,
-            debug_info: false,
-            dwarf_version: 5,
+            debug_level: DebugLevel::None,
             debug_prefix_map: Vec::new(),
             macro_prefix_map: Vec::new(),
             trigraphs: false,

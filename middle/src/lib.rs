@@ -4,6 +4,7 @@
 //! crate knows neither C nor any instruction set.
 
 pub mod analysis;
+pub mod debug;
 pub mod interp;
 mod ipo;
 pub mod ir;

@@ -3,11 +3,13 @@
 //! Functions are compiled apart from each other, so nothing here has a place in the object file yet.
 //! Code names what it needs by [`Referent`], and emission resolves those once all functions are done.
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use psicc_middle::ir::{self, Block, Loc, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::Unwind;
+use crate::debug::Record;
+use crate::mir::Slot;
 
 /// A place in a function's code. The three kinds are numbered in turn, so that one table holds all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -143,11 +145,39 @@ pub(crate) struct Code {
     pub sources: Vec<(u32, Loc)>,
 }
 
+/// The lines between a function's own label and its end.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Text {
+    pub text: String,
+    /// As for [`Code`], by offsets in the text.
+    pub sources: Vec<(u32, Loc)>,
+}
+
+impl Text {
+    /// Says where the lines that follow come from.
+    pub(crate) fn note_source(&mut self, loc: Loc) {
+        self.sources.push((self.text.len() as u32, loc));
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Body {
     Code(Code),
-    /// The lines between the function's own label and its end.
-    Text(String),
+    Text(Text),
+}
+
+impl Body {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Body::Code(code) => code.bytes.len(),
+            Body::Text(text) => text.text.len(),
+        }
+    }
+
+    pub(crate) fn sources(&self) -> &[(u32, Loc)] {
+        let (Body::Code(Code { sources, .. }) | Body::Text(Text { sources, .. })) = self;
+        sources
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -157,4 +187,13 @@ pub(crate) struct CompiledFunction {
     pub align: u32,
     pub body: Body,
     pub pool: Pool,
+    /// From the canonical frame address. Only debug information needs them.
+    pub slot_offsets: SecondaryMap<Slot, i32>,
+    pub debug: Option<Record>,
+}
+
+impl CompiledFunction {
+    pub(crate) fn new(symbol: Symbol, align: u32, body: Body, pool: Pool) -> CompiledFunction {
+        CompiledFunction { symbol, align, body, pool, slot_offsets: SecondaryMap::new(), debug: None }
+    }
 }

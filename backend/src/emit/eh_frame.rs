@@ -7,15 +7,16 @@
 use std::fmt;
 
 use gimli::write::{
-    Address, CallFrameInstruction, CommonInformationEntry, EhFrame, EndianVec, FrameDescriptionEntry,
-    FrameTable, RelocateWriter, Relocation, RelocationTarget,
+    Address, CallFrameInstruction, CommonInformationEntry, DebugFrame, EhFrame, FrameDescriptionEntry,
+    FrameTable, RelocationTarget,
 };
-use gimli::{Encoding, LittleEndian, Register};
+use gimli::{Encoding, Register, SectionId};
 use object::elf;
 
 use super::image::Image;
+use super::relocatable::Relocatable;
 use super::sections::Placement;
-use super::{CompiledFunction, Format};
+use super::{CompiledFunction, Format, dwarf};
 
 /// A change in how the frame is unwound. Registers have their DWARF numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,33 +62,13 @@ pub(crate) struct UnwindFormat {
     pub at_entry: &'static [Unwind],
 }
 
-/// Bytes from `gimli`, and the addresses that it left open.
-struct Relocatable {
-    bytes: EndianVec<LittleEndian>,
-    relocations: Vec<Relocation>,
-}
-
-impl RelocateWriter for Relocatable {
-    type Writer = EndianVec<LittleEndian>;
-
-    fn writer(&self) -> &Self::Writer {
-        &self.bytes
-    }
-
-    fn writer_mut(&mut self) -> &mut Self::Writer {
-        &mut self.bytes
-    }
-
-    fn relocate(&mut self, relocation: Relocation) {
-        self.relocations.push(relocation);
-    }
-}
-
+/// The table is `.eh_frame` if it `is_loaded` with the program, and otherwise `.debug_frame`.
 pub(super) fn write(
     image: &mut Image,
     functions: &[CompiledFunction],
     format: &Format,
     unwind: &UnwindFormat,
+    is_loaded: bool,
 ) {
     if functions.is_empty() {
         return;
@@ -96,7 +77,9 @@ pub(super) fn write(
         Encoding { address_size: format.pointer_bytes, format: gimli::Format::Dwarf32, version: 1 };
     let word = format.pointer_bytes as i8;
     let mut common = CommonInformationEntry::new(encoding, 1, -word, Register(unwind.return_address));
-    common.fde_address_encoding = gimli::DW_EH_PE_pcrel | gimli::DW_EH_PE_sdata4;
+    if is_loaded {
+        common.fde_address_encoding = gimli::DW_EH_PE_pcrel | gimli::DW_EH_PE_sdata4;
+    }
     for step in unwind.at_entry {
         common.add_instruction(step.instruction());
     }
@@ -112,14 +95,23 @@ pub(super) fn write(
         table.add_fde(common, entry);
     }
 
-    let mut out = EhFrame(Relocatable { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() });
-    table.write_eh_frame(&mut out).expect("registers are saved at multiples of the word size");
-    let placement = Placement::new(".eh_frame", unwind.section_kind, elf::SHF_ALLOC);
-    let (section, start) = image.add_bytes(placement, format.pointer_bytes.into(), out.0.bytes.slice());
-    for relocation in out.0.relocations {
-        if let RelocationTarget::Symbol(index) = relocation.target {
-            let target = image.definition_of(functions[index].symbol);
-            image.relocate(section, start + relocation.offset as u64, format.relative, target);
-        }
+    let (placement, written, address) = if is_loaded {
+        let mut out = EhFrame(Relocatable::default());
+        let written = table.write_eh_frame(&mut out).map(|()| out.0);
+        (Placement::new(".eh_frame", unwind.section_kind, elf::SHF_ALLOC), written, format.relative)
+    } else {
+        let mut out = DebugFrame(Relocatable::default());
+        let written = table.write_debug_frame(&mut out).map(|()| out.0);
+        (dwarf::placement(SectionId::DebugFrame), written, format.absolute)
+    };
+    let (bytes, relocations) =
+        written.expect("registers are saved at multiples of the word size").into_parts();
+    let (section, start) = image.add_bytes(placement, format.pointer_bytes.into(), &bytes);
+    for relocation in relocations {
+        let (kind, target) = match relocation.target {
+            RelocationTarget::Symbol(index) => (address, image.definition_of(functions[index].symbol)),
+            RelocationTarget::Section(_) => (format.debug.section_offset, image.start_of_section(section)),
+        };
+        image.relocate(section, start + relocation.offset as u64, kind, target.plus(relocation.addend));
     }
 }

@@ -13,7 +13,7 @@ use psicc_middle::ir::{
 use rustc_hash::FxHashMap;
 
 use super::sections::{self, Placement};
-use super::{Body, Code, CompiledFunction, Format, Label, Literal, Referent, eh_frame};
+use super::{Body, Code, CompiledFunction, Format, Label, Literal, Referent, dwarf, eh_frame};
 use crate::Options;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -135,9 +135,10 @@ impl<'a> Image<'a> {
             let target = image.address_of(function);
             image.relocate(list.section, list.offset, format.absolute, target);
         }
-        if let Some(unwind) = format.unwind.as_ref().filter(|_| options.unwind_tables) {
-            eh_frame::write(&mut image, functions, format, unwind);
+        if let Some(unwind) = format.unwind.as_ref().filter(|_| options.describes_frames()) {
+            eh_frame::write(&mut image, functions, format, unwind, options.unwind_tables);
         }
+        image.add_debug_sections(functions);
         if let Some((placement, note)) = sections::protection_note(options) {
             image.add_bytes(placement, 8, &note);
         }
@@ -213,8 +214,38 @@ impl<'a> Image<'a> {
         self.sections[section].relocations.push(SectionRelocation { offset, kind, target });
     }
 
+    fn add_debug_sections(&mut self, functions: &[CompiledFunction]) {
+        let format = self.format;
+        for section in dwarf::sections(self.module, functions, format, self.options) {
+            let (id, start) = self.add_bytes(section.placement, 1, &section.bytes);
+            let mut last_section = None;
+            for dwarf::Reference { offset, target, addend, .. } in section.references {
+                let (kind, target) = match target {
+                    dwarf::Target::Section(other) => {
+                        last_section.take_if(|(last, _)| *last != other);
+                        let (_, other) = *last_section
+                            .get_or_insert_with(|| (other, self.section(dwarf::placement(other))));
+                        (format.debug.section_offset, self.start_of_section(other))
+                    }
+                    dwarf::Target::Function(function) => (format.absolute, self.definition_of(function)),
+                    dwarf::Target::Symbol(symbol) => (format.absolute, self.address_of(symbol)),
+                    dwarf::Target::ThreadOffset(symbol) => (
+                        format.debug.thread_offset.expect("it is only asked for then"),
+                        self.address_of(symbol),
+                    ),
+                    dwarf::Target::Mark(..) => unreachable!("only text has marks"),
+                };
+                self.relocate(id, start + offset, kind, target.plus(addend));
+            }
+        }
+    }
+
+    pub(super) fn start_of_section(&self, section: SectionId) -> Linked {
+        Linked { symbol: self.sections[section].symbol, addend: 0 }
+    }
+
     fn start_of(&self, extent: Extent) -> Linked {
-        Linked { symbol: self.sections[extent.section].symbol, addend: extent.offset as i64 }
+        self.start_of_section(extent.section).plus(extent.offset as i64)
     }
 
     fn extent(&self, symbol: Symbol) -> Extent {

@@ -2,18 +2,22 @@
 //!
 //! A target turns each function into a [`CompiledFunction`] and describes itself with a [`Format`].
 //! [`sections`] decides where everything goes. Then either [`image`] gathers the sections, symbols and
-//! relocations that [`elf`] writes, or [`text`] says the same to an assembler.
+//! relocations that [`elf`] writes, or [`text`] says the same to an assembler. Both take their debug
+//! information from [`dwarf`].
 
 mod code;
+mod dwarf;
 mod eh_frame;
 mod elf;
 mod image;
+mod relocatable;
 mod sections;
 mod text;
 
 pub(crate) use code::{
-    Body, Code, CompiledFunction, Label, LabelOffsets, Literal, Pool, Referent, Relocation,
+    Body, Code, CompiledFunction, Label, LabelOffsets, Literal, Pool, Referent, Relocation, Text,
 };
+pub(crate) use dwarf::DebugFormat;
 pub(crate) use eh_frame::{Unwind, UnwindFormat};
 pub(crate) use text::{Names, assembly};
 
@@ -37,6 +41,7 @@ pub(crate) struct Format {
     pub code_padding: u8,
     /// Present if the target has unwind tables.
     pub unwind: Option<UnwindFormat>,
+    pub debug: DebugFormat,
 }
 
 /// The relocatable object of `module`, all of whose functions were compiled to bytes.

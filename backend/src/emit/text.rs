@@ -5,14 +5,16 @@
 
 use std::fmt::{self, Display, Result, Write};
 
+use gimli::SectionId;
 use object::elf;
 use psicc_middle::ir::{
     Data, Definition, Linkage, Module, RelocationTarget, Symbol, SymbolKind, Symbols, Visibility,
 };
 
 use super::sections::{self, Placement};
-use super::{Body, CompiledFunction, Format, Label, Literal, Pool, Referent};
+use super::{Body, CompiledFunction, Format, Label, Literal, Pool, Referent, Text, dwarf};
 use crate::Options;
+use crate::debug::Record;
 
 /// How the assembler knows what one function refers to.
 #[derive(Clone, Copy)]
@@ -37,6 +39,10 @@ fn label_name(function: Symbol, label: Label) -> impl Display {
     fmt::from_fn(move |out| write!(out, ".L{}_{}", function.as_u32(), label.index()))
 }
 
+fn mark_name(function: Symbol, mark: u32) -> impl Display {
+    fmt::from_fn(move |out| write!(out, ".LD{}_{mark}", function.as_u32()))
+}
+
 fn symbol_name(symbols: &Symbols, symbol: Symbol) -> impl Display {
     fmt::from_fn(move |out| match symbols[symbol].linkage {
         Linkage::Private => write!(out, ".LP{}", symbol.as_u32()),
@@ -53,7 +59,7 @@ fn word(name: &str) -> impl Display {
     fmt::from_fn(move |out| if is_plain { out.write_str(name) } else { write!(out, "\"{name}\"") })
 }
 
-fn quoted(bytes: &[u8]) -> impl Display {
+pub(super) fn quoted(bytes: &[u8]) -> impl Display {
     fmt::from_fn(move |out| {
         out.write_char('"')?;
         for &byte in bytes {
@@ -92,6 +98,12 @@ impl Printer<'_> {
     fn module(&mut self, functions: &[CompiledFunction]) -> Result {
         let module = self.module;
         writeln!(self.out, "\t.file\t{}", quoted(module.source.as_bytes()))?;
+        if let Some(source) = module.debug.as_ref().filter(|_| self.options.debug_info) {
+            write!(self.out, "{}", dwarf::file_directives(source, self.options.dwarf_version))?;
+        }
+        if self.has_frame_notes() && !self.options.unwind_tables {
+            writeln!(self.out, "\t.cfi_sections .debug_frame")?;
+        }
         for text in &module.assembly {
             writeln!(self.out, "\t.text\n{text}")?;
         }
@@ -112,7 +124,51 @@ impl Printer<'_> {
             self.enter(placement, 8)?;
             self.bytes(&note, 0, note.len() as u64)?;
         }
+        for section in dwarf::sections(module, functions, self.format, self.options) {
+            self.debug_section(section)?;
+        }
         self.enter(Placement::stack_note(), 1)
+    }
+
+    fn has_frame_notes(&self) -> bool {
+        self.format.unwind.is_some() && self.options.describes_frames()
+    }
+
+    fn debug_section(&mut self, section: dwarf::Section) -> Result {
+        let is_line_table = section.placement == dwarf::placement(SectionId::DebugLine);
+        self.enter(section.placement, 1)?;
+        // The assembler fills that one.
+        if is_line_table {
+            return Ok(());
+        }
+        let (symbols, mut done) = (&self.module.symbols, 0);
+        for dwarf::Reference { offset, size, target, addend } in section.references {
+            self.bytes(&section.bytes, done, offset)?;
+            let target = fmt::from_fn(|out| match target {
+                dwarf::Target::Section(other) => out.write_str(other.name()),
+                dwarf::Target::Mark(function, mark) => mark_name(function, mark).fmt(out),
+                dwarf::Target::Function(symbol) | dwarf::Target::Symbol(symbol) => {
+                    symbol_name(symbols, symbol).fmt(out)
+                }
+                dwarf::Target::ThreadOffset(symbol) => write!(out, "{}@dtpoff", symbol_name(symbols, symbol)),
+            });
+            self.address(size, target, addend)?;
+            done = offset + u64::from(size);
+        }
+        self.bytes(&section.bytes, done, section.bytes.len() as u64)
+    }
+
+    /// A function's lines, with a label at each mark and a directive for each row of the line table.
+    fn marked_text(&mut self, function: Symbol, body: &Text, record: &Record) -> Result {
+        let (mut rows, mut done) = (record.rows.iter().peekable(), 0);
+        for (mark, &offset) in (0..).zip(&record.marks) {
+            self.out.push_str(&body.text[std::mem::replace(&mut done, offset as usize)..offset as usize]);
+            writeln!(self.out, "{}:", mark_name(function, mark))?;
+            if let Some(&row) = rows.next_if(|row| row.mark == mark) {
+                write!(self.out, "{}", dwarf::loc_directive(row, self.options.dwarf_version))?;
+            }
+        }
+        Ok(())
     }
 
     fn enter(&mut self, placement: Placement, align: u32) -> Result {
@@ -174,12 +230,14 @@ impl Printer<'_> {
         writeln!(self.out)?;
         self.enter(Placement::of_function(data, self.options), function.align.max(data.align))?;
         self.declare(function.symbol)?;
-        if self.format.unwind.is_some() && self.options.unwind_tables {
-            writeln!(self.out, "{name}:\n\t.cfi_startproc\n{body}\t.cfi_endproc")?;
-        } else {
-            write!(self.out, "{name}:\n{body}")?;
+        let (start, end) =
+            if self.has_frame_notes() { ("\t.cfi_startproc\n", "\t.cfi_endproc\n") } else { ("", "") };
+        write!(self.out, "{name}:\n{start}")?;
+        match &function.debug {
+            Some(record) => self.marked_text(function.symbol, body, record)?,
+            None => self.out.push_str(&body.text),
         }
-        writeln!(self.out, "\t.size\t{name}, .-{name}")?;
+        writeln!(self.out, "{end}\t.size\t{name}, .-{name}")?;
 
         let names = Names { symbols, function: function.symbol, pool: &function.pool };
         for (index, literal) in (0..).zip(&function.pool.literals) {
@@ -224,10 +282,7 @@ impl Printer<'_> {
                     format!("{}-{}", label(function, first), label(function, second))
                 }
             };
-            match relocation.addend {
-                0 => self.number(relocation.size, address)?,
-                addend => self.number(relocation.size, format_args!("{address}{addend:+}"))?,
-            }
+            self.address(relocation.size, address, relocation.addend)?;
             done = relocation.offset + u64::from(relocation.size);
         }
         self.bytes(&data.bytes, done, data.size)?;
@@ -255,6 +310,14 @@ impl Printer<'_> {
             self.declare(symbol)
         } else {
             Ok(())
+        }
+    }
+
+    fn address(&mut self, size: u8, base: impl Display, addend: i64) -> Result {
+        if addend == 0 {
+            self.number(size, base)
+        } else {
+            self.number(size, format_args!("{base}{addend:+}"))
         }
     }
 

@@ -12,7 +12,7 @@ pub(super) fn lay_out(func: &mut Function, options: &Options) -> Vec<Block> {
     if options.level > 0 {
         schedule::hoist_edge_code(func, |inst| inst.op() == Some(Op::Add));
     }
-    layout::bypass_empty_blocks(func);
+    layout::bypass_empty_blocks(func, options);
     let chosen = layout::order(func, options);
     let mut order = Vec::with_capacity(chosen.len());
     for (position, &block) in chosen.iter().enumerate() {

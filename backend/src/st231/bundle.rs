@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::isa::{Operation, Unit};
 use crate::emit::Label;
-use crate::mir::{Block, Function, Inst};
+use crate::mir::{Block, Function, Inst, Loc};
 use crate::schedule::Bundles;
 
 #[derive(Clone, Copy)]
@@ -24,6 +24,14 @@ pub(super) enum Syllable<'f> {
 }
 
 pub(super) type Bundle<'f> = SmallVec<[Syllable<'f>; 4]>;
+
+/// Where in the source a bundle comes from: where the first of its operations that has a location does.
+pub(super) fn source_of(bundle: &Bundle) -> Option<Loc> {
+    bundle.iter().find_map(|syllable| match syllable {
+        Syllable::Operation(inst) if inst.loc != Loc::NONE => Some(inst.loc),
+        _ => None,
+    })
+}
 
 pub(super) enum Item<'f> {
     Label(Label),

@@ -1,6 +1,6 @@
 //! Syllables as bits, and the relocations that complete them.
 
-use super::bundle::{Item, Syllable};
+use super::bundle::{Item, Syllable, source_of};
 use super::isa::{DISMISSIBLE, Format, Immediate, Op, Operation};
 use super::registers::{is_branch, number};
 use super::tables::Links;
@@ -30,6 +30,7 @@ pub(super) fn encode(items: &[Item], links: &Links) -> Code {
     let mut encoder = Encoder { code: Code { labels: label_offsets(items), ..Code::default() }, links };
     for item in items {
         let Item::Bundle(bundle) = item else { continue };
+        encoder.code.sources.extend(source_of(bundle).map(|loc| (encoder.code.bytes.len() as u32, loc)));
         for (position, &syllable) in bundle.iter().enumerate() {
             let bits = match syllable {
                 Syllable::Operation(inst) => encoder.operation(inst),

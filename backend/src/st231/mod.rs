@@ -25,7 +25,7 @@ use self::registers::Registers;
 use self::select::Selected;
 use self::tables::{FrameNeeds, Links, Tables};
 use self::timing::Timing;
-use crate::emit::{Body, CompiledFunction, Format};
+use crate::emit::{Body, CompiledFunction, DebugFormat, Format};
 use crate::mir::{self, Loc, Machine, Opcode, PReg, RegClass, RegSet};
 use crate::options::Cpu;
 use crate::target::{Context, Target};
@@ -79,6 +79,12 @@ impl St231 {
                 relative: encode::R_LX_32_PCREL,
                 code_padding: 0,
                 unwind: None,
+                debug: DebugFormat {
+                    section_offset: encode::R_LX_32,
+                    thread_offset: None,
+                    register_number: |register| register.0.into(),
+                    frame_align: STACK_ALIGN,
+                },
             },
         }
     }
@@ -167,6 +173,6 @@ impl Target for St231 {
             true => Body::Text(text::print(&listing, &links, context)),
             false => Body::Code(encode::encode(&listing, &links)),
         };
-        Ok(CompiledFunction { symbol: context.function.symbol, align: CODE_ALIGN, body, pool: links.pool })
+        Ok(CompiledFunction::new(context.function.symbol, CODE_ALIGN, body, links.pool))
     }
 }

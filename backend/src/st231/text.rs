@@ -3,23 +3,23 @@
 
 use std::fmt::{self, Write};
 
-use super::bundle::{Item, Syllable};
+use super::bundle::{Item, Syllable, source_of};
 use super::isa::{DISMISSIBLE, Format, Immediate, Op, Operation};
 use super::registers::{self, LINK, ZERO};
 use super::tables::Links;
-use crate::emit::{Names, Referent};
+use crate::emit::{Names, Referent, Text};
 use crate::mir::Inst;
 use crate::target::Context;
 
-pub(super) fn print(items: &[Item], links: &Links, context: &Context) -> String {
+pub(super) fn print(items: &[Item], links: &Links, context: &Context) -> Text {
     let names = Names { symbols: context.symbols, function: links.function, pool: &links.pool };
-    let mut printer = Printer { out: String::new(), names, links };
+    let mut printer = Printer { out: Text::default(), names, links };
     items.iter().try_for_each(|item| printer.item(item)).expect("a string takes any text");
     printer.out
 }
 
 struct Printer<'a> {
-    out: String,
+    out: Text,
     names: Names<'a>,
     links: &'a Links,
 }
@@ -27,20 +27,23 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn item(&mut self, item: &Item) -> fmt::Result {
         let bundle = match item {
-            Item::Label(label) => return writeln!(self.out, "{}:", self.names.of(Referent::Label(*label))),
+            Item::Label(label) => {
+                return writeln!(self.out.text, "{}:", self.names.of(Referent::Label(*label)));
+            }
             Item::Bundle(bundle) => bundle,
         };
+        source_of(bundle).into_iter().for_each(|loc| self.out.note_source(loc));
         for syllable in bundle {
             match syllable {
                 Syllable::Operation(inst) => {
                     let line = self.operation(inst);
-                    writeln!(self.out, "\t{}", line.trim_end())?;
+                    writeln!(self.out.text, "\t{}", line.trim_end())?;
                 }
-                Syllable::Nop => writeln!(self.out, "\tnop")?,
+                Syllable::Nop => writeln!(self.out.text, "\tnop")?,
                 Syllable::ExtensionOfNext(_) | Syllable::ExtensionOfLast(_) => {}
             }
         }
-        writeln!(self.out, "\t;;")
+        writeln!(self.out.text, "\t;;")
     }
 
     fn immediate(&self, Immediate { anchor, offset }: Immediate) -> String {

@@ -124,6 +124,9 @@ impl Expander<'_> {
     fn block(&mut self, block: Block, extent: Extent, next: Option<Block>) -> Result<(), Error> {
         let data = &self.function.blocks[block];
         self.describe(extent == Extent::Inside);
+        // A prologue in a block of its own belongs to the code that needs it.
+        let is_bare = extent == Extent::Opening && block != Block::ENTRY;
+        self.note_source(if is_bare { &self.function.blocks[data.succs[0]] } else { data }.insts[0].loc);
         if self.context.options.protect_branches && (block == Block::ENTRY || data.address_taken) {
             self.push(Inst::bare(Op::Endbr64));
         }
@@ -134,10 +137,7 @@ impl Expander<'_> {
         }
         self.is_open = extent != Extent::Outside;
         for inst in &data.insts {
-            if self.context.options.debug_info && inst.loc != Loc::NONE && inst.loc != self.loc {
-                self.loc = inst.loc;
-                self.items.push(Item::Source(inst.loc));
-            }
+            self.note_source(inst.loc);
             match Kind::of(inst) {
                 _ if inst.opcode.is_shared() => self.shared(inst),
                 Kind::Assembly => self.assembly(inst)?,
@@ -148,7 +148,18 @@ impl Expander<'_> {
         if last == Some(Opcode::JUMP) || last == Some(Opcode(Op::Jcc as u16)) {
             self.continue_to(data, next);
         }
+        if matches!(self.items.last(), Some(Item::Source(_)))
+            && self.context.options.stops_at(&data.insts[data.insts.len() - 1])
+        {
+            self.push(Inst::bare(Op::Nop));
+        }
         Ok(())
+    }
+
+    fn note_source(&mut self, loc: Loc) {
+        if self.context.function.debug.is_some() && std::mem::replace(&mut self.loc, loc) != loc {
+            self.items.push(Item::Source(loc));
+        }
     }
 
     fn describe(&mut self, is_open: bool) {

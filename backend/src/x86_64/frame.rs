@@ -94,6 +94,12 @@ impl Frame {
         })
     }
 
+    /// Where each slot is, from the canonical frame address.
+    pub(super) fn into_slot_offsets(mut self) -> SecondaryMap<Slot, i32> {
+        self.depths.values_mut().for_each(|depth| *depth = -*depth);
+        self.depths
+    }
+
     /// How many instructions the epilogue has.
     pub(super) fn epilogue_length(&self) -> usize {
         self.saved.len() + usize::from(self.adjustment != 0 || self.is_dynamic)

@@ -24,7 +24,10 @@ use self::asm::{Item, Op, Size};
 use self::frame::{Frame, FrameNeeds};
 use self::recipe::Recipes;
 use self::template::Template;
-use crate::emit::{Body, CompiledFunction, Format, Literal, Names, Pool, Unwind, UnwindFormat};
+use crate::debug::Origins;
+use crate::emit::{
+    Body, CompiledFunction, DebugFormat, Format, Literal, Names, Pool, Text, Unwind, UnwindFormat,
+};
 use crate::mir::{self, Machine, Opcode, PReg, RegClass, RegSet, SpillCosts};
 use crate::target::{Context, Target};
 use crate::{Error, Options, layout};
@@ -38,6 +41,7 @@ pub(crate) struct Tables {
     templates: Vec<Template>,
     pool: Pool,
     frame: FrameNeeds,
+    origins: Origins,
 }
 
 impl Machine for X86_64 {
@@ -89,6 +93,12 @@ impl Target for X86_64 {
                 return_address: RETURN_ADDRESS,
                 at_entry: &[Unwind::Frame(STACK_POINTER, 8), Unwind::Saved(RETURN_ADDRESS, -8)],
             }),
+            debug: DebugFormat {
+                section_offset: elf::R_X86_64_32,
+                thread_offset: Some(elf::R_X86_64_DTPOFF64),
+                register_number: registers::dwarf_number,
+                frame_align: 16,
+            },
         }
     }
 
@@ -100,6 +110,10 @@ impl Target for X86_64 {
         select::select(context)
     }
 
+    fn origins(&self, tables: &mut Tables) -> Option<Origins> {
+        Some(std::mem::take(&mut tables.origins))
+    }
+
     fn finish(
         &self,
         mut function: mir::Function,
@@ -109,7 +123,7 @@ impl Target for X86_64 {
         let options = context.options;
         let frame = Frame::lay_out(&function, &tables.frame, options)
             .ok_or_else(|| context.error(Loc::NONE, "the local objects need more than 2 GiB of stack"))?;
-        layout::bypass_empty_blocks(&mut function);
+        layout::bypass_empty_blocks(&mut function, options);
         let extents = if options.shrink_wrap && frame.may_open_late() {
             shrink_wrap::shrink_wrap(&mut function, &tables.recipes)
         } else {
@@ -133,20 +147,21 @@ impl Target for X86_64 {
             |label| label.block_number().is_none() || in_tables.contains(&label),
             options,
         );
-        if !options.unwind_tables {
+        if !options.describes_frames() {
             items.retain(|item| !matches!(item, Item::Unwind(_)));
         }
 
         let symbol = context.function.symbol;
         let body = if context.wants_text || items.iter().any(|item| matches!(item, Item::Verbatim(_))) {
-            let mut text = String::new();
+            let mut text = Text::default();
             asm::print(&mut text, &items, &Names { symbols: context.symbols, function: symbol, pool: &pool })
                 .expect("a string takes any text");
             Body::Text(text)
         } else {
             Body::Code(asm::assemble(&items))
         };
-        Ok(CompiledFunction { symbol, align: alignment(&items, context), body, pool })
+        let compiled = CompiledFunction::new(symbol, alignment(&items, context), body, pool);
+        Ok(CompiledFunction { slot_offsets: frame.into_slot_offsets(), ..compiled })
     }
 }
 

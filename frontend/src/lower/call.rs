@@ -55,7 +55,8 @@ impl Lowering<'_, '_> {
             arguments.iter().map(|&argument| (self.value(argument), self.unit.type_of(argument))).collect();
         let expanded =
             known.expansion.and_then(|expansion| self.expand(expansion, target, &arguments, result));
-        expanded.unwrap_or_else(|| self.emit_call(target, &arguments, result, destination))
+        let emit = |this: &mut Self| this.emit_call(target, &arguments, result, destination);
+        expanded.unwrap_or_else(|| self.at_call(node.span.first, emit))
     }
 
     fn direct_callee(&self, callee: ExprId) -> Option<SymbolId> {

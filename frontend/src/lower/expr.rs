@@ -209,13 +209,15 @@ impl Lowering<'_, '_> {
     fn statement_expression(&mut self, body: StmtId, result: Option<ExprId>, ty: Type) -> Rvalue {
         // A result in memory has to outlive the variables of the body.
         let survivor = (self.repr(ty) == Repr::Memory).then(|| self.temporary(ty));
-        self.scope(body, |this| match (result, survivor) {
-            (Some(result), Some(memory)) => {
-                this.evaluate_into(result, memory);
-                Rvalue::Memory(memory)
-            }
-            (Some(result), None) => this.value(result),
-            (None, _) => Rvalue::Void,
-        })
+        let statement = self.ir.loc;
+        let value = self.scope(body, |this| {
+            let Some(result) = result else { return Rvalue::Void };
+            this.begin_expression(result);
+            let Some(memory) = survivor else { return this.value(result) };
+            this.evaluate_into(result, memory);
+            Rvalue::Memory(memory)
+        });
+        self.ir.loc = statement;
+        value
     }
 }

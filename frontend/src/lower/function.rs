@@ -4,6 +4,7 @@ use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::ir::{self, Block, FunctionFlags, Value};
 
+use super::debug::Describer;
 use super::emitter::Emitter;
 use super::frame::Frame;
 use super::globals::{Globals, variable_alignment};
@@ -42,6 +43,7 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) options: &'a Options,
     pub(super) globals: &'f mut Globals<'a>,
     pub(super) locals: &'f mut Locals,
+    pub(super) describer: Option<&'f mut Describer<'a>>,
     pub(super) diagnostics: &'f mut Diagnostics,
     pub(super) ir: Emitter<'f>,
     pub(super) frame: Frame,
@@ -53,12 +55,13 @@ pub(super) struct Lowering<'a, 'f> {
     returned: Returned,
 }
 
-pub(super) fn lower(
+pub(super) fn lower<'a>(
     symbol: ir::Symbol,
     id: SymbolId,
     definition: &tree::Function,
-    globals: &mut Globals<'_>,
+    globals: &mut Globals<'a>,
     locals: &mut Locals,
+    describer: Option<&mut Describer<'a>>,
     diagnostics: &mut Diagnostics,
 ) -> ir::Function {
     let (unit, options) = (globals.unit, globals.options);
@@ -83,6 +86,7 @@ pub(super) fn lower(
         options,
         globals,
         locals,
+        describer,
         diagnostics,
         ir: Emitter::new(&mut func),
         frame: Frame::default(),
@@ -92,12 +96,16 @@ pub(super) fn lower(
         result: declared.result,
         returned,
     };
+    lowering.describe_function(definition);
     lowering.receive(&parameters);
     lowering.statement(definition.body);
     if !lowering.ir.is_dead() {
+        lowering.begin_statement(unit.stmts[definition.body].span.last);
         lowering.return_statement(None);
     }
+    lowering.ir.loc = ir::Loc::NONE;
     lowering.dispatch_computed_gotos(&definition.address_taken_labels);
+    lowering.finish_description();
     func.tidy();
     func
 }
@@ -203,6 +211,7 @@ impl Lowering<'_, '_> {
             }
         }
         self.run_cleanups_down_to(None);
+        self.begin_epilogue();
         self.ir.ret(&results);
         self.ir.abandon_block();
     }

@@ -111,6 +111,11 @@ impl<'a> Globals<'a> {
         symbol
     }
 
+    /// The same, but only if something has asked for it already.
+    pub(super) fn existing_symbol(&self, id: SymbolId) -> Option<Symbol> {
+        self.declared[id].expand()
+    }
+
     fn declare(&mut self, name: String, id: SymbolId) -> Symbol {
         let source = &self.unit.symbols[id];
         let kind = match source.storage {

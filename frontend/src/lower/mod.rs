@@ -18,6 +18,7 @@ mod call;
 mod complex;
 mod condition;
 mod convert;
+mod debug;
 mod emitter;
 mod expr;
 mod frame;
@@ -41,7 +42,9 @@ use psicc_middle::ir;
 use crate::diagnostics::Diagnostics;
 use crate::lex::Names;
 use crate::options::Options;
+use crate::source::SourceMap;
 use crate::tree::{Definition, Unit};
+use debug::Describer;
 use function::Locals;
 use globals::Globals;
 
@@ -50,21 +53,32 @@ use globals::Globals;
 pub(crate) fn lower(
     unit: &Unit,
     names: &Names,
+    sources: &SourceMap,
     options: &Options,
     diagnostics: &mut Diagnostics,
 ) -> ir::Module {
     let mut globals = Globals::new(unit, names, options);
     let mut locals = Locals::default();
+    let mut describer = Describer::new(unit, names, sources, options);
     while let Some((symbol, id)) = globals.next_required() {
         match &unit.symbols[id].definition {
             Definition::None => {}
             Definition::Data(data) => globals.define_data(symbol, id, data),
             Definition::Alias(target) => globals.define_alias(symbol, id, *target),
             Definition::Function(definition) => {
-                let body = function::lower(symbol, id, definition, &mut globals, &mut locals, diagnostics);
+                let body = function::lower(
+                    symbol,
+                    id,
+                    definition,
+                    &mut globals,
+                    &mut locals,
+                    describer.as_mut(),
+                    diagnostics,
+                );
                 globals.define_function(id, body);
             }
         }
     }
-    globals.finish()
+    let debug = describer.map(|describer| describer.finish(&globals));
+    ir::Module { debug, ..globals.finish() }
 }

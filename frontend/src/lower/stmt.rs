@@ -4,10 +4,10 @@
 //! through one dispatch block, which keeps the number of edges linear; each label that it can reach gets a
 //! landing block of its own.
 
-use psicc_middle::ir::{self, Block, Odds, Op, Value};
+use psicc_middle::ir::{self, Block, Loc, Odds, Op, Value};
 
 use super::function::{Home, Lowering};
-use crate::tree::{CleanupAction, CleanupId, ExprId, LabelId, StmtId, StmtKind, Storage, SymbolId};
+use crate::tree::{CleanupAction, CleanupId, ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolId};
 
 /// Where a jump goes, and the cleanups that are in force there.
 #[derive(Clone, Copy)]
@@ -29,7 +29,9 @@ pub(super) struct Jumps {
 impl Lowering<'_, '_> {
     pub(super) fn statement(&mut self, stmt: StmtId) {
         let temporaries = self.frame.mark();
-        match self.unit.stmts[stmt].kind {
+        let Stmt { kind, span } = self.unit.stmts[stmt];
+        self.describe_statement(kind, span.first);
+        match kind {
             StmtKind::Block(_) => self.scope(stmt, |_| ()),
             StmtKind::Expr(expr) => self.discard(expr),
             StmtKind::Declare { symbol, initializer, cleanup } => {
@@ -57,8 +59,9 @@ impl Lowering<'_, '_> {
             }
             StmtKind::ComputedGoto(address) => self.computed_goto(address),
             StmtKind::Return(value) => self.return_statement(value),
-            StmtKind::Asm(asm) => self.asm_statement(&self.unit.asms[asm], self.unit.stmts[stmt].span),
+            StmtKind::Asm(asm) => self.asm_statement(&self.unit.asms[asm], span),
         }
+        self.ir.loc = Loc::NONE;
         self.frame.release(temporaries);
     }
 
@@ -67,6 +70,7 @@ impl Lowering<'_, '_> {
         let StmtKind::Block(list) = self.unit.stmts[block].kind else { unreachable!("a scope is a block") };
         let statements = self.unit.stmt_list(list);
         let (variables, outer_cleanups) = (self.frame.mark(), self.jumps.cleanups);
+        let outer_scope = self.enter_scope(block, statements);
         // A variable lives from the start of its block, as a jump backwards can show.
         for &stmt in statements {
             if let StmtKind::Declare { symbol, .. } = self.unit.stmts[stmt].kind
@@ -79,9 +83,11 @@ impl Lowering<'_, '_> {
             self.statement(stmt);
         }
         let result = last(self);
-        if !self.ir.is_dead() {
+        if !self.ir.is_dead() && self.jumps.cleanups != outer_cleanups {
+            self.begin_statement(self.unit.stmts[block].span.last);
             self.run_cleanups_down_to(outer_cleanups);
         }
+        self.leave_scope(outer_scope);
         self.jumps.cleanups = outer_cleanups;
         self.frame.release(variables);
         result
@@ -155,7 +161,10 @@ impl Lowering<'_, '_> {
             self.ir.leave_for(end);
             self.ir.block = if_false;
             match self.unit.stmts[otherwise].kind {
-                StmtKind::If { condition, then, otherwise } => next = Some((condition, then, otherwise)),
+                StmtKind::If { condition, then, otherwise } => {
+                    self.begin_expression(condition);
+                    next = Some((condition, then, otherwise));
+                }
                 _ => self.statement(otherwise),
             }
         }
@@ -183,6 +192,7 @@ impl Lowering<'_, '_> {
         let (header, end) = (self.ir.mark(), self.ir.new_block());
         if let Some(condition) = condition {
             let start = self.ir.new_block();
+            self.begin_expression(condition);
             self.branch_on(condition, Odds::UNKNOWN, start, end);
             self.ir.block = start;
         }
@@ -190,6 +200,7 @@ impl Lowering<'_, '_> {
         self.breakable(body, end, Some(latch));
         self.merge_if_used(latch);
         if let Some(step) = step {
+            self.begin_expression(step);
             self.discard(step);
         }
         self.ir.leave_for(header);
@@ -205,6 +216,7 @@ impl Lowering<'_, '_> {
         let (start, latch) = (self.ir.mark(), self.ir.new_block());
         self.breakable(body, end, Some(latch));
         self.merge_if_used(latch);
+        self.begin_expression(condition);
         self.branch_on(condition, Odds::UNKNOWN, start, end);
         self.ir.block = end;
     }

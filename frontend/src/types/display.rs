@@ -7,9 +7,14 @@ use super::*;
 use crate::lex::Names;
 
 impl Types {
+    /// As it was written.
+    pub(crate) fn spell(&self, ty: Type, names: &Names) -> String {
+        Printer { types: self, names, keep_typedefs: true }.print(ty, String::new())
+    }
+
     /// `'size_t' (aka 'unsigned long')`, or just `'int *'`.
     pub(crate) fn quote(&self, ty: Type, names: &Names) -> String {
-        let written = Printer { types: self, names, keep_typedefs: true }.print(ty, String::new());
+        let written = self.spell(ty, names);
         let plain = Printer { types: self, names, keep_typedefs: false }.print(ty, String::new());
         if written == plain { format!("'{written}'") } else { format!("'{written}' (aka '{plain}')") }
     }

@@ -105,6 +105,9 @@ fn prune_body(f: &mut Function, parameters: &[Passed]) -> Option<SmallVec<[bool;
         let op = if kept[index] { Op::Param(position) } else { constant(index).unwrap_or(Op::Undef) };
         renamed[f.floating(Op::Param(index as u32), param.ty)] = Some(f.floating(op, param.ty));
     }
+    let old: Vec<Value> =
+        (0..).zip(&params).map(|(index, param)| f.floating(Op::Param(index), param.ty)).collect();
+    f.rebind_parameters(|index| renamed[old[index]].expect("each has been renamed"));
     for inst in f.insts.values_mut() {
         inst.map_operands(|operand| renamed[operand].unwrap_or(operand));
     }

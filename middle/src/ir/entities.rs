@@ -8,6 +8,7 @@ macro_rules! entities {
         cranelift_entity::entity_impl!($name, $prefix);
     )*};
 }
+pub(crate) use entities;
 
 entities! {
     /// An instruction, and the value that it defines.
@@ -35,10 +36,25 @@ impl Block {
     pub const ENTRY: Block = Block(0);
 }
 
-/// Where in the source an instruction came from. Passes only copy it.
+/// Where in the source an instruction came from: a [`Point`](crate::debug::Point). Passes only copy it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub struct Loc(pub u32);
 
 impl Loc {
     pub const NONE: Loc = Loc(0);
+    const DISPLACED: u32 = 1 << 31;
+
+    /// For an instruction that has left its place, so that it runs when its statement does not.
+    pub fn displaced(self) -> Loc {
+        if self == Loc::NONE { self } else { Loc(self.0 | Self::DISPLACED) }
+    }
+
+    pub fn is_displaced(self) -> bool {
+        self.0 & Self::DISPLACED != 0
+    }
+
+    /// The number of its point, counted from 1.
+    pub fn number(self) -> u32 {
+        self.0 & !Self::DISPLACED
+    }
 }

@@ -11,6 +11,7 @@ use super::{
     Asm, AsmId, Block, Effects, Inst, InstFlags, Label, Odds, Op, Signature, SignatureId, Slot, SwitchId,
     Symbol, Type, Value, WideId,
 };
+use crate::debug::{self, Source};
 
 #[derive(Clone, Debug, Default)]
 pub struct BlockData {
@@ -81,6 +82,7 @@ pub struct Function {
     pub signatures: PrimaryMap<SignatureId, Signature>,
     pub switches: PrimaryMap<SwitchId, SwitchTable>,
     pub asms: PrimaryMap<AsmId, Asm>,
+    pub debug: Option<Box<debug::Body>>,
     wides: PrimaryMap<WideId, u128>,
     wide_ids: FxHashMap<u128, WideId>,
     floating: FxHashMap<(Op, Type), Value>,
@@ -104,6 +106,7 @@ impl Function {
             signatures: PrimaryMap::new(),
             switches: PrimaryMap::new(),
             asms: PrimaryMap::new(),
+            debug: None,
             wides: PrimaryMap::new(),
             wide_ids: FxHashMap::default(),
             floating: FxHashMap::default(),
@@ -232,9 +235,16 @@ impl Function {
         self.insert(block, self[block].insts.len() - 1, inst)
     }
 
+    /// Says that an instruction now runs in `block`, and so not just when its statement does. The caller sees
+    /// to the blocks' lists.
+    pub fn displace(&mut self, value: Value, block: Block) {
+        let inst = &mut self.insts[value];
+        (inst.block, inst.loc) = (block, inst.loc.displaced());
+    }
+
     /// Lists at the end of a block an instruction that the caller takes out of its old one.
     pub fn place_before_terminator(&mut self, block: Block, value: Value) {
-        self.insts[value].block = block;
+        self.displace(value, block);
         let insts = &mut self.blocks[block].insts;
         insts.insert(insts.len() - 1, value);
     }
@@ -287,6 +297,7 @@ impl Function {
 
     /// Removes an instruction that nothing uses any more.
     pub fn remove(&mut self, value: Value) {
+        self.note_dropped_write(value);
         self.rewrite(value, Op::Removed, &[]);
         self.insts[value].guard = None.into();
         self.has_gaps = true;
@@ -345,6 +356,7 @@ impl Function {
 
     /// Renumbers the values of a tidy function densely, in program order, and frees the dead ones.
     pub fn compact(&mut self) {
+        self.map_debug_sources(|f, source| source.resolved(f));
         let mut renamed: Vec<PackedOption<Value>> = vec![None.into(); self.insts.len()];
         let mut kept: PrimaryMap<Value, Inst> =
             PrimaryMap::with_capacity(self.size() + self.floating.len() / 2);
@@ -354,6 +366,10 @@ impl Function {
             renamed[value.as_u32() as usize] = new.into();
             *value = new;
         }
+        self.map_debug_sources(|_, source| match source {
+            Source::Value(old) => renamed[old.as_u32() as usize].expand().map_or(Source::Lost, Source::Value),
+            other => other,
+        });
         self.floating.clear();
         let placed = kept.len() as u32;
         let mut floating = Vec::new();

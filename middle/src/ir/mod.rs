@@ -30,6 +30,7 @@ mod types;
 pub use builder::Builder;
 pub use call::{Asm, AsmOperand, AsmPlace, CallFlags, Mnemonic, Param, Passing, Signature};
 pub use condition::{FloatCond, IntCond};
+pub(crate) use entities::entities;
 pub use entities::{AsmId, Block, Label, Loc, SignatureId, Slot, SwitchId, Symbol, Value, WideId};
 pub use function::{BlockData, Function, FunctionFlags, SlotData, SwitchTable};
 pub use inst::{Args, Inst, InstFlags};

@@ -22,6 +22,7 @@ pub struct Module {
     pub destructors: Vec<(Symbol, Option<u16>)>,
     /// Assembly text at file scope.
     pub assembly: Vec<String>,
+    pub debug: Option<crate::debug::Unit>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -25,6 +25,7 @@ pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
             }
         }
     }
+    f.salvage_bindings(|value| live[value.index()]);
     let mut changed = false;
     for block in f.blocks.keys() {
         let mut insts = std::mem::take(&mut f[block].insts);

@@ -8,6 +8,7 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
+use crate::debug::Source;
 use crate::ir::{Block, CallFlags, Function, Inst, Op, Type, Value};
 
 /// Whether the instruction may stand in the program twice.
@@ -124,6 +125,9 @@ impl Duplicator {
                 f[value].map_operands(|operand| replica.value(operand));
             }
         }
+        f.rebind(region.iter().map(|&block| replica.block(block)), |_, value, _| {
+            Source::Value(replica.value(value))
+        });
         for &block in region {
             let copy = replica.block(block);
             for succ in f[block].succs.clone() {
@@ -155,6 +159,7 @@ impl Duplicator {
         let mut uses = self.exposed_uses(f);
         uses.sort_by_key(|site| site.original);
         let mut search = Search { reaching: vec![None; f.blocks.len()], touched: vec![], phis: vec![] };
+        let mut phis = Vec::new();
         for sites in uses.chunk_by(|a, b| a.original == b.original) {
             let original = sites[0].original;
             let copies = &self.copies[self.copies.partition_point(|pair| pair.0 < original)..];
@@ -172,8 +177,16 @@ impl Duplicator {
                 }
             }
             search.complete(f, &at_end, original);
+            phis.extend(search.phis.drain(..).map(|phi| (original, phi)));
         }
+        f.repair_bindings(&self.copies, &phis, |f, original, block| self.is_exposed(f, original, block));
         true
+    }
+
+    /// Whether the block lies outside the region that defines `original`.
+    fn is_exposed(&self, f: &Function, original: Value, block: Block) -> bool {
+        let home = f[original].block;
+        block != home && (self.regions[block].is_none() || self.regions[block] != self.regions[home])
     }
 
     /// The uses of copied values outside the region of their definition.
@@ -185,10 +198,7 @@ impl Duplicator {
             let inst = &f[user];
             for (operand, original) in inst.operands().enumerate().filter(|pair| is_copied[pair.1.index()]) {
                 let block = if inst.op == Op::Phi { f[inst.block].preds[operand] } else { inst.block };
-                let home = f[original].block;
-                if block != home
-                    && (self.regions[block].is_none() || self.regions[block] != self.regions[home])
-                {
+                if self.is_exposed(f, original, block) {
                     sites.push(Site { original, user, operand, block });
                 }
             }
@@ -266,7 +276,7 @@ impl Search {
                 break;
             }
         }
-        for phi in self.phis.drain(..) {
+        for &phi in &self.phis {
             let block = f[phi].block;
             f[block].insts.insert(0, phi);
         }

@@ -7,7 +7,7 @@
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 
-use crate::ir::{Function, Op, Value};
+use crate::ir::{Effects, Function, Op, Value};
 use crate::pipeline::{Changed, Context};
 
 /// How many additions may be on their way down at once.
@@ -27,7 +27,8 @@ pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
     let mut changed = false;
     for block in f.blocks.keys() {
         if f[block].insts.iter().any(|&value| is_step(f, value)) {
-            let order = delayed(f, &f[block].insts, |value| is_step(f, value));
+            let (order, overtaken) = delayed(f, &f[block].insts, |value| is_step(f, value));
+            overtaken.into_iter().for_each(|step| f.displace(step, block));
             changed |= order != f[block].insts;
             f[block].insts = order;
         }
@@ -35,13 +36,14 @@ pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
     Changed::instructions_if(changed)
 }
 
-fn delayed(f: &Function, insts: &[Value], is_step: impl Fn(Value) -> bool) -> Vec<Value> {
+/// The new order, and the steps that now come after a write that they came before.
+fn delayed(f: &Function, insts: &[Value], is_step: impl Fn(Value) -> bool) -> (Vec<Value>, Vec<Value>) {
     // Nothing comes between the block's last test and the step that it tests, whose flags may serve it.
     let end = match *insts {
         [.., test, branch] if matches!(f[test].op, Op::ICmp(_)) && f[branch].args.contains(&test) => test,
         _ => insts[insts.len() - 1],
     };
-    let mut order = Vec::with_capacity(insts.len());
+    let (mut order, mut overtaken) = (Vec::with_capacity(insts.len()), Vec::new());
     let mut waiting = SmallVec::<[Value; MAX_WAITING]>::new();
     for &value in insts {
         let is_read = |step: Value| f[value].operands().any(|operand| operand == step);
@@ -52,7 +54,10 @@ fn delayed(f: &Function, insts: &[Value], is_step: impl Fn(Value) -> bool) -> Ve
             order.extend(waiting.iter().copied().filter(|&step| is_read(step)));
             waiting.retain(|step| !is_read(*step));
         }
+        if f[value].effects().contains(Effects::WRITES) {
+            overtaken.extend_from_slice(&waiting);
+        }
         if is_step(value) && waiting.len() < MAX_WAITING { waiting.push(value) } else { order.push(value) }
     }
-    order
+    (order, overtaken)
 }

@@ -205,7 +205,10 @@ fn realise(
             } else {
                 from
             };
-            f.insert_before_terminator(block, Inst::new(f[load].op, f.ty(load), &[base]).at(f[load].loc))
+            f.insert_before_terminator(
+                block,
+                Inst::new(f[load].op, f.ty(load), &[base]).at(f[load].loc.displaced()),
+            )
         }
         Source::Merge(block, ref sources) => {
             let args: Vec<Value> = sources.iter().map(|source| realise(f, load, source, edges)).collect();

@@ -44,7 +44,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
                 .filter(|&place| frequencies.block(place) < (1.0 - MIN_SAVING) * frequencies.block(block))
                 .min_by(|&a, &b| frequencies.block(a).total_cmp(&frequencies.block(b)));
             if let Some(place) = best {
-                f[value].block = place;
+                f.displace(value, place);
                 arrivals[place].push(value);
             }
             written_since |= effects.contains(Effects::WRITES);

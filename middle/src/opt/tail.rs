@@ -51,6 +51,7 @@ pub(crate) fn remove_recursion(f: &mut Function, context: &mut Context) -> Chang
             params.iter().position(|&param| param == operand).map_or(operand, |at| phis[at])
         });
     }
+    f.rebind_parameters(|index| phis[index]);
     f[header].insts.splice(0..0, phis.iter().copied());
     for call in calls {
         let block = f[call].block;

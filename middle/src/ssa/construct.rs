@@ -13,6 +13,7 @@ use cranelift_entity::packed_option::PackedOption;
 
 use super::placement::{JoinSets, Placement};
 use crate::analysis::Dominators;
+use crate::debug::Tracker;
 use crate::ir::{Block, Function, FunctionFlags, Inst, Op, Slot, SlotData, Type, Value};
 use crate::pipeline::Context;
 
@@ -28,12 +29,20 @@ pub(super) fn promote_slots(f: &mut Function, context: &Context) -> bool {
         return false;
     }
     let dominators = context.dominators(f);
+    let mut tracker = Tracker::start(f, |slot| types[slot.index()].is_some());
     let mut events = settle_within_blocks(f, dominators, &types);
     // The sort is stable, so a variable's events stay in preorder.
     events.sort_by_key(|event| event.slot);
     let mut linker = Linker::new(dominators, context.tuning.placement);
     for variable in events.chunk_by(|a, b| a.slot == b.slot) {
+        let first_phi = linker.phis.len();
         linker.link(f, variable);
+        if let Some(tracker) = &mut tracker {
+            tracker.note_phis(f, variable[0].slot, &linker.phis[first_phi..]);
+        }
+    }
+    if let Some(tracker) = tracker {
+        tracker.finish(f, dominators, |f, defining| linker.joins.of(f, defining).to_vec());
     }
     linker.list_phis(f);
     for (data, _) in f.slots.values_mut().zip(types).filter(|(_, ty)| ty.is_some()) {

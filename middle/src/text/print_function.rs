@@ -55,7 +55,7 @@ pub fn print_inst(f: &Function, symbols: &Symbols, value: Value) -> String {
         inst.guard
             .expand()
             .map_or(String::new(), |guard| format!(" if {}", printer.operand(guard, Type::Pred))),
-        when(inst.loc != Loc::NONE, format!(" !{}", inst.loc.0)),
+        when(inst.loc != Loc::NONE, format!(" !{}", inst.loc.number())),
     ]
     .concat()
 }

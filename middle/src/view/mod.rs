@@ -8,6 +8,9 @@ mod graph;
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
+use cranelift_entity::PrimaryMap;
+
+use crate::debug::File;
 use crate::ir::{Function, Loc, Symbols};
 use crate::text;
 
@@ -15,14 +18,20 @@ use crate::text;
 #[derive(Clone, PartialEq, Debug, Default)]
 pub struct Line {
     pub text: String,
-    pub loc: Loc,
+    source: Option<SourceLine>,
     /// How many registers are needed here, where that is known.
     pub pressure: Option<u32>,
 }
 
 impl Line {
-    pub fn new(text: impl Into<String>, loc: Loc) -> Line {
-        Line { text: text.into(), loc, pressure: None }
+    /// `loc` is one of `f`'s.
+    pub fn new(text: impl Into<String>, f: &Function, loc: Loc) -> Line {
+        let point = f.debug.as_ref().and_then(|body| body.origin(loc));
+        Line {
+            text: text.into(),
+            source: point.map(|point| (point.position.file, point.position.line)),
+            pressure: None,
+        }
     }
 }
 
@@ -47,8 +56,8 @@ pub struct View {
     gathered: Mutex<Gathered>,
 }
 
-/// A file's path, and a line in it that is counted from one.
-pub type SourceLine<'a> = (&'a str, u32);
+/// A file, and a line in it that is counted from one.
+type SourceLine = (File, u32);
 
 impl View {
     pub fn new(function: &str) -> View {
@@ -70,10 +79,14 @@ impl View {
     pub(crate) fn add_ir(&self, pass: &str, f: &Function, symbols: &Symbols) {
         let mut lines = Vec::new();
         for (block, data) in &f.blocks {
-            lines.push(Line::new(format!("{block}:"), Loc::NONE));
+            lines.push(Line::new(format!("{block}:"), f, Loc::NONE));
             for &value in &data.insts {
                 let (text, loc) = (text::print_inst(f, symbols, value), f[value].loc);
-                lines.push(Line::new(format!("  {}", text.trim_end_matches(&format!(" !{}", loc.0))), loc));
+                lines.push(Line::new(
+                    format!("  {}", text.trim_end_matches(&format!(" !{}", loc.number()))),
+                    f,
+                    loc,
+                ));
             }
         }
         self.add(pass, "ir", lines);
@@ -81,23 +94,22 @@ impl View {
     }
 
     /// The page for what has been added since the last one, if anything has. `read` gives a file's text.
-    pub fn take_page<'a>(
+    pub fn take_page(
         &self,
-        locate: impl Fn(Loc) -> Option<SourceLine<'a>>,
+        files: &PrimaryMap<File, String>,
         read: impl Fn(&str) -> Option<String>,
     ) -> Option<String> {
         let Gathered { columns, graph } = std::mem::take(&mut *self.gathered());
         let last = columns.len().checked_sub(1)?;
         let mut numbers: BTreeMap<SourceLine, usize> = BTreeMap::new();
-        for place in columns.iter().flat_map(|column| &column.lines).filter_map(|line| locate(line.loc)) {
+        for place in columns.iter().flat_map(|column| &column.lines).filter_map(|line| line.source) {
             let next = numbers.len();
             numbers.entry(place).or_insert(next);
         }
-        let mut sections = section("source", "source", true, &source_listing(&numbers, read));
+        let mut sections = section("source", "source", true, &source_listing(&numbers, files, read));
         let last_ir = columns.iter().rposition(|column| column.family == "ir");
         for (index, column) in columns.iter().enumerate() {
-            let row =
-                |line: &Line| row(&line.text, locate(line.loc).map(|place| numbers[&place]), line.pressure);
+            let row = |line: &Line| row(&line.text, line.source.map(|place| numbers[&place]), line.pressure);
             let is_open = index == last
                 || Some(index) == last_ir
                 || column.lines.iter().any(|line| line.pressure.is_some());
@@ -118,20 +130,25 @@ impl View {
 }
 
 /// The lines that code came from, with a little around them.
-fn source_listing(numbers: &BTreeMap<SourceLine, usize>, read: impl Fn(&str) -> Option<String>) -> String {
+fn source_listing(
+    numbers: &BTreeMap<SourceLine, usize>,
+    files: &PrimaryMap<File, String>,
+    read: impl Fn(&str) -> Option<String>,
+) -> String {
     const AROUND: u32 = 3;
-    let mut paths: Vec<&str> = numbers.keys().map(|place| place.0).collect();
-    paths.dedup();
+    let mut used: Vec<File> = numbers.keys().map(|place| place.0).collect();
+    used.dedup();
     let mut html = String::new();
-    for path in paths {
+    for file in used {
+        let path = &files[file];
         html += &format!("<h3>{}</h3>", escaped(path));
         let mut was_shown = false;
         for (text, line) in read(path).unwrap_or_default().lines().zip(1u32..) {
             let is_shown =
-                numbers.range((path, line.saturating_sub(AROUND))..=(path, line + AROUND)).next().is_some();
+                numbers.range((file, line.saturating_sub(AROUND))..=(file, line + AROUND)).next().is_some();
             if is_shown {
                 let source = numbers
-                    .get(&(path, line))
+                    .get(&(file, line))
                     .map_or(String::new(), |number| format!(" data-source={number}"));
                 html += &format!("<div{source}><i>{line:>5}</i>  {}</div>", escaped(text));
             } else if was_shown {

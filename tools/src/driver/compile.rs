@@ -30,13 +30,15 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
     let module = match language {
         _ if command.is_dry_run => return Ok((stage == Stage::Link).then(Vec::new)),
         Language::Assembly if stage < Stage::Object => return Ok(None),
-        Language::Assembly => return assemble(command, path, &source.bytes).map(Some),
+        Language::Assembly => return assemble(command, path, &source.bytes, true).map(Some),
         Language::Ir if stage == Stage::Preprocess => return Ok(None),
         Language::Ir => read_ir(&source)?,
         Language::AssemblyWithDirectives => {
             options.input = InputKind::Assembly;
             return match translate(command, source, &options, Goal::Listing(command.listing))? {
-                Product::Listing(text) if stage >= Stage::Object => assemble(command, path, &text).map(Some),
+                Product::Listing(text) if stage >= Stage::Object => {
+                    assemble(command, path, &text, true).map(Some)
+                }
                 Product::Listing(text) if stage != Stage::Check => Ok(Some(text)),
                 _ => Ok(None),
             };
@@ -62,8 +64,18 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
     if stage == Stage::Check {
         return Ok(None);
     }
-    threads::in_pool_for(module, command.settings.threads, |module| compile_module(command, path, module))
-        .map(Some)
+    let view = command.settings.middle.inspection.view.as_deref();
+    let files = view.and(module.debug.as_ref()).map(|source| source.files.clone()).unwrap_or_default();
+    let bytes = threads::in_pool_for(module, command.settings.threads, |module| {
+        compile_module(command, path, module)
+    })?;
+    if let Some(view) = view
+        && let Some(page) =
+            view.take_page(&files, |path| Some(String::from_utf8_lossy(&std::fs::read(path).ok()?).into()))
+    {
+        files::write_output(&command.side_file(path, &format!("{}.html", view.function)), page.as_bytes())?;
+    }
+    Ok(Some(bytes))
 }
 
 fn read(path: &Path) -> Outcome<Vec<u8>> {
@@ -139,7 +151,7 @@ fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome
     }
     match generate(settings, path, module, goal)? {
         Artifact::Assembly(text) if goal == psicc_backend::Goal::Object => {
-            assemble(command, path, text.as_bytes())
+            assemble(command, path, text.as_bytes(), false)
         }
         Artifact::Assembly(text) | Artifact::Mir(text) => Ok(text.into_bytes()),
         Artifact::Object(bytes) => Ok(bytes),
@@ -162,8 +174,9 @@ fn generate(
     })
 }
 
-/// The object that the system's assembler makes of `text`, which came from the file at `path`.
-fn assemble(command: &Command, path: &Path, text: &[u8]) -> Outcome<Vec<u8>> {
+/// The object that the system's assembler makes of `text`, which came from the file at `path`. If it
+/// `is_source`, a debugger is to show its own lines.
+fn assemble(command: &Command, path: &Path, text: &[u8], is_source: bool) -> Outcome<Vec<u8>> {
     let options = &command.settings.frontend;
     if options.target != Target::X86_64 {
         return Err(format!("{}: there is no assembler for this target", path.display()).into());
@@ -172,6 +185,12 @@ fn assemble(command: &Command, path: &Path, text: &[u8]) -> Outcome<Vec<u8>> {
     let mut arguments: Vec<OsString> = vec!["--64".into(), "-o".into(), object.path().into()];
     for folder in &options.include_paths.user {
         arguments.extend(["-I".into(), folder.into()]);
+    }
+    if is_source && command.settings.backend.debug_info {
+        arguments.push(format!("--gdwarf-{}", command.settings.backend.dwarf_version).into());
+        for (old, new) in &options.debug_prefix_map {
+            arguments.extend(["--debug-prefix-map".into(), format!("{old}={new}").into()]);
+        }
     }
     arguments.extend(command.assembler_flags.iter().cloned());
     // The marker makes `as` name the user's file, not its standard input.

@@ -6,17 +6,18 @@
 use std::fmt::{Result, Write};
 
 use super::{Access, Address, Anchor, Form, Inst, Item, Op, Operand, Size};
-use crate::emit::{Names, Referent};
+use crate::emit::{Names, Referent, Text};
 use crate::x86_64::registers;
 
-pub(crate) fn print(out: &mut String, items: &[Item], names: &Names) -> Result {
+pub(crate) fn print(text: &mut Text, items: &[Item], names: &Names) -> Result {
     for item in items {
+        let out = &mut text.text;
         match item {
             Item::Inst(inst) => print_inst(out, inst, names)?,
             Item::Label(label) => writeln!(out, "{}:", names.of(Referent::Label(*label)))?,
             Item::Align { log2, limit } => writeln!(out, "\t.p2align {log2},,{limit}")?,
             Item::Unwind(step) => writeln!(out, "\t{step}")?,
-            Item::Source(_) => {}
+            Item::Source(loc) => text.note_source(*loc),
             Item::Opaque(begins) => writeln!(out, "{}", if *begins { "#APP" } else { "#NO_APP" })?,
             Item::Bytes(bytes) => bytes.iter().try_for_each(|byte| writeln!(out, "\t.byte {byte:#x}"))?,
             Item::Verbatim(text) => writeln!(out, "\t{text}")?,

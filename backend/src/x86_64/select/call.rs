@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::Selector;
 use super::values::class_of;
+use crate::debug::Arrival;
 use crate::emit::Referent;
 use crate::mir::{self, InstFlags, Opcode, PReg, RegClass, VReg};
 use crate::x86_64::asm::{Access, Address, FramePlace, Inst, Op, Operand, Size};
@@ -39,6 +40,15 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
+    pub(super) fn arrivals(&self) -> Vec<Arrival> {
+        let arrival = |place: &ArgumentPlace| match *place {
+            ArgumentPlace::Register(register) => Arrival::Register(register),
+            ArgumentPlace::Stack(offset) => Arrival::Stack(offset),
+            ArgumentPlace::Copy { offset, .. } => Arrival::Copy(offset),
+        };
+        self.places.iter().map(arrival).collect()
+    }
+
     pub(super) fn of(signature: &Signature) -> Arguments {
         let mut arguments = Arguments::default();
         for param in &signature.params {

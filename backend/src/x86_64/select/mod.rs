@@ -38,6 +38,7 @@ use super::Tables;
 use super::asm::{Form, Inst, Op, Role, Size};
 use super::recipe::{Recipe, Source};
 use super::registers::RBP;
+use crate::debug::Origins;
 use crate::mir::{self, InstFlags, RegClass, VReg};
 use crate::target::Context;
 use crate::{Error, Features, Options};
@@ -71,7 +72,10 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         selector.block(block, &edges[first_edge..])?;
         edges.truncate(first_edge);
     }
-    let Selector { mut machine, tables, .. } = selector;
+    let Selector { mut machine, mut tables, vregs, slots, parameters, .. } = selector;
+    if function.debug.is_some() {
+        tables.origins = Origins { vregs, slots, parameters: parameters.arrivals() };
+    }
     machine.calls_setjmp = function.flags.contains(FunctionFlags::REENTERED);
     if tables.frame.frame_pointer {
         machine.reserved.insert(RBP);

@@ -29,11 +29,13 @@ pub(super) fn inline_call(
         |old| if old == Block::ENTRY { Some(block) } else { forecast.is_live(old).then(|| f.add_block()) };
     let blocks = callee.blocks.keys().map(place).map(PackedOption::from).collect();
     let values = vec![None.into(); callee.insts.len()];
+    let first = f.insts.next_key();
     let mut copier = Copier { f, callee, forecast, args, blocks, values, calls: vec![], returned: vec![] };
     copier.copy_blocks(continuation);
     copier.connect_blocks();
 
-    let Copier { calls, returned, .. } = copier;
+    let Copier { calls, returned, args, values, .. } = copier;
+    f.import_debug(callee, loc, first, &args, &values);
     if let Some(stack) = stack {
         f.insert(continuation, 0, Inst::new(Op::StackRestore, Type::Void, &[stack]).at(loc));
     }

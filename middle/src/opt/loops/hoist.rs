@@ -135,7 +135,7 @@ impl Hoister<'_> {
             Op::PtrAdd => Inst::new(op, ty, &[fixed, outer]),
             _ => Inst::new(op, ty, &[outer, fixed]),
         };
-        let invariant = f.insert_before_terminator(body.preheader, invariant.at(f[value].loc));
+        let invariant = f.insert_before_terminator(body.preheader, invariant.at(f[value].loc.displaced()));
         f.rewrite(
             value,
             op,

@@ -93,6 +93,7 @@ fn promotable(f: &Function, context: &Context, aliases: &Aliases, body: &Shaped)
 
 fn promote(f: &mut Function, body: &Shaped, group: &[Value], exits: &[Block]) {
     let (Op::Store(access), &[address, stored]) = (f[group[0]].op, &f[group[0]].args[..]) else { return };
+    f.note_stale_memory(address);
     let ty = f.ty(stored);
     let size = ty.bytes().next_power_of_two();
     let slot = f.add_slot(size.into(), size);

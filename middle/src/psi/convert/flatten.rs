@@ -117,7 +117,7 @@ impl Flattener<'_> {
     fn place(&mut self, value: Value, guard: Option<Value>) {
         let (f, head) = (&mut *self.b.func, self.b.block);
         f[value].guard = guard.into();
-        f[value].block = head;
+        f.displace(value, head);
         f[head].insts.push(value);
     }
 

@@ -43,6 +43,10 @@ fn widest_int(offset: i32, limit: i32) -> Type {
 }
 
 impl Layout {
+    pub(super) fn pieces(&self) -> &[Piece] {
+        &self.0
+    }
+
     /// The parts of pieces that lie in `range`.
     pub(super) fn fragments(&self, range: Range<i32>) -> SmallVec<[Fragment; 2]> {
         let first = self.0.partition_point(|piece| span(piece.offset, piece.ty).end <= range.start);

@@ -21,6 +21,10 @@ pub(super) fn split_slots(f: &mut Function, survey: &Survey, layouts: &[Option<L
             }
         }
     }
+    f.split_debug_parts(|slot| {
+        let pieces = layouts.get(slot.index())?.as_ref()?.pieces().iter();
+        Some(pieces.map(|piece| (piece.offset as u64, piece.ty.bytes().into(), piece.slot)))
+    });
     for (data, _) in f.slots.values_mut().zip(layouts).filter(|(_, layout)| layout.is_some()) {
         *data = SlotData { size: 0, align: 1, pinned: false };
     }

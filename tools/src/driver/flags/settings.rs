@@ -8,7 +8,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use psicc_backend::{Position, StackProtector};
-use psicc_frontend::options::{MacroFlag, Options, Standard};
+use psicc_frontend::options::{DebugLevel, MacroFlag, Options, Standard};
 use psicc_middle::ir::{Target, Visibility};
 use psicc_middle::pipeline::Level;
 use target_lexicon::{Architecture, Environment, OperatingSystem, Triple};
@@ -66,15 +66,34 @@ impl Settings {
 
     /// A flag may concern several stages, so each one sees it.
     fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
-        Ok(frontend_flag(&mut self.frontend, flag)?
+        Ok(self.debug_flag(flag)
+            | frontend_flag(&mut self.frontend, flag)?
             | self.middle.apply_flag(flag)?
             | self.backend.apply_flag(flag)?)
+    }
+
+    fn debug_flag(&mut self, flag: &str) -> bool {
+        let level = flag.strip_prefix("-ggdb").or(flag.strip_prefix("-g"));
+        self.frontend.debug_level = match level {
+            Some("0") => DebugLevel::None,
+            Some("1" | "line-tables-only") => DebugLevel::Lines,
+            Some("" | "2" | "3" | "dwarf") => DebugLevel::Full,
+            _ if let Some(Ok(version @ 2..=5)) = flag.strip_prefix("-gdwarf-").map(str::parse) => {
+                self.backend.dwarf_version = version;
+                DebugLevel::Full
+            }
+            _ => return false,
+        };
+        true
     }
 
     /// Tells each stage what it needs of the others' flags.
     fn finish(&mut self) -> Result<(), String> {
         let Settings { frontend, middle, backend, .. } = self;
-        backend.debug_info = frontend.debug_info;
+        backend.debug_info = frontend.debug_level != DebugLevel::None;
+        if middle.inspection.view.is_some() {
+            frontend.debug_level = frontend.debug_level.max(DebugLevel::Lines);
+        }
         frontend.interposition = backend.position == Position::Shared;
         frontend.trigraphs |= !frontend.gnu && frontend.standard < Standard::C23;
         middle.tuning.if_conversion = Some(psicc_backend::if_conversion_model(frontend.target, backend));
@@ -179,13 +198,6 @@ fn frontend_flag(options: &mut Options, flag: &str) -> Result<bool, String> {
         "-Wfatal-errors" => options.appearance.max_errors = 1,
         "-ansi" => (options.standard, options.gnu) = (Standard::C89, false),
         "-trigraphs" => options.trigraphs = true,
-        "-g0" | "-ggdb0" => options.debug_info = false,
-        "-g" | "-g1" | "-g2" | "-g3" | "-ggdb" | "-ggdb1" | "-ggdb2" | "-ggdb3" | "-gdwarf" => {
-            options.debug_info = true
-        }
-        _ if let Some(Ok(version @ 2..=5)) = flag.strip_prefix("-gdwarf-").map(str::parse) => {
-            (options.debug_info, options.dwarf_version) = (true, version);
-        }
         _ if let Some(name) = flag.strip_prefix("-W") => return Ok(options.warnings.apply(name)),
         _ if let Some((name, value)) = flag.split_once('=') => return frontend_value(options, name, value),
         _ if let Some(name) = flag.strip_prefix("-fno-") => return Ok(frontend_switch(options, name, false)),
