@@ -105,10 +105,15 @@ typedef _Atomic __UINTMAX_TYPE__ atomic_uintmax_t;
 #define atomic_compare_exchange_weak(object, expected, value) \
     __psicc_compare_exchange(object, expected, value, 1, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST)
 
-#define atomic_fetch_add(object, operand) __atomic_fetch_add(object, operand, __ATOMIC_SEQ_CST)
-#define atomic_fetch_add_explicit(object, operand, order) __atomic_fetch_add(object, operand, order)
-#define atomic_fetch_sub(object, operand) __atomic_fetch_sub(object, operand, __ATOMIC_SEQ_CST)
-#define atomic_fetch_sub_explicit(object, operand, order) __atomic_fetch_sub(object, operand, order)
+/* The builtins move a pointer by bytes, and these functions move it by elements. */
+#define __psicc_step(object) \
+    (__extension__ sizeof *__builtin_choose_expr(__builtin_classify_type(*(object)) == 5, *(object), ""))
+#define atomic_fetch_add(object, operand) atomic_fetch_add_explicit(object, operand, __ATOMIC_SEQ_CST)
+#define atomic_fetch_add_explicit(object, operand, order) \
+    __atomic_fetch_add(object, (operand) * (__PTRDIFF_TYPE__)__psicc_step(object), order)
+#define atomic_fetch_sub(object, operand) atomic_fetch_sub_explicit(object, operand, __ATOMIC_SEQ_CST)
+#define atomic_fetch_sub_explicit(object, operand, order) \
+    __atomic_fetch_sub(object, (operand) * (__PTRDIFF_TYPE__)__psicc_step(object), order)
 #define atomic_fetch_or(object, operand) __atomic_fetch_or(object, operand, __ATOMIC_SEQ_CST)
 #define atomic_fetch_or_explicit(object, operand, order) __atomic_fetch_or(object, operand, order)
 #define atomic_fetch_xor(object, operand) __atomic_fetch_xor(object, operand, __ATOMIC_SEQ_CST)

@@ -35,7 +35,7 @@ pub const ST231_SOURCES: &[(&str, &str)] = embed!("st231/src":
     "system/start.c",
 );
 
-/// The intrinsics of x86-64.
+/// The intrinsics of x86-64, and the interface of its unwinder.
 pub const X86_64_HEADERS: &[(&str, &str)] = embed!("x86_64/include":
-    "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "x86intrin.h", "xmmintrin.h",
+    "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "unwind.h", "x86intrin.h", "xmmintrin.h",
 );

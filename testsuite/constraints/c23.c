@@ -18,3 +18,6 @@ struct twin { long a; };            // error: with other members
 int empty();
 int call(void) { return empty(1); } // error: too many arguments
 int from_null(void) { return nullptr; } // error: incompatible types
+untyped;                            // error: type specifier is required
+int guess(void) { return unheard(); } // error: implicit declaration
+enum opaque : int variable;         // error: after an underlying type

@@ -74,7 +74,7 @@ void assignment(int n, const int *constant) {
   unary = 0;          // error: a function
   *constant = 1;      // error: const-qualified
   frozen = frozen;    // error: const member
-  *opaque = *opaque;  // error: incomplete type
+  *opaque = other;    // error: incomplete type
   other = bits;       // error: incompatible types when assigning
   d = p;              // error: incompatible types
   p = q;              // warning: incompatible pointer types

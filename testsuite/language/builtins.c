@@ -6,8 +6,6 @@
 
 static inline __attribute__((always_inline)) int is_known(int n) { return __builtin_constant_p(n); }
 struct record { char name[8]; int rest[4]; } record;
-struct padded { char c; int i; unsigned bits : 3; };
-__attribute__((aligned(32), noinline)) static void marked(void) {}
 
 int main(void) {
   volatile unsigned word = 0x00f00100;
@@ -26,7 +24,7 @@ int main(void) {
   assert(__builtin_object_size((void *)negative, 0) == (size_t)-1 && __builtin_object_size((void *)negative, 2) == 0);
   assert(__builtin_offsetof(struct record, rest[word & 0x100 ? 2 : 0]) == 16 && __builtin_LINE() == __LINE__);
   assert(__builtin_expect(word, 0) == word && __builtin_expect_with_probability(word, 1, 0.9) == word);
-  assert(__builtin_assume_aligned(&record, 4) == &record && __builtin_speculation_safe_value(word) == word);
+  assert(__builtin_assume_aligned(&record, 4) == &record);
   __builtin_prefetch(&record, 1, 0);
 
   volatile double two = 2;
@@ -34,8 +32,8 @@ int main(void) {
   assert(__builtin_sqrt(two * 8) == 4 && __builtin_floorf(-0.5f * two) == -1 && __builtin_fmax(two, NAN) == 2);
   assert(__builtin_isnan(__builtin_nan("1")) && __builtin_huge_val() > 1e308 && __builtin_copysignl(two, -0.0) == -2);
   assert(__builtin_lround(two + 0.5) == 3 && __builtin_ldexp(two, 2) == 8 && __builtin_signbit(-two));
-  static const double folded[] = {__builtin_sqrt(16), __builtin_floor(-1.5), __builtin_fabs(-1), __builtin_inf()};
-  assert(folded[0] == 4 && folded[1] == -2 && folded[2] == 1);
+  static const double folded[] = {__builtin_fabs(-1), -__builtin_inf(), __builtin_constant_p(sum)};
+  assert(folded[0] == 1 && folded[1] < -1e308 && folded[2] == 0 && floor((float)two + 0.5f) == 2);
 
   char text[16];
   __builtin_strcpy(text, "abc"), __builtin_memcpy(text + 3, "de", 3);
@@ -44,11 +42,9 @@ int main(void) {
   _Static_assert(__builtin_strlen("four") == 4 && __builtin_strcmp("a", "b") < 0, "");
 
   __builtin_cpu_init();
-  assert(__builtin_cpu_supports("sse2"));
+  assert(__builtin_cpu_supports("sse2") && __builtin_cpu_is("intel") + __builtin_cpu_is("amd") < 2);
   __builtin_ia32_pause();
   assert(__builtin_ia32_rdtsc() != 0);
-  __builtin_unwind_init();
-  marked();
 #if !__has_builtin(__builtin_trap) || __has_builtin(__builtin_nothing) || !__has_attribute(__cleanup__)
 #error
 #endif

@@ -10,3 +10,8 @@ fails 'nested more than 10000 deep' psicc -E condition.c -o /dev/null
 fails 'nested more than 4096 deep' psicc -E calls.c -o /dev/null
 echo '/* never closed' > comment.c
 fails 'comment.c:1:1: fatal error: unterminated comment' psicc -E comment.c -o /dev/null
+(echo '#define twice(x) x##x'; echo '#define again(x) twice(x)'
+ repeat 'again(' 30; echo a; repeat ')' 30) > pasted.c
+fails 'a token of more than' psicc -E pasted.c -o /dev/null
+(echo '#if __INCLUDE_LEVEL__ < 50'; echo '#include __FILE__'; echo '#include __FILE__'; echo '#endif') > tree.c
+fails 'includes more than' psicc -fsyntax-only tree.c

@@ -20,7 +20,7 @@ int *body(int n, unsigned u, unsigned char byte, char c, enum side side, struct 
   n = n << 32;                    // warning: too large
   n = sizeof(int) > 4 ? n << 32 : n;
   byte = 256;                     // warning: from 256 to 0
-  byte = ~0x80;
+  byte &= ~0x80;
   n = local[c];                   // warning: has type 'char'
   n = local[5];                   // warning: outside array
   n = sizeof row;                 // warning: size of a pointer

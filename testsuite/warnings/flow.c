@@ -33,7 +33,7 @@ int unassigned(int n) {
 int cases(int n) {
   switch (n) {
   case 0:
-  case 1: n++; // warning: falls through
+  case 1: n++; // warning: to the next case
   case 2: n++; /* Falls through. */
   case 3: n++; __attribute__((fallthrough));
   case 4: exit(n);

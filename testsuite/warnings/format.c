@@ -20,3 +20,12 @@ void wrong(long wide, double real, int n) {
   scanf("%f", &real);      // warning: type 'float *'
   report(1, "%lu", real);  // warning: type 'unsigned long'
 }
+
+void subtle(int n, const int *constant) {
+  static const char fixed[] = "%s";
+  printf(fixed, n);             // warning: type 'char *'
+  printf(n ? "%d" : "%s", n);   // warning: type 'char *'
+  printf(n ? "%d" : "none", n);
+  printf("%#d", n);             // warning: not a valid conversion
+  scanf("%d", constant);        // warning: type 'const int *'
+}

@@ -5,10 +5,11 @@
 //! value goes on the stack. Where the psABI leaves a case open, gcc decides.
 
 use psicc_middle::ir::{self, Target};
+use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::{Piece, Pieces, Returned};
-use crate::types::{FloatFormat, Type, TypeKind, Types};
+use crate::types::{FloatFormat, RecordId, Type, TypeKind, Types};
 
 pub(crate) const INTEGER_REGISTERS: u32 = 6;
 pub(crate) const VECTOR_REGISTERS: u32 = 8;
@@ -46,6 +47,8 @@ struct Eightbytes {
     classes: [Class; 2],
     /// How many bytes of each matter. Leaving out the padding lets a piece have the type of its member.
     used: [u64; 2],
+    /// The unions that have been added, and where. Nested ones could repeat exponentially often.
+    unions: FxHashSet<(RecordId, u64, bool)>,
 }
 
 impl Eightbytes {
@@ -63,6 +66,7 @@ impl Eightbytes {
         let size = types.size_of(ty);
         match types.kind(ty) {
             _ if size == 0 => {}
+            TypeKind::Record(id) if types.records[id].is_union && !self.unions.insert((id, offset, must_be_aligned)) => {}
             TypeKind::Record(record) => {
                 for field in types.fields_of(record) {
                     let start = offset + field.offset;

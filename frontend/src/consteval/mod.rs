@@ -87,7 +87,7 @@ impl Evaluator<'_> {
             ExprKind::Unary(UnaryOp::Not, operand) => boolean(!self.truth(operand)?),
             ExprKind::Unary(op, operand) => self.unary(op, self.value(operand)?, node.ty),
             ExprKind::Binary(op, a, b) => self.binary(op, self.value(a)?, self.value(b)?, node.ty),
-            ExprKind::Compare(op, a, b) => boolean(holds(op, self.compare(a, b)?)),
+            ExprKind::Compare(op, a, b) => boolean(op.accepts(self.compare(op, a, b)?)),
             ExprKind::Logical(LogicalOp::And, a, b) => boolean(self.truth(a)? && self.truth(b)?),
             ExprKind::Logical(LogicalOp::Or, a, b) => boolean(self.truth(a)? || self.truth(b)?),
             ExprKind::PointerOffset { pointer, index, scale } => {
@@ -147,6 +147,15 @@ impl Evaluator<'_> {
     fn is_never_null(self, address: Address) -> bool {
         let is_weak = |symbol: SymbolId| self.unit.symbols[symbol].flags.contains(SymbolFlags::WEAK);
         address.minus.is_none() && !matches!(address.base, AddressBase::Symbol(symbol) if is_weak(symbol))
+    }
+
+    /// Whether an address is the start of something that this unit defines, and so of nothing else.
+    fn is_own_definition(self, address: Address) -> bool {
+        let Address { base: AddressBase::Symbol(id), addend: 0, .. } = address else { return false };
+        let symbol = &self.unit.symbols[id];
+        let is_defined = matches!(symbol.definition, Definition::Data(_) | Definition::Function(_))
+            || symbol.flags.contains(SymbolFlags::TENTATIVE);
+        is_defined && self.is_never_null(address)
     }
 
     /// Builds a vector or a complex number from its elements.
@@ -248,7 +257,7 @@ impl Evaluator<'_> {
     }
 
     /// The inner `None` means unequal and unordered.
-    fn compare(self, a: ExprId, b: ExprId) -> Option<Option<Ordering>> {
+    fn compare(self, op: CompareOp, a: ExprId, b: ExprId) -> Option<Option<Ordering>> {
         Some(match (self.value(a)?, self.value(b)?) {
             (Constant::Integer(x), Constant::Integer(y)) => {
                 Some(integer::compare(x, y, self.unit.types.integer_format(self.unit.type_of(a))?))
@@ -256,6 +265,11 @@ impl Evaluator<'_> {
             (Constant::Float(x), Constant::Float(y)) => x.compare(y),
             (Constant::Address(x), Constant::Address(y)) if (x.base, x.minus) == (y.base, y.minus) => {
                 Some(x.addend.cmp(&y.addend))
+            }
+            (Constant::Address(x), Constant::Address(y))
+                if op.is_equality() && self.is_own_definition(x) && self.is_own_definition(y) =>
+            {
+                None
             }
             (Constant::Address(x), Constant::Integer(0)) if self.is_never_null(x) => Some(Ordering::Greater),
             (Constant::Integer(0), Constant::Address(y)) if self.is_never_null(y) => Some(Ordering::Less),
@@ -270,6 +284,8 @@ impl Evaluator<'_> {
         let count = |count: u32| Constant::Integer(count.into());
         Some(match builtin {
             Builtin::Expect => self.value(first)?,
+            // Where the answer cannot wait for the optimiser, it is no.
+            Builtin::IsConstant => count(0),
             Builtin::LeadingZeros => count(bits()?.leading_zeros() - unused_bits()),
             Builtin::TrailingZeros => count(bits()?.trailing_zeros().min(128 - unused_bits())),
             Builtin::PopCount => count(bits()?.count_ones()),
@@ -341,17 +357,5 @@ impl Evaluator<'_> {
             }
             Root::Absolute | Root::Static(AddressBase::Label(_)) => None,
         }
-    }
-}
-
-fn holds(op: CompareOp, ordering: Option<Ordering>) -> bool {
-    let Some(ordering) = ordering else { return op == CompareOp::NotEqual };
-    match op {
-        CompareOp::Equal => ordering.is_eq(),
-        CompareOp::NotEqual => ordering.is_ne(),
-        CompareOp::Less => ordering.is_lt(),
-        CompareOp::LessEqual => ordering.is_le(),
-        CompareOp::Greater => ordering.is_gt(),
-        CompareOp::GreaterEqual => ordering.is_ge(),
     }
 }

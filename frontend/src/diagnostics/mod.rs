@@ -37,6 +37,10 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    fn new(severity: Severity, span: Span, message: String) -> Diagnostic {
+        Diagnostic { severity, span, message, points_after: false, ranges: Vec::new(), notes: Vec::new() }
+    }
+
     /// Underlines one more run of tokens, such as an operand.
     pub fn range(&mut self, span: impl Into<Span>) -> &mut Diagnostic {
         self.ranges.push(span.into());
@@ -62,9 +66,11 @@ pub struct Diagnostics {
     options: WarningOptions,
     /// Each acts from the later of its two positions.
     pragmas: Vec<([Pos; 2], DiagnosticPragma)>,
-    /// The warnings that a pragma turns on somewhere.
-    enabled_by_pragma: Vec<Warning>,
+    /// For each warning, whether the flags turn it on, or a pragma does somewhere.
+    enabled: Vec<bool>,
     recorded: Vec<Diagnostic>,
+    /// Takes the notes of a warning that cannot show.
+    discarded: Option<Diagnostic>,
     /// How many messages there were when a fatal error ended the unit.
     closed_at: Option<usize>,
     error_count: usize,
@@ -72,7 +78,8 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     pub(crate) fn new(options: WarningOptions) -> Diagnostics {
-        Diagnostics { options, ..Diagnostics::default() }
+        let enabled = warning::WARNINGS.iter().map(|row| options.level(row.0) != Level::Ignored).collect();
+        Diagnostics { options, enabled, ..Diagnostics::default() }
     }
 
     pub fn error(&mut self, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
@@ -87,12 +94,15 @@ impl Diagnostics {
         span: impl Into<Span>,
         message: impl Into<String>,
     ) -> &mut Diagnostic {
+        if !self.is_enabled(warning) {
+            return self.discarded.insert(Diagnostic::new(Severity::Warning(warning), span.into(), String::new()));
+        }
         self.record(Severity::Warning(warning), span.into(), message.into())
     }
 
     /// Whether `warning` can show anywhere in this unit. Ask before a costly or frequent check.
     pub fn is_enabled(&self, warning: Warning) -> bool {
-        self.options.level(warning) != Level::Ignored || self.enabled_by_pragma.contains(&warning)
+        self.enabled[warning as usize]
     }
 
     /// How many errors there are so far, not counting warnings that `-Werror` will promote.
@@ -111,21 +121,13 @@ impl Diagnostics {
 
     pub(crate) fn add_pragma(&mut self, positions: [Pos; 2], pragma: DiagnosticPragma) {
         if let DiagnosticPragma::Set(name, Level::Warning | Level::Error) = &pragma {
-            self.enabled_by_pragma.extend(Warning::named(name));
+            Warning::named(name).for_each(|warning| self.enabled[warning as usize] = true);
         }
         self.pragmas.push((positions, pragma));
     }
 
     fn record(&mut self, severity: Severity, span: Span, message: String) -> &mut Diagnostic {
-        let diagnostic = Diagnostic {
-            severity,
-            span,
-            message,
-            points_after: false,
-            ranges: Vec::new(),
-            notes: Vec::new(),
-        };
-        self.recorded.push_mut(diagnostic)
+        self.recorded.push_mut(Diagnostic::new(severity, span, message))
     }
 }
 

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use memchr::{memchr, memchr_iter};
 
 use super::scan::{Dialect, end_of_quoted, end_of_word, extended_character};
+use super::token::PUNCTUATORS;
 use super::{Name, Names, Token, TokenFlags, TokenKind};
 use crate::source::{Pos, SourceText};
 
@@ -23,6 +24,7 @@ pub(crate) struct Lexer {
     pub(crate) in_directive: bool,
     /// A comment that ran to the end of the file.
     pub(crate) unclosed_comment: Option<Pos>,
+    pub(crate) first_line_comment: Option<Pos>,
 }
 
 /// The bytes that `skip_line` must look at.
@@ -35,11 +37,23 @@ static IS_NOTABLE: [bool; 256] = {
     table
 };
 
+static LONE_PUNCTUATORS: [Option<TokenKind>; 256] = {
+    let mut table = [None; 256];
+    let mut row = 0;
+    while row < PUNCTUATORS.len() {
+        if let &[byte @ (b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b';')] = PUNCTUATORS[row].0.as_bytes() {
+            table[byte as usize] = Some(PUNCTUATORS[row].1);
+        }
+        row += 1;
+    }
+    table
+};
+
 impl Lexer {
     /// A lexer at the beginning of `text`, whose first byte has the position `start`.
     pub(crate) fn new(text: Arc<SourceText>, start: Pos, dialect: Dialect) -> Lexer {
         let flags = TokenFlags::LINE_START;
-        Lexer { text, start, at: 0, dialect, flags, in_directive: false, unclosed_comment: None }
+        Lexer { text, start, at: 0, dialect, flags, in_directive: false, unclosed_comment: None, first_line_comment: None }
     }
 
     /// Makes this a lexer for the rest of the line from `offset`.
@@ -73,6 +87,8 @@ impl Lexer {
             {
                 (TokenKind::Identifier, names.intern(&text[at..end]), end)
             }
+            // Most of the others are these, which begin no longer token.
+            _ if let Some(kind) = LONE_PUNCTUATORS[usize::from(first)] => (kind, kind.name(), at + 1),
             _ => {
                 let (kind, end) = self.dialect.scan(text, at);
                 (kind, Self::spelling_of(kind, &text[at..end], names), end)
@@ -106,10 +122,24 @@ impl Lexer {
     /// Moves to the next token and gives its first byte: a newline at the end of the file or directive.
     #[inline]
     pub(crate) fn peek(&mut self) -> u8 {
+        // Most tokens come after one space or none, which takes no branch to pass.
+        let text = self.text.bytes();
+        let is_spaced = text[self.at] == b' ';
+        self.at += usize::from(is_spaced);
+        self.flags |= if is_spaced { TokenFlags::SPACED } else { TokenFlags::empty() };
+        match text[self.at] {
+            ..=b' ' | b'/' => self.pass_white_space(),
+            first => first,
+        }
+    }
+
+    fn pass_white_space(&mut self) -> u8 {
         loop {
             let text = self.text.bytes();
             match text[self.at] {
-                b' ' | b'\t' | 0x0B | 0x0C | 0 => self.at += 1,
+                b' ' | b'\t' | 0x0B | 0x0C | 0 => {
+                    self.at += 1 + text[self.at + 1..].iter().take_while(|&&byte| byte == b' ').count();
+                }
                 b'\n' if !self.in_directive && self.at + 1 < text.len() => {
                     self.at += 1;
                     self.flags |= TokenFlags::LINE_START;
@@ -183,7 +213,8 @@ impl Lexer {
     fn is_at_comment(&self) -> bool {
         match self.text.bytes()[self.at + 1] {
             b'*' => true,
-            b'/' => !self.dialect.is_iso_c89,
+            // ISO C89 has no line comments, but `//*` is the only valid text that they would change.
+            b'/' => !self.dialect.is_iso_c89 || self.text.bytes()[self.at + 2] != b'*',
             _ => false,
         }
     }
@@ -192,6 +223,7 @@ impl Lexer {
         let text = self.text.bytes();
         let inside = &text[self.at + 2..];
         let length = if text[self.at + 1] == b'/' {
+            self.first_line_comment.get_or_insert(self.start.advance(self.at));
             memchr(b'\n', inside)
         } else {
             memchr_iter(b'/', inside).find(|&slash| inside[..slash].ends_with(b"*")).map(|slash| slash + 1)

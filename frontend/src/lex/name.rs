@@ -44,6 +44,9 @@ struct Slot {
 
 const VACANT: Slot = Slot { hash: 0, name: Name(u32::MAX) };
 
+/// Enough for a unit that includes the usual headers.
+const INITIAL_SLOTS: usize = 1 << 14;
+
 /// The spellings of one translation unit.
 pub struct Names {
     text: Vec<u8>,
@@ -55,7 +58,7 @@ pub struct Names {
 
 impl Default for Names {
     fn default() -> Names {
-        let mut names = Names { text: Vec::new(), bounds: vec![0], slots: vec![VACANT; 1 << 12] };
+        let mut names = Names { text: Vec::with_capacity(INITIAL_SLOTS * 8), bounds: vec![0], slots: vec![VACANT; INITIAL_SLOTS] };
         let punctuators = PUNCTUATORS.iter().map(|row| row.0);
         for spelling in [""].into_iter().chain(punctuators).chain(KEYWORDS.iter().map(|row| row.0)) {
             names.intern(spelling);
@@ -85,7 +88,8 @@ impl Names {
 
     /// The spelling as text: whole for all but literals, which end at a byte that is not UTF-8.
     pub fn text(&self, name: Name) -> &str {
-        self.bytes(name).utf8_chunks().next().map_or("", |chunk| chunk.valid())
+        let bytes = self.bytes(name);
+        str::from_utf8(bytes).unwrap_or_else(|_| bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()))
     }
 
     /// How many names there are. Their indices are all smaller.
@@ -103,7 +107,7 @@ impl Names {
             if slot.name == VACANT.name {
                 return Err(index);
             }
-            if slot.hash == hash && self.bytes(slot.name) == spelling {
+            if slot.hash == hash && are_equal(self.bytes(slot.name), spelling) {
                 return Ok(slot.name);
             }
             index = (index + 1) & mask;
@@ -141,4 +145,20 @@ fn hash_of(spelling: &[u8]) -> u32 {
     let mut hasher = FxHasher::default();
     hasher.write(spelling);
     hasher.finish() as u32
+}
+
+/// Equality without a call of `memcmp`, for the short spellings that most are: their two ends cover them.
+#[inline]
+fn are_equal(a: &[u8], b: &[u8]) -> bool {
+    fn ends<const N: usize>(bytes: &[u8]) -> (Option<&[u8; N]>, Option<&[u8; N]>) {
+        (bytes.first_chunk(), bytes.last_chunk())
+    }
+    match a.len() {
+        length if length != b.len() => false,
+        1 => a[0] == b[0],
+        2..4 => ends::<2>(a) == ends::<2>(b),
+        4..8 => ends::<4>(a) == ends::<4>(b),
+        8..=16 => ends::<8>(a) == ends::<8>(b),
+        _ => a == b,
+    }
 }

@@ -10,7 +10,7 @@ use crate::options::{InputKind, Options, Standard};
 /// The few ways in which the shapes of tokens depend on the language.
 #[derive(Clone, Copy)]
 pub(crate) struct Dialect {
-    /// ISO C89 has neither `//` comments nor digraphs.
+    /// ISO C89 has no digraphs and no hexadecimal exponents.
     pub(super) is_iso_c89: bool,
     unicode_literals: bool,
     is_c23: bool,

@@ -328,7 +328,7 @@ impl Lowering<'_, '_> {
             _ => 'r',
         };
         let carrier = match (class, repr, size) {
-            ('t' | 'u' | 'f', Repr::Float(float), _) => float,
+            ('t' | 'u' | 'f', Repr::Float(_), _) => ir::Type::F80,
             ('t' | 'u' | 'f', ..) | ('x', Repr::Float(ir::Type::F80), _) => return None,
             ('x', Repr::Vector(vector), _) => vector,
             ('x', _, 4) => ir::Type::F32,

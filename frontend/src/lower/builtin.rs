@@ -26,6 +26,11 @@ impl Lowering<'_, '_> {
                 self.discard(arguments[1]);
                 value
             }
+            // The optimiser answers it; see `ipo::fortify`.
+            Builtin::IsConstant => {
+                let argument = (self.value(arguments[0]), Type::LONG);
+                return self.call_arithmetic("__constant_p", ty, &[argument]);
+            }
             Builtin::LeadingZeros => self.count_bits(Op::Clz, arguments[0]),
             Builtin::TrailingZeros => self.count_bits(Op::Ctz, arguments[0]),
             Builtin::PopCount => self.count_bits(Op::Popcount, arguments[0]),

@@ -184,6 +184,8 @@ impl Lowering<'_, '_> {
     fn recarry(&mut self, value: Value, ty: ir::Type, signed: bool) -> Value {
         if ty.is_int() && self.ir.ty(value).is_int() {
             self.ir.resize(value, ty, signed)
+        } else if ty.is_float() && self.ir.ty(value).is_float() && ty != self.ir.ty(value) {
+            self.ir.emit(ir::Op::FConvert, ty, &[value])
         } else {
             self.ir.bitcast(value, ty)
         }

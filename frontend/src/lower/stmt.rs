@@ -7,7 +7,7 @@
 use psicc_middle::ir::{self, Block, Loc, Odds, Op, Value};
 
 use super::function::{Home, Lowering};
-use crate::tree::{CleanupAction, CleanupId, ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolId};
+use crate::tree::{CleanupAction, CleanupId, ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolFlags, SymbolId};
 
 /// Where a jump goes, and the cleanups that are in force there.
 #[derive(Clone, Copy)]
@@ -38,6 +38,8 @@ impl Lowering<'_, '_> {
                 if let Some(initializer) = initializer {
                     let place = self.variable(symbol);
                     self.initialize(&place, initializer);
+                } else {
+                    self.forget_value(symbol);
                 }
                 self.jumps.cleanups = cleanup.or(self.jumps.cleanups);
             }
@@ -91,6 +93,24 @@ impl Lowering<'_, '_> {
         self.jumps.cleanups = outer_cleanups;
         self.frame.release(variables);
         result
+    }
+
+    /// A variable becomes indeterminate each time that its declaration is reached (C17 6.2.4p6). Saying so
+    /// keeps one that only some paths assign from being live all round a loop.
+    fn forget_value(&mut self, symbol: SymbolId) {
+        let source = &self.unit.symbols[symbol];
+        let stays_in_memory = source.flags.contains(SymbolFlags::ADDRESS_TAKEN)
+            || source.ty.is_volatile()
+            || (self.options.debug_info && !self.options.optimize);
+        if source.storage == Storage::Automatic
+            && !stays_in_memory
+            && self.ir.block != Block::ENTRY
+            && !self.ir.is_dead()
+            && let Some(ty) = self.repr(source.ty).scalar()
+        {
+            let (memory, nothing) = (self.automatic(symbol), self.ir.func.undef(ty));
+            self.ir.write(memory, nothing);
+        }
     }
 
     fn allocate_array(&mut self, symbol: SymbolId, size: ExprId) {

@@ -6,6 +6,9 @@ use super::*;
 impl Parser<'_> {
     /// translation-unit = { external-declaration }
     pub(super) fn translation_unit(&mut self) {
+        if self.at(TokenKind::Eof) {
+            self.sema.pedantic(self.token, "ISO C forbids an empty translation unit");
+        }
         while !self.at(TokenKind::Eof) {
             self.recovering(Self::external_declaration);
         }
@@ -22,6 +25,8 @@ impl Parser<'_> {
                 self.declaration(Attributes::new())
             }
             _ if self.at_declaration() || self.at_standard_attribute() => self.declaration(Attributes::new()),
+            // The body of a function whose head has been reported.
+            TokenKind::LBrace if self.last_error.is_some() => Err(Abandoned),
             _ => Err(self.unexpected("a declaration")),
         }
     }
@@ -94,6 +99,7 @@ impl Parser<'_> {
 
     /// static-assertion = "_Static_assert" "(" conditional [ "," string-literal ] ")" ";"
     pub(super) fn static_assertion(&mut self) -> Parsed<()> {
+        self.check_vintage();
         let keyword = self.advance();
         let (condition, message) = self.in_parentheses(|parser| {
             let condition = parser.conditional()?;

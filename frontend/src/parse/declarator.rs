@@ -123,7 +123,8 @@ impl Parser<'_> {
         }
         let is_identifier_list = self.at(TokenKind::Identifier)
             && matches!(self.peek(1).kind, TokenKind::Comma | TokenKind::RParen)
-            && !self.sema.is_typedef_name(self.token.name);
+            && !self.sema.is_typedef_name(self.token.name)
+            && !self.sema.is_c23();
         parameters.prototyped = !is_identifier_list;
         loop {
             if is_identifier_list {

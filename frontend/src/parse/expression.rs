@@ -195,6 +195,7 @@ impl Parser<'_> {
 
     /// size-query = ( "sizeof" | "_Alignof" ) ( "(" type-name ")" | unary )
     fn size_query(&mut self) -> Parsed<ExprId> {
+        self.check_vintage();
         let keyword = self.advance();
         let operand = self.unevaluated(|parser| match parser.token.kind {
             TokenKind::LParen if parser.starts_specifiers(parser.peek(1)) => parser.type_or_literal(),
@@ -314,8 +315,8 @@ impl Parser<'_> {
 
     /// generic-selection = "_Generic" "(" assignment { "," ( type-name | "default" ) ":" assignment } ")"
     fn generic_selection(&mut self) -> Parsed<ExprId> {
+        self.check_vintage();
         let keyword = self.advance();
-        self.sema.since(Standard::C11, keyword, "'_Generic'");
         let (controlling, associations) = self.in_parentheses(|parser| {
             let controlling = parser.unevaluated(Self::assignment)?;
             let controlling = parser.sema.value_type(controlling);

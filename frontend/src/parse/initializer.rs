@@ -17,6 +17,13 @@ impl Parser<'_> {
             self.sema.since(Standard::C23, brace, "an empty initializer");
         }
         while !self.at(TokenKind::RBrace) {
+            if self.at(TokenKind::Number)
+                && self.peek(1).kind == TokenKind::Comma
+                && self.sema.initializer_number(open, self.token.name).is_some()
+            {
+                self.move_to(self.position + 2);
+                continue;
+            }
             self.designation(open)?;
             self.nested(|parser| parser.initializer(open))?;
             if !self.eat(TokenKind::Comma) {

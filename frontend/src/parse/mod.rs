@@ -20,7 +20,7 @@ mod statement;
 mod tag;
 
 use crate::diagnostics::{Diagnostics, Warning};
-use crate::lex::{Keyword, Name, Names, Token, TokenKind};
+use crate::lex::{Keyword, Name, Names, Token, TokenFlags, TokenKind};
 use crate::options::{Options, Standard};
 use crate::sema::*;
 use crate::source::{SourceMap, Span};

@@ -26,6 +26,10 @@ impl Parser<'_> {
         let name = |index: usize| -> Option<Name> {
             line.get(index).filter(|token| token.kind == TokenKind::Identifier).map(|token| token.name)
         };
+        let number = |text: &str| match text.strip_prefix("0x") {
+            Some(digits) => u32::from_str_radix(digits, 16).ok(),
+            None => text.parse().ok(),
+        };
         let span = line.last()?.span();
         let is_valid = match *words {
             ["weak", _] => return name(1).map(|name| pragmas.weak(name, None, span)),
@@ -42,8 +46,8 @@ impl Parser<'_> {
                 let (label, limit) = match *rest {
                     [] => (None, None),
                     [",", _] if name(4).is_some() => (name(4), None),
-                    [",", limit] => (None, Some(limit.parse().ok()?)),
-                    [",", _, ",", limit] => (name(4), Some(limit.parse().ok()?)),
+                    [",", limit] => (None, Some(number(limit)?)),
+                    [",", _, ",", limit] => (name(4), Some(number(limit)?)),
                     _ => return None,
                 };
                 pragmas.pack(
@@ -51,7 +55,7 @@ impl Parser<'_> {
                     limit,
                 )
             }
-            ["pack", "(", limit, ")"] => pragmas.pack(PackAction::Set, Some(limit.parse().ok()?)),
+            ["pack", "(", limit, ")"] => pragmas.pack(PackAction::Set, Some(number(limit)?)),
             _ => false,
         };
         is_valid.then_some(())

@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::diagnostics::Diagnostic;
-use crate::lex::TokenFlags;
 
 impl Parser<'_> {
     /// Reports a syntax error, unless there has been one at this token already.

@@ -82,6 +82,7 @@ impl Parser<'_> {
         let first = self.position;
         loop {
             let token = self.token;
+            self.check_vintage();
             let word = match token.kind {
                 TokenKind::Identifier if words.is_empty() && !specifiers.is_deduced => {
                     if !(self.sema.is_typedef_name(token.name)
@@ -104,6 +105,9 @@ impl Parser<'_> {
                         None
                     }
                     Some(Role::Storage(class)) => {
+                        if !words.is_empty() || !qualifiers.is_empty() {
+                            self.sema.warn(Warning::OldStyleDeclaration, token, "a storage class should come first");
+                        }
                         self.advance();
                         self.sema.set_storage_class(&mut specifiers, class, token.span());
                         None
@@ -137,6 +141,24 @@ impl Parser<'_> {
         }
         self.sema.finish_specifiers(&mut specifiers, &words, qualifiers);
         Ok(specifiers)
+    }
+
+    /// Reports, under `-pedantic`, a keyword at the current token that the chosen standard does not have.
+    #[inline]
+    pub(super) fn check_vintage(&mut self) {
+        use Keyword::*;
+        let TokenKind::Keyword(keyword) = self.token.kind else { return };
+        let standard = match keyword {
+            Bool | Complex => Standard::C99,
+            Alignas | Alignof | Atomic | Generic | Noreturn | StaticAssert | ThreadLocal => Standard::C11,
+            Float32 | Float32x | Float64 | Float64x | Float128 | BitInt => Standard::C23,
+            _ => return,
+        };
+        // GNU C's own spellings, such as `__thread`, are its to give a meaning to.
+        let spelling = self.sema.names.text(self.token.name);
+        if self.sema.options.standard < standard && !spelling.starts_with("__") {
+            self.sema.since(standard, self.token, &format!("'{spelling}'"));
+        }
     }
 
     /// Whether a `}` is followed by another type, so that a `;` must have been forgotten between them.
@@ -179,7 +201,6 @@ impl Parser<'_> {
                 return whole(self.sema.atomic_type(name));
             }
             Keyword::BitInt => {
-                self.sema.since(Standard::C23, token, "'_BitInt'");
                 let width = self.in_parentheses(Self::conditional)?;
                 return Ok(Some(TypeWord::Base(self.sema.bit_int_width(width))));
             }

@@ -100,6 +100,7 @@ impl Parser<'_> {
 
     /// "__label__" identifier { "," identifier } ";"
     fn local_labels(&mut self) -> Parsed<()> {
+        self.sema.pedantic(self.token, "local labels are a GNU extension");
         self.advance();
         loop {
             let label = self.identifier()?;
@@ -171,14 +172,22 @@ impl Parser<'_> {
         })
     }
 
-    fn branch(&mut self, is_skipped: bool) -> Parsed<StmtId> {
+    /// The statement that the keyword `guard` controls.
+    fn branch(&mut self, guard: Token, is_skipped: bool) -> Parsed<StmtId> {
+        use TokenKind::{Identifier, Keyword as Word, LBrace};
+        let first = self.token;
         let (statement, parsed) = self.skipped_if(is_skipped, Self::body);
+        let is_simple = !matches!(first.kind, LBrace | Word(Keyword::If | Keyword::For | Keyword::While));
+        let is_followed = matches!(self.token.kind, Identifier | Word(Keyword::Return | Keyword::Goto | Keyword::Break));
+        if is_simple && is_followed && first.flags.contains(TokenFlags::LINE_START) {
+            self.sema.lint_indentation(guard, self.since(first), self.token);
+        }
         parsed.map(|()| statement)
     }
 
-    fn loop_body(&mut self) -> Parsed<StmtId> {
+    fn loop_body(&mut self, keyword: Token) -> Parsed<StmtId> {
         self.sema.enter_loop();
-        let body = self.branch(false);
+        let body = self.branch(keyword, false);
         self.sema.leave_loop();
         body
     }
@@ -194,11 +203,15 @@ impl Parser<'_> {
         let condition = self.condition()?;
         let truth = self.sema.constant_truth(condition);
         self.warn_of_empty_body();
-        let then = self.branch(truth == Some(false))?;
+        let nests_if = self.at_keyword(Keyword::If);
+        let then = self.branch(keyword, truth == Some(false))?;
         let otherwise = if self.eat_keyword(Keyword::Else) {
             self.warn_of_empty_body();
-            Some(self.branch(truth == Some(true))?)
+            Some(self.branch(self.previous(), truth == Some(true))?)
         } else {
+            if nests_if {
+                self.sema.lint_dangling_else(then, keyword);
+            }
             None
         };
         self.sema.emit(StmtKind::If { condition, then, otherwise }, self.since(keyword));
@@ -228,7 +241,7 @@ impl Parser<'_> {
     /// "while" "(" expression ")" statement
     fn while_statement(&mut self) -> Parsed<()> {
         let keyword = self.advance();
-        let (condition, body) = (Some(self.condition()?), self.loop_body()?);
+        let (condition, body) = (Some(self.condition()?), self.loop_body(keyword)?);
         self.sema.emit(StmtKind::Loop { condition, step: None, body }, self.since(keyword));
         Ok(())
     }
@@ -236,7 +249,7 @@ impl Parser<'_> {
     /// "do" statement "while" "(" expression ")" ";"
     fn do_statement(&mut self) -> Parsed<()> {
         let keyword = self.advance();
-        let body = self.loop_body()?;
+        let body = self.loop_body(keyword)?;
         self.expect(TokenKind::Keyword(Keyword::While))?;
         let condition = self.condition()?;
         self.sema.emit(StmtKind::DoWhile { body, condition }, self.since(keyword));
@@ -257,7 +270,7 @@ impl Parser<'_> {
                 parser.expression_unless(TokenKind::RParen)?.map(|step| parser.sema.discard(step)),
             ))
         })?;
-        let body = self.loop_body()?;
+        let body = self.loop_body(keyword)?;
         self.sema.emit(StmtKind::Loop { condition, step, body }, self.since(keyword));
         Ok(())
     }

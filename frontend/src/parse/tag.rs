@@ -29,6 +29,7 @@ impl Parser<'_> {
             TokenKind::Semicolon if stands_alone && (kind != TagKind::Enum || underlying.is_some()) => {
                 TagUse::Declaration
             }
+            _ if underlying.is_some() => return Err(self.unexpected("'{' or ';' after an underlying type")),
             _ => TagUse::Reference,
         };
         let span = tag.unwrap_or(keyword).span();

@@ -16,7 +16,7 @@ use super::builtin::Builtin;
 use super::{Event, Preprocessor};
 use crate::diagnostics::Warning;
 use crate::lex::{Lexer, Name, Names, Token, TokenFlags, TokenKind};
-use crate::options::InputKind;
+use crate::options::{InputKind, Standard};
 use crate::source::Pos;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,7 +74,7 @@ pub(super) struct Macros {
     /// The next value of `__COUNTER__`.
     pub(super) counter: u32,
     pub(super) defined: Name,
-    va_args: Name,
+    pub(super) va_args: Name,
     va_opt: Name,
 }
 
@@ -162,7 +162,8 @@ impl Preprocessor<'_> {
     pub(super) fn undefine(&mut self) {
         let Some(name) = self.definable_name() else { return };
         if let Some(id) = self.macros.bindings[name.name].take()
-            && let Form::Builtin(_) = self.macros.definitions[id].form
+            && (matches!(self.macros.definitions[id].form, Form::Builtin(_))
+                || matches!(self.text(name), "__STDC__" | "__STDC_VERSION__" | "__STDC_HOSTED__"))
         {
             let message = format!("undefining the built-in macro '{}'", self.text(name));
             self.diagnostics.warn(Warning::BuiltinMacroRedefined, name, message);
@@ -190,7 +191,16 @@ impl Preprocessor<'_> {
             self.diagnostics.error(name, "'defined' cannot be used as a macro name");
             return None;
         }
+        if name.name == self.macros.va_args {
+            self.report_stray_va_args(name);
+        }
         Some(name)
+    }
+
+    #[cold]
+    pub(super) fn report_stray_va_args(&mut self, token: Token) {
+        let message = "__VA_ARGS__ can only appear in a macro whose parameters end with '...'";
+        self.diagnostics.warn(Warning::MacroSyntax, token, message);
     }
 
     /// `( identifier-list? )`, `( identifier-list , ... )`, `( ... )` or GNU C's `( ... name... )`.
@@ -201,6 +211,9 @@ impl Preprocessor<'_> {
             match token.kind {
                 TokenKind::RParen if parameters.is_empty() => return Some(Form::Function),
                 TokenKind::Ellipsis => parameters.push(self.macros.va_args),
+                TokenKind::Identifier if token.name == self.macros.va_args => {
+                    break (token, "a macro parameter cannot be named __VA_ARGS__");
+                }
                 TokenKind::Identifier if parameters.contains(&token.name) => {
                     break (token, "duplicate macro parameter name");
                 }
@@ -214,6 +227,11 @@ impl Preprocessor<'_> {
                 TokenKind::Comma => {}
                 TokenKind::RParen => return Some(Form::Function),
                 TokenKind::Ellipsis if self.lexer.next(&mut self.names).kind == TokenKind::RParen => {
+                    if parameters.last() != Some(&self.macros.va_args) {
+                        self.diagnostics.warn(Warning::VariadicMacros, token, "ISO C does not let '...' have a name");
+                    } else if self.options.standard == Standard::C89 {
+                        self.diagnostics.warn(Warning::VariadicMacros, token, "ISO C has no variadic macros before C99");
+                    }
                     return Some(Form::Variadic);
                 }
                 TokenKind::Ellipsis => break (token, "expected ')' after '...'"),
@@ -248,8 +266,7 @@ impl Preprocessor<'_> {
         if !parameters.contains(&self.macros.va_args)
             && let Some(&stray) = tokens.iter().find(|token| token.name == self.macros.va_args)
         {
-            let message = "__VA_ARGS__ can only appear in a macro whose parameters end with '...'";
-            self.diagnostics.warn(Warning::MacroSyntax, stray, message);
+            self.report_stray_va_args(stray);
         }
         let mut pieces = Vec::with_capacity(tokens.len());
         if let Err((token, problem)) = self.fold_operators(&self.macros.definitions[id], &tokens, &mut pieces)

@@ -88,6 +88,11 @@ impl Preprocessor<'_> {
         if let Some(extra) = tokens.get(2) {
             self.report_extra_tokens("line", extra.pos);
         }
+        if let Some(&number) = tokens.first()
+            && self.text(number).parse::<u32>().is_ok_and(|line| line == 0 || line > i32::MAX as u32)
+        {
+            self.pedantic(number, "ISO C needs a line number from 1 to 2147483647");
+        }
         match tokens.split_first() {
             Some((&number, rest)) => self.renumber(number, &rest[..rest.len().min(1)]),
             None => _ = self.diagnostics.error(name, "#line needs a line number"),

@@ -125,7 +125,12 @@ impl Evaluator<'_, '_> {
                 }
                 TokenKind::AmpAmp => Value::signed(self.guarded(holds, tighter)?.bits != 0 && holds),
                 TokenKind::PipePipe => Value::signed(self.guarded(!holds, tighter)?.bits != 0 || holds),
-                TokenKind::Comma => self.expression(tighter)?,
+                TokenKind::Comma => {
+                    if self.is_evaluated {
+                        self.preprocessor.pedantic(operator, "ISO C forbids the comma operator in '#if'");
+                    }
+                    self.expression(tighter)?
+                }
                 _ => {
                     let right = self.expression(tighter)?;
                     self.arithmetic(operator, left, right)?
@@ -224,6 +229,9 @@ impl Evaluator<'_, '_> {
 }
 
 fn integer(spelling: &str) -> Option<Value> {
+    if let &[digit @ b'0'..=b'9'] = spelling.as_bytes() {
+        return Some(Value::signed(digit - b'0'));
+    }
     let spelling = spelling.to_ascii_lowercase().replace('\'', "");
     let (radix, rest) = match spelling.as_bytes() {
         [b'0', b'x', ..] => (16, &spelling[2..]),

@@ -12,13 +12,19 @@ use smallvec::SmallVec;
 
 use super::define::{Form, MacroId, Macros, Piece, Role};
 use super::{Preprocessor, push_escaped};
+use crate::diagnostics::Warning;
 use crate::lex::{Lexer, Name, Token, TokenFlags, TokenKind};
+use crate::options::Standard;
 use crate::source::Pos;
 
 /// How deep macro calls may nest inside one another's arguments.
 const MAX_ARGUMENT_DEPTH: u32 = 4096;
 /// How many tokens the arguments and replacements under way may hold.
 const MAX_HELD_TOKENS: usize = 1 << 24;
+/// How many replacements a unit may make. Forty short lines can ask for a million million.
+const MAX_REPLACEMENTS: u32 = 1 << 24;
+/// How long a token `#` and `##` may make.
+const MAX_SPELLING: usize = 1 << 24;
 
 const LAYOUT: TokenFlags = TokenFlags::SPACED.union(TokenFlags::LINE_START);
 
@@ -32,6 +38,7 @@ pub(super) struct Expander {
     arguments: Vec<Token>,
     /// How many arguments are being replaced, one inside the other.
     pub(super) depth: u32,
+    replacements: u32,
 }
 
 impl Expander {
@@ -145,6 +152,10 @@ impl Preprocessor<'_> {
             self.macros.definitions[id].is_expanding = true;
         }
         self.expander.arguments.truncate(held);
+        self.expander.replacements += 1;
+        if self.expander.replacements == MAX_REPLACEMENTS {
+            self.abandon(name, format!("the translation unit replaces macros {MAX_REPLACEMENTS} times"));
+        }
         if self.is_abandoned {
             self.expander.drain();
         }
@@ -206,6 +217,10 @@ impl Preprocessor<'_> {
         if call.is_variadic && given + 1 == expected {
             call.arguments.push(Argument { written: start..start, replaced: None });
             call.omits_variable_arguments = true;
+            let is_users = || !self.sources.is_in_system_header(self.macros.definitions[id].name.pos);
+            if self.options.standard < Standard::C23 && self.diagnostics.is_enabled(Warning::Pedantic) && is_users() {
+                self.pedantic(name, "ISO C needs an argument for the '...' of a macro before C23");
+            }
         } else if given == expected || is_blank && expected == 0 {
             call.omits_variable_arguments = is_blank && self.options.gnu;
         } else {
@@ -347,9 +362,17 @@ impl Preprocessor<'_> {
                 .error(place, "'#' makes an invalid string literal of an argument that ends in '\\'");
             literal.pop();
         }
+        if literal.len() > MAX_SPELLING {
+            self.refuse_long_token(place);
+            literal.truncate(1);
+        }
         literal.push(b'"');
         let token = self.synthesize(TokenKind::String, literal, place);
         self.expander.pending.push(token);
+    }
+
+    fn refuse_long_token(&mut self, place: Token) {
+        self.diagnostics.error(place, format!("this makes a token of more than {MAX_SPELLING} bytes"));
     }
 
     /// The `##` operator, on the pending token at `right` and the one below it.
@@ -359,7 +382,11 @@ impl Preprocessor<'_> {
         text.extend_from_slice(self.names.bytes(second.name));
         text.push(b'\n');
         let (kind, end) = self.dialect.scan(&text, 0);
-        if end + 1 == text.len() {
+        if end > MAX_SPELLING {
+            self.refuse_long_token(first);
+            self.expander.pending[right - 1].name = Name::EMPTY;
+            self.expander.pending.remove(right);
+        } else if end + 1 == text.len() {
             let name = Lexer::spelling_of(kind, &text[..end], &mut self.names);
             self.expander.pending[right - 1] =
                 Token { kind, name, flags: first.flags & LAYOUT, pos: first.pos };

@@ -13,10 +13,12 @@ use super::search::{HeaderId, HeaderName};
 use super::{Event, Move, Preprocessor, Source, predefined};
 use crate::diagnostics::describe_io_error;
 use crate::lex::{Lexer, Token, TokenKind};
-use crate::options::{InputKind, Options};
+use crate::options::{InputKind, Options, Standard};
 use crate::source::{Pos, SourceText};
 
 const MAX_INCLUDE_DEPTH: usize = 200;
+/// How many times a unit may open a file. One that includes itself twice stays shallow, and never ends.
+const MAX_READINGS: usize = 1 << 18;
 
 /// glibc's statement of what the library supports, which gcc too reads before every unit.
 const LIBRARY_PRELUDE: &str = "stdc-predef.h";
@@ -92,6 +94,9 @@ impl Preprocessor<'_> {
         if let Some(comment) = self.lexer.unclosed_comment.take() {
             self.abandon(comment, "unterminated comment".to_owned());
         }
+        if let Some(comment) = self.lexer.first_line_comment.take().filter(|_| self.options.standard == Standard::C89) {
+            self.pedantic(comment, "ISO C does not allow '//' comments before C99");
+        }
         let outer_conditionals = self.open_files.last().map_or(0, |file| file.outer_conditionals);
         for conditional in self.conditionals.split_off(outer_conditionals) {
             let message = format!("unterminated #{}", self.text(conditional.opened_by));
@@ -127,6 +132,9 @@ impl Preprocessor<'_> {
 
     /// `#include`, `#include_next` or `#import`.
     pub(super) fn include(&mut self, directive: Token) {
+        if self.text(directive) != "include" {
+            self.pedantic(directive, "this directive is a GNU extension");
+        }
         let name = self.header_name(directive);
         if let (Some(_), Some(extra)) = (&name, self.expanded_line().first()) {
             self.report_extra_tokens("include", extra.pos);
@@ -147,6 +155,9 @@ impl Preprocessor<'_> {
         }
         if self.open_files.len() > MAX_INCLUDE_DEPTH {
             return self.abandon(name.pos, format!("#include is nested more than {MAX_INCLUDE_DEPTH} deep"));
+        }
+        if self.sources.reading_count() > MAX_READINGS {
+            return self.abandon(name.pos, format!("the translation unit includes more than {MAX_READINGS} files"));
         }
         match self.headers.read(header) {
             Ok(text) => {

@@ -21,7 +21,7 @@ mod search;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::diagnostics::Diagnostics;
+use crate::diagnostics::{Diagnostics, Warning};
 use crate::lex::{Dialect, Keyword, Lexer, Name, Names, Token, TokenFlags, TokenKind};
 use crate::options::{InputKind, Options};
 use crate::source::{Pos, SourceMap, SourceText, Span};
@@ -150,6 +150,9 @@ impl<'a> Preprocessor<'a> {
                 TokenKind::Identifier if let Some(keyword) = Keyword::of(token.name, self.options) => {
                     token.kind = TokenKind::Keyword(keyword);
                 }
+                TokenKind::Identifier if token.name == self.macros.va_args && !token.pos.is_from_macro() => {
+                    self.report_stray_va_args(token);
+                }
                 TokenKind::Stray => {
                     self.report_stray(token);
                     continue;
@@ -207,6 +210,11 @@ impl<'a> Preprocessor<'a> {
         self.prelude.clear();
         self.lexer.skip_to_end();
         self.expander.drain();
+    }
+
+    /// Reports, under `-pedantic`, something that ISO C forbids and GNU C allows.
+    fn pedantic(&mut self, span: impl Into<Span>, message: &str) {
+        self.diagnostics.warn(Warning::Pedantic, span, message);
     }
 
     fn is_assembly(&self) -> bool {

@@ -6,7 +6,7 @@
 
 use std::ffi::OsString;
 use std::fs::{self, Metadata};
-use std::io;
+use std::io::{self, Read};
 use std::ops::{Index, IndexMut};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -51,7 +51,8 @@ pub(super) struct Header {
 
 #[derive(Clone, Copy)]
 enum Content {
-    File(Identity),
+    /// With its size, which is zero for a pipe or a device.
+    File(Identity, u64),
     Embedded(&'static str),
     /// For `-MG`: a header that the build has yet to make.
     Missing,
@@ -70,6 +71,8 @@ pub(super) struct Headers<'a> {
     headers: PrimaryMap<HeaderId, Header>,
     /// What a search from a folder came to, or with no folder, what is at exactly that path.
     answers: FxHashMap<(Option<usize>, OsString), Option<HeaderId>>,
+    /// Whether each exists. Most headers are in a subfolder, such as `bits`, that only one folder has.
+    subfolders: FxHashMap<OsString, bool>,
     once_only: FxHashSet<Identity>,
 }
 
@@ -108,6 +111,7 @@ impl<'a> Headers<'a> {
             trigraphs: options.trigraphs,
             headers: PrimaryMap::new(),
             answers: FxHashMap::default(),
+            subfolders: FxHashMap::default(),
             once_only: FxHashSet::default(),
         }
     }
@@ -149,8 +153,12 @@ impl<'a> Headers<'a> {
         if let Some(&answer) = self.answers.get(&question) {
             return answer;
         }
+        let subfolder = name.parent().filter(|parent| !parent.as_os_str().is_empty());
         let answer = (first..self.folders.len()).find_map(|index| match self.folders[index] {
-            Folder::Disk { path, is_system } => self.probe(path.join(name), Some(index + 1), is_system),
+            Folder::Disk { path, is_system } => {
+                let may_hold = subfolder.is_none_or(|subfolder| self.is_folder(path.join(subfolder)));
+                may_hold.then(|| self.probe(path.join(name), Some(index + 1), is_system))?
+            }
             Folder::Embedded(table) => {
                 let &(name, text) = table.iter().find(|row| name.as_os_str() == row.0)?;
                 // Tools that read line markers take a name in angle brackets to be no file.
@@ -166,9 +174,13 @@ impl<'a> Headers<'a> {
         answer
     }
 
+    fn is_folder(&mut self, path: PathBuf) -> bool {
+        *self.subfolders.entry(path.into()).or_insert_with_key(|path| Path::new(path).is_dir())
+    }
+
     fn probe(&mut self, path: PathBuf, next_folder: Option<usize>, is_system: bool) -> Option<HeaderId> {
         let metadata = fs::metadata(&path).ok().filter(|metadata| !metadata.is_dir())?;
-        Some(self.add(path, Content::File(identity(&metadata)), next_folder, is_system))
+        Some(self.add(path, Content::File(identity(&metadata), metadata.len()), next_folder, is_system))
     }
 
     fn add(
@@ -203,19 +215,26 @@ impl<'a> Headers<'a> {
         }
         let bytes = match header.content {
             Content::Embedded(text) => text.into(),
-            Content::File(_) | Content::Missing => fs::read(&header.path)?,
+            Content::File(_, 0) | Content::Missing => fs::read(&header.path)?,
+            // Knowing the size saves two of the five system calls.
+            Content::File(_, size) => {
+                let mut bytes = Vec::new();
+                bytes.try_reserve_exact(size as usize + 1)?;
+                fs::File::open(&header.path)?.take(size).read_to_end(&mut bytes)?;
+                bytes
+            }
         };
         Ok(header.text.insert(Arc::new(SourceText::new(bytes, self.trigraphs))).clone())
     }
 
     pub(super) fn mark_once_only(&mut self, id: HeaderId) {
-        if let Content::File(identity) = self[id].content {
+        if let Content::File(identity, _) = self[id].content {
             self.once_only.insert(identity);
         }
     }
 
     pub(super) fn is_once_only(&self, id: HeaderId) -> bool {
-        matches!(self[id].content, Content::File(identity) if self.once_only.contains(&identity))
+        matches!(self[id].content, Content::File(identity, _) if self.once_only.contains(&identity))
     }
 
     /// The files that were read, each once, in the order of their first reading.

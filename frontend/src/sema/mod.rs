@@ -25,7 +25,7 @@ pub(crate) use stmt::AsmOperandSyntax;
 use crate::diagnostics::{Diagnostic, Diagnostics, Warning};
 use crate::lex::{Name, Names};
 use crate::options::{Options, Standard};
-use crate::source::{SourceMap, Span};
+use crate::source::{Pos, SourceMap, Span};
 use crate::tree::*;
 use crate::types::*;
 use scope::{Entity, Namespace, Scopes};
@@ -55,6 +55,8 @@ pub(crate) struct Sema<'a> {
     function: Option<FunctionState>,
     /// What few symbols have, and only checking needs.
     facts: FxHashMap<SymbolId, Facts>,
+    /// The attributes that become directives for the assembler, once the unit has been read.
+    assembler_attributes: Vec<(SymbolId, Attribute)>,
     /// The assignments to the length variables of array types that have been read, until the declaration or
     /// expression that holds the type takes them.
     pending_lengths: Vec<ExprId>,
@@ -64,6 +66,10 @@ pub(crate) struct Sema<'a> {
     tallest: u16,
     /// The latest `sizeof` of a pointer variable, and that variable.
     last_measured_pointer: Option<(ExprId, SymbolId)>,
+    /// The latest `sizeof *p` or `sizeof p[i]`.
+    last_measured_pointee: Option<ExprId>,
+    /// The deprecated declarations, by the place of their name, each with the reason that it gives.
+    deprecations: FxHashMap<Pos, Deprecation>,
     va_list: Type,
 }
 
@@ -85,10 +91,13 @@ impl<'a> Sema<'a> {
             unit: Unit::new(Types::new(options.target, options.char_is_signed)),
             function: None,
             facts: FxHashMap::default(),
+            assembler_attributes: Vec::new(),
             pending_lengths: Vec::new(),
             open_definitions: Vec::new(),
             tallest: 0,
             last_measured_pointer: None,
+            last_measured_pointee: None,
+            deprecations: FxHashMap::default(),
             va_list: Type::ERROR,
         };
         sema.declare_builtin_types();

@@ -85,6 +85,7 @@ impl Sema<'_> {
             ExprKind::Builtin(builtin, _) => !matches!(
                 builtin,
                 Expect
+                    | IsConstant
                     | LeadingZeros
                     | TrailingZeros
                     | PopCount

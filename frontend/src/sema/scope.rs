@@ -149,8 +149,7 @@ impl Sema<'_> {
         binding.flags |= SymbolFlags::REFERENCED;
         let Binding { entity, flags, span: declared, .. } = *binding;
         if flags.contains(SymbolFlags::DEPRECATED) {
-            self.warn(Warning::DeprecatedDeclarations, span, format!("'{}' is deprecated", self.text(name)))
-                .note(declared, "it is declared here");
+            self.lint_deprecated(name, declared, span);
         }
         Some(entity)
     }

@@ -109,6 +109,10 @@ impl SourceMap {
         marks.iter().rfind(|mark| mark.physical_line <= 2).map_or("", |mark| &mark.path)
     }
 
+    pub(crate) fn reading_count(&self) -> usize {
+        self.files.len()
+    }
+
     pub fn start_of(&self, file: FileId) -> Pos {
         self.files[file.0 as usize].start
     }
@@ -160,6 +164,20 @@ impl SourceMap {
             column: (offset - text.line_start(line)) as u32 + 1,
             is_system: mark.is_system,
         })
+    }
+
+    /// The physical line of a token that no macro produced, and the blanks that the line begins with.
+    pub(crate) fn indentation(&self, pos: Pos) -> Option<(u32, &[u8])> {
+        let (file, offset) = self.decode(pos).filter(|_| !pos.is_from_macro())?;
+        let text = self.text_of(file);
+        let number = text.line_of(offset);
+        let line = text.line(number);
+        Some((number, &line[..line.len() - line.trim_ascii_start().len()]))
+    }
+
+    /// Whether the token at `pos` was written in the unit's own file, outside any macro.
+    pub(crate) fn is_in_main_file(&self, pos: Pos) -> bool {
+        !pos.is_from_macro() && self.locate(pos).is_some_and(|location| location.path == self.main_path())
     }
 
     /// Whether the token at `pos` was written in a system header, be it in one of its macros.

@@ -33,6 +33,7 @@ impl SourceText {
     }
 
     /// The text, which always ends with a newline.
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }

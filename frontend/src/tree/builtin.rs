@@ -17,6 +17,8 @@ pub(crate) enum Builtin {
     Alloca,
     /// `[value, the constant that it probably equals]`, both `long`; gives the value.
     Expect,
+    /// `[long]`, giving an `int`: whether the optimiser finds it to be a constant.
+    IsConstant,
     Unreachable,
     Trap,
     /// `[unsigned integer]`, giving an `int`; undefined for zero.

@@ -8,6 +8,8 @@
 //! A *condition* is a value of integer or pointer type that counts as true when it is not zero; floating
 //! and complex conditions have become comparisons.
 
+use std::cmp::Ordering;
+
 use bitflags::bitflags;
 use cranelift_entity::entity_impl;
 
@@ -60,6 +62,8 @@ bitflags! {
         const NOT_LVALUE = 1 << 3;
         /// A constant that was folded from something that ISO C does not allow in an integer constant expression.
         const LOOSE = 1 << 4;
+        /// The result of a comparison that the program wrote, though it may have been folded.
+        const COMPARISON = 1 << 5;
     }
 }
 
@@ -248,6 +252,25 @@ pub(crate) enum CompareOp {
     LessEqual,
     Greater,
     GreaterEqual,
+}
+
+impl CompareOp {
+    pub(crate) fn is_equality(self) -> bool {
+        matches!(self, CompareOp::Equal | CompareOp::NotEqual)
+    }
+
+    /// Whether it holds of operands in this order; `None` means unequal and unordered.
+    pub(crate) fn accepts(self, ordering: Option<Ordering>) -> bool {
+        let Some(ordering) = ordering else { return self == CompareOp::NotEqual };
+        match self {
+            CompareOp::Equal => ordering.is_eq(),
+            CompareOp::NotEqual => ordering.is_ne(),
+            CompareOp::Less => ordering.is_lt(),
+            CompareOp::LessEqual => ordering.is_le(),
+            CompareOp::Greater => ordering.is_gt(),
+            CompareOp::GreaterEqual => ordering.is_ge(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -114,6 +114,8 @@ pub(crate) struct Variation {
     pub(crate) align: Option<u32>,
     pub(crate) may_alias: bool,
     pub(crate) transparent_union: bool,
+    /// Of a function type that a pointer points to; only warnings rely on it.
+    pub(crate) noreturn: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -121,6 +123,8 @@ struct Entry {
     kind: TypeKind,
     typedef: Option<Typedef>,
     variation: Variation,
+    /// How many types it is derived from, counting repeats. Typedefs can double that with each line.
+    parts: u32,
 }
 
 /// Every type of a translation unit.
@@ -180,7 +184,20 @@ impl Types {
     }
 
     pub(crate) fn add(&mut self, kind: TypeKind) -> Type {
-        self.push(Entry { kind, typedef: None, variation: Variation::default() })
+        let parts = match kind {
+            TypeKind::Pointer(inner) | TypeKind::Array { element: inner, .. } => self.parts(inner),
+            TypeKind::Function(id) => {
+                let Signature { result, ref parameters, .. } = self.signatures[id];
+                parameters.iter().fold(self.parts(result), |sum, &ty| sum.saturating_add(self.parts(ty)))
+            }
+            _ => 0,
+        };
+        self.push(Entry { kind, typedef: None, variation: Variation::default(), parts: parts.saturating_add(1) })
+    }
+
+    /// What it costs to walk the type, as comparing or printing it does.
+    pub(crate) fn parts(&self, ty: Type) -> u32 {
+        self.entries[ty.index()].parts
     }
 
     pub(crate) fn pointer_to(&mut self, pointee: Type) -> Type {

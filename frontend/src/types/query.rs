@@ -124,6 +124,7 @@ impl Types {
             TypeKind::Complex(element) | TypeKind::Array { element, .. } => self.align_of(element),
             TypeKind::Record(id) => self.records[id].align,
             TypeKind::BitInt(_) => self.size_of(ty).min(8) as u32,
+            TypeKind::Vector { .. } if self.target == Target::X86_64 => self.size_of(ty) as u32,
             _ => self.size_of(ty).clamp(1, self.largest_alignment().into()) as u32,
         });
         if !ty.is_atomic() || self.is_array(ty) {

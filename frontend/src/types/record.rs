@@ -31,6 +31,8 @@ pub(crate) struct Record {
     pub(crate) fields: std::ops::Range<u32>,
     pub(crate) transparent: bool,
     pub(crate) may_alias: bool,
+    /// Whether a call that gives one should not be ignored.
+    pub(crate) nodiscard: bool,
     /// Whether a member at any depth is `const`, which forbids assignment to the whole.
     pub(crate) has_const_member: bool,
 }

@@ -3,6 +3,7 @@
 //! The C library's inline wrappers ask for the size of what a parameter points to, which only inlining can
 //! tell. So the front end leaves a call of `__object_size`, a function that exists nowhere, and this pass
 //! answers it. A checked call whose size is unknown, or is known to suffice, then becomes the plain one.
+//! `__builtin_constant_p` waits for inlining in the same way, as a call of `__constant_p`.
 
 use rustc_hash::FxHashMap;
 
@@ -36,7 +37,10 @@ pub(crate) fn resolve_object_sizes(module: &mut Module) {
         symbols.iter().find(|(_, data)| data.name == name).map(|entry| entry.0)
     };
     let symbols = &mut module.symbols;
-    let Some(question) = find(symbols, "__object_size") else { return };
+    let (question, constancy) = (find(symbols, "__object_size"), find(symbols, "__constant_p"));
+    if question.or(constancy).is_none() {
+        return;
+    }
     let mut unchecked = FxHashMap::default();
     for (name, has_length) in CHECKED {
         let Some(checked) = find(symbols, &format!("__{name}_chk")) else { continue };
@@ -52,8 +56,12 @@ pub(crate) fn resolve_object_sizes(module: &mut Module) {
             f.placed().filter_map(|call| Some((call, f.callee(call)?))).collect();
         for (call, callee) in calls {
             f.resolve_operands(call);
-            if callee == question {
+            if Some(callee) == question {
                 answer(f, call, symbols);
+            } else if Some(callee) == constancy {
+                let is_constant = f[call].args.last().is_some_and(|&value| f.as_const(value).is_some());
+                let truth = f.constant(f.ty(call), is_constant.into());
+                f.replace(call, truth);
             } else if let Some(unchecked) = unchecked.get(&callee) {
                 drop_check(f, call, unchecked);
             }

@@ -76,3 +76,28 @@ fn a_truncated_text_never_panics() {
         assert!(result.is_err() || !EVERYTHING[..end].contains('{'));
     }
 }
+
+#[test]
+fn a_damaged_text_is_read_and_verified_or_refused() {
+    let words: Vec<&str> = EVERYTHING.split_inclusive(|c: char| !c.is_ascii_alphanumeric()).collect();
+    let extremes = ["0", "4294967295", "4294967296", "99999999999999999999", "v99999999 ", "b4000000000"];
+    let seeds = std::env::var("PSICC_SEEDS").map_or(3000, |count| count.parse().expect("a number of seeds"));
+    let mut accepted = 0;
+    for seed in 0..seeds {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut mutant = words.clone();
+        for _ in 0..random.usize(1..4) {
+            let at = random.usize(..mutant.len());
+            match random.u8(..4) {
+                0 => mutant[at] = "",
+                1 => mutant[at] = words[random.usize(..words.len())],
+                2 => mutant.insert(at, words[random.usize(..words.len())]),
+                _ => mutant.insert(at, extremes[random.usize(..extremes.len())]),
+            }
+        }
+        let text = mutant.concat();
+        let is_valid = std::panic::catch_unwind(|| parse(&text).is_ok_and(|module| verify_module(&module).is_ok()));
+        accepted += u64::from(is_valid.unwrap_or_else(|_| panic!("seed {seed}:\n{text}")));
+    }
+    assert!(0 < accepted && accepted < seeds, "the mutants should be of both kinds");
+}

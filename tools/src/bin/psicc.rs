@@ -1,7 +1,7 @@
 //! The C compiler. See `docs/usage.md`.
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: psicc::Allocator = psicc::Allocator;
 
 fn main() -> std::process::ExitCode {
     psicc::driver::main()

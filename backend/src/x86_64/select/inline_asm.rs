@@ -27,6 +27,7 @@ fn required_register(operand: &AsmOperand) -> Result<Option<PReg>, String> {
     let fits = match (register, &operand.place) {
         (Some(register), _) if !is_general(register) && !is_vector(register) => operand.ty == Type::F80,
         (Some(register), _) if is_vector(register) => operand.ty != Type::F80,
+        (None, AsmPlace::Class('f')) => operand.ty == Type::F80,
         (None, AsmPlace::Class('x' | 'v')) => operand.ty != Type::F80,
         (Some(_), _) | (None, AsmPlace::Class('r' | 'q' | 'Q' | 'R' | 'l')) => operand.ty.bits() <= 64,
         (_, place) => return Err(format!("the constraint {place:?} is not supported in inline assembly")),
@@ -63,6 +64,7 @@ fn settle_registers(asm: &Asm, clobbers: RegSet) -> Result<Vec<Option<PReg>>, St
             // The allocator knows no class this small.
             AsmPlace::Class('Q') => &[RAX, RDX, RCX, RBX],
             AsmPlace::Class('R') => &[RAX, RDX, RCX, RSI, RDI, RBX],
+            AsmPlace::Class('f') => &[st(0), st(1)],
             _ => continue,
         };
         let free = choices
@@ -125,6 +127,9 @@ impl Selector<'_> {
         let on_x87 = |number| {
             inputs().find(|(_, register)| **register == Some(st(number))).map(|((_, value), _)| *value)
         };
+        if on_x87(1).is_some() && on_x87(0).is_none() {
+            return Err("inline assembly has an input in st(1) but none in st(0)".into());
+        }
         for value in [1, 0].into_iter().filter_map(on_x87) {
             self.x87_push(value);
         }

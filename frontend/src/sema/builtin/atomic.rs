@@ -57,10 +57,11 @@ impl AtomicBuiltin {
             let op = operation_named(old.or_else(|| name.strip_suffix::<&str>(new_suffix))?)?;
             Some(Update { op, yields_old: old.is_some(), has_order })
         };
+        // The object's type tells its size again.
+        let sized = name.rsplit_once('_').filter(|(_, size)| matches!(*size, "1" | "2" | "4" | "8" | "16"));
+        let name = sized.map_or(name, |(name, _)| name);
         if let Some(name) = name.strip_prefix("__sync_") {
-            let sized =
-                name.rsplit_once('_').filter(|(_, size)| matches!(*size, "1" | "2" | "4" | "8" | "16"));
-            return Some(match sized.map_or(name, |(name, _)| name) {
+            return Some(match name {
                 "bool_compare_and_swap" => SyncCompareAndSwap { yields_old: false },
                 "val_compare_and_swap" => SyncCompareAndSwap { yields_old: true },
                 "lock_test_and_set" => SyncLock,
@@ -70,7 +71,7 @@ impl AtomicBuiltin {
             });
         }
         let name = name.strip_prefix("__atomic_")?;
-        let by_address = !name.ends_with("_n");
+        let by_address = !name.ends_with("_n") && sized.is_none();
         Some(match name {
             "load" | "load_n" => Load { by_address },
             "store" | "store_n" => Store { by_address },
@@ -184,10 +185,15 @@ impl Sema<'_> {
             }
             IsLockFree => {
                 let [size, _] = self.exactly(call)?;
-                let size = self.constant_value(size, "this size")?;
-                let is_lock_free =
-                    matches!(size, 1 | 2 | 4 | 8) && size <= self.types().pointer_size().into();
-                return Some(self.integer(is_lock_free.into(), Type::BOOL, span));
+                let size = self.argument(size, self.types().size_type())?;
+                let size = self.stable(size, setup);
+                let mut is_lock_free = self.integer(0, Type::INT, span);
+                for shift in 0..=self.types().pointer_size().ilog2() {
+                    let native = self.integer(1 << shift, self.ty(size), span);
+                    let is_native = self.add_compare(CompareOp::Equal, size, native, span);
+                    is_lock_free = self.add_binary(BinaryOp::Or, is_lock_free, is_native, span);
+                }
+                return Some(self.convert(is_lock_free, Type::BOOL));
             }
             SyncCompareAndSwap { yields_old } => return self.compare_and_swap(yields_old, call, setup),
             SyncLock => {

@@ -71,6 +71,7 @@ fn plain_function(name: &str) -> Option<(&'static str, &'static str)> {
         "__memcpy_chk" | "__memmove_chk" | "__mempcpy_chk" => (STRING, "ppPzz"),
         // The optimiser answers it; see `ipo::fortify`.
         "__object_size" => (STRING, "zPi"),
+        "__cpu_indicator_init" => (STDLIB, "v"),
         "__memset_chk" => (STRING, "ppizz"),
         "__strcpy_chk" | "__strcat_chk" | "__stpcpy_chk" => (STRING, "ssSz"),
         "__strncpy_chk" | "__strncat_chk" | "__stpncpy_chk" => (STRING, "ssSzz"),
@@ -96,7 +97,7 @@ fn maths_function(stem: &str) -> Option<&'static str> {
         | "remainder" => "rrr",
         "fma" => "rrrr",
         "frexp" => "rrn",
-        "ldexp" | "scalbn" => "rri",
+        "ldexp" | "scalbn" | "powi" => "rri",
         "scalbln" => "rrl",
         "modf" => "rrR",
         "remquo" => "rrrn",
@@ -195,14 +196,41 @@ impl Sema<'_> {
             .strip_prefix("__builtin_")
             .filter(|name| is_library_function(name))?
             .to_string();
-        let name = self.names.intern(name);
-        let ty = self.library_type(name)?;
-        let id = self.linked_symbol(name).unwrap_or_else(|| self.add_implicit_function(name, Span::NONE, ty));
+        let (written, name) = (self.names.intern(&name), self.names.intern(self.provider_of(&name)));
+        let ty = self.library_type(written)?;
+        let id = self.linked_symbol(name).unwrap_or_else(|| self.add_implicit_symbol(name, Span::NONE, ty));
         if self.function.as_ref().is_some_and(|function| function.symbol == id) {
             self.note_call_of_external_self();
         }
         let function = self.refer_to(id, span);
         Some(self.restate(function, ty, span))
+    }
+
+    /// The function that does the work of a builtin: the one of its name, unless that is in libgcc.
+    fn provider_of<'n>(&self, name: &'n str) -> &'n str {
+        match name {
+            "powif" => "__powisf2",
+            "powil" if self.types().size_of(Type::LONG_DOUBLE) > 8 => "__powixf2",
+            "powi" | "powil" => "__powidf2",
+            _ => name,
+        }
+    }
+
+    /// `floor` of a `float`, or one of its kin, as the cheaper `floorf`: the result is exactly the same.
+    fn round_in_single(&mut self, function: SymbolId, argument: ExprId, span: Span) -> Option<ExprId> {
+        let ExprKind::Cast(Cast::Float, single) = self.kind(argument) else { return None };
+        let name = self.names.intern(format!("__builtin_{}f", self.symbol_name(function)));
+        // The function that is being defined may be that `floorf`.
+        let is_own = self.function.as_ref().is_none_or(|user| self.text(name).ends_with(self.symbol_name(user.symbol)));
+        if is_own || self.types().kind(self.ty(single)) != TypeKind::Float(FloatKind::Float) {
+            return None;
+        }
+        let callee = self.library_builtin(name, span)?;
+        let linked = self.flag_variable(callee, SymbolFlags::empty())?;
+        (self.unit.symbols[linked].linkage == Linkage::External).then(|| {
+            let rounded = self.call(callee, &mut [single], span);
+            self.convert(rounded, Type::DOUBLE)
+        })
     }
 
     /// What a call of a library function comes to without the call, for the few where that is simple.
@@ -241,6 +269,9 @@ impl Sema<'_> {
                 if has(Types::is_complex, 1) && is_allowed() =>
             {
                 self.float_builtin(FloatBuiltin::named(name)?, call)?
+            }
+            "floor" | "ceil" | "trunc" | "round" if has(Types::is_float, 1) && is_allowed() && self.options.optimize => {
+                self.round_in_single(function, arguments[0], span)?
             }
             "strlen" if arguments.len() == 1 && is_allowed() => {
                 let length = self.c_string(arguments[0])?.len();

@@ -9,18 +9,21 @@ mod bits;
 mod float;
 mod library;
 mod memory;
+mod processor;
 mod typed;
 mod vector;
 
 pub(super) use library::{header_of, implied_flags, is_library_function};
 pub(crate) use typed::TypedBuiltin;
 
+use crate::consteval;
 use crate::sema::expr::Purpose;
 use crate::sema::*;
 use atomic::AtomicBuiltin;
 use bits::BitBuiltin;
 use float::FloatBuiltin;
 use memory::MemoryBuiltin;
+use processor::ProcessorBuiltin;
 
 /// A builtin whose arguments are all expressions.
 #[derive(Clone, Copy)]
@@ -32,6 +35,7 @@ enum Family {
     Bits(BitBuiltin),
     Float(FloatBuiltin),
     Memory(MemoryBuiltin),
+    Processor(ProcessorBuiltin),
     Other(OtherBuiltin),
 }
 
@@ -50,8 +54,6 @@ enum OtherBuiltin {
     Line,
     File,
     Function,
-    CpuInit,
-    CpuQuery,
 }
 
 fn family_of(name: &str) -> Option<Family> {
@@ -73,12 +75,11 @@ fn family_of(name: &str) -> Option<Family> {
         "LINE" => Line,
         "FILE" => File,
         "FUNCTION" => Function,
-        "cpu_init" => CpuInit,
-        "cpu_supports" | "cpu_is" => CpuQuery,
         _ => {
             return (MemoryBuiltin::named(name).map(Family::Memory))
                 .or_else(|| BitBuiltin::named(name).map(Family::Bits))
-                .or_else(|| FloatBuiltin::named(name).map(Family::Float));
+                .or_else(|| FloatBuiltin::named(name).map(Family::Float))
+                .or_else(|| ProcessorBuiltin::named(name).map(Family::Processor));
         }
     }))
 }
@@ -125,6 +126,7 @@ impl Sema<'_> {
             Family::Bits(builtin) => self.bit_builtin(builtin, call),
             Family::Float(builtin) => self.float_builtin(builtin, call),
             Family::Memory(builtin) => self.memory_builtin(builtin, call),
+            Family::Processor(builtin) => self.processor_builtin(builtin, call),
             Family::Other(builtin) => self.other_builtin(builtin, call),
         };
         result.unwrap_or_else(|| self.error_node(span))
@@ -192,7 +194,14 @@ impl Sema<'_> {
         Some(match builtin {
             Expect => self.exactly(call).and_then(|[value, likely]| self.expectation(value, likely, span))?,
             ExpectWithProbability => {
-                self.exactly(call).and_then(|[value, _, _]| self.argument(value, Type::LONG))?
+                let [value, likely, probability] = self.exactly(call)?;
+                let probability = self.argument(probability, Type::DOUBLE)?;
+                match self.kind(probability) {
+                    ExprKind::Float(bits) if f64::from_bits(bits.unsigned() as u64) >= 0.9 => {
+                        self.expectation(value, likely, span)?
+                    }
+                    _ => self.argument(value, Type::LONG)?,
+                }
             }
             Unreachable | Trap => {
                 let [] = self.exactly(call)?;
@@ -203,12 +212,7 @@ impl Sema<'_> {
                     span,
                 )
             }
-            ConstantP => {
-                let [operand] = self.exactly(call)?;
-                let value = self.value(operand);
-                let is_constant = self.is_constant(value) || self.literal_bytes(value).is_some();
-                self.integer(is_constant.into(), Type::INT, span)
-            }
+            ConstantP => self.exactly(call).map(|[operand]| self.constancy(operand, span))?,
             ChooseExpr => {
                 let [condition, then, otherwise] = self.exactly(call)?;
                 let chosen =
@@ -245,14 +249,37 @@ impl Sema<'_> {
                 };
                 self.value(literal)
             }
-            CpuInit => self.exactly(call).map(|[]| self.nothing(span))?,
-            // Only the features that psicc can generate code for are reported, which every x86-64 has.
-            CpuQuery => {
-                let [feature] = self.exactly(call)?;
-                let is_baseline = matches!(self.literal_text(feature)?.as_str(), "cmov" | "sse" | "sse2");
-                self.integer(is_baseline.into(), Type::INT, span)
-            }
         })
+    }
+
+    /// `__builtin_constant_p`. Of arithmetic on local variables, the optimiser may yet make a constant.
+    fn constancy(&mut self, operand: ExprId, span: Span) -> ExprId {
+        let value = self.value(operand);
+        let is_constant = self.is_constant(value)
+            || self.literal_bytes(value).is_some()
+            || (self.types().is_real(self.ty(value)) && consteval::evaluate(&self.unit, value).is_some());
+        if !is_constant && self.options.optimize && self.is_local_arithmetic(value) {
+            let value = self.convert(value, Type::LONG);
+            return self.add_builtin(Builtin::IsConstant, &[value], Type::INT, span);
+        }
+        self.integer(is_constant.into(), Type::INT, span)
+    }
+
+    /// Whether an integer can be computed where the program does not ask for it: it cannot even trap.
+    fn is_local_arithmetic(&self, value: ExprId) -> bool {
+        let operands_are = |operands: &[ExprId]| operands.iter().all(|&it| self.is_local_arithmetic(it));
+        self.types().is_integer(self.ty(value))
+            && !self.is(value, ExprFlags::EFFECTS)
+            && match self.kind(value) {
+                ExprKind::Integer(_) => true,
+                ExprKind::Load(place) => {
+                    matches!(self.kind(place), ExprKind::Symbol(id) if self.unit.symbols[id].storage == Storage::Automatic)
+                }
+                ExprKind::Binary(BinaryOp::Divide | BinaryOp::Remainder, ..) => false,
+                ExprKind::Cast(_, a) | ExprKind::Unary(_, a) => operands_are(&[a]),
+                ExprKind::Binary(_, a, b) | ExprKind::Compare(_, a, b) => operands_are(&[a, b]),
+                _ => false,
+            }
     }
 
     fn expectation(&mut self, value: ExprId, likely: ExprId, span: Span) -> Option<ExprId> {

@@ -43,6 +43,20 @@ pub(crate) enum AttributeKind {
     Format(FormatCheck),
     /// A bit for each of the first 64 parameters that must not be null.
     Nonnull(u64),
+    /// How many arguments follow the null pointer that ends the list.
+    Sentinel(usize),
+    Deprecated(Deprecation),
+    /// The name of the function that picks this one's body when the program is loaded.
+    Resolver(Box<str>),
+    /// `name@VERSION`
+    Version(Box<str>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Deprecation {
+    pub(in crate::sema) reason: Option<Box<str>>,
+    /// `unavailable`: a use is an error.
+    pub(in crate::sema) forbids: bool,
 }
 
 impl AttributeKind {
@@ -72,6 +86,8 @@ pub(crate) struct FormatCheck {
 pub(in crate::sema) struct Facts {
     pub(in crate::sema) format: Option<FormatCheck>,
     pub(in crate::sema) nonnull: u64,
+    pub(in crate::sema) sentinel: Option<usize>,
+    pub(in crate::sema) deprecated_at: Option<Span>,
     pub(in crate::sema) alias: Option<(Box<str>, Span)>,
 }
 
@@ -97,7 +113,6 @@ fn form_of(name: &str) -> Option<Form> {
         "cold" => SymbolFlags::COLD,
         "common" => SymbolFlags::COMMON,
         "const" => SymbolFlags::CONST,
-        "deprecated" => SymbolFlags::DEPRECATED,
         "gnu_inline" => SymbolFlags::GNU_INLINE,
         "hot" => SymbolFlags::HOT,
         "malloc" => SymbolFlags::MALLOC,
@@ -110,7 +125,7 @@ fn form_of(name: &str) -> Option<Form> {
         "used" | "retain" => SymbolFlags::USED,
         "warn_unused_result" | "nodiscard" => SymbolFlags::NODISCARD,
         "weak" => SymbolFlags::WEAK,
-        "alias" | "aligned" | "cleanup" | "constructor" | "destructor" | "fallthrough" | "format"
+        "alias" | "aligned" | "cleanup" | "constructor" | "deprecated" | "destructor" | "fallthrough" | "format" | "ifunc" | "sentinel" | "symver" | "unavailable"
         | "may_alias" | "mode" | "nonnull" | "packed" | "section" | "tls_model" | "transparent_union"
         | "vector_size" | "visibility" | "weakref" => return Some(Form::Special),
         "access"
@@ -128,6 +143,7 @@ fn form_of(name: &str) -> Option<Form> {
         | "format_arg"
         | "gcc_struct"
         | "leaf"
+        | "no_address_safety_analysis"
         | "no_icf"
         | "no_instrument_function"
         | "no_profile_instrument_function"
@@ -147,24 +163,20 @@ fn form_of(name: &str) -> Option<Form> {
         | "regparm"
         | "reproducible"
         | "returns_nonnull"
-        | "sentinel"
         | "simd"
         | "stdcall"
         | "sysv_abi"
         | "target"
         | "target_clones"
-        | "unavailable"
         | "unsequenced"
         | "warn_if_not_aligned"
         | "warning" => return Some(Form::Hint),
         "copy"
-        | "ifunc"
         | "interrupt"
         | "ms_abi"
         | "ms_struct"
         | "naked"
-        | "scalar_storage_order"
-        | "symver" => {
+        | "scalar_storage_order" => {
             return Some(Form::Unsupported);
         }
         _ => return None,
@@ -201,6 +213,7 @@ pub(super) fn flags_of(specifiers: &Specifiers, declarator: &Declarator) -> Symb
 pub(in crate::sema) fn flags_in<'a>(attributes: impl IntoIterator<Item = &'a Attribute>) -> SymbolFlags {
     attributes.into_iter().fold(SymbolFlags::empty(), |all, attribute| match attribute.kind {
         AttributeKind::Flag(flags) => all | flags,
+        AttributeKind::Deprecated(_) => all | SymbolFlags::DEPRECATED,
         _ => all,
     })
 }
@@ -290,6 +303,15 @@ impl Sema<'_> {
             ("vector_size", &[size]) => AttributeKind::VectorSize(self.numeric_argument(size)?),
             ("section", &[Expr(name)]) => AttributeKind::Section(self.literal_text(name)?.into()),
             ("alias", &[Expr(name)]) => AttributeKind::Alias(self.literal_text(name)?.into()),
+            ("ifunc", &[Expr(name)]) => AttributeKind::Resolver(self.literal_text(name)?.into()),
+            ("symver", &[Expr(name)]) => AttributeKind::Version(self.literal_text(name)?.into()),
+            ("sentinel", []) => AttributeKind::Sentinel(0),
+            ("sentinel", &[following]) => AttributeKind::Sentinel(self.numeric_argument(following)?),
+            (word @ ("deprecated" | "unavailable"), [] | [Expr(_)]) => {
+                let forbids = word == "unavailable";
+                let reason = if let &[Expr(text)] = arguments { Some(self.literal_text(text)?.into()) } else { None };
+                AttributeKind::Deprecated(Deprecation { reason, forbids })
+            }
             ("weakref", []) => AttributeKind::WeakRef(None),
             ("weakref", &[Expr(name)]) => AttributeKind::WeakRef(Some(self.literal_text(name)?.into())),
             ("visibility", &[Expr(name)]) => {
@@ -421,6 +443,10 @@ impl Sema<'_> {
             match attribute.kind {
                 AttributeKind::MayAlias => variation.may_alias = true,
                 AttributeKind::TransparentUnion => variation.transparent_union = true,
+                AttributeKind::Packed => {
+                    let message = "'packed' is ignored here; put it after the 'struct' or after its '}'";
+                    self.warn(Warning::Attributes, attribute.span, message);
+                }
                 _ => {}
             }
         }
@@ -465,6 +491,7 @@ impl Sema<'_> {
         declarator: &Declarator,
     ) {
         let align = self.declared_alignment(self.unit.symbols[id].ty, specifiers, declarator);
+        self.note_deprecation(declarator.span, attributes_of(specifiers, declarator));
         let symbol = &mut self.unit.symbols[id];
         symbol.attributes.align = symbol.attributes.align.max(align);
         if let Some(label) = &declarator.asm_label {
@@ -485,7 +512,18 @@ impl Sema<'_> {
                         "'cleanup' is ignored except on automatic variables",
                     );
                 }
+                AttributeKind::Flag(SymbolFlags::WEAK) if symbol.linkage != Linkage::External => {
+                    self.diagnostics.error(*span, "only a name with external linkage can be 'weak'");
+                }
                 &AttributeKind::Flag(flags) => symbol.flags |= flags,
+                AttributeKind::Deprecated(_) => {
+                    symbol.flags |= SymbolFlags::DEPRECATED;
+                    self.facts.entry(id).or_default().deprecated_at = Some(declarator.span);
+                }
+                &AttributeKind::Sentinel(following) => self.facts.entry(id).or_default().sentinel = Some(following),
+                AttributeKind::Resolver(_) | AttributeKind::Version(_) => {
+                    self.assembler_attributes.push((id, Attribute { kind: kind.clone(), span: *span }));
+                }
                 AttributeKind::Section(section) => symbol.attributes.section = Some(section.clone()),
                 &AttributeKind::Visibility(visibility) => symbol.attributes.visibility = Some(visibility),
                 &AttributeKind::TlsModel(model) => symbol.attributes.tls_model = Some(model),

@@ -8,6 +8,9 @@ use super::attribute;
 use crate::sema::scope::ScopeKind;
 use crate::sema::*;
 
+/// The most types that one may be derived from, once its typedefs are written out.
+const MAX_TYPE_PARTS: u32 = 10_000;
+
 impl Sema<'_> {
     /// The type that a declarator gives its name.
     pub(super) fn declared_type(
@@ -28,7 +31,11 @@ impl Sema<'_> {
                     self.qualify(pointer, qualifiers, span)
                 }
                 Derivation::Array(suffix) => {
-                    if (suffix.is_static || !suffix.qualifiers.is_empty()) && !(is_parameter && index == 0) {
+                    let is_adorned = suffix.is_static || !suffix.qualifiers.is_empty();
+                    if is_adorned {
+                        self.since(Standard::C99, suffix.span, "'static' or qualifiers in an array declarator");
+                    }
+                    if is_adorned && !(is_parameter && index == 0) {
                         self.error(
                             suffix.span,
                             "only the outermost array of a parameter can have 'static' or qualifiers",
@@ -39,7 +46,18 @@ impl Sema<'_> {
                 Derivation::Function(parameters) => self.derive_function(ty, parameters),
             };
         }
-        ty
+        match self.types().pointee(ty) {
+            _ if self.types().parts(ty) > MAX_TYPE_PARTS => {
+                self.error(declarator.span, format!("this type is made of more than {MAX_TYPE_PARTS} others"));
+                Type::ERROR
+            }
+            Some(function) if attribute::flags_of(specifiers, declarator).contains(SymbolFlags::NORETURN) => {
+                let types = &mut self.unit.types;
+                let function = types.varied(function, Variation { noreturn: true, ..types.variation(function) });
+                types.pointer_to(function).with(ty.qualifiers())
+            }
+            _ => ty,
+        }
     }
 
     fn derive_array(&mut self, element: Type, suffix: &ArraySuffix) -> Type {
@@ -177,11 +195,8 @@ impl Sema<'_> {
                 && let Some(&(name, span)) = parameters.identifiers.first()
             {
                 let hint = self.suggest_declared(name, true);
-                self.warn(
-                    Warning::ImplicitInt,
-                    span,
-                    format!("only a definition can list parameter names without types{hint}"),
-                );
+                let message = format!("only a definition can list parameter names without types{hint}");
+                self.warn(Warning::ImplicitInt, span, message);
             }
         }
     }

@@ -82,6 +82,7 @@ impl Sema<'_> {
         }
         let constant = self.leaf(self.kind(constant), self.ty(constant), span);
         open.constants.push((name, constant));
+        self.note_deprecation(span, attributes);
         self.bind_once(name, Entity::Enumerator(constant), span).flags = flags_in(attributes);
     }
 
@@ -92,6 +93,9 @@ impl Sema<'_> {
         let candidates =
             [self.ty(previous), Type::integer(IntKind::LongLong), Type::integer(IntKind::ULongLong)];
         let ty = candidates.into_iter().find(|&ty| self.holds(ty, exact));
+        if ty != Some(candidates[0]) && !self.is_c23() {
+            self.warn(Warning::Overflow, span, "this enumerator overflows the type of the one before it");
+        }
         self.integer(next, ty.unwrap_or(Type::integer(IntKind::Int128)), span)
     }
 

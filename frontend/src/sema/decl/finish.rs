@@ -15,6 +15,9 @@ impl Sema<'_> {
             self.settle_tentative(id);
         }
         self.resolve_aliases(&linked);
+        for (id, attribute) in std::mem::take(&mut self.assembler_attributes) {
+            self.direct_assembler(id, attribute);
+        }
         for id in self.unit.symbols.keys() {
             if self.unit.symbols[id].storage != Storage::Automatic {
                 self.unit.symbols[id].emission = self.emission_of(id);
@@ -112,6 +115,31 @@ impl Sema<'_> {
                 self.error(span, format!("the target '{name}' of this alias is not defined in this file"));
             }
         }
+    }
+
+    /// `ifunc` and `symver` are things that only the assembler knows how to say.
+    fn direct_assembler(&mut self, id: SymbolId, Attribute { kind, span }: Attribute) {
+        let name = self.object_name(id);
+        let (directives, needed) = match kind {
+            AttributeKind::Resolver(resolver) => {
+                let is_external = self.unit.symbols[id].linkage == Linkage::External;
+                let binding = if is_external { "globl" } else { "local" };
+                let is_defined = |&id: &SymbolId| matches!(self.unit.symbols[id].definition, Definition::Function(_));
+                (
+                    format!(".{binding} {name}\n.type {name}, @gnu_indirect_function\n.set {name}, {resolver}"),
+                    self.names.find(&resolver).and_then(|name| self.linked_symbol(name)).filter(is_defined),
+                )
+            }
+            AttributeKind::Version(version) => (format!(".symver {name}, {version}"), Some(id)),
+            _ => return,
+        };
+        let Some(needed) = needed else {
+            self.error(span, "the resolver of an 'ifunc' must be a function that this file defines");
+            return;
+        };
+        self.unit.symbols[needed].flags |= SymbolFlags::USED | SymbolFlags::ADDRESS_TAKEN;
+        self.unit.symbols[id].linkage = Linkage::External;
+        self.unit.file_asms.push(directives);
     }
 
     fn emission_of(&self, id: SymbolId) -> Emission {

@@ -63,6 +63,9 @@ pub(crate) struct OpenInitializer {
     union_members: FxHashMap<(u64, RecordId), u64>,
     /// Whether a bad designator makes the rest of its brace-enclosed list meaningless, and at what depth.
     lost_at: Option<usize>,
+    has_designators: bool,
+    /// Since the first designator, the value for each byte offset and bit, if a warning needs them.
+    values_by_start: FxHashMap<(u64, u8), Span>,
     has_warned_of_excess: bool,
     has_warned_of_braces: bool,
     value_count: usize,
@@ -89,6 +92,8 @@ impl OpenInitializer {
             length: 0,
             union_members: FxHashMap::default(),
             lost_at: None,
+            has_designators: false,
+            values_by_start: FxHashMap::default(),
             has_warned_of_excess: false,
             has_warned_of_braces: false,
             value_count: 0,
@@ -251,6 +256,28 @@ impl Sema<'_> {
         open.end_item();
     }
 
+    /// Takes a value that is one number, without making a node of it, if it plainly is the next element of a
+    /// static array of integers. Embedded files and generated tables have millions of those.
+    pub(crate) fn initializer_number(&mut self, open: &mut OpenInitializer, spelling: Name) -> Option<()> {
+        let (value, types, level) = (self.plain_int(spelling)?, self.types(), *open.top());
+        let TypeKind::Array { element, length } = types.kind(level.object.ty) else { return None };
+        let (TypeKind::Int(_), Stores::Static(_)) = (types.kind(element), &open.stores) else { return None };
+        let size = types.size_of(element);
+        let is_plain = !level.is_whole
+            && !open.has_designators
+            && !open.must_be_exact
+            && !matches!(length, ArrayLength::Fixed(length) if level.next >= length)
+            && level.object.offset.saturating_add(level.next * size) < MAX_REACH - size
+            && i128::from(value) >> types.integer_format(element)?.bits.min(32) == 0;
+        let offset = is_plain.then(|| self.step(open))??.offset;
+        if let Stores::Static(data) = &mut open.stores {
+            data.write_bytes(offset, &i128::from(value).to_le_bytes()[..size as usize]);
+        }
+        (open.reach, open.has_values) = (open.reach.max(offset + size), true);
+        open.value_count += 1;
+        Some(())
+    }
+
     pub(crate) fn initializer_value(&mut self, open: &mut OpenInitializer, expr: ExprId) {
         open.has_values = true;
         open.value_count += 1;
@@ -305,9 +332,34 @@ impl Sema<'_> {
             if open.must_be_exact {
                 self.check_exact(value, converted);
             }
+            self.lint_initial_value(open, object, converted);
             self.put(open, object, converted);
         }
         open.end_item();
+    }
+
+    fn lint_initial_value(&mut self, open: &mut OpenInitializer, object: Subobject, value: ExprId) {
+        if let Some(field) = object.bit_field {
+            self.lint_bit_field_constant(value, field);
+        }
+        if open.brace_depth > 0 && self.options.standard == Standard::C89 && !self.is_constant_data(value) {
+            self.since(Standard::C99, self.span(value), "values in braces that are not constant");
+        }
+        let start = (object.offset, object.bit_field.map_or(0, |field| field.shift));
+        // Without designators the values come in order, and a range is meant to be overridden.
+        if open.has_designators
+            && open.repeats.is_empty()
+            && self.wants(Warning::OverrideInit)
+            && self.types().size_of(object.ty) > 0
+            && let Some(earlier) = open.values_by_start.insert(start, self.span(value))
+        {
+            self.warn(Warning::OverrideInit, self.span(value), "this value overrides an earlier one")
+                .note(earlier, "the earlier one is here");
+        }
+    }
+
+    fn is_constant_data(&self, value: ExprId) -> bool {
+        crate::consteval::evaluate(&self.unit, value).is_some()
     }
 
     fn check_exact(&mut self, value: ExprId, converted: ExprId) {
@@ -360,6 +412,9 @@ impl Sema<'_> {
 
     fn put_string(&mut self, open: &mut OpenInitializer, array: Subobject, string: ExprId) {
         let span = self.span(string);
+        if self.is(string, ExprFlags::PARENTHESIZED) {
+            self.pedantic(span, "ISO C forbids parentheses around a string that initializes an array");
+        }
         let TypeKind::Array { element, length: ArrayLength::Fixed(mut length) } =
             self.types().kind(self.ty(string))
         else {
@@ -421,6 +476,7 @@ impl Sema<'_> {
             self.descend(open, object, false);
         }
         open.top().is_designated = true;
+        open.has_designators = true;
         let ty = open.top().object.ty;
         if self.types().is_error(ty) {
             return;

@@ -118,7 +118,7 @@ impl Sema<'_> {
             symbol.flags -= SymbolFlags::IMPLICIT;
             return id;
         }
-        if !is_compatible {
+        if !is_compatible || self.contradicts_old_style_definition(id, ty) {
             self.report_conflict(name, (ty, span), (earlier, declared));
             return self.add_linked_symbol(name, span, ty, storage, linkage.unwrap_or(earlier_linkage));
         }
@@ -144,19 +144,34 @@ impl Sema<'_> {
         id
     }
 
+    /// Whether `ty` is a prototype that disagrees with the function's earlier definition without one.
+    fn contradicts_old_style_definition(&self, id: SymbolId, ty: Type) -> bool {
+        let (types, symbol) = (self.types(), &self.unit.symbols[id]);
+        let (Definition::Function(function), Some(old), Some(new)) =
+            (&symbol.definition, types.signature(symbol.ty), types.signature(ty))
+        else {
+            return false;
+        };
+        let agrees = |(&defined, &declared): (&SymbolId, &Type)| {
+            types.compatible_unqualified(self.unit.symbols[defined].ty, declared)
+        };
+        let is_same = function.parameters.len() == new.parameters.len()
+            && function.parameters.iter().zip(&new.parameters).all(agrees);
+        !old.prototyped && new.prototyped && !is_same
+    }
+
     /// A call of an undeclared name declares `int name()`, or the library function of that name.
     pub(in crate::sema) fn declare_implicitly(&mut self, name: Name, span: Span) -> SymbolId {
         let is_new = self.linked_symbol(name).is_none_or(|id| !self.has_flag(id, SymbolFlags::REFERENCED));
-        if self.options.standard >= Standard::C99
-            && is_new
-            && self.wants(Warning::ImplicitFunctionDeclaration)
-        {
-            let message = format!(
-                "implicit declaration of function '{}'{}",
-                self.text(name),
-                self.suggest_declared(name, false)
-            );
-            self.warn(Warning::ImplicitFunctionDeclaration, span, message);
+        let is_reported = self.options.standard >= Standard::C99 && self.wants(Warning::ImplicitFunctionDeclaration);
+        if is_new && (is_reported || self.is_c23()) {
+            let hint = self.suggest_declared(name, false);
+            let message = format!("implicit declaration of function '{}'{hint}", self.text(name));
+            if self.is_c23() {
+                self.error(span, message);
+            } else {
+                self.warn(Warning::ImplicitFunctionDeclaration, span, message);
+            }
         }
         self.linked_symbol(name).unwrap_or_else(|| {
             let known =
@@ -169,11 +184,11 @@ impl Sema<'_> {
                     prototyped: false,
                 })
             });
-            self.add_implicit_function(name, span, ty)
+            self.add_implicit_symbol(name, span, ty)
         })
     }
 
-    pub(in crate::sema) fn add_implicit_function(&mut self, name: Name, span: Span, ty: Type) -> SymbolId {
+    pub(in crate::sema) fn add_implicit_symbol(&mut self, name: Name, span: Span, ty: Type) -> SymbolId {
         let id = self.add_linked_symbol(name, span, ty, Storage::Static, Linkage::External);
         self.unit.symbols[id].flags |= SymbolFlags::IMPLICIT;
         id
@@ -186,17 +201,12 @@ impl Sema<'_> {
 
     /// Called for each use of a function or of an object that is not automatic.
     pub(in crate::sema) fn note_global_reference(&mut self, id: SymbolId, span: Span) {
-        let Symbol { flags, linkage, span: declared, .. } = self.unit.symbols[id];
+        let Symbol { name, flags, linkage, .. } = self.unit.symbols[id];
         let current = self.function.as_ref().map(|function| function.symbol);
         if flags.contains(SymbolFlags::DEPRECATED)
-            && !current.is_some_and(|current| self.has_flag(current, SymbolFlags::DEPRECATED))
+            && let Some((name, declared)) = name.zip(self.facts.get(&id).and_then(|facts| facts.deprecated_at))
         {
-            self.warn(
-                Warning::DeprecatedDeclarations,
-                span,
-                format!("'{}' is deprecated", self.symbol_name(id)),
-            )
-            .note(declared, "it is declared here");
+            self.lint_deprecated(name, declared, span);
         }
         if !flags.contains(SymbolFlags::REFERENCED) && linkage == Linkage::External {
             let implied = builtin::implied_flags(self.symbol_name(id), self.options);

@@ -18,7 +18,7 @@ mod tag;
 pub(crate) use attribute::{
     Attribute, AttributeArgument, AttributeKind, Attributes, is_attribute, standard_attribute_version,
 };
-pub(super) use attribute::{Facts, FormatCheck, FormatStyle, flags_in};
+pub(super) use attribute::{Deprecation, Facts, FormatCheck, FormatStyle, flags_in};
 pub(crate) use enumeration::OpenEnum;
 pub(crate) use initializer::{Designator, OpenInitializer};
 pub(crate) use pragma::{PackAction, Pragmas};

@@ -111,6 +111,7 @@ impl Sema<'_> {
         if specifiers.alignas.is_some() || specifiers.is_constexpr {
             self.error(span, "a typedef cannot have '_Alignas' or 'constexpr'");
         }
+        self.note_deprecation(span, attributes_of(specifiers, declarator));
         let varied = self.vary(ty, specifiers, declarator);
         let entity = Entity::Type(self.unit.types.named(name, varied, span));
         let binding = match self.scopes.find_here(Namespace::Ordinary, name) {
@@ -170,6 +171,9 @@ impl Sema<'_> {
         }
         if has_initializer && matches!(self.unit.symbols[id].definition, Definition::Data(_)) {
             self.report_redefinition(id, span);
+        }
+        if is_static && !has_initializer && self.is_file_scope() && !self.types().is_complete(ty) {
+            self.pedantic(span, "ISO C forbids a tentative definition of a static object of incomplete type");
         }
         if has_initializer || !self.is_file_scope() {
             self.check_definable(id, span, has_initializer);

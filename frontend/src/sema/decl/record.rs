@@ -1,6 +1,6 @@
 //! The members of structs and unions (C17 6.7.2.1).
 
-use super::attribute::{alignment_in, attributes_of};
+use super::attribute::{alignment_in, attributes_of, flags_in};
 use crate::sema::*;
 
 impl Sema<'_> {
@@ -29,6 +29,7 @@ impl Sema<'_> {
             self.error(span, format!("a member cannot have {problem} type {}", self.quote(ty)));
             ty = Type::ERROR;
         }
+        self.note_deprecation(span, attributes_of(specifiers, declarator));
         MemberRequest {
             name: declarator.name,
             span,
@@ -59,7 +60,12 @@ impl Sema<'_> {
             Some(format) if bits > format.bits.into() => {
                 (self.span(width), format!("a width of {bits} bits exceeds that of type {}", self.quote(ty)))
             }
-            Some(_) => return Some(bits as u8),
+            Some(_) => {
+                if !matches!(self.types().kind(ty), TypeKind::Int(IntKind::Int | IntKind::UInt)) {
+                    self.since(Standard::C99, declarator.span, "bit-fields of types other than 'int'");
+                }
+                return Some(bits as u8);
+            }
         };
         self.error(span, message);
         None
@@ -114,6 +120,8 @@ impl Sema<'_> {
         let record = &mut self.unit.types.records[id];
         record.transparent = has(|kind| matches!(kind, AttributeKind::TransparentUnion));
         record.may_alias = has(|kind| matches!(kind, AttributeKind::MayAlias));
+        record.nodiscard = flags_in(attributes).contains(SymbolFlags::NODISCARD);
+        self.note_deprecation(span, attributes);
         self.check_member_names(ty);
         let ty = if self.is_c23() { self.merge_with_twin(ty, id) } else { ty };
         self.within_size_limit(ty, span)

@@ -137,7 +137,7 @@ impl Sema<'_> {
             _ if words.is_short => integer(IntKind::Short),
             _ if words.longs == 1 => integer(IntKind::Long),
             _ if words.longs == 2 => {
-                self.since(Standard::C99, span, "'long long'");
+                self.note_long_long(span);
                 integer(IntKind::LongLong)
             }
             None if words.is_complex && words.signed.is_none() => Type::DOUBLE,
@@ -150,6 +150,12 @@ impl Sema<'_> {
             self.pedantic(span, "ISO C has no complex integer types");
         }
         self.unit.types.add(TypeKind::Complex(real))
+    }
+
+    pub(in crate::sema) fn note_long_long(&mut self, span: Span) {
+        if self.options.standard == Standard::C89 && self.quiet.extension == 0 {
+            self.warn(Warning::LongLong, span, "ISO C does not allow 'long long' before C99");
+        }
     }
 
     /// Adds qualifiers to a type, checking that it can take them.
@@ -290,7 +296,9 @@ impl Sema<'_> {
     }
 
     pub(super) fn warn_implicit_int(&mut self, span: Span) {
-        if self.options.standard >= Standard::C99 {
+        if self.is_c23() {
+            self.error(span, "a type specifier is required in C23");
+        } else if self.options.standard >= Standard::C99 {
             self.warn(Warning::ImplicitInt, span, "type specifier is missing, and defaults to 'int'");
         }
     }
@@ -303,13 +311,16 @@ impl Sema<'_> {
             self.error(specifiers.span, "a function specifier needs a function to declare");
         } else if (!specifiers.has_tag_specifier || is_untagged) && !self.types().is_error(specifiers.ty) {
             self.warn(Warning::EmptyDeclaration, specifiers.span, "this declaration declares nothing");
+        } else if specifiers.storage.is_some() || !specifiers.ty.qualifiers().is_empty() {
+            let message = "a storage class or a qualifier means nothing without a name to declare";
+            self.warn(Warning::UselessSpecifier, specifiers.span, message);
         }
     }
 
     pub(crate) fn static_assertion(&mut self, condition: ExprId, message: Option<ExprId>) {
         if self.constant_value(condition, "a static assertion") == Some(0) {
             let text = message.and_then(|message| self.literal_bytes(message));
-            let text = text.map_or(String::new(), |text| format!(": {}", String::from_utf8_lossy(text)));
+            let text = text.filter(|text| !text.is_empty()).map_or(String::new(), |text| format!(": {}", String::from_utf8_lossy(text)));
             self.error(self.span(condition), format!("static assertion failed{text}"));
         }
     }

@@ -69,6 +69,7 @@ impl Sema<'_> {
             self.error(span, format!("this tag is already that of {}", self.quote(ty)))
                 .note(declared, "it is declared here");
         } else if usage != TagUse::Definition {
+            self.lint_deprecated(name.unwrap_or(Name::EMPTY), defined, span);
             return ty;
         } else if self.open_definitions.contains(&ty) {
             self.error(span, format!("{} is defined inside its own definition", self.quote(ty)));
@@ -101,6 +102,7 @@ impl Sema<'_> {
                 fields: 0..0,
                 transparent: false,
                 may_alias: false,
+                nodiscard: false,
                 has_const_member: false,
             }))
         };

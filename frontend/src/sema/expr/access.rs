@@ -18,6 +18,10 @@ impl Sema<'_> {
             }
             Some(_) => self.error_node(span),
             None if matches!(self.text(name), "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
+                match self.text(name) {
+                    "__func__" => self.since(Standard::C99, span, "'__func__'"),
+                    _ => self.pedantic(span, "ISO C spells this '__func__'"),
+                }
                 self.function_name(span)
             }
             None => {
@@ -90,10 +94,16 @@ impl Sema<'_> {
         let Some(path) = self.member_path(self.ty(base), name, name_span) else {
             return self.error_node(span);
         };
+        if self.ty(base).is_atomic() {
+            self.warn(Warning::AtomicAccess, span, "access to a member of an atomic object is not atomic");
+        }
         let mut place = self.materialize(base);
         for field in path {
             let inherited = self.ty(place).qualifiers() & (Qualifiers::CONST | Qualifiers::VOLATILE);
-            let mut ty = self.types().fields[field].ty;
+            let Field { mut ty, span: declared, .. } = self.types().fields[field];
+            if !self.deprecations.is_empty() {
+                self.lint_deprecated(name, declared, name_span);
+            }
             if !inherited.is_empty() {
                 ty = self.unit.types.qualified(ty, inherited);
             }

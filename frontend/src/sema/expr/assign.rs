@@ -146,6 +146,9 @@ impl Sema<'_> {
             return self.error_node(span);
         }
         let value = self.convert_for(Purpose::Assignment, value, ty);
+        if let Some(field) = self.bit_field_of(place) {
+            self.lint_bit_field_constant(value, field);
+        }
         self.add(ExprKind::Assign { place, value }, ty, span)
     }
 

@@ -18,16 +18,13 @@ impl BinaryOp {
     }
 }
 
-impl CompareOp {
-    pub(in crate::sema) fn is_equality(self) -> bool {
-        matches!(self, CompareOp::Equal | CompareOp::NotEqual)
-    }
-}
-
 impl Sema<'_> {
     /// `at` is the operator's own place.
     pub(crate) fn binary(&mut self, operator: Operator, left: ExprId, right: ExprId, at: Span) -> ExprId {
         self.lint_precedence(operator, left, right);
+        if operator == Operator::Arithmetic(BinaryOp::Divide) {
+            self.lint_element_count(left, right, at);
+        }
         let (left, right) = (self.value(left), self.value(right));
         let span = self.span(left).to(self.span(right));
         if self.is_error(left) || self.is_error(right) {
@@ -38,7 +35,7 @@ impl Sema<'_> {
                 self.vector_binary(operator, left, right, span)
             }
             Operator::Arithmetic(op) => self.arithmetic(op, left, right, span),
-            Operator::Compare(op) => self.comparison(op, left, right, span),
+            Operator::Compare(op) => self.comparison(op, left, right, at),
         };
         result.unwrap_or_else(|| {
             let (x, y, left, right) =
@@ -113,20 +110,22 @@ impl Sema<'_> {
         self.add(ExprKind::PointerOffset { pointer, index, scale }, self.ty(pointer), span)
     }
 
-    fn comparison(&mut self, op: CompareOp, left: ExprId, right: ExprId, span: Span) -> Option<ExprId> {
+    fn comparison(&mut self, op: CompareOp, left: ExprId, right: ExprId, at: Span) -> Option<ExprId> {
         let (types, x, y) = (self.types(), self.ty(left), self.ty(right));
+        let span = self.span(left).to(self.span(right));
         let common = if types.is_arithmetic(x) && types.is_arithmetic(y) {
             let common = self.common_type(left, right);
             if self.types().is_complex(common) && !op.is_equality() {
                 return None;
             }
-            self.lint_arithmetic_comparison(op, left, right, common, span);
             common
         } else {
             self.pointer_comparison_type(op, left, right, span)?
         };
+        self.lint_comparison(op, [left, right], common, at);
         let (left, right) = (self.convert(left, common), self.convert(right, common));
-        Some(self.compare_converted(op, left, right, span))
+        let result = self.compare_converted(op, left, right, span);
+        Some(self.mark(result, ExprFlags::COMPARISON))
     }
 
     /// Compares two values of one type.

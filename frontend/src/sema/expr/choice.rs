@@ -65,7 +65,9 @@ impl Sema<'_> {
     fn conditional_type(&mut self, a: ExprId, b: ExprId, span: Span) -> Option<Type> {
         let (types, x, y) = (self.types(), self.ty(a), self.ty(b));
         if types.is_arithmetic(x) && types.is_arithmetic(y) {
-            return Some(self.common_type(a, b));
+            let common = self.common_type(a, b);
+            self.lint_arm_signs([a, b], common);
+            return Some(common);
         }
         match (types.kind(x), types.kind(y)) {
             (TypeKind::Void, TypeKind::Void) => Some(Type::VOID),
@@ -104,6 +106,8 @@ impl Sema<'_> {
             if !types.is_void(p) && !types.is_void(q) {
                 let message = format!("'?:' mixes pointers to {} and to {}", self.quote(p), self.quote(q));
                 self.warn(Warning::IncompatiblePointerTypes, span, message);
+            } else if types.is_function(p) || types.is_function(q) {
+                self.pedantic(span, "ISO C forbids '?:' between 'void *' and a pointer to a function");
             }
             Type::VOID
         };

@@ -40,7 +40,7 @@ fn split(text: &str) -> Number<'_> {
 }
 
 impl Sema<'_> {
-    /// The value of a spelling that is just a decimal `int`, as most are.
+    /// The value of a spelling that is just a decimal or hexadecimal `int`, as most are.
     #[inline]
     pub(in crate::sema) fn plain_int(&self, spelling: Name) -> Option<i32> {
         match self.names.bytes(spelling) {
@@ -48,6 +48,9 @@ impl Sema<'_> {
             digits @ [b'1'..=b'9', ..] if digits.len() <= 9 => digits.iter().try_fold(0, |value, digit| {
                 digit.is_ascii_digit().then(|| value * 10 + i32::from(digit - b'0'))
             }),
+            [b'0', b'x', digits @ ..] if (1..=7).contains(&digits.len()) => {
+                digits.iter().try_fold(0, |value, &digit| Some(value << 4 | char::from(digit).to_digit(16)? as i32))
+            }
             _ => None,
         }
     }
@@ -56,7 +59,7 @@ impl Sema<'_> {
         if let Some(value) = self.plain_int(spelling) {
             return self.leaf(ExprKind::Integer(Bits(value as u128)), Type::INT, span);
         }
-        let text: String = self.text(spelling).chars().filter(|&c| c != '\'').collect();
+        let text = self.text(spelling).replace('\'', "");
         let mut number = split(&text);
         let real_suffix = number
             .suffix
@@ -100,8 +103,12 @@ impl Sema<'_> {
         let smallest = match without_u.unwrap_or(number.suffix) {
             "" => Int,
             "l" | "L" => Long,
-            "ll" | "LL" => LongLong,
+            "ll" | "LL" => {
+                self.note_long_long(span);
+                LongLong
+            }
             "wb" | "WB" => {
+                self.since(Standard::C23, span, "'_BitInt' constants");
                 let bits = (128 - magnitude.leading_zeros()).max(1) + u32::from(!is_unsigned);
                 let format = IntegerFormat {
                     bits: Some(bits as u8).filter(|&bits| bits <= 128).ok_or_else(too_large)?,
@@ -160,6 +167,12 @@ impl Sema<'_> {
             };
         if !exponent.ends_with(|c: char| c.is_ascii_digit()) {
             return Err("exponent has no digits".to_string());
+        }
+        if number.radix == 16 {
+            self.since(Standard::C99, span, "hexadecimal floating constants");
+        }
+        if !matches!(number.suffix, "" | "f" | "F" | "l" | "L") {
+            self.pedantic(span, "ISO C has no such suffix for floating constants");
         }
         let ty = Type::floating(kind);
         let value = self.types().float_format(ty).and_then(|format| Real::parse(number.digits, format));

@@ -93,7 +93,10 @@ fn decode(
             b'v' => 11,
             b'f' => 12,
             b'r' => 13,
-            b'e' | b'E' => 27,
+            b'e' | b'E' => {
+                diagnostics.warn(Warning::Pedantic, span, "the escape sequence '\\e' is a GNU extension");
+                27
+            }
             b'\\' | b'\'' | b'"' | b'?' => letter.into(),
             b'0'..=b'7' => {
                 body = escape;
@@ -194,7 +197,8 @@ impl Sema<'_> {
                 self.diagnostics,
             );
         }
-        self.string_of(bytes, self.unit_type(encoding), span)
+        let qualifiers = if self.wants(Warning::WriteStrings) { Qualifiers::CONST } else { Qualifiers::empty() };
+        self.string_of(bytes, self.unit_type(encoding).with(qualifiers), span)
     }
 
     /// A string literal from its code units, without their terminator.

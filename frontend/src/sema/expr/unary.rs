@@ -14,6 +14,9 @@ impl Sema<'_> {
             };
         }
         let value = self.value(operand);
+        if op == Some(UnaryOp::Complement) {
+            self.lint_complement(value, span);
+        }
         let value = self.promote(value);
         let (types, ty) = (self.types(), self.ty(value));
         let element = if types.is_vector(ty) { types.element(ty).unwrap_or(ty) } else { ty };

@@ -28,6 +28,9 @@ impl Sema<'_> {
                 self.lint_format(check, arguments);
             }
         }
+        if self.wants(Warning::Format) {
+            self.lint_sentinel(function, arguments);
+        }
         if self.wants(Warning::Nonnull) && self.is_live() {
             let mask = self.facts.get(&function).map_or(0, |facts| facts.nonnull);
             for (_, &argument) in
@@ -43,6 +46,47 @@ impl Sema<'_> {
         }
         if self.wants(Warning::SizeofPointerMemaccess) {
             self.lint_size_of_pointer(function, arguments);
+        }
+        let name = self.unit.symbols[function].name.map(|name| self.names.bytes(name));
+        match (name, arguments) {
+            (Some(b"free"), &[pointer]) if self.options.is_builtin_allowed("free") => self.lint_freed(pointer),
+            (Some(b"memset"), &[_, value, size])
+                if self.unit.integer_value(size) == Some(0)
+                    && self.unit.integer_value(value) != Some(0)
+                    && self.span(size).first == self.span(size).last
+                    && !self.is_from_macro(size) =>
+            {
+                let message = "'memset' is given a size of zero; are its last two arguments swapped?";
+                self.warn(Warning::MemsetTransposedArgs, self.span(size), message);
+            }
+            _ => {}
+        }
+    }
+
+    /// A list of arguments that should end in a null pointer.
+    fn lint_sentinel(&mut self, function: SymbolId, arguments: &[ExprId]) {
+        let following = match self.symbol_name(function) {
+            "execl" | "execlp" => Some(0),
+            "execle" => Some(1),
+            _ => self.facts.get(&function).and_then(|facts| facts.sentinel),
+        };
+        if let Some(&end) = following.and_then(|following| arguments.iter().nth_back(following))
+            && (self.types().is_integer(self.ty(end)) || self.unit.integer_value(end) != Some(0))
+        {
+            let message = format!("the arguments of '{}' must end with a null pointer", self.symbol_name(function));
+            self.warn(Warning::Format, self.span(end), message);
+        }
+    }
+
+    fn lint_freed(&mut self, mut pointer: ExprId) {
+        while let ExprKind::Cast(Cast::Integer, inner) = self.kind(pointer) {
+            pointer = inner;
+        }
+        if let ExprKind::AddressOf(place) = self.kind(pointer)
+            && let ExprKind::Symbol(_) | ExprKind::String(_) = self.kind(self.whole_object(place))
+            && self.is_live()
+        {
+            self.warn(Warning::FreeNonheapObject, self.span(pointer), "this was not allocated, so it cannot be freed");
         }
     }
 

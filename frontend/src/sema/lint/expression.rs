@@ -18,9 +18,18 @@ impl Sema<'_> {
         if !self.wants(Warning::Parentheses) {
             return;
         }
+        if let (Operator::Compare(_), Some(ExprKind::Unary(UnaryOp::Not, negated))) = (operator, self.bare(left))
+            && !self.is_truth_value(negated)
+            && !self.is_truth_value(right)
+            && self.unit.integer_value(right) != Some(0)
+            && !self.is_from_macro(left)
+        {
+            let message = "'!' applies only to the left side of this comparison";
+            self.warn(Warning::LogicalNotParentheses, self.span(left), message);
+        }
         for operand in [left, right] {
             let what = match (operator, self.bare(operand)) {
-                (Operator::Arithmetic(And | Or | Xor), Some(ExprKind::Compare(..))) => {
+                (Operator::Arithmetic(And | Or | Xor), Some(_)) if self.is(operand, ExprFlags::COMPARISON) => {
                     "comparison inside a bitwise operation"
                 }
                 (
@@ -97,9 +106,10 @@ impl Sema<'_> {
         }
         let is_useless = match self.kind(expr) {
             ExprKind::Call { callee, .. } => {
+                let is_precious = self.types().record(self.ty(expr)).is_some_and(|record| record.nodiscard);
                 if let Some(function) = self
                     .called_function(callee)
-                    .filter(|&function| self.has_flag(function, SymbolFlags::NODISCARD))
+                    .filter(|&function| is_precious || self.has_flag(function, SymbolFlags::NODISCARD))
                     && !self.types().is_void(self.ty(expr))
                 {
                     self.warn(
@@ -108,7 +118,9 @@ impl Sema<'_> {
                         format!("the result of '{}' should not be ignored", self.symbol_name(function)),
                     );
                 }
-                false
+                self.called_function(callee)
+                    .is_some_and(|function| self.has_flag(function, SymbolFlags::PURE | SymbolFlags::CONST))
+                    && self.types().is_scalar(self.ty(expr))
             }
             ExprKind::Binary(..)
             | ExprKind::Compare(..)
@@ -148,6 +160,9 @@ impl Sema<'_> {
     }
 
     pub(in crate::sema) fn lint_size_of(&mut self, operand: ExprId, size: ExprId) {
+        if let ExprKind::Deref(_) = self.kind(operand) {
+            self.last_measured_pointee = Some(size);
+        }
         let ExprKind::Symbol(id) = self.kind(operand) else { return };
         if self.types().pointee(self.ty(operand)).is_some_and(|pointee| !self.types().is_pointer(pointee)) {
             self.last_measured_pointer = Some((size, id));
@@ -156,6 +171,25 @@ impl Sema<'_> {
             let message =
                 format!("'sizeof' on array parameter '{}' gives the size of a pointer", self.symbol_name(id));
             self.warn(Warning::SizeofArrayArgument, self.span(operand), message);
+        }
+    }
+
+    /// `sizeof p / sizeof *p`, which counts the elements of an array but not of what a pointer points to.
+    pub(in crate::sema) fn lint_element_count(&mut self, dividend: ExprId, divisor: ExprId, at: Span) {
+        if let Some((measurement, pointer)) = self.last_measured_pointer
+            && measurement == dividend
+            && self.last_measured_pointee == Some(divisor)
+            && !self.has_flag(pointer, SymbolFlags::ARRAY_PARAMETER)
+        {
+            let message = format!("'{}' is a pointer, so this is no number of elements", self.symbol_name(pointer));
+            self.warn(Warning::SizeofPointerDiv, at, message);
+        }
+    }
+
+    /// `~` of a truth value, which is never zero.
+    pub(in crate::sema) fn lint_complement(&mut self, operand: ExprId, span: Span) {
+        if self.types().is_integer(self.ty(operand)) && self.is_truth_value(operand) && !span.first.is_from_macro() {
+            self.warn(Warning::BoolOperation, span, "'~' of a truth value is always true; did you mean '!'?");
         }
     }
 

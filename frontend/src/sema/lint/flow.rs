@@ -4,7 +4,8 @@
 //! reached. It takes every named label as reachable, and believes that a switch which names all the values of
 //! its enumeration takes one of its cases. The same walk tells [`Unassigned`] of each read and write.
 
-use super::unassigned::Unassigned;
+use super::sequence::unsequenced_variable;
+use super::unassigned::{Finding, Unassigned};
 use crate::sema::*;
 
 /// A loop or a switch that the walk is inside.
@@ -27,11 +28,14 @@ struct Walk<'a> {
     falling: Option<(Span, Span)>,
     fallthroughs: Vec<(Span, Span)>,
     unassigned: Unassigned,
+    unsequenced: Vec<(SymbolId, Span)>,
+    /// The first `return` that can be reached.
+    first_return: Option<Span>,
 }
 
 impl Sema<'_> {
     pub(in crate::sema) fn lint_function(&mut self, body: StmtId, span: Span) {
-        let is_wanted = [Warning::ReturnType, Warning::ImplicitFallthrough, Warning::Uninitialized]
+        let is_wanted = [Warning::ReturnType, Warning::ImplicitFallthrough, Warning::Uninitialized, Warning::MaybeUninitialized, Warning::SequencePoint, Warning::InvalidNoreturn]
             .into_iter()
             .any(|warning| self.wants(warning));
         let Some(function) =
@@ -52,17 +56,15 @@ impl Sema<'_> {
             falling: None,
             fallthroughs: Vec::new(),
             unassigned: Unassigned::default(),
+            unsequenced: Vec::new(),
+            first_return: None,
         };
         walk.statement(body);
-        let Walk { is_reachable, fallthroughs, unassigned, .. } = walk;
-        for (variable, read) in unassigned.finish() {
-            let declared = self.unit.symbols[variable].span;
-            self.warn(
-                Warning::Uninitialized,
-                read,
-                format!("'{}' is used before it is given a value", self.symbol_name(variable)),
-            )
-            .note(declared, "it is declared here");
+        let Walk { is_reachable, fallthroughs, unassigned, unsequenced, first_return, .. } = walk;
+        unassigned.finish().into_iter().for_each(|finding| self.report_unassigned(finding));
+        for (variable, span) in unsequenced {
+            let message = format!("'{}' is changed and used here in no defined order", self.symbol_name(variable));
+            self.warn(Warning::SequencePoint, span, message);
         }
         for (from, label) in fallthroughs {
             if self.wants(Warning::ImplicitFallthrough) && !self.has_fallthrough_comment(from, label) {
@@ -74,13 +76,30 @@ impl Sema<'_> {
                 .note(label, "which is here");
             }
         }
-        if is_reachable && !self.types().is_void(result) {
+        if self.has_flag(symbol, SymbolFlags::NORETURN) {
+            if let Some(exit) = first_return.or(is_reachable.then(|| span.last.into())) {
+                let message = format!("'{}' is declared not to return, but can", self.symbol_name(symbol));
+                self.warn(Warning::InvalidNoreturn, exit, message);
+            }
+        } else if is_reachable && !self.types().is_void(result) {
             let message = format!(
                 "control can reach the end of '{}', which should return a value",
                 self.symbol_name(symbol)
             );
             self.warn(Warning::ReturnType, span.last, message);
         }
+    }
+
+    fn report_unassigned(&mut self, Finding { variable, read, whenever }: Finding) {
+        let (name, declared) = (self.symbol_name(variable), self.unit.symbols[variable].span);
+        match whenever {
+            None => self
+                .warn(Warning::Uninitialized, read, format!("'{name}' is used before it is given a value"))
+                .note(declared, "it is declared here"),
+            Some((condition, outcome)) => self
+                .warn(Warning::MaybeUninitialized, read, format!("'{name}' may be used before it is given a value"))
+                .note(condition, format!("it has none when this is {outcome}")),
+        };
     }
 
     /// Whether a comment between a statement and a label owns up to the fall, or may have been lost in a macro.
@@ -98,6 +117,9 @@ impl Sema<'_> {
 impl Walk<'_> {
     fn statement(&mut self, id: StmtId) {
         let Stmt { kind, span } = self.unit.stmts[id];
+        if self.is_reachable && matches!(kind, StmtKind::Return(_)) {
+            self.first_return.get_or_insert(span);
+        }
         match kind {
             StmtKind::Block(_)
                 if self
@@ -125,9 +147,11 @@ impl Walk<'_> {
     }
 
     fn label(&mut self, label: LabelId, span: Span) {
-        if self.unit.labels[label].name.is_some() {
+        let is_case = self.unit.labels[label].name.is_none();
+        self.unassigned.label(is_case);
+        if !is_case {
             (self.is_reachable, self.running_from, self.falling) = (true, None, None);
-            return self.unassigned.label();
+            return;
         }
         if let Some(from) = self.running_from.take().filter(|_| self.is_reachable) {
             self.falling = Some((from, span));
@@ -140,12 +164,17 @@ impl Walk<'_> {
         match kind {
             StmtKind::Block(_) | StmtKind::Label(_) => {}
             StmtKind::Expr(expr) | StmtKind::Allocate { size: expr, .. } => self.expression(expr),
-            StmtKind::Declare { symbol, initializer: None, .. } => self.unassigned.declare(self.unit, symbol),
-            StmtKind::Declare { initializer: Some(initializer), .. } => {
-                self.unit.initializers[initializer]
-                    .stores
-                    .iter()
-                    .for_each(|store| self.expression(store.value));
+            StmtKind::Declare { symbol, initializer, .. } => {
+                self.unassigned.declare(self.unit, symbol);
+                if let Some(initializer) = initializer {
+                    for store in &self.unit.initializers[initializer].stores {
+                        // `int x = x;` is how this very warning is turned off.
+                        if self.loaded_variable(store.value) != Some(symbol) {
+                            self.expression(store.value);
+                        }
+                    }
+                    self.unassigned.write(symbol);
+                }
             }
             StmtKind::If { condition, then, otherwise } => {
                 self.fork(
@@ -200,18 +229,19 @@ impl Walk<'_> {
         self.expression(condition);
         // `assert(!"text")` and its like are constant too, but looking into tall conditions would be quadratic.
         let truth = if self.unit.exprs[condition].height < 8 { self.truth(condition) } else { None };
-        let (before, guard) = (self.is_reachable, self.unassigned.enter_branch());
+        let (before, mut branch) = (self.is_reachable, self.unassigned.enter_branch());
         self.is_reachable = before && truth != Some(false);
         then(self);
         let after_then = std::mem::replace(&mut self.is_reachable, before && truth != Some(true));
+        self.unassigned.switch_arms(&mut branch);
         otherwise(self);
+        self.unassigned.join_arms(branch, self.unit.exprs[condition].span, [after_then, self.is_reachable]);
         self.is_reachable |= after_then;
-        self.unassigned.leave_branch(guard);
     }
 
     fn repeat(&mut self, condition: Option<ExprId>, body: StmtId, step: Option<ExprId>, tests_last: bool) {
         let truth = condition.map_or(Some(true), |condition| self.truth(condition));
-        self.unassigned.enter_loop();
+        let branch = self.unassigned.enter_loop();
         condition.into_iter().filter(|_| !tests_last).for_each(|condition| self.expression(condition));
         let is_entered = self.is_reachable;
         self.is_reachable &= tests_last || truth != Some(false);
@@ -223,19 +253,20 @@ impl Walk<'_> {
         step.into_iter().chain(condition.filter(|_| tests_last)).for_each(|expr| self.expression(expr));
         let is_tested = self.is_reachable || (is_entered && !tests_last);
         self.is_reachable = exits.is_broken || (is_tested && truth != Some(true));
-        self.unassigned.leave_loop();
+        self.unassigned.leave_loop(branch);
     }
 
     fn switch(&mut self, value: ExprId, table: &SwitchTable, body: StmtId) {
         self.expression(value);
-        let (before, guard) = (std::mem::take(&mut self.is_reachable), self.unassigned.enter_branch());
+        let (before, branch) = (std::mem::take(&mut self.is_reachable), self.unassigned.enter_branch());
         self.enclosing.push(Enclosing { switch_is_reachable: Some(before), ..Enclosing::default() });
         self.statement(body);
         self.falling = None;
         let is_broken = self.enclosing.pop().is_some_and(|exits| exits.is_broken);
         self.is_reachable |=
             is_broken || (before && table.default.is_none() && !self.covers_enumeration(value, table));
-        self.unassigned.leave_branch(guard);
+        self.unassigned.label(true);
+        self.unassigned.leave_branch(branch);
     }
 
     fn covers_enumeration(&self, value: ExprId, table: &SwitchTable) -> bool {
@@ -245,12 +276,18 @@ impl Walk<'_> {
     }
 
     fn expression(&mut self, id: ExprId) {
-        let Expr { kind, span, .. } = self.unit.exprs[id];
+        let node @ Expr { kind, span, .. } = self.unit.exprs[id];
+        if self.unsequenced.last().is_none_or(|&(_, outer)| outer.first != span.first && outer.last != span.last) {
+            self.unsequenced.extend(unsequenced_variable(self.unit, &node).map(|variable| (variable, span)));
+        }
         match kind {
             // `(void)x` is how a variable is marked as used.
-            ExprKind::Cast(Cast::ToVoid, operand)
-                if matches!(self.unit.exprs[operand].kind, ExprKind::Load(_))
-                    && self.unit.exprs[operand].height == 1 => {}
+            ExprKind::Cast(Cast::ToVoid, operand) if self.loaded_variable(operand).is_some() => {}
+            // Lanes are not followed: any access counts as giving the whole variable a value.
+            ExprKind::Lane { base, index } => {
+                self.expression(index);
+                self.write(base);
+            }
             ExprKind::Load(place) => self.read(place, span),
             ExprKind::Assign { place, value } => {
                 self.expression(value);
@@ -276,37 +313,57 @@ impl Walk<'_> {
             _ => {
                 let unit = self.unit;
                 unit.for_each_operand(&kind, |operand| self.expression(operand));
-                self.is_reachable &= !self.never_returns(kind);
+                if self.never_returns(kind) {
+                    self.leave();
+                }
             }
         }
     }
 
     fn never_returns(&self, kind: ExprKind) -> bool {
+        let Unit { types, symbols, exprs, .. } = self.unit;
         match kind {
             ExprKind::Builtin(builtin, _) => {
                 matches!(builtin, Builtin::Unreachable | Builtin::Trap | Builtin::LongJump)
             }
-            ExprKind::Call { callee, .. } => match self.unit.exprs[callee].kind {
-                ExprKind::AddressOf(place) | ExprKind::Load(place) => {
-                    matches!(self.unit.exprs[place].kind, ExprKind::Symbol(id) if self.unit.symbols[id].flags.contains(SymbolFlags::NORETURN))
+            ExprKind::Call { callee, .. } => match exprs[callee].kind {
+                ExprKind::AddressOf(place) if let ExprKind::Symbol(id) = exprs[place].kind => {
+                    symbols[id].flags.contains(SymbolFlags::NORETURN)
                 }
-                _ => false,
+                _ => types.pointee(exprs[callee].ty).is_some_and(|function| types.variation(function).noreturn),
             },
             _ => false,
         }
     }
 
-    fn read(&mut self, place: ExprId, span: Span) {
+    /// The variable that a place is, or is a member of.
+    fn variable_of(&self, place: ExprId) -> Option<SymbolId> {
         match self.unit.exprs[place].kind {
-            ExprKind::Symbol(variable) if self.is_reachable => self.unassigned.read(variable, span),
+            ExprKind::Symbol(variable) => Some(variable),
+            ExprKind::Member { base, .. } | ExprKind::Part { base, .. } => self.variable_of(base),
+            _ => None,
+        }
+    }
+
+    fn loaded_variable(&self, value: ExprId) -> Option<SymbolId> {
+        let ExprKind::Load(place) = self.unit.exprs[value].kind else { return None };
+        self.variable_of(place)
+    }
+
+    fn read(&mut self, place: ExprId, span: Span) {
+        match self.variable_of(place) {
+            // Copying a whole struct that has no value does no harm.
+            Some(variable) if self.is_reachable && !self.unit.types.is_record(self.unit.type_of(place)) => {
+                self.unassigned.read(variable, span)
+            }
             _ => self.expression(place),
         }
     }
 
     fn write(&mut self, place: ExprId) {
-        match self.unit.exprs[place].kind {
-            ExprKind::Symbol(variable) => self.unassigned.write(variable),
-            _ => self.expression(place),
+        match self.variable_of(place) {
+            Some(variable) => self.unassigned.write(variable),
+            None => self.expression(place),
         }
     }
 }

@@ -15,6 +15,8 @@ struct Request<'a> {
     /// The type at the end of `indirections` pointers; `void` for any.
     ty: Type,
     indirections: u8,
+    /// Whether the call stores through the argument.
+    is_written: bool,
 }
 
 struct Reader<'a> {
@@ -51,7 +53,7 @@ impl<'a> Reader<'a> {
     fn amount(&mut self) {
         if self.style == FormatStyle::Printf && self.eat("*") {
             let position = self.position();
-            self.requests.push(Request { text: b"*", position, ty: Type::INT, indirections: 0 });
+            self.requests.push(Request { text: b"*", position, ty: Type::INT, indirections: 0, is_written: false });
         }
         self.take_while(u8::is_ascii_digit);
     }
@@ -66,15 +68,20 @@ impl<'a> Reader<'a> {
             }
             let position = self.position();
             let is_suppressed = self.style == FormatStyle::Scanf && self.eat("*");
-            self.take_while(|byte| b"-+ #0'I".contains(byte));
+            let flags = self.take_while(|byte| b"-+ #0'I".contains(byte));
             self.amount();
             if self.eat(".") {
                 self.amount();
             }
             let conversion = self.conversion();
             let text = &start[..start.len() - self.rest.len()];
+            let letter = text[text.len() - 1];
+            if self.style == FormatStyle::Printf && !flags.iter().all(|&flag| suits(flag, letter)) {
+                return Err(text);
+            }
             if let Some((ty, indirections)) = conversion.ok_or(text)?.filter(|_| !is_suppressed) {
-                self.requests.push(Request { text, position, ty, indirections });
+                let is_written = self.style == FormatStyle::Scanf || letter == b'n';
+                self.requests.push(Request { text, position, ty, indirections, is_written });
             }
         }
     }
@@ -133,7 +140,20 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// Whether a flag of `printf` means something with a conversion.
+fn suits(flag: u8, conversion: u8) -> bool {
+    match flag {
+        b'#' => !b"diucsp".contains(&conversion),
+        b'+' | b' ' => !b"ouxXcsp".contains(&conversion),
+        b'0' => !b"csp".contains(&conversion),
+        _ => true,
+    }
+}
+
 fn satisfies(types: &Types, ty: Type, request: &Request) -> bool {
+    if request.is_written && types.pointee(ty).is_some_and(Type::is_const) {
+        return false;
+    }
     let Some(ty) = (0..request.indirections).try_fold(ty, |ty, _| types.pointee(ty)) else {
         return request.ty == Type::VOID && types.kind(ty) == TypeKind::NullPtr;
     };
@@ -146,8 +166,38 @@ fn satisfies(types: &Types, ty: Type, request: &Request) -> bool {
 impl Sema<'_> {
     pub(super) fn lint_format(&mut self, check: FormatCheck, arguments: &[ExprId]) {
         let Some(&format) = arguments.get(check.format) else { return };
-        let (span, values) = (self.span(format), check.first.and_then(|first| arguments.get(first..)));
-        let Some(text) = self.c_string(format) else {
+        let (mut formats, values) = (vec![format], check.first.and_then(|first| arguments.get(first..)));
+        while let Some(inner) = formats.pop() {
+            match self.kind(inner) {
+                ExprKind::Cast(Cast::Integer, operand) => formats.push(operand),
+                ExprKind::Conditional { then, otherwise, .. } => formats.extend([otherwise, then]),
+                _ => self.lint_one_format(check.style, inner, values, self.is_unconditional(format)),
+            }
+        }
+    }
+
+    fn is_unconditional(&self, format: ExprId) -> bool {
+        match self.kind(format) {
+            ExprKind::Cast(_, operand) => self.is_unconditional(operand),
+            kind => !matches!(kind, ExprKind::Conditional { .. }),
+        }
+    }
+
+    /// The text of a literal, or of a constant array that holds one.
+    fn format_text(&self, format: ExprId) -> Option<&[u8]> {
+        if let ExprKind::AddressOf(array) = self.kind(format)
+            && let ExprKind::Symbol(id) = self.kind(array)
+            && let Symbol { ty, definition: Definition::Data(data), .. } = &self.unit.symbols[id]
+        {
+            return data.bytes.split(|&byte| byte == 0).next().filter(|_| ty.is_const());
+        }
+        self.c_string(format)
+    }
+
+    /// Of several formats for one call, some may leave arguments unused, so `is_only` tells which case it is.
+    fn lint_one_format(&mut self, style: FormatStyle, format: ExprId, values: Option<&[ExprId]>, is_only: bool) {
+        let span = self.span(format);
+        let Some(text) = self.format_text(format) else {
             if values.is_some_and(<[ExprId]>::is_empty) && self.wants(Warning::FormatSecurity) {
                 self.warn(
                     Warning::FormatSecurity,
@@ -163,7 +213,7 @@ impl Sema<'_> {
             }
             return;
         };
-        let mut reader = Reader { types: self.types(), style: check.style, rest: text, requests: Vec::new() };
+        let mut reader = Reader { types: self.types(), style, rest: text, requests: Vec::new() };
         let complaints = match (reader.read(), values) {
             _ if text.is_empty() => {
                 vec![(Warning::FormatZeroLength, span, "this format is empty".to_string())]
@@ -177,7 +227,9 @@ impl Sema<'_> {
             (Ok(()), None) => Vec::new(),
         };
         for (warning, span, message) in complaints {
-            self.warn(warning, span, message);
+            if is_only || warning == Warning::Format {
+                self.warn(warning, span, message);
+            }
         }
     }
 

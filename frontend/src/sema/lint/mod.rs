@@ -5,8 +5,11 @@
 
 mod arithmetic;
 mod call;
+mod comparison;
 mod expression;
 mod flow;
 mod format;
+mod sequence;
+mod statement;
 mod unassigned;
 mod unused;

@@ -1,4 +1,4 @@
-//! Warnings about declarations: those that nothing uses, that hide others, or that lack a prototype.
+//! Warnings about declarations: those that nothing uses or should use, that hide others, or that lack a prototype.
 
 use crate::sema::*;
 
@@ -56,11 +56,44 @@ impl Sema<'_> {
             Definition::Data(_) if !ty.is_const() && !ty.is_volatile() => {
                 (Warning::UnusedVariable, "variable", "is never used")
             }
+            // A header offers its constants to all.
+            Definition::Data(_)
+                if !ty.is_volatile()
+                    && !flags.contains(SymbolFlags::CONSTEXPR)
+                    && self.wants(Warning::UnusedConstVariable)
+                    && self.sources.is_in_main_file(span.first) =>
+            {
+                (Warning::UnusedConstVariable, "constant", "is never used")
+            }
             _ => return,
         };
         if self.wants(warning) {
             self.warn(warning, span, format!("static {what} '{}' {problem}", self.symbol_name(id)));
         }
+    }
+
+    /// Remembers whether the declaration of the name at `declared` is deprecated.
+    pub(crate) fn note_deprecation<'b>(&mut self, declared: Span, attributes: impl IntoIterator<Item = &'b Attribute>) {
+        for attribute in attributes {
+            if let AttributeKind::Deprecated(deprecation) = &attribute.kind {
+                self.deprecations.insert(declared.first, deprecation.clone());
+            }
+        }
+    }
+
+    /// A use of what was declared at `declared`. One deprecated function may use another.
+    pub(in crate::sema) fn lint_deprecated(&mut self, name: Name, declared: Span, span: Span) {
+        let Some(Deprecation { reason, forbids }) = self.deprecations.get(&declared.first) else { return };
+        if self.function.as_ref().is_some_and(|user| self.has_flag(user.symbol, SymbolFlags::DEPRECATED)) {
+            return;
+        }
+        let (name, reason) = (self.text(name), reason.as_ref().map_or(String::new(), |text| format!(": {text}")));
+        let diagnostic = if *forbids {
+            self.error(span, format!("'{name}' is unavailable{reason}"))
+        } else {
+            self.warn(Warning::DeprecatedDeclarations, span, format!("'{name}' is deprecated{reason}"))
+        };
+        diagnostic.note(declared, "it is declared here");
     }
 
     /// Called before a name is declared in a block.
@@ -97,8 +130,17 @@ impl Sema<'_> {
         }
         let Some(signature) = self.types().signature(ty) else { return };
         if self.options.hosted && self.text(name) == "main" {
-            if !self.types().compatible(signature.result, Type::INT) {
+            let types = self.types();
+            let is_int = |ty| types.compatible(ty, Type::INT);
+            let is_list = |&ty: &Type| types.pointee(ty).is_some_and(|string| types.is_pointer(string));
+            let takes_usual = match signature.parameters[..] {
+                [] => true,
+                [count, ref lists @ ..] => is_int(count) && matches!(lists.len(), 1 | 2) && lists.iter().all(is_list),
+            };
+            if !is_int(signature.result) {
                 self.warn(Warning::Main, span, "'main' should return 'int'");
+            } else if !takes_usual {
+                self.warn(Warning::Main, span, "'main' should take nothing, or 'int' and 'char **'");
             }
             return;
         }

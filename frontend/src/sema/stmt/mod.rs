@@ -241,9 +241,10 @@ impl Sema<'_> {
         let returns_void = self.types().is_void(result);
         let value = match expr {
             None => {
-                if !returns_void && !self.types().is_error(result) && self.options.standard >= Standard::C99 {
+                if !returns_void && !self.types().is_error(result) {
+                    let is_allowed = self.options.standard == Standard::C89;
                     self.warn(
-                        Warning::ReturnMismatch,
+                        if is_allowed { Warning::ReturnType } else { Warning::ReturnMismatch },
                         span,
                         format!("'return' needs a value of type {}", self.quote(result)),
                     );

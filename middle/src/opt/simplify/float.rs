@@ -65,7 +65,19 @@ impl Simplifier<'_> {
         })
     }
 
+    /// The outcome of comparing `a` with a constant, if it is the same for the least and the greatest
+    /// value that `a` can have, for the constant itself, and for a NaN.
+    fn settled_comparison(&self, cond: FloatCond, a: Value, bound: f64) -> Option<bool> {
+        let least = if matches!(self.view(a), Unary(FAbs, _)) { 0.0 } else { f64::NEG_INFINITY };
+        let outcome = cond.accepts(None);
+        let samples = [least, bound.max(least), f64::INFINITY];
+        samples.iter().all(|sample| cond.accepts(sample.partial_cmp(&bound)) == outcome).then_some(outcome)
+    }
+
     pub(super) fn float_compare(&mut self, cond: FloatCond, a: Value, b: Value) -> Option<Value> {
+        if let Some(outcome) = self.as_number(b).and_then(|bound| self.settled_comparison(cond, a, bound)) {
+            return Some(self.f.constant(Type::Pred, outcome.into()));
+        }
         let (cond, a, b) = match (cond, self.view(a)) {
             _ if self.is_const(a) && !self.is_const(b) => (cond.swapped(), b, a),
             (FloatCond::Eq, _) if a == b => (FloatCond::Ordered, a, b),
