@@ -7,6 +7,7 @@
 use psicc_middle::ir::{self, Block, Loc, Odds, Op, Value};
 
 use super::function::{Home, Lowering};
+use crate::options::DebugLevel;
 use crate::tree::{CleanupAction, CleanupId, ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolFlags, SymbolId};
 
 /// Where a jump goes, and the cleanups that are in force there.
@@ -101,7 +102,7 @@ impl Lowering<'_, '_> {
         let source = &self.unit.symbols[symbol];
         let stays_in_memory = source.flags.contains(SymbolFlags::ADDRESS_TAKEN)
             || source.ty.is_volatile()
-            || (self.options.debug_info && !self.options.optimize);
+            || (self.options.debug_level == DebugLevel::Full && !self.options.optimize);
         if source.storage == Storage::Automatic
             && !stays_in_memory
             && self.ir.block != Block::ENTRY

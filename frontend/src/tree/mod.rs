@@ -89,30 +89,4 @@ impl Unit {
         let symbol = &self.symbols[symbol];
         symbol.attributes.align.unwrap_or_else(|| self.types.align_of(symbol.ty))
     }
-
-    /// The alignment that a place is sure to have, which in a packed record is less than its type's.
-    pub(crate) fn place_alignment(&self, place: ExprId) -> u32 {
-        let natural = self.types.align_of(self.type_of(place));
-        match self.exprs[place].kind {
-            ExprKind::Symbol(symbol) => self.symbol_alignment(symbol),
-            ExprKind::Member { base, field } => {
-                let offset = self.types.fields[field].offset;
-                self.place_alignment(base).min(1 << offset.trailing_zeros().min(31))
-            }
-            ExprKind::Part { base, .. } | ExprKind::Lane { base, .. } => {
-                natural.min(self.place_alignment(base))
-            }
-            ExprKind::Deref(mut pointer) => {
-                // An element of an array is no better aligned than the array.
-                while let ExprKind::PointerOffset { pointer: base, .. } = self.exprs[pointer].kind {
-                    pointer = base;
-                }
-                match self.exprs[pointer].kind {
-                    ExprKind::AddressOf(array) => natural.min(self.place_alignment(array)),
-                    _ => natural,
-                }
-            }
-            _ => natural,
-        }
-    }
 }
