@@ -239,7 +239,9 @@ mod tests {
                     block.add(pair[1] - 1).write(step as u8 + 1);
                     assert!(block.addr().is_multiple_of(align));
                 }
-                assert!(sizes.iter().enumerate().all(|(step, size)| block.add(size - 1).read() == step as u8));
+                assert!(
+                    sizes.iter().enumerate().all(|(step, size)| block.add(size - 1).read() == step as u8)
+                );
                 Allocator.dealloc(block, layout(sizes[14]));
             }
         }

@@ -66,7 +66,8 @@ impl Eightbytes {
         let size = types.size_of(ty);
         match types.kind(ty) {
             _ if size == 0 => {}
-            TypeKind::Record(id) if types.records[id].is_union && !self.unions.insert((id, offset, must_be_aligned)) => {}
+            TypeKind::Record(id)
+                if types.records[id].is_union && !self.unions.insert((id, offset, must_be_aligned)) => {}
             TypeKind::Record(record) => {
                 for field in types.fields_of(record) {
                     let start = offset + field.offset;

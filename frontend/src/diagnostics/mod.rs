@@ -95,7 +95,11 @@ impl Diagnostics {
         message: impl Into<String>,
     ) -> &mut Diagnostic {
         if !self.is_enabled(warning) {
-            return self.discarded.insert(Diagnostic::new(Severity::Warning(warning), span.into(), String::new()));
+            return self.discarded.insert(Diagnostic::new(
+                Severity::Warning(warning),
+                span.into(),
+                String::new(),
+            ));
         }
         self.record(Severity::Warning(warning), span.into(), message.into())
     }

@@ -76,7 +76,8 @@ impl WarningOptions {
     pub(super) fn level(&self, warning: Warning) -> Level {
         let Setting { by_name, by_group, is_error } = self.settings[warning as usize];
         let group = warning.group();
-        let is_required = self.pedantic_errors && matches!(group, Group::Required | Group::Pedantic | Group::AllOrPedantic);
+        let is_required =
+            self.pedantic_errors && matches!(group, Group::Required | Group::Pedantic | Group::AllOrPedantic);
         let is_on =
             by_name.or(by_group).unwrap_or(is_required || matches!(group, Group::On | Group::Required));
         match (is_on && !self.silent, is_error.unwrap_or(self.all_are_errors || is_required)) {

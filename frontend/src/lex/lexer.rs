@@ -41,7 +41,9 @@ static LONE_PUNCTUATORS: [Option<TokenKind>; 256] = {
     let mut table = [None; 256];
     let mut row = 0;
     while row < PUNCTUATORS.len() {
-        if let &[byte @ (b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b';')] = PUNCTUATORS[row].0.as_bytes() {
+        if let &[byte @ (b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b';')] =
+            PUNCTUATORS[row].0.as_bytes()
+        {
             table[byte as usize] = Some(PUNCTUATORS[row].1);
         }
         row += 1;
@@ -53,7 +55,16 @@ impl Lexer {
     /// A lexer at the beginning of `text`, whose first byte has the position `start`.
     pub(crate) fn new(text: Arc<SourceText>, start: Pos, dialect: Dialect) -> Lexer {
         let flags = TokenFlags::LINE_START;
-        Lexer { text, start, at: 0, dialect, flags, in_directive: false, unclosed_comment: None, first_line_comment: None }
+        Lexer {
+            text,
+            start,
+            at: 0,
+            dialect,
+            flags,
+            in_directive: false,
+            unclosed_comment: None,
+            first_line_comment: None,
+        }
     }
 
     /// Makes this a lexer for the rest of the line from `offset`.

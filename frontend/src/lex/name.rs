@@ -58,7 +58,11 @@ pub struct Names {
 
 impl Default for Names {
     fn default() -> Names {
-        let mut names = Names { text: Vec::with_capacity(INITIAL_SLOTS * 8), bounds: vec![0], slots: vec![VACANT; INITIAL_SLOTS] };
+        let mut names = Names {
+            text: Vec::with_capacity(INITIAL_SLOTS * 8),
+            bounds: vec![0],
+            slots: vec![VACANT; INITIAL_SLOTS],
+        };
         let punctuators = PUNCTUATORS.iter().map(|row| row.0);
         for spelling in [""].into_iter().chain(punctuators).chain(KEYWORDS.iter().map(|row| row.0)) {
             names.intern(spelling);

@@ -8,7 +8,9 @@ use psicc_middle::ir::{self, Block, Loc, Odds, Op, Value};
 
 use super::function::{Home, Lowering};
 use crate::options::DebugLevel;
-use crate::tree::{CleanupAction, CleanupId, ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolFlags, SymbolId};
+use crate::tree::{
+    CleanupAction, CleanupId, ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolFlags, SymbolId,
+};
 
 /// Where a jump goes, and the cleanups that are in force there.
 #[derive(Clone, Copy)]

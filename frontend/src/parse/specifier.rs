@@ -106,7 +106,11 @@ impl Parser<'_> {
                     }
                     Some(Role::Storage(class)) => {
                         if !words.is_empty() || !qualifiers.is_empty() {
-                            self.sema.warn(Warning::OldStyleDeclaration, token, "a storage class should come first");
+                            self.sema.warn(
+                                Warning::OldStyleDeclaration,
+                                token,
+                                "a storage class should come first",
+                            );
                         }
                         self.advance();
                         self.sema.set_storage_class(&mut specifiers, class, token.span());

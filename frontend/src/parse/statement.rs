@@ -178,7 +178,8 @@ impl Parser<'_> {
         let first = self.token;
         let (statement, parsed) = self.skipped_if(is_skipped, Self::body);
         let is_simple = !matches!(first.kind, LBrace | Word(Keyword::If | Keyword::For | Keyword::While));
-        let is_followed = matches!(self.token.kind, Identifier | Word(Keyword::Return | Keyword::Goto | Keyword::Break));
+        let is_followed =
+            matches!(self.token.kind, Identifier | Word(Keyword::Return | Keyword::Goto | Keyword::Break));
         if is_simple && is_followed && first.flags.contains(TokenFlags::LINE_START) {
             self.sema.lint_indentation(guard, self.since(first), self.token);
         }

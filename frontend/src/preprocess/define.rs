@@ -228,9 +228,17 @@ impl Preprocessor<'_> {
                 TokenKind::RParen => return Some(Form::Function),
                 TokenKind::Ellipsis if self.lexer.next(&mut self.names).kind == TokenKind::RParen => {
                     if parameters.last() != Some(&self.macros.va_args) {
-                        self.diagnostics.warn(Warning::VariadicMacros, token, "ISO C does not let '...' have a name");
+                        self.diagnostics.warn(
+                            Warning::VariadicMacros,
+                            token,
+                            "ISO C does not let '...' have a name",
+                        );
                     } else if self.options.standard == Standard::C89 {
-                        self.diagnostics.warn(Warning::VariadicMacros, token, "ISO C has no variadic macros before C99");
+                        self.diagnostics.warn(
+                            Warning::VariadicMacros,
+                            token,
+                            "ISO C has no variadic macros before C99",
+                        );
                     }
                     return Some(Form::Variadic);
                 }

@@ -218,7 +218,10 @@ impl Preprocessor<'_> {
             call.arguments.push(Argument { written: start..start, replaced: None });
             call.omits_variable_arguments = true;
             let is_users = || !self.sources.is_in_system_header(self.macros.definitions[id].name.pos);
-            if self.options.standard < Standard::C23 && self.diagnostics.is_enabled(Warning::Pedantic) && is_users() {
+            if self.options.standard < Standard::C23
+                && self.diagnostics.is_enabled(Warning::Pedantic)
+                && is_users()
+            {
                 self.pedantic(name, "ISO C needs an argument for the '...' of a macro before C23");
             }
         } else if given == expected || is_blank && expected == 0 {

@@ -94,7 +94,9 @@ impl Preprocessor<'_> {
         if let Some(comment) = self.lexer.unclosed_comment.take() {
             self.abandon(comment, "unterminated comment".to_owned());
         }
-        if let Some(comment) = self.lexer.first_line_comment.take().filter(|_| self.options.standard == Standard::C89) {
+        if let Some(comment) =
+            self.lexer.first_line_comment.take().filter(|_| self.options.standard == Standard::C89)
+        {
             self.pedantic(comment, "ISO C does not allow '//' comments before C99");
         }
         let outer_conditionals = self.open_files.last().map_or(0, |file| file.outer_conditionals);
@@ -157,7 +159,8 @@ impl Preprocessor<'_> {
             return self.abandon(name.pos, format!("#include is nested more than {MAX_INCLUDE_DEPTH} deep"));
         }
         if self.sources.reading_count() > MAX_READINGS {
-            return self.abandon(name.pos, format!("the translation unit includes more than {MAX_READINGS} files"));
+            return self
+                .abandon(name.pos, format!("the translation unit includes more than {MAX_READINGS} files"));
         }
         match self.headers.read(header) {
             Ok(text) => {

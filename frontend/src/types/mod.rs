@@ -192,7 +192,12 @@ impl Types {
             }
             _ => 0,
         };
-        self.push(Entry { kind, typedef: None, variation: Variation::default(), parts: parts.saturating_add(1) })
+        self.push(Entry {
+            kind,
+            typedef: None,
+            variation: Variation::default(),
+            parts: parts.saturating_add(1),
+        })
     }
 
     /// What it costs to walk the type, as comparing or printing it does.

@@ -96,7 +96,8 @@ fn a_damaged_text_is_read_and_verified_or_refused() {
             }
         }
         let text = mutant.concat();
-        let is_valid = std::panic::catch_unwind(|| parse(&text).is_ok_and(|module| verify_module(&module).is_ok()));
+        let is_valid =
+            std::panic::catch_unwind(|| parse(&text).is_ok_and(|module| verify_module(&module).is_ok()));
         accepted += u64::from(is_valid.unwrap_or_else(|_| panic!("seed {seed}:\n{text}")));
     }
     assert!(0 < accepted && accepted < seeds, "the mutants should be of both kinds");

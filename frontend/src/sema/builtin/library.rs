@@ -221,7 +221,10 @@ impl Sema<'_> {
         let ExprKind::Cast(Cast::Float, single) = self.kind(argument) else { return None };
         let name = self.names.intern(format!("__builtin_{}f", self.symbol_name(function)));
         // The function that is being defined may be that `floorf`.
-        let is_own = self.function.as_ref().is_none_or(|user| self.text(name).ends_with(self.symbol_name(user.symbol)));
+        let is_own = self
+            .function
+            .as_ref()
+            .is_none_or(|user| self.text(name).ends_with(self.symbol_name(user.symbol)));
         if is_own || self.types().kind(self.ty(single)) != TypeKind::Float(FloatKind::Float) {
             return None;
         }
@@ -270,7 +273,9 @@ impl Sema<'_> {
             {
                 self.float_builtin(FloatBuiltin::named(name)?, call)?
             }
-            "floor" | "ceil" | "trunc" | "round" if has(Types::is_float, 1) && is_allowed() && self.options.optimize => {
+            "floor" | "ceil" | "trunc" | "round"
+                if has(Types::is_float, 1) && is_allowed() && self.options.optimize =>
+            {
                 self.round_in_single(function, arguments[0], span)?
             }
             "strlen" if arguments.len() == 1 && is_allowed() => {

@@ -16,7 +16,8 @@ pub(super) enum ProcessorBuiltin {
 }
 
 /// In the order of their bits in libgcc's `__cpu_model`.
-const FEATURES: &str = "cmov mmx popcnt sse sse2 sse3 ssse3 sse4.1 sse4.2 avx avx2 sse4a fma4 xop fma avx512f bmi
+const FEATURES: &str =
+    "cmov mmx popcnt sse sse2 sse3 ssse3 sse4.1 sse4.2 avx avx2 sse4a fma4 xop fma avx512f bmi
     bmi2 aes pclmul avx512vl avx512bw avx512dq avx512cd avx512er avx512pf avx512vbmi avx512ifma avx5124vnniw
     avx5124fmaps avx512vpopcntdq avx512vbmi2";
 /// In the order of their bits in its `__cpu_features2`.
@@ -43,16 +44,23 @@ impl ProcessorBuiltin {
 }
 
 impl Sema<'_> {
-    pub(super) fn processor_builtin(&mut self, builtin: ProcessorBuiltin, call: Invocation) -> Option<ExprId> {
+    pub(super) fn processor_builtin(
+        &mut self,
+        builtin: ProcessorBuiltin,
+        call: Invocation,
+    ) -> Option<ExprId> {
         let span = call.span;
         if self.options.target != Target::X86_64 || !self.is_in_function() {
             return Some(self.invalid(span, "this builtin can be used only in a function for x86-64"));
         }
         Some(match builtin {
-            ProcessorBuiltin::Barrier(text) => self.exactly(call).map(|[]| self.assembly(text, "memory", None, span))?,
+            ProcessorBuiltin::Barrier(text) => {
+                self.exactly(call).map(|[]| self.assembly(text, "memory", None, span))?
+            }
             ProcessorBuiltin::ReadClock => {
                 let [] = self.exactly(call)?;
-                let count = self.add_symbol(None, span, Type::integer(IntKind::ULongLong), Storage::Automatic);
+                let count =
+                    self.add_symbol(None, span, Type::integer(IntKind::ULongLong), Storage::Automatic);
                 let count = self.symbol_place(count, span);
                 self.assembly("rdtsc; shlq $32, %%rdx; orq %%rdx, %%rax", "rdx", Some(count), span)
             }
@@ -105,9 +113,11 @@ impl Sema<'_> {
 
     /// A word of one of the tables that libgcc fills before `main`.
     fn libgcc_word(&mut self, table: &str, index: i128, span: Span) -> ExprId {
-        let (name, ty) = (self.names.intern(table), self.unit.types.array_of(Type::UNSIGNED, ArrayLength::Unknown));
+        let (name, ty) =
+            (self.names.intern(table), self.unit.types.array_of(Type::UNSIGNED, ArrayLength::Unknown));
         let id = self.linked_symbol(name).unwrap_or_else(|| self.add_implicit_symbol(name, Span::NONE, ty));
-        let (table, index) = (self.leaf(ExprKind::Symbol(id), ty, span), self.integer(index, Type::INT, span));
+        let (table, index) =
+            (self.leaf(ExprKind::Symbol(id), ty, span), self.integer(index, Type::INT, span));
         let word = self.subscript(table, index, span);
         self.value(word)
     }

@@ -125,9 +125,10 @@ fn form_of(name: &str) -> Option<Form> {
         "used" | "retain" => SymbolFlags::USED,
         "warn_unused_result" | "nodiscard" => SymbolFlags::NODISCARD,
         "weak" => SymbolFlags::WEAK,
-        "alias" | "aligned" | "cleanup" | "constructor" | "deprecated" | "destructor" | "fallthrough" | "format" | "ifunc" | "sentinel" | "symver" | "unavailable"
-        | "may_alias" | "mode" | "nonnull" | "packed" | "section" | "tls_model" | "transparent_union"
-        | "vector_size" | "visibility" | "weakref" => return Some(Form::Special),
+        "alias" | "aligned" | "cleanup" | "constructor" | "deprecated" | "destructor" | "fallthrough"
+        | "format" | "ifunc" | "sentinel" | "symver" | "unavailable" | "may_alias" | "mode" | "nonnull"
+        | "packed" | "section" | "tls_model" | "transparent_union" | "vector_size" | "visibility"
+        | "weakref" => return Some(Form::Special),
         "access"
         | "alloc_align"
         | "alloc_size"
@@ -171,12 +172,7 @@ fn form_of(name: &str) -> Option<Form> {
         | "unsequenced"
         | "warn_if_not_aligned"
         | "warning" => return Some(Form::Hint),
-        "copy"
-        | "interrupt"
-        | "ms_abi"
-        | "ms_struct"
-        | "naked"
-        | "scalar_storage_order" => {
+        "copy" | "interrupt" | "ms_abi" | "ms_struct" | "naked" | "scalar_storage_order" => {
             return Some(Form::Unsupported);
         }
         _ => return None,
@@ -309,7 +305,8 @@ impl Sema<'_> {
             ("sentinel", &[following]) => AttributeKind::Sentinel(self.numeric_argument(following)?),
             (word @ ("deprecated" | "unavailable"), [] | [Expr(_)]) => {
                 let forbids = word == "unavailable";
-                let reason = if let &[Expr(text)] = arguments { Some(self.literal_text(text)?.into()) } else { None };
+                let reason =
+                    if let &[Expr(text)] = arguments { Some(self.literal_text(text)?.into()) } else { None };
                 AttributeKind::Deprecated(Deprecation { reason, forbids })
             }
             ("weakref", []) => AttributeKind::WeakRef(None),
@@ -520,7 +517,9 @@ impl Sema<'_> {
                     symbol.flags |= SymbolFlags::DEPRECATED;
                     self.facts.entry(id).or_default().deprecated_at = Some(declarator.span);
                 }
-                &AttributeKind::Sentinel(following) => self.facts.entry(id).or_default().sentinel = Some(following),
+                &AttributeKind::Sentinel(following) => {
+                    self.facts.entry(id).or_default().sentinel = Some(following)
+                }
                 AttributeKind::Resolver(_) | AttributeKind::Version(_) => {
                     self.assembler_attributes.push((id, Attribute { kind: kind.clone(), span: *span }));
                 }

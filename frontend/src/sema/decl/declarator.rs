@@ -33,7 +33,11 @@ impl Sema<'_> {
                 Derivation::Array(suffix) => {
                     let is_adorned = suffix.is_static || !suffix.qualifiers.is_empty();
                     if is_adorned {
-                        self.since(Standard::C99, suffix.span, "'static' or qualifiers in an array declarator");
+                        self.since(
+                            Standard::C99,
+                            suffix.span,
+                            "'static' or qualifiers in an array declarator",
+                        );
                     }
                     if is_adorned && !(is_parameter && index == 0) {
                         self.error(
@@ -48,12 +52,16 @@ impl Sema<'_> {
         }
         match self.types().pointee(ty) {
             _ if self.types().parts(ty) > MAX_TYPE_PARTS => {
-                self.error(declarator.span, format!("this type is made of more than {MAX_TYPE_PARTS} others"));
+                self.error(
+                    declarator.span,
+                    format!("this type is made of more than {MAX_TYPE_PARTS} others"),
+                );
                 Type::ERROR
             }
             Some(function) if attribute::flags_of(specifiers, declarator).contains(SymbolFlags::NORETURN) => {
                 let types = &mut self.unit.types;
-                let function = types.varied(function, Variation { noreturn: true, ..types.variation(function) });
+                let function =
+                    types.varied(function, Variation { noreturn: true, ..types.variation(function) });
                 types.pointer_to(function).with(ty.qualifiers())
             }
             _ => ty,

@@ -124,9 +124,12 @@ impl Sema<'_> {
             AttributeKind::Resolver(resolver) => {
                 let is_external = self.unit.symbols[id].linkage == Linkage::External;
                 let binding = if is_external { "globl" } else { "local" };
-                let is_defined = |&id: &SymbolId| matches!(self.unit.symbols[id].definition, Definition::Function(_));
+                let is_defined =
+                    |&id: &SymbolId| matches!(self.unit.symbols[id].definition, Definition::Function(_));
                 (
-                    format!(".{binding} {name}\n.type {name}, @gnu_indirect_function\n.set {name}, {resolver}"),
+                    format!(
+                        ".{binding} {name}\n.type {name}, @gnu_indirect_function\n.set {name}, {resolver}"
+                    ),
                     self.names.find(&resolver).and_then(|name| self.linked_symbol(name)).filter(is_defined),
                 )
             }

@@ -163,7 +163,8 @@ impl Sema<'_> {
     /// A call of an undeclared name declares `int name()`, or the library function of that name.
     pub(in crate::sema) fn declare_implicitly(&mut self, name: Name, span: Span) -> SymbolId {
         let is_new = self.linked_symbol(name).is_none_or(|id| !self.has_flag(id, SymbolFlags::REFERENCED));
-        let is_reported = self.options.standard >= Standard::C99 && self.wants(Warning::ImplicitFunctionDeclaration);
+        let is_reported =
+            self.options.standard >= Standard::C99 && self.wants(Warning::ImplicitFunctionDeclaration);
         if is_new && (is_reported || self.is_c23()) {
             let hint = self.suggest_declared(name, false);
             let message = format!("implicit declaration of function '{}'{hint}", self.text(name));
@@ -204,7 +205,8 @@ impl Sema<'_> {
         let Symbol { name, flags, linkage, .. } = self.unit.symbols[id];
         let current = self.function.as_ref().map(|function| function.symbol);
         if flags.contains(SymbolFlags::DEPRECATED)
-            && let Some((name, declared)) = name.zip(self.facts.get(&id).and_then(|facts| facts.deprecated_at))
+            && let Some((name, declared)) =
+                name.zip(self.facts.get(&id).and_then(|facts| facts.deprecated_at))
         {
             self.lint_deprecated(name, declared, span);
         }

@@ -320,7 +320,9 @@ impl Sema<'_> {
     pub(crate) fn static_assertion(&mut self, condition: ExprId, message: Option<ExprId>) {
         if self.constant_value(condition, "a static assertion") == Some(0) {
             let text = message.and_then(|message| self.literal_bytes(message));
-            let text = text.filter(|text| !text.is_empty()).map_or(String::new(), |text| format!(": {}", String::from_utf8_lossy(text)));
+            let text = text
+                .filter(|text| !text.is_empty())
+                .map_or(String::new(), |text| format!(": {}", String::from_utf8_lossy(text)));
             self.error(self.span(condition), format!("static assertion failed{text}"));
         }
     }

@@ -48,9 +48,9 @@ impl Sema<'_> {
             digits @ [b'1'..=b'9', ..] if digits.len() <= 9 => digits.iter().try_fold(0, |value, digit| {
                 digit.is_ascii_digit().then(|| value * 10 + i32::from(digit - b'0'))
             }),
-            [b'0', b'x', digits @ ..] if (1..=7).contains(&digits.len()) => {
-                digits.iter().try_fold(0, |value, &digit| Some(value << 4 | char::from(digit).to_digit(16)? as i32))
-            }
+            [b'0', b'x', digits @ ..] if (1..=7).contains(&digits.len()) => digits
+                .iter()
+                .try_fold(0, |value, &digit| Some(value << 4 | char::from(digit).to_digit(16)? as i32)),
             _ => None,
         }
     }

@@ -197,7 +197,8 @@ impl Sema<'_> {
                 self.diagnostics,
             );
         }
-        let qualifiers = if self.wants(Warning::WriteStrings) { Qualifiers::CONST } else { Qualifiers::empty() };
+        let qualifiers =
+            if self.wants(Warning::WriteStrings) { Qualifiers::CONST } else { Qualifiers::empty() };
         self.string_of(bytes, self.unit_type(encoding).with(qualifiers), span)
     }
 

@@ -77,9 +77,10 @@ impl Sema<'_> {
         let Some(constant) = self.exact_value(value).filter(|_| self.is_live()) else { return };
         let fits = |signed| constant.fits(IntegerFormat { bits: field.width, signed });
         // `-1` is how all the bits are set.
-        let is_all_ones = self.types().integer_format(self.ty(value)).is_some_and(|format| {
-            self.unit.integer_value(value) == Some(format.wrap(-1))
-        });
+        let is_all_ones = self
+            .types()
+            .integer_format(self.ty(value))
+            .is_some_and(|format| self.unit.integer_value(value) == Some(format.wrap(-1)));
         if !fits(true) && !fits(false) && !is_all_ones {
             let message = format!("{constant} does not fit in a bit-field of width {}", field.width);
             self.warn(Warning::Overflow, self.span(value), message);

@@ -49,7 +49,9 @@ impl Sema<'_> {
         }
         let name = self.unit.symbols[function].name.map(|name| self.names.bytes(name));
         match (name, arguments) {
-            (Some(b"free"), &[pointer]) if self.options.is_builtin_allowed("free") => self.lint_freed(pointer),
+            (Some(b"free"), &[pointer]) if self.options.is_builtin_allowed("free") => {
+                self.lint_freed(pointer)
+            }
             (Some(b"memset"), &[_, value, size])
                 if self.unit.integer_value(size) == Some(0)
                     && self.unit.integer_value(value) != Some(0)
@@ -73,7 +75,8 @@ impl Sema<'_> {
         if let Some(&end) = following.and_then(|following| arguments.iter().nth_back(following))
             && (self.types().is_integer(self.ty(end)) || self.unit.integer_value(end) != Some(0))
         {
-            let message = format!("the arguments of '{}' must end with a null pointer", self.symbol_name(function));
+            let message =
+                format!("the arguments of '{}' must end with a null pointer", self.symbol_name(function));
             self.warn(Warning::Format, self.span(end), message);
         }
     }
@@ -86,7 +89,11 @@ impl Sema<'_> {
             && let ExprKind::Symbol(_) | ExprKind::String(_) = self.kind(self.whole_object(place))
             && self.is_live()
         {
-            self.warn(Warning::FreeNonheapObject, self.span(pointer), "this was not allocated, so it cannot be freed");
+            self.warn(
+                Warning::FreeNonheapObject,
+                self.span(pointer),
+                "this was not allocated, so it cannot be freed",
+            );
         }
     }
 

@@ -131,8 +131,13 @@ impl Sema<'_> {
         // A test against the limit of a type as wide as the comparison is there for other targets.
         let is_narrow = self.types().size_of(ty) < self.types().size_of(common).min(4);
         if let Some(outcome) = op.outcome_over(&range, constant).filter(|_| is_narrow || constant == 0) {
-            let what = if is_truth { "a truth value".to_string() } else { format!("type {}", self.quote(ty)) };
-            self.warn(warning, span, format!("this comparison of {what} with {constant} is always {outcome}"));
+            let what =
+                if is_truth { "a truth value".to_string() } else { format!("type {}", self.quote(ty)) };
+            self.warn(
+                warning,
+                span,
+                format!("this comparison of {what} with {constant} is always {outcome}"),
+            );
         }
     }
 

@@ -18,7 +18,8 @@ impl Sema<'_> {
         if !self.wants(Warning::Parentheses) {
             return;
         }
-        if let (Operator::Compare(_), Some(ExprKind::Unary(UnaryOp::Not, negated))) = (operator, self.bare(left))
+        if let (Operator::Compare(_), Some(ExprKind::Unary(UnaryOp::Not, negated))) =
+            (operator, self.bare(left))
             && !self.is_truth_value(negated)
             && !self.is_truth_value(right)
             && self.unit.integer_value(right) != Some(0)
@@ -29,7 +30,9 @@ impl Sema<'_> {
         }
         for operand in [left, right] {
             let what = match (operator, self.bare(operand)) {
-                (Operator::Arithmetic(And | Or | Xor), Some(_)) if self.is(operand, ExprFlags::COMPARISON) => {
+                (Operator::Arithmetic(And | Or | Xor), Some(_))
+                    if self.is(operand, ExprFlags::COMPARISON) =>
+                {
                     "comparison inside a bitwise operation"
                 }
                 (
@@ -181,14 +184,18 @@ impl Sema<'_> {
             && self.last_measured_pointee == Some(divisor)
             && !self.has_flag(pointer, SymbolFlags::ARRAY_PARAMETER)
         {
-            let message = format!("'{}' is a pointer, so this is no number of elements", self.symbol_name(pointer));
+            let message =
+                format!("'{}' is a pointer, so this is no number of elements", self.symbol_name(pointer));
             self.warn(Warning::SizeofPointerDiv, at, message);
         }
     }
 
     /// `~` of a truth value, which is never zero.
     pub(in crate::sema) fn lint_complement(&mut self, operand: ExprId, span: Span) {
-        if self.types().is_integer(self.ty(operand)) && self.is_truth_value(operand) && !span.first.is_from_macro() {
+        if self.types().is_integer(self.ty(operand))
+            && self.is_truth_value(operand)
+            && !span.first.is_from_macro()
+        {
             self.warn(Warning::BoolOperation, span, "'~' of a truth value is always true; did you mean '!'?");
         }
     }

@@ -35,9 +35,16 @@ struct Walk<'a> {
 
 impl Sema<'_> {
     pub(in crate::sema) fn lint_function(&mut self, body: StmtId, span: Span) {
-        let is_wanted = [Warning::ReturnType, Warning::ImplicitFallthrough, Warning::Uninitialized, Warning::MaybeUninitialized, Warning::SequencePoint, Warning::InvalidNoreturn]
-            .into_iter()
-            .any(|warning| self.wants(warning));
+        let is_wanted = [
+            Warning::ReturnType,
+            Warning::ImplicitFallthrough,
+            Warning::Uninitialized,
+            Warning::MaybeUninitialized,
+            Warning::SequencePoint,
+            Warning::InvalidNoreturn,
+        ]
+        .into_iter()
+        .any(|warning| self.wants(warning));
         let Some(function) =
             self.function.as_ref().filter(|_| is_wanted && self.diagnostics.error_count() == 0)
         else {
@@ -63,7 +70,8 @@ impl Sema<'_> {
         let Walk { is_reachable, fallthroughs, unassigned, unsequenced, first_return, .. } = walk;
         unassigned.finish().into_iter().for_each(|finding| self.report_unassigned(finding));
         for (variable, span) in unsequenced {
-            let message = format!("'{}' is changed and used here in no defined order", self.symbol_name(variable));
+            let message =
+                format!("'{}' is changed and used here in no defined order", self.symbol_name(variable));
             self.warn(Warning::SequencePoint, span, message);
         }
         for (from, label) in fallthroughs {
@@ -97,7 +105,11 @@ impl Sema<'_> {
                 .warn(Warning::Uninitialized, read, format!("'{name}' is used before it is given a value"))
                 .note(declared, "it is declared here"),
             Some((condition, outcome)) => self
-                .warn(Warning::MaybeUninitialized, read, format!("'{name}' may be used before it is given a value"))
+                .warn(
+                    Warning::MaybeUninitialized,
+                    read,
+                    format!("'{name}' may be used before it is given a value"),
+                )
                 .note(condition, format!("it has none when this is {outcome}")),
         };
     }
@@ -277,7 +289,11 @@ impl Walk<'_> {
 
     fn expression(&mut self, id: ExprId) {
         let node @ Expr { kind, span, .. } = self.unit.exprs[id];
-        if self.unsequenced.last().is_none_or(|&(_, outer)| outer.first != span.first && outer.last != span.last) {
+        if self
+            .unsequenced
+            .last()
+            .is_none_or(|&(_, outer)| outer.first != span.first && outer.last != span.last)
+        {
             self.unsequenced.extend(unsequenced_variable(self.unit, &node).map(|variable| (variable, span)));
         }
         match kind {
@@ -330,7 +346,9 @@ impl Walk<'_> {
                 ExprKind::AddressOf(place) if let ExprKind::Symbol(id) = exprs[place].kind => {
                     symbols[id].flags.contains(SymbolFlags::NORETURN)
                 }
-                _ => types.pointee(exprs[callee].ty).is_some_and(|function| types.variation(function).noreturn),
+                _ => {
+                    types.pointee(exprs[callee].ty).is_some_and(|function| types.variation(function).noreturn)
+                }
             },
             _ => false,
         }

@@ -53,7 +53,13 @@ impl<'a> Reader<'a> {
     fn amount(&mut self) {
         if self.style == FormatStyle::Printf && self.eat("*") {
             let position = self.position();
-            self.requests.push(Request { text: b"*", position, ty: Type::INT, indirections: 0, is_written: false });
+            self.requests.push(Request {
+                text: b"*",
+                position,
+                ty: Type::INT,
+                indirections: 0,
+                is_written: false,
+            });
         }
         self.take_while(u8::is_ascii_digit);
     }
@@ -195,7 +201,13 @@ impl Sema<'_> {
     }
 
     /// Of several formats for one call, some may leave arguments unused, so `is_only` tells which case it is.
-    fn lint_one_format(&mut self, style: FormatStyle, format: ExprId, values: Option<&[ExprId]>, is_only: bool) {
+    fn lint_one_format(
+        &mut self,
+        style: FormatStyle,
+        format: ExprId,
+        values: Option<&[ExprId]>,
+        is_only: bool,
+    ) {
         let span = self.span(format);
         let Some(text) = self.format_text(format) else {
             if values.is_some_and(<[ExprId]>::is_empty) && self.wants(Warning::FormatSecurity) {

@@ -27,7 +27,10 @@ fn has_sequence_point(kind: ExprKind) -> bool {
 /// A named variable whose change may still be pending when the expression has its value.
 fn changed_variable(unit: &Unit, expr: ExprId) -> Option<SymbolId> {
     let Expr { kind, flags, .. } = unit.exprs[expr];
-    if !flags.contains(ExprFlags::EFFECTS) || has_sequence_point(kind) || matches!(kind, ExprKind::Call { .. }) {
+    if !flags.contains(ExprFlags::EFFECTS)
+        || has_sequence_point(kind)
+        || matches!(kind, ExprKind::Call { .. })
+    {
         return None;
     }
     if let ExprKind::Assign { place, .. } | ExprKind::Update { place, .. } = kind

@@ -47,7 +47,11 @@ impl Sema<'_> {
         if let Stmt { kind: StmtKind::If { otherwise: Some(_), .. }, span } = self.unit.stmts[inner]
             && !span.first.is_from_macro()
         {
-            self.warn(Warning::DanglingElse, outer, "the 'else' belongs to the inner 'if'; use braces to show it");
+            self.warn(
+                Warning::DanglingElse,
+                outer,
+                "the 'else' belongs to the inner 'if'; use braces to show it",
+            );
         }
     }
 
@@ -57,7 +61,8 @@ impl Sema<'_> {
             return;
         }
         let lines = [guard.pos, body.first, body.last, next.pos].map(|pos| self.sources.indentation(pos));
-        if let [Some((_, outer)), Some((_, inner)), Some((last_line, _)), Some((next_line, following))] = lines
+        if let [Some((_, outer)), Some((_, inner)), Some((last_line, _)), Some((next_line, following))] =
+            lines
             && next_line == last_line + 1
             && following == inner
             && inner.len() > outer.len()

@@ -83,7 +83,9 @@ impl Unassigned {
             && !symbol.flags.contains(SymbolFlags::ADDRESS_TAKEN)
             && !symbol.ty.is_volatile()
             && symbol.attributes.asm_label.is_none()
-            && (unit.types.is_real(symbol.ty) || unit.types.is_pointer(symbol.ty) || unit.types.is_record(symbol.ty))
+            && (unit.types.is_real(symbol.ty)
+                || unit.types.is_pointer(symbol.ty)
+                || unit.types.is_record(symbol.ty))
         {
             let variable = Variable { loop_depth: self.loop_depth, state: State::Unassigned, written_at: 0 };
             self.variables.insert(id, variable);
@@ -109,10 +111,13 @@ impl Unassigned {
                 return self.waiting.push(id);
             }
             State::Unassigned => None,
-            _ => match self.gaps.iter().find(|gap| gap.variable == id && gap.opened_at >= variable.written_at) {
-                Some(gap) => Some(gap.whenever),
-                None => return,
-            },
+            _ => {
+                match self.gaps.iter().find(|gap| gap.variable == id && gap.opened_at >= variable.written_at)
+                {
+                    Some(gap) => Some(gap.whenever),
+                    None => return,
+                }
+            }
         };
         self.variables.remove(&id);
         self.found.push(Finding { variable: id, read, whenever });
@@ -162,7 +167,11 @@ impl Unassigned {
             let is_written = [in_first.contains(&id), variable.written_at > first_arm_end];
             self.first_writes.push(id);
             if arrive == [true; 2] && is_written != [true; 2] && self.gaps.len() < MOST_GAPS {
-                self.gaps.push(Gap { variable: id, whenever: (condition, !is_written[0]), opened_at: self.writes });
+                self.gaps.push(Gap {
+                    variable: id,
+                    whenever: (condition, !is_written[0]),
+                    opened_at: self.writes,
+                });
             }
         }
     }

@@ -73,7 +73,11 @@ impl Sema<'_> {
     }
 
     /// Remembers whether the declaration of the name at `declared` is deprecated.
-    pub(crate) fn note_deprecation<'b>(&mut self, declared: Span, attributes: impl IntoIterator<Item = &'b Attribute>) {
+    pub(crate) fn note_deprecation<'b>(
+        &mut self,
+        declared: Span,
+        attributes: impl IntoIterator<Item = &'b Attribute>,
+    ) {
         for attribute in attributes {
             if let AttributeKind::Deprecated(deprecation) = &attribute.kind {
                 self.deprecations.insert(declared.first, deprecation.clone());
@@ -87,7 +91,8 @@ impl Sema<'_> {
         if self.function.as_ref().is_some_and(|user| self.has_flag(user.symbol, SymbolFlags::DEPRECATED)) {
             return;
         }
-        let (name, reason) = (self.text(name), reason.as_ref().map_or(String::new(), |text| format!(": {text}")));
+        let (name, reason) =
+            (self.text(name), reason.as_ref().map_or(String::new(), |text| format!(": {text}")));
         let diagnostic = if *forbids {
             self.error(span, format!("'{name}' is unavailable{reason}"))
         } else {
@@ -135,7 +140,9 @@ impl Sema<'_> {
             let is_list = |&ty: &Type| types.pointee(ty).is_some_and(|string| types.is_pointer(string));
             let takes_usual = match signature.parameters[..] {
                 [] => true,
-                [count, ref lists @ ..] => is_int(count) && matches!(lists.len(), 1 | 2) && lists.iter().all(is_list),
+                [count, ref lists @ ..] => {
+                    is_int(count) && matches!(lists.len(), 1 | 2) && lists.iter().all(is_list)
+                }
             };
             if !is_int(signature.result) {
                 self.warn(Warning::Main, span, "'main' should return 'int'");
