@@ -29,7 +29,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             copy_cost(f, body.blocks()).filter(|_| body.is_innermost() && is_hot && !calls)
         };
         let plans: Vec<_> =
-            loops.iter().filter_map(|body| Some((body, cost(body)?, Batch::count(f, body)))).collect();
+            loops.iter().filter_map(|body| Some((body, cost(body)?.max(1), Batch::count(f, body)))).collect();
         let (uses, mut duplicator, mut changed) = (Uses::compute(f), Duplicator::default(), false);
         for (body, cost, counted) in plans {
             let factor = match counted {
