@@ -1,26 +1,22 @@
 //! A decoded bundle, and the rules that make one legal.
 //!
-//! Text cannot be written, so a bundle is decoded and checked once, when control first reaches it. Several
+//! Text cannot be written, so a bundle is decoded and checked when control first reaches it. Several
 //! rules concern the parity of a syllable's absolute word address; they are checked against the real one.
 
 use std::fmt;
 
 use super::decode::{STOP_BIT, Syllable, decode};
 use super::executable::{Cpu, Executable};
-use super::interlock::Dependences;
 use super::operation::{Opcode, Operation, Register, Unit};
 
-pub(super) const ISSUE_WIDTH: usize = 4;
+const ISSUE_WIDTH: usize = 4;
 
 pub(super) struct Bundle {
-    /// The operations come first. The rest of the slots write to no register.
-    pub(super) slots: [Operation; ISSUE_WIDTH],
-    operation_count: u8,
-    pub(super) has_second_results: bool,
+    /// Without nops and extensions.
+    pub(super) operations: Vec<Operation>,
     pub(super) address: u32,
     /// The address of the following bundle.
     pub(super) end: u32,
-    pub(super) dependences: Dependences,
 }
 
 impl Bundle {
@@ -51,30 +47,17 @@ impl Bundle {
             }
         }
         check_resources(&operations, executable.cpu)?;
-
-        let mut slots = [Operation::new(Opcode::Add); ISSUE_WIDTH];
-        slots[..operations.len()].copy_from_slice(&operations);
-        Ok(Self {
-            slots,
-            operation_count: operations.len() as u8,
-            has_second_results: operations
-                .iter()
-                .any(|operation| operation.second_result != Register::DISCARD),
-            address,
-            end: address + 4 * syllables.len() as u32,
-            dependences: Dependences::of(&operations),
-        })
+        Ok(Self { operations, address, end: address + 4 * syllables.len() as u32 })
     }
 
-    #[inline(always)]
-    pub(super) fn operations(&self) -> &[Operation] {
-        &self.slots[..usize::from(self.operation_count).min(ISSUE_WIDTH)]
+    pub(super) fn uses(&self, unit: Unit) -> bool {
+        self.operations.iter().any(|operation| operation.opcode.unit() == unit)
     }
 }
 
 impl fmt::Display for Bundle {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let operations: Vec<String> = self.operations().iter().map(Operation::to_string).collect();
+        let operations: Vec<String> = self.operations.iter().map(Operation::to_string).collect();
         write!(f, "{} ;;", if operations.is_empty() { "nop".into() } else { operations.join(" ; ") })
     }
 }

@@ -121,17 +121,18 @@ impl Caches {
         }
     }
 
-    /// Fetches the bundle in `start..end`, which lies in one line or two.
+    pub(super) fn instruction_line_bytes(&self) -> u32 {
+        1 << self.instructions.line_shift
+    }
+
+    /// Fetches the line of code that holds `address`.
     #[inline(always)]
-    pub(super) fn fetch(&mut self, start: u32, end: u32, now: u64) -> u64 {
-        let mut stall = 0;
-        for address in [start, end - 1] {
-            if !self.instructions.touch(self.instructions.line_of(address)) {
-                self.instruction_misses += 1;
-                stall += self.read_line(now + stall);
-            }
+    pub(super) fn fetch(&mut self, address: u32, now: u64) -> u64 {
+        if self.instructions.touch(self.instructions.line_of(address)) {
+            return 0;
         }
-        stall
+        self.instruction_misses += 1;
+        self.read_line(now)
     }
 
     #[inline(always)]

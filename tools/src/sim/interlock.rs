@@ -18,7 +18,7 @@ fn use_of(register: Register) -> Uses {
 
 /// What one bundle waits for, and what it makes later bundles wait for.
 #[derive(Default)]
-pub(super) struct Dependences {
+struct Dependences {
     needs: Uses,
     overwrites: Uses,
     /// Results at a distance of three or more.
@@ -28,7 +28,7 @@ pub(super) struct Dependences {
 }
 
 impl Dependences {
-    pub(super) fn of(operations: &[Operation]) -> Self {
+    fn of(operations: &[Operation]) -> Self {
         let mut dependences = Self::default();
         for operation in operations {
             dependences.needs |= needs(operation);
@@ -60,18 +60,18 @@ fn needs(operation: &Operation) -> Uses {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Pipeline {
     unusable: [Uses; 3],
 }
 
 impl Pipeline {
     /// Issues a bundle as soon as it can go, and returns the number of cycles that it waited.
-    #[inline(always)]
-    pub(super) fn issue(&mut self, bundle: &Dependences) -> u64 {
+    pub(super) fn issue(&mut self, operations: &[Operation]) -> u16 {
+        let bundle = Dependences::of(operations);
         let mut waited = 0;
         while self.unusable[0] & bundle.needs != 0 {
-            self.idle();
+            *self = self.idle();
             waited += 1;
         }
         self.unusable = [
@@ -82,9 +82,8 @@ impl Pipeline {
         waited
     }
 
-    /// Lets one cycle pass in which nothing issues.
-    #[inline(always)]
-    pub(super) fn idle(&mut self) {
-        self.unusable = [self.unusable[1], self.unusable[2], 0];
+    /// The state after one cycle in which nothing issues.
+    pub(super) fn idle(self) -> Pipeline {
+        Pipeline { unusable: [self.unusable[1], self.unusable[2], 0] }
     }
 }

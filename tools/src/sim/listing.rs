@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use super::bundle::Bundle;
+use super::code::Code;
 use super::decode::STOP_BIT;
 use super::executable::Executable;
-use super::machine::{Code, State};
+use super::machine::State;
 
 /// One line: the cycle count after `bundle`, where it is, what it says and what it wrote.
 pub(super) fn trace(
@@ -15,7 +16,7 @@ pub(super) fn trace(
     state: &State,
 ) -> io::Result<()> {
     write!(out, "{:8} {}  {bundle}", state.cycle, executable.describe(bundle.address))?;
-    for register in bundle.operations().iter().flat_map(|operation| operation.results()) {
+    for register in bundle.operations.iter().flat_map(|operation| operation.results()) {
         write!(out, " {register}={:#x}", state.registers[register])?;
     }
     writeln!(out)
@@ -46,10 +47,8 @@ pub(super) fn disassemble(out: &mut impl Write, executable: &Executable) -> io::
 
 /// Lists the bundles that ran, in order of address, each with its executions and its stall cycles.
 pub(super) fn annotate(out: &mut impl Write, code: &Code) -> io::Result<()> {
-    let mut bundles: Vec<_> = code.bundles.iter().collect();
-    bundles.sort_by_key(|(bundle, _)| bundle.address);
     writeln!(out, "  executions  interlock     caches")?;
-    for (bundle, counters) in bundles {
+    for (bundle, counters) in code.costs() {
         let (place, caches) =
             (code.executable.describe(bundle.address), counters.icache_cycles + counters.dcache_cycles);
         writeln!(

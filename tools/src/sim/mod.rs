@@ -2,11 +2,13 @@
 //!
 //! The simulator decodes the executable's bytes and knows nothing of the compiler, so it checks the code
 //! generator's encodings and bundles as well as its logic. `decode` and `bundle` turn words into
-//! operations, `machine` executes them, `interlock` and `cache` say how long that takes, and `host` lends
-//! the program its files. This file is the command line, and the words for a run that went wrong.
+//! operations, `block` and `code` keep them ready to run, `machine` runs them, `interlock` and `cache` say
+//! how long that takes, and `host` lends the program its files. This file is the command line, and the words for a run that went wrong.
 
+mod block;
 mod bundle;
 mod cache;
+mod code;
 mod decode;
 mod executable;
 mod host;
@@ -71,7 +73,7 @@ impl Options {
     fn machine<'file>(&self, executable: &'file Executable) -> Machine<'file> {
         let memory = Memory::new(executable, &self.command, self.heap << 20);
         let caches = (!self.perfect_caches).then(|| Caches::new(&self.caches));
-        Machine::new(executable, memory, self.command.len() as u32, caches)
+        Machine::new(executable, memory, self.command.len() as u32, caches, self.trace)
     }
 }
 
@@ -152,7 +154,9 @@ fn verdict(machine: &Machine, stop: &Stop) -> (u8, Option<String>) {
             (139, format!("{size}-byte {access} {objection} address {address:#x} at {place}{hint}"))
         }
         Stop::BadJump { target } => (139, format!("jump to {target:#x}, which is not code, at {place}")),
-        Stop::IllegalBundle(ref reason) => (132, format!("illegal bundle at {place}: {reason}")),
+        Stop::IllegalBundle { address, ref reason } => {
+            (132, format!("illegal bundle at {}: {reason}", executable.describe(address)))
+        }
         Stop::Break => (133, format!("trap at {place}")),
         Stop::CycleLimit => (124, format!("stopped after {} cycles at {place}", machine.state.cycle)),
     };

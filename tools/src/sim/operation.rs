@@ -7,7 +7,7 @@
 
 use std::fmt;
 
-/// An index into the simulator's one register file: `$r0..$r63`, `$b0..$b7`, then two of its own.
+/// An index into the simulator's one register file: `$r0..$r63`, `$b0..$b7`, then some of its own.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) struct Register(pub(super) u8);
 
@@ -18,6 +18,11 @@ impl Register {
     pub(super) const DISCARD: Self = Self(72);
     /// Holds 1: the condition of an operation that has none.
     pub(super) const TRUE: Self = Self(73);
+
+    /// Holds a result until the rest of its bundle has read the old value.
+    pub(super) fn spare(index: usize) -> Self {
+        Self(74 + index as u8)
+    }
 
     pub(super) fn general(field: u32) -> Self {
         Self((field & 63) as u8)
@@ -60,6 +65,8 @@ pub(super) enum Opcode {
     Slct, Slctf, Addcg, Divs,
     Ldw, Ldh, Ldhu, Ldb, Ldbu, Ldl, Stw, Sth, Stb, Stl, Pft, Sync,
     Call, Goto, Br, Brf, Syscall, Break,
+    /// No operation of the machine, but a step of a block: fetches the line of code at its immediate.
+    Fetch,
 }
 
 /// The kinds of operation that the bundle rules and the timing tell apart.
@@ -189,6 +196,12 @@ impl Operation {
             dismissible: false,
             immediate: 0,
         }
+    }
+
+    /// The registers that it reads.
+    pub(super) fn operands(&self) -> impl Iterator<Item = Register> + use<> {
+        let high = (self.opcode == Opcode::Stl).then(|| self.b.high());
+        [self.a, self.b, self.condition].into_iter().chain(high)
     }
 
     pub(super) fn results(&self) -> impl Iterator<Item = Register> + use<> {

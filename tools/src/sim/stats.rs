@@ -8,8 +8,9 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::bundle::Bundle;
+use super::code::Counters;
 use super::executable::Executable;
-use super::machine::{Counters, Machine};
+use super::machine::Machine;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -33,12 +34,12 @@ pub(super) struct Costs {
 }
 
 impl Costs {
-    fn add(&mut self, bundle: &Bundle, counters: &Counters, executable: &Executable) {
-        let &Counters { executions, taken_branches, interlock_cycles, icache_cycles, dcache_cycles } =
+    fn add(&mut self, bundle: &Bundle, counters: Counters, executable: &Executable) {
+        let Counters { executions, taken_branches, interlock_cycles, icache_cycles, dcache_cycles } =
             counters;
         self.cycles += executions + taken_branches + interlock_cycles + icache_cycles + dcache_cycles;
         self.bundles += executions;
-        self.operations += executions * bundle.operations().len() as u64;
+        self.operations += executions * bundle.operations.len() as u64;
         self.branch_cycles += taken_branches;
         self.interlock_cycles += interlock_cycles;
         self.icache_cycles += icache_cycles;
@@ -77,7 +78,7 @@ impl<'file> Stats<'file> {
         let executable = machine.code.executable;
         let mut total = Costs::default();
         let mut by_function: BTreeMap<_, Costs> = BTreeMap::new();
-        for (bundle, counters) in &machine.code.bundles {
+        for (bundle, counters) in machine.code.costs() {
             total.add(bundle, counters, executable);
             let function = executable.function_at(bundle.address).unwrap_or((0, "(no symbol)"));
             by_function.entry(function).or_default().add(bundle, counters, executable);

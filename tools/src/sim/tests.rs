@@ -78,6 +78,9 @@ fn run_with(flags: u32, options: &[&str], bundles: &[&[u32]]) -> Run {
     let mut machine = options.machine(&executable);
     let stop = machine.run(10_000, |_, _| {});
     let costs = Stats::of(&machine).total;
+    let mut stepped = Options { trace: true, ..options }.machine(&executable);
+    stepped.run(10_000, |_, _| {});
+    assert_eq!(stepped.state.cycle, machine.state.cycle, "the length of blocks changes nothing");
     assert_eq!(costs.cycles, machine.state.cycle);
     let registers =
         (0..72).map(|number| machine.state.registers[super::operation::Register(number)]).collect();
@@ -162,6 +165,32 @@ fn operands_are_read_before_results_are_written() {
     let run = run(&[&[set(1, 5), set(2, 7), set(0, 9)], &[registers(ADD, 1, 2, 0), registers(SUB, 2, 1, 0)]]);
     assert_eq!(run.registers[..3], [0, 7, -5_i32 as u32]);
     assert_eq!(run.costs.operations, 6);
+}
+
+#[test]
+fn a_bundle_may_exchange_registers_through_a_load_or_a_jump() {
+    let copy = |to, from| registers(ADD, to, from, 0);
+    let run = run(&[
+        &[set(1, 1), set(2, 2), set(3, 3), memory(STW, HEAP, HEAP, 0)],
+        &[copy(1, 2), copy(2, 3), copy(3, 1), copy(4, HEAP)],
+        &[memory(LDW, 5, 4, 0), copy(4, 5)],
+        &[CALL | 2, copy(6, 63)],
+    ]);
+    assert_eq!(run.registers[1..7], [2, 3, 1, 0, run.registers[HEAP as usize], 0]);
+}
+
+#[test]
+fn a_bundle_waits_according_to_the_way_by_which_it_was_reached() {
+    // The first turn finds a load under way, and the other two do not.
+    let count_down = constant(ADD, 2, 2, -1);
+    let is_positive = 0x0e80_0000 | 2;
+    let loop_of_three: [&[u32]; 4] = [
+        &[set(2, 2), memory(LDW, 1, HEAP, 0)],
+        &[registers(ADD, 5, 0, 1), is_positive],
+        &[count_down],
+        &[BR | -3_i32 as u32 & 0x7f_ffff],
+    ];
+    assert_eq!(cycles(&loop_of_three), 1 + 2 + 3 * 4 + 2);
 }
 
 #[test]
