@@ -31,6 +31,7 @@ extern int errno;
 #define ERANGE 34
 #define ENAMETOOLONG 36
 #define ENOSYS 38
+#define ENOTEMPTY 39
 #define EOVERFLOW 75
 #define EILSEQ 84
 

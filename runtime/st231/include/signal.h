@@ -8,11 +8,16 @@ typedef int sig_atomic_t;
 #define SIG_IGN ((void (*)(int))1)
 #define SIG_ERR ((void (*)(int))-1)
 
+#define SIGHUP 1
 #define SIGINT 2
+#define SIGQUIT 3
 #define SIGILL 4
 #define SIGABRT 6
+#define SIGBUS 7
 #define SIGFPE 8
 #define SIGSEGV 11
+#define SIGPIPE 13
+#define SIGALRM 14
 #define SIGTERM 15
 #define NSIG 32
 

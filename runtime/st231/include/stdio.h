@@ -37,6 +37,10 @@ size_t fread(void *, size_t, size_t, FILE *), fwrite(const void *, size_t, size_
 int fgetc(FILE *), getc(FILE *), getchar(void), ungetc(int, FILE *);
 int fputc(int, FILE *), putc(int, FILE *), putchar(int);
 char *fgets(char *, int, FILE *);
+#if !defined __STRICT_ANSI__ || defined _POSIX_C_SOURCE || defined _GNU_SOURCE
+#include <sys/types.h>
+ssize_t getline(char **, size_t *, FILE *), getdelim(char **, size_t *, int, FILE *);
+#endif
 int fputs(const char *, FILE *), puts(const char *);
 
 int fseek(FILE *, long, int), fgetpos(FILE *, fpos_t *), fsetpos(FILE *, const fpos_t *);

@@ -21,6 +21,7 @@ char *strchr(const char *, int), *strrchr(const char *, int), *strstr(const char
 size_t strspn(const char *, const char *), strcspn(const char *, const char *);
 char *strpbrk(const char *, const char *);
 char *strtok(char *, const char *), *strtok_r(char *, const char *, char **);
+char *strsep(char **, const char *);
 char *strerror(int);
 
 #endif

@@ -14,10 +14,21 @@ enum system_call {
     SYS_CLOSE = 6,
     SYS_UNLINK = 10,
     SYS_TIME = 13,
+    SYS_CHMOD = 15,
     SYS_SEEK = 19,
     SYS_PROCESS_ID = 20,
+    SYS_UTIME = 30,
     SYS_RENAME = 38,
+    SYS_MKDIR = 39,
+    SYS_RMDIR = 40,
+    SYS_DUP = 41,
     SYS_CYCLES = 43,
+    SYS_FTRUNCATE = 93,
+    SYS_FCHMOD = 94,
+    SYS_FCHOWN = 95,
+    SYS_STAT = 106,
+    SYS_LSTAT = 107,
+    SYS_FSTAT = 108,
 };
 
 /* The linker supplies these. A negative result is an error code, negated. */

@@ -54,6 +54,16 @@ static inline int read_count(const char **format) {
     return (int)(count & __INT_MAX__);
 }
 
+/* The N of POSIX's `N$`, which names an argument, or zero if the format does not go on with one. */
+static inline int read_position(const char **format) {
+    const char *end = *format;
+    int position = read_count(&end);
+    if (*end != '$')
+        return 0;
+    *format = end + 1;
+    return position;
+}
+
 /* Output collects in `buffer`. When that is full it goes to `stream`, or if there is none is dropped. */
 struct sink {
     char *buffer;

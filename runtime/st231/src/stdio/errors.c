@@ -32,6 +32,7 @@ static const char *const messages[] = {
     [ERANGE] = "Numerical result out of range",
     [ENAMETOOLONG] = "File name too long",
     [ENOSYS] = "Function not implemented",
+    [ENOTEMPTY] = "Directory not empty",
     [EOVERFLOW] = "Value too large for defined data type",
     [EILSEQ] = "Invalid or incomplete multibyte or wide character",
 };

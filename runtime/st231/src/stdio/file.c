@@ -137,7 +137,9 @@ void clearerr(FILE *stream) {
 }
 
 int remove(const char *path) {
-    return checked_call(SYS_UNLINK, (long)path, 0, 0);
+    if (checked_call(SYS_UNLINK, (long)path, 0, 0) == 0)
+        return 0;
+    return errno == EISDIR ? checked_call(SYS_RMDIR, (long)path, 0, 0) : -1;
 }
 
 int rename(const char *old_path, const char *new_path) {

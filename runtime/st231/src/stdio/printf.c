@@ -100,15 +100,44 @@ static uint64_t next_unsigned(va_list *arguments, enum length length) {
     return (uint64_t)next_signed(arguments, length) & masks[length];
 }
 
-static int read_number(const char **format, va_list *arguments) {
+/* The arguments of one call. */
+struct arguments {
+    const char *format;
+    va_list first, next;
+};
+
+/* Whether the format takes the argument at this position as one of 64 bits. */
+static int is_wide(const char *format, int position) {
+    while ((format = strchr(format, '%')) != NULL) {
+        format++;
+        int is_meant = read_position(&format) == position;
+        format += strspn(format, "-#+ '.*$0123456789");
+        enum length length = read_length(&format);
+        if (is_meant)
+            return length == LONG_LONG || strchr("aAeEfFgG", *format);
+        format += *format != 0;
+    }
+    return 0;
+}
+
+/* Makes the argument at this position the next, unless the position is zero. */
+static void seek(struct arguments *arguments, int position) {
+    if (position > 0)
+        va_copy(arguments->next, arguments->first);
+    for (int earlier = 1; earlier < position; earlier++)
+        next_signed(&arguments->next, is_wide(arguments->format, earlier) ? LONG_LONG : INT);
+}
+
+static int read_number(const char **format, struct arguments *arguments) {
     if (**format != '*')
         return read_count(format);
     ++*format;
-    return va_arg(*arguments, int);
+    seek(arguments, read_position(format));
+    return va_arg(arguments->next, int);
 }
 
 /* Reads the flags, the width and the precision. */
-static struct field read_field(const char **format, va_list *arguments) {
+static struct field read_field(const char **format, struct arguments *arguments) {
     struct field field = {.precision = -1, .plus = ""};
     for (char flag; (flag = **format) != 0 && strchr("-0#+ '", flag); ++*format) {
         field.is_left |= flag == '-';
@@ -173,20 +202,24 @@ static void convert(struct sink *sink, struct field *field, enum length length, 
 }
 
 static int print(struct sink *sink, const char *format, va_list given) {
-    va_list arguments;
-    va_copy(arguments, given);
+    struct arguments arguments = {.format = format};
+    va_copy(arguments.first, given);
+    va_copy(arguments.next, given);
     while (*format && !sink->has_failed) {
         if (*format++ != '%') {
             __put(sink, format[-1]);
             continue;
         }
+        int position = read_position(&format);
         struct field field = read_field(&format, &arguments);
         enum length length = read_length(&format);
         field.conversion = *format;
         format += *format != 0;
-        convert(sink, &field, length, &arguments);
+        seek(&arguments, position);
+        convert(sink, &field, length, &arguments.next);
     }
-    va_end(arguments);
+    va_end(arguments.first);
+    va_end(arguments.next);
     if (sink->stream)
         drain(sink);
     return sink->has_failed ? -1 : (int)sink->total;

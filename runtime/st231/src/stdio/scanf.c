@@ -124,17 +124,22 @@ static void read_set(char conversion, const char **format, char *accepted) {
     *format = (const char *)member + (*member != 0);
 }
 
-static int scan_characters(struct source *source, char conversion, const char **format, char *to) {
+/* In the C locale a wide character is one byte. */
+static void store_character(void *to, enum length length, int index, int c) {
+    if (to && length == LONG)
+        ((wchar_t *)to)[index] = c;
+    else if (to)
+        ((char *)to)[index] = (char)c;
+}
+
+static int scan_characters(struct source *source, char conversion, const char **format, enum length length, void *to) {
     char accepted[UCHAR_MAX + 1];
     read_set(conversion, format, accepted);
     int count = 0;
-    for (int c; count < source->width && (c = peek(source)) != EOF && accepted[c]; count++) {
-        advance(source);
-        if (to)
-            to[count] = (char)c;
-    }
-    if (to && count > 0 && conversion != 'c')
-        to[count] = 0;
+    for (int c; count < source->width && (c = peek(source)) != EOF && accepted[c]; count++)
+        store_character(to, length, count, advance(source));
+    if (count > 0 && conversion != 'c')
+        store_character(to, length, count, 0);
     return count > 0;
 }
 
@@ -147,8 +152,13 @@ static enum outcome match(struct source *source, char expected) {
     return MATCHED;
 }
 
-/* Carries out the conversion whose percent sign has been read. */
-static enum outcome convert(struct source *source, const char **format, va_list *arguments) {
+/* Carries out the conversion whose percent sign has been read. `all` are the arguments from the first on. */
+static enum outcome convert(struct source *source, const char **format, va_list *arguments, va_list all) {
+    int position = read_position(format);
+    if (position > 0)
+        va_copy(*arguments, all);
+    for (int earlier = 1; earlier < position; earlier++)
+        va_arg(*arguments, void *);
     int is_suppressed = **format == '*';
     *format += is_suppressed;
     int width = read_count(format);
@@ -176,8 +186,8 @@ static enum outcome convert(struct source *source, const char **format, va_list 
         is_found = scan_integer(source, conversion, length, to);
     else if (strchr("aAeEfFgG", conversion))
         is_found = scan_real(source, length, to);
-    else if (strchr("cs[", conversion) && length == INT)
-        is_found = scan_characters(source, conversion, format, to);
+    else if (strchr("cs[", conversion))
+        is_found = scan_characters(source, conversion, format, length, to);
     return !is_found ? MISMATCHED : to ? ASSIGNED : MATCHED;
 }
 
@@ -195,7 +205,7 @@ static int scan(FILE *stream, const char *string, const char *format, va_list gi
         if (isspace((unsigned char)directive)) {
             skip_space(&source);
         } else {
-            outcome = directive == '%' ? convert(&source, &format, &arguments) : match(&source, directive);
+            outcome = directive == '%' ? convert(&source, &format, &arguments, given) : match(&source, directive);
             assigned += outcome == ASSIGNED;
         }
     }

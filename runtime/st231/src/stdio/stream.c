@@ -82,6 +82,9 @@ size_t fwrite(const void *data, size_t size, size_t count, FILE *stream) {
 
 int fputc(int c, FILE *stream) {
     unsigned char byte = (unsigned char)c;
+    /* Output that is pending shows that the stream is set up for more. */
+    if (stream->pending > 0 && stream->pending < BUFSIZ && byte != '\n' && stream->buffering != _IONBF)
+        return stream->buffer[stream->pending++] = byte;
     return fwrite(&byte, 1, 1, stream) ? byte : EOF;
 }
 

@@ -29,6 +29,16 @@ int strcasecmp(const char *a, const char *b) {
     return strncasecmp(a, b, SIZE_MAX);
 }
 
+char *strsep(char **rest, const char *delimiters) {
+    char *token = *rest;
+    if (token) {
+        char *end = token + strcspn(token, delimiters);
+        *rest = *end ? end + 1 : NULL;
+        *end = 0;
+    }
+    return token;
+}
+
 void bzero(void *block, size_t size) {
     memset(block, 0, size);
 }

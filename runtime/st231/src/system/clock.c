@@ -1,5 +1,6 @@
 /* The clocks. All but `time` count simulated cycles, so that a benchmark's own timing is reproducible. */
 #include <sys/time.h>
+#include <sys/times.h>
 
 #include "../internal.h"
 
@@ -11,6 +12,11 @@ static uint64_t microseconds(void) {
 
 clock_t clock(void) {
     return (clock_t)microseconds();
+}
+
+clock_t times(struct tms *used) {
+    *used = (struct tms){.tms_utime = (clock_t)microseconds()};
+    return used->tms_utime;
 }
 
 int gettimeofday(struct timeval *now, void *zone) {

@@ -3,6 +3,13 @@
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+
+#include "../internal.h"
+
+pid_t getpid(void) {
+    return __syscall(SYS_PROCESS_ID, 0, 0, 0);
+}
 
 char *getenv(const char *name) {
     (void)name;

@@ -21,6 +21,14 @@ int close(int descriptor) {
     return checked_call(SYS_CLOSE, descriptor, 0, 0);
 }
 
+int dup(int descriptor) {
+    return checked_call(SYS_DUP, descriptor, 0, 0);
+}
+
+int ftruncate(int descriptor, off_t size) {
+    return checked_call(SYS_FTRUNCATE, descriptor, size, 0);
+}
+
 ssize_t read(int descriptor, void *buffer, size_t size) {
     return checked_call(SYS_READ, descriptor, (long)buffer, (long)size);
 }

@@ -3,7 +3,9 @@
 #include <fcntl.h>
 #include <setjmp.h>
 #include <signal.h>
+#include <sys/stat.h>
 #include <unistd.h>
+#include <utime.h>
 
 #include "random.h"
 
@@ -54,6 +56,36 @@ static void lines(void) {
         puts(strerror(errno));
 }
 
+static void folders(void) {
+    struct stat status;
+    printf("%d\n", mkdir("folder", 0700));
+    int descriptor = open("folder/file", O_RDWR | O_CREAT, 0600), copy = dup(descriptor);
+    printf("%d\n", (int)write(copy, "one,two\nthree and more", 22));
+    printf("%d %d\n", ftruncate(descriptor, 13), fchmod(descriptor, 0640));
+    printf("%d\n", utime("folder/file", &(struct utimbuf){1000, 2000}));
+    fstat(copy, &status);
+    printf("%o %ld %ld %d\n", status.st_mode, (long)status.st_size, (long)status.st_mtime, (int)status.st_nlink);
+    printf("%d %d %d\n", access("folder/file", R_OK), access("folder/file", X_OK), access("absent", F_OK));
+    printf("%d\n", lstat("folder", &status) == 0 && S_ISDIR(status.st_mode));
+
+    FILE *file = fopen("folder/file", "r");
+    char *line = NULL;
+    for (size_t capacity = 0; getline(&line, &capacity, file) > 0;)
+        for (char *rest = line; rest;)
+            printf("[%s]", strsep(&rest, ",\n"));
+    if (rmdir("folder") != 0)
+        puts(strerror(errno));
+    printf("%d\n", unlink("folder/file"));
+    printf("%d\n", remove("folder"));
+}
+
+static void options(void) {
+    char *words[] = {"program", "-ab", "-cx", "-z", "-c", "y", "--", "-a"};
+    for (int letter; (letter = getopt(8, words, ":abc:")) != -1;)
+        printf("%c %s %d\n", letter, letter == 'c' ? optarg : "", optind);
+    puts(words[optind]);
+}
+
 static jmp_buf escape;
 
 static void jump_back(int number) {
@@ -77,6 +109,8 @@ int main(int argc, char **argv) {
     random_access(case_count(argc, argv) / 10);
     print_digests();
     lines();
+    folders();
+    options();
     signal(SIGTERM, jump_back);
     switch (setjmp(escape)) {
     case 0:

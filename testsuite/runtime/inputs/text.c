@@ -49,6 +49,9 @@ static void scanning(void) {
     printf("%d %d\n", sscanf("  ", "%d", &a), sscanf("x", "%d", &a));
     count = sscanf("12345abc;", "%2d%*1d%x%[^;]", &a, &b, word);
     printf("%d %d %x\n", count, a, b);
+    wchar_t wide[8];
+    count = sscanf("7 8 wide", "%2$d %1$d %3$ls", &a, &b, wide);
+    printf("%5$d %4$ls %3$*1$.*6$f %2$lld %%\n", a, (long long)b << 40, 2.5, wide, count, 2);
 }
 
 static void limits(void) {
