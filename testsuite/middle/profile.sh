@@ -16,26 +16,36 @@ int main(int argc, char **argv) {
 }
 C
 for target in x86_64-linux-gnu st231-elf; do
-    build() { psicc --target=$target -fverify "$@"; }
+    build="psicc --target=$target -fverify"
     rm -rf counts
     for arguments in "" "" "" x; do
-        build -O2 -fprofile-generate=counts --run program.c -- $arguments
+        $build -O2 -fprofile-generate=counts --run program.c -- $arguments
     done
-    build -O0 -fprofile-use=counts --emit=ir program.c -o program.ir 2> messages
+    $build -O0 -fprofile-use=counts --emit=ir program.c -o program.ir 2> messages
     cat messages
     test ! -s messages
     grep -q 'branch .* odds 0.25' program.ir
     grep -q 'switch .*0: b[0-9]* odds 0.125' program.ir
-    build -O2 -fprofile-use=counts --run program.c
+    $build -O2 -fprofile-use=counts --run program.c
 done
 
+# The sources may move.
+mkdir moved
+cp program.c moved
+$build -O2 -fprofile-use=counts -c moved/program.c 2> messages
+test ! -s messages
+
+sed -i 's/i < 1000/i < 10/' moved/program.c
+$build -O2 -fprofile-use=counts -c moved/program.c 2> messages
+grep -q "warning: .* out of date for 'main'$" messages
+
 sed -i 's/return 1;/return n ? 1 : 2;/' program.c
-build -O2 -fprofile-use=counts --run program.c 2> messages
+$build -O2 -fprofile-use=counts --run program.c 2> messages
 grep -q "warning: .* out of date for 'choose'" messages
 
 truncate -s -8 counts/*.psiprof
-build -O2 -fprofile-use=counts --run program.c 2> messages
+$build -O2 -fprofile-use=counts --run program.c 2> messages
 grep -q 'warning: .* is damaged' messages
 
-build -O2 -fprofile-use=nowhere --run program.c 2> messages
+$build -O2 -fprofile-use=nowhere --run program.c 2> messages
 grep -q 'warning: .* cannot be read' messages

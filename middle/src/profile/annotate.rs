@@ -11,13 +11,14 @@ const PRIOR: f32 = 0.25;
 
 /// On failure, what is wrong with the profile. The functions that it does fit are annotated all the same.
 pub(super) fn annotate(module: &mut Module, profile: &Profile) -> Result<(), String> {
-    let hot_count = hot_count(profile);
+    let name_of = |f: &Function| &module.symbols[f.symbol].name;
+    let found: Vec<_> = module.functions.iter().map(|f| profile.get(&heading(f, name_of(f)))).collect();
+    let hot_count = hot_count(found.iter().flatten().copied().flatten().copied().collect());
     let mut stale = Vec::new();
-    for f in &mut module.functions {
-        let name = &module.symbols[f.symbol].name;
-        match profile.get(&heading(f, name)) {
+    for (f, counts) in module.functions.iter_mut().zip(found) {
+        match counts {
             Some(counts) => annotate_function(f, counts, hot_count),
-            None => stale.push(name),
+            None => stale.push(name_of(f)),
         }
     }
     match stale[..] {
@@ -28,10 +29,9 @@ pub(super) fn annotate(module: &mut Module, profile: &Profile) -> Result<(), Str
 }
 
 /// The least count of a hot edge.
-fn hot_count(profile: &Profile) -> f32 {
+fn hot_count(mut counts: Vec<u64>) -> f32 {
     /// Nothing is hot in a file that hardly ran, however the counts are spread within it.
     const FLOOR: f32 = 100.0;
-    let mut counts: Vec<u64> = profile.values().flatten().copied().collect();
     counts.sort_unstable();
     let mut cold = (1.0 - HOT_SHARE) * counts.iter().map(|&count| count as f64).sum::<f64>();
     let is_hot = |&count: &u64| {

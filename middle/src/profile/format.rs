@@ -1,16 +1,19 @@
 //! A profile's file. Each run of the program appends one record, and reading adds them up.
 //!
-//! A record is little-endian 64-bit words: the mark, the version, the number of functions, and for each
-//! function its [`Heading`] and its counters. It is the program's own table of counters, written as it is.
+//! A record is little-endian 64-bit words: the mark, the version, the number of functions, for each
+//! function its [`Heading`] and its counters, and a checksum of all these. It is the program's own table of
+//! counters, written as it is.
 
 use rustc_hash::FxHashMap;
 
 const MARK: u64 = u64::from_le_bytes(*b"psi-prof");
 const VERSION: u64 = 1;
+/// The checksum starts at zero. For each word it is multiplied by this odd number, and the word is added.
+pub(super) const CHECKSUM_FACTOR: u64 = 0x100_0000_01b3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Heading {
-    /// Hashes of the function's name and of its edges.
+    /// Hashes of the function's name, and of its edges with the tests that choose among them.
     pub(super) name: u64,
     pub(super) graph: u64,
     pub(super) counters: u64,
@@ -23,7 +26,7 @@ pub(super) fn hash(bytes: impl Iterator<Item = u8>) -> u64 {
     bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
-/// A record with every counter at zero, and the offset in it of each function's first counter.
+/// A record with every counter at zero and no checksum yet, and the offset in it of each function's first counter.
 pub(super) fn blank_record(headings: &[Heading]) -> (Vec<u8>, Vec<usize>) {
     let mut words = vec![MARK, VERSION, headings.len() as u64];
     let mut offsets = Vec::new();
@@ -35,45 +38,89 @@ pub(super) fn blank_record(headings: &[Heading]) -> (Vec<u8>, Vec<usize>) {
     (words.into_iter().flat_map(u64::to_le_bytes).collect(), offsets)
 }
 
-/// On failure, what is wrong with the file.
-pub(super) fn read(bytes: &[u8]) -> Result<Profile, String> {
-    let damaged = || "is damaged".to_owned();
-    let (words, []) = bytes.as_chunks::<8>() else { return Err(damaged()) };
-    let mut words = words.iter().map(|&word| u64::from_le_bytes(word));
-    let mut profile = Profile::default();
+/// The sum of the file's sound records, and what is wrong with it if there are others or none.
+pub(super) fn read(mut bytes: &[u8]) -> (Profile, Option<String>) {
+    let (mut profile, mut complaint) = (Profile::default(), None);
     loop {
-        let mut next = || words.next().ok_or_else(damaged);
-        match (next()?, next()?) {
-            (MARK, VERSION) => {}
-            (MARK, version) => {
-                return Err(format!("has version {version}, and psicc reads version {VERSION}"));
+        match read_record(bytes) {
+            Ok((functions, rest)) => {
+                for (heading, counts) in functions {
+                    let totals = profile.entry(heading).or_insert_with(|| vec![0; counts.len()]);
+                    totals.iter_mut().zip(counts).for_each(|(sum, count)| *sum = sum.saturating_add(count));
+                }
+                bytes = rest;
             }
-            _ => return Err(damaged()),
+            // Runs may have been appended since the damage was done.
+            Err(reason) => {
+                complaint = Some(reason);
+                let next_mark = (1..bytes.len()).find(|&at| bytes[at..].starts_with(&MARK.to_le_bytes()));
+                bytes = &bytes[next_mark.unwrap_or(bytes.len())..];
+            }
         }
-        for _ in 0..next()? {
-            let heading = Heading { name: next()?, graph: next()?, counters: next()? };
-            let counts = (0..heading.counters).map(|_| next()).collect::<Result<Vec<_>, _>>()?;
-            let totals = profile.entry(heading).or_insert_with(|| vec![0; counts.len()]);
-            totals.iter_mut().zip(counts).for_each(|(total, count)| *total = total.saturating_add(count));
-        }
-        if words.len() == 0 {
-            return Ok(profile);
+        if bytes.is_empty() {
+            return (profile, complaint);
         }
     }
+}
+
+type Record = Vec<(Heading, Vec<u64>)>;
+
+/// The record at the start of `bytes`, and what follows it.
+fn read_record(bytes: &[u8]) -> Result<(Record, &[u8]), String> {
+    let damaged = || "is damaged".to_owned();
+    let words = bytes.as_chunks::<8>().0;
+    let mut length = 0;
+    let mut next = || {
+        length += 1;
+        words.get(length - 1).map(|&word| u64::from_le_bytes(word)).ok_or_else(damaged)
+    };
+    match (next()?, next()?) {
+        (MARK, VERSION) => {}
+        (MARK, version) => return Err(format!("has version {version}, and psicc reads version {VERSION}")),
+        _ => return Err(damaged()),
+    }
+    let mut record = Record::new();
+    for _ in 0..next()? {
+        let heading = Heading { name: next()?, graph: next()?, counters: next()? };
+        record.push((heading, (0..heading.counters).map(|_| next()).collect::<Result<_, _>>()?));
+    }
+    let is_sound = next()? == checksum(&words[..length - 1]);
+    is_sound.then(|| (record, &bytes[8 * length..])).ok_or_else(damaged)
+}
+
+fn checksum(words: &[[u8; 8]]) -> u64 {
+    words.iter().fold(0, |sum, &word| sum.wrapping_mul(CHECKSUM_FACTOR).wrapping_add(u64::from_le_bytes(word)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    #[test]
-    fn runs_add_up_and_damage_is_noticed() {
-        let heading = Heading { name: 1, graph: 2, counters: 3 };
-        let (mut record, offsets) = blank_record(&[heading]);
+    const HEADING: Heading = Heading { name: 1, graph: 2, counters: 3 };
+
+    fn record_of_one_run() -> Vec<u8> {
+        let (mut record, offsets) = blank_record(&[HEADING]);
         record[offsets[0] + 8] = 5;
-        assert_eq!(read(&record.repeat(2)).unwrap()[&heading], [0, 10, 0]);
-        assert!((0..record.len()).all(|end| read(&record[..end]).is_err()));
-        record[8] = 9;
-        assert!(read(&record).is_err_and(|complaint| complaint.contains("version 9")));
+        record.extend(checksum(record.as_chunks().0).to_le_bytes());
+        record
+    }
+
+    #[test]
+    fn runs_add_up() {
+        let (profile, complaint) = read(&record_of_one_run().repeat(2));
+        assert_eq!((&profile[&HEADING][..], complaint), (&[0, 10, 0][..], None));
+    }
+
+    #[test]
+    fn any_damage_is_noticed_and_costs_only_its_own_run() {
+        let sound = record_of_one_run();
+        for at in 0..sound.len() {
+            assert!(read(&sound[..at]).1.is_some());
+            let mut altered = sound.clone();
+            altered[at] ^= 8;
+            let (profile, complaint) = read(&[&altered[..], &sound].concat());
+            assert_eq!(profile[&HEADING], [0, 5, 0]);
+            assert!(complaint.unwrap().contains(if at / 8 == 1 { "has version" } else { "damaged" }));
+        }
     }
 }

@@ -15,9 +15,6 @@ use crate::ir::{
 const PRIORITY: u16 = 100;
 
 pub(super) fn instrument(module: &mut Module, path: &Path) {
-    if module.functions.is_empty() {
-        return;
-    }
     let headings: Vec<_> =
         module.functions.iter().map(|f| heading(f, &module.symbols[f.symbol].name)).collect();
     let (record, offsets) = format::blank_record(&headings);
@@ -77,14 +74,39 @@ fn call(
     b.call(callee, signature, CallFlags::empty(), args).first().copied()
 }
 
+/// Builds a loop that copies the `size` bytes of `table` to `record`, and puts their checksum after them.
+/// It is taken of a copy because other threads may still be counting.
+fn seal(b: &mut Builder, table: Value, record: Value, size: usize) {
+    let (copying, copied) = (b.func.add_block(), b.func.add_block());
+    b.jump(copying);
+    b.block = copying;
+    let [offset, sum] = [b.func.pointer, Type::I64].map(|ty| {
+        let zero = b.constant(ty, 0);
+        b.emit(Op::Phi, ty, &[zero])
+    });
+    let [from, to] = [table, record].map(|base| b.binary(Op::PtrAdd, base, offset));
+    let word = b.load(Type::I64, from, Access::aligned(8));
+    b.store(to, word, Access::aligned(8));
+    let scaled = b.binary_imm(Op::Mul, sum, format::CHECKSUM_FACTOR as i64);
+    let (next_offset, next_sum) = (b.binary_imm(Op::Add, offset, 8), b.binary(Op::Add, scaled, word));
+    b.func[offset].args.push(next_offset);
+    b.func[sum].args.push(next_sum);
+    let goes_on = b.icmp_imm(IntCond::Ne, next_offset, size as i64);
+    b.branch(goes_on, Odds::UNKNOWN, copying, copied);
+    b.block = copied;
+    b.store(to, next_sum, Access::aligned(8).advanced(8));
+}
+
 fn add_writer(module: &mut Module, table: Symbol, size: usize, path: &Path) {
+    let blank = Data { size: size as u64 + 8, bytes: Vec::new(), relocations: Vec::new(), read_only: false };
+    let record = add_symbol(module, "record", SymbolKind::Object, Definition::Data(blank));
     let pointer = module.target.pointer();
     let path = add_object(module, "path", path.as_os_str().as_encoded_bytes().to_vec(), true);
     let mode = add_object(module, "mode", b"ab".to_vec(), true);
     let writer = add_symbol(module, "write", SymbolKind::Function, Definition::Function);
     let mut f = Function::new(writer, Signature::default(), pointer);
-    let [path, mode, table] = [path, mode, table].map(|symbol| f.global(symbol, 0));
-    let [null, one, size] = [0, 1, size as i64].map(|number| f.constant(pointer, number));
+    let [path, mode, table, record] = [path, mode, table, record].map(|symbol| f.global(symbol, 0));
+    let [null, one, length] = [0, 1, size as i64 + 8].map(|number| f.constant(pointer, number));
     let (opened, failed) = (f.add_block(), f.add_block());
 
     let b = &mut Builder::new(&mut f, Block::ENTRY);
@@ -92,15 +114,17 @@ fn add_writer(module: &mut Module, table: Symbol, size: usize, path: &Path) {
     let is_open = b.icmp(IntCond::Ne, file, null);
     b.branch(is_open, Odds::UNKNOWN, opened, failed);
     b.block = opened;
+    seal(b, table, record, size);
     // Without a buffer the record is one write, so runs at the same time do not mix theirs.
     call(module, b, "setbuf", &[file, null], None);
-    call(module, b, "fwrite", &[table, one, size, file], None);
+    call(module, b, "fwrite", &[record, one, length, file], None);
     call(module, b, "fclose", &[file], None);
     b.ret(&[]);
     b.block = failed;
     call(module, b, "perror", &[path], None);
     b.ret(&[]);
 
+    f.tidy();
     module.functions.push(f);
     module.destructors.push((writer, Some(PRIORITY)));
 }

@@ -10,6 +10,7 @@ mod annotate;
 mod format;
 mod instrument;
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::ir::{Block, Function, Module, Op};
@@ -21,43 +22,56 @@ pub enum Profiling {
     Use(PathBuf),
 }
 
+const EXTENSION: &str = "psiprof";
+
 /// Gives the warnings.
 pub(crate) fn apply(module: &mut Module, profiling: &Profiling) -> Vec<String> {
-    module.functions.iter_mut().for_each(|f| _ = f.tidy());
-    match profiling {
-        Profiling::Generate(folder) => {
-            let path = file_of(&module.source, folder);
-            // The program can make a file, but portably no folder.
-            let failure = path.parent().map(std::fs::create_dir_all).and_then(Result::err);
-            instrument::instrument(module, &path);
-            failure
-                .map(|error| format!("cannot make the folder of '{}': {error}", path.display()))
-                .into_iter()
-                .collect()
-        }
-        Profiling::Use(_) if module.functions.is_empty() => Vec::new(),
-        Profiling::Use(folder) => {
-            let path = file_of(&module.source, folder);
-            let bytes = std::fs::read(&path).map_err(|error| format!("cannot be read: {error}"));
-            let complaint = match bytes.and_then(|bytes| format::read(&bytes)) {
-                Ok(profile) => annotate::annotate(module, &profile).err(),
-                Err(complaint) => Some(complaint),
-            };
-            complaint
-                .map(|complaint| format!("the profile '{}' {complaint}", path.display()))
-                .into_iter()
-                .collect()
-        }
+    if module.functions.is_empty() {
+        return Vec::new();
     }
+    module.functions.iter_mut().for_each(|f| _ = f.tidy());
+    let outcome = match profiling {
+        Profiling::Generate(folder) => generate(module, folder),
+        Profiling::Use(folder) => {
+            let own = file_of(&module.source, folder);
+            let path = if own.exists() { own } else { namesake(&own).unwrap_or(own) };
+            employ(module, &path).map_err(|complaint| format!("the profile '{}' {complaint}", path.display()))
+        }
+    };
+    outcome.err().into_iter().collect()
 }
 
-/// The hash keeps sources of one name in different folders apart.
+fn generate(module: &mut Module, folder: &Path) -> Result<(), String> {
+    instrument::instrument(module, &file_of(&module.source, folder));
+    // The program can make a file, but portably no folder.
+    fs::create_dir_all(folder).map_err(|error| format!("cannot make '{}': {error}", folder.display()))
+}
+
+/// On failure, what is wrong with the profile. Whatever is right about it is used all the same.
+fn employ(module: &mut Module, path: &Path) -> Result<(), String> {
+    let bytes = fs::read(path).map_err(|error| format!("cannot be read: {error}"))?;
+    let (profile, damage) = format::read(&bytes);
+    let fit = annotate::annotate(module, &profile);
+    damage.map_or(fit, Err)
+}
+
+/// `NAME-HASH.psiprof`. The hash keeps sources of one name in different folders apart.
 fn file_of(source: &str, folder: &Path) -> PathBuf {
     let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let source = absolute(Path::new(source));
+    let source = fs::canonicalize(source).unwrap_or_else(|_| absolute(Path::new(source)));
     let stem = source.file_stem().unwrap_or_default().to_string_lossy();
     let hash = format::hash(source.as_os_str().as_encoded_bytes().iter().copied()) as u32;
-    absolute(folder).join(format!("{stem}-{hash:08x}.psiprof"))
+    absolute(folder).join(format!("{stem}-{hash:08x}.{EXTENSION}"))
+}
+
+/// The one profile beside `missing` that is of a source of the same name. The sources may have moved.
+fn namesake(missing: &Path) -> Option<PathBuf> {
+    let source_name = |path: &Path| Some(path.file_stem()?.to_str()?.rsplit_once('-')?.0.to_owned());
+    let wanted = source_name(missing)?;
+    let files = fs::read_dir(missing.parent()?).ok()?.flatten().map(|entry| entry.path());
+    let mut namesakes = files
+        .filter(|path| path.extension() == missing.extension() && source_name(path).as_ref() == Some(&wanted));
+    namesakes.next().filter(|_| namesakes.next().is_none())
 }
 
 /// The blocks that choose a successor. A function's counters are its entry, then these blocks' edges.
@@ -68,11 +82,26 @@ fn choices(f: &Function) -> Vec<Block> {
 
 /// What tells a function's counters from those of another, or of an earlier version of it.
 fn heading(f: &Function, name: &str) -> format::Heading {
-    let edges =
-        f.blocks.values().flat_map(|data| data.succs.iter().map(|succ| succ.as_u32()).chain([u32::MAX]));
+    const END_OF_BLOCK: i64 = -1;
+    let mut graph: Vec<i64> = Vec::new();
+    for block in f.blocks.keys() {
+        graph.extend(f[block].succs.iter().map(|succ| i64::from(succ.as_u32())));
+        graph.extend(tested_constants(f, block));
+        graph.push(END_OF_BLOCK);
+    }
     format::Heading {
         name: format::hash(name.bytes()),
-        graph: format::hash(edges.flat_map(u32::to_le_bytes)),
+        graph: format::hash(graph.into_iter().flat_map(i64::to_le_bytes)),
         counters: 1 + choices(f).iter().map(|&block| f[block].succs.len() as u64).sum::<u64>(),
+    }
+}
+
+/// The constants with which the block compares a value to choose its successor.
+fn tested_constants(f: &Function, block: Block) -> Vec<i64> {
+    let terminator = &f[f.terminator(block)];
+    match terminator.op {
+        Op::Switch(table) => f.switches[table].cases.iter().map(|case| case.0).collect(),
+        Op::Branch(_) => f[terminator.args[0]].args.iter().filter_map(|&arg| f.as_const(arg)).collect(),
+        _ => Vec::new(),
     }
 }
