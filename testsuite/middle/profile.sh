@@ -39,7 +39,7 @@ sed -i 's/i < 1000/i < 10/' moved/program.c
 $build -O2 -fprofile-use=counts -c moved/program.c 2> messages
 grep -q "warning: .* out of date for 'main'$" messages
 
-sed -i 's/return 1;/return n ? 1 : 2;/' program.c
+sed -i 's/return 1;/if (n) return 1;/' program.c
 $build -O2 -fprofile-use=counts --run program.c 2> messages
 grep -q "warning: .* out of date for 'choose'" messages
 

@@ -85,6 +85,11 @@ fn is_load(inst: &Inst) -> bool {
     inst.op().is_some_and(|op| op.info().format == Format::Load)
 }
 
+/// Whether a load is guarded and, besides its base and its guard, reads what it leaves in place if skipped.
+fn may_keep_old_value(load: &Inst) -> bool {
+    load.op().is_some_and(|op| load.operands.len() > op.data_registers() + 2)
+}
+
 impl Model for Timing<'_> {
     fn capacity(&self) -> Resources {
         CAPACITY
@@ -100,7 +105,7 @@ impl Model for Timing<'_> {
             Format::Load if matches!(self.tables.reference(inst).region, Region::Volatile) => {
                 Behaviour::Writes
             }
-            Format::Load if inst.flags.contains(InstFlags::GUARDED) => Behaviour::ReadsInPlace,
+            Format::Load if may_keep_old_value(inst) => Behaviour::ReadsInPlace,
             Format::Load => Behaviour::Reads,
             Format::Store => Behaviour::Writes,
             Format::Branch | Format::Jump | Format::Bare | Format::Pseudo => Behaviour::Barrier,
@@ -142,7 +147,12 @@ impl Model for Timing<'_> {
 
     fn speculate(&self, inst: &mut Inst) {
         if is_load(inst) && !matches!(self.tables.reference(inst).region, Region::Private) {
-            inst.payload.condition |= DISMISSIBLE;
+            // A guard would be no help where the branch above it went the other way.
+            if inst.flags.contains(InstFlags::GUARDED) {
+                inst.operands.pop();
+                inst.flags -= InstFlags::GUARDED;
+            }
+            inst.payload.condition = DISMISSIBLE;
         }
     }
 

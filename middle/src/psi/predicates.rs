@@ -57,6 +57,11 @@ impl Relations {
         self.expand(f, predicate, DEPTH)
     }
 
+    /// Whether the two are known never to be true together.
+    pub(super) fn are_disjoint(&mut self, f: &Function, a: Value, b: Value) -> bool {
+        self.truth(f, a).zip(self.truth(f, b)).is_some_and(|(a, b)| a.is_disjoint_from(b))
+    }
+
     fn expand(&mut self, f: &Function, predicate: Value, depth: u32) -> Option<Truth> {
         let predicate = f.resolve(predicate);
         let inst = &f[predicate];

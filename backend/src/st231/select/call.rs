@@ -93,6 +93,8 @@ impl Selector<'_> {
         }
         if self.contains(ir::Op::ReturnAddress) {
             self.incoming.return_address = Some(self.out.read_physical(LINK, Immediate::constant(0)));
+            // A jump through a table writes the link register, which the scheduler cannot see yet.
+            self.bare(Op::Barrier);
         }
         self.out.func.blocks[ir::Block::ENTRY].insts[0] = entry;
     }

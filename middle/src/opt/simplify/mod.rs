@@ -15,6 +15,7 @@ mod demanded;
 mod facts;
 mod float;
 mod library;
+mod psi;
 mod select;
 mod shift;
 
@@ -64,6 +65,7 @@ pub(crate) struct Simplifier<'a> {
     dominators: &'a Dominators,
     facts: Facts<'a>,
     numbers: FxHashMap<Key, Value>,
+    predicated: FxHashMap<psi::PredicatedKey, Value>,
     /// Kept roughly up to date. They only decide whether a rule pays.
     uses: SecondaryMap<Value, u32>,
     block: Block,
@@ -90,6 +92,7 @@ impl<'a> Simplifier<'a> {
             dominators,
             facts: Facts::new(f, dominators),
             numbers: FxHashMap::with_capacity_and_hasher(f.size() / 2, Default::default()),
+            predicated: FxHashMap::default(),
             uses: use_counts(f),
             block: Block::ENTRY,
             loc: Loc::NONE,
@@ -118,8 +121,8 @@ impl<'a> Simplifier<'a> {
     pub(crate) fn visit(&mut self, value: Value) -> Option<Value> {
         self.f.resolve_operands(value);
         self.loc = self.f[value].loc;
-        if self.f[value].guard.is_some() {
-            return None;
+        if let Some(guard) = self.f[value].guard.expand() {
+            return self.guarded(value, guard);
         }
         if self.uses[value] == 0 && !self.f[value].effects().contains(Effects::KEPT) {
             return None;
@@ -206,6 +209,7 @@ impl<'a> Simplifier<'a> {
             (Op::Branch(_) | Op::Switch(_), _) => self.decision(value),
             (Op::IsConstant, &[a]) => self.f.as_bits(a).map(|_| self.int(ty, 1)),
             (Op::Select, &[condition, a, b]) => self.select(condition, a, b),
+            (Op::Psi, _) => self.psi(value),
             (Op::Bitcast, &[a]) => self.bitcast(ty, a),
             (Op::ExtractLane(lane), &[a]) => self.extract(lane, a),
             _ if ty.is_vector() => None,
