@@ -15,7 +15,7 @@ use super::graph::Graph;
 use super::liveness::Name;
 use super::traces::{self, Issue, Trace};
 use super::{Behaviour, Model, Scheduler};
-use crate::mir::{Block, BlockData, Constraint, Function, Inst, InstFlags, Phi, VReg};
+use crate::mir::{Block, BlockData, Constraint, Function, Inst, InstFlags, Phi, RegClass, VReg};
 
 const MOST_ROTATIONS: usize = 8;
 /// The search ends after so many rotations in a row that gain nothing.
@@ -92,7 +92,8 @@ fn is_candidate(func: &Function, blocks: &[Block]) -> bool {
 /// The cycles that the trace takes on average, with an allowance for the copies that its φs will need and
 /// for results that are not ready when the next turn begins.
 fn cycles_per_turn(func: &Function, trace: &Trace, graph: &Graph, order: &[Issue]) -> f32 {
-    const COPY: f32 = 0.3;
+    /// By class. A condition is copied by way of a general register.
+    const COPY: [f32; RegClass::COUNT] = [0.3, 0.3, 1.0];
     const LATE_RESULT: f32 = 0.5;
     let (mut defined, mut last_read) = (FxHashMap::default(), FxHashMap::default());
     let mut cycles = 0.0;
@@ -111,7 +112,7 @@ fn cycles_per_turn(func: &Function, trace: &Trace, graph: &Graph, order: &[Issue
                 current != next && func.blocks[trace.exits[0].block].phis.iter().any(|phi| phi.result == next)
             }
         };
-        cycles += if needs_copy { COPY } else { 0.0 };
+        cycles += if needs_copy { COPY[func.class(current).index()] } else { 0.0 };
         let ready = defined.get(&next).map_or(0, |(cycle, latency)| cycle + latency);
         delay = delay.max(match needs_copy {
             true => ready.saturating_sub(end) as f32,

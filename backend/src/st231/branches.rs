@@ -13,7 +13,10 @@ pub(super) fn lay_out(func: &mut Function, options: &Options) -> Vec<Block> {
         schedule::hoist_edge_code(func, |inst| inst.op() == Some(Op::Add));
     }
     layout::bypass_empty_blocks(func, options);
-    let chosen = layout::order(func, options);
+    let mut chosen = layout::order(func, options);
+    if options.level > 1 && !options.for_size && schedule::duplicate_tails(func, &chosen) {
+        chosen = layout::order(func, options);
+    }
     let mut order = Vec::with_capacity(chosen.len());
     for (position, &block) in chosen.iter().enumerate() {
         order.push(block);

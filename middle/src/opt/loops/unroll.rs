@@ -9,48 +9,68 @@ use rustc_hash::FxHashMap;
 use super::batch::Batch;
 use super::induction::Counted;
 use super::{Shaped, with_loops};
-use crate::analysis::Uses;
-use crate::ir::{Function, Op, Target, Value};
+use crate::analysis::{Frequencies, Uses};
+use crate::ir::{Function, FunctionFlags, Odds, Op, Target, Value};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::pipeline::{Changed, Context};
 
-/// The most that an unrolled body may cost, if it is counted and if it is not.
-const MAX_COST: (usize, usize) = (112, 40);
-const MAX_FACTOR: usize = 8;
+/// The most that the unrolled body of a counted loop may cost, and that of another loop.
+const MAX_BATCH_COST: usize = 112;
+const MAX_REPEATED_COST: usize = 40;
+const MAX_BATCH: usize = 8;
+/// A loop that is entered less often than this, for each call of its function, is left alone.
+const LEAST_FREQUENCY: f32 = 0.05;
+
+enum Plan {
+    /// With so many trips to a batch.
+    Batch(Counted, u32),
+    Repeat,
+}
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    if context.target != Target::St231 {
+    if context.target != Target::St231 || f.flags.contains(FunctionFlags::COLD) {
         return Changed::Nothing;
     }
     with_loops(f, context, |f, context, loops| {
-        let cost = |body: &Shaped| {
-            let is_hot = context.frequencies(f).block(body.preheader) >= 0.05;
-            let calls = body.insts(f).any(|value| is_call(f, value));
-            copy_cost(f, body.blocks()).filter(|_| body.is_innermost() && is_hot && !calls)
-        };
-        let plans: Vec<_> =
-            loops.iter().filter_map(|body| Some((body, cost(body)?.max(1), Batch::count(f, body)))).collect();
-        let (uses, mut duplicator, mut changed) = (Uses::compute(f), Duplicator::default(), false);
-        for (body, cost, counted) in plans {
-            let factor = match counted {
-                Some(counted) => (MAX_COST.0 / cost)
-                    .min(MAX_FACTOR)
-                    .min(counted.constant_trips(f).map_or(usize::MAX, |trips| trips as usize / 2)),
-                None => (MAX_COST.1 / cost).min(2),
-            };
-            match (counted, factor.checked_ilog2()) {
-                (_, None | Some(0)) => continue,
-                (Some(counted), Some(log2)) => batch(f, body, counted, 1 << log2, &uses, &mut duplicator),
-                (None, _) => {
-                    let replica = duplicator.copy(f, body.blocks(), BackEdges::ToOriginal);
-                    replica.take_edge(f, body.latch);
-                }
+        let frequencies = context.frequencies(f);
+        let plans: Vec<_> = loops.iter().filter_map(|body| Some((body, plan(f, body, frequencies)?))).collect();
+        if plans.is_empty() {
+            return Changed::Nothing;
+        }
+        let (uses, mut duplicator) = (Uses::compute(f), Duplicator::default());
+        for (body, plan) in plans {
+            match plan {
+                Plan::Batch(counted, size) => batch(f, body, counted, size, &uses, &mut duplicator),
+                Plan::Repeat => duplicator.copy(f, body.blocks(), BackEdges::ToOriginal).take_edge(f, body.latch),
             }
-            changed = true;
         }
         duplicator.repair(f);
-        Changed::graph_if(changed)
+        Changed::Graph
     })
+}
+
+fn plan(f: &Function, body: &Shaped, frequencies: &Frequencies) -> Option<Plan> {
+    if !body.is_innermost()
+        || frequencies.block(body.preheader) < LEAST_FREQUENCY
+        || body.insts(f).any(|value| is_call(f, value))
+    {
+        return None;
+    }
+    let cost = copy_cost(f, body.blocks())?.max(1);
+    let Some(counted) = Batch::count(f, body) else {
+        return (2 * cost <= MAX_REPEATED_COST).then_some(Plan::Repeat);
+    };
+    // A batch should run at least twice.
+    let trips = counted.constant_trips(f).or_else(|| measured_trips(f, body)).unwrap_or(u64::MAX);
+    let size = (trips / 2).min((MAX_BATCH_COST / cost).min(MAX_BATCH) as u64);
+    (size > 1).then(|| Plan::Batch(counted, 1 << size.ilog2()))
+}
+
+/// The trips that a loop with one exit makes on average, if a profile says.
+fn measured_trips(f: &Function, body: &Shaped) -> Option<u64> {
+    let Op::Branch(odds) = f[f.terminator(body.latch)].op else { return None };
+    let leaves = if f[body.latch].succs[0] == body.header { odds.inverted() } else { odds };
+    f.heat.and(leaves.probability()).map(|chance| chance.recip().round() as u64)
 }
 
 /// Whether the instruction is a call, or becomes one on the ST231.
@@ -101,4 +121,8 @@ fn batch(
         batch.result(value, copies[&value]);
     }
     batch.install(f, duplicator, copies[&counted.counter.next], |_, _| None);
+
+    // The original is left with half a batch on average.
+    let (leaves, latch) = (Odds::new(2.0 / size as f32), f.terminator(body.latch));
+    f[latch].op = Op::Branch(if f[body.latch].succs[0] == body.header { leaves.inverted() } else { leaves });
 }
