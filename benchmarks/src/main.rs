@@ -94,6 +94,16 @@ impl Progress {
     }
 }
 
+fn read_text(path: &Path) -> Outcome<String> {
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    Ok(as_text(&bytes))
+}
+
+/// Bytes that are not UTF-8 are written as escapes, so that binary outputs which differ still do as text.
+fn as_text(bytes: &[u8]) -> String {
+    bytes.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
+}
+
 /// Writes to the standard output. A reader that has left, as `head` does, is no error.
 fn print(text: &str) -> Outcome {
     match io::stdout().write_all(text.as_bytes()) {

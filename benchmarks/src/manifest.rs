@@ -49,6 +49,10 @@ pub(crate) struct Tolerance {
 pub(crate) struct Input {
     pub(crate) args: Vec<String>,
     pub(crate) stdin: Option<String>,
+    /// Copied to the folder in which the program runs.
+    pub(crate) files: Vec<String>,
+    /// A file that the program writes there, which is checked in place of what it prints.
+    pub(crate) output_file: Option<String>,
     pub(crate) expected: Option<String>,
     pub(crate) expected_file: Option<String>,
     /// For a program whose output also holds its timings.
@@ -65,7 +69,7 @@ pub(crate) struct Benchmark {
     pub(crate) home: PathBuf,
     #[serde(rename = "crate")]
     source_crate: Option<String>,
-    sources: Vec<String>,
+    pub(crate) sources: Vec<String>,
     skip: Vec<String>,
     /// A shell command that takes the place of `sources`.
     pub(crate) build: Option<String>,
@@ -103,6 +107,9 @@ pub(crate) fn load(path: &Path) -> Outcome<Vec<Benchmark>> {
 fn read(path: &Path) -> Outcome<Vec<Benchmark>> {
     let text = fs::read_to_string(path).map_err(|error| error.to_string())?;
     let manifest: Manifest = toml::from_str(&text).map_err(|error| error.to_string())?;
+    if manifest.benchmark.is_empty() {
+        return Err("it has no benchmark".into());
+    }
     if manifest.version != FORMAT_VERSION {
         return Err(format!("its version is {}, and psi-bench reads {FORMAT_VERSION}", manifest.version));
     }
@@ -134,6 +141,9 @@ impl Benchmark {
     fn checked(mut self) -> Outcome<Self> {
         if self.sources.is_empty() == self.build.is_none() {
             return Err("it needs either `sources` or `build`".into());
+        }
+        if self.test.is_none() && self.train.is_none() && self.reference.is_none() {
+            return Err("it needs a `test`, `train` or `ref` input".into());
         }
         for input in [&mut self.test, &mut self.train, &mut self.reference].into_iter().flatten() {
             if input.expected.is_none() && input.expected_file.is_none() && input.contains.is_empty() {
@@ -169,9 +179,7 @@ impl Benchmark {
             let value = match (key, key.strip_prefix("crate:")) {
                 ("here", _) => self.home.clone(),
                 ("name", _) => self.name.clone().into(),
-                ("crate", _) => {
-                    crates::root(self.source_crate.as_ref().ok_or("`{crate}` needs a `crate` key")?)?
-                }
+                ("crate", _) => self.crate_folder()?.ok_or("`{crate}` needs a `crate` key")?,
                 (_, Some(specification)) => crates::root(specification)?,
                 _ => {
                     expanded.extend(["{", piece]);
@@ -191,10 +199,15 @@ impl Benchmark {
         Ok(self.home.join(self.expand(text)?))
     }
 
-    /// The files to compile. The last part of a pattern may hold one `*`.
-    pub(crate) fn source_files(&self) -> Outcome<Vec<PathBuf>> {
+    /// The folder of the benchmark's crate, if it has one.
+    pub(crate) fn crate_folder(&self) -> Outcome<Option<PathBuf>> {
+        self.source_crate.as_deref().map(crates::root).transpose()
+    }
+
+    /// The files that these patterns name. The last part of each may hold one `*`.
+    pub(crate) fn files(&self, patterns: &[String]) -> Outcome<Vec<PathBuf>> {
         let mut files = Vec::new();
-        for pattern in &self.sources {
+        for pattern in patterns {
             let path = self.path(pattern)?;
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
             let Some((prefix, suffix)) = name.split_once('*') else {

@@ -2,6 +2,7 @@
 //!
 //! Everything happens in a temporary folder of that build's own. Every run is validated.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -11,10 +12,10 @@ use object::{Object, ObjectSection, SectionKind};
 use tempfile::TempDir;
 
 use crate::compiler::{Compiler, locate};
-use crate::manifest::{Benchmark, Size, Target};
+use crate::manifest::{Benchmark, Input, Size, Target};
 use crate::process::{self, Finished};
 use crate::results::Figures;
-use crate::{Outcome, validate};
+use crate::{Outcome, read_text, validate};
 
 const EXECUTABLE: &str = "benchmark";
 const USE_PROFILE: &str = "-fprofile-use";
@@ -85,8 +86,7 @@ impl<'a> Build<'a> {
 
     fn compile(&self, compiler: &[String]) -> Outcome<CompileCost> {
         let benchmark = self.benchmark;
-        let for_target =
-            |common: &'a Vec<String>, by_target: &'a std::collections::BTreeMap<Target, Vec<String>>| {
+        let for_target = |common: &'a Vec<String>, by_target: &'a BTreeMap<Target, Vec<String>>| {
                 benchmark.expand_all(common.iter().chain(by_target.get(&self.target).into_iter().flatten()))
             };
         let flags = for_target(&benchmark.flags, &benchmark.target_flags)?;
@@ -106,7 +106,7 @@ impl<'a> Build<'a> {
     ) -> Outcome<CompileCost> {
         let mut cost = CompileCost::default();
         let mut objects = Vec::new();
-        for (index, source) in self.benchmark.source_files()?.iter().enumerate() {
+        for (index, source) in self.benchmark.files(&self.benchmark.sources)?.iter().enumerate() {
             let object = format!("{index}.o");
             let mut words = [compiler, flags].concat();
             words.extend(["-w", "-c", &source.to_string_lossy(), "-o", &object].map(str::to_owned));
@@ -139,6 +139,7 @@ impl<'a> Build<'a> {
         command.args(["-ec", script]).current_dir(&self.folder).stdin(Stdio::null());
         command.env("CC", compiler.join(" ")).env("LIBS", libraries.join(" "));
         command.env("HERE", &self.benchmark.home).env("OUTPUT", self.file(EXECUTABLE));
+        command.envs(self.benchmark.crate_folder()?.map(|folder| ("CRATE", folder)));
         let Finished { seconds, peak_bytes, .. } = process::run(&mut command, self.conditions.time_limit)
             .map_err(|reason| format!("building: {reason}"))?;
         Ok(CompileCost {
@@ -147,6 +148,20 @@ impl<'a> Build<'a> {
             code_bytes: code_bytes(&self.file(EXECUTABLE)),
             figures: Figures::new(),
         })
+    }
+
+    /// Gives a run fresh copies of its files, and leaves it no output of an earlier run to pass with.
+    fn set_up(&self, input: &Input) -> Outcome {
+        if let Some(name) = &input.output_file {
+            _ = fs::remove_file(self.file(name));
+        }
+        for path in self.benchmark.files(&input.files)? {
+            let copy = self.folder.path().join(path.file_name().unwrap_or_default());
+            fs::read(&path)
+                .and_then(|bytes| fs::write(copy, bytes))
+                .map_err(|error| format!("cannot copy {}: {error}", path.display()))?;
+        }
+        Ok(())
     }
 
     pub(crate) fn run(&self, size: Size) -> Outcome<Run> {
@@ -165,8 +180,10 @@ impl<'a> Build<'a> {
             None => Stdio::null(),
         };
 
+        self.set_up(input)?;
         let finished = self.execute(&words, stdin)?;
-        validate::check(benchmark, input, &finished.output)?;
+        let written = input.output_file.as_ref().map(|name| read_text(&self.file(name))).transpose()?;
+        validate::check(benchmark, input, written.as_ref().unwrap_or(&finished.output))?;
         let score =
             benchmark.score.as_ref().map(|label| validate::score(&finished.output, label)).transpose()?;
         let mut simulated = Figures::new();
@@ -179,8 +196,7 @@ impl<'a> Build<'a> {
 }
 
 fn read_json(path: &Path) -> Outcome<serde_json::Value> {
-    let bytes = fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-    serde_json::from_slice(&bytes).map_err(|error| format!("{}: {error}", path.display()))
+    serde_json::from_str(&read_text(path)?).map_err(|error| format!("{}: {error}", path.display()))
 }
 
 /// Adds each number of a JSON object to the figure of its name. One in an inner object is `outer.inner`.

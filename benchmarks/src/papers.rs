@@ -13,12 +13,14 @@ use serde::Deserialize;
 use crate::compiler::Compiler;
 use crate::manifest::{Benchmark, Size, Target};
 use crate::measure::{Build, Conditions};
-use crate::report::Table;
+use crate::report::{Table, escape_controls};
 use crate::results::{Figures, geometric_mean, ratio};
 use crate::{Outcome, Progress, Selection};
 
 const EXPERIMENTS: &str = include_str!("../papers.toml");
 const COMPILER: &str = "psicc --target=st231-elf -O2";
+/// When no benchmark is named, the experiments that take long to compile run on these alone.
+const SMALL_BENCHMARKS: [&str; 6] = ["adpcm", "bezier", "dither", "edit_distance", "iir", "rotate"];
 
 /// Marks the figures that come from running the program; the others come from `-fstats`.
 const EXECUTED: &str = "executed.";
@@ -57,60 +59,68 @@ struct Experiment {
     #[serde(default)]
     figures: Vec<String>,
     baseline_figures: Option<Vec<String>>,
+    /// It needs an integer program or a huge graph for each function.
+    #[serde(default)]
+    is_costly: bool,
     /// Why it cannot be made, or why ours differs.
     #[serde(default)]
     note: String,
 }
 
-/// The figures of every benchmark under each set of flags that has been tried.
+/// A benchmark, by its index, built with a set of flags that are in order.
+type Trial = (usize, Vec<String>);
+
+/// The figures of every trial so far, since many experiments share a side.
 struct Laboratory {
     benchmarks: Vec<Benchmark>,
+    /// Costly experiments keep to the small benchmarks.
+    is_sparing: bool,
     conditions: Conditions,
-    known: BTreeMap<(String, bool), Outcome<Vec<Figures>>>,
+    known: BTreeMap<Trial, Outcome<Figures>>,
 }
 
 impl Laboratory {
-    /// For each benchmark, the sum of the named figures.
-    fn observe(&mut self, flags: String, names: &[String]) -> Outcome<Vec<f64>> {
-        let must_run = names.iter().any(|name| name.starts_with(EXECUTED));
-        let has_run = self.known.contains_key(&(flags.clone(), true));
-        let key = (flags, must_run || has_run);
-        if !self.known.contains_key(&key) {
-            self.known.insert(key.clone(), self.measure(&key.0, must_run));
+    /// For each benchmark of the experiment, the sum of the named figures under `flags` and the common ones.
+    fn observe(&mut self, experiment: &Experiment, flags: &str, names: &[String]) -> Outcome<Vec<f64>> {
+        let mut flags: Vec<String> =
+            flags.split_whitespace().chain(experiment.common.split_whitespace()).map(str::to_owned).collect();
+        flags.sort();
+        let compiler = Compiler::describe(&format!("{COMPILER} {}", flags.join(" ")))?;
+        let mut sums = Vec::new();
+        for (index, benchmark) in self.benchmarks.iter().enumerate() {
+            if experiment.is_costly && self.is_sparing && !SMALL_BENCHMARKS.contains(&&*benchmark.name) {
+                continue;
+            }
+            let trial = || measure(benchmark, &compiler, &self.conditions);
+            let figures = self.known.entry((index, flags.clone())).or_insert_with(trial);
+            let figures = figures.as_ref().map_err(|reason| format!("{}: {reason}", benchmark.name))?;
+            sums.push(names.iter().filter_map(|name| figures.get(name)).sum());
         }
-        let all = self.known[&key].as_ref()?;
-        Ok(all.iter().map(|figures| names.iter().filter_map(|name| figures.get(name)).sum()).collect())
+        Ok(sums)
     }
 
-    fn measure(&self, flags: &str, must_run: bool) -> Outcome<Vec<Figures>> {
-        let compiler = Compiler::describe(&format!("{COMPILER} {flags}"))?;
-        let figures = |benchmark: &Benchmark| {
-            let build = Build::new(benchmark, &compiler, &self.conditions)?;
-            let executed = if must_run { build.run(Size::Test)?.simulated } else { Figures::new() };
-            let executed = executed.into_iter().map(|(name, count)| (format!("{EXECUTED}{name}"), count));
-            Outcome::Ok(executed.chain(build.cost.figures).collect())
-        };
-        let named = |benchmark: &Benchmark| {
-            figures(benchmark).map_err(|reason| format!("{}: {reason}", benchmark.name))
-        };
-        self.benchmarks.iter().map(named).collect()
-    }
-
-    fn conduct(&mut self, experiment: &Experiment) -> Outcome<f64> {
-        let with_common = |flags: &str| format!("{} {flags}", experiment.common).trim().to_owned();
-        let ours = self.observe(with_common(&experiment.flags), &experiment.figures)?;
+    /// The ratio, unless the baseline has nothing of what is counted.
+    fn conduct(&mut self, experiment: &Experiment) -> Outcome<Option<f64>> {
+        let ours = self.observe(experiment, &experiment.flags, &experiment.figures)?;
         let base_names = experiment.baseline_figures.as_ref().unwrap_or(&experiment.figures);
-        let base = self.observe(with_common(&experiment.baseline), base_names)?;
-        let figure = match experiment.figures[0].strip_prefix(EXECUTED) {
+        let base = self.observe(experiment, &experiment.baseline, base_names)?;
+        Ok(match experiment.figures[0].strip_prefix(EXECUTED) {
             Some("cycles" | "operations") => geometric_mean(
                 ours.iter().zip(&base).filter_map(|(&ours, &base)| ratio(Some(ours), Some(base))),
             ),
             _ => Some(base.iter().sum())
                 .filter(|&base: &f64| base > 0.0)
                 .map(|base| ours.iter().sum::<f64>() / base),
-        };
-        figure.ok_or_else(|| format!("the baseline has no {}", base_names.join(" or ")))
+        })
     }
+}
+
+/// Every build is run, so that no figure comes from wrong code.
+fn measure(benchmark: &Benchmark, compiler: &Compiler, conditions: &Conditions) -> Outcome<Figures> {
+    let build = Build::new(benchmark, compiler, conditions)?;
+    let executed = build.run(Size::Test)?.simulated;
+    let executed = executed.into_iter().map(|(name, count)| (format!("{EXECUTED}{name}"), count));
+    Ok(executed.chain(build.cost.figures).collect())
 }
 
 /// Returns whether every experiment that can be made was.
@@ -128,31 +138,46 @@ pub(crate) fn main(options: &Options) -> Outcome<bool> {
         simulator_flags: vec!["--perfect-caches".into()],
         wants_compiler_figures: true,
     };
-    let mut laboratory = Laboratory { benchmarks, conditions, known: BTreeMap::new() };
+    let is_sparing = options.selection.names.is_empty() && options.selection.manifests.is_empty();
+    let mut laboratory = Laboratory { benchmarks, is_sparing, conditions, known: BTreeMap::new() };
 
     let mut table =
         Table::new("The papers' experiments, as ratios", ["paper", "what", "reported", "ours", "note"]);
-    let mut is_whole = true;
+    let (mut notes, mut is_whole) = (Notes::default(), true);
     let progress = Progress::new(experiments.len());
     for experiment in &experiments {
-        progress.begin(&format!("{}: {}", experiment.paper, experiment.what));
+        let Experiment { paper, what, reported, note, .. } = experiment;
+        progress.begin(&format!("{paper}: {what}"));
         let (ours, note) = match (!experiment.figures.is_empty()).then(|| laboratory.conduct(experiment)) {
-            None => ("-".into(), experiment.note.clone()),
-            Some(Ok(ratio)) => (format!("{ratio:.3}"), experiment.note.clone()),
+            None => ("-".into(), notes.refer(note)),
+            Some(Ok(None)) => ("-".into(), notes.refer("These benchmarks give nothing to divide by.")),
+            Some(Ok(Some(ratio))) => (format!("{ratio:.3}"), notes.refer(note)),
             Some(Err(reason)) => {
                 is_whole = false;
-                ("FAILED".into(), reason)
+                ("FAILED".into(), notes.refer(&reason))
             }
         };
-        table.rows.push(vec![
-            experiment.paper.clone(),
-            experiment.what.clone(),
-            experiment.reported.clone(),
-            ours,
-            note,
-        ]);
+        table.rows.push(vec![paper.clone(), what.clone(), reported.clone(), ours, note]);
     }
     drop(progress);
-    crate::print(&if options.markdown { table.markdown() } else { table.text() })?;
+    crate::print(&(if options.markdown { table.markdown() + "\n" } else { table.text() } + &notes.list()))?;
     Ok(is_whole)
+}
+
+/// The notes under the table. Rows that have the same note share its number.
+#[derive(Default)]
+struct Notes(Vec<String>);
+
+impl Notes {
+    /// The note's number, or nothing for an empty one.
+    fn refer(&mut self, note: &str) -> String {
+        if !note.is_empty() && !self.0.iter().any(|known| known == note) {
+            self.0.push(note.to_owned());
+        }
+        self.0.iter().position(|known| known == note).map_or(String::new(), |index| (index + 1).to_string())
+    }
+
+    fn list(&self) -> String {
+        self.0.iter().zip(1..).map(|(note, number)| format!("{number}. {}\n", escape_controls(note))).collect()
+    }
 }

@@ -5,12 +5,14 @@ use std::io::{self, Read, Seek};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::Outcome;
 
-/// No more than this of a program's output is read, so that one that prints for ever harms nobody.
-const MOST_OUTPUT_BYTES: u64 = 64 << 20;
+/// A program that prints more than this is stopped, before it fills the disk.
+const MOST_OUTPUT_BYTES: u64 = 256 << 20;
+/// How often a running program is held to its limits.
+const WATCH_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(crate) struct Finished {
     /// User and system time, of the process and of those that it waited for.
@@ -26,7 +28,18 @@ pub(crate) fn run(command: &mut Command, limit: Duration) -> Outcome<Finished> {
     let (stdout, stderr) =
         (tempfile::tempfile().map_err(cannot_run)?, tempfile::tempfile().map_err(cannot_run)?);
     let child = spawn(command, &stdout, &stderr).map_err(cannot_run)?;
-    let (status, usage, has_timed_out) = wait(&child, limit).map_err(cannot_run)?;
+    let start = Instant::now();
+    let objection = || {
+        let is_long = |file: &File| file.metadata().is_ok_and(|file| file.len() > MOST_OUTPUT_BYTES);
+        if is_long(&stdout) || is_long(&stderr) {
+            return Some(format!("stopped after printing {} MiB", MOST_OUTPUT_BYTES >> 20));
+        }
+        (start.elapsed() >= limit).then(|| format!("still running after {} s", limit.as_secs()))
+    };
+    let (status, usage, objection) = wait(&child, objection).map_err(cannot_run)?;
+    if let Some(objection) = objection {
+        return Err(objection);
+    }
     if status == 0 {
         let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
         return Ok(Finished {
@@ -37,7 +50,6 @@ pub(crate) fn run(command: &mut Command, limit: Duration) -> Outcome<Finished> {
     }
 
     let ending = match libc::WIFEXITED(status) {
-        _ if has_timed_out => format!("still running after {} s", limit.as_secs()),
         true => format!("exit status {}", libc::WEXITSTATUS(status)),
         false => format!("killed by signal {}", libc::WTERMSIG(status)),
     };
@@ -61,26 +73,36 @@ fn spawn(command: &mut Command, stdout: &File, stderr: &File) -> io::Result<Chil
     command.process_group(0).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()
 }
 
-fn wait(child: &Child, limit: Duration) -> io::Result<(libc::c_int, libc::rusage, bool)> {
+/// Waits for the child, and ends its group as soon as there is an `objection` to its going on.
+fn wait(
+    child: &Child,
+    objection: impl Fn() -> Option<String> + Send,
+) -> io::Result<(libc::c_int, libc::rusage, Option<String>)> {
     let id = child.id() as libc::pid_t;
     let (finished, is_finished) = mpsc::channel::<()>();
-    let watchdog = std::thread::spawn(move || {
-        // SAFETY: the group is the child's own.
-        is_finished.recv_timeout(limit) == Err(RecvTimeoutError::Timeout)
-            && unsafe { libc::kill(-id, libc::SIGKILL) } == 0
-    });
-    // SAFETY: `rusage` is plain integers, and both pointers are to live variables.
-    let (mut status, mut usage) = (0, unsafe { std::mem::zeroed() });
-    if unsafe { libc::wait4(id, &mut status, 0, &mut usage) } < 0 {
-        return Err(io::Error::last_os_error());
-    }
-    drop(finished);
-    Ok((status, usage, watchdog.join().unwrap_or(false)))
+    let watch = move || {
+        while is_finished.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            if let Some(objection) = objection() {
+                // SAFETY: the group is the child's own.
+                unsafe { libc::kill(-id, libc::SIGKILL) };
+                return Some(objection);
+            }
+        }
+        None
+    };
+    std::thread::scope(|scope| {
+        let watchdog = scope.spawn(watch);
+        // SAFETY: `rusage` is plain integers, and both pointers are to live variables.
+        let (mut status, mut usage) = (0, unsafe { std::mem::zeroed() });
+        let failure = (unsafe { libc::wait4(id, &mut status, 0, &mut usage) } < 0).then(io::Error::last_os_error);
+        drop(finished);
+        failure.map_or(Ok((status, usage, watchdog.join().unwrap_or_default())), Err)
+    })
 }
 
 fn contents(mut file: File) -> io::Result<String> {
     let mut bytes = Vec::new();
     file.rewind()?;
     file.take(MOST_OUTPUT_BYTES).read_to_end(&mut bytes)?;
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
+    Ok(crate::as_text(&bytes))
 }

@@ -1,8 +1,6 @@
 //! Whether a run printed the right thing.
 
-use std::fs;
-
-use crate::Outcome;
+use crate::{Outcome, read_text};
 use crate::manifest::{Benchmark, Input, Tolerance};
 
 pub(crate) fn check(benchmark: &Benchmark, input: &Input, output: &str) -> Outcome {
@@ -10,9 +8,7 @@ pub(crate) fn check(benchmark: &Benchmark, input: &Input, output: &str) -> Outco
         return Err(format!("wrong output: it lacks {missing:?}"));
     }
     if let Some(file) = &input.expected_file {
-        let path = benchmark.path(file)?;
-        let expected = fs::read(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-        compare(&String::from_utf8_lossy(&expected), output, benchmark.tolerance)?;
+        compare(&read_text(&benchmark.path(file)?)?, output, benchmark.tolerance)?;
     }
     input.expected.as_ref().map_or(Ok(()), |expected| compare(expected, output, benchmark.tolerance))
 }

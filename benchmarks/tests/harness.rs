@@ -57,6 +57,26 @@ fn a_benchmark_that_fails_hangs_or_lies_has_no_score() {
 }
 
 #[test]
+fn a_benchmark_that_prints_for_ever_is_stopped() {
+    let (status, output) = Session::with(&[("babbling", "yes")]).run("--runs 1");
+    assert!(status == Some(1) && output.contains("stopped after printing"), "{output}");
+}
+
+#[test]
+fn a_benchmark_may_read_and_write_files() {
+    let session = Session::with(&[("filter", "tr a b < data.in > data.out")]);
+    let write = |name: &str, bytes: &[u8]| fs::write(session.0.path().join(name), bytes).unwrap();
+    let manifest = fs::read_to_string(session.0.path().join("suite.toml")).unwrap();
+    let input = "ref = { files = ['*.in'], output_file = 'data.out', expected_file = 'wanted' }";
+    write("suite.toml", manifest.replace("ref = {}", input).as_bytes());
+    write("wanted", b"b\xfe");
+    for (data, status) in [(b"a\xfe", 0), (b"a\xff", 1)] {
+        write("data.in", data);
+        assert_eq!(session.run("--runs 2").0, Some(status));
+    }
+}
+
+#[test]
 fn an_interrupted_session_keeps_what_finished() {
     let session = Session::with(&[("first", "echo 42"), ("second", "kill -INT $PPID")]);
     assert_eq!(session.run("--runs 1").0, None);

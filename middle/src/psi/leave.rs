@@ -7,7 +7,7 @@
 
 use super::predicates::Relations;
 use crate::analysis::use_counts;
-use crate::ir::{Builder, Effects, Function, Op, Value};
+use crate::ir::{Block, Builder, Effects, Function, Op, Value};
 use crate::stats;
 
 /// With `keeps_guarded`, a ψ stays if it merges a guarded definition.
@@ -71,15 +71,21 @@ fn normalize(f: &mut Function, psi: Value, is_used_once: impl Fn(Value) -> bool)
     }
     f[psi].args = pairs.concat().into();
 
-    let block = f[psi].block;
     for &[_, operand] in &pairs[1..] {
-        let writes = |value: Value| f[value].effects().contains(Effects::WRITES);
-        let last = f[block].insts.iter().rposition(|&value| value == operand || writes(value));
-        if let Some(position) = last.filter(|&position| f[block].insts[position] == operand)
-            && matches!(f[operand].op, Op::Load(access) if !access.volatile)
+        if let Some(load) = super::guarded_load_behind(f, operand)
+            && is_used_once(load)
             && is_used_once(operand)
         {
-            f[block].insts[position..].rotate_left(1);
+            sink(f, f[psi].block, load, operand);
         }
+    }
+}
+
+/// Moves a load to the end of the block if it passes no write on the way, and its extension with it.
+fn sink(f: &mut Function, block: Block, load: Value, extension: Value) {
+    let writes = |value: Value| f[value].effects().contains(Effects::WRITES);
+    let last = f[block].insts.iter().rposition(|&value| value == load || writes(value));
+    if let Some(position) = last.filter(|&position| f[block].insts[position] == load && !f[load].is_volatile()) {
+        f[block].insts[position..].sort_by_key(|&value| value == load || value == extension);
     }
 }

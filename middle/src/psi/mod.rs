@@ -14,8 +14,16 @@ mod predicates;
 
 pub use model::{Cost, CostModel, RiskyLoads};
 
-use crate::ir::Function;
+use crate::ir::{Function, Op, Type, Value};
 use crate::pipeline::{Changed, Context};
+
+/// The guarded load that `value` is, or that it extends to a word under the same guard.
+pub fn guarded_load_behind(f: &Function, value: Value) -> Option<Value> {
+    let inst = &f[value];
+    let extends = matches!(inst.op, Op::SExt | Op::ZExt) && inst.ty == Type::I32;
+    let load = if extends { f.resolve(inst.args[0]) } else { value };
+    (matches!(f[load].op, Op::Load(_)) && inst.guard.is_some() && f[load].guard == inst.guard).then_some(load)
+}
 
 /// Leaves full ψ-SSA: every instruction of a converted region has the guard of its block.
 pub(crate) fn if_convert(f: &mut Function, context: &mut Context) -> Changed {

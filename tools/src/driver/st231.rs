@@ -50,10 +50,15 @@ pub(super) fn link(command: &Command, operands: &[OsString], output: &Path) -> O
         return Ok(());
     }
     let mut inputs = Vec::new();
+    let mut origin = Origin::Program;
     for operand in operands {
-        if let Some(path) = file_for(operand, &command.link.folders)? {
+        if operand == "--whole-archive" {
+            origin = Origin::WholeArchive;
+        } else if operand == "--no-whole-archive" {
+            origin = Origin::Program;
+        } else if let Some(path) = file_for(operand, &command.link.folders)? {
             let bytes = fs::read(&path).map_err(|error| Failure::io("read", &path, &error))?;
-            inputs.push(Input { name: path.display().to_string(), bytes, origin: Origin::Program });
+            inputs.push(Input { name: path.display().to_string(), bytes, origin });
         }
     }
     if !command.link.omits_libraries {

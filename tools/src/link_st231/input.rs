@@ -61,7 +61,7 @@ impl Symbol<'_> {
 }
 
 pub(super) struct Object<'data> {
-    /// What messages call it: `main.o`, `libc.a(printf.o)`.
+    /// What messages call it: `main.o (from main.c)`, `libc.a(printf.o)`.
     pub(super) name: String,
     pub(super) flags: u32,
     /// Nothing stands for a section that takes no memory at run time.
@@ -108,6 +108,9 @@ impl<'data> Object<'data> {
             };
             let name = str::from_utf8(symbols.symbol_name(Le, symbol)?)?;
             let (size, binding, kind) = (symbol.st_size(Le), symbol.st_bind(), symbol.st_type());
+            if kind == elf::STT_FILE {
+                self.name += &format!(" (from {name})");
+            }
             self.symbols.push(Symbol { name, place, size, binding, kind });
         }
 

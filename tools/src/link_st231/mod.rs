@@ -28,6 +28,8 @@ const ENTRY: &str = "_start";
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Origin {
     Program,
+    /// The program's too, and if it is an archive, every member takes part.
+    WholeArchive,
     /// The C library, whose definitions give way to the program's.
     Runtime,
 }

@@ -39,9 +39,9 @@ impl<'data> Program<'data> {
     pub(super) fn resolve(files: &'data [File]) -> Result<Self, Vec<String>> {
         let mut program = Self { wanted: vec![ENTRY], ..Self::default() };
         let mut members = Vec::new();
-        for File { input, is_member } in files {
+        for File { input, is_optional } in files {
             let object = Object::parse(input.name.clone(), &input.bytes).map_err(|message| vec![message])?;
-            if *is_member {
+            if *is_optional {
                 members.push(Some((object, input.origin)));
             } else {
                 program.add(object, input.origin);

@@ -8,6 +8,7 @@
 
 use psicc_middle::analysis::Location;
 use psicc_middle::ir::{self, Access, Bulk, IntCond, RmwOp, Type, Value};
+use psicc_middle::psi::guarded_load_behind;
 use smallvec::SmallVec;
 
 use super::bits::Bits;
@@ -142,12 +143,14 @@ impl Selector<'_> {
         }
     }
 
-    /// The ψ that alone uses a guarded load, under that guard, if the pairs before it are known by now;
-    /// and how many those are.
+    /// The ψ that alone uses a guarded load or its extension, under that guard, if the pairs before it are
+    /// known by now; and how many those are.
     fn psi_that_takes(&self, load: Value) -> Option<(Value, usize)> {
-        let &[psi] = self.uses.of(load) else { return None };
+        let &[user] = self.uses.of(load) else { return None };
+        let operand = if guarded_load_behind(self.ir, user) == Some(load) { user } else { load };
+        let &[psi] = self.uses.of(operand) else { return None };
         let (inst, guard) = (&self.ir[psi], self.ir[load].guard.expand()?);
-        let earlier = inst.args.chunks(2).position(|pair| *pair == [guard, load])?;
+        let earlier = inst.args.chunks(2).position(|pair| *pair == [guard, operand])?;
         let is_known = |&value: &Value| self.ir[value].op.is_floating() || self.values[value].is_some();
         let fits = inst.op == ir::Op::Psi && inst.block == self.ir[load].block && earlier > 0;
         (fits && inst.args[..2 * earlier].iter().all(is_known)).then_some((psi, earlier))
