@@ -87,8 +87,8 @@ impl<'a> Build<'a> {
     fn compile(&self, compiler: &[String]) -> Outcome<CompileCost> {
         let benchmark = self.benchmark;
         let for_target = |common: &'a Vec<String>, by_target: &'a BTreeMap<Target, Vec<String>>| {
-                benchmark.expand_all(common.iter().chain(by_target.get(&self.target).into_iter().flatten()))
-            };
+            benchmark.expand_all(common.iter().chain(by_target.get(&self.target).into_iter().flatten()))
+        };
         let flags = for_target(&benchmark.flags, &benchmark.target_flags)?;
         let libraries = for_target(&benchmark.libraries, &benchmark.target_libraries)?;
         match &benchmark.build {

@@ -178,6 +178,10 @@ impl Notes {
     }
 
     fn list(&self) -> String {
-        self.0.iter().zip(1..).map(|(note, number)| format!("{number}. {}\n", escape_controls(note))).collect()
+        self.0
+            .iter()
+            .zip(1..)
+            .map(|(note, number)| format!("{number}. {}\n", escape_controls(note)))
+            .collect()
     }
 }

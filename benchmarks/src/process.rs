@@ -94,7 +94,8 @@ fn wait(
         let watchdog = scope.spawn(watch);
         // SAFETY: `rusage` is plain integers, and both pointers are to live variables.
         let (mut status, mut usage) = (0, unsafe { std::mem::zeroed() });
-        let failure = (unsafe { libc::wait4(id, &mut status, 0, &mut usage) } < 0).then(io::Error::last_os_error);
+        let failure =
+            (unsafe { libc::wait4(id, &mut status, 0, &mut usage) } < 0).then(io::Error::last_os_error);
         drop(finished);
         failure.map_or(Ok((status, usage, watchdog.join().unwrap_or_default())), Err)
     })

@@ -1,7 +1,7 @@
 //! Whether a run printed the right thing.
 
-use crate::{Outcome, read_text};
 use crate::manifest::{Benchmark, Input, Tolerance};
+use crate::{Outcome, read_text};
 
 pub(crate) fn check(benchmark: &Benchmark, input: &Input, output: &str) -> Outcome {
     if let Some(missing) = input.contains.iter().find(|text| !output.contains(*text)) {

@@ -26,9 +26,9 @@ APART int last_product(const int *numbers, int count) {
     return product;
 }
 
-// Without a count, the body is repeated with its test.
+// Without a count, the body is repeated with its test. The first trip stands before the loop.
 // check: @first_zero(
-// check-count-2: load
+// check-count-3: load
 // check: @forever(
 APART int first_zero(const int *numbers) {
     for (int i = 0;; i++)

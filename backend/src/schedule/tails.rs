@@ -29,7 +29,8 @@ pub(crate) fn duplicate_tails(func: &mut Function, order: &[Block]) -> bool {
     let mut changed = false;
     for (position, &block) in order.iter().enumerate().rev() {
         let data = &func.blocks[block];
-        let (Some(Opcode::JUMP), &[target]) = (data.insts.last().map(|end| end.opcode), &data.succs[..]) else {
+        let (Some(Opcode::JUMP), &[target]) = (data.insts.last().map(|end| end.opcode), &data.succs[..])
+        else {
             continue;
         };
         let (tail, frequency) = (&func.blocks[target], data.frequency);

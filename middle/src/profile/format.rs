@@ -89,7 +89,9 @@ fn read_record(bytes: &[u8]) -> Result<(Record, &[u8]), String> {
 }
 
 fn checksum(words: &[[u8; 8]]) -> u64 {
-    words.iter().fold(0, |sum, &word| sum.wrapping_mul(CHECKSUM_FACTOR).wrapping_add(u64::from_le_bytes(word)))
+    words
+        .iter()
+        .fold(0, |sum, &word| sum.wrapping_mul(CHECKSUM_FACTOR).wrapping_add(u64::from_le_bytes(word)))
 }
 
 #[cfg(test)]

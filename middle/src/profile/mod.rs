@@ -69,8 +69,9 @@ fn namesake(missing: &Path) -> Option<PathBuf> {
     let source_name = |path: &Path| Some(path.file_stem()?.to_str()?.rsplit_once('-')?.0.to_owned());
     let wanted = source_name(missing)?;
     let files = fs::read_dir(missing.parent()?).ok()?.flatten().map(|entry| entry.path());
-    let mut namesakes = files
-        .filter(|path| path.extension() == missing.extension() && source_name(path).as_ref() == Some(&wanted));
+    let mut namesakes = files.filter(|path| {
+        path.extension() == missing.extension() && source_name(path).as_ref() == Some(&wanted)
+    });
     namesakes.next().filter(|_| namesakes.next().is_none())
 }
 

@@ -85,7 +85,9 @@ fn normalize(f: &mut Function, psi: Value, is_used_once: impl Fn(Value) -> bool)
 fn sink(f: &mut Function, block: Block, load: Value, extension: Value) {
     let writes = |value: Value| f[value].effects().contains(Effects::WRITES);
     let last = f[block].insts.iter().rposition(|&value| value == load || writes(value));
-    if let Some(position) = last.filter(|&position| f[block].insts[position] == load && !f[load].is_volatile()) {
+    if let Some(position) =
+        last.filter(|&position| f[block].insts[position] == load && !f[load].is_volatile())
+    {
         f[block].insts[position..].sort_by_key(|&value| value == load || value == extension);
     }
 }

@@ -56,7 +56,8 @@ fn promote(f: &mut Function, value: Value, loads: RiskyLoads) {
         f[value].flags |= InstFlags::DISMISSIBLE;
     }
     // The machine's load extends as it goes, so the two stay one guarded definition.
-    if loads == RiskyLoads::Guarded && super::guarded_load_behind(f, value).is_some_and(|load| load != value) {
+    if loads == RiskyLoads::Guarded && super::guarded_load_behind(f, value).is_some_and(|load| load != value)
+    {
         return;
     }
     let is_always_true = f[value].guard.expand().is_some_and(|guard| f.as_const(guard) == Some(1));

@@ -30,8 +30,10 @@ pub(super) fn unpack(inputs: &[Input]) -> Result<Vec<File>, String> {
             let name = format!("{}({})", input.name, String::from_utf8_lossy(member.name()));
             let bytes = match member.is_thin() {
                 // A thin archive holds only the paths of its members, from its own folder.
-                true => std::fs::read(Path::new(&input.name).with_file_name(OsStr::from_bytes(member.name())))
-                    .map_err(|error| format!("cannot read {name}: {error}"))?,
+                true => {
+                    std::fs::read(Path::new(&input.name).with_file_name(OsStr::from_bytes(member.name())))
+                        .map_err(|error| format!("cannot read {name}: {error}"))?
+                }
                 false => member.data(&*input.bytes).map_err(damaged)?.to_vec(),
             };
             let is_optional = input.origin != Origin::WholeArchive;

@@ -99,7 +99,8 @@ impl<'file> Code<'file> {
         let mut after = self.pipelines[pipeline as usize];
         let block = Block::decode(self.executable, address, &mut after, self.shape)
             .map_err(|reason| Stop::IllegalBundle { address, reason })?;
-        let exits = [after, after.idle()].map(|state| Exit { count: 0, pipeline: self.number(state), link: None });
+        let exits =
+            [after, after.idle()].map(|state| Exit { count: 0, pipeline: self.number(state), link: None });
         self.positions.insert((address, pipeline), self.blocks.len());
         self.blocks.push((block, exits));
         Ok(self.blocks.len() - 1)

@@ -140,7 +140,10 @@ fn describe(file: &Metadata, address: u32, memory: &mut Memory) -> io::Result<u3
     let times = [file.atime(), file.mtime(), file.ctime()].map(|seconds| seconds as u32);
     let fields = identity.into_iter().chain([file.uid(), file.gid(), size as u32]).chain(times);
     let bytes: Vec<u8> = fields.flat_map(u32::to_le_bytes).collect();
-    memory.writable(address, bytes.len() as u32).ok_or_else(|| failure(libc::EFAULT))?.copy_from_slice(&bytes);
+    memory
+        .writable(address, bytes.len() as u32)
+        .ok_or_else(|| failure(libc::EFAULT))?
+        .copy_from_slice(&bytes);
     Ok(0)
 }
 

@@ -33,7 +33,8 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     }
     with_loops(f, context, |f, context, loops| {
         let frequencies = context.frequencies(f);
-        let plans: Vec<_> = loops.iter().filter_map(|body| Some((body, plan(f, body, frequencies)?))).collect();
+        let plans: Vec<_> =
+            loops.iter().filter_map(|body| Some((body, plan(f, body, frequencies)?))).collect();
         if plans.is_empty() {
             return Changed::Nothing;
         }
@@ -41,7 +42,9 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         for (body, plan) in plans {
             match plan {
                 Plan::Batch(counted, size) => batch(f, body, counted, size, &uses, &mut duplicator),
-                Plan::Repeat => duplicator.copy(f, body.blocks(), BackEdges::ToOriginal).take_edge(f, body.latch),
+                Plan::Repeat => {
+                    duplicator.copy(f, body.blocks(), BackEdges::ToOriginal).take_edge(f, body.latch)
+                }
             }
         }
         duplicator.repair(f);
