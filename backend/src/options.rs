@@ -191,7 +191,10 @@ impl Options {
                 ];
                 (self.protect_branches, self.protect_returns) = choose(name, value, &kinds)?;
             }
-            "-mcpu" => self.cpu = choose(name, value, &[("st231", Cpu::St231), ("st231x", Cpu::St231x)])?,
+            "-mcpu" => {
+                self.cpu = choose(name, value, &[("st231", Cpu::St231), ("st231x", Cpu::St231x)])?;
+                self.regalloc = self.regalloc.with_pairs(self.cpu == Cpu::St231x);
+            }
             "-mcmodel" => choose(name, value, &[("small", ())])?,
             "-masm" => choose(name, value, &[("att", ())])?,
             "-march" if value == "native" => self.features = Features::of_this_machine(),

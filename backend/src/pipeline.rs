@@ -73,6 +73,16 @@ fn allocated<T: Target>(
 ) -> Result<(mir::Function, T::Tables, Option<Moments>), Error> {
     let (mut function, mut tables) = in_pass("select", || target.select(context))?;
     inspect::after("select", &function, None, target, context);
+    let options = context.options.regalloc.verifying(context.options.inspection.verify);
+    let failure = |error: regalloc::Error| Error {
+        function: context.symbols[context.function.symbol].name.to_string(),
+        loc: mir::Loc::NONE,
+        message: error.to_string(),
+        is_internal: matches!(error, regalloc::Error::Wrong(_)),
+    };
+    if options.leaves_ssa_early() {
+        regalloc::leave_ssa(&mut function, target, &options).map_err(failure)?;
+    }
     in_pass("schedule", || target.schedule(&mut function, &mut tables, context));
     inspect::after("schedule", &function, None, target, context);
     let names = context.function.debug.as_deref().map(|body| {
@@ -80,13 +90,7 @@ fn allocated<T: Target>(
             (Names::give(&mut function, target.origins(&mut tables), context.function, body), body)
         })
     });
-    let options = context.options.regalloc.verifying(context.options.inspection.verify);
-    regalloc::allocate(&mut function, target, &options).map_err(|error| Error {
-        function: context.symbols[context.function.symbol].name.to_string(),
-        loc: mir::Loc::NONE,
-        message: error.to_string(),
-        is_internal: matches!(error, regalloc::Error::Wrong(_)),
-    })?;
+    regalloc::allocate(&mut function, target, &options).map_err(failure)?;
     let moments = names.map(|(names, body)| in_pass("debug", || Moments::find(&mut function, names, body)));
     inspect::after("regalloc", &function, moments.as_ref(), target, context);
     Ok((function, tables, moments))

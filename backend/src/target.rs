@@ -42,7 +42,7 @@ pub(crate) trait Target: mir::Machine {
         None
     }
 
-    /// Orders each block's instructions, while they are still in SSA form.
+    /// Orders each block's instructions, while they are still in SSA form unless the function has left it.
     fn schedule(&self, _function: &mut mir::Function, _tables: &mut Self::Tables, _context: &Context) {}
 
     /// Lays out the frame and the blocks of the allocated function, and encodes or prints it.

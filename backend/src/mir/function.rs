@@ -65,6 +65,9 @@ pub struct Function {
     pub reserved: RegSet,
     /// The function calls `setjmp` or its like, so control can come back to where a slot looked dead.
     pub calls_setjmp: bool,
+    /// It has left SSA form ahead of allocation: it has no φs, and a virtual register may have many
+    /// definitions.
+    pub has_left_ssa: bool,
 }
 
 impl Function {

@@ -61,6 +61,8 @@ bitflags! {
         const GUARDED = 1 << 4;
         /// Only computes its definitions, so it can be deleted if nothing reads them.
         const PURE = 1 << 5;
+        /// Though pure, it reads memory that a store may change.
+        const LOADS = 1 << 6;
     }
 }
 

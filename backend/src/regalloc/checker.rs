@@ -37,27 +37,33 @@ fn is_renaming(inst: &Inst) -> bool {
 }
 
 impl Original {
-    /// Numbers the instructions of `function`, and remembers it.
-    pub(super) fn record(function: &mut Function) -> Original {
-        let (mut positions, mut copied, mut constant) =
-            (Vec::new(), SecondaryMap::new(), SecondaryMap::new());
-        for (block, data) in function.blocks.iter_mut() {
+    /// Numbers the instructions of `function`, and remembers it. `into_ssa` is applied to what is
+    /// remembered, for a function that is not in that form.
+    pub(super) fn record(function: &mut Function, into_ssa: impl FnOnce(&mut Function)) -> Original {
+        let mut count = 0;
+        for inst in function.blocks.values_mut().flat_map(|data| &mut data.insts).filter(|inst| !is_renaming(inst)) {
+            count += 1;
+            inst.serial = count;
+        }
+        let mut function = function.clone();
+        into_ssa(&mut function);
+        let (mut positions, mut copied, mut constant) = (Vec::new(), SecondaryMap::new(), SecondaryMap::new());
+        for (block, data) in &function.blocks {
             if data.preds.len() == 1 {
                 data.phis.iter().for_each(|phi| copied[phi.result] = Some(phi.args[0]));
             }
-            for (index, inst) in data.insts.iter_mut().enumerate() {
+            for (index, inst) in data.insts.iter().enumerate() {
                 if is_renaming(inst) {
                     copied[inst.operands[0].vreg] = Some(inst.operands[1].vreg);
                     continue;
                 }
                 positions.push((block, index));
-                inst.serial = positions.len() as u32;
                 if inst.is_remat() {
                     constant[inst.operands[0].vreg] = inst.serial;
                 }
             }
         }
-        Original { function: function.clone(), positions, copied, constant }
+        Original { function, positions, copied, constant }
     }
 
     fn inst(&self, serial: u32) -> Option<&Inst> {

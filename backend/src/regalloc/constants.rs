@@ -1,9 +1,10 @@
 //! Puts constants where they should be defined, wherever selection left them.
 //!
 //! A constant that a loop uses on most iterations is defined once before the loop; if registers are
-//! short, the spiller will rematerialise it inside again. Every other constant is defined just before its
+//! short, the spiller will rematerialise it inside again, as it does after a call. Every other constant is defined just before its
 //! use, or at the end of the predecessor for a φ, so it makes no long live range.
 
+use cranelift_entity::SecondaryMap;
 use psicc_middle::analysis::{Dominators, Loop, Loops};
 use rustc_hash::FxHashMap;
 
@@ -43,6 +44,8 @@ struct Placer<'a> {
     constant_of: Dense<Option<u32>>,
     /// How often each loop uses each constant, inner loops included.
     weights: FxHashMap<(u32, Loop), f32>,
+    /// How often each loop calls.
+    calls: SecondaryMap<Loop, f32>,
     hoisted: FxHashMap<(u32, Loop), VReg>,
     /// Definitions that are waiting for the end of a block.
     before_loops: Vec<(Block, Inst)>,
@@ -92,8 +95,8 @@ impl<'a> Placer<'a> {
                 constant_of[vreg] = Some(number);
             }
         }
-        let (weights, hoisted) = Default::default();
-        Placer { loops, constants, constant_of, weights, hoisted, before_loops: Vec::new(), stretch: 0 }
+        let (weights, calls, hoisted) = Default::default();
+        Placer { loops, constants, constant_of, weights, calls, hoisted, before_loops: Vec::new(), stretch: 0 }
     }
 
     fn loops_around(&self, block: Block) -> impl Iterator<Item = Loop> + use<'a> {
@@ -109,6 +112,9 @@ impl<'a> Placer<'a> {
     fn weigh_uses(&mut self, function: &Function) {
         for (block, data) in function.blocks.iter().filter(|(block, _)| self.loops.depth(*block) > 0) {
             for inst in &data.insts {
+                if inst.is_call() {
+                    self.loops_around(block).for_each(|around| self.calls[around] += data.frequency);
+                }
                 for index in 0..inst.operands.len() {
                     let Some(constant) = self.constant_at(inst, index) else { continue };
                     if can_share(inst, index)
@@ -174,7 +180,7 @@ impl<'a> Placer<'a> {
     ) -> Option<VReg> {
         let worth_it = self.loops_around(block).filter(|&around| {
             let header = function.blocks[self.loops[around].header].frequency;
-            self.weights.get(&(constant, around)).is_some_and(|&weight| weight >= HOISTING_SHARE * header)
+            self.weights.get(&(constant, around)).is_some_and(|&weight| weight - self.calls[around] >= HOISTING_SHARE * header)
         });
         let Some(outermost) = worth_it.last() else {
             let (stretch, vreg) = self.constants[constant as usize].latest?;

@@ -37,6 +37,11 @@ impl Span {
         self.from >= self.to
     }
 
+    /// The least span that holds both.
+    pub(super) fn hull(self, other: Span) -> Span {
+        Span { from: self.from.min(other.from), to: self.to.max(other.to) }
+    }
+
     pub(super) fn indices(self) -> Range<usize> {
         self.from as usize..self.to.max(self.from) as usize
     }

@@ -62,7 +62,8 @@ impl Liveness {
     }
 }
 
-fn mark_deaths_in(inst: &mut Inst, live: &mut VRegSet) {
+/// Takes `live` from after `inst` to before it.
+pub(super) fn mark_deaths_in(inst: &mut Inst, live: &mut VRegSet) {
     let operands = &mut inst.operands[..];
     for def in operands.iter_mut().filter(|operand| operand.is_open_def()) {
         def.dies = !live.remove(def.vreg);

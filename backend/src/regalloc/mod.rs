@@ -5,8 +5,9 @@
 //! spills. The copies that φs and constraints call for stay parallel until the very end.
 //!
 //! ```text
-//! prepare -> place constants -> spill -> colour -> sequentialise -> check
-//!        \-------------- linear scan -----------/
+//!            /- place constants -> spill -> colour -> move copies -\
+//! prepare --+------------------ linear scan -----------------------+-> sequentialise -> check
+//!            \------------ leave SSA -> Chaitin-Briggs ------------/
 //! ```
 
 mod checker;
@@ -33,6 +34,7 @@ mod spill;
 mod ssa;
 #[cfg(test)]
 mod tests;
+mod updates;
 mod webs;
 
 use std::fmt;
@@ -42,8 +44,9 @@ use psicc_middle::stats::{self, in_pass};
 
 use self::checker::Original;
 use self::layout::Layout;
+use self::liveness::Liveness;
 pub(crate) use self::options::Options;
-use self::options::{Allocator, Constraints, CopyMotion};
+use self::options::{Allocator, CopyMotion};
 pub(crate) use self::pressure::pressures;
 use self::registers::Registers;
 use crate::mir::{Function, Machine, RegClass};
@@ -71,31 +74,34 @@ impl fmt::Display for Error {
     }
 }
 
-/// Gives every operand of `function` a place.
-pub(crate) fn allocate(
-    function: &mut Function,
-    machine: &dyn Machine,
-    options: &Options,
-) -> Result<(), Error> {
-    let original = options.verify.then(|| Original::record(function));
+/// Takes `function` out of SSA form ahead of scheduling, for `-fssa-exit=early`.
+pub(crate) fn leave_ssa(function: &mut Function, machine: &dyn Machine, options: &Options) -> Result<(), Error> {
     let block_count = function.blocks.len();
     let registers = Registers::for_function(function, machine, options.max_regs)?;
-    let mut layout = in_pass("regalloc-prepare", || {
-        layout::split_critical_edges(function);
-        let layout = Layout::new(function);
-        prepare::propagate_copies(function, &layout);
-        prepare::place_outside_operands(function, &registers);
-        layout
-    });
-    match options.allocator {
-        Allocator::LinearScan => {
-            in_pass("linear-scan", || linear_scan::allocate(function, &mut layout, &registers))?
-        }
+    layout::split_critical_edges(function);
+    let mut layout = Layout::new(function);
+    prepare::propagate_copies(function, &layout);
+    in_pass("out-of-ssa", || classic::leave_ssa(function, &mut layout, &registers, options.out_of_ssa()));
+    layout::rejoin_empty_edges(function, block_count);
+    Ok(())
+}
+
+/// Gives every operand of `function` a place.
+pub(crate) fn allocate(function: &mut Function, machine: &dyn Machine, options: &Options) -> Result<(), Error> {
+    let block_count = function.blocks.len();
+    let registers = Registers::for_function(function, machine, options.max_regs)?;
+    let (mut layout, original) = in_pass("regalloc-prepare", || prepare(function, &registers, options));
+    match options.allocator() {
+        Allocator::LinearScan => in_pass("linear-scan", || linear_scan::allocate(function, &mut layout, &registers))?,
         Allocator::TreeScan | Allocator::Iterated | Allocator::BruteForce => {
-            spill_and_colour(function, &mut layout, &registers, options)?
+            let liveness = in_pass("spill", || lower_pressure(function, &mut layout, &registers, options))?;
+            in_pass("colour", || colour::colour(function, &layout, &liveness, &registers, options));
         }
         Allocator::ChaitinBriggs => {
-            in_pass("colour", || classic::allocate(function, &mut layout, &registers, options.out_of_ssa()))?
+            if !function.has_left_ssa {
+                in_pass("out-of-ssa", || classic::leave_ssa(function, &mut layout, &registers, options.out_of_ssa()));
+            }
+            in_pass("colour", || classic::allocate(function, &layout, &registers))?;
         }
     }
     if options.copy_motion() != CopyMotion::None {
@@ -103,42 +109,69 @@ pub(crate) fn allocate(
             motion::move_copies(function, &layout, &registers, block_count as u32, options.copy_motion())
         });
     }
-    in_pass("sequentialise", || {
-        parallel_copy::sequentialise(function, &registers);
-        layout::rejoin_empty_edges(function, block_count);
-    });
-    if stats::is_recording() {
-        report::report(function, function.blocks.len() - block_count);
+    in_pass("sequentialise", || parallel_copy::sequentialise(function, &registers));
+    if let Some(original) = original {
+        in_pass("regalloc-check", || original.check(function, machine)).map_err(Error::Wrong)?;
     }
-    original.map_or(Ok(()), |original| {
-        in_pass("regalloc-check", || original.check(function, machine)).map_err(Error::Wrong)
-    })
+    layout::rejoin_empty_edges(function, block_count);
+    if stats::is_recording() {
+        report::report(function, &registers, function.blocks.len() - block_count);
+    }
+    Ok(())
 }
 
-fn spill_and_colour(
+/// What every allocator starts with. The checker's record is made before anything can go wrong.
+fn prepare(function: &mut Function, registers: &Registers, options: &Options) -> (Layout, Option<Original>) {
+    layout::split_critical_edges(function);
+    let mut layout = Layout::new(function);
+    let original = options.verify.then(|| {
+        Original::record(function, |recorded| {
+            if recorded.has_left_ssa {
+                ssa::rename_into_ssa(recorded, &layout);
+            }
+        })
+    });
+    if !function.has_left_ssa {
+        prepare::propagate_copies(function, &layout);
+        // Where code is scheduled, the order that it is in now is the scheduler's.
+        if options.is_optimising() && !registers.reuse_is_costly {
+            updates::sink_updates(function);
+        }
+    }
+    prepare::place_outside_operands(function, registers);
+    layout.renumber(function);
+    (layout, original)
+}
+
+/// Leaves the function in SSA form and fit to be coloured, and gives its liveness.
+fn lower_pressure(
     function: &mut Function,
     layout: &mut Layout,
     registers: &Registers,
     options: &Options,
-) -> Result<(), Error> {
-    in_pass("spill", || {
-        let dominators = Dominators::compute(function);
-        let loops = Loops::compute(function, &dominators);
-        constants::place_constants(function, layout, &dominators, &loops);
-        spill::spill(function, layout, &loops, registers, options)
-    })?;
+) -> Result<Liveness, Error> {
+    let dominators = Dominators::compute(function);
+    let loops = Loops::compute(function, &dominators);
+    constants::place_constants(function, layout, &dominators, &loops);
+    layout.renumber(function);
+    let liveness = Liveness::compute(function, layout);
+    let survey = spill::survey(function, layout, &liveness, registers);
+    if survey.fits && !options.splits_live_ranges() {
+        return Ok(liveness);
+    }
+    spill::spill(function, layout, &spill::Setting { liveness: &liveness, loops: &loops, registers, survey }, options)?;
     in_pass("rename", || {
-        if options.constraints() == Constraints::Split {
-            colour::split_at_constraints(function, layout);
+        if options.splits_live_ranges() {
+            colour::split_live_ranges(function, layout, registers, options);
         }
-        ssa::rename_into_ssa(function, layout, |_| false);
+        ssa::rename_into_ssa(function, layout);
         layout.renumber(function);
     });
     if options.hide_latency.unwrap_or(registers.reuse_is_costly) {
-        in_pass("hide-latency", || {
-            schedule::hide_latency(function, RegClass::ALL.map(|class| registers.count(class)));
-        });
+        let limits = RegClass::ALL.map(|class| registers.count(class));
+        in_pass("hide-latency", || schedule::hide_latency(function, limits));
     }
-    in_pass("colour", || colour::colour(function, layout, registers, options));
-    Ok(())
+    let liveness = Liveness::compute(function, layout);
+    liveness.mark_deaths(function, layout);
+    Ok(liveness)
 }

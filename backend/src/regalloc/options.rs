@@ -28,13 +28,39 @@ pub(super) enum Spiller {
 pub(super) enum IlpModel {
     /// φ-related values share a slot unless they interfere, and constants are rematerialised.
     Pessimistic,
-    /// The same without rematerialisation, as are the last three.
+    /// The same, but all φ-related values are supposed to share, and those that cannot are repaired.
+    Optimistic,
+    /// As on code that is not in SSA form: a copy is an instruction like any other. Neither this model nor
+    /// those below rematerialise.
     Basic,
     /// Every φ is a copy between registers.
     BasicSsa,
     AppelGeorge,
     KoesGoldstein,
     Everywhere,
+}
+
+/// What the default spiller takes a reload to cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum SpillCost {
+    Static,
+    Latency,
+}
+
+/// Where live ranges are split for the sake of register pairs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum AliasingForm {
+    Elementary,
+    SemiElementary,
+    /// Semi-elementary, and then live ranges that follow one another are merged.
+    Merged,
+}
+
+/// Whether SSA form is left before scheduling or after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum SsaExit {
+    Early,
+    Late,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,12 +130,23 @@ const SPILLERS: &[(&str, Spiller)] = &[
 
 const ILP_MODELS: &[(&str, IlpModel)] = &[
     ("pessimistic", IlpModel::Pessimistic),
+    ("optimistic", IlpModel::Optimistic),
     ("basic", IlpModel::Basic),
     ("basic-ssa", IlpModel::BasicSsa),
     ("appel-george", IlpModel::AppelGeorge),
     ("koes-goldstein", IlpModel::KoesGoldstein),
     ("everywhere", IlpModel::Everywhere),
 ];
+
+const SPILL_COSTS: &[(&str, SpillCost)] = &[("static", SpillCost::Static), ("latency", SpillCost::Latency)];
+
+const ALIASING_FORMS: &[(&str, AliasingForm)] = &[
+    ("elementary", AliasingForm::Elementary),
+    ("semi-elementary", AliasingForm::SemiElementary),
+    ("merged", AliasingForm::Merged),
+];
+
+const SSA_EXITS: &[(&str, SsaExit)] = &[("early", SsaExit::Early), ("late", SsaExit::Late)];
 
 const ILP_RESTRICTIONS: &[(&str, IlpRestrictions)] = &[
     ("store-at-definition", IlpRestrictions::STORE_AT_DEFINITION),
@@ -157,19 +194,24 @@ const BIASES: &[(&str, Bias)] = &[
 pub(crate) struct Options {
     /// Prove each allocation right with the checker.
     pub(super) verify: bool,
-    pub(super) allocator: Allocator,
     pub(crate) max_regs: Option<usize>,
     /// `None` leaves it to the machine.
     pub(super) hide_latency: Option<bool>,
     level: u8,
     // What the command line asks for. The defaults depend on the allocator.
+    allocator: Option<Allocator>,
     bias: Option<Bias>,
     constraints: Option<Constraints>,
     copy_motion: Option<CopyMotion>,
     spiller: Option<Spiller>,
     ilp_model: Option<IlpModel>,
     pub(super) ilp_restrictions: IlpRestrictions,
+    spill_cost: Option<SpillCost>,
+    aliasing_form: Option<AliasingForm>,
     out_of_ssa: Option<OutOfSsa>,
+    ssa_exit: Option<SsaExit>,
+    /// The machine has instructions that need register pairs.
+    has_pairs: bool,
 }
 
 fn choose_several<T: Copy + FromIterator<T>>(
@@ -182,10 +224,9 @@ fn choose_several<T: Copy + FromIterator<T>>(
 
 impl Options {
     pub(crate) fn for_level(level: u8) -> Options {
-        let allocator = if level == 0 { Allocator::LinearScan } else { Allocator::TreeScan };
         Options {
             verify: false,
-            allocator,
+            allocator: None,
             max_regs: None,
             hide_latency: None,
             level,
@@ -195,12 +236,20 @@ impl Options {
             spiller: None,
             ilp_model: None,
             ilp_restrictions: IlpRestrictions::empty(),
+            spill_cost: None,
+            aliasing_form: None,
             out_of_ssa: None,
+            ssa_exit: None,
+            has_pairs: false,
         }
     }
 
     pub(crate) fn verifying(self, verify: bool) -> Options {
         Options { verify, ..self }
+    }
+
+    pub(crate) fn with_pairs(self, has_pairs: bool) -> Options {
+        Options { has_pairs, ..self }
     }
 
     /// Whether the flag is one of the allocator's.
@@ -211,7 +260,10 @@ impl Options {
         }
         let Some((name, value)) = flag.split_once('=') else { return Ok(false) };
         match name {
-            "-fregalloc" => self.allocator = choose(name, value, ALLOCATORS)?,
+            "-fregalloc" => self.allocator = Some(choose(name, value, ALLOCATORS)?),
+            "-fspill-cost" => self.spill_cost = Some(choose(name, value, SPILL_COSTS)?),
+            "-faliasing-form" => self.aliasing_form = Some(choose(name, value, ALIASING_FORMS)?),
+            "-fssa-exit" => self.ssa_exit = Some(choose(name, value, SSA_EXITS)?),
             "-fbias" => self.bias = Some(choose_several(name, value, BIASES)?),
             "-fconstraints" => self.constraints = Some(choose(name, value, CONSTRAINTS)?),
             "-fcopy-motion" => self.copy_motion = Some(choose(name, value, COPY_MOTIONS)?),
@@ -232,7 +284,7 @@ impl Options {
 
     /// Refuses flags that make no sense together.
     pub(crate) fn validate(&self) -> Result<(), String> {
-        let is_tree_scan = self.allocator == Allocator::TreeScan;
+        let is_tree_scan = self.allocator() == Allocator::TreeScan;
         let weighs_antipathies =
             |constraints| !matches!(constraints, Constraints::Repair | Constraints::Split);
         let rules = [
@@ -250,8 +302,24 @@ impl Options {
                 "`-filp-model` and `-filp-restrict` need `-fspill=ilp`",
             ),
             (
-                self.out_of_ssa.is_some() && self.allocator != Allocator::ChaitinBriggs,
+                self.out_of_ssa.is_some() && self.allocator() != Allocator::ChaitinBriggs,
                 "this allocator works on SSA; `-fout-of-ssa` needs `-fregalloc=chaitin-briggs`",
+            ),
+            (
+                self.ssa_exit.is_some() && self.allocator() != Allocator::ChaitinBriggs,
+                "this allocator works on SSA; `-fssa-exit` needs `-fregalloc=chaitin-briggs`",
+            ),
+            (
+                self.spill_cost.is_some() && (!self.is_decoupled() || self.spiller() != Spiller::Belady),
+                "`-fspill-cost` guides the default spiller, so it needs `-fspill=belady`",
+            ),
+            (
+                self.aliasing_form.is_some() && !self.has_pairs,
+                "`-faliasing-form` is about register pairs, so it needs `--target=st231-elf -mcpu=st231x`",
+            ),
+            (
+                self.aliasing_form.is_some() && !self.builds_graph(),
+                "`-faliasing-form` shapes a graph, so it needs `-fregalloc=irc` or `brute-force`",
             ),
             (
                 self.bias.is_some() && !is_tree_scan,
@@ -282,9 +350,47 @@ impl Options {
         rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |rule| Err(rule.1.into()))
     }
 
+    pub(super) fn allocator(&self) -> Allocator {
+        self.allocator.unwrap_or(match self.aliasing_form {
+            Some(_) => Allocator::Iterated,
+            None if self.level == 0 => Allocator::LinearScan,
+            None => Allocator::TreeScan,
+        })
+    }
+
+    /// Whether it is worth more time to get slightly better code.
+    pub(super) fn is_thorough(&self) -> bool {
+        self.level >= 2
+    }
+
+    pub(super) fn is_optimising(&self) -> bool {
+        self.level >= 1
+    }
+
+    fn builds_graph(&self) -> bool {
+        matches!(self.allocator(), Allocator::Iterated | Allocator::BruteForce)
+    }
+
+    /// `None` where there are no pairs, or no graph.
+    pub(super) fn aliasing_form(&self) -> Option<AliasingForm> {
+        (self.has_pairs && self.builds_graph()).then(|| self.aliasing_form.unwrap_or(AliasingForm::SemiElementary))
+    }
+
+    pub(super) fn splits_live_ranges(&self) -> bool {
+        self.constraints() == Constraints::Split || self.aliasing_form().is_some()
+    }
+
+    pub(crate) fn leaves_ssa_early(&self) -> bool {
+        self.ssa_exit == Some(SsaExit::Early)
+    }
+
+    pub(super) fn spill_cost(&self) -> SpillCost {
+        self.spill_cost.unwrap_or(SpillCost::Static)
+    }
+
     /// Whether a spiller runs first and a colourer after it.
     pub(super) fn is_decoupled(&self) -> bool {
-        matches!(self.allocator, Allocator::TreeScan | Allocator::Iterated | Allocator::BruteForce)
+        matches!(self.allocator(), Allocator::TreeScan | Allocator::Iterated | Allocator::BruteForce)
     }
 
     pub(super) fn spiller(&self) -> Spiller {
@@ -304,7 +410,7 @@ impl Options {
     }
 
     pub(super) fn constraints(&self) -> Constraints {
-        self.constraints.unwrap_or(if self.allocator == Allocator::TreeScan {
+        self.constraints.unwrap_or(if self.allocator() == Allocator::TreeScan {
             Constraints::Repair
         } else {
             Constraints::Conservative
@@ -312,7 +418,7 @@ impl Options {
     }
 
     pub(super) fn copy_motion(&self) -> CopyMotion {
-        self.copy_motion.unwrap_or(if self.is_decoupled() && self.level >= 2 {
+        self.copy_motion.unwrap_or(if self.is_decoupled() && self.is_thorough() {
             CopyMotion::All
         } else {
             CopyMotion::None

@@ -1,8 +1,8 @@
 //! The registers that one function may be given.
 
 use super::Error;
-use super::demand::Demand;
-use crate::mir::{Function, Machine, PReg, RegClass, RegSet, SpillCosts};
+use super::demand::{Demand, Pins};
+use crate::mir::{Constraint, Function, Machine, PReg, RegClass, RegSet, SpillCosts};
 
 pub(super) struct Registers {
     /// For each class, the cheapest first.
@@ -12,6 +12,8 @@ pub(super) struct Registers {
     pub callee_saved: RegSet,
     pub costs: SpillCosts,
     pub reuse_is_costly: bool,
+    /// Some instruction of the function needs an aligned pair.
+    pub has_pairs: bool,
 }
 
 impl Registers {
@@ -24,12 +26,8 @@ impl Registers {
     ) -> Result<Registers, Error> {
         let most = machine.allocation_order(RegClass::General).len();
         let mut counts = limit.map_or(most, |limit| limit.min(most))..=most;
-        counts
-            .find_map(|count| {
-                let registers = Registers::new(machine, function.reserved, count);
-                registers.suffice_for(function).then_some(registers)
-            })
-            .ok_or(Error::Impossible)
+        let enough = counts.find_map(|count| Registers::new(machine, function.reserved, count).fitted_to(function));
+        enough.ok_or(Error::Impossible)
     }
 
     /// Half of a limited set is callee-saved, as in Colombet's experiments.
@@ -54,15 +52,25 @@ impl Registers {
             callee_saved,
             costs: machine.spill_costs(),
             reuse_is_costly: machine.reuse_is_costly(),
+            has_pairs: false,
         }
     }
 
-    fn suffice_for(&self, function: &Function) -> bool {
+    /// `None` if some instruction cannot run on these registers.
+    fn fitted_to(mut self, function: &Function) -> Option<Registers> {
         let insts = function.blocks.values().flat_map(|block| &block.insts);
-        insts.filter(|inst| inst.operands.len() > 3 || !inst.clobbers.is_empty()).all(|inst| {
-            let demand = Demand::of(inst, None, &function.vregs, self);
-            RegClass::ALL.iter().all(|&class| demand.peak(class) <= self.count(class))
-        })
+        for inst in insts.filter(|inst| inst.operands.len() > 2 || !inst.clobbers.is_empty()) {
+            let pairs = inst.operands.iter().filter(|operand| operand.constraint == Constraint::PairHigh).count();
+            if pairs > 0 {
+                self.has_pairs = true;
+                self.pairs(self.all - Pins::of(inst).all()).nth(pairs - 1)?;
+            }
+            if inst.operands.len() > 3 || !inst.clobbers.is_empty() {
+                let demand = Demand::of(inst, None, &function.vregs, &self);
+                RegClass::ALL.iter().all(|&class| demand.peak(class) <= self.count(class)).then_some(())?;
+            }
+        }
+        Some(self)
     }
 
     pub(super) fn order(&self, class: RegClass) -> &[PReg] {
@@ -75,6 +83,11 @@ impl Registers {
 
     pub(super) fn count(&self, class: RegClass) -> usize {
         self.order[class.index()].len()
+    }
+
+    /// How many registers are there for a value that takes `width` of them, aligned.
+    pub(super) fn capacity(&self, class: RegClass, width: usize) -> usize {
+        if width == 1 { self.count(class) } else { width * self.pairs(self.all).count() }
     }
 
     /// The aligned pairs of general registers within `free`, the cheapest first.

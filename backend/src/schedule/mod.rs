@@ -48,6 +48,12 @@ pub(crate) fn before_allocation(
     limits: Limits,
     pipelines: bool,
 ) {
+    if func.has_left_ssa {
+        // Filling and rotation need each value to have one definition.
+        let traces = traces::select(func);
+        Scheduler::new(func, model, Some(limits)).run(func, &traces);
+        return;
+    }
     if pipelines {
         rotation::add_preheaders(func);
     }

@@ -9,9 +9,10 @@ use crate::regalloc::collections::{Dense, Partition};
 use crate::regalloc::graph::{Graph, Node, for_each_interference};
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
+use crate::regalloc::registers::Registers;
 
 /// `None` if nothing more can be merged.
-pub(super) fn coalesce(function: &Function, layout: &Layout, only_copied_names: bool) -> Option<Partition> {
+pub(in crate::regalloc) fn coalesce(function: &Function, layout: &Layout, registers: &Registers, only_copied_names: bool) -> Option<Partition> {
     let mut copies: Vec<([VReg; 2], f32)> = Vec::new();
     let mut is_wanted = Dense::new(function.vregs.len(), !only_copied_names);
     for data in function.blocks.values() {
@@ -22,7 +23,7 @@ pub(super) fn coalesce(function: &Function, layout: &Layout, only_copied_names: 
     }
     copies.first()?;
     copies.sort_by(|left, right| right.1.total_cmp(&left.1));
-    let (mut graph, liveness) = (Graph::new(function), Liveness::compute(function, layout));
+    let (mut graph, liveness) = (Graph::new(function, registers), Liveness::compute(function, layout));
     for_each_interference(
         function,
         layout,

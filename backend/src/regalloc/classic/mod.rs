@@ -10,33 +10,27 @@ mod forest;
 mod out_of_ssa;
 mod sreedhar;
 
-use psicc_middle::stats::in_pass;
-
+pub(super) use self::briggs::coalesce as coalesce_copies;
+pub(super) use self::out_of_ssa::leave_ssa;
 use super::Error;
 use super::collections::{Dense, VRegSet};
 use super::graph::{Graph, Node, for_each_interference, select_colours};
 use super::layout::{Layout, insert_before};
 use super::linear_scan::isolate_constraints;
 use super::liveness::Liveness;
-use super::options::OutOfSsa;
 use super::parallel_copy::moves_of;
 use super::registers::Registers;
 use super::slots::{new_spill_slot, reload, spill};
 use crate::mir::{Constraint, Function, Inst, Opcode, Operand, Place, RegSet, Role, Slot, VReg};
 
-pub(super) fn allocate(
-    function: &mut Function,
-    layout: &mut Layout,
-    registers: &Registers,
-    method: OutOfSsa,
-) -> Result<(), Error> {
+/// The function has left SSA form.
+pub(super) fn allocate(function: &mut Function, layout: &Layout, registers: &Registers) -> Result<(), Error> {
     isolate_constraints(function, registers);
-    in_pass("out-of-ssa", || out_of_ssa::translate(function, layout, method));
     let first_temporary = function.vregs.len();
     loop {
         let graph = build_graph(function, layout, registers);
         let costs = spill_costs(function, first_temporary);
-        let colours = select_colours(&graph, &simplify(&graph, registers, &costs), registers);
+        let colours = select_colours(&graph, &simplify(&graph, &costs), registers);
         let mut slots = Dense::new(function.vregs.len(), None);
         let mut is_coloured = true;
         for variable in function.vregs.keys().filter(|&variable| colours[Node::of(variable)].is_none()) {
@@ -76,7 +70,7 @@ fn is_copy(inst: &Inst) -> bool {
 
 fn build_graph(function: &Function, layout: &Layout, registers: &Registers) -> Graph {
     let liveness = Liveness::compute(function, layout);
-    let mut graph = Graph::new(function);
+    let mut graph = Graph::new(function, registers);
     for_each_interference(
         function,
         layout,
@@ -95,7 +89,7 @@ fn build_graph(function: &Function, layout: &Layout, registers: &Registers) -> G
     for data in function.blocks.values() {
         let moves = data.insts.iter().filter(|inst| is_copy(inst)).flat_map(moves_of);
         for [to, from] in moves.filter(|ends| ends.iter().all(|end| end.slot().is_none())) {
-            graph.prefer(node(to), node(from), data.frequency);
+            graph.prefer([node(to).into(), node(from).into()], data.frequency);
         }
     }
     graph
@@ -153,8 +147,8 @@ fn spill_costs(function: &Function, first_temporary: usize) -> Dense<f32> {
 
 /// Removes nodes of low degree. When there is none, the one that is cheapest for its degree goes, in the
 /// hope that it will find a colour all the same.
-fn simplify(graph: &Graph, registers: &Registers, costs: &Dense<f32>) -> Vec<Node> {
-    let colours = |node: Node| registers.count(graph.nodes[node].class);
+fn simplify(graph: &Graph, costs: &Dense<f32>) -> Vec<Node> {
+    let colours = |node: Node| graph.nodes[node].capacity;
     let mut degree: Dense<usize> = graph.nodes.values().map(|data| data.neighbours.len()).collect();
     let (mut low, mut high): (Vec<Node>, Vec<Node>) =
         graph.uncoloured().partition(|&node| degree[node] < colours(node));

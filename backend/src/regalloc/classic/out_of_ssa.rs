@@ -4,14 +4,17 @@
 //! copied at the end of its predecessor. Those copies are ordered as one parallel copy and critical edges
 //! are split, so no method can suffer from the lost-copy or the swap problem.
 
+use psicc_middle::stats;
+
 use super::{briggs, forest, sreedhar};
 use crate::mir::Function;
 use crate::regalloc::collections::Partition;
 use crate::regalloc::layout::Layout;
 use crate::regalloc::options::OutOfSsa;
+use crate::regalloc::registers::Registers;
 use crate::regalloc::ssa::merge_into_variables;
 
-pub(super) fn translate(function: &mut Function, layout: &mut Layout, method: OutOfSsa) {
+pub(in crate::regalloc) fn leave_ssa(function: &mut Function, layout: &mut Layout, registers: &Registers, method: OutOfSsa) {
     layout.renumber(function);
     let names = match method {
         // After `longjmp` a value must still be where it was, so it shares with nothing.
@@ -25,9 +28,17 @@ pub(super) fn translate(function: &mut Function, layout: &mut Layout, method: Ou
     rename(function, &names);
     while matches!(method, OutOfSsa::Briggs | OutOfSsa::BriggsStar)
         && !function.calls_setjmp
-        && let Some(names) = briggs::coalesce(function, layout, method == OutOfSsa::BriggsStar)
+        && let Some(names) = briggs::coalesce(function, layout, registers, method == OutOfSsa::BriggsStar)
     {
         rename(function, &names);
+    }
+    function.has_left_ssa = true;
+    if stats::is_recording() {
+        for data in function.blocks.values() {
+            let copies = data.insts.iter().filter(|inst| inst.is_plain_copy()).count() as f64;
+            stats::count("phi_copies", copies);
+            stats::count("weighted_phi_copies", copies * f64::from(data.frequency));
+        }
     }
 }
 

@@ -6,8 +6,12 @@
 //! copies only one of the two if that is enough.
 //!
 //! Here every result is first given its copy, which disappears again if both its ends get one name.
+//!
+//! A ψ reaches this point as a chain of guarded definitions, each tied to the value that it overrides. The
+//! first method leaves each tie its copy. The others put a chain in one *ψ-congruence class* as far as its
+//! members do not interfere (French, section 5.2).
 
-use crate::mir::{Block, Function, Inst, VReg};
+use crate::mir::{Block, Constraint, Function, Inst, VReg};
 use crate::regalloc::collections::{Dense, Partition, Table};
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::{Liveness, phi_arguments};
@@ -53,6 +57,7 @@ pub(super) fn copy_interfering(function: &mut Function, layout: &Layout, uses_li
         })
     };
     phis().for_each(|(block, index, phi)| related.join(phi.result, result_of(block, index)));
+    psi_links(function).for_each(|[result, overridden]| related.join(result, overridden));
     let liveness = Liveness::compute(function, layout);
     let conflicts = conflicts_within(function, layout, &liveness, &related);
     let mut congruence = Congruence {
@@ -74,7 +79,25 @@ pub(super) fn copy_interfering(function: &mut Function, layout: &Layout, uses_li
             .filter(|resource| !resource.is_copied)
             .for_each(|resource| congruence.classes.join(phi.result, resource.value));
     }
+    for [result, overridden] in psi_links(function) {
+        let Congruence { classes, conflicts, .. } = &mut congruence;
+        let interferes = |member: VReg| conflicts[member].iter().any(|&rival| classes.together(rival, overridden));
+        if !classes.members(result).any(interferes) {
+            classes.join(result, overridden);
+        }
+    }
     congruence.classes
+}
+
+/// Each guarded definition, with the value that it keeps if its guard is false.
+fn psi_links(function: &Function) -> impl Iterator<Item = [VReg; 2]> {
+    let insts = function.blocks.values().flat_map(|data| &data.insts);
+    insts.filter(|inst| inst.guard().is_some()).flat_map(|inst| {
+        inst.defs().filter_map(|def| match def.constraint {
+            Constraint::Tied(input) => Some([def.vreg, inst.operands[usize::from(input)].vreg]),
+            _ => None,
+        })
+    })
 }
 
 impl Congruence<'_> {

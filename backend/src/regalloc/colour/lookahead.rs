@@ -12,6 +12,7 @@
 
 use smallvec::SmallVec;
 
+use super::pairs::Pairs;
 use super::wishes::Wishes;
 use super::{Chooser, Request};
 use crate::mir::{Function, PReg, RegClass, RegSet, VReg};
@@ -38,6 +39,7 @@ pub(super) struct Plan<'a> {
     wishes: Wishes,
     partners: Table<(VReg, f32)>,
     webs: Partition,
+    pairs: Pairs,
     /// How often each instruction runs.
     frequency: Vec<f32>,
     booked: Vec<RegSet>,
@@ -70,6 +72,7 @@ impl<'a> Plan<'a> {
             wishes: Wishes::new(function, layout),
             partners: Table::group(count, &both_ways.collect::<Vec<_>>()),
             webs,
+            pairs: if registers.has_pairs { Pairs::find(function, layout) } else { Pairs::none() },
             frequency: (layout.order.iter())
                 .flat_map(|&block| layout.insts(block).map(move |_| function.blocks[block].frequency))
                 .collect(),
@@ -79,7 +82,13 @@ impl<'a> Plan<'a> {
             unsaved: registers.callee_saved,
             costs: [0.0; PReg::LIMIT],
         };
-        plan.global_webs(function, layout, liveness).into_iter().for_each(|leader| plan.book_web(leader));
+        for leader in plan.global_webs(function, layout, liveness) {
+            plan.settle_with_mates(leader);
+        }
+        plan.pairs.all.sort_by(|left, right| right.1.total_cmp(&left.1));
+        for index in 0..plan.pairs.all.len() {
+            plan.settle_with_mates(plan.pairs.all[index].0[0]);
+        }
         plan
     }
 
@@ -147,6 +156,7 @@ impl<'a> Plan<'a> {
         if across_calls > 0.0 {
             caller_saved.iter().for_each(|register| costs[register.index()] += across_calls);
         }
+        members.iter().for_each(|&member| self.charge_for_parting(member));
     }
 
     /// Of equally cheap registers, one that needs no saving, and on some targets one that has lain idle.
@@ -167,8 +177,35 @@ impl<'a> Plan<'a> {
             .reduce(|best, next| if rank(next) < rank(best) { next } else { best })
     }
 
-    fn book_web(&mut self, leader: VReg) {
-        self.is_settled[leader] = true;
+    /// The other half of a pair is booked at once, while the register beside is still free.
+    fn settle_with_mates(&mut self, value: VReg) {
+        self.settle(value);
+        if self.registers.has_pairs {
+            let halves: Members = self.webs.members(value).filter_map(|member| self.pairs.of(member)).flatten().collect();
+            halves.into_iter().for_each(|half| self.settle(half));
+        }
+    }
+
+    /// A half of a pair costs a copy unless it is beside its mate, or where its mate can still be.
+    fn charge_for_parting(&mut self, half: VReg) {
+        let Some(pair) = self.pairs.of(half) else { return };
+        let side = usize::from(half == pair[1]);
+        let mate = pair[1 - side];
+        let for_mate = self.booking[mate].map_or_else(|| self.free_for(mate), |booked| RegSet::EMPTY.with(booked));
+        let frequency = self.frequency[self.intervals[half][0].from as usize / 2];
+        for &register in self.registers.order(RegClass::General) {
+            if register.index() % 2 != side || !for_mate.contains(PReg(register.0 ^ 1)) {
+                self.costs[register.index()] += 2.0 * frequency;
+            }
+        }
+    }
+
+    /// Gives the web of `value` its turn, if it has not had it.
+    fn settle(&mut self, value: VReg) {
+        let leader = self.webs.leader(value);
+        if std::mem::replace(&mut self.is_settled[leader], true) {
+            return;
+        }
         let mut members: Members = self.webs.members(leader).collect();
         for _ in 0..SPLITS {
             let free: SmallVec<[RegSet; 8]> = members.iter().map(|&member| self.free_for(member)).collect();
@@ -219,9 +256,7 @@ impl<'a> Plan<'a> {
 
 impl Chooser for Plan<'_> {
     fn home(&mut self, Request { value, vacant, .. }: Request) -> PReg {
-        if !self.is_settled[self.webs.leader(value)] {
-            self.book_web(self.webs.leader(value));
-        }
+        self.settle(value);
         match self.booking[value] {
             Some(register) if vacant.contains(register) => register,
             _ => self.improvise(value, vacant),

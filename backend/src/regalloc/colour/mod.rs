@@ -7,12 +7,13 @@
 mod bias;
 mod coalescing;
 mod lookahead;
+mod pairs;
 mod repair;
 mod split;
 mod tree_scan;
 mod wishes;
 
-pub(super) use split::split_at_constraints;
+pub(super) use split::split_live_ranges;
 
 use super::layout::{Layout, Point};
 use super::liveness::Liveness;
@@ -45,15 +46,20 @@ trait Chooser {
     }
 }
 
-pub(super) fn colour(function: &mut Function, layout: &Layout, registers: &Registers, options: &Options) {
-    let liveness = Liveness::compute(function, layout);
-    liveness.mark_deaths(function, layout);
-    let mut chooser: Box<dyn Chooser> = if options.allocator != Allocator::TreeScan {
-        Box::new(coalescing::GraphColours::new(function, layout, &liveness, registers, options))
+/// The function is in SSA form, and its operands say where their values die.
+pub(super) fn colour(
+    function: &mut Function,
+    layout: &Layout,
+    liveness: &Liveness,
+    registers: &Registers,
+    options: &Options,
+) {
+    let mut chooser: Box<dyn Chooser> = if options.allocator() != Allocator::TreeScan {
+        Box::new(coalescing::GraphColours::new(function, layout, liveness, registers, options))
     } else if options.bias() == Bias::LOOKAHEAD {
-        Box::new(lookahead::Plan::new(function, layout, &liveness, registers))
+        Box::new(lookahead::Plan::new(function, layout, liveness, registers))
     } else {
-        Box::new(bias::Biased::new(function, layout, &liveness, registers, options))
+        Box::new(bias::Biased::new(function, layout, liveness, registers, options))
     };
-    tree_scan::scan(function, layout, &liveness, registers, chooser.as_mut());
+    tree_scan::scan(function, layout, liveness, registers, chooser.as_mut());
 }

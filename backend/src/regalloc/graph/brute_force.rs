@@ -7,17 +7,16 @@
 
 use super::interference::{Graph, Node};
 use crate::regalloc::collections::Dense;
-use crate::regalloc::registers::Registers;
 
 /// How many nodes and edges all the tests on one function may visit.
 const BUDGET: usize = 30_000_000;
 
-pub(in crate::regalloc) fn coalesce_by_brute_force(graph: &mut Graph, registers: &Registers) {
+pub(in crate::regalloc) fn coalesce_by_brute_force(graph: &mut Graph) {
     let mut affinities: Vec<_> =
-        graph.preferences.iter().copied().filter(|preference| preference.weight > 0.0).collect();
+        graph.preferences.iter().copied().filter(|preference| preference.weight > 0.0 && graph.is_about_nodes(*preference)).collect();
     affinities.sort_by(|left, right| right.weight.total_cmp(&left.weight));
     let mut work = 0;
-    let stuck = stuck_nodes(graph, registers, None, &mut work);
+    let stuck = stuck_nodes(graph, None, &mut work);
     for affinity in affinities {
         let [leader, absorbed] = graph.merge_order(affinity.ends);
         if leader == absorbed || graph.interfere(leader, absorbed) {
@@ -27,19 +26,18 @@ pub(in crate::regalloc) fn coalesce_by_brute_force(graph: &mut Graph, registers:
             return psicc_middle::stats::count("brute_force_budget_exhausted", 1);
         }
         let is_low = |node: Node| {
-            node.register().is_none()
-                && graph.nodes[node].neighbours.len() < registers.count(graph.nodes[node].class)
+            node.register().is_none() && graph.squeeze(node) < graph.nodes[node].capacity
         };
         let passes_george =
             graph.neighbours(absorbed).all(|other| is_low(other) || graph.interfere(other, leader));
-        if passes_george || stuck_nodes(graph, registers, Some([leader, absorbed]), &mut work) <= stuck {
+        if passes_george || stuck_nodes(graph, Some([leader, absorbed]), &mut work) <= stuck {
             graph.merge(leader, absorbed, |_, _| {});
         }
     }
 }
 
 /// How many nodes simplification leaves, supposing that the second of `merged` were merged into the first.
-fn stuck_nodes(graph: &Graph, registers: &Registers, merged: Option<[Node; 2]>, work: &mut usize) -> usize {
+fn stuck_nodes(graph: &Graph, merged: Option<[Node; 2]>, work: &mut usize) -> usize {
     let neighbours = |node: Node| {
         let extra = merged
             .filter(|merged| merged[0] == node)
@@ -54,11 +52,11 @@ fn stuck_nodes(graph: &Graph, registers: &Registers, merged: Option<[Node; 2]>, 
         });
         own.chain(extra)
     };
-    let colours = |node: Node| registers.count(graph.nodes[node].class);
+    let colours = |node: Node| graph.nodes[node].capacity;
     let mut degree = Dense::new(graph.nodes.len(), 0);
     let (mut low, mut left) = (Vec::new(), 0);
     for node in graph.uncoloured().filter(|&node| merged.is_none_or(|merged| merged[1] != node)) {
-        degree[node] = neighbours(node).count();
+        degree[node] = neighbours(node).map(|other| graph.squeeze_between(node, other)).sum();
         *work += degree[node] + 1;
         left += 1;
         if degree[node] < colours(node) {
@@ -68,8 +66,9 @@ fn stuck_nodes(graph: &Graph, registers: &Registers, merged: Option<[Node; 2]>, 
     while let Some(node) = low.pop() {
         left -= 1;
         for other in neighbours(node).filter(|other| other.register().is_none()) {
-            degree[other] -= 1;
-            if degree[other] + 1 == colours(other) {
+            let was_high = degree[other] >= colours(other);
+            degree[other] -= graph.squeeze_between(node, other);
+            if was_high && degree[other] < colours(other) {
                 low.push(other);
             }
         }

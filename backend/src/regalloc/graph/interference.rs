@@ -2,6 +2,10 @@
 //!
 //! Each physical register is a node, *precoloured*, and the virtual registers follow. Besides the edges
 //! there are *preferences*: affinities, of positive weight, and antipathies, of negative weight.
+//!
+//! A node may be two registers wide. What counts is then not its degree but its *squeeze* (Smith, Ramsey
+//! and Holloway, 2004): how many registers its neighbours could deny it at worst. A narrow neighbour
+//! spoils a whole pair for a wide node, and a wide neighbour takes two registers from a narrow one.
 
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use rustc_hash::FxHashSet;
@@ -11,6 +15,7 @@ use crate::regalloc::collections::VRegSet;
 use crate::regalloc::intervals::outlasts_defs;
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
+use crate::regalloc::registers::Registers;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::regalloc) struct Node(u32);
@@ -34,15 +39,34 @@ impl Node {
     }
 }
 
+/// One register of a node.
+#[derive(Clone, Copy)]
+pub(in crate::regalloc) struct Part {
+    pub node: Node,
+    pub offset: u8,
+}
+
+impl From<Node> for Part {
+    fn from(node: Node) -> Part {
+        Part { node, offset: 0 }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(in crate::regalloc) struct Preference {
     pub ends: [Node; 2],
+    /// The preference is about the first end's colour being this much above the second's.
+    pub shift: i8,
     pub weight: f32,
 }
 
 #[derive(Clone)]
 pub(in crate::regalloc) struct NodeData {
     pub class: RegClass,
+    /// How many registers it takes.
+    pub width: u8,
+    /// It is sure to find a colour if its squeeze is less than this.
+    pub capacity: usize,
     /// Empty for a precoloured node. It may name nodes that have been merged away since.
     pub neighbours: Vec<Node>,
     /// The node that this one has been merged into, or itself.
@@ -57,22 +81,46 @@ pub(in crate::regalloc) struct Graph {
 
 impl Graph {
     /// A graph with the virtual registers of `function`, and no edge yet.
-    pub(in crate::regalloc) fn new(function: &Function) -> Graph {
-        let mut graph =
-            Graph { nodes: Default::default(), edges: FxHashSet::default(), preferences: Vec::new() };
-        let registers = std::iter::repeat_n(RegClass::General, PReg::LIMIT);
-        registers
-            .chain(function.vregs.values().map(|data| data.class))
-            .for_each(|class| _ = graph.add_node(class));
+    pub(in crate::regalloc) fn new(function: &Function, registers: &Registers) -> Graph {
+        let nodes = PrimaryMap::with_capacity(PReg::LIMIT + function.vregs.len());
+        let mut graph = Graph { nodes, edges: FxHashSet::default(), preferences: Vec::new() };
+        let precoloured = std::iter::repeat_n(RegClass::General, PReg::LIMIT);
+        for class in precoloured.chain(function.vregs.values().map(|data| data.class)) {
+            graph.add_node(class, registers);
+        }
         graph
     }
 
-    pub(in crate::regalloc) fn add_node(&mut self, class: RegClass) -> Node {
-        self.nodes.push(NodeData { class, neighbours: Vec::new(), merged_into: self.nodes.next_key() })
+    pub(in crate::regalloc) fn add_node(&mut self, class: RegClass, registers: &Registers) -> Node {
+        let (capacity, merged_into) = (registers.count(class), self.nodes.next_key());
+        self.nodes.push(NodeData { class, width: 1, capacity, neighbours: Vec::new(), merged_into })
     }
 
-    pub(in crate::regalloc) fn prefer(&mut self, first: Node, second: Node, weight: f32) {
-        self.preferences.push(Preference { ends: [first, second], weight });
+    /// Makes `low` a node for both halves of a pair. Neither has an edge yet.
+    pub(in crate::regalloc) fn widen(&mut self, low: Node, high: Node, registers: &Registers) {
+        self.nodes[high].merged_into = low;
+        let data = &mut self.nodes[low];
+        (data.width, data.capacity) = (2, registers.capacity(data.class, 2));
+    }
+
+    pub(in crate::regalloc) fn prefer(&mut self, [first, second]: [Part; 2], weight: f32) {
+        let shift = second.offset as i8 - first.offset as i8;
+        self.preferences.push(Preference { ends: [first.node, second.node], shift, weight });
+    }
+
+    /// Whether a preference can be met by a merge or by an edge. The others only guide the choice of colours.
+    pub(in crate::regalloc) fn is_about_nodes(&self, preference: Preference) -> bool {
+        let [first, second] = preference.ends.map(|end| self.nodes[end].width);
+        preference.shift == 0 && first == second
+    }
+
+    /// What each of two neighbours adds to the other's squeeze.
+    pub(in crate::regalloc) fn squeeze_between(&self, first: Node, second: Node) -> usize {
+        self.nodes[first].width.max(self.nodes[second].width).into()
+    }
+
+    pub(in crate::regalloc) fn squeeze(&self, node: Node) -> usize {
+        self.neighbours(node).map(|other| self.squeeze_between(node, other)).sum()
     }
 
     pub(in crate::regalloc) fn interfere(&self, first: Node, second: Node) -> bool {
@@ -98,9 +146,13 @@ impl Graph {
         node
     }
 
+    pub(in crate::regalloc) fn is_leader(&self, node: Node) -> bool {
+        self.nodes[node].merged_into == node
+    }
+
     /// The neighbours that are still nodes of their own.
     pub(in crate::regalloc) fn neighbours(&self, node: Node) -> impl Iterator<Item = Node> {
-        self.nodes[node].neighbours.iter().copied().filter(|&other| self.nodes[other].merged_into == other)
+        self.nodes[node].neighbours.iter().copied().filter(|&other| self.is_leader(other))
     }
 
     /// The nodes that need a colour.
@@ -132,7 +184,7 @@ impl Graph {
         self.nodes[absorbed].merged_into = leader;
         for index in 0..self.nodes[absorbed].neighbours.len() {
             let other = self.nodes[absorbed].neighbours[index];
-            if self.nodes[other].merged_into == other {
+            if self.is_leader(other) {
                 visit(other, self.add_edge(leader, other));
             }
         }

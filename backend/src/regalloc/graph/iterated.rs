@@ -9,7 +9,6 @@ use std::collections::BinaryHeap;
 
 use super::interference::{Graph, Node};
 use crate::regalloc::collections::Dense;
-use crate::regalloc::registers::Registers;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
@@ -20,7 +19,7 @@ enum Status {
 
 struct Coalescer<'a> {
     graph: &'a mut Graph,
-    registers: &'a Registers,
+    /// The squeeze of each node, which is its degree where no node is wide.
     degree: Dense<usize>,
     is_simplified: Dense<bool>,
     /// The preferences of each node, and how many are not done.
@@ -39,13 +38,12 @@ struct Coalescer<'a> {
 /// the start unless `alienates`.
 pub(in crate::regalloc) fn coalesce_iteratively(
     graph: &mut Graph,
-    registers: &Registers,
     alienates: bool,
 ) -> Vec<Node> {
     let count = graph.nodes.len();
     let mut nodes: Vec<Node> = graph.uncoloured().collect();
     let mut coalescer = Coalescer {
-        degree: graph.nodes.keys().map(|node| graph.neighbours(node).count()).collect(),
+        degree: graph.nodes.keys().map(|node| graph.squeeze(node)).collect(),
         is_simplified: Dense::new(count, false),
         preferences_of: Dense::new(count, Vec::new()),
         pending: Dense::new(count, 0),
@@ -55,11 +53,10 @@ pub(in crate::regalloc) fn coalesce_iteratively(
         to_freeze: Vec::new(),
         simplified: Vec::new(),
         graph,
-        registers,
     };
     for index in 0..coalescer.status.len() {
         let preference = coalescer.graph.preferences[index];
-        if preference.weight > 0.0 || alienates {
+        if (preference.weight > 0.0 || alienates) && coalescer.graph.is_about_nodes(preference) {
             for end in preference.ends.map(|end| coalescer.graph.leader(end)) {
                 coalescer.preferences_of[end].push(index);
                 coalescer.pending[end] += 1;
@@ -88,7 +85,7 @@ pub(in crate::regalloc) fn coalesce_iteratively(
 
 impl Coalescer<'_> {
     fn colour_count(&self, node: Node) -> usize {
-        self.registers.count(self.graph.nodes[node].class)
+        self.graph.nodes[node].capacity
     }
 
     fn is_low(&self, node: Node) -> bool {
@@ -96,7 +93,7 @@ impl Coalescer<'_> {
     }
 
     fn is_present(&self, node: Node) -> bool {
-        !self.is_simplified[node] && self.graph.leader(node) == node
+        !self.is_simplified[node] && self.graph.is_leader(node)
     }
 
     fn neighbours(&self, node: Node) -> impl Iterator<Item = Node> {
@@ -119,19 +116,31 @@ impl Coalescer<'_> {
     fn simplify(&mut self, node: Node) {
         self.is_simplified[node] = true;
         self.simplified.push(node);
-        self.neighbours(node).collect::<Vec<_>>().into_iter().for_each(|other| self.lower_degree(other));
+        for index in 0..self.graph.nodes[node].neighbours.len() {
+            let other = self.graph.nodes[node].neighbours[index];
+            if self.is_present(other) {
+                self.lower_degree(other, node);
+            }
+        }
     }
 
-    fn lower_degree(&mut self, node: Node) {
+    /// `node` has lost the neighbour `lost`.
+    fn lower_degree(&mut self, node: Node, lost: Node) {
         if node.register().is_some() || self.is_simplified[node] {
             return;
         }
-        self.degree[node] -= 1;
-        if self.degree[node] + 1 == self.colour_count(node) {
-            self.to_simplify.push(node);
-            let near: Vec<Node> =
-                self.neighbours(node).filter(|other| other.register().is_none()).chain([node]).collect();
-            near.into_iter().for_each(|near| self.wake(near));
+        let was_low = self.is_low(node);
+        self.degree[node] -= self.graph.squeeze_between(node, lost);
+        if was_low || !self.is_low(node) {
+            return;
+        }
+        self.to_simplify.push(node);
+        self.wake(node);
+        for index in 0..self.graph.nodes[node].neighbours.len() {
+            let other = self.graph.nodes[node].neighbours[index];
+            if other.register().is_none() && self.pending[other] > 0 && self.is_present(other) {
+                self.wake(other);
+            }
         }
     }
 
@@ -173,7 +182,7 @@ impl Coalescer<'_> {
             self.finish(index);
         } else if preference.weight < 0.0 && (self.can_alienate(first) || self.can_alienate(second)) {
             self.graph.add_edge(first, second);
-            [first, second].into_iter().for_each(|end| self.degree[end] += 1);
+            [first, second].into_iter().for_each(|end| self.degree[end] += self.graph.squeeze_between(first, second));
             self.finish(index);
         } else if preference.weight > 0.0 && (self.george(first, second) || self.briggs(first, second)) {
             self.finish(index);
@@ -183,10 +192,13 @@ impl Coalescer<'_> {
         }
     }
 
+    /// The squeeze that those of `neighbours` which are not of low degree put on `node`.
+    fn lasting_squeeze(&self, node: Node, neighbours: impl Iterator<Item = Node>) -> usize {
+        neighbours.filter(|&other| !self.is_low(other)).map(|other| self.graph.squeeze_between(node, other)).sum()
+    }
+
     fn can_alienate(&self, node: Node) -> bool {
-        node.register().is_none()
-            && self.neighbours(node).filter(|&other| !self.is_low(other)).count() + 2
-                <= self.colour_count(node)
+        node.register().is_none() && self.lasting_squeeze(node, self.neighbours(node)) + 1 < self.colour_count(node)
     }
 
     /// Every neighbour of `absorbed` is of low degree, or a neighbour of `leader` already.
@@ -196,9 +208,10 @@ impl Coalescer<'_> {
 
     /// The merged node would have fewer neighbours of high degree than there are colours.
     fn briggs(&self, leader: Node, absorbed: Node) -> bool {
-        let others = self.neighbours(absorbed).filter(|&other| !self.graph.interfere(other, leader));
-        let mut high = self.neighbours(leader).chain(others).filter(|&other| !self.is_low(other));
-        leader.register().is_none() && high.nth(self.colour_count(absorbed) - 1).is_none()
+        let others =
+            self.neighbours(absorbed).filter(|&other| !self.is_low(other) && !self.graph.interfere(other, leader));
+        leader.register().is_none()
+            && self.lasting_squeeze(leader, self.neighbours(leader).chain(others)) < self.colour_count(leader)
     }
 
     fn merge(&mut self, leader: Node, absorbed: Node) {
@@ -206,12 +219,15 @@ impl Coalescer<'_> {
         let moved = std::mem::take(&mut self.preferences_of[absorbed]);
         self.preferences_of[leader].extend(moved);
         self.pending[leader] += self.pending[absorbed];
-        let mut shared = Vec::new();
-        self.graph.merge(leader, absorbed, |other, is_new| match is_new {
-            true => self.degree[leader] += usize::from(!self.is_simplified[other]),
-            false => shared.push(other),
-        });
-        shared.into_iter().for_each(|other| self.lower_degree(other));
+        let mut neighbours = Vec::new();
+        self.graph.merge(leader, absorbed, |other, is_new| neighbours.push((other, is_new)));
+        for (other, is_new) in neighbours {
+            if !is_new {
+                self.lower_degree(other, absorbed);
+            } else if !self.is_simplified[other] {
+                self.degree[leader] += self.graph.squeeze_between(leader, other);
+            }
+        }
         self.to_simplify.push(leader);
     }
 }

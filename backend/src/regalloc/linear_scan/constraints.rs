@@ -29,6 +29,11 @@ pub(in crate::regalloc) fn isolate(function: &mut Function, registers: &Register
                 continue;
             }
             pin_pairs(&mut inst, registers);
+            if let Some(first) = inst.commutable()
+                && inst.operands[first + 1].vreg == inst.operands[0].vreg
+            {
+                inst.commute(first);
+            }
             let mut copies = [(); 2].map(|()| Inst::new(Opcode::PARALLEL_COPY, []).with_loc(inst.loc));
             for index in 0..inst.operands.len() {
                 let operand = inst.operands[index];
@@ -46,7 +51,14 @@ pub(in crate::regalloc) fn isolate(function: &mut Function, registers: &Register
                         copies[usize::from(operand.is_def())].operands.extend(ends);
                     }
                     (None, Constraint::Tied(input)) => {
-                        let source = std::mem::replace(&mut inst.operands[usize::from(input)].vreg, value);
+                        let (input, source) = (usize::from(input), inst.operands[usize::from(input)].vreg);
+                        let mut value = value;
+                        // Out of SSA, the result may be a variable that the instruction has yet to read.
+                        if source != value && inst.uses().any(|used| used.vreg == value) {
+                            value = function.vregs.push(function.vregs[value]);
+                            copies[1].operands.extend([Operand::write(operand.vreg).or_memory(), Operand::read(value)]);
+                        }
+                        (inst.operands[index].vreg, inst.operands[input].vreg) = (value, value);
                         function.vregs[value].size =
                             function.vregs[value].size.max(function.vregs[source].size);
                         copies[0].operands.extend([Operand::write(value), Operand::read(source).or_memory()]);

@@ -9,6 +9,8 @@ mod constraints;
 mod resolve;
 mod scan;
 
+use psicc_middle::stats::in_pass;
+
 pub(super) use self::constraints::isolate as isolate_constraints;
 use super::Error;
 use super::intervals::build_intervals;
@@ -24,8 +26,11 @@ pub(super) fn allocate(
 ) -> Result<(), Error> {
     constraints::isolate(function, registers);
     layout.renumber(function);
-    let liveness = Liveness::compute(function, layout);
-    let intervals = build_intervals(function, layout, &liveness);
+    let (liveness, intervals) = in_pass("intervals", || {
+        let liveness = Liveness::compute(function, layout);
+        let intervals = build_intervals(function, layout, &liveness);
+        (liveness, intervals)
+    });
     let needs = constraints::Needs::collect(function, layout);
     let assignment = scan::scan(function, registers, &intervals, &needs)?;
     resolve::resolve(function, layout, &liveness, &intervals, &assignment);

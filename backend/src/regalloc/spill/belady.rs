@@ -24,6 +24,9 @@ pub(super) struct Allotment {
     /// The variables that were somewhere live without a register.
     pub is_evicted: Dense<bool>,
     pub evicts_any: bool,
+    /// The numbers of the calls, in order. No constant lives through one: it is cheaper to make it again
+    /// than to keep a callee-saved register for it.
+    pub calls: Vec<u32>,
 }
 
 /// A variable in a register, and the point since which it takes room.
@@ -44,6 +47,7 @@ struct Walk<'a> {
     /// While a block's first residents are chosen: how often control arrives with the variable held.
     arrivals: Dense<f32>,
     frequency: f32,
+    ranking: Vec<(f32, Resident)>,
 }
 
 /// The only change to `function` is that commutative instructions turn a spilled use to where it folds.
@@ -57,12 +61,14 @@ pub(super) fn allot(function: &mut Function, problem: &Problem, horizon: Horizon
             spans: Vec::new(),
             is_evicted: Dense::new(count, false),
             evicts_any: false,
+            calls: Vec::new(),
         },
         residents: Default::default(),
         at_exit: Dense::new(function.blocks.len(), 0..0),
         exit_lists: Vec::new(),
         arrivals: Dense::new(count, 0.0),
         frequency: 1.0,
+        ranking: Vec::new(),
     };
     for &block in &problem.layout.order {
         walk.frequency = function.blocks[block].frequency.max(f32::MIN_POSITIVE);
@@ -114,15 +120,11 @@ impl Walk<'_> {
                 .push(Resident { variable, since: read_point(start) });
         }
         for class in RegClass::ALL.into_iter().filter(|_| is_merge(data)) {
-            let residents = &mut self.residents[class.index()];
-            if residents.len() > registers.count(class) {
-                residents.sort_by_cached_key(|&Resident { variable, .. }| {
-                    let held = if starts_afresh { 0.0 } else { self.arrivals[variable].log2() };
-                    ((self.heat.urgency(variable, start, self.frequency) + held) * -1024.0) as i64
+            if self.residents[class.index()].len() > registers.count(class) {
+                self.keep_most_urgent(class, registers.count(class), |walk, Resident { variable, .. }| {
+                    let held = if starts_afresh { 0.0 } else { walk.arrivals[variable].log2() };
+                    walk.heat.urgency(variable, start, walk.frequency) + held
                 });
-                residents
-                    .drain(registers.count(class)..)
-                    .for_each(|left| self.allotment.note_eviction(left.variable));
             }
         }
     }
@@ -190,6 +192,9 @@ impl Walk<'_> {
             self.take(class, resident.variable);
             held_operand = None;
         }
+        if inst.is_call() {
+            self.clear_for_call(number);
+        }
         for class in RegClass::ALL {
             let held = held_operand.filter(|&(of, _)| of == class);
             self.limit(class, write_point(number), 0);
@@ -202,11 +207,20 @@ impl Walk<'_> {
         }
     }
 
+    fn clear_for_call(&mut self, number: u32) {
+        self.allotment.calls.push(number);
+        self.allotment.room.limit(RegClass::General, write_point(number), self.problem.kept_by_calls);
+        for residents in &mut self.residents {
+            let constants = residents.extract_if(.., |held| self.problem.variables[held.variable].is_constant);
+            constants.for_each(|constant| self.allotment.note_eviction(constant.variable));
+        }
+    }
+
     /// Evicts until the residents fit `point`. An evicted one forfeits its span since its last use, which
     /// would lead to nothing.
     fn limit(&mut self, class: RegClass, point: Point, set_aside: usize) {
         let room = self.allotment.room.at(class, point) - set_aside;
-        let residents = &mut self.residents[class.index()];
+        let residents = &self.residents[class.index()];
         if residents.len() <= room {
             return;
         }
@@ -214,11 +228,22 @@ impl Walk<'_> {
         if present <= room {
             return;
         }
-        residents.sort_by_cached_key(|resident| match resident.since <= point {
-            true => (self.heat.urgency(resident.variable, point / 2, self.frequency) * -1024.0) as i64,
-            false => i64::MIN,
-        });
         let kept = residents.len() - (present - room);
-        residents.drain(kept..).for_each(|evicted| self.allotment.note_eviction(evicted.variable));
+        self.keep_most_urgent(class, kept, |walk, resident| match resident.since <= point {
+            true if room > 0 => walk.heat.urgency(resident.variable, point / 2, walk.frequency),
+            true => 0.0,
+            false => f32::INFINITY,
+        });
+    }
+
+    /// Evicts all but `count` of the residents, who are more than that.
+    fn keep_most_urgent(&mut self, class: RegClass, count: usize, urgency: impl Fn(&Self, Resident) -> f32) {
+        let mut ranking = std::mem::take(&mut self.ranking);
+        ranking.extend(self.residents[class.index()].iter().map(|&resident| (urgency(self, resident), resident)));
+        ranking.select_nth_unstable_by(count, |left, right| right.0.total_cmp(&left.0));
+        ranking.drain(count..).for_each(|(_, evicted)| self.allotment.note_eviction(evicted.variable));
+        self.residents[class.index()].clear();
+        self.residents[class.index()].extend(ranking.drain(..).map(|(_, resident)| resident));
+        self.ranking = ranking;
     }
 }

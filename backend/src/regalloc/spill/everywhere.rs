@@ -45,7 +45,7 @@ pub(super) fn plan(function: &Function, problem: &Problem) -> Vec<Action> {
 /// What a variable that lives in memory needs at `site`.
 pub(super) fn action_at(problem: &Problem, variable: VReg, site: &Site) -> Option<Action> {
     let (before, transfer) = match site.access {
-        Access::Use(_) => (site.inst, Transfer::Reload),
+        Access::Use => (site.inst, Transfer::Reload),
         Access::Foldable => (site.inst, Transfer::Fold),
         Access::Def if site.is_read && !problem.variables[variable].is_constant => {
             (site.inst + 1, Transfer::Store)

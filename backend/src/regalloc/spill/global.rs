@@ -4,17 +4,21 @@
 //! A variable that is placed gives back the part of its share that leads to no use, so a second round,
 //! the dearest variables first, finds more room than the first.
 
+use psicc_middle::stats;
+
 use super::belady::{Allotment, allot};
 use super::heat::Horizon;
 use super::placement::{Placement, Placer};
 use super::problem::{Action, Problem};
 use crate::mir::{Function, VReg};
 use crate::regalloc::collections::Table;
+use crate::regalloc::options::Options;
 
-const ROUNDS: usize = 2;
+/// The second round stops when the variables that it has taken stand for this share of the cost.
+const REVISED_SHARE: f32 = 0.9;
 
-pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {
-    let Allotment { mut room, spans, is_evicted, evicts_any } = allot(function, problem, Horizon::Function);
+pub(super) fn plan(function: &mut Function, problem: &Problem, options: &Options) -> Vec<Action> {
+    let Allotment { mut room, spans, is_evicted, evicts_any, calls } = allot(function, problem, Horizon::Function);
     if !evicts_any {
         return Vec::new();
     }
@@ -25,31 +29,41 @@ pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {
     let spans = Table::group(function.vregs.len(), &spans);
     let sites = problem.sites(function, |variable| is_evicted[variable]);
     let blocks = problem.live_blocks(function, |variable| is_evicted[variable]);
+    let mut placer = Placer::new(function, problem, &calls, options.spill_cost());
+    let mut revise = |variable: VReg, placement: &mut Placement, is_first_round: bool| {
+        let class = function.class(variable);
+        placement.spans.iter().for_each(|&span| room.give_back(class, span));
+        placer.trail.follow(function, problem, variable, &blocks[variable], &sites[variable]);
+        let candidate = placer.place(variable, &room);
+        if is_first_round || candidate.cost < placement.cost {
+            *placement = candidate;
+        }
+        placement.spans.iter().for_each(|&span| room.take(class, span));
+    };
+
+    // Until a variable is placed, its cost is how often it is mentioned.
+    let unplaced = |variable: VReg| {
+        let cost = sites[variable].iter().map(|site| function.blocks[site.block].frequency).sum();
+        (variable, Placement { actions: Vec::new(), spans: spans[variable].to_vec(), cost })
+    };
     let mut placements: Vec<(VReg, Placement)> =
-        (function.vregs.keys().filter(|&variable| is_evicted[variable]))
-            .map(|variable| {
-                let cost = sites[variable].iter().map(|site| function.blocks[site.block].frequency).sum();
-                (variable, Placement { actions: Vec::new(), spans: spans[variable].to_vec(), cost })
-            })
-            .collect();
-    let mut placer = Placer::new(function, problem);
-    for round in 0..ROUNDS {
+        function.vregs.keys().filter(|&variable| is_evicted[variable]).map(unplaced).collect();
+    placements.sort_by(|left, right| right.1.cost.total_cmp(&left.1.cost));
+    placements.iter_mut().for_each(|(variable, placement)| revise(*variable, placement, true));
+
+    if options.is_thorough() && placements.len() > 1 {
         placements.sort_by(|left, right| right.1.cost.total_cmp(&left.1.cost));
-        for (variable, placement) in
-            placements.iter_mut().filter(|(_, placement)| round == 0 || placement.cost > 0.0)
-        {
-            let class = function.class(*variable);
-            placement.spans.iter().for_each(|&span| room.give_back(class, span));
-            placer.trail.follow(function, problem, *variable, &blocks[*variable], &sites[*variable]);
-            let candidate = placer.place(*variable, &room);
-            if round == 0 || candidate.cost < placement.cost {
-                *placement = candidate;
+        let mut left = REVISED_SHARE * placements.iter().map(|(_, placement)| placement.cost).sum::<f32>();
+        for (variable, placement) in &mut placements {
+            if left <= 0.0 {
+                break;
             }
-            placement.spans.iter().for_each(|&span| room.take(class, span));
+            left -= placement.cost;
+            revise(*variable, placement, false);
         }
     }
     if placer.exhausted_budgets > 0 {
-        psicc_middle::stats::count("min_cut_budget_exhausted", placer.exhausted_budgets as f64);
+        stats::count("min_cut_budget_exhausted", placer.exhausted_budgets as f64);
     }
     placements.into_iter().flat_map(|(_, placement)| placement.actions).collect()
 }

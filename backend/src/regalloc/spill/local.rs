@@ -45,7 +45,7 @@ pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {
                 {
                     false
                 }
-                Kind::Exit | Kind::Site(Access::Use(_)) => {
+                Kind::Exit | Kind::Site(Access::Use) => {
                     add(Transfer::Reload);
                     true
                 }

@@ -8,16 +8,21 @@ mod everywhere;
 mod global;
 mod heat;
 mod ilp;
+mod latency;
 mod local;
+mod memory;
 mod min_cut;
 mod placement;
 mod problem;
 mod rewrite;
+mod survey;
 mod trail;
 
 use psicc_middle::analysis::Loops;
 
-use self::problem::Problem;
+use self::problem::{Copies, Problem};
+use self::survey::Survey;
+pub(super) use self::survey::survey;
 use super::collections::Partition;
 use super::layout::Layout;
 use super::liveness::Liveness;
@@ -27,41 +32,54 @@ use super::ssa::merge_into_variables;
 use super::{Error, webs};
 use crate::mir::Function;
 
+/// What is known of the function in SSA form.
+pub(super) struct Setting<'a> {
+    pub liveness: &'a Liveness,
+    pub loops: &'a Loops,
+    pub registers: &'a Registers,
+    pub survey: Survey,
+}
+
 /// Takes the function from SSA to variables, whose pressure fits.
 pub(super) fn spill(
     function: &mut Function,
     layout: &mut Layout,
-    loops: &Loops,
-    registers: &Registers,
+    setting: &Setting,
     options: &Options,
 ) -> Result<(), Error> {
     let model = options.ilp_model();
     let variables = match model {
-        IlpModel::BasicSsa => Partition::new(function.vregs.len()),
-        _ => slot_sharing_webs(function, layout),
+        // After `longjmp` a value must still be in its slot, though it looked dead and its web had moved on.
+        _ if function.calls_setjmp => Partition::new(function.vregs.len()),
+        IlpModel::BasicSsa | IlpModel::Optimistic => Partition::new(function.vregs.len()),
+        _ => webs::coalesce(function, layout, setting.liveness, &mut webs::phi_affinities(function)),
     };
     merge_into_variables(function, &variables);
     layout.renumber(function);
-    let rematerialises = matches!(model, IlpModel::Pessimistic | IlpModel::BasicSsa);
-    let problem = Problem::new(function, layout, loops, registers, |value| {
-        rematerialises && variables.size(value) == 1
-    });
+    let rematerialises = matches!(model, IlpModel::Pessimistic | IlpModel::Optimistic);
+    let mut problem =
+        Problem::new(function, layout, setting, |value| rematerialises && variables.size(value) == 1);
     let actions = match options.spiller() {
-        Spiller::Belady => global::plan(function, &problem),
+        Spiller::Belady => global::plan(function, &problem, options),
         Spiller::Local => local::plan(function, &problem),
         Spiller::Everywhere => everywhere::plan(function, &problem),
-        Spiller::Ilp => ilp::plan(function, &problem, model, options.ilp_restrictions)?
-            .unwrap_or_else(|| global::plan(function, &problem)),
+        Spiller::Ilp => {
+            problem.copies = match model {
+                IlpModel::Optimistic if !function.calls_setjmp => Copies::InMemoryToo,
+                IlpModel::Optimistic | IlpModel::Pessimistic => Copies::Equivalences,
+                _ => Copies::Instructions,
+            };
+            let solved = ilp::plan(function, &problem, model, options.ilp_restrictions)?;
+            problem.copies = Copies::Instructions;
+            solved.unwrap_or_else(|| global::plan(function, &problem, options))
+        }
     };
-    rewrite::apply(function, &problem, actions);
-    Ok(())
-}
-
-/// After `longjmp` a value must still be in its slot, though it looked dead and its web had moved on.
-fn slot_sharing_webs(function: &Function, layout: &Layout) -> Partition {
-    let mut affinities = webs::phi_affinities(function);
-    if function.calls_setjmp || affinities.is_empty() {
-        return Partition::new(function.vregs.len());
+    if rewrite::apply(function, &problem, actions) == rewrite::Outcome::Repaired {
+        // A move from one slot to another needs a register that the plan has not left.
+        layout.renumber(function);
+        let problem = Problem::new(function, layout, setting, |_| false);
+        let actions = global::plan(function, &problem, options);
+        rewrite::apply(function, &problem, actions);
     }
-    webs::coalesce(function, layout, &Liveness::compute(function, layout), &mut affinities)
+    Ok(())
 }

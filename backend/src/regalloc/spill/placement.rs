@@ -7,14 +7,18 @@
 //! store and its reload beside it, and a value that a loop only carries through is stored before the loop
 //! and reloaded after.
 
+use super::latency;
 use super::min_cut::{Network, Node, SINK, SOURCE, UNCUTTABLE};
 use super::problem::{Access, Action, Problem, Room, Transfer};
 use super::trail::{Kind, Trail};
 use crate::mir::{Function, RegClass, VReg};
 use crate::regalloc::layout::{Span, is_merge, merge_after, read_point, write_point};
+use crate::regalloc::options::SpillCost;
 
 /// What any instruction costs by merely being there, as a frequency: of equal plans, the shortest wins.
 const PRESENCE: f32 = 0.002;
+/// A reload on an edge may need a block of its own, so one at the use is preferred where they cost the same.
+const EDGE_SURCHARGE: f32 = 1.02;
 
 /// In the first cut the source's side is memory and the sink's is the register.
 const MEMORY: Node = SOURCE;
@@ -45,6 +49,9 @@ struct State {
 pub(super) struct Placer<'a> {
     function: &'a Function,
     problem: &'a Problem<'a>,
+    /// The numbers of the calls, which no constant lives through.
+    calls: &'a [u32],
+    cost: SpillCost,
     pub trail: Trail,
     states: Vec<State>,
     network: Network,
@@ -57,9 +64,9 @@ fn capacity(cost: f32) -> u64 {
 }
 
 impl<'a> Placer<'a> {
-    pub(super) fn new(function: &'a Function, problem: &'a Problem) -> Placer<'a> {
+    pub(super) fn new(function: &'a Function, problem: &'a Problem, calls: &'a [u32], cost: SpillCost) -> Placer<'a> {
         let (states, network, work) = Default::default();
-        Placer { function, problem, trail: Trail::new(function), states, network, work, exhausted_budgets: 0 }
+        Placer { function, problem, calls, cost, trail: Trail::new(function), states, network, work, exhausted_budgets: 0 }
     }
 
     /// Places the variable whose trail was followed last.
@@ -70,7 +77,7 @@ impl<'a> Placer<'a> {
         if !self.problem.variables[variable].is_constant {
             self.place_stores(variable, class, room, &mut placement);
         }
-        self.place_reloads(variable, &mut placement);
+        self.place_reloads(variable, room, &mut placement);
         placement
     }
 
@@ -78,40 +85,57 @@ impl<'a> Placer<'a> {
         self.function.blocks[self.trail.stops[stop].block].frequency + PRESENCE
     }
 
+    /// What it costs to reload the variable at a stop.
+    fn reload_cost(&self, variable: VReg, index: usize, room: &Room) -> f32 {
+        let mut cost = self.problem.reload_cost(variable) * self.weight(index);
+        if self.cost == SpillCost::Latency && !self.problem.variables[variable].is_constant {
+            let class = self.function.class(variable);
+            cost *= latency::share(self.function, self.problem.layout, &self.trail, index, class, room);
+        }
+        cost
+    }
+
+    fn holds_call(&self, gap: Span) -> bool {
+        let next = self.calls.partition_point(|&call| write_point(call) < gap.from);
+        self.calls.get(next).is_some_and(|&call| write_point(call) < gap.to)
+    }
+
     fn decide_registers(&mut self, variable: VReg, class: RegClass, room: &Room) {
-        let (reload, costs) = (self.problem.reload_cost(variable), self.problem.registers.costs);
         let is_constant = self.problem.variables[variable].is_constant;
         self.network.clear();
         self.states.clear();
         let mut leaving = MEMORY;
-        for (index, stop) in self.trail.stops.iter().enumerate() {
-            let arriving = if stop.continues() && room.fits(class, stop.gap) { leaving } else { MEMORY };
+        for index in 0..self.trail.stops.len() {
+            let stop = self.trail.stops[index];
+            let may_stay = leaving != MEMORY
+                && stop.continues()
+                && room.fits(class, stop.gap)
+                && !(is_constant && self.holds_call(stop.gap));
+            let arriving = if may_stay { leaving } else { MEMORY };
             leaving = match stop.kind {
-                Kind::Entry if is_merge(&self.function.blocks[stop.block]) => self.network.add_node(),
-                Kind::Entry => self
-                    .trail
-                    .exits_into(self.function, stop.block)
-                    .next()
-                    .map_or(MEMORY, |exit| self.states[exit].leaving),
+                Kind::Entry => self.node_at_entry(index),
                 Kind::Site(Access::Def | Access::Undef) if is_constant => MEMORY,
                 Kind::Site(Access::Def | Access::Undef) => REGISTER,
-                Kind::Site(Access::Use(_)) => {
-                    self.network.add_arc(arriving, REGISTER, capacity(reload * self.weight(index)));
+                _ if arriving == REGISTER => REGISTER,
+                Kind::Site(Access::Use) => {
+                    self.network.add_arc(arriving, REGISTER, capacity(self.reload_cost(variable, index, room)));
                     REGISTER
                 }
-                Kind::Site(Access::Foldable) if arriving == REGISTER => REGISTER,
                 Kind::Site(Access::Foldable) if room.at(class, read_point(stop.inst)) == 0 => MEMORY,
                 Kind::Site(Access::Foldable) => {
-                    let node = self.network.add_node();
-                    self.network.add_arc(arriving, node, capacity(reload * self.weight(index)) + 1);
-                    self.network.add_arc(node, REGISTER, capacity(costs.folded_load * self.weight(index)));
+                    let node = self.optional_reload(variable, index, arriving, room);
+                    let folded = self.problem.registers.costs.folded_load * self.weight(index);
+                    self.network.add_arc(node, REGISTER, capacity(folded));
                     node
+                }
+                Kind::Exit if self.may_reload_before_branch(index, class, room) => {
+                    self.optional_reload(variable, index, arriving, room)
                 }
                 Kind::Exit => arriving,
             };
             self.states.push(State { arriving, leaving, ..State::default() });
         }
-        self.connect_merges(variable);
+        self.connect_merges(variable, room);
         self.exhausted_budgets += usize::from(!self.network.cut());
         for state in &mut self.states {
             state.arrives_held = !self.network.is_with_source(state.arriving);
@@ -119,24 +143,58 @@ impl<'a> Placer<'a> {
         }
     }
 
+    /// Where all ways into a block agree, there is nothing to decide: to keep a register costs nothing,
+    /// and a later reload runs no more often. That leaves few nodes even on a long trail.
+    fn node_at_entry(&mut self, index: usize) -> Node {
+        let exits = self.trail.exits_into(self.function, self.trail.stops[index].block);
+        let mut nodes = exits.map(|exit| self.states.get(exit).map(|state| state.leaving));
+        let first = nodes.next().flatten();
+        first.filter(|_| nodes.all(|node| node == first)).unwrap_or_else(|| self.network.add_node())
+    }
+
+    /// A node for the choice between reloading at a stop and going on without.
+    fn optional_reload(&mut self, variable: VReg, index: usize, arriving: Node, room: &Room) -> Node {
+        let node = self.network.add_node();
+        self.network.add_arc(arriving, node, capacity(self.reload_cost(variable, index, room)) + 1);
+        node
+    }
+
+    /// The room that a reload before the branch of an exit stop takes.
+    fn branch_span(&self, index: usize) -> Span {
+        let stop = &self.trail.stops[index];
+        Span { from: read_point(stop.inst), to: stop.gap.to }
+    }
+
+    /// That can only pay where waiting has a cost of its own.
+    fn may_reload_before_branch(&self, index: usize, class: RegClass, room: &Room) -> bool {
+        let stop = &self.trail.stops[index];
+        self.cost == SpillCost::Latency
+            && self.function.blocks[stop.block].succs.len() > 1
+            && stop.gap.from <= read_point(stop.inst)
+            && self.trail.stops[index - 1].inst < stop.inst
+            && room.fits(class, self.branch_span(index))
+    }
+
     /// Holding the variable at a merge costs a reload on each edge that comes without it. Not holding it
     /// costs a store, if it is defined again and again on the way there.
-    fn connect_merges(&mut self, variable: VReg) {
-        let facts = self.problem.variables[variable];
-        let (reload, store) = (self.problem.reload_cost(variable), self.problem.registers.costs.store);
+    fn connect_merges(&mut self, variable: VReg, room: &Room) {
+        let is_redefined = self.problem.variables[variable].def_count > 1;
         let mut fresh_def = None;
         for (index, stop) in self.trail.stops.iter().enumerate() {
             match stop.kind {
-                Kind::Site(Access::Def) if facts.def_count > 1 => fresh_def = Some(index),
-                Kind::Exit if merge_after(self.function, stop.block).is_some() => {
+                Kind::Site(Access::Def) if is_redefined => fresh_def = Some(index),
+                Kind::Exit => {
+                    let Some(merge) = merge_after(self.function, stop.block) else { continue };
                     let leaving = self.states[index].leaving;
-                    for entry in self.trail.entries_after(self.function, stop.block) {
-                        let merge = self.states[entry].leaving;
-                        self.network.add_arc(leaving, merge, capacity(1.02 * reload * self.weight(index)));
-                        if let Some(def) = fresh_def.filter(|_| leaving == REGISTER) {
-                            let stores = self.weight(def).min(self.weight(index));
-                            self.network.add_arc(merge, REGISTER, capacity(store * stores));
-                        }
+                    let merged = self.states[self.trail.entry_of(merge)].leaving;
+                    if leaving == merged {
+                        continue;
+                    }
+                    let reload = EDGE_SURCHARGE * self.reload_cost(variable, index, room);
+                    self.network.add_arc(leaving, merged, capacity(reload));
+                    if let Some(def) = fresh_def.filter(|_| leaving == REGISTER) {
+                        let stores = self.weight(def).min(self.weight(index));
+                        self.network.add_arc(merged, REGISTER, capacity(self.problem.registers.costs.store * stores));
                     }
                 }
                 Kind::Entry if is_merge(&self.function.blocks[stop.block]) => fresh_def = None,
@@ -184,10 +242,8 @@ impl<'a> Placer<'a> {
         let mut entries = Vec::new();
         while let Some(start) = self.work.pop() {
             let after = self.store_node(start, class, room) + 1;
-            let run = start + 1
-                ..start
-                    + 1
-                    + self.trail.stops[start + 1..].iter().take_while(|stop| stop.continues()).count();
+            let length = self.trail.stops[start + 1..].iter().take_while(|stop| stop.continues()).count();
+            let run = start + 1..start + 1 + length;
             let last = self.trail.stops[run.end - 1];
             entries.clear();
             if last.kind == Kind::Exit {
@@ -210,7 +266,8 @@ impl<'a> Placer<'a> {
             let Some(node) = self.states[index].store_node else { continue };
             let stop = self.trail.stops[index];
             let is_on_cut = self.network.is_with_source(node) && !self.network.is_with_source(node + 1);
-            if if is_minimal { is_on_cut } else { stop.kind != Kind::Entry } {
+            let is_stored = if is_minimal { is_on_cut } else { stop.kind != Kind::Entry };
+            if is_stored {
                 let before = stop.inst + u32::from(stop.kind != Kind::Entry);
                 placement.actions.push(Action { before, transfer: Transfer::Store, variable });
                 placement.cost += self.problem.registers.costs.store * self.weight(index);
@@ -220,7 +277,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Walks back from each use and store to where the value enters its register. `work` holds the stores.
-    fn place_reloads(&mut self, variable: VReg, placement: &mut Placement) {
+    fn place_reloads(&mut self, variable: VReg, room: &Room, placement: &mut Placement) {
         let stores = self.work.clone();
         for (index, stop) in self.trail.stops.iter().enumerate() {
             match stop.kind {
@@ -228,7 +285,7 @@ impl<'a> Placer<'a> {
                     placement.actions.push(Action { before: stop.inst, transfer: Transfer::Fold, variable });
                     placement.cost += self.problem.registers.costs.folded_load * self.weight(index);
                 }
-                Kind::Site(Access::Use(_) | Access::Foldable) => self.work.push(index),
+                Kind::Site(Access::Use | Access::Foldable) => self.work.push(index),
                 _ => {}
             }
         }
@@ -244,9 +301,11 @@ impl<'a> Placer<'a> {
                 self.work.push(index - 1);
             } else if stop.continues() {
                 placement.actions.push(Action { before: stop.inst, transfer: Transfer::Reload, variable });
-                placement.cost += self.problem.reload_cost(variable) * self.weight(index);
-                if stop.kind == Kind::Site(Access::Foldable) {
-                    placement.spans.push(Span { from: read_point(stop.inst), to: write_point(stop.inst) });
+                placement.cost += self.reload_cost(variable, index, room);
+                match stop.kind {
+                    Kind::Site(Access::Use) => {}
+                    Kind::Exit => placement.spans.push(self.branch_span(index)),
+                    _ => placement.spans.push(Span { from: read_point(stop.inst), to: write_point(stop.inst) }),
                 }
             }
         }

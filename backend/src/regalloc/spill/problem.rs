@@ -7,6 +7,7 @@
 
 use psicc_middle::analysis::Loops;
 
+use super::Setting;
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, RegClass, Role, VReg};
 use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::constants::is_movable_constant;
@@ -21,6 +22,21 @@ pub(super) struct Problem<'a> {
     pub registers: &'a Registers,
     pub liveness: Liveness,
     pub variables: Dense<Variable>,
+    pub copies: Copies,
+    /// How many general registers are worth keeping through a call.
+    pub kept_by_calls: usize,
+}
+
+/// What a spiller may make of the copies that φs have left (Colombet, section 3.2.4).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Copies {
+    /// Each reads a register and writes another.
+    Instructions,
+    /// The two ends are a *local equivalence class*, so the result can be stored from the source's register
+    /// and never have one of its own. Copies that no φ needs were propagated, which is the same and more.
+    Equivalences,
+    /// Besides, the result can be in memory for nothing if the source is.
+    InMemoryToo,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -35,8 +51,7 @@ impl<'a> Problem<'a> {
     pub(super) fn new(
         function: &mut Function,
         layout: &'a Layout,
-        loops: &'a Loops,
-        registers: &'a Registers,
+        setting: &Setting<'a>,
         may_rematerialise: impl Fn(VReg) -> bool,
     ) -> Problem<'a> {
         let liveness = Liveness::compute(function, layout);
@@ -52,12 +67,22 @@ impl<'a> Problem<'a> {
                 }
             }
         }
-        Problem { layout, loops, registers, liveness, variables }
+        let &Setting { loops, registers, survey, .. } = setting;
+        let (copies, kept_by_calls) = (Copies::Instructions, survey.kept_by_calls);
+        Problem { layout, loops, registers, liveness, variables, copies, kept_by_calls }
     }
 
     /// The one use of `inst` that may be read from its slot.
     pub(super) fn foldable(&self, inst: &Inst) -> Option<usize> {
+        if self.copies == Copies::InMemoryToo && inst.is_plain_copy() {
+            return (!self.variables[inst.operands[1].vreg].is_constant).then_some(1);
+        }
         foldable(inst, &self.variables)
+    }
+
+    /// Whether the result of `inst` needs no register of its own to be stored from.
+    fn is_equivalence(&self, inst: &Inst) -> bool {
+        self.copies != Copies::Instructions && inst.is_plain_copy()
     }
 
     pub(super) fn reload_cost(&self, variable: VReg) -> f32 {
@@ -71,6 +96,7 @@ impl<'a> Problem<'a> {
             Transfer::Store | Transfer::StoreLast => self.registers.costs.store,
             Transfer::Reload => self.reload_cost(action.variable),
             Transfer::Fold => self.registers.costs.folded_load,
+            Transfer::Share(_) => 0.0,
         }
     }
 
@@ -79,7 +105,11 @@ impl<'a> Problem<'a> {
         let mut room = Room::new(self);
         for &block in &self.layout.order {
             for (number, inst) in self.layout.insts(block).zip(&function.blocks[block].insts) {
-                room.reserve(number, &Demand::of(inst, self.foldable(inst), &function.vregs, self.registers));
+                let mut demand = Demand::of(inst, self.foldable(inst), &function.vregs, self.registers);
+                if self.is_equivalence(inst) {
+                    demand.written = [0; RegClass::COUNT];
+                }
+                room.reserve(number, &demand);
             }
         }
         room
@@ -97,25 +127,17 @@ impl<'a> Problem<'a> {
         let mut sites = Vec::new();
         for &block in &self.layout.order {
             for (number, inst) in self.layout.insts(block).zip(&function.blocks[block].insts) {
-                let mut add = |vreg: VReg, access, is_read| {
-                    sites.push((vreg.as_u32(), Site { block, inst: number, access, is_read }))
-                };
                 for (index, vreg) in distinct_uses(inst).filter(|&(_, vreg)| wanted(vreg)) {
-                    let is_foldable = self.foldable(inst) == Some(index);
-                    add(
-                        vreg,
-                        if is_foldable { Access::Foldable } else { Access::Use(Survival::of(inst, vreg)) },
-                        true,
-                    );
+                    let (access, next_point) = match self.foldable(inst) == Some(index) {
+                        true => (Access::Foldable, write_point(number)),
+                        false => (Access::Use, Survival::of(inst, vreg).first_point(number)),
+                    };
+                    sites.push((vreg.as_u32(), Site { block, inst: number, access, is_read: true, next_point }));
                 }
-                for def in
-                    inst.operands.iter().filter(|operand| operand.is_open_def() && wanted(operand.vreg))
-                {
-                    add(
-                        def.vreg,
-                        if inst.opcode == Opcode::UNDEF { Access::Undef } else { Access::Def },
-                        !def.dies,
-                    );
+                for def in inst.operands.iter().filter(|def| def.is_open_def() && wanted(def.vreg)) {
+                    let access = if inst.opcode == Opcode::UNDEF { Access::Undef } else { Access::Def };
+                    let next_point = read_point(number + 1) - u32::from(self.is_equivalence(inst));
+                    sites.push((def.vreg.as_u32(), Site { block, inst: number, access, is_read: !def.dies, next_point }));
                 }
             }
         }
@@ -161,26 +183,17 @@ pub(super) struct Site {
     pub access: Access,
     /// For a definition: something reads its value.
     pub is_read: bool,
+    /// The first point at which the variable takes room if it stays in a register from here.
+    pub next_point: Point,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Access {
-    Use(Survival),
+    Use,
     Foldable,
     Def,
     /// A definition whose value is not worth storing.
     Undef,
-}
-
-impl Site {
-    /// The first point at which the variable takes room if it stays in a register from here.
-    pub(super) fn next_point(&self) -> Point {
-        match self.access {
-            Access::Use(survival) => survival.first_point(self.inst),
-            Access::Foldable => write_point(self.inst),
-            Access::Def | Access::Undef => read_point(self.inst + 1),
-        }
-    }
 }
 
 /// How many more variables of each class each point can hold in registers.
@@ -198,6 +211,12 @@ impl Room {
             room[read_point(number) as usize] -= demand.reading[class];
             room[write_point(number) as usize] -= demand.written[class];
         }
+    }
+
+    /// Leaves room for at most `count` variables at `point`.
+    pub(super) fn limit(&mut self, class: RegClass, point: Point, count: usize) {
+        let room = &mut self.0[class.index()][point as usize];
+        *room = count.min((*room).into()) as u8;
     }
 
     pub(super) fn at(&self, class: RegClass, point: Point) -> usize {
@@ -224,8 +243,10 @@ pub(super) enum Transfer {
     Reload,
     /// A store of what may only just have been reloaded.
     StoreLast,
-    /// The instruction itself reads the slot.
+    /// The instruction itself reads the slot. If it is a copy, it then does nothing to registers.
     Fold,
+    /// The instruction is a copy to the variable, which gets what this source has in memory.
+    Share(VReg),
 }
 
 /// One item of a plan. A constant that has any loses its original definition.

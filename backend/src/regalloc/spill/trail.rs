@@ -28,7 +28,7 @@ pub(super) struct Stop {
 impl Stop {
     /// Whether the value comes from the stop before.
     pub(super) fn continues(&self) -> bool {
-        matches!(self.kind, Kind::Exit | Kind::Site(Access::Use(_) | Access::Foldable))
+        matches!(self.kind, Kind::Exit | Kind::Site(Access::Use | Access::Foldable))
     }
 }
 
@@ -80,7 +80,7 @@ impl Trail {
             }
             while let Some((site, rest)) = sites.split_first().filter(|(site, _)| site.block == block) {
                 let to = match site.access {
-                    Access::Use(_) => read_point(site.inst),
+                    Access::Use => read_point(site.inst),
                     Access::Foldable => write_point(site.inst),
                     Access::Def | Access::Undef => from,
                 };
@@ -90,7 +90,7 @@ impl Trail {
                     inst: site.inst,
                     gap: Span { from, to },
                 });
-                (from, sites) = (site.next_point(), rest);
+                (from, sites) = (site.next_point, rest);
             }
             if function.blocks[block].succs.iter().any(|&succ| self.live_into[succ] == self.variable) {
                 self.exits[block] = self.stops.len() as u32;
@@ -98,6 +98,11 @@ impl Trail {
                 self.stops.push(Stop { kind: Kind::Exit, block, inst: insts.end - 1, gap });
             }
         }
+    }
+
+    /// The entry stop of a block that the variable is live into.
+    pub(super) fn entry_of(&self, block: Block) -> usize {
+        self.entries[block] as usize
     }
 
     /// The exit stops that lead to the entry stop of `block`.

@@ -28,12 +28,7 @@ fn supposed(item: usize) -> VReg {
     VReg::new(FIRST_SUPPOSED + item)
 }
 
-/// The φs of the merges that `keeps_phis` picks all stay, which splits the live ranges there.
-pub(in crate::regalloc) fn rename_into_ssa(
-    function: &mut Function,
-    layout: &Layout,
-    keeps_phis: impl Fn(Block) -> bool,
-) {
+pub(in crate::regalloc) fn rename_into_ssa(function: &mut Function, layout: &Layout) {
     let liveness = Liveness::compute(function, layout);
     let mut renamer = Renamer {
         liveness: &liveness,
@@ -46,7 +41,7 @@ pub(in crate::regalloc) fn rename_into_ssa(
         layout.order.iter().copied().filter(|&block| is_merge(&function.blocks[block])).collect();
     let mut changed = true;
     while std::mem::take(&mut changed) {
-        for &merge in merges.iter().filter(|&&merge| !keeps_phis(merge)) {
+        for &merge in &merges {
             changed |= renamer.drop_trivial_phis(function, merge);
         }
     }

@@ -108,7 +108,7 @@ fn assert_caught(plant: impl Fn(&mut Vec<Inst>) -> Option<()>) {
         {
             (inst.opcode, inst.flags) = (machine::WORK, Default::default());
         }
-        let original = Original::record(&mut function);
+        let original = Original::record(&mut function, |_| {});
         allocate(&mut function, &Toy, &options("-fmax-regs=6")).unwrap();
         for block in function.blocks.keys() {
             let mut spoilt = function.clone();

@@ -186,7 +186,7 @@ impl Selector<'_> {
             .describe(&mut inst, Reference { region: place.region, base, offset, size, is_ahead: false });
         inst.set_immediate(offset);
         if inst.defs().next().is_some() && !matches!(place.region, Region::Volatile) {
-            inst.flags |= InstFlags::PURE;
+            inst.flags |= InstFlags::PURE | InstFlags::LOADS;
         }
         match place.execution {
             Execution::Always => {}

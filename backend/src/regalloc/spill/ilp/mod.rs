@@ -6,15 +6,16 @@
 //! block, so nothing is lost by allowing loads and stores only at stops. Only the variables that cross a
 //! point with too many take part.
 //!
-//! The older formulations are this one with more constraints (section 3.2.2).
+//! The older formulations are this one with more constraints (section 3.2.2). How much is made of
+//! φs and copies is the difference between the newer ones (section 3.2.3).
 
 mod program;
 
 use psicc_middle::stats;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::program::{Bit, ONE, Program, ZERO};
-use super::problem::{Access, Action, Problem, Transfer};
+use super::problem::{Access, Action, Copies, Problem, Transfer};
 use super::trail::{Kind, Stop, Trail};
 use crate::mir::{Function, RegClass, VReg};
 use crate::regalloc::Error;
@@ -23,6 +24,8 @@ use crate::regalloc::options::{IlpModel, IlpRestrictions};
 
 /// Beyond this many unknowns, even the relaxation takes the solver too long.
 const MOST_UNKNOWNS: usize = 20_000;
+/// What every action costs besides, so that none is taken for nothing.
+const TIE_BREAK: f32 = 1e-6;
 
 /// Where a variable is as it leaves a stop.
 #[derive(Clone, Copy)]
@@ -31,6 +34,15 @@ struct Presence {
     memory: Bit,
     /// It was stored at the stop.
     store: Bit,
+}
+
+/// The unknowns of a copy that may take place in memory.
+#[derive(Clone, Copy)]
+struct MemoryCopy {
+    /// The result is in memory because the source is.
+    is_shared: Bit,
+    /// Neither end is in a register.
+    is_folded: Bit,
 }
 
 struct Formulation<'a> {
@@ -46,6 +58,8 @@ struct Formulation<'a> {
     arrivals: [Vec<Vec<Bit>>; RegClass::COUNT],
     /// In the `everywhere` model: whether the present variable is spilled.
     is_spilled: Option<Bit>,
+    /// In the `optimistic` model, by the number of the instruction.
+    memory_copies: FxHashMap<u32, MemoryCopy>,
 }
 
 /// `None` if the solver has no answer within its budget.
@@ -78,11 +92,20 @@ pub(super) fn plan(
         claims,
         arrivals,
         is_spilled: None,
+        memory_copies: FxHashMap::default(),
     };
+    if RegClass::ALL.into_iter().all(|class| (0..points).all(|point| !is_crowded(class, point))) {
+        return Ok(Some(Vec::new()));
+    }
+    if problem.copies == Copies::InMemoryToo {
+        formulation.add_memory_copies();
+    }
     for variable in function.vregs.keys() {
         let class = function.class(variable);
         trail.follow(function, problem, variable, &blocks[variable], &sites[variable]);
-        if trail.stops.iter().flat_map(|stop| stop.gap.indices()).any(|point| is_crowded(class, point)) {
+        let is_copied = sites[variable].iter().any(|site| formulation.memory_copies.contains_key(&site.inst));
+        let mut points = trail.stops.iter().flat_map(|stop| stop.gap.indices());
+        if is_copied || points.any(|point| is_crowded(class, point)) {
             formulation.add_variable(variable, &trail);
         } else {
             trail.stops.iter().for_each(|stop| formulation.note_arrival(class, stop, ONE));
@@ -93,9 +116,6 @@ pub(super) fn plan(
         }
     }
     let Formulation { mut program, actions, claims, arrivals, .. } = formulation;
-    if actions.is_empty() {
-        return Ok(Some(Vec::new()));
-    }
     let mut seen = FxHashSet::default();
     for (class, point) in
         RegClass::ALL.into_iter().flat_map(|class| (0..points).map(move |point| (class, point)))
@@ -116,6 +136,35 @@ pub(super) fn plan(
 }
 
 impl Formulation<'_> {
+    fn add_memory_copies(&mut self) {
+        let layout = self.problem.layout;
+        for &block in &layout.order {
+            for (before, inst) in layout.insts(block).zip(&self.function.blocks[block].insts) {
+                if !inst.is_plain_copy() || self.problem.foldable(inst).is_none() {
+                    continue;
+                }
+                let [result, source] = [inst.operands[0].vreg, inst.operands[1].vreg];
+                let [is_shared, is_folded] =
+                    [(Transfer::Share(source), result), (Transfer::Fold, source)].map(|(transfer, variable)| {
+                        let bit = self.program.unknown(TIE_BREAK);
+                        self.actions.push((bit, Action { before, transfer, variable }));
+                        bit
+                    });
+                self.program.at_most(&[is_folded], &[is_shared], 0);
+                self.memory_copies.insert(before, MemoryCopy { is_shared, is_folded });
+            }
+        }
+    }
+
+    /// The result of a copy that may take place in memory.
+    fn define_by_copy(&mut self, copy: MemoryCopy, store: Bit) -> Presence {
+        let (register, memory) = (self.program.unknown(0.0), self.program.unknown(0.0));
+        self.program.equal(&[register, copy.is_folded], &[ONE]);
+        self.program.at_most(&[store], &[register], 0);
+        self.program.at_most(&[memory], &[store, copy.is_shared], 0);
+        Presence { register, memory, store }
+    }
+
     fn note_arrival(&mut self, class: RegClass, stop: &Stop, register: Bit) {
         if stop.kind == Kind::Entry && is_merge(&self.function.blocks[stop.block]) {
             self.arrivals[class.index()][read_point(stop.inst) as usize].push(register);
@@ -140,7 +189,7 @@ impl Formulation<'_> {
         };
         let bit = self
             .program
-            .unknown(self.problem.cost(action) * self.function.blocks[stop.block].frequency + 1e-6);
+            .unknown(self.problem.cost(action) * self.function.blocks[stop.block].frequency + TIE_BREAK);
         self.actions.push((bit, action));
         bit
     }
@@ -171,7 +220,10 @@ impl Formulation<'_> {
                     if let Some(is_spilled) = self.is_spilled.filter(|_| is_read) {
                         self.program.equal(&[store], &[is_spilled]);
                     }
-                    Presence { register: ONE, memory: store, store }
+                    match self.memory_copies.get(&stop.inst) {
+                        Some(&copy) => self.define_by_copy(copy, store),
+                        None => Presence { register: ONE, memory: store, store },
+                    }
                 }
                 _ => self.carry_on(variable, stop, presences[index - 1], may_store),
             });
@@ -205,10 +257,16 @@ impl Formulation<'_> {
         let may_load =
             stop.kind != Kind::Exit || (loads_anywhere && merge_after(self.function, stop.block).is_some());
         let load = self.action(variable, stop, Transfer::Reload, may_load);
-        let fold = self.action(variable, stop, Transfer::Fold, stop.kind == Kind::Site(Access::Foldable));
+        let fold = match self.memory_copies.get(&stop.inst) {
+            Some(copy) => {
+                self.program.at_most(&[copy.is_shared], &[before.memory], 0);
+                copy.is_folded
+            }
+            None => self.action(variable, stop, Transfer::Fold, stop.kind == Kind::Site(Access::Foldable)),
+        };
         self.program.at_most(&[load, fold], &[before.memory], 0);
         let mut after = Presence { register: ONE, memory: before.memory, store: ZERO };
-        if !matches!(stop.kind, Kind::Site(Access::Use(_))) {
+        if !matches!(stop.kind, Kind::Site(Access::Use)) {
             after.register = self.program.unknown(0.0);
         }
         self.program.equal(&[held, load], &[after.register]);
