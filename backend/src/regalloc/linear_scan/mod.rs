@@ -6,6 +6,7 @@
 //! is stored once, after its definition, so a piece can end anywhere at no cost.
 
 mod constraints;
+mod memory;
 mod resolve;
 mod scan;
 
@@ -32,7 +33,8 @@ pub(super) fn allocate(
         (liveness, intervals)
     });
     let needs = constraints::Needs::collect(function, layout);
-    let assignment = scan::scan(function, registers, &intervals, &needs)?;
-    resolve::resolve(function, layout, &liveness, &intervals, &assignment);
+    let scan::Assignment { pieces, is_spilled } = scan::scan(function, registers, &intervals, &needs)?;
+    let slots = memory::assign_slots(function, layout, &liveness, &intervals, is_spilled);
+    resolve::resolve(function, layout, &liveness, &intervals, &pieces, slots);
     Ok(())
 }

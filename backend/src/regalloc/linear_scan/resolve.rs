@@ -3,14 +3,14 @@
 //! Each operand gets the place of its value at its point. A piece that was split off starts with a
 //! reload. On each edge, one parallel copy serves the φs and the values whose places differ at its ends.
 
-use super::scan::{Assignment, Piece};
+use super::scan::Piece;
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, Place, Slot, VReg};
 use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::layout::{
-    Layout, Point, Span, insert_before, is_merge, merge_after, read_point, write_point,
+    Layout, Point, Span, insert_before, merge_after, read_point, write_point,
 };
 use crate::regalloc::liveness::Liveness;
-use crate::regalloc::slots::{reload, share_slots, spill};
+use crate::regalloc::slots::{reload, spill};
 
 struct Resolver<'a> {
     layout: &'a Layout,
@@ -24,22 +24,19 @@ pub(super) fn resolve(
     layout: &Layout,
     liveness: &Liveness,
     intervals: &Table<Span>,
-    assignment: &Assignment,
+    pieces: &Table<Piece>,
+    slots: Dense<Option<Slot>>,
 ) {
-    let hull = |value: VReg| {
-        Some((value, Span { from: intervals[value].first()?.from, to: intervals[value].last()?.to }))
-    };
-    let lifetimes =
-        function.vregs.keys().filter(|&value| assignment.is_spilled[value]).filter_map(hull).collect();
-    let resolver =
-        Resolver { layout, liveness, pieces: &assignment.pieces, slots: share_slots(function, lifetimes) };
-    let mut reloads: Vec<Piece> = (assignment.pieces.items().iter().copied())
+    let resolver = Resolver { layout, liveness, pieces, slots };
+    let mut reloads: Vec<Piece> = (pieces.items().iter().copied())
         .filter(|piece| piece.span.from > intervals[piece.value][0].from && !piece.span.is_empty())
         .collect();
     reloads.sort_by_key(|piece| std::cmp::Reverse(piece.span.from));
     let mut added = Vec::new();
     for &block in &layout.order {
-        resolver.start_block(function, block, &mut added);
+        if let [pred] = function.blocks[block].preds[..] {
+            added.extend(resolver.edge_copy(function, pred, block).map(|copy| (0, copy)));
+        }
         let Function { blocks, vregs, .. } = function;
         for (index, (number, inst)) in layout.insts(block).zip(&mut blocks[block].insts).enumerate() {
             while let Some(Piece { value, register, .. }) =
@@ -53,7 +50,7 @@ pub(super) fn resolve(
                 operand.set_place(resolver.place(operand.vreg, point));
                 let is_tied_input =
                     inst.opcode == Opcode::PARALLEL_COPY && operand.constraint == Constraint::Any;
-                if operand.is_def() && !is_tied_input {
+                if operand.is_def() && !is_tied_input && inst.opcode != Opcode::UNDEF {
                     let store = resolver.store(operand.vreg, point, vregs[operand.vreg].size);
                     added.extend(store.map(|store| (index + 1, store.with_loc(inst.loc))));
                 }
@@ -91,17 +88,6 @@ impl Resolver<'_> {
         Some(spill(slot, Operand::read(value).at(Place::Reg(self.piece(value, point)?.register)), size))
     }
 
-    fn start_block(&self, function: &Function, block: Block, added: &mut Vec<(usize, Inst)>) {
-        let data = &function.blocks[block];
-        if let Some(&pred) = data.preds.first().filter(|_| !is_merge(data)) {
-            added.extend(self.edge_copy(function, pred, block).map(|copy| (0, copy)));
-        }
-        let start = self.layout.points(block).from;
-        let stores =
-            data.phis.iter().filter_map(|phi| self.store(phi.result, start, function.vregs[phi.result].size));
-        added.extend(stores.map(|store| (0, store)));
-    }
-
     fn edge_copy(&self, function: &Function, from: Block, to: Block) -> Option<Inst> {
         let (end, start) = (self.layout.points(from).to - 1, self.layout.points(to).from);
         let mut copy = Inst::new(Opcode::PARALLEL_COPY, []);
@@ -118,7 +104,13 @@ impl Resolver<'_> {
             }
         }
         for phi in &function.blocks[to].phis {
-            add(phi.result, self.place(phi.result, start), phi.args[self.layout.pred_index(from)]);
+            let arg = phi.args[self.layout.pred_index(from)];
+            if let Some(piece) = self.piece(phi.result, start) {
+                add(phi.result, Place::Reg(piece.register), arg);
+            }
+            if let Some(slot) = self.slots[phi.result].filter(|&slot| self.slots[arg] != Some(slot)) {
+                add(phi.result, Place::Slot(slot), arg);
+            }
         }
         (!copy.operands.is_empty()).then_some(copy)
     }

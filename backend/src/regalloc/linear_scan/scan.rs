@@ -202,13 +202,14 @@ impl Scan<'_> {
         self.advance_to(from);
         self.find_meetings(value, from, is_split);
         let class = self.function.class(value);
-        let need = self.next_use(value, from).filter(|used| used.from <= from);
+        let first_use = self.next_use(value, from);
+        let need = first_use.filter(|used| used.from <= from);
         let (mut free, mut until) = self.longest_free(value, from, self.registers.set(class) - self.busy);
-        if until < need.map_or(from + 1, |need| need.to) {
-            let Some(need) = need else {
-                self.spill_from(value, from);
-                return Ok(());
-            };
+        if need.is_none() && !self.is_worth_a_register(value, first_use, until) {
+            self.spill_from(value, from);
+            return Ok(());
+        }
+        if let Some(need) = need.filter(|need| until < need.to) {
             let usable = self.needs.blocked[need.indices()]
                 .iter()
                 .fold(self.registers.set(class), |set, &blocked| set - blocked);
@@ -232,6 +233,16 @@ impl Scan<'_> {
             self.spill_from(value, until);
         }
         Ok(())
+    }
+
+    /// For a value that may start in memory, and could have a register `until` some point.
+    fn is_worth_a_register(&self, value: VReg, first_use: Option<Span>, until: Point) -> bool {
+        match (first_use, self.needs.hints[value]) {
+            (Some(used), _) => used.to <= until,
+            // It is only handed on, so it stays where it comes from.
+            (None, Some(Hint::SameAs(source))) if self.is_spilled[source] => false,
+            (None, _) => until == Point::MAX,
+        }
     }
 
     /// Frees the one of `candidates` whose value is needed last.

@@ -166,6 +166,7 @@ impl Generator {
             12 => {
                 work(&[Operand::write_early(self.fresh(class)).tied(1), self.read(class), self.read(class)])
             }
+            13 => work(&[self.write(class).tied(1), self.read(class)]).guarded_by(self.pick(general)),
             _ => work(&[self.write(class), self.read(class), self.read(general).or_memory()]),
         }
     }

@@ -1,0 +1,82 @@
+//! Every algorithm must satisfy the checker on random functions. `PSICC_TEST_SCALE` multiplies their number.
+
+use super::generator::random_function;
+use super::{METHODS, Toy, allocated};
+
+fn holds_on_random_functions(flags: &str, cases: u64) {
+    let scale = std::env::var("PSICC_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    for seed in 0..cases * scale {
+        let function = random_function(seed, 2 + seed as usize % 14);
+        let flags = format!("{flags} {}", ["", "-fmax-regs=6", "-fmax-regs=4"][seed as usize % 3]);
+        let outcome = std::panic::catch_unwind(|| allocated(&function, &flags).map(drop));
+        assert!(
+            matches!(outcome, Ok(Ok(()))),
+            "seed {seed}, {flags}: {outcome:?}\n{}",
+            function.display(&Toy)
+        );
+    }
+}
+
+#[test]
+fn the_default_is_right() {
+    holds_on_random_functions("", 600);
+}
+
+#[test]
+fn linear_scan_is_right() {
+    holds_on_random_functions("-fregalloc=linear-scan", 600);
+}
+
+#[test]
+fn every_bias_is_right() {
+    for bias in ["none", "hints", "round-robin", "caller", "move-related", "web", "hints,aggressive,caller"] {
+        holds_on_random_functions(&format!("-fbias={bias}"), 60);
+    }
+}
+
+#[test]
+fn every_copy_motion_is_right() {
+    for motion in ["none", "edge", "block", "all", "ddg"] {
+        holds_on_random_functions(&format!("-fbias=none -fcopy-motion={motion}"), 100);
+    }
+}
+
+#[test]
+fn every_way_with_constraints_is_right() {
+    holds_on_random_functions("-fconstraints=split -fbias=hints", 60);
+    for constraints in ["split", "freeze", "dummy", "conservative"] {
+        holds_on_random_functions(&format!("-fregalloc=irc -fconstraints={constraints}"), 60);
+    }
+    holds_on_random_functions("-fregalloc=brute-force", 60);
+}
+
+#[test]
+fn every_aliasing_form_is_right() {
+    for form in ["elementary", "semi-elementary", "merged"] {
+        holds_on_random_functions(&format!("-faliasing-form={form}"), 40);
+        holds_on_random_functions(&format!("-faliasing-form={form} -fregalloc=brute-force"), 20);
+    }
+}
+
+#[test]
+fn every_spiller_is_right() {
+    holds_on_random_functions("-fspill=local", 100);
+    holds_on_random_functions("-fspill=everywhere", 100);
+    holds_on_random_functions("-fspill-cost=latency -fhide-latency", 100);
+}
+
+#[test]
+fn every_integer_program_is_right() {
+    for model in ["pessimistic", "optimistic", "basic", "basic-ssa", "appel-george", "koes-goldstein", "everywhere"] {
+        holds_on_random_functions(&format!("-fspill=ilp -filp-model={model}"), 6);
+    }
+    holds_on_random_functions("-fspill=ilp -filp-restrict=store-at-definition,load-at-use", 6);
+}
+
+#[test]
+fn every_way_out_of_ssa_is_right() {
+    for method in METHODS {
+        holds_on_random_functions(&format!("-fregalloc=chaitin-briggs -fout-of-ssa={method} -fssa-exit=early"), 30);
+        holds_on_random_functions(&format!("-fregalloc=chaitin-briggs -fout-of-ssa={method}"), 60);
+    }
+}
