@@ -41,13 +41,16 @@ impl Original {
     /// remembered, for a function that is not in that form.
     pub(super) fn record(function: &mut Function, into_ssa: impl FnOnce(&mut Function)) -> Original {
         let mut count = 0;
-        for inst in function.blocks.values_mut().flat_map(|data| &mut data.insts).filter(|inst| !is_renaming(inst)) {
+        for inst in
+            function.blocks.values_mut().flat_map(|data| &mut data.insts).filter(|inst| !is_renaming(inst))
+        {
             count += 1;
             inst.serial = count;
         }
         let mut function = function.clone();
         into_ssa(&mut function);
-        let (mut positions, mut copied, mut constant) = (Vec::new(), SecondaryMap::new(), SecondaryMap::new());
+        let (mut positions, mut copied, mut constant) =
+            (Vec::new(), SecondaryMap::new(), SecondaryMap::new());
         for (block, data) in &function.blocks {
             if data.preds.len() == 1 {
                 data.phis.iter().for_each(|phi| copied[phi.result] = Some(phi.args[0]));
@@ -187,8 +190,10 @@ impl Checker<'_> {
                     .filter(|&first| index == first || index == first + 1)
                     .map_or(index, |first| 2 * first + 1 - index);
                 let value = original.operands[was].vreg;
-                let claim =
-                    self.original.claim(place_of(operand)?, value, self.original.function.vregs[value].size);
+                // A variable is as wide as the widest of its values, so how much a use needs is no longer known.
+                let function = &self.original.function;
+                let bytes = if function.has_left_ssa { 1 } else { function.vregs[value].size };
+                let claim = self.original.claim(place_of(operand)?, value, bytes);
                 claims.extend(claim.filter(|claim| !claims.contains(claim)));
             }
         }

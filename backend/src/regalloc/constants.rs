@@ -96,7 +96,16 @@ impl<'a> Placer<'a> {
             }
         }
         let (weights, calls, hoisted) = Default::default();
-        Placer { loops, constants, constant_of, weights, calls, hoisted, before_loops: Vec::new(), stretch: 0 }
+        Placer {
+            loops,
+            constants,
+            constant_of,
+            weights,
+            calls,
+            hoisted,
+            before_loops: Vec::new(),
+            stretch: 0,
+        }
     }
 
     fn loops_around(&self, block: Block) -> impl Iterator<Item = Loop> + use<'a> {
@@ -180,7 +189,9 @@ impl<'a> Placer<'a> {
     ) -> Option<VReg> {
         let worth_it = self.loops_around(block).filter(|&around| {
             let header = function.blocks[self.loops[around].header].frequency;
-            self.weights.get(&(constant, around)).is_some_and(|&weight| weight - self.calls[around] >= HOISTING_SHARE * header)
+            self.weights
+                .get(&(constant, around))
+                .is_some_and(|&weight| weight - self.calls[around] >= HOISTING_SHARE * header)
         });
         let Some(outermost) = worth_it.last() else {
             let (stretch, vreg) = self.constants[constant as usize].latest?;

@@ -75,7 +75,11 @@ impl fmt::Display for Error {
 }
 
 /// Takes `function` out of SSA form ahead of scheduling, for `-fssa-exit=early`.
-pub(crate) fn leave_ssa(function: &mut Function, machine: &dyn Machine, options: &Options) -> Result<(), Error> {
+pub(crate) fn leave_ssa(
+    function: &mut Function,
+    machine: &dyn Machine,
+    options: &Options,
+) -> Result<(), Error> {
     let block_count = function.blocks.len();
     let registers = Registers::for_function(function, machine, options.max_regs)?;
     layout::split_critical_edges(function);
@@ -87,19 +91,27 @@ pub(crate) fn leave_ssa(function: &mut Function, machine: &dyn Machine, options:
 }
 
 /// Gives every operand of `function` a place.
-pub(crate) fn allocate(function: &mut Function, machine: &dyn Machine, options: &Options) -> Result<(), Error> {
+pub(crate) fn allocate(
+    function: &mut Function,
+    machine: &dyn Machine,
+    options: &Options,
+) -> Result<(), Error> {
     let block_count = function.blocks.len();
     let registers = Registers::for_function(function, machine, options.max_regs)?;
     let (mut layout, original) = in_pass("regalloc-prepare", || prepare(function, &registers, options));
     match options.allocator() {
-        Allocator::LinearScan => in_pass("linear-scan", || linear_scan::allocate(function, &mut layout, &registers))?,
+        Allocator::LinearScan => {
+            in_pass("linear-scan", || linear_scan::allocate(function, &mut layout, &registers))?
+        }
         Allocator::TreeScan | Allocator::Iterated | Allocator::BruteForce => {
             let liveness = in_pass("spill", || lower_pressure(function, &mut layout, &registers, options))?;
             in_pass("colour", || colour::colour(function, &layout, &liveness, &registers, options));
         }
         Allocator::ChaitinBriggs => {
             if !function.has_left_ssa {
-                in_pass("out-of-ssa", || classic::leave_ssa(function, &mut layout, &registers, options.out_of_ssa()));
+                in_pass("out-of-ssa", || {
+                    classic::leave_ssa(function, &mut layout, &registers, options.out_of_ssa())
+                });
             }
             in_pass("colour", || classic::allocate(function, &layout, &registers))?;
         }
@@ -159,7 +171,12 @@ fn lower_pressure(
     if survey.fits && !options.splits_live_ranges() {
         return Ok(liveness);
     }
-    spill::spill(function, layout, &spill::Setting { liveness: &liveness, loops: &loops, registers, survey }, options)?;
+    spill::spill(
+        function,
+        layout,
+        &spill::Setting { liveness: &liveness, loops: &loops, registers, survey },
+        options,
+    )?;
     in_pass("rename", || {
         if options.splits_live_ranges() {
             colour::split_live_ranges(function, layout, registers, options);

@@ -373,7 +373,8 @@ impl Options {
 
     /// `None` where there are no pairs, or no graph.
     pub(super) fn aliasing_form(&self) -> Option<AliasingForm> {
-        (self.has_pairs && self.builds_graph()).then(|| self.aliasing_form.unwrap_or(AliasingForm::SemiElementary))
+        (self.has_pairs && self.builds_graph())
+            .then(|| self.aliasing_form.unwrap_or(AliasingForm::SemiElementary))
     }
 
     pub(super) fn splits_live_ranges(&self) -> bool {

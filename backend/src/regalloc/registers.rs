@@ -26,7 +26,8 @@ impl Registers {
     ) -> Result<Registers, Error> {
         let most = machine.allocation_order(RegClass::General).len();
         let mut counts = limit.map_or(most, |limit| limit.min(most))..=most;
-        let enough = counts.find_map(|count| Registers::new(machine, function.reserved, count).fitted_to(function));
+        let enough =
+            counts.find_map(|count| Registers::new(machine, function.reserved, count).fitted_to(function));
         enough.ok_or(Error::Impossible)
     }
 
@@ -59,8 +60,9 @@ impl Registers {
     /// `None` if some instruction cannot run on these registers.
     fn fitted_to(mut self, function: &Function) -> Option<Registers> {
         let insts = function.blocks.values().flat_map(|block| &block.insts);
-        for inst in insts.filter(|inst| inst.operands.len() > 2 || !inst.clobbers.is_empty()) {
-            let pairs = inst.operands.iter().filter(|operand| operand.constraint == Constraint::PairHigh).count();
+        for inst in insts {
+            let pairs =
+                inst.operands.iter().filter(|operand| operand.constraint == Constraint::PairHigh).count();
             if pairs > 0 {
                 self.has_pairs = true;
                 self.pairs(self.all - Pins::of(inst).all()).nth(pairs - 1)?;

@@ -33,7 +33,10 @@ pub(super) fn report(function: &Function, registers: &Registers, split_edges: us
     stats::count("reloads", reloads.count);
     stats::count("weighted_reloads", reloads.weight);
     // The spiller has added what rematerialisation costs, since only it knows which constants those are.
-    stats::count("spill_cost", spills.weight * f64::from(costs.store) + reloads.weight * f64::from(costs.load));
+    stats::count(
+        "spill_cost",
+        spills.weight * f64::from(costs.store) + reloads.weight * f64::from(costs.load),
+    );
     stats::count("saved_registers", (function.written_registers() & registers.callee_saved).len() as f64);
     stats::count("split_edges", split_edges as f64);
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Limits;
 use super::liveness::{Liveness, Name};
-use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, RegClass};
+use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, RegClass, Role};
 
 /// How many instructions it takes to hide a load: three cycles, if bundles are dense.
 const DISTANCE: usize = 12;
@@ -62,7 +62,9 @@ fn room_at_each(func: &Function, block: Block, liveness: &Liveness, limits: Limi
         Name::written_by(inst).for_each(|name| _ = live.remove(&name));
         live.extend(Name::read_by(inst));
         // What a constrained instruction needs is not told by counting, so nothing crosses one.
-        let is_free = |operand: &Operand| operand.constraint == Constraint::Any;
+        let is_free = |operand: &Operand| {
+            operand.constraint == Constraint::Any && !matches!(operand.role, Role::EarlyDef | Role::LateUse)
+        };
         if inst.clobbers.is_empty() && inst.opcode != Opcode::ENTRY && inst.operands.iter().all(is_free) {
             *room = RegClass::ALL.map(|class| {
                 limits[class.index()].saturating_sub(after[class.index()].max(count(&live, class)))

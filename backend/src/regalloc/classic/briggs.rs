@@ -12,7 +12,12 @@ use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;
 
 /// `None` if nothing more can be merged.
-pub(in crate::regalloc) fn coalesce(function: &Function, layout: &Layout, registers: &Registers, only_copied_names: bool) -> Option<Partition> {
+pub(in crate::regalloc) fn coalesce(
+    function: &Function,
+    layout: &Layout,
+    registers: &Registers,
+    only_copied_names: bool,
+) -> Option<Partition> {
     let mut copies: Vec<([VReg; 2], f32)> = Vec::new();
     let mut is_wanted = Dense::new(function.vregs.len(), !only_copied_names);
     for data in function.blocks.values() {

@@ -14,7 +14,12 @@ use crate::regalloc::options::OutOfSsa;
 use crate::regalloc::registers::Registers;
 use crate::regalloc::ssa::merge_into_variables;
 
-pub(in crate::regalloc) fn leave_ssa(function: &mut Function, layout: &mut Layout, registers: &Registers, method: OutOfSsa) {
+pub(in crate::regalloc) fn leave_ssa(
+    function: &mut Function,
+    layout: &mut Layout,
+    registers: &Registers,
+    method: OutOfSsa,
+) {
     layout.renumber(function);
     let names = match method {
         // After `longjmp` a value must still be where it was, so it shares with nothing.

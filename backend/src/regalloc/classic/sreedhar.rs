@@ -81,7 +81,8 @@ pub(super) fn copy_interfering(function: &mut Function, layout: &Layout, uses_li
     }
     for [result, overridden] in psi_links(function) {
         let Congruence { classes, conflicts, .. } = &mut congruence;
-        let interferes = |member: VReg| conflicts[member].iter().any(|&rival| classes.together(rival, overridden));
+        let interferes =
+            |member: VReg| conflicts[member].iter().any(|&rival| classes.together(rival, overridden));
         if !classes.members(result).any(interferes) {
             classes.join(result, overridden);
         }

@@ -138,7 +138,8 @@ fn add_constraints(
             });
         }
         for register in named.iter() {
-            let (weight, precoloured) = (std::mem::take(&mut weights[register.index()]), Node::precoloured(register));
+            let (weight, precoloured) =
+                (std::mem::take(&mut weights[register.index()]), Node::precoloured(register));
             match strategy {
                 _ if weight == 0.0 => {}
                 Constraints::Split if weight < 0.0 => _ = graph.add_edge(part.node, precoloured),

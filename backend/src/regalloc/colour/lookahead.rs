@@ -181,7 +181,8 @@ impl<'a> Plan<'a> {
     fn settle_with_mates(&mut self, value: VReg) {
         self.settle(value);
         if self.registers.has_pairs {
-            let halves: Members = self.webs.members(value).filter_map(|member| self.pairs.of(member)).flatten().collect();
+            let halves: Members =
+                self.webs.members(value).filter_map(|member| self.pairs.of(member)).flatten().collect();
             halves.into_iter().for_each(|half| self.settle(half));
         }
     }
@@ -191,7 +192,8 @@ impl<'a> Plan<'a> {
         let Some(pair) = self.pairs.of(half) else { return };
         let side = usize::from(half == pair[1]);
         let mate = pair[1 - side];
-        let for_mate = self.booking[mate].map_or_else(|| self.free_for(mate), |booked| RegSet::EMPTY.with(booked));
+        let for_mate =
+            self.booking[mate].map_or_else(|| self.free_for(mate), |booked| RegSet::EMPTY.with(booked));
         let frequency = self.frequency[self.intervals[half][0].from as usize / 2];
         for &register in self.registers.order(RegClass::General) {
             if register.index() % 2 != side || !for_mate.contains(PReg(register.0 ^ 1)) {

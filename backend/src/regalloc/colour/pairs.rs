@@ -56,7 +56,9 @@ impl Pairs {
         }
         let moves = moves_of(inst);
         for low in moves {
-            let Some([_, high]) = self.of(low[known].vreg).filter(|pair| pair[0] == low[known].vreg) else { continue };
+            let Some([_, high]) = self.of(low[known].vreg).filter(|pair| pair[0] == low[known].vreg) else {
+                continue;
+            };
             if let Some(high) = moves.iter().find(|ends| ends[known].vreg == high) {
                 self.join([low[other].vreg, high[other].vreg], frequency);
             }

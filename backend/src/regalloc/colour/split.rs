@@ -53,13 +53,20 @@ pub(in crate::regalloc) fn split_live_ranges(
 }
 
 fn names_registers(inst: &Inst) -> bool {
-    let is_fixed = |operand: &Operand| operand.is_open() && matches!(operand.constraint, Constraint::Fixed(_));
+    let is_fixed =
+        |operand: &Operand| operand.is_open() && matches!(operand.constraint, Constraint::Fixed(_));
     !inst.clobbers.is_empty() || inst.operands.iter().any(is_fixed)
 }
 
 /// The critical node test (section 6.3.1): whether the nodes that are `live` after the definition of
 /// `variable` could, at worst, deny it every register.
-fn is_critical(function: &Function, registers: &Registers, pairs: &Pairs, variable: VReg, live: &VRegSet) -> bool {
+fn is_critical(
+    function: &Function,
+    registers: &Registers,
+    pairs: &Pairs,
+    variable: VReg,
+    live: &VRegSet,
+) -> bool {
     if function.class(variable) != RegClass::General {
         return false;
     }
@@ -71,13 +78,15 @@ fn is_critical(function: &Function, registers: &Registers, pairs: &Pairs, variab
             && pairs.low_half(other) != pairs.low_half(variable)
             && stands_for_node
     };
-    let squeeze: usize = live.members().iter().filter(is_neighbour).map(|&other| width.max(pairs.width(other))).sum();
+    let squeeze: usize =
+        live.members().iter().filter(is_neighbour).map(|&other| width.max(pairs.width(other))).sum();
     squeeze >= registers.capacity(RegClass::General, width)
 }
 
 fn copy_of_all(variables: &[VReg]) -> Inst {
     let moves = variables.iter().take(MOST_TIES).enumerate();
-    let operands =
-        moves.flat_map(|(index, &variable)| [Operand::write(variable).prefer_tied(2 * index + 1), Operand::read(variable)]);
+    let operands = moves.flat_map(|(index, &variable)| {
+        [Operand::write(variable).prefer_tied(2 * index + 1), Operand::read(variable)]
+    });
     Inst::new(Opcode::PARALLEL_COPY, operands)
 }

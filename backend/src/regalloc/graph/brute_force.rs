@@ -12,8 +12,12 @@ use crate::regalloc::collections::Dense;
 const BUDGET: usize = 30_000_000;
 
 pub(in crate::regalloc) fn coalesce_by_brute_force(graph: &mut Graph) {
-    let mut affinities: Vec<_> =
-        graph.preferences.iter().copied().filter(|preference| preference.weight > 0.0 && graph.is_about_nodes(*preference)).collect();
+    let mut affinities: Vec<_> = graph
+        .preferences
+        .iter()
+        .copied()
+        .filter(|preference| preference.weight > 0.0 && graph.is_about_nodes(*preference))
+        .collect();
     affinities.sort_by(|left, right| right.weight.total_cmp(&left.weight));
     let mut work = 0;
     let stuck = stuck_nodes(graph, None, &mut work);
@@ -25,9 +29,8 @@ pub(in crate::regalloc) fn coalesce_by_brute_force(graph: &mut Graph) {
         if work > BUDGET {
             return psicc_middle::stats::count("brute_force_budget_exhausted", 1);
         }
-        let is_low = |node: Node| {
-            node.register().is_none() && graph.squeeze(node) < graph.nodes[node].capacity
-        };
+        let is_low =
+            |node: Node| node.register().is_none() && graph.squeeze(node) < graph.nodes[node].capacity;
         let passes_george =
             graph.neighbours(absorbed).all(|other| is_low(other) || graph.interfere(other, leader));
         if passes_george || stuck_nodes(graph, Some([leader, absorbed]), &mut work) <= stuck {

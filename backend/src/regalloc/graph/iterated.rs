@@ -36,10 +36,7 @@ struct Coalescer<'a> {
 
 /// Merges nodes, and gives the others in the order of their simplification. Antipathies are frozen from
 /// the start unless `alienates`.
-pub(in crate::regalloc) fn coalesce_iteratively(
-    graph: &mut Graph,
-    alienates: bool,
-) -> Vec<Node> {
+pub(in crate::regalloc) fn coalesce_iteratively(graph: &mut Graph, alienates: bool) -> Vec<Node> {
     let count = graph.nodes.len();
     let mut nodes: Vec<Node> = graph.uncoloured().collect();
     let mut coalescer = Coalescer {
@@ -182,7 +179,9 @@ impl Coalescer<'_> {
             self.finish(index);
         } else if preference.weight < 0.0 && (self.can_alienate(first) || self.can_alienate(second)) {
             self.graph.add_edge(first, second);
-            [first, second].into_iter().for_each(|end| self.degree[end] += self.graph.squeeze_between(first, second));
+            [first, second]
+                .into_iter()
+                .for_each(|end| self.degree[end] += self.graph.squeeze_between(first, second));
             self.finish(index);
         } else if preference.weight > 0.0 && (self.george(first, second) || self.briggs(first, second)) {
             self.finish(index);
@@ -194,11 +193,15 @@ impl Coalescer<'_> {
 
     /// The squeeze that those of `neighbours` which are not of low degree put on `node`.
     fn lasting_squeeze(&self, node: Node, neighbours: impl Iterator<Item = Node>) -> usize {
-        neighbours.filter(|&other| !self.is_low(other)).map(|other| self.graph.squeeze_between(node, other)).sum()
+        neighbours
+            .filter(|&other| !self.is_low(other))
+            .map(|other| self.graph.squeeze_between(node, other))
+            .sum()
     }
 
     fn can_alienate(&self, node: Node) -> bool {
-        node.register().is_none() && self.lasting_squeeze(node, self.neighbours(node)) + 1 < self.colour_count(node)
+        node.register().is_none()
+            && self.lasting_squeeze(node, self.neighbours(node)) + 1 < self.colour_count(node)
     }
 
     /// Every neighbour of `absorbed` is of low degree, or a neighbour of `leader` already.
@@ -208,8 +211,9 @@ impl Coalescer<'_> {
 
     /// The merged node would have fewer neighbours of high degree than there are colours.
     fn briggs(&self, leader: Node, absorbed: Node) -> bool {
-        let others =
-            self.neighbours(absorbed).filter(|&other| !self.is_low(other) && !self.graph.interfere(other, leader));
+        let others = self
+            .neighbours(absorbed)
+            .filter(|&other| !self.is_low(other) && !self.graph.interfere(other, leader));
         leader.register().is_none()
             && self.lasting_squeeze(leader, self.neighbours(leader).chain(others)) < self.colour_count(leader)
     }

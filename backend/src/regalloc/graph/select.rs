@@ -42,8 +42,8 @@ pub(in crate::regalloc) fn select_colours(
         }
         let fits = |&first: &PReg| first.0 % data.width == 0 && (covered(node, first) - free).is_empty();
         let candidates = order.iter().copied().filter(fits);
-        colours[node] =
-            candidates.reduce(|best, next| if gains[next.index()] > gains[best.index()] { next } else { best });
+        colours[node] = candidates
+            .reduce(|best, next| if gains[next.index()] > gains[best.index()] { next } else { best });
     }
     graph.nodes.keys().map(|node| colours[graph.leader(node)]).collect()
 }

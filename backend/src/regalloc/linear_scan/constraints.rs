@@ -56,7 +56,9 @@ pub(in crate::regalloc) fn isolate(function: &mut Function, registers: &Register
                         // Out of SSA, the result may be a variable that the instruction has yet to read.
                         if source != value && inst.uses().any(|used| used.vreg == value) {
                             value = function.vregs.push(function.vregs[value]);
-                            copies[1].operands.extend([Operand::write(operand.vreg).or_memory(), Operand::read(value)]);
+                            copies[1]
+                                .operands
+                                .extend([Operand::write(operand.vreg).or_memory(), Operand::read(value)]);
                         }
                         (inst.operands[index].vreg, inst.operands[input].vreg) = (value, value);
                         function.vregs[value].size =

@@ -49,7 +49,9 @@ fn slot_sharing_webs(
         return None;
     }
     let mut affinities = webs::phi_affinities(function);
-    affinities.retain(|&Affinity { ends: [result, arg], .. }| function.vregs[result].size == function.vregs[arg].size);
+    affinities.retain(|&Affinity { ends: [result, arg], .. }| {
+        function.vregs[result].size == function.vregs[arg].size
+    });
     let webs = webs::coalesce(function, layout, liveness, &mut affinities);
     let shared: Vec<(u32, VReg)> = (affinities.iter().map(|affinity| affinity.ends))
         .filter(|&[result, arg]| webs.together(result, arg))

@@ -6,9 +6,7 @@
 use super::scan::Piece;
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, Place, Slot, VReg};
 use crate::regalloc::collections::{Dense, Table};
-use crate::regalloc::layout::{
-    Layout, Point, Span, insert_before, merge_after, read_point, write_point,
-};
+use crate::regalloc::layout::{Layout, Point, Span, insert_before, merge_after, read_point, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::slots::{reload, spill};
 

@@ -22,13 +22,14 @@ struct Footprint {
 
 impl Footprint {
     fn of(inst: &Inst) -> Footprint {
-        let is_pure =
-            inst.flags.intersects(InstFlags::PURE | InstFlags::REMAT) || inst.opcode == Opcode::RELOAD;
+        let computes = inst.flags.intersects(InstFlags::PURE | InstFlags::REMAT) && !inst.is_call();
+        let reads_memory = inst.flags.contains(InstFlags::LOADS)
+            || inst.operands.iter().any(|operand| operand.slot().is_some());
         Footprint {
             reads: reads(inst),
             writes: writes(inst),
-            may_load: !inst.is_remat(),
-            has_effect: !is_pure,
+            may_load: !computes || reads_memory,
+            has_effect: !computes && inst.opcode != Opcode::RELOAD,
         }
     }
 

@@ -211,7 +211,8 @@ impl Walk<'_> {
         self.allotment.calls.push(number);
         self.allotment.room.limit(RegClass::General, write_point(number), self.problem.kept_by_calls);
         for residents in &mut self.residents {
-            let constants = residents.extract_if(.., |held| self.problem.variables[held.variable].is_constant);
+            let constants =
+                residents.extract_if(.., |held| self.problem.variables[held.variable].is_constant);
             constants.for_each(|constant| self.allotment.note_eviction(constant.variable));
         }
     }
@@ -239,7 +240,9 @@ impl Walk<'_> {
     /// Evicts all but `count` of the residents, who are more than that.
     fn keep_most_urgent(&mut self, class: RegClass, count: usize, urgency: impl Fn(&Self, Resident) -> f32) {
         let mut ranking = std::mem::take(&mut self.ranking);
-        ranking.extend(self.residents[class.index()].iter().map(|&resident| (urgency(self, resident), resident)));
+        ranking.extend(
+            self.residents[class.index()].iter().map(|&resident| (urgency(self, resident), resident)),
+        );
         ranking.select_nth_unstable_by(count, |left, right| right.0.total_cmp(&left.0));
         ranking.drain(count..).for_each(|(_, evicted)| self.allotment.note_eviction(evicted.variable));
         self.residents[class.index()].clear();

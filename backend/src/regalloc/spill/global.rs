@@ -18,7 +18,8 @@ use crate::regalloc::options::Options;
 const REVISED_SHARE: f32 = 0.9;
 
 pub(super) fn plan(function: &mut Function, problem: &Problem, options: &Options) -> Vec<Action> {
-    let Allotment { mut room, spans, is_evicted, evicts_any, calls } = allot(function, problem, Horizon::Function);
+    let Allotment { mut room, spans, is_evicted, evicts_any, calls } =
+        allot(function, problem, Horizon::Function);
     if !evicts_any {
         return Vec::new();
     }

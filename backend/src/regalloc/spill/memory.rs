@@ -28,14 +28,17 @@ pub(super) fn slot_owners(function: &Function, problem: &Problem, actions: &[Act
 /// The same blocks, in which a store is a definition and a load is a use.
 fn lifetimes_of_slots(function: &Function, problem: &Problem, actions: &[Action]) -> Function {
     let mut slots = function.clone();
-    let mut actions = actions.iter().filter(|action| !problem.variables[action.variable].is_constant).peekable();
+    let mut actions =
+        actions.iter().filter(|action| !problem.variables[action.variable].is_constant).peekable();
     for &block in &problem.layout.order {
         let numbers = problem.layout.insts(block);
         let mut accesses = Vec::new();
         while let Some(action) = actions.next_if(|action| action.before < numbers.end) {
             accesses.push(match action.transfer {
                 Transfer::Store | Transfer::StoreLast => Inst::undef(action.variable),
-                Transfer::Reload | Transfer::Fold => Inst::new(Opcode::RELOAD, [Operand::read(action.variable)]),
+                Transfer::Reload | Transfer::Fold => {
+                    Inst::new(Opcode::RELOAD, [Operand::read(action.variable)])
+                }
                 Transfer::Share(source) => Inst::copy(action.variable, source),
             });
         }

@@ -64,9 +64,24 @@ fn capacity(cost: f32) -> u64 {
 }
 
 impl<'a> Placer<'a> {
-    pub(super) fn new(function: &'a Function, problem: &'a Problem, calls: &'a [u32], cost: SpillCost) -> Placer<'a> {
+    pub(super) fn new(
+        function: &'a Function,
+        problem: &'a Problem,
+        calls: &'a [u32],
+        cost: SpillCost,
+    ) -> Placer<'a> {
         let (states, network, work) = Default::default();
-        Placer { function, problem, calls, cost, trail: Trail::new(function), states, network, work, exhausted_budgets: 0 }
+        Placer {
+            function,
+            problem,
+            calls,
+            cost,
+            trail: Trail::new(function),
+            states,
+            network,
+            work,
+            exhausted_budgets: 0,
+        }
     }
 
     /// Places the variable whose trail was followed last.
@@ -118,7 +133,11 @@ impl<'a> Placer<'a> {
                 Kind::Site(Access::Def | Access::Undef) => REGISTER,
                 _ if arriving == REGISTER => REGISTER,
                 Kind::Site(Access::Use) => {
-                    self.network.add_arc(arriving, REGISTER, capacity(self.reload_cost(variable, index, room)));
+                    self.network.add_arc(
+                        arriving,
+                        REGISTER,
+                        capacity(self.reload_cost(variable, index, room)),
+                    );
                     REGISTER
                 }
                 Kind::Site(Access::Foldable) if room.at(class, read_point(stop.inst)) == 0 => MEMORY,
@@ -194,7 +213,11 @@ impl<'a> Placer<'a> {
                     self.network.add_arc(leaving, merged, capacity(reload));
                     if let Some(def) = fresh_def.filter(|_| leaving == REGISTER) {
                         let stores = self.weight(def).min(self.weight(index));
-                        self.network.add_arc(merged, REGISTER, capacity(self.problem.registers.costs.store * stores));
+                        self.network.add_arc(
+                            merged,
+                            REGISTER,
+                            capacity(self.problem.registers.costs.store * stores),
+                        );
                     }
                 }
                 Kind::Entry if is_merge(&self.function.blocks[stop.block]) => fresh_def = None,
@@ -305,7 +328,9 @@ impl<'a> Placer<'a> {
                 match stop.kind {
                     Kind::Site(Access::Use) => {}
                     Kind::Exit => placement.spans.push(self.branch_span(index)),
-                    _ => placement.spans.push(Span { from: read_point(stop.inst), to: write_point(stop.inst) }),
+                    _ => {
+                        placement.spans.push(Span { from: read_point(stop.inst), to: write_point(stop.inst) })
+                    }
                 }
             }
         }

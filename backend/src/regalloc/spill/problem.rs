@@ -132,12 +132,18 @@ impl<'a> Problem<'a> {
                         true => (Access::Foldable, write_point(number)),
                         false => (Access::Use, Survival::of(inst, vreg).first_point(number)),
                     };
-                    sites.push((vreg.as_u32(), Site { block, inst: number, access, is_read: true, next_point }));
+                    sites.push((
+                        vreg.as_u32(),
+                        Site { block, inst: number, access, is_read: true, next_point },
+                    ));
                 }
                 for def in inst.operands.iter().filter(|def| def.is_open_def() && wanted(def.vreg)) {
                     let access = if inst.opcode == Opcode::UNDEF { Access::Undef } else { Access::Def };
                     let next_point = read_point(number + 1) - u32::from(self.is_equivalence(inst));
-                    sites.push((def.vreg.as_u32(), Site { block, inst: number, access, is_read: !def.dies, next_point }));
+                    sites.push((
+                        def.vreg.as_u32(),
+                        Site { block, inst: number, access, is_read: !def.dies, next_point },
+                    ));
                 }
             }
         }

@@ -33,14 +33,20 @@ pub(super) fn apply(function: &mut Function, problem: &Problem, mut actions: Vec
         let Function { blocks, vregs, .. } = function;
         let (numbers, data) = (problem.layout.insts(block), &mut blocks[block]);
         removed.extend(constants.take_originals(&data.insts, data.frequency));
-        while let Some(Action { before, transfer, variable }) = actions.next_if(|next| next.before < numbers.end) {
+        while let Some(Action { before, transfer, variable }) =
+            actions.next_if(|next| next.before < numbers.end)
+        {
             let index = (before - numbers.start) as usize;
             let (inst, size) = (&mut data.insts[index], vregs[variable].size);
             let loc = inst.loc;
             let mut add = |code: Inst| added.push((index, code.with_loc(loc)));
             match transfer {
-                _ if problem.variables[variable].is_constant => add(constants.repeat(variable, data.frequency)),
-                Transfer::Store | Transfer::StoreLast => add(spill(slot_of(variable), Operand::read(variable), size)),
+                _ if problem.variables[variable].is_constant => {
+                    add(constants.repeat(variable, data.frequency))
+                }
+                Transfer::Store | Transfer::StoreLast => {
+                    add(spill(slot_of(variable), Operand::read(variable), size))
+                }
                 Transfer::Reload => add(reload(Operand::write(variable), slot_of(variable), size)),
                 Transfer::Fold if inst.is_plain_copy() => removed.push(index),
                 Transfer::Fold => {
@@ -89,7 +95,11 @@ struct Constants {
 impl Constants {
     fn new(problem: &Problem, actions: &[Action]) -> Constants {
         let planned = actions.iter().filter(|action| problem.variables[action.variable].is_constant);
-        Constants { definitions: planned.map(|action| (action.variable, None)).collect(), repeats: 0, extra_runs: 0.0 }
+        Constants {
+            definitions: planned.map(|action| (action.variable, None)).collect(),
+            repeats: 0,
+            extra_runs: 0.0,
+        }
     }
 
     /// Remembers the original definitions among `insts`, and gives their indices.
@@ -133,7 +143,9 @@ fn assign_slots(
     for (block, data) in &function.blocks {
         let ends = data.preds.iter().map(|&pred| problem.layout.points(pred).to);
         let start = problem.layout.points(block).from;
-        let span = ends.fold(Span { from: start, to: start + 1 }, |hull, end| hull.hull(Span { from: end - 1, to: end }));
+        let span = ends.fold(Span { from: start, to: start + 1 }, |hull, end| {
+            hull.hull(Span { from: end - 1, to: end })
+        });
         for &variable in &problem.liveness.live_in[block] {
             if let Some(hull) = &mut hulls[owners[variable]] {
                 *hull = hull.hull(span);

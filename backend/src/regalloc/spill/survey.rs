@@ -82,7 +82,8 @@ impl Surveyor<'_> {
             return;
         }
         let demand = Demand::of(inst, None, &function.vregs, self.registers);
-        let [mut reading, mut written] = [demand.reading, demand.written].map(|counts| counts.map(usize::from));
+        let [mut reading, mut written] =
+            [demand.reading, demand.written].map(|counts| counts.map(usize::from));
         let mut crossing = 0;
         for &value in live {
             let survival = match inst.uses().find(|used| used.vreg == value && used.is_open()) {

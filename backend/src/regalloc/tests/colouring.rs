@@ -33,7 +33,11 @@ fn figure_5_3_each_way_with_antipathies_keeps_a_value_out_of_the_way() {
     let text = "entry 1:; a = op; x:r0 = op; use x; y:r1 = op; use y; use a";
     assert!(copies(text, "-fbias=none") > 0.0);
     for constraints in ["freeze", "dummy", "conservative"] {
-        assert_eq!(copies(text, &format!("-fregalloc=irc -fconstraints={constraints}")), 0.0, "{constraints}");
+        assert_eq!(
+            copies(text, &format!("-fregalloc=irc -fconstraints={constraints}")),
+            0.0,
+            "{constraints}"
+        );
     }
 }
 
@@ -75,7 +79,11 @@ fn figure_6_1_pairs_need_no_more_registers_than_are_live() {
 #[test]
 fn figures_6_2_6_9_and_6_10_each_form_has_a_smaller_graph() {
     let nodes = |form: &str| {
-        counter(&Figure::parse(PAIRS).function, &format!("-fmax-regs=4 -faliasing-form={form}"), "graph_nodes")
+        counter(
+            &Figure::parse(PAIRS).function,
+            &format!("-fmax-regs=4 -faliasing-form={form}"),
+            "graph_nodes",
+        )
     };
     assert!(nodes("elementary") > 2.0 * nodes("semi-elementary"));
     assert!(nodes("semi-elementary") > nodes("merged"));

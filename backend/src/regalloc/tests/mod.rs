@@ -17,7 +17,8 @@ use self::machine::Toy;
 use super::{Error, Options, allocate, leave_ssa};
 use crate::mir::Function;
 
-const METHODS: [&str; 7] = ["standard", "sreedhar1", "sreedhar2", "sreedhar3", "forest", "briggs", "briggs-star"];
+const METHODS: [&str; 7] =
+    ["standard", "sreedhar1", "sreedhar2", "sreedhar3", "forest", "briggs", "briggs-star"];
 
 fn options(flags: &str) -> Options {
     let mut options = Options::for_level(2).with_pairs(flags.contains("-faliasing-form"));
@@ -41,5 +42,6 @@ fn allocated(function: &Function, flags: &str) -> Result<Function, Error> {
 fn counter(function: &Function, flags: &str, name: &str) -> f64 {
     let stats = Stats::default();
     in_function(Some(&stats), "f", || allocated(function, flags)).unwrap();
-    stats.total(name)
+    let json: serde_json::Value = serde_json::from_str(&stats.to_json()).unwrap();
+    json["total"][name].as_f64().unwrap_or(0.0)
 }

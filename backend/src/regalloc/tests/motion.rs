@@ -12,7 +12,8 @@ use crate::regalloc::registers::Registers;
 fn moved(text: &str, edges: usize, motion: &str) -> Function {
     let mut function = Figure::parse(text).function;
     let first_edge = function.blocks.len() - edges;
-    let (layout, registers) = (Layout::new(&function), Registers::for_function(&function, &Toy, None).unwrap());
+    let (layout, registers) =
+        (Layout::new(&function), Registers::for_function(&function, &Toy, None).unwrap());
     if motion != "none" {
         let motion = options(&format!("-fcopy-motion={motion}")).copy_motion();
         move_copies(&mut function, &layout, &registers, first_edge as u32, motion);

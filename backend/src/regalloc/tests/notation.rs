@@ -20,7 +20,8 @@ use rustc_hash::FxHashMap;
 
 use super::machine::{BRANCH, CONSTANT, Toy, WORK};
 use crate::mir::{
-    Block, Constraint, Function, Inst, InstFlags, Machine, Opcode, Operand, PReg, Payload, Phi, Place, RegClass, Role, VReg,
+    Block, Constraint, Function, Inst, InstFlags, Machine, Opcode, Operand, PReg, Payload, Phi, Place,
+    RegClass, Role, VReg,
 };
 
 pub(super) struct Figure {
@@ -35,11 +36,17 @@ fn register(name: &str) -> Option<PReg> {
 
 impl Figure {
     pub(super) fn parse(text: &str) -> Figure {
-        let mut figure =
-            Figure { function: Function::default(), blocks: FxHashMap::default(), values: FxHashMap::default() };
-        let statements: Vec<&str> = text.split(['\n', ';']).map(str::trim).filter(|text| !text.is_empty()).collect();
-        let headers: Vec<Vec<&str>> =
-            statements.iter().filter_map(|text| Some(text.strip_suffix(':')?.split_whitespace().collect())).collect();
+        let mut figure = Figure {
+            function: Function::default(),
+            blocks: FxHashMap::default(),
+            values: FxHashMap::default(),
+        };
+        let statements: Vec<&str> =
+            text.split(['\n', ';']).map(str::trim).filter(|text| !text.is_empty()).collect();
+        let headers: Vec<Vec<&str>> = statements
+            .iter()
+            .filter_map(|text| Some(text.strip_suffix(':')?.split_whitespace().collect()))
+            .collect();
         for header in &headers {
             let block = figure.function.new_block(header[1].parse().unwrap());
             figure.blocks.insert(header[0].into(), block);
@@ -73,7 +80,8 @@ impl Figure {
     fn add_edges(&mut self, from: Block, names: &[&str]) {
         let succs: Vec<Block> = names.iter().map(|name| self.block(name)).collect();
         let blocks = &self.function.blocks;
-        let shares: Vec<f32> = succs.iter().map(|&succ| blocks[succ].frequency / blocks[from].frequency).collect();
+        let shares: Vec<f32> =
+            succs.iter().map(|&succ| blocks[succ].frequency / blocks[from].frequency).collect();
         let least = shares.iter().copied().fold(1.0, f32::min);
         for (succ, share) in succs.iter().zip(&shares) {
             let probability = if succs.len() == 2 && *share > least { 1.0 - least } else { *share };
@@ -83,7 +91,8 @@ impl Figure {
 
     fn operand(&mut self, word: &str, role: Role) -> Operand {
         let (name, fixed) = word.split_once(':').unwrap_or((word, ""));
-        let vreg = *self.values.entry(name.into()).or_insert_with(|| self.function.new_vreg(RegClass::General, 4));
+        let vreg =
+            *self.values.entry(name.into()).or_insert_with(|| self.function.new_vreg(RegClass::General, 4));
         let operand = Operand::new(vreg, role, Constraint::Any);
         let operand = register(fixed).map_or(operand, |fixed| operand.fixed(fixed));
         register(name).map_or(operand, |placed| operand.at(Place::Reg(placed)))
@@ -93,7 +102,8 @@ impl Figure {
         let (results, rest) = statement.split_once('=').unwrap_or(("", statement));
         let (operation, arguments) = rest.trim().split_once(' ').unwrap_or((rest.trim(), ""));
         let number = arguments.parse::<i64>();
-        let mut operands: Vec<Operand> = results.split_whitespace().map(|word| self.operand(word, Role::Def)).collect();
+        let mut operands: Vec<Operand> =
+            results.split_whitespace().map(|word| self.operand(word, Role::Def)).collect();
         let result_count = operands.len();
         if number.is_err() {
             operands.extend(arguments.split_whitespace().map(|word| self.operand(word, Role::Use)));
@@ -117,7 +127,8 @@ impl Figure {
                 Inst::new(WORK, (0..number.unwrap()).map(temporary))
             }
             "parallel" => {
-                let moves = (0..result_count).flat_map(|index| [operands[index], operands[result_count + index]]);
+                let moves =
+                    (0..result_count).flat_map(|index| [operands[index], operands[result_count + index]]);
                 Inst::new(Opcode::PARALLEL_COPY, moves)
             }
             "add" | "pure" => Inst::new(WORK, operands).with_flags(InstFlags::PURE),
@@ -131,7 +142,12 @@ impl Figure {
 
 /// How many instructions with one of these opcodes the function has.
 pub(super) fn count(function: &Function, opcodes: &[Opcode]) -> usize {
-    function.blocks.values().flat_map(|data| &data.insts).filter(|inst| opcodes.contains(&inst.opcode)).count()
+    function
+        .blocks
+        .values()
+        .flat_map(|data| &data.insts)
+        .filter(|inst| opcodes.contains(&inst.opcode))
+        .count()
 }
 
 /// How often they run.

@@ -43,13 +43,21 @@ fn spill_code(mut costs: Costs, frequency: f32) -> Costs {
     let mut for_each_value = |change: &dyn Fn(State, u8) -> Option<State>, price: f32| {
         for value in (0..VALUES).map(|value| 1 << value) {
             for (state, cost) in costs.clone() {
-                change(state, value).into_iter().for_each(|next| relax(&mut costs, next, cost + price * frequency));
+                change(state, value)
+                    .into_iter()
+                    .for_each(|next| relax(&mut costs, next, cost + price * frequency));
             }
         }
     };
-    for_each_value(&|s, value| (s.registers & value != 0).then_some(State { memory: s.memory | value, ..s }), prices.store);
+    for_each_value(
+        &|s, value| (s.registers & value != 0).then_some(State { memory: s.memory | value, ..s }),
+        prices.store,
+    );
     for_each_value(&|s, value| Some(State { registers: s.registers & !value, ..s }), 0.0);
-    for_each_value(&|s, value| (s.memory & value != 0).then_some(State { registers: s.registers | value, ..s }), prices.load);
+    for_each_value(
+        &|s, value| (s.memory & value != 0).then_some(State { registers: s.registers | value, ..s }),
+        prices.load,
+    );
     costs.retain(|state, _| state.registers.count_ones() <= REGISTERS);
     costs
 }
@@ -60,7 +68,9 @@ fn run(mut costs: Costs, steps: &[Step], frequency: f32) -> Costs {
             Step::Define(value) => (state.registers.count_ones() < REGISTERS)
                 .then_some((State { registers: state.registers | 1 << value, ..state }, cost)),
             Step::Use(value) => (state.registers >> value & 1 != 0).then_some((state, cost)),
-            Step::Crowd(count) => (state.registers.count_ones() + count <= REGISTERS).then_some((state, cost)),
+            Step::Crowd(count) => {
+                (state.registers.count_ones() + count <= REGISTERS).then_some((state, cost))
+            }
         };
         costs = spill_code(costs, frequency).into_iter().filter_map(after).collect();
     }
@@ -85,7 +95,13 @@ fn least_cost([entry, body, exit]: &[Vec<Step>; 3]) -> f32 {
 
 fn random_blocks(random: &mut Rng) -> [Vec<Step>; 3] {
     let mut steps = |count: usize| -> Vec<Step> {
-        let step = |_| if random.u8(..3) == 0 { Step::Crowd(random.u32(1..4)) } else { Step::Use(random.usize(..VALUES)) };
+        let step = |_| {
+            if random.u8(..3) == 0 {
+                Step::Crowd(random.u32(1..4))
+            } else {
+                Step::Use(random.usize(..VALUES))
+            }
+        };
         (0..count).map(step).collect()
     };
     let entry = (0..VALUES).map(Step::Define).chain(steps(2)).collect();
@@ -111,7 +127,8 @@ fn the_solver_finds_the_optimum_and_no_heuristic_beats_it() {
         let blocks = random_blocks(&mut Rng::with_seed(seed));
         let (text, optimum) = (text(&blocks), f64::from(least_cost(&blocks)));
         let function = Figure::parse(&text).function;
-        let cost = |spiller: &str| counter(&function, &format!("-fmax-regs=4 -fspill={spiller}"), "spill_cost");
+        let cost =
+            |spiller: &str| counter(&function, &format!("-fmax-regs=4 -fspill={spiller}"), "spill_cost");
         assert_eq!(cost("ilp"), optimum, "{text}");
         for heuristic in ["belady", "local", "everywhere"] {
             assert!(cost(heuristic) >= optimum, "{heuristic}: {text}");

@@ -67,7 +67,8 @@ fn each_of_sreedhars_methods_needs_fewer_copies() {
 /// French's section 5.2.
 #[test]
 fn a_psi_congruence_class_has_one_name_unless_its_members_interfere() {
-    let names = |text: &str, method: &str| counter(&Figure::parse(text).function, &flags(method), "graph_nodes");
+    let names =
+        |text: &str, method: &str| counter(&Figure::parse(text).function, &flags(method), "graph_nodes");
     let chain = "entry 1:; p = op; x1 = op; x2 = guarded x1 p; x3 = guarded x2 p; use x3 p";
     assert_eq!((names(chain, "sreedhar1"), names(chain, "sreedhar3")), (4.0, 2.0));
     assert_eq!(names(&format!("{chain}; use x1"), "sreedhar3"), 3.0);

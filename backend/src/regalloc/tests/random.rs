@@ -67,7 +67,9 @@ fn every_spiller_is_right() {
 
 #[test]
 fn every_integer_program_is_right() {
-    for model in ["pessimistic", "optimistic", "basic", "basic-ssa", "appel-george", "koes-goldstein", "everywhere"] {
+    for model in
+        ["pessimistic", "optimistic", "basic", "basic-ssa", "appel-george", "koes-goldstein", "everywhere"]
+    {
         holds_on_random_functions(&format!("-fspill=ilp -filp-model={model}"), 6);
     }
     holds_on_random_functions("-fspill=ilp -filp-restrict=store-at-definition,load-at-use", 6);
@@ -76,7 +78,10 @@ fn every_integer_program_is_right() {
 #[test]
 fn every_way_out_of_ssa_is_right() {
     for method in METHODS {
-        holds_on_random_functions(&format!("-fregalloc=chaitin-briggs -fout-of-ssa={method} -fssa-exit=early"), 30);
+        holds_on_random_functions(
+            &format!("-fregalloc=chaitin-briggs -fout-of-ssa={method} -fssa-exit=early"),
+            30,
+        );
         holds_on_random_functions(&format!("-fregalloc=chaitin-briggs -fout-of-ssa={method}"), 60);
     }
 }

@@ -144,7 +144,8 @@ fn section_4_2_the_restrictions_cost_what_they_forbid() {
 #[test]
 fn only_a_frequent_call_earns_a_callee_saved_register() {
     let saved = |frequency: f32| {
-        let text = format!("entry 1 -> then exit:; a = op\n then {frequency} -> exit:; call\n exit 1:; use a");
+        let text =
+            format!("entry 1 -> then exit:; a = op\n then {frequency} -> exit:; call\n exit 1:; use a");
         counter(&Figure::parse(&text).function, "", "saved_registers")
     };
     assert_eq!((saved(0.01), saved(0.75)), (0.0, 1.0));

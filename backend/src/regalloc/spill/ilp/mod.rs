@@ -144,8 +144,8 @@ impl Formulation<'_> {
                     continue;
                 }
                 let [result, source] = [inst.operands[0].vreg, inst.operands[1].vreg];
-                let [is_shared, is_folded] =
-                    [(Transfer::Share(source), result), (Transfer::Fold, source)].map(|(transfer, variable)| {
+                let [is_shared, is_folded] = [(Transfer::Share(source), result), (Transfer::Fold, source)]
+                    .map(|(transfer, variable)| {
                         let bit = self.program.unknown(TIE_BREAK);
                         self.actions.push((bit, Action { before, transfer, variable }));
                         bit
@@ -241,7 +241,12 @@ impl Formulation<'_> {
         {
             self.note_arrival(self.function.class(variable), stop, presence.register);
             for exit in trail.exits_into(self.function, stop.block) {
-                self.program.at_most(&[presence.register], &[presences[exit].register], 0);
+                // Only the older models store at the end of a block, and there that gives up the register.
+                self.program.at_most(
+                    &[presence.register, presences[exit].store],
+                    &[presences[exit].register],
+                    0,
+                );
                 self.program.at_most(&[presence.memory], &[presences[exit].memory, presence.store], 0);
             }
         }
