@@ -153,7 +153,7 @@ impl<'m> Aliases<'m> {
         let chain: Vec<Value> = f
             .placed()
             .filter(|&value| {
-                f[value].op == Op::PtrAdd || (f[value].op == Op::Phi && f.ty(value) == f.pointer)
+                f[value].op == Op::PtrAdd || (f[value].is_phi() && f.ty(value) == f.pointer)
             })
             .collect();
         let mut mixed = SecondaryMap::<Value, bool>::new();
@@ -170,7 +170,7 @@ impl<'m> Aliases<'m> {
                 self.origins[value] = source.map(|source| self.origins[source].unwrap_or(source));
             }
             let mut settled = true;
-            for &phi in chain.iter().filter(|&&value| f[value].op == Op::Phi) {
+            for &phi in chain.iter().filter(|&&value| f[value].is_phi()) {
                 if let Some(origin) = self.origins[phi]
                     && f[phi].args.iter().any(|&arg| self.origins[arg].unwrap_or(arg) != origin)
                 {

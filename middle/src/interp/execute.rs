@@ -53,7 +53,7 @@ impl<'m> Interpreter<'m> {
         loop {
             let (&terminator, body) = f[block].insts.split_last().expect("a block ends in a terminator");
             self.fuel = self.fuel.checked_sub(body.len() as u64 + 1).ok_or(Stop::OutOfFuel)?;
-            for &value in body.iter().filter(|&&value| f[value].op != Op::Phi) {
+            for &value in body.iter().filter(|&&value| !f[value].is_phi()) {
                 let runs = f[value].guard.expand().map_or(Some(1), |guard| frame.get(guard));
                 frame.values[value.index()] = match runs {
                     Some(1) => self.execute(&mut frame, value)?,

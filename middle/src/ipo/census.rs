@@ -152,7 +152,7 @@ fn references(f: &Function) -> Vec<(Symbol, Use)> {
         }
     });
     for value in f.placed() {
-        if f[value].op == Op::Phi { phis.push(value) } else { visit(value) }
+        if f[value].is_phi() { phis.push(value) } else { visit(value) }
     }
     phis.into_iter().for_each(visit);
     list

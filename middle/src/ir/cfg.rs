@@ -195,7 +195,7 @@ impl Function {
                 for &value in &data.insts {
                     let inst = &mut self.insts[value];
                     inst.block = new;
-                    if loses_preds && inst.op == Op::Phi {
+                    if loses_preds && inst.is_phi() {
                         let mut preds = data.preds.iter();
                         inst.args
                             .retain(|_| preds.next().is_some_and(|pred| renamed[pred.index()].is_some()));

@@ -265,7 +265,7 @@ impl Function {
 
     pub fn phis(&self, block: Block) -> impl Iterator<Item = Value> + '_ {
         let head = self[block].insts.iter().copied();
-        head.filter(|&value| !self[value].op.is_gone()).take_while(|&value| self[value].op == Op::Phi)
+        head.filter(|&value| !self[value].op.is_gone()).take_while(|&value| self[value].is_phi())
     }
 
     /// Every instruction that a block lists, block by block.
@@ -315,6 +315,12 @@ impl Function {
     /// Brings an instruction's operands up to date with all replacements so far.
     #[inline]
     pub fn resolve_operands(&mut self, value: Value) {
+        if self.insts[value].operands().any(|operand| matches!(self.insts[operand].op, Op::Replaced)) {
+            self.resolve_stale_operands(value);
+        }
+    }
+
+    fn resolve_stale_operands(&mut self, value: Value) {
         for index in 0..self.insts[value].args.len() {
             let arg = self.insts[value].args[index];
             if let Op::Replaced = self.insts[arg].op {

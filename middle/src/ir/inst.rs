@@ -95,6 +95,11 @@ impl Inst {
         }
     }
 
+    #[inline]
+    pub fn is_phi(&self) -> bool {
+        matches!(self.op, Op::Phi)
+    }
+
     pub fn is_volatile(&self) -> bool {
         match self.op {
             Op::Load(access) | Op::Store(access) => access.volatile,

@@ -181,7 +181,7 @@ fn merge_run(f: &mut Function, run: &[Value]) -> bool {
     }
     let (mut start, mut changed) = (0, false);
     while start < pieces.len() {
-        let merged = [Type::I64, Type::I32, Type::I16].into_iter().find_map(|ty| {
+        let merged = [Type::I64x2, Type::I64, Type::I32, Type::I16].into_iter().find_map(|ty| {
             let end = pieces[start].offset + ty.bytes() as i32;
             let count = pieces[start..].iter().take_while(|piece| piece.offset + piece.size <= end).count();
             let group = &pieces[start..start + count];
@@ -202,6 +202,8 @@ fn merge_group(f: &mut Function, group: &[Piece], ty: Type) -> Option<()> {
         Some(bits | f.as_bits(stored(f, piece))? << (8 * (piece.offset - group[0].offset)))
     });
     let word = match constant {
+        // Any other vector than zero is a load from a constant in memory.
+        _ if ty.is_vector() && !constant.is_some_and(|bits| bits == 0 || group.len() > 3) => return None,
         // A wider immediate takes an instruction of its own, and then two stores are no worse.
         Some(bits) if group.len() == 2 && i32::try_from(ty.normalize(bits as i64)).is_err() => return None,
         Some(bits) => f.constant_bits(ty, bits),

@@ -92,11 +92,29 @@ impl Cleaner<'_> {
         let target = match (f[terminator].op, decided, &f[block].succs[..]) {
             (_, Some(decided), _) => decided,
             (Op::Branch(_), _, &[dead, other] | &[other, dead]) if self.is_last && is_dead_end(dead) => other,
+            (Op::Switch(_), ..) if let Some(choice) = two_way_choice(f, f[terminator].args[0]) => {
+                return self.switch_on_choice(block, choice);
+            }
             (Op::Switch(_), _, [_, _]) => return self.switch_to_branch(block, terminator),
             _ => return,
         };
         f.fold_to_jump(block, target);
         self.changed = Changed::Graph;
+    }
+
+    fn switch_on_choice(&mut self, block: Block, (test, constants): (Value, [i64; 2])) {
+        let f = &mut *self.f;
+        let [yes, no] = constants.map(|bits| f.successor_on(block, bits).expect("the block ends in a switch"));
+        self.changed = Changed::Graph;
+        if yes == no {
+            return f.fold_to_jump(block, yes);
+        }
+        for succ in std::mem::replace(&mut f[block].succs, [yes, no].into_iter().collect()) {
+            if succ != yes && succ != no {
+                f.remove_pred(succ, block);
+            }
+        }
+        f.rewrite(f.terminator(block), Op::Branch(Odds::UNKNOWN), &[test]);
     }
 
     /// A switch whose only cases are consecutive and go one way tests for a range.
@@ -194,7 +212,7 @@ impl Cleaner<'_> {
         }
         let brought = |f: &Function, phi: Value| {
             let arg = f.resolve(f[phi].args[from_block]);
-            if f[arg].op == Op::Phi && f[arg].block == block { f.resolve(f[arg].args[index]) } else { arg }
+            if f[arg].is_phi() && f[arg].block == block { f.resolve(f[arg].args[index]) } else { arg }
         };
         let position = f.succ_index(pred, block);
         if let Some(existing) = f[pred].succs.iter().position(|&succ| succ == next) {
@@ -216,6 +234,16 @@ impl Cleaner<'_> {
         }
         f.remove_pred(block, pred);
         self.changed = Changed::Graph;
+    }
+}
+
+/// A predicate, and the constants that the value is when it is true and when it is false.
+fn two_way_choice(f: &Function, value: Value) -> Option<(Value, [i64; 2])> {
+    let constant = |value: Value| f.as_const(f.resolve(value));
+    match (f[value].op, &f[value].args[..]) {
+        (Op::ZExt, &[test]) if f.ty(test) == Type::Pred => Some((f.resolve(test), [1, 0])),
+        (Op::Select, &[test, yes, no]) => Some((f.resolve(test), [constant(yes)?, constant(no)?])),
+        _ => None,
     }
 }
 

@@ -117,7 +117,7 @@ impl Duplicator {
             f[copy].preds = preds.map(|(&pred, _)| replica.block(pred)).collect();
             for position in 0..f[copy].insts.len() {
                 let value = f[copy].insts[position];
-                if f[value].op == Op::Phi {
+                if f[value].is_phi() {
                     let mut inside = inside.iter();
                     f[value].args.retain(|_| inside.next() == Some(&true));
                 }
@@ -167,7 +167,7 @@ impl Duplicator {
             let at_end: FxHashMap<Block, Value> =
                 copies.chain([original]).map(|value| (f[value].block, value)).collect();
             for site in sites {
-                let defined_here = at_end.get(&site.block).filter(|_| f[site.user].op == Op::Phi);
+                let defined_here = at_end.get(&site.block).filter(|_| f[site.user].is_phi());
                 let value = defined_here
                     .copied()
                     .unwrap_or_else(|| search.at_start(f, &at_end, original, site.block));
@@ -197,7 +197,7 @@ impl Duplicator {
         for user in f.placed() {
             let inst = &f[user];
             for (operand, original) in inst.operands().enumerate().filter(|pair| is_copied[pair.1.index()]) {
-                let block = if inst.op == Op::Phi { f[inst.block].preds[operand] } else { inst.block };
+                let block = if inst.is_phi() { f[inst.block].preds[operand] } else { inst.block };
                 if self.is_exposed(f, original, block) {
                     sites.push(Site { original, user, operand, block });
                 }

@@ -50,7 +50,7 @@ fn delayed(f: &Function, insts: &[Value], is_step: impl Fn(Value) -> bool) -> (V
         if value == end {
             waiting.sort_by_key(|&step| is_read(step));
             order.extend(waiting.drain(..));
-        } else if f[value].op != Op::Phi {
+        } else if !f[value].is_phi() {
             order.extend(waiting.iter().copied().filter(|&step| is_read(step)));
             waiting.retain(|step| !is_read(*step));
         }

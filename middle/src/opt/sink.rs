@@ -48,7 +48,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
                 arrivals[place].push(value);
             }
             written_since |= effects.contains(Effects::WRITES);
-            if f[value].op != Op::Phi {
+            if !f[value].is_phi() {
                 f[value].operands().for_each(|operand| note(&mut needed, f, operand, f[value].block));
             }
         }
@@ -59,7 +59,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     for block in f.blocks.keys() {
         let mut insts = std::mem::take(&mut f[block].insts);
         insts.retain(|&value| f[value].block == block);
-        let start = insts.iter().take_while(|&&value| f[value].op == Op::Phi).count();
+        let start = insts.iter().take_while(|&&value| f[value].is_phi()).count();
         insts.splice(start..start, arrivals[block].drain(..).rev());
         f[block].insts = insts;
     }

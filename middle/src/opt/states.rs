@@ -73,14 +73,14 @@ impl<'a> Machine<'a> {
         let Op::Switch(table) = switch.op else { return None };
         let (table, tested) = (&f.switches[table], switch.args[0]);
         let state = if matches!(f[tested].op, Op::ZExt | Op::SExt) { f[tested].args[0] } else { tested };
-        if f[state].op != Op::Phi || table.cases.len() > MAX_CASES {
+        if !f[state].is_phi() || table.cases.len() > MAX_CASES {
             return None;
         }
         let loops = context.loops(f);
         let around = loops.innermost(dispatch)?;
         let (mut carriers, mut pending) = (Vec::<(Block, Value)>::new(), vec![(dispatch, state)]);
         while let Some((block, value)) = pending.pop() {
-            if f[value].op != Op::Phi
+            if !f[value].is_phi()
                 || !loops.contains(around, block)
                 || carriers.iter().any(|carrier| carrier.0 == block)
                 || cost(f, block).is_none_or(|cost| cost > MAX_BLOCK_COST)

@@ -1,5 +1,6 @@
 //! Calls whose result is returned at once. One to the function itself becomes a jump to its start, and any
-//! other is marked, so that the back end may leave the frame before making it.
+//! other is marked, so that the back end may leave the frame before making it. A recursive result that is
+//! only added to or multiplied on its way out is gathered in a variable of the loop instead.
 //!
 //! Both need the frame to be dead by then, so nothing happens in a function that lets the address of
 //! anything in its frame escape.
@@ -9,8 +10,8 @@ use crate::ir::{Block, Builder, CallFlags, Function, FunctionFlags, Inst, Op, Pa
 use crate::pipeline::{Changed, Context};
 
 pub(crate) fn mark(f: &mut Function, context: &mut Context) -> Changed {
-    let calls = tail_calls(f, context, |_| true);
-    for &call in &calls {
+    let calls = tail_calls(f, context, |tail| tail.update.is_none());
+    for &TailCall { call, .. } in &calls {
         let block = f[call].block;
         if let Op::Call(_, flags) = &mut f[call].op {
             *flags |= CallFlags::TAIL;
@@ -31,13 +32,15 @@ pub(crate) fn remove_recursion(f: &mut Function, context: &mut Context) -> Chang
     if !is_plain || f.signature.variadic || !context.symbols[f.symbol].is_final() {
         return Changed::Nothing;
     }
-    let is_recursive = |call: Value| {
+    let is_recursive = |&TailCall { call, .. }: &TailCall| {
         let same_types = || {
             f[call].args[1..].iter().map(|&arg| f.ty(arg)).eq(f.signature.params.iter().map(|param| param.ty))
         };
         f.callee(call) == Some(f.symbol) && same_types()
     };
-    let calls = tail_calls(f, context, is_recursive);
+    let mut calls = tail_calls(f, context, is_recursive);
+    let gathering = calls.iter().find_map(|tail| Some(f[tail.update?].op));
+    calls.retain(|tail| tail.update.is_none_or(|update| Some(f[update].op) == gathering));
     if calls.is_empty() {
         return Changed::Nothing;
     }
@@ -53,8 +56,20 @@ pub(crate) fn remove_recursion(f: &mut Function, context: &mut Context) -> Chang
     }
     f.rebind_parameters(|index| phis[index]);
     f[header].insts.splice(0..0, phis.iter().copied());
-    for call in calls {
+    let total = gathering.map(|op| {
+        let ty = f.signature.results[0];
+        let identity = f.constant(ty, (op == Op::Mul).into());
+        (op, f.add_phi(header, ty, &[identity]))
+    });
+    for TailCall { call, update } in calls {
         let block = f[call].block;
+        if let Some((op, total)) = total {
+            if let Some(update) = update {
+                let term = f[update].args[usize::from(f[update].args[0] == call)];
+                f.rewrite(update, op, &[total, term]);
+            }
+            f[total].args.push(update.unwrap_or(total));
+        }
         for (&phi, arg) in phis.iter().zip(f[call].args[1..].to_vec()) {
             f[phi].args.push(arg);
         }
@@ -63,23 +78,46 @@ pub(crate) fn remove_recursion(f: &mut Function, context: &mut Context) -> Chang
         f.add_edge(block, header);
         f.remove(call);
     }
+    if let Some((op, total)) = total {
+        for exit in f.placed().filter(|&value| f[value].op == Op::Return).collect::<Vec<_>>() {
+            let whole = Inst::new(op, f.ty(total), &[total, f[exit].args[0]]).at(f[exit].loc);
+            f[exit].args[0] = f.insert_before_terminator(f[exit].block, whole);
+        }
+    }
     Changed::Graph
 }
 
-fn tail_calls(f: &Function, context: &Context, wanted: impl Fn(Value) -> bool) -> Vec<Value> {
+#[derive(Clone, Copy)]
+struct TailCall {
+    call: Value,
+    /// A sum or a product of the call's result and something else, which is returned in its place.
+    update: Option<Value>,
+}
+
+fn tail_calls(f: &Function, context: &Context, wanted: impl Fn(&TailCall) -> bool) -> Vec<TailCall> {
     let tail_call = |block: Block| {
-        let &[.., call, _] = &f[block].insts[..] else { return None };
+        let updates = |update: Value, call: Value| {
+            matches!(f[update].op, Op::Add | Op::Mul)
+                && f.ty(update).is_int()
+                && f[update].guard.is_none()
+                && f[update].args.iter().filter(|&&arg| arg == call).count() == 1
+        };
+        let (call, update) = match f[block].insts[..] {
+            [.., call, update, _] if updates(update, call) => (call, Some(update)),
+            [.., call, _] => (call, None),
+            _ => return None,
+        };
         let Op::Call(signature, flags) = f[call].op else { return None };
         let gives_its_result = match returned(f, block)?[..] {
-            [] => !f.signatures[signature].results.contains(&Type::F80),
-            [result] => result == call,
+            [] => update.is_none() && !f.signatures[signature].results.contains(&Type::F80),
+            [result] => result == update.unwrap_or(call),
             _ => false,
         };
         let is_plain =
             !flags.intersects(CallFlags::RETURNS_TWICE | CallFlags::NO_RETURN) && f[call].guard.is_none();
-        (gives_its_result && is_plain && wanted(call)).then_some(call)
+        Some(TailCall { call, update }).filter(|tail| gives_its_result && is_plain && wanted(tail))
     };
-    let calls: Vec<Value> = f.blocks.keys().filter_map(tail_call).collect();
+    let calls: Vec<TailCall> = f.blocks.keys().filter_map(tail_call).collect();
     if calls.is_empty() || frame_escapes(f, context) { Vec::new() } else { calls }
 }
 

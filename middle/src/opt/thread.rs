@@ -91,7 +91,7 @@ impl Edge<'_> {
             return Some(truth.into());
         }
         if depth == MAX_DEPTH
-            || inst.op == Op::Phi
+            || inst.is_phi()
             || inst.args.len() > 3
             || !f.is_speculable(value)
             || inst.ty.bits() > 64
@@ -106,7 +106,7 @@ impl Edge<'_> {
 
     fn translate(&self, value: Value) -> Value {
         let inst = &self.f[value];
-        if inst.op == Op::Phi && inst.block == self.block { inst.args[self.index] } else { value }
+        if inst.is_phi() && inst.block == self.block { inst.args[self.index] } else { value }
     }
 
     fn decide(&self, asked: Relation) -> Option<bool> {

@@ -36,7 +36,8 @@ passes! {
     LEAVE_PSI = "leave-psi", psi::leave;
     PEEL = "peel", opt::loops::peel::run;
     POLISH = "polish", opt::gvn::polish;
-    PRE = "pre", opt::pre::run;
+    PRE_LOADS = "pre-loads", opt::pre::loads::run;
+    PRE_VALUES = "pre-values", opt::pre::values::run;
     PROMOTE = "promote", opt::loops::promote::run;
     PSI = "psi", psi::optimize;
     RECURSION = "recursion", opt::tail::remove_recursion;
@@ -109,8 +110,9 @@ pub(crate) fn main(level: Level) -> &'static [Step] {
             // Constant indices into an array are what lets it become scalars.
             Then(&[PEEL], &[SIMPLIFY, DCE, CFG, Then(&[PEEL], CLEAN_UP), SROA]),
             HOIST,
-            PRE,
+            PRE_LOADS,
             GVN,
+            PRE_VALUES,
             Then(&[PROMOTE], &[SSA]),
             DSE,
             DCE,

@@ -134,8 +134,8 @@ impl Verifier<'_> {
         ensure(!inst.op.is_floating() && !inst.op.is_gone(), "it belongs in no block")?;
         let is_last = position + 1 == data.insts.len();
         ensure(inst.op.is_terminator() == is_last, "a block must end in its only terminator")?;
-        if inst.op == Op::Phi {
-            ensure(previous.is_none_or(|previous| f[previous].op == Op::Phi), "a φ must lead its block")?;
+        if inst.is_phi() {
+            ensure(previous.is_none_or(|previous| f[previous].is_phi()), "a φ must lead its block")?;
             ensure(inst.args.len() == data.preds.len(), "a φ needs one operand for each predecessor")?;
             ensure(block != Block::ENTRY, "the entry can have no φ")?;
             for (&arg, &pred) in inst.args.iter().zip(&data.preds) {
@@ -145,7 +145,7 @@ impl Verifier<'_> {
             inst.operands().try_for_each(|operand| self.operand(operand, block, position))?;
         }
         if let Some(guard) = inst.guard.expand() {
-            ensure(inst.op != Op::Phi && !is_last, "it can have no guard")?;
+            ensure(!inst.is_phi() && !is_last, "it can have no guard")?;
             ensure(f.ty(guard) == Type::Pred, "a guard must be a predicate")?;
         }
         types::check(f, inst)?;

@@ -55,17 +55,17 @@ impl Facts {
                 for (position, &arg) in inst.args.iter().enumerate() {
                     let usage = &mut facts.usage[arg];
                     usage.count += 1;
-                    usage.feeds_phi |= inst.op == Op::Phi;
+                    usage.feeds_phi |= inst.is_phi();
                     usage.beyond_addresses |= match inst.op {
                         Op::Load(_) | Op::Store(_) | Op::Prefetch(_) => position != 0,
                         Op::Add | Op::PtrAdd | Op::Shl => !only_addresses,
                         _ => true,
                     };
                 }
-                if inst.op == Op::Phi && options.level > 0 {
+                if inst.is_phi() && options.level > 0 {
                     inst.args.iter().for_each(|&arg| facts.note_step(function, arg));
                 }
-                if inst.op == Op::ZExt && function[inst.args[0]].op == Op::Phi && options.level > 0 {
+                if inst.op == Op::ZExt && function[inst.args[0]].is_phi() && options.level > 0 {
                     extensions.push(value);
                 }
             }
@@ -99,7 +99,7 @@ impl Facts {
     /// Has the arguments of `phi` extended, if that happens no more often than the extension it `saves`.
     fn extend_phi(&mut self, function: &Function, phi: Value, saves: f32, depth: u32) {
         let inst = &function[phi];
-        if inst.op != Op::Phi || self.usage[phi].extended_phi || depth == 0 {
+        if !inst.is_phi() || self.usage[phi].extended_phi || depth == 0 {
             return;
         }
         // Assumed for now, as the φ may be among its own arguments.

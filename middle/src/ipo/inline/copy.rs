@@ -134,7 +134,7 @@ impl Copier<'_> {
         let mut inst = callee[old].clone();
         let is_decided =
             inst.op.is_terminator() && self.forecast.only_successor(callee, inst.block).is_some();
-        if inst.op == Op::Phi || is_decided {
+        if inst.is_phi() || is_decided {
             inst.args.clear();
         }
         inst.map_operands(|operand| self.value(operand));

@@ -74,7 +74,7 @@ impl Walk<'_> {
         let mut phis = Vec::new();
         for position in 0..self.simplifier.f[block].insts.len() {
             let value = self.simplifier.f[block].insts[position];
-            if self.simplifier.f[value].op == Op::Phi {
+            if self.simplifier.f[value].is_phi() {
                 self.visit_phi(value, &mut phis);
             } else {
                 self.visit_inst(value);

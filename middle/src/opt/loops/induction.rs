@@ -16,7 +16,7 @@ pub(super) struct Induction {
 
 impl Induction {
     pub(super) fn of(f: &Function, body: &Shaped, phi: Value) -> Option<Induction> {
-        if f[phi].op != Op::Phi || f[phi].block != body.header || !f.ty(phi).is_int() {
+        if !f[phi].is_phi() || f[phi].block != body.header || !f.ty(phi).is_int() {
             return None;
         }
         let next = body.next(f, phi);
@@ -119,15 +119,27 @@ impl Counted {
             self.counter.initial,
             if left == self.counter.next { self.step } else { 0 },
         );
-        let gap =
-            if self.step > 0 { b.binary(Op::Sub, limit, first) } else { b.binary(Op::Sub, first, limit) };
         let is_strict = !cond.accepts(std::cmp::Ordering::Equal);
+        let distance = |b: &mut Builder, end: Value| match self.step > 0 {
+            true => b.binary(Op::Sub, end, first),
+            false => b.binary(Op::Sub, first, end),
+        };
+        if stride == 1 && is_strict {
+            // The test that guards the loop mostly shows which of the two this is.
+            let end = match cond {
+                IntCond::Slt => b.binary(Op::SMax, limit, first),
+                IntCond::Ult => b.binary(Op::UMax, limit, first),
+                IntCond::Sgt => b.binary(Op::SMin, limit, first),
+                IntCond::Ugt => b.binary(Op::UMin, limit, first),
+                _ => limit,
+            };
+            let gap = distance(b, end);
+            return b.binary_imm(Op::Add, gap, 1);
+        }
+        let gap = distance(b, limit);
         let gap = b.binary_imm(Op::Add, gap, -i64::from(is_strict));
         let steps = b.binary_imm(Op::UDiv, gap, stride);
         let trips = b.binary_imm(Op::Add, steps, 2);
-        if cond == IntCond::Ne && stride == 1 {
-            return trips;
-        }
         let (repeats, once) = (b.icmp(cond, first, limit), b.constant(b.func.ty(trips), 1));
         b.select(repeats, trips, once)
     }

@@ -63,7 +63,7 @@ fn simulate(f: &Function, context: &Context, body: &Shaped) -> Option<(usize, us
             return None;
         }
         let mut leaves = false;
-        for value in body.insts(f).filter(|&value| f[value].op != Op::Phi) {
+        for value in body.insts(f).filter(|&value| !f[value].is_phi()) {
             let inst = &f[value];
             let Some(args) =
                 inst.args.iter().map(|&arg| constant(&known, arg)).collect::<Option<SmallVec<[u128; 3]>>>()

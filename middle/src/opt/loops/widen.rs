@@ -77,7 +77,7 @@ impl<'a> Widener<'a> {
         let start = f[self.body.header]
             .insts
             .iter()
-            .rposition(|&value| f[value].op == Op::Phi)
+            .rposition(|&value| f[value].is_phi())
             .map_or(0, |last| last + 1);
         let low = f.build_at(self.body.header, start, |b| b.resize(wide.phi, Type::I32, false));
         f.replace(phi, low);

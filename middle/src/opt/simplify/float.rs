@@ -41,7 +41,7 @@ impl Simplifier<'_> {
         }
     }
 
-    fn as_number(&self, value: Value) -> Option<f64> {
+    pub(super) fn as_number(&self, value: Value) -> Option<f64> {
         let bits = self.f.as_const(value)?;
         Some(if self.f.ty(value) == Type::F32 {
             f32::from_bits(bits as u32).into()

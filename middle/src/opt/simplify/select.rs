@@ -19,10 +19,33 @@ impl Simplifier<'_> {
             (_, _, Choice(inner, _, y)) if inner == test => self.choose(test, a, y),
             (_, Number(1), Number(0)) if ty == Type::Pred || ty.is_int() => self.convert(ZExt, ty, test),
             (_, Number(0), Number(_)) if ty == Type::Pred => self.unary(Not, test),
+            (_, Unary(ZExt, other), Number(constant @ (0 | 1))) if self.is_sole_truth(a) => {
+                self.join_truths(ty, test, other, constant)
+            }
+            (_, Number(constant @ (0 | 1)), Unary(ZExt, other)) if self.is_sole_truth(b) => {
+                let opposite = self.unary(Not, test);
+                self.join_truths(ty, opposite, other, constant)
+            }
+            (Imm(ICmp(Slt), x, 0), Number(-1), Number(0)) | (Imm(ICmp(Sgt), x, -1), Number(0), Number(-1))
+                if self.f.ty(x) == ty =>
+            {
+                self.imm(AShr, x, i64::from(ty.bits()) - 1)
+            }
             (_, Number(yes), Number(no)) if ty.is_int() => self.select_constants(ty, test, yes, no)?,
             _ if ty.is_int() => self.select_by_relation(Relation::of(self.f, test, true)?, a, b)?,
             _ => return None,
         })
+    }
+
+    fn is_sole_truth(&self, extension: Value) -> bool {
+        self.f.ty(self.f[extension].args[0]) == Type::Pred && self.is_single_use(extension)
+    }
+
+    /// `test ? other : constant`, as zero or one.
+    fn join_truths(&mut self, ty: Type, test: Value, other: Value, constant: i64) -> Value {
+        let (op, test) = if constant == 0 { (And, test) } else { (Or, self.unary(Not, test)) };
+        let both = self.binary(op, test, other);
+        self.convert(ZExt, ty, both)
     }
 
     /// Constants that differ by one, or a single bit against zero, need no conditional move.

@@ -41,6 +41,7 @@ impl Simplifier<'_> {
             Imm(LShr | AShr, x, first) if first == count && self.is_single_use(a) => {
                 self.imm(And, x, -1 << count)
             }
+            _ if count > 3 && let Some(scaled) = self.scaled_field(a, count) => scaled,
             Imm(Mul, ..) if self.is_single_use(a) && count < width - 1 => {
                 self.flagged_imm(Mul, flags, a, 1 << count)
             }
@@ -54,6 +55,20 @@ impl Simplifier<'_> {
                 self.imm(Shl, bare, count)
             }
         })
+    }
+
+    /// A field of a word that is an index into an array of large elements is masked where it is to stand.
+    fn scaled_field(&mut self, index: Value, count: i64) -> Option<Value> {
+        let field = if let Unary(ZExt, narrow) = self.view(index) { narrow } else { index };
+        let Imm(And, shifted, mask @ 0..=0xffff) = self.view(field) else { return None };
+        let Imm(LShr, word, first) = self.view(shifted) else { return None };
+        let is_alone = [index, field, shifted].iter().all(|&value| self.is_single_use(value));
+        if !is_alone || first < count || count > 14 || self.f.ty(word) < Type::I32 || self.goal != Goal::Machine {
+            return None;
+        }
+        let moved = self.imm(LShr, word, first - count);
+        let scaled = self.imm(And, moved, mask << count);
+        Some(self.convert(ZExt, self.f.ty(index), scaled))
     }
 
     fn shift_right(&mut self, op: Op, flags: InstFlags, a: Value, count: i64) -> Option<Value> {

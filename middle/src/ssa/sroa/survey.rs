@@ -43,7 +43,7 @@ impl Survey {
         // In reverse post-order only a φ can come before its operand, so φs wait.
         let mut phis = Vec::new();
         for value in f.placed() {
-            if f[value].op == Op::Phi { phis.push(value) } else { survey.visit(f, value) }
+            if f[value].is_phi() { phis.push(value) } else { survey.visit(f, value) }
         }
         phis.into_iter().for_each(|phi| survey.visit(f, phi));
         survey.share_shapes();

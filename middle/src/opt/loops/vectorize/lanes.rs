@@ -237,9 +237,11 @@ impl<'a, 'f> Lanes<'a, 'f> {
         let inst = self.f[value].clone();
         let (op, ty, args) = (inst.op, inst.ty, &inst.args[..]);
         let is_arithmetic = matches!(op, Add | Sub | Mul | And | Or | Xor | Neg | Select);
+        // There is no product of bytes.
+        let least = if op == Mul { Type::I16 } else { Type::I8 };
         for signed in [false, true] {
             if let Some(narrow) =
-                self.narrowest(&[value], Type::I8, signed).filter(|&narrow| is_arithmetic && narrow < lane)
+                self.narrowest(&[value], least, signed).filter(|&narrow| is_arithmetic && narrow < lane)
             {
                 let parts = self.of(value, narrow)?;
                 return Some(self.resize(parts, lane, signed));

@@ -18,7 +18,7 @@ impl Reduction {
         let next = body.next(f, phi);
         // The values that hold the running result. Nothing else may look at them.
         let (mut chain, mut op) = (vec![phi], None);
-        for value in body.insts(f).filter(|&value| f[value].op != Op::Phi) {
+        for value in body.insts(f).filter(|&value| !f[value].is_phi()) {
             let on_chain: Vec<bool> = f[value].args.iter().map(|arg| chain.contains(arg)).collect();
             let step = match (f[value].op, &on_chain[..]) {
                 _ if !on_chain.contains(&true) => continue,

@@ -120,7 +120,7 @@ impl Finder<'_> {
     ) -> Option<Source> {
         let f = self.f;
         let base = &f[location.base];
-        let is_translated = base.op == Op::Phi && base.block == block;
+        let is_translated = base.is_phi() && base.block == block;
         let is_above = base.block != block && self.dominators.dominates(base.block, block);
         if depth == MAX_DEPTH || f[block].preds.len() > MAX_PREDS || !(is_translated || is_above) {
             return None;
