@@ -152,9 +152,7 @@ impl<'m> Aliases<'m> {
         const ROUNDS: usize = 4;
         let chain: Vec<Value> = f
             .placed()
-            .filter(|&value| {
-                f[value].op == Op::PtrAdd || (f[value].is_phi() && f.ty(value) == f.pointer)
-            })
+            .filter(|&value| f[value].op == Op::PtrAdd || (f[value].is_phi() && f.ty(value) == f.pointer))
             .collect();
         let mut mixed = SecondaryMap::<Value, bool>::new();
         for round in 0.. {

@@ -104,7 +104,8 @@ impl Cleaner<'_> {
 
     fn switch_on_choice(&mut self, block: Block, (test, constants): (Value, [i64; 2])) {
         let f = &mut *self.f;
-        let [yes, no] = constants.map(|bits| f.successor_on(block, bits).expect("the block ends in a switch"));
+        let [yes, no] =
+            constants.map(|bits| f.successor_on(block, bits).expect("the block ends in a switch"));
         self.changed = Changed::Graph;
         if yes == no {
             return f.fold_to_jump(block, yes);

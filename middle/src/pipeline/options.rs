@@ -48,9 +48,17 @@ impl Options {
             ("-fjoin-set-reuse", "") => self.tuning.placement.reuse_join_sets = true,
             ("-fno-join-set-reuse", "") => self.tuning.placement.reuse_join_sets = false,
             ("-fphi-placement", name) => self.tuning.placement.placer = placer_named(name)?,
-            ("-fif-conversion", "") => self.inspection.disabled.retain(|pass| pass != "if-convert"),
-            ("-fno-if-conversion", "") => self.inspection.disabled.push("if-convert".into()),
-            ("-finline" | "-fno-inline", "") => self.inlines_only_on_demand = flag == "-fno-inline",
+            ("-fif-conversion" | "-fno-if-conversion", "") => {
+                self.inspection.switch("if-convert", flag == "-fif-conversion")
+            }
+            ("-ftree-vectorize" | "-fno-tree-vectorize", "") => {
+                self.inspection.switch("vectorize", flag == "-ftree-vectorize")
+            }
+            ("-fno-tree-loop-distribute-patterns", "") => self.inspection.switch("idioms", false),
+            ("-finline" | "-fno-inline", "") => {
+                self.inlines_only_on_demand = flag == "-fno-inline";
+                self.inspection.switch("unfold", flag == "-finline");
+            }
             ("-fprofile-generate", path) => self.profiling = Some(Profiling::Generate(folder(path))),
             ("-fprofile-use", path) => self.profiling = Some(Profiling::Use(folder(path))),
             ("-fno-profile-generate" | "-fno-profile-use", "") => self.profiling = None,
@@ -74,6 +82,12 @@ fn placer_named(name: &str) -> Result<PhiPlacer, String> {
 }
 
 impl Inspection {
+    /// Turns a pass on or off.
+    pub fn switch(&mut self, pass: &str, is_on: bool) {
+        self.disabled.retain(|name| name != pass);
+        self.disabled.extend((!is_on).then(|| pass.to_owned()));
+    }
+
     pub fn runs(&self, pass: &str) -> bool {
         !self.disabled.iter().any(|name| name == pass)
     }

@@ -6,7 +6,7 @@
 
 use super::{Changed, Context, Level};
 use crate::ir::Function;
-use crate::{opt, psi, ssa};
+use crate::{ipo, opt, psi, ssa};
 
 pub(crate) struct Pass {
     pub(crate) name: &'static str,
@@ -31,6 +31,7 @@ passes! {
     DSE = "dse", opt::dse::run;
     GVN = "gvn", opt::gvn::run;
     HOIST = "hoist", opt::loops::hoist::run;
+    IDIOMS = "idioms", opt::loops::idioms::run;
     IF_CONVERT = "if-convert", psi::if_convert;
     INCREMENTS = "increments", opt::increments::run;
     LEAVE_PSI = "leave-psi", psi::leave;
@@ -54,6 +55,7 @@ passes! {
     STRENGTH = "strength", opt::loops::strength::run;
     TAIL_CALLS = "tail-calls", opt::tail::mark;
     THREAD = "thread", opt::thread::run;
+    UNFOLD = "unfold", ipo::inline::unfold;
     UNROLL = "unroll", opt::loops::unroll::run;
     UNSWITCH = "unswitch", opt::loops::unswitch::run;
     VECTORIZE = "vectorize", opt::loops::vectorize::run;
@@ -107,6 +109,7 @@ pub(crate) fn main(level: Level) -> &'static [Step] {
             Then(&[SELECTS, CONDITIONS, RECURSION], &[CFG]),
             Then(&[THREAD], &[CFG, Then(&[THREAD], &[CFG])]),
             Then(&[ROTATE], &[CFG]),
+            Then(&[UNFOLD], CLEAN_UP),
             // Constant indices into an array are what lets it become scalars.
             Then(&[PEEL], &[SIMPLIFY, DCE, CFG, Then(&[PEEL], CLEAN_UP), SROA]),
             HOIST,
@@ -149,6 +152,7 @@ pub(crate) fn late(level: Level) -> &'static [Step] {
             IF_CONVERSION,
             SIMPLIFY,
             DCE,
+            Then(&[IDIOMS], &[DCE, DELETE, SIMPLIFY, DCE, CFG]),
             Then(&[VECTORIZE, UNROLL], &[GVN, DCE, CFG, HOIST]),
             Then(&[STRENGTH], &[DCE, RETEST]),
             DIVIDE,

@@ -9,6 +9,7 @@
 mod copy;
 mod forecast;
 mod policy;
+mod recursive;
 
 use cranelift_entity::SecondaryMap;
 use rayon::prelude::*;
@@ -16,6 +17,7 @@ use smallvec::SmallVec;
 
 use self::forecast::Forecast;
 use self::policy::{Budget, Caller, Summary, Verdict};
+pub(crate) use self::recursive::unfold;
 use super::Census;
 use crate::ir::{CallFlags, Function, FunctionFlags, Module, Op, Signature, Symbol, Value};
 use crate::pipeline::{Changed, Context, Level};

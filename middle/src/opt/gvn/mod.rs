@@ -12,7 +12,7 @@ use cranelift_entity::EntityRef;
 use self::loads::Loads;
 use super::simplify::{Goal, Simplifier};
 use crate::analysis::{Aliases, Dominators, MemorySsa};
-use crate::ir::{Block, Function, Op, Value};
+use crate::ir::{Block, Function, Value};
 use crate::pipeline::{Changed, Context};
 
 /// How many earlier φs of a block each φ is compared with.

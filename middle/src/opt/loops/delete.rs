@@ -1,9 +1,10 @@
-//! A loop that is sure to end, has no effect and leaves no value behind is cut short after its first trip,
-//! which is then dead code.
+//! A loop that is sure to end and has no effect is cut down to one trip. If it leaves no value behind, that
+//! trip is dead code. If it does, and carries nothing but induction variables, they start as the last trip
+//! would find them.
 
-use super::induction::Counted;
+use super::induction::{Counted, Induction};
 use super::{Shaped, with_loops};
-use crate::ir::{Block, Effects, Function, Value};
+use crate::ir::{Block, Effects, Function, Op, Value};
 use crate::pipeline::{Changed, Context};
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
@@ -19,13 +20,28 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
                 leaves_value[home.as_u32() as usize] |= !forest.contains(home, f[user].block);
             }
         }
-        loops.retain(|body| !leaves_value[body.id.as_u32() as usize]);
+        loops.retain(|body| !leaves_value[body.id.as_u32() as usize] || skip_to_last_trip(f, body).is_some());
         for body in &loops {
             let exit = f[body.latch].succs[usize::from(f[body.latch].succs[0] == body.header)];
             f.fold_to_jump(body.latch, exit);
         }
         Changed::graph_if(!loops.is_empty())
     })
+}
+
+fn skip_to_last_trip(f: &mut Function, body: &Shaped) -> Option<()> {
+    let counted = Counted::of(f, body)?;
+    let all: Vec<Induction> =
+        f.phis(body.header).map(|phi| Induction::of(f, body, phi)).collect::<Option<_>>()?;
+    let from_preheader = f.pred_index(body.header, body.preheader);
+    for iv in all {
+        f[iv.phi].args[from_preheader] = body.before(f, |b| {
+            let repeats = counted.repeats(b, b.func.ty(iv.phi));
+            let distance = b.binary(Op::Mul, repeats, iv.step);
+            b.binary(b.func[iv.next].op, iv.initial, distance)
+        });
+    }
+    Some(())
 }
 
 fn is_idle(f: &Function, body: &Shaped) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Shaped;
 use crate::analysis::{Bounds, Relation};
-use crate::ir::{Builder, Function, Inst, InstFlags, IntCond, Op, Value};
+use crate::ir::{Builder, Function, Inst, InstFlags, IntCond, Op, Type, Value};
 
 /// A φ of the header to which each trip adds an invariant.
 #[derive(Clone, Copy)]
@@ -107,6 +107,13 @@ impl Counted {
             (distance / self.step.unsigned_abs())
                 .saturating_add(u64::from(self.goes_on.cond.accepts(std::cmp::Ordering::Equal))),
         )
+    }
+
+    /// How often the latch goes round again, as a number of any integer type. That always fits the counter's.
+    pub(super) fn repeats(&self, b: &mut Builder, ty: Type) -> Value {
+        let trips = self.trips(b);
+        let repeats = b.binary_imm(Op::Add, trips, -1);
+        b.resize(repeats, ty, false)
     }
 
     /// How often the body runs if it leaves by the latch, as an unsigned number of the counter's type. Zero

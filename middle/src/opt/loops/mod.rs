@@ -4,11 +4,13 @@
 mod batch;
 pub(crate) mod delete;
 pub(crate) mod hoist;
+pub(crate) mod idioms;
 mod induction;
 mod linear;
 pub(crate) mod peel;
 pub(crate) mod promote;
 pub(crate) mod rotate;
+mod stream;
 pub(crate) mod strength;
 pub(crate) mod unroll;
 pub(crate) mod unswitch;

@@ -139,10 +139,7 @@ pub(crate) fn replace_tests(f: &mut Function, context: &mut Context) -> Changed 
             let is_exact = only_counts && body.exits(f).len() == 1 && f.ty(counter.phi) <= f.pointer;
             let Some(pointer) = others.into_iter().find(is_walked).filter(|_| is_exact) else { continue };
             let end = body.before(f, |b| {
-                // The count less one always fits the counter's type.
-                let trips = counted.trips(b);
-                let repeats = b.binary_imm(Op::Add, trips, -1);
-                let repeats = b.resize(repeats, b.func.pointer, false);
+                let repeats = counted.repeats(b, b.func.pointer);
                 let trips = b.binary_imm(Op::Add, repeats, 1);
                 let distance = b.binary(Op::Mul, trips, pointer.step);
                 b.binary(Op::PtrAdd, pointer.initial, distance)

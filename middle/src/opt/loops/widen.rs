@@ -74,11 +74,8 @@ impl<'a> Widener<'a> {
             f.replace(extension, value);
         }
         self.widen_tests(f, &wide);
-        let start = f[self.body.header]
-            .insts
-            .iter()
-            .rposition(|&value| f[value].is_phi())
-            .map_or(0, |last| last + 1);
+        let start =
+            f[self.body.header].insts.iter().rposition(|&value| f[value].is_phi()).map_or(0, |last| last + 1);
         let low = f.build_at(self.body.header, start, |b| b.resize(wide.phi, Type::I32, false));
         f.replace(phi, low);
         f.rewrite(next, Op::Trunc, &[wide.next]);

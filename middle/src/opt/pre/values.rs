@@ -22,7 +22,8 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     if !f.blocks.keys().any(|block| is_join(f, block)) {
         return Changed::Nothing;
     }
-    let mut walk = Walk { dominators: context.dominators(f), uses: use_counts(f), computed: FxHashMap::default() };
+    let mut walk =
+        Walk { dominators: context.dominators(f), uses: use_counts(f), computed: FxHashMap::default() };
     let mut changed = false;
     for block in f.blocks.keys() {
         let mut merges = Vec::new();

@@ -41,7 +41,9 @@ impl<'a> Simplifier<'a> {
                 self.compare_memory(a, b, self.f.as_const(length).filter(|length| (0..=1).contains(length))?)?
             }
             ("memcmp", &[a, b, length]) if ty == Type::I32 => match self.f.as_const(length)? {
-                length @ 1..=MAX_COMPARED if self.target.allows_misalignment() && self.is_only_tested(call) => {
+                length @ 1..=MAX_COMPARED
+                    if self.target.allows_misalignment() && self.is_only_tested(call) =>
+                {
                     self.differ_in_memory(a, b, length as i32)
                 }
                 length => self.compare_memory(a, b, length)?,
@@ -56,7 +58,8 @@ impl<'a> Simplifier<'a> {
         let mut users = later.map(|&user| &self.f[user]).filter(|user| user.args.contains(&result));
         self.is_single_use(result)
             && users.any(|user| {
-                matches!(user.op, ICmp(cond) if cond.is_equality()) && self.f.as_const(user.args[1]) == Some(0)
+                matches!(user.op, ICmp(cond) if cond.is_equality())
+                    && self.f.as_const(user.args[1]) == Some(0)
             })
     }
 

@@ -26,7 +26,8 @@ impl Simplifier<'_> {
                 let opposite = self.unary(Not, test);
                 self.join_truths(ty, opposite, other, constant)
             }
-            (Imm(ICmp(Slt), x, 0), Number(-1), Number(0)) | (Imm(ICmp(Sgt), x, -1), Number(0), Number(-1))
+            (Imm(ICmp(Slt), x, 0), Number(-1), Number(0))
+            | (Imm(ICmp(Sgt), x, -1), Number(0), Number(-1))
                 if self.f.ty(x) == ty =>
             {
                 self.imm(AShr, x, i64::from(ty.bits()) - 1)

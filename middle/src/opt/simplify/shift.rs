@@ -41,7 +41,11 @@ impl Simplifier<'_> {
             Imm(LShr | AShr, x, first) if first == count && self.is_single_use(a) => {
                 self.imm(And, x, -1 << count)
             }
-            _ if count > 3 && let Some(scaled) = self.scaled_field(a, count) => scaled,
+            _ if count > 3
+                && let Some(scaled) = self.scaled_field(a, count) =>
+            {
+                scaled
+            }
             Imm(Mul, ..) if self.is_single_use(a) && count < width - 1 => {
                 self.flagged_imm(Mul, flags, a, 1 << count)
             }
@@ -63,7 +67,12 @@ impl Simplifier<'_> {
         let Imm(And, shifted, mask @ 0..=0xffff) = self.view(field) else { return None };
         let Imm(LShr, word, first) = self.view(shifted) else { return None };
         let is_alone = [index, field, shifted].iter().all(|&value| self.is_single_use(value));
-        if !is_alone || first < count || count > 14 || self.f.ty(word) < Type::I32 || self.goal != Goal::Machine {
+        if !is_alone
+            || first < count
+            || count > 14
+            || self.f.ty(word) < Type::I32
+            || self.goal != Goal::Machine
+        {
             return None;
         }
         let moved = self.imm(LShr, word, first - count);

@@ -97,6 +97,12 @@ impl Settings {
         frontend.interposition = backend.position == Position::Shared;
         frontend.trigraphs |= !frontend.gnu && frontend.standard < Standard::C23;
         middle.tuning.if_conversion = Some(psicc_backend::if_conversion_model(frontend.target, backend));
+        if !frontend.hosted
+            || !frontend.builtins
+            || frontend.disabled_builtins.iter().any(|name| name.starts_with("mem"))
+        {
+            middle.inspection.switch("idioms", false);
+        }
         backend.inspection = middle.inspection.clone();
         if frontend.target == Target::X86_64 {
             frontend.macro_flags.splice(0..0, code_macros(backend).into_iter().map(MacroFlag::Define));

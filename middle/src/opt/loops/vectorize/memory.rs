@@ -3,24 +3,13 @@
 //! A batch does all the lanes of one access before any lane of the next. That goes wrong only if a later
 //! access of one trip meets an earlier access of a later trip of the same batch, and one of them writes.
 
-use crate::analysis::{Aliases, Location};
-use crate::ir::{Builder, Function, IntCond, Op, Type, Value};
+use crate::analysis::Aliases;
+use crate::ir::{Builder, Function, IntCond, Op, Value};
 use crate::opt::loops::Shaped;
-use crate::opt::loops::linear::Linear;
+use crate::opt::loops::stream::Stream;
 
 /// More comparisons than this cost a short loop more than it can gain.
 const MAX_CHECKS: usize = 6;
-
-/// An access that walks memory element by element, or a load that stays in one place.
-pub(super) struct Stream {
-    pub(super) access: Value,
-    pub(super) stride: i64,
-    form: Linear,
-    offset: i64,
-    element: Type,
-    location: Location,
-    writes: bool,
-}
 
 pub(super) struct Streams {
     /// In program order.
@@ -30,44 +19,17 @@ pub(super) struct Streams {
     checks: Vec<(usize, usize)>,
 }
 
-impl Stream {
-    fn of(f: &Function, body: &Shaped, access: Value) -> Option<Stream> {
-        let (Op::Load(details) | Op::Store(details)) = f[access].op else { return None };
-        let stored = f[access].args.get(1).copied();
-        let element = f.ty(stored.unwrap_or(access));
-        let (form, constant) = Linear::of(f, body, f[access].args[0])?;
-        let stride = form.constant_stride(f, body)?;
-        let location = Location::read_by(f, access).or_else(|| Location::written_by(f, access))?;
-        let offset =
-            constant.checked_add(details.offset.into()).filter(|offset| offset.unsigned_abs() < 1 << 40)?;
-        let is_regular = stride == i64::from(element.bytes()) || (stride == 0 && stored.is_none());
-        (is_regular && element.vector().is_some()).then_some(Stream {
-            access,
-            stride,
-            form,
-            offset,
-            element,
-            location,
-            writes: stored.is_some(),
-        })
-    }
-
-    fn start(&self, b: &mut Builder, body: &Shaped) -> Value {
-        let start = self.form.initial(b, body);
-        b.binary_imm(Op::PtrAdd, start, self.offset)
-    }
-
-    /// How many bytes it covers in so many trips.
-    fn extent(&self, b: &mut Builder, trips: Value) -> Value {
-        let walked = b.binary_imm(Op::Mul, trips, self.stride);
-        b.binary_imm(Op::Add, walked, i64::from(self.element.bytes()) - self.stride)
-    }
+/// Whether it walks memory element by element, or is a load that stays in one place.
+fn is_regular(stream: &Stream) -> bool {
+    (stream.stride == stream.element_size() || (stream.stride == 0 && !stream.writes))
+        && stream.element.vector().is_some()
 }
 
 impl Streams {
     pub(super) fn of(f: &Function, body: &Shaped, aliases: &Aliases) -> Option<Streams> {
         let accesses = body.insts(f).filter(|&value| matches!(f[value].op, Op::Load(_) | Op::Store(_)));
-        let all: Vec<Stream> = accesses.map(|access| Stream::of(f, body, access)).collect::<Option<_>>()?;
+        let all: Vec<Stream> =
+            accesses.map(|access| Stream::of(f, body, access).filter(is_regular)).collect::<Option<_>>()?;
         let lanes =
             16 / all.iter().filter(|stream| stream.stride != 0).map(|stream| stream.element.bytes()).min()?;
         let mut checks = Vec::new();
