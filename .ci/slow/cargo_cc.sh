@@ -1,5 +1,7 @@
 # With CC=psicc, Cargo builds a program on the bundled C sources of SQLite and zstd, and it works.
-export CC=$PWD/target/debug/psicc
+# Their debug information is well formed.
+export CC=${PSICC_PROGRAMS:-$PWD/target/debug}/psicc CFLAGS=-g
+unset CARGO_TARGET_DIR
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
@@ -12,6 +14,10 @@ edition = "2024"
 [dependencies]
 rusqlite = { version = "0.37", features = ["bundled"] }
 zstd = "0.13"
+
+# Only the C code is under test.
+[profile.release.package.rusqlite]
+opt-level = 0
 END
 cat > src/main.rs <<'END'
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -28,3 +34,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 }
 END
 cargo run --quiet --release
+
+sqlite=$(find target -name '*sqlite3.o')
+llvm-dwarfdump --recurse-depth=0 "$sqlite" | grep 'DW_AT_producer.*psicc'
+llvm-dwarfdump --verify --quiet "$sqlite" $(find target -name '*zstd_compress*.o')

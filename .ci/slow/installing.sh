@@ -27,6 +27,7 @@ rm -rf checkout crates target
 printf '#include <stdio.h>\nint main(void) { printf("%%d\\n", (int)sizeof(void *)); }\n' > size.c
 for way in path git package; do
     export XDG_CACHE_HOME=$scratch/cache-$way
+    test -x "installed-$way/bin/psi-sim" -a -x "installed-$way/bin/psi-opt"
     test "$("installed-$way/bin/psicc" --run size.c)" = 8
     test "$("installed-$way/bin/psicc" --target=st231-elf --run size.c)" = 4
 done

@@ -1,7 +1,7 @@
 //! Shows a function between the stages of the back end: `-fdump-after` and `-fview`.
 
 use psicc_middle::ir::Loc;
-use psicc_middle::view::{Line, View};
+use psicc_middle::view::{Kind, Line, View};
 
 use crate::debug::Moments;
 use crate::emit::{Body, CompiledFunction};
@@ -12,15 +12,9 @@ use crate::target::Context;
 /// The names that `-fdump-after` takes for the back end.
 pub const STAGE_NAMES: [&str; 3] = ["select", "schedule", "regalloc"];
 
-/// The page is filled by the run that ends in text, since it has to show the final instructions.
-fn view<'c>(context: &'c Context) -> Option<&'c View> {
-    let name = &context.symbols[context.function.symbol].name;
-    context.options.inspection.view_of(name).filter(|_| context.wants_text)
-}
-
 /// After allocation, locations are `moments`.
-fn line(text: &str, loc: Loc, moments: Option<&Moments>, context: &Context) -> Line {
-    Line::new(text, context.function, moments.map_or(loc, |moments| moments.origin(loc)))
+fn line(view: &View, text: &str, loc: Loc, moments: Option<&Moments>, context: &Context) -> Line {
+    view.line(text, context.function, moments.map_or(loc, |moments| moments.origin(loc)))
 }
 
 pub(crate) fn after(
@@ -30,11 +24,13 @@ pub(crate) fn after(
     machine: &dyn Machine,
     context: &Context,
 ) {
-    if context.options.inspection.dumps_after(stage) {
-        let name = &context.symbols[context.function.symbol].name;
-        eprintln!("; after {stage}\nfunction {name}\n{}", function.display(machine));
-    }
-    let Some(view) = view(context) else { return };
+    let Some(view) = context.view else {
+        if context.options.inspection.dumps_after(stage) {
+            let name = &context.symbols[context.function.symbol].name;
+            eprintln!("; after {stage}\nfunction {name}\n{}", function.display(machine));
+        }
+        return;
+    };
     // Pressure is what the allocator is about to face.
     let mut pressures = (stage != "regalloc").then(|| regalloc::pressures(function).into_iter());
     let mut locs = function.blocks.values().flat_map(|data| {
@@ -44,23 +40,24 @@ pub(crate) fn after(
     let text = function.display(machine).to_string();
     let line = |text: &str| {
         let loc = locs.next().flatten();
-        let mut line = line(text, loc.unwrap_or_default(), moments, context);
+        let mut line = line(view, &text.replace("    ", "  "), loc.unwrap_or_default(), moments, context);
         line.pressure = loc.and_then(|_| pressures.as_mut()?.next());
         line
     };
-    view.add(stage, "machine", text.lines().skip(function.slots.len()).map(line).collect());
+    view.add(stage, Kind::Machine, text.lines().skip(function.slots.len()).map(line).collect());
 }
 
 pub(crate) fn finished(function: &CompiledFunction, moments: Option<&Moments>, context: &Context) {
-    let (Some(view), Body::Text(body)) = (view(context), &function.body) else { return };
+    let (Some(view), Body::Text(body)) = (context.view, &function.body) else { return };
     let (mut lines, mut offset) = (Vec::new(), 0);
     for text in body.text.lines() {
         let source = body.sources[..body.sources.partition_point(|source| source.0 <= offset)].last();
-        let loc = source.filter(|_| !text.ends_with(':')).map_or(Loc::NONE, |source| source.1);
+        let is_instruction = !text.ends_with([':', ';']);
+        let loc = source.filter(|_| is_instruction).map_or(Loc::NONE, |source| source.1);
         if !text.trim_start().starts_with(".cfi") {
-            lines.push(line(&text.replace('\t', "  "), loc, moments, context));
+            lines.push(line(view, &text.replace('\t', "  "), loc, moments, context));
         }
         offset += text.len() as u32 + 1;
     }
-    view.add("instructions", "final", lines);
+    view.add("instructions", Kind::Assembly, lines);
 }

@@ -61,6 +61,10 @@ pub struct Options {
     pub tls_model: TlsModel,
     /// Functions of other modules are called through the procedure linkage table.
     pub plt: bool,
+    /// The least alignment of a function, in bytes.
+    pub function_align: u32,
+    /// The object says which compiler made it.
+    pub ident: bool,
     pub function_sections: bool,
     pub data_sections: bool,
     pub unwind_tables: bool,
@@ -106,6 +110,8 @@ impl Options {
             position: Position::Executable,
             tls_model: TlsModel::GeneralDynamic,
             plt: true,
+            function_align: 1,
+            ident: true,
             function_sections: false,
             data_sections: false,
             unwind_tables: true,
@@ -146,6 +152,7 @@ impl Options {
             ("-f", "pic" | "PIC") => self.position = Position::Shared,
             ("-f", "pie" | "PIE") => self.position = Position::Executable,
             ("-f", "plt") => self.plt = on,
+            ("-f", "ident") => self.ident = on,
             ("-f", "function-sections") => self.function_sections = on,
             ("-f", "data-sections") => self.data_sections = on,
             ("-f", "asynchronous-unwind-tables") => self.unwind_tables = on,
@@ -190,6 +197,11 @@ impl Options {
                     ("none", (false, false)),
                 ];
                 (self.protect_branches, self.protect_returns) = choose(name, value, &kinds)?;
+            }
+            "-falign-functions" => {
+                let bytes = value.split(':').next().and_then(|bytes| bytes.parse::<u16>().ok());
+                let bytes = bytes.ok_or_else(|| format!("'{name}=' needs a number of bytes"))?;
+                self.function_align = u32::from(bytes).next_power_of_two();
             }
             "-mcpu" => {
                 self.cpu = choose(name, value, &[("st231", Cpu::St231), ("st231x", Cpu::St231x)])?;

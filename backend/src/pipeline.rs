@@ -3,7 +3,7 @@
 //! Functions share nothing but the symbol table, which they only read, so they are compiled in
 //! parallel. Results are gathered in the module's order, so the output never depends on timing.
 
-use psicc_middle::ir::{Function, Linkage, Module};
+use psicc_middle::ir::{Linkage, Module};
 use psicc_middle::stats::{self, in_pass};
 use rayon::prelude::*;
 
@@ -26,6 +26,12 @@ pub(crate) fn compile<T: Target>(
             in_pass("switches", || switches::lower(function, options));
         });
     });
+    for function in &module.functions {
+        if let view @ Some(page) = options.inspection.view_of(&symbols[function.symbol].name) {
+            let function = &page.traced(function, symbols);
+            finished(target, &Context { symbols, options, function, wants_text: true, view })?;
+        }
+    }
 
     if goal == Goal::Mir {
         let listings = each_function(&module, options, true, |context| {
@@ -40,15 +46,12 @@ pub(crate) fn compile<T: Target>(
     if goal == Goal::Object && module.assembly.is_empty() {
         let functions = compile_all(false)?;
         if functions.iter().all(|function| matches!(function.body, Body::Code(_))) {
-            let is_viewed =
-                |function: &&Function| options.inspection.view_of(&symbols[function.symbol].name).is_some();
-            if let Some(function) = module.functions.iter().find(is_viewed) {
-                finished(target, &Context { symbols, options, function, wants_text: true })?;
-            }
-            return Ok(Artifact::Object(emit::object(&module, &functions, target.format(), options)));
+            let object = in_pass("emit", || emit::object(&module, &functions, target.format(), options));
+            return Ok(Artifact::Object(object));
         }
     }
-    Ok(Artifact::Assembly(emit::assembly(&module, &compile_all(true)?, target.format(), options)))
+    let functions = compile_all(true)?;
+    Ok(Artifact::Assembly(in_pass("emit", || emit::assembly(&module, &functions, target.format(), options))))
 }
 
 /// The results of `work` in the module's order, or the first error in that order.
@@ -59,7 +62,7 @@ fn each_function<R: Send>(
     work: impl Fn(&Context) -> Result<R, Error> + Sync,
 ) -> Result<Vec<R>, Error> {
     let run = |function| {
-        let context = Context { symbols: &module.symbols, options, function, wants_text };
+        let context = Context { symbols: &module.symbols, options, function, wants_text, view: None };
         let name = &module.symbols[context.function.symbol].name;
         stats::in_function(options.inspection.stats.as_deref(), name, || work(&context))
     };

@@ -1,6 +1,7 @@
 //! The one trait behind which a target sits, and what every stage may know of its surroundings.
 
 use psicc_middle::ir::{self, Loc, Symbols};
+use psicc_middle::view::View;
 
 use crate::debug::Origins;
 use crate::emit::{CompiledFunction, Format};
@@ -14,6 +15,8 @@ pub(crate) struct Context<'a> {
     pub function: &'a ir::Function,
     /// The function's body has to be text. If not, it is bytes unless only an assembler can make them.
     pub wants_text: bool,
+    /// Present in the extra run that only fills the page of `-fview`.
+    pub view: Option<&'a View>,
 }
 
 impl Context<'_> {

@@ -22,9 +22,21 @@ lacks '%rsp, *%rbp|endbr64|4096' found.txt
 assembly -fno-omit-frame-pointer -fcf-protection -fstack-clash-protection
 for effect in '%rsp, *%rbp' endbr64 4096; do grep -q "$effect" found.txt; done
 
+symbols -falign-functions=128
+grep -E ' \.text .* 128$' found.txt
+grep -q .comment found.txt
+psicc -g -c "$PWD/unit.c" "-ffile-prefix-map=$PWD=." -fno-ident
+lacks "$PWD|\.comment" unit.o
+
 echo 'int leaf(int i) { volatile int a[4] = {0}; return a[i]; }' > unit.c
 assembly -mno-red-zone
 lacks '-[0-9]+\(%rsp' found.txt
+
+echo 'void add(int *restrict a, int *restrict b, int n) { for (int i = 0; i < n; i++) a[i] += b[i]; }' > unit.c
+assembly -fno-tree-vectorize
+lacks paddd found.txt
+assembly -fno-tree-vectorize -ftree-vectorize
+grep -q paddd found.txt
 
 cat > meaning.c <<'END'
 __attribute__((noinline)) int grows(int n) { return n + 1 > n; }

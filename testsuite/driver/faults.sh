@@ -9,6 +9,8 @@ fails 'wrong.c:1:25: error' psicc hello.c wrong.c -o out/program
 fails "cannot read 'absent.c'" psicc -c absent.c
 fails 'same as the output file' psicc -c hello.c -o ./hello.c
 grep -q puts hello.c
+cp hello.c misnamed.s
+fails 'same as the output file' psicc -S -x c misnamed.s
 fails "cannot write 'absent/hello.o': No such file" psicc -c hello.c -o absent/hello.o
 fails 'No space left on device' psicc -c hello.c -o /dev/full
 psicc -c hello.c -o /dev/null
@@ -31,10 +33,19 @@ test ! -s messages.txt
 cat > tools/ld <<'END'
 #!/bin/sh
 echo half > out/program
-kill -TERM $PPID
+kill -$SIGNAL $PPID
 END
 chmod +x tools/ld
-exits 143 psicc -B tools hello.c -o out/program
+SIGNAL=TERM exits 143 psicc -B tools hello.c -o out/program
+# A test that is run in the background inherits an order to ignore this one.
+SIGNAL=INT exits 130 env --default-signal=INT psicc -B tools hello.c -o out/program
+nothing_is_left
+
+# The same, while the ST231's library is being built from its unpacked sources.
+PSICC_ST231_RUNTIME=out/libc.a psicc --target=st231-elf hello.c -o out/program &
+for _ in $(seq 3000); do compgen -G 'tmp/psicc-*/system/start.c' && break || sleep 0.01; done
+kill $!
+exits 143 wait $!
 nothing_is_left
 
 mkdir "ü 'x\""

@@ -11,6 +11,10 @@ done
 fails 'not a value' check -std=c++17
 fails 'unknown target' check --target=aarch64-linux-gnu
 fails "missing argument to '-I'" check -I
+fails "'nonsense' is not a value of '-fdump-after='" check -fdump-after=gvn,nonsense
+fails "'nonsense' is not a value of '-fdisable-pass='" check -fdisable-pass=nonsense
+fails "only for '--target=st231-elf'" check -mcpu=st231x
+fails "only for '--target=x86_64-linux-gnu'" check -fstack-protector-strong --target=st231-elf
 fails 'is not C' check other.cpp
 fails 'no input files' psicc
 
@@ -32,6 +36,10 @@ mkdir -p root/usr/include
 echo rooted > root/usr/include/stdio.h
 test "$(echo '#include <stdio.h>' | psicc -E -P --sysroot=root -)" = rooted
 fails 'stdio.h: No such file' check -nostdinc
+printf '#include <limits.h>\n#include <stdarg.h>\n#include <stdint.h>\nva_list list; uint8_t bits = CHAR_BIT;\n' > bare.c
+own_headers=$(XDG_CACHE_HOME=$PWD/cache psicc -print-file-name=include)
+psicc -c bare.c -isystem "$own_headers" -nostdinc -ffreestanding
+psicc -c bare.c -isystem "$own_headers"
 
 test "$(psicc -dumpmachine)" = x86_64-linux-gnu
 test "$(psicc -dumpversion)" = 12

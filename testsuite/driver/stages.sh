@@ -15,6 +15,7 @@ exits 4 psicc --run status.c -- -x b
 psicc -O2 -c hello.c -o direct.o
 psicc -O2 -E hello.c | psicc -O2 -c -x cpp-output - -o indirect.o
 cmp direct.o indirect.o
+test "$(echo linux | psicc -E -P -fpreprocessed -)" = linux
 
 mkdir kept
 psicc -save-temps hello.c -o kept/hello
@@ -36,4 +37,4 @@ exits 42 psicc -Wa,--noexecstack --run answer.S
 
 printf '%s\n' "'-DTEXT=\"a b\"'" '@more' > arguments
 printf -- '-E\r\n-P\r\n' > more
-test "$(echo TEXT OTHER | psicc @arguments -Wp,-DOTHER=1 -)" = '"a b" 1'
+test "$(echo TEXT OTHER | psicc @arguments -Wp,-UOTHER,-DOTHER=1 -DOTHER=2 -)" = '"a b" 1'

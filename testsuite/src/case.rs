@@ -11,6 +11,9 @@ use crate::{messages, patterns};
 /// The levels of a `run:` that names none.
 const LEVELS: &[&str] = &["-O0", "-O2"];
 const TIME_LIMIT_SECONDS: &str = "300";
+/// What the user's environment may say to compilers and build systems, which no test is to hear.
+const FOREIGN_VARIABLES: &str = "MAKEFLAGS CARGO_MAKEFLAGS CC CFLAGS CPPFLAGS LDFLAGS CPATH C_INCLUDE_PATH
+    LIBRARY_PATH SOURCE_DATE_EPOCH DEBUGINFOD_URLS";
 
 struct Test<'a> {
     file: &'a Path,
@@ -43,7 +46,7 @@ impl Finished {
     }
 }
 
-pub(crate) fn run_file(file: &Path, programs: &Path) -> Result<(), String> {
+pub(crate) fn run_file(file: &Path, text: &str, programs: &Path) -> Result<(), String> {
     let scratch = tempfile::tempdir().map_err(|error| error.to_string())?;
     let test = Test { file, folder: file.parent().unwrap_or(file), programs, scratch: scratch.path() };
     if file.extension() == Some("sh".as_ref()) {
@@ -52,8 +55,7 @@ pub(crate) fn run_file(file: &Path, programs: &Path) -> Result<(), String> {
             .expect_status(0)
             .map(drop);
     }
-    let text = std::fs::read(file).map_err(|error| error.to_string())?;
-    let mut script = Script::parse(&String::from_utf8_lossy(&text))?;
+    let mut script = Script::parse(text)?;
     script.stdout = script.stdout.or(std::fs::read_to_string(file.with_extension("expected")).ok());
     script.cases.iter().try_for_each(|case| test.case(&script, case))
 }
@@ -159,20 +161,15 @@ impl Test<'_> {
             .current_dir(self.scratch)
             .stdin(Stdio::null());
         command.env("PATH", std::env::join_paths(folders).map_err(|error| error.to_string())?);
-        command
-            .env("HERE", self.folder)
-            .env("LC_ALL", "C")
-            .env_remove("MAKEFLAGS")
-            .env_remove("CARGO_MAKEFLAGS");
+        command.env("HERE", self.folder).env("LC_ALL", "C");
+        for variable in FOREIGN_VARIABLES.split_whitespace() {
+            command.env_remove(variable);
+        }
+        let words: Vec<_> = command.get_args().skip(1).map(OsStr::to_string_lossy).collect();
+        let line = words.join(" ");
         let output = command.output().map_err(|error| format!("cannot run {program}: {error}"))?;
         Ok(Finished {
-            command: command
-                .get_args()
-                .skip(1)
-                .collect::<Vec<_>>()
-                .join(" ".as_ref())
-                .to_string_lossy()
-                .into_owned(),
+            command: line,
             status: output.status.code().unwrap_or_else(|| 128 + output.status.signal().unwrap_or(0)),
             stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
             stderr: String::from_utf8_lossy(&output.stderr).into_owned(),

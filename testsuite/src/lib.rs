@@ -7,11 +7,13 @@ mod case;
 mod messages;
 mod patterns;
 mod script;
+mod tools;
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use libtest_mimic::{Arguments, Trial};
+use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
 /// Folders of files that tests use, which are no tests themselves.
 const INPUT_FOLDER: &str = "inputs";
@@ -28,11 +30,21 @@ pub fn main() -> ExitCode {
     let trial = |file: PathBuf| {
         let name = file.strip_prefix(root).unwrap_or(&file).display().to_string();
         let programs = programs.clone();
-        // Continuous integration installs every tool, so there a missing one is a failure.
-        let is_skipped = std::env::var_os("CI").is_none() && lacks_tool(&file);
-        Trial::test(name, move || Ok(case::run_file(&file, &programs)?)).with_ignored_flag(is_skipped)
+        Trial::ignorable_test(name, move || run(&file, &programs))
     };
     libtest_mimic::run(&arguments, files.into_iter().map(trial).collect()).exit_code()
+}
+
+fn run(file: &Path, programs: &Path) -> Result<Completion, Failed> {
+    let text = String::from_utf8_lossy(&std::fs::read(file)?).into_owned();
+    let missing = tools::missing(&text);
+    if missing.is_empty() {
+        case::run_file(file, &text, programs)?;
+        return Ok(Completion::Completed);
+    }
+    let reason = format!("not installed: {}", missing.join(", "));
+    // Continuous integration installs every tool, so there a missing one is a failure.
+    if std::env::var_os("CI").is_some() { Err(reason.into()) } else { Ok(Completion::ignored_with(reason)) }
 }
 
 /// The folder that has psicc and the other programs under test.
@@ -61,22 +73,11 @@ fn build_programs(root: &Path) -> PathBuf {
 fn collect(folder: &Path, files: &mut Vec<PathBuf>) {
     for entry in std::fs::read_dir(folder).expect("a test folder can be listed").flatten() {
         let path = entry.path();
+        let extension = path.extension().and_then(OsStr::to_str).unwrap_or_default();
         if path.is_dir() && !path.ends_with(INPUT_FOLDER) {
             collect(&path, files);
-        } else if path
-            .extension()
-            .is_some_and(|extension| TEST_EXTENSIONS.iter().any(|known| extension == *known))
-        {
+        } else if TEST_EXTENSIONS.contains(&extension) {
             files.push(path);
         }
     }
-}
-
-/// Whether a shell test's `# needs:` line names a program that is not installed.
-fn lacks_tool(file: &Path) -> bool {
-    let text = std::fs::read_to_string(file).unwrap_or_default();
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let mut tools =
-        text.lines().filter_map(|line| line.strip_prefix("# needs:")).flat_map(str::split_whitespace);
-    tools.any(|tool| !std::env::split_paths(&path).any(|folder| folder.join(tool).exists()))
 }

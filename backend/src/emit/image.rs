@@ -121,7 +121,12 @@ impl<'a> Image<'a> {
             routines: FxHashMap::default(),
             constants: FxHashMap::default(),
         };
-        image.symbols.push(ImageSymbol::new(&module.source, elf::STT_FILE, elf::STB_LOCAL, Home::Absolute));
+        image.symbols.push(ImageSymbol::new(
+            sections::file_name(module),
+            elf::STT_FILE,
+            elf::STB_LOCAL,
+            Home::Absolute,
+        ));
         image.place_definitions(functions);
         for function in functions {
             image.link_function(function);
@@ -139,10 +144,9 @@ impl<'a> Image<'a> {
             eh_frame::write(&mut image, functions, format, unwind, options.unwind_tables);
         }
         image.add_debug_sections(functions);
-        if let Some((placement, note)) = sections::protection_note(options) {
-            image.add_bytes(placement, 8, &note);
+        for (placement, align, note) in sections::notes(options) {
+            image.add_bytes(placement, align.into(), &note);
         }
-        image.section(Placement::stack_note());
         image
     }
 
@@ -153,7 +157,7 @@ impl<'a> Image<'a> {
             let Body::Code(code) = &function.body else { unreachable!("text goes to the assembler") };
             let symbol = &symbols[function.symbol];
             let placement = Placement::of_function(symbol, self.options);
-            let align = function.align.max(symbol.align).into();
+            let align = sections::function_align(function, symbol, self.options).into();
             self.extents[function.symbol] =
                 Some(self.append(placement, align, &code.bytes, code.bytes.len() as u64));
             self.codes[function.symbol] = Some(code);

@@ -25,6 +25,8 @@ use psicc_middle::ir::Module;
 
 use crate::Options;
 
+const PRODUCER: &str = concat!("psicc ", env!("CARGO_PKG_VERSION"));
+
 /// What an object file has to know of its target.
 pub(crate) struct Format {
     /// ELF's `e_machine`.

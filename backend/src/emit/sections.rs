@@ -6,7 +6,7 @@ use object::elf::{
 };
 use psicc_middle::ir::{Data, Definition, Linkage, Module, RelocationTarget, Symbol, SymbolData, SymbolKind};
 
-use super::Literal;
+use super::{CompiledFunction, Literal, PRODUCER};
 use crate::{Options, Position};
 
 /// A section's name, ELF type and ELF flags.
@@ -49,11 +49,6 @@ impl Placement {
     /// A standard section, or the part of it that `owner` has to itself.
     fn standard(name: &str, owner: Option<&SymbolData>) -> Placement {
         Placement::named(owner.map_or_else(|| name.to_owned(), |owner| format!("{name}.{}", owner.name)), 0)
-    }
-
-    /// Says that the code in this file does not run on the stack.
-    pub(super) fn stack_note() -> Placement {
-        Placement::new(".note.GNU-stack", SHT_PROGBITS, 0)
     }
 
     pub(super) fn of_function(symbol: &SymbolData, options: &Options) -> Placement {
@@ -131,14 +126,32 @@ pub(super) fn start_and_exit_functions(module: &Module) -> impl Iterator<Item = 
     })
 }
 
-/// The note that tells the linker which kinds of control-flow protection all code here obeys.
-pub(super) fn protection_note(options: &Options) -> Option<(Placement, Vec<u8>)> {
+/// The sections that speak of the whole file, each with its alignment and its bytes.
+pub(super) fn notes(options: &Options) -> impl Iterator<Item = (Placement, u32, Vec<u8>)> {
+    let comment = Placement::new(".comment", SHT_PROGBITS, SHF_MERGE | SHF_STRINGS);
+    let producer = options.ident.then(|| (comment, 1, format!("\0{PRODUCER}\0").into_bytes()));
+    // An empty one says that no code runs on the stack.
+    let stack = (Placement::new(".note.GNU-stack", SHT_PROGBITS, 0), 1, Vec::new());
+    protection_note(options).into_iter().chain(producer).chain([stack])
+}
+
+/// Tells the linker which kinds of control-flow protection all code here obeys.
+fn protection_note(options: &Options) -> Option<(Placement, u32, Vec<u8>)> {
     use object::elf::{GNU_PROPERTY_X86_FEATURE_1_AND, NT_GNU_PROPERTY_TYPE_0};
     let features = u32::from(options.protect_branches) | u32::from(options.protect_returns) << 1;
     let owner = u32::from_le_bytes(*b"GNU\0");
     let words = [4, 16, NT_GNU_PROPERTY_TYPE_0, owner, GNU_PROPERTY_X86_FEATURE_1_AND, 4, features, 0];
     let bytes = || words.into_iter().flat_map(u32::to_le_bytes).collect();
-    (features != 0).then(|| (Placement::standard(".note.gnu.property", None), bytes()))
+    (features != 0).then(|| (Placement::standard(".note.gnu.property", None), 8, bytes()))
+}
+
+/// The source's name in the symbol table. It has no folder, so that objects do not depend on where they are built.
+pub(super) fn file_name(module: &Module) -> &str {
+    module.source.rsplit('/').next().unwrap_or_default()
+}
+
+pub(super) fn function_align(function: &CompiledFunction, symbol: &SymbolData, options: &Options) -> u32 {
+    function.align.max(symbol.align).max(options.function_align)
 }
 
 /// Whether this object file defines the symbol.

@@ -97,7 +97,7 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn module(&mut self, functions: &[CompiledFunction]) -> Result {
         let module = self.module;
-        writeln!(self.out, "\t.file\t{}", quoted(module.source.as_bytes()))?;
+        writeln!(self.out, "\t.file\t{}", quoted(sections::file_name(module).as_bytes()))?;
         if let Some(source) = module.debug.as_ref().filter(|_| self.options.debug_info) {
             write!(self.out, "{}", dwarf::file_directives(source, self.options.dwarf_version))?;
         }
@@ -120,14 +120,14 @@ impl Printer<'_> {
             self.enter(placement, self.format.pointer_bytes.into())?;
             self.number(self.format.pointer_bytes, symbol_name(&module.symbols, function))?;
         }
-        if let Some((placement, note)) = sections::protection_note(self.options) {
-            self.enter(placement, 8)?;
-            self.bytes(&note, 0, note.len() as u64)?;
-        }
         for section in dwarf::sections(module, functions, self.format, self.options) {
             self.debug_section(section)?;
         }
-        self.enter(Placement::stack_note(), 1)
+        for (placement, align, note) in sections::notes(self.options) {
+            self.enter(placement, align)?;
+            self.bytes(&note, 0, note.len() as u64)?;
+        }
+        Ok(())
     }
 
     fn has_frame_notes(&self) -> bool {
@@ -228,7 +228,10 @@ impl Printer<'_> {
         let symbols = &self.module.symbols;
         let (data, name) = (&symbols[function.symbol], symbol_name(symbols, function.symbol));
         writeln!(self.out)?;
-        self.enter(Placement::of_function(data, self.options), function.align.max(data.align))?;
+        self.enter(
+            Placement::of_function(data, self.options),
+            sections::function_align(function, data, self.options),
+        )?;
         self.declare(function.symbol)?;
         let (start, end) =
             if self.has_frame_notes() { ("\t.cfi_startproc\n", "\t.cfi_endproc\n") } else { ("", "") };

@@ -13,7 +13,7 @@ use crate::target::Context;
 
 pub(super) fn print(items: &[Item], links: &Links, context: &Context) -> Text {
     let names = Names { symbols: context.symbols, function: links.function, pool: &links.pool };
-    let mut printer = Printer { out: Text::default(), names, links };
+    let mut printer = Printer { out: Text::default(), names, links, is_viewed: context.view.is_some() };
     items.iter().try_for_each(|item| printer.item(item)).expect("a string takes any text");
     printer.out
 }
@@ -22,6 +22,8 @@ struct Printer<'a> {
     out: Text,
     names: Names<'a>,
     links: &'a Links,
+    /// `-fview` wants the source of each operation, where a debugger wants that of each bundle.
+    is_viewed: bool,
 }
 
 impl Printer<'_> {
@@ -36,6 +38,9 @@ impl Printer<'_> {
         for syllable in bundle {
             match syllable {
                 Syllable::Operation(inst) => {
+                    if self.is_viewed {
+                        self.out.note_source(inst.loc);
+                    }
                     let line = self.operation(inst);
                     writeln!(self.out.text, "\t{}", line.trim_end())?;
                 }

@@ -83,6 +83,9 @@ impl Tracker {
     }
 }
 
+/// What decides the bindings at a point, besides the slots: its scope, and the state that it had.
+type Setting = (Scope, PackedOption<State>);
+
 struct Walk<'t> {
     tracker: &'t mut Tracker,
     most_per_point: usize,
@@ -95,7 +98,7 @@ struct Walk<'t> {
     newest: SecondaryMap<Part, Option<(Value, Binding)>>,
     /// Until a slot changes: the last location with the one that took its place, and likewise the last state.
     last_loc: Option<(Loc, Loc)>,
-    last_state: Option<((Scope, PackedOption<State>), PackedOption<State>)>,
+    last_state: Option<(Setting, PackedOption<State>)>,
 }
 
 impl<'t> Walk<'t> {

@@ -10,6 +10,19 @@ use crate::stats::Stats;
 use crate::view::View;
 use crate::{text, verify};
 
+/// gcc's switches that stand for one of the passes. Off, the pass does not run; on, the level decides.
+const PASS_SWITCHES: &[(&str, &str)] = &[
+    ("if-conversion", "if-convert"),
+    ("tree-loop-distribute-patterns", "idioms"),
+    ("tree-vectorize", "vectorize"),
+    ("tree-loop-vectorize", "vectorize"),
+    ("vectorize", "vectorize"),
+    ("unroll-loops", "unroll"),
+    ("peel-loops", "peel"),
+    ("unswitch-loops", "unswitch"),
+    ("thread-jumps", "thread"),
+];
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub tuning: Tuning,
@@ -48,13 +61,6 @@ impl Options {
             ("-fjoin-set-reuse", "") => self.tuning.placement.reuse_join_sets = true,
             ("-fno-join-set-reuse", "") => self.tuning.placement.reuse_join_sets = false,
             ("-fphi-placement", name) => self.tuning.placement.placer = placer_named(name)?,
-            ("-fif-conversion" | "-fno-if-conversion", "") => {
-                self.inspection.switch("if-convert", flag == "-fif-conversion")
-            }
-            ("-ftree-vectorize" | "-fno-tree-vectorize", "") => {
-                self.inspection.switch("vectorize", flag == "-ftree-vectorize")
-            }
-            ("-fno-tree-loop-distribute-patterns", "") => self.inspection.switch("idioms", false),
             ("-finline" | "-fno-inline", "") => {
                 self.inlines_only_on_demand = flag == "-fno-inline";
                 self.inspection.switch("unfold", flag == "-finline");
@@ -66,10 +72,18 @@ impl Options {
             ("-fview", name) => self.inspection.view = Some(Arc::new(View::new(name))),
             ("-fdump-after", list) => self.inspection.dump_after.extend(names(list)),
             ("-fdisable-pass", list) => self.inspection.disabled.extend(names(list)),
+            _ if let Some(pass) = switched_pass(flag) => {
+                self.inspection.switch(pass, !flag.starts_with("-fno-"))
+            }
             _ => return Ok(false),
         }
         Ok(true)
     }
+}
+
+fn switched_pass(flag: &str) -> Option<&'static str> {
+    let name = flag.strip_prefix("-fno-").or(flag.strip_prefix("-f"))?;
+    PASS_SWITCHES.iter().find(|row| row.0 == name).map(|row| row.1)
 }
 
 fn placer_named(name: &str) -> Result<PhiPlacer, String> {

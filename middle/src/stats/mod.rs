@@ -137,6 +137,6 @@ mod tests {
         let json: serde_json::Value = serde_json::from_str(&stats.to_json()).unwrap();
         assert_eq!(json["functions"]["f"]["spills"], 6.0);
         assert_eq!(json["total"]["spills"], 6.0);
-        assert!(stats.time_report().contains("spill"));
+        assert_eq!(stats.seconds_by_pass(), [("spill", stats.seconds_by_function()[0].1)]);
     }
 }

@@ -38,15 +38,15 @@ impl Stats {
         serde_json::to_string_pretty(&report).expect("every key is a string") + "\n"
     }
 
-    /// What `-ftime-report` prints: each pass's time over all threads, the slowest first.
-    pub fn time_report(&self) -> String {
-        let mut rows: Vec<(&str, f64)> = self.total().seconds.into_iter().collect();
-        rows.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let total: f64 = rows.iter().map(|row| row.1).sum();
-        rows.push(("total", total));
-        let row = |(pass, seconds): (&str, f64)| {
-            format!("{pass:<24}{:>10.1} ms{:>7.1}%\n", seconds * 1e3, 100.0 * seconds / total.max(1e-12))
-        };
-        rows.into_iter().map(row).collect()
+    /// Each pass's time, over all functions and threads.
+    pub fn seconds_by_pass(&self) -> Vec<(&'static str, f64)> {
+        self.total().seconds.into_iter().collect()
+    }
+
+    /// Each function's time, over all passes.
+    pub fn seconds_by_function(&self) -> Vec<(String, f64)> {
+        let records = self.records();
+        let named = records.iter().filter(|(name, _)| !name.is_empty());
+        named.map(|(name, record)| (name.clone(), record.seconds.values().sum())).collect()
     }
 }

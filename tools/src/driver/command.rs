@@ -5,6 +5,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use psicc_frontend::preprocess::Listing;
+use psicc_middle::stats::Stats;
 
 use super::dependencies::DependencyOptions;
 use super::link::LinkOptions;
@@ -118,6 +119,11 @@ impl Command {
         })
     }
 
+    /// Where figures go, if any are wanted.
+    pub(super) fn stats(&self) -> Option<&Stats> {
+        self.settings.middle.inspection.stats.as_deref()
+    }
+
     /// Where the result for `input` goes. Nowhere lasting, if only the linker wants it.
     pub(super) fn destination(&self, input: &Input) -> Option<PathBuf> {
         let extension = match self.stage {
@@ -146,21 +152,26 @@ impl Command {
     /// Refuses, before anything is written, a command whose files make no sense.
     pub(super) fn check_files(&self) -> Outcome {
         if self.operands.is_empty() || self.stage != Stage::Link && self.inputs().next().is_none() {
-            return Err("no input files".to_owned().into());
+            return Err("no input files".into());
         }
         let source_count = self.inputs().filter(|input| input.language.is_some()).count();
         if self.output.is_some() && source_count > 1 && !matches!(self.stage, Stage::Link | Stage::Check) {
-            return Err("'-o' cannot name the output of several files with '-c', '-S' or '-E'"
-                .to_owned()
-                .into());
+            return Err("'-o' cannot name the output of several files with '-c', '-S' or '-E'".into());
+        }
+        if self.is_dry_run {
+            return Ok(());
         }
         let identity = |file: std::fs::Metadata| file.is_file().then(|| (file.dev(), file.ino()));
-        let outputs = [&self.output, &self.dependencies.file, &self.stats_file];
+        let named = [&self.output, &self.dependencies.file, &self.stats_file].into_iter().flatten().cloned();
+        // Assembly text is not compiled to assembly text.
+        let is_compiled = |input: &&Input| match input.language {
+            Some(Language::Assembly) => self.stage >= Stage::Object,
+            language => language.is_some(),
+        };
+        let implied = self.inputs().filter(is_compiled).filter_map(|input| self.destination(input));
         let outputs: Vec<_> =
-            outputs.into_iter().flatten().filter_map(|path| identity(path.metadata().ok()?)).collect();
-        for Input { path, .. } in
-            self.inputs().filter(|input| input.path != *STANDARD_STREAM && !self.is_dry_run)
-        {
+            named.chain(implied).filter_map(|path| identity(path.metadata().ok()?)).collect();
+        for Input { path, .. } in self.inputs().filter(|input| input.path != *STANDARD_STREAM) {
             let file = path.metadata().map_err(|error| Failure::io("read", path, &error))?;
             if identity(file).is_some_and(|file| outputs.contains(&file)) {
                 return Err(format!("input file '{}' is the same as the output file", path.display()).into());

@@ -12,7 +12,7 @@ use psicc_middle::ir::{Module, Target};
 use psicc_middle::stats::in_phase;
 use psicc_middle::{pipeline, text, verify};
 
-use super::command::{Command, Language, STANDARD_STREAM, Settings, Stage};
+use super::command::{Command, Language, STANDARD_STREAM, Stage};
 use super::files::{self, Temporary};
 use super::{Failure, Outcome, crash, dependencies, subprocess, tell, threads};
 
@@ -37,6 +37,9 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
             options.input = InputKind::Assembly;
             return match translate(command, source, &options, Goal::Listing(command.listing))? {
                 Product::Listing(text) if stage >= Stage::Object => {
+                    if command.saves_temporaries {
+                        files::write_output(&command.side_file(path, "s"), &text)?;
+                    }
                     assemble(command, path, &text, true).map(Some)
                 }
                 Product::Listing(text) if stage != Stage::Check => Ok(Some(text)),
@@ -61,21 +64,24 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
             }
         }
     };
-    if stage == Stage::Check {
-        return Ok(None);
-    }
+    (stage != Stage::Check).then(|| compile_and_view(command, path, module)).transpose()
+}
+
+/// Compiles `module` on as many threads as suit it, and writes the page of `-fview`.
+fn compile_and_view(command: &Command, path: &Path, module: Module) -> Outcome<Vec<u8>> {
     let view = command.settings.middle.inspection.view.as_deref();
     let files = view.and(module.debug.as_ref()).map(|source| source.files.clone()).unwrap_or_default();
     let bytes = threads::in_pool_for(module, command.settings.threads, |module| {
         compile_module(command, path, module)
     })?;
+    let read_text = |path: &str| Some(String::from_utf8_lossy(&std::fs::read(path).ok()?).into());
     if let Some(view) = view
-        && let Some(page) =
-            view.take_page(&files, |path| Some(String::from_utf8_lossy(&std::fs::read(path).ok()?).into()))
+        && let Some(page) = view.take_page(&files, read_text)
     {
-        files::write_output(&command.side_file(path, &format!("{}.html", view.function)), page.as_bytes())?;
+        let extension = format!("{}.html", view.function.replace('/', "_"));
+        files::write_output(&command.side_file(path, &extension), page.as_bytes())?;
     }
-    Ok(Some(bytes))
+    Ok(bytes)
 }
 
 fn read(path: &Path) -> Outcome<Vec<u8>> {
@@ -101,9 +107,8 @@ fn read_ir(source: &Source) -> Outcome<Module> {
 /// Runs the front end, shows its messages and writes the dependencies.
 fn translate(command: &Command, source: Source, options: &Options, goal: Goal) -> Outcome<Product> {
     let path = source.path.clone();
-    let stats = command.settings.middle.inspection.stats.as_deref();
     let Translation { product, report, dependencies } =
-        psicc_frontend::translate(source, options, goal, stats);
+        psicc_frontend::translate(source, options, goal, command.stats());
     tell(&report.text);
     if report.error_count > 0 {
         // Scripts read what they can from a faulty listing, as gcc lets them.
@@ -130,9 +135,8 @@ fn save_listing(command: &Command, source: &Source, options: &Options) -> Outcom
 
 fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome<Vec<u8>> {
     let settings = &command.settings;
-    let warnings = in_phase(settings.middle.inspection.stats.as_deref(), "optimize", || {
-        pipeline::optimize(&mut module, &settings.middle)
-    });
+    let warnings =
+        in_phase(command.stats(), "optimize", || pipeline::optimize(&mut module, &settings.middle));
     for warning in warnings.iter().filter(|_| !settings.frontend.warnings.silent) {
         tell(&format!("{}: warning: {warning}\n", path.display()));
     }
@@ -145,11 +149,11 @@ fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome
     if command.saves_temporaries
         && goal == psicc_backend::Goal::Object
         && let Artifact::Assembly(text) =
-            generate(settings, path, module.clone(), psicc_backend::Goal::Assembly)?
+            generate(command, path, module.clone(), psicc_backend::Goal::Assembly)?
     {
         files::write_output(&command.side_file(path, "s"), text.as_bytes())?;
     }
-    match generate(settings, path, module, goal)? {
+    match generate(command, path, module, goal)? {
         Artifact::Assembly(text) if goal == psicc_backend::Goal::Object => {
             assemble(command, path, text.as_bytes(), false)
         }
@@ -158,14 +162,9 @@ fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome
     }
 }
 
-fn generate(
-    settings: &Settings,
-    path: &Path,
-    module: Module,
-    goal: psicc_backend::Goal,
-) -> Outcome<Artifact> {
-    let stats = settings.middle.inspection.stats.as_deref();
-    in_phase(stats, "generate", || psicc_backend::compile(module, &settings.backend, goal)).map_err(|error| {
+fn generate(command: &Command, path: &Path, module: Module, goal: psicc_backend::Goal) -> Outcome<Artifact> {
+    let compile = || psicc_backend::compile(module, &command.settings.backend, goal);
+    in_phase(command.stats(), "generate", compile).map_err(|error| {
         if error.is_internal {
             crash::internal_error(&format!("{}: {error}", path.display()));
         }
@@ -196,15 +195,9 @@ fn assemble(command: &Command, path: &Path, text: &[u8], is_source: bool) -> Out
     // The marker makes `as` name the user's file, not its standard input.
     let marker = format!("# 1 \"{}\"\n", path.to_string_lossy().replace(['"', '\\', '\n'], "_"));
     let input = [marker.as_bytes(), text, b"\n"].concat();
-    subprocess::run(command, "assembler", &command.toolchain.program("as"), &arguments, Some(&input))?;
+    let assembler = command.toolchain.program("as");
+    in_phase(command.stats(), "assemble", || {
+        subprocess::run(command, "assembler", &assembler, &arguments, Some(&input))
+    })?;
     read(object.path())
-}
-
-/// `-fstats=` and `-ftime-report`, for all inputs together.
-pub(super) fn report_figures(command: &Command) -> Outcome {
-    let Some(stats) = &command.settings.middle.inspection.stats else { return Ok(()) };
-    if command.reports_time {
-        tell(&stats.time_report());
-    }
-    command.stats_file.iter().try_for_each(|path| files::write_output(path, stats.to_json().as_bytes()))
 }

@@ -31,18 +31,18 @@ pub(super) fn write(command: &Command, source: &Path, headers: &[Dependency]) ->
     if !options.is_wanted {
         return Ok(());
     }
+    let word = |path: &Path| quote(path.strip_prefix(".").unwrap_or(path).as_os_str());
     let mut rule = match &command.output {
         _ if !options.targets.is_empty() => options.targets.join(&b' '),
-        Some(output) if command.stage != Stage::Preprocess => quote(output.as_os_str()),
-        _ => quote(local_name(source, "o").as_os_str()),
+        Some(output) if command.stage != Stage::Preprocess => word(output),
+        _ => word(&local_name(source, "o")),
     };
     rule.push(b':');
 
-    let prerequisite = |path: &Path| quote(path.strip_prefix(".").unwrap_or(path).as_os_str());
     let listed = headers.iter().filter(|header| options.lists_system_headers || !header.is_system);
-    let headers: Vec<Vec<u8>> = listed.map(|header| prerequisite(&header.path)).collect();
+    let headers: Vec<Vec<u8>> = listed.map(|header| word(&header.path)).collect();
     let mut line_start = 0;
-    for name in (source != "<stdin>").then(|| prerequisite(source)).iter().chain(&headers) {
+    for name in (source != "<stdin>").then(|| word(source)).iter().chain(&headers) {
         if rule.len() - line_start + name.len() > LINE_WIDTH {
             rule.extend(b" \\\n");
             line_start = rule.len();

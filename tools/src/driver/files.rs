@@ -29,13 +29,17 @@ impl Entry {
     fn remove_if_unfinished(&self) {
         if self.is_unfinished.load(SeqCst) {
             // SAFETY: the path is a valid C string.
-            unsafe { libc::unlink(self.path.as_ptr()) };
+            unsafe {
+                if libc::unlink(self.path.as_ptr()) != 0 {
+                    libc::rmdir(self.path.as_ptr());
+                }
+            }
             self.is_unfinished.store(false, SeqCst);
         }
     }
 }
 
-/// Removes every unfinished file. It may be called from a signal handler.
+/// Removes every unfinished file, the newest first, and so each folder after what it holds. It may be called from a signal handler.
 pub(super) fn remove_unfinished() {
     let mut link = &ENTRIES;
     // SAFETY: each pointer on the list is null or a leaked entry.
@@ -118,6 +122,41 @@ impl Temporary {
 impl Drop for Temporary {
     fn drop(&mut self) {
         self.entry.remove_if_unfinished();
+    }
+}
+
+/// A folder of temporary files.
+pub(super) struct TemporaryFolder(Vec<Temporary>);
+
+impl TemporaryFolder {
+    /// A new folder with these files, by relative path and text.
+    pub(super) fn holding(files: &[(&str, &str)]) -> Outcome<TemporaryFolder> {
+        let fill = || {
+            let root = tempfile::Builder::new().prefix("psicc-").tempdir()?.keep();
+            let mut folder = TemporaryFolder(vec![Temporary::adopt(root.clone())]);
+            for (name, text) in files {
+                let mut path = root.clone();
+                for part in Path::new(name) {
+                    fs::create_dir_all(&path)?;
+                    path.push(part);
+                    folder.0.extend((!path.exists()).then(|| Temporary::adopt(path.clone())));
+                }
+                fs::write(path, text)?;
+            }
+            Ok(folder)
+        };
+        fill().map_err(|error| Failure::io("write temporary files in", &std::env::temp_dir(), &error))
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        self.0[0].path()
+    }
+}
+
+impl Drop for TemporaryFolder {
+    fn drop(&mut self) {
+        // A folder has to go after what it holds.
+        self.0.reverse();
     }
 }
 

@@ -30,6 +30,7 @@ pub(super) struct LinkOptions {
     pub(super) is_position_independent: Option<bool>,
     pub(super) omits_start_files: bool,
     pub(super) omits_libraries: bool,
+    pub(super) omits_c_library: bool,
     pub(super) has_static_support_library: bool,
     pub(super) uses_threads: bool,
     /// `-fuse-ld=`.
@@ -125,7 +126,8 @@ fn default_libraries(options: &LinkOptions, folders: &[PathBuf]) -> Vec<&'static
     if find_in(folders, "libatomic.a").is_some() {
         c.extend(["--push-state", "--as-needed", "-latomic", "--pop-state"]);
     }
-    c.extend(options.uses_threads.then_some("-lpthread").into_iter().chain(["-lc"]));
+    c.extend(options.uses_threads.then_some("-lpthread"));
+    c.extend((!options.omits_c_library).then_some("-lc"));
     let support: &[&str] = if options.is_static || options.has_static_support_library {
         &["-lgcc", "-lgcc_eh"]
     } else {

@@ -4,6 +4,7 @@
 //! says (`compile`), and the objects go to the linker (`link`). Everything that reaches the disk
 //! goes through `files`, which sees to it that a failure or a signal leaves nothing half made.
 
+mod cache;
 mod command;
 mod compile;
 mod crash;
@@ -15,6 +16,7 @@ mod queries;
 mod st231;
 mod subprocess;
 mod threads;
+mod time_report;
 mod toolchain;
 
 use std::ffi::OsString;
@@ -22,8 +24,11 @@ use std::io::{self, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::ExitCode;
+use std::time::Instant;
 
 use psicc_frontend::diagnostics::describe_io_error;
+use psicc_middle::ir::Target;
+use psicc_middle::stats::in_phase;
 
 use command::{Command, Input, Operand, Stage};
 use files::Temporary;
@@ -41,6 +46,12 @@ type Outcome<T = ()> = Result<T, Failure>;
 impl From<String> for Failure {
     fn from(message: String) -> Failure {
         Failure::Message(message)
+    }
+}
+
+impl From<&str> for Failure {
+    fn from(message: &str) -> Failure {
+        Failure::Message(message.to_owned())
     }
 }
 
@@ -81,7 +92,30 @@ fn carry_out(command: &Command) -> Outcome<u8> {
         return Ok(0);
     }
     command.check_files()?;
+    let is_scratch = command.run_arguments.is_some() && command.output.is_none();
+    let scratch = is_scratch.then(|| Temporary::holding("program".as_ref(), "out", &[])).transpose()?;
+    let program =
+        command.output.as_deref().or(scratch.as_ref().map(Temporary::path)).unwrap_or("a.out".as_ref());
 
+    let start = Instant::now();
+    let built = build_all(command, program);
+    if let Some(stats) = command.stats() {
+        if command.reports_time {
+            tell(&time_report::render(stats, start.elapsed()));
+        }
+        command
+            .stats_file
+            .iter()
+            .try_for_each(|path| files::write_output(path, stats.to_json().as_bytes()))?;
+    }
+    match (built?, &command.run_arguments) {
+        (true, Some(arguments)) if !command.is_dry_run => run(command, program, arguments),
+        _ => Ok(0),
+    }
+}
+
+/// Builds every input and then, if the command goes so far, `program`. True if that was linked.
+fn build_all(command: &Command, program: &Path) -> Outcome<bool> {
     let mut objects = Vec::new();
     let mut linker_operands: Vec<OsString> = Vec::new();
     let mut has_failed = false;
@@ -98,18 +132,20 @@ fn carry_out(command: &Command) -> Outcome<u8> {
             },
         }
     }
-    compile::report_figures(command)?;
     if has_failed {
         return Err(Failure::Reported);
     }
-    if command.stage != Stage::Link || linker_operands.is_empty() {
-        return Ok(0);
+    if let Some(view) = command.settings.middle.inspection.view.as_ref().filter(|view| !view.was_shown()) {
+        tell(&format!(
+            "psicc: warning: '-fview' has no page: no function '{}' was compiled\n",
+            view.function
+        ));
     }
-    match &command.run_arguments {
-        Some(arguments) => link_and_run(command, &linker_operands, arguments),
-        None => link::link(command, &linker_operands, command.output.as_deref().unwrap_or("a.out".as_ref()))
-            .and(Ok(0)),
+    let links = command.stage == Stage::Link && !linker_operands.is_empty();
+    if links {
+        in_phase(command.stats(), "link", || link::link(command, &linker_operands, program))?;
     }
+    Ok(links)
 }
 
 /// Takes one input to the command's last stage, and gives what the linker is to read for it.
@@ -140,11 +176,9 @@ fn build(command: &Command, input: &Input, temporaries: &mut Vec<Temporary>) -> 
 }
 
 /// `--run`: the program's exit status, in the shell's form if a signal ended it.
-fn link_and_run(command: &Command, linker_operands: &[OsString], arguments: &[OsString]) -> Outcome<u8> {
-    let scratch = Temporary::holding("program".as_ref(), "out", &[])?;
-    let program = Path::new(".").join(command.output.as_deref().unwrap_or(scratch.path()));
-    link::link(command, linker_operands, &program)?;
-    if command.settings.frontend.target == psicc_middle::ir::Target::St231 {
+fn run(command: &Command, program: &Path, arguments: &[OsString]) -> Outcome<u8> {
+    let program = Path::new(".").join(program);
+    if command.settings.frontend.target == Target::St231 {
         let simulator = ["psi-sim".into(), program.into_os_string()];
         return Ok(crate::sim::main(simulator.into_iter().chain(arguments.iter().cloned())));
     }

@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use psicc_frontend::preprocess::GNUC_VERSION;
-use psicc_middle::ir::Target;
 
 use super::command::{Command, STANDARD_STREAM};
-use super::toolchain::{MULTIARCH, find_in};
-use super::{Outcome, files, link, tell};
+use super::toolchain::{MULTIARCH, find_in, triple};
+use super::{Outcome, cache, files, link, tell};
 
 pub(super) enum Query {
     Help,
@@ -45,13 +44,13 @@ impl Query {
         })
     }
 
-    fn answer(&self, command: &Command) -> String {
-        let toolchain = &command.toolchain;
+    fn answer(&self, command: &Command) -> Outcome<String> {
+        let (toolchain, target) = (&command.toolchain, command.settings.frontend.target);
         let shown = |path: PathBuf| path.display().to_string();
-        match self {
-            Query::Help => include_str!("help.txt").trim_end().to_owned(),
+        Ok(match self {
+            Query::Help => include_str!("help.txt").to_owned(),
             Query::Version => version(),
-            Query::Machine => triple(command).to_owned(),
+            Query::Machine => triple(target).to_owned(),
             Query::GnuVersion(parts) => gnu_version(*parts),
             Query::SearchFolders => {
                 let list =
@@ -63,7 +62,7 @@ impl Query {
                 format!("install: {install}/\nprograms: ={programs}\nlibraries: ={libraries}")
             }
             // The folder of that name beside libgcc holds gcc's headers, which are not for psicc.
-            Query::File(name) if name == "include" => name.clone(),
+            Query::File(name) if name == "include" => shown(cache::headers(target)?),
             Query::File(name) => {
                 find_in(&toolchain.library_folders(), name).map_or_else(|| name.clone(), shown)
             }
@@ -71,14 +70,15 @@ impl Query {
             Query::Program(name) => shown(toolchain.program(name)),
             Query::Sysroot => toolchain.sysroot.clone().map(shown).unwrap_or_default(),
             Query::Fixed(answer) => (*answer).to_owned(),
-        }
+        })
     }
 }
 
 /// Answers the command's questions. True if that is all it asks for.
 pub(super) fn answer(command: &Command) -> Outcome<bool> {
     if let Some(query) = command.queries.first() {
-        files::write_output(STANDARD_STREAM.as_ref(), (query.answer(command) + "\n").as_bytes())?;
+        let lines: String = query.answer(command)?.lines().flat_map(|line| [line, "\n"]).collect();
+        files::write_output(STANDARD_STREAM.as_ref(), lines.as_bytes())?;
         return Ok(true);
     }
     if !command.is_verbose && !command.is_dry_run {
@@ -87,7 +87,7 @@ pub(super) fn answer(command: &Command) -> Outcome<bool> {
     tell(&format!(
         "psicc version {}\nTarget: {}\nThread model: posix\n",
         env!("CARGO_PKG_VERSION"),
-        triple(command)
+        triple(command.settings.frontend.target)
     ));
     if command.inputs().any(|input| input.language.is_some()) {
         // CMake and Meson learn the implicit include folders from these very words.
@@ -120,11 +120,4 @@ fn version() -> String {
 
 fn gnu_version(parts: usize) -> String {
     GNUC_VERSION.map(|part| part.to_string())[..parts].join(".")
-}
-
-fn triple(command: &Command) -> &'static str {
-    match command.settings.frontend.target {
-        Target::X86_64 => MULTIARCH,
-        Target::St231 => "st231-elf",
-    }
 }

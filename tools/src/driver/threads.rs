@@ -46,7 +46,7 @@ pub(super) fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> Outcome<T>
     thread::scope(|scope| {
         let spawn = |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, &work).ok();
         let worker = STACK_SIZES.into_iter().find_map(spawn);
-        worker.and_then(|worker| worker.join().ok()).ok_or_else(|| "cannot start a thread".to_owned().into())
+        worker.and_then(|worker| worker.join().ok()).ok_or_else(|| "cannot start a thread".into())
     })
 }
 

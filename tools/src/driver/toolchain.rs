@@ -7,7 +7,24 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use psicc_middle::ir::Target;
+
 pub(super) const MULTIARCH: &str = "x86_64-linux-gnu";
+
+pub(super) fn triple(target: Target) -> &'static str {
+    match target {
+        Target::X86_64 => MULTIARCH,
+        Target::St231 => "st231-elf",
+    }
+}
+
+/// The headers inside psicc, by name and text: those of every target, then this one's own.
+pub(super) fn embedded_headers(target: Target) -> [&'static [(&'static str, &'static str)]; 2] {
+    match target {
+        Target::X86_64 => [psicc_runtime::FREESTANDING_HEADERS, psicc_runtime::X86_64_HEADERS],
+        Target::St231 => [psicc_runtime::FREESTANDING_HEADERS, psicc_runtime::ST231_HEADERS],
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Toolchain {

@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 
 use super::{Described, Span, Target, Writer};
 use crate::debug::Spot;
+use crate::emit::PRODUCER;
 
 /// The parts of each variable of a function, in rising order of offset.
 type Parts = FxHashMap<(Scope, Declaration), SmallVec<[Part; 1]>>;
@@ -21,7 +22,7 @@ impl Writer<'_> {
     pub(super) fn unit(&mut self, functions: &[Described]) {
         let (root, source) = (self.dwarf.unit.root(), self.source);
         let language = if self.dwarf.unit.version() < 5 { gimli::DW_LANG_C99 } else { gimli::DW_LANG_C11 };
-        self.set_text(root, gimli::DW_AT_producer, concat!("psicc ", env!("CARGO_PKG_VERSION")));
+        self.set_text(root, gimli::DW_AT_producer, PRODUCER);
         self.set(root, gimli::DW_AT_language, AttributeValue::Language(language));
         self.set_text(root, gimli::DW_AT_name, &source.files[File::new(0)]);
         self.set_text(root, gimli::DW_AT_comp_dir, &source.directory);

@@ -9,23 +9,25 @@ const SWITCHES: &str = "aggressive-loop-optimizations align-* associative-math b
     code-hoisting conserve-stack cprop-registers crossjumping cse-* cx-limited-range dce defer-pop
     devirtualize* diagnostics-* dollars-in-identifiers dse early-inlining eliminate-unused-debug-*
     excess-precision exceptions expensive-optimizations fat-lto-objects finite-loops finite-math-only
-    forward-propagate fp-contract gcse* guess-branch-probability ident indirect-inlining inline* ipa-* ira-*
+    forward-propagate fp-contract gcse* guess-branch-probability indirect-inlining inline* ipa-* ira-*
     isolate-erroneous-paths-* ivopts lifetime-dse live-range-shrinkage loop-* lto* merge-* message-length
-    modulo-sched* move-loop-* optimize-strlen partial-inlining pch-preprocess peel-loops peephole*
+    modulo-sched* move-loop-* optimize-strlen partial-inlining pch-preprocess peephole*
     predictive-commoning prefetch-loop-arrays random-seed reciprocal-math record-gcc-switches
     rename-registers reorder-* rerun-cse-after-loop sched-* schedule-insns2 semantic-interposition show-column
     signed-zeros split-loops split-paths split-wide-types store-merging strength-reduce strict-flex-arrays
-    tabstop thread-jumps tracer track-macro-expansion trapping-math tree-* unit-at-a-time unroll-*
-    unsafe-math-optimizations unswitch-loops use-linker-plugin var-tracking* vect-cost-model vectorize
+    tabstop tracer track-macro-expansion trapping-math tree-* unit-at-a-time unroll-*
+    unsafe-math-optimizations use-linker-plugin var-tracking* vect-cost-model
     verbose-asm web working-directory delete-null-pointer-checks allow-store-data-races
-    dwarf2-cfi-asm float-store force-addr
+    debug-types-section dwarf2-cfi-asm float-store force-addr
     visibility-inlines-hidden rtti permissive threadsafe-statics use-cxa-atexit";
 
-/// Taken exactly as written: the opposite, or another value, would be a promise.
+/// Taken as written: the opposite, or another value, would be a promise.
 const EXACT: &str = "-pipe -m64 -mmmx -msse -msse2 -mfxsr -mfpmath=sse -m80387 -mhard-float -mieee-fp
     -mabi=sysv -momit-leaf-frame-pointer -mno-omit-leaf-frame-pointer -mtls-dialect=gnu -mno-ms-bitfields
-    -mno-sse3 -mno-ssse3 -mno-sse4 -mno-sse4.1 -mno-sse4.2 -mno-avx -mno-avx2 -mno-avx512f -mno-fma
-    -mvzeroupper -mno-vzeroupper -mstackrealign -mcx16 -fasm -fsigned-bitfields -fno-unsigned-bitfields
+    -mno-sse3 -mno-ssse3 -mno-sse4* -mno-avx* -mno-fma* -mno-aes -mno-pclmul -mno-sha -mno-f16c -mno-movbe
+    -mprefer-vector-width=* -mbranch-cost=* -maccumulate-outgoing-args -minline-all-stringops
+    -ftrivial-auto-var-init=uninitialized -fzero-call-used-regs=skip -gdwarf32
+    -mvzeroupper -mno-vzeroupper -mcx16 -fasm -fsigned-bitfields -fno-unsigned-bitfields
     -fno-trapv -fno-openmp -fno-rounding-math -fno-signaling-nans -fno-short-wchar
     -fno-stack-check -fno-split-stack -fno-non-call-exceptions -fno-profile-arcs -fno-test-coverage
     -fno-ms-extensions -fno-pack-struct -fzero-initialized-in-bss -ftoplevel-reorder -fextended-identifiers
@@ -44,7 +46,7 @@ const REFUSED: &[(&[&str], &str)] = &[
     (&["-ftrapv"], "signed overflow cannot trap"),
 ];
 
-/// gcc's warnings for C that psicc does not give. Turning one on asks for help that may not come,
+/// gcc's warnings that psicc may not give. Turning one on asks for help that may not come,
 /// but takes nothing from the program, and makefiles name them without asking first.
 const OTHER_WARNINGS: &str = include_str!("other_warnings.txt");
 

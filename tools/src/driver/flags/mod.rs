@@ -5,6 +5,7 @@
 //! nobody knows is an error, so that a `configure` probe learns the truth.
 
 mod accepted;
+mod frontend;
 mod response;
 mod settings;
 
@@ -13,7 +14,7 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use psicc_frontend::options::MacroFlag;
+use psicc_frontend::options::{InputKind, MacroFlag};
 
 use super::Outcome;
 use super::command::{Command, Input, LANGUAGES, Language, Operand, STANDARD_STREAM, Stage};
@@ -48,6 +49,7 @@ const WITH_VALUE: &[&str] = &[
     "--target",
     "-target",
     "--param",
+    "--std",
     "--output",
     "--include",
     "-T",
@@ -60,20 +62,24 @@ const WITH_VALUE: &[&str] = &[
 const FOREIGN_EXTENSIONS: &[&str] =
     &["cc", "cpp", "cxx", "c++", "C", "ii", "hpp", "m", "mm", "f", "f90", "F", "F90"];
 
+#[derive(Default)]
 struct Parser {
     arguments: VecDeque<OsString>,
     command: Command,
     deferred: Deferred,
     /// The last `-x`.
     language: Option<Language>,
+    /// The words of `-Wp,`, which gcc reads after all others.
+    preprocessor_words: Vec<OsString>,
 }
 
 pub(super) fn parse(arguments: Vec<OsString>) -> Outcome<Command> {
-    let arguments = response::expand(arguments)?.into();
-    let mut parser =
-        Parser { arguments, command: Command::default(), deferred: Deferred::default(), language: None };
+    let mut parser = Parser { arguments: response::expand(arguments)?.into(), ..Parser::default() };
     while let Some(argument) = parser.arguments.pop_front() {
         parser.argument(argument)?;
+        if parser.arguments.is_empty() {
+            parser.arguments.extend(parser.preprocessor_words.drain(..));
+        }
     }
     let Parser { mut command, deferred, .. } = parser;
     deferred.apply(&mut command)?;
@@ -139,14 +145,13 @@ impl Parser {
             }
             "-v" | "--verbose" => command.is_verbose = true,
             "-###" => command.is_dry_run = true,
-            "-save-temps" | "--save-temps" | "-save-temps=obj" | "-save-temps=cwd" => {
-                command.saves_temporaries = true
-            }
+            "-save-temps" | "--save-temps" | "-save-temps=obj" => command.saves_temporaries = true,
 
             "-P" => command.listing.omits_line_markers = true,
             "-dD" => command.listing.definitions = true,
             "-dM" => command.listing.only_macros = true,
             "-nostdinc" => self.deferred.omits_standard_headers = true,
+            "-fpreprocessed" => command.settings.frontend.input = InputKind::Preprocessed,
             "-undef" => command.settings.frontend.predefines_target = false,
             "-M" | "-MM" | "-MD" | "-MMD" => {
                 dependencies.is_wanted = true;
@@ -166,6 +171,7 @@ impl Parser {
             "-pie" => link.is_position_independent = Some(true),
             "-no-pie" => link.is_position_independent = Some(false),
             "-nostartfiles" => link.omits_start_files = true,
+            "-nolibc" => link.omits_c_library = true,
             "-nodefaultlibs" => link.omits_libraries = true,
             "-nostdlib" => (link.omits_start_files, link.omits_libraries) = (true, true),
             "-static-libgcc" | "-shared-libgcc" => link.has_static_support_library = flag == "-static-libgcc",
@@ -202,6 +208,7 @@ impl Parser {
                 command.toolchain.sysroot = Some(value.into()).filter(|root| root != Path::new(""))
             }
             "--target" | "-target" => frontend.target = settings::target_named(&text())?,
+            "--std" => self.deferred.flags.push(format!("-std={}", text())),
             "-x" if value == "none" => self.language = None,
             "-x" => {
                 let row = LANGUAGES.iter().find(|row| value == row.1);
@@ -233,7 +240,7 @@ impl Parser {
                 {
                     words.insert(1, "-MF".into());
                 }
-                words.into_iter().rev().for_each(|word| self.arguments.push_front(word));
+                self.preprocessor_words.extend(words);
             }
         }
     }

@@ -1,21 +1,24 @@
 //! The flags that say how to compile: `-O`, `-g`, `-std=`, `-W`, `-f` and `-m`.
 //!
 //! The level gives the optimiser and the back end their defaults, and each flag then changes
-//! them, wherever it stood. Both read their own flags; the front end's are read here.
+//! them, wherever it stood. Both read their own flags; the front end's are read in `frontend`.
 
-use std::io::IsTerminal;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use psicc_backend::{Position, StackProtector};
-use psicc_frontend::options::{DebugLevel, MacroFlag, Options, Standard};
-use psicc_middle::ir::{Target, Visibility};
-use psicc_middle::pipeline::Level;
+use psicc_frontend::options::{DebugLevel, MacroFlag, Standard};
+use psicc_middle::ir::Target;
+use psicc_middle::pipeline::{Level, pass_names};
 use target_lexicon::{Architecture, Environment, OperatingSystem, Triple};
 
-use super::accepted;
+use super::{accepted, frontend};
+use crate::driver::cache;
 use crate::driver::command::{Command, Settings};
-use crate::driver::toolchain::environment_paths;
+use crate::driver::toolchain::{embedded_headers, environment_paths, triple};
+
+/// How the flags begin whose promise is kept only on x86-64.
+const X86_64_ONLY: &[&str] = &["-fstack-protector", "-fstack-clash-protection", "-fcf-protection", "-m"];
 
 /// What has to wait for the end of the command line.
 #[derive(Default)]
@@ -30,11 +33,12 @@ impl Deferred {
             self.flags.iter().map(String::as_str).partition(|flag| flag.starts_with("-O"));
         let level = levels.into_iter().try_fold(Level::O0, |_, flag| level_named(flag))?;
         command.settings.set_level(level);
-        command.settings.frontend.appearance.colour = terminal_has_colour();
+        command.settings.frontend.appearance.colour = frontend::terminal_has_colour();
         for flag in flags {
             if !driver_flag(command, flag)? && !command.settings.apply_flag(flag)? {
                 accepted::check(flag)?;
             }
+            check_target(flag, command.settings.frontend.target)?;
         }
         let settings = &mut command.settings;
         if command.reports_time || command.stats_file.is_some() {
@@ -67,7 +71,7 @@ impl Settings {
     /// A flag may concern several stages, so each one sees it.
     fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
         Ok(self.debug_flag(flag)
-            | frontend_flag(&mut self.frontend, flag)?
+            | frontend::apply_flag(&mut self.frontend, flag)?
             | self.middle.apply_flag(flag)?
             | self.backend.apply_flag(flag)?)
     }
@@ -107,8 +111,29 @@ impl Settings {
         if frontend.target == Target::X86_64 {
             frontend.macro_flags.splice(0..0, code_macros(backend).into_iter().map(MacroFlag::Define));
         }
+        let stages = psicc_backend::STAGE_NAMES.into_iter().chain(["all"]);
+        check_passes("-fdump-after", &middle.inspection.dump_after, pass_names().chain(stages).collect())?;
+        check_passes("-fdisable-pass", &middle.inspection.disabled, pass_names().skip(1).collect())?;
         backend.validate()
     }
+}
+
+fn check_passes(flag: &str, names: &[String], known: Vec<&str>) -> Result<(), String> {
+    match names.iter().find(|name| !known.contains(&name.as_str())) {
+        Some(name) => Err(format!("'{name}' is not a value of '{flag}=', which takes {}", known.join(", "))),
+        None => Ok(()),
+    }
+}
+
+/// Refuses a flag that is for the other target.
+fn check_target(flag: &str, target: Target) -> Result<(), String> {
+    let owner = match flag {
+        _ if flag.starts_with("-mcpu=") => Target::St231,
+        _ if flag.starts_with("-mtune=") || flag.ends_with("=none") => target,
+        _ if X86_64_ONLY.iter().any(|start| flag.starts_with(start)) => Target::X86_64,
+        _ => target,
+    };
+    if owner == target { Ok(()) } else { Err(format!("'{flag}' is only for '--target={}'", triple(owner))) }
 }
 
 /// The macros that tell a program what kind of code it is being compiled to.
@@ -143,13 +168,13 @@ fn complete_include_paths(command: &mut Command, omits_standard_headers: bool) {
     if omits_standard_headers {
         return;
     }
-    paths.embedded.push(psicc_runtime::FREESTANDING_HEADERS);
-    match frontend.target {
-        Target::X86_64 => {
-            paths.embedded.push(psicc_runtime::X86_64_HEADERS);
-            paths.standard.splice(0..0, toolchain.include_folders());
-        }
-        Target::St231 => paths.embedded.push(psicc_runtime::ST231_HEADERS),
+    // A second copy of psicc's own headers would keep their `#include_next` from the C library's.
+    for list in [&mut paths.user, &mut paths.system] {
+        list.retain(|folder| !folder.ends_with(cache::HEADER_FOLDER));
+    }
+    paths.embedded.extend(embedded_headers(frontend.target));
+    if frontend.target == Target::X86_64 {
+        paths.standard.splice(0..0, toolchain.include_folders());
     }
 }
 
@@ -176,12 +201,7 @@ fn level_named(flag: &str) -> Result<Level, String> {
     }
 }
 
-fn terminal_has_colour() -> bool {
-    let variable = |name| std::env::var_os(name).unwrap_or_default();
-    std::io::stderr().is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
-}
-
-fn number(flag: &str, value: &str) -> Result<usize, String> {
+pub(super) fn number(flag: &str, value: &str) -> Result<usize, String> {
     value.parse().map_err(|_| format!("'{flag}' needs a number"))
 }
 
@@ -193,94 +213,4 @@ fn driver_flag(command: &mut Command, flag: &str) -> Result<bool, String> {
         _ => return Ok(false),
     }
     Ok(true)
-}
-
-fn frontend_flag(options: &mut Options, flag: &str) -> Result<bool, String> {
-    match flag {
-        "-w" => options.warnings.silent = true,
-        "-W" => return Ok(options.warnings.apply("extra")),
-        "-pedantic" | "--pedantic" => return Ok(options.warnings.apply("pedantic")),
-        "-pedantic-errors" | "--pedantic-errors" => options.warnings.pedantic_errors = true,
-        "-Wfatal-errors" => options.appearance.max_errors = 1,
-        "-ansi" => (options.standard, options.gnu) = (Standard::C89, false),
-        "-trigraphs" => options.trigraphs = true,
-        _ if let Some(name) = flag.strip_prefix("-W") => return Ok(options.warnings.apply(name)),
-        _ if let Some((name, value)) = flag.split_once('=') => return frontend_value(options, name, value),
-        _ if let Some(name) = flag.strip_prefix("-fno-") => return Ok(frontend_switch(options, name, false)),
-        _ if let Some(name) = flag.strip_prefix("-f") => return Ok(frontend_switch(options, name, true)),
-        _ => return Ok(false),
-    }
-    Ok(true)
-}
-
-fn frontend_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
-    match name {
-        "signed-char" => options.char_is_signed = is_on,
-        "unsigned-char" => options.char_is_signed = !is_on,
-        "wrapv" => options.wrapv = is_on,
-        "strict-overflow" => options.wrapv = !is_on,
-        "strict-aliasing" => options.strict_aliasing = is_on,
-        "common" => options.common = is_on,
-        "short-enums" => options.short_enums = is_on,
-        "gnu89-inline" => options.gnu89_inline = is_on,
-        "hosted" => options.hosted = is_on,
-        "freestanding" => options.hosted = !is_on,
-        "builtin" => options.builtins = is_on,
-        "math-errno" => options.math_errno = is_on,
-        "fast-math" => options.math_errno = !is_on,
-        "diagnostics-color" | "color-diagnostics" => options.appearance.colour = is_on,
-        _ if !is_on && let Some(function) = name.strip_prefix("builtin-") => {
-            options.disabled_builtins.push(function.to_owned())
-        }
-        _ => return false,
-    }
-    true
-}
-
-fn frontend_value(options: &mut Options, name: &str, value: &str) -> Result<bool, String> {
-    let invalid = || format!("'{value}' is not a value of '{name}='");
-    match name {
-        "-std" | "--std" => {
-            (options.standard, options.gnu) =
-                (standard_named(value).ok_or_else(invalid)?, value.starts_with("gnu"))
-        }
-        "-fvisibility" => {
-            options.visibility = match value {
-                "default" => Visibility::Default,
-                "protected" => Visibility::Protected,
-                "hidden" => Visibility::Hidden,
-                "internal" => Visibility::Internal,
-                _ => return Err(invalid()),
-            }
-        }
-        "-ffile-prefix-map" | "-fdebug-prefix-map" | "-fmacro-prefix-map" => {
-            let (old, new) = value.rsplit_once('=').ok_or_else(invalid)?;
-            let mapping = (old.to_owned(), new.to_owned());
-            options.debug_prefix_map.extend((name != "-fmacro-prefix-map").then(|| mapping.clone()));
-            options.macro_prefix_map.extend((name != "-fdebug-prefix-map").then_some(mapping));
-        }
-        "-fmax-errors" | "-ferror-limit" => options.appearance.max_errors = number(name, value)?,
-        "-fdiagnostics-color" => {
-            options.appearance.colour = match value {
-                "always" => true,
-                "never" => false,
-                "auto" => terminal_has_colour(),
-                _ => return Err(invalid()),
-            }
-        }
-        _ => return Ok(false),
-    }
-    Ok(true)
-}
-
-fn standard_named(name: &str) -> Option<Standard> {
-    let edition = ["gnu", "c", "iso9899:"].iter().find_map(|family| name.strip_prefix(family))?;
-    match edition {
-        "89" | "90" | "1990" | "199409" => Some(Standard::C89),
-        "99" | "9x" | "1999" => Some(Standard::C99),
-        "11" | "1x" | "2011" => Some(Standard::C11),
-        "17" | "18" | "2017" | "2018" => Some(Standard::C17),
-        "23" | "2x" | "2024" => Some(Standard::C23),
-        _ => None,
-    }
 }
