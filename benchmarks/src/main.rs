@@ -35,7 +35,7 @@ enum Subcommand {
     Run(run::Options),
     /// Set two results side by side, and say which differences are only noise
     Compare(compare::Options),
-    /// Print results as a table, as CSV or as a web page
+    /// Print results as a table, as CSV, as a web page or as one chart
     Report(report::Options),
     /// Repeat the experiments of the papers that the back end implements
     Papers(papers::Options),
@@ -53,14 +53,14 @@ struct Selection {
 impl Selection {
     /// `usual` names the suites that are taken when nothing is asked for.
     fn benchmarks(&self, usual: &[&str]) -> Outcome<Vec<Benchmark>> {
-        let own = ["kernels", "programs"]
-            .map(|suite| Path::new(env!("CARGO_MANIFEST_DIR")).join(suite).with_extension("toml"));
+        let own = ["kernels.toml", "programs.toml"].map(own_manifest);
         let mut unknown: Vec<&String> = self.names.iter().collect();
         let mut chosen: Vec<Benchmark> = Vec::new();
         for path in if self.manifests.is_empty() { &own[..] } else { &self.manifests } {
-            let suite = path.file_stem().unwrap_or_default().to_string_lossy();
-            let is_usual = self.names.is_empty() && (!self.manifests.is_empty() || usual.contains(&&*suite));
             for benchmark in manifest::load(path)? {
+                let suite = &*benchmark.suite;
+                let is_usual =
+                    self.names.is_empty() && (!self.manifests.is_empty() || usual.contains(&suite));
                 let is_named = |name: &String| *name == benchmark.name || *name == suite;
                 unknown.retain(|name| !is_named(name));
                 if chosen.iter().any(|earlier| earlier.name == benchmark.name) {
@@ -73,6 +73,13 @@ impl Selection {
         }
         unknown.first().map_or(Ok(chosen), |name| Err(format!("there is no benchmark called {name:?}")))
     }
+}
+
+/// The project's manifests are in the tree that holds this program or, failing that, where it was built.
+fn own_manifest(name: &str) -> PathBuf {
+    let program = std::env::current_exe().unwrap_or_default();
+    let mut beside = program.ancestors().map(|folder| folder.join("benchmarks").join(name));
+    beside.find(|path| path.exists()).unwrap_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join(name))
 }
 
 /// A bar on a terminal, and elsewhere a line for each step.

@@ -64,6 +64,9 @@ pub(crate) struct Input {
 pub(crate) struct Benchmark {
     #[serde(skip)]
     pub(crate) name: String,
+    /// The name of the manifest's file, without its extension.
+    #[serde(skip)]
+    pub(crate) suite: String,
     /// The manifest's folder.
     #[serde(skip)]
     pub(crate) home: PathBuf,
@@ -115,12 +118,13 @@ fn read(path: &Path) -> Outcome<Vec<Benchmark>> {
     }
     let mut home = std::path::absolute(path).map_err(|error| error.to_string())?;
     home.pop();
+    let suite = path.file_stem().unwrap_or_default().to_string_lossy();
     let benchmark = |(name, mut entry): (String, toml::Value)| {
         inherit(&mut entry, &manifest.defaults);
         let parsed =
             entry.try_into::<Benchmark>().map_err(|error| error.to_string()).and_then(Benchmark::checked);
         let parsed = parsed.map_err(|reason| format!("benchmark {name:?}: {reason}"))?;
-        Ok(Benchmark { name, home: home.clone(), ..parsed })
+        Ok(Benchmark { name, suite: suite.to_string(), home: home.clone(), ..parsed })
     };
     manifest.benchmark.into_iter().map(benchmark).collect()
 }

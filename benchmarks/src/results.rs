@@ -36,6 +36,7 @@ pub(crate) struct Machine {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Measurement {
     pub(crate) benchmark: String,
+    pub(crate) suite: String,
     pub(crate) compiler: String,
     pub(crate) input: Size,
     #[serde(flatten)]
@@ -82,6 +83,11 @@ impl Scores {
 }
 
 impl Measurement {
+    /// Without a name, the suite is that of all benchmarks.
+    pub(crate) fn is_in(&self, suite: Option<&str>) -> bool {
+        suite.is_none_or(|suite| suite == self.suite)
+    }
+
     pub(crate) fn scores(&self) -> Option<&Scores> {
         match &self.verdict {
             Verdict::Passed(scores) => Some(scores),

@@ -111,6 +111,7 @@ fn measure(
     }
     let measurement = |(compiler, state): (&Compiler, Outcome<(Build, Vec<Run>)>)| Measurement {
         benchmark: benchmark.name.clone(),
+        suite: benchmark.suite.clone(),
         compiler: compiler.name.clone(),
         input: input(compiler),
         verdict: state.map_or_else(

@@ -97,6 +97,25 @@ fn names_stay_text_in_every_report() {
 }
 
 #[test]
+fn the_chart_has_a_point_for_each_compiler() {
+    let session = Session::with(&[("good", "echo 42")]);
+    assert_eq!(session.run("--runs 1 --cc <b>=true").0, Some(0));
+    let picture = session.psi_bench("report --format svg").1;
+    assert_eq!(picture.matches("<circle").count(), 2);
+    assert!(picture.contains(">true (1.00, 1.00)<") && picture.contains(">&lt;b&gt; ("), "{picture}");
+}
+
+#[test]
+fn each_suite_has_means_of_its_own() {
+    let session = Session::with(&[("good", "echo 42")]);
+    let manifest = fs::read_to_string(session.0.path().join("suite.toml")).unwrap();
+    fs::write(session.0.path().join("other.toml"), manifest.replace("good", "second")).unwrap();
+    let output = session.run("--runs 1 --manifest other.toml").1;
+    assert!(output.contains("baseline, in suite") && output.contains("baseline, in other"), "{output}");
+    assert_eq!((output.matches("1 of 1").count(), output.matches("2 of 2").count()), (2, 1));
+}
+
+#[test]
 fn mistakes_are_named() {
     let session = Session::with(&[("good", "echo 42")]);
     assert!(session.run("absent").1.contains("no benchmark called \"absent\""));

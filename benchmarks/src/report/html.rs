@@ -1,18 +1,19 @@
 //! The report as one page that needs nothing else: no script, no font, no picture from outside.
 
 use super::table::escape_html;
-use super::{METRICS, Metric, context, failures, format_ratio, mean_ratio, ratio_of, summary, tables};
+use super::{
+    METRICS, Metric, RUN, colour, context, failures, format_ratio, mean_ratio, ratio_of, scatter, summaries,
+    tables,
+};
 use crate::compiler::Compiler;
 use crate::results::Results;
 
 const STYLE: &str = include_str!("style.css");
 
-/// The number of `colour-N` classes in the style sheet.
-const COLOURS: usize = 6;
-
 pub(super) fn page(results: &Results) -> String {
     let mut body = format!("<h1>psi-bench</h1>\n<p>{}</p>\n", escape_html(&context(results)));
-    body.extend(failures(results).iter().chain([&summary(results)]).map(|table| table.html()));
+    body.extend(failures(results).iter().chain(&summaries(results)).map(|table| table.html()));
+    body += &scatter::picture(results);
 
     body += "<div class=\"charts\">\n";
     for metric in METRICS.iter().filter(|metric| metric.is_compared) {
@@ -20,7 +21,7 @@ pub(super) fn page(results: &Results) -> String {
         body += &chart(metric.name, &[(String::new(), results.compilers.iter().map(bar).collect())]);
     }
     body += "</div>\n";
-    body += &chart_by_benchmark(results, &METRICS[0]);
+    body += &chart_by_benchmark(results, &RUN);
     body.extend(tables(results).iter().map(|table| table.html()));
 
     let policy = "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">";
@@ -55,9 +56,9 @@ fn chart(title: &str, groups: &[Group]) -> String {
         html += &format!("<div class=\"group\"><b>{}</b>\n", escape_html(name));
         for (index, (label, ratio)) in bars.iter().enumerate() {
             let (label, colour, width) =
-                (escape_html(label), index % COLOURS, 80.0 * ratio.unwrap_or(0.0) / longest);
+                (escape_html(label), colour(index), 80.0 * ratio.unwrap_or(0.0) / longest);
             html += &format!(
-                "<span title=\"{label}\">{label}</span><span><i class=\"colour-{colour}\" style=\"width:{width:.1}%\"></i> {}</span>\n",
+                "<span title=\"{label}\">{label}</span><span><i style=\"background:{colour};width:{width:.1}%\"></i> {}</span>\n",
                 format_ratio(*ratio)
             );
         }

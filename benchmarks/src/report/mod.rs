@@ -1,9 +1,10 @@
-//! `psi-bench report`: a session's results as text, CSV or a web page.
+//! `psi-bench report`: a session's results as text, CSV, a web page or one chart.
 //!
 //! Ratios are to the first compiler for the same target. A benchmark that failed has no figures, and is left
 //! out of its compiler's means, which say how many benchmarks they cover.
 
 mod html;
+mod scatter;
 mod table;
 
 use std::path::PathBuf;
@@ -18,6 +19,8 @@ enum Format {
     Table,
     Csv,
     Html,
+    /// One chart, of run time against compile time
+    Svg,
 }
 
 #[derive(clap::Args)]
@@ -35,6 +38,7 @@ pub(crate) fn main(options: &Options) -> Outcome<bool> {
         Format::Table => text(&results),
         Format::Csv => csv(&results),
         Format::Html => html::page(&results),
+        Format::Svg => scatter::picture(&results),
     })?;
     Ok(!results.has_failures())
 }
@@ -49,64 +53,70 @@ struct Metric {
     is_compared: bool,
 }
 
-const METRICS: &[Metric] = &[
-    Metric {
-        name: "run",
-        column: "run",
-        value: Scores::run_cost,
-        show: |scores, _| format_run(scores),
-        is_compared: true,
-    },
-    Metric {
-        name: "spread",
-        column: "spread",
-        value: Scores::spread,
-        show: |_, spread| format!("{:.1}%", 100.0 * spread),
-        is_compared: false,
-    },
-    Metric {
-        name: "ops/cycle",
-        column: "operations_per_cycle",
-        value: |scores| ratio(scores.simulated.get("operations").copied(), scores.cycles()),
-        show: |_, rate| format!("{rate:.2}"),
-        is_compared: false,
-    },
-    Metric {
-        name: "score",
-        column: "score",
-        value: |scores| scores.score,
-        show: |_, score| format!("{score:.1}"),
-        is_compared: false,
-    },
-    Metric {
-        name: "run memory",
-        column: "run_peak_bytes",
-        value: |scores| scores.run_peak_bytes.map(|bytes| bytes as f64),
-        show: |_, bytes| format!("{:.1} MB", bytes / 1e6),
-        is_compared: false,
-    },
-    Metric {
-        name: "compile",
-        column: "compile_seconds",
-        value: |scores| Some(scores.compile_seconds),
-        show: |_, seconds| format!("{seconds:.3} s"),
-        is_compared: true,
-    },
-    Metric {
-        name: "compiler memory",
-        column: "compile_peak_bytes",
-        value: |scores| Some(scores.compile_peak_bytes as f64),
-        show: |_, bytes| format!("{:.1} MB", bytes / 1e6),
-        is_compared: true,
-    },
-    Metric {
-        name: "code",
-        column: "code_bytes",
-        value: |scores| Some(scores.code_bytes as f64),
-        show: |_, bytes| format!("{:.1} kB", bytes / 1e3),
-        is_compared: true,
-    },
-];
+const METRICS: &[Metric] = &[RUN, SPREAD, DENSITY, SCORE, RUN_MEMORY, COMPILE, COMPILER_MEMORY, CODE];
+
+const RUN: Metric = Metric {
+    name: "run",
+    column: "run",
+    value: Scores::run_cost,
+    show: |scores, _| format_run(scores),
+    is_compared: true,
+};
+const SPREAD: Metric = Metric {
+    name: "spread",
+    column: "spread",
+    value: Scores::spread,
+    show: |_, spread| format!("{:.1}%", 100.0 * spread),
+    is_compared: false,
+};
+const DENSITY: Metric = Metric {
+    name: "ops/cycle",
+    column: "operations_per_cycle",
+    value: |scores| ratio(scores.simulated.get("operations").copied(), scores.cycles()),
+    show: |_, rate| format!("{rate:.2}"),
+    is_compared: false,
+};
+const SCORE: Metric = Metric {
+    name: "score",
+    column: "score",
+    value: |scores| scores.score,
+    show: |_, score| format!("{score:.1}"),
+    is_compared: false,
+};
+const RUN_MEMORY: Metric = Metric {
+    name: "run memory",
+    column: "run_peak_bytes",
+    value: |scores| scores.run_peak_bytes.map(|bytes| bytes as f64),
+    show: |_, bytes| format!("{:.1} MB", bytes / 1e6),
+    is_compared: false,
+};
+const COMPILE: Metric = Metric {
+    name: "compile",
+    column: "compile_seconds",
+    value: |scores| Some(scores.compile_seconds),
+    show: |_, seconds| format!("{seconds:.3} s"),
+    is_compared: true,
+};
+const COMPILER_MEMORY: Metric = Metric {
+    name: "compiler memory",
+    column: "compile_peak_bytes",
+    value: |scores| Some(scores.compile_peak_bytes as f64),
+    show: |_, bytes| format!("{:.1} MB", bytes / 1e6),
+    is_compared: true,
+};
+const CODE: Metric = Metric {
+    name: "code",
+    column: "code_bytes",
+    value: |scores| Some(scores.code_bytes as f64),
+    show: |_, bytes| format!("{:.1} kB", bytes / 1e3),
+    is_compared: true,
+};
+
+/// The colour of the compiler with this index, in every chart.
+fn colour(index: usize) -> &'static str {
+    const PALETTE: [&str; 6] = ["#6b7078", "#0072b2", "#c77c00", "#009e73", "#b8578c", "#d55e00"];
+    PALETTE[index % PALETTE.len()]
+}
 
 pub(crate) fn format_run(scores: &Scores) -> String {
     match (scores.cycles(), scores.run_cost()) {
@@ -131,15 +141,14 @@ fn ratio_of(results: &Results, benchmark: &str, compiler: &Compiler, metric: &Me
     ratio(value(compiler), value(results.baseline(compiler)))
 }
 
-fn ratios(results: &Results, compiler: &Compiler, metric: &Metric) -> Vec<f64> {
-    benchmarks(results)
-        .iter()
-        .filter_map(|benchmark| ratio_of(results, benchmark, compiler, metric))
-        .collect()
+/// The ratios of all the benchmarks, or of those in one suite.
+fn ratios(results: &Results, compiler: &Compiler, metric: &Metric, suite: Option<&str>) -> Vec<f64> {
+    let chosen = results.of(compiler).filter(|measurement| measurement.is_in(suite));
+    chosen.filter_map(|measurement| ratio_of(results, &measurement.benchmark, compiler, metric)).collect()
 }
 
 fn mean_ratio(results: &Results, compiler: &Compiler, metric: &Metric) -> Option<f64> {
-    geometric_mean(ratios(results, compiler, metric))
+    geometric_mean(ratios(results, compiler, metric, None))
 }
 
 fn context(results: &Results) -> String {
@@ -163,7 +172,7 @@ fn tables(results: &Results) -> Vec<Table> {
         let mut table = Table::new(format!("{} ({})", compiler.name, compiler.version), headings);
         for measurement in results.of(compiler) {
             let ratio = match measurement.scores() {
-                Some(_) => format_ratio(ratio_of(results, &measurement.benchmark, compiler, &METRICS[0])),
+                Some(_) => format_ratio(ratio_of(results, &measurement.benchmark, compiler, &RUN)),
                 None => "FAILED".into(),
             };
             let cell = |metric: &&Metric| {
@@ -183,21 +192,27 @@ fn tables(results: &Results) -> Vec<Table> {
     results.compilers.iter().map(table).collect()
 }
 
-fn summary(results: &Results) -> Table {
+/// The means of each suite, if there are several, and then those of all the benchmarks.
+fn summaries(results: &Results) -> Vec<Table> {
+    let mut suites: Vec<_> = results.measurements.iter().map(|found| Some(&*found.suite)).collect();
+    suites.dedup();
+    let several = if suites.len() > 1 { &suites[..] } else { &[] };
+    several.iter().chain([&None]).map(|&suite| summary(results, suite)).collect()
+}
+
+fn summary(results: &Results, suite: Option<&str>) -> Table {
     let compared = || METRICS.iter().filter(|metric| metric.is_compared);
     let headings =
         ["compiler", "baseline", "benchmarks"].into_iter().chain(compared().map(|metric| metric.name));
-    let mut table = Table::new("Geometric means of the ratios to the baseline", headings);
+    let scope = suite.map_or(String::new(), |suite| format!(", in {suite}"));
+    let mut table = Table::new(format!("Geometric means of the ratios to the baseline{scope}"), headings);
     for compiler in &results.compilers {
-        let covered =
-            format!("{} of {}", ratios(results, compiler, &METRICS[0]).len(), results.of(compiler).count());
-        let means = compared().map(|metric| format_ratio(mean_ratio(results, compiler, metric)));
-        table.rows.push(
-            [compiler.name.clone(), results.baseline(compiler).name.clone(), covered]
-                .into_iter()
-                .chain(means)
-                .collect(),
-        );
+        let ratios = |metric| ratios(results, compiler, metric, suite);
+        let tried = results.of(compiler).filter(|measurement| measurement.is_in(suite)).count();
+        let covered = format!("{} of {tried}", ratios(&RUN).len());
+        let labels = [compiler.name.clone(), results.baseline(compiler).name.clone(), covered];
+        let means = compared().map(|metric| format_ratio(geometric_mean(ratios(metric))));
+        table.rows.push(labels.into_iter().chain(means).collect());
     }
     table
 }
@@ -217,7 +232,7 @@ fn failures(results: &Results) -> Option<Table> {
 }
 
 pub(crate) fn text(results: &Results) -> String {
-    let tables = tables(results).into_iter().chain([summary(results)]).chain(failures(results));
+    let tables = tables(results).into_iter().chain(summaries(results)).chain(failures(results));
     tables.map(|table| table.text()).collect::<String>() + &escape_controls(&context(results)) + "\n"
 }
 
