@@ -32,3 +32,10 @@ grep -q 'load from unmapped address 0x4 at 0x[0-9a-f]* <main+' messages
 head -c 200 echo > cut
 test "$(status psi-sim cut)" = 1
 grep -q 'cannot run cut' messages
+
+# The program's own clock counts cycles, at the frequency that it is given.
+echo '#include <time.h>
+int main(void) { while (clock() < 1000); }' > wait.c
+psicc --target=st231-elf -O2 wait.c -o wait
+psi-sim --perfect-caches --clock=50 --stats=stats.json wait
+test "$(($(figure cycles) / 1000))" = 50

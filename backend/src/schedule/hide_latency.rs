@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Limits;
 use super::liveness::{Liveness, Name};
-use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, RegClass, Role};
+use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, RegClass, Role, VReg};
 
 /// How many instructions it takes to hide a load: three cycles, if bundles are dense.
 const DISTANCE: usize = 12;
@@ -45,29 +45,44 @@ pub(crate) fn hide_latency(func: &mut Function, limits: Limits) {
 /// An instruction, and how many more values of each class could be live across it.
 type Placed = (Inst, Limits);
 
+/// The virtual registers that are live, and how many of them each class has.
+#[derive(Default)]
+struct Live {
+    registers: FxHashSet<VReg>,
+    counts: Limits,
+}
+
+impl Live {
+    fn add(&mut self, func: &Function, names: impl Iterator<Item = Name>) {
+        for register in names.filter_map(Name::as_virtual) {
+            self.counts[func.class(register).index()] += usize::from(self.registers.insert(register));
+        }
+    }
+
+    fn remove(&mut self, func: &Function, names: impl Iterator<Item = Name>) {
+        for register in names.filter_map(Name::as_virtual) {
+            self.counts[func.class(register).index()] -= usize::from(self.registers.remove(&register));
+        }
+    }
+}
+
 fn room_at_each(func: &Function, block: Block, liveness: &Liveness, limits: Limits) -> Vec<Limits> {
     let data = &func.blocks[block];
-    let mut live: FxHashSet<Name> =
-        data.succs.iter().flat_map(|&succ| liveness.on_edge(func, block, succ)).collect();
-    let count = |live: &FxHashSet<Name>, class: RegClass| {
-        live.iter()
-            .filter_map(|name| name.as_virtual())
-            .filter(|&register| func.class(register) == class)
-            .count()
-    };
+    let mut live = Live::default();
+    live.add(func, data.succs.iter().flat_map(|&succ| liveness.on_edge(func, block, succ)));
     let mut room = vec![Limits::default(); data.insts.len()];
     for (inst, room) in data.insts.iter().zip(&mut room).rev() {
-        live.extend(Name::written_by(inst));
-        let after = RegClass::ALL.map(|class| count(&live, class));
-        Name::written_by(inst).for_each(|name| _ = live.remove(&name));
-        live.extend(Name::read_by(inst));
+        live.add(func, Name::written_by(inst));
+        let after = live.counts;
+        live.remove(func, Name::written_by(inst));
+        live.add(func, Name::read_by(inst));
         // What a constrained instruction needs is not told by counting, so nothing crosses one.
         let is_free = |operand: &Operand| {
             operand.constraint == Constraint::Any && !matches!(operand.role, Role::EarlyDef | Role::LateUse)
         };
         if inst.clobbers.is_empty() && inst.opcode != Opcode::ENTRY && inst.operands.iter().all(is_free) {
-            *room = RegClass::ALL.map(|class| {
-                limits[class.index()].saturating_sub(after[class.index()].max(count(&live, class)))
+            *room = std::array::from_fn(|class| {
+                limits[class].saturating_sub(after[class].max(live.counts[class]))
             });
         }
     }

@@ -2,13 +2,14 @@
 
 use psicc_middle::analysis::Location;
 use psicc_middle::ir;
+use rustc_hash::FxHashMap;
 
 use super::isa::Immediate;
 use crate::emit::{Label, Literal, Pool, Referent};
 use crate::mir::{Anchor, Block, Function, Inst, Slot, VReg};
 
 /// What an [`Anchor::Table`] stands for.
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(super) enum Entry {
     /// A routine of the runtime.
     Routine(&'static str),
@@ -63,16 +64,16 @@ pub(super) struct FrameNeeds {
 #[derive(Debug, Default)]
 pub(super) struct Tables {
     entries: Vec<Entry>,
+    anchors: FxHashMap<Entry, Anchor>,
     references: Vec<Reference>,
 }
 
 impl Tables {
     pub(super) fn anchor(&mut self, entry: Entry) -> Anchor {
-        let index = self.entries.iter().position(|known| *known == entry).unwrap_or_else(|| {
-            self.entries.push(entry);
-            self.entries.len() - 1
-        });
-        Anchor::Table(index as u32)
+        *self.anchors.entry(entry).or_insert_with_key(|entry| {
+            self.entries.push(entry.clone());
+            Anchor::Table(self.entries.len() as u32 - 1)
+        })
     }
 
     /// Notes what the load or store `inst` touches.

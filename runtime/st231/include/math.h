@@ -55,10 +55,11 @@ typedef double double_t;
     T sinh##S(T), cosh##S(T), tanh##S(T), asinh##S(T), acosh##S(T), atanh##S(T); \
     T exp##S(T), exp2##S(T), expm1##S(T), log##S(T), log2##S(T), log10##S(T), log1p##S(T); \
     T pow##S(T, T), sqrt##S(T), cbrt##S(T), hypot##S(T, T), fma##S(T, T, T); \
+    T erf##S(T), erfc##S(T), tgamma##S(T), lgamma##S(T); \
     T floor##S(T), ceil##S(T), trunc##S(T), round##S(T), rint##S(T), nearbyint##S(T), modf##S(T, T *); \
     T fabs##S(T), copysign##S(T, T), fmin##S(T, T), fmax##S(T, T), fdim##S(T, T), nextafter##S(T, T); \
-    T fmod##S(T, T), remainder##S(T, T), nan##S(const char *); \
-    T frexp##S(T, int *), ldexp##S(T, int), scalbn##S(T, int), logb##S(T); \
+    T fmod##S(T, T), remainder##S(T, T), remquo##S(T, T, int *), nan##S(const char *); \
+    T frexp##S(T, int *), ldexp##S(T, int), scalbn##S(T, int), scalbln##S(T, long), logb##S(T); \
     int ilogb##S(T); \
     long lround##S(T), lrint##S(T); \
     long long llround##S(T), llrint##S(T);

@@ -50,6 +50,11 @@ div_t div(int, int);
 ldiv_t ldiv(long, long);
 lldiv_t lldiv(long long, long long);
 void srand(unsigned);
+#if !defined __STRICT_ANSI__ || defined _XOPEN_SOURCE || defined _GNU_SOURCE
+long random(void), lrand48(void), mrand48(void);
+double drand48(void);
+void srandom(unsigned), srand48(long);
+#endif
 
 void qsort(void *, size_t, size_t, int (*)(const void *, const void *));
 void *bsearch(const void *, const void *, size_t, size_t, int (*)(const void *, const void *));

@@ -1,10 +1,11 @@
-/* Time. Local time is UTC, and every clock but that of time() counts simulated cycles at 400 MHz. */
+/* Time. Local time is UTC, and every clock but the calendar counts simulated cycles. */
 #ifndef _TIME_H
 #define _TIME_H
 
 #include <sys/types.h>
 
 #define CLOCKS_PER_SEC ((clock_t)1000000)
+#define TIME_UTC 1
 #define CLOCK_REALTIME 0
 #define CLOCK_MONOTONIC 1
 #define CLOCK_PROCESS_CPUTIME_ID 2
@@ -19,7 +20,7 @@ struct tm {
 };
 
 clock_t clock(void);
-int clock_gettime(clockid_t, struct timespec *);
+int clock_gettime(clockid_t, struct timespec *), timespec_get(struct timespec *, int);
 time_t time(time_t *), mktime(struct tm *);
 double difftime(time_t, time_t);
 struct tm *gmtime(const time_t *), *localtime(const time_t *);

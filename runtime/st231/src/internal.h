@@ -22,7 +22,7 @@ enum system_call {
     SYS_MKDIR = 39,
     SYS_RMDIR = 40,
     SYS_DUP = 41,
-    SYS_CYCLES = 43,
+    SYS_MICROSECONDS = 43,
     SYS_FTRUNCATE = 93,
     SYS_FCHMOD = 94,
     SYS_FCHOWN = 95,

@@ -108,7 +108,8 @@ impl<'data> Object<'data> {
             };
             let name = str::from_utf8(symbols.symbol_name(Le, symbol)?)?;
             let (size, binding, kind) = (symbol.st_size(Le), symbol.st_bind(), symbol.st_type());
-            if kind == elf::STT_FILE {
+            // A member of an archive is well enough named as it is.
+            if kind == elf::STT_FILE && !self.name.ends_with(')') {
                 self.name += &format!(" (from {name})");
             }
             self.symbols.push(Symbol { name, place, size, binding, kind });

@@ -28,7 +28,7 @@ const RENAME: u32 = 38;
 const MKDIR: u32 = 39;
 const RMDIR: u32 = 40;
 const DUP: u32 = 41;
-pub(super) const CYCLES: u32 = 43;
+pub(super) const CLOCK: u32 = 43;
 const FTRUNCATE: u32 = 93;
 const FCHMOD: u32 = 94;
 const FCHOWN: u32 = 95;
@@ -38,16 +38,17 @@ const FSTAT: u32 = 108;
 
 pub(super) struct Host {
     files: Vec<Option<File>>,
+    pub(super) megahertz: u32,
 }
 
 impl Host {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(megahertz: u32) -> Self {
         let streams = [
             io::stdin().as_fd().try_clone_to_owned(),
             io::stdout().as_fd().try_clone_to_owned(),
             io::stderr().as_fd().try_clone_to_owned(),
         ];
-        Self { files: streams.into_iter().map(|stream| stream.ok().map(File::from)).collect() }
+        Self { files: streams.into_iter().map(|stream| stream.ok().map(File::from)).collect(), megahertz }
     }
 
     /// Returns the call's result, or its error code negated.

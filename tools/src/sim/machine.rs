@@ -65,14 +65,14 @@ impl<'file> Machine<'file> {
     pub(super) fn new(
         executable: &'file Executable,
         memory: Memory,
-        argument_count: u32,
+        host: Host,
         caches: Option<Caches>,
         single_steps: bool,
     ) -> Self {
         let mut registers = Registers([0; 256]);
         registers[Register::TRUE] = 1;
         registers.0[16..20].copy_from_slice(&[
-            argument_count,
+            memory.argument_count,
             memory.arguments,
             memory.heap.start,
             memory.heap.end,
@@ -83,7 +83,7 @@ impl<'file> Machine<'file> {
         };
         Self {
             code: Code::new(executable, shape),
-            state: State { registers, memory, caches, cycle: 0, host: Host::new() },
+            state: State { registers, memory, caches, cycle: 0, host },
             address: executable.entry,
         }
     }
@@ -286,7 +286,10 @@ impl State {
         let registers = &mut self.registers.0;
         match registers[16] {
             host::EXIT => return Err(Stop::Exit(registers[17] as u8).into()),
-            host::CYCLES => (registers[16], registers[17]) = (now as u32, (now >> 32) as u32),
+            host::CLOCK => {
+                let microseconds = now / u64::from(self.host.megahertz);
+                (registers[16], registers[17]) = (microseconds as u32, (microseconds >> 32) as u32);
+            }
             number => {
                 let arguments = [registers[17], registers[18], registers[19]];
                 registers[16] = self.host.call(number, arguments, &mut self.memory);

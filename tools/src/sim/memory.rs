@@ -14,6 +14,7 @@ pub(super) struct Memory {
     bytes: Vec<u8>,
     lowest_readable: u32,
     lowest_writable: u32,
+    pub(super) argument_count: u32,
     /// The address of `argv`.
     pub(super) arguments: u32,
     pub(super) heap: Range<u32>,
@@ -38,6 +39,7 @@ impl Memory {
             bytes,
             lowest_readable: segments.iter().map(|segment| segment.addresses.start).min().unwrap_or(0),
             lowest_writable: writable.map(|segment| segment.addresses.start).min().unwrap_or(image_end),
+            argument_count: arguments.len() as u32,
             arguments: image_end,
             heap,
         }

@@ -3,7 +3,8 @@
 //! The simulator decodes the executable's bytes and knows nothing of the compiler, so it checks the code
 //! generator's encodings and bundles as well as its logic. `decode` and `bundle` turn words into
 //! operations, `block` and `code` keep them ready to run, `machine` runs them, `interlock` and `cache` say
-//! how long that takes, and `host` lends the program its files. This file is the command line, and the words for a run that went wrong.
+//! how long that takes, and `host` lends the program its files. This file is the command line, and the words
+//! for a run that went wrong.
 
 mod block;
 mod bundle;
@@ -30,6 +31,7 @@ use clap::Parser;
 
 use cache::Caches;
 use executable::Executable;
+use host::Host;
 use machine::{Machine, Stop};
 use memory::Memory;
 use stats::Stats;
@@ -59,6 +61,9 @@ struct Options {
     /// The size of the heap
     #[arg(long, value_name = "MIB", default_value_t = 512, value_parser = clap::value_parser!(u32).range(..=3072))]
     heap: u32,
+    /// The frequency by which the program's clocks turn cycles into time
+    #[arg(long, value_name = "MHZ", default_value_t = 400, value_parser = clap::value_parser!(u32).range(1..))]
+    clock: u32,
     /// Let no access to memory cost a cycle
     #[arg(long, conflicts_with_all = ["icache", "dcache", "miss_cycles", "write_cycles"])]
     perfect_caches: bool,
@@ -73,7 +78,7 @@ impl Options {
     fn machine<'file>(&self, executable: &'file Executable) -> Machine<'file> {
         let memory = Memory::new(executable, &self.command, self.heap << 20);
         let caches = (!self.perfect_caches).then(|| Caches::new(&self.caches));
-        Machine::new(executable, memory, self.command.len() as u32, caches, self.trace)
+        Machine::new(executable, memory, Host::new(self.clock), caches, self.trace)
     }
 }
 

@@ -41,11 +41,13 @@ pub(super) struct Place {
     align: u32,
     region: Region,
     execution: Execution,
+    /// Nothing else uses the base, so to fold its sum into the access is to be rid of the sum.
+    owns_base: bool,
 }
 
 impl Place {
     pub(super) fn new(base: Word, align: u32, region: Region) -> Place {
-        Place { base: Some(base), offset: 0, align, region, execution: Execution::Always }
+        Place { base: Some(base), offset: 0, align, region, execution: Execution::Always, owns_base: false }
     }
 
     pub(super) fn stack_top() -> Place {
@@ -109,8 +111,14 @@ impl Selector<'_> {
         let inst = &self.ir[value];
         let base = self.word(inst.args[0]);
         let align = self.evident_alignment(base, access.offset).max(access.align().min(8) as u32);
-        let place =
-            Place { offset: access.offset, ..Place::new(base, align, region(location, access.volatile)) };
+        let owns_base = !self.ir[inst.args[0]].op.is_floating()
+            && self.ir[inst.args[0]].block == inst.block
+            && self.uses.of(inst.args[0]).len() == 1;
+        let place = Place {
+            offset: access.offset,
+            owns_base,
+            ..Place::new(base, align, region(location, access.volatile))
+        };
         let may_speculate = matches!(inst.op, ir::Op::Load(_)) && !access.volatile;
         match inst.guard.expand().map(|guard| self.word(guard)) {
             _ if inst.flags.contains(ir::InstFlags::DISMISSIBLE) => {
@@ -168,7 +176,7 @@ impl Selector<'_> {
             _ => (Word::ZERO, base.as_immediate()),
         };
         match immediate.map(|immediate| immediate.plus(place.offset)) {
-            Some(sum) if self.out.suits(sum) => (self.out.source(register), sum),
+            Some(sum) if place.owns_base || self.out.suits(sum) => (self.out.source(register), sum),
             // All the members of one object share a register that holds its address.
             Some(sum) if register == Word::ZERO && !Immediate::constant(sum.offset).is_long() => {
                 (self.out.source(Word::at(sum.anchor)), Immediate::constant(sum.offset))

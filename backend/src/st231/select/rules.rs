@@ -188,6 +188,12 @@ impl Builder {
             (Op::And, Const(mask)) if self.bits(a).is_within(mask as u32) => return Some(a),
             (Op::And, Const(mask)) if self.bits(a).is_within(!mask as u32) => return Some(Word::ZERO),
             (Op::And, Const(0xffff)) => return Some(self.emit(Op::Zxth, a, Word::ZERO)),
+            (Op::And, Const(mask))
+                if let inner = self.low_bits(a, 32 - mask.leading_zeros())
+                    && inner != a =>
+            {
+                return Some(self.apply(op, inner, b));
+            }
             (Op::Or | Op::Xor, Word::ZERO) => return Some(a),
             (Op::Xor, _) => return (a == b).then_some(Word::ZERO),
             _ if a == b => return Some(a),

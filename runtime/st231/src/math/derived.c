@@ -48,6 +48,10 @@ double scalbn(double x, int power) {
     return ldexp(x, power);
 }
 
+double scalbln(double x, long power) {
+    return ldexp(x, power);
+}
+
 int ilogb(double x) {
     if (x == 0 || !isfinite(x))
         return isinf(x) ? INT_MAX : FP_ILOGB0;
@@ -60,13 +64,24 @@ double logb(double x) {
     return x == 0 ? -HUGE_VAL : isfinite(x) ? ilogb(x) : fabs(x);
 }
 
-/* Reducing by twice the divisor first leaves the parity of the quotient, which breaks ties. */
-double remainder(double x, double y) {
-    double divisor = fabs(y), rest = fmod(fabs(x), 2 * divisor);
-    if (rest > divisor - rest) {
-        rest -= divisor;
-        if (rest >= divisor - rest)
-            rest -= divisor;
+/* Reducing by eight times the divisor first leaves the low three bits of the quotient, whose parity breaks ties. */
+double remquo(double x, double y, int *quotient) {
+    double divisor = fabs(y), rest = fmod(fabs(x), 8 * divisor);
+    int bits = 0;
+    for (int bit = 4; bit > 0; bit /= 2) {
+        if (rest >= bit * divisor) {
+            rest -= bit * divisor;
+            bits += bit;
+        }
     }
+    if (rest > divisor - rest || (rest == divisor - rest && bits % 2 != 0)) {
+        rest -= divisor;
+        bits++;
+    }
+    *quotient = !signbit(x) == !signbit(y) ? bits : -bits;
     return signbit(x) ? -rest : rest;
+}
+
+double remainder(double x, double y) {
+    return remquo(x, y, &(int){0});
 }

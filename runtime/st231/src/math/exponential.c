@@ -12,7 +12,7 @@ static wide small_expm1(wide x) {
     return multiply(x, __factorial_series(x, 2, 1, 16));
 }
 
-static wide wide_exp(wide x) {
+wide __wide_exp(wide x) {
     if (!is_below(x, 12))
         return times_power_of_two(ONE, x.is_negative ? -5000 : 5000);
     wide twos = multiply(x, LOG2_E);
@@ -23,7 +23,7 @@ static wide wide_exp(wide x) {
 }
 
 static wide wide_expm1(wide x) {
-    return is_below(x, -1) ? small_expm1(x) : subtract(wide_exp(x), ONE);
+    return is_below(x, -1) ? small_expm1(x) : subtract(__wide_exp(x), ONE);
 }
 
 /* ln(1 + x) as 2 atanh(x / (2 + x)), for 1 + x within a factor of root two of one. */
@@ -38,25 +38,25 @@ static wide log_of_factor(wide x, int *power) {
     return small_log1p(subtract(times_power_of_two(x, -*power), ONE));
 }
 
-static wide wide_log(wide x) {
+wide __wide_log(wide x) {
     int power;
     wide fraction = log_of_factor(x, &power);
     return add(multiply(from_int(power), LN_2), fraction);
 }
 
 static wide wide_log1p(wide x) {
-    return is_below(x, -2) ? small_log1p(x) : wide_log(add(ONE, x));
+    return is_below(x, -2) ? small_log1p(x) : __wide_log(add(ONE, x));
 }
 
 double exp(double x) {
-    return isfinite(x) ? narrow(wide_exp(widen(x))) : x < 0 ? 0 : x;
+    return isfinite(x) ? narrow(__wide_exp(widen(x))) : x < 0 ? 0 : x;
 }
 
 double exp2(double x) {
     if (!(fabs(x) < 2000))
         return exp(x);
     double whole = rint(x);
-    return narrow(times_power_of_two(wide_exp(multiply(widen(x - whole), LN_2)), (int)whole));
+    return narrow(times_power_of_two(__wide_exp(multiply(widen(x - whole), LN_2)), (int)whole));
 }
 
 double expm1(double x) {
@@ -72,11 +72,11 @@ static double special_logarithm(double x) {
 }
 
 double log(double x) {
-    return has_finite_logarithm(x) ? narrow(wide_log(widen(x))) : special_logarithm(x);
+    return has_finite_logarithm(x) ? narrow(__wide_log(widen(x))) : special_logarithm(x);
 }
 
 double log10(double x) {
-    return has_finite_logarithm(x) ? narrow(multiply(wide_log(widen(x)), LOG10_E)) : special_logarithm(x);
+    return has_finite_logarithm(x) ? narrow(multiply(__wide_log(widen(x)), LOG10_E)) : special_logarithm(x);
 }
 
 double log2(double x) {
@@ -98,7 +98,7 @@ static wide positive_power(double x, double y) {
     wide twos = multiply(from_int(power), widen(y));
     int whole = is_below(twos, 0) || !is_below(twos, 12) ? 0 : (int)(twos.significand >> -twos.exponent);
     whole = twos.is_negative ? -whole : whole;
-    return times_power_of_two(wide_exp(add(logarithm, multiply(subtract(twos, from_int(whole)), LN_2))), whole);
+    return times_power_of_two(__wide_exp(add(logarithm, multiply(subtract(twos, from_int(whole)), LN_2))), whole);
 }
 
 double pow(double x, double y) {
@@ -122,8 +122,8 @@ double cbrt(double x) {
         return x;
     wide magnitude = widen(fabs(x));
     int third = (magnitude.exponent + 63) / 3;
-    wide logarithm = wide_log(times_power_of_two(magnitude, -3 * third));
-    return copysign(narrow(times_power_of_two(wide_exp(divide(logarithm, from_int(3))), third)), x);
+    wide logarithm = __wide_log(times_power_of_two(magnitude, -3 * third));
+    return copysign(narrow(times_power_of_two(__wide_exp(divide(logarithm, from_int(3))), third)), x);
 }
 
 double hypot(double x, double y) {
@@ -142,7 +142,7 @@ double sinh(double x) {
 double cosh(double x) {
     if (!isfinite(x))
         return fabs(x);
-    wide grown = wide_exp(widen(fabs(x)));
+    wide grown = __wide_exp(widen(fabs(x)));
     return narrow(times_power_of_two(add(grown, divide(ONE, grown)), -1));
 }
 

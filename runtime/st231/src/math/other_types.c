@@ -22,11 +22,18 @@
     UNARY(T, S, exp) UNARY(T, S, exp2) UNARY(T, S, expm1) \
     UNARY(T, S, log) UNARY(T, S, log2) UNARY(T, S, log10) UNARY(T, S, log1p) UNARY(T, S, logb) \
     BINARY(T, S, pow) UNARY(T, S, cbrt) BINARY(T, S, hypot) UNARY(T, S, nearbyint) \
+    UNARY(T, S, erf) UNARY(T, S, erfc) UNARY(T, S, tgamma) UNARY(T, S, lgamma) \
     BINARY(T, S, fmin) BINARY(T, S, fmax) BINARY(T, S, fdim) BINARY(T, S, remainder) \
     TO_INTEGER(T, S, long, lround) TO_INTEGER(T, S, long long, llround) \
     TO_INTEGER(T, S, long, lrint) TO_INTEGER(T, S, long long, llrint) TO_INTEGER(T, S, int, ilogb) \
     T scalbn##S(T x, int power) { \
         return ldexp##S(x, power); \
+    } \
+    T scalbln##S(T x, long power) { \
+        return ldexp##S(x, power); \
+    } \
+    T remquo##S(T x, T y, int *quotient) { \
+        return (T)remquo(x, y, quotient); \
     } \
     T nan##S(const char *payload) { \
         return (T)nan(payload); \

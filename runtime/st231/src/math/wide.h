@@ -21,7 +21,7 @@ wide __wide_from(double finite);
 /* Sets errno if the result overflows, or underflows to zero. */
 double __wide_round(wide x);
 wide __wide_add(wide a, wide b), __wide_multiply(wide a, wide b), __wide_divide(wide a, wide b);
-wide __wide_sqrt(wide x);
+wide __wide_sqrt(wide x), __wide_exp(wide x), __wide_log(wide positive);
 
 /* 1 + x/(first ...) + x^2/(first ...) + ..., each denominator having `step` more factors than the last. */
 wide __factorial_series(wide x, int first, int step, int terms);

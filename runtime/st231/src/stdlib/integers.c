@@ -1,4 +1,4 @@
-/* Magnitudes, quotients with remainders, and pseudo-random numbers. */
+/* Magnitudes, and quotients with remainders. */
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -15,15 +15,3 @@ INTEGER_FUNCTIONS(, int)
 INTEGER_FUNCTIONS(l, long)
 INTEGER_FUNCTIONS(ll, long long)
 INTEGER_FUNCTIONS(imax, intmax_t)
-
-static uint64_t random_state = 1;
-
-void srand(unsigned seed) {
-    random_state = seed;
-}
-
-/* The high bits of a linear congruential generator with Knuth's constants. */
-int rand(void) {
-    random_state = random_state * 6364136223846793005u + 1442695040888963407u;
-    return (int)(random_state >> 33);
-}

@@ -1,13 +1,13 @@
-/* The clocks. All but `time` count simulated cycles, so that a benchmark's own timing is reproducible. */
+/* The clocks. All but `time` and `timespec_get` count simulated cycles, so that a benchmark's own timing is reproducible. */
 #include <sys/time.h>
 #include <sys/times.h>
 
 #include "../internal.h"
 
-enum { CYCLES_PER_MICROSECOND = 400, MILLION = 1000000 };
+enum { MILLION = 1000000 };
 
 static uint64_t microseconds(void) {
-    return __syscall64(SYS_CYCLES) / CYCLES_PER_MICROSECOND;
+    return __syscall64(SYS_MICROSECONDS);
 }
 
 clock_t clock(void) {
@@ -31,6 +31,11 @@ int clock_gettime(clockid_t clock_id, struct timespec *now) {
     uint64_t elapsed = microseconds();
     *now = (struct timespec){(time_t)(elapsed / MILLION), (long)(elapsed % MILLION) * 1000};
     return 0;
+}
+
+int timespec_get(struct timespec *now, int base) {
+    *now = (struct timespec){__syscall(SYS_TIME, 0, 0, 0), 0};
+    return base == TIME_UTC ? base : 0;
 }
 
 time_t time(time_t *copy) {
