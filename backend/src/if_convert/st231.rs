@@ -1,7 +1,8 @@
 //! The ST231: four operations a cycle, in order, with no branch prediction.
 //!
 //! A comparison reaches its branch after three cycles and a taken branch costs one more, whichever way it
-//! usually goes. That is the time of a dozen operations, and a join stops the scheduler too.
+//! usually goes. That is the time of a dozen operations. The join after it costs a cycle or so besides,
+//! because it stops the scheduler.
 
 use psicc_middle::ir::{Function, Inst, Op, Type, Value};
 use psicc_middle::psi::{Cost, CostModel, RiskyLoads};
@@ -11,7 +12,7 @@ pub(super) const MODEL: CostModel = CostModel {
     issue_width: 3.5,
     memory_width: 1.0,
     exposed_latency: 1.0,
-    branch: 3.5,
+    branch: 4.5,
     unpredictability: 1.0,
     largest_region: 64,
     risky_loads: RiskyLoads::Dismissible,

@@ -58,7 +58,7 @@ typedef double double_t;
     T erf##S(T), erfc##S(T), tgamma##S(T), lgamma##S(T); \
     T floor##S(T), ceil##S(T), trunc##S(T), round##S(T), rint##S(T), nearbyint##S(T), modf##S(T, T *); \
     T fabs##S(T), copysign##S(T, T), fmin##S(T, T), fmax##S(T, T), fdim##S(T, T), nextafter##S(T, T); \
-    T fmod##S(T, T), remainder##S(T, T), remquo##S(T, T, int *), nan##S(const char *); \
+    T nexttoward##S(T, long double), fmod##S(T, T), remainder##S(T, T), remquo##S(T, T, int *), nan##S(const char *); \
     T frexp##S(T, int *), ldexp##S(T, int), scalbn##S(T, int), scalbln##S(T, long), logb##S(T); \
     int ilogb##S(T); \
     long lround##S(T), lrint##S(T); \

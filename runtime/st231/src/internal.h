@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define rarely(condition) __builtin_expect(!!(condition), 0)
+
 enum system_call {
     SYS_EXIT = 1,
     SYS_READ = 3,

@@ -8,7 +8,8 @@
 #define COMPLEX(function) printf("%s %.10g %.10g\n", #function, creal(function(z)), cimag(function(z)))
 
 static double operand(void) {
-    return ldexp(random_below(2000001) - 1000000, -14 - random_below(8));
+    int power = -14 - random_below(8);
+    return ldexp(random_below(2000001) - 1000000, power);
 }
 
 int main(int argc, char **argv) {
@@ -24,7 +25,7 @@ int main(int argc, char **argv) {
         printf("%a %d %.10g %.4g\n", rest, quotient % 8, cimag(pow(z, z)), creal(sqrt((float complex)z)));
     }
     for (volatile double x = 0; x < 23; x++)
-        printf("%.0f %.10g %g\n", tgamma(x), lgamma(x), erfc(2 * x));
+        printf("%.14g %.10g %g\n", tgamma(x), lgamma(x), erfc(2 * x));
 
     printf("%d %d\n", rand(), fesetround(FE_TONEAREST));
     for (int i = 0; i < 4; i++) {

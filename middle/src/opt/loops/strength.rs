@@ -49,7 +49,7 @@ fn stepping_place(f: &Function, body: &Shaped) -> Value {
     }
 }
 
-fn reduce_products(f: &mut Function, context: &Context, body: &Shaped) -> bool {
+pub(super) fn reduce_products(f: &mut Function, context: &Context, body: &Shaped) -> bool {
     let product = |value: Value| {
         let (Op::Mul, &[a, b]) = (f[value].op, &f[value].args[..]) else { return None };
         let (counter, factor) = if body.is_invariant(f, a) { (b, a) } else { (a, b) };

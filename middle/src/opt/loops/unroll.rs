@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::batch::Batch;
 use super::induction::Counted;
+use super::strength::reduce_products;
 use super::{Shaped, with_loops};
 use crate::analysis::{Frequencies, Uses};
 use crate::ir::{Function, FunctionFlags, Odds, Op, Target, Value};
@@ -31,7 +32,15 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     if context.target != Target::St231 || f.flags.contains(FunctionFlags::COLD) {
         return Changed::Nothing;
     }
-    with_loops(f, context, |f, context, loops| {
+    // In the copies of a body, a product of the counter would no longer be known for one.
+    let reduced = with_loops(f, context, |f, context, mut loops| {
+        loops.retain(|body| plan(f, body, context.frequencies(f)).is_some());
+        Changed::instructions_if(
+            loops.iter().fold(false, |any, body| any | reduce_products(f, context, body)),
+        )
+    });
+    context.finish(f, reduced);
+    let unrolled = with_loops(f, context, |f, context, loops| {
         let frequencies = context.frequencies(f);
         let plans: Vec<_> =
             loops.iter().filter_map(|body| Some((body, plan(f, body, frequencies)?))).collect();
@@ -49,7 +58,8 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         }
         duplicator.repair(f);
         Changed::Graph
-    })
+    });
+    unrolled.max(reduced)
 }
 
 fn plan(f: &Function, body: &Shaped, frequencies: &Frequencies) -> Option<Plan> {

@@ -22,6 +22,10 @@ real LIBRARY(nextafter)(real from, real towards) {
     return from_bits((from < towards) == !sign_of(from) ? bits_of(from) + 1 : bits_of(from) - 1);
 }
 
+real LIBRARY(nexttoward)(real from, long double towards) {
+    return LIBRARY(nextafter)(from, from < towards ? INFINITY : from > towards ? -INFINITY : (real)towards);
+}
+
 enum rounding { TOWARDS_ZERO, AWAY_FROM_ZERO, HALF_AWAY, HALF_EVEN };
 
 static real to_integer(real x, enum rounding rounding) {

@@ -57,6 +57,7 @@ UNARY(long double, l, round)
 UNARY(long double, l, rint)
 BINARY(long double, l, copysign)
 BINARY(long double, l, nextafter)
+BINARY(long double, l, nexttoward)
 BINARY(long double, l, fmod)
 
 long double frexpl(long double x, int *exponent) {

@@ -4,20 +4,21 @@
 real HELPER(add, 3)(real a, real b) {
     real larger = magnitude_of(a) < magnitude_of(b) ? b : a, smaller = magnitude_of(a) < magnitude_of(b) ? a : b;
     int signs_differ = sign_of(a) != sign_of(b);
-    if (magnitude_of(larger) >= INFINITE)
+    if (rarely(exponent_of(larger) == SPECIAL_EXPONENT))
         return is_nan(larger) || (signs_differ && magnitude_of(smaller) == INFINITE) ? invalid(a, b) : larger;
-    if (magnitude_of(smaller) == 0)
+    if (rarely(magnitude_of(smaller) == 0))
         return magnitude_of(larger) == 0 ? from_bits(bits_of(a) & bits_of(b)) : larger;
 
     int exponent, smaller_exponent;
     word sum = unpack(larger, &exponent), addend = unpack(smaller, &smaller_exponent);
     addend = shift_sticky(addend, exponent - smaller_exponent);
     sum = signs_differ ? sum - addend : sum + addend;
-    return sum == 0 ? from_bits(0) : normalise(sign_of(larger), exponent, sum);
+    return rarely(sum == 0) ? from_bits(0) : normalise(sign_of(larger), exponent, sum);
 }
 
+/* IEEE 754 leaves the sign of a NaN open. */
 real HELPER(sub, 3)(real a, real b) {
-    return HELPER(add, 3)(a, is_nan(b) ? b : from_bits(bits_of(b) ^ SIGN));
+    return HELPER(add, 3)(a, from_bits(bits_of(b) ^ SIGN));
 }
 
 real HELPER(mul, 3)(real a, real b) {
@@ -111,7 +112,7 @@ real HELPER(floatundi, )(uint64_t value) {
 
 /* The magnitude without its fraction, or `limit` if that is less. C leaves that case undefined. */
 static inline uint64_t whole_part(real value, uint64_t limit) {
-    int exponent = (int)(magnitude_of(value) >> FRACTION_BITS) - BIAS;
+    int exponent = (int)exponent_of(value) - BIAS;
     if (exponent < 0)
         return 0;
     uint64_t top_aligned = (uint64_t)(bits_of(value) | HIDDEN) << (63 - FRACTION_BITS);

@@ -61,9 +61,17 @@ static inline int is_nan(real value) {
     return magnitude_of(value) > INFINITE;
 }
 
+static inline unsigned exponent_of(real value) {
+    return (unsigned)(magnitude_of(value) >> FRACTION_BITS);
+}
+
+static inline int is_normal(real value) {
+    return exponent_of(value) - 1 < SPECIAL_EXPONENT - 1;
+}
+
 /* Zero, infinite or not a number. */
 static inline int is_special(real value) {
-    return magnitude_of(value) - 1 >= INFINITE - 1;
+    return rarely(!is_normal(value)) && magnitude_of(value) - 1 >= INFINITE - 1;
 }
 
 /* The result of an operation on `a` and `b` that has no value: an operand that is a NaN, or a new one. */
@@ -81,25 +89,25 @@ static inline word shift_sticky(word significand, int count) {
 /* The significand of a number that is not special. A subnormal one gets an exponent below one. */
 static inline word unpack(real value, int *exponent) {
     word magnitude = magnitude_of(value);
-    if (magnitude >= HIDDEN) {
-        *exponent = (int)(magnitude >> FRACTION_BITS);
-        return ((magnitude & (HIDDEN - 1)) | HIDDEN) << ROUNDING_BITS;
+    *exponent = (int)exponent_of(value);
+    if (rarely(*exponent == 0)) {
+        int shift = leading_zeros(magnitude) - 1;
+        *exponent = 1 + ROUNDING_BITS - shift;
+        return magnitude << shift;
     }
-    int shift = leading_zeros(magnitude) - 1;
-    *exponent = 1 + ROUNDING_BITS - shift;
-    return magnitude << shift;
+    return ((magnitude & (HIDDEN - 1)) | HIDDEN) << ROUNDING_BITS;
 }
 
 /* The leading one is added into the exponent's field, so a carry from rounding needs no case of its own. */
 static inline real pack(word sign, int exponent, word significand) {
-    if (exponent >= SPECIAL_EXPONENT)
-        return from_bits(sign | INFINITE);
-    if (exponent < 1) {
+    if (rarely(exponent < 1 || exponent >= SPECIAL_EXPONENT)) {
+        if (exponent > 0)
+            return from_bits(sign | INFINITE);
         significand = shift_sticky(significand, 1 - exponent);
         exponent = 1;
     }
-    word below_half = ((word)1 << (ROUNDING_BITS - 1)) - 1, is_odd = significand >> ROUNDING_BITS & 1;
-    word rounded = (significand + below_half + is_odd) >> ROUNDING_BITS;
+    unsigned below_half = (1u << (ROUNDING_BITS - 1)) - 1, is_odd = significand >> ROUNDING_BITS & 1;
+    word rounded = (significand + (below_half + is_odd)) >> ROUNDING_BITS;
     return from_bits(sign | (((word)(exponent - 1) << FRACTION_BITS) + rounded));
 }
 
