@@ -10,7 +10,7 @@ mod emit;
 mod if_convert;
 mod inspect;
 mod layout;
-pub mod mir;
+mod mir;
 mod options;
 mod pipeline;
 mod regalloc;

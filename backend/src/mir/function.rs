@@ -8,11 +8,11 @@ use super::{Block, Inst, Place, RegClass, RegSet, VReg};
 
 /// A piece of the stack frame. The target gives it an offset after allocation.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Slot(u32);
+pub(crate) struct Slot(u32);
 entity_impl!(Slot, "slot");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct SlotData {
+pub(crate) struct SlotData {
     pub size: u64,
     pub align: u32,
     /// Allocation made this slot, so its address is never taken and it aliases nothing.
@@ -20,22 +20,24 @@ pub struct SlotData {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct VRegData {
+pub(crate) struct VRegData {
     pub class: RegClass,
     /// How many bytes a copy or a spill has to keep: a power of two. An operand that may be memory
     /// must not read more.
     pub size: u8,
 }
 
+pub(crate) type VRegs = PrimaryMap<VReg, VRegData>;
+
 #[derive(Clone, Debug)]
-pub struct Phi {
+pub(crate) struct Phi {
     pub result: VReg,
     /// One value for each predecessor, in their order.
     pub args: SmallVec<[VReg; 4]>,
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct BlockData {
+pub(crate) struct BlockData {
     pub phis: Vec<Phi>,
     pub insts: Vec<Inst>,
     pub preds: SmallVec<[Block; 4]>,
@@ -50,16 +52,16 @@ pub struct BlockData {
 
 impl BlockData {
     /// Where `pred` stands among the predecessors.
-    pub fn pred_index(&self, pred: Block) -> usize {
+    pub(crate) fn pred_index(&self, pred: Block) -> usize {
         self.preds.iter().position(|&block| block == pred).expect("the edge exists")
     }
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Function {
+pub(crate) struct Function {
     /// The first block is the entry. Their order says nothing about the layout.
     pub blocks: PrimaryMap<Block, BlockData>,
-    pub vregs: PrimaryMap<VReg, VRegData>,
+    pub vregs: VRegs,
     pub slots: PrimaryMap<Slot, SlotData>,
     /// Registers that this function keeps out of allocation, such as a frame pointer.
     pub reserved: RegSet,
@@ -71,48 +73,44 @@ pub struct Function {
 }
 
 impl Function {
-    pub fn entry(&self) -> Block {
-        Block::ENTRY
-    }
-
-    pub fn new_block(&mut self, frequency: f32) -> Block {
+    pub(crate) fn new_block(&mut self, frequency: f32) -> Block {
         self.blocks.push(BlockData { frequency, ..BlockData::default() })
     }
 
-    pub fn new_vreg(&mut self, class: RegClass, size: u8) -> VReg {
+    pub(crate) fn new_vreg(&mut self, class: RegClass, size: u8) -> VReg {
         self.vregs.push(VRegData { class, size })
     }
 
     /// A slot for one of the program's own objects.
-    pub fn new_slot(&mut self, size: u64, align: u32) -> Slot {
+    pub(crate) fn new_slot(&mut self, size: u64, align: u32) -> Slot {
         self.slots.push(SlotData { size, align, is_spill: false })
     }
 
-    pub fn class(&self, vreg: VReg) -> RegClass {
+    pub(crate) fn class(&self, vreg: VReg) -> RegClass {
         self.vregs[vreg].class
     }
 
     /// Makes `to` the next successor of `from`, and `from` the next predecessor of `to`.
-    pub fn add_edge(&mut self, from: Block, to: Block, probability: f32) {
+    pub(crate) fn add_edge(&mut self, from: Block, to: Block, probability: f32) {
         self.blocks[from].succs.push(to);
         self.blocks[from].probabilities.push(probability);
         self.blocks[to].preds.push(from);
     }
 
     /// How often control goes from `from` to its successor with this index.
-    pub fn edge_frequency(&self, from: Block, succ_index: usize) -> f32 {
+    pub(crate) fn edge_frequency(&self, from: Block, succ_index: usize) -> f32 {
         let block = &self.blocks[from];
         block.frequency * block.probabilities[succ_index]
     }
 
     /// Puts a new block, which only jumps, on the edge from `from` to its successor with this index.
-    pub fn split_edge(&mut self, from: Block, succ_index: usize) -> Block {
+    pub(crate) fn split_edge(&mut self, from: Block, succ_index: usize) -> Block {
         let to = self.blocks[from].succs[succ_index];
         self.split_edge_at(from, succ_index, self.blocks[to].pred_index(from))
     }
 
     /// [`Self::split_edge`], for a caller that knows the edge's index among the predecessors too.
-    pub fn split_edge_at(&mut self, from: Block, succ_index: usize, pred_index: usize) -> Block {
+    pub(crate) fn split_edge_at(&mut self, from: Block, succ_index: usize, pred_index: usize) -> Block {
         let to = self.blocks[from].succs[succ_index];
         let middle = self.new_block(self.edge_frequency(from, succ_index));
         let data = &mut self.blocks[middle];
@@ -126,7 +124,7 @@ impl Function {
     }
 
     /// The registers that the allocated function writes, clobbers included.
-    pub fn written_registers(&self) -> RegSet {
+    pub(crate) fn written_registers(&self) -> RegSet {
         let mut written = RegSet::EMPTY;
         for inst in self.blocks.values().flat_map(|block| &block.insts) {
             written |= inst.clobbers;

@@ -8,36 +8,37 @@ use super::{Block, Constraint, Loc, Operand, RegSet, Slot, VReg};
 
 /// An operation. A target numbers its own from zero; the shared ones lie at the top of the range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Opcode(pub u16);
+pub(crate) struct Opcode(pub u16);
 
 impl Opcode {
     const FIRST_SHARED: u16 = 0xff00;
 
     /// Defines the parameters, each fixed in its register. It emits nothing.
-    pub const ENTRY: Opcode = Opcode(Self::FIRST_SHARED);
+    pub(crate) const ENTRY: Opcode = Opcode(Self::FIRST_SHARED);
     /// Defines a value that may be anything. It emits nothing.
-    pub const UNDEF: Opcode = Opcode(Self::FIRST_SHARED + 1);
+    pub(crate) const UNDEF: Opcode = Opcode(Self::FIRST_SHARED + 1);
     /// Goes to the block's only successor.
-    pub const JUMP: Opcode = Opcode(Self::FIRST_SHARED + 2);
+    pub(crate) const JUMP: Opcode = Opcode(Self::FIRST_SHARED + 2);
     /// `[destination, source]`: copies `payload.width` bytes between registers of one class.
-    pub const COPY: Opcode = Opcode(Self::FIRST_SHARED + 3);
-    /// `[first, second]` written, then the same read: exchanges two whole registers of one class. Only allocation makes it.
-    pub const SWAP: Opcode = Opcode(Self::FIRST_SHARED + 4);
+    pub(crate) const COPY: Opcode = Opcode(Self::FIRST_SHARED + 3);
+    /// `[first, second]` written, then the same read: exchanges two whole registers of one class. Only
+    /// allocation makes it.
+    pub(crate) const SWAP: Opcode = Opcode(Self::FIRST_SHARED + 4);
     /// `[slot, register]`: stores `payload.width` bytes. Only allocation makes it.
-    pub const SPILL: Opcode = Opcode(Self::FIRST_SHARED + 5);
+    pub(crate) const SPILL: Opcode = Opcode(Self::FIRST_SHARED + 5);
     /// `[register, slot]`: loads `payload.width` bytes. Only allocation makes it.
-    pub const RELOAD: Opcode = Opcode(Self::FIRST_SHARED + 6);
+    pub(crate) const RELOAD: Opcode = Opcode(Self::FIRST_SHARED + 6);
     /// `[destination, source]` any number of times, all at once. It exists only inside allocation.
-    pub const PARALLEL_COPY: Opcode = Opcode(Self::FIRST_SHARED + 7);
+    pub(crate) const PARALLEL_COPY: Opcode = Opcode(Self::FIRST_SHARED + 7);
 
     /// The name of an opcode that all targets share.
-    pub fn shared_name(self) -> Option<&'static str> {
+    pub(crate) fn shared_name(self) -> Option<&'static str> {
         const NAMES: [&str; 8] =
             ["entry", "undef", "jump", "copy", "swap", "spill", "reload", "parallel_copy"];
         NAMES.get(usize::from(self.0.checked_sub(Self::FIRST_SHARED)?)).copied()
     }
 
-    pub fn is_shared(self) -> bool {
+    pub(crate) fn is_shared(self) -> bool {
         self.0 >= Self::FIRST_SHARED
     }
 }
@@ -45,7 +46,7 @@ impl Opcode {
 bitflags! {
     /// What target-independent passes need to know of an instruction.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-    pub struct InstFlags: u8 {
+    pub(crate) struct InstFlags: u8 {
         /// A constant: operand 0 is its only definition, it uses no virtual register, clobbers nothing,
         /// and gives the same value anywhere. Allocation moves, repeats and deletes it freely.
         const REMAT = 1 << 0;
@@ -68,7 +69,7 @@ bitflags! {
 
 /// What an address or an immediate is relative to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Anchor {
+pub(crate) enum Anchor {
     #[default]
     None,
     Symbol(Symbol),
@@ -80,7 +81,7 @@ pub enum Anchor {
 
 /// All of an instruction that is not a register. Each target gives the fields their exact meaning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Payload {
+pub(crate) struct Payload {
     pub immediate: i64,
     pub anchor: Anchor,
     pub displacement: i32,
@@ -95,7 +96,7 @@ pub struct Payload {
 }
 
 #[derive(Clone, Debug)]
-pub struct Inst {
+pub(crate) struct Inst {
     pub opcode: Opcode,
     pub flags: InstFlags,
     pub operands: SmallVec<[Operand; 4]>,
@@ -104,11 +105,11 @@ pub struct Inst {
     pub clobbers: RegSet,
     pub loc: Loc,
     /// Which instruction this was before allocation, for the checker. Zero for those added since.
-    pub(crate) serial: u32,
+    pub serial: u32,
 }
 
 impl Inst {
-    pub fn new(opcode: Opcode, operands: impl IntoIterator<Item = Operand>) -> Inst {
+    pub(crate) fn new(opcode: Opcode, operands: impl IntoIterator<Item = Operand>) -> Inst {
         Inst {
             opcode,
             flags: InstFlags::empty(),
@@ -120,51 +121,51 @@ impl Inst {
         }
     }
 
-    pub fn jump() -> Inst {
+    pub(crate) fn jump() -> Inst {
         Inst::new(Opcode::JUMP, [])
     }
 
     /// A copy, which allocation will remove. It may be wider or narrower than its source: the bytes
     /// are then those that the source's definition left in the register.
-    pub fn copy(destination: VReg, source: VReg) -> Inst {
+    pub(crate) fn copy(destination: VReg, source: VReg) -> Inst {
         Inst::new(Opcode::COPY, [Operand::write(destination), Operand::read(source)])
     }
 
-    pub fn undef(destination: VReg) -> Inst {
+    pub(crate) fn undef(destination: VReg) -> Inst {
         Inst::new(Opcode::UNDEF, [Operand::write(destination)]).with_flags(InstFlags::REMAT)
     }
 
-    pub fn with_flags(mut self, flags: InstFlags) -> Inst {
+    pub(crate) fn with_flags(mut self, flags: InstFlags) -> Inst {
         self.flags |= flags;
         self
     }
 
-    pub fn with_payload(self, payload: Payload) -> Inst {
+    pub(crate) fn with_payload(self, payload: Payload) -> Inst {
         Inst { payload, ..self }
     }
 
-    pub fn with_clobbers(self, clobbers: RegSet) -> Inst {
+    pub(crate) fn with_clobbers(self, clobbers: RegSet) -> Inst {
         Inst { clobbers, ..self }
     }
 
-    pub fn with_loc(self, loc: Loc) -> Inst {
+    pub(crate) fn with_loc(self, loc: Loc) -> Inst {
         Inst { loc, ..self }
     }
 
-    pub fn guarded_by(mut self, guard: VReg) -> Inst {
+    pub(crate) fn guarded_by(mut self, guard: VReg) -> Inst {
         self.operands.push(Operand::read(guard));
         self.with_flags(InstFlags::GUARDED)
     }
 
-    pub fn guard(&self) -> Option<&Operand> {
+    pub(crate) fn guard(&self) -> Option<&Operand> {
         self.operands.last().filter(|_| self.flags.contains(InstFlags::GUARDED))
     }
 
-    pub fn uses(&self) -> impl Iterator<Item = &Operand> {
+    pub(crate) fn uses(&self) -> impl Iterator<Item = &Operand> {
         self.operands.iter().filter(|operand| operand.is_use())
     }
 
-    pub fn defs(&self) -> impl Iterator<Item = &Operand> {
+    pub(crate) fn defs(&self) -> impl Iterator<Item = &Operand> {
         self.operands.iter().filter(|operand| operand.is_def())
     }
 
@@ -205,11 +206,11 @@ impl Inst {
             && self.operands.iter().all(|operand| operand.is_open() && operand.constraint == Constraint::Any)
     }
 
-    pub fn is_call(&self) -> bool {
+    pub(crate) fn is_call(&self) -> bool {
         self.flags.contains(InstFlags::CALL)
     }
 
-    pub fn is_remat(&self) -> bool {
+    pub(crate) fn is_remat(&self) -> bool {
         self.flags.contains(InstFlags::REMAT)
     }
 }

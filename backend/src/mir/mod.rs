@@ -21,8 +21,8 @@ mod operand;
 mod print;
 mod register;
 
-pub use function::{BlockData, Function, Phi, Slot, SlotData, VRegData};
-pub use inst::{Anchor, Inst, InstFlags, Opcode, Payload};
-pub use operand::{Constraint, Operand, Place, Role, VReg};
-pub use psicc_middle::ir::{Block, Loc};
-pub use register::{Machine, PReg, RegClass, RegSet, SpillCosts};
+pub(crate) use function::{BlockData, Function, Phi, Slot, SlotData, VRegData, VRegs};
+pub(crate) use inst::{Anchor, Inst, InstFlags, Opcode, Payload};
+pub(crate) use operand::{Constraint, Operand, Place, Role, VReg};
+pub(crate) use psicc_middle::ir::{Block, Loc};
+pub(crate) use register::{Machine, PReg, RegClass, RegSet, SpillCosts};

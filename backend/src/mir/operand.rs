@@ -10,12 +10,12 @@ use super::{PReg, Slot};
 
 /// A virtual register: one SSA value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct VReg(u32);
+pub(crate) struct VReg(u32);
 entity_impl!(VReg, "v");
 
 /// What an instruction does with an operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub(crate) enum Role {
     /// Read. If the value dies here, a result or a clobber may take its register.
     Use,
     /// Read at any time: it shares a register with no definition and no clobber.
@@ -31,7 +31,7 @@ pub enum Role {
 
 /// Where an operand may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Constraint {
+pub(crate) enum Constraint {
     /// Any register of its class.
     Any,
     /// A use that may also be read from a frame slot. At most one per instruction is.
@@ -49,7 +49,7 @@ pub enum Constraint {
 
 /// Where allocation put an operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Place {
+pub(crate) enum Place {
     Reg(PReg),
     Slot(Slot),
 }
@@ -63,71 +63,67 @@ impl PackedPlace {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Operand {
+pub(crate) struct Operand {
     pub vreg: VReg,
     pub role: Role,
     pub constraint: Constraint,
     place: PackedPlace,
     /// The value is not needed after the instruction. Only allocation sets and reads this.
-    pub(crate) dies: bool,
+    pub dies: bool,
 }
 
 impl Operand {
-    pub fn new(vreg: VReg, role: Role, constraint: Constraint) -> Operand {
+    pub(crate) fn new(vreg: VReg, role: Role, constraint: Constraint) -> Operand {
         Operand { vreg, role, constraint, place: PackedPlace::NONE, dies: false }
     }
 
-    pub fn read(vreg: VReg) -> Operand {
+    pub(crate) fn read(vreg: VReg) -> Operand {
         Operand::new(vreg, Role::Use, Constraint::Any)
     }
 
-    pub fn read_late(vreg: VReg) -> Operand {
-        Operand::new(vreg, Role::LateUse, Constraint::Any)
-    }
-
-    pub fn write(vreg: VReg) -> Operand {
+    pub(crate) fn write(vreg: VReg) -> Operand {
         Operand::new(vreg, Role::Def, Constraint::Any)
     }
 
-    pub fn write_early(vreg: VReg) -> Operand {
+    pub(crate) fn write_early(vreg: VReg) -> Operand {
         Operand::new(vreg, Role::EarlyDef, Constraint::Any)
     }
 
     /// A register that is never allocated, or any register in code that is added after allocation.
-    pub fn physical(register: PReg) -> Operand {
+    pub(crate) fn physical(register: PReg) -> Operand {
         Operand::new(VReg::reserved_value(), Role::Physical, Constraint::Any).at(Place::Reg(register))
     }
 
-    pub fn fixed(self, register: PReg) -> Operand {
+    pub(crate) fn fixed(self, register: PReg) -> Operand {
         Operand { constraint: Constraint::Fixed(register), ..self }
     }
 
-    pub fn or_memory(self) -> Operand {
+    pub(crate) fn or_memory(self) -> Operand {
         Operand { constraint: Constraint::MayBeMemory, ..self }
     }
 
-    pub fn tied(self, input: usize) -> Operand {
+    pub(crate) fn tied(self, input: usize) -> Operand {
         Operand { constraint: Constraint::Tied(input as u8), ..self }
     }
 
-    pub fn prefer_tied(self, input: usize) -> Operand {
+    pub(crate) fn prefer_tied(self, input: usize) -> Operand {
         Operand { constraint: Constraint::PreferTied(input as u8), ..self }
     }
 
-    pub fn pair_high(self) -> Operand {
+    pub(crate) fn pair_high(self) -> Operand {
         Operand { constraint: Constraint::PairHigh, ..self }
     }
 
-    pub fn at(mut self, place: Place) -> Operand {
+    pub(crate) fn at(mut self, place: Place) -> Operand {
         self.set_place(place);
         self
     }
 
-    pub fn is_use(&self) -> bool {
+    pub(crate) fn is_use(&self) -> bool {
         matches!(self.role, Role::Use | Role::LateUse)
     }
 
-    pub fn is_def(&self) -> bool {
+    pub(crate) fn is_def(&self) -> bool {
         matches!(self.role, Role::Def | Role::EarlyDef)
     }
 
@@ -153,7 +149,7 @@ impl Operand {
     }
 
     /// Where the operand is, or `None` before allocation.
-    pub fn place(&self) -> Option<Place> {
+    pub(crate) fn place(&self) -> Option<Place> {
         match self.place {
             PackedPlace::NONE => None,
             PackedPlace(number) if (number as usize) < PReg::LIMIT => Some(Place::Reg(PReg(number as u8))),
@@ -161,7 +157,7 @@ impl Operand {
         }
     }
 
-    pub fn set_place(&mut self, place: Place) {
+    pub(crate) fn set_place(&mut self, place: Place) {
         self.place = PackedPlace(match place {
             Place::Reg(register) => register.index() as u32,
             Place::Slot(slot) => (slot.index() + PReg::LIMIT) as u32,
@@ -169,7 +165,7 @@ impl Operand {
     }
 
     /// The register of an operand that is known to be in one.
-    pub fn reg(&self) -> PReg {
+    pub(crate) fn reg(&self) -> PReg {
         match self.place() {
             Some(Place::Reg(register)) => register,
             other => panic!("{} is in {other:?}, not in a register", self.vreg),
@@ -177,7 +173,7 @@ impl Operand {
     }
 
     /// The slot of an operand that is in memory.
-    pub fn slot(&self) -> Option<Slot> {
+    pub(crate) fn slot(&self) -> Option<Slot> {
         match self.place() {
             Some(Place::Slot(slot)) => Some(slot),
             _ => None,

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::{Anchor, Constraint, Function, Inst, InstFlags, Machine, Operand, Payload, Place, Role};
 
 impl Function {
-    pub fn display<'a>(&'a self, machine: &'a dyn Machine) -> impl Display + 'a {
+    pub(crate) fn display<'a>(&'a self, machine: &'a dyn Machine) -> impl Display + 'a {
         fmt::from_fn(move |f| {
             for (slot, data) in &self.slots {
                 let kind = if data.is_spill { "spill" } else { "object" };
@@ -31,7 +31,7 @@ impl Function {
 }
 
 impl Inst {
-    pub fn display<'a>(&'a self, machine: &'a dyn Machine) -> impl Display + 'a {
+    pub(crate) fn display<'a>(&'a self, machine: &'a dyn Machine) -> impl Display + 'a {
         fmt::from_fn(move |f| {
             let show = |operand| display_operand(operand, machine);
             write_list(f, "", self.defs().map(show))?;

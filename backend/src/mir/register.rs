@@ -6,20 +6,20 @@ use super::Opcode;
 
 /// A physical register. A target numbers the registers of all its classes in one sequence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct PReg(pub u8);
+pub(crate) struct PReg(pub u8);
 
 impl PReg {
     /// One more than the highest number that a register may have.
-    pub const LIMIT: usize = 128;
+    pub(crate) const LIMIT: usize = 128;
 
-    pub const fn index(self) -> usize {
+    pub(crate) const fn index(self) -> usize {
         self.0 as usize
     }
 }
 
 /// A family of interchangeable registers. Copies never cross classes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum RegClass {
+pub(crate) enum RegClass {
     /// Integers and addresses.
     General,
     /// Floating-point numbers and vectors.
@@ -29,10 +29,10 @@ pub enum RegClass {
 }
 
 impl RegClass {
-    pub const COUNT: usize = 3;
-    pub const ALL: [RegClass; Self::COUNT] = [RegClass::General, RegClass::Vector, RegClass::Branch];
+    pub(crate) const COUNT: usize = 3;
+    pub(crate) const ALL: [RegClass; Self::COUNT] = [RegClass::General, RegClass::Vector, RegClass::Branch];
 
-    pub const fn index(self) -> usize {
+    pub(crate) const fn index(self) -> usize {
         self as usize
     }
 }
@@ -40,12 +40,12 @@ impl RegClass {
 /// A set of physical registers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[repr(Rust, packed(8))]
-pub struct RegSet(u128);
+pub(crate) struct RegSet(u128);
 
 impl RegSet {
-    pub const EMPTY: RegSet = RegSet(0);
+    pub(crate) const EMPTY: RegSet = RegSet(0);
 
-    pub const fn of(registers: &[PReg]) -> RegSet {
+    pub(crate) const fn of(registers: &[PReg]) -> RegSet {
         let mut set = RegSet::EMPTY;
         let mut index = 0;
         while index < registers.len() {
@@ -56,54 +56,54 @@ impl RegSet {
     }
 
     /// The registers from `first` to `last`, both included.
-    pub const fn range(first: PReg, last: PReg) -> RegSet {
+    pub(crate) const fn range(first: PReg, last: PReg) -> RegSet {
         RegSet((u128::MAX << first.0) & (u128::MAX >> (127 - last.0)))
     }
 
-    pub const fn with(self, register: PReg) -> RegSet {
+    pub(crate) const fn with(self, register: PReg) -> RegSet {
         RegSet(self.0 | 1 << register.0)
     }
 
-    pub const fn without(self, register: PReg) -> RegSet {
+    pub(crate) const fn without(self, register: PReg) -> RegSet {
         RegSet(self.0 & !(1 << register.0))
     }
 
-    pub const fn union(self, other: RegSet) -> RegSet {
+    pub(crate) const fn union(self, other: RegSet) -> RegSet {
         RegSet(self.0 | other.0)
     }
 
-    pub const fn contains(self, register: PReg) -> bool {
+    pub(crate) const fn contains(self, register: PReg) -> bool {
         self.0 >> register.0 & 1 != 0
     }
 
-    pub const fn is_empty(self) -> bool {
+    pub(crate) const fn is_empty(self) -> bool {
         self.0 == 0
     }
 
-    pub const fn len(self) -> usize {
+    pub(crate) const fn len(self) -> usize {
         self.0.count_ones() as usize
     }
 
     /// The members that are also in `better`, or all if there is none.
-    pub fn preferring(self, better: RegSet) -> RegSet {
+    pub(crate) fn preferring(self, better: RegSet) -> RegSet {
         if (self & better).is_empty() { self } else { self & better }
     }
 
-    pub fn insert(&mut self, register: PReg) {
+    pub(crate) fn insert(&mut self, register: PReg) {
         *self = self.with(register);
     }
 
-    pub fn remove(&mut self, register: PReg) {
+    pub(crate) fn remove(&mut self, register: PReg) {
         *self = self.without(register);
     }
 
     /// The member with the lowest number.
-    pub fn first(self) -> Option<PReg> {
+    pub(crate) fn first(self) -> Option<PReg> {
         (!self.is_empty()).then(|| PReg(self.0.trailing_zeros() as u8))
     }
 
     /// The members, in the order of their numbers.
-    pub fn iter(mut self) -> impl Iterator<Item = PReg> {
+    pub(crate) fn iter(mut self) -> impl Iterator<Item = PReg> {
         std::iter::from_fn(move || {
             let register = self.first()?;
             self.0 &= self.0 - 1;
@@ -140,7 +140,7 @@ set_operator!(Sub sub, SubAssign sub_assign, |left: u128, right: u128| left & !r
 
 /// What spill code costs, in any one unit.
 #[derive(Clone, Copy, Debug)]
-pub struct SpillCosts {
+pub(crate) struct SpillCosts {
     pub store: f32,
     pub load: f32,
     /// Reading an operand straight from its slot.
@@ -150,23 +150,18 @@ pub struct SpillCosts {
 
 impl SpillCosts {
     /// The costs of Colombet's thesis, section 3.3.
-    pub const COLOMBET: SpillCosts = SpillCosts { store: 1.25, load: 3.25, folded_load: 3.25, remat: 1.0 };
+    pub(crate) const COLOMBET: SpillCosts =
+        SpillCosts { store: 1.25, load: 3.25, folded_load: 3.25, remat: 1.0 };
 }
 
 /// What the register allocator and the printer know of a target.
-pub trait Machine: Sync {
+pub(crate) trait Machine: Sync {
     /// The registers of `class` that may be allocated, the cheapest to use first. Empty if the target
     /// has no such class.
     fn allocation_order(&self, class: RegClass) -> &[PReg];
 
     /// The registers that a function must save before it writes them.
     fn callee_saved(&self) -> RegSet;
-
-    /// The registers that an ordinary call destroys.
-    fn caller_saved(&self) -> RegSet {
-        let all = RegClass::ALL.iter().flat_map(|&class| self.allocation_order(class));
-        all.copied().collect::<RegSet>() - self.callee_saved()
-    }
 
     fn spill_costs(&self) -> SpillCosts {
         SpillCosts::COLOMBET

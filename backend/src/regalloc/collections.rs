@@ -164,6 +164,10 @@ impl Partition {
         self.leader[first] == self.leader[second]
     }
 
+    pub(super) fn is_alone(&self, vreg: VReg) -> bool {
+        self.next[vreg] == vreg
+    }
+
     pub(super) fn size(&self, vreg: VReg) -> usize {
         self.size[self.leader[vreg]] as usize
     }

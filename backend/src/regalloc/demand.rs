@@ -8,11 +8,9 @@
 //! This is the contract between the phases. A spiller keeps within the room, and then the repairing of
 //! colours cannot fail.
 
-use cranelift_entity::PrimaryMap;
-
 use super::layout::{Point, read_point, write_point};
 use super::registers::Registers;
-use crate::mir::{Constraint, Inst, PReg, RegClass, RegSet, Role, VReg, VRegData};
+use crate::mir::{Constraint, Inst, PReg, RegClass, RegSet, Role, VReg, VRegs};
 
 /// The register that an operand must have, by its own constraint or by its tie.
 pub(super) fn pin_of(inst: &Inst, index: usize) -> Option<PReg> {
@@ -69,12 +67,7 @@ pub(super) struct Demand {
 
 impl Demand {
     /// `foldable` is a use that is not counted, because it can do without a register.
-    pub(super) fn of(
-        inst: &Inst,
-        foldable: Option<usize>,
-        vregs: &PrimaryMap<VReg, VRegData>,
-        registers: &Registers,
-    ) -> Demand {
+    pub(super) fn of(inst: &Inst, foldable: Option<usize>, vregs: &VRegs, registers: &Registers) -> Demand {
         let (mut uses, mut defs, mut exclusive) =
             ([0u8; RegClass::COUNT], [0; RegClass::COUNT], [0; RegClass::COUNT]);
         let mut is_pinned = !inst.clobbers.is_empty();

@@ -2,8 +2,11 @@
 //!
 //! They are built in one backward pass, as in Wimmer and Franz, "Linear Scan Register Allocation on SSA
 //! Form", section 4. Two values can have the same register exactly when their intervals do not meet.
+//!
+//! The paper extends what is live at a loop's header over the whole loop, which needs contiguous, reducible
+//! loops (section 4.3). C has `goto`, so the live sets come from [`Liveness`], which iterates no more.
 
-use super::collections::{Dense, Table, VRegSet};
+use super::collections::{Dense, Table};
 use super::layout::{Layout, Point, Span, read_point, write_point};
 use super::liveness::Liveness;
 use crate::mir::{Constraint, Function, Inst, Role, VReg};
@@ -23,11 +26,9 @@ pub(super) fn outlasts_defs(inst: &Inst, index: usize) -> bool {
 pub(super) fn build_intervals(function: &Function, layout: &Layout, liveness: &Liveness) -> Table<Span> {
     let count = function.vregs.len();
     let mut builder = Builder { spans: Vec::with_capacity(count * 2), earliest: Dense::new(count, None) };
-    let mut live = VRegSet::new(count);
     for &block in layout.order.iter().rev() {
         let points = layout.points(block);
-        liveness.live_out(function, layout, block, &mut live);
-        live.members().iter().for_each(|&vreg| builder.cover(vreg, points));
+        liveness.for_each_live_out(function, layout, block, |vreg| builder.cover(vreg, points));
         let data = &function.blocks[block];
         for (number, inst) in layout.insts(block).zip(&data.insts).rev() {
             for def in inst.operands.iter().filter(|operand| operand.is_open_def()) {

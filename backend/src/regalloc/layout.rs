@@ -170,6 +170,10 @@ impl Layout {
         Span { from: read_point(insts.start), to: read_point(insts.end) }
     }
 
+    pub(super) fn block_at(&self, point: Point) -> Block {
+        self.order[self.starts.partition_point(|&start| read_point(start) <= point) - 1]
+    }
+
     pub(super) fn point_count(&self) -> usize {
         read_point(self.starts[self.order.len()]) as usize
     }

@@ -44,10 +44,21 @@ impl Liveness {
     /// Makes `live` the set of values that are live at the end of `block`.
     pub(super) fn live_out(&self, function: &Function, layout: &Layout, block: Block, live: &mut VRegSet) {
         live.clear();
+        self.for_each_live_out(function, layout, block, |vreg| _ = live.insert(vreg));
+    }
+
+    /// Visits each value that is live at the end of `block`, at least once.
+    pub(super) fn for_each_live_out(
+        &self,
+        function: &Function,
+        layout: &Layout,
+        block: Block,
+        mut visit: impl FnMut(VReg),
+    ) {
         for &succ in &function.blocks[block].succs {
-            self.live_in[succ].iter().for_each(|&vreg| _ = live.insert(vreg));
+            self.live_in[succ].iter().for_each(|&vreg| visit(vreg));
         }
-        phi_arguments(function, layout, block).for_each(|arg| _ = live.insert(arg));
+        phi_arguments(function, layout, block).for_each(visit);
     }
 
     /// Sets `dies` on every operand, and ties each commutative instruction to a use that dies if it can.

@@ -10,19 +10,21 @@
 //!            \------------ leave SSA -> Chaitin-Briggs ------------/
 //! ```
 
+mod chaitin_briggs;
 mod checker;
-mod classic;
 mod collections;
 mod colour;
-mod constants;
 mod demand;
 mod graph;
+mod interference;
 mod intervals;
+mod isolate;
 mod layout;
 mod linear_scan;
 mod liveness;
 mod motion;
 mod options;
+mod out_of_ssa;
 mod parallel_copy;
 mod prepare;
 mod pressure;
@@ -34,7 +36,6 @@ mod spill;
 mod ssa;
 #[cfg(test)]
 mod tests;
-mod updates;
 mod webs;
 
 use std::fmt;
@@ -85,7 +86,7 @@ pub(crate) fn leave_ssa(
     layout::split_critical_edges(function);
     let mut layout = Layout::new(function);
     prepare::propagate_copies(function, &layout);
-    in_pass("out-of-ssa", || classic::leave_ssa(function, &mut layout, &registers, options.out_of_ssa()));
+    in_pass("out-of-ssa", || out_of_ssa::leave_ssa(function, &mut layout, &registers, options.out_of_ssa()));
     layout::rejoin_empty_edges(function, block_count);
     Ok(())
 }
@@ -110,10 +111,10 @@ pub(crate) fn allocate(
         Allocator::ChaitinBriggs => {
             if !function.has_left_ssa {
                 in_pass("out-of-ssa", || {
-                    classic::leave_ssa(function, &mut layout, &registers, options.out_of_ssa())
+                    out_of_ssa::leave_ssa(function, &mut layout, &registers, options.out_of_ssa())
                 });
             }
-            in_pass("colour", || classic::allocate(function, &layout, &registers))?;
+            in_pass("colour", || chaitin_briggs::allocate(function, &layout, &registers))?;
         }
     }
     if options.copy_motion() != CopyMotion::None {
@@ -147,7 +148,7 @@ fn prepare(function: &mut Function, registers: &Registers, options: &Options) ->
         prepare::propagate_copies(function, &layout);
         // Where code is scheduled, the order that it is in now is the scheduler's.
         if options.is_optimising() && !registers.reuse_is_costly {
-            updates::sink_updates(function);
+            prepare::sink_updates(function);
         }
     }
     prepare::place_outside_operands(function, registers);
@@ -164,7 +165,7 @@ fn lower_pressure(
 ) -> Result<Liveness, Error> {
     let dominators = Dominators::compute(function);
     let loops = Loops::compute(function, &dominators);
-    constants::place_constants(function, layout, &dominators, &loops);
+    prepare::place_constants(function, layout, &dominators, &loops);
     layout.renumber(function);
     let liveness = Liveness::compute(function, layout);
     let survey = spill::survey(function, layout, &liveness, registers);

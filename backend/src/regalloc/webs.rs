@@ -5,11 +5,11 @@
 //! only among those, and in SSA only at definitions. Affinities are then granted, the heaviest first,
 //! unless two members of the web would interfere.
 
-use super::collections::{Dense, Partition, Table, VRegSet};
-use super::intervals::outlasts_defs;
+use super::collections::{Dense, Partition, Table};
+use super::interference::for_each_interference;
 use super::layout::Layout;
 use super::liveness::Liveness;
-use crate::mir::{Constraint, Function, Inst, Role, VReg};
+use crate::mir::{Constraint, Function, VReg};
 
 #[derive(Clone, Copy)]
 pub(super) struct Affinity {
@@ -63,7 +63,7 @@ pub(super) fn all_affinities(function: &Function, layout: &Layout) -> Vec<Affini
         }
     }
     let phi_classes = connect(function.vregs.len(), &affinities);
-    let class_of = |vreg| (phi_classes.size(vreg) > 1).then(|| phi_classes.leader(vreg));
+    let class_of = |vreg| (!phi_classes.is_alone(vreg)).then(|| phi_classes.leader(vreg));
     let mut comes_from: Dense<Option<VReg>> = function.vregs.keys().map(class_of).collect();
     let mut goes_to = comes_from.clone();
     for tie in ties.iter().rev() {
@@ -124,56 +124,12 @@ pub(super) fn conflicts_within(
     liveness: &Liveness,
     classes: &Partition,
 ) -> Table<VReg> {
-    let count = function.vregs.len();
-    let mut scan = ConflictScan { classes, live: VRegSet::new(count), pairs: Vec::new() };
-    let mut live_out = VRegSet::new(count);
-    for &block in &layout.order {
-        liveness.live_out(function, layout, block, &mut live_out);
-        scan.live.clear();
-        live_out.members().iter().for_each(|&vreg| scan.enliven(vreg));
-        let data = &function.blocks[block];
-        data.insts.iter().rev().for_each(|inst| scan.step_over(inst));
-        data.phis.iter().for_each(|phi| scan.enliven(phi.result));
-        data.phis.iter().for_each(|phi| scan.define(phi.result));
-    }
-    Table::group(count, &scan.pairs)
-}
-
-struct ConflictScan<'a> {
-    classes: &'a Partition,
-    /// Only the values that are not alone in their class.
-    live: VRegSet,
-    pairs: Vec<(u32, VReg)>,
-}
-
-impl ConflictScan<'_> {
-    fn enliven(&mut self, vreg: VReg) {
-        if self.classes.size(vreg) > 1 {
-            self.live.insert(vreg);
+    let mut pairs = Vec::new();
+    let note = |first: VReg, second: VReg| {
+        if classes.together(first, second) {
+            pairs.extend([(first.as_u32(), second), (second.as_u32(), first)]);
         }
-    }
-
-    fn define(&mut self, vreg: VReg) {
-        if self.live.remove(vreg) {
-            for &other in self.live.members().iter().filter(|&&other| self.classes.together(other, vreg)) {
-                self.pairs.extend([(vreg.as_u32(), other), (other.as_u32(), vreg)]);
-            }
-        }
-    }
-
-    fn step_over(&mut self, inst: &Inst) {
-        let defs = || inst.operands.iter().filter(|operand| operand.is_open_def());
-        let uses = || inst.operands.iter().enumerate().filter(|(_, operand)| operand.is_open_use());
-        if defs().any(|def| self.classes.size(def.vreg) > 1) {
-            let has_early_def = defs().any(|def| def.role == Role::EarlyDef);
-            for (index, used) in uses() {
-                if outlasts_defs(inst, index) || (has_early_def && !inst.is_tied_use(index)) {
-                    self.enliven(used.vreg);
-                }
-            }
-            defs().for_each(|def| self.enliven(def.vreg));
-            defs().for_each(|def| self.define(def.vreg));
-        }
-        uses().for_each(|(_, used)| self.enliven(used.vreg));
-    }
+    };
+    for_each_interference(function, layout, liveness, |value| !classes.is_alone(value), note);
+    Table::group(function.vregs.len(), &pairs)
 }

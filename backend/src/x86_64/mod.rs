@@ -57,10 +57,6 @@ impl Machine for X86_64 {
         registers::CALLEE_SAVED
     }
 
-    fn caller_saved(&self) -> RegSet {
-        registers::CALLER_SAVED
-    }
-
     fn spill_costs(&self) -> SpillCosts {
         SpillCosts { store: 1.0, load: 1.0, folded_load: 0.5, remat: 0.5 }
     }

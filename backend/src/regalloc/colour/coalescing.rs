@@ -13,8 +13,9 @@ use super::{Chooser, Request};
 use crate::mir::{Constraint, Function, Opcode, PReg, RegSet, Role, VReg};
 use crate::regalloc::collections::Dense;
 use crate::regalloc::graph::{
-    Graph, Node, Part, coalesce_by_brute_force, coalesce_iteratively, for_each_interference, select_colours,
+    Graph, Node, Part, coalesce_by_brute_force, coalesce_iteratively, select_colours,
 };
+use crate::regalloc::interference::for_each_interference;
 use crate::regalloc::intervals::{build_intervals, outlasts_defs};
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;

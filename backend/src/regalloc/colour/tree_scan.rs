@@ -8,12 +8,11 @@
 //! There is one exception to going home. On a path that leaves the function early without a call, values
 //! keep out of the callee-saved registers, so that the prologue can come after it.
 
-use cranelift_entity::PrimaryMap;
 use smallvec::SmallVec;
 
 use super::{Chooser, Request};
 use crate::mir::{
-    Block, Constraint, Function, Inst, Opcode, Operand, PReg, Place, RegSet, Role, VReg, VRegData,
+    Block, Constraint, Function, Inst, Opcode, Operand, PReg, Place, RegSet, Role, VReg, VRegs,
 };
 use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::{Layout, Point, insert_before, is_merge, merge_after, write_point};
@@ -21,7 +20,7 @@ use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;
 
 pub(super) struct Scan<'a> {
-    pub vregs: &'a PrimaryMap<VReg, VRegData>,
+    pub vregs: &'a VRegs,
     pub registers: &'a Registers,
     pub chooser: &'a mut dyn Chooser,
     pub home: Dense<Option<PReg>>,

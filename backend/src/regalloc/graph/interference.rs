@@ -10,11 +10,7 @@
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use rustc_hash::FxHashSet;
 
-use crate::mir::{Function, PReg, RegClass, Role, VReg};
-use crate::regalloc::collections::VRegSet;
-use crate::regalloc::intervals::outlasts_defs;
-use crate::regalloc::layout::Layout;
-use crate::regalloc::liveness::Liveness;
+use crate::mir::{Function, PReg, RegClass, VReg};
 use crate::regalloc::registers::Registers;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -194,51 +190,5 @@ impl Graph {
         let is_present = |node: &Node| !self.nodes[*node].neighbours.is_empty();
         psicc_middle::stats::count("graph_nodes", self.uncoloured().filter(is_present).count() as f64);
         psicc_middle::stats::count("graph_edges", self.edges.len() as f64);
-    }
-}
-
-/// Calls `edge` for each pair of values of one class, both picked by `wanted`, of which one is live where
-/// the other is defined. By Chaitin's rule, a copy does not make its two ends interfere.
-pub(in crate::regalloc) fn for_each_interference(
-    function: &Function,
-    layout: &Layout,
-    liveness: &Liveness,
-    wanted: impl Fn(VReg) -> bool,
-    mut edge: impl FnMut(VReg, VReg),
-) {
-    let (mut live, mut live_out) = (VRegSet::new(function.vregs.len()), VRegSet::new(function.vregs.len()));
-    let mut define = |live: &mut VRegSet, vreg: VReg, source: Option<VReg>| {
-        if live.remove(vreg) {
-            let rivals = live
-                .members()
-                .iter()
-                .filter(|&&other| function.class(other) == function.class(vreg) && Some(other) != source);
-            rivals.for_each(|&other| edge(vreg, other));
-        }
-    };
-    for (block, data) in &function.blocks {
-        liveness.live_out(function, layout, block, &mut live_out);
-        live.clear();
-        live_out.members().iter().filter(|&&vreg| wanted(vreg)).for_each(|&vreg| _ = live.insert(vreg));
-        for inst in data.insts.iter().rev() {
-            let open = || {
-                inst.operands
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, operand)| operand.is_open() && wanted(operand.vreg))
-            };
-            let has_early_def = inst.operands.iter().any(|operand| operand.role == Role::EarlyDef);
-            let lasts = |index| outlasts_defs(inst, index) || (has_early_def && !inst.is_tied_use(index));
-            open()
-                .filter(|&(index, operand)| operand.is_def() || lasts(index))
-                .for_each(|(_, operand)| _ = live.insert(operand.vreg));
-            let source = inst.is_plain_copy().then(|| inst.operands[1].vreg);
-            open()
-                .filter(|(_, operand)| operand.is_def())
-                .for_each(|(_, def)| define(&mut live, def.vreg, source));
-            open().filter(|(_, operand)| operand.is_use()).for_each(|(_, used)| _ = live.insert(used.vreg));
-        }
-        data.phis.iter().filter(|phi| wanted(phi.result)).for_each(|phi| _ = live.insert(phi.result));
-        data.phis.iter().for_each(|phi| define(&mut live, phi.result, None));
     }
 }

@@ -97,6 +97,16 @@ impl Coalescer<'_> {
         self.graph.neighbours(node).filter(|&other| !self.is_simplified[other])
     }
 
+    /// Forgets the neighbours that have gone, once they are the greater part. Select will not miss them: they
+    /// are coloured later than `node`, and their own lists still name it.
+    fn prune(&mut self, node: Node) {
+        if self.graph.nodes[node].neighbours.len() > 2 * self.degree[node] {
+            let mut neighbours = std::mem::take(&mut self.graph.nodes[node].neighbours);
+            neighbours.retain(|&other| self.is_present(other));
+            self.graph.nodes[node].neighbours = neighbours;
+        }
+    }
+
     fn enqueue(&mut self, index: usize) {
         self.status[index] = Status::Queued;
         self.queue.push((self.graph.preferences[index].weight.abs().to_bits(), index));
@@ -133,6 +143,7 @@ impl Coalescer<'_> {
         }
         self.to_simplify.push(node);
         self.wake(node);
+        self.prune(node);
         for index in 0..self.graph.nodes[node].neighbours.len() {
             let other = self.graph.nodes[node].neighbours[index];
             if other.register().is_none() && self.pending[other] > 0 && self.is_present(other) {
@@ -176,8 +187,10 @@ impl Coalescer<'_> {
         let preference = self.graph.preferences[index];
         let [first, second] = self.graph.merge_order(preference.ends);
         if first == second || self.graph.interfere(first, second) {
-            self.finish(index);
-        } else if preference.weight < 0.0 && (self.can_alienate(first) || self.can_alienate(second)) {
+            return self.finish(index);
+        }
+        [first, second].into_iter().for_each(|end| self.prune(end));
+        if preference.weight < 0.0 && (self.can_alienate(first) || self.can_alienate(second)) {
             self.graph.add_edge(first, second);
             [first, second]
                 .into_iter()
@@ -191,17 +204,19 @@ impl Coalescer<'_> {
         }
     }
 
-    /// The squeeze that those of `neighbours` which are not of low degree put on `node`.
-    fn lasting_squeeze(&self, node: Node, neighbours: impl Iterator<Item = Node>) -> usize {
-        neighbours
-            .filter(|&other| !self.is_low(other))
-            .map(|other| self.graph.squeeze_between(node, other))
-            .sum()
+    /// Whether those of `neighbours` which are not of low degree put a squeeze of less than `limit` on `node`.
+    fn squeeze_stays_below(&self, limit: usize, node: Node, neighbours: impl Iterator<Item = Node>) -> bool {
+        let mut squeeze = 0;
+        neighbours.filter(|&other| !self.is_low(other)).all(|other| {
+            squeeze += self.graph.squeeze_between(node, other);
+            squeeze < limit
+        })
     }
 
     fn can_alienate(&self, node: Node) -> bool {
+        let limit = self.colour_count(node).saturating_sub(1);
         node.register().is_none()
-            && self.lasting_squeeze(node, self.neighbours(node)) + 1 < self.colour_count(node)
+            && (self.degree[node] < limit || self.squeeze_stays_below(limit, node, self.neighbours(node)))
     }
 
     /// Every neighbour of `absorbed` is of low degree, or a neighbour of `leader` already.
@@ -215,7 +230,11 @@ impl Coalescer<'_> {
             .neighbours(absorbed)
             .filter(|&other| !self.is_low(other) && !self.graph.interfere(other, leader));
         leader.register().is_none()
-            && self.lasting_squeeze(leader, self.neighbours(leader).chain(others)) < self.colour_count(leader)
+            && self.squeeze_stays_below(
+                self.colour_count(leader),
+                leader,
+                self.neighbours(leader).chain(others),
+            )
     }
 
     fn merge(&mut self, leader: Node, absorbed: Node) {

@@ -6,6 +6,6 @@ mod iterated;
 mod select;
 
 pub(super) use brute_force::coalesce_by_brute_force;
-pub(super) use interference::{Graph, Node, Part, for_each_interference};
+pub(super) use interference::{Graph, Node, Part};
 pub(super) use iterated::coalesce_iteratively;
 pub(super) use select::select_colours;

@@ -5,16 +5,17 @@
 //! across edges and replaces the φs, with the same parallel copies. A value that is ever without a register
 //! is stored once, after its definition, so a piece can end anywhere at no cost.
 
-mod constraints;
+mod loops;
 mod memory;
+mod needs;
 mod resolve;
 mod scan;
 
 use psicc_middle::stats::in_pass;
 
-pub(super) use self::constraints::isolate as isolate_constraints;
 use super::Error;
 use super::intervals::build_intervals;
+use super::isolate::isolate_constraints;
 use super::layout::Layout;
 use super::liveness::Liveness;
 use super::registers::Registers;
@@ -25,15 +26,17 @@ pub(super) fn allocate(
     layout: &mut Layout,
     registers: &Registers,
 ) -> Result<(), Error> {
-    constraints::isolate(function, registers);
+    isolate_constraints(function, registers);
     layout.renumber(function);
     let (liveness, intervals) = in_pass("intervals", || {
         let liveness = Liveness::compute(function, layout);
         let intervals = build_intervals(function, layout, &liveness);
         (liveness, intervals)
     });
-    let needs = constraints::Needs::collect(function, layout);
-    let scan::Assignment { pieces, is_spilled } = scan::scan(function, registers, &intervals, &needs)?;
+    let needs = needs::Needs::collect(function, layout);
+    let loops = loops::LinearLoops::find(function, layout);
+    let scan::Assignment { pieces, is_spilled } =
+        scan::scan(function, registers, &intervals, &needs, &loops)?;
     let slots = memory::assign_slots(function, layout, &liveness, &intervals, is_spilled);
     resolve::resolve(function, layout, &liveness, &intervals, &pieces, slots);
     Ok(())

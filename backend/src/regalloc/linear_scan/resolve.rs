@@ -27,7 +27,8 @@ pub(super) fn resolve(
 ) {
     let resolver = Resolver { layout, liveness, pieces, slots };
     let mut reloads: Vec<Piece> = (pieces.items().iter().copied())
-        .filter(|piece| piece.span.from > intervals[piece.value][0].from && !piece.span.is_empty())
+        .filter(|piece| piece.span.from > intervals[piece.value][0].from)
+        .filter(|piece| !piece.starts_loop && !piece.span.is_empty())
         .collect();
     reloads.sort_by_key(|piece| std::cmp::Reverse(piece.span.from));
     let mut added = Vec::new();
@@ -97,7 +98,9 @@ impl Resolver<'_> {
             }
         };
         for &value in self.liveness.live_in[to].iter().filter(|&&value| self.slots[value].is_some()) {
-            if let Some(piece) = self.piece(value, start).filter(|piece| piece.span.from < start) {
+            if let Some(piece) =
+                self.piece(value, start).filter(|piece| piece.span.from < start || piece.starts_loop)
+            {
                 add(value, Place::Reg(piece.register), value);
             }
         }

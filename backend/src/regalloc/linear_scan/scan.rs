@@ -4,6 +4,9 @@
 //! its first use, the active piece whose next use is furthest away is cut short. What is cut off a value
 //! lies in memory until it next needs a register, where a new piece starts.
 //!
+//! Splits are moved out of loops, as in Wimmer and Mössenböck's allocator (2005), which the paper builds on.
+//! A piece ends before a loop that has not used it, and starts at the header of one that uses it often.
+//!
 //! An *inactive* piece has a register but is in a hole of its interval. In SSA, a value that is not live
 //! at another's definition never meets it, so only pieces that were split off are tested against these.
 
@@ -12,12 +15,16 @@ use std::collections::BinaryHeap;
 
 use psicc_middle::stats;
 
-use super::constraints::{Hint, Needs};
+use super::loops::LinearLoops;
+use super::needs::{Hint, Needs};
 use crate::mir::{Function, PReg, RegSet, VReg};
 use crate::regalloc::Error;
 use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::layout::{Point, Span};
 use crate::regalloc::registers::Registers;
+
+/// The share of a loop's iterations that must use a value for it to be reloaded before the loop.
+const HOISTING_SHARE: f32 = 0.4;
 
 /// A value is in `register` wherever it is live within `span`.
 #[derive(Clone, Copy)]
@@ -25,6 +32,8 @@ pub(super) struct Piece {
     pub value: VReg,
     pub span: Span,
     pub register: PReg,
+    /// It starts at the header of a loop, so the edges that lead there bring the value.
+    pub starts_loop: bool,
 }
 
 pub(super) struct Assignment {
@@ -38,6 +47,7 @@ struct Scan<'a> {
     registers: &'a Registers,
     intervals: &'a Table<Span>,
     needs: &'a Needs,
+    loops: &'a LinearLoops<'a>,
     pieces: Vec<Piece>,
     /// Where the pieces that were split off start.
     split_off: BinaryHeap<Reverse<(Point, VReg)>>,
@@ -47,6 +57,8 @@ struct Scan<'a> {
     /// Pieces, by the point at which they resume.
     inactive: BinaryHeap<Reverse<(Point, usize)>>,
     latest_register: Dense<Option<PReg>>,
+    /// The registers that have had their turn, on a machine where they take turns.
+    recent: RegSet,
     is_spilled: Dense<bool>,
     /// Where the current piece would meet an inactive one, and that one's register. The nearest is last.
     meetings: Vec<(Point, PReg)>,
@@ -59,6 +71,7 @@ pub(super) fn scan(
     registers: &Registers,
     intervals: &Table<Span>,
     needs: &Needs,
+    loops: &LinearLoops,
 ) -> Result<Assignment, Error> {
     let count = function.vregs.len();
     let mut scan = Scan {
@@ -66,12 +79,14 @@ pub(super) fn scan(
         registers,
         intervals,
         needs,
+        loops,
         pieces: Vec::with_capacity(count),
         split_off: BinaryHeap::new(),
         active: [(0, 0); PReg::LIMIT],
         busy: RegSet::EMPTY,
         inactive: BinaryHeap::new(),
         latest_register: Dense::new(count, None),
+        recent: RegSet::EMPTY,
         is_spilled: Dense::new(count, false),
         meetings: Vec::new(),
         intersection_tests: 0,
@@ -105,7 +120,7 @@ fn after(spans: &[Span], point: Point) -> &[Span] {
 impl Scan<'_> {
     /// Files a piece as active or inactive at `point`, or drops it if it is over.
     fn file(&mut self, index: usize, point: Point) {
-        let Piece { value, span, register } = self.pieces[index];
+        let Piece { value, span, register, .. } = self.pieces[index];
         match after(&self.intervals[value], point).first().filter(|run| run.from.max(point) < span.to) {
             Some(run) if run.from <= point => {
                 self.active[register.index()] = (index, run.to.min(span.to));
@@ -190,49 +205,105 @@ impl Scan<'_> {
         )
     }
 
-    /// From `point` on, `value` is in memory until it needs a register.
+    fn is_unused_in(&self, value: VReg, span: Span) -> bool {
+        self.next_use(value, span.from).is_none_or(|used| used.from >= span.to)
+    }
+
+    fn holder(&self, register: PReg) -> VReg {
+        self.pieces[self.active[register.index()].0].value
+    }
+
+    /// From `point` on, `value` is in memory until it needs a register, or a loop that will does start.
     fn spill_from(&mut self, value: VReg, point: Point) {
         self.is_spilled[value] = true;
-        if let Some(used) = self.next_use(value, point) {
-            self.split_off.push(Reverse((used.from, value)));
-        }
+        let Some(Span { from: used, .. }) = self.next_use(value, point) else { return };
+        let is_live_at =
+            |point| after(&self.intervals[value], point).first().is_some_and(|run| run.from <= point);
+        let hoisted = self.loops.around(used).take_while(|outer| {
+            outer.span.from > point
+                && is_live_at(outer.span.from)
+                && self.loops.frequency_at(used) >= HOISTING_SHARE * outer.frequency
+        });
+        self.split_off.push(Reverse((hoisted.last().map_or(used, |outer| outer.span.from), value)));
+    }
+
+    /// Where to end a piece that cannot go beyond `span`. If it ended inside a loop, the edge that goes back
+    /// would have to reload it.
+    fn best_end(&self, value: VReg, span: Span) -> Point {
+        let unused = self.loops.around(span.to).take_while(|outer| {
+            outer.span.from > span.from
+                && self.is_unused_in(value, Span { from: outer.span.from, to: span.to })
+        });
+        unused.last().map_or(span.to, |outer| outer.span.from)
     }
 
     fn allocate(&mut self, value: VReg, from: Point, is_split: bool) -> Result<(), Error> {
         self.advance_to(from);
         self.find_meetings(value, from, is_split);
-        let class = self.function.class(value);
-        let first_use = self.next_use(value, from);
-        let need = first_use.filter(|used| used.from <= from);
-        let (mut free, mut until) = self.longest_free(value, from, self.registers.set(class) - self.busy);
-        if need.is_none() && !self.is_worth_a_register(value, first_use, until) {
-            self.spill_from(value, from);
-            return Ok(());
+        let class_set = self.registers.set(self.function.class(value));
+        let (mut free, mut until) = self.longest_free(value, from, class_set - self.busy);
+        let starting_loop = self.loops.starting_at(from);
+        match (self.next_use(value, from), starting_loop) {
+            (Some(need), _) if need.from <= from => {
+                if until < need.to {
+                    let blocked = self.needs.blocked[need.indices()].iter();
+                    let usable = blocked.fold(class_set & self.busy, |set, &blocked| set - blocked);
+                    let freed = self.evict(usable, from)?;
+                    (free, until) = self.longest_free(value, from, RegSet::EMPTY.with(freed));
+                }
+            }
+            (Some(used), Some(span)) if used.from < span.to => {
+                // To reload before a loop gains nothing unless the value then stays.
+                let goal = if is_split { span.to } else { used.to };
+                if until < goal {
+                    let busy = (class_set & self.busy).iter();
+                    let idle = busy.filter(|&register| self.is_unused_in(self.holder(register), span));
+                    (free, until) = self.longest_free(value, from, idle.collect());
+                    if until < goal {
+                        self.spill_from(value, from);
+                        return Ok(());
+                    }
+                    let freed = self.evict(free, from)?;
+                    free = RegSet::EMPTY.with(freed);
+                }
+            }
+            (first_use, _) if self.is_worth_a_register(value, first_use, until) => {}
+            _ => {
+                self.spill_from(value, from);
+                return Ok(());
+            }
         }
-        if let Some(need) = need.filter(|need| until < need.to) {
-            let usable = self.needs.blocked[need.indices()]
-                .iter()
-                .fold(self.registers.set(class), |set, &blocked| set - blocked);
-            let freed = self.evict(usable & self.busy, from)?;
-            (free, until) = self.longest_free(value, from, RegSet::EMPTY.with(freed));
+        let register = self.choose(value, free).ok_or(Error::Impossible)?;
+        let mut span = Span { from, to: until };
+        if until != Point::MAX {
+            span.to = self.best_end(value, span);
+            self.spill_from(value, until);
         }
+        self.latest_register[value] = Some(register);
+        self.pieces.push(Piece { value, span, register, starts_loop: starting_loop.is_some() });
+        self.file(self.pieces.len() - 1, from);
+        Ok(())
+    }
+
+    /// Of registers that are equally `free`, the hinted one, or else the cheapest.
+    fn choose(&mut self, value: VReg, mut free: RegSet) -> Option<PReg> {
         let hint = self.needs.hints[value].and_then(|hint| match hint {
             Hint::Register(register) => Some(register),
             Hint::SameAs(other) => self.latest_register[other],
         });
-        let register =
-            hint.filter(|&hint| free.contains(hint)).or_else(|| self.registers.cheapest(class, free));
-        self.latest_register[value] = register;
-        self.pieces.push(Piece {
-            value,
-            span: Span { from, to: until },
-            register: register.ok_or(Error::Impossible)?,
-        });
-        self.file(self.pieces.len() - 1, from);
-        if until != Point::MAX {
-            self.spill_from(value, until);
+        if let Some(hint) = hint.filter(|&hint| free.contains(hint)) {
+            return Some(hint);
         }
-        Ok(())
+        if self.registers.reuse_is_costly && !(free - self.registers.callee_saved).is_empty() {
+            free -= self.registers.callee_saved;
+            if (free - self.recent).is_empty() {
+                self.recent -= free;
+            }
+            free -= self.recent;
+        }
+        self.registers
+            .cheapest(self.function.class(value), free)
+            .inspect(|&register| self.recent.insert(register))
     }
 
     /// For a value that may start in memory, and could have a register `until` some point.
@@ -245,19 +316,29 @@ impl Scan<'_> {
         }
     }
 
+    /// Whether `value` only passes through the innermost loop, and where it next needs a register. The next
+    /// iteration is taken to follow the loop's end.
+    fn next_need(&self, value: VReg, point: Point) -> (bool, Point) {
+        let ahead = self.next_use(value, point).map_or(Point::MAX, |used| used.from);
+        let Some(inner) = self.loops.around(point).next().filter(|inner| ahead >= inner.span.to) else {
+            return (false, ahead);
+        };
+        let is_carried = self.intervals[value][0].from < inner.span.from;
+        match self.next_use(value, inner.span.from).filter(|used| is_carried && used.from < inner.span.to) {
+            Some(used) => (false, inner.span.to + used.from.saturating_sub(inner.span.from)),
+            None if is_carried => (true, ahead),
+            None => (false, inner.span.to),
+        }
+    }
+
     /// Frees the one of `candidates` whose value is needed last.
     fn evict(&mut self, candidates: RegSet, point: Point) -> Result<PReg, Error> {
-        let next_use = |register: PReg| {
-            let value = self.pieces[self.active[register.index()].0].value;
-            self.next_use(value, point).map_or(Point::MAX, |used| used.from)
-        };
-        let register = candidates
-            .iter()
-            .max_by_key(|&register| next_use(register))
-            .filter(|&register| next_use(register) > point);
-        let register = register.ok_or(Error::Impossible)?;
-        let victim = &mut self.pieces[self.active[register.index()].0];
-        let (value, was_until) = (victim.value, std::mem::replace(&mut victim.span.to, point));
+        let needs =
+            candidates.iter().map(|register| (self.next_need(self.holder(register), point), register));
+        let (_, register) = needs.max().filter(|&((_, need), _)| need > point).ok_or(Error::Impossible)?;
+        let index = self.active[register.index()].0;
+        let Piece { value, span: Span { from, to: was_until }, .. } = self.pieces[index];
+        self.pieces[index].span.to = self.best_end(value, Span { from, to: point });
         self.busy.remove(register);
         // The piece was to end early anyway, so the one after it is waiting already.
         let is_awaited = self.next_use(value, point).is_some_and(|used| used.from >= was_until);

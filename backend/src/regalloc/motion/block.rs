@@ -34,7 +34,7 @@ impl Body {
             && ((self.live_above(line + 1) - writes(inst)) & permutation.read()).is_empty()
     }
 
-    fn can_cross(&self, line: usize, permutation: &Shuffle) -> bool {
+    pub(super) fn can_cross(&self, line: usize, permutation: &Shuffle) -> bool {
         (named(&self.lines[line].inst) & permutation.read()).is_empty()
     }
 

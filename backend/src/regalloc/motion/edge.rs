@@ -5,7 +5,13 @@
 //! that enter it. The hottest edges are taken first, and a move is made if it lowers the estimated cost.
 //! What duplicates a value, and so is no permutation, can still go above the branch if the other paths do
 //! not need the registers that it writes.
+//!
+//! The edge of a computed goto cannot be split. It leads to a landing block of its own, so a copy that
+//! cannot leave it still has a place, and the thesis's last resort, colouring the region anew, is not needed.
 
+use smallvec::SmallVec;
+
+use super::block::Boundary;
 use super::body::{Body, Line, reads, writes};
 use super::shuffle::Shuffle;
 use crate::mir::{Block, Function, RegSet};
@@ -39,7 +45,7 @@ impl EdgeMotion<'_> {
             .collect();
         blocks.sort_by(|&left, &right| self.bodies[right].frequency.total_cmp(&self.bodies[left].frequency));
         for block in blocks {
-            while self.move_up(block) || self.move_down(block) {}
+            while self.move_up(block) || self.move_down(block) || self.move_past_branch(block) {}
             self.speculate(block);
         }
     }
@@ -97,20 +103,13 @@ impl EdgeMotion<'_> {
             jump.shuffle.cycles(jump.live).into_iter().filter(|_| preds.len() <= MOST_EDGES && merge != block)
         {
             let undoing = cycle.inverse();
-            let body = &self.bodies[merge];
-            let at_top = body.leaving(0, &undoing);
-            let top_cost = at_top.cost() - body.lines[0].shuffle.cost();
-            let lower = body
-                .best_end(0, self.reach, &undoing)
-                .filter(|end| end.cost < top_cost && body.lines[0].shuffle.is_empty());
+            let (end, undoing_cost) = self.best_end_in(merge, &undoing);
             let before_jump = |pred: Block| self.bodies[pred].entering(self.bodies[pred].last(), &undoing);
             let applying: f32 = preds
                 .iter()
                 .map(|&pred| self.change(pred, self.bodies[pred].last(), &before_jump(pred)))
                 .sum();
-            if preds.contains(&merge)
-                || !self.is_gain(lower.map_or(top_cost, |end| end.cost) * body.frequency + applying, block)
-            {
+            if preds.contains(&merge) || !self.is_gain(undoing_cost + applying, block) {
                 continue;
             }
             for &pred in preds {
@@ -118,13 +117,51 @@ impl EdgeMotion<'_> {
                 let (shuffle, live) = (body.entering(last, &undoing), undoing.images(body.lines[last].live));
                 (self.bodies[pred].lines[last].shuffle, self.bodies[pred].lines[last].live) = (shuffle, live);
             }
-            match lower {
-                Some(end) => self.bodies[merge].recolour_to(0, end, &undoing),
-                None => self.bodies[merge].lines[0].shuffle = at_top,
-            }
+            self.end_region_in(merge, end, &undoing);
             return true;
         }
         false
+    }
+
+    /// Takes a cycle from before a branch to after it, on every edge. There it may be dead, or cancel.
+    fn move_past_branch(&mut self, block: Block) -> bool {
+        let (succs, body) = (&self.function.blocks[block].succs, &self.bodies[block]);
+        if !(2..=MOST_EDGES).contains(&succs.len()) || succs.contains(&block) {
+            return false;
+        }
+        let last = body.last();
+        for cycle in body.lines[last].shuffle.cycles(body.lines[last].live) {
+            let undoing = cycle.inverse();
+            let rest = body.entering(last, &undoing);
+            let ends: SmallVec<[_; 2]> = succs.iter().map(|&succ| self.best_end_in(succ, &undoing)).collect();
+            let cost = self.change(block, last, &rest) + ends.iter().map(|end| end.1).sum::<f32>();
+            if body.can_cross(last, &undoing) && self.is_gain(cost, block) {
+                self.bodies[block].lines[last].shuffle = rest;
+                self.bodies[block].recolour(last..last + 1, &undoing);
+                succs.iter().zip(ends).for_each(|(&succ, (end, _))| self.end_region_in(succ, end, &undoing));
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Where a recoloured region that flows into `block` should end, and what that adds. `None` is its top.
+    fn best_end_in(&self, block: Block, permutation: &Shuffle) -> (Option<Boundary>, f32) {
+        let body = &self.bodies[block];
+        let at_top = self.change(block, 0, &body.leaving(0, permutation));
+        let reach = if body.lines[0].shuffle.is_empty() { self.reach } else { 0 };
+        match body.best_end(0, reach, permutation) {
+            Some(end) if end.cost * body.frequency < at_top => (Some(end), end.cost * body.frequency),
+            _ => (None, at_top),
+        }
+    }
+
+    fn end_region_in(&mut self, block: Block, end: Option<Boundary>, permutation: &Shuffle) {
+        let body = &mut self.bodies[block];
+        match end {
+            Some(end) => body.recolour_to(0, end, permutation),
+            None => body.lines[0].shuffle = body.leaving(0, permutation),
+        }
     }
 
     /// Runs all the copies and constants of a critical edge before its branch.

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use super::heat::{Heat, Horizon};
 use super::problem::{Problem, Room, distinct_uses};
-use crate::mir::{Block, Constraint, Function, Inst, RegClass, VReg, VRegData};
+use crate::mir::{Block, Constraint, Function, Inst, RegClass, VReg, VRegs};
 use crate::regalloc::collections::Dense;
 use crate::regalloc::demand::{Demand, Survival};
 use crate::regalloc::layout::{Point, Span, is_merge, read_point, write_point};
@@ -81,8 +81,6 @@ pub(super) fn allot(function: &mut Function, problem: &Problem, horizon: Horizon
     }
     walk.allotment
 }
-
-type VRegs = cranelift_entity::PrimaryMap<VReg, VRegData>;
 
 impl Allotment {
     fn grant(&mut self, resident: Resident, until: Point) {

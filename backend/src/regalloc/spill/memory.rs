@@ -6,8 +6,8 @@
 
 use super::problem::{Action, Problem, Transfer};
 use crate::mir::{Function, Inst, Opcode, Operand, VReg};
-use crate::regalloc::classic::coalesce_copies;
 use crate::regalloc::collections::Dense;
+use crate::regalloc::out_of_ssa::coalesce_copies;
 
 /// For each variable, the one whose slot it uses. The actions are in order.
 pub(super) fn slot_owners(function: &Function, problem: &Problem, actions: &[Action]) -> Dense<VReg> {

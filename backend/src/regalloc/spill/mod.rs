@@ -58,7 +58,7 @@ pub(super) fn spill(
     layout.renumber(function);
     let rematerialises = matches!(model, IlpModel::Pessimistic | IlpModel::Optimistic);
     let mut problem =
-        Problem::new(function, layout, setting, |value| rematerialises && variables.size(value) == 1);
+        Problem::new(function, layout, setting, |value| rematerialises && variables.is_alone(value));
     let actions = match options.spiller() {
         Spiller::Belady => global::plan(function, &problem, options),
         Spiller::Local => local::plan(function, &problem),

@@ -10,10 +10,10 @@ use psicc_middle::analysis::Loops;
 use super::Setting;
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, RegClass, Role, VReg};
 use crate::regalloc::collections::{Dense, Table};
-use crate::regalloc::constants::is_movable_constant;
 use crate::regalloc::demand::{Demand, Survival};
 use crate::regalloc::layout::{Layout, Point, Span, merge_after, read_point, write_point};
 use crate::regalloc::liveness::Liveness;
+use crate::regalloc::prepare::is_movable_constant;
 use crate::regalloc::registers::Registers;
 
 pub(super) struct Problem<'a> {

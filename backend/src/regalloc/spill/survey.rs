@@ -5,10 +5,10 @@
 
 use crate::mir::{Function, Inst, PReg, RegClass, VReg};
 use crate::regalloc::collections::VRegSet;
-use crate::regalloc::constants::is_movable_constant;
 use crate::regalloc::demand::{Demand, Survival};
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::{Liveness, mark_deaths_in};
+use crate::regalloc::prepare::is_movable_constant;
 use crate::regalloc::registers::Registers;
 
 /// How often calls must need a callee-saved register, for each run of the function, to pay for it.

@@ -1,10 +1,7 @@
-//! The figures of Colombet's chapters 5 and 6, and of Wimmer and Franz.
+//! The figures of Colombet's chapters 5 and 6.
 
-use super::notation::{Figure, MOVES, count, runs};
+use super::notation::{Figure, MOVES, runs};
 use super::{allocated, counter};
-use crate::regalloc::intervals::build_intervals;
-use crate::regalloc::layout::{Layout, Span};
-use crate::regalloc::liveness::Liveness;
 
 fn copies(text: &str, flags: &str) -> f32 {
     runs(&allocated(&Figure::parse(text).function, &format!("-fcopy-motion=none {flags}")).unwrap(), MOVES)
@@ -104,57 +101,4 @@ fn an_update_waits_for_the_last_use_of_the_old_value() {
         loop 10 -> loop exit:; p = phi start next; next = add p; use p
         exit 1:";
     assert_eq!(copies(text, ""), 0.0);
-}
-
-/// The factorial of Wimmer and Franz's figure 3.
-const FACTORIAL: &str = "
-    b1 1 -> b2:; v10 = op; v11 = op; one = op
-    b2 10 -> b4 b3:; v12 = phi one v14; v13 = phi v11 v15; cmp v13
-    b3 9 -> b2:; v14 = add v12 v13; v15 = add v13
-    b4 1:; use v10 v12";
-
-#[test]
-fn wimmer_figure_3_a_phi_starts_at_its_block_and_has_a_hole() {
-    let figure = Figure::parse(FACTORIAL);
-    let (function, layout) = (&figure.function, Layout::new(&figure.function));
-    let intervals = build_intervals(function, &layout, &Liveness::compute(function, &layout));
-    let points = |name: &str| layout.points(figure.block(name));
-    let is_live = |name: &str, point: u32| {
-        intervals[figure.value(name)].iter().any(|&Span { from, to }| (from..to).contains(&point))
-    };
-    assert_eq!(intervals[figure.value("v12")][0].from, points("b2").from);
-    assert_eq!(intervals[figure.value("v13")][0].from, points("b2").from);
-    assert!(!is_live("v12", points("b3").to - 1) && is_live("v12", points("b4").from));
-    assert!((points("b3").from..points("b3").to).all(|point| is_live("v10", point)));
-    assert_eq!(count(&allocated(function, "-fregalloc=linear-scan").unwrap(), MOVES), 0);
-}
-
-#[test]
-fn wimmer_figure_5_a_value_is_live_throughout_an_irreducible_loop() {
-    let figure = Figure::parse(
-        "b1 1 -> b2 b3:; v10 = op
-         b2 0.5 -> b4:
-         b3 0.5 -> b5:
-         b4 5 -> b5:; use v10
-         b5 5 -> b6:
-         b6 5 -> b7 b8:
-         b7 4 -> b4:
-         b8 1:",
-    );
-    let liveness = Liveness::compute(&figure.function, &Layout::new(&figure.function));
-    for block in ["b3", "b5", "b6", "b7"] {
-        assert!(liveness.is_live_in(figure.block(block), figure.value("v10")), "{block}");
-    }
-}
-
-#[test]
-fn wimmer_section_5_only_split_intervals_are_tested_for_intersection() {
-    let text = "
-        entry 1 -> left right:; a = op
-        left 0.5 -> join:; use a; x = op; use x
-        right 0.5 -> join:; y = op; use y; use a; z = op; use z; w = op; use w
-        join 1:";
-    let function = Figure::parse(text).function;
-    assert_eq!(counter(&function, "-fregalloc=linear-scan", "intersection_tests"), 0.0);
-    assert!(counter(&function, "-fregalloc=linear-scan", "intersection_tests_skipped") > 0.0);
 }

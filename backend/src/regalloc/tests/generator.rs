@@ -7,9 +7,10 @@
 use fastrand::Rng;
 use psicc_middle::analysis::Dominators;
 
-use super::machine::{BRANCH, CONSTANT, GENERAL, LINK, Toy, WORK};
+use super::machine::{BRANCH, CALLER_SAVED, CONSTANT, GENERAL, LINK, Toy, WORK};
 use crate::mir::{
-    Block, Function, Inst, InstFlags, Machine, Opcode, Operand, Payload, Phi, RegClass, RegSet, VReg,
+    Block, Constraint, Function, Inst, InstFlags, Machine, Opcode, Operand, Payload, Phi, RegClass, RegSet,
+    Role, VReg,
 };
 
 struct Generator {
@@ -148,7 +149,7 @@ impl Generator {
                 work(&[self.write(general).tied(1), self.read(general), self.read(general).fixed(GENERAL[1])])
             }
             8 => {
-                let divisor = Operand::read_late(self.pick(general));
+                let divisor = Operand::new(self.pick(general), Role::LateUse, Constraint::Any);
                 work(&[self.write(general).fixed(GENERAL[2]), self.read(general).fixed(GENERAL[0]), divisor])
                     .with_clobbers(RegSet::of(&GENERAL[..1]))
             }
@@ -179,6 +180,6 @@ impl Generator {
         );
         let target = self.read(RegClass::General);
         operands.push(if self.random.bool() { target.or_memory() } else { target.fixed(LINK) });
-        Inst::new(WORK, operands).with_flags(InstFlags::CALL).with_clobbers(Toy.caller_saved())
+        Inst::new(WORK, operands).with_flags(InstFlags::CALL).with_clobbers(CALLER_SAVED)
     }
 }

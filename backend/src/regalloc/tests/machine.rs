@@ -7,6 +7,7 @@ pub(super) struct Toy;
 pub(super) const GENERAL: [PReg; 10] =
     [PReg(0), PReg(1), PReg(2), PReg(3), PReg(4), PReg(5), PReg(6), PReg(7), PReg(8), PReg(9)];
 const VECTOR: [PReg; 4] = [PReg(16), PReg(17), PReg(18), PReg(19)];
+pub(super) const CALLER_SAVED: RegSet = RegSet::range(PReg(0), PReg(5)).union(RegSet::of(&VECTOR));
 /// A register that instructions may name but allocation never gives out.
 pub(super) const LINK: PReg = PReg(12);
 

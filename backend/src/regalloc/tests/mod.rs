@@ -2,6 +2,7 @@
 
 mod colouring;
 mod generator;
+mod linear_scan;
 mod machine;
 mod motion;
 mod notation;
@@ -44,4 +45,14 @@ fn counter(function: &Function, flags: &str, name: &str) -> f64 {
     in_function(Some(&stats), "f", || allocated(function, flags)).unwrap();
     let json: serde_json::Value = serde_json::from_str(&stats.to_json()).unwrap();
     json["total"][name].as_f64().unwrap_or(0.0)
+}
+
+/// Tests of `-fspill=ilp` pass where the solver is not installed, but never in continuous integration.
+fn lacks_solver() -> bool {
+    let is_missing =
+        std::env::var_os("CI").is_none() && std::process::Command::new("cbc").arg("-quit").output().is_err();
+    if is_missing {
+        eprintln!("skipped: `cbc` is not installed");
+    }
+    is_missing
 }

@@ -41,6 +41,15 @@ fn figure_7_2_a_copy_leaves_a_critical_edge_and_is_compensated() {
 }
 
 #[test]
+fn a_copy_before_a_branch_cancels_against_one_after_it() {
+    let text = "
+        top 1 -> hot cold:; r1:r1 = op; r2 = parallel r1
+        hot 0.875:; use r2; r1 = parallel r2; use r1:r1
+        cold 0.125:";
+    assert_eq!((moves(text, 0, "none"), moves(text, 0, "all")), (2, 0));
+}
+
+#[test]
 fn figure_7_3_recolouring_a_region_removes_a_swap() {
     let text = "entry 1:; r1 = op; r2 = op; use r1 r2; r1 r2 = parallel r2 r1; use r1:r1 r2:r2";
     assert_eq!((moves(text, 0, "edge"), moves(text, 0, "block")), (1, 0));

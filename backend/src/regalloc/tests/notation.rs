@@ -18,10 +18,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::machine::{BRANCH, CONSTANT, Toy, WORK};
+use super::machine::{BRANCH, CALLER_SAVED, CONSTANT, WORK};
 use crate::mir::{
-    Block, Constraint, Function, Inst, InstFlags, Machine, Opcode, Operand, PReg, Payload, Phi, Place,
-    RegClass, Role, VReg,
+    Block, Constraint, Function, Inst, InstFlags, Opcode, Operand, PReg, Payload, Phi, Place, RegClass, Role,
+    VReg,
 };
 
 pub(super) struct Figure {
@@ -133,7 +133,7 @@ impl Figure {
             }
             "add" | "pure" => Inst::new(WORK, operands).with_flags(InstFlags::PURE),
             "guarded" => Inst::new(WORK, operands).with_flags(InstFlags::GUARDED),
-            "call" => Inst::new(WORK, operands).with_flags(InstFlags::CALL).with_clobbers(Toy.caller_saved()),
+            "call" => Inst::new(WORK, operands).with_flags(InstFlags::CALL).with_clobbers(CALLER_SAVED),
             _ => Inst::new(WORK, operands),
         };
         self.function.blocks[block].insts.push(inst);

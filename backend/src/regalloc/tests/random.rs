@@ -1,7 +1,7 @@
 //! Every algorithm must satisfy the checker on random functions. `PSICC_TEST_SCALE` multiplies their number.
 
 use super::generator::random_function;
-use super::{METHODS, Toy, allocated};
+use super::{METHODS, Toy, allocated, lacks_solver};
 
 fn holds_on_random_functions(flags: &str, cases: u64) {
     let scale = std::env::var("PSICC_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
@@ -67,6 +67,9 @@ fn every_spiller_is_right() {
 
 #[test]
 fn every_integer_program_is_right() {
+    if lacks_solver() {
+        return;
+    }
     for model in
         ["pessimistic", "optimistic", "basic", "basic-ssa", "appel-george", "koes-goldstein", "everywhere"]
     {

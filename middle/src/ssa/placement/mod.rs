@@ -1,18 +1,18 @@
 //! Where a variable needs φs: the *join set*, or iterated dominance frontier, of the blocks that define it.
 //!
-//! Three placers compute the same set (French 2004, section 4.1). With join-set reuse (chapter 7) a variable
-//! starts from the set of an earlier one whose defining blocks are among its own, since the join set of a
-//! union is the union of the join sets.
+//! Three placers compute the same set (French 2004, section 4.1).
 
 mod bilardi_pingali;
 mod cytron;
+mod reuse;
 mod sreedhar_gao;
 
 use cranelift_entity::EntityRef;
-use rustc_hash::FxHashMap;
 
+use self::reuse::KnownSets;
 use crate::analysis::Dominators;
 use crate::ir::{Block, Function};
+use crate::stats;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub enum PhiPlacer {
@@ -70,28 +70,18 @@ impl BlockSet {
     }
 }
 
-/// The defining blocks of an earlier variable, and their join set.
-struct Known {
-    defining: Vec<Block>,
-    joins: Vec<Block>,
-}
-
-/// How many earlier sets are kept for each block, which bounds the search for a subset.
-const KNOWN_PER_BLOCK: usize = 4;
-
 /// Answers for the variables of one function.
 pub(super) struct JoinSets<'d> {
     dominators: &'d Dominators,
     placement: Placement,
     /// Built for the first question; many functions ask none.
     placer: Option<(Box<dyn Placer>, BlockSet)>,
-    /// By the last of their defining blocks.
-    known: FxHashMap<Block, Vec<Known>>,
+    known: KnownSets,
 }
 
 impl<'d> JoinSets<'d> {
     pub(super) fn new(dominators: &'d Dominators, placement: Placement) -> JoinSets<'d> {
-        JoinSets { dominators, placement, placer: None, known: FxHashMap::default() }
+        JoinSets { dominators, placement, placer: None, known: KnownSets::default() }
     }
 
     /// The blocks of `defining` are distinct and in the dominator tree's preorder.
@@ -106,28 +96,17 @@ impl<'d> JoinSets<'d> {
             (placer, BlockSet::new(f.blocks.len()))
         });
         joins.clear();
-        let Some(&last) = defining.last().filter(|_| self.placement.reuse_join_sets) else {
-            placer.extend(f, dominators, defining, joins);
-            return &joins.members;
-        };
-        let holds = |set: &[Block], block: Block| {
-            let number = |&block: &Block| dominators.preorder_index(block);
-            set.binary_search_by_key(&number(&block), number).is_ok()
-        };
-        let candidates = defining.iter().filter_map(|block| self.known.get(block)).flatten();
-        let subsets = candidates.filter(|known| known.defining.iter().all(|&block| holds(defining, block)));
-        let mut rest = defining.to_vec();
-        if let Some(known) = subsets.max_by_key(|known| known.defining.len()) {
-            known.joins.iter().for_each(|&block| _ = joins.insert(block));
-            rest.retain(|&block| !holds(&known.defining, block));
-        }
-        if !rest.is_empty() {
-            placer.extend(f, dominators, &rest, joins);
-            let known = self.known.entry(last).or_default();
-            if known.len() < KNOWN_PER_BLOCK {
-                known.push(Known { defining: defining.to_vec(), joins: joins.members.clone() });
+        if self.placement.reuse_join_sets {
+            let rest = self.known.recall(dominators, defining, joins);
+            if !rest.is_empty() {
+                placer.extend(f, dominators, &rest, joins);
+                self.known.remember(defining, joins);
             }
+        } else {
+            placer.extend(f, dominators, defining, joins);
         }
+        stats::count("join_sets", 1);
+        stats::count("placed_phis", joins.members.len() as u32);
         &joins.members
     }
 }

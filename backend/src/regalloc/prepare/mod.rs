@@ -4,6 +4,11 @@
 //! one predecessor. What is then unused goes too. Last, an operand fixed in a register outside allocation
 //! is given its place at once, with a copy to or from it, so that no later phase meets such a register.
 
+mod constants;
+mod updates;
+
+pub(super) use self::constants::{is_movable_constant, place_constants};
+pub(super) use self::updates::sink_updates;
 use super::collections::Dense;
 use super::demand::pin_of;
 use super::layout::{Layout, is_merge};

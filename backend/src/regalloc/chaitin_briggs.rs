@@ -5,18 +5,12 @@
 //! It does not coalesce while it colours, beyond a bias, so the copies that remain show how good the way
 //! out of SSA was.
 
-mod briggs;
-mod forest;
-mod out_of_ssa;
-mod sreedhar;
-
-pub(super) use self::briggs::coalesce as coalesce_copies;
-pub(super) use self::out_of_ssa::leave_ssa;
 use super::Error;
 use super::collections::{Dense, VRegSet};
-use super::graph::{Graph, Node, for_each_interference, select_colours};
+use super::graph::{Graph, Node, select_colours};
+use super::interference::for_each_interference;
+use super::isolate::isolate_constraints;
 use super::layout::{Layout, insert_before};
-use super::linear_scan::isolate_constraints;
 use super::liveness::Liveness;
 use super::parallel_copy::moves_of;
 use super::registers::Registers;

@@ -1,33 +1,33 @@
 //! Puts constants where they should be defined, wherever selection left them.
 //!
 //! A constant that a loop uses on most iterations is defined once before the loop; if registers are
-//! short, the spiller will rematerialise it inside again, as it does after a call. Every other constant is defined just before its
-//! use, or at the end of the predecessor for a φ, so it makes no long live range.
+//! short, the spiller will rematerialise it inside again, as it does after a call. Every other constant is
+//! defined just before its use, or at the end of the predecessor for a φ, so it makes no long live range.
 
 use cranelift_entity::SecondaryMap;
 use psicc_middle::analysis::{Dominators, Loop, Loops};
 use rustc_hash::FxHashMap;
 
-use super::collections::Dense;
-use super::layout::{Layout, merge_after};
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, Payload, Place, VReg, VRegData};
+use crate::regalloc::collections::Dense;
+use crate::regalloc::layout::{Layout, merge_after};
 
 /// The share of a loop's iterations that must use a constant for it to be hoisted.
 const HOISTING_SHARE: f32 = 0.4;
 
 /// What two constant instructions must have in common to give the same value.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct ConstantKey(Opcode, Payload, [Option<Place>; 3]);
+struct ConstantKey(Opcode, Payload, [Option<Place>; 3]);
 
 impl ConstantKey {
-    pub(super) fn of(inst: &Inst) -> ConstantKey {
+    fn of(inst: &Inst) -> ConstantKey {
         let place = |index: usize| inst.operands.get(index + 1).and_then(|operand| operand.place());
         ConstantKey(inst.opcode, inst.payload, std::array::from_fn(place))
     }
 }
 
 /// A constant whose result can go to any register, which is what makes it free to move.
-pub(super) fn is_movable_constant(inst: &Inst) -> bool {
+pub(in crate::regalloc) fn is_movable_constant(inst: &Inst) -> bool {
     inst.is_remat() && inst.operands[0].is_open() && inst.operands[0].constraint == Constraint::Any
 }
 
@@ -52,7 +52,7 @@ struct Placer<'a> {
     stretch: u32,
 }
 
-pub(super) fn place_constants(
+pub(in crate::regalloc) fn place_constants(
     function: &mut Function,
     layout: &Layout,
     dominators: &Dominators,

@@ -1,194 +1,12 @@
 //! The flags that choose among the allocator's algorithms.
 
-use bitflags::bitflags;
+mod choices;
 
+pub(super) use self::choices::*;
 use crate::options::choose;
 
 /// Fewer registers than this would not hold the operands of an ordinary instruction.
 const FEWEST_REGISTERS: usize = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Allocator {
-    TreeScan,
-    LinearScan,
-    Iterated,
-    BruteForce,
-    ChaitinBriggs,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Spiller {
-    Belady,
-    Local,
-    Everywhere,
-    Ilp,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum IlpModel {
-    /// φ-related values share a slot unless they interfere, and constants are rematerialised.
-    Pessimistic,
-    /// The same, but all φ-related values are supposed to share, and those that cannot are repaired.
-    Optimistic,
-    /// As on code that is not in SSA form: a copy is an instruction like any other. Neither this model nor
-    /// those below rematerialise.
-    Basic,
-    /// Every φ is a copy between registers.
-    BasicSsa,
-    AppelGeorge,
-    KoesGoldstein,
-    Everywhere,
-}
-
-/// What the default spiller takes a reload to cost.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum SpillCost {
-    Static,
-    Latency,
-}
-
-/// Where live ranges are split for the sake of register pairs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum AliasingForm {
-    Elementary,
-    SemiElementary,
-    /// Semi-elementary, and then live ranges that follow one another are merged.
-    Merged,
-}
-
-/// Whether SSA form is left before scheduling or after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum SsaExit {
-    Early,
-    Late,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum OutOfSsa {
-    Standard,
-    Sreedhar1,
-    Sreedhar2,
-    Sreedhar3,
-    Forest,
-    Briggs,
-    BriggsStar,
-}
-
-/// What is done about register constraints. The last three are ways to treat antipathies in a graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Constraints {
-    Repair,
-    Split,
-    Freeze,
-    Dummy,
-    Conservative,
-}
-
-/// Each does what the one before does, and more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum CopyMotion {
-    None,
-    Edge,
-    Block,
-    All,
-    Ddg,
-}
-
-bitflags! {
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(super) struct Bias: u8 {
-        const HINTS = 1 << 0;
-        const ROUND_ROBIN = 1 << 1;
-        const CALLER = 1 << 2;
-        const MOVE_RELATED = 1 << 3;
-        const WEB = 1 << 4;
-        const AGGRESSIVE = 1 << 5;
-        const LOOKAHEAD = 1 << 6;
-    }
-
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(super) struct IlpRestrictions: u8 {
-        const STORE_AT_DEFINITION = 1 << 0;
-        const LOAD_AT_USE = 1 << 1;
-    }
-}
-
-const ALLOCATORS: &[(&str, Allocator)] = &[
-    ("tree-scan", Allocator::TreeScan),
-    ("linear-scan", Allocator::LinearScan),
-    ("irc", Allocator::Iterated),
-    ("brute-force", Allocator::BruteForce),
-    ("chaitin-briggs", Allocator::ChaitinBriggs),
-];
-
-const SPILLERS: &[(&str, Spiller)] = &[
-    ("belady", Spiller::Belady),
-    ("local", Spiller::Local),
-    ("everywhere", Spiller::Everywhere),
-    ("ilp", Spiller::Ilp),
-];
-
-const ILP_MODELS: &[(&str, IlpModel)] = &[
-    ("pessimistic", IlpModel::Pessimistic),
-    ("optimistic", IlpModel::Optimistic),
-    ("basic", IlpModel::Basic),
-    ("basic-ssa", IlpModel::BasicSsa),
-    ("appel-george", IlpModel::AppelGeorge),
-    ("koes-goldstein", IlpModel::KoesGoldstein),
-    ("everywhere", IlpModel::Everywhere),
-];
-
-const SPILL_COSTS: &[(&str, SpillCost)] = &[("static", SpillCost::Static), ("latency", SpillCost::Latency)];
-
-const ALIASING_FORMS: &[(&str, AliasingForm)] = &[
-    ("elementary", AliasingForm::Elementary),
-    ("semi-elementary", AliasingForm::SemiElementary),
-    ("merged", AliasingForm::Merged),
-];
-
-const SSA_EXITS: &[(&str, SsaExit)] = &[("early", SsaExit::Early), ("late", SsaExit::Late)];
-
-const ILP_RESTRICTIONS: &[(&str, IlpRestrictions)] = &[
-    ("store-at-definition", IlpRestrictions::STORE_AT_DEFINITION),
-    ("load-at-use", IlpRestrictions::LOAD_AT_USE),
-];
-
-const WAYS_OUT_OF_SSA: &[(&str, OutOfSsa)] = &[
-    ("standard", OutOfSsa::Standard),
-    ("sreedhar1", OutOfSsa::Sreedhar1),
-    ("sreedhar2", OutOfSsa::Sreedhar2),
-    ("sreedhar3", OutOfSsa::Sreedhar3),
-    ("forest", OutOfSsa::Forest),
-    ("briggs", OutOfSsa::Briggs),
-    ("briggs-star", OutOfSsa::BriggsStar),
-];
-
-const CONSTRAINTS: &[(&str, Constraints)] = &[
-    ("repair", Constraints::Repair),
-    ("split", Constraints::Split),
-    ("freeze", Constraints::Freeze),
-    ("dummy", Constraints::Dummy),
-    ("conservative", Constraints::Conservative),
-];
-
-const COPY_MOTIONS: &[(&str, CopyMotion)] = &[
-    ("none", CopyMotion::None),
-    ("edge", CopyMotion::Edge),
-    ("block", CopyMotion::Block),
-    ("all", CopyMotion::All),
-    ("ddg", CopyMotion::Ddg),
-];
-
-const BIASES: &[(&str, Bias)] = &[
-    ("none", Bias::empty()),
-    ("hints", Bias::HINTS),
-    ("round-robin", Bias::ROUND_ROBIN),
-    ("caller", Bias::CALLER),
-    ("move-related", Bias::MOVE_RELATED),
-    ("web", Bias::WEB),
-    ("aggressive", Bias::AGGRESSIVE),
-    ("lookahead", Bias::LOOKAHEAD),
-];
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
@@ -353,9 +171,18 @@ impl Options {
     pub(super) fn allocator(&self) -> Allocator {
         self.allocator.unwrap_or(match self.aliasing_form {
             Some(_) => Allocator::Iterated,
-            None if self.level == 0 => Allocator::LinearScan,
-            None => Allocator::TreeScan,
+            None if self.is_thorough() || self.tunes_decoupled_allocation() => Allocator::TreeScan,
+            None => Allocator::LinearScan,
         })
+    }
+
+    fn tunes_decoupled_allocation(&self) -> bool {
+        self.spiller.is_some()
+            || self.spill_cost.is_some()
+            || self.bias.is_some()
+            || self.constraints.is_some()
+            || self.copy_motion.is_some_and(|motion| motion != CopyMotion::None)
+            || self.hide_latency == Some(true)
     }
 
     /// Whether it is worth more time to get slightly better code.
@@ -398,6 +225,7 @@ impl Options {
         self.spiller.unwrap_or(Spiller::Belady)
     }
 
+    /// The heuristics work in the default model too, so that their costs compare with its optimum.
     pub(super) fn ilp_model(&self) -> IlpModel {
         self.ilp_model.unwrap_or(IlpModel::Pessimistic)
     }

@@ -6,7 +6,8 @@
 
 use crate::mir::{Function, VReg};
 use crate::regalloc::collections::{Dense, Partition};
-use crate::regalloc::graph::{Graph, Node, for_each_interference};
+use crate::regalloc::graph::{Graph, Node};
+use crate::regalloc::interference::for_each_interference;
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;

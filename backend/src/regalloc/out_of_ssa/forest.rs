@@ -39,14 +39,11 @@ pub(super) fn coalesce(function: &Function, layout: &Layout) -> Partition {
         .for_each(|affinity| affinity.ends.into_iter().for_each(|end| copy_cost[end] += affinity.weight));
 
     let dominators = Dominators::compute(function);
-    let block_of = |value: VReg| -> Block {
-        layout.order[layout.order.partition_point(|&block| layout.points(block).to <= start(value))]
-    };
     let mut members: Vec<(VReg, Block)> = function
         .vregs
         .keys()
-        .filter(|&value| sets.size(value) > 1)
-        .map(|value| (value, block_of(value)))
+        .filter(|&value| !sets.is_alone(value))
+        .map(|value| (value, layout.block_at(start(value))))
         .collect();
     members
         .sort_by_key(|&(value, block)| (sets.leader(value), dominators.preorder_index(block), start(value)));

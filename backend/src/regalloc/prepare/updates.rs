@@ -5,13 +5,13 @@
 //! new value simply takes over. This is all the scheduling that a machine which reorders instructions by
 //! itself needs.
 
-use super::collections::Dense;
 use crate::mir::{Constraint, Function, Inst, InstFlags, VReg};
+use crate::regalloc::collections::Dense;
 
 /// How many instructions an update may pass.
 const REACH: usize = 24;
 
-pub(super) fn sink_updates(function: &mut Function) {
+pub(in crate::regalloc) fn sink_updates(function: &mut Function) {
     let mut phi_of = Dense::new(function.vregs.len(), None);
     for phi in function.blocks.values().flat_map(|data| &data.phis) {
         phi.args.iter().for_each(|&arg| phi_of[arg] = Some(phi.result));

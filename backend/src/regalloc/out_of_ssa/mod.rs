@@ -4,17 +4,21 @@
 //! copied at the end of its predecessor. Those copies are ordered as one parallel copy and critical edges
 //! are split, so no method can suffer from the lost-copy or the swap problem.
 
+mod briggs;
+mod forest;
+mod sreedhar;
+
 use psicc_middle::stats;
 
-use super::{briggs, forest, sreedhar};
+pub(super) use self::briggs::coalesce as coalesce_copies;
+use super::collections::Partition;
+use super::layout::Layout;
+use super::options::OutOfSsa;
+use super::registers::Registers;
+use super::ssa::merge_into_variables;
 use crate::mir::Function;
-use crate::regalloc::collections::Partition;
-use crate::regalloc::layout::Layout;
-use crate::regalloc::options::OutOfSsa;
-use crate::regalloc::registers::Registers;
-use crate::regalloc::ssa::merge_into_variables;
 
-pub(in crate::regalloc) fn leave_ssa(
+pub(super) fn leave_ssa(
     function: &mut Function,
     layout: &mut Layout,
     registers: &Registers,

@@ -1,0 +1,187 @@
+//! The algorithms that there are to choose from, and their names on the command line.
+
+use bitflags::bitflags;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::regalloc) enum Allocator {
+    TreeScan,
+    LinearScan,
+    Iterated,
+    BruteForce,
+    ChaitinBriggs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::regalloc) enum Spiller {
+    Belady,
+    Local,
+    Everywhere,
+    Ilp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::regalloc) enum IlpModel {
+    /// φ-related values share a slot unless they interfere, and constants are rematerialised.
+    Pessimistic,
+    /// The same, but all φ-related values are supposed to share, and those that cannot are repaired.
+    Optimistic,
+    /// As on code that is not in SSA form: a copy is an instruction like any other. Neither this model nor
+    /// those below rematerialise.
+    Basic,
+    /// Every φ is a copy between registers.
+    BasicSsa,
+    AppelGeorge,
+    KoesGoldstein,
+    Everywhere,
+}
+
+/// What the default spiller takes a reload to cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::regalloc) enum SpillCost {
+    Static,
+    Latency,
+}
+
+/// Where live ranges are split for the sake of register pairs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::regalloc) enum AliasingForm {
+    Elementary,
+    SemiElementary,
+    /// Semi-elementary, and then live ranges that follow one another are merged.
+    Merged,
+}
+
+/// Whether SSA form is left before scheduling or after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum SsaExit {
+    Early,
+    Late,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::regalloc) enum OutOfSsa {
+    Standard,
+    Sreedhar1,
+    Sreedhar2,
+    Sreedhar3,
+    Forest,
+    Briggs,
+    BriggsStar,
+}
+
+/// What is done about register constraints. The last three are ways to treat antipathies in a graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::regalloc) enum Constraints {
+    Repair,
+    Split,
+    Freeze,
+    Dummy,
+    Conservative,
+}
+
+/// Each does what the one before does, and more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::regalloc) enum CopyMotion {
+    None,
+    Edge,
+    Block,
+    All,
+    Ddg,
+}
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(in crate::regalloc) struct Bias: u8 {
+        const HINTS = 1 << 0;
+        const ROUND_ROBIN = 1 << 1;
+        const CALLER = 1 << 2;
+        const MOVE_RELATED = 1 << 3;
+        const WEB = 1 << 4;
+        const AGGRESSIVE = 1 << 5;
+        const LOOKAHEAD = 1 << 6;
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(in crate::regalloc) struct IlpRestrictions: u8 {
+        const STORE_AT_DEFINITION = 1 << 0;
+        const LOAD_AT_USE = 1 << 1;
+    }
+}
+
+pub(super) const ALLOCATORS: &[(&str, Allocator)] = &[
+    ("tree-scan", Allocator::TreeScan),
+    ("linear-scan", Allocator::LinearScan),
+    ("irc", Allocator::Iterated),
+    ("brute-force", Allocator::BruteForce),
+    ("chaitin-briggs", Allocator::ChaitinBriggs),
+];
+
+pub(super) const SPILLERS: &[(&str, Spiller)] = &[
+    ("belady", Spiller::Belady),
+    ("local", Spiller::Local),
+    ("everywhere", Spiller::Everywhere),
+    ("ilp", Spiller::Ilp),
+];
+
+pub(super) const ILP_MODELS: &[(&str, IlpModel)] = &[
+    ("pessimistic", IlpModel::Pessimistic),
+    ("optimistic", IlpModel::Optimistic),
+    ("basic", IlpModel::Basic),
+    ("basic-ssa", IlpModel::BasicSsa),
+    ("appel-george", IlpModel::AppelGeorge),
+    ("koes-goldstein", IlpModel::KoesGoldstein),
+    ("everywhere", IlpModel::Everywhere),
+];
+
+pub(super) const SPILL_COSTS: &[(&str, SpillCost)] =
+    &[("static", SpillCost::Static), ("latency", SpillCost::Latency)];
+
+pub(super) const ALIASING_FORMS: &[(&str, AliasingForm)] = &[
+    ("elementary", AliasingForm::Elementary),
+    ("semi-elementary", AliasingForm::SemiElementary),
+    ("merged", AliasingForm::Merged),
+];
+
+pub(super) const SSA_EXITS: &[(&str, SsaExit)] = &[("early", SsaExit::Early), ("late", SsaExit::Late)];
+
+pub(super) const ILP_RESTRICTIONS: &[(&str, IlpRestrictions)] = &[
+    ("store-at-definition", IlpRestrictions::STORE_AT_DEFINITION),
+    ("load-at-use", IlpRestrictions::LOAD_AT_USE),
+];
+
+pub(super) const WAYS_OUT_OF_SSA: &[(&str, OutOfSsa)] = &[
+    ("standard", OutOfSsa::Standard),
+    ("sreedhar1", OutOfSsa::Sreedhar1),
+    ("sreedhar2", OutOfSsa::Sreedhar2),
+    ("sreedhar3", OutOfSsa::Sreedhar3),
+    ("forest", OutOfSsa::Forest),
+    ("briggs", OutOfSsa::Briggs),
+    ("briggs-star", OutOfSsa::BriggsStar),
+];
+
+pub(super) const CONSTRAINTS: &[(&str, Constraints)] = &[
+    ("repair", Constraints::Repair),
+    ("split", Constraints::Split),
+    ("freeze", Constraints::Freeze),
+    ("dummy", Constraints::Dummy),
+    ("conservative", Constraints::Conservative),
+];
+
+pub(super) const COPY_MOTIONS: &[(&str, CopyMotion)] = &[
+    ("none", CopyMotion::None),
+    ("edge", CopyMotion::Edge),
+    ("block", CopyMotion::Block),
+    ("all", CopyMotion::All),
+    ("ddg", CopyMotion::Ddg),
+];
+
+pub(super) const BIASES: &[(&str, Bias)] = &[
+    ("none", Bias::empty()),
+    ("hints", Bias::HINTS),
+    ("round-robin", Bias::ROUND_ROBIN),
+    ("caller", Bias::CALLER),
+    ("move-related", Bias::MOVE_RELATED),
+    ("web", Bias::WEB),
+    ("aggressive", Bias::AGGRESSIVE),
+    ("lookahead", Bias::LOOKAHEAD),
+];
