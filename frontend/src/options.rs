@@ -76,6 +76,8 @@ pub struct Options {
     pub strict_aliasing: bool,
     /// `-fcommon`: tentative definitions become common symbols.
     pub common: bool,
+    /// `-fms-extensions`: any struct or union can be an anonymous member.
+    pub ms_extensions: bool,
     /// `-fshort-enums`.
     pub short_enums: bool,
     /// `-fvisibility=`, for definitions that do not say.
@@ -130,6 +132,7 @@ impl Options {
             strict_aliasing: true,
             common: false,
             short_enums: false,
+            ms_extensions: false,
             visibility: Visibility::Default,
             interposition: false,
             hosted: true,

@@ -46,6 +46,10 @@
 #endif
 
 #if defined __STDC_VERSION__ && __STDC_VERSION__ >= 202311L
+#define __STDC_VERSION_LIMITS_H__ 202311L
+#ifndef BOOL_MAX
+#define BOOL_MAX 1
+#endif
 #define BITINT_MAXWIDTH __BITINT_MAXWIDTH__
 #ifndef BOOL_WIDTH
 #define BOOL_WIDTH 1

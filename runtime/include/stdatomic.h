@@ -60,6 +60,23 @@ typedef _Atomic __UINTMAX_TYPE__ atomic_uintmax_t;
 #define ATOMIC_LLONG_LOCK_FREE __GCC_ATOMIC_LLONG_LOCK_FREE
 #define ATOMIC_POINTER_LOCK_FREE __GCC_ATOMIC_POINTER_LOCK_FREE
 
+#if defined __STDC_VERSION__ && __STDC_VERSION__ >= 202311L
+#define __STDC_VERSION_STDATOMIC_H__ 202311L
+typedef _Atomic unsigned char atomic_char8_t;
+#define ATOMIC_CHAR8_T_LOCK_FREE __GCC_ATOMIC_CHAR_LOCK_FREE
+#endif
+
+/* The operations that are not generic are also functions, which libatomic defines. */
+typedef struct {
+    unsigned char __is_set;
+} atomic_flag;
+void atomic_thread_fence(memory_order);
+void atomic_signal_fence(memory_order);
+_Bool atomic_flag_test_and_set(volatile atomic_flag *);
+_Bool atomic_flag_test_and_set_explicit(volatile atomic_flag *, memory_order);
+void atomic_flag_clear(volatile atomic_flag *);
+void atomic_flag_clear_explicit(volatile atomic_flag *, memory_order);
+
 #define ATOMIC_VAR_INIT(value) (value)
 #define atomic_init(object, value) atomic_store_explicit(object, value, __ATOMIC_RELAXED)
 #define kill_dependency(value) (value)
@@ -120,10 +137,6 @@ typedef _Atomic __UINTMAX_TYPE__ atomic_uintmax_t;
 #define atomic_fetch_xor_explicit(object, operand, order) __atomic_fetch_xor(object, operand, order)
 #define atomic_fetch_and(object, operand) __atomic_fetch_and(object, operand, __ATOMIC_SEQ_CST)
 #define atomic_fetch_and_explicit(object, operand, order) __atomic_fetch_and(object, operand, order)
-
-typedef struct {
-    unsigned char __is_set;
-} atomic_flag;
 
 #define ATOMIC_FLAG_INIT { 0 }
 #define atomic_flag_test_and_set_explicit(flag, order) __atomic_test_and_set(&(flag)->__is_set, order)

@@ -11,8 +11,8 @@ macro_rules! embed {
 
 /// The headers that belong to the compiler rather than to a C library, for every target.
 pub const FREESTANDING_HEADERS: &[(&str, &str)] = embed!("include":
-    "float.h", "iso646.h", "limits.h", "stdalign.h", "stdarg.h", "stdatomic.h", "stdbool.h",
-    "stdckdint.h", "stddef.h", "stdint.h", "stdnoreturn.h", "tgmath.h",
+    "float.h", "iso646.h", "limits.h", "stdalign.h", "stdarg.h", "stdatomic.h", "stdbit.h",
+    "stdbool.h", "stdckdint.h", "stddef.h", "stdint.h", "stdnoreturn.h", "tgmath.h",
 );
 
 /// The headers of the ST231's C library.
@@ -38,5 +38,6 @@ pub const ST231_SOURCES: &[(&str, &str)] = embed!("st231/src":
 
 /// The intrinsics of x86-64, and the interface of its unwinder.
 pub const X86_64_HEADERS: &[(&str, &str)] = embed!("x86_64/include":
-    "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "unwind.h", "x86intrin.h", "xmmintrin.h",
+    "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "mmintrin.h", "unwind.h", "x86intrin.h",
+    "xmmintrin.h",
 );

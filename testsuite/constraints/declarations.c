@@ -24,6 +24,8 @@ void scopes(int parameter) {
 static extern int two_classes;    // error: only one storage class
 typedef _Thread_local int shared; // error: only with 'static' or 'extern'
 _Thread_local int threaded(void); // error: invalid storage class
+_Thread_local _Thread_local int doubly; // error: duplicate
+int __func__;                     // error: predefined
 _Thread_local int mixed;
 extern int mixed;                 // error: follows a thread-local one
 

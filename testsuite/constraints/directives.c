@@ -10,3 +10,17 @@ int __VA_ARGS__;          // error: can only appear in a macro
 #define TWICE 2           // error: redefined
 #if 1, 2                  // error: comma operator
 #endif
+#define MAYBE(a) __VA_OPT__(a) // error: can only appear in a macro
+#ident "name"             // error: GNU extension
+#undef __LINE__           // error: built-in macro
+#if 1lL                   // error: invalid integer
+#endif
+#if 0
+#if 1
+#else
+#else                     // error: after #else
+#endif
+#endif
+int spread = SOME(1,
+#undef TWICE              // error: among a macro's arguments
+  2);

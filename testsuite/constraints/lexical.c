@@ -14,3 +14,4 @@ int octal_escape = '\777';     // error: out of range
 int no_digits = '\x';          // error: hexadecimal digit
 int two_units = u'\U0001F600'; // error: one code unit
 void *joined = u8"a" L"b";     // error: different prefixes
+int \u0301;                    // error: stray

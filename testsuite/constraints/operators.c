@@ -13,6 +13,8 @@ void unary(int n) {
   &1;                    // error: address of an rvalue
   &bits.narrow;          // error: address of a bit-field
   &kept;                 // error: register variable
+  register int row[2];
+  p = row;               // error: register variable
   &make().member;        // error: address of an rvalue
   *n;                    // error: needs a pointer
   -p;                    // error: unary operator
@@ -42,6 +44,7 @@ void binary(int n) {
   n - p;        // error: invalid operands
   p - q;        // error: invalid operands
   opaque + 1;   // error: incomplete type
+  &array - (int (*)[])p; // error: incomplete type
   d << 1;       // error: invalid operands
   z < z;        // error: invalid operands
   p < d;        // error: invalid operands

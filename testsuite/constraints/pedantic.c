@@ -13,6 +13,17 @@ const int four = 4;
 enum { folded = four };             // error: in ISO C
 static int missing(void);           // error: used but never defined
 __extension__ int excused[0];
+enum { wrapped = 2147483647 + 1 };  // error: in ISO C
+// warning@-1: overflows
+union holder { struct tailed t; } holders[2]; // error: arrays of a struct
+_Complex bare;                      // error: needs a floating type
+long huge = 9223372036854775808;    // error: so large that it is unsigned
+int escape = '\q';                  // error: unknown escape
+int literal = (int){1};             // error: not a constant
+extern void nothing;
+void *somewhere = &nothing;         // error: 'void' expression
+void narrow(char);
+void narrow(c) char c; {}           // error: promoted arguments
 void unnamed(int) {}                // error: unnamed parameter
 
 void body(void *p, int n, struct tailed t) {

@@ -67,6 +67,20 @@ static void constraints(volatile int seed) {
   assert(to == buffer + 1);
 }
 
+static void choices(volatile int one) {
+  unsigned __int128 product;
+  __asm__("mulq %2" : "=A"(product) : "a"(1ul << 63), "r"(4ul * one));
+  __asm__("inc %0" : "+r"(product));
+  assert(product == ((unsigned __int128)2 << 64) + 1);
+  // A constant outside the range of its letter goes to the register.
+  short port;
+  __asm__("mov %w1, %0; .ifnc %w1,%%dx; .err; .endif" : "=r"(port) : "Nd"(0x3f8));
+  assert(port == 0x3f8);
+  struct { long a, b, c; } large = {0};
+  __asm__ volatile("incq %0" : "+r,m"(large));
+  assert(large.a == 1);
+}
+
 static void floats(volatile double four) {
   double root; long double extended; float single = four; int rounded;
   __asm__("sqrtsd %1, %0" : "=x"(root) : "xm"(four));
@@ -93,6 +107,7 @@ int main(void) {
   assert(from_text(1) == 2 && system_call(SYS_getpid, 0, 0, 0, 0) == getpid());
   assert(sign(-4) == -1 && sign(0) == 0 && sign(4) == 1 && decremented(5) == 4 && decremented(1) == -100);
   constraints(1);
+  choices(1);
   floats(4);
   assert(directives(1) == 8);
   unsigned a, b, c, d;

@@ -5,5 +5,8 @@
 // check-next: {0,1, 9}
 #embed "inputs/bytes.bin" limit(0) prefix({) if_empty(none)
 // check-next: {{^ *}}none{{$}}
-__has_embed("inputs/bytes.bin") __has_embed("inputs/bytes.bin" limit(0)) __has_embed("absent") __has_embed("embed.c" odd(1))
-// check-next: 1 2 0 0
+#if __has_embed("inputs/bytes.bin") == 1 && __has_embed("inputs/bytes.bin" limit(0)) == 2 \
+    && !__has_embed("absent") && !__has_embed("embed.c" odd(1))
+answered
+#endif
+// check-next: answered

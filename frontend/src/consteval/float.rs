@@ -50,6 +50,10 @@ impl Real {
         Real { format, bits: in_format!(format, F => F::INFINITY.to_bits()) }
     }
 
+    pub(crate) fn largest(format: FloatFormat) -> Real {
+        Real { format, bits: in_format!(format, F => F::largest().to_bits()) }
+    }
+
     pub(crate) fn smallest_normal(format: FloatFormat) -> Real {
         Real { format, bits: in_format!(format, F => F::smallest_normalized().to_bits()) }
     }

@@ -279,7 +279,8 @@ impl Evaluator<'_> {
 
     fn builtin(self, builtin: Builtin, arguments: &[ExprId], ty: Type) -> Option<Constant> {
         let &first = arguments.first()?;
-        let unused_bits = || 128 - self.unit.types.size_of(self.unit.type_of(first)) as u32 * 8;
+        let format = self.unit.types.integer_format(self.unit.type_of(first));
+        let unused_bits = || format.map_or(0, |format| 128 - u32::from(format.bits));
         let bits = || self.integer(first).map(|value| value as u128);
         let count = |count: u32| Constant::Integer(count.into());
         Some(match builtin {
@@ -331,6 +332,11 @@ impl Evaluator<'_> {
         let unit = self.unit;
         if unit.type_of(place).is_volatile() {
             return None;
+        }
+        if let ExprKind::Symbol(symbol) = unit.exprs[place].kind
+            && let Some(&value) = unit.local_constants.get(&symbol)
+        {
+            return self.value(value);
         }
         let bit_field: Option<BitField> = match unit.exprs[place].kind {
             ExprKind::Member { field, .. } => unit.types.fields[field].bit_field,

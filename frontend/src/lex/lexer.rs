@@ -22,9 +22,20 @@ pub(crate) struct Lexer {
     flags: TokenFlags,
     /// While set, the lexer stops at the end of the line and gives `LineEnd` again and again.
     pub(crate) in_directive: bool,
-    /// A comment that ran to the end of the file.
-    pub(crate) unclosed_comment: Option<Pos>,
-    pub(crate) first_line_comment: Option<Pos>,
+    pub(crate) comments: NotableComments,
+}
+
+/// The first comment of each kind that may deserve a message.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct NotableComments {
+    /// It ran to the end of the file.
+    pub(crate) unclosed: Option<Pos>,
+    /// It begins with `//`.
+    pub(crate) to_line_end: Option<Pos>,
+    /// It begins with `//`, and a backslash joins the next line to it.
+    pub(crate) spliced: Option<Pos>,
+    /// A `/*` inside a comment.
+    pub(crate) nested: Option<Pos>,
 }
 
 /// The bytes that `skip_line` must look at.
@@ -62,8 +73,7 @@ impl Lexer {
             dialect,
             flags,
             in_directive: false,
-            unclosed_comment: None,
-            first_line_comment: None,
+            comments: NotableComments::default(),
         }
     }
 
@@ -233,16 +243,27 @@ impl Lexer {
     fn skip_comment(&mut self) {
         let text = self.text.bytes();
         let inside = &text[self.at + 2..];
+        let here = self.start.advance(self.at);
         let length = if text[self.at + 1] == b'/' {
-            self.first_line_comment.get_or_insert(self.start.advance(self.at));
-            memchr(b'\n', inside)
+            self.comments.to_line_end.get_or_insert(here);
+            memchr(b'\n', inside).inspect(|length| {
+                if self.text.has_splice_in(self.at..self.at + 2 + length) {
+                    self.comments.spliced.get_or_insert(here);
+                }
+            })
         } else {
-            memchr_iter(b'/', inside).find(|&slash| inside[..slash].ends_with(b"*")).map(|slash| slash + 1)
+            memchr_iter(b'/', inside).map(|slash| slash + 1).find(|&end| {
+                let closes = inside[..end].ends_with(b"*/");
+                if !closes && inside[end] == b'*' && inside[end + 1] != b'/' {
+                    self.comments.nested.get_or_insert(here.advance(1 + end));
+                }
+                closes
+            })
         };
         match length {
             Some(length) => self.at += 2 + length,
             None => {
-                self.unclosed_comment = Some(self.pos());
+                self.comments.unclosed = Some(here);
                 self.skip_to_end();
             }
         }

@@ -80,6 +80,13 @@ pub(super) fn extended_character(text: &[u8]) -> Option<(char, usize)> {
     is_allowed.then_some((character, length))
 }
 
+/// Whether `text` starts with a character that may continue an identifier but not begin one (Annex D.2).
+fn is_combining_mark(text: &[u8]) -> bool {
+    extended_character(text).is_some_and(|(character, _)| {
+matches!(u32::from(character), 0x300..=0x36F | 0x1DC0..=0x1DFF | 0x20D0..=0x20FF | 0xFE20..=0xFE2F)
+})
+}
+
 impl Dialect {
     pub(crate) fn new(options: &Options) -> Dialect {
         let unicode_literals_since = if options.gnu { Standard::C99 } else { Standard::C11 };
@@ -108,7 +115,7 @@ impl Dialect {
 
     /// An identifier, or a literal with a prefix.
     fn word(self, text: &[u8], at: usize) -> (TokenKind, usize) {
-        let end = self.end_of_identifier(text, at);
+        let end = if is_combining_mark(&text[at..]) { at } else { self.end_of_identifier(text, at) };
         let is_prefix = match (&text[at..end], text[end]) {
             (b"L", b'"' | b'\'') => true,
             (b"u" | b"U", b'"' | b'\'') | (b"u8", b'"') => self.unicode_literals,

@@ -7,76 +7,16 @@
 
 use std::fmt::Write;
 
-use psicc_middle::ir::{self, AsmPlace, Op, Target, Value};
+use psicc_middle::ir::{self, AsmPlace, Op, Value};
 
+use super::constraint::Constraint;
 use super::function::Lowering;
 use super::place::{Extent, Place};
 use super::value::{Repr, Rvalue};
 use crate::abi::Piece;
 use crate::source::Span;
 use crate::tree::{self, ExprId, ExprKind, LabelId, Storage};
-use crate::types::Type;
-
-/// What a constraint allows, over all its alternatives.
-#[derive(Default)]
-struct Constraint<'a> {
-    register: Option<AsmPlace>,
-    memory: bool,
-    immediate: bool,
-    /// The number of the output whose place it shares.
-    tied: Option<usize>,
-    /// The condition of an `=@cc` output.
-    flag: Option<&'a str>,
-    read_too: bool,
-    early_clobber: bool,
-}
-
-impl Constraint<'_> {
-    fn parse(text: &str, target: Target) -> Result<Constraint<'_>, String> {
-        let mut constraint = Constraint::default();
-        if let Some(condition) = text.strip_prefix("=@cc") {
-            return Ok(Constraint {
-                register: Some(AsmPlace::Class('q')),
-                flag: Some(condition),
-                ..constraint
-            });
-        }
-        // The alternatives of different operands belong together, so all take their first.
-        for letter in text.split(',').next().unwrap_or_default().chars() {
-            let named = |name: &str| Some(AsmPlace::Register(name.into()));
-            let mut register = None;
-            match (letter, target) {
-                ('=' | '%' | '?' | '!' | '*' | ' ', _) => {}
-                ('+', _) => constraint.read_too = true,
-                ('&', _) => constraint.early_clobber = true,
-                ('m' | 'o' | 'V' | '<' | '>', _) => constraint.memory = true,
-                ('i' | 'n' | 's' | 'e' | 'Z' | 'I'..='O', _) => constraint.immediate = true,
-                ('r' | 'p', _) => register = Some(AsmPlace::Class('r')),
-                ('g' | 'X', _) => {
-                    (constraint.memory, constraint.immediate) = (true, true);
-                    register = Some(AsmPlace::Class('r'));
-                }
-                ('0'..='9', _) => {
-                    constraint.tied =
-                        Some(10 * constraint.tied.unwrap_or(0).min(99) + (letter as u8 - b'0') as usize);
-                }
-                ('a' | 'A', Target::X86_64) => register = named("rax"),
-                ('b', Target::X86_64) => register = named("rbx"),
-                ('c', Target::X86_64) => register = named("rcx"),
-                ('d', Target::X86_64) => register = named("rdx"),
-                ('S', Target::X86_64) => register = named("rsi"),
-                ('D', Target::X86_64) => register = named("rdi"),
-                ('v', Target::X86_64) => register = Some(AsmPlace::Class('x')),
-                ('q' | 'Q' | 'R' | 'l' | 'x' | 't' | 'u' | 'f', Target::X86_64) => {
-                    register = Some(AsmPlace::Class(letter))
-                }
-                _ => return Err(format!("the constraint '{letter}' is not supported")),
-            }
-            constraint.register = constraint.register.or(register);
-        }
-        Ok(constraint)
-    }
-}
+use crate::types::{IntKind, Type};
 
 /// An operand's place in the IR's lists.
 #[derive(Clone, Copy)]
@@ -194,26 +134,24 @@ impl Lowering<'_, '_> {
     }
 
     fn assembly(&mut self, source: &tree::Asm) -> Result<Assembly, String> {
-        const MOST_OPERANDS: usize = 30;
-        if source.outputs.len() + source.inputs.len() > MOST_OPERANDS {
-            return Err(format!("there are more than {MOST_OPERANDS} operands"));
-        }
+        let alternative = self.first_fitting_alternative(source);
         let mut assembly = Assembly::default();
         let mut read_back = Vec::new();
         for output in &source.outputs {
-            let constraint = Constraint::parse(&output.constraint, self.types.target)?;
+            let constraint = Constraint::parse(&output.constraint, alternative, self.types.target)?;
+            let first = assembly.destinations.len();
             let position = self.asm_output(&mut assembly, &constraint, output.expr)?;
             assembly.positions.push(position);
-            read_back.extend(constraint.read_too.then_some(position));
+            read_back.extend(constraint.read_too.then_some((position, first..assembly.destinations.len())));
         }
         for input in &source.inputs {
-            let constraint = Constraint::parse(&input.constraint, self.types.target)?;
+            let constraint = Constraint::parse(&input.constraint, alternative, self.types.target)?;
             let position = self.asm_input(&mut assembly, &constraint, input.expr)?;
             assembly.positions.push(position);
         }
         // The hidden inputs of `+` outputs have the numbers after the visible ones.
-        for position in read_back {
-            if let Position::Output(index) = position {
+        for (position, outputs) in read_back {
+            for index in outputs {
                 let (place, piece) = assembly.destinations[index];
                 let value = self.load(&place);
                 let value = self.in_one_register(value, place.ty, piece);
@@ -227,6 +165,35 @@ impl Lowering<'_, '_> {
         Ok(assembly)
     }
 
+    /// The alternatives of different operands belong together, so one number holds for all.
+    fn first_fitting_alternative(&self, source: &tree::Asm) -> usize {
+        let operands = || source.outputs.iter().chain(&source.inputs);
+        let fits = |alternative: usize, operand: &tree::AsmOperand| {
+            Constraint::parse(&operand.constraint, alternative, self.types.target).is_ok_and(|constraint| {
+                let is_constant =
+                    self.unit.integer_value(operand.expr).is_some_and(|value| constraint.takes(value as i64));
+                constraint.memory
+                    || constraint.tied.is_some()
+                    || is_constant
+                    || self.asm_register(&constraint, operand.expr).is_some()
+            })
+        };
+        let count = operands().map(|operand| operand.constraint.split(',').count()).min().unwrap_or(1);
+        (0..count).find(|&alternative| operands().all(|operand| fits(alternative, operand))).unwrap_or(0)
+    }
+
+    /// The two registers of a 128-bit integer, low half first, unless it may stay in memory.
+    fn register_pair(&self, constraint: &Constraint<'_>, ty: Type) -> Option<[AsmPlace; 2]> {
+        match &constraint.register {
+            _ if self.repr(ty) != Repr::Wide || constraint.memory => None,
+            _ if constraint.is_accumulator_pair => {
+                Some(["rax", "rdx"].map(|name| AsmPlace::Register(name.into())))
+            }
+            Some(AsmPlace::Class('r')) => Some([AsmPlace::Class('r'), AsmPlace::Class('r')]),
+            _ => None,
+        }
+    }
+
     fn asm_output(
         &mut self,
         assembly: &mut Assembly,
@@ -234,6 +201,22 @@ impl Lowering<'_, '_> {
         expr: ExprId,
     ) -> Result<Position, String> {
         let place = self.place(expr);
+        let (index, early_clobber) = (assembly.destinations.len(), constraint.early_clobber);
+        if let Some(registers) =
+            self.register_pair(constraint, place.ty).filter(|_| place.extent == Extent::Whole)
+        {
+            for (register, offset) in registers.into_iter().zip([0, 8]) {
+                let half =
+                    Place::untagged(place.memory.advanced(offset), Type::integer(IntKind::ULong), None);
+                assembly.asm.outputs.push(ir::AsmOperand {
+                    place: register,
+                    ty: ir::Type::I64,
+                    early_clobber,
+                });
+                assembly.destinations.push((half, Piece::exact(0, ir::Type::I64)));
+            }
+            return Ok(Position::Output(index));
+        }
         let Some((register, mut piece)) = self.asm_register(constraint, expr) else {
             if !constraint.memory || place.extent != Extent::Whole {
                 return Err("an output cannot be put where its constraint asks".to_owned());
@@ -244,12 +227,10 @@ impl Lowering<'_, '_> {
                 self.ir.address_of(place.memory),
             ));
         };
-        let index = assembly.destinations.len();
         if let Some(condition) = constraint.flag {
             piece.carrier = ir::Type::I8;
             assembly.flags.push((index, condition.to_owned()));
         }
-        let early_clobber = constraint.early_clobber;
         assembly.asm.outputs.push(ir::AsmOperand { place: register, ty: piece.carrier, early_clobber });
         assembly.destinations.push((place, piece));
         Ok(Position::Output(index))
@@ -267,17 +248,31 @@ impl Lowering<'_, '_> {
             return Ok(assembly.add_input(AsmPlace::Memory, pointer, self.ir.address_of(place.memory)));
         }
         let (value, ty) = (self.value(expr), node.ty);
+        if let Some([low, high]) = self.register_pair(constraint, ty) {
+            let position = assembly.add_input(low, ir::Type::I64, value.wide().low);
+            assembly.add_input(high, ir::Type::I64, value.wide().high);
+            return Ok(position);
+        }
         let register = match constraint.tied.map(|output| assembly.positions.get(output)) {
             Some(Some(&Position::Output(index))) => self.tied_register(assembly, index, ty),
             Some(_) => return Err("an input is tied to something that is no output in a register".to_owned()),
             None => self.asm_register(constraint, expr),
         };
         if let Rvalue::Scalar(value) = value
-            && constraint.immediate
+            && constraint.allows_immediate()
         {
-            // A constant that no instruction could hold had better take the register that is also allowed.
-            let is_small = self.ir.func.as_const(value).is_some_and(|bits| i32::try_from(bits).is_ok());
-            if is_small && self.ir.ty(value).is_int() || register.is_none() && !constraint.memory {
+            let has_other_place = register.is_some() || constraint.memory;
+            let is_immediate = match self.unit.integer_value(expr) {
+                // One that no instruction could hold had better take the register that is also allowed.
+                Some(bits) => {
+                    constraint.takes(bits as i64)
+                        && (!has_other_place
+                            || i32::try_from(self.ir.ty(value).normalize(bits as i64)).is_ok())
+                }
+                // Inlining may yet make it a constant.
+                None => !has_other_place,
+            };
+            if is_immediate {
                 return Ok(assembly.add_input(AsmPlace::Immediate, self.ir.ty(value), value));
             }
         }

@@ -17,6 +17,13 @@ impl Lowering<'_, '_> {
         let ty = node.ty;
         let value = match builtin {
             Builtin::VaArg => return self.va_arg(arguments[0], ty),
+            Builtin::ForwardedCount if let Some(forwarded) = &self.forwarded => {
+                return self.constant(ty, forwarded.len() as u128);
+            }
+            Builtin::ForwardedCount | Builtin::ForwardedArguments => {
+                let what = "'__builtin_va_arg_pack', except as a last argument in a function that is only called directly,";
+                return self.unsupported(node.span, what, ty);
+            }
             Builtin::Alloca => {
                 let size = self.scalar(arguments[0]);
                 self.allocate_stack(size, self.constant_argument(arguments[1]) as u32)

@@ -8,7 +8,7 @@ use super::function::Lowering;
 use super::memory::Memory;
 use super::value::{Repr, Rvalue};
 use crate::abi::{Convention, Piece, Returned};
-use crate::tree::{Definition, Expr, ExprId, ExprKind, SymbolId};
+use crate::tree::{Builtin, Definition, Expr, ExprId, ExprKind, SymbolFlags, SymbolId};
 use crate::types::Type;
 
 pub(super) type Argument = (Rvalue, Type);
@@ -38,25 +38,34 @@ impl Lowering<'_, '_> {
         let declared = self.types.pointee(self.unit.type_of(callee)).and_then(|ty| self.types.signature(ty));
         let is_defined =
             direct.is_some_and(|id| matches!(self.unit.symbols[id].definition, Definition::Function(_)));
-        let variadic =
+        let mut variadic =
             declared.is_none_or(|declared| declared.variadic || !declared.prototyped && !is_defined);
-
-        let address = match direct {
-            Some(id) if id != self.function && self.globals.is_inline_wrapper(id) => {
-                let copy = self.globals.inline_copy(id);
-                known = known.as_wrapper();
-                self.ir.func.global(copy, 0)
-            }
-            _ => self.scalar(callee),
-        };
-
+        let wrapper = direct.filter(|&id| id != self.function && self.globals.is_inline_wrapper(id));
+        let address = wrapper.is_none().then(|| self.scalar(callee));
+        let arguments = self.arguments(arguments);
+        let address = address.unwrap_or_else(|| {
+            let id = wrapper.expect("only a wrapper has no address yet");
+            let forwards = self.unit.symbols[id].flags.contains(SymbolFlags::FORWARDS_ARGUMENTS);
+            let extra = arguments.iter().skip(declared.map_or(0, |declared| declared.parameters.len()));
+            let copy = self.globals.inline_copy(id, forwards.then(|| extra.map(|&(_, ty)| ty).collect()));
+            (known, variadic) = (known.as_wrapper(), variadic && !forwards);
+            self.ir.func.global(copy, 0)
+        });
         let target = CallTarget { address, flags: known.flags, variadic };
-        let arguments: SmallVec<[Argument; 6]> =
-            arguments.iter().map(|&argument| (self.value(argument), self.unit.type_of(argument))).collect();
         let expanded =
             known.expansion.and_then(|expansion| self.expand(expansion, target, &arguments, result));
         let emit = |this: &mut Self| this.emit_call(target, &arguments, result, destination);
         expanded.unwrap_or_else(|| self.at_call(node.span.first, emit))
+    }
+
+    fn arguments(&mut self, written: &[ExprId]) -> SmallVec<[Argument; 6]> {
+        let is_pack = |&last: &ExprId| {
+            matches!(self.unit.exprs[last].kind, ExprKind::Builtin(Builtin::ForwardedArguments, _))
+        };
+        let forwarded = written.last().filter(|last| is_pack(last)).and_then(|_| self.forwarded.clone());
+        let own = &written[..written.len() - usize::from(forwarded.is_some())];
+        let own = own.iter().map(|&argument| (self.value(argument), self.unit.type_of(argument)));
+        own.chain(forwarded.into_iter().flatten()).collect()
     }
 
     fn direct_callee(&self, callee: ExprId) -> Option<SymbolId> {

@@ -4,6 +4,7 @@ use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::ir::{self, Block, FunctionFlags, Value};
 
+use super::call::Argument;
 use super::debug::Describer;
 use super::emitter::Emitter;
 use super::frame::Frame;
@@ -11,7 +12,7 @@ use super::globals::{Globals, variable_alignment};
 use super::memory::Memory;
 use super::stmt::Jumps;
 use super::value::Rvalue;
-use crate::abi::{Convention, Pieces, Returned};
+use crate::abi::{Convention, Piece, Pieces, Returned};
 use crate::diagnostics::Diagnostics;
 use crate::options::Options;
 use crate::source::Span;
@@ -51,6 +52,8 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) function: SymbolId,
     /// The values of `Current` and `Operand`, inside an `Update`.
     pub(super) update: (Rvalue, Rvalue),
+    /// The variable arguments, in a copy of the function that forwards them.
+    pub(super) forwarded: Option<Vec<Argument>>,
     result: Type,
     returned: Returned,
 }
@@ -68,7 +71,12 @@ pub(super) fn lower<'a>(
     let types = &unit.types;
     let declared = types.signature(unit.symbols[id].ty).expect("a function has a function's type");
     let (mut convention, returned, mut signature) = Convention::start(types, declared.result);
-    signature.variadic = declared.variadic;
+    let forwarded = globals.forwarded_by(symbol);
+    signature.variadic = declared.variadic && forwarded.is_none();
+    if forwarded.is_some() {
+        // Another copy may have been here.
+        *locals = Locals::default();
+    }
     let mut parameters = Vec::with_capacity(definition.parameters.len());
     for &parameter in &definition.parameters {
         let ty = unit.symbols[parameter].ty;
@@ -78,6 +86,10 @@ pub(super) fn lower<'a>(
         parameters.push((parameter, pieces));
     }
 
+    let first_forwarded = signature.params.len();
+    let forwarded: Option<Vec<(Type, Pieces)>> =
+        forwarded.map(|extra| extra.into_iter().map(|ty| (ty, convention.argument(types, ty))).collect());
+    signature.params.extend(forwarded.iter().flatten().flat_map(|(_, pieces)| pieces).map(Piece::param));
     let mut func = ir::Function::new(symbol, signature, types.target.pointer());
     func.flags = function_flags(unit.symbols[id].flags);
     let mut lowering = Lowering {
@@ -93,11 +105,13 @@ pub(super) fn lower<'a>(
         jumps: Jumps::default(),
         function: id,
         update: (Rvalue::Void, Rvalue::Void),
+        forwarded: None,
         result: declared.result,
         returned,
     };
     lowering.describe_function(definition);
     lowering.receive(&parameters);
+    lowering.forwarded = forwarded.map(|extra| lowering.receive_forwarded(first_forwarded, &extra));
     lowering.statement(definition.body);
     if !lowering.ir.is_dead() {
         lowering.begin_statement(unit.stmts[definition.body].span.last);
@@ -111,7 +125,10 @@ pub(super) fn lower<'a>(
 }
 
 fn function_flags(source: SymbolFlags) -> FunctionFlags {
-    const MEANINGS: [(SymbolFlags, FunctionFlags); 6] = [
+    const MEANINGS: [(SymbolFlags, FunctionFlags); 9] = [
+        (SymbolFlags::NOIPA, FunctionFlags::NO_IPA),
+        (SymbolFlags::FLATTEN, FunctionFlags::FLATTEN),
+        (SymbolFlags::NO_STACK_PROTECTOR, FunctionFlags::NO_STACK_PROTECTOR),
         (SymbolFlags::INLINE, FunctionFlags::INLINE_HINT),
         (SymbolFlags::ALWAYS_INLINE, FunctionFlags::ALWAYS_INLINE),
         (SymbolFlags::NOINLINE, FunctionFlags::NO_INLINE),
@@ -190,6 +207,16 @@ impl Lowering<'_, '_> {
                 self.write_value(self.tagged(&place), value, ty);
             }
         }
+    }
+
+    fn receive_forwarded(&mut self, mut next: usize, extra: &[(Type, Pieces)]) -> Vec<Argument> {
+        let receive = |(ty, pieces): &(Type, Pieces)| {
+            let carriers: ir::Args =
+                (next..next + pieces.len()).map(|index| self.ir.func.param(index)).collect();
+            next += pieces.len();
+            (self.assemble(*ty, pieces, &carriers, None), *ty)
+        };
+        extra.iter().map(receive).collect()
     }
 
     pub(super) fn return_statement(&mut self, value: Option<ExprId>) {

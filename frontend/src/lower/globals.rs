@@ -18,6 +18,9 @@ use crate::tree::{
 };
 use crate::types::{Type, Types};
 
+/// The types of the variable arguments that a copy of a function takes as parameters, to forward them.
+pub(super) type Forwarded = Option<Vec<Type>>;
+
 pub(super) struct Globals<'a> {
     pub(super) unit: &'a Unit,
     pub(super) names: &'a Names,
@@ -26,7 +29,9 @@ pub(super) struct Globals<'a> {
     declared: SecondaryMap<SymbolId, PackedOption<Symbol>>,
     by_name: FxHashMap<Box<str>, Symbol>,
     callees: SecondaryMap<SymbolId, Option<Callee>>,
-    inline_copies: FxHashMap<SymbolId, Symbol>,
+    /// The copies of inline wrappers, both ways round.
+    inline_copies: FxHashMap<(SymbolId, Forwarded), Symbol>,
+    forwarded_by: FxHashMap<Symbol, Forwarded>,
     constants: FxHashMap<Box<[u8]>, Symbol>,
     /// For each label whose address is taken, its function and its number there.
     labels: FxHashMap<LabelId, (SymbolId, ir::Label)>,
@@ -49,6 +54,7 @@ impl<'a> Globals<'a> {
             by_name: FxHashMap::default(),
             callees: SecondaryMap::new(),
             inline_copies: FxHashMap::default(),
+            forwarded_by: FxHashMap::default(),
             constants: FxHashMap::default(),
             labels: FxHashMap::default(),
             waiting: SecondaryMap::new(),
@@ -132,24 +138,33 @@ impl<'a> Globals<'a> {
         })
     }
 
-    /// Whether calls must take this body although another unit defines the function. The C library's checked
-    /// wrappers are like that, and go on to call the real function of their own name.
+    /// Whether calls must take a copy of this body: it forwards its variable arguments, or it must be inlined
+    /// although another unit defines the function. The C library's checked wrappers are like that, and go on
+    /// to call the real function of their own name.
     pub(super) fn is_inline_wrapper(&self, id: SymbolId) -> bool {
         let source = &self.unit.symbols[id];
-        source.emission == Emission::InlineOnly
-            && source.flags.contains(SymbolFlags::ALWAYS_INLINE)
+        let is_forced =
+            source.emission == Emission::InlineOnly && source.flags.contains(SymbolFlags::ALWAYS_INLINE);
+        (is_forced || source.flags.contains(SymbolFlags::FORWARDS_ARGUMENTS))
             && matches!(source.definition, Definition::Function(_))
     }
 
     /// A local function with the body of an inline wrapper, so that the body and the real function differ.
-    pub(super) fn inline_copy(&mut self, id: SymbolId) -> Symbol {
-        if let Some(&symbol) = self.inline_copies.get(&id) {
+    pub(super) fn inline_copy(&mut self, id: SymbolId, forwarded: Forwarded) -> Symbol {
+        let key = (id, forwarded);
+        if let Some(&symbol) = self.inline_copies.get(&key) {
             return symbol;
         }
-        let symbol = self.declare(format!("{}.inline", self.link_name(id).unwrap_or_default()), id);
-        self.inline_copies.insert(id, symbol);
+        let name = format!("{}.inline.{}", self.link_name(id).unwrap_or_default(), self.inline_copies.len());
+        let symbol = self.declare(name, id);
+        self.forwarded_by.insert(symbol, key.1.clone());
+        self.inline_copies.insert(key, symbol);
         self.waiting[symbol] = id.into();
         symbol
+    }
+
+    pub(super) fn forwarded_by(&self, symbol: Symbol) -> Forwarded {
+        self.forwarded_by.get(&symbol).cloned().flatten()
     }
 
     pub(super) fn callee(&mut self, id: SymbolId) -> Callee {
@@ -235,7 +250,7 @@ impl<'a> Globals<'a> {
         let may_be_common = flag(SymbolFlags::TENTATIVE)
             && source.storage == Storage::Static
             && source.attributes.section.is_none();
-        if source.linkage != Linkage::External || self.inline_copies.get(&id) == Some(&symbol) {
+        if source.linkage != Linkage::External || self.forwarded_by.contains_key(&symbol) {
             ir::Linkage::Internal
         } else if source.emission == Emission::InlineOnly {
             ir::Linkage::InlineOnly

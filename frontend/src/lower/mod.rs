@@ -17,6 +17,7 @@ mod builtin;
 mod call;
 mod complex;
 mod condition;
+mod constraint;
 mod convert;
 mod debug;
 mod emitter;

@@ -80,6 +80,7 @@ impl Lowering<'_, '_> {
         for &stmt in statements {
             if let StmtKind::Declare { symbol, .. } = self.unit.stmts[stmt].kind
                 && self.unit.symbols[symbol].storage == Storage::Automatic
+                && !self.types.is_variable_length(self.unit.symbols[symbol].ty)
             {
                 self.house_in_scope(symbol);
             }

@@ -40,7 +40,7 @@ impl Parser<'_> {
         let (outer, inner) = (self.expect(bracket)?, self.expect(bracket)?);
         loop {
             if self.at_word() {
-                attributes.extend(self.attribute()?);
+                attributes.extend(self.attribute(bracket == TokenKind::LBracket)?);
             }
             if !self.eat(TokenKind::Comma) {
                 break;
@@ -55,17 +55,19 @@ impl Parser<'_> {
     }
 
     /// attribute = [ word "::" ] word [ "(" [ argument { "," argument } ] ")" ]
-    fn attribute(&mut self) -> Parsed<Option<Attribute>> {
-        let (mut prefix, mut name) = (None, self.advance());
+    fn attribute(&mut self, is_bracketed: bool) -> Parsed<Option<Attribute>> {
+        let first = self.advance();
+        let mut name = if is_bracketed { AttributeName::Standard } else { AttributeName::Gnu }(first.name);
         if self.eat(TokenKind::Colon) {
             self.expect(TokenKind::Colon)?;
             if !self.at_word() {
                 return Err(self.unexpected("the name of an attribute"));
             }
-            (prefix, name) = (Some(name.name), self.advance());
+            name = AttributeName::Prefixed(first.name, self.advance().name);
         }
+        let span = self.since(first);
         let mut arguments = SmallVec::<[AttributeArgument; 4]>::new();
-        if self.at(TokenKind::LParen) && self.sema.reads_arguments(name.name) {
+        if self.at(TokenKind::LParen) && self.sema.reads_arguments(name) {
             self.in_parentheses(|parser| {
                 while if arguments.is_empty() {
                     !parser.at(TokenKind::RParen)
@@ -79,7 +81,7 @@ impl Parser<'_> {
         } else if self.at(TokenKind::LParen) {
             self.skip_group();
         }
-        Ok(self.sema.attribute(prefix, name.name, &arguments, name.span()))
+        Ok(self.sema.attribute(name, &arguments, span))
     }
 
     fn attribute_argument(&mut self) -> Parsed<AttributeArgument> {

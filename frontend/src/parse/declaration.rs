@@ -65,6 +65,10 @@ impl Parser<'_> {
             if !self.eat(TokenKind::Comma) {
                 return self.semicolon();
             }
+            if specifiers.is_deduced {
+                self.sema
+                    .pedantic(self.previous(), "ISO C lets a declaration deduce the type of only one name");
+            }
             declarator = self.declarator(Naming::Named)?;
         }
     }
@@ -78,11 +82,14 @@ impl Parser<'_> {
         }
         let has_initializer = self.eat(TokenKind::Eq);
         if specifiers.is_deduced {
-            let value =
-                if has_initializer && !self.at(TokenKind::LBrace) { Some(self.assignment()?) } else { None };
-            self.sema.declare_deduced(specifiers, &declarator, value);
-            if self.at(TokenKind::LBrace) {
-                self.skip_group();
+            self.sema.begin_deduction(specifiers, &declarator);
+            let is_braced = has_initializer && self.eat(TokenKind::LBrace);
+            let value = has_initializer.then(|| self.assignment()).transpose();
+            self.sema.declare_deduced(specifiers, &declarator, value.as_ref().ok().copied().flatten());
+            value?;
+            if is_braced {
+                self.eat(TokenKind::Comma);
+                self.expect(TokenKind::RBrace)?;
             }
             return Ok(());
         }

@@ -177,6 +177,9 @@ impl Parser<'_> {
         let TokenKind::Keyword(keyword) = self.token.kind else { return false };
         let Some(Role::Qualifier(qualifier)) = role_of(keyword) else { return false };
         let token = self.advance();
+        if qualifiers.contains(qualifier) {
+            self.sema.since(Standard::C99, token, "repeated qualifiers");
+        }
         if qualifiers.contains(qualifier) && !token.pos.is_from_macro() {
             self.sema.warn(Warning::DuplicateDeclSpecifier, token, format!("duplicate '{qualifier}'"));
         }
@@ -212,6 +215,9 @@ impl Parser<'_> {
                 specifiers.alignas = specifiers.alignas.max(Some(self.in_parentheses(Self::alignment)?))
             }
             Keyword::AutoType => specifiers.is_deduced = true,
+            Keyword::ThreadLocal if specifiers.is_thread_local => {
+                _ = self.sema.error(token, "duplicate '_Thread_local'")
+            }
             Keyword::ThreadLocal => specifiers.is_thread_local = true,
             Keyword::Constexpr => specifiers.is_constexpr = true,
             Keyword::Inline => specifiers.is_inline = true,

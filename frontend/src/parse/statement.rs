@@ -113,6 +113,9 @@ impl Parser<'_> {
 
     fn statement(&mut self, setting: Setting, attributes: &[Attribute]) -> Parsed<Option<ExprId>> {
         let start = self.token;
+        if start.kind != TokenKind::Semicolon {
+            self.sema.check_placement(attributes, Subject::Statement);
+        }
         match start.kind {
             TokenKind::LBrace => {
                 self.nested(|parser| parser.scoped(true, |parser| parser.block_items(false).map(drop)))?
@@ -135,6 +138,8 @@ impl Parser<'_> {
             _ => {
                 let expr = self.expression()?;
                 self.semicolon()?;
+                // Empty statements after the last expression do not count.
+                while setting == Setting::ValueBlock && self.eat(TokenKind::Semicolon) {}
                 if setting == Setting::ValueBlock && self.at(TokenKind::RBrace) {
                     return Ok(Some(expr));
                 }
@@ -182,6 +187,9 @@ impl Parser<'_> {
             matches!(self.token.kind, Identifier | Word(Keyword::Return | Keyword::Goto | Keyword::Break));
         if is_simple && is_followed && first.flags.contains(TokenFlags::LINE_START) {
             self.sema.lint_indentation(guard, self.since(first), self.token);
+        }
+        if is_simple && self.previous().kind == TokenKind::Semicolon && !self.at_keyword(Keyword::Else) {
+            self.sema.lint_macro_body(guard, self.since(first));
         }
         parsed.map(|()| statement)
     }

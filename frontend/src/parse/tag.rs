@@ -34,11 +34,11 @@ impl Parser<'_> {
         };
         let span = tag.unwrap_or(keyword).span();
         let ty = self.sema.tag(kind, tag.map(|tag| tag.name), usage, span);
-        if let Some(underlying) = underlying {
+        if let Some(underlying) = &underlying {
             self.sema.fix_underlying_type(ty, underlying.ty, underlying.span);
         }
         match (usage, kind) {
-            (TagUse::Definition, TagKind::Enum) => self.enum_body(ty, attributes),
+            (TagUse::Definition, TagKind::Enum) => self.enum_body(ty, underlying.is_some(), attributes),
             (TagUse::Definition, _) => self.record_body(ty, attributes),
             (_, TagKind::Enum) => {
                 self.sema.check_enum_reference(ty, span);
@@ -105,9 +105,9 @@ impl Parser<'_> {
         }
     }
 
-    fn enum_body(&mut self, ty: Type, mut attributes: Attributes) -> Parsed<Type> {
+    fn enum_body(&mut self, ty: Type, names_type: bool, mut attributes: Attributes) -> Parsed<Type> {
         let open = self.advance();
-        let mut enumeration = OpenEnum::new(ty);
+        let mut enumeration = self.sema.open_enum(ty, names_type);
         let parsed = self.enumerators(&mut enumeration).and_then(|()| self.close_body(open, &mut attributes));
         self.sema.complete_enum(enumeration, &attributes);
         parsed.map(|()| ty)

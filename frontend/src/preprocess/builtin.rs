@@ -6,6 +6,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use super::define::Form;
 use super::{Preprocessor, quoted};
 use crate::lex::{Token, TokenFlags, TokenKind};
+use crate::options::Standard;
 use crate::source::Pos;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,7 +25,12 @@ pub(super) enum Builtin {
     HasEmbed,
     HasAttribute,
     HasCAttribute,
-    HasBuiltin,
+    /// `__has_builtin`
+    HasFunction,
+    /// `__has_feature`: the dialect has it.
+    HasFeature,
+    /// `__has_extension`: psicc takes it in this dialect.
+    HasExtension,
     /// Not a macro, but a name that `#pragma GCC poison` forbade.
     Poisoned,
 }
@@ -52,8 +58,30 @@ const BUILTINS: &[(&str, Builtin)] = &[
     ("__has_embed", Builtin::HasEmbed),
     ("__has_attribute", Builtin::HasAttribute),
     ("__has_c_attribute", Builtin::HasCAttribute),
-    ("__has_builtin", Builtin::HasBuiltin),
+    ("__has_builtin", Builtin::HasFunction),
+    ("__has_cpp_attribute", Builtin::HasAttribute),
+    ("__has_feature", Builtin::HasFeature),
+    ("__has_extension", Builtin::HasExtension),
 ];
+
+/// The first standard in which `__has_feature` is true of a name. The names are clang's.
+fn standard_with(feature: &str) -> Option<Standard> {
+    match feature.trim_matches('_') {
+        "c_alignas"
+        | "c_alignof"
+        | "c_atomic"
+        | "c_generic_selections"
+        | "c_static_assert"
+        | "c_thread_local" => Some(Standard::C11),
+        "attribute_deprecated_with_message"
+        | "attribute_unavailable_with_message"
+        | "enumerator_attributes"
+        | "gnu_asm"
+        | "gnu_asm_goto_with_outputs"
+        | "tls" => Some(Standard::C89),
+        _ => None,
+    }
+}
 
 impl Preprocessor<'_> {
     pub(super) fn define_builtins(&mut self) {
@@ -112,6 +140,10 @@ impl Preprocessor<'_> {
         self.open_operand(name)?;
         if matches!(question, Builtin::HasInclude | Builtin::HasIncludeNext | Builtin::HasEmbed) {
             let header = self.header_name(name)?;
+            if !self.lexer.in_directive {
+                let message = format!("'{}' can be used only in a directive", self.text(name));
+                self.diagnostics.error(name, message);
+            }
             let rest = self.rest_of_operand(name)?;
             return match question {
                 Builtin::HasEmbed => self.has_embed(&header, &rest),
@@ -121,18 +153,25 @@ impl Preprocessor<'_> {
         let operand = self.rest_of_operand(name)?;
         let words: Vec<&str> = operand.iter().map(|&token| self.text(token)).collect();
         Some(match (question, &words[..]) {
-            (Builtin::HasBuiltin, [function]) => crate::sema::is_builtin(function).into(),
+            (_, [_]) if operand[0].kind != TokenKind::Identifier => return self.refuse_operand(name),
+            (Builtin::HasFunction, [function]) => crate::sema::is_builtin(function).into(),
+            (Builtin::HasFeature, [feature]) => {
+                standard_with(feature).is_some_and(|first| first <= self.options.standard).into()
+            }
+            (Builtin::HasExtension, [feature]) => standard_with(feature).is_some().into(),
             (Builtin::HasCAttribute, [attribute]) => crate::sema::standard_attribute_version(attribute),
             (Builtin::HasAttribute, [attribute]) | (_, ["gnu" | "__gnu__", ":", ":", attribute]) => {
                 crate::sema::is_attribute(attribute).into()
             }
             (_, [_, ":", ":", _]) => 0,
-            _ => {
-                let message = format!("'{}' needs an identifier", self.text(name));
-                self.diagnostics.error(name, message);
-                0
-            }
+            _ => return self.refuse_operand(name),
         })
+    }
+
+    fn refuse_operand(&mut self, name: Token) -> Option<u32> {
+        let message = format!("'{}' needs an identifier", self.text(name));
+        self.diagnostics.error(name, message);
+        None
     }
 
     /// Reads the `(` after the operator `name`.

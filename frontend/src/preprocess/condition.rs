@@ -82,7 +82,8 @@ impl Preprocessor<'_> {
 
     /// Passes groups up to the `#endif`, or, if `may_take` one, up to the first whose condition holds.
     fn skip_groups(&mut self, may_take: bool) {
-        let mut depth = 0u32;
+        // For each conditional inside the skipped text, whether it has had its `#else`.
+        let mut inner = smallvec::SmallVec::<[bool; 16]>::new();
         loop {
             self.lexer.skip_line();
             if !self.lexer.skip_to_directive() {
@@ -90,10 +91,15 @@ impl Preprocessor<'_> {
             }
             let directive = self.lexer.next(&mut self.names);
             match self.names.bytes(directive.name) {
-                b"if" | b"ifdef" | b"ifndef" => depth += 1,
-                b"endif" if depth > 0 => depth -= 1,
+                b"if" | b"ifdef" | b"ifndef" => inner.push(false),
+                b"endif" if inner.pop().is_some() => {}
                 b"endif" => return self.close_conditional(directive),
-                b"elif" | b"elifdef" | b"elifndef" | b"else" if depth == 0 => {
+                b"elif" | b"else" if inner.last() == Some(&true) => {
+                    let message = format!("#{} after #else", self.text(directive));
+                    self.diagnostics.error(directive, message);
+                }
+                b"else" if let Some(has_else) = inner.last_mut() => *has_else = true,
+                b"elif" | b"elifdef" | b"elifndef" | b"else" if inner.is_empty() => {
                     self.note_alternative(directive);
                     if may_take && self.condition(directive).holds {
                         return;

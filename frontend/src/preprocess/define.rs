@@ -276,6 +276,14 @@ impl Preprocessor<'_> {
         {
             self.report_stray_va_args(stray);
         }
+        if let Some(&optional) = tokens.iter().find(|token| token.name == self.macros.va_opt) {
+            if self.macros.definitions[id].form != Form::Variadic {
+                let message = "__VA_OPT__ can only appear in a macro whose parameters end with '...'";
+                self.diagnostics.warn(Warning::MacroSyntax, optional, message);
+            } else if !self.options.gnu {
+                self.since_c23(optional);
+            }
+        }
         let mut pieces = Vec::with_capacity(tokens.len());
         if let Err((token, problem)) = self.fold_operators(&self.macros.definitions[id], &tokens, &mut pieces)
         {
@@ -346,6 +354,8 @@ impl Preprocessor<'_> {
         let form = self.macros.definitions[old].form;
         let warning = match form {
             Form::Builtin(Builtin::Poisoned) => return self.report_poisoned(name),
+            // gcc 12 lacks these two, so programs for it may supply their own.
+            Form::Builtin(Builtin::HasFeature | Builtin::HasExtension) => return,
             Form::Builtin(_) => Warning::BuiltinMacroRedefined,
             _ if self.sources.is_in_system_header(name.pos) => return,
             _ if self.definition_text(old) == self.definition_text(new) => return,

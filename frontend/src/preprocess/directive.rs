@@ -21,14 +21,18 @@ impl Preprocessor<'_> {
             b"endif" => self.close_conditional(name),
             // These change the lexer, so they finish their own line.
             b"include" | b"include_next" | b"import" => return self.include(name),
-            b"embed" => self.embed(name),
+            b"embed" => {
+                self.since_c23(name);
+                self.embed(name);
+            }
             b"line" => self.line(name),
             b"pragma" => {
                 let tokens = self.lexer.collect_line(&mut self.names);
                 self.pragma(hash, &tokens);
             }
             b"error" | b"warning" => self.user_message(name),
-            b"ident" | b"sccs" | b"" => {}
+            b"ident" | b"sccs" => self.pedantic(name, "this directive is a GNU extension"),
+            b"" => {}
             _ if self.is_assembly() => {
                 // In assembly, `#` also begins a comment.
                 self.expander.push([Token { kind: TokenKind::Stray, ..hash }, name]);
@@ -36,6 +40,9 @@ impl Preprocessor<'_> {
                 return;
             }
             _ if name.kind == TokenKind::Number => {
+                if self.options.input == InputKind::C && !self.options.gnu {
+                    self.pedantic(name, "ISO C spells this directive '#line'");
+                }
                 let tokens = self.lexer.collect_line(&mut self.names);
                 self.renumber(name, &tokens);
             }
@@ -78,7 +85,10 @@ impl Preprocessor<'_> {
         let message = format!("#{}", String::from_utf8_lossy(&self.spell(&tokens)));
         match self.text(name) {
             "error" => self.diagnostics.error(name, message),
-            _ => self.diagnostics.warn(Warning::Cpp, name, message),
+            _ => {
+                self.since_c23(name);
+                self.diagnostics.warn(Warning::Cpp, name, message)
+            }
         };
     }
 

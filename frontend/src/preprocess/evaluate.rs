@@ -232,6 +232,9 @@ fn integer(spelling: &str) -> Option<Value> {
     if let &[digit @ b'0'..=b'9'] = spelling.as_bytes() {
         return Some(Value::signed(digit - b'0'));
     }
+    if spelling.contains("lL") || spelling.contains("Ll") {
+        return None;
+    }
     let spelling = spelling.to_ascii_lowercase().replace('\'', "");
     let (radix, rest) = match spelling.as_bytes() {
         [b'0', b'x', ..] => (16, &spelling[2..]),

@@ -38,6 +38,8 @@ pub(super) struct Expander {
     arguments: Vec<Token>,
     /// How many arguments are being replaced, one inside the other.
     pub(super) depth: u32,
+    /// Whether the arguments of a call are being read.
+    pub(super) is_collecting: bool,
     replacements: u32,
 }
 
@@ -134,7 +136,9 @@ impl Preprocessor<'_> {
         }
         let held = self.expander.arguments.len();
         let mut call = Call { invoked_at: name.pos, is_variadic: form == Form::Variadic, ..Call::default() };
+        self.expander.is_collecting = true;
         let is_well_formed = form == Form::Object || self.collect_arguments(name, id, &mut call);
+        self.expander.is_collecting = false;
         if is_well_formed {
             let pieces = self.pieces(id);
             if form != Form::Object {
@@ -334,7 +338,7 @@ impl Preprocessor<'_> {
                 owed_space |= piece.token.flags & TokenFlags::SPACED;
             }
             if let Some(first) = self.expander.pending.get_mut(start) {
-                first.flags = first.flags - LAYOUT | std::mem::take(&mut owed_space);
+                first.flags = (first.flags - LAYOUT) | std::mem::take(&mut owed_space);
                 if left.is_some() {
                     self.paste(start);
                 }

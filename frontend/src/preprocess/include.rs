@@ -11,7 +11,7 @@ use std::{io, mem};
 
 use super::search::{HeaderId, HeaderName};
 use super::{Event, Move, Preprocessor, Source, predefined};
-use crate::diagnostics::describe_io_error;
+use crate::diagnostics::{Warning, describe_io_error};
 use crate::lex::{Lexer, Token, TokenKind};
 use crate::options::{InputKind, Options, Standard};
 use crate::source::{Pos, SourceText};
@@ -91,14 +91,7 @@ impl Preprocessor<'_> {
 
     /// Leaves the innermost file, at its end. False if it is the main file.
     pub(super) fn close_file(&mut self) -> bool {
-        if let Some(comment) = self.lexer.unclosed_comment.take() {
-            self.abandon(comment, "unterminated comment".to_owned());
-        }
-        if let Some(comment) =
-            self.lexer.first_line_comment.take().filter(|_| self.options.standard == Standard::C89)
-        {
-            self.pedantic(comment, "ISO C does not allow '//' comments before C99");
-        }
+        self.report_comments();
         let outer_conditionals = self.open_files.last().map_or(0, |file| file.outer_conditionals);
         for conditional in self.conditionals.split_off(outer_conditionals) {
             let message = format!("unterminated #{}", self.text(conditional.opened_by));
@@ -115,6 +108,26 @@ impl Preprocessor<'_> {
             self.include_prelude(path);
         }
         true
+    }
+
+    fn report_comments(&mut self) {
+        let comments = mem::take(&mut self.lexer.comments);
+        if let Some(comment) = comments.to_line_end.filter(|_| self.options.standard == Standard::C89) {
+            self.pedantic(comment, "ISO C does not allow '//' comments before C99");
+        }
+        if let Some(opening) = comments.nested {
+            self.diagnostics.warn(Warning::Comment, opening, "'/*' within a comment; comments do not nest");
+        }
+        if let Some(comment) = comments.spliced {
+            self.diagnostics.warn(
+                Warning::Comment,
+                comment,
+                "a backslash continues this comment on the next line",
+            );
+        }
+        if let Some(comment) = comments.unclosed {
+            self.abandon(comment, "unterminated comment".to_owned());
+        }
     }
 
     /// `-include` looks in the working directory first, wherever the main file is.

@@ -23,7 +23,7 @@ use std::sync::Arc;
 
 use crate::diagnostics::{Diagnostics, Warning};
 use crate::lex::{Dialect, Keyword, Lexer, Name, Names, Token, TokenFlags, TokenKind};
-use crate::options::{InputKind, Options};
+use crate::options::{InputKind, Options, Standard};
 use crate::source::{Pos, SourceMap, SourceText, Span};
 use condition::Conditional;
 use define::Macros;
@@ -175,7 +175,14 @@ impl<'a> Preprocessor<'a> {
             }
             let token = self.lexer.next(&mut self.names);
             match token.kind {
-                TokenKind::Hash if token.flags.contains(TokenFlags::LINE_START) => self.directive(token),
+                TokenKind::Hash if token.flags.contains(TokenFlags::LINE_START) => {
+                    if self.expander.is_collecting {
+                        self.pedantic(token, "ISO C does not allow a directive among a macro's arguments");
+                    }
+                    let is_collecting = std::mem::take(&mut self.expander.is_collecting);
+                    self.directive(token);
+                    self.expander.is_collecting = is_collecting;
+                }
                 TokenKind::Eof if self.close_file() => {}
                 _ => return token,
             }
@@ -215,6 +222,13 @@ impl<'a> Preprocessor<'a> {
     /// Reports, under `-pedantic`, something that ISO C forbids and GNU C allows.
     fn pedantic(&mut self, span: impl Into<Span>, message: &str) {
         self.diagnostics.warn(Warning::Pedantic, span, message);
+    }
+
+    /// Reports, under `-pedantic`, a word that earlier standards do not have.
+    fn since_c23(&mut self, word: Token) {
+        if self.options.standard < Standard::C23 {
+            self.pedantic(word, &format!("ISO C does not allow '{}' before C23", self.text(word)));
+        }
     }
 
     fn is_assembly(&self) -> bool {

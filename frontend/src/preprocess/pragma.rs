@@ -45,6 +45,11 @@ impl Preprocessor<'_> {
                     self.macros.bind(name, Form::Builtin(Builtin::Poisoned));
                 }
             }
+            ["GCC", "error" | "warning", ..]
+                if !tokens.iter().any(|token| token.kind == TokenKind::String) =>
+            {
+                self.diagnostics.error(start, "this pragma needs a string literal");
+            }
             ["GCC", "error", ..] => {
                 let message = self.pragma_message(&tokens[2..]);
                 self.diagnostics.error(start, message);

@@ -62,6 +62,8 @@ pub(crate) struct Sema<'a> {
     pending_lengths: Vec<ExprId>,
     /// The structs, unions and enumerations whose bodies are open.
     open_definitions: Vec<Type>,
+    /// The names whose types are being deduced from their initialisers, which therefore cannot use them.
+    being_deduced: Vec<Name>,
     /// The greatest height of any expression in the innermost statement expression.
     tallest: u16,
     /// The latest `sizeof` of a pointer variable, and that variable.
@@ -88,12 +90,13 @@ impl<'a> Sema<'a> {
             quiet: Quiet::default(),
             pragmas: Pragmas::default(),
             sources,
-            unit: Unit::new(Types::new(options.target, options.char_is_signed)),
+            unit: Unit::new(Types::new(options)),
             function: None,
             facts: FxHashMap::default(),
             assembler_attributes: Vec::new(),
             pending_lengths: Vec::new(),
             open_definitions: Vec::new(),
+            being_deduced: Vec::new(),
             tallest: 0,
             last_measured_pointer: None,
             last_measured_pointee: None,

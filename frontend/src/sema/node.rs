@@ -134,6 +134,12 @@ impl Sema<'_> {
         Some(self.unit.exprs.push(Expr { kind, flags, height: 0, ..*node }))
     }
 
+    /// The constant that an expression comes to, even if that takes reading `const` objects.
+    pub(super) fn folded(&mut self, expr: ExprId) -> Option<ExprId> {
+        let node = self.unit.exprs[expr];
+        if self.is_constant(expr) { Some(expr) } else { self.fold(&node) }
+    }
+
     pub(crate) fn error_node(&mut self, span: Span) -> ExprId {
         self.leaf(ExprKind::Error, Type::ERROR, span)
     }
@@ -176,6 +182,12 @@ impl Sema<'_> {
     /// The mathematical value of a folded integer.
     pub(super) fn exact_value(&self, expr: ExprId) -> Option<Exact> {
         Some(Exact::new(self.unit.integer_value(expr)?, self.types().integer_format(self.ty(expr))?))
+    }
+
+    /// The value of a folded floating-point number.
+    pub(super) fn real_value(&self, expr: ExprId) -> Option<Real> {
+        let ExprKind::Float(bits) = self.kind(expr) else { return None };
+        Some(Real { format: self.types().float_format(self.ty(expr))?, bits: bits.unsigned() })
     }
 
     /// A copy of a node under another name for its type, or at another place.
@@ -280,7 +292,7 @@ impl Sema<'_> {
             self.invalid_operand(expr, &format!("{what} must be an integer, but has type"));
             return None;
         }
-        let folded = if self.is_constant(expr) { Some(expr) } else { self.fold(&node) };
+        let folded = self.folded(expr);
         if folded.is_none() {
             self.error(node.span, format!("{what} is not an integer constant expression"));
         } else if folded != Some(expr) || node.flags.contains(ExprFlags::LOOSE) {

@@ -38,6 +38,12 @@ impl SourceText {
         &self.bytes
     }
 
+    /// Whether a spliced line begins after the first of these bytes and before their end.
+    pub(crate) fn has_splice_in(&self, range: std::ops::Range<usize>) -> bool {
+        let next = self.splices.partition_point(|&splice| splice as usize <= range.start);
+        self.splices.get(next).is_some_and(|&splice| (splice as usize) < range.end)
+    }
+
     /// The line, counted from 1, that holds `offset`.
     pub fn line_of(&self, offset: usize) -> u32 {
         self.line_starts().partition_point(|&start| start as usize <= offset) as u32

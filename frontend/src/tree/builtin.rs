@@ -13,6 +13,10 @@ pub(crate) enum Builtin {
     VaArg,
     /// `[address of the destination, address of the source]`
     VaCopy,
+    /// `__builtin_va_arg_pack`: as the last argument of a call, all the variable arguments of this function.
+    ForwardedArguments,
+    /// How many those are, as an `int`.
+    ForwardedCount,
     /// `[size, constant alignment in bytes]`
     Alloca,
     /// `[value, the constant that it probably equals]`, both `long`; gives the value.

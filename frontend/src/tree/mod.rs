@@ -13,6 +13,7 @@ mod symbol;
 mod walk;
 
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
+use rustc_hash::FxHashMap;
 
 pub(crate) use builtin::*;
 pub(crate) use expr::*;
@@ -41,6 +42,8 @@ pub(crate) struct Unit {
     pub(crate) cleanups: PrimaryMap<CleanupId, Cleanup>,
     pub(crate) switches: PrimaryMap<SwitchId, SwitchTable>,
     pub(crate) asms: PrimaryMap<AsmId, Asm>,
+    /// The automatic `const` variables that are initialised with a folded scalar, and that scalar.
+    pub(crate) local_constants: FxHashMap<SymbolId, ExprId>,
     /// The text of each `asm` at file scope.
     pub(crate) file_asms: Vec<String>,
 }
@@ -60,6 +63,7 @@ impl Unit {
             cleanups: PrimaryMap::new(),
             switches: PrimaryMap::new(),
             asms: PrimaryMap::new(),
+            local_constants: FxHashMap::default(),
             file_asms: Vec::new(),
         }
     }

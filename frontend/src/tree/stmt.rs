@@ -44,7 +44,8 @@ pub(crate) enum StmtKind {
     Block(StmtList),
     /// A value that is discarded.
     Expr(ExprId),
-    /// The declaration of a variable is reached. For a static one there is nothing to do.
+    /// The declaration of a variable is reached. For a static one there is nothing to do. A variable-length
+    /// array has one, after its `Allocate`, only for the sake of a `cleanup` attribute.
     Declare {
         symbol: SymbolId,
         initializer: Option<InitializerId>,

@@ -93,30 +93,38 @@ bitflags! {
         /// A `&` or a decay gives away the address of this variable or of a part of it.
         const ADDRESS_TAKEN = 1 << 15;
 
+        /// No caller may assume anything from its body.
+        const NOIPA = 1 << 16;
+        /// Every call in it is to be inlined.
+        const FLATTEN = 1 << 17;
+        const NO_STACK_PROTECTOR = 1 << 18;
+        /// Its body uses `__builtin_va_arg_pack`, so each call needs a copy of it.
+        const FORWARDS_ARGUMENTS = 1 << 19;
+
         // The rest matter only to checking.
-        const REGISTER = 1 << 16;
-        const PARAMETER = 1 << 17;
-        const REFERENCED = 1 << 18;
-        const READ = 1 << 19;
-        const ASSIGNED = 1 << 20;
-        const MAYBE_UNUSED = 1 << 21;
-        const DEPRECATED = 1 << 22;
-        const NODISCARD = 1 << 23;
-        const GNU_INLINE = 1 << 24;
+        const REGISTER = 1 << 20;
+        const PARAMETER = 1 << 21;
+        const REFERENCED = 1 << 22;
+        const READ = 1 << 23;
+        const ASSIGNED = 1 << 24;
+        const MAYBE_UNUSED = 1 << 25;
+        const DEPRECATED = 1 << 26;
+        const NODISCARD = 1 << 27;
+        const GNU_INLINE = 1 << 28;
         /// Some declaration at file scope lacks `inline`.
-        const DECLARED_WITHOUT_INLINE = 1 << 25;
-        const DECLARED_EXTERN_INLINE = 1 << 26;
-        const DECLARED_PLAIN_INLINE = 1 << 27;
-        const CONSTEXPR = 1 << 28;
+        const DECLARED_WITHOUT_INLINE = 1 << 29;
+        const DECLARED_EXTERN_INLINE = 1 << 30;
+        const DECLARED_PLAIN_INLINE = 1 << 31;
+        const CONSTEXPR = 1 << 32;
         /// Declared by a call or by the compiler, so that the program's own declaration overrides it.
-        const IMPLICIT = 1 << 29;
+        const IMPLICIT = 1 << 33;
         /// Named by an expression that is evaluated.
-        const EVALUATED = 1 << 30;
+        const EVALUATED = 1 << 34;
         /// A parameter that was written as an array.
-        const ARRAY_PARAMETER = 1 << 31;
+        const ARRAY_PARAMETER = 1 << 35;
         /// A K&R parameter that is a local variable, because it arrives in a wider type.
-        const NARROWED_PARAMETER = 1 << 32;
-        const WEAK_REFERENCE = 1 << 33;
+        const NARROWED_PARAMETER = 1 << 36;
+        const WEAK_REFERENCE = 1 << 37;
     }
 }
 

@@ -1,7 +1,107 @@
 //! Relations between types: compatibility and the composite type (C17 6.2.7), the integer promotions and
 //! the usual arithmetic conversions (6.3.1).
 
+use std::collections::BTreeSet;
+
 use super::*;
+
+/// One question of compatibility.
+struct Comparison<'a> {
+    types: &'a Types,
+    /// The pairs of records met so far. Taking them to be compatible ends the recursion of linked ones.
+    assumed: Vec<(RecordId, RecordId)>,
+}
+
+impl Comparison<'_> {
+    fn qualified(&mut self, a: Type, b: Type) -> bool {
+        a.qualifiers() == b.qualifiers() && self.unqualified(a, b)
+    }
+
+    fn unqualified(&mut self, a: Type, b: Type) -> bool {
+        use TypeKind::*;
+        let types = self.types;
+        match (types.kind(a), types.kind(b)) {
+            (a, b) if a == b => true,
+            (Error, _) | (_, Error) => true,
+            (Enum(id), other @ Int(_)) | (other @ Int(_), Enum(id)) => {
+                types.enums[id].underlying.is_some_and(|underlying| types.kind(underlying) == other)
+            }
+            (Pointer(a), Pointer(b)) | (Complex(a), Complex(b)) => self.qualified(a, b),
+            (Array { element: a, length: m }, Array { element: b, length: n }) => {
+                !matches!((m, n), (ArrayLength::Fixed(m), ArrayLength::Fixed(n)) if m != n)
+                    && self.unqualified(a, b)
+            }
+            (Vector { element: a, lanes: m }, Vector { element: b, lanes: n }) => {
+                m == n && self.qualified(a, b)
+            }
+            (Function(a), Function(b)) => self.signatures(&types.signatures[a], &types.signatures[b]),
+            (Record(a), Record(b)) => {
+                types.tags_match_by_content && types.records[a].tag.is_some() && self.records(a, b)
+            }
+            (Enum(a), Enum(b)) => {
+                types.tags_match_by_content && self.enumerations(&types.enums[a], &types.enums[b])
+            }
+            _ => false,
+        }
+    }
+
+    fn signatures(&mut self, a: &Signature, b: &Signature) -> bool {
+        let types = self.types;
+        let callable_without_prototype = |signature: &Signature| {
+            !signature.variadic
+                && signature.parameters.iter().all(|&ty| types.compatible(ty, types.argument_promoted(ty)))
+        };
+        self.unqualified(a.result, b.result)
+            && if a.prototyped && b.prototyped {
+                a.variadic == b.variadic
+                    && a.parameters.len() == b.parameters.len()
+                    && a.parameters.iter().zip(&b.parameters).all(|(&a, &b)| self.parameters(a, b))
+            } else {
+                callable_without_prototype(a) && callable_without_prototype(b)
+            }
+    }
+
+    fn parameters(&mut self, a: Type, b: Type) -> bool {
+        let types = self.types;
+        let is_member = |union: Type, ty: Type| {
+            types
+                .transparent_union(union)
+                .is_some_and(|id| types.fields_of(id).any(|field| types.compatible_unqualified(field.ty, ty)))
+        };
+        self.qualified(a, b) || is_member(a, b) || is_member(b, a)
+    }
+
+    fn records(&mut self, a: RecordId, b: RecordId) -> bool {
+        if self.assumed.contains(&(a, b)) {
+            return true;
+        }
+        self.assumed.push((a, b));
+        let types = self.types;
+        let outline = |id: RecordId| {
+            let Record { complete, tag, is_union, align, ref fields, .. } = types.records[id];
+            complete.then_some((tag, is_union, align, fields.len()))
+        };
+        outline(a).is_some()
+            && outline(a) == outline(b)
+            && types.fields_of(a).zip(types.fields_of(b)).all(|(a, b)| self.members(a, b))
+    }
+
+    fn members(&mut self, a: &Field, b: &Field) -> bool {
+        (a.name, a.offset, a.align, a.bit_field) == (b.name, b.offset, b.align, b.bit_field)
+            && match (a.name, self.types.kind(a.ty), self.types.kind(b.ty)) {
+                (None, TypeKind::Record(a), TypeKind::Record(b)) => self.records(a, b),
+                _ => self.qualified(a.ty, b.ty),
+            }
+    }
+
+    fn enumerations(&mut self, a: &Enum, b: &Enum) -> bool {
+        let sorted = |enumeration: &Enum| enumeration.enumerators.iter().copied().collect::<BTreeSet<_>>();
+        a.tag.is_some()
+            && (a.tag, a.is_fixed) == (b.tag, b.is_fixed)
+            && a.underlying.zip(b.underlying).is_some_and(|(a, b)| self.qualified(a, b))
+            && sorted(a) == sorted(b)
+    }
+}
 
 impl Types {
     pub(crate) fn compatible(&self, a: Type, b: Type) -> bool {
@@ -9,52 +109,9 @@ impl Types {
     }
 
     /// Compatibility apart from the outermost qualifiers, which for arrays are those of the elements.
+    #[inline]
     pub(crate) fn compatible_unqualified(&self, a: Type, b: Type) -> bool {
-        use TypeKind::*;
-        if a.index() == b.index() {
-            return true;
-        }
-        match (self.kind(a), self.kind(b)) {
-            (Error, _) | (_, Error) => true,
-            (Enum(id), other @ Int(_)) | (other @ Int(_), Enum(id)) => {
-                self.enums[id].underlying.is_some_and(|underlying| self.kind(underlying) == other)
-            }
-            (Pointer(a), Pointer(b)) | (Complex(a), Complex(b)) => self.compatible(a, b),
-            (Array { element: a, length: m }, Array { element: b, length: n }) => {
-                !matches!((m, n), (ArrayLength::Fixed(m), ArrayLength::Fixed(n)) if m != n)
-                    && self.compatible_unqualified(a, b)
-            }
-            (Vector { element: a, lanes: m }, Vector { element: b, lanes: n }) => {
-                m == n && self.compatible(a, b)
-            }
-            (Function(a), Function(b)) => {
-                self.compatible_signatures(&self.signatures[a], &self.signatures[b])
-            }
-            (a, b) => a == b,
-        }
-    }
-
-    fn compatible_signatures(&self, a: &Signature, b: &Signature) -> bool {
-        let callable_without_prototype = |signature: &Signature| {
-            !signature.variadic
-                && signature.parameters.iter().all(|&ty| self.compatible(ty, self.argument_promoted(ty)))
-        };
-        self.compatible_unqualified(a.result, b.result)
-            && if a.prototyped && b.prototyped {
-                a.variadic == b.variadic
-                    && a.parameters.len() == b.parameters.len()
-                    && a.parameters.iter().zip(&b.parameters).all(|(&a, &b)| self.compatible_parameters(a, b))
-            } else {
-                callable_without_prototype(a) && callable_without_prototype(b)
-            }
-    }
-
-    fn compatible_parameters(&self, a: Type, b: Type) -> bool {
-        let is_member = |union: Type, ty: Type| {
-            self.transparent_union(union)
-                .is_some_and(|id| self.fields_of(id).any(|field| self.compatible_unqualified(field.ty, ty)))
-        };
-        self.compatible(a, b) || is_member(a, b) || is_member(b, a)
+        a.index() == b.index() || Comparison { types: self, assumed: Vec::new() }.unqualified(a, b)
     }
 
     /// The union that this type is, if a parameter of this type takes an argument of any member's type.

@@ -74,10 +74,10 @@ impl Types {
             });
         }
 
-        let has_const_member = members.iter().any(|member| self.holds_const(member.ty));
+        let member_qualifiers = members.iter().map(|member| self.qualifiers_within(member.ty)).collect();
         let fields = first_field..self.fields.len() as u32;
         let record = &mut self.records[id];
-        *record = Record { complete: true, size, align: record_align, fields, has_const_member, ..*record };
+        *record = Record { complete: true, size, align: record_align, fields, member_qualifiers, ..*record };
     }
 
     fn member_alignment(&self, member: &MemberRequest, rules: LayoutRules) -> u32 {
@@ -105,12 +105,13 @@ impl Types {
         }
     }
 
-    fn holds_const(&self, ty: Type) -> bool {
-        ty.is_const()
-            || match self.kind(ty) {
-                TypeKind::Array { element, .. } => self.holds_const(element),
-                TypeKind::Record(id) => self.records[id].has_const_member,
-                _ => false,
+    /// The qualifiers of a type, and of its elements and members at any depth.
+    pub(crate) fn qualifiers_within(&self, ty: Type) -> Qualifiers {
+        ty.qualifiers()
+            | match self.kind(ty) {
+                TypeKind::Array { element, .. } => self.qualifiers_within(element),
+                TypeKind::Record(id) => self.records[id].member_qualifiers,
+                _ => Qualifiers::empty(),
             }
     }
 }

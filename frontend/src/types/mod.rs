@@ -22,6 +22,7 @@ pub(crate) use layout::{LayoutRules, MemberRequest};
 pub(crate) use record::*;
 
 use crate::lex::Name;
+use crate::options::{Options, Standard};
 use crate::source::Span;
 
 bitflags! {
@@ -133,6 +134,8 @@ pub(crate) struct Types {
     pub(crate) target: Target,
     /// Whether plain `char` is signed.
     pub(crate) signed_char: bool,
+    /// C23: two definitions of a tag with the same contents are compatible.
+    tags_match_by_content: bool,
     entries: Vec<Entry>,
     pointers: FxHashMap<Type, Type>,
     pub(crate) signatures: PrimaryMap<SignatureId, Signature>,
@@ -142,10 +145,11 @@ pub(crate) struct Types {
 }
 
 impl Types {
-    pub(crate) fn new(target: Target, signed_char: bool) -> Types {
+    pub(crate) fn new(options: &Options) -> Types {
         let mut types = Types {
-            target,
-            signed_char,
+            target: options.target,
+            signed_char: options.char_is_signed,
+            tags_match_by_content: options.standard >= Standard::C23,
             entries: Vec::new(),
             pointers: FxHashMap::default(),
             signatures: PrimaryMap::new(),

@@ -2,7 +2,7 @@
 
 use cranelift_entity::entity_impl;
 
-use super::{Type, Types};
+use super::{Qualifiers, Type, Types};
 use crate::lex::Name;
 use crate::source::Span;
 
@@ -29,12 +29,14 @@ pub(crate) struct Record {
     pub(crate) align: u32,
     /// Its members are consecutive in [`Types::fields`].
     pub(crate) fields: std::ops::Range<u32>,
+    /// A struct with a flexible array member, or a union that holds one.
+    pub(crate) is_flexible: bool,
     pub(crate) transparent: bool,
     pub(crate) may_alias: bool,
     /// Whether a call that gives one should not be ignored.
     pub(crate) nodiscard: bool,
-    /// Whether a member at any depth is `const`, which forbids assignment to the whole.
-    pub(crate) has_const_member: bool,
+    /// The qualifiers of its members at any depth. `const` among them forbids assignment to the whole.
+    pub(crate) member_qualifiers: Qualifiers,
 }
 
 /// A member. One without a name is an anonymous struct or union, or a bit-field that only pads.
@@ -69,6 +71,8 @@ pub(crate) struct Enum {
     pub(crate) span: Span,
     /// The compatible integer type; `None` while the enumeration is incomplete.
     pub(crate) underlying: Option<Type>,
+    /// Whether the declaration names that type, as C23 allows.
+    pub(crate) is_fixed: bool,
     pub(crate) enumerators: Vec<(Name, i128)>,
 }
 

@@ -10,6 +10,8 @@ __INTRINSIC int _bswap(int __a) { return __builtin_bswap32(__a); }
 __INTRINSIC long long _bswap64(long long __a) { return __builtin_bswap64(__a); }
 __INTRINSIC int _popcnt32(unsigned __a) { return __builtin_popcount(__a); }
 __INTRINSIC long long _popcnt64(unsigned long long __a) { return __builtin_popcountll(__a); }
+#define __bsfd _bit_scan_forward
+#define __bsrd _bit_scan_reverse
 #define _mm_popcnt_u32 _popcnt32
 #define _mm_popcnt_u64 _popcnt64
 __INTRINSIC unsigned _rotl(unsigned __a, int __by) { return __a << (__by & 31) | __a >> (-__by & 31); }

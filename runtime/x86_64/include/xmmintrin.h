@@ -1,4 +1,4 @@
-/* SSE intrinsics: four floats. Those that compute in the MMX registers are left out.
+/* SSE intrinsics: four floats.
 
    What C's vector operators can say is said with them, so that the optimiser understands it. The rest
    are declared with the assembler name "psicc.x86.MNEMONIC", and a call becomes that instruction. A
@@ -208,7 +208,8 @@ __INTRINSIC void _mm_setcsr(unsigned __csr) { __asm__ __volatile__("ldmxcsr %0" 
 #define _MM_GET_FLUSH_ZERO_MODE() (_mm_getcsr() & _MM_FLUSH_ZERO_MASK)
 #define _MM_SET_FLUSH_ZERO_MODE(bits) _mm_setcsr((_mm_getcsr() & ~_MM_FLUSH_ZERO_MASK) | (bits))
 
-/* As with gcc, programs count on this header to bring SSE2 along. */
+/* As with gcc, programs count on this header to bring SSE2 and MMX along. */
 #include <emmintrin.h>
+#include <mmintrin.h>
 
 #endif

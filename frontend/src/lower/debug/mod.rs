@@ -318,6 +318,7 @@ impl Lowering<'_, '_> {
                 && unit.symbols[id].name.is_some()
                 && unit.symbols[id].linkage == Linkage::None
                 && !unit.symbols[id].flags.contains(SymbolFlags::NARROWED_PARAMETER)
+                && describer.automatics.last().is_none_or(|last| last.2 != id)
             {
                 if describer.scope == outer && !is_body {
                     describer.open_scope();

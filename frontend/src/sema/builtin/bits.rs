@@ -8,6 +8,8 @@ use crate::sema::*;
 pub(super) enum BitBuiltin {
     /// With the signed type of the operand's rank.
     Count(Count, IntKind),
+    /// Of an unsigned integer of any type. A second argument is the result for zero.
+    GenericCount(Count),
     /// With the operand's size.
     ByteSwap(u64),
     Abs(IntKind),
@@ -65,9 +67,15 @@ impl BitBuiltin {
                 _ => return None,
             });
         }
-        COUNTS
-            .into_iter()
-            .find_map(|(word, count)| Some(BitBuiltin::Count(count, rank_of(name.strip_prefix(word)?)?)))
+        COUNTS.into_iter().find_map(|(word, count)| match name.strip_prefix(word)? {
+            "g" if matches!(count, Count::LeadingZeros | Count::TrailingZeros | Count::Ones) => {
+                Some(BitBuiltin::GenericCount(count))
+            }
+            "s" if matches!(count, Count::LeadingZeros | Count::TrailingZeros) => {
+                Some(BitBuiltin::Count(count, IntKind::Short))
+            }
+            suffix => Some(BitBuiltin::Count(count, rank_of(suffix)?)),
+        })
     }
 }
 
@@ -82,6 +90,7 @@ impl Sema<'_> {
                     self.argument(operand, Type::integer(if is_signed { kind } else { kind.unsigned() }))?;
                 Some(self.count_bits(count, operand, Type::integer(kind.unsigned()), span))
             }
+            BitBuiltin::GenericCount(count) => self.generic_count(count, call),
             BitBuiltin::ByteSwap(size) => {
                 let ([operand], ty) = (self.exactly(call)?, self.types().integer_of_size(size, false)?);
                 let operand = self.argument(operand, ty)?;
@@ -120,6 +129,26 @@ impl Sema<'_> {
 
     fn integer_argument(&mut self, argument: ExprId) -> Option<ExprId> {
         self.argument_where(argument, "an integer", Types::is_integer)
+    }
+
+    fn generic_count(&mut self, count: Count, call: Invocation) -> Option<ExprId> {
+        let (operand, for_zero) = match *call.arguments {
+            [operand, for_zero] if count != Count::Ones => {
+                (operand, Some(self.argument(for_zero, Type::INT)?))
+            }
+            _ => (self.exactly::<1>(call)?[0], None),
+        };
+        let is_unsigned =
+            |types: &Types, ty| types.is_integer(ty) && !types.is_signed(ty) && !types.is_bool(ty);
+        let (operand, mut setup) =
+            (self.argument_where(operand, "an unsigned integer", is_unsigned)?, Setup::new());
+        let x = self.stable(operand, &mut setup);
+        let mut result = self.count_bits(count, x, self.ty(x), call.span);
+        if let Some(for_zero) = for_zero {
+            let for_zero = self.stable(for_zero, &mut setup);
+            result = self.choose(x, result, for_zero, Type::INT, call.span);
+        }
+        Some(self.after(&setup, result))
     }
 
     fn overflow_test(&mut self, op: BinaryOp, call: Invocation) -> Option<ExprId> {

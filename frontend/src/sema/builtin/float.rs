@@ -95,6 +95,12 @@ impl Sema<'_> {
             }
             FloatBuiltin::Nan { kind, signaling } => {
                 let [text] = self.exactly(call)?;
+                if self.literal_bytes(text).is_none() && !signaling {
+                    let suffix = SUFFIXES.into_iter().find(|row| row.1 == kind)?.0;
+                    let name = self.names.intern(format!("__builtin_nan{suffix}"));
+                    let callee = self.library_builtin(name, span)?;
+                    return Some(self.call(callee, &mut [text], span));
+                }
                 let payload = nan_payload(&self.literal_text(text)?);
                 self.special(|format| Real::nan(format, payload, signaling), Type::floating(kind), span)?
             }
@@ -175,17 +181,18 @@ impl Sema<'_> {
     /// `x` can be used many times.
     fn test_float(&mut self, test: Test, x: ExprId, span: Span) -> Option<ExprId> {
         let ty = self.ty(x);
-        let (magnitude, infinity) = (self.magnitude(x, span), self.special(Real::infinity, ty, span)?);
+        // An ordering takes one branch where an equality takes two, for the sake of NaNs.
+        let (magnitude, largest) = (self.magnitude(x, span), self.special(Real::largest, ty, span)?);
         Some(match test {
             Test::Nan => self.add_compare(CompareOp::NotEqual, x, x, span),
-            Test::Infinite => self.add_compare(CompareOp::Equal, magnitude, infinity, span),
-            Test::Finite => self.add_compare(CompareOp::Less, magnitude, infinity, span),
+            Test::Infinite => self.add_compare(CompareOp::Greater, magnitude, largest, span),
+            Test::Finite => self.add_compare(CompareOp::LessEqual, magnitude, largest, span),
             Test::SignBit => self.add_builtin(Builtin::SignBit, &[x], Type::INT, span),
             Test::SignOfInfinity => {
-                let lowest = self.special(|format| Real::infinity(format).with_sign(true), ty, span)?;
+                let lowest = self.special(|format| Real::largest(format).with_sign(true), ty, span)?;
                 let (up, down) = (
-                    self.add_compare(CompareOp::Equal, x, infinity, span),
-                    self.add_compare(CompareOp::Equal, x, lowest, span),
+                    self.add_compare(CompareOp::Greater, x, largest, span),
+                    self.add_compare(CompareOp::Less, x, lowest, span),
                 );
                 self.add_binary(BinaryOp::Subtract, up, down, span)
             }

@@ -92,13 +92,15 @@ fn maths_function(stem: &str) -> Option<&'static str> {
         "acos" | "acosh" | "asin" | "asinh" | "atan" | "atanh" | "cbrt" | "ceil" | "cos" | "cosh" | "erf"
         | "erfc" | "exp" | "exp10" | "exp2" | "expm1" | "fabs" | "floor" | "lgamma" | "log" | "log10"
         | "log1p" | "log2" | "logb" | "nearbyint" | "rint" | "round" | "roundeven" | "sin" | "sinh"
-        | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" => "rr",
+        | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" | "j0" | "j1" | "y0" | "y1" | "significand" => "rr",
         "atan2" | "copysign" | "fdim" | "fmax" | "fmin" | "fmod" | "hypot" | "nextafter" | "pow"
         | "remainder" => "rrr",
         "fma" => "rrrr",
+        "nan" => "rS",
         "frexp" => "rrn",
         "ldexp" | "scalbn" | "powi" => "rri",
         "scalbln" => "rrl",
+        "jn" | "yn" => "rir",
         "modf" => "rrR",
         "remquo" => "rrrn",
         "sincos" => "vrRR",
@@ -191,17 +193,20 @@ impl Sema<'_> {
 
     /// The library function that `__builtin_NAME` designates.
     pub(in crate::sema) fn library_builtin(&mut self, builtin: Name, span: Span) -> Option<ExprId> {
-        let name = self
-            .text(builtin)
-            .strip_prefix("__builtin_")
-            .filter(|name| is_library_function(name))?
-            .to_string();
+        let name = self.text(builtin).strip_prefix("__builtin_")?.to_string();
+        if !is_library_function(&name) {
+            // gcc knows many more functions than the table does. A header has usually given their types.
+            let declared = self.names.find(&name).and_then(|name| self.linked_symbol(name));
+            let is_library = |&id: &SymbolId| {
+                let symbol = &self.unit.symbols[id];
+                self.types().is_function(symbol.ty) && self.sources.is_in_system_header(symbol.span.first)
+            };
+            return declared.filter(is_library).map(|id| self.refer_to(id, span));
+        }
         let (written, name) = (self.names.intern(&name), self.names.intern(self.provider_of(&name)));
         let ty = self.library_type(written)?;
         let id = self.linked_symbol(name).unwrap_or_else(|| self.add_implicit_symbol(name, Span::NONE, ty));
-        if self.function.as_ref().is_some_and(|function| function.symbol == id) {
-            self.note_call_of_external_self();
-        }
+
         let function = self.refer_to(id, span);
         Some(self.restate(function, ty, span))
     }
@@ -281,6 +286,22 @@ impl Sema<'_> {
             "strlen" if arguments.len() == 1 && is_allowed() => {
                 let length = self.c_string(arguments[0])?.len();
                 self.integer(length as i128, self.types().size_type(), span)
+            }
+            "strncmp" | "memcmp" if arguments.len() == 3 && is_allowed() => {
+                let length = usize::try_from(self.unit.integer_value(arguments[2])?).ok()?;
+                let start = |argument| match name {
+                    "memcmp" => self.literal_bytes(argument)?.get(..length),
+                    _ => self.c_string(argument).map(|text| &text[..length.min(text.len())]),
+                };
+                let order = start(arguments[0])?.cmp(start(arguments[1])?);
+                self.integer(order as i128, Type::INT, span)
+            }
+            "fmin" | "fminf" | "fminl" | "fmax" | "fmaxf" | "fmaxl"
+                if has(Types::is_float, 2) && is_allowed() =>
+            {
+                let [a, b] = [0, 1].map(|index| self.real_value(arguments[index]));
+                let is_less = a?.compare(b?).filter(|order| order.is_ne())?.is_lt();
+                arguments[usize::from(is_less != name.starts_with("fmin"))]
             }
             "strcmp" if arguments.len() == 2 && is_allowed() => {
                 let order = self.c_string(arguments[0])?.cmp(self.c_string(arguments[1])?);

@@ -1,5 +1,7 @@
 //! The builtins about the stack and memory: variable arguments, frames, `alloca`, and the sizes of objects.
 
+use psicc_middle::ir::Target;
+
 use super::Invocation;
 use crate::sema::*;
 
@@ -8,11 +10,13 @@ pub(super) enum MemoryBuiltin {
     VaStart,
     VaEnd,
     VaCopy,
-    VaArgPack,
+    VaArgPack(Builtin),
     Alloca,
     AllocaWithAlign,
     FrameAddress,
     ReturnAddress,
+    /// The stack pointer before the call of this function.
+    CallFrameAddress,
     SetJump,
     LongJump,
     Prefetch,
@@ -29,7 +33,9 @@ impl MemoryBuiltin {
             "va_start" | "c23_va_start" => VaStart,
             "va_end" => VaEnd,
             "va_copy" => VaCopy,
-            "va_arg_pack" | "va_arg_pack_len" => VaArgPack,
+            "va_arg_pack" => VaArgPack(Builtin::ForwardedArguments),
+            "va_arg_pack_len" => VaArgPack(Builtin::ForwardedCount),
+            "dwarf_cfa" => CallFrameAddress,
             "alloca" => Alloca,
             "alloca_with_align" => AllocaWithAlign,
             "frame_address" => FrameAddress,
@@ -60,14 +66,23 @@ impl Sema<'_> {
                 let arguments = [self.va_list_address(to)?, self.va_list_address(from)?];
                 self.add_builtin(Builtin::VaCopy, &arguments, Type::VOID, span)
             }
-            // The body that holds it is dropped or refused, so any `int` that is not a constant will do.
-            VaArgPack => {
-                let Some(function) = &mut self.function else {
-                    return Some(self.invalid(span, "this builtin must be inside a function"));
-                };
-                function.forwards_arguments = Some(span);
-                self.leaf(ExprKind::Error, Type::INT, span)
+            VaArgPack(builtin) => {
+                let [] = self.exactly(call)?;
+                if !self.current_signature().is_some_and(|signature| signature.variadic) {
+                    return Some(self.invalid(span, "this builtin must be inside a function that has '...'"));
+                }
+                self.unit.symbols[self.function.as_ref()?.symbol].flags |= SymbolFlags::FORWARDS_ARGUMENTS;
+                self.add_builtin(builtin, &[], Type::INT, span)
             }
+            CallFrameAddress if self.options.target == Target::X86_64 => {
+                // The saved frame pointer and the return address lie between the two.
+                let (level, index) = (self.zero(Type::INT, span), self.integer(2, Type::LONG, span));
+                let pointer = self
+                    .exactly(call)
+                    .map(|[]| self.add_builtin(Builtin::FrameAddress, &[level], void_pointer, span))?;
+                self.add(ExprKind::PointerOffset { pointer, index, scale: Scale(8) }, void_pointer, span)
+            }
+            CallFrameAddress => self.invalid(span, "this builtin is only for x86-64"),
             Alloca => self.exactly(call).and_then(|[size]| self.alloca(size, 1, span))?,
             AllocaWithAlign => {
                 let [size, bits] = self.exactly(call)?;
@@ -180,7 +195,7 @@ impl Sema<'_> {
     }
 
     /// How many bytes follow a pointer in its variable, or in its innermost member, if the expression shows it.
-    fn bytes_after(&self, pointer: ExprId, within_member: bool) -> Option<i128> {
+    pub(in crate::sema) fn bytes_after(&self, pointer: ExprId, within_member: bool) -> Option<i128> {
         match self.kind(pointer) {
             _ if self.is(pointer, ExprFlags::EFFECTS) => None,
             ExprKind::Cast(Cast::Integer, inner) => self.bytes_after(inner, within_member),

@@ -45,6 +45,10 @@ enum OtherBuiltin {
     ExpectWithProbability,
     Unreachable,
     Trap,
+    /// A promise that is not evaluated, and that nothing uses.
+    Assume,
+    /// A hint that gives its argument.
+    PassThrough,
     ConstantP,
     ChooseExpr,
     ClassifyType,
@@ -66,6 +70,8 @@ fn family_of(name: &str) -> Option<Family> {
         "expect_with_probability" => ExpectWithProbability,
         "unreachable" => Unreachable,
         "trap" => Trap,
+        "assume" => Assume,
+        "unpredictable" | "assoc_barrier" => PassThrough,
         "constant_p" => ConstantP,
         "choose_expr" => ChooseExpr,
         "classify_type" => ClassifyType,
@@ -129,7 +135,11 @@ impl Sema<'_> {
             Family::Processor(builtin) => self.processor_builtin(builtin, call),
             Family::Other(builtin) => self.other_builtin(builtin, call),
         };
-        result.unwrap_or_else(|| self.error_node(span))
+        // What it was rewritten to is not of the programmer's making, and must not draw warnings about precedence.
+        match result {
+            Some(result) => self.mark(result, ExprFlags::PARENTHESIZED),
+            None => self.error_node(span),
+        }
     }
 
     /// The arguments as they were written, if there are exactly `N`.
@@ -212,6 +222,8 @@ impl Sema<'_> {
                     span,
                 )
             }
+            Assume => self.exactly(call).map(|[_]| self.nothing(span))?,
+            PassThrough => self.exactly(call).map(|[operand]| self.value(operand))?,
             ConstantP => self.exactly(call).map(|[operand]| self.constancy(operand, span))?,
             ChooseExpr => {
                 let [condition, then, otherwise] = self.exactly(call)?;

@@ -10,6 +10,9 @@ pub(super) enum ProcessorBuiltin {
     /// Assembly that no access to memory may be moved across.
     Barrier(&'static str),
     ReadClock,
+    ThreadPointer,
+    /// Puts the registers that calls preserve on the stack, where a garbage collector finds them.
+    SaveRegisters,
     Init,
     Supports,
     Is,
@@ -35,12 +38,20 @@ impl ProcessorBuiltin {
             "ia32_mfence" => Barrier("mfence"),
             "ia32_sfence" => Barrier("sfence"),
             "ia32_rdtsc" => ReadClock,
+            "debugtrap" => Barrier("int3"),
+            "thread_pointer" => ThreadPointer,
+            "unwind_init" => SaveRegisters,
             "cpu_init" => Init,
             "cpu_supports" => Supports,
             "cpu_is" => Is,
             _ => return None,
         })
     }
+}
+
+fn volatile_asm(template: &str, clobbers: &str) -> Asm {
+    let clobbers = clobbers.split_whitespace().map(String::from).collect();
+    Asm { template: template.into(), extended: true, volatile: true, clobbers, ..Asm::default() }
 }
 
 impl Sema<'_> {
@@ -58,11 +69,22 @@ impl Sema<'_> {
                 self.exactly(call).map(|[]| self.assembly(text, "memory", None, span))?
             }
             ProcessorBuiltin::ReadClock => {
+                let text = "rdtsc; shlq $32, %%rdx; orq %%rdx, %%rax";
+                self.exactly(call)
+                    .map(|[]| self.assembly(text, "rdx", Some(Type::integer(IntKind::ULongLong)), span))?
+            }
+            ProcessorBuiltin::ThreadPointer => {
+                let pointer = self.unit.types.pointer_to(Type::VOID);
+                self.exactly(call).map(|[]| self.assembly("movq %%fs:0, %%rax", "", Some(pointer), span))?
+            }
+            ProcessorBuiltin::SaveRegisters => {
                 let [] = self.exactly(call)?;
-                let count =
-                    self.add_symbol(None, span, Type::integer(IntKind::ULongLong), Storage::Automatic);
-                let count = self.symbol_place(count, span);
-                self.assembly("rdtsc; shlq $32, %%rdx; orq %%rdx, %%rax", "rdx", Some(count), span)
+                // The frame's address makes `rbp` the frame pointer, and so saves that too.
+                let (level, pointer) = (self.zero(Type::INT, span), self.unit.types.pointer_to(Type::VOID));
+                let expr = self.add_builtin(Builtin::FrameAddress, &[level], pointer, span);
+                let mut asm = volatile_asm("", "rbx r12 r13 r14 r15 memory");
+                asm.inputs.push(AsmOperand { constraint: "r".into(), expr });
+                self.asm_expression(asm, None, span)
             }
             ProcessorBuiltin::Init => {
                 let [] = self.exactly(call)?;
@@ -94,16 +116,19 @@ impl Sema<'_> {
         })
     }
 
-    /// `({ asm volatile (template : "=a"(output) :: clobber); output; })`
-    fn assembly(&mut self, template: &str, clobber: &str, output: Option<ExprId>, span: Span) -> ExprId {
-        let asm = self.unit.asms.push(Asm {
-            template: template.into(),
-            extended: true,
-            volatile: true,
-            outputs: output.into_iter().map(|expr| AsmOperand { constraint: "=a".into(), expr }).collect(),
-            clobbers: vec![clobber.into()],
-            ..Asm::default()
+    /// `({ asm volatile (template : "=a"(output) :: clobbers); output; })`
+    fn assembly(&mut self, template: &str, clobbers: &str, result: Option<Type>, span: Span) -> ExprId {
+        let output = result.map(|ty| {
+            let variable = self.add_symbol(None, span, ty, Storage::Automatic);
+            self.symbol_place(variable, span)
         });
+        let mut asm = volatile_asm(template, clobbers);
+        asm.outputs.extend(output.map(|expr| AsmOperand { constraint: "=a".into(), expr }));
+        self.asm_expression(asm, output, span)
+    }
+
+    fn asm_expression(&mut self, asm: Asm, output: Option<ExprId>, span: Span) -> ExprId {
+        let asm = self.unit.asms.push(asm);
         let statement = self.unit.stmts.push(Stmt { kind: StmtKind::Asm(asm), span });
         let list = StmtList::from_slice(&[statement], &mut self.unit.stmt_lists);
         let body = self.unit.stmts.push(Stmt { kind: StmtKind::Block(list), span });

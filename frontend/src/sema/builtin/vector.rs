@@ -84,8 +84,7 @@ impl Sema<'_> {
         let lane = self.integer(lane.into(), Type::INT, span);
         let place = self.subscript(mask, lane, span);
         let value = self.value(place);
-        let node = self.unit.exprs[value];
-        let value = self.fold(&node).unwrap_or(value);
+        let value = self.folded(value).unwrap_or(value);
         let (value, low_bits) =
             (self.convert(value, Type::INT), self.integer((modulus - 1).into(), Type::INT, span));
         self.add_binary(BinaryOp::And, value, low_bits, span)

@@ -13,6 +13,28 @@ pub(crate) type Attributes = Vec<Attribute>;
 pub(crate) struct Attribute {
     pub(crate) kind: AttributeKind,
     pub(crate) span: Span,
+    /// One of C23's own, which has constraints on where it stands.
+    pub(crate) is_standard: bool,
+}
+
+/// The name of an attribute, as it was written.
+#[derive(Clone, Copy)]
+pub(crate) enum AttributeName {
+    /// In `__attribute__((...))`.
+    Gnu(Name),
+    /// `[[name]]`
+    Standard(Name),
+    /// `[[prefix::name]]`
+    Prefixed(Name, Name),
+}
+
+/// What an attribute is attached to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Function,
+    Object,
+    Typedef,
+    Statement,
 }
 
 #[derive(Clone, Copy)]
@@ -117,18 +139,21 @@ fn form_of(name: &str) -> Option<Form> {
         "hot" => SymbolFlags::HOT,
         "malloc" => SymbolFlags::MALLOC,
         "nocommon" => SymbolFlags::NOCOMMON,
-        "noinline" | "noipa" => SymbolFlags::NOINLINE,
+        "noinline" => SymbolFlags::NOINLINE,
+        "noipa" => SymbolFlags::NOINLINE | SymbolFlags::NOIPA,
         "noreturn" | "_Noreturn" => SymbolFlags::NORETURN,
         "pure" => SymbolFlags::PURE,
         "returns_twice" => SymbolFlags::RETURNS_TWICE,
         "unused" | "maybe_unused" => SymbolFlags::MAYBE_UNUSED,
         "used" | "retain" => SymbolFlags::USED,
-        "warn_unused_result" | "nodiscard" => SymbolFlags::NODISCARD,
+        "warn_unused_result" => SymbolFlags::NODISCARD,
+        "flatten" => SymbolFlags::FLATTEN,
+        "no_stack_protector" => SymbolFlags::NO_STACK_PROTECTOR,
         "weak" => SymbolFlags::WEAK,
         "alias" | "aligned" | "cleanup" | "constructor" | "deprecated" | "destructor" | "fallthrough"
-        | "format" | "ifunc" | "sentinel" | "symver" | "unavailable" | "may_alias" | "mode" | "nonnull"
-        | "packed" | "section" | "tls_model" | "transparent_union" | "vector_size" | "visibility"
-        | "weakref" => return Some(Form::Special),
+        | "format" | "ifunc" | "sentinel" | "symver" | "unavailable" | "may_alias" | "mode" | "nodiscard"
+        | "nonnull" | "packed" | "section" | "tls_model" | "transparent_union" | "vector_size"
+        | "visibility" | "weakref" => return Some(Form::Special),
         "access"
         | "alloc_align"
         | "alloc_size"
@@ -139,7 +164,6 @@ fn form_of(name: &str) -> Option<Form> {
         | "error"
         | "externally_visible"
         | "fastcall"
-        | "flatten"
         | "force_align_arg_pointer"
         | "format_arg"
         | "gcc_struct"
@@ -154,7 +178,6 @@ fn form_of(name: &str) -> Option<Form> {
         | "no_sanitize_thread"
         | "no_sanitize_undefined"
         | "no_split_stack"
-        | "no_stack_protector"
         | "nocf_check"
         | "noclone"
         | "nonstring"
@@ -235,8 +258,20 @@ pub(super) fn visibility_named(name: &str) -> Option<Visibility> {
 
 impl Sema<'_> {
     /// Whether the arguments of an attribute are of any use; if not, the parser skips them unread.
-    pub(crate) fn reads_arguments(&self, name: Name) -> bool {
-        matches!(form_of(without_underscores(self.text(name))), Some(Form::Special))
+    pub(crate) fn reads_arguments(&self, name: AttributeName) -> bool {
+        matches!(
+            self.form_named(name).1,
+            Some(Form::Special | Form::Flag(SymbolFlags::MAYBE_UNUSED | SymbolFlags::NORETURN))
+        )
+    }
+
+    fn form_named(&self, written: AttributeName) -> (Name, Option<Form>) {
+        let (name, is_known) = match written {
+            AttributeName::Gnu(name) => (name, true),
+            AttributeName::Standard(name) => (name, standard_attribute_version(self.text(name)) != 0),
+            AttributeName::Prefixed(prefix, name) => (name, without_underscores(self.text(prefix)) == "gnu"),
+        };
+        (name, form_of(without_underscores(self.text(name))).filter(|_| is_known))
     }
 
     pub(crate) fn names_constant(&self, name: Name) -> bool {
@@ -245,20 +280,18 @@ impl Sema<'_> {
             .is_some_and(|binding| matches!(binding.entity, Entity::Enumerator(_)))
     }
 
-    /// `prefix` is the `gnu` of `[[gnu::name]]`.
     pub(crate) fn attribute(
         &mut self,
-        prefix: Option<Name>,
-        name: Name,
+        written: AttributeName,
         arguments: &[AttributeArgument],
         span: Span,
     ) -> Option<Attribute> {
-        let text = without_underscores(self.names.text(name));
-        let is_ours = prefix.is_none_or(|prefix| without_underscores(self.text(prefix)) == "gnu");
-        let kind = match form_of(text).filter(|_| is_ours) {
-            Some(Form::Flag(flags)) => AttributeKind::Flag(flags),
+        let (name, form) = self.form_named(written);
+        let text = || without_underscores(self.names.text(name));
+        let kind = match form {
+            Some(Form::Flag(flags)) if arguments.is_empty() => AttributeKind::Flag(flags),
             Some(Form::Hint) => return None,
-            Some(Form::Special) => {
+            Some(Form::Special | Form::Flag(_)) => {
                 let errors = self.diagnostics.error_count();
                 match self.read_attribute(name, arguments) {
                     Some(kind) => kind?,
@@ -270,15 +303,49 @@ impl Sema<'_> {
                 }
             }
             Some(Form::Unsupported) => {
-                self.error(span, format!("attribute '{text}' is not supported"));
+                self.error(span, format!("attribute '{}' is not supported", text()));
                 return None;
             }
             None => {
-                self.warn(Warning::Attributes, span, format!("unknown attribute '{text}' is ignored"));
+                self.warn(Warning::Attributes, span, format!("unknown attribute '{}' is ignored", text()));
                 return None;
             }
         };
-        Some(Attribute { kind, span })
+        Some(Attribute { kind, span, is_standard: matches!(written, AttributeName::Standard(_)) })
+    }
+
+    /// Reports the attributes that mean nothing on `subject`: an error for C23's own, and a warning for gcc's.
+    pub(crate) fn check_placement<'b>(
+        &mut self,
+        attributes: impl IntoIterator<Item = &'b Attribute>,
+        subject: Subject,
+    ) {
+        for &Attribute { ref kind, span, is_standard } in attributes {
+            let suits = match kind {
+                AttributeKind::Fallthrough => false,
+                AttributeKind::Flag(SymbolFlags::NORETURN | SymbolFlags::NODISCARD) if is_standard => {
+                    subject == Subject::Function
+                }
+                AttributeKind::Packed => subject != Subject::Function,
+                AttributeKind::Constructor(_)
+                | AttributeKind::Destructor(_)
+                | AttributeKind::Flag(SymbolFlags::NOINLINE | SymbolFlags::ALWAYS_INLINE) => {
+                    subject == Subject::Function
+                }
+                _ => true,
+            };
+            match (suits, is_standard) {
+                (true, _) => {}
+                (false, true) => _ = self.error(span, "this attribute cannot stand here"),
+                (false, false) => {
+                    _ = self.warn(
+                        Warning::Attributes,
+                        span,
+                        "this attribute means nothing here, and is ignored",
+                    )
+                }
+            }
+        }
     }
 
     /// `None` if the arguments are wrong; `Some(None)` if they are right but the attribute is of no use.
@@ -290,6 +357,10 @@ impl Sema<'_> {
         use AttributeArgument::{Expr, Word};
         Some(Some(match (without_underscores(self.names.text(name)), arguments) {
             ("packed", []) => AttributeKind::Packed,
+            ("nodiscard", []) => AttributeKind::Flag(SymbolFlags::NODISCARD),
+            ("nodiscard", &[Expr(reason)]) => {
+                self.literal_text(reason).map(|_| AttributeKind::Flag(SymbolFlags::NODISCARD))?
+            }
             ("may_alias", []) => AttributeKind::MayAlias,
             ("transparent_union", []) => AttributeKind::TransparentUnion,
             ("fallthrough", []) => AttributeKind::Fallthrough,
@@ -469,15 +540,18 @@ impl Sema<'_> {
         specifiers: &Specifiers,
         declarator: &Declarator,
     ) -> Option<u32> {
-        let alignas = specifiers.alignas.filter(|&align| align != 0);
-        let natural = self.types().align_of(ty);
-        if alignas.is_some_and(|align| align < natural) {
+        self.checked_alignas(ty, specifiers).max(alignment_in(attributes_of(specifiers, declarator)))
+    }
+
+    pub(super) fn checked_alignas(&mut self, ty: Type, specifiers: &Specifiers) -> Option<u32> {
+        let (align, natural) = (specifiers.alignas.filter(|&align| align != 0)?, self.types().align_of(ty));
+        if align < natural {
             self.error(
                 specifiers.span,
                 format!("'_Alignas' cannot ask for less than the {natural} of type {}", self.quote(ty)),
             );
         }
-        alignas.max(alignment_in(attributes_of(specifiers, declarator)))
+        Some(align)
     }
 
     /// Applies the attributes of a declaration to its function or object.
@@ -494,7 +568,7 @@ impl Sema<'_> {
         if let Some(label) = &declarator.asm_label {
             symbol.attributes.asm_label = Some(label.as_str().into());
         }
-        for Attribute { kind, span } in attributes_of(specifiers, declarator) {
+        for attribute @ Attribute { kind, span, .. } in attributes_of(specifiers, declarator) {
             let is_automatic = symbol.storage == Storage::Automatic;
             match kind {
                 AttributeKind::Section(_) | AttributeKind::Alias(_) | AttributeKind::WeakRef(_)
@@ -521,7 +595,7 @@ impl Sema<'_> {
                     self.facts.entry(id).or_default().sentinel = Some(following)
                 }
                 AttributeKind::Resolver(_) | AttributeKind::Version(_) => {
-                    self.assembler_attributes.push((id, Attribute { kind: kind.clone(), span: *span }));
+                    self.assembler_attributes.push((id, attribute.clone()));
                 }
                 AttributeKind::Section(section) => symbol.attributes.section = Some(section.clone()),
                 &AttributeKind::Visibility(visibility) => symbol.attributes.visibility = Some(visibility),

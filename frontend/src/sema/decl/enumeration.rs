@@ -7,14 +7,10 @@ use crate::sema::*;
 /// An enumeration whose list is being read.
 pub(crate) struct OpenEnum {
     ty: Type,
+    /// Whether it repeats an earlier definition, whose enumerators stay in force.
+    is_repeated: bool,
     /// The name and the constant of each enumerator so far.
     constants: Vec<(Name, ExprId)>,
-}
-
-impl OpenEnum {
-    pub(crate) fn new(ty: Type) -> OpenEnum {
-        OpenEnum { ty, constants: Vec::new() }
-    }
 }
 
 impl Sema<'_> {
@@ -25,13 +21,19 @@ impl Sema<'_> {
         let underlying = underlying.unqualified();
         match (self.types().kind(underlying), self.types().enums[id].underlying) {
             (TypeKind::Error, _) => {}
+            (TypeKind::Int(_), Some(_)) if !self.types().enums[id].is_fixed => {
+                self.error(span, format!("{} was defined without an underlying type", self.quote(ty)));
+            }
             (TypeKind::Int(_), Some(earlier)) if !self.types().compatible(earlier, underlying) => {
                 self.error(
                     span,
                     format!("{} was declared with underlying type {}", self.quote(ty), self.quote(earlier)),
                 );
             }
-            (TypeKind::Int(_), _) => self.unit.types.enums[id].underlying = Some(underlying),
+            (TypeKind::Int(_), _) => {
+                let enumeration = &mut self.unit.types.enums[id];
+                (enumeration.underlying, enumeration.is_fixed) = (Some(underlying), true);
+            }
             _ => {
                 _ = self.error(
                     span,
@@ -46,6 +48,19 @@ impl Sema<'_> {
         if !self.types().is_complete(ty) {
             self.pedantic(span, "ISO C forbids forward references to enumerations");
         }
+    }
+
+    /// The `{` of an enumeration. `names_type` tells whether an underlying type was written before it.
+    pub(crate) fn open_enum(&mut self, ty: Type, names_type: bool) -> OpenEnum {
+        let mut is_repeated = false;
+        if let TypeKind::Enum(id) = self.types().kind(ty) {
+            let Enum { tag, span, is_fixed, .. } = self.types().enums[id];
+            if is_fixed && !names_type {
+                self.error(span, format!("{} was declared with an underlying type", self.quote(ty)));
+            }
+            is_repeated = self.twin_of(ty, tag).is_some();
+        }
+        OpenEnum { ty, is_repeated, constants: Vec::new() }
     }
 
     fn holds(&self, ty: Type, value: Exact) -> bool {
@@ -83,7 +98,9 @@ impl Sema<'_> {
         let constant = self.leaf(self.kind(constant), self.ty(constant), span);
         open.constants.push((name, constant));
         self.note_deprecation(span, attributes);
-        self.bind_once(name, Entity::Enumerator(constant), span).flags = flags_in(attributes);
+        if !open.is_repeated {
+            self.bind_once(name, Entity::Enumerator(constant), span).flags = flags_in(attributes);
+        }
     }
 
     /// One more than an enumerator: in its type if that holds the value, and otherwise in a wider one.
@@ -133,5 +150,7 @@ impl Sema<'_> {
             .iter()
             .filter_map(|&(name, constant)| Some((name, self.unit.integer_value(constant)?)));
         self.unit.types.enums[id].enumerators = enumerators.collect();
+        let Enum { tag, span, .. } = self.types().enums[id];
+        self.merge_with_twin(open.ty, tag, span);
     }
 }

@@ -23,6 +23,7 @@ impl Sema<'_> {
                 self.unit.symbols[id].emission = self.emission_of(id);
             }
         }
+        self.check_object_names(&linked);
         for &id in &linked {
             self.lint_linked_symbol(id);
         }
@@ -118,7 +119,7 @@ impl Sema<'_> {
     }
 
     /// `ifunc` and `symver` are things that only the assembler knows how to say.
-    fn direct_assembler(&mut self, id: SymbolId, Attribute { kind, span }: Attribute) {
+    fn direct_assembler(&mut self, id: SymbolId, Attribute { kind, span, .. }: Attribute) {
         let name = self.object_name(id);
         let (directives, needed) = match kind {
             AttributeKind::Resolver(resolver) => {
@@ -143,6 +144,27 @@ impl Sema<'_> {
         self.unit.symbols[needed].flags |= SymbolFlags::USED | SymbolFlags::ADDRESS_TAKEN;
         self.unit.symbols[id].linkage = Linkage::External;
         self.unit.file_asms.push(directives);
+    }
+
+    /// Reports two definitions that `asm` labels have given one name.
+    fn check_object_names(&mut self, linked: &[SymbolId]) {
+        let symbols = &self.unit.symbols;
+        let is_emitted = |&id: &SymbolId| {
+            !matches!(symbols[id].definition, Definition::None)
+                && symbols[id].emission != Emission::InlineOnly
+        };
+        let mut defined: Vec<SymbolId> = linked.iter().copied().filter(is_emitted).collect();
+        if self.diagnostics.error_count() > 0
+            || defined.iter().all(|&id| symbols[id].attributes.asm_label.is_none())
+        {
+            return;
+        }
+        defined.sort_by_key(|&id| self.object_name(id));
+        for &[earlier, later] in defined.array_windows() {
+            if self.object_name(earlier) == self.object_name(later) {
+                self.report_redefinition(earlier, self.unit.symbols[later].span);
+            }
+        }
     }
 
     fn emission_of(&self, id: SymbolId) -> Emission {

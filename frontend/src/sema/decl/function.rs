@@ -182,6 +182,11 @@ impl Sema<'_> {
         {
             self.error(span, format!("the parameters of '{}' do not match its prototype", self.text(name)))
                 .note(declared, "the prototype is here");
+        } else if prototype.parameters.iter().any(|&ty| !types.compatible(ty, types.argument_promoted(ty))) {
+            self.pedantic(
+                span,
+                "in ISO C an old-style definition takes promoted arguments, unlike its prototype",
+            );
         }
         self.unit.types.function(adopted)
     }
@@ -255,25 +260,6 @@ impl Sema<'_> {
             address_taken_labels: state.labels.address_taken,
         };
         self.unit.symbols[id].definition = Definition::Function(Box::new(function));
-
-        // An inline body that cannot stand in for a call is dropped, which leaves calls of the real function.
-        let is_stand_in = self.unit.symbols[id].emission == Emission::InlineOnly;
-        if is_stand_in && (state.calls_external_self || state.forwards_arguments.is_some()) {
-            self.unit.symbols[id].definition = Definition::None;
-            self.unit.symbols[id].flags -= SymbolFlags::ALWAYS_INLINE;
-        } else if let Some(span) = state.forwards_arguments {
-            self.error(
-                span,
-                "'__builtin_va_arg_pack' is supported only in 'extern inline' functions with 'gnu_inline'",
-            );
-        }
-    }
-
-    /// The body refers to the library's function of its own name, as glibc's checking wrappers do.
-    pub(in crate::sema) fn note_call_of_external_self(&mut self) {
-        if let Some(function) = &mut self.function {
-            function.calls_external_self = true;
-        }
     }
 
     /// `__func__`

@@ -237,6 +237,9 @@ impl Sema<'_> {
         if self.is_aggregate(object.ty) {
             open.reset(object.offset, self.types().size_of(object.ty));
         }
+        if open.brace_depth > 0 && self.types().is_scalar(object.ty) {
+            self.warn(Warning::BracedScalarInit, span, "a scalar's initializer has needless braces");
+        }
         self.descend(open, object, true);
         open.brace_depth += 1;
     }
@@ -367,7 +370,9 @@ impl Sema<'_> {
         let is_exact = if types.is_pointer(to) {
             self.unit.integer_value(converted) == Some(0)
         } else if types.is_integer(to) {
-            types.is_integer(from) && self.exact_value(value) == self.exact_value(converted)
+            let is_strict = !self.is(value, ExprFlags::LOOSE)
+                && (self.is_constant(value) || !self.is_constant_data(value));
+            is_strict && types.is_integer(from) && self.exact_value(value) == self.exact_value(converted)
         } else {
             let back = self.convert(converted, from);
             !matches!((self.kind(value), self.kind(back)), (ExprKind::Integer(a), ExprKind::Integer(b)) | (ExprKind::Float(a), ExprKind::Float(b)) if a != b)
@@ -375,7 +380,10 @@ impl Sema<'_> {
         if !is_exact && !self.is_error(converted) {
             self.error(
                 self.span(value),
-                format!("a 'constexpr' object of type {} cannot hold this value exactly", self.quote(to)),
+                format!(
+                    "this is no constant that a 'constexpr' object of type {} holds exactly",
+                    self.quote(to)
+                ),
             );
         }
     }

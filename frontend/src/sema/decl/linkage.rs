@@ -69,6 +69,13 @@ impl Sema<'_> {
         storage: Storage,
         linkage: Option<Linkage>,
     ) -> SymbolId {
+        if !self.is_file_scope() && self.wants(Warning::NestedExterns) {
+            self.warn(
+                Warning::NestedExterns,
+                span,
+                format!("'{}' is declared with linkage inside a function", self.text(name)),
+            );
+        }
         let id = match self.linked_symbol(name) {
             Some(id) => self.redeclare(id, name, span, ty, storage, linkage),
             None => self.add_linked_symbol(name, span, ty, storage, linkage.unwrap_or(Linkage::External)),
@@ -217,10 +224,7 @@ impl Sema<'_> {
         let Some(current) = current.filter(|&current| self.has_flag(current, SymbolFlags::INLINE)) else {
             return;
         };
-        if linkage == Linkage::External && id != current && self.object_name(id) == self.object_name(current)
-        {
-            self.note_call_of_external_self();
-        } else if linkage == Linkage::Internal && self.is_inline_definition(current) {
+        if linkage == Linkage::Internal && self.is_inline_definition(current) {
             let message = format!(
                 "static '{}' is used in inline function '{}', which is not static",
                 self.symbol_name(id),

@@ -16,7 +16,8 @@ mod syntax;
 mod tag;
 
 pub(crate) use attribute::{
-    Attribute, AttributeArgument, AttributeKind, Attributes, is_attribute, standard_attribute_version,
+    Attribute, AttributeArgument, AttributeKind, AttributeName, Attributes, Subject, is_attribute,
+    standard_attribute_version,
 };
 pub(super) use attribute::{Deprecation, Facts, FormatCheck, FormatStyle, flags_in};
 pub(crate) use enumeration::OpenEnum;

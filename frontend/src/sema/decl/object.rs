@@ -26,6 +26,12 @@ impl Sema<'_> {
         self.declare_with_type(specifiers, declarator, ty, has_initializer)
     }
 
+    /// Called before the initialiser of a name with a deduced type. Only C23's `auto` is in scope there.
+    pub(crate) fn begin_deduction(&mut self, specifiers: &Specifiers, declarator: &Declarator) {
+        let name = declarator.name.filter(|_| specifiers.storage == Some(StorageClass::Auto));
+        self.being_deduced.push(name.unwrap_or(Name::EMPTY));
+    }
+
     /// `auto name = value`
     pub(crate) fn declare_deduced(
         &mut self,
@@ -33,6 +39,7 @@ impl Sema<'_> {
         declarator: &Declarator,
         value: Option<ExprId>,
     ) {
+        self.being_deduced.pop();
         let value = value.map(|value| self.value(value));
         let ty = match value {
             Some(value) if declarator.derivations.is_empty() && !specifiers.has_type => {
@@ -41,7 +48,7 @@ impl Sema<'_> {
             _ => {
                 self.error(
                     declarator.span,
-                    "a deduced type needs a plain name, no type specifier, and an initializer without braces",
+                    "a deduced type needs a plain name, no type specifier, and an initializer",
                 );
                 Type::ERROR
             }
@@ -64,6 +71,9 @@ impl Sema<'_> {
         let span = declarator.span;
         let nothing = Declared { object: None, span, cleanup: None };
         let Some(name) = declarator.name else { return nothing };
+        if self.names.bytes(name) == b"__func__" {
+            self.error(span, "'__func__' is predefined, and cannot be declared");
+        }
         self.emit_pending_lengths();
         let is_typedef = specifiers.storage == Some(StorageClass::Typedef);
         let is_function = self.types().is_function(ty) && !is_typedef;
@@ -87,6 +97,12 @@ impl Sema<'_> {
         if has_initializer && (is_typedef || is_function) {
             self.error(span, format!("'{}' is not a variable, and cannot be initialized", self.text(name)));
         }
+        let subject = match (is_typedef, is_function) {
+            (true, _) => Subject::Typedef,
+            (_, true) => Subject::Function,
+            _ => Subject::Object,
+        };
+        self.check_placement(attributes_of(specifiers, declarator), subject);
         if is_typedef {
             self.declare_typedef(name, ty, specifiers, declarator);
             return nothing;
@@ -169,6 +185,9 @@ impl Sema<'_> {
         if is_extern && !(has_initializer && self.is_file_scope()) {
             return None;
         }
+        if is_extern && !ty.is_const() {
+            self.warn(Warning::ExternInitializer, span, "this variable is both 'extern' and initialized");
+        }
         if has_initializer && matches!(self.unit.symbols[id].definition, Definition::Data(_)) {
             self.report_redefinition(id, span);
         }
@@ -227,7 +246,7 @@ impl Sema<'_> {
             _ if storage == Some(Extern) || specifiers.is_thread_local => {
                 "a 'constexpr' variable cannot be 'extern' or thread-local"
             }
-            _ if !(ty.qualifiers() - Qualifiers::CONST).is_empty()
+            _ if !(self.types().qualifiers_within(ty) - Qualifiers::CONST).is_empty()
                 || self.types().is_variably_modified(ty) =>
             {
                 "a 'constexpr' variable cannot be volatile, restrict, atomic or variably modified"
@@ -279,6 +298,13 @@ impl Sema<'_> {
                 None
             }
             Stores::Automatic(stores) => {
+                if let [InitialStore { value, .. }] = stores[..]
+                    && ty.is_const()
+                    && self.types().is_real(ty)
+                    && let Some(constant) = self.folded(value)
+                {
+                    self.unit.local_constants.insert(id, constant);
+                }
                 let initializer = self.automatic_initializer(stores, ty, declared.span);
                 Some(self.unit.initializers.push(initializer))
             }
@@ -312,10 +338,9 @@ impl Sema<'_> {
             let size = self.size_in_bytes(ty, span);
             let cleanup = self.add_cleanup(CleanupAction::FreeStack(symbol));
             self.emit(StmtKind::Allocate { symbol, size, cleanup }, span);
-            if function.is_some() {
-                self.error(span, "'cleanup' on a variable-length array is not supported");
+            if function.is_none() {
+                return;
             }
-            return;
         }
         let cleanup = function.map(|function| {
             let (callee, place) = (self.symbol_place(function, span), self.refer_to(symbol, span));
@@ -365,13 +390,18 @@ impl Sema<'_> {
             );
             ty = Type::ERROR;
         }
+        if specifiers.is_thread_local && specifiers.storage.is_none() && !self.is_file_scope() {
+            self.error(name.span, "a thread-local compound literal in a block must be 'static'");
+        }
         if specifiers.is_constexpr {
             ty = self.unit.types.qualified(ty, Qualifiers::CONST);
         }
         let is_static = self.is_file_scope()
             || specifiers.storage == Some(StorageClass::Static)
             || specifiers.is_constexpr;
-        OpenInitializer::new(ty, Stores::new(is_static))
+        let mut open = OpenInitializer::new(ty, Stores::new(is_static));
+        open.must_be_exact = specifiers.is_constexpr;
+        open
     }
 
     pub(crate) fn compound_literal(
@@ -401,8 +431,10 @@ impl Sema<'_> {
             }
         };
         if let Some(id) = self.flag_variable(place, SymbolFlags::ASSIGNED) {
-            self.unit.symbols[id].attributes.align =
-                specifiers.alignas.filter(|&align| align > self.types().align_of(ty));
+            self.unit.symbols[id].attributes.align = self.checked_alignas(ty, specifiers);
+            self.unit.symbols[id]
+                .flags
+                .set(SymbolFlags::REGISTER, specifiers.storage == Some(StorageClass::Register));
         }
         let Some(setup) = name.setup else { return place };
         let address = self.address_as(place, ty, span);

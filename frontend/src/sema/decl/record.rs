@@ -73,9 +73,10 @@ impl Sema<'_> {
 
     /// A member declaration without declarators, which may be an anonymous struct or union.
     pub(crate) fn anonymous_member(&mut self, specifiers: &Specifiers) -> Option<MemberRequest> {
-        if specifiers.has_tag_specifier
-            && self.types().record(specifiers.ty).is_some_and(|record| record.tag.is_none())
-        {
+        let is_anonymous = |record: &Record| {
+            self.options.ms_extensions || (specifiers.has_tag_specifier && record.tag.is_none())
+        };
+        if self.types().record(specifiers.ty).is_some_and(is_anonymous) {
             self.since(Standard::C11, specifiers.span, "anonymous structs and unions");
             return Some(self.member_declaration(
                 specifiers,
@@ -94,8 +95,7 @@ impl Sema<'_> {
     }
 
     pub(in crate::sema) fn has_flexible_member(&self, ty: Type) -> bool {
-        let last = self.types().record(ty).and_then(|record| record.field_ids().next_back());
-        last.is_some_and(|field| self.is_flexible_array(self.types().fields[field].ty))
+        self.types().record(ty).is_some_and(|record| record.is_flexible)
     }
 
     /// Ends the definition of a struct or union, and gives the type that the specifier means.
@@ -107,7 +107,7 @@ impl Sema<'_> {
     ) -> Type {
         self.open_definitions.pop();
         let TypeKind::Record(id) = self.types().kind(ty) else { return Type::ERROR };
-        let Record { span, is_union, .. } = self.types().records[id];
+        let Record { tag, span, is_union, .. } = self.types().records[id];
         self.check_members(members, is_union, span);
         let has =
             |wanted: fn(&AttributeKind) -> bool| attributes.iter().any(|attribute| wanted(&attribute.kind));
@@ -117,13 +117,18 @@ impl Sema<'_> {
             member_align_limit: self.pragmas.pack,
         };
         self.unit.types.lay_out(id, members, rules);
+        let is_flexible = |member: &MemberRequest| {
+            self.is_flexible_array(member.ty) || (is_union && self.has_flexible_member(member.ty))
+        };
+        let is_flexible = members.iter().any(is_flexible);
         let record = &mut self.unit.types.records[id];
+        record.is_flexible = is_flexible;
         record.transparent = has(|kind| matches!(kind, AttributeKind::TransparentUnion));
         record.may_alias = has(|kind| matches!(kind, AttributeKind::MayAlias));
         record.nodiscard = flags_in(attributes).contains(SymbolFlags::NODISCARD);
         self.note_deprecation(span, attributes);
         self.check_member_names(ty);
-        let ty = if self.is_c23() { self.merge_with_twin(ty, id) } else { ty };
+        let ty = self.merge_with_twin(ty, tag, span);
         self.within_size_limit(ty, span)
     }
 
@@ -159,31 +164,5 @@ impl Sema<'_> {
             self.error(pair[1].1, format!("duplicate member '{}'", self.text(pair[1].0)))
                 .note(pair[0].1, "the earlier one is here");
         }
-    }
-
-    /// C23 lets a tag be defined again with the same members, and makes the two one type.
-    fn merge_with_twin(&mut self, ty: Type, id: RecordId) -> Type {
-        let Record { tag: Some(tag), span, .. } = self.types().records[id] else { return ty };
-        let Some(&scope::Binding { entity: Entity::Type(earlier), .. }) =
-            self.scopes.find(Namespace::Tag, tag)
-        else {
-            return ty;
-        };
-        let types = self.types();
-        let TypeKind::Record(twin) = types.kind(earlier) else { return ty };
-        if twin == id || !types.records[twin].complete {
-            return ty;
-        }
-        let is_same = |(a, b): (&Field, &Field)| {
-            (a.name, a.offset, a.bit_field) == (b.name, b.offset, b.bit_field) && types.compatible(a.ty, b.ty)
-        };
-        if types.records[id].fields.len() != types.records[twin].fields.len()
-            || !types.fields_of(id).zip(types.fields_of(twin)).all(is_same)
-        {
-            let defined = types.records[twin].span;
-            self.error(span, format!("redefinition of {} with other members", self.quote(ty)))
-                .note(defined, "the earlier definition is here");
-        }
-        earlier
     }
 }

@@ -140,7 +140,10 @@ impl Sema<'_> {
                 self.note_long_long(span);
                 integer(IntKind::LongLong)
             }
-            None if words.is_complex && words.signed.is_none() => Type::DOUBLE,
+            None if words.is_complex && words.signed.is_none() => {
+                self.pedantic(span, "ISO C needs a floating type with '_Complex'");
+                Type::DOUBLE
+            }
             _ => integer(IntKind::Int),
         };
         if !words.is_complex {
@@ -305,6 +308,13 @@ impl Sema<'_> {
 
     /// A declaration without declarators.
     pub(crate) fn empty_declaration(&mut self, specifiers: &Specifiers) {
+        if !specifiers.has_tag_specifier {
+            self.check_placement(&specifiers.attributes, Subject::Statement);
+        }
+        // C23's attribute declaration.
+        if !specifiers.has_type && specifiers.attributes.iter().any(|attribute| attribute.is_standard) {
+            return;
+        }
         self.emit_pending_lengths();
         let is_untagged = self.types().record(specifiers.ty).is_some_and(|record| record.tag.is_none());
         if specifiers.is_inline || specifiers.is_noreturn {

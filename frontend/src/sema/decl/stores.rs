@@ -42,6 +42,13 @@ impl Sema<'_> {
         }
         match stores {
             Stores::Static(data) => {
+                if let ExprKind::Load(place) = self.kind(value)
+                    && let ExprKind::Symbol(id) | ExprKind::Temporary { symbol: id, .. } = self.kind(place)
+                    && self.unit.symbols[id].name.is_none()
+                    && !self.has_flag(id, SymbolFlags::CONSTEXPR)
+                {
+                    self.pedantic(span, "in ISO C the value of a compound literal is not a constant");
+                }
                 let written = consteval::evaluate(&self.unit, value).and_then(|constant| {
                     offsets
                         .iter()

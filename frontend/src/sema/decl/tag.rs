@@ -31,7 +31,7 @@ impl Sema<'_> {
                 let ty = self.new_tagged_type(kind, name, span);
                 if let Some(name) = name {
                     self.scopes.bind(Namespace::Tag, name, Entity::Type(ty), span);
-                    if self.scopes.is_prototype_scope() {
+                    if self.scopes.is_prototype_scope() && !(self.is_c23() && usage == TagUse::Definition) {
                         self.warn(
                             Warning::Visibility,
                             span,
@@ -80,17 +80,40 @@ impl Sema<'_> {
                 _ => {}
             }
             return ty;
-        } else if !self.is_c23() || kind == TagKind::Enum {
+        } else if !self.is_c23() {
             self.error(span, format!("redefinition of {}", self.quote(ty)))
                 .note(defined, "the earlier definition is here");
         }
         self.new_tagged_type(kind, name, span)
     }
 
+    /// The earlier definition in this scope of the tag that `ty` defines again, as C23 allows.
+    pub(super) fn twin_of(&self, ty: Type, tag: Option<Name>) -> Option<(Type, Span)> {
+        let binding = self.scopes.find_here(Namespace::Tag, tag.filter(|_| self.is_c23())?)?;
+        let Entity::Type(twin) = binding.entity else { return None };
+        (twin != ty && self.types().is_complete(twin)).then_some((twin, binding.span))
+    }
+
+    /// The type that a finished definition of `tag` stands for.
+    pub(super) fn merge_with_twin(&mut self, ty: Type, tag: Option<Name>, span: Span) -> Type {
+        let Some((twin, declared)) = self.twin_of(ty, tag) else { return ty };
+        if !self.types().compatible(ty, twin) {
+            self.error(span, format!("redefinition of {} with other members", self.quote(ty)))
+                .note(declared, "the earlier declaration is here");
+        }
+        twin
+    }
+
     pub(super) fn new_tagged_type(&mut self, kind: TagKind, tag: Option<Name>, span: Span) -> Type {
         let types = &mut self.unit.types;
         let kind = if kind == TagKind::Enum {
-            TypeKind::Enum(types.enums.push(Enum { tag, span, underlying: None, enumerators: Vec::new() }))
+            TypeKind::Enum(types.enums.push(Enum {
+                tag,
+                span,
+                underlying: None,
+                is_fixed: false,
+                enumerators: Vec::new(),
+            }))
         } else {
             TypeKind::Record(types.records.push(Record {
                 tag,
@@ -100,10 +123,11 @@ impl Sema<'_> {
                 size: 0,
                 align: 1,
                 fields: 0..0,
+                is_flexible: false,
                 transparent: false,
                 may_alias: false,
                 nodiscard: false,
-                has_const_member: false,
+                member_qualifiers: Qualifiers::empty(),
             }))
         };
         types.add(kind)

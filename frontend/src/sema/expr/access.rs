@@ -10,6 +10,10 @@ pub(in crate::sema) type MemberPath = SmallVec<[FieldId; 4]>;
 impl Sema<'_> {
     /// An identifier in an expression. `is_called` tells whether a `(` follows it.
     pub(crate) fn identifier(&mut self, name: Name, span: Span, is_called: bool) -> ExprId {
+        if self.being_deduced.contains(&name) {
+            return self
+                .invalid(span, format!("'{}' is used before its type has been deduced", self.text(name)));
+        }
         match self.use_name(name, span) {
             Some(Entity::Symbol(symbol)) => self.refer_to(symbol, span),
             Some(Entity::Enumerator(constant)) => self.restate(constant, self.ty(constant), span),
@@ -19,6 +23,9 @@ impl Sema<'_> {
             Some(_) => self.error_node(span),
             None if matches!(self.text(name), "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
                 match self.text(name) {
+                    "__func__" if !self.is_in_function() => {
+                        self.pedantic(span, "'__func__' is outside a function")
+                    }
                     "__func__" => self.since(Standard::C99, span, "'__func__'"),
                     _ => self.pedantic(span, "ISO C spells this '__func__'"),
                 }
@@ -42,8 +49,12 @@ impl Sema<'_> {
         if self.unit.symbols[id].storage != Storage::Automatic {
             self.note_global_reference(id, span);
         }
+        // A function that only calls itself is still unused.
+        let is_recursion = self.function.as_ref().is_some_and(|function| function.symbol == id);
         let flags = &mut self.unit.symbols[id].flags;
-        *flags |= SymbolFlags::REFERENCED;
+        if !is_recursion {
+            *flags |= SymbolFlags::REFERENCED;
+        }
         if self.quiet.unevaluated == 0 {
             *flags |= SymbolFlags::EVALUATED;
         }
@@ -170,7 +181,14 @@ impl Sema<'_> {
     pub(crate) fn subscript(&mut self, base: ExprId, index: ExprId, span: Span) -> ExprId {
         let mut index = self.value(index);
         let lane_type = self.types().element(self.ty(base)).filter(|_| self.types().is_vector(self.ty(base)));
-        let mut base = if lane_type.is_some() { self.materialize(base) } else { self.value(base) };
+        let mut base = match self.types().kind(self.ty(base)) {
+            TypeKind::Vector { .. } => self.materialize(base),
+            TypeKind::Array { element, .. } if self.register_variable(base).is_some() => {
+                self.pedantic(span, "ISO C forbids subscripting a 'register' array");
+                self.address_as(base, element, self.span(base))
+            }
+            _ => self.value(base),
+        };
         if self.types().is_pointer(self.ty(index)) && lane_type.is_none() {
             std::mem::swap(&mut base, &mut index);
         }
@@ -193,7 +211,7 @@ impl Sema<'_> {
         if self.types().pointee(self.ty(base)).is_some_and(|pointee| self.types().is_function(pointee)) {
             return self.invalid_operand(base, "cannot subscript a pointer to a function, of type");
         }
-        self.lint_subscript(base, index);
+
         let address = self.offset_pointer(base, index, false, span);
         self.dereference(address, span)
     }
@@ -215,14 +233,30 @@ impl Sema<'_> {
         if self.bit_field_of(operand).is_some() {
             return self.invalid(span, "cannot take the address of a bit-field");
         }
-        if let ExprKind::Symbol(symbol) = self.kind(self.whole_object(operand))
-            && self.has_flag(symbol, SymbolFlags::REGISTER)
-        {
-            self.flag_variable(operand, SymbolFlags::READ);
-            let message =
-                format!("cannot take the address of register variable '{}'", self.symbol_name(symbol));
-            return self.invalid(span, message);
+        if let Some(variable) = self.register_variable(operand) {
+            return self.refuse_register_address(variable, span);
+        }
+        if self.ty(operand) == Type::VOID && !matches!(self.kind(operand), ExprKind::Deref(_)) {
+            self.pedantic(span, "ISO C forbids taking the address of a 'void' expression");
         }
         self.address_as(operand, self.ty(operand), span)
+    }
+
+    /// The `register` variable that a place is, or is a part of.
+    pub(super) fn register_variable(&self, place: ExprId) -> Option<SymbolId> {
+        let (ExprKind::Symbol(id) | ExprKind::Temporary { symbol: id, .. }) =
+            self.kind(self.whole_object(place))
+        else {
+            return None;
+        };
+        self.has_flag(id, SymbolFlags::REGISTER).then_some(id)
+    }
+
+    pub(super) fn refuse_register_address(&mut self, variable: SymbolId, span: Span) -> ExprId {
+        self.unit.symbols[variable].flags |= SymbolFlags::READ;
+        self.invalid(
+            span,
+            format!("cannot take the address of register variable '{}'", self.symbol_name(variable)),
+        )
     }
 }

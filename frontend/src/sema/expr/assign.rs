@@ -30,7 +30,7 @@ impl Sema<'_> {
             return value;
         }
         match self.judge_assignment(value, to) {
-            Verdict::Allowed => self.lint_constant_conversion(value, to),
+            Verdict::Allowed => self.lint_conversion(value, to),
             Verdict::FunctionAndVoid => {
                 self.pedantic(span, "ISO C forbids converting between a pointer to a function and 'void *'");
             }
@@ -118,7 +118,7 @@ impl Sema<'_> {
             TypeKind::Function(_) => "a function, of type",
             _ if !types.is_complete(ty) => "an object of incomplete type",
             _ if ty.is_const() => "an object of const-qualified type",
-            TypeKind::Record(id) if types.records[id].has_const_member => {
+            TypeKind::Record(id) if types.records[id].member_qualifiers.contains(Qualifiers::CONST) => {
                 "an object with a const member, of type"
             }
             _ => {

@@ -60,10 +60,9 @@ impl Sema<'_> {
                 }
                 (self.convert(left, common), self.convert(right, common))
             };
-            if are_integers {
-                self.lint_integer_operation(op, left, right, span);
-            }
-            return Some(self.add_binary(op, left, right, span));
+            let is_undefined = are_integers && self.lint_integer_operation(op, left, right, span);
+            let result = self.add_binary(op, left, right, span);
+            return Some(if is_undefined { self.mark(result, ExprFlags::LOOSE) } else { result });
         }
         Some(match op {
             BinaryOp::Add | BinaryOp::Subtract if types.is_pointer(x) && types.is_integer(y) => {
@@ -73,7 +72,8 @@ impl Sema<'_> {
                 self.offset_pointer(right, left, false, span)
             }
             BinaryOp::Subtract if types.compatible_unqualified(types.pointee(x)?, types.pointee(y)?) => {
-                let Some(size) = self.step_size(left, span) else { return Some(self.error_node(span)) };
+                let measured = if types.is_complete(types.pointee(y)?) { left } else { right };
+                let Some(size) = self.step_size(measured, span) else { return Some(self.error_node(span)) };
                 let ty = self.types().ptrdiff_type();
                 if self.unit.integer_value(size) == Some(0) {
                     return Some(self.invalid(span, "subtraction of pointers to a type of size zero"));
@@ -159,6 +159,7 @@ impl Sema<'_> {
         let both = || format!("{} and {}", self.quote_type_of(left), self.quote_type_of(right));
         if op.is_equality() && self.is_null_pointer_constant(other) {
             self.lint_address_as_truth(pointer);
+            self.lint_null_character(other);
             return Some(x);
         }
         let pointee = types.pointee(x)?;

@@ -21,6 +21,9 @@ impl Sema<'_> {
         let root = self.flag_variable(place, SymbolFlags::READ);
         match self.types().kind(ty) {
             TypeKind::Error => self.error_node(span),
+            TypeKind::Array { .. } if let Some(variable) = self.register_variable(place) => {
+                self.refuse_register_address(variable, span)
+            }
             TypeKind::Array { element, .. } => self.address_as(place, element, span),
             TypeKind::Function(_) => self.address_as(place, ty, span),
             TypeKind::Void => {
@@ -34,17 +37,12 @@ impl Sema<'_> {
                 let load = self.add(ExprKind::Load(place), ty.unqualified(), span);
                 match root {
                     Some(symbol) if self.has_flag(symbol, SymbolFlags::CONSTEXPR) => {
-                        self.fold_named_constant(load)
+                        self.folded(load).unwrap_or(load)
                     }
                     _ => load,
                 }
             }
         }
-    }
-
-    fn fold_named_constant(&mut self, load: ExprId) -> ExprId {
-        let node = self.unit.exprs[load];
-        self.fold(&node).unwrap_or(load)
     }
 
     /// Sets flags on the variable that a place is, or is a part of.

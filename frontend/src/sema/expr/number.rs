@@ -39,6 +39,12 @@ fn split(text: &str) -> Number<'_> {
     Number { radix, digits: &text[if is_float { 0 } else { start }..end], is_float, suffix: &text[end..] }
 }
 
+fn has_stray_separator(spelling: &[u8]) -> bool {
+    let is_digit =
+        if matches!(spelling, [b'0', b'x' | b'X', ..]) { u8::is_ascii_hexdigit } else { u8::is_ascii_digit };
+    spelling.windows(3).any(|around| around[1] == b'\'' && !(is_digit(&around[0]) && is_digit(&around[2])))
+}
+
 impl Sema<'_> {
     /// The value of a spelling that is just a decimal or hexadecimal `int`, as most are.
     #[inline]
@@ -58,6 +64,9 @@ impl Sema<'_> {
     pub(crate) fn number(&mut self, spelling: Name, span: Span) -> ExprId {
         if let Some(value) = self.plain_int(spelling) {
             return self.leaf(ExprKind::Integer(Bits(value as u128)), Type::INT, span);
+        }
+        if has_stray_separator(self.names.bytes(spelling)) {
+            return self.invalid(span, "a digit separator must stand between two digits");
         }
         let text = self.text(spelling).replace('\'', "");
         let mut number = split(&text);
@@ -135,7 +144,11 @@ impl Sema<'_> {
             match candidates.into_iter().find(|&kind| kind >= smallest && is_allowed(kind) && fits(kind)) {
                 Some(kind) => kind,
                 None if fits(ULongLong) => {
-                    self.warn(Warning::Overflow, span, "integer constant is so large that it is unsigned");
+                    self.warn(
+                        Warning::ImplicitlyUnsignedLiteral,
+                        span,
+                        "integer constant is so large that it is unsigned",
+                    );
                     ULongLong
                 }
                 None => return Err(too_large()),

@@ -78,6 +78,7 @@ fn decode(
     encoding: Encoding,
     output: &mut Vec<u8>,
     span: Span,
+    standard: Standard,
     diagnostics: &mut Diagnostics,
 ) {
     while let Some(backslash) = memchr::memchr(b'\\', body) {
@@ -112,9 +113,9 @@ fn decode(
             b'u' | b'U' => {
                 let length = if letter == b'u' { 4 } else { 8 };
                 let (value, count) = take_digits(&mut body, 16, length);
-                match char::from_u32(value as u32)
-                    .filter(|&c| count == length && (c >= '\u{a0}' || "$@`".contains(c)))
-                {
+                match char::from_u32(value as u32).filter(|&c| {
+                    count == length && (c >= '\u{a0}' || "$@`".contains(c) || standard >= Standard::C23)
+                }) {
                     Some(character) => encoding.push_character(character, output),
                     None => {
                         diagnostics.error(span, "invalid universal character name");
@@ -152,7 +153,7 @@ impl Sema<'_> {
     pub(crate) fn character(&mut self, spelling: Name, span: Span) -> ExprId {
         let (encoding, body) = open(self.names.bytes(spelling));
         let mut bytes = Vec::new();
-        decode(body, encoding, &mut bytes, span, self.diagnostics);
+        decode(body, encoding, &mut bytes, span, self.options.standard, self.diagnostics);
         let size = encoding.unit_size();
         let Some(last) = bytes.rchunks(size).next() else {
             return self.invalid(span, "empty character constant");
@@ -194,8 +195,10 @@ impl Sema<'_> {
                 encoding,
                 &mut bytes,
                 piece.span(),
+                self.options.standard,
                 self.diagnostics,
             );
+            self.lint_trigraphs(*piece);
         }
         let qualifiers =
             if self.wants(Warning::WriteStrings) { Qualifiers::CONST } else { Qualifiers::empty() };

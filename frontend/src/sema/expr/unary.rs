@@ -29,7 +29,12 @@ impl Sema<'_> {
                 self.mark(copy, ExprFlags::CAST)
             }
             Some(op) if types.is_complex(ty) => self.complex_unary(op, value, span),
-            Some(op) => self.add(ExprKind::Unary(op, value), ty, span),
+            Some(op) => {
+                if op == UnaryOp::Negate {
+                    self.lint_negation(value, span);
+                }
+                self.add(ExprKind::Unary(op, value), ty, span)
+            }
         }
     }
 

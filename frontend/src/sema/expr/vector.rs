@@ -28,8 +28,10 @@ impl Sema<'_> {
     ) -> Option<ExprId> {
         let ty = if self.types().is_vector(self.ty(left)) { self.ty(left) } else { self.ty(right) };
         let (element, lanes) = self.vector_shape(ty)?;
-        let (left, right) = (self.as_vector(left, ty, element)?, self.as_vector(right, ty, element)?);
+        let (left, right) =
+            (self.as_vector(left, ty, element, operator)?, self.as_vector(right, ty, element, operator)?);
         match operator {
+            _ if self.is_error(left) || self.is_error(right) => Some(self.error_node(span)),
             Operator::Arithmetic(op) if self.types().is_float(element) && !op.takes_floats() => None,
             Operator::Arithmetic(op) => Some(self.add_binary(op, left, right, span)),
             Operator::Compare(op) => {
@@ -40,13 +42,28 @@ impl Sema<'_> {
         }
     }
 
-    fn as_vector(&mut self, value: ExprId, vector: Type, element: Type) -> Option<ExprId> {
+    fn as_vector(
+        &mut self,
+        value: ExprId,
+        vector: Type,
+        element: Type,
+        operator: Operator,
+    ) -> Option<ExprId> {
         let (types, from) = (self.types(), self.ty(value));
         if self.are_interchangeable_vectors(from, vector) {
             return Some(self.convert(value, vector));
         }
-        if !types.is_integer(from) && !(types.is_float(from) && types.is_float(element)) {
+        let suits_lanes = types.is_integer(from) || (types.is_float(from) && types.is_float(element));
+        if !suits_lanes {
             return None;
+        }
+        let is_narrowed = types.is_float(from) == types.is_float(element)
+            && types.size_of(from) > types.size_of(element).max(4);
+        let is_shift = matches!(operator, Operator::Arithmetic(op) if op.is_shift());
+        if is_narrowed && !is_shift && !self.is_constant(value) {
+            let message =
+                format!("{} would be truncated to the lanes of {}", self.quote(from), self.quote(vector));
+            return Some(self.invalid(self.span(value), message));
         }
         let lane = self.convert(value, element);
         Some(self.add(ExprKind::Cast(Cast::Splat, lane), vector, self.span(value)))

@@ -4,40 +4,85 @@ use crate::consteval::integer::Exact;
 use crate::sema::*;
 
 impl Sema<'_> {
-    /// An operation whose operands have been converted.
+    /// An operation whose operands have been converted. Tells whether it is sure to be undefined.
     pub(in crate::sema) fn lint_integer_operation(
         &mut self,
         op: BinaryOp,
         left: ExprId,
         right: ExprId,
         span: Span,
-    ) {
-        let Some(y) = self.exact_value(right).filter(|_| self.is_live()) else { return };
-        let Some(format) = self.types().integer_format(self.ty(left)) else { return };
-        let at = self.span(right);
-        match op {
-            BinaryOp::Divide | BinaryOp::Remainder if y.magnitude == 0 => {
-                _ = self.warn(Warning::DivByZero, at, "division by zero")
+    ) -> bool {
+        let Some(y) = self.exact_value(right).filter(|_| self.is_live()) else { return false };
+        let Some(format) = self.types().integer_format(self.ty(left)) else { return false };
+        let x = self.exact_value(left).filter(|_| format.signed && !self.options.wrapv);
+        let (at, ty) = (self.span(right), || self.quote_type_of(left));
+        let (warning, span, message) = match (op, x) {
+            (BinaryOp::Divide | BinaryOp::Remainder, _) if y.magnitude == 0 => {
+                (Warning::DivByZero, at, "division by zero".into())
             }
             _ if op.is_shift() && y.negative => {
-                _ = self.warn(Warning::ShiftCountNegative, at, "the shift count is negative")
+                (Warning::ShiftCountNegative, at, "the shift count is negative".into())
             }
-            _ if op.is_shift() && y.magnitude >= format.bits.into() => {
-                let message =
-                    format!("a shift count of {y} is too large for type {}", self.quote_type_of(left));
-                self.warn(Warning::ShiftCountOverflow, at, message);
+            _ if op.is_shift() && y.magnitude >= format.bits.into() => (
+                Warning::ShiftCountOverflow,
+                at,
+                format!("a shift count of {y} is too large for type {}", ty()),
+            ),
+            (BinaryOp::ShiftLeft, Some(x)) if x.negative && self.options.standard >= Standard::C99 => {
+                (Warning::ShiftNegativeValue, span, "a negative value is shifted left".into())
             }
-            _ if format.signed
-                && !self.options.wrapv
-                && self.exact_value(left).is_some_and(|x| x.overflows(op, y, format)) =>
+            // As in gcc, a shift may reach the sign bit.
+            (BinaryOp::ShiftLeft, Some(x))
+                if x.magnitude
+                    .checked_ilog2()
+                    .is_some_and(|top| u128::from(top) + y.magnitude >= format.bits.into()) =>
             {
-                self.warn(
-                    Warning::Overflow,
-                    span,
-                    format!("this constant expression overflows type {}", self.quote_type_of(left)),
-                );
+                (Warning::ShiftOverflow, span, format!("this shift overflows type {}", ty()))
             }
-            _ => {}
+            (_, Some(x)) if x.overflows(op, y, format) => {
+                (Warning::Overflow, span, format!("this constant expression overflows type {}", ty()))
+            }
+            _ => return false,
+        };
+        self.warn(warning, span, message);
+        true
+    }
+
+    pub(in crate::sema) fn lint_negation(&mut self, operand: ExprId, span: Span) {
+        if let Some(x) =
+            self.exact_value(operand).filter(|x| x.negative && self.is_live() && !self.options.wrapv)
+            && self
+                .types()
+                .integer_format(self.ty(operand))
+                .is_some_and(|format| !Exact { negative: false, ..x }.fits(format))
+        {
+            self.warn(
+                Warning::Overflow,
+                span,
+                format!("this constant expression overflows type {}", self.quote_type_of(operand)),
+            );
+        }
+    }
+
+    /// An implicit conversion that C allows.
+    pub(in crate::sema) fn lint_conversion(&mut self, value: ExprId, to: Type) {
+        match (self.types().kind(self.ty(value)), self.types().kind(to)) {
+            (TypeKind::Enum(_), TypeKind::Enum(_)) if !self.types().compatible(self.ty(value), to) => {
+                let message = format!("{} is converted to {}", self.quote_type_of(value), self.quote(to));
+                self.warn(Warning::EnumConversion, self.span(value), message);
+            }
+            (TypeKind::Float(_), TypeKind::Int(kind)) if kind != IntKind::Bool && self.is_live() => {
+                if let Some((real, range)) = self.real_value(value).zip(self.range_of(to))
+                    && !range.contains(&real.to_integer(IntegerFormat { bits: 128, signed: true }))
+                {
+                    self.warn(
+                        Warning::Overflow,
+                        self.span(value),
+                        format!("this value does not fit type {}", self.quote(to)),
+                    );
+                }
+            }
+            _ => self.lint_constant_conversion(value, to),
         }
     }
 

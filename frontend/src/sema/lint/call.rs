@@ -20,6 +20,7 @@ impl Sema<'_> {
     /// The arguments have been converted.
     pub(in crate::sema) fn lint_call(&mut self, function: SymbolId, arguments: &[ExprId]) {
         if self.wants(Warning::Format) {
+            self.lint_sentinel(function, arguments);
             let is_standard = self.unit.symbols[function].linkage == Linkage::External && self.options.hosted;
             let declared = self.facts.get(&function).and_then(|facts| facts.format);
             if let Some(check) =
@@ -27,9 +28,6 @@ impl Sema<'_> {
             {
                 self.lint_format(check, arguments);
             }
-        }
-        if self.wants(Warning::Format) {
-            self.lint_sentinel(function, arguments);
         }
         if self.wants(Warning::Nonnull) && self.is_live() {
             let mask = self.facts.get(&function).map_or(0, |facts| facts.nonnull);
@@ -61,7 +59,45 @@ impl Sema<'_> {
                 let message = "'memset' is given a size of zero; are its last two arguments swapped?";
                 self.warn(Warning::MemsetTransposedArgs, self.span(size), message);
             }
+            (Some(b"memset" | b"memcpy" | b"memmove" | b"strncpy"), &[buffer, _, size])
+            | (Some(b"snprintf" | b"fgets"), &[buffer, size, ..]) => {
+                self.lint_room(function, buffer, self.unit.integer_value(size))
+            }
+            (Some(b"strcpy"), &[buffer, text]) => {
+                self.lint_room(function, buffer, self.c_string(text).map(|text| text.len() as i128 + 1))
+            }
+            (Some(b"sprintf"), &[buffer, format, ..]) => {
+                let before_conversions =
+                    self.c_string(format).and_then(|text| text.split(|&byte| byte == b'%').next());
+                self.lint_room(function, buffer, before_conversions.map(|text| text.len() as i128 + 1))
+            }
+            (Some(b"abs"), &[argument])
+                if !self.is(argument, ExprFlags::CAST)
+                    && let ExprKind::Cast(_, given) = self.kind(argument)
+                    && (self.types().is_float(self.ty(given))
+                        || self.types().size_of(self.ty(given)) > 4) =>
+            {
+                let message =
+                    format!("'abs' takes an 'int', which may truncate this {}", self.quote_type_of(given));
+                self.warn(Warning::AbsoluteValue, self.span(argument), message);
+            }
             _ => {}
+        }
+    }
+
+    /// A library function is told to write `size` bytes at `buffer`.
+    fn lint_room(&mut self, function: SymbolId, buffer: ExprId, size: Option<i128>) {
+        if let Some(size) = size
+            && let Some(room) = self.bytes_after(buffer, false).filter(|room| (1..size).contains(room))
+            && self.options.is_builtin_allowed(self.symbol_name(function))
+            && !self.is_from_macro(buffer)
+            && self.is_live()
+        {
+            let message = format!(
+                "'{}' may write {size} bytes here, where there is room for {room}",
+                self.symbol_name(function)
+            );
+            self.warn(Warning::StringopOverflow, self.span(buffer), message);
         }
     }
 

@@ -57,11 +57,23 @@ impl Sema<'_> {
                 }
             }
         }
+        if let (TypeKind::Enum(_), TypeKind::Enum(_)) =
+            (self.types().kind(self.ty(left)), self.types().kind(self.ty(right)))
+            && !self.types().compatible(self.ty(left), self.ty(right))
+        {
+            let message =
+                format!("{} is compared with {}", self.quote_type_of(left), self.quote_type_of(right));
+            self.warn(Warning::EnumCompare, span, message);
+        }
         // What a macro compares may be obvious only for some of its arguments, or on some targets.
         if at.first.is_from_macro() || self.is_from_macro(left) || self.is_from_macro(right) {
             return;
         }
         match (self.is_constant(left), self.is_constant(right)) {
+            (false, true) if op.is_equality() && self.cannot_have_bits(left, right) => {
+                let message = format!("the mask makes this comparison always {}", op == CompareOp::NotEqual);
+                self.warn(Warning::TautologicalCompare, span, message);
+            }
             (false, true) => self.lint_range(op, left, right, common, span),
             (true, false) => self.lint_range(op.swapped(), right, left, common, span),
             _ => {}
@@ -81,6 +93,34 @@ impl Sema<'_> {
         {
             let message = format!("'{}' is compared with itself", self.symbol_name(x));
             self.warn(Warning::TautologicalCompare, span, message);
+        }
+    }
+
+    /// Whether `value` is masked by a constant so that it never equals `constant`.
+    fn cannot_have_bits(&self, value: ExprId, constant: ExprId) -> bool {
+        let ExprKind::Binary(op, _, mask) = self.kind(value) else { return false };
+        let natural =
+            |expr| self.unit.integer_value(expr).filter(|&bits| bits >= 0 && !self.is_from_macro(expr));
+        match (op, natural(mask), natural(constant)) {
+            (BinaryOp::And, Some(mask), Some(bits)) => bits & !mask != 0,
+            (BinaryOp::Or, Some(mask), Some(bits)) => mask & !bits != 0,
+            _ => false,
+        }
+    }
+
+    /// A pointer is compared with this null pointer constant. If that is `'\0'`, a `*` was forgotten.
+    pub(in crate::sema) fn lint_null_character(&mut self, null: ExprId) {
+        let span = self.span(null);
+        let written = self
+            .sources
+            .decode(span.first)
+            .filter(|_| !span.first.is_from_macro() && span.first == span.last);
+        if written.is_some_and(|(file, offset)| self.sources.text_of(file).bytes()[offset] == b'\'') {
+            self.warn(
+                Warning::PointerCompare,
+                span,
+                "a pointer is compared with a character; did you forget a '*'?",
+            );
         }
     }
 

@@ -1,5 +1,6 @@
 //! Warnings about the form of expressions: surprising precedence, useless values, and doubtful addresses.
 
+use crate::lex::Token;
 use crate::sema::*;
 
 impl Sema<'_> {
@@ -42,6 +43,17 @@ impl Sema<'_> {
                 (Operator::Arithmetic(Or | Xor), Some(ExprKind::Binary(And, ..))) => {
                     "'&' inside another bitwise operation"
                 }
+                (Operator::Arithmetic(Or), Some(ExprKind::Binary(Xor, ..))) => "'^' inside '|'",
+                (Operator::Arithmetic(And | Or | Xor), Some(ExprKind::Binary(Add | Subtract, ..))) => {
+                    "sum inside a bitwise operation"
+                }
+                (Operator::Arithmetic(And), Some(ExprKind::Unary(UnaryOp::Not, _)))
+                    if operand == left
+                        && !self.is_truth_value(right)
+                        && !matches!(self.unit.integer_value(right), Some(0 | 1)) =>
+                {
+                    "'!', which applies before the '&'"
+                }
                 (Operator::Compare(outer), Some(ExprKind::Compare(inner, ..)))
                     if outer.is_equality() == inner.is_equality() =>
                 {
@@ -79,6 +91,15 @@ impl Sema<'_> {
                     self.span(expr),
                     "an assignment is used as a condition; write '==', or add parentheses",
                 );
+            }
+            ExprKind::Binary(op @ (BinaryOp::Multiply | BinaryOp::ShiftLeft), ..)
+                if self.types().is_signed(self.ty(expr))
+                    && !self.is(expr, ExprFlags::CAST)
+                    && !self.is_from_macro(expr) =>
+            {
+                let (written, meant) = if op == BinaryOp::Multiply { ("*", "&&") } else { ("<<", "<") };
+                let message = format!("'{written}' is used as a condition; did you mean '{meant}'?");
+                self.warn(Warning::IntInBoolContext, self.span(expr), message);
             }
             _ => self.lint_address_as_truth(expr),
         }
@@ -144,24 +165,6 @@ impl Sema<'_> {
         }
     }
 
-    /// A constant subscript outside an array variable. One past the end may be wanted for its address.
-    pub(in crate::sema) fn lint_subscript(&mut self, base: ExprId, index: ExprId) {
-        if let (ExprKind::AddressOf(array), Some(position)) = (self.kind(base), self.exact_value(index))
-            && let (ExprKind::Symbol(id), TypeKind::Array { length: ArrayLength::Fixed(length @ 1..), .. }) =
-                (self.kind(array), self.types().kind(self.ty(array)))
-            && (position.negative || position.magnitude > length.into())
-            && self.types().pointee(self.ty(base)) == self.types().element(self.ty(array))
-            && !self.is_from_macro(index)
-            && self.is_live()
-        {
-            let message = format!(
-                "index {position} is outside array '{}', which has {length} elements",
-                self.symbol_name(id)
-            );
-            self.warn(Warning::ArrayBounds, self.span(index), message);
-        }
-    }
-
     pub(in crate::sema) fn lint_size_of(&mut self, operand: ExprId, size: ExprId) {
         if let ExprKind::Deref(_) = self.kind(operand) {
             self.last_measured_pointee = Some(size);
@@ -212,11 +215,47 @@ impl Sema<'_> {
             && !self.is_null_pointer_constant(value)
         {
             self.pedantic(span, "ISO C forbids casts between pointers to functions and pointers to objects");
+        } else if self.wants(Warning::CastFunctionType) && self.are_called_differently(source, target) {
+            let message = format!(
+                "this casts between the incompatible function types {} and {}",
+                self.quote(source),
+                self.quote(target)
+            );
+            self.warn(Warning::CastFunctionType, span, message);
         } else if !lost.is_empty() && self.wants(Warning::CastQual) {
             self.warn(
                 Warning::CastQual,
                 span,
                 format!("this cast discards '{lost}' from the type pointed to"),
+            );
+        }
+    }
+
+    /// Whether two function types differ in the number or the kind of their parameters. `void (void)`
+    /// stands for any function.
+    fn are_called_differently(&self, a: Type, b: Type) -> bool {
+        let types = self.types();
+        let is_specific = |signature: &&Signature| {
+            signature.prototyped
+                && !signature.variadic
+                && !(signature.parameters.is_empty() && types.is_void(signature.result))
+        };
+        let (Some(a), Some(b)) =
+            (types.signature(a).filter(is_specific), types.signature(b).filter(is_specific))
+        else {
+            return false;
+        };
+        let kind = |&ty: &Type| (types.is_float(ty), types.is_pointer(ty));
+        !a.parameters.iter().map(kind).eq(b.parameters.iter().map(kind))
+    }
+
+    pub(in crate::sema) fn lint_trigraphs(&mut self, literal: Token) {
+        let is_trigraph = |text: &[u8]| text.starts_with(b"??") && b"=()/'<>!-".contains(&text[2]);
+        if self.wants(Warning::Trigraphs) && self.names.bytes(literal.name).windows(3).any(is_trigraph) {
+            self.warn(
+                Warning::Trigraphs,
+                literal,
+                "this has a trigraph, which only the ISO dialects replace",
             );
         }
     }
@@ -232,6 +271,14 @@ impl Sema<'_> {
                 }
                 ExprKind::AddressOf(place) => match self.kind(self.whole_object(place)) {
                     ExprKind::Deref(pointer) => pointer,
+                    ExprKind::Temporary { .. } => {
+                        self.warn(
+                            Warning::ReturnLocalAddr,
+                            self.span(value),
+                            "the address of a temporary object is returned",
+                        );
+                        return;
+                    }
                     ExprKind::Symbol(id) if self.unit.symbols[id].storage == Storage::Automatic => {
                         let message =
                             format!("the address of local variable '{}' is returned", self.symbol_name(id));

@@ -31,6 +31,18 @@ struct Walk<'a> {
     unsequenced: Vec<(SymbolId, Span)>,
     /// The first `return` that can be reached.
     first_return: Option<Span>,
+    /// The function, for as long as every call of it must come to the current point.
+    inevitably_in: Option<SymbolId>,
+    endless_recursion: Option<Span>,
+    out_of_bounds: Vec<OutOfBounds>,
+}
+
+/// An access to an array with a constant index that it does not have.
+struct OutOfBounds {
+    array: Option<Name>,
+    length: u64,
+    index: i128,
+    span: Span,
 }
 
 impl Sema<'_> {
@@ -42,6 +54,8 @@ impl Sema<'_> {
             Warning::MaybeUninitialized,
             Warning::SequencePoint,
             Warning::InvalidNoreturn,
+            Warning::InfiniteRecursion,
+            Warning::ArrayBounds,
         ]
         .into_iter()
         .any(|warning| self.wants(warning));
@@ -65,9 +79,36 @@ impl Sema<'_> {
             unassigned: Unassigned::default(),
             unsequenced: Vec::new(),
             first_return: None,
+            inevitably_in: Some(symbol),
+            endless_recursion: None,
+            out_of_bounds: Vec::new(),
         };
         walk.statement(body);
-        let Walk { is_reachable, fallthroughs, unassigned, unsequenced, first_return, .. } = walk;
+        let Walk {
+            is_reachable,
+            fallthroughs,
+            unassigned,
+            unsequenced,
+            first_return,
+            endless_recursion,
+            out_of_bounds,
+            ..
+        } = walk;
+        if let Some(call) = endless_recursion {
+            self.warn(
+                Warning::InfiniteRecursion,
+                call,
+                format!("every call of '{}' calls it again", self.symbol_name(symbol)),
+            );
+        }
+        for OutOfBounds { array, length, index, span } in out_of_bounds {
+            let array = self.text(array.unwrap_or(Name::EMPTY));
+            self.warn(
+                Warning::ArrayBounds,
+                span,
+                format!("index {index} is outside array '{array}', which has {length} elements"),
+            );
+        }
         unassigned.finish().into_iter().for_each(|finding| self.report_unassigned(finding));
         for (variable, span) in unsequenced {
             let message =
@@ -226,6 +267,7 @@ impl Walk<'_> {
 
     fn leave(&mut self) {
         self.is_reachable = false;
+        self.inevitably_in = None;
         self.unassigned.jump();
     }
 
@@ -242,6 +284,7 @@ impl Walk<'_> {
         // `assert(!"text")` and its like are constant too, but looking into tall conditions would be quadratic.
         let truth = if self.unit.exprs[condition].height < 8 { self.truth(condition) } else { None };
         let (before, mut branch) = (self.is_reachable, self.unassigned.enter_branch());
+        let (jumps, inevitably_in) = (self.unassigned.jump_count(), self.inevitably_in.take());
         self.is_reachable = before && truth != Some(false);
         then(self);
         let after_then = std::mem::replace(&mut self.is_reachable, before && truth != Some(true));
@@ -249,11 +292,13 @@ impl Walk<'_> {
         otherwise(self);
         self.unassigned.join_arms(branch, self.unit.exprs[condition].span, [after_then, self.is_reachable]);
         self.is_reachable |= after_then;
+        self.inevitably_in = inevitably_in.filter(|_| jumps == self.unassigned.jump_count());
     }
 
     fn repeat(&mut self, condition: Option<ExprId>, body: StmtId, step: Option<ExprId>, tests_last: bool) {
         let truth = condition.map_or(Some(true), |condition| self.truth(condition));
         let branch = self.unassigned.enter_loop();
+        self.inevitably_in = None;
         condition.into_iter().filter(|_| !tests_last).for_each(|condition| self.expression(condition));
         let is_entered = self.is_reachable;
         self.is_reachable &= tests_last || truth != Some(false);
@@ -271,6 +316,7 @@ impl Walk<'_> {
     fn switch(&mut self, value: ExprId, table: &SwitchTable, body: StmtId) {
         self.expression(value);
         let (before, branch) = (std::mem::take(&mut self.is_reachable), self.unassigned.enter_branch());
+        self.inevitably_in = None;
         self.enclosing.push(Enclosing { switch_is_reachable: Some(before), ..Enclosing::default() });
         self.statement(body);
         self.falling = None;
@@ -329,6 +375,13 @@ impl Walk<'_> {
             _ => {
                 let unit = self.unit;
                 unit.for_each_operand(&kind, |operand| self.expression(operand));
+                if let ExprKind::Call { callee, .. } = kind
+                    && let Some(function) = self.inevitably_in.take()
+                    && let ExprKind::AddressOf(place) = unit.exprs[callee].kind
+                    && self.variable_of(place) == Some(function)
+                {
+                    self.endless_recursion = Some(span);
+                }
                 if self.never_returns(kind) {
                     self.leave();
                 }
@@ -368,7 +421,47 @@ impl Walk<'_> {
         self.variable_of(place)
     }
 
+    /// A place that is read or written. An array that ends a struct may stand for a longer one.
+    fn check_bounds(&mut self, place: ExprId) -> Option<()> {
+        let Unit { exprs, types, symbols, .. } = self.unit;
+        let ExprKind::Deref(pointer) = exprs[place].kind else { return None };
+        let ExprKind::PointerOffset { pointer, index, scale } = exprs[pointer].kind else { return None };
+        let (ExprKind::AddressOf(array), position) = (exprs[pointer].kind, self.unit.integer_value(index)?)
+        else {
+            return None;
+        };
+        let TypeKind::Array { element, length: ArrayLength::Fixed(length @ 1..) } =
+            types.kind(exprs[array].ty)
+        else {
+            return None;
+        };
+        let name = match exprs[array].kind {
+            ExprKind::Symbol(id) => symbols[id].name,
+            ExprKind::Member { base, field } => {
+                let record = types.record(exprs[base].ty).filter(|record| !record.is_union)?;
+                types.fields[field].name.filter(|_| record.field_ids().next_back() != Some(field))
+            }
+            _ => None,
+        };
+        let is_by_elements = types.pointee(exprs[pointer].ty) == Some(element) && scale.bytes() > 0;
+        if name.is_some()
+            && is_by_elements
+            && !(0..length.into()).contains(&position)
+            && self.is_reachable
+            && !exprs[place].span.last.is_from_macro()
+        {
+            self.out_of_bounds.push(OutOfBounds {
+                array: name,
+                length,
+                index: position,
+                span: exprs[index].span,
+            });
+        }
+        Some(())
+    }
+
     fn read(&mut self, place: ExprId, span: Span) {
+        self.check_bounds(place);
         match self.variable_of(place) {
             // Copying a whole struct that has no value does no harm.
             Some(variable) if self.is_reachable && !self.unit.types.is_record(self.unit.type_of(place)) => {
@@ -379,6 +472,7 @@ impl Walk<'_> {
     }
 
     fn write(&mut self, place: ExprId) {
+        self.check_bounds(place);
         match self.variable_of(place) {
             Some(variable) => self.unassigned.write(variable),
             None => self.expression(place),

@@ -76,13 +76,16 @@ impl<'a> Reader<'a> {
             let is_suppressed = self.style == FormatStyle::Scanf && self.eat("*");
             let flags = self.take_while(|byte| b"-+ #0'I".contains(byte));
             self.amount();
-            if self.eat(".") {
+            let has_precision = self.eat(".");
+            if has_precision {
                 self.amount();
             }
             let conversion = self.conversion();
             let text = &start[..start.len() - self.rest.len()];
             let letter = text[text.len() - 1];
-            if self.style == FormatStyle::Printf && !flags.iter().all(|&flag| suits(flag, letter)) {
+            let is_senseless =
+                !flags.iter().all(|&flag| suits(flag, letter)) || (has_precision && b"cpn".contains(&letter));
+            if self.style == FormatStyle::Printf && is_senseless {
                 return Err(text);
             }
             if let Some((ty, indirections)) = conversion.ok_or(text)?.filter(|_| !is_suppressed) {
@@ -251,6 +254,13 @@ impl Sema<'_> {
         values: &[ExprId],
         format: Span,
     ) -> Vec<(Warning, Span, String)> {
+        if requests.iter().any(|request| request.position.is_some() != requests[0].position.is_some()) {
+            return vec![(
+                Warning::Format,
+                format,
+                "only some conversions of this format number their argument".into(),
+            )];
+        }
         let (mut complaints, mut used) = (Vec::new(), 0);
         for (index, request) in requests.iter().enumerate() {
             let position = request.position.unwrap_or(index);
@@ -268,6 +278,15 @@ impl Sema<'_> {
             if !satisfies(self.types(), self.ty(value), request) {
                 let message = format!("{}, but this has type {}", expectation(), self.quote_type_of(value));
                 complaints.push((Warning::Format, self.span(value), message));
+            } else if request.text.ends_with(b"s")
+                && self.unit.integer_value(value) == Some(0)
+                && self.is_live()
+            {
+                complaints.push((
+                    Warning::Format,
+                    self.span(value),
+                    format!("{}, but this is null", expectation()),
+                ));
             }
         }
         if let Some(&extra) = values.get(used) {

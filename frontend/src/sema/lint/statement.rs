@@ -72,4 +72,20 @@ impl Sema<'_> {
             self.warn(Warning::MisleadingIndentation, next, message).note(guard, "which does not");
         }
     }
+
+    /// `guard` controls only the one statement `body`, whose `;` may lie in the middle of a macro.
+    pub(crate) fn lint_macro_body(&mut self, guard: Token, body: Span) {
+        if !body.last.is_from_macro() || guard.pos.is_from_macro() {
+            return;
+        }
+        let Some((file, end)) = self.sources.decode(self.sources.spelling(body.last)) else { return };
+        let next = self.sources.text_of(file).bytes()[end + 1..].iter().find(|byte| !b" \t".contains(byte));
+        if next.is_some_and(|&byte| byte.is_ascii_alphabetic() || b"_(*".contains(&byte)) {
+            let message = format!(
+                "this macro has several statements, and the '{}' controls only the first",
+                self.text(guard.name)
+            );
+            self.warn(Warning::MultistatementMacros, body, message);
+        }
+    }
 }

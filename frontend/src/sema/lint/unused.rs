@@ -40,6 +40,12 @@ impl Sema<'_> {
     /// Called at the end of the unit.
     pub(in crate::sema) fn lint_linked_symbol(&mut self, id: SymbolId) {
         let Symbol { ty, span, flags, linkage, ref definition, ref attributes, .. } = self.unit.symbols[id];
+        let is_promised = flags.contains(SymbolFlags::INLINE) && !flags.contains(SymbolFlags::GNU_INLINE);
+        if linkage == Linkage::External && is_promised && matches!(definition, Definition::None) {
+            let message = format!("inline function '{}' is declared but never defined", self.symbol_name(id));
+            self.warn(Warning::UndefinedInline, span, message);
+            return;
+        }
         if linkage != Linkage::Internal || self.diagnostics.error_count() > 0 {
             return;
         }

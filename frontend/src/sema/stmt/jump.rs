@@ -63,6 +63,10 @@ impl Sema<'_> {
 
     /// `__label__ name;`
     pub(crate) fn declare_local_label(&mut self, name: Name, span: Span) {
+        if let Some(earlier) = self.scopes.find_here(Namespace::Label, name) {
+            self.error(span, format!("redeclaration of label '{}'", self.text(name)))
+                .note(earlier.span, "the earlier declaration is here");
+        }
         let label = self.new_label(Some(name), span);
         self.scopes.bind(Namespace::Label, name, Entity::Label(label), span);
     }

@@ -25,9 +25,7 @@ pub(super) struct FunctionState {
     pub(super) parameters: Vec<SymbolId>,
     pub(super) labels: Labels,
     pub(super) name_string: Option<ExprId>,
-    pub(super) calls_external_self: bool,
-    /// A use of `__builtin_va_arg_pack`.
-    pub(super) forwards_arguments: Option<Span>,
+
     /// The empty statements that carry a `fallthrough` attribute.
     pub(super) fallthroughs: Vec<StmtId>,
     /// The statements of the open blocks.
@@ -47,8 +45,7 @@ impl FunctionState {
             parameters: Vec::new(),
             labels: Labels::default(),
             name_string: None,
-            calls_external_self: false,
-            forwards_arguments: None,
+
             fallthroughs: Vec::new(),
             statements: Vec::new(),
             switches: Vec::new(),
@@ -170,8 +167,13 @@ impl Sema<'_> {
     ) -> ExprId {
         let result = last.map(|last| self.value(last));
         self.leave(&open.block);
+        let is_bare = self.state().statements.len() == open.block.start;
         let body = self.take_block(open.block.start, span);
         (self.pending_lengths, self.open_definitions) = (open.pending_lengths, open.open_definitions);
+        if let Some(constant) = result.filter(|&result| is_bare && self.is_constant(result)) {
+            self.tallest = open.tallest;
+            return self.mark(constant, ExprFlags::LOOSE);
+        }
         let expr = self.add(
             ExprKind::Statements { body, result },
             result.map_or(Type::VOID, |result| self.ty(result)),

@@ -30,7 +30,7 @@ const EXACT: &str = "-pipe -m64 -mmmx -msse -msse2 -mfxsr -mfpmath=sse -m80387 -
     -mvzeroupper -mno-vzeroupper -mcx16 -fasm -fsigned-bitfields -fno-unsigned-bitfields
     -fno-trapv -fno-openmp -fno-rounding-math -fno-signaling-nans -fno-short-wchar
     -fno-stack-check -fno-split-stack -fno-non-call-exceptions -fno-profile-arcs -fno-test-coverage
-    -fno-ms-extensions -fno-pack-struct -fzero-initialized-in-bss -ftoplevel-reorder -fextended-identifiers
+    -fno-pack-struct -fzero-initialized-in-bss -ftoplevel-reorder -fextended-identifiers
     -finput-charset=UTF-8 -finput-charset=utf-8 -fexec-charset=UTF-8 -fexec-charset=utf-8
     -gz -gz=none -gz=zlib -gcolumn-info -gno-column-info -gstrict-dwarf -gno-strict-dwarf
     -grecord-gcc-switches -gno-record-gcc-switches -gno-split-dwarf -no-canonical-prefixes -static-libstdc++";

@@ -35,6 +35,7 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "strict-aliasing" => options.strict_aliasing = is_on,
         "common" => options.common = is_on,
         "short-enums" => options.short_enums = is_on,
+        "ms-extensions" => options.ms_extensions = is_on,
         "gnu89-inline" => options.gnu89_inline = is_on,
         "hosted" => options.hosted = is_on,
         "freestanding" => options.hosted = !is_on,
