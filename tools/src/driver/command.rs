@@ -73,6 +73,8 @@ pub(super) struct Settings {
     pub(super) frontend: psicc_frontend::options::Options,
     pub(super) middle: psicc_middle::pipeline::Options,
     pub(super) backend: psicc_backend::Options,
+    /// The names after `-Wno-`, for the warnings that the optimiser gives.
+    pub(super) silenced: Vec<String>,
     /// `-fthreads=`.
     pub(super) threads: Option<usize>,
 }
@@ -83,6 +85,7 @@ impl Default for Settings {
             frontend: psicc_frontend::options::Options::new(Default::default()),
             middle: Default::default(),
             backend: psicc_backend::Options::for_level(0),
+            silenced: Vec::new(),
             threads: None,
         }
     }

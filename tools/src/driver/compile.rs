@@ -137,7 +137,11 @@ fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome
     let settings = &command.settings;
     let warnings =
         in_phase(command.stats(), "optimize", || pipeline::optimize(&mut module, &settings.middle));
-    for warning in warnings.iter().filter(|_| !settings.frontend.warnings.silent) {
+    let is_silenced = |warning: &str| {
+        let is_named = |name| warning.ends_with(&format!("[-W{name}]"));
+        settings.frontend.warnings.silent || settings.silenced.iter().any(is_named)
+    };
+    for warning in warnings.iter().filter(|warning| !is_silenced(warning)) {
         tell(&format!("{}: warning: {warning}\n", path.display()));
     }
     let goal = match command.stage {

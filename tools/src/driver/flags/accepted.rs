@@ -18,6 +18,7 @@ const SWITCHES: &str = "aggressive-loop-optimizations align-* associative-math b
     tabstop tracer track-macro-expansion trapping-math tree-* unit-at-a-time unroll-*
     unsafe-math-optimizations use-linker-plugin var-tracking* vect-cost-model
     verbose-asm web working-directory delete-null-pointer-checks allow-store-data-races
+    branch-probabilities profile-correction profile-partial-training profile-values
     debug-types-section dwarf2-cfi-asm float-store force-addr
     visibility-inlines-hidden rtti permissive threadsafe-statics use-cxa-atexit";
 
@@ -27,6 +28,7 @@ const EXACT: &str = "-pipe -m64 -mmmx -msse -msse2 -mfxsr -mfpmath=sse -m80387 -
     -mno-sse3 -mno-ssse3 -mno-sse4* -mno-avx* -mno-fma* -mno-aes -mno-pclmul -mno-sha -mno-f16c -mno-movbe
     -mprefer-vector-width=* -mbranch-cost=* -maccumulate-outgoing-args -minline-all-stringops
     -ftrivial-auto-var-init=uninitialized -fzero-call-used-regs=skip -gdwarf32
+    -fprofile-update=single -fprofile-update=prefer-atomic
     -mvzeroupper -mno-vzeroupper -mcx16 -fasm -fsigned-bitfields -fno-unsigned-bitfields
     -fno-trapv -fno-openmp -fno-rounding-math -fno-signaling-nans -fno-short-wchar
     -fno-stack-check -fno-split-stack -fno-non-call-exceptions -fno-profile-arcs -fno-test-coverage
@@ -40,7 +42,7 @@ const REFUSED: &[(&[&str], &str)] = &[
     (&["-m32", "-mx32", "-m16"], "the only x86 target is x86-64"),
     (&["-fsanitize"], "there are no sanitizers"),
     (&["-fopenmp", "-fopenacc"], "there is no OpenMP or OpenACC"),
-    (&["-pg", "--coverage", "-fprofile-", "-ftest-coverage", "-finstrument-"], "code cannot be instrumented"),
+    (&["-pg", "--coverage", "-fprofile-", "-ftest-coverage", "-finstrument-"], "the only instrumentation is -fprofile-generate"),
     (&["-msse", "-mssse", "-mavx", "-mfma", "-maes", "-mpclmul", "-msha"], "vector instructions end at SSE2"),
     (&["-mno-sse", "-mgeneral-regs-only", "-msoft-float"], "SSE registers are always used"),
     (&["-ftrapv"], "signed overflow cannot trap"),

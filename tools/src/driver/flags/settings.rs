@@ -70,6 +70,7 @@ impl Settings {
 
     /// A flag may concern several stages, so each one sees it.
     fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
+        self.silenced.extend(flag.strip_prefix("-Wno-").map(str::to_owned));
         Ok(self.debug_flag(flag)
             | frontend::apply_flag(&mut self.frontend, flag)?
             | self.middle.apply_flag(flag)?
