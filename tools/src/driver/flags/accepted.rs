@@ -42,7 +42,10 @@ const REFUSED: &[(&[&str], &str)] = &[
     (&["-m32", "-mx32", "-m16"], "the only x86 target is x86-64"),
     (&["-fsanitize"], "there are no sanitizers"),
     (&["-fopenmp", "-fopenacc"], "there is no OpenMP or OpenACC"),
-    (&["-pg", "--coverage", "-fprofile-", "-ftest-coverage", "-finstrument-"], "the only instrumentation is -fprofile-generate"),
+    (
+        &["-pg", "--coverage", "-fprofile-", "-ftest-coverage", "-finstrument-"],
+        "the only instrumentation is -fprofile-generate",
+    ),
     (&["-msse", "-mssse", "-mavx", "-mfma", "-maes", "-mpclmul", "-msha"], "vector instructions end at SSE2"),
     (&["-mno-sse", "-mgeneral-regs-only", "-msoft-float"], "SSE registers are always used"),
     (&["-ftrapv"], "signed overflow cannot trap"),
