@@ -8,6 +8,9 @@
 // check: @one_place(
 // check-not: branch
 // check-count-1: store
+// check: @one_element(
+// check-not: branch
+// check-count-1: store
 // check: @read_if_there(
 // check: branch
 // check: @write_if_there(
@@ -43,6 +46,13 @@ APART void one_place(int *place, int a, int b) {
         *place = b;
 }
 
+APART void one_element(int *row, int i, int a) {
+    if (a > 0)
+        row[i] = a + 1;
+    else
+        row[i] = i;
+}
+
 APART int read_if_there(const int *place) { return place ? *place : -1; }
 
 APART void write_if_there(int *place, int a, int b) {
@@ -53,11 +63,13 @@ APART void write_if_there(int *place, int a, int b) {
 APART int divide(int a, int b) { return b ? a / b : 0; }
 
 int main(void) {
-    int x = 0, y = 0;
+    int x = 0, y = 0, row[2];
+    one_element(row, 0, 5);
+    one_element(row, 1, 0);
     one_place(&x, 1, 2);
     write_if_there(0, 1, 1);
     write_if_there(&y, 0, 0);
     write_if_there(&x, 0, x + 1);
     return diamond(1, 2) != 4 || diamond(2, 1) != 4 || read_if_there(0) != -1 || read_if_there(&x) != 3 || y ||
-           divide(1, 0) || divide(6, 3) != 2;
+           divide(1, 0) || divide(6, 3) != 2 || row[0] != 6 || row[1] != 1;
 }

@@ -37,7 +37,7 @@ test ! -s messages
 
 sed -i 's/i < 1000/i < 10/' moved/program.c
 $build -O2 -fprofile-use=counts -c moved/program.c 2> messages
-grep -q "warning: .* out of date for 'main'$" messages
+grep -q "warning: .* out of date for 'main' \[-Wcoverage-mismatch" messages
 
 sed -i 's/return 1;/if (n) return 1;/' program.c
 $build -O2 -fprofile-use=counts --run program.c 2> messages

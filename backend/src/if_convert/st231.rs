@@ -42,6 +42,8 @@ fn cost(f: &Function, inst: &Inst) -> Option<Cost> {
         _ if computes_floats => return None,
         Op::SDiv | Op::UDiv | Op::SRem | Op::URem if words > 1.0 => return None,
         Op::SDiv | Op::UDiv | Op::SRem | Op::URem => (5.0, 7.0),
+        Op::Shl | Op::LShr | Op::AShr if words > 1.0 && f.as_const(inst.args[1]).is_none() => (8.0, 4.0),
+        Op::ICmp(_) | Op::Clz | Op::Ctz if words > 1.0 => (5.0, 3.0),
         Op::Popcount => (12.0, 10.0),
         Op::Mul | Op::SMulHigh | Op::UMulHigh => (words * words, 2.0 + words),
         _ => (words * words, words),

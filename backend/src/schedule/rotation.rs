@@ -55,13 +55,14 @@ pub(super) fn pipeline<M: Model>(func: &mut Function, blocks: &[Block], schedule
         touched.iter().zip(saved).for_each(|(&block, data)| func.blocks[block] = data);
     };
     let (original, mut best, mut least) = (save(func), save(func), f32::INFINITY);
+    let entries_per_turn = 1.0 - repeat_probability(func, blocks);
     // To step a counter a turn ahead costs a copy, which pays only if the loop waits for its own test.
     for moves_counters in [false, true] {
-        let mut failures = 0;
+        let (mut failures, mut prologue) = (0, 0);
         for _ in 0..=MOST_ROTATIONS {
             let trace = Trace::copy(func, blocks, &scheduler.liveness);
             let (graph, order) = scheduler.order(func, &trace);
-            let cost = cycles_per_turn(func, &trace, &graph, &order);
+            let cost = cycles_per_turn(func, &trace, &graph, &order) + entries_per_turn * prologue as f32;
             failures += 1;
             if cost + LEAST_GAIN <= least {
                 (least, best, failures) = (cost, save(func), 0);
@@ -70,6 +71,9 @@ pub(super) fn pipeline<M: Model>(func: &mut Function, blocks: &[Block], schedule
             if stage.is_empty() || failures > PATIENCE {
                 break;
             }
+            // The first turn's share of the stage is done before the loop, with nothing to overlap.
+            prologue +=
+                order.iter().rfind(|issue| stage.contains(&issue.node)).map_or(0, |last| last.cycle + 1);
             rotate(func, blocks, &trace, &stage, scheduler);
             remove_unused_phis(func, &Trace::copy(func, blocks, &scheduler.liveness));
         }
@@ -78,13 +82,17 @@ pub(super) fn pipeline<M: Model>(func: &mut Function, blocks: &[Block], schedule
     restore(func, best);
 }
 
+/// The chance that control which enters the trace comes back to its top from its end.
+fn repeat_probability(func: &Function, blocks: &[Block]) -> f32 {
+    let (header, latch) = (blocks[0], blocks[blocks.len() - 1]);
+    let back_edge = func.blocks[latch].succs.iter().position(|&succ| succ == header);
+    back_edge.map_or(0.0, |edge| (func.edge_frequency(latch, edge) / func.blocks[header].frequency).min(1.0))
+}
+
 fn is_candidate(func: &Function, blocks: &[Block]) -> bool {
-    let (header, latch) = (&func.blocks[blocks[0]], blocks[blocks.len() - 1]);
     let insts = || blocks.iter().flat_map(|&block| &func.blocks[block].insts);
-    let back_edge = func.blocks[latch].succs.iter().position(|&succ| succ == blocks[0]);
-    back_edge
-        .is_some_and(|edge| func.edge_frequency(latch, edge) >= LEAST_REPEAT_PROBABILITY * header.frequency)
-        && header.preds.len() <= 3
+    repeat_probability(func, blocks) >= LEAST_REPEAT_PROBABILITY
+        && func.blocks[blocks[0]].preds.len() <= 3
         && insts().count() <= MOST_INSTRUCTIONS
         && !insts().any(Inst::is_call)
 }

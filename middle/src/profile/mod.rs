@@ -35,7 +35,9 @@ pub(crate) fn apply(module: &mut Module, profiling: &Profiling) -> Vec<String> {
         Profiling::Use(folder) => {
             let own = file_of(&module.source, folder);
             let path = if own.exists() { own } else { namesake(&own).unwrap_or(own) };
-            employ(module, &path).map_err(|complaint| format!("the profile '{}' {complaint}", path.display()))
+            let switch = if path.exists() { "coverage-mismatch" } else { "missing-profile" };
+            employ(module, &path)
+                .map_err(|complaint| format!("the profile '{}' {complaint} [-W{switch}]", path.display()))
         }
     };
     outcome.err().into_iter().collect()

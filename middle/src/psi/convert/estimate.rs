@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::region::{Region, work};
+use super::region::{Region, are_alike, work};
 use crate::analysis::Frequencies;
 use crate::ir::{Block, Function, Op, Type, Value};
 use crate::psi::{Cost, CostModel};
@@ -114,6 +114,9 @@ impl Estimate {
                 Some(1..) => continue,
                 None if matches!(inst.op, Op::Store(_)) => cost.operations += model.guarded_store?,
                 _ => {}
+            }
+            if self.straight.ready.iter().any(|&(earlier, _)| are_alike(f, earlier, value)) {
+                cost.operations = 0.0;
             }
             self.straight.add(f, value, cost);
         }

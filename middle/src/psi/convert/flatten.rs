@@ -165,10 +165,13 @@ impl Flattener<'_> {
 
     fn merge_final_stores(&mut self) {
         let Some(&store) = self.region.final_stores.first() else { return };
-        let f = &*self.b.func;
-        let values =
-            self.region.final_stores.iter().map(|&store| (f[store].block, f.resolve(f[store].args[1])));
-        self.b.func[store].args[1] = self.psi(values.collect());
+        // The addresses are alike, but each may be poison outside its own block.
+        for operand in 0..2 {
+            let f = &*self.b.func;
+            let stores = self.region.final_stores.iter();
+            let values = stores.map(|&store| (f[store].block, f.resolve(f[store].args[operand])));
+            self.b.func[store].args[operand] = self.psi(values.collect());
+        }
         self.place(store, None);
     }
 }

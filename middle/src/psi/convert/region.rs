@@ -9,6 +9,8 @@ use crate::psi::{CostModel, RiskyLoads};
 
 /// How far back from the branch an access is sought that shows an address to be good.
 const LOOK_BACK: usize = 32;
+/// Through how many operations two values are compared.
+const LIKENESS_DEPTH: u32 = 6;
 
 /// Blocks without a cycle that are entered at the head alone, and left for the join alone.
 pub(super) struct Region {
@@ -94,9 +96,30 @@ impl Region {
         };
         let stores: SmallVec<[Value; 2]> =
             self.sources(f, self.join).iter().map(last_store).collect::<Option<_>>()?;
-        let place = |store: Value| (f[store].op, f[store].args[0], f.ty(f[store].args[1]));
-        stores.iter().all(|&store| place(store) == place(stores[0])).then_some(stores)
+        let kind = |store: Value| (f[store].op, f.ty(f[store].args[1]));
+        let is_like_the_first = |&store: &Value| {
+            kind(store) == kind(stores[0]) && are_alike(f, f[store].args[0], f[stores[0]].args[0])
+        };
+        stores.iter().all(is_like_the_first).then_some(stores)
     }
+}
+
+/// Whether two values are the same arithmetic on the same operands. Each arm of a branch computes its own
+/// addresses, and value numbering can merge them only once they are in one block.
+pub(super) fn are_alike(f: &Function, a: Value, b: Value) -> bool {
+    fn within(f: &Function, a: Value, b: Value, depth: u32) -> bool {
+        let (a, b) = (f.resolve(a), f.resolve(b));
+        let is_arithmetic = matches!(
+            f[a].op,
+            Op::PtrAdd | Op::Add | Op::Sub | Op::Mul | Op::Shl | Op::And | Op::SExt | Op::ZExt
+        );
+        a == b
+            || (depth > 0
+                && is_arithmetic
+                && (f[a].op, f[a].ty) == (f[b].op, f[b].ty)
+                && f[a].args.iter().zip(&f[b].args).all(|(&a, &b)| within(f, a, b, depth - 1)))
+    }
+    within(f, a, b, LIKENESS_DEPTH)
 }
 
 /// The instructions of a block that compute or touch memory: all but φs and the terminator.
