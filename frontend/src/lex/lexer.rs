@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use memchr::{memchr, memchr_iter};
 
-use super::scan::{Dialect, end_of_quoted, end_of_word, extended_character};
+use super::scan::{Dialect, end_of_quoted, end_of_word, extended_character, first_where};
 use super::token::PUNCTUATORS;
 use super::{Name, Names, Token, TokenFlags, TokenKind};
 use crate::source::{Pos, SourceText};
@@ -38,26 +38,25 @@ pub(crate) struct NotableComments {
     pub(crate) nested: Option<Pos>,
 }
 
-/// The bytes that `skip_line` must look at.
-static IS_NOTABLE: [bool; 256] = {
-    let mut table = [false; 256];
-    table[b'\n' as usize] = true;
-    table[b'/' as usize] = true;
-    table[b'"' as usize] = true;
-    table[b'\'' as usize] = true;
-    table
-};
-
-static LONE_PUNCTUATORS: [Option<TokenKind>; 256] = {
+/// The punctuators of one byte, which are that token unless [`CONTINUES_PUNCTUATOR`] follows.
+static SHORT_PUNCTUATORS: [Option<TokenKind>; 256] = {
     let mut table = [None; 256];
     let mut row = 0;
     while row < PUNCTUATORS.len() {
-        if let &[byte @ (b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b';')] =
-            PUNCTUATORS[row].0.as_bytes()
-        {
+        if let &[byte] = PUNCTUATORS[row].0.as_bytes() {
             table[byte as usize] = Some(PUNCTUATORS[row].1);
         }
         row += 1;
+    }
+    table
+};
+
+/// The bytes that can be the second of a longer token that begins like a punctuator.
+static CONTINUES_PUNCTUATOR: [bool; 256] = {
+    let (mut table, mut bytes) = ([false; 256], b"=+-&|<>#.:%0123456789".as_slice());
+    while let [byte, rest @ ..] = bytes {
+        table[*byte as usize] = true;
+        bytes = rest;
     }
     table
 };
@@ -91,8 +90,14 @@ impl Lexer {
         self.text.bytes()[self.at]
     }
 
-    #[inline]
+    #[inline(never)]
     pub(crate) fn next(&mut self, names: &mut Names) -> Token {
+        self.next_inlined(names)
+    }
+
+    /// As [`Lexer::next`], for the one loop that most tokens pass through.
+    #[inline(always)]
+    pub(crate) fn next_inlined(&mut self, names: &mut Names) -> Token {
         let first = self.peek();
         let (pos, flags) = (self.pos(), self.flags);
         let (text, at) = (self.text.bytes(), self.at);
@@ -106,10 +111,14 @@ impl Lexer {
                 if let end = end_of_word(text, at)
                     && !matches!(text[end], b'"' | b'\'' | b'$' | b'\\' | 128..) =>
             {
-                (TokenKind::Identifier, names.intern(&text[at..end]), end)
+                (TokenKind::Identifier, names.intern_part(text, at..end), end)
             }
-            // Most of the others are these, which begin no longer token.
-            _ if let Some(kind) = LONE_PUNCTUATORS[usize::from(first)] => (kind, kind.name(), at + 1),
+            // Most of the others are one byte long.
+            _ if let Some(kind) = SHORT_PUNCTUATORS[usize::from(first)]
+                && !CONTINUES_PUNCTUATOR[usize::from(text[at + 1])] =>
+            {
+                (kind, kind.name(), at + 1)
+            }
             _ => {
                 let (kind, end) = self.dialect.scan(text, at);
                 (kind, Self::spelling_of(kind, &text[at..end], names), end)
@@ -141,7 +150,7 @@ impl Lexer {
     }
 
     /// Moves to the next token and gives its first byte: a newline at the end of the file or directive.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn peek(&mut self) -> u8 {
         // Most tokens come after one space or none, which takes no branch to pass.
         let text = self.text.bytes();
@@ -154,16 +163,15 @@ impl Lexer {
         }
     }
 
+    #[inline(never)]
     fn pass_white_space(&mut self) -> u8 {
         loop {
             let text = self.text.bytes();
             match text[self.at] {
-                b' ' | b'\t' | 0x0B | 0x0C | 0 => {
-                    self.at += 1 + text[self.at + 1..].iter().take_while(|&&byte| byte == b' ').count();
-                }
-                b'\n' if !self.in_directive && self.at + 1 < text.len() => {
-                    self.at += 1;
-                    self.flags |= TokenFlags::LINE_START;
+                b'\n' if self.in_directive || self.at + 1 == text.len() => return b'\n',
+                first @ (b'\n' | b' ' | b'\t' | 0x0B | 0x0C | 0) => {
+                    self.flags |= if first == b'\n' { TokenFlags::LINE_START } else { TokenFlags::empty() };
+                    self.at = first_where(text, self.at + 1, |byte| (byte != b' ') & (byte != b'\t'));
                 }
                 b'/' if self.is_at_comment() => self.skip_comment(),
                 first => return first,
@@ -177,10 +185,9 @@ impl Lexer {
         let from = self.at;
         loop {
             let text = self.text.bytes();
-            let mut at = self.at;
-            while !IS_NOTABLE[text[at] as usize] {
-                at += 1;
-            }
+            let at = first_where(text, self.at, |byte| {
+                (byte == b'\n') | (byte == b'/') | (byte == b'"') | (byte == b'\'')
+            });
             self.at = at;
             match text[at] {
                 b'\n' => return &self.text.bytes()[from..at],

@@ -4,10 +4,11 @@
 //! macros and scopes are vectors indexed by name and nothing after the lexer compares strings.
 //! Keywords and punctuators come first, at indices that are known when psicc is built.
 
-use std::hash::Hasher;
+use std::hash::BuildHasher;
+use std::ops::Range;
 
 use cranelift_entity::entity_impl;
-use rustc_hash::FxHasher;
+use rustc_hash::FxBuildHasher;
 
 use super::keyword::KEYWORDS;
 use super::token::PUNCTUATORS;
@@ -35,14 +36,39 @@ impl Name {
     }
 }
 
-/// A slot of the hash table. Keeping the hash beside the name spares most probes a look at the text.
-#[derive(Clone, Copy)]
-struct Slot {
-    hash: u32,
-    name: Name,
+/// What the hash table knows a spelling by. Up to [`Key::LONGEST`] bytes it is the spelling itself and its
+/// length, so that most names are hashed and compared without a loop. Otherwise it is a hash of the spelling.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Key(u128);
+
+impl Key {
+    const LONGEST: usize = 15;
+
+    /// Of the first `length` bytes.
+    #[inline]
+    fn short(bytes: [u8; 16], length: usize) -> Key {
+        Key(u128::from_le_bytes(bytes) & ((1 << (8 * length)) - 1) | (length as u128) << 120)
+    }
+
+    fn of(spelling: &[u8]) -> Key {
+        if spelling.len() <= Key::LONGEST {
+            let bytes = spelling.iter().rev().fold(0, |bytes, &byte| bytes << 8 | u128::from(byte));
+            return Key::short(bytes.to_le_bytes(), spelling.len());
+        }
+        Key(u128::from(FxBuildHasher.hash_one(spelling)) | u128::MAX << 120)
+    }
+
+    #[inline]
+    fn hash(self) -> usize {
+        let [low, high] =
+            [self.0 as u64 ^ 0x243f_6a88_85a3_08d3, (self.0 >> 64) as u64 ^ 0x9e37_79b9_7f4a_7c15];
+        let product = u128::from(low) * u128::from(high);
+        ((product as u64 ^ (product >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize
+    }
 }
 
-const VACANT: Slot = Slot { hash: 0, name: Name(u32::MAX) };
+/// Marks a slot of the hash table that holds no name.
+const VACANT: Name = Name(u32::MAX);
 
 /// Enough for a unit that includes the usual headers.
 const INITIAL_SLOTS: usize = 1 << 14;
@@ -52,17 +78,20 @@ pub struct Names {
     text: Vec<u8>,
     /// Name `n` is `text[bounds[n]..bounds[n + 1]]`.
     bounds: Vec<usize>,
+    keys: Vec<Key>,
     /// Open addressing with linear probing; a power of two long and at most half full.
-    slots: Vec<Slot>,
+    slots: Vec<Name>,
 }
 
 impl Default for Names {
     fn default() -> Names {
         let mut names = Names {
-            text: Vec::with_capacity(INITIAL_SLOTS * 8),
-            bounds: vec![0],
+            text: Vec::with_capacity(INITIAL_SLOTS * 4),
+            bounds: Vec::with_capacity(INITIAL_SLOTS / 4),
+            keys: Vec::with_capacity(INITIAL_SLOTS / 4),
             slots: vec![VACANT; INITIAL_SLOTS],
         };
+        names.bounds.push(0);
         let punctuators = PUNCTUATORS.iter().map(|row| row.0);
         for spelling in [""].into_iter().chain(punctuators).chain(KEYWORDS.iter().map(|row| row.0)) {
             names.intern(spelling);
@@ -72,16 +101,28 @@ impl Default for Names {
 }
 
 impl Names {
-    #[inline]
     pub fn intern(&mut self, spelling: impl AsRef<[u8]>) -> Name {
-        let spelling = spelling.as_ref();
-        let hash = hash_of(spelling);
-        self.probe(spelling, hash).unwrap_or_else(|vacant| self.insert(spelling, hash, vacant))
+        self.intern_by(Key::of(spelling.as_ref()), spelling.as_ref())
+    }
+
+    /// As [`Names::intern`], but faster, since it may read on past the end of the part.
+    #[inline]
+    pub(crate) fn intern_part(&mut self, text: &[u8], part: Range<usize>) -> Name {
+        let key = match text[part.start..].first_chunk() {
+            Some(&bytes) if part.len() <= Key::LONGEST => Key::short(bytes, part.len()),
+            _ => Key::of(&text[part.clone()]),
+        };
+        self.intern_by(key, &text[part])
+    }
+
+    #[inline(always)]
+    fn intern_by(&mut self, key: Key, spelling: &[u8]) -> Name {
+        self.probe(key, spelling).unwrap_or_else(|vacant| self.insert(key, spelling, vacant))
     }
 
     /// The name of `spelling`, if the translation unit has it anywhere.
     pub fn find(&self, spelling: &str) -> Option<Name> {
-        self.probe(spelling.as_bytes(), hash_of(spelling.as_bytes())).ok()
+        self.probe(Key::of(spelling.as_bytes()), spelling.as_bytes()).ok()
     }
 
     /// The spelling as it was written. A literal need not be UTF-8.
@@ -102,27 +143,31 @@ impl Names {
     }
 
     /// The name of `spelling`, or the vacant slot where it belongs.
-    #[inline]
-    fn probe(&self, spelling: &[u8], hash: u32) -> Result<Name, usize> {
+    #[inline(always)]
+    fn probe(&self, key: Key, spelling: &[u8]) -> Result<Name, usize> {
         let mask = self.slots.len() - 1;
-        let mut index = hash as usize & mask;
+        let mut index = key.hash() & mask;
         loop {
-            let slot = self.slots[index];
-            if slot.name == VACANT.name {
-                return Err(index);
+            let name = self.slots[index];
+            match self.keys.get(name.0 as usize) {
+                None => return Err(index),
+                Some(&found)
+                    if found == key && (spelling.len() <= Key::LONGEST || self.bytes(name) == spelling) =>
+                {
+                    return Ok(name);
+                }
+                Some(_) => index = (index + 1) & mask,
             }
-            if slot.hash == hash && are_equal(self.bytes(slot.name), spelling) {
-                return Ok(slot.name);
-            }
-            index = (index + 1) & mask;
         }
     }
 
-    fn insert(&mut self, spelling: &[u8], hash: u32, vacant: usize) -> Name {
+    #[inline(never)]
+    fn insert(&mut self, key: Key, spelling: &[u8], vacant: usize) -> Name {
         let name = Name(self.count() as u32);
         self.text.extend_from_slice(spelling);
         self.bounds.push(self.text.len());
-        self.slots[vacant] = Slot { hash, name };
+        self.keys.push(key);
+        self.slots[vacant] = name;
         if self.count() * 2 > self.slots.len() {
             self.grow();
         }
@@ -131,38 +176,14 @@ impl Names {
 
     #[cold]
     fn grow(&mut self) {
-        let mut slots = vec![VACANT; self.slots.len() * 4];
-        let mask = slots.len() - 1;
-        for &slot in self.slots.iter().filter(|slot| slot.name != VACANT.name) {
-            let mut index = slot.hash as usize & mask;
-            while slots[index].name != VACANT.name {
+        self.slots = vec![VACANT; self.slots.len() * 4];
+        let mask = self.slots.len() - 1;
+        for (name, key) in self.keys.iter().enumerate() {
+            let mut index = key.hash() & mask;
+            while self.slots[index] != VACANT {
                 index = (index + 1) & mask;
             }
-            slots[index] = slot;
+            self.slots[index] = Name(name as u32);
         }
-        self.slots = slots;
-    }
-}
-
-#[inline]
-fn hash_of(spelling: &[u8]) -> u32 {
-    let mut hasher = FxHasher::default();
-    hasher.write(spelling);
-    hasher.finish() as u32
-}
-
-/// Equality without a call of `memcmp`, for the short spellings that most are: their two ends cover them.
-#[inline]
-fn are_equal(a: &[u8], b: &[u8]) -> bool {
-    fn ends<const N: usize>(bytes: &[u8]) -> (Option<&[u8; N]>, Option<&[u8; N]>) {
-        (bytes.first_chunk(), bytes.last_chunk())
-    }
-    match a.len() {
-        length if length != b.len() => false,
-        1 => a[0] == b[0],
-        2..4 => ends::<2>(a) == ends::<2>(b),
-        4..8 => ends::<4>(a) == ends::<4>(b),
-        8..=16 => ends::<8>(a) == ends::<8>(b),
-        _ => a == b,
     }
 }

@@ -18,24 +18,36 @@ pub(crate) struct Dialect {
     dollars: bool,
 }
 
-/// The ASCII bytes that continue an identifier in every dialect.
-static IS_WORD: [bool; 256] = {
-    let mut table = [false; 256];
-    let mut byte = 0u8;
-    while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-        byte += 1;
+/// Where the first byte that `stops` is, from `at` on.
+///
+/// A loop over single bytes mispredicts its exit for every word. So this one asks sixteen at a time, which
+/// becomes vector instructions if `stops` is free of branches.
+#[inline(always)]
+pub(super) fn first_where(text: &[u8], mut at: usize, stops: impl Fn(u8) -> bool) -> usize {
+    while let Some(chunk) = text[at..].first_chunk::<16>() {
+        let mut hits = [0u8; 16];
+        for (hit, &byte) in hits.iter_mut().zip(chunk) {
+            *hit = if stops(byte) { 0xFF } else { 0 };
+        }
+        let hits = u128::from_le_bytes(hits);
+        if hits != 0 {
+            return at + hits.trailing_zeros() as usize / 8;
+        }
+        at += 16;
     }
-    table
-};
+    at + text[at..].iter().take_while(|&&byte| !stops(byte)).count()
+}
+
+/// Whether an ASCII byte continues an identifier in every dialect.
+#[inline(always)]
+fn is_word(byte: u8) -> bool {
+    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')
+}
 
 /// Where the run of ASCII letters, digits and underscores from `at` ends.
-#[inline]
-pub(super) fn end_of_word(text: &[u8], mut at: usize) -> usize {
-    while IS_WORD[text[at] as usize] {
-        at += 1;
-    }
-    at
+#[inline(always)]
+pub(super) fn end_of_word(text: &[u8], at: usize) -> usize {
+    first_where(text, at, |byte| !is_word(byte))
 }
 
 /// The end of the literal whose opening quote is at `at`, if it closes on its line.
@@ -156,11 +168,10 @@ impl Dialect {
     /// Whether the apostrophe at `at` continues the number before it.
     pub(super) fn is_digit_separator(self, text: &[u8], at: usize) -> bool {
         let is_number = || {
-            let before =
-                text[..at].iter().rev().take_while(|&&byte| IS_WORD[byte as usize] || b".'".contains(&byte));
+            let before = text[..at].iter().rev().take_while(|&&byte| is_word(byte) || b".'".contains(&byte));
             before.filter(|&&byte| byte != b'.').last().is_some_and(u8::is_ascii_digit)
         };
-        self.is_c23 && IS_WORD[text[at + 1] as usize] && is_number()
+        self.is_c23 && is_word(text[at + 1]) && is_number()
     }
 
     #[inline]

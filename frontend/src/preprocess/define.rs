@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-use memchr::{memchr, memmem};
+use memchr::memchr2_iter;
 use smallvec::SmallVec;
 
 use super::builtin::Builtin;
@@ -40,6 +40,8 @@ pub(super) struct Macro {
     pub(super) list_start: Pos,
     pub(super) list_length: u32,
     pieces: Option<Rc<[Piece]>>,
+    /// Whether the pieces, once they have been read, use `#`, `##` or `__VA_OPT__`.
+    pub(super) has_operators: bool,
     /// Set while its own replacement is being rescanned.
     pub(super) is_expanding: bool,
 }
@@ -82,7 +84,7 @@ impl Macros {
     pub(super) fn new(names: &mut Names) -> Macros {
         Macros {
             definitions: PrimaryMap::with_capacity(2048),
-            bindings: SecondaryMap::new(),
+            bindings: SecondaryMap::with_capacity(4096),
             saved: Vec::new(),
             counter: 0,
             defined: names.intern("defined"),
@@ -109,6 +111,7 @@ impl Macros {
             list_start: Pos::NONE,
             list_length: 0,
             pieces: None,
+            has_operators: false,
             is_expanding: false,
         });
         self.bindings[name.name] = id.into();
@@ -133,8 +136,8 @@ impl Preprocessor<'_> {
         let list = self.lexer.skip_line();
         let list_length = list.len() as u32;
         let is_trusted = self.open_files.last().is_some_and(|file| file.is_trusted);
-        let may_be_faulty =
-            !is_trusted && (memchr(b'#', list).is_some() || memmem::find(list, b"__VA_").is_some());
+        let may_be_faulty = !is_trusted
+            && memchr2_iter(b'#', b'V', list).any(|at| list[at] == b'#' || list[at..].starts_with(b"VA_"));
         if form == Form::Object && list.first().is_some_and(|&byte| byte > b' ' && byte != b'/') {
             self.diagnostics.warn(
                 Warning::MacroSyntax,
@@ -266,9 +269,11 @@ impl Preprocessor<'_> {
     /// The replacement list, ready for substitution. A faulty one is reported once and is empty.
     #[inline]
     pub(super) fn pieces(&mut self, id: MacroId) -> Rc<[Piece]> {
-        if let Some(pieces) = &self.macros.definitions[id].pieces {
-            return pieces.clone();
-        }
+        self.macros.definitions[id].pieces.clone().unwrap_or_else(|| self.read_pieces(id))
+    }
+
+    #[inline(never)]
+    fn read_pieces(&mut self, id: MacroId) -> Rc<[Piece]> {
         let tokens = self.replacement_list(id);
         let parameters = &self.macros.definitions[id].parameters;
         if !parameters.contains(&self.macros.va_args)
@@ -290,7 +295,10 @@ impl Preprocessor<'_> {
             self.diagnostics.error(token, problem);
             pieces.clear();
         }
-        self.macros.definitions[id].pieces.insert(pieces.into()).clone()
+        let definition = &mut self.macros.definitions[id];
+        definition.has_operators =
+            pieces.iter().any(|piece| piece.pastes || !matches!(piece.role, Role::Plain | Role::Expanded(_)));
+        definition.pieces.insert(pieces.into()).clone()
     }
 
     /// Turns tokens into pieces, and checks the constraints of `#`, `##` and `__VA_OPT__`.

@@ -34,6 +34,8 @@ pub(super) struct Expander {
     pending: Vec<Token>,
     /// The disabled macros, each with the height of `pending` below its replacement.
     active: Vec<(MacroId, usize)>,
+    /// The last of those heights.
+    floor: usize,
     /// The arguments of the calls under way, both as written and replaced.
     arguments: Vec<Token>,
     /// How many arguments are being replaced, one inside the other.
@@ -44,13 +46,19 @@ pub(super) struct Expander {
 }
 
 impl Expander {
+    /// The next token, if taking it ends no replacement.
+    #[inline(always)]
+    pub(super) fn pop_within(&mut self) -> Option<Token> {
+        if self.pending.len() > self.floor { self.pending.pop() } else { None }
+    }
+
     #[inline]
     pub(super) fn pop(&mut self, macros: &mut Macros) -> Option<Token> {
-        while let Some(&(id, height)) = self.active.last()
-            && self.pending.len() <= height
+        while self.pending.len() <= self.floor
+            && let Some((id, _)) = self.active.pop()
         {
             macros.definitions[id].is_expanding = false;
-            self.active.pop();
+            self.floor = self.active.last().map_or(0, |&(_, height)| height);
         }
         self.pending.pop()
     }
@@ -58,6 +66,25 @@ impl Expander {
     /// Makes `tokens` the next to be read.
     pub(super) fn push(&mut self, tokens: impl IntoIterator<Item = Token, IntoIter: DoubleEndedIterator>) {
         self.pending.extend(tokens.into_iter().rev());
+    }
+
+    /// Pushes a replacement that has no `#`, `##` or `__VA_OPT__`, as most do not.
+    fn push_plain(&mut self, pieces: &[Piece], call: &Call) {
+        let height = self.pending.len();
+        for piece in pieces.iter().rev() {
+            let Role::Expanded(index) = piece.role else {
+                self.pending.push(call.place(piece.token));
+                continue;
+            };
+            let argument =
+                &self.arguments[call.arguments[index as usize].replaced.clone().unwrap_or_default()];
+            self.pending.extend(argument.iter().rev().copied());
+            // The space before an empty argument passes to what follows it.
+            if let Some(first) = self.pending[height..].last_mut() {
+                let stale = if argument.is_empty() { TokenFlags::empty() } else { LAYOUT };
+                first.flags = (first.flags - stale) | (piece.token.flags & TokenFlags::SPACED);
+            }
+        }
     }
 
     /// Whether the next token comes from the file.
@@ -101,19 +128,24 @@ impl Call {
 
 impl Preprocessor<'_> {
     /// The next token after macro replacement.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_expanded(&mut self) -> Token {
-        // A macro's name hands its place in the layout to whatever comes out first.
-        let mut layout = TokenFlags::empty();
-        loop {
-            let mut token = self.next_raw();
+        let token = self.next_raw();
+        if self.macros.lookup(token.name).is_none() { token } else { self.expand_from(token) }
+    }
+
+    /// Replaces `token` and what comes of it, up to the first token that stays.
+    #[inline(never)]
+    pub(super) fn expand_from(&mut self, mut token: Token) -> Token {
+        while let Some(id) = self.replaceable(&mut token)
+            && self.replace(token, id)
+        {
+            // A macro's name hands its place in the layout to whatever comes out first.
+            let layout = token.flags & LAYOUT;
+            token = self.next_raw();
             token.flags |= layout;
-            let Some(id) = self.replaceable(&mut token) else { return token };
-            if !self.replace(token, id) {
-                return token;
-            }
-            layout = token.flags & LAYOUT;
         }
+        token
     }
 
     /// The macro that `token` names, unless it must stay, in which case it is painted for good.
@@ -150,9 +182,14 @@ impl Preprocessor<'_> {
                 self.sources.add_expansion(name.name, name.pos, call.list_start, definition.list_length);
 
             let height = self.expander.pending.len();
-            self.substitute(&pieces, &call);
-            self.expander.pending[height..].reverse();
+            if definition.has_operators {
+                self.substitute(&pieces, &call);
+                self.expander.pending[height..].reverse();
+            } else {
+                self.expander.push_plain(&pieces, &call);
+            }
             self.expander.active.push((id, height));
+            self.expander.floor = height;
             self.macros.definitions[id].is_expanding = true;
         }
         self.expander.arguments.truncate(held);
@@ -262,17 +299,18 @@ impl Preprocessor<'_> {
     fn replace_argument(&mut self, name: Token, written: Range<usize>) -> Range<usize> {
         let Expander { pending, arguments, depth, .. } = &mut self.expander;
         let tokens = &arguments[written.clone()];
-        if tokens.iter().all(|token| self.macros.lookup(token.name).is_none()) {
+        let Some(plain) = tokens.iter().position(|token| self.macros.lookup(token.name).is_some()) else {
             return written;
-        }
+        };
         pending.push(Token { kind: TokenKind::Eof, name: Name::EMPTY, ..name });
-        pending.extend(tokens.iter().rev());
+        pending.extend(tokens[plain..].iter().rev().copied());
         *depth += 1;
         if *depth > MAX_ARGUMENT_DEPTH {
             self.abandon(name, format!("macro calls are nested more than {MAX_ARGUMENT_DEPTH} deep"));
         }
         // Inner calls give back what they take of the stack, so the result is contiguous.
         let start = self.expander.arguments.len();
+        self.expander.arguments.extend_from_within(written.start..written.start + plain);
         loop {
             if self.expander.arguments.len() > MAX_HELD_TOKENS {
                 self.abandon(name, format!("macro arguments grow to more than {MAX_HELD_TOKENS} tokens"));

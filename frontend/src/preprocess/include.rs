@@ -23,11 +23,13 @@ const MAX_READINGS: usize = 1 << 18;
 /// glibc's statement of what the library supports, which gcc too reads before every unit.
 const LIBRARY_PRELUDE: &str = "stdc-predef.h";
 
+const BUILT_IN: &str = "<built-in>";
+
 pub(super) struct OpenFile {
     path: PathBuf,
     pub(super) header: Option<HeaderId>,
     pub(super) first_token: Pos,
-    /// A system header, whose macros are checked only when they are used.
+    /// A system header or the predefined macros, whose definitions are checked only when they are used.
     pub(super) is_trusted: bool,
     /// For `-imacros`: the length that the output is cut back to when the file ends.
     discards_after: Option<usize>,
@@ -53,7 +55,7 @@ impl Preprocessor<'_> {
         }
         for (path, text) in [
             ("<command-line>", predefined::from_flags(self.options)),
-            ("<built-in>", predefined::for_target(self.options)),
+            (BUILT_IN, predefined::for_target(self.options)),
         ] {
             self.open_file(path.into(), Arc::new(SourceText::new(text.into_bytes(), false)), None, Pos::NONE);
         }
@@ -69,6 +71,7 @@ impl Preprocessor<'_> {
         let is_system = header.is_some_and(|header| {
             self.headers[header].is_system || self.sources.is_in_system_header(included_at)
         });
+        let is_trusted = is_system || path.as_os_str() == BUILT_IN;
         let file = self.sources.add_file(path.to_string_lossy().into(), text.clone(), included_at, is_system);
         let start = file.map_or(Pos::NONE, |file| self.sources.start_of(file));
         let suspended = mem::replace(&mut self.lexer, Lexer::new(text, start, self.dialect));
@@ -79,7 +82,7 @@ impl Preprocessor<'_> {
             path,
             header,
             first_token: self.lexer.pos(),
-            is_trusted: is_system,
+            is_trusted,
             discards_after: None,
             outer_conditionals,
             suspended,

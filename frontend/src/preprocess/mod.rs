@@ -143,7 +143,19 @@ impl<'a> Preprocessor<'a> {
 
     fn run(&mut self) {
         loop {
-            let mut token = self.next_expanded();
+            // This is `next_expanded`, written out so that a token from a file stays in registers.
+            let mut token = match self.expander.pop(&mut self.macros) {
+                Some(token) => token,
+                None => match self.lexer.next_inlined(&mut self.names) {
+                    token if matches!(token.kind, TokenKind::Hash | TokenKind::Eof) && self.obey(token) => {
+                        continue;
+                    }
+                    token => token,
+                },
+            };
+            if self.macros.lookup(token.name).is_some() {
+                token = self.expand_from(token);
+            }
             match token.kind {
                 TokenKind::Eof => return self.output.push(token),
                 _ if self.listing.is_some() => {}
@@ -167,25 +179,40 @@ impl<'a> Preprocessor<'a> {
     }
 
     /// The next token, with directives obeyed but no macro replaced.
-    #[inline]
+    #[inline(always)]
     fn next_raw(&mut self) -> Token {
+        self.expander.pop_within().unwrap_or_else(|| self.read_on())
+    }
+
+    /// As `next_raw`, at the end of a replacement or in a file.
+    #[inline(never)]
+    fn read_on(&mut self) -> Token {
         loop {
             if let Some(token) = self.expander.pop(&mut self.macros) {
                 return token;
             }
             let token = self.lexer.next(&mut self.names);
-            match token.kind {
-                TokenKind::Hash if token.flags.contains(TokenFlags::LINE_START) => {
-                    if self.expander.is_collecting {
-                        self.pedantic(token, "ISO C does not allow a directive among a macro's arguments");
-                    }
-                    let is_collecting = std::mem::take(&mut self.expander.is_collecting);
-                    self.directive(token);
-                    self.expander.is_collecting = is_collecting;
-                }
-                TokenKind::Eof if self.close_file() => {}
-                _ => return token,
+            if !matches!(token.kind, TokenKind::Hash | TokenKind::Eof) || !self.obey(token) {
+                return token;
             }
+        }
+    }
+
+    /// Acts on a token from the lexer that begins a directive or ends a header. False for any other.
+    #[inline(never)]
+    fn obey(&mut self, token: Token) -> bool {
+        match token.kind {
+            TokenKind::Hash if token.flags.contains(TokenFlags::LINE_START) => {
+                let was_collecting = std::mem::take(&mut self.expander.is_collecting);
+                if was_collecting {
+                    self.pedantic(token, "ISO C does not allow a directive among a macro's arguments");
+                }
+                self.directive(token);
+                self.expander.is_collecting = was_collecting;
+                true
+            }
+            TokenKind::Eof => self.close_file(),
+            _ => false,
         }
     }
 

@@ -6,10 +6,10 @@
 
 use std::ffi::OsString;
 use std::fs::{self, Metadata};
-use std::io::{self, Read};
+use std::io::{self, ErrorKind, Read};
 use std::ops::{Index, IndexMut};
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -49,19 +49,65 @@ pub(super) struct Header {
     pub(super) guard: Option<Name>,
 }
 
-#[derive(Clone, Copy)]
 enum Content {
-    /// With its size, which is zero for a pipe or a device.
-    File(Identity, u64),
+    /// With its bytes, if the search has read them already.
+    File(Identity, Option<Vec<u8>>),
     Embedded(&'static str),
     /// For `-MG`: a header that the build has yet to make.
     Missing,
 }
 
+/// A file of at most this size is read as soon as it is found.
+const SMALL_FILE: u64 = 1 << 20;
+
+impl Content {
+    /// Nothing for a folder. Opening at once, rather than asking first, saves one of two walks along the path.
+    fn open(path: &Path) -> io::Result<Option<Content>> {
+        let mut file = fs::File::open(path)?;
+        let metadata = file.metadata()?;
+        let mut bytes = None;
+        if metadata.is_file() && (1..=SMALL_FILE).contains(&metadata.len()) {
+            // With room for the newline that may have to end it.
+            let buffer = bytes.insert(Vec::with_capacity(metadata.len() as usize + 1));
+            buffer.resize(metadata.len() as usize, 0);
+            file.read_exact(buffer)?;
+        }
+        Ok((!metadata.is_dir()).then(|| Content::File(identity(&metadata), bytes)))
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Folder<'a> {
-    Disk { path: &'a Path, is_system: bool },
+    Disk { path: &'a Path, is_system: bool, is_small: bool },
     Embedded(&'static [(&'static str, &'static str)]),
+}
+
+/// What is known of the names in a folder. With ten `-I` flags, nine in ten questions find nothing, and
+/// listing a small folder once is cheaper than asking it for each header.
+#[derive(Clone)]
+enum Contents {
+    /// With the number of names that it did not have.
+    Unlisted(u32),
+    /// In lower case, since the file system may ignore case.
+    Listed(FxHashSet<OsString>),
+}
+
+/// A folder is listed after so many misses, unless it takes more than so many bytes.
+const MISSES_BEFORE_LISTING: u32 = 6;
+const SMALL_FOLDER: u64 = 4096;
+
+impl Contents {
+    fn note_miss(&mut self, folder: &Path) {
+        let Contents::Unlisted(misses) = self else { return };
+        *misses += 1;
+        let list =
+            || fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_ascii_lowercase())).collect();
+        if *misses == MISSES_BEFORE_LISTING
+            && let io::Result::Ok(entries) = list()
+        {
+            *self = Contents::Listed(entries);
+        }
+    }
 }
 
 pub(super) struct Headers<'a> {
@@ -71,8 +117,8 @@ pub(super) struct Headers<'a> {
     headers: PrimaryMap<HeaderId, Header>,
     /// What a search from a folder came to, or with no folder, what is at exactly that path.
     answers: FxHashMap<(Option<usize>, OsString), Option<HeaderId>>,
-    /// Whether each exists. Most headers are in a subfolder, such as `bits`, that only one folder has.
-    subfolders: FxHashMap<OsString, bool>,
+    /// For each folder.
+    contents: Vec<Contents>,
     once_only: FxHashSet<Identity>,
 }
 
@@ -94,9 +140,11 @@ impl<'a> Headers<'a> {
     pub(super) fn new(options: &'a Options) -> Headers<'a> {
         // A folder counts once. As in gcc, `-I` cannot move a system folder or make it a user's.
         let existing = |paths: &'a [PathBuf], is_system, seen: &mut FxHashSet<Identity>| -> Vec<Folder<'a>> {
-            let is_new =
-                |path: &&PathBuf| fs::metadata(path).is_ok_and(|folder| seen.insert(identity(&folder)));
-            paths.iter().filter(is_new).map(|path| Folder::Disk { path, is_system }).collect()
+            let folder = |path: &'a PathBuf| {
+                let metadata = fs::metadata(path).ok().filter(|folder| seen.insert(identity(folder)))?;
+                Some(Folder::Disk { path, is_system, is_small: metadata.len() <= SMALL_FOLDER })
+            };
+            paths.iter().filter_map(folder).collect()
         };
         let paths = &options.include_paths;
         let mut seen = FxHashSet::default();
@@ -105,13 +153,15 @@ impl<'a> Headers<'a> {
         let quote = existing(&paths.quote, false, &mut seen.clone());
         let user = existing(&paths.user, false, &mut seen);
         let embedded = paths.embedded.iter().map(|&table| Folder::Embedded(table)).collect();
+        let (first_angled, folders) = (quote.len(), [quote, user, system, embedded, standard].concat());
         Headers {
-            first_angled: quote.len(),
-            folders: [quote, user, system, embedded, standard].concat(),
+            first_angled,
+            contents: vec![Contents::Unlisted(0); folders.len()],
+            folders,
             trigraphs: options.trigraphs,
             headers: PrimaryMap::new(),
             answers: FxHashMap::default(),
-            subfolders: FxHashMap::default(),
+
             once_only: FxHashSet::default(),
         }
     }
@@ -153,11 +203,23 @@ impl<'a> Headers<'a> {
         if let Some(&answer) = self.answers.get(&question) {
             return answer;
         }
-        let subfolder = name.parent().filter(|parent| !parent.as_os_str().is_empty());
+        let entry = match name.components().next() {
+            Some(Component::Normal(entry)) if entry.is_ascii() => Some(entry.to_ascii_lowercase()),
+            _ => None,
+        };
         let answer = (first..self.folders.len()).find_map(|index| match self.folders[index] {
-            Folder::Disk { path, is_system } => {
-                let may_hold = subfolder.is_none_or(|subfolder| self.is_folder(path.join(subfolder)));
-                may_hold.then(|| self.probe(path.join(name), Some(index + 1), is_system))?
+            Folder::Disk { .. }
+                if let (Contents::Listed(entries), Some(entry)) = (&self.contents[index], &entry)
+                    && !entries.contains(entry) =>
+            {
+                None
+            }
+            Folder::Disk { path, is_system, is_small } => {
+                let found = self.probe(path.join(name), Some(index + 1), is_system);
+                if found.is_none() && is_small {
+                    self.contents[index].note_miss(path);
+                }
+                found
             }
             Folder::Embedded(table) => {
                 let &(name, text) = table.iter().find(|row| name.as_os_str() == row.0)?;
@@ -174,13 +236,16 @@ impl<'a> Headers<'a> {
         answer
     }
 
-    fn is_folder(&mut self, path: PathBuf) -> bool {
-        *self.subfolders.entry(path.into()).or_insert_with_key(|path| Path::new(path).is_dir())
-    }
-
     fn probe(&mut self, path: PathBuf, next_folder: Option<usize>, is_system: bool) -> Option<HeaderId> {
-        let metadata = fs::metadata(&path).ok().filter(|metadata| !metadata.is_dir())?;
-        Some(self.add(path, Content::File(identity(&metadata), metadata.len()), next_folder, is_system))
+        let content = match Content::open(&path) {
+            Ok(content) => content?,
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                return None;
+            }
+            // If it is there, reading it will say what is wrong.
+            Err(_) => Content::File(identity(&fs::metadata(&path).ok().filter(Metadata::is_file)?), None),
+        };
+        Some(self.add(path, content, next_folder, is_system))
     }
 
     fn add(
@@ -213,16 +278,10 @@ impl<'a> Headers<'a> {
         if let Some(text) = &header.text {
             return Ok(text.clone());
         }
-        let bytes = match header.content {
-            Content::Embedded(text) => text.into(),
-            Content::File(_, 0) | Content::Missing => fs::read(&header.path)?,
-            // Knowing the size saves two of the five system calls.
-            Content::File(_, size) => {
-                let mut bytes = Vec::new();
-                bytes.try_reserve_exact(size as usize + 1)?;
-                fs::File::open(&header.path)?.take(size).read_to_end(&mut bytes)?;
-                bytes
-            }
+        let bytes = match &mut header.content {
+            Content::Embedded(text) => (*text).into(),
+            Content::File(_, bytes @ Some(_)) => bytes.take().unwrap_or_default(),
+            Content::File(_, None) | Content::Missing => fs::read(&header.path)?,
         };
         Ok(header.text.insert(Arc::new(SourceText::new(bytes, self.trigraphs))).clone())
     }
