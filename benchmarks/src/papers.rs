@@ -24,6 +24,9 @@ const SMALL_BENCHMARKS: [&str; 6] = ["adpcm", "bezier", "dither", "edit_distance
 
 /// Marks the figures that come from running the program; the others come from `-fstats`.
 const EXECUTED: &str = "executed.";
+/// Marks the compiler's times, which alone are not exact. Each is the least of so many compilations.
+const SECONDS: &str = "seconds.";
+const TIMED_ROUNDS: usize = 3;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -67,8 +70,8 @@ struct Experiment {
     note: String,
 }
 
-/// A benchmark, by its index, built with a set of flags that are in order.
-type Trial = (usize, Vec<String>);
+/// A benchmark's index, a set of flags that are in order, and the round.
+type Trial = (usize, Vec<String>, usize);
 
 /// The figures of every trial so far, since many experiments share a side.
 struct Laboratory {
@@ -86,15 +89,20 @@ impl Laboratory {
             flags.split_whitespace().chain(experiment.common.split_whitespace()).map(str::to_owned).collect();
         flags.sort();
         let compiler = Compiler::describe(&format!("{COMPILER} {}", flags.join(" ")))?;
+        let rounds = if names[0].starts_with(SECONDS) { TIMED_ROUNDS } else { 1 };
         let mut sums = Vec::new();
         for (index, benchmark) in self.benchmarks.iter().enumerate() {
             if experiment.is_costly && self.is_sparing && !SMALL_BENCHMARKS.contains(&&*benchmark.name) {
                 continue;
             }
-            let trial = || measure(benchmark, &compiler, &self.conditions);
-            let figures = self.known.entry((index, flags.clone())).or_insert_with(trial);
-            let figures = figures.as_ref().map_err(|reason| format!("{}: {reason}", benchmark.name))?;
-            sums.push(names.iter().filter_map(|name| figures.get(name)).sum());
+            let mut least = f64::INFINITY;
+            for round in 0..rounds {
+                let trial = || measure(benchmark, &compiler, &self.conditions);
+                let figures = self.known.entry((index, flags.clone(), round)).or_insert_with(trial);
+                let figures = figures.as_ref().map_err(|reason| format!("{}: {reason}", benchmark.name))?;
+                least = least.min(names.iter().filter_map(|name| figures.get(name)).sum());
+            }
+            sums.push(least);
         }
         Ok(sums)
     }

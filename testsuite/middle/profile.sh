@@ -29,6 +29,16 @@ for target in x86_64-linux-gnu st231-elf; do
     $build -O2 -fprofile-use=counts --run program.c
 done
 
+# Profiles may be joined into one file.
+cat counts/*.psiprof > joined
+$build -O2 -fprofile-use=joined -c program.c 2> messages
+test ! -s messages
+
+# The names of the library that the counting needs are not taken from the program.
+echo 'static volatile int fwrite = 3; int main(void) { return fwrite - 3; }' > names.c
+$build -w -fprofile-generate=names --run names.c
+test -s names/*.psiprof
+
 # The sources may move.
 mkdir moved
 cp program.c moved

@@ -80,7 +80,7 @@ const SCORE: Metric = Metric {
     name: "score",
     column: "score",
     value: |scores| scores.score,
-    show: |_, score| format!("{score:.1}"),
+    show: |_, score| format!("{score:.0$}", if score < 100.0 { 3 } else { 1 }),
     is_compared: false,
 };
 const RUN_MEMORY: Metric = Metric {

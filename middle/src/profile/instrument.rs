@@ -64,7 +64,11 @@ fn call(
     args: &[Value],
     result: Option<Type>,
 ) -> Option<Value> {
-    let declared = module.symbols.iter().find(|(_, data)| data.name == name).map(|(symbol, _)| symbol);
+    let mut declared = module.symbols.iter().find(|(_, data)| data.name == name).map(|(symbol, _)| symbol);
+    // A file that does not include `stdio.h` may have a static of its own by that name.
+    if let Some(own) = declared.take_if(|symbol| module.symbols[*symbol].linkage == Linkage::Internal) {
+        module.symbols[own].name = format!("{name}.static");
+    }
     let symbol = declared.unwrap_or_else(|| {
         module.symbols.push(SymbolData::new(name, SymbolKind::Function, Linkage::External))
     });

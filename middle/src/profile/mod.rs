@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 
 use crate::ir::{Block, Function, Module, Op};
 
-/// Each names the folder of the profiles.
+/// Each names the folder of the profiles. `Use` may name one file instead.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Profiling {
     Generate(PathBuf),
@@ -33,7 +33,7 @@ pub(crate) fn apply(module: &mut Module, profiling: &Profiling) -> Vec<String> {
     let outcome = match profiling {
         Profiling::Generate(folder) => generate(module, folder),
         Profiling::Use(folder) => {
-            let own = file_of(&module.source, folder);
+            let own = if folder.is_file() { folder.clone() } else { file_of(&module.source, folder) };
             let path = if own.exists() { own } else { namesake(&own).unwrap_or(own) };
             let switch = if path.exists() { "coverage-mismatch" } else { "missing-profile" };
             employ(module, &path)

@@ -73,14 +73,16 @@ fn settle_registers(asm: &Asm, clobbers: RegSet) -> Result<Vec<Option<PReg>>, St
         settled[index] = Some(*free.ok_or("inline assembly needs more registers than there are")?);
     }
     for (index, register) in settled.iter().enumerate() {
-if register.is_some_and(|register| !is_x87(register) && register != RSP && clobbers.contains(register)) {
-return Err("an operand of inline assembly is in a register that it clobbers".into());
-}
-if index < asm.outputs.len() && register.is_some() && settled[..index].contains(register) {
-return Err("two outputs of inline assembly are in one register".into());
-}
-}
-Ok(settled)
+        if register
+            .is_some_and(|register| !is_x87(register) && register != RSP && clobbers.contains(register))
+        {
+            return Err("an operand of inline assembly is in a register that it clobbers".into());
+        }
+        if index < asm.outputs.len() && register.is_some() && settled[..index].contains(register) {
+            return Err("two outputs of inline assembly are in one register".into());
+        }
+    }
+    Ok(settled)
 }
 
 fn class_for(operand: &AsmOperand, register: Option<PReg>) -> RegClass {
