@@ -39,3 +39,9 @@ for flags in '-O1 work.c' '-O2 work.c' '-O2 -fmax-regs=5 -fregalloc=linear-scan 
     shown=$(python3 "$HERE/inputs/compare.py" truth.json watched.json)
     test "$shown" -ge 70
 done
+
+watch loops.c
+mv watched.json truth.json
+watch -O2 loops.c
+shown=$(python3 "$HERE/inputs/compare.py" truth.json watched.json)
+test "$shown" -ge 60

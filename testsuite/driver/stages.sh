@@ -24,6 +24,17 @@ psicc -fsyntax-only hello.c -o nothing
 psicc -### hello.c -o nothing 2>&1 | grep '^ ld .* -o nothing'
 test ! -e nothing
 
+# Only the undefined symbols that are used get declared, whatever their names are part of.
+cat > hidden.c <<'END'
+__attribute__((visibility("hidden"))) int ma(void);
+__attribute__((weak)) int absent(void);
+static int is_set;
+int main(void) { return is_set ? ma() : absent != 0; }
+END
+psicc -O2 -S hidden.c
+lacks '\bma$' hidden.s
+psicc --run hidden.s
+
 cat > answer.S <<'END'
 #define ANSWER 42
 # A comment that's no directive.

@@ -8,8 +8,9 @@ use std::fmt::{self, Display, Result, Write};
 use gimli::SectionId;
 use object::elf;
 use psicc_middle::ir::{
-    Data, Definition, Linkage, Module, RelocationTarget, Symbol, SymbolKind, Symbols, Visibility,
+    Data, Definition, Linkage, Module, RelocationTarget, Symbol, SymbolData, SymbolKind, Symbols, Visibility,
 };
+use rustc_hash::FxHashSet;
 
 use super::sections::{self, Placement};
 use super::{Body, CompiledFunction, Format, Label, Literal, Pool, Referent, Text, dwarf};
@@ -50,13 +51,18 @@ fn symbol_name(symbols: &Symbols, symbol: Symbol) -> impl Display {
     })
 }
 
-/// A name, in quotes if the assembler would not take it for one.
+fn is_in_word(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || !letter.is_ascii() || "_.$".contains(letter)
+}
+
+/// Whether the assembler takes this for a name.
+fn is_plain(name: &str) -> bool {
+    !name.starts_with(|first: char| first.is_ascii_digit() || first == '$') && name.chars().all(is_in_word)
+}
+
+/// A name, in quotes if it needs them.
 fn word(name: &str) -> impl Display {
-    let is_plain = !name.starts_with(|first: char| first.is_ascii_digit() || first == '$')
-        && name
-            .chars()
-            .all(|letter| letter.is_ascii_alphanumeric() || !letter.is_ascii() || "_.$".contains(letter));
-    fmt::from_fn(move |out| if is_plain { out.write_str(name) } else { write!(out, "\"{name}\"") })
+    fmt::from_fn(move |out| if is_plain(name) { out.write_str(name) } else { write!(out, "\"{name}\"") })
 }
 
 pub(super) fn quoted(bytes: &[u8]) -> impl Display {
@@ -120,6 +126,7 @@ impl Printer<'_> {
             self.enter(placement, self.format.pointer_bytes.into())?;
             self.number(self.format.pointer_bytes, symbol_name(&module.symbols, function))?;
         }
+        self.declare_undefined()?;
         for section in dwarf::sections(module, functions, self.format, self.options) {
             self.debug_section(section)?;
         }
@@ -295,7 +302,7 @@ impl Printer<'_> {
         }
     }
 
-    /// Declares a symbol that has no place of its own in a section.
+    /// Defines an alias or a common symbol, which has no place of its own in a section.
     fn other_symbol(&mut self, symbol: Symbol) -> Result {
         let symbols = &self.module.symbols;
         let (data, name) = (&symbols[symbol], symbol_name(symbols, symbol));
@@ -305,15 +312,30 @@ impl Printer<'_> {
         } else if let Some(common) = sections::common(data) {
             self.declare(symbol)?;
             writeln!(self.out, "\t.comm\t{name}, {}, {}", common.size, data.align)
-        } else if !sections::is_defined(data)
-            && (data.linkage == Linkage::Weak || data.visibility != Visibility::Default)
-            && self.out.contains(&data.name)
-        {
-            // To declare a hidden symbol that nothing mentions would oblige the linker to find it.
-            self.declare(symbol)
         } else {
             Ok(())
         }
+    }
+
+    /// Declares the weak and hidden symbols of other files that the text so far uses. To declare a hidden one
+    /// that it does not use would oblige the linker to find it.
+    fn declare_undefined(&mut self) -> Result {
+        let is_special =
+            |data: &SymbolData| data.linkage == Linkage::Weak || data.visibility != Visibility::Default;
+        let undefined = self.module.symbols.iter().filter(|(_, data)| !sections::is_defined(data));
+        let mut special: Vec<(Symbol, &SymbolData)> =
+            undefined.filter(|(_, data)| is_special(data)).collect();
+        if !special.is_empty() {
+            let lines = self.out.lines().filter(|line| !line.starts_with("\t.ascii"));
+            let words = lines.flat_map(|line| line.split(|letter| !is_in_word(letter)));
+            // A dollar in front makes an immediate.
+            let used: FxHashSet<&str> = words.map(|word| word.trim_start_matches('$')).collect();
+            special.retain(|(_, data)| match is_plain(&data.name) {
+                true => used.contains(data.name.as_str()),
+                false => self.out.contains(&word(&data.name).to_string()),
+            });
+        }
+        special.into_iter().try_for_each(|(symbol, _)| self.declare(symbol))
     }
 
     fn address(&mut self, size: u8, base: impl Display, addend: i64) -> Result {

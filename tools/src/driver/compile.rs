@@ -135,6 +135,9 @@ fn save_listing(command: &Command, source: &Source, options: &Options) -> Outcom
 
 fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome<Vec<u8>> {
     let settings = &command.settings;
+    if command.is_verbose {
+        tell(&format!("{}: threads: {}\n", path.display(), rayon::current_num_threads()));
+    }
     let warnings =
         in_phase(command.stats(), "optimize", || pipeline::optimize(&mut module, &settings.middle));
     let is_silenced = |warning: &str| {

@@ -21,10 +21,9 @@ mod toolchain;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use psicc_frontend::diagnostics::describe_io_error;
 use psicc_middle::ir::Target;
@@ -73,6 +72,10 @@ fn tell(text: &str) {
     _ = io::stderr().write_all(text.as_bytes());
 }
 
+fn warn(message: &str) {
+    tell(&format!("psicc: warning: {message}\n"));
+}
+
 /// Runs `psicc` with the arguments of this process.
 pub fn main() -> ExitCode {
     threads::join_jobserver();
@@ -99,19 +102,20 @@ fn carry_out(command: &Command) -> Outcome<u8> {
 
     let start = Instant::now();
     let built = build_all(command, program);
-    if let Some(stats) = command.stats() {
-        if command.reports_time {
-            tell(&time_report::render(stats, start.elapsed()));
-        }
-        command
-            .stats_file
-            .iter()
-            .try_for_each(|path| files::write_output(path, stats.to_json().as_bytes()))?;
-    }
+    report_figures(command, start.elapsed())?;
     match (built?, &command.run_arguments) {
         (true, Some(arguments)) if !command.is_dry_run => run(command, program, arguments),
         _ => Ok(0),
     }
+}
+
+/// `-ftime-report` and `-fstats=`, for all inputs together.
+fn report_figures(command: &Command, elapsed: Duration) -> Outcome {
+    let Some(stats) = command.stats() else { return Ok(()) };
+    if command.reports_time {
+        tell(&time_report::render(stats, elapsed));
+    }
+    command.stats_file.iter().try_for_each(|path| files::write_output(path, stats.to_json().as_bytes()))
 }
 
 /// Builds every input and then, if the command goes so far, `program`. True if that was linked.
@@ -136,10 +140,7 @@ fn build_all(command: &Command, program: &Path) -> Outcome<bool> {
         return Err(Failure::Reported);
     }
     if let Some(view) = command.settings.middle.inspection.view.as_ref().filter(|view| !view.was_shown()) {
-        tell(&format!(
-            "psicc: warning: '-fview' has no page: no function '{}' was compiled\n",
-            view.function
-        ));
+        warn(&format!("'-fview' has no page: no function '{}' was compiled", view.function));
     }
     let links = command.stage == Stage::Link && !linker_operands.is_empty();
     if links {
@@ -152,10 +153,7 @@ fn build_all(command: &Command, program: &Path) -> Outcome<bool> {
 fn build(command: &Command, input: &Input, temporaries: &mut Vec<Temporary>) -> Outcome<Option<OsString>> {
     let Some(language) = input.language else {
         if command.stage != Stage::Link {
-            tell(&format!(
-                "psicc: warning: '{}' is unused because nothing is linked\n",
-                input.path.display()
-            ));
+            warn(&format!("'{}' is unused because nothing is linked", input.path.display()));
         }
         return Ok(Some(input.path.clone().into()));
     };
@@ -175,14 +173,12 @@ fn build(command: &Command, input: &Input, temporaries: &mut Vec<Temporary>) -> 
     }
 }
 
-/// `--run`: the program's exit status, in the shell's form if a signal ended it.
+/// `--run`. Gives the program's exit status.
 fn run(command: &Command, program: &Path, arguments: &[OsString]) -> Outcome<u8> {
     let program = Path::new(".").join(program);
     if command.settings.frontend.target == Target::St231 {
         let simulator = ["psi-sim".into(), program.into_os_string()];
         return Ok(crate::sim::main(simulator.into_iter().chain(arguments.iter().cloned())));
     }
-    let status = std::process::Command::new(&program).args(arguments).status();
-    let status = status.map_err(|error| Failure::io("run", &program, &error))?;
-    Ok(status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or(0)) as u8)
+    subprocess::run_program(&program, arguments)
 }

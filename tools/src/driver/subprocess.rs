@@ -1,4 +1,4 @@
-//! Running the system's assembler and linker.
+//! Running the system's assembler and linker, and the user's program.
 
 use std::ffi::{OsStr, OsString};
 use std::io::Write;
@@ -44,6 +44,20 @@ pub(super) fn run(
                 .into())
         }
     }
+}
+
+/// Runs the user's program, and gives its exit status, in the shell's form if a signal ended it.
+pub(super) fn run_program(program: &Path, arguments: &[OsString]) -> Outcome<u8> {
+    let finished = std::process::Command::new(program).args(arguments).spawn().and_then(|mut child| {
+        // The terminal sends these to the program too, and it decides what they mean.
+        for signal in [libc::SIGINT, libc::SIGQUIT] {
+            // SAFETY: ignoring a signal has no preconditions.
+            unsafe { libc::signal(signal, libc::SIG_IGN) };
+        }
+        child.wait()
+    });
+    let status = finished.map_err(|error| Failure::io("run", program, &error))?;
+    Ok(status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or(0)) as u8)
 }
 
 /// A word as a shell would take it.
