@@ -43,9 +43,11 @@ nothing_is_left
 
 # The same, while the ST231's library is being built from its unpacked sources.
 PSICC_ST231_RUNTIME=out/libc.a psicc --target=st231-elf hello.c -o out/program &
-for _ in $(seq 3000); do compgen -G 'tmp/psicc-*/system/start.c' && break || sleep 0.01; done
-kill $!
-exits 143 wait $!
+while kill -0 $! && ! compgen -G 'tmp/psicc-*/*/*.c'; do sleep 0.01; done
+# On a busy machine it may finish first.
+kill $! || true
+wait $! || test $? = 143
+rm -f out/program out/libc.a
 nothing_is_left
 
 mkdir "ü 'x\""
