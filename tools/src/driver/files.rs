@@ -39,7 +39,8 @@ impl Entry {
     }
 }
 
-/// Removes every unfinished file, the newest first, and so each folder after what it holds. It may be called from a signal handler.
+/// Removes every unfinished file, the newest first, and so each folder after what it holds.
+/// It may be called from a signal handler.
 pub(super) fn remove_unfinished() {
     let mut link = &ENTRIES;
     // SAFETY: each pointer on the list is null or a leaked entry.
