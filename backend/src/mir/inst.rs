@@ -169,6 +169,15 @@ impl Inst {
         self.operands.iter().filter(|operand| operand.is_def())
     }
 
+    /// The uses that have no place yet.
+    pub(crate) fn open_uses(&self) -> impl Iterator<Item = &Operand> {
+        self.operands.iter().filter(|operand| operand.is_open_use())
+    }
+
+    pub(crate) fn open_defs(&self) -> impl Iterator<Item = &Operand> {
+        self.operands.iter().filter(|operand| operand.is_open_def())
+    }
+
     /// Whether a definition must have the register of the use with this index.
     pub(crate) fn is_tied_use(&self, index: usize) -> bool {
         self.operands.iter().any(|operand| operand.constraint == Constraint::Tied(index as u8))

@@ -13,6 +13,20 @@ pub(super) struct Table<T> {
 }
 
 impl<T: Copy> Table<T> {
+    pub(super) fn of_rows<'a>(rows: impl ExactSizeIterator<Item = &'a [T]>) -> Table<T>
+    where
+        T: 'a,
+    {
+        let mut table =
+            Table { starts: Vec::with_capacity(rows.len() + 1), items: Vec::with_capacity(2 * rows.len()) };
+        table.starts.push(0);
+        for row in rows {
+            table.items.extend(row.iter().copied());
+            table.starts.push(table.items.len() as u32);
+        }
+        table
+    }
+
     /// Puts each item in the row that it is paired with. A row keeps the order of `pairs`.
     pub(super) fn group(rows: usize, pairs: &[(u32, T)]) -> Table<T> {
         let mut starts = vec![0; rows + 2];
@@ -22,7 +36,7 @@ impl<T: Copy> Table<T> {
         for row in 2..starts.len() {
             starts[row] += starts[row - 1];
         }
-        let mut items: Vec<T> = pairs.iter().map(|pair| pair.1).collect();
+        let mut items = pairs.first().map_or_else(Vec::new, |&(_, filler)| vec![filler; pairs.len()]);
         for &(row, item) in pairs {
             let next = &mut starts[row as usize + 1];
             items[*next as usize] = item;
@@ -37,6 +51,10 @@ impl<T> Table<T> {
     /// Where a row lies among all the items, for side tables that run parallel to them.
     pub(super) fn span(&self, row: impl EntityRef) -> Range<usize> {
         self.starts[row.index()] as usize..self.starts[row.index() + 1] as usize
+    }
+
+    pub(super) fn row_count(&self) -> usize {
+        self.starts.len() - 1
     }
 
     pub(super) fn items(&self) -> &[T] {
@@ -166,6 +184,13 @@ impl Partition {
 
     pub(super) fn is_alone(&self, vreg: VReg) -> bool {
         self.next[vreg] == vreg
+    }
+
+    /// The leaders of the classes that have several members.
+    pub(super) fn shared_leaders(&self) -> impl Iterator<Item = VReg> {
+        (0..self.leader.0.len())
+            .map(VReg::new)
+            .filter(|&vreg| self.leader[vreg] == vreg && !self.is_alone(vreg))
     }
 
     pub(super) fn size(&self, vreg: VReg) -> usize {

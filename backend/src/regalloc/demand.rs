@@ -16,7 +16,10 @@ use crate::mir::{Constraint, Inst, PReg, RegClass, RegSet, Role, VReg, VRegs};
 pub(super) fn pin_of(inst: &Inst, index: usize) -> Option<PReg> {
     match inst.operands[index].constraint {
         Constraint::Fixed(register) => Some(register),
-        Constraint::Tied(input) => pin_of(inst, input.into()),
+        Constraint::Tied(input) => match inst.operands[usize::from(input)].constraint {
+            Constraint::Fixed(register) => Some(register),
+            _ => None,
+        },
         _ => None,
     }
 }

@@ -31,7 +31,7 @@ pub(super) fn build_intervals(function: &Function, layout: &Layout, liveness: &L
         liveness.for_each_live_out(function, layout, block, |vreg| builder.cover(vreg, points));
         let data = &function.blocks[block];
         for (number, inst) in layout.insts(block).zip(&data.insts).rev() {
-            for def in inst.operands.iter().filter(|operand| operand.is_open_def()) {
+            for def in inst.open_defs() {
                 let is_early = def.role == Role::EarlyDef && !matches!(def.constraint, Constraint::Tied(_));
                 let from = if is_early { read_point(number) } else { write_point(number) };
                 builder.start(def.vreg, from, write_point(number) + 1);

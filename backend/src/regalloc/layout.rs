@@ -9,10 +9,11 @@
 
 use std::ops::Range;
 
+use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use psicc_middle::analysis::reverse_post_order;
 
-use super::collections::Dense;
+use super::collections::{Dense, Table};
 use crate::mir::{Block, BlockData, Function, Inst, Opcode};
 
 pub(super) type Point = u32;
@@ -57,6 +58,11 @@ pub(super) fn merge_after(function: &Function, block: Block) -> Option<Block> {
         [succ] if is_merge(&function.blocks[succ]) => Some(succ),
         _ => None,
     }
+}
+
+/// Whether the block does nothing but jump, as most of those on edges do.
+pub(super) fn is_idle(block: &BlockData) -> bool {
+    block.phis.is_empty() && matches!(&block.insts[..], [only] if only.opcode == Opcode::JUMP)
 }
 
 /// Moves each of `added` to before the instruction whose index it is paired with. They are in order.
@@ -114,55 +120,72 @@ pub(super) fn rejoin_empty_edges(function: &mut Function, first_new: usize) {
 pub(super) struct Layout {
     /// The blocks in reverse post-order.
     pub order: Vec<Block>,
-    rank: Dense<u32>,
-    /// Where a block stands among the predecessors of the merge that it jumps to.
-    pred_index: Dense<u32>,
-    /// The number of each block's first instruction, in the order of `order`, and then their total.
-    starts: Vec<u32>,
+    /// The function's own lists, closer together for the walks that read nothing else.
+    pub preds: Table<Block>,
+    positions: Dense<Position>,
+    inst_count: u32,
+}
+
+#[derive(Clone, Default)]
+struct Position {
+    rank: u32,
+    insts: Range<u32>,
+    /// The merge that the block jumps to, and where it stands among the predecessors there.
+    merge: PackedOption<Block>,
+    pred_index: u32,
 }
 
 impl Layout {
     pub(super) fn new(function: &Function) -> Layout {
         let order = reverse_post_order(function);
         assert_eq!(order.len(), function.blocks.len(), "a block is unreachable");
-        let mut rank = Dense::new(order.len(), 0);
-        let mut pred_index = Dense::new(order.len(), 0);
-        for (index, &block) in order.iter().enumerate() {
-            rank[block] = index as u32;
+        let mut positions = Dense::new(order.len(), Position::default());
+        for (rank, &block) in order.iter().enumerate() {
+            positions[block].rank = rank as u32;
+            positions[block].merge = merge_after(function, block).into();
             for (index, &pred) in function.blocks[block].preds.iter().enumerate() {
-                pred_index[pred] = index as u32;
+                positions[pred].pred_index = index as u32;
             }
         }
-        let mut layout = Layout { order, rank, pred_index, starts: Vec::new() };
+        let preds = Table::of_rows(function.blocks.values().map(|data| &data.preds[..]));
+        let mut layout = Layout { order, preds, positions, inst_count: 0 };
         layout.renumber(function);
         layout
     }
 
     /// Numbers the instructions again, after some were added or removed.
     pub(super) fn renumber(&mut self, function: &Function) {
-        self.starts.clear();
-        self.starts.push(0);
-        let mut total = 0;
+        self.inst_count = 0;
         for &block in &self.order {
-            total += function.blocks[block].insts.len() as u32;
-            self.starts.push(total);
+            let start = self.inst_count;
+            self.inst_count += function.blocks[block].insts.len() as u32;
+            self.positions[block].insts = start..self.inst_count;
         }
     }
 
     pub(super) fn rank(&self, block: Block) -> usize {
-        self.rank[block] as usize
+        self.positions[block].rank as usize
+    }
+
+    pub(super) fn is_merge(&self, block: Block) -> bool {
+        self.preds.span(block).len() > 1
+    }
+
+    /// The merge that `block` jumps to, if it ends that way.
+    pub(super) fn merge_after(&self, block: Block) -> Option<Block> {
+        self.positions[block].merge.expand()
     }
 
     pub(super) fn pred_index(&self, block: Block) -> usize {
-        self.pred_index[block] as usize
+        self.positions[block].pred_index as usize
     }
 
     pub(super) fn is_back_edge(&self, from: Block, to: Block) -> bool {
-        self.rank[to] <= self.rank[from]
+        self.rank(to) <= self.rank(from)
     }
 
     pub(super) fn insts(&self, block: Block) -> Range<u32> {
-        self.starts[self.rank(block)]..self.starts[self.rank(block) + 1]
+        self.positions[block].insts.clone()
     }
 
     pub(super) fn points(&self, block: Block) -> Span {
@@ -171,10 +194,10 @@ impl Layout {
     }
 
     pub(super) fn block_at(&self, point: Point) -> Block {
-        self.order[self.starts.partition_point(|&start| read_point(start) <= point) - 1]
+        self.order[self.order.partition_point(|&block| self.points(block).to <= point)]
     }
 
     pub(super) fn point_count(&self) -> usize {
-        read_point(self.starts[self.order.len()]) as usize
+        read_point(self.inst_count) as usize
     }
 }

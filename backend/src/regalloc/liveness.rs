@@ -4,8 +4,10 @@
 //! answer. It serves SSA values and variables with many definitions alike. The argument of a φ is used at
 //! the end of its predecessor, and the result is not live into its own block.
 
+use cranelift_entity::packed_option::ReservedValue;
+
 use super::collections::{Dense, Table, VRegSet};
-use super::layout::{Layout, merge_after};
+use super::layout::{Layout, is_idle};
 use crate::mir::{Block, Function, Inst, VReg};
 
 pub(super) struct Liveness {
@@ -17,18 +19,17 @@ impl Liveness {
     pub(super) fn compute(function: &Function, layout: &Layout) -> Liveness {
         let Mentions { exposed, defined } = Mentions::collect(function, layout);
         let mut pairs = Vec::with_capacity(exposed.items().len() * 4);
-        let mut defines = Dense::new(function.blocks.len(), None);
-        let mut reached = Dense::new(function.blocks.len(), None);
+        // The last value whose walk has no need to enter the block: it is defined there, or known to be live.
+        let mut closed = Dense::new(function.blocks.len(), VReg::reserved_value());
         let mut work = Vec::new();
         for vreg in function.vregs.keys().filter(|&vreg| !exposed[vreg].is_empty()) {
-            defined[vreg].iter().for_each(|&block| defines[block] = Some(vreg));
-            exposed[vreg].iter().for_each(|&block| reached[block] = Some(vreg));
+            defined[vreg].iter().chain(&exposed[vreg]).for_each(|&block| closed[block] = vreg);
             work.extend_from_slice(&exposed[vreg]);
             while let Some(block) = work.pop() {
                 assert!(block != Block::ENTRY, "{vreg} is used where it may not be defined");
                 pairs.push((block.as_u32(), vreg));
-                for &pred in &function.blocks[block].preds {
-                    if defines[pred] != Some(vreg) && reached[pred].replace(vreg) != Some(vreg) {
+                for &pred in &layout.preds[block] {
+                    if std::mem::replace(&mut closed[pred], vreg) != vreg {
                         work.push(pred);
                     }
                 }
@@ -65,6 +66,9 @@ impl Liveness {
     pub(super) fn mark_deaths(&self, function: &mut Function, layout: &Layout) {
         let mut live = VRegSet::new(function.vregs.len());
         for &block in &layout.order {
+            if is_idle(&function.blocks[block]) {
+                continue;
+            }
             self.live_out(function, layout, block, &mut live);
             for inst in function.blocks[block].insts.iter_mut().rev() {
                 mark_deaths_in(inst, &mut live);
@@ -99,7 +103,7 @@ pub(super) fn phi_arguments(
     layout: &Layout,
     block: Block,
 ) -> impl Iterator<Item = VReg> {
-    let phis = merge_after(function, block).map_or(&[][..], |merge| &function.blocks[merge].phis);
+    let phis = layout.merge_after(block).map_or(&[][..], |merge| &function.blocks[merge].phis);
     let index = layout.pred_index(block);
     phis.iter().map(move |phi| phi.args[index])
 }
@@ -126,15 +130,8 @@ impl Mentions {
             };
             data.phis.iter().for_each(|phi| mention(phi.result, true));
             for inst in &data.insts {
-                let operands = &inst.operands[..];
-                operands
-                    .iter()
-                    .filter(|operand| operand.is_open_use())
-                    .for_each(|used| mention(used.vreg, false));
-                operands
-                    .iter()
-                    .filter(|operand| operand.is_open_def())
-                    .for_each(|def| mention(def.vreg, true));
+                inst.open_uses().for_each(|used| mention(used.vreg, false));
+                inst.open_defs().for_each(|def| mention(def.vreg, true));
             }
             phi_arguments(function, layout, block).for_each(|arg| mention(arg, false));
         }

@@ -16,14 +16,8 @@ pub(crate) fn pressures(function: &Function) -> Vec<u32> {
     for (block, data) in function.blocks.iter().rev() {
         liveness.live_out(&split, &layout, block, &mut live);
         for inst in data.insts.iter().rev() {
-            inst.operands
-                .iter()
-                .filter(|operand| operand.is_open_def())
-                .for_each(|def| _ = live.remove(def.vreg));
-            inst.operands
-                .iter()
-                .filter(|operand| operand.is_open_use())
-                .for_each(|used| _ = live.insert(used.vreg));
+            inst.open_defs().for_each(|def| _ = live.remove(def.vreg));
+            inst.open_uses().for_each(|used| _ = live.insert(used.vreg));
             pressures.push(live.members().len() as u32);
         }
     }

@@ -7,7 +7,7 @@
 
 use super::collections::{Dense, Partition, Table};
 use super::interference::for_each_interference;
-use super::layout::Layout;
+use super::layout::{Layout, Span};
 use super::liveness::Liveness;
 use crate::mir::{Constraint, Function, VReg};
 
@@ -87,18 +87,17 @@ pub(super) fn all_affinities(function: &Function, layout: &Layout) -> Vec<Affini
     affinities
 }
 
+/// `conflicts` is [`conflicts_within`], or [`overlaps_within`] where there are intervals already.
 pub(super) fn coalesce(
-    function: &Function,
-    layout: &Layout,
-    liveness: &Liveness,
+    count: usize,
     affinities: &mut [Affinity],
+    conflicts: impl FnOnce(&Partition) -> Table<VReg>,
 ) -> Partition {
-    let count = function.vregs.len();
     let mut webs = Partition::new(count);
     if affinities.is_empty() {
         return webs;
     }
-    let conflicts = conflicts_within(function, layout, liveness, &connect(count, affinities));
+    let conflicts = conflicts(&connect(count, affinities));
     affinities.sort_by(|left, right| right.weight.total_cmp(&left.weight));
     for &Affinity { ends: [first, second], .. } in affinities.iter() {
         if webs.together(first, second) {
@@ -132,4 +131,25 @@ pub(super) fn conflicts_within(
     };
     for_each_interference(function, layout, liveness, |value| !classes.is_alone(value), note);
     Table::group(function.vregs.len(), &pairs)
+}
+
+/// The same as [`conflicts_within`], by a sweep over the intervals of each class.
+pub(super) fn overlaps_within(intervals: &Table<Span>, classes: &Partition) -> Table<VReg> {
+    let (mut pairs, mut spans, mut open) = (Vec::new(), Vec::new(), Vec::new());
+    for leader in classes.shared_leaders() {
+        spans.extend(
+            classes.members(leader).flat_map(|value| intervals[value].iter().map(move |&span| (span, value))),
+        );
+        spans.sort_unstable_by_key(|(span, _)| span.from);
+        open.clear();
+        for (span, value) in spans.drain(..) {
+            open.retain(|(earlier, _): &(Span, VReg)| earlier.to > span.from);
+            let is_born = |value: VReg| intervals[value][0].from == span.from;
+            for &(_, other) in open.iter().filter(|&&(_, other)| is_born(value) || is_born(other)) {
+                pairs.extend([(value.as_u32(), other), (other.as_u32(), value)]);
+            }
+            open.push((span, value));
+        }
+    }
+    Table::group(intervals.row_count(), &pairs)
 }

@@ -53,7 +53,9 @@ impl<'a> Biased<'a> {
         let mut affinities =
             if wants_affinities { webs::all_affinities(function, layout) } else { Vec::new() };
         let webs = if bias.contains(Bias::AGGRESSIVE) {
-            webs::coalesce(function, layout, liveness, &mut affinities)
+            webs::coalesce(count, &mut affinities, |classes| {
+                webs::conflicts_within(function, layout, liveness, classes)
+            })
         } else if bias.contains(Bias::WEB) {
             webs::connect(count, &webs::phi_affinities(function))
         } else {

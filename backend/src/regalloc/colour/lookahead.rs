@@ -33,15 +33,15 @@ const REUSE_DISTANCE: usize = 24;
 type Members = SmallVec<[VReg; 8]>;
 
 pub(super) struct Plan<'a> {
+    layout: &'a Layout,
     registers: &'a Registers,
     class: Dense<RegClass>,
+    frequency: Dense<f32>,
     intervals: Table<Span>,
     wishes: Wishes,
     partners: Table<(VReg, f32)>,
     webs: Partition,
     pairs: Pairs,
-    /// How often each instruction runs.
-    frequency: Vec<f32>,
     booked: Vec<RegSet>,
     booking: Dense<Option<PReg>>,
     /// At the leader of a web: it has had its turn.
@@ -55,27 +55,28 @@ pub(super) struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub(super) fn new(
         function: &Function,
-        layout: &Layout,
+        layout: &'a Layout,
         liveness: &Liveness,
         registers: &'a Registers,
     ) -> Plan<'a> {
         let count = function.vregs.len();
         let mut affinities = webs::all_affinities(function, layout);
-        let webs = webs::coalesce(function, layout, liveness, &mut affinities);
+        let intervals = build_intervals(function, layout, liveness);
+        let webs =
+            webs::coalesce(count, &mut affinities, |classes| webs::overlaps_within(&intervals, classes));
         let both_ways = affinities.iter().flat_map(|&webs::Affinity { ends: [first, second], weight }| {
             [(first.as_u32(), (second, weight)), (second.as_u32(), (first, weight))]
         });
         let mut plan = Plan {
             registers,
-            class: function.vregs.values().map(|data| data.class).collect(),
-            intervals: build_intervals(function, layout, liveness),
+            intervals,
             wishes: Wishes::new(function, layout),
             partners: Table::group(count, &both_ways.collect::<Vec<_>>()),
             webs,
             pairs: if registers.has_pairs { Pairs::find(function, layout) } else { Pairs::none() },
-            frequency: (layout.order.iter())
-                .flat_map(|&block| layout.insts(block).map(move |_| function.blocks[block].frequency))
-                .collect(),
+            layout,
+            class: function.vregs.values().map(|data| data.class).collect(),
+            frequency: function.blocks.values().map(|data| data.frequency).collect(),
             booked: vec![RegSet::EMPTY; layout.point_count()],
             booking: Dense::new(count, None),
             is_settled: Dense::new(count, false),
@@ -159,8 +160,22 @@ impl<'a> Plan<'a> {
         members.iter().for_each(|&member| self.charge_for_parting(member));
     }
 
-    /// Of equally cheap registers, one that needs no saving, and on some targets one that has lain idle.
+    /// The best of `candidates` by the last appraisal.
     fn cheapest(&self, value: VReg, candidates: RegSet) -> Option<PReg> {
+        let (mut least, mut best) = (f32::INFINITY, RegSet::EMPTY);
+        for register in candidates.iter() {
+            let cost = self.costs[register.index()];
+            if cost < least {
+                (least, best) = (cost, RegSet::EMPTY.with(register));
+            } else if cost == least {
+                best.insert(register);
+            }
+        }
+        self.break_tie(value, candidates.preferring(best))
+    }
+
+    /// Of equally cheap registers, one that needs no saving, and on some targets one that has lain idle.
+    fn break_tie(&self, value: VReg, candidates: RegSet) -> Option<PReg> {
         let mut recent = RegSet::EMPTY;
         if self.registers.reuse_is_costly {
             let start = self.intervals[value][0].from as usize;
@@ -168,13 +183,8 @@ impl<'a> Plan<'a> {
                 .iter()
                 .fold(recent, |all, &booked| all | booked);
         }
-        let rank = |register: PReg| {
-            (self.costs[register.index()], self.unsaved.contains(register), recent.contains(register))
-        };
-        let order = self.registers.order(self.class[value]).iter().copied();
-        order
-            .filter(|&register| candidates.contains(register))
-            .reduce(|best, next| if rank(next) < rank(best) { next } else { best })
+        let candidates = candidates.preferring(candidates - self.unsaved);
+        self.registers.cheapest(self.class[value], candidates.preferring(candidates - recent))
     }
 
     /// The other half of a pair is booked at once, while the register beside is still free.
@@ -194,7 +204,7 @@ impl<'a> Plan<'a> {
         let mate = pair[1 - side];
         let for_mate =
             self.booking[mate].map_or_else(|| self.free_for(mate), |booked| RegSet::EMPTY.with(booked));
-        let frequency = self.frequency[self.intervals[half][0].from as usize / 2];
+        let frequency = self.frequency[self.layout.block_at(self.intervals[half][0].from)];
         for &register in self.registers.order(RegClass::General) {
             if register.index() % 2 != side || !for_mate.contains(PReg(register.0 ^ 1)) {
                 self.costs[register.index()] += 2.0 * frequency;
@@ -202,11 +212,23 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// Whether no register would save the value a copy or cost it one, which is the common case.
+    fn is_indifferent(&self, value: VReg) -> bool {
+        self.partners[value].is_empty()
+            && self.wishes.named[value].is_empty()
+            && self.pairs.of(value).is_none()
+            && self.intervals[value].iter().all(|&span| self.wishes.obstacles_in(span).is_empty())
+    }
+
     /// Gives the web of `value` its turn, if it has not had it.
     fn settle(&mut self, value: VReg) {
         let leader = self.webs.leader(value);
         if std::mem::replace(&mut self.is_settled[leader], true) {
             return;
+        }
+        if self.is_indifferent(leader) {
+            let register = self.break_tie(leader, self.free_for(leader));
+            return register.into_iter().for_each(|register| self.book(leader, register));
         }
         let mut members: Members = self.webs.members(leader).collect();
         for _ in 0..SPLITS {
@@ -244,9 +266,9 @@ impl<'a> Plan<'a> {
             let mut before = RegSet::EMPTY;
             for point in self.intervals[value].iter().flat_map(|span| span.indices()) {
                 let booked = self.booked[point] & vacant;
-                (booked - before)
-                    .iter()
-                    .for_each(|register| self.costs[register.index()] += self.frequency[point / 2]);
+                (booked - before).iter().for_each(|register| {
+                    self.costs[register.index()] += self.frequency[self.layout.block_at(point as Point)]
+                });
                 before = booked;
             }
         }

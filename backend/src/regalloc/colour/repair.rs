@@ -133,16 +133,22 @@ impl<'a> Repair<'a> {
     /// Seats each standing value at the register that `wish` names for it, if it can be there.
     fn seat_where(&mut self, wish: impl Fn(&Self, VReg) -> Option<PReg>) {
         let named = self.pins.all();
-        for value in std::mem::take(&mut self.standing) {
+        let mut unseated = 0;
+        for index in 0..self.standing.len() {
+            let value = self.standing[index];
             let can_stay = |register: &PReg| {
                 !self.kept.contains(*register)
                     && (!named.contains(*register) || self.lasting_pin(value) == Some(*register))
             };
             match wish(self, value).filter(can_stay) {
                 Some(register) => self.seat(value, register),
-                None => self.standing.push(value),
+                None => {
+                    self.standing[unseated] = value;
+                    unseated += 1;
+                }
             }
         }
+        self.standing.truncate(unseated);
     }
 
     fn seat(&mut self, value: VReg, register: PReg) {

@@ -15,7 +15,7 @@ use crate::mir::{
     Block, Constraint, Function, Inst, Opcode, Operand, PReg, Place, RegSet, Role, VReg, VRegs,
 };
 use crate::regalloc::collections::Dense;
-use crate::regalloc::layout::{Layout, Point, insert_before, is_merge, merge_after, write_point};
+use crate::regalloc::layout::{Layout, Point, insert_before, is_merge, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;
 
@@ -28,6 +28,8 @@ pub(super) struct Scan<'a> {
     pub current: Dense<PReg>,
     pub holder: [VReg; PReg::LIMIT],
     pub occupied: RegSet,
+    /// Those that a value was last put in though it has another home.
+    lodgings: RegSet,
     /// The homes of the live values.
     homes: RegSet,
     /// Registers to keep out of in this block, if there is a choice.
@@ -52,6 +54,7 @@ pub(super) fn scan(
         current: Dense::new(vregs.len(), PReg(0)),
         holder: [VReg::from_u32(0); PReg::LIMIT],
         occupied: RegSet::EMPTY,
+        lodgings: RegSet::EMPTY,
         homes: RegSet::EMPTY,
         shunned: RegSet::EMPTY,
         point: 0,
@@ -130,7 +133,7 @@ impl Scan<'_> {
     }
 
     fn colour_block(&mut self, function: &mut Function, layout: &Layout, liveness: &Liveness, block: Block) {
-        let merge = merge_after(function, block);
+        let merge = layout.merge_after(block);
         let mut insts = std::mem::take(&mut function.blocks[block].insts);
         let mut copies = Vec::new();
         let last = insts.len() - 1;
@@ -228,14 +231,18 @@ impl Scan<'_> {
     }
 
     fn away_from_home(&self) -> impl Iterator<Item = VReg> {
-        let values = self.occupied.iter().map(|register| self.holder[register.index()]);
-        values.filter(|&value| self.home[value] != Some(self.current[value]))
+        (self.occupied & self.lodgings).iter().map(|register| self.holder[register.index()])
     }
 
     pub(super) fn put(&mut self, value: VReg, register: PReg) {
         self.current[value] = register;
         self.holder[register.index()] = value;
         self.occupied.insert(register);
+        if self.home[value] == Some(register) {
+            self.lodgings.remove(register);
+        } else {
+            self.lodgings.insert(register);
+        }
     }
 
     pub(super) fn release(&mut self, value: VReg) {

@@ -63,6 +63,12 @@ impl Wishes {
         Wishes { named: Table::group(function.vregs.len(), &named), obstacles, obstacles_before }
     }
 
+    pub(super) fn obstacles_in(&self, span: Span) -> &[Obstacle] {
+        let [first, end] =
+            [span.from, span.to].map(|point| self.obstacles_before[point.div_ceil(2) as usize] as usize);
+        &self.obstacles[first..end]
+    }
+
     /// Calls `visit` with each obstacle in one of the spans of `value`, the registers that the value
     /// would have to leave for it, and whether the value lives through it.
     pub(super) fn antipathies(
@@ -71,10 +77,8 @@ impl Wishes {
         span: Span,
         mut visit: impl FnMut(&Obstacle, RegSet, bool),
     ) {
-        let [first, end] =
-            [span.from, span.to].map(|point| self.obstacles_before[point.div_ceil(2) as usize] as usize);
         let wishes = &self.named[value];
-        for obstacle in &self.obstacles[first..end] {
+        for obstacle in self.obstacles_in(span) {
             let lives_through = write_point(obstacle.inst) < span.to;
             let own = wishes[wishes.partition_point(|wish| wish.inst < obstacle.inst)..].iter();
             let own: RegSet =

@@ -5,20 +5,17 @@
 
 use crate::mir::{Function, Slot, VReg};
 use crate::regalloc::collections::{Dense, Partition, Table};
-use crate::regalloc::layout::{Layout, Span};
-use crate::regalloc::liveness::Liveness;
+use crate::regalloc::layout::Span;
 use crate::regalloc::slots::share_slots;
 use crate::regalloc::webs::{self, Affinity};
 
 pub(super) fn assign_slots(
     function: &mut Function,
-    layout: &Layout,
-    liveness: &Liveness,
     intervals: &Table<Span>,
     mut is_spilled: Dense<bool>,
 ) -> Dense<Option<Slot>> {
     let count = function.vregs.len();
-    let webs = slot_sharing_webs(function, layout, liveness, &mut is_spilled);
+    let webs = slot_sharing_webs(function, intervals, &mut is_spilled);
     let owner = |value: VReg| webs.as_ref().map_or(value, |webs| webs.leader(value));
     let spilled: Vec<VReg> = function.vregs.keys().filter(|&value| is_spilled[value]).collect();
     let mut hulls: Dense<Option<Span>> = Dense::new(count, None);
@@ -38,8 +35,7 @@ pub(super) fn assign_slots(
 /// no values share.
 fn slot_sharing_webs(
     function: &Function,
-    layout: &Layout,
-    liveness: &Liveness,
+    intervals: &Table<Span>,
     is_spilled: &mut Dense<bool>,
 ) -> Option<Partition> {
     let phis = function.blocks.values().flat_map(|data| &data.phis);
@@ -52,7 +48,9 @@ fn slot_sharing_webs(
     affinities.retain(|&Affinity { ends: [result, arg], .. }| {
         function.vregs[result].size == function.vregs[arg].size
     });
-    let webs = webs::coalesce(function, layout, liveness, &mut affinities);
+    let webs = webs::coalesce(function.vregs.len(), &mut affinities, |classes| {
+        webs::overlaps_within(intervals, classes)
+    });
     let shared: Vec<(u32, VReg)> = (affinities.iter().map(|affinity| affinity.ends))
         .filter(|&[result, arg]| webs.together(result, arg))
         .map(|[result, arg]| (result.as_u32(), arg))

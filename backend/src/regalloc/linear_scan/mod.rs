@@ -37,7 +37,7 @@ pub(super) fn allocate(
     let loops = loops::LinearLoops::find(function, layout);
     let scan::Assignment { pieces, is_spilled } =
         scan::scan(function, registers, &intervals, &needs, &loops)?;
-    let slots = memory::assign_slots(function, layout, &liveness, &intervals, is_spilled);
+    let slots = memory::assign_slots(function, &intervals, is_spilled);
     resolve::resolve(function, layout, &liveness, &intervals, &pieces, slots);
     Ok(())
 }

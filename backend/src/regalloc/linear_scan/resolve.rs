@@ -6,7 +6,7 @@
 use super::scan::Piece;
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, Place, Slot, VReg};
 use crate::regalloc::collections::{Dense, Table};
-use crate::regalloc::layout::{Layout, Point, Span, insert_before, merge_after, read_point, write_point};
+use crate::regalloc::layout::{Layout, Point, Span, insert_before, read_point, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::slots::{reload, spill};
 
@@ -55,7 +55,7 @@ pub(super) fn resolve(
                 }
             }
         }
-        if let Some(merge) = merge_after(function, block) {
+        if let Some(merge) = layout.merge_after(block) {
             let jump = function.blocks[block].insts.len() - 1;
             added.extend(resolver.edge_copy(function, block, merge).map(|copy| (jump, copy)));
         }

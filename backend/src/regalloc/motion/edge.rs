@@ -21,7 +21,7 @@ use crate::regalloc::layout::merge_after;
 /// The jump of a split edge, in moves.
 const JUMP_COST: f32 = 1.5;
 /// What the size of a jump weighs, as a frequency.
-const JUMP_SIZE: f32 = 0.01;
+const JUMP_SIZE: f32 = 0.04;
 /// A branch or merge with more edges than this is left alone.
 const MOST_EDGES: usize = 8;
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, Payload, Place, VReg, VRegData};
 use crate::regalloc::collections::Dense;
-use crate::regalloc::layout::{Layout, merge_after};
+use crate::regalloc::layout::{Layout, insert_before};
 
 /// The share of a loop's iterations that must use a constant for it to be hoisted.
 const HOISTING_SHARE: f32 = 0.4;
@@ -64,7 +64,7 @@ pub(in crate::regalloc) fn place_constants(
     }
     placer.weigh_uses(function);
     for &block in &layout.order {
-        placer.define_in(function, dominators, block, layout.pred_index(block));
+        placer.define_in(function, layout, dominators, block);
     }
     for (block, inst) in placer.before_loops {
         let insts = &mut function.blocks[block].insts;
@@ -138,44 +138,39 @@ impl<'a> Placer<'a> {
         }
     }
 
-    fn define_in(
-        &mut self,
-        function: &mut Function,
-        dominators: &Dominators,
-        block: Block,
-        pred_index: usize,
-    ) {
+    fn define_in(&mut self, function: &mut Function, layout: &Layout, dominators: &Dominators, block: Block) {
         self.stretch += 1;
-        let old = std::mem::take(&mut function.blocks[block].insts);
-        let mut insts = Vec::with_capacity(old.capacity());
-        for mut inst in old {
+        let mut insts = std::mem::take(&mut function.blocks[block].insts);
+        let mut added = Vec::new();
+        for (position, inst) in insts.iter_mut().enumerate() {
             for index in 0..inst.operands.len() {
-                let Some(constant) = self.constant_at(&inst, index) else { continue };
+                let Some(constant) = self.constant_at(inst, index) else { continue };
                 let shared =
-                    can_share(&inst, index).then(|| self.shared(function, dominators, constant, block));
+                    can_share(inst, index).then(|| self.shared(function, dominators, constant, block));
                 inst.operands[index].vreg = shared.flatten().unwrap_or_else(|| {
                     let definition = self.define(function, constant).with_loc(inst.loc);
                     let vreg = definition.operands[0].vreg;
                     if shared.is_some() {
                         self.constants[constant as usize].latest = Some((self.stretch, vreg));
                     }
-                    insts.push(definition);
+                    added.push((position, definition));
                     vreg
                 });
             }
             self.stretch += u32::from(inst.is_call());
-            insts.push(inst);
         }
-        if let Some(merge) = merge_after(function, block) {
+        if let Some(merge) = layout.merge_after(block) {
+            let pred_index = layout.pred_index(block);
             for index in 0..function.blocks[merge].phis.len() {
                 if let Some(constant) = self.constant_of[function.blocks[merge].phis[index].args[pred_index]]
                 {
                     let definition = self.define(function, constant).with_loc(insts[insts.len() - 1].loc);
                     function.blocks[merge].phis[index].args[pred_index] = definition.operands[0].vreg;
-                    insts.insert(insts.len() - 1, definition);
+                    added.push((insts.len() - 1, definition));
                 }
             }
         }
+        insert_before(&mut insts, &mut added);
         function.blocks[block].insts = insts;
     }
 

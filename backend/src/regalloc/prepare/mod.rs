@@ -58,10 +58,7 @@ fn remove_unused(function: &mut Function, layout: &Layout, mut use_count: Dense<
                 && inst.defs().next().is_some()
                 && inst.defs().all(|def| def.is_open() && use_count[def.vreg] == 0)
             {
-                inst.operands
-                    .iter()
-                    .filter(|operand| operand.is_open_use())
-                    .for_each(|used| use_count[used.vreg] -= 1);
+                inst.open_uses().for_each(|used| use_count[used.vreg] -= 1);
                 dead.push(index);
             }
         }

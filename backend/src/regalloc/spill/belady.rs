@@ -77,7 +77,7 @@ pub(super) fn allot(function: &mut Function, problem: &Problem, horizon: Horizon
         for (number, inst) in problem.layout.insts(block).zip(&mut function.blocks[block].insts) {
             walk.step(number, inst, &function.vregs);
         }
-        walk.leave(block, problem.exit_point(function, block));
+        walk.leave(block, problem.exit_point(block));
     }
     walk.allotment
 }

@@ -15,7 +15,7 @@ const LOG_DECAY: f32 = -0.04;
 const LOOP_EXIT_COOLING: f32 = 0.1;
 /// A floor that keeps clear of denormal numbers.
 const COLDEST: f32 = 1e-20;
-/// Sweeps after the first. Each carries heat over one more back edge.
+/// Sweeps over the loops after the first. Each carries heat over one more back edge.
 const EXTRA_SWEEPS: usize = 2;
 
 /// The next use within a block, or the block's end.
@@ -69,9 +69,7 @@ impl<'a> Heat<'a> {
             return heat;
         }
         let mut passes_through = vec![false; live_in.items().len()];
-        let mut has_cycle = false;
         for &block in layout.order.iter().rev() {
-            has_cycle |= function.blocks[block].succs.iter().any(|&succ| layout.is_back_edge(block, succ));
             heat.scan(function, block);
             let insts = layout.insts(block);
             for item in live_in.span(block) {
@@ -80,7 +78,8 @@ impl<'a> Heat<'a> {
                 heat.at_entry[item] = next.heat_at(insts.start);
             }
         }
-        for &block in (0..if has_cycle { EXTRA_SWEEPS } else { 0 }).flat_map(|_| layout.order.iter().rev()) {
+        let in_loops = || layout.order.iter().rev().filter(|&&block| problem.loops.depth(block) > 0);
+        for &block in (0..EXTRA_SWEEPS).flat_map(|_| in_loops()) {
             heat.start_at_exit(function, block);
             let decay = (layout.insts(block).len() as f32 * LOG_DECAY).exp2();
             for item in live_in.span(block).filter(|&item| passes_through[item]) {

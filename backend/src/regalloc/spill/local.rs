@@ -10,7 +10,7 @@ use super::problem::{Access, Action, Problem, Transfer};
 use super::trail::{Kind, Trail};
 use crate::mir::Function;
 use crate::regalloc::collections::Table;
-use crate::regalloc::layout::{Span, is_merge, merge_after};
+use crate::regalloc::layout::{Span, is_merge};
 
 pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {
     let Allotment { spans, is_evicted, .. } = allot(function, problem, Horizon::Block);
@@ -32,7 +32,7 @@ pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {
             let mut add = |transfer| actions.push(Action { before: stop.inst, transfer, variable });
             is_held.push(match stop.kind {
                 Kind::Entry if is_merge(&function.blocks[stop.block]) => is_expected(index),
-                Kind::Entry => trail.exits_into(function, stop.block).all(|exit| is_held[exit]),
+                Kind::Entry => trail.exits_into(problem.layout, stop.block).all(|exit| is_held[exit]),
                 Kind::Site(Access::Def | Access::Undef) => !problem.variables[variable].is_constant,
                 _ if arrives => true,
                 Kind::Site(Access::Foldable) => {
@@ -40,7 +40,7 @@ pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {
                     false
                 }
                 Kind::Exit
-                    if merge_after(function, stop.block).is_none()
+                    if problem.layout.merge_after(stop.block).is_none()
                         || !trail.entries_after(function, stop.block).any(is_expected) =>
                 {
                     false

@@ -12,13 +12,16 @@ use super::min_cut::{Network, Node, SINK, SOURCE, UNCUTTABLE};
 use super::problem::{Access, Action, Problem, Room, Transfer};
 use super::trail::{Kind, Trail};
 use crate::mir::{Function, RegClass, VReg};
-use crate::regalloc::layout::{Span, is_merge, merge_after, read_point, write_point};
+use crate::regalloc::layout::{Span, read_point, write_point};
 use crate::regalloc::options::SpillCost;
 
 /// What any instruction costs by merely being there, as a frequency: of equal plans, the shortest wins.
 const PRESENCE: f32 = 0.002;
 /// A reload on an edge may need a block of its own, so one at the use is preferred where they cost the same.
 const EDGE_SURCHARGE: f32 = 1.02;
+
+/// Below this frequency a variable's only definition is as good a place as any for its store.
+const SELDOM: f32 = 0.02;
 
 /// In the first cut the source's side is memory and the sink's is the register.
 const MEMORY: Node = SOURCE;
@@ -165,7 +168,7 @@ impl<'a> Placer<'a> {
     /// Where all ways into a block agree, there is nothing to decide: to keep a register costs nothing,
     /// and a later reload runs no more often. That leaves few nodes even on a long trail.
     fn node_at_entry(&mut self, index: usize) -> Node {
-        let exits = self.trail.exits_into(self.function, self.trail.stops[index].block);
+        let exits = self.trail.exits_into(self.problem.layout, self.trail.stops[index].block);
         let mut nodes = exits.map(|exit| self.states.get(exit).map(|state| state.leaving));
         let first = nodes.next().flatten();
         first.filter(|_| nodes.all(|node| node == first)).unwrap_or_else(|| self.network.add_node())
@@ -203,7 +206,7 @@ impl<'a> Placer<'a> {
             match stop.kind {
                 Kind::Site(Access::Def) if is_redefined => fresh_def = Some(index),
                 Kind::Exit => {
-                    let Some(merge) = merge_after(self.function, stop.block) else { continue };
+                    let Some(merge) = self.problem.layout.merge_after(stop.block) else { continue };
                     let leaving = self.states[index].leaving;
                     let merged = self.states[self.trail.entry_of(merge)].leaving;
                     if leaving == merged {
@@ -220,7 +223,7 @@ impl<'a> Placer<'a> {
                         );
                     }
                 }
-                Kind::Entry if is_merge(&self.function.blocks[stop.block]) => fresh_def = None,
+                Kind::Entry if self.problem.layout.is_merge(stop.block) => fresh_def = None,
                 _ => {}
             }
         }
@@ -229,7 +232,7 @@ impl<'a> Placer<'a> {
     /// A store at the start of a merge needs room there; anywhere else the variable has its register.
     fn store_span(&self, index: usize) -> Span {
         let stop = &self.trail.stops[index];
-        let needs_room = stop.kind == Kind::Entry && is_merge(&self.function.blocks[stop.block]);
+        let needs_room = stop.kind == Kind::Entry && self.problem.layout.is_merge(stop.block);
         Span { from: read_point(stop.inst), to: read_point(stop.inst) + u32::from(needs_room) }
     }
 
@@ -241,8 +244,7 @@ impl<'a> Placer<'a> {
         let (before, after) = (self.network.add_node(), self.network.add_node());
         let span = self.store_span(index);
         let can_store = span.is_empty()
-            || (room.fits(class, span)
-                && span.from < self.problem.exit_point(self.function, self.trail.stops[index].block));
+            || (room.fits(class, span) && span.from < self.problem.exit_point(self.trail.stops[index].block));
         self.network.add_arc(
             before,
             after,
@@ -262,6 +264,8 @@ impl<'a> Placer<'a> {
                 self.network.add_arc(SOURCE, node, UNCUTTABLE);
             }
         }
+        let facts = self.problem.variables[variable];
+        let is_settled_by_any_loss = facts.def_count == 1 && facts.def_frequency < SELDOM;
         let mut entries = Vec::new();
         while let Some(start) = self.work.pop() {
             let after = self.store_node(start, class, room) + 1;
@@ -274,7 +278,10 @@ impl<'a> Placer<'a> {
             }
             let is_lost = self.states[run].iter().any(|state| !state.arrives_held || !state.leaves_held)
                 || entries.iter().any(|&entry| !self.states[entry].leaves_held);
-            if is_lost {
+            if is_lost && is_settled_by_any_loss {
+                self.work.clear();
+                return self.store_at_definition(variable, placement);
+            } else if is_lost {
                 self.network.add_arc(after, SINK, UNCUTTABLE);
                 continue;
             }
@@ -291,12 +298,22 @@ impl<'a> Placer<'a> {
             let is_on_cut = self.network.is_with_source(node) && !self.network.is_with_source(node + 1);
             let is_stored = if is_minimal { is_on_cut } else { stop.kind != Kind::Entry };
             if is_stored {
-                let before = stop.inst + u32::from(stop.kind != Kind::Entry);
-                placement.actions.push(Action { before, transfer: Transfer::Store, variable });
-                placement.cost += self.problem.registers.costs.store * self.weight(index);
-                self.work.push(index);
+                self.store_after(variable, index, placement);
             }
         }
+    }
+
+    fn store_at_definition(&mut self, variable: VReg, placement: &mut Placement) {
+        let definition = self.trail.stops.iter().position(|stop| stop.kind == Kind::Site(Access::Def));
+        self.store_after(variable, definition.expect("a value that is lost was defined"), placement);
+    }
+
+    fn store_after(&mut self, variable: VReg, index: usize, placement: &mut Placement) {
+        let stop = &self.trail.stops[index];
+        let before = stop.inst + u32::from(stop.kind != Kind::Entry);
+        placement.actions.push(Action { before, transfer: Transfer::Store, variable });
+        placement.cost += self.problem.registers.costs.store * self.weight(index);
+        self.work.push(index);
     }
 
     /// Walks back from each use and store to where the value enters its register. `work` holds the stores.
@@ -318,7 +335,7 @@ impl<'a> Placer<'a> {
             }
             let stop = self.trail.stops[index];
             if stop.kind == Kind::Entry {
-                self.work.extend(self.trail.exits_into(self.function, stop.block));
+                self.work.extend(self.trail.exits_into(self.problem.layout, stop.block));
             } else if stop.continues() && self.states[index].arrives_held {
                 placement.spans.push(stop.gap);
                 self.work.push(index - 1);

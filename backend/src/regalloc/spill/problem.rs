@@ -11,7 +11,7 @@ use super::Setting;
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, RegClass, Role, VReg};
 use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::demand::{Demand, Survival};
-use crate::regalloc::layout::{Layout, Point, Span, merge_after, read_point, write_point};
+use crate::regalloc::layout::{Layout, Point, Span, read_point, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::prepare::is_movable_constant;
 use crate::regalloc::registers::Registers;
@@ -59,7 +59,7 @@ impl<'a> Problem<'a> {
         let mut variables = Dense::new(function.vregs.len(), Variable::default());
         for data in function.blocks.values() {
             for inst in &data.insts {
-                for def in inst.operands.iter().filter(|operand| operand.is_open_def()) {
+                for def in inst.open_defs() {
                     let variable = &mut variables[def.vreg];
                     variable.is_constant = is_movable_constant(inst) && may_rematerialise(def.vreg);
                     variable.def_count += 1;
@@ -117,9 +117,9 @@ impl<'a> Problem<'a> {
 
     /// The point from which `block` no longer takes room. At a jump to a merge it is the merge that
     /// decides what is in registers.
-    pub(super) fn exit_point(&self, function: &Function, block: Block) -> Point {
+    pub(super) fn exit_point(&self, block: Block) -> Point {
         let end = self.layout.insts(block).end;
-        read_point(end - u32::from(merge_after(function, block).is_some()))
+        read_point(end - u32::from(self.layout.merge_after(block).is_some()))
     }
 
     /// The uses and definitions of the variables that `wanted` picks, in the order of the instructions.

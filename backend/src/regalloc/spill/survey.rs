@@ -6,7 +6,7 @@
 use crate::mir::{Function, Inst, PReg, RegClass, VReg};
 use crate::regalloc::collections::VRegSet;
 use crate::regalloc::demand::{Demand, Survival};
-use crate::regalloc::layout::Layout;
+use crate::regalloc::layout::{Layout, is_idle};
 use crate::regalloc::liveness::{Liveness, mark_deaths_in};
 use crate::regalloc::prepare::is_movable_constant;
 use crate::regalloc::registers::Registers;
@@ -55,6 +55,9 @@ pub(in crate::regalloc) fn survey(
     };
     let mut live = VRegSet::new(function.vregs.len());
     for &block in &layout.order {
+        if is_idle(&function.blocks[block]) {
+            continue;
+        }
         liveness.live_out(function, layout, block, &mut live);
         let mut insts = std::mem::take(&mut function.blocks[block].insts);
         for inst in insts.iter_mut().rev() {

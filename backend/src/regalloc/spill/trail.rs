@@ -7,7 +7,7 @@
 use super::problem::{Access, Problem, Site};
 use crate::mir::{Block, Function, VReg};
 use crate::regalloc::collections::Dense;
-use crate::regalloc::layout::{Span, read_point, write_point};
+use crate::regalloc::layout::{Layout, Span, read_point, write_point};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -94,7 +94,7 @@ impl Trail {
             }
             if function.blocks[block].succs.iter().any(|&succ| self.live_into[succ] == self.variable) {
                 self.exits[block] = self.stops.len() as u32;
-                let gap = Span { from, to: problem.exit_point(function, block) };
+                let gap = Span { from, to: problem.exit_point(block) };
                 self.stops.push(Stop { kind: Kind::Exit, block, inst: insts.end - 1, gap });
             }
         }
@@ -106,8 +106,8 @@ impl Trail {
     }
 
     /// The exit stops that lead to the entry stop of `block`.
-    pub(super) fn exits_into(&self, function: &Function, block: Block) -> impl Iterator<Item = usize> {
-        function.blocks[block].preds.iter().map(|&pred| self.exits[pred] as usize)
+    pub(super) fn exits_into(&self, layout: &Layout, block: Block) -> impl Iterator<Item = usize> {
+        layout.preds[block].iter().map(|&pred| self.exits[pred] as usize)
     }
 
     /// The entry stops that the exit stop of `block` leads to.

@@ -8,7 +8,7 @@ use cranelift_entity::EntityRef;
 
 use crate::mir::{Block, Function, Phi, VReg};
 use crate::regalloc::collections::Dense;
-use crate::regalloc::layout::{Layout, is_merge, merge_after};
+use crate::regalloc::layout::{Layout, is_merge};
 use crate::regalloc::liveness::Liveness;
 
 /// Names from here up stand for supposed φs: one for each item of the table of live-in variables.
@@ -82,7 +82,7 @@ impl Renamer<'_> {
                 }
                 true
             });
-            if let Some(merge) = merge_after(function, block) {
+            if let Some(merge) = layout.merge_after(block) {
                 self.exit_start[block] = self.at_exit.len() as u32;
                 self.at_exit.extend(live_in[merge].iter().map(|&variable| current[variable]));
             } else {

@@ -19,7 +19,7 @@ use super::problem::{Access, Action, Copies, Problem, Transfer};
 use super::trail::{Kind, Stop, Trail};
 use crate::mir::{Function, RegClass, VReg};
 use crate::regalloc::Error;
-use crate::regalloc::layout::{Point, Span, is_merge, merge_after, read_point};
+use crate::regalloc::layout::{Point, Span, read_point};
 use crate::regalloc::options::{IlpModel, IlpRestrictions};
 
 /// Beyond this many unknowns, even the relaxation takes the solver too long.
@@ -166,7 +166,7 @@ impl Formulation<'_> {
     }
 
     fn note_arrival(&mut self, class: RegClass, stop: &Stop, register: Bit) {
-        if stop.kind == Kind::Entry && is_merge(&self.function.blocks[stop.block]) {
+        if stop.kind == Kind::Entry && self.problem.layout.is_merge(stop.block) {
             self.arrivals[class.index()][read_point(stop.inst) as usize].push(register);
         }
     }
@@ -240,7 +240,7 @@ impl Formulation<'_> {
             trail.stops.iter().zip(&presences).filter(|(stop, _)| stop.kind == Kind::Entry)
         {
             self.note_arrival(self.function.class(variable), stop, presence.register);
-            for exit in trail.exits_into(self.function, stop.block) {
+            for exit in trail.exits_into(self.problem.layout, stop.block) {
                 // Only the older models store at the end of a block, and there that gives up the register.
                 self.program.at_most(
                     &[presence.register, presences[exit].store],
@@ -259,8 +259,8 @@ impl Formulation<'_> {
         self.claim(variable, stop.gap, held);
         let loads_anywhere =
             self.is_spilled.is_none() && !self.restrictions.contains(IlpRestrictions::LOAD_AT_USE);
-        let may_load =
-            stop.kind != Kind::Exit || (loads_anywhere && merge_after(self.function, stop.block).is_some());
+        let may_load = stop.kind != Kind::Exit
+            || (loads_anywhere && self.problem.layout.merge_after(stop.block).is_some());
         let load = self.action(variable, stop, Transfer::Reload, may_load);
         let fold = match self.memory_copies.get(&stop.inst) {
             Some(copy) => {
