@@ -17,12 +17,14 @@
 
 mod function;
 mod inst;
+mod machine;
 mod operand;
 mod print;
 mod register;
 
 pub(crate) use function::{BlockData, Function, Phi, Slot, SlotData, VRegData, VRegs};
 pub(crate) use inst::{Anchor, Inst, InstFlags, Opcode, Payload};
+pub(crate) use machine::{Machine, SpillCosts};
 pub(crate) use operand::{Constraint, Operand, Place, Role, VReg};
 pub(crate) use psicc_middle::ir::{Block, Loc};
-pub(crate) use register::{Machine, PReg, RegClass, RegSet, SpillCosts};
+pub(crate) use register::{PReg, RegClass, RegSet};

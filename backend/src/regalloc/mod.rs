@@ -9,6 +9,8 @@
 //! prepare --+------------------ linear scan -----------------------+-> sequentialise -> check
 //!            \------------ leave SSA -> Chaitin-Briggs ------------/
 //! ```
+//!
+//! `docs/register-allocation.md` compares the methods.
 
 mod chaitin_briggs;
 mod checker;

@@ -14,14 +14,14 @@ use smallvec::SmallVec;
 use super::block::Boundary;
 use super::body::{Body, Line, reads, writes};
 use super::shuffle::Shuffle;
-use crate::mir::{Block, Function, RegSet};
+use crate::mir::{Block, Function, Opcode, RegSet};
 use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::merge_after;
 
 /// The jump of a split edge, in moves.
 const JUMP_COST: f32 = 1.5;
 /// What the size of a jump weighs, as a frequency.
-const JUMP_SIZE: f32 = 0.04;
+const JUMP_SIZE: f32 = 0.05;
 /// A branch or merge with more edges than this is left alone.
 const MOST_EDGES: usize = 8;
 
@@ -52,6 +52,10 @@ impl EdgeMotion<'_> {
 
     fn is_edge(&self, block: Block) -> bool {
         block.as_u32() >= self.first_edge_block
+    }
+
+    fn is_empty_edge(&self, block: Block) -> bool {
+        self.is_edge(block) && matches!(&self.bodies[block].lines[..], [only] if only.shuffle.is_empty())
     }
 
     /// What it would add to put `shuffle` in place of that of one line.
@@ -135,7 +139,10 @@ impl EdgeMotion<'_> {
             let rest = body.entering(last, &undoing);
             let ends: SmallVec<[_; 2]> = succs.iter().map(|&succ| self.best_end_in(succ, &undoing)).collect();
             let cost = self.change(block, last, &rest) + ends.iter().map(|end| end.1).sum::<f32>();
-            if body.can_cross(last, &undoing) && self.is_gain(cost, block) {
+            let splits_edge = |&succ: &Block| {
+                self.is_empty_edge(succ) && !self.bodies[succ].leaving(0, &undoing).is_empty()
+            };
+            if self.is_gain(cost, block) && body.can_cross(last, &undoing) && !succs.iter().any(splits_edge) {
                 self.bodies[block].lines[last].shuffle = rest;
                 self.bodies[block].recolour(last..last + 1, &undoing);
                 succs.iter().zip(ends).for_each(|(&succ, (end, _))| self.end_region_in(succ, end, &undoing));
@@ -164,7 +171,7 @@ impl EdgeMotion<'_> {
         }
     }
 
-    /// Runs all the copies and constants of a critical edge before its branch.
+    /// Runs all the copies, constants and reloads of a critical edge before its branch.
     fn speculate(&mut self, block: Block) {
         let Some(branch) = self.branch_before(block).filter(|_| self.is_edge(block)) else { return };
         let (body, above) = (&self.bodies[block], &self.bodies[branch]);
@@ -180,7 +187,9 @@ impl EdgeMotion<'_> {
             || moves * (above.frequency - body.frequency) > JUMP_COST * body.frequency + JUMP_SIZE
             || !(written & needed).is_empty()
             || !writes(terminator).is_empty()
-            || !body.lines[..body.last()].iter().all(|line| line.inst.is_remat())
+            || !body.lines[..body.last()]
+                .iter()
+                .all(|line| line.inst.is_remat() || line.inst.opcode == Opcode::RELOAD)
         {
             return;
         }

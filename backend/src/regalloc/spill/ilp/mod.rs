@@ -1,65 +1,38 @@
 //! Optimal spilling by integer programming (Colombet, section 3.2).
 //!
-//! At each stop of a variable's trail, unknowns say whether it is in a register and whether it is in
-//! memory; it may be in both, and may leave either at any time. A load needs memory, a store needs a
-//! register, and at every point the variables in registers must fit. Frequency is the same throughout a
-//! block, so nothing is lost by allowing loads and stores only at stops. Only the variables that cross a
-//! point with too many take part.
-//!
-//! The older formulations are this one with more constraints (section 3.2.2). How much is made of
-//! φs and copies is the difference between the newer ones (section 3.2.3).
+//! Only the variables that cross a *crowded* point, one with less room than variables, take part. The
+//! solver has a budget, and `-fstats` says for each function whether it proved its answer optimal.
 
+mod formulation;
 mod program;
 
 use psicc_middle::stats;
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::program::{Bit, ONE, Program, ZERO};
-use super::problem::{Access, Action, Copies, Problem, Transfer};
-use super::trail::{Kind, Stop, Trail};
-use crate::mir::{Function, RegClass, VReg};
+use self::formulation::Formulation;
+use super::problem::{Action, Problem, Room};
+use super::trail::Trail;
+use crate::mir::{Function, RegClass};
 use crate::regalloc::Error;
-use crate::regalloc::layout::{Point, Span, read_point};
+use crate::regalloc::layout::Point;
 use crate::regalloc::options::{IlpModel, IlpRestrictions};
 
 /// Beyond this many unknowns, even the relaxation takes the solver too long.
 const MOST_UNKNOWNS: usize = 20_000;
-/// What every action costs besides, so that none is taken for nothing.
-const TIE_BREAK: f32 = 1e-6;
 
-/// Where a variable is as it leaves a stop.
-#[derive(Clone, Copy)]
-struct Presence {
-    register: Bit,
-    memory: Bit,
-    /// It was stored at the stop.
-    store: Bit,
+struct Crowding {
+    room: Room,
+    /// For each class and point, how many variables would take room if none were spilled.
+    wanted: [Vec<usize>; RegClass::COUNT],
 }
 
-/// The unknowns of a copy that may take place in memory.
-#[derive(Clone, Copy)]
-struct MemoryCopy {
-    /// The result is in memory because the source is.
-    is_shared: Bit,
-    /// Neither end is in a register.
-    is_folded: Bit,
+impl Crowding {
+    fn is_crowded(&self, class: RegClass, point: usize) -> bool {
+        self.wanted[class.index()][point] > self.room.at(class, point as Point)
+    }
 }
 
-struct Formulation<'a> {
-    function: &'a Function,
-    problem: &'a Problem<'a>,
-    model: IlpModel,
-    restrictions: IlpRestrictions,
-    program: Program,
-    actions: Vec<(Bit, Action)>,
-    /// For each class and point, the unknowns that take room there.
-    claims: [Vec<Vec<Bit>>; RegClass::COUNT],
-    /// For each class and point at the start of a merge, the variables that may arrive in registers.
-    arrivals: [Vec<Vec<Bit>>; RegClass::COUNT],
-    /// In the `everywhere` model: whether the present variable is spilled.
-    is_spilled: Option<Bit>,
-    /// In the `optimistic` model, by the number of the instruction.
-    memory_copies: FxHashMap<u32, MemoryCopy>,
+fn points_of(trail: &Trail) -> impl Iterator<Item = usize> {
+    trail.stops.iter().flat_map(|stop| stop.gap.indices())
 }
 
 /// `None` if the solver has no answer within its budget.
@@ -70,62 +43,36 @@ pub(super) fn plan(
     restrictions: IlpRestrictions,
 ) -> Result<Option<Vec<Action>>, Error> {
     let (sites, blocks) = (problem.sites(function, |_| true), problem.live_blocks(function, |_| true));
-    let (room, points) = (problem.room(function), problem.layout.point_count());
+    let points = problem.layout.point_count();
+    let mut crowding =
+        Crowding { room: problem.room(function), wanted: RegClass::ALL.map(|_| vec![0; points]) };
     let mut trail = Trail::new(function);
-    let mut wanted = RegClass::ALL.map(|_| vec![0; points]);
     for variable in function.vregs.keys() {
         trail.follow(function, problem, variable, &blocks[variable], &sites[variable]);
-        let wanted = &mut wanted[function.class(variable).index()];
-        trail.stops.iter().flat_map(|stop| stop.gap.indices()).for_each(|point| wanted[point] += 1);
+        points_of(&trail).for_each(|point| crowding.wanted[function.class(variable).index()][point] += 1);
     }
-    let is_crowded =
-        |class: RegClass, point: usize| wanted[class.index()][point] > room.at(class, point as Point);
-    let [claims, arrivals] = [(); 2].map(|()| RegClass::ALL.map(|_| vec![Vec::new(); points]));
-    let (program, actions) = Default::default();
-    let mut formulation = Formulation {
-        function,
-        problem,
-        model,
-        restrictions,
-        program,
-        actions,
-        claims,
-        arrivals,
-        is_spilled: None,
-        memory_copies: FxHashMap::default(),
-    };
-    if RegClass::ALL.into_iter().all(|class| (0..points).all(|point| !is_crowded(class, point))) {
+    if !RegClass::ALL.into_iter().any(|class| (0..points).any(|point| crowding.is_crowded(class, point))) {
         return Ok(Some(Vec::new()));
     }
-    if problem.copies == Copies::InMemoryToo {
-        formulation.add_memory_copies();
-    }
+
+    let mut formulation = Formulation::new(function, problem, model, restrictions);
     for variable in function.vregs.keys() {
         let class = function.class(variable);
         trail.follow(function, problem, variable, &blocks[variable], &sites[variable]);
-        let is_copied = sites[variable].iter().any(|site| formulation.memory_copies.contains_key(&site.inst));
-        let mut points = trail.stops.iter().flat_map(|stop| stop.gap.indices());
-        if is_copied || points.any(|point| is_crowded(class, point)) {
+        if sites[variable].iter().any(|site| formulation.is_memory_copy(site.inst))
+            || points_of(&trail).any(|point| crowding.is_crowded(class, point))
+        {
             formulation.add_variable(variable, &trail);
         } else {
-            trail.stops.iter().for_each(|stop| formulation.note_arrival(class, stop, ONE));
+            formulation.add_bystander(class, &trail);
         }
-        if formulation.program.size() > MOST_UNKNOWNS {
+        if formulation.unknown_count() > MOST_UNKNOWNS {
             stats::note("ilp_status", "too-large");
             return Ok(None);
         }
     }
-    let Formulation { mut program, actions, claims, arrivals, .. } = formulation;
-    let mut seen = FxHashSet::default();
-    for (class, point) in
-        RegClass::ALL.into_iter().flat_map(|class| (0..points).map(move |point| (class, point)))
-    {
-        let limit = (&claims[class.index()][point], room.at(class, point as Point));
-        if is_crowded(class, point) && seen.insert(limit) {
-            program.at_most(limit.0, &[], limit.1);
-        }
-        program.at_most(&arrivals[class.index()][point], &[], problem.registers.count(class));
-    }
+
+    let (program, actions) = formulation.finish(&crowding);
     let Some(solution) = program.solve().map_err(Error::Solver)? else {
         stats::note("ilp_status", "unsolved");
         return Ok(None);
@@ -133,165 +80,4 @@ pub(super) fn plan(
     stats::note("ilp_status", if solution.gap.is_none() { "optimal" } else { "feasible" });
     stats::count("ilp_gap", solution.gap.unwrap_or(0.0));
     Ok(Some(actions.into_iter().filter(|(bit, _)| solution.value(*bit)).map(|(_, action)| action).collect()))
-}
-
-impl Formulation<'_> {
-    fn add_memory_copies(&mut self) {
-        let layout = self.problem.layout;
-        for &block in &layout.order {
-            for (before, inst) in layout.insts(block).zip(&self.function.blocks[block].insts) {
-                if !inst.is_plain_copy() || self.problem.foldable(inst).is_none() {
-                    continue;
-                }
-                let [result, source] = [inst.operands[0].vreg, inst.operands[1].vreg];
-                let [is_shared, is_folded] = [(Transfer::Share(source), result), (Transfer::Fold, source)]
-                    .map(|(transfer, variable)| {
-                        let bit = self.program.unknown(TIE_BREAK);
-                        self.actions.push((bit, Action { before, transfer, variable }));
-                        bit
-                    });
-                self.program.at_most(&[is_folded], &[is_shared], 0);
-                self.memory_copies.insert(before, MemoryCopy { is_shared, is_folded });
-            }
-        }
-    }
-
-    /// The result of a copy that may take place in memory.
-    fn define_by_copy(&mut self, copy: MemoryCopy, store: Bit) -> Presence {
-        let (register, memory) = (self.program.unknown(0.0), self.program.unknown(0.0));
-        self.program.equal(&[register, copy.is_folded], &[ONE]);
-        self.program.at_most(&[store], &[register], 0);
-        self.program.at_most(&[memory], &[store, copy.is_shared], 0);
-        Presence { register, memory, store }
-    }
-
-    fn note_arrival(&mut self, class: RegClass, stop: &Stop, register: Bit) {
-        if stop.kind == Kind::Entry && self.problem.layout.is_merge(stop.block) {
-            self.arrivals[class.index()][read_point(stop.inst) as usize].push(register);
-        }
-    }
-
-    fn claim(&mut self, variable: VReg, span: Span, bit: Bit) {
-        self.claims[self.function.class(variable).index()][span.indices()]
-            .iter_mut()
-            .for_each(|claims| claims.push(bit));
-    }
-
-    /// The unknown for doing `transfer` at a stop, if it `is_allowed` there.
-    fn action(&mut self, variable: VReg, stop: &Stop, transfer: Transfer, is_allowed: bool) -> Bit {
-        if !is_allowed {
-            return ZERO;
-        }
-        let action = Action {
-            before: stop.inst + u32::from(stop.kind == Kind::Site(Access::Def)),
-            transfer,
-            variable,
-        };
-        let bit = self
-            .program
-            .unknown(self.problem.cost(action) * self.function.blocks[stop.block].frequency + TIE_BREAK);
-        self.actions.push((bit, action));
-        bit
-    }
-
-    fn add_variable(&mut self, variable: VReg, trail: &Trail) {
-        let is_constant = self.problem.variables[variable].is_constant;
-        self.is_spilled = (self.model == IlpModel::Everywhere).then(|| self.program.unknown(0.0));
-        let may_store = !is_constant
-            && self.is_spilled.is_none()
-            && !self.restrictions.contains(IlpRestrictions::STORE_AT_DEFINITION);
-        let mut presences: Vec<Presence> = Vec::with_capacity(trail.stops.len());
-        for (index, stop) in trail.stops.iter().enumerate() {
-            presences.push(match stop.kind {
-                Kind::Entry => Presence {
-                    register: self.program.unknown(0.0),
-                    memory: self.program.unknown(0.0),
-                    store: ZERO,
-                },
-                Kind::Site(Access::Def | Access::Undef) if is_constant => {
-                    Presence { register: ZERO, memory: ONE, store: ZERO }
-                }
-                Kind::Site(Access::Undef) => {
-                    Presence { register: ONE, memory: self.program.unknown(0.0), store: ZERO }
-                }
-                Kind::Site(Access::Def) => {
-                    let is_read = trail.stops.get(index + 1).is_some_and(Stop::continues);
-                    let store = self.action(variable, stop, Transfer::Store, is_read);
-                    if let Some(is_spilled) = self.is_spilled.filter(|_| is_read) {
-                        self.program.equal(&[store], &[is_spilled]);
-                    }
-                    match self.memory_copies.get(&stop.inst) {
-                        Some(&copy) => self.define_by_copy(copy, store),
-                        None => Presence { register: ONE, memory: store, store },
-                    }
-                }
-                _ => self.carry_on(variable, stop, presences[index - 1], may_store),
-            });
-            if stop.kind == Kind::Entry && may_store {
-                let Presence { register, memory: arriving, .. } = presences[index];
-                let (store, memory) =
-                    (self.action(variable, stop, Transfer::Store, true), self.program.unknown(0.0));
-                self.program.at_most(&[store], &[register], 0);
-                self.program.at_most(&[memory], &[arriving, store], 0);
-                presences[index] = Presence { register, memory, store };
-            }
-        }
-        for (stop, presence) in
-            trail.stops.iter().zip(&presences).filter(|(stop, _)| stop.kind == Kind::Entry)
-        {
-            self.note_arrival(self.function.class(variable), stop, presence.register);
-            for exit in trail.exits_into(self.problem.layout, stop.block) {
-                // Only the older models store at the end of a block, and there that gives up the register.
-                self.program.at_most(
-                    &[presence.register, presences[exit].store],
-                    &[presences[exit].register],
-                    0,
-                );
-                self.program.at_most(&[presence.memory], &[presences[exit].memory, presence.store], 0);
-            }
-        }
-    }
-
-    /// A use, or the end of a block.
-    fn carry_on(&mut self, variable: VReg, stop: &Stop, before: Presence, may_store: bool) -> Presence {
-        let held = self.program.unknown(0.0);
-        self.program.at_most(&[held], &[before.register], 0);
-        self.claim(variable, stop.gap, held);
-        let loads_anywhere =
-            self.is_spilled.is_none() && !self.restrictions.contains(IlpRestrictions::LOAD_AT_USE);
-        let may_load = stop.kind != Kind::Exit
-            || (loads_anywhere && self.problem.layout.merge_after(stop.block).is_some());
-        let load = self.action(variable, stop, Transfer::Reload, may_load);
-        let fold = match self.memory_copies.get(&stop.inst) {
-            Some(copy) => {
-                self.program.at_most(&[copy.is_shared], &[before.memory], 0);
-                copy.is_folded
-            }
-            None => self.action(variable, stop, Transfer::Fold, stop.kind == Kind::Site(Access::Foldable)),
-        };
-        self.program.at_most(&[load, fold], &[before.memory], 0);
-        let mut after = Presence { register: ONE, memory: before.memory, store: ZERO };
-        if !matches!(stop.kind, Kind::Site(Access::Use)) {
-            after.register = self.program.unknown(0.0);
-        }
-        self.program.equal(&[held, load], &[after.register]);
-        if fold != ZERO {
-            self.program.equal(&[after.register, fold], &[ONE]);
-            self.claim(variable, Span { from: read_point(stop.inst), to: read_point(stop.inst) + 1 }, load);
-        }
-        if let Some(is_spilled) = self.is_spilled.filter(|_| stop.kind != Kind::Exit) {
-            self.program.equal(&[load, fold], &[is_spilled]);
-        }
-        if matches!(self.model, IlpModel::AppelGeorge | IlpModel::KoesGoldstein) {
-            // A store gives up the register, so it may have to wait for the last use of a run.
-            self.program.at_most(&[before.store, held], &[], 1);
-            after.store =
-                self.action(variable, stop, Transfer::StoreLast, may_store || stop.kind != Kind::Exit);
-            after.memory = self.program.unknown(0.0);
-            self.program.at_most(&[after.store], &[after.register], 0);
-            let erased = if self.model == IlpModel::AppelGeorge { load } else { ZERO };
-            self.program.at_most(&[after.memory, erased], &[before.memory, after.store], 0);
-        }
-        after
-    }
 }

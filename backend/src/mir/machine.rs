@@ -1,0 +1,43 @@
+//! The description of a target that allocation works from.
+
+use super::{Opcode, PReg, RegClass, RegSet};
+
+/// What spill code costs, in any one unit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SpillCosts {
+    pub store: f32,
+    pub load: f32,
+    /// Reading an operand straight from its slot.
+    pub folded_load: f32,
+    pub remat: f32,
+}
+
+impl SpillCosts {
+    /// The costs of Colombet's thesis, section 3.3.
+    pub(crate) const COLOMBET: SpillCosts =
+        SpillCosts { store: 1.25, load: 3.25, folded_load: 3.25, remat: 1.0 };
+}
+
+/// What the register allocator and the printer know of a target.
+pub(crate) trait Machine: Sync {
+    /// The registers of `class` that may be allocated, the cheapest to use first. Empty if the target
+    /// has no such class.
+    fn allocation_order(&self, class: RegClass) -> &[PReg];
+
+    /// The registers that a function must save before it writes them.
+    fn callee_saved(&self) -> RegSet;
+
+    fn spill_costs(&self) -> SpillCosts {
+        SpillCosts::COLOMBET
+    }
+
+    /// Code is scheduled after allocation, so taking a register that was just freed adds a dependence.
+    fn reuse_is_costly(&self) -> bool {
+        false
+    }
+
+    fn register_name(&self, register: PReg) -> String;
+
+    /// The name of one of the target's own opcodes.
+    fn opcode_name(&self, opcode: Opcode) -> &str;
+}
