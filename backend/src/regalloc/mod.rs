@@ -121,7 +121,7 @@ pub(crate) fn allocate(
     }
     if options.copy_motion() != CopyMotion::None {
         in_pass("copy-motion", || {
-            motion::move_copies(function, &layout, &registers, block_count as u32, options.copy_motion())
+            motion::move_copies(function, &layout, &registers, block_count as u32, options)
         });
     }
     in_pass("sequentialise", || parallel_copy::sequentialise(function, &registers));

@@ -32,6 +32,8 @@ pub(super) struct EdgeMotion<'a> {
     pub first_edge_block: u32,
     /// How far into the neighbouring block a permutation may go.
     pub reach: usize,
+    /// A reload may go above a branch to save a jump, though it then runs more often.
+    pub hoists_reloads: bool,
 }
 
 impl EdgeMotion<'_> {
@@ -187,9 +189,9 @@ impl EdgeMotion<'_> {
             || moves * (above.frequency - body.frequency) > JUMP_COST * body.frequency + JUMP_SIZE
             || !(written & needed).is_empty()
             || !writes(terminator).is_empty()
-            || !body.lines[..body.last()]
-                .iter()
-                .all(|line| line.inst.is_remat() || line.inst.opcode == Opcode::RELOAD)
+            || !body.lines[..body.last()].iter().all(|line| {
+                line.inst.is_remat() || (self.hoists_reloads && line.inst.opcode == Opcode::RELOAD)
+            })
         {
             return;
         }

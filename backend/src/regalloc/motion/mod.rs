@@ -14,7 +14,7 @@ use self::edge::EdgeMotion;
 use self::shuffle::Move;
 use super::collections::Dense;
 use super::layout::Layout;
-use super::options::CopyMotion;
+use super::options::{CopyMotion, Options, Spiller};
 use super::registers::Registers;
 use crate::mir::{Function, RegClass, RegSet, VReg};
 
@@ -24,8 +24,11 @@ pub(super) fn move_copies(
     layout: &Layout,
     registers: &Registers,
     first_edge_block: u32,
-    motion: CopyMotion,
+    options: &Options,
 ) {
+    let motion = options.copy_motion();
+    // Spill code that is proved optimal stays where it is.
+    let hoists_reloads = options.spiller() != Spiller::Ilp;
     let mut bodies: Dense<Body> = (function.blocks.keys())
         .map(|block| {
             let insts = std::mem::take(&mut function.blocks[block].insts);
@@ -34,7 +37,7 @@ pub(super) fn move_copies(
         .collect();
     compute_liveness(function, layout, &mut bodies);
     let reach = if motion >= CopyMotion::All { block::REACH } else { 0 };
-    EdgeMotion { function, bodies: &mut bodies, first_edge_block, reach }.run();
+    EdgeMotion { function, bodies: &mut bodies, first_edge_block, reach, hoists_reloads }.run();
     for &block in layout.order.iter().filter(|_| motion >= CopyMotion::Block) {
         bodies[block].shrink_copies();
         if motion == CopyMotion::Ddg {
@@ -43,7 +46,7 @@ pub(super) fn move_copies(
         }
     }
     if motion >= CopyMotion::All {
-        EdgeMotion { function, bodies: &mut bodies, first_edge_block, reach }.run();
+        EdgeMotion { function, bodies: &mut bodies, first_edge_block, reach, hoists_reloads }.run();
     }
     let mut stand_ins = StandIns::new(function);
     for (block, body) in function.blocks.keys().zip(bodies) {

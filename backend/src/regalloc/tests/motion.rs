@@ -15,8 +15,8 @@ fn moved(text: &str, edges: usize, motion: &str) -> Function {
     let (layout, registers) =
         (Layout::new(&function), Registers::for_function(&function, &Toy, None).unwrap());
     if motion != "none" {
-        let motion = options(&format!("-fcopy-motion={motion}")).copy_motion();
-        move_copies(&mut function, &layout, &registers, first_edge as u32, motion);
+        let options = options(&format!("-fcopy-motion={motion}"));
+        move_copies(&mut function, &layout, &registers, first_edge as u32, &options);
     }
     sequentialise(&mut function, &registers);
     rejoin_empty_edges(&mut function, first_edge);
