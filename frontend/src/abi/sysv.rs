@@ -4,8 +4,10 @@
 //! lie in it, and the class picks the kind of register. If any eightbyte cannot have its register, the whole
 //! value goes on the stack. Where the psABI leaves a case open, gcc decides.
 
+use std::ops::Range;
+
 use psicc_middle::ir::{self, Target};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
 use super::{Piece, Pieces, Returned};
@@ -42,57 +44,86 @@ impl Class {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Eightbytes {
     classes: [Class; 2],
     /// How many bytes of each matter. Leaving out the padding lets a piece have the type of its member.
     used: [u64; 2],
-    /// The unions that have been added, and where. Nested ones could repeat exponentially often.
-    unions: FxHashSet<(RecordId, u64, bool)>,
+}
+
+/// Classifies the parts of one value. Merging is not associative, so as in the psABI each aggregate is
+/// finished before it joins the one around it.
+struct Classifier<'a> {
+    types: &'a Types,
+    /// The unions so far, by where they lie. Nested ones could repeat exponentially often.
+    unions: FxHashMap<(RecordId, u64, bool), Eightbytes>,
+}
+
+impl Classifier<'_> {
+    /// A member that is out of its natural alignment sends the value to memory, but gcc looks for that in the
+    /// first element of an array only.
+    fn classify(&mut self, ty: Type, offset: u64, must_be_aligned: bool) -> Eightbytes {
+        let (types, size) = (self.types, self.types.size_of(ty));
+        match types.kind(ty) {
+            _ if size == 0 => Eightbytes::default(),
+            TypeKind::Record(id) if let Some(&known) = self.unions.get(&(id, offset, must_be_aligned)) => {
+                known
+            }
+            TypeKind::Record(id) => {
+                let whole = Eightbytes::merged(types.fields_of(id).map(|field| {
+                    let start = offset + field.offset;
+                    let Some(bits) = field.bit_field else {
+                        return self.classify(field.ty, start, must_be_aligned);
+                    };
+                    let (first, width) = (u64::from(bits.shift), u64::from(bits.width));
+                    Eightbytes::of(
+                        start + first / 8..start + (first + width).div_ceil(8),
+                        [Class::Integer; 2],
+                    )
+                }));
+                if types.records[id].is_union {
+                    self.unions.insert((id, offset, must_be_aligned), whole);
+                }
+                whole
+            }
+            TypeKind::Array { element, .. } | TypeKind::Complex(element) => {
+                let starts = (0..size).step_by(types.size_of(element) as usize);
+                Eightbytes::merged(
+                    starts.map(|start| self.classify(element, offset + start, must_be_aligned && start == 0)),
+                )
+            }
+            _ if must_be_aligned && !offset.is_multiple_of(size) => Eightbytes::of(0..16, [Class::Memory; 2]),
+            _ => {
+                let (low, high) = scalar_classes(types, ty, size);
+                Eightbytes::of(offset..offset + size, [low, if size > 8 { high } else { low }])
+            }
+        }
+    }
 }
 
 impl Eightbytes {
-    fn mark(&mut self, start: u64, end: u64, class: Class) {
-        for index in start / 8..end.div_ceil(8).min(2) {
-            let at = index as usize;
-            self.classes[at] = self.classes[at].merge(class);
-            self.used[at] = self.used[at].max((end - 8 * index).min(8));
+    /// Gives each eightbyte that `bytes` touch its class.
+    fn of(bytes: Range<u64>, classes: [Class; 2]) -> Eightbytes {
+        let mut eightbytes = Eightbytes::default();
+        for index in bytes.start / 8..bytes.end.div_ceil(8).min(2) {
+            eightbytes.classes[index as usize] = classes[index as usize];
+            eightbytes.used[index as usize] = (bytes.end - 8 * index).min(8);
         }
+        eightbytes
     }
 
-    /// Adds a member. One that is out of its natural alignment sends the value to memory, but gcc looks for
-    /// that in the first element of an array only.
-    fn add(&mut self, types: &Types, ty: Type, offset: u64, must_be_aligned: bool) {
-        let size = types.size_of(ty);
-        match types.kind(ty) {
-            _ if size == 0 => {}
-            TypeKind::Record(id)
-                if types.records[id].is_union && !self.unions.insert((id, offset, must_be_aligned)) => {}
-            TypeKind::Record(record) => {
-                for field in types.fields_of(record) {
-                    let start = offset + field.offset;
-                    let Some(bits) = field.bit_field else {
-                        self.add(types, field.ty, start, must_be_aligned);
-                        continue;
-                    };
-                    let (first, width) = (u64::from(bits.shift), u64::from(bits.width));
-                    self.mark(start + first / 8, start + (first + width).div_ceil(8), Class::Integer);
-                }
-            }
-            TypeKind::Array { element, .. } | TypeKind::Complex(element) => {
-                for start in (0..size).step_by(types.size_of(element) as usize) {
-                    self.add(types, element, offset + start, must_be_aligned && start == 0);
-                }
-            }
-            _ if must_be_aligned && !offset.is_multiple_of(size) => self.mark(0, 8, Class::Memory),
-            _ => {
-                let (low, high) = scalar_classes(types, ty, size);
-                self.mark(offset, offset + size.min(8), low);
-                if size > 8 {
-                    self.mark(offset + 8, offset + size, high);
-                }
-            }
+    /// The aggregate of these parts. An upper half makes sense only after its lower one.
+    fn merged(parts: impl Iterator<Item = Eightbytes>) -> Eightbytes {
+        let mut whole = parts.fold(Eightbytes::default(), |whole, part| Eightbytes {
+            classes: [0, 1].map(|index| whole.classes[index].merge(part.classes[index])),
+            used: [0, 1].map(|index| whole.used[index].max(part.used[index])),
+        });
+        match whole.classes {
+            [low, Class::X87Up] if low != Class::X87 => whole.classes[1] = Class::Memory,
+            [low, Class::SseUp] if low != Class::Sse => whole.classes[1] = Class::Sse,
+            _ => {}
         }
+        whole
     }
 
     /// `None` stands for memory.
@@ -133,9 +164,7 @@ fn classify(types: &Types, ty: Type) -> Option<Pieces> {
     if types.size_of(ty) > 16 {
         return None;
     }
-    let mut eightbytes = Eightbytes::default();
-    eightbytes.add(types, ty, 0, true);
-    eightbytes.pieces()
+    Classifier { types, unions: FxHashMap::default() }.classify(ty, 0, true).pieces()
 }
 
 /// The pieces of an argument, if there are registers for all of them; `None` if it never goes in any.

@@ -42,6 +42,10 @@ impl Types {
             if member.name.is_some() || member.width.is_none() {
                 record_align = record_align.max(align);
             }
+            // Under `#pragma pack`, a bit-field aligns its record even if it is packed.
+            if let (Some(limit), Some(_), Some(_)) = (rules.member_align_limit, member.name, member.width) {
+                record_align = record_align.max(self.align_of(member.ty).min(limit));
+            }
             starts.push(start);
         }
         let size = saturate(end.div_ceil(8).next_multiple_of(record_align.into()));

@@ -12,6 +12,9 @@
 /* To the wider registers and back. */
 #define _mm_cvtm64_si64(a) ((long long)(a))
 #define _mm_cvtsi64_m64(a) ((__m64)(long long)(a))
+#define _mm_cvtsi64_si64x _mm_cvtm64_si64
+#define _mm_cvtsi64x_si64 _mm_cvtsi64_m64
+#define _mm_set_pi64x _mm_cvtsi64_m64
 #define _mm_movpi64_epi64(a) _mm_cvtsi64_si128(_mm_cvtm64_si64(a))
 #define _mm_movepi64_pi64(a) _mm_cvtsi64_m64(_mm_cvtsi128_si64(a))
 #define _mm_cvtsi32_si64(a) _mm_cvtsi64_m64((unsigned)(a))

@@ -143,7 +143,7 @@ impl Facts {
             |index: usize| depth > 0 && self.is_extended_within(function, inst.args[index], depth - 1);
         match inst.op {
             _ if matches!(inst.ty, Type::Pred | Type::I64) => true,
-            Op::Const(_) | Op::Undef | Op::Load(_) | Op::AtomicLoad(_) | Op::ZExt => true,
+            Op::Const(_) | Op::Load(_) | Op::AtomicLoad(_) | Op::ZExt => true,
             Op::LShr | Op::UDiv | Op::URem => true,
             Op::Phi => self.usage[value].extended_phi,
             Op::Trunc => operand(0) && significant_bits(function, inst.args[0]) <= inst.ty.bits(),
