@@ -20,6 +20,8 @@ const ENTRIES_PER_RUN_FOR_SIZE: u64 = 3;
 const PATIENCE: usize = 64;
 /// So many clusters are tested in turn rather than by halving.
 const LINEAR_CLUSTERS: usize = 3;
+/// A case that a profile finds this likely is tested first.
+const DOMINANT: f32 = 0.6;
 
 /// The values from `low` to `high`, both included.
 #[derive(Clone, Copy)]
@@ -105,6 +107,7 @@ fn lower_switch(function: &mut Function, block: Block, table: &SwitchTable, opti
         stated: chance(&table.odds),
     };
     let root = tree.search(&clusters, bounds);
+    let root = tree.favour(&runs, root);
     for succ in succs {
         function.remove_pred(succ, block);
     }
@@ -206,9 +209,35 @@ impl Tree<'_> {
         stated.max(1e-6) / (1.0 - self.stated).max(1e-4)
     }
 
+    /// Where to halve: by stated odds, but never so unevenly that the tree gets deep.
+    fn middle(&self, clusters: &[Cluster]) -> usize {
+        if self.odds.is_empty() {
+            return clusters.len() / 2;
+        }
+        let mut left = self.weight(clusters) / 2.0;
+        let lighter = clusters.iter().take_while(|&&cluster| {
+            let weight = self.weight(&[cluster]);
+            left -= weight;
+            left > -weight / 2.0
+        });
+        let least = clusters.len().div_ceil(8);
+        lighter.count().clamp(least, clusters.len() - least)
+    }
+
+    /// Puts a test for the one run that most values fall in, if there is one, ahead of the tree.
+    fn favour(&mut self, runs: &[Run], tree: Block) -> Block {
+        let favourite = self.odds.iter().find_map(|&(value, odds)| {
+            let chance = odds.probability().filter(|&chance| chance >= DOMINANT)?;
+            let run = runs.iter().find(|run| (run.span.low..=run.span.high).contains(&value))?;
+            (runs.iter().filter(|other| other.to == run.to).count() == 1).then_some((run, chance))
+        });
+        let Some((run, chance)) = favourite.filter(|_| runs.len() > 1) else { return tree };
+        self.cluster(Cluster::Single(run), Span { low: i64::MIN, high: i64::MAX }, chance, tree)
+    }
+
     fn search(&mut self, clusters: &[Cluster], bounds: Span) -> Block {
         if clusters.len() > LINEAR_CLUSTERS {
-            let (left, right) = clusters.split_at(clusters.len() / 2);
+            let (left, right) = clusters.split_at(self.middle(clusters));
             let pivot = span_of(right[0].runs()).low;
             let below = self.search(left, Span { high: pivot - 1, ..bounds });
             let above = self.search(right, Span { low: pivot, ..bounds });

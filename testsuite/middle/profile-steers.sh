@@ -29,10 +29,22 @@ APART void spilling(int first_share, int second_share, unsigned a, unsigned b, u
     sink = a + b + c + d + e + f + g + h;
 }
 
+APART void threaded(int which) {
+    static void *const targets[] = {&&zero, &&one};
+    goto *targets[which];
+zero:
+    second();
+    sink = 5;
+    return;
+one:
+    first();
+    sink = 6;
+}
+
 int main(int argc, char **argv) {
     int which = atoi(argv[1]);
     for (int i = 0; i < 5000; i++)
-        layout(which), sink = inlining(i) + conversion(i, !which);
+        layout(which), threaded(which), sink = inlining(i) + conversion(i, !which);
     spilling(which ? 99 : 1, which ? 1 : 99, 1, 2, 3, 4);
 }
 C
@@ -43,8 +55,10 @@ for target in x86_64-linux-gnu st231-elf; do
 
     body inlining | grep 'call.*large'
     test -z "$(body inlining -fprofile-use=$target-1 | grep large)"
-    body layout -fprofile-use=$target-0 | sed -n '/call/{p;q}' | grep second
-    body layout -fprofile-use=$target-1 | sed -n '/call/{p;q}' | grep first
+    for function in layout threaded; do
+        body $function -fprofile-use=$target-0 | sed -n '/call/{p;q}' | grep second
+        body $function -fprofile-use=$target-1 | sed -n '/call/{p;q}' | grep first
+    done
 done
 
 # The ST231 would compute both arms, unless the costly one never runs.

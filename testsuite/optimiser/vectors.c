@@ -62,3 +62,10 @@ float ordered(const float *p, int n) {
         sum += p[i];
     return sum;
 }
+
+// check: slide:
+// check: psubw
+void slide(unsigned short *end, unsigned n, unsigned by) {
+    while (n--)
+        end--, *end = *end >= by ? *end - by : 0;
+}

@@ -78,7 +78,16 @@ fn answers(setter: &Inst, comparison: &Inst, following: &[Item]) -> bool {
         next.op.row().flags == Flags::Tests
             && matches!(next.cond, Cond::Equal | Cond::NotEqual | Cond::Sign | Cond::NoSign)
     };
+    // A sum is below one of its terms just if it carried.
+    let reads_carry = |next: &Inst| match next.op.row().flags {
+        Flags::Tests => matches!(next.cond, Cond::Below | Cond::AboveEqual),
+        flags => flags == Flags::Carries,
+    };
+    let compares_sum = setter.op == Op::Add
+        && *comparison == Inst::binary(Op::Cmp, setter.size, setter.operands[0], setter.operands[1])
+        && matches!((tested, again), (Operand::Reg(sum), Operand::Reg(term)) if sum != term);
     match setter.op.row().flags {
+        _ if compares_sum => following.first().and_then(Item::as_inst).is_some_and(reads_carry),
         Flags::Logical => tests_result,
         Flags::Arithmetic => {
             tests_result && following.first().and_then(Item::as_inst).is_some_and(reads_zero_or_sign)
@@ -97,7 +106,7 @@ fn setter_after(setter: Option<Inst>, inst: &Inst) -> Option<Inst> {
         (Flags::Clobbers, ..) => None,
         (_, Role::Reads, _) => setter,
         (.., Operand::Reg(written)) => setter.filter(|setter| {
-            let relied_on = if setter.op.row().role == Role::Reads { 2 } else { 1 };
+            let relied_on = if setter.op.row().role == Role::Reads || setter.op == Op::Add { 2 } else { 1 };
             !setter.operands[..relied_on].iter().any(|operand| operand.mentions(written))
         }),
         _ => setter,

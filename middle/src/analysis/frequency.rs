@@ -5,6 +5,7 @@
 //! loop is solved for the chance that its header is reached again, which gives its trip count.
 
 use cranelift_entity::EntityRef;
+use rustc_hash::FxHashMap;
 
 use super::{Loop, Loops};
 use crate::ir::{Block, CallFlags, FloatCond, Function, IntCond, Op, Value};
@@ -42,7 +43,8 @@ impl Frequencies {
         for id in loops.iter() {
             let again = result.propagate(f, loops, &trips, Some(id), loops[id].blocks.iter().copied());
             let exact = 1.0 / (1.0 - again).max(1e-6);
-            let stated = loops[id].blocks.iter().any(|&block| states_exit_odds(f, loops, id, block));
+            let stated = f.heat.is_some()
+                || loops[id].blocks.iter().any(|&block| states_exit_odds(f, loops, id, block));
             let assumed = if stated { exact.min(1e4) } else { exact.clamp(TRIPS.0, TRIPS.1) };
             trips[id.index()] = Trips { assumed, exit_scale: exact / assumed };
         }
@@ -175,6 +177,9 @@ fn predict(f: &Function, loops: &Loops, cold: &[bool], block: Block, out: &mut V
         return;
     }
     let start = out.len();
+    if succs.len() < 2 {
+        return out.resize(start + succs.len(), 1.0);
+    }
     if let Op::Switch(id) = terminator.op
         && let table = &f.switches[id]
         && !table.odds.is_empty()
@@ -186,7 +191,11 @@ fn predict(f: &Function, loops: &Loops, cold: &[bool], block: Block, out: &mut V
         out[start] = (1.0 - out[start + 1..].iter().sum::<f32>()).max(0.0);
         return;
     }
+    let measured = f.label_odds.iter().take_while(|_| terminator.op == Op::IndirectJump);
+    let measured: FxHashMap<Block, f32> =
+        measured.filter_map(|(label, odds)| f.labels[label].expand().zip(odds.probability())).collect();
     out.extend(succs.iter().map(|&succ| match (cold[succ.index()], leaves(succ)) {
+        _ if let Some(&chance) = measured.get(&succ) => chance,
         (true, _) => COLD,
         (_, true) => 0.25,
         _ => 1.0,

@@ -93,12 +93,17 @@ impl Lookup {
     fn build(&self, f: &mut Function, symbols: &mut Symbols, block: Block) {
         let (switch, default, inside) = (f.terminator(block), f[block].succs[0], f.add_block());
         let (tested, loc) = (f[switch].args[0], f[switch].loc);
+        let odds = if let Op::Switch(table) = f[switch].op {
+            f.switches[table].default_odds()
+        } else {
+            Odds::UNKNOWN
+        };
         let (index, is_outside) = f.build_at(block, f.position(switch), |b| {
             let index = b.binary_imm(Op::Add, tested, self.first.wrapping_neg());
             (index, b.icmp_imm(IntCond::Ugt, index, self.columns[0].len() as i64 - 1))
         });
         f.fold_to_jump(block, default);
-        f.rewrite(switch, Op::Branch(Odds::UNKNOWN), &[is_outside]);
+        f.rewrite(switch, Op::Branch(odds), &[is_outside]);
         f.add_edge(block, inside);
 
         let mut b = Builder { func: f, block: inside, loc };

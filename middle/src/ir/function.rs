@@ -2,8 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
-use cranelift_entity::PrimaryMap;
 use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -39,6 +39,12 @@ pub struct SwitchTable {
 }
 
 impl SwitchTable {
+    pub(crate) fn default_odds(&self) -> Odds {
+        let cases = self.odds.iter().filter(|case| self.successor(case.0) != 0);
+        let chance = cases.filter_map(|case| case.1.probability()).reduce(|sum, chance| sum + chance);
+        chance.map_or(Odds::UNKNOWN, |chance| Odds::new(1.0 - chance))
+    }
+
     /// The index of the successor that `value` leads to.
     pub fn successor(&self, value: i64) -> usize {
         self.cases.binary_search_by_key(&value, |case| case.0).map_or(0, |at| self.cases[at].1 as usize)
@@ -79,6 +85,8 @@ pub struct Function {
     pub slots: PrimaryMap<Slot, SlotData>,
     /// Each label's landing block. A label that no `indirect` can reach has none, and any non-null address.
     pub labels: PrimaryMap<Label, PackedOption<Block>>,
+    /// From a profile: the chance that `indirect` goes to each label.
+    pub(crate) label_odds: SecondaryMap<Label, Odds>,
     pub signatures: PrimaryMap<SignatureId, Signature>,
     pub switches: PrimaryMap<SwitchId, SwitchTable>,
     pub asms: PrimaryMap<AsmId, Asm>,
@@ -103,6 +111,7 @@ impl Function {
             blocks: [BlockData::default()].into_iter().collect(),
             slots: PrimaryMap::new(),
             labels: PrimaryMap::new(),
+            label_odds: SecondaryMap::new(),
             signatures: PrimaryMap::new(),
             switches: PrimaryMap::new(),
             asms: PrimaryMap::new(),

@@ -127,6 +127,7 @@ impl Cleaner<'_> {
         if last.wrapping_sub(first) as u64 != cases.len() as u64 - 1 {
             return;
         }
+        let odds = f.switches[table].default_odds();
         let (mut tested, loc) = (f[switch].args[0], f[switch].loc);
         let ty = f.ty(tested);
         let (mut cond, mut limit) = (IntCond::Ne, first);
@@ -138,7 +139,7 @@ impl Cleaner<'_> {
         let limit = f.constant(ty, limit);
         let outside = f
             .insert_before_terminator(block, Inst::new(Op::ICmp(cond), Type::Pred, &[tested, limit]).at(loc));
-        f.rewrite(switch, Op::Branch(Odds::UNKNOWN), &[outside]);
+        f.rewrite(switch, Op::Branch(odds), &[outside]);
         self.changed = Changed::Graph;
     }
 

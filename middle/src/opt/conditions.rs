@@ -40,7 +40,16 @@ fn join_all(f: &mut Function, block: Block) -> bool {
 /// What holds when the block's branch goes to its successor number `side`.
 fn taken_when(f: &Function, block: Block, side: usize) -> Option<Relation> {
     let branch = &f[f.terminator(block)];
-    (branch.op == Op::Branch(Odds::UNKNOWN)).then(|| Relation::of(f, branch.args[0], side == 0))?
+    matches!(branch.op, Op::Branch(_)).then(|| Relation::of(f, branch.args[0], side == 0))?
+}
+
+/// The stated chance that control takes any of these edges, of which each is tried if the one before is not taken.
+fn chance_of_any(f: &Function, edges: impl IntoIterator<Item = (Block, Block)>) -> Option<f32> {
+    let missed = edges.into_iter().map(|(from, to)| match f[f.terminator(from)].op {
+        Op::Branch(odds) => if f[from].succs[0] == to { odds.inverted() } else { odds }.probability(),
+        _ => None,
+    });
+    Some(1.0 - missed.product::<Option<f32>>()?)
 }
 
 /// Whether only `pred` leads to the block, and it does nothing but work out one test.
@@ -80,6 +89,8 @@ fn join_pair(f: &mut Function, block: Block, side: usize) -> Option<()> {
     hoist_body(f, next, block);
     let branch = f.terminator(block);
     f[branch].args[0] = f.build_at(block, f.position(branch), |b| test.build(b, side == 0));
+    let odds = chance_of_any(f, [(block, shared), (next, shared)]).map_or(Odds::UNKNOWN, Odds::new);
+    f[branch].op = Op::Branch(if side == 0 { odds } else { odds.inverted() });
     let other = f[next].succs[1 - next_side];
     f[block].succs[1 - side] = other;
     f.add_pred_like(other, block, next, |arg| arg);
@@ -147,9 +158,7 @@ fn either_span(f: &Function, first: Relation, second: Relation) -> Option<Test> 
 
 fn either_bit(f: &Function, first: Relation, second: Relation) -> Option<Test> {
     let masked = |relation: Relation| match (f[relation.left].op, &f[relation.left].args[..]) {
-        (Op::And, &[value, mask]) if f.as_const(relation.right) == Some(0) => {
-            Some((value, f.as_const(mask)?))
-        }
+        (Op::And, &[value, mask]) => Some((value, f.as_const(mask)?)),
         _ => None,
     };
     let ((value, one), (same, other)) = (masked(first)?, masked(second)?);
@@ -157,12 +166,12 @@ fn either_bit(f: &Function, first: Relation, second: Relation) -> Option<Test> {
         return None;
     }
     // What the tested bits hold when the test fails, if that is just one pattern.
-    let failing = |cond: IntCond, mask: i64| match cond {
-        IntCond::Ne => Some(0),
-        IntCond::Eq if f.ty(value).unsigned(mask).is_power_of_two() => Some(mask),
+    let failing = |relation: Relation, mask: i64| match (relation.cond, f.as_const(relation.right)?) {
+        (IntCond::Ne, pattern) if pattern & !mask == 0 => Some(pattern),
+        (IntCond::Eq, 0) if f.ty(value).unsigned(mask).is_power_of_two() => Some(mask),
         _ => None,
     };
-    let limit = failing(first.cond, one)? | failing(second.cond, other)?;
+    let limit = failing(first, one)? | failing(second, other)?;
     Some(Test { value, mask: one | other, addend: 0, cond: IntCond::Ne, limit })
 }
 
@@ -191,6 +200,8 @@ fn chain_to_switch(f: &mut Function, block: Block) -> Option<()> {
     if cases.len() < MIN_CASES {
         return None;
     }
+    let chance = chance_of_any(f, chain.iter().map(|&link| (link, target)));
+    let odds = chance.map(|chance| (constant, Odds::new(chance))).into_iter().collect();
     f.add_pred_like(default, block, chain[chain.len() - 1], |arg| arg);
     f[block].succs = [default, target].into_iter().collect();
     for &link in &chain[1..] {
@@ -207,9 +218,8 @@ fn chain_to_switch(f: &mut Function, block: Block) -> Option<()> {
     };
     cases.sort_unstable();
     cases.dedup();
-    let table = f
-        .switches
-        .push(SwitchTable { cases: cases.into_iter().map(|case| (case, 1)).collect(), odds: Vec::new() });
+    let table =
+        f.switches.push(SwitchTable { cases: cases.into_iter().map(|case| (case, 1)).collect(), odds });
     f.rewrite(branch, Op::Switch(table), &[tested]);
     Some(())
 }

@@ -48,10 +48,13 @@ fn expand(b: &mut Builder, division: Value) -> Value {
 fn exact(b: &mut Builder, x: Value, divisor: i64, signed: bool) -> Value {
     let zeros = divisor.trailing_zeros();
     let odd = if signed { divisor >> zeros } else { (divisor as u64 >> zeros) as i64 };
-    // Each of Newton's steps doubles the correct bits, of which the number itself has three.
-    let inverse = (0..5).fold(odd, |guess, _| guess.wrapping_mul(2i64.wrapping_sub(odd.wrapping_mul(guess))));
     let reduced = b.binary_imm(if signed { Op::AShr } else { Op::LShr }, x, zeros.into());
-    b.binary_imm(Op::Mul, reduced, inverse)
+    b.binary_imm(Op::Mul, reduced, odd_inverse(odd))
+}
+
+/// Each of Newton's steps doubles the correct bits, of which the number itself has three.
+pub(super) fn odd_inverse(odd: i64) -> i64 {
+    (0..5).fold(odd, |guess, _| guess.wrapping_mul(2i64.wrapping_sub(odd.wrapping_mul(guess))))
 }
 
 /// The least `shift` and its multiplier for which `x * multiplier >> (width + shift)` is `x / divisor` for

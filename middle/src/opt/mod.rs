@@ -16,6 +16,7 @@ pub(crate) mod sccp;
 pub(crate) mod selects;
 mod simplify;
 pub(crate) mod sink;
+pub(crate) mod slp;
 pub(crate) mod states;
 pub(crate) mod tail;
 pub(crate) mod thread;

@@ -5,8 +5,11 @@
 //! cost, and waits for if-conversion.
 
 use crate::analysis::Relation;
-use crate::ir::{Block, Function, Inst, Odds, Op, Type, Value};
+use crate::ir::{Block, Function, Inst, Op, Type, Value};
 use crate::pipeline::{Changed, Context};
+
+/// A branch that is stated to go one way less often than this costs next to nothing, and stays.
+const RARE: f32 = 0.06;
 
 pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
     let mut changed = false;
@@ -18,7 +21,7 @@ pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
 
 fn convert(f: &mut Function, head: Block) -> Option<()> {
     let branch = f.terminator(head);
-    let (Op::Branch(Odds::UNKNOWN), &[yes, no]) = (f[branch].op, &f[head].succs[..]) else { return None };
+    let (Op::Branch(odds), &[yes, no]) = (f[branch].op, &f[head].succs[..]) else { return None };
     // Each side is the last block before the join, and the join.
     let side = |arm: Block| match f[arm].insts[..] {
         [_] | [_, _] if f[arm].preds.len() > 1 || f[arm].succs.len() != 1 || f.has_fixed_edges(arm) => {
@@ -40,7 +43,8 @@ fn convert(f: &mut Function, head: Block) -> Option<()> {
     let (a, b) = (f[phi].args[on_yes], f[phi].args[on_no]);
     let is_truth = matches!((f.as_const(a), f.as_const(b)), (Some(0), Some(1)) | (Some(1), Some(0)));
     // Among many ways into the join, a truth value is more likely to be tested again than to be used.
-    let pays = if is_truth { f[join].preds.len() == 2 } else { is_arithmetic(f, test, a, b) };
+    let is_foreseen = odds.probability().is_some_and(|chance| chance.min(1.0 - chance) < RARE);
+    let pays = if is_truth { f[join].preds.len() == 2 } else { !is_foreseen && is_arithmetic(f, test, a, b) };
     if !pays || !(f.ty(phi).is_int() || f.ty(phi) == Type::Pred) {
         return None;
     }

@@ -3,6 +3,7 @@
 
 use cranelift_entity::SecondaryMap;
 
+use crate::analysis::use_counts;
 use crate::ir::{Block, Effects, Function, Op, Value};
 use crate::pipeline::{Changed, Context};
 
@@ -11,7 +12,47 @@ const MIN_SAVING: f32 = 0.15;
 /// How many dominators between the uses and the definition are considered.
 const MAX_CLIMB: usize = 32;
 
+/// An edge gets a block of its own only if it is taken on less than this share of the executions.
+const EDGE_SHARE: f32 = 0.25;
+
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    let sunk = into_blocks(f, context);
+    sunk.max(onto_edges(f, context))
+}
+
+/// What only a φ needs, as the position at which a search ended, is worked out on the way out of the loop.
+fn onto_edges(f: &mut Function, context: &Context) -> Changed {
+    let (loops, frequencies) = (context.loops(f), context.frequencies(f));
+    let mut moves = Vec::new();
+    for (from, to) in loops.iter().filter(|&id| loops[id].is_innermost).flat_map(|id| loops.exits(f, id)) {
+        if f[to].preds.len() > MAX_CLIMB || f[from].succs.len() != 2 || f.has_fixed_edges(from) {
+            continue;
+        }
+        let (edge, taken) = (f.pred_index(to, from), frequencies.edge(from, f.succ_index(from, to)));
+        let is_wasted = |&value: &Value| {
+            f[value].block == from
+                && !f[value].op.is_floating()
+                && f.is_speculable(value)
+                && taken < EDGE_SHARE * frequencies.block(from)
+        };
+        moves
+            .extend(f.phis(to).map(|phi| f[phi].args[edge]).filter(is_wasted).map(|value| (from, to, value)));
+    }
+    if moves.is_empty() {
+        return Changed::Nothing;
+    }
+    let uses = use_counts(f);
+    moves.retain(|&(.., value)| uses[value] == 1);
+    for group in moves.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        let (from, to, _) = group[0];
+        let block = f.split_edge(from, to);
+        f[from].insts.retain(|value| group.iter().all(|moved| moved.2 != *value));
+        group.iter().for_each(|&(.., value)| f.place_before_terminator(block, value));
+    }
+    Changed::graph_if(!moves.is_empty())
+}
+
+fn into_blocks(f: &mut Function, context: &Context) -> Changed {
     let (dominators, loops, frequencies) = (context.dominators(f), context.loops(f), context.frequencies(f));
     // The deepest block that dominates all the uses seen so far.
     let mut needed = SecondaryMap::<Value, Option<Block>>::with_capacity(f.insts.len());

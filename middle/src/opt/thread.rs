@@ -7,8 +7,8 @@
 use smallvec::SmallVec;
 
 use super::duplicate::{BackEdges, Duplicator, copy_cost};
-use crate::analysis::{Bounds, Dominators, Relation};
-use crate::ir::{Block, Function, IntCond, Linkage, Op, Symbols, Value, eval};
+use crate::analysis::{Bounds, Dominators, Frequencies, Relation};
+use crate::ir::{Block, Function, IntCond, Linkage, Odds, Op, Symbols, Value, eval};
 use crate::pipeline::{Changed, Context};
 
 /// The most that a copied block may cost, its test included, when optimising for speed and for size.
@@ -43,6 +43,10 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         }
     }
     threads.sort_unstable();
+    if f.heat.is_some() && !threads.is_empty() {
+        let frequencies = context.frequencies(f);
+        threads.chunk_by(|a, b| a.0 == b.0).for_each(|leaving| correct_odds(f, frequencies, leaving));
+    }
     let mut duplicator = Duplicator::default();
     for group in threads.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         let (block, target, _) = group[0];
@@ -62,6 +66,22 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     }
     duplicator.repair(f);
     Changed::graph_if(!threads.is_empty())
+}
+
+/// Gives a block's branch the odds of the runs that still come to it once these threads have left.
+fn correct_odds(f: &mut Function, frequencies: &Frequencies, leaving: &[(Block, Block, Block)]) {
+    let block = leaving[0].0;
+    let branch = f.terminator(block);
+    if !matches!(f[branch].op, Op::Branch(odds) if odds != Odds::UNKNOWN) {
+        return;
+    }
+    let mut left = [0, 1].map(|side| frequencies.edge(block, side));
+    for &(_, target, pred) in leaving {
+        left[f.succ_index(block, target)] -= frequencies.edge(pred, f.succ_index(pred, block));
+    }
+    // The figures are averages over all callers, so what is taken may exceed what was there.
+    let [yes, no] = [0, 1].map(|side| left[side].max(frequencies.edge(block, side) / 32.0));
+    f[branch].op = Op::Branch(Odds::new(yes / (yes + no)));
 }
 
 /// The way into `block` from its predecessor number `index`.

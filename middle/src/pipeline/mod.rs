@@ -58,6 +58,8 @@ pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
     });
     if level != Level::O0 {
         take_census(module, options);
+        // What a profile never saw run goes last, out of the way of the caches.
+        module.functions.sort_by_key(|f| f.heat == Some(0.0));
     }
     warnings
 }

@@ -49,6 +49,7 @@ passes! {
     SELECTS = "selects", opt::selects::run;
     SIMPLIFY = "simplify", opt::gvn::simplify;
     SINK = "sink", opt::sink::run;
+    SLP = "slp", opt::slp::run;
     SROA = "sroa", ssa::sroa::run;
     SSA = "ssa", ssa::run;
     STATES = "states", opt::states::run;
@@ -153,7 +154,8 @@ pub(crate) fn late(level: Level) -> &'static [Step] {
             SIMPLIFY,
             DCE,
             Then(&[IDIOMS], &[DCE, DELETE, SIMPLIFY, DCE, CFG]),
-            Then(&[VECTORIZE, UNROLL], &[GVN, DCE, CFG, HOIST]),
+            Then(&[VECTORIZE, UNROLL], &[GVN, DCE, CFG, Then(&[PEEL], CLEAN_UP), HOIST]),
+            Then(&[SLP], &[DCE]),
             Then(&[STRENGTH], &[DCE, RETEST]),
             DIVIDE,
             POLISH,

@@ -1,8 +1,10 @@
 //! Writes a profile's counts into a module: odds on its choices, and on each function how hot it is.
 
+use rustc_hash::FxHashMap;
+
 use super::format::Profile;
 use super::{choices, heading};
-use crate::ir::{Function, FunctionFlags, Module, Odds, Op};
+use crate::ir::{Block, Function, FunctionFlags, Module, Odds, Op};
 
 /// Code is hot if it is among the most frequent edges, which together make up this share of all counts.
 const HOT_SHARE: f64 = 0.995;
@@ -63,6 +65,12 @@ fn annotate_function(f: &mut Function, counts: &[u64], hot_count: f32) {
             let firsts =
                 table.cases.iter().filter(|case| case.1 != 0 && std::mem::take(&mut is_new[case.1 as usize]));
             table.odds = firsts.map(|&(case, index)| (case, odds(index as usize))).collect();
+        } else if f.has_fixed_edges(block) {
+            let landings: FxHashMap<Block, usize> = f[block].succs.iter().copied().zip(0..).collect();
+            for (label, landing) in &f.labels {
+                let index = landing.expand().and_then(|landing| landings.get(&landing));
+                f.label_odds[label] = index.map_or(Odds::UNKNOWN, |&index| odds(index));
+            }
         } else {
             f[terminator].op = Op::Branch(odds(0));
         }

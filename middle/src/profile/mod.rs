@@ -79,7 +79,9 @@ fn namesake(missing: &Path) -> Option<PathBuf> {
 
 /// The blocks that choose a successor. A function's counters are its entry, then these blocks' edges.
 fn choices(f: &Function) -> Vec<Block> {
-    let chooses = |&block: &Block| matches!(f[f.terminator(block)].op, Op::Branch(_) | Op::Switch(_));
+    let chooses = |&block: &Block| {
+        matches!(f[f.terminator(block)].op, Op::Branch(_) | Op::Switch(_) | Op::IndirectJump)
+    };
     f.blocks.keys().filter(chooses).collect()
 }
 

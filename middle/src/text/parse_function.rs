@@ -122,7 +122,10 @@ impl<'t> Parser<'_, 't> {
         } else if line.eat(&self.f.labels.next_key().to_string()) {
             line.expect(":")?;
             let landing = if line.eat("none") { None } else { Some(self.block(line)?) };
-            self.f.labels.push(landing.into());
+            let label = self.f.labels.push(landing.into());
+            if line.eat("odds") {
+                self.f.label_odds[label] = Odds::new(line.number()?);
+            }
         } else {
             return line.expected("a slot, the next label or a block");
         }

@@ -24,8 +24,11 @@ pub fn print_function(f: &Function, symbols: &Symbols) -> String {
             &format!("  {slot}: size {} align {}{}\n", data.size, data.align, when(data.pinned, " pinned"));
     }
     for (label, landing) in &f.labels {
-        text +=
-            &format!("  {label}: {}\n", landing.expand().map_or("none".into(), |block| block.to_string()));
+        text += &format!(
+            "  {label}: {}{}\n",
+            landing.expand().map_or("none".into(), |block| block.to_string()),
+            chance(f.label_odds[label])
+        );
     }
     for (block, data) in &f.blocks {
         text += &format!("{block}:\n");

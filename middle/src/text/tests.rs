@@ -13,7 +13,7 @@ assembly "nop\0a"
 
 function @f(i32, i64 restrict, i64 copy 24 align 8, ...) -> i32, f64 internal no_inline cold heat 0.5 {
   slot1: size 16 align 16 pinned
-  label0: b5
+  label0: b5 odds 0.250000
   label1: none
 b0:
   v0 = icmp slt pred p0, -3

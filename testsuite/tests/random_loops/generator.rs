@@ -96,13 +96,40 @@ impl Writer {
     }
 
     fn body(&mut self) -> String {
-        (0..self.random.u8(1..3)).map(|_| self.nest()).collect()
+        (0..self.random.u8(1..3))
+            .map(|_| match self.random.u8(..10) {
+                0 | 1 => self.row(),
+                2 => self.bulk(),
+                _ => self.nest(),
+            })
+            .collect()
+    }
+
+    /// A few neighbours that are all computed, perhaps round a loop, before any is stored.
+    fn row(&mut self) -> String {
+        (self.is_plain, self.walks) = (true, false);
+        let (ty, length) = (self.elements[0].0, self.pick(&[2, 4, 4, 4, 8, 16]));
+        let (each, term) = (format!("for (int i = 0; i < {length}; i++)"), self.term(2).0);
+        let work = match (self.random.bool(), self.is_floating()) {
+            (true, _) => format!("{each} t[i] = {term};"),
+            (_, true) => format!("for (int j = 0; j < n; j++) {each} t[i] += {term} * b[j];"),
+            _ => format!("for (int j = 0; j < n; j++) {each} t[i] = (u64)t[i] + (u64){term} - (u64)b[j];"),
+        };
+        format!("{{ {ty} t[{length}] = {{0}}; {work} {each} a[i + {}] = t[i]; }}\n", self.random.u8(..3))
+    }
+
+    /// A loop that only fills or copies.
+    fn bulk(&mut self) -> String {
+        let header =
+            self.pick(&["int i = 0; i < n; i++", "long i = n; i > k; i--", "unsigned long i = n; i--;"]);
+        let source = self.pick(&["0", "-1", "k", "257", "a[i + 1]", "a[(long)i - 2]", "b[i]"]);
+        format!("for ({header}) a[i] = {source};\n")
     }
 
     fn nest(&mut self) -> String {
         (self.is_plain, self.walks) = (self.random.u8(..5) < 3, self.random.u8(..5) == 0);
         let counter = self.pick(&["int", "int", "int", "unsigned", "long", "unsigned long", "short", "u8"]);
-        let limit = self.pick(&["n", "n", "n", "n", "n / 2", "(n & ~7)", "4", "8", "19", "64"]);
+        let limit = self.pick(&["n", "n", "n", "n", "n / 2", "(n & ~7)", "4", "4", "8", "16", "19", "64"]);
         let header = match self.random.u8(..if self.is_plain { 8 } else { 12 }) {
             _ if self.walks => format!("for ({counter} left = {limit}, i = 0; left--; i++, a++, b++, c++)"),
             0..4 => format!("for ({counter} i = 0; i < {limit}; i++)"),

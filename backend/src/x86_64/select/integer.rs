@@ -3,7 +3,7 @@
 //! Bytes and words are computed in 32 bits, which is shorter and never waits for a register's old upper
 //! part. Only what depends on the upper bits (right shifts, division) extends its operands first.
 
-use psicc_middle::ir::{Op as IrOp, Type, Value};
+use psicc_middle::ir::{IntCond, Op as IrOp, Type, Value};
 
 use super::address::Terms;
 use super::{Selector, size_of};
@@ -22,6 +22,9 @@ impl Selector<'_> {
         let size = size_of(inst.ty).widened();
         let first = inst.args[0];
         Some(match inst.op {
+            IrOp::Add if let Some(term) = self.term_compared_with(value) => {
+                self.binary(Op::Add, if term == first { inst.args[1] } else { first }, term)
+            }
             IrOp::Add | IrOp::PtrAdd => self.sum(first, inst.args[1]),
             IrOp::Sub => self.difference(first, inst.args[1]),
             IrOp::Mul if self.partner(value).is_none() && !self.deferred.contains_key(&value) => {
@@ -90,6 +93,17 @@ impl Selector<'_> {
         let size = size_of(self.function.ty(left)).widened();
         let (left, right) = (self.reg(left), self.wide_source(right));
         self.apply(op, size, left, right)
+    }
+
+    /// The term that the sum is next compared with, to see whether it carried. A true `add` has set that flag.
+    fn term_compared_with(&self, sum: Value) -> Option<Value> {
+        let inst = self.inst(sum);
+        let next = self.inst(*self.function[inst.block].insts.get(self.position + 1)?);
+        match (next.op, &next.args[..]) {
+            (IrOp::ICmp(IntCond::Ult | IntCond::Uge), &[tested, term]) if tested == sum => Some(term),
+            _ => None,
+        }
+        .filter(|term| inst.args.contains(term) && self.immediate(*term).is_none())
     }
 
     fn sum(&mut self, left: Value, right: Value) -> VReg {

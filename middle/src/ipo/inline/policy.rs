@@ -35,6 +35,8 @@ const COLD: f32 = 0.02;
 const HOT: f32 = 2.0;
 /// By what the limit is multiplied for a call in a loop.
 const HOT_FACTOR: i32 = 3;
+/// By what limits and budgets are multiplied where a profile shows the heat.
+const MEASURED_FACTOR: i32 = 2;
 /// What a function costs besides its body: saving registers, returning, and padding.
 const FRAME_SIZE: i32 = 6;
 /// What it is worth to know the callee of an indirect call.
@@ -102,7 +104,11 @@ impl Summary {
 
     /// Whether any call of it could be worth inlining.
     pub(super) fn is_candidate(&self, level: Level) -> bool {
-        let limit = if self.heat >= Some(1.0) { Limits::of(level, true) } else { self.limit(level) };
+        let limit = if self.heat >= Some(1.0) {
+            Limits::of(level, true) * MEASURED_FACTOR
+        } else {
+            self.limit(level)
+        };
         let is_near_limit = self.size <= limit * HOT_FACTOR + FOLDABLE;
         self.is_inlinable
             && (self.is_forced() || (level != Level::O0 && (self.is_called_once() || is_near_limit)))
@@ -187,7 +193,7 @@ impl<'s> Caller<'s> {
         let limit = callee.limit(self.level);
         match self.summary.heat.map(|heat| heat * site.frequency) {
             _ if self.summary.flags.contains(FunctionFlags::COLD) => 0,
-            Some(1.0..) => Limits::of(self.level, true) * HOT_FACTOR,
+            Some(1.0..) => Limits::of(self.level, true) * MEASURED_FACTOR * HOT_FACTOR,
             Some(COLD..) => limit,
             Some(_) => 0,
             None if site.frequency < COLD => 0,
@@ -217,7 +223,8 @@ pub(super) struct Budget {
 
 impl Budget {
     pub(super) fn new(caller: &Summary, level: Level) -> Budget {
-        let for_speed = 8 * Limits::of(level, true) + caller.size;
+        let for_speed =
+            (8 * Limits::of(level, true) + caller.size) * caller.heat.map_or(1, |_| MEASURED_FACTOR);
         let frame = FRAME_GROWTH.saturating_add(caller.frame.saturating_mul(4));
         Budget { size: caller.size, largest_part: caller.size, for_speed, frame }
     }

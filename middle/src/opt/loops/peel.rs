@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Shaped, with_loops};
+use crate::analysis::Location;
 use crate::ir::{Block, Function, Op, Target, Value, eval};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::pipeline::{Changed, Context, Level};
@@ -31,7 +32,8 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
                 body.blocks().len() <= 2 && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)));
             let is_hot = context.frequencies(f).block(body.preheader) >= 0.05;
             let limit = if is_hot { budget(context) / if is_straight { 1 } else { 2 } } else { 0 };
-            (trips * cost.saturating_sub(folded + 1) <= limit.max(cost)).then_some(trips)
+            let fits = trips * cost.saturating_sub(folded + 1) <= limit.max(cost);
+            (fits && !is_for_the_vectoriser(f, context, &body, trips)).then_some(trips)
         };
         let plans: Vec<(Shaped, usize)> =
             loops.into_iter().filter_map(|body| Some((body, plan(body)?))).collect();
@@ -46,6 +48,17 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         }
         Changed::graph_if(duplicator.repair(f))
     })
+}
+
+/// Whether the trips fill a vector of bytes or words. C computes on those in `int`, and it takes the loop
+/// vectoriser to see through that.
+fn is_for_the_vectoriser(f: &Function, context: &Context, body: &Shaped, trips: usize) -> bool {
+    let accessed = |value: Value| Location::read_by(f, value).or_else(|| Location::written_by(f, value));
+    let narrowest = body.insts(f).filter_map(|value| accessed(value)?.size).min();
+    context.target == Target::X86_64
+        && body.header == body.latch
+        && narrowest.is_some_and(|size| size <= 2 && size * trips as u64 >= 16)
+        && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)))
 }
 
 /// Runs the loop on the values that start as constants, until an exit that every trip passes is taken.

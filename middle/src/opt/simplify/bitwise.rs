@@ -61,6 +61,10 @@ impl Simplifier<'_> {
         Some(match (op, self.view(a)) {
             (And, _) if self.bounds(a).bits & !mask == 0 => a,
             (And, Unary(SExt, x)) if mask == self.f.ty(x).mask() => self.convert(ZExt, ty, x),
+            (And, Imm(Or, x, set)) if set & constant != 0 && self.is_single_use(a) => {
+                let kept = self.imm(And, x, constant & !set);
+                self.imm(Or, kept, set & constant)
+            }
             (And, _) => {
                 let bare = self.demanded(a, mask)?;
                 self.imm(And, bare, constant)

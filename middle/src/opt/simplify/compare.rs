@@ -6,6 +6,7 @@ use crate::analysis::Relation;
 use crate::ir::IntCond::*;
 use crate::ir::Op::*;
 use crate::ir::{IntCond, Linkage, Op, Target, Type, Value};
+use crate::opt::divide::odd_inverse;
 
 impl Simplifier<'_> {
     pub(super) fn compare(&mut self, cond: IntCond, a: Value, b: Value) -> Option<Value> {
@@ -100,6 +101,14 @@ impl Simplifier<'_> {
             Imm(Xor, x, mask) if equality && alone => self.icmp_imm(cond, x, limit ^ mask),
             Unary(Neg, x) if equality => self.icmp_imm(cond, x, limit.wrapping_neg()),
             Unary(Not, x) => self.icmp_imm(cond.swapped(), x, !limit),
+            Imm(And, x, mask @ 0..=0xffff)
+                if equality && alone && (1..=mask).contains(&limit) && self.is_single_use(x) =>
+            {
+                // A bit-field is compared where it stands.
+                let Imm(LShr, word, count @ 0..15) = self.view(x) else { return None };
+                let field = (mask << count <= ty.signed_max()).then(|| self.imm(And, word, mask << count))?;
+                self.icmp_imm(cond, field, limit << count)
+            }
             _ if limit == 0 && equality => self.compare_with_zero(cond, a)?,
             _ => return None,
         })
@@ -115,6 +124,10 @@ impl Simplifier<'_> {
             Imm(SRem, x, modulus @ 2..) if exact_log2(ty, modulus).is_some() => {
                 let low = self.imm(And, x, modulus - 1);
                 self.icmp_imm(cond, low, 0)
+            }
+            Imm(op @ (SRem | URem), x, divisor @ 3..) if ty >= Type::I32 && self.target == Target::X86_64 => {
+                let divides = self.is_multiple(x, divisor, op == SRem);
+                if cond == Eq { divides } else { self.unary(Not, divides) }
             }
             Imm(And, x, mask) if mask == ty.signed_min() => {
                 self.icmp_imm(if cond == Eq { Sge } else { Slt }, x, 0)
@@ -133,6 +146,20 @@ impl Simplifier<'_> {
             }
             _ => return None,
         })
+    }
+
+    /// Multiplying by the inverse of an odd divisor maps its multiples onto their quotients, and all else
+    /// beyond them (Granlund and Montgomery, section 9). The rotation brings low bits that are set to the top.
+    fn is_multiple(&mut self, x: Value, divisor: i64, signed: bool) -> Value {
+        let (ty, zeros) = (self.f.ty(x), divisor.trailing_zeros());
+        let (bias, greatest) = match ty.signed_max() / divisor {
+            reach if signed => (reach << zeros, 2 * reach),
+            _ => (0, (ty.mask() / divisor as u64) as i64),
+        };
+        let quotient = self.imm(Mul, x, odd_inverse(divisor >> zeros));
+        let biased = self.imm(Add, quotient, bias);
+        let rotated = self.imm(RotateRight, biased, zeros.into());
+        self.icmp_imm(Ule, rotated, greatest)
     }
 
     /// Whether to test `narrow` in place of its extension. Where the extension is needed anyway, that would

@@ -11,6 +11,9 @@ use crate::analysis::Frequencies;
 use crate::ir::{Block, Function, Op, Type, Value};
 use crate::psi::{Cost, CostModel};
 
+/// Odds that are measured to be even count for this much more than those that are even for want of a guess.
+const MEASURED_ODDS: f32 = 3.0;
+
 /// What a piece of straight code demands.
 #[derive(Default)]
 struct Demand {
@@ -61,6 +64,7 @@ impl Estimate {
     /// `None` if the machine would rather not run something in the region.
     fn new(f: &Function, region: &Region, model: &CostModel, frequencies: &Frequencies) -> Option<Estimate> {
         let mut estimate = Estimate::default();
+        let trust = if f.heat.is_some() { MEASURED_ODDS } else { 1.0 };
         let condition = f.resolve(f[f.terminator(region.head())].args[0]);
         let select = |ty: Type| (model.select)(f, condition, ty);
         let mut chances: SmallVec<[f32; 8]> =
@@ -83,7 +87,8 @@ impl Estimate {
             }
             if succs.len() > 1 {
                 let evenness = 2.0 * probability(0).min(probability(1));
-                estimate.branching_time += chance * (model.branch + evenness * model.unpredictability);
+                estimate.branching_time +=
+                    chance * (model.branch + evenness * model.unpredictability * trust);
                 estimate.branching_size += 1.5;
                 // An inner condition has to be kept as a value, and joined with the outer ones.
                 estimate.straight.operations +=

@@ -12,7 +12,7 @@ use crate::ir::{Block, Function, InstFlags, Mnemonic, Op, Type, Value, eval};
 use crate::opt::loops::batch::Batch;
 use crate::opt::loops::induction::Induction;
 
-/// The vectors that hold one value for each trip of a batch, first trips first.
+/// The vectors that hold one value for each trip of a batch, in the order of the trips' addresses.
 pub(super) type Parts = SmallVec<[Value; 4]>;
 
 const BOUNDS_DEPTH: u32 = 5;
@@ -21,6 +21,8 @@ pub(super) struct Lanes<'a, 'f> {
     pub(super) f: &'f mut Function,
     pub(super) batch: Batch<'a>,
     inductions: &'a [Induction],
+    /// The loop walks memory downwards, so the last trip has the first lane.
+    descends: bool,
     /// Each value as the first trip of a batch has it.
     firsts: FxHashMap<Value, Value>,
     /// Each value in lanes of a type. A predicate's lanes are masks.
@@ -28,9 +30,14 @@ pub(super) struct Lanes<'a, 'f> {
 }
 
 impl<'a, 'f> Lanes<'a, 'f> {
-    pub(super) fn new(f: &'f mut Function, batch: Batch<'a>, inductions: &'a [Induction]) -> Self {
+    pub(super) fn new(
+        f: &'f mut Function,
+        batch: Batch<'a>,
+        inductions: &'a [Induction],
+        descends: bool,
+    ) -> Self {
         let firsts = inductions.iter().map(|iv| (iv.phi, batch.phi(f, iv.phi))).collect();
-        Lanes { f, batch, inductions, firsts, parts: FxHashMap::default() }
+        Lanes { f, batch, inductions, descends, firsts, parts: FxHashMap::default() }
     }
 
     /// Steps the induction variables. Gives the batch back, with the counter's next value.
@@ -61,7 +68,8 @@ impl<'a, 'f> Lanes<'a, 'f> {
             return Some(self.advance(iv, self.batch.size - u32::from(value == iv.phi), self.batch.after));
         }
         let ty = self.f.ty(value);
-        let (lane, part) = (ty.vector()?.lanes() as u8 - 1, *self.of(value, ty)?.last()?);
+        let (lanes, parts) = (ty.vector()?.lanes() as u8, self.of(value, ty)?);
+        let (lane, part) = if self.descends { (0, parts[0]) } else { (lanes - 1, *parts.last()?) };
         Some(self.batch.builder(self.f, self.batch.after).emit(Op::ExtractLane(lane), ty, &[part]))
     }
 
@@ -120,7 +128,8 @@ impl<'a, 'f> Lanes<'a, 'f> {
         let inst = self.f[access].clone();
         let (Op::Load(details) | Op::Store(details)) = inst.op else { return None };
         let address = self.first(inst.args[0]);
-        let pieces = (0..).map(|index| details.advanced(16 * index));
+        let lowest = stride.min(0) as i32 * (self.batch.size as i32 - 1);
+        let pieces = (0..).map(|index| details.advanced(lowest + 16 * index));
         if let Some(&stored) = inst.args.get(1) {
             for (part, piece) in self.of(stored, self.f.ty(stored))?.into_iter().zip(pieces) {
                 self.batch.builder(self.f, self.batch.batched).store(address, part, piece);
@@ -199,7 +208,7 @@ impl<'a, 'f> Lanes<'a, 'f> {
 
     /// An induction variable as data: a vector φ for the first part, and steps from there to the others.
     fn induction(&mut self, phi: Value, lane: Type) -> Option<Parts> {
-        let iv = self.inductions.iter().find(|iv| iv.phi == phi)?;
+        let iv = self.inductions.iter().find(|iv| iv.phi == phi && !self.descends)?;
         let (step, ty) = (self.f.as_const(iv.step)?, lane.vector()?);
         let ramp = eval::from_lanes(ty, |at| Some(step.wrapping_mul(at.into()) as u128))?;
         let (start, ramp) = (self.of(iv.initial, lane)?[0], self.f.constant_bits(ty, ramp));
@@ -346,6 +355,6 @@ impl<'a, 'f> Lanes<'a, 'f> {
             _ => return None,
         };
         let masks = self.map(op, args, work, Type::int_of_bytes(work.bytes().into())?)?;
-        Some(self.resize(masks, lane, true))
+        Some(self.resize_masks(masks, lane))
     }
 }

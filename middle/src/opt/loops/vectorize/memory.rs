@@ -15,21 +15,25 @@ pub(super) struct Streams {
     /// In program order.
     pub(super) all: Vec<Stream>,
     pub(super) lanes: u32,
+    pub(super) descends: bool,
     /// The pairs, earlier first, that have to be compared at run time.
     checks: Vec<(usize, usize)>,
 }
 
-/// Whether it walks memory element by element, or is a load that stays in one place.
-fn is_regular(stream: &Stream) -> bool {
-    (stream.stride == stream.element_size() || (stream.stride == 0 && !stream.writes))
+/// Whether it walks memory element by element in this direction, or is a load that stays in one place.
+fn is_regular(stream: &Stream, direction: i64) -> bool {
+    (stream.stride == direction * stream.element_size() || (stream.stride == 0 && !stream.writes))
         && stream.element.vector().is_some()
 }
 
 impl Streams {
     pub(super) fn of(f: &Function, body: &Shaped, aliases: &Aliases) -> Option<Streams> {
         let accesses = body.insts(f).filter(|&value| matches!(f[value].op, Op::Load(_) | Op::Store(_)));
-        let all: Vec<Stream> =
-            accesses.map(|access| Stream::of(f, body, access).filter(is_regular)).collect::<Option<_>>()?;
+        let all: Vec<Stream> = accesses.map(|access| Stream::of(f, body, access)).collect::<Option<_>>()?;
+        let direction = all.iter().find(|stream| stream.stride != 0)?.stride.signum();
+        if !all.iter().all(|stream| is_regular(stream, direction)) {
+            return None;
+        }
         let lanes =
             16 / all.iter().filter(|stream| stream.stride != 0).map(|stream| stream.element.bytes()).min()?;
         let mut checks = Vec::new();
@@ -40,14 +44,17 @@ impl Streams {
                 {
                     continue;
                 }
-                if earlier.form != later.form {
+                let lead = direction * (later.offset - earlier.offset);
+                if earlier.form != later.form && (direction > 0 || earlier.stride == later.stride) {
                     checks.push((first, second));
-                } else if (1..i64::from(lanes) * later.stride).contains(&(later.offset - earlier.offset)) {
+                } else if earlier.form != later.form
+                    || (1..i64::from(lanes) * later.stride.abs()).contains(&lead)
+                {
                     return None;
                 }
             }
         }
-        (checks.len() <= MAX_CHECKS).then_some(Streams { all, lanes, checks })
+        (checks.len() <= MAX_CHECKS).then_some(Streams { all, lanes, descends: direction < 0, checks })
     }
 
     /// The predicate that no pair in doubt meets.
@@ -56,10 +63,11 @@ impl Streams {
         for &(first, second) in &self.checks {
             let (earlier, later) = (&self.all[first], &self.all[second]);
             let (from, to) = (earlier.start(b, body), later.start(b, body));
-            let distance = b.binary(Op::Sub, to, from);
+            let distance =
+                if self.descends { b.binary(Op::Sub, from, to) } else { b.binary(Op::Sub, to, from) };
             let safe = if earlier.stride == later.stride {
                 let less_one = b.binary_imm(Op::Add, distance, -1);
-                b.icmp_imm(IntCond::Uge, less_one, i64::from(self.lanes) * later.stride - 1)
+                b.icmp_imm(IntCond::Uge, less_one, i64::from(self.lanes) * later.stride.abs() - 1)
             } else {
                 // The distance changes from trip to trip, so the whole ranges have to be apart.
                 let trips = b.resize(trips, b.func.pointer, false);

@@ -2,7 +2,7 @@
 //!
 //! It takes counted loops of one block; if-conversion has already made `select`s of their conditions. Every
 //! φ has to be an induction variable or a [reduction], and every access has to walk memory an element at a
-//! time. A [batch](super::batch) is as many trips as the narrowest element has lanes. Its code is
+//! time, all in one direction. A [batch](super::batch) is as many trips as the narrowest element has lanes. Its code is
 //! [generated](lanes) first and weighed afterwards, so the cost model sees the very instructions that would
 //! run. Where [dependences](memory) cannot be ruled out, addresses are compared at run time.
 
@@ -77,7 +77,7 @@ fn vectorize(
     }
 
     let batch = Batch::new(f, body, counted, streams.lanes);
-    let mut lanes = Lanes::new(f, batch, &inductions);
+    let mut lanes = Lanes::new(f, batch, &inductions, streams.descends);
     reductions.iter().for_each(|reduction| reduction.start(&mut lanes));
     for stream in &streams.all {
         lanes.access(stream.access, stream.stride)?;

@@ -25,6 +25,16 @@ impl Lanes<'_, '_> {
         }
     }
 
+    /// Saturation leaves all ones and all zeros as they are.
+    pub(super) fn resize_masks(&mut self, mut masks: Parts, lane: Type) -> Parts {
+        for (from, name, to) in [(Type::I32, "packssdw", Type::I16), (Type::I16, "packsswb", Type::I8)] {
+            if self.f.ty(masks[0]).lane() == from && lane < from {
+                masks = masks.chunks(2).map(|pair| self.native(name, to, pair[0], pair[1])).collect();
+            }
+        }
+        self.resize(masks, lane, true)
+    }
+
     /// Lanes twice as wide, from their lower and upper halves.
     pub(super) fn interleave(&mut self, lower: &Parts, upper: &Parts) -> Parts {
         let lane = self.f.ty(lower[0]).lane();

@@ -1,0 +1,86 @@
+//! Superword-level parallelism (Larsen and Amarasinghe, "Exploiting superword level parallelism with
+//! multimedia instruction sets", 2000), for SSE2.
+//!
+//! Stores of a block that fill one vector between them are a [seed](seeds). From the values that they store,
+//! [packs] of like instructions grow towards their operands, through φs too. The vector code is added beside
+//! the scalar code, which dies as far as nothing else needs it, and the cost model counts on no more than that.
+
+mod packs;
+mod seeds;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+
+use self::packs::Forest;
+use crate::analysis::{Aliases, Uses};
+use crate::ir::{Effects, Function, Target, Value};
+use crate::pipeline::{Changed, Context};
+
+/// How many instructions an access may be moved past.
+const WINDOW: usize = 160;
+
+pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    if context.target != Target::X86_64 {
+        return Changed::Nothing;
+    }
+    let candidates: Vec<_> =
+        f.blocks.keys().map(|block| seeds::find(f, block)).filter(|seeds| !seeds.is_empty()).collect();
+    if candidates.is_empty() {
+        return Changed::Nothing;
+    }
+    let (order, uses) = (Order::of(f), Uses::compute(f));
+    let aliases = Aliases::compute(f, context.symbols);
+    let mut additions = SecondaryMap::<Value, Vec<Value>>::new();
+    for mut seeds in candidates {
+        seeds.retain(|seed| seed.can_be_delayed(f, &order, &aliases));
+        let forest = Forest::grow(f, &order, &aliases, seeds);
+        if forest.pays(f, &uses, context.frequencies(f)) {
+            forest.emit(f, &mut additions);
+        }
+    }
+    if additions.is_empty() {
+        return Changed::Nothing;
+    }
+    for data in f.blocks.values_mut() {
+        data.insts =
+            data.insts.iter().flat_map(|&value| additions[value].iter().copied().chain([value])).collect();
+    }
+    Changed::Instructions
+}
+
+/// Where each instruction stands in its block. New ones are listed only at the end of the pass.
+struct Order(Vec<u32>);
+
+impl Order {
+    fn of(f: &Function) -> Order {
+        let mut positions = vec![0; f.insts.len()];
+        for (value, position) in f.blocks.values().flat_map(|data| data.insts.iter().zip(0..)) {
+            positions[value.index()] = position;
+        }
+        Order(positions)
+    }
+
+    fn position(&self, value: Value) -> usize {
+        self.0[value.index()] as usize
+    }
+
+    fn last(&self, values: &[Value]) -> Value {
+        values.iter().copied().max_by_key(|&value| self.position(value)).expect("a vector has lanes")
+    }
+
+    /// Whether `value` can move down to `last`: nothing on the way has an effect that `is_in_the_way`.
+    fn can_move(
+        &self,
+        f: &Function,
+        value: Value,
+        last: Value,
+        is_in_the_way: impl Fn(Value) -> bool,
+    ) -> bool {
+        let passed = &f[f[value].block].insts[self.position(value)..=self.position(last)][1..];
+        passed.len() <= WINDOW
+            && !passed.iter().any(|&other| f[other].effects() != Effects::empty() && is_in_the_way(other))
+    }
+}
+
+fn is_plain(f: &Function, value: Value) -> bool {
+    !f[value].is_volatile() && f[value].guard.is_none()
+}

@@ -1,0 +1,64 @@
+//! The stores that vector code can start from.
+
+use super::packs::Lanes;
+use super::{Order, is_plain};
+use crate::analysis::{Aliases, Location};
+use crate::ir::{Block, Function, Op, Type, Value};
+
+/// Stores to the neighbouring elements of one vector, in the order of their addresses.
+pub(super) struct Seed {
+    pub(super) stores: Lanes,
+}
+
+pub(super) fn find(f: &Function, block: Block) -> Vec<Seed> {
+    let place = |&store: &Value| match (f[store].op, &f[store].args[..]) {
+        (Op::Store(access), &[base, stored]) if is_plain(f, store) && is_element(f, stored) => {
+            Some((base, f.ty(stored), access.offset, store))
+        }
+        _ => None,
+    };
+    let mut places: Vec<_> = f[block].insts.iter().filter_map(place).collect();
+    places.sort_unstable();
+    let mut seeds = Vec::new();
+    for run in places.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1) && b.2.abs_diff(a.2) == a.1.bytes()) {
+        for lanes in run.chunks_exact((16 / run[0].1.bytes()) as usize) {
+            let seed = Seed { stores: lanes.iter().map(|place| place.3).collect() };
+            let stored = seed.stored(f);
+            if stored.iter().all(|&value| {
+                std::mem::discriminant(&f[value].op) == std::mem::discriminant(&f[stored[0]].op)
+            }) {
+                seeds.push(seed);
+            }
+        }
+    }
+    seeds
+}
+
+/// Pairs of words, and pairs that are only copied, are mostly the members of a struct that were just written
+/// one by one. A load of both would have to wait until those writes reach the cache.
+fn is_element(f: &Function, stored: Value) -> bool {
+    match (f.ty(stored), f[stored].op) {
+        (_, op) if op.is_floating() => false,
+        (Type::F64, op) => !matches!(op, Op::Load(_)),
+        (ty, _) => matches!(ty, Type::I8 | Type::I16 | Type::I32 | Type::F32),
+    }
+}
+
+impl Seed {
+    pub(super) fn stored(&self, f: &Function) -> Lanes {
+        self.stores.iter().map(|&store| f[store].args[1]).collect()
+    }
+
+    /// Whether all the stores can wait for the last.
+    pub(super) fn can_be_delayed(&self, f: &Function, order: &Order, aliases: &Aliases) -> bool {
+        let last = order.last(&self.stores);
+        self.stores.iter().all(|&store| {
+            let written = Location::written_by(f, store).expect("a store writes");
+            order.can_move(f, store, last, |other| {
+                !matches!(f[other].op, Op::Load(_) | Op::Store(_))
+                    || aliases.may_read(f, other, &written)
+                    || aliases.may_write(f, other, &written)
+            })
+        })
+    }
+}
