@@ -10,19 +10,18 @@ mod manifest;
 mod measure;
 mod papers;
 mod process;
+mod progress;
 mod report;
 mod results;
 mod run;
+mod selection;
 mod validate;
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-use manifest::Benchmark;
 
 /// An error is a message for the user.
 type Outcome<T = ()> = Result<T, String>;
@@ -39,66 +38,6 @@ enum Subcommand {
     Report(report::Options),
     /// Repeat the experiments of the papers that the back end implements
     Papers(papers::Options),
-}
-
-#[derive(clap::Args)]
-struct Selection {
-    /// Only these benchmarks; `kernels` and `programs` stand for all of either kind
-    names: Vec<String>,
-    /// Take the benchmarks from this manifest instead of the project's own; may be repeated
-    #[arg(long = "manifest", value_name = "FILE.toml")]
-    manifests: Vec<PathBuf>,
-}
-
-impl Selection {
-    /// `usual` names the suites that are taken when nothing is asked for.
-    fn benchmarks(&self, usual: &[&str]) -> Outcome<Vec<Benchmark>> {
-        let own = ["kernels.toml", "programs.toml"].map(own_manifest);
-        let mut unknown: Vec<&String> = self.names.iter().collect();
-        let mut chosen: Vec<Benchmark> = Vec::new();
-        for path in if self.manifests.is_empty() { &own[..] } else { &self.manifests } {
-            for benchmark in manifest::load(path)? {
-                let suite = &*benchmark.suite;
-                let is_usual =
-                    self.names.is_empty() && (!self.manifests.is_empty() || usual.contains(&suite));
-                let is_named = |name: &String| *name == benchmark.name || *name == suite;
-                unknown.retain(|name| !is_named(name));
-                if chosen.iter().any(|earlier| earlier.name == benchmark.name) {
-                    return Err(format!("two benchmarks are called {:?}", benchmark.name));
-                }
-                if is_usual || self.names.iter().any(is_named) {
-                    chosen.push(benchmark);
-                }
-            }
-        }
-        unknown.first().map_or(Ok(chosen), |name| Err(format!("there is no benchmark called {name:?}")))
-    }
-}
-
-/// The project's manifests are in the tree that holds this program or, failing that, where it was built.
-fn own_manifest(name: &str) -> PathBuf {
-    let program = std::env::current_exe().unwrap_or_default();
-    let mut beside = program.ancestors().map(|folder| folder.join("benchmarks").join(name));
-    beside.find(|path| path.exists()).unwrap_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join(name))
-}
-
-/// A bar on a terminal, and elsewhere a line for each step.
-struct Progress(ProgressBar);
-
-impl Progress {
-    fn new(steps: usize) -> Self {
-        let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}")
-            .expect("the template is valid");
-        Self(ProgressBar::new(steps as u64).with_style(style).with_finish(ProgressFinish::AndClear))
-    }
-
-    fn begin(&self, step: &str) {
-        self.0.set_message(report::escape_controls(step));
-        self.0.inc(1);
-        if self.0.is_hidden() {
-            eprintln!("[{}/{}] {}", self.0.position(), self.0.length().unwrap_or(0), self.0.message());
-        }
-    }
 }
 
 fn read_text(path: &Path) -> Outcome<String> {

@@ -10,12 +10,14 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
+use crate::Outcome;
 use crate::compiler::Compiler;
 use crate::manifest::{Benchmark, Size, Target};
 use crate::measure::{Build, Conditions};
+use crate::progress::Progress;
 use crate::report::{Table, escape_controls};
 use crate::results::{Figures, geometric_mean, ratio};
-use crate::{Outcome, Progress, Selection};
+use crate::selection::Selection;
 
 const EXPERIMENTS: &str = include_str!("../papers.toml");
 const COMPILER: &str = "psicc --target=st231-elf -O2";
@@ -146,7 +148,7 @@ pub(crate) fn main(options: &Options) -> Outcome<bool> {
         simulator_flags: vec!["--perfect-caches".into()],
         wants_compiler_figures: true,
     };
-    let is_sparing = options.selection.names.is_empty() && options.selection.manifests.is_empty();
+    let is_sparing = options.selection.is_default();
     let mut laboratory = Laboratory { benchmarks, is_sparing, conditions, known: BTreeMap::new() };
 
     let mut table =

@@ -9,8 +9,10 @@ use std::time::Duration;
 use crate::compiler::Compiler;
 use crate::manifest::{Benchmark, Size, Target};
 use crate::measure::{Build, Conditions, Run};
+use crate::progress::Progress;
 use crate::results::{Measurement, Results, Scores, Verdict};
-use crate::{Outcome, Progress, Selection, report};
+use crate::selection::Selection;
+use crate::{Outcome, report};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
