@@ -7,13 +7,13 @@
 mod abi;
 mod consteval;
 pub mod diagnostics;
-pub mod lex;
+mod lex;
 mod lower;
 pub mod options;
 mod parse;
 pub mod preprocess;
 mod sema;
-pub mod source;
+mod source;
 mod tree;
 mod types;
 
@@ -65,8 +65,8 @@ pub fn translate(source: Source, options: &Options, goal: Goal, stats: Option<&S
 }
 
 fn compile(unit: &mut Preprocessed, options: &Options, goal: Goal, stats: Option<&Stats>) -> Product {
-    let Preprocessed { tokens, names, sources, diagnostics, .. } = unit;
-    let tree = in_phase(stats, "parse", || parse::parse(tokens, names, sources, options, diagnostics));
+    let tree = in_phase(stats, "parse", || parse::parse(unit, options));
+    let Preprocessed { names, sources, diagnostics, .. } = unit;
     if !matches!(goal, Goal::Module) || diagnostics.error_count() > 0 {
         return Product::Nothing;
     }

@@ -76,6 +76,9 @@ static void choices(volatile int one) {
   short port;
   __asm__("mov %w1, %0; .ifnc %w1,%%dx; .err; .endif" : "=r"(port) : "Nd"(0x3f8));
   assert(port == 0x3f8);
+  const int three = 3;
+  __asm__("mov %1, %0" : "=r"(port) : "n"(three));
+  assert(port == 3);
   struct { long a, b, c; } large = {0};
   __asm__ volatile("incq %0" : "+r,m"(large));
   assert(large.a == 1);

@@ -11,6 +11,8 @@
 static double larger = __builtin_fmax(1, 2);
 static int order = __builtin_memcmp("a", "b", 1) + __builtin_strncmp("ab", "ac", 1);
 static int released;
+int model __attribute__((aligned(64))), follower __attribute__((copy(model)));
+static_assert(__alignof__(follower) == 64);
 static void release(void *row) { released = *(int *)row; }
 
 int main(int count, char **) {

@@ -49,3 +49,11 @@ void buffers(const char *text) {
   printf("%1$d %d", 1, 2);     // warning: only some conversions
   printf("%s", (char *)0);     // warning: this is null
 }
+
+// What a macro tests is obvious only for some of its arguments.
+#define IS_SET(pointer) ((pointer) != 0)
+#define CHECK(condition) ((condition) ? 0 : 1)
+int through_macros(void) {
+  int row[1];
+  return IS_SET(row) + CHECK(NULL != &ends) + (row != 0); // warning: never null
+}

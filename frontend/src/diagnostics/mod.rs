@@ -6,12 +6,13 @@
 
 mod policy;
 mod render;
+mod suggestion;
 mod warning;
 
 pub use policy::WarningOptions;
 pub(crate) use policy::{DiagnosticPragma, Level};
 pub use render::{Appearance, Report};
-pub use warning::Warning;
+pub(crate) use warning::Warning;
 
 use crate::source::{Pos, Span};
 
@@ -25,7 +26,7 @@ enum Severity {
 
 /// One message, with the places that it points at.
 #[derive(Clone, Debug)]
-pub struct Diagnostic {
+pub(crate) struct Diagnostic {
     severity: Severity,
     /// Underlined, with the caret at its start.
     span: Span,
@@ -42,19 +43,19 @@ impl Diagnostic {
     }
 
     /// Underlines one more run of tokens, such as an operand.
-    pub fn range(&mut self, span: impl Into<Span>) -> &mut Diagnostic {
+    pub(crate) fn range(&mut self, span: impl Into<Span>) -> &mut Diagnostic {
         self.ranges.push(span.into());
         self
     }
 
     /// Adds a note. With [`Span::NONE`] it shows no source line.
-    pub fn note(&mut self, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
+    pub(crate) fn note(&mut self, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
         self.notes.push((span.into(), message.into()));
         self
     }
 
     /// Points just past the span's last token, where something is missing.
-    pub fn after(&mut self) -> &mut Diagnostic {
+    pub(crate) fn after(&mut self) -> &mut Diagnostic {
         self.points_after = true;
         self
     }
@@ -62,7 +63,7 @@ impl Diagnostic {
 
 /// The messages of one translation unit.
 #[derive(Default)]
-pub struct Diagnostics {
+pub(crate) struct Diagnostics {
     options: WarningOptions,
     /// Each acts from the later of its two positions.
     pragmas: Vec<([Pos; 2], DiagnosticPragma)>,
@@ -82,13 +83,13 @@ impl Diagnostics {
         Diagnostics { options, enabled, ..Diagnostics::default() }
     }
 
-    pub fn error(&mut self, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
+    pub(crate) fn error(&mut self, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
         self.error_count += 1;
         self.record(Severity::Error, span.into(), message.into())
     }
 
     /// Records a warning, which flags, pragmas and system headers may yet hide.
-    pub fn warn(
+    pub(crate) fn warn(
         &mut self,
         warning: Warning,
         span: impl Into<Span>,
@@ -105,13 +106,22 @@ impl Diagnostics {
     }
 
     /// Whether `warning` can show anywhere in this unit. Ask before a costly or frequent check.
-    pub fn is_enabled(&self, warning: Warning) -> bool {
+    pub(crate) fn is_enabled(&self, warning: Warning) -> bool {
         self.enabled[warning as usize]
     }
 
     /// How many errors there are so far, not counting warnings that `-Werror` will promote.
-    pub fn error_count(&self) -> usize {
+    pub(crate) fn error_count(&self) -> usize {
         self.error_count
+    }
+
+    /// How many messages there are so far, for [`Diagnostics::since`].
+    pub(crate) fn mark(&self) -> usize {
+        self.recorded.len()
+    }
+
+    pub(crate) fn since(&mut self, mark: usize) -> &mut [Diagnostic] {
+        &mut self.recorded[mark..]
     }
 
     pub(crate) fn remark(&mut self, span: impl Into<Span>, message: String) {

@@ -80,17 +80,19 @@ impl Diagnostics {
             last_file: None,
         };
         let mut error_count = 0;
-        for (index, diagnostic) in shown.iter().enumerate() {
+        let mut shown: Vec<_> =
+            shown.iter().enumerate().filter(|(_, it)| !self.is_excused(it, sources)).collect();
+        // The stages report one after the other, and a reader goes down the file. A fatal error stays last.
+        shown.sort_by_cached_key(|&(index, it)| {
+            (self.closed_at == Some(index + 1), sources.reading_order(sources.outside_macros(it.span.first)))
+        });
+        for (index, diagnostic) in shown {
             let (label, flag) = match diagnostic.severity {
                 Severity::Remark => (NOTE, String::new()),
                 Severity::Error => {
                     (if self.closed_at == Some(index + 1) { FATAL } else { ERROR }, String::new())
                 }
-                Severity::Warning(warning)
-                    if self.is_hidden_by_system_header(warning, diagnostic, sources) =>
-                {
-                    continue;
-                }
+
                 Severity::Warning(warning) => match timeline.level(warning, diagnostic.span.first, sources) {
                     Level::Ignored => continue,
                     Level::Warning => (WARNING, format!(" [-W{}]", warning.name())),
@@ -108,13 +110,13 @@ impl Diagnostics {
         Report { text: renderer.text, error_count }
     }
 
-    /// `#warning` is meant for the header's user, so it shows wherever it stands.
-    fn is_hidden_by_system_header(
-        &self,
-        warning: Warning,
-        diagnostic: &Diagnostic,
-        sources: &SourceMap,
-    ) -> bool {
+    /// Whether this is a warning that a system header or a macro excuses. `#warning` is meant for the
+    /// header's user, so it shows wherever it stands.
+    fn is_excused(&self, diagnostic: &Diagnostic, sources: &SourceMap) -> bool {
+        let Severity::Warning(warning) = diagnostic.severity else { return false };
+        if warning.spares_macros() && sources.has_passed_through_macro(diagnostic.span.first) {
+            return true;
+        }
         let Span { first, last } = diagnostic.span;
         // A conversion that is wrong is wrong in the user's line, even if its operand is `NULL` or `stdin`.
         let is_users_fault = warning.group() == Group::Required || warning == Warning::Format;

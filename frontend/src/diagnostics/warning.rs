@@ -22,7 +22,7 @@ pub(super) enum Group {
 macro_rules! warnings {
     ($($warning:ident $name:literal $group:ident,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Warning {
+        pub(crate) enum Warning {
             $($warning,)*
         }
 
@@ -163,7 +163,7 @@ warnings! {
 
 impl Warning {
     /// What follows `-W` in its flag.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         WARNINGS[self as usize].1
     }
 
@@ -184,6 +184,12 @@ impl Warning {
             _ => own_name == name.split('=').next().unwrap_or(name),
         };
         WARNINGS.iter().filter(is_member).map(|row| row.0)
+    }
+
+    /// Whether it points out what is obvious for some arguments of a macro, but not for others.
+    pub(super) fn spares_macros(self) -> bool {
+        use Warning::*;
+        matches!(self, Address | IntInBoolContext | StringopOverflow | TautologicalCompare)
     }
 
     pub(super) fn group(self) -> Group {

@@ -18,7 +18,7 @@ macro_rules! keywords {
     ($($keyword:ident: $($spelling:literal $reserved:ident),+;)*) => {
         /// A keyword, whichever of its spellings was used.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Keyword {
+        pub(crate) enum Keyword {
             $($keyword,)*
         }
 
@@ -27,7 +27,7 @@ macro_rules! keywords {
 
         impl Keyword {
             /// The spelling to use in messages.
-            pub fn spelling(self) -> &'static str {
+            pub(crate) fn spelling(self) -> &'static str {
                 match self {
                     $(Keyword::$keyword => [$($spelling),+][0],)*
                 }
@@ -105,6 +105,10 @@ keywords! {
 }
 
 impl Keyword {
+    pub(crate) fn spellings<'a>() -> impl Iterator<Item = &'a str> {
+        KEYWORDS.iter().map(|row| row.0)
+    }
+
     /// The keyword that `name` is in the dialect of `options`.
     #[inline]
     pub(crate) fn of(name: Name, options: &Options) -> Option<Keyword> {

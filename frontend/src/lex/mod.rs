@@ -6,8 +6,8 @@ mod name;
 mod scan;
 mod token;
 
-pub use keyword::Keyword;
+pub(crate) use keyword::Keyword;
 pub(crate) use lexer::Lexer;
-pub use name::{Name, Names};
+pub(crate) use name::{Name, Names};
 pub(crate) use scan::Dialect;
-pub use token::{Token, TokenFlags, TokenKind};
+pub(crate) use token::{Token, TokenFlags, TokenKind};

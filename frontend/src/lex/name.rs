@@ -15,12 +15,12 @@ use super::token::PUNCTUATORS;
 
 /// An interned spelling. It can index a `SecondaryMap`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Name(u32);
+pub(crate) struct Name(u32);
 entity_impl!(Name, "name");
 
 impl Name {
     /// The empty spelling.
-    pub const EMPTY: Name = Name(0);
+    pub(crate) const EMPTY: Name = Name(0);
 
     const FIRST_PUNCTUATOR: usize = 1;
     const FIRST_KEYWORD: usize = Self::FIRST_PUNCTUATOR + PUNCTUATORS.len();
@@ -74,7 +74,7 @@ const VACANT: Name = Name(u32::MAX);
 const INITIAL_SLOTS: usize = 1 << 14;
 
 /// The spellings of one translation unit.
-pub struct Names {
+pub(crate) struct Names {
     text: Vec<u8>,
     /// Name `n` is `text[bounds[n]..bounds[n + 1]]`.
     bounds: Vec<usize>,
@@ -101,7 +101,7 @@ impl Default for Names {
 }
 
 impl Names {
-    pub fn intern(&mut self, spelling: impl AsRef<[u8]>) -> Name {
+    pub(crate) fn intern(&mut self, spelling: impl AsRef<[u8]>) -> Name {
         self.intern_by(Key::of(spelling.as_ref()), spelling.as_ref())
     }
 
@@ -121,24 +121,24 @@ impl Names {
     }
 
     /// The name of `spelling`, if the translation unit has it anywhere.
-    pub fn find(&self, spelling: &str) -> Option<Name> {
+    pub(crate) fn find(&self, spelling: &str) -> Option<Name> {
         self.probe(Key::of(spelling.as_bytes()), spelling.as_bytes()).ok()
     }
 
     /// The spelling as it was written. A literal need not be UTF-8.
     #[inline]
-    pub fn bytes(&self, name: Name) -> &[u8] {
+    pub(crate) fn bytes(&self, name: Name) -> &[u8] {
         &self.text[self.bounds[name.0 as usize]..self.bounds[name.0 as usize + 1]]
     }
 
     /// The spelling as text: whole for all but literals, which end at a byte that is not UTF-8.
-    pub fn text(&self, name: Name) -> &str {
+    pub(crate) fn text(&self, name: Name) -> &str {
         let bytes = self.bytes(name);
         str::from_utf8(bytes).unwrap_or_else(|_| bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()))
     }
 
     /// How many names there are. Their indices are all smaller.
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.bounds.len() - 1
     }
 

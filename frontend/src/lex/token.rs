@@ -12,7 +12,7 @@ macro_rules! token_kinds {
     ($($spelling:literal $punctuator:ident,)*) => {
         /// A digraph has the kind of the punctuator that it stands for. `::` is two colons.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum TokenKind {
+        pub(crate) enum TokenKind {
             /// Its spelling is UTF-8, with universal character names replaced.
             Identifier,
             /// The preprocessor sees none: it tells keywords from identifiers on its way out.
@@ -42,7 +42,7 @@ macro_rules! token_kinds {
 
         impl TokenKind {
             /// The usual spelling of a punctuator or keyword, or else what to call the kind.
-            pub fn describe(self) -> &'static str {
+            pub(crate) fn describe(self) -> &'static str {
                 match self {
                     TokenKind::Identifier => "identifier",
                     TokenKind::Keyword(keyword) => keyword.spelling(),
@@ -122,29 +122,31 @@ token_kinds! {
 
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub struct TokenFlags: u8 {
+    pub(crate) struct TokenFlags: u8 {
         /// White space or a comment comes before the token.
         const SPACED = 1;
         /// The token is the first of its line.
         const LINE_START = 2;
         /// The identifier met its own macro's expansion, and is never replaced again.
         const PAINTED = 4;
+        /// What stood before the token was reported and dropped, so a syntax error here is no news.
+        const AFTER_ERROR = 8;
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Token {
-    pub kind: TokenKind,
-    pub flags: TokenFlags,
+pub(crate) struct Token {
+    pub(crate) kind: TokenKind,
+    pub(crate) flags: TokenFlags,
     /// The spelling, for every kind of token.
-    pub name: Name,
-    pub pos: Pos,
+    pub(crate) name: Name,
+    pub(crate) pos: Pos,
 }
 
 const _: () = assert!(size_of::<Token>() == 12);
 
 impl Token {
-    pub fn span(self) -> Span {
+    pub(crate) fn span(self) -> Span {
         self.pos.into()
     }
 }

@@ -21,7 +21,7 @@ impl Lowering<'_, '_> {
                 return self.constant(ty, forwarded.len() as u128);
             }
             Builtin::ForwardedCount | Builtin::ForwardedArguments => {
-                let what = "'__builtin_va_arg_pack', except as a last argument in a function that is only called directly,";
+                let what = "this use of '__builtin_va_arg_pack'";
                 return self.unsupported(node.span, what, ty);
             }
             Builtin::Alloca => {

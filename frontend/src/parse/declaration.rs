@@ -16,6 +16,7 @@ impl Parser<'_> {
 
     /// external-declaration = declaration | function-definition | "asm" "(" string-literal ")" ";"
     fn external_declaration(&mut self) -> Parsed<()> {
+        self.correct_keyword();
         match self.token.kind {
             TokenKind::Keyword(Keyword::Extension) => self.extension(Self::external_declaration),
             TokenKind::Keyword(Keyword::Asm) => self.file_asm(),
@@ -138,6 +139,16 @@ impl Parser<'_> {
         }
         if !self.at(TokenKind::LBrace) {
             return Err(self.missing(TokenKind::LBrace));
+        }
+        if self.sema.is_in_function() && self.sema.starts_its_line(specifiers.span) {
+            let message = "nested functions are not supported; is a '}' missing before this one?";
+            self.move_to(
+                self.tokens[..self.position]
+                    .iter()
+                    .rposition(|token| token.pos == specifiers.span.first)
+                    .unwrap_or(0),
+            );
+            return Err(self.give_up(message));
         }
         if self.sema.is_in_function() {
             self.sema.error(declarator.span, "nested functions are not supported");

@@ -19,11 +19,12 @@ mod specifier;
 mod statement;
 mod tag;
 
-use crate::diagnostics::{Diagnostics, Warning};
-use crate::lex::{Keyword, Name, Names, Token, TokenFlags, TokenKind};
+use crate::diagnostics::Warning;
+use crate::lex::{Keyword, Name, Token, TokenFlags, TokenKind};
 use crate::options::{Options, Standard};
+use crate::preprocess::Preprocessed;
 use crate::sema::*;
-use crate::source::{SourceMap, Span};
+use crate::source::Span;
 use crate::tree::{ExprId, Unit};
 
 /// How deep brackets, blocks and other constructs may nest.
@@ -31,15 +32,10 @@ const MAX_NESTING: u32 = 10_000;
 /// How many `else if`s, or operators that group to the right, count as one level of nesting.
 const LINKS_PER_LEVEL: u32 = 10;
 
-/// Parses and checks a translation unit. `tokens` ends in `Eof`. The result is whole only if nothing was reported.
-pub(crate) fn parse(
-    tokens: &[Token],
-    names: &mut Names,
-    sources: &SourceMap,
-    options: &Options,
-    diagnostics: &mut Diagnostics,
-) -> Unit {
-    let sema = Sema::new(names, sources, options, diagnostics);
+/// Parses and checks a translation unit.  The result is whole only if nothing was reported.
+pub(crate) fn parse(unit: &mut Preprocessed, options: &Options) -> Unit {
+    let Preprocessed { tokens, names, macro_names, sources, diagnostics, .. } = unit;
+    let sema = Sema::new(names, macro_names, sources, options, diagnostics);
     let mut parser = Parser { tokens, position: 0, token: tokens[0], depth: 0, last_error: None, sema };
     parser.translation_unit();
     parser.sema.finish()

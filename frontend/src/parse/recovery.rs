@@ -8,7 +8,8 @@ impl Parser<'_> {
     #[cold]
     fn syntax_error(&mut self, span: Span, message: String) -> Option<&mut Diagnostic> {
         let is_new = self.last_error.replace(self.position) != Some(self.position);
-        is_new.then(|| self.sema.error(span, message))
+        (is_new && !self.token.flags.contains(TokenFlags::AFTER_ERROR))
+            .then(|| self.sema.error(span, message))
     }
 
     fn found(&self) -> String {
@@ -29,7 +30,7 @@ impl Parser<'_> {
 
     /// Reports a missing punctuator, where it should have been.
     #[cold]
-    fn report_missing(&mut self, kind: TokenKind) -> Option<&mut Diagnostic> {
+    pub(super) fn report_missing(&mut self, kind: TokenKind) -> Option<&mut Diagnostic> {
         let message = format!("expected '{}' before {}", kind.describe(), self.found());
         self.syntax_error(self.previous().span(), message).map(Diagnostic::after)
     }
@@ -68,6 +69,32 @@ impl Parser<'_> {
         let can_go_on = self.at(TokenKind::RBrace)
             || (starts_something && self.token.flags.contains(TokenFlags::LINE_START));
         if can_go_on { Ok(()) } else { Err(Abandoned) }
+    }
+
+    /// Reports `retrun 0` and its like, where only a keyword makes sense, and goes on as if it were that keyword.
+    #[inline]
+    pub(super) fn correct_keyword(&mut self) {
+        use TokenKind::{Character, Identifier, Number, String};
+        let next = self.peek(1).kind;
+        let needs_keyword = matches!(next, Identifier | Number | Character | String)
+            || matches!(next, TokenKind::Keyword(word) if !matches!(word, Keyword::Asm | Keyword::Attribute));
+        if self.at(Identifier) && needs_keyword && !self.sema.is_declared(self.token.name) {
+            self.correct_undeclared_keyword();
+        }
+    }
+
+    #[cold]
+    fn correct_undeclared_keyword(&mut self) -> Option<()> {
+        let sema = &self.sema;
+        let word = sema.names.text(self.token.name);
+        // `uint` and `int8` are more likely types that a header should have given.
+        let is_unknown_type =
+            word.contains("int") || !sema.suggest_declared(self.token.name, true).is_empty();
+        let meant = sema.diagnostics.closest(word, Keyword::spellings()).filter(|_| !is_unknown_type)?;
+        let keyword = Keyword::of(sema.names.find(meant)?, sema.options)?;
+        self.sema.error(self.token, format!("unknown word '{word}'; did you mean '{meant}'?"));
+        self.token.kind = TokenKind::Keyword(keyword);
+        Some(())
     }
 
     /// Reports an error after which the rest of the file is not worth reading.

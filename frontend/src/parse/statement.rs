@@ -34,6 +34,7 @@ impl Parser<'_> {
         let mut is_labelled = false;
         loop {
             self.attributes(&mut attributes)?;
+            self.correct_keyword();
             if self.at(TokenKind::Pragma) {
                 self.pragma()?;
             } else if self.label(&mut attributes)? {
@@ -130,6 +131,10 @@ impl Parser<'_> {
                 keyword @ (Keyword::Goto | Keyword::Continue | Keyword::Break | Keyword::Return),
             ) => {
                 self.jump_statement(keyword)?;
+            }
+            TokenKind::Keyword(Keyword::Else) => {
+                self.sema.error(start, "this 'else' has no 'if' before it");
+                self.advance();
             }
             TokenKind::Semicolon => {
                 self.advance();

@@ -121,7 +121,9 @@ impl Parser<'_> {
             self.attributes(&mut attributes)?;
             let value = if self.eat(TokenKind::Eq) { Some(self.conditional()?) } else { None };
             self.sema.enumerator(enumeration, name.name, name.span(), value, &attributes);
-            if !self.eat(TokenKind::Comma) {
+            if self.at(TokenKind::Identifier) {
+                self.report_missing(TokenKind::Comma);
+            } else if !self.eat(TokenKind::Comma) {
                 return Ok(());
             }
             if self.at(TokenKind::RBrace) {

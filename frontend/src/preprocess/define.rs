@@ -102,6 +102,10 @@ impl Macros {
         self.lookup(name).is_some_and(|id| self.definitions[id].form != Form::Builtin(Builtin::Poisoned))
     }
 
+    pub(super) fn names(&self) -> impl Iterator<Item = Name> {
+        self.bindings.iter().filter(|(_, id)| id.is_some()).map(|(name, _)| name)
+    }
+
     /// Makes `name` a macro with no parameters and an empty replacement list.
     pub(super) fn bind(&mut self, name: Token, form: Form) -> MacroId {
         let id = self.definitions.push(Macro {

@@ -47,7 +47,10 @@ impl Preprocessor<'_> {
                 self.renumber(name, &tokens);
             }
             _ => {
-                let message = format!("invalid preprocessing directive #{}", self.text(name));
+                let known =
+                    "define undef ifdef ifndef elif else endif include embed line pragma error warning";
+                let hint = self.diagnostics.did_you_mean(self.text(name), known.split(' '));
+                let message = format!("invalid preprocessing directive #{}{hint}", self.text(name));
                 self.diagnostics.error(name, message);
             }
         }

@@ -221,7 +221,7 @@ impl Preprocessor<'_> {
     /// Reads `( arguments )` and checks their number.
     fn collect_arguments(&mut self, name: Token, id: MacroId, call: &mut Call) -> bool {
         let expected = self.macros.definitions[id].parameters.len();
-        self.next_raw();
+        let open = self.next_raw();
         let mut start = self.expander.arguments.len();
         let mut depth = 0u32;
         loop {
@@ -235,6 +235,7 @@ impl Preprocessor<'_> {
                     call.arguments.push(Argument { written: start..end, replaced: None });
                     start = end;
                     if token.kind == TokenKind::RParen {
+                        self.sources.add_macro_call(open.pos, token.pos);
                         break;
                     }
                     continue;

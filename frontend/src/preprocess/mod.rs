@@ -56,6 +56,8 @@ pub(crate) struct Preprocessed {
     /// The last one is `Eof`.
     pub(crate) tokens: Vec<Token>,
     pub(crate) names: Names,
+    /// The macros that are defined at the end.
+    pub(crate) macro_names: Vec<Name>,
     pub(crate) sources: SourceMap,
     pub(crate) diagnostics: Diagnostics,
     pub(crate) dependencies: Vec<Dependency>,
@@ -89,10 +91,20 @@ pub(crate) fn preprocess(source: Source, options: &Options, listing: Option<List
     if listing.is_some_and(|listing| listing.only_macros) {
         preprocessor.list_macros();
     }
+    let macro_names = preprocessor.macros.names().collect();
     let Preprocessor { output, names, sources, diagnostics, headers, events, is_abandoned, .. } =
         preprocessor;
     let dependencies = headers.into_dependencies();
-    Preprocessed { tokens: output, names, sources, diagnostics, dependencies, is_abandoned, events }
+    Preprocessed {
+        tokens: output,
+        names,
+        macro_names,
+        sources,
+        diagnostics,
+        dependencies,
+        is_abandoned,
+        events,
+    }
 }
 
 struct Preprocessor<'a> {
@@ -142,6 +154,7 @@ impl<'a> Preprocessor<'a> {
     }
 
     fn run(&mut self) {
+        let mut after_error = TokenFlags::empty();
         loop {
             // This is `next_expanded`, written out so that a token from a file stays in registers.
             let mut token = match self.expander.pop(&mut self.macros) {
@@ -166,13 +179,16 @@ impl<'a> Preprocessor<'a> {
                     self.report_stray_va_args(token);
                 }
                 TokenKind::Stray => {
-                    self.report_stray(token);
+                    let stand_in = self.report_stray(token);
+                    self.output.extend(stand_in);
+                    after_error = TokenFlags::AFTER_ERROR;
                     continue;
                 }
                 _ => {}
             }
+            token.flags |= std::mem::take(&mut after_error);
             self.output.push(token);
-            if self.output.len() == MAX_TOKENS {
+            if self.output.len() >= MAX_TOKENS {
                 self.abandon(token, format!("the translation unit has more than {MAX_TOKENS} tokens"));
             }
         }
@@ -216,8 +232,9 @@ impl<'a> Preprocessor<'a> {
         }
     }
 
+    /// For an unclosed quote, gives a literal that the parser can take instead.
     #[cold]
-    fn report_stray(&mut self, token: Token) {
+    fn report_stray(&mut self, token: Token) -> Option<Token> {
         let message = match self.names.bytes(token.name) {
             [quote @ (b'"' | b'\'')] => {
                 // The rest of the line was meant as the literal, and would only cause more errors.
@@ -232,6 +249,11 @@ impl<'a> Preprocessor<'a> {
             },
         };
         self.diagnostics.error(token, message);
+        match self.names.bytes(token.name) {
+            b"\"" => Some(self.synthesize(TokenKind::String, "\"\"", token)),
+            b"'" => Some(self.synthesize(TokenKind::Number, "0", token)),
+            _ => None,
+        }
     }
 
     /// Reports an error that nothing can follow, and makes every source of tokens run dry.

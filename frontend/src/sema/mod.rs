@@ -49,6 +49,8 @@ pub(crate) struct Sema<'a> {
     pub(crate) quiet: Quiet,
     pub(crate) pragmas: Pragmas,
     sources: &'a SourceMap,
+    /// For suggestions.
+    macro_names: &'a [Name],
     unit: Unit,
     scopes: Scopes,
     /// The function whose body is being read.
@@ -78,6 +80,7 @@ pub(crate) struct Sema<'a> {
 impl<'a> Sema<'a> {
     pub(crate) fn new(
         names: &'a mut Names,
+        macro_names: &'a [Name],
         sources: &'a SourceMap,
         options: &'a Options,
         diagnostics: &'a mut Diagnostics,
@@ -89,6 +92,7 @@ impl<'a> Sema<'a> {
             diagnostics,
             quiet: Quiet::default(),
             pragmas: Pragmas::default(),
+            macro_names,
             sources,
             unit: Unit::new(Types::new(options)),
             function: None,
@@ -166,6 +170,11 @@ impl<'a> Sema<'a> {
         if self.options.standard < standard && self.wants(Warning::Pedantic) {
             self.pedantic(span, &format!("ISO C does not allow {feature} before {standard:?}"));
         }
+    }
+
+    /// Whether something stands in the first column, as a definition at file scope does.
+    pub(crate) fn starts_its_line(&self, span: Span) -> bool {
+        self.sources.locate(span.first).is_some_and(|location| location.column == 1)
     }
 
     pub(crate) fn is_c23(&self) -> bool {

@@ -174,7 +174,7 @@ impl Sema<'_> {
         }
     }
 
-    pub(super) fn suggest_declared(&self, name: Name, wants_type: bool) -> String {
+    pub(crate) fn suggest_declared(&self, name: Name, wants_type: bool) -> String {
         if let Some(header) = builtin::header_of(self.text(name)) {
             return format!("; did you forget '#include <{header}>'?");
         }
@@ -183,29 +183,13 @@ impl Sema<'_> {
                 && !matches!(binding.entity, Entity::Undeclared)
                 && matches!(binding.entity, Entity::Type(_)) == wants_type
         });
-        self.did_you_mean(name, candidates.map(|binding| binding.name))
+        self.did_you_mean(
+            name,
+            candidates.map(|binding| binding.name).chain(self.macro_names.iter().copied()),
+        )
     }
 
-    /// "; did you mean ...?" with the candidate that is spelled most like `name`, or nothing if none is close.
     pub(super) fn did_you_mean(&self, name: Name, candidates: impl Iterator<Item = Name>) -> String {
-        /// Past this many errors nobody reads the hints, and searching for them would be quadratic.
-        const MOST_ERRORS_WITH_HINTS: usize = 50;
-        const MOST_CANDIDATES: usize = 20_000;
-        let wanted = self.text(name);
-        if self.diagnostics.error_count() > MOST_ERRORS_WITH_HINTS || wanted.len() > 100 {
-            return String::new();
-        }
-        let tolerance = wanted.len() / 3;
-        candidates
-            .take(MOST_CANDIDATES)
-            .map(|candidate| self.text(candidate))
-            .filter(|&candidate| candidate != wanted && candidate.len().abs_diff(wanted.len()) <= tolerance)
-            .map(|candidate| {
-                let same_letters = candidate.eq_ignore_ascii_case(wanted);
-                (if same_letters { 0 } else { strsim::osa_distance(wanted, candidate) }, candidate)
-            })
-            .filter(|&(distance, _)| distance <= tolerance)
-            .min_by_key(|&(distance, _)| distance)
-            .map_or(String::new(), |(_, candidate)| format!("; did you mean '{candidate}'?"))
+        self.diagnostics.did_you_mean(self.text(name), candidates.map(|candidate| self.text(candidate)))
     }
 }

@@ -9,24 +9,24 @@ mod text;
 
 use std::sync::Arc;
 
-pub use position::{Pos, Span};
-pub use text::SourceText;
+pub(crate) use position::{Pos, Span};
+pub(crate) use text::SourceText;
 
 use crate::lex::Name;
 
 /// One reading of a file. A header that is included twice has two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct FileId(u32);
+pub(crate) struct FileId(u32);
 
 /// A place as the user knows it: outside every macro, and after `#line`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Location<'a> {
-    pub path: &'a str,
+pub(crate) struct Location<'a> {
+    pub(crate) path: &'a str,
     /// Counts from 1.
-    pub line: u32,
+    pub(crate) line: u32,
     /// Counts bytes, from 1.
-    pub column: u32,
-    pub is_system: bool,
+    pub(crate) column: u32,
+    pub(crate) is_system: bool,
 }
 
 /// What `#line`, a line marker or `#pragma GCC system_header` says about the rest of a file.
@@ -47,25 +47,27 @@ struct File {
 
 /// One replacement of a macro. Its addresses mirror the bytes of the replacement list.
 #[derive(Clone, Copy)]
-pub struct Expansion {
+pub(crate) struct Expansion {
     start: Pos,
     replacement_list: Pos,
-    pub invoked_at: Pos,
-    pub macro_name: Name,
+    pub(crate) invoked_at: Pos,
+    pub(crate) macro_name: Name,
 }
 
 /// Decodes the positions of one translation unit.
 #[derive(Default)]
-pub struct SourceMap {
+pub(crate) struct SourceMap {
     files: Vec<File>,
     expansions: Vec<Expansion>,
+    /// The parentheses of each macro call that is written in a file.
+    macro_calls: Vec<(Pos, Pos)>,
     file_bytes: u32,
     expansion_bytes: u32,
 }
 
 impl SourceMap {
     /// Gives addresses to a reading of `text`, or nothing once 2 GiB of text have been read.
-    pub fn add_file(
+    pub(crate) fn add_file(
         &mut self,
         path: Arc<str>,
         text: Arc<SourceText>,
@@ -82,7 +84,7 @@ impl SourceMap {
 
     /// Gives addresses to a copy of the `length` bytes at `replacement_list`, and returns the
     /// first. Once addresses run out there is none, and tokens go without their macro trail.
-    pub fn add_expansion(
+    pub(crate) fn add_expansion(
         &mut self,
         macro_name: Name,
         invoked_at: Pos,
@@ -95,8 +97,19 @@ impl SourceMap {
         Some(start)
     }
 
+    pub(crate) fn add_macro_call(&mut self, open: Pos, close: Pos) {
+        if !open.is_from_macro() && !close.is_from_macro() {
+            self.macro_calls.push((open, close));
+        }
+    }
+
+    /// Whether a macro produced the token at `pos`, or took it as an argument. This is a slow question.
+    pub(crate) fn has_passed_through_macro(&self, pos: Pos) -> bool {
+        pos.is_from_macro() || self.macro_calls.iter().any(|(open, close)| (open.0..close.0).contains(&pos.0))
+    }
+
     /// Renumbers and renames the lines that follow the one holding `after`.
-    pub fn mark_lines(&mut self, after: Pos, presumed_line: u32, path: Arc<str>, is_system: bool) {
+    pub(crate) fn mark_lines(&mut self, after: Pos, presumed_line: u32, path: Arc<str>, is_system: bool) {
         let Some((file, offset)) = self.decode(after) else { return };
         let file = &mut self.files[file.0 as usize];
         let physical_line = file.text.line_of(offset) + 1;
@@ -104,7 +117,7 @@ impl SourceMap {
     }
 
     /// The name of the unit: its first file's, unless that begins by naming another, as a listing does.
-    pub fn main_path(&self) -> &str {
+    pub(crate) fn main_path(&self) -> &str {
         let marks = self.files.first().map_or(&[][..], |file| &file.marks);
         marks.iter().rfind(|mark| mark.physical_line <= 2).map_or("", |mark| &mark.path)
     }
@@ -113,32 +126,32 @@ impl SourceMap {
         self.files.len()
     }
 
-    pub fn start_of(&self, file: FileId) -> Pos {
+    pub(crate) fn start_of(&self, file: FileId) -> Pos {
         self.files[file.0 as usize].start
     }
 
-    pub fn text_of(&self, file: FileId) -> &Arc<SourceText> {
+    pub(crate) fn text_of(&self, file: FileId) -> &Arc<SourceText> {
         &self.files[file.0 as usize].text
     }
 
     /// The `#include` that read `file`, or [`Pos::NONE`].
-    pub fn included_at(&self, file: FileId) -> Pos {
+    pub(crate) fn included_at(&self, file: FileId) -> Pos {
         self.files[file.0 as usize].included_at
     }
 
     /// The innermost expansion that produced the token at `pos`.
-    pub fn expansion(&self, pos: Pos) -> Option<&Expansion> {
+    pub(crate) fn expansion(&self, pos: Pos) -> Option<&Expansion> {
         pos.is_from_macro()
             .then(|| &self.expansions[self.expansions.partition_point(|other| other.start.0 <= pos.0) - 1])
     }
 
     /// Where the token at `pos` was written, which may be in a `#define`.
-    pub fn spelling(&self, pos: Pos) -> Pos {
+    pub(crate) fn spelling(&self, pos: Pos) -> Pos {
         self.expansion(pos).map_or(pos, |it| it.replacement_list.advance(pos.offset_from(it.start)))
     }
 
     /// The outermost macro invocation that led to `pos`, or `pos` itself outside macros.
-    pub fn outside_macros(&self, mut pos: Pos) -> Pos {
+    pub(crate) fn outside_macros(&self, mut pos: Pos) -> Pos {
         while let Some(expansion) = self.expansion(pos) {
             pos = expansion.invoked_at;
         }
@@ -146,14 +159,14 @@ impl SourceMap {
     }
 
     /// The file and byte offset of `pos`, outside macros.
-    pub fn decode(&self, pos: Pos) -> Option<(FileId, usize)> {
+    pub(crate) fn decode(&self, pos: Pos) -> Option<(FileId, usize)> {
         let pos = self.outside_macros(pos);
         let index = self.files.partition_point(|file| file.start.0 <= pos.0).checked_sub(1)?;
         Some((FileId(index as u32), pos.offset_from(self.files[index].start)))
     }
 
     /// The file, line and column that `__LINE__`, messages and debuggers give to `pos`.
-    pub fn locate(&self, pos: Pos) -> Option<Location<'_>> {
+    pub(crate) fn locate(&self, pos: Pos) -> Option<Location<'_>> {
         let (file, offset) = self.decode(pos)?;
         let File { text, marks, .. } = &self.files[file.0 as usize];
         let line = text.line_of(offset);
@@ -181,7 +194,7 @@ impl SourceMap {
     }
 
     /// Whether the token at `pos` was written in a system header, be it in one of its macros.
-    pub fn is_in_system_header(&self, pos: Pos) -> bool {
+    pub(crate) fn is_in_system_header(&self, pos: Pos) -> bool {
         let pos = self.spelling(pos);
         let Some((file, _)) = self.decode(pos) else { return false };
         match &self.files[file.0 as usize].marks[..] {
@@ -191,7 +204,7 @@ impl SourceMap {
     }
 
     /// A key that sorts positions as the compiler meets them, through includes and macros.
-    pub fn reading_order(&self, mut pos: Pos) -> Vec<u32> {
+    pub(crate) fn reading_order(&self, mut pos: Pos) -> Vec<u32> {
         let mut path = Vec::new();
         while pos != Pos::NONE {
             path.push(pos.0);

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use memchr::{memchr, memchr_iter, memmem};
 
 /// The cleaned text of a file and its line table.
-pub struct SourceText {
+pub(crate) struct SourceText {
     bytes: Vec<u8>,
     /// The offsets at which a spliced line begins.
     splices: Vec<u32>,
@@ -17,7 +17,7 @@ pub struct SourceText {
 }
 
 impl SourceText {
-    pub fn new(saved: Vec<u8>, trigraphs: bool) -> SourceText {
+    pub(crate) fn new(saved: Vec<u8>, trigraphs: bool) -> SourceText {
         let mut bytes = decode_unicode(saved);
         if memchr(b'\r', &bytes).is_some() {
             bytes = unify_line_ends(&bytes);
@@ -34,7 +34,7 @@ impl SourceText {
 
     /// The text, which always ends with a newline.
     #[inline]
-    pub fn bytes(&self) -> &[u8] {
+    pub(crate) fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
@@ -45,16 +45,16 @@ impl SourceText {
     }
 
     /// The line, counted from 1, that holds `offset`.
-    pub fn line_of(&self, offset: usize) -> u32 {
+    pub(crate) fn line_of(&self, offset: usize) -> u32 {
         self.line_starts().partition_point(|&start| start as usize <= offset) as u32
     }
 
-    pub fn line_start(&self, line: u32) -> usize {
+    pub(crate) fn line_start(&self, line: u32) -> usize {
         self.line_starts()[line as usize - 1] as usize
     }
 
     /// The text of a line, without its end.
-    pub fn line(&self, line: u32) -> &[u8] {
+    pub(crate) fn line(&self, line: u32) -> &[u8] {
         let end = self.line_starts().get(line as usize).map_or(self.bytes.len(), |&next| next as usize);
         let text = &self.bytes[self.line_start(line)..end];
         text.strip_suffix(b"\n").unwrap_or(text)

@@ -183,41 +183,39 @@ impl Sema<'_> {
                     Type::VOID,
                 )
             }
-            IsLockFree => {
-                let [size, _] = self.exactly(call)?;
-                let size = self.argument(size, self.types().size_type())?;
-                let size = self.stable(size, setup);
-                let mut is_lock_free = self.integer(0, Type::INT, span);
-                for shift in 0..=self.types().pointer_size().ilog2() {
-                    let native = self.integer(1 << shift, self.ty(size), span);
-                    let is_native = self.add_compare(CompareOp::Equal, size, native, span);
-                    is_lock_free = self.add_binary(BinaryOp::Or, is_lock_free, is_native, span);
-                }
-                return Some(self.convert(is_lock_free, Type::BOOL));
-            }
+            IsLockFree => return self.is_lock_free(call, setup),
             SyncCompareAndSwap { yields_old } => return self.compare_and_swap(yields_old, call, setup),
-            SyncLock => {
-                let ([pointer, value], _) = self.at_least(call)?;
-                let object = self.integer_object(pointer)?;
-                (
-                    Builtin::AtomicExchange(MemoryOrder::Acquire),
-                    vec![object.pointer, self.integer_operand(value, object)?],
-                    object.ty,
-                )
-            }
-            SyncRelease => {
-                let object = self.at_least(call).and_then(|([pointer], _)| self.integer_object(pointer))?;
-                (
-                    Builtin::AtomicStore(MemoryOrder::Release),
-                    vec![object.pointer, self.zero(object.ty, span)],
-                    Type::VOID,
-                )
-            }
+            SyncLock | SyncRelease => return self.spin_lock(matches!(builtin, SyncLock), call),
             Synchronize => {
                 (Builtin::ThreadFence(MemoryOrder::SequentiallyConsistent), Vec::new(), Type::VOID)
             }
         };
         Some(self.add_builtin(builtin, &arguments, ty, span))
+    }
+
+    fn spin_lock(&mut self, takes: bool, call: Invocation) -> Option<ExprId> {
+        let object = self.at_least(call).and_then(|([pointer], _)| self.integer_object(pointer))?;
+        let (builtin, value, ty) = if takes {
+            let value =
+                self.at_least(call).and_then(|([_, value], _)| self.integer_operand(value, object))?;
+            (Builtin::AtomicExchange(MemoryOrder::Acquire), value, object.ty)
+        } else {
+            (Builtin::AtomicStore(MemoryOrder::Release), self.zero(object.ty, call.span), Type::VOID)
+        };
+        Some(self.add_builtin(builtin, &[object.pointer, value], ty, call.span))
+    }
+
+    fn is_lock_free(&mut self, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
+        let ([size, _], span) = (self.exactly(call)?, call.span);
+        let size = self.argument(size, self.types().size_type())?;
+        let size = self.stable(size, setup);
+        let mut is_lock_free = self.integer(0, Type::INT, span);
+        for shift in 0..=self.types().pointer_size().ilog2() {
+            let native = self.integer(1 << shift, self.ty(size), span);
+            let is_native = self.add_compare(CompareOp::Equal, size, native, span);
+            is_lock_free = self.add_binary(BinaryOp::Or, is_lock_free, is_native, span);
+        }
+        Some(self.convert(is_lock_free, Type::BOOL))
     }
 
     fn memory_order(&mut self, argument: ExprId, setup: &mut Setup) -> Option<MemoryOrder> {

@@ -125,27 +125,27 @@ impl Sema<'_> {
                 let pointer = self.convert(pointer, void_pointer);
                 self.after_effects_of(rest, pointer)
             }
-            ObjectSize => {
-                let [pointer, mode] = self.exactly(call)?;
-                let (pointer, mode) = (self.any_pointer(pointer)?, self.constant_argument(mode, 3)?);
-                let mode = self.unit.integer_value(mode)?;
-                let unknown = if mode & 2 == 0 { -1 } else { 0 };
-                let size = self.bytes_after(pointer, mode & 1 == 1);
-                if size.is_none()
-                    && self.options.optimize
-                    && self.function.is_some()
-                    && !self.is(pointer, ExprFlags::EFFECTS)
-                {
-                    let (name, mode) =
-                        (self.names.intern("__builtin___object_size"), self.integer(mode, Type::INT, span));
-                    let (callee, pointer) =
-                        (self.library_builtin(name, span)?, self.convert(pointer, void_pointer));
-                    return Some(self.call(callee, &mut [pointer, mode], span));
-                }
-                let size = size.map_or(unknown, |size| size.max(0));
-                self.integer(size, self.types().size_type(), span)
-            }
+            ObjectSize => self.object_size(call)?,
         })
+    }
+
+    fn object_size(&mut self, call: Invocation) -> Option<ExprId> {
+        let ([pointer, mode], span) = (self.exactly(call)?, call.span);
+        let (pointer, mode) = (self.any_pointer(pointer)?, self.constant_argument(mode, 3)?);
+        let bits = self.unit.integer_value(mode)?;
+        let size = self.bytes_after(pointer, bits & 1 == 1);
+        if size.is_none()
+            && self.options.optimize
+            && self.is_in_function()
+            && !self.is(pointer, ExprFlags::EFFECTS)
+        {
+            let (name, void_pointer) =
+                (self.names.intern("__builtin___object_size"), self.unit.types.pointer_to(Type::VOID));
+            let (callee, pointer) = (self.library_builtin(name, span)?, self.convert(pointer, void_pointer));
+            return Some(self.call(callee, &mut [pointer, mode], span));
+        }
+        let unknown = if bits & 2 == 0 { -1 } else { 0 };
+        Some(self.integer(size.map_or(unknown, |size| size.max(0)), self.types().size_type(), span))
     }
 
     fn any_pointer(&mut self, argument: ExprId) -> Option<ExprId> {

@@ -6,6 +6,7 @@
 
 mod atomic;
 mod bits;
+mod expansion;
 mod float;
 mod library;
 mod memory;

@@ -7,6 +7,7 @@ mod finish;
 mod function;
 mod initializer;
 mod linkage;
+mod literal;
 mod object;
 mod pragma;
 mod record;

@@ -8,6 +8,15 @@ pub(crate) enum Operator {
     Compare(CompareOp),
 }
 
+impl Operator {
+    fn spelling(self) -> &'static str {
+        match self {
+            Operator::Arithmetic(op) => ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"][op as usize],
+            Operator::Compare(op) => ["==", "!=", "<", "<=", ">", ">="][op as usize],
+        }
+    }
+}
+
 impl BinaryOp {
     pub(in crate::sema) fn is_shift(self) -> bool {
         matches!(self, BinaryOp::ShiftLeft | BinaryOp::ShiftRight)
@@ -40,7 +49,7 @@ impl Sema<'_> {
         result.unwrap_or_else(|| {
             let (x, y, left, right) =
                 (self.quote_type_of(left), self.quote_type_of(right), self.span(left), self.span(right));
-            self.error(at, format!("invalid operands to binary operator ({x} and {y})"))
+            self.error(at, format!("invalid operands to binary '{}' ({x} and {y})", operator.spelling()))
                 .range(left)
                 .range(right);
             self.error_node(span)

@@ -32,7 +32,21 @@ impl Sema<'_> {
             );
         }
         for (index, argument) in arguments.iter_mut().enumerate() {
+            let mark = self.diagnostics.mark();
             *argument = self.pass(*argument, self.types().signatures[id].parameters.get(index).copied());
+            if let (Some(function), [.., complaint]) = (function, self.diagnostics.since(mark))
+                && let Symbol { name: Some(name), span, .. } = self.unit.symbols[function]
+                && span != Span::NONE
+            {
+                complaint.note(
+                    span,
+                    format!(
+                        "this is argument {} of '{}', which is declared here",
+                        index + 1,
+                        self.names.text(name)
+                    ),
+                );
+            }
         }
         if let Some(function) = function
             && !arguments.iter().any(|&argument| self.is_error(argument))

@@ -90,7 +90,6 @@ impl Sema<'_> {
         if let Some(size) = size
             && let Some(room) = self.bytes_after(buffer, false).filter(|room| (1..size).contains(room))
             && self.options.is_builtin_allowed(self.symbol_name(function))
-            && !self.is_from_macro(buffer)
             && self.is_live()
         {
             let message = format!(

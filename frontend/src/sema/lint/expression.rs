@@ -93,9 +93,7 @@ impl Sema<'_> {
                 );
             }
             ExprKind::Binary(op @ (BinaryOp::Multiply | BinaryOp::ShiftLeft), ..)
-                if self.types().is_signed(self.ty(expr))
-                    && !self.is(expr, ExprFlags::CAST)
-                    && !self.is_from_macro(expr) =>
+                if self.types().is_signed(self.ty(expr)) && !self.is(expr, ExprFlags::CAST) =>
             {
                 let (written, meant) = if op == BinaryOp::Multiply { ("*", "&&") } else { ("<<", "<") };
                 let message = format!("'{written}' is used as a condition; did you mean '{meant}'?");
@@ -114,7 +112,6 @@ impl Sema<'_> {
         };
         if let ExprKind::Symbol(id) = self.kind(place)
             && !self.has_flag(id, SymbolFlags::WEAK)
-            && !self.is_from_macro(expr)
         {
             self.warn(
                 Warning::Address,

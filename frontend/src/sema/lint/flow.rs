@@ -4,6 +4,7 @@
 //! reached. It takes every named label as reachable, and believes that a switch which names all the values of
 //! its enumeration takes one of its cases. The same walk tells [`Unassigned`] of each read and write.
 
+use super::bounds::OutOfBounds;
 use super::sequence::unsequenced_variable;
 use super::unassigned::{Finding, Unassigned};
 use crate::sema::*;
@@ -35,14 +36,6 @@ struct Walk<'a> {
     inevitably_in: Option<SymbolId>,
     endless_recursion: Option<Span>,
     out_of_bounds: Vec<OutOfBounds>,
-}
-
-/// An access to an array with a constant index that it does not have.
-struct OutOfBounds {
-    array: Option<Name>,
-    length: u64,
-    index: i128,
-    span: Span,
 }
 
 impl Sema<'_> {
@@ -102,7 +95,7 @@ impl Sema<'_> {
             );
         }
         for OutOfBounds { array, length, index, span } in out_of_bounds {
-            let array = self.text(array.unwrap_or(Name::EMPTY));
+            let array = self.text(array);
             self.warn(
                 Warning::ArrayBounds,
                 span,
@@ -125,17 +118,24 @@ impl Sema<'_> {
                 .note(label, "which is here");
             }
         }
+        self.lint_exits(symbol, result, first_return, is_reachable.then(|| span.last.into()));
+    }
+
+    /// `end` is the closing brace, if control can reach it.
+    fn lint_exits(&mut self, symbol: SymbolId, result: Type, first_return: Option<Span>, end: Option<Span>) {
         if self.has_flag(symbol, SymbolFlags::NORETURN) {
-            if let Some(exit) = first_return.or(is_reachable.then(|| span.last.into())) {
+            if let Some(exit) = first_return.or(end) {
                 let message = format!("'{}' is declared not to return, but can", self.symbol_name(symbol));
                 self.warn(Warning::InvalidNoreturn, exit, message);
             }
-        } else if is_reachable && !self.types().is_void(result) {
+        } else if let Some(end) = end
+            && !self.types().is_void(result)
+        {
             let message = format!(
                 "control can reach the end of '{}', which should return a value",
                 self.symbol_name(symbol)
             );
-            self.warn(Warning::ReturnType, span.last, message);
+            self.warn(Warning::ReturnType, end, message);
         }
     }
 
@@ -421,43 +421,8 @@ impl Walk<'_> {
         self.variable_of(place)
     }
 
-    /// A place that is read or written. An array that ends a struct may stand for a longer one.
-    fn check_bounds(&mut self, place: ExprId) -> Option<()> {
-        let Unit { exprs, types, symbols, .. } = self.unit;
-        let ExprKind::Deref(pointer) = exprs[place].kind else { return None };
-        let ExprKind::PointerOffset { pointer, index, scale } = exprs[pointer].kind else { return None };
-        let (ExprKind::AddressOf(array), position) = (exprs[pointer].kind, self.unit.integer_value(index)?)
-        else {
-            return None;
-        };
-        let TypeKind::Array { element, length: ArrayLength::Fixed(length @ 1..) } =
-            types.kind(exprs[array].ty)
-        else {
-            return None;
-        };
-        let name = match exprs[array].kind {
-            ExprKind::Symbol(id) => symbols[id].name,
-            ExprKind::Member { base, field } => {
-                let record = types.record(exprs[base].ty).filter(|record| !record.is_union)?;
-                types.fields[field].name.filter(|_| record.field_ids().next_back() != Some(field))
-            }
-            _ => None,
-        };
-        let is_by_elements = types.pointee(exprs[pointer].ty) == Some(element) && scale.bytes() > 0;
-        if name.is_some()
-            && is_by_elements
-            && !(0..length.into()).contains(&position)
-            && self.is_reachable
-            && !exprs[place].span.last.is_from_macro()
-        {
-            self.out_of_bounds.push(OutOfBounds {
-                array: name,
-                length,
-                index: position,
-                span: exprs[index].span,
-            });
-        }
-        Some(())
+    fn check_bounds(&mut self, place: ExprId) {
+        self.out_of_bounds.extend(OutOfBounds::of(self.unit, place).filter(|_| self.is_reachable));
     }
 
     fn read(&mut self, place: ExprId, span: Span) {

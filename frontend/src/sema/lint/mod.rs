@@ -4,6 +4,7 @@
 //! cases that are certain, and stays quiet about what macros expand to where gcc and clang do.
 
 mod arithmetic;
+mod bounds;
 mod call;
 mod comparison;
 mod expression;

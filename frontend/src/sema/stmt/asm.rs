@@ -62,6 +62,9 @@ impl Sema<'_> {
                 self.note_asm_place(expr, &constraint);
             } else {
                 expr = self.value(expr);
+                if constraint.chars().all(|letter| "insIJKLMNOeZ".contains(letter)) {
+                    expr = self.folded(expr).unwrap_or(expr);
+                }
                 if self.types().is_void(self.ty(expr)) {
                     self.invalid_operand(expr, "an operand of 'asm' cannot have type");
                 }

@@ -1,0 +1,105 @@
+//! Calls of library functions that come to a constant or to a few operators, and so need no call.
+
+use super::{BitBuiltin, FloatBuiltin, Invocation};
+use crate::sema::*;
+
+impl Sema<'_> {
+    /// `floor` of a `float`, or one of its kin, as the cheaper `floorf`: the result is exactly the same.
+    fn round_in_single(&mut self, function: SymbolId, argument: ExprId, span: Span) -> Option<ExprId> {
+        let ExprKind::Cast(Cast::Float, single) = self.kind(argument) else { return None };
+        let name = self.names.intern(format!("__builtin_{}f", self.symbol_name(function)));
+        // The function that is being defined may be that `floorf`.
+        let is_own = self
+            .function
+            .as_ref()
+            .is_none_or(|user| self.text(name).ends_with(self.symbol_name(user.symbol)));
+        if is_own || self.types().kind(self.ty(single)) != TypeKind::Float(FloatKind::Float) {
+            return None;
+        }
+        let callee = self.library_builtin(name, span)?;
+        let linked = self.flag_variable(callee, SymbolFlags::empty())?;
+        (self.unit.symbols[linked].linkage == Linkage::External).then(|| {
+            let rounded = self.call(callee, &mut [single], span);
+            self.convert(rounded, Type::DOUBLE)
+        })
+    }
+
+    /// What a call of a library function comes to without the call, for the few where that is simple.
+    pub(in crate::sema) fn expand_library_call(
+        &mut self,
+        function: SymbolId,
+        arguments: &[ExprId],
+        result: Type,
+        span: Span,
+    ) -> Option<ExprId> {
+        let (symbol, name) = (&self.unit.symbols[function], self.symbol_name(function));
+        if symbol.linkage != Linkage::External || arguments.is_empty() {
+            return None;
+        }
+        let call = Invocation { arguments, span };
+        let has = |test: fn(&Types, Type) -> bool, count| {
+            arguments.len() == count
+                && arguments.iter().all(|&argument| test(self.types(), self.ty(argument)))
+        };
+        let is_allowed = || self.options.is_builtin_allowed(name) || symbol.span == Span::NONE;
+        let expansion = match name {
+            // It has no definition to call.
+            "alloca" if has(Types::is_integer, 1) && matches!(symbol.definition, Definition::None) => {
+                self.alloca(arguments[0], 1, span)?
+            }
+            "abs" | "labs" | "llabs" if has(Types::is_integer, 1) && is_allowed() => {
+                self.bit_builtin(BitBuiltin::named(name)?, call)?
+            }
+            "fabs" | "fabsf" | "fabsl" if has(Types::is_float, 1) && is_allowed() => {
+                self.float_builtin(FloatBuiltin::named(name)?, call)?
+            }
+            "copysign" | "copysignf" | "copysignl" if has(Types::is_float, 2) && is_allowed() => {
+                self.float_builtin(FloatBuiltin::named(name)?, call)?
+            }
+            "creal" | "crealf" | "creall" | "cimag" | "cimagf" | "cimagl" | "conj" | "conjf" | "conjl"
+                if has(Types::is_complex, 1) && is_allowed() =>
+            {
+                self.float_builtin(FloatBuiltin::named(name)?, call)?
+            }
+            "floor" | "ceil" | "trunc" | "round"
+                if has(Types::is_float, 1) && is_allowed() && self.options.optimize =>
+            {
+                self.round_in_single(function, arguments[0], span)?
+            }
+            "strlen" if arguments.len() == 1 && is_allowed() => {
+                let length = self.c_string(arguments[0])?.len();
+                self.integer(length as i128, self.types().size_type(), span)
+            }
+            "strncmp" | "memcmp" if arguments.len() == 3 && is_allowed() => {
+                let length = usize::try_from(self.unit.integer_value(arguments[2])?).ok()?;
+                let start = |argument| match name {
+                    "memcmp" => self.literal_bytes(argument)?.get(..length),
+                    _ => self.c_string(argument).map(|text| &text[..length.min(text.len())]),
+                };
+                let order = start(arguments[0])?.cmp(start(arguments[1])?);
+                self.integer(order as i128, Type::INT, span)
+            }
+            "fmin" | "fminf" | "fminl" | "fmax" | "fmaxf" | "fmaxl"
+                if has(Types::is_float, 2) && is_allowed() =>
+            {
+                let [a, b] = [0, 1].map(|index| self.real_value(arguments[index]));
+                let is_less = a?.compare(b?).filter(|order| order.is_ne())?.is_lt();
+                arguments[usize::from(is_less != name.starts_with("fmin"))]
+            }
+            "strcmp" if arguments.len() == 2 && is_allowed() => {
+                let order = self.c_string(arguments[0])?.cmp(self.c_string(arguments[1])?);
+                self.integer(order as i128, Type::INT, span)
+            }
+            _ => return None,
+        };
+        let is_as_declared = self.types().compatible_unqualified(self.ty(expansion), result);
+        is_as_declared
+            .then(|| self.restate(expansion, result, span))
+            .map(|expansion| self.mark(expansion, ExprFlags::LOOSE))
+    }
+
+    /// The literal that an argument points to, up to its first null character.
+    pub(in crate::sema) fn c_string(&self, argument: ExprId) -> Option<&[u8]> {
+        self.literal_bytes(argument)?.split(|&byte| byte == 0).next()
+    }
+}
