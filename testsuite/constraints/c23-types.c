@@ -29,4 +29,5 @@ void body(int outer) {
   &(register int){1};                      // error: register variable
   (thread_local int){1};                   // error: must be 'static'
   switch (outer) { case 1: [[fallthrough]] outer++; } // error: cannot stand here
+  switch (outer) { case 1: [[fallthrough]]; outer++; } // warning: not followed by a label
 }

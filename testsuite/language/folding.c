@@ -31,6 +31,7 @@ int main(int count, char **) {
   assert(stdc_count_zeros(byte) == 6 && stdc_first_leading_one(byte) == 5 && stdc_leading_ones_us(0xc000) == 2);
   assert(stdc_first_trailing_zero_ul(-1) == 0 && stdc_trailing_zeros(0u) == 32 && !stdc_has_single_bit(byte));
 
+  assert(__builtin_isinf(__real__((1 + 1.0i) / (0 + 0.0i))));
   const char *volatile payload = "";
   __builtin_unwind_init();
   assert(__builtin_isnan(__builtin_nan(payload)) && __builtin_thread_pointer());

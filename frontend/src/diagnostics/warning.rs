@@ -53,6 +53,7 @@ warnings! {
     DivByZero "div-by-zero" On,
     DuplicateDeclSpecifier "duplicate-decl-specifier" All,
     EmptyDeclaration "empty-declaration" Required,
+    MisplacedFallthrough "misplaced-fallthrough" Required,
     MissingSemicolon "missing-semicolon" Required,
     StaticInInline "static-in-inline" Required,
     UndefinedInline "undefined-inline" Required,

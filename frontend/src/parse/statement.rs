@@ -138,7 +138,14 @@ impl Parser<'_> {
             }
             TokenKind::Semicolon => {
                 self.advance();
-                self.sema.empty_statement(attributes, start.span());
+                // A label may also follow the end of the block or of an `if`, which only the flow could tell.
+                let is_before_statement = setting != Setting::Body
+                    && self.peek(1).kind != TokenKind::Colon
+                    && matches!(
+                        self.token.kind,
+                        TokenKind::Identifier | TokenKind::Keyword(Keyword::Return | Keyword::Break)
+                    );
+                self.sema.empty_statement(attributes, is_before_statement, start.span());
             }
             _ => {
                 let expr = self.expression()?;

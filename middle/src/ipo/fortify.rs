@@ -70,6 +70,18 @@ pub(crate) fn resolve_object_sizes(module: &mut Module) {
     }
 }
 
+/// The size of the block that `value` is, if it is the result of an allocation of constant size.
+fn allocated_size(f: &Function, value: Value, symbols: &Symbols) -> Option<i64> {
+    let callee = &symbols[f.callee(value)?];
+    let size = match (&*callee.name, &f[value].args[1..]) {
+        _ if callee.is_final() => return None,
+        ("malloc", &[size]) | ("realloc" | "aligned_alloc", &[_, size]) => f.as_const(size)?,
+        ("calloc", &[count, each]) => f.as_const(count)?.checked_mul(f.as_const(each)?)?,
+        _ => return None,
+    };
+    (size >= 0).then_some(size)
+}
+
 fn answer(f: &mut Function, call: Value, symbols: &Symbols) {
     let &[_, address, kind] = &f[call].args[..] else { return };
     let Location { base, offset, .. } = Location::new(f, address, 0, None, AliasTag::ANY);
@@ -78,7 +90,7 @@ fn answer(f: &mut Function, call: Value, symbols: &Symbols) {
         Op::Global(symbol, start) if symbols[symbol].is_final() => {
             symbols[symbol].data().map(|data| (data.size as i64).wrapping_sub(start))
         }
-        _ => None,
+        _ => allocated_size(f, base, symbols),
     };
     // Kinds 0 and 1 ask for an upper bound and the others for a lower one; the odd ones mean a member,
     // which the IR does not show.

@@ -215,6 +215,15 @@ impl Sema<'_> {
                 own_size
             }
             ExprKind::Deref(pointer) => self.bytes_after(pointer, within_member),
+            // An array that ends a struct may stand for a longer one.
+            ExprKind::Member { base, field }
+                if within_member
+                    && self.types().record(self.ty(base)).is_some_and(|record| {
+                        !record.is_union && record.field_ids().next_back() != Some(field)
+                    }) =>
+            {
+                own_size
+            }
             ExprKind::Member { base, field } => {
                 let rest =
                     self.bytes_from(base, within_member)? - i128::from(self.types().fields[field].offset);

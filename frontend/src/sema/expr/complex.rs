@@ -123,7 +123,18 @@ impl Sema<'_> {
         match (self.constant_parts(left), self.constant_parts(right)) {
             (Some(x), Some(y)) => {
                 let parts = self.fold_complex(op, x, y, span);
-                self.make_complex(parts, span)
+                let is_nan = |part| self.real_value(part).is_some_and(|real| real.compare(real).is_none());
+                // Where the school formulas give no number, Annex G may want an infinity, and the library finds it.
+                if is_nan(parts.0)
+                    && is_nan(parts.1)
+                    && op != BinaryOp::Add
+                    && op != BinaryOp::Subtract
+                    && self.is_in_function()
+                {
+                    self.add_binary(op, left, right, span)
+                } else {
+                    self.make_complex(parts, span)
+                }
             }
             _ => self.add_binary(op, left, right, span),
         }

@@ -189,13 +189,24 @@ impl Sema<'_> {
         self.emit(StmtKind::Expr(expr), span);
     }
 
-    pub(crate) fn empty_statement(&mut self, attributes: &[Attribute], span: Span) {
+    pub(crate) fn empty_statement(
+        &mut self,
+        attributes: &[Attribute],
+        is_before_statement: bool,
+        span: Span,
+    ) {
         let statement = self.emit(StmtKind::Block(StmtList::new()), span);
         if let Some(attribute) =
             attributes.iter().find(|attribute| matches!(attribute.kind, AttributeKind::Fallthrough))
         {
             if self.state().switches.is_empty() {
                 self.error(attribute.span, "'fallthrough' is not within a switch");
+            } else if is_before_statement {
+                self.warn(
+                    Warning::MisplacedFallthrough,
+                    attribute.span,
+                    "'fallthrough' is not followed by a label",
+                );
             }
             self.state().fallthroughs.push(statement);
         }
