@@ -8,4 +8,8 @@
 // run: -O2 -fspill=ilp -filp-model=appel-george
 // run: -O2 -fspill=ilp -filp-model=koes-goldstein
 // run: -O2 -fspill=ilp -filp-model=everywhere
+//
+// With no register to spare, a store on an edge must come before the reloads there.
+// run: -O2 --target=st231-elf -fmax-regs=4 -fspill=ilp -filp-model=appel-george
+// run: -O2 --target=st231-elf -fmax-regs=4 -fspill=ilp -filp-model=koes-goldstein
 #include "inputs/pressure.h"

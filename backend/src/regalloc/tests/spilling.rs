@@ -49,24 +49,6 @@ fn figure_3_4_a_store_that_gives_up_the_register_costs_a_load() {
     assert_ne!(traffic(text, "-fspill=ilp -filp-model=koes-goldstein"), (1.0, 2.0));
 }
 
-/// `a` and `b` trade places on the edge from `then`, and there is no register to spare.
-#[test]
-fn a_store_on_an_edge_frees_its_register_for_a_reload_there() {
-    if lacks_solver() {
-        return;
-    }
-    let text = "
-        entry 1 -> head:; a = op; b = op; c = op; d = op; e = op
-        head 8 -> then else:; use a c d e
-        then 1 -> join:; use a c d e
-        else 7 -> join:; use b c d e
-        join 8 -> head exit:; use b c d e
-        exit 1:";
-    for model in ["appel-george", "koes-goldstein"] {
-        assert!(traffic(text, &format!("-fspill=ilp -filp-model={model}")).1 > 0.0);
-    }
-}
-
 #[test]
 fn figure_3_7_a_phi_can_stay_in_memory() {
     if lacks_solver() {
