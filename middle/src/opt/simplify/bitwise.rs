@@ -12,6 +12,9 @@ impl Simplifier<'_> {
         let ones = ty.normalize(-1);
         Some(match (op, self.view(a), self.view(b)) {
             (And, _, Number(0)) => b,
+            // The first store to a bit-field of a new struct: taking the rest as zero makes it all constant.
+            (And, _, Number(_)) if self.f[a].op == Undef => self.int(ty, 0),
+            (Or, _, Number(_)) if self.f[a].op == Undef => b,
             (_, _, Number(0)) => a,
             (And, _, Number(mask)) if mask == ones => a,
             (Or, _, Number(mask)) if mask == ones => b,
