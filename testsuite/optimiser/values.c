@@ -62,3 +62,11 @@ int partly_redundant(int a, int b, int c) {
 // check-count-1: icmp
 // check: return
 int letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
+// Both sides share one shift.
+// check: @feedback(
+// check-count-1: lshr
+// check: return
+unsigned short feedback(unsigned short state, int bit) {
+    return bit ? (unsigned short)(state ^ 0x1234) >> 1 | 0x8000 : state >> 1;
+}

@@ -88,7 +88,7 @@ impl Location {
     }
 
     /// Whether it lies inside a slot or an object defined here, so that reading it cannot fault.
-    pub fn is_dereferenceable(&self, f: &Function, symbols: &Symbols) -> bool {
+    pub(crate) fn is_dereferenceable(&self, f: &Function, symbols: &Symbols) -> bool {
         let (start, size) = match f[self.base].op {
             Op::Slot(slot) => (0, f.slots[slot].size),
             Op::Global(symbol, start) => (start, symbols[symbol].data().map_or(0, |data| data.size)),
@@ -216,7 +216,7 @@ impl<'m> Aliases<'m> {
 
     /// The address that `base` derives from, if that is an object which nothing outside the function can
     /// reach, now or after it returns.
-    pub fn private_object(&self, f: &Function, base: Value) -> Option<Value> {
+    pub(crate) fn private_object(&self, f: &Function, base: Value) -> Option<Value> {
         match self.object(f, base) {
             object @ Object::Fresh(origin) if self.is_confined(object) => Some(origin),
             _ => None,
@@ -255,7 +255,7 @@ impl<'m> Aliases<'m> {
     }
 
     /// Whether the instruction may change the location.
-    pub fn may_write(&self, f: &Function, value: Value, location: &Location) -> bool {
+    pub(crate) fn may_write(&self, f: &Function, value: Value, location: &Location) -> bool {
         f[value].effects().contains(Effects::WRITES)
             && match Location::written_by(f, value) {
                 Some(written) => self.may_alias(f, &written, location),
@@ -264,7 +264,7 @@ impl<'m> Aliases<'m> {
     }
 
     /// Whether the instruction may depend on what the location holds.
-    pub fn may_read(&self, f: &Function, value: Value, location: &Location) -> bool {
+    pub(crate) fn may_read(&self, f: &Function, value: Value, location: &Location) -> bool {
         f[value].effects().contains(Effects::READS)
             && match Location::read_by(f, value) {
                 Some(read) => self.may_alias(f, &read, location),

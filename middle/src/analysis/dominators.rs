@@ -18,7 +18,6 @@ struct Node {
     /// The block's place in the tree's preorder, and how many blocks it dominates.
     preorder: u32,
     size: u32,
-    rpo_index: u32,
 }
 
 pub struct Dominators {
@@ -43,8 +42,7 @@ impl Dominators {
         });
         rpo.reverse();
 
-        let unreached =
-            Node { idom: Block::ENTRY, depth: 0, preorder: UNREACHED, size: 0, rpo_index: UNREACHED };
+        let unreached = Node { idom: Block::ENTRY, depth: 0, preorder: UNREACHED, size: 0 };
         let mut nodes = vec![unreached; count];
         for (block, idom) in by_number.iter().zip(semi_nca(graph, &number, &by_number, parents)) {
             nodes[block.index()].idom = by_number[idom as usize];
@@ -59,15 +57,10 @@ impl Dominators {
         &self.rpo
     }
 
-    #[inline]
-    pub fn rpo_index(&self, block: Block) -> usize {
-        self.nodes[block.index()].rpo_index as usize
-    }
-
     /// The reachable blocks in the tree's preorder. Siblings come in reverse post-order, so in a reducible
     /// graph a block also follows all its predecessors but those along back edges.
     #[inline]
-    pub fn preorder(&self) -> &[Block] {
+    pub(crate) fn preorder(&self) -> &[Block] {
         &self.preorder
     }
 
@@ -116,7 +109,7 @@ impl Dominators {
     }
 
     /// The deepest block that dominates both.
-    pub fn common_ancestor(&self, a: Block, b: Block) -> Block {
+    pub(crate) fn common_ancestor(&self, a: Block, b: Block) -> Block {
         let (mut upper, lower) = if self.depth(a) <= self.depth(b) { (a, b) } else { (b, a) };
         while !self.dominates(upper, lower) {
             upper = self.nodes[upper.index()].idom;
@@ -167,7 +160,6 @@ fn number_tree(nodes: &mut [Node], rpo: &[Block]) -> Vec<Block> {
     for (index, block) in rpo.iter().enumerate().rev() {
         let node = &mut nodes[block.index()];
         node.size += 1;
-        node.rpo_index = index as u32;
         let Node { idom, size, .. } = *node;
         if index > 0 {
             nodes[idom.index()].size += size;

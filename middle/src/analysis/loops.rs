@@ -108,7 +108,7 @@ impl Loops {
 
     /// The loop whose header this block is.
     #[inline]
-    pub fn headed_by(&self, block: Block) -> Option<Loop> {
+    pub(crate) fn headed_by(&self, block: Block) -> Option<Loop> {
         self.innermost(block).filter(|&id| self[id].header == block)
     }
 

@@ -20,4 +20,5 @@ pub use graph::{Graph, reverse_post_order};
 pub use loops::{Loop, LoopData, Loops};
 pub(crate) use memory_ssa::{MemorySsa, Version};
 pub(crate) use relation::{Relation, Span};
-pub use uses::{Uses, use_counts};
+pub use uses::Uses;
+pub(crate) use uses::use_counts;

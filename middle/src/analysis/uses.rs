@@ -5,7 +5,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use crate::ir::{Function, Value};
 
 /// How many operands, guards included, name each value.
-pub fn use_counts(f: &Function) -> SecondaryMap<Value, u32> {
+pub(crate) fn use_counts(f: &Function) -> SecondaryMap<Value, u32> {
     let mut counts = SecondaryMap::new();
     counts.resize(f.insts.len());
     for value in f.placed() {

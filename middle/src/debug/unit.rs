@@ -34,12 +34,6 @@ pub struct Position {
     pub column: u32,
 }
 
-impl Position {
-    pub fn is_on_line_of(self, other: Position) -> bool {
-        (self.file, self.line) == (other.file, other.line)
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct LexicalData {
     /// Present for a function's outermost scope.

@@ -99,11 +99,6 @@ impl<'f> Builder<'f> {
             .collect()
     }
 
-    /// Whether the block has its terminator.
-    pub fn is_terminated(&self) -> bool {
-        self.func[self.block].insts.last().is_some_and(|&last| self.func[last].op.is_terminator())
-    }
-
     pub fn jump(&mut self, target: Block) {
         self.emit(Op::Jump, Type::Void, &[]);
         self.func.add_edge(self.block, target);
@@ -152,7 +147,12 @@ impl<'f> Builder<'f> {
 
 impl Function {
     /// Lets `build` add instructions before the one at `position` of a block.
-    pub fn build_at<T>(&mut self, block: Block, position: usize, build: impl FnOnce(&mut Builder) -> T) -> T {
+    pub(crate) fn build_at<T>(
+        &mut self,
+        block: Block,
+        position: usize,
+        build: impl FnOnce(&mut Builder) -> T,
+    ) -> T {
         let rest = self[block].insts.split_off(position);
         let loc = self[rest[0]].loc;
         let result = build(&mut Builder { func: self, block, loc });

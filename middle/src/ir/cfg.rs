@@ -26,7 +26,7 @@ impl Function {
     }
 
     /// Calls `edit` on each φ of `block`.
-    pub fn for_each_phi(&mut self, block: Block, mut edit: impl FnMut(&mut Function, Value)) {
+    pub(crate) fn for_each_phi(&mut self, block: Block, mut edit: impl FnMut(&mut Function, Value)) {
         let mut position = 0;
         while let Some(&value) = self[block].insts.get(position) {
             match self[value].op {
@@ -59,13 +59,13 @@ impl Function {
     }
 
     /// Tells `block` that what came from `old` now comes from `new`.
-    pub fn rename_pred(&mut self, block: Block, old: Block, new: Block) {
+    pub(crate) fn rename_pred(&mut self, block: Block, old: Block, new: Block) {
         let index = self.pred_index(block, old);
         self[block].preds[index] = new;
     }
 
     /// Where the block's `branch` or `switch` goes when it tests this constant.
-    pub fn successor_on(&self, block: Block, tested: i64) -> Option<Block> {
+    pub(crate) fn successor_on(&self, block: Block, tested: i64) -> Option<Block> {
         let index = match self[self.terminator(block)].op {
             Op::Branch(_) => usize::from(tested == 0),
             Op::Switch(table) => self.switches[table].successor(tested),
@@ -75,13 +75,13 @@ impl Function {
     }
 
     /// The one value, apart from itself, that a φ's operands name.
-    pub fn sole_operand(&self, phi: Value) -> Option<Value> {
+    pub(crate) fn sole_operand(&self, phi: Value) -> Option<Value> {
         let mut others = self[phi].args.iter().map(|&arg| self.resolve(arg)).filter(|&arg| arg != phi);
         others.next().filter(|&first| others.all(|other| other == first))
     }
 
     /// Turns the terminator of `block` into a jump to one of its successors.
-    pub fn fold_to_jump(&mut self, block: Block, target: Block) {
+    pub(crate) fn fold_to_jump(&mut self, block: Block, target: Block) {
         for succ in std::mem::take(&mut self[block].succs) {
             if succ != target {
                 self.remove_pred(succ, block);
@@ -92,7 +92,7 @@ impl Function {
     }
 
     /// Ends `block` with `unreachable` in place of its terminator.
-    pub fn fold_to_unreachable(&mut self, block: Block) {
+    pub(crate) fn fold_to_unreachable(&mut self, block: Block) {
         for succ in std::mem::take(&mut self[block].succs) {
             self.remove_pred(succ, block);
         }
@@ -105,7 +105,7 @@ impl Function {
     }
 
     /// Whether the edges out of `block` must stay as they are: it ends in `indirect`.
-    pub fn has_fixed_edges(&self, block: Block) -> bool {
+    pub(crate) fn has_fixed_edges(&self, block: Block) -> bool {
         self[self.terminator(block)].op == Op::IndirectJump
     }
 
@@ -124,7 +124,7 @@ impl Function {
 
     /// Moves the instructions from `position` on, and the outgoing edges, to a new block. The caller gives
     /// `block` a new terminator.
-    pub fn split_block(&mut self, block: Block, position: usize) -> Block {
+    pub(crate) fn split_block(&mut self, block: Block, position: usize) -> Block {
         let tail = self.add_block();
         let insts = self[block].insts.split_off(position);
         for &value in &insts {
@@ -141,7 +141,7 @@ impl Function {
 
     /// Routes the edges from the predecessors that `chosen` picks through one new block, which gets φs
     /// where they disagree.
-    pub fn merge_preds(&mut self, block: Block, chosen: impl Fn(Block) -> bool) -> Block {
+    pub(crate) fn merge_preds(&mut self, block: Block, chosen: impl Fn(Block) -> bool) -> Block {
         let merge = self.add_block();
         let preds = std::mem::take(&mut self[block].preds);
         let moves: Vec<bool> = preds.iter().map(|&pred| chosen(pred)).collect();

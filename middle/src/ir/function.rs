@@ -240,19 +240,19 @@ impl Function {
         value
     }
 
-    pub fn insert_before_terminator(&mut self, block: Block, inst: Inst) -> Value {
+    pub(crate) fn insert_before_terminator(&mut self, block: Block, inst: Inst) -> Value {
         self.insert(block, self[block].insts.len() - 1, inst)
     }
 
     /// Says that an instruction now runs in `block`, and so not just when its statement does. The caller sees
     /// to the blocks' lists.
-    pub fn displace(&mut self, value: Value, block: Block) {
+    pub(crate) fn displace(&mut self, value: Value, block: Block) {
         let inst = &mut self.insts[value];
         (inst.block, inst.loc) = (block, inst.loc.displaced());
     }
 
     /// Lists at the end of a block an instruction that the caller takes out of its old one.
-    pub fn place_before_terminator(&mut self, block: Block, value: Value) {
+    pub(crate) fn place_before_terminator(&mut self, block: Block, value: Value) {
         self.displace(value, block);
         let insts = &mut self.blocks[block].insts;
         insts.insert(insts.len() - 1, value);
@@ -323,7 +323,7 @@ impl Function {
 
     /// Brings an instruction's operands up to date with all replacements so far.
     #[inline]
-    pub fn resolve_operands(&mut self, value: Value) {
+    pub(crate) fn resolve_operands(&mut self, value: Value) {
         if self.insts[value].operands().any(|operand| matches!(self.insts[operand].op, Op::Replaced)) {
             self.resolve_stale_operands(value);
         }
@@ -370,7 +370,7 @@ impl Function {
     }
 
     /// Renumbers the values of a tidy function densely, in program order, and frees the dead ones.
-    pub fn compact(&mut self) {
+    pub(crate) fn compact(&mut self) {
         self.map_debug_sources(|f, source| source.resolved(f));
         let mut renamed: Vec<PackedOption<Value>> = vec![None.into(); self.insts.len()];
         let mut kept: PrimaryMap<Value, Inst> =

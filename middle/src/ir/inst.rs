@@ -66,7 +66,7 @@ impl Inst {
 
     /// Rewrites every value that it reads.
     #[inline]
-    pub fn map_operands(&mut self, mut map: impl FnMut(Value) -> Value) {
+    pub(crate) fn map_operands(&mut self, mut map: impl FnMut(Value) -> Value) {
         for arg in &mut self.args {
             *arg = map(*arg);
         }

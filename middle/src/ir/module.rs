@@ -114,7 +114,7 @@ impl SymbolData {
     }
 
     /// Whether the definition in this module is sure to be the one that the program uses.
-    pub fn is_final(&self) -> bool {
+    pub(crate) fn is_final(&self) -> bool {
         self.definition != Definition::Undefined
             && !self.interposable
             && !matches!(self.linkage, Linkage::Weak | Linkage::Common)

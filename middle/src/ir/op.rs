@@ -290,13 +290,13 @@ impl Op {
 
     /// Whether the instruction has left the program, though a block may list it until the next tidying.
     #[inline]
-    pub fn is_gone(self) -> bool {
+    pub(crate) fn is_gone(self) -> bool {
         matches!(self, Op::Replaced | Op::Removed)
     }
 
     /// Whether it computes an integer, or lanes of them, from two others.
     #[inline]
-    pub fn is_integer_arithmetic(self) -> bool {
+    pub(crate) fn is_integer_arithmetic(self) -> bool {
         matches!(self.info().shape, Shape::IntBinary | Shape::Shift)
     }
 

@@ -18,7 +18,7 @@ impl Target {
     }
 
     /// Whether an access at any address is as good as an aligned one.
-    pub fn allows_misalignment(self) -> bool {
+    pub(crate) fn allows_misalignment(self) -> bool {
         self == Target::X86_64
     }
 }

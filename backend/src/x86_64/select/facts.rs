@@ -163,12 +163,22 @@ impl Facts {
 }
 
 /// How many of an integer's low bits may be set, by a glance at its definition.
-pub(super) fn significant_bits(function: &Function, value: Value) -> u32 {
+fn significant_bits(function: &Function, value: Value) -> u32 {
+    significant_bits_within(function, value, DEPTH)
+}
+
+fn significant_bits_within(function: &Function, value: Value, depth: u32) -> u32 {
     let inst = &function[value];
     let bits = inst.ty.bits();
+    let operand = |index: usize| match depth {
+        0 => bits,
+        _ => significant_bits_within(function, inst.args[index], depth - 1),
+    };
     match (inst.op, inst.args.get(1).and_then(|&right| function.as_const(right))) {
+        (Op::Const(constant), _) => 64 - inst.ty.unsigned(constant).leading_zeros(),
         (Op::And, Some(mask)) => 64 - inst.ty.unsigned(mask).leading_zeros(),
-        (Op::LShr, Some(count @ 0..64)) if count < bits.into() => bits - count as u32,
+        (Op::Or | Op::Xor, _) => operand(0).max(operand(1)),
+        (Op::LShr, Some(count @ 0..64)) if count < bits.into() => operand(0).saturating_sub(count as u32),
         (Op::ZExt, _) => function.ty(inst.args[0]).bits(),
         (Op::Clz | Op::Ctz | Op::Popcount, _) => 7,
         _ => bits,

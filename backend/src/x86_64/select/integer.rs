@@ -388,7 +388,8 @@ impl Selector<'_> {
             }
             _ => return self.bitwise(Op::And, left, right),
         };
-        let source = self.reg_or_memory(left);
+        let narrow = self.sole(left, IrOp::ZExt).filter(|&[narrow]| mask <= self.function.ty(narrow).mask());
+        let source = self.reg_or_memory(narrow.map_or(left, |[narrow]| narrow));
         self.compute(extension, Size::Long, source)
     }
 

@@ -72,6 +72,9 @@ impl Simplifier<'_> {
                 let bare = self.demanded(a, mask)?;
                 self.imm(And, bare, constant)
             }
+            (Or, Imm(Xor, x, flipped)) if self.bounds(x).bits & mask == 0 => {
+                self.imm(Xor, x, flipped | constant)
+            }
             (Or, _) => {
                 let bare = self.demanded(a, ty.mask() & !mask)?;
                 self.imm(Or, bare, constant)

@@ -102,11 +102,28 @@ impl Simplifier<'_> {
                 let moved = self.imm(LShr, x, count);
                 self.imm(And, moved, (ty.unsigned(mask) >> count) as i64)
             }
+            (LShr, _) if let Some(shifted) = self.shift_past_constant(a, count) => shifted,
             _ => {
                 let bare = self.demanded(a, ty.mask() & (u64::MAX << count))?;
                 self.flagged_imm(op, flags - EXACT, bare, count)
             }
         })
+    }
+
+    /// `(x ^ c) >> n` as `(x >> n) ^ (c >> n)`, if `x` has other uses, which may shift it too.
+    fn shift_past_constant(&mut self, a: Value, count: i64) -> Option<Value> {
+        let inner = if let Unary(ZExt, narrow) = self.view(a) { narrow } else { a };
+        let Imm(op @ (Xor | Or), x, constant) = self.view(inner) else { return None };
+        if !self.is_single_use(a)
+            || !self.is_single_use(inner)
+            || self.is_single_use(x)
+            || !self.f.ty(x).is_int()
+        {
+            return None;
+        }
+        let wide = self.convert(ZExt, self.f.ty(a), x);
+        let moved = self.imm(LShr, wide, count);
+        Some(self.imm(op, moved, (self.f.ty(x).unsigned(constant) >> count) as i64))
     }
 
     /// The rotation that `op` makes of two opposite shifts, if it does.
