@@ -7,8 +7,12 @@ export CARGO_TARGET_DIR=$scratch/target CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROF
 export CARGO_INCREMENTAL=0
 install() { cargo install --quiet --debug --root "$scratch/installed-$1" "${@:2}"; }
 
-git clone --quiet . "$scratch/checkout"
+mkdir "$scratch/checkout"
+tar -c --exclude=./target --exclude=./.git . | tar -x --no-same-owner -C "$scratch/checkout"
 cd "$scratch"
+git -C checkout init --quiet
+git -C checkout add --all
+git -C checkout -c user.name=test -c user.email=test@localhost commit --quiet --no-gpg-sign --message copy
 install path --locked --path checkout/tools
 install git --locked --git "file://$scratch/checkout" psicc
 

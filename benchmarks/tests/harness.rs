@@ -78,7 +78,7 @@ fn a_benchmark_may_read_and_write_files() {
 
 #[test]
 fn an_interrupted_session_keeps_what_finished() {
-    let session = Session::with(&[("first", "echo 42"), ("second", "kill -INT $PPID")]);
+    let session = Session::with(&[("first", "echo 42"), ("second", "kill -KILL $PPID")]);
     assert_eq!(session.run("--runs 1").0, None);
     assert_eq!(session.results()["measurements"].as_array().unwrap().len(), 1);
     assert!(session.psi_bench("report").1.contains("interrupted"));
