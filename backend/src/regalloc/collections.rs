@@ -53,10 +53,6 @@ impl<T> Table<T> {
         self.starts[row.index()] as usize..self.starts[row.index() + 1] as usize
     }
 
-    pub(super) fn row_count(&self) -> usize {
-        self.starts.len() - 1
-    }
-
     pub(super) fn items(&self) -> &[T] {
         &self.items
     }
@@ -199,6 +195,14 @@ impl Partition {
 
     pub(super) fn members(&self, vreg: VReg) -> impl Iterator<Item = VReg> {
         std::iter::successors(Some(vreg), move |&member| Some(self.next[member]).filter(|&next| next != vreg))
+    }
+
+    /// Leaves each member of the class of `vreg` alone.
+    pub(super) fn dissolve(&mut self, mut vreg: VReg) {
+        while !self.is_alone(vreg) {
+            (self.leader[vreg], self.size[vreg]) = (vreg, 1);
+            vreg = std::mem::replace(&mut self.next[vreg], vreg);
+        }
     }
 
     /// Relabels the smaller class, so a member changes leader at most log n times.

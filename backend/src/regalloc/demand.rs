@@ -13,6 +13,7 @@ use super::registers::Registers;
 use crate::mir::{Constraint, Inst, PReg, RegClass, RegSet, Role, VReg, VRegs};
 
 /// The register that an operand must have, by its own constraint or by its tie.
+#[inline]
 pub(super) fn pin_of(inst: &Inst, index: usize) -> Option<PReg> {
     match inst.operands[index].constraint {
         Constraint::Fixed(register) => Some(register),
@@ -36,8 +37,13 @@ pub(super) struct Pins {
 }
 
 impl Pins {
+    /// Those of the instruction before any of its operands is added.
+    pub(super) fn clobbering(inst: &Inst) -> Pins {
+        Pins { destroyed: inst.clobbers, ..Pins::default() }
+    }
+
     pub(super) fn of(inst: &Inst) -> Pins {
-        let mut pins = Pins { destroyed: inst.clobbers, ..Pins::default() };
+        let mut pins = Pins::clobbering(inst);
         for (index, operand) in inst.operands.iter().enumerate() {
             if let Some(register) = pin_of(inst, index) {
                 pins.add(operand.role, register);

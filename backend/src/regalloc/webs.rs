@@ -5,15 +5,18 @@
 //! only among those, and in SSA only at definitions. Affinities are then granted, the heaviest first,
 //! unless two members of the web would interfere.
 
+use std::cmp::Reverse;
+
 use super::collections::{Dense, Partition, Table};
 use super::interference::for_each_interference;
 use super::layout::{Layout, Span};
 use super::liveness::Liveness;
-use crate::mir::{Constraint, Function, VReg};
+use crate::mir::{Constraint, Function, Inst, Operand, VReg};
 
 #[derive(Clone, Copy)]
 pub(super) struct Affinity {
     pub ends: [VReg; 2],
+    /// Not negative, so its bits order as it does.
     pub weight: f32,
 }
 
@@ -37,34 +40,41 @@ pub(super) fn connect(count: usize, affinities: &[Affinity]) -> Partition {
     connected
 }
 
-/// The affinities of φs, and those between two-address results and the uses that die there.
+/// A two-address result, and the dying uses whose register it could take.
+#[derive(Clone, Copy)]
+pub(super) struct Tie {
+    result: VReg,
+    inputs: [Option<VReg>; 2],
+    weight: f32,
+}
+
+impl Tie {
+    pub(super) fn of(inst: &Inst, def: &Operand, frequency: f32) -> Option<Tie> {
+        let input = def.partner().filter(|_| def.is_open())?;
+        let dying = |index: usize| {
+            let used = &inst.operands[index];
+            (used.is_open() && used.dies).then_some(used.vreg)
+        };
+        let other = inst.commutable().filter(|&first| first == input).and_then(|first| dying(first + 1));
+        let share = if matches!(def.constraint, Constraint::Tied(_)) { 0.9 } else { 0.4 };
+        Some(Tie { result: def.vreg, inputs: [dying(input), other], weight: share * frequency })
+    }
+}
+
+/// The affinities of φs, and those of the function's `ties`.
 ///
 /// A commutative instruction has a choice, and should continue the value that came from a φ if its result
 /// goes back to that φ: `sum + x` belongs with `sum`.
-pub(super) fn all_affinities(function: &Function, layout: &Layout) -> Vec<Affinity> {
-    struct Tie {
-        result: VReg,
-        inputs: [Option<VReg>; 2],
-        weight: f32,
-    }
+pub(super) fn all_affinities(function: &Function, ties: &[Tie]) -> Vec<Affinity> {
     let mut affinities = phi_affinities(function);
-    let mut ties = Vec::new();
-    for data in layout.order.iter().map(|&block| &function.blocks[block]) {
-        for inst in &data.insts {
-            let dying = |index: usize| Some(&inst.operands[index]).filter(|used| used.is_open() && used.dies);
-            for def in inst.operands.iter().filter(|operand| operand.is_open()) {
-                let Some(input) = def.partner() else { continue };
-                let other =
-                    inst.commutable().filter(|&first| first == input).and_then(|first| dying(first + 1));
-                let share = if matches!(def.constraint, Constraint::Tied(_)) { 0.9 } else { 0.4 };
-                let inputs = [dying(input), other].map(|used| used.map(|used| used.vreg));
-                ties.push(Tie { result: def.vreg, inputs, weight: share * data.frequency });
-            }
+    affinities.reserve(2 * ties.len());
+    let mut comes_from: Dense<Option<VReg>> = Dense::new(function.vregs.len(), None);
+    if ties.iter().any(|tie| tie.inputs[1].is_some()) {
+        let phi_classes = connect(function.vregs.len(), &affinities);
+        for end in affinities.iter().flat_map(|affinity| affinity.ends) {
+            comes_from[end] = Some(phi_classes.leader(end));
         }
     }
-    let phi_classes = connect(function.vregs.len(), &affinities);
-    let class_of = |vreg| (!phi_classes.is_alone(vreg)).then(|| phi_classes.leader(vreg));
-    let mut comes_from: Dense<Option<VReg>> = function.vregs.keys().map(class_of).collect();
     let mut goes_to = comes_from.clone();
     for tie in ties.iter().rev() {
         tie.inputs
@@ -72,7 +82,7 @@ pub(super) fn all_affinities(function: &Function, layout: &Layout) -> Vec<Affini
             .flatten()
             .for_each(|&input| goes_to[input] = goes_to[tie.result].or(goes_to[input]));
     }
-    for Tie { result, mut inputs, weight } in ties {
+    for &Tie { result, mut inputs, weight } in ties {
         let merit = |input: Option<VReg>| {
             input.map(|input| comes_from[input].map(|class| Some(class) == goes_to[result]))
         };
@@ -87,19 +97,34 @@ pub(super) fn all_affinities(function: &Function, layout: &Layout) -> Vec<Affini
     affinities
 }
 
+/// Two values of one class that interfere.
+pub(super) type Conflict = [VReg; 2];
+
+/// For each value, those that it has a conflict with.
+pub(super) fn by_value(count: usize, conflicts: &[Conflict]) -> Table<VReg> {
+    let both_ways =
+        conflicts.iter().flat_map(|&[first, second]| [(first.as_u32(), second), (second.as_u32(), first)]);
+    Table::group(count, &both_ways.collect::<Vec<_>>())
+}
+
 /// `conflicts` is [`conflicts_within`], or [`overlaps_within`] where there are intervals already.
 pub(super) fn coalesce(
     count: usize,
-    affinities: &mut [Affinity],
-    conflicts: impl FnOnce(&Partition) -> Table<VReg>,
+    affinities: &[Affinity],
+    conflicts: impl FnOnce(&Partition) -> Vec<Conflict>,
 ) -> Partition {
-    let mut webs = Partition::new(count);
-    if affinities.is_empty() {
+    let mut webs = connect(count, affinities);
+    let conflicts = if affinities.is_empty() { Vec::new() } else { conflicts(&webs) };
+    if conflicts.is_empty() {
         return webs;
     }
-    let conflicts = conflicts(&connect(count, affinities));
-    affinities.sort_by(|left, right| right.weight.total_cmp(&left.weight));
-    for &Affinity { ends: [first, second], .. } in affinities.iter() {
+    // Most classes have no conflict, and are webs as they stand.
+    conflicts.iter().for_each(|conflict| webs.dissolve(conflict[0]));
+    let mut affinities: Vec<Affinity> =
+        affinities.iter().copied().filter(|affinity| webs.is_alone(affinity.ends[0])).collect();
+    let conflicts = by_value(count, &conflicts);
+    affinities.sort_by_key(|affinity| Reverse(affinity.weight.to_bits()));
+    for &Affinity { ends: [first, second], .. } in &affinities {
         if webs.together(first, second) {
             continue;
         }
@@ -116,40 +141,34 @@ pub(super) fn coalesce(
     webs
 }
 
-/// For each value, the others of its class that it interferes with.
 pub(super) fn conflicts_within(
     function: &Function,
     layout: &Layout,
     liveness: &Liveness,
     classes: &Partition,
-) -> Table<VReg> {
-    let mut pairs = Vec::new();
-    let note = |first: VReg, second: VReg| {
-        if classes.together(first, second) {
-            pairs.extend([(first.as_u32(), second), (second.as_u32(), first)]);
-        }
-    };
+) -> Vec<Conflict> {
+    let mut conflicts = Vec::new();
+    let note = |first, second| conflicts.extend(classes.together(first, second).then_some([first, second]));
     for_each_interference(function, layout, liveness, |value| !classes.is_alone(value), note);
-    Table::group(function.vregs.len(), &pairs)
+    conflicts
 }
 
 /// The same as [`conflicts_within`], by a sweep over the intervals of each class.
-pub(super) fn overlaps_within(intervals: &Table<Span>, classes: &Partition) -> Table<VReg> {
-    let (mut pairs, mut spans, mut open) = (Vec::new(), Vec::new(), Vec::new());
+pub(super) fn overlaps_within(intervals: &Table<Span>, classes: &Partition) -> Vec<Conflict> {
+    let (mut conflicts, mut spans) = (Vec::new(), Vec::new());
     for leader in classes.shared_leaders() {
-        spans.extend(
-            classes.members(leader).flat_map(|value| intervals[value].iter().map(move |&span| (span, value))),
-        );
+        spans.clear();
+        for value in classes.members(leader) {
+            intervals[value].iter().for_each(|&span| spans.push((span, value)));
+        }
         spans.sort_unstable_by_key(|(span, _)| span.from);
-        open.clear();
-        for (span, value) in spans.drain(..) {
-            open.retain(|(earlier, _): &(Span, VReg)| earlier.to > span.from);
-            let is_born = |value: VReg| intervals[value][0].from == span.from;
-            for &(_, other) in open.iter().filter(|&&(_, other)| is_born(value) || is_born(other)) {
-                pairs.extend([(value.as_u32(), other), (other.as_u32(), value)]);
+        for (index, &(span, value)) in spans.iter().enumerate() {
+            for &(later, other) in spans[index + 1..].iter().take_while(|(later, _)| later.from < span.to) {
+                if [value, other].iter().any(|&value| intervals[value][0].from == later.from) {
+                    conflicts.push([value, other]);
+                }
             }
-            open.push((span, value));
         }
     }
-    Table::group(intervals.row_count(), &pairs)
+    conflicts
 }

@@ -50,10 +50,11 @@ impl<'a> Biased<'a> {
         let (bias, is_split) = (options.bias(), options.constraints() == Constraints::Split);
         let count = function.vregs.len();
         let wants_affinities = bias.intersects(Bias::AGGRESSIVE | Bias::MOVE_RELATED);
-        let mut affinities =
-            if wants_affinities { webs::all_affinities(function, layout) } else { Vec::new() };
+        let wishes = Wishes::new(function, layout);
+        let affinities =
+            if wants_affinities { webs::all_affinities(function, &wishes.ties) } else { Vec::new() };
         let webs = if bias.contains(Bias::AGGRESSIVE) {
-            webs::coalesce(count, &mut affinities, |classes| {
+            webs::coalesce(count, &affinities, |classes| {
                 webs::conflicts_within(function, layout, liveness, classes)
             })
         } else if bias.contains(Bias::WEB) {
@@ -71,7 +72,6 @@ impl<'a> Biased<'a> {
         };
         let mut facts: Dense<Facts> = function.vregs.values().map(|data| blank(data.class)).collect();
         affinities.iter().flat_map(|affinity| affinity.ends).for_each(|end| facts[end].has_affinity = true);
-        let wishes = Wishes::new(function, layout);
         let intervals =
             (bias.contains(Bias::CALLER) || is_split).then(|| build_intervals(function, layout, liveness));
         for value in function.vregs.keys() {

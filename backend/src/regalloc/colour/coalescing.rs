@@ -11,13 +11,13 @@ use super::pairs::Pairs;
 use super::wishes::Wishes;
 use super::{Chooser, Request};
 use crate::mir::{Constraint, Function, Opcode, PReg, RegSet, Role, VReg};
-use crate::regalloc::collections::Dense;
+use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::graph::{
     Graph, Node, Part, coalesce_by_brute_force, coalesce_iteratively, select_colours,
 };
 use crate::regalloc::interference::for_each_interference;
 use crate::regalloc::intervals::{build_intervals, outlasts_defs};
-use crate::regalloc::layout::Layout;
+use crate::regalloc::layout::{Layout, Span};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::options::{AliasingForm, Allocator, Constraints, Options};
 use crate::regalloc::registers::Registers;
@@ -42,10 +42,12 @@ impl GraphColours {
             |_| true,
             |first, second| _ = graph.add_edge(parts[first].node, parts[second].node),
         );
-        for webs::Affinity { ends, weight } in webs::all_affinities(function, layout) {
+        let wishes = Wishes::new(function, layout);
+        for webs::Affinity { ends, weight } in webs::all_affinities(function, &wishes.ties) {
             graph.prefer(ends.map(|end| parts[end]), weight.max(f32::MIN_POSITIVE));
         }
-        add_constraints(&mut graph, &parts, function, layout, liveness, registers, options.constraints());
+        let intervals = build_intervals(function, layout, liveness);
+        add_constraints(&mut graph, &parts, function, &wishes, &intervals, registers, options.constraints());
         graph.report_size();
         if options.allocator() == Allocator::BruteForce {
             coalesce_by_brute_force(&mut graph);
@@ -116,12 +118,11 @@ fn add_constraints(
     graph: &mut Graph,
     parts: &Dense<Part>,
     function: &Function,
-    layout: &Layout,
-    liveness: &Liveness,
+    wishes: &Wishes,
+    intervals: &Table<Span>,
     registers: &Registers,
     strategy: Constraints,
 ) {
-    let (wishes, intervals) = (Wishes::new(function, layout), build_intervals(function, layout, liveness));
     let mut weights = [0.0f32; PReg::LIMIT];
     for value in function.vregs.keys() {
         let (part, class) = (parts[value], function.class(value));

@@ -12,6 +12,8 @@
 
 use smallvec::SmallVec;
 
+use super::appraisal::Appraisal;
+use super::bookings::Bookings;
 use super::pairs::Pairs;
 use super::wishes::Wishes;
 use super::{Chooser, Request};
@@ -26,11 +28,12 @@ use crate::regalloc::webs;
 /// How often a web that does not fit is split before its members are left to the scan.
 const SPLITS: usize = 4;
 /// How many points ahead a shelter should be free.
-const SHELTER_HORIZON: usize = 24;
+const SHELTER_HORIZON: Point = 24;
 /// How many points back a register counts as just freed.
-const REUSE_DISTANCE: usize = 24;
+const REUSE_DISTANCE: Point = 24;
 
-type Members = SmallVec<[VReg; 8]>;
+/// A member of the web that is having its turn, and the registers that are free for it.
+type Member = (VReg, RegSet);
 
 pub(super) struct Plan<'a> {
     layout: &'a Layout,
@@ -42,14 +45,14 @@ pub(super) struct Plan<'a> {
     partners: Table<(VReg, f32)>,
     webs: Partition,
     pairs: Pairs,
-    booked: Vec<RegSet>,
+    booked: Bookings,
     booking: Dense<Option<PReg>>,
     /// At the leader of a web: it has had its turn.
     is_settled: Dense<bool>,
     /// The callee-saved registers that nothing is booked in yet.
     unsaved: RegSet,
-    /// What each register would cost the values that are being considered.
-    costs: [f32; PReg::LIMIT],
+    appraisal: Appraisal,
+    members: Vec<Member>,
 }
 
 impl<'a> Plan<'a> {
@@ -60,30 +63,32 @@ impl<'a> Plan<'a> {
         registers: &'a Registers,
     ) -> Plan<'a> {
         let count = function.vregs.len();
-        let mut affinities = webs::all_affinities(function, layout);
+        let wishes = Wishes::new(function, layout);
+        let affinities = webs::all_affinities(function, &wishes.ties);
         let intervals = build_intervals(function, layout, liveness);
-        let webs =
-            webs::coalesce(count, &mut affinities, |classes| webs::overlaps_within(&intervals, classes));
-        let both_ways = affinities.iter().flat_map(|&webs::Affinity { ends: [first, second], weight }| {
-            [(first.as_u32(), (second, weight)), (second.as_u32(), (first, weight))]
-        });
+        let webs = webs::coalesce(count, &affinities, |classes| webs::overlaps_within(&intervals, classes));
+        let mut both_ways = Vec::with_capacity(2 * affinities.len());
+        for webs::Affinity { ends: [first, second], weight } in affinities {
+            both_ways.extend([(first.as_u32(), (second, weight)), (second.as_u32(), (first, weight))]);
+        }
         let mut plan = Plan {
             registers,
             intervals,
-            wishes: Wishes::new(function, layout),
-            partners: Table::group(count, &both_ways.collect::<Vec<_>>()),
+            wishes,
+            partners: Table::group(count, &both_ways),
             webs,
             pairs: if registers.has_pairs { Pairs::find(function, layout) } else { Pairs::none() },
             layout,
             class: function.vregs.values().map(|data| data.class).collect(),
             frequency: function.blocks.values().map(|data| data.frequency).collect(),
-            booked: vec![RegSet::EMPTY; layout.point_count()],
+            booked: Bookings::new(layout.point_count(), registers.all),
             booking: Dense::new(count, None),
             is_settled: Dense::new(count, false),
             unsaved: registers.callee_saved,
-            costs: [0.0; PReg::LIMIT],
+            appraisal: Appraisal::new(),
+            members: Vec::new(),
         };
-        for leader in plan.global_webs(function, layout, liveness) {
+        for leader in plan.global_webs(function, liveness) {
             plan.settle_with_mates(leader);
         }
         plan.pairs.all.sort_by(|left, right| right.1.total_cmp(&left.1));
@@ -94,112 +99,94 @@ impl<'a> Plan<'a> {
     }
 
     /// The webs that cross the edge of a block, those with the most at stake first.
-    fn global_webs(&self, function: &Function, layout: &Layout, liveness: &Liveness) -> Vec<VReg> {
-        let mut hottest: Dense<Option<f32>> = Dense::new(function.vregs.len(), None);
-        for &block in &layout.order {
-            let data = &function.blocks[block];
-            for value in liveness.live_in[block].iter().copied().chain(data.phis.iter().map(|phi| phi.result))
-            {
+    fn global_webs(&self, function: &Function, liveness: &Liveness) -> impl Iterator<Item = VReg> + use<> {
+        const LOCAL: f32 = -1.0;
+        let mut hottest = Dense::new(function.vregs.len(), LOCAL);
+        for (block, data) in &function.blocks {
+            let mut note = |value: VReg| {
                 let hottest = &mut hottest[self.webs.leader(value)];
-                *hottest = Some(hottest.unwrap_or(0.0).max(data.frequency));
-            }
+                *hottest = if data.frequency > *hottest { data.frequency } else { *hottest };
+            };
+            liveness.live_in[block].iter().for_each(|&value| note(value));
+            data.phis.iter().for_each(|phi| note(phi.result));
         }
         let stake = |member: VReg| {
             let named: f32 = self.wishes.named[member].iter().map(|wish| wish.frequency).sum();
-            named + self.partners[member].iter().map(|partner| partner.1 / 2.0).sum::<f32>()
+            named + self.stake_in_partners(member) / 2.0
         };
-        let weigh =
-            |leader| Some((leader, hottest[leader]? + self.webs.members(leader).map(stake).sum::<f32>()));
-        let mut weighted: Vec<(VReg, f32)> = function.vregs.keys().filter_map(weigh).collect();
-        weighted.sort_by(|left, right| right.1.total_cmp(&left.1));
-        weighted.into_iter().map(|(leader, _)| leader).collect()
+        let weigh = |leader| hottest[leader] + self.webs.members(leader).map(stake).sum::<f32>();
+        let leaders = function.vregs.keys().filter(|&leader| hottest[leader] != LOCAL);
+        // The bits of a weight order as it does, and plain numbers sort fastest.
+        let key = |leader: VReg| u64::from(!weigh(leader).to_bits()) << 32 | u64::from(leader.as_u32());
+        let mut ranked: Vec<u64> = leaders.map(key).collect();
+        ranked.sort_unstable();
+        ranked.into_iter().map(|key| VReg::from_u32(key as u32))
+    }
+
+    fn stake_in_partners(&self, value: VReg) -> f32 {
+        self.partners[value].iter().map(|partner| partner.1).sum()
     }
 
     fn free_for(&self, value: VReg) -> RegSet {
-        let points = self.intervals[value].iter().flat_map(|span| &self.booked[span.indices()]);
-        points.fold(self.registers.set(self.class[value]), |free, &booked| free - booked)
+        self.booked.free(self.registers.set(self.class[value]), &self.intervals[value])
     }
 
     fn book(&mut self, value: VReg, register: PReg) {
         self.booking[value] = Some(register);
         self.unsaved.remove(register);
-        for span in &self.intervals[value] {
-            self.booked[span.indices()].iter_mut().for_each(|booked| booked.insert(register));
-        }
+        self.booked.book(register, &self.intervals[value]);
     }
 
-    /// Sets `costs` to the copies that each register would cause if all of `members` had it.
-    fn appraise(&mut self, members: &[VReg]) {
-        let class = self.class[members[0]];
-        let (order, class_set) = (self.registers.order(class), self.registers.set(class));
-        let caller_saved = class_set - self.registers.callee_saved;
-        let costs = &mut self.costs;
-        order.iter().for_each(|register| costs[register.index()] = 0.0);
-        let mut across_calls = 0.0;
-        for &member in members {
-            self.wishes.named[member].iter().for_each(|wish| costs[wish.register.index()] -= wish.frequency);
-            for &(partner, weight) in &self.partners[member] {
-                if let Some(register) = self.booking[partner] {
-                    costs[register.index()] -= weight;
+    /// Adds the copies that each of `candidates` would cause if `value` had it.
+    fn appraise(&mut self, value: VReg, candidates: RegSet) {
+        let (caller_saved, appraisal) = (candidates - self.registers.callee_saved, &mut self.appraisal);
+        self.wishes.named[value].iter().for_each(|wish| appraisal.charge(wish.register, -wish.frequency));
+        for &(partner, weight) in &self.partners[value] {
+            if let Some(register) = self.booking[partner] {
+                appraisal.charge(register, -weight);
+            }
+        }
+        for &span in &self.intervals[value] {
+            self.wishes.antipathies(value, span, |obstacle, registers, lives_through| {
+                let cost = obstacle.frequency * if lives_through { 2.0 } else { 0.5 };
+                if registers & candidates == caller_saved {
+                    appraisal.across_calls += cost;
+                } else {
+                    appraisal.charge_each(registers & candidates, cost);
                 }
-            }
-            for &span in &self.intervals[member] {
-                self.wishes.antipathies(member, span, |obstacle, registers, lives_through| {
-                    let cost = obstacle.frequency * if lives_through { 2.0 } else { 0.5 };
-                    if registers & class_set == caller_saved {
-                        across_calls += cost;
-                    } else {
-                        (registers & class_set).iter().for_each(|register| costs[register.index()] += cost);
-                    }
-                });
-            }
+            });
         }
-        if across_calls > 0.0 {
-            caller_saved.iter().for_each(|register| costs[register.index()] += across_calls);
+        if let Some(pair) = self.pairs.of(value) {
+            self.charge_for_parting(value, pair);
         }
-        members.iter().for_each(|&member| self.charge_for_parting(member));
     }
 
-    /// The best of `candidates` by the last appraisal.
-    fn cheapest(&self, value: VReg, candidates: RegSet) -> Option<PReg> {
-        let (mut least, mut best) = (f32::INFINITY, RegSet::EMPTY);
-        for register in candidates.iter() {
-            let cost = self.costs[register.index()];
-            if cost < least {
-                (least, best) = (cost, RegSet::EMPTY.with(register));
-            } else if cost == least {
-                best.insert(register);
-            }
-        }
-        self.break_tie(value, candidates.preferring(best))
-    }
-
-    /// Of equally cheap registers, one that needs no saving, and on some targets one that has lain idle.
-    fn break_tie(&self, value: VReg, candidates: RegSet) -> Option<PReg> {
-        let mut recent = RegSet::EMPTY;
+    /// The best of `candidates` by the appraisal, which is then forgotten. Of equally cheap registers, it is
+    /// one that needs no saving, and on some targets one that has lain idle.
+    fn choose(&mut self, value: VReg, candidates: RegSet) -> Option<PReg> {
+        let cheapest = self.appraisal.cheapest(candidates, self.registers.callee_saved);
+        self.appraisal.clear();
+        let mut best = cheapest.preferring(cheapest - self.unsaved);
         if self.registers.reuse_is_costly {
-            let start = self.intervals[value][0].from as usize;
-            recent = self.booked[start.saturating_sub(REUSE_DISTANCE)..start]
-                .iter()
-                .fold(recent, |all, &booked| all | booked);
+            let to = self.intervals[value][0].from;
+            best = best
+                .preferring(self.booked.free(best, &[Span { from: to.saturating_sub(REUSE_DISTANCE), to }]));
         }
-        let candidates = candidates.preferring(candidates - self.unsaved);
-        self.registers.cheapest(self.class[value], candidates.preferring(candidates - recent))
+        self.registers.cheapest(self.class[value], best)
     }
 
     /// The other half of a pair is booked at once, while the register beside is still free.
     fn settle_with_mates(&mut self, value: VReg) {
         self.settle(value);
         if self.registers.has_pairs {
-            let halves: Members =
+            let halves: SmallVec<[VReg; 8]> =
                 self.webs.members(value).filter_map(|member| self.pairs.of(member)).flatten().collect();
             halves.into_iter().for_each(|half| self.settle(half));
         }
     }
 
     /// A half of a pair costs a copy unless it is beside its mate, or where its mate can still be.
-    fn charge_for_parting(&mut self, half: VReg) {
-        let Some(pair) = self.pairs.of(half) else { return };
+    fn charge_for_parting(&mut self, half: VReg, pair: [VReg; 2]) {
         let side = usize::from(half == pair[1]);
         let mate = pair[1 - side];
         let for_mate =
@@ -207,17 +194,9 @@ impl<'a> Plan<'a> {
         let frequency = self.frequency[self.layout.block_at(self.intervals[half][0].from)];
         for &register in self.registers.order(RegClass::General) {
             if register.index() % 2 != side || !for_mate.contains(PReg(register.0 ^ 1)) {
-                self.costs[register.index()] += 2.0 * frequency;
+                self.appraisal.charge(register, 2.0 * frequency);
             }
         }
-    }
-
-    /// Whether no register would save the value a copy or cost it one, which is the common case.
-    fn is_indifferent(&self, value: VReg) -> bool {
-        self.partners[value].is_empty()
-            && self.wishes.named[value].is_empty()
-            && self.pairs.of(value).is_none()
-            && self.intervals[value].iter().all(|&span| self.wishes.obstacles_in(span).is_empty())
     }
 
     /// Gives the web of `value` its turn, if it has not had it.
@@ -226,53 +205,52 @@ impl<'a> Plan<'a> {
         if std::mem::replace(&mut self.is_settled[leader], true) {
             return;
         }
-        if self.is_indifferent(leader) {
-            let register = self.break_tie(leader, self.free_for(leader));
-            return register.into_iter().for_each(|register| self.book(leader, register));
+        if self.webs.is_alone(leader) {
+            let free = self.free_for(leader);
+            self.appraise(leader, free);
+            return self.choose(leader, free).into_iter().for_each(|register| self.book(leader, register));
         }
-        let mut members: Members = self.webs.members(leader).collect();
+        let mut members = std::mem::take(&mut self.members);
+        members.clear();
+        self.webs.members(leader).for_each(|member| members.push((member, self.free_for(member))));
         for _ in 0..SPLITS {
-            let free: SmallVec<[RegSet; 8]> = members.iter().map(|&member| self.free_for(member)).collect();
-            let free_for_any = free.iter().fold(RegSet::EMPTY, |any, &free| any | free);
-            self.appraise(&members);
-            self.charge_for_misfits(&members, &free, free_for_any);
-            let Some(register) = self.cheapest(members[0], free_for_any) else { return };
-            for (member, free) in std::mem::take(&mut members).into_iter().zip(free) {
+            let Some(register) = self.choose_for_web(&members) else { break };
+            members.retain(|&(member, free)| {
                 if free.contains(register) {
                     self.book(member, register);
-                } else if !free.is_empty() {
-                    members.push(member);
                 }
-            }
-            if members.is_empty() {
-                return;
-            }
+                !free.contains(register) && !free.is_empty()
+            });
         }
+        self.members = members;
     }
 
     /// A member that cannot have the web's register costs the copies to its partners.
-    fn charge_for_misfits(&mut self, members: &[VReg], free: &[RegSet], candidates: RegSet) {
-        for (&member, &free) in members.iter().zip(free).filter(|&(_, &free)| free != candidates) {
-            let stake: f32 = self.partners[member].iter().map(|partner| partner.1).sum();
-            (candidates - free).iter().for_each(|register| self.costs[register.index()] += stake + 1e-3);
+    fn choose_for_web(&mut self, members: &[Member]) -> Option<PReg> {
+        let first = members.first()?.0;
+        let candidates = members.iter().fold(RegSet::EMPTY, |any, member| any | member.1);
+        for &(member, free) in members {
+            self.appraise(member, candidates);
+            if free != candidates {
+                self.appraisal.charge_each(candidates - free, self.stake_in_partners(member) + 1e-3);
+            }
         }
+        self.choose(first, candidates)
     }
 
     /// A value without a usable booking takes the vacant register that upsets the fewest others.
     fn improvise(&mut self, value: VReg, vacant: RegSet) -> PReg {
-        self.appraise(&[value]);
+        self.appraise(value, vacant);
         let free = self.free_for(value) & vacant;
-        if free.is_empty() {
-            let mut before = RegSet::EMPTY;
-            for point in self.intervals[value].iter().flat_map(|span| span.indices()) {
-                let booked = self.booked[point] & vacant;
-                (booked - before).iter().for_each(|register| {
-                    self.costs[register.index()] += self.frequency[self.layout.block_at(point as Point)]
-                });
-                before = booked;
+        let mut before = RegSet::EMPTY;
+        for &span in self.intervals[value].iter().filter(|_| free.is_empty()) {
+            for (point, booked) in (span.from..).zip(self.booked.along(span)) {
+                for register in ((booked & vacant) - std::mem::replace(&mut before, booked)).iter() {
+                    self.appraisal.charge(register, self.frequency[self.layout.block_at(point)]);
+                }
             }
         }
-        let register = self.cheapest(value, vacant.preferring(free)).expect("a register is vacant");
+        let register = self.choose(value, vacant.preferring(free)).expect("a register is vacant");
         self.book(value, register);
         register
     }
@@ -280,7 +258,9 @@ impl<'a> Plan<'a> {
 
 impl Chooser for Plan<'_> {
     fn home(&mut self, Request { value, vacant, .. }: Request) -> PReg {
-        self.settle(value);
+        if self.booking[value].is_none() {
+            self.settle(value);
+        }
         match self.booking[value] {
             Some(register) if vacant.contains(register) => register,
             _ => self.improvise(value, vacant),
@@ -292,7 +272,7 @@ impl Chooser for Plan<'_> {
     }
 
     fn shelters(&self, allowed: RegSet, point: Point) -> RegSet {
-        let ahead = self.booked[point as usize..].iter().take(SHELTER_HORIZON);
-        ahead.fold(allowed, |best, &booked| best.preferring(best - booked))
+        let ahead = self.booked.along(Span { from: point, to: point + SHELTER_HORIZON });
+        ahead.fold(allowed, |best, booked| best.preferring(best - booked))
     }
 }

@@ -4,8 +4,11 @@
 //! colourers differ in how they choose homes; each is a [`Chooser`]. One scan then walks the function,
 //! puts values in their homes, and repairs what constraints forbid with parallel copies.
 
+mod appraisal;
 mod bias;
+mod bookings;
 mod coalescing;
+mod edges;
 mod lookahead;
 mod pairs;
 mod repair;

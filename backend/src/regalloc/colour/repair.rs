@@ -12,21 +12,57 @@ use super::tree_scan::Scan;
 use crate::mir::{Constraint, Inst, Opcode, Operand, PReg, Place, RegClass, RegSet, Role, VReg};
 use crate::regalloc::demand::{Demand, Pins, pin_of};
 
-/// A value is to be in a register when the instruction starts.
+/// A value in a register.
 #[derive(Clone, Copy)]
-struct Seat {
-    value: VReg,
-    register: PReg,
+pub(super) struct Seat {
+    pub value: VReg,
+    pub register: PReg,
+}
+
+/// Gathers the moves of a parallel copy, and leaves out those that change nothing.
+#[derive(Default)]
+pub(super) struct CopyBuilder {
+    operands: SmallVec<[Operand; 4]>,
+    staying: RegSet,
+    written: RegSet,
+}
+
+impl CopyBuilder {
+    #[inline]
+    pub(super) fn add(&mut self, to: Seat, from: Seat) {
+        if to.register == from.register {
+            self.staying.insert(to.register);
+        } else if !self.written.contains(to.register) {
+            self.written.insert(to.register);
+            self.operands.push(Operand::write(to.value).at(Place::Reg(to.register)));
+            self.operands.push(Operand::read(from.value).at(Place::Reg(from.register)));
+        }
+    }
+
+    /// `stays` tells of a source that is needed afterwards, though no move said so.
+    #[inline]
+    pub(super) fn finish(self, stays: impl Fn(Seat) -> bool) -> Option<Inst> {
+        let CopyBuilder { mut operands, staying, .. } = self;
+        for [_, source] in operands.as_chunks_mut().0 {
+            let register = source.reg();
+            source.dies = !staying.contains(register) && !stays(Seat { value: source.vreg, register });
+        }
+        (!operands.is_empty()).then(|| Inst { operands, ..Inst::new(Opcode::PARALLEL_COPY, []) })
+    }
 }
 
 struct Repair<'a> {
     inst: &'a Inst,
+    operands: &'a [Operand],
     pins: Pins,
     /// The register of each operand, as far as it is decided.
-    chosen: SmallVec<[Option<PReg>; 8]>,
-    /// The values that live through the instruction: those that have a seat, and those still without.
-    seated: SmallVec<[Seat; 16]>,
-    standing: SmallVec<[VReg; 16]>,
+    chosen: &'a mut [Option<PReg>],
+    /// The values that live through the instruction, by the registers that they are in: those that are
+    /// still without a seat, and those that keep the one they have.
+    standing: RegSet,
+    staying: RegSet,
+    /// The others of them.
+    moved: SmallVec<[Seat; 8]>,
     /// Registers that are kept from before the instruction until after it.
     kept: RegSet,
 }
@@ -35,27 +71,34 @@ impl Scan<'_> {
     /// Colours `inst`, and gives the copy that must come before it. With `goes_home`, the values that
     /// live on return to their homes.
     pub(super) fn repair(&mut self, inst: &mut Inst, goes_home: bool) -> Option<Inst> {
-        inst.operands
-            .iter()
-            .filter(|used| used.is_open_use() && used.dies)
-            .for_each(|used| self.release(used.vreg));
-        let mut repair = Repair {
-            inst,
-            pins: Pins::of(inst),
-            chosen: (0..inst.operands.len()).map(|index| pin_of(inst, index)).collect(),
-            seated: SmallVec::new(),
-            standing: self.occupied.iter().map(|register| self.holder[register.index()]).collect(),
-            kept: RegSet::EMPTY,
-        };
-        repair.pin_pairs(self);
+        let mut chosen: SmallVec<[Option<PReg>; 16]> = SmallVec::from_elem(None, inst.operands.len());
+        let (chosen, mut pins) = (&mut chosen[..], Pins::clobbering(inst));
+        // A call names the registers of all its operands, which leaves only its survivors to be seated.
+        let mut has_choice = false;
+        for (index, operand) in inst.operands.iter().enumerate() {
+            chosen[index] = pin_of(inst, index).inspect(|&register| pins.add(operand.role, register));
+            has_choice |= operand.is_open() && chosen[index].is_none();
+            if operand.is_open_use() && operand.dies {
+                self.release(operand.vreg);
+            }
+        }
+        let [staying, kept] = [RegSet::EMPTY; 2];
+        let (operands, moved) = (&inst.operands[..], SmallVec::new());
+        let mut repair =
+            Repair { inst, operands, pins, chosen, standing: self.occupied, staying, moved, kept };
+        if self.registers.has_pairs {
+            repair.pin_pairs(self);
+        }
         repair.seat_survivors(self, goes_home);
-        repair.place_exclusive_operands(self);
-        repair.place_plain_uses(self);
+        if has_choice {
+            repair.place_exclusive_operands(self);
+            repair.place_plain_uses(self);
+        }
         let copy = repair.copy(self);
-        self.occupied = RegSet::EMPTY;
-        repair.seated.iter().for_each(|seat| self.put(seat.value, seat.register));
+        self.occupied = repair.staying;
+        repair.moved.iter().for_each(|seat| self.put(seat.value, seat.register));
         repair.place_definitions(self);
-        let chosen = repair.chosen;
+        drop(repair);
         for (operand, register) in
             inst.operands.iter_mut().zip(chosen).filter(|(operand, _)| operand.is_open())
         {
@@ -64,13 +107,13 @@ impl Scan<'_> {
                 self.release(operand.vreg);
             }
         }
-        copy
+        copy.map(|copy| copy.with_loc(inst.loc))
     }
 }
 
 impl<'a> Repair<'a> {
     fn open_operands(&self) -> impl Iterator<Item = (usize, &'a Operand)> + use<'a> {
-        self.inst.operands.iter().enumerate().filter(|(_, operand)| operand.is_open())
+        self.operands.iter().enumerate().filter(|(_, operand)| operand.is_open())
     }
 
     fn uses(&self) -> impl Iterator<Item = (usize, &'a Operand)> + use<'a> {
@@ -92,7 +135,7 @@ impl<'a> Repair<'a> {
             self.open_operands().filter(|(_, operand)| operand.constraint == Constraint::PairHigh)
         {
             let half_cost = |index: usize, register: PReg| {
-                let half = &self.inst.operands[index];
+                let half = &self.operands[index];
                 let wanted = if half.is_use() {
                     Some(scan.current[half.vreg])
                 } else {
@@ -105,7 +148,7 @@ impl<'a> Repair<'a> {
                 .expect("the allocatable registers include enough aligned pairs");
             for (index, register) in (high - 1..).zip(pair) {
                 for (index, operand) in
-                    self.tied_def(index).into_iter().chain([(index, &self.inst.operands[index])])
+                    self.tied_def(index).into_iter().chain([(index, &self.operands[index])])
                 {
                     self.chosen[index] = Some(register);
                     self.pins.add(operand.role, register);
@@ -125,57 +168,59 @@ impl<'a> Repair<'a> {
     fn is_tight(&self, scan: &Scan) -> bool {
         let demand = Demand::of(self.inst, None, scan.vregs, scan.registers);
         RegClass::ALL.into_iter().any(|class| {
-            let survivors = self.standing.iter().filter(|&&value| scan.vregs[value].class == class).count();
+            let survivors = (self.standing & scan.registers.set(class)).len();
             survivors + demand.peak(class) > scan.registers.count(class)
         })
     }
 
     /// Seats each standing value at the register that `wish` names for it, if it can be there.
-    fn seat_where(&mut self, wish: impl Fn(&Self, VReg) -> Option<PReg>) {
+    fn seat_where(&mut self, scan: &Scan, wish: impl Fn(&Self, VReg) -> Option<PReg>) {
         let named = self.pins.all();
-        let mut unseated = 0;
-        for index in 0..self.standing.len() {
-            let value = self.standing[index];
+        for value in self.standing.iter().map(|register| scan.holder[register.index()]) {
             let can_stay = |register: &PReg| {
                 !self.kept.contains(*register)
                     && (!named.contains(*register) || self.lasting_pin(value) == Some(*register))
             };
-            match wish(self, value).filter(can_stay) {
-                Some(register) => self.seat(value, register),
-                None => {
-                    self.standing[unseated] = value;
-                    unseated += 1;
-                }
+            if let Some(register) = wish(self, value).filter(can_stay) {
+                self.seat(scan, value, register);
             }
         }
-        self.standing.truncate(unseated);
     }
 
-    fn seat(&mut self, value: VReg, register: PReg) {
-        self.seated.push(Seat { value, register });
+    fn seat(&mut self, scan: &Scan, value: VReg, register: PReg) {
+        self.standing.remove(scan.current[value]);
         self.kept.insert(register);
+        if register == scan.current[value] {
+            self.staying.insert(register);
+        } else {
+            self.moved.push(Seat { value, register });
+        }
     }
 
     fn seat_survivors(&mut self, scan: &Scan, goes_home: bool) {
         let has_lasting_pins = !(self.pins.reading - self.pins.destroyed).is_empty();
-        if has_lasting_pins && self.is_tight(scan) {
-            self.seat_where(|repair, value| repair.lasting_pin(value));
+        if has_lasting_pins && !self.standing.is_empty() && self.is_tight(scan) {
+            self.seat_where(scan, |repair, value| repair.lasting_pin(value));
         }
         if goes_home {
-            self.seat_where(|_, value| scan.home[value]);
+            self.seat_where(scan, |_, value| scan.home[value]);
         }
-        self.seat_where(|_, value| Some(scan.current[value]));
+        let undisturbed = self.standing - self.pins.all() - self.kept;
+        self.standing -= undisturbed;
+        self.staying |= undisturbed;
+        self.kept |= undisturbed;
+        self.seat_where(scan, |_, value| Some(scan.current[value]));
         for (index, used) in self.uses().filter(|(_, used)| used.dies) {
-            let register = scan.current[used.vreg];
-            if self.is_exclusive_use(index) && self.unclaimed(scan, used.vreg).contains(register) {
-                self.choose_exclusive(index, register);
+            if self.is_exclusive_use(index)
+                && self.unclaimed(scan, used.vreg).contains(scan.current[used.vreg])
+            {
+                self.choose_exclusive(index, scan.current[used.vreg]);
             }
         }
-        self.seat_where(|_, value| scan.home[value]);
-        self.seat_where(|repair, value| repair.lasting_pin(value));
-        for value in std::mem::take(&mut self.standing) {
-            let register = scan.lodge(value, self.spare(scan, value));
-            self.seat(value, register);
+        self.seat_where(scan, |_, value| scan.home[value]);
+        self.seat_where(scan, |repair, value| repair.lasting_pin(value));
+        for value in self.standing.iter().map(|register| scan.holder[register.index()]) {
+            self.seat(scan, value, scan.lodge(value, self.spare(scan, value)));
         }
     }
 
@@ -188,7 +233,7 @@ impl<'a> Repair<'a> {
 
     fn is_exclusive_use(&self, index: usize) -> bool {
         self.chosen[index].is_none()
-            && (self.inst.operands[index].role == Role::LateUse || self.inst.is_tied_use(index))
+            && (self.operands[index].role == Role::LateUse || self.inst.is_tied_use(index))
     }
 
     fn choose_exclusive(&mut self, index: usize, register: PReg) {
@@ -199,18 +244,21 @@ impl<'a> Repair<'a> {
         }
     }
 
-    fn seat_of(&self, value: VReg) -> Option<PReg> {
-        self.seated.iter().find(|seat| seat.value == value).map(|seat| seat.register)
+    fn seat_of(&self, scan: &Scan, value: VReg) -> Option<PReg> {
+        let moved = || self.moved.iter().find(|seat| seat.value == value).map(|seat| seat.register);
+        Some(scan.current[value]).filter(|&register| self.staying.contains(register)).or_else(moved)
     }
 
     /// Tied and late uses, and early definitions.
     fn place_exclusive_operands(&mut self, scan: &mut Scan) {
         for (index, &Operand { vreg, role, constraint, .. }) in self.open_operands() {
+            if self.chosen[index].is_some() || matches!(constraint, Constraint::Tied(_)) {
+                continue;
+            }
             let register = match (role, self.tied_def(index)) {
-                _ if self.chosen[index].is_some() || matches!(constraint, Constraint::Tied(_)) => continue,
                 (_, Some((_, def))) => scan.define(def.vreg, self.spare(scan, def.vreg), None),
                 (Role::LateUse, _) => {
-                    self.seat_of(vreg).unwrap_or_else(|| scan.lodge(vreg, self.spare(scan, vreg)))
+                    self.seat_of(scan, vreg).unwrap_or_else(|| scan.lodge(vreg, self.spare(scan, vreg)))
                 }
                 (Role::EarlyDef, _) => scan.define(vreg, self.spare(scan, vreg), None),
                 _ => continue,
@@ -220,11 +268,11 @@ impl<'a> Repair<'a> {
     }
 
     /// A register that will hold `value` until the uses are read.
-    fn already_readable(&self, value: VReg) -> Option<PReg> {
+    fn already_readable(&self, scan: &Scan, value: VReg) -> Option<PReg> {
         let uses = self.uses().filter(|(_, used)| used.vreg == value);
         let mut intact =
             uses.filter(|&(index, _)| self.tied_def(index).is_none_or(|(_, def)| def.role != Role::EarlyDef));
-        self.seat_of(value).or_else(|| intact.find_map(|(index, _)| self.chosen[index]))
+        self.seat_of(scan, value).or_else(|| intact.find_map(|(index, _)| self.chosen[index]))
     }
 
     fn place_plain_uses(&mut self, scan: &Scan) {
@@ -232,7 +280,7 @@ impl<'a> Repair<'a> {
         for may_move in [false, true] {
             for (index, used) in self.uses() {
                 self.chosen[index] =
-                    self.chosen[index].or_else(|| self.already_readable(used.vreg)).or_else(|| {
+                    self.chosen[index].or_else(|| self.already_readable(scan, used.vreg)).or_else(|| {
                         let stay =
                             Some(scan.current[used.vreg]).filter(|&register| !taken.contains(register));
                         stay.or_else(|| {
@@ -245,25 +293,13 @@ impl<'a> Repair<'a> {
     }
 
     fn copy(&self, scan: &Scan) -> Option<Inst> {
-        let operands = self
-            .uses()
-            .filter_map(|(index, used)| Some(Seat { value: used.vreg, register: self.chosen[index]? }));
-        let seats: SmallVec<[Seat; 24]> = self.seated.iter().copied().chain(operands).collect();
-        let staying: RegSet = seats
-            .iter()
-            .filter(|seat| scan.current[seat.value] == seat.register)
-            .map(|seat| seat.register)
-            .collect();
-        let mut written = staying;
-        let mut operands: SmallVec<[Operand; 4]> = SmallVec::new();
-        for Seat { value, register } in seats {
-            if !written.contains(register) {
-                written.insert(register);
-                let source = scan.source(value, !staying.contains(scan.current[value]));
-                operands.extend([Operand::write(value).at(Place::Reg(register)), source]);
-            }
+        let mut copy = CopyBuilder::default();
+        let mut add = |seat: Seat| copy.add(seat, Seat { register: scan.current[seat.value], ..seat });
+        self.moved.iter().for_each(|&seat| add(seat));
+        for (index, used) in self.uses() {
+            add(Seat { value: used.vreg, register: self.chosen[index].expect("every use was served") });
         }
-        (!operands.is_empty()).then(|| Inst::new(Opcode::PARALLEL_COPY, operands))
+        copy.finish(|source| self.staying.contains(source.register))
     }
 
     fn place_definitions(&mut self, scan: &mut Scan) {

@@ -8,14 +8,12 @@
 //! There is one exception to going home. On a path that leaves the function early without a call, values
 //! keep out of the callee-saved registers, so that the prologue can come after it.
 
-use smallvec::SmallVec;
-
+use super::edges::Exits;
+use super::repair::Seat;
 use super::{Chooser, Request};
-use crate::mir::{
-    Block, Constraint, Function, Inst, Opcode, Operand, PReg, Place, RegSet, Role, VReg, VRegs,
-};
+use crate::mir::{Block, Constraint, Function, Inst, Operand, PReg, Place, RegSet, Role, VReg, VRegs};
 use crate::regalloc::collections::Dense;
-use crate::regalloc::layout::{Layout, Point, insert_before, is_merge, write_point};
+use crate::regalloc::layout::{Layout, Point, insert_before, is_idle, is_merge, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;
 
@@ -35,6 +33,8 @@ pub(super) struct Scan<'a> {
     /// Registers to keep out of in this block, if there is a choice.
     shunned: RegSet,
     point: Point,
+    /// The copies that the block needs, each with the index of the instruction that it comes before.
+    copies: Vec<(usize, Inst)>,
 }
 
 pub(super) fn scan(
@@ -58,22 +58,27 @@ pub(super) fn scan(
         homes: RegSet::EMPTY,
         shunned: RegSet::EMPTY,
         point: 0,
+        copies: Vec::new(),
     };
-    let mut away_at_exit: Dense<SmallVec<[(VReg, PReg); 2]>> =
-        Dense::new(function.blocks.len(), SmallVec::new());
+    let mut exits = Exits::new(function);
     for &block in &layout.order {
-        scan.shunned = if is_early_exit[block] { registers.callee_saved } else { RegSet::EMPTY };
-        let away = match function.blocks[block].preds[..] {
-            [pred] => &away_at_exit[pred][..],
-            _ => &[],
+        let pred = match layout.preds[block] {
+            [pred] => Some(pred),
+            _ => None,
         };
-        scan.enter(function, liveness, block, away);
-        scan.colour_block(function, layout, liveness, block);
-        away_at_exit[block].extend(scan.away_from_home().map(|value| (value, scan.current[value])));
+        match pred {
+            Some(pred) if layout.merge_after(block).is_some() && is_idle(&function.blocks[block]) => {
+                exits.inherit(block, pred)
+            }
+            _ => {
+                scan.shunned = if is_early_exit[block] { registers.callee_saved } else { RegSet::EMPTY };
+                scan.enter(function, liveness, block, pred.map_or(&[], |pred| exits.away(pred)));
+                scan.colour_block(function, layout, block);
+                exits.record(block, scan.away_from_home());
+            }
+        }
     }
-    for &block in &layout.order {
-        complete_edge_copy(function, &scan.home, block);
-    }
+    exits.add_edge_copies(function, layout, liveness, &scan.home);
     function.vregs = vregs;
 }
 
@@ -100,26 +105,18 @@ fn early_exit_paths(function: &Function, layout: &Layout) -> Dense<bool> {
     on_path
 }
 
-/// The homes of a merge's φs are not known when its first predecessors are scanned.
-fn complete_edge_copy(function: &mut Function, home: &Dense<Option<PReg>>, block: Block) {
-    if let [.., copy, _] = &mut function.blocks[block].insts[..]
-        && copy.opcode == Opcode::PARALLEL_COPY
-    {
-        for destination in copy.operands.iter_mut().filter(|operand| operand.is_open()) {
-            destination.set_place(Place::Reg(home[destination.vreg].expect("every value has a home")));
-        }
-    }
-    function.blocks[block].phis = Vec::new();
-}
-
 impl Scan<'_> {
-    fn enter(&mut self, function: &Function, liveness: &Liveness, block: Block, away: &[(VReg, PReg)]) {
-        (self.occupied, self.homes) = (RegSet::EMPTY, RegSet::EMPTY);
+    fn enter(&mut self, function: &Function, liveness: &Liveness, block: Block, away: &[Seat]) {
+        let mut homes = RegSet::EMPTY;
         for &value in &liveness.live_in[block] {
             let home = self.home[value].expect("a definition dominates its uses");
-            self.homes.insert(home);
-            self.put(value, away.iter().find(|entry| entry.0 == value).map_or(home, |entry| entry.1));
+            homes.insert(home);
+            (self.current[value], self.holder[home.index()]) = (home, value);
         }
+        (self.homes, self.occupied, self.lodgings) = (homes, homes, RegSet::EMPTY);
+        let away = away.iter().filter(|seat| liveness.is_live_in(block, seat.value));
+        away.clone().for_each(|seat| self.occupied.remove(self.current[seat.value]));
+        away.for_each(|seat| self.put(seat.value, seat.register));
         let data = &function.blocks[block];
         for phi in &data.phis {
             let sources = phi.args.iter().zip(&data.preds).filter_map(|(&arg, &pred)| {
@@ -132,54 +129,27 @@ impl Scan<'_> {
         }
     }
 
-    fn colour_block(&mut self, function: &mut Function, layout: &Layout, liveness: &Liveness, block: Block) {
-        let merge = layout.merge_after(block);
-        let mut insts = std::mem::take(&mut function.blocks[block].insts);
-        let mut copies = Vec::new();
+    fn colour_block(&mut self, function: &mut Function, layout: &Layout, block: Block) {
+        let insts = &mut function.blocks[block].insts;
         let last = insts.len() - 1;
-        for (index, (number, inst)) in layout.insts(block).zip(&mut insts).enumerate() {
+        // The jump to a merge needs no colours, and its copy is made when all homes are known.
+        let count = insts.len() - usize::from(layout.merge_after(block).is_some());
+        for (index, (number, inst)) in layout.insts(block).zip(&mut insts[..count]).enumerate() {
             self.point = write_point(number);
             self.orient(inst);
             let goes_home =
-                index == last && self.shunned.is_empty() && self.away_from_home().next().is_some();
-            let copy = match merge.filter(|_| index == last) {
-                Some(merge) => self.edge_copy(function, liveness, merge, layout.pred_index(block)),
-                None if goes_home || is_constrained(inst) => self.repair(inst, goes_home),
-                None => {
-                    self.colour_plain(inst);
-                    continue;
+                index == last && !(self.occupied & self.lodgings).is_empty() && self.shunned.is_empty();
+            if goes_home || is_constrained(inst) {
+                if let Some(copy) = self.repair(inst, goes_home) {
+                    self.copies.push((index, copy));
                 }
-            };
-            copies.extend(copy.map(|copy| (index, copy.with_loc(inst.loc))));
+            } else {
+                self.colour_plain(&mut inst.operands);
+            }
         }
-        insert_before(&mut insts, &mut copies);
-        function.blocks[block].insts = insts;
-    }
-
-    fn edge_copy(
-        &self,
-        function: &Function,
-        liveness: &Liveness,
-        merge: Block,
-        pred_index: usize,
-    ) -> Option<Inst> {
-        let mut copy = Inst::new(Opcode::PARALLEL_COPY, []);
-        for value in self.away_from_home().filter(|&value| liveness.is_live_in(merge, value)) {
-            copy.operands.extend([Operand::write(value), self.source(value, true)]);
+        if !self.copies.is_empty() {
+            insert_before(insts, &mut self.copies);
         }
-        for phi in &function.blocks[merge].phis {
-            let arg = phi.args[pred_index];
-            copy.operands
-                .extend([Operand::write(phi.result), self.source(arg, !liveness.is_live_in(merge, arg))]);
-        }
-        (!copy.operands.is_empty()).then_some(copy)
-    }
-
-    /// The source of a move. With `leaves`, its register is not needed after the parallel copy.
-    pub(super) fn source(&self, value: VReg, leaves: bool) -> Operand {
-        let mut source = Operand::read(value).at(Place::Reg(self.current[value]));
-        source.dies = leaves;
-        source
     }
 
     /// Of two dying uses of a commutative instruction, ties the one that is where the result should go.
@@ -194,12 +164,11 @@ impl Scan<'_> {
     }
 
     /// An instruction that needs no copy: its uses stay where they are.
-    fn colour_plain(&mut self, inst: &mut Inst) {
-        let operands = &mut inst.operands[..];
-        let mut defs: SmallVec<[usize; 4]> = SmallVec::new();
+    fn colour_plain(&mut self, operands: &mut [Operand]) {
+        let mut defs_end = 0;
         for (index, operand) in operands.iter_mut().enumerate().filter(|(_, operand)| operand.is_open()) {
             if operand.is_def() {
-                defs.push(index);
+                defs_end = index + 1;
                 continue;
             }
             operand.set_place(Place::Reg(self.current[operand.vreg]));
@@ -207,8 +176,12 @@ impl Scan<'_> {
                 self.release(operand.vreg);
             }
         }
-        for &index in &defs {
+        let mut unread = RegSet::EMPTY;
+        for index in 0..defs_end {
             let def = operands[index];
+            if !def.is_open() {
+                continue;
+            }
             let partner = def
                 .partner()
                 .filter(|&input| operands[input].slot().is_none())
@@ -220,18 +193,21 @@ impl Scan<'_> {
             let register = self.define(def.vreg, writable, partner);
             self.put(def.vreg, register);
             operands[index].set_place(Place::Reg(register));
+            if def.dies {
+                unread.insert(register);
+            }
         }
-        defs.iter()
-            .filter(|&&index| operands[index].dies)
-            .for_each(|&index| self.release(operands[index].vreg));
+        unread.iter().for_each(|register| self.release(self.holder[register.index()]));
     }
 
     pub(super) fn class_set(&self, value: VReg) -> RegSet {
         self.registers.set(self.vregs[value].class)
     }
 
-    fn away_from_home(&self) -> impl Iterator<Item = VReg> {
-        (self.occupied & self.lodgings).iter().map(|register| self.holder[register.index()])
+    fn away_from_home(&self) -> impl Iterator<Item = Seat> {
+        (self.occupied & self.lodgings)
+            .iter()
+            .map(|register| Seat { value: self.holder[register.index()], register })
     }
 
     pub(super) fn put(&mut self, value: VReg, register: PReg) {
@@ -263,8 +239,8 @@ impl Scan<'_> {
 
     /// Gives a new value its home, and says which of `writable` it starts in.
     pub(super) fn define(&mut self, value: VReg, writable: RegSet, hint: Option<PReg>) -> PReg {
-        self.settle(value, writable, hint);
-        self.lodge(value, writable)
+        let home = self.settle(value, writable, hint);
+        if (writable - self.shunned).contains(home) { home } else { self.lodge(value, writable) }
     }
 
     /// The best of `allowed` for a value: its home, or else a register that nobody will soon want.

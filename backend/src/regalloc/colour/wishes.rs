@@ -4,10 +4,11 @@
 //! through an instruction that names its register pays for a copy out and a copy back: this is
 //! Colombet's *antipathy* (section 5.1).
 
-use crate::mir::{Function, PReg, RegSet, VReg};
+use crate::mir::{Constraint, Function, PReg, RegSet, VReg};
 use crate::regalloc::collections::Table;
 use crate::regalloc::demand::{Pins, pin_of};
 use crate::regalloc::layout::{Layout, Span, write_point};
+use crate::regalloc::webs::Tie;
 
 /// An instruction that names registers.
 #[derive(Clone, Copy)]
@@ -28,6 +29,8 @@ pub(super) struct Wish {
 pub(super) struct Wishes {
     /// For each value, the registers that its operands are fixed in.
     pub named: Table<Wish>,
+    /// The two-address instructions, in order.
+    pub ties: Vec<Tie>,
     obstacles: Vec<Obstacle>,
     /// For each instruction, how many obstacles come before it.
     obstacles_before: Vec<u32>,
@@ -35,35 +38,36 @@ pub(super) struct Wishes {
 
 impl Wishes {
     pub(super) fn new(function: &Function, layout: &Layout) -> Wishes {
-        let (mut named, mut obstacles) = (Vec::new(), Vec::new());
-        let mut obstacles_before = Vec::with_capacity(layout.point_count() / 2 + 1);
+        let insts = layout.point_count() / 2;
+        let (mut named, mut ties) = (Vec::with_capacity(insts / 2), Vec::with_capacity(insts / 4));
+        let (mut obstacles, mut obstacles_before) =
+            (Vec::with_capacity(insts / 4), Vec::with_capacity(insts + 1));
         for &block in &layout.order {
             let frequency = function.blocks[block].frequency;
             for (number, inst) in layout.insts(block).zip(&function.blocks[block].insts) {
                 obstacles_before.push(obstacles.len() as u32);
-                let before = named.len();
-                for (index, operand) in
-                    inst.operands.iter().enumerate().filter(|(_, operand)| operand.is_open())
-                {
-                    if let Some(register) = pin_of(inst, index) {
+                let mut pins = Pins::clobbering(inst);
+                for (index, operand) in inst.operands.iter().enumerate() {
+                    if matches!(operand.constraint, Constraint::Any | Constraint::MayBeMemory) {
+                        continue;
+                    }
+                    ties.extend(Tie::of(inst, operand, frequency));
+                    let Some(register) = pin_of(inst, index) else { continue };
+                    pins.add(operand.role, register);
+                    if operand.is_open() {
                         named.push((operand.vreg.as_u32(), Wish { register, inst: number, frequency }));
                     }
                 }
-                if named.len() > before || !inst.clobbers.is_empty() {
-                    obstacles.push(Obstacle {
-                        inst: number,
-                        frequency,
-                        pins: Pins::of(inst),
-                        is_call: inst.is_call(),
-                    });
+                if !pins.all().is_empty() {
+                    obstacles.push(Obstacle { inst: number, frequency, pins, is_call: inst.is_call() });
                 }
             }
         }
         obstacles_before.push(obstacles.len() as u32);
-        Wishes { named: Table::group(function.vregs.len(), &named), obstacles, obstacles_before }
+        Wishes { named: Table::group(function.vregs.len(), &named), ties, obstacles, obstacles_before }
     }
 
-    pub(super) fn obstacles_in(&self, span: Span) -> &[Obstacle] {
+    fn obstacles_in(&self, span: Span) -> &[Obstacle] {
         let [first, end] =
             [span.from, span.to].map(|point| self.obstacles_before[point.div_ceil(2) as usize] as usize);
         &self.obstacles[first..end]
@@ -71,20 +75,23 @@ impl Wishes {
 
     /// Calls `visit` with each obstacle in one of the spans of `value`, the registers that the value
     /// would have to leave for it, and whether the value lives through it.
+    #[inline]
     pub(super) fn antipathies(
         &self,
         value: VReg,
         span: Span,
         mut visit: impl FnMut(&Obstacle, RegSet, bool),
     ) {
-        let wishes = &self.named[value];
         for obstacle in self.obstacles_in(span) {
             let lives_through = write_point(obstacle.inst) < span.to;
-            let own = wishes[wishes.partition_point(|wish| wish.inst < obstacle.inst)..].iter();
-            let own: RegSet =
-                own.take_while(|wish| wish.inst == obstacle.inst).map(|wish| wish.register).collect();
             let destroyed = if lives_through { obstacle.pins.destroyed } else { RegSet::EMPTY };
-            visit(obstacle, (obstacle.pins.reading - own) | destroyed, lives_through);
+            let mut read = obstacle.pins.reading - destroyed;
+            if !read.is_empty() {
+                let wishes = &self.named[value];
+                let own = wishes[wishes.partition_point(|wish| wish.inst < obstacle.inst)..].iter();
+                own.take_while(|wish| wish.inst == obstacle.inst).for_each(|wish| read.remove(wish.register));
+            }
+            visit(obstacle, read | destroyed, lives_through);
         }
     }
 }

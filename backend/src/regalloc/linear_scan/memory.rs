@@ -48,7 +48,7 @@ fn slot_sharing_webs(
     affinities.retain(|&Affinity { ends: [result, arg], .. }| {
         function.vregs[result].size == function.vregs[arg].size
     });
-    let webs = webs::coalesce(function.vregs.len(), &mut affinities, |classes| {
+    let webs = webs::coalesce(function.vregs.len(), &affinities, |classes| {
         webs::overlaps_within(intervals, classes)
     });
     let shared: Vec<(u32, VReg)> = (affinities.iter().map(|affinity| affinity.ends))

@@ -15,7 +15,7 @@ use crate::mir::{Block, Constraint, Function, Inst, VReg};
 use crate::regalloc::collections::{Dense, Partition, Table};
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::{Liveness, phi_arguments};
-use crate::regalloc::webs::{conflicts_within, connect, phi_affinities};
+use crate::regalloc::webs::{by_value, conflicts_within, connect, phi_affinities};
 
 pub(super) fn copy_everything(function: &mut Function) -> Partition {
     for data in function.blocks.values_mut() {
@@ -59,7 +59,7 @@ pub(super) fn copy_interfering(function: &mut Function, layout: &Layout, uses_li
     phis().for_each(|(block, index, phi)| related.join(phi.result, result_of(block, index)));
     psi_links(function).for_each(|[result, overridden]| related.join(result, overridden));
     let liveness = Liveness::compute(function, layout);
-    let conflicts = conflicts_within(function, layout, &liveness, &related);
+    let conflicts = by_value(function.vregs.len(), &conflicts_within(function, layout, &liveness, &related));
     let mut congruence = Congruence {
         function,
         layout,

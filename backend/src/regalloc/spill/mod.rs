@@ -52,7 +52,7 @@ pub(super) fn spill(
         // After `longjmp` a value must still be in its slot, though it looked dead and its web had moved on.
         _ if function.calls_setjmp => Partition::new(function.vregs.len()),
         IlpModel::BasicSsa | IlpModel::Optimistic => Partition::new(function.vregs.len()),
-        _ => webs::coalesce(function.vregs.len(), &mut webs::phi_affinities(function), |classes| {
+        _ => webs::coalesce(function.vregs.len(), &webs::phi_affinities(function), |classes| {
             webs::conflicts_within(function, layout, setting.liveness, classes)
         }),
     };
