@@ -1,4 +1,4 @@
-//! The dense containers that allocation is made of: rows in one vector, a sparse set, and union-find.
+//! The dense containers that allocation is made of: rows and lists in one vector, a sparse set, and union-find.
 
 use std::ops::{Index, IndexMut, Range};
 
@@ -70,6 +70,41 @@ impl<T, K: EntityRef> IndexMut<K> for Table<T> {
     fn index_mut(&mut self, row: K) -> &mut [T] {
         let span = self.span(row);
         &mut self.items[span]
+    }
+}
+
+/// A list for each virtual register, the latest item first. Unlike a [`Table`], it needs no second pass.
+pub(super) struct Lists<T> {
+    heads: Dense<u32>,
+    links: Vec<(T, u32)>,
+}
+
+impl<T: Copy> Lists<T> {
+    const END: u32 = u32::MAX;
+
+    pub(super) fn new(rows: usize, capacity: usize) -> Lists<T> {
+        Lists { heads: Dense::new(rows, Self::END), links: Vec::with_capacity(capacity) }
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, row: VReg, item: T) {
+        let next = std::mem::replace(&mut self.heads[row], self.links.len() as u32);
+        self.links.push((item, next));
+    }
+
+    #[inline]
+    pub(super) fn latest(&mut self, row: VReg) -> Option<&mut T> {
+        self.links.get_mut(self.heads[row] as usize).map(|link| &mut link.0)
+    }
+
+    #[inline]
+    pub(super) fn of(&self, row: VReg) -> impl Iterator<Item = T> {
+        let mut at = self.heads[row];
+        std::iter::from_fn(move || {
+            let item;
+            (item, at) = *self.links.get(at as usize)?;
+            Some(item)
+        })
     }
 }
 

@@ -7,7 +7,7 @@
 //! loops (section 4.3). C has `goto`, so the live sets come from [`Liveness`], which iterates no more.
 
 use super::collections::{Dense, Table};
-use super::layout::{Layout, Point, Span, write_point};
+use super::layout::{Layout, Point, Span, read_point, write_point};
 use super::liveness::Liveness;
 use crate::mir::{Constraint, Function, Inst, Role, VReg};
 
@@ -25,68 +25,53 @@ pub(super) fn outlasts_defs(inst: &Inst, index: usize) -> bool {
 /// The spans of each value, in increasing order.
 pub(super) fn build_intervals(function: &Function, layout: &Layout, liveness: &Liveness) -> Table<Span> {
     let count = function.vregs.len();
-    let mut builder =
-        Builder { finished: Vec::with_capacity(count * 2), earliest: Dense::new(count, UNSEEN) };
+    let mut builder = Builder { spans: Vec::with_capacity(count * 2), earliest: Dense::new(count, None) };
     for &block in layout.order.iter().rev() {
         let points = layout.points(block);
         liveness.for_each_live_out(function, layout, block, |vreg| builder.cover(vreg, points));
         let data = &function.blocks[block];
         for (number, inst) in layout.insts(block).zip(&data.insts).rev() {
-            builder.step_over(inst, number, points.from);
+            for def in inst.open_defs() {
+                let is_early = def.role == Role::EarlyDef && !matches!(def.constraint, Constraint::Tied(_));
+                let from = if is_early { read_point(number) } else { write_point(number) };
+                builder.start(def.vreg, from, write_point(number) + 1);
+            }
+            for (index, used) in inst.operands.iter().enumerate().filter(|(_, operand)| operand.is_open_use())
+            {
+                let to = write_point(number) + Point::from(outlasts_defs(inst, index));
+                builder.cover(used.vreg, Span { from: points.from, to });
+            }
         }
         data.phis.iter().for_each(|phi| builder.start(phi.result, points.from, points.from + 1));
     }
-    builder.finished.reverse();
-    Table::group(count, &builder.finished)
+    builder.spans.reverse();
+    Table::group(count, &builder.spans)
 }
-
-const UNSEEN: Span = Span { from: Point::MAX, to: 0 };
 
 struct Builder {
     /// From the end of the function to its start.
-    finished: Vec<(u32, Span)>,
-    /// The span of each value that may still grow.
-    earliest: Dense<Span>,
+    spans: Vec<(u32, Span)>,
+    earliest: Dense<Option<u32>>,
 }
 
 impl Builder {
-    fn step_over(&mut self, inst: &Inst, number: u32, block_start: Point) {
-        let operands = &inst.operands[..];
-        let has_tie = operands.iter().any(|def| matches!(def.constraint, Constraint::Tied(_)));
-        for (index, operand) in operands.iter().enumerate().filter(|(_, operand)| operand.is_open()) {
-            if operand.is_def() {
-                let is_early =
-                    operand.role == Role::EarlyDef && !matches!(operand.constraint, Constraint::Tied(_));
-                self.start(
-                    operand.vreg,
-                    write_point(number) - Point::from(is_early),
-                    write_point(number) + 1,
-                );
-            } else {
-                let outlasts = (has_tie || operand.role == Role::LateUse) && outlasts_defs(inst, index);
-                self.cover(
-                    operand.vreg,
-                    Span { from: block_start, to: write_point(number) + Point::from(outlasts) },
-                );
+    fn cover(&mut self, vreg: VReg, span: Span) {
+        match self.earliest[vreg].map(|index| &mut self.spans[index as usize].1) {
+            Some(later) if later.from <= span.to => {
+                *later = Span { from: span.from, to: later.to.max(span.to) }
+            }
+            _ => {
+                self.earliest[vreg] = Some(self.spans.len() as u32);
+                self.spans.push((vreg.as_u32(), span));
             }
         }
     }
 
-    #[inline]
-    fn cover(&mut self, vreg: VReg, span: Span) {
-        let later = &mut self.earliest[vreg];
-        if later.from <= span.to {
-            *later = Span { from: span.from, to: later.to.max(span.to) };
-            return;
-        }
-        if *later != UNSEEN {
-            self.finished.push((vreg.as_u32(), *later));
-        }
-        *later = span;
-    }
-
     /// A definition comes before all else of its value. One that nothing reads lives until `at_least`.
     fn start(&mut self, vreg: VReg, from: Point, at_least: Point) {
-        self.finished.push((vreg.as_u32(), Span { from, to: self.earliest[vreg].to.max(at_least) }));
+        match self.earliest[vreg] {
+            Some(index) => self.spans[index as usize].1.from = from,
+            None => self.cover(vreg, Span { from, to: at_least }),
+        }
     }
 }

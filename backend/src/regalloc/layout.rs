@@ -67,8 +67,9 @@ pub(super) fn is_idle(block: &BlockData) -> bool {
 
 /// Moves each of `added` to before the instruction whose index it is paired with. They are in order.
 pub(super) fn insert_before(insts: &mut Vec<Inst>, added: &mut Vec<(usize, Inst)>) {
-    if added.len() <= 1 {
-        return added.drain(..).for_each(|(index, inst)| insts.insert(index, inst));
+    if added.len() <= 2 {
+        insts.reserve_exact(added.len());
+        return added.drain(..).rev().for_each(|(index, inst)| insts.insert(index, inst));
     }
     let old = std::mem::replace(insts, Vec::with_capacity(insts.len() + added.len()));
     let mut added = added.drain(..).peekable();

@@ -153,18 +153,30 @@ pub(super) fn conflicts_within(
     conflicts
 }
 
-/// The same as [`conflicts_within`], by a sweep over the intervals of each class.
-pub(super) fn overlaps_within(intervals: &Table<Span>, classes: &Partition) -> Vec<Conflict> {
+/// The same as [`conflicts_within`], by a sweep over the spans of each class.
+pub(super) fn overlaps_within<Spans: Iterator<Item = Span>>(
+    spans_of: impl Fn(VReg) -> Spans,
+    classes: &Partition,
+) -> Vec<Conflict> {
     let (mut conflicts, mut spans) = (Vec::new(), Vec::new());
     for leader in classes.shared_leaders() {
         spans.clear();
         for value in classes.members(leader) {
-            intervals[value].iter().for_each(|&span| spans.push((span, value)));
+            let first = spans.len();
+            spans_of(value).for_each(|span| spans.push((span, value, false)));
+            // In SSA two values that overlap do so where one of them is born.
+            spans[first..]
+                .iter_mut()
+                .min_by_key(|entry| entry.0.from)
+                .into_iter()
+                .for_each(|birth| birth.2 = true);
         }
-        spans.sort_unstable_by_key(|(span, _)| span.from);
-        for (index, &(span, value)) in spans.iter().enumerate() {
-            for &(later, other) in spans[index + 1..].iter().take_while(|(later, _)| later.from < span.to) {
-                if [value, other].iter().any(|&value| intervals[value][0].from == later.from) {
+        spans.sort_unstable_by_key(|entry| entry.0.from);
+        for (index, &(span, value, is_birth)) in spans.iter().enumerate() {
+            for &(later, other, is_later_birth) in
+                spans[index + 1..].iter().take_while(|later| later.0.from < span.to)
+            {
+                if is_later_birth || (is_birth && later.from == span.from) {
                     conflicts.push([value, other]);
                 }
             }

@@ -11,7 +11,6 @@ use super::wishes::Wishes;
 use super::{Chooser, Request};
 use crate::mir::{Function, PReg, RegClass, RegSet, VReg};
 use crate::regalloc::collections::{Dense, Partition};
-use crate::regalloc::intervals::build_intervals;
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::options::{Bias, Constraints, Options};
@@ -50,7 +49,7 @@ impl<'a> Biased<'a> {
         let (bias, is_split) = (options.bias(), options.constraints() == Constraints::Split);
         let count = function.vregs.len();
         let wants_affinities = bias.intersects(Bias::AGGRESSIVE | Bias::MOVE_RELATED);
-        let wishes = Wishes::new(function, layout);
+        let wishes = Wishes::new(function, layout, liveness);
         let affinities =
             if wants_affinities { webs::all_affinities(function, &wishes.ties) } else { Vec::new() };
         let webs = if bias.contains(Bias::AGGRESSIVE) {
@@ -72,14 +71,12 @@ impl<'a> Biased<'a> {
         };
         let mut facts: Dense<Facts> = function.vregs.values().map(|data| blank(data.class)).collect();
         affinities.iter().flat_map(|affinity| affinity.ends).for_each(|end| facts[end].has_affinity = true);
-        let intervals =
-            (bias.contains(Bias::CALLER) || is_split).then(|| build_intervals(function, layout, liveness));
         for value in function.vregs.keys() {
             let hottest =
-                wishes.named[value].iter().max_by(|left, right| left.frequency.total_cmp(&right.frequency));
+                wishes.named.of(value).max_by(|left, right| left.frequency.total_cmp(&right.frequency));
             facts[value].named = hottest.map(|wish| wish.register);
-            for &span in intervals.iter().flat_map(|intervals| &intervals[value]) {
-                wishes.antipathies(value, span, |obstacle, in_the_way, through| {
+            if bias.contains(Bias::CALLER) || is_split {
+                wishes.antipathies(value, |obstacle, in_the_way, through| {
                     facts[webs.leader(value)].crosses_call |=
                         obstacle.is_call && through && bias.contains(Bias::CALLER);
                     if is_split {

@@ -16,10 +16,10 @@ impl Bookings {
 
     /// Those of `candidates` that are booked nowhere in `spans`.
     #[inline]
-    pub(super) fn free(&self, candidates: RegSet, spans: &[Span]) -> RegSet {
+    pub(super) fn free(&self, candidates: RegSet, spans: impl Iterator<Item = Span>) -> RegSet {
         let mut free = candidates.words();
-        for (free, booked) in free.iter_mut().zip(&self.words).filter(|(free, _)| **free != 0) {
-            for span in spans {
+        for span in spans {
+            for (free, booked) in free.iter_mut().zip(&self.words).filter(|(free, _)| **free != 0) {
                 *free &= !booked[span.indices()].iter().fold(0, |any, word| any | word);
             }
         }
@@ -27,14 +27,14 @@ impl Bookings {
     }
 
     #[inline]
-    pub(super) fn book(&mut self, register: PReg, spans: &[Span]) {
+    pub(super) fn book(&mut self, register: PReg, spans: impl Iterator<Item = Span>) {
         let (booked, bit) = (&mut self.words[register.index() / 64], 1 << (register.index() % 64));
         for span in spans {
             booked[span.indices()].iter_mut().for_each(|word| *word |= bit);
         }
     }
 
-    /// What is booked at each point of `span`, as far as the function goes.
+    /// What is booked at each point of `span`.
     pub(super) fn along(&self, span: Span) -> impl Iterator<Item = RegSet> {
         let at =
             |point| self.words.each_ref().map(|booked: &Vec<u64>| booked.get(point).copied().unwrap_or(0));

@@ -11,13 +11,13 @@ use super::pairs::Pairs;
 use super::wishes::Wishes;
 use super::{Chooser, Request};
 use crate::mir::{Constraint, Function, Opcode, PReg, RegSet, Role, VReg};
-use crate::regalloc::collections::{Dense, Table};
+use crate::regalloc::collections::Dense;
 use crate::regalloc::graph::{
     Graph, Node, Part, coalesce_by_brute_force, coalesce_iteratively, select_colours,
 };
 use crate::regalloc::interference::for_each_interference;
-use crate::regalloc::intervals::{build_intervals, outlasts_defs};
-use crate::regalloc::layout::{Layout, Span};
+use crate::regalloc::intervals::outlasts_defs;
+use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::options::{AliasingForm, Allocator, Constraints, Options};
 use crate::regalloc::registers::Registers;
@@ -42,12 +42,11 @@ impl GraphColours {
             |_| true,
             |first, second| _ = graph.add_edge(parts[first].node, parts[second].node),
         );
-        let wishes = Wishes::new(function, layout);
+        let wishes = Wishes::new(function, layout, liveness);
         for webs::Affinity { ends, weight } in webs::all_affinities(function, &wishes.ties) {
             graph.prefer(ends.map(|end| parts[end]), weight.max(f32::MIN_POSITIVE));
         }
-        let intervals = build_intervals(function, layout, liveness);
-        add_constraints(&mut graph, &parts, function, &wishes, &intervals, registers, options.constraints());
+        add_constraints(&mut graph, &parts, function, &wishes, registers, options.constraints());
         graph.report_size();
         if options.allocator() == Allocator::BruteForce {
             coalesce_by_brute_force(&mut graph);
@@ -119,7 +118,6 @@ fn add_constraints(
     parts: &Dense<Part>,
     function: &Function,
     wishes: &Wishes,
-    intervals: &Table<Span>,
     registers: &Registers,
     strategy: Constraints,
 ) {
@@ -127,18 +125,25 @@ fn add_constraints(
     for value in function.vregs.keys() {
         let (part, class) = (parts[value], function.class(value));
         let mut named = RegSet::EMPTY;
-        for wish in &wishes.named[value] {
+        for wish in wishes.named.of(value) {
             weights[wish.register.index()] += wish.frequency;
             named.insert(wish.register);
         }
-        for &span in &intervals[value] {
-            wishes.antipathies(value, span, |obstacle, in_the_way, lives_through| {
-                for register in (in_the_way & registers.set(class)).iter().filter(|_| lives_through) {
-                    weights[register.index()] -= 2.0 * obstacle.frequency;
-                    named.insert(register);
+        // Nearly every obstacle is a call, so the weights of a run of like ones are added up first.
+        let mut run = (RegSet::EMPTY, 0.0);
+        let mut end_run = |(in_the_way, weight): (RegSet, f32)| {
+            in_the_way.iter().for_each(|register| weights[register.index()] -= weight);
+            named |= in_the_way;
+        };
+        wishes.antipathies(value, |obstacle, in_the_way, lives_through| {
+            if lives_through {
+                if run.0 != in_the_way & registers.set(class) {
+                    end_run(std::mem::replace(&mut run, (in_the_way & registers.set(class), 0.0)));
                 }
-            });
-        }
+                run.1 += 2.0 * obstacle.frequency;
+            }
+        });
+        end_run(run);
         for register in named.iter() {
             let (weight, precoloured) =
                 (std::mem::take(&mut weights[register.index()]), Node::precoloured(register));

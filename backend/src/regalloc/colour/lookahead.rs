@@ -15,11 +15,10 @@ use smallvec::SmallVec;
 use super::appraisal::Appraisal;
 use super::bookings::Bookings;
 use super::pairs::Pairs;
-use super::wishes::Wishes;
+use super::wishes::{LOCAL, Wishes};
 use super::{Chooser, Request};
 use crate::mir::{Function, PReg, RegClass, RegSet, VReg};
-use crate::regalloc::collections::{Dense, Partition, Table};
-use crate::regalloc::intervals::build_intervals;
+use crate::regalloc::collections::{Dense, Lists, Partition};
 use crate::regalloc::layout::{Layout, Point, Span};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;
@@ -40,9 +39,10 @@ pub(super) struct Plan<'a> {
     registers: &'a Registers,
     class: Dense<RegClass>,
     frequency: Dense<f32>,
-    intervals: Table<Span>,
     wishes: Wishes,
-    partners: Table<(VReg, f32)>,
+    partners: Lists<(VReg, f32)>,
+    /// The weight of all of a value's affinities.
+    stakes: Dense<f32>,
     webs: Partition,
     pairs: Pairs,
     booked: Bookings,
@@ -63,19 +63,23 @@ impl<'a> Plan<'a> {
         registers: &'a Registers,
     ) -> Plan<'a> {
         let count = function.vregs.len();
-        let wishes = Wishes::new(function, layout);
+        let wishes = Wishes::new(function, layout, liveness);
         let affinities = webs::all_affinities(function, &wishes.ties);
-        let intervals = build_intervals(function, layout, liveness);
-        let webs = webs::coalesce(count, &affinities, |classes| webs::overlaps_within(&intervals, classes));
-        let mut both_ways = Vec::with_capacity(2 * affinities.len());
+        let webs = webs::coalesce(count, &affinities, |classes| {
+            webs::overlaps_within(|value| wishes.spans.of(value), classes)
+        });
+        let (mut partners, mut stakes) = (Lists::new(count, 2 * affinities.len()), Dense::new(count, 0.0));
         for webs::Affinity { ends: [first, second], weight } in affinities {
-            both_ways.extend([(first.as_u32(), (second, weight)), (second.as_u32(), (first, weight))]);
+            for (value, partner) in [(first, second), (second, first)] {
+                partners.push(value, (partner, weight));
+                stakes[value] += weight;
+            }
         }
         let mut plan = Plan {
             registers,
-            intervals,
             wishes,
-            partners: Table::group(count, &both_ways),
+            partners,
+            stakes,
             webs,
             pairs: if registers.has_pairs { Pairs::find(function, layout) } else { Pairs::none() },
             layout,
@@ -88,7 +92,7 @@ impl<'a> Plan<'a> {
             appraisal: Appraisal::new(),
             members: Vec::new(),
         };
-        for leader in plan.global_webs(function, liveness) {
+        for leader in plan.global_webs(function) {
             plan.settle_with_mates(leader);
         }
         plan.pairs.all.sort_by(|left, right| right.1.total_cmp(&left.1));
@@ -99,20 +103,14 @@ impl<'a> Plan<'a> {
     }
 
     /// The webs that cross the edge of a block, those with the most at stake first.
-    fn global_webs(&self, function: &Function, liveness: &Liveness) -> impl Iterator<Item = VReg> + use<> {
-        const LOCAL: f32 = -1.0;
+    fn global_webs(&self, function: &Function) -> impl Iterator<Item = VReg> + use<> {
         let mut hottest = Dense::new(function.vregs.len(), LOCAL);
-        for (block, data) in &function.blocks {
-            let mut note = |value: VReg| {
-                let hottest = &mut hottest[self.webs.leader(value)];
-                *hottest = if data.frequency > *hottest { data.frequency } else { *hottest };
-            };
-            liveness.live_in[block].iter().for_each(|&value| note(value));
-            data.phis.iter().for_each(|phi| note(phi.result));
+        for value in function.vregs.keys() {
+            let (hottest, own) = (&mut hottest[self.webs.leader(value)], self.wishes.hottest_entry[value]);
+            *hottest = if own > *hottest { own } else { *hottest };
         }
         let stake = |member: VReg| {
-            let named: f32 = self.wishes.named[member].iter().map(|wish| wish.frequency).sum();
-            named + self.stake_in_partners(member) / 2.0
+            self.wishes.named.of(member).map(|wish| wish.frequency).sum::<f32>() + self.stakes[member] / 2.0
         };
         let weigh = |leader| hottest[leader] + self.webs.members(leader).map(stake).sum::<f32>();
         let leaders = function.vregs.keys().filter(|&leader| hottest[leader] != LOCAL);
@@ -123,39 +121,37 @@ impl<'a> Plan<'a> {
         ranked.into_iter().map(|key| VReg::from_u32(key as u32))
     }
 
-    fn stake_in_partners(&self, value: VReg) -> f32 {
-        self.partners[value].iter().map(|partner| partner.1).sum()
+    fn birth(&self, value: VReg) -> Point {
+        self.wishes.spans.of(value).last().map_or(0, |span| span.from)
     }
 
     fn free_for(&self, value: VReg) -> RegSet {
-        self.booked.free(self.registers.set(self.class[value]), &self.intervals[value])
+        self.booked.free(self.registers.set(self.class[value]), self.wishes.spans.of(value))
     }
 
     fn book(&mut self, value: VReg, register: PReg) {
         self.booking[value] = Some(register);
         self.unsaved.remove(register);
-        self.booked.book(register, &self.intervals[value]);
+        self.booked.book(register, self.wishes.spans.of(value));
     }
 
     /// Adds the copies that each of `candidates` would cause if `value` had it.
     fn appraise(&mut self, value: VReg, candidates: RegSet) {
         let (caller_saved, appraisal) = (candidates - self.registers.callee_saved, &mut self.appraisal);
-        self.wishes.named[value].iter().for_each(|wish| appraisal.charge(wish.register, -wish.frequency));
-        for &(partner, weight) in &self.partners[value] {
+        self.wishes.named.of(value).for_each(|wish| appraisal.charge(wish.register, -wish.frequency));
+        for (partner, weight) in self.partners.of(value) {
             if let Some(register) = self.booking[partner] {
                 appraisal.charge(register, -weight);
             }
         }
-        for &span in &self.intervals[value] {
-            self.wishes.antipathies(value, span, |obstacle, registers, lives_through| {
-                let cost = obstacle.frequency * if lives_through { 2.0 } else { 0.5 };
-                if registers & candidates == caller_saved {
-                    appraisal.across_calls += cost;
-                } else {
-                    appraisal.charge_each(registers & candidates, cost);
-                }
-            });
-        }
+        self.wishes.antipathies(value, |obstacle, registers, lives_through| {
+            let cost = obstacle.frequency * if lives_through { 2.0 } else { 0.5 };
+            if registers & candidates == caller_saved {
+                appraisal.across_calls += cost;
+            } else {
+                appraisal.charge_each(registers & candidates, cost);
+            }
+        });
         if let Some(pair) = self.pairs.of(value) {
             self.charge_for_parting(value, pair);
         }
@@ -168,9 +164,10 @@ impl<'a> Plan<'a> {
         self.appraisal.clear();
         let mut best = cheapest.preferring(cheapest - self.unsaved);
         if self.registers.reuse_is_costly {
-            let to = self.intervals[value][0].from;
-            best = best
-                .preferring(self.booked.free(best, &[Span { from: to.saturating_sub(REUSE_DISTANCE), to }]));
+            let to = self.birth(value);
+            best = best.preferring(
+                self.booked.free(best, std::iter::once(Span { from: to.saturating_sub(REUSE_DISTANCE), to })),
+            );
         }
         self.registers.cheapest(self.class[value], best)
     }
@@ -191,7 +188,7 @@ impl<'a> Plan<'a> {
         let mate = pair[1 - side];
         let for_mate =
             self.booking[mate].map_or_else(|| self.free_for(mate), |booked| RegSet::EMPTY.with(booked));
-        let frequency = self.frequency[self.layout.block_at(self.intervals[half][0].from)];
+        let frequency = self.frequency[self.layout.block_at(self.birth(half))];
         for &register in self.registers.order(RegClass::General) {
             if register.index() % 2 != side || !for_mate.contains(PReg(register.0 ^ 1)) {
                 self.appraisal.charge(register, 2.0 * frequency);
@@ -207,6 +204,11 @@ impl<'a> Plan<'a> {
         }
         if self.webs.is_alone(leader) {
             let free = self.free_for(leader);
+            if let Some(register) = self.wishes.evident(leader).filter(|&register| free.contains(register))
+                && self.stakes[leader] == 0.0
+            {
+                return self.book(leader, register);
+            }
             self.appraise(leader, free);
             return self.choose(leader, free).into_iter().for_each(|register| self.book(leader, register));
         }
@@ -232,7 +234,7 @@ impl<'a> Plan<'a> {
         for &(member, free) in members {
             self.appraise(member, candidates);
             if free != candidates {
-                self.appraisal.charge_each(candidates - free, self.stake_in_partners(member) + 1e-3);
+                self.appraisal.charge_each(candidates - free, self.stakes[member] + 1e-3);
             }
         }
         self.choose(first, candidates)
@@ -243,7 +245,7 @@ impl<'a> Plan<'a> {
         self.appraise(value, vacant);
         let free = self.free_for(value) & vacant;
         let mut before = RegSet::EMPTY;
-        for &span in self.intervals[value].iter().filter(|_| free.is_empty()) {
+        for span in self.wishes.spans.of(value).filter(|_| free.is_empty()) {
             for (point, booked) in (span.from..).zip(self.booked.along(span)) {
                 for register in ((booked & vacant) - std::mem::replace(&mut before, booked)).iter() {
                     self.appraisal.charge(register, self.frequency[self.layout.block_at(point)]);
@@ -272,7 +274,13 @@ impl Chooser for Plan<'_> {
     }
 
     fn shelters(&self, allowed: RegSet, point: Point) -> RegSet {
-        let ahead = self.booked.along(Span { from: point, to: point + SHELTER_HORIZON });
-        ahead.fold(allowed, |best, booked| best.preferring(best - booked))
+        let ahead =
+            Span { from: point, to: (point + SHELTER_HORIZON).min(self.layout.point_count() as Point) };
+        match self.booked.free(allowed, std::iter::once(ahead)) {
+            RegSet::EMPTY => {
+                self.booked.along(ahead).fold(allowed, |best, booked| best.preferring(best - booked))
+            }
+            free => free,
+        }
     }
 }

@@ -32,7 +32,13 @@ impl CopyBuilder {
     pub(super) fn add(&mut self, to: Seat, from: Seat) {
         if to.register == from.register {
             self.staying.insert(to.register);
-        } else if !self.written.contains(to.register) {
+        } else {
+            self.add_move(to, from);
+        }
+    }
+
+    fn add_move(&mut self, to: Seat, from: Seat) {
+        if !self.written.contains(to.register) {
             self.written.insert(to.register);
             self.operands.push(Operand::write(to.value).at(Place::Reg(to.register)));
             self.operands.push(Operand::read(from.value).at(Place::Reg(from.register)));
@@ -42,12 +48,15 @@ impl CopyBuilder {
     /// `stays` tells of a source that is needed afterwards, though no move said so.
     #[inline]
     pub(super) fn finish(self, stays: impl Fn(Seat) -> bool) -> Option<Inst> {
-        let CopyBuilder { mut operands, staying, .. } = self;
+        let CopyBuilder { mut operands, staying, written } = self;
+        if written.is_empty() {
+            return None;
+        }
         for [_, source] in operands.as_chunks_mut().0 {
             let register = source.reg();
             source.dies = !staying.contains(register) && !stays(Seat { value: source.vreg, register });
         }
-        (!operands.is_empty()).then(|| Inst { operands, ..Inst::new(Opcode::PARALLEL_COPY, []) })
+        Some(Inst { operands, ..Inst::new(Opcode::PARALLEL_COPY, []) })
     }
 }
 
@@ -89,13 +98,14 @@ impl Scan<'_> {
         if self.registers.has_pairs {
             repair.pin_pairs(self);
         }
-        repair.seat_survivors(self, goes_home);
+        repair.seat_survivors(self, goes_home, has_choice);
         if has_choice {
             repair.place_exclusive_operands(self);
             repair.place_plain_uses(self);
         }
         let copy = repair.copy(self);
         self.occupied = repair.staying;
+        self.lodgings &= repair.staying;
         repair.moved.iter().for_each(|seat| self.put(seat.value, seat.register));
         repair.place_definitions(self);
         drop(repair);
@@ -197,7 +207,7 @@ impl<'a> Repair<'a> {
         }
     }
 
-    fn seat_survivors(&mut self, scan: &Scan, goes_home: bool) {
+    fn seat_survivors(&mut self, scan: &Scan, goes_home: bool, has_choice: bool) {
         let has_lasting_pins = !(self.pins.reading - self.pins.destroyed).is_empty();
         if has_lasting_pins && !self.standing.is_empty() && self.is_tight(scan) {
             self.seat_where(scan, |repair, value| repair.lasting_pin(value));
@@ -209,6 +219,9 @@ impl<'a> Repair<'a> {
         self.standing -= undisturbed;
         self.staying |= undisturbed;
         self.kept |= undisturbed;
+        if self.standing.is_empty() && !has_choice {
+            return;
+        }
         self.seat_where(scan, |_, value| Some(scan.current[value]));
         for (index, used) in self.uses().filter(|(_, used)| used.dies) {
             if self.is_exclusive_use(index)
@@ -294,10 +307,11 @@ impl<'a> Repair<'a> {
 
     fn copy(&self, scan: &Scan) -> Option<Inst> {
         let mut copy = CopyBuilder::default();
-        let mut add = |seat: Seat| copy.add(seat, Seat { register: scan.current[seat.value], ..seat });
-        self.moved.iter().for_each(|&seat| add(seat));
+        let now = |value: VReg| Seat { value, register: scan.current[value] };
+        self.moved.iter().for_each(|&seat| copy.add(seat, now(seat.value)));
         for (index, used) in self.uses() {
-            add(Seat { value: used.vreg, register: self.chosen[index].expect("every use was served") });
+            let register = self.chosen[index].expect("every use was served");
+            copy.add(Seat { value: used.vreg, register }, now(used.vreg));
         }
         copy.finish(|source| self.staying.contains(source.register))
     }

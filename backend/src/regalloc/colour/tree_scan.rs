@@ -13,7 +13,7 @@ use super::repair::Seat;
 use super::{Chooser, Request};
 use crate::mir::{Block, Constraint, Function, Inst, Operand, PReg, Place, RegSet, Role, VReg, VRegs};
 use crate::regalloc::collections::Dense;
-use crate::regalloc::layout::{Layout, Point, insert_before, is_idle, is_merge, write_point};
+use crate::regalloc::layout::{Layout, Point, insert_before, is_idle, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;
 
@@ -26,8 +26,8 @@ pub(super) struct Scan<'a> {
     pub current: Dense<PReg>,
     pub holder: [VReg; PReg::LIMIT],
     pub occupied: RegSet,
-    /// Those that a value was last put in though it has another home.
-    lodgings: RegSet,
+    /// Those whose holder has another home.
+    pub lodgings: RegSet,
     /// The homes of the live values.
     homes: RegSet,
     /// Registers to keep out of in this block, if there is a choice.
@@ -85,22 +85,19 @@ pub(super) fn scan(
 /// The blocks on the paths from the entry to a return that meet no call and no merge before the last.
 fn early_exit_paths(function: &Function, layout: &Layout) -> Dense<bool> {
     let mut on_path = Dense::new(function.blocks.len(), false);
-    let mut candidates = Vec::new();
     let is_plain = |block: Block| !function.blocks[block].insts.iter().any(|inst| inst.is_call());
-    let mut work = vec![Block::ENTRY];
-    while let Some(block) = work.pop() {
-        if is_plain(block) {
-            candidates.push(block);
-            work.extend(
-                function.blocks[block].succs.iter().filter(|&&succ| !is_merge(&function.blocks[succ])),
-            );
-        }
-    }
-    candidates.sort_unstable_by_key(|&block| std::cmp::Reverse(layout.rank(block)));
     let returns = |block: Block| function.blocks[block].succs.is_empty() && is_plain(block);
-    for block in candidates {
-        on_path[block] =
-            returns(block) || function.blocks[block].succs.iter().any(|&succ| on_path[succ] || returns(succ));
+    // Each comes after its predecessor.
+    let mut candidates: Vec<Block> = [Block::ENTRY].into_iter().filter(|&entry| is_plain(entry)).collect();
+    let mut next = 0;
+    while let Some(&block) = candidates.get(next) {
+        let succs = function.blocks[block].succs.iter();
+        candidates.extend(succs.filter(|&&succ| !layout.is_merge(succ) && is_plain(succ)));
+        next += 1;
+    }
+    for block in candidates.into_iter().rev() {
+        let succs = &function.blocks[block].succs;
+        on_path[block] = succs.is_empty() || succs.iter().any(|&succ| on_path[succ] || returns(succ));
     }
     on_path
 }
@@ -137,8 +134,7 @@ impl Scan<'_> {
         for (index, (number, inst)) in layout.insts(block).zip(&mut insts[..count]).enumerate() {
             self.point = write_point(number);
             self.orient(inst);
-            let goes_home =
-                index == last && !(self.occupied & self.lodgings).is_empty() && self.shunned.is_empty();
+            let goes_home = index == last && !self.lodgings.is_empty() && self.shunned.is_empty();
             if goes_home || is_constrained(inst) {
                 if let Some(copy) = self.repair(inst, goes_home) {
                     self.copies.push((index, copy));
@@ -205,29 +201,29 @@ impl Scan<'_> {
     }
 
     fn away_from_home(&self) -> impl Iterator<Item = Seat> {
-        (self.occupied & self.lodgings)
-            .iter()
-            .map(|register| Seat { value: self.holder[register.index()], register })
+        self.lodgings.iter().map(|register| Seat { value: self.holder[register.index()], register })
     }
 
+    #[inline]
     pub(super) fn put(&mut self, value: VReg, register: PReg) {
         self.current[value] = register;
         self.holder[register.index()] = value;
         self.occupied.insert(register);
-        if self.home[value] == Some(register) {
-            self.lodgings.remove(register);
-        } else {
+        if self.home[value] != Some(register) {
             self.lodgings.insert(register);
         }
     }
 
+    #[inline]
     pub(super) fn release(&mut self, value: VReg) {
         self.occupied.remove(self.current[value]);
+        self.lodgings.remove(self.current[value]);
         if let Some(home) = self.home[value] {
             self.homes.remove(home);
         }
     }
 
+    #[inline]
     fn settle(&mut self, value: VReg, writable: RegSet, hint: Option<PReg>) -> PReg {
         let vacant = self.class_set(value) - self.homes;
         assert!(!vacant.is_empty(), "spilling left no register for {value}");
@@ -238,6 +234,7 @@ impl Scan<'_> {
     }
 
     /// Gives a new value its home, and says which of `writable` it starts in.
+    #[inline]
     pub(super) fn define(&mut self, value: VReg, writable: RegSet, hint: Option<PReg>) -> PReg {
         let home = self.settle(value, writable, hint);
         if (writable - self.shunned).contains(home) { home } else { self.lodge(value, writable) }
@@ -257,13 +254,18 @@ impl Scan<'_> {
 
 fn is_constrained(inst: &Inst) -> bool {
     let operands = &inst.operands[..];
-    !inst.clobbers.is_empty()
-        || operands.iter().enumerate().filter(|(_, operand)| operand.is_open()).any(|(index, operand)| {
-            matches!(operand.role, Role::EarlyDef | Role::LateUse)
-                || match operand.constraint {
-                    Constraint::Fixed(_) | Constraint::PairHigh => true,
-                    Constraint::Tied(input) => index > 0 || !operands[usize::from(input)].dies,
-                    Constraint::Any | Constraint::MayBeMemory | Constraint::PreferTied(_) => false,
-                }
-        })
+    let lacks_tie = operands.first().is_some_and(|first| match first.constraint {
+        Constraint::Tied(input) => !operands[usize::from(input)].dies,
+        _ => false,
+    });
+    // No branch depends on an operand, because none could be predicted.
+    operands.iter().enumerate().fold(
+        lacks_tie | !inst.clobbers.is_empty(),
+        |is_constrained, (index, operand)| {
+            is_constrained
+                | matches!(operand.role, Role::EarlyDef | Role::LateUse)
+                | matches!(operand.constraint, Constraint::Fixed(_) | Constraint::PairHigh)
+                | (matches!(operand.constraint, Constraint::Tied(_)) & (index > 0))
+        },
+    )
 }

@@ -1,13 +1,17 @@
-//! What the constraints of a function would have of each value's home.
+//! Where each value lives, and what the constraints of a function would have of its home.
 //!
 //! A value that an instruction wants in a named register saves a copy by living there. One that lives
 //! through an instruction that names its register pays for a copy out and a copy back: this is
 //! Colombet's *antipathy* (section 5.1).
+//!
+//! The operands say where their values die, so one walk forwards finds all this.
 
-use crate::mir::{Constraint, Function, PReg, RegSet, VReg};
-use crate::regalloc::collections::Table;
+use crate::mir::{Constraint, Function, Inst, PReg, RegSet, Role, VReg};
+use crate::regalloc::collections::{Dense, Lists};
 use crate::regalloc::demand::{Pins, pin_of};
-use crate::regalloc::layout::{Layout, Span, write_point};
+use crate::regalloc::intervals::outlasts_defs;
+use crate::regalloc::layout::{Layout, Point, Span, is_idle, write_point};
+use crate::regalloc::liveness::Liveness;
 use crate::regalloc::webs::Tie;
 
 /// An instruction that names registers.
@@ -15,8 +19,9 @@ use crate::regalloc::webs::Tie;
 pub(super) struct Obstacle {
     pub inst: u32,
     pub frequency: f32,
-    pub pins: Pins,
     pub is_call: bool,
+    reading: RegSet,
+    destroyed: RegSet,
 }
 
 #[derive(Clone, Copy)]
@@ -27,8 +32,12 @@ pub(super) struct Wish {
 }
 
 pub(super) struct Wishes {
+    /// A block that only jumps decides no interference, so it counts as the end of the block before it.
+    pub spans: Lists<Span>,
+    /// For a value that crosses the edge of a block, the greatest frequency of those that it enters.
+    pub hottest_entry: Dense<f32>,
     /// For each value, the registers that its operands are fixed in.
-    pub named: Table<Wish>,
+    pub named: Lists<Wish>,
     /// The two-address instructions, in order.
     pub ties: Vec<Tie>,
     obstacles: Vec<Obstacle>,
@@ -36,35 +45,110 @@ pub(super) struct Wishes {
     obstacles_before: Vec<u32>,
 }
 
+/// In place of a frequency, for a value that stays within its block.
+pub(super) const LOCAL: f32 = -1.0;
+
 impl Wishes {
-    pub(super) fn new(function: &Function, layout: &Layout) -> Wishes {
-        let insts = layout.point_count() / 2;
-        let (mut named, mut ties) = (Vec::with_capacity(insts / 2), Vec::with_capacity(insts / 4));
-        let (mut obstacles, mut obstacles_before) =
-            (Vec::with_capacity(insts / 4), Vec::with_capacity(insts + 1));
-        for &block in &layout.order {
-            let frequency = function.blocks[block].frequency;
-            for (number, inst) in layout.insts(block).zip(&function.blocks[block].insts) {
-                obstacles_before.push(obstacles.len() as u32);
-                let mut pins = Pins::clobbering(inst);
-                for (index, operand) in inst.operands.iter().enumerate() {
-                    if matches!(operand.constraint, Constraint::Any | Constraint::MayBeMemory) {
-                        continue;
-                    }
-                    ties.extend(Tie::of(inst, operand, frequency));
-                    let Some(register) = pin_of(inst, index) else { continue };
-                    pins.add(operand.role, register);
-                    if operand.is_open() {
-                        named.push((operand.vreg.as_u32(), Wish { register, inst: number, frequency }));
-                    }
-                }
-                if !pins.all().is_empty() {
-                    obstacles.push(Obstacle { inst: number, frequency, pins, is_call: inst.is_call() });
-                }
+    pub(super) fn new(function: &Function, layout: &Layout, liveness: &Liveness) -> Wishes {
+        let (count, insts) = (function.vregs.len(), layout.point_count() / 2);
+        let mut wishes = Wishes {
+            spans: Lists::new(count, count),
+            hottest_entry: Dense::new(count, LOCAL),
+            named: Lists::new(count, insts / 2),
+            ties: Vec::with_capacity(insts / 4),
+            obstacles: Vec::with_capacity(insts / 4),
+            obstacles_before: vec![0; insts + 1],
+        };
+        let mut blocks = layout.order.iter().copied().peekable();
+        while let Some(block) = blocks.next() {
+            let (data, mut points) = (&function.blocks[block], layout.points(block));
+            while let Some(idle) = blocks.next_if(|&next| is_idle(&function.blocks[next])) {
+                points.to = layout.points(idle).to;
+            }
+            liveness.live_in[block].iter().for_each(|&value| wishes.enter(value, points, data.frequency));
+            data.phis.iter().for_each(|phi| wishes.enter(phi.result, points, data.frequency));
+            for (number, inst) in layout.insts(block).zip(&data.insts) {
+                wishes.note(inst, number, points.to, data.frequency);
+                wishes.obstacles_before[number as usize + 1] = wishes.obstacles.len() as u32;
+            }
+            for number in layout.insts(block).end..points.to / 2 {
+                wishes.obstacles_before[number as usize + 1] = wishes.obstacles.len() as u32;
             }
         }
-        obstacles_before.push(obstacles.len() as u32);
-        Wishes { named: Table::group(function.vregs.len(), &named), ties, obstacles, obstacles_before }
+        wishes
+    }
+
+    /// A value is taken to live to the end of the block, until it is seen to die.
+    #[inline]
+    fn enter(&mut self, value: VReg, points: Span, frequency: f32) {
+        let hottest = &mut self.hottest_entry[value];
+        *hottest = if frequency > *hottest { frequency } else { *hottest };
+        match self.spans.latest(value) {
+            Some(span) if span.to == points.from => span.to = points.to,
+            _ => self.spans.push(value, points),
+        }
+    }
+
+    fn note(&mut self, inst: &Inst, number: u32, block_end: Point, frequency: f32) {
+        let written = write_point(number);
+        let mut is_free = inst.clobbers.is_empty();
+        for operand in inst.operands.iter().filter(|operand| operand.is_open()) {
+            is_free &= matches!(operand.constraint, Constraint::Any | Constraint::MayBeMemory)
+                && matches!(operand.role, Role::Use | Role::Def);
+            if operand.is_def() {
+                let to = if operand.dies { written + 1 } else { block_end };
+                self.spans.push(operand.vreg, Span { from: written, to });
+            } else if let Some(span) = self.spans.latest(operand.vreg) {
+                span.to = if operand.dies { written } else { span.to };
+            }
+        }
+        if !is_free {
+            self.note_constraints(inst, number, frequency);
+        }
+    }
+
+    fn note_constraints(&mut self, inst: &Inst, number: u32, frequency: f32) {
+        let (mut pins, mut lingers) = (Pins::clobbering(inst), false);
+        for (index, operand) in inst.operands.iter().enumerate().filter(|(_, operand)| operand.is_open()) {
+            let is_tied = matches!(operand.constraint, Constraint::Tied(_));
+            lingers |= is_tied || operand.role == Role::LateUse;
+            self.ties.extend(Tie::of(inst, operand, frequency));
+            if let Some(register) = pin_of(inst, index) {
+                pins.add(operand.role, register);
+                self.named.push(operand.vreg, Wish { register, inst: number, frequency });
+            }
+            if operand.role == Role::EarlyDef && !is_tied {
+                self.spans.latest(operand.vreg).into_iter().for_each(|span| span.from -= 1);
+            }
+        }
+        for (index, used) in inst.operands.iter().enumerate().filter(|_| lingers) {
+            if used.is_open_use() && used.dies && outlasts_defs(inst, index) {
+                self.spans.latest(used.vreg).into_iter().for_each(|span| span.to = write_point(number) + 1);
+            }
+        }
+        if !pins.all().is_empty() {
+            let Pins { reading, destroyed, .. } = pins;
+            self.obstacles.push(Obstacle {
+                inst: number,
+                frequency,
+                is_call: inst.is_call(),
+                reading,
+                destroyed,
+            });
+        }
+    }
+
+    /// The register that the value is best off in, if a look at its one span and its one wish tells.
+    #[inline]
+    pub(super) fn evident(&self, value: VReg) -> Option<PReg> {
+        let (mut spans, mut named) = (self.spans.of(value), self.named.of(value));
+        let (span, wish) = (spans.next()?, named.next()?);
+        let is_undisturbed = self.obstacles_in(span).iter().all(|obstacle| obstacle.inst == wish.inst);
+        (span.to == write_point(wish.inst)
+            && is_undisturbed
+            && spans.next().is_none()
+            && named.next().is_none())
+        .then_some(wish.register)
     }
 
     fn obstacles_in(&self, span: Span) -> &[Obstacle] {
@@ -73,25 +157,25 @@ impl Wishes {
         &self.obstacles[first..end]
     }
 
-    /// Calls `visit` with each obstacle in one of the spans of `value`, the registers that the value
-    /// would have to leave for it, and whether the value lives through it.
+    /// Calls `visit` with each obstacle in the spans of `value`, the registers that the value would have to
+    /// leave for it, and whether the value lives through it.
     #[inline]
-    pub(super) fn antipathies(
-        &self,
-        value: VReg,
-        span: Span,
-        mut visit: impl FnMut(&Obstacle, RegSet, bool),
-    ) {
-        for obstacle in self.obstacles_in(span) {
-            let lives_through = write_point(obstacle.inst) < span.to;
-            let destroyed = if lives_through { obstacle.pins.destroyed } else { RegSet::EMPTY };
-            let mut read = obstacle.pins.reading - destroyed;
-            if !read.is_empty() {
-                let wishes = &self.named[value];
-                let own = wishes[wishes.partition_point(|wish| wish.inst < obstacle.inst)..].iter();
-                own.take_while(|wish| wish.inst == obstacle.inst).for_each(|wish| read.remove(wish.register));
+    pub(super) fn antipathies(&self, value: VReg, mut visit: impl FnMut(&Obstacle, RegSet, bool)) {
+        let mut wishes = self.named.of(value).peekable();
+        for span in self.spans.of(value) {
+            for obstacle in self.obstacles_in(span).iter().rev() {
+                let lives_through = write_point(obstacle.inst) < span.to;
+                let destroyed = if lives_through { obstacle.destroyed } else { RegSet::EMPTY };
+                let mut read = obstacle.reading - destroyed;
+                while !read.is_empty()
+                    && let Some(own) = wishes.next_if(|wish| wish.inst >= obstacle.inst)
+                {
+                    if own.inst == obstacle.inst {
+                        read.remove(own.register);
+                    }
+                }
+                visit(obstacle, read | destroyed, lives_through);
             }
-            visit(obstacle, read | destroyed, lives_through);
         }
     }
 }

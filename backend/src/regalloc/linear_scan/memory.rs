@@ -49,7 +49,7 @@ fn slot_sharing_webs(
         function.vregs[result].size == function.vregs[arg].size
     });
     let webs = webs::coalesce(function.vregs.len(), &affinities, |classes| {
-        webs::overlaps_within(intervals, classes)
+        webs::overlaps_within(|value| intervals[value].iter().copied(), classes)
     });
     let shared: Vec<(u32, VReg)> = (affinities.iter().map(|affinity| affinity.ends))
         .filter(|&[result, arg]| webs.together(result, arg))
