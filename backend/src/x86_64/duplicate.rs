@@ -17,6 +17,7 @@ pub(super) fn duplicate_tails(
     order: &mut Vec<Block>,
     extents: &Extents,
     epilogue_length: usize,
+    heat: Option<f32>,
 ) {
     let mut changed = false;
     for (position, &block) in order.iter().enumerate() {
@@ -33,7 +34,7 @@ pub(super) fn duplicate_tails(
             if order.get(position + 1) == Some(&target)
                 || target == block
                 || extents[target] != if is_open { Extent::Inside } else { Extent::Outside }
-                || !is_worth_copying(function, target, data.frequency, epilogue_length)
+                || !is_worth_copying(function, target, data.frequency, epilogue_length, heat)
             {
                 break;
             }
@@ -52,12 +53,20 @@ pub(super) fn duplicate_tails(
     }
 }
 
-/// `frequency` is that of the jump that would be saved.
-fn is_worth_copying(function: &Function, block: Block, frequency: f32, epilogue_length: usize) -> bool {
+/// `frequency` is that of the jump that would be saved, and `heat` what a profile says of the function.
+fn is_worth_copying(
+    function: &Function,
+    block: Block,
+    frequency: f32,
+    epilogue_length: usize,
+    heat: Option<f32>,
+) -> bool {
     let data = &function.blocks[block];
     let Some(last) = data.insts.last() else { return false };
     let is_frequent = frequency >= 0.2 * data.frequency.max(1.0);
+    let is_hot = heat.is_some_and(|heat| heat * frequency >= 1.0);
     let (extra, limit) = match Kind::of(last) {
+        _ if is_hot => (0, 16),
         Kind::Exit => (epilogue_length, if is_frequent { 10 } else { 3 }),
         _ if last.opcode == Opcode(Op::Jmp as u16) => (0, 12),
         _ if frequency > 1.0 && is_frequent => (0, 4),

@@ -127,7 +127,13 @@ impl Target for X86_64 {
         };
         let mut order = layout::order(&function, options);
         if options.level > 0 && !options.for_size {
-            duplicate::duplicate_tails(&mut function, &mut order, &extents, frame.epilogue_length());
+            duplicate::duplicate_tails(
+                &mut function,
+                &mut order,
+                &extents,
+                frame.epilogue_length(),
+                context.function.heat,
+            );
         }
         let mut items = expand::expand(&function, &order, &frame, &extents, &mut tables, context)?;
 

@@ -19,6 +19,9 @@ const PROLOGUE_LIMIT: usize = 4;
 const TAIL_LIMIT: usize = 12;
 /// It is not worth the copies if more than this share of calls open the frame anyway.
 const OPENING_SHARE: f32 = 0.9;
+/// If fewer than this share do, it is worth more of them.
+const RARE_SHARE: f32 = 0.5;
+const RARE_PROLOGUE_LIMIT: usize = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Extent {
@@ -68,7 +71,10 @@ pub(super) fn shrink_wrap(function: &mut Function, recipes: &Recipes) -> Extents
             if !opened.contains(&to) {
                 opened.push(to);
             }
-            if function.blocks[to].address_taken || opened.len() > PROLOGUE_LIMIT || share > OPENING_SHARE {
+            if function.blocks[to].address_taken
+                || share > OPENING_SHARE
+                || opened.len() > if share < RARE_SHARE { RARE_PROLOGUE_LIMIT } else { PROLOGUE_LIMIT }
+            {
                 return whole_function();
             }
         }

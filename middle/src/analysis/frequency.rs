@@ -43,7 +43,7 @@ impl Frequencies {
         for id in loops.iter() {
             let again = result.propagate(f, loops, &trips, Some(id), loops[id].blocks.iter().copied());
             let exact = 1.0 / (1.0 - again).max(1e-6);
-            let stated = f.heat.is_some()
+            let stated = f.measured_heat().is_some()
                 || loops[id].blocks.iter().any(|&block| states_exit_odds(f, loops, id, block));
             let assumed = if stated { exact.min(1e4) } else { exact.clamp(TRIPS.0, TRIPS.1) };
             trips[id.index()] = Trips { assumed, exit_scale: exact / assumed };

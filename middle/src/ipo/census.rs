@@ -77,6 +77,11 @@ impl Census {
     }
 }
 
+/// How each symbol is used, with nothing dropped.
+pub(crate) fn usage(module: &Module) -> SecondaryMap<Symbol, Usage> {
+    trace(module, &module.functions.iter().map(references).collect::<Vec<_>>(), true).1
+}
+
 fn bodies(module: &Module) -> SecondaryMap<Symbol, Option<usize>> {
     let mut bodies = SecondaryMap::new();
     for (index, f) in module.functions.iter().enumerate() {

@@ -13,7 +13,7 @@ mod tables;
 
 pub(crate) use arguments::prune_parameters;
 pub(crate) use attributes::infer_call_flags;
-pub(crate) use census::Census;
+pub(crate) use census::{Census, usage};
 pub(crate) use fortify::resolve_object_sizes;
 pub(crate) use statics::freeze_unwritten_statics;
 pub(crate) use tables::tabulate_switches;

@@ -123,6 +123,11 @@ impl Function {
         }
     }
 
+    /// The heat of a function that a profile saw run. Any other has no odds to go by.
+    pub fn measured_heat(&self) -> Option<f32> {
+        self.heat.filter(|&heat| heat > 0.0)
+    }
+
     /// The one value of a floating operation.
     pub fn floating(&mut self, op: Op, ty: Type) -> Value {
         debug_assert!(op.is_floating());

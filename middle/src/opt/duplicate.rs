@@ -142,6 +142,12 @@ impl Duplicator {
         replica
     }
 
+    /// Notes that the copy of `region` leads back into the middle of the original, so that no use there can
+    /// rely on a definition in another block. The first block's instructions have moved to `rest`.
+    pub(crate) fn open_side_entries(&mut self, region: &[Block], rest: Block) {
+        region.iter().chain([&rest]).for_each(|&block| self.regions[block] = Some(block));
+    }
+
     /// Notes that after the instruction `copy`, it holds the value that `original` names.
     pub(crate) fn define(&mut self, f: &Function, original: Value, copy: Value) {
         if f.ty(original) != Type::Void {

@@ -18,5 +18,6 @@ mod simplify;
 pub(crate) mod sink;
 pub(crate) mod slp;
 pub(crate) mod states;
+pub(crate) mod superblocks;
 pub(crate) mod tail;
 pub(crate) mod thread;

@@ -43,7 +43,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         }
     }
     threads.sort_unstable();
-    if f.heat.is_some() && !threads.is_empty() {
+    if f.measured_heat().is_some() && !threads.is_empty() {
         let frequencies = context.frequencies(f);
         threads.chunk_by(|a, b| a.0 == b.0).for_each(|leaving| correct_odds(f, frequencies, leaving));
     }

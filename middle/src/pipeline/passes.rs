@@ -54,6 +54,7 @@ passes! {
     SSA = "ssa", ssa::run;
     STATES = "states", opt::states::run;
     STRENGTH = "strength", opt::loops::strength::run;
+    SUPERBLOCKS = "superblocks", opt::superblocks::run;
     TAIL_CALLS = "tail-calls", opt::tail::mark;
     THREAD = "thread", opt::thread::run;
     UNFOLD = "unfold", ipo::inline::unfold;
@@ -113,6 +114,7 @@ pub(crate) fn main(level: Level) -> &'static [Step] {
             Then(&[UNFOLD], CLEAN_UP),
             // Constant indices into an array are what lets it become scalars.
             Then(&[PEEL], &[SIMPLIFY, DCE, CFG, Then(&[PEEL], CLEAN_UP), SROA]),
+            Then(&[SUPERBLOCKS], &[CFG, GVN, DCE, CFG, Then(&[THREAD], &[CFG])]),
             HOIST,
             PRE_LOADS,
             GVN,

@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::format::Profile;
-use super::{choices, heading};
-use crate::ir::{Block, Function, FunctionFlags, Module, Odds, Op};
+use super::format::{Profile, hash};
+use super::promote::promote;
+use super::{choices, heading, indirect_calls};
+use crate::ipo::inline::fits;
+use crate::ir::{Block, Function, Linkage, Module, Odds, Op, Signature, Symbol};
 
 /// Code is hot if it is among the most frequent edges, which together make up this share of all counts.
 const HOT_SHARE: f64 = 0.995;
@@ -15,13 +17,29 @@ const PRIOR: f32 = 0.25;
 pub(super) fn annotate(module: &mut Module, profile: &Profile) -> Result<(), String> {
     let name_of = |f: &Function| &module.symbols[f.symbol].name;
     let found: Vec<_> = module.functions.iter().map(|f| profile.get(&heading(f, name_of(f)))).collect();
-    let hot_count = hot_count(found.iter().flatten().copied().flatten().copied().collect());
+    let hot_count = hot_count(found.iter().flatten().flat_map(|counts| &counts.counters).copied().collect());
+    let definitions =
+        module.functions.iter().filter(|f| module.symbols[f.symbol].linkage != Linkage::InlineOnly);
+    let by_name: FxHashMap<u64, (Symbol, Signature)> =
+        definitions.map(|f| (hash(name_of(f).bytes()), (f.symbol, f.signature.clone()))).collect();
     let mut stale = Vec::new();
     for (f, counts) in module.functions.iter_mut().zip(found) {
-        match counts {
-            Some(counts) => annotate_function(f, counts, hot_count),
-            None => stale.push(name_of(f)),
+        let Some(counts) = counts else {
+            stale.push(name_of(f));
+            continue;
+        };
+        annotate_function(f, &counts.counters, hot_count);
+        for (call, reached) in indirect_calls(f).into_iter().zip(&counts.callees) {
+            let total: f32 = reached.values().map(|&count| count as f32).sum();
+            let callees = reached.iter().filter_map(|(name, &count)| {
+                let (symbol, signature) = by_name.get(&(*name)?)?;
+                (count as f32 >= hot_count && fits(f, call, signature))
+                    .then_some((*symbol, count as f32 / total))
+            });
+            let callees = callees.collect();
+            promote(f, call, callees);
         }
+        f.tidy();
     }
     match stale[..] {
         [] => Ok(()),
@@ -46,7 +64,8 @@ fn hot_count(mut counts: Vec<u64>) -> f32 {
 fn annotate_function(f: &mut Function, counts: &[u64], hot_count: f32) {
     f.heat = Some(counts[0] as f32 / hot_count);
     if counts[0] == 0 {
-        f.flags |= FunctionFlags::COLD;
+        // Another input may well run it, so it is compiled as without a profile, not for size.
+        return;
     }
     let mut rest = &counts[1..];
     for block in choices(f) {

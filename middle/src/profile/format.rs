@@ -1,8 +1,10 @@
 //! A profile's file. Each run of the program appends one record, and reading adds them up.
 //!
-//! A record is little-endian 64-bit words: the mark, the version, the number of functions, for each
-//! function its [`Heading`] and its counters, and a checksum of all these. It is the program's own table of
-//! counters, written as it is.
+//! A record is little-endian 64-bit words: the mark, the version, the number of functions, a part for each
+//! function, and a checksum of all these. It is the program's own table of counters, written as it is.
+//!
+//! A function's part is its [`Heading`], its address in that run or zero, its counters, and for each of its
+//! indirect calls [`CALLEES`] pairs of an address and a count. The last pair counts all other addresses.
 
 use rustc_hash::FxHashMap;
 
@@ -17,23 +19,35 @@ pub(super) struct Heading {
     pub(super) name: u64,
     pub(super) graph: u64,
     pub(super) counters: u64,
+    pub(super) calls: u64,
 }
 
-pub(super) type Profile = FxHashMap<Heading, Vec<u64>>;
+pub(super) const CALLEES: usize = 6;
+/// The bytes that one indirect call takes.
+pub(super) const CALL_SIZE: usize = 16 * CALLEES;
+
+#[derive(Default)]
+pub(super) struct Counts {
+    pub(super) counters: Vec<u64>,
+    /// For each indirect call, how often it reached the function whose name has this hash, or any other.
+    pub(super) callees: Vec<FxHashMap<Option<u64>, u64>>,
+}
+
+pub(super) type Profile = FxHashMap<Heading, Counts>;
 
 /// FNV-1a. Files outlive the compiler that wrote them, so this cannot be a library's changeable hash.
 pub(super) fn hash(bytes: impl Iterator<Item = u8>) -> u64 {
     bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
-/// A record with every counter at zero and no checksum yet, and the offset in it of each function's first counter.
+/// A record with every counter at zero and no checksum yet, and the offset in it of each function's address.
 pub(super) fn blank_record(headings: &[Heading]) -> (Vec<u8>, Vec<usize>) {
     let mut words = vec![MARK, VERSION, headings.len() as u64];
     let mut offsets = Vec::new();
     for heading in headings {
-        words.extend([heading.name, heading.graph, heading.counters]);
+        words.extend([heading.name, heading.graph, heading.counters, heading.calls]);
         offsets.push(8 * words.len());
-        words.resize(words.len() + heading.counters as usize, 0);
+        words.resize(words.len() + 1 + heading.counters as usize + 2 * CALLEES * heading.calls as usize, 0);
     }
     (words.into_iter().flat_map(u64::to_le_bytes).collect(), offsets)
 }
@@ -43,11 +57,8 @@ pub(super) fn read(mut bytes: &[u8]) -> (Profile, Option<String>) {
     let (mut profile, mut complaint) = (Profile::default(), None);
     loop {
         match read_record(bytes) {
-            Ok((functions, rest)) => {
-                for (heading, counts) in functions {
-                    let totals = profile.entry(heading).or_insert_with(|| vec![0; counts.len()]);
-                    totals.iter_mut().zip(counts).for_each(|(sum, count)| *sum = sum.saturating_add(count));
-                }
+            Ok((parts, rest)) => {
+                add(&mut profile, &parts);
                 bytes = rest;
             }
             // Runs may have been appended since the damage was done.
@@ -63,10 +74,32 @@ pub(super) fn read(mut bytes: &[u8]) -> (Profile, Option<String>) {
     }
 }
 
-type Record = Vec<(Heading, Vec<u64>)>;
+struct Part {
+    heading: Heading,
+    address: u64,
+    counters: Vec<u64>,
+    calls: Vec<u64>,
+}
+
+fn add(profile: &mut Profile, parts: &[Part]) {
+    let placed = parts.iter().filter(|part| part.address != 0);
+    let names: FxHashMap<u64, u64> = placed.map(|part| (part.address, part.heading.name)).collect();
+    for part in parts {
+        let totals = profile.entry(part.heading).or_default();
+        totals.counters.resize(part.counters.len(), 0);
+        totals.callees.resize(part.heading.calls as usize, FxHashMap::default());
+        let add = |sum: &mut u64, count: u64| *sum = sum.saturating_add(count);
+        totals.counters.iter_mut().zip(&part.counters).for_each(|(sum, &count)| add(sum, count));
+        for (sums, pairs) in totals.callees.iter_mut().zip(part.calls.chunks(2 * CALLEES)) {
+            for &[address, count] in pairs.as_chunks().0 {
+                add(sums.entry(names.get(&address).copied()).or_default(), count);
+            }
+        }
+    }
+}
 
 /// The record at the start of `bytes`, and what follows it.
-fn read_record(bytes: &[u8]) -> Result<(Record, &[u8]), String> {
+fn read_record(bytes: &[u8]) -> Result<(Vec<Part>, &[u8]), String> {
     let damaged = || "is damaged".to_owned();
     let words = bytes.as_chunks::<8>().0;
     let mut length = 0;
@@ -79,10 +112,14 @@ fn read_record(bytes: &[u8]) -> Result<(Record, &[u8]), String> {
         (MARK, version) => return Err(format!("has version {version}, and psicc reads version {VERSION}")),
         _ => return Err(damaged()),
     }
-    let mut record = Record::new();
+    let mut record = Vec::new();
     for _ in 0..next()? {
-        let heading = Heading { name: next()?, graph: next()?, counters: next()? };
-        record.push((heading, (0..heading.counters).map(|_| next()).collect::<Result<_, _>>()?));
+        let heading = Heading { name: next()?, graph: next()?, counters: next()?, calls: next()? };
+        let address = next()?;
+        let mut words = |count: u64| (0..count).map(|_| next()).collect::<Result<Vec<_>, _>>();
+        let (counters, calls) =
+            (words(heading.counters)?, words(heading.calls.saturating_mul(2 * CALLEES as u64))?);
+        record.push(Part { heading, address, counters, calls });
     }
     let is_sound = next()? == checksum(&words[..length - 1]);
     is_sound.then(|| (record, &bytes[8 * length..])).ok_or_else(damaged)
@@ -98,11 +135,11 @@ fn checksum(words: &[[u8; 8]]) -> u64 {
 mod tests {
     use super::*;
 
-    const HEADING: Heading = Heading { name: 1, graph: 2, counters: 3 };
+    const HEADING: Heading = Heading { name: 1, graph: 2, counters: 3, calls: 1 };
 
     fn record_of_one_run() -> Vec<u8> {
         let (mut record, offsets) = blank_record(&[HEADING]);
-        record[offsets[0] + 8] = 5;
+        record[offsets[0] + 16] = 5;
         record.extend(checksum(record.as_chunks().0).to_le_bytes());
         record
     }
@@ -110,7 +147,7 @@ mod tests {
     #[test]
     fn runs_add_up() {
         let (profile, complaint) = read(&record_of_one_run().repeat(2));
-        assert_eq!((&profile[&HEADING][..], complaint), (&[0, 10, 0][..], None));
+        assert_eq!((&profile[&HEADING].counters[..], complaint), (&[0, 10, 0][..], None));
     }
 
     #[test]
@@ -121,7 +158,7 @@ mod tests {
             let mut altered = sound.clone();
             altered[at] ^= 8;
             let (profile, complaint) = read(&[&altered[..], &sound].concat());
-            assert_eq!(profile[&HEADING], [0, 5, 0]);
+            assert_eq!(profile[&HEADING].counters, [0, 5, 0]);
             assert!(complaint.unwrap().contains(if at / 8 == 1 { "has version" } else { "damaged" }));
         }
     }

@@ -5,10 +5,12 @@
 
 use std::path::Path;
 
-use super::{choices, format, heading};
+use super::{choices, format, heading, indirect_calls};
+use crate::ipo;
 use crate::ir::{
-    Access, AliasClass, AliasTag, Block, Builder, CallFlags, Data, Definition, Function, Inst, IntCond,
-    Linkage, Module, Odds, Op, Param, Signature, Symbol, SymbolData, SymbolKind, Type, Value,
+    Access, AliasClass, AliasTag, Block, Builder, CallFlags, Data, Definition, Function, FunctionFlags, Inst,
+    IntCond, Linkage, Module, Odds, Op, Param, Relocation, RelocationTarget, Signature, Symbol, SymbolData,
+    SymbolKind, Type, Value,
 };
 
 /// Lower than any that a program may use, so that the counts include its own destructors.
@@ -18,9 +20,27 @@ pub(super) fn instrument(module: &mut Module, path: &Path) {
     let headings: Vec<_> =
         module.functions.iter().map(|f| heading(f, &module.symbols[f.symbol].name)).collect();
     let (record, offsets) = format::blank_record(&headings);
-    let size = record.len();
-    let table = add_object(module, "counters", record, false);
-    for (f, offset) in module.functions.iter_mut().zip(offsets) {
+    let (size, usage, pointer) = (record.len(), ipo::usage(module), module.target.pointer());
+    let address = |(f, &offset): (&Function, &usize)| {
+        let target = RelocationTarget::Symbol(f.symbol);
+        (usage[f.symbol].escapes && module.symbols[f.symbol].linkage != Linkage::InlineOnly).then_some(
+            Relocation { offset: offset as u64, size: (pointer.bits() / 8) as u8, target, addend: 0 },
+        )
+    };
+    let relocations = module.functions.iter().zip(&offsets).filter_map(address).collect();
+    let data = Data { size: size as u64, bytes: record, relocations, read_only: false };
+    let table = add_symbol(module, "counters", SymbolKind::Object, Definition::Data(data));
+    let tally = tally_function(module);
+    for ((f, heading), offset) in module.functions.iter_mut().zip(headings).zip(offsets) {
+        let offset = offset + 8;
+        for (index, call) in indirect_calls(f).into_iter().enumerate() {
+            let pairs =
+                f.global(table, (offset + 8 * heading.counters as usize + index * format::CALL_SIZE) as i64);
+            let (function, callee) = (f.global(tally.symbol, 0), f[call].args[0]);
+            f.build_at(f[call].block, f.position(call), |b| {
+                b.call(function, tally.signature.clone(), CallFlags::empty(), &[pairs, callee])
+            });
+        }
         let mut edges = Vec::new();
         for block in choices(f) {
             edges.extend(f[block].succs.iter().map(|&succ| (block, succ)));
@@ -32,7 +52,41 @@ pub(super) fn instrument(module: &mut Module, path: &Path) {
         }
         f.tidy();
     }
+    module.functions.push(tally);
     add_writer(module, table, size, path);
+}
+
+/// Builds the function that counts a callee in the pairs of one indirect call. Addresses take pairs in the
+/// order in which they come.
+fn tally_function(module: &mut Module) -> Function {
+    let (pointer, access) = (module.target.pointer(), Access::aligned(8));
+    let symbol = add_symbol(module, "tally", SymbolKind::Function, Definition::Function);
+    let signature =
+        Signature { params: [Param::direct(pointer); 2].into_iter().collect(), ..Signature::default() };
+    let mut f = Function::new(symbol, signature, pointer);
+    f.flags |= FunctionFlags::NO_INLINE;
+    let (pairs, callee) = (f.param(0), f.param(1));
+    let b = &mut Builder::new(&mut f, Block::ENTRY);
+    for index in 0..format::CALLEES {
+        let pair = b.binary_imm(Op::PtrAdd, pairs, 16 * index as i64);
+        let (found, other) = (b.func.add_block(), b.func.add_block());
+        if index + 1 < format::CALLEES {
+            let known = b.load(pointer, pair, access);
+            let (is_free, is_same) = (b.icmp_imm(IntCond::Eq, known, 0), b.icmp(IntCond::Eq, known, callee));
+            let is_its = b.binary(Op::Or, is_free, is_same);
+            b.branch(is_its, Odds::UNKNOWN, found, other);
+            b.block = found;
+            b.store(pair, callee, access);
+        }
+        let count = b.binary_imm(Op::PtrAdd, pair, 8);
+        let old = b.load(Type::I64, count, access);
+        let new = b.binary_imm(Op::Add, old, 1);
+        b.store(count, new, access);
+        b.ret(&[]);
+        b.block = other;
+    }
+    f.tidy();
+    f
 }
 
 /// Increments a counter at the start of the block.
@@ -51,8 +105,8 @@ fn add_symbol(module: &mut Module, name: &str, kind: SymbolKind, definition: Def
     module.symbols.push(SymbolData { definition, align: 8, ..data })
 }
 
-fn add_object(module: &mut Module, name: &str, bytes: Vec<u8>, read_only: bool) -> Symbol {
-    let data = Data { size: bytes.len() as u64 + 1, bytes, relocations: Vec::new(), read_only };
+fn add_string(module: &mut Module, name: &str, bytes: Vec<u8>) -> Symbol {
+    let data = Data { size: bytes.len() as u64 + 1, bytes, relocations: Vec::new(), read_only: true };
     add_symbol(module, name, SymbolKind::Object, Definition::Data(data))
 }
 
@@ -105,8 +159,8 @@ fn add_writer(module: &mut Module, table: Symbol, size: usize, path: &Path) {
     let blank = Data { size: size as u64 + 8, bytes: Vec::new(), relocations: Vec::new(), read_only: false };
     let record = add_symbol(module, "record", SymbolKind::Object, Definition::Data(blank));
     let pointer = module.target.pointer();
-    let path = add_object(module, "path", path.as_os_str().as_encoded_bytes().to_vec(), true);
-    let mode = add_object(module, "mode", b"ab".to_vec(), true);
+    let path = add_string(module, "path", path.as_os_str().as_encoded_bytes().to_vec());
+    let mode = add_string(module, "mode", b"ab".to_vec());
     let writer = add_symbol(module, "write", SymbolKind::Function, Definition::Function);
     let mut f = Function::new(writer, Signature::default(), pointer);
     let [path, mode, table, record] = [path, mode, table, record].map(|symbol| f.global(symbol, 0));

@@ -3,17 +3,19 @@
 //! Both see a function as the front end left it, before any pass, so they agree on its edges at any level
 //! of optimisation. The first [counts](instrument) how often it is entered and how often each choice goes
 //! each way. The second turns the counts into [odds on the branches](annotate), from which the block
-//! frequencies follow that inlining, if-conversion, layout and register allocation all go by. Counts only
+//! frequencies follow that inlining, if-conversion, layout and register allocation all go by. The functions
+//! that each indirect call reaches are counted too, for [promotion](promote). Counts only
 //! ever steer choices, so a wrong profile costs speed and nothing else.
 
 mod annotate;
 mod format;
 mod instrument;
+mod promote;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::ir::{Block, Function, Module, Op};
+use crate::ir::{Block, Function, Module, Op, Value};
 
 /// Each names the folder of the profiles. `Use` may name one file instead.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -85,6 +87,10 @@ fn choices(f: &Function) -> Vec<Block> {
     f.blocks.keys().filter(chooses).collect()
 }
 
+fn indirect_calls(f: &Function) -> Vec<Value> {
+    f.placed().filter(|&value| matches!(f[value].op, Op::Call(..)) && f.callee(value).is_none()).collect()
+}
+
 /// What tells a function's counters from those of another, or of an earlier version of it.
 fn heading(f: &Function, name: &str) -> format::Heading {
     const END_OF_BLOCK: i64 = -1;
@@ -98,6 +104,7 @@ fn heading(f: &Function, name: &str) -> format::Heading {
         name: format::hash(name.bytes()),
         graph: format::hash(graph.into_iter().flat_map(i64::to_le_bytes)),
         counters: 1 + choices(f).iter().map(|&block| f[block].succs.len() as u64).sum::<u64>(),
+        calls: indirect_calls(f).len() as u64,
     }
 }
 

@@ -9,7 +9,7 @@ use std::panic::AssertUnwindSafe;
 
 use fastrand::Rng;
 use psicc_middle::interp::{Interpreter, Stop};
-use psicc_middle::ir::{Module, Target};
+use psicc_middle::ir::{Module, Odds, Op, Target};
 use psicc_middle::pipeline::{self, Level, Options};
 use psicc_middle::psi::{Cost, CostModel, RiskyLoads};
 use psicc_middle::{text, verify};
@@ -50,6 +50,8 @@ fn behaviour(module: &Module, args: &[u128]) -> Result<Behaviour, Stop> {
 #[derive(Debug)]
 enum Treatment {
     Level(Level),
+    /// `-O2`, with a profile that is made up from this seed.
+    Profiled(u64),
     Passes(Vec<&'static str>),
     /// If-conversion, then printing and parsing.
     RoundTrip,
@@ -63,6 +65,10 @@ impl Treatment {
         options.tuning.if_conversion = Some(machine);
         match self {
             Treatment::Level(_) => _ = pipeline::optimize(module, &options),
+            &Treatment::Profiled(seed) => {
+                invent_profile(module, &mut Rng::with_seed(seed));
+                pipeline::optimize(module, &options);
+            }
             Treatment::Passes(passes) => pipeline::run_passes(module, passes, &options).unwrap(),
             Treatment::RoundTrip => {
                 pipeline::run_passes(module, &["ssa", "if-convert"], &options).unwrap();
@@ -70,6 +76,16 @@ impl Treatment {
                 *module = text::parse(&printed).unwrap();
                 assert_eq!(text::print(module), printed);
             }
+        }
+    }
+}
+
+/// Every function is hot, and most branches are lopsided.
+fn invent_profile(module: &mut Module, random: &mut Rng) {
+    for f in &mut module.functions {
+        f.heat = Some(100.0);
+        for inst in f.insts.values_mut().filter(|inst| matches!(inst.op, Op::Branch(_))) {
+            inst.op = Op::Branch(Odds::new(random.choice([0.01, 0.5, 0.99, 0.99]).unwrap()));
         }
     }
 }
@@ -123,6 +139,11 @@ fn random_passes(random: &mut Rng, first: &[&'static str], most: usize) -> Treat
 fn each_level_keeps_behaviour() {
     let levels = [Level::O0, Level::O1, Level::O2, Level::O2, Level::O3, Level::Os];
     check(150, |random| Treatment::Level(random.choice(levels).unwrap()));
+}
+
+#[test]
+fn any_profile_keeps_behaviour() {
+    check(100, |random| Treatment::Profiled(random.u64(..)));
 }
 
 #[test]

@@ -28,7 +28,7 @@ const DEEPEST: usize = 12;
 
 /// Whether a call passes and expects what a function with this signature takes and gives. Old-style C can
 /// call a function with anything.
-pub(super) fn fits(f: &Function, call: Value, callee: &Signature) -> bool {
+pub(crate) fn fits(f: &Function, call: Value, callee: &Signature) -> bool {
     let Op::Call(id, _) = f[call].op else { return false };
     let site = &f.signatures[id];
     let mut pairs = site.params.iter().zip(&callee.params);

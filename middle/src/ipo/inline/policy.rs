@@ -79,8 +79,15 @@ impl Summary {
             && f.labels.is_empty()
             && !f.insts.values().any(|inst| needs_own_frame(inst) || inst.op == Op::IndirectJump);
         let (calls, is_removable) = (usage.calls as i32, !usage.escapes);
-        let mut summary =
-            Summary { flags: f.flags, heat: f.heat, is_inlinable, calls, is_removable, size: 0, frame: 0 };
+        let mut summary = Summary {
+            flags: f.flags,
+            heat: f.measured_heat(),
+            is_inlinable,
+            calls,
+            is_removable,
+            size: 0,
+            frame: 0,
+        };
         summary.measure(f);
         summary
     }
@@ -194,8 +201,8 @@ impl<'s> Caller<'s> {
         match self.summary.heat.map(|heat| heat * site.frequency) {
             _ if self.summary.flags.contains(FunctionFlags::COLD) => 0,
             Some(1.0..) => Limits::of(self.level, true) * MEASURED_FACTOR * HOT_FACTOR,
-            Some(COLD..) => limit,
-            Some(_) => 0,
+            // One call that stays is enough to keep an object in memory on the hot paths too.
+            Some(_) => limit,
             None if site.frequency < COLD => 0,
             None if site.frequency > HOT || callee.flags.contains(FunctionFlags::HOT) => limit * HOT_FACTOR,
             None => limit,

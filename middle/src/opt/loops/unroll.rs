@@ -83,7 +83,7 @@ fn plan(f: &Function, body: &Shaped, frequencies: &Frequencies) -> Option<Plan> 
 fn expected_trips(f: &Function, body: &Shaped, counted: &Counted) -> Option<u64> {
     let Op::Branch(odds) = f[f.terminator(body.latch)].op else { return None };
     let leaves = if f[body.latch].succs[0] == body.header { odds.inverted() } else { odds };
-    let measured = f.heat.and(leaves.probability()).map(|chance| chance.recip().round() as u64);
+    let measured = f.measured_heat().and(leaves.probability()).map(|chance| chance.recip().round() as u64);
     counted.constant_trips(f).or(measured)
 }
 

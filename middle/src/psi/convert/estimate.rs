@@ -64,7 +64,7 @@ impl Estimate {
     /// `None` if the machine would rather not run something in the region.
     fn new(f: &Function, region: &Region, model: &CostModel, frequencies: &Frequencies) -> Option<Estimate> {
         let mut estimate = Estimate::default();
-        let trust = if f.heat.is_some() { MEASURED_ODDS } else { 1.0 };
+        let trust = if f.measured_heat().is_some() { MEASURED_ODDS } else { 1.0 };
         let condition = f.resolve(f[f.terminator(region.head())].args[0]);
         let select = |ty: Type| (model.select)(f, condition, ty);
         let mut chances: SmallVec<[f32; 8]> =
