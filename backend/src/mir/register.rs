@@ -43,20 +43,6 @@ pub(crate) struct RegSet(u128);
 impl RegSet {
     pub(crate) const EMPTY: RegSet = RegSet(0);
 
-    /// A load is cheaper than a shift of 128 bits.
-    const fn bit(register: PReg) -> u128 {
-        const BITS: &[u128; PReg::LIMIT] = &{
-            let mut bits = [1; PReg::LIMIT];
-            let mut index = 1;
-            while index < PReg::LIMIT {
-                bits[index] <<= index;
-                index += 1;
-            }
-            bits
-        };
-        BITS[register.index() % PReg::LIMIT]
-    }
-
     /// The registers below 64, and the others.
     pub(crate) const fn words(self) -> [u64; 2] {
         [self.0 as u64, (self.0 >> 64) as u64]
@@ -82,11 +68,11 @@ impl RegSet {
     }
 
     pub(crate) const fn with(self, register: PReg) -> RegSet {
-        RegSet(self.0 | RegSet::bit(register))
+        RegSet(self.0 | 1 << register.0)
     }
 
     pub(crate) const fn without(self, register: PReg) -> RegSet {
-        RegSet(self.0 & !RegSet::bit(register))
+        RegSet(self.0 & !(1 << register.0))
     }
 
     pub(crate) const fn union(self, other: RegSet) -> RegSet {
@@ -94,7 +80,7 @@ impl RegSet {
     }
 
     pub(crate) const fn contains(self, register: PReg) -> bool {
-        self.0 & RegSet::bit(register) != 0
+        self.0 >> register.0 & 1 != 0
     }
 
     pub(crate) const fn is_empty(self) -> bool {

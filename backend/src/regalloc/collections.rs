@@ -93,11 +93,6 @@ impl<T: Copy> Lists<T> {
     }
 
     #[inline]
-    pub(super) fn latest(&mut self, row: VReg) -> Option<&mut T> {
-        self.links.get_mut(self.heads[row] as usize).map(|link| &mut link.0)
-    }
-
-    #[inline]
     pub(super) fn of(&self, row: VReg) -> impl Iterator<Item = T> {
         let mut at = self.heads[row];
         std::iter::from_fn(move || {

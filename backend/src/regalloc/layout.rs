@@ -177,6 +177,12 @@ impl Layout {
         self.positions[block].merge.expand()
     }
 
+    /// Whether the block does nothing but lead from its one predecessor to a merge.
+    pub(super) fn is_bare_edge(&self, block: Block) -> bool {
+        let position = &self.positions[block];
+        position.insts.len() == 1 && position.merge.is_some() && self.preds.span(block).len() == 1
+    }
+
     pub(super) fn pred_index(&self, block: Block) -> usize {
         self.positions[block].pred_index as usize
     }

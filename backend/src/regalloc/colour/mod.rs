@@ -12,6 +12,7 @@ mod edges;
 mod lookahead;
 mod pairs;
 mod repair;
+mod spans;
 mod split;
 mod tree_scan;
 mod wishes;

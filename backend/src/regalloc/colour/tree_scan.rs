@@ -13,7 +13,7 @@ use super::repair::Seat;
 use super::{Chooser, Request};
 use crate::mir::{Block, Constraint, Function, Inst, Operand, PReg, Place, RegSet, Role, VReg, VRegs};
 use crate::regalloc::collections::Dense;
-use crate::regalloc::layout::{Layout, Point, insert_before, is_idle, write_point};
+use crate::regalloc::layout::{Layout, Point, insert_before, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;
 
@@ -67,9 +67,7 @@ pub(super) fn scan(
             _ => None,
         };
         match pred {
-            Some(pred) if layout.merge_after(block).is_some() && is_idle(&function.blocks[block]) => {
-                exits.inherit(block, pred)
-            }
+            Some(pred) if layout.is_bare_edge(block) => exits.inherit(block, pred),
             _ => {
                 scan.shunned = if is_early_exit[block] { registers.callee_saved } else { RegSet::EMPTY };
                 scan.enter(function, liveness, block, pred.map_or(&[], |pred| exits.away(pred)));

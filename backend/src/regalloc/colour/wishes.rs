@@ -6,11 +6,12 @@
 //!
 //! The operands say where their values die, so one walk forwards finds all this.
 
+use super::spans::Spans;
 use crate::mir::{Constraint, Function, Inst, PReg, RegSet, Role, VReg};
 use crate::regalloc::collections::{Dense, Lists};
 use crate::regalloc::demand::{Pins, pin_of};
 use crate::regalloc::intervals::outlasts_defs;
-use crate::regalloc::layout::{Layout, Point, Span, is_idle, write_point};
+use crate::regalloc::layout::{Layout, Point, Span, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::webs::Tie;
 
@@ -32,8 +33,8 @@ pub(super) struct Wish {
 }
 
 pub(super) struct Wishes {
-    /// A block that only jumps decides no interference, so it counts as the end of the block before it.
-    pub spans: Lists<Span>,
+    /// An edge without code decides no interference, so it counts as the end of the block before it.
+    pub spans: Spans,
     /// For a value that crosses the edge of a block, the greatest frequency of those that it enters.
     pub hottest_entry: Dense<f32>,
     /// For each value, the registers that its operands are fixed in.
@@ -52,7 +53,7 @@ impl Wishes {
     pub(super) fn new(function: &Function, layout: &Layout, liveness: &Liveness) -> Wishes {
         let (count, insts) = (function.vregs.len(), layout.point_count() / 2);
         let mut wishes = Wishes {
-            spans: Lists::new(count, count),
+            spans: Spans::new(count),
             hottest_entry: Dense::new(count, LOCAL),
             named: Lists::new(count, insts / 2),
             ties: Vec::with_capacity(insts / 4),
@@ -62,11 +63,19 @@ impl Wishes {
         let mut blocks = layout.order.iter().copied().peekable();
         while let Some(block) = blocks.next() {
             let (data, mut points) = (&function.blocks[block], layout.points(block));
-            while let Some(idle) = blocks.next_if(|&next| is_idle(&function.blocks[next])) {
+            while let Some(idle) = blocks.next_if(|&next| layout.is_bare_edge(next)) {
                 points.to = layout.points(idle).to;
             }
-            liveness.live_in[block].iter().for_each(|&value| wishes.enter(value, points, data.frequency));
-            data.phis.iter().for_each(|phi| wishes.enter(phi.result, points, data.frequency));
+            // A value is taken to live to the end of the block, until it is seen to die.
+            for &value in &liveness.live_in[block] {
+                wishes.spans.extend(value, points);
+                let hottest = &mut wishes.hottest_entry[value];
+                *hottest = if data.frequency > *hottest { data.frequency } else { *hottest };
+            }
+            for phi in &data.phis {
+                *wishes.spans.latest(phi.result) = points;
+                wishes.hottest_entry[phi.result] = data.frequency;
+            }
             for (number, inst) in layout.insts(block).zip(&data.insts) {
                 wishes.note(inst, number, points.to, data.frequency);
                 wishes.obstacles_before[number as usize + 1] = wishes.obstacles.len() as u32;
@@ -78,29 +87,15 @@ impl Wishes {
         wishes
     }
 
-    /// A value is taken to live to the end of the block, until it is seen to die.
-    #[inline]
-    fn enter(&mut self, value: VReg, points: Span, frequency: f32) {
-        let hottest = &mut self.hottest_entry[value];
-        *hottest = if frequency > *hottest { frequency } else { *hottest };
-        match self.spans.latest(value) {
-            Some(span) if span.to == points.from => span.to = points.to,
-            _ => self.spans.push(value, points),
-        }
-    }
-
     fn note(&mut self, inst: &Inst, number: u32, block_end: Point, frequency: f32) {
         let written = write_point(number);
         let mut is_free = inst.clobbers.is_empty();
         for operand in inst.operands.iter().filter(|operand| operand.is_open()) {
             is_free &= matches!(operand.constraint, Constraint::Any | Constraint::MayBeMemory)
                 && matches!(operand.role, Role::Use | Role::Def);
-            if operand.is_def() {
-                let to = if operand.dies { written + 1 } else { block_end };
-                self.spans.push(operand.vreg, Span { from: written, to });
-            } else if let Some(span) = self.spans.latest(operand.vreg) {
-                span.to = if operand.dies { written } else { span.to };
-            }
+            let (span, is_def) = (self.spans.latest(operand.vreg), operand.is_def());
+            span.from = if is_def { written } else { span.from };
+            span.to = if operand.dies { written + Point::from(is_def) } else { block_end };
         }
         if !is_free {
             self.note_constraints(inst, number, frequency);
@@ -112,18 +107,20 @@ impl Wishes {
         for (index, operand) in inst.operands.iter().enumerate().filter(|(_, operand)| operand.is_open()) {
             let is_tied = matches!(operand.constraint, Constraint::Tied(_));
             lingers |= is_tied || operand.role == Role::LateUse;
-            self.ties.extend(Tie::of(inst, operand, frequency));
+            if let Some(tie) = Tie::of(inst, operand, frequency) {
+                self.ties.push(tie);
+            }
             if let Some(register) = pin_of(inst, index) {
                 pins.add(operand.role, register);
                 self.named.push(operand.vreg, Wish { register, inst: number, frequency });
             }
             if operand.role == Role::EarlyDef && !is_tied {
-                self.spans.latest(operand.vreg).into_iter().for_each(|span| span.from -= 1);
+                self.spans.latest(operand.vreg).from -= 1;
             }
         }
         for (index, used) in inst.operands.iter().enumerate().filter(|_| lingers) {
             if used.is_open_use() && used.dies && outlasts_defs(inst, index) {
-                self.spans.latest(used.vreg).into_iter().for_each(|span| span.to = write_point(number) + 1);
+                self.spans.latest(used.vreg).to = write_point(number) + 1;
             }
         }
         if !pins.all().is_empty() {
@@ -141,14 +138,10 @@ impl Wishes {
     /// The register that the value is best off in, if a look at its one span and its one wish tells.
     #[inline]
     pub(super) fn evident(&self, value: VReg) -> Option<PReg> {
-        let (mut spans, mut named) = (self.spans.of(value), self.named.of(value));
-        let (span, wish) = (spans.next()?, named.next()?);
-        let is_undisturbed = self.obstacles_in(span).iter().all(|obstacle| obstacle.inst == wish.inst);
-        (span.to == write_point(wish.inst)
-            && is_undisturbed
-            && spans.next().is_none()
-            && named.next().is_none())
-        .then_some(wish.register)
+        let mut named = self.named.of(value);
+        let (wish, span) = (named.next()?, self.spans.sole(value)?);
+        let is_undisturbed = span.to == write_point(wish.inst) && self.obstacles_in(span).len() == 1;
+        (is_undisturbed && named.next().is_none()).then_some(wish.register)
     }
 
     fn obstacles_in(&self, span: Span) -> &[Obstacle] {
