@@ -177,8 +177,15 @@ fn cost(f: &Function, block: Block) -> Option<usize> {
 }
 
 impl Plan {
+    /// Whether either plan copies a block that the other copies too, or leads elsewhere.
     fn meets(&self, other: &Plan) -> bool {
-        self.instances.iter().any(|ours| other.instances.iter().any(|theirs| ours.0.block == theirs.0.block))
+        let disturbs = |plan: &Plan, copier: &Plan| {
+            let copies = |block: Block| copier.instances.iter().any(|instance| instance.0.block == block);
+            plan.edges.iter().any(|&(origin, to)| {
+                copies(to.block) || matches!(origin, Origin::Original(from) if copies(from))
+            })
+        };
+        disturbs(self, other) || disturbs(other, self)
     }
 
     fn carry_out(&self, f: &mut Function, duplicator: &mut Duplicator) {
