@@ -55,3 +55,22 @@ long column(const long *p, long stride, long n) {
         sum ^= p[i * stride];
     return sum;
 }
+
+// The two earlier elements stay in registers.
+// check: @recurrence(
+// check: phi f64
+// check-count-1: load
+// check: branch
+void recurrence(double *y, int n) {
+    for (int i = 2; i < n; i++)
+        y[i] += 0.5 * y[i - 1] - 0.25 * y[i - 2];
+}
+
+// The second store may be to the element that the next trip reads.
+// check: @disturbed(
+// check-not: phi f64
+// check: return
+void disturbed(double *y, double *z, int n) {
+    for (int i = 1; i < n; i++)
+        y[i] = y[i - 1] * 3, z[i] = i;
+}

@@ -22,6 +22,7 @@ macro_rules! passes {
 
 passes! {
     BYTES = "bytes", opt::bytes::run;
+    CARRY = "carry", opt::loops::carry::run;
     CFG = "cfg", opt::cfg::run;
     CFG_LAST = "cfg-last", opt::cfg::run_last;
     CONDITIONS = "conditions", opt::conditions::run;
@@ -158,6 +159,7 @@ pub(crate) fn late(level: Level) -> &'static [Step] {
             Then(&[IDIOMS], &[DCE, DELETE, SIMPLIFY, DCE, CFG]),
             Then(&[VECTORIZE, UNROLL], &[GVN, DCE, CFG, Then(&[PEEL], CLEAN_UP), HOIST]),
             Then(&[SLP], &[DCE]),
+            Then(&[CARRY], &[SIMPLIFY, DCE]),
             Then(&[STRENGTH], &[DCE, RETEST]),
             DIVIDE,
             POLISH,

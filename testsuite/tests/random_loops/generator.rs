@@ -100,6 +100,7 @@ impl Writer {
             .map(|_| match self.random.u8(..10) {
                 0 | 1 => self.row(),
                 2 => self.bulk(),
+                3 => self.recurrence(),
                 _ => self.nest(),
             })
             .collect()
@@ -124,6 +125,18 @@ impl Writer {
             self.pick(&["int i = 0; i < n; i++", "long i = n; i > k; i--", "unsigned long i = n; i--;"]);
         let source = self.pick(&["0", "-1", "k", "257", "a[i + 1]", "a[(long)i - 2]", "b[i]"]);
         format!("for ({header}) a[i] = {source};\n")
+    }
+
+    /// A loop that reads what its last trips wrote, unless another statement gets in the way.
+    fn recurrence(&mut self) -> String {
+        (self.is_plain, self.walks) = (self.random.bool(), false);
+        let (header, sign) = self.pick(&[("int i = 0; i < n; i++", '-'), ("int i = n; i > 0; i--", '+')]);
+        let [before, after] =
+            [(); 2].map(|()| if self.random.bool() { self.statement(1) } else { String::new() });
+        let (wide, term) = (if self.is_floating() { "" } else { "(u64)" }, self.term(1).0);
+        let step =
+            format!("a[i] = {wide}a[i {sign} 1] / 2 - a[i {sign} {}] / 4 + {term};", self.random.u8(1..4));
+        format!("for ({header}) {{ {before} {step} {after} }}\n")
     }
 
     fn nest(&mut self) -> String {

@@ -2,6 +2,7 @@
 //! leads nowhere else, and one way round, through a latch.
 
 mod batch;
+pub(crate) mod carry;
 pub(crate) mod delete;
 pub(crate) mod hoist;
 pub(crate) mod idioms;

@@ -32,6 +32,16 @@ impl Simplifier<'_> {
                 let wide = self.convert(op, ty, x);
                 self.flagged_imm(Add, NSW, wide, addend)
             }
+            // Likewise its factor ends in a scale.
+            (SExt, Imm(Shl, x, count @ 1..=3))
+                if self.goal == Goal::Machine
+                    && ty == self.f.pointer
+                    && self.promises(a, NSW)
+                    && self.is_single_use(a) =>
+            {
+                let wide = self.convert(SExt, ty, x);
+                self.flagged_imm(Shl, NSW, wide, count)
+            }
             (SExt, _) if self.prefers_zero_extension(a) && self.bounds(a).is_non_negative() => {
                 self.convert(ZExt, ty, a)
             }
