@@ -66,7 +66,7 @@ pub struct Options {
     pub standard: Standard,
     /// `-std=gnu*` rather than `-std=c*`.
     pub gnu: bool,
-    /// `-fgnu89-inline`. See [`Options::has_gnu89_inline`].
+    /// `-fgnu89-inline`.
     pub gnu89_inline: bool,
     /// `-f[un]signed-char`.
     pub char_is_signed: bool,
@@ -86,7 +86,7 @@ pub struct Options {
     pub interposition: bool,
     /// Cleared by `-ffreestanding`.
     pub hosted: bool,
-    /// Cleared by `-fno-builtin`. See [`Options::is_builtin_allowed`].
+    /// Cleared by `-fno-builtin`.
     pub builtins: bool,
     /// The functions named by `-fno-builtin-NAME`.
     pub disabled_builtins: Vec<String>,
@@ -157,12 +157,12 @@ impl Options {
     }
 
     /// Whether `inline` has the meaning that GNU C gave it before C99.
-    pub fn has_gnu89_inline(&self) -> bool {
+    pub(crate) fn has_gnu89_inline(&self) -> bool {
         self.gnu89_inline || self.standard == Standard::C89
     }
 
     /// Whether a call of the library function `name` may be assumed to do what the standard says.
-    pub fn is_builtin_allowed(&self, name: &str) -> bool {
+    pub(crate) fn is_builtin_allowed(&self, name: &str) -> bool {
         self.hosted && self.builtins && !self.disabled_builtins.iter().any(|disabled| disabled == name)
     }
 }

@@ -191,6 +191,12 @@ impl Layout {
         self.rank(to) <= self.rank(from)
     }
 
+    pub(super) fn has_cycle(&self) -> bool {
+        self.order
+            .iter()
+            .any(|&block| self.merge_after(block).is_some_and(|merge| self.is_back_edge(block, merge)))
+    }
+
     pub(super) fn insts(&self, block: Block) -> Range<u32> {
         self.positions[block].insts.clone()
     }

@@ -49,7 +49,7 @@ impl Loc {
         if self == Loc::NONE { self } else { Loc(self.0 | Self::DISPLACED) }
     }
 
-    pub fn is_displaced(self) -> bool {
+    pub(crate) fn is_displaced(self) -> bool {
         self.0 & Self::DISPLACED != 0
     }
 

@@ -124,7 +124,7 @@ impl Function {
     }
 
     /// The heat of a function that a profile saw run. Any other has no odds to go by.
-    pub fn measured_heat(&self) -> Option<f32> {
+    pub(crate) fn measured_heat(&self) -> Option<f32> {
         self.heat.filter(|&heat| heat > 0.0)
     }
 

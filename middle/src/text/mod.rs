@@ -12,7 +12,8 @@ mod words;
 
 pub use lexer::ParseError;
 pub use parse_module::parse;
-pub use print_function::{print_function, print_inst};
+pub(crate) use print_function::print_function;
+pub use print_function::print_inst;
 pub use print_module::print;
 
 /// The first line of a module names this version of the form.

@@ -8,7 +8,7 @@ use crate::ir::{
     Passing, Signature, Symbols, Type, Value,
 };
 
-pub fn print_function(f: &Function, symbols: &Symbols) -> String {
+pub(crate) fn print_function(f: &Function, symbols: &Symbols) -> String {
     let params = f.signature.params.iter().map(|param| format!("{}{}", param.ty, passing(param)));
     let mut text = format!(
         "function {}{}{}{}{}{} {{\n",

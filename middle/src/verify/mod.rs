@@ -61,7 +61,7 @@ fn verify_data(data: &Data, bodies: &[Option<&Function>]) -> Verdict {
     ensure(free <= data.size, "a relocation lies past its end")
 }
 
-pub fn verify_function(f: &Function, symbols: &Symbols) -> Result<(), String> {
+pub(crate) fn verify_function(f: &Function, symbols: &Symbols) -> Result<(), String> {
     verify_edges(f)?;
     let dominators = Dominators::compute(f);
     ensure(dominators.rpo().iter().copied().eq(f.blocks.keys()), "the blocks are not in reverse post-order")?;

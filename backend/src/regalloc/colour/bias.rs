@@ -13,7 +13,7 @@ use crate::mir::{Function, PReg, RegClass, RegSet, VReg};
 use crate::regalloc::collections::{Dense, Partition};
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
-use crate::regalloc::options::{Bias, Constraints, Options};
+use crate::regalloc::options::{Bias, Constraints};
 use crate::regalloc::registers::Registers;
 use crate::regalloc::webs;
 
@@ -44,9 +44,10 @@ impl<'a> Biased<'a> {
         layout: &Layout,
         liveness: &Liveness,
         registers: &'a Registers,
-        options: &Options,
+        bias: Bias,
+        constraints: Constraints,
     ) -> Biased<'a> {
-        let (bias, is_split) = (options.bias(), options.constraints() == Constraints::Split);
+        let is_split = constraints == Constraints::Split;
         let count = function.vregs.len();
         let wants_affinities = bias.intersects(Bias::AGGRESSIVE | Bias::MOVE_RELATED);
         let wishes = Wishes::new(function, layout, liveness);
@@ -75,14 +76,12 @@ impl<'a> Biased<'a> {
             let hottest =
                 wishes.named.of(value).max_by(|left, right| left.frequency.total_cmp(&right.frequency));
             facts[value].named = hottest.map(|wish| wish.register);
-            if bias.contains(Bias::CALLER) || is_split {
-                wishes.antipathies(value, |obstacle, in_the_way, through| {
-                    facts[webs.leader(value)].crosses_call |=
-                        obstacle.is_call && through && bias.contains(Bias::CALLER);
-                    if is_split {
-                        let allowed = facts[value].allowed - in_the_way;
-                        facts[value].allowed = allowed.preferring(facts[value].named.into_iter().collect());
-                    }
+            facts[webs.leader(value)].crosses_call |=
+                bias.contains(Bias::CALLER) && wishes.crosses_call(value);
+            if is_split {
+                wishes.antipathies(value, |_, in_the_way, _| {
+                    let allowed = facts[value].allowed - in_the_way;
+                    facts[value].allowed = allowed.preferring(facts[value].named.into_iter().collect());
                 });
             }
         }

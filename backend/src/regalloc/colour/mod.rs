@@ -58,12 +58,13 @@ pub(super) fn colour(
     registers: &Registers,
     options: &Options,
 ) {
+    let bias = options.bias(registers.reuse_is_costly || layout.has_cycle());
     let mut chooser: Box<dyn Chooser> = if options.allocator() != Allocator::TreeScan {
         Box::new(coalescing::GraphColours::new(function, layout, liveness, registers, options))
-    } else if options.bias() == Bias::LOOKAHEAD {
+    } else if bias == Bias::LOOKAHEAD {
         Box::new(lookahead::Plan::new(function, layout, liveness, registers))
     } else {
-        Box::new(bias::Biased::new(function, layout, liveness, registers, options))
+        Box::new(bias::Biased::new(function, layout, liveness, registers, bias, options.constraints()))
     };
     tree_scan::scan(function, layout, liveness, registers, chooser.as_mut());
 }

@@ -62,19 +62,18 @@ pub(super) fn scan(
     };
     let mut exits = Exits::new(function);
     for &block in &layout.order {
-        let pred = match layout.preds[block] {
-            [pred] => Some(pred),
-            _ => None,
-        };
-        match pred {
-            Some(pred) if layout.is_bare_edge(block) => exits.inherit(block, pred),
-            _ => {
-                scan.shunned = if is_early_exit[block] { registers.callee_saved } else { RegSet::EMPTY };
-                scan.enter(function, liveness, block, pred.map_or(&[], |pred| exits.away(pred)));
-                scan.colour_block(function, layout, block);
-                exits.record(block, scan.away_from_home());
+        let away = match layout.preds[block] {
+            [pred] if layout.is_bare_edge(block) => {
+                exits.inherit(block, pred);
+                continue;
             }
-        }
+            [pred] => exits.away(pred),
+            _ => &[],
+        };
+        scan.shunned = if is_early_exit[block] { registers.callee_saved } else { RegSet::EMPTY };
+        scan.enter(function, liveness, block, away);
+        scan.colour_block(function, layout, block);
+        exits.record(block, scan.away_from_home());
     }
     exits.add_edge_copies(function, layout, liveness, &scan.home);
     function.vregs = vregs;

@@ -18,9 +18,9 @@ use crate::regalloc::webs::Tie;
 /// An instruction that names registers.
 #[derive(Clone, Copy)]
 pub(super) struct Obstacle {
-    pub inst: u32,
+    inst: u32,
     pub frequency: f32,
-    pub is_call: bool,
+    is_call: bool,
     reading: RegSet,
     destroyed: RegSet,
 }
@@ -28,7 +28,7 @@ pub(super) struct Obstacle {
 #[derive(Clone, Copy)]
 pub(super) struct Wish {
     pub register: PReg,
-    pub inst: u32,
+    inst: u32,
     pub frequency: f32,
 }
 
@@ -142,6 +142,14 @@ impl Wishes {
         let (wish, span) = (named.next()?, self.spans.sole(value)?);
         let is_undisturbed = span.to == write_point(wish.inst) && self.obstacles_in(span).len() == 1;
         (is_undisturbed && named.next().is_none()).then_some(wish.register)
+    }
+
+    pub(super) fn crosses_call(&self, value: VReg) -> bool {
+        self.spans.of(value).any(|span| {
+            self.obstacles_in(span)
+                .iter()
+                .any(|obstacle| obstacle.is_call && write_point(obstacle.inst) < span.to)
+        })
     }
 
     fn obstacles_in(&self, span: Span) -> &[Obstacle] {

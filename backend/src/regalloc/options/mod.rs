@@ -144,11 +144,11 @@ impl Options {
                 "`-fbias` guides tree-scan, so it needs `-fregalloc=tree-scan`",
             ),
             (
-                self.bias().contains(Bias::LOOKAHEAD) && self.bias() != Bias::LOOKAHEAD,
+                self.bias.is_some_and(|bias| bias.contains(Bias::LOOKAHEAD) && bias != Bias::LOOKAHEAD),
                 "`-fbias=lookahead` makes every choice itself, so it takes no other bias",
             ),
             (
-                self.bias().contains(Bias::WEB | Bias::AGGRESSIVE),
+                self.bias.is_some_and(|bias| bias.contains(Bias::WEB | Bias::AGGRESSIVE)),
                 "`-fbias=web` and `-fbias=aggressive` are two ways to form the same classes; choose one",
             ),
             (
@@ -234,8 +234,9 @@ impl Options {
         self.out_of_ssa.unwrap_or(OutOfSsa::Forest)
     }
 
-    pub(super) fn bias(&self) -> Bias {
-        self.bias.unwrap_or(Bias::LOOKAHEAD)
+    /// A plan repays its time where some code is much hotter than the rest, or where a schedule is at stake.
+    pub(super) fn bias(&self, is_worth_planning: bool) -> Bias {
+        self.bias.unwrap_or(if is_worth_planning { Bias::LOOKAHEAD } else { Bias::HINTS | Bias::CALLER })
     }
 
     pub(super) fn constraints(&self) -> Constraints {
