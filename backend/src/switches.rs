@@ -31,6 +31,10 @@ struct Span {
 }
 
 impl Span {
+    fn contains(self, value: i64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
     /// One less than the number of values.
     fn width(self) -> u64 {
         self.high.abs_diff(self.low)
@@ -88,6 +92,18 @@ fn lower_switch(function: &mut Function, block: Block, table: &SwitchTable, opti
             _ => runs.push(Run { span: Span { low: value, high: value }, to: succs[index as usize] }),
         }
     }
+    let favourite = take_favourite(&mut runs, &table.odds);
+    let odds: Vec<_> = (table.odds.iter())
+        .filter(|case| favourite.is_none_or(|(run, _)| !run.span.contains(case.0)))
+        .map(|&(case, odds)| {
+            (
+                case,
+                favourite
+                    .zip(odds.probability())
+                    .map_or(odds, |((_, taken), chance)| Odds::new(chance / (1.0 - taken))),
+            )
+        })
+        .collect();
     let clusters = clusters(&runs, function.pointer.bits().into(), options);
 
     let value = function[switch].args[0];
@@ -97,22 +113,27 @@ fn lower_switch(function: &mut Function, block: Block, table: &SwitchTable, opti
     if default_is_unreachable && !runs.is_empty() {
         bounds = span_of(&runs);
     }
-    let mut tree = Tree {
-        function,
-        switch,
-        origin: block,
-        value,
-        default,
-        odds: &table.odds,
-        stated: chance(&table.odds),
-    };
-    let root = tree.search(&clusters, bounds);
-    let root = tree.favour(&runs, root);
+    let mut tree =
+        Tree { function, switch, origin: block, value, default, odds: &odds, stated: chance(&odds) };
+    let mut root = tree.search(&clusters, bounds);
+    if let Some((run, chance)) = favourite {
+        root = tree.cluster(Cluster::Single(&run), Span { low: i64::MIN, high: i64::MAX }, chance, root);
+    }
     for succ in succs {
         function.remove_pred(succ, block);
     }
     function.rewrite(switch, Op::Jump, &[]);
     function.add_edge(block, root);
+}
+
+/// Takes out the one run that most values fall in, if there is one, to be tested ahead of the tree.
+fn take_favourite(runs: &mut Vec<Run>, odds: &[(i64, Odds)]) -> Option<(Run, f32)> {
+    let (value, chance) = odds.iter().find_map(|&(value, odds)| {
+        Some(value).zip(odds.probability().filter(|&chance| chance >= DOMINANT))
+    })?;
+    let index = runs.iter().position(|run| run.span.contains(value))?;
+    let is_alone = runs.iter().filter(|other| other.to == runs[index].to).count() == 1;
+    (is_alone && runs.len() > 1).then(|| (runs.remove(index), chance))
 }
 
 fn chance(odds: &[(i64, Odds)]) -> f32 {
@@ -222,17 +243,6 @@ impl Tree<'_> {
         });
         let least = clusters.len().div_ceil(8);
         lighter.count().clamp(least, clusters.len() - least)
-    }
-
-    /// Puts a test for the one run that most values fall in, if there is one, ahead of the tree.
-    fn favour(&mut self, runs: &[Run], tree: Block) -> Block {
-        let favourite = self.odds.iter().find_map(|&(value, odds)| {
-            let chance = odds.probability().filter(|&chance| chance >= DOMINANT)?;
-            let run = runs.iter().find(|run| (run.span.low..=run.span.high).contains(&value))?;
-            (runs.iter().filter(|other| other.to == run.to).count() == 1).then_some((run, chance))
-        });
-        let Some((run, chance)) = favourite.filter(|_| runs.len() > 1) else { return tree };
-        self.cluster(Cluster::Single(run), Span { low: i64::MIN, high: i64::MAX }, chance, tree)
     }
 
     fn search(&mut self, clusters: &[Cluster], bounds: Span) -> Block {

@@ -13,6 +13,8 @@ use crate::pipeline::{Changed, Context};
 
 /// More calls than this cost a short loop more than its trips do.
 const MAX_STORES: usize = 2;
+/// A loop that a profile finds shorter than this is over before a call would be.
+const MIN_TRIPS: u64 = 4;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     if context.target != Target::X86_64 {
@@ -30,7 +32,9 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
                 let copies = |store: &Stream| store.writes && f[store.access].args[1] == load.access;
                 uses[load.access] == 1 && streams.iter().any(copies)
             };
-            if !streams.iter().all(|stream| stream.writes || is_only_copied(stream)) {
+            let is_brief = counted.constant_trips(f).is_none()
+                && counted.expected_trips(f, body).is_some_and(|trips| trips < MIN_TRIPS);
+            if is_brief || !streams.iter().all(|stream| stream.writes || is_only_copied(stream)) {
                 continue;
             }
             let stores = streams.iter().filter(|stream| stream.writes);

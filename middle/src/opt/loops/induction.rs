@@ -109,6 +109,15 @@ impl Counted {
         )
     }
 
+    /// The trips that a loop with one exit makes on average, if its bounds or a profile say.
+    pub(super) fn expected_trips(&self, f: &Function, body: &Shaped) -> Option<u64> {
+        let Op::Branch(odds) = f[f.terminator(body.latch)].op else { return None };
+        let leaves = if f[body.latch].succs[0] == body.header { odds.inverted() } else { odds };
+        let measured =
+            f.measured_heat().and(leaves.probability()).map(|chance| chance.recip().round() as u64);
+        self.constant_trips(f).or(measured)
+    }
+
     /// How often the latch goes round again, as a number of any integer type. That always fits the counter's.
     pub(super) fn repeats(&self, b: &mut Builder, ty: Type) -> Value {
         let trips = self.trips(b);

@@ -74,17 +74,9 @@ fn plan(f: &Function, body: &Shaped, frequencies: &Frequencies) -> Option<Plan> 
         return (2 * cost <= MAX_REPEATED_COST).then_some(Plan::Repeat);
     };
     // A batch should run at least twice.
-    let trips = expected_trips(f, body, &counted).unwrap_or(u64::MAX);
+    let trips = counted.expected_trips(f, body).unwrap_or(u64::MAX);
     let size = (trips / 2).min((MAX_BATCH_COST / cost).min(MAX_BATCH) as u64);
     (size > 1).then(|| Plan::Batch(counted, 1 << size.ilog2()))
-}
-
-/// The trips that a loop with one exit makes on average, if its bounds or a profile say.
-fn expected_trips(f: &Function, body: &Shaped, counted: &Counted) -> Option<u64> {
-    let Op::Branch(odds) = f[f.terminator(body.latch)].op else { return None };
-    let leaves = if f[body.latch].succs[0] == body.header { odds.inverted() } else { odds };
-    let measured = f.measured_heat().and(leaves.probability()).map(|chance| chance.recip().round() as u64);
-    counted.constant_trips(f).or(measured)
 }
 
 /// Whether the instruction is a call, or becomes one on the ST231.
@@ -106,7 +98,7 @@ fn batch(
     uses: &Uses,
     duplicator: &mut Duplicator,
 ) {
-    let trips = expected_trips(f, body, &counted);
+    let trips = counted.expected_trips(f, body);
     let mut batch = Batch::new(f, body, counted, size);
     let (phis, work): (Vec<Value>, Vec<Value>) = body
         .insts(f)

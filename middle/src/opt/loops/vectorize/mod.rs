@@ -72,7 +72,7 @@ fn vectorize(
     let reductions: Vec<Reduction> =
         others.map(|phi| Reduction::of(f, body, uses, phi)).collect::<Option<_>>()?;
     let streams = Streams::of(f, body, aliases)?;
-    if counted.constant_trips(f).is_some_and(|trips| trips < streams.lanes.into()) {
+    if counted.expected_trips(f, body).is_some_and(|trips| trips < streams.lanes.into()) {
         return None;
     }
 
