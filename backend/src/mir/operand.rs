@@ -140,6 +140,12 @@ impl Operand {
         self.is_open() && self.is_def()
     }
 
+    /// It asks nothing of its register, and has it only while it is read or from when it is written.
+    pub(crate) fn is_free(&self) -> bool {
+        matches!(self.constraint, Constraint::Any | Constraint::MayBeMemory)
+            & !matches!(self.role, Role::EarlyDef | Role::LateUse)
+    }
+
     /// The index of the use that this definition is tied to, or would like to be.
     pub(crate) fn partner(&self) -> Option<usize> {
         match self.constraint {

@@ -67,11 +67,10 @@ pub(super) fn is_idle(block: &BlockData) -> bool {
 
 /// Moves each of `added` to before the instruction whose index it is paired with. They are in order.
 pub(super) fn insert_before(insts: &mut Vec<Inst>, added: &mut Vec<(usize, Inst)>) {
-    if added.len() <= 2 {
-        insts.reserve_exact(added.len());
+    if added.len() <= 4 {
         return added.drain(..).rev().for_each(|(index, inst)| insts.insert(index, inst));
     }
-    let old = std::mem::replace(insts, Vec::with_capacity(insts.len() + added.len()));
+    let old = std::mem::replace(insts, Vec::with_capacity(insts.len() + 2 * added.len()));
     let mut added = added.drain(..).peekable();
     for (index, inst) in old.into_iter().enumerate() {
         insts.extend(std::iter::from_fn(|| added.next_if(|next| next.0 == index)).map(|next| next.1));

@@ -72,7 +72,7 @@ impl<'a> Biased<'a> {
         };
         let mut facts: Dense<Facts> = function.vregs.values().map(|data| blank(data.class)).collect();
         affinities.iter().flat_map(|affinity| affinity.ends).for_each(|end| facts[end].has_affinity = true);
-        for value in function.vregs.keys() {
+        for value in function.vregs.keys().filter(|&value| wishes.meets_obstacle(value)) {
             let hottest =
                 wishes.named.of(value).max_by(|left, right| left.frequency.total_cmp(&right.frequency));
             facts[value].named = hottest.map(|wish| wish.register);

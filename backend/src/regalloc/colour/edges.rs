@@ -37,6 +37,7 @@ impl Exits {
     }
 
     /// Also takes the φs out.
+    #[inline(never)]
     pub(super) fn add_edge_copies(
         &self,
         function: &mut Function,
@@ -48,7 +49,11 @@ impl Exits {
         for merge in function.blocks.keys().filter(|&block| layout.is_merge(block)) {
             let phis = std::mem::take(&mut function.blocks[merge].phis);
             for (index, &pred) in layout.preds[merge].iter().enumerate() {
-                let (away, mut copy) = (self.away(pred), CopyBuilder::default());
+                let away = self.away(pred);
+                if away.is_empty() && phis.is_empty() {
+                    continue;
+                }
+                let mut copy = CopyBuilder::default();
                 for &seat in away.iter().filter(|seat| liveness.is_live_in(merge, seat.value)) {
                     copy.add(at_home(seat.value), seat);
                 }
@@ -65,7 +70,6 @@ impl Exits {
                     liveness.is_live_in(merge, seat.value) && home[seat.value] == Some(seat.register)
                 };
                 if let Some(copy) = copy.finish(stays) {
-                    insts.reserve_exact(1);
                     insts.insert(jump, copy.with_loc(insts[jump].loc));
                 }
             }

@@ -204,12 +204,14 @@ impl<'a> Plan<'a> {
         }
         if self.webs.is_alone(leader) {
             let free = self.free_for(leader);
-            if let Some(register) = self.wishes.evident(leader).filter(|&register| free.contains(register))
-                && self.stakes[leader] == 0.0
-            {
-                return self.book(leader, register);
+            let is_detached = self.partners.of(leader).next().is_none() && self.pairs.of(leader).is_none();
+            match self.wishes.evident(leader) {
+                Some(register) if is_detached && free.contains(register) => {
+                    return self.book(leader, register);
+                }
+                _ if is_detached && !self.wishes.meets_obstacle(leader) => {}
+                _ => self.appraise(leader, free),
             }
-            self.appraise(leader, free);
             return self.choose(leader, free).into_iter().for_each(|register| self.book(leader, register));
         }
         let mut members = std::mem::take(&mut self.members);

@@ -58,7 +58,7 @@ pub(super) fn colour(
     registers: &Registers,
     options: &Options,
 ) {
-    let bias = options.bias(registers.reuse_is_costly || layout.has_cycle());
+    let bias = options.bias(registers.reuse_is_costly || registers.has_pairs || layout.has_cycle());
     let mut chooser: Box<dyn Chooser> = if options.allocator() != Allocator::TreeScan {
         Box::new(coalescing::GraphColours::new(function, layout, liveness, registers, options))
     } else if bias == Bias::LOOKAHEAD {

@@ -79,18 +79,20 @@ struct Repair<'a> {
 impl Scan<'_> {
     /// Colours `inst`, and gives the copy that must come before it. With `goes_home`, the values that
     /// live on return to their homes.
+    #[inline(never)]
     pub(super) fn repair(&mut self, inst: &mut Inst, goes_home: bool) -> Option<Inst> {
         let mut chosen: SmallVec<[Option<PReg>; 16]> = SmallVec::from_elem(None, inst.operands.len());
         let (chosen, mut pins) = (&mut chosen[..], Pins::clobbering(inst));
         // A call names the registers of all its operands, which leaves only its survivors to be seated.
-        let mut has_choice = false;
+        let (mut has_choice, mut dying) = (false, RegSet::EMPTY);
         for (index, operand) in inst.operands.iter().enumerate() {
             chosen[index] = pin_of(inst, index).inspect(|&register| pins.add(operand.role, register));
             has_choice |= operand.is_open() && chosen[index].is_none();
             if operand.is_open_use() && operand.dies {
-                self.release(operand.vreg);
+                dying.insert(self.current[operand.vreg]);
             }
         }
+        self.release(dying);
         let [staying, kept] = [RegSet::EMPTY; 2];
         let (operands, moved) = (&inst.operands[..], SmallVec::new());
         let mut repair =
@@ -114,7 +116,7 @@ impl Scan<'_> {
         {
             operand.set_place(Place::Reg(register.expect("every operand was served")));
             if operand.is_def() && operand.dies {
-                self.release(operand.vreg);
+                self.release(RegSet::EMPTY.with(operand.reg()));
             }
         }
         copy.map(|copy| copy.with_loc(inst.loc))

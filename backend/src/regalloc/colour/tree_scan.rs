@@ -130,9 +130,13 @@ impl Scan<'_> {
         let count = insts.len() - usize::from(layout.merge_after(block).is_some());
         for (index, (number, inst)) in layout.insts(block).zip(&mut insts[..count]).enumerate() {
             self.point = write_point(number);
-            self.orient(inst);
+            let is_free = inst.clobbers.is_empty()
+                && inst.operands.iter().fold(true, |all, operand| all & operand.is_free());
+            if !is_free {
+                self.orient(inst);
+            }
             let goes_home = index == last && !self.lodgings.is_empty() && self.shunned.is_empty();
-            if goes_home || is_constrained(inst) {
+            if goes_home || (!is_free && is_constrained(inst)) {
                 if let Some(copy) = self.repair(inst, goes_home) {
                     self.copies.push((index, copy));
                 }
@@ -158,17 +162,17 @@ impl Scan<'_> {
 
     /// An instruction that needs no copy: its uses stay where they are.
     fn colour_plain(&mut self, operands: &mut [Operand]) {
-        let mut defs_end = 0;
+        let (mut defs_end, mut dying) = (0, RegSet::EMPTY);
         for (index, operand) in operands.iter_mut().enumerate().filter(|(_, operand)| operand.is_open()) {
             if operand.is_def() {
                 defs_end = index + 1;
                 continue;
             }
-            operand.set_place(Place::Reg(self.current[operand.vreg]));
-            if operand.dies {
-                self.release(operand.vreg);
-            }
+            let register = self.current[operand.vreg];
+            operand.set_place(Place::Reg(register));
+            dying = if operand.dies { dying.with(register) } else { dying };
         }
+        self.release(dying);
         let mut unread = RegSet::EMPTY;
         for index in 0..defs_end {
             let def = operands[index];
@@ -183,14 +187,19 @@ impl Scan<'_> {
                 (Constraint::Tied(_), Some(register)) => RegSet::EMPTY.with(register),
                 _ => self.class_set(def.vreg) - self.occupied,
             };
-            let register = self.define(def.vreg, writable, partner);
-            self.put(def.vreg, register);
+            let mut register = self.settle(def.vreg, writable, partner);
+            if (writable - self.shunned).contains(register) {
+                self.occupy(def.vreg, register);
+            } else {
+                register = self.lodge(def.vreg, writable);
+                self.put(def.vreg, register);
+            }
             operands[index].set_place(Place::Reg(register));
             if def.dies {
                 unread.insert(register);
             }
         }
-        unread.iter().for_each(|register| self.release(self.holder[register.index()]));
+        self.release(unread);
     }
 
     pub(super) fn class_set(&self, value: VReg) -> RegSet {
@@ -202,21 +211,28 @@ impl Scan<'_> {
     }
 
     #[inline]
-    pub(super) fn put(&mut self, value: VReg, register: PReg) {
+    fn occupy(&mut self, value: VReg, register: PReg) {
         self.current[value] = register;
         self.holder[register.index()] = value;
         self.occupied.insert(register);
+    }
+
+    #[inline]
+    pub(super) fn put(&mut self, value: VReg, register: PReg) {
+        self.occupy(value, register);
         if self.home[value] != Some(register) {
             self.lodgings.insert(register);
         }
     }
 
+    /// The values in these registers have died.
     #[inline]
-    pub(super) fn release(&mut self, value: VReg) {
-        self.occupied.remove(self.current[value]);
-        self.lodgings.remove(self.current[value]);
-        if let Some(home) = self.home[value] {
-            self.homes.remove(home);
+    pub(super) fn release(&mut self, registers: RegSet) {
+        self.occupied -= registers;
+        self.homes -= registers - self.lodgings;
+        for register in (registers & self.lodgings).iter() {
+            self.lodgings.remove(register);
+            self.homes -= self.home[self.holder[register.index()]].into_iter().collect();
         }
     }
 
@@ -251,18 +267,13 @@ impl Scan<'_> {
 
 fn is_constrained(inst: &Inst) -> bool {
     let operands = &inst.operands[..];
-    let lacks_tie = operands.first().is_some_and(|first| match first.constraint {
-        Constraint::Tied(input) => !operands[usize::from(input)].dies,
-        _ => false,
-    });
-    // No branch depends on an operand, because none could be predicted.
-    operands.iter().enumerate().fold(
-        lacks_tie | !inst.clobbers.is_empty(),
-        |is_constrained, (index, operand)| {
-            is_constrained
-                | matches!(operand.role, Role::EarlyDef | Role::LateUse)
-                | matches!(operand.constraint, Constraint::Fixed(_) | Constraint::PairHigh)
-                | (matches!(operand.constraint, Constraint::Tied(_)) & (index > 0))
-        },
-    )
+    !inst.clobbers.is_empty()
+        || operands.iter().enumerate().filter(|(_, operand)| operand.is_open()).any(|(index, operand)| {
+            matches!(operand.role, Role::EarlyDef | Role::LateUse)
+                || match operand.constraint {
+                    Constraint::Fixed(_) | Constraint::PairHigh => true,
+                    Constraint::Tied(input) => index > 0 || !operands[usize::from(input)].dies,
+                    Constraint::Any | Constraint::MayBeMemory | Constraint::PreferTied(_) => false,
+                }
+        })
 }

@@ -91,8 +91,7 @@ impl Wishes {
         let written = write_point(number);
         let mut is_free = inst.clobbers.is_empty();
         for operand in inst.operands.iter().filter(|operand| operand.is_open()) {
-            is_free &= matches!(operand.constraint, Constraint::Any | Constraint::MayBeMemory)
-                && matches!(operand.role, Role::Use | Role::Def);
+            is_free &= operand.is_free();
             let (span, is_def) = (self.spans.latest(operand.vreg), operand.is_def());
             span.from = if is_def { written } else { span.from };
             span.to = if operand.dies { written + Point::from(is_def) } else { block_end };
@@ -142,6 +141,12 @@ impl Wishes {
         let (wish, span) = (named.next()?, self.spans.sole(value)?);
         let is_undisturbed = span.to == write_point(wish.inst) && self.obstacles_in(span).len() == 1;
         (is_undisturbed && named.next().is_none()).then_some(wish.register)
+    }
+
+    /// Whether any instruction that names a register may concern the value. For most, a glance says no.
+    pub(super) fn meets_obstacle(&self, value: VReg) -> bool {
+        self.spans.sole(value).is_none_or(|span| !self.obstacles_in(span).is_empty())
+            || self.named.of(value).next().is_some()
     }
 
     pub(super) fn crosses_call(&self, value: VReg) -> bool {

@@ -149,7 +149,8 @@ impl<'a> Selector<'a> {
 
     fn block(&mut self, block: Block, edges: &[PhiEdge]) -> Result<(), Error> {
         let insts = &self.function[block].insts;
-        self.code = Vec::with_capacity(insts.len() + insts.len() / 2);
+        // With room for the constants and copies that allocation adds.
+        self.code = Vec::with_capacity(insts.len() + insts.len() / 2 + 2);
         let end = self.sibling_call(insts).unwrap_or(insts.len() - 1);
         for (position, &value) in insts[..=end].iter().enumerate().rev() {
             if position != end && !self.is_needed(value) {
