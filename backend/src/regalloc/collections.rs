@@ -200,6 +200,11 @@ impl Partition {
         Partition { leader: alone.clone(), next: alone, size: Dense::new(len, 1) }
     }
 
+    /// How many virtual registers there are.
+    pub(super) fn len(&self) -> usize {
+        self.leader.0.len()
+    }
+
     pub(super) fn leader(&self, vreg: VReg) -> VReg {
         self.leader[vreg]
     }
@@ -214,9 +219,7 @@ impl Partition {
 
     /// The leaders of the classes that have several members.
     pub(super) fn shared_leaders(&self) -> impl Iterator<Item = VReg> {
-        (0..self.leader.0.len())
-            .map(VReg::new)
-            .filter(|&vreg| self.leader[vreg] == vreg && !self.is_alone(vreg))
+        (0..self.len()).map(VReg::new).filter(|&vreg| self.leader[vreg] == vreg && !self.is_alone(vreg))
     }
 
     pub(super) fn size(&self, vreg: VReg) -> usize {

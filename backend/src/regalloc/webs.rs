@@ -62,18 +62,29 @@ impl Tie {
 }
 
 /// The affinities of φs, and those of the function's `ties`.
-///
-/// A commutative instruction has a choice, and should continue the value that came from a φ if its result
-/// goes back to that φ: `sum + x` belongs with `sum`.
 pub(super) fn all_affinities(function: &Function, ties: &[Tie]) -> Vec<Affinity> {
     let mut affinities = phi_affinities(function);
+    add_ties(&connect(function.vregs.len(), &affinities), ties, &mut affinities);
+    affinities
+}
+
+/// The same, and the classes that granting them all would give.
+pub(super) fn connect_all(function: &Function, ties: &[Tie]) -> (Vec<Affinity>, Partition) {
+    let mut affinities = phi_affinities(function);
+    let (of_phis, mut classes) = (affinities.len(), connect(function.vregs.len(), &affinities));
+    add_ties(&classes, ties, &mut affinities);
+    affinities[of_phis..].iter().for_each(|affinity| classes.join(affinity.ends[0], affinity.ends[1]));
+    (affinities, classes)
+}
+
+/// A commutative instruction has a choice, and should continue the value that came from a φ if its result
+/// goes back to that φ: `sum + x` belongs with `sum`.
+fn add_ties(phi_classes: &Partition, ties: &[Tie], affinities: &mut Vec<Affinity>) {
     affinities.reserve(2 * ties.len());
-    let mut comes_from: Dense<Option<VReg>> = Dense::new(function.vregs.len(), None);
-    if ties.iter().any(|tie| tie.inputs[1].is_some()) {
-        let phi_classes = connect(function.vregs.len(), &affinities);
-        for end in affinities.iter().flat_map(|affinity| affinity.ends) {
-            comes_from[end] = Some(phi_classes.leader(end));
-        }
+    let class_of = |vreg| (!phi_classes.is_alone(vreg)).then(|| phi_classes.leader(vreg));
+    let mut comes_from: Dense<Option<VReg>> = Dense::new(phi_classes.len(), None);
+    for value in ties.iter().flat_map(|tie| [Some(tie.result), tie.inputs[0], tie.inputs[1]]).flatten() {
+        comes_from[value] = class_of(value);
     }
     let mut goes_to = comes_from.clone();
     for tie in ties.iter().rev() {
@@ -94,7 +105,6 @@ pub(super) fn all_affinities(function: &Function, ties: &[Tie]) -> Vec<Affinity>
             affinities.push(Affinity { ends: [result, input], weight });
         }
     }
-    affinities
 }
 
 /// Two values of one class that interfere.
@@ -113,7 +123,15 @@ pub(super) fn coalesce(
     affinities: &[Affinity],
     conflicts: impl FnOnce(&Partition) -> Vec<Conflict>,
 ) -> Partition {
-    let mut webs = connect(count, affinities);
+    refine(connect(count, affinities), affinities, conflicts)
+}
+
+/// [`coalesce`], for a caller that has [connected](connect) the affinities already.
+pub(super) fn refine(
+    mut webs: Partition,
+    affinities: &[Affinity],
+    conflicts: impl FnOnce(&Partition) -> Vec<Conflict>,
+) -> Partition {
     let conflicts = if affinities.is_empty() { Vec::new() } else { conflicts(&webs) };
     if conflicts.is_empty() {
         return webs;
@@ -122,7 +140,7 @@ pub(super) fn coalesce(
     conflicts.iter().for_each(|conflict| webs.dissolve(conflict[0]));
     let mut affinities: Vec<Affinity> =
         affinities.iter().copied().filter(|affinity| webs.is_alone(affinity.ends[0])).collect();
-    let conflicts = by_value(count, &conflicts);
+    let conflicts = by_value(webs.len(), &conflicts);
     affinities.sort_by_key(|affinity| Reverse(affinity.weight.to_bits()));
     for &Affinity { ends: [first, second], .. } in &affinities {
         if webs.together(first, second) {

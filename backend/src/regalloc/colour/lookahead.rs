@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use super::appraisal::Appraisal;
 use super::bookings::Bookings;
 use super::pairs::Pairs;
-use super::wishes::{LOCAL, Wishes};
+use super::wishes::{Weight, Wishes};
 use super::{Chooser, Request};
 use crate::mir::{Function, PReg, RegClass, RegSet, VReg};
 use crate::regalloc::collections::{Dense, Lists, Partition};
@@ -34,21 +34,26 @@ const REUSE_DISTANCE: Point = 24;
 /// A member of the web that is having its turn, and the registers that are free for it.
 type Member = (VReg, RegSet);
 
+#[derive(Clone, Copy)]
+struct Entry {
+    class: RegClass,
+    booking: Option<PReg>,
+    /// At the leader of a web: it has had its turn.
+    is_settled: bool,
+    /// The weight of all its affinities.
+    stake: f32,
+}
+
 pub(super) struct Plan<'a> {
     layout: &'a Layout,
     registers: &'a Registers,
-    class: Dense<RegClass>,
+    values: Dense<Entry>,
     frequency: Dense<f32>,
     wishes: Wishes,
     partners: Lists<(VReg, f32)>,
-    /// The weight of all of a value's affinities.
-    stakes: Dense<f32>,
     webs: Partition,
     pairs: Pairs,
     booked: Bookings,
-    booking: Dense<Option<PReg>>,
-    /// At the leader of a web: it has had its turn.
-    is_settled: Dense<bool>,
     /// The callee-saved registers that nothing is booked in yet.
     unsaved: RegSet,
     appraisal: Appraisal,
@@ -64,30 +69,28 @@ impl<'a> Plan<'a> {
     ) -> Plan<'a> {
         let count = function.vregs.len();
         let wishes = Wishes::new(function, layout, liveness);
-        let affinities = webs::all_affinities(function, &wishes.ties);
-        let webs = webs::coalesce(count, &affinities, |classes| {
-            webs::overlaps_within(|value| wishes.spans.of(value), classes)
-        });
-        let (mut partners, mut stakes) = (Lists::new(count, 2 * affinities.len()), Dense::new(count, 0.0));
+        let (affinities, classes) = webs::connect_all(function, &wishes.ties);
+        let spans_of = |value| wishes.spans.of(value);
+        let webs = webs::refine(classes, &affinities, |classes| webs::overlaps_within(spans_of, classes));
+        let blank = |class| Entry { class, booking: None, is_settled: false, stake: 0.0 };
+        let mut values: Dense<Entry> = function.vregs.values().map(|data| blank(data.class)).collect();
+        let mut partners = Lists::new(count, 2 * affinities.len());
         for webs::Affinity { ends: [first, second], weight } in affinities {
             for (value, partner) in [(first, second), (second, first)] {
                 partners.push(value, (partner, weight));
-                stakes[value] += weight;
+                values[value].stake += weight;
             }
         }
         let mut plan = Plan {
             registers,
             wishes,
             partners,
-            stakes,
+            values,
             webs,
             pairs: if registers.has_pairs { Pairs::find(function, layout) } else { Pairs::none() },
             layout,
-            class: function.vregs.values().map(|data| data.class).collect(),
             frequency: function.blocks.values().map(|data| data.frequency).collect(),
             booked: Bookings::new(layout.point_count(), registers.all),
-            booking: Dense::new(count, None),
-            is_settled: Dense::new(count, false),
             unsaved: registers.callee_saved,
             appraisal: Appraisal::new(),
             members: Vec::new(),
@@ -104,16 +107,14 @@ impl<'a> Plan<'a> {
 
     /// The webs that cross the edge of a block, those with the most at stake first.
     fn global_webs(&self, function: &Function) -> impl Iterator<Item = VReg> + use<> {
-        let mut hottest = Dense::new(function.vregs.len(), LOCAL);
+        let mut totals = Dense::new(function.vregs.len(), Weight::NONE);
         for value in function.vregs.keys() {
-            let (hottest, own) = (&mut hottest[self.webs.leader(value)], self.wishes.hottest_entry[value]);
-            *hottest = if own > *hottest { own } else { *hottest };
+            let (total, own) = (&mut totals[self.webs.leader(value)], self.wishes.weights[value]);
+            total.enter(own.hottest_entry);
+            total.copies += own.copies + self.values[value].stake / 2.0;
         }
-        let stake = |member: VReg| {
-            self.wishes.named.of(member).map(|wish| wish.frequency).sum::<f32>() + self.stakes[member] / 2.0
-        };
-        let weigh = |leader| hottest[leader] + self.webs.members(leader).map(stake).sum::<f32>();
-        let leaders = function.vregs.keys().filter(|&leader| hottest[leader] != LOCAL);
+        let weigh = |leader: VReg| totals[leader].hottest_entry + totals[leader].copies;
+        let leaders = function.vregs.keys().filter(|&leader| totals[leader].hottest_entry >= 0.0);
         // The bits of a weight order as it does, and plain numbers sort fastest.
         let key = |leader: VReg| u64::from(!weigh(leader).to_bits()) << 32 | u64::from(leader.as_u32());
         let mut ranked: Vec<u64> = leaders.map(key).collect();
@@ -126,11 +127,11 @@ impl<'a> Plan<'a> {
     }
 
     fn free_for(&self, value: VReg) -> RegSet {
-        self.booked.free(self.registers.set(self.class[value]), self.wishes.spans.of(value))
+        self.booked.free(self.registers.set(self.values[value].class), self.wishes.spans.of(value))
     }
 
     fn book(&mut self, value: VReg, register: PReg) {
-        self.booking[value] = Some(register);
+        self.values[value].booking = Some(register);
         self.unsaved.remove(register);
         self.booked.book(register, self.wishes.spans.of(value));
     }
@@ -140,7 +141,7 @@ impl<'a> Plan<'a> {
         let (caller_saved, appraisal) = (candidates - self.registers.callee_saved, &mut self.appraisal);
         self.wishes.named.of(value).for_each(|wish| appraisal.charge(wish.register, -wish.frequency));
         for (partner, weight) in self.partners.of(value) {
-            if let Some(register) = self.booking[partner] {
+            if let Some(register) = self.values[partner].booking {
                 appraisal.charge(register, -weight);
             }
         }
@@ -169,7 +170,7 @@ impl<'a> Plan<'a> {
                 self.booked.free(best, std::iter::once(Span { from: to.saturating_sub(REUSE_DISTANCE), to })),
             );
         }
-        self.registers.cheapest(self.class[value], best)
+        self.registers.cheapest(self.values[value].class, best)
     }
 
     /// The other half of a pair is booked at once, while the register beside is still free.
@@ -186,8 +187,9 @@ impl<'a> Plan<'a> {
     fn charge_for_parting(&mut self, half: VReg, pair: [VReg; 2]) {
         let side = usize::from(half == pair[1]);
         let mate = pair[1 - side];
-        let for_mate =
-            self.booking[mate].map_or_else(|| self.free_for(mate), |booked| RegSet::EMPTY.with(booked));
+        let for_mate = self.values[mate]
+            .booking
+            .map_or_else(|| self.free_for(mate), |booked| RegSet::EMPTY.with(booked));
         let frequency = self.frequency[self.layout.block_at(self.birth(half))];
         for &register in self.registers.order(RegClass::General) {
             if register.index() % 2 != side || !for_mate.contains(PReg(register.0 ^ 1)) {
@@ -199,7 +201,7 @@ impl<'a> Plan<'a> {
     /// Gives the web of `value` its turn, if it has not had it.
     fn settle(&mut self, value: VReg) {
         let leader = self.webs.leader(value);
-        if std::mem::replace(&mut self.is_settled[leader], true) {
+        if std::mem::replace(&mut self.values[leader].is_settled, true) {
             return;
         }
         if self.webs.is_alone(leader) {
@@ -236,7 +238,7 @@ impl<'a> Plan<'a> {
         for &(member, free) in members {
             self.appraise(member, candidates);
             if free != candidates {
-                self.appraisal.charge_each(candidates - free, self.stakes[member] + 1e-3);
+                self.appraisal.charge_each(candidates - free, self.values[member].stake + 1e-3);
             }
         }
         self.choose(first, candidates)
@@ -262,17 +264,17 @@ impl<'a> Plan<'a> {
 
 impl Chooser for Plan<'_> {
     fn home(&mut self, Request { value, vacant, .. }: Request) -> PReg {
-        if self.booking[value].is_none() {
+        if self.values[value].booking.is_none() {
             self.settle(value);
         }
-        match self.booking[value] {
+        match self.values[value].booking {
             Some(register) if vacant.contains(register) => register,
             _ => self.improvise(value, vacant),
         }
     }
 
     fn intended_home(&self, value: VReg) -> Option<PReg> {
-        self.booking[value]
+        self.values[value].booking
     }
 
     fn shelters(&self, allowed: RegSet, point: Point) -> RegSet {

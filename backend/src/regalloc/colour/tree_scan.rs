@@ -113,11 +113,13 @@ impl Scan<'_> {
         away.for_each(|seat| self.put(seat.value, seat.register));
         let data = &function.blocks[block];
         for phi in &data.phis {
-            let sources = phi.args.iter().zip(&data.preds).filter_map(|(&arg, &pred)| {
-                let home = self.home[arg].filter(|&home| !self.homes.contains(home))?;
-                Some((function.blocks[pred].frequency, home))
+            let is_vacant = |home: &PReg| !self.homes.contains(*home);
+            let hint = self.chooser.intended_home(phi.result).filter(is_vacant).or_else(|| {
+                let sources = phi.args.iter().zip(&data.preds).filter_map(|(&arg, &pred)| {
+                    Some((function.blocks[pred].frequency, self.home[arg].filter(is_vacant)?))
+                });
+                sources.max_by(|left, right| left.0.total_cmp(&right.0)).map(|source| source.1)
             });
-            let hint = sources.max_by(|left, right| left.0.total_cmp(&right.0)).map(|source| source.1);
             let home = self.settle(phi.result, self.class_set(phi.result), hint);
             self.put(phi.result, home);
         }

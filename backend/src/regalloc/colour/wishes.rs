@@ -35,8 +35,7 @@ pub(super) struct Wish {
 pub(super) struct Wishes {
     /// An edge without code decides no interference, so it counts as the end of the block before it.
     pub spans: Spans,
-    /// For a value that crosses the edge of a block, the greatest frequency of those that it enters.
-    pub hottest_entry: Dense<f32>,
+    pub weights: Dense<Weight>,
     /// For each value, the registers that its operands are fixed in.
     pub named: Lists<Wish>,
     /// The two-address instructions, in order.
@@ -46,15 +45,29 @@ pub(super) struct Wishes {
     obstacles_before: Vec<u32>,
 }
 
-/// In place of a frequency, for a value that stays within its block.
-pub(super) const LOCAL: f32 = -1.0;
+/// How much hangs on a value's home.
+#[derive(Clone, Copy)]
+pub(super) struct Weight {
+    /// The greatest frequency of the blocks that it enters. Negative if it stays within its own.
+    pub hottest_entry: f32,
+    /// The frequencies of the copies that the right home would save.
+    pub copies: f32,
+}
+
+impl Weight {
+    pub(super) const NONE: Weight = Weight { hottest_entry: -1.0, copies: 0.0 };
+
+    pub(super) fn enter(&mut self, frequency: f32) {
+        self.hottest_entry = if frequency > self.hottest_entry { frequency } else { self.hottest_entry };
+    }
+}
 
 impl Wishes {
     pub(super) fn new(function: &Function, layout: &Layout, liveness: &Liveness) -> Wishes {
         let (count, insts) = (function.vregs.len(), layout.point_count() / 2);
         let mut wishes = Wishes {
             spans: Spans::new(count),
-            hottest_entry: Dense::new(count, LOCAL),
+            weights: Dense::new(count, Weight::NONE),
             named: Lists::new(count, insts / 2),
             ties: Vec::with_capacity(insts / 4),
             obstacles: Vec::with_capacity(insts / 4),
@@ -69,12 +82,11 @@ impl Wishes {
             // A value is taken to live to the end of the block, until it is seen to die.
             for &value in &liveness.live_in[block] {
                 wishes.spans.extend(value, points);
-                let hottest = &mut wishes.hottest_entry[value];
-                *hottest = if data.frequency > *hottest { data.frequency } else { *hottest };
+                wishes.weights[value].enter(data.frequency);
             }
             for phi in &data.phis {
                 *wishes.spans.latest(phi.result) = points;
-                wishes.hottest_entry[phi.result] = data.frequency;
+                wishes.weights[phi.result].enter(data.frequency);
             }
             for (number, inst) in layout.insts(block).zip(&data.insts) {
                 wishes.note(inst, number, points.to, data.frequency);
@@ -111,6 +123,7 @@ impl Wishes {
             }
             if let Some(register) = pin_of(inst, index) {
                 pins.add(operand.role, register);
+                self.weights[operand.vreg].copies += frequency;
                 self.named.push(operand.vreg, Wish { register, inst: number, frequency });
             }
             if operand.role == Role::EarlyDef && !is_tied {
