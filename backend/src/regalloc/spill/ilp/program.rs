@@ -6,6 +6,11 @@ use std::process::Command;
 
 /// The search nodes that one program may take. A limit of time would make builds differ from run to run.
 const NODE_BUDGET: &str = "300";
+/// That budget does not bound the solver's cuts, heuristics and trial branches, which take minutes on more
+/// unknowns than this. Such a program gets a plain search, depth first.
+const LARGE: usize = 10_000;
+const PLAIN_SEARCH: [&str; 10] =
+    ["cuts", "off", "heuristics", "off", "strong", "0", "trust", "0", "nodeStrategy", "depth"];
 
 /// A value that is 0 or 1: known already, or for the solver to find.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -93,6 +98,7 @@ impl Program {
         std::fs::write(&input, self.text())?;
         let log = Command::new("cbc")
             .arg(&input)
+            .args(if self.size() > LARGE { &PLAIN_SEARCH[..] } else { &[] })
             .args(["maxNodes", NODE_BUDGET, "solve", "solution"])
             .arg(&output)
             .output()?;
