@@ -1,4 +1,5 @@
 // emit: -O2 --emit=ir
+// tests-pass: statics arguments attributes
 // check-not: unused
 static int unused_table[4] = {1};
 static int unused_function(void) { return unused_table[1]; }

@@ -3,6 +3,7 @@
 // run: -O2 --target=st231-elf -mcpu=st231x
 //
 // emit: -O2 --emit=ir
+// tests-pass: if-convert
 // check: @diamond(
 // check-not: branch
 // check: @one_place(

@@ -1,4 +1,5 @@
 // emit: -O2 --emit=ir
+// tests-pass: inline
 // check-not: internal
 void effect(int);
 

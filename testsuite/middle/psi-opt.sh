@@ -11,7 +11,8 @@ start:
 IR
 status=0
 psi-opt hello.ir --interpret > output || status=$?
-test $status = 3 && test "$(cat output)" = 42
+test $status = 3
+test "$(cat output)" = 42
 
 psi-opt hello.ir -O2 | psi-opt - | grep -q 'i32 42'
 

@@ -1,5 +1,6 @@
 // run:
 // emit: -O2 --emit=ir
+// tests-pass: sroa
 #include <stdint.h>
 #include <string.h>
 

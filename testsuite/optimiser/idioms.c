@@ -1,6 +1,7 @@
 // Loops that are calls of the C library, and loops that only look so.
 // run:
 // emit: -O2 --emit=ir
+// tests-pass: idioms
 #define KEEP __attribute__((noinline))
 
 // check: @clear(

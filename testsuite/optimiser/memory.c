@@ -1,5 +1,6 @@
 // Alias analysis, and the loads and stores that it lets go.
 // emit: -O2 --emit=ir
+// tests-pass: bytes dce dse gvn
 #include <string.h>
 void effect(void);
 

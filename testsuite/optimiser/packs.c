@@ -1,6 +1,7 @@
 // Straight-line code that fills a vector, and code that only seems to.
 // run:
 // emit: -O2 --emit=ir
+// tests-pass: slp
 #define KEEP __attribute__((noinline))
 
 // check: @scale(

@@ -1,5 +1,6 @@
 // Constants, value numbering and algebra.
 // emit: -O2 --emit=ir
+// tests-pass: conditions divide pre-values sccp
 void effect(int);
 
 // Only an optimistic analysis finds that `x` stays 1.

@@ -1,4 +1,5 @@
 // emit: -O2 -S
+// tests-pass: vectorize
 #include <stdlib.h>
 
 // The arrays may overlap, which is checked at run time.

@@ -1,62 +1,33 @@
 //! Carrying out a test file's cases, in a temporary folder.
 
 use std::ffi::OsStr;
-use std::os::unix::process::ExitStatusExt;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::path::Path;
 
+use crate::expected::Expected;
+use crate::sandbox::{Finished, Sandbox};
 use crate::script::{Action, Case, Script};
-use crate::{messages, patterns};
+use crate::{directives, messages, patterns};
 
 /// The levels of a `run:` that names none.
 const LEVELS: &[&str] = &["-O0", "-O2"];
-const TIME_LIMIT_SECONDS: &str = "300";
-/// What the user's environment may say to compilers and build systems, which no test is to hear.
-const FOREIGN_VARIABLES: &str = "MAKEFLAGS CARGO_MAKEFLAGS CC CFLAGS CPPFLAGS LDFLAGS CPATH C_INCLUDE_PATH
-    LIBRARY_PATH SOURCE_DATE_EPOCH DEBUGINFOD_URLS";
 
 struct Test<'a> {
     file: &'a Path,
     folder: &'a Path,
-    programs: &'a Path,
-    scratch: &'a Path,
-}
-
-/// What a command did.
-struct Finished {
-    command: String,
-    /// In the shell's form: 128 and up for a signal.
-    status: i32,
-    stdout: String,
-    stderr: String,
-}
-
-impl Finished {
-    fn explain(&self, complaint: &str) -> String {
-        let Finished { command, stdout, stderr, .. } = self;
-        format!("{complaint}\n--- command\n{command}\n--- stdout\n{stdout}--- stderr\n{stderr}")
-    }
-
-    fn expect_status(self, wanted: i32) -> Result<Finished, String> {
-        if self.status == wanted {
-            Ok(self)
-        } else {
-            Err(self.explain(&format!("status {}, not {wanted}", self.status)))
-        }
-    }
+    sandbox: Sandbox,
+    expected: Expected<'a>,
 }
 
 pub(crate) fn run_file(file: &Path, text: &str, programs: &Path) -> Result<(), String> {
-    let scratch = tempfile::tempdir().map_err(|error| error.to_string())?;
-    let test = Test { file, folder: file.parent().unwrap_or(file), programs, scratch: scratch.path() };
+    let folder = file.parent().unwrap_or(file);
+    let sandbox = Sandbox::new(programs)?.with_variable("HERE", folder);
     if file.extension() == Some("sh".as_ref()) {
-        return test
-            .execute("bash", ["-euxo".as_ref(), "pipefail".as_ref(), file])?
-            .expect_status(0)
-            .map(drop);
+        directives::check_shell(text)?;
+        let arguments = ["-euxo".as_ref(), "pipefail".as_ref(), file];
+        return sandbox.execute("bash", arguments)?.expect_status(0).map(drop);
     }
-    let mut script = Script::parse(text)?;
-    script.stdout = script.stdout.or(std::fs::read_to_string(file.with_extension("expected")).ok());
+    let script = Script::parse(text)?;
+    let test = Test { file, folder, sandbox, expected: Expected::of(file, script.stdout.clone()) };
     script.cases.iter().try_for_each(|case| test.case(&script, case))
 }
 
@@ -77,16 +48,9 @@ impl Test<'_> {
                 Action::Run => self.run(script, arguments)?,
                 Action::Compile => self.compile(script, arguments)?,
                 _ => {
-                    let fails = case.action == Action::Fail;
-                    arguments.extend(["-o".to_owned(), if fails { "output" } else { "-" }.to_owned()]);
-                    let finished = self.execute("psicc", arguments)?.expect_status(fails.into())?;
-                    let output = if fails {
-                        finished.stderr.clone()
-                    } else {
-                        finished.stderr.clone() + &finished.stdout
-                    };
-                    patterns::check(&case.patterns, &output)
-                        .map_err(|complaint| finished.explain(&complaint))?;
+                    let output = if case.action == Action::Fail { "output" } else { "-" };
+                    arguments.extend(["-o".to_owned(), output.to_owned()]);
+                    self.print(case, "psicc", &arguments)?;
                 }
             }
         }
@@ -101,14 +65,43 @@ impl Test<'_> {
                 .expect_status(0)?;
             file = "test.ir".to_owned();
         }
-        let interpret = (case.action == Action::Interpret).then(|| "--interpret".to_owned());
-        let finished =
-            self.execute("psi-opt", [file].into_iter().chain(case.flags.clone()).chain(interpret))?;
-        if case.action == Action::Interpret {
-            return expect_behaviour(script, finished);
+        let mut arguments: Vec<String> = [file].into_iter().chain(case.flags.clone()).collect();
+        if case.action == Action::Opt {
+            return self.print(case, "psi-opt", &arguments);
         }
-        let finished = finished.expect_status(0)?;
-        patterns::check(&case.patterns, &finished.stdout).map_err(|complaint| finished.explain(&complaint))
+        arguments.push("--interpret".to_owned());
+        self.expect_behaviour(script, self.execute("psi-opt", arguments)?)
+    }
+
+    /// Checks what the program prints, and that the check fails without each pass that it is said to test.
+    fn print(&self, case: &Case, program: &str, arguments: &[String]) -> Result<(), String> {
+        let execute = |extra: Option<String>| {
+            let finished = self.execute(program, arguments.iter().chain(&extra))?;
+            let finished = finished.expect_status((case.action == Action::Fail).into())?;
+            let text = match case.action {
+                Action::Opt => finished.stdout.clone(),
+                Action::Fail => finished.stderr.clone(),
+                _ => finished.stderr.clone() + &finished.stdout,
+            };
+            Ok::<_, String>((finished, text))
+        };
+        let (finished, text) = execute(None)?;
+        let verdict = match case.patterns.is_empty() {
+            true => self.expected.require(&text),
+            false => patterns::check(&case.patterns, &text),
+        };
+        verdict.map_err(|complaint| finished.explain(&complaint))?;
+        for pass in &case.tested_passes {
+            let (finished, without) = execute(Some(format!("-fdisable-pass={pass}")))?;
+            let holds = match case.patterns.is_empty() {
+                true => without == text,
+                false => patterns::check(&case.patterns, &without).is_ok(),
+            };
+            if holds {
+                return Err(finished.explain(&format!("the case also passes without the pass `{pass}`")));
+            }
+        }
+        Ok(())
     }
 
     fn run(&self, script: &Script, mut arguments: Vec<String>) -> Result<(), String> {
@@ -125,7 +118,7 @@ impl Test<'_> {
             if names_level { vec![None] } else { LEVELS.iter().copied().map(Some).collect() };
         for level in levels {
             let words = arguments.iter().map(String::as_str).chain(level).chain(["--run", "--"]);
-            expect_behaviour(
+            self.expect_behaviour(
                 script,
                 self.execute("psicc", words.chain(script.arguments.iter().map(String::as_str)))?,
             )?;
@@ -146,47 +139,20 @@ impl Test<'_> {
             .map(drop)
     }
 
-    /// Runs `program` with the programs under test first on the path.
+    fn expect_behaviour(&self, script: &Script, finished: Finished) -> Result<(), String> {
+        let finished = finished.expect_status(script.status)?;
+        // `psicc --run` fails with status 1 too, which must not pass for the program's.
+        if finished.stderr.contains(": error: ") && script.status != 0 {
+            return Err(finished.explain("the program was not built"));
+        }
+        self.expected.compare(&finished.stdout).map_err(|complaint| finished.explain(&complaint))
+    }
+
     fn execute(
         &self,
         program: &str,
         arguments: impl IntoIterator<Item: AsRef<OsStr>>,
     ) -> Result<Finished, String> {
-        let system_path = std::env::var_os("PATH").unwrap_or_default();
-        let folders = [PathBuf::from(self.programs)].into_iter().chain(std::env::split_paths(&system_path));
-        let mut command = Command::new("timeout");
-        command
-            .args([TIME_LIMIT_SECONDS, program])
-            .args(arguments)
-            .current_dir(self.scratch)
-            .stdin(Stdio::null());
-        command.env("PATH", std::env::join_paths(folders).map_err(|error| error.to_string())?);
-        command.env("HERE", self.folder).env("LC_ALL", "C");
-        for variable in FOREIGN_VARIABLES.split_whitespace() {
-            command.env_remove(variable);
-        }
-        let words: Vec<_> = command.get_args().skip(1).map(OsStr::to_string_lossy).collect();
-        let line = words.join(" ");
-        let output = command.output().map_err(|error| format!("cannot run {program}: {error}"))?;
-        Ok(Finished {
-            command: line,
-            status: output.status.code().unwrap_or_else(|| 128 + output.status.signal().unwrap_or(0)),
-            stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
-            stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
-        })
-    }
-}
-
-fn expect_behaviour(script: &Script, finished: Finished) -> Result<(), String> {
-    let finished = finished.expect_status(script.status)?;
-    // `psicc --run` fails with status 1 too, which must not pass for the program's.
-    if finished.stderr.contains(": error: ") && script.status != 0 {
-        return Err(finished.explain("the program was not built"));
-    }
-    match &script.stdout {
-        Some(wanted) if *wanted != finished.stdout => {
-            Err(finished.explain(&format!("the output should be:\n{wanted}")))
-        }
-        _ => Ok(()),
+        self.sandbox.execute(program, arguments)
     }
 }

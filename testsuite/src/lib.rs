@@ -4,8 +4,12 @@
 //! to do with it (`script`), and the runner does that with the built programs (`case`).
 
 mod case;
+mod coverage;
+mod directives;
+mod expected;
 mod messages;
 mod patterns;
+mod sandbox;
 mod script;
 mod tools;
 
@@ -32,7 +36,10 @@ pub fn main() -> ExitCode {
         let programs = programs.clone();
         Trial::ignorable_test(name, move || run(&file, &programs))
     };
-    libtest_mimic::run(&arguments, files.into_iter().map(trial).collect()).exit_code()
+    let mut trials: Vec<Trial> = files.iter().cloned().map(trial).collect();
+    let coverage = move || Ok(coverage::every_pass_has_a_test(&files, &programs)?);
+    trials.push(Trial::test("passes/every pass has a test", coverage));
+    libtest_mimic::run(&arguments, trials).exit_code()
 }
 
 fn run(file: &Path, programs: &Path) -> Result<Completion, Failed> {

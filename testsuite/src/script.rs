@@ -1,7 +1,6 @@
 //! What a test file says about itself, in comments of the form `// key: value`.
 
-use regex_lite::Regex;
-
+use crate::directives::{self, Directive};
 use crate::messages::Message;
 use crate::patterns::{Pattern, Rule};
 
@@ -35,6 +34,14 @@ pub(crate) struct Case {
     pub(crate) action: Action,
     pub(crate) flags: Vec<String>,
     pub(crate) patterns: Vec<Pattern>,
+    /// Passes without each of which the patterns must not hold.
+    pub(crate) tested_passes: Vec<String>,
+}
+
+impl Case {
+    fn new(action: Action, flags: Vec<String>) -> Case {
+        Case { action, flags, patterns: Vec::new(), tested_passes: Vec::new() }
+    }
 }
 
 #[derive(Default)]
@@ -52,32 +59,23 @@ pub(crate) struct Script {
 
 impl Script {
     pub(crate) fn parse(text: &str) -> Result<Script, String> {
-        let opening =
-            Regex::new(r"(?://|^\s*;) ([a-z-]+)(?:@([+-]\d+)|-(\d+))?:(?: |$)").expect("a valid pattern");
         let mut script = Script::default();
-        for (line, number) in text.lines().zip(1..).filter(|(line, _)| line.contains(':')) {
-            let directives: Vec<_> = opening.captures_iter(line).collect();
-            for (index, directive) in directives.iter().enumerate() {
-                let end = directives
-                    .get(index + 1)
-                    .and_then(|next| next.get(0))
-                    .map_or(line.len(), |next| next.start());
-                let value = &line[directive.get(0).map_or(0, |whole| whole.end())..end];
-                let amount =
-                    directive.get(2).or(directive.get(3)).map_or(Ok(0), |digits| digits.as_str().parse());
-                let amount = amount.map_err(|error| format!("line {number}: {error}"))?;
-                script
-                    .add(&directive[1], amount, value, number)
-                    .map_err(|problem| format!("line {number}: {problem}"))?;
-            }
+        for directive in directives::find(text)? {
+            script.add(&directive).map_err(|problem| format!("line {}: {problem}", directive.line))?;
         }
-        script.complete()?;
+        script.complete();
         Ok(script)
     }
 
-    /// `amount` is the line offset of a message, or the count of a `check-count`.
-    fn add(&mut self, key: &str, amount: i64, value: &str, line: i64) -> Result<(), String> {
+    fn add(&mut self, &Directive { key, amount, value, line }: &Directive) -> Result<(), String> {
         let words = || shlex::split(value).ok_or("unbalanced quotes");
+        let rule = match key {
+            "check" => Some(Rule::Later),
+            "check-next" => Some(Rule::Next),
+            "check-not" => Some(Rule::Absent),
+            "check-count" => Some(Rule::Count(amount as usize)),
+            _ => None,
+        };
         match key {
             "flags" => self.flags.extend(words()?),
             "targets" => self.targets.extend(words()?),
@@ -93,40 +91,34 @@ impl Script {
                     text: value.trim().to_owned(),
                 });
             }
+            "tests-pass" => self.printing_case(key)?.tested_passes.extend(words()?),
+            _ if let Some(rule) = rule => {
+                self.printing_case(key)?.patterns.push(Pattern::new(rule, value.trim(), line)?);
+            }
             _ if let Some(&(_, action)) = ACTIONS.iter().find(|row| row.0 == key) => {
-                self.cases.push(Case { action, flags: words()?, patterns: Vec::new() });
+                self.cases.push(Case::new(action, words()?));
             }
-            _ if let Some(kind) = key.strip_prefix("check") => {
-                let rule = match kind {
-                    "" => Rule::Later,
-                    "-next" => Rule::Next,
-                    "-not" => Rule::Absent,
-                    "-count" => Rule::Count(amount as usize),
-                    _ => return Err(format!("'{key}' is not a kind of pattern")),
-                };
-                let case = self.cases.last_mut().ok_or("a pattern must follow 'emit:', 'opt:' or 'fail:'")?;
-                case.patterns.push(Pattern::new(rule, value.trim(), line)?);
-            }
-            _ => {}
+            // `tools` reads it, before the test starts.
+            "needs" => {}
+            _ => unreachable!("`{key}` is a directive without a meaning"),
         }
         Ok(())
     }
 
-    /// Supplies the defaults, and refuses a test that would assert nothing.
-    fn complete(&mut self) -> Result<(), String> {
-        let plain = |action| Case { action, flags: Vec::new(), patterns: Vec::new() };
+    /// The case to which a directive about printed text belongs.
+    fn printing_case(&mut self, key: &str) -> Result<&mut Case, String> {
+        let case = self.cases.last_mut();
+        case.filter(|case| matches!(case.action, Action::Emit | Action::Opt | Action::Fail))
+            .ok_or_else(|| format!("'{key}:' must follow 'emit:', 'opt:' or 'fail:'"))
+    }
+
+    /// Supplies the cases that go without saying.
+    fn complete(&mut self) {
         if !self.messages.is_empty() && self.cases.iter().all(|case| case.action != Action::Compile) {
-            self.cases.push(plain(Action::Compile));
+            self.cases.push(Case::new(Action::Compile, Vec::new()));
         }
         if self.cases.is_empty() {
-            self.cases.push(plain(Action::Run));
-        }
-        let needs_patterns = |case: &Case| matches!(case.action, Action::Emit | Action::Opt | Action::Fail);
-        match self.cases.iter().find(|case| needs_patterns(case) && case.patterns.is_empty()) {
-            Some(case) => {
-                Err(format!("{:?} with the flags {:?} has no pattern to check", case.action, case.flags))
-            }
-            None => Ok(()),
+            self.cases.push(Case::new(Action::Run, Vec::new()));
         }
     }
 }

@@ -3,6 +3,7 @@
 // run: -O2
 // run: -O2 -fno-schedule-insns -fno-if-conversion
 // emit: -O2 --emit=ir
+// tests-pass: unroll
 #include <assert.h>
 #define APART __attribute__((noipa))
 
