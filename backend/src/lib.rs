@@ -7,63 +7,22 @@
 
 mod debug;
 mod emit;
-mod if_convert;
-mod inspect;
 mod layout;
+mod lower;
 mod mir;
 mod options;
 mod pipeline;
 mod regalloc;
 mod schedule;
 mod st231;
-mod switches;
 mod target;
 mod x86_64;
 
-use std::fmt;
-
-pub use if_convert::if_conversion_model;
-pub use inspect::STAGE_NAMES;
 pub use options::{Cpu, Features, Options, Position, StackProtector};
-use psicc_middle::ir::{self, Loc, Module};
-
-/// How far to take a module.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Goal {
-    Object,
-    Assembly,
-    /// The machine IR after register allocation.
-    Mir,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Artifact {
-    /// A relocatable ELF file.
-    Object(Vec<u8>),
-    /// Text for the GNU assembler. It is also the answer to [`Goal::Object`] when the module has
-    /// inline assembly that only that assembler understands.
-    Assembly(String),
-    Mir(String),
-}
-
-/// Why a function could not be compiled.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error {
-    pub function: String,
-    /// The instruction at fault, if one is.
-    pub loc: Loc,
-    pub message: String,
-    /// The fault is psicc's and not the program's.
-    pub is_internal: bool,
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "in function '{}': {}", self.function, self.message)
-    }
-}
-
-impl std::error::Error for Error {}
+pub use pipeline::{Artifact, Goal, STAGE_NAMES};
+use psicc_middle::ir::{self, Module};
+use psicc_middle::psi::CostModel;
+pub use target::Error;
 
 /// Compiles a module whose functions are tidy, on the threads of the current `rayon` pool. The result
 /// does not depend on how many there are.
@@ -71,5 +30,16 @@ pub fn compile(module: Module, options: &Options, goal: Goal) -> Result<Artifact
     match module.target {
         ir::Target::X86_64 => pipeline::compile(&x86_64::X86_64, module, options, goal),
         ir::Target::St231 => st231::compile(module, options, goal),
+    }
+}
+
+/// What if-conversion is told of a machine, for the optimiser's [`Tuning`](psicc_middle::pipeline::Tuning).
+///
+/// The transformation is a pass of the optimiser ([`psicc_middle::psi`]), because it has to come before loops
+/// are unrolled and vectorised.
+pub fn if_conversion_model(target: ir::Target, options: &Options) -> &'static CostModel {
+    match target {
+        ir::Target::X86_64 => &x86_64::costs::MODEL,
+        ir::Target::St231 => st231::costs::model(options.cpu),
     }
 }

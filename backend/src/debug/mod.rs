@@ -21,7 +21,7 @@ use psicc_middle::ir;
 
 pub(crate) use self::moments::Moments;
 pub(crate) use self::names::Names;
-pub(crate) use self::record::{FrameObject, Location, Origin, Record, Row, Spot, Timeline};
+pub(crate) use self::record::{Finished, FrameObject, Location, Origin, Record, Row, Spot, Timeline};
 use crate::mir::{PReg, Slot, VReg};
 
 /// What selection made of the IR's values.

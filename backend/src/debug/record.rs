@@ -8,8 +8,20 @@ use psicc_middle::ir::{self, Op, Symbol};
 
 use super::moments::{Moment, Sighting};
 use super::{Arrival, Moments};
-use crate::emit::{CompiledFunction, Format};
-use crate::mir::{Block, Loc, Place};
+use crate::mir::{Block, Loc, PReg, Place, Slot};
+
+/// What the last stages made of a function, as far as a debugger cares.
+pub(crate) struct Finished<'a> {
+    /// The moment that starts at each offset of its bytes or text.
+    pub sources: &'a [(u32, Loc)],
+    pub length: u32,
+    /// From the canonical frame address.
+    pub slot_offsets: &'a SecondaryMap<Slot, i32>,
+    /// DWARF's number for a register.
+    pub register_number: fn(PReg) -> u16,
+    /// A slot that needs more alignment than this is aligned at run time.
+    pub frame_align: u32,
+}
 
 /// An address in the function. A *mark* is where a moment starts, or the function's end; in assembly text
 /// it is a label, since only the assembler knows how long the code is.
@@ -73,20 +85,14 @@ pub(crate) struct Record {
 }
 
 impl Record {
-    pub(crate) fn new(
-        function: &CompiledFunction,
-        moments: Moments,
-        source: &ir::Function,
-        body: &Body,
-        format: &Format,
-    ) -> Record {
+    pub(crate) fn new(function: &Finished, moments: Moments, source: &ir::Function, body: &Body) -> Record {
         let starts = marks(function);
         let mut record = Record { marks: starts.iter().map(|start| start.0).collect(), ..Record::default() };
-        record.marks.push(function.body.len() as u32);
+        record.marks.push(function.length);
         let sequence: Vec<Option<&Moment>> = starts.iter().map(|start| moments.get(start.1)).collect();
         record.find_rows(&sequence, body);
         record.find_scopes(&sequence, body);
-        record.find_parts(&sequence, body, &Finder { function, moments: &moments, source, format });
+        record.find_parts(&sequence, body, &Finder { function, moments: &moments, source });
         for (binding, data) in moments.names.bindings.into_iter().filter(|(_, data)| !data.steps.is_empty()) {
             record.steps[binding] = data.steps;
         }
@@ -168,13 +174,13 @@ impl Record {
 }
 
 /// Where each moment starts, without those that have no code. The first is at the function's start.
-fn marks(function: &CompiledFunction) -> Vec<(u32, Loc)> {
+fn marks(function: &Finished) -> Vec<(u32, Loc)> {
     let mut marks = vec![(0, Loc::NONE)];
-    for &(offset, loc) in function.body.sources() {
+    for &(offset, loc) in function.sources {
         marks.pop_if(|last| last.0 == offset);
         marks.push((offset, loc));
     }
-    let end = function.body.len() as u32;
+    let end = function.length;
     marks.pop_if(|last| last.0 == end && end > 0);
     marks
 }
@@ -189,17 +195,16 @@ fn extend(timeline: &mut Timeline, range: Range<Spot>, location: Location) {
 
 /// Says in the machine's terms where things are.
 struct Finder<'a> {
-    function: &'a CompiledFunction,
+    function: &'a Finished<'a>,
     moments: &'a Moments,
     source: &'a ir::Function,
-    format: &'a Format,
 }
 
 impl Finder<'_> {
     fn location(&self, sighting: &Sighting) -> Option<Location> {
         let binding = &self.moments.names.bindings[sighting.binding];
         let origin = match sighting.place {
-            Some(Place::Reg(register)) => Origin::Register((self.format.debug.register_number)(register)),
+            Some(Place::Reg(register)) => Origin::Register((self.function.register_number)(register)),
             Some(Place::Slot(slot)) => {
                 Origin::ContentsOf(FrameObject { offset: self.function.slot_offsets[slot], align: 1 })
             }
@@ -216,8 +221,8 @@ impl Finder<'_> {
             Op::Global(symbol, offset) => Origin::Symbol(symbol, offset),
             Op::Slot(slot) => {
                 let offset = self.function.slot_offsets[origins.slots[slot].expand()?];
-                let align = Some(self.source.slots[slot].align)
-                    .filter(|&align| align > self.format.debug.frame_align);
+                let align =
+                    Some(self.source.slots[slot].align).filter(|&align| align > self.function.frame_align);
                 Origin::AddressOf(FrameObject { offset, align: align.unwrap_or(1) })
             }
             Op::Param(index) => match *origins.parameters.get(index as usize)? {

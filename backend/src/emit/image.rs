@@ -201,7 +201,10 @@ impl<'a> Image<'a> {
         section.size = offset + size;
         if section.placement.kind != elf::SHT_NOBITS {
             let is_code = section.placement.flags & elf::SHF_EXECINSTR != 0;
-            section.bytes.resize(offset as usize, if is_code { self.format.code_padding } else { 0 });
+            let padding = if is_code { self.format.code_padding } else { &[0] };
+            section
+                .bytes
+                .extend((section.bytes.len()..offset as usize).map(|at| padding[at % padding.len()]));
             section.bytes.extend_from_slice(bytes);
             section.bytes.resize(section.size as usize, 0);
         }

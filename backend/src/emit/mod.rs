@@ -39,8 +39,8 @@ pub(crate) struct Format {
     pub absolute: u32,
     /// The relocation that writes, in four bytes, an address less that of the place itself.
     pub relative: u32,
-    /// The byte that fills the room between functions.
-    pub code_padding: u8,
+    /// The bytes that fill the room between functions, repeated from the start of the section.
+    pub code_padding: &'static [u8],
     /// Present if the target has unwind tables.
     pub unwind: Option<UnwindFormat>,
     pub debug: DebugFormat,

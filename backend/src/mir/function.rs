@@ -4,6 +4,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use psicc_middle::analysis::Graph;
 use smallvec::SmallVec;
 
+use super::collections::Table;
 use super::{Block, Inst, Place, RegClass, RegSet, VReg};
 
 /// A piece of the stack frame. The target gives it an offset after allocation.
@@ -88,6 +89,11 @@ impl Function {
 
     pub(crate) fn class(&self, vreg: VReg) -> RegClass {
         self.vregs[vreg].class
+    }
+
+    /// The blocks' lists of predecessors, closer together for the walks that read nothing else.
+    pub(crate) fn predecessors(&self) -> Table<Block> {
+        Table::of_rows(self.blocks.values().map(|data| &data.preds[..]))
     }
 
     /// Makes `to` the next successor of `from`, and `from` the next predecessor of `to`.

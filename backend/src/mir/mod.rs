@@ -15,8 +15,10 @@
 //! Allocation removes the φs, gives each operand a [`Place`], and adds copies, swaps, spills, reloads,
 //! frame slots and blocks that hold the code of an edge.
 
+pub(crate) mod collections;
 mod function;
 mod inst;
+pub(crate) mod liveness;
 mod machine;
 mod operand;
 mod print;

@@ -6,7 +6,6 @@
 //! out of SSA was.
 
 use super::Error;
-use super::collections::{Dense, VRegSet};
 use super::graph::{Graph, Node, select_colours};
 use super::interference::for_each_interference;
 use super::isolate::isolate_constraints;
@@ -15,6 +14,7 @@ use super::liveness::Liveness;
 use super::parallel_copy::moves_of;
 use super::registers::Registers;
 use super::slots::{new_spill_slot, reload, spill};
+use crate::mir::collections::{Dense, VRegSet};
 use crate::mir::{Constraint, Function, Inst, Opcode, Operand, Place, RegSet, Role, Slot, VReg};
 
 /// The function has left SSA form.

@@ -3,10 +3,10 @@
 //! One backward walk serves every graph and every coalescer. Most of them ask about few values, and the
 //! others then cost next to nothing.
 
-use super::collections::VRegSet;
 use super::intervals::outlasts_defs;
 use super::layout::Layout;
 use super::liveness::Liveness;
+use crate::mir::collections::VRegSet;
 use crate::mir::{Function, Inst, Role, VReg};
 
 /// Calls `edge` for each interfering pair of values of one class that are both `wanted`. By Chaitin's rule,

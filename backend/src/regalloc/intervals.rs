@@ -6,9 +6,9 @@
 //! The paper extends what is live at a loop's header over the whole loop, which needs contiguous, reducible
 //! loops (section 4.3). C has `goto`, so the live sets come from [`Liveness`], which iterates no more.
 
-use super::collections::{Dense, Table};
 use super::layout::{Layout, Point, Span, read_point, write_point};
 use super::liveness::Liveness;
+use crate::mir::collections::{Dense, Table};
 use crate::mir::{Constraint, Function, Inst, Role, VReg};
 
 /// Whether the use with this index must have a register apart from the definitions. A two-address

@@ -13,7 +13,7 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use psicc_middle::analysis::reverse_post_order;
 
-use super::collections::{Dense, Table};
+use crate::mir::collections::{Dense, Table};
 use crate::mir::{Block, BlockData, Function, Inst, Opcode};
 
 pub(super) type Point = u32;
@@ -147,7 +147,7 @@ impl Layout {
                 positions[pred].pred_index = index as u32;
             }
         }
-        let preds = Table::of_rows(function.blocks.values().map(|data| &data.preds[..]));
+        let preds = function.predecessors();
         let mut layout = Layout { order, preds, positions, inst_count: 0 };
         layout.renumber(function);
         layout

@@ -1,14 +1,8 @@
-//! Liveness, one value at a time: from each use, walk up the graph until a definition stops the way.
-//!
-//! There is no fixed point to iterate to, irreducible loops need no care, and the work is the size of the
-//! answer. It serves SSA values and variables with many definitions alike. The argument of a φ is used at
-//! the end of its predecessor, and the result is not live into its own block.
+//! What allocation asks of liveness: the values at the ends of blocks, and where each dies.
 
-use cranelift_entity::packed_option::ReservedValue;
-
-use super::collections::{Dense, Table, VRegSet};
 use super::layout::{Layout, is_idle};
-use crate::mir::{Block, Function, Inst, VReg};
+use crate::mir::collections::{Table, VRegSet};
+use crate::mir::{Block, Function, Inst, VReg, liveness};
 
 pub(super) struct Liveness {
     /// For each block, in increasing order.
@@ -17,25 +11,11 @@ pub(super) struct Liveness {
 
 impl Liveness {
     pub(super) fn compute(function: &Function, layout: &Layout) -> Liveness {
-        let Mentions { exposed, defined } = Mentions::collect(function, layout);
-        let mut pairs = Vec::with_capacity(exposed.items().len() * 4);
-        // The last value whose walk has no need to enter the block: it is defined there, or known to be live.
-        let mut closed = Dense::new(function.blocks.len(), VReg::reserved_value());
-        let mut work = Vec::new();
-        for vreg in function.vregs.keys().filter(|&vreg| !exposed[vreg].is_empty()) {
-            defined[vreg].iter().chain(&exposed[vreg]).for_each(|&block| closed[block] = vreg);
-            work.extend_from_slice(&exposed[vreg]);
-            while let Some(block) = work.pop() {
-                assert!(block != Block::ENTRY, "{vreg} is used where it may not be defined");
-                pairs.push((block.as_u32(), vreg));
-                for &pred in &layout.preds[block] {
-                    if std::mem::replace(&mut closed[pred], vreg) != vreg {
-                        work.push(pred);
-                    }
-                }
-            }
+        let live_in = liveness::live_in(function, &layout.preds);
+        if let Some(vreg) = live_in[Block::ENTRY].first() {
+            panic!("{vreg} is used where it may not be defined");
         }
-        Liveness { live_in: Table::group(function.blocks.len(), &pairs) }
+        Liveness { live_in }
     }
 
     pub(super) fn is_live_in(&self, block: Block, vreg: VReg) -> bool {
@@ -106,35 +86,4 @@ pub(super) fn phi_arguments(
     let phis = layout.merge_after(block).map_or(&[][..], |merge| &function.blocks[merge].phis);
     let index = layout.pred_index(block);
     phis.iter().map(move |phi| phi.args[index])
-}
-
-/// For each value, the blocks that use it before defining it, and those that define it.
-struct Mentions {
-    exposed: Table<Block>,
-    defined: Table<Block>,
-}
-
-impl Mentions {
-    fn collect(function: &Function, layout: &Layout) -> Mentions {
-        let count = function.vregs.len();
-        let (mut exposed, mut defined) = (Vec::new(), Vec::with_capacity(count));
-        let mut last_mention = Dense::new(count, None);
-        for (block, data) in &function.blocks {
-            let mut mention = |vreg: VReg, is_def: bool| {
-                let is_first = last_mention[vreg].replace(block) != Some(block);
-                if is_def {
-                    defined.push((vreg.as_u32(), block));
-                } else if is_first {
-                    exposed.push((vreg.as_u32(), block));
-                }
-            };
-            data.phis.iter().for_each(|phi| mention(phi.result, true));
-            for inst in &data.insts {
-                inst.open_uses().for_each(|used| mention(used.vreg, false));
-                inst.open_defs().for_each(|def| mention(def.vreg, true));
-            }
-            phi_arguments(function, layout, block).for_each(|arg| mention(arg, false));
-        }
-        Mentions { exposed: Table::group(count, &exposed), defined: Table::group(count, &defined) }
-    }
 }

@@ -14,7 +14,6 @@
 
 mod chaitin_briggs;
 mod checker;
-mod collections;
 mod colour;
 mod demand;
 mod graph;
@@ -25,7 +24,6 @@ mod layout;
 mod linear_scan;
 mod liveness;
 mod motion;
-mod options;
 mod out_of_ssa;
 mod parallel_copy;
 mod prepare;
@@ -48,11 +46,10 @@ use psicc_middle::stats::{self, in_pass};
 use self::checker::Original;
 use self::layout::Layout;
 use self::liveness::Liveness;
-pub(crate) use self::options::Options;
-use self::options::{Allocator, CopyMotion};
 pub(crate) use self::pressure::pressures;
 use self::registers::Registers;
 use crate::mir::{Function, Machine, RegClass};
+use crate::options::regalloc::{Allocator, CopyMotion, Options};
 use crate::schedule;
 
 #[derive(Debug)]

@@ -1,9 +1,9 @@
 //! Register pressure, for people to look at.
 
-use super::collections::VRegSet;
 use super::layout::{self, Layout};
 use super::liveness::Liveness;
 use crate::mir::Function;
+use crate::mir::collections::VRegSet;
 
 /// How many values are live before each instruction, block by block.
 pub(crate) fn pressures(function: &Function) -> Vec<u32> {

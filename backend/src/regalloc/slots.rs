@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::collections::Dense;
 use super::layout::{Point, Span};
+use crate::mir::collections::Dense;
 use crate::mir::{Function, Inst, Opcode, Operand, Payload, Place, Slot, SlotData, VReg};
 
 pub(super) fn new_spill_slot(function: &mut Function, size: u8) -> Slot {

@@ -7,10 +7,10 @@
 
 use std::cmp::Reverse;
 
-use super::collections::{Dense, Partition, Table};
 use super::interference::for_each_interference;
 use super::layout::{Layout, Span};
 use super::liveness::Liveness;
+use crate::mir::collections::{Dense, Partition, Table};
 use crate::mir::{Constraint, Function, Inst, Operand, VReg};
 
 #[derive(Clone, Copy)]

@@ -19,7 +19,6 @@ mod model;
 mod pack;
 mod pressure;
 mod rotation;
-mod tails;
 mod traces;
 
 use cranelift_entity::SecondaryMap;
@@ -33,7 +32,6 @@ pub(crate) use self::model::{Behaviour, Model, Resources};
 pub(crate) use self::pack::pack;
 pub(crate) use self::pressure::Limits;
 use self::pressure::Pressure;
-pub(crate) use self::tails::duplicate_tails;
 use self::traces::{Issue, Trace};
 use crate::mir::{Block, Function, VReg};
 

@@ -4,8 +4,9 @@
 //! needs no jump ends in `fall`. Unreachable blocks are empty and have no edges.
 
 use super::isa::{Op, Operation};
+use crate::layout::{self, Jump};
 use crate::mir::{Anchor, Block, Function, Inst, Opcode};
-use crate::{Options, layout, schedule};
+use crate::{Options, schedule};
 
 /// Gives the blocks in the order in which to emit them.
 pub(super) fn lay_out(func: &mut Function, options: &Options) -> Vec<Block> {
@@ -14,7 +15,8 @@ pub(super) fn lay_out(func: &mut Function, options: &Options) -> Vec<Block> {
     }
     layout::bypass_empty_blocks(func, options);
     let mut chosen = layout::order(func, options);
-    if options.level > 1 && !options.for_size && schedule::duplicate_tails(func, &chosen) {
+    if options.level > 1 && !options.for_size && layout::duplicate_tails(func, &mut chosen, is_worth_copying)
+    {
         chosen = layout::order(func, options);
     }
     let mut order = Vec::with_capacity(chosen.len());
@@ -78,4 +80,17 @@ fn rebuild_edges(func: &mut Function, order: &[Block]) {
             func.blocks[succ].preds.push(block);
         }
     }
+}
+
+/// A copy of a tail saves the jump, and its loads and its test can be scheduled among the work before it.
+fn is_worth_copying(func: &Function, jump: Jump) -> bool {
+    /// For a jump that runs on every other call or more. A rarer one gets fewer, in proportion.
+    const MOST_INSTRUCTIONS: f32 = 12.0;
+    let (tail, frequency) = (&func.blocks[jump.to].insts, func.blocks[jump.from].frequency);
+    // A trace must stay within one iteration of its loop, for what is known of addresses holds only there.
+    !jump.enters_loop_header
+        && !jump.is_only_way_in
+        && jump.copies == 0
+        && tail.len() as f32 <= MOST_INSTRUCTIONS * (2.0 * frequency).min(1.0)
+        && !tail.iter().any(|inst| inst.is_call())
 }

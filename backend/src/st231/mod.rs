@@ -8,6 +8,7 @@
 
 mod branches;
 mod bundle;
+pub(crate) mod costs;
 mod encode;
 mod expand;
 mod frame;
@@ -77,7 +78,7 @@ impl St231 {
                 pointer_bytes: 4,
                 absolute: encode::R_LX_32,
                 relative: encode::R_LX_32_PCREL,
-                code_padding: 0,
+                code_padding: &[0, 0, 0, 0x80],
                 unwind: None,
                 debug: DebugFormat {
                     section_offset: encode::R_LX_32,
@@ -141,7 +142,7 @@ impl Target for St231 {
 
     fn schedule(&self, func: &mut mir::Function, (tables, _): &mut Self::Tables, context: &Context) {
         if context.options.schedule_insns {
-            let pipelines = context.options.level > 1 && !context.options.for_size;
+            let pipelines = context.options.modulo_sched && !context.options.for_size;
             schedule::before_allocation(
                 func,
                 &mut Timing::new(tables, context),

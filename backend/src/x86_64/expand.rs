@@ -149,7 +149,7 @@ impl Expander<'_> {
             self.continue_to(data, next);
         }
         if matches!(self.items.last(), Some(Item::Source(_)))
-            && self.context.options.stops_at(&data.insts[data.insts.len() - 1])
+            && self.context.options.stops_at(data.insts[data.insts.len() - 1].loc)
         {
             self.push(Inst::bare(Op::Nop));
         }

@@ -6,6 +6,7 @@
 //! or prints it.
 
 mod asm;
+pub(crate) mod costs;
 mod duplicate;
 mod expand;
 mod frame;
@@ -83,7 +84,7 @@ impl Target for X86_64 {
             pointer_bytes: 8,
             absolute: elf::R_X86_64_64,
             relative: elf::R_X86_64_PC32,
-            code_padding: INT3,
+            code_padding: &[INT3],
             unwind: Some(UnwindFormat {
                 section_kind: elf::SHT_PROGBITS,
                 return_address: RETURN_ADDRESS,

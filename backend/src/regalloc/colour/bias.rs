@@ -9,11 +9,11 @@
 
 use super::wishes::Wishes;
 use super::{Chooser, Request};
+use crate::mir::collections::{Dense, Partition};
 use crate::mir::{Function, PReg, RegClass, RegSet, VReg};
-use crate::regalloc::collections::{Dense, Partition};
+use crate::options::regalloc::{Bias, Constraints};
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
-use crate::regalloc::options::{Bias, Constraints};
 use crate::regalloc::registers::Registers;
 use crate::regalloc::webs;
 

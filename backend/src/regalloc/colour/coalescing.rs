@@ -10,8 +10,9 @@
 use super::pairs::Pairs;
 use super::wishes::Wishes;
 use super::{Chooser, Request};
+use crate::mir::collections::Dense;
 use crate::mir::{Constraint, Function, Opcode, PReg, RegSet, Role, VReg};
-use crate::regalloc::collections::Dense;
+use crate::options::regalloc::{AliasingForm, Allocator, Constraints, Options};
 use crate::regalloc::graph::{
     Graph, Node, Part, coalesce_by_brute_force, coalesce_iteratively, select_colours,
 };
@@ -19,7 +20,6 @@ use crate::regalloc::interference::for_each_interference;
 use crate::regalloc::intervals::outlasts_defs;
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
-use crate::regalloc::options::{AliasingForm, Allocator, Constraints, Options};
 use crate::regalloc::registers::Registers;
 use crate::regalloc::webs;
 

@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::repair::{CopyBuilder, Seat};
+use crate::mir::collections::Dense;
 use crate::mir::{Block, Function, PReg, VReg};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;
 

@@ -21,9 +21,9 @@ pub(super) use split::split_live_ranges;
 
 use super::layout::{Layout, Point};
 use super::liveness::Liveness;
-use super::options::{Allocator, Bias, Options};
 use super::registers::Registers;
 use crate::mir::{Function, PReg, RegSet, VReg};
+use crate::options::regalloc::{Allocator, Bias, Options};
 
 /// The scan asks for the home of a value that it has come to the definition of.
 #[derive(Clone, Copy)]

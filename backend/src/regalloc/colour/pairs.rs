@@ -4,8 +4,8 @@
 //! needs them side by side. Colouring should keep them so for as long as they live. A value has at most
 //! one mate; where instructions disagree the first wins, and repairing serves the others.
 
+use crate::mir::collections::Dense;
 use crate::mir::{Constraint, Function, Inst, Opcode, VReg};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::Layout;
 use crate::regalloc::parallel_copy::moves_of;
 

@@ -1,7 +1,7 @@
 //! The points at which each value is live, gathered on a walk forwards.
 
 use crate::mir::VReg;
-use crate::regalloc::collections::Dense;
+use crate::mir::collections::Dense;
 use crate::regalloc::layout::Span;
 
 /// A span, and where the one before it is.

@@ -8,11 +8,11 @@
 //! *semi-elementary* form splits only where a new node might find no colour among those that are live.
 
 use super::pairs::Pairs;
+use crate::mir::collections::VRegSet;
 use crate::mir::{Constraint, Function, Inst, Opcode, Operand, RegClass, VReg};
-use crate::regalloc::collections::VRegSet;
+use crate::options::regalloc::{AliasingForm, Constraints, Options};
 use crate::regalloc::layout::{Layout, insert_before};
 use crate::regalloc::liveness::Liveness;
-use crate::regalloc::options::{AliasingForm, Constraints, Options};
 use crate::regalloc::registers::Registers;
 
 /// The most moves whose sources an operand's tie can name.

@@ -11,8 +11,8 @@
 use super::edges::Exits;
 use super::repair::Seat;
 use super::{Chooser, Request};
+use crate::mir::collections::Dense;
 use crate::mir::{Block, Constraint, Function, Inst, Operand, PReg, Place, RegSet, Role, VReg, VRegs};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::{Layout, Point, insert_before, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;

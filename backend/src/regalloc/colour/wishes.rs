@@ -7,8 +7,8 @@
 //! The operands say where their values die, so one walk forwards finds all this.
 
 use super::spans::Spans;
+use crate::mir::collections::{Dense, Lists};
 use crate::mir::{Constraint, Function, Inst, PReg, RegSet, Role, VReg};
-use crate::regalloc::collections::{Dense, Lists};
 use crate::regalloc::demand::{Pins, pin_of};
 use crate::regalloc::intervals::outlasts_defs;
 use crate::regalloc::layout::{Layout, Point, Span, write_point};

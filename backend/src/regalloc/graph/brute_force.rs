@@ -6,7 +6,7 @@
 //! iterated coalescing then takes what is left.
 
 use super::interference::{Graph, Node};
-use crate::regalloc::collections::Dense;
+use crate::mir::collections::Dense;
 
 /// How many nodes and edges all the tests on one function may visit.
 const BUDGET: usize = 30_000_000;

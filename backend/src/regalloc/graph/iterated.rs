@@ -8,7 +8,7 @@
 use std::collections::BinaryHeap;
 
 use super::interference::{Graph, Node};
-use crate::regalloc::collections::Dense;
+use crate::mir::collections::Dense;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {

@@ -4,8 +4,8 @@
 //! or not, weigh most for.
 
 use super::interference::{Graph, Node};
+use crate::mir::collections::{Dense, Table};
 use crate::mir::{PReg, RegSet};
-use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::registers::Registers;
 
 /// The colour of every node, merged ones included: for a wide node, its first register. A node that finds

@@ -3,8 +3,8 @@
 //! φ-related values share one unless they interfere. A spilled φ then costs nothing: each argument is
 //! stored after its own definition, in what is also the slot of the result.
 
+use crate::mir::collections::{Dense, Partition, Table};
 use crate::mir::{Function, Slot, VReg};
-use crate::regalloc::collections::{Dense, Partition, Table};
 use crate::regalloc::layout::Span;
 use crate::regalloc::slots::share_slots;
 use crate::regalloc::webs::{self, Affinity};

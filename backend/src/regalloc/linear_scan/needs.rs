@@ -1,8 +1,8 @@
 //! What linear scan knows of the instructions: points at which a register is blocked, spans throughout which
 //! a value needs one, and hints. The constraints have been isolated.
 
+use crate::mir::collections::{Dense, Table};
 use crate::mir::{Constraint, Function, Opcode, Operand, PReg, Place, RegSet, Role, VReg};
-use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::layout::{Layout, Span, read_point, write_point};
 use crate::regalloc::parallel_copy::moves_of;
 

@@ -4,8 +4,8 @@
 //! reload. On each edge, one parallel copy serves the φs and the values whose places differ at its ends.
 
 use super::scan::Piece;
+use crate::mir::collections::{Dense, Table};
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, Place, Slot, VReg};
-use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::layout::{Layout, Point, Span, insert_before, read_point, write_point};
 use crate::regalloc::liveness::Liveness;
 use crate::regalloc::slots::{reload, spill};

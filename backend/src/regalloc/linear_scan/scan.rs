@@ -17,9 +17,9 @@ use psicc_middle::stats;
 
 use super::loops::LinearLoops;
 use super::needs::{Hint, Needs};
+use crate::mir::collections::{Dense, Table};
 use crate::mir::{Function, PReg, RegSet, VReg};
 use crate::regalloc::Error;
-use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::layout::{Point, Span};
 use crate::regalloc::registers::Registers;
 

@@ -14,8 +14,8 @@ use smallvec::SmallVec;
 use super::block::Boundary;
 use super::body::{Body, Line, reads, writes};
 use super::shuffle::Shuffle;
+use crate::mir::collections::Dense;
 use crate::mir::{Block, Function, Opcode, RegSet};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::merge_after;
 
 /// The jump of a split edge, in moves.

@@ -12,11 +12,11 @@ mod shuffle;
 use self::body::Body;
 use self::edge::EdgeMotion;
 use self::shuffle::Move;
-use super::collections::Dense;
 use super::layout::Layout;
-use super::options::{CopyMotion, Options, Spiller};
 use super::registers::Registers;
+use crate::mir::collections::Dense;
 use crate::mir::{Function, RegClass, RegSet, VReg};
+use crate::options::regalloc::{CopyMotion, Options, Spiller};
 
 /// Blocks from `first_edge_block` on are those of critical edges.
 pub(super) fn move_copies(

@@ -4,8 +4,8 @@
 //! Budimlić and others (2002, section 4.1) saw that only the names in copies matter to this. Their
 //! Briggs* builds the graph over those alone, and gets the same result.
 
+use crate::mir::collections::{Dense, Partition};
 use crate::mir::{Function, VReg};
-use crate::regalloc::collections::{Dense, Partition};
 use crate::regalloc::graph::{Graph, Node};
 use crate::regalloc::interference::for_each_interference;
 use crate::regalloc::layout::Layout;

@@ -7,8 +7,8 @@
 
 use psicc_middle::analysis::Dominators;
 
+use crate::mir::collections::{Dense, Partition};
 use crate::mir::{Block, Function, VReg};
-use crate::regalloc::collections::{Dense, Partition};
 use crate::regalloc::intervals::build_intervals;
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::Liveness;

@@ -11,12 +11,12 @@ mod sreedhar;
 use psicc_middle::stats;
 
 pub(super) use self::briggs::coalesce as coalesce_copies;
-use super::collections::Partition;
 use super::layout::Layout;
-use super::options::OutOfSsa;
 use super::registers::Registers;
 use super::ssa::merge_into_variables;
 use crate::mir::Function;
+use crate::mir::collections::Partition;
+use crate::options::regalloc::OutOfSsa;
 
 pub(super) fn leave_ssa(
     function: &mut Function,

@@ -11,8 +11,8 @@
 //! first method leaves each tie its copy. The others put a chain in one *ψ-congruence class* as far as its
 //! members do not interfere (French, section 5.2).
 
+use crate::mir::collections::{Dense, Partition, Table};
 use crate::mir::{Block, Constraint, Function, Inst, VReg};
-use crate::regalloc::collections::{Dense, Partition, Table};
 use crate::regalloc::layout::Layout;
 use crate::regalloc::liveness::{Liveness, phi_arguments};
 use crate::regalloc::webs::{by_value, conflicts_within, connect, phi_affinities};

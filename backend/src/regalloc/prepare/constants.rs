@@ -8,8 +8,8 @@ use cranelift_entity::SecondaryMap;
 use psicc_middle::analysis::{Dominators, Loop, Loops};
 use rustc_hash::FxHashMap;
 
+use crate::mir::collections::Dense;
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, Payload, Place, VReg, VRegData};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::{Layout, insert_before};
 
 /// The share of a loop's iterations that must use a constant for it to be hoisted.

@@ -9,10 +9,10 @@ mod updates;
 
 pub(super) use self::constants::{is_movable_constant, place_constants};
 pub(super) use self::updates::sink_updates;
-use super::collections::Dense;
 use super::demand::pin_of;
 use super::layout::{Layout, is_merge};
 use super::registers::Registers;
+use crate::mir::collections::Dense;
 use crate::mir::{Function, Inst, InstFlags, Opcode, Operand, Place, VReg};
 
 pub(super) fn propagate_copies(function: &mut Function, layout: &Layout) {

@@ -5,8 +5,8 @@
 //! new value simply takes over. This is all the scheduling that a machine which reorders instructions by
 //! itself needs.
 
+use crate::mir::collections::Dense;
 use crate::mir::{Constraint, Function, Inst, InstFlags, VReg};
-use crate::regalloc::collections::Dense;
 
 /// How many instructions an update may pass.
 const REACH: usize = 24;

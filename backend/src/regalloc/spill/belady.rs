@@ -12,8 +12,8 @@ use std::ops::Range;
 
 use super::heat::{Heat, Horizon};
 use super::problem::{Problem, Room, distinct_uses};
+use crate::mir::collections::Dense;
 use crate::mir::{Block, Constraint, Function, Inst, RegClass, VReg, VRegs};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::demand::{Demand, Survival};
 use crate::regalloc::layout::{Point, Span, is_merge, read_point, write_point};
 

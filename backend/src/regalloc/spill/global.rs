@@ -10,9 +10,9 @@ use super::belady::{Allotment, allot};
 use super::heat::Horizon;
 use super::placement::{Placement, Placer};
 use super::problem::{Action, Problem};
+use crate::mir::collections::Table;
 use crate::mir::{Function, VReg};
-use crate::regalloc::collections::Table;
-use crate::regalloc::options::Options;
+use crate::options::regalloc::Options;
 
 /// The second round stops when the variables that it has taken stand for this share of the cost.
 const REVISED_SHARE: f32 = 0.9;

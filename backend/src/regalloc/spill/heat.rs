@@ -7,8 +7,8 @@
 //! variable that the loop does not use is reloaded once and not on every iteration.
 
 use super::problem::Problem;
+use crate::mir::collections::Dense;
 use crate::mir::{Block, Function, Inst, VReg};
-use crate::regalloc::collections::Dense;
 
 /// The base-2 logarithm of what one instruction multiplies heat by.
 const LOG_DECAY: f32 = -0.04;

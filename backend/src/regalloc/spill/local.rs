@@ -9,7 +9,7 @@ use super::heat::Horizon;
 use super::problem::{Access, Action, Problem, Transfer};
 use super::trail::{Kind, Trail};
 use crate::mir::Function;
-use crate::regalloc::collections::Table;
+use crate::mir::collections::Table;
 use crate::regalloc::layout::{Span, is_merge};
 
 pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {

@@ -5,8 +5,8 @@
 //! as a function of their own, whose variables stand for the slots, and that is coalesced aggressively.
 
 use super::problem::{Action, Problem, Transfer};
+use crate::mir::collections::Dense;
 use crate::mir::{Function, Inst, Opcode, Operand, VReg};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::out_of_ssa::coalesce_copies;
 
 /// For each variable, the one whose slot it uses. The actions are in order.

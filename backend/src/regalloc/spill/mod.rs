@@ -23,14 +23,14 @@ use psicc_middle::analysis::Loops;
 use self::problem::{Copies, Problem};
 use self::survey::Survey;
 pub(super) use self::survey::survey;
-use super::collections::Partition;
 use super::layout::Layout;
 use super::liveness::Liveness;
-use super::options::{IlpModel, Options, Spiller};
 use super::registers::Registers;
 use super::ssa::merge_into_variables;
 use super::{Error, webs};
 use crate::mir::Function;
+use crate::mir::collections::Partition;
+use crate::options::regalloc::{IlpModel, Options, Spiller};
 
 /// What is known of the function in SSA form.
 pub(super) struct Setting<'a> {

@@ -12,8 +12,8 @@ use super::min_cut::{Network, Node, SINK, SOURCE, UNCUTTABLE};
 use super::problem::{Access, Action, Problem, Room, Transfer};
 use super::trail::{Kind, Trail};
 use crate::mir::{Function, RegClass, VReg};
+use crate::options::regalloc::SpillCost;
 use crate::regalloc::layout::{Span, read_point, write_point};
-use crate::regalloc::options::SpillCost;
 
 /// What any instruction costs by merely being there, as a frequency: of equal plans, the shortest wins.
 const PRESENCE: f32 = 0.002;

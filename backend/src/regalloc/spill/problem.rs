@@ -8,8 +8,8 @@
 use psicc_middle::analysis::Loops;
 
 use super::Setting;
+use crate::mir::collections::{Dense, Table};
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, RegClass, Role, VReg};
-use crate::regalloc::collections::{Dense, Table};
 use crate::regalloc::demand::{Demand, Survival};
 use crate::regalloc::layout::{Layout, Point, Span, read_point, write_point};
 use crate::regalloc::liveness::Liveness;

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::memory::slot_owners;
 use super::problem::{Action, Problem, Transfer};
+use crate::mir::collections::Dense;
 use crate::mir::{Function, Inst, Operand, Place, Slot, SpillCosts, VReg};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::{Span, insert_before, read_point};
 use crate::regalloc::slots::{reload, share_slots, spill};
 

@@ -3,8 +3,8 @@
 //! It also settles how many callee-saved registers the function should have. Each costs a save and a
 //! restore on every run, which is more than a store and a reload beside calls that are seldom made.
 
+use crate::mir::collections::VRegSet;
 use crate::mir::{Function, Inst, PReg, RegClass, VReg};
-use crate::regalloc::collections::VRegSet;
 use crate::regalloc::demand::{Demand, Survival};
 use crate::regalloc::layout::{Layout, is_idle};
 use crate::regalloc::liveness::{Liveness, mark_deaths_in};

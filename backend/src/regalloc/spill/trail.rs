@@ -5,8 +5,8 @@
 //! across a *gap* of points at which the variable takes room if it stays in a register.
 
 use super::problem::{Access, Problem, Site};
+use crate::mir::collections::Dense;
 use crate::mir::{Block, Function, VReg};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::{Layout, Span, read_point, write_point};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

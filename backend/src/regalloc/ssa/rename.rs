@@ -6,8 +6,8 @@
 
 use cranelift_entity::EntityRef;
 
+use crate::mir::collections::Dense;
 use crate::mir::{Block, Function, Phi, VReg};
-use crate::regalloc::collections::Dense;
 use crate::regalloc::layout::{Layout, is_merge};
 use crate::regalloc::liveness::Liveness;
 

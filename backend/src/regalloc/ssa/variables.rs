@@ -2,8 +2,8 @@
 
 use cranelift_entity::EntityRef;
 
+use crate::mir::collections::Partition;
 use crate::mir::{Function, Inst, VReg};
-use crate::regalloc::collections::Partition;
 use crate::regalloc::sequence::{Sequencer, Step};
 
 /// No two members of a web may interfere.

@@ -13,8 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Crowding;
 use super::program::{Bit, ONE, Program, ZERO};
 use crate::mir::{Function, RegClass, VReg};
+use crate::options::regalloc::{IlpModel, IlpRestrictions};
 use crate::regalloc::layout::{Point, Span, read_point};
-use crate::regalloc::options::{IlpModel, IlpRestrictions};
 use crate::regalloc::spill::problem::{Access, Action, Copies, Problem, Transfer};
 use crate::regalloc::spill::trail::{Kind, Stop, Trail};
 

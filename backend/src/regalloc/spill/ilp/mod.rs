@@ -12,9 +12,9 @@ use self::formulation::Formulation;
 use super::problem::{Action, Problem, Room};
 use super::trail::Trail;
 use crate::mir::{Function, RegClass};
+use crate::options::regalloc::{IlpModel, IlpRestrictions};
 use crate::regalloc::Error;
 use crate::regalloc::layout::Point;
-use crate::regalloc::options::{IlpModel, IlpRestrictions};
 
 /// Beyond this many unknowns, even the relaxation takes the solver too long.
 const MOST_UNKNOWNS: usize = 20_000;

@@ -1,11 +1,14 @@
 //! The one trait behind which a target sits, and what every stage may know of its surroundings.
 
+mod error;
+
 use psicc_middle::ir::{self, Loc, Symbols};
 use psicc_middle::view::View;
 
+pub use self::error::Error;
 use crate::debug::Origins;
 use crate::emit::{CompiledFunction, Format};
-use crate::{Error, Options, mir};
+use crate::{Options, mir};
 
 /// What stays the same while one function is compiled.
 #[derive(Clone, Copy)]

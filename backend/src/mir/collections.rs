@@ -1,19 +1,19 @@
-//! The dense containers that allocation is made of: rows and lists in one vector, a sparse set, and union-find.
+//! The dense containers that analyses of the machine IR are made of: rows and lists in one vector, a sparse set, and union-find.
 
 use std::ops::{Index, IndexMut, Range};
 
 use cranelift_entity::EntityRef;
 
-use crate::mir::VReg;
+use super::VReg;
 
 /// Rows of different lengths, stored end to end.
-pub(super) struct Table<T> {
+pub(crate) struct Table<T> {
     starts: Vec<u32>,
     items: Vec<T>,
 }
 
 impl<T: Copy> Table<T> {
-    pub(super) fn of_rows<'a>(rows: impl ExactSizeIterator<Item = &'a [T]>) -> Table<T>
+    pub(crate) fn of_rows<'a>(rows: impl ExactSizeIterator<Item = &'a [T]>) -> Table<T>
     where
         T: 'a,
     {
@@ -28,7 +28,7 @@ impl<T: Copy> Table<T> {
     }
 
     /// Puts each item in the row that it is paired with. A row keeps the order of `pairs`.
-    pub(super) fn group(rows: usize, pairs: &[(u32, T)]) -> Table<T> {
+    pub(crate) fn group(rows: usize, pairs: &[(u32, T)]) -> Table<T> {
         let mut starts = vec![0; rows + 2];
         for &(row, _) in pairs {
             starts[row as usize + 2] += 1;
@@ -49,11 +49,11 @@ impl<T: Copy> Table<T> {
 
 impl<T> Table<T> {
     /// Where a row lies among all the items, for side tables that run parallel to them.
-    pub(super) fn span(&self, row: impl EntityRef) -> Range<usize> {
+    pub(crate) fn span(&self, row: impl EntityRef) -> Range<usize> {
         self.starts[row.index()] as usize..self.starts[row.index() + 1] as usize
     }
 
-    pub(super) fn items(&self) -> &[T] {
+    pub(crate) fn items(&self) -> &[T] {
         &self.items
     }
 }
@@ -74,7 +74,7 @@ impl<T, K: EntityRef> IndexMut<K> for Table<T> {
 }
 
 /// A list for each virtual register, the latest item first. Unlike a [`Table`], it needs no second pass.
-pub(super) struct Lists<T> {
+pub(crate) struct Lists<T> {
     heads: Dense<u32>,
     links: Vec<(T, u32)>,
 }
@@ -82,18 +82,18 @@ pub(super) struct Lists<T> {
 impl<T: Copy> Lists<T> {
     const END: u32 = u32::MAX;
 
-    pub(super) fn new(rows: usize, capacity: usize) -> Lists<T> {
+    pub(crate) fn new(rows: usize, capacity: usize) -> Lists<T> {
         Lists { heads: Dense::new(rows, Self::END), links: Vec::with_capacity(capacity) }
     }
 
     #[inline]
-    pub(super) fn push(&mut self, row: VReg, item: T) {
+    pub(crate) fn push(&mut self, row: VReg, item: T) {
         let next = std::mem::replace(&mut self.heads[row], self.links.len() as u32);
         self.links.push((item, next));
     }
 
     #[inline]
-    pub(super) fn of(&self, row: VReg) -> impl Iterator<Item = T> {
+    pub(crate) fn of(&self, row: VReg) -> impl Iterator<Item = T> {
         let mut at = self.heads[row];
         std::iter::from_fn(move || {
             let item;
@@ -105,10 +105,10 @@ impl<T: Copy> Lists<T> {
 
 /// One item for each block or each virtual register, whose number no longer changes.
 #[derive(Clone)]
-pub(super) struct Dense<T>(Vec<T>);
+pub(crate) struct Dense<T>(Vec<T>);
 
 impl<T: Clone> Dense<T> {
-    pub(super) fn new(len: usize, item: T) -> Dense<T> {
+    pub(crate) fn new(len: usize, item: T) -> Dense<T> {
         Dense(vec![item; len])
     }
 }
@@ -143,22 +143,22 @@ impl<T, K: EntityRef> IndexMut<K> for Dense<T> {
 }
 
 /// Briggs and Torczon's sparse set: clearing and iterating cost only what it holds.
-pub(super) struct VRegSet {
+pub(crate) struct VRegSet {
     members: Vec<VReg>,
     position: Dense<u32>,
 }
 
 impl VRegSet {
-    pub(super) fn new(universe: usize) -> VRegSet {
+    pub(crate) fn new(universe: usize) -> VRegSet {
         VRegSet { members: Vec::new(), position: Dense::new(universe, 0) }
     }
 
-    pub(super) fn contains(&self, vreg: VReg) -> bool {
+    pub(crate) fn contains(&self, vreg: VReg) -> bool {
         self.members.get(self.position[vreg] as usize) == Some(&vreg)
     }
 
     /// Whether it was absent.
-    pub(super) fn insert(&mut self, vreg: VReg) -> bool {
+    pub(crate) fn insert(&mut self, vreg: VReg) -> bool {
         let absent = !self.contains(vreg);
         if absent {
             self.position[vreg] = self.members.len() as u32;
@@ -168,7 +168,7 @@ impl VRegSet {
     }
 
     /// Whether it was present.
-    pub(super) fn remove(&mut self, vreg: VReg) -> bool {
+    pub(crate) fn remove(&mut self, vreg: VReg) -> bool {
         let present = self.contains(vreg);
         if present {
             let hole = self.position[vreg];
@@ -178,60 +178,60 @@ impl VRegSet {
         present
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.members.clear();
     }
 
-    pub(super) fn members(&self) -> &[VReg] {
+    pub(crate) fn members(&self) -> &[VReg] {
         &self.members
     }
 }
 
 /// Disjoint classes of virtual registers, each with a leader and a ring of its members.
-pub(super) struct Partition {
+pub(crate) struct Partition {
     leader: Dense<VReg>,
     next: Dense<VReg>,
     size: Dense<u32>,
 }
 
 impl Partition {
-    pub(super) fn new(len: usize) -> Partition {
+    pub(crate) fn new(len: usize) -> Partition {
         let alone: Dense<VReg> = (0..len).map(VReg::new).collect();
         Partition { leader: alone.clone(), next: alone, size: Dense::new(len, 1) }
     }
 
     /// How many virtual registers there are.
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.leader.0.len()
     }
 
-    pub(super) fn leader(&self, vreg: VReg) -> VReg {
+    pub(crate) fn leader(&self, vreg: VReg) -> VReg {
         self.leader[vreg]
     }
 
-    pub(super) fn together(&self, first: VReg, second: VReg) -> bool {
+    pub(crate) fn together(&self, first: VReg, second: VReg) -> bool {
         self.leader[first] == self.leader[second]
     }
 
-    pub(super) fn is_alone(&self, vreg: VReg) -> bool {
+    pub(crate) fn is_alone(&self, vreg: VReg) -> bool {
         self.next[vreg] == vreg
     }
 
     /// The leaders of the classes that have several members.
-    pub(super) fn shared_leaders(&self) -> impl Iterator<Item = VReg> {
+    pub(crate) fn shared_leaders(&self) -> impl Iterator<Item = VReg> {
         (0..self.len()).map(VReg::new).filter(|&vreg| self.leader[vreg] == vreg && !self.is_alone(vreg))
     }
 
-    pub(super) fn size(&self, vreg: VReg) -> usize {
+    pub(crate) fn size(&self, vreg: VReg) -> usize {
         self.size[self.leader[vreg]] as usize
     }
 
-    pub(super) fn members(&self, vreg: VReg) -> impl Iterator<Item = VReg> {
+    pub(crate) fn members(&self, vreg: VReg) -> impl Iterator<Item = VReg> {
         std::iter::successors(Some(vreg), move |&member| Some(self.next[member]).filter(|&next| next != vreg))
     }
 
     /// Leaves each member of the class of `vreg` alone.
-    pub(super) fn dissolve(&mut self, mut vreg: VReg) {
+    pub(crate) fn dissolve(&mut self, mut vreg: VReg) {
         while !self.is_alone(vreg) {
             (self.leader[vreg], self.size[vreg]) = (vreg, 1);
             vreg = std::mem::replace(&mut self.next[vreg], vreg);
@@ -239,7 +239,7 @@ impl Partition {
     }
 
     /// Relabels the smaller class, so a member changes leader at most log n times.
-    pub(super) fn join(&mut self, first: VReg, second: VReg) {
+    pub(crate) fn join(&mut self, first: VReg, second: VReg) {
         let (mut large, mut small) = (self.leader[first], self.leader[second]);
         if large == small {
             return;

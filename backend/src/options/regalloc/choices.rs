@@ -3,7 +3,7 @@
 use bitflags::bitflags;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::regalloc) enum Allocator {
+pub(crate) enum Allocator {
     TreeScan,
     LinearScan,
     Iterated,
@@ -12,7 +12,7 @@ pub(in crate::regalloc) enum Allocator {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::regalloc) enum Spiller {
+pub(crate) enum Spiller {
     Belady,
     Local,
     Everywhere,
@@ -20,7 +20,7 @@ pub(in crate::regalloc) enum Spiller {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::regalloc) enum IlpModel {
+pub(crate) enum IlpModel {
     /// φ-related values share a slot unless they interfere, and constants are rematerialised.
     Pessimistic,
     /// The same, but all φ-related values are supposed to share, and those that cannot are repaired.
@@ -37,14 +37,14 @@ pub(in crate::regalloc) enum IlpModel {
 
 /// What the default spiller takes a reload to cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::regalloc) enum SpillCost {
+pub(crate) enum SpillCost {
     Static,
     Latency,
 }
 
 /// Where live ranges are split for the sake of register pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::regalloc) enum AliasingForm {
+pub(crate) enum AliasingForm {
     Elementary,
     SemiElementary,
     /// Semi-elementary, and then live ranges that follow one another are merged.
@@ -53,13 +53,13 @@ pub(in crate::regalloc) enum AliasingForm {
 
 /// Whether SSA form is left before scheduling or after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum SsaExit {
+pub(crate) enum SsaExit {
     Early,
     Late,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::regalloc) enum OutOfSsa {
+pub(crate) enum OutOfSsa {
     Standard,
     Sreedhar1,
     Sreedhar2,
@@ -71,7 +71,7 @@ pub(in crate::regalloc) enum OutOfSsa {
 
 /// What is done about register constraints. The last three are ways to treat antipathies in a graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::regalloc) enum Constraints {
+pub(crate) enum Constraints {
     Repair,
     Split,
     Freeze,
@@ -81,7 +81,7 @@ pub(in crate::regalloc) enum Constraints {
 
 /// Each does what the one before does, and more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::regalloc) enum CopyMotion {
+pub(crate) enum CopyMotion {
     None,
     Edge,
     Block,
@@ -91,7 +91,7 @@ pub(in crate::regalloc) enum CopyMotion {
 
 bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(in crate::regalloc) struct Bias: u8 {
+    pub(crate) struct Bias: u8 {
         const HINTS = 1 << 0;
         const ROUND_ROBIN = 1 << 1;
         const CALLER = 1 << 2;
@@ -102,13 +102,13 @@ bitflags! {
     }
 
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(in crate::regalloc) struct IlpRestrictions: u8 {
+    pub(crate) struct IlpRestrictions: u8 {
         const STORE_AT_DEFINITION = 1 << 0;
         const LOAD_AT_USE = 1 << 1;
     }
 }
 
-pub(super) const ALLOCATORS: &[(&str, Allocator)] = &[
+pub(crate) const ALLOCATORS: &[(&str, Allocator)] = &[
     ("tree-scan", Allocator::TreeScan),
     ("linear-scan", Allocator::LinearScan),
     ("irc", Allocator::Iterated),
@@ -116,14 +116,14 @@ pub(super) const ALLOCATORS: &[(&str, Allocator)] = &[
     ("chaitin-briggs", Allocator::ChaitinBriggs),
 ];
 
-pub(super) const SPILLERS: &[(&str, Spiller)] = &[
+pub(crate) const SPILLERS: &[(&str, Spiller)] = &[
     ("belady", Spiller::Belady),
     ("local", Spiller::Local),
     ("everywhere", Spiller::Everywhere),
     ("ilp", Spiller::Ilp),
 ];
 
-pub(super) const ILP_MODELS: &[(&str, IlpModel)] = &[
+pub(crate) const ILP_MODELS: &[(&str, IlpModel)] = &[
     ("pessimistic", IlpModel::Pessimistic),
     ("optimistic", IlpModel::Optimistic),
     ("basic", IlpModel::Basic),
@@ -133,23 +133,23 @@ pub(super) const ILP_MODELS: &[(&str, IlpModel)] = &[
     ("everywhere", IlpModel::Everywhere),
 ];
 
-pub(super) const SPILL_COSTS: &[(&str, SpillCost)] =
+pub(crate) const SPILL_COSTS: &[(&str, SpillCost)] =
     &[("static", SpillCost::Static), ("latency", SpillCost::Latency)];
 
-pub(super) const ALIASING_FORMS: &[(&str, AliasingForm)] = &[
+pub(crate) const ALIASING_FORMS: &[(&str, AliasingForm)] = &[
     ("elementary", AliasingForm::Elementary),
     ("semi-elementary", AliasingForm::SemiElementary),
     ("merged", AliasingForm::Merged),
 ];
 
-pub(super) const SSA_EXITS: &[(&str, SsaExit)] = &[("early", SsaExit::Early), ("late", SsaExit::Late)];
+pub(crate) const SSA_EXITS: &[(&str, SsaExit)] = &[("early", SsaExit::Early), ("late", SsaExit::Late)];
 
-pub(super) const ILP_RESTRICTIONS: &[(&str, IlpRestrictions)] = &[
+pub(crate) const ILP_RESTRICTIONS: &[(&str, IlpRestrictions)] = &[
     ("store-at-definition", IlpRestrictions::STORE_AT_DEFINITION),
     ("load-at-use", IlpRestrictions::LOAD_AT_USE),
 ];
 
-pub(super) const WAYS_OUT_OF_SSA: &[(&str, OutOfSsa)] = &[
+pub(crate) const WAYS_OUT_OF_SSA: &[(&str, OutOfSsa)] = &[
     ("standard", OutOfSsa::Standard),
     ("sreedhar1", OutOfSsa::Sreedhar1),
     ("sreedhar2", OutOfSsa::Sreedhar2),
@@ -159,7 +159,7 @@ pub(super) const WAYS_OUT_OF_SSA: &[(&str, OutOfSsa)] = &[
     ("briggs-star", OutOfSsa::BriggsStar),
 ];
 
-pub(super) const CONSTRAINTS: &[(&str, Constraints)] = &[
+pub(crate) const CONSTRAINTS: &[(&str, Constraints)] = &[
     ("repair", Constraints::Repair),
     ("split", Constraints::Split),
     ("freeze", Constraints::Freeze),
@@ -167,7 +167,7 @@ pub(super) const CONSTRAINTS: &[(&str, Constraints)] = &[
     ("conservative", Constraints::Conservative),
 ];
 
-pub(super) const COPY_MOTIONS: &[(&str, CopyMotion)] = &[
+pub(crate) const COPY_MOTIONS: &[(&str, CopyMotion)] = &[
     ("none", CopyMotion::None),
     ("edge", CopyMotion::Edge),
     ("block", CopyMotion::Block),
@@ -175,7 +175,7 @@ pub(super) const COPY_MOTIONS: &[(&str, CopyMotion)] = &[
     ("ddg", CopyMotion::Ddg),
 ];
 
-pub(super) const BIASES: &[(&str, Bias)] = &[
+pub(crate) const BIASES: &[(&str, Bias)] = &[
     ("none", Bias::empty()),
     ("hints", Bias::HINTS),
     ("round-robin", Bias::ROUND_ROBIN),

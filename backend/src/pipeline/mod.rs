@@ -3,14 +3,37 @@
 //! Functions share nothing but the symbol table, which they only read, so they are compiled in
 //! parallel. Results are gathered in the module's order, so the output never depends on timing.
 
+mod inspect;
+
 use psicc_middle::ir::{Linkage, Module};
 use psicc_middle::stats::{self, in_pass};
 use rayon::prelude::*;
 
-use crate::debug::{Moments, Names, Record};
+pub use self::inspect::STAGE_NAMES;
+use crate::debug::{Finished, Moments, Names, Record};
 use crate::emit::{self, Body, CompiledFunction};
+use crate::lower::switches;
 use crate::target::{Context, Target};
-use crate::{Artifact, Error, Goal, Options, inspect, mir, regalloc, switches};
+use crate::{Error, Options, mir, regalloc};
+
+/// How far to take a module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    Object,
+    Assembly,
+    /// The machine IR after register allocation.
+    Mir,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Artifact {
+    /// A relocatable ELF file.
+    Object(Vec<u8>),
+    /// Text for the GNU assembler. It is also the answer to [`Goal::Object`] when the module has
+    /// inline assembly that only that assembler understands.
+    Assembly(String),
+    Mir(String),
+}
 
 pub(crate) fn compile<T: Target>(
     target: &T,
@@ -105,9 +128,15 @@ fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction
     inspect::finished(&compiled, moments.as_ref(), context);
     if let (Some(moments), Some(body), true) = (moments, &context.function.debug, context.options.debug_info)
     {
-        compiled.debug = Some(in_pass("debug", || {
-            Record::new(&compiled, moments, context.function, body, target.format())
-        }));
+        let format = &target.format().debug;
+        let finished = Finished {
+            sources: compiled.body.sources(),
+            length: compiled.body.len() as u32,
+            slot_offsets: &compiled.slot_offsets,
+            register_number: format.register_number,
+            frame_align: format.frame_align,
+        };
+        compiled.debug = Some(in_pass("debug", || Record::new(&finished, moments, context.function, body)));
     }
     Ok(compiled)
 }

@@ -2,8 +2,8 @@
 
 mod choices;
 
-pub(super) use self::choices::*;
-use crate::options::choose;
+pub(crate) use self::choices::*;
+use super::choose;
 
 /// Fewer registers than this would not hold the operands of an ordinary instruction.
 const FEWEST_REGISTERS: usize = 4;
@@ -11,10 +11,10 @@ const FEWEST_REGISTERS: usize = 4;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
     /// Prove each allocation right with the checker.
-    pub(super) verify: bool,
+    pub(crate) verify: bool,
     pub(crate) max_regs: Option<usize>,
     /// `None` leaves it to the machine.
-    pub(super) hide_latency: Option<bool>,
+    pub(crate) hide_latency: Option<bool>,
     level: u8,
     // What the command line asks for. The defaults depend on the allocator.
     allocator: Option<Allocator>,
@@ -23,7 +23,7 @@ pub(crate) struct Options {
     copy_motion: Option<CopyMotion>,
     spiller: Option<Spiller>,
     ilp_model: Option<IlpModel>,
-    pub(super) ilp_restrictions: IlpRestrictions,
+    pub(crate) ilp_restrictions: IlpRestrictions,
     spill_cost: Option<SpillCost>,
     aliasing_form: Option<AliasingForm>,
     out_of_ssa: Option<OutOfSsa>,
@@ -168,7 +168,7 @@ impl Options {
         rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |rule| Err(rule.1.into()))
     }
 
-    pub(super) fn allocator(&self) -> Allocator {
+    pub(crate) fn allocator(&self) -> Allocator {
         self.allocator.unwrap_or(match self.aliasing_form {
             Some(_) => Allocator::Iterated,
             None if self.is_thorough() || self.tunes_decoupled_allocation() => Allocator::TreeScan,
@@ -186,11 +186,11 @@ impl Options {
     }
 
     /// Whether it is worth more time to get slightly better code.
-    pub(super) fn is_thorough(&self) -> bool {
+    pub(crate) fn is_thorough(&self) -> bool {
         self.level >= 2
     }
 
-    pub(super) fn is_optimising(&self) -> bool {
+    pub(crate) fn is_optimising(&self) -> bool {
         self.level >= 1
     }
 
@@ -199,12 +199,12 @@ impl Options {
     }
 
     /// `None` where there are no pairs, or no graph.
-    pub(super) fn aliasing_form(&self) -> Option<AliasingForm> {
+    pub(crate) fn aliasing_form(&self) -> Option<AliasingForm> {
         (self.has_pairs && self.builds_graph())
             .then(|| self.aliasing_form.unwrap_or(AliasingForm::SemiElementary))
     }
 
-    pub(super) fn splits_live_ranges(&self) -> bool {
+    pub(crate) fn splits_live_ranges(&self) -> bool {
         self.constraints() == Constraints::Split || self.aliasing_form().is_some()
     }
 
@@ -212,34 +212,34 @@ impl Options {
         self.ssa_exit == Some(SsaExit::Early)
     }
 
-    pub(super) fn spill_cost(&self) -> SpillCost {
+    pub(crate) fn spill_cost(&self) -> SpillCost {
         self.spill_cost.unwrap_or(SpillCost::Static)
     }
 
     /// Whether a spiller runs first and a colourer after it.
-    pub(super) fn is_decoupled(&self) -> bool {
+    pub(crate) fn is_decoupled(&self) -> bool {
         matches!(self.allocator(), Allocator::TreeScan | Allocator::Iterated | Allocator::BruteForce)
     }
 
-    pub(super) fn spiller(&self) -> Spiller {
+    pub(crate) fn spiller(&self) -> Spiller {
         self.spiller.unwrap_or(Spiller::Belady)
     }
 
     /// The heuristics work in the default model too, so that their costs compare with its optimum.
-    pub(super) fn ilp_model(&self) -> IlpModel {
+    pub(crate) fn ilp_model(&self) -> IlpModel {
         self.ilp_model.unwrap_or(IlpModel::Pessimistic)
     }
 
-    pub(super) fn out_of_ssa(&self) -> OutOfSsa {
+    pub(crate) fn out_of_ssa(&self) -> OutOfSsa {
         self.out_of_ssa.unwrap_or(OutOfSsa::Forest)
     }
 
     /// A plan repays its time where some code is much hotter than the rest, or where a schedule or a pair is at stake.
-    pub(super) fn bias(&self, is_worth_planning: bool) -> Bias {
+    pub(crate) fn bias(&self, is_worth_planning: bool) -> Bias {
         self.bias.unwrap_or(if is_worth_planning { Bias::LOOKAHEAD } else { Bias::HINTS | Bias::CALLER })
     }
 
-    pub(super) fn constraints(&self) -> Constraints {
+    pub(crate) fn constraints(&self) -> Constraints {
         self.constraints.unwrap_or(if self.allocator() == Allocator::TreeScan {
             Constraints::Repair
         } else {
@@ -247,7 +247,7 @@ impl Options {
         })
     }
 
-    pub(super) fn copy_motion(&self) -> CopyMotion {
+    pub(crate) fn copy_motion(&self) -> CopyMotion {
         self.copy_motion.unwrap_or(if self.is_decoupled() && self.is_thorough() {
             CopyMotion::All
         } else {

@@ -19,7 +19,7 @@ pub(crate) const COLD: f32 = 0.02;
 /// Sends each edge past the blocks that only jump, most of which held copies that came to nothing.
 /// Afterwards two edges may join the same blocks, and some blocks are unreachable.
 pub(crate) fn bypass_empty_blocks(function: &mut Function, options: &Options) {
-    let is_idle = |only: &Inst| only.opcode == Opcode::JUMP && !options.stops_at(only);
+    let is_idle = |only: &Inst| only.opcode == Opcode::JUMP && !options.stops_at(only.loc);
     let mut forward: Vec<Block> = function.blocks.keys().collect();
     let resolve = |forward: &mut [Block], start: Block| {
         let mut end = start;

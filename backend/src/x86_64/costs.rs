@@ -7,7 +7,7 @@
 use psicc_middle::ir::{Function, Inst, Op, Type, Value};
 use psicc_middle::psi::{Cost, CostModel, RiskyLoads};
 
-pub(super) const MODEL: CostModel = CostModel {
+pub(crate) const MODEL: CostModel = CostModel {
     issue_width: 3.0,
     memory_width: 2.0,
     exposed_latency: 0.25,

@@ -1,10 +1,10 @@
 //! What the command line says to the back end, in gcc's spelling.
 
-use bitflags::bitflags;
-use psicc_middle::ir::TlsModel;
-use psicc_middle::pipeline::Inspection;
+pub(crate) mod regalloc;
 
-use crate::regalloc;
+use bitflags::bitflags;
+use psicc_middle::ir::{Loc, TlsModel};
+use psicc_middle::pipeline::Inspection;
 
 /// Where the code may be loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,15 +84,17 @@ pub struct Options {
     pub cpu: Cpu,
     /// Instructions are scheduled, on a target that issues them in order.
     pub schedule_insns: bool,
+    /// Innermost loops are software-pipelined, where instructions are scheduled.
+    pub modulo_sched: bool,
     /// Statistics, dumps and verification, as in the optimiser.
     pub inspection: Inspection,
     pub(crate) regalloc: regalloc::Options,
 }
 
 impl Options {
-    /// Whether an instruction has to stay for a debugger to stop at, though it does nothing.
-    pub(crate) fn stops_at(&self, inst: &crate::mir::Inst) -> bool {
-        self.level == 0 && self.debug_info && inst.loc != crate::mir::Loc::NONE
+    /// Whether an instruction at `loc` has to stay for a debugger to stop at, though it does nothing.
+    pub(crate) fn stops_at(&self, loc: Loc) -> bool {
+        self.level == 0 && self.debug_info && loc != Loc::NONE
     }
 
     /// Whether code comes with notes on how to unwind it, for the program itself or for a debugger.
@@ -127,6 +129,7 @@ impl Options {
             features: Features::empty(),
             cpu: Cpu::St231,
             schedule_insns: level > 0,
+            modulo_sched: level > 1,
             inspection: Inspection::default(),
             regalloc: regalloc::Options::for_level(level),
         }
@@ -168,6 +171,7 @@ impl Options {
             ("-f", "stack-clash-protection") => self.stack_clash_protection = on,
             ("-f", "cf-protection") => (self.protect_branches, self.protect_returns) = (on, on),
             ("-f", "schedule-insns") => self.schedule_insns = on,
+            ("-f", "modulo-sched") => self.modulo_sched = on,
             ("-m", "red-zone") => self.red_zone = on,
             ("-m", "popcnt") => self.features.set(Features::POPCNT, on),
             ("-m", "lzcnt") => self.features.set(Features::LZCNT, on),

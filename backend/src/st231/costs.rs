@@ -7,8 +7,17 @@
 use psicc_middle::ir::{Function, Inst, Op, Type, Value};
 use psicc_middle::psi::{Cost, CostModel, RiskyLoads};
 
+use crate::options::Cpu;
+
+pub(crate) fn model(cpu: Cpu) -> &'static CostModel {
+    match cpu {
+        Cpu::St231 => &MODEL,
+        Cpu::St231x => &PREDICATED_MODEL,
+    }
+}
+
 /// A guarded store selects between its address and a spare word of the frame.
-pub(super) const MODEL: CostModel = CostModel {
+const MODEL: CostModel = CostModel {
     issue_width: 3.5,
     memory_width: 1.0,
     exposed_latency: 1.0,
@@ -22,7 +31,7 @@ pub(super) const MODEL: CostModel = CostModel {
 };
 
 /// The ST231X has guards on its loads and stores.
-pub(super) const PREDICATED_MODEL: CostModel =
+const PREDICATED_MODEL: CostModel =
     CostModel { risky_loads: RiskyLoads::Guarded, guarded_store: Some(0.0), ..MODEL };
 
 fn words(ty: Type) -> f32 {

@@ -1,0 +1,7 @@
+//! Where the blocks of an allocated function go, on any target.
+
+mod order;
+mod tails;
+
+pub(crate) use self::order::{COLD, bypass_empty_blocks, order};
+pub(crate) use self::tails::{Jump, duplicate_tails};

@@ -1,0 +1,3 @@
+//! Rewrites of the IR that every target needs before instruction selection.
+
+pub(crate) mod switches;

@@ -1,0 +1,24 @@
+//! Why a function could not be compiled.
+
+use std::fmt;
+
+use psicc_middle::ir::Loc;
+
+/// Why a function could not be compiled.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    pub function: String,
+    /// The instruction at fault, if one is.
+    pub loc: Loc,
+    pub message: String,
+    /// The fault is psicc's and not the program's.
+    pub is_internal: bool,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "in function '{}': {}", self.function, self.message)
+    }
+}
+
+impl std::error::Error for Error {}
