@@ -5,6 +5,7 @@
 //! in `diagnostics`, and none starts on what an earlier one found too broken to mean anything.
 
 mod abi;
+pub mod accepted;
 mod consteval;
 pub mod diagnostics;
 mod lex;

@@ -2,7 +2,7 @@
 . "$HERE/inputs/common.sh"
 check() { psicc -fsyntax-only hello.c "$@"; }
 check -pipe -mtune=native -funroll-loops -fno-tree-vectorize --param a=1 -Wlogical-op -Wno-anything -Wformat=2
-for flag in -fnonsense -Wnonsense -Werror=nonsense -mnonsense --nonsense -frounding-math; do
+for flag in -fnonsense -Wnonsense -Werror=nonsense -mnonsense --nonsense; do
     fails "unrecognized command-line option '$flag'" check $flag
 done
 for flag in -m32 -mavx2 -fopenmp -fsanitize=address -ftrapv --coverage; do

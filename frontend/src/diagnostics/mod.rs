@@ -14,6 +14,7 @@ pub(crate) use policy::{DiagnosticPragma, Level};
 pub use render::{Appearance, Report};
 pub(crate) use warning::Warning;
 
+use crate::accepted::Status;
 use crate::source::{Pos, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,6 +104,15 @@ impl Diagnostics {
             ));
         }
         self.record(Severity::Warning(warning), span.into(), message.into())
+    }
+
+    /// Reports the use of an idle or refused name. `subject` is what the user wrote, in quotes.
+    pub(crate) fn complain(&mut self, status: Status, span: impl Into<Span>, subject: &str) {
+        match (status, status.complaint(subject)) {
+            (Status::Refused { .. }, Some(message)) => _ = self.error(span, message),
+            (_, Some(message)) => _ = self.warn(Warning::NoEffect, span, message),
+            (_, None) => {}
+        }
     }
 
     /// Whether `warning` can show anywhere in this unit. Ask before a costly or frequent check.

@@ -80,7 +80,9 @@ impl WarningOptions {
             self.pedantic_errors && matches!(group, Group::Required | Group::Pedantic | Group::AllOrPedantic);
         let is_on =
             by_name.or(by_group).unwrap_or(is_required || matches!(group, Group::On | Group::Required));
-        match (is_on && !self.silent, is_error.unwrap_or(self.all_are_errors || is_required)) {
+        // A build that passed under `-Werror` when psicc was silent about an idle name must still pass.
+        let is_promoted = self.all_are_errors && warning != Warning::NoEffect;
+        match (is_on && !self.silent, is_error.unwrap_or(is_promoted || is_required)) {
             (false, _) => Level::Ignored,
             (true, false) => Level::Warning,
             (true, true) => Level::Error,

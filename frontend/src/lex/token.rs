@@ -25,6 +25,10 @@ macro_rules! token_kinds {
             String,
             /// Opens a pragma that the parser must act on. Its tokens follow, up to `LineEnd`.
             Pragma,
+            /// Stands for the bytes of `Preprocessed::embeds`, as `int` constants with commas between them.
+            /// It always has `Number Comma` before it and `Comma Number` after it.
+            #[allow(dead_code)]
+            Embed,
             /// Ends a directive, and for the parser a pragma.
             LineEnd,
             /// A stray byte or an unclosed quote. The preprocessor reports it; the parser sees none.
@@ -50,6 +54,7 @@ macro_rules! token_kinds {
                     TokenKind::Character => "character constant",
                     TokenKind::String => "string literal",
                     TokenKind::Pragma => "#pragma",
+                    TokenKind::Embed => "list of numbers",
                     TokenKind::LineEnd => "end of line",
                     TokenKind::Stray => "stray character",
                     TokenKind::Eof => "end of file",

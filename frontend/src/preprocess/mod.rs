@@ -21,6 +21,8 @@ mod search;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::diagnostics::{Diagnostics, Warning};
 use crate::lex::{Dialect, Keyword, Lexer, Name, Names, Token, TokenFlags, TokenKind};
 use crate::options::{InputKind, Options, Standard};
@@ -56,6 +58,9 @@ pub(crate) struct Preprocessed {
     /// The last one is `Eof`.
     pub(crate) tokens: Vec<Token>,
     pub(crate) names: Names,
+    /// What each `Embed` token stands for, by its name. No two such tokens have the same name.
+    #[allow(dead_code)]
+    pub(crate) embeds: FxHashMap<Name, Vec<u8>>,
     /// The macros that are defined at the end.
     pub(crate) macro_names: Vec<Name>,
     pub(crate) sources: SourceMap,
@@ -98,6 +103,7 @@ pub(crate) fn preprocess(source: Source, options: &Options, listing: Option<List
     Preprocessed {
         tokens: output,
         names,
+        embeds: FxHashMap::default(),
         macro_names,
         sources,
         diagnostics,

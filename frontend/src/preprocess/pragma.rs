@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::builtin::Builtin;
 use super::define::Form;
 use super::{Event, Move, Preprocessor};
+use crate::accepted::{Status, language_pragmas, pragmas, status_in};
 use crate::diagnostics::{DiagnosticPragma, Level, Warning};
 use crate::lex::{Lexer, Name, Token, TokenFlags, TokenKind};
 use crate::source::{Pos, SourceText};
@@ -61,35 +62,45 @@ impl Preprocessor<'_> {
             ["GCC", "diagnostic", ..] => {
                 self.diagnostic_pragma(start, &tokens[2..]);
                 if self.listing.is_some() {
-                    self.forward_pragma(start, tokens);
+                    self.forward_pragma(start, tokens, false);
                 }
             }
-            _ if self.listing.is_some() => self.forward_pragma(start, tokens),
-            ["pack" | "weak" | "redefine_extname", ..] | ["GCC", "visibility", ..] => {
-                self.forward_pragma(start, tokens)
+            ["GCC", "dependency", ..] => {}
+            _ if self.listing.is_some() => {
+                let replaces_macros = language_pragmas::WITH_MACROS.contains(&&*pragmas::name_of(&words));
+                self.forward_pragma(start, tokens, replaces_macros)
             }
             ["message", ..] => {
                 let message = format!("#pragma message: {}", self.pragma_message(&tokens[1..]));
                 self.diagnostics.remark(start, message);
             }
-            ["scalar_storage_order", ..] => {
-                _ = self.diagnostics.error(start, "#pragma scalar_storage_order is not supported")
+            [] => {}
+            _ => self.other_pragma(start, tokens, &pragmas::name_of(&words)),
+        }
+    }
+
+    /// Does with a pragma that is not the preprocessor's own what its row says.
+    fn other_pragma(&mut self, start: Token, tokens: &[Token], name: &str) {
+        let subject = format!("'#pragma {}'", name.replace('.', " "));
+        match status_in(language_pragmas::ROWS, name) {
+            Some(Status::Honoured { .. }) => {
+                self.forward_pragma(start, tokens, language_pragmas::WITH_MACROS.contains(&name))
             }
-            [] | ["STDC", ..] => {}
-            ["GCC", "optimize" | "target" | "push_options" | "pop_options" | "reset_options", ..] => {}
-            ["GCC", "unroll" | "ivdep" | "novector" | "dependency", ..] => {}
-            _ => {
+            Some(Status::Harmless { .. }) => {}
+            Some(status) => self.diagnostics.complain(status, start, &subject),
+            None => {
                 let message = format!("ignoring '#pragma {}'", String::from_utf8_lossy(&self.spell(tokens)));
                 self.diagnostics.warn(Warning::UnknownPragmas, start, message);
             }
         }
     }
 
-    fn forward_pragma(&mut self, start: Token, tokens: &[Token]) {
+    fn forward_pragma(&mut self, start: Token, tokens: &[Token], replaces_macros: bool) {
         let opening = Token { kind: TokenKind::Pragma, name: Name::EMPTY, ..start };
         let closing = Token { kind: TokenKind::LineEnd, flags: TokenFlags::empty(), ..opening };
-        let painted = tokens.iter().map(|token| Token { flags: token.flags | TokenFlags::PAINTED, ..*token });
-        self.expander.push([opening].into_iter().chain(painted).chain([closing]));
+        let (fixed, operands) = tokens.split_at(if replaces_macros { 2 } else { tokens.len() });
+        let painted = fixed.iter().map(|token| Token { flags: token.flags | TokenFlags::PAINTED, ..*token });
+        self.expander.push([opening].into_iter().chain(painted).chain(operands.to_vec()).chain([closing]));
     }
 
     fn pragma_once(&mut self, start: Token) {

@@ -2,7 +2,7 @@
 
 use std::io::IsTerminal;
 
-use psicc_frontend::options::{Options, Standard};
+use psicc_frontend::options::{AutoVarInit, Contraction, Options, Standard};
 use psicc_middle::ir::Visibility;
 
 use super::settings::number;
@@ -17,6 +17,8 @@ pub(super) fn apply_flag(options: &mut Options, flag: &str) -> Result<bool, Stri
         "-Wfatal-errors" => options.appearance.max_errors = 1,
         "-ansi" => (options.standard, options.gnu) = (Standard::C89, false),
         "-trigraphs" => options.trigraphs = true,
+        "-mcx16" | "-mno-cx16" => options.cx16 = flag == "-mcx16",
+        "-mgeneral-regs-only" => options.general_regs_only = true,
         _ if let Some(name) = flag.strip_prefix("-W") => return Ok(options.warnings.apply(name)),
         _ if let Some((name, value)) = flag.split_once('=') => return apply_value(options, name, value),
         _ if let Some(name) = flag.strip_prefix("-fno-") => return Ok(apply_switch(options, name, false)),
@@ -41,12 +43,27 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "freestanding" => options.hosted = !is_on,
         "builtin" => options.builtins = is_on,
         "math-errno" => options.math_errno = is_on,
-        "fast-math" => options.math_errno = !is_on,
+        "fast-math" => {
+            options.math_errno = !is_on;
+            options.float.apply_switch(name, is_on);
+        }
+        "short-wchar" => options.short_wchar = is_on,
+        "pack-struct" => options.pack_struct = is_on,
+        "signed-bitfields" => options.signed_bitfields = is_on,
+        "unsigned-bitfields" => options.signed_bitfields = !is_on,
+        "strict-flex-arrays" => options.strict_flex_arrays = if is_on { 3 } else { 0 },
+        "exceptions" => options.exceptions = is_on,
+        "toplevel-reorder" => options.toplevel_reorder = is_on,
+        "keep-inline-functions" => options.keep_inline_functions = is_on,
+        "keep-static-functions" => options.keep_static_functions = is_on,
+        "delete-null-pointer-checks" => options.delete_null_pointer_checks = is_on,
+        "dollars-in-identifiers" => options.dollars_in_identifiers = is_on,
+        "asm" => options.gnu_keywords = is_on,
         "diagnostics-color" | "color-diagnostics" => options.appearance.colour = is_on,
         _ if !is_on && let Some(function) = name.strip_prefix("builtin-") => {
             options.disabled_builtins.push(function.to_owned())
         }
-        _ => return false,
+        _ => return options.float.apply_switch(name, is_on),
     }
     true
 }
@@ -72,6 +89,29 @@ fn apply_value(options: &mut Options, name: &str, value: &str) -> Result<bool, S
             let mapping = (old.to_owned(), new.to_owned());
             options.debug_prefix_map.extend((name != "-fmacro-prefix-map").then(|| mapping.clone()));
             options.macro_prefix_map.extend((name != "-fdebug-prefix-map").then_some(mapping));
+        }
+        "-fpack-struct" => {
+            let limit = value.parse().ok().filter(|&limit: &u32| limit.is_power_of_two() && limit <= 16);
+            options.member_align_limit = Some(limit.ok_or_else(invalid)?);
+        }
+        "-fstrict-flex-arrays" => {
+            options.strict_flex_arrays = value.parse().ok().filter(|&level| level <= 3).ok_or_else(invalid)?
+        }
+        "-ftrivial-auto-var-init" => {
+            options.auto_var_init = match value {
+                "uninitialized" => AutoVarInit::Uninitialized,
+                "zero" => AutoVarInit::Zero,
+                "pattern" => AutoVarInit::Pattern,
+                _ => return Err(invalid()),
+            }
+        }
+        "-ffp-contract" => {
+            options.float.contraction = match value {
+                "off" => Contraction::Off,
+                "on" => Contraction::On,
+                "fast" => Contraction::Fast,
+                _ => return Err(invalid()),
+            }
         }
         "-fmax-errors" | "-ferror-limit" => options.appearance.max_errors = number(name, value)?,
         "-fdiagnostics-color" => {

@@ -33,6 +33,7 @@ impl Deferred {
             self.flags.iter().map(String::as_str).partition(|flag| flag.starts_with("-O"));
         let level = levels.into_iter().try_fold(Level::O0, |_, flag| level_named(flag))?;
         command.settings.set_level(level);
+        command.settings.backend.unwind_tables = command.settings.frontend.target == Target::X86_64;
         command.settings.frontend.appearance.colour = frontend::terminal_has_colour();
         for flag in flags {
             if !driver_flag(command, flag)? && !command.settings.apply_flag(flag)? {

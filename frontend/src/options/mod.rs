@@ -1,10 +1,13 @@
 //! What the command line says about the language, the preprocessor and lowering.
 
+mod float;
+
 use std::path::PathBuf;
 
 use psicc_middle::ir::{Target, Visibility};
 
 use crate::diagnostics::{Appearance, WarningOptions};
+pub use float::{Contraction, FloatOptions};
 
 /// An edition of ISO C. Later ones compare greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,6 +62,15 @@ pub enum DebugLevel {
     Full,
 }
 
+/// What an automatic variable without an initialiser starts as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AutoVarInit {
+    Uninitialized,
+    Zero,
+    /// Bytes of `0xfe`, and zeros for padding.
+    Pattern,
+}
+
 #[derive(Clone, Debug)]
 pub struct Options {
     pub target: Target,
@@ -92,6 +104,39 @@ pub struct Options {
     pub disabled_builtins: Vec<String>,
     /// `-f[no-]math-errno`: maths functions must set `errno`.
     pub math_errno: bool,
+    /// `-fshort-wchar`: `wchar_t` is `unsigned short`.
+    pub short_wchar: bool,
+    /// `-fpack-struct`: every struct and union is `packed`.
+    pub pack_struct: bool,
+    /// `-fpack-struct=N`: the unit starts under `#pragma pack(N)`, and `#pragma pack()` returns to it.
+    pub member_align_limit: Option<u32>,
+    /// Cleared by `-funsigned-bitfields`: a bit-field that does not say `signed` is unsigned.
+    pub signed_bitfields: bool,
+    /// `-fstrict-flex-arrays=`: a last member is a flexible array if it is any array (0), has at most one
+    /// element (1), has none (2), or has no bound (3).
+    pub strict_flex_arrays: u8,
+    /// `-ftrivial-auto-var-init=`.
+    pub auto_var_init: AutoVarInit,
+    /// `-fexceptions`: cleanups also run when the stack is unwound.
+    pub exceptions: bool,
+    /// Cleared by `-fno-toplevel-reorder`: definitions and top-level `asm` keep their order, and unused
+    /// static variables stay.
+    pub toplevel_reorder: bool,
+    /// `-fkeep-inline-functions`: unused `static inline` functions are emitted.
+    pub keep_inline_functions: bool,
+    /// `-fkeep-static-functions`: other unused static functions are emitted.
+    pub keep_static_functions: bool,
+    /// Cleared by `-fno-delete-null-pointer-checks`: no object is at address zero.
+    pub delete_null_pointer_checks: bool,
+    /// `-mcx16`: 16-byte `__sync` operations are instructions.
+    pub cx16: bool,
+    /// `-mgeneral-regs-only`: floating-point and vector values are errors.
+    pub general_regs_only: bool,
+    /// `-f[no-]dollars-in-identifiers`.
+    pub dollars_in_identifiers: bool,
+    /// Cleared by `-fno-asm`: `asm`, `typeof` and `inline` are keywords only where ISO C has them.
+    pub gnu_keywords: bool,
+    pub float: FloatOptions,
     /// Any `-O` but `-O0`.
     pub optimize: bool,
     /// `-Os`.
@@ -139,6 +184,22 @@ impl Options {
             builtins: true,
             disabled_builtins: Vec::new(),
             math_errno: true,
+            short_wchar: false,
+            pack_struct: false,
+            member_align_limit: None,
+            signed_bitfields: true,
+            strict_flex_arrays: 0,
+            auto_var_init: AutoVarInit::Uninitialized,
+            exceptions: false,
+            toplevel_reorder: true,
+            keep_inline_functions: false,
+            keep_static_functions: false,
+            delete_null_pointer_checks: true,
+            cx16: false,
+            general_regs_only: false,
+            dollars_in_identifiers: true,
+            gnu_keywords: true,
+            float: FloatOptions::default(),
             optimize: false,
             optimize_size: false,
             debug_level: DebugLevel::None,

@@ -1,0 +1,5 @@
+//! The built-in functions, by their whole names.
+
+use super::Row;
+
+pub const ROWS: &[Row] = &[];

@@ -1,0 +1,21 @@
+//! The pragmas that the preprocessor obeys itself.
+//!
+//! A pragma's name is its first word. After `GCC`, `STDC` or `clang` it is the first two, joined by a dot.
+
+use super::{Row, honoured, idle};
+
+pub const ROWS: &[Row] = &[
+    honoured("once push_macro pop_macro GCC.poison GCC.system_header", "preprocess/pragmas.c"),
+    honoured("message GCC.warning GCC.error", "preprocess/errors.c"),
+    honoured("GCC.diagnostic", "diagnostics/pragma.c"),
+    idle("GCC.dependency", "the ages of files are not compared"),
+];
+
+/// The name of the pragma that begins with `words`.
+pub fn name_of(words: &[&str]) -> String {
+    match *words {
+        [family @ ("GCC" | "STDC" | "clang"), word, ..] => format!("{family}.{word}"),
+        [word, ..] => word.to_owned(),
+        [] => String::new(),
+    }
+}
