@@ -3,11 +3,16 @@
 //! The front end builds an [`ir::Module`], the pipeline rewrites it, and the back end reads it. This
 //! crate knows neither C nor any instruction set.
 
+#![forbid(unsafe_code)]
+
 pub mod analysis;
+mod compat;
 pub mod debug;
+pub mod diagnostics;
 pub mod interp;
 mod ipo;
 pub mod ir;
+pub mod machine;
 mod opt;
 pub mod pipeline;
 pub mod profile;

@@ -196,6 +196,7 @@ impl<'a> Globals<'a> {
     pub(super) fn constant(&mut self, bytes: &[u8], align: u32) -> Symbol {
         let symbol = self.constants.get(bytes).copied().unwrap_or_else(|| {
             let data = ir::Data {
+                runs: Vec::new(),
                 size: bytes.len() as u64,
                 bytes: bytes.to_vec(),
                 read_only: true,
@@ -278,7 +279,8 @@ impl<'a> Globals<'a> {
             && !source.ty.is_volatile()
             && !source.ty.is_atomic()
             && self.linkage(symbol, id) != ir::Linkage::Common;
-        let data = ir::Data { size: data.size, bytes: data.bytes.clone(), relocations, read_only };
+        let data =
+            ir::Data { size: data.size, bytes: data.bytes.clone(), runs: Vec::new(), relocations, read_only };
         self.define(symbol, id, ir::Definition::Data(data));
         // Objects in a section of their own often make up one table, which padding would break.
         if source.attributes.section.is_none() && source.attributes.align.is_none() {

@@ -216,7 +216,7 @@ impl Lowering<'_, '_> {
         };
         let tag = match self.alias_class(place.ty, character) {
             AliasClass::Any => AliasTag::ANY,
-            class => AliasTag { class, member },
+            class => AliasTag { class, member, ..AliasTag::ANY },
         };
         Memory { tag, ..place.memory }
     }

@@ -8,8 +8,8 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 use crate::ir::{
-    AliasTag, CallFlags, Definition, Effects, Function, FunctionFlags, Op, Passing, Symbol, SymbolData,
-    Symbols, Value,
+    AddressSpace, AliasTag, CallFlags, Definition, Effects, Function, FunctionFlags, Op, Passing, Symbol,
+    SymbolData, Symbols, Value,
 };
 
 /// A range of memory.
@@ -38,7 +38,7 @@ impl Location {
     pub fn read_by(f: &Function, value: Value) -> Option<Location> {
         let inst = &f[value];
         match inst.op {
-            Op::Load(access) => Some(Location::new(
+            Op::Load(access) if access.space == AddressSpace::GENERIC => Some(Location::new(
                 f,
                 inst.args[0],
                 access.offset.into(),
@@ -54,7 +54,7 @@ impl Location {
     pub fn written_by(f: &Function, value: Value) -> Option<Location> {
         let inst = &f[value];
         match inst.op {
-            Op::Store(access) => {
+            Op::Store(access) if access.space == AddressSpace::GENERIC => {
                 let size = f.ty(inst.args[1]).bytes().into();
                 Some(Location::new(f, inst.args[0], access.offset.into(), Some(size), access.tag))
             }

@@ -82,7 +82,7 @@ impl<'m> Interpreter<'m> {
         let (Some(data), address) = (self.module.symbols[symbol].data(), self.addresses[symbol]) else {
             return Ok(());
         };
-        self.memory.write(address, &data.bytes)?;
+        data.pieces().try_for_each(|(offset, bytes)| self.memory.write(address + offset, bytes))?;
         for relocation in &data.relocations {
             let target = match relocation.target {
                 RelocationTarget::Symbol(symbol) => self.addresses[symbol],

@@ -50,6 +50,7 @@ pub(crate) fn prune_parameters(module: &mut Module, census: &Census) {
         let f = &mut module.functions[index];
         if let (Some(kept), Op::Call(id, flags)) = (&kept[callee], f[call].op) {
             let mut signature = f.signatures[id].clone();
+            signature.allocation = None;
             signature.params = retained(&signature.params, kept).collect();
             f[call].op = Op::Call(f.signatures.push(signature), flags);
             let args = &f[call].args;

@@ -28,7 +28,10 @@ fn annotate_calls(f: &mut Function, known: &SecondaryMap<Symbol, CallFlags>) {
         if let Some(callee) = f.callee(value)
             && let Op::Call(_, flags) = &mut f[value].op
         {
-            *flags |= known[callee];
+            // An exception comes back from a callee that never returns.
+            let untrue =
+                if flags.contains(CallFlags::CATCHES) { CallFlags::NO_RETURN } else { CallFlags::empty() };
+            *flags |= known[callee] - untrue;
         }
     }
 }

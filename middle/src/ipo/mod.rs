@@ -6,6 +6,7 @@
 mod arguments;
 mod attributes;
 mod census;
+mod forbidden;
 mod fortify;
 pub(crate) mod inline;
 mod statics;
@@ -14,6 +15,7 @@ mod tables;
 pub(crate) use arguments::prune_parameters;
 pub(crate) use attributes::infer_call_flags;
 pub(crate) use census::{Census, usage};
+pub(crate) use forbidden::check_calls;
 pub(crate) use fortify::resolve_object_sizes;
 pub(crate) use statics::freeze_unwritten_statics;
 pub(crate) use tables::tabulate_switches;

@@ -14,7 +14,7 @@ pub(crate) fn freeze_unwritten_statics(module: &mut Module, census: &Census) {
             && data.section.is_none()
             && !usage.escapes
             && !usage.is_written
-            && (!contents.bytes.is_empty() || contents.size <= MOST_ZEROS)
+            && (contents.pieces().next().is_some() || contents.size <= MOST_ZEROS)
         {
             contents.read_only = true;
         }

@@ -43,12 +43,36 @@ pub struct Signature {
     pub results: SmallVec<[Type; 2]>,
     /// The callee takes variable arguments or, at a call without a prototype, may do so.
     pub variadic: bool,
+    pub convention: Convention,
+    /// At a call: the result points to the start of an object of this size.
+    pub allocation: Option<AllocationSize>,
+}
+
+/// Which registers carry a call's arguments, and which outlive it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+pub enum Convention {
+    /// The target's ABI.
+    #[default]
+    C,
+    /// As `C`, but the callee keeps every register that carries no result.
+    PreserveAll,
+    /// The callee keeps no register.
+    PreserveNone,
+    /// Microsoft's, on a target that has one.
+    Microsoft,
+}
+
+/// A size in bytes as the product of one or two arguments, given by their indices among the parameters.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct AllocationSize {
+    pub size: u8,
+    pub count: Option<u8>,
 }
 
 bitflags::bitflags! {
     /// What is known of a callee.
     #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
-    pub struct CallFlags: u8 {
+    pub struct CallFlags: u16 {
         /// It changes no memory that the caller can see, and it returns: GNU C's `pure`.
         const NO_WRITE = 1;
         /// It reads no memory that can change. With `NO_WRITE` this is GNU C's `const`.
@@ -62,6 +86,11 @@ bitflags::bitflags! {
         const LIBRARY = 1 << 6;
         /// Set by the optimiser: the caller returns what this call does, and its frame is dead by now.
         const TAIL = 1 << 7;
+        /// The source demands that it become a `TAIL` call, at every level. Its results are returned as they are.
+        const MUST_TAIL = 1 << 8;
+        /// An exception that unwinds out of the callee comes back as a return. The call has one more result
+        /// than the callee, the last: null, or the exception, and then the other results are poison.
+        const CATCHES = 1 << 9;
     }
 }
 

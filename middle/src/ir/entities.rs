@@ -36,7 +36,8 @@ impl Block {
     pub const ENTRY: Block = Block(0);
 }
 
-/// Where in the source an instruction came from: a [`Point`](crate::debug::Point). Passes only copy it.
+/// Where in the source an instruction came from: a [`Point`](crate::debug::Point) if its function has debug
+/// information, and otherwise a row of the module's [`Positions`](super::Positions). Passes only copy it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub struct Loc(pub u32);
 

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Asm, AsmId, Block, Effects, Inst, InstFlags, Label, Odds, Op, Signature, SignatureId, Slot, SwitchId,
-    Symbol, Type, Value, WideId,
+    AliasScope, Asm, AsmId, Attributes, Block, Effects, Inst, InstFlags, Label, Loc, Odds, Op, Signature,
+    SignatureId, Slot, SwitchId, Symbol, Type, Value, WideId,
 };
 use crate::debug::{self, Source};
 
@@ -18,6 +18,21 @@ pub struct BlockData {
     pub insts: Vec<Value>,
     pub preds: SmallVec<[Block; 4]>,
     pub succs: SmallVec<[Block; 4]>,
+    /// Of the loop that it is the header of. They go when the block stops being one.
+    pub hints: LoopHints,
+}
+
+/// What the source says about a loop.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub struct LoopHints {
+    /// How many copies of the body to make. One forbids unrolling.
+    pub unroll: Option<std::num::NonZeroU16>,
+    /// No iteration depends on another through memory, unless the addresses prove it: `#pragma GCC ivdep`.
+    pub is_independent: bool,
+    pub stays_scalar: bool,
+    /// A bit for each family of [`AliasScope`]s whose block holds the whole loop, so that its promise holds from
+    /// one iteration to the next.
+    pub within_scopes: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -76,6 +91,9 @@ pub struct Function {
     pub symbol: Symbol,
     pub signature: Signature,
     pub flags: FunctionFlags,
+    pub attributes: Attributes,
+    /// Where it is defined.
+    pub loc: Loc,
     /// From a profile: how often it is entered, where code that runs once or more is hot.
     pub heat: Option<f32>,
     /// The integer type of addresses.
@@ -90,6 +108,9 @@ pub struct Function {
     pub signatures: PrimaryMap<SignatureId, Signature>,
     pub switches: PrimaryMap<SwitchId, SwitchTable>,
     pub asms: PrimaryMap<AsmId, Asm>,
+    /// How many families of [`AliasScope`]s it has, and a bit for each whose block may run more than once.
+    pub(crate) scope_families: u8,
+    pub(crate) repeated_scopes: u32,
     pub debug: Option<Box<debug::Body>>,
     wides: PrimaryMap<WideId, u128>,
     wide_ids: FxHashMap<u128, WideId>,
@@ -105,6 +126,8 @@ impl Function {
             symbol,
             signature,
             flags: FunctionFlags::empty(),
+            attributes: Attributes::default(),
+            loc: Loc::NONE,
             heat: None,
             pointer,
             insts: PrimaryMap::new(),
@@ -115,6 +138,8 @@ impl Function {
             signatures: PrimaryMap::new(),
             switches: PrimaryMap::new(),
             asms: PrimaryMap::new(),
+            scope_families: 0,
+            repeated_scopes: 0,
             debug: None,
             wides: PrimaryMap::new(),
             wide_ids: FxHashMap::default(),
@@ -170,6 +195,15 @@ impl Function {
 
     pub fn add_slot(&mut self, size: u64, align: u32) -> Slot {
         self.slots.push(SlotData { size, align, pinned: false })
+    }
+
+    /// Numbers a block that declares `restrict` pointers, unless there are too many. It `repeats` if one run of
+    /// the function may enter it twice.
+    pub fn add_scope_family(&mut self, repeats: bool) -> Option<u8> {
+        let family = Some(self.scope_families).filter(|&family| family < AliasScope::FAMILIES)?;
+        self.scope_families += 1;
+        self.repeated_scopes |= u32::from(repeats) << family;
+        Some(family)
     }
 
     pub fn intern_wide(&mut self, bits: u128) -> WideId {

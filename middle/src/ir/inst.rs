@@ -8,18 +8,40 @@ use super::{Block, CallFlags, Effects, Loc, Op, Type, Value};
 pub type Args = SmallVec<[Value; 4]>;
 
 bitflags::bitflags! {
-    /// Promises about an instruction. Dropping one is always sound.
+    /// Promises about an instruction, which it is always sound to drop, and [demands](InstFlags::DEMANDS).
     #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
-    pub struct InstFlags: u8 {
+    pub struct InstFlags: u16 {
         /// On `add`, `sub`, `mul`, `neg` and `shl`: no signed overflow.
         const NO_SIGNED_WRAP = 1;
         /// On `add`, `sub`, `mul` and `shl`: no unsigned overflow.
         const NO_UNSIGNED_WRAP = 1 << 1;
         /// On divisions and right shifts: nothing is left over, as in a difference of pointers.
         const EXACT = 1 << 2;
-        /// Not a promise but a demand, on a `load`: a bad address gives zero and no fault.
+        /// On a `load`: a bad address gives zero and no fault.
         const DISMISSIBLE = 1 << 3;
+        /// On a floating-point operation, like those below: nobody looks at the exceptions that it raises.
+        const NO_TRAP = 1 << 4;
+        /// Neither operands nor result are NaNs or infinite.
+        const FINITE = 1 << 5;
+        /// The sign of a zero does not matter.
+        const NO_SIGNED_ZERO = 1 << 6;
+        /// It may be regrouped as if it computed on the real numbers.
+        const REASSOCIATE = 1 << 7;
+        /// A division may become a multiplication by the reciprocal.
+        const RECIPROCAL = 1 << 8;
+        /// It may be fused with another such operation, without the rounding between them.
+        const CONTRACT = 1 << 9;
+        /// On `fcmp`: a quiet NaN raises the invalid exception too, as with C's `<`.
+        const SIGNALING = 1 << 10;
+        /// On a floating-point operation: it depends on the rounding mode or on signalling NaNs, and the
+        /// program may test what it raises. So it runs just where and as often as it is written.
+        const STRICT = 1 << 11;
     }
+}
+
+impl InstFlags {
+    /// The flags that are part of an instruction's meaning.
+    pub const DEMANDS: InstFlags = Self::DISMISSIBLE.union(Self::SIGNALING).union(Self::STRICT);
 }
 
 #[derive(Clone, PartialEq, Debug)]
@@ -78,7 +100,7 @@ impl Inst {
     #[inline]
     pub fn effects(&self) -> Effects {
         match self.op {
-            Op::Load(access) if access.volatile => Effects::READS | Effects::TRAPS | Effects::KEPT,
+            Op::Load(access) if access.is_opaque() => Effects::READS | Effects::TRAPS | Effects::KEPT,
             Op::Load(_) if self.flags.contains(InstFlags::DISMISSIBLE) => Effects::READS,
             Op::Call(_, flags)
                 if flags.contains(CallFlags::NO_WRITE)
@@ -91,6 +113,7 @@ impl Inst {
                 }
             }
             Op::Asm(_, false) => Effects::TRAPS | Effects::PINNED,
+            _ if self.flags.contains(InstFlags::STRICT) => Effects::TRAPS | Effects::KEPT | Effects::PINNED,
             op => op.info().effects,
         }
     }
@@ -102,7 +125,7 @@ impl Inst {
 
     pub fn is_volatile(&self) -> bool {
         match self.op {
-            Op::Load(access) | Op::Store(access) => access.volatile,
+            Op::Load(access) | Op::Store(access) => access.is_opaque(),
             Op::MemCopy(bulk) | Op::MemMove(bulk) | Op::MemFill(bulk) => bulk.volatile,
             _ => false,
         }

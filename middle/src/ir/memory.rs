@@ -1,6 +1,6 @@
 //! What an instruction says about the memory that it touches.
 
-/// The kinds of scalar that C's aliasing rules keep apart. Signedness does not count, and all pointers
+/// The kinds of scalar that C's aliasing rules tell from each other. Signedness does not count, and all pointers
 /// are one class.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub enum AliasClass {
@@ -23,7 +23,7 @@ pub enum AliasClass {
 
 /// What the source language's types say about an access.
 ///
-/// Two accesses are apart if their classes differ, or if both name a member and the members start at
+/// Two accesses do not alias if their classes differ, or if both name a member and the members start at
 /// different offsets in their innermost structs. Going by offset and not by struct keeps the common habit
 /// of casting between structs with the same first members safe.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
@@ -32,11 +32,53 @@ pub struct AliasTag {
     /// One more than the offset of the member (the whole array, for an element of an array member) in its
     /// innermost struct. Zero for no member, for one too far in, and with class `Any`.
     pub member: u16,
+    pub scope: AliasScope,
+}
+
+/// What `restrict` says about an access: which block's promise it is under, and which of that block's pointers
+/// it is based on. Within one execution of the block, accesses through two different pointers do not alias.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+pub struct AliasScope(u8);
+
+impl AliasScope {
+    pub const NONE: AliasScope = AliasScope(0);
+    /// How many families a function can have, and how many pointers a family. The rest make no promise.
+    pub const FAMILIES: u8 = 31;
+    pub const POINTERS: u8 = 8;
+
+    /// `family` comes from [`Function::add_scope_family`](super::Function::add_scope_family).
+    pub fn new(family: u8, pointer: usize) -> AliasScope {
+        match family < Self::FAMILIES && pointer < usize::from(Self::POINTERS) {
+            true => AliasScope((family + 1) * Self::POINTERS + pointer as u8),
+            false => AliasScope::NONE,
+        }
+    }
+
+    pub fn family(self) -> Option<u8> {
+        (self.0 / Self::POINTERS).checked_sub(1)
+    }
+
+    pub fn pointer(self) -> usize {
+        usize::from(self.0 % Self::POINTERS)
+    }
+
+    pub fn excludes(self, other: AliasScope) -> bool {
+        self != other && self.family() == other.family()
+    }
+}
+
+/// What an address is relative to. The [machine](crate::machine::Machine::address_spaces) names all but the first.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+pub struct AddressSpace(pub u8);
+
+impl AddressSpace {
+    pub const GENERIC: AddressSpace = AddressSpace(0);
 }
 
 impl AliasTag {
-    pub const ANY: AliasTag = AliasTag { class: AliasClass::Any, member: 0 };
+    pub const ANY: AliasTag = AliasTag { class: AliasClass::Any, member: 0, scope: AliasScope::NONE };
 
+    /// Whether the types let the two meet. Scopes do not count here.
     pub fn may_alias(self, other: AliasTag) -> bool {
         let members_meet = self.member == 0 || other.member == 0 || self.member == other.member;
         self.class == AliasClass::Any
@@ -46,10 +88,11 @@ impl AliasTag {
 
     /// A tag that is true of both accesses.
     pub fn union(self, other: AliasTag) -> AliasTag {
+        let scope = if self.scope == other.scope { self.scope } else { AliasScope::NONE };
         match self.class == other.class {
-            true if self.member == other.member => self,
-            true => AliasTag { class: self.class, member: 0 },
-            false => Self::ANY,
+            true if self.member == other.member => AliasTag { scope, ..self },
+            true => AliasTag { class: self.class, member: 0, scope },
+            false => AliasTag { scope, ..Self::ANY },
         }
     }
 }
@@ -62,6 +105,8 @@ pub struct Access {
     /// The sum is a multiple of two to this power.
     pub align_log2: u8,
     pub volatile: bool,
+    /// The optimiser treats an access outside the generic space as volatile.
+    pub space: AddressSpace,
     pub tag: AliasTag,
 }
 
@@ -69,6 +114,11 @@ impl Access {
     /// A plain access to an address that is a multiple of `align`.
     pub fn aligned(align: u64) -> Access {
         Access { align_log2: align.trailing_zeros() as u8, ..Access::default() }
+    }
+
+    /// Whether it has to happen just as it is written.
+    pub fn is_opaque(self) -> bool {
+        self.volatile || self.space != AddressSpace::GENERIC
     }
 
     pub fn align(self) -> u64 {

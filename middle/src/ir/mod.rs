@@ -14,6 +14,7 @@
 //! There are no aggregates and no pointer type. An address is an integer of the target's width, and what
 //! it points into is told by the chain of `ptradd`s that leads to it.
 
+mod attributes;
 mod builder;
 mod call;
 mod cfg;
@@ -25,19 +26,27 @@ mod inst;
 mod memory;
 mod module;
 mod op;
+mod positions;
 mod types;
 
+pub use attributes::{
+    Attributes, FeatureSet, Hardening, Instrumentation, Level, Library, PatchableEntry, StackProtector,
+    SwitchSettings, Switches, ZeroedRegisters,
+};
 pub use builder::Builder;
-pub use call::{Asm, AsmOperand, AsmPlace, CallFlags, Mnemonic, Param, Passing, Signature};
+pub use call::{
+    AllocationSize, Asm, AsmOperand, AsmPlace, CallFlags, Convention, Mnemonic, Param, Passing, Signature,
+};
 pub use condition::{FloatCond, IntCond};
 pub(crate) use entities::entities;
 pub use entities::{AsmId, Block, Label, Loc, SignatureId, Slot, SwitchId, Symbol, Value, WideId};
-pub use function::{BlockData, Function, FunctionFlags, SlotData, SwitchTable};
+pub use function::{BlockData, Function, FunctionFlags, LoopHints, SlotData, SwitchTable};
 pub use inst::{Args, Inst, InstFlags};
-pub use memory::{Access, AliasClass, AliasTag, Bulk, Ordering, RmwOp};
+pub use memory::{Access, AddressSpace, AliasClass, AliasScope, AliasTag, Bulk, Ordering, RmwOp};
 pub use module::{
-    Data, Definition, Linkage, Module, Relocation, RelocationTarget, SymbolData, SymbolKind, Symbols,
-    TlsModel, Visibility,
+    CallDiagnostic, Data, Definition, Linkage, Module, Relocation, RelocationTarget, SymbolData, SymbolKind,
+    Symbols, TlsModel, Visibility,
 };
 pub use op::{Effects, Odds, Op, OpInfo, Shape};
+pub use positions::{Positions, SourceLocation};
 pub use types::{Target, Type};

@@ -5,7 +5,7 @@
 
 use cranelift_entity::PrimaryMap;
 
-use super::{Function, Label, Symbol, Target};
+use super::{Function, Label, Positions, Symbol, Target};
 
 pub type Symbols = PrimaryMap<Symbol, SymbolData>;
 
@@ -22,6 +22,10 @@ pub struct Module {
     pub destructors: Vec<(Symbol, Option<u16>)>,
     /// Assembly text at file scope.
     pub assembly: Vec<String>,
+    /// Where the order of the source is to be kept: for each piece of `assembly`, the definition that follows
+    /// it, if one does.
+    pub assembly_before: Vec<Option<Symbol>>,
+    pub positions: Positions,
     pub debug: Option<crate::debug::Unit>,
 }
 
@@ -91,6 +95,17 @@ pub struct SymbolData {
     pub used: bool,
     /// Another definition may take its place at load time, as in a shared library.
     pub interposable: bool,
+    /// The linker keeps it too, when it collects unused sections.
+    pub retain: bool,
+    pub diagnostic: Option<Box<CallDiagnostic>>,
+}
+
+/// What to say of a call that is left when the optimiser is done: GNU C's `error` and `warning` attributes.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct CallDiagnostic {
+    pub is_error: bool,
+    /// The whole message.
+    pub text: String,
 }
 
 impl SymbolData {
@@ -106,6 +121,8 @@ impl SymbolData {
             align: 1,
             used: false,
             interposable: false,
+            retain: false,
+            diagnostic: None,
         }
     }
 
@@ -132,12 +149,31 @@ impl SymbolData {
 #[derive(Clone, PartialEq, Debug, Default)]
 pub struct Data {
     pub size: u64,
-    /// Its leading bytes, little-endian; the rest are zero. So are the bytes under a relocation.
+    /// Its leading bytes, little-endian.
     pub bytes: Vec<u8>,
+    /// Later bytes, each run with its offset, in rising order. All others are zero, and so are those under a
+    /// relocation.
+    pub runs: Vec<(u64, Vec<u8>)>,
     /// In rising order of offset.
     pub relocations: Vec<Relocation>,
     /// Nothing ever writes to it.
     pub read_only: bool,
+}
+
+impl Data {
+    /// The leading bytes and the runs, each with its offset.
+    pub fn pieces(&self) -> impl Iterator<Item = (u64, &[u8])> {
+        let runs = self.runs.iter().map(|(offset, bytes)| (*offset, &bytes[..]));
+        std::iter::once((0, &self.bytes[..])).chain(runs).filter(|piece| !piece.1.is_empty())
+    }
+
+    pub fn byte(&self, offset: u64) -> u8 {
+        let (start, bytes) = match self.runs.partition_point(|run| run.0 <= offset).checked_sub(1) {
+            Some(index) => (self.runs[index].0, &self.runs[index].1),
+            None => (0, &self.bytes),
+        };
+        usize::try_from(offset - start).ok().and_then(|at| bytes.get(at)).copied().unwrap_or(0)
+    }
 }
 
 /// An address inside data.

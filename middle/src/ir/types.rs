@@ -1,26 +1,11 @@
 //! The types of values, and the targets whose addresses give some of them meaning.
 
-/// The machine that a module is for.
+/// The machine that a module is for. Shared code asks its [description](crate::machine::Machine).
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub enum Target {
     #[default]
     X86_64,
     St231,
-}
-
-impl Target {
-    /// The integer type of addresses.
-    pub fn pointer(self) -> Type {
-        match self {
-            Target::X86_64 => Type::I64,
-            Target::St231 => Type::I32,
-        }
-    }
-
-    /// Whether an access at any address is as good as an aligned one.
-    pub(crate) fn allows_misalignment(self) -> bool {
-        self == Target::X86_64
-    }
 }
 
 /// The type of a value. Integers have no sign: the operations do.

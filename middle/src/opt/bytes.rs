@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 
 use crate::analysis::Location;
-use crate::ir::{Access, AliasTag, Block, Builder, Effects, Function, Inst, Op, Type, Value};
+use crate::ir::{Access, Block, Builder, Effects, Function, Inst, Op, Type, Value};
 use crate::pipeline::{Changed, Context};
 
 const MAX_DEPTH: u32 = 12;
@@ -20,7 +20,7 @@ const WINDOW: usize = 64;
 type Byte = Option<(Value, u8)>;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    let in_memory = context.target.allows_misalignment();
+    let in_memory = context.machine.tuning.allows_misalignment;
     let is_tree = |f: &Function, value: Value| {
         let is_piece = |&arg: &Value| {
             matches!(f[arg].op, Op::Shl | Op::LShr | Op::And | Op::Or | Op::Add | Op::ZExt | Op::Load(_))
@@ -224,7 +224,7 @@ fn merge_group(f: &mut Function, group: &[Piece], ty: Type) -> Option<()> {
             })
         }
     };
-    let access = Access { offset: group[0].offset, align_log2: 0, volatile: false, tag: AliasTag::ANY };
+    let access = Access { offset: group[0].offset, ..Access::default() };
     f[last] = Inst { op: Op::Store(access), ..f[last].clone() };
     f[last].args[1] = word;
     group.iter().filter(|piece| piece.store != last).for_each(|piece| f.remove(piece.store));

@@ -4,25 +4,18 @@
 use std::cell::OnceCell;
 
 use crate::analysis::{Dominators, Frequencies, Loops};
-use crate::ir::{Function, Symbols, Target};
+use crate::diagnostics::{Diagnostic, Kind, Sink};
+use crate::ir::{Function, Level, Loc, Positions, SwitchSettings, Symbols};
+use crate::machine::Machine;
 use crate::psi::CostModel;
 use crate::ssa::Placement;
-
-/// The `-O` flags.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub enum Level {
-    #[default]
-    O0,
-    O1,
-    O2,
-    O3,
-    Os,
-}
 
 /// What steers the passes' decisions.
 #[derive(Clone, Debug, Default)]
 pub struct Tuning {
+    /// For the functions that have no level of their own, like the switches.
     pub level: Level,
+    pub switches: SwitchSettings,
     pub placement: Placement,
     /// Without a model of the machine, branches stay as they are.
     pub if_conversion: Option<&'static CostModel>,
@@ -46,10 +39,24 @@ impl Changed {
     }
 }
 
+/// What all functions of a module share while they are optimised.
+#[derive(Clone, Copy)]
+pub(crate) struct Surroundings<'m> {
+    pub(crate) symbols: &'m Symbols,
+    pub(crate) positions: &'m Positions,
+    pub(crate) machine: &'static Machine,
+    pub(crate) tuning: &'m Tuning,
+    pub(crate) sink: &'m Sink,
+}
+
 /// The surroundings of one function.
 pub(crate) struct Context<'m> {
     pub(crate) symbols: &'m Symbols,
-    pub(crate) target: Target,
+    pub(crate) machine: &'static Machine,
+    /// The function's own.
+    pub(crate) level: Level,
+    positions: &'m Positions,
+    sink: &'m Sink,
     pub(crate) tuning: &'m Tuning,
     dominators: OnceCell<Dominators>,
     loops: OnceCell<Loops>,
@@ -57,9 +64,11 @@ pub(crate) struct Context<'m> {
 }
 
 impl<'m> Context<'m> {
-    pub(crate) fn new(symbols: &'m Symbols, target: Target, tuning: &'m Tuning) -> Context<'m> {
+    pub(crate) fn new(f: &Function, surroundings: Surroundings<'m>) -> Context<'m> {
+        let Surroundings { symbols, positions, machine, tuning, sink } = surroundings;
+        let level = f.attributes.level.unwrap_or(tuning.level);
         let (dominators, loops, frequencies) = Default::default();
-        Context { symbols, target, tuning, dominators, loops, frequencies }
+        Context { symbols, machine, level, positions, sink, tuning, dominators, loops, frequencies }
     }
 
     pub(crate) fn dominators(&self, f: &Function) -> &Dominators {
@@ -74,8 +83,18 @@ impl<'m> Context<'m> {
         self.frequencies.get_or_init(|| Frequencies::compute(f, self.loops(f)))
     }
 
+    pub(crate) fn vector_bits(&self, f: &Function) -> u32 {
+        self.machine.vector_bits(self.machine.features_of(f))
+    }
+
     pub(crate) fn optimizes_for_size(&self) -> bool {
-        self.tuning.level == Level::Os
+        self.level == Level::Os
+    }
+
+    /// Says something about the instruction of `f` that has this location.
+    pub(crate) fn report(&self, f: &Function, loc: Loc, kind: Kind, message: String) {
+        let (location, function) = (self.positions.locate(f, loc), Some(self.symbols[f.symbol].name.clone()));
+        self.sink.report(Diagnostic { location, function, kind, message });
     }
 
     /// Makes the function tidy after a pass, or a step of one, and forgets what no longer holds.
@@ -85,7 +104,7 @@ impl<'m> Context<'m> {
             Changed::Instructions => f.sweep(),
             Changed::Graph => {
                 f.tidy();
-                *self = Context::new(self.symbols, self.target, self.tuning);
+                (self.dominators, self.loops, self.frequencies) = Default::default();
             }
         }
     }

@@ -17,22 +17,27 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-pub(crate) use context::{Changed, Context};
-pub use context::{Level, Tuning};
+pub use crate::compat::optimize;
+pub use context::Tuning;
+pub(crate) use context::{Changed, Context, Surroundings};
 pub use options::{Inspection, Options};
-use runner::{Runner, Surroundings};
+use runner::Runner;
 
 use crate::ipo::{self, Census, inline::Plan};
+pub use crate::ir::Level;
 use crate::ir::{Definition, Function, FunctionFlags, Linkage, Module};
 use crate::{profile, stats};
 
-/// Takes a module from the front end to the back end, on the current rayon pool. Gives the warnings.
-pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
+/// Takes a module from the front end to the back end, on the current rayon pool. Messages go to the
+/// options' [`Sink`](crate::diagnostics::Sink).
+pub fn run(module: &mut Module, options: &Options) {
     let level = options.tuning.level;
-    let warnings = options.profiling.iter().flat_map(|profiling| profile::apply(module, profiling)).collect();
+    if let Some(profiling) = &options.profiling {
+        profile::apply(module, profiling, &options.inspection.diagnostics);
+    }
     each_function(module, options, |runner| {
         runner.run("input", |_, _| Changed::Graph);
-        runner.follow(passes::early(level));
+        runner.follow(passes::early(runner.level()));
         runner.compact();
     });
     inline(module, options);
@@ -46,13 +51,14 @@ pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
     }
     drop_inline_only_bodies(module);
     each_function(module, options, |runner| {
-        runner.follow(passes::main(level));
-        runner.follow(passes::late(level));
+        runner.follow(passes::main(runner.level()));
+        runner.follow(passes::late(runner.level()));
+        runner.check(ipo::check_calls);
         if stats::is_recording() {
             let f = &*runner.f;
             stats::count("phis", f.blocks.keys().flat_map(|block| f.phis(block)).count() as u32);
         }
-        if level != Level::O0 {
+        if runner.level() != Level::O0 {
             runner.compact();
         }
     });
@@ -61,7 +67,6 @@ pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
         // What a profile never saw run goes last, out of the way of the caches.
         module.functions.sort_by_key(|f| f.heat == Some(0.0));
     }
-    warnings
 }
 
 /// The names that `-fdump-after` and `-fdisable-pass` take for the optimiser.
@@ -127,20 +132,25 @@ fn across_functions(
 }
 
 fn each_function(module: &mut Module, options: &Options, work: impl Fn(&mut Runner) + Sync) {
-    let surroundings = Surroundings { symbols: &module.symbols, target: module.target, options };
-    let jobs = module.functions.iter_mut().map(|f| ((), f)).collect();
-    in_parallel(surroundings, jobs, |(), runner| work(runner));
+    let mut functions = std::mem::take(&mut module.functions);
+    let jobs = functions.iter_mut().map(|f| ((), f)).collect();
+    in_parallel(module, options, jobs, |(), runner| work(runner));
+    module.functions = functions;
 }
 
 /// The largest functions start first, so that no thread is left alone with one at the end.
 fn in_parallel<T: Send>(
-    surroundings: Surroundings,
+    module: &Module,
+    options: &Options,
     mut jobs: Vec<(T, &mut Function)>,
     work: impl Fn(T, &mut Runner) + Sync,
 ) {
-    let run = |(job, f): (T, &mut Function)| surroundings.work_on(f, |runner| work(job, runner));
+    let (Module { symbols, positions, target, .. }, Options { tuning, inspection, .. }) = (module, options);
+    let sink = &inspection.diagnostics;
+    let surroundings = Surroundings { symbols, positions, machine: target.machine(), tuning, sink };
+    let run = |(job, f)| runner::work_on(f, surroundings, inspection, |runner| work(job, runner));
     // Dumps come out in the module's order.
-    if jobs.len() < 2 || !surroundings.options.inspection.dump_after.is_empty() {
+    if jobs.len() < 2 || !inspection.dump_after.is_empty() {
         return jobs.into_iter().for_each(run);
     }
     jobs.sort_by_key(|(_, f)| Reverse(f.insts.len()));
@@ -157,15 +167,14 @@ fn inline(module: &mut Module, options: &Options) {
     let census = take_census(module, options);
     let mut plan = Plan::new(module, &census, policy);
     let waves = plan.waves(&census, module);
-    let surroundings = Surroundings { symbols: &module.symbols, target: module.target, options };
     let mut functions: Vec<Option<Function>> = module.functions.drain(..).map(Some).collect();
     for wave in waves {
         let take = |&index: &usize| functions[index].take().expect("a function is in one wave");
         let mut callers: Vec<Function> = wave.iter().map(take).collect();
-        in_parallel(surroundings, wave.iter().copied().zip(&mut callers).collect(), |index, runner| {
+        in_parallel(module, options, wave.iter().copied().zip(&mut callers).collect(), |index, runner| {
             let changed = runner.run("inline", |f, context| plan.inline_calls(index, f, &functions, context));
             if changed && plan.will_be_weighed(index) {
-                runner.follow(passes::early(level));
+                runner.follow(passes::early(runner.level()));
                 runner.compact();
             }
         });

@@ -3,25 +3,13 @@
 use std::sync::Arc;
 
 use super::{Level, Tuning};
-use crate::ir::{Function, Symbols};
+use crate::diagnostics::Sink;
+use crate::ir::{Function, Switches, Symbols};
 use crate::profile::Profiling;
 use crate::ssa::PhiPlacer;
 use crate::stats::Stats;
 use crate::view::View;
 use crate::{text, verify};
-
-/// gcc's switches that stand for one of the passes. Off, the pass does not run; on, the level decides.
-const PASS_SWITCHES: &[(&str, &str)] = &[
-    ("if-conversion", "if-convert"),
-    ("tree-loop-distribute-patterns", "idioms"),
-    ("tree-vectorize", "vectorize"),
-    ("tree-loop-vectorize", "vectorize"),
-    ("vectorize", "vectorize"),
-    ("unroll-loops", "unroll"),
-    ("peel-loops", "peel"),
-    ("unswitch-loops", "unswitch"),
-    ("thread-jumps", "thread"),
-];
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -37,6 +25,8 @@ pub struct Options {
 pub struct Inspection {
     /// Where figures go, if they are wanted.
     pub stats: Option<Arc<Stats>>,
+    /// Where errors, warnings and remarks go.
+    pub diagnostics: Arc<Sink>,
     pub verify: bool,
     pub view: Option<Arc<View>>,
     /// Passes after which the function is printed to the standard error.
@@ -63,7 +53,7 @@ impl Options {
             ("-fphi-placement", name) => self.tuning.placement.placer = placer_named(name)?,
             ("-finline" | "-fno-inline", "") => {
                 self.inlines_only_on_demand = flag == "-fno-inline";
-                self.inspection.switch("unfold", flag == "-finline");
+                self.tuning.switches.set(Switches::INLINE, flag == "-finline");
             }
             ("-fprofile-generate", path) => self.profiling = Some(Profiling::Generate(folder(path))),
             ("-fprofile-use", path) => self.profiling = Some(Profiling::Use(folder(path))),
@@ -72,18 +62,11 @@ impl Options {
             ("-fview", name) => self.inspection.view = Some(Arc::new(View::new(name))),
             ("-fdump-after", list) => self.inspection.dump_after.extend(names(list)),
             ("-fdisable-pass", list) => self.inspection.disabled.extend(names(list)),
-            _ if let Some(pass) = switched_pass(flag) => {
-                self.inspection.switch(pass, !flag.starts_with("-fno-"))
-            }
+            _ if let Some(option) = flag.strip_prefix("-f") => return Ok(self.tuning.switches.apply(option)),
             _ => return Ok(false),
         }
         Ok(true)
     }
-}
-
-fn switched_pass(flag: &str) -> Option<&'static str> {
-    let name = flag.strip_prefix("-fno-").or(flag.strip_prefix("-f"))?;
-    PASS_SWITCHES.iter().find(|row| row.0 == name).map(|row| row.1)
 }
 
 fn placer_named(name: &str) -> Result<PhiPlacer, String> {

@@ -5,18 +5,20 @@
 //! for the machine.
 
 use super::{Changed, Context, Level};
-use crate::ir::Function;
+use crate::ir::{Function, Switches};
 use crate::{ipo, opt, psi, ssa};
 
 pub(crate) struct Pass {
     pub(crate) name: &'static str,
+    /// Off, the pass does not run; on, the level decides.
+    pub(crate) switch: Switches,
     pub(crate) run: fn(&mut Function, &mut Context) -> Changed,
 }
 
 macro_rules! passes {
-    ($($constant:ident = $name:literal, $run:expr;)*) => {
-        $(const $constant: Step = Step::Run(&Pass { name: $name, run: $run });)*
-        pub(crate) const ALL: &[Pass] = &[$(Pass { name: $name, run: $run }),*];
+    ($($constant:ident = $name:literal, $run:expr $(, $switch:ident)?;)*) => {
+        $(const $constant: Step = Step::Run(&Pass { name: $name, switch: Switches::empty()$(.union(Switches::$switch))?, run: $run });)*
+        pub(crate) const ALL: &[Pass] = &[$(Pass { name: $name, switch: Switches::empty()$(.union(Switches::$switch))?, run: $run }),*];
     };
 }
 
@@ -32,11 +34,11 @@ passes! {
     DSE = "dse", opt::dse::run;
     GVN = "gvn", opt::gvn::run;
     HOIST = "hoist", opt::loops::hoist::run;
-    IDIOMS = "idioms", opt::loops::idioms::run;
-    IF_CONVERT = "if-convert", psi::if_convert;
+    IDIOMS = "idioms", opt::loops::idioms::run, LOOP_IDIOMS;
+    IF_CONVERT = "if-convert", psi::if_convert, IF_CONVERSION;
     INCREMENTS = "increments", opt::increments::run;
     LEAVE_PSI = "leave-psi", psi::leave;
-    PEEL = "peel", opt::loops::peel::run;
+    PEEL = "peel", opt::loops::peel::run, PEEL_LOOPS;
     POLISH = "polish", opt::gvn::polish;
     PRE_LOADS = "pre-loads", opt::pre::loads::run;
     PRE_VALUES = "pre-values", opt::pre::values::run;
@@ -50,18 +52,18 @@ passes! {
     SELECTS = "selects", opt::selects::run;
     SIMPLIFY = "simplify", opt::gvn::simplify;
     SINK = "sink", opt::sink::run;
-    SLP = "slp", opt::slp::run;
+    SLP = "slp", opt::slp::run, SLP_VECTORIZE;
     SROA = "sroa", ssa::sroa::run;
     SSA = "ssa", ssa::run;
     STATES = "states", opt::states::run;
     STRENGTH = "strength", opt::loops::strength::run;
     SUPERBLOCKS = "superblocks", opt::superblocks::run;
     TAIL_CALLS = "tail-calls", opt::tail::mark;
-    THREAD = "thread", opt::thread::run;
-    UNFOLD = "unfold", ipo::inline::unfold;
-    UNROLL = "unroll", opt::loops::unroll::run;
-    UNSWITCH = "unswitch", opt::loops::unswitch::run;
-    VECTORIZE = "vectorize", opt::loops::vectorize::run;
+    THREAD = "thread", opt::thread::run, THREAD_JUMPS;
+    UNFOLD = "unfold", ipo::inline::unfold, INLINE;
+    UNROLL = "unroll", opt::loops::unroll::run, UNROLL_LOOPS;
+    UNSWITCH = "unswitch", opt::loops::unswitch::run, UNSWITCH_LOOPS;
+    VECTORIZE = "vectorize", opt::loops::vectorize::run, LOOP_VECTORIZE;
     WIDEN = "widen", opt::loops::widen::run;
 }
 

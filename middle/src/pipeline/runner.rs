@@ -1,26 +1,20 @@
 //! The one place where a pass is run: switched off, timed, named for a panic, dumped and verified.
 
 use super::passes::{self, Step};
-use super::{Changed, Context, Inspection, Options};
-use crate::ir::{Function, Symbols, Target};
+use super::{Changed, Context, Inspection, Surroundings};
+use crate::ir::{Function, Level};
 use crate::stats;
 
-/// What all functions of a module share while they are optimised.
-#[derive(Clone, Copy)]
-pub(crate) struct Surroundings<'m> {
-    pub(crate) symbols: &'m Symbols,
-    pub(crate) target: Target,
-    pub(crate) options: &'m Options,
-}
-
-impl<'m> Surroundings<'m> {
-    /// Lets `work` run passes on a tidy function.
-    pub(crate) fn work_on<T>(self, f: &mut Function, work: impl FnOnce(&mut Runner) -> T) -> T {
-        let inspection = &self.options.inspection;
-        let context = Context::new(self.symbols, self.target, &self.options.tuning);
-        let name = &self.symbols[f.symbol].name;
-        stats::in_function(inspection.stats.as_deref(), name, || work(&mut Runner { f, context, inspection }))
-    }
+/// Lets `work` run passes on a tidy function.
+pub(super) fn work_on<T>(
+    f: &mut Function,
+    surroundings: Surroundings,
+    inspection: &Inspection,
+    work: impl FnOnce(&mut Runner) -> T,
+) -> T {
+    let context = Context::new(f, surroundings);
+    let name = &surroundings.symbols[f.symbol].name;
+    stats::in_function(inspection.stats.as_deref(), name, || work(&mut Runner { f, context, inspection }))
 }
 
 pub(crate) struct Runner<'a> {
@@ -37,8 +31,17 @@ impl Runner<'_> {
         }
     }
 
+    pub(crate) fn check(&self, check: fn(&Function, &Context)) {
+        check(self.f, &self.context);
+    }
+
+    pub(crate) fn level(&self) -> Level {
+        self.context.level
+    }
+
     pub(crate) fn follow(&mut self, steps: &[Step]) {
-        passes::follow(steps, &mut |pass| self.run(pass.name, pass.run));
+        let switches = self.f.attributes.switches.or(self.context.tuning.switches);
+        passes::follow(steps, &mut |pass| switches.allows(pass.switch) && self.run(pass.name, pass.run));
     }
 
     /// Whether the pass changed anything.

@@ -28,7 +28,7 @@ pub(super) fn instrument(module: &mut Module, path: &Path) {
         )
     };
     let relocations = module.functions.iter().zip(&offsets).filter_map(address).collect();
-    let data = Data { size: size as u64, bytes: record, relocations, read_only: false };
+    let data = Data { runs: Vec::new(), size: size as u64, bytes: record, relocations, read_only: false };
     let table = add_symbol(module, "counters", SymbolKind::Object, Definition::Data(data));
     let tally = tally_function(module);
     for ((f, heading), offset) in module.functions.iter_mut().zip(headings).zip(offsets) {
@@ -92,7 +92,7 @@ fn tally_function(module: &mut Module) -> Function {
 /// Increments a counter at the start of the block.
 fn count(f: &mut Function, block: Block, table: Symbol, offset: usize) {
     let (address, one) = (f.global(table, offset as i64), f.constant(Type::I64, 1));
-    let access = Access { tag: AliasTag { class: AliasClass::Long, member: 0 }, ..Access::aligned(8) };
+    let access = Access { tag: AliasTag { class: AliasClass::Long, ..AliasTag::ANY }, ..Access::aligned(8) };
     let position = f.phis(block).count();
     let old = f.insert(block, position, Inst::new(Op::Load(access), Type::I64, &[address]));
     let new = f.insert(block, position + 1, Inst::new(Op::Add, Type::I64, &[old, one]));
@@ -106,7 +106,13 @@ fn add_symbol(module: &mut Module, name: &str, kind: SymbolKind, definition: Def
 }
 
 fn add_string(module: &mut Module, name: &str, bytes: Vec<u8>) -> Symbol {
-    let data = Data { size: bytes.len() as u64 + 1, bytes, relocations: Vec::new(), read_only: true };
+    let data = Data {
+        runs: Vec::new(),
+        size: bytes.len() as u64 + 1,
+        bytes,
+        relocations: Vec::new(),
+        read_only: true,
+    };
     add_symbol(module, name, SymbolKind::Object, Definition::Data(data))
 }
 
@@ -127,7 +133,7 @@ fn call(
         module.symbols.push(SymbolData::new(name, SymbolKind::Function, Linkage::External))
     });
     let params = args.iter().map(|&arg| Param::direct(b.func.ty(arg))).collect();
-    let signature = Signature { params, results: result.into_iter().collect(), variadic: false };
+    let signature = Signature { params, results: result.into_iter().collect(), ..Signature::default() };
     let callee = b.func.global(symbol, 0);
     b.call(callee, signature, CallFlags::empty(), args).first().copied()
 }
@@ -156,7 +162,13 @@ fn seal(b: &mut Builder, table: Value, record: Value, size: usize) {
 }
 
 fn add_writer(module: &mut Module, table: Symbol, size: usize, path: &Path) {
-    let blank = Data { size: size as u64 + 8, bytes: Vec::new(), relocations: Vec::new(), read_only: false };
+    let blank = Data {
+        runs: Vec::new(),
+        size: size as u64 + 8,
+        bytes: Vec::new(),
+        relocations: Vec::new(),
+        read_only: false,
+    };
     let record = add_symbol(module, "record", SymbolKind::Object, Definition::Data(blank));
     let pointer = module.target.pointer();
     let path = add_string(module, "path", path.as_os_str().as_encoded_bytes().to_vec());

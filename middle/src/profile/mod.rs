@@ -15,6 +15,7 @@ mod promote;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::diagnostics::{Diagnostic, Kind, Sink};
 use crate::ir::{Block, Function, Module, Op, Value};
 
 /// Each names the folder of the profiles. `Use` may name one file instead.
@@ -26,23 +27,26 @@ pub enum Profiling {
 
 const EXTENSION: &str = "psiprof";
 
-/// Gives the warnings.
-pub(crate) fn apply(module: &mut Module, profiling: &Profiling) -> Vec<String> {
+pub(crate) fn apply(module: &mut Module, profiling: &Profiling, sink: &Sink) {
     if module.functions.is_empty() {
-        return Vec::new();
+        return;
     }
     module.functions.iter_mut().for_each(|f| _ = f.tidy());
     let outcome = match profiling {
-        Profiling::Generate(folder) => generate(module, folder),
+        Profiling::Generate(folder) => {
+            generate(module, folder).map_err(|message| ("missing-profile", message))
+        }
         Profiling::Use(folder) => {
             let own = if folder.is_file() { folder.clone() } else { file_of(&module.source, folder) };
             let path = if own.exists() { own } else { namesake(&own).unwrap_or(own) };
             let switch = if path.exists() { "coverage-mismatch" } else { "missing-profile" };
             employ(module, &path)
-                .map_err(|complaint| format!("the profile '{}' {complaint} [-W{switch}]", path.display()))
+                .map_err(|complaint| (switch, format!("the profile '{}' {complaint}", path.display())))
         }
     };
-    outcome.err().into_iter().collect()
+    if let Err((name, message)) = outcome {
+        sink.report(Diagnostic { location: None, function: None, kind: Kind::Warning(name), message });
+    }
 }
 
 fn generate(module: &mut Module, folder: &Path) -> Result<(), String> {

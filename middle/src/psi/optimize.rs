@@ -51,7 +51,7 @@ pub(super) fn run(f: &mut Function, loads: RiskyLoads) -> bool {
 }
 
 fn promote(f: &mut Function, value: Value, loads: RiskyLoads) {
-    let is_plain_load = matches!(f[value].op, Op::Load(access) if !access.volatile);
+    let is_plain_load = matches!(f[value].op, Op::Load(access) if !access.is_opaque());
     if is_plain_load && loads == RiskyLoads::Dismissible {
         f[value].flags |= InstFlags::DISMISSIBLE;
     }

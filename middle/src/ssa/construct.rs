@@ -61,8 +61,8 @@ fn promotable_types(f: &Function) -> Vec<Option<Type>> {
             let Op::Slot(slot) = f[arg].op else { continue };
             let accessed = match inst.op {
                 _ if index > 0 || inst.guard.is_some() => None,
-                Op::Load(access) if access.offset == 0 && !access.volatile => Some(inst.ty),
-                Op::Store(access) if access.offset == 0 && !access.volatile => Some(f.ty(inst.args[1])),
+                Op::Load(access) if access.offset == 0 && !access.is_opaque() => Some(inst.ty),
+                Op::Store(access) if access.offset == 0 && !access.is_opaque() => Some(f.ty(inst.args[1])),
                 _ => None,
             };
             let known = &mut types[slot.index()];

@@ -291,7 +291,12 @@ impl<'t> Parser<'_, 't> {
             if inst.op.is_terminator() && takes_block {
                 self.f.add_edge(inst.block, self.block(line)?);
             } else if inst.args.is_empty() && line.eat("[") {
-                self.push_operand(line, inst)?;
+                if line.at_symbol() && line.peek(2) == "]" {
+                    // In `[@x +4]` the one number is the access's offset, and not part of the address.
+                    inst.args.push(self.f.global(self.names.symbol(line)?, 0));
+                } else {
+                    self.push_operand(line, inst)?;
+                }
                 let (Op::Load(access) | Op::Store(access)) = &mut inst.op else {
                     return line.error("only loads and stores take an offset");
                 };

@@ -146,11 +146,16 @@ fn parse_attributes(line: &mut Line, data: &mut SymbolData) -> Parsed<()> {
 fn parse_data(line: &mut Line, names: &Names, read_only: bool) -> Parsed<Data> {
     let size = line.number()?;
     let bytes = line.accept_bytes().unwrap_or_default();
+    let mut runs = Vec::new();
+    while line.eat("at") {
+        let offset = line.number()?;
+        runs.push((offset, line.accept_bytes().map_or_else(|| line.expected("a string"), Ok)?));
+    }
     let mut relocations = Vec::new();
     if !line.is_done() {
         line.list("[]", |line| parse_relocation(line, names).map(|relocation| relocations.push(relocation)))?;
     }
-    Ok(Data { size, bytes, relocations, read_only })
+    Ok(Data { size, bytes, runs, relocations, read_only })
 }
 
 fn parse_relocation(line: &mut Line, names: &Names) -> Parsed<Relocation> {

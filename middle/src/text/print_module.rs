@@ -84,10 +84,11 @@ pub(super) fn attributes(data: &SymbolData) -> String {
 fn print_data(symbols: &Symbols, data: &Data) -> String {
     let relocations: Vec<_> = data.relocations.iter().map(|entry| print_relocation(symbols, entry)).collect();
     format!(
-        "{} {}{}{}",
+        "{} {}{}{}{}",
         if data.read_only { "constant" } else { "data" },
         data.size,
         when(!data.bytes.is_empty(), format!(" {}", quoted(&data.bytes))),
+        data.runs.iter().map(|(offset, bytes)| format!(" at {offset} {}", quoted(bytes))).collect::<String>(),
         when(!relocations.is_empty(), format!(" [{}]", relocations.join(", "))),
     )
 }

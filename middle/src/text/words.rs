@@ -49,7 +49,11 @@ keywords! {
         "any": Any, "char": CharMember, "bool": Bool, "short": Short, "int": Int, "long": Long,
         "pointer": Pointer, "float": Float, "double": Double, "long_double": LongDouble
     }
-    InstFlags { "nsw": NO_SIGNED_WRAP, "nuw": NO_UNSIGNED_WRAP, "exact": EXACT, "dismissible": DISMISSIBLE }
+    InstFlags {
+        "nsw": NO_SIGNED_WRAP, "nuw": NO_UNSIGNED_WRAP, "exact": EXACT, "dismissible": DISMISSIBLE,
+        "notrap": NO_TRAP, "finite": FINITE, "nsz": NO_SIGNED_ZERO, "reassoc": REASSOCIATE, "recip": RECIPROCAL,
+        "contract": CONTRACT, "signaling": SIGNALING, "strict": STRICT
+    }
 }
 
 /// The names of the flags that are set, each after a space.

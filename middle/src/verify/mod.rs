@@ -44,7 +44,12 @@ pub fn verify_module(module: &Module) -> Result<(), String> {
 }
 
 fn verify_data(data: &Data, bodies: &[Option<&Function>]) -> Verdict {
-    ensure(data.bytes.len() as u64 <= data.size, "it has more bytes than its size")?;
+    let mut end = 0;
+    for (offset, bytes) in data.pieces() {
+        ensure(offset >= end, "its runs of bytes overlap or are out of order")?;
+        end = offset.saturating_add(bytes.len() as u64);
+    }
+    ensure(end <= data.size, "it has more bytes than its size")?;
     let mut free = 0;
     for relocation in &data.relocations {
         ensure(relocation.offset >= free, "its relocations overlap or are out of order")?;

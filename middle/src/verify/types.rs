@@ -27,7 +27,7 @@ pub(super) fn check(f: &Function, inst: &Inst) -> Verdict {
         _ => false,
     };
     ensure(fits, "the types do not fit the operation")?;
-    let may_dismiss = matches!(op, Op::Load(access) if !access.volatile);
+    let may_dismiss = matches!(op, Op::Load(access) if !access.is_opaque());
     ensure(
         may_dismiss || !inst.flags.contains(InstFlags::DISMISSIBLE),
         "only a plain load can be dismissible",

@@ -340,7 +340,7 @@ impl<'a> Generator<'a> {
                 let params = [Param::direct(Type::I32)].into_iter().collect();
                 (
                     self.putchar,
-                    Signature { params, results: [Type::I32].into_iter().collect(), variadic: false },
+                    Signature { params, results: [Type::I32].into_iter().collect(), ..Signature::default() },
                 )
             }
         };

@@ -29,10 +29,12 @@ const DEEPEST: usize = 12;
 /// Whether a call passes and expects what a function with this signature takes and gives. Old-style C can
 /// call a function with anything.
 pub(crate) fn fits(f: &Function, call: Value, callee: &Signature) -> bool {
-    let Op::Call(id, _) = f[call].op else { return false };
+    let Op::Call(id, flags) = f[call].op else { return false };
     let site = &f.signatures[id];
     let mut pairs = site.params.iter().zip(&callee.params);
     (site.params.len() == callee.params.len() || (callee.variadic && site.params.len() > callee.params.len()))
+        && site.convention == callee.convention
+        && !flags.intersects(CallFlags::CATCHES | CallFlags::MUST_TAIL)
         && pairs.all(|(passed, taken)| passed.ty == taken.ty && passed.passing == taken.passing)
         && (site.results == callee.results || site.results.is_empty())
 }

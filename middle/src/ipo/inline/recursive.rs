@@ -15,7 +15,7 @@ const MAX_SIZE: i32 = 72;
 const MAX_DEPTH: usize = 3;
 
 pub(crate) fn unfold(f: &mut Function, context: &mut Context) -> Changed {
-    if !matches!(context.tuning.level, Level::O2 | Level::O3) || f.size() > MAX_SIZE as usize {
+    if !matches!(context.level, Level::O2 | Level::O3) || f.size() > MAX_SIZE as usize {
         return Changed::Nothing;
     }
     let is_recursive = |&call: &Value| {

@@ -8,7 +8,7 @@ use super::induction::Counted;
 use super::stream::Stream;
 use super::{Shaped, with_loops};
 use crate::analysis::{Aliases, use_counts};
-use crate::ir::{Builder, Bulk, Definition, Function, Op, Symbols, Target, Type, Value};
+use crate::ir::{Builder, Bulk, Definition, Function, Op, Symbols, Type, Value};
 use crate::pipeline::{Changed, Context};
 
 /// More calls than this cost a short loop more than its trips do.
@@ -17,7 +17,9 @@ const MAX_STORES: usize = 2;
 const MIN_TRIPS: u64 = 4;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    if context.target != Target::X86_64 {
+    if !context.machine.tuning.has_fast_library
+        || !["memset", "memcpy", "memmove"].iter().all(|name| f.attributes.library.has(name))
+    {
         return Changed::Nothing;
     }
     with_loops(f, context, |f, context, loops| {

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Shaped, with_loops};
 use crate::analysis::Location;
-use crate::ir::{Block, Function, Op, Target, Value, eval};
+use crate::ir::{Block, Function, Op, Value, eval};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::pipeline::{Changed, Context, Level};
 
@@ -14,10 +14,10 @@ const MAX_TRIPS: usize = 16;
 
 /// How much the unrolled code may cost, not counting what will fold.
 fn budget(context: &Context) -> usize {
-    match (context.tuning.level, context.target) {
-        (Level::O0 | Level::O1 | Level::Os, _) => 8,
-        (Level::O2, Target::X86_64) => 72,
-        _ => 200,
+    match context.level {
+        Level::O0 | Level::O1 | Level::Os => 8,
+        Level::O2 => context.machine.tuning.complete_unrolling,
+        Level::O3 => context.machine.tuning.complete_unrolling.max(200),
     }
 }
 
@@ -55,7 +55,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
 fn is_for_the_vectoriser(f: &Function, context: &Context, body: &Shaped, trips: usize) -> bool {
     let accessed = |value: Value| Location::read_by(f, value).or_else(|| Location::written_by(f, value));
     let narrowest = body.insts(f).filter_map(|value| accessed(value)?.size).min();
-    context.target == Target::X86_64
+    context.vector_bits(f) > 0
         && body.header == body.latch
         && narrowest.is_some_and(|size| size <= 2 && size * trips as u64 >= 16)
         && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)))

@@ -7,16 +7,8 @@ use super::induction::{Counted, Induction};
 use super::linear::Linear;
 use super::{Shaped, with_loops};
 use crate::analysis::use_counts;
-use crate::ir::{Access, Function, Inst, IntCond, Op, Target, Type, Value};
+use crate::ir::{Access, Function, Inst, IntCond, Op, Type, Value};
 use crate::pipeline::{Changed, Context};
-
-/// Each new variable takes a register for the whole loop.
-fn max_variables(target: Target) -> usize {
-    match target {
-        Target::X86_64 => 4,
-        Target::St231 => 16,
-    }
-}
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     with_loops(f, context, |f, context, loops| {
@@ -68,13 +60,13 @@ pub(super) fn reduce_products(f: &mut Function, context: &Context, body: &Shaped
 }
 
 /// Whether the target computes such an address as part of an access, once its invariant part is hoisted.
-fn is_free(f: &Function, target: Target, body: &Shaped, form: &Linear) -> bool {
+fn is_free(f: &Function, scales: &[i64], body: &Shaped, form: &Linear) -> bool {
     let moving = form.moving(f, body);
     let base_moves = !body.is_invariant(f, form.base);
-    match (target, &moving[..], &form.terms[..]) {
-        (_, [], _) | (_, _, []) => true,
-        (Target::X86_64, _, [(_, 1 | 2 | 4 | 8)]) => true,
-        (Target::X86_64, [(_, 1 | 2 | 4 | 8)], _) => !base_moves,
+    match (&moving[..], &form.terms[..]) {
+        ([], _) | (_, []) => true,
+        (_, [(_, scale)]) if scales.contains(scale) => true,
+        ([(_, scale)], _) if scales.contains(scale) => !base_moves,
         _ => false,
     }
 }
@@ -85,14 +77,14 @@ fn reduce_addresses(f: &mut Function, context: &Context, body: &Shaped) -> bool 
         let (Op::Load(details) | Op::Store(details)) = f[access].op else { continue };
         let Some((form, constant)) = Linear::of(f, body, f[access].args[0]) else { continue };
         let offset = constant.saturating_add(details.offset.into());
-        if is_free(f, context.target, body, &form) || offset.unsigned_abs() >= 1 << 24 {
+        if is_free(f, context.machine.tuning.index_scales, body, &form) || offset.unsigned_abs() >= 1 << 24 {
             continue;
         }
         match groups.iter_mut().find(|group| group.0 == form) {
             Some(group) => group.1.push((access, offset)),
             None => groups.push((form, vec![(access, offset)])),
         }
-        if groups.len() > max_variables(context.target) {
+        if groups.len() > context.machine.tuning.induction_variables {
             return false;
         }
     }

@@ -11,7 +11,7 @@ use super::induction::Counted;
 use super::strength::reduce_products;
 use super::{Shaped, with_loops};
 use crate::analysis::{Frequencies, Uses};
-use crate::ir::{Function, FunctionFlags, Odds, Op, Target, Value};
+use crate::ir::{Function, FunctionFlags, Odds, Op, Value};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::pipeline::{Changed, Context};
 
@@ -29,7 +29,7 @@ enum Plan {
 }
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    if context.target != Target::St231 || f.flags.contains(FunctionFlags::COLD) {
+    if !context.machine.tuning.unrolls_for_scheduling || f.flags.contains(FunctionFlags::COLD) {
         return Changed::Nothing;
     }
     // In the copies of a body, a product of the counter would no longer be known for one.

@@ -11,7 +11,7 @@ const MAX_COST: (usize, usize) = (40, 160);
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     with_loops(f, context, |f, context, loops| {
-        let limit = if context.tuning.level == Level::O3 { MAX_COST.1 } else { MAX_COST.0 };
+        let limit = if context.level == Level::O3 { MAX_COST.1 } else { MAX_COST.0 };
         let small = loops.into_iter().filter(|body| {
             body.is_innermost() && copy_cost(f, body.blocks()).is_some_and(|cost| cost <= limit)
         });

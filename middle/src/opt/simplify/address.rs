@@ -50,7 +50,7 @@ impl<'a> Simplifier<'a> {
             args[0] = base;
             self.update(value, if args.len() == 1 { Load(access) } else { Store(access) }, &args);
         }
-        match (&args[..], access.volatile) {
+        match (&args[..], access.is_opaque()) {
             (&[_], false) => self.constant_at(&Location::read_by(self.f, value)?, self.f.ty(value)),
             (&[_, stored], false) if self.f[stored].op == Undef => {
                 self.remove(value);
@@ -77,7 +77,7 @@ impl<'a> Simplifier<'a> {
             .partition_point(|relocation| relocation.offset + u64::from(relocation.size) <= start);
         match data.relocations.get(next).filter(|relocation| relocation.offset < end) {
             None => {
-                let byte = |at: u64| u128::from(data.bytes.get(at as usize).copied().unwrap_or(0));
+                let byte = |at: u64| u128::from(data.byte(at));
                 Some(self.f.constant_bits(ty, (start..end).rev().fold(0, |bits, at| bits << 8 | byte(at))))
             }
             Some(relocation) if relocation.offset == start && ty == self.f.pointer => match relocation.target
@@ -112,6 +112,6 @@ impl<'a> Simplifier<'a> {
     }
 
     fn moves_in_one(&self, bulk: Bulk, ty: Type) -> bool {
-        self.target.allows_misalignment() || 1 << bulk.align_log2 >= ty.bytes()
+        self.machine.tuning.allows_misalignment || 1 << bulk.align_log2 >= ty.bytes()
     }
 }

@@ -5,7 +5,7 @@ use super::{EXACT, Goal, NSW, Simplifier, exact_log2};
 use crate::analysis::Relation;
 use crate::ir::IntCond::*;
 use crate::ir::Op::*;
-use crate::ir::{IntCond, Linkage, Op, Target, Type, Value};
+use crate::ir::{IntCond, Linkage, Op, Type, Value};
 use crate::opt::divide::odd_inverse;
 
 impl Simplifier<'_> {
@@ -125,7 +125,9 @@ impl Simplifier<'_> {
                 let low = self.imm(And, x, modulus - 1);
                 self.icmp_imm(cond, low, 0)
             }
-            Imm(op @ (SRem | URem), x, divisor @ 3..) if ty >= Type::I32 && self.target == Target::X86_64 => {
+            Imm(op @ (SRem | URem), x, divisor @ 3..)
+                if ty >= Type::I32 && self.machine.tuning.has_fast_multiply =>
+            {
                 let divides = self.is_multiple(x, divisor, op == SRem);
                 if cond == Eq { divides } else { self.unary(Not, divides) }
             }
@@ -165,7 +167,8 @@ impl Simplifier<'_> {
     /// Whether to test `narrow` in place of its extension. Where the extension is needed anyway, that would
     /// keep both alive.
     fn compares_narrow(&self, extended: Value, narrow: Value) -> bool {
-        self.f.ty(narrow) == Type::I32 || (self.target == Target::X86_64 && self.is_single_use(extended))
+        self.f.ty(narrow) == Type::I32
+            || (self.machine.tuning.has_narrow_arithmetic && self.is_single_use(extended))
     }
 
     fn compare_values(&mut self, cond: IntCond, a: Value, b: Value) -> Option<Value> {

@@ -3,7 +3,7 @@
 use super::Expr::*;
 use super::{Goal, NSW, NUW, Simplifier};
 use crate::ir::Op::*;
-use crate::ir::{Inst, IntCond, Op, Target, Type, Value};
+use crate::ir::{Inst, IntCond, Op, Type, Value};
 
 impl Simplifier<'_> {
     pub(super) fn resize(&mut self, op: Op, ty: Type, a: Value) -> Option<Value> {
@@ -76,7 +76,7 @@ impl Simplifier<'_> {
 
     fn truncate(&mut self, ty: Type, a: Value) -> Option<Value> {
         // The ST231 computes in words alone; x86-64 also in bytes and halves, in memory and in vectors.
-        let narrows = self.is_single_use(a) && (ty == Type::I32 || self.target == Target::X86_64);
+        let narrows = self.is_single_use(a) && (ty == Type::I32 || self.machine.tuning.has_narrow_arithmetic);
         Some(match self.view(a) {
             Unary(Trunc, x) => self.convert(Trunc, ty, x),
             Unary(extension @ (ZExt | SExt), x) => self.fit(extension, ty, x),

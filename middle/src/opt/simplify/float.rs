@@ -3,7 +3,7 @@
 use super::Expr::*;
 use super::Simplifier;
 use crate::ir::Op::*;
-use crate::ir::{FloatCond, Inst, Op, Type, Value};
+use crate::ir::{FloatCond, Inst, InstFlags, Op, Type, Value};
 
 impl Simplifier<'_> {
     pub(super) fn float_unary(&mut self, op: Op, ty: Type, a: Value) -> Option<Value> {
@@ -74,7 +74,13 @@ impl Simplifier<'_> {
         samples.iter().all(|sample| cond.accepts(sample.partial_cmp(&bound)) == outcome).then_some(outcome)
     }
 
-    pub(super) fn float_compare(&mut self, cond: FloatCond, a: Value, b: Value) -> Option<Value> {
+    pub(super) fn float_compare(
+        &mut self,
+        cond: FloatCond,
+        flags: InstFlags,
+        a: Value,
+        b: Value,
+    ) -> Option<Value> {
         if let Some(outcome) = self.as_number(b).and_then(|bound| self.settled_comparison(cond, a, bound)) {
             return Some(self.f.constant(Type::Pred, outcome.into()));
         }
@@ -87,7 +93,7 @@ impl Simplifier<'_> {
             }
             _ => return None,
         };
-        Some(self.build(Inst::new(FCmp(cond), Type::Pred, &[a, b])))
+        Some(self.build(Inst::new(FCmp(cond), Type::Pred, &[a, b]).with_flags(flags)))
     }
 }
 

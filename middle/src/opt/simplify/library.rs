@@ -42,7 +42,7 @@ impl<'a> Simplifier<'a> {
             }
             ("memcmp", &[a, b, length]) if ty == Type::I32 => match self.f.as_const(length)? {
                 length @ 1..=MAX_COMPARED
-                    if self.target.allows_misalignment() && self.is_only_tested(call) =>
+                    if self.machine.tuning.allows_misalignment && self.is_only_tested(call) =>
                 {
                     self.differ_in_memory(a, b, length as i32)
                 }
@@ -85,7 +85,9 @@ impl<'a> Simplifier<'a> {
 
     /// The characters at a constant address, up to the null.
     fn constant_string(&self, address: Value) -> Option<&'a [u8]> {
-        let (data, offset) = self.constant_data(address).filter(|(data, _)| data.relocations.is_empty())?;
+        let (data, offset) = self
+            .constant_data(address)
+            .filter(|(data, _)| data.relocations.is_empty() && data.runs.is_empty())?;
         let bytes = data.bytes.get(usize::try_from(offset).ok()?..)?;
         match bytes.iter().position(|&byte| byte == 0) {
             Some(end) => Some(&bytes[..end]),
@@ -98,8 +100,8 @@ impl<'a> Simplifier<'a> {
         if length == 0 {
             return Some(self.int(Type::I32, 0));
         }
-        let ty =
-            Type::int_of_bytes(length as u64).filter(|_| length == 1 || self.target.allows_misalignment())?;
+        let ty = Type::int_of_bytes(length as u64)
+            .filter(|_| length == 1 || self.machine.tuning.allows_misalignment)?;
         let [a, b] = [a, b].map(|address| {
             let bytes = self.build(Inst::new(Load(Access::default()), ty, &[address]));
             if ty == Type::I8 { bytes } else { self.unary(ByteSwap, bytes) }

@@ -27,9 +27,8 @@ use smallvec::SmallVec;
 
 use self::facts::Facts;
 use crate::analysis::{Bounds, Dominators, use_counts};
-use crate::ir::{
-    Block, Effects, Function, Inst, InstFlags, IntCond, Loc, Op, Symbols, Target, Type, Value, eval,
-};
+use crate::ir::{Block, Effects, Function, Inst, InstFlags, IntCond, Loc, Op, Symbols, Type, Value, eval};
+use crate::machine::Machine;
 
 /// How deep rules may build on each other. It only matters if two of them undo each other.
 const MAX_DEPTH: u32 = 12;
@@ -60,7 +59,7 @@ type Key = (Op, Type, [Option<Value>; 3]);
 pub(crate) struct Simplifier<'a> {
     pub(crate) f: &'a mut Function,
     symbols: &'a Symbols,
-    target: Target,
+    machine: &'static Machine,
     goal: Goal,
     dominators: &'a Dominators,
     facts: Facts<'a>,
@@ -81,13 +80,13 @@ impl<'a> Simplifier<'a> {
     pub(crate) fn new(
         f: &'a mut Function,
         symbols: &'a Symbols,
-        target: Target,
+        machine: &'static Machine,
         dominators: &'a Dominators,
         goal: Goal,
     ) -> Simplifier<'a> {
         Simplifier {
             symbols,
-            target,
+            machine,
             goal,
             dominators,
             facts: Facts::new(f, dominators),
@@ -121,6 +120,9 @@ impl<'a> Simplifier<'a> {
     pub(crate) fn visit(&mut self, value: Value) -> Option<Value> {
         self.f.resolve_operands(value);
         self.loc = self.f[value].loc;
+        if self.f[value].flags.contains(InstFlags::STRICT) {
+            return None;
+        }
         if let Some(guard) = self.f[value].guard.expand() {
             return self.guarded(value, guard);
         }
@@ -221,7 +223,7 @@ impl<'a> Simplifier<'a> {
             (Op::Not, &[a]) => self.complement(a),
             (Op::ByteSwap, &[a]) => (self.f[a].op == op).then(|| self.f[a].args[0]),
             (Op::ICmp(cond), &[a, b]) => self.compare(cond, a, b),
-            (Op::FCmp(cond), &[a, b]) => self.float_compare(cond, a, b),
+            (Op::FCmp(cond), &[a, b]) => self.float_compare(cond, flags, a, b),
             (_, &[a, b]) if op.is_commutative() && self.is_const(a) && !self.is_const(b) => {
                 Some(self.flagged(op, flags, b, a))
             }
@@ -263,7 +265,8 @@ impl<'a> Simplifier<'a> {
                 // The earlier one loses the promises that this one lacks, so nothing may rest on them.
                 let agrees = flags.contains(self.f[earlier].flags)
                     || self.facts.defined_bounds_contain(earlier, value);
-                if agrees && self.dominators.dominates(self.f[earlier].block, self.block) {
+                let means_same = (flags ^ self.f[earlier].flags) & InstFlags::DEMANDS == InstFlags::empty();
+                if agrees && means_same && self.dominators.dominates(self.f[earlier].block, self.block) {
                     self.f[earlier].flags &= flags;
                     return Some(earlier);
                 }

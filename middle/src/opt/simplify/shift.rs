@@ -3,7 +3,7 @@
 use super::Expr::*;
 use super::{EXACT, Goal, NSW, NUW, Simplifier};
 use crate::ir::Op::*;
-use crate::ir::{InstFlags, Op, Target, Type, Value};
+use crate::ir::{InstFlags, Op, Type, Value};
 
 impl Simplifier<'_> {
     pub(super) fn shift(&mut self, op: Op, flags: InstFlags, a: Value, b: Value) -> Option<Value> {
@@ -138,7 +138,7 @@ impl Simplifier<'_> {
         // A byte swap spelled with shifts is easier to see while they are still shifts.
         let is_byte_move =
             self.f.as_const(up).is_some_and(|count| count % 8 == 0) && self.goal == Goal::Canonical;
-        if x != y || op == And || is_byte_move || self.target == Target::St231 {
+        if x != y || op == And || is_byte_move || self.machine.tuning.has_shifted_add {
             return None;
         }
         if self.counts_add_up(op, width, up, down) {

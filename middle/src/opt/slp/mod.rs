@@ -12,14 +12,14 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 
 use self::packs::Forest;
 use crate::analysis::{Aliases, Uses};
-use crate::ir::{Effects, Function, Target, Value};
+use crate::ir::{Effects, Function, Value};
 use crate::pipeline::{Changed, Context};
 
 /// How many instructions an access may be moved past.
 const WINDOW: usize = 160;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    if context.target != Target::X86_64 {
+    if context.vector_bits(f) == 0 {
         return Changed::Nothing;
     }
     let candidates: Vec<_> =

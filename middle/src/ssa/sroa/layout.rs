@@ -9,7 +9,8 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::survey::{Survey, Usage};
-use crate::ir::{Function, Slot, Target, Type};
+use crate::ir::{Function, Slot, Type};
+use crate::pipeline::Context;
 
 /// A copy or a fill of more pieces than this is better left to a loop or to wide moves.
 const MOST_MOVES: usize = 24;
@@ -69,9 +70,9 @@ impl Layout {
 }
 
 /// The layout of each slot that is to be split. The pieces' slots are added to the function.
-pub(super) fn choose(f: &mut Function, survey: &Survey, target: Target) -> Vec<Option<Layout>> {
+pub(super) fn choose(f: &mut Function, survey: &Survey, moves: Moves) -> Vec<Option<Layout>> {
     let mut lay_out = |usage: &Usage| {
-        let shapes = cut(usage, target)?;
+        let shapes = cut(usage, moves)?;
         let moves = |range: &Range<i32>| shapes.iter().filter(|shape| range.contains(&shape.0)).count();
         if usage.bulks.iter().any(|range| moves(range) > MOST_MOVES) {
             return None;
@@ -83,7 +84,7 @@ pub(super) fn choose(f: &mut Function, survey: &Survey, target: Target) -> Vec<O
 }
 
 /// The offset and type of each piece.
-fn cut(usage: &Usage, target: Target) -> Option<Vec<(i32, Type)>> {
+fn cut(usage: &Usage, moves: Moves) -> Option<Vec<(i32, Type)>> {
     let wide = wide_pieces(usage)?;
     let read = merged(&usage.read);
     let ranges = usage.shapes.iter().map(|&(offset, ty)| span(offset, ty)).chain(usage.bulks.iter().cloned());
@@ -108,11 +109,7 @@ fn cut(usage: &Usage, target: Target) -> Option<Vec<(i32, Type)>> {
             return None;
         }
         while offset < end {
-            let ty = match target {
-                Target::X86_64 if end - offset >= 16 => Type::I64x2,
-                Target::X86_64 => widest_int(0, end - offset),
-                Target::St231 => widest_int(offset, (end - offset).min(4)),
-            };
+            let ty = moves.widest(offset, end - offset);
             pieces.push((offset, ty));
             offset = span(offset, ty).end;
         }
@@ -148,4 +145,26 @@ fn merged(ranges: &[Range<i32>]) -> Vec<Range<i32>> {
         touches
     });
     ranges
+}
+
+/// What a function can move with one load or store.
+#[derive(Clone, Copy)]
+pub(super) struct Moves {
+    has_vectors: bool,
+    word: i32,
+    allows_misalignment: bool,
+}
+
+impl Moves {
+    pub(super) fn of(f: &Function, context: &Context) -> Moves {
+        let allows_misalignment = context.machine.tuning.allows_misalignment;
+        Moves { has_vectors: context.vector_bits(f) > 0, word: f.pointer.bytes() as i32, allows_misalignment }
+    }
+
+    fn widest(self, offset: i32, left: i32) -> Type {
+        match self.has_vectors && left >= 16 {
+            true => Type::I64x2,
+            false => widest_int(if self.allows_misalignment { 0 } else { offset }, left.min(self.word)),
+        }
+    }
 }

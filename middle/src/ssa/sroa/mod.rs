@@ -24,7 +24,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             break;
         }
         let survey = survey::Survey::take(f);
-        let layouts = layout::choose(f, &survey, context.target);
+        let layouts = layout::choose(f, &survey, layout::Moves::of(f, context));
         if layouts.iter().all(Option::is_none) {
             break;
         }

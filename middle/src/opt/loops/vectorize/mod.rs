@@ -18,7 +18,7 @@ use super::batch::Batch;
 use super::induction::Induction;
 use super::{Shaped, with_loops};
 use crate::analysis::{Aliases, Uses};
-use crate::ir::{Block, Function, Op, Target, Type, Value};
+use crate::ir::{Block, Function, Op, Type, Value};
 use crate::opt::duplicate::{Duplicator, copy_cost};
 use crate::pipeline::{Changed, Context};
 
@@ -27,7 +27,7 @@ const MAX_COST: usize = 120;
 const MAX_SHARE: f32 = 0.75;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    if context.target != Target::X86_64 {
+    if context.vector_bits(f) == 0 {
         return Changed::Nothing;
     }
     with_loops(f, context, |f, context, mut loops| {

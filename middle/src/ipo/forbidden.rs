@@ -1,0 +1,14 @@
+//! Reports the calls that the source wanted gone by now: GNU C's `error` and `warning` attributes.
+
+use crate::diagnostics::Kind;
+use crate::ir::Function;
+use crate::pipeline::Context;
+
+pub(crate) fn check_calls(f: &Function, context: &Context) {
+    for (call, callee) in f.placed().filter_map(|call| Some((call, f.callee(call)?))) {
+        if let Some(diagnostic) = &context.symbols[callee].diagnostic {
+            let kind = if diagnostic.is_error { Kind::Error } else { Kind::Warning("attribute-warning") };
+            context.report(f, f[call].loc, kind, diagnostic.text.clone());
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! The ST231: a 32-bit VLIW with neither vectors nor a floating-point unit.
+
+mod layout;
+mod tuning;
+
+use super::Machine;
+use crate::ir::FeatureSet;
+
+pub(super) static MACHINE: Machine = Machine {
+    name: "st231",
+    layout: layout::LAYOUT,
+    features: &[],
+    baseline: FeatureSet::EMPTY,
+    address_spaces: &[],
+    has_float_environment: false,
+    vectors: &[],
+    tuning: tuning::TUNING,
+};

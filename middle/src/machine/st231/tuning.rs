@@ -1,0 +1,15 @@
+//! What is cheap on the ST231.
+
+use crate::machine::Tuning;
+
+pub(super) const TUNING: Tuning = Tuning {
+    allows_misalignment: false,
+    has_narrow_arithmetic: false,
+    has_fast_multiply: false,
+    has_shifted_add: true,
+    index_scales: &[],
+    induction_variables: 16,
+    complete_unrolling: 200,
+    unrolls_for_scheduling: true,
+    has_fast_library: false,
+};

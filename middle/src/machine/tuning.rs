@@ -1,0 +1,23 @@
+//! What is cheap on a machine. Nothing here changes what a program means.
+
+#[derive(Debug)]
+pub struct Tuning {
+    /// An access at any address is as good as an aligned one.
+    pub allows_misalignment: bool,
+    /// Arithmetic and comparisons on 8 and 16 bits cost no more than on 32.
+    pub has_narrow_arithmetic: bool,
+    /// A full multiplication and a rotation are one instruction each.
+    pub has_fast_multiply: bool,
+    /// An addition can shift one of its operands for nothing, so a shift is not worth sharing.
+    pub has_shifted_add: bool,
+    /// The factors by which an access can scale an index that it adds to a base.
+    pub index_scales: &'static [i64],
+    /// How many induction variables a loop has registers for.
+    pub induction_variables: usize,
+    /// How many instructions complete unrolling may make of a loop at `-O2`.
+    pub complete_unrolling: usize,
+    /// It issues in order, so hot loops are unrolled to give the scheduler work.
+    pub unrolls_for_scheduling: bool,
+    /// The library's `memset` and `memcpy` beat a compiled loop.
+    pub has_fast_library: bool,
+}

@@ -1,0 +1,23 @@
+//! x86-64.
+
+pub mod features;
+mod layout;
+mod tuning;
+
+use super::Machine;
+use crate::ir::AddressSpace;
+
+/// Addresses relative to the base of a segment register.
+pub const FS: AddressSpace = AddressSpace(1);
+pub const GS: AddressSpace = AddressSpace(2);
+
+pub(super) static MACHINE: Machine = Machine {
+    name: "x86_64",
+    layout: layout::LAYOUT,
+    features: features::TABLE,
+    baseline: features::BASELINE,
+    address_spaces: &["fs", "gs"],
+    has_float_environment: true,
+    vectors: &[(128, features::SSE2)],
+    tuning: tuning::TUNING,
+};
