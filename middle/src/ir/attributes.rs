@@ -12,6 +12,8 @@ pub struct Attributes {
     pub instrumentation: Instrumentation,
     /// Its callers may leave the stack less aligned than the ABI says.
     pub realigns_stack: bool,
+    /// Its body is assembly that needs neither prologue nor epilogue.
+    pub is_naked: bool,
 }
 
 /// The `-O` flags.
@@ -187,6 +189,20 @@ pub struct Hardening {
     /// The targets of indirect jumps and calls are marked.
     pub branch_protection: Option<bool>,
     pub zeroed_registers: Option<ZeroedRegisters>,
+    pub indirect_branch: Option<Thunk>,
+    pub function_return: Option<Thunk>,
+}
+
+/// What takes the place of an indirect branch or a return, so that the processor cannot speculate past it.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Thunk {
+    /// Nothing does.
+    Keep,
+    /// A call of a thunk that every object file brings along.
+    Shared,
+    Inline,
+    /// A call of a thunk that is defined elsewhere.
+    Extern,
 }
 
 /// Which functions check a canary before they return.

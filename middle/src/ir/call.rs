@@ -99,6 +99,8 @@ bitflags::bitflags! {
 pub enum AsmPlace {
     /// Any register of the class that this constraint letter names (`r`, `q`, `Q`, `x`, `t`, `u`, ...).
     Class(char),
+    /// As `Class`, or a stack slot where registers are short.
+    ClassOrMemory(char),
     /// The register of this name, as in `rax` or `xmm3`.
     Register(Box<str>),
     /// An input that shares the register of the output with this index.

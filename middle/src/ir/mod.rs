@@ -31,7 +31,7 @@ mod types;
 
 pub use attributes::{
     Attributes, FeatureSet, Hardening, Instrumentation, Level, Library, PatchableEntry, StackProtector,
-    SwitchSettings, Switches, ZeroedRegisters,
+    SwitchSettings, Switches, Thunk, ZeroedRegisters,
 };
 pub use builder::Builder;
 pub use call::{
@@ -45,7 +45,7 @@ pub use inst::{Args, Inst, InstFlags};
 pub use memory::{Access, AddressSpace, AliasClass, AliasScope, AliasTag, Bulk, Ordering, RmwOp};
 pub use module::{
     CallDiagnostic, Data, Definition, Linkage, Module, Relocation, RelocationTarget, SymbolData, SymbolKind,
-    Symbols, TlsModel, Visibility,
+    Symbols, TlsModel, TopLevel, Visibility,
 };
 pub use op::{Effects, Odds, Op, OpInfo, Shape};
 pub use positions::{Positions, SourceLocation};

@@ -22,11 +22,19 @@ pub struct Module {
     pub destructors: Vec<(Symbol, Option<u16>)>,
     /// Assembly text at file scope.
     pub assembly: Vec<String>,
-    /// Where the order of the source is to be kept: for each piece of `assembly`, the definition that follows
-    /// it, if one does.
-    pub assembly_before: Vec<Option<Symbol>>,
+    /// The definitions and the assembly in the order of the source, if that order is to be kept.
+    pub source_order: Vec<TopLevel>,
     pub positions: Positions,
     pub debug: Option<crate::debug::Unit>,
+}
+
+/// Something at file scope.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum TopLevel {
+    /// It may have lost its definition since.
+    Symbol(Symbol),
+    /// An index into [`Module::assembly`].
+    Assembly(u32),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -438,9 +438,11 @@ fn parse_assembly(line: &mut Line) -> Parsed<Asm> {
 }
 
 fn parse_assembly_operand(line: &mut Line) -> Parsed<AsmOperand> {
+    let letter = |line: &mut Line| line.string()?.parse().or_else(|_| line.error("a class is one letter"));
     let ty = line.ty()?;
     let place = match line.name()? {
-        "class" => AsmPlace::Class(line.string()?.parse().or_else(|_| line.error("a class is one letter"))?),
+        "class" => AsmPlace::Class(letter(line)?),
+        "class_or_memory" => AsmPlace::ClassOrMemory(letter(line)?),
         "register" => AsmPlace::Register(line.string()?.into()),
         "tied" => AsmPlace::Tied(line.number()?),
         "memory" => AsmPlace::Memory,

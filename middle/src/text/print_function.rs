@@ -218,6 +218,7 @@ fn assembly(asm: &Asm) -> String {
     let operand = |operand: &AsmOperand| {
         let place = match &operand.place {
             AsmPlace::Class(letter) => format!("class {}", quoted(letter.to_string())),
+            AsmPlace::ClassOrMemory(letter) => format!("class_or_memory {}", quoted(letter.to_string())),
             AsmPlace::Register(name) => format!("register {}", quoted(name.as_bytes())),
             AsmPlace::Tied(output) => format!("tied {output}"),
             AsmPlace::Memory => "memory".into(),

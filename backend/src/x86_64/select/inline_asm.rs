@@ -19,7 +19,7 @@ use crate::x86_64::template::{Argument, Template};
 fn required_register(operand: &AsmOperand) -> Result<Option<PReg>, String> {
     let register = match &operand.place {
         AsmPlace::Register(name) => Some(register_named(name)?),
-        AsmPlace::Class(letter) => {
+        AsmPlace::Class(letter) | AsmPlace::ClassOrMemory(letter) => {
             "abcdSDtu".find(*letter).map(|at| [RAX, RBX, RCX, RDX, RSI, RDI, st(0), st(1)][at])
         }
         AsmPlace::Tied(_) | AsmPlace::Memory | AsmPlace::Immediate => return Ok(None),

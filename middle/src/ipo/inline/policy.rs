@@ -76,6 +76,7 @@ impl Summary {
         };
         let is_inlinable = is_known
             && !f.flags.intersects(forbidding)
+            && !f.attributes.is_naked
             && f.labels.is_empty()
             && !f.insts.values().any(|inst| needs_own_frame(inst) || inst.op == Op::IndirectJump);
         let (calls, is_removable) = (usage.calls as i32, !usage.escapes);
