@@ -15,3 +15,15 @@ fails 'made of more than 10000 others' psicc -c doubling.c
 (echo 'union u0 { int n; };'; for n in $(seq 60); do echo "union u$n { union u$((n - 1)) a, b; };"; done
  echo 'union u60 same(union u60 u) { return u; }') > unions.c
 psicc -c unions.c
+
+echo 'char data[1LL << 40] = {1};' > terabyte.c
+fails 'limit for an initialized or constant object' psicc -c terabyte.c
+
+# Only the first digits of a long constant are converted, but the last one still breaks a tie.
+(echo -n '_Static_assert(9007199254740993.'; repeat 0 2000000; echo '1 == 9007199254740994.0, "");') > digits.c
+psicc -c digits.c
+
+# The members of a large struct are found by an index, and may be designated in any order.
+(echo 'struct s { struct {'; seq -f 'struct { int *p; } m%g;' 20000; echo '}; }; int x; int main(void) {'
+ echo 'static struct s s = {'; seq -f '.m%g = {&x},' 20000 -1 2; echo '}; return s.m1.p || s.m7.p != &x; }') > members.c
+psicc --run members.c

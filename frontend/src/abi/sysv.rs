@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
 use super::{Piece, Pieces, Returned};
-use crate::types::{FloatFormat, RecordId, Type, TypeKind, Types};
+use crate::types::{ArrayLength, FloatFormat, RecordId, Type, TypeKind, Types};
 
 pub(crate) const INTEGER_REGISTERS: u32 = 6;
 pub(crate) const VECTOR_REGISTERS: u32 = 8;
@@ -55,8 +55,8 @@ struct Eightbytes {
 /// finished before it joins the one around it.
 struct Classifier<'a> {
     types: &'a Types,
-    /// The unions so far, by where they lie. Nested ones could repeat exponentially often.
-    unions: FxHashMap<(RecordId, u64, bool), Eightbytes>,
+    /// The records so far, by where they lie. Nested ones could repeat exponentially often.
+    records: FxHashMap<(RecordId, u64, bool), Eightbytes>,
 }
 
 impl Classifier<'_> {
@@ -65,25 +65,41 @@ impl Classifier<'_> {
     fn classify(&mut self, ty: Type, offset: u64, must_be_aligned: bool) -> Eightbytes {
         let (types, size) = (self.types, self.types.size_of(ty));
         match types.kind(ty) {
-            _ if size == 0 => Eightbytes::default(),
-            TypeKind::Record(id) if let Some(&known) = self.unions.get(&(id, offset, must_be_aligned)) => {
+            // What has no size still gives its class to an eightbyte that it lies inside.
+            _ if size == 0 && offset.is_multiple_of(8) => Eightbytes::default(),
+            _ if size > 16 => Eightbytes::MEMORY,
+            TypeKind::Array { length: ArrayLength::Unknown, .. } => Eightbytes::default(),
+            TypeKind::Array { element, .. } if size == 0 => {
+                self.absent_element(element, offset, must_be_aligned)
+            }
+            TypeKind::Record(id) if let Some(&known) = self.records.get(&(id, offset, must_be_aligned)) => {
                 known
             }
             TypeKind::Record(id) => {
-                let whole = Eightbytes::merged(types.fields_of(id).map(|field| {
-                    let start = offset + field.offset;
-                    let Some(bits) = field.bit_field else {
-                        return self.classify(field.ty, start, must_be_aligned);
-                    };
-                    let (first, width) = (u64::from(bits.shift), u64::from(bits.width));
-                    Eightbytes::of(
-                        start + first / 8..start + (first + width).div_ceil(8),
-                        [Class::Integer; 2],
-                    )
-                }));
-                if types.records[id].is_union {
-                    self.unions.insert((id, offset, must_be_aligned), whole);
-                }
+                let record = &types.records[id];
+                // Only in a union does a bit-field of width zero count, as a character would.
+                let zero_width = (record.is_union && record.has_zero_width_bit_field)
+                    .then(|| Eightbytes::of(offset..offset + size.min(1), [Class::Integer; 2]));
+                let whole =
+                    Eightbytes::merged(zero_width.into_iter().chain(types.fields_of(id).map(|field| {
+                        let start = offset + field.offset;
+                        let Some(bits) = field.bit_field else {
+                            return self.classify(field.ty, start, must_be_aligned);
+                        };
+                        let (first, width) = (u64::from(bits.shift), u64::from(bits.width));
+                        // In a union it counts as the smallest integer that holds it.
+                        if record.is_union
+                            && must_be_aligned
+                            && !offset.is_multiple_of(width.div_ceil(8).next_power_of_two())
+                        {
+                            return Eightbytes::MEMORY;
+                        }
+                        Eightbytes::of(
+                            start + first / 8..start + (first + width).div_ceil(8),
+                            [Class::Integer; 2],
+                        )
+                    })));
+                self.records.insert((id, offset, must_be_aligned), whole);
                 whole
             }
             TypeKind::Array { element, .. } | TypeKind::Complex(element) => {
@@ -92,16 +108,26 @@ impl Classifier<'_> {
                     starts.map(|start| self.classify(element, offset + start, must_be_aligned && start == 0)),
                 )
             }
-            _ if must_be_aligned && !offset.is_multiple_of(size) => Eightbytes::of(0..16, [Class::Memory; 2]),
+            _ if must_be_aligned && !offset.is_multiple_of(size) => Eightbytes::MEMORY,
             _ => {
                 let (low, high) = scalar_classes(types, ty, size);
                 Eightbytes::of(offset..offset + size, [low, if size > 8 { high } else { low }])
             }
         }
     }
+
+    /// An array without elements, inside an eightbyte: it has the class that its first element would have there.
+    fn absent_element(&mut self, element: Type, offset: u64, must_be_aligned: bool) -> Eightbytes {
+        let classes = self.classify(element, offset % 8, must_be_aligned).classes;
+        if classes.contains(&Class::Memory) || offset % 8 + self.types.size_of(element) > 16 {
+            return Eightbytes::MEMORY;
+        }
+        Eightbytes::of(offset..offset, [classes[0]; 2])
+    }
 }
 
 impl Eightbytes {
+    const MEMORY: Eightbytes = Eightbytes { classes: [Class::Memory; 2], used: [8; 2] };
     /// Gives each eightbyte that `bytes` touch its class.
     fn of(bytes: Range<u64>, classes: [Class; 2]) -> Eightbytes {
         let mut eightbytes = Eightbytes::default();
@@ -164,7 +190,7 @@ fn classify(types: &Types, ty: Type) -> Option<Pieces> {
     if types.size_of(ty) > 16 {
         return None;
     }
-    Classifier { types, unions: FxHashMap::default() }.classify(ty, 0, true).pieces()
+    Classifier { types, records: FxHashMap::default() }.classify(ty, 0, true).pieces()
 }
 
 /// The pieces of an argument, if there are registers for all of them; `None` if it never goes in any.
@@ -194,7 +220,10 @@ pub(super) fn result(types: &Types, ty: Type) -> Returned {
         TypeKind::Complex(part) if types.float_format(part) == Some(FloatFormat::X87) => {
             Returned::Pieces(smallvec![Piece::exact(0, ir::Type::F80), Piece::exact(16, ir::Type::F80)])
         }
-        _ => classify(types, ty).map_or(Returned::Memory, Returned::Pieces),
+        _ => match classify(types, ty) {
+            None if !types.is_padding(ty) => Returned::Memory,
+            pieces => Returned::Pieces(pieces.unwrap_or_default()),
+        },
     }
 }
 
@@ -225,6 +254,10 @@ impl FreeRegisters {
             if pieces.len() == 1 && !types.is_record(ty) {
                 return pieces;
             }
+        }
+        // A record that is all padding takes registers, but no room on the stack.
+        if types.is_padding(ty) {
+            return Pieces::new();
         }
         smallvec![Piece::copied(types.size_of(ty), stack_alignment(types, ty), Target::X86_64)]
     }

@@ -6,6 +6,9 @@ use super::{Constant, Real};
 use crate::tree::{Relocation, StaticData};
 use crate::types::{BitField, IntegerFormat, Type, Types};
 
+/// In bytes: the access unit of a packed bit-field of 128 bits.
+const LARGEST_SCALAR: usize = 17;
+
 impl StaticData {
     /// Writes a constant of type `ty`. Fails for an address in a bit-field.
     pub(crate) fn write(
@@ -28,66 +31,48 @@ impl StaticData {
             }
             (&Constant::Address(address), None) => {
                 self.clear(offset..offset + size);
-                self.relocate(Relocation { offset, size: size as u8, address });
+                self.relocations.insert(offset, Relocation { size: size as u8, address });
             }
             (Constant::Aggregate(data), None) => {
                 self.clear(offset..offset + size);
-                self.write_bytes(offset, &data.bytes);
-                for &relocation in &data.relocations {
-                    self.relocate(Relocation { offset: offset + relocation.offset, ..relocation });
-                }
+                data.bytes.runs().for_each(|(start, run)| self.bytes.write(offset + start, run));
+                self.relocations.extend(data.relocations.iter().map(|(at, &it)| (offset + at, it)));
             }
         }
         Some(())
     }
 
     pub(crate) fn write_bytes(&mut self, offset: u64, bytes: &[u8]) {
-        let range = offset..offset + bytes.len() as u64;
-        if !self.relocations.is_empty() {
-            self.relocations.drain(self.relocations_in(&range));
-        }
-        // Zeros past the end stay implicit, so that `char big[1 << 30] = {0}` costs nothing.
-        if offset < self.bytes.len() as u64 || bytes.iter().any(|&byte| byte != 0) {
-            self.bytes_mut(range).copy_from_slice(bytes);
-        }
+        self.forget_relocations(offset..offset + bytes.len() as u64);
+        self.bytes.write(offset, bytes);
     }
 
     pub(crate) fn clear(&mut self, range: Range<u64>) {
-        self.relocations.drain(self.relocations_in(&range));
-        let stored = self.stored(&range);
-        self.bytes[stored].fill(0);
+        self.forget_relocations(range.clone());
+        self.bytes.clear(range);
     }
 
     fn write_bits(&mut self, offset: u64, field: BitField, value: i128) {
-        let unit = self.bytes_mut(offset..offset + u64::from(field.unit_size));
+        let unit = &mut [0; LARGEST_SCALAR][..field.unit_size.into()];
+        self.bytes.read(offset, unit);
         for bit in 0..usize::from(field.width) {
             let at = usize::from(field.shift) + bit;
             unit[at / 8] = unit[at / 8] & !(1 << (at % 8)) | ((value >> bit) as u8 & 1) << (at % 8);
         }
+        self.bytes.write(offset, unit);
     }
 
-    fn relocate(&mut self, relocation: Relocation) {
-        let index = self.relocations.partition_point(|other| other.offset < relocation.offset);
-        self.relocations.insert(index, relocation);
-    }
-
-    fn bytes_mut(&mut self, range: Range<u64>) -> &mut [u8] {
-        if (self.bytes.len() as u64) < range.end {
-            self.bytes.resize(range.end as usize, 0);
+    fn forget_relocations(&mut self, range: Range<u64>) {
+        while !self.relocations.is_empty() {
+            let Some((offset, _)) = self.relocations_in(range.clone()).next() else { return };
+            self.relocations.remove(&offset);
         }
-        &mut self.bytes[range.start as usize..range.end as usize]
     }
 
-    /// The part of a range that `bytes` holds.
-    fn stored(&self, range: &Range<u64>) -> Range<usize> {
-        let length = self.bytes.len() as u64;
-        range.start.min(length) as usize..range.end.min(length) as usize
-    }
-
-    /// The indices of the relocations that overlap a range.
-    fn relocations_in(&self, range: &Range<u64>) -> Range<usize> {
-        let start = self.relocations.partition_point(|r| r.offset + u64::from(r.size) <= range.start);
-        start..self.relocations.partition_point(|r| r.offset < range.end).max(start)
+    /// The relocations that overlap a range, with their offsets.
+    fn relocations_in(&self, range: Range<u64>) -> impl Iterator<Item = (u64, Relocation)> {
+        let near = self.relocations.range(range.start.saturating_sub(LARGEST_SCALAR as u64)..range.end);
+        near.map(|(&at, &it)| (at, it)).filter(move |(at, it)| at + u64::from(it.size) > range.start)
     }
 
     /// Reads a constant of type `ty`. Fails outside the object, and for a piece of an address.
@@ -100,29 +85,35 @@ impl StaticData {
     ) -> Option<Constant> {
         let size = bit_field.map_or(types.size_of(ty), |field| field.unit_size.into());
         let range = offset..offset.checked_add(size).filter(|&end| end <= self.size)?;
-        let bytes = &self.bytes[self.stored(&range)];
-        let relocations = &self.relocations[self.relocations_in(&range)];
-        if relocations.iter().any(|r| r.offset < offset || r.offset + u64::from(r.size) > range.end) {
+        let relocations: Vec<_> = self.relocations_in(range.clone()).collect();
+        if relocations.iter().any(|&(at, it)| at < offset || at + u64::from(it.size) > range.end) {
             return None;
         }
         let bits = |shift: usize, width: usize| {
-            let bit = |at: usize| bytes.get(at / 8).map_or(0, |byte| i128::from(byte >> (at % 8) & 1));
+            let bytes = &mut [0; LARGEST_SCALAR][..size as usize];
+            self.bytes.read(offset, bytes);
+            let bit = |at: usize| i128::from(bytes[at / 8] >> (at % 8) & 1);
             (0..width).fold(0, |value, index| value | bit(shift + index) << index)
         };
-        match (types.integer_format(ty), types.float_format(ty), relocations) {
+        match (types.integer_format(ty), types.float_format(ty), &relocations[..]) {
             (Some(format), _, []) => {
                 let (shift, width) = bit_field.map_or((0, format.bits), |field| (field.shift, field.width));
                 let format = IntegerFormat { bits: width, ..format };
                 Some(Constant::Integer(format.wrap(bits(shift.into(), width.into()))))
             }
-            (Some(_), _, [only]) if u64::from(only.size) == size => Some(Constant::Address(only.address)),
+            (Some(_), _, [(_, only)]) if u64::from(only.size) == size => {
+                Some(Constant::Address(only.address))
+            }
             (_, Some(format), []) => {
                 Some(Constant::Float(Real { format, bits: bits(0, size as usize * 8) as u128 }))
             }
             (None, None, _) => {
-                let relocations =
-                    relocations.iter().map(|&r| Relocation { offset: r.offset - offset, ..r }).collect();
-                Some(Constant::Aggregate(Box::new(StaticData { size, bytes: bytes.to_vec(), relocations })))
+                let relocations = relocations.iter().map(|&(at, it)| (at - offset, it)).collect();
+                Some(Constant::Aggregate(Box::new(StaticData {
+                    size,
+                    bytes: self.bytes.slice(range),
+                    relocations,
+                })))
             }
             _ => None,
         }

@@ -32,6 +32,27 @@ macro_rules! in_format {
     };
 }
 
+pub(super) use in_format;
+
+/// No decimal digit past this many significant ones matters but by being zero or not: the longest number
+/// that lies halfway between two values of the widest format has fewer.
+const DECISIVE_DIGITS: usize = 12_000;
+
+/// A decimal constant that rounds as `text` does, without the digits that cannot matter. Converting takes
+/// time that is quadratic in their number.
+fn shortened(text: &str) -> String {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = [whole, fraction].concat();
+    let significant = digits.trim_start_matches('0');
+    let (kept, dropped) = significant.split_at(significant.len().min(DECISIVE_DIGITS));
+    let sticky = u8::from(dropped.bytes().any(|digit| digit != b'0'));
+    let huge = if exponent.starts_with('-') { i64::MIN } else { i64::MAX };
+    let point = significant.len() as i64 - fraction.len() as i64;
+    let exponent = exponent.parse().unwrap_or(huge).saturating_add(point).clamp(-9_999, 9_999);
+    format!("0.{kept}{sticky}e{exponent}")
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Real {
     pub(crate) format: FloatFormat,
@@ -41,6 +62,8 @@ pub(crate) struct Real {
 impl Real {
     /// Reads decimal or hexadecimal digits, rounding to nearest.
     pub(crate) fn parse(text: &str, format: FloatFormat) -> Option<Real> {
+        let short = (text.len() > DECISIVE_DIGITS && !text.contains(['x', 'X'])).then(|| shortened(text));
+        let text = short.as_deref().unwrap_or(text);
         let bits =
             in_format!(format, F => F::from_str_r(text, Round::NearestTiesToEven).ok()?.value.to_bits());
         Some(Real { format, bits })

@@ -5,8 +5,10 @@
 //! addresses and, as gcc does, reads `const` objects, string literals and compound literals.
 
 mod data;
+mod elementary;
 mod float;
 pub(crate) mod integer;
+pub(crate) mod maths;
 
 use std::cmp::Ordering;
 
@@ -28,6 +30,11 @@ pub(crate) enum Constant {
 /// The value of an expression, if it is known before the program runs.
 pub(crate) fn evaluate(unit: &Unit, expr: ExprId) -> Option<Constant> {
     evaluate_node(unit, &unit.exprs[expr])
+}
+
+/// Whether a condition is true, if that is known before the program runs.
+pub(crate) fn truth(unit: &Unit, condition: ExprId) -> Option<bool> {
+    Evaluator { unit }.truth(condition)
 }
 
 /// As [`evaluate`], for a node that need not be in the tree yet.
@@ -355,8 +362,11 @@ impl Evaluator<'_> {
                 }
             }
             Root::Static(AddressBase::String(string)) => {
-                let bytes = unit.strings[string].to_vec();
-                read(&StaticData { size: bytes.len() as u64, bytes, relocations: Vec::new() })
+                // Only the part that is read is copied.
+                let rest = unit.strings[string].get(usize::try_from(offset).ok()?..)?;
+                let mut data = StaticData { size: unit.types.size_of(ty), ..StaticData::default() };
+                data.write_bytes(0, rest.get(..data.size as usize)?);
+                data.read(&unit.types, 0, bit_field, ty)
             }
             Root::Temporary(symbol, initializer) => {
                 read(&evaluate_initializer(unit, &unit.initializers[initializer], unit.symbols[symbol].ty)?)

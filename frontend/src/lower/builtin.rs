@@ -79,6 +79,10 @@ impl Lowering<'_, '_> {
                     arguments[2..].iter().map(|&pick| self.constant_argument(pick)).collect();
                 return self.shuffle(self.unit.type_of(arguments[0]), ty, vectors, &picks);
             }
+            Builtin::ShuffleByMask => {
+                let [a, b, mask] = [0, 1, 2].map(|index| self.value(arguments[index]));
+                return self.shuffle_by_mask(ty, [a, b], (mask, self.unit.type_of(arguments[2])));
+            }
             Builtin::ConvertVector => {
                 let value = self.value(arguments[0]);
                 return self.convert_vector(value, self.unit.type_of(arguments[0]), ty);

@@ -7,7 +7,8 @@ use psicc_middle::ir::{Block, IntCond, Odds, Op, Value};
 
 use super::function::Lowering;
 use super::value::Rvalue;
-use crate::tree::{Builtin, Cast, CompareOp, ExprId, ExprKind, LogicalOp, UnaryOp};
+use crate::consteval;
+use crate::tree::{BinaryOp, Builtin, Cast, CompareOp, ExprId, ExprKind, LogicalOp, UnaryOp};
 use crate::types::Type;
 
 /// A condition without the wrappers that at most invert it.
@@ -74,13 +75,42 @@ impl Lowering<'_, '_> {
         test.odds != Odds::UNKNOWN || matches!(self.unit.exprs[test.expr].kind, ExprKind::Logical(..))
     }
 
+    /// The value of an integer expression that may have effects, but whose form shows what it comes to.
+    /// Programs count on such a condition to drop the code that it rules out, even without optimisation.
+    pub(super) fn constant_after_effects(&self, expr: ExprId) -> Option<i128> {
+        let is_zero = |operand| self.unit.integer_value(operand) == Some(0);
+        match self.unit.exprs[expr].kind {
+            ExprKind::Integer(bits) => Some(bits.signed()),
+            ExprKind::Binary(BinaryOp::And | BinaryOp::Multiply, a, b) if is_zero(a) || is_zero(b) => Some(0),
+            ExprKind::Comma(_, last) | ExprKind::Statements { result: Some(last), .. } => {
+                self.unit.integer_value(last)
+            }
+            _ => None,
+        }
+    }
+
+    fn known_truth(&self, expr: ExprId) -> Option<bool> {
+        let is_set = |operand| self.unit.integer_value(operand).is_some_and(|value| value != 0);
+        match self.unit.exprs[expr].kind {
+            ExprKind::Binary(BinaryOp::Or, a, b) if is_set(a) || is_set(b) => Some(true),
+            ExprKind::AddressOf(_) => consteval::truth(self.unit, expr),
+            ExprKind::Compare(op @ (CompareOp::Less | CompareOp::GreaterEqual), a, b)
+                if self.unit.integer_value(b) == Some(0) && !self.types.is_signed(self.unit.type_of(a)) =>
+            {
+                Some(op == CompareOp::GreaterEqual)
+            }
+            _ => self.constant_after_effects(expr).map(|value| value != 0),
+        }
+    }
+
     /// Ends the current block. The caller chooses the next.
     pub(super) fn branch_on(&mut self, condition: ExprId, odds: Odds, if_true: Block, if_false: Block) {
         let Test { expr, inverted, odds } = self.test(condition, odds);
         let (if_true, if_false) = if inverted { (if_false, if_true) } else { (if_true, if_false) };
         match self.unit.exprs[expr].kind {
-            ExprKind::Integer(bits) => {
-                self.ir.leave_for(if bits.unsigned() != 0 { if_true } else { if_false })
+            _ if let Some(truth) = self.known_truth(expr) => {
+                self.discard(expr);
+                self.ir.leave_for(if truth { if_true } else { if_false })
             }
             ExprKind::Logical(op, left, right) => {
                 // Only an outcome that needs both operands says anything about the first.

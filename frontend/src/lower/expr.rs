@@ -104,6 +104,7 @@ impl Lowering<'_, '_> {
                 self.discard(first);
                 self.discard(second);
             }
+            ExprKind::Integer(_) => {}
             ExprKind::Assign { place, value } => _ = self.assign(place, value),
             ExprKind::Update { place, operand, compute, .. } => _ = self.update(place, operand, compute),
             kind if kind.is_place() => _ = self.place(expr),
@@ -118,6 +119,9 @@ impl Lowering<'_, '_> {
         let value = match node.kind {
             ExprKind::Call { callee, arguments } if is_suitable => {
                 self.call(callee, self.unit.expr_list(arguments), node, Some(destination))
+            }
+            ExprKind::Load(_) if is_suitable && let Some(literal) = self.large_literal(expr) => {
+                return self.initialize(&Place::untagged(destination, node.ty, None), literal);
             }
             _ => self.value(expr),
         };
@@ -141,6 +145,9 @@ impl Lowering<'_, '_> {
     }
 
     fn assign(&mut self, place: ExprId, value: ExprId) -> (Place, Rvalue) {
+        if let Some(place) = self.assign_literal(place, value) {
+            return (place, Rvalue::Memory(place.memory));
+        }
         // The value first: it is the more likely to hold a call, which the address then need not outlive.
         let value = self.value(value);
         let place = self.place(place);

@@ -5,6 +5,7 @@ use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::ir::{self, Block, FunctionFlags, Value};
 
 use super::call::Argument;
+use super::cleanup::Cleanups;
 use super::debug::Describer;
 use super::emitter::Emitter;
 use super::frame::Frame;
@@ -49,6 +50,7 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) ir: Emitter<'f>,
     pub(super) frame: Frame,
     pub(super) jumps: Jumps,
+    pub(super) cleanups: Cleanups,
     pub(super) function: SymbolId,
     /// The values of `Current` and `Operand`, inside an `Update`.
     pub(super) update: (Rvalue, Rvalue),
@@ -56,6 +58,8 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) forwarded: Option<Vec<Argument>>,
     result: Type,
     returned: Returned,
+    /// The block that returns after shared cleanups, and the slots in which the results wait meanwhile.
+    shared_return: Option<(Block, Vec<Memory>)>,
 }
 
 pub(super) fn lower<'a>(
@@ -103,6 +107,8 @@ pub(super) fn lower<'a>(
         ir: Emitter::new(&mut func),
         frame: Frame::default(),
         jumps: Jumps::default(),
+        cleanups: Cleanups::default(),
+        shared_return: None,
         function: id,
         update: (Rvalue::Void, Rvalue::Void),
         forwarded: None,
@@ -117,6 +123,7 @@ pub(super) fn lower<'a>(
         lowering.begin_statement(unit.stmts[definition.body].span.last);
         lowering.return_statement(None);
     }
+    lowering.emit_shared_return(unit.stmts[definition.body].span);
     lowering.ir.loc = ir::Loc::NONE;
     lowering.dispatch_computed_gotos(&definition.address_taken_labels);
     lowering.finish_description();
@@ -150,7 +157,7 @@ impl Lowering<'_, '_> {
         self.scoped_memory(self.types.size_of(ty), self.types.align_of(ty).max(1))
     }
 
-    fn scoped_memory(&mut self, size: u64, align: u32) -> Memory {
+    pub(super) fn scoped_memory(&mut self, size: u64, align: u32) -> Memory {
         let slot = self.frame.take(self.ir.func, size, align);
         Memory::at(self.ir.func.slot_address(slot), align)
     }
@@ -237,9 +244,34 @@ impl Lowering<'_, '_> {
                 results.extend(pieces.iter().map(|piece| self.ir.func.undef(piece.carrier)));
             }
         }
-        self.run_cleanups_down_to(None);
-        self.begin_epilogue();
-        self.ir.ret(&results);
+        if self.cleanups.is_shared_down_to(0) {
+            self.return_through_cleanups(&results);
+        } else {
+            self.run_cleanups_down_to(0);
+            self.begin_epilogue();
+            self.ir.ret(&results);
+        }
         self.ir.abandon_block();
+    }
+
+    fn return_through_cleanups(&mut self, results: &[Value]) {
+        let (block, slots) = self.shared_return.get_or_insert_with(|| {
+            let sizes: Vec<u32> =
+                results.iter().map(|&it| self.ir.ty(it).bytes().next_power_of_two()).collect();
+            (self.ir.new_block(), sizes.into_iter().map(|size| self.ir.new_slot(size.into(), size)).collect())
+        });
+        slots.iter().zip(results).for_each(|(&slot, &result)| self.ir.write(slot, result));
+        let block = *block;
+        self.leave_through_cleanups(0, block);
+    }
+
+    fn emit_shared_return(&mut self, body: Span) {
+        let Some((block, slots)) = self.shared_return.take() else { return };
+        self.ir.block = block;
+        self.begin_statement(body.last);
+        let types = self.ir.func.signature.results.clone();
+        let results: ir::Args =
+            types.into_iter().zip(slots).map(|(ty, slot)| self.ir.read(ty, slot)).collect();
+        self.ir.ret(&results);
     }
 }

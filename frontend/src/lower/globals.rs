@@ -70,7 +70,7 @@ impl<'a> Globals<'a> {
                         .labels
                         .extend(numbered.map(|(&label, index)| (label, (id, ir::Label::from_u32(index)))));
                 }
-                Definition::Data(_) | Definition::Alias(_) => {}
+                Definition::Data(_) | Definition::Alias(_) | Definition::Indirect(_) => {}
             }
             if source.emission == Emission::Always {
                 let symbol = globals.symbol(id);
@@ -95,7 +95,10 @@ impl<'a> Globals<'a> {
         }
         let source = &self.unit.symbols[id];
         let symbol = match self.link_name(id) {
-            Some(name) if self.by_name.contains_key(name) => self.by_name[name],
+            Some(name) if let Some(&symbol) = self.by_name.get(name) => {
+                self.merge_reference(symbol, id);
+                symbol
+            }
             Some(name) => {
                 let symbol = self.declare(name.to_owned(), id);
                 self.by_name.insert(name.into(), symbol);
@@ -115,6 +118,15 @@ impl<'a> Globals<'a> {
             self.waiting[symbol] = id.into();
         }
         symbol
+    }
+
+    /// A `weakref` leaves its target weak only as long as nothing refers to the target by its own name.
+    fn merge_reference(&mut self, symbol: Symbol, id: SymbolId) {
+        let (source, data) = (&self.unit.symbols[id], &mut self.module.symbols[symbol]);
+        if !source.flags.contains(SymbolFlags::WEAK) && data.definition == ir::Definition::Undefined {
+            data.linkage = ir::Linkage::External;
+            data.visibility = source.attributes.visibility.unwrap_or(data.visibility);
+        }
     }
 
     /// The same, but only if something has asked for it already.
@@ -266,30 +278,42 @@ impl<'a> Globals<'a> {
         }
     }
 
-    pub(super) fn define_alias(&mut self, symbol: Symbol, id: SymbolId, target: SymbolId) {
+    /// Defines an alias or an `ifunc`, which `definition` makes from its target.
+    pub(super) fn define_alias(
+        &mut self,
+        symbol: Symbol,
+        id: SymbolId,
+        target: SymbolId,
+        definition: fn(Symbol) -> ir::Definition,
+    ) {
         let target = self.symbol(target);
         self.require(target);
-        self.define(symbol, id, ir::Definition::Alias(target));
+        self.define(symbol, id, definition(target));
     }
 
     pub(super) fn define_data(&mut self, symbol: Symbol, id: SymbolId, data: &StaticData) {
         let source = &self.unit.symbols[id];
-        let relocations = data.relocations.iter().map(|relocation| self.relocation(relocation)).collect();
+        let relocations = data
+            .relocations
+            .iter()
+            .map(|(&offset, &relocation)| self.relocation(offset, relocation))
+            .collect();
         let read_only = source.ty.is_const()
             && !source.ty.is_volatile()
             && !source.ty.is_atomic()
             && self.linkage(symbol, id) != ir::Linkage::Common;
-        let data =
-            ir::Data { size: data.size, bytes: data.bytes.clone(), runs: Vec::new(), relocations, read_only };
+        let mut bytes =
+            vec![0; data.bytes.runs().last().map_or(0, |(start, run)| start as usize + run.len())];
+        data.bytes.read(0, &mut bytes);
+        let data = ir::Data { size: data.size, bytes, runs: Vec::new(), relocations, read_only };
         self.define(symbol, id, ir::Definition::Data(data));
-        // Objects in a section of their own often make up one table, which padding would break.
-        if source.attributes.section.is_none() && source.attributes.align.is_none() {
+        if source.attributes.align.is_none() {
             self.module.symbols[symbol].align = variable_alignment(&self.unit.types, source.ty);
         }
     }
 
-    fn relocation(&mut self, relocation: &tree::Relocation) -> ir::Relocation {
-        let tree::Relocation { offset, size, address } = *relocation;
+    fn relocation(&mut self, offset: u64, relocation: tree::Relocation) -> ir::Relocation {
+        let tree::Relocation { size, address } = relocation;
         let target = match address.base {
             AddressBase::Symbol(id) => ir::RelocationTarget::Symbol(self.symbol(id)),
             AddressBase::String(id) => ir::RelocationTarget::Symbol(self.string(id)),
@@ -319,14 +343,20 @@ impl<'a> Globals<'a> {
         self.define(symbol, id, ir::Definition::Function);
         // A function that is declared `inline` is the same wherever it is defined.
         self.module.symbols[symbol].interposable &= !source.flags.intersects(SymbolFlags::INLINE);
-        let entry = |priority: u16| (symbol, (priority != DEFAULT_PRIORITY).then_some(priority));
-        self.module.constructors.extend(source.attributes.constructor.map(entry));
-        self.module.destructors.extend(source.attributes.destructor.map(entry));
+
         self.bodies.push((id, body));
     }
 
     pub(super) fn finish(mut self) -> ir::Module {
-        self.bodies.sort_by_key(|(id, _)| id.as_u32());
+        let mut rank = SecondaryMap::<SymbolId, u32>::new();
+        self.unit.definitions.iter().zip(0..).for_each(|(&id, index)| rank[id] = index);
+        self.bodies.sort_by_key(|&(id, _)| rank[id]);
+        for (id, body) in &self.bodies {
+            let attributes = &self.unit.symbols[*id].attributes;
+            let entry = |priority: u16| (body.symbol, (priority != DEFAULT_PRIORITY).then_some(priority));
+            self.module.constructors.extend(attributes.constructor.map(entry));
+            self.module.destructors.extend(attributes.destructor.map(entry));
+        }
         self.module.functions = self.bodies.into_iter().map(|(_, body)| body).collect();
         self.module
     }

@@ -7,14 +7,81 @@
 use super::function::Lowering;
 use super::memory::Memory;
 use super::place::Place;
-use crate::tree::{ExprKind, InitialStore, Initializer, InitializerId};
+use super::value::Rvalue;
+use crate::tree::{ExprId, ExprKind, InitialStore, Initializer, InitializerId};
+use crate::types::{BitField, Qualifiers, Type};
 
 /// Fewer constants than this are stored one by one, which the optimiser sees through best.
 const IMAGE_MIN_CONSTANTS: usize = 12;
 /// An image may have this many bytes for each constant that is not zero.
 const IMAGE_BYTES_PER_CONSTANT: u64 = 32;
 
+/// A compound literal of at most this many bytes is built apart and copied, which the optimiser undoes.
+const LARGEST_COPIED_LITERAL: u64 = 128;
+
+/// One step of writing a compound literal whose values have been evaluated, with its offset.
+enum Step {
+    Clear(u64, u64),
+    Store(u64, Option<BitField>, Type, Rvalue),
+}
+
 impl Lowering<'_, '_> {
+    /// The initialiser of the large compound literal that an expression reads.
+    pub(super) fn large_literal(&self, expr: ExprId) -> Option<InitializerId> {
+        let ExprKind::Load(place) = self.unit.exprs[expr].kind else { return None };
+        let ExprKind::Temporary { initializer, .. } = self.unit.exprs[place].kind else { return None };
+        let ty = self.unit.type_of(place);
+        let is_large =
+            self.types.size_of(ty) > LARGEST_COPIED_LITERAL && ty.unqualified() == self.unit.type_of(expr);
+        (is_large && !ty.is_volatile()).then_some(initializer)
+    }
+
+    /// `place = (T){...}` without a copy on the stack. The values may read the place, so all of them are
+    /// evaluated before it changes. That pays only if they are few for the size of the literal.
+    pub(super) fn assign_literal(&mut self, place: ExprId, value: ExprId) -> Option<Place> {
+        let (literal, ty) = (self.large_literal(value)?, self.unit.type_of(place));
+        let count = self.unit.initializers[literal].stores.len() as u64;
+        if ty.qualifiers().intersects(Qualifiers::VOLATILE | Qualifiers::ATOMIC)
+            || count * IMAGE_BYTES_PER_CONSTANT > self.types.size_of(ty)
+        {
+            return None;
+        }
+        let mut steps = Vec::new();
+        self.evaluate_literal(literal, 0, ty, &mut steps);
+        let place = self.place(place);
+        for step in steps {
+            match step {
+                Step::Clear(offset, size) => self.ir.clear(place.memory.advanced(offset), size),
+                Step::Store(offset, bit_field, ty, value) => {
+                    self.store(&Place::untagged(place.memory.advanced(offset), ty, bit_field), value)
+                }
+            }
+        }
+        Some(place)
+    }
+
+    fn evaluate_literal(&mut self, literal: InitializerId, start: u64, ty: Type, steps: &mut Vec<Step>) {
+        let Initializer { clear, stores } = &self.unit.initializers[literal];
+        steps.extend(clear.then(|| Step::Clear(start, self.types.size_of(ty))));
+        for &InitialStore { offset, bit_field, value } in stores {
+            let ty = self.unit.type_of(value);
+            if let Some(inner) = self.large_literal(value) {
+                self.evaluate_literal(inner, start + offset, ty, steps);
+                continue;
+            }
+            let (is_fixed, value) = (self.reads_constant(value), self.value(value));
+            let value = if is_fixed { value } else { self.detach(value, ty) };
+            steps.push(Step::Store(start + offset, bit_field, ty, value));
+        }
+    }
+
+    fn reads_constant(&self, value: ExprId) -> bool {
+        let ExprKind::Load(place) = self.unit.exprs[value].kind else { return false };
+        match self.unit.exprs[place].kind {
+            ExprKind::Symbol(id) => self.unit.symbols[id].ty.is_const(),
+            kind => matches!(kind, ExprKind::String(_)),
+        }
+    }
     pub(super) fn initialize(&mut self, object: &Place, initializer: InitializerId) {
         let Initializer { clear, stores } = &self.unit.initializers[initializer];
         let size = self.types.size_of(object.ty);

@@ -15,6 +15,7 @@ mod atomic;
 mod bit_field;
 mod builtin;
 mod call;
+mod cleanup;
 mod complex;
 mod condition;
 mod constraint;
@@ -31,11 +32,13 @@ mod library;
 mod memory;
 mod overflow;
 mod place;
+mod sections;
 mod stmt;
 mod switch;
 mod value;
 mod varargs;
 mod vector;
+mod vector_loop;
 mod wide;
 
 use psicc_middle::ir;
@@ -48,6 +51,7 @@ use crate::tree::{Definition, Unit};
 use debug::Describer;
 use function::Locals;
 use globals::Globals;
+use sections::Sections;
 
 /// Lowers a unit that has no errors. The few things that only lowering can refuse, such as an operand of
 /// inline assembly that fits no register, are added to `diagnostics`; the module is then of no use.
@@ -59,14 +63,23 @@ pub(crate) fn lower(
     diagnostics: &mut Diagnostics,
 ) -> ir::Module {
     let mut globals = Globals::new(unit, names, options);
+    let mut sections = Sections::new(unit, names);
     let mut locals = Locals::default();
     let mut describer = Describer::new(unit, names, sources, options);
     while let Some((symbol, id)) = globals.next_required() {
         match &unit.symbols[id].definition {
             Definition::None => {}
-            Definition::Data(data) => globals.define_data(symbol, id, data),
-            Definition::Alias(target) => globals.define_alias(symbol, id, *target),
+            Definition::Data(data) => {
+                if sections.admit(id, diagnostics) {
+                    globals.define_data(symbol, id, data);
+                }
+            }
+            Definition::Alias(target) => globals.define_alias(symbol, id, *target, ir::Definition::Alias),
+            Definition::Indirect(resolver) => {
+                globals.define_alias(symbol, id, *resolver, ir::Definition::Indirect)
+            }
             Definition::Function(definition) => {
+                sections.admit(id, diagnostics);
                 let body = function::lower(
                     symbol,
                     id,

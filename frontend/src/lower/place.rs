@@ -73,7 +73,8 @@ impl Lowering<'_, '_> {
             ExprKind::Part { base, imaginary } => {
                 let base = self.place(base);
                 let offset = u64::from(imaginary) * self.types.size_of(node.ty);
-                Place::whole(base.memory.advanced(offset), node.ty, base.route)
+                let route = if self.types.may_alias(base.ty) { Route::Punned } else { base.route };
+                Place::whole(base.memory.advanced(offset), node.ty, route)
             }
             ExprKind::Lane { base, index } => self.lane(base, index, node.ty),
             ExprKind::Temporary { symbol, initializer } => {

@@ -1,6 +1,6 @@
 //! Statements, scopes and jumps.
 //!
-//! A jump runs the cleanups between it and its destination in line. All computed gotos of a function go
+//! A jump runs the cleanups between it and its destination on its way. All computed gotos of a function go
 //! through one dispatch block, which keeps the number of edges linear; each label that it can reach gets a
 //! landing block of its own.
 
@@ -8,21 +8,17 @@ use psicc_middle::ir::{self, Block, Loc, Odds, Op, Value};
 
 use super::function::{Home, Lowering};
 use crate::options::DebugLevel;
-use crate::tree::{
-    CleanupAction, CleanupId, ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolFlags, SymbolId,
-};
+use crate::tree::{ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolFlags, SymbolId};
 
-/// Where a jump goes, and the cleanups that are in force there.
+/// Where a jump goes, and how many cleanups are in force there.
 #[derive(Clone, Copy)]
 pub(super) struct Destination {
     block: Block,
-    cleanups: Option<CleanupId>,
+    cleanups: usize,
 }
 
 #[derive(Default)]
 pub(super) struct Jumps {
-    /// The cleanups in force here.
-    cleanups: Option<CleanupId>,
     on_break: Option<Destination>,
     on_continue: Option<Destination>,
     /// The dispatch block, and the address that each of its predecessors brings.
@@ -44,11 +40,11 @@ impl Lowering<'_, '_> {
                 } else {
                     self.forget_value(symbol);
                 }
-                self.jumps.cleanups = cleanup.or(self.jumps.cleanups);
+                cleanup.into_iter().for_each(|cleanup| self.activate_cleanup(cleanup));
             }
             StmtKind::Allocate { symbol, size, cleanup } => {
                 self.allocate_array(symbol, size);
-                self.jumps.cleanups = Some(cleanup);
+                self.activate_cleanup(cleanup);
             }
             StmtKind::If { condition, then, otherwise } => self.if_statement(condition, then, otherwise),
             StmtKind::Loop { condition, step, body } => self.loop_statement(condition, step, body),
@@ -74,7 +70,7 @@ impl Lowering<'_, '_> {
     pub(super) fn scope<T>(&mut self, block: StmtId, last: impl FnOnce(&mut Self) -> T) -> T {
         let StmtKind::Block(list) = self.unit.stmts[block].kind else { unreachable!("a scope is a block") };
         let statements = self.unit.stmt_list(list);
-        let (variables, outer_cleanups) = (self.frame.mark(), self.jumps.cleanups);
+        let (variables, outer_cleanups) = (self.frame.mark(), self.cleanups.depth());
         let outer_scope = self.enter_scope(block, statements);
         // A variable lives from the start of its block, as a jump backwards can show.
         for &stmt in statements {
@@ -89,12 +85,11 @@ impl Lowering<'_, '_> {
             self.statement(stmt);
         }
         let result = last(self);
-        if !self.ir.is_dead() && self.jumps.cleanups != outer_cleanups {
+        if self.cleanups.depth() != outer_cleanups {
             self.begin_statement(self.unit.stmts[block].span.last);
-            self.run_cleanups_down_to(outer_cleanups);
+            self.close_cleanups(outer_cleanups);
         }
         self.leave_scope(outer_scope);
-        self.jumps.cleanups = outer_cleanups;
         self.frame.release(variables);
         result
     }
@@ -128,23 +123,6 @@ impl Lowering<'_, '_> {
         self.locals.homes[symbol] = Some(Home::Dynamic { address, saved_stack });
     }
 
-    pub(super) fn run_cleanups_down_to(&mut self, remaining: Option<CleanupId>) {
-        let mut next = self.jumps.cleanups;
-        while let Some(id) = next.filter(|_| next != remaining) {
-            let cleanup = self.unit.cleanups[id];
-            match cleanup.action {
-                CleanupAction::Call(call) => self.discard(call),
-                CleanupAction::FreeStack(array) => {
-                    if let Some(Home::Dynamic { saved_stack, .. }) = self.locals.homes[array] {
-                        let stack = self.ir.read(self.ir.pointer(), saved_stack);
-                        self.ir.emit(Op::StackRestore, ir::Type::Void, &[stack]);
-                    }
-                }
-            }
-            next = cleanup.outer;
-        }
-    }
-
     pub(super) fn label_block(&mut self, label: LabelId) -> Block {
         let block = self.locals.blocks[label].expand().unwrap_or_else(|| self.ir.new_block());
         self.locals.blocks[label] = block.into();
@@ -152,7 +130,10 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn label_destination(&mut self, label: LabelId) -> Destination {
-        Destination { block: self.label_block(label), cleanups: self.unit.labels[label].cleanups }
+        Destination {
+            block: self.label_block(label),
+            cleanups: self.cleanups.depth_of(self.unit.labels[label].cleanups),
+        }
     }
 
     /// Where the statement goes, if it is nothing but a jump.
@@ -166,8 +147,12 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn go_to(&mut self, destination: Destination) {
-        self.run_cleanups_down_to(destination.cleanups);
-        self.ir.leave_for(destination.block);
+        if self.cleanups.is_shared_down_to(destination.cleanups) {
+            self.leave_through_cleanups(destination.cleanups, destination.block);
+        } else {
+            self.run_cleanups_down_to(destination.cleanups);
+            self.ir.leave_for(destination.block);
+        }
         self.ir.abandon_block();
     }
 
@@ -197,7 +182,7 @@ impl Lowering<'_, '_> {
 
     /// Lowers the body of a loop or, without a block to `continue` in, of a switch.
     pub(super) fn breakable(&mut self, body: StmtId, on_break: Block, on_continue: Option<Block>) {
-        let cleanups = self.jumps.cleanups;
+        let cleanups = self.cleanups.depth();
         let outer = (self.jumps.on_break, self.jumps.on_continue);
         self.jumps.on_break = Some(Destination { block: on_break, cleanups });
         self.jumps.on_continue = on_continue.map(|block| Destination { block, cleanups }).or(outer.1);

@@ -13,6 +13,7 @@ const SPELLED_OUT: u128 = 256;
 
 impl Lowering<'_, '_> {
     pub(super) fn switch_statement(&mut self, value: ExprId, table: SwitchId, body: StmtId) {
+        let constant = self.constant_after_effects(value);
         let (ty, value) = (self.unit.type_of(value), self.value(value));
         let (head, loc) = (self.ir.claim_block(), self.ir.loc);
         let end = self.ir.new_block();
@@ -22,6 +23,13 @@ impl Lowering<'_, '_> {
 
         (self.ir.block, self.ir.loc) = (head, loc);
         let table = &self.unit.switches[table];
+        // Even without optimisation the other cases must go, since they may call what is not defined.
+        if let Some(constant) = constant {
+            let target = table.label_for(constant).map_or(end, |label| self.label_block(label));
+            self.ir.jump(target);
+            self.ir.block = end;
+            return;
+        }
         let default = table.default.map_or(end, |label| self.label_block(label));
         let mut singles = Vec::with_capacity(table.cases.len());
         let mut ranges = Vec::new();

@@ -22,7 +22,7 @@ fn constant_lanes(bits: u128, lane: ir::Type) -> impl Iterator<Item = u64> {
 
 impl Lowering<'_, '_> {
     /// The element type and the number of lanes.
-    fn shape(&self, ty: Type) -> (Type, u64) {
+    pub(super) fn shape(&self, ty: Type) -> (Type, u64) {
         let TypeKind::Vector { element, lanes } = self.types.kind(ty) else { unreachable!("a vector") };
         (element, lanes.into())
     }
@@ -110,7 +110,7 @@ impl Lowering<'_, '_> {
 
     /// Applies `op` to the registers of two vectors of type `ty`. `None` if they have none.
     fn by_registers(&mut self, op: Op, ty: Type, result: Type, a: Rvalue, b: Rvalue) -> Option<Rvalue> {
-        let register = vector_register(self.types, ty)?;
+        let register = vector_register(self.types, ty).filter(|_| !self.is_long_vector(ty))?;
         let output = vector_register(self.types, result)?;
         let (a, b) = (self.registers_of(a, ty, register), self.registers_of(b, ty, register));
         let registers: ir::Args =
@@ -125,23 +125,47 @@ impl Lowering<'_, '_> {
         [a, b]: [Rvalue; 2],
         mut combine: impl FnMut(&mut Self, Rvalue, Rvalue) -> Rvalue,
     ) -> Rvalue {
+        if self.is_long_vector(ty) {
+            return self.lane_loop(result, |this, index| {
+                let (a, b) = (this.lane_at(a, ty, index), this.lane_at(b, ty, index));
+                combine(this, a, b)
+            });
+        }
         let (a, b) = (self.lanes_of(a, ty), self.lanes_of(b, ty));
         let lanes: Vec<_> = a.into_iter().zip(b).map(|(a, b)| combine(self, a, b)).collect();
+        self.vector_of_lanes(result, &lanes)
+    }
+
+    fn map_lanes(
+        &mut self,
+        ty: Type,
+        result: Type,
+        vector: Rvalue,
+        mut map: impl FnMut(&mut Self, Rvalue) -> Rvalue,
+    ) -> Rvalue {
+        if self.is_long_vector(ty) {
+            return self.lane_loop(result, |this, index| {
+                let lane = this.lane_at(vector, ty, index);
+                map(this, lane)
+            });
+        }
+        let lanes: Vec<_> = self.lanes_of(vector, ty).into_iter().map(|lane| map(self, lane)).collect();
         self.vector_of_lanes(result, &lanes)
     }
 
     pub(super) fn splat(&mut self, value: Rvalue, from: Type, to: Type) -> Rvalue {
         let (element, lanes) = self.shape(to);
         let lane = self.convert_real(value, from, element);
+        if self.is_long_vector(to) {
+            return self.lane_loop(to, |_, _| lane);
+        }
         self.vector_of_lanes(to, &vec![lane; lanes as usize])
     }
 
     pub(super) fn vector_unary(&mut self, op: UnaryOp, ty: Type, operand: Rvalue) -> Rvalue {
         let element = self.wrapping(self.shape(ty).0);
-        let Some(register) = vector_register(self.types, ty) else {
-            let lanes = self.lanes_of(operand, ty);
-            let lanes: Vec<_> = lanes.into_iter().map(|lane| self.unary(op, element, lane)).collect();
-            return self.vector_of_lanes(ty, &lanes);
+        let Some(register) = vector_register(self.types, ty).filter(|_| !self.is_long_vector(ty)) else {
+            return self.map_lanes(ty, ty, operand, |this, lane| this.unary(op, element, lane));
         };
         let op = match op {
             UnaryOp::Negate if register.lane().is_float() => Op::FNeg,
@@ -230,10 +254,7 @@ impl Lowering<'_, '_> {
                 (Op::FloatToSInt, ty)
             }
             _ => {
-                let lanes = self.lanes_of(value, from);
-                let lanes: Vec<_> =
-                    lanes.into_iter().map(|lane| self.convert_real(lane, source, target)).collect();
-                return self.vector_of_lanes(to, &lanes);
+                return self.map_lanes(from, to, value, |this, lane| this.convert_real(lane, source, target));
             }
         };
         self.ir.emit(op, ty, &[value.scalar()]).into()

@@ -100,7 +100,7 @@ impl Parser<'_> {
             return Ok(());
         }
         let mut initializer = self.sema.begin_initializer(declared);
-        let parsed = self.initializer(&mut initializer);
+        let parsed = self.object_initializer(&mut initializer);
         self.sema.initialize(declared, initializer);
         parsed
     }

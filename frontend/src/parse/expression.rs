@@ -67,6 +67,7 @@ impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Parsed<ExprId> {
         let mut expr = self.assignment()?;
         while self.eat(TokenKind::Comma) {
+            self.embedded();
             let next = self.assignment()?;
             expr = self.sema.comma(expr, next);
         }
@@ -188,7 +189,7 @@ impl Parser<'_> {
             return Ok(TypeOrExpr::Type(name));
         }
         let mut initializer = self.sema.begin_compound_literal(name, &specifiers);
-        self.initializer(&mut initializer)?;
+        self.object_initializer(&mut initializer)?;
         let literal = self.sema.compound_literal(name, &specifiers, initializer, self.since(open));
         self.postfix(literal, open).map(TypeOrExpr::Expr)
     }
@@ -263,6 +264,9 @@ impl Parser<'_> {
             } else {
                 parser.eat(TokenKind::Comma)
             } {
+                if let Some((bytes, span)) = parser.embedded() {
+                    arguments.extend(bytes.into_iter().map(|byte| parser.sema.embedded_byte(byte, span)));
+                }
                 arguments.push(parser.assignment()?);
             }
             Ok(arguments)

@@ -3,9 +3,14 @@
 use super::*;
 
 impl Parser<'_> {
+    /// The whole initialiser of an object.
+    pub(super) fn object_initializer(&mut self, open: &mut OpenInitializer) -> Parsed<()> {
+        self.quietly(open.is_static(), |quiet| &mut quiet.constant, |parser| parser.initializer(open))
+    }
+
     /// initializer = assignment | "{" [ item { "," item } [ "," ] ] "}"
     /// item = [ designation ] initializer
-    pub(super) fn initializer(&mut self, open: &mut OpenInitializer) -> Parsed<()> {
+    fn initializer(&mut self, open: &mut OpenInitializer) -> Parsed<()> {
         if !self.at(TokenKind::LBrace) {
             let value = self.assignment()?;
             self.sema.initializer_value(open, value);
@@ -22,6 +27,10 @@ impl Parser<'_> {
                 && self.sema.initializer_number(open, self.token.name).is_some()
             {
                 self.move_to(self.position + 2);
+                continue;
+            }
+            if let Some((bytes, span)) = self.embedded() {
+                self.sema.initializer_bytes(open, &bytes, span);
                 continue;
             }
             self.designation(open)?;

@@ -19,6 +19,8 @@ mod specifier;
 mod statement;
 mod tag;
 
+use rustc_hash::FxHashMap;
+
 use crate::diagnostics::Warning;
 use crate::lex::{Keyword, Name, Token, TokenFlags, TokenKind};
 use crate::options::{Options, Standard};
@@ -34,9 +36,10 @@ const LINKS_PER_LEVEL: u32 = 10;
 
 /// Parses and checks a translation unit.  The result is whole only if nothing was reported.
 pub(crate) fn parse(unit: &mut Preprocessed, options: &Options) -> Unit {
-    let Preprocessed { tokens, names, macro_names, sources, diagnostics, .. } = unit;
+    let Preprocessed { tokens, embeds, names, macro_names, sources, diagnostics, .. } = unit;
     let sema = Sema::new(names, macro_names, sources, options, diagnostics);
-    let mut parser = Parser { tokens, position: 0, token: tokens[0], depth: 0, last_error: None, sema };
+    let mut parser =
+        Parser { tokens, embeds, position: 0, token: tokens[0], depth: 0, last_error: None, sema };
     parser.translation_unit();
     parser.sema.finish()
 }
@@ -48,6 +51,8 @@ type Parsed<T> = Result<T, Abandoned>;
 
 struct Parser<'a> {
     tokens: &'a [Token],
+    /// The bytes that each `Embed` token stands for.
+    embeds: &'a mut FxHashMap<Name, Vec<u8>>,
     position: usize,
     /// The token at `position`.
     token: Token,
@@ -112,6 +117,14 @@ impl Parser<'_> {
         } else {
             Err(self.unexpected("an identifier"))
         }
+    }
+
+    /// Takes an `Embed` token and the comma after it, and gives its bytes.
+    #[inline]
+    fn embedded(&mut self) -> Option<(Vec<u8>, Span)> {
+        let token = self.at(TokenKind::Embed).then(|| self.advance())?;
+        self.advance();
+        Some((self.embeds.remove(&token.name)?, token.span()))
     }
 
     fn previous(&self) -> Token {

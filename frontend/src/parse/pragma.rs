@@ -56,6 +56,7 @@ impl Parser<'_> {
                 )
             }
             ["pack", "(", limit, ")"] => pragmas.pack(PackAction::Set, Some(number(limit)?)),
+
             _ => false,
         };
         is_valid.then_some(())

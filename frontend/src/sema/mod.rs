@@ -38,6 +38,8 @@ pub(crate) struct Quiet {
     pub(crate) unevaluated: u32,
     /// Code that a constant condition skips.
     pub(crate) skipped: u32,
+    /// Initialisers of static objects, which are evaluated before the program runs.
+    pub(crate) constant: u32,
     /// `__extension__`
     pub(crate) extension: u32,
 }
@@ -53,12 +55,13 @@ pub(crate) struct Sema<'a> {
     macro_names: &'a [Name],
     unit: Unit,
     scopes: Scopes,
+    members: MemberIndex,
     /// The function whose body is being read.
     function: Option<FunctionState>,
     /// What few symbols have, and only checking needs.
     facts: FxHashMap<SymbolId, Facts>,
-    /// The attributes that become directives for the assembler, once the unit has been read.
-    assembler_attributes: Vec<(SymbolId, Attribute)>,
+    /// The attributes that can be applied only once the unit has been read.
+    late_attributes: Vec<(SymbolId, Attribute)>,
     /// The assignments to the length variables of array types that have been read, until the declaration or
     /// expression that holds the type takes them.
     pending_lengths: Vec<ExprId>,
@@ -95,9 +98,10 @@ impl<'a> Sema<'a> {
             macro_names,
             sources,
             unit: Unit::new(Types::new(options)),
+            members: MemberIndex::default(),
             function: None,
             facts: FxHashMap::default(),
-            assembler_attributes: Vec::new(),
+            late_attributes: Vec::new(),
             pending_lengths: Vec::new(),
             open_definitions: Vec::new(),
             being_deduced: Vec::new(),
@@ -156,6 +160,11 @@ impl<'a> Sema<'a> {
     /// Whether the code being read can run, so that warnings about what it does are worth giving.
     fn is_live(&self) -> bool {
         self.quiet.unevaluated == 0 && self.quiet.skipped == 0
+    }
+
+    /// Whether the code being read must come to constants.
+    fn needs_constants(&self) -> bool {
+        self.quiet.constant > 0 || self.function.is_none()
     }
 
     /// Reports, under `-pedantic`, something that ISO C forbids and GNU C allows.

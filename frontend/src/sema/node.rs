@@ -94,6 +94,7 @@ impl Sema<'_> {
                     | CopySign
                     | SignBit
                     | Shuffle
+                    | ShuffleByMask
                     | ConvertVector
             ),
             ExprKind::Assign { .. }

@@ -35,6 +35,8 @@ pub(super) struct Binding {
     pub(super) span: Span,
     /// For what is not a symbol: `REFERENCED`, `MAYBE_UNUSED` and `DEPRECATED`.
     pub(super) flags: SymbolFlags,
+    /// For a name with linkage, its type here if declarations that are out of scope say more (C17 6.2.7p4).
+    pub(super) visible_type: Option<Type>,
     hidden: Option<BindingIndex>,
 }
 
@@ -102,7 +104,15 @@ impl Scopes {
         }
         let index = BindingIndex::new(self.bindings.len() as u32 + 1);
         let hidden = std::mem::replace(&mut self.innermost[name.index()][namespace as usize], index);
-        self.bindings.push_mut(Binding { name, namespace, entity, span, flags: SymbolFlags::empty(), hidden })
+        self.bindings.push_mut(Binding {
+            name,
+            namespace,
+            entity,
+            span,
+            flags: SymbolFlags::empty(),
+            visible_type: None,
+            hidden,
+        })
     }
 
     #[inline]
@@ -117,6 +127,17 @@ impl Scopes {
 
     pub(super) fn find_mut(&mut self, namespace: Namespace, name: Name) -> Option<&mut Binding> {
         self.position(namespace, name).map(|position| &mut self.bindings[position])
+    }
+
+    /// Keeps the declarations of `symbol` so far at type `ty`, when one in an inner scope is to say more.
+    pub(super) fn pin_type(&mut self, name: Name, symbol: SymbolId, ty: Type) {
+        let mut next = self.position(Namespace::Ordinary, name);
+        while let Some(binding) = next.map(|position| &mut self.bindings[position]) {
+            if matches!(binding.entity, Entity::Symbol(id) if id == symbol) {
+                binding.visible_type.get_or_insert(ty);
+            }
+            next = binding.hidden.map(|index| index.get() as usize - 1);
+        }
     }
 
     /// The declaration of a name in the innermost scope itself.

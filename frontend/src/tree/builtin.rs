@@ -71,8 +71,10 @@ pub(crate) enum Builtin {
     /// Orders the compiler's accesses, and is no instruction.
     SignalFence,
     /// `[a, b, constant index for each lane of the result]`: picks from the lanes of `a` followed by those of
-    /// `b`, which have one type. Shuffles by a variable mask have become lane accesses.
+    /// `b`, which have one type. Short shuffles by a mask have become this, or lane accesses.
     Shuffle,
+    /// `[a, b, mask]`: as `Shuffle`, with the indices in a vector, each modulo twice the number of lanes.
+    ShuffleByMask,
     /// `[vector]`: converts each lane to the element type of the node, as a cast would.
     ConvertVector,
 }

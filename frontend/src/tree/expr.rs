@@ -181,6 +181,9 @@ pub(crate) enum ExprKind {
     },
 }
 
+/// A vector with more lanes than this is worked on in a loop, and has no node for each lane.
+pub(crate) const MOST_UNROLLED_LANES: u32 = 128;
+
 /// A signed number of bytes, packed as [`Bits`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(Rust, packed(4))]

@@ -1,8 +1,10 @@
 //! Initialisers, flattened: braces, designators and the current object are gone.
 
+use std::collections::BTreeMap;
+
 use cranelift_entity::entity_impl;
 
-use super::{ExprId, LabelId, StringId, SymbolId};
+use super::{ExprId, LabelId, SparseBytes, StringId, SymbolId};
 use crate::types::BitField;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,16 +34,21 @@ pub(crate) struct InitialStore {
 pub(crate) struct StaticData {
     /// The object's size: its type's, or more when a flexible array member is initialised.
     pub(crate) size: u64,
-    /// Its first bytes; the rest, and those under a relocation, are zero.
-    pub(crate) bytes: Vec<u8>,
-    /// Disjoint, in order of offset.
-    pub(crate) relocations: Vec<Relocation>,
+    /// Those under a relocation are zero.
+    pub(crate) bytes: SparseBytes,
+    /// Disjoint, by their offsets.
+    pub(crate) relocations: BTreeMap<u64, Relocation>,
+}
+
+impl StaticData {
+    pub(crate) fn is_zero(&self) -> bool {
+        self.relocations.is_empty() && self.bytes.is_zero()
+    }
 }
 
 /// `size` bytes that hold `base - minus + addend`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Relocation {
-    pub(crate) offset: u64,
     /// The size of a pointer, except for a difference of labels, which may be narrower.
     pub(crate) size: u8,
     pub(crate) address: Address,

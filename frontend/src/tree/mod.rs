@@ -6,6 +6,7 @@
 //! that is handed on has no errors, and then holds no `Error` node that a definition can reach.
 
 mod builtin;
+mod bytes;
 mod expr;
 mod init;
 mod stmt;
@@ -16,6 +17,7 @@ use cranelift_entity::{EntityList, ListPool, PrimaryMap};
 use rustc_hash::FxHashMap;
 
 pub(crate) use builtin::*;
+pub(crate) use bytes::SparseBytes;
 pub(crate) use expr::*;
 pub(crate) use init::*;
 pub(crate) use stmt::*;
@@ -31,6 +33,8 @@ pub(crate) struct Unit {
     pub(crate) types: Types,
     /// Functions and objects of every scope, in the order of their first declarations.
     pub(crate) symbols: PrimaryMap<SymbolId, Symbol>,
+    /// The functions and static objects that have a definition, in the order of those definitions.
+    pub(crate) definitions: Vec<SymbolId>,
     pub(crate) exprs: PrimaryMap<ExprId, Expr>,
     pub(crate) stmts: PrimaryMap<StmtId, Stmt>,
     pub(crate) expr_lists: ListPool<ExprId>,
@@ -53,6 +57,7 @@ impl Unit {
         Unit {
             types,
             symbols: PrimaryMap::new(),
+            definitions: Vec::new(),
             exprs: PrimaryMap::new(),
             stmts: PrimaryMap::new(),
             expr_lists: ListPool::new(),

@@ -110,6 +110,8 @@ pub(crate) enum CleanupAction {
     Call(ExprId),
     /// Restores the stack pointer to what it was before the `Allocate` of this array.
     FreeStack(SymbolId),
+    /// Stands for a `FreeStack` that would also free what an `alloca` took, which lives until the return.
+    KeepStack,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -125,6 +127,14 @@ impl SwitchTable {
         self.cases
             .get(self.cases.partition_point(|case| case.high < value))
             .is_some_and(|case| case.low <= value)
+    }
+
+    /// Where a switch on this value goes, if not past its body.
+    pub(crate) fn label_for(&self, value: i128) -> Option<LabelId> {
+        // Counting from the start of a range suits signed and unsigned values alike.
+        let holds =
+            |case: &&Case| value.wrapping_sub(case.low) as u128 <= case.high.wrapping_sub(case.low) as u128;
+        self.cases.iter().find(holds).map(|case| case.label).or(self.default)
     }
 }
 

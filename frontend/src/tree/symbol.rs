@@ -54,6 +54,8 @@ pub(crate) enum Definition {
     Function(Box<Function>),
     /// Another name for a symbol that this unit defines.
     Alias(SymbolId),
+    /// An `ifunc`: this resolver picks the function's body when the program is loaded.
+    Indirect(SymbolId),
 }
 
 /// Whether a definition belongs in the object file.

@@ -126,6 +126,7 @@ impl Types {
         if a == b {
             return a;
         }
+        let a = if self.may_alias(b) && !self.may_alias(a) { self.aliasing(a) } else { a };
         match (self.kind(a), self.kind(b)) {
             (TypeKind::Pointer(x), TypeKind::Pointer(y)) => {
                 let pointee = self.composite(x, y);

@@ -80,8 +80,22 @@ impl Types {
 
         let member_qualifiers = members.iter().map(|member| self.qualifiers_within(member.ty)).collect();
         let fields = first_field..self.fields.len() as u32;
-        let record = &mut self.records[id];
-        *record = Record { complete: true, size, align: record_align, fields, member_qualifiers, ..*record };
+        let anonymous =
+            members.iter().filter(|member| member.name.is_none()).filter_map(|member| self.record(member.ty));
+        self.records[id] = Record {
+            complete: true,
+            size,
+            align: record_align,
+            member_count: anonymous
+                .fold(fields.len() as u32, |count, inner| count.saturating_add(inner.member_count)),
+            is_padding: members.iter().all(|member| {
+                (member.name.is_none() && member.width.is_some()) || self.is_padding(member.ty)
+            }),
+            has_zero_width_bit_field: members.iter().any(|member| member.width == Some(0)),
+            fields,
+            member_qualifiers,
+            ..self.records[id]
+        };
     }
 
     fn member_alignment(&self, member: &MemberRequest, rules: LayoutRules) -> u32 {
@@ -106,6 +120,16 @@ impl Types {
             start.next_multiple_of(unit)
         } else {
             start
+        }
+    }
+
+    /// Whether an object of this type holds no value at all, though it may have a size.
+    pub(crate) fn is_padding(&self, ty: Type) -> bool {
+        match self.kind(ty) {
+            TypeKind::Array { length: ArrayLength::Fixed(0) | ArrayLength::Unknown, .. } => true,
+            TypeKind::Array { element, .. } => self.is_padding(element),
+            TypeKind::Record(id) => self.records[id].is_padding,
+            _ => false,
         }
     }
 

@@ -9,6 +9,7 @@ mod compatible;
 mod display;
 mod kind;
 mod layout;
+mod members;
 mod query;
 mod record;
 
@@ -19,6 +20,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use kind::*;
 pub(crate) use layout::{LayoutRules, MemberRequest};
+pub(crate) use members::{MemberIndex, MemberPath};
 pub(crate) use record::*;
 
 use crate::lex::Name;
@@ -240,6 +242,16 @@ impl Types {
             return ty;
         }
         self.push(Entry { variation, ..self.entries[ty.index()] }).with(ty.qualifiers())
+    }
+
+    /// The same type with the `may_alias` attribute, which an array passes on to its elements.
+    pub(crate) fn aliasing(&mut self, ty: Type) -> Type {
+        let mut entry = self.entries[ty.index()];
+        entry.variation.may_alias = true;
+        if let TypeKind::Array { element, .. } = &mut entry.kind {
+            *element = self.aliasing(*element);
+        }
+        self.push(entry).with(ty.qualifiers())
     }
 
     /// Adds qualifiers; those of an array go to its elements too (C17 6.7.3p10).

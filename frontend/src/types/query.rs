@@ -141,7 +141,12 @@ impl Types {
 
     /// Whether accesses through this type may touch an object of any type, by the `may_alias` attribute.
     pub(crate) fn may_alias(&self, ty: Type) -> bool {
-        self.variation(ty).may_alias || self.record(ty).is_some_and(|record| record.may_alias)
+        self.variation(ty).may_alias
+            || match self.kind(ty) {
+                TypeKind::Record(id) => self.records[id].may_alias,
+                TypeKind::Enum(id) => self.enums[id].may_alias,
+                _ => false,
+            }
     }
 
     pub(crate) fn pointee(&self, ty: Type) -> Option<Type> {

@@ -29,6 +29,11 @@ pub(crate) struct Record {
     pub(crate) align: u32,
     /// Its members are consecutive in [`Types::fields`].
     pub(crate) fields: std::ops::Range<u32>,
+    /// How many members it has, with those of its anonymous members.
+    pub(crate) member_count: u32,
+    /// Whether it is nothing but padding: unnamed bit-fields, arrays without elements and records like itself.
+    pub(crate) is_padding: bool,
+    pub(crate) has_zero_width_bit_field: bool,
     /// A struct with a flexible array member, or a union that holds one.
     pub(crate) is_flexible: bool,
     pub(crate) transparent: bool,
@@ -73,6 +78,7 @@ pub(crate) struct Enum {
     pub(crate) underlying: Option<Type>,
     /// Whether the declaration names that type, as C23 allows.
     pub(crate) is_fixed: bool,
+    pub(crate) may_alias: bool,
     pub(crate) enumerators: Vec<(Name, i128)>,
 }
 

@@ -124,7 +124,7 @@ impl<'a> Describer<'a> {
         let symbol = &self.unit.symbols[id];
         let constant = match &symbol.definition {
             Definition::Data(data) if symbol.ty.is_const() && data.relocations.is_empty() => {
-                let bytes = data.bytes.iter().copied().chain(std::iter::repeat(0));
+                let bytes = data.bytes.leading().iter().copied().chain(std::iter::repeat(0));
                 (data.size <= LARGEST_CONSTANT).then(|| bytes.take(data.size as usize).collect())
             }
             _ => None,

@@ -1,6 +1,8 @@
 //! Calls of library functions that come to a constant or to a few operators, and so need no call.
 
+use super::library::maths_stem;
 use super::{BitBuiltin, FloatBuiltin, Invocation};
+use crate::consteval::{self, Constant, Real};
 use crate::sema::*;
 
 impl Sema<'_> {
@@ -24,6 +26,37 @@ impl Sema<'_> {
         })
     }
 
+    /// A function of `<math.h>` on constants.
+    fn fold_maths(
+        &mut self,
+        function: SymbolId,
+        arguments: &[ExprId],
+        result: Type,
+        span: Span,
+    ) -> Option<ExprId> {
+        let constant = |&argument: &ExprId| -> Option<Constant> {
+            let may_be_constant = self.is_constant(argument) || self.needs_constants();
+            may_be_constant.then(|| consteval::evaluate(&self.unit, argument))?
+        };
+        let constants: Vec<Constant> = arguments.iter().map(constant).collect::<Option<_>>()?;
+        let (symbol, name) = (&self.unit.symbols[function], self.symbol_name(function));
+        let is_allowed = self.options.is_builtin_allowed(name) || symbol.span == Span::NONE;
+        let stem =
+            maths_stem(name).filter(|_| is_allowed && matches!(symbol.definition, Definition::None))?;
+        let value = consteval::maths::call(stem, &constants, true)?;
+        let folded = match self.types().integer_format(result) {
+            Some(format) => {
+                let integer = value.to_integer(format);
+                let fits = Real::from_integer(integer, true, value.format).compare(value)?.is_eq();
+                let is_saturated = format.wrap(integer.wrapping_add(1)) < integer;
+                (fits && !is_saturated).then(|| self.integer(integer, result, span))?
+            }
+            None => (self.types().float_format(result)? == value.format)
+                .then(|| self.real(value, result, span))?,
+        };
+        Some(self.mark(folded, ExprFlags::LOOSE))
+    }
+
     /// What a call of a library function comes to without the call, for the few where that is simple.
     pub(in crate::sema) fn expand_library_call(
         &mut self,
@@ -32,10 +65,15 @@ impl Sema<'_> {
         result: Type,
         span: Span,
     ) -> Option<ExprId> {
-        let (symbol, name) = (&self.unit.symbols[function], self.symbol_name(function));
-        if symbol.linkage != Linkage::External || arguments.is_empty() {
+        if self.unit.symbols[function].linkage != Linkage::External {
             return None;
         }
+        if self.types().is_float(self.ty(*arguments.first()?))
+            && let Some(folded) = self.fold_maths(function, arguments, result, span)
+        {
+            return Some(folded);
+        }
+        let (symbol, name) = (&self.unit.symbols[function], self.symbol_name(function));
         let call = Invocation { arguments, span };
         let has = |test: fn(&Types, Type) -> bool, count| {
             arguments.len() == count
@@ -45,7 +83,7 @@ impl Sema<'_> {
         let expansion = match name {
             // It has no definition to call.
             "alloca" if has(Types::is_integer, 1) && matches!(symbol.definition, Definition::None) => {
-                self.alloca(arguments[0], 1, span)?
+                self.lasting_alloca(arguments[0], span)?
             }
             "abs" | "labs" | "llabs" if has(Types::is_integer, 1) && is_allowed() => {
                 self.bit_builtin(BitBuiltin::named(name)?, call)?
@@ -79,13 +117,7 @@ impl Sema<'_> {
                 let order = start(arguments[0])?.cmp(start(arguments[1])?);
                 self.integer(order as i128, Type::INT, span)
             }
-            "fmin" | "fminf" | "fminl" | "fmax" | "fmaxf" | "fmaxl"
-                if has(Types::is_float, 2) && is_allowed() =>
-            {
-                let [a, b] = [0, 1].map(|index| self.real_value(arguments[index]));
-                let is_less = a?.compare(b?).filter(|order| order.is_ne())?.is_lt();
-                arguments[usize::from(is_less != name.starts_with("fmin"))]
-            }
+
             "strcmp" if arguments.len() == 2 && is_allowed() => {
                 let order = self.c_string(arguments[0])?.cmp(self.c_string(arguments[1])?);
                 self.integer(order as i128, Type::INT, span)

@@ -126,6 +126,12 @@ fn library_function(name: &str) -> Option<(&'static str, &'static str, FloatKind
     })
 }
 
+/// The name of the `double` form of a function of `<math.h>`.
+pub(super) fn maths_stem(name: &str) -> Option<&str> {
+    let stems = SUFFIXES.into_iter().filter_map(|(suffix, _)| name.strip_suffix(suffix));
+    stems.into_iter().find(|stem| maths_function(stem).is_some())
+}
+
 pub(in crate::sema) fn is_library_function(name: &str) -> bool {
     library_function(name).is_some()
 }

@@ -83,7 +83,7 @@ impl Sema<'_> {
                 self.add(ExprKind::PointerOffset { pointer, index, scale: Scale(8) }, void_pointer, span)
             }
             CallFrameAddress => self.invalid(span, "this builtin is only for x86-64"),
-            Alloca => self.exactly(call).and_then(|[size]| self.alloca(size, 1, span))?,
+            Alloca => self.exactly(call).and_then(|[size]| self.lasting_alloca(size, span))?,
             AllocaWithAlign => {
                 let [size, bits] = self.exactly(call)?;
                 let align = self.requested_alignment(bits) / 8;
@@ -153,7 +153,13 @@ impl Sema<'_> {
         self.argument(argument, ty)
     }
 
-    pub(super) fn alloca(&mut self, size: ExprId, align: u32, span: Span) -> Option<ExprId> {
+    /// Memory that lives until the function returns.
+    pub(super) fn lasting_alloca(&mut self, size: ExprId, span: Span) -> Option<ExprId> {
+        self.keep_stack();
+        self.alloca(size, 1, span)
+    }
+
+    fn alloca(&mut self, size: ExprId, align: u32, span: Span) -> Option<ExprId> {
         let size = self.argument(size, self.types().size_type())?;
         let align = self.integer(align.max(self.types().largest_alignment()).into(), Type::INT, span);
         let ty = self.unit.types.pointer_to(Type::VOID);

@@ -52,6 +52,10 @@ impl Sema<'_> {
         let mut setup = Setup::new();
         let a = self.stable(a, &mut setup);
         let b = if is_single { a } else { self.stable(b, &mut setup) };
+        if lanes > MOST_UNROLLED_LANES {
+            let result = self.add_builtin(Builtin::ShuffleByMask, &[a, b, mask], ty, span);
+            return Some(self.after(&setup, result));
+        }
         let known_mask = matches!(consteval::evaluate(&self.unit, mask), Some(Constant::Aggregate(_)));
         let mask = if known_mask { mask } else { self.stable(mask, &mut setup) };
         let indices: Vec<ExprId> =

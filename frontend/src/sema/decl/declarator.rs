@@ -50,6 +50,11 @@ impl Sema<'_> {
                 Derivation::Function(parameters) => self.derive_function(ty, parameters),
             };
         }
+        if attribute::attributes_of(specifiers, declarator)
+            .any(|it| matches!(it.kind, AttributeKind::MayAlias))
+        {
+            ty = self.aliasing_throughout(ty, declarator.derivations.len());
+        }
         match self.types().pointee(ty) {
             _ if self.types().parts(ty) > MAX_TYPE_PARTS => {
                 self.error(
@@ -66,6 +71,23 @@ impl Sema<'_> {
             }
             _ => ty,
         }
+    }
+
+    /// Applies `may_alias` to a type, and to what its outermost `depth` pointers and arrays are derived from:
+    /// in `int __attribute__((may_alias)) *p` it is the `int` that is meant.
+    fn aliasing_throughout(&mut self, ty: Type, depth: usize) -> Type {
+        let rebuilt = match self.types().kind(ty) {
+            TypeKind::Pointer(pointee) if depth > 0 => {
+                let pointee = self.aliasing_throughout(pointee, depth - 1);
+                self.unit.types.pointer_to(pointee).with(ty.qualifiers())
+            }
+            TypeKind::Array { element, length } if depth > 0 => {
+                let element = self.aliasing_throughout(element, depth - 1);
+                self.unit.types.array_of(element, length)
+            }
+            _ => ty,
+        };
+        self.unit.types.aliasing(rebuilt)
     }
 
     fn derive_array(&mut self, element: Type, suffix: &ArraySuffix) -> Type {
@@ -157,13 +179,7 @@ impl Sema<'_> {
                 "qualifiers on a function's result type are ignored",
             );
         }
-        if !parameters.prototyped {
-            self.warn(
-                Warning::StrictPrototypes,
-                parameters.span,
-                "this function declarator is not a prototype",
-            );
-        }
+
         self.unit.types.function(Signature {
             result: result.unqualified(),
             parameters: parameters.declared.iter().map(|parameter| parameter.ty.unqualified()).collect(),
@@ -197,8 +213,18 @@ impl Sema<'_> {
         self.refuse_specifiers(specifiers, "a type name", false, false);
     }
 
+    /// Reports the function declarators that are no prototypes, except for a definition's own.
     pub(super) fn refuse_identifier_lists(&mut self, declarator: &Declarator, is_definition: bool) {
         for derivation in declarator.derivations.iter().skip(is_definition.into()) {
+            if let Derivation::Function(parameters) = derivation
+                && !parameters.prototyped
+            {
+                self.warn(
+                    Warning::StrictPrototypes,
+                    parameters.span,
+                    "this function declarator is not a prototype",
+                );
+            }
             if let Derivation::Function(parameters) = derivation
                 && let Some(&(name, span)) = parameters.identifiers.first()
             {

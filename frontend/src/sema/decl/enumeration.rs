@@ -150,6 +150,8 @@ impl Sema<'_> {
             .iter()
             .filter_map(|&(name, constant)| Some((name, self.unit.integer_value(constant)?)));
         self.unit.types.enums[id].enumerators = enumerators.collect();
+        self.unit.types.enums[id].may_alias =
+            attributes.iter().any(|attribute| matches!(attribute.kind, AttributeKind::MayAlias));
         let Enum { tag, span, .. } = self.types().enums[id];
         self.merge_with_twin(open.ty, tag, span);
     }

@@ -14,10 +14,10 @@ impl Sema<'_> {
         for &id in &linked {
             self.settle_tentative(id);
         }
-        self.resolve_aliases(&linked);
-        for (id, attribute) in std::mem::take(&mut self.assembler_attributes) {
-            self.direct_assembler(id, attribute);
+        for (id, attribute) in std::mem::take(&mut self.late_attributes) {
+            self.apply_late_attribute(id, attribute);
         }
+        self.resolve_aliases(&linked);
         for id in self.unit.symbols.keys() {
             if self.unit.symbols[id].storage != Storage::Automatic {
                 self.unit.symbols[id].emission = self.emission_of(id);
@@ -118,32 +118,40 @@ impl Sema<'_> {
         }
     }
 
-    /// `ifunc` and `symver` are things that only the assembler knows how to say.
-    fn direct_assembler(&mut self, id: SymbolId, Attribute { kind, span, .. }: Attribute) {
-        let name = self.object_name(id);
-        let (directives, needed) = match kind {
+    /// `ifunc` and `symver`, which name what may be defined only later.
+    fn apply_late_attribute(&mut self, id: SymbolId, Attribute { kind, span, .. }: Attribute) {
+        let needed = match kind {
             AttributeKind::Resolver(resolver) => {
-                let is_external = self.unit.symbols[id].linkage == Linkage::External;
-                let binding = if is_external { "globl" } else { "local" };
-                let is_defined =
-                    |&id: &SymbolId| matches!(self.unit.symbols[id].definition, Definition::Function(_));
-                (
-                    format!(
-                        ".{binding} {name}\n.type {name}, @gnu_indirect_function\n.set {name}, {resolver}"
-                    ),
-                    self.names.find(&resolver).and_then(|name| self.linked_symbol(name)).filter(is_defined),
-                )
+                let is_it = |&other: &SymbolId| {
+                    matches!(self.unit.symbols[other].definition, Definition::Function(_))
+                        && self.object_name(other) == &*resolver
+                };
+                let by_name =
+                    self.names.find(&resolver).and_then(|name| self.linked_symbol(name)).filter(is_it);
+                let Some(resolver) = by_name.or_else(|| self.unit.definitions.iter().copied().find(is_it))
+                else {
+                    self.error(span, "the resolver of an 'ifunc' must be a function that this file defines");
+                    return;
+                };
+                let symbol = &mut self.unit.symbols[id];
+                if !matches!(symbol.definition, Definition::None | Definition::Indirect(_)) {
+                    self.error(
+                        span,
+                        format!("'{}' has a definition, so it cannot be an 'ifunc'", self.symbol_name(id)),
+                    );
+                    return;
+                }
+                symbol.definition = Definition::Indirect(resolver);
+                resolver
             }
-            AttributeKind::Version(version) => (format!(".symver {name}, {version}"), Some(id)),
+            AttributeKind::Version(version) => {
+                self.unit.file_asms.push(format!(".symver {}, {version}", self.object_name(id)));
+                self.unit.symbols[id].linkage = Linkage::External;
+                id
+            }
             _ => return,
         };
-        let Some(needed) = needed else {
-            self.error(span, "the resolver of an 'ifunc' must be a function that this file defines");
-            return;
-        };
         self.unit.symbols[needed].flags |= SymbolFlags::USED | SymbolFlags::ADDRESS_TAKEN;
-        self.unit.symbols[id].linkage = Linkage::External;
-        self.unit.file_asms.push(directives);
     }
 
     /// Reports two definitions that `asm` labels have given one name.

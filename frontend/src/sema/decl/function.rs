@@ -74,6 +74,13 @@ impl Sema<'_> {
             self.warn(Warning::OldStyleDefinition, span, "old-style function definition");
             parameters = self.old_style_parameters(list, old_style);
             ty = self.adopt_prototype(name, ty, &parameters, span);
+            if self.types().signature(ty).is_some_and(|signature| !signature.prototyped) {
+                self.warn(
+                    Warning::StrictPrototypes,
+                    list.span,
+                    "this function declarator is not a prototype",
+                );
+            }
         }
         self.lint_definition(name, ty, specifiers, span);
         let id = self.declare_function(name, ty, specifiers, declarator);
@@ -260,6 +267,7 @@ impl Sema<'_> {
             address_taken_labels: state.labels.address_taken,
         };
         self.unit.symbols[id].definition = Definition::Function(Box::new(function));
+        self.unit.definitions.push(id);
     }
 
     /// `__func__`

@@ -76,19 +76,40 @@ impl Sema<'_> {
                 format!("'{}' is declared with linkage inside a function", self.text(name)),
             );
         }
+        let earlier = self.linked_symbol(name).filter(|&id| !self.has_flag(id, SymbolFlags::IMPLICIT));
+        let earlier = earlier.map(|id| (id, self.unit.symbols[id].ty));
         let id = match self.linked_symbol(name) {
             Some(id) => self.redeclare(id, name, span, ty, storage, linkage),
             None => self.add_linked_symbol(name, span, ty, storage, linkage.unwrap_or(Linkage::External)),
         };
+        let visible_type = earlier.filter(|it| it.0 == id).and_then(|it| self.visible_type(name, it, ty));
         match self.scopes.find_here(Namespace::Ordinary, name) {
-            Some(Binding { entity: Entity::Symbol(earlier), .. }) if earlier == id => return id,
+            Some(Binding { entity: Entity::Symbol(earlier), .. }) if earlier == id => {
+                self.scopes.find_mut(Namespace::Ordinary, name).expect("it was just found").visible_type =
+                    visible_type;
+                return id;
+            }
             Some(Binding { entity: Entity::Symbol(earlier), .. })
                 if self.unit.symbols[earlier].linkage != Linkage::None => {}
             Some(earlier) => self.report_redeclaration(earlier, Entity::Symbol(id), span),
             None => {}
         }
-        self.scopes.bind(Namespace::Ordinary, name, Entity::Symbol(id), span);
+        self.scopes.bind(Namespace::Ordinary, name, Entity::Symbol(id), span).visible_type = visible_type;
         id
+    }
+
+    /// The type that a declaration gives a name whose symbol had type `before`, unless it is the symbol's own.
+    /// That is the composite of all declarations, but a name sees only those that are in scope.
+    fn visible_type(&mut self, name: Name, (id, before): (SymbolId, Type), declared: Type) -> Option<Type> {
+        let in_scope = self.scopes.find(Namespace::Ordinary, name).copied();
+        let in_scope = in_scope.filter(|binding| matches!(binding.entity, Entity::Symbol(own) if own == id));
+        if !self.is_file_scope() {
+            self.scopes.pin_type(name, id, before);
+        }
+        match in_scope {
+            Some(binding) => Some(self.unit.types.composite(binding.visible_type?, declared)),
+            None => Some(declared),
+        }
     }
 
     fn redeclare(

@@ -64,7 +64,7 @@ impl Sema<'_> {
                 self.symbol_place(id, span)
             }
             Stores::Automatic(stores) => {
-                let initializer = self.automatic_initializer(stores, ty, span);
+                let initializer = self.automatic_initializer(stores.finish(), ty, span);
                 self.temporary(initializer, ty, span)
             }
         };

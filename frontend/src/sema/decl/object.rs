@@ -292,12 +292,18 @@ impl Sema<'_> {
         }
         let (ty, stores) = self.finish_initializer(open, declared.span);
         (self.unit.symbols[id].ty, self.unit.symbols[id].span) = (ty, declared.span);
+        if let Some(binding) =
+            self.unit.symbols[id].name.and_then(|name| self.scopes.find_mut(Namespace::Ordinary, name))
+        {
+            binding.visible_type = None;
+        }
         let initializer = match stores {
             Stores::Static(data) => {
                 self.define_data(id, data);
                 None
             }
             Stores::Automatic(stores) => {
+                let stores = stores.finish();
                 if let [InitialStore { value, .. }] = stores[..]
                     && ty.is_const()
                     && self.types().is_real(ty)
@@ -315,11 +321,19 @@ impl Sema<'_> {
     pub(super) fn define_data(&mut self, id: SymbolId, mut data: StaticData) {
         data.size = data.size.max(self.types().size_of(self.unit.symbols[id].ty));
         self.unit.symbols[id].definition = Definition::Data(Box::new(data));
+        if !self.has_flag(id, SymbolFlags::TENTATIVE) {
+            self.unit.definitions.push(id);
+        }
     }
 
     pub(crate) fn leave_uninitialized(&mut self, declared: Declared) {
         let Some(id) = declared.object else { return };
         if self.is_file_scope() {
+            if !self.has_flag(id, SymbolFlags::TENTATIVE)
+                && matches!(self.unit.symbols[id].definition, Definition::None)
+            {
+                self.unit.definitions.push(id);
+            }
             self.unit.symbols[id].flags |= SymbolFlags::TENTATIVE;
         } else if self.unit.symbols[id].storage != Storage::Automatic {
             self.define_data(id, StaticData::default());

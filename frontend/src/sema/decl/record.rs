@@ -158,7 +158,7 @@ impl Sema<'_> {
 
     fn check_member_names(&mut self, ty: Type) {
         let mut names = Vec::new();
-        self.collect_member_names(ty, &mut names);
+        self.types().collect_member_names(ty, &mut names);
         names.sort_by_key(|&(name, _)| name);
         for pair in names.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             self.error(pair[1].1, format!("duplicate member '{}'", self.text(pair[1].0)))

@@ -3,6 +3,7 @@
 //! A static object's values are evaluated and written into its image at once. An automatic object's are
 //! collected as stores, and become one copy from a static image if they are many and all constant.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use crate::consteval;
@@ -10,19 +11,49 @@ use crate::sema::*;
 
 pub(super) enum Stores {
     Static(StaticData),
-    Automatic(Vec<InitialStore>),
+    Automatic(StoreList),
+}
+
+/// The stores of an automatic object, in order.
+#[derive(Default)]
+pub(super) struct StoreList {
+    /// `None` for one that a later initialiser has overridden.
+    stores: Vec<Option<InitialStore>>,
+    /// The offset and the index of each of the first `indexed` stores that still counts. Only designators
+    /// that go backwards need it.
+    by_offset: BTreeSet<(u64, usize)>,
+    indexed: usize,
+}
+
+impl StoreList {
+    fn clear(&mut self, range: Range<u64>) {
+        let new = self.stores.iter().enumerate().skip(self.indexed);
+        self.by_offset.extend(new.filter_map(|(index, store)| Some((store.as_ref()?.offset, index))));
+        self.indexed = self.stores.len();
+        for (_, index) in self.by_offset.extract_if((range.start, 0)..(range.end, 0), |_| true) {
+            self.stores[index] = None;
+        }
+    }
+
+    pub(super) fn finish(self) -> Vec<InitialStore> {
+        self.stores.into_iter().flatten().collect()
+    }
 }
 
 impl Stores {
     pub(super) fn new(is_static: bool) -> Stores {
-        if is_static { Stores::Static(StaticData::default()) } else { Stores::Automatic(Vec::new()) }
+        if is_static {
+            Stores::Static(StaticData::default())
+        } else {
+            Stores::Automatic(StoreList::default())
+        }
     }
 
     /// Forgets what has been given to a range of bytes.
     pub(super) fn clear(&mut self, range: Range<u64>) {
         match self {
             Stores::Static(data) => data.clear(range),
-            Stores::Automatic(stores) => stores.retain(|store| !range.contains(&store.offset)),
+            Stores::Automatic(stores) => stores.clear(range),
         }
     }
 }
@@ -58,7 +89,7 @@ impl Sema<'_> {
                     self.error(span, "the initializer of a static object must be a constant");
                 }
             }
-            Stores::Automatic(stores) => {
+            Stores::Automatic(StoreList { stores, .. }) => {
                 for (index, &offset) in offsets.iter().enumerate() {
                     let mut stored = value;
                     if index == 0 && offsets.len() > 1 && self.is(value, ExprFlags::EFFECTS) {
@@ -66,7 +97,7 @@ impl Sema<'_> {
                         let place = self.symbol_place(saved, span);
                         (stored, value) = (assignment, self.value(place));
                     }
-                    stores.push(InitialStore { offset, bit_field, value: stored });
+                    stores.push(Some(InitialStore { offset, bit_field, value: stored }));
                 }
             }
         }
@@ -95,8 +126,7 @@ impl Sema<'_> {
         let initializer = Initializer { clear: covered != Some(size), stores };
         let is_dense = initializer.stores.len() >= MANY && size / 32 <= initializer.stores.len() as u64;
         let image = is_dense.then(|| consteval::evaluate_initializer(&self.unit, &initializer, ty)).flatten();
-        let Some(image) = image.filter(|image| !image.bytes.is_empty() || !image.relocations.is_empty())
-        else {
+        let Some(image) = image.filter(|image| !image.is_zero()) else {
             return initializer;
         };
         let plain = self.unit.types.stripped(ty);
@@ -109,7 +139,7 @@ impl Sema<'_> {
 
     /// A vector is built in a register rather than stored lane by lane.
     fn vector_from_lanes(&mut self, stores: &[InitialStore], ty: Type, span: Span) -> Option<ExprId> {
-        let (element, count) = self.vector_shape(ty)?;
+        let (element, count) = self.vector_shape(ty).filter(|shape| shape.1 <= MOST_UNROLLED_LANES)?;
         if stores.iter().any(|store| self.types().is_vector(self.ty(store.value))) {
             return None;
         }

@@ -112,6 +112,7 @@ impl Sema<'_> {
                 span,
                 underlying: None,
                 is_fixed: false,
+                may_alias: false,
                 enumerators: Vec::new(),
             }))
         } else {
@@ -123,6 +124,9 @@ impl Sema<'_> {
                 size: 0,
                 align: 1,
                 fields: 0..0,
+                member_count: 0,
+                is_padding: false,
+                has_zero_width_bit_field: false,
                 is_flexible: false,
                 transparent: false,
                 may_alias: false,

@@ -1,11 +1,6 @@
 //! Expressions that designate something: names, members, elements, and `*` and `&`.
 
-use smallvec::SmallVec;
-
 use crate::sema::*;
-
-/// The way to a member through the anonymous structs and unions that hold it.
-pub(in crate::sema) type MemberPath = SmallVec<[FieldId; 4]>;
 
 impl Sema<'_> {
     /// An identifier in an expression. `is_called` tells whether a `(` follows it.
@@ -15,7 +10,13 @@ impl Sema<'_> {
                 .invalid(span, format!("'{}' is used before its type has been deduced", self.text(name)));
         }
         match self.use_name(name, span) {
-            Some(Entity::Symbol(symbol)) => self.refer_to(symbol, span),
+            Some(Entity::Symbol(symbol)) => {
+                let place = self.refer_to(symbol, span);
+                if let Some(ty) = self.scopes.find(Namespace::Ordinary, name).and_then(|it| it.visible_type) {
+                    self.unit.exprs[place].ty = ty;
+                }
+                place
+            }
             Some(Entity::Enumerator(constant)) => self.restate(constant, self.ty(constant), span),
             Some(Entity::Type(_)) => {
                 self.invalid(span, format!("expected an expression, but '{}' is a type", self.text(name)))
@@ -125,8 +126,7 @@ impl Sema<'_> {
 
     /// Finds a member of a type, or reports why there is none.
     pub(in crate::sema) fn member_path(&mut self, ty: Type, name: Name, span: Span) -> Option<MemberPath> {
-        let mut path = MemberPath::new();
-        if self.search_member(ty, name, &mut path) {
+        if let Some(path) = self.members.find(&self.unit.types, ty, name) {
             return Some(path);
         }
         let (member, quoted) = (self.text(name), self.quote(ty));
@@ -134,7 +134,7 @@ impl Sema<'_> {
             TypeKind::Error => {}
             TypeKind::Record(id) if self.types().records[id].complete => {
                 let mut members = Vec::new();
-                self.collect_member_names(ty, &mut members);
+                self.types().collect_member_names(ty, &mut members);
                 let hint = self.did_you_mean(name, members.into_iter().map(|(name, _)| name));
                 self.error(span, format!("no member named '{member}' in {quoted}{hint}"));
             }
@@ -151,30 +151,6 @@ impl Sema<'_> {
             }
         }
         None
-    }
-
-    fn search_member(&self, ty: Type, name: Name, path: &mut MemberPath) -> bool {
-        let Some(record) = self.types().record(ty) else { return false };
-        for id in record.field_ids() {
-            let field = &self.types().fields[id];
-            if field.name == Some(name) || (field.name.is_none() && self.search_member(field.ty, name, path))
-            {
-                path.insert(0, id);
-                return true;
-            }
-        }
-        false
-    }
-
-    /// The names of a record's members, with those of its anonymous members.
-    pub(in crate::sema) fn collect_member_names(&self, ty: Type, names: &mut Vec<(Name, Span)>) {
-        for id in self.types().record(ty).into_iter().flat_map(Record::field_ids) {
-            let field = &self.types().fields[id];
-            match field.name {
-                Some(name) => names.push((name, field.span)),
-                None => self.collect_member_names(field.ty, names),
-            }
-        }
     }
 
     /// `base[index]`

@@ -81,7 +81,9 @@ impl Sema<'_> {
             ExprKind::Load(place) | ExprKind::Assign { place, .. } | ExprKind::Update { place, .. } => {
                 self.bit_field_of(place)
             }
-            ExprKind::Comma(_, last) => self.source_bit_field(last),
+            ExprKind::Comma(_, last) | ExprKind::Statements { result: Some(last), .. } => {
+                self.source_bit_field(last)
+            }
             _ => None,
         }
     }

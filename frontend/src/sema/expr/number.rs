@@ -202,6 +202,10 @@ impl Sema<'_> {
         Ok(self.real(value, ty, span))
     }
 
+    pub(crate) fn embedded_byte(&mut self, byte: u8, span: Span) -> ExprId {
+        self.integer(byte.into(), Type::INT, span)
+    }
+
     pub(crate) fn boolean(&mut self, value: bool, span: Span) -> ExprId {
         self.integer(value.into(), Type::BOOL, span)
     }

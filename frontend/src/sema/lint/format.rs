@@ -198,7 +198,7 @@ impl Sema<'_> {
             && let ExprKind::Symbol(id) = self.kind(array)
             && let Symbol { ty, definition: Definition::Data(data), .. } = &self.unit.symbols[id]
         {
-            return data.bytes.split(|&byte| byte == 0).next().filter(|_| ty.is_const());
+            return data.bytes.leading().split(|&byte| byte == 0).next().filter(|_| ty.is_const());
         }
         self.c_string(format)
     }

@@ -56,6 +56,19 @@ impl Sema<'_> {
         cleanup
     }
 
+    /// Stops the variable-length arrays in scope from giving their stack back, as gcc does after an `alloca`.
+    pub(in crate::sema) fn keep_stack(&mut self) {
+        let mut next = self.function.as_ref().and_then(|state| state.cleanups);
+        while let Some(cleanup) = next.map(|id| &mut self.unit.cleanups[id]) {
+            match cleanup.action {
+                CleanupAction::KeepStack => return,
+                CleanupAction::FreeStack(_) => cleanup.action = CleanupAction::KeepStack,
+                CleanupAction::Call(_) => {}
+            }
+            next = cleanup.outer;
+        }
+    }
+
     pub(super) fn new_label(&mut self, name: Option<Name>, span: Span) -> LabelId {
         let cleanups = self.state().cleanups;
         self.unit.labels.push(Label { name, span, cleanups })

@@ -50,6 +50,9 @@ impl Sema<'_> {
                 _ => continue,
             };
             ty = match reshaped {
+                Ok(reshaped) if self.types().may_alias(ty) => {
+                    self.unit.types.aliasing(reshaped).with(ty.qualifiers())
+                }
                 Ok(reshaped) => reshaped.with(ty.qualifiers()),
                 Err(what) => {
                     self.error(attribute.span, format!("cannot make {what} from type {}", self.quote(ty)));
@@ -117,7 +120,6 @@ impl Sema<'_> {
         variation.align = alignment_in(attributes_of(specifiers, declarator)).or(variation.align);
         for attribute in attributes_of(specifiers, declarator) {
             match attribute.kind {
-                AttributeKind::MayAlias => variation.may_alias = true,
                 AttributeKind::TransparentUnion => variation.transparent_union = true,
                 AttributeKind::Packed => {
                     let message = "'packed' is ignored here; put it after the 'struct' or after its '}'";
@@ -126,19 +128,7 @@ impl Sema<'_> {
                 _ => {}
             }
         }
-        let varied = self.unit.types.varied(ty, variation);
-        // In `int __attribute__((may_alias)) *` it is the `int` that may alias.
-        match self.types().pointee(ty) {
-            Some(pointee) if variation.may_alias && !declarator.derivations.is_empty() => {
-                let pointee = self
-                    .unit
-                    .types
-                    .varied(pointee, Variation { may_alias: true, ..self.types().variation(pointee) });
-                let pointer = self.unit.types.pointer_to(pointee).with(ty.qualifiers());
-                self.unit.types.varied(pointer, variation)
-            }
-            _ => varied,
-        }
+        self.unit.types.varied(ty, variation)
     }
 
     /// The alignment that a declaration of an object or a member asks for.
@@ -214,9 +204,16 @@ impl Sema<'_> {
                     self.facts.entry(id).or_default().sentinel = Some(following)
                 }
                 AttributeKind::Resolver(_) | AttributeKind::Version(_) => {
-                    self.assembler_attributes.push((id, attribute.clone()));
+                    self.late_attributes.push((id, attribute.clone()));
                 }
-                AttributeKind::Section(section) => symbol.attributes.section = Some(section.clone()),
+                AttributeKind::Section(section) => {
+                    let first = symbol.attributes.section.get_or_insert_with(|| section.clone());
+                    if first != section {
+                        let message =
+                            format!("this section is ignored, since an earlier attribute names '{first}'");
+                        self.diagnostics.warn(Warning::Attributes, *span, message);
+                    }
+                }
                 &AttributeKind::Visibility(visibility) => symbol.attributes.visibility = Some(visibility),
                 &AttributeKind::TlsModel(model) => symbol.attributes.tls_model = Some(model),
                 &AttributeKind::Constructor(priority) => symbol.attributes.constructor = Some(priority),

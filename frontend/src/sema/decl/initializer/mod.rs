@@ -6,6 +6,7 @@
 //! levels close by themselves when they are full. The bottom level holds just the object itself.
 
 mod designator;
+mod table;
 
 pub(crate) use designator::Designator;
 
@@ -94,6 +95,10 @@ impl OpenInitializer {
             has_values: false,
             must_be_exact: false,
         }
+    }
+
+    pub(crate) fn is_static(&self) -> bool {
+        matches!(self.stores, Stores::Static(_))
     }
 
     fn top(&mut self) -> &mut Level {
@@ -251,28 +256,6 @@ impl Sema<'_> {
         open.lost_at = open.lost_at.filter(|&depth| depth < open.brace_depth);
         open.brace_depth -= 1;
         open.end_item();
-    }
-
-    /// Takes a value that is one number, without making a node of it, if it plainly is the next element of a
-    /// static array of integers. Embedded files and generated tables have millions of those.
-    pub(crate) fn initializer_number(&mut self, open: &mut OpenInitializer, spelling: Name) -> Option<()> {
-        let (value, types, level) = (self.plain_int(spelling)?, self.types(), *open.top());
-        let TypeKind::Array { element, length } = types.kind(level.object.ty) else { return None };
-        let (TypeKind::Int(_), Stores::Static(_)) = (types.kind(element), &open.stores) else { return None };
-        let size = types.size_of(element);
-        let is_plain = !level.is_whole
-            && !open.has_designators
-            && !open.must_be_exact
-            && !matches!(length, ArrayLength::Fixed(length) if level.next >= length)
-            && level.object.offset.saturating_add(level.next * size) < MAX_REACH - size
-            && i128::from(value) >> types.integer_format(element)?.bits.min(32) == 0;
-        let offset = is_plain.then(|| self.step(open))??.offset;
-        if let Stores::Static(data) = &mut open.stores {
-            data.write_bytes(offset, &i128::from(value).to_le_bytes()[..size as usize]);
-        }
-        (open.reach, open.has_values) = (open.reach.max(offset + size), true);
-        open.value_count += 1;
-        Some(())
     }
 
     pub(crate) fn initializer_value(&mut self, open: &mut OpenInitializer, expr: ExprId) {

@@ -1,0 +1,36 @@
+# Sections, weak references, ifuncs and constructors.
+. "$HERE/../driver/inputs/common.sh"
+refused() { echo "$2" > bad.c; fails "$1" psicc -c bad.c; }
+refused 'can hold only zeros' 'int x __attribute__((section(".noinit"))) = 1;'
+refused 'can hold only zeros' 'int x, *p __attribute__((section(".bss.p"))) = &x;'
+refused 'section type conflict' '__attribute__((section("s"))) int x = 1; __attribute__((section("s"))) const int y = 1;'
+refused 'section type conflict' '__attribute__((section("s"))) int x = 1; __attribute__((section("s"))) void f(void) {}'
+refused 'section type conflict' '__attribute__((section("s"))) int x; __attribute__((section("s"))) __thread int y;'
+
+cat > a.c <<'END'
+static int only_weak(void) __attribute__((weakref("absent"))), also_direct(void) __attribute__((weakref("wanted")));
+int wanted(void);
+int probe(void) { return !only_weak + !also_direct; }
+int use(void) { return wanted(); }
+static void *pick(void) { return use; }
+int hidden(void) __attribute__((ifunc("pick"), visibility("hidden")));
+static int local(void) __attribute__((ifunc("pick")));
+int call(void) { return local(); }
+__attribute__((section("table"))) char first = 1, array[16] = {1};
+END
+psicc -c a.c
+readelf -sW a.o > symbols
+grep -E 'WEAK .* UND absent' symbols
+grep -E 'GLOBAL .* UND wanted' symbols
+grep -E 'IFUNC +GLOBAL +HIDDEN .* hidden' symbols
+grep -E 'IFUNC +LOCAL .* local' symbols
+grep -E '0 +16 OBJECT .* array' symbols
+
+cat > order.c <<'END'
+static int trace;
+static void second(void) __attribute__((constructor)), first(void) __attribute__((constructor));
+static void first(void) { trace = trace * 10 + 1; }
+static void second(void) { trace = trace * 10 + 2; }
+int main(void) { return trace != 12; }
+END
+psicc -O2 --run order.c
