@@ -14,6 +14,7 @@ mod ipo;
 pub mod ir;
 pub mod machine;
 mod opt;
+mod pass;
 pub mod pipeline;
 pub mod profile;
 pub mod psi;

@@ -1,6 +1,6 @@
 // Threading, tables and tail calls.
 // emit: -O2 --emit=ir
-// tests-pass: recursion states tail-calls thread tables
+// tests-pass: recursion fsm-thread tail-calls thread tables
 int source(void);
 void effect(int);
 

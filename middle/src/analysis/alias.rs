@@ -234,7 +234,7 @@ impl<'m> Aliases<'m> {
     }
 
     /// Whether accesses to the two may meet. Equal bases are taken to hold equal addresses, so across the
-    /// trips of a loop that changes a base, ask [`Aliases::may_share_object`].
+    /// iterations of a loop that changes a base, ask [`Aliases::may_share_object`].
     pub fn may_alias(&self, f: &Function, a: &Location, b: &Location) -> bool {
         if a.base == b.base { a.overlaps(b) } else { self.may_share_object(f, a, b) }
     }

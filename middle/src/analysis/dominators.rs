@@ -6,8 +6,8 @@
 
 use cranelift_entity::EntityRef;
 
-use super::graph::{Graph, Visit, depth_first};
 use crate::ir::Block;
+use crate::ir::graph::{Graph, Visit, depth_first};
 
 const UNREACHED: u32 = u32::MAX;
 

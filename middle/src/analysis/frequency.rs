@@ -18,7 +18,7 @@ const STAYS: f32 = 0.9;
 /// loops at all, which is seldom so.
 const TRIPS: (f32, f32) = (4.0, 64.0);
 /// How often flow is followed round a cycle that has several entries.
-const TANGLED_TRIPS: usize = 8;
+const TANGLED_ITERATIONS: usize = 8;
 /// Keeps deep nests finite and no block at zero.
 const RANGE: (f32, f32) = (1e-9, 1e12);
 
@@ -39,16 +39,16 @@ impl Frequencies {
             result.starts.push(result.probabilities.len() as u32);
             predict(f, loops, &cold, block, &mut result.probabilities);
         }
-        let mut trips = vec![Trips::default(); loops.iter().len()];
+        let mut iterations = vec![Trips::default(); loops.iter().len()];
         for id in loops.iter() {
-            let again = result.propagate(f, loops, &trips, Some(id), loops[id].blocks.iter().copied());
+            let again = result.propagate(f, loops, &iterations, Some(id), loops[id].blocks.iter().copied());
             let exact = 1.0 / (1.0 - again).max(1e-6);
             let stated = f.measured_heat().is_some()
                 || loops[id].blocks.iter().any(|&block| states_exit_odds(f, loops, id, block));
             let assumed = if stated { exact.min(1e4) } else { exact.clamp(TRIPS.0, TRIPS.1) };
-            trips[id.index()] = Trips { assumed, exit_scale: exact / assumed };
+            iterations[id.index()] = Trips { assumed, exit_scale: exact / assumed };
         }
-        result.propagate(f, loops, &trips, None, (0..f.blocks.len()).map(Block::new));
+        result.propagate(f, loops, &iterations, None, (0..f.blocks.len()).map(Block::new));
         result
     }
 
@@ -75,14 +75,14 @@ impl Frequencies {
         &mut self,
         f: &Function,
         loops: &Loops,
-        trips: &[Trips],
+        iterations: &[Trips],
         region: Option<Loop>,
         blocks: impl Iterator<Item = Block> + Clone,
     ) -> f32 {
         let mut tangled = Vec::new();
-        let mut again = self.sweep(f, loops, trips, region, blocks.clone(), &mut tangled);
-        for _ in 0..if tangled.is_empty() { 0 } else { TANGLED_TRIPS } {
-            again = self.sweep(f, loops, trips, region, blocks.clone(), &mut tangled);
+        let mut again = self.sweep(f, loops, iterations, region, blocks.clone(), &mut tangled);
+        for _ in 0..if tangled.is_empty() { 0 } else { TANGLED_ITERATIONS } {
+            again = self.sweep(f, loops, iterations, region, blocks.clone(), &mut tangled);
         }
         again
     }
@@ -93,7 +93,7 @@ impl Frequencies {
         &mut self,
         f: &Function,
         loops: &Loops,
-        trips: &[Trips],
+        iterations: &[Trips],
         region: Option<Loop>,
         blocks: impl Iterator<Item = Block> + Clone,
         tangled: &mut Vec<(Block, f32)>,
@@ -107,14 +107,14 @@ impl Frequencies {
         let mut again = 0.0;
         for block in blocks {
             let repeats =
-                loops.headed_by(block).filter(|_| block != start).map(|id| trips[id.index()].assumed);
+                loops.headed_by(block).filter(|_| block != start).map(|id| iterations[id.index()].assumed);
             self.blocks[block.index()] = (self.block(block) * repeats.unwrap_or(1.0)).clamp(RANGE.0, RANGE.1);
             for (index, &succ) in f[block].succs.iter().enumerate() {
                 let mut flow = self.edge(block, index);
                 // What leaves a loop has to add up to what entered it, whatever trip count was assumed.
                 let mut left = loops.innermost(block);
                 while let Some(id) = left.filter(|&id| Some(id) != region && !loops.contains(id, succ)) {
-                    flow *= trips[id.index()].exit_scale;
+                    flow *= iterations[id.index()].exit_scale;
                     left = loops[id].parent;
                 }
                 if succ == start {
@@ -138,7 +138,7 @@ struct Trips {
     exit_scale: f32,
 }
 
-/// Whether a branch that decides about another trip is stated to end the loop more often than not.
+/// Whether a branch that decides about another iteration is stated to end the loop more often than not.
 fn states_exit_odds(f: &Function, loops: &Loops, id: Loop, block: Block) -> bool {
     let Op::Branch(odds) = f[f.terminator(block)].op else { return false };
     let Some(first) = odds.probability() else { return false };

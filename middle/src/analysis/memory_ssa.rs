@@ -104,7 +104,7 @@ impl<'a> MemorySsa<'a> {
         location: &Location,
         budget: &mut u32,
     ) -> Option<Version> {
-        // Above its base's definition the location has no meaning, or that of another trip round a loop.
+        // Above its base's definition the location has no meaning, or that of another iteration round a loop.
         let idom = self.dominators.idom(block)?;
         if !self.dominators.dominates(f[location.base].block, idom) {
             return None;

@@ -4,21 +4,30 @@
 
 mod alias;
 mod bounds;
+mod census;
 mod dominators;
 mod frequency;
-mod graph;
+mod induction;
+mod linear;
 mod loops;
 mod memory_ssa;
 mod relation;
+mod shaped;
+mod stream;
 mod uses;
 
+pub use crate::ir::graph::{Graph, reverse_post_order};
 pub use alias::{Aliases, Location};
 pub(crate) use bounds::Bounds;
+pub(crate) use census::{Census, Usage, usage};
 pub use dominators::Dominators;
 pub use frequency::Frequencies;
-pub use graph::{Graph, reverse_post_order};
+pub(crate) use induction::{Counted, Induction};
+pub(crate) use linear::Linear;
 pub use loops::{Loop, LoopData, Loops};
 pub(crate) use memory_ssa::{MemorySsa, Version};
 pub(crate) use relation::{Relation, Span};
+pub(crate) use shaped::Shaped;
+pub(crate) use stream::Stream;
 pub use uses::Uses;
 pub(crate) use uses::use_counts;

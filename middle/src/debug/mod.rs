@@ -12,28 +12,18 @@
 //! | When | What happens | Where |
 //! |---|---|---|
 //! | slots become values | each point learns the variables' values | [`track`] |
-//! | a value dies | it is described through its operand, if it can be | [`salvage`] |
+//! | a value dies | it is described through its operand, if it can be | `ir/debug/salvage.rs` |
 //! | blocks are copied | each point follows the copy that reaches it | [`copies`] |
 //! | a call is inlined | the callee's tables join the caller's | [`import`] |
-//! | a store is dropped | its variable is hidden while the memory is behind | [`memory`] |
+//! | a store is dropped | its variable is hidden while the memory is behind | `ir/debug/memory.rs` |
 //!
 //! In return a pass keeps one rule: a value that it keeps, or [replaces](crate::ir::Function::replace) with
 //! another, keeps all its bits, even those that no instruction reads.
 
-mod body;
 mod copies;
 mod import;
-mod memory;
-mod salvage;
 mod track;
-mod unit;
 
-pub use body::{
-    Binding, BindingData, Body, Part, PartData, Point, PointKind, Scope, ScopeData, Source, State,
-};
-pub use salvage::Step;
 pub(crate) use track::Tracker;
-pub use unit::{
-    Declaration, DeclarationData, Encoding, File, Length, Lexical, LexicalData, Member, Position, Qualifier,
-    Signature, Storage, Subprogram, Type, TypeId, Unit,
-};
+
+pub use crate::ir::debug::*;

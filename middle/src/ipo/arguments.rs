@@ -4,8 +4,8 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use super::Census;
 use crate::ir::{Function, FunctionFlags, Module, Op, Passing, Symbol, Value};
+use crate::pass::ModuleContext;
 
 /// What all the calls so far pass for one parameter.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,7 +17,8 @@ enum Passed {
 
 type Parameters = SmallVec<[Passed; 4]>;
 
-pub(crate) fn prune_parameters(module: &mut Module, census: &Census) {
+pub(crate) fn prune_parameters(module: &mut Module, context: &mut ModuleContext) {
+    let census = context.census(module);
     let mut passed = SecondaryMap::<Symbol, Option<Parameters>>::new();
     for f in &module.functions {
         let is_closed = !census.usage[f.symbol].escapes && !f.flags.contains(FunctionFlags::NO_IPA);

@@ -5,12 +5,13 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::Census;
 use crate::ir::{
     CallFlags, Effects, Function, FunctionFlags, Linkage, Module, Op, Passing, Symbol, Symbols, Value,
 };
+use crate::pass::ModuleContext;
 
-pub(crate) fn infer_call_flags(module: &mut Module, census: &Census) {
+pub(crate) fn infer_call_flags(module: &mut Module, context: &mut ModuleContext) {
+    let census = context.census(module);
     let mut known = SecondaryMap::<Symbol, CallFlags>::new();
     for index in census.bottom_up(|_| true) {
         let f = &mut module.functions[index];

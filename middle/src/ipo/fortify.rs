@@ -11,6 +11,7 @@ use crate::analysis::Location;
 use crate::ir::{
     AliasTag, Bulk, Function, Inst, Linkage, Module, Op, Symbol, SymbolData, SymbolKind, Symbols, Type, Value,
 };
+use crate::pass::ModuleContext;
 
 /// The checked functions whose last argument is the size, and whether the one before is the length.
 const CHECKED: [(&str, bool); 10] = [
@@ -32,7 +33,7 @@ struct Unchecked {
     has_length: bool,
 }
 
-pub(crate) fn resolve_object_sizes(module: &mut Module) {
+pub(crate) fn resolve_object_sizes(module: &mut Module, context: &mut ModuleContext) {
     let find = |symbols: &Symbols, name: &str| {
         symbols.iter().find(|(_, data)| data.name == name).map(|entry| entry.0)
     };
@@ -41,6 +42,7 @@ pub(crate) fn resolve_object_sizes(module: &mut Module) {
     if question.or(constancy).is_none() {
         return;
     }
+    context.forget_census();
     let mut unchecked = FxHashMap::default();
     for (name, has_length) in CHECKED {
         let Some(checked) = find(symbols, &format!("__{name}_chk")) else { continue };

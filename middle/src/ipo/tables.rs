@@ -9,13 +9,15 @@ use crate::ir::{
     Access, Args, Block, Builder, Data, Definition, Function, IntCond, Linkage, Module, Odds, Op, Relocation,
     RelocationTarget, SymbolData, SymbolKind, Symbols, Type, Value,
 };
+use crate::pass::ModuleContext;
 
 /// With fewer ways out, a few comparisons or a bit test do as well.
 const MIN_SUCCESSORS: usize = 4;
 const MAX_ENTRIES_PER_CASE: u64 = 8;
 const MAX_TABLES: usize = 4;
 
-pub(crate) fn tabulate_switches(module: &mut Module) {
+pub(crate) fn tabulate_switches(module: &mut Module, context: &mut ModuleContext) {
+    context.forget_census();
     for f in module.functions.iter_mut().filter(|f| !f.switches.is_empty()) {
         let mut changed = false;
         for block in f.blocks.keys() {

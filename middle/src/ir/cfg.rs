@@ -3,8 +3,8 @@
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
 
+use super::graph::reverse_post_order;
 use super::{Block, Function, Inst, Op, Type, Value};
-use crate::analysis::reverse_post_order;
 
 impl Function {
     /// Which of `block`'s φ operands belong to the edge from `pred`.

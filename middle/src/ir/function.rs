@@ -7,11 +7,11 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::debug::{self, Source};
 use super::{
     AliasScope, Asm, AsmId, Attributes, Block, Effects, Inst, InstFlags, Label, Loc, Odds, Op, Signature,
     SignatureId, Slot, SwitchId, Symbol, Type, Value, WideId,
 };
-use crate::debug::{self, Source};
 
 #[derive(Clone, Debug, Default)]
 pub struct BlockData {

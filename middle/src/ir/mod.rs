@@ -19,9 +19,11 @@ mod builder;
 mod call;
 mod cfg;
 mod condition;
+pub(crate) mod debug;
 mod entities;
 pub(crate) mod eval;
 mod function;
+pub(crate) mod graph;
 mod inst;
 mod memory;
 mod module;
@@ -44,8 +46,8 @@ pub use function::{BlockData, Function, FunctionFlags, LoopHints, SlotData, Swit
 pub use inst::{Args, Inst, InstFlags};
 pub use memory::{Access, AddressSpace, AliasClass, AliasScope, AliasTag, Bulk, Ordering, RmwOp};
 pub use module::{
-    CallDiagnostic, Data, Definition, Linkage, Module, Relocation, RelocationTarget, SymbolData, SymbolKind,
-    Symbols, TlsModel, TopLevel, Visibility,
+    CallDiagnostic, Data, Definition, Linkage, Module, Relocation, RelocationTarget, Stage, SymbolData,
+    SymbolKind, Symbols, TlsModel, TopLevel, Visibility,
 };
 pub use op::{Effects, Odds, Op, OpInfo, Shape};
 pub use positions::{Positions, SourceLocation};

@@ -5,7 +5,7 @@
 
 use cranelift_entity::PrimaryMap;
 
-use super::{Function, Label, Positions, Symbol, Target};
+use super::{Function, Label, Level, Positions, Symbol, Target};
 
 pub type Symbols = PrimaryMap<Symbol, SymbolData>;
 
@@ -14,6 +14,7 @@ pub struct Module {
     pub target: Target,
     /// The name of the source file.
     pub source: String,
+    pub stage: Stage,
     pub symbols: Symbols,
     /// The bodies, in the order in which they are emitted.
     pub functions: Vec<Function>,
@@ -25,7 +26,17 @@ pub struct Module {
     /// The definitions and the assembly in the order of the source, if that order is to be kept.
     pub source_order: Vec<TopLevel>,
     pub positions: Positions,
-    pub debug: Option<crate::debug::Unit>,
+    pub debug: Option<super::debug::Unit>,
+}
+
+/// How far the optimiser has taken a module, and so where it goes on.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Stage {
+    #[default]
+    Lowered,
+    /// All that needs no other module is done.
+    Linkable,
+    Optimized(Level),
 }
 
 /// Something at file scope.

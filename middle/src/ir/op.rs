@@ -215,7 +215,7 @@ operations! {
     Load(Access) = "load", Special, READS, TRAPS;
     /// An address, then the value.
     Store(Access) = "store", Special, WRITES, TRAPS, KEPT;
-    /// Destination, source and length. The two ranges are apart or the very same.
+    /// Destination, source and length. The two ranges are disjoint or the very same.
     MemCopy(Bulk) = "memcopy", Special, READS, WRITES, TRAPS, KEPT;
     /// As `memcopy`, for ranges that may overlap.
     MemMove(Bulk) = "memmove", Special, READS, WRITES, TRAPS, KEPT;

@@ -2,8 +2,8 @@
 
 use cranelift_entity::PrimaryMap;
 
+use super::debug::{File, Position};
 use super::{Function, Loc};
-use crate::debug::{File, Position};
 
 /// The module's table of source positions. In a function without debug information a [`Loc`] is a row of
 /// it. In one with, a `Loc` is a point, and only the names of the files come from here.

@@ -5,12 +5,14 @@
 
 mod features;
 mod layout;
+mod predication;
 pub mod st231;
 mod tuning;
 pub mod x86_64;
 
 pub use features::Feature;
 pub use layout::Layout;
+pub use predication::{Cost, CostModel, RiskyLoads};
 pub use tuning::Tuning;
 
 use crate::ir::{FeatureSet, Function, Target, Type};

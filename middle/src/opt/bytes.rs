@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::analysis::Location;
 use crate::ir::{Access, Block, Builder, Effects, Function, Inst, Op, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 const MAX_DEPTH: u32 = 12;
 /// How many instructions are traced for one tree.

@@ -5,7 +5,7 @@ use cranelift_entity::SecondaryMap;
 
 use crate::analysis::use_counts;
 use crate::ir::{Block, Function, Inst, IntCond, Odds, Op, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// Each round exposes a little for the next. More than these few find next to nothing.
 const ROUNDS: usize = 3;

@@ -7,7 +7,7 @@
 
 use crate::analysis::Relation;
 use crate::ir::{Block, Builder, Function, Inst, IntCond, Odds, Op, SwitchTable, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// Shorter chains are cheaper as they are.
 const MIN_CASES: usize = 4;

@@ -4,7 +4,7 @@
 use cranelift_entity::EntityRef;
 
 use crate::ir::{Effects, Function, Op};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
     let mut live = vec![false; f.insts.len()];

@@ -3,7 +3,7 @@
 
 use crate::analysis::Bounds;
 use crate::ir::{Builder, Function, InstFlags, IntCond, Op, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     let for_size = context.optimizes_for_size();

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::analysis::{Aliases, Location};
 use crate::ir::{Effects, Function, FunctionFlags, Op, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 const MAX_TRACKED: usize = 12;
 

@@ -1,14 +1,14 @@
 //! Steps a variable as late in its block as possible.
 //!
 //! `*p++` computes the new `p` before it uses the old one. Both are then alive at once, and where the new
-//! one goes round a loop, that costs a copy on every trip. Moved down to its first use, the addition can
+//! one goes round a loop, that costs a copy on every iteration. Moved down to its first use, the addition can
 //! overwrite its operand.
 
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 
 use crate::ir::{Effects, Function, Op, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// How many additions may be on their way down at once.
 const MAX_WAITING: usize = 8;

@@ -2,7 +2,7 @@
 //! is not one.
 
 use crate::ir::{Function, Op, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
     let questions: Vec<Value> = f.placed().filter(|&value| f[value].op == Op::IsConstant).collect();

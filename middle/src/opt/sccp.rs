@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::analysis::Uses;
 use crate::ir::{Block, Function, Op, Shape, Type, Value, eval};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 enum Lattice {

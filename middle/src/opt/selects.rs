@@ -6,7 +6,7 @@
 
 use crate::analysis::Relation;
 use crate::ir::{Block, Function, Inst, Op, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// A branch that is stated to go one way less often than this costs next to nothing, and stays.
 const RARE: f32 = 0.06;
@@ -43,8 +43,9 @@ fn convert(f: &mut Function, head: Block) -> Option<()> {
     let (a, b) = (f[phi].args[on_yes], f[phi].args[on_no]);
     let is_truth = matches!((f.as_const(a), f.as_const(b)), (Some(0), Some(1)) | (Some(1), Some(0)));
     // Among many ways into the join, a truth value is more likely to be tested again than to be used.
-    let is_foreseen = odds.probability().is_some_and(|chance| chance.min(1.0 - chance) < RARE);
-    let pays = if is_truth { f[join].preds.len() == 2 } else { !is_foreseen && is_arithmetic(f, test, a, b) };
+    let is_predictable = odds.probability().is_some_and(|chance| chance.min(1.0 - chance) < RARE);
+    let pays =
+        if is_truth { f[join].preds.len() == 2 } else { !is_predictable && is_arithmetic(f, test, a, b) };
     if !pays || !(f.ty(phi).is_int() || f.ty(phi) == Type::Pred) {
         return None;
     }

@@ -5,7 +5,7 @@ use cranelift_entity::SecondaryMap;
 
 use crate::analysis::use_counts;
 use crate::ir::{Block, Effects, Function, Op, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// A move has to save this share of the executions, since it may keep operands alive for longer.
 const MIN_SAVING: f32 = 0.15;

@@ -11,7 +11,7 @@ use super::duplicate::{BackEdges, Duplicator, copy_cost};
 use super::loops::shape;
 use crate::analysis::{Frequencies, Loop, Loops};
 use crate::ir::{Block, Builder, Function, Op};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// A block is rare if fewer than this share of the runs of its region's first block come to it.
 const RARE: f32 = 0.04;
@@ -54,7 +54,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     Changed::graph_if(duplicator.repair(f))
 }
 
-/// The innermost loop of `block` that is not, as a rule, left on its first trip.
+/// The innermost loop of `block` that is not, as a rule, left on its first iteration.
 fn turning_loop(f: &Function, loops: &Loops, frequencies: &Frequencies, block: Block) -> Option<Loop> {
     std::iter::successors(loops.innermost(block), |&id| loops[id].parent).find(|&id| {
         let header = loops[id].header;

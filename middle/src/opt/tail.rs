@@ -7,7 +7,7 @@
 
 use crate::analysis::Aliases;
 use crate::ir::{Block, Builder, CallFlags, Function, FunctionFlags, Inst, Op, Passing, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 pub(crate) fn mark(f: &mut Function, context: &mut Context) -> Changed {
     let calls = tail_calls(f, context, |tail| tail.update.is_none());

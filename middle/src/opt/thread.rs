@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::analysis::{Bounds, Dominators, Frequencies, Relation};
 use crate::ir::{Block, Function, IntCond, Linkage, Odds, Op, Symbols, Value, eval};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// The most that a copied block may cost, its test included, when optimising for speed and for size.
 const MAX_COST: (usize, usize) = (12, 3);

@@ -4,105 +4,117 @@
 //! that are left after inlining then get `main`, which removes work, and `late`, which shapes what remains
 //! for the machine.
 
-use super::{Changed, Context, Level};
-use crate::ir::{Function, Switches};
-use crate::{ipo, opt, psi, ssa};
-
-pub(crate) struct Pass {
-    pub(crate) name: &'static str,
-    /// Off, the pass does not run; on, the level decides.
-    pub(crate) switch: Switches,
-    pub(crate) run: fn(&mut Function, &mut Context) -> Changed,
-}
+use crate::ir::{Level, Switches};
+use crate::pass::Step::{Run, Then};
+use crate::pass::{Pass, Step, When, Work};
+use crate::{ipo, opt, profile, psi, ssa};
 
 macro_rules! passes {
-    ($($constant:ident = $name:literal, $run:expr $(, $switch:ident)?;)*) => {
-        $(const $constant: Step = Step::Run(&Pass { name: $name, switch: Switches::empty()$(.union(Switches::$switch))?, run: $run });)*
-        pub(crate) const ALL: &[Pass] = &[$(Pass { name: $name, switch: Switches::empty()$(.union(Switches::$switch))?, run: $run }),*];
+    ($($constant:ident = $name:literal, $kind:ident $work:path $(, $when:ident)?;)*) => {
+        $(const $constant: Step = Run(&Pass { name: $name, when: passes!(@when $($when)?), work: Work::$kind($work) });)*
+        const TABLE: &[Step] = &[$($constant),*];
     };
+    (@when) => { When::Allowed(Switches::empty()) };
+    (@when ALWAYS) => { When::Always };
+    (@when $switch:ident) => { When::Allowed(Switches::$switch) };
 }
 
+// A row may end in the switch that turns the pass off, or in `ALWAYS` if nothing may.
 passes! {
-    BYTES = "bytes", opt::bytes::run;
-    CARRY = "carry", opt::loops::carry::run;
-    CFG = "cfg", opt::cfg::run;
-    CFG_LAST = "cfg-last", opt::cfg::run_last;
-    CONDITIONS = "conditions", opt::conditions::run;
-    DCE = "dce", opt::dce::run;
-    DELETE = "delete", opt::loops::delete::run;
-    DIVIDE = "divide", opt::divide::run;
-    DSE = "dse", opt::dse::run;
-    GVN = "gvn", opt::gvn::run;
-    HOIST = "hoist", opt::loops::hoist::run;
-    IDIOMS = "idioms", opt::loops::idioms::run, LOOP_IDIOMS;
-    IF_CONVERT = "if-convert", psi::if_convert, IF_CONVERSION;
-    INCREMENTS = "increments", opt::increments::run;
-    LEAVE_PSI = "leave-psi", psi::leave;
-    PEEL = "peel", opt::loops::peel::run, PEEL_LOOPS;
-    POLISH = "polish", opt::gvn::polish;
-    PRE_LOADS = "pre-loads", opt::pre::loads::run;
-    PRE_VALUES = "pre-values", opt::pre::values::run;
-    PROMOTE = "promote", opt::loops::promote::run;
-    PSI = "psi", psi::optimize;
-    RECURSION = "recursion", opt::tail::remove_recursion;
-    RESOLVE = "resolve", opt::resolve::run;
-    RETEST = "retest", opt::loops::strength::replace_tests;
-    ROTATE = "rotate", opt::loops::rotate::run;
-    SCCP = "sccp", opt::sccp::run;
-    SELECTS = "selects", opt::selects::run;
-    SIMPLIFY = "simplify", opt::gvn::simplify;
-    SINK = "sink", opt::sink::run;
-    SLP = "slp", opt::slp::run, SLP_VECTORIZE;
-    SROA = "sroa", ssa::sroa::run;
-    SSA = "ssa", ssa::run;
-    STATES = "states", opt::states::run;
-    STRENGTH = "strength", opt::loops::strength::run;
-    SUPERBLOCKS = "superblocks", opt::superblocks::run;
-    TAIL_CALLS = "tail-calls", opt::tail::mark;
-    THREAD = "thread", opt::thread::run, THREAD_JUMPS;
-    UNFOLD = "unfold", ipo::inline::unfold, INLINE;
-    UNROLL = "unroll", opt::loops::unroll::run, UNROLL_LOOPS;
-    UNSWITCH = "unswitch", opt::loops::unswitch::run, UNSWITCH_LOOPS;
-    VECTORIZE = "vectorize", opt::loops::vectorize::run, LOOP_VECTORIZE;
-    WIDEN = "widen", opt::loops::widen::run;
+    ARGUMENTS = "arguments", Module ipo::prune_parameters;
+    ATTRIBUTES = "attributes", Module ipo::infer_call_flags;
+    BYTES = "bytes", Function opt::bytes::run;
+    CFG = "cfg", Function opt::cfg::run;
+    CFG_LAST = "cfg-last", Function opt::cfg::run_last;
+    COMPLETE_UNROLL = "complete-unroll", Function opt::loops::complete_unroll::run, PEEL_LOOPS;
+    CONDITIONS = "conditions", Function opt::conditions::run;
+    DCE = "dce", Function opt::dce::run;
+    DELETE = "delete", Function opt::loops::delete::run;
+    DIVIDE = "divide", Function opt::divide::run;
+    DSE = "dse", Function opt::dse::run;
+    FORBIDDEN_CALLS = "forbidden-calls", Function ipo::check_calls, ALWAYS;
+    FSM_THREAD = "fsm-thread", Function opt::fsm_thread::run, THREAD_JUMPS;
+    GVN = "gvn", Function opt::gvn::run;
+    IDIOMS = "idioms", Function opt::loops::idioms::run, LOOP_IDIOMS;
+    IF_CONVERT = "if-convert", Function psi::if_convert, IF_CONVERSION;
+    INCREMENTS = "increments", Function opt::increments::run;
+    INLINE = "inline", Module ipo::inline::run;
+    INLINE_ONLY = "inline-only", Module ipo::drop_inline_only_bodies, ALWAYS;
+    LEAVE_PSI = "leave-psi", Function psi::leave;
+    LFTR = "lftr", Function opt::loops::strength::replace_tests;
+    LICM = "licm", Function opt::loops::licm::run;
+    OBJECT_SIZE = "object-size", Module ipo::resolve_object_sizes, ALWAYS;
+    POLISH = "polish", Function opt::gvn::polish;
+    PRE_LOADS = "pre-loads", Function opt::pre::loads::run;
+    PRE_VALUES = "pre-values", Function opt::pre::values::run;
+    PREDICTIVE_COMMONING = "predictive-commoning", Function opt::loops::predictive_commoning::run;
+    PROFILE = "profile", Module profile::run, ALWAYS;
+    PROMOTE = "promote", Function opt::loops::promote::run;
+    PSI = "psi", Function psi::optimize;
+    RECURSION = "recursion", Function opt::tail::remove_recursion;
+    RESOLVE = "resolve", Function opt::resolve::run;
+    ROTATE = "rotate", Function opt::loops::rotate::run;
+    SCCP = "sccp", Function opt::sccp::run;
+    SELECTS = "selects", Function opt::selects::run;
+    SIMPLIFY = "simplify", Function opt::gvn::simplify;
+    SINK = "sink", Function opt::sink::run;
+    SLP = "slp", Function opt::slp::run, SLP_VECTORIZE;
+    SROA = "sroa", Function ssa::sroa::run;
+    SSA = "ssa", Function ssa::run;
+    STATICS = "statics", Module ipo::freeze_unwritten_statics;
+    STRENGTH = "strength", Function opt::loops::strength::run;
+    SUPERBLOCKS = "superblocks", Function opt::superblocks::run;
+    TABLES = "tables", Module ipo::tabulate_switches;
+    TAIL_CALLS = "tail-calls", Function opt::tail::mark;
+    THREAD = "thread", Function opt::thread::run, THREAD_JUMPS;
+    UNFOLD = "unfold", Function ipo::inline::unfold, INLINE;
+    UNROLL = "unroll", Function opt::loops::unroll::run, UNROLL_LOOPS;
+    UNSWITCH = "unswitch", Function opt::loops::unswitch::run, UNSWITCH_LOOPS;
+    VECTORIZE = "vectorize", Function opt::loops::vectorize::run, LOOP_VECTORIZE;
+    WIDEN = "widen", Function opt::loops::widen::run;
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Step {
-    Run(&'static Pass),
-    /// Runs the first steps and, if any of them changed something, the second.
-    Then(&'static [Step], &'static [Step]),
+/// The passes that these steps run unconditionally.
+fn rows(steps: &'static [Step]) -> impl Iterator<Item = &'static Pass> {
+    steps.iter().filter_map(|step| if let Run(pass) = step { Some(*pass) } else { None })
 }
 
-use Step::Then;
+pub(super) fn all() -> impl Iterator<Item = &'static Pass> {
+    rows(TABLE)
+}
 
-/// Takes the steps, with `run` running one pass and telling whether it changed anything.
-pub(crate) fn follow(steps: &[Step], run: &mut impl FnMut(&'static Pass) -> bool) -> bool {
-    steps.iter().fold(false, |changed, step| {
-        changed
-            | match step {
-                Step::Run(pass) => run(pass),
-                Then(first, second) => follow(first, run).then(|| follow(second, run)).is_some(),
-            }
+/// What sees the module just as the front end left it.
+pub(super) fn first() -> impl Iterator<Item = &'static Pass> {
+    rows(&[PROFILE])
+}
+
+/// What comes between `early` and `main`, and sees all functions at once.
+pub(super) fn across_functions(level: Level) -> impl Iterator<Item = &'static Pass> {
+    rows(match level {
+        Level::O0 => &[INLINE, OBJECT_SIZE, INLINE_ONLY],
+        _ => &[INLINE, OBJECT_SIZE, STATICS, ARGUMENTS, ATTRIBUTES, TABLES, INLINE_ONLY],
     })
 }
+
+/// What ends every level.
+pub(super) const LAST: &[Step] = &[FORBIDDEN_CALLS];
 
 /// What a pass that builds or copies code leaves to do.
 const CLEAN_UP: &[Step] = &[SIMPLIFY, DCE, CFG];
 
 const IF_CONVERSION: Step = Then(&[IF_CONVERT], &[PSI, LEAVE_PSI, CFG]);
 
-pub(crate) fn early(level: Level) -> &'static [Step] {
+pub(super) fn early(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[SSA],
         _ => &[SSA, CFG, SIMPLIFY, Then(&[SROA], &[SIMPLIFY]), DCE, CFG],
     }
 }
 
-pub(crate) fn main(level: Level) -> &'static [Step] {
+pub(super) fn main(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[],
-        Level::O1 => &[SROA, CFG, Then(&[THREAD], &[CFG]), ROTATE, GVN, DCE, CFG, HOIST],
+        Level::O1 => &[SROA, CFG, Then(&[THREAD], &[CFG]), ROTATE, GVN, DCE, CFG, LICM],
         _ => &[
             SROA,
             CFG,
@@ -116,9 +128,9 @@ pub(crate) fn main(level: Level) -> &'static [Step] {
             Then(&[ROTATE], &[CFG]),
             Then(&[UNFOLD], CLEAN_UP),
             // Constant indices into an array are what lets it become scalars.
-            Then(&[PEEL], &[SIMPLIFY, DCE, CFG, Then(&[PEEL], CLEAN_UP), SROA]),
+            Then(&[COMPLETE_UNROLL], &[SIMPLIFY, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), SROA]),
             Then(&[SUPERBLOCKS], &[CFG, GVN, DCE, CFG, Then(&[THREAD], &[CFG])]),
-            HOIST,
+            LICM,
             PRE_LOADS,
             GVN,
             PRE_VALUES,
@@ -132,7 +144,7 @@ pub(crate) fn main(level: Level) -> &'static [Step] {
     }
 }
 
-pub(crate) fn late(level: Level) -> &'static [Step] {
+pub(super) fn late(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[Then(&[RESOLVE], &[SIMPLIFY, DCE])],
         Level::O1 => &[RESOLVE, IF_CONVERSION, DIVIDE, POLISH, DCE, CFG_LAST, INCREMENTS],
@@ -153,16 +165,16 @@ pub(crate) fn late(level: Level) -> &'static [Step] {
             Then(&[BYTES], &[DCE]),
             Then(&[UNSWITCH], CLEAN_UP),
             WIDEN,
-            HOIST,
-            Then(&[STATES], &[SIMPLIFY, DCE, CFG, Then(&[THREAD], &[CFG])]),
+            LICM,
+            Then(&[FSM_THREAD], &[SIMPLIFY, DCE, CFG, Then(&[THREAD], &[CFG])]),
             IF_CONVERSION,
             SIMPLIFY,
             DCE,
             Then(&[IDIOMS], &[DCE, DELETE, SIMPLIFY, DCE, CFG]),
-            Then(&[VECTORIZE, UNROLL], &[GVN, DCE, CFG, Then(&[PEEL], CLEAN_UP), HOIST]),
+            Then(&[VECTORIZE, UNROLL], &[GVN, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), LICM]),
             Then(&[SLP], &[DCE]),
-            Then(&[CARRY], &[SIMPLIFY, DCE]),
-            Then(&[STRENGTH], &[DCE, RETEST]),
+            Then(&[PREDICTIVE_COMMONING], &[SIMPLIFY, DCE]),
+            Then(&[STRENGTH], &[DCE, LFTR]),
             DIVIDE,
             POLISH,
             DCE,

@@ -6,7 +6,7 @@
 use std::path::Path;
 
 use super::{choices, format, heading, indirect_calls};
-use crate::ipo;
+use crate::analysis;
 use crate::ir::{
     Access, AliasClass, AliasTag, Block, Builder, CallFlags, Data, Definition, Function, FunctionFlags, Inst,
     IntCond, Linkage, Module, Odds, Op, Param, Relocation, RelocationTarget, Signature, Symbol, SymbolData,
@@ -20,7 +20,7 @@ pub(super) fn instrument(module: &mut Module, path: &Path) {
     let headings: Vec<_> =
         module.functions.iter().map(|f| heading(f, &module.symbols[f.symbol].name)).collect();
     let (record, offsets) = format::blank_record(&headings);
-    let (size, usage, pointer) = (record.len(), ipo::usage(module), module.target.pointer());
+    let (size, usage, pointer) = (record.len(), analysis::usage(module), module.target.pointer());
     let address = |(f, &offset): (&Function, &usize)| {
         let target = RelocationTarget::Symbol(f.symbol);
         (usage[f.symbol].escapes && module.symbols[f.symbol].linkage != Linkage::InlineOnly).then_some(

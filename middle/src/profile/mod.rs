@@ -15,22 +15,17 @@ mod promote;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::diagnostics::{Diagnostic, Kind, Sink};
+use crate::diagnostics::Kind;
 use crate::ir::{Block, Function, Module, Op, Value};
-
-/// Each names the folder of the profiles. `Use` may name one file instead.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Profiling {
-    Generate(PathBuf),
-    Use(PathBuf),
-}
+use crate::pass::ModuleContext;
+pub use crate::pass::Profiling;
 
 const EXTENSION: &str = "psiprof";
 
-pub(crate) fn apply(module: &mut Module, profiling: &Profiling, sink: &Sink) {
-    if module.functions.is_empty() {
+pub(crate) fn run(module: &mut Module, context: &mut ModuleContext) {
+    let Some(profiling) = context.options.profiling.as_ref().filter(|_| !module.functions.is_empty()) else {
         return;
-    }
+    };
     module.functions.iter_mut().for_each(|f| _ = f.tidy());
     let outcome = match profiling {
         Profiling::Generate(folder) => {
@@ -45,7 +40,7 @@ pub(crate) fn apply(module: &mut Module, profiling: &Profiling, sink: &Sink) {
         }
     };
     if let Err((name, message)) = outcome {
-        sink.report(Diagnostic { location: None, function: None, kind: Kind::Warning(name), message });
+        context.report(Kind::Warning(name), message);
     }
 }
 

@@ -8,14 +8,13 @@
 
 mod convert;
 mod leave;
-mod model;
 mod optimize;
 mod predicates;
 
-pub use model::{Cost, CostModel, RiskyLoads};
+pub use crate::machine::{Cost, CostModel, RiskyLoads};
 
 use crate::ir::{Function, Op, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// The guarded load that `value` is, or that it extends to a word under the same guard.
 pub fn guarded_load_behind(f: &Function, value: Value) -> Option<Value> {

@@ -11,11 +11,11 @@
 use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 
-use super::placement::{JoinSets, Placement};
+use super::placement::JoinSets;
 use crate::analysis::Dominators;
 use crate::debug::Tracker;
 use crate::ir::{Block, Function, FunctionFlags, Inst, Op, Slot, SlotData, Type, Value};
-use crate::pipeline::Context;
+use crate::pass::{Context, Placement};
 
 /// Promotes what it can in a tidy function, and says whether there was anything. The function needs
 /// sweeping afterwards. A promoted slot is left empty.

@@ -368,23 +368,23 @@ impl<'a> Generator<'a> {
         self.b.block = blocks[3];
     }
 
-    /// At most eight trips, so that the counter can index an object.
+    /// At most eight iterations, so that the counter can index an object.
     fn counted_loop(&mut self, depth: u32) {
         let (counter, zero, any) =
             (self.local(4), self.b.constant(Type::I32, 0), self.expression(Type::I32, 0));
-        let trips = self.b.binary_imm(Op::And, any, 7);
+        let iterations = self.b.binary_imm(Op::And, any, 7);
         let limit = self.local(4);
-        self.set(limit, trips);
+        self.set(limit, iterations);
         self.set(counter, zero);
         let [header, body, latch, exit] = [(); 4].map(|()| self.b.func.add_block());
         self.b.jump(header);
         self.b.block = header;
-        let (count, trips, cond) = (
+        let (count, iterations, cond) = (
             self.get(counter, Type::I32),
             self.get(limit, Type::I32),
             self.pick(&[IntCond::Slt, IntCond::Ult, IntCond::Ne]),
         );
-        let goes_on = self.b.icmp(cond, count, trips);
+        let goes_on = self.b.icmp(cond, count, iterations);
         self.b.branch(goes_on, Odds::UNKNOWN, body, exit);
         self.counters.push(counter);
         self.arm(body, latch, depth);

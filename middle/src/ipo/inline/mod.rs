@@ -18,9 +18,9 @@ use smallvec::SmallVec;
 use self::forecast::Forecast;
 use self::policy::{Budget, Caller, Summary, Verdict};
 pub(crate) use self::recursive::unfold;
-use super::Census;
-use crate::ir::{CallFlags, Function, FunctionFlags, Module, Op, Signature, Symbol, Value};
-use crate::pipeline::{Changed, Context, Level};
+use crate::analysis::Census;
+use crate::ir::{CallFlags, Function, FunctionFlags, Level, Module, Op, Signature, Symbol, Value};
+use crate::pass::{Changed, Context, ModuleContext};
 use crate::stats;
 
 /// How many bodies may be copied into each other for one original call.
@@ -39,8 +39,40 @@ pub(crate) fn fits(f: &Function, call: Value, callee: &Signature) -> bool {
         && (site.results == callee.results || site.results.is_empty())
 }
 
+pub(crate) fn run(module: &mut Module, context: &mut ModuleContext) {
+    let level = context.options.tuning.level;
+    let policy = if context.options.inlines_only_on_demand { Level::O0 } else { level };
+    if policy == Level::O0 && !module.functions.iter().any(|f| f.flags.contains(FunctionFlags::ALWAYS_INLINE))
+    {
+        return;
+    }
+    let census = context.census(module);
+    let mut plan = Plan::new(module, census, policy);
+    let waves = plan.waves(census, module);
+    let mut functions: Vec<Option<Function>> = module.functions.drain(..).map(Some).collect();
+    let clean_up = context.clean_up;
+    for wave in waves {
+        let take = |&index: &usize| functions[index].take().expect("a function is in one wave");
+        let mut callers: Vec<Function> = wave.iter().map(take).collect();
+        context.in_parallel(module, wave.iter().copied().zip(&mut callers).collect(), |index, runner| {
+            let changed = runner.run("inline", |f, context| plan.inline_calls(index, f, &functions, context));
+            if changed && plan.will_be_weighed(index) {
+                runner.follow(clean_up(runner.level()));
+                runner.compact();
+            }
+        });
+        for (index, f) in wave.into_iter().zip(callers) {
+            plan.finish(index, &f);
+            functions[index] = Some(f);
+        }
+    }
+    module.functions.extend(functions.into_iter().flatten());
+    context.forget_census();
+    context.census(module);
+}
+
 /// What the inliner knows of a module's functions, which are named by their positions.
-pub(crate) struct Plan {
+struct Plan {
     bodies: SecondaryMap<Symbol, Option<usize>>,
     summaries: Vec<Summary>,
     /// Whether the function's own calls have been dealt with.
@@ -58,14 +90,14 @@ struct Site {
 }
 
 impl Plan {
-    pub(crate) fn new(module: &Module, census: &Census, level: Level) -> Plan {
+    fn new(module: &Module, census: &Census, level: Level) -> Plan {
         let summarize = |f: &Function| Summary::new(f, &module.symbols[f.symbol], census.usage[f.symbol]);
         let summaries = module.functions.par_iter().map(summarize).collect();
         Plan { bodies: census.bodies.clone(), summaries, is_done: vec![false; module.functions.len()], level }
     }
 
     /// The functions that name anything to inline. Each comes in a later wave than those, cycles aside.
-    pub(crate) fn waves(&mut self, census: &Census, module: &Module) -> Vec<Vec<usize>> {
+    fn waves(&mut self, census: &Census, module: &Module) -> Vec<Vec<usize>> {
         let is_candidate = |index: usize| self.summaries[index].is_candidate(self.level);
         let flattens = |f: &Function| f.flags.contains(FunctionFlags::FLATTEN);
         let mut waves: Vec<Vec<usize>> = Vec::new();
@@ -86,18 +118,18 @@ impl Plan {
     }
 
     /// Whether a clean-up of the function would pay, because its callers will weigh it or copy it often.
-    pub(crate) fn will_be_weighed(&self, index: usize) -> bool {
+    fn will_be_weighed(&self, index: usize) -> bool {
         self.summaries[index].is_shared_candidate(self.level)
     }
 
-    /// Notes that the function has had its turn.
-    pub(crate) fn finish(&mut self, index: usize, f: &Function) {
+    /// Notes that the function's calls have been dealt with.
+    fn finish(&mut self, index: usize, f: &Function) {
         self.summaries[index].measure(f);
         self.is_done[index] = true;
     }
 
     /// Inlines into function `index`, which is `f`. The functions of the current wave are missing from `others`.
-    pub(crate) fn inline_calls(
+    fn inline_calls(
         &self,
         index: usize,
         f: &mut Function,

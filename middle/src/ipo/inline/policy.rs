@@ -6,9 +6,8 @@
 
 use super::Site;
 use super::forecast::{Forecast, call_size, size_of};
-use crate::ipo::census::Usage;
-use crate::ir::{CallFlags, Function, FunctionFlags, Inst, Linkage, Op, SymbolData};
-use crate::pipeline::Level;
+use crate::analysis::Usage;
+use crate::ir::{CallFlags, Function, FunctionFlags, Inst, Level, Linkage, Op, SymbolData};
 use crate::stats;
 
 /// The growth that one call may cause.

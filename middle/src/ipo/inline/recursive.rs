@@ -6,9 +6,9 @@
 use super::forecast::Forecast;
 use super::policy::Summary;
 use super::{copy, fits};
-use crate::ipo::census::Usage;
-use crate::ir::{Function, FunctionFlags, Value};
-use crate::pipeline::{Changed, Context, Level};
+use crate::analysis::Usage;
+use crate::ir::{Function, FunctionFlags, Level, Value};
+use crate::pass::{Changed, Context};
 
 /// How large the function may become, and how many levels of the recursion it may hold besides its own.
 const MAX_SIZE: i32 = 72;

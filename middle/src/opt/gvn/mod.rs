@@ -13,7 +13,7 @@ use self::loads::Loads;
 use super::simplify::{Goal, Simplifier};
 use crate::analysis::{Aliases, Dominators, MemorySsa};
 use crate::ir::{Block, Function, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// How many earlier φs of a block each φ is compared with.
 const PHI_WINDOW: usize = 16;

@@ -1,5 +1,5 @@
 //! The frame that unrolling and vectorisation share: in front of a counted loop of one block goes a second
-//! loop that does the same work several trips at a time, and the original finishes what is left.
+//! loop that does the same work several iterations at a time, and the original finishes what is left.
 //!
 //! ```text
 //! preheader → setup → batched ⟲ → after → exit
@@ -9,16 +9,14 @@
 //! Nothing leads to the new blocks until [`Batch::install`], so a batch that turns out not to pay is simply
 //! dropped.
 
-use super::Shaped;
-use super::induction::Counted;
-use crate::analysis::Uses;
+use crate::analysis::{Counted, Shaped, Uses};
 use crate::ir::{Block, Builder, Function, Inst, IntCond, Odds, Op, Type, Value};
 use crate::opt::duplicate::Duplicator;
 
 pub(super) struct Batch<'a> {
     pub(super) body: &'a Shaped<'a>,
     pub(super) counted: Counted,
-    /// How many trips one batch makes: a power of two.
+    /// How many iterations one batch makes: a power of two.
     pub(super) size: u32,
     /// Runs once, if there is a whole batch.
     pub(super) setup: Block,
@@ -28,7 +26,7 @@ pub(super) struct Batch<'a> {
     carried: Vec<[Value; 3]>,
     /// Each φ of the original loop, with its value once the batches are done.
     resumed: Vec<(Value, Value)>,
-    /// Each value that is used after the loop, with what it was on the last trip of the last batch.
+    /// Each value that is used after the loop, with what it was on the last iteration of the last batch.
     results: Vec<(Value, Value)>,
 }
 
@@ -83,7 +81,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Links the new blocks in. `counter` is the counter's value after a batch. `is_safe` builds, from the
-    /// number of trips, any further condition for running the batches at all.
+    /// number of iterations, any further condition for running the batches at all.
     pub(super) fn install(
         self,
         f: &mut Function,
@@ -93,10 +91,10 @@ impl<'a> Batch<'a> {
     ) {
         let (preheader, header) = (self.body.preheader, self.body.header);
         let exit = f[header].succs[usize::from(f[header].succs[0] == header)];
-        let (trips, whole, enters) = self.body.before(f, |b| {
-            let trips = self.counted.trips(b);
-            let whole = b.binary_imm(Op::And, trips, -i64::from(self.size));
-            (trips, whole, b.icmp_imm(IntCond::Uge, trips, self.size.into()))
+        let (iterations, whole, enters) = self.body.before(f, |b| {
+            let iterations = self.counted.iterations(b);
+            let whole = b.binary_imm(Op::And, iterations, -i64::from(self.size));
+            (iterations, whole, b.icmp_imm(IntCond::Uge, iterations, self.size.into()))
         });
         let check = f.add_block();
         f.rewrite(f.terminator(preheader), Op::Branch(Odds::LIKELY), &[enters]);
@@ -104,7 +102,7 @@ impl<'a> Batch<'a> {
         f[check].preds.push(preheader);
 
         let mut b = self.builder(f, check);
-        match is_safe(&mut b, trips) {
+        match is_safe(&mut b, iterations) {
             Some(safe) => {
                 b.emit(Op::Branch(Odds::LIKELY), Type::Void, &[safe]);
                 f.add_edge(check, self.setup);
@@ -130,7 +128,7 @@ impl<'a> Batch<'a> {
         b.block = self.after;
         b.jump(fork);
         b.block = fork;
-        let left = b.binary_imm(Op::And, trips, i64::from(self.size) - 1);
+        let left = b.binary_imm(Op::And, iterations, i64::from(self.size) - 1);
         let is_done = b.icmp_imm(IntCond::Eq, left, 0);
         b.branch(is_done, Odds::UNKNOWN, done, header);
         for &(phi, value) in &self.resumed {

@@ -1,11 +1,11 @@
-//! A loop that is sure to end and has no effect is cut down to one trip. If it leaves no value behind, that
-//! trip is dead code. If it does, and carries nothing but induction variables, they start as the last trip
-//! would find them.
+//! A loop that is sure to end and has no effect is cut down to one iteration. If it leaves no value behind, that
+//! iteration is dead code. If it does, and carries nothing but induction variables, they start as the last
+//! iteration would find them.
 
-use super::induction::{Counted, Induction};
-use super::{Shaped, with_loops};
+use super::with_loops;
+use crate::analysis::{Counted, Induction, Shaped};
 use crate::ir::{Block, Effects, Function, Op, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     with_loops(f, context, |f, context, mut loops| {
@@ -20,7 +20,9 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
                 leaves_value[home.as_u32() as usize] |= !forest.contains(home, f[user].block);
             }
         }
-        loops.retain(|body| !leaves_value[body.id.as_u32() as usize] || skip_to_last_trip(f, body).is_some());
+        loops.retain(|body| {
+            !leaves_value[body.id.as_u32() as usize] || skip_to_last_iteration(f, body).is_some()
+        });
         for body in &loops {
             let exit = f[body.latch].succs[usize::from(f[body.latch].succs[0] == body.header)];
             f.fold_to_jump(body.latch, exit);
@@ -29,7 +31,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     })
 }
 
-fn skip_to_last_trip(f: &mut Function, body: &Shaped) -> Option<()> {
+fn skip_to_last_iteration(f: &mut Function, body: &Shaped) -> Option<()> {
     let counted = Counted::of(f, body)?;
     let all: Vec<Induction> =
         f.phis(body.header).map(|phi| Induction::of(f, body, phi)).collect::<Option<_>>()?;

@@ -4,17 +4,15 @@
 //! The stores go, and [`delete`](super::delete) then removes the loop that they leave idle.
 
 use super::batch::Batch;
-use super::induction::Counted;
-use super::stream::Stream;
-use super::{Shaped, with_loops};
-use crate::analysis::{Aliases, use_counts};
+use super::with_loops;
+use crate::analysis::{Aliases, Counted, Shaped, Stream, use_counts};
 use crate::ir::{Builder, Bulk, Definition, Function, Op, Symbols, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
-/// More calls than this cost a short loop more than its trips do.
+/// More calls than this cost a short loop more than its iterations do.
 const MAX_STORES: usize = 2;
 /// A loop that a profile finds shorter than this is over before a call would be.
-const MIN_TRIPS: u64 = 4;
+const MIN_ITERATIONS: u64 = 4;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     if !context.machine.tuning.has_fast_library
@@ -34,8 +32,8 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
                 let copies = |store: &Stream| store.writes && f[store.access].args[1] == load.access;
                 uses[load.access] == 1 && streams.iter().any(copies)
             };
-            let is_brief = counted.constant_trips(f).is_none()
-                && counted.expected_trips(f, body).is_some_and(|trips| trips < MIN_TRIPS);
+            let is_brief = counted.constant_iterations(f).is_none()
+                && counted.expected_iterations(f, body).is_some_and(|iterations| iterations < MIN_ITERATIONS);
             if is_brief || !streams.iter().all(|stream| stream.writes || is_only_copied(stream)) {
                 continue;
             }
@@ -90,8 +88,8 @@ struct Idiom<'s> {
 enum Source<'s> {
     /// The low byte of an invariant.
     Byte(Value),
-    /// Memory that lies apart from all that is written.
-    Apart(&'s Stream),
+    /// Memory that does not alias anything that is written.
+    Disjoint(&'s Stream),
     /// The same array, ahead of the store.
     Ahead(&'s Stream),
 }
@@ -100,12 +98,12 @@ impl<'s> Idiom<'s> {
     fn of(f: &Function, body: &Shaped, aliases: &Aliases, to: &'s Stream, all: &'s [Stream]) -> Option<Self> {
         let stored = f[to.access].args[1];
         let mut others = all.iter().filter(|other| other.access != to.access);
-        let is_apart = others.all(|other| !aliases.may_share_object(f, &to.location, &other.location));
+        let is_disjoint = others.all(|other| !aliases.may_share_object(f, &to.location, &other.location));
         let source = match all.iter().find(|from| from.access == stored) {
-            None if is_apart && body.is_invariant(f, stored) && repeats_a_byte(f, stored) => {
+            None if is_disjoint && body.is_invariant(f, stored) && repeats_a_byte(f, stored) => {
                 Source::Byte(stored)
             }
-            Some(from) if from.stride == to.stride && is_apart => Source::Apart(from),
+            Some(from) if from.stride == to.stride && is_disjoint => Source::Disjoint(from),
             Some(from)
                 if all.len() == 2 && from.form == to.form && (from.offset - to.offset) * to.stride > 0 =>
             {
@@ -124,15 +122,15 @@ impl<'s> Idiom<'s> {
             if stream.stride > 0 { start } else { b.binary(Op::PtrAdd, start, walked) }
         };
         let (op, source) = match self.source {
-            Source::Apart(from) => (Op::MemCopy(Bulk::default()), lowest(b, from)),
+            Source::Disjoint(from) => (Op::MemCopy(Bulk::default()), lowest(b, from)),
             Source::Ahead(from) => (Op::MemMove(Bulk::default()), lowest(b, from)),
             Source::Byte(stored) => {
                 let constant = b.func.as_bits(stored).map(|bits| b.constant(Type::I8, bits as i64));
                 (Op::MemFill(Bulk::default()), constant.unwrap_or(stored))
             }
         };
-        let (to, trips) = (lowest(b, self.to), b.binary_imm(Op::Add, repeats, 1));
-        let length = self.to.extent(b, trips);
+        let (to, iterations) = (lowest(b, self.to), b.binary_imm(Op::Add, repeats, 1));
+        let length = self.to.extent(b, iterations);
         b.emit(op, Type::Void, &[to, source, length]);
     }
 }

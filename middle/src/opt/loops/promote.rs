@@ -6,11 +6,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::hoist::may_stop;
-use super::{Shaped, with_loops};
-use crate::analysis::{Aliases, Location};
+use super::licm::may_stop;
+use super::with_loops;
+use crate::analysis::{Aliases, Location, Shaped};
 use crate::ir::{Access, Block, Effects, Function, FunctionFlags, Op, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 const MAX_ACCESSES: usize = 128;
 const MAX_EXITS: usize = 8;

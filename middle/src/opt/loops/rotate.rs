@@ -1,13 +1,13 @@
 //! Loop rotation: `while (test) body` becomes `if (test) do body while (test)`.
 //!
-//! The header is copied for the way in, and the original is left as the end of each trip. A trip then takes
-//! one branch instead of two, and the body is sure to run once the loop is entered, so its loads can be
-//! hoisted.
+//! The header is copied for the way in, and the original is left as the end of each iteration. An iteration
+//! then takes one branch instead of two, and the body is sure to run once the loop is entered, so its loads can
+//! be hoisted.
 
 use super::with_loops;
 use crate::ir::{Block, Function, Op};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// The most that a header may cost, when optimising for speed and for size.
 const MAX_COST: (usize, usize) = (20, 3);

@@ -1,14 +1,12 @@
-//! Strength reduction: what a loop works out afresh from its counter on each trip, it keeps in a variable
+//! Strength reduction: what a loop works out afresh from its counter on each iteration, it keeps in a variable
 //! of its own and steps by addition. That is done for products of the counter and an invariant, and for
 //! the addresses that the target's addressing modes do not compute for free. If the counter is then only
-//! there to end the loop, one of the new pointers takes over.
+//! there to end the loop, one of the new pointers takes over: linear function test replacement (LFTR).
 
-use super::induction::{Counted, Induction};
-use super::linear::Linear;
-use super::{Shaped, with_loops};
-use crate::analysis::use_counts;
+use super::with_loops;
+use crate::analysis::{Counted, Induction, Linear, Shaped, use_counts};
 use crate::ir::{Access, Function, Inst, IntCond, Op, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     with_loops(f, context, |f, context, loops| {
@@ -24,7 +22,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     })
 }
 
-/// The instructions that run on most trips.
+/// The instructions that run on most iterations.
 fn frequent(f: &Function, context: &Context, body: &Shaped) -> Vec<Value> {
     let frequencies = context.frequencies(f);
     body.insts(f)
@@ -115,7 +113,7 @@ pub(crate) fn replace_tests(f: &mut Function, context: &mut Context) -> Changed 
             let Some(counted) = Counted::of(f, body) else { continue };
             let (counter, branch) = (counted.counter, f.terminator(body.latch));
             let only_counts = uses[counter.phi] + uses[counter.next] == 3 && uses[f[branch].args[0]] == 1;
-            // A pointer that every trip reads through cannot lap the address space before the loop ends.
+            // A pointer that every iteration reads through cannot lap the address space before the loop ends.
             let is_walked = |iv: &Induction| {
                 let accesses = |&value: &Value| {
                     matches!(f[value].op, Op::Load(_) | Op::Store(_))
@@ -132,8 +130,8 @@ pub(crate) fn replace_tests(f: &mut Function, context: &mut Context) -> Changed 
             let Some(pointer) = others.into_iter().find(is_walked).filter(|_| is_exact) else { continue };
             let end = body.before(f, |b| {
                 let repeats = counted.repeats(b, b.func.pointer);
-                let trips = b.binary_imm(Op::Add, repeats, 1);
-                let distance = b.binary(Op::Mul, trips, pointer.step);
+                let iterations = b.binary_imm(Op::Add, repeats, 1);
+                let distance = b.binary(Op::Mul, iterations, pointer.step);
                 b.binary(Op::PtrAdd, pointer.initial, distance)
             });
             let cond = if f[body.latch].succs[0] == body.header { IntCond::Ne } else { IntCond::Eq };

@@ -1,19 +1,18 @@
 //! Partial unrolling of hot innermost loops, for a machine that issues in order and needs the independent
-//! work of several trips to fill its slots.
+//! work of several iterations to fill its slots.
 //!
-//! A counted loop of one block gets a [batched](super::batch) twin with one test for all its trips. Any other
+//! A counted loop of one block gets a [batched](super::batch) twin with one test for all its iterations. Any other
 //! small loop is repeated with its tests, which still saves the taken branches.
 
 use rustc_hash::FxHashMap;
 
 use super::batch::Batch;
-use super::induction::Counted;
 use super::strength::reduce_products;
-use super::{Shaped, with_loops};
-use crate::analysis::{Frequencies, Uses};
+use super::with_loops;
+use crate::analysis::{Counted, Frequencies, Shaped, Uses};
 use crate::ir::{Function, FunctionFlags, Odds, Op, Value};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// The most that the unrolled body of a counted loop may cost, and that of another loop.
 const MAX_BATCH_COST: usize = 112;
@@ -23,7 +22,7 @@ const MAX_BATCH: usize = 8;
 const LEAST_FREQUENCY: f32 = 0.05;
 
 enum Plan {
-    /// With so many trips to a batch.
+    /// With so many iterations to a batch.
     Batch(Counted, u32),
     Repeat,
 }
@@ -74,8 +73,8 @@ fn plan(f: &Function, body: &Shaped, frequencies: &Frequencies) -> Option<Plan> 
         return (2 * cost <= MAX_REPEATED_COST).then_some(Plan::Repeat);
     };
     // A batch should run at least twice.
-    let trips = counted.expected_trips(f, body).unwrap_or(u64::MAX);
-    let size = (trips / 2).min((MAX_BATCH_COST / cost).min(MAX_BATCH) as u64);
+    let iterations = counted.expected_iterations(f, body).unwrap_or(u64::MAX);
+    let size = (iterations / 2).min((MAX_BATCH_COST / cost).min(MAX_BATCH) as u64);
     (size > 1).then(|| Plan::Batch(counted, 1 << size.ilog2()))
 }
 
@@ -98,7 +97,7 @@ fn batch(
     uses: &Uses,
     duplicator: &mut Duplicator,
 ) {
-    let trips = counted.expected_trips(f, body);
+    let iterations = counted.expected_iterations(f, body);
     let mut batch = Batch::new(f, body, counted, size);
     let (phis, work): (Vec<Value>, Vec<Value>) = body
         .insts(f)
@@ -129,9 +128,9 @@ fn batch(
     }
     let batched = batch.batched;
     batch.install(f, duplicator, copies[&counted.counter.next], |_, _| None);
-    if let Some(trips) = trips {
+    if let Some(iterations) = iterations {
         let branch = f.terminator(batched);
-        f[branch].op = Op::Branch(Odds::new(size as f32 / trips as f32).inverted());
+        f[branch].op = Op::Branch(Odds::new(size as f32 / iterations as f32).inverted());
     }
 
     // The original is left with half a batch on average.

@@ -1,10 +1,11 @@
 //! Loop unswitching: a branch on an invariant inside a small, hot loop is taken once, before the loop, and
 //! each outcome gets its own copy of it.
 
-use super::{Shaped, with_loops};
-use crate::ir::{Block, Function, Op};
+use super::with_loops;
+use crate::analysis::Shaped;
+use crate::ir::{Block, Function, Level, Op};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
-use crate::pipeline::{Changed, Context, Level};
+use crate::pass::{Changed, Context};
 
 /// The most that a loop may cost, at `-O2` and at `-O3`.
 const MAX_COST: (usize, usize) = (40, 160);
@@ -31,7 +32,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     })
 }
 
-/// A block that branches on an invariant on every trip, in a loop whose time is its own and not that of
+/// A block that branches on an invariant on every iteration, in a loop whose time is its own and not that of
 /// calls.
 fn invariant_branch(f: &Function, context: &Context, body: &Shaped) -> Option<Block> {
     if context.frequencies(f).block(body.header) < 1.0

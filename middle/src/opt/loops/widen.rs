@@ -1,12 +1,11 @@
 //! Widening of induction variables: an `int` that indexes memory is counted in the width of an address, so
-//! that no trip has to extend it. That is sound where it cannot wrap, which C promises of signed counters
+//! that no iteration has to extend it. That is sound where it cannot wrap, which C promises of signed counters
 //! and the exit test shows of most unsigned ones.
 
-use super::induction::{Counted, Induction};
-use super::{Shaped, with_loops};
-use crate::analysis::{Bounds, Relation};
+use super::with_loops;
+use crate::analysis::{Bounds, Counted, Induction, Relation, Shaped};
 use crate::ir::{Builder, Function, InstFlags, IntCond, Op, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 const MAX_DEPTH: u32 = 4;
 /// Each counter costs a walk over its loop.

@@ -3,14 +3,14 @@
 //! A load whose clobber is a merge is looked up along each edge into that merge. Where every edge has the
 //! value, from a store or an earlier load, a φ takes the load's place. Edges that lack it get a load of
 //! their own, if that cannot fault and they are taken less often than the load ran. Across a loop's back
-//! edge this keeps a location in a register from one trip to the next.
+//! edge this keeps a location in a register from one iteration to the next.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::analysis::{Aliases, Dominators, Frequencies, Location, MemorySsa, Version};
 use crate::ir::{Access, Block, Effects, Function, Inst, Op, Symbols, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// How many merges one load is followed through, and how many edges each may have.
 const MAX_DEPTH: u32 = 3;

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::analysis::{Dominators, use_counts};
 use crate::ir::{Args, Block, Effects, Function, Inst, InstFlags, Op, Shape, Type, Value, eval};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 const MAX_PREDS: usize = 4;
 /// How many instructions with the same operands are remembered.

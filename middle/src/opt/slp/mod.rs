@@ -13,7 +13,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use self::packs::Forest;
 use crate::analysis::{Aliases, Uses};
 use crate::ir::{Effects, Function, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// How many instructions an access may be moved past.
 const WINDOW: usize = 160;

@@ -11,7 +11,7 @@ mod region;
 
 use super::CostModel;
 use crate::ir::{Function, Op};
-use crate::pipeline::Context;
+use crate::pass::Context;
 use crate::stats;
 
 pub(super) fn run(f: &mut Function, context: &Context, model: &CostModel) -> bool {

@@ -12,29 +12,8 @@ use cranelift_entity::EntityRef;
 use self::reuse::KnownSets;
 use crate::analysis::Dominators;
 use crate::ir::{Block, Function};
+use crate::pass::{PhiPlacer, Placement};
 use crate::stats;
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub enum PhiPlacer {
-    Cytron,
-    SreedharGao,
-    #[default]
-    BilardiPingali,
-}
-
-impl PhiPlacer {
-    pub(crate) const NAMED: [(&str, PhiPlacer); 3] = [
-        ("cytron", PhiPlacer::Cytron),
-        ("sreedhar-gao", PhiPlacer::SreedharGao),
-        ("bilardi-pingali", PhiPlacer::BilardiPingali),
-    ];
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub struct Placement {
-    pub placer: PhiPlacer,
-    pub reuse_join_sets: bool,
-}
 
 trait Placer {
     /// Adds the join set of `defining` to `joins`, which is empty or a join set itself.

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::survey::{Survey, Usage};
 use crate::ir::{Function, Slot, Type};
-use crate::pipeline::Context;
+use crate::pass::Context;
 
 /// A copy or a fill of more pieces than this is better left to a loop or to wide moves.
 const MOST_MOVES: usize = 24;
@@ -22,7 +22,7 @@ pub(super) struct Piece {
     pub(super) slot: Slot,
 }
 
-/// The pieces of a slot, apart and in order.
+/// The pieces of a slot, disjoint and in order.
 pub(super) struct Layout(Vec<Piece>);
 
 /// A scalar's worth of one piece, or all of it.

@@ -13,7 +13,7 @@ mod survey;
 
 use super::promote_slots;
 use crate::ir::{Access, Function, FunctionFlags, Inst, Op, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     let mut changed = scalarize_small_copies(f);

@@ -7,12 +7,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::analysis::Bounds;
+use crate::analysis::{Bounds, Induction};
 use crate::ir::{Block, Function, InstFlags, Mnemonic, Op, Type, Value, eval};
 use crate::opt::loops::batch::Batch;
-use crate::opt::loops::induction::Induction;
 
-/// The vectors that hold one value for each trip of a batch, in the order of the trips' addresses.
+/// The vectors that hold one value for each iteration of a batch, in the order of the iterations' addresses.
 pub(super) type Parts = SmallVec<[Value; 4]>;
 
 const BOUNDS_DEPTH: u32 = 5;
@@ -21,9 +20,9 @@ pub(super) struct Lanes<'a, 'f> {
     pub(super) f: &'f mut Function,
     pub(super) batch: Batch<'a>,
     inductions: &'a [Induction],
-    /// The loop walks memory downwards, so the last trip has the first lane.
+    /// The loop walks memory downwards, so the last iteration has the first lane.
     descends: bool,
-    /// Each value as the first trip of a batch has it.
+    /// Each value as the first iteration of a batch has it.
     firsts: FxHashMap<Value, Value>,
     /// Each value in lanes of a type. A predicate's lanes are masks.
     parts: FxHashMap<(Value, Type), Parts>,
@@ -54,15 +53,15 @@ impl<'a, 'f> Lanes<'a, 'f> {
         (self.batch, counter)
     }
 
-    /// An induction variable so many trips into a batch.
-    fn advance(&mut self, iv: &Induction, trips: u32, block: Block) -> Value {
+    /// An induction variable so many iterations into a batch.
+    fn advance(&mut self, iv: &Induction, iterations: u32, block: Block) -> Value {
         let distance =
-            self.batch.builder(self.f, self.batch.setup).binary_imm(Op::Mul, iv.step, trips.into());
+            self.batch.builder(self.f, self.batch.setup).binary_imm(Op::Mul, iv.step, iterations.into());
         let op = self.f[iv.next].op;
         self.batch.builder(self.f, block).binary(op, self.firsts[&iv.phi], distance)
     }
 
-    /// What the value is on the last trip of the last batch.
+    /// What the value is on the last iteration of the last batch.
     pub(super) fn last(&mut self, value: Value) -> Option<Value> {
         if let Some(iv) = self.inductions.iter().find(|iv| [iv.phi, iv.next].contains(&value)) {
             return Some(self.advance(iv, self.batch.size - u32::from(value == iv.phi), self.batch.after));
@@ -123,7 +122,7 @@ impl<'a, 'f> Lanes<'a, 'f> {
         copy
     }
 
-    /// Emits a load or a store for all the trips of a batch.
+    /// Emits a load or a store for all the iterations of a batch.
     pub(super) fn access(&mut self, access: Value, stride: i64) -> Option<()> {
         let inst = self.f[access].clone();
         let (Op::Load(details) | Op::Store(details)) = inst.op else { return None };

@@ -1,12 +1,10 @@
-//! The accesses of a loop, and whether several trips' worth of each may happen at once.
+//! The accesses of a loop, and whether several iterations' worth of each may happen at once.
 //!
 //! A batch does all the lanes of one access before any lane of the next. That goes wrong only if a later
-//! access of one trip meets an earlier access of a later trip of the same batch, and one of them writes.
+//! access of one iteration meets an earlier access of a later iteration of the same batch, and one of them writes.
 
-use crate::analysis::Aliases;
+use crate::analysis::{Aliases, Shaped, Stream};
 use crate::ir::{Builder, Function, IntCond, Op, Value};
-use crate::opt::loops::Shaped;
-use crate::opt::loops::stream::Stream;
 
 /// More comparisons than this cost a short loop more than it can gain.
 const MAX_CHECKS: usize = 6;
@@ -58,7 +56,7 @@ impl Streams {
     }
 
     /// The predicate that no pair in doubt meets.
-    pub(super) fn build_checks(&self, b: &mut Builder, body: &Shaped, trips: Value) -> Option<Value> {
+    pub(super) fn build_checks(&self, b: &mut Builder, body: &Shaped, iterations: Value) -> Option<Value> {
         let mut all_safe = None;
         for &(first, second) in &self.checks {
             let (earlier, later) = (&self.all[first], &self.all[second]);
@@ -69,9 +67,9 @@ impl Streams {
                 let less_one = b.binary_imm(Op::Add, distance, -1);
                 b.icmp_imm(IntCond::Uge, less_one, i64::from(self.lanes) * later.stride.abs() - 1)
             } else {
-                // The distance changes from trip to trip, so the whole ranges have to be apart.
-                let trips = b.resize(trips, b.func.pointer, false);
-                let (above, below) = (earlier.extent(b, trips), later.extent(b, trips));
+                // The distance changes from iteration to iteration, so the whole ranges have to be disjoint.
+                let iterations = b.resize(iterations, b.func.pointer, false);
+                let (above, below) = (earlier.extent(b, iterations), later.extent(b, iterations));
                 let (moved, both) = (b.binary(Op::Add, distance, below), b.binary(Op::Add, above, below));
                 b.icmp(IntCond::Uge, moved, both)
             };

@@ -2,9 +2,10 @@
 //!
 //! It takes counted loops of one block; if-conversion has already made `select`s of their conditions. Every
 //! φ has to be an induction variable or a [reduction], and every access has to walk memory an element at a
-//! time, all in one direction. A [batch](super::batch) is as many trips as the narrowest element has lanes. Its code is
-//! [generated](lanes) first and weighed afterwards, so the cost model sees the very instructions that would
-//! run. Where [dependences](memory) cannot be ruled out, addresses are compared at run time.
+//! time, all in one direction. A [batch](super::batch) is as many iterations as the narrowest element has
+//! lanes. Its code is [generated](lanes) first and weighed afterwards, so the cost model sees the very
+//! instructions that would run. Where [dependences](memory) cannot be ruled out, addresses are compared at run
+//! time.
 
 mod lanes;
 mod memory;
@@ -15,15 +16,14 @@ use self::lanes::Lanes;
 use self::memory::Streams;
 use self::reduction::Reduction;
 use super::batch::Batch;
-use super::induction::Induction;
-use super::{Shaped, with_loops};
-use crate::analysis::{Aliases, Uses};
+use super::with_loops;
+use crate::analysis::{Aliases, Induction, Shaped, Uses};
 use crate::ir::{Block, Function, Op, Type, Value};
 use crate::opt::duplicate::{Duplicator, copy_cost};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 const MAX_COST: usize = 120;
-/// The batched loop has to cost less than this share of the trips that it stands for.
+/// The batched loop has to cost less than this share of the iterations that it stands for.
 const MAX_SHARE: f32 = 0.75;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
@@ -72,7 +72,7 @@ fn vectorize(
     let reductions: Vec<Reduction> =
         others.map(|phi| Reduction::of(f, body, uses, phi)).collect::<Option<_>>()?;
     let streams = Streams::of(f, body, aliases)?;
-    if counted.expected_trips(f, body).is_some_and(|trips| trips < streams.lanes.into()) {
+    if counted.expected_iterations(f, body).is_some_and(|iterations| iterations < streams.lanes.into()) {
         return None;
     }
 
@@ -95,7 +95,7 @@ fn vectorize(
     if weight(f, batch.batched) > MAX_SHARE * streams.lanes as f32 * weight(f, body.header) {
         return None;
     }
-    batch.install(f, duplicator, counter, |b, trips| streams.build_checks(b, body, trips));
+    batch.install(f, duplicator, counter, |b, iterations| streams.build_checks(b, body, iterations));
     Some(())
 }
 

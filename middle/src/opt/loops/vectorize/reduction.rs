@@ -1,11 +1,10 @@
-//! Reductions: a φ that gathers a value from each trip with one associative integer operation, perhaps
+//! Reductions: a φ that gathers a value from each iteration with one associative integer operation, perhaps
 //! under a condition. Each lane gathers its own share, and the lanes are combined after the loop.
 //! Floating-point sums are not associative, so they are not reductions.
 
 use super::lanes::{Lanes, Parts};
-use crate::analysis::Uses;
+use crate::analysis::{Shaped, Uses};
 use crate::ir::{Function, Op, Type, Value, eval};
-use crate::opt::loops::Shaped;
 
 pub(super) struct Reduction {
     phi: Value,

@@ -1,21 +1,20 @@
-//! Induction variables, and the number of trips that one of them allows.
+//! Induction variables, and the number of iterations that one of them allows.
 
-use super::Shaped;
-use crate::analysis::{Bounds, Relation};
+use super::{Bounds, Relation, Shaped};
 use crate::ir::{Builder, Function, Inst, InstFlags, IntCond, Op, Type, Value};
 
-/// A φ of the header to which each trip adds an invariant.
+/// A φ of the header to which each iteration adds an invariant.
 #[derive(Clone, Copy)]
-pub(super) struct Induction {
-    pub(super) phi: Value,
-    pub(super) initial: Value,
-    /// The `add` or `ptradd` that gives the next trip's value.
-    pub(super) next: Value,
-    pub(super) step: Value,
+pub(crate) struct Induction {
+    pub(crate) phi: Value,
+    pub(crate) initial: Value,
+    /// The `add` or `ptradd` that gives the next iteration's value.
+    pub(crate) next: Value,
+    pub(crate) step: Value,
 }
 
 impl Induction {
-    pub(super) fn of(f: &Function, body: &Shaped, phi: Value) -> Option<Induction> {
+    pub(crate) fn of(f: &Function, body: &Shaped, phi: Value) -> Option<Induction> {
         if !f[phi].is_phi() || f[phi].block != body.header || !f.ty(phi).is_int() {
             return None;
         }
@@ -28,12 +27,12 @@ impl Induction {
         body.is_invariant(f, step).then(|| Induction { phi, initial: body.initial(f, phi), next, step })
     }
 
-    pub(super) fn all(f: &Function, body: &Shaped) -> Vec<Induction> {
+    pub(crate) fn all(f: &Function, body: &Shaped) -> Vec<Induction> {
         f.phis(body.header).filter_map(|phi| Induction::of(f, body, phi)).collect()
     }
 
     /// Adds one that is stepped by `op` just before the instruction `at`.
-    pub(super) fn create(
+    pub(crate) fn create(
         f: &mut Function,
         body: &Shaped,
         op: Op,
@@ -53,15 +52,15 @@ impl Induction {
 /// A loop whose latch goes round again while an induction variable with a constant step has not reached an
 /// invariant limit. It may have other exits.
 #[derive(Clone, Copy)]
-pub(super) struct Counted {
-    pub(super) counter: Induction,
-    pub(super) step: i64,
-    /// What holds of the counter, on the left, when there is another trip.
-    pub(super) goes_on: Relation,
+pub(crate) struct Counted {
+    pub(crate) counter: Induction,
+    pub(crate) step: i64,
+    /// What holds of the counter, on the left, when there is another iteration.
+    pub(crate) goes_on: Relation,
 }
 
 impl Counted {
-    pub(super) fn of(f: &Function, body: &Shaped) -> Option<Counted> {
+    pub(crate) fn of(f: &Function, body: &Shaped) -> Option<Counted> {
         let branch = &f[f.terminator(body.latch)];
         let (Op::Branch(_), &[yes, no]) = (branch.op, &f[body.latch].succs[..]) else { return None };
         let stays = Relation::of(f, f.resolve(branch.args[0]), yes == body.header)?;
@@ -101,7 +100,7 @@ impl Counted {
     }
 
     /// About how often the body runs, if the counter starts and ends at constants.
-    pub(super) fn constant_trips(&self, f: &Function) -> Option<u64> {
+    pub(crate) fn constant_iterations(&self, f: &Function) -> Option<u64> {
         let distance = f.as_const(self.goes_on.right)?.abs_diff(f.as_const(self.counter.initial)?);
         Some(
             (distance / self.step.unsigned_abs())
@@ -109,25 +108,25 @@ impl Counted {
         )
     }
 
-    /// The trips that a loop with one exit makes on average, if its bounds or a profile say.
-    pub(super) fn expected_trips(&self, f: &Function, body: &Shaped) -> Option<u64> {
+    /// The iterations that a loop with one exit makes on average, if its bounds or a profile say.
+    pub(crate) fn expected_iterations(&self, f: &Function, body: &Shaped) -> Option<u64> {
         let Op::Branch(odds) = f[f.terminator(body.latch)].op else { return None };
         let leaves = if f[body.latch].succs[0] == body.header { odds.inverted() } else { odds };
         let measured =
             f.measured_heat().and(leaves.probability()).map(|chance| chance.recip().round() as u64);
-        self.constant_trips(f).or(measured)
+        self.constant_iterations(f).or(measured)
     }
 
     /// How often the latch goes round again, as a number of any integer type. That always fits the counter's.
-    pub(super) fn repeats(&self, b: &mut Builder, ty: Type) -> Value {
-        let trips = self.trips(b);
-        let repeats = b.binary_imm(Op::Add, trips, -1);
+    pub(crate) fn repeats(&self, b: &mut Builder, ty: Type) -> Value {
+        let iterations = self.iterations(b);
+        let repeats = b.binary_imm(Op::Add, iterations, -1);
         b.resize(repeats, ty, false)
     }
 
     /// How often the body runs if it leaves by the latch, as an unsigned number of the counter's type. Zero
     /// stands for one more than the largest.
-    pub(super) fn trips(&self, b: &mut Builder) -> Value {
+    pub(crate) fn iterations(&self, b: &mut Builder) -> Value {
         let Relation { cond, left, right: limit } = self.goes_on;
         let stride = self.step.abs();
         let first = b.binary_imm(
@@ -155,8 +154,8 @@ impl Counted {
         let gap = distance(b, limit);
         let gap = b.binary_imm(Op::Add, gap, -i64::from(is_strict));
         let steps = b.binary_imm(Op::UDiv, gap, stride);
-        let trips = b.binary_imm(Op::Add, steps, 2);
-        let (repeats, once) = (b.icmp(cond, first, limit), b.constant(b.func.ty(trips), 1));
-        b.select(repeats, trips, once)
+        let iterations = b.binary_imm(Op::Add, steps, 2);
+        let (repeats, once) = (b.icmp(cond, first, limit), b.constant(b.func.ty(iterations), 1));
+        b.select(repeats, iterations, once)
     }
 }

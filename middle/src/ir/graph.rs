@@ -29,13 +29,13 @@ impl Graph for Function {
 }
 
 /// What a depth-first walk reports.
-pub(super) enum Visit {
+pub(crate) enum Visit {
     Enter { block: Block, parent: Block },
     Leave(Block),
 }
 
 /// Walks the reachable blocks depth first, taking successors last to first.
-pub(super) fn depth_first(graph: &impl Graph, mut visit: impl FnMut(Visit)) {
+pub(crate) fn depth_first(graph: &impl Graph, mut visit: impl FnMut(Visit)) {
     let mut seen = vec![false; graph.block_count()];
     let mut stack = vec![(Block::ENTRY, graph.succs(Block::ENTRY).iter())];
     seen[Block::ENTRY.index()] = true;

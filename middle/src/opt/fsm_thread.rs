@@ -1,5 +1,5 @@
-//! Jump threading for state machines: where a trip round a loop knows the state that the next one will
-//! switch on, it goes straight to that case.
+//! FSM threading, which is jump threading for finite state machines: where an iteration of a loop knows the
+//! state that the next one will switch on, it goes straight to that case.
 //!
 //! The *carriers* are the blocks through which the state flows, by way of φs, to the switch. From each edge
 //! on which the state is a constant, the carriers further on are copied, once for each constant, and each
@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::duplicate::{BackEdges, Duplicator, Replica, copy_cost};
 use crate::analysis::Dominators;
 use crate::ir::{Block, Function, Op, SwitchTable, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 const MAX_CARRIERS: usize = 32;
 const MAX_CASES: usize = 128;

@@ -1,23 +1,21 @@
-//! A load or a store whose address moves by a constant on each trip of its loop.
+//! A load or a store whose address moves by a constant on each iteration of its loop.
 
-use super::Shaped;
-use super::linear::Linear;
-use crate::analysis::Location;
+use super::{Linear, Location, Shaped};
 use crate::ir::{Builder, Function, Op, Type, Value};
 
-pub(super) struct Stream {
-    pub(super) access: Value,
-    pub(super) stride: i64,
+pub(crate) struct Stream {
+    pub(crate) access: Value,
+    pub(crate) stride: i64,
     /// The address is the form plus the offset.
-    pub(super) form: Linear,
-    pub(super) offset: i64,
-    pub(super) element: Type,
-    pub(super) location: Location,
-    pub(super) writes: bool,
+    pub(crate) form: Linear,
+    pub(crate) offset: i64,
+    pub(crate) element: Type,
+    pub(crate) location: Location,
+    pub(crate) writes: bool,
 }
 
 impl Stream {
-    pub(super) fn of(f: &Function, body: &Shaped, access: Value) -> Option<Stream> {
+    pub(crate) fn of(f: &Function, body: &Shaped, access: Value) -> Option<Stream> {
         let (Op::Load(details) | Op::Store(details)) = f[access].op else { return None };
         let stored = f[access].args.get(1).copied();
         let (form, constant) = Linear::of(f, body, f[access].args[0])?;
@@ -33,19 +31,19 @@ impl Stream {
         })
     }
 
-    pub(super) fn element_size(&self) -> i64 {
+    pub(crate) fn element_size(&self) -> i64 {
         self.element.bytes().into()
     }
 
-    /// Its address on the first trip.
-    pub(super) fn start(&self, b: &mut Builder, body: &Shaped) -> Value {
+    /// Its address on the first iteration.
+    pub(crate) fn start(&self, b: &mut Builder, body: &Shaped) -> Value {
         let start = self.form.initial(b, body);
         b.binary_imm(Op::PtrAdd, start, self.offset)
     }
 
-    /// How many bytes it covers in so many trips.
-    pub(super) fn extent(&self, b: &mut Builder, trips: Value) -> Value {
-        let walked = b.binary_imm(Op::Mul, trips, self.stride.abs());
+    /// How many bytes it covers in so many iterations.
+    pub(crate) fn extent(&self, b: &mut Builder, iterations: Value) -> Value {
+        let walked = b.binary_imm(Op::Mul, iterations, self.stride.abs());
         b.binary_imm(Op::Add, walked, self.element_size() - self.stride.abs())
     }
 }

@@ -1,5 +1,5 @@
 // emit: -O2 --emit=ir
-// tests-pass: retest
+// tests-pass: lftr
 
 // The pointer ends the loop, so the counter goes and only the pointer and the sum are left.
 // check: @column(

@@ -133,7 +133,7 @@ impl Body {
         self.origin(loc).filter(|_| !loc.is_displaced())
     }
 
-    pub(super) fn add_state(
+    pub(crate) fn add_state(
         &mut self,
         bindings: &[Binding],
         outer: PackedOption<State>,
@@ -147,7 +147,7 @@ impl Body {
     }
 
     /// A state's own bindings, and the state that has the rest.
-    pub(super) fn layer(&self, state: State) -> (&[Binding], PackedOption<State>) {
+    pub(crate) fn layer(&self, state: State) -> (&[Binding], PackedOption<State>) {
         let StateData { listed, outer } = &self.states[state];
         (&self.listed[listed.start as usize..listed.end as usize], *outer)
     }
@@ -162,7 +162,7 @@ impl Body {
 impl Function {
     /// Lets `edit` change the function's debug information, if it has any.
     #[inline]
-    pub(super) fn with_debug(&mut self, edit: impl FnOnce(&mut Function, &mut Body)) {
+    pub(crate) fn with_debug(&mut self, edit: impl FnOnce(&mut Function, &mut Body)) {
         if let Some(mut body) = self.debug.take() {
             edit(self, &mut body);
             self.debug = Some(body);

@@ -1,25 +1,13 @@
-//! What a pass may ask of its surroundings: the symbols, the target, how hard to try, and analyses of
+//! What a pass may ask of its surroundings: the symbols, the machine, how hard to try, and analyses of
 //! control flow that are kept until a pass says that it changed the graph.
 
 use std::cell::OnceCell;
 
+use super::{Options, Tuning};
 use crate::analysis::{Dominators, Frequencies, Loops};
 use crate::diagnostics::{Diagnostic, Kind, Sink};
-use crate::ir::{Function, Level, Loc, Positions, SwitchSettings, Symbols};
+use crate::ir::{Function, Level, Loc, Module, Positions, SwitchSettings, Symbols};
 use crate::machine::Machine;
-use crate::psi::CostModel;
-use crate::ssa::Placement;
-
-/// What steers the passes' decisions.
-#[derive(Clone, Debug, Default)]
-pub struct Tuning {
-    /// For the functions that have no level of their own, like the switches.
-    pub level: Level,
-    pub switches: SwitchSettings,
-    pub placement: Placement,
-    /// Without a model of the machine, branches stay as they are.
-    pub if_conversion: Option<&'static CostModel>,
-}
 
 /// What a pass did, and so which analyses are out of date.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -39,22 +27,13 @@ impl Changed {
     }
 }
 
-/// What all functions of a module share while they are optimised.
-#[derive(Clone, Copy)]
-pub(crate) struct Surroundings<'m> {
-    pub(crate) symbols: &'m Symbols,
-    pub(crate) positions: &'m Positions,
-    pub(crate) machine: &'static Machine,
-    pub(crate) tuning: &'m Tuning,
-    pub(crate) sink: &'m Sink,
-}
-
 /// The surroundings of one function.
 pub(crate) struct Context<'m> {
     pub(crate) symbols: &'m Symbols,
     pub(crate) machine: &'static Machine,
-    /// The function's own.
+    /// The function's own, like the switches.
     pub(crate) level: Level,
+    pub(crate) switches: SwitchSettings,
     positions: &'m Positions,
     sink: &'m Sink,
     pub(crate) tuning: &'m Tuning,
@@ -64,11 +43,20 @@ pub(crate) struct Context<'m> {
 }
 
 impl<'m> Context<'m> {
-    pub(crate) fn new(f: &Function, surroundings: Surroundings<'m>) -> Context<'m> {
-        let Surroundings { symbols, positions, machine, tuning, sink } = surroundings;
-        let level = f.attributes.level.unwrap_or(tuning.level);
-        let (dominators, loops, frequencies) = Default::default();
-        Context { symbols, machine, level, positions, sink, tuning, dominators, loops, frequencies }
+    pub(super) fn new(f: &Function, module: &'m Module, options: &'m Options) -> Context<'m> {
+        let tuning = &options.tuning;
+        Context {
+            symbols: &module.symbols,
+            machine: module.target.machine(),
+            level: f.attributes.level.unwrap_or(tuning.level),
+            switches: f.attributes.switches.or(tuning.switches),
+            positions: &module.positions,
+            sink: &options.inspection.diagnostics,
+            tuning,
+            dominators: OnceCell::new(),
+            loops: OnceCell::new(),
+            frequencies: OnceCell::new(),
+        }
     }
 
     pub(crate) fn dominators(&self, f: &Function) -> &Dominators {

@@ -4,8 +4,7 @@
 
 use smallvec::SmallVec;
 
-use super::Shaped;
-use super::induction::Induction;
+use super::{Induction, Shaped};
 use crate::ir::{Builder, Function, Op, Value};
 
 /// How many instructions one form is traced through.
@@ -13,16 +12,16 @@ const BUDGET: u32 = 32;
 
 /// The part of a form that is not constant. Addresses that share it lie at fixed distances.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Linear {
+pub(crate) struct Linear {
     /// What the address points into.
-    pub(super) base: Value,
+    pub(crate) base: Value,
     /// Values with their factors, in rising order of value.
-    pub(super) terms: SmallVec<[(Value, i64); 4]>,
+    pub(crate) terms: SmallVec<[(Value, i64); 4]>,
 }
 
 impl Linear {
     /// The form of an address, and its constant.
-    pub(super) fn of(f: &Function, body: &Shaped, address: Value) -> Option<(Linear, i64)> {
+    pub(crate) fn of(f: &Function, body: &Shaped, address: Value) -> Option<(Linear, i64)> {
         let mut tracer = Tracer { f, body, terms: SmallVec::new(), constant: 0, budget: BUDGET };
         let mut base = f.resolve(address);
         while !tracer.is_leaf(base) {
@@ -36,20 +35,20 @@ impl Linear {
     }
 
     /// The induction variables in it, each with its factor.
-    pub(super) fn moving(&self, f: &Function, body: &Shaped) -> SmallVec<[(Induction, i64); 2]> {
+    pub(crate) fn moving(&self, f: &Function, body: &Shaped) -> SmallVec<[(Induction, i64); 2]> {
         let all = [(self.base, 1)].into_iter().chain(self.terms.iter().copied());
         all.filter_map(|(value, factor)| Some((Induction::of(f, body, value)?, factor))).collect()
     }
 
-    /// How far a trip moves it, if that is a constant.
-    pub(super) fn constant_stride(&self, f: &Function, body: &Shaped) -> Option<i64> {
+    /// How far an iteration moves it, if that is a constant.
+    pub(crate) fn constant_stride(&self, f: &Function, body: &Shaped) -> Option<i64> {
         self.moving(f, body)
             .iter()
             .try_fold(0i64, |sum, (iv, factor)| sum.checked_add(f.as_const(iv.step)?.checked_mul(*factor)?))
     }
 
-    /// Computes how far a trip moves it.
-    pub(super) fn stride(&self, b: &mut Builder, body: &Shaped) -> Value {
+    /// Computes how far an iteration moves it.
+    pub(crate) fn stride(&self, b: &mut Builder, body: &Shaped) -> Value {
         let zero = b.constant(b.func.pointer, 0);
         self.moving(b.func, body).into_iter().fold(zero, |sum, (iv, factor)| {
             let scaled = b.binary_imm(Op::Mul, iv.step, factor);
@@ -57,8 +56,8 @@ impl Linear {
         })
     }
 
-    /// Computes it for the first trip.
-    pub(super) fn initial(&self, b: &mut Builder, body: &Shaped) -> Value {
+    /// Computes it for the first iteration.
+    pub(crate) fn initial(&self, b: &mut Builder, body: &Shaped) -> Value {
         let at_start =
             |f: &Function, value: Value| Induction::of(f, body, value).map_or(value, |iv| iv.initial);
         self.terms.iter().fold(at_start(b.func, self.base), |sum, &(value, factor)| {

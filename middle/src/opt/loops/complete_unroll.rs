@@ -1,16 +1,16 @@
-//! Complete unrolling: a loop that is known to make only a few trips is peeled that many times, and value
+//! Complete unrolling: a loop that is known to make only a few iterations is peeled that many times, and value
 //! numbering then folds the tests away, and the loop with them.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Shaped, with_loops};
-use crate::analysis::Location;
-use crate::ir::{Block, Function, Op, Value, eval};
+use super::with_loops;
+use crate::analysis::{Location, Shaped};
+use crate::ir::{Block, Function, Level, Op, Value, eval};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
-use crate::pipeline::{Changed, Context, Level};
+use crate::pass::{Changed, Context};
 
-const MAX_TRIPS: usize = 16;
+const MAX_ITERATIONS: usize = 16;
 
 /// How much the unrolled code may cost, not counting what will fold.
 fn budget(context: &Context) -> usize {
@@ -26,21 +26,21 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         let plan = |body: Shaped<'_>| {
             let cost = copy_cost(f, body.blocks())
                 .filter(|&cost| body.is_innermost() && cost <= budget(context) + 8)?;
-            let (trips, folded) = simulate(f, context, &body)?;
-            // Calls and branches make a trip so slow that the loop's own cost no longer shows.
+            let (iterations, folded) = simulate(f, context, &body)?;
+            // Calls and branches make an iteration so slow that the loop's own cost no longer shows.
             let is_straight =
                 body.blocks().len() <= 2 && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)));
             let is_hot = context.frequencies(f).block(body.preheader) >= 0.05;
             let limit = if is_hot { budget(context) / if is_straight { 1 } else { 2 } } else { 0 };
-            let fits = trips * cost.saturating_sub(folded + 1) <= limit.max(cost);
-            (fits && !is_for_the_vectoriser(f, context, &body, trips)).then_some(trips)
+            let fits = iterations * cost.saturating_sub(folded + 1) <= limit.max(cost);
+            (fits && !is_for_the_vectoriser(f, context, &body, iterations)).then_some(iterations)
         };
         let plans: Vec<(Shaped, usize)> =
             loops.into_iter().filter_map(|body| Some((body, plan(body)?))).collect();
         let mut duplicator = Duplicator::default();
-        for (body, trips) in plans {
+        for (body, iterations) in plans {
             let mut entry = body.preheader;
-            for _ in 0..trips {
+            for _ in 0..iterations {
                 let replica = duplicator.copy(f, body.blocks(), BackEdges::ToOriginal);
                 replica.take_edge(f, entry);
                 entry = replica.block(body.latch);
@@ -50,19 +50,19 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     })
 }
 
-/// Whether the trips fill a vector of bytes or words. C computes on those in `int`, and it takes the loop
+/// Whether the iterations fill a vector of bytes or words. C computes on those in `int`, and it takes the loop
 /// vectoriser to see through that.
-fn is_for_the_vectoriser(f: &Function, context: &Context, body: &Shaped, trips: usize) -> bool {
+fn is_for_the_vectoriser(f: &Function, context: &Context, body: &Shaped, iterations: usize) -> bool {
     let accessed = |value: Value| Location::read_by(f, value).or_else(|| Location::written_by(f, value));
     let narrowest = body.insts(f).filter_map(|value| accessed(value)?.size).min();
     context.vector_bits(f) > 0
         && body.header == body.latch
-        && narrowest.is_some_and(|size| size <= 2 && size * trips as u64 >= 16)
+        && narrowest.is_some_and(|size| size <= 2 && size * iterations as u64 >= 16)
         && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)))
 }
 
-/// Runs the loop on the values that start as constants, until an exit that every trip passes is taken.
-/// Gives the number of trips begun, and how many instructions were constant on the last.
+/// Runs the loop on the values that start as constants, until an exit that every iteration passes is taken.
+/// Gives the number of iterations begun, and how many instructions were constant on the last.
 fn simulate(f: &Function, context: &Context, body: &Shaped) -> Option<(usize, usize)> {
     let constant = |known: &FxHashMap<Value, u128>, value: Value| {
         f.as_bits(value).or_else(|| known.get(&value).copied())
@@ -70,7 +70,7 @@ fn simulate(f: &Function, context: &Context, body: &Shaped) -> Option<(usize, us
     let mut known: FxHashMap<Value, u128> =
         f.phis(body.header).filter_map(|phi| Some((phi, f.as_bits(body.initial(f, phi))?))).collect();
     let is_passed = |block: Block| context.dominators(f).dominates(block, body.latch);
-    for trip in 1..=MAX_TRIPS {
+    for iteration in 1..=MAX_ITERATIONS {
         let phis = known.len();
         if phis == 0 {
             return None;
@@ -93,7 +93,7 @@ fn simulate(f: &Function, context: &Context, body: &Shaped) -> Option<(usize, us
             }
         }
         if leaves {
-            return Some((trip, known.len() - phis));
+            return Some((iteration, known.len() - phis));
         }
         known =
             f.phis(body.header).filter_map(|phi| Some((phi, constant(&known, body.next(f, phi))?))).collect();

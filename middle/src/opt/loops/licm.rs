@@ -1,19 +1,19 @@
-//! Loop-invariant code motion.
+//! Loop-invariant code motion (LICM).
 //!
 //! An instruction whose operands come from outside the loop moves to the preheader if it would run less
-//! often there. One that may fault has to be sure to run on the first trip, and one that reads memory needs
+//! often there. One that may fault has to be sure to run on the first iteration, and one that reads memory needs
 //! the loop to leave that memory alone. Sums are regrouped first where that sets an invariant part free.
 
 use cranelift_entity::SecondaryMap;
 
-use super::{Shaped, with_loops};
-use crate::analysis::{Aliases, Location, use_counts};
+use super::with_loops;
+use crate::analysis::{Aliases, Location, Shaped, use_counts};
 use crate::ir::{Block, Effects, Function, Inst, InstFlags, Op, Type, Value};
-use crate::pipeline::{Changed, Context};
+use crate::pass::{Changed, Context};
 
 /// In a loop with more writes than this, only loads of read-only memory move.
 const MAX_WRITES: usize = 96;
-/// What is hoisted holds a register for the whole loop, so it has to be needed on this share of the trips.
+/// What is hoisted holds a register for the whole loop, so it has to be needed on this share of the iterations.
 const MIN_SHARE: f32 = 0.2;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {

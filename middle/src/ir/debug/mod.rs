@@ -1,0 +1,16 @@
+//! The data of debug information, which a module and its functions hold, and the upkeep that the IR's own
+//! edits need. [`crate::debug`] explains the whole.
+
+mod body;
+mod memory;
+mod salvage;
+mod unit;
+
+pub use body::{
+    Binding, BindingData, Body, Part, PartData, Point, PointKind, Scope, ScopeData, Source, State,
+};
+pub use salvage::Step;
+pub use unit::{
+    Declaration, DeclarationData, Encoding, File, Length, Lexical, LexicalData, Member, Position, Qualifier,
+    Signature, Storage, Subprogram, Type, TypeId, Unit,
+};
