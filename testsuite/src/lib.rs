@@ -3,12 +3,15 @@
 //! Every C, IR and shell file in a folder of this crate is one test. It says in its comments what
 //! to do with it (`script`), and the runner does that with the built programs (`case`).
 
+#![forbid(unsafe_code)]
+
 mod case;
 mod coverage;
 mod directives;
 mod expected;
 mod messages;
 mod patterns;
+pub mod random;
 mod sandbox;
 mod script;
 mod tools;

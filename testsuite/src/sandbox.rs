@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
-const TIME_LIMIT_SECONDS: &str = "300";
+const TIME_LIMIT_SECONDS: u32 = 300;
 /// What the user's environment may say to compilers and build systems, which no test is to hear.
 const FOREIGN_VARIABLES: &str = "MAKEFLAGS CARGO_MAKEFLAGS CC CFLAGS CPPFLAGS LDFLAGS CPATH C_INCLUDE_PATH
     LIBRARY_PATH SOURCE_DATE_EPOCH DEBUGINFOD_URLS DEPENDENCIES_OUTPUT";
@@ -15,6 +15,7 @@ const FOREIGN_VARIABLES: &str = "MAKEFLAGS CARGO_MAKEFLAGS CC CFLAGS CPPFLAGS LD
 pub(crate) struct Sandbox {
     folder: TempDir,
     variables: Vec<(&'static str, OsString)>,
+    seconds: u32,
 }
 
 /// What a command did.
@@ -32,12 +33,25 @@ impl Sandbox {
         let folders = [PathBuf::from(programs)].into_iter().chain(std::env::split_paths(&system_path));
         let path = std::env::join_paths(folders).map_err(|error| error.to_string())?;
         let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
-        Ok(Sandbox { folder, variables: vec![("PATH", path), ("LC_ALL", "C".into())] })
+        Ok(Sandbox {
+            folder,
+            variables: vec![("PATH", path), ("LC_ALL", "C".into())],
+            seconds: TIME_LIMIT_SECONDS,
+        })
     }
 
     pub(crate) fn with_variable(mut self, name: &'static str, value: impl Into<OsString>) -> Sandbox {
         self.variables.push((name, value.into()));
         self
+    }
+
+    /// A command that runs longer is stopped, and has status 124.
+    pub(crate) fn with_time_limit(self, seconds: u32) -> Sandbox {
+        Sandbox { seconds, ..self }
+    }
+
+    pub(crate) fn write(&self, name: &str, contents: &[u8]) -> Result<(), String> {
+        std::fs::write(self.folder.path().join(name), contents).map_err(|error| format!("{name}: {error}"))
     }
 
     pub(crate) fn execute(
@@ -46,7 +60,7 @@ impl Sandbox {
         arguments: impl IntoIterator<Item: AsRef<OsStr>>,
     ) -> Result<Finished, String> {
         let mut command = Command::new("timeout");
-        command.args([TIME_LIMIT_SECONDS, program]).args(arguments);
+        command.args([&self.seconds.to_string(), program]).args(arguments);
         command.current_dir(self.folder.path()).stdin(Stdio::null()).envs(self.variables.iter().cloned());
         for variable in FOREIGN_VARIABLES.split_whitespace() {
             command.env_remove(variable);

@@ -1,0 +1,5 @@
+//! `psi-random`: tests psicc with random C programs.
+
+fn main() -> std::process::ExitCode {
+    psicc_testsuite::random::main()
+}

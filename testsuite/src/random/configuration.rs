@@ -1,0 +1,115 @@
+//! The ways in which a program is built and run, all of which must print the same.
+
+use std::fmt;
+
+use super::shapes::Needs;
+use crate::sandbox::{Finished, Sandbox};
+
+/// Contraction would make results differ among machines.
+const COMMON_FLAGS: [&str; 2] = ["-w", "-ffp-contract=off"];
+
+const X86_64: &[&str] = &["-O0", "-O1", "-O2", "-O3", "-Os"];
+const ST231: &[&str] = &["-O0", "-O1 -mcpu=st231x", "-O2", "-O2 -mcpu=st231x", "-O3", "-Os -mcpu=st231x"];
+/// The interpreter stops at undefined behaviour, so it checks the generator at `-O0` and the passes at `-O2`.
+const INTERPRETER: &[&str] = &["-O0", "-O2"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Platform {
+    #[value(name = "x86-64")]
+    X86_64,
+    St231,
+    Interpreter,
+    /// Another compiler: the flags start with its name
+    Other,
+}
+
+#[derive(Clone)]
+pub(crate) struct Configuration {
+    platform: Platform,
+    flags: String,
+}
+
+impl Configuration {
+    pub(crate) fn reference() -> Configuration {
+        Configuration { platform: Platform::Other, flags: "gcc -O0".into() }
+    }
+
+    /// One for each of `flags` or, if there are none, for each of the usual ones.
+    pub(crate) fn all(platform: Platform, flags: &[String]) -> Vec<Configuration> {
+        let usual: &[&str] = match platform {
+            Platform::X86_64 => X86_64,
+            Platform::St231 => ST231,
+            Platform::Interpreter => INTERPRETER,
+            Platform::Other => &["gcc -O2"],
+        };
+        let flags =
+            if flags.is_empty() { usual.iter().map(|&flags| flags.into()).collect() } else { flags.to_vec() };
+        flags.into_iter().map(|flags| Configuration { platform, flags }).collect()
+    }
+
+    pub(crate) fn offers(&self) -> Needs {
+        match self.platform {
+            Platform::Interpreter => Needs::Interpreter,
+            Platform::St231 => Needs::Machine,
+            Platform::X86_64 | Platform::Other => Needs::FloatEnvironment,
+        }
+    }
+
+    /// What the C file prints, or the first step that failed.
+    pub(crate) fn output(&self, sandbox: &Sandbox, source: &str) -> Result<String, Failure> {
+        sandbox.write("test.c", source.as_bytes()).map_err(Failure::Build)?;
+        let mut flags = self.flags.split_whitespace();
+        let (compiler, own_flags, run): (_, &[&str], &[&str]) = match self.platform {
+            Platform::X86_64 => ("psicc", &["-fverify", "-lm"], &["./test"]),
+            Platform::St231 => {
+                ("psicc", &["-fverify", "--target=st231-elf"], &["psi-sim", "--perfect-caches", "test"])
+            }
+            Platform::Interpreter => {
+                ("psicc", &["-fverify", "--emit=ir"], &["psi-opt", "--interpret", "test"])
+            }
+            Platform::Other => (flags.next().unwrap_or_default(), &["-lm"], &["./test"]),
+        };
+        let arguments =
+            ["test.c", "-o", "test"].iter().chain(&COMMON_FLAGS).chain(own_flags).copied().chain(flags);
+        succeeded(sandbox.execute(compiler, arguments)).map_err(Failure::Build)?;
+        succeeded(sandbox.execute(run[0], &run[1..])).map_err(Failure::Run)
+    }
+}
+
+fn succeeded(finished: Result<Finished, String>) -> Result<String, String> {
+    let Finished { status, stdout, stderr, .. } = finished?;
+    let complaint = stderr.lines().find(|line| line.contains("error")).or(stderr.lines().next());
+    if status == 0 { Ok(stdout) } else { Err(format!("status {status}: {}", complaint.unwrap_or_default())) }
+}
+
+/// The options that name it on the command line.
+impl fmt::Display for Configuration {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let platform = clap::ValueEnum::to_possible_value(&self.platform).expect("no platform is hidden");
+        write!(out, "--on {} --flags '{}'", platform.get_name(), self.flags)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Failure {
+    Build(String),
+    Run(String),
+    /// The digest of a part of this family is not the reference's.
+    Differs(&'static str),
+}
+
+impl Failure {
+    pub(crate) fn is_like(&self, other: &Failure) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other)
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Failure::Build(complaint) => write!(out, "the build fails with {complaint}"),
+            Failure::Run(complaint) => write!(out, "the run fails with {complaint}"),
+            Failure::Differs(family) => write!(out, "wrong result in a part of the family {family}"),
+        }
+    }
+}
