@@ -24,6 +24,8 @@ use psicc_middle::stats::{Stats, in_phase};
 use diagnostics::Report;
 use lex::Dialect;
 use options::Options;
+#[doc(hidden)]
+pub use parse::outline;
 use preprocess::{Dependency, Listing, Preprocessed, Source};
 
 /// How far to take a unit.

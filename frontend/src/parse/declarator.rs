@@ -24,6 +24,7 @@ impl Parser<'_> {
                 "a declarator can have at most {MAX_DERIVATIONS} pointers, arrays and functions"
             )));
         }
+        self.note_declarator(&declarator);
         Ok(declarator)
     }
 

@@ -65,10 +65,12 @@ enum TypeOrExpr {
 impl Parser<'_> {
     /// expression = assignment { "," assignment }
     pub(super) fn expression(&mut self) -> Parsed<ExprId> {
+        let start = self.token;
         let mut expr = self.assignment()?;
         while self.eat(TokenKind::Comma) {
             self.embedded();
             let next = self.assignment()?;
+            self.note_operation(start);
             expr = self.sema.comma(expr, next);
         }
         Ok(expr)
@@ -76,6 +78,7 @@ impl Parser<'_> {
 
     /// assignment = conditional [ assignment-operator assignment ]
     pub(super) fn assignment(&mut self) -> Parsed<ExprId> {
+        let start = self.token;
         let target = self.conditional()?;
         let op = compound_assignment(self.token.kind);
         if op.is_none() && !self.at(TokenKind::Eq) {
@@ -83,6 +86,7 @@ impl Parser<'_> {
         }
         let operator = self.advance();
         let value = self.chained(Self::assignment)?;
+        self.note_operation(start);
         Ok(match op {
             Some(op) => self.sema.compound_assign(op, target, value, operator.span()),
             None => self.sema.assign(target, value),
@@ -91,6 +95,7 @@ impl Parser<'_> {
 
     /// conditional = binary [ "?" [ expression ] ":" conditional ]
     pub(super) fn conditional(&mut self) -> Parsed<ExprId> {
+        let start = self.token;
         let first = self.binary(0)?;
         if !self.eat(TokenKind::Question) {
             return Ok(first);
@@ -98,6 +103,7 @@ impl Parser<'_> {
         if self.eat(TokenKind::Colon) {
             self.sema.pedantic(self.previous(), "ISO C forbids leaving out the middle of '?:'");
             let otherwise = self.chained(Self::conditional)?;
+            self.note_operation(start);
             return Ok(self.sema.conditional_without_middle(first, otherwise));
         }
         let condition = self.sema.condition(first);
@@ -105,11 +111,13 @@ impl Parser<'_> {
         let then = self.skipped_if(truth == Some(false), |parser| parser.nested(Self::expression))?;
         self.expect(TokenKind::Colon)?;
         let otherwise = self.skipped_if(truth == Some(true), |parser| parser.chained(Self::conditional))?;
+        self.note_operation(start);
         Ok(self.sema.conditional(condition, then, otherwise))
     }
 
     /// binary = unary { operator unary }, taking only operators that bind tighter than `floor`
     fn binary(&mut self, floor: u8) -> Parsed<ExprId> {
+        let start = self.token;
         let mut left = self.unary()?;
         while let Some((infix, precedence)) =
             infix(self.token.kind).filter(|&(_, precedence)| precedence > floor)
@@ -128,6 +136,7 @@ impl Parser<'_> {
                     self.sema.logical(op, left, right)
                 }
             };
+            self.note_operation(start);
         }
         Ok(left)
     }
@@ -164,6 +173,7 @@ impl Parser<'_> {
         };
         self.advance();
         let operand = self.nested(Self::unary)?;
+        self.note_operation(start);
         let span = self.since(start);
         Ok(action(&mut self.sema, operand, span))
     }
@@ -174,6 +184,7 @@ impl Parser<'_> {
             TypeOrExpr::Expr(literal) => Ok(literal),
             TypeOrExpr::Type(name) => {
                 let operand = self.unary()?;
+                self.note_operation(start);
                 Ok(self.sema.cast(name, operand, self.since(start)))
             }
         }
@@ -202,6 +213,7 @@ impl Parser<'_> {
             TokenKind::LParen if parser.starts_specifiers(parser.peek(1)) => parser.type_or_literal(),
             _ => parser.unary().map(TypeOrExpr::Expr),
         })?;
+        self.note_operation(keyword);
         let span = self.since(keyword);
         Ok(match (keyword.kind, operand) {
             (TokenKind::Keyword(Keyword::Sizeof), TypeOrExpr::Type(name)) => {
@@ -245,6 +257,7 @@ impl Parser<'_> {
                 }
                 _ => return Ok(expr),
             };
+            self.note_operation(start);
         }
     }
 
@@ -282,7 +295,10 @@ impl Parser<'_> {
                 self.sema.identifier(token.name, span, false)
             }
             TokenKind::Identifier => match self.builtin_call()? {
-                Some(call) => return Ok(call),
+                Some(call) => {
+                    self.note_operation(token);
+                    return Ok(call);
+                }
                 None => self.sema.identifier(token.name, span, true),
             },
             TokenKind::Number => self.sema.number(token.name, span),

@@ -13,6 +13,7 @@ mod declaration;
 mod declarator;
 mod expression;
 mod initializer;
+pub mod outline;
 mod pragma;
 mod recovery;
 mod specifier;
@@ -36,10 +37,7 @@ const LINKS_PER_LEVEL: u32 = 10;
 
 /// Parses and checks a translation unit.  The result is whole only if nothing was reported.
 pub(crate) fn parse(unit: &mut Preprocessed, options: &Options) -> Unit {
-    let Preprocessed { tokens, embeds, names, macro_names, sources, diagnostics, .. } = unit;
-    let sema = Sema::new(names, macro_names, sources, options, diagnostics);
-    let mut parser =
-        Parser { tokens, embeds, position: 0, token: tokens[0], depth: 0, last_error: None, sema };
+    let mut parser = Parser::new(unit, options);
     parser.translation_unit();
     parser.sema.finish()
 }
@@ -60,7 +58,27 @@ struct Parser<'a> {
     depth: u32,
     /// The position of the last syntax error, where no second one is reported.
     last_error: Option<usize>,
+    /// Kept only for tests.
+    outline: Option<Vec<outline::Construct>>,
     sema: Sema<'a>,
+}
+
+impl<'a> Parser<'a> {
+    fn new(unit: &'a mut Preprocessed, options: &'a Options) -> Parser<'a> {
+        let Preprocessed { tokens, embeds, names, macro_names, sources, diagnostics, .. } = unit;
+        let sema = Sema::new(names, macro_names, sources, options, diagnostics);
+
+        Parser {
+            tokens,
+            embeds,
+            position: 0,
+            token: tokens[0],
+            depth: 0,
+            last_error: None,
+            outline: None,
+            sema,
+        }
+    }
 }
 
 impl Parser<'_> {
