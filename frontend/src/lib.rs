@@ -18,10 +18,11 @@ mod source;
 mod tree;
 mod types;
 
+use psicc_middle::diagnostics::Diagnostic;
 use psicc_middle::ir::Module;
 use psicc_middle::stats::{Stats, in_phase};
 
-use diagnostics::Report;
+use diagnostics::{Report, Scene};
 use lex::Dialect;
 use options::Options;
 #[doc(hidden)]
@@ -63,8 +64,24 @@ pub fn translate(source: Source, options: &Options, goal: Goal, stats: Option<&S
     if let Product::Module(module) = &mut product {
         module.source = unit.sources.main_path().to_owned();
     }
-    let report = unit.diagnostics.render(&unit.sources, &unit.names, dialect, options.appearance);
+    let report = render(&unit, options);
     Translation { product, report, dependencies: unit.dependencies }
+}
+
+/// Renders what the optimiser and the back end said about the module made of `source`.
+///
+/// Such messages are rare, so no compilation holds on to its source text and pragmas for their sake. The
+/// unit is preprocessed again instead. For a module that was not made of C, give a source with no bytes.
+pub fn render_late(source: Source, options: &Options, messages: Vec<Diagnostic>) -> Report {
+    let name = source.path.to_string_lossy().into_owned();
+    let mut unit = preprocess::preprocess(source, options, None);
+    unit.diagnostics.replace_by_late(messages, &unit.sources, &name);
+    render(&unit, options)
+}
+
+fn render(unit: &Preprocessed, options: &Options) -> Report {
+    let scene = Scene { sources: &unit.sources, names: &unit.names, dialect: Dialect::new(options) };
+    unit.diagnostics.render(scene, options.appearance)
 }
 
 fn compile(unit: &mut Preprocessed, options: &Options, goal: Goal, stats: Option<&Stats>) -> Product {

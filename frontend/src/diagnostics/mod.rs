@@ -4,11 +4,16 @@
 //! depends on flags, on the `#pragma GCC diagnostic` lines before it and on whether it lies in a
 //! system header; all of that is settled in one place, when the messages are rendered.
 
+mod json;
+mod late;
+mod message;
 mod policy;
 mod render;
 mod suggestion;
+mod text;
 mod warning;
 
+pub(crate) use message::Scene;
 pub use policy::WarningOptions;
 pub(crate) use policy::{DiagnosticPragma, Level};
 pub use render::{Appearance, Report};
@@ -17,10 +22,15 @@ pub(crate) use warning::Warning;
 use crate::accepted::Status;
 use crate::source::{Pos, Span};
 
+/// How many messages a unit may have, shown or not.
+const MAX_RECORDED: usize = 1 << 20;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Severity {
     /// What the program asked to have printed.
-    Remark,
+    Note,
+    /// What a pass did or missed, with the flag that asks for it and the name of the pass.
+    Remark(&'static str, &'static str),
     Warning(Warning),
     Error,
 }
@@ -34,13 +44,26 @@ pub(crate) struct Diagnostic {
     message: String,
     /// Whether the caret stands just past the end of `span` instead.
     points_after: bool,
+    /// It comes from a stage after the front end, where inlining brings system headers into the user's code.
+    is_late: bool,
+    /// What to show in place of a `span` that is unknown.
+    named_place: Option<Box<str>>,
     ranges: Vec<Span>,
     notes: Vec<(Span, String)>,
 }
 
 impl Diagnostic {
     fn new(severity: Severity, span: Span, message: String) -> Diagnostic {
-        Diagnostic { severity, span, message, points_after: false, ranges: Vec::new(), notes: Vec::new() }
+        Diagnostic {
+            severity,
+            span,
+            message,
+            points_after: false,
+            is_late: false,
+            named_place: None,
+            ranges: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
     /// Underlines one more run of tokens, such as an operand.
@@ -135,12 +158,16 @@ impl Diagnostics {
     }
 
     pub(crate) fn remark(&mut self, span: impl Into<Span>, message: String) {
-        self.record(Severity::Remark, span.into(), message);
+        self.record(Severity::Note, span.into(), message);
     }
 
     /// Makes the last error fatal: whatever is reported after it is only its consequence.
     pub(crate) fn close(&mut self) {
         self.closed_at.get_or_insert(self.recorded.len());
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.closed_at.is_some()
     }
 
     pub(crate) fn add_pragma(&mut self, positions: [Pos; 2], pragma: DiagnosticPragma) {
@@ -151,7 +178,17 @@ impl Diagnostics {
     }
 
     fn record(&mut self, severity: Severity, span: Span, message: String) -> &mut Diagnostic {
-        self.recorded.push_mut(Diagnostic::new(severity, span, message))
+        let diagnostic = Diagnostic::new(severity, span, message);
+        if self.recorded.len() == MAX_RECORDED {
+            let message = format!("the translation unit has more than {MAX_RECORDED} errors and warnings");
+            self.recorded.push(Diagnostic::new(Severity::Error, span, message));
+            self.error_count += 1;
+            self.close();
+        }
+        match self.closed_at {
+            Some(_) => self.discarded.insert(diagnostic),
+            None => self.recorded.push_mut(diagnostic),
+        }
     }
 }
 

@@ -51,7 +51,9 @@ warnings! {
     IfNotAligned "if-not-aligned" On,
     MissingProfile "missing-profile" On,
     CoverageMismatch "coverage-mismatch" On,
-    NoEffect "no-effect" On,
+    CodeGeneration "code-generation" On,
+    PassFailed "pass-failed" On,
+    NoEffect "ineffective" On,
     Attributes "attributes" On,
     BracedScalarInit "braced-scalar-init" On,
     DeprecatedDeclarations "deprecated-declarations" On,
@@ -152,6 +154,7 @@ warnings! {
     SignConversion "sign-conversion" Off,
     DoublePromotion "double-promotion" Off,
     FrameLargerThan "frame-larger-than" Off,
+    StackUsage "stack-usage" Off,
     CastQual "cast-qual" Off,
     DeclarationAfterStatement "declaration-after-statement" Off,
     FloatEqual "float-equal" Off,
@@ -197,6 +200,12 @@ impl Warning {
             _ => own_name == name.split('=').next().unwrap_or(name),
         };
         WARNINGS.iter().filter(is_member).map(|row| row.0)
+    }
+
+    /// The warning that the optimiser or the back end calls `name`.
+    pub(super) fn of_late_stage(name: &str) -> Warning {
+        let row = WARNINGS.iter().find(|row| row.1 == name.trim_end_matches('='));
+        row.map_or(Warning::CodeGeneration, |row| row.0)
     }
 
     /// Whether it points out what is obvious for some arguments of a macro, but not for others.

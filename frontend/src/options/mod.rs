@@ -4,7 +4,7 @@ mod float;
 
 use std::path::PathBuf;
 
-use psicc_middle::ir::{Target, Visibility};
+use psicc_middle::ir::{Attributes, Target, Visibility};
 
 use crate::diagnostics::{Appearance, WarningOptions};
 pub use float::{Contraction, FloatOptions};
@@ -74,6 +74,8 @@ pub enum AutoVarInit {
 #[derive(Clone, Debug)]
 pub struct Options {
     pub target: Target,
+    /// What each function starts from, before its own attributes and the pragmas.
+    pub attributes: Attributes,
     pub input: InputKind,
     pub standard: Standard,
     /// `-std=gnu*` rather than `-std=c*`.
@@ -168,6 +170,7 @@ impl Options {
     pub fn new(target: Target) -> Options {
         Options {
             target,
+            attributes: Attributes::default(),
             input: InputKind::C,
             standard: Standard::default(),
             gnu: true,

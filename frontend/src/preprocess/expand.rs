@@ -197,8 +197,8 @@ impl Preprocessor<'_> {
         if self.expander.replacements == MAX_REPLACEMENTS {
             self.abandon(name, format!("the translation unit replaces macros {MAX_REPLACEMENTS} times"));
         }
-        if self.is_abandoned {
-            self.expander.drain();
+        if self.diagnostics.is_closed() {
+            self.stop();
         }
         is_well_formed
     }

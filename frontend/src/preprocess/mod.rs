@@ -267,6 +267,11 @@ impl<'a> Preprocessor<'a> {
     fn abandon(&mut self, span: impl Into<Span>, message: String) {
         self.diagnostics.error(span, message);
         self.diagnostics.close();
+        self.stop();
+    }
+
+    #[cold]
+    fn stop(&mut self) {
         self.is_abandoned = true;
         self.open_files.truncate(1);
         self.prelude.clear();

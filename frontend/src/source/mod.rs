@@ -7,7 +7,7 @@
 mod position;
 mod text;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use position::{Pos, Span};
 pub(crate) use text::SourceText;
@@ -61,6 +61,8 @@ pub(crate) struct SourceMap {
     expansions: Vec<Expansion>,
     /// The parentheses of each macro call that is written in a file.
     macro_calls: Vec<(Pos, Pos)>,
+    /// Those of them that lie in no other, in order.
+    outermost_calls: OnceLock<Vec<(u32, u32)>>,
     file_bytes: u32,
     expansion_bytes: u32,
 }
@@ -103,9 +105,16 @@ impl SourceMap {
         }
     }
 
-    /// Whether a macro produced the token at `pos`, or took it as an argument. This is a slow question.
+    /// Whether a macro produced the token at `pos`, or took it as an argument. Ask after preprocessing.
     pub(crate) fn has_passed_through_macro(&self, pos: Pos) -> bool {
-        pos.is_from_macro() || self.macro_calls.iter().any(|(open, close)| (open.0..close.0).contains(&pos.0))
+        let calls = self.outermost_calls.get_or_init(|| {
+            let mut calls: Vec<(u32, u32)> = self.macro_calls.iter().map(|it| (it.0.0, it.1.0)).collect();
+            calls.sort_unstable();
+            calls.dedup_by(|inner, outer| inner.1 <= outer.1);
+            calls
+        });
+        let begun = &calls[..calls.partition_point(|call| call.0 <= pos.0)];
+        pos.is_from_macro() || begun.last().is_some_and(|call| pos.0 < call.1)
     }
 
     /// Renumbers and renames the lines that follow the one holding `after`.
@@ -176,6 +185,21 @@ impl SourceMap {
             line: mark.presumed_line.wrapping_add(line - mark.physical_line),
             column: (offset - text.line_start(line)) as u32 + 1,
             is_system: mark.is_system,
+        })
+    }
+
+    /// The first position that [`SourceMap::locate`] gives this place for.
+    pub(crate) fn find(&self, path: &str, line: u32, column: u32) -> Option<Pos> {
+        self.files.iter().find_map(|File { start, text, marks, .. }| {
+            marks.iter().enumerate().filter(|(_, mark)| *mark.path == *path).find_map(|(index, mark)| {
+                let physical = mark.physical_line.checked_add(line.checked_sub(mark.presumed_line)?)?;
+                let end =
+                    marks.get(index + 1).map_or(text.line_of(text.bytes().len()), |it| it.physical_line);
+                (physical < end).then(|| {
+                    let indent = (column.saturating_sub(1) as usize).min(text.line(physical).len());
+                    start.advance(text.line_start(physical) + indent)
+                })
+            })
         })
     }
 

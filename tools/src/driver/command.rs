@@ -73,8 +73,10 @@ pub(super) struct Settings {
     pub(super) frontend: psicc_frontend::options::Options,
     pub(super) middle: psicc_middle::pipeline::Options,
     pub(super) backend: psicc_backend::Options,
-    /// The names after `-Wno-`, for the warnings that the optimiser gives.
-    pub(super) silenced: Vec<String>,
+    /// The passes of `-Rpass=`.
+    pub(super) remarks: Vec<String>,
+    /// The passes of `-Rpass-missed=`.
+    pub(super) missed_remarks: Vec<String>,
     /// `-fthreads=`.
     pub(super) threads: Option<usize>,
 }
@@ -85,7 +87,8 @@ impl Default for Settings {
             frontend: psicc_frontend::options::Options::new(Default::default()),
             middle: Default::default(),
             backend: psicc_backend::Options::for_level(0),
-            silenced: Vec::new(),
+            remarks: Vec::new(),
+            missed_remarks: Vec::new(),
             threads: None,
         }
     }

@@ -1,6 +1,7 @@
 //! One input through the compiler: front end, optimiser, back end and, where needed, `as`.
 
 use std::ffi::OsString;
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -8,90 +9,229 @@ use psicc_backend::Artifact;
 use psicc_frontend::options::{InputKind, Options};
 use psicc_frontend::preprocess::{Listing, Source};
 use psicc_frontend::{Goal, Product, Translation};
+use psicc_middle::diagnostics::{Diagnostic, Kind};
 use psicc_middle::ir::{Module, Target};
 use psicc_middle::stats::in_phase;
 use psicc_middle::{pipeline, text, verify};
 
 use super::command::{Command, Language, STANDARD_STREAM, Stage};
 use super::files::{self, Temporary};
+use super::messages::Messages;
 use super::{Failure, Outcome, crash, dependencies, subprocess, tell, threads};
 
 /// Headers are read too fast to be worth precompiling, but build systems expect the file.
 const PRECOMPILED_HEADER: &str = "psicc precompiled header, version 1: the header itself is read instead\n";
 
-/// What the command's last stage makes of the file at `path`, if that stage makes anything.
-pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -> Outcome<Option<Vec<u8>>> {
-    let stage = command.stage;
-    let source = Source {
-        path: if path == STANDARD_STREAM { "<stdin>".into() } else { path.into() },
-        bytes: if command.is_dry_run { Vec::new() } else { read(path)? },
-    };
-    let mut options = command.settings.frontend.clone();
-    let module = match language {
-        _ if command.is_dry_run => return Ok((stage == Stage::Link).then(Vec::new)),
-        Language::Assembly if stage < Stage::Object => return Ok(None),
-        Language::Assembly => return assemble(command, path, &source.bytes, true).map(Some),
-        Language::Ir if stage == Stage::Preprocess => return Ok(None),
-        Language::Ir => read_ir(&source)?,
-        Language::AssemblyWithDirectives => {
-            options.input = InputKind::Assembly;
-            return match translate(command, source, &options, Goal::Listing(command.listing))? {
-                Product::Listing(text) if stage >= Stage::Object => {
-                    if command.saves_temporaries {
-                        files::write_output(&command.side_file(path, "s"), &text)?;
-                    }
-                    assemble(command, path, &text, true).map(Some)
-                }
-                Product::Listing(text) if stage != Stage::Check => Ok(Some(text)),
-                _ => Ok(None),
-            };
-        }
-        Language::C | Language::Header | Language::Preprocessed => {
-            if language == Language::Preprocessed {
-                options.input = InputKind::Preprocessed;
-            } else if command.saves_temporaries {
-                save_listing(command, &source, &options)?;
-            }
-            let goal = match stage {
-                Stage::Preprocess => Goal::Listing(command.listing),
-                _ if stage == Stage::Check || language == Language::Header => Goal::Check,
-                _ => Goal::Module,
-            };
-            match translate(command, source, &options, goal)? {
-                Product::Module(module) => *module,
-                Product::Listing(text) => return Ok(Some(text)),
-                Product::Nothing => return Ok((stage > Stage::Check).then(|| PRECOMPILED_HEADER.into())),
-            }
-        }
-    };
-    (stage != Stage::Check).then(|| compile_and_view(command, path, module)).transpose()
+/// An input is at most this long. A device such as `/dev/zero` has no end.
+const MAX_INPUT_BYTES: u64 = 1 << 30;
+
+/// One input on its way.
+struct Job<'a> {
+    command: &'a Command,
+    path: &'a Path,
+    options: Options,
+    /// The C text, if it came from a pipe and so cannot be read again for a late message.
+    piped_text: Option<Vec<u8>>,
+    language: Language,
+    messages: Messages<'a>,
 }
 
-/// Compiles `module` on as many threads as suit it, and writes the page of `-fview`.
-fn compile_and_view(command: &Command, path: &Path, module: Module) -> Outcome<Vec<u8>> {
-    let view = command.settings.middle.inspection.view.as_deref();
-    let files = view.and(module.debug.as_ref()).map(|source| source.files.clone()).unwrap_or_default();
-    let bytes = threads::in_pool_for(module, command.settings.threads, |module| {
-        compile_module(command, path, module)
-    })?;
-    let read_text = |path: &str| Some(String::from_utf8_lossy(&std::fs::read(path).ok()?).into());
-    if let Some(view) = view
-        && let Some(page) = view.take_page(&files, read_text)
-    {
-        let extension = format!("{}.html", view.function.replace('/', "_"));
-        files::write_output(&command.side_file(path, &extension), page.as_bytes())?;
+/// What the command's last stage makes of the file at `path`, if that stage makes anything.
+pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -> Outcome<Option<Vec<u8>>> {
+    if command.is_dry_run {
+        return Ok((command.stage == Stage::Link).then(Vec::new));
     }
-    Ok(bytes)
+    let (bytes, is_file) = read_input(path)?;
+    let mut options = command.settings.frontend.clone();
+    match language {
+        Language::AssemblyWithDirectives => options.input = InputKind::Assembly,
+        Language::Preprocessed => options.input = InputKind::Preprocessed,
+        _ => {}
+    }
+    let piped_text = (!is_file).then(|| bytes.clone());
+    Job { command, path, options, piped_text, language, messages: Messages::new(&command.settings) }
+        .run(bytes)
+}
+
+impl Job<'_> {
+    fn run(&self, bytes: Vec<u8>) -> Outcome<Option<Vec<u8>>> {
+        let Job { command, path, language, .. } = *self;
+        let stage = command.stage;
+        let source = self.source(bytes);
+        let module = match language {
+            Language::Assembly if stage < Stage::Object => return Ok(None),
+            Language::Assembly => return assemble(command, path, &source.bytes, true).map(Some),
+            Language::Ir if stage == Stage::Preprocess => return Ok(None),
+            Language::Ir => read_ir(&source)?,
+            Language::AssemblyWithDirectives => {
+                return match self.translate(source, Goal::Listing(command.listing))? {
+                    Product::Listing(text) if stage >= Stage::Object => {
+                        if command.saves_temporaries {
+                            self.write_side_file("s", &text)?;
+                        }
+                        assemble(command, path, &text, true).map(Some)
+                    }
+                    Product::Listing(text) if stage != Stage::Check => Ok(Some(text)),
+                    _ => Ok(None),
+                };
+            }
+            Language::C | Language::Header | Language::Preprocessed => {
+                if command.saves_temporaries && language != Language::Preprocessed {
+                    self.save_listing(&source)?;
+                }
+                let goal = match stage {
+                    Stage::Preprocess => Goal::Listing(command.listing),
+                    _ if stage == Stage::Check || language == Language::Header => Goal::Check,
+                    _ => Goal::Module,
+                };
+                match self.translate(source, goal)? {
+                    Product::Module(module) => *module,
+                    Product::Listing(text) => return Ok(Some(text)),
+                    Product::Nothing => return Ok((stage > Stage::Check).then(|| PRECOMPILED_HEADER.into())),
+                }
+            }
+        };
+        (stage != Stage::Check).then(|| self.compile_and_view(module)).transpose()
+    }
+
+    fn source(&self, bytes: Vec<u8>) -> Source {
+        Source { path: if self.path == STANDARD_STREAM { "<stdin>".into() } else { self.path.into() }, bytes }
+    }
+
+    fn write_side_file(&self, extension: &str, bytes: &[u8]) -> Outcome {
+        files::write_output(&self.command.side_file(self.path, extension), bytes)
+    }
+
+    /// Runs the front end, shows its messages and writes the dependencies.
+    fn translate(&self, source: Source, goal: Goal) -> Outcome<Product> {
+        let command = self.command;
+        let Translation { product, report, dependencies } =
+            psicc_frontend::translate(source, &self.options, goal, command.stats());
+        if let Err(failure) = self.messages.show(&report) {
+            // Scripts read what they can from a faulty listing, as gcc lets them.
+            if let (Product::Listing(text), Stage::Preprocess, None) =
+                (&product, command.stage, &command.output)
+                && !command.dependencies.replaces_output
+            {
+                files::write_output(STANDARD_STREAM.as_ref(), text)?;
+            }
+            return Err(failure);
+        }
+        if self.options.input != InputKind::Preprocessed {
+            dependencies::write(command, self.path, &dependencies)?;
+        }
+        Ok(if command.dependencies.replaces_output { Product::Nothing } else { product })
+    }
+
+    fn save_listing(&self, source: &Source) -> Outcome {
+        let goal = Goal::Listing(Listing::default());
+        match psicc_frontend::translate(source.clone(), &self.options, goal, None).product {
+            Product::Listing(text) => self.write_side_file("i", &text),
+            _ => Ok(()),
+        }
+    }
+
+    /// Compiles `module` on as many threads as suit it, and writes the page of `-fview`.
+    fn compile_and_view(&self, module: Module) -> Outcome<Vec<u8>> {
+        let settings = &self.command.settings;
+        let view = settings.middle.inspection.view.as_deref();
+        let files = view.and(module.debug.as_ref()).map(|source| source.files.clone()).unwrap_or_default();
+        let bytes = threads::in_pool_for(module, settings.threads, |module| self.compile_module(module))?;
+        let read_text = |path: &str| Some(String::from_utf8_lossy(&std::fs::read(path).ok()?).into());
+        if let Some(view) = view
+            && let Some(page) = view.take_page(&files, read_text)
+        {
+            self.write_side_file(&format!("{}.html", view.function.replace('/', "_")), page.as_bytes())?;
+        }
+        Ok(bytes)
+    }
+
+    fn compile_module(&self, mut module: Module) -> Outcome<Vec<u8>> {
+        let Job { command, path, .. } = *self;
+        if command.is_verbose {
+            tell(&format!("{}: threads: {}\n", path.display(), rayon::current_num_threads()));
+        }
+        in_phase(command.stats(), "optimize", || pipeline::run(&mut module, &command.settings.middle));
+        self.show_late_messages()?;
+        let goal = match command.stage {
+            Stage::Ir => return Ok(text::print(&module).into_bytes()),
+            Stage::Mir => psicc_backend::Goal::Mir,
+            Stage::Assembly => psicc_backend::Goal::Assembly,
+            _ => psicc_backend::Goal::Object,
+        };
+        if command.saves_temporaries
+            && goal == psicc_backend::Goal::Object
+            && let Ok(Artifact::Assembly(text)) = psicc_backend::compile(
+                module.clone(),
+                &command.settings.backend,
+                psicc_backend::Goal::Assembly,
+            )
+        {
+            self.write_side_file("s", text.as_bytes())?;
+        }
+        match self.generate(module, goal)? {
+            Artifact::Assembly(text) if goal == psicc_backend::Goal::Object => {
+                assemble(command, path, text.as_bytes(), false)
+            }
+            Artifact::Assembly(text) | Artifact::Mir(text) => Ok(text.into_bytes()),
+            Artifact::Object(bytes) => Ok(bytes),
+        }
+    }
+
+    fn generate(&self, module: Module, goal: psicc_backend::Goal) -> Outcome<Artifact> {
+        let options = &self.command.settings.backend;
+        let result =
+            in_phase(self.command.stats(), "generate", || psicc_backend::compile(module, options, goal));
+        let sink = &options.inspection.diagnostics;
+        match &result {
+            Err(error) if error.is_internal => {
+                crash::internal_error(&format!("{}: {error}", self.path.display()))
+            }
+            Err(error) if !sink.has_errors() => sink.report(Diagnostic {
+                location: None,
+                function: Some(error.function.clone()),
+                kind: Kind::Error,
+                message: error.to_string(),
+            }),
+            _ => {}
+        }
+        self.show_late_messages()?;
+        result.map_err(|_| Failure::Reported)
+    }
+
+    fn show_late_messages(&self) -> Outcome {
+        self.messages.show_late(&self.options, || {
+            self.source(match &self.piped_text {
+                _ if self.language == Language::Ir => Vec::new(),
+                Some(text) => text.clone(),
+                None => read(self.path).unwrap_or_default(),
+            })
+        })
+    }
 }
 
 fn read(path: &Path) -> Outcome<Vec<u8>> {
+    Ok(read_input(path)?.0)
+}
+
+/// The bytes at `path`, and whether they are in a file that can be read again.
+fn read_input(path: &Path) -> Outcome<(Vec<u8>, bool)> {
     let mut bytes = Vec::new();
     let result = if path == STANDARD_STREAM {
-        std::io::stdin().read_to_end(&mut bytes).and(Ok(bytes))
+        std::io::stdin().take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes).and(Ok(false))
     } else {
-        std::fs::read(path)
+        File::open(path).and_then(|file| {
+            let metadata = file.metadata()?;
+            // With room for the newline that may have to end it.
+            bytes.reserve(metadata.len().min(MAX_INPUT_BYTES) as usize + 1);
+            file.take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes).and(Ok(metadata.is_file()))
+        })
     };
-    result.map_err(|error| Failure::io("read", path, &error))
+    let is_file = result.map_err(|error| Failure::io("read", path, &error))?;
+    if bytes.len() as u64 > MAX_INPUT_BYTES {
+        return Err(format!("{}: the file is longer than {MAX_INPUT_BYTES} bytes", path.display()).into());
+    }
+    Ok((bytes, is_file))
 }
 
 fn read_ir(source: &Source) -> Outcome<Module> {
@@ -102,82 +242,6 @@ fn read_ir(source: &Source) -> Outcome<Module> {
     })?;
     verify::verify_module(&module).map_err(|complaint| format!("{path}: {complaint}"))?;
     Ok(module)
-}
-
-/// Runs the front end, shows its messages and writes the dependencies.
-fn translate(command: &Command, source: Source, options: &Options, goal: Goal) -> Outcome<Product> {
-    let path = source.path.clone();
-    let Translation { product, report, dependencies } =
-        psicc_frontend::translate(source, options, goal, command.stats());
-    tell(&report.text);
-    if report.error_count > 0 {
-        // Scripts read what they can from a faulty listing, as gcc lets them.
-        if let (Product::Listing(text), Stage::Preprocess, None) = (&product, command.stage, &command.output)
-            && !command.dependencies.replaces_output
-        {
-            files::write_output(STANDARD_STREAM.as_ref(), text)?;
-        }
-        return Err(Failure::Reported);
-    }
-    if options.input != InputKind::Preprocessed {
-        dependencies::write(command, &path, &dependencies)?;
-    }
-    Ok(if command.dependencies.replaces_output { Product::Nothing } else { product })
-}
-
-fn save_listing(command: &Command, source: &Source, options: &Options) -> Outcome {
-    match psicc_frontend::translate(source.clone(), options, Goal::Listing(Listing::default()), None).product
-    {
-        Product::Listing(text) => files::write_output(&command.side_file(&source.path, "i"), &text),
-        _ => Ok(()),
-    }
-}
-
-fn compile_module(command: &Command, path: &Path, mut module: Module) -> Outcome<Vec<u8>> {
-    let settings = &command.settings;
-    if command.is_verbose {
-        tell(&format!("{}: threads: {}\n", path.display(), rayon::current_num_threads()));
-    }
-    let warnings =
-        in_phase(command.stats(), "optimize", || pipeline::optimize(&mut module, &settings.middle));
-    let is_silenced = |warning: &str| {
-        let is_named = |name| warning.ends_with(&format!("[-W{name}]"));
-        settings.frontend.warnings.silent || settings.silenced.iter().any(is_named)
-    };
-    for warning in warnings.iter().filter(|warning| !is_silenced(warning)) {
-        tell(&format!("{}: warning: {warning}\n", path.display()));
-    }
-    let goal = match command.stage {
-        Stage::Ir => return Ok(text::print(&module).into_bytes()),
-        Stage::Mir => psicc_backend::Goal::Mir,
-        Stage::Assembly => psicc_backend::Goal::Assembly,
-        _ => psicc_backend::Goal::Object,
-    };
-    if command.saves_temporaries
-        && goal == psicc_backend::Goal::Object
-        && let Artifact::Assembly(text) =
-            generate(command, path, module.clone(), psicc_backend::Goal::Assembly)?
-    {
-        files::write_output(&command.side_file(path, "s"), text.as_bytes())?;
-    }
-    match generate(command, path, module, goal)? {
-        Artifact::Assembly(text) if goal == psicc_backend::Goal::Object => {
-            assemble(command, path, text.as_bytes(), false)
-        }
-        Artifact::Assembly(text) | Artifact::Mir(text) => Ok(text.into_bytes()),
-        Artifact::Object(bytes) => Ok(bytes),
-    }
-}
-
-fn generate(command: &Command, path: &Path, module: Module, goal: psicc_backend::Goal) -> Outcome<Artifact> {
-    let compile = || psicc_backend::compile(module, &command.settings.backend, goal);
-    in_phase(command.stats(), "generate", compile).map_err(|error| {
-        if error.is_internal {
-            crash::internal_error(&format!("{}: {error}", path.display()));
-        }
-        tell(&format!("{}: error: {error}\n", path.display()));
-        Failure::Reported
-    })
 }
 
 /// The object that the system's assembler makes of `text`, which came from the file at `path`. If it

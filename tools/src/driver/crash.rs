@@ -2,14 +2,16 @@
 
 use std::backtrace::{Backtrace, BacktraceStatus};
 
-use super::{files, tell};
-
-const INTERNAL_ERROR_STATUS: i32 = 4;
+use crate::process::{ERROR_STATUS, INTERNAL_ERROR_STATUS, exit_now};
 
 /// Makes a panic on any thread an internal compiler error.
 pub(super) fn report_panics() {
     std::panic::set_hook(Box::new(|panic| {
         let mut message = panic.payload_as_str().unwrap_or("unknown fault").to_owned();
+        // This is how `eprintln!` says that the reader of a dump has gone, or that its disk is full.
+        if message.starts_with("failed printing to std") {
+            exit_now(&[], ERROR_STATUS);
+        }
         if let Some(activity) = psicc_middle::stats::activity() {
             message = format!("{activity}: {message}");
         }
@@ -25,10 +27,6 @@ pub(super) fn report_panics() {
 }
 
 pub(super) fn internal_error(message: &str) -> ! {
-    tell(&format!(
-        "psicc: internal compiler error: {message}\nThis is a fault in psicc. Please report it with the output of 'psicc -E'.\n"
-    ));
-    files::remove_unfinished();
-    // SAFETY: `_exit` has no preconditions. Unlike `exit`, it runs nothing beside the other threads.
-    unsafe { libc::_exit(INTERNAL_ERROR_STATUS) }
+    let plea = "This is a fault in psicc. Please report it with the output of 'psicc -E'.";
+    exit_now(&[&format!("psicc: internal compiler error: {message}\n{plea}\n")], INTERNAL_ERROR_STATUS)
 }

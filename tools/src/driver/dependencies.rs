@@ -23,6 +23,26 @@ pub(super) struct DependencyOptions {
     pub(super) file: Option<PathBuf>,
     /// `-MT` and `-MQ`, as they are to be written.
     pub(super) targets: Vec<Vec<u8>>,
+    /// The flag went to the preprocessor alone, as with `-Wp,-MD,FILE`, and that does not know `-o`.
+    pub(super) ignores_output: bool,
+    /// The rule is added to what the file holds.
+    appends: bool,
+    omits_source: bool,
+}
+
+impl DependencyOptions {
+    /// Obeys `DEPENDENCIES_OUTPUT` or `SUNPRO_DEPENDENCIES`, unless a flag asks for a rule. Each names a file,
+    /// and perhaps after a blank a target.
+    pub(super) fn read_environment(&mut self) {
+        let variables = [("DEPENDENCIES_OUTPUT", false), ("SUNPRO_DEPENDENCIES", true)];
+        let found = variables.into_iter().find_map(|(name, is_sun)| Some((std::env::var_os(name)?, is_sun)));
+        let Some((value, is_sun)) = found.filter(|_| !self.is_wanted) else { return };
+        let mut words = value.as_bytes().splitn(2, |&byte| byte == b' ');
+        self.file = self.file.take().or(words.next().map(|file| OsStr::from_bytes(file).into()));
+        self.targets.extend(words.map(Vec::from));
+        (self.is_wanted, self.appends, self.ignores_output) = (true, true, true);
+        (self.lists_system_headers, self.omits_source) = (is_sun, is_sun);
+    }
 }
 
 /// Writes the rule for `source`, if one is wanted.
@@ -34,7 +54,8 @@ pub(super) fn write(command: &Command, source: &Path, headers: &[Dependency]) ->
     let word = |path: &Path| quote(path.strip_prefix(".").unwrap_or(path).as_os_str());
     let mut rule = match &command.output {
         _ if !options.targets.is_empty() => options.targets.join(&b' '),
-        Some(output) if command.stage != Stage::Preprocess => word(output),
+        Some(output) if command.stage != Stage::Preprocess && !options.ignores_output => word(output),
+        _ if source == STANDARD_STREAM => word(source),
         _ => word(&local_name(source, "o")),
     };
     rule.push(b':');
@@ -42,7 +63,9 @@ pub(super) fn write(command: &Command, source: &Path, headers: &[Dependency]) ->
     let listed = headers.iter().filter(|header| options.lists_system_headers || !header.is_system);
     let headers: Vec<Vec<u8>> = listed.map(|header| word(&header.path)).collect();
     let mut line_start = 0;
-    for name in (source != "<stdin>").then(|| word(source)).iter().chain(&headers) {
+    for name in
+        (source != STANDARD_STREAM && !options.omits_source).then(|| word(source)).iter().chain(&headers)
+    {
         if rule.len() - line_start + name.len() > LINE_WIDTH {
             rule.extend(b" \\\n");
             line_start = rule.len();
@@ -61,7 +84,7 @@ pub(super) fn write(command: &Command, source: &Path, headers: &[Dependency]) ->
         (None, Some(output)) => output.with_extension("d"),
         (None, None) => local_name(source, "d"),
     };
-    files::write_output(&path, &rule)
+    if options.appends { files::append(&path, &rule) } else { files::write_output(&path, &rule) }
 }
 
 /// A file name as `make` must read it.

@@ -53,8 +53,10 @@ fn run_system_linker(command: &Command, operands: &[OsString], output: &Path) ->
         let file = response_file.insert(Temporary::holding(output, "args", &response_text(&arguments))?);
         arguments = vec![joined("@", file.path())];
     }
-    let unfinished =
-        (files::is_replaceable(output) && !command.is_dry_run).then(|| Temporary::adopt(output.into()));
+    // `ld` replaces a symbolic link to a file that has contents, and writes through any other.
+    let is_replaced = output.metadata().is_ok_and(|file| file.len() > 0);
+    let written = files::ordinary_file(output).map(|file| if is_replaced { output.into() } else { file });
+    let unfinished = written.filter(|_| !command.is_dry_run).map(Temporary::adopt);
     subprocess::run(command, "linker", &linker(command), &arguments, None)?;
     if let Some(finished) = unfinished {
         finished.keep();

@@ -12,6 +12,7 @@ mod dependencies;
 mod files;
 mod flags;
 mod link;
+mod messages;
 mod queries;
 mod st231;
 mod subprocess;
@@ -29,6 +30,7 @@ use psicc_frontend::diagnostics::describe_io_error;
 use psicc_middle::ir::Target;
 use psicc_middle::stats::in_phase;
 
+use crate::process;
 use command::{Command, Input, Operand, Stage};
 use files::Temporary;
 
@@ -80,7 +82,9 @@ fn warn(message: &str) {
 pub fn main() -> ExitCode {
     threads::join_jobserver();
     crash::report_panics();
-    files::clean_up_on_signals();
+    process::handle_signals();
+    process::use_one_arena();
+    process::set_subject("psicc", None);
     match flags::parse(std::env::args_os().skip(1).collect()).and_then(|command| carry_out(&command)) {
         Ok(status) => ExitCode::from(status),
         Err(failure) => {
@@ -144,6 +148,7 @@ fn build_all(command: &Command, program: &Path) -> Outcome<bool> {
     }
     let links = command.stage == Stage::Link && !linker_operands.is_empty();
     if links {
+        process::set_subject("psicc", Some(program));
         in_phase(command.stats(), "link", || link::link(command, &linker_operands, program))?;
     }
     Ok(links)
@@ -157,6 +162,7 @@ fn build(command: &Command, input: &Input, temporaries: &mut Vec<Temporary>) -> 
         }
         return Ok(Some(input.path.clone().into()));
     };
+    process::set_subject("psicc", Some(&input.path));
     let Some(bytes) = threads::on_large_stack(|| compile::compile_file(command, &input.path, language))??
     else {
         return Ok(None);

@@ -8,6 +8,7 @@ use std::process::Stdio;
 
 use super::command::Command;
 use super::{Failure, Outcome, tell};
+use crate::process::{self, Duty, Pledge, uninterrupted};
 
 /// Runs `program`, whose `role` names it in messages, with `input` as its standard input.
 pub(super) fn run(
@@ -25,14 +26,17 @@ pub(super) fn run(
         return Ok(());
     }
     let stdin = if input.is_some() { Stdio::piped() } else { Stdio::inherit() };
-    let finished =
-        std::process::Command::new(program).args(arguments).stdin(stdin).spawn().and_then(|mut child| {
-            if let (Some(mut pipe), Some(input)) = (child.stdin.take(), input) {
-                // A program that stops reading says why by its status.
-                _ = pipe.write_all(input);
-            }
-            child.wait()
-        });
+    let spawned = uninterrupted(|| {
+        let child = std::process::Command::new(program).args(arguments).stdin(stdin).spawn()?;
+        Ok((Pledge::new(Duty::Stop(child.id())), child))
+    });
+    let finished = spawned.and_then(|(stop, mut child)| {
+        if let (Some(mut pipe), Some(input)) = (child.stdin.take(), input) {
+            // A program that stops reading says why by its status.
+            _ = pipe.write_all(input);
+        }
+        child.wait().inspect(|_| stop.withdraw())
+    });
     let status = finished.map_err(|error| Failure::io(&format!("run the {role}"), program, &error))?;
     match (status.code(), status.signal()) {
         (Some(0), _) => Ok(()),
@@ -48,14 +52,12 @@ pub(super) fn run(
 
 /// Runs the user's program, and gives its exit status, in the shell's form if a signal ended it.
 pub(super) fn run_program(program: &Path, arguments: &[OsString]) -> Outcome<u8> {
-    let finished = std::process::Command::new(program).args(arguments).spawn().and_then(|mut child| {
-        // The terminal sends these to the program too, and it decides what they mean.
-        for signal in [libc::SIGINT, libc::SIGQUIT] {
-            // SAFETY: ignoring a signal has no preconditions.
-            unsafe { libc::signal(signal, libc::SIG_IGN) };
-        }
-        child.wait()
-    });
+    let mut invocation = std::process::Command::new(program);
+    process::die_with_parent(invocation.args(arguments));
+    let spawned =
+        uninterrupted(|| invocation.spawn().inspect(|child| process::forward_signals_to(Some(child.id()))));
+    let finished = spawned.and_then(|mut child| child.wait());
+    process::forward_signals_to(None);
     let status = finished.map_err(|error| Failure::io("run", program, &error))?;
     Ok(status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or(0)) as u8)
 }

@@ -8,14 +8,21 @@
 use std::sync::OnceLock;
 use std::thread;
 
-use jobserver::{Acquired, Client, FromEnvErrorKind};
+use jobserver::{Client, FromEnvErrorKind};
+use psicc_frontend::diagnostics::describe_io_error;
 use psicc_middle::ir::Module;
+use rustix::process::{Resource, getrlimit};
 
 use super::Outcome;
+use crate::process::{self, Duty, Pledge, uninterrupted};
 
-/// The stack sizes to try, where address space is limited.
-const STACK_SIZES: [usize; 3] = [1 << 30, 1 << 27, 1 << 24];
+const STACK_SIZE: usize = 1 << 30;
 const WORKER_STACK_SIZE: usize = 1 << 27;
+const SMALLEST_STACK_SIZE: usize = 1 << 20;
+
+/// Under `ulimit -v` or `-d`, the first stack takes one part in so many of the limit, and the workers'
+/// stacks share another. So a larger limit always leaves more for the heap.
+const PARTS_OF_LIMIT: u64 = 8;
 
 /// Less work than this many instructions for each thread is done before the thread has paid off.
 const INSTRUCTIONS_PER_THREAD: usize = 8_000;
@@ -30,6 +37,7 @@ enum Jobserver {
 static JOBSERVER: OnceLock<Jobserver> = OnceLock::new();
 
 /// Must come first in the process, while the descriptors that `MAKEFLAGS` names are still make's.
+#[allow(unsafe_code)]
 pub(super) fn join_jobserver() {
     // SAFETY: no file has been opened yet, and the descriptors are checked to be pipes.
     let found = unsafe { Client::from_env_ext(true) };
@@ -42,11 +50,28 @@ pub(super) fn join_jobserver() {
     });
 }
 
+/// The size, at most `wanted`, of each of `count` stacks.
+fn stack_size(wanted: usize, count: usize) -> usize {
+    let limit = [Resource::As, Resource::Data].into_iter().filter_map(|it| getrlimit(it).current).min();
+    let share = limit.map_or(wanted, |limit| (limit / PARTS_OF_LIMIT) as usize / count);
+    share.clamp(SMALLEST_STACK_SIZE, wanted)
+}
+
 pub(super) fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> Outcome<T> {
+    let work = &work;
     thread::scope(|scope| {
-        let spawn = |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, &work).ok();
-        let worker = STACK_SIZES.into_iter().find_map(spawn);
-        worker.and_then(|worker| worker.join().ok()).ok_or_else(|| "cannot start a thread".into())
+        let spawn = |size| {
+            thread::Builder::new().stack_size(size).spawn_scoped(scope, move || {
+                process::note_stack(size);
+                work()
+            })
+        };
+        // A system that promises no more memory than it has may refuse a large stack without any limit.
+        let size = stack_size(STACK_SIZE, 1);
+        let worker = spawn(size).or_else(|_| spawn(size / 8)).or_else(|_| spawn(size / 64));
+        let worker =
+            worker.map_err(|error| format!("cannot start a thread: {}", describe_io_error(&error)))?;
+        worker.join().map_err(|_| "a thread failed".into())
     })
 }
 
@@ -59,8 +84,18 @@ pub(super) fn in_pool_for<T: Send>(
     let instructions: usize = module.functions.iter().map(|function| function.insts.len()).sum();
     let useful = (instructions / INSTRUCTIONS_PER_THREAD).min(module.functions.len());
     let (count, tokens) = requested.map_or_else(|| grant(useful), |count| (count, Vec::new()));
-    let builder = |count| rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(WORKER_STACK_SIZE);
-    let pool = builder(count)
+    let size = stack_size(WORKER_STACK_SIZE, count);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(count)
+        .spawn_handler(|worker| {
+            let run = move || {
+                process::note_stack(size);
+                worker.run()
+            };
+            // Where the system has no thread to spare, the others do this one's share.
+            _ = thread::Builder::new().stack_size(size).spawn(run);
+            Ok(())
+        })
         .use_current_thread()
         .build()
         .map_err(|error| format!("cannot start threads: {error}"))?;
@@ -70,7 +105,7 @@ pub(super) fn in_pool_for<T: Send>(
 }
 
 /// How many threads may run, of the `useful` ones, and the jobserver's tokens for them.
-fn grant(useful: usize) -> (usize, Vec<Acquired>) {
+fn grant(useful: usize) -> (usize, Vec<Pledge>) {
     if useful <= 1 {
         return (1, Vec::new());
     }
@@ -80,8 +115,11 @@ fn grant(useful: usize) -> (usize, Vec<Acquired>) {
         Some(Jobserver::Withheld) => (1, Vec::new()),
         Some(Jobserver::Joined(client)) => {
             // The process itself stands for one token.
-            let tokens: Vec<Acquired> =
-                (1..wanted).map_while(|_| client.try_acquire().ok().flatten()).collect();
+            let acquire = || {
+                client.try_acquire().ok()??.drop_without_releasing();
+                Some(Pledge::new(Duty::Release(client)))
+            };
+            let tokens: Vec<Pledge> = (1..wanted).map_while(|_| uninterrupted(acquire)).collect();
             (1 + tokens.len(), tokens)
         }
     }

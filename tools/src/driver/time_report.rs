@@ -52,6 +52,7 @@ pub(super) fn render(stats: &Stats, elapsed: Duration) -> String {
     report + &format!("\n{:.3} s elapsed, {}\n", elapsed.as_secs_f64(), resources())
 }
 
+#[allow(unsafe_code)]
 fn resources() -> String {
     // SAFETY: all zeros is a valid `rusage`, which the call then fills.
     let usage = unsafe {

@@ -16,6 +16,10 @@ pub(super) fn apply_flag(options: &mut Options, flag: &str) -> Result<bool, Stri
         "-pedantic-errors" | "--pedantic-errors" => options.warnings.pedantic_errors = true,
         "-Wfatal-errors" => options.appearance.max_errors = 1,
         "-ansi" => (options.standard, options.gnu) = (Standard::C89, false),
+        "-fdiagnostics-plain-output" => {
+            let appearance = &mut options.appearance;
+            (appearance.colour, appearance.omits_source, appearance.omits_line_numbers) = (false, true, true);
+        }
         "-trigraphs" => options.trigraphs = true,
         "-mcx16" | "-mno-cx16" => options.cx16 = flag == "-mcx16",
         "-mgeneral-regs-only" => options.general_regs_only = true,
@@ -59,6 +63,10 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "delete-null-pointer-checks" => options.delete_null_pointer_checks = is_on,
         "dollars-in-identifiers" => options.dollars_in_identifiers = is_on,
         "asm" => options.gnu_keywords = is_on,
+        "diagnostics-show-caret" | "caret-diagnostics" => options.appearance.omits_source = !is_on,
+        "diagnostics-show-line-numbers" => options.appearance.omits_line_numbers = !is_on,
+        "diagnostics-show-option" => options.appearance.omits_flag = !is_on,
+        "show-column" => options.appearance.omits_column = !is_on,
         "diagnostics-color" | "color-diagnostics" => options.appearance.colour = is_on,
         _ if !is_on && let Some(function) = name.strip_prefix("builtin-") => {
             options.disabled_builtins.push(function.to_owned())
@@ -114,6 +122,11 @@ fn apply_value(options: &mut Options, name: &str, value: &str) -> Result<bool, S
             }
         }
         "-fmax-errors" | "-ferror-limit" => options.appearance.max_errors = number(name, value)?,
+        // As in gcc, a width that makes no sense is ignored.
+        "-ftabstop" => options.appearance.tab_width = value.parse().ok().filter(|it| (1..=100).contains(it)),
+        "-fdiagnostics-format" if matches!(value, "json" | "text") => {
+            options.appearance.is_json = value == "json"
+        }
         "-fdiagnostics-color" => {
             options.appearance.colour = match value {
                 "always" => true,

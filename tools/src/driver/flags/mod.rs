@@ -78,10 +78,11 @@ pub(super) fn parse(arguments: Vec<OsString>) -> Outcome<Command> {
     while let Some(argument) = parser.arguments.pop_front() {
         parser.argument(argument)?;
         if parser.arguments.is_empty() {
-            parser.arguments.extend(parser.preprocessor_words.drain(..));
+            parser.turn_to_preprocessor_words();
         }
     }
     let Parser { mut command, deferred, .. } = parser;
+    command.dependencies.read_environment();
     deferred.apply(&mut command)?;
     Ok(command)
 }
@@ -229,18 +230,27 @@ impl Parser {
     }
 
     /// Gives `words` to the linker, the assembler or the preprocessor, by the letter of `-Wl,`.
-    fn pass_on(&mut self, tool: u8, mut words: Vec<OsString>) {
+    fn pass_on(&mut self, tool: u8, words: Vec<OsString>) {
         match tool {
             b'l' => self.command.operands.extend(words.into_iter().map(Operand::Linker)),
             b'a' => self.command.assembler_flags.extend(words),
-            _ => {
-                // The preprocessor's own `-MD` takes the file's name.
-                if let [first, _, ..] = &words[..]
-                    && (first == "-MD" || first == "-MMD")
-                {
-                    words.insert(1, "-MF".into());
-                }
-                self.preprocessor_words.extend(words);
+            _ => self.preprocessor_words.extend(words),
+        }
+    }
+
+    /// Makes the words of `-Wp,` and `-Xpreprocessor` the arguments that are left to read.
+    fn turn_to_preprocessor_words(&mut self) {
+        let mut words = std::mem::take(&mut self.preprocessor_words).into_iter().peekable();
+        while let Some(word) = words.next() {
+            // The preprocessor's own `-MD` takes the file's name.
+            if (word == "-MD" || word == "-MMD")
+                && words.peek().is_some_and(|it| it.len() == 1 || it.as_bytes().first() != Some(&b'-'))
+            {
+                let dependencies = &mut self.command.dependencies;
+                dependencies.ignores_output = !dependencies.is_wanted;
+                self.arguments.extend([word, "-MF".into()]);
+            } else {
+                self.arguments.push_back(word);
             }
         }
     }

@@ -16,8 +16,11 @@ pub(super) fn expand(mut unread: Vec<OsString>) -> Outcome<Vec<OsString>> {
     while let Some(argument) = unread.pop() {
         match argument.as_bytes() {
             b"--" => expanded.extend([argument].into_iter().chain(unread.drain(..).rev())),
-            [b'@', name @ ..] => {
-                let path = Path::new(OsStr::from_bytes(name));
+            // As in gcc, an argument that names no file stands for itself.
+            [b'@', name @ ..]
+                if let path = Path::new(OsStr::from_bytes(name))
+                    && path.exists() =>
+            {
                 files_read += 1;
                 if files_read > MAX_FILES {
                     return Err(format!("the response file '{}' includes itself", path.display()).into());

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use psicc_backend::{Position, StackProtector};
 use psicc_frontend::options::{DebugLevel, MacroFlag, Standard};
-use psicc_middle::ir::Target;
+use psicc_middle::ir::{Library, Target};
 use psicc_middle::pipeline::{Level, pass_names};
 use target_lexicon::{Architecture, Environment, OperatingSystem, Triple};
 
@@ -71,11 +71,21 @@ impl Settings {
 
     /// A flag may concern several stages, so each one sees it.
     fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
-        self.silenced.extend(flag.strip_prefix("-Wno-").map(str::to_owned));
         Ok(self.debug_flag(flag)
+            | self.remark_flag(flag)
             | frontend::apply_flag(&mut self.frontend, flag)?
             | self.middle.apply_flag(flag)?
             | self.backend.apply_flag(flag)?)
+    }
+
+    fn remark_flag(&mut self, flag: &str) -> bool {
+        let (list, passes) = match flag.split_once('=').unwrap_or((flag, "")) {
+            ("-Rpass", passes) => (&mut self.remarks, passes),
+            ("-Rpass-missed", passes) => (&mut self.missed_remarks, passes),
+            _ => return false,
+        };
+        list.extend(passes.split('|').map(str::to_owned));
+        true
     }
 
     fn debug_flag(&mut self, flag: &str) -> bool {
@@ -103,6 +113,10 @@ impl Settings {
         frontend.interposition = backend.position == Position::Shared;
         frontend.trigraphs |= !frontend.gnu && frontend.standard < Standard::C23;
         middle.tuning.if_conversion = Some(psicc_backend::if_conversion_model(frontend.target, backend));
+        frontend.attributes.library = match frontend.hosted && frontend.builtins {
+            true => Library::AllBut(frontend.disabled_builtins.clone()),
+            false => Library::Nothing,
+        };
         if !frontend.hosted
             || !frontend.builtins
             || frontend.disabled_builtins.iter().any(|name| name.starts_with("mem"))

@@ -1,0 +1,53 @@
+//! Messages as JSON, in the form of gcc's `-fdiagnostics-format=json`.
+
+use serde_json::{Value, json};
+use unicode_width::UnicodeWidthStr;
+
+use super::message::{Message, Place};
+use crate::source::{FileId, Pos, SourceMap};
+
+/// The object for one message, with its notes as `children`.
+pub(super) fn object(message: &Message, sources: &SourceMap) -> Value {
+    let mut locations = Vec::new();
+    if let &Place::Source { file, offset, ref ranges, .. } = &message.place {
+        let point = |offset| point(sources, file, sources.start_of(file).advance(offset));
+        let mut location = json!({ "caret": point(offset) });
+        if let Some(range) = ranges.iter().find(|range| range.contains(&offset) && range.len() > 1) {
+            location["finish"] = point(range.end - 1);
+            if range.start < offset {
+                location["start"] = point(range.start);
+            }
+        }
+        locations.push(location);
+    }
+    let children: Vec<Value> = message.notes.iter().map(|note| object(note, sources)).collect();
+    let mut object = json!({
+        "kind": message.label.name(),
+        "message": message.words,
+        "locations": locations,
+        "children": children,
+        "column-origin": 1,
+        "escape-source": false,
+    });
+    if let Some(flag) = &message.flag {
+        object["option"] = json!(flag);
+    }
+    object
+}
+
+fn point(sources: &SourceMap, file: FileId, pos: Pos) -> Value {
+    let Some(location) = sources.locate(pos) else { return Value::Null };
+    let offset = pos.offset_from(sources.start_of(file));
+    let before = &sources.text_of(file).bytes()[offset + 1 - location.column as usize..offset];
+    let cells = String::from_utf8_lossy(before).split('\t').fold(None, |cells: Option<usize>, run| {
+        Some(cells.map_or(0, |cells| (cells + 1).next_multiple_of(8)) + run.width())
+    });
+    let column = cells.unwrap_or(0) + 1;
+    json!({
+        "file": location.path,
+        "line": location.line,
+        "column": column,
+        "display-column": column,
+        "byte-column": location.column,
+    })
+}

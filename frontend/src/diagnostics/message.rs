@@ -1,0 +1,124 @@
+//! A diagnostic with its places worked out and its notes attached, ready to be written in any format.
+
+use std::ops::Range;
+
+use super::Diagnostic;
+use crate::lex::{Dialect, Names};
+use crate::source::{FileId, Location, Pos, SourceMap, Span};
+
+/// Of a longer trail of macros or includes, only the two ends are shown.
+const MAX_TRAIL: usize = 6;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Label {
+    Fatal,
+    Error,
+    Warning,
+    Remark,
+    Note,
+}
+
+impl Label {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Label::Fatal => "fatal error",
+            Label::Error => "error",
+            Label::Warning => "warning",
+            Label::Remark => "remark",
+            Label::Note => "note",
+        }
+    }
+}
+
+pub(super) enum Place<'a> {
+    /// The caret is at byte `offset` of `file`, and `ranges` are the bytes to underline.
+    Source { file: FileId, offset: usize, location: Location<'a>, ranges: Vec<Range<usize>> },
+    /// A place whose text is not at hand, or the compiler's own name.
+    Named(String),
+}
+
+pub(super) struct Message<'a> {
+    pub(super) place: Place<'a>,
+    pub(super) label: Label,
+    pub(super) words: String,
+    /// The flag that turned it on.
+    pub(super) flag: Option<String>,
+    /// It points into a macro's definition, where the includes that led there are of no interest.
+    pub(super) is_in_definition: bool,
+    pub(super) notes: Vec<Message<'a>>,
+}
+
+/// What it takes to make sense of a unit's positions.
+#[derive(Clone, Copy)]
+pub(crate) struct Scene<'a> {
+    pub(crate) sources: &'a SourceMap,
+    pub(crate) names: &'a Names,
+    pub(crate) dialect: Dialect,
+}
+
+impl<'a> Scene<'a> {
+    pub(super) fn message(self, diagnostic: &Diagnostic, label: Label, flag: Option<String>) -> Message<'a> {
+        let Diagnostic { span, points_after, .. } = *diagnostic;
+        let anchor = if points_after { span.last } else { span.first };
+        let mut ranges = diagnostic.ranges.clone();
+        ranges.extend((!points_after).then_some(span));
+        let is_past_token = points_after && !anchor.is_from_macro();
+        let caret =
+            if is_past_token { self.end_of_token(anchor) } else { self.sources.outside_macros(anchor) };
+        let mut notes = self.macro_trail(anchor);
+        for (span, words) in &diagnostic.notes {
+            notes.push(self.note(self.sources.outside_macros(span.first), &[*span], words.clone()));
+        }
+        let mut message = self.note(caret, &ranges, diagnostic.message.clone());
+        if let Some(name) = &diagnostic.named_place {
+            message.place = Place::Named(name.to_string());
+        }
+        Message { label, flag, notes, ..message }
+    }
+
+    fn note(self, caret: Pos, ranges: &[Span], words: String) -> Message<'a> {
+        let place = match self.sources.decode(caret).zip(self.sources.locate(caret)) {
+            Some(((file, offset), location)) => {
+                let ranges = ranges.iter().filter_map(|&span| self.bytes_of(span, file)).collect();
+                Place::Source { file, offset, location, ranges }
+            }
+            None => Place::Named("psicc".to_owned()),
+        };
+        Message { place, label: Label::Note, words, flag: None, is_in_definition: false, notes: Vec::new() }
+    }
+
+    fn macro_trail(self, mut pos: Pos) -> Vec<Message<'a>> {
+        let mut trail = Vec::new();
+        while let Some(expansion) = self.sources.expansion(pos) {
+            trail.push((self.sources.spelling(pos), expansion.macro_name));
+            pos = expansion.invoked_at;
+        }
+        shorten(&mut trail);
+        let note = |&(spelling, name): &(Pos, _)| {
+            let words = format!("expanded from macro '{}'", self.names.text(name));
+            Message { is_in_definition: true, ..self.note(spelling, &[spelling.into()], words) }
+        };
+        trail.iter().rev().map(note).collect()
+    }
+
+    /// The bytes of `file` that `span` covers, once it is taken out of macros.
+    fn bytes_of(self, span: Span, file: FileId) -> Option<Range<usize>> {
+        let offset = |pos| self.sources.decode(pos).filter(|place| place.0 == file).map(|place| place.1);
+        Some(offset(span.first)?..offset(self.end_of_token(self.sources.outside_macros(span.last)))?)
+    }
+
+    fn end_of_token(self, pos: Pos) -> Pos {
+        let Some((file, offset)) = self.sources.decode(pos) else { return pos };
+        let text = self.sources.text_of(file).bytes();
+        match text.get(offset) {
+            None | Some(b'\n') => pos,
+            Some(_) => pos.advance(self.dialect.scan(text, offset).1 - offset),
+        }
+    }
+}
+
+pub(super) fn shorten<T>(trail: &mut Vec<T>) {
+    if trail.len() > MAX_TRAIL {
+        trail.drain(MAX_TRAIL / 2..trail.len() - MAX_TRAIL / 2);
+    }
+}

@@ -1,0 +1,62 @@
+//! The way from any stage to the standard error, for the messages about one input.
+
+use std::sync::{Mutex, PoisonError};
+
+use psicc_frontend::diagnostics::Report;
+use psicc_frontend::options::Options;
+use psicc_frontend::preprocess::Source;
+use psicc_middle::diagnostics::Kind;
+
+use super::command::Settings;
+use super::{Failure, Outcome, tell};
+
+pub(super) struct Messages<'a> {
+    settings: &'a Settings,
+    /// The objects of `-fdiagnostics-format=json`, which go out as one array when this is dropped.
+    objects: Mutex<Vec<String>>,
+}
+
+impl<'a> Messages<'a> {
+    pub(super) fn new(settings: &'a Settings) -> Messages<'a> {
+        Messages { settings, objects: Mutex::default() }
+    }
+
+    /// Shows a report, and fails if it has an error.
+    pub(super) fn show(&self, report: &Report) -> Outcome {
+        if self.settings.frontend.appearance.is_json {
+            let mut objects = self.objects.lock().unwrap_or_else(PoisonError::into_inner);
+            objects.extend(report.text.lines().map(str::to_owned));
+        } else {
+            tell(&report.text);
+        }
+        if report.error_count == 0 { Ok(()) } else { Err(Failure::Reported) }
+    }
+
+    /// Shows what the optimiser or the back end has reported about the module made of `source`.
+    pub(super) fn show_late(&self, options: &Options, source: impl FnOnce() -> Source) -> Outcome {
+        let mut reported = self.settings.middle.inspection.diagnostics.take();
+        reported.retain(|message| match message.kind {
+            Kind::Error | Kind::Warning(_) => true,
+            Kind::Remark(pass) => is_named(&self.settings.remarks, pass),
+            Kind::Missed(pass) => is_named(&self.settings.missed_remarks, pass),
+        });
+        if reported.is_empty() {
+            return Ok(());
+        }
+        self.show(&psicc_frontend::render_late(source(), options, reported))
+    }
+}
+
+/// Whether `pass` is among the `patterns` of `-Rpass=`.
+fn is_named(patterns: &[String], pass: &str) -> bool {
+    patterns.iter().any(|pattern| pass.contains(pattern.trim_start_matches(".*").trim_end_matches(".*")))
+}
+
+impl Drop for Messages<'_> {
+    fn drop(&mut self) {
+        if self.settings.frontend.appearance.is_json {
+            let objects = self.objects.get_mut().unwrap_or_else(PoisonError::into_inner);
+            tell(&format!("[{}]\n", objects.join(", ")));
+        }
+    }
+}
