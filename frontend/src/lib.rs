@@ -4,7 +4,6 @@
 //! make a typed tree of them, and `lower` makes IR of the tree. Each stage records its complaints
 //! in `diagnostics`, and none starts on what an earlier one found too broken to mean anything.
 
-mod abi;
 pub mod accepted;
 mod consteval;
 pub mod diagnostics;
@@ -15,6 +14,7 @@ mod parse;
 pub mod preprocess;
 mod sema;
 mod source;
+mod target;
 mod tree;
 mod types;
 

@@ -9,12 +9,11 @@ use std::fmt::Write;
 
 use psicc_middle::ir::{self, AsmPlace, Op, Value};
 
-use super::constraint::Constraint;
 use super::function::Lowering;
 use super::place::{Extent, Place};
 use super::value::{Repr, Rvalue};
-use crate::abi::Piece;
 use crate::source::Span;
+use crate::target::{AsmSyntax, Constraint, Piece};
 use crate::tree::{self, ExprId, ExprKind, LabelId, Storage};
 use crate::types::{IntKind, Type};
 
@@ -72,7 +71,7 @@ impl Assembly {
         Ok(text + rest)
     }
 
-    fn write_template(&mut self, source: &tree::Asm) -> Result<(), String> {
+    fn write_template(&mut self, source: &tree::Asm, syntax: &dyn AsmSyntax) -> Result<(), String> {
         if !source.extended {
             self.asm.template = source.template.replace('%', "%%");
             return Ok(());
@@ -88,13 +87,13 @@ impl Assembly {
         let mut lines = vec![self.renumber(&source.template, labels)?];
         if labels > 0 {
             for exit in 0..=labels {
-                lines.push(format!(".Lgoto%=_{exit}: movl ${exit}, %{selector}"));
-                lines.extend((exit < labels).then(|| "jmp .Lgoto%=_end".to_owned()));
+                let next = (exit < labels).then_some(".Lgoto%=_end");
+                lines.push(syntax.goto_exit(&format!(".Lgoto%=_{exit}"), exit, selector, next));
             }
             lines.push(".Lgoto%=_end:".to_owned());
         }
         for (index, condition) in &self.flags {
-            lines.push(format!("set{condition} %b{index}"));
+            lines.extend(syntax.flag_output(condition, *index));
         }
         self.asm.template = lines.join("\n\t");
         Ok(())
@@ -138,14 +137,14 @@ impl Lowering<'_, '_> {
         let mut assembly = Assembly::default();
         let mut read_back = Vec::new();
         for output in &source.outputs {
-            let constraint = Constraint::parse(&output.constraint, alternative, self.types.target)?;
+            let constraint = Constraint::parse(&output.constraint, alternative, self.platform.assembly)?;
             let first = assembly.destinations.len();
             let position = self.asm_output(&mut assembly, &constraint, output.expr)?;
             assembly.positions.push(position);
             read_back.extend(constraint.read_too.then_some((position, first..assembly.destinations.len())));
         }
         for input in &source.inputs {
-            let constraint = Constraint::parse(&input.constraint, alternative, self.types.target)?;
+            let constraint = Constraint::parse(&input.constraint, alternative, self.platform.assembly)?;
             let position = self.asm_input(&mut assembly, &constraint, input.expr)?;
             assembly.positions.push(position);
         }
@@ -161,7 +160,7 @@ impl Lowering<'_, '_> {
         }
         let registers = source.clobbers.iter().filter(|name| !matches!(name.as_str(), "memory" | "cc"));
         assembly.asm.clobbers = registers.map(|name| name.trim_start_matches('%').into()).collect();
-        assembly.write_template(source)?;
+        assembly.write_template(source, self.platform.assembly)?;
         Ok(assembly)
     }
 
@@ -169,14 +168,18 @@ impl Lowering<'_, '_> {
     fn first_fitting_alternative(&self, source: &tree::Asm) -> usize {
         let operands = || source.outputs.iter().chain(&source.inputs);
         let fits = |alternative: usize, operand: &tree::AsmOperand| {
-            Constraint::parse(&operand.constraint, alternative, self.types.target).is_ok_and(|constraint| {
-                let is_constant =
-                    self.unit.integer_value(operand.expr).is_some_and(|value| constraint.takes(value as i64));
-                constraint.memory
-                    || constraint.tied.is_some()
-                    || is_constant
-                    || self.asm_register(&constraint, operand.expr).is_some()
-            })
+            Constraint::parse(&operand.constraint, alternative, self.platform.assembly).is_ok_and(
+                |constraint| {
+                    let is_constant = self
+                        .unit
+                        .integer_value(operand.expr)
+                        .is_some_and(|value| constraint.takes(value as i64));
+                    constraint.memory
+                        || constraint.tied.is_some()
+                        || is_constant
+                        || self.asm_register(&constraint, operand.expr).is_some()
+                },
+            )
         };
         let count = operands().map(|operand| operand.constraint.split(',').count()).min().unwrap_or(1);
         (0..count).find(|&alternative| operands().all(|operand| fits(alternative, operand))).unwrap_or(0)
@@ -186,9 +189,7 @@ impl Lowering<'_, '_> {
     fn register_pair(&self, constraint: &Constraint<'_>, ty: Type) -> Option<[AsmPlace; 2]> {
         match &constraint.register {
             _ if self.repr(ty) != Repr::Wide || constraint.memory => None,
-            _ if constraint.is_accumulator_pair => {
-                Some(["rax", "rdx"].map(|name| AsmPlace::Register(name.into())))
-            }
+            _ if constraint.pair.is_some() => constraint.pair.clone(),
             Some(AsmPlace::Class('r')) => Some([AsmPlace::Class('r'), AsmPlace::Class('r')]),
             _ => None,
         }
@@ -316,22 +317,8 @@ impl Lowering<'_, '_> {
     }
 
     fn register_piece(&self, place: &AsmPlace, ty: Type) -> Option<Piece> {
-        let (repr, size) = (self.repr(ty), self.types.size_of(ty));
-        let class = match place {
-            AsmPlace::Class(class) => *class,
-            AsmPlace::Register(name) if name.starts_with("xmm") => 'x',
-            _ => 'r',
-        };
-        let carrier = match (class, repr, size) {
-            ('t' | 'u' | 'f', Repr::Float(_), _) => ir::Type::F80,
-            ('t' | 'u' | 'f', ..) | ('x', Repr::Float(ir::Type::F80), _) => return None,
-            ('x', Repr::Vector(vector), _) => vector,
-            ('x', _, 4) => ir::Type::F32,
-            ('x', _, 8) => ir::Type::F64,
-            ('x', _, 16) => ir::Type::I64x2,
-            ('x', ..) => return None,
-            _ => ir::Type::int_of_bytes(size)?,
-        };
+        let carrier =
+            self.platform.assembly.register_type(place, self.repr(ty).scalar(), self.types.size_of(ty))?;
         Some(Piece::exact(0, carrier))
     }
 

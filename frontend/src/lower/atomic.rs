@@ -11,7 +11,7 @@ use super::function::Lowering;
 use super::memory::Memory;
 use super::place::Place;
 use super::value::{Repr, Rvalue};
-use crate::abi::Piece;
+use crate::target::Piece;
 use crate::tree::{AtomicOp, BinaryOp, Builtin, Cast, ExprId, ExprKind, MemoryOrder, UnaryOp};
 use crate::types::{IntKind, Type};
 

@@ -1,6 +1,6 @@
 //! The builtins that checking has left: the dispatch, and those that are an operation or two.
 
-use psicc_middle::ir::{self, CallFlags, FunctionFlags, Op, Ordering, Target, Value};
+use psicc_middle::ir::{self, CallFlags, FunctionFlags, Op, Ordering, Value};
 
 use super::atomic::ordering;
 use super::function::Lowering;
@@ -157,7 +157,7 @@ impl Lowering<'_, '_> {
     /// Follows the chain of frame pointers, in which each frame's return address lies next to its link.
     fn walk_frames(&mut self, builtin: Builtin, level: ExprId, node: &Expr) -> Rvalue {
         let (level, pointer) = (self.constant_argument(level), self.ir.pointer());
-        if level > 0 && self.types.target != Target::X86_64 || level > 1024 {
+        if level > 0 && !self.platform.has_frame_chain || level > 1024 {
             return self.unsupported(node.span, "looking this far up the stack", node.ty);
         }
         if level == 0 && builtin == Builtin::ReturnAddress {
@@ -182,7 +182,7 @@ impl Lowering<'_, '_> {
         let real_buffer = self.ir.new_slot(JUMP_BUFFER_BYTES, self.types.largest_alignment()).base;
         self.ir.write(buffer, real_buffer);
         self.ir.func.flags |= FunctionFlags::NO_INLINE;
-        let name = self.jump_function("_setjmp");
+        let name = self.platform.jump_functions[0];
         self.call_runtime(name, CallFlags::RETURNS_TWICE, Type::INT, &[(real_buffer.into(), Type::NULLPTR)])
             .scalar()
     }
@@ -191,11 +191,6 @@ impl Lowering<'_, '_> {
         let pointer = self.ir.pointer();
         let real_buffer = self.ir.read(pointer, Memory::at(buffer, pointer.bytes()));
         let arguments = [(real_buffer.into(), Type::NULLPTR), (self.constant(Type::INT, 1), Type::INT)];
-        self.call_runtime(self.jump_function("_longjmp"), CallFlags::NO_RETURN, Type::VOID, &arguments);
-    }
-
-    /// With the underscore these leave the signal mask alone. The ST231 has no signals, and no such names.
-    fn jump_function(&self, name: &'static str) -> &'static str {
-        if self.types.target == Target::X86_64 { name } else { &name[1..] }
+        self.call_runtime(self.platform.jump_functions[1], CallFlags::NO_RETURN, Type::VOID, &arguments);
     }
 }

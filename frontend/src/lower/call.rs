@@ -7,7 +7,7 @@ use super::bit_field::whole_bytes;
 use super::function::Lowering;
 use super::memory::Memory;
 use super::value::{Repr, Rvalue};
-use crate::abi::{Convention, Piece, Returned};
+use crate::target::{Piece, Placer, Returned};
 use crate::tree::{Builtin, Definition, Expr, ExprId, ExprKind, SymbolFlags, SymbolId};
 use crate::types::Type;
 
@@ -101,7 +101,8 @@ impl Lowering<'_, '_> {
         result: Type,
         destination: Option<Memory>,
     ) -> Rvalue {
-        let (mut convention, returned, mut signature) = Convention::start(self.types, result);
+        let (mut placer, returned, mut signature) =
+            Placer::start(self.platform.convention, self.types, result);
         signature.variadic = target.variadic;
         let mut flags = target.flags;
         let mut operands = ir::Args::new();
@@ -113,7 +114,7 @@ impl Lowering<'_, '_> {
             flags -= CallFlags::NO_WRITE | CallFlags::NO_READ | CallFlags::ALLOCATES;
         }
         for &(value, ty) in arguments {
-            let pieces = convention.argument(self.types, ty);
+            let pieces = placer.argument(ty);
             if pieces.iter().any(Piece::is_copied) {
                 flags -= CallFlags::NO_READ;
             }

@@ -13,10 +13,10 @@ use super::globals::{Globals, variable_alignment};
 use super::memory::Memory;
 use super::stmt::Jumps;
 use super::value::Rvalue;
-use crate::abi::{Convention, Piece, Pieces, Returned};
 use crate::diagnostics::Diagnostics;
 use crate::options::Options;
 use crate::source::Span;
+use crate::target::{self, Piece, Pieces, Placer, Platform, Returned};
 use crate::tree::{self, ExprId, LabelId, SymbolFlags, SymbolId, Unit};
 use crate::types::{Type, Types};
 
@@ -43,6 +43,7 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) unit: &'a Unit,
     pub(super) types: &'a Types,
     pub(super) options: &'a Options,
+    pub(super) platform: &'static Platform,
     pub(super) globals: &'f mut Globals<'a>,
     pub(super) locals: &'f mut Locals,
     pub(super) describer: Option<&'f mut Describer<'a>>,
@@ -74,7 +75,8 @@ pub(super) fn lower<'a>(
     let (unit, options) = (globals.unit, globals.options);
     let types = &unit.types;
     let declared = types.signature(unit.symbols[id].ty).expect("a function has a function's type");
-    let (mut convention, returned, mut signature) = Convention::start(types, declared.result);
+    let platform = target::platform(options.target);
+    let (mut placer, returned, mut signature) = Placer::start(platform.convention, types, declared.result);
     let forwarded = globals.forwarded_by(symbol);
     signature.variadic = declared.variadic && forwarded.is_none();
     if forwarded.is_some() {
@@ -84,7 +86,7 @@ pub(super) fn lower<'a>(
     let mut parameters = Vec::with_capacity(definition.parameters.len());
     for &parameter in &definition.parameters {
         let ty = unit.symbols[parameter].ty;
-        let pieces = convention.argument(types, ty);
+        let pieces = placer.argument(ty);
         let restrict = ty.is_restrict() && types.is_pointer(ty);
         signature.params.extend(pieces.iter().map(|piece| ir::Param { restrict, ..piece.param() }));
         parameters.push((parameter, pieces));
@@ -92,14 +94,15 @@ pub(super) fn lower<'a>(
 
     let first_forwarded = signature.params.len();
     let forwarded: Option<Vec<(Type, Pieces)>> =
-        forwarded.map(|extra| extra.into_iter().map(|ty| (ty, convention.argument(types, ty))).collect());
+        forwarded.map(|extra| extra.into_iter().map(|ty| (ty, placer.argument(ty))).collect());
     signature.params.extend(forwarded.iter().flatten().flat_map(|(_, pieces)| pieces).map(Piece::param));
-    let mut func = ir::Function::new(symbol, signature, types.target.pointer());
+    let mut func = ir::Function::new(symbol, signature, types.layout.pointer);
     func.flags = function_flags(unit.symbols[id].flags);
     let mut lowering = Lowering {
         unit,
         types,
         options,
+        platform,
         globals,
         locals,
         describer,

@@ -6,7 +6,7 @@
 
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
-use psicc_middle::ir::{self, Symbol, SymbolData, SymbolKind, Target, Visibility};
+use psicc_middle::ir::{self, Symbol, SymbolData, SymbolKind, Visibility};
 use rustc_hash::FxHashMap;
 
 use super::library::{self, Callee};
@@ -369,8 +369,9 @@ fn references(body: &ir::Function) -> impl Iterator<Item = Symbol> {
     })
 }
 
-/// The alignment that a variable is given. The x86-64 ABI wants 16 for an array of at least that size.
+/// The alignment that a variable is given. An ABI may want more for a large array than its type does.
 pub(super) fn variable_alignment(types: &Types, ty: Type) -> u32 {
-    let is_large_array = types.target == Target::X86_64 && types.is_array(ty) && types.size_of(ty) >= 16;
-    types.align_of(ty).max(if is_large_array { 16 } else { 1 })
+    let for_arrays = types.layout.array_alignment;
+    let is_large_array = types.is_array(ty) && types.size_of(ty) >= for_arrays.into();
+    types.align_of(ty).max(if is_large_array { for_arrays } else { 1 })
 }

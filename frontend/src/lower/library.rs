@@ -142,7 +142,7 @@ impl Lowering<'_, '_> {
             (CopySign, Repr::Float(_), &[(magnitude, _), (sign, _)]) => {
                 self.copy_sign(magnitude.scalar(), sign.scalar())
             }
-            (SquareRoot, Repr::Float(ty), &[(value, _)]) if self.types.target == ir::Target::X86_64 => {
+            (SquareRoot, Repr::Float(ty), &[(value, _)]) if self.platform.has_square_root => {
                 let root = self.ir.unary(Op::FSqrt, value.scalar());
                 if self.options.math_errno {
                     let zero = self.ir.func.constant_bits(ty, 0);

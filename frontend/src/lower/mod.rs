@@ -18,7 +18,6 @@ mod call;
 mod cleanup;
 mod complex;
 mod condition;
-mod constraint;
 mod convert;
 mod debug;
 mod emitter;

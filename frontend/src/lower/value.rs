@@ -4,7 +4,7 @@
 //! A value in memory is not a copy: it may be the very variable that was read, and is good only until the
 //! program next changes that.
 
-use psicc_middle::ir::{self, Block, Odds, Target, Value};
+use psicc_middle::ir::{self, Block, Odds, Value};
 use smallvec::SmallVec;
 
 use super::function::Lowering;
@@ -35,7 +35,7 @@ pub(super) const QUAD: ir::Type = ir::Type::I64x2;
 impl Repr {
     pub(super) fn of(types: &Types, ty: Type) -> Repr {
         match types.kind(ty) {
-            TypeKind::Pointer(_) | TypeKind::NullPtr => Repr::Int(types.target.pointer()),
+            TypeKind::Pointer(_) | TypeKind::NullPtr => Repr::Int(types.layout.pointer),
             TypeKind::Int(_) | TypeKind::BitInt(_) | TypeKind::Enum(_) => {
                 ir::Type::int_of_bytes(types.size_of(ty)).map_or(Repr::Wide, Repr::Int)
             }
@@ -76,7 +76,7 @@ impl Repr {
 /// The type of the registers in which the target computes on the lanes of a vector type.
 pub(super) fn vector_register(types: &Types, ty: Type) -> Option<ir::Type> {
     let lane = Repr::of(types, types.element(ty)?).scalar()?;
-    lane.vector().filter(|_| types.target == Target::X86_64)
+    lane.vector().filter(|_| types.has_vector_registers)
 }
 
 /// The value of an expression.

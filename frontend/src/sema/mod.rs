@@ -26,6 +26,7 @@ use crate::diagnostics::{Diagnostic, Diagnostics, Warning};
 use crate::lex::{Name, Names};
 use crate::options::{Options, Standard};
 use crate::source::{Pos, SourceMap, Span};
+use crate::target::Platform;
 use crate::tree::*;
 use crate::types::*;
 use scope::{Entity, Namespace, Scopes};
@@ -46,6 +47,7 @@ pub(crate) struct Quiet {
 
 pub(crate) struct Sema<'a> {
     pub(crate) options: &'a Options,
+    platform: &'static Platform,
     pub(crate) names: &'a mut Names,
     pub(crate) diagnostics: &'a mut Diagnostics,
     pub(crate) quiet: Quiet,
@@ -77,7 +79,6 @@ pub(crate) struct Sema<'a> {
     last_measured_pointee: Option<ExprId>,
     /// The deprecated declarations, by the place of their name, each with the reason that it gives.
     deprecations: FxHashMap<Pos, Deprecation>,
-    va_list: Type,
 }
 
 impl<'a> Sema<'a> {
@@ -90,6 +91,7 @@ impl<'a> Sema<'a> {
     ) -> Sema<'a> {
         let mut sema = Sema {
             options,
+            platform: crate::target::platform(options.target),
             scopes: Scopes::new(names.count()),
             names,
             diagnostics,
@@ -109,7 +111,6 @@ impl<'a> Sema<'a> {
             last_measured_pointer: None,
             last_measured_pointee: None,
             deprecations: FxHashMap::default(),
-            va_list: Type::ERROR,
         };
         sema.declare_builtin_types();
         sema

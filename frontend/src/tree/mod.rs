@@ -31,6 +31,7 @@ pub(crate) type StmtList = EntityList<StmtId>;
 #[derive(Debug)]
 pub(crate) struct Unit {
     pub(crate) types: Types,
+    pub(crate) va_list: Type,
     /// Functions and objects of every scope, in the order of their first declarations.
     pub(crate) symbols: PrimaryMap<SymbolId, Symbol>,
     /// The functions and static objects that have a definition, in the order of those definitions.
@@ -56,6 +57,7 @@ impl Unit {
     pub(crate) fn new(types: Types) -> Unit {
         Unit {
             types,
+            va_list: Type::ERROR,
             symbols: PrimaryMap::new(),
             definitions: Vec::new(),
             exprs: PrimaryMap::new(),

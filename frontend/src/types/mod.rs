@@ -15,7 +15,7 @@ mod record;
 
 use bitflags::bitflags;
 use cranelift_entity::PrimaryMap;
-use psicc_middle::ir::Target;
+use psicc_middle::machine::Layout;
 use rustc_hash::FxHashMap;
 
 pub(crate) use kind::*;
@@ -133,7 +133,8 @@ struct Entry {
 /// Every type of a translation unit.
 #[derive(Debug)]
 pub(crate) struct Types {
-    pub(crate) target: Target,
+    pub(crate) layout: &'static Layout,
+    pub(crate) has_vector_registers: bool,
     /// Whether plain `char` is signed.
     pub(crate) signed_char: bool,
     /// C23: two definitions of a tag with the same contents are compatible.
@@ -149,7 +150,8 @@ pub(crate) struct Types {
 impl Types {
     pub(crate) fn new(options: &Options) -> Types {
         let mut types = Types {
-            target: options.target,
+            layout: &options.target.machine().layout,
+            has_vector_registers: !options.target.machine().vectors.is_empty(),
             signed_char: options.char_is_signed,
             tags_match_by_content: options.standard >= Standard::C23,
             entries: Vec::new(),
@@ -218,6 +220,11 @@ impl Types {
         let pointer = self.add(TypeKind::Pointer(pointee));
         self.pointers.insert(pointee, pointer);
         pointer
+    }
+
+    /// The type that a target's table means. Such a table has `nullptr_t` for `void *`, which is no constant.
+    pub(crate) fn described_by_target(&mut self, ty: Type) -> Type {
+        if ty == Type::NULLPTR { self.pointer_to(Type::VOID) } else { ty }
     }
 
     pub(crate) fn array_of(&mut self, element: Type, length: ArrayLength) -> Type {

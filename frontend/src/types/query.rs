@@ -1,35 +1,26 @@
 //! Questions about a type: its category, its parts, and its size and format on the target.
 
-use psicc_middle::ir::Target;
+use psicc_middle::ir;
 
 use super::*;
 
 impl Types {
     /// The size of a pointer, of `long` and of `size_t`, in bytes.
     pub(crate) fn pointer_size(&self) -> u64 {
-        match self.target {
-            Target::X86_64 => 8,
-            Target::St231 => 4,
-        }
+        self.layout.pointer.bytes().into()
     }
 
     /// The alignment that suits any scalar, which a bare `aligned` attribute asks for.
     pub(crate) fn largest_alignment(&self) -> u32 {
-        2 * self.pointer_size() as u32
+        self.layout.largest_alignment
     }
 
     pub(crate) fn size_type(&self) -> Type {
-        match self.target {
-            Target::X86_64 => Type::integer(IntKind::ULong),
-            Target::St231 => Type::UNSIGNED,
-        }
+        if self.layout.sizes_are_long { Type::integer(IntKind::ULong) } else { Type::UNSIGNED }
     }
 
     pub(crate) fn ptrdiff_type(&self) -> Type {
-        match self.target {
-            Target::X86_64 => Type::LONG,
-            Target::St231 => Type::INT,
-        }
+        if self.layout.sizes_are_long { Type::LONG } else { Type::INT }
     }
 
     /// The standard integer type of a size in bytes, preferring the lowest rank.
@@ -82,9 +73,9 @@ impl Types {
         Some(match kind {
             FloatKind::Float | FloatKind::Float32 => FloatFormat::Single,
             FloatKind::Double | FloatKind::Float64 | FloatKind::Float32x => FloatFormat::Double,
-            FloatKind::LongDouble | FloatKind::Float64x => match self.target {
-                Target::X86_64 => FloatFormat::X87,
-                Target::St231 => FloatFormat::Double,
+            FloatKind::LongDouble | FloatKind::Float64x => match self.layout.long_double {
+                ir::Type::F80 => FloatFormat::X87,
+                _ => FloatFormat::Double,
             },
             FloatKind::Float128 => FloatFormat::Quad,
         })
@@ -124,7 +115,7 @@ impl Types {
             TypeKind::Complex(element) | TypeKind::Array { element, .. } => self.align_of(element),
             TypeKind::Record(id) => self.records[id].align,
             TypeKind::BitInt(_) => self.size_of(ty).min(8) as u32,
-            TypeKind::Vector { .. } if self.target == Target::X86_64 => self.size_of(ty) as u32,
+            TypeKind::Vector { .. } => (self.size_of(ty) as u32).min(self.layout.largest_vector_alignment),
             _ => self.size_of(ty).clamp(1, self.largest_alignment().into()) as u32,
         });
         if !ty.is_atomic() || self.is_array(ty) {

@@ -70,7 +70,7 @@ fn plain_function(name: &str) -> Option<(&'static str, &'static str)> {
         "__memcpy_chk" | "__memmove_chk" | "__mempcpy_chk" => (STRING, "ppPzz"),
         // The optimiser answers it; see `ipo::fortify`.
         "__object_size" => (STRING, "zPi"),
-        "__cpu_indicator_init" => (STDLIB, "v"),
+
         "__memset_chk" => (STRING, "ppizz"),
         "__strcpy_chk" | "__strcat_chk" | "__stpcpy_chk" => (STRING, "ssSz"),
         "__strncpy_chk" | "__strncat_chk" | "__stpncpy_chk" => (STRING, "ssSzz"),
@@ -169,7 +169,7 @@ pub(in crate::sema) fn implied_flags(name: &str, options: &Options) -> SymbolFla
 impl Sema<'_> {
     pub(in crate::sema) fn library_type(&mut self, name: Name) -> Option<Type> {
         let (_, letters, kind) = library_function(self.text(name))?;
-        let (types, real) = (&mut self.unit.types, Type::floating(kind));
+        let (va_list, types, real) = (self.unit.va_list, &mut self.unit.types, Type::floating(kind));
         let mut listed = letters.trim_end_matches('.').chars().map(|letter| match letter {
             'v' => Type::VOID,
             'i' => Type::INT,
@@ -181,7 +181,7 @@ impl Sema<'_> {
             's' => types.pointer_to(Type::CHAR),
             'S' => types.pointer_to(Type::CHAR.with(Qualifiers::CONST)),
             'n' => types.pointer_to(Type::INT),
-            'a' => types.element(self.va_list).map_or(self.va_list, |record| types.pointer_to(record)),
+            'a' => types.element(va_list).map_or(va_list, |record| types.pointer_to(record)),
             'R' => types.pointer_to(real),
             'c' => types.add(TypeKind::Complex(real)),
             'L' => Type::LONG_DOUBLE,

@@ -1,7 +1,5 @@
 //! The builtins about the stack and memory: variable arguments, frames, `alloca`, and the sizes of objects.
 
-use psicc_middle::ir::Target;
-
 use super::Invocation;
 use crate::sema::*;
 
@@ -15,8 +13,7 @@ pub(super) enum MemoryBuiltin {
     AllocaWithAlign,
     FrameAddress,
     ReturnAddress,
-    /// The stack pointer before the call of this function.
-    CallFrameAddress,
+
     SetJump,
     LongJump,
     Prefetch,
@@ -35,7 +32,7 @@ impl MemoryBuiltin {
             "va_copy" => VaCopy,
             "va_arg_pack" => VaArgPack(Builtin::ForwardedArguments),
             "va_arg_pack_len" => VaArgPack(Builtin::ForwardedCount),
-            "dwarf_cfa" => CallFrameAddress,
+
             "alloca" => Alloca,
             "alloca_with_align" => AllocaWithAlign,
             "frame_address" => FrameAddress,
@@ -74,15 +71,7 @@ impl Sema<'_> {
                 self.unit.symbols[self.function.as_ref()?.symbol].flags |= SymbolFlags::FORWARDS_ARGUMENTS;
                 self.add_builtin(builtin, &[], Type::INT, span)
             }
-            CallFrameAddress if self.options.target == Target::X86_64 => {
-                // The saved frame pointer and the return address lie between the two.
-                let (level, index) = (self.zero(Type::INT, span), self.integer(2, Type::LONG, span));
-                let pointer = self
-                    .exactly(call)
-                    .map(|[]| self.add_builtin(Builtin::FrameAddress, &[level], void_pointer, span))?;
-                self.add(ExprKind::PointerOffset { pointer, index, scale: Scale(8) }, void_pointer, span)
-            }
-            CallFrameAddress => self.invalid(span, "this builtin is only for x86-64"),
+
             Alloca => self.exactly(call).and_then(|[size]| self.lasting_alloca(size, span))?,
             AllocaWithAlign => {
                 let [size, bits] = self.exactly(call)?;
@@ -168,16 +157,16 @@ impl Sema<'_> {
 
     /// The address of a `va_list`, which where it is an array may have decayed already.
     pub(super) fn va_list_address(&mut self, list: ExprId) -> Option<ExprId> {
-        if let Some(record) = self.types().element(self.va_list) {
+        if let Some(record) = self.types().element(self.unit.va_list) {
             return self.argument_where(list, "a 'va_list'", |types, ty| {
                 types.pointee(ty).is_some_and(|pointee| types.compatible_unqualified(pointee, record))
             });
         }
-        if !self.types().compatible_unqualified(self.ty(list), self.va_list) || !self.is_lvalue(list) {
+        if !self.types().compatible_unqualified(self.ty(list), self.unit.va_list) || !self.is_lvalue(list) {
             self.invalid_operand(list, "this argument must be a 'va_list' variable, but has type");
             return None;
         }
-        Some(self.address_as(list, self.va_list, self.span(list)))
+        Some(self.address_as(list, self.unit.va_list, self.span(list)))
     }
 
     fn va_start(&mut self, call: Invocation) -> Option<ExprId> {

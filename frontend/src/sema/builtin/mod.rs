@@ -9,8 +9,8 @@ mod bits;
 mod expansion;
 mod float;
 mod library;
+mod machine;
 mod memory;
-mod processor;
 mod typed;
 mod vector;
 
@@ -20,11 +20,11 @@ pub(crate) use typed::TypedBuiltin;
 use crate::consteval;
 use crate::sema::expr::Purpose;
 use crate::sema::*;
+use crate::target::MachineBuiltin;
 use atomic::AtomicBuiltin;
 use bits::BitBuiltin;
 use float::FloatBuiltin;
 use memory::MemoryBuiltin;
-use processor::ProcessorBuiltin;
 
 /// A builtin whose arguments are all expressions.
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ enum Family {
     Bits(BitBuiltin),
     Float(FloatBuiltin),
     Memory(MemoryBuiltin),
-    Processor(ProcessorBuiltin),
+    Machine(MachineBuiltin),
     Other(OtherBuiltin),
 }
 
@@ -61,7 +61,7 @@ enum OtherBuiltin {
     Function,
 }
 
-fn family_of(name: &str) -> Option<Family> {
+fn family_of(name: &str, platform: &Platform) -> Option<Family> {
     use OtherBuiltin::*;
     let Some(name) = name.strip_prefix("__builtin_") else {
         return AtomicBuiltin::named(name).map(Family::Atomic);
@@ -86,14 +86,14 @@ fn family_of(name: &str) -> Option<Family> {
             return (MemoryBuiltin::named(name).map(Family::Memory))
                 .or_else(|| BitBuiltin::named(name).map(Family::Bits))
                 .or_else(|| FloatBuiltin::named(name).map(Family::Float))
-                .or_else(|| ProcessorBuiltin::named(name).map(Family::Processor));
+                .or_else(|| (platform.builtin)(name).map(Family::Machine));
         }
     }))
 }
 
 /// The answer to `__has_builtin`.
 pub(crate) fn is_builtin(name: &str) -> bool {
-    family_of(name).is_some()
+    family_of(name, crate::target::platform(Default::default())).is_some()
         || TypedBuiltin::named(name).is_some()
         || is_library_function(name.strip_prefix("__builtin_").unwrap_or(name))
 }
@@ -118,7 +118,7 @@ impl Sema<'_> {
                 Entity::Symbol(id) => self.unit.symbols[id].linkage != Linkage::External,
                 _ => true,
             });
-        family_of(self.text(name)).filter(|_| !is_hidden).map(BuiltinName)
+        family_of(self.text(name), self.platform).filter(|_| !is_hidden).map(BuiltinName)
     }
 
     pub(crate) fn call_builtin(&mut self, builtin: BuiltinName, arguments: &[ExprId], span: Span) -> ExprId {
@@ -133,7 +133,7 @@ impl Sema<'_> {
             Family::Bits(builtin) => self.bit_builtin(builtin, call),
             Family::Float(builtin) => self.float_builtin(builtin, call),
             Family::Memory(builtin) => self.memory_builtin(builtin, call),
-            Family::Processor(builtin) => self.processor_builtin(builtin, call),
+            Family::Machine(builtin) => self.machine_builtin(builtin, call),
             Family::Other(builtin) => self.other_builtin(builtin, call),
         };
         // What it was rewritten to is not of the programmer's making, and must not draw warnings about precedence.

@@ -1,7 +1,5 @@
 //! Declaration specifiers (C17 6.7.1 to 6.7.5): from a bag of keywords to a type and a storage class.
 
-use psicc_middle::ir::Target;
-
 use crate::sema::*;
 
 /// A type specifier of which there can be only one.
@@ -115,7 +113,7 @@ impl Sema<'_> {
                 BaseType::Int128
                 | BaseType::BitInt(65..)
                 | BaseType::Float(FloatKind::Float128 | FloatKind::Float64x),
-            ) if self.options.target == Target::St231 => {
+            ) if !self.types().layout.has_wide_scalars => {
                 self.error(span, "types wider than 64 bits are not supported on this target");
                 return Type::ERROR;
             }

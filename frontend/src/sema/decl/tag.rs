@@ -139,34 +139,29 @@ impl Sema<'_> {
 
     /// Declares the types that gcc has without any header.
     pub(in crate::sema) fn declare_builtin_types(&mut self) {
-        let void_pointer = self.unit.types.pointer_to(Type::VOID);
-        let mut typedefs = Vec::new();
-        self.va_list = match self.options.target {
-            psicc_middle::ir::Target::St231 => self.unit.types.pointer_to(Type::CHAR),
-            psicc_middle::ir::Target::X86_64 => {
-                typedefs.extend([
-                    ("__int128_t", Type::integer(IntKind::Int128)),
-                    ("__uint128_t", Type::integer(IntKind::UInt128)),
-                    ("__float80", Type::LONG_DOUBLE),
-                ]);
-                let members = [
-                    ("gp_offset", Type::UNSIGNED),
-                    ("fp_offset", Type::UNSIGNED),
-                    ("overflow_arg_area", void_pointer),
-                    ("reg_save_area", void_pointer),
-                ]
-                .map(|(name, ty)| {
-                    let name = Some(self.names.intern(name));
-                    MemberRequest { name, span: Span::NONE, ty, width: None, packed: false, align: None }
-                });
-                let tag = self.names.intern("__va_list_tag");
-                let record = self.new_tagged_type(TagKind::Struct, Some(tag), Span::NONE);
-                self.complete_record(record, &members, &[]);
-                self.unit.types.array_of(record, ArrayLength::Fixed(1))
+        let mut members = Vec::new();
+        for &(name, ty) in self.platform.convention.va_list_members() {
+            let (name, ty) = (Some(self.names.intern(name)), self.unit.types.described_by_target(ty));
+            members.push(MemberRequest {
+                name,
+                span: Span::NONE,
+                ty,
+                width: None,
+                packed: false,
+                align: None,
+            });
+        }
+        self.unit.va_list = if members.is_empty() {
+            self.unit.types.pointer_to(Type::CHAR)
+        } else {
+            let tag = self.names.intern("__va_list_tag");
+            let record = self.new_tagged_type(TagKind::Struct, Some(tag), Span::NONE);
+            if let TypeKind::Record(id) = self.types().kind(record) {
+                self.unit.types.lay_out(id, &members, LayoutRules::default());
             }
+            self.unit.types.array_of(record, ArrayLength::Fixed(1))
         };
-        typedefs.push(("__builtin_va_list", self.va_list));
-        for (name, ty) in typedefs {
+        for &(name, ty) in self.platform.typedefs.iter().chain(&[("__builtin_va_list", self.unit.va_list)]) {
             let name = self.names.intern(name);
             self.scopes.bind(Namespace::Ordinary, name, Entity::Type(ty), Span::NONE);
         }

@@ -1,7 +1,5 @@
 //! Integer and floating constants (C17 6.4.4), from the spelling of a preprocessing number.
 
-use psicc_middle::ir::Target;
-
 use crate::consteval::{Real, integer::Exact};
 use crate::sema::*;
 
@@ -157,7 +155,7 @@ impl Sema<'_> {
     }
 
     fn floating_constant(&mut self, number: &Number, span: Span) -> Result<ExprId, String> {
-        let has_wide_floats = self.options.target == Target::X86_64;
+        let has_wide_floats = self.types().layout.has_wide_scalars;
         let kind = match number.suffix.to_ascii_lowercase().as_str() {
             "" | "d" => FloatKind::Double,
             "f" => FloatKind::Float,

@@ -1,7 +1,5 @@
 //! What attributes do to the types, objects and functions that they are attached to.
 
-use psicc_middle::ir::Target;
-
 use super::{alignment_in, attributes_of, without_underscores};
 use crate::sema::*;
 
@@ -83,7 +81,7 @@ impl Sema<'_> {
             }
             None => (None, mode),
         };
-        let is_wide_target = types.target == Target::X86_64;
+        let is_wide_target = types.layout.has_wide_scalars;
         let integer =
             |size| types.integer_of_size(size, types.is_signed(ty)).filter(|_| types.is_integer(ty));
         let scalar = match mode {

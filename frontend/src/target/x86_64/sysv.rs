@@ -6,15 +6,26 @@
 
 use std::ops::Range;
 
-use psicc_middle::ir::{self, Target};
+use psicc_middle::ir;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use super::{Piece, Pieces, Returned};
+use crate::target::{Bank, Convention, Piece, Pieces, Returned, Taken, VariableArgument};
 use crate::types::{ArrayLength, FloatFormat, RecordId, Type, TypeKind, Types};
 
-pub(crate) const INTEGER_REGISTERS: u32 = 6;
-pub(crate) const VECTOR_REGISTERS: u32 = 8;
+const INTEGER_REGISTERS: u32 = 6;
+const VECTOR_REGISTERS: u32 = 8;
+
+const VA_LIST: [(&str, Type); 4] = [
+    ("gp_offset", Type::UNSIGNED),
+    ("fp_offset", Type::UNSIGNED),
+    ("overflow_arg_area", Type::NULLPTR),
+    ("reg_save_area", Type::NULLPTR),
+];
+const OVERFLOW_ARG_AREA: u64 = 8;
+const INTEGERS: Bank = Bank { cursor: 0, area: 16, register_bytes: 8, end: 8 * INTEGER_REGISTERS };
+const VECTORS: Bank =
+    Bank { cursor: 4, register_bytes: 16, end: INTEGERS.end + 16 * VECTOR_REGISTERS, ..INTEGERS };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Class {
@@ -194,18 +205,18 @@ fn classify(types: &Types, ty: Type) -> Option<Pieces> {
 }
 
 /// The pieces of an argument, if there are registers for all of them; `None` if it never goes in any.
-pub(crate) fn register_pieces(types: &Types, ty: Type) -> Option<Pieces> {
+fn register_pieces(types: &Types, ty: Type) -> Option<Pieces> {
     classify(types, ty).filter(|pieces| pieces.iter().all(|piece| piece.carrier != ir::Type::F80))
 }
 
 /// How many integer and how many vector registers the pieces take.
-pub(crate) fn registers_needed(pieces: &[Piece]) -> (u32, u32) {
+fn registers_needed(pieces: &[Piece]) -> (u32, u32) {
     let integer = pieces.iter().filter(|piece| piece.carrier.is_int()).count() as u32;
     (integer, pieces.len() as u32 - integer)
 }
 
 /// The alignment of an argument on the stack. What a typedef asks for does not count.
-pub(crate) fn stack_alignment(types: &Types, ty: Type) -> u32 {
+fn stack_alignment(types: &Types, ty: Type) -> u32 {
     let natural = match types.kind(ty) {
         TypeKind::Record(record) => types.records[record].align,
         TypeKind::Complex(part) => types.size_of(part) as u32,
@@ -215,39 +226,48 @@ pub(crate) fn stack_alignment(types: &Types, ty: Type) -> u32 {
     natural.max(8)
 }
 
-pub(super) fn result(types: &Types, ty: Type) -> Returned {
-    match types.kind(ty) {
-        TypeKind::Complex(part) if types.float_format(part) == Some(FloatFormat::X87) => {
-            Returned::Pieces(smallvec![Piece::exact(0, ir::Type::F80), Piece::exact(16, ir::Type::F80)])
+pub(super) struct SystemV;
+
+impl Convention for SystemV {
+    fn returns_result_address(&self) -> bool {
+        true
+    }
+
+    fn va_list_members(&self) -> &'static [(&'static str, Type)] {
+        &VA_LIST
+    }
+
+    fn variable_argument(&self, types: &Types, ty: Type) -> VariableArgument {
+        let with_bank = |piece: Piece| (piece, if piece.carrier.is_int() { INTEGERS } else { VECTORS });
+        VariableArgument {
+            registers: register_pieces(types, ty).map(|pieces| pieces.into_iter().map(with_bank).collect()),
+            stack_cursor: OVERFLOW_ARG_AREA,
+            stack_size: if types.is_padding(ty) { 0 } else { types.size_of(ty) },
+            stack_alignment: stack_alignment(types, ty),
         }
-        _ => match classify(types, ty) {
-            None if !types.is_padding(ty) => Returned::Memory,
-            pieces => Returned::Pieces(pieces.unwrap_or_default()),
-        },
-    }
-}
-
-/// The argument registers that are still to be had.
-pub(crate) struct FreeRegisters {
-    integer: u32,
-    vector: u32,
-}
-
-impl FreeRegisters {
-    pub(super) fn after(returned: &Returned) -> FreeRegisters {
-        let integer = INTEGER_REGISTERS - u32::from(*returned == Returned::Memory);
-        FreeRegisters { integer, vector: VECTOR_REGISTERS }
     }
 
-    pub(super) fn argument(&mut self, types: &Types, ty: Type) -> Pieces {
+    fn result(&self, types: &Types, ty: Type) -> Returned {
+        match types.kind(ty) {
+            TypeKind::Complex(part) if types.float_format(part) == Some(FloatFormat::X87) => {
+                Returned::Pieces(smallvec![Piece::exact(0, ir::Type::F80), Piece::exact(16, ir::Type::F80)])
+            }
+            _ => match classify(types, ty) {
+                None if !types.is_padding(ty) => Returned::Memory,
+                pieces => Returned::Pieces(pieces.unwrap_or_default()),
+            },
+        }
+    }
+
+    fn argument(&self, types: &Types, ty: Type, taken: &mut Taken) -> Pieces {
         if types.float_format(ty) == Some(FloatFormat::X87) {
             return smallvec![Piece::exact(0, ir::Type::F80)];
         }
         if let Some(pieces) = register_pieces(types, ty) {
             let (integer, vector) = registers_needed(&pieces);
-            if integer <= self.integer && vector <= self.vector {
-                self.integer -= integer;
-                self.vector -= vector;
+            if taken.integer + integer <= INTEGER_REGISTERS && taken.vector + vector <= VECTOR_REGISTERS {
+                taken.integer += integer;
+                taken.vector += vector;
                 return pieces;
             }
             // The back end puts a lone scalar on the stack by itself.
@@ -259,6 +279,6 @@ impl FreeRegisters {
         if types.is_padding(ty) {
             return Pieces::new();
         }
-        smallvec![Piece::copied(types.size_of(ty), stack_alignment(types, ty), Target::X86_64)]
+        smallvec![Piece::copied(types.size_of(ty), stack_alignment(types, ty), types)]
     }
 }

@@ -1,0 +1,63 @@
+//! The constraints of x86-64, and the instructions that flag outputs and `asm goto` need.
+
+use psicc_middle::ir::{self, AsmPlace};
+
+use crate::target::AsmSyntax;
+use crate::target::assembly::Allowed;
+
+pub(super) struct Syntax;
+
+impl AsmSyntax for Syntax {
+    fn constraint(&self, letters: &mut std::str::Chars) -> Option<Allowed> {
+        use Allowed::{Constant, Register};
+        let named = |name: &str| AsmPlace::Register(name.into());
+        Some(match letters.next()? {
+            'a' => Register(named("rax")),
+            'b' => Register(named("rbx")),
+            'c' => Register(named("rcx")),
+            'd' => Register(named("rdx")),
+            'S' => Register(named("rsi")),
+            'D' => Register(named("rdi")),
+            'A' => Allowed::Pair([named("rax"), named("rdx")]),
+            'Y' if letters.next()? == 'z' => Register(named("xmm0")),
+            'v' => Register(AsmPlace::Class('x')),
+            class @ ('q' | 'Q' | 'R' | 'l' | 'x' | 't' | 'u' | 'f') => Register(AsmPlace::Class(class)),
+            'e' => Constant(i32::MIN.into()..=i32::MAX.into()),
+            'Z' | 'L' => Constant(0..=u32::MAX.into()),
+            'I' => Constant(0..=31),
+            'J' => Constant(0..=63),
+            'K' => Constant(-128..=127),
+            'M' => Constant(0..=3),
+            'N' => Constant(0..=255),
+            'O' => Constant(0..=127),
+            _ => return None,
+        })
+    }
+
+    fn register_type(&self, place: &AsmPlace, scalar: Option<ir::Type>, size: u64) -> Option<ir::Type> {
+        let class = match place {
+            AsmPlace::Class(class) => *class,
+            AsmPlace::Register(name) if name.starts_with("xmm") => 'x',
+            _ => 'r',
+        };
+        match (class, scalar, size) {
+            ('t' | 'u' | 'f', ..) => scalar.filter(|ty| ty.is_float()).and(Some(ir::Type::F80)),
+            ('x', Some(ir::Type::F80), _) => None,
+            ('x', Some(vector), _) if vector.is_vector() => scalar,
+            ('x', _, 4) => Some(ir::Type::F32),
+            ('x', _, 8) => Some(ir::Type::F64),
+            ('x', _, 16) => Some(ir::Type::I64x2),
+            ('x', ..) => None,
+            _ => ir::Type::int_of_bytes(size),
+        }
+    }
+
+    fn goto_exit(&self, label: &str, number: usize, operand: usize, next: Option<&str>) -> String {
+        let jump = next.map_or(String::new(), |next| format!("\n\tjmp {next}"));
+        format!("{label}: movl ${number}, %{operand}{jump}")
+    }
+
+    fn flag_output(&self, condition: &str, operand: usize) -> Option<String> {
+        Some(format!("set{condition} %b{operand}"))
+    }
+}
