@@ -3,6 +3,7 @@
 //! [`translate`] takes one unit through the stages: `preprocess` makes tokens, `parse` and `sema`
 //! make a typed tree of them, and `lower` makes IR of the tree. Each stage records its complaints
 //! in `diagnostics`, and none starts on what an earlier one found too broken to mean anything.
+#![deny(unsafe_code)]
 
 pub mod accepted;
 mod consteval;
@@ -64,7 +65,8 @@ pub fn translate(source: Source, options: &Options, goal: Goal, stats: Option<&S
     if let Product::Module(module) = &mut product {
         module.source = unit.sources.main_path().to_owned();
     }
-    let report = render(&unit, options);
+    let mut report = render(&unit, options);
+    report.text.insert_str(0, &unit.include_trace);
     Translation { product, report, dependencies: unit.dependencies }
 }
 
@@ -80,7 +82,7 @@ pub fn render_late(source: Source, options: &Options, messages: Vec<Diagnostic>)
 }
 
 fn render(unit: &Preprocessed, options: &Options) -> Report {
-    let scene = Scene { sources: &unit.sources, names: &unit.names, dialect: Dialect::new(options) };
+    let scene = Scene { sources: &unit.sources, dialect: Dialect::new(options) };
     unit.diagnostics.render(scene, options.appearance)
 }
 

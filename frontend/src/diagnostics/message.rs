@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Diagnostic;
-use crate::lex::{Dialect, Names};
+use crate::lex::Dialect;
 use crate::source::{FileId, Location, Pos, SourceMap, Span};
 
 /// Of a longer trail of macros or includes, only the two ends are shown.
@@ -52,7 +52,6 @@ pub(super) struct Message<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Scene<'a> {
     pub(crate) sources: &'a SourceMap,
-    pub(crate) names: &'a Names,
     pub(crate) dialect: Dialect,
 }
 
@@ -90,12 +89,12 @@ impl<'a> Scene<'a> {
     fn macro_trail(self, mut pos: Pos) -> Vec<Message<'a>> {
         let mut trail = Vec::new();
         while let Some(expansion) = self.sources.expansion(pos) {
-            trail.push((self.sources.spelling(pos), expansion.macro_name));
+            trail.push((self.sources.spelling(pos), expansion.defined_at));
             pos = expansion.invoked_at;
         }
         shorten(&mut trail);
-        let note = |&(spelling, name): &(Pos, _)| {
-            let words = format!("expanded from macro '{}'", self.names.text(name));
+        let note = |&(spelling, defined_at): &(Pos, Pos)| {
+            let words = format!("expanded from macro '{}'", self.token_at(defined_at));
             Message { is_in_definition: true, ..self.note(spelling, &[spelling.into()], words) }
         };
         trail.iter().rev().map(note).collect()
@@ -105,6 +104,12 @@ impl<'a> Scene<'a> {
     fn bytes_of(self, span: Span, file: FileId) -> Option<Range<usize>> {
         let offset = |pos| self.sources.decode(pos).filter(|place| place.0 == file).map(|place| place.1);
         Some(offset(span.first)?..offset(self.end_of_token(self.sources.outside_macros(span.last)))?)
+    }
+
+    fn token_at(self, pos: Pos) -> String {
+        let Some((file, offset)) = self.sources.decode(pos) else { return String::new() };
+        let length = self.end_of_token(pos).offset_from(pos);
+        String::from_utf8_lossy(&self.sources.text_of(file).bytes()[offset..][..length]).into_owned()
     }
 
     fn end_of_token(self, pos: Pos) -> Pos {

@@ -11,15 +11,16 @@ mod policy;
 mod render;
 mod suggestion;
 mod text;
-mod warning;
 
 pub(crate) use message::Scene;
-pub use policy::WarningOptions;
-pub(crate) use policy::{DiagnosticPragma, Level};
-pub use render::{Appearance, Report};
-pub(crate) use warning::Warning;
+pub(crate) use policy::DiagnosticPragma;
+pub use render::Report;
+
+pub use crate::options::{Appearance, WarningOptions};
+pub(crate) use crate::options::{Level, Warning};
 
 use crate::accepted::Status;
+use crate::options::WARNINGS;
 use crate::source::{Pos, Span};
 
 /// How many messages a unit may have, shown or not.
@@ -103,7 +104,7 @@ pub(crate) struct Diagnostics {
 
 impl Diagnostics {
     pub(crate) fn new(options: WarningOptions) -> Diagnostics {
-        let enabled = warning::WARNINGS.iter().map(|row| options.level(row.0) != Level::Ignored).collect();
+        let enabled = WARNINGS.iter().map(|row| options.level(row.0) != Level::Ignored).collect();
         Diagnostics { options, enabled, ..Diagnostics::default() }
     }
 

@@ -1,34 +1,14 @@
 //! Deciding which of a unit's diagnostics show, as what, and in which order.
 
 use super::message::{Label, Scene};
-use super::policy::{Level, Timeline};
+use super::policy::Timeline;
 use super::text::TextWriter;
-use super::warning::Group;
 use super::{Diagnostic, Diagnostics, Severity, Warning, json};
+use crate::options::{Appearance, Group, Level};
 use crate::source::{SourceMap, Span};
 
 /// After this many messages only the first error is still shown. The errors are all counted.
 const MAX_SHOWN: usize = 10_000;
-
-/// How messages look.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Appearance {
-    pub colour: bool,
-    /// `-fmax-errors=`; zero for no limit.
-    pub max_errors: usize,
-    /// `-fdiagnostics-format=json`: the report's text is one JSON object a line.
-    pub is_json: bool,
-    /// `-fno-diagnostics-show-caret`.
-    pub omits_source: bool,
-    /// `-fno-diagnostics-show-line-numbers`.
-    pub omits_line_numbers: bool,
-    /// `-fno-diagnostics-show-option`.
-    pub omits_flag: bool,
-    /// `-fno-show-column`.
-    pub omits_column: bool,
-    /// `-ftabstop=`.
-    pub tab_width: Option<usize>,
-}
 
 /// The messages of a unit, ready for standard error.
 #[derive(Debug, Default)]

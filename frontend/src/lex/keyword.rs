@@ -113,13 +113,14 @@ impl Keyword {
     #[inline]
     pub(crate) fn of(name: Name, options: &Options) -> Option<Keyword> {
         let &(_, keyword, reserved) = KEYWORDS.get(name.keyword_row())?;
+        let gnu = options.gnu_keywords.unwrap_or(options.gnu);
         let is_reserved = match reserved {
             Reserved::Always => true,
             Reserved::C99 => options.standard >= Standard::C99,
             Reserved::C23 => options.standard >= Standard::C23,
-            Reserved::Gnu => options.gnu,
-            Reserved::GnuOrC99 => options.gnu || options.standard >= Standard::C99,
-            Reserved::GnuOrC23 => options.gnu || options.standard >= Standard::C23,
+            Reserved::Gnu => gnu,
+            Reserved::GnuOrC99 => gnu || options.standard >= Standard::C99,
+            Reserved::GnuOrC23 => gnu || options.standard >= Standard::C23,
         };
         is_reserved.then_some(keyword)
     }

@@ -4,6 +4,7 @@
 //! bodies of macros that nobody uses. So besides `next` the lexer has ways to pass over a line
 //! that look only for comments and quotes.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use memchr::{memchr, memchr_iter};
@@ -23,6 +24,8 @@ pub(crate) struct Lexer {
     /// While set, the lexer stops at the end of the line and gives `LineEnd` again and again.
     pub(crate) in_directive: bool,
     pub(crate) comments: NotableComments,
+    /// For `-C`: the place and length of each comment outside directives that has been passed.
+    pub(crate) kept_comments: Option<VecDeque<(Pos, usize)>>,
 }
 
 /// The first comment of each kind that may deserve a message.
@@ -73,6 +76,7 @@ impl Lexer {
             flags,
             in_directive: false,
             comments: NotableComments::default(),
+            kept_comments: None,
         }
     }
 
@@ -83,6 +87,23 @@ impl Lexer {
 
     pub(crate) fn pos(&self) -> Pos {
         self.start.advance(self.at)
+    }
+
+    /// The text from the cursor on. At the end of the file it is one newline.
+    pub(crate) fn rest(&self) -> &[u8] {
+        &self.text.bytes()[self.at..]
+    }
+
+    /// Moves on by `length` bytes, whatever they are.
+    pub(crate) fn pass(&mut self, length: usize) {
+        self.at = (self.at + length).min(self.text.bytes().len() - 1);
+    }
+
+    /// Passes the comment at the cursor, and gives its text.
+    pub(crate) fn pass_comment(&mut self) -> &[u8] {
+        let from = self.at;
+        self.skip_comment();
+        &self.text.bytes()[from..self.at]
     }
 
     /// The byte at the cursor, be it a space.
@@ -205,6 +226,9 @@ impl Lexer {
         loop {
             match self.peek() {
                 b'\n' => return false,
+                _ if self.dialect.is_traditional && self.text.bytes()[self.at - 1] != b'\n' => {
+                    self.skip_line()
+                }
                 b'#' | b'%' if let (TokenKind::Hash, end) = self.dialect.scan(self.text.bytes(), self.at) => {
                     self.at = end;
                     self.in_directive = true;
@@ -229,7 +253,7 @@ impl Lexer {
 
     /// Whether no token follows this line.
     pub(crate) fn is_last_line(&self) -> bool {
-        Lexer { text: self.text.clone(), in_directive: false, ..*self }.peek() == b'\n'
+        Lexer { text: self.text.clone(), in_directive: false, kept_comments: None, ..*self }.peek() == b'\n'
     }
 
     /// Gives up on the rest of the file.
@@ -241,6 +265,7 @@ impl Lexer {
     fn is_at_comment(&self) -> bool {
         match self.text.bytes()[self.at + 1] {
             b'*' => true,
+            _ if self.dialect.is_traditional => false,
             // ISO C89 has no line comments, but `//*` is the only valid text that they would change.
             b'/' => !self.dialect.is_iso_c89 || self.text.bytes()[self.at + 2] != b'*',
             _ => false,
@@ -268,7 +293,12 @@ impl Lexer {
             })
         };
         match length {
-            Some(length) => self.at += 2 + length,
+            Some(length) => {
+                self.at += 2 + length;
+                if let (Some(kept), false) = (&mut self.kept_comments, self.in_directive) {
+                    kept.push_back((here, 2 + length));
+                }
+            }
             None => {
                 self.comments.unclosed = Some(here);
                 self.skip_to_end();

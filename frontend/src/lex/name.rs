@@ -81,6 +81,7 @@ pub(crate) struct Names {
     keys: Vec<Key>,
     /// Open addressing with linear probing; a power of two long and at most half full.
     slots: Vec<Name>,
+    longest: usize,
 }
 
 impl Default for Names {
@@ -90,6 +91,7 @@ impl Default for Names {
             bounds: Vec::with_capacity(INITIAL_SLOTS / 4),
             keys: Vec::with_capacity(INITIAL_SLOTS / 4),
             slots: vec![VACANT; INITIAL_SLOTS],
+            longest: 0,
         };
         names.bounds.push(0);
         let punctuators = PUNCTUATORS.iter().map(|row| row.0);
@@ -137,6 +139,11 @@ impl Names {
         str::from_utf8(bytes).unwrap_or_else(|_| bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()))
     }
 
+    /// The length of the longest spelling.
+    pub(crate) fn longest(&self) -> usize {
+        self.longest
+    }
+
     /// How many names there are. Their indices are all smaller.
     pub(crate) fn count(&self) -> usize {
         self.bounds.len() - 1
@@ -166,6 +173,7 @@ impl Names {
         let name = Name(self.count() as u32);
         self.text.extend_from_slice(spelling);
         self.bounds.push(self.text.len());
+        self.longest = self.longest.max(spelling.len());
         self.keys.push(key);
         self.slots[vacant] = name;
         if self.count() * 2 > self.slots.len() {

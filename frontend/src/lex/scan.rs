@@ -10,8 +10,11 @@ use crate::options::{InputKind, Options, Standard};
 /// The few ways in which the shapes of tokens depend on the language.
 #[derive(Clone, Copy)]
 pub(crate) struct Dialect {
-    /// ISO C89 has no digraphs and no hexadecimal exponents.
+    /// ISO C89 has no line comments and no hexadecimal exponents.
     pub(super) is_iso_c89: bool,
+    digraphs: bool,
+    /// `//` begins no comment, and a directive starts in the first column.
+    pub(super) is_traditional: bool,
     unicode_literals: bool,
     is_c23: bool,
     /// In assembly `$` marks an immediate, and must not hide the macro behind it.
@@ -95,8 +98,9 @@ pub(super) fn extended_character(text: &[u8]) -> Option<(char, usize)> {
 /// Whether `text` starts with a character that may continue an identifier but not begin one (Annex D.2).
 fn is_combining_mark(text: &[u8]) -> bool {
     extended_character(text).is_some_and(|(character, _)| {
-matches!(u32::from(character), 0x300..=0x36F | 0x1DC0..=0x1DFF | 0x20D0..=0x20FF | 0xFE20..=0xFE2F)
-})
+        let code = u32::from(character);
+        matches!(code, 0x300..=0x36F | 0x1DC0..=0x1DFF | 0x20D0..=0x20FF | 0xFE20..=0xFE2F)
+    })
 }
 
 impl Dialect {
@@ -104,9 +108,11 @@ impl Dialect {
         let unicode_literals_since = if options.gnu { Standard::C99 } else { Standard::C11 };
         Dialect {
             is_iso_c89: options.standard == Standard::C89 && !options.gnu,
+            digraphs: options.standard > Standard::C89 || options.gnu || options.is_amended,
+            is_traditional: options.is_traditional,
             unicode_literals: options.standard >= unicode_literals_since,
             is_c23: options.standard >= Standard::C23,
-            dollars: options.input != InputKind::Assembly,
+            dollars: options.dollars_in_identifiers && options.input != InputKind::Assembly,
         }
     }
 
@@ -177,7 +183,7 @@ impl Dialect {
     #[inline]
     fn punctuator(self, text: &[u8]) -> (TokenKind, usize) {
         use TokenKind::*;
-        let digraphs = !self.is_iso_c89;
+        let digraphs = self.digraphs;
         match text {
             [b'(', ..] => (LParen, 1),
             [b')', ..] => (RParen, 1),

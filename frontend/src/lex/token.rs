@@ -27,7 +27,6 @@ macro_rules! token_kinds {
             Pragma,
             /// Stands for the bytes of `Preprocessed::embeds`, as `int` constants with commas between them.
             /// It always has `Number Comma` before it and `Comma Number` after it.
-            #[allow(dead_code)]
             Embed,
             /// Ends a directive, and for the parser a pragma.
             LineEnd,

@@ -1,13 +1,19 @@
 //! What the command line says about the language, the preprocessor and lowering.
 
+mod appearance;
 mod float;
+mod warning;
+mod warning_flags;
 
 use std::path::PathBuf;
 
 use psicc_middle::ir::{Attributes, Target, Visibility};
 
-use crate::diagnostics::{Appearance, WarningOptions};
+pub use appearance::Appearance;
 pub use float::{Contraction, FloatOptions};
+pub(crate) use warning::{Group, WARNINGS, Warning};
+pub(crate) use warning_flags::Level;
+pub use warning_flags::WarningOptions;
 
 /// An edition of ISO C. Later ones compare greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,6 +55,8 @@ pub struct IncludePaths {
     pub system: Vec<PathBuf>,
     /// The headers that psicc carries inside it, as tables of name and text.
     pub embedded: Vec<&'static [(&'static str, &'static str)]>,
+    /// For each of those tables, a folder with the same files, if listings are to name files that exist.
+    pub embedded_copies: Vec<PathBuf>,
     /// The system's own folders, then `-idirafter`.
     pub standard: Vec<PathBuf>,
 }
@@ -80,6 +88,8 @@ pub struct Options {
     pub standard: Standard,
     /// `-std=gnu*` rather than `-std=c*`.
     pub gnu: bool,
+    /// `-std=iso9899:199409`: C89 with its first amendment.
+    pub is_amended: bool,
     /// `-fgnu89-inline`.
     pub gnu89_inline: bool,
     /// `-f[un]signed-char`.
@@ -130,14 +140,17 @@ pub struct Options {
     pub keep_static_functions: bool,
     /// Cleared by `-fno-delete-null-pointer-checks`: no object is at address zero.
     pub delete_null_pointer_checks: bool,
+    /// `-fcf-protection=return` or `=full`: the code may run with a shadow stack.
+    pub shadow_stack: bool,
     /// `-mcx16`: 16-byte `__sync` operations are instructions.
     pub cx16: bool,
     /// `-mgeneral-regs-only`: floating-point and vector values are errors.
     pub general_regs_only: bool,
     /// `-f[no-]dollars-in-identifiers`.
     pub dollars_in_identifiers: bool,
-    /// Cleared by `-fno-asm`: `asm`, `typeof` and `inline` are keywords only where ISO C has them.
-    pub gnu_keywords: bool,
+    /// `-f[no-]asm`: whether `asm`, `typeof` and `inline` are keywords even where ISO C lacks them.
+    /// Without the flag, they are in the GNU dialects.
+    pub gnu_keywords: Option<bool>,
     pub float: FloatOptions,
     /// Any `-O` but `-O0`.
     pub optimize: bool,
@@ -159,6 +172,12 @@ pub struct Options {
     pub macro_files: Vec<String>,
     /// `-include`.
     pub forced_includes: Vec<String>,
+    /// `-fmax-include-depth=`.
+    pub max_include_depth: usize,
+    /// `-H`: the report begins with the tree of headers.
+    pub traces_includes: bool,
+    /// `-traditional-cpp`, which applies to listings only.
+    pub is_traditional: bool,
     /// `-MG`: a missing header is a dependency, not an error.
     pub expects_generated_headers: bool,
     pub warnings: WarningOptions,
@@ -174,6 +193,7 @@ impl Options {
             input: InputKind::C,
             standard: Standard::default(),
             gnu: true,
+            is_amended: false,
             gnu89_inline: false,
             char_is_signed: true,
             wrapv: false,
@@ -198,10 +218,11 @@ impl Options {
             keep_inline_functions: false,
             keep_static_functions: false,
             delete_null_pointer_checks: true,
+            shadow_stack: false,
             cx16: false,
             general_regs_only: false,
             dollars_in_identifiers: true,
-            gnu_keywords: true,
+            gnu_keywords: None,
             float: FloatOptions::default(),
             optimize: false,
             optimize_size: false,
@@ -214,6 +235,9 @@ impl Options {
             macro_flags: Vec::new(),
             macro_files: Vec::new(),
             forced_includes: Vec::new(),
+            max_include_depth: 200,
+            traces_includes: false,
+            is_traditional: false,
             expects_generated_headers: false,
             warnings: WarningOptions::default(),
             appearance: Appearance::default(),

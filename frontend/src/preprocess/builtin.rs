@@ -1,8 +1,7 @@
 //! The macros that are computed rather than defined: `__LINE__` and its kin, `_Pragma`, and the
 //! `__has_*` questions.
 
-use std::time::{SystemTime, UNIX_EPOCH};
-
+use super::clock::ClockFormat;
 use super::define::Form;
 use super::{Preprocessor, quoted};
 use crate::lex::{Token, TokenFlags, TokenKind};
@@ -33,13 +32,6 @@ pub(super) enum Builtin {
     HasExtension,
     /// Not a macro, but a name that `#pragma GCC poison` forbade.
     Poisoned,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum ClockFormat {
-    Date,
-    Time,
-    Timestamp,
 }
 
 const BUILTINS: &[(&str, Builtin)] = &[
@@ -83,6 +75,10 @@ fn standard_with(feature: &str) -> Option<Standard> {
     }
 }
 
+fn number(value: u32) -> (TokenKind, Vec<u8>) {
+    (TokenKind::Number, value.to_string().into_bytes())
+}
+
 impl Preprocessor<'_> {
     pub(super) fn define_builtins(&mut self) {
         for &(spelling, builtin) in BUILTINS {
@@ -93,11 +89,10 @@ impl Preprocessor<'_> {
         }
     }
 
-    /// Pushes what the built-in macro `name` stands for. False if it stands for itself here.
-    pub(super) fn replace_builtin(&mut self, name: Token, builtin: Builtin) -> bool {
-        let number = |value: u32| (TokenKind::Number, value.to_string().into_bytes());
+    /// The token that `builtin` stands for, if it is one that takes no operand.
+    pub(super) fn constant_builtin(&mut self, name: Token, builtin: Builtin) -> Option<(TokenKind, Vec<u8>)> {
         let string = |text: &str| (TokenKind::String, quoted(text));
-        let (kind, spelling) = match builtin {
+        Some(match builtin {
             Builtin::Line => number(self.sources.locate(name.pos).map_or(0, |location| location.line)),
             Builtin::File => string(&self.remapped_path(name.pos)),
             Builtin::FileName => string(self.remapped_path(name.pos).rsplit('/').next().unwrap_or_default()),
@@ -107,7 +102,15 @@ impl Preprocessor<'_> {
                 self.macros.counter += 1;
                 number(self.macros.counter - 1)
             }
-            Builtin::Clock(format) => string(&read_clock(format)),
+            Builtin::Clock(format) => string(&self.read_clock(name, format)),
+            _ => return None,
+        })
+    }
+
+    /// Pushes what the built-in macro `name` stands for. False if it stands for itself here.
+    pub(super) fn replace_builtin(&mut self, name: Token, builtin: Builtin) -> bool {
+        let (kind, spelling) = match builtin {
+            _ if let Some(constant) = self.constant_builtin(name, builtin) => constant,
             Builtin::Pragma => return self.pragma_operator(name),
             Builtin::Poisoned => {
                 // A macro that was defined before the pragma may go on using the name.
@@ -118,8 +121,9 @@ impl Preprocessor<'_> {
             }
             _ => number(self.answer(name, builtin).unwrap_or(0)),
         };
-        let token = self.synthesize(kind, spelling, name);
+        let token = self.synthesize(kind, &spelling, name);
         self.expander.push([token]);
+        self.count_replacement(name, spelling.len());
         true
     }
 
@@ -203,28 +207,7 @@ impl Preprocessor<'_> {
                 _ => {}
             }
             tokens.push(token);
+            self.check_held(name, tokens.len());
         }
     }
-}
-
-/// The local time, or for reproducible builds `SOURCE_DATE_EPOCH` in UTC.
-fn read_clock(format: ClockFormat) -> String {
-    let fixed = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|seconds| seconds.parse().ok());
-    let now = || {
-        SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |elapsed| elapsed.as_secs() as libc::time_t)
-    };
-    let break_down = if fixed.is_some() { libc::gmtime_r } else { libc::localtime_r };
-    let pattern = match format {
-        ClockFormat::Date => c"%b %e %Y",
-        ClockFormat::Time => c"%T",
-        ClockFormat::Timestamp => c"%a %b %e %T %Y",
-    };
-    let mut text = [0u8; 64];
-    // SAFETY: `tm` is plain data, and every pointer is to a live local of the stated size.
-    let length = unsafe {
-        let mut time: libc::tm = std::mem::zeroed();
-        break_down(&fixed.unwrap_or_else(now), &mut time);
-        libc::strftime(text.as_mut_ptr().cast(), text.len(), pattern.as_ptr(), &time)
-    };
-    String::from_utf8_lossy(&text[..length]).into_owned()
 }

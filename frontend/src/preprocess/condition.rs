@@ -82,6 +82,12 @@ impl Preprocessor<'_> {
 
     /// Passes groups up to the `#endif`, or, if `may_take` one, up to the first whose condition holds.
     fn skip_groups(&mut self, may_take: bool) {
+        let kept_comments = self.lexer.kept_comments.take();
+        self.pass_groups(may_take);
+        self.lexer.kept_comments = kept_comments;
+    }
+
+    fn pass_groups(&mut self, may_take: bool) {
         // For each conditional inside the skipped text, whether it has had its `#else`.
         let mut inner = smallvec::SmallVec::<[bool; 16]>::new();
         loop {
@@ -119,7 +125,7 @@ impl Preprocessor<'_> {
         };
         let Some(name) = self.macro_name() else { return Verdict { holds: false, asks_undefined: None } };
         self.expect_line_end(spelling);
-        let holds = self.macros.is_defined(name.name) == wants_defined;
+        let holds = self.macros.test(name.name) == wants_defined;
         Verdict { holds, asks_undefined: (!wants_defined).then_some(name.name) }
     }
 
@@ -133,15 +139,20 @@ impl Preprocessor<'_> {
             let follows_not = begins_with_not && tokens.len() == 1 && self.lexer.peek() == b'd';
             let mut token = self.next_expanded();
             if token.name == self.macros.defined {
+                if token.pos.is_from_macro() {
+                    let message = "'defined' comes from a macro here, which is not portable";
+                    self.diagnostics.warn(Warning::ExpansionToDefined, token, message);
+                }
                 let operand = self.operand_of_defined();
                 is_faulty |= operand.is_none();
                 if follows_not && !token.pos.is_from_macro() && self.lexer.peek() == b'\n' {
                     asks_undefined = operand;
                 }
-                let is_defined = operand.is_some_and(|name| self.macros.is_defined(name));
+                let is_defined = operand.is_some_and(|name| self.macros.test(name));
                 token = self.synthesize(TokenKind::Number, if is_defined { "1" } else { "0" }, token);
             }
             tokens.push(token);
+            self.check_held(token, tokens.len());
         }
         Verdict {
             holds: !is_faulty && self.evaluate(&tokens).is_some_and(|value| value != 0),

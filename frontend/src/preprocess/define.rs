@@ -10,6 +10,7 @@ use std::rc::Rc;
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use memchr::memchr2_iter;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::builtin::Builtin;
@@ -44,6 +45,8 @@ pub(super) struct Macro {
     pub(super) has_operators: bool,
     /// Set while its own replacement is being rescanned.
     pub(super) is_expanding: bool,
+    /// It has been replaced, or tested by a conditional.
+    pub(super) is_used: bool,
 }
 
 /// One element of a replacement list, with its `#` and `##` operators folded in.
@@ -72,7 +75,7 @@ pub(super) struct Macros {
     pub(super) definitions: PrimaryMap<MacroId, Macro>,
     pub(super) bindings: SecondaryMap<Name, PackedOption<MacroId>>,
     /// What `#pragma push_macro` saved.
-    pub(super) saved: Vec<(Name, Option<MacroId>)>,
+    pub(super) saved: FxHashMap<Name, Vec<Option<MacroId>>>,
     /// The next value of `__COUNTER__`.
     pub(super) counter: u32,
     pub(super) defined: Name,
@@ -85,7 +88,7 @@ impl Macros {
         Macros {
             definitions: PrimaryMap::with_capacity(2048),
             bindings: SecondaryMap::with_capacity(4096),
-            saved: Vec::new(),
+            saved: FxHashMap::default(),
             counter: 0,
             defined: names.intern("defined"),
             va_args: names.intern("__VA_ARGS__"),
@@ -100,6 +103,12 @@ impl Macros {
 
     pub(super) fn is_defined(&self, name: Name) -> bool {
         self.lookup(name).is_some_and(|id| self.definitions[id].form != Form::Builtin(Builtin::Poisoned))
+    }
+
+    /// As [`Macros::is_defined`], when the program asks.
+    pub(super) fn test(&mut self, name: Name) -> bool {
+        self.lookup(name).into_iter().for_each(|id| self.definitions[id].is_used = true);
+        self.is_defined(name)
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = Name> {
@@ -117,6 +126,7 @@ impl Macros {
             pieces: None,
             has_operators: false,
             is_expanding: false,
+            is_used: false,
         });
         self.bindings[name.name] = id.into();
         id
@@ -141,8 +151,12 @@ impl Preprocessor<'_> {
         let list_length = list.len() as u32;
         let is_trusted = self.open_files.last().is_some_and(|file| file.is_trusted);
         let may_be_faulty = !is_trusted
+            && !self.options.is_traditional
             && memchr2_iter(b'#', b'V', list).any(|at| list[at] == b'#' || list[at..].starts_with(b"VA_"));
-        if form == Form::Object && list.first().is_some_and(|&byte| byte > b' ' && byte != b'/') {
+        if form == Form::Object
+            && !self.options.is_traditional
+            && list.first().is_some_and(|&byte| byte > b' ' && byte != b'/')
+        {
             self.diagnostics.warn(
                 Warning::MacroSyntax,
                 list_start,
@@ -161,8 +175,12 @@ impl Preprocessor<'_> {
         if let Some(previous) = previous {
             self.check_redefinition(previous, id);
         }
-        if self.listing.is_some_and(|listing| listing.definitions) {
-            self.list_macro(id);
+        match self.listing {
+            Some(listing) if listing.definitions => self.list_macro(id),
+            Some(listing) if listing.macro_names => {
+                self.record(Event::Line(name.pos, format!("#define {}", self.text(name)).into_bytes()))
+            }
+            _ => {}
         }
     }
 
@@ -175,8 +193,8 @@ impl Preprocessor<'_> {
             let message = format!("undefining the built-in macro '{}'", self.text(name));
             self.diagnostics.warn(Warning::BuiltinMacroRedefined, name, message);
         }
-        if self.listing.is_some_and(|listing| listing.definitions) {
-            self.record(Event::Directive(name.pos, format!("#undef {}", self.text(name)).into_bytes()));
+        if self.listing.is_some_and(|listing| listing.definitions || listing.macro_names) {
+            self.record(Event::Line(name.pos, format!("#undef {}", self.text(name)).into_bytes()));
         }
         self.expect_line_end("undef");
     }
@@ -394,9 +412,22 @@ impl Preprocessor<'_> {
         [head.into_bytes(), self.spell(&list)].join(&b' ')
     }
 
+    /// `-Wunused-macros`, which is about the definitions in the main file.
+    pub(super) fn report_unused_macros(&mut self) {
+        if !self.diagnostics.is_enabled(Warning::UnusedMacros) || self.options.is_traditional {
+            return;
+        }
+        for &Macro { name, is_used, .. } in self.macros.definitions.values() {
+            if !is_used && self.sources.is_in_main_file(name.pos) {
+                let message = format!("macro '{}' is not used", self.names.text(name.name));
+                self.diagnostics.warn(Warning::UnusedMacros, name, message);
+            }
+        }
+    }
+
     fn list_macro(&mut self, id: MacroId) {
         let text = self.definition_text(id);
-        self.record(Event::Directive(self.macros.definitions[id].name.pos, text));
+        self.record(Event::Line(self.macros.definitions[id].name.pos, text));
     }
 
     /// Replaces the output by the macros that are defined now.
@@ -407,7 +438,7 @@ impl Preprocessor<'_> {
             let Macro { name, form, .. } = self.macros.definitions[id];
             if self.macros.lookup(name.name) == Some(id) && !matches!(form, Form::Builtin(_)) {
                 let text = self.definition_text(id);
-                self.events.push((0, Event::Directive(name.pos, text)));
+                self.events.push((0, Event::Line(name.pos, text)));
             }
         }
     }

@@ -8,6 +8,24 @@ use crate::lex::{Token, TokenFlags, TokenKind};
 use crate::options::InputKind;
 use crate::source::Pos;
 
+pub(super) const DIRECTIVES: [&str; 15] = [
+    "define",
+    "undef",
+    "ifdef",
+    "ifndef",
+    "elif",
+    "else",
+    "endif",
+    "include",
+    "embed",
+    "line",
+    "pragma",
+    "error",
+    "warning",
+    "if",
+    "include_next",
+];
+
 impl Preprocessor<'_> {
     /// Obeys the directive that `hash` begins.
     pub(super) fn directive(&mut self, hash: Token) {
@@ -31,7 +49,7 @@ impl Preprocessor<'_> {
                 self.pragma(hash, &tokens);
             }
             b"error" | b"warning" => self.user_message(name),
-            b"ident" | b"sccs" => self.pedantic(name, "this directive is a GNU extension"),
+            b"ident" | b"sccs" => self.ident(name),
             b"" => {}
             _ if self.is_assembly() => {
                 // In assembly, `#` also begins a comment.
@@ -47,9 +65,7 @@ impl Preprocessor<'_> {
                 self.renumber(name, &tokens);
             }
             _ => {
-                let known =
-                    "define undef ifdef ifndef elif else endif include embed line pragma error warning";
-                let hint = self.diagnostics.did_you_mean(self.text(name), known.split(' '));
+                let hint = self.diagnostics.did_you_mean(self.text(name), DIRECTIVES.into_iter());
                 let message = format!("invalid preprocessing directive #{}{hint}", self.text(name));
                 self.diagnostics.error(name, message);
             }
@@ -77,9 +93,37 @@ impl Preprocessor<'_> {
 
     /// The rest of the directive, after macro replacement.
     pub(super) fn expanded_line(&mut self) -> Vec<Token> {
-        std::iter::repeat_with(|| self.next_expanded())
-            .take_while(|token| token.kind != TokenKind::LineEnd)
-            .collect()
+        let mut tokens = Vec::new();
+        loop {
+            match self.next_expanded() {
+                Token { kind: TokenKind::LineEnd, .. } => return tokens,
+                token => {
+                    tokens.push(token);
+                    self.check_held(token, tokens.len());
+                }
+            }
+        }
+    }
+
+    /// `#ident "text"` and `#sccs "text"`.
+    fn ident(&mut self, name: Token) {
+        self.pedantic(name, "this directive is a GNU extension");
+        match self.expanded_line()[..] {
+            [text] if text.kind == TokenKind::String => {
+                self.record(Event::Line(name.pos, [b"#ident ", self.names.bytes(text.name)].concat()));
+                if self.listing.is_none() {
+                    let message = "'#ident' has no effect, because its text is not put in the object file";
+                    self.diagnostics.warn(Warning::NoEffect, name, message);
+                }
+            }
+            _ => {
+                _ = self.diagnostics.warn(
+                    Warning::MacroSyntax,
+                    name,
+                    "this directive needs one string literal",
+                )
+            }
+        }
     }
 
     fn user_message(&mut self, name: Token) {

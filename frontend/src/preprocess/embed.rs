@@ -1,14 +1,27 @@
-//! `#embed` and `__has_embed` (C23 6.10.4).
-
-use std::io::Read;
+//! `#embed` and `__has_embed` (C23 6.10.4), and the packing of long lists of numbers.
+//!
+//! Two tokens for each byte would take 24 times the memory of the data. So all but the first and the last
+//! number of a long list become one `Embed` token, whether the list was embedded or written out.
 
 use super::Preprocessor;
+use super::budget::MAX_HELD_TOKENS;
 use super::define::split_off_parenthesized;
-use super::search::{HeaderId, HeaderName};
+use super::search::{HeaderId, HeaderName, MAX_FILE_BYTES, read_up_to};
 use crate::lex::{Token, TokenFlags, TokenKind};
 
-/// Each byte becomes two tokens, and a device such as `/dev/zero` has no end.
-const MAX_BYTES: u64 = 1 << 25;
+/// A shorter resource is not packed.
+const MIN_EMBEDDED: usize = 64;
+/// A shorter list that is written out is not packed, so that a message can point at each of its numbers.
+const MIN_WRITTEN: usize = 1024;
+
+/// The value of a plain decimal or hexadecimal constant, if it fits a byte.
+fn byte_spelled(spelling: &str) -> Option<u8> {
+    match spelling.as_bytes() {
+        [b'0', b'x' | b'X', ..] => u8::from_str_radix(&spelling[2..], 16).ok(),
+        [b'0', _, ..] => None,
+        _ => spelling.parse().ok(),
+    }
+}
 
 #[derive(Default)]
 struct Parameters<'t> {
@@ -32,28 +45,75 @@ impl Preprocessor<'_> {
             }
         };
         let Some(resource) = self.require_header(&name, false) else { return };
-        let Some(bytes) = self.read_resource(resource, &name, &parameters, MAX_BYTES + 1) else { return };
-        if bytes.len() as u64 > MAX_BYTES {
-            return self.abandon(name.pos, format!("#embed cannot take more than {MAX_BYTES} bytes"));
+        // A macro may copy its arguments, and the bytes of an `Embed` token can be used only once.
+        let may_pack = !self.expander.is_among_arguments;
+        let embedded = self.budget.packed_bytes;
+        let (limit, used) =
+            if may_pack { (MAX_FILE_BYTES, embedded) } else { (MAX_HELD_TOKENS as u64 / 2, 0) };
+        let room = limit.saturating_sub(used);
+        let Some(mut bytes) = self.read_resource(resource, &name, &parameters, room + 1) else { return };
+        if bytes.len() as u64 > room {
+            return self.abandon(name.pos, format!("#embed cannot take more than {limit} bytes"));
         }
 
         let place = Token { flags: TokenFlags::empty(), ..directive };
         let comma = self.synthesize(TokenKind::Comma, ",", place);
-        let numbers: Vec<Token> =
-            (0..=u8::MAX).map(|byte| self.synthesize(TokenKind::Number, byte.to_string(), place)).collect();
         let painted = |tokens: Option<&[Token]>| -> Vec<Token> {
             let paint = |token: &Token| Token { flags: token.flags | TokenFlags::PAINTED, ..*token };
             tokens.unwrap_or_default().iter().map(paint).collect()
         };
         let mut tokens = painted(if bytes.is_empty() { parameters.if_empty } else { parameters.prefix });
         if !bytes.is_empty() {
-            tokens.extend(bytes.iter().flat_map(|&byte| [comma, numbers[usize::from(byte)]]).skip(1));
+            let middle = (may_pack && bytes.len() >= MIN_EMBEDDED).then(|| {
+                let ends = vec![bytes.remove(0), bytes.pop().unwrap_or_default()];
+                self.embed_token(std::mem::replace(&mut bytes, ends), place)
+            });
+            let mut items: Vec<Token> = bytes
+                .iter()
+                .map(|byte| self.synthesize(TokenKind::Number, byte.to_string(), place))
+                .collect();
+            items.splice(1..1, middle);
+            tokens.extend(items.into_iter().flat_map(|item| [comma, item]).skip(1));
             tokens.extend(painted(parameters.suffix));
         }
         if let Some(first) = tokens.first_mut() {
             first.flags |= TokenFlags::LINE_START;
         }
         self.expander.push(tokens);
+    }
+
+    fn embed_token(&mut self, bytes: Vec<u8>, place: Token) -> Token {
+        let token = self.synthesize(TokenKind::Embed, format!("<embed {}>", self.embeds.len()), place);
+        self.budget.packed_bytes += bytes.len() as u64;
+        self.embeds.insert(token.name, bytes);
+        token
+    }
+
+    /// Packs the long lists of small numbers in the output from `start` on.
+    pub(super) fn pack_numbers(&mut self, start: usize) {
+        let (mut read, mut written) = (start, start);
+        let mut bytes = Vec::new();
+        while read < self.output.len() {
+            let pairs = self.output[read..].as_chunks().0.iter();
+            bytes.clear();
+            bytes.extend(pairs.map_while(|[number, comma]: &[Token; 2]| {
+                let is_item = number.kind == TokenKind::Number && comma.kind == TokenKind::Comma;
+                is_item.then(|| byte_spelled(self.text(*number)))?
+            }));
+            let end = read + (2 * bytes.len()).max(1);
+            if bytes.len() >= MIN_WRITTEN {
+                // The first number and its comma stay, and so do the last one and the commas around it.
+                self.output[read + 2] =
+                    self.embed_token(bytes[1..bytes.len() - 1].into(), self.output[read + 2]);
+                self.output.copy_within(read..read + 3, written);
+                (read, written) = (end - 3, written + 3);
+            }
+            if read != written {
+                self.output.copy_within(read..end, written);
+            }
+            (read, written) = (end, written + end - read);
+        }
+        self.output.truncate(written);
     }
 
     /// One of `__STDC_EMBED_NOT_FOUND__`, `__STDC_EMBED_FOUND__` and `__STDC_EMBED_EMPTY__`.
@@ -104,13 +164,6 @@ impl Preprocessor<'_> {
             limit = limit.min(value);
         }
         self.headers[resource].is_read = true;
-        let mut bytes = Vec::new();
-        let read = std::fs::File::open(&self.headers[resource].path)
-            .and_then(|file| file.take(limit).read_to_end(&mut bytes));
-        if let Err(error) = read {
-            self.abandon_unreadable(name, &error);
-            return None;
-        }
-        Some(bytes)
+        read_up_to(&self.headers[resource].path, limit).map_err(|it| self.abandon_unreadable(name, &it)).ok()
     }
 }

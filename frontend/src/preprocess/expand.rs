@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::budget::{MAX_HELD_TOKENS, MAX_SPELLING};
 use super::define::{Form, MacroId, Macros, Piece, Role};
 use super::{Preprocessor, push_escaped};
 use crate::diagnostics::Warning;
@@ -19,12 +20,6 @@ use crate::source::Pos;
 
 /// How deep macro calls may nest inside one another's arguments.
 const MAX_ARGUMENT_DEPTH: u32 = 4096;
-/// How many tokens the arguments and replacements under way may hold.
-const MAX_HELD_TOKENS: usize = 1 << 24;
-/// How many replacements a unit may make. Forty short lines can ask for a million million.
-const MAX_REPLACEMENTS: u32 = 1 << 24;
-/// How long a token `#` and `##` may make.
-const MAX_SPELLING: usize = 1 << 24;
 
 const LAYOUT: TokenFlags = TokenFlags::SPACED.union(TokenFlags::LINE_START);
 
@@ -42,7 +37,8 @@ pub(super) struct Expander {
     pub(super) depth: u32,
     /// Whether the arguments of a call are being read.
     pub(super) is_collecting: bool,
-    replacements: u32,
+    /// Whether the last directive stood among the arguments of a call.
+    pub(super) is_among_arguments: bool,
 }
 
 impl Expander {
@@ -76,6 +72,9 @@ impl Expander {
                 self.pending.push(call.place(piece.token));
                 continue;
             };
+            if self.pending.len() > MAX_HELD_TOKENS {
+                return;
+            }
             let argument =
                 &self.arguments[call.arguments[index as usize].replaced.clone().unwrap_or_default()];
             self.pending.extend(argument.iter().rev().copied());
@@ -171,6 +170,7 @@ impl Preprocessor<'_> {
         self.expander.is_collecting = true;
         let is_well_formed = form == Form::Object || self.collect_arguments(name, id, &mut call);
         self.expander.is_collecting = false;
+        let mut work = 0;
         if is_well_formed {
             let pieces = self.pieces(id);
             if form != Form::Object {
@@ -178,25 +178,29 @@ impl Preprocessor<'_> {
             }
             let definition = &self.macros.definitions[id];
             call.list_start = definition.list_start;
-            call.copy_start =
-                self.sources.add_expansion(name.name, name.pos, call.list_start, definition.list_length);
+            call.copy_start = self.sources.add_expansion(
+                definition.name.pos,
+                name.pos,
+                call.list_start,
+                definition.list_length,
+            );
 
             let height = self.expander.pending.len();
             if definition.has_operators {
                 self.substitute(&pieces, &call);
-                self.expander.pending[height..].reverse();
+                self.expander.pending.get_mut(height..).unwrap_or_default().reverse();
             } else {
                 self.expander.push_plain(&pieces, &call);
             }
             self.expander.active.push((id, height));
             self.expander.floor = height;
-            self.macros.definitions[id].is_expanding = true;
+            let definition = &mut self.macros.definitions[id];
+            (definition.is_expanding, definition.is_used) = (true, true);
+            work = pieces.len() + self.expander.pending.len().saturating_sub(height);
+            self.check_held(name, self.expander.pending.len());
         }
+        self.count_replacement(name, work + self.expander.arguments.len() - held);
         self.expander.arguments.truncate(held);
-        self.expander.replacements += 1;
-        if self.expander.replacements == MAX_REPLACEMENTS {
-            self.abandon(name, format!("the translation unit replaces macros {MAX_REPLACEMENTS} times"));
-        }
         if self.diagnostics.is_closed() {
             self.stop();
         }
@@ -269,17 +273,21 @@ impl Preprocessor<'_> {
         } else if given == expected || is_blank && expected == 0 {
             call.omits_variable_arguments = is_blank && self.options.gnu;
         } else {
-            let amount = if given < expected { "few" } else { "many" };
-            let message = format!(
-                "too {amount} arguments to macro '{}': {given} given, {expected} expected",
-                self.text(name)
-            );
-            self.diagnostics
-                .error(name, message)
-                .note(self.macros.definitions[id].name, "macro defined here");
+            self.report_argument_count(name, id, given);
             return false;
         }
         true
+    }
+
+    pub(super) fn report_argument_count(&mut self, name: Token, id: MacroId, given: usize) {
+        let definition = &self.macros.definitions[id];
+        let expected = definition.parameters.len();
+        let amount = if given < expected { "few" } else { "many" };
+        let message = format!(
+            "too {amount} arguments to macro '{}': {given} given, {expected} expected",
+            self.text(name)
+        );
+        self.diagnostics.error(name, message).note(definition.name, "macro defined here");
     }
 
     /// Replaces the macros in each argument that `pieces` needs in that form.
@@ -313,9 +321,7 @@ impl Preprocessor<'_> {
         let start = self.expander.arguments.len();
         self.expander.arguments.extend_from_within(written.start..written.start + plain);
         loop {
-            if self.expander.arguments.len() > MAX_HELD_TOKENS {
-                self.abandon(name, format!("macro arguments grow to more than {MAX_HELD_TOKENS} tokens"));
-            }
+            self.check_held(name, self.expander.arguments.len());
             let token = self.next_expanded();
             if token.kind == TokenKind::Eof || self.is_abandoned {
                 break;
@@ -334,6 +340,9 @@ impl Preprocessor<'_> {
         let mut left: Option<&Piece> = None;
         let mut last_pasted = false;
         while let Some(piece) = pieces.split_off_first() {
+            if self.is_abandoned || self.expander.pending.len() > MAX_HELD_TOKENS {
+                return;
+            }
             let follows_paste = std::mem::replace(&mut last_pasted, piece.pastes);
             let start = self.expander.pending.len();
             match piece.role {
@@ -395,6 +404,9 @@ impl Preprocessor<'_> {
     fn stringize(&mut self, start: usize, place: Token) {
         let mut literal = vec![b'"'];
         for (index, token) in self.expander.pending.drain(start..).enumerate() {
+            if literal.len() > MAX_SPELLING {
+                break;
+            }
             if index > 0 && token.flags.contains(TokenFlags::SPACED) {
                 literal.push(b' ');
             }
@@ -409,16 +421,12 @@ impl Preprocessor<'_> {
             literal.pop();
         }
         if literal.len() > MAX_SPELLING {
-            self.refuse_long_token(place);
-            literal.truncate(1);
+            return self.refuse_long_token(place);
         }
         literal.push(b'"');
-        let token = self.synthesize(TokenKind::String, literal, place);
+        let token = self.synthesize(TokenKind::String, &literal, place);
         self.expander.pending.push(token);
-    }
-
-    fn refuse_long_token(&mut self, place: Token) {
-        self.diagnostics.error(place, format!("this makes a token of more than {MAX_SPELLING} bytes"));
+        self.spend(place, literal.len());
     }
 
     /// The `##` operator, on the pending token at `right` and the one below it.
@@ -430,8 +438,6 @@ impl Preprocessor<'_> {
         let (kind, end) = self.dialect.scan(&text, 0);
         if end > MAX_SPELLING {
             self.refuse_long_token(first);
-            self.expander.pending[right - 1].name = Name::EMPTY;
-            self.expander.pending.remove(right);
         } else if end + 1 == text.len() {
             let name = Lexer::spelling_of(kind, &text[..end], &mut self.names);
             self.expander.pending[right - 1] =
@@ -442,5 +448,6 @@ impl Preprocessor<'_> {
             let message = format!("pasting '{left}' and '{right}' does not give a valid preprocessing token");
             self.diagnostics.error(first, message);
         }
+        self.spend(first, text.len());
     }
 }

@@ -3,6 +3,7 @@
 //! The main file is opened first, and everything that comes before its first line (predefined
 //! macros, `-D`, `-include`) is opened on top of it.
 
+use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
@@ -12,11 +13,10 @@ use std::{io, mem};
 use super::search::{HeaderId, HeaderName};
 use super::{Event, Move, Preprocessor, Source, predefined};
 use crate::diagnostics::{Warning, describe_io_error};
-use crate::lex::{Lexer, Token, TokenKind};
+use crate::lex::{Lexer, Token, TokenFlags, TokenKind};
 use crate::options::{InputKind, Options, Standard};
 use crate::source::{Pos, SourceText};
 
-const MAX_INCLUDE_DEPTH: usize = 200;
 /// How many times a unit may open a file. One that includes itself twice stays shallow, and never ends.
 const MAX_READINGS: usize = 1 << 18;
 
@@ -26,7 +26,7 @@ const LIBRARY_PRELUDE: &str = "stdc-predef.h";
 const BUILT_IN: &str = "<built-in>";
 
 pub(super) struct OpenFile {
-    path: PathBuf,
+    pub(super) path: PathBuf,
     pub(super) header: Option<HeaderId>,
     pub(super) first_token: Pos,
     /// A system header or the predefined macros, whose definitions are checked only when they are used.
@@ -42,7 +42,8 @@ pub(super) struct OpenFile {
 impl Preprocessor<'_> {
     pub(super) fn open_unit(&mut self, source: Source) {
         let is_raw = self.options.input != InputKind::Preprocessed;
-        self.output.reserve(source.bytes.len() / 4 + (1 << 16));
+        self.output.reserve((source.bytes.len() / 4).min(1 << 22) + (1 << 16));
+        self.budget.file_bytes += source.bytes.len();
         let text = SourceText::new(source.bytes, self.options.trigraphs && is_raw);
         self.open_file(source.path, Arc::new(text), None, Pos::NONE);
         if !is_raw {
@@ -75,7 +76,11 @@ impl Preprocessor<'_> {
         let file = self.sources.add_file(path.to_string_lossy().into(), text.clone(), included_at, is_system);
         let start = file.map_or(Pos::NONE, |file| self.sources.start_of(file));
         let suspended = mem::replace(&mut self.lexer, Lexer::new(text, start, self.dialect));
-        self.lexer.peek();
+        if !self.options.is_traditional {
+            self.lexer.kept_comments =
+                self.listing.filter(|listing| listing.comments).map(|_| VecDeque::new());
+            self.lexer.peek();
+        }
         let outer_conditionals = self.conditionals.len();
         self.record(Event::Moved(start, if self.open_files.is_empty() { Move::Jump } else { Move::Enter }));
         self.open_files.push(OpenFile {
@@ -159,6 +164,11 @@ impl Preprocessor<'_> {
         }
         self.finish_directive();
         let Some(name) = name else { return };
+        if self.listing.is_some_and(|listing| listing.includes) {
+            let (open, close) = if name.is_angled { ('<', '>') } else { ('"', '"') };
+            let line = format!("#{} {open}{}{close}", self.text(directive), name.path.display());
+            self.record(Event::Line(directive.pos, line.into_bytes()));
+        }
         let Some(header) = self.require_header(&name, self.text(directive) == "include_next") else { return };
         self.enter_header(header, &name);
         if self.text(directive) == "import" {
@@ -171,8 +181,9 @@ impl Preprocessor<'_> {
         if is_guarded || self.headers.is_once_only(header) {
             return;
         }
-        if self.open_files.len() > MAX_INCLUDE_DEPTH {
-            return self.abandon(name.pos, format!("#include is nested more than {MAX_INCLUDE_DEPTH} deep"));
+        let max_depth = self.options.max_include_depth;
+        if self.open_files.len() > max_depth {
+            return self.abandon(name.pos, format!("#include is nested more than {max_depth} deep"));
         }
         if self.sources.reading_count() > MAX_READINGS {
             return self
@@ -180,10 +191,28 @@ impl Preprocessor<'_> {
         }
         match self.headers.read(header) {
             Ok(text) => {
+                self.headers[header].readings += 1;
+                if self.headers[header].readings == 1 {
+                    self.budget.file_bytes += text.bytes().len();
+                }
+                if self.options.traces_includes && name.pos != Pos::NONE {
+                    let (dots, path) =
+                        (".".repeat(self.open_files.len()), self.headers[header].path.display());
+                    self.include_trace += &format!("{dots} {path}\n");
+                }
                 let included_at = self.sources.outside_macros(name.pos);
                 self.open_file(self.headers[header].path.clone(), text, Some(header), included_at);
             }
             Err(error) => self.abandon_unreadable(name, &error),
+        }
+    }
+
+    /// Ends the text of `-H` as gcc does.
+    pub(super) fn list_unguarded_headers(&mut self) {
+        let lines = if self.options.traces_includes { self.headers.unguarded() } else { Vec::new() };
+        if !lines.is_empty() {
+            self.include_trace += "Multiple include guards may be useful for:\n";
+            self.include_trace.extend(lines.iter().map(|path| format!("{}\n", path.display())));
         }
     }
 
@@ -205,11 +234,16 @@ impl Preprocessor<'_> {
         let mut tokens = Vec::new();
         let mut token = first;
         while !self.is_barrier(token) && first.kind == TokenKind::Less {
-            token = self.next_expanded();
+            let previous = mem::replace(&mut token, self.next_expanded());
+            // As in gcc, a blank counts only between tokens that were written side by side.
+            if !self.sources.are_in_one_list(previous.pos, token.pos) {
+                token.flags.remove(TokenFlags::SPACED);
+            }
             if token.kind == TokenKind::Greater {
                 return named(self.spell(&tokens), true, first.pos);
             }
             tokens.push(token);
+            self.check_held(token, tokens.len());
         }
         let message = format!("'{}' expects \"FILENAME\" or <FILENAME>", self.text(user));
         self.diagnostics.error(first, message);

@@ -5,7 +5,9 @@
 //! replaces macros on top of that, and `run` turns what is left into the parser's tokens. Nothing
 //! is allocated for a token or an expansion: replacements and arguments live on two stacks.
 
+mod budget;
 mod builtin;
+mod clock;
 mod condition;
 mod define;
 mod directive;
@@ -17,6 +19,7 @@ mod pragma;
 mod predefined;
 mod print;
 mod search;
+mod traditional;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -27,6 +30,8 @@ use crate::diagnostics::{Diagnostics, Warning};
 use crate::lex::{Dialect, Keyword, Lexer, Name, Names, Token, TokenFlags, TokenKind};
 use crate::options::{InputKind, Options, Standard};
 use crate::source::{Pos, SourceMap, SourceText, Span};
+use budget::Budget;
+use clock::Moment;
 use condition::Conditional;
 use define::Macros;
 use expand::Expander;
@@ -35,9 +40,6 @@ pub use predefined::GNUC_VERSION;
 pub use print::Listing;
 pub(crate) use print::print;
 use search::Headers;
-
-/// A runaway macro is stopped here, well before memory runs out.
-const MAX_TOKENS: usize = 1 << 27;
 
 /// The file that a translation unit starts from.
 #[derive(Clone)]
@@ -59,13 +61,14 @@ pub(crate) struct Preprocessed {
     pub(crate) tokens: Vec<Token>,
     pub(crate) names: Names,
     /// What each `Embed` token stands for, by its name. No two such tokens have the same name.
-    #[allow(dead_code)]
     pub(crate) embeds: FxHashMap<Name, Vec<u8>>,
     /// The macros that are defined at the end.
     pub(crate) macro_names: Vec<Name>,
     pub(crate) sources: SourceMap,
     pub(crate) diagnostics: Diagnostics,
     pub(crate) dependencies: Vec<Dependency>,
+    /// The text of `-H`.
+    pub(crate) include_trace: String,
     /// An error such as a missing header cut the unit short, so parsing it would only mislead.
     pub(crate) is_abandoned: bool,
     /// Kept for a listing only: each event, with the number of tokens before it.
@@ -76,8 +79,10 @@ pub(crate) struct Preprocessed {
 enum Event {
     /// Reading goes on at this position, for the reason that a line marker's flag gives.
     Moved(Pos, Move),
-    /// A `#define` or `#undef` for `-dD` and `-dM`.
-    Directive(Pos, Vec<u8>),
+    /// A whole line: a directive that is to be shown, or text in traditional mode.
+    Line(Pos, Vec<u8>),
+    /// A comment of this length, for `-C`.
+    Comment(Pos, usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,18 +97,35 @@ pub(crate) fn preprocess(source: Source, options: &Options, listing: Option<List
     let mut preprocessor = Preprocessor::new(options, listing);
     preprocessor.define_builtins();
     preprocessor.open_unit(source);
-    preprocessor.run();
+    if listing.is_some() && options.is_traditional {
+        preprocessor.run_traditionally()
+    } else {
+        preprocessor.run()
+    }
+    preprocessor.report_unused_macros();
+    preprocessor.list_unguarded_headers();
     if listing.is_some_and(|listing| listing.only_macros) {
         preprocessor.list_macros();
     }
     let macro_names = preprocessor.macros.names().collect();
-    let Preprocessor { output, names, sources, diagnostics, headers, events, is_abandoned, .. } =
-        preprocessor;
+    let Preprocessor {
+        output,
+        names,
+        sources,
+        diagnostics,
+        headers,
+        events,
+        is_abandoned,
+        embeds,
+        include_trace,
+        ..
+    } = preprocessor;
     let dependencies = headers.into_dependencies();
     Preprocessed {
         tokens: output,
         names,
-        embeds: FxHashMap::default(),
+        embeds,
+        include_trace,
         macro_names,
         sources,
         diagnostics,
@@ -130,7 +152,11 @@ struct Preprocessor<'a> {
     /// The headers that are read as if the unit began by including them, last first.
     prelude: Vec<&'a str>,
     conditionals: Vec<Conditional>,
+    budget: Budget,
+    moment: Option<Moment>,
     output: Vec<Token>,
+    embeds: FxHashMap<Name, Vec<u8>>,
+    include_trace: String,
     events: Vec<(usize, Event)>,
     is_abandoned: bool,
 }
@@ -153,7 +179,11 @@ impl<'a> Preprocessor<'a> {
             open_files: Vec::new(),
             prelude: Vec::new(),
             conditionals: Vec::new(),
+            budget: Budget::default(),
+            moment: None,
             output: Vec::new(),
+            embeds: FxHashMap::default(),
+            include_trace: String::new(),
             events: Vec::new(),
             is_abandoned: false,
         }
@@ -176,8 +206,11 @@ impl<'a> Preprocessor<'a> {
                 token = self.expand_from(token);
             }
             match token.kind {
-                TokenKind::Eof => return self.output.push(token),
-                _ if self.listing.is_some() => {}
+                TokenKind::Eof => {
+                    self.count_output();
+                    return self.output.push(token);
+                }
+                _ if self.listing.is_some() => self.list_comments_before(token.pos),
                 TokenKind::Identifier if let Some(keyword) = Keyword::of(token.name, self.options) => {
                     token.kind = TokenKind::Keyword(keyword);
                 }
@@ -194,8 +227,8 @@ impl<'a> Preprocessor<'a> {
             }
             token.flags |= std::mem::take(&mut after_error);
             self.output.push(token);
-            if self.output.len() >= MAX_TOKENS {
-                self.abandon(token, format!("the translation unit has more than {MAX_TOKENS} tokens"));
+            if self.is_window_full() {
+                self.count_output();
             }
         }
     }
@@ -225,7 +258,9 @@ impl<'a> Preprocessor<'a> {
     fn obey(&mut self, token: Token) -> bool {
         match token.kind {
             TokenKind::Hash if token.flags.contains(TokenFlags::LINE_START) => {
+                self.list_comments_before(token.pos);
                 let was_collecting = std::mem::take(&mut self.expander.is_collecting);
+                self.expander.is_among_arguments = was_collecting;
                 if was_collecting {
                     self.pedantic(token, "ISO C does not allow a directive among a macro's arguments");
                 }
@@ -233,7 +268,10 @@ impl<'a> Preprocessor<'a> {
                 self.expander.is_collecting = was_collecting;
                 true
             }
-            TokenKind::Eof => self.close_file(),
+            TokenKind::Eof => {
+                self.list_comments_before(token.pos);
+                self.close_file()
+            }
             _ => false,
         }
     }
@@ -301,6 +339,15 @@ impl<'a> Preprocessor<'a> {
         }
     }
 
+    /// Puts the comments that `-C` keeps, up to the token at `pos`, into the listing.
+    fn list_comments_before(&mut self, pos: Pos) {
+        let Some(comments) = &mut self.lexer.kept_comments else { return };
+        let pos = self.sources.outside_macros(pos);
+        while let Some((start, length)) = comments.pop_front_if(|comment| comment.0.precedes(pos)) {
+            self.events.push((self.output.len(), Event::Comment(start, length)));
+        }
+    }
+
     fn text(&self, token: Token) -> &str {
         self.names.text(token.name)
     }
@@ -314,6 +361,9 @@ impl<'a> Preprocessor<'a> {
     fn spell(&self, tokens: &[Token]) -> Vec<u8> {
         let mut text = Vec::new();
         for token in tokens {
+            if text.len() > budget::MAX_SPELLING {
+                break;
+            }
             if token.flags.contains(TokenFlags::SPACED) && !text.is_empty() {
                 text.push(b' ');
             }

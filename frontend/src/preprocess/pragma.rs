@@ -3,10 +3,13 @@
 //! A pragma is the preprocessor's own, the parser's, a hint that changes no meaning, or unknown.
 //! The parser's travel among the tokens. A listing keeps all that the next compilation will need.
 
+use std::path::Path;
 use std::sync::Arc;
 
+use super::budget::PRAGMA_WORK;
 use super::builtin::Builtin;
 use super::define::Form;
+use super::search::HeaderName;
 use super::{Event, Move, Preprocessor};
 use crate::accepted::{Status, language_pragmas, pragmas, status_in};
 use crate::diagnostics::{DiagnosticPragma, Level, Warning};
@@ -21,6 +24,7 @@ impl Preprocessor<'_> {
         }
         match self.open_operand(name).and_then(|()| self.rest_of_operand(name)).as_deref() {
             Some([literal]) if literal.kind == TokenKind::String => {
+                self.spend(name, self.names.bytes(literal.name).len());
                 let text = Arc::new(SourceText::new(self.destringize(literal.name), false));
                 let mut tokens =
                     Lexer::new(text, Pos::NONE, self.dialect).rest_of_line(0).collect_line(&mut self.names);
@@ -35,6 +39,7 @@ impl Preprocessor<'_> {
 
     /// Obeys the pragma that `tokens` spell, which stands at `start`.
     pub(super) fn pragma(&mut self, start: Token, tokens: &[Token]) {
+        self.spend(start, PRAGMA_WORK);
         let words: Vec<&str> = tokens.iter().map(|&token| self.text(token)).collect();
         match words[..] {
             ["once"] => self.pragma_once(start),
@@ -65,7 +70,7 @@ impl Preprocessor<'_> {
                     self.forward_pragma(start, tokens, false);
                 }
             }
-            ["GCC", "dependency", ..] => {}
+            ["GCC", "dependency", ..] => self.check_dependency(start, &tokens[2..]),
             _ if self.listing.is_some() => {
                 let replaces_macros = language_pragmas::WITH_MACROS.contains(&&*pragmas::name_of(&words));
                 self.forward_pragma(start, tokens, replaces_macros)
@@ -118,13 +123,37 @@ impl Preprocessor<'_> {
 
     fn push_macro(&mut self, literal: Token) {
         let name = self.names.intern(self.destringize(literal.name));
-        self.macros.saved.push((name, self.macros.lookup(name)));
+        let current = self.macros.lookup(name);
+        self.macros.saved.entry(name).or_default().push(current);
     }
 
     fn pop_macro(&mut self, literal: Token) {
         let name = self.names.intern(self.destringize(literal.name));
-        if let Some(index) = self.macros.saved.iter().rposition(|saved| saved.0 == name) {
-            self.macros.bindings[name] = self.macros.saved.remove(index).1.into();
+        if let Some(saved) = self.macros.saved.get_mut(&name).and_then(Vec::pop) {
+            self.macros.bindings[name] = saved.into();
+        }
+    }
+
+    /// `#pragma GCC dependency "file" text`: warns if that file is newer than the current one.
+    fn check_dependency(&mut self, start: Token, operands: &[Token]) {
+        let spelled = String::from_utf8_lossy(&self.spell(operands)).into_owned();
+        let is_angled = spelled.starts_with('<');
+        let inside = spelled.strip_prefix(['"', '<']);
+        let Some((path, advice)) = inside.and_then(|it| it.split_once(if is_angled { '>' } else { '"' }))
+        else {
+            self.diagnostics.error(start, "this pragma expects \"FILENAME\" or <FILENAME>");
+            return;
+        };
+        let Some(other) =
+            self.find_header(&HeaderName { path: path.into(), is_angled, pos: start.pos }, false)
+        else {
+            self.diagnostics.warn(Warning::Cpp, start, format!("cannot find '{path}'"));
+            return;
+        };
+        let changed = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
+        let own = self.open_files.last().and_then(|file| changed(&file.path));
+        if own.is_some() && own < changed(&self.headers[other].path) {
+            self.diagnostics.warn(Warning::Cpp, start, format!("this file is older than '{path}'{advice}"));
         }
     }
 

@@ -6,6 +6,7 @@
 
 use std::io::Write;
 
+use super::search::EMBEDDED_MARK;
 use super::{Event, Move, Preprocessed, quoted};
 use crate::lex::{Dialect, Token, TokenFlags, TokenKind};
 use crate::source::{Location, Pos};
@@ -17,6 +18,12 @@ pub struct Listing {
     pub omits_line_markers: bool,
     /// `-dD`: each `#define` and `#undef` too.
     pub definitions: bool,
+    /// `-dN`: the same, with only the names.
+    pub macro_names: bool,
+    /// `-dI`: each `#include` too.
+    pub includes: bool,
+    /// `-C`: the comments too.
+    pub comments: bool,
     /// `-dM`: nothing but the macros that are defined at the end.
     pub only_macros: bool,
 }
@@ -34,12 +41,23 @@ struct Printer<'a> {
     line: u32,
     /// The last token of the line, and where its spelling starts in `text`.
     previous: Option<(Token, usize)>,
+    /// Whether the line so far ends with a comment.
+    is_after_comment: bool,
 }
 
 pub(crate) fn print(unit: &Preprocessed, listing: Listing, dialect: Dialect) -> Vec<u8> {
     let has_markers = !listing.omits_line_markers && !listing.only_macros;
     let text = Vec::with_capacity(unit.tokens.len() * 8);
-    let mut printer = Printer { unit, dialect, has_markers, text, path: "", line: 1, previous: None };
+    let mut printer = Printer {
+        unit,
+        dialect,
+        has_markers,
+        text,
+        path: "",
+        line: 1,
+        previous: None,
+        is_after_comment: false,
+    };
     let mut events = &unit.events[..];
     for (index, &token) in unit.tokens.iter().enumerate() {
         while let [(before, event), later @ ..] = events
@@ -65,11 +83,32 @@ impl<'a> Printer<'a> {
                     self.marker(location, movement);
                 }
             }
-            Event::Directive(pos, ref text) => {
+            Event::Line(pos, ref text) => {
                 self.start_line(pos);
-                self.text.extend_from_slice(text);
+                self.write_lines(text);
                 self.newline();
             }
+            Event::Comment(pos, length) => self.comment(pos, length),
+        }
+    }
+
+    fn write_lines(&mut self, text: &[u8]) {
+        self.text.extend_from_slice(text);
+        self.line = self.line.wrapping_add(memchr::memchr_iter(b'\n', text).count() as u32);
+    }
+
+    fn comment(&mut self, pos: Pos, length: usize) {
+        let sources = &self.unit.sources;
+        let Some((file, offset)) = sources.decode(pos) else { return };
+        let text = &sources.text_of(file).bytes()[offset..][..length];
+        let begins_line = text_before_is_blank(sources.text_of(file).bytes(), offset);
+        let is_line_empty = self.previous.is_none() && !self.is_after_comment;
+        let indent = if begins_line || is_line_empty { self.start_line(pos) as usize - 1 } else { 1 };
+        self.text.resize(self.text.len() + indent, b' ');
+        self.write_lines(text);
+        (self.previous, self.is_after_comment) = (None, true);
+        if text.starts_with(b"//") {
+            self.end_line();
         }
     }
 
@@ -83,7 +122,9 @@ impl<'a> Printer<'a> {
             }
             _ => {}
         }
-        if token.flags.contains(TokenFlags::LINE_START) || self.previous.is_none() {
+        if self.is_after_comment && self.is_on_comments_line(token) {
+            self.text.push(b' ');
+        } else if token.flags.contains(TokenFlags::LINE_START) || self.previous.is_none() {
             let column = self.start_line(token.pos);
             // A `#` in the first column would be taken for a directive.
             let indent = (column as usize - 1).max((token.kind == TokenKind::Hash).into());
@@ -91,8 +132,21 @@ impl<'a> Printer<'a> {
         } else if token.flags.contains(TokenFlags::SPACED) || self.would_merge(token) {
             self.text.push(b' ');
         }
-        self.previous = Some((token, self.text.len()));
-        self.text.extend_from_slice(self.unit.names.bytes(token.name));
+        (self.previous, self.is_after_comment) = (Some((token, self.text.len())), false);
+        match token.kind {
+            TokenKind::Embed => {
+                self.unit.embeds[&token.name].iter().for_each(|byte| _ = write!(self.text, "{byte},"));
+                self.text.pop();
+            }
+            _ => self.text.extend_from_slice(self.unit.names.bytes(token.name)),
+        }
+    }
+
+    /// Whether no line ends between a comment and `token`, which follows it.
+    fn is_on_comments_line(&self, token: Token) -> bool {
+        let sources = &self.unit.sources;
+        let place = sources.decode(token.pos);
+        place.is_some_and(|(file, offset)| !text_before_is_blank(sources.text_of(file).bytes(), offset))
     }
 
     fn would_merge(&mut self, token: Token) -> bool {
@@ -133,7 +187,12 @@ impl<'a> Printer<'a> {
             return;
         }
         _ = write!(self.text, "# {} ", location.line);
-        self.text.extend(quoted(location.path));
+        // Tools that make rules of line markers know this name for what is no file, and no other.
+        self.text.extend(quoted(if location.path.starts_with(EMBEDDED_MARK) {
+            "<built-in>"
+        } else {
+            location.path
+        }));
         self.text.extend_from_slice(match movement {
             Move::Jump => b"",
             Move::Enter => b" 1",
@@ -144,7 +203,7 @@ impl<'a> Printer<'a> {
     }
 
     fn end_line(&mut self) {
-        if self.previous.take().is_some() {
+        if self.previous.take().is_some() | std::mem::take(&mut self.is_after_comment) {
             self.newline();
         }
     }
@@ -153,4 +212,9 @@ impl<'a> Printer<'a> {
         self.text.push(b'\n');
         self.line = self.line.wrapping_add(1);
     }
+}
+
+/// Whether only blanks stand before `offset` on its line.
+fn text_before_is_blank(text: &[u8], offset: usize) -> bool {
+    text[..offset].iter().rfind(|byte| !matches!(byte, b' ' | b'\t')).is_none_or(|&byte| byte == b'\n')
 }

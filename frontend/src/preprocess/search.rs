@@ -46,6 +46,8 @@ pub(super) struct Header {
     next_folder: Option<usize>,
     pub(super) is_system: bool,
     pub(super) is_read: bool,
+    /// How many times it has been included and not skipped.
+    pub(super) readings: u32,
     pub(super) guard: Option<Name>,
 }
 
@@ -55,6 +57,19 @@ enum Content {
     Embedded(&'static str),
     /// For `-MG`: a header that the build has yet to make.
     Missing,
+}
+
+/// How the name of an embedded header begins when no file has its text.
+pub(super) const EMBEDDED_MARK: &str = "<psicc:";
+
+/// A header is at most this long. A device such as `/dev/zero` has no end.
+pub(super) const MAX_FILE_BYTES: u64 = 1 << 30;
+
+/// At most `limit` bytes of the file at `path`.
+pub(super) fn read_up_to(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let file = fs::File::open(path)?;
+    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(limit) as usize + 1);
+    file.take(limit).read_to_end(&mut bytes).and(Ok(bytes))
 }
 
 /// A file of at most this size is read as soon as it is found.
@@ -78,8 +93,13 @@ impl Content {
 
 #[derive(Clone, Copy)]
 enum Folder<'a> {
-    Disk { path: &'a Path, is_system: bool, is_small: bool },
-    Embedded(&'static [(&'static str, &'static str)]),
+    Disk {
+        path: &'a Path,
+        is_system: bool,
+        is_small: bool,
+    },
+    /// With the folder that has copies of them, if there is one.
+    Embedded(&'static [(&'static str, &'static str)], Option<&'a PathBuf>),
 }
 
 /// What is known of the names in a folder. With ten `-I` flags, nine in ten questions find nothing, and
@@ -152,7 +172,10 @@ impl<'a> Headers<'a> {
         let standard = existing(&paths.standard, true, &mut seen);
         let quote = existing(&paths.quote, false, &mut seen.clone());
         let user = existing(&paths.user, false, &mut seen);
-        let embedded = paths.embedded.iter().map(|&table| Folder::Embedded(table)).collect();
+        let embedded = paths.embedded.iter().enumerate();
+        let embedded = embedded
+            .map(|(index, &table)| Folder::Embedded(table, paths.embedded_copies.get(index)))
+            .collect();
         let (first_angled, folders) = (quote.len(), [quote, user, system, embedded, standard].concat());
         Headers {
             first_angled,
@@ -161,7 +184,6 @@ impl<'a> Headers<'a> {
             trigraphs: options.trigraphs,
             headers: PrimaryMap::new(),
             answers: FxHashMap::default(),
-
             once_only: FxHashSet::default(),
         }
     }
@@ -221,15 +243,11 @@ impl<'a> Headers<'a> {
                 }
                 found
             }
-            Folder::Embedded(table) => {
+            Folder::Embedded(table, copies) => {
                 let &(name, text) = table.iter().find(|row| name.as_os_str() == row.0)?;
-                // Tools that read line markers take a name in angle brackets to be no file.
-                Some(self.add(
-                    format!("<psicc:{name}>").into(),
-                    Content::Embedded(text),
-                    Some(index + 1),
-                    true,
-                ))
+                let path =
+                    copies.map_or_else(|| format!("{EMBEDDED_MARK}{name}>").into(), |it| it.join(name));
+                Some(self.add(path, Content::Embedded(text), Some(index + 1), true))
             }
         });
         self.answers.insert(question, answer);
@@ -262,6 +280,7 @@ impl<'a> Headers<'a> {
             next_folder,
             is_system,
             is_read: false,
+            readings: 0,
             guard: None,
         })
     }
@@ -281,8 +300,11 @@ impl<'a> Headers<'a> {
         let bytes = match &mut header.content {
             Content::Embedded(text) => (*text).into(),
             Content::File(_, bytes @ Some(_)) => bytes.take().unwrap_or_default(),
-            Content::File(_, None) | Content::Missing => fs::read(&header.path)?,
+            Content::File(_, None) | Content::Missing => read_up_to(&header.path, MAX_FILE_BYTES + 1)?,
         };
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            return Err(io::Error::other(format!("the file is longer than {MAX_FILE_BYTES} bytes")));
+        }
         Ok(header.text.insert(Arc::new(SourceText::new(bytes, self.trigraphs))).clone())
     }
 
@@ -294,6 +316,18 @@ impl<'a> Headers<'a> {
 
     pub(super) fn is_once_only(&self, id: HeaderId) -> bool {
         matches!(self[id].content, Content::File(identity, _) if self.once_only.contains(&identity))
+    }
+
+    /// The headers that were read once and have nothing to keep them from being read again, sorted.
+    pub(super) fn unguarded(&self) -> Vec<PathBuf> {
+        let headers =
+            self.headers.iter().filter(|(_, header)| header.readings == 1 && header.guard.is_none());
+        let mut paths: Vec<PathBuf> = headers
+            .filter(|&(id, _)| !self.is_once_only(id))
+            .map(|(_, header)| header.path.clone())
+            .collect();
+        paths.sort();
+        paths
     }
 
     /// The files that were read, each once, in the order of their first reading.

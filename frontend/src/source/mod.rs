@@ -12,8 +12,6 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use position::{Pos, Span};
 pub(crate) use text::SourceText;
 
-use crate::lex::Name;
-
 /// One reading of a file. A header that is included twice has two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FileId(u32);
@@ -51,7 +49,8 @@ pub(crate) struct Expansion {
     start: Pos,
     replacement_list: Pos,
     pub(crate) invoked_at: Pos,
-    pub(crate) macro_name: Name,
+    /// Where the macro's name stands in its definition.
+    pub(crate) defined_at: Pos,
 }
 
 /// Decodes the positions of one translation unit.
@@ -88,14 +87,14 @@ impl SourceMap {
     /// first. Once addresses run out there is none, and tokens go without their macro trail.
     pub(crate) fn add_expansion(
         &mut self,
-        macro_name: Name,
+        defined_at: Pos,
         invoked_at: Pos,
         replacement_list: Pos,
         length: u32,
     ) -> Option<Pos> {
         let start = Pos(Pos::FIRST_EXPANDED + self.expansion_bytes);
         self.expansion_bytes = start.0.checked_add(length)? - Pos::FIRST_EXPANDED;
-        self.expansions.push(Expansion { start, replacement_list, invoked_at, macro_name });
+        self.expansions.push(Expansion { start, replacement_list, invoked_at, defined_at });
         Some(start)
     }
 
@@ -152,6 +151,11 @@ impl SourceMap {
     pub(crate) fn expansion(&self, pos: Pos) -> Option<&Expansion> {
         pos.is_from_macro()
             .then(|| &self.expansions[self.expansions.partition_point(|other| other.start.0 <= pos.0) - 1])
+    }
+
+    /// Whether two tokens come from the same replacement of a macro, or both from none.
+    pub(crate) fn are_in_one_list(&self, one: Pos, other: Pos) -> bool {
+        self.expansion(one).map(|it| it.start) == self.expansion(other).map(|it| it.start)
     }
 
     /// Where the token at `pos` was written, which may be in a `#define`.

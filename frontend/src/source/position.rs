@@ -25,6 +25,11 @@ impl Pos {
         Pos(self.0.wrapping_add(bytes as u32))
     }
 
+    /// Whether this comes before `other`, a place in the same file.
+    pub(crate) fn precedes(self, other: Pos) -> bool {
+        self.0 < other.0
+    }
+
     /// How many bytes lie between `start` and this later place of the same file.
     pub(crate) fn offset_from(self, start: Pos) -> usize {
         self.0.wrapping_sub(start.0) as usize

@@ -62,7 +62,7 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "keep-static-functions" => options.keep_static_functions = is_on,
         "delete-null-pointer-checks" => options.delete_null_pointer_checks = is_on,
         "dollars-in-identifiers" => options.dollars_in_identifiers = is_on,
-        "asm" => options.gnu_keywords = is_on,
+        "asm" => options.gnu_keywords = Some(is_on),
         "diagnostics-show-caret" | "caret-diagnostics" => options.appearance.omits_source = !is_on,
         "diagnostics-show-line-numbers" => options.appearance.omits_line_numbers = !is_on,
         "diagnostics-show-option" => options.appearance.omits_flag = !is_on,

@@ -2,7 +2,7 @@
 
 /// What turns a warning on when no flag names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Group {
+pub(crate) enum Group {
     /// On by default.
     On,
     /// On by default because the standard requires a message; `-pedantic-errors` makes it an error.
@@ -27,7 +27,7 @@ macro_rules! warnings {
         }
 
         /// In the order of the enum.
-        pub(super) const WARNINGS: &[(Warning, &str, Group)] = &[$((Warning::$warning, $name, Group::$group),)*];
+        pub(crate) const WARNINGS: &[(Warning, &str, Group)] = &[$((Warning::$warning, $name, Group::$group),)*];
     };
 }
 
@@ -42,6 +42,9 @@ warnings! {
     Pragmas "pragmas" On,
     PragmaOnceOutsideHeader "pragma-once-outside-header" On,
     Trigraphs "trigraphs" All,
+    DateTime "date-time" Off,
+    ExpansionToDefined "expansion-to-defined" Extra,
+    UnusedMacros "unused-macros" Off,
     Undef "undef" Off,
     UnknownPragmas "unknown-pragmas" All,
 
@@ -183,7 +186,7 @@ impl Warning {
     }
 
     /// The warnings that `-Wname` stands for: one, a whole group, or none if psicc has no such check.
-    pub(super) fn named(name: &str) -> impl Iterator<Item = Warning> {
+    pub(crate) fn named(name: &str) -> impl Iterator<Item = Warning> {
         let is_member = move |&&(_, own_name, group): &&(Warning, &str, Group)| match name {
             "all" => matches!(group, Group::All | Group::AllOrPedantic),
             "extra" => group == Group::Extra,
@@ -203,18 +206,18 @@ impl Warning {
     }
 
     /// The warning that the optimiser or the back end calls `name`.
-    pub(super) fn of_late_stage(name: &str) -> Warning {
+    pub(crate) fn of_late_stage(name: &str) -> Warning {
         let row = WARNINGS.iter().find(|row| row.1 == name.trim_end_matches('='));
         row.map_or(Warning::CodeGeneration, |row| row.0)
     }
 
     /// Whether it points out what is obvious for some arguments of a macro, but not for others.
-    pub(super) fn spares_macros(self) -> bool {
+    pub(crate) fn spares_macros(self) -> bool {
         use Warning::*;
         matches!(self, Address | IntInBoolContext | StringopOverflow | TautologicalCompare)
     }
 
-    pub(super) fn group(self) -> Group {
+    pub(crate) fn group(self) -> Group {
         WARNINGS[self as usize].2
     }
 }

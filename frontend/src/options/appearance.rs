@@ -1,0 +1,20 @@
+//! The flags that say how messages look.
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Appearance {
+    pub colour: bool,
+    /// `-fmax-errors=`; zero for no limit.
+    pub max_errors: usize,
+    /// `-fdiagnostics-format=json`: the report's text is one JSON object a line.
+    pub is_json: bool,
+    /// `-fno-diagnostics-show-caret`.
+    pub omits_source: bool,
+    /// `-fno-diagnostics-show-line-numbers`.
+    pub omits_line_numbers: bool,
+    /// `-fno-diagnostics-show-option`.
+    pub omits_flag: bool,
+    /// `-fno-show-column`.
+    pub omits_column: bool,
+    /// `-ftabstop=`.
+    pub tab_width: Option<usize>,
+}
