@@ -9,6 +9,7 @@ mod case;
 mod coverage;
 mod directives;
 mod expected;
+mod growth;
 mod messages;
 mod patterns;
 pub mod random;
@@ -31,9 +32,7 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::from_args();
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let programs = programs();
-    let mut files = Vec::new();
-    collect(root, &mut files);
-    files.sort();
+    let files = test_files();
     let trial = |file: PathBuf| {
         let name = file.strip_prefix(root).unwrap_or(&file).display().to_string();
         let programs = programs.clone();
@@ -55,6 +54,20 @@ fn run(file: &Path, programs: &Path) -> Result<Completion, Failed> {
     let reason = format!("not installed: {}", missing.join(", "));
     // Continuous integration installs every tool, so there a missing one is a failure.
     if std::env::var_os("CI").is_some() { Err(reason.into()) } else { Ok(Completion::ignored_with(reason)) }
+}
+
+/// The C, IR and shell files that are tests.
+pub fn test_files() -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    collect(Path::new(env!("CARGO_MANIFEST_DIR")), &mut files);
+    files.sort();
+    files
+}
+
+/// The `flags:` of a C or IR test, with which its file is meant to be compiled.
+pub fn flags_of(file: &Path) -> Vec<String> {
+    let text = String::from_utf8_lossy(&std::fs::read(file).unwrap_or_default()).into_owned();
+    script::Script::parse(&text).map(|script| script.flags).unwrap_or_default()
 }
 
 /// The folder that has psicc and the other programs under test.

@@ -54,6 +54,10 @@ impl Sandbox {
         std::fs::write(self.folder.path().join(name), contents).map_err(|error| format!("{name}: {error}"))
     }
 
+    pub(crate) fn read(&self, name: &str) -> Result<Vec<u8>, String> {
+        std::fs::read(self.folder.path().join(name)).map_err(|error| format!("{name}: {error}"))
+    }
+
     pub(crate) fn execute(
         &self,
         program: &str,
@@ -78,6 +82,14 @@ impl Sandbox {
 }
 
 impl Finished {
+    /// How it ended, in one line.
+    pub(crate) fn complaint(&self) -> String {
+        let start =
+            ["internal compiler error", "panicked", "error"].iter().find_map(|word| self.stderr.find(word));
+        let lines: Vec<&str> = self.stderr[start.unwrap_or(0)..].trim().lines().take(2).collect();
+        format!("status {}: {}", self.status, lines.join(" "))
+    }
+
     pub(crate) fn explain(&self, complaint: &str) -> String {
         let Finished { command, stdout, stderr, .. } = self;
         format!("{complaint}\n--- command\n{command}\n--- stdout\n{stdout}--- stderr\n{stderr}")

@@ -4,6 +4,7 @@
 //! part. A build or a run that fails does not, and then each half of the file is tried on its own.
 
 use std::collections::HashSet;
+use std::fmt;
 
 use super::configuration::{Configuration, Failure};
 use super::program::{self, Program};
@@ -14,6 +15,16 @@ pub(crate) struct Finding {
     pub(crate) seeds: std::ops::Range<u64>,
     pub(crate) configuration: Configuration,
     pub(crate) failure: Failure,
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Finding { seeds, configuration, failure } = self;
+        match seeds.end - seeds.start {
+            1 => write!(out, "seed {} {configuration}: {failure}", seeds.start),
+            _ => write!(out, "seeds {}:{} together {configuration}: {failure}", seeds.start, seeds.end),
+        }
+    }
 }
 
 pub(crate) fn compare(

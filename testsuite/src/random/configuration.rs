@@ -77,9 +77,8 @@ impl Configuration {
 }
 
 fn succeeded(finished: Result<Finished, String>) -> Result<String, String> {
-    let Finished { status, stdout, stderr, .. } = finished?;
-    let complaint = stderr.lines().find(|line| line.contains("error")).or(stderr.lines().next());
-    if status == 0 { Ok(stdout) } else { Err(format!("status {status}: {}", complaint.unwrap_or_default())) }
+    let finished = finished?;
+    if finished.status == 0 { Ok(finished.stdout) } else { Err(finished.complaint()) }
 }
 
 /// The options that name it on the command line.

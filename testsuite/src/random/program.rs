@@ -2,6 +2,8 @@
 //!
 //! A program is a few independent parts. Each prints one line: its name, and a digest of all that it computed.
 
+use std::ops::Range;
+
 use super::choices::{Choices, Record};
 use super::shapes::{FAMILIES, Family, Needs};
 use super::writer::Writer;
@@ -42,6 +44,10 @@ impl Generator {
 
     pub(crate) fn program(&self, seed: u64) -> Program {
         self.write(seed, Choices::random(seed))
+    }
+
+    pub(crate) fn programs(&self, seeds: Range<u64>) -> Vec<Program> {
+        seeds.map(|seed| self.program(seed)).collect()
     }
 
     pub(crate) fn replay(&self, seed: u64, record: Record) -> Program {

@@ -46,12 +46,21 @@ pub(crate) struct Writer {
     pub(crate) part: String,
     /// What the part has put at file scope.
     pub(crate) definitions: String,
+    /// Ends each name, so that code with names in it can be repeated.
+    pub(crate) name_suffix: &'static str,
     names: u32,
 }
 
 impl Writer {
     pub(crate) fn new(choices: Choices) -> Writer {
-        Writer { choices, scope: Scope::default(), part: String::new(), definitions: String::new(), names: 0 }
+        Writer {
+            choices,
+            scope: Scope::default(),
+            part: String::new(),
+            definitions: String::new(),
+            name_suffix: "",
+            names: 0,
+        }
     }
 
     pub(crate) fn into_record(self) -> Record {
@@ -115,7 +124,7 @@ impl Writer {
     /// A name that no function of the part has used.
     pub(crate) fn local_name(&mut self, stem: &str) -> String {
         self.names += 1;
-        format!("{stem}{}", self.names)
+        format!("{stem}{}{}", self.names, self.name_suffix)
     }
 
     pub(crate) fn global_name(&mut self, stem: &str) -> String {
