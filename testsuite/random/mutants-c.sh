@@ -1,3 +1,3 @@
 # Damaged C gets an error, and never a panic or a hang. What is still valid goes through the whole compiler.
-psi-random --timeout 60 mutate 0:150 "$HERE"/../{language,optimiser,constraints,preprocess}/*.c -- \
-    psicc -w -fverify -O1 -c {}
+psicc -w -fverify -O2 -c "$HERE/inputs/syntax.c"
+psi-random --timeout 60 mutate 0:400 "$HERE/inputs/syntax.c" -- psicc -w -fverify -O2 -c {}
