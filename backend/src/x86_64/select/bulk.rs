@@ -5,7 +5,7 @@
 use psicc_middle::ir::{Op as IrOp, Type, Value};
 
 use super::Selector;
-use super::values::{load_of, move_of};
+use super::types::{load_of, move_of};
 use crate::mir::VReg;
 use crate::x86_64::asm::{Address, FramePlace, Op, Size};
 use crate::x86_64::recipe::Source;
@@ -30,7 +30,7 @@ fn pieces(length: u64) -> impl Iterator<Item = (i32, Type)> {
 
 impl Selector<'_> {
     pub(super) fn bulk(&mut self, value: Value) {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let (to, from, length) = (inst.args[0], inst.args[1], inst.args[2]);
         let (routine, limit) = match inst.op {
             IrOp::MemCopy(_) => ("memcpy", self.inline_limit()),
@@ -54,7 +54,11 @@ impl Selector<'_> {
     }
 
     fn inline_limit(&self) -> u64 {
-        if self.options.for_size || self.frequency() < crate::layout::COLD { LIMIT_FOR_SIZE } else { LIMIT }
+        if self.options.for_size || self.ir.frequency() < crate::layout::COLD {
+            LIMIT_FOR_SIZE
+        } else {
+            LIMIT
+        }
     }
 
     /// Copies an argument that is passed by value to its place on the stack.
@@ -65,9 +69,9 @@ impl Selector<'_> {
             self.move_pieces(to, from, length, false);
         } else {
             let arguments = [
-                self.effective_address(to, Size::Quad),
+                self.out.effective_address(to, Size::Quad),
                 self.reg(from),
-                self.integer_constant(length as i64),
+                self.out.integer_constant(length as i64),
             ];
             self.call_routine("memcpy", &arguments);
         }
@@ -77,7 +81,7 @@ impl Selector<'_> {
         let mut pending = Vec::new();
         for (offset, ty) in pieces(length) {
             let (op, size) = load_of(ty, 1);
-            pending.push((offset, ty, self.compute(op, size, Source::Mem(from.offset(offset)))));
+            pending.push((offset, ty, self.out.compute(op, size, Source::Mem(from.offset(offset)))));
             if !may_overlap || u64::from(offset as u32 + ty.bytes()) == length {
                 for (offset, ty, piece) in pending.drain(..) {
                     self.store_piece(to.offset(offset), ty, Source::Reg(piece));
@@ -88,29 +92,31 @@ impl Selector<'_> {
 
     fn store_piece(&mut self, address: Address<VReg>, ty: Type, piece: Source) {
         let (op, size) = move_of(ty, 1);
-        self.perform(op, size, Source::Mem(address), piece);
+        self.out.perform(op, size, Source::Mem(address), piece);
     }
 
     fn fill(&mut self, to: Address<VReg>, byte: Value, length: u64) {
         const EVERY_BYTE: i64 = 0x0101_0101_0101_0101;
         let constant = self.function.as_const(byte).map(|byte| (byte & 0xff).wrapping_mul(EVERY_BYTE));
         let word = constant.is_none().then(|| {
-            let (byte, factor) = (self.zero_extended(byte), self.integer_constant(EVERY_BYTE));
-            self.apply(Op::Imul, Size::Quad, byte, Source::Any(factor))
+            let (byte, factor) = (self.zero_extended(byte), self.out.integer_constant(EVERY_BYTE));
+            self.out.apply(Op::Imul, Size::Quad, byte, Source::Any(factor))
         });
         let vector = (length >= 16).then(|| match word {
             Some(word) => {
-                let low = self.compute(Op::Movq, Size::Quad, Source::Reg(word));
-                self.apply(Op::Punpcklqdq, Size::Long, low, Source::Reg(low))
+                let low = self.out.compute(Op::Movq, Size::Quad, Source::Reg(word));
+                self.out.apply(Op::Punpcklqdq, Size::Long, low, Source::Reg(low))
             }
-            None => self.vector_constant(u128::from_le_bytes([constant.unwrap_or(0) as u8; 16]), Type::I8x16),
+            None => {
+                self.out.vector_constant(u128::from_le_bytes([constant.unwrap_or(0) as u8; 16]), Type::I8x16)
+            }
         });
         for (offset, ty) in pieces(length) {
             let piece =
                 match (if ty.is_vector() { vector } else { word }, ty.normalize(constant.unwrap_or(0))) {
                     (Some(register), _) => Source::Reg(register),
                     (None, bits) if i32::try_from(bits).is_ok() => Source::Imm(bits),
-                    (None, bits) => Source::Reg(self.integer_constant(bits)),
+                    (None, bits) => Source::Reg(self.out.integer_constant(bits)),
                 };
             self.store_piece(to.offset(offset), ty, piece);
         }

@@ -8,11 +8,11 @@ use psicc_middle::ir::{CallFlags, Op as IrOp, Passing, Signature, SymbolKind, Ty
 use smallvec::SmallVec;
 
 use super::Selector;
-use super::values::class_of;
+use super::types::class_of;
 use crate::debug::Arrival;
 use crate::emit::Referent;
 use crate::mir::{self, InstFlags, Opcode, PReg, RegClass, VReg};
-use crate::x86_64::asm::{Access, Address, FramePlace, Inst, Op, Operand, Size};
+use crate::x86_64::asm::{Address, FramePlace, Inst, Op, Operand, Size};
 use crate::x86_64::recipe::{Kind, Recipe};
 use crate::x86_64::registers::{
     CALLER_SAVED, INTEGER_ARGUMENTS, INTEGER_RESULTS, R11, RAX, VECTOR_ARGUMENT_COUNT, xmm,
@@ -96,57 +96,49 @@ fn result_registers(types: impl Iterator<Item = Type>) -> impl Iterator<Item = O
     })
 }
 
-impl<'a> Selector<'a> {
+/// What the function's first instructions have to define and save.
+#[derive(Default)]
+pub(super) struct Entry {
+    pub parameters: Arguments,
+    /// The parameters in registers that were asked for.
+    pub in_use: Vec<(VReg, PReg)>,
+    /// Where the registers that may hold variable arguments go, if `va_start` needs them.
+    pub save_area: Option<mir::Slot>,
+}
+
+impl Selector<'_> {
     /// Defines the parameters that were asked for. This comes last, when all their uses are known.
     pub(super) fn entry(&mut self) {
         let mut defined: SmallVec<[mir::Operand; 4]> = SmallVec::new();
-        for &(vreg, register) in &self.parameters_in_use {
+        for &(vreg, register) in &self.entry.in_use {
             defined.push(mir::Operand::write(vreg).fixed(register));
         }
         let unnamed = self.unnamed_argument_registers();
         defined.extend(unnamed.iter().map(|&(vreg, register)| mir::Operand::write(vreg).fixed(register)));
-        self.code.push(mir::Inst::new(Opcode::ENTRY, defined));
+        self.out.code.push(mir::Inst::new(Opcode::ENTRY, defined));
         self.save_unnamed_arguments(&unnamed);
         self.place_canary();
     }
 
     pub(super) fn parameter(&mut self, value: Value, index: usize) -> VReg {
-        match self.parameters.places[index] {
+        match self.entry.parameters.places[index] {
             ArgumentPlace::Register(register) => {
                 if self.vregs[value].is_none() {
                     let vreg = self.vreg_of(value);
-                    self.parameters_in_use.push((vreg, register));
+                    self.entry.in_use.push((vreg, register));
                 }
                 self.vreg_of(value)
             }
             ArgumentPlace::Stack(offset) => {
-                self.constant_load(self.function.ty(value), Address::frame(FramePlace::Incoming, offset))
+                self.out.constant_load(self.function.ty(value), Address::frame(FramePlace::Incoming, offset))
             }
             ArgumentPlace::Copy { .. } => self.floating_address(value),
         }
     }
 
-    fn signature_of(&self, call: Value) -> &'a Signature {
-        let IrOp::Call(signature, _) = self.inst(call).op else { unreachable!("only calls come here") };
-        &self.function.signatures[signature]
-    }
-
-    /// The instruction that picks up each of the root's `count` results, where there is one.
-    pub(super) fn results(&self, count: usize) -> SmallVec<[Option<Value>; 4]> {
-        let mut results = smallvec::smallvec![None; count];
-        if self.function.ty(self.root) != Type::Void {
-            results[0] = Some(self.root);
-        }
-        for &value in &self.function[self.inst(self.root).block].insts[self.position + 1..] {
-            let IrOp::Result(index) = self.inst(value).op else { break };
-            results[usize::from(index)] = Some(value);
-        }
-        results
-    }
-
     pub(super) fn call(&mut self, call: Value) {
-        let types = &self.signature_of(call).results;
-        let results = self.results(types.len());
+        let types = &self.ir.signature_of(call).results;
+        let results = self.ir.results(types.len());
         let mut recipe = Recipe::new(InstFlags::CALL);
         recipe.clobbers = CALLER_SAVED;
         for (register, result) in result_registers(types.iter().copied()).zip(&results) {
@@ -157,19 +149,19 @@ impl<'a> Selector<'a> {
             }
         }
         self.pass_arguments(call, &mut recipe);
-        let callee = self.inst(call).args[0];
+        let callee = self.ir.inst(call).args[0];
         let callee = self.direct_callee(callee).unwrap_or_else(|| recipe.source(self.reg_or_memory(callee)));
         recipe.push(Inst::unary(Op::Call, Size::Quad, callee));
-        self.commit(recipe);
+        self.out.commit(recipe);
         for (_, &result) in types.iter().zip(&results).filter(|(ty, _)| **ty == Type::F80) {
             self.x87_pop(result);
         }
     }
 
     fn pass_arguments(&mut self, call: Value, recipe: &mut Recipe) {
-        let signature = self.signature_of(call);
+        let signature = self.ir.signature_of(call);
         let arguments = Arguments::of(signature);
-        let passed = || arguments.places.iter().copied().zip(self.inst(call).args[1..].iter().copied());
+        let passed = || arguments.places.iter().copied().zip(self.ir.inst(call).args[1..].iter().copied());
         let passed: SmallVec<[_; 8]> = passed().collect();
         for &(place, value) in &passed {
             match place {
@@ -186,24 +178,17 @@ impl<'a> Selector<'a> {
             }
         }
         if signature.variadic {
-            recipe.operand(mir::Operand::read(self.integer_constant(arguments.vectors.into())).fixed(RAX));
+            recipe
+                .operand(mir::Operand::read(self.out.integer_constant(arguments.vectors.into())).fixed(RAX));
         }
-        self.tables.frame.outgoing = self.tables.frame.outgoing.max(arguments.stack_bytes);
+        self.out.tables.frame.outgoing = self.out.tables.frame.outgoing.max(arguments.stack_bytes);
     }
 
     fn direct_callee(&self, callee: Value) -> Option<Operand> {
-        let IrOp::Global(symbol, 0) = self.inst(callee).op else { return None };
+        let IrOp::Global(symbol, 0) = self.ir.inst(callee).op else { return None };
         let data = &self.context.symbols[symbol];
         (data.kind == SymbolKind::Function)
-            .then(|| self.link_to(Referent::Symbol(symbol), self.is_near(data)))
-    }
-
-    pub(super) fn link_to(&self, function: Referent, is_near: bool) -> Operand {
-        if is_near || self.options.plt {
-            Operand::Target(function)
-        } else {
-            Address::linked(function, Access::Got).into()
-        }
+            .then(|| self.linking.link_to(Referent::Symbol(symbol), self.linking.is_near(data)))
     }
 
     /// Calls a library routine that takes integers, and drops its result.
@@ -213,25 +198,25 @@ impl<'a> Selector<'a> {
         for (&vreg, register) in arguments.iter().zip(INTEGER_ARGUMENTS) {
             recipe.operand(mir::Operand::read(vreg).fixed(register));
         }
-        let routine = self.tables.pool.routine(name);
-        recipe.push(Inst::unary(Op::Call, Size::Quad, self.link_to(routine, false)));
-        self.commit(recipe);
+        let routine = self.out.tables.pool.routine(name);
+        recipe.push(Inst::unary(Op::Call, Size::Quad, self.linking.link_to(routine, false)));
+        self.out.commit(recipe);
     }
 
     /// The position of the call that ends this block, if it can be a jump.
     pub(super) fn sibling_call(&self, insts: &[Value]) -> Option<usize> {
         let (&last, body) = insts.split_last()?;
-        if self.inst(last).op != IrOp::Return || !self.options.sibling_calls {
+        if self.ir.inst(last).op != IrOp::Return || !self.options.sibling_calls {
             return None;
         }
-        let position = body.iter().rposition(|&value| !matches!(self.inst(value).op, IrOp::Result(_)))?;
+        let position = body.iter().rposition(|&value| !matches!(self.ir.inst(value).op, IrOp::Result(_)))?;
         let call = body[position];
-        if !matches!(self.inst(call).op, IrOp::Call(_, flags) if flags.contains(CallFlags::TAIL)) {
+        if !matches!(self.ir.inst(call).op, IrOp::Call(_, flags) if flags.contains(CallFlags::TAIL)) {
             return None;
         }
-        let (signature, returned) = (self.signature_of(call), &self.inst(last).args);
-        let is_result = |(index, &value): (usize, &Value)| match self.inst(value).op {
-            IrOp::Result(own) => usize::from(own) == index && self.inst(value).args[0] == call,
+        let (signature, returned) = (self.ir.signature_of(call), &self.ir.inst(last).args);
+        let is_result = |(index, &value): (usize, &Value)| match self.ir.inst(value).op {
+            IrOp::Result(own) => usize::from(own) == index && self.ir.inst(value).args[0] == call,
             op => value == call || op == IrOp::Undef,
         };
         let leaves_x87_alike =
@@ -247,12 +232,12 @@ impl<'a> Selector<'a> {
         let mut recipe = Recipe::default();
         recipe.kind.0 = Kind::Exit;
         self.pass_arguments(call, &mut recipe);
-        let callee = self.inst(call).args[0];
+        let callee = self.ir.inst(call).args[0];
         // The address has to outlive the frame, in a register that neither is restored nor holds an argument.
         let callee = (self.direct_callee(callee))
             .unwrap_or_else(|| recipe.operand(mir::Operand::read(self.reg(callee)).fixed(R11)).into());
         recipe.push(Inst::jump(callee));
-        self.commit(recipe);
+        self.out.commit(recipe);
     }
 
     pub(super) fn return_from_function(&mut self, results: &[Value]) {
@@ -271,6 +256,6 @@ impl<'a> Selector<'a> {
             self.x87_push(result);
         }
         recipe.push(Inst::bare(Op::Ret));
-        self.commit(recipe);
+        self.out.commit(recipe);
     }
 }

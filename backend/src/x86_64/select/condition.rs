@@ -5,8 +5,8 @@
 
 use psicc_middle::ir::{FloatCond, IntCond, Op as IrOp, Type, Value};
 
-use super::values::class_of;
-use super::{Selector, size_of};
+use super::Selector;
+use super::types::{class_of, size_of};
 use crate::mir::{self, InstFlags, RegClass, VReg};
 use crate::x86_64::asm::{Cond, Inst, Item, Op, Size};
 use crate::x86_64::recipe::{Recipe, Source};
@@ -61,18 +61,18 @@ impl Selector<'_> {
 
     /// `is_sole` says that nothing between here and the root has another use, so loads may be folded.
     fn test_within(&mut self, predicate: Value, is_sole: bool, depth: u32) -> Test {
-        let inst = self.inst(predicate);
-        let is_sole = is_sole && (predicate == self.root || self.facts.usage(predicate).count == 1);
-        let is_near = inst.block == self.inst(self.root).block;
+        let inst = self.ir.inst(predicate);
+        let is_sole = is_sole && (predicate == self.ir.root || self.ir.facts.usage(predicate).count == 1);
+        let is_near = inst.block == self.ir.inst(self.ir.root).block;
         match (inst.op, &inst.args[..]) {
             (IrOp::Not, &[inverted]) if depth > 0 => self.test_within(inverted, is_sole, depth - 1).negated(),
             (IrOp::ICmp(cond), &[left, right]) => {
-                let inner = self.inst(left);
+                let inner = self.ir.inst(left);
                 let is_redundant = inner.op == IrOp::ZExt && self.function.ty(inner.args[0]) == Type::Pred;
-                if is_redundant && cond.is_equality() && self.immediate(right) == Some(0) && depth > 0 {
-                    let test = self.test_within(inner.args[0], is_sole && self.is_sole(left), depth - 1);
+                if is_redundant && cond.is_equality() && self.ir.immediate(right) == Some(0) && depth > 0 {
+                    let test = self.test_within(inner.args[0], is_sole && self.ir.is_sole(left), depth - 1);
                     if cond == IntCond::Eq { test.negated() } else { test }
-                } else if is_near || self.immediate(right).is_some() || !self.is_hoisted(predicate) {
+                } else if is_near || self.ir.immediate(right).is_some() || !self.ir.is_hoisted(predicate) {
                     self.integer_test(cond, left, right, is_sole)
                 } else {
                     self.register_test(predicate)
@@ -96,10 +96,10 @@ impl Selector<'_> {
 
     /// The test of an unsigned comparison, in a form that leaves its answer in the carry flag.
     pub(super) fn carry_test(&mut self, predicate: Value) -> Option<Test> {
-        let inst = self.inst(predicate);
-        let (IrOp::ICmp(cond), true) = (inst.op, self.is_sole(predicate)) else { return None };
+        let inst = self.ir.inst(predicate);
+        let (IrOp::ICmp(cond), true) = (inst.op, self.ir.is_sole(predicate)) else { return None };
         let (left, right) = (inst.args[0], inst.args[1]);
-        let (cond, left, right) = match (cond, self.immediate(right)) {
+        let (cond, left, right) = match (cond, self.ir.immediate(right)) {
             (IntCond::Ult | IntCond::Uge, _) => (cond, left, self.reg_or_immediate(right)),
             (IntCond::Ugt | IntCond::Ule, None) => (cond.swapped(), right, Source::Reg(self.reg(left))),
             (IntCond::Ugt | IntCond::Ne, Some(limit @ 0..127)) if cond == IntCond::Ugt || limit == 0 => {
@@ -122,19 +122,19 @@ impl Selector<'_> {
     }
 
     fn integer_test(&mut self, cond: IntCond, left: Value, right: Value, may_fold: bool) -> Test {
-        if self.immediate(left).is_some() && self.immediate(right).is_none() {
+        if self.ir.immediate(left).is_some() && self.ir.immediate(right).is_none() {
             return self.integer_test(cond.swapped(), right, left, may_fold);
         }
         let size = size_of(self.function.ty(left));
-        if let Some(constant) = self.immediate(right) {
+        if let Some(constant) = self.ir.immediate(right) {
             return self.constant_test(cond, left, constant, may_fold);
         }
         if let Some([narrow_left, narrow_right]) =
-            self.both_extended(left, right).filter(|_| !cond.is_signed())
+            self.ir.both_extended(left, right).filter(|_| !cond.is_signed())
         {
             return self.integer_test(cond, narrow_left, narrow_right, may_fold);
         }
-        let (left, right) = if may_fold && self.is_foldable_load(left) {
+        let (left, right) = if may_fold && self.ir.is_foldable_load(left) {
             (self.reg_or_memory(left), Source::Reg(self.reg(right)))
         } else {
             (Source::Reg(self.reg(left)), self.compared(right, may_fold))
@@ -142,22 +142,16 @@ impl Selector<'_> {
         Test::new(Op::Cmp, size, left, right, flags_of(cond))
     }
 
-    /// The operands of two zero extensions from one type that serve only this comparison.
-    fn both_extended(&self, left: Value, right: Value) -> Option<[Value; 2]> {
-        let ([left], [right]) = (self.sole(left, IrOp::ZExt)?, self.sole(right, IrOp::ZExt)?);
-        (self.function.ty(left) == self.function.ty(right)).then_some([left, right])
-    }
-
     fn constant_test(&mut self, cond: IntCond, value: Value, constant: i64, may_fold: bool) -> Test {
-        let inst = self.inst(value);
-        if let Some((new, step)) = self.facts.stepped(self.function, value, self.root)
+        let inst = self.ir.inst(value);
+        if let Some((new, step)) = self.ir.facts.stepped(self.function, value, self.ir.root)
             && let Ok(constant) = i32::try_from(inst.ty.normalize(constant + step))
             && cond.is_equality()
         {
             let new = Source::Any(self.reg(new));
             return Test::new(Op::Cmp, size_of(inst.ty), new, Source::Imm(constant.into()), flags_of(cond));
         }
-        if let (IrOp::ZExt | IrOp::SExt, true) = (inst.op, self.is_sole(value)) {
+        if let (IrOp::ZExt | IrOp::SExt, true) = (inst.op, self.ir.is_sole(value)) {
             let narrow = self.function.ty(inst.args[0]);
             let (fits, cond) = match inst.op {
                 IrOp::ZExt => (narrow.unsigned(constant) as i64 == constant, cond.unsigned()),
@@ -167,7 +161,8 @@ impl Selector<'_> {
                 return self.constant_test(cond, inst.args[0], narrow.normalize(constant), may_fold);
             }
         }
-        if let (Some([left, right]), 0, true) = (self.sole(value, IrOp::And), constant, cond.is_equality()) {
+        if let (Some([left, right]), 0, true) = (self.ir.sole(value, IrOp::And), constant, cond.is_equality())
+        {
             let test = self.mask_test(left, right, may_fold);
             return if cond == IntCond::Eq { test.negated() } else { test };
         }
@@ -184,16 +179,17 @@ impl Selector<'_> {
 
     /// Tests whether two values have a bit in common.
     fn mask_test(&mut self, left: Value, right: Value, may_fold: bool) -> Test {
-        let (left, right) = self.commuted(left, right);
+        let (left, right) = self.ir.commuted(left, right);
         let ty = self.function.ty(left);
         let size = size_of(ty);
         let mask = self.function.as_const(right).map(|mask| ty.unsigned(mask));
-        let shifted = self.sole(left, IrOp::LShr).or_else(|| self.sole(left, IrOp::AShr));
-        let shifted = shifted
-            .filter(|&[_, count]| mask == Some(1) && size >= Size::Long && self.immediate(count).is_none());
+        let shifted = self.ir.sole(left, IrOp::LShr).or_else(|| self.ir.sole(left, IrOp::AShr));
+        let shifted = shifted.filter(|&[_, count]| {
+            mask == Some(1) && size >= Size::Long && self.ir.immediate(count).is_none()
+        });
         let variable_bit = shifted
-            .or_else(|| self.as_power_of_two(right).map(|count| [left, count]))
-            .or_else(|| self.as_power_of_two(left).map(|count| [right, count]));
+            .or_else(|| self.ir.as_power_of_two(right).map(|count| [left, count]))
+            .or_else(|| self.ir.as_power_of_two(left).map(|count| [right, count]));
         if let Some([word, count]) = variable_bit {
             let (word, count) = (self.reg(word), self.shift_count(count, size));
             return Test::new(Op::Bt, size, Source::Reg(word), Source::Reg(count), Cond::Below);
@@ -204,7 +200,7 @@ impl Selector<'_> {
                 let position = Source::Imm(mask.trailing_zeros().into());
                 return Test::new(Op::Bt, size, Source::Reg(self.reg(left)), position, Cond::Below);
             }
-            _ => match self.immediate(right) {
+            _ => match self.ir.immediate(right) {
                 Some(mask) => (size, self.compared(left, may_fold), Source::Imm(mask)),
                 None => (size, self.compared(right, may_fold), Source::Reg(self.reg(left))),
             },
@@ -214,7 +210,8 @@ impl Selector<'_> {
 
     /// The size and operands of the shortest `test` of `value` with a 32-bit mask.
     fn narrowest_mask(&mut self, value: Value, mask: u64, may_fold: bool) -> (Size, Source, Source) {
-        let narrow = self.sole(value, IrOp::ZExt).filter(|&[narrow]| mask <= self.function.ty(narrow).mask());
+        let narrow =
+            self.ir.sole(value, IrOp::ZExt).filter(|&[narrow]| mask <= self.function.ty(narrow).mask());
         let value = narrow.map_or(value, |[narrow]| narrow);
         let byte = (mask | 1 << 31).trailing_zeros() / 8;
         let is_one_byte = mask >> (8 * byte) <= 0xff;
@@ -259,21 +256,21 @@ impl Selector<'_> {
     }
 
     fn truth_value(&mut self, test: Test) -> VReg {
-        let result = self.new_general();
+        let result = self.out.new_general();
         let mut recipe = Recipe::default();
         let register = recipe.write(result);
         let set = |register, cond| Inst::unary(Op::Set, Size::Byte, register).when(cond);
         let cond = test.write(&mut recipe);
         recipe.push(set(register, cond));
         if test.with_parity {
-            let parity = recipe.write(self.new_general());
+            let parity = recipe.write(self.out.new_general());
             let (op, cond) =
                 if cond == Cond::Equal { (Op::And, Cond::NoParity) } else { (Op::Or, Cond::Parity) };
             recipe.push(set(parity, cond));
             recipe.push(Inst::binary(op, Size::Byte, register, parity));
         }
         recipe.push(Inst::binary(Op::Movzb, Size::Long, register, register));
-        self.commit(recipe);
+        self.out.commit(recipe);
         result
     }
 
@@ -292,7 +289,7 @@ impl Selector<'_> {
     }
 
     pub(super) fn select(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let (predicate, yes, no) = (inst.args[0], inst.args[1], inst.args[2]);
         if class_of(inst.ty) == RegClass::Vector {
             return self
@@ -301,16 +298,16 @@ impl Selector<'_> {
         }
         let size = size_of(inst.ty).widened();
         let steps =
-            |from, to| self.immediate(from).zip(self.immediate(to)).filter(|(from, to)| to - from == 1);
+            |from, to| self.ir.immediate(from).zip(self.ir.immediate(to)).filter(|(from, to)| to - from == 1);
         if size_of(inst.ty) == size
             && let Some((least, _)) = steps(no, yes).or(steps(yes, no))
         {
             let test = self.test(predicate);
             let truth =
-                self.truth_value(if self.immediate(no) == Some(least) { test } else { test.negated() });
-            return if least == 0 { truth } else { self.add(size, truth, Source::Imm(least)) };
+                self.truth_value(if self.ir.immediate(no) == Some(least) { test } else { test.negated() });
+            return if least == 0 { truth } else { self.out.add(size, truth, Source::Imm(least)) };
         }
-        let exchange = self.is_foldable_load(no);
+        let exchange = self.ir.is_foldable_load(no);
         let (yes, no) = if exchange { (no, yes) } else { (yes, no) };
         let chosen =
             if size_of(inst.ty) == size { self.reg_or_memory(yes) } else { Source::Any(self.reg(yes)) };
@@ -319,15 +316,15 @@ impl Selector<'_> {
     }
 
     pub(super) fn extremum(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let cond = match inst.op {
             IrOp::SMin => Cond::Less,
             IrOp::SMax => Cond::GreaterEqual,
             IrOp::UMin => Cond::Below,
             _ => Cond::AboveEqual,
         };
-        let (left, right) = self.commuted(inst.args[0], inst.args[1]);
-        let (left, right, limit) = (self.reg(left), self.reg(right), self.immediate(right));
+        let (left, right) = self.ir.commuted(inst.args[0], inst.args[1]);
+        let (left, right, limit) = (self.reg(left), self.reg(right), self.ir.immediate(right));
         let size = size_of(inst.ty);
         let test =
             Test::new(Op::Cmp, size, Source::Reg(left), limit.map_or(Source::Reg(right), Source::Imm), cond);
@@ -335,27 +332,27 @@ impl Selector<'_> {
     }
 
     fn conditional_move(&mut self, size: Size, test: Test, chosen: Source, otherwise: VReg) -> VReg {
-        let result = self.new_general();
+        let result = self.out.new_general();
         let commutes = !matches!(chosen, Source::Mem(_));
         let mut recipe = Recipe::new(if commutes { InstFlags::COMMUTATIVE } else { InstFlags::empty() });
         let (register, chosen) = (recipe.update(result, otherwise), recipe.source(chosen));
         let cond = test.write(&mut recipe);
         recipe.push(Inst::binary(Op::Cmov, size, register, chosen).when(cond));
-        self.commit(recipe);
+        self.out.commit(recipe);
         result
     }
 
     /// Vector registers have no conditional move, so the move is jumped over.
     fn select_by_jump(&mut self, predicate: Value, yes: Value, no: Value) -> VReg {
         let (yes, no, test) = (self.reg(yes), self.reg(no), self.simple_test(predicate));
-        let result = self.new_vector();
+        let result = self.out.new_vector();
         let mut recipe = Recipe::default();
         let (register, yes) = (recipe.update(result, no), recipe.operand(mir::Operand::read(yes)));
         let (cond, done) = (test.write(&mut recipe), recipe.label());
         recipe.push(Inst::branch(cond.negated(), done));
         recipe.push(Inst::sse(Op::Movaps, register, yes));
         recipe.push(Item::Label(done));
-        self.commit(recipe);
+        self.out.commit(recipe);
         result
     }
 }

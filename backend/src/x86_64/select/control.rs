@@ -19,22 +19,22 @@ fn successor(index: usize) -> Label {
 
 impl Selector<'_> {
     pub(super) fn terminator(&mut self, block: Block, value: Value) {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         match inst.op {
-            IrOp::Jump => self.code.push(mir::Inst::jump().with_loc(inst.loc)),
+            IrOp::Jump => self.out.code.push(mir::Inst::jump().with_loc(inst.loc)),
             IrOp::Branch(_) => self.branch(block, inst.args[0]),
             IrOp::Switch(table) => self.jump_table(inst.args[0], table),
             IrOp::IndirectJump => {
                 let target = self.reg_or_memory(inst.args[0]);
-                self.perform(Op::Jmp, Size::Quad, target, Source::None);
+                self.out.perform(Op::Jmp, Size::Quad, target, Source::None);
                 for &landing in &self.function[block].succs {
-                    self.machine.blocks[landing].address_taken = true;
+                    self.out.machine.blocks[landing].address_taken = true;
                 }
             }
             IrOp::Return => self.return_from_function(&inst.args),
             IrOp::Call(..) => self.jump_to_sibling(value),
             // A trap keeps the return address of a call that never returns inside this function.
-            _ => self.perform(Op::Ud2, Size::Long, Source::None, Source::None),
+            _ => self.out.perform(Op::Ud2, Size::Long, Source::None, Source::None),
         }
     }
 
@@ -43,8 +43,8 @@ impl Selector<'_> {
         // Two jumps can say "unequal or unordered", but not its opposite.
         if test.with_parity && test.cond == Cond::Equal {
             test = test.negated();
-            self.machine.blocks[block].succs.swap(0, 1);
-            self.machine.blocks[block].probabilities.swap(0, 1);
+            self.out.machine.blocks[block].succs.swap(0, 1);
+            self.out.machine.blocks[block].probabilities.swap(0, 1);
         }
         let mut recipe = Recipe::default();
         let cond = test.write(&mut recipe);
@@ -52,7 +52,7 @@ impl Selector<'_> {
             recipe.push(Inst::branch(Cond::Parity, successor(0)));
         }
         recipe.push(Inst::branch(cond, successor(0)));
-        self.commit(recipe);
+        self.out.commit(recipe);
     }
 
     /// A table of addresses saves two instructions, but in position-independent code the loader has to
@@ -64,8 +64,8 @@ impl Selector<'_> {
             entries[value as usize] = successor(succ as usize);
         }
         let is_fixed = self.options.position == Position::Fixed;
-        let holds_addresses = is_fixed || (self.frequency() > 2.0 && !self.options.for_size);
-        let literal = self.tables.pool.add(if holds_addresses {
+        let holds_addresses = is_fixed || (self.ir.frequency() > 2.0 && !self.options.for_size);
+        let literal = self.out.tables.pool.add(if holds_addresses {
             Literal::Addresses(entries)
         } else {
             Literal::Distances(entries)
@@ -75,13 +75,13 @@ impl Selector<'_> {
         let target = if is_fixed {
             Source::Mem(Address { index: Some(index), shift: 3, ..start })
         } else {
-            let start = self.effective_address(start, Size::Quad);
+            let start = self.out.effective_address(start, Size::Quad);
             if holds_addresses {
                 Source::Mem(Address::indexed(start, index, 3))
             } else {
                 let distance =
-                    self.compute(Op::Movsl, Size::Quad, Source::Mem(Address::indexed(start, index, 2)));
-                Source::Reg(self.add(Size::Quad, distance, Source::Reg(start)))
+                    self.out.compute(Op::Movsl, Size::Quad, Source::Mem(Address::indexed(start, index, 2)));
+                Source::Reg(self.out.add(Size::Quad, distance, Source::Reg(start)))
             }
         };
         let mut recipe = Recipe::default();
@@ -91,6 +91,6 @@ impl Selector<'_> {
         }
         let jump = Inst::jump(recipe.source(target));
         recipe.push(jump);
-        self.commit(recipe);
+        self.out.commit(recipe);
     }
 }

@@ -2,7 +2,8 @@
 
 use psicc_middle::ir::{FloatCond, Op as IrOp, Type, Value};
 
-use super::{Selector, size_of};
+use super::Selector;
+use super::types::size_of;
 use crate::mir::{InstFlags, VReg};
 use crate::x86_64::asm::{Inst, Op, Size};
 use crate::x86_64::recipe::{Recipe, Source};
@@ -14,7 +15,7 @@ fn for_type(ty: Type, ops: [Op; 4]) -> Op {
 
 impl Selector<'_> {
     pub(super) fn float(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let (ty, first) = (inst.ty, inst.args[0]);
         let from = self.function.ty(first);
         let ops = match inst.op {
@@ -27,8 +28,8 @@ impl Selector<'_> {
                 let signs = (0..ty.lanes())
                     .fold(0u128, |signs, lane| signs | 1 << ((lane + 1) * ty.lane().bits() - 1));
                 let (op, mask) = if inst.op == IrOp::FNeg { (Op::Xorps, signs) } else { (Op::Andps, !signs) };
-                let (operand, mask) = (self.reg(first), self.constant_source(mask, Type::I64x2));
-                return self.apply(op, Size::Long, operand, mask.never_spilled());
+                let (operand, mask) = (self.reg(first), self.out.constant_source(mask, Type::I64x2));
+                return self.out.apply(op, Size::Long, operand, mask.never_spilled());
             }
             IrOp::FSqrt => {
                 return self
@@ -41,45 +42,52 @@ impl Selector<'_> {
             IrOp::FloatToSInt | IrOp::FloatToUInt => {
                 let size = if inst.op == IrOp::FloatToUInt { Size::Quad } else { size_of(ty) };
                 let source = self.reg_or_memory(first);
-                return self.compute(
+                return self.out.compute(
                     if from == Type::F32 { Op::Cvttss2si } else { Op::Cvttsd2si },
                     size,
                     source,
                 );
             }
-            IrOp::Bitcast if self.is_foldable_load(first) => {
-                let ((op, size), source) = (super::values::load_of(ty, 1), self.reg_or_memory(first));
-                return self.compute(op, size, source);
+            IrOp::Bitcast if self.ir.is_foldable_load(first) => {
+                let ((op, size), source) = (super::types::load_of(ty, 1), self.reg_or_memory(first));
+                return self.out.compute(op, size, source);
             }
             IrOp::Bitcast => {
                 let source = Source::Reg(self.reg(first));
-                return self.compute(if ty.bits() == 64 { Op::Movq } else { Op::Movd }, Size::Long, source);
+                return self.out.compute(
+                    if ty.bits() == 64 { Op::Movq } else { Op::Movd },
+                    Size::Long,
+                    source,
+                );
             }
             op => unreachable!("{op:?} is no floating-point operation"),
         };
-        let (left, right) =
-            if inst.op.is_commutative() { self.commuted(first, inst.args[1]) } else { (first, inst.args[1]) };
+        let (left, right) = if inst.op.is_commutative() {
+            self.ir.commuted(first, inst.args[1])
+        } else {
+            (first, inst.args[1])
+        };
         let (left, right) = (self.reg(left), self.reg_or_memory(right));
-        self.apply(for_type(ty, ops), Size::Long, left, right)
+        self.out.apply(for_type(ty, ops), Size::Long, left, right)
     }
 
     /// A scalar form waits for the old value of its destination, so that had best be its operand.
     fn float_unary(&mut self, op: Op, operand: Value) -> VReg {
-        let (operand, result) = (self.reg(operand), self.new_vector());
+        let (operand, result) = (self.reg(operand), self.out.new_vector());
         let mut recipe = Recipe::new(InstFlags::PURE);
         let register = recipe.update(result, operand);
         recipe.push(Inst::sse(op, register, register));
-        self.commit(recipe);
+        self.out.commit(recipe);
         result
     }
 
     fn integer_to_float(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let (size, source) = match inst.op {
             IrOp::UIntToFloat => (Size::Quad, Source::Any(self.zero_extended(inst.args[0]))),
             _ => (size_of(self.function.ty(inst.args[0])), self.reg_or_memory(inst.args[0])),
         };
-        let result = self.new_vector();
+        let result = self.out.new_vector();
         let mut recipe = Recipe::default();
         let (register, source) = (recipe.write(result), recipe.source(source));
         // Zeroing the destination cuts the wait for its old value.
@@ -90,7 +98,7 @@ impl Selector<'_> {
             register,
             source,
         ));
-        self.commit(recipe);
+        self.out.commit(recipe);
         result
     }
 
@@ -111,20 +119,23 @@ impl Selector<'_> {
                     _ => (Op::Orps, [FloatCond::Eq, FloatCond::Unordered]),
                 };
                 let [first, second] = parts.map(|part| self.float_mask(part, left, right));
-                return self.apply(op, Size::Long, first, Source::Reg(second));
+                return self.out.apply(op, Size::Long, first, Source::Reg(second));
             }
             _ => return self.float_mask(cond.swapped(), right, left),
         };
         let op = for_type(self.function.ty(left), [Op::Cmpss, Op::Cmpsd, Op::Cmpps, Op::Cmppd]);
         let (left, right) = (self.reg(left), self.reg(right));
-        self.apply3(op, Size::Long, Source::Reg(left), Source::Any(right), Source::Imm(code))
+        self.out.apply3(op, Size::Long, Source::Reg(left), Source::Any(right), Source::Imm(code))
     }
 
     /// A choice between floats by a comparison of floats of the same type, which needs no flags.
     pub(super) fn select_by_mask(&mut self, predicate: Value, yes: Value, no: Value) -> Option<VReg> {
-        let (comparison, ty) = (self.inst(predicate), self.function.ty(yes));
+        let (comparison, ty) = (self.ir.inst(predicate), self.function.ty(yes));
         let (IrOp::FCmp(cond), &[left, right]) = (comparison.op, &comparison.args[..]) else { return None };
-        if self.function.ty(left) != ty || ty == Type::F80 || comparison.block != self.inst(self.root).block {
+        if self.function.ty(left) != ty
+            || ty == Type::F80
+            || comparison.block != self.ir.inst(self.ir.root).block
+        {
             return None;
         }
         // `minsd` gives its second operand unless the first is less, even for a NaN or two zeros.
@@ -142,18 +153,11 @@ impl Selector<'_> {
         };
         let (yes, no) = (self.reg(yes), self.reg(no));
         Some(match extremum {
-            Some(ops) => self.apply(for_type(ty, ops), Size::Long, yes, Source::Any(no)),
+            Some(ops) => self.out.apply(for_type(ty, ops), Size::Long, yes, Source::Any(no)),
             None => {
                 let mask = self.float_mask(cond, left, right);
-                self.blend(mask, yes, no)
+                self.out.blend(mask, yes, no)
             }
         })
-    }
-
-    /// The bits of `yes` where `mask` is set, and those of `no` elsewhere.
-    pub(super) fn blend(&mut self, mask: VReg, yes: VReg, no: VReg) -> VReg {
-        let kept = self.apply(Op::Pand, Size::Long, yes, Source::Reg(mask));
-        let others = self.apply(Op::Pandn, Size::Long, mask, Source::Reg(no));
-        self.apply(Op::Por, Size::Long, kept, Source::Reg(others))
     }
 }

@@ -5,13 +5,13 @@
 
 use psicc_middle::ir::{Asm, AsmOperand, AsmPlace, Op as IrOp, Type, Value};
 
-use super::values::class_of;
-use super::{Selector, size_of};
+use super::Selector;
+use super::types::{class_of, size_of};
 use crate::Error;
 use crate::emit::{Label, Referent};
 use crate::mir::{self, PReg, RegClass, RegSet, Role, VReg};
-use crate::x86_64::asm::{Access, Address, Anchor, Op, Operand, Size};
-use crate::x86_64::recipe::{Kind, Recipe, Source, hole_index};
+use crate::x86_64::asm::{Access, Address, Anchor, Operand, Size};
+use crate::x86_64::recipe::{Kind, Recipe, hole_index};
 use crate::x86_64::registers::{self, RAX, RBP, RBX, RCX, RDI, RDX, RSI, RSP, is_general, is_vector, st};
 use crate::x86_64::template::{Argument, Template};
 
@@ -92,7 +92,7 @@ fn class_for(operand: &AsmOperand, register: Option<PReg>) -> RegClass {
 
 impl Selector<'_> {
     pub(super) fn inline_assembly(&mut self, value: Value) -> Result<(), Error> {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let IrOp::Asm(id, _) = inst.op else { unreachable!("only inline assembly comes here") };
         self.constrain(&self.function.asms[id], &inst.args)
             .map_err(|message| self.context.error(inst.loc, message))
@@ -106,19 +106,19 @@ impl Selector<'_> {
             }
         }
         let settled = settle_registers(asm, named)?;
-        if self.tables.frame.frame_pointer && (named.contains(RBP) || settled.contains(&Some(RBP))) {
+        if self.out.tables.frame.frame_pointer && (named.contains(RBP) || settled.contains(&Some(RBP))) {
             return Err("inline assembly cannot use rbp, which is the frame pointer here".into());
         }
         let mut recipe = Recipe::default();
-        recipe.kind = (Kind::Assembly, self.tables.templates.len() as u32);
+        recipe.kind = (Kind::Assembly, self.out.tables.templates.len() as u32);
         recipe.clobbers = named.iter().filter(|&register| register != RSP && !is_x87(register)).collect();
         let mut arguments = Vec::new();
         let mut outputs = Vec::new();
         for (output, &register) in asm.outputs.iter().zip(&settled) {
             let vreg = if class_for(output, register) == RegClass::Vector {
-                self.new_vector()
+                self.out.new_vector()
             } else {
-                self.new_general()
+                self.out.new_general()
             };
             let is_tied = asm.inputs.iter().any(|input| input.place == AsmPlace::Tied(outputs.len() as u8));
             // The template may destroy a clobber at any time, so no operand may be given one.
@@ -143,10 +143,10 @@ impl Selector<'_> {
         for value in [1, 0].into_iter().filter_map(on_x87) {
             self.x87_push(value);
         }
-        self.tables.templates.push(Template { text: asm.template.clone(), arguments });
-        self.commit(recipe);
+        self.out.tables.templates.push(Template { text: asm.template.clone(), arguments });
+        self.out.commit(recipe);
 
-        let results = self.results(asm.outputs.len());
+        let results = self.ir.results(asm.outputs.len());
         for number in 0..2 {
             // An input is still on the x87's stack, unless an output took its place or it is clobbered.
             match settled[..results.len()].iter().position(|&register| register == Some(st(number))) {
@@ -157,10 +157,10 @@ impl Selector<'_> {
         }
         for ((result, vreg), &register) in results.into_iter().zip(outputs).zip(&settled) {
             if let Some(result) = result.filter(|&result| self.vregs[result].is_some()) {
-                let vreg = if register == Some(RSP) { self.copy_of(RSP) } else { vreg };
-                let vreg = self.in_class(vreg, class_of(self.function.ty(result)));
+                let vreg = if register == Some(RSP) { self.out.copy_of(RSP) } else { vreg };
+                let vreg = self.out.in_class(vreg, class_of(self.function.ty(result)));
                 let wanted = self.vreg_of(result);
-                self.code.push(mir::Inst::copy(wanted, vreg));
+                self.out.code.push(mir::Inst::copy(wanted, vreg));
             }
         }
         Ok(())
@@ -197,7 +197,7 @@ impl Selector<'_> {
             return Ok(Argument::Operand(register.into(), Size::Quad));
         }
         let vreg = self.reg(value);
-        let vreg = self.in_class(vreg, class_for(model, register));
+        let vreg = self.out.in_class(vreg, class_for(model, register));
         if let (AsmPlace::Tied(output), None) = (&input.place, register)
             && let Argument::Operand(Operand::Reg(hole), _) = earlier[usize::from(*output)]
             && let Some(output) = hole_index(hole)
@@ -212,21 +212,12 @@ impl Selector<'_> {
         let linked = |referent, offset: i64| {
             Argument::Address(Address::linked(referent, Access::Direct).offset(offset as i32))
         };
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         match inst.op {
             IrOp::Const(bits) => Ok(Argument::Operand(Operand::Imm(bits), size_of(inst.ty))),
             IrOp::Global(symbol, offset) => Ok(linked(Referent::Symbol(symbol), offset)),
             IrOp::Label(label) => Ok(linked(Referent::Label(Label::taken(label)), 0)),
             _ => Err("an immediate operand of inline assembly is not a constant".into()),
-        }
-    }
-
-    /// The same bits in a register of `class`.
-    fn in_class(&mut self, vreg: VReg, class: RegClass) -> VReg {
-        if self.machine.class(vreg) == class {
-            vreg
-        } else {
-            self.compute(Op::Movq, Size::Quad, Source::Reg(vreg))
         }
     }
 }

@@ -3,10 +3,11 @@
 //! Bytes and words are computed in 32 bits, which is shorter and never waits for a register's old upper
 //! part. Only what depends on the upper bits (right shifts, division) extends its operands first.
 
-use psicc_middle::ir::{IntCond, Op as IrOp, Type, Value};
+use psicc_middle::ir::{Op as IrOp, Type, Value};
 
-use super::address::Terms;
-use super::{Selector, size_of};
+use super::Selector;
+use super::matcher::Terms;
+use super::types::size_of;
 use crate::Features;
 use crate::mir::{self, InstFlags, VReg};
 use crate::x86_64::asm::{Address, Cond, Inst, Op, Size};
@@ -18,11 +19,11 @@ const PARTNER_DISTANCE: usize = 24;
 
 impl Selector<'_> {
     pub(super) fn integer(&mut self, value: Value) -> Option<VReg> {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let size = size_of(inst.ty).widened();
         let first = inst.args[0];
         Some(match inst.op {
-            IrOp::Add if let Some(term) = self.term_compared_with(value) => {
+            IrOp::Add if let Some(term) = self.ir.term_compared_with(value) => {
                 self.binary(Op::Add, if term == first { inst.args[1] } else { first }, term)
             }
             IrOp::Add | IrOp::PtrAdd => self.sum(first, inst.args[1]),
@@ -47,11 +48,16 @@ impl Selector<'_> {
             IrOp::Not if inst.ty == Type::Pred => self.comparison_result(value),
             IrOp::Neg | IrOp::Not => {
                 let operand = self.reg(first);
-                self.apply(if inst.op == IrOp::Neg { Op::Neg } else { Op::Not }, size, operand, Source::None)
+                self.out.apply(
+                    if inst.op == IrOp::Neg { Op::Neg } else { Op::Not },
+                    size,
+                    operand,
+                    Source::None,
+                )
             }
             IrOp::Clz if !self.has(Features::LZCNT) => {
                 let highest = self.count_bits(Op::Bsr, first);
-                self.apply(Op::Xor, Size::Long, highest, Source::Imm(i64::from(size.bits()) - 1))
+                self.out.apply(Op::Xor, Size::Long, highest, Source::Imm(i64::from(size.bits()) - 1))
             }
             IrOp::Clz => self.count_bits(Op::Lzcnt, first),
             // A processor without `tzcnt` runs it as `bsf`, which differs only for zero.
@@ -60,8 +66,8 @@ impl Selector<'_> {
             IrOp::ByteSwap => {
                 let operand = self.reg(first);
                 match inst.ty {
-                    Type::I16 => self.apply(Op::Rol, Size::Word, operand, Source::Imm(8)),
-                    _ => self.apply(Op::Bswap, size, operand, Source::None),
+                    Type::I16 => self.out.apply(Op::Rol, Size::Word, operand, Source::Imm(8)),
+                    _ => self.out.apply(Op::Bswap, size, operand, Source::None),
                 }
             }
             IrOp::ZExt => self.zero_extended(first),
@@ -70,19 +76,10 @@ impl Selector<'_> {
         })
     }
 
-    /// The operands of a commutative operation, with the one that can be folded second.
-    pub(super) fn commuted(&self, left: Value, right: Value) -> (Value, Value) {
-        let rank = |value| match self.function.as_bits(value) {
-            Some(_) => 2,
-            None => u8::from(self.is_foldable_load(value)),
-        };
-        if rank(left) > rank(right) { (right, left) } else { (left, right) }
-    }
-
     /// An operand of an operation that is done in at least 32 bits.
     pub(super) fn wide_source(&mut self, value: Value) -> Source {
         let ty = self.function.ty(value);
-        match self.immediate(value) {
+        match self.ir.immediate(value) {
             _ if size_of(ty) >= Size::Long => self.source(value),
             Some(bits) => Source::Imm(ty.unsigned(bits) as i64),
             None => Source::Any(self.reg(value)),
@@ -92,46 +89,37 @@ impl Selector<'_> {
     fn binary(&mut self, op: Op, left: Value, right: Value) -> VReg {
         let size = size_of(self.function.ty(left)).widened();
         let (left, right) = (self.reg(left), self.wide_source(right));
-        self.apply(op, size, left, right)
-    }
-
-    /// The term that the sum is next compared with, to see whether it carried. A true `add` has set that flag.
-    fn term_compared_with(&self, sum: Value) -> Option<Value> {
-        let inst = self.inst(sum);
-        let next = self.inst(*self.function[inst.block].insts.get(self.position + 1)?);
-        match (next.op, &next.args[..]) {
-            (IrOp::ICmp(IntCond::Ult | IntCond::Uge), &[tested, term]) if tested == sum => Some(term),
-            _ => None,
-        }
-        .filter(|term| inst.args.contains(term) && self.immediate(*term).is_none())
+        self.out.apply(op, size, left, right)
     }
 
     fn sum(&mut self, left: Value, right: Value) -> VReg {
-        let (left, right) = self.commuted(left, right);
+        let (left, right) = self.ir.commuted(left, right);
         let size = size_of(self.function.ty(left)).widened();
         if let Some(sum) =
             self.with_carry(Op::Add, left, right).or_else(|| self.with_carry(Op::Add, right, left))
         {
             return sum;
         }
-        if let Some([subtrahend]) = self.sole(right, IrOp::Neg) {
+        if let Some([subtrahend]) = self.ir.sole(right, IrOp::Neg) {
             return self.binary(Op::Sub, left, subtrahend);
         }
-        if self.is_foldable_load(right) && size_of(self.function.ty(right)) == size {
+        if self.ir.is_foldable_load(right) && size_of(self.function.ty(right)) == size {
             return self.binary(Op::Add, left, right);
         }
-        let inner = self.sole(left, IrOp::Add).or_else(|| self.sole(left, IrOp::PtrAdd));
-        let terms = match (inner, self.immediate(right)) {
-            (Some([a, b]), Some(constant)) if !self.is_foldable_load(a) && !self.is_foldable_load(b) => {
-                self.terms_of_sum(a, b, constant as i32)
+        let inner = self.ir.sole(left, IrOp::Add).or_else(|| self.ir.sole(left, IrOp::PtrAdd));
+        let terms = match (inner, self.ir.immediate(right)) {
+            (Some([a, b]), Some(constant))
+                if !self.ir.is_foldable_load(a) && !self.ir.is_foldable_load(b) =>
+            {
+                self.ir.terms_of_sum(a, b, constant as i32)
             }
-            _ => self.terms_of_sum(left, right, 0),
+            _ => self.ir.terms_of_sum(left, right, 0),
         };
         let Terms { base, index, displacement } = terms;
-        let is_anchored = matches!(self.inst(base).op, IrOp::Slot(_))
-            || (index.is_none() && self.inst(base).op.is_floating());
+        let is_anchored = matches!(self.ir.inst(base).op, IrOp::Slot(_))
+            || (index.is_none() && self.ir.inst(base).op.is_floating());
         let right = match (index, displacement) {
-            _ if is_anchored && !matches!(self.inst(base).op, IrOp::Param(_)) => None,
+            _ if is_anchored && !matches!(self.ir.inst(base).op, IrOp::Param(_)) => None,
             (None, _) => Some(Source::Imm(displacement.into())),
             (Some((index, 0)), 0) => Some(self.reg_or_immediate(index)),
             _ => None,
@@ -139,31 +127,13 @@ impl Selector<'_> {
         match right {
             Some(right) => {
                 let left = self.reg(base);
-                self.add(size, left, right)
+                self.out.add(size, left, right)
             }
             None => {
                 let address = self.address_of_terms(terms, false);
-                self.effective_address(address, size)
+                self.out.effective_address(address, size)
             }
         }
-    }
-
-    /// An addition with three operands, which becomes `add` or `lea` once its registers are known.
-    pub(super) fn add(&mut self, size: Size, left: VReg, right: Source) -> VReg {
-        let result = self.new_general();
-        let mut recipe = Recipe::new(InstFlags::PURE);
-        let right = match right {
-            Source::Reg(right) => {
-                recipe.flags |= InstFlags::COMMUTATIVE;
-                Source::Any(right)
-            }
-            other => other,
-        };
-        let sum = recipe.operand(mir::Operand::write(result).prefer_tied(1));
-        let inst = Inst::binary(Op::Add, size, sum, recipe.read(left)).and(recipe.source(right));
-        recipe.push(inst);
-        self.commit(recipe);
-        result
     }
 
     fn difference(&mut self, left: Value, right: Value) -> VReg {
@@ -171,10 +141,10 @@ impl Selector<'_> {
         if let Some(highest) = self.highest_bit(left, right) {
             return highest;
         }
-        match self.immediate(right).filter(|&constant| constant != i64::from(i32::MIN)) {
+        match self.ir.immediate(right).filter(|&constant| constant != i64::from(i32::MIN)) {
             Some(constant) => {
                 let left = self.reg(left);
-                self.add(size, left, Source::Imm(-constant))
+                self.out.add(size, left, Source::Imm(-constant))
             }
             None => {
                 self.with_carry(Op::Sub, left, right).unwrap_or_else(|| self.binary(Op::Sub, left, right))
@@ -184,9 +154,9 @@ impl Selector<'_> {
 
     /// Adds or subtracts a comparison's zero or one straight from the carry flag.
     fn with_carry(&mut self, op: Op, left: Value, right: Value) -> Option<VReg> {
-        let [predicate] = self.sole(right, IrOp::ZExt)?;
+        let [predicate] = self.ir.sole(right, IrOp::ZExt)?;
         let test = self.carry_test(predicate)?;
-        let (left, result) = (self.reg(left), self.new_general());
+        let (left, result) = (self.reg(left), self.out.new_general());
         let mut recipe = Recipe::default();
         let register = recipe.update(result, left);
         let (op, constant) = match (op, test.write(&mut recipe)) {
@@ -196,33 +166,33 @@ impl Selector<'_> {
             _ => (Op::Adc, -1),
         };
         recipe.push(Inst::binary(op, size_of(self.function.ty(right)).widened(), register, constant));
-        self.commit(recipe);
+        self.out.commit(recipe);
         Some(result)
     }
 
     /// The width less one, minus or exclusive-or the leading zeros, is what `bsr` gives.
     fn highest_bit(&mut self, constant: Value, count: Value) -> Option<VReg> {
-        let zeros = self.sole(count, IrOp::Trunc).map_or(count, |[wide]| wide);
-        let [operand] = self.sole(zeros, IrOp::Clz)?;
-        let is_top = self.immediate(constant)? == i64::from(self.function.ty(operand).bits()) - 1;
+        let zeros = self.ir.sole(count, IrOp::Trunc).map_or(count, |[wide]| wide);
+        let [operand] = self.ir.sole(zeros, IrOp::Clz)?;
+        let is_top = self.ir.immediate(constant)? == i64::from(self.function.ty(operand).bits()) - 1;
         (is_top && !self.has(Features::LZCNT)).then(|| self.count_bits(Op::Bsr, operand))
     }
 
     /// These wait for their destination's old value, so the source's register is the best one for it.
     fn count_bits(&mut self, op: Op, operand: Value) -> VReg {
-        let (source, result) = (self.reg(operand), self.new_general());
+        let (source, result) = (self.reg(operand), self.out.new_general());
         let mut recipe = Recipe::new(InstFlags::PURE);
         let count = recipe.operand(mir::Operand::write(result).prefer_tied(1));
         let inst = Inst::binary(op, size_of(self.function.ty(operand)), count, recipe.read(source));
         recipe.push(inst);
-        self.commit(recipe);
+        self.out.commit(recipe);
         result
     }
 
     fn product(&mut self, left: Value, right: Value) -> VReg {
-        let (left, right) = self.commuted(left, right);
+        let (left, right) = self.ir.commuted(left, right);
         let size = size_of(self.function.ty(left)).widened();
-        let Some(factor) = self.immediate(right) else { return self.binary(Op::Imul, left, right) };
+        let Some(factor) = self.ir.immediate(right) else { return self.binary(Op::Imul, left, right) };
         if let Some(product) = self.product_by_shifts(left, factor, size) {
             return product;
         }
@@ -231,11 +201,11 @@ impl Selector<'_> {
         } else {
             Source::Any(self.reg(left))
         };
-        let result = self.new_general();
+        let result = self.out.new_general();
         let mut recipe = Recipe::default();
         let inst = Inst::binary(Op::Imul, size, recipe.write(result), recipe.source(source)).and(factor);
         recipe.push(inst);
-        self.commit(recipe);
+        self.out.commit(recipe);
         result
     }
 
@@ -246,20 +216,20 @@ impl Selector<'_> {
             return None;
         }
         let scaled_sum = |selector: &mut Self, base, index, scale: i64| {
-            selector.effective_address(Address::indexed(base, index, scale.trailing_zeros() as u8), size)
+            selector.out.effective_address(Address::indexed(base, index, scale.trailing_zeros() as u8), size)
         };
         let (odd, zeros) = (factor >> factor.trailing_zeros(), i64::from(factor.trailing_zeros()));
         if odd == 1 || BY_LEA.contains(&odd) {
             let operand = self.reg(operand);
             let product = if odd == 1 { operand } else { scaled_sum(self, operand, operand, odd - 1) };
-            return Some(if zeros == 0 { product } else { self.shift_left(size, product, zeros) });
+            return Some(if zeros == 0 { product } else { self.out.shift_left(size, product, zeros) });
         }
-        if factor > 9 && self.frequency() > 2.0 {
+        if factor > 9 && self.ir.frequency() > 2.0 {
             for (op, power) in [(Op::Add, factor - 1), (Op::Sub, factor + 1)] {
                 if power.count_ones() == 1 {
                     let operand = self.reg(operand);
-                    let shifted = self.shift_left(size, operand, power.trailing_zeros().into());
-                    return Some(self.apply(op, size, shifted, Source::Any(operand)));
+                    let shifted = self.out.shift_left(size, operand, power.trailing_zeros().into());
+                    return Some(self.out.apply(op, size, shifted, Source::Any(operand)));
                 }
             }
         }
@@ -271,16 +241,9 @@ impl Selector<'_> {
         Some(scaled_sum(self, if factor - first * scale == 1 { operand } else { partial }, partial, scale))
     }
 
-    fn shift_left(&mut self, size: Size, operand: VReg, count: i64) -> VReg {
-        match count {
-            1 => self.effective_address(Address::indexed(operand, operand, 0), size),
-            _ => self.apply(Op::Shl, size, operand, Source::Imm(count)),
-        }
-    }
-
     /// An earlier instruction that the same division or wide multiplication would compute.
     fn partner(&self, value: Value) -> Option<Value> {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let wanted: &[IrOp] = match inst.op {
             _ if self.deferred.contains_key(&value) || self.options.level == 0 => return None,
             IrOp::SDiv => &[IrOp::SRem],
@@ -291,10 +254,10 @@ impl Selector<'_> {
             IrOp::Mul => &[IrOp::SMulHigh, IrOp::UMulHigh],
             _ => &[IrOp::Mul],
         };
-        let earlier = self.function[inst.block].insts[..self.position].iter().rev().take(PARTNER_DISTANCE);
+        let earlier = self.function[inst.block].insts[..self.ir.position].iter().rev().take(PARTNER_DISTANCE);
         earlier.copied().find(|&other| {
-            wanted.contains(&self.inst(other).op)
-                && self.inst(other).args == inst.args
+            wanted.contains(&self.ir.inst(other).op)
+                && self.ir.inst(other).args == inst.args
                 && !self.deferred.contains_key(&other)
         })
     }
@@ -306,9 +269,9 @@ impl Selector<'_> {
             self.deferred.insert(earlier, value);
             return None;
         }
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let partner = self.deferred.get(&value).copied();
-        let decisive = partner.filter(|_| inst.op == IrOp::Mul).map_or(inst.op, |high| self.inst(high).op);
+        let decisive = partner.filter(|_| inst.op == IrOp::Mul).map_or(inst.op, |high| self.ir.inst(high).op);
         let (op, signed) = match decisive {
             IrOp::SDiv | IrOp::SRem => (Op::Idiv, true),
             IrOp::UDiv | IrOp::URem => (Op::Div, false),
@@ -323,7 +286,7 @@ impl Selector<'_> {
         let (left, right) = if is_division {
             (inst.args[0], inst.args[1])
         } else {
-            self.commuted(inst.args[1], inst.args[0])
+            self.ir.commuted(inst.args[1], inst.args[0])
         };
         // A constant factor goes to `rax`, which is destroyed.
         let (left, right) = if !is_division && self.function.as_const(right).is_some() {
@@ -340,7 +303,7 @@ impl Selector<'_> {
         let own = self.vreg_of(value);
         let other = match partner {
             Some(partner) => self.vreg_of(partner),
-            None => self.new_general(),
+            None => self.out.new_general(),
         };
         let (low, high) =
             if matches!(inst.op, IrOp::SDiv | IrOp::UDiv | IrOp::Mul) { (own, other) } else { (other, own) };
@@ -356,23 +319,23 @@ impl Selector<'_> {
             _ => {}
         }
         recipe.push(Inst::unary(op, size, right));
-        self.commit(recipe);
+        self.out.commit(recipe);
         None
     }
 
     fn narrow_high_product(&mut self, value: Value, signed: bool) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let [left, right] = [0, 1].map(|index| match (self.function.as_const(inst.args[index]), signed) {
-            (Some(constant), true) => self.integer_constant(constant),
+            (Some(constant), true) => self.out.integer_constant(constant),
             (None, true) => self.sign_extended(inst.args[index], Size::Quad),
             (_, false) => self.zero_extended(inst.args[index]),
         });
-        let product = self.apply(Op::Imul, Size::Quad, left, Source::Any(right));
-        self.apply(Op::Shr, Size::Quad, product, Source::Imm(inst.ty.bits().into()))
+        let product = self.out.apply(Op::Imul, Size::Quad, left, Source::Any(right));
+        self.out.apply(Op::Shr, Size::Quad, product, Source::Imm(inst.ty.bits().into()))
     }
 
     fn conjunction(&mut self, left: Value, right: Value) -> VReg {
-        let (left, right) = self.commuted(left, right);
+        let (left, right) = self.ir.commuted(left, right);
         let ty = self.function.ty(left);
         let Some(mask) = self.function.as_const(right).map(|mask| ty.unsigned(mask)) else {
             return self.bit_manipulation(left, right).unwrap_or_else(|| self.binary(Op::And, left, right));
@@ -384,13 +347,14 @@ impl Selector<'_> {
             // The upper half is cleared for free.
             ..=0xffff_ffff => {
                 let left = self.reg(left);
-                return self.apply(Op::And, Size::Long, left, Source::Imm(mask as i32 as i64));
+                return self.out.apply(Op::And, Size::Long, left, Source::Imm(mask as i32 as i64));
             }
             _ => return self.bitwise(Op::And, left, right),
         };
-        let narrow = self.sole(left, IrOp::ZExt).filter(|&[narrow]| mask <= self.function.ty(narrow).mask());
+        let narrow =
+            self.ir.sole(left, IrOp::ZExt).filter(|&[narrow]| mask <= self.function.ty(narrow).mask());
         let source = self.reg_or_memory(narrow.map_or(left, |[narrow]| narrow));
-        self.compute(extension, Size::Long, source)
+        self.out.compute(extension, Size::Long, source)
     }
 
     /// The forms of `and` that BMI does in one instruction.
@@ -400,11 +364,12 @@ impl Selector<'_> {
             return None;
         }
         [(left, right), (right, left)].into_iter().find_map(|(plain, derived)| {
-            let decremented = self.sole(derived, IrOp::Add).filter(|&[_, by]| self.immediate(by) == Some(-1));
-            let count = decremented.and_then(|[power, _]| self.as_power_of_two(power));
-            let (op, first, second) = match self.sole(derived, IrOp::Not) {
+            let decremented =
+                self.ir.sole(derived, IrOp::Add).filter(|&[_, by]| self.ir.immediate(by) == Some(-1));
+            let count = decremented.and_then(|[power, _]| self.ir.as_power_of_two(power));
+            let (op, first, second) = match self.ir.sole(derived, IrOp::Not) {
                 Some([inverted]) => (Op::Andn, Source::Reg(self.reg(inverted)), self.reg_or_memory(plain)),
-                _ if self.sole(derived, IrOp::Neg) == Some([plain]) => {
+                _ if self.ir.sole(derived, IrOp::Neg) == Some([plain]) => {
                     (Op::Blsi, Source::Any(self.reg(plain)), Source::None)
                 }
                 _ if decremented?[0] == plain => (Op::Blsr, Source::Any(self.reg(plain)), Source::None),
@@ -413,18 +378,12 @@ impl Selector<'_> {
                     (Op::Bzhi, self.reg_or_memory(plain), Source::Reg(self.reg(count)))
                 }
             };
-            Some(self.apply3(op, size, first, second, Source::None))
+            Some(self.out.apply3(op, size, first, second, Source::None))
         })
     }
 
-    /// The count of a `1 << count` that has one use.
-    pub(super) fn as_power_of_two(&self, value: Value) -> Option<Value> {
-        let [one, count] = self.sole(value, IrOp::Shl)?;
-        (self.immediate(one) == Some(1) && size_of(self.function.ty(value)) >= Size::Long).then_some(count)
-    }
-
     fn bitwise(&mut self, op: Op, left: Value, right: Value) -> VReg {
-        let (left, right) = self.commuted(left, right);
+        let (left, right) = self.ir.commuted(left, right);
         let size = size_of(self.function.ty(left)).widened();
         if let Some(highest) = (op == Op::Xor).then(|| self.highest_bit(right, left)).flatten() {
             return highest;
@@ -434,22 +393,23 @@ impl Selector<'_> {
             Op::Or => Op::Bts,
             _ => Op::Btc,
         };
-        let large = self.function.as_const(right).filter(|_| self.immediate(right).is_none());
+        let large = self.function.as_const(right).filter(|_| self.ir.immediate(right).is_none());
         let changed =
             large.map(|bits| if op == Op::And { !bits } else { bits }).filter(|bits| bits.count_ones() == 1);
-        let (operand, position) = match (changed, self.as_power_of_two(right), self.as_power_of_two(left)) {
-            (Some(bit), ..) => (left, Source::Imm(bit.trailing_zeros().into())),
-            _ if op == Op::And => return self.binary(op, left, right),
-            (_, Some(count), _) => (left, Source::Reg(self.shift_count(count, size))),
-            (.., Some(count)) => (right, Source::Reg(self.shift_count(count, size))),
-            _ => return self.binary(op, left, right),
-        };
+        let (operand, position) =
+            match (changed, self.ir.as_power_of_two(right), self.ir.as_power_of_two(left)) {
+                (Some(bit), ..) => (left, Source::Imm(bit.trailing_zeros().into())),
+                _ if op == Op::And => return self.binary(op, left, right),
+                (_, Some(count), _) => (left, Source::Reg(self.shift_count(count, size))),
+                (.., Some(count)) => (right, Source::Reg(self.shift_count(count, size))),
+                _ => return self.binary(op, left, right),
+            };
         let operand = self.reg(operand);
-        self.apply(single_bit, size, operand, position)
+        self.out.apply(single_bit, size, operand, position)
     }
 
     fn shift(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let (exact, size) = (size_of(inst.ty), size_of(inst.ty).widened());
         let (op, without_flags, size, operand) = match inst.op {
             IrOp::Shl => (Op::Shl, Some(Op::Shlx), size, self.reg(inst.args[0])),
@@ -462,20 +422,20 @@ impl Selector<'_> {
             self.function.as_const(inst.args[1]).map(|count| count & i64::from(size.bits() - 1))
         {
             return match op {
-                Op::Shl => self.shift_left(size, operand, count),
-                _ => self.apply(op, size, operand, Source::Imm(count)),
+                Op::Shl => self.out.shift_left(size, operand, count),
+                _ => self.out.apply(op, size, operand, Source::Imm(count)),
             };
         }
         let count = self.shift_count(inst.args[1], size);
         if let Some(op) = without_flags.filter(|_| self.has(Features::BMI2)) {
-            return self.apply3(op, size, Source::Any(operand), Source::Reg(count), Source::None);
+            return self.out.apply3(op, size, Source::Any(operand), Source::Reg(count), Source::None);
         }
-        let result = self.new_general();
+        let result = self.out.new_general();
         let mut recipe = Recipe::new(InstFlags::PURE);
         let register = recipe.update(result, operand);
         recipe.operand(mir::Operand::read(count).fixed(RCX));
         recipe.push(Inst::binary(op, size, register, RCX));
-        self.commit(recipe);
+        self.out.commit(recipe);
         result
     }
 
@@ -483,15 +443,15 @@ impl Selector<'_> {
     pub(super) fn shift_count(&mut self, mut count: Value, size: Size) -> VReg {
         let mask = i64::from(size.widened().bits() - 1);
         loop {
-            let inst = self.inst(count);
+            let inst = self.ir.inst(count);
             let masked =
                 |index: usize| self.function.as_const(inst.args[index]).map(|constant| constant & mask);
             let is_transparent = match inst.op {
                 IrOp::ZExt | IrOp::SExt | IrOp::Trunc => self.function.ty(inst.args[0]) != Type::Pred,
                 IrOp::And => masked(1) == Some(mask),
-                IrOp::Sub if masked(0) == Some(0) && self.is_sole(count) => {
+                IrOp::Sub if masked(0) == Some(0) && self.ir.is_sole(count) => {
                     let negated = self.reg(inst.args[1]);
-                    return self.apply(Op::Neg, Size::Long, negated, Source::None);
+                    return self.out.apply(Op::Neg, Size::Long, negated, Source::None);
                 }
                 _ => false,
             };

@@ -2,51 +2,51 @@
 
 use psicc_middle::ir::{Access, Op as IrOp, Type, Value};
 
-use super::values::{load_of, move_of};
-use super::{Selector, size_of};
+use super::Selector;
+use super::types::{load_of, move_of, size_of};
 use crate::mir::VReg;
 use crate::x86_64::asm::{Address, Op, Size};
 use crate::x86_64::recipe::Source;
 
 impl Selector<'_> {
     pub(super) fn load(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let align = if let IrOp::Load(access) = inst.op { access.align() } else { 1 };
         let ((op, size), address) = (load_of(inst.ty, align), self.accessed(value));
-        self.compute(op, size, Source::Mem(address))
+        self.out.compute(op, size, Source::Mem(address))
     }
 
     pub(super) fn store(&mut self, store: Value) {
-        let inst = self.inst(store);
+        let inst = self.ir.inst(store);
         let IrOp::Store(access) = inst.op else { unreachable!("only stores come here") };
         let address = self.accessed(store);
         match self.as_update(inst.args[0], access, inst.args[1]) {
             Some((op, operand)) => {
-                self.perform(op, size_of(self.function.ty(inst.args[1])), Source::Mem(address), operand);
+                self.out.perform(op, size_of(self.function.ty(inst.args[1])), Source::Mem(address), operand);
             }
             None => self.store_value(address, inst.args[1], access.align()),
         }
     }
 
     pub(super) fn store_value(&mut self, address: Address<VReg>, value: Value, align: u64) {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let constant = match inst.op {
             _ if inst.ty == Type::F80 => return self.x87_store(address, value),
-            IrOp::Bitcast if self.is_sole(value) => return self.store_value(address, inst.args[0], align),
+            IrOp::Bitcast if self.ir.is_sole(value) => return self.store_value(address, inst.args[0], align),
             IrOp::Const(bits) => Some(size_of(inst.ty).sign_extend(bits)),
             _ => None,
         };
         let (op, size, source) = match constant {
             Some(bits) if i32::try_from(bits).is_ok() => (Op::Mov, size_of(inst.ty), Source::Imm(bits)),
             Some(bits) if !inst.ty.is_float() => {
-                (Op::Mov, Size::Quad, Source::Reg(self.integer_constant(bits)))
+                (Op::Mov, Size::Quad, Source::Reg(self.out.integer_constant(bits)))
             }
             _ => {
                 let (op, size) = move_of(inst.ty, align);
                 (op, size, Source::Reg(self.reg(value)))
             }
         };
-        self.perform(op, size, Source::Mem(address), source);
+        self.out.perform(op, size, Source::Mem(address), source);
     }
 
     /// The instruction and operand that do it all, if `stored` is made from what the store overwrites.
@@ -56,18 +56,18 @@ impl Selector<'_> {
             return None;
         }
         // C computes in `int`, but the low bits of these operations depend on no higher ones.
-        let computed = self.sole(stored, IrOp::Trunc).map_or(stored, |[wide]| wide);
+        let computed = self.ir.sole(stored, IrOp::Trunc).map_or(stored, |[wide]| wide);
         let is_old = |value: Value| {
-            let extended = self.sole(value, IrOp::ZExt).or_else(|| self.sole(value, IrOp::SExt));
-            let load = self.inst(extended.map_or(value, |[narrow]| narrow));
+            let extended = self.ir.sole(value, IrOp::ZExt).or_else(|| self.ir.sole(value, IrOp::SExt));
+            let load = self.ir.inst(extended.map_or(value, |[narrow]| narrow));
             matches!(load.op, IrOp::Load(loaded) if loaded.offset == access.offset)
                 && load.args[0] == pointer
                 && load.ty == ty
-                && self.is_foldable_load(extended.map_or(value, |[narrow]| narrow))
+                && self.ir.is_foldable_load(extended.map_or(value, |[narrow]| narrow))
         };
-        let inst = self.inst(computed);
+        let inst = self.ir.inst(computed);
         let op = match inst.op {
-            _ if !self.is_sole(computed) => return None,
+            _ if !self.ir.is_sole(computed) => return None,
             IrOp::Add | IrOp::PtrAdd => Op::Add,
             IrOp::Sub => Op::Sub,
             IrOp::And => Op::And,
@@ -86,7 +86,7 @@ impl Selector<'_> {
             [left, right] if is_old(right) && (inst.op.is_commutative() || inst.op == IrOp::PtrAdd) => left,
             _ => return None,
         };
-        match self.immediate(operand) {
+        match self.ir.immediate(operand) {
             Some(constant) => Some((op, Source::Imm(size_of(ty).sign_extend(constant)))),
             None if matches!(op, Op::Shl | Op::Shr | Op::Sar) => None,
             None => Some((op, Source::Reg(self.reg(operand)))),

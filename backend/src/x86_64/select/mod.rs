@@ -7,8 +7,9 @@
 //! matching phase. Constants and link-time addresses are made afresh at each use and flagged, and the
 //! allocator decides which deserve a register.
 //!
-//! [`facts`] holds what is known beforehand, [`values`] and [`address`] turn values into operands, and
-//! each other file selects one family of operations. Their methods give the register of the result.
+//! The state is split by who needs it. The [`matcher`] only reads the IR, the [`emitter`] only writes machine
+//! IR, and [`linking`] knows only symbols. The [`Selector`] joins them by giving values their registers:
+//! [`values`] and [`address`] turn values into operands, and each other file selects one family of operations.
 
 mod address;
 mod atomic;
@@ -16,13 +17,15 @@ mod bulk;
 mod call;
 mod condition;
 mod control;
-mod facts;
+mod emitter;
 mod float;
 mod inline_asm;
 mod integer;
+mod linking;
+mod matcher;
 mod memory;
-mod shuffle;
 mod stack;
+mod types;
 mod values;
 mod vector;
 mod x87;
@@ -32,14 +35,15 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use psicc_middle::ir::{self, Block, Effects, FunctionFlags, Op as IrOp, Shape, Type, Value};
 use rustc_hash::FxHashMap;
 
-use self::call::Arguments;
-use self::facts::Facts;
+use self::call::{Arguments, Entry};
+use self::emitter::Emitter;
+use self::linking::Linking;
+use self::matcher::Matcher;
+use self::x87::Homes;
 use super::Tables;
-use super::asm::{Form, Inst, Op, Role, Size};
-use super::recipe::{Recipe, Source};
 use super::registers::RBP;
 use crate::debug::Origins;
-use crate::mir::{self, InstFlags, RegClass, VReg};
+use crate::mir::{self, VReg};
 use crate::target::Context;
 use crate::{Error, Features, Options};
 
@@ -49,21 +53,14 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         context,
         options: context.options,
         function,
-        facts: Facts::gather(function, context.options),
-        parameters: Arguments::of(&function.signature),
-        parameters_in_use: Vec::new(),
-        machine: mir::Function::default(),
-        tables: Tables::default(),
+        ir: Matcher::new(function, context.options),
+        out: Emitter::default(),
+        linking: Linking { symbols: context.symbols, options: context.options },
         vregs: SecondaryMap::with_capacity(function.insts.len()),
-        spare: None,
         slots: SecondaryMap::new(),
-        x87_homes: FxHashMap::default(),
-        x87_scratch: None,
-        register_save_area: None,
+        entry: Entry { parameters: Arguments::of(&function.signature), ..Entry::default() },
+        x87: Homes::default(),
         deferred: FxHashMap::default(),
-        root: Value::new(0),
-        position: 0,
-        code: Vec::new(),
     };
     selector.plan_frame();
     let mut edges = selector.copy_graph();
@@ -72,9 +69,9 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         selector.block(block, &edges[first_edge..])?;
         edges.truncate(first_edge);
     }
-    let Selector { mut machine, mut tables, vregs, slots, parameters, .. } = selector;
+    let Selector { out: Emitter { mut machine, mut tables, .. }, vregs, slots, entry, .. } = selector;
     if function.debug.is_some() {
-        tables.origins = Origins { vregs, slots, parameters: parameters.arrivals() };
+        tables.origins = Origins { vregs, slots, parameters: entry.parameters.arrivals() };
     }
     machine.calls_setjmp = function.flags.contains(FunctionFlags::REENTERED);
     if tables.frame.frame_pointer {
@@ -94,30 +91,19 @@ struct Selector<'a> {
     context: &'a Context<'a>,
     options: &'a Options,
     function: &'a ir::Function,
-    facts: Facts,
-    parameters: Arguments,
-    parameters_in_use: Vec<(VReg, mir::PReg)>,
-    machine: mir::Function,
-    tables: Tables,
+    ir: Matcher<'a>,
+    out: Emitter,
+    linking: Linking<'a>,
     /// The register of each value for which one was asked.
     vregs: SecondaryMap<Value, PackedOption<VReg>>,
-    /// A register that was made and turned out not to be needed.
-    spare: Option<VReg>,
     slots: SecondaryMap<ir::Slot, PackedOption<mir::Slot>>,
-    /// Where each `f80` that was asked for is kept.
-    x87_homes: FxHashMap<Value, mir::Slot>,
-    x87_scratch: Option<mir::Slot>,
-    register_save_area: Option<mir::Slot>,
+    entry: Entry,
+    x87: Homes,
     /// For an instruction that gives two results, the later value that wants the other one.
     deferred: FxHashMap<Value, Value>,
-    /// The instruction being selected, and its index in its block.
-    root: Value,
-    position: usize,
-    /// The block so far. Finished instructions of the IR are in reverse; the root's are in order.
-    code: Vec<mir::Inst>,
 }
 
-impl<'a> Selector<'a> {
+impl Selector<'_> {
     /// Gives the machine function the same blocks, edges and φs. The edges come back in order of source.
     fn copy_graph(&mut self) -> Vec<PhiEdge> {
         let mut edges = Vec::new();
@@ -132,14 +118,14 @@ impl<'a> Selector<'a> {
                 let edge = |(pred_index, &from)| PhiEdge { from, to: block, pred_index };
                 edges.extend(data.preds.iter().enumerate().map(edge));
             }
-            self.machine.blocks.push(mir::BlockData {
+            self.out.machine.blocks.push(mir::BlockData {
                 phis,
                 preds: data.preds.clone(),
                 succs: data.succs.clone(),
                 probabilities: (0..data.succs.len())
-                    .map(|index| self.facts.probability(block, index, data))
+                    .map(|index| self.ir.facts.probability(block, index, data))
                     .collect(),
-                frequency: self.facts.frequency(block),
+                frequency: self.ir.facts.frequency(block),
                 ..mir::BlockData::default()
             });
         }
@@ -150,29 +136,31 @@ impl<'a> Selector<'a> {
     fn block(&mut self, block: Block, edges: &[PhiEdge]) -> Result<(), Error> {
         let insts = &self.function[block].insts;
         // With room for the constants and copies that allocation adds.
-        self.code = Vec::with_capacity(insts.len() + insts.len() / 2 + 2);
+        self.out.code = Vec::with_capacity(insts.len() + insts.len() / 2 + 2);
+        self.out.frequency = self.ir.facts.frequency(block);
         let end = self.sibling_call(insts).unwrap_or(insts.len() - 1);
         for (position, &value) in insts[..=end].iter().enumerate().rev() {
             if position != end && !self.is_needed(value) {
                 continue;
             }
-            (self.root, self.position) = (value, position);
-            let start = self.code.len();
+            (self.ir.root, self.ir.position) = (value, position);
+            self.out.loc = self.function[value].loc;
+            let start = self.out.code.len();
             if position == end {
                 edges.iter().for_each(|edge| self.phi_arguments(edge));
                 self.terminator(block, value);
             } else if let Some(result) = self.instruction(value)? {
                 self.bind(value, result, start);
             }
-            self.code[start..].reverse();
+            self.out.code[start..].reverse();
         }
         if block == Block::ENTRY {
-            let start = self.code.len();
+            let start = self.out.code.len();
             self.entry();
-            self.code[start..].reverse();
+            self.out.code[start..].reverse();
         }
-        self.code.reverse();
-        self.machine.blocks[block].insts = std::mem::take(&mut self.code);
+        self.out.code.reverse();
+        self.out.machine.blocks[block].insts = std::mem::take(&mut self.out.code);
         Ok(())
     }
 
@@ -182,18 +170,18 @@ impl<'a> Selector<'a> {
             || inst.effects().contains(Effects::KEPT)
             // Their results are picked up by other instructions, or have to leave the x87's stack.
             || matches!(inst.op, IrOp::Call(..) | IrOp::Asm(..))
-            || (inst.ty == Type::F80 && self.x87_homes.contains_key(&value))
+            || (inst.ty == Type::F80 && self.x87.homes.contains_key(&value))
     }
 
     fn phi_arguments(&mut self, edge: &PhiEdge) {
         for (index, phi) in self.function.phis(edge.to).enumerate() {
             let argument = self.function[phi].args[edge.pred_index];
-            let vreg = if self.facts.is_extended_phi(phi) {
+            let vreg = if self.ir.facts.is_extended_phi(phi) {
                 self.zero_extended(argument)
             } else {
                 self.reg(argument)
             };
-            self.machine.blocks[edge.to].phis[index].args[edge.pred_index] = vreg;
+            self.out.machine.blocks[edge.to].phis[index].args[edge.pred_index] = vreg;
         }
     }
 
@@ -223,7 +211,7 @@ impl<'a> Selector<'a> {
             IrOp::Alloca(_) | IrOp::StackSave | IrOp::FrameAddress | IrOp::ReturnAddress => {
                 self.stack_value(value)
             }
-            IrOp::IsConstant => self.integer_constant(0),
+            IrOp::IsConstant => self.out.integer_constant(0),
             IrOp::Select => self.select(value),
             _ if inst.ty.is_vector() || operand_type.is_vector() => self.vector(value),
             _ if inst.op.info().shape == Shape::Compare => self.comparison_result(value),
@@ -236,7 +224,7 @@ impl<'a> Selector<'a> {
     /// Makes `result`, which the code from `start` on computed, the register of `value`.
     fn bind(&mut self, value: Value, result: VReg, start: usize) {
         let wanted = self.vreg_of(value);
-        let operands = self.code[start..].iter_mut().flat_map(|inst| &mut inst.operands);
+        let operands = self.out.code[start..].iter_mut().flat_map(|inst| &mut inst.operands);
         let mut is_new = false;
         for operand in operands.filter(|operand| operand.vreg == result) {
             is_new |= operand.is_def();
@@ -245,95 +233,13 @@ impl<'a> Selector<'a> {
             }
         }
         if is_new {
-            self.spare = Some(result);
+            self.out.spare = Some(result);
         } else {
-            self.code.push(mir::Inst::copy(wanted, result));
+            self.out.code.push(mir::Inst::copy(wanted, result));
         }
     }
 
     fn has(&self, feature: Features) -> bool {
         self.options.features.contains(feature)
     }
-
-    fn inst(&self, value: Value) -> &'a ir::Inst {
-        &self.function[value]
-    }
-
-    fn new_vreg(&mut self, class: RegClass, size: u8) -> VReg {
-        let vreg = self.spare.take().unwrap_or_else(|| self.machine.new_vreg(class, size));
-        self.machine.vregs[vreg] = mir::VRegData { class, size };
-        vreg
-    }
-
-    fn new_general(&mut self) -> VReg {
-        self.new_vreg(RegClass::General, 8)
-    }
-
-    fn new_vector(&mut self) -> VReg {
-        self.new_vreg(RegClass::Vector, 16)
-    }
-
-    /// A register for the first operand of `op`. A transfer's is in the class that `source` is not in.
-    fn new_result(&mut self, op: Op, source: Source) -> VReg {
-        match (op.row().form, source) {
-            (Form::SseTransfer, Source::Reg(from)) if self.machine.class(from) == RegClass::Vector => {
-                self.new_general()
-            }
-            (Form::Sse(..) | Form::SseMove(..) | Form::SseShift(..), _) => self.new_vector(),
-            (Form::SseFromInteger(..) | Form::SseTransfer, _) => self.new_vector(),
-            _ => self.new_general(),
-        }
-    }
-
-    fn commit(&mut self, recipe: Recipe) {
-        let inst = self.tables.recipes.add(recipe).with_loc(self.function[self.root].loc);
-        self.code.push(inst);
-    }
-
-    /// One instruction that computes a new value from `first` and `second`. If it updates its first
-    /// operand, `first` is that operand's old value, and `third` may follow.
-    fn apply3(&mut self, op: Op, size: Size, first: Source, second: Source, third: Source) -> VReg {
-        let result = self.new_result(op, first);
-        let reads_memory = [first, second].iter().any(|source| matches!(source, Source::Mem(_)));
-        let mut recipe =
-            Recipe::new(if reads_memory && op != Op::Lea { InstFlags::empty() } else { InstFlags::PURE });
-        let inst = match (op.row().role, first) {
-            (role @ (Role::Updates | Role::Commutes), Source::Reg(old) | Source::Any(old)) => {
-                if role == Role::Commutes && matches!(second, Source::Reg(_) | Source::Any(_)) {
-                    recipe.flags |= InstFlags::COMMUTATIVE;
-                }
-                Inst::binary(op, size, recipe.update(result, old), recipe.source(second))
-                    .and(recipe.source(third))
-            }
-            _ => {
-                Inst::binary(op, size, recipe.write(result), recipe.source(first)).and(recipe.source(second))
-            }
-        };
-        recipe.push(inst);
-        self.commit(recipe);
-        result
-    }
-
-    /// `op source`, for an instruction that writes its first operand.
-    fn compute(&mut self, op: Op, size: Size, source: Source) -> VReg {
-        self.apply3(op, size, source, Source::None, Source::None)
-    }
-
-    /// `left op right`.
-    fn apply(&mut self, op: Op, size: Size, left: VReg, right: Source) -> VReg {
-        self.apply3(op, size, Source::Reg(left), right, Source::None)
-    }
-
-    /// An instruction that defines no register.
-    fn perform(&mut self, op: Op, size: Size, first: Source, second: Source) {
-        let mut recipe = Recipe::default();
-        let inst = Inst::binary(op, size, recipe.source(first), recipe.source(second));
-        recipe.push(inst);
-        self.commit(recipe);
-    }
-}
-
-/// The size of an integer type. A predicate is a whole 32-bit zero or one.
-fn size_of(ty: Type) -> Size {
-    if ty == Type::Pred { Size::Long } else { Size::within(ty.bytes().into()) }
 }

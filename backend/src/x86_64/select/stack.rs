@@ -25,7 +25,7 @@ impl Selector<'_> {
     /// Settles what every block has to know of the frame.
     pub(super) fn plan_frame(&mut self) {
         let function = self.function;
-        let frame = &mut self.tables.frame;
+        let frame = &mut self.out.tables.frame;
         let passed = function.signatures.values().map(|signature| Arguments::of(signature).stack_align);
         frame.align = passed.fold(STACK_ALIGN, u32::max);
         frame.frame_pointer = self.options.frame_pointer || frame.align > STACK_ALIGN;
@@ -48,41 +48,41 @@ impl Selector<'_> {
             StackProtector::All => true,
         };
         if is_protected && !function.flags.contains(FunctionFlags::NO_STACK_PROTECTOR) {
-            frame.canary = Some(self.machine.new_slot(8, 8));
+            frame.canary = Some(self.out.machine.new_slot(8, 8));
         }
     }
 
     pub(super) fn place_canary(&mut self) {
-        let Some(slot) = self.tables.frame.canary else { return };
+        let Some(slot) = self.out.tables.frame.canary else { return };
         let mut recipe = Recipe::default();
-        let scratch = recipe.write(self.new_general());
+        let scratch = recipe.write(self.out.new_general());
         recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, canary_source()));
         recipe.push(Inst::binary(Op::Mov, Size::Quad, Address::slot(slot), scratch));
         // No copy of the canary is left where a fault in the program could show it.
         recipe.push(Inst::binary(Op::Xor, Size::Long, scratch, scratch));
-        self.commit(recipe);
+        self.out.commit(recipe);
     }
 
     pub(super) fn check_canary(&mut self) {
-        let Some(slot) = self.tables.frame.canary else { return };
-        let failure = self.tables.pool.routine("__stack_chk_fail");
+        let Some(slot) = self.out.tables.frame.canary else { return };
+        let failure = self.out.tables.pool.routine("__stack_chk_fail");
         // The call does not return, so it clobbers nothing.
         let mut recipe = Recipe::default();
-        let (scratch, intact) = (recipe.write(self.new_general()), recipe.label());
+        let (scratch, intact) = (recipe.write(self.out.new_general()), recipe.label());
         recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, Address::slot(slot)));
         recipe.push(Inst::binary(Op::Sub, Size::Quad, scratch, canary_source()));
         recipe.push(Inst::branch(Cond::Equal, intact));
-        recipe.push(Inst::unary(Op::Call, Size::Quad, self.link_to(failure, false)));
+        recipe.push(Inst::unary(Op::Call, Size::Quad, self.linking.link_to(failure, false)));
         recipe.push(Item::Label(intact));
-        self.commit(recipe);
+        self.out.commit(recipe);
     }
 
     pub(super) fn stack_value(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let register = match inst.op {
             IrOp::Alloca(align_log2) => return self.allocate(inst.args[0], 1 << align_log2),
             IrOp::ReturnAddress => {
-                return self.compute(
+                return self.out.compute(
                     Op::Mov,
                     Size::Quad,
                     Source::Mem(Address::frame(FramePlace::Incoming, -8)),
@@ -91,30 +91,20 @@ impl Selector<'_> {
             IrOp::FrameAddress => RBP,
             _ => RSP,
         };
-        self.tables.frame.frame_pointer = true;
-        self.copy_of(register)
-    }
-
-    /// What a register that is not allocated holds here.
-    pub(super) fn copy_of(&mut self, register: PReg) -> VReg {
-        let result = self.new_general();
-        let mut recipe = Recipe::default();
-        let copy = Inst::binary(Op::Mov, Size::Quad, recipe.write(result), register);
-        recipe.push(copy);
-        self.commit(recipe);
-        result
+        self.out.tables.frame.frame_pointer = true;
+        self.out.copy_of(register)
     }
 
     /// Moves the stack pointer down. The room for outgoing arguments stays below the new object.
     fn allocate(&mut self, bytes: Value, align: i64) -> VReg {
-        (self.tables.frame.frame_pointer, self.tables.frame.is_dynamic) = (true, true);
-        let unit = i64::from(self.tables.frame.align);
+        (self.out.tables.frame.frame_pointer, self.out.tables.frame.is_dynamic) = (true, true);
+        let unit = i64::from(self.out.tables.frame.align);
         let slack = (align - unit).max(0);
         let bytes = self.zero_extended(bytes);
-        let padded = self.add(Size::Quad, bytes, Source::Imm(slack + unit - 1));
-        let rounded = self.apply(Op::And, Size::Quad, padded, Source::Imm(-unit));
+        let padded = self.out.add(Size::Quad, bytes, Source::Imm(slack + unit - 1));
+        let rounded = self.out.apply(Op::And, Size::Quad, padded, Source::Imm(-unit));
 
-        let result = self.new_general();
+        let result = self.out.new_general();
         let mut recipe = Recipe::default();
         let register = recipe.update(result, rounded);
         let probe = Inst::binary(Op::Or, Size::Quad, Address::based(RSP, 0), 0);
@@ -142,12 +132,12 @@ impl Selector<'_> {
         if slack > 0 {
             recipe.push(Inst::binary(Op::And, Size::Quad, register, -align));
         }
-        self.commit(recipe);
+        self.out.commit(recipe);
         result
     }
 
     pub(super) fn stack_effect(&mut self, value: Value) {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         match inst.op {
             IrOp::VaStart => self.start_variable_arguments(inst.args[0]),
             IrOp::StackRestore => {
@@ -159,44 +149,45 @@ impl Selector<'_> {
                     recipe.source(Source::Any(self.reg(inst.args[0]))),
                 );
                 recipe.push(restore);
-                self.commit(recipe);
+                self.out.commit(recipe);
             }
-            _ => self.perform(Op::Ud2, Size::Long, Source::None, Source::None),
+            _ => self.out.perform(Op::Ud2, Size::Long, Source::None, Source::None),
         }
     }
 
     fn start_variable_arguments(&mut self, list: Value) {
-        let area = *self.register_save_area.get_or_insert_with(|| self.machine.new_slot(SAVE_AREA_BYTES, 16));
-        let next_integer = 8 * i64::from(self.parameters.integers);
-        let next_vector = i64::from(SAVED_INTEGER_BYTES) + 16 * i64::from(self.parameters.vectors);
-        let overflow = Address::frame(FramePlace::Incoming, self.parameters.stack_bytes as i32);
+        let area =
+            *self.entry.save_area.get_or_insert_with(|| self.out.machine.new_slot(SAVE_AREA_BYTES, 16));
+        let next_integer = 8 * i64::from(self.entry.parameters.integers);
+        let next_vector = i64::from(SAVED_INTEGER_BYTES) + 16 * i64::from(self.entry.parameters.vectors);
+        let overflow = Address::frame(FramePlace::Incoming, self.entry.parameters.stack_bytes as i32);
         let list = self.address(list, 0);
         for (offset, number) in [(0, next_integer), (4, next_vector)] {
-            self.perform(Op::Mov, Size::Long, Source::Mem(list.offset(offset)), Source::Imm(number));
+            self.out.perform(Op::Mov, Size::Long, Source::Mem(list.offset(offset)), Source::Imm(number));
         }
         for (offset, address) in [(8, overflow), (16, Address::slot(area))] {
-            let pointer = self.effective_address(address, Size::Quad);
-            self.perform(Op::Mov, Size::Quad, Source::Mem(list.offset(offset)), Source::Reg(pointer));
+            let pointer = self.out.effective_address(address, Size::Quad);
+            self.out.perform(Op::Mov, Size::Quad, Source::Mem(list.offset(offset)), Source::Reg(pointer));
         }
     }
 
     /// The registers that may hold variable arguments, and `rax`, which says if any vector register does.
     pub(super) fn unnamed_argument_registers(&mut self) -> Vec<(VReg, PReg)> {
-        if self.register_save_area.is_none() {
+        if self.entry.save_area.is_none() {
             return Vec::new();
         }
-        let integers = INTEGER_ARGUMENTS[self.parameters.integers.into()..].iter().copied();
+        let integers = INTEGER_ARGUMENTS[self.entry.parameters.integers.into()..].iter().copied();
         let registers =
-            integers.chain([RAX]).chain((self.parameters.vectors..VECTOR_ARGUMENT_COUNT).map(xmm));
+            integers.chain([RAX]).chain((self.entry.parameters.vectors..VECTOR_ARGUMENT_COUNT).map(xmm));
         registers
             .map(|register| {
-                (if is_vector(register) { self.new_vector() } else { self.new_general() }, register)
+                (if is_vector(register) { self.out.new_vector() } else { self.out.new_general() }, register)
             })
             .collect()
     }
 
     pub(super) fn save_unnamed_arguments(&mut self, unnamed: &[(VReg, PReg)]) {
-        let Some(area) = self.register_save_area else { return };
+        let Some(area) = self.entry.save_area else { return };
         let mut recipe = Recipe::default();
         let done = recipe.label();
         for &(vreg, register) in unnamed {
@@ -217,6 +208,6 @@ impl Selector<'_> {
             }
         }
         recipe.push(Item::Label(done));
-        self.commit(recipe);
+        self.out.commit(recipe);
     }
 }

@@ -6,56 +6,20 @@
 
 use psicc_middle::ir::{IntCond, Op as IrOp, Type, Value};
 
-use super::values::class_of;
-use super::{Selector, size_of};
+use super::Selector;
+use super::emitter::{exchanged, for_lanes, repeated};
+use super::types::{class_of, size_of};
 use crate::Error;
 use crate::mir::{InstFlags, RegClass, VReg};
 use crate::x86_64::asm::{Form, Inst, Op, Operand, Role, Size};
 use crate::x86_64::recipe::{Recipe, Source};
 
-/// The one of four instructions, for lanes of 1, 2, 4 and 8 bytes, that works on `ty`.
-fn for_lanes(ty: Type, ops: [Op; 4]) -> Op {
-    ops[ty.lane().bytes().ilog2() as usize]
-}
-
 const ADD: [Op; 4] = [Op::Paddb, Op::Paddw, Op::Paddd, Op::Paddq];
 const SUBTRACT: [Op; 4] = [Op::Psubb, Op::Psubw, Op::Psubd, Op::Psubq];
 
-/// The vector with `bits` in every lane.
-fn repeated(ty: Type, bits: u64) -> u128 {
-    let lane = ty.lane();
-    (0..ty.lanes()).fold(0, |all, index| all | u128::from(bits & lane.mask()) << (index * lane.bits()))
-}
-
-/// The immediate of `pshufd` and its like that picks these four lanes.
-pub(super) fn picking(lanes: [u8; 4]) -> i64 {
-    lanes.iter().rev().fold(0, |code, &lane| code << 2 | i64::from(lane & 3))
-}
-
 impl Selector<'_> {
-    pub(super) fn packed(&mut self, op: Op, left: VReg, right: VReg) -> VReg {
-        self.apply(op, Size::Long, left, Source::Any(right))
-    }
-
-    pub(super) fn packed_shift(&mut self, op: Op, operand: VReg, count: i64) -> VReg {
-        self.apply(op, Size::Long, operand, Source::Imm(count))
-    }
-
-    pub(super) fn packed_with(&mut self, op: Op, left: VReg, bits: u128) -> VReg {
-        let right = self.constant_source(bits, Type::I64x2);
-        self.apply(op, Size::Long, left, right)
-    }
-
-    /// `pshufd`, `pshuflw` or `pshufhw`.
-    pub(super) fn permute(&mut self, op: Op, operand: VReg, lanes: [u8; 4]) -> VReg {
-        match lanes {
-            [0, 1, 2, 3] => operand,
-            _ => self.apply3(op, Size::Long, Source::Reg(operand), Source::Imm(picking(lanes)), Source::None),
-        }
-    }
-
     pub(super) fn vector(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let (ty, first) = (inst.ty, inst.args[0]);
         let op = match inst.op {
             IrOp::Add => for_lanes(ty, ADD),
@@ -74,21 +38,21 @@ impl Selector<'_> {
             IrOp::SMin | IrOp::SMax | IrOp::UMin | IrOp::UMax => return self.vector_extremum(value),
             IrOp::Shl | IrOp::LShr | IrOp::AShr => return self.vector_shift(value),
             IrOp::Neg => {
-                let (zero, operand) = (self.vector_constant(0, ty), self.reg(first));
-                return self.packed(for_lanes(ty, SUBTRACT), zero, operand);
+                let (zero, operand) = (self.out.vector_constant(0, ty), self.reg(first));
+                return self.out.packed(for_lanes(ty, SUBTRACT), zero, operand);
             }
             IrOp::Not => {
                 let operand = self.reg(first);
-                return self.complement(operand);
+                return self.out.complement(operand);
             }
             IrOp::ICmp(cond) => {
                 let (left, right) = (self.reg(first), self.reg(inst.args[1]));
-                return self.integer_mask(cond, ty, left, right);
+                return self.out.integer_mask(cond, ty, left, right);
             }
             IrOp::FCmp(cond) => return self.float_mask(cond, first, inst.args[1]),
             IrOp::SIntToFloat | IrOp::FloatToSInt => {
                 let source = self.reg_or_memory(first);
-                return self.compute(
+                return self.out.compute(
                     if ty == Type::F32x4 { Op::Cvtdq2ps } else { Op::Cvttps2dq },
                     Size::Long,
                     source,
@@ -105,70 +69,68 @@ impl Selector<'_> {
 
     fn vector_binary(&mut self, op: Op, left: Value, right: Value) -> VReg {
         let (left, right) =
-            if op.row().role == Role::Commutes { self.commuted(left, right) } else { (left, right) };
+            if op.row().role == Role::Commutes { self.ir.commuted(left, right) } else { (left, right) };
         let (left, right) = (self.reg(left), self.reg_or_memory(right));
-        self.apply(op, Size::Long, left, right)
+        self.out.apply(op, Size::Long, left, right)
     }
 
     fn vector_conjunction(&mut self, left: Value, right: Value) -> VReg {
-        match (self.sole(left, IrOp::Not), self.sole(right, IrOp::Not)) {
+        match (self.ir.sole(left, IrOp::Not), self.ir.sole(right, IrOp::Not)) {
             (Some([inverted]), _) => self.vector_binary(Op::Pandn, inverted, right),
             (_, Some([inverted])) => self.vector_binary(Op::Pandn, inverted, left),
             _ => self.vector_binary(Op::Pand, left, right),
         }
     }
 
-    fn complement(&mut self, operand: VReg) -> VReg {
-        let ones = self.vector_constant(u128::MAX, Type::I64x2);
-        self.packed(Op::Pxor, operand, ones)
-    }
-
     fn vector_product(&mut self, ty: Type, left: Value, right: Value) -> VReg {
         let (left, right) = (self.reg(left), self.reg(right));
         if ty == Type::I8x16 {
-            let even = self.packed(Op::Pmullw, left, right);
-            let even = self.packed_with(Op::Pand, even, repeated(Type::I16x8, 0xff));
-            let left = self.packed_shift(Op::Psrlw, left, 8);
-            let right = self.packed_with(Op::Pand, right, repeated(Type::I16x8, 0xff00));
-            let odd = self.packed(Op::Pmullw, left, right);
-            return self.packed(Op::Por, even, odd);
+            let even = self.out.packed(Op::Pmullw, left, right);
+            let even = self.out.packed_with(Op::Pand, even, repeated(Type::I16x8, 0xff));
+            let left = self.out.packed_shift(Op::Psrlw, left, 8);
+            let right = self.out.packed_with(Op::Pand, right, repeated(Type::I16x8, 0xff00));
+            let odd = self.out.packed(Op::Pmullw, left, right);
+            return self.out.packed(Op::Por, even, odd);
         }
         let [left_high, right_high] =
-            [left, right].map(|operand| self.permute(Op::Pshufd, operand, [1, 1, 3, 3]));
+            [left, right].map(|operand| self.out.permute(Op::Pshufd, operand, [1, 1, 3, 3]));
         if ty == Type::I32x4 {
-            let products =
-                [self.packed(Op::Pmuludq, left, right), self.packed(Op::Pmuludq, left_high, right_high)];
-            let [even, odd] = products.map(|product| self.permute(Op::Pshufd, product, [0, 2, 0, 2]));
-            return self.packed(Op::Punpckldq, even, odd);
+            let products = [
+                self.out.packed(Op::Pmuludq, left, right),
+                self.out.packed(Op::Pmuludq, left_high, right_high),
+            ];
+            let [even, odd] = products.map(|product| self.out.permute(Op::Pshufd, product, [0, 2, 0, 2]));
+            return self.out.packed(Op::Punpckldq, even, odd);
         }
         let crossed =
-            [self.packed(Op::Pmuludq, left_high, right), self.packed(Op::Pmuludq, right_high, left)];
-        let middle = self.packed(Op::Paddq, crossed[0], crossed[1]);
-        let (high, low) = (self.packed_shift(Op::Psllq, middle, 32), self.packed(Op::Pmuludq, left, right));
-        self.packed(Op::Paddq, low, high)
+            [self.out.packed(Op::Pmuludq, left_high, right), self.out.packed(Op::Pmuludq, right_high, left)];
+        let middle = self.out.packed(Op::Paddq, crossed[0], crossed[1]);
+        let (high, low) =
+            (self.out.packed_shift(Op::Psllq, middle, 32), self.out.packed(Op::Pmuludq, left, right));
+        self.out.packed(Op::Paddq, low, high)
     }
 
     fn vector_extremum(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let (left, right) = (self.reg(inst.args[0]), self.reg(inst.args[1]));
         let is_least = matches!(inst.op, IrOp::SMin | IrOp::UMin);
         let cond = if matches!(inst.op, IrOp::SMin | IrOp::SMax) { IntCond::Sgt } else { IntCond::Ugt };
         if (inst.ty, cond) == (Type::I16x8, IntCond::Ugt) {
-            let excess = self.packed(Op::Psubusw, left, right);
+            let excess = self.out.packed(Op::Psubusw, left, right);
             return if is_least {
-                self.packed(Op::Psubw, left, excess)
+                self.out.packed(Op::Psubw, left, excess)
             } else {
-                self.packed(Op::Paddw, right, excess)
+                self.out.packed(Op::Paddw, right, excess)
             };
         }
-        let greater = self.integer_mask(cond, inst.ty, left, right);
-        if is_least { self.blend(greater, right, left) } else { self.blend(greater, left, right) }
+        let greater = self.out.integer_mask(cond, inst.ty, left, right);
+        if is_least { self.out.blend(greater, right, left) } else { self.out.blend(greater, left, right) }
     }
 
     fn vector_shift(&mut self, value: Value) -> VReg {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let (ty, operand) = (inst.ty, self.reg(inst.args[0]));
-        let constant = self.immediate(inst.args[1]).map(|count| count & i64::from(ty.lane().bits() - 1));
+        let constant = self.ir.immediate(inst.args[1]).map(|count| count & i64::from(ty.lane().bits() - 1));
         let count = match constant {
             Some(count) => Source::Imm(count),
             None => Source::Reg(self.lowest_lane(inst.args[1])),
@@ -179,73 +141,31 @@ impl Selector<'_> {
             IrOp::LShr => for_lanes(ty, [Op::Psrlw, Op::Psrlw, Op::Psrld, Op::Psrlq]),
             _ => for_lanes(ty, [Op::Psrlw, Op::Psraw, Op::Psrad, Op::Psrlq]),
         };
-        let mut shifted = self.apply(op, Size::Long, operand, count);
+        let mut shifted = self.out.apply(op, Size::Long, operand, count);
         if let (Type::I8x16, Some(count)) = (ty, constant) {
             // Bytes move as words, and lose the bits that came from their neighbours.
             let kept = if inst.op == IrOp::Shl { 0xff << count } else { 0xff >> count };
-            shifted = self.packed_with(Op::Pand, shifted, repeated(ty, kept));
+            shifted = self.out.packed_with(Op::Pand, shifted, repeated(ty, kept));
         }
         if !is_missing {
             return shifted;
         }
         // Flipping the shifted sign bit and subtracting it spreads it upwards.
         let sign = 1 << (ty.lane().bits() - 1);
-        let signs = self.vector_constant(repeated(ty, sign >> constant.unwrap_or(0)), ty);
-        let signs = if constant.is_some() { signs } else { self.apply(op, Size::Long, signs, count) };
-        let flipped = self.packed(Op::Pxor, shifted, signs);
-        self.packed(for_lanes(ty, SUBTRACT), flipped, signs)
-    }
-
-    /// All ones in each lane where the comparison holds.
-    fn integer_mask(&mut self, cond: IntCond, ty: Type, left: VReg, right: VReg) -> VReg {
-        match (cond, ty) {
-            (IntCond::Eq, Type::I64x2) => {
-                let halves = self.packed(Op::Pcmpeqd, left, right);
-                let exchanged = self.permute(Op::Pshufd, halves, [1, 0, 3, 2]);
-                self.packed(Op::Pand, halves, exchanged)
-            }
-            (IntCond::Eq, _) => {
-                self.packed(for_lanes(ty, [Op::Pcmpeqb, Op::Pcmpeqw, Op::Pcmpeqd, Op::Pcmpeqd]), left, right)
-            }
-            (IntCond::Sgt, Type::I64x2) => {
-                // Where the upper halves are equal, the borrow from the lower ones decides.
-                let (equal, borrow) =
-                    (self.packed(Op::Pcmpeqd, left, right), self.packed(Op::Psubq, right, left));
-                let (by_lower, by_upper) =
-                    (self.packed(Op::Pand, equal, borrow), self.packed(Op::Pcmpgtd, left, right));
-                let upper = self.packed(Op::Por, by_lower, by_upper);
-                self.permute(Op::Pshufd, upper, [1, 1, 3, 3])
-            }
-            (IntCond::Sgt, _) => {
-                self.packed(for_lanes(ty, [Op::Pcmpgtb, Op::Pcmpgtw, Op::Pcmpgtd, Op::Pcmpgtd]), left, right)
-            }
-            (IntCond::Ule, Type::I8x16) => {
-                let least = self.packed(Op::Pminub, left, right);
-                self.packed(Op::Pcmpeqb, least, left)
-            }
-            (IntCond::Ugt, _) => {
-                let signs = repeated(ty, 1 << (ty.lane().bits() - 1));
-                let [left, right] = [left, right].map(|operand| self.packed_with(Op::Pxor, operand, signs));
-                self.integer_mask(IntCond::Sgt, ty, left, right)
-            }
-            (IntCond::Slt | IntCond::Ult | IntCond::Uge, _) => {
-                self.integer_mask(cond.swapped(), ty, right, left)
-            }
-            _ => {
-                let opposite = self.integer_mask(cond.negated(), ty, left, right);
-                self.complement(opposite)
-            }
-        }
+        let signs = self.out.vector_constant(repeated(ty, sign >> constant.unwrap_or(0)), ty);
+        let signs = if constant.is_some() { signs } else { self.out.apply(op, Size::Long, signs, count) };
+        let flipped = self.out.packed(Op::Pxor, shifted, signs);
+        self.out.packed(for_lanes(ty, SUBTRACT), flipped, signs)
     }
 
     /// A vector register with the scalar in its lowest lane. An integer of 32 bits or more has zeros above.
     fn lowest_lane(&mut self, scalar: Value) -> VReg {
         let source = match self.function.ty(scalar) {
             ty if ty.is_float() => return self.reg(scalar),
-            Type::I32 | Type::I64 if self.is_foldable_load(scalar) => self.reg_or_memory(scalar),
+            Type::I32 | Type::I64 if self.ir.is_foldable_load(scalar) => self.reg_or_memory(scalar),
             _ => Source::Reg(self.reg(scalar)),
         };
-        self.compute(
+        self.out.compute(
             if self.function.ty(scalar) == Type::I64 { Op::Movq } else { Op::Movd },
             Size::Long,
             source,
@@ -254,20 +174,16 @@ impl Selector<'_> {
 
     fn splat(&mut self, ty: Type, scalar: Value) -> VReg {
         if let Some(bits) = self.function.as_const(scalar) {
-            return self.vector_constant(repeated(ty, bits as u64), ty);
+            return self.out.vector_constant(repeated(ty, bits as u64), ty);
         }
         let mut lanes = self.lowest_lane(scalar);
         if ty == Type::I8x16 {
-            lanes = self.apply(Op::Punpcklbw, Size::Long, lanes, Source::Reg(lanes));
+            lanes = self.out.apply(Op::Punpcklbw, Size::Long, lanes, Source::Reg(lanes));
         }
         if ty.lanes() >= 8 {
-            lanes = self.permute(Op::Pshuflw, lanes, [0; 4]);
+            lanes = self.out.permute(Op::Pshuflw, lanes, [0; 4]);
         }
-        self.permute(Op::Pshufd, lanes, if ty.lanes() == 2 { [0, 1, 0, 1] } else { [0; 4] })
-    }
-
-    fn extract_word(&mut self, vector: VReg, word: u8) -> VReg {
-        self.apply3(Op::Pextrw, Size::Long, Source::Reg(vector), Source::Imm(word.into()), Source::None)
+        self.out.permute(Op::Pshufd, lanes, if ty.lanes() == 2 { [0, 1, 0, 1] } else { [0; 4] })
     }
 
     fn extract(&mut self, vector: Value, lane: u8) -> VReg {
@@ -275,20 +191,20 @@ impl Selector<'_> {
         let lowest = match ty.bytes() {
             _ if lane == 0 => vector,
             1 => {
-                let word = self.extract_word(vector, lane / 2);
+                let word = self.out.extract_word(vector, lane / 2);
                 return if lane % 2 == 1 {
-                    self.apply(Op::Shr, Size::Long, word, Source::Imm(8))
+                    self.out.apply(Op::Shr, Size::Long, word, Source::Imm(8))
                 } else {
                     word
                 };
             }
-            2 => return self.extract_word(vector, lane),
-            4 => self.permute(Op::Pshufd, vector, [lane; 4]),
-            _ => self.permute(Op::Pshufd, vector, [2, 3, 2, 3]),
+            2 => return self.out.extract_word(vector, lane),
+            4 => self.out.permute(Op::Pshufd, vector, [lane; 4]),
+            _ => self.out.permute(Op::Pshufd, vector, [2, 3, 2, 3]),
         };
         match ty {
             Type::F32 | Type::F64 => lowest,
-            _ => self.compute(
+            _ => self.out.compute(
                 if ty == Type::I64 { Op::Movq } else { Op::Movd },
                 Size::Long,
                 Source::Reg(lowest),
@@ -299,12 +215,12 @@ impl Selector<'_> {
     fn insert(&mut self, vector: Value, lane: u8, scalar: Value) -> VReg {
         let ty = self.function.ty(scalar);
         let is_zero = self.function.as_bits(vector) == Some(0) && matches!(ty, Type::I32 | Type::I64);
-        if lane == 0 && (is_zero || self.inst(vector).op == IrOp::Undef) {
+        if lane == 0 && (is_zero || self.ir.inst(vector).op == IrOp::Undef) {
             return self.lowest_lane(scalar);
         }
         let vector = self.reg(vector);
         let insert_word = |selector: &mut Self, word, index: u8| {
-            selector.apply3(
+            selector.out.apply3(
                 Op::Pinsrw,
                 Size::Long,
                 Source::Reg(vector),
@@ -314,12 +230,15 @@ impl Selector<'_> {
         };
         match ty {
             Type::I8 => {
-                let (word, byte) = (self.extract_word(vector, lane / 2), self.zero_extended(scalar));
+                let (word, byte) = (self.out.extract_word(vector, lane / 2), self.zero_extended(scalar));
                 let shift = 8 * i64::from(lane % 2);
-                let kept = self.apply(Op::And, Size::Long, word, Source::Imm(0xff00 >> shift));
-                let byte =
-                    if shift == 0 { byte } else { self.apply(Op::Shl, Size::Long, byte, Source::Imm(shift)) };
-                let word = self.apply(Op::Or, Size::Long, kept, Source::Any(byte));
+                let kept = self.out.apply(Op::And, Size::Long, word, Source::Imm(0xff00 >> shift));
+                let byte = if shift == 0 {
+                    byte
+                } else {
+                    self.out.apply(Op::Shl, Size::Long, byte, Source::Imm(shift))
+                };
+                let word = self.out.apply(Op::Or, Size::Long, kept, Source::Any(byte));
                 insert_word(self, word, lane / 2)
             }
             Type::I16 => {
@@ -333,15 +252,33 @@ impl Selector<'_> {
                     Some(if byte / width == lane { 16 + byte % width } else { byte })
                 });
                 // Only whole vectors may be read from where they are spilled.
-                self.machine.vregs[new].size = 16;
-                self.shuffle_two([vector, new], picks)
+                self.out.machine.vregs[new].size = 16;
+                self.out.shuffle_two([vector, new], picks)
             }
         }
     }
 
+    fn shuffle(&mut self, first: Value, second: Value, picks: u128) -> VReg {
+        let inputs = [first, second];
+        let picks = picks.to_le_bytes().map(|pick| {
+            let pick = pick & if first == second { 15 } else { 31 };
+            Some(pick).filter(|pick| self.ir.inst(inputs[usize::from(pick / 16)]).op != IrOp::Undef)
+        });
+        let (input, picks) = match inputs.map(|input| self.function.as_bits(input) == Some(0)) {
+            [false, true] => (first, picks),
+            [true, false] => (second, exchanged(picks)),
+            _ => {
+                let inputs = inputs.map(|input| self.reg(input));
+                return self.out.shuffle_two(inputs, picks);
+            }
+        };
+        let input = self.reg(input);
+        self.out.shuffle_with_zeros(input, picks)
+    }
+
     /// An instruction that the source names.
     pub(super) fn native(&mut self, value: Value) -> Result<Option<VReg>, Error> {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let IrOp::Native(mnemonic, immediate) = inst.op else {
             unreachable!("only native instructions come here")
         };
@@ -354,8 +291,11 @@ impl Selector<'_> {
         };
         let types = inst.args.iter().map(|&arg| self.function.ty(arg)).chain([inst.ty]);
         let size = types.filter(|ty| ty.is_int()).map(size_of).fold(Size::Long, Size::max);
-        let result =
-            if class_of(inst.ty) == RegClass::Vector { self.new_vector() } else { self.new_general() };
+        let result = if class_of(inst.ty) == RegClass::Vector {
+            self.out.new_vector()
+        } else {
+            self.out.new_general()
+        };
         let first = self.reg(*first);
         let second = rest.first().map(|&second| self.reg(second));
         let immediate = immediate.map_or(Operand::None, |bits| Operand::Imm(bits.into()));
@@ -385,7 +325,7 @@ impl Selector<'_> {
             recipe.flags |= InstFlags::COMMUTATIVE;
         }
         recipe.push(Inst::binary(op, size, register, operands[0]).and(operands[1]));
-        self.commit(recipe);
+        self.out.commit(recipe);
         Ok(Some(result))
     }
 }

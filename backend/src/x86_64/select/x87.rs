@@ -6,10 +6,12 @@
 //! register, so that the allocator sees to its copies.
 
 use psicc_middle::ir::{Op as IrOp, Type, Value};
+use rustc_hash::FxHashMap;
 
+use super::Selector;
 use super::call::ArgumentPlace;
-use super::{Selector, size_of};
-use crate::mir::VReg;
+use super::types::size_of;
+use crate::mir::{Slot, VReg};
 use crate::x86_64::asm::{Address, FramePlace, Inst, Op, Size};
 use crate::x86_64::recipe::{Recipe, Source};
 use crate::x86_64::registers::st;
@@ -17,38 +19,47 @@ use crate::x86_64::registers::st;
 /// A tree this deep, with one operand waiting beside it, fits in the eight registers.
 const TREE_DEPTH: u32 = 5;
 
+#[derive(Default)]
+pub(super) struct Homes {
+    /// Where each `f80` that was asked for is kept.
+    pub homes: FxHashMap<Value, Slot>,
+    scratch: Option<Slot>,
+}
+
 impl Selector<'_> {
     fn x87(&mut self, op: Op, address: Address<VReg>) {
-        self.perform(op, Size::Long, Source::Mem(address), Source::None);
+        self.out.perform(op, Size::Long, Source::Mem(address), Source::None);
     }
 
     /// Sixteen bytes through which values pass between the x87 and the other registers.
     fn x87_scratch(&mut self) -> Address<VReg> {
-        Address::slot(*self.x87_scratch.get_or_insert_with(|| self.machine.new_slot(16, 16)))
+        Address::slot(*self.x87.scratch.get_or_insert_with(|| self.out.machine.new_slot(16, 16)))
     }
 
     /// Where the value is in memory. Asking for it has the definition selected.
     fn x87_home(&mut self, value: Value) -> Address<VReg> {
-        match self.inst(value).op {
+        match self.ir.inst(value).op {
             IrOp::Param(index)
-                if let ArgumentPlace::Stack(offset) = self.parameters.places[index as usize] =>
+                if let ArgumentPlace::Stack(offset) = self.entry.parameters.places[index as usize] =>
             {
                 Address::frame(FramePlace::Incoming, offset)
             }
-            op if op.is_floating() => self.pooled(self.function.as_bits(value).unwrap_or(0), Type::F80),
-            _ => Address::slot(*self.x87_homes.entry(value).or_insert_with(|| self.machine.new_slot(16, 16))),
+            op if op.is_floating() => self.out.pooled(self.function.as_bits(value).unwrap_or(0), Type::F80),
+            _ => Address::slot(
+                *self.x87.homes.entry(value).or_insert_with(|| self.out.machine.new_slot(16, 16)),
+            ),
         }
     }
 
     /// A vector register with the value's bits.
     pub(super) fn x87_bits(&mut self, value: Value) -> VReg {
         let home = self.x87_home(value);
-        self.compute(Op::Movaps, Size::Long, Source::Mem(home))
+        self.out.compute(Op::Movaps, Size::Long, Source::Mem(home))
     }
 
     /// Puts the root in its home.
     pub(super) fn x87_definition(&mut self, value: Value) {
-        let bits = match self.inst(value).op {
+        let bits = match self.ir.inst(value).op {
             IrOp::Phi => self.vreg_of(value),
             IrOp::Select => self.select(value),
             _ => {
@@ -57,17 +68,17 @@ impl Selector<'_> {
             }
         };
         let home = self.x87_home(value);
-        self.perform(Op::Movaps, Size::Long, Source::Mem(home), Source::Reg(bits));
+        self.out.perform(Op::Movaps, Size::Long, Source::Mem(home), Source::Reg(bits));
     }
 
     /// Takes the top of the stack to the home of `value`, or drops it.
     pub(super) fn x87_pop(&mut self, value: Option<Value>) {
-        match value.and_then(|value| self.x87_homes.get(&value)) {
+        match value.and_then(|value| self.x87.homes.get(&value)) {
             Some(&home) => self.x87(Op::Fstpt, Address::slot(home)),
             None => {
                 let mut recipe = Recipe::default();
                 recipe.push(Inst::unary(Op::Fstp, Size::Long, st(0)));
-                self.commit(recipe);
+                self.out.commit(recipe);
             }
         }
     }
@@ -84,13 +95,14 @@ impl Selector<'_> {
     }
 
     fn x87_operand(&mut self, value: Value, depth: u32) {
-        let is_part_of_tree = match self.inst(value).op {
-            IrOp::Load(_) => self.is_foldable_load(value),
+        let is_part_of_tree = match self.ir.inst(value).op {
+            IrOp::Load(_) => self.ir.is_foldable_load(value),
             IrOp::FAdd | IrOp::FSub | IrOp::FMul | IrOp::FDiv | IrOp::FNeg | IrOp::FAbs | IrOp::FSqrt => {
                 // Past a call, the rounding mode may have changed.
-                self.is_sole(value) && self.facts.usage(value).epoch == self.facts.usage(self.root).epoch
+                self.ir.is_sole(value)
+                    && self.ir.facts.usage(value).epoch == self.ir.facts.usage(self.ir.root).epoch
             }
-            IrOp::FConvert | IrOp::SIntToFloat => self.is_sole(value),
+            IrOp::FConvert | IrOp::SIntToFloat => self.ir.is_sole(value),
             _ => false,
         };
         if is_part_of_tree && depth > 0 {
@@ -103,7 +115,7 @@ impl Selector<'_> {
 
     /// Leaves the result of an operation on the stack.
     fn x87_compute(&mut self, value: Value, depth: u32) {
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         let op = match inst.op {
             IrOp::Load(_) => {
                 let address = self.accessed(value);
@@ -120,7 +132,7 @@ impl Selector<'_> {
                     _ => self.zero_extended(inst.args[0]),
                 };
                 let scratch = self.x87_scratch();
-                self.perform(Op::Mov, Size::Quad, Source::Mem(scratch), Source::Reg(wide));
+                self.out.perform(Op::Mov, Size::Quad, Source::Mem(scratch), Source::Reg(wide));
                 return self.x87(Op::Fildll, scratch);
             }
             IrOp::FAdd => Op::Faddp,
@@ -135,7 +147,7 @@ impl Selector<'_> {
         for &operand in &inst.args {
             self.x87_operand(operand, depth);
         }
-        self.perform(op, Size::Long, Source::None, Source::None);
+        self.out.perform(op, Size::Long, Source::None, Source::None);
     }
 
     pub(super) fn x87_store(&mut self, address: Address<VReg>, value: Value) {
@@ -146,7 +158,7 @@ impl Selector<'_> {
     /// From `f80` to a narrower float or an integer.
     pub(super) fn x87_conversion(&mut self, value: Value) -> VReg {
         const ROUND_TOWARDS_ZERO: i64 = 0xc00;
-        let inst = self.inst(value);
+        let inst = self.ir.inst(value);
         self.x87_push(inst.args[0]);
         let scratch = self.x87_scratch();
         let (store, load) = match inst.ty {
@@ -155,16 +167,16 @@ impl Selector<'_> {
             _ => {
                 let (usual, truncating) = (scratch.offset(8), scratch.offset(12));
                 self.x87(Op::Fnstcw, usual);
-                let control = self.compute(Op::Movzw, Size::Long, Source::Mem(usual));
-                let control = self.apply(Op::Or, Size::Long, control, Source::Imm(ROUND_TOWARDS_ZERO));
-                self.perform(Op::Mov, Size::Word, Source::Mem(truncating), Source::Reg(control));
+                let control = self.out.compute(Op::Movzw, Size::Long, Source::Mem(usual));
+                let control = self.out.apply(Op::Or, Size::Long, control, Source::Imm(ROUND_TOWARDS_ZERO));
+                self.out.perform(Op::Mov, Size::Word, Source::Mem(truncating), Source::Reg(control));
                 self.x87(Op::Fldcw, truncating);
                 self.x87(Op::Fistpll, scratch);
                 self.x87(Op::Fldcw, usual);
-                return self.compute(Op::Mov, size_of(inst.ty), Source::Mem(scratch));
+                return self.out.compute(Op::Mov, size_of(inst.ty), Source::Mem(scratch));
             }
         };
         self.x87(store, scratch);
-        self.compute(load, Size::Long, Source::Mem(scratch))
+        self.out.compute(load, Size::Long, Source::Mem(scratch))
     }
 }

@@ -4,9 +4,9 @@
 //! against the short sequences that widening, narrowing and byte swapping need. Anything else is split
 //! into simpler shuffles whose results are blended, with the lanes that the blend drops left open.
 
-use psicc_middle::ir::{Op as IrOp, Type, Value};
+use psicc_middle::ir::Type;
 
-use super::Selector;
+use super::Emitter;
 use super::vector::picking;
 use crate::mir::{InstFlags, VReg};
 use crate::x86_64::asm::{Inst, Op, Size};
@@ -24,7 +24,7 @@ fn follows(picks: Picks, pattern: impl Fn(u8) -> u8) -> bool {
 }
 
 /// The same picks with the inputs exchanged.
-fn exchanged(picks: Picks) -> Picks {
+pub(crate) fn exchanged(picks: Picks) -> Picks {
     picks.map(|pick| pick.map(|pick| pick ^ 16))
 }
 
@@ -68,32 +68,15 @@ fn interleave(picks: Picks, same: impl Fn(u8) -> u8) -> Option<Op> {
     INTERLEAVES.into_iter().find(fits).map(|found| found.0)
 }
 
-impl Selector<'_> {
-    pub(super) fn shuffle(&mut self, first: Value, second: Value, picks: u128) -> VReg {
-        let inputs = [first, second];
-        let picks = picks.to_le_bytes().map(|pick| {
-            let pick = pick & if first == second { 15 } else { 31 };
-            Some(pick).filter(|pick| self.inst(inputs[usize::from(pick / 16)]).op != IrOp::Undef)
-        });
-        match inputs.map(|input| self.function.as_bits(input) == Some(0)) {
-            [false, true] => self.shuffle_with_zeros(first, picks),
-            [true, false] => self.shuffle_with_zeros(second, exchanged(picks)),
-            _ => {
-                let inputs = inputs.map(|input| self.reg(input));
-                self.shuffle_two(inputs, picks)
-            }
-        }
-    }
-
+impl Emitter {
     /// The second input is all zeros.
-    fn shuffle_with_zeros(&mut self, input: Value, picks: Picks) -> VReg {
+    pub(crate) fn shuffle_with_zeros(&mut self, input: VReg, picks: Picks) -> VReg {
         const SHIFTS: [(u8, Op, Op); 4] = [
             (16, Op::Psrldq, Op::Pslldq),
             (8, Op::Psrlq, Op::Psllq),
             (4, Op::Psrld, Op::Pslld),
             (2, Op::Psrlw, Op::Psllw),
         ];
-        let input = self.reg(input);
         let any_zero = |pick: u8| pick.min(16);
         let is = |pattern: &dyn Fn(u8) -> u8| follows(picks.map(|pick| pick.map(any_zero)), pattern);
         for (width, down, up) in SHIFTS {
@@ -106,7 +89,7 @@ impl Selector<'_> {
                 }
             }
         }
-        let zeros = |selector: &mut Self| selector.vector_constant(0, Type::I64x2);
+        let zeros = |emitter: &mut Self| emitter.vector_constant(0, Type::I64x2);
         if let Some(op) = interleave(picks, any_zero) {
             let zeros = zeros(self);
             return self.packed(op, input, zeros);
@@ -119,7 +102,7 @@ impl Selector<'_> {
         self.packed_with(Op::Pand, moved, byte_mask(picks, |pick| pick < 16))
     }
 
-    pub(super) fn shuffle_two(&mut self, [first, second]: [VReg; 2], picks: Picks) -> VReg {
+    pub(crate) fn shuffle_two(&mut self, [first, second]: [VReg; 2], picks: Picks) -> VReg {
         let orders = [([first, second], picks), ([second, first], exchanged(picks))];
         if let Some(([only, _], picks)) =
             orders.into_iter().find(|order| order.1.iter().flatten().all(|&pick| pick < 16))

@@ -13,7 +13,7 @@ use crate::Options;
 const DEPTH: u32 = 3;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Usage {
+pub(crate) struct Usage {
     pub count: u32,
     /// Instructions share an epoch if they are in one block and nothing between them writes memory.
     pub epoch: u32,
@@ -28,7 +28,7 @@ pub(super) struct Usage {
     extended_phi: bool,
 }
 
-pub(super) struct Facts {
+pub(crate) struct Facts {
     usage: SecondaryMap<Value, Usage>,
     /// These two are absent when not optimising.
     dominators: Option<Dominators>,
@@ -36,7 +36,7 @@ pub(super) struct Facts {
 }
 
 impl Facts {
-    pub(super) fn gather(function: &Function, options: &Options) -> Facts {
+    pub(crate) fn gather(function: &Function, options: &Options) -> Facts {
         let dominators = (options.level > 0).then(|| Dominators::compute(function));
         let frequencies =
             dominators.as_ref().map(|tree| Frequencies::compute(function, &Loops::compute(function, tree)));
@@ -89,7 +89,7 @@ impl Facts {
 
     /// If a variable has been stepped by the time of `user`, its new value and the step. Reckoning back from
     /// there lets the new value have the old one's register.
-    pub(super) fn stepped(&self, function: &Function, old: Value, user: Value) -> Option<(Value, i64)> {
+    pub(crate) fn stepped(&self, function: &Function, old: Value, user: Value) -> Option<(Value, i64)> {
         let step = self.usage[old].step.expand()?;
         let is_earlier = self.usage[step].countdown > self.usage[user].countdown
             && self.dominators.as_ref()?.dominates(function[step].block, function[user].block);
@@ -114,26 +114,26 @@ impl Facts {
         self.usage[phi].extended_phi = cost <= saves;
     }
 
-    pub(super) fn usage(&self, value: Value) -> Usage {
+    pub(crate) fn usage(&self, value: Value) -> Usage {
         self.usage[value]
     }
 
-    pub(super) fn is_extended_phi(&self, phi: Value) -> bool {
+    pub(crate) fn is_extended_phi(&self, phi: Value) -> bool {
         self.usage[phi].extended_phi
     }
 
-    pub(super) fn frequency(&self, block: Block) -> f32 {
+    pub(crate) fn frequency(&self, block: Block) -> f32 {
         self.frequencies.as_ref().map_or(1.0, |frequencies| frequencies.block(block))
     }
 
-    pub(super) fn probability(&self, block: Block, index: usize, data: &BlockData) -> f32 {
+    pub(crate) fn probability(&self, block: Block, index: usize, data: &BlockData) -> f32 {
         let even = 1.0 / data.succs.len() as f32;
         self.frequencies.as_ref().map_or(even, |frequencies| frequencies.probability(block, index))
     }
 
     /// Whether the register of an integer is zero above the value's own bits. This is a promise that the
     /// rest of selection keeps: narrow loads extend, and every 32-bit operation clears the upper half.
-    pub(super) fn is_extended(&self, function: &Function, value: Value) -> bool {
+    pub(crate) fn is_extended(&self, function: &Function, value: Value) -> bool {
         self.is_extended_within(function, value, DEPTH)
     }
 

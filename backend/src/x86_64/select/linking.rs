@@ -1,0 +1,144 @@
+//! The ways to a symbol's address.
+//!
+//! A symbol that is sure to be in the same executable or library is addressed relative to `rip`, and any
+//! other through the global offset table. Thread-locals follow Drepper, "ELF handling for thread-local
+//! storage", whose instruction sequences the linker recognises byte for byte.
+
+use psicc_middle::ir::{
+    Definition, Linkage, Symbol, SymbolData, SymbolKind, Symbols, TlsModel, Type, Visibility,
+};
+
+use super::emitter::Emitter;
+use super::matcher::displaced;
+use crate::emit::Referent;
+use crate::mir::{self, InstFlags, PReg, VReg};
+use crate::x86_64::asm::{Access, Address, Anchor, Inst, Item, Op, Operand, Size};
+use crate::x86_64::recipe::{Recipe, Source};
+use crate::x86_64::registers::{CALLER_SAVED, RAX, RDI};
+use crate::{Options, Position};
+
+#[derive(Clone, Copy)]
+pub(super) struct Linking<'a> {
+    pub symbols: &'a Symbols,
+    pub options: &'a Options,
+}
+
+impl Linking<'_> {
+    /// Whether the symbol is in the same executable or library as the code that names it.
+    pub(super) fn is_near(&self, symbol: &SymbolData) -> bool {
+        let defined = symbol.definition != Definition::Undefined && symbol.linkage != Linkage::InlineOnly;
+        match self.options.position {
+            _ if matches!(symbol.definition, Definition::Indirect(_)) => false,
+            _ if !defined && symbol.linkage == Linkage::Weak => false,
+            _ if symbol.is_local()
+                || matches!(symbol.visibility, Visibility::Hidden | Visibility::Internal) =>
+            {
+                true
+            }
+            Position::Shared => false,
+            // The linker copies a library's object into the executable.
+            _ => defined || symbol.kind == SymbolKind::Object,
+        }
+    }
+
+    fn thread_model(&self, symbol: &SymbolData) -> Option<TlsModel> {
+        let SymbolKind::ThreadLocal(asked) = symbol.kind else { return None };
+        let possible = match (self.options.position, self.is_near(symbol)) {
+            (Position::Shared, false) => TlsModel::GeneralDynamic,
+            (Position::Shared, true) => TlsModel::LocalDynamic,
+            (_, false) => TlsModel::InitialExec,
+            (_, true) => TlsModel::LocalExec,
+        };
+        Some(possible.max(asked.unwrap_or(self.options.tls_model)))
+    }
+
+    /// The symbol as an address with no base register, if it can be one.
+    pub(super) fn direct_address(&self, symbol: Symbol, is_indexed: bool) -> Option<Address<VReg>> {
+        let data = &self.symbols[symbol];
+        let linked = |access| Address::linked(Referent::Symbol(symbol), access);
+        match self.thread_model(data) {
+            Some(TlsModel::LocalExec) => Some(Address { thread: true, ..linked(Access::ThreadOffset) }),
+            None if self.is_near(data) && (!is_indexed || self.options.position == Position::Fixed) => {
+                Some(linked(Access::Direct))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn symbol_address(&self, out: &mut Emitter, symbol: Symbol, offset: i64) -> VReg {
+        let Some(displacement) = displaced(0, offset) else {
+            let (start, offset) = (self.symbol_address(out, symbol, 0), out.integer_constant(offset));
+            return out.apply(Op::Add, Size::Quad, start, Source::Any(offset));
+        };
+        let data = &self.symbols[symbol];
+        let linked = |access| Address::linked(Referent::Symbol(symbol), access);
+        let thread_pointer = Address { thread: true, ..Address::absolute(0) };
+        let quad = |op, result: PReg, address: Address| Inst::binary(op, Size::Quad, result, address);
+        let (model, is_near) = (self.thread_model(data), self.is_near(data));
+        if let Some(model @ (TlsModel::GeneralDynamic | TlsModel::LocalDynamic)) = model {
+            return self.dynamic_thread_address(out, symbol, model, displacement);
+        }
+        out.constant(Type::I64, |recipe, result| {
+            match model {
+                None if is_near => {
+                    return recipe.push(quad(Op::Lea, result, linked(Access::Direct).offset(displacement)));
+                }
+                None => recipe.push(quad(Op::Mov, result, linked(Access::Got))),
+                Some(TlsModel::InitialExec) => {
+                    recipe.push(quad(Op::Mov, result, thread_pointer));
+                    recipe.push(quad(Op::Add, result, linked(Access::GotThreadOffset)));
+                }
+                Some(_) => {
+                    recipe.push(quad(Op::Mov, result, thread_pointer));
+                    recipe.push(quad(
+                        Op::Lea,
+                        result,
+                        Address { base: Some(result), ..linked(Access::ThreadOffset) },
+                    ));
+                }
+            }
+            if displacement != 0 {
+                recipe.push(Inst::binary(Op::Add, Size::Quad, result, offset));
+            }
+        })
+    }
+
+    fn dynamic_thread_address(
+        &self,
+        out: &mut Emitter,
+        symbol: Symbol,
+        model: TlsModel,
+        displacement: i32,
+    ) -> VReg {
+        let linked = |access| Address::linked(Referent::Symbol(symbol), access);
+        let call =
+            Inst::unary(Op::Call, Size::Quad, Operand::Target(out.tables.pool.routine("__tls_get_addr")));
+        let result = out.new_general();
+        let mut recipe = Recipe::new(InstFlags::CALL | InstFlags::PURE);
+        recipe.clobbers = CALLER_SAVED;
+        recipe.operand(mir::Operand::write(result).fixed(RAX));
+        let mut sum = Address::based(RAX, displacement);
+        if model == TlsModel::GeneralDynamic {
+            recipe.push(Item::Bytes(&[0x66]));
+            recipe.push(Inst::binary(Op::Lea, Size::Quad, RDI, linked(Access::GeneralDynamic)));
+            recipe.push(Item::Bytes(&[0x66, 0x66, 0x48]));
+        } else {
+            recipe.push(Inst::binary(Op::Lea, Size::Quad, RDI, linked(Access::LocalDynamic)));
+            (sum.anchor, sum.access) = (Anchor::Linked(Referent::Symbol(symbol)), Access::ModuleOffset);
+        }
+        recipe.push(call);
+        if sum != Address::based(RAX, 0) {
+            recipe.push(Inst::binary(Op::Lea, Size::Quad, RAX, sum));
+        }
+        out.commit(recipe);
+        result
+    }
+
+    pub(super) fn link_to(&self, function: Referent, is_near: bool) -> Operand {
+        if is_near || self.options.plt {
+            Operand::Target(function)
+        } else {
+            Address::linked(function, Access::Got).into()
+        }
+    }
+}
