@@ -40,4 +40,7 @@ pub(crate) enum Arrival {
     Stack(i32),
     /// The parameter is the address of these bytes.
     Copy(i32),
+    /// In several places, or loaded before anything else is done.
+    #[allow(dead_code)]
+    Elsewhere,
 }

@@ -17,6 +17,8 @@ pub(crate) struct Finished<'a> {
     pub length: u32,
     /// From the canonical frame address.
     pub slot_offsets: &'a SecondaryMap<Slot, i32>,
+    /// That address is first rounded down to a multiple of this.
+    pub realignment: u32,
     /// DWARF's number for a register.
     pub register_number: fn(PReg) -> u16,
     /// A slot that needs more alignment than this is aligned at run time.
@@ -50,6 +52,8 @@ pub(crate) struct Row {
 /// Memory at an offset from the canonical frame address, rounded up to a multiple of `align`.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) struct FrameObject {
+    /// That address is first rounded down to a multiple of this.
+    pub realignment: u32,
     pub offset: i32,
     pub align: u32,
 }
@@ -205,12 +209,18 @@ impl Finder<'_> {
         let binding = &self.moments.names.bindings[sighting.binding];
         let origin = match sighting.place {
             Some(Place::Reg(register)) => Origin::Register((self.function.register_number)(register)),
-            Some(Place::Slot(slot)) => {
-                Origin::ContentsOf(FrameObject { offset: self.function.slot_offsets[slot], align: 1 })
-            }
+            Some(Place::Slot(slot)) => Origin::ContentsOf(self.in_slot(slot, 1)),
             None => self.floating(binding.source)?,
         };
         Some(Location { origin, steps: (!binding.steps.is_empty()).then_some(sighting.binding) })
+    }
+
+    fn in_slot(&self, slot: Slot, align: u32) -> FrameObject {
+        FrameObject {
+            realignment: self.function.realignment,
+            offset: self.function.slot_offsets[slot],
+            align,
+        }
     }
 
     /// A source that is the same throughout the function.
@@ -220,15 +230,16 @@ impl Finder<'_> {
             Op::Const(bits) => Origin::Constant(bits),
             Op::Global(symbol, offset) => Origin::Symbol(symbol, offset),
             Op::Slot(slot) => {
-                let offset = self.function.slot_offsets[origins.slots[slot].expand()?];
                 let align =
                     Some(self.source.slots[slot].align).filter(|&align| align > self.function.frame_align);
-                Origin::AddressOf(FrameObject { offset, align: align.unwrap_or(1) })
+                Origin::AddressOf(self.in_slot(origins.slots[slot].expand()?, align.unwrap_or(1)))
             }
             Op::Param(index) => match *origins.parameters.get(index as usize)? {
-                Arrival::Stack(offset) => Origin::ContentsOf(FrameObject { offset, align: 1 }),
-                Arrival::Copy(offset) => Origin::AddressOf(FrameObject { offset, align: 1 }),
-                Arrival::Register(_) => return None,
+                Arrival::Stack(offset) => {
+                    Origin::ContentsOf(FrameObject { realignment: 1, offset, align: 1 })
+                }
+                Arrival::Copy(offset) => Origin::AddressOf(FrameObject { realignment: 1, offset, align: 1 }),
+                Arrival::Register(_) | Arrival::Elsewhere => return None,
             },
             _ => return None,
         })

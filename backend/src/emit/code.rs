@@ -1,6 +1,6 @@
 //! What a target makes of one function: code, and the constants and tables that go with it.
 //!
-//! Functions are compiled apart from each other, so nothing here has a place in the object file yet.
+//! Functions are compiled independently, so nothing here has a place in the object file yet.
 //! Code names what it needs by [`Referent`], and emission resolves those once all functions are done.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
@@ -180,6 +180,31 @@ impl Body {
     }
 }
 
+/// How much of the stack one run of a function takes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct StackUse {
+    pub bytes: u32,
+    /// It takes more as it runs.
+    pub is_dynamic: bool,
+}
+
+/// An exception that unwinds to between `start` and `end` goes on at `landing_pad`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CallSite {
+    pub start: Label,
+    pub end: Label,
+    pub landing_pad: Label,
+}
+
+/// No-operations at a function's entry, which a section of their own lists for tracers.
+#[derive(Clone, Debug)]
+pub(crate) struct PatchArea {
+    /// Those that stand before the function's address.
+    pub prefix: Vec<u8>,
+    /// Where the first one is, from that address.
+    pub offset: i64,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct CompiledFunction {
     pub symbol: Symbol,
@@ -189,11 +214,28 @@ pub(crate) struct CompiledFunction {
     pub pool: Pool,
     /// From the canonical frame address. Only debug information needs them.
     pub slot_offsets: SecondaryMap<Slot, i32>,
+    /// That address is first rounded down to a multiple of this.
+    pub realignment: u32,
+    pub stack: StackUse,
+    /// The calls that an exception can come out of and be caught, in the order of their addresses.
+    pub call_sites: Vec<CallSite>,
+    pub patch_area: Option<PatchArea>,
     pub debug: Option<Record>,
 }
 
 impl CompiledFunction {
     pub(crate) fn new(symbol: Symbol, align: u32, body: Body, pool: Pool) -> CompiledFunction {
-        CompiledFunction { symbol, align, body, pool, slot_offsets: SecondaryMap::new(), debug: None }
+        CompiledFunction {
+            symbol,
+            align,
+            body,
+            pool,
+            slot_offsets: SecondaryMap::new(),
+            realignment: 1,
+            stack: StackUse::default(),
+            call_sites: Vec::new(),
+            patch_area: None,
+            debug: None,
+        }
     }
 }

@@ -13,10 +13,10 @@ use gimli::write::{
 use gimli::{Encoding, Register, SectionId};
 use object::elf;
 
-use super::image::Image;
+use super::image::{Image, Linked};
 use super::relocatable::Relocatable;
 use super::sections::Placement;
-use super::{CompiledFunction, Format, dwarf};
+use super::{CompiledFunction, Format, dwarf, exceptions};
 
 /// A change in how the frame is unwound. Registers have their DWARF numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -78,21 +78,37 @@ pub(super) fn write(
     let word = format.pointer_bytes as i8;
     let mut common = CommonInformationEntry::new(encoding, 1, -word, Register(unwind.return_address));
     if is_loaded {
-        common.fde_address_encoding = gimli::DW_EH_PE_pcrel | gimli::DW_EH_PE_sdata4;
+        common.fde_address_encoding = exceptions::RELATIVE;
     }
     for step in unwind.at_entry {
         common.add_instruction(step.instruction());
     }
     let mut table = FrameTable::default();
-    let common = table.add_cie(common);
-    for (index, function) in functions.iter().enumerate() {
+    // What the table points to. `gimli` knows each by its index here.
+    let mut targets = Vec::new();
+    let mut address_of = |target: Linked| {
+        targets.push(target);
+        Address::Symbol { symbol: targets.len() - 1, addend: 0 }
+    };
+    let (plain, mut catching) = (table.add_cie(common.clone()), None);
+    for function in functions {
         let code = image.code(function.symbol);
-        let start = Address::Symbol { symbol: index, addend: 0 };
+        let start = address_of(image.definition_of(function.symbol));
         let mut entry = FrameDescriptionEntry::new(start, code.bytes.len() as u32);
+        let mut own_common = plain;
+        if is_loaded && !function.call_sites.is_empty() {
+            entry.lsda = Some(address_of(call_site_table(image, function)));
+            own_common = *catching.get_or_insert_with(|| {
+                let mut common = common.clone();
+                common.personality = Some((exceptions::INDIRECT, address_of(image.personality())));
+                common.lsda_encoding = Some(exceptions::RELATIVE);
+                table.add_cie(common)
+            });
+        }
         for &(offset, step) in &code.unwind {
             entry.add_instruction(offset, step.instruction());
         }
-        table.add_fde(common, entry);
+        table.add_fde(own_common, entry);
     }
 
     let (placement, written, address) = if is_loaded {
@@ -106,12 +122,25 @@ pub(super) fn write(
     };
     let (bytes, relocations) =
         written.expect("registers are saved at multiples of the word size").into_parts();
-    let (section, start) = image.add_bytes(placement, format.pointer_bytes.into(), &bytes);
+    let (section, start) = image.add_bytes(placement, format.pointer_bytes.into(), bytes);
     for relocation in relocations {
         let (kind, target) = match relocation.target {
-            RelocationTarget::Symbol(index) => (address, image.definition_of(functions[index].symbol)),
+            RelocationTarget::Symbol(index) => (address, targets[index]),
             RelocationTarget::Section(_) => (format.debug.section_offset, image.start_of_section(section)),
         };
         image.relocate(section, start + relocation.offset as u64, kind, target.plus(relocation.addend));
     }
+}
+
+fn call_site_table(image: &mut Image, function: &CompiledFunction) -> Linked {
+    let labels = &image.code(function.symbol).labels;
+    let mut bytes = exceptions::header(function.call_sites.len());
+    for site in &function.call_sites {
+        let [start, end, landing_pad] =
+            [site.start, site.end, site.landing_pad].map(|label| labels.get(label));
+        bytes.extend([start, end - start, landing_pad].into_iter().flat_map(u32::to_le_bytes));
+        bytes.push(exceptions::NO_ACTION);
+    }
+    let (section, offset) = image.add_bytes(exceptions::placement(), 1, bytes);
+    image.start_of_section(section).plus(offset as i64)
 }

@@ -4,8 +4,8 @@
 //! It wants two passes in the same order: one that reserves room and indices, and one that writes.
 
 use cranelift_entity::SecondaryMap;
-use object::write::StringId;
 use object::write::elf::{FileHeader, Rel, SectionHeader, SectionIndex, Sym, Writer};
+use object::write::{StringId, WritableBuffer};
 use object::{Endianness, elf};
 
 use super::Format;
@@ -13,6 +13,69 @@ use super::image::{Home, Image, Section, SectionId, SymbolId};
 
 /// Every relocation carries its addend.
 const RELA: bool = true;
+
+/// The most bytes in a file, which is also all that ELF32 can describe.
+const FILE_LIMIT: u64 = u32::MAX as u64;
+const SHN_X86_64_LCOMMON: u16 = 0xff02;
+
+/// The file's bytes. They start as zeros that the system has yet to back with memory, and what stays zero is
+/// never touched, so a sparse object costs little however large it is.
+#[derive(Default)]
+struct Buffer {
+    bytes: Vec<u8>,
+    written: usize,
+}
+
+impl Buffer {
+    fn put(&mut self, offset: usize, bytes: &[u8]) {
+        const PAGE: usize = 4096;
+        for (to, from) in self.bytes[offset..][..bytes.len()].chunks_mut(PAGE).zip(bytes.chunks(PAGE)) {
+            if from.len() < PAGE || from != [0; PAGE] {
+                to.copy_from_slice(from);
+            }
+        }
+    }
+}
+
+impl WritableBuffer for Buffer {
+    fn len(&self) -> usize {
+        self.written
+    }
+
+    fn reserve(&mut self, size: usize) -> Result<(), ()> {
+        self.bytes = vec![0; size];
+        Ok(())
+    }
+
+    fn resize(&mut self, length: usize) {
+        self.written = length;
+    }
+
+    fn write_bytes(&mut self, bytes: &[u8]) {
+        self.bytes[self.written..][..bytes.len()].copy_from_slice(bytes);
+        self.written += bytes.len();
+    }
+}
+
+/// How many bytes of the file a section takes.
+fn stored_size(section: &Section) -> u64 {
+    if section.placement.kind == elf::SHT_NOBITS { 0 } else { section.size }
+}
+
+fn check_sizes(image: &Image, format: &Format) -> Result<(), String> {
+    let address_limit = u64::MAX >> (65 - 8 * u32::from(format.pointer_bytes));
+    let mut stored = 0u64;
+    for section in image.sections.values() {
+        let name = &section.placement.name;
+        stored = stored.saturating_add(stored_size(section));
+        if stored > FILE_LIMIT {
+            return Err(format!("the section '{name}' takes the object file past its limit of 4 GiB"));
+        } else if section.size > address_limit {
+            return Err(format!("the section '{name}' is larger than its limit of {address_limit} bytes"));
+        }
+    }
+    Ok(())
+}
 
 /// What the first pass reserved for a section.
 #[derive(Clone, Default)]
@@ -24,13 +87,14 @@ struct Reserved {
     relocations: Option<(StringId, usize)>,
 }
 
-pub(super) fn write(image: &Image, format: &Format) -> Vec<u8> {
+pub(super) fn write(image: &Image, format: &Format) -> Result<Vec<u8>, String> {
+    check_sizes(image, format)?;
     let relocation_names: Vec<String> =
         image.sections.values().map(|section| format!(".rela{}", section.placement.name)).collect();
     let mut order: Vec<SymbolId> = image.symbols.keys().collect();
     order.sort_by_key(|&id| image.symbols[id].binding != elf::STB_LOCAL);
-    let mut bytes = Vec::new();
-    let mut writer = Writer::new(Endianness::Little, format.pointer_bytes == 8, &mut bytes);
+    let mut buffer = Buffer::default();
+    let mut writer = Writer::new(Endianness::Little, format.pointer_bytes == 8, &mut buffer);
 
     writer.reserve_file_header();
     writer.reserve_null_section_index();
@@ -51,7 +115,8 @@ pub(super) fn write(image: &Image, format: &Format) -> Vec<u8> {
     }
     let symbol_table = reserve_tables(&mut writer);
 
-    let uses_gnu_extension = image.symbols.values().any(|symbol| symbol.kind == elf::STT_GNU_IFUNC);
+    let uses_gnu_extension = image.symbols.values().any(|symbol| symbol.kind == elf::STT_GNU_IFUNC)
+        || image.sections.values().any(|section| section.placement.flags & elf::SHF_GNU_RETAIN != 0);
     let header = FileHeader {
         os_abi: if uses_gnu_extension { elf::ELFOSABI_GNU } else { elf::ELFOSABI_NONE },
         abi_version: 0,
@@ -62,8 +127,7 @@ pub(super) fn write(image: &Image, format: &Format) -> Vec<u8> {
     };
     writer.write_file_header(&header).expect("a vector takes any number of bytes");
     for (id, section) in &image.sections {
-        writer.pad_until(reserved[id].offset);
-        writer.write(&section.bytes);
+        writer.pad_until(reserved[id].offset + stored_size(section) as usize);
         if !section.relocations.is_empty() {
             writer.write_align_relocation();
         }
@@ -86,6 +150,7 @@ pub(super) fn write(image: &Image, format: &Format) -> Vec<u8> {
             st_shndx: match symbol.home {
                 Home::Absolute => elf::SHN_ABS,
                 Home::Common => elf::SHN_COMMON,
+                Home::LargeCommon => SHN_X86_64_LCOMMON,
                 Home::Undefined | Home::Section(_) => elf::SHN_UNDEF,
             },
             st_value: symbol.value,
@@ -98,20 +163,27 @@ pub(super) fn write(image: &Image, format: &Format) -> Vec<u8> {
 
     writer.write_null_section_header();
     for (id, section) in &image.sections {
-        write_section_headers(&mut writer, section, &reserved[id], symbol_table);
+        let follows = section.follows.map_or(0, |other| reserved[other].index.0);
+        write_section_headers(&mut writer, section, &reserved[id], follows, symbol_table);
     }
     let locals = order.partition_point(|&id| image.symbols[id].binding == elf::STB_LOCAL);
     writer.write_symtab_section_header(1 + locals as u32);
     writer.write_symtab_shndx_section_header();
     writer.write_strtab_section_header();
     writer.write_shstrtab_section_header();
-    bytes
+    for (id, section) in image.sections.iter().filter(|(_, section)| stored_size(section) > 0) {
+        section
+            .pieces
+            .iter()
+            .for_each(|(offset, bytes)| buffer.put(reserved[id].offset + *offset as usize, bytes));
+    }
+    Ok(buffer.bytes)
 }
 
 fn reserve_section<'a>(writer: &mut Writer<'a>, section: &'a Section, relocation_name: &'a str) -> Reserved {
     let name = Some(writer.add_section_name(section.placement.name.as_bytes()));
     let index = writer.reserve_section_index();
-    let offset = writer.reserve(section.bytes.len(), section.align.min(64) as usize);
+    let offset = writer.reserve(stored_size(section) as usize, section.align.min(64) as usize);
     let relocations = (!section.relocations.is_empty()).then(|| {
         writer.reserve_section_index();
         let name = writer.add_section_name(relocation_name.as_bytes());
@@ -136,7 +208,13 @@ fn reserve_tables(writer: &mut Writer) -> SectionIndex {
     symbol_table
 }
 
-fn write_section_headers(writer: &mut Writer, section: &Section, reserved: &Reserved, symbols: SectionIndex) {
+fn write_section_headers(
+    writer: &mut Writer,
+    section: &Section,
+    reserved: &Reserved,
+    follows: u32,
+    symbols: SectionIndex,
+) {
     writer.write_section_header(&SectionHeader {
         name: reserved.name,
         sh_type: section.placement.kind,
@@ -144,10 +222,10 @@ fn write_section_headers(writer: &mut Writer, section: &Section, reserved: &Rese
         sh_addr: 0,
         sh_offset: reserved.offset as u64,
         sh_size: section.size,
-        sh_link: 0,
+        sh_link: follows,
         sh_info: 0,
         sh_addralign: section.align,
-        sh_entsize: section.placement.is_mergeable().into(),
+        sh_entsize: section.placement.entry_size.into(),
     });
     if let Some((name, offset)) = reserved.relocations {
         writer.write_relocation_section_header(

@@ -4,6 +4,8 @@
 //! enters the symbol table when it is defined or first referred to, so unused declarations cost
 //! nothing. What has no name (labels, literals, private objects) is reached through its section's symbol.
 
+use std::borrow::Cow;
+
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use object::elf;
@@ -12,8 +14,11 @@ use psicc_middle::ir::{
 };
 use rustc_hash::FxHashMap;
 
-use super::sections::{self, Placement};
-use super::{Body, Code, CompiledFunction, Format, Label, Literal, Referent, dwarf, eh_frame};
+use super::contents::{self, Content};
+use super::sections::{self, Placement, Sections};
+use super::{
+    Body, Code, CompiledFunction, Format, Label, Literal, PRODUCER, Referent, dwarf, eh_frame, exceptions,
+};
 use crate::Options;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,12 +29,15 @@ entity_impl!(SectionId);
 pub(super) struct SymbolId(u32);
 entity_impl!(SymbolId);
 
-pub(super) struct Section {
+pub(super) struct Section<'a> {
     pub placement: Placement,
     pub align: u64,
     pub size: u64,
-    /// Empty if the section takes no room in the file.
-    pub bytes: Vec<u8>,
+    /// Bytes with their offsets, of which the later cover the earlier. All else is zero. Code and data are
+    /// borrowed, so a large object is copied only once, into the file.
+    pub pieces: Vec<(u64, Cow<'a, [u8]>)>,
+    /// The section that the linker keeps or drops it with.
+    pub follows: Option<SectionId>,
     pub relocations: Vec<SectionRelocation>,
     pub symbol: SymbolId,
 }
@@ -58,6 +66,7 @@ pub(super) enum Home {
     Undefined,
     Absolute,
     Common,
+    LargeCommon,
     Section(SectionId),
 }
 
@@ -88,12 +97,13 @@ struct Extent {
 }
 
 pub(super) struct Image<'a> {
-    pub sections: PrimaryMap<SectionId, Section>,
+    pub sections: PrimaryMap<SectionId, Section<'a>>,
     pub symbols: PrimaryMap<SymbolId, ImageSymbol<'a>>,
     module: &'a Module,
     format: &'a Format,
     options: &'a Options,
-    sections_by_name: FxHashMap<String, SectionId>,
+    plan: &'a Sections<'a>,
+    sections_by_name: FxHashMap<(String, Option<SectionId>), SectionId>,
     extents: SecondaryMap<Symbol, Option<Extent>>,
     codes: SecondaryMap<Symbol, Option<&'a Code>>,
     entries: SecondaryMap<Symbol, PackedOption<SymbolId>>,
@@ -106,14 +116,16 @@ impl<'a> Image<'a> {
         module: &'a Module,
         functions: &'a [CompiledFunction],
         format: &'a Format,
-        options: &'a Options,
+        plan: &'a Sections<'a>,
     ) -> Image<'a> {
+        let options = plan.options;
         let mut image = Image {
             sections: PrimaryMap::new(),
             symbols: PrimaryMap::new(),
             module,
             format,
             options,
+            plan,
             sections_by_name: FxHashMap::default(),
             extents: SecondaryMap::new(),
             codes: SecondaryMap::new(),
@@ -122,7 +134,7 @@ impl<'a> Image<'a> {
             constants: FxHashMap::default(),
         };
         image.symbols.push(ImageSymbol::new(
-            sections::file_name(module),
+            contents::file_name(module),
             elf::STT_FILE,
             elf::STB_LOCAL,
             Home::Absolute,
@@ -131,21 +143,23 @@ impl<'a> Image<'a> {
         for function in functions {
             image.link_function(function);
         }
-        for (symbol, data) in sections::objects(module) {
+        for (symbol, data) in contents::objects(module) {
             image.link_data(symbol, data);
         }
-        for (placement, function) in sections::start_and_exit_functions(module) {
-            let size = format.pointer_bytes.into();
-            let list = image.append(placement, size, &[], size);
+        for (placement, function) in plan.start_and_exit_functions(module) {
             let target = image.address_of(function);
-            image.relocate(list.section, list.offset, format.absolute, target);
+            image.add_address(placement, target);
         }
         if let Some(unwind) = format.unwind.as_ref().filter(|_| options.describes_frames()) {
-            eh_frame::write(&mut image, functions, format, unwind, options.unwind_tables);
+            eh_frame::write(&mut image, functions, format, unwind, options.loads_unwind_tables());
         }
         image.add_debug_sections(functions);
         for (placement, align, note) in sections::notes(options) {
-            image.add_bytes(placement, align.into(), &note);
+            image.add_bytes(placement, align.into(), note);
+        }
+        if options.ident {
+            let comment = Placement::new(".comment", elf::SHT_PROGBITS, elf::SHF_MERGE | elf::SHF_STRINGS);
+            image.add_bytes(comment, 1, format!("\0{PRODUCER}\0").into_bytes());
         }
         image
     }
@@ -153,68 +167,109 @@ impl<'a> Image<'a> {
     /// Gives every function and object its place, and every named definition its symbol.
     fn place_definitions(&mut self, functions: &'a [CompiledFunction]) {
         let symbols = &self.module.symbols;
-        for function in functions {
-            let Body::Code(code) = &function.body else { unreachable!("text goes to the assembler") };
-            let symbol = &symbols[function.symbol];
-            let placement = Placement::of_function(symbol, self.options);
-            let align = sections::function_align(function, symbol, self.options).into();
-            self.extents[function.symbol] =
-                Some(self.append(placement, align, &code.bytes, code.bytes.len() as u64));
-            self.codes[function.symbol] = Some(code);
-        }
-        for (symbol, data) in sections::objects(self.module) {
-            let placement = Placement::of_data(&symbols[symbol], data, self.options);
-            self.extents[symbol] =
-                Some(self.append(placement, symbols[symbol].align.into(), &data.bytes, data.size));
+        for content in contents::in_order(self.module, functions) {
+            match content {
+                Content::Function(function) => self.place_function(function),
+                Content::Object(symbol, data) => {
+                    let placement = self.plan.of_data(&symbols[symbol], data);
+                    let extent = self.reserve(placement, symbols[symbol].align.into(), data.size);
+                    data.pieces().for_each(|(offset, bytes)| self.fill(extent, offset, bytes));
+                    self.extents[symbol] = Some(extent);
+                }
+                Content::Assembly(_) => unreachable!("assembly goes to the assembler"),
+            }
         }
         for (symbol, data) in symbols {
-            if sections::is_defined(data) && data.linkage != Linkage::Private {
+            if contents::is_defined(data) && data.linkage != Linkage::Private {
                 self.entry(symbol);
             }
         }
     }
 
-    fn section(&mut self, placement: Placement) -> SectionId {
-        if let Some(&section) = self.sections_by_name.get(&placement.name) {
-            self.sections[section].placement.flags |= placement.flags;
-            return section;
+    fn place_function(&mut self, function: &'a CompiledFunction) {
+        let Body::Code(code) = &function.body else { unreachable!("text goes to the assembler") };
+        let symbol = &self.module.symbols[function.symbol];
+        let align = contents::function_align(function, symbol, self.options).into();
+        let prefix = function.patch_area.as_ref().map_or(&[][..], |area| &area.prefix);
+        let (lead, size) = ((prefix.len() as u64).next_multiple_of(align), code.bytes.len() as u64);
+        let whole = self.reserve(self.plan.of_function(symbol), align, lead + size);
+        self.pad(whole.section, whole.offset..whole.offset + lead);
+        self.fill(whole, lead - prefix.len() as u64, prefix);
+        self.fill(whole, lead, &code.bytes[..]);
+        self.extents[function.symbol] = Some(Extent { offset: whole.offset + lead, size, ..whole });
+        self.codes[function.symbol] = Some(code);
+        if let Some(area) = &function.patch_area {
+            let start = self.definition_of(function.symbol).plus(area.offset);
+            self.add_address(self.plan.of_patch_list(function.symbol), start);
         }
-        let home = Home::Section(self.sections.next_key());
-        let symbol = self.symbols.push(ImageSymbol::new("", elf::STT_SECTION, elf::STB_LOCAL, home));
-        self.sections_by_name.insert(placement.name.clone(), self.sections.next_key());
+    }
+
+    fn section(&mut self, placement: Placement) -> SectionId {
+        let follows = placement.follows.map(|function| self.extent(function).section);
+        let next = self.sections.next_key();
+        let id = *self.sections_by_name.entry((placement.name.clone(), follows)).or_insert(next);
+        if id != next {
+            self.sections[id].placement.flags |= placement.flags;
+            return id;
+        }
+        let symbol =
+            self.symbols.push(ImageSymbol::new("", elf::STT_SECTION, elf::STB_LOCAL, Home::Section(id)));
         self.sections.push(Section {
             placement,
             align: 1,
             size: 0,
-            bytes: vec![],
+            pieces: vec![],
+            follows,
             relocations: vec![],
             symbol,
         })
     }
 
-    /// Adds `size` bytes to a section: `bytes`, then zeros.
-    fn append(&mut self, placement: Placement, align: u64, bytes: &[u8], size: u64) -> Extent {
+    /// Adds `size` zeros to a section. A size that overflows sticks at the top, and is refused in the end.
+    fn reserve(&mut self, placement: Placement, align: u64, size: u64) -> Extent {
         let id = self.section(placement);
         let section = &mut self.sections[id];
-        let offset = section.size.next_multiple_of(align.max(1));
+        let start = section.size;
+        let offset = start.checked_next_multiple_of(align.max(1)).unwrap_or(start);
         section.align = section.align.max(align);
-        section.size = offset + size;
-        if section.placement.kind != elf::SHT_NOBITS {
-            let is_code = section.placement.flags & elf::SHF_EXECINSTR != 0;
-            let padding = if is_code { self.format.code_padding } else { &[0] };
-            section
-                .bytes
-                .extend((section.bytes.len()..offset as usize).map(|at| padding[at % padding.len()]));
-            section.bytes.extend_from_slice(bytes);
-            section.bytes.resize(section.size as usize, 0);
-        }
+        section.size = offset.saturating_add(size);
+        self.pad(id, start..offset);
         Extent { section: id, offset, size }
     }
 
+    fn pad(&mut self, section: SectionId, gap: std::ops::Range<u64>) {
+        let (section, pattern) = (&mut self.sections[section], self.format.code_padding);
+        if !gap.is_empty() && section.placement.flags & elf::SHF_EXECINSTR != 0 {
+            section.pieces.push((gap.start, gap.map(|at| pattern[at as usize % pattern.len()]).collect()));
+        }
+    }
+
+    fn fill(&mut self, extent: Extent, offset: u64, bytes: impl Into<Cow<'a, [u8]>>) {
+        let bytes = Some(bytes.into()).filter(|bytes| !bytes.is_empty());
+        self.sections[extent.section]
+            .pieces
+            .extend(bytes.map(|bytes| (extent.offset.saturating_add(offset), bytes)));
+    }
+
     /// Adds bytes to a section, and says where they went.
-    pub(super) fn add_bytes(&mut self, placement: Placement, align: u64, bytes: &[u8]) -> (SectionId, u64) {
-        let extent = self.append(placement, align, bytes, bytes.len() as u64);
+    pub(super) fn add_bytes(&mut self, placement: Placement, align: u64, bytes: Vec<u8>) -> (SectionId, u64) {
+        let extent = self.reserve(placement, align, bytes.len() as u64);
+        self.fill(extent, 0, bytes);
         (extent.section, extent.offset)
+    }
+
+    /// Adds a word that holds the address of `target`, and says where it went.
+    fn add_address(&mut self, placement: Placement, target: Linked) -> Linked {
+        let size = self.format.pointer_bytes.into();
+        let word = self.reserve(placement, size, size);
+        self.relocate(word.section, word.offset, self.format.absolute, target);
+        self.start_of(word)
+    }
+
+    /// A word that holds the address of the personality routine.
+    pub(super) fn personality(&mut self) -> Linked {
+        let routine = self.routine(exceptions::PERSONALITY);
+        self.add_address(self.plan.shared(exceptions::PERSONALITY_SECTION.into()), routine)
     }
 
     pub(super) fn relocate(&mut self, section: SectionId, offset: u64, kind: u32, target: Linked) {
@@ -224,7 +279,7 @@ impl<'a> Image<'a> {
     fn add_debug_sections(&mut self, functions: &[CompiledFunction]) {
         let format = self.format;
         for section in dwarf::sections(self.module, functions, format, self.options) {
-            let (id, start) = self.add_bytes(section.placement, 1, &section.bytes);
+            let (id, start) = self.add_bytes(section.placement, 1, section.bytes);
             let mut last_section = None;
             for dwarf::Reference { offset, target, addend, .. } in section.references {
                 let (kind, target) = match target {
@@ -296,7 +351,7 @@ impl<'a> Image<'a> {
 
     fn describe(&self, symbol: Symbol) -> ImageSymbol<'a> {
         let data = &self.module.symbols[symbol];
-        let defined = sections::is_defined(data);
+        let defined = contents::is_defined(data);
         let kind = match (data.kind, &data.definition) {
             (SymbolKind::ThreadLocal(_), _) => elf::STT_TLS,
             _ if !defined => elf::STT_NOTYPE,
@@ -321,8 +376,11 @@ impl<'a> Image<'a> {
         {
             original = next;
         }
-        let (home, value, size) = match (self.extents[original], sections::common(data)) {
+        let (home, value, size) = match (self.extents[original], contents::common(data)) {
             (Some(extent), _) => (Home::Section(extent.section), extent.offset, extent.size),
+            (None, Some(common)) if self.options.is_large_data(common.size) => {
+                (Home::LargeCommon, data.align.into(), common.size)
+            }
             (None, Some(common)) => (Home::Common, data.align.into(), common.size),
             (None, None) => (Home::Undefined, 0, 0),
         };
@@ -348,7 +406,7 @@ impl<'a> Image<'a> {
     }
 
     fn literal(&mut self, function: Symbol, literal: &Literal) -> Linked {
-        let placement = Placement::of_literal(literal, &self.module.symbols[function], self.options);
+        let placement = self.plan.of_literal(literal, &self.module.symbols[function]);
         let (labels, size, kind) = match *literal {
             Literal::Constant { bits, size } => return self.constant(placement, bits, size),
             Literal::Distances(ref labels) => (labels, 4, self.format.relative),
@@ -356,7 +414,7 @@ impl<'a> Image<'a> {
                 (labels, self.format.pointer_bytes.into(), self.format.absolute)
             }
         };
-        let table = self.append(placement, size, &[], size * labels.len() as u64);
+        let table = self.reserve(placement, size, size * labels.len() as u64);
         for (offset, &label) in (0..).step_by(size as usize).zip(labels) {
             // A relative relocation measures from the entry, not from the table.
             let from_table = if kind == self.format.absolute { 0 } else { offset as i64 };
@@ -371,10 +429,11 @@ impl<'a> Image<'a> {
     }
 
     fn constant(&mut self, placement: Placement, bits: u128, size: u8) -> Linked {
-        if let Some(&known) = self.constants.get(&(bits, size)) {
+        if let Some(&known) = self.constants.get(&(bits, size)).filter(|_| !self.plan.keeps_literals_near()) {
             return known;
         }
-        let extent = self.append(placement, size.into(), &bits.to_le_bytes()[..size.into()], size.into());
+        let extent = self.reserve(placement, size.into(), size.into());
+        self.fill(extent, 0, bits.to_le_bytes()[..size.into()].to_vec());
         self.constants.insert((bits, size), self.start_of(extent));
         self.start_of(extent)
     }
@@ -399,7 +458,6 @@ impl<'a> Image<'a> {
     fn link_data(&mut self, symbol: Symbol, data: &Data) {
         let extent = self.extent(symbol);
         for &ir::Relocation { offset, size, target, addend } in &data.relocations {
-            let offset = extent.offset + offset;
             let target = match target {
                 RelocationTarget::Symbol(symbol) => self.address_of(symbol),
                 RelocationTarget::Label(function, label) => self.label(function, Label::taken(label)),
@@ -407,12 +465,11 @@ impl<'a> Image<'a> {
                     let [first, second] =
                         [first, second].map(|label| self.label(function, Label::taken(label)));
                     let difference = first.plus(addend).addend.wrapping_sub(second.addend).to_le_bytes();
-                    let field = &mut self.sections[extent.section].bytes[offset as usize..][..size.into()];
-                    field.copy_from_slice(&difference[..size.into()]);
+                    self.fill(extent, offset, difference[..size.into()].to_vec());
                     continue;
                 }
             };
-            self.relocate(extent.section, offset, self.format.absolute, target.plus(addend));
+            self.relocate(extent.section, extent.offset + offset, self.format.absolute, target.plus(addend));
         }
     }
 }

@@ -1,24 +1,30 @@
 //! From compiled functions and a module's data to an ELF object or assembly text, for any target.
 //!
 //! A target turns each function into a [`CompiledFunction`] and describes itself with a [`Format`].
-//! [`sections`] decides where everything goes. Then either [`image`] gathers the sections, symbols and
+//! [`contents`] lists what is defined, and [`sections`] decides where it goes. Then either [`image`] gathers the sections, symbols and
 //! relocations that [`elf`] writes, or [`text`] says the same to an assembler. Both take their debug
 //! information from [`dwarf`].
 
 mod code;
+mod contents;
 mod dwarf;
 mod eh_frame;
 mod elf;
+mod exceptions;
 mod image;
+mod named_sections;
 mod relocatable;
 mod sections;
 mod text;
 
 pub(crate) use code::{
-    Body, Code, CompiledFunction, Label, LabelOffsets, Literal, Pool, Referent, Relocation, Text,
+    Body, CallSite, Code, CompiledFunction, Label, LabelOffsets, Literal, PatchArea, Pool, Referent,
+    Relocation, StackUse, Text,
 };
 pub(crate) use dwarf::DebugFormat;
 pub(crate) use eh_frame::{Unwind, UnwindFormat};
+#[allow(unused_imports)]
+pub(crate) use relocatable::Relocatable;
 pub(crate) use text::{Names, assembly};
 
 use psicc_middle::ir::Module;
@@ -52,6 +58,9 @@ pub(crate) fn object(
     functions: &[CompiledFunction],
     format: &Format,
     options: &Options,
-) -> Vec<u8> {
-    elf::write(&image::Image::build(module, functions, format, options), format)
+) -> Result<Vec<u8>, String> {
+    elf::write(
+        &image::Image::build(module, functions, format, &sections::Sections::plan(module, options)?),
+        format,
+    )
 }

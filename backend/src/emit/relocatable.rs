@@ -4,7 +4,7 @@ use gimli::LittleEndian;
 use gimli::write::{EndianVec, RelocateWriter, Relocation};
 
 #[derive(Clone)]
-pub(super) struct Relocatable {
+pub(crate) struct Relocatable {
     bytes: EndianVec<LittleEndian>,
     relocations: Vec<Relocation>,
 }
@@ -16,7 +16,7 @@ impl Default for Relocatable {
 }
 
 impl Relocatable {
-    pub(super) fn into_parts(self) -> (Vec<u8>, Vec<Relocation>) {
+    pub(crate) fn into_parts(self) -> (Vec<u8>, Vec<Relocation>) {
         (self.bytes.into_vec(), self.relocations)
     }
 }

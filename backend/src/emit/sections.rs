@@ -1,12 +1,15 @@
 //! Which section each function and object goes to, by the names and flags that linkers expect.
 
 use object::elf::{
-    SHF_ALLOC, SHF_EXECINSTR, SHF_MERGE, SHF_STRINGS, SHF_TLS, SHF_WRITE, SHT_FINI_ARRAY, SHT_INIT_ARRAY,
-    SHT_NOBITS, SHT_NOTE, SHT_PREINIT_ARRAY, SHT_PROGBITS,
+    SHF_ALLOC, SHF_EXECINSTR, SHF_GNU_RETAIN, SHF_LINK_ORDER, SHF_MERGE, SHF_STRINGS, SHF_TLS, SHF_WRITE,
+    SHT_FINI_ARRAY, SHT_INIT_ARRAY, SHT_NOBITS, SHT_NOTE, SHT_PREINIT_ARRAY, SHT_PROGBITS,
 };
 use psicc_middle::ir::{Data, Definition, Linkage, Module, RelocationTarget, Symbol, SymbolData, SymbolKind};
+use rustc_hash::FxHashMap;
 
-use super::{CompiledFunction, Literal, PRODUCER};
+use super::named_sections::{self, Request, SHF_X86_64_LARGE};
+use super::{Literal, PRODUCER, contents};
+use crate::options::CodeModel;
 use crate::{Options, Position};
 
 /// A section's name, ELF type and ELF flags.
@@ -15,93 +18,199 @@ pub(super) struct Placement {
     pub name: String,
     pub kind: u32,
     pub flags: u32,
+    /// The size of what the linker may merge, or zero.
+    pub entry_size: u32,
+    /// The function whose section this one is kept or dropped with.
+    pub follows: Option<Symbol>,
 }
 
+const CODE: u32 = SHF_ALLOC | SHF_EXECINSTR;
+const VARIABLES: u32 = SHF_ALLOC | SHF_WRITE;
+
 /// The sections whose names have a meaning. A name that continues after a dot means the same.
-const KNOWN: [(&str, u32, u32); 10] = [
-    (".text", SHT_PROGBITS, SHF_ALLOC | SHF_EXECINSTR),
+const KNOWN: &[(&str, u32, u32)] = &[
+    (".text", SHT_PROGBITS, CODE),
     (".rodata", SHT_PROGBITS, SHF_ALLOC),
-    (".data", SHT_PROGBITS, SHF_ALLOC | SHF_WRITE),
-    (".bss", SHT_NOBITS, SHF_ALLOC | SHF_WRITE),
-    (".tdata", SHT_PROGBITS, SHF_ALLOC | SHF_WRITE | SHF_TLS),
-    (".tbss", SHT_NOBITS, SHF_ALLOC | SHF_WRITE | SHF_TLS),
-    (".init_array", SHT_INIT_ARRAY, SHF_ALLOC | SHF_WRITE),
-    (".fini_array", SHT_FINI_ARRAY, SHF_ALLOC | SHF_WRITE),
-    (".preinit_array", SHT_PREINIT_ARRAY, SHF_ALLOC | SHF_WRITE),
-    (".note", SHT_NOTE, SHF_ALLOC),
+    (".data", SHT_PROGBITS, VARIABLES),
+    (".bss", SHT_NOBITS, VARIABLES),
+    (".tdata", SHT_PROGBITS, VARIABLES | SHF_TLS),
+    (".tbss", SHT_NOBITS, VARIABLES | SHF_TLS),
+    (".lrodata", SHT_PROGBITS, SHF_ALLOC | SHF_X86_64_LARGE),
+    (".ldata", SHT_PROGBITS, VARIABLES | SHF_X86_64_LARGE),
+    (".lbss", SHT_NOBITS, VARIABLES | SHF_X86_64_LARGE),
+    (".sbss", SHT_NOBITS, VARIABLES),
+    (".noinit", SHT_NOBITS, VARIABLES),
+    (".persistent.bss", SHT_NOBITS, VARIABLES),
+    (".persistent", SHT_PROGBITS, VARIABLES),
+    (".gnu.linkonce.b", SHT_NOBITS, VARIABLES),
+    (".init_array", SHT_INIT_ARRAY, VARIABLES),
+    (".fini_array", SHT_FINI_ARRAY, VARIABLES),
+    (".preinit_array", SHT_PREINIT_ARRAY, VARIABLES),
+    (".note", SHT_NOTE, 0),
 ];
 
 impl Placement {
     pub(super) fn new(name: impl Into<String>, kind: u32, flags: u32) -> Placement {
-        Placement { name: name.into(), kind, flags }
+        Placement {
+            name: name.into(),
+            kind,
+            flags,
+            entry_size: (flags & SHF_MERGE != 0).into(),
+            follows: None,
+        }
     }
 
-    /// The section of this name, which has `flags` unless its name implies others.
-    fn named(name: String, flags: u32) -> Placement {
+    /// The section with the type and the flags that its name implies.
+    fn implied_by(name: String) -> Placement {
         let means = |known: &str| {
             name.strip_prefix(known).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
-        let known = KNOWN.iter().find(|known| means(known.0));
-        let (kind, flags) = known.map_or((SHT_PROGBITS, flags), |known| (known.1, known.2));
-        Placement { name, kind, flags }
-    }
-
-    /// A standard section, or the part of it that `owner` has to itself.
-    fn standard(name: &str, owner: Option<&SymbolData>) -> Placement {
-        Placement::named(owner.map_or_else(|| name.to_owned(), |owner| format!("{name}.{}", owner.name)), 0)
-    }
-
-    pub(super) fn of_function(symbol: &SymbolData, options: &Options) -> Placement {
-        match &symbol.section {
-            Some(name) => Placement::new(name, SHT_PROGBITS, SHF_ALLOC | SHF_EXECINSTR),
-            None => Placement::standard(".text", options.function_sections.then_some(symbol)),
-        }
-    }
-
-    /// A table goes with its function, so that the linker can drop the two together.
-    pub(super) fn of_literal(literal: &Literal, function: &SymbolData, options: &Options) -> Placement {
-        let owner = options.function_sections.then_some(function);
-        match literal {
-            Literal::Constant { .. } => Placement::standard(".rodata", None),
-            Literal::Addresses(_) if options.position != Position::Fixed => {
-                Placement::standard(".data.rel.ro.local", owner)
-            }
-            Literal::Addresses(_) | Literal::Distances(_) => Placement::standard(".rodata", owner),
-        }
-    }
-
-    pub(super) fn of_data(symbol: &SymbolData, data: &Data, options: &Options) -> Placement {
-        let thread_local = matches!(symbol.kind, SymbolKind::ThreadLocal(_));
-        let loader_writes = options.position != Position::Fixed
-            && data
-                .relocations
-                .iter()
-                .any(|entry| !matches!(entry.target, RelocationTarget::LabelDifference(..)));
-        if let Some(name) = &symbol.section {
-            let writable = if data.read_only && !loader_writes && !thread_local { 0 } else { SHF_WRITE };
-            return Placement::named(
-                name.clone(),
-                SHF_ALLOC | writable | if thread_local { SHF_TLS } else { 0 },
-            );
-        }
-        if is_mergeable_string(symbol, data) {
-            return Placement::new(".rodata.str1.1", SHT_PROGBITS, SHF_ALLOC | SHF_MERGE | SHF_STRINGS);
-        }
-        let all_zero = || data.relocations.is_empty() && data.bytes.iter().all(|&byte| byte == 0);
-        let name = match (thread_local, data.read_only) {
-            (true, _) if all_zero() => ".tbss",
-            (true, _) => ".tdata",
-            (_, true) if loader_writes => ".data.rel.ro",
-            (_, true) => ".rodata",
-            _ if all_zero() => ".bss",
-            _ => ".data",
-        };
-        Placement::standard(name, options.data_sections.then_some(symbol))
+        let (kind, flags) =
+            KNOWN.iter().find(|known| means(known.0)).map_or((SHT_PROGBITS, 0), |known| (known.1, known.2));
+        Placement::new(name, kind, flags)
     }
 
     pub(super) fn is_mergeable(&self) -> bool {
         self.flags & SHF_MERGE != 0
     }
+}
+
+pub(super) struct Sections<'a> {
+    pub options: &'a Options,
+    /// The sections that the source names. Each has what its name implies and what any of its contents needs.
+    named: FxHashMap<&'a str, Placement>,
+}
+
+impl<'a> Sections<'a> {
+    pub(super) fn plan(module: &'a Module, options: &'a Options) -> Result<Sections<'a>, String> {
+        let mut sections = Sections { options, named: FxHashMap::default() };
+        for symbol in module.symbols.values().filter(|symbol| contents::is_defined(symbol)) {
+            if let (Some(text), Definition::Function | Definition::Data(_)) =
+                (&symbol.section, &symbol.definition)
+            {
+                sections.request(named_sections::parse(text)?, symbol);
+            }
+        }
+        Ok(sections)
+    }
+
+    fn request(&mut self, request: Request<'a>, symbol: &SymbolData) {
+        let needed = match symbol.data() {
+            None => CODE,
+            Some(_) if is_thread_local(symbol) => VARIABLES | SHF_TLS,
+            Some(data) if data.read_only && !self.loader_writes(data) => SHF_ALLOC,
+            Some(_) => VARIABLES,
+        };
+        let section = self.named.entry(request.name).or_insert_with(|| {
+            let implied = Placement::implied_by(request.name.into());
+            Placement {
+                kind: request.kind.unwrap_or(implied.kind),
+                entry_size: request.entry_size,
+                ..implied
+            }
+        });
+        section.flags |= request.flags.unwrap_or(needed) | if symbol.retain { SHF_GNU_RETAIN } else { 0 };
+        if section.kind == SHT_NOBITS && !symbol.data().is_some_and(is_all_zero) {
+            section.kind = SHT_PROGBITS;
+        }
+    }
+
+    fn of_name(&self, text: &str) -> Placement {
+        self.named[named_sections::name_in(text)].clone()
+    }
+
+    /// A standard section, or the part of it that `owner` has to itself if it `is_alone` or is retained.
+    fn standard(&self, name: &str, owner: &SymbolData, is_alone: bool) -> Placement {
+        let name = if is_alone || owner.retain { format!("{name}.{}", owner.name) } else { name.to_owned() };
+        let mut placement = self.shared(name);
+        placement.flags |= if owner.retain { SHF_GNU_RETAIN } else { 0 };
+        placement
+    }
+
+    pub(super) fn shared(&self, name: String) -> Placement {
+        self.named.get(&*name).cloned().unwrap_or_else(|| Placement::implied_by(name))
+    }
+
+    pub(super) fn of_function(&self, symbol: &SymbolData) -> Placement {
+        match &symbol.section {
+            Some(text) => self.of_name(text),
+            None => self.standard(".text", symbol, self.options.function_sections),
+        }
+    }
+
+    /// Whether literals lie in their function's section, since it may be far from all others.
+    pub(super) fn keeps_literals_near(&self) -> bool {
+        self.options.code_model == CodeModel::Large
+    }
+
+    /// A table goes with its function, so that the linker can drop the two together.
+    pub(super) fn of_literal(&self, literal: &Literal, function: &SymbolData) -> Placement {
+        let is_alone = self.options.function_sections;
+        match literal {
+            _ if self.keeps_literals_near() => self.of_function(function),
+            Literal::Constant { .. } => self.shared(".rodata".into()),
+            Literal::Addresses(_) if self.options.position != Position::Fixed => {
+                self.standard(".data.rel.ro.local", function, is_alone)
+            }
+            Literal::Addresses(_) | Literal::Distances(_) => self.standard(".rodata", function, is_alone),
+        }
+    }
+
+    /// The list of the places that tracers may patch, for the section of `function`.
+    pub(super) fn of_patch_list(&self, function: Symbol) -> Placement {
+        let list = Placement::new("__patchable_function_entries", SHT_PROGBITS, VARIABLES | SHF_LINK_ORDER);
+        Placement { follows: Some(function), ..list }
+    }
+
+    fn loader_writes(&self, data: &Data) -> bool {
+        self.options.position != Position::Fixed
+            && data
+                .relocations
+                .iter()
+                .any(|entry| !matches!(entry.target, RelocationTarget::LabelDifference(..)))
+    }
+
+    pub(super) fn of_data(&self, symbol: &SymbolData, data: &Data) -> Placement {
+        if let Some(text) = &symbol.section {
+            return self.of_name(text);
+        }
+        let is_large = self.options.is_large_data(data.size);
+        if !is_large && is_mergeable_string(symbol, data) {
+            return Placement::new(".rodata.str1.1", SHT_PROGBITS, SHF_ALLOC | SHF_MERGE | SHF_STRINGS);
+        }
+        // An object that has no initialiser has no bytes at all.
+        let is_blank = || is_all_zero(data) && (self.options.zeros_in_bss || data.pieces().next().is_none());
+        let [name, large_name] = match (is_thread_local(symbol), data.read_only) {
+            (true, _) if is_blank() => [".tbss"; 2],
+            (true, _) => [".tdata"; 2],
+            (_, true) if self.loader_writes(data) => [".data.rel.ro", ".ldata.rel.ro"],
+            (_, true) => [".rodata", ".lrodata"],
+            _ if is_blank() => [".bss", ".lbss"],
+            _ => [".data", ".ldata"],
+        };
+        self.standard(if is_large { large_name } else { name }, symbol, self.options.data_sections)
+    }
+
+    /// Each constructor and destructor, with the section that lists its address.
+    pub(super) fn start_and_exit_functions(&self, module: &Module) -> Vec<(Placement, Symbol)> {
+        let lists = [(".init_array", &module.constructors), (".fini_array", &module.destructors)];
+        let entries = lists.into_iter().flat_map(|(name, list)| {
+            list.iter().map(move |&(function, priority)| {
+                let name =
+                    priority.map_or_else(|| name.to_owned(), |priority| format!("{name}.{priority:05}"));
+                (self.shared(name), function)
+            })
+        });
+        entries.collect()
+    }
+}
+
+fn is_thread_local(symbol: &SymbolData) -> bool {
+    matches!(symbol.kind, SymbolKind::ThreadLocal(_))
+}
+
+fn is_all_zero(data: &Data) -> bool {
+    data.relocations.is_empty() && data.pieces().all(|piece| piece.1.iter().all(|&byte| byte == 0))
 }
 
 /// Whether the linker may keep one copy of equal objects: nameless text with one zero, at its end.
@@ -112,27 +221,19 @@ fn is_mergeable_string(symbol: &SymbolData, data: &Data) -> bool {
         && symbol.align == 1
         && data.read_only
         && data.relocations.is_empty()
+        && data.runs.is_empty()
         && length as u64 + 1 == data.size
-}
-
-/// Each constructor and destructor, with the section that lists its address.
-pub(super) fn start_and_exit_functions(module: &Module) -> impl Iterator<Item = (Placement, Symbol)> {
-    let lists = [(".init_array", &module.constructors), (".fini_array", &module.destructors)];
-    lists.into_iter().flat_map(|(name, list)| {
-        list.iter().map(move |&(function, priority)| {
-            let name = priority.map_or_else(|| name.to_owned(), |priority| format!("{name}.{priority:05}"));
-            (Placement::named(name, 0), function)
-        })
-    })
 }
 
 /// The sections that speak of the whole file, each with its alignment and its bytes.
 pub(super) fn notes(options: &Options) -> impl Iterator<Item = (Placement, u32, Vec<u8>)> {
-    let comment = Placement::new(".comment", SHT_PROGBITS, SHF_MERGE | SHF_STRINGS);
-    let producer = options.ident.then(|| (comment, 1, format!("\0{PRODUCER}\0").into_bytes()));
+    let switches = options.recorded_switches.as_ref().map(|switches| {
+        let section = Placement::new(".GCC.command.line", SHT_PROGBITS, SHF_MERGE | SHF_STRINGS);
+        (section, 1, format!("{PRODUCER} {switches}\0").into_bytes())
+    });
     // An empty one says that no code runs on the stack.
     let stack = (Placement::new(".note.GNU-stack", SHT_PROGBITS, 0), 1, Vec::new());
-    protection_note(options).into_iter().chain(producer).chain([stack])
+    protection_note(options).into_iter().chain(switches).chain([stack])
 }
 
 /// Tells the linker which kinds of control-flow protection all code here obeys.
@@ -142,30 +243,5 @@ fn protection_note(options: &Options) -> Option<(Placement, u32, Vec<u8>)> {
     let owner = u32::from_le_bytes(*b"GNU\0");
     let words = [4, 16, NT_GNU_PROPERTY_TYPE_0, owner, GNU_PROPERTY_X86_FEATURE_1_AND, 4, features, 0];
     let bytes = || words.into_iter().flat_map(u32::to_le_bytes).collect();
-    (features != 0).then(|| (Placement::standard(".note.gnu.property", None), 8, bytes()))
-}
-
-/// The source's name in the symbol table. It has no folder, so that objects do not depend on where they are built.
-pub(super) fn file_name(module: &Module) -> &str {
-    module.source.rsplit('/').next().unwrap_or_default()
-}
-
-pub(super) fn function_align(function: &CompiledFunction, symbol: &SymbolData, options: &Options) -> u32 {
-    function.align.max(symbol.align).max(options.function_align)
-}
-
-/// Whether this object file defines the symbol.
-pub(super) fn is_defined(symbol: &SymbolData) -> bool {
-    symbol.definition != Definition::Undefined && symbol.linkage != Linkage::InlineOnly
-}
-
-/// The object, if it is left to the linker to find room for it.
-pub(super) fn common(symbol: &SymbolData) -> Option<&Data> {
-    symbol.data().filter(|_| symbol.linkage == Linkage::Common)
-}
-
-/// The objects that go in a section.
-pub(super) fn objects(module: &Module) -> impl Iterator<Item = (Symbol, &Data)> {
-    let placed = module.symbols.iter().filter(|(_, data)| is_defined(data) && common(data).is_none());
-    placed.filter_map(|(symbol, data)| Some((symbol, data.data()?)))
+    (features != 0).then(|| (Placement::new(".note.gnu.property", SHT_NOTE, SHF_ALLOC), 8, bytes()))
 }

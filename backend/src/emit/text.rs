@@ -6,14 +6,17 @@
 use std::fmt::{self, Display, Result, Write};
 
 use gimli::SectionId;
-use object::elf;
 use psicc_middle::ir::{
     Data, Definition, Linkage, Module, RelocationTarget, Symbol, SymbolData, SymbolKind, Symbols, Visibility,
 };
 use rustc_hash::FxHashSet;
 
-use super::sections::{self, Placement};
-use super::{Body, CompiledFunction, Format, Label, Literal, Pool, Referent, Text, dwarf};
+use super::contents::{self, Content};
+use super::named_sections::{FLAG_LETTERS, KIND_NAMES};
+use super::sections::{self, Placement, Sections};
+use super::{
+    Body, CompiledFunction, Format, Label, Literal, PRODUCER, Pool, Referent, Text, dwarf, exceptions,
+};
 use crate::Options;
 use crate::debug::Record;
 
@@ -85,10 +88,11 @@ pub(crate) fn assembly(
     functions: &[CompiledFunction],
     format: &Format,
     options: &Options,
-) -> String {
-    let mut printer = Printer { out: String::new(), module, format, options, current: None };
+) -> std::result::Result<String, String> {
+    let plan = &Sections::plan(module, options)?;
+    let mut printer = Printer { out: String::new(), module, format, options, plan, current: None };
     printer.module(functions).expect("a string takes any text");
-    printer.out
+    Ok(printer.out)
 }
 
 struct Printer<'a> {
@@ -96,6 +100,7 @@ struct Printer<'a> {
     module: &'a Module,
     format: &'a Format,
     options: &'a Options,
+    plan: &'a Sections<'a>,
     /// The section that the assembler is known to be in.
     current: Option<Placement>,
 }
@@ -103,26 +108,35 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn module(&mut self, functions: &[CompiledFunction]) -> Result {
         let module = self.module;
-        writeln!(self.out, "\t.file\t{}", quoted(sections::file_name(module).as_bytes()))?;
+        writeln!(self.out, "\t.file\t{}", quoted(contents::file_name(module).as_bytes()))?;
         if let Some(source) = module.debug.as_ref().filter(|_| self.options.debug_info) {
             write!(self.out, "{}", dwarf::file_directives(source, self.options.dwarf_version))?;
         }
-        if self.has_frame_notes() && !self.options.unwind_tables {
+        if self.has_frame_notes() && !self.options.loads_unwind_tables() {
             writeln!(self.out, "\t.cfi_sections .debug_frame")?;
         }
-        for text in &module.assembly {
-            writeln!(self.out, "\t.text\n{text}")?;
+        for content in contents::in_order(module, functions) {
+            match content {
+                Content::Assembly(text) => {
+                    writeln!(self.out, "\t.text\n{text}")?;
+                    self.current = None;
+                }
+                Content::Function(function) => self.function(function)?,
+                Content::Object(symbol, data) => self.object(symbol, data)?,
+            }
         }
-        for function in functions {
-            self.function(function)?;
-        }
-        for (symbol, data) in sections::objects(module) {
-            self.object(symbol, data)?;
+        if functions.iter().any(|function| self.catches(function)) {
+            self.enter(
+                self.plan.shared(exceptions::PERSONALITY_SECTION.into()),
+                self.format.pointer_bytes.into(),
+            )?;
+            writeln!(self.out, ".Lpersonality:")?;
+            self.number(self.format.pointer_bytes, exceptions::PERSONALITY)?;
         }
         for symbol in module.symbols.keys() {
             self.other_symbol(symbol)?;
         }
-        for (placement, function) in sections::start_and_exit_functions(module) {
+        for (placement, function) in self.plan.start_and_exit_functions(module) {
             self.enter(placement, self.format.pointer_bytes.into())?;
             self.number(self.format.pointer_bytes, symbol_name(&module.symbols, function))?;
         }
@@ -134,11 +148,18 @@ impl Printer<'_> {
             self.enter(placement, align)?;
             self.bytes(&note, 0, note.len() as u64)?;
         }
+        if self.options.ident {
+            writeln!(self.out, "\t.ident\t\"{PRODUCER}\"")?;
+        }
         Ok(())
     }
 
     fn has_frame_notes(&self) -> bool {
         self.format.unwind.is_some() && self.options.describes_frames()
+    }
+
+    fn catches(&self, function: &CompiledFunction) -> bool {
+        !function.call_sites.is_empty() && self.options.loads_unwind_tables()
     }
 
     fn debug_section(&mut self, section: dwarf::Section) -> Result {
@@ -180,26 +201,16 @@ impl Printer<'_> {
 
     fn enter(&mut self, placement: Placement, align: u32) -> Result {
         if self.current.as_ref() != Some(&placement) {
-            const LETTERS: [(u32, char); 6] = [
-                (elf::SHF_ALLOC, 'a'),
-                (elf::SHF_WRITE, 'w'),
-                (elf::SHF_EXECINSTR, 'x'),
-                (elf::SHF_MERGE, 'M'),
-                (elf::SHF_STRINGS, 'S'),
-                (elf::SHF_TLS, 'T'),
-            ];
             let flags: String =
-                LETTERS.iter().filter(|flag| placement.flags & flag.0 != 0).map(|flag| flag.1).collect();
-            let kind = match placement.kind {
-                elf::SHT_NOBITS => "nobits",
-                elf::SHT_NOTE => "note",
-                elf::SHT_INIT_ARRAY => "init_array",
-                elf::SHT_FINI_ARRAY => "fini_array",
-                elf::SHT_PREINIT_ARRAY => "preinit_array",
-                _ => "progbits",
-            };
-            let entry_size = if placement.is_mergeable() { ",1" } else { "" };
-            writeln!(self.out, "\t.section\t{},\"{flags}\",@{kind}{entry_size}", word(&placement.name))?;
+                FLAG_LETTERS.iter().filter(|flag| placement.flags & flag.0 != 0).map(|flag| flag.1).collect();
+            let kind =
+                KIND_NAMES.iter().find(|kind| kind.0 == placement.kind).map_or("progbits", |kind| kind.1);
+            write!(self.out, "\t.section\t{},\"{flags}\",@{kind}", word(&placement.name))?;
+            match placement.follows {
+                Some(function) => writeln!(self.out, ",{}", symbol_name(&self.module.symbols, function))?,
+                None if placement.is_mergeable() => writeln!(self.out, ",{}", placement.entry_size)?,
+                None => writeln!(self.out)?,
+            }
             self.current = Some(placement);
         }
         if align > 1 { writeln!(self.out, "\t.p2align {}", align.ilog2()) } else { Ok(()) }
@@ -208,11 +219,13 @@ impl Printer<'_> {
     /// Gives a symbol its binding, visibility and, if it is defined here, its type.
     fn declare(&mut self, symbol: Symbol) -> Result {
         let (data, name) = (&self.module.symbols[symbol], symbol_name(&self.module.symbols, symbol));
-        let defined = sections::is_defined(data);
+        let defined = contents::is_defined(data);
         match data.linkage {
             Linkage::Private => return Ok(()),
             Linkage::Weak => writeln!(self.out, "\t.weak\t{name}")?,
-            Linkage::External if defined => writeln!(self.out, "\t.globl\t{name}")?,
+            Linkage::External | Linkage::Common if defined && contents::common(data).is_none() => {
+                writeln!(self.out, "\t.globl\t{name}")?
+            }
             _ => {}
         }
         match data.visibility {
@@ -235,20 +248,60 @@ impl Printer<'_> {
         let symbols = &self.module.symbols;
         let (data, name) = (&symbols[function.symbol], symbol_name(symbols, function.symbol));
         writeln!(self.out)?;
-        self.enter(
-            Placement::of_function(data, self.options),
-            sections::function_align(function, data, self.options),
-        )?;
+        let align = contents::function_align(function, data, self.options);
+        self.enter(self.plan.of_function(data), align)?;
+        if let Some(prefix) = function.patch_area.as_ref().map(|area| &area.prefix) {
+            let padding = self.format.code_padding.iter().copied().cycle();
+            let gap = prefix.len().next_multiple_of(align as usize) - prefix.len();
+            let lead: Vec<u8> = padding.take(gap).chain(prefix.iter().copied()).collect();
+            self.bytes(&lead, 0, lead.len() as u64)?;
+        }
         self.declare(function.symbol)?;
         let (start, end) =
             if self.has_frame_notes() { ("\t.cfi_startproc\n", "\t.cfi_endproc\n") } else { ("", "") };
+        // Tables count from this label, as another definition may come to stand for the name.
+        let own_start = format!(".LF{}", function.symbol.as_u32());
+        if function.patch_area.is_some() || self.catches(function) {
+            writeln!(self.out, "{own_start}:")?;
+        }
         write!(self.out, "{name}:\n{start}")?;
+        if self.catches(function) {
+            writeln!(self.out, "\t.cfi_personality {:#x}, .Lpersonality", exceptions::INDIRECT.0)?;
+            writeln!(self.out, "\t.cfi_lsda {:#x}, {own_start}_sites", exceptions::RELATIVE.0)?;
+        }
         match &function.debug {
             Some(record) => self.marked_text(function.symbol, body, record)?,
             None => self.out.push_str(&body.text),
         }
         writeln!(self.out, "{end}\t.size\t{name}, .-{name}")?;
+        if let Some(area) = &function.patch_area {
+            self.enter(self.plan.of_patch_list(function.symbol), self.format.pointer_bytes.into())?;
+            self.address(self.format.pointer_bytes, &own_start, area.offset)?;
+        }
+        if self.catches(function) {
+            self.call_sites(function, &own_start)?;
+        }
+        self.literals(function)
+    }
 
+    fn call_sites(&mut self, function: &CompiledFunction, own_start: &str) -> Result {
+        self.enter(exceptions::placement(), 1)?;
+        writeln!(self.out, "{own_start}_sites:")?;
+        let header = exceptions::header(function.call_sites.len());
+        self.bytes(&header, 0, header.len() as u64)?;
+        for site in &function.call_sites {
+            let [start, end, landing_pad] =
+                [site.start, site.end, site.landing_pad].map(|label| label_name(function.symbol, label));
+            self.number(4, format_args!("{start}-{own_start}"))?;
+            self.number(4, format_args!("{end}-{start}"))?;
+            self.number(4, format_args!("{landing_pad}-{own_start}"))?;
+            self.number(1, exceptions::NO_ACTION)?;
+        }
+        Ok(())
+    }
+
+    fn literals(&mut self, function: &CompiledFunction) -> Result {
+        let symbols = &self.module.symbols;
         let names = Names { symbols, function: function.symbol, pool: &function.pool };
         for (index, literal) in (0..).zip(&function.pool.literals) {
             let size = match *literal {
@@ -256,7 +309,7 @@ impl Printer<'_> {
                 Literal::Distances(_) => 4,
                 Literal::Addresses(_) => self.format.pointer_bytes,
             };
-            self.enter(Placement::of_literal(literal, data, self.options), size.into())?;
+            self.enter(self.plan.of_literal(literal, &symbols[function.symbol]), size.into())?;
             let name = names.of(Referent::Literal(index));
             writeln!(self.out, "{name}:")?;
             let label = |label: &Label| label_name(function.symbol, *label);
@@ -278,12 +331,12 @@ impl Printer<'_> {
     fn object(&mut self, symbol: Symbol, data: &Data) -> Result {
         let symbols = &self.module.symbols;
         let name = symbol_name(symbols, symbol);
-        self.enter(Placement::of_data(&symbols[symbol], data, self.options), symbols[symbol].align)?;
+        self.enter(self.plan.of_data(&symbols[symbol], data), symbols[symbol].align)?;
         self.declare(symbol)?;
         writeln!(self.out, "{name}:")?;
-        let mut done = 0;
+        let (pieces, mut done) = (data.pieces().collect::<Vec<_>>(), 0);
         for relocation in &data.relocations {
-            self.bytes(&data.bytes, done, relocation.offset)?;
+            self.sparse_bytes(&pieces, done, relocation.offset)?;
             let label = |function, label| label_name(function, Label::taken(label));
             let address = match relocation.target {
                 RelocationTarget::Symbol(symbol) => symbol_name(symbols, symbol).to_string(),
@@ -295,7 +348,7 @@ impl Printer<'_> {
             self.address(relocation.size, address, relocation.addend)?;
             done = relocation.offset + u64::from(relocation.size);
         }
-        self.bytes(&data.bytes, done, data.size)?;
+        self.sparse_bytes(&pieces, done, data.size)?;
         match symbols[symbol].linkage {
             Linkage::Private => Ok(()),
             _ => writeln!(self.out, "\t.size\t{name}, {}", data.size),
@@ -309,9 +362,10 @@ impl Printer<'_> {
         if let Definition::Alias(original) | Definition::Indirect(original) = data.definition {
             self.declare(symbol)?;
             writeln!(self.out, "\t.set\t{name}, {}", symbol_name(symbols, original))
-        } else if let Some(common) = sections::common(data) {
+        } else if let Some(common) = contents::common(data) {
             self.declare(symbol)?;
-            writeln!(self.out, "\t.comm\t{name}, {}, {}", common.size, data.align)
+            let directive = if self.options.is_large_data(common.size) { "largecomm" } else { "comm" };
+            writeln!(self.out, "\t.{directive}\t{name}, {}, {}", common.size, data.align)
         } else {
             Ok(())
         }
@@ -322,7 +376,7 @@ impl Printer<'_> {
     fn declare_undefined(&mut self) -> Result {
         let is_special =
             |data: &SymbolData| data.linkage == Linkage::Weak || data.visibility != Visibility::Default;
-        let undefined = self.module.symbols.iter().filter(|(_, data)| !sections::is_defined(data));
+        let undefined = self.module.symbols.iter().filter(|(_, data)| !contents::is_defined(data));
         let mut special: Vec<(Symbol, &SymbolData)> =
             undefined.filter(|(_, data)| is_special(data)).collect();
         if !special.is_empty() {
@@ -352,15 +406,27 @@ impl Printer<'_> {
 
     /// Writes the bytes from `start` to `end`, which are zero past the end of `known`.
     fn bytes(&mut self, known: &[u8], start: u64, end: u64) -> Result {
-        let clamp = |offset: u64| (offset as usize).min(known.len());
-        let known = &known[clamp(start)..clamp(end)];
-        let length = known.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
-        for line in known[..length].chunks(64) {
-            writeln!(self.out, "\t.ascii\t{}", quoted(line))?;
+        self.sparse_bytes(&[(0, known)], start, end)
+    }
+
+    /// Likewise from `pieces`, each with its offset, in rising order.
+    fn sparse_bytes(&mut self, pieces: &[(u64, &[u8])], start: u64, end: u64) -> Result {
+        let first = pieces.partition_point(|&(offset, bytes)| offset + bytes.len() as u64 <= start);
+        let mut done = start;
+        for &(offset, bytes) in pieces[first..].iter().take_while(|piece| piece.0 < end) {
+            let from = start.max(offset);
+            let known = &bytes[(from - offset) as usize..(end - offset).min(bytes.len() as u64) as usize];
+            for (line, at) in known.chunks(64).zip((from..).step_by(64)) {
+                let Some(last) = line.iter().rposition(|&byte| byte != 0) else { continue };
+                self.zeros(at - done)?;
+                writeln!(self.out, "\t.ascii\t{}", quoted(&line[..=last]))?;
+                done = at + last as u64 + 1;
+            }
         }
-        match end - start - length as u64 {
-            0 => Ok(()),
-            zeros => writeln!(self.out, "\t.zero\t{zeros}"),
-        }
+        self.zeros(end - done)
+    }
+
+    fn zeros(&mut self, count: u64) -> Result {
+        if count > 0 { writeln!(self.out, "\t.zero\t{count}") } else { Ok(()) }
     }
 }

@@ -10,15 +10,15 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use psicc_middle::analysis::{Dominators, Graph, Loop, Loops, reverse_post_order};
 use smallvec::SmallVec;
 
-use crate::Options;
 use crate::mir::{Block, Function, Inst, Opcode};
+use crate::options::FunctionOptions;
 
 /// A block that runs less often than this, for one call of the function, is cold.
 pub(crate) const COLD: f32 = 0.02;
 
 /// Sends each edge past the blocks that only jump, most of which held copies that came to nothing.
 /// Afterwards two edges may join the same blocks, and some blocks are unreachable.
-pub(crate) fn bypass_empty_blocks(function: &mut Function, options: &Options) {
+pub(crate) fn bypass_empty_blocks(function: &mut Function, options: &FunctionOptions) {
     let is_idle = |only: &Inst| only.opcode == Opcode::JUMP && !options.stops_at(only.loc);
     let mut forward: Vec<Block> = function.blocks.keys().collect();
     let resolve = |forward: &mut [Block], start: Block| {
@@ -41,9 +41,9 @@ pub(crate) fn bypass_empty_blocks(function: &mut Function, options: &Options) {
 }
 
 /// The reachable blocks in the order in which to emit them. The entry is first.
-pub(crate) fn order(function: &Function, options: &Options) -> Vec<Block> {
+pub(crate) fn order(function: &Function, options: &FunctionOptions) -> Vec<Block> {
     let blocks = reverse_post_order(function);
-    if options.level == 0 || blocks.len() < 3 {
+    if !options.is_optimising() || blocks.len() < 3 {
         return blocks;
     }
     let blocks = with_loops_whole(function, blocks);

@@ -8,9 +8,8 @@
 //! Afterwards every `switch` is a jump table: its operand is as wide as an address and lies between zero
 //! and its last case, and its first successor stands for the cases that are missing.
 
+use crate::options::FunctionOptions;
 use psicc_middle::ir::{Block, Builder, Function, Inst, IntCond, Odds, Op, SwitchTable, Type, Value};
-
-use crate::Options;
 
 /// A table has at least this many runs, and at most this many entries for each.
 const TABLE_RUNS: usize = 5;
@@ -67,7 +66,7 @@ fn span_of(runs: &[Run]) -> Span {
     Span { low: runs[0].span.low, high: runs[runs.len() - 1].span.high }
 }
 
-pub(crate) fn lower(function: &mut Function, options: &Options) {
+pub(crate) fn lower(function: &mut Function, options: &FunctionOptions) {
     if function.switches.is_empty() {
         return;
     }
@@ -80,7 +79,7 @@ pub(crate) fn lower(function: &mut Function, options: &Options) {
     function.tidy();
 }
 
-fn lower_switch(function: &mut Function, block: Block, table: &SwitchTable, options: &Options) {
+fn lower_switch(function: &mut Function, block: Block, table: &SwitchTable, options: &FunctionOptions) {
     let switch = function.terminator(block);
     let succs = std::mem::take(&mut function[block].succs);
     let mut runs: Vec<Run> = Vec::new();
@@ -152,7 +151,7 @@ fn known_bounds(function: &Function, value: Value) -> Span {
     }
 }
 
-fn clusters<'a>(mut runs: &'a [Run], word_bits: u64, options: &Options) -> Vec<Cluster<'a>> {
+fn clusters<'a>(mut runs: &'a [Run], word_bits: u64, options: &FunctionOptions) -> Vec<Cluster<'a>> {
     let mut clusters = Vec::new();
     while let Some(first) = runs.first() {
         let (table, bits) = (table_length(runs, options), bit_test_length(runs, word_bits));
@@ -168,8 +167,8 @@ fn clusters<'a>(mut runs: &'a [Run], word_bits: u64, options: &Options) -> Vec<C
 }
 
 /// How many of the first runs are worth a table.
-fn table_length(runs: &[Run], options: &Options) -> usize {
-    let entries_per_run = if options.for_size { ENTRIES_PER_RUN_FOR_SIZE } else { ENTRIES_PER_RUN };
+fn table_length(runs: &[Run], options: &FunctionOptions) -> usize {
+    let entries_per_run = if options.for_size() { ENTRIES_PER_RUN_FOR_SIZE } else { ENTRIES_PER_RUN };
     let mut best = 0;
     for length in (1..=runs.len()).filter(|_| options.jump_tables) {
         if span_of(&runs[..length]).width() < entries_per_run * length as u64 {

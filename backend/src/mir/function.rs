@@ -66,6 +66,8 @@ pub(crate) struct Function {
     pub slots: PrimaryMap<Slot, SlotData>,
     /// Registers that this function keeps out of allocation, such as a frame pointer.
     pub reserved: RegSet,
+    /// The registers that it must save before it writes them, unless those are the machine's usual ones.
+    pub preserved: Option<RegSet>,
     /// The function calls `setjmp` or its like, so control can come back to where a slot looked dead.
     pub calls_setjmp: bool,
     /// It has left SSA form ahead of allocation: it has no φs, and a virtual register may have many

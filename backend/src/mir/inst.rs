@@ -188,6 +188,11 @@ impl Inst {
         self.operands[index..].iter().take(2).any(|operand| operand.constraint == Constraint::PairHigh)
     }
 
+    /// Whether the operand with this index is confined to a few registers, though not to one: a pair or a subset.
+    pub(crate) fn is_confined(&self, index: usize) -> bool {
+        self.is_in_pair(index) || matches!(self.operands[index].constraint, Constraint::Within(_))
+    }
+
     /// The index of the first of two uses that allocation is still free to exchange.
     pub(crate) fn commutable(&self) -> Option<usize> {
         if !self.flags.contains(InstFlags::COMMUTATIVE) {

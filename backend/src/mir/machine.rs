@@ -18,14 +18,23 @@ impl SpillCosts {
         SpillCosts { store: 1.25, load: 3.25, folded_load: 3.25, remat: 1.0 };
 }
 
+/// An index into [`Machine::subsets`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Subset(pub u8);
+
 /// What the register allocator and the printer know of a target.
 pub(crate) trait Machine: Sync {
     /// The registers of `class` that may be allocated, the cheapest to use first. Empty if the target
     /// has no such class.
     fn allocation_order(&self, class: RegClass) -> &[PReg];
 
-    /// The registers that a function must save before it writes them.
+    /// The registers that a function of the usual convention must save before it writes them.
     fn callee_saved(&self) -> RegSet;
+
+    /// The sets of registers, each within one class, that an operand can be confined to.
+    fn subsets(&self) -> &'static [RegSet] {
+        &[]
+    }
 
     fn spill_costs(&self) -> SpillCosts {
         SpillCosts::COLOMBET

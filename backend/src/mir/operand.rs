@@ -6,7 +6,7 @@
 use cranelift_entity::packed_option::ReservedValue;
 use cranelift_entity::{EntityRef, entity_impl};
 
-use super::{PReg, Slot};
+use super::{PReg, Slot, Subset};
 
 /// A virtual register: one SSA value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,7 +38,9 @@ pub(crate) enum Constraint {
     MayBeMemory,
     /// This register.
     Fixed(PReg),
-    /// A definition in the register of the use with this index. The use is `Any` or `Fixed`.
+    /// One of a subset of its class, which it shares with no other operand and no clobber.
+    Within(Subset),
+    /// A definition in the register of the use with this index. The use is `Any`, `Fixed` or `Within`.
     Tied(u8),
     /// A definition in any register, though that of the use with this index makes better code.
     PreferTied(u8),

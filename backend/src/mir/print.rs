@@ -2,10 +2,15 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Anchor, Constraint, Function, Inst, InstFlags, Machine, Operand, Payload, Place, Role};
+use super::{Anchor, Block, Constraint, Function, Inst, InstFlags, Machine, Operand, Payload, Place, Role};
 
 impl Function {
-    pub(crate) fn display<'a>(&'a self, machine: &'a dyn Machine) -> impl Display + 'a {
+    /// `explain` gives the text of an instruction, from it and its block's successors, where the target has one.
+    pub(crate) fn display<'a>(
+        &'a self,
+        machine: &'a dyn Machine,
+        explain: impl Fn(&Inst, &[Block]) -> Option<String> + 'a,
+    ) -> impl Display + 'a {
         fmt::from_fn(move |f| {
             for (slot, data) in &self.slots {
                 let kind = if data.is_spill { "spill" } else { "object" };
@@ -22,7 +27,8 @@ impl Function {
                     writeln!(f)?;
                 }
                 for inst in &data.insts {
-                    writeln!(f, "    {}", inst.display(machine))?;
+                    let text = explain(inst, &data.succs);
+                    writeln!(f, "    {}", inst.display(machine, text.as_deref()))?;
                 }
             }
             Ok(())
@@ -31,16 +37,25 @@ impl Function {
 }
 
 impl Inst {
-    pub(crate) fn display<'a>(&'a self, machine: &'a dyn Machine) -> impl Display + 'a {
+    /// `text` stands for the opcode, the uses and the payload.
+    pub(crate) fn display<'a>(
+        &'a self,
+        machine: &'a dyn Machine,
+        text: Option<&'a str>,
+    ) -> impl Display + 'a {
         fmt::from_fn(move |f| {
-            let show = |operand| display_operand(operand, machine);
+            let show = |operand: &'a Operand| operand.display(machine);
             write_list(f, "", self.defs().map(show))?;
             if self.defs().next().is_some() {
                 f.write_str(" = ")?;
             }
-            f.write_str(self.opcode.shared_name().unwrap_or_else(|| machine.opcode_name(self.opcode)))?;
-            write_list(f, " ", self.operands.iter().filter(|operand| !operand.is_def()).map(show))?;
-            write_payload(f, &self.payload)?;
+            if let Some(text) = text {
+                f.write_str(text)?;
+            } else {
+                f.write_str(self.opcode.shared_name().unwrap_or_else(|| machine.opcode_name(self.opcode)))?;
+                write_list(f, " ", self.operands.iter().filter(|operand| !operand.is_def()).map(show))?;
+                write_payload(f, &self.payload)?;
+            }
             if self.flags.contains(InstFlags::GUARDED) {
                 f.write_str(" guarded")?;
             }
@@ -64,26 +79,33 @@ fn write_list<T: Display>(
     Ok(())
 }
 
-fn display_operand<'a>(operand: &'a Operand, machine: &'a dyn Machine) -> impl Display + 'a {
-    fmt::from_fn(move |f| {
-        match operand.role {
-            Role::Physical => return f.write_str(&machine.register_name(operand.reg())),
-            Role::LateUse => f.write_str("late ")?,
-            Role::EarlyDef => f.write_str("early ")?,
-            Role::Use | Role::Def => {}
-        }
-        write!(f, "{}", operand.vreg)?;
-        match (operand.place(), operand.constraint) {
-            (Some(Place::Reg(register)), _) => write!(f, ":{}", machine.register_name(register)),
-            (Some(Place::Slot(slot)), _) => write!(f, ":{slot}"),
-            (None, Constraint::Any) => Ok(()),
-            (None, Constraint::MayBeMemory) => f.write_str("(mem)"),
-            (None, Constraint::Fixed(register)) => write!(f, "({})", machine.register_name(register)),
-            (None, Constraint::Tied(input)) => write!(f, "(={input})"),
-            (None, Constraint::PreferTied(input)) => write!(f, "(~{input})"),
-            (None, Constraint::PairHigh) => f.write_str("(high)"),
-        }
-    })
+impl Operand {
+    pub(crate) fn display<'a>(&'a self, machine: &'a dyn Machine) -> impl Display + 'a {
+        fmt::from_fn(move |f| {
+            match self.role {
+                Role::Physical => return f.write_str(&machine.register_name(self.reg())),
+                Role::LateUse => f.write_str("late ")?,
+                Role::EarlyDef => f.write_str("early ")?,
+                Role::Use | Role::Def => {}
+            }
+            write!(f, "{}", self.vreg)?;
+            match (self.place(), self.constraint) {
+                (Some(Place::Reg(register)), _) => write!(f, ":{}", machine.register_name(register)),
+                (Some(Place::Slot(slot)), _) => write!(f, ":{slot}"),
+                (None, Constraint::Any) => Ok(()),
+                (None, Constraint::MayBeMemory) => f.write_str("(mem)"),
+                (None, Constraint::Fixed(register)) => write!(f, "({})", machine.register_name(register)),
+                (None, Constraint::Within(subset)) => {
+                    let members = machine.subsets()[usize::from(subset.0)].iter();
+                    write_list(f, "(", members.map(|register| machine.register_name(register)))?;
+                    f.write_str(")")
+                }
+                (None, Constraint::Tied(input)) => write!(f, "(={input})"),
+                (None, Constraint::PreferTied(input)) => write!(f, "(~{input})"),
+                (None, Constraint::PairHigh) => f.write_str("(high)"),
+            }
+        })
+    }
 }
 
 fn write_payload(f: &mut Formatter, payload: &Payload) -> fmt::Result {

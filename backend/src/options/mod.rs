@@ -1,10 +1,23 @@
-//! What the command line says to the back end, in gcc's spelling.
+//! What the command line says to the back end, and what follows from that for each function.
+//!
+//! This is plain data, below all the code that reads it.
 
+mod compat;
+mod flags;
+mod function;
 pub(crate) mod regalloc;
 
-use bitflags::bitflags;
-use psicc_middle::ir::{Loc, TlsModel};
+use psicc_middle::ir::{
+    FeatureSet, Level, PatchableEntry, StackProtector, SwitchSettings, Switches, Thunk, TlsModel,
+    ZeroedRegisters,
+};
+use psicc_middle::machine::x86_64::features;
 use psicc_middle::pipeline::Inspection;
+
+pub use self::compat::Features;
+use self::flags::choose;
+pub(crate) use self::function::FunctionOptions;
+use self::function::default_switches;
 
 /// Where the code may be loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,15 +30,17 @@ pub enum Position {
     Shared,
 }
 
-/// Which functions check a canary before they return.
+/// How far apart code and data may lie: the code models of the x86-64 psABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StackProtector {
-    None,
-    /// Those that call `alloca` or keep an object of eight bytes or more in memory.
-    Buffers,
-    /// Those that call `alloca` or keep any object in memory.
-    Strong,
-    All,
+pub(crate) enum CodeModel {
+    /// All is within 2 GiB.
+    Small,
+    /// All is in the top 2 GiB of the address space.
+    Kernel,
+    /// Large objects may be anywhere.
+    Medium,
+    /// Anything may be anywhere.
+    Large,
 }
 
 /// A member of the ST231's family.
@@ -36,20 +51,13 @@ pub enum Cpu {
     St231x,
 }
 
-bitflags! {
-    /// The x86-64 instructions beyond the baseline that selection may use.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub struct Features: u8 {
-        const POPCNT = 1;
-        const LZCNT = 1 << 1;
-        const BMI = 1 << 2;
-        const BMI2 = 1 << 3;
-    }
-}
+/// Takes a process's id, and gives a guard that is dropped once the process has ended.
+pub type ChildWatcher = fn(u32) -> Box<dyn Send>;
 
+/// The settings of a whole module. A function's [attributes](psicc_middle::ir::Attributes) override some.
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// 0, 1 or 2.
+    /// The number after `-O`, up to 3.
     pub level: u8,
     /// Smaller code is preferred to faster code.
     pub for_size: bool,
@@ -79,6 +87,7 @@ pub struct Options {
     pub protect_branches: bool,
     /// The code is declared fit to run with a shadow stack.
     pub protect_returns: bool,
+    /// Four of the CPU features. [`Self::feature_set`] has them all.
     pub features: Features,
     /// Which ST231 the code is for, if that is the target.
     pub cpu: Cpu,
@@ -86,27 +95,51 @@ pub struct Options {
     pub schedule_insns: bool,
     /// Innermost loops are software-pipelined, where instructions are scheduled.
     pub modulo_sched: bool,
+    /// The command line, if the object is to record it.
+    pub recorded_switches: Option<String>,
+    /// A function whose locals take more bytes than this draws a warning.
+    pub frame_limit: Option<u64>,
+    /// The output says how much stack each function takes.
+    pub stack_usage: bool,
+    /// Is told of each process that the back end starts.
+    pub watch_child: Option<ChildWatcher>,
     /// Statistics, dumps and verification, as in the optimiser.
     pub inspection: Inspection,
     pub(crate) regalloc: regalloc::Options,
+    /// The switches that flags have set, which also hold in a function that has a level of its own.
+    named_switches: SwitchSettings,
+    /// The features beyond `features`, and the flags that named some, which win over a later `-march=`.
+    other_features: FeatureSet,
+    feature_flags: Vec<String>,
+    pub(crate) code_model: CodeModel,
+    large_data_threshold: u64,
+    /// Thread-locals of other modules are found through descriptors, not through `__tls_get_addr`.
+    pub(crate) tls_descriptors: bool,
+    pub(crate) zeros_in_bss: bool,
+    synchronous_unwind_tables: bool,
+    exceptions: bool,
+    /// How well aligned the stack is at a function's entry and has to be at a call, if not as the ABI says.
+    incoming_stack_align: Option<u32>,
+    pub(crate) preferred_stack_align: Option<u32>,
+    realigns_stack: bool,
+    zeroed_registers: ZeroedRegisters,
+    patchable_entry: Option<PatchableEntry>,
+    indirect_branch: Thunk,
+    function_return: Thunk,
 }
 
 impl Options {
-    /// Whether an instruction at `loc` has to stay for a debugger to stop at, though it does nothing.
-    pub(crate) fn stops_at(&self, loc: Loc) -> bool {
-        self.level == 0 && self.debug_info && loc != Loc::NONE
-    }
-
-    /// Whether code comes with notes on how to unwind it, for the program itself or for a debugger.
-    pub(crate) fn describes_frames(&self) -> bool {
-        self.unwind_tables || self.debug_info
-    }
-
     /// The defaults of an optimisation level. Flags are applied to these.
-    pub fn for_level(level: u8) -> Options {
+    pub fn new(level: Level) -> Options {
+        let switches = default_switches(level);
         Options {
-            level: level.min(2),
-            for_size: false,
+            level: match level {
+                Level::O0 => 0,
+                Level::O1 => 1,
+                Level::O2 | Level::Os => 2,
+                Level::O3 => 3,
+            },
+            for_size: level == Level::Os,
             debug_info: false,
             dwarf_version: 5,
             position: Position::Executable,
@@ -117,164 +150,92 @@ impl Options {
             function_sections: false,
             data_sections: false,
             unwind_tables: true,
-            frame_pointer: level == 0,
+            frame_pointer: !switches.contains(Switches::OMIT_FRAME_POINTER),
             red_zone: true,
-            jump_tables: true,
-            sibling_calls: level > 0,
-            shrink_wrap: level > 0,
+            jump_tables: switches.contains(Switches::JUMP_TABLES),
+            sibling_calls: switches.contains(Switches::SIBLING_CALLS),
+            shrink_wrap: switches.contains(Switches::SHRINK_WRAP),
             stack_protector: StackProtector::None,
             stack_clash_protection: false,
             protect_branches: false,
             protect_returns: false,
             features: Features::empty(),
             cpu: Cpu::St231,
-            schedule_insns: level > 0,
-            modulo_sched: level > 1,
+            schedule_insns: switches.contains(Switches::SCHEDULE_INSNS),
+            modulo_sched: switches.contains(Switches::MODULO_SCHED),
+            recorded_switches: None,
+            frame_limit: None,
+            watch_child: None,
+            stack_usage: false,
             inspection: Inspection::default(),
             regalloc: regalloc::Options::for_level(level),
+            named_switches: SwitchSettings::default(),
+            other_features: features::BASELINE,
+            feature_flags: Vec::new(),
+            code_model: CodeModel::Small,
+            large_data_threshold: 65536,
+            tls_descriptors: false,
+            zeros_in_bss: true,
+            synchronous_unwind_tables: false,
+            exceptions: false,
+            incoming_stack_align: None,
+            preferred_stack_align: None,
+            realigns_stack: false,
+            zeroed_registers: ZeroedRegisters::None,
+            patchable_entry: None,
+            indirect_branch: Thunk::Keep,
+            function_return: Thunk::Keep,
         }
+    }
+
+    /// The one level that [`Self::level`](Self#structfield.level) and [`Self::for_size`] stand for.
+    pub(crate) fn named_level(&self) -> Level {
+        match self.level {
+            0 => Level::O0,
+            _ if self.for_size => Level::Os,
+            1 => Level::O1,
+            2 => Level::O2,
+            _ => Level::O3,
+        }
+    }
+
+    /// Whether the program itself can unwind its frames.
+    pub(crate) fn loads_unwind_tables(&self) -> bool {
+        self.unwind_tables || self.synchronous_unwind_tables || self.exceptions
+    }
+
+    /// Whether code comes with notes on how to unwind it, for the program itself or for a debugger.
+    pub(crate) fn describes_frames(&self) -> bool {
+        self.loads_unwind_tables() || self.debug_info
+    }
+
+    /// Whether an object of this size goes where 32 bits may not reach it.
+    pub(crate) fn is_large_data(&self, size: u64) -> bool {
+        matches!(self.code_model, CodeModel::Medium | CodeModel::Large) && size > self.large_data_threshold
     }
 
     /// Refuses flags that make no sense together.
     pub fn validate(&self) -> Result<(), String> {
+        if self.code_model == CodeModel::Kernel && self.position != Position::Fixed {
+            return Err("'-mcmodel=kernel' is not position-independent, so it needs '-fno-pie'".into());
+        }
         self.regalloc.validate()
     }
 
-    /// Obeys one flag. Says whether it is the back end's, or what is wrong with its value.
-    pub fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
-        if self.regalloc.apply_flag(flag)? {
-            return Ok(true);
-        }
-        if let Some((name, value)) = flag.split_once('=') {
-            return self.apply_value(name, value);
-        }
-        let (family, name) = flag.split_at_checked(2).unwrap_or_default();
-        let (name, on) = name.strip_prefix("no-").map_or((name, true), |name| (name, false));
-        match (family, name) {
-            ("-f", "pic" | "PIC" | "pie" | "PIE") if !on => self.position = Position::Fixed,
-            ("-f", "pic" | "PIC") => self.position = Position::Shared,
-            ("-f", "pie" | "PIE") => self.position = Position::Executable,
-            ("-f", "plt") => self.plt = on,
-            ("-f", "ident") => self.ident = on,
-            ("-f", "function-sections") => self.function_sections = on,
-            ("-f", "data-sections") => self.data_sections = on,
-            ("-f", "asynchronous-unwind-tables") => self.unwind_tables = on,
-            ("-f", "unwind-tables") => self.unwind_tables |= on,
-            ("-f", "omit-frame-pointer") => self.frame_pointer = !on,
-            ("-f", "jump-tables") => self.jump_tables = on,
-            ("-f", "optimize-sibling-calls") => self.sibling_calls = on,
-            ("-f", "shrink-wrap") => self.shrink_wrap = on,
-            ("-f", "stack-protector") if !on => self.stack_protector = StackProtector::None,
-            ("-f", "stack-protector") => self.stack_protector = StackProtector::Buffers,
-            ("-f", "stack-protector-strong") if on => self.stack_protector = StackProtector::Strong,
-            ("-f", "stack-protector-all") if on => self.stack_protector = StackProtector::All,
-            ("-f", "stack-clash-protection") => self.stack_clash_protection = on,
-            ("-f", "cf-protection") => (self.protect_branches, self.protect_returns) = (on, on),
-            ("-f", "schedule-insns") => self.schedule_insns = on,
-            ("-f", "modulo-sched") => self.modulo_sched = on,
-            ("-m", "red-zone") => self.red_zone = on,
-            ("-m", "popcnt") => self.features.set(Features::POPCNT, on),
-            ("-m", "lzcnt") => self.features.set(Features::LZCNT, on),
-            ("-m", "bmi") => self.features.set(Features::BMI, on),
-            ("-m", "bmi2") => self.features.set(Features::BMI2, on),
-            _ => return Ok(false),
-        }
-        Ok(true)
+    /// The CPU features that a function has unless it says otherwise.
+    pub fn feature_set(&self) -> FeatureSet {
+        self.features.laid_over(self.other_features)
     }
 
-    fn apply_value(&mut self, name: &str, value: &str) -> Result<bool, String> {
-        match name {
-            "-ftls-model" => {
-                let models = [
-                    ("global-dynamic", TlsModel::GeneralDynamic),
-                    ("local-dynamic", TlsModel::LocalDynamic),
-                    ("initial-exec", TlsModel::InitialExec),
-                    ("local-exec", TlsModel::LocalExec),
-                ];
-                self.tls_model = choose(name, value, &models)?;
-            }
-            "-fcf-protection" => {
-                let kinds = [
-                    ("full", (true, true)),
-                    ("branch", (true, false)),
-                    ("return", (false, true)),
-                    ("none", (false, false)),
-                ];
-                (self.protect_branches, self.protect_returns) = choose(name, value, &kinds)?;
-            }
-            "-falign-functions" => {
-                let bytes = value.split(':').next().and_then(|bytes| bytes.parse::<u16>().ok());
-                let bytes = bytes.ok_or_else(|| format!("'{name}=' needs a number of bytes"))?;
-                self.function_align = u32::from(bytes).next_power_of_two();
-            }
-            "-mcpu" => {
-                self.cpu = choose(name, value, &[("st231", Cpu::St231), ("st231x", Cpu::St231x)])?;
-                self.regalloc = self.regalloc.with_pairs(self.cpu == Cpu::St231x);
-            }
-            "-mcmodel" => choose(name, value, &[("small", ())])?,
-            "-masm" => choose(name, value, &[("att", ())])?,
-            "-march" if value == "native" => self.features = Features::of_this_machine(),
-            "-march" => self.features = choose(name, value, PROCESSORS)?,
-            _ => return Ok(false),
-        }
-        Ok(true)
-    }
-}
-
-pub(crate) fn choose<T: Copy>(flag: &str, value: &str, choices: &[(&str, T)]) -> Result<T, String> {
-    choices.iter().find(|choice| choice.0 == value).map(|choice| choice.1).ok_or_else(|| {
-        let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
-        format!("'{value}' is not a value of '{flag}=', which takes {}", names.join(", "))
-    })
-}
-
-const PROCESSORS: &[(&str, Features)] = &[
-    ("x86-64", Features::empty()),
-    ("x86-64-v2", Features::POPCNT),
-    ("x86-64-v3", Features::all()),
-    ("x86-64-v4", Features::all()),
-    ("k8", Features::empty()),
-    ("nocona", Features::empty()),
-    ("core2", Features::empty()),
-    ("nehalem", Features::POPCNT),
-    ("corei7", Features::POPCNT),
-    ("westmere", Features::POPCNT),
-    ("sandybridge", Features::POPCNT),
-    ("ivybridge", Features::POPCNT),
-    ("haswell", Features::all()),
-    ("core-avx2", Features::all()),
-    ("broadwell", Features::all()),
-    ("skylake", Features::all()),
-    ("skylake-avx512", Features::all()),
-    ("cascadelake", Features::all()),
-    ("icelake-client", Features::all()),
-    ("icelake-server", Features::all()),
-    ("tigerlake", Features::all()),
-    ("alderlake", Features::all()),
-    ("sapphirerapids", Features::all()),
-    ("znver1", Features::all()),
-    ("znver2", Features::all()),
-    ("znver3", Features::all()),
-    ("znver4", Features::all()),
-    ("znver5", Features::all()),
-];
-
-impl Features {
-    /// The macros that tell a program of these features.
-    pub fn macros(self) -> impl Iterator<Item = String> {
-        self.iter_names().map(|(name, _)| format!("__{name}__"))
-    }
-
-    fn of_this_machine() -> Features {
-        #[cfg(target_arch = "x86_64")]
-        let present = [
-            (Features::POPCNT, is_x86_feature_detected!("popcnt")),
-            (Features::LZCNT, is_x86_feature_detected!("lzcnt")),
-            (Features::BMI, is_x86_feature_detected!("bmi1")),
-            (Features::BMI2, is_x86_feature_detected!("bmi2")),
+    /// The macros that depend on the x86-64's features and code model, and whether each is defined.
+    pub fn macros(&self) -> impl Iterator<Item = (&'static str, bool)> {
+        let models = [
+            ("__code_model_small__", CodeModel::Small),
+            ("__code_model_kernel__", CodeModel::Kernel),
+            ("__code_model_medium__", CodeModel::Medium),
+            ("__code_model_large__", CodeModel::Large),
         ];
-        #[cfg(not(target_arch = "x86_64"))]
-        let present: [(Features, bool); 0] = [];
-        present.into_iter().filter_map(|(feature, is_present)| is_present.then_some(feature)).collect()
+        features::macros(self.feature_set())
+            .chain(models.map(|(name, model)| (name, model == self.code_model)))
     }
 }

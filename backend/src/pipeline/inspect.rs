@@ -1,13 +1,15 @@
 //! Shows a function between the stages of the back end: `-fdump-after` and `-fview`.
 
+use std::io::Write;
+
 use psicc_middle::ir::Loc;
 use psicc_middle::view::{Kind, Line, View};
 
 use crate::debug::Moments;
 use crate::emit::{Body, CompiledFunction};
-use crate::mir::{Function, Machine};
+use crate::mir::Function;
 use crate::regalloc;
-use crate::target::Context;
+use crate::target::{Context, Target};
 
 /// The names that `-fdump-after` takes for the back end.
 pub const STAGE_NAMES: [&str; 3] = ["select", "schedule", "regalloc"];
@@ -17,17 +19,28 @@ fn line(view: &View, text: &str, loc: Loc, moments: Option<&Moments>, context: &
     view.line(text, context.function, moments.map_or(loc, |moments| moments.origin(loc)))
 }
 
-pub(crate) fn after(
+pub(super) fn listing<T: Target>(
+    function: &Function,
+    tables: &T::Tables,
+    target: &T,
+    context: &Context,
+) -> String {
+    function.display(target, |inst, succs| target.explain(inst, succs, tables, context)).to_string()
+}
+
+pub(super) fn after<T: Target>(
     stage: &str,
     function: &Function,
+    tables: &T::Tables,
     moments: Option<&Moments>,
-    machine: &dyn Machine,
+    target: &T,
     context: &Context,
 ) {
     let Some(view) = context.view else {
-        if context.options.inspection.dumps_after(stage) {
-            let name = &context.symbols[context.function.symbol].name;
-            eprintln!("; after {stage}\nfunction {name}\n{}", function.display(machine));
+        if context.options.module.inspection.dumps_after(stage) {
+            let (name, listing) = (context.name(), listing(function, tables, target, context));
+            // A reader who has gone away is no fault.
+            _ = writeln!(std::io::stderr(), "; after {stage}\nfunction {name}\n{listing}");
         }
         return;
     };
@@ -37,7 +50,7 @@ pub(crate) fn after(
         let heading = std::iter::repeat_n(None, 1 + data.phis.len());
         heading.chain(data.insts.iter().map(|inst| Some(inst.loc)))
     });
-    let text = function.display(machine).to_string();
+    let text = listing(function, tables, target, context);
     let line = |text: &str| {
         let loc = locs.next().flatten();
         let mut line = line(view, &text.replace("    ", "  "), loc.unwrap_or_default(), moments, context);

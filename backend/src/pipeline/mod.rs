@@ -4,8 +4,10 @@
 //! parallel. Results are gathered in the module's order, so the output never depends on timing.
 
 mod inspect;
+mod stack_use;
 
-use psicc_middle::ir::{Linkage, Module};
+use psicc_middle::diagnostics::{Diagnostic, Kind};
+use psicc_middle::ir::{self, Linkage, Loc, Module};
 use psicc_middle::stats::{self, in_pass};
 use rayon::prelude::*;
 
@@ -13,6 +15,7 @@ pub use self::inspect::STAGE_NAMES;
 use crate::debug::{Finished, Moments, Names, Record};
 use crate::emit::{self, Body, CompiledFunction};
 use crate::lower::switches;
+use crate::options::FunctionOptions;
 use crate::target::{Context, Target};
 use crate::{Error, Options, mir, regalloc};
 
@@ -35,61 +38,106 @@ pub enum Artifact {
     Mir(String),
 }
 
+/// What a module was compiled to.
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub artifact: Artifact,
+    /// What `-fstack-usage` writes, if [`Options::stack_usage`] asks for it.
+    pub stack_usage: String,
+}
+
 pub(crate) fn compile<T: Target>(
     target: &T,
     mut module: Module,
     options: &Options,
     goal: Goal,
-) -> Result<Artifact, Error> {
-    let symbols = &module.symbols;
-    module.functions.retain(|function| symbols[function.symbol].linkage != Linkage::InlineOnly);
-    module.functions.par_iter_mut().for_each(|function| {
-        stats::in_function(options.inspection.stats.as_deref(), &symbols[function.symbol].name, || {
-            in_pass("prepare", || target.prepare(function, symbols, options));
-            in_pass("switches", || switches::lower(function, options));
-        });
-    });
+) -> Result<Output, Error> {
+    prepare(target, &mut module, options);
     for function in &module.functions {
-        if let view @ Some(page) = options.inspection.view_of(&symbols[function.symbol].name) {
-            let function = &page.traced(function, symbols);
-            finished(target, &Context { symbols, options, function, wants_text: true, view })?;
+        if let view @ Some(page) = options.inspection.view_of(&module.symbols[function.symbol].name) {
+            let function = &page.traced(function, &module.symbols);
+            let show = |context: &Context| finished(target, &Context { view, ..*context });
+            // An error shows in the run that counts.
+            _ = in_context(&module, function, options, true, show);
         }
     }
 
     if goal == Goal::Mir {
         let listings = each_function(&module, options, true, |context| {
-            let (function, ..) = allocated(target, context)?;
-            let name = &context.symbols[context.function.symbol].name;
-            Ok(format!("function {name}\n{}", function.display(target)))
+            let (function, tables, _) = allocated(target, context)?;
+            Ok(format!(
+                "function {}\n{}",
+                context.name(),
+                inspect::listing(&function, &tables, target, context)
+            ))
         })?;
-        return Ok(Artifact::Mir(listings.join("\n")));
+        return Ok(Output { artifact: Artifact::Mir(listings.join("\n")), stack_usage: String::new() });
     }
     let compile_all =
         |wants_text| each_function(&module, options, wants_text, |context| finished(target, context));
-    if goal == Goal::Object && module.assembly.is_empty() {
-        let functions = compile_all(false)?;
-        if functions.iter().all(|function| matches!(function.body, Body::Code(_))) {
-            let object = in_pass("emit", || emit::object(&module, &functions, target.format(), options));
-            return Ok(Artifact::Object(object));
-        }
+    let mut wants_text = goal != Goal::Object || !module.assembly.is_empty();
+    let mut functions = compile_all(wants_text)?;
+    if !wants_text && functions.iter().any(|function| matches!(function.body, Body::Text(_))) {
+        wants_text = true;
+        functions = compile_all(wants_text)?;
     }
-    let functions = compile_all(true)?;
-    Ok(Artifact::Assembly(in_pass("emit", || emit::assembly(&module, &functions, target.format(), options))))
+    let artifact = in_pass("emit", || match wants_text {
+        true => emit::assembly(&module, &functions, target.format(), options).map(Artifact::Assembly),
+        false => emit::object(&module, &functions, target.format(), options).map(Artifact::Object),
+    });
+    let stack_usage = if options.stack_usage { stack_use::table(&module, &functions) } else { String::new() };
+    Ok(Output { artifact: artifact.map_err(Error::in_module)?, stack_usage })
 }
 
-/// The results of `work` in the module's order, or the first error in that order.
+fn prepare<T: Target>(target: &T, module: &mut Module, options: &Options) {
+    module.functions.retain(|function| module.symbols[function.symbol].linkage != Linkage::InlineOnly);
+    target.prepare_module(module, options);
+    let symbols = &module.symbols;
+    module.functions.par_iter_mut().for_each(|function| {
+        stats::in_function(options.inspection.stats.as_deref(), &symbols[function.symbol].name, || {
+            let options = &FunctionOptions::new(options, &function.attributes);
+            in_pass("prepare", || target.prepare(function, symbols, options));
+            in_pass("switches", || switches::lower(function, options));
+        });
+    });
+}
+
+fn in_context<R>(
+    module: &Module,
+    function: &ir::Function,
+    options: &Options,
+    wants_text: bool,
+    work: impl FnOnce(&Context) -> R,
+) -> R {
+    let options = &FunctionOptions::new(options, &function.attributes);
+    let Module { symbols, positions, .. } = module;
+    work(&Context { symbols, positions, options, function, wants_text, view: None })
+}
+
+/// The results of `work` in the module's order, or the first error in that order. All errors in the program
+/// are reported as diagnostics too.
 fn each_function<R: Send>(
     module: &Module,
     options: &Options,
     wants_text: bool,
     work: impl Fn(&Context) -> Result<R, Error> + Sync,
 ) -> Result<Vec<R>, Error> {
-    let run = |function| {
-        let context = Context { symbols: &module.symbols, options, function, wants_text, view: None };
-        let name = &module.symbols[context.function.symbol].name;
-        stats::in_function(options.inspection.stats.as_deref(), name, || work(&context))
+    let run = |context: &Context| {
+        let result =
+            stats::in_function(options.inspection.stats.as_deref(), context.name(), || work(context));
+        if let Err(Error { function, loc, message, is_internal: false }) = &result {
+            options.inspection.diagnostics.report(Diagnostic {
+                location: context.locate(*loc),
+                function: Some(function.clone()),
+                kind: Kind::Error,
+                message: message.clone(),
+            });
+        }
+        result
     };
-    let results: Vec<_> = module.functions.par_iter().with_max_len(8).map(run).collect();
+    let functions = module.functions.par_iter().with_max_len(8);
+    let results: Vec<_> =
+        functions.map(|function| in_context(module, function, options, wants_text, run)).collect();
     results.into_iter().collect()
 }
 
@@ -97,42 +145,48 @@ fn allocated<T: Target>(
     target: &T,
     context: &Context,
 ) -> Result<(mir::Function, T::Tables, Option<Moments>), Error> {
+    if let Some(name) = context.options.special_attribute().filter(|_| !target.has_special_attributes()) {
+        return Err(context.error(Loc::NONE, format!("'{name}' is not supported on this target")));
+    }
     let (mut function, mut tables) = in_pass("select", || target.select(context))?;
-    inspect::after("select", &function, None, target, context);
-    let options = context.options.regalloc.verifying(context.options.inspection.verify);
+    inspect::after("select", &function, &tables, None, target, context);
+    let options = &context.options.regalloc;
     let failure = |error: regalloc::Error| Error {
-        function: context.symbols[context.function.symbol].name.to_string(),
-        loc: mir::Loc::NONE,
-        message: error.to_string(),
         is_internal: matches!(error, regalloc::Error::Wrong(_)),
+        ..context.error(Loc::NONE, error.to_string())
     };
     if options.leaves_ssa_early() {
-        regalloc::leave_ssa(&mut function, target, &options).map_err(failure)?;
+        regalloc::leave_ssa(&mut function, target, options).map_err(failure)?;
     }
     in_pass("schedule", || target.schedule(&mut function, &mut tables, context));
-    inspect::after("schedule", &function, None, target, context);
+    inspect::after("schedule", &function, &tables, None, target, context);
     let names = context.function.debug.as_deref().map(|body| {
         in_pass("debug", || {
             (Names::give(&mut function, target.origins(&mut tables), context.function, body), body)
         })
     });
-    regalloc::allocate(&mut function, target, &options).map_err(failure)?;
+    regalloc::allocate(&mut function, target, options).map_err(failure)?;
     let moments = names.map(|(names, body)| in_pass("debug", || Moments::find(&mut function, names, body)));
-    inspect::after("regalloc", &function, moments.as_ref(), target, context);
+    inspect::after("regalloc", &function, &tables, moments.as_ref(), target, context);
     Ok((function, tables, moments))
 }
 
 fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction, Error> {
     let (function, tables, moments) = allocated(target, context)?;
-    let mut compiled = in_pass("finish", || target.finish(function, tables, context))?;
+    stack_use::check_frame_size(&function, context);
+    let mut compiled = in_pass("finish", || target.finish(function, tables, context)).map_err(|error| {
+        Error { loc: moments.as_ref().map_or(error.loc, |moments| moments.origin(error.loc)), ..error }
+    })?;
     inspect::finished(&compiled, moments.as_ref(), context);
-    if let (Some(moments), Some(body), true) = (moments, &context.function.debug, context.options.debug_info)
+    if let (Some(moments), Some(body), true) =
+        (moments, &context.function.debug, context.options.module.debug_info)
     {
         let format = &target.format().debug;
         let finished = Finished {
             sources: compiled.body.sources(),
             length: compiled.body.len() as u32,
             slot_offsets: &compiled.slot_offsets,
+            realignment: compiled.realignment,
             register_number: format.register_number,
             frame_align: format.frame_align,
         };

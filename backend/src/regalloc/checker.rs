@@ -98,7 +98,8 @@ impl Original {
             }
             for inst in allocated.blocks[block].insts.iter().rev() {
                 let stepped = checker.step(inst, &mut claims, is_first_visit);
-                stepped.map_err(|fault| format!("{fault}, at `{}` in {block}", inst.display(machine)))?;
+                stepped
+                    .map_err(|fault| format!("{fault}, at `{}` in {block}", inst.display(machine, None)))?;
             }
             if let Some(claim) = claims.first().filter(|_| block == Block::ENTRY) {
                 return Err(format!("nothing puts {}", checker.describe(claim)));
@@ -240,6 +241,10 @@ impl Checker<'_> {
             let is_met = match was.constraint {
                 _ if was.role == Role::Physical => was.place() == Some(place),
                 Constraint::Fixed(fixed) => register == fixed,
+                Constraint::Within(subset) => {
+                    self.machine.subsets()[usize::from(subset.0)].contains(register)
+                        && !self.allocated.reserved.contains(register)
+                }
                 Constraint::Tied(input) => inst.operands[usize::from(input)].place() == Some(place),
                 Constraint::PairHigh => {
                     register.0 % 2 == 1

@@ -90,7 +90,7 @@ impl Demand {
                     continue;
                 }
                 (Constraint::Tied(_), _) => continue,
-                _ if inst.is_in_pair(index) => &mut exclusive,
+                _ if inst.is_confined(index) => &mut exclusive,
                 (_, Role::Def) => &mut defs,
                 (_, Role::Use) if !inst.is_tied_use(index) => &mut uses,
                 _ => &mut exclusive,
@@ -139,7 +139,7 @@ impl Survival {
                 Survival::Duplicated
             }
             Constraint::Fixed(_) => Survival::Free,
-            _ if inst.is_tied_use(index) || inst.is_in_pair(index) => Survival::Duplicated,
+            _ if inst.is_tied_use(index) || inst.is_confined(index) => Survival::Duplicated,
             _ if operand.role == Role::LateUse => Survival::Free,
             _ => Survival::Kept,
         });

@@ -1,10 +1,12 @@
 //! Turns operand constraints into copies, for the allocators that spill and colour at once.
 //!
 //! A fixed operand is given its register here, and a parallel copy beside the instruction connects it with
-//! its value. A tied use is copied into the result beforehand. A pair is fixed in the first free one.
+//! its value. A tied use is copied into the result beforehand. A pair is fixed in the first free one,
+//! and so is an operand that is confined to a subset.
 
 use super::demand::{Pins, pin_of};
 use super::registers::Registers;
+use super::subsets::match_subsets;
 use crate::mir::{Constraint, Function, Inst, Opcode, Operand, Place, RegClass, VRegs};
 
 pub(super) fn isolate_constraints(function: &mut Function, registers: &Registers) {
@@ -21,6 +23,9 @@ pub(super) fn isolate_constraints(function: &mut Function, registers: &Registers
                 continue;
             }
             pin_pairs(&mut inst, registers);
+            if registers.has_subsets {
+                pin_subsets(&mut inst, registers);
+            }
             let [before, after] = connecting_copies(&mut inst, &mut function.vregs);
             data.insts.extend(before);
             data.insts.push(inst);
@@ -32,7 +37,10 @@ pub(super) fn isolate_constraints(function: &mut Function, registers: &Registers
 fn is_constrained(inst: &Inst) -> bool {
     inst.operands.iter().any(|operand| {
         operand.is_open()
-            && matches!(operand.constraint, Constraint::Fixed(_) | Constraint::Tied(_) | Constraint::PairHigh)
+            && matches!(
+                operand.constraint,
+                Constraint::Fixed(_) | Constraint::Tied(_) | Constraint::PairHigh | Constraint::Within(_)
+            )
     })
 }
 
@@ -85,5 +93,12 @@ fn pin_pairs(inst: &mut Inst, registers: &Registers) {
                 operand.constraint = Constraint::Fixed(register);
             }
         }
+    }
+}
+
+fn pin_subsets(inst: &mut Inst, registers: &Registers) {
+    let matching = match_subsets(inst, registers, |_, allowed| allowed - registers.callee_saved);
+    for (index, register) in matching.expect("the allocatable registers include enough of each subset") {
+        inst.operands[index].constraint = Constraint::Fixed(register);
     }
 }

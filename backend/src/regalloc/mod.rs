@@ -34,6 +34,7 @@ mod sequence;
 mod slots;
 mod spill;
 mod ssa;
+mod subsets;
 #[cfg(test)]
 mod tests;
 mod webs;

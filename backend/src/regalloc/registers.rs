@@ -2,7 +2,8 @@
 
 use super::Error;
 use super::demand::{Demand, Pins};
-use crate::mir::{Constraint, Function, Machine, PReg, RegClass, RegSet, SpillCosts};
+use super::subsets::match_subsets;
+use crate::mir::{Constraint, Function, Machine, PReg, RegClass, RegSet, SpillCosts, Subset};
 
 pub(super) struct Registers {
     /// For each class, the cheapest first.
@@ -14,6 +15,9 @@ pub(super) struct Registers {
     pub reuse_is_costly: bool,
     /// Some instruction of the function needs an aligned pair.
     pub has_pairs: bool,
+    /// Some operand is confined to a subset.
+    pub has_subsets: bool,
+    subsets: &'static [RegSet],
 }
 
 impl Registers {
@@ -26,17 +30,16 @@ impl Registers {
     ) -> Result<Registers, Error> {
         let most = machine.allocation_order(RegClass::General).len();
         let mut counts = limit.map_or(most, |limit| limit.min(most))..=most;
-        let enough =
-            counts.find_map(|count| Registers::new(machine, function.reserved, count).fitted_to(function));
+        let enough = counts.find_map(|count| Registers::new(machine, function, count).fitted_to(function));
         enough.ok_or(Error::Impossible)
     }
 
     /// Half of a limited set is callee-saved, as in Colombet's experiments.
-    fn new(machine: &dyn Machine, reserved: RegSet, general_count: usize) -> Registers {
-        let callee_saved = machine.callee_saved();
+    fn new(machine: &dyn Machine, function: &Function, general_count: usize) -> Registers {
+        let callee_saved = function.preserved.unwrap_or_else(|| machine.callee_saved());
         let mut order = RegClass::ALL.map(|class| {
             let offered = machine.allocation_order(class).iter().copied();
-            offered.filter(|&register| !reserved.contains(register)).collect::<Vec<_>>()
+            offered.filter(|&register| !function.reserved.contains(register)).collect::<Vec<_>>()
         });
         let general = &mut order[RegClass::General.index()];
         while general.len() > general_count {
@@ -54,6 +57,8 @@ impl Registers {
             costs: machine.spill_costs(),
             reuse_is_costly: machine.reuse_is_costly(),
             has_pairs: false,
+            has_subsets: false,
+            subsets: machine.subsets(),
         }
     }
 
@@ -61,11 +66,18 @@ impl Registers {
     fn fitted_to(mut self, function: &Function) -> Option<Registers> {
         let insts = function.blocks.values().flat_map(|block| &block.insts);
         for inst in insts {
-            let pairs =
-                inst.operands.iter().filter(|operand| operand.constraint == Constraint::PairHigh).count();
+            let (mut pairs, mut is_confined) = (0, false);
+            for operand in &inst.operands {
+                pairs += usize::from(operand.constraint == Constraint::PairHigh);
+                is_confined |= matches!(operand.constraint, Constraint::Within(_));
+            }
             if pairs > 0 {
                 self.has_pairs = true;
                 self.pairs(self.all - Pins::of(inst).all()).nth(pairs - 1)?;
+            }
+            if is_confined {
+                self.has_subsets = true;
+                match_subsets(inst, &self, |_, allowed| allowed)?;
             }
             if inst.operands.len() > 3 || !inst.clobbers.is_empty() {
                 let demand = Demand::of(inst, None, &function.vregs, &self);
@@ -81,6 +93,11 @@ impl Registers {
 
     pub(super) fn set(&self, class: RegClass) -> RegSet {
         self.sets[class.index()]
+    }
+
+    /// The members of a subset that the function may be given.
+    pub(super) fn subset(&self, subset: Subset) -> RegSet {
+        self.subsets[usize::from(subset.0)] & self.all
     }
 
     pub(super) fn count(&self, class: RegClass) -> usize {

@@ -1,4 +1,4 @@
-//! Spill slots, which values share when their lifetimes are apart, and the instructions that reach them.
+//! Spill slots, which values share when their lifetimes do not overlap, and the instructions that reach them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -6,17 +6,17 @@
 use super::isa::{Op, Operation};
 use crate::layout::{self, Jump};
 use crate::mir::{Anchor, Block, Function, Inst, Opcode};
-use crate::{Options, schedule};
+use crate::options::FunctionOptions;
+use crate::schedule;
 
 /// Gives the blocks in the order in which to emit them.
-pub(super) fn lay_out(func: &mut Function, options: &Options) -> Vec<Block> {
-    if options.level > 0 {
+pub(super) fn lay_out(func: &mut Function, options: &FunctionOptions) -> Vec<Block> {
+    if options.is_optimising() {
         schedule::hoist_edge_code(func, |inst| inst.op() == Some(Op::Add));
     }
     layout::bypass_empty_blocks(func, options);
     let mut chosen = layout::order(func, options);
-    if options.level > 1 && !options.for_size && layout::duplicate_tails(func, &mut chosen, is_worth_copying)
-    {
+    if options.for_speed() && layout::duplicate_tails(func, &mut chosen, is_worth_copying) {
         chosen = layout::order(func, options);
     }
     let mut order = Vec::with_capacity(chosen.len());

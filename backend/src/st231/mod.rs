@@ -26,11 +26,11 @@ use self::registers::Registers;
 use self::select::Selected;
 use self::tables::{FrameNeeds, Links, Tables};
 use self::timing::Timing;
-use crate::emit::{Body, CompiledFunction, DebugFormat, Format};
+use crate::emit::{Body, CompiledFunction, DebugFormat, Format, StackUse};
 use crate::mir::{self, Loc, Machine, Opcode, PReg, RegClass, RegSet};
-use crate::options::Cpu;
+use crate::options::{Cpu, FunctionOptions};
 use crate::target::{Context, Target};
-use crate::{Artifact, Error, Goal, Options, pipeline, schedule};
+use crate::{Error, Goal, Options, Output, pipeline, schedule};
 
 const STACK_ALIGN: u32 = 8;
 /// The bytes at the top of the stack that a caller leaves for its callee.
@@ -47,7 +47,7 @@ struct Features {
     pairs: bool,
 }
 
-pub(crate) fn compile(module: Module, options: &Options, goal: Goal) -> Result<Artifact, Error> {
+pub(crate) fn compile(module: Module, options: &Options, goal: Goal) -> Result<Output, Error> {
     if module.assembly.iter().any(|text| !text.trim().is_empty()) {
         let message = "assembly at file scope is not supported on the ST231".into();
         return Err(Error { function: String::new(), loc: Loc::NONE, message, is_internal: false });
@@ -92,7 +92,7 @@ impl St231 {
 
     /// How many values scheduling may keep live. Saving a register costs more than scheduling gains from
     /// it, and the operations of a bundle, taken one by one, need a few more than the bundle does.
-    fn pressure_limits(&self, options: &Options) -> schedule::Limits {
+    fn pressure_limits(&self, options: &FunctionOptions) -> schedule::Limits {
         RegClass::ALL.map(|class| {
             let order = self.allocation_order(class).iter();
             let free = order.filter(|&&register| !self.callee_saved().contains(register)).count();
@@ -142,7 +142,7 @@ impl Target for St231 {
 
     fn schedule(&self, func: &mut mir::Function, (tables, _): &mut Self::Tables, context: &Context) {
         if context.options.schedule_insns {
-            let pipelines = context.options.modulo_sched && !context.options.for_size;
+            let pipelines = context.options.modulo_sched;
             schedule::before_allocation(
                 func,
                 &mut Timing::new(tables, context),
@@ -174,6 +174,10 @@ impl Target for St231 {
             true => Body::Text(text::print(&listing, &links, context)),
             false => Body::Code(encode::encode(&listing, &links)),
         };
-        Ok(CompiledFunction::new(context.function.symbol, CODE_ALIGN, body, links.pool))
+        let stack = StackUse { bytes: frame.size as u32, is_dynamic: needs.is_dynamic };
+        Ok(CompiledFunction {
+            stack,
+            ..CompiledFunction::new(context.function.symbol, CODE_ALIGN, body, links.pool)
+        })
     }
 }

@@ -15,8 +15,18 @@ pub struct Error {
     pub is_internal: bool,
 }
 
+impl Error {
+    /// An error in the program that is no one function's.
+    pub(crate) fn in_module(message: String) -> Error {
+        Error { function: String::new(), loc: Loc::NONE, message, is_internal: false }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if self.function.is_empty() {
+            return out.write_str(&self.message);
+        }
         write!(out, "in function '{}': {}", self.function, self.message)
     }
 }

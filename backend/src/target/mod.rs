@@ -2,19 +2,21 @@
 
 mod error;
 
-use psicc_middle::ir::{self, Loc, Symbols};
+use psicc_middle::ir::{self, Loc, Module, Positions, SourceLocation, Symbols};
 use psicc_middle::view::View;
 
 pub use self::error::Error;
 use crate::debug::Origins;
 use crate::emit::{CompiledFunction, Format};
+use crate::options::FunctionOptions;
 use crate::{Options, mir};
 
 /// What stays the same while one function is compiled.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub symbols: &'a Symbols,
-    pub options: &'a Options,
+    pub positions: &'a Positions,
+    pub options: &'a FunctionOptions<'a>,
     pub function: &'a ir::Function,
     /// The function's body has to be text. If not, it is bytes unless only an assembler can make them.
     pub wants_text: bool,
@@ -23,6 +25,15 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// Where the IR's instruction at `loc` came from, or failing that where the function is defined.
+    pub(crate) fn locate(&self, loc: Loc) -> Option<SourceLocation> {
+        self.positions.locate(self.function, loc)
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.symbols[self.function.symbol].name
+    }
+
     /// An error in the program, such as inline assembly whose constraints cannot be met.
     pub(crate) fn error(&self, loc: Loc, message: impl Into<String>) -> Error {
         let function = self.symbols[self.function.symbol].name.clone();
@@ -37,11 +48,30 @@ pub(crate) trait Target: mir::Machine {
 
     fn format(&self) -> &Format;
 
+    /// Whether it honours every [special attribute](FunctionOptions::special_attribute).
+    fn has_special_attributes(&self) -> bool {
+        false
+    }
+
+    /// Adds what the module's functions will share.
+    fn prepare_module(&self, _module: &mut Module, _options: &Options) {}
+
     /// Rewrites the IR into what selection can take, and leaves it tidy. Switches are lowered after it.
-    fn prepare(&self, _function: &mut ir::Function, _symbols: &Symbols, _options: &Options) {}
+    fn prepare(&self, _function: &mut ir::Function, _symbols: &Symbols, _options: &FunctionOptions) {}
 
     /// Chooses instructions.
     fn select(&self, context: &Context) -> Result<(mir::Function, Self::Tables), Error>;
+
+    /// What one of the target's own instructions means, for a listing, if its opcode and payload do not say.
+    fn explain(
+        &self,
+        _inst: &mir::Inst,
+        _succs: &[mir::Block],
+        _tables: &Self::Tables,
+        _context: &Context,
+    ) -> Option<String> {
+        None
+    }
 
     /// What selection made of the IR's values, if a debugger is to be told where variables are.
     fn origins(&self, _tables: &mut Self::Tables) -> Option<Origins> {

@@ -6,15 +6,17 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::Tables;
 use super::asm::{self, Address, Inst, Item, Op, Operand, Size};
 use super::frame::Frame;
+use super::hardening::{self, Cleared};
 use super::recipe::{Kind, Recipes, hole_index};
 use super::registers::is_vector;
 use super::shrink_wrap::{Extent, Extents};
+use super::{Tables, far};
 use crate::Error;
-use crate::emit::{Label, Literal, Names, Referent};
+use crate::emit::{CallSite, Label, Literal, Names, Referent};
 use crate::mir::{self, Block, Function, InstFlags, Loc, Opcode, PReg, Place};
+use crate::options::CodeModel;
 use crate::target::Context;
 
 /// What the unwind notes so far say.
@@ -38,6 +40,7 @@ pub(super) struct Expander<'a> {
     local_labels: u32,
     loc: Loc,
     resolved_tables: Vec<bool>,
+    cleared: Cleared,
 }
 
 pub(super) fn expand(
@@ -60,6 +63,7 @@ pub(super) fn expand(
         is_open: false,
         local_labels: 0,
         loc: Loc::NONE,
+        cleared: Cleared::of(function, context),
     };
     let arrivals = Arrivals::count(function, order);
     let mut taken: Vec<(Block, Label)> = (context.function.labels.iter())
@@ -107,8 +111,7 @@ impl Arrivals {
 
     /// The top of a hot loop is aligned, so that the loop spans as few fetch blocks as it can.
     fn alignment(self, frequency: f32, context: &Context) -> Option<Item> {
-        let is_worth_it = context.options.level > 1
-            && !context.options.for_size
+        let is_worth_it = context.options.for_speed()
             && frequency >= 2.0
             && self.backward > 2.0 * self.falling
             && self.backward > frequency / 2.0;
@@ -125,10 +128,17 @@ impl Expander<'_> {
         let data = &self.function.blocks[block];
         self.describe(extent == Extent::Inside);
         // A prologue in a block of its own belongs to the code that needs it.
-        let is_bare = extent == Extent::Opening && block != Block::ENTRY;
+        let is_bare =
+            extent == Extent::Opening && block != Block::ENTRY && data.insts[0].opcode == Opcode::JUMP;
         self.note_source(if is_bare { &self.function.blocks[data.succs[0]] } else { data }.insts[0].loc);
         if self.context.options.protect_branches && (block == Block::ENTRY || data.address_taken) {
             self.push(Inst::bare(Op::Endbr64));
+        }
+        if let Some(entry) = self.context.options.patchable_entry.filter(|_| block == Block::ENTRY) {
+            self.items.extend(std::iter::repeat_n(
+                Inst::bare(Op::Nop).into(),
+                entry.count.saturating_sub(entry.before).into(),
+            ));
         }
         if extent == Extent::Opening {
             self.local_labels += 1;
@@ -223,7 +233,8 @@ impl Expander<'_> {
                     _ if inst.opcode == Opcode::COPY => Op::Movaps,
                     4 => Op::Movss,
                     8 => Op::Movsd,
-                    _ => Op::Movaps,
+                    16 => Op::Movaps,
+                    _ => unreachable!("no register has {width} bytes"),
                 };
                 let size = if width == 4 { Size::Long } else { Size::Quad };
                 self.push(Inst::binary(op, size, self.place(to), self.place(from)));
@@ -250,9 +261,9 @@ impl Expander<'_> {
             _ => label,
         };
         match Kind::of(inst) {
-            Kind::Exit if self.is_open => {
-                self.frame.epilogue(&mut self.items);
-                self.described = Described::Left;
+            Kind::Catching => {
+                let [start, end, landing_pad] = [0, 1, 2].map(|number| relabel(Label::local(number)));
+                self.tables.call_sites.push(CallSite { start, end, landing_pad });
             }
             // Copies of one dispatch share their table.
             Kind::Table
@@ -265,8 +276,12 @@ impl Expander<'_> {
             }
             _ => {}
         }
-        for item in self.tables.recipes.of(inst) {
-            let mut real = match *item {
+        let length = self.tables.recipes.of(inst).len();
+        for index in 0..length {
+            if Kind::of(inst) == Kind::Exit && index + 1 == length {
+                self.leave(inst);
+            }
+            let mut real = match self.tables.recipes.of(inst)[index] {
                 Item::Inst(real) => real,
                 Item::Label(label) => {
                     self.items.push(Item::Label(relabel(label)));
@@ -288,9 +303,29 @@ impl Expander<'_> {
                     self.items.push(real.when(real.cond.negated()).into())
                 }
                 Op::Add if real.operands[2] != Operand::None => three_operand_add(real, &mut self.items),
+                Op::Call | Op::Jmp | Op::Ret => self.transfer(real),
                 _ => self.items.push(real.into()),
             }
         }
+    }
+
+    /// What comes just before the return or the jump that leaves the function.
+    fn leave(&mut self, exit: &mir::Inst) {
+        if self.is_open {
+            self.frame.epilogue(&mut self.items);
+            self.described = Described::Left;
+        }
+        if exit.opcode == Opcode(Op::Ret as u16) {
+            self.cleared.clear_before(exit, &mut self.items);
+        }
+    }
+
+    fn transfer(&mut self, mut inst: Inst) {
+        let (Context { symbols, options, .. }, pool) = (self.context, &mut self.tables.pool);
+        if options.module.code_model == CodeModel::Large {
+            far::lengthen_call(&mut inst, &mut self.items, symbols, pool, options);
+        }
+        hardening::transfer(inst, pool, options, &mut self.items);
     }
 
     fn assembly(&mut self, inst: &mir::Inst) -> Result<(), Error> {
@@ -300,7 +335,11 @@ impl Expander<'_> {
         let template = &self.tables.templates[inst.payload.immediate as usize];
         let text = template.instantiate(|operand| self.fill(operand, inst), serial, &names);
         let text = text.map_err(|message| self.context.error(inst.loc, message))?;
-        let parsed = if self.context.wants_text { None } else { asm::parse(&text) };
+        let parsed = if self.context.wants_text {
+            None
+        } else {
+            asm::parse(&text, &template.symbolic_addresses(&names))
+        };
         // The marks keep the peepholes out of the programmer's own instructions.
         self.items.push(Item::Opaque(true));
         self.items.extend(parsed.unwrap_or_else(|| vec![Item::Verbatim(text)]));

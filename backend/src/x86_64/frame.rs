@@ -4,20 +4,30 @@
 //! the slots, and room for outgoing arguments. Depths are measured down from the canonical frame address,
 //! which is the caller's stack pointer and a multiple of 16. A function that calls nothing keeps its
 //! slots in the red zone below the stack pointer if they fit.
+//!
+//! Where callers may misalign the stack, the prologue rounds the stack pointer down. The frame pointer then
+//! reaches only the incoming arguments. Slots are addressed from the stack pointer or, if that moves, from a copy
+//! of it in a *base pointer*.
 
 use cranelift_entity::SecondaryMap;
+use psicc_middle::ir::Thunk;
 
 use super::asm::{Address, Anchor, Cond, FramePlace, Inst, Item, Op, Size};
-use super::registers::{CALLEE_SAVED, R11, RBP, RSP, dwarf_number};
-use crate::Options;
-use crate::emit::{Label, Unwind};
-use crate::mir::{Function, PReg, Slot};
+use super::registers::{CALLEE_SAVED, R10, R11, R15, RBP, RSP, dwarf_number, is_vector};
+use crate::Error;
+use crate::emit::{Label, StackUse, Unwind};
+use crate::mir::{Constraint, Function, Loc, PReg, RegClass, RegSet, Slot};
+use crate::options::FunctionOptions;
+use crate::target::Context;
 
 /// The guard below the stack is at least this large.
 pub(super) const PAGE: i32 = 4096;
+/// The stack's alignment at a call, by the ABI.
+const ABI_ALIGN: u32 = 16;
+pub(super) const BASE_POINTER: PReg = R15;
 const RED_ZONE: u64 = 128;
 /// Offsets in the frame, with any displacement added, have to fit in 32 bits.
-const SIZE_LIMIT: u64 = (1 << 31) - (1 << 25);
+pub(super) const SIZE_LIMIT: u64 = (1 << 31) - (1 << 25);
 
 /// What selection found out about the frame.
 #[derive(Default)]
@@ -28,13 +38,59 @@ pub(super) struct FrameNeeds {
     /// The most bytes that a call passes on the stack, and the alignment that they need.
     pub outgoing: u32,
     pub align: u32,
+    /// The bytes of its own arguments on the stack.
+    pub incoming: u32,
     pub canary: Option<Slot>,
+    /// It relies on more alignment than its callers promise.
+    is_realigned: bool,
+}
+
+impl FrameNeeds {
+    /// Keeps the registers that address the frame out of allocation, once all else is selected.
+    pub(super) fn reserve_registers(
+        &mut self,
+        function: &mut Function,
+        context: &Context,
+    ) -> Result<(), Error> {
+        let insts = || function.blocks.values().flat_map(|block| &block.insts);
+        if let Some(given) = context.options.incoming_stack_align.filter(|&given| given < ABI_ALIGN) {
+            let at_calls = context.options.module.preferred_stack_align.unwrap_or(ABI_ALIGN);
+            self.is_realigned = self.is_dynamic
+                || function.slots.values().any(|slot| slot.align > given)
+                || function.vregs.values().any(|vreg| vreg.class == RegClass::Vector)
+                || (at_calls > given && insts().any(|inst| inst.is_call()));
+            self.frame_pointer |= self.is_realigned;
+        }
+        if self.is_realigned && self.is_dynamic {
+            let names_it = |inst: &&crate::mir::Inst| {
+                inst.clobbers.contains(BASE_POINTER)
+                    || inst
+                        .operands
+                        .iter()
+                        .any(|operand| operand.constraint == Constraint::Fixed(BASE_POINTER))
+            };
+            if let Some(inst) = insts().find(names_it) {
+                return Err(
+                    context.error(inst.loc, "this cannot use r15, which addresses the realigned frame here")
+                );
+            }
+            function.reserved.insert(BASE_POINTER);
+        }
+        if self.frame_pointer {
+            function.reserved.insert(RBP);
+        }
+        Ok(())
+    }
 }
 
 pub(super) struct Frame {
     /// The registers that are pushed, in order. A frame pointer is the first.
     saved: Vec<PReg>,
+    /// The vector registers that are saved, each with its depth.
+    saved_vectors: Vec<(PReg, i32)>,
     frame_pointer: bool,
+    /// In a realigned frame, the register that slots are addressed from.
+    slot_base: Option<PReg>,
     /// The stack pointer's depth is not known, so the epilogue works from the frame pointer.
     is_dynamic: bool,
     depths: SecondaryMap<Slot, i32>,
@@ -43,16 +99,42 @@ pub(super) struct Frame {
     outgoing: i32,
     align: u32,
     probes: bool,
+    pub usage: StackUse,
 }
 
 impl Frame {
-    /// `None` if the frame is too large.
-    pub(super) fn lay_out(function: &Function, needs: &FrameNeeds, options: &Options) -> Option<Frame> {
-        let mut written = function.written_registers() & CALLEE_SAVED;
+    pub(super) fn lay_out(
+        function: &Function,
+        needs: &FrameNeeds,
+        context: &Context,
+    ) -> Result<Frame, Error> {
+        let frame = Frame::within_limit(function, needs, context.options).ok_or_else(|| {
+            context.error(
+                Loc::NONE,
+                "the local objects and stack arguments need more than the limit of 2 GiB of stack",
+            )
+        })?;
+        if context.options.is_naked && frame.epilogue_length() > 0 {
+            return Err(context.error(Loc::NONE, "a naked function cannot have code that needs a frame"));
+        }
+        Ok(frame)
+    }
+
+    fn within_limit(function: &Function, needs: &FrameNeeds, options: &FunctionOptions) -> Option<Frame> {
+        let has_base_pointer = function.reserved.contains(BASE_POINTER);
+        let mut written = function.written_registers();
+        if options.stack_clash_protection || options.indirect_branch != Thunk::Keep {
+            written |= RegSet::of(&[R10, R11]);
+        }
+        written &= if options.is_naked { RegSet::EMPTY } else { function.preserved.unwrap_or(CALLEE_SAVED) };
+        if has_base_pointer {
+            written.insert(BASE_POINTER);
+        }
         if needs.frame_pointer {
             written.remove(RBP);
         }
-        let saved: Vec<PReg> = needs.frame_pointer.then_some(RBP).into_iter().chain(written.iter()).collect();
+        let general = written.iter().filter(|&register| !is_vector(register));
+        let saved: Vec<PReg> = needs.frame_pointer.then_some(RBP).into_iter().chain(general).collect();
         let pushed = 8 + 8 * saved.len() as u64;
 
         // Small slots go next to the register that addresses them, in reach of a one-byte displacement.
@@ -64,7 +146,9 @@ impl Frame {
         }
         slots.sort_by_key(|&slot| Some(slot) != needs.canary);
         let mut depths = SecondaryMap::with_capacity(slots.len());
-        let mut depth = pushed;
+        let vectors = written.iter().filter(|&register| is_vector(register));
+        let saved_vectors: Vec<(PReg, i32)> = vectors.zip((pushed as i32 + 16..).step_by(16)).collect();
+        let mut depth = pushed + 16 * saved_vectors.len() as u64;
         for slot in slots {
             let data = function.slots[slot];
             depth = depth
@@ -75,23 +159,38 @@ impl Frame {
         }
 
         let calls = function.blocks.values().flat_map(|block| &block.insts).any(|inst| inst.is_call());
-        let is_leaf = !calls && !needs.is_dynamic && needs.canary.is_none();
-        let outgoing = needs.outgoing.next_multiple_of(needs.align);
+        let is_leaf = !calls
+            && !needs.is_dynamic
+            && needs.canary.is_none()
+            && needs.outgoing == 0
+            && !needs.is_realigned;
+        // A thunk makes a call, even for a jump.
+        let has_red_zone =
+            options.module.red_zone && options.indirect_branch == Thunk::Keep && saved_vectors.is_empty();
+        let outgoing = u64::from(needs.outgoing).next_multiple_of(needs.align.into());
         let bottom = match is_leaf {
-            true if options.red_zone => depth.next_multiple_of(8).saturating_sub(RED_ZONE).max(pushed),
+            true if has_red_zone => depth.next_multiple_of(8).saturating_sub(RED_ZONE).max(pushed),
             true => depth.next_multiple_of(8),
-            false => (depth + u64::from(outgoing)).next_multiple_of(16),
+            false => (depth + outgoing).next_multiple_of(16),
         };
-        (bottom < SIZE_LIMIT).then_some(Frame {
+        (bottom + u64::from(needs.incoming) < SIZE_LIMIT).then_some(Frame {
             saved,
+            saved_vectors,
+            slot_base: needs.is_realigned.then_some(if has_base_pointer { BASE_POINTER } else { RSP }),
             frame_pointer: needs.frame_pointer,
-            is_dynamic: needs.is_dynamic || needs.align > 16,
+            is_dynamic: needs.is_dynamic || needs.align > ABI_ALIGN || needs.is_realigned,
             depths,
             adjustment: (bottom - pushed) as i32,
             outgoing: outgoing as i32,
             align: needs.align,
             probes: options.stack_clash_protection,
+            usage: StackUse { bytes: bottom.max(depth) as u32, is_dynamic: needs.is_dynamic },
         })
+    }
+
+    /// What the canonical frame address is rounded down to before slots are counted from it.
+    pub(super) fn realignment(&self) -> u32 {
+        if self.slot_base.is_some() { ABI_ALIGN } else { 1 }
     }
 
     /// Where each slot is, from the canonical frame address.
@@ -102,12 +201,15 @@ impl Frame {
 
     /// How many instructions the epilogue has.
     pub(super) fn epilogue_length(&self) -> usize {
-        self.saved.len() + usize::from(self.adjustment != 0 || self.is_dynamic)
+        self.saved.len() + self.saved_vectors.len() + usize::from(self.adjustment != 0 || self.is_dynamic)
     }
 
     /// Whether there is a prologue to put off, and it may run when any register is in use.
     pub(super) fn may_open_late(&self) -> bool {
-        self.epilogue_length() > 0 && !(self.probes && self.adjustment >= PAGE)
+        self.epilogue_length() > 0
+            && self.saved.iter().all(|&register| CALLEE_SAVED.contains(register))
+            && self.saved_vectors.is_empty()
+            && !(self.probes && self.adjustment >= PAGE)
     }
 
     fn pushed(&self) -> i32 {
@@ -128,6 +230,9 @@ impl Frame {
         let Anchor::Frame(place) = address.anchor else { return address };
         let (register, depth) = self.reference(is_open);
         let (base, offset) = match place {
+            FramePlace::Slot(slot) if let Some(base) = self.slot_base => {
+                (base, self.pushed() + self.adjustment - self.depths[slot])
+            }
             FramePlace::Slot(slot) => (register, depth - self.depths[slot]),
             FramePlace::Incoming => (register, depth),
             FramePlace::Outgoing => (RSP, 0),
@@ -177,9 +282,18 @@ impl Frame {
                 out.push(Item::Unwind(Unwind::FrameOffset(self.pushed() + self.adjustment)));
             }
         }
-        if self.align > 16 {
+        out.extend(self.vector_homes().map(|(register, home)| Inst::sse(Op::Movups, home, register).into()));
+        if self.align > ABI_ALIGN || self.slot_base.is_some() {
             out.push(Inst::binary(Op::And, Size::Quad, RSP, -i64::from(self.align)).into());
         }
+        if self.slot_base == Some(BASE_POINTER) {
+            out.push(Inst::binary(Op::Mov, Size::Quad, BASE_POINTER, RSP).into());
+        }
+    }
+
+    fn vector_homes(&self) -> impl Iterator<Item = (PReg, Address)> {
+        let (base, depth) = self.reference(true);
+        self.saved_vectors.iter().map(move |&(register, own)| (register, Address::based(base, depth - own)))
     }
 
     /// Moves down a page at a time and touches each, so as not to leap over the guard. It destroys `r11`,
@@ -199,6 +313,7 @@ impl Frame {
 
     /// The saved registers are not described as restored: their copies stay valid in the red zone.
     pub(super) fn epilogue(&self, out: &mut Vec<Item>) {
+        out.extend(self.vector_homes().map(|(register, home)| Inst::sse(Op::Movups, register, home).into()));
         if self.frame_pointer && self.saved.len() == 1 && self.epilogue_length() > 1 {
             out.push(Inst::bare(Op::Leave).into());
             return self.describe_address(false, out);

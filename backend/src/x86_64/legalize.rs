@@ -1,12 +1,16 @@
 //! Operations that the machine lacks, rewritten in the IR as ones that it has.
 
-use psicc_middle::ir::{Builder, FloatCond, Function, Inst, IntCond, Op, Shape, Type, Value};
+use psicc_middle::ir::{Builder, FloatCond, Function, Inst, InstFlags, IntCond, Op, Shape, Type, Value};
+use psicc_middle::machine::x86_64::features;
 
-use crate::{Features, Options};
+use crate::options::FunctionOptions;
 
 type Expansion = fn(&mut Builder, &Inst) -> Value;
 
-pub(super) fn legalize(function: &mut Function, options: &Options) {
+pub(super) fn legalize(function: &mut Function, options: &FunctionOptions) {
+    if !options.features.contains(features::SSE2) {
+        move_floats_as_integers(function);
+    }
     for block in function.blocks.keys() {
         if function[block].insts.iter().all(|&value| expansion(function, value, options).is_none()) {
             continue;
@@ -24,11 +28,11 @@ pub(super) fn legalize(function: &mut Function, options: &Options) {
     function.sweep();
 }
 
-fn expansion(function: &Function, value: Value, options: &Options) -> Option<Expansion> {
+fn expansion(function: &Function, value: Value, options: &FunctionOptions) -> Option<Expansion> {
     let inst = &function[value];
     match inst.op {
         _ if inst.ty.is_vector() => (!has_vector_form(function, inst)).then_some(lane_by_lane),
-        Op::Popcount if !options.features.contains(Features::POPCNT) => Some(count_ones),
+        Op::Popcount if !options.features.contains(features::POPCNT) => Some(count_ones),
         Op::UIntToFloat if function.ty(inst.args[0]) == Type::I64 => Some(unsigned_to_float),
         Op::FloatToUInt if inst.ty == Type::I64 => Some(float_to_unsigned),
         _ => None,
@@ -88,19 +92,20 @@ fn power_of_two(builder: &mut Builder, ty: Type, exponent: u128) -> Value {
 fn unsigned_to_float(builder: &mut Builder, inst: &Inst) -> Value {
     let (integer, ty) = (inst.args[0], inst.ty);
     let is_large = builder.icmp_imm(IntCond::Slt, integer, 0);
-    let (converted, addend) = if ty == Type::F80 {
-        // Every 64-bit integer is exact in this format.
-        (builder.emit(Op::SIntToFloat, ty, &[integer]), power_of_two(builder, ty, 64))
-    } else {
-        // A large one is halved, with its lowest bit kept so that it rounds the same way, and doubled.
-        let (half, lowest) =
-            (builder.binary_imm(Op::LShr, integer, 1), builder.binary_imm(Op::And, integer, 1));
-        let sticky = builder.binary(Op::Or, half, lowest);
-        let in_range = builder.select(is_large, sticky, integer);
-        let converted = builder.emit(Op::SIntToFloat, ty, &[in_range]);
-        (converted, converted)
-    };
-    let large = builder.binary(Op::FAdd, converted, addend);
+    if ty == Type::F80 {
+        // Every 64-bit integer is exact in this format, and so is the sum, since a small one gains only zero.
+        let (wrap, zero) = (power_of_two(builder, ty, 64), builder.func.constant_bits(ty, 0));
+        let (converted, addend) =
+            (builder.emit(Op::SIntToFloat, ty, &[integer]), builder.select(is_large, wrap, zero));
+        return builder.binary(Op::FAdd, converted, addend);
+    }
+    // A large one is halved, with its lowest bit kept so that it rounds the same way. Doubling is exact.
+    let (half, lowest) = (builder.binary_imm(Op::LShr, integer, 1), builder.binary_imm(Op::And, integer, 1));
+    let sticky = builder.binary(Op::Or, half, lowest);
+    let in_range = builder.select(is_large, sticky, integer);
+    let converted = builder.emit(Op::SIntToFloat, ty, &[in_range]);
+    builder.func[converted].flags = inst.flags;
+    let large = builder.binary(Op::FAdd, converted, converted);
     builder.select(is_large, large, converted)
 }
 
@@ -109,10 +114,46 @@ fn float_to_unsigned(builder: &mut Builder, inst: &Inst) -> Value {
     let ty = builder.func.ty(float);
     let (limit, zero) = (power_of_two(builder, ty, 63), builder.func.constant_bits(ty, 0));
     let is_large = builder.fcmp(FloatCond::Ge, float, limit);
+    // The conversion of a NaN is invalid anyway.
+    builder.func[is_large].flags |= InstFlags::SIGNALING;
     let excess = builder.select(is_large, limit, zero);
     let reduced = builder.binary(Op::FSub, float, excess);
     let low = builder.emit(Op::FloatToSInt, Type::I64, &[reduced]);
+    builder.func[low].flags = inst.flags;
     let top = builder.emit(Op::ZExt, Type::I64, &[is_large]);
     let top = builder.binary_imm(Op::Shl, top, 63);
     builder.binary(Op::Xor, low, top)
+}
+
+/// A function that only moves floats about, as in copying a structure, needs no vector registers for that.
+fn move_floats_as_integers(function: &mut Function) {
+    let is_float = |ty: Type| matches!(ty, Type::F32 | Type::F64);
+    let touches_floats =
+        |inst: &Inst| is_float(inst.ty) || inst.args.iter().any(|&arg| is_float(function.ty(arg)));
+    let movers: Vec<Value> = function.placed().filter(|&value| touches_floats(&function[value])).collect();
+    let only_moves = |&value: &Value| {
+        let is_parameter =
+            |&arg: &Value| is_float(function.ty(arg)) && matches!(function[arg].op, Op::Param(_));
+        matches!(function[value].op, Op::Load(_) | Op::Store(_) | Op::Phi | Op::Select | Op::Bitcast)
+            && !function[value].args.iter().any(is_parameter)
+    };
+    if !movers.iter().all(only_moves) {
+        return;
+    }
+    let as_integer = |ty: Type| if ty == Type::F32 { Type::I32 } else { Type::I64 };
+    for value in movers {
+        for index in 0..function[value].args.len() {
+            let arg = function[value].args[index];
+            if is_float(function.ty(arg)) && function[arg].op.is_floating() {
+                let bits = function.as_const(arg).unwrap_or(0);
+                function[value].args[index] = function.constant(as_integer(function.ty(arg)), bits);
+            }
+        }
+        match function[value].op {
+            Op::Bitcast => function.replace(value, function[value].args[0]),
+            _ if is_float(function.ty(value)) => function[value].ty = as_integer(function.ty(value)),
+            _ => {}
+        }
+    }
+    function.sweep();
 }

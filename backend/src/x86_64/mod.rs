@@ -6,32 +6,40 @@
 //! or prints it.
 
 mod asm;
+mod convention;
 pub(crate) mod costs;
 mod duplicate;
 mod expand;
+mod far;
 mod frame;
+mod hardening;
 mod legalize;
+mod listing;
 mod peephole;
 mod recipe;
 mod registers;
 mod select;
 mod shrink_wrap;
 mod template;
+mod types;
 
 use object::elf;
-use psicc_middle::ir::{self, FunctionFlags, Loc, Symbols};
+use psicc_middle::ir::{self, FunctionFlags, Module, Symbols};
 
 use self::asm::{Item, Op, Size};
 use self::frame::{Frame, FrameNeeds};
 use self::recipe::Recipes;
 use self::template::Template;
+use crate::Options;
 use crate::debug::Origins;
 use crate::emit::{
-    Body, CompiledFunction, DebugFormat, Format, Literal, Names, Pool, Text, Unwind, UnwindFormat,
+    Body, CallSite, CompiledFunction, DebugFormat, Format, Literal, Names, PatchArea, Pool, Text, Unwind,
+    UnwindFormat,
 };
 use crate::mir::{self, Machine, Opcode, PReg, RegClass, RegSet, SpillCosts};
+use crate::options::FunctionOptions;
 use crate::target::{Context, Target};
-use crate::{Error, Options, layout};
+use crate::{Error, layout};
 
 pub(crate) struct X86_64;
 
@@ -43,6 +51,8 @@ pub(crate) struct Tables {
     pool: Pool,
     frame: FrameNeeds,
     origins: Origins,
+    /// Expansion fills this in.
+    call_sites: Vec<CallSite>,
 }
 
 impl Machine for X86_64 {
@@ -56,6 +66,10 @@ impl Machine for X86_64 {
 
     fn callee_saved(&self) -> RegSet {
         registers::CALLEE_SAVED
+    }
+
+    fn subsets(&self) -> &'static [RegSet] {
+        &registers::SUBSETS
     }
 
     fn spill_costs(&self) -> SpillCosts {
@@ -99,12 +113,30 @@ impl Target for X86_64 {
         }
     }
 
-    fn prepare(&self, function: &mut ir::Function, _symbols: &Symbols, options: &Options) {
+    fn has_special_attributes(&self) -> bool {
+        true
+    }
+
+    fn prepare_module(&self, module: &mut Module, options: &Options) {
+        hardening::define_shared_thunks(module, options);
+    }
+
+    fn prepare(&self, function: &mut ir::Function, _symbols: &Symbols, options: &FunctionOptions) {
         legalize::legalize(function, options);
     }
 
     fn select(&self, context: &Context) -> Result<(mir::Function, Tables), Error> {
         select::select(context)
+    }
+
+    fn explain(
+        &self,
+        inst: &mir::Inst,
+        succs: &[mir::Block],
+        tables: &Tables,
+        context: &Context,
+    ) -> Option<String> {
+        (!inst.opcode.is_shared()).then(|| listing::explain(inst, succs, tables, context))
     }
 
     fn origins(&self, tables: &mut Tables) -> Option<Origins> {
@@ -118,8 +150,7 @@ impl Target for X86_64 {
         context: &Context,
     ) -> Result<CompiledFunction, Error> {
         let options = context.options;
-        let frame = Frame::lay_out(&function, &tables.frame, options)
-            .ok_or_else(|| context.error(Loc::NONE, "the local objects need more than 2 GiB of stack"))?;
+        let frame = Frame::lay_out(&function, &tables.frame, context)?;
         layout::bypass_empty_blocks(&mut function, options);
         let extents = if options.shrink_wrap && frame.may_open_late() {
             shrink_wrap::shrink_wrap(&mut function, &tables.recipes)
@@ -127,7 +158,7 @@ impl Target for X86_64 {
             shrink_wrap::whole_function()
         };
         let mut order = layout::order(&function, options);
-        if options.level > 0 && !options.for_size {
+        if options.is_optimising() && !options.for_size() {
             duplicate::duplicate_tails(
                 &mut function,
                 &mut order,
@@ -138,7 +169,7 @@ impl Target for X86_64 {
         }
         let mut items = expand::expand(&function, &order, &frame, &extents, &mut tables, context)?;
 
-        let Tables { pool, .. } = tables;
+        let Tables { pool, call_sites, .. } = tables;
         let in_tables: rustc_hash::FxHashSet<_> = (pool.literals.iter())
             .flat_map(|literal| match literal {
                 Literal::Distances(labels) | Literal::Addresses(labels) => &labels[..],
@@ -150,7 +181,7 @@ impl Target for X86_64 {
             |label| label.block_number().is_none() || in_tables.contains(&label),
             options,
         );
-        if !options.describes_frames() {
+        if !options.module.describes_frames() {
             items.retain(|item| !matches!(item, Item::Unwind(_)));
         }
 
@@ -164,13 +195,29 @@ impl Target for X86_64 {
             Body::Code(asm::assemble(&items))
         };
         let compiled = CompiledFunction::new(symbol, alignment(&items, context), body, pool);
-        Ok(CompiledFunction { slot_offsets: frame.into_slot_offsets(), ..compiled })
+        Ok(CompiledFunction {
+            call_sites,
+            patch_area: patch_area(options),
+            stack: frame.usage,
+            realignment: frame.realignment(),
+            slot_offsets: frame.into_slot_offsets(),
+            ..compiled
+        })
     }
+}
+
+/// The mark of a branch target has to come first, so the no-operations after the function's address follow it.
+fn patch_area(options: &FunctionOptions) -> Option<PatchArea> {
+    const NOP: u8 = 0x90;
+    const ENDBR64_BYTES: i64 = 4;
+    let before = options.patchable_entry?.before;
+    let offset = if before == 0 && options.protect_branches { ENDBR64_BYTES } else { -i64::from(before) };
+    Some(PatchArea { prefix: vec![NOP; before.into()], offset })
 }
 
 /// Padding inside a function is reckoned from its start, so that has to be aligned at least as well.
 fn alignment(items: &[Item], context: &Context) -> u32 {
-    let is_small = context.options.for_size || context.function.flags.contains(FunctionFlags::COLD);
+    let is_small = context.options.for_size() || context.function.flags.contains(FunctionFlags::COLD);
     let inner = items.iter().map(|item| if let Item::Align { log2, .. } = item { 1 << log2 } else { 1 });
-    inner.fold(if is_small || context.options.level == 0 { 1 } else { 16 }, u32::max)
+    inner.fold(if is_small || !context.options.is_optimising() { 1 } else { 16 }, u32::max)
 }

@@ -7,13 +7,17 @@
 use rustc_hash::FxHashSet;
 
 use super::asm::{Cond, Flags, Inst, Item, Op, Operand, Role, Size};
-use crate::Options;
 use crate::emit::{Label, Referent};
+use crate::options::FunctionOptions;
 
-pub(super) fn improve(items: &mut Vec<Item>, is_named_elsewhere: impl Fn(Label) -> bool, options: &Options) {
+pub(super) fn improve(
+    items: &mut Vec<Item>,
+    is_named_elsewhere: impl Fn(Label) -> bool,
+    options: &FunctionOptions,
+) {
     let jumped_to: FxHashSet<Label> = (items.iter().filter_map(Item::as_inst))
         .filter_map(|inst| match inst.operands[0] {
-            Operand::Target(Referent::Label(label)) if options.level > 0 => Some(label),
+            Operand::Target(Referent::Label(label)) if options.is_optimising() => Some(label),
             _ => None,
         })
         .collect();
@@ -27,14 +31,15 @@ pub(super) fn improve(items: &mut Vec<Item>, is_named_elsewhere: impl Fn(Label) 
             Item::Opaque(begins) => (is_opaque, setter) = (*begins, None),
             Item::Inst(inst) if !is_opaque => {
                 shorten(inst, options);
-                keeps = options.level == 0 || !setter.is_some_and(|setter| answers(&setter, inst, following));
+                keeps = !options.is_optimising()
+                    || !setter.is_some_and(|setter| answers(&setter, inst, following));
                 if keeps {
                     zero_before_set(inst, following);
                     setter = setter_after(setter, inst);
                 }
             }
             Item::Label(label)
-                if options.level == 0 || jumped_to.contains(label) || is_named_elsewhere(*label) =>
+                if !options.is_optimising() || jumped_to.contains(label) || is_named_elsewhere(*label) =>
             {
                 setter = None
             }
@@ -49,13 +54,13 @@ pub(super) fn improve(items: &mut Vec<Item>, is_named_elsewhere: impl Fn(Label) 
     items.truncate(kept);
 }
 
-fn shorten(inst: &mut Inst, options: &Options) {
+fn shorten(inst: &mut Inst, options: &FunctionOptions) {
     match (inst.op, inst.operands) {
         (Op::Cmp, [register @ Operand::Reg(_), Operand::Imm(0), _]) => {
             *inst = Inst::binary(Op::Test, inst.size, register, register);
         }
         (Op::Add, [operand, Operand::Imm(step @ (1 | -1)), _])
-            if options.level > 0 && !operand.is_memory() =>
+            if options.is_optimising() && !operand.is_memory() =>
         {
             *inst = Inst::unary(if step == 1 { Op::Inc } else { Op::Dec }, inst.size, operand);
         }

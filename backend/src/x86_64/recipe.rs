@@ -8,6 +8,7 @@
 //! Inside a recipe, block labels count the block's successors and local labels count from zero, so a
 //! recipe can be copied anywhere.
 
+use psicc_middle::ir::FeatureSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -48,11 +49,13 @@ pub(super) enum Kind {
     Table,
     /// Inline assembly, with the index in the payload's `immediate`. There are no instructions.
     Assembly,
+    /// A call between the first two local labels. An exception that comes out of it goes on at the third.
+    Catching,
 }
 
 impl Kind {
     pub(super) fn of(inst: &mir::Inst) -> Kind {
-        [Kind::Plain, Kind::Exit, Kind::Table, Kind::Assembly][usize::from(inst.payload.form)]
+        [Kind::Plain, Kind::Exit, Kind::Table, Kind::Assembly, Kind::Catching][usize::from(inst.payload.form)]
     }
 }
 
@@ -130,6 +133,12 @@ impl Recipe {
         Label::local(u32::from(self.labels) - 1)
     }
 
+    /// The CPU features that its instructions need.
+    pub(super) fn features(&self) -> FeatureSet {
+        let insts = self.items.iter().filter_map(Item::as_inst);
+        insts.fold(FeatureSet::EMPTY, |all, inst| all.union(inst.op.row().feature))
+    }
+
     pub(super) fn push(&mut self, item: impl Into<Item>) {
         self.items.push(item.into());
     }
@@ -148,18 +157,10 @@ impl Recipes {
     /// Files the recipe and gives the machine instruction that stands for it.
     pub(super) fn add(&mut self, recipe: Recipe) -> mir::Inst {
         let Recipe { flags, clobbers, kind: (kind, index), operands, items, labels } = recipe;
-        // The last real instruction lends its name, size and immediate to listings of the machine IR.
         let mut payload =
             Payload { form: kind as u8, scale: labels, immediate: index.into(), ..Payload::default() };
-        let mut op = Op::Nop;
-        if let Some(last) = items.iter().rev().find_map(Item::as_inst) {
-            (op, payload.width) = (last.op, last.size.bytes());
-            if let (Kind::Plain, [_, Operand::Imm(value), _] | [_, _, Operand::Imm(value)]) =
-                (kind, last.operands)
-            {
-                payload.immediate = value;
-            }
-        }
+        // The last real instruction lends its opcode.
+        let op = items.iter().rev().find_map(Item::as_inst).map_or(Op::Nop, |last| last.op);
         let mut file = |items: &[Item]| {
             self.items.extend_from_slice(items);
             self.ends.push(self.items.len() as u32);

@@ -4,7 +4,7 @@
 //! then the x87 stack, which is never allocated.
 
 use super::asm::Size;
-use crate::mir::{PReg, RegSet};
+use crate::mir::{PReg, RegSet, Subset};
 
 pub(crate) const RAX: PReg = PReg(0);
 pub(crate) const RCX: PReg = PReg(1);
@@ -62,6 +62,19 @@ pub(crate) const VECTOR_ORDER: [PReg; 16] = {
 pub(crate) const CALLEE_SAVED: RegSet = RegSet::of(&[RBX, RBP, R12, R13, R14, R15]);
 pub(crate) const CALLER_SAVED: RegSet =
     RegSet::of(&[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, R11]).union(RegSet::range(xmm(0), xmm(15)));
+
+pub(crate) const GENERAL: RegSet = RegSet::range(RAX, R15).without(RSP);
+pub(crate) const VECTOR: RegSet = RegSet::range(xmm(0), xmm(15));
+
+/// The registers with a second byte of their own, those that need no REX prefix, and those that calls destroy.
+pub(crate) const SUBSETS: [RegSet; 3] = [
+    RegSet::range(RAX, RBX),
+    RegSet::range(RAX, RDI).without(RSP),
+    RegSet::of(&[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, R11]),
+];
+pub(crate) const WITH_HIGH_BYTE: Subset = Subset(0);
+pub(crate) const LEGACY: Subset = Subset(1);
+pub(crate) const SCRATCH: Subset = Subset(2);
 
 pub(crate) const INTEGER_ARGUMENTS: [PReg; 6] = [RDI, RSI, RDX, RCX, R8, R9];
 pub(crate) const VECTOR_ARGUMENT_COUNT: u8 = 8;

@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::asm::{Address, Operand, Size, print_operand, print_symbol};
+use super::registers::{encoding, is_vector, name};
 use crate::emit::Names;
 use crate::mir::PReg;
 
@@ -12,6 +13,8 @@ pub(super) enum Argument {
     Operand(Operand, Size),
     /// The address of a symbol or a label, as a constant.
     Address(Address),
+    /// An MMX register, by its number.
+    Mmx(u8),
 }
 
 pub(super) struct Template {
@@ -20,7 +23,27 @@ pub(super) struct Template {
     pub arguments: Vec<Argument>,
 }
 
+/// Whether `text` asks for the second byte of the operand with this number.
+pub(super) fn wants_high_byte(text: &str, operand: usize) -> bool {
+    let mut numbers =
+        text.split("%h").skip(1).map(|rest| rest.split(|letter: char| !letter.is_ascii_digit()).next());
+    numbers.any(|digits| digits.and_then(|digits| digits.parse().ok()) == Some(operand))
+}
+
 impl Template {
+    /// The memory operands that are a symbol alone, each with its text.
+    pub(super) fn symbolic_addresses(&self, names: &Names) -> Vec<(String, Address)> {
+        let symbolic = self.arguments.iter().filter_map(|argument| match *argument {
+            Argument::Operand(Operand::Mem(address), size) if address.is_rip_relative() => {
+                let mut text = String::new();
+                print_operand(&mut text, &address.into(), size, names).ok()?;
+                Some((text, address))
+            }
+            _ => None,
+        });
+        symbolic.collect()
+    }
+
     /// `fill` puts an operand's real registers in, and `%=` stands for `serial`.
     pub(super) fn instantiate(
         &self,
@@ -38,9 +61,12 @@ impl Template {
                 '|' | '}' if std::mem::take(&mut in_dialects) => {
                     while letter == '|' && letters.next().is_some_and(|skipped| skipped != '}') {}
                 }
-                '%' if let Some(escaped) = letters.next_if(|next| "%{|}".contains(*next)) => {
+                '%' if let Some(escaped) = letters.next_if(|next| "%{|}*".contains(*next)) => {
                     out.push(escaped)
                 }
+                // These stand for prefixes and suffixes that are empty in code such as ours.
+                '%' if letters.next_if(|next| ";^!+".contains(*next)).is_some() => {}
+                '%' if letters.next_if_eq(&'~').is_some() => out.push('f'),
                 '%' if letters.next_if_eq(&'=').is_some() => out.push_str(&serial.to_string()),
                 '%' => {
                     let modifier = letters.next_if(char::is_ascii_alphabetic);
@@ -72,31 +98,45 @@ fn write_argument(
     modifier: Option<char>,
     names: &Names,
 ) -> fmt::Result {
+    const SUFFIXES: &str = "BWLQST";
     let (operand, size) = match (argument, modifier) {
+        (_, Some(suffix)) if SUFFIXES.contains(suffix) => return out.write_char(suffix.to_ascii_lowercase()),
+        (Argument::Mmx(number), _) => return write!(out, "%mm{number}"),
         (Argument::Operand(operand, size), _) => (operand, size),
-        (Argument::Address(address), Some('a')) => (address.into(), Size::Quad),
+        (Argument::Address(address), Some('a' | 'E')) => (address.into(), Size::Quad),
         (Argument::Address(address), _) => {
             out.extend((!matches!(modifier, Some('c' | 'P' | 'p' | 'l'))).then_some('$'));
             return print_symbol(out, &address, names);
         }
     };
+    let mut print = |operand: Operand, size| print_operand(out, &operand, size, names);
     match (modifier, operand) {
-        (None | Some('x'), _) | (Some('a' | 'P'), Operand::Mem(_)) => {
-            print_operand(out, &operand, size, names)
+        (Some('c' | 'P' | 'p'), Operand::Mem(address)) if address.is_rip_relative() => {
+            print_symbol(out, &address, names)
         }
-        (Some('b'), _) => print_operand(out, &operand, Size::Byte, names),
-        (Some('w'), _) => print_operand(out, &operand, Size::Word, names),
-        (Some('k'), _) => print_operand(out, &operand, Size::Long, names),
-        (Some('q'), _) => print_operand(out, &operand, Size::Quad, names),
+        (Some('c' | 'P' | 'p' | 'a' | 'E'), Operand::Imm(value)) => write!(out, "{value}"),
+        (Some('n'), Operand::Imm(value)) => write!(out, "{}", value.wrapping_neg()),
+        (Some('a' | 'E'), Operand::Reg(base)) => print(Address::based(base, 0).into(), size),
+        (Some('H'), Operand::Mem(address)) => print(address.offset(8).into(), size),
         (Some('h'), Operand::Reg(PReg(number @ 0..4))) => {
             out.write_str(["%ah", "%ch", "%dh", "%bh"][usize::from(number)])
         }
+        (Some(width @ ('t' | 'g')), Operand::Reg(register)) if is_vector(register) => {
+            write!(out, "%{}mm{}", if width == 't' { 'y' } else { 'z' }, encoding(register))
+        }
+        (Some('V'), Operand::Reg(register)) => out.write_str(name(register, Size::Quad)),
+        (Some('b'), _) => print(operand, Size::Byte),
+        (Some('w'), _) => print(operand, Size::Word),
+        (Some('k'), _) => print(operand, Size::Long),
+        (Some('q'), _) => print(operand, Size::Quad),
         (Some('z'), _) => out.write_char(size.suffix()),
-        (Some('c' | 'P' | 'p' | 'a'), Operand::Imm(value)) => write!(out, "{value}"),
-        (Some('n'), Operand::Imm(value)) => write!(out, "{}", value.wrapping_neg()),
-        (Some('a'), Operand::Reg(base)) => print_operand(out, &Address::based(base, 0).into(), size, names),
-        (Some('H'), Operand::Mem(address)) => print_operand(out, &address.offset(8).into(), size, names),
         (Some('A'), _) => out.write_char('*').and_then(|()| print_operand(out, &operand, Size::Quad, names)),
+        (Some('s'), Operand::Imm(_)) => print(operand, size).and_then(|()| out.write_str(", ")),
+        // The count of a double shift goes without saying if it is in `cl`.
+        (Some('s'), _) => Ok(()),
+        (Some('h'), Operand::Reg(_)) => Err(fmt::Error),
+        (None | Some('x' | 't' | 'g' | 'h' | 'y' | 'd' | 'X' | 'P' | 'p' | 'V'), _)
+        | (Some('a' | 'E'), Operand::Mem(_)) => print(operand, size),
         _ => Err(fmt::Error),
     }
 }

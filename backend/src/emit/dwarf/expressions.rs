@@ -9,7 +9,7 @@ use psicc_middle::ir::{Definition, Symbol, SymbolKind};
 
 use super::{Described, Span, Target, Writer};
 use crate::debug::{FrameObject, Location, Origin, Spot, Timeline};
-use crate::emit::sections;
+use crate::emit::contents;
 
 /// A list has an entry for each change of any piece, and each entry names all pieces.
 const MOST_PIECES: usize = 32;
@@ -17,7 +17,7 @@ const MOST_PIECES: usize = 32;
 impl Writer<'_> {
     /// `None` if the optimiser has dropped the object.
     pub(super) fn static_location(&mut self, symbol: Symbol) -> Option<Expression> {
-        let data = Some(&self.module.symbols[symbol]).filter(|data| sections::is_defined(data))?;
+        let data = Some(&self.module.symbols[symbol]).filter(|data| contents::is_defined(data))?;
         let mut expression = Expression::new();
         if let SymbolKind::ThreadLocal(_) = data.kind {
             self.format.debug.thread_offset?;
@@ -125,7 +125,7 @@ impl Writer<'_> {
     /// Debug information must not make the linker look for a symbol that the code does without.
     fn has_plain_address(&self, symbol: Symbol) -> bool {
         let data = &self.module.symbols[symbol];
-        sections::is_defined(data)
+        contents::is_defined(data)
             && !data.interposable
             && !matches!(data.kind, SymbolKind::ThreadLocal(_))
             && !matches!(data.definition, Definition::Indirect(_))
@@ -161,7 +161,14 @@ fn push_number(expression: &mut Expression, number: i64) {
 
 fn push_address(expression: &mut Expression, object: FrameObject) {
     let align = i64::from(object.align);
-    expression.op_fbreg(i64::from(object.offset) + align - 1);
+    let offset = i64::from(object.offset) + align - 1;
+    if object.realignment > 1 {
+        expression.op_fbreg(0);
+        take_step(expression, Step::And(-i64::from(object.realignment)));
+        take_step(expression, Step::Add(offset));
+    } else {
+        expression.op_fbreg(offset);
+    }
     if align > 1 {
         take_step(expression, Step::And(-align));
     }

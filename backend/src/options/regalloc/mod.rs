@@ -2,8 +2,10 @@
 
 mod choices;
 
+use psicc_middle::ir::Level;
+
 pub(crate) use self::choices::*;
-use super::choose;
+use super::{ChildWatcher, choose};
 
 /// Fewer registers than this would not hold the operands of an ordinary instruction.
 const FEWEST_REGISTERS: usize = 4;
@@ -15,7 +17,8 @@ pub(crate) struct Options {
     pub(crate) max_regs: Option<usize>,
     /// `None` leaves it to the machine.
     pub(crate) hide_latency: Option<bool>,
-    level: u8,
+    pub(crate) watch_child: Option<ChildWatcher>,
+    level: Level,
     // What the command line asks for. The defaults depend on the allocator.
     allocator: Option<Allocator>,
     bias: Option<Bias>,
@@ -41,12 +44,13 @@ fn choose_several<T: Copy + FromIterator<T>>(
 }
 
 impl Options {
-    pub(crate) fn for_level(level: u8) -> Options {
+    pub(crate) fn for_level(level: Level) -> Options {
         Options {
             verify: false,
             allocator: None,
             max_regs: None,
             hide_latency: None,
+            watch_child: None,
             level,
             bias: None,
             constraints: None,
@@ -60,6 +64,10 @@ impl Options {
             ssa_exit: None,
             has_pairs: false,
         }
+    }
+
+    pub(crate) fn for_function(self, level: Level, watch_child: Option<ChildWatcher>) -> Options {
+        Options { level, watch_child, ..self }
     }
 
     pub(crate) fn verifying(self, verify: bool) -> Options {
@@ -187,11 +195,11 @@ impl Options {
 
     /// Whether it is worth more time to get slightly better code.
     pub(crate) fn is_thorough(&self) -> bool {
-        self.level >= 2
+        !matches!(self.level, Level::O0 | Level::O1)
     }
 
     pub(crate) fn is_optimising(&self) -> bool {
-        self.level >= 1
+        self.level != Level::O0
     }
 
     fn builds_graph(&self) -> bool {

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use super::tree_scan::Scan;
 use crate::mir::{Constraint, Inst, Opcode, Operand, PReg, Place, RegClass, RegSet, Role, VReg};
 use crate::regalloc::demand::{Demand, Pins, pin_of};
+use crate::regalloc::subsets::match_subsets;
 
 /// A value in a register.
 #[derive(Clone, Copy)]
@@ -100,6 +101,9 @@ impl Scan<'_> {
         if self.registers.has_pairs {
             repair.pin_pairs(self);
         }
+        if self.registers.has_subsets {
+            repair.pin_subsets(self);
+        }
         repair.seat_survivors(self, goes_home, has_choice);
         if has_choice {
             repair.place_exclusive_operands(self);
@@ -147,25 +151,42 @@ impl<'a> Repair<'a> {
             self.open_operands().filter(|(_, operand)| operand.constraint == Constraint::PairHigh)
         {
             let half_cost = |index: usize, register: PReg| {
-                let half = &self.operands[index];
-                let wanted = if half.is_use() {
-                    Some(scan.current[half.vreg])
-                } else {
-                    scan.chooser.intended_home(half.vreg)
-                };
+                let wanted = self.natural_register(scan, index);
                 if wanted == Some(register) { 0 } else { 1 + 2 * u32::from(scan.occupied.contains(register)) }
             };
             let pair = (scan.registers.pairs(self.unclaimed(scan, operand.vreg)))
                 .min_by_key(|pair| half_cost(high - 1, pair[0]) + half_cost(high, pair[1]))
                 .expect("the allocatable registers include enough aligned pairs");
-            for (index, register) in (high - 1..).zip(pair) {
-                for (index, operand) in
-                    self.tied_def(index).into_iter().chain([(index, &self.operands[index])])
-                {
-                    self.chosen[index] = Some(register);
-                    self.pins.add(operand.role, register);
-                }
-            }
+            (high - 1..).zip(pair).for_each(|(index, register)| self.pin(index, register));
+        }
+    }
+
+    /// Likewise for the operands that are confined to subsets.
+    fn pin_subsets(&mut self, scan: &Scan) {
+        let wants = |index: usize, allowed: RegSet| {
+            let own = self.natural_register(scan, index).into_iter().collect();
+            if (allowed & own).is_empty() { allowed - scan.occupied } else { own }
+        };
+        let matching = match_subsets(self.inst, scan.registers, wants);
+        for (index, register) in matching.expect("the allocatable registers include enough of each subset") {
+            self.pin(index, register);
+        }
+    }
+
+    /// Where an operand would need no copy.
+    fn natural_register(&self, scan: &Scan, index: usize) -> Option<PReg> {
+        let operand = &self.operands[index];
+        if operand.is_use() {
+            Some(scan.current[operand.vreg])
+        } else {
+            scan.chooser.intended_home(operand.vreg)
+        }
+    }
+
+    fn pin(&mut self, index: usize, register: PReg) {
+        for (index, operand) in self.tied_def(index).into_iter().chain([(index, &self.operands[index])]) {
+            self.chosen[index] = Some(register);
+            self.pins.add(operand.role, register);
         }
     }
 

@@ -273,7 +273,7 @@ fn is_constrained(inst: &Inst) -> bool {
         || operands.iter().enumerate().filter(|(_, operand)| operand.is_open()).any(|(index, operand)| {
             matches!(operand.role, Role::EarlyDef | Role::LateUse)
                 || match operand.constraint {
-                    Constraint::Fixed(_) | Constraint::PairHigh => true,
+                    Constraint::Fixed(_) | Constraint::Within(_) | Constraint::PairHigh => true,
                     Constraint::Tied(input) => index > 0 || !operands[usize::from(input)].dies,
                     Constraint::Any | Constraint::MayBeMemory | Constraint::PreferTied(_) => false,
                 }

@@ -40,7 +40,7 @@ pub(super) fn named(inst: &Inst) -> RegSet {
     let is_named = |&(index, operand): &(usize, &Operand)| {
         operand.role == Role::Physical
             || matches!(operand.constraint, Constraint::Fixed(_))
-            || inst.is_in_pair(index)
+            || inst.is_confined(index)
     };
     registers(inst.operands.iter().enumerate().filter(is_named).map(|(_, operand)| operand)) | inst.clobbers
 }

@@ -71,7 +71,7 @@ pub(super) fn spill(
                 IlpModel::Optimistic | IlpModel::Pessimistic => Copies::Equivalences,
                 _ => Copies::Instructions,
             };
-            let solved = ilp::plan(function, &problem, model, options.ilp_restrictions)?;
+            let solved = ilp::plan(function, &problem, model, options.ilp_restrictions, options.watch_child)?;
             problem.copies = Copies::Instructions;
             solved.unwrap_or_else(|| global::plan(function, &problem, options))
         }

@@ -10,7 +10,7 @@ use psicc_middle::analysis::Dominators;
 use super::machine::{BRANCH, CALLER_SAVED, CONSTANT, GENERAL, LINK, Toy, WORK};
 use crate::mir::{
     Block, Constraint, Function, Inst, InstFlags, Machine, Opcode, Operand, Payload, Phi, RegClass, RegSet,
-    Role, VReg,
+    Role, Subset, VReg,
 };
 
 struct Generator {
@@ -129,7 +129,12 @@ impl Generator {
     fn instruction(&mut self) -> Inst {
         let (class, general) = (self.class(), RegClass::General);
         let work = |operands: &[Operand]| Inst::new(WORK, operands.iter().copied());
-        match self.random.u8(..16) {
+        let within = |operand, subset| {
+            let mut operand: Operand = operand;
+            operand.constraint = Constraint::Within(Subset(subset));
+            operand
+        };
+        match self.random.u8(..18) {
             0 => Inst::copy(self.fresh(class), self.pick(class)),
             1 => Inst::undef(self.fresh(class)),
             2 | 3 => {
@@ -168,6 +173,15 @@ impl Generator {
                 work(&[Operand::write_early(self.fresh(class)).tied(1), self.read(class), self.read(class)])
             }
             13 => work(&[self.write(class).tied(1), self.read(class)]).guarded_by(self.pick(general)),
+            14 if self.random.bool() => {
+                work(&[within(self.write(general), 0), within(self.read(general), 1)])
+            }
+            14 => work(&[self.write(general).tied(1), within(self.read(general), 0), self.read(general)]),
+            15 => work(&[
+                Operand::write_early(self.fresh(general)).tied(1),
+                self.read(general).fixed(GENERAL[1]),
+                self.read(general),
+            ]),
             _ => work(&[self.write(class), self.read(class), self.read(general).or_memory()]),
         }
     }

@@ -28,6 +28,11 @@ impl Machine for Toy {
         RegSet::range(PReg(6), PReg(9))
     }
 
+    fn subsets(&self) -> &'static [RegSet] {
+        const SUBSETS: [RegSet; 2] = [RegSet::of(&[PReg(0), PReg(1), PReg(6)]), RegSet::of(&[PReg(0)])];
+        &SUBSETS
+    }
+
     fn spill_costs(&self) -> SpillCosts {
         SpillCosts { folded_load: 2.0, ..SpillCosts::COLOMBET }
     }

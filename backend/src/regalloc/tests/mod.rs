@@ -22,7 +22,8 @@ const METHODS: [&str; 7] =
     ["standard", "sreedhar1", "sreedhar2", "sreedhar3", "forest", "briggs", "briggs-star"];
 
 fn options(flags: &str) -> Options {
-    let mut options = Options::for_level(2).with_pairs(flags.contains("-faliasing-form"));
+    let mut options =
+        Options::for_level(psicc_middle::ir::Level::O2).with_pairs(flags.contains("-faliasing-form"));
     for flag in flags.split_whitespace() {
         assert_eq!(options.apply_flag(flag), Ok(true), "{flag}");
     }
@@ -45,14 +46,4 @@ fn counter(function: &Function, flags: &str, name: &str) -> f64 {
     in_function(Some(&stats), "f", || allocated(function, flags)).unwrap();
     let json: serde_json::Value = serde_json::from_str(&stats.to_json()).unwrap();
     json["total"][name].as_f64().unwrap_or(0.0)
-}
-
-/// Tests of `-fspill=ilp` pass where the solver is not installed, but never in continuous integration.
-fn lacks_solver() -> bool {
-    let is_missing =
-        std::env::var_os("CI").is_none() && std::process::Command::new("cbc").arg("-quit").output().is_err();
-    if is_missing {
-        eprintln!("skipped: `cbc` is not installed");
-    }
-    is_missing
 }

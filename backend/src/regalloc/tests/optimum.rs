@@ -8,7 +8,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::notation::Figure;
-use super::{Toy, counter, lacks_solver};
+use super::{Toy, counter};
 use crate::mir::Machine;
 
 const REGISTERS: u32 = 4;
@@ -122,10 +122,8 @@ fn text([entry, body, exit]: &[Vec<Step>; 3]) -> String {
 }
 
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn the_solver_finds_the_optimum_and_no_heuristic_beats_it() {
-    if lacks_solver() {
-        return;
-    }
     for seed in 0..8 {
         let blocks = random_blocks(&mut Rng::with_seed(seed));
         let (text, optimum) = (text(&blocks), f64::from(least_cost(&blocks)));

@@ -1,7 +1,7 @@
 //! Every algorithm must satisfy the checker on random functions. `PSICC_TEST_SCALE` multiplies their number.
 
 use super::generator::random_function;
-use super::{METHODS, Toy, allocated, lacks_solver};
+use super::{METHODS, Toy, allocated};
 
 fn holds_on_random_functions(flags: &str, cases: u64) {
     let scale = std::env::var("PSICC_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
@@ -12,7 +12,7 @@ fn holds_on_random_functions(flags: &str, cases: u64) {
         assert!(
             matches!(outcome, Ok(Ok(()))),
             "seed {seed}, {flags}: {outcome:?}\n{}",
-            function.display(&Toy)
+            function.display(&Toy, |_, _| None)
         );
     }
 }
@@ -66,10 +66,8 @@ fn every_spiller_is_right() {
 }
 
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn every_integer_program_is_right() {
-    if lacks_solver() {
-        return;
-    }
     for model in
         ["pessimistic", "optimistic", "basic", "basic-ssa", "appel-george", "koes-goldstein", "everywhere"]
     {

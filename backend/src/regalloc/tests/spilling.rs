@@ -2,7 +2,7 @@
 
 use super::machine::CONSTANT;
 use super::notation::{Figure, count, runs};
-use super::{allocated, counter, lacks_solver};
+use super::{allocated, counter};
 use crate::mir::{Function, Opcode};
 
 /// How often stores and reloads run.
@@ -18,10 +18,8 @@ fn on_four_registers(text: &str, flags: &str) -> Function {
 const ILP: &str = "-fspill=ilp";
 
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn figure_3_3_a_value_in_memory_and_in_a_register_is_stored_once() {
-    if lacks_solver() {
-        return;
-    }
     let text = "
         entry 1 -> loop:; a = op
         loop 10 -> loop exit:; crowd 4; use a
@@ -33,10 +31,8 @@ fn figure_3_3_a_value_in_memory_and_in_a_register_is_stored_once() {
 }
 
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn figure_3_4_a_store_that_gives_up_the_register_costs_a_load() {
-    if lacks_solver() {
-        return;
-    }
     let text = "
         entry 1 -> loop:; a = op
         loop 10 -> then else:
@@ -50,10 +46,8 @@ fn figure_3_4_a_store_that_gives_up_the_register_costs_a_load() {
 }
 
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn figure_3_7_a_phi_can_stay_in_memory() {
-    if lacks_solver() {
-        return;
-    }
     let text = "
         entry 1 -> left right:
         left 0.5 -> join:; a = op; crowd 4
@@ -67,10 +61,8 @@ fn figure_3_7_a_phi_can_stay_in_memory() {
 
 /// `a` and `b` interfere, so pessimistic coalescing gives one a slot apart from `c`'s.
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn figure_3_8_optimism_is_repaired_where_slots_interfere() {
-    if lacks_solver() {
-        return;
-    }
     let text = "
         entry 1 -> then join:; a = op; b = op; crowd 4; use b
         then 0.25 -> join:; crowd 4
@@ -83,10 +75,8 @@ fn figure_3_8_optimism_is_repaired_where_slots_interfere() {
 }
 
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn a_constant_is_made_again_only_by_the_models_that_rematerialise() {
-    if lacks_solver() {
-        return;
-    }
     let text = "
         entry 1 -> loop:; k = const 7
         loop 10 -> loop exit:; crowd 4; use k
@@ -99,10 +89,8 @@ fn a_constant_is_made_again_only_by_the_models_that_rematerialise() {
 }
 
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn figure_4_1_a_near_use_on_a_cold_path_does_not_evict_a_hot_value() {
-    if lacks_solver() {
-        return;
-    }
     let text = "
         entry 1 -> then head:; a = op; b = op; crowd 3
         then 0.1 -> head:; use b
@@ -114,10 +102,8 @@ fn figure_4_1_a_near_use_on_a_cold_path_does_not_evict_a_hot_value() {
 }
 
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn figure_4_2_one_spill_serves_both_crowded_points() {
-    if lacks_solver() {
-        return;
-    }
     let text = "
         entry 1 -> then else:; a b = op; crowd 3
         then 0.5:; use a
@@ -150,10 +136,8 @@ fn figure_4_11_waiting_makes_an_earlier_reload_cheaper() {
 }
 
 #[test]
+#[cfg_attr(lacks_cbc, ignore = "cbc is not installed")]
 fn section_4_2_the_restrictions_cost_what_they_forbid() {
-    if lacks_solver() {
-        return;
-    }
     let cold_crowd = "
         entry 1 -> rare exit:; a = op
         rare 0.125 -> exit:; crowd 4

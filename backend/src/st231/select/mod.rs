@@ -135,9 +135,10 @@ pub(super) fn select(context: &Context, features: Features) -> Result<Selected, 
     selector.receive_arguments();
     let homes = constant_homes(ir, &loops, &dominators);
     for block in ir.blocks.keys() {
-        selector
-            .out
-            .enter(block, loops.innermost(block).and_then(|id| homes[id]).filter(|_| options.level > 0));
+        selector.out.enter(
+            block,
+            loops.innermost(block).and_then(|id| homes[id]).filter(|_| options.is_optimising()),
+        );
         selector.block(block)?;
     }
     let mut func = selector.out.func;

@@ -7,7 +7,7 @@
 
 use object::elf;
 
-use super::{Access, Address, Anchor, Form, Inst, Op, Operand, Size};
+use super::{Access, Address, Anchor, Form, Inst, Op, Operand, Segment, Size};
 use crate::emit::{Referent, Relocation};
 use crate::mir::PReg;
 use crate::x86_64::registers::{RAX, RCX, RSP, encoding, is_general, is_vector};
@@ -84,6 +84,24 @@ impl Encoder {
                 self.bytes.extend_from_slice(bytes);
                 return require(inst.operands[0] == Operand::None);
             }
+            Form::WideImmediate => return self.wide_immediate(inst),
+            Form::Transfer(..)
+                if let Operand::Mem(Address {
+                    access: Access::DescriptorCall,
+                    anchor: Anchor::Linked(referent),
+                    ..
+                }) = inst.operands[0] =>
+            {
+                // The relocation only marks the instruction, for the linker to simplify.
+                let offset = self.bytes.len() as u64;
+                self.relocations.push(Relocation {
+                    offset,
+                    kind: elf::R_X86_64_TLSDESC_CALL,
+                    referent,
+                    addend: 0,
+                });
+                return self.modrm(Head::new(0, 0xff, Size::Long), PReg(2), &Address::based(RAX, 0).into());
+            }
             Form::Sse(..)
             | Form::SseMove(..)
             | Form::SseStore(..)
@@ -99,6 +117,25 @@ impl Encoder {
         {
             relocation.addend -= self.bytes.len() as i64 - relocation.offset as i64;
         }
+        Ok(())
+    }
+
+    fn wide_immediate(&mut self, inst: &Inst) -> Encoded {
+        const OPCODE_BYTES: i32 = 2;
+        let [Operand::Reg(register), Operand::Mem(address), _] = inst.operands else {
+            return Err(BadOperands);
+        };
+        let Anchor::Linked(referent) = address.anchor else { return Err(BadOperands) };
+        let (kind, bias) = match address.access {
+            Access::Wide => (elf::R_X86_64_64, 0),
+            Access::WideDistance => (elf::R_X86_64_PC64, OPCODE_BYTES),
+            Access::WideTableDistance => (elf::R_X86_64_GOTPC64, OPCODE_BYTES),
+            Access::WideGot => (elf::R_X86_64_GOT64, 0),
+            _ => return Err(BadOperands),
+        };
+        self.register_in_opcode(Head::new(0, 0xb8, Size::Quad), register)?;
+        self.relocated(kind, referent, address.displacement + bias);
+        self.bytes.extend_from_slice(&[0; 4]);
         Ok(())
     }
 
@@ -295,8 +332,10 @@ impl Encoder {
     }
 
     fn segment(&mut self, rm: &Operand) {
-        if matches!(rm, Operand::Mem(Address { thread: true, .. })) {
-            self.bytes.push(0x64);
+        match rm {
+            Operand::Mem(Address { segment: Segment::Fs, .. }) => self.bytes.push(0x64),
+            Operand::Mem(Address { segment: Segment::Gs, .. }) => self.bytes.push(0x65),
+            _ => {}
         }
     }
 
@@ -372,7 +411,7 @@ impl Encoder {
             Anchor::Linked(referent) => {
                 self.relocated(relocation_kind(address, head), referent, address.displacement)
             }
-            Anchor::None => self.bytes.extend_from_slice(&address.displacement.to_le_bytes()),
+            Anchor::None | Anchor::Next => self.bytes.extend_from_slice(&address.displacement.to_le_bytes()),
             Anchor::Frame(_) => unreachable!("the frame is laid out before anything is encoded"),
         }
     }
@@ -401,5 +440,7 @@ fn relocation_kind(address: &Address, head: Head) -> u32 {
         Access::GeneralDynamic => elf::R_X86_64_TLSGD,
         Access::LocalDynamic => elf::R_X86_64_TLSLD,
         Access::ModuleOffset => elf::R_X86_64_DTPOFF32,
+        Access::Descriptor => elf::R_X86_64_GOTPC32_TLSDESC,
+        other => unreachable!("{other:?} is no displacement"),
     }
 }

@@ -16,7 +16,7 @@ mod text;
 pub(crate) use assemble::assemble;
 pub(crate) use opcodes::{Flags, Form, Op, Role};
 pub(crate) use parse::parse;
-pub(crate) use text::{print, print_operand, print_symbol};
+pub(crate) use text::{print, print_operand, print_symbol, takes_suffix};
 
 use crate::emit::{Label, Referent, Unwind};
 use crate::mir::{Loc, PReg, Slot};
@@ -36,10 +36,6 @@ impl Size {
     /// The largest size that is no more than `bytes`.
     pub(crate) fn within(bytes: u64) -> Size {
         Size::ALL[bytes.ilog2().min(3) as usize]
-    }
-
-    pub(crate) fn bytes(self) -> u8 {
-        1 << self as u8
     }
 
     pub(crate) fn bits(self) -> u32 {
@@ -135,6 +131,26 @@ pub(crate) enum Access {
     LocalDynamic,
     /// A thread-local's offset in its module's block.
     ModuleOffset,
+    /// A thread-local's descriptor, and the call of the function in it.
+    Descriptor,
+    DescriptorCall,
+    /// For `movabs`: the address itself.
+    Wide,
+    /// For `movabs`: its distance from the instruction.
+    WideDistance,
+    /// For `movabs`: the distance of the global offset table, which is the symbol, from the instruction.
+    WideTableDistance,
+    /// For `movabs`: the offset in that table of the entry that holds the address.
+    WideGot,
+}
+
+/// The register whose base an access adds to its address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Segment {
+    None,
+    /// The thread pointer.
+    Fs,
+    Gs,
 }
 
 /// What an address adds to its registers and displacement.
@@ -143,6 +159,8 @@ pub(crate) enum Anchor {
     #[default]
     None,
     Linked(Referent),
+    /// The address of the next instruction.
+    Next,
     /// A place in the frame. It takes the base register's place once the frame is laid out.
     Frame(FramePlace),
 }
@@ -165,8 +183,7 @@ pub(crate) struct Address<R = PReg> {
     pub index: Option<R>,
     /// The index is shifted left by this much.
     pub shift: u8,
-    /// The address is relative to the thread pointer, in `fs`.
-    pub thread: bool,
+    pub segment: Segment,
     pub access: Access,
     pub displacement: i32,
     pub anchor: Anchor,
@@ -178,7 +195,7 @@ impl<R> Address<R> {
             base: None,
             index: None,
             shift: 0,
-            thread: false,
+            segment: Segment::None,
             access: Access::Direct,
             displacement,
             anchor: Anchor::None,
@@ -209,18 +226,24 @@ impl<R> Address<R> {
         Address { displacement: self.displacement.wrapping_add(bytes), ..self }
     }
 
+    pub(crate) fn within(self, segment: Segment) -> Self {
+        Address { segment, ..self }
+    }
+
     pub(crate) fn has_registers(&self) -> bool {
         self.base.is_some() || self.index.is_some()
     }
 
     pub(crate) fn is_rip_relative(&self) -> bool {
-        matches!(self.anchor, Anchor::Linked(_)) && !self.has_registers() && !self.thread
+        matches!(self.anchor, Anchor::Linked(_) | Anchor::Next)
+            && !self.has_registers()
+            && self.access != Access::ThreadOffset
     }
 
     pub(crate) fn map<S>(self, mut convert: impl FnMut(R) -> S) -> Address<S> {
-        let Address { base, index, shift, thread, access, displacement, anchor } = self;
+        let Address { base, index, shift, segment, access, displacement, anchor } = self;
         let (base, index) = (base.map(&mut convert), index.map(convert));
-        Address { base, index, shift, thread, access, displacement, anchor }
+        Address { base, index, shift, segment, access, displacement, anchor }
     }
 }
 

@@ -10,7 +10,8 @@ use super::{Address, Cond, Form, Inst, Item, Op, Operand, Size};
 use crate::mir::PReg;
 use crate::x86_64::registers::{from_name, is_general};
 
-pub(crate) fn parse(text: &str) -> Option<Vec<Item>> {
+/// `known` has the text of addresses that name symbols, which the parser cannot look up.
+pub(crate) fn parse(text: &str, known: &[(String, Address)]) -> Option<Vec<Item>> {
     let mut items = Vec::new();
     let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default());
     for mut statement in lines.flat_map(|line| line.split(';')).map(str::trim) {
@@ -26,7 +27,7 @@ pub(crate) fn parse(text: &str) -> Option<Vec<Item>> {
                 let bytes = number(rest.trim()).filter(|bytes| bytes.count_ones() == 1)?;
                 items.push(alignment(bytes.trailing_zeros().into())?);
             }
-            _ => items.push(instruction(word, rest)?.into()),
+            _ => items.push(instruction(word, rest, known)?.into()),
         }
     }
     Some(items)
@@ -62,12 +63,16 @@ fn mnemonic(word: &str) -> Option<(Inst, Option<Size>)> {
     })
 }
 
-fn instruction(word: &str, rest: &str) -> Option<Inst> {
+fn instruction(word: &str, rest: &str, known: &[(String, Address)]) -> Option<Inst> {
     let mut depth = 0;
     let texts = rest.split(|letter| {
         depth += i32::from(letter == '(') - i32::from(letter == ')');
         letter == ',' && depth == 0
     });
+    let operand = |text: &str| match known.iter().find(|known| known.0 == text.trim()) {
+        Some(&(_, address)) => Some((address.into(), None)),
+        None => operand(text),
+    };
     let mut operands = texts.filter(|_| !rest.trim().is_empty()).map(operand).collect::<Option<Vec<_>>>()?;
     operands.reverse();
 

@@ -58,7 +58,7 @@ fn shapes(op: Op) -> &'static [&'static str] {
         Form::RmReg(_) => &["rr", "mr"],
         Form::BitTest(..) => &["rr", "rb", "mb"],
         Form::ByteSwap | Form::Pop => &["r"],
-        Form::Branch => &[],
+        Form::Branch | Form::WideImmediate => &[],
         Form::Bare(_) if matches!(op, Op::Lock | Op::Rep | Op::Notrack) => &[],
         Form::Bare(_) => &[""],
         Form::Memory(..) => &["m"],
@@ -155,7 +155,7 @@ fn bytes_decode_to_the_printed_instruction() {
 fn what_the_parser_accepts_it_reads_as_it_was_printed() {
     let mut accepted = 0;
     for inst in examples() {
-        if let Some([Item::Inst(read)]) = parse(&text_of(&inst)).as_deref() {
+        if let Some([Item::Inst(read)]) = parse(&text_of(&inst), &[]).as_deref() {
             assert_eq!(encoded(read), encoded(&inst), "{}", text_of(&inst));
             accepted += 1;
         }
@@ -175,9 +175,9 @@ fn the_parser_leaves_the_rest_to_the_assembler() {
         "call f",
         ".byte 0",
     ] {
-        assert_eq!(parse(text), None, "{text}");
+        assert_eq!(parse(text, &[]), None, "{text}");
     }
-    assert_eq!(parse(" # nothing\n.p2align 5; "), Some(vec![Item::Align { log2: 5, limit: 31 }]));
+    assert_eq!(parse(" # nothing\n.p2align 5; ", &[]), Some(vec![Item::Align { log2: 5, limit: 31 }]));
 }
 
 #[test]

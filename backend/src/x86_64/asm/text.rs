@@ -5,7 +5,7 @@
 
 use std::fmt::{Result, Write};
 
-use super::{Access, Address, Anchor, Form, Inst, Item, Op, Operand, Size};
+use super::{Access, Address, Anchor, Form, Inst, Item, Op, Operand, Segment, Size};
 use crate::emit::{Names, Referent, Text};
 use crate::x86_64::registers;
 
@@ -44,13 +44,19 @@ pub(super) fn print_inst(out: &mut String, inst: &Inst, names: &Names) -> Result
         if matches!(row.form, Form::Transfer(..)) && !matches!(operand, Operand::Target(_)) {
             out.push('*');
         }
-        print_operand(out, operand, register_size(inst, position), names)?;
+        match (row.form, operand) {
+            (Form::WideImmediate, Operand::Mem(address)) => {
+                out.push('$');
+                print_symbol(out, address, names)?;
+            }
+            _ => print_operand(out, operand, register_size(inst, position), names)?,
+        }
     }
     writeln!(out)
 }
 
 /// Whether the mnemonic ends in a letter that gives the instruction's size.
-pub(super) fn takes_suffix(op: Op) -> bool {
+pub(crate) fn takes_suffix(op: Op) -> bool {
     match op.row().form {
         Form::SseFromInteger(..) => op != Op::Pinsrw,
         Form::ConditionalMove | Form::SetCondition | Form::Branch | Form::Transfer(..) => false,
@@ -88,7 +94,11 @@ pub(crate) fn print_operand(out: &mut String, operand: &Operand, size: Size, nam
 pub(crate) fn print_symbol(out: &mut String, address: &Address, names: &Names) -> Result {
     if let Anchor::Linked(referent) = address.anchor {
         let modifier = match address.access {
-            Access::Direct => "",
+            Access::Direct | Access::Wide => "",
+            Access::WideDistance | Access::WideTableDistance => "-.",
+            Access::WideGot => "@GOT",
+            Access::Descriptor => "@tlsdesc",
+            Access::DescriptorCall => "@tlscall",
             Access::Got => "@GOTPCREL",
             Access::GotThreadOffset => "@gottpoff",
             Access::ThreadOffset => "@tpoff",
@@ -107,9 +117,11 @@ pub(crate) fn print_symbol(out: &mut String, address: &Address, names: &Names) -
 }
 
 fn print_address(out: &mut String, address: &Address, names: &Names) -> Result {
-    if address.thread {
-        out.push_str("%fs:");
-    }
+    out.push_str(match address.segment {
+        Segment::None => "",
+        Segment::Fs => "%fs:",
+        Segment::Gs => "%gs:",
+    });
     print_symbol(out, address, names)?;
     let name = |register| registers::name(register, Size::Quad);
     match (address.base, address.index) {

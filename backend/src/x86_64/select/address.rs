@@ -1,13 +1,14 @@
 //! Values as addressing modes: sums, slots, labels and symbols.
 
-use psicc_middle::ir::{Op as IrOp, Type, Value};
+use psicc_middle::ir::{AddressSpace, Op as IrOp, Type, Value};
+use psicc_middle::machine::x86_64;
 
 use super::Selector;
-use super::call::ArgumentPlace;
 use super::matcher::{DISPLACEMENTS, Terms, displaced};
 use crate::emit::{Label, Referent};
 use crate::mir::{self, VReg};
-use crate::x86_64::asm::{Access, Address, FramePlace, Inst, Op, Size};
+use crate::x86_64::asm::{Access, Address, FramePlace, Inst, Op, Segment, Size};
+use crate::x86_64::convention::ArgumentPlace;
 
 /// The stack pointer's alignment, which is all that the frame gives a slot.
 pub(super) const STACK_ALIGN: u32 = 16;
@@ -17,6 +18,13 @@ impl Selector<'_> {
     pub(super) fn accessed(&mut self, access: Value) -> Address<VReg> {
         let inst = self.ir.inst(access);
         match inst.op {
+            IrOp::Load(access) | IrOp::Store(access) if access.space != AddressSpace::GENERIC => {
+                let address = match self.address(inst.args[0], access.offset) {
+                    address if address.segment == Segment::None => address,
+                    _ => Address::based(self.reg(inst.args[0]), access.offset),
+                };
+                address.within(if access.space == x86_64::FS { Segment::Fs } else { Segment::Gs })
+            }
             IrOp::Load(access) | IrOp::Store(access) => self.address(inst.args[0], access.offset),
             _ => self.address(inst.args[0], 0),
         }
@@ -44,7 +52,7 @@ impl Selector<'_> {
                 match self
                     .linking
                     .direct_address(symbol, index.is_some())
-                    .filter(|direct| is_access || !direct.thread)
+                    .filter(|direct| is_access || direct.segment == Segment::None)
                 {
                     Some(direct) => direct.offset(displacement),
                     None => {
@@ -83,8 +91,10 @@ impl Selector<'_> {
             let data = self.function.slots[slot];
             let slack = u64::from(data.align.saturating_sub(STACK_ALIGN));
             // The ABI lets other code assume that a large array is aligned for vectors.
-            let align = if data.size >= 16 { STACK_ALIGN } else { data.align.min(STACK_ALIGN) };
-            let made = self.out.machine.new_slot(data.size + slack, align);
+            let is_aligned =
+                self.options.module.preferred_stack_align.is_none_or(|align| align >= STACK_ALIGN);
+            let align = if data.size >= 16 && is_aligned { STACK_ALIGN } else { data.align.min(STACK_ALIGN) };
+            let made = self.out.machine.new_slot(data.size.saturating_add(slack), align);
             self.slots[slot] = made.into();
             made
         })

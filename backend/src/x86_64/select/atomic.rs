@@ -6,11 +6,11 @@
 use psicc_middle::ir::{Op as IrOp, Ordering, RmwOp, Value};
 
 use super::Selector;
-use super::types::size_of;
 use crate::mir::{self, VReg};
 use crate::x86_64::asm::{Cond, Inst, Item, Op, Size};
 use crate::x86_64::recipe::{Recipe, Source};
 use crate::x86_64::registers::RAX;
+use crate::x86_64::types::size_of;
 
 impl Selector<'_> {
     pub(super) fn memory_effect(&mut self, value: Value) {

@@ -3,12 +3,13 @@
 //! The last move may overlap the one before, so 15 bytes take two moves and not four.
 
 use psicc_middle::ir::{Op as IrOp, Type, Value};
+use psicc_middle::machine::x86_64::features;
 
 use super::Selector;
-use super::types::{load_of, move_of};
 use crate::mir::VReg;
 use crate::x86_64::asm::{Address, FramePlace, Op, Size};
 use crate::x86_64::recipe::Source;
+use crate::x86_64::types::{load_of, move_of};
 
 /// The most bytes that are moved in line.
 const LIMIT: u64 = 256;
@@ -17,11 +18,11 @@ const LIMIT_FOR_SIZE: u64 = 32;
 const OVERLAPPING_LIMIT: u64 = 64;
 
 /// The offset and type of each move that covers `length` bytes.
-fn pieces(length: u64) -> impl Iterator<Item = (i32, Type)> {
+fn pieces(length: u64, widest: u64) -> impl Iterator<Item = (i32, Type)> {
     let mut done = 0;
     std::iter::from_fn(move || {
         let left = length.checked_sub(done).filter(|&left| left > 0)?;
-        let bytes = left.next_power_of_two().min(1 << length.ilog2()).min(16);
+        let bytes = left.next_power_of_two().min(1 << length.ilog2()).min(widest);
         let offset = done.min(length - bytes);
         done = offset + bytes;
         Some((offset as i32, Type::int_of_bytes(bytes).unwrap_or(Type::I8x16)))
@@ -53,8 +54,12 @@ impl Selector<'_> {
         }
     }
 
+    fn widest_move(&self) -> u64 {
+        if self.out.has(features::SSE2) { 16 } else { 8 }
+    }
+
     fn inline_limit(&self) -> u64 {
-        if self.options.for_size || self.ir.frequency() < crate::layout::COLD {
+        if self.options.for_size() || self.ir.frequency() < crate::layout::COLD {
             LIMIT_FOR_SIZE
         } else {
             LIMIT
@@ -79,7 +84,7 @@ impl Selector<'_> {
 
     fn move_pieces(&mut self, to: Address<VReg>, from: Address<VReg>, length: u64, may_overlap: bool) {
         let mut pending = Vec::new();
-        for (offset, ty) in pieces(length) {
+        for (offset, ty) in pieces(length, self.widest_move()) {
             let (op, size) = load_of(ty, 1);
             pending.push((offset, ty, self.out.compute(op, size, Source::Mem(from.offset(offset)))));
             if !may_overlap || u64::from(offset as u32 + ty.bytes()) == length {
@@ -102,7 +107,7 @@ impl Selector<'_> {
             let (byte, factor) = (self.zero_extended(byte), self.out.integer_constant(EVERY_BYTE));
             self.out.apply(Op::Imul, Size::Quad, byte, Source::Any(factor))
         });
-        let vector = (length >= 16).then(|| match word {
+        let vector = (length.min(self.widest_move()) >= 16).then(|| match word {
             Some(word) => {
                 let low = self.out.compute(Op::Movq, Size::Quad, Source::Reg(word));
                 self.out.apply(Op::Punpcklqdq, Size::Long, low, Source::Reg(low))
@@ -111,7 +116,7 @@ impl Selector<'_> {
                 self.out.vector_constant(u128::from_le_bytes([constant.unwrap_or(0) as u8; 16]), Type::I8x16)
             }
         });
-        for (offset, ty) in pieces(length) {
+        for (offset, ty) in pieces(length, self.widest_move()) {
             let piece =
                 match (if ty.is_vector() { vector } else { word }, ty.normalize(constant.unwrap_or(0))) {
                     (Some(register), _) => Source::Reg(register),
@@ -131,11 +136,11 @@ mod tests {
     fn pieces_cover_each_length_exactly() {
         for length in 0..=LIMIT {
             let mut covered = vec![false; length as usize];
-            for (offset, ty) in pieces(length) {
+            for (offset, ty) in pieces(length, 16) {
                 covered[offset as usize..][..ty.bytes() as usize].fill(true);
             }
             assert!(covered.iter().all(|&byte| byte), "{length}");
         }
-        assert_eq!(pieces(15).count(), 2);
+        assert_eq!(pieces(15, 16).count(), 2);
     }
 }

@@ -6,11 +6,12 @@
 use psicc_middle::ir::{FloatCond, IntCond, Op as IrOp, Type, Value};
 
 use super::Selector;
-use super::types::{class_of, size_of};
+use super::float::Nans;
 use crate::mir::{self, InstFlags, RegClass, VReg};
 use crate::x86_64::asm::{Cond, Inst, Item, Op, Size};
 use crate::x86_64::recipe::{Recipe, Source};
 use crate::x86_64::registers::st;
+use crate::x86_64::types::{class_of, size_of};
 
 /// An instruction that sets the flags, and what they then say if a predicate is true.
 #[derive(Clone, Copy)]
@@ -35,9 +36,9 @@ impl Test {
 
     /// Adds the instruction to a recipe, and gives the condition.
     pub(super) fn write(self, recipe: &mut Recipe) -> Cond {
-        if self.op == Op::Fucomip {
+        if matches!(self.op, Op::Fucomip | Op::Fcomip) {
             recipe.flags.remove(InstFlags::PURE);
-            recipe.push(Inst::unary(Op::Fucomip, self.size, st(1)));
+            recipe.push(Inst::unary(self.op, self.size, st(1)));
             recipe.push(Inst::unary(Op::Fstp, self.size, st(0)));
         } else {
             let inst = Inst::binary(self.op, self.size, recipe.source(self.left), recipe.source(self.right));
@@ -78,7 +79,9 @@ impl Selector<'_> {
                     self.register_test(predicate)
                 }
             }
-            (IrOp::FCmp(cond), &[left, right]) if is_near => self.float_test(cond, left, right, is_sole),
+            (IrOp::FCmp(cond), &[left, right]) if is_near && self.ir.may_repeat(predicate) => {
+                self.float_test(cond, [left, right], Nans::of(inst), is_sole)
+            }
             (IrOp::And, &[left, right]) if is_sole && is_near => Test::new(
                 Op::Test,
                 Size::Long,
@@ -225,24 +228,28 @@ impl Selector<'_> {
         (size, source, Source::Imm(size.sign_extend(mask as i64)))
     }
 
-    fn float_test(&mut self, cond: FloatCond, left: Value, right: Value, may_fold: bool) -> Test {
+    fn float_test(&mut self, cond: FloatCond, [left, right]: [Value; 2], nans: Nans, may_fold: bool) -> Test {
         // An unordered pair sets the carry, zero and parity flags, so only "above" is false of it.
         let flags = match cond {
-            FloatCond::Lt | FloatCond::Le => return self.float_test(cond.swapped(), right, left, may_fold),
+            FloatCond::Lt | FloatCond::Le => {
+                return self.float_test(cond.swapped(), [right, left], nans, may_fold);
+            }
             FloatCond::Gt => Cond::Above,
             FloatCond::Ge => Cond::AboveEqual,
             FloatCond::Eq => Cond::Equal,
             FloatCond::LessOrGreater => Cond::NotEqual,
             FloatCond::Ordered => Cond::NoParity,
-            _ => return self.float_test(cond.negated(), left, right, may_fold).negated(),
+            _ => return self.float_test(cond.negated(), [left, right], nans, may_fold).negated(),
         };
         let (op, left, right) = match self.function.ty(left) {
             Type::F80 => {
                 self.x87_push_pair(right, left, may_fold);
-                (Op::Fucomip, Source::None, Source::None)
+                (if nans == Nans::Signal { Op::Fcomip } else { Op::Fucomip }, Source::None, Source::None)
             }
             ty => {
-                let op = if ty == Type::F32 { Op::Ucomiss } else { Op::Ucomisd };
+                let ops =
+                    if nans == Nans::Signal { [Op::Comiss, Op::Comisd] } else { [Op::Ucomiss, Op::Ucomisd] };
+                let op = ops[usize::from(ty == Type::F64)];
                 (op, Source::Reg(self.reg(left)), self.compared(right, may_fold))
             }
         };

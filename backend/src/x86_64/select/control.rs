@@ -4,12 +4,13 @@
 //! expansion turns it round or adds a jump once the layout is known.
 
 use cranelift_entity::EntityRef;
-use psicc_middle::ir::{Block, Op as IrOp, SwitchId, Value};
+use psicc_middle::ir::{Block, Op as IrOp, SwitchId, Thunk, Value};
 
 use super::Selector;
 use crate::Position;
 use crate::emit::{Label, Literal, Referent};
 use crate::mir;
+use crate::options::CodeModel;
 use crate::x86_64::asm::{Access, Address, Cond, Inst, Op, Size};
 use crate::x86_64::recipe::{Kind, Recipe, Source};
 
@@ -25,7 +26,10 @@ impl Selector<'_> {
             IrOp::Branch(_) => self.branch(block, inst.args[0]),
             IrOp::Switch(table) => self.jump_table(inst.args[0], table),
             IrOp::IndirectJump => {
-                let target = self.reg_or_memory(inst.args[0]);
+                let target = match self.options.indirect_branch {
+                    Thunk::Keep => self.reg_or_memory(inst.args[0]),
+                    _ => Source::Reg(self.reg(inst.args[0])),
+                };
                 self.out.perform(Op::Jmp, Size::Quad, target, Source::None);
                 for &landing in &self.function[block].succs {
                     self.out.machine.blocks[landing].address_taken = true;
@@ -63,8 +67,9 @@ impl Selector<'_> {
         for &(value, succ) in cases {
             entries[value as usize] = successor(succ as usize);
         }
-        let is_fixed = self.options.position == Position::Fixed;
-        let holds_addresses = is_fixed || (self.ir.frequency() > 2.0 && !self.options.for_size);
+        let is_near = self.options.module.code_model != CodeModel::Large;
+        let is_fixed = is_near && self.options.module.position == Position::Fixed;
+        let holds_addresses = is_fixed || (is_near && self.ir.frequency() > 2.0 && !self.options.for_size());
         let literal = self.out.tables.pool.add(if holds_addresses {
             Literal::Addresses(entries)
         } else {

@@ -1,16 +1,42 @@
 //! Arithmetic on `f32` and `f64`, lone or in vectors, and conversions to and from them.
 
-use psicc_middle::ir::{FloatCond, Op as IrOp, Type, Value};
+use psicc_middle::ir::{self, FloatCond, Op as IrOp, Type, Value};
 
 use super::Selector;
-use super::types::size_of;
 use crate::mir::{InstFlags, VReg};
 use crate::x86_64::asm::{Inst, Op, Size};
 use crate::x86_64::recipe::{Recipe, Source};
+use crate::x86_64::types::size_of;
 
 /// The one of `[ss, sd, ps, pd]` that works on `ty`.
 fn for_type(ty: Type, ops: [Op; 4]) -> Op {
     ops[usize::from(ty.lane() == Type::F64) + 2 * usize::from(ty.is_vector())]
+}
+
+/// What a comparison has to do about the invalid exception when it meets a quiet NaN.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Nans {
+    Signal,
+    Quiet,
+    /// Nobody looks.
+    Either,
+}
+
+impl Nans {
+    pub(super) fn of(comparison: &ir::Inst) -> Nans {
+        match comparison.flags {
+            flags if flags.intersects(ir::InstFlags::NO_TRAP | ir::InstFlags::FINITE) => Nans::Either,
+            flags if flags.contains(ir::InstFlags::SIGNALING) => Nans::Signal,
+            _ => Nans::Quiet,
+        }
+    }
+
+    /// Whether SSE's own comparison for `cond` will do. Those that order their operands signal, and no others.
+    fn suit(self, cond: FloatCond) -> bool {
+        use FloatCond::*;
+        let signals = matches!(cond, Lt | Le | Gt | Ge | NotLt | NotLe | NotGt | NotGe);
+        self == Nans::Either || (self == Nans::Signal) == signals
+    }
 }
 
 impl Selector<'_> {
@@ -49,7 +75,7 @@ impl Selector<'_> {
                 );
             }
             IrOp::Bitcast if self.ir.is_foldable_load(first) => {
-                let ((op, size), source) = (super::types::load_of(ty, 1), self.reg_or_memory(first));
+                let ((op, size), source) = (crate::x86_64::types::load_of(ty, 1), self.reg_or_memory(first));
                 return self.out.compute(op, size, source);
             }
             IrOp::Bitcast => {
@@ -103,29 +129,48 @@ impl Selector<'_> {
     }
 
     /// All ones in each lane where the comparison holds.
-    pub(super) fn float_mask(&mut self, cond: FloatCond, left: Value, right: Value) -> VReg {
-        let code = match cond {
-            FloatCond::Eq => 0,
-            FloatCond::Lt => 1,
-            FloatCond::Le => 2,
-            FloatCond::Unordered => 3,
-            FloatCond::Ne => 4,
-            FloatCond::NotLt => 5,
-            FloatCond::NotLe => 6,
-            FloatCond::Ordered => 7,
-            FloatCond::LessOrGreater | FloatCond::EqOrUnordered => {
-                let (op, parts) = match cond {
-                    FloatCond::LessOrGreater => (Op::Andps, [FloatCond::Ne, FloatCond::Ordered]),
-                    _ => (Op::Orps, [FloatCond::Eq, FloatCond::Unordered]),
-                };
-                let [first, second] = parts.map(|part| self.float_mask(part, left, right));
-                return self.out.apply(op, Size::Long, first, Source::Reg(second));
-            }
-            _ => return self.float_mask(cond.swapped(), right, left),
+    pub(super) fn float_mask(&mut self, cond: FloatCond, left: Value, right: Value, nans: Nans) -> VReg {
+        use FloatCond::*;
+        let (ty, operands) = (self.function.ty(left), [left, right].map(|operand| self.reg(operand)));
+        let (op, parts) = match (cond, nans.suit(cond)) {
+            (LessOrGreater, true) => (Op::Andps, [Ne, Ordered]),
+            (EqOrUnordered, true) => (Op::Orps, [Eq, Unordered]),
+            (_, true) => return self.compare_floats(cond, ty, operands),
+            (Eq, _) => (Op::Andps, [Le, Ge]),
+            (Ne, _) => (Op::Orps, [NotLe, NotGe]),
+            (LessOrGreater, _) => (Op::Orps, [Lt, Gt]),
+            (EqOrUnordered, _) => (Op::Andps, [NotLt, NotGt]),
+            (Ordered, _) => (Op::Orps, [Le, Gt]),
+            (Unordered, _) => (Op::Andps, [NotLe, NotGt]),
+            _ => return self.quiet_ordering(cond, ty, operands),
         };
-        let op = for_type(self.function.ty(left), [Op::Cmpss, Op::Cmpsd, Op::Cmpps, Op::Cmppd]);
-        let (left, right) = (self.reg(left), self.reg(right));
-        self.out.apply3(op, Size::Long, Source::Reg(left), Source::Any(right), Source::Imm(code))
+        let [first, second] = parts.map(|part| self.compare_floats(part, ty, operands));
+        self.out.apply(op, Size::Long, first, Source::Reg(second))
+    }
+
+    /// The lanes with a NaN are zeroed before they are ordered.
+    fn quiet_ordering(&mut self, cond: FloatCond, ty: Type, operands: [VReg; 2]) -> VReg {
+        if cond.accepts(None) {
+            let opposite = self.quiet_ordering(cond.negated(), ty, operands);
+            return self.out.complement(opposite);
+        }
+        let ordered = self.compare_floats(FloatCond::Ordered, ty, operands);
+        let numbers =
+            operands.map(|operand| self.out.apply(Op::Andps, Size::Long, operand, Source::Reg(ordered)));
+        let holds = self.compare_floats(cond, ty, numbers);
+        self.out.apply(Op::Andps, Size::Long, holds, Source::Reg(ordered))
+    }
+
+    /// One instruction.
+    fn compare_floats(&mut self, cond: FloatCond, ty: Type, [left, right]: [VReg; 2]) -> VReg {
+        use FloatCond::*;
+        let Some(code) =
+            [Eq, Lt, Le, Unordered, Ne, NotLt, NotLe, Ordered].iter().position(|&own| own == cond)
+        else {
+            return self.compare_floats(cond.swapped(), ty, [right, left]);
+        };
+        let op = for_type(ty, [Op::Cmpss, Op::Cmpsd, Op::Cmpps, Op::Cmppd]);
+        self.out.apply3(op, Size::Long, Source::Reg(left), Source::Any(right), Source::Imm(code as i64))
     }
 
     /// A choice between floats by a comparison of floats of the same type, which needs no flags.
@@ -138,6 +183,10 @@ impl Selector<'_> {
         {
             return None;
         }
+        let nans = Nans::of(comparison);
+        if !self.ir.may_repeat(predicate) || (!nans.suit(cond) && !ty.is_vector()) {
+            return None;
+        }
         // `minsd` gives its second operand unless the first is less, even for a NaN or two zeros.
         let (cond, yes, no) = match cond {
             FloatCond::NotLt | FloatCond::NotGt => (cond.negated(), no, yes),
@@ -145,7 +194,7 @@ impl Selector<'_> {
         };
         let as_chosen = [(cond, left, right), (cond.swapped(), right, left)]
             .into_iter()
-            .find(|form| (form.1, form.2) == (yes, no));
+            .find(|form| (form.1, form.2) == (yes, no) && nans.suit(cond));
         let extremum = match as_chosen {
             Some((FloatCond::Lt, ..)) => Some([Op::Minss, Op::Minsd, Op::Minps, Op::Minpd]),
             Some((FloatCond::Gt, ..)) => Some([Op::Maxss, Op::Maxsd, Op::Maxps, Op::Maxpd]),
@@ -155,7 +204,7 @@ impl Selector<'_> {
         Some(match extremum {
             Some(ops) => self.out.apply(for_type(ty, ops), Size::Long, yes, Source::Any(no)),
             None => {
-                let mask = self.float_mask(cond, left, right);
+                let mask = self.float_mask(cond, left, right, nans);
                 self.out.blend(mask, yes, no)
             }
         })

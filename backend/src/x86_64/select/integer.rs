@@ -4,15 +4,15 @@
 //! part. Only what depends on the upper bits (right shifts, division) extends its operands first.
 
 use psicc_middle::ir::{Op as IrOp, Type, Value};
+use psicc_middle::machine::x86_64::features;
 
 use super::Selector;
 use super::matcher::Terms;
-use super::types::size_of;
-use crate::Features;
 use crate::mir::{self, InstFlags, VReg};
 use crate::x86_64::asm::{Address, Cond, Inst, Op, Size};
 use crate::x86_64::recipe::{Recipe, Source};
 use crate::x86_64::registers::{RAX, RCX, RDX};
+use crate::x86_64::types::size_of;
 
 /// How many instructions back to look for the other half of a division or a wide product.
 const PARTNER_DISTANCE: usize = 24;
@@ -55,7 +55,7 @@ impl Selector<'_> {
                     Source::None,
                 )
             }
-            IrOp::Clz if !self.has(Features::LZCNT) => {
+            IrOp::Clz if !self.out.has(features::LZCNT) => {
                 let highest = self.count_bits(Op::Bsr, first);
                 self.out.apply(Op::Xor, Size::Long, highest, Source::Imm(i64::from(size.bits()) - 1))
             }
@@ -175,7 +175,7 @@ impl Selector<'_> {
         let zeros = self.ir.sole(count, IrOp::Trunc).map_or(count, |[wide]| wide);
         let [operand] = self.ir.sole(zeros, IrOp::Clz)?;
         let is_top = self.ir.immediate(constant)? == i64::from(self.function.ty(operand).bits()) - 1;
-        (is_top && !self.has(Features::LZCNT)).then(|| self.count_bits(Op::Bsr, operand))
+        (is_top && !self.out.has(features::LZCNT)).then(|| self.count_bits(Op::Bsr, operand))
     }
 
     /// These wait for their destination's old value, so the source's register is the best one for it.
@@ -212,7 +212,7 @@ impl Selector<'_> {
     /// A product in at most two one-cycle instructions, where `imul` takes three cycles.
     fn product_by_shifts(&mut self, operand: Value, factor: i64, size: Size) -> Option<VReg> {
         const BY_LEA: [i64; 3] = [3, 5, 9];
-        if factor < 2 || (self.options.for_size && factor.count_ones() > 1 && !BY_LEA.contains(&factor)) {
+        if factor < 2 || (self.options.for_size() && factor.count_ones() > 1 && !BY_LEA.contains(&factor)) {
             return None;
         }
         let scaled_sum = |selector: &mut Self, base, index, scale: i64| {
@@ -245,7 +245,7 @@ impl Selector<'_> {
     fn partner(&self, value: Value) -> Option<Value> {
         let inst = self.ir.inst(value);
         let wanted: &[IrOp] = match inst.op {
-            _ if self.deferred.contains_key(&value) || self.options.level == 0 => return None,
+            _ if self.deferred.contains_key(&value) || !self.options.is_optimising() => return None,
             IrOp::SDiv => &[IrOp::SRem],
             IrOp::SRem => &[IrOp::SDiv],
             IrOp::UDiv => &[IrOp::URem],
@@ -360,7 +360,7 @@ impl Selector<'_> {
     /// The forms of `and` that BMI does in one instruction.
     fn bit_manipulation(&mut self, left: Value, right: Value) -> Option<VReg> {
         let size = size_of(self.function.ty(left));
-        if size < Size::Long || self.function.ty(left) == Type::Pred || !self.has(Features::BMI) {
+        if size < Size::Long || self.function.ty(left) == Type::Pred || !self.out.has(features::BMI) {
             return None;
         }
         [(left, right), (right, left)].into_iter().find_map(|(plain, derived)| {
@@ -374,7 +374,7 @@ impl Selector<'_> {
                 }
                 _ if decremented?[0] == plain => (Op::Blsr, Source::Any(self.reg(plain)), Source::None),
                 _ => {
-                    let count = count.filter(|_| self.has(Features::BMI2))?;
+                    let count = count.filter(|_| self.out.has(features::BMI2))?;
                     (Op::Bzhi, self.reg_or_memory(plain), Source::Reg(self.reg(count)))
                 }
             };
@@ -427,7 +427,7 @@ impl Selector<'_> {
             };
         }
         let count = self.shift_count(inst.args[1], size);
-        if let Some(op) = without_flags.filter(|_| self.has(Features::BMI2)) {
+        if let Some(op) = without_flags.filter(|_| self.out.has(features::BMI2)) {
             return self.out.apply3(op, size, Source::Any(operand), Source::Reg(count), Source::None);
         }
         let result = self.out.new_general();

@@ -10,25 +10,34 @@ use psicc_middle::ir::{
 
 use super::emitter::Emitter;
 use super::matcher::displaced;
+use crate::Position;
 use crate::emit::Referent;
 use crate::mir::{self, InstFlags, PReg, VReg};
-use crate::x86_64::asm::{Access, Address, Anchor, Inst, Item, Op, Operand, Size};
+use crate::options::CodeModel;
+use crate::options::FunctionOptions;
+use crate::x86_64::asm::{Access, Address, Anchor, Inst, Item, Op, Operand, Segment, Size};
+use crate::x86_64::far;
 use crate::x86_64::recipe::{Recipe, Source};
-use crate::x86_64::registers::{CALLER_SAVED, RAX, RDI};
-use crate::{Options, Position};
+use crate::x86_64::registers::{CALLER_SAVED, RAX, RDI, VECTOR};
 
 #[derive(Clone, Copy)]
 pub(super) struct Linking<'a> {
     pub symbols: &'a Symbols,
-    pub options: &'a Options,
+    pub options: &'a FunctionOptions<'a>,
 }
 
 impl Linking<'_> {
     /// Whether the symbol is in the same executable or library as the code that names it.
     pub(super) fn is_near(&self, symbol: &SymbolData) -> bool {
         let defined = symbol.definition != Definition::Undefined && symbol.linkage != Linkage::InlineOnly;
-        match self.options.position {
+        match self.options.module.position {
             _ if matches!(symbol.definition, Definition::Indirect(_)) => false,
+            // A kernel has no global offset table, and all its addresses fit in 32 bits.
+            _ if self.options.module.code_model == CodeModel::Kernel
+                && !matches!(symbol.kind, SymbolKind::ThreadLocal(_)) =>
+            {
+                true
+            }
             _ if !defined && symbol.linkage == Linkage::Weak => false,
             _ if symbol.is_local()
                 || matches!(symbol.visibility, Visibility::Hidden | Visibility::Internal) =>
@@ -41,15 +50,45 @@ impl Linking<'_> {
         }
     }
 
+    /// Whether the symbol may be more than 2 GiB from the code. Nothing is known of an undefined object's size.
+    fn is_far(&self, symbol: &SymbolData) -> bool {
+        match (self.options.module.code_model, symbol.kind) {
+            (CodeModel::Small | CodeModel::Kernel, _) | (_, SymbolKind::ThreadLocal(_)) => false,
+            (CodeModel::Large, _) => true,
+            (CodeModel::Medium, SymbolKind::Function) => false,
+            (CodeModel::Medium, SymbolKind::Object) => {
+                let may_grow =
+                    matches!(symbol.linkage, Linkage::Weak | Linkage::Common) || symbol.section.is_some();
+                may_grow || symbol.data().is_none_or(|data| self.options.module.is_large_data(data.size))
+            }
+        }
+    }
+
+    fn far_address(&self, out: &mut Emitter, symbol: Symbol, displacement: i32) -> VReg {
+        let mut recipe = Recipe::new(InstFlags::PURE);
+        let (result, scratch) = (out.new_general(), out.new_general());
+        let registers = [result, scratch].map(|vreg| recipe.write(vreg));
+        let load = far::address(
+            Referent::Symbol(symbol),
+            registers,
+            self.symbols,
+            &mut out.tables.pool,
+            self.options,
+        );
+        load.into_iter().for_each(|inst| recipe.push(inst));
+        out.commit(recipe);
+        if displacement == 0 { result } else { out.add(Size::Quad, result, Source::Imm(displacement.into())) }
+    }
+
     fn thread_model(&self, symbol: &SymbolData) -> Option<TlsModel> {
         let SymbolKind::ThreadLocal(asked) = symbol.kind else { return None };
-        let possible = match (self.options.position, self.is_near(symbol)) {
+        let possible = match (self.options.module.position, self.is_near(symbol)) {
             (Position::Shared, false) => TlsModel::GeneralDynamic,
             (Position::Shared, true) => TlsModel::LocalDynamic,
             (_, false) => TlsModel::InitialExec,
             (_, true) => TlsModel::LocalExec,
         };
-        Some(possible.max(asked.unwrap_or(self.options.tls_model)))
+        Some(possible.max(asked.unwrap_or(self.options.module.tls_model)))
     }
 
     /// The symbol as an address with no base register, if it can be one.
@@ -57,8 +96,11 @@ impl Linking<'_> {
         let data = &self.symbols[symbol];
         let linked = |access| Address::linked(Referent::Symbol(symbol), access);
         match self.thread_model(data) {
-            Some(TlsModel::LocalExec) => Some(Address { thread: true, ..linked(Access::ThreadOffset) }),
-            None if self.is_near(data) && (!is_indexed || self.options.position == Position::Fixed) => {
+            Some(TlsModel::LocalExec) => Some(linked(Access::ThreadOffset).within(Segment::Fs)),
+            None if self.is_far(data) => None,
+            None if self.is_near(data)
+                && (!is_indexed || self.options.module.position == Position::Fixed) =>
+            {
                 Some(linked(Access::Direct))
             }
             _ => None,
@@ -72,10 +114,16 @@ impl Linking<'_> {
         };
         let data = &self.symbols[symbol];
         let linked = |access| Address::linked(Referent::Symbol(symbol), access);
-        let thread_pointer = Address { thread: true, ..Address::absolute(0) };
+        if self.is_far(data) {
+            return self.far_address(out, symbol, displacement);
+        }
+        let thread_pointer = Address::absolute(0).within(Segment::Fs);
         let quad = |op, result: PReg, address: Address| Inst::binary(op, Size::Quad, result, address);
         let (model, is_near) = (self.thread_model(data), self.is_near(data));
         if let Some(model @ (TlsModel::GeneralDynamic | TlsModel::LocalDynamic)) = model {
+            if self.options.module.tls_descriptors {
+                return described_thread_address(out, symbol, displacement);
+            }
             return self.dynamic_thread_address(out, symbol, model, displacement);
         }
         out.constant(Type::I64, |recipe, result| {
@@ -112,7 +160,7 @@ impl Linking<'_> {
     ) -> VReg {
         let linked = |access| Address::linked(Referent::Symbol(symbol), access);
         let call =
-            Inst::unary(Op::Call, Size::Quad, Operand::Target(out.tables.pool.routine("__tls_get_addr")));
+            Inst::unary(Op::Call, Size::Quad, Operand::Target(out.tables.pool.routine(far::THREAD_LOOKUP)));
         let result = out.new_general();
         let mut recipe = Recipe::new(InstFlags::CALL | InstFlags::PURE);
         recipe.clobbers = CALLER_SAVED;
@@ -135,10 +183,32 @@ impl Linking<'_> {
     }
 
     pub(super) fn link_to(&self, function: Referent, is_near: bool) -> Operand {
-        if is_near || self.options.plt {
+        if is_near || self.options.module.plt {
             Operand::Target(function)
         } else {
             Address::linked(function, Access::Got).into()
         }
     }
+}
+
+/// After Oliva and Araújo, "Speeding up thread-local storage access in dynamic libraries" (2006). The call should
+/// keep every register but `rax`, but glibc's has long lost the vector ones.
+fn described_thread_address(out: &mut Emitter, symbol: Symbol, displacement: i32) -> VReg {
+    let linked = |access| Address::linked(Referent::Symbol(symbol), access);
+    let result = out.new_general();
+    let mut recipe = Recipe::new(InstFlags::CALL | InstFlags::PURE);
+    recipe.clobbers = VECTOR.with(RAX);
+    recipe.operand(mir::Operand::write(result).fixed(RAX));
+    recipe.push(Inst::binary(Op::Lea, Size::Quad, RAX, linked(Access::Descriptor)));
+    recipe.push(Inst::unary(
+        Op::Call,
+        Size::Quad,
+        Address { base: Some(RAX), ..linked(Access::DescriptorCall) },
+    ));
+    recipe.push(Inst::binary(Op::Add, Size::Quad, RAX, Address::absolute(0).within(Segment::Fs)));
+    if displacement != 0 {
+        recipe.push(Inst::binary(Op::Add, Size::Quad, RAX, i64::from(displacement)));
+    }
+    out.commit(recipe);
+    result
 }

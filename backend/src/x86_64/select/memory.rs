@@ -3,10 +3,10 @@
 use psicc_middle::ir::{Access, Op as IrOp, Type, Value};
 
 use super::Selector;
-use super::types::{load_of, move_of, size_of};
 use crate::mir::VReg;
 use crate::x86_64::asm::{Address, Op, Size};
 use crate::x86_64::recipe::Source;
+use crate::x86_64::types::{load_of, move_of, size_of};
 
 impl Selector<'_> {
     pub(super) fn load(&mut self, value: Value) -> VReg {
@@ -52,7 +52,7 @@ impl Selector<'_> {
     /// The instruction and operand that do it all, if `stored` is made from what the store overwrites.
     fn as_update(&mut self, pointer: Value, access: Access, stored: Value) -> Option<(Op, Source)> {
         let ty = self.function.ty(stored);
-        if !ty.is_int() || access.volatile {
+        if !ty.is_int() || access.is_opaque() {
             return None;
         }
         // C computes in `int`, but the low bits of these operations depend on no higher ones.

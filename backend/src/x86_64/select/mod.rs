@@ -25,27 +25,29 @@ mod linking;
 mod matcher;
 mod memory;
 mod stack;
-mod types;
+mod tail_call;
 mod values;
+mod variadic;
 mod vector;
 mod x87;
 
+use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
-use cranelift_entity::{EntityRef, SecondaryMap};
-use psicc_middle::ir::{self, Block, Effects, FunctionFlags, Op as IrOp, Shape, Type, Value};
+use psicc_middle::ir::{self, Block, CallFlags, Effects, FunctionFlags, Op as IrOp, Shape, Type, Value};
 use rustc_hash::FxHashMap;
 
-use self::call::{Arguments, Entry};
+use self::call::Entry;
 use self::emitter::Emitter;
 use self::linking::Linking;
 use self::matcher::Matcher;
 use self::x87::Homes;
 use super::Tables;
-use super::registers::RBP;
+use super::convention::{self, Arguments};
+use crate::Error;
 use crate::debug::Origins;
 use crate::mir::{self, VReg};
+use crate::options::FunctionOptions;
 use crate::target::Context;
-use crate::{Error, Features, Options};
 
 pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error> {
     let function = context.function;
@@ -54,7 +56,7 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         options: context.options,
         function,
         ir: Matcher::new(function, context.options),
-        out: Emitter::default(),
+        out: Emitter { features: context.options.features, ..Emitter::default() },
         linking: Linking { symbols: context.symbols, options: context.options },
         vregs: SecondaryMap::with_capacity(function.insts.len()),
         slots: SecondaryMap::new(),
@@ -69,14 +71,19 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         selector.block(block, &edges[first_edge..])?;
         edges.truncate(first_edge);
     }
-    let Selector { out: Emitter { mut machine, mut tables, .. }, vregs, slots, entry, .. } = selector;
+    let Selector { out: Emitter { mut machine, mut tables, lacking, .. }, vregs, slots, entry, .. } =
+        selector;
+    if let Some((loc, lacking)) = lacking {
+        let name =
+            ir::Target::X86_64.machine().features_in(lacking).next().map_or("", |feature| feature.name);
+        return Err(context.error(loc, format!("this needs the CPU feature '{name}', which is turned off")));
+    }
     if function.debug.is_some() {
         tables.origins = Origins { vregs, slots, parameters: entry.parameters.arrivals() };
     }
     machine.calls_setjmp = function.flags.contains(FunctionFlags::REENTERED);
-    if tables.frame.frame_pointer {
-        machine.reserved.insert(RBP);
-    }
+    machine.preserved = Some(convention::preserved(&function.signature));
+    tables.frame.reserve_registers(&mut machine, context)?;
     Ok((machine, tables))
 }
 
@@ -89,7 +96,7 @@ struct PhiEdge {
 
 struct Selector<'a> {
     context: &'a Context<'a>,
-    options: &'a Options,
+    options: &'a FunctionOptions<'a>,
     function: &'a ir::Function,
     ir: Matcher<'a>,
     out: Emitter,
@@ -145,6 +152,7 @@ impl Selector<'_> {
             }
             (self.ir.root, self.ir.position) = (value, position);
             self.out.loc = self.function[value].loc;
+            self.out.is_strict = self.function[value].flags.contains(ir::InstFlags::STRICT);
             let start = self.out.code.len();
             if position == end {
                 edges.iter().for_each(|edge| self.phi_arguments(edge));
@@ -195,6 +203,9 @@ impl Selector<'_> {
             Ok(None)
         };
         let result = match inst.op {
+            IrOp::Call(_, flags) if flags.contains(CallFlags::MUST_TAIL) => {
+                return Err(self.refuse_tail_call(value));
+            }
             IrOp::Call(..) => return effect(Self::call),
             IrOp::Result(_) => return Ok(None),
             _ if inst.ty == Type::F80 => return effect(Self::x87_definition),
@@ -237,9 +248,5 @@ impl Selector<'_> {
         } else {
             self.out.code.push(mir::Inst::copy(wanted, result));
         }
-    }
-
-    fn has(&self, feature: Features) -> bool {
-        self.options.features.contains(feature)
     }
 }

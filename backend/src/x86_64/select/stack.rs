@@ -1,34 +1,34 @@
-//! What works on the stack itself: `alloca`, variable arguments, frame addresses and the canary.
+//! What works on the stack itself: `alloca`, frame addresses and the canary.
 
 use psicc_middle::ir::{FunctionFlags, Op as IrOp, Value};
 
 use super::Selector;
 use super::address::STACK_ALIGN;
-use super::call::Arguments;
 use crate::StackProtector;
-use crate::mir::{self, PReg, VReg};
-use crate::x86_64::asm::{Address, Cond, FramePlace, Inst, Item, Op, Size};
+use crate::mir::VReg;
+use crate::options::CodeModel;
+use crate::x86_64::asm::{Address, Cond, FramePlace, Inst, Item, Op, Segment, Size};
+use crate::x86_64::convention::Arguments;
 use crate::x86_64::frame::PAGE;
 use crate::x86_64::recipe::{Recipe, Source};
-use crate::x86_64::registers::{INTEGER_ARGUMENTS, RAX, RBP, RSP, VECTOR_ARGUMENT_COUNT, is_vector, xmm};
-
-/// In the register save area the integer registers come first, then the vector ones.
-const SAVED_INTEGER_BYTES: i32 = 8 * INTEGER_ARGUMENTS.len() as i32;
-const SAVE_AREA_BYTES: u64 = SAVED_INTEGER_BYTES as u64 + 16 * VECTOR_ARGUMENT_COUNT as u64;
-
-/// Where glibc keeps the canary.
-fn canary_source() -> Address {
-    Address { thread: true, ..Address::absolute(0x28) }
-}
+use crate::x86_64::registers::{RBP, RSP};
 
 impl Selector<'_> {
     /// Settles what every block has to know of the frame.
     pub(super) fn plan_frame(&mut self) {
         let function = self.function;
         let frame = &mut self.out.tables.frame;
+        frame.align = self.options.module.preferred_stack_align.unwrap_or(STACK_ALIGN).max(STACK_ALIGN);
+        frame.incoming = self.entry.parameters.stack_bytes;
         let passed = function.signatures.values().map(|signature| Arguments::of(signature).stack_align);
-        frame.align = passed.fold(STACK_ALIGN, u32::max);
-        frame.frame_pointer = self.options.frame_pointer || frame.align > STACK_ALIGN;
+        frame.align = passed.fold(frame.align, u32::max);
+        let stack_values = |&value: &Value| {
+            matches!(function[value].op, IrOp::Alloca(_) | IrOp::StackSave | IrOp::FrameAddress)
+        };
+        // Inline assembly has to know at once, and the rest of selection does not care.
+        frame.frame_pointer = self.options.frame_pointer
+            || frame.align > STACK_ALIGN
+            || (!function.asms.is_empty() && function.placed().any(|value| stack_values(&value)));
 
         let (mut allocates, mut largest_object) = (false, None);
         if self.options.stack_protector != StackProtector::None {
@@ -52,11 +52,17 @@ impl Selector<'_> {
         }
     }
 
+    /// Where glibc keeps the canary, or where Linux does.
+    fn canary_source(&self) -> Address {
+        let is_kernel = self.options.module.code_model == CodeModel::Kernel;
+        Address::absolute(0x28).within(if is_kernel { Segment::Gs } else { Segment::Fs })
+    }
+
     pub(super) fn place_canary(&mut self) {
         let Some(slot) = self.out.tables.frame.canary else { return };
         let mut recipe = Recipe::default();
         let scratch = recipe.write(self.out.new_general());
-        recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, canary_source()));
+        recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, self.canary_source()));
         recipe.push(Inst::binary(Op::Mov, Size::Quad, Address::slot(slot), scratch));
         // No copy of the canary is left where a fault in the program could show it.
         recipe.push(Inst::binary(Op::Xor, Size::Long, scratch, scratch));
@@ -70,7 +76,7 @@ impl Selector<'_> {
         let mut recipe = Recipe::default();
         let (scratch, intact) = (recipe.write(self.out.new_general()), recipe.label());
         recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, Address::slot(slot)));
-        recipe.push(Inst::binary(Op::Sub, Size::Quad, scratch, canary_source()));
+        recipe.push(Inst::binary(Op::Sub, Size::Quad, scratch, self.canary_source()));
         recipe.push(Inst::branch(Cond::Equal, intact));
         recipe.push(Inst::unary(Op::Call, Size::Quad, self.linking.link_to(failure, false)));
         recipe.push(Item::Label(intact));
@@ -153,61 +159,5 @@ impl Selector<'_> {
             }
             _ => self.out.perform(Op::Ud2, Size::Long, Source::None, Source::None),
         }
-    }
-
-    fn start_variable_arguments(&mut self, list: Value) {
-        let area =
-            *self.entry.save_area.get_or_insert_with(|| self.out.machine.new_slot(SAVE_AREA_BYTES, 16));
-        let next_integer = 8 * i64::from(self.entry.parameters.integers);
-        let next_vector = i64::from(SAVED_INTEGER_BYTES) + 16 * i64::from(self.entry.parameters.vectors);
-        let overflow = Address::frame(FramePlace::Incoming, self.entry.parameters.stack_bytes as i32);
-        let list = self.address(list, 0);
-        for (offset, number) in [(0, next_integer), (4, next_vector)] {
-            self.out.perform(Op::Mov, Size::Long, Source::Mem(list.offset(offset)), Source::Imm(number));
-        }
-        for (offset, address) in [(8, overflow), (16, Address::slot(area))] {
-            let pointer = self.out.effective_address(address, Size::Quad);
-            self.out.perform(Op::Mov, Size::Quad, Source::Mem(list.offset(offset)), Source::Reg(pointer));
-        }
-    }
-
-    /// The registers that may hold variable arguments, and `rax`, which says if any vector register does.
-    pub(super) fn unnamed_argument_registers(&mut self) -> Vec<(VReg, PReg)> {
-        if self.entry.save_area.is_none() {
-            return Vec::new();
-        }
-        let integers = INTEGER_ARGUMENTS[self.entry.parameters.integers.into()..].iter().copied();
-        let registers =
-            integers.chain([RAX]).chain((self.entry.parameters.vectors..VECTOR_ARGUMENT_COUNT).map(xmm));
-        registers
-            .map(|register| {
-                (if is_vector(register) { self.out.new_vector() } else { self.out.new_general() }, register)
-            })
-            .collect()
-    }
-
-    pub(super) fn save_unnamed_arguments(&mut self, unnamed: &[(VReg, PReg)]) {
-        let Some(area) = self.entry.save_area else { return };
-        let mut recipe = Recipe::default();
-        let done = recipe.label();
-        for &(vreg, register) in unnamed {
-            recipe.operand(mir::Operand::read(vreg).fixed(register));
-            if let Some(index) = INTEGER_ARGUMENTS.iter().position(|&argument| argument == register) {
-                recipe.push(Inst::binary(
-                    Op::Mov,
-                    Size::Quad,
-                    Address::slot(area).offset(8 * index as i32),
-                    register,
-                ));
-            } else if register == RAX {
-                recipe.push(Inst::binary(Op::Test, Size::Byte, RAX, RAX));
-                recipe.push(Inst::branch(Cond::Equal, done));
-            } else {
-                let offset = SAVED_INTEGER_BYTES + 16 * i32::from(register.0 - xmm(0).0);
-                recipe.push(Inst::sse(Op::Movaps, Address::slot(area).offset(offset), register));
-            }
-        }
-        recipe.push(Item::Label(done));
-        self.out.commit(recipe);
     }
 }

@@ -7,10 +7,10 @@
 use psicc_middle::ir::{Op as IrOp, Type, Value};
 
 use super::Selector;
-use super::types::{class_of, load_of, size_of};
 use crate::mir::{self, RegClass, VReg};
 use crate::x86_64::asm::{Op, Size};
 use crate::x86_64::recipe::Source;
+use crate::x86_64::types::{class_of, load_of, size_of};
 
 impl Selector<'_> {
     /// The register that the definition of `value` writes. Asking for it has the definition selected.

@@ -8,11 +8,12 @@ use psicc_middle::ir::{IntCond, Op as IrOp, Type, Value};
 
 use super::Selector;
 use super::emitter::{exchanged, for_lanes, repeated};
-use super::types::{class_of, size_of};
+use super::float::Nans;
 use crate::Error;
 use crate::mir::{InstFlags, RegClass, VReg};
 use crate::x86_64::asm::{Form, Inst, Op, Operand, Role, Size};
 use crate::x86_64::recipe::{Recipe, Source};
+use crate::x86_64::types::{class_of, size_of};
 
 const ADD: [Op; 4] = [Op::Paddb, Op::Paddw, Op::Paddd, Op::Paddq];
 const SUBTRACT: [Op; 4] = [Op::Psubb, Op::Psubw, Op::Psubd, Op::Psubq];
@@ -49,7 +50,7 @@ impl Selector<'_> {
                 let (left, right) = (self.reg(first), self.reg(inst.args[1]));
                 return self.out.integer_mask(cond, ty, left, right);
             }
-            IrOp::FCmp(cond) => return self.float_mask(cond, first, inst.args[1]),
+            IrOp::FCmp(cond) => return self.float_mask(cond, first, inst.args[1], Nans::of(inst)),
             IrOp::SIntToFloat | IrOp::FloatToSInt => {
                 let source = self.reg_or_memory(first);
                 return self.out.compute(

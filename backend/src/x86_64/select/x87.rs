@@ -9,12 +9,12 @@ use psicc_middle::ir::{Op as IrOp, Type, Value};
 use rustc_hash::FxHashMap;
 
 use super::Selector;
-use super::call::ArgumentPlace;
-use super::types::size_of;
 use crate::mir::{Slot, VReg};
 use crate::x86_64::asm::{Address, FramePlace, Inst, Op, Size};
+use crate::x86_64::convention::ArgumentPlace;
 use crate::x86_64::recipe::{Recipe, Source};
 use crate::x86_64::registers::st;
+use crate::x86_64::types::size_of;
 
 /// A tree this deep, with one operand waiting beside it, fits in the eight registers.
 const TREE_DEPTH: u32 = 5;
@@ -96,6 +96,7 @@ impl Selector<'_> {
 
     fn x87_operand(&mut self, value: Value, depth: u32) {
         let is_part_of_tree = match self.ir.inst(value).op {
+            _ if !self.ir.may_repeat(value) => false,
             IrOp::Load(_) => self.ir.is_foldable_load(value),
             IrOp::FAdd | IrOp::FSub | IrOp::FMul | IrOp::FDiv | IrOp::FNeg | IrOp::FAbs | IrOp::FSqrt => {
                 // Past a call, the rounding mode may have changed.
@@ -171,7 +172,8 @@ impl Selector<'_> {
                 let control = self.out.apply(Op::Or, Size::Long, control, Source::Imm(ROUND_TOWARDS_ZERO));
                 self.out.perform(Op::Mov, Size::Word, Source::Mem(truncating), Source::Reg(control));
                 self.x87(Op::Fldcw, truncating);
-                self.x87(Op::Fistpll, scratch);
+                let is_int = inst.op == IrOp::FloatToSInt && inst.ty == Type::I32;
+                self.x87(if is_int { Op::Fistpl } else { Op::Fistpll }, scratch);
                 self.x87(Op::Fldcw, usual);
                 return self.out.compute(Op::Mov, size_of(inst.ty), Source::Mem(scratch));
             }

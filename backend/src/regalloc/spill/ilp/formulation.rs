@@ -1,6 +1,6 @@
-//! The unknowns and constraints of optimal spilling.
+//! The ILP variables and constraints of optimal spilling.
 //!
-//! At each stop of a variable's trail, unknowns say whether it is in a register and whether it is in
+//! At each stop of a variable's trail, ILP variables say whether it is in a register and whether it is in
 //! memory; it may be in both, and may leave either at any time. A load needs memory, a store needs a
 //! register, and at every point the variables in registers must fit. Frequency is the same throughout a
 //! block, so nothing is lost by allowing loads and stores only at stops.
@@ -30,7 +30,7 @@ struct Presence {
     store: Bit,
 }
 
-/// The unknowns of a copy that may take place in memory.
+/// The ILP variables of a copy that may take place in memory.
 #[derive(Clone, Copy)]
 struct MemoryCopy {
     /// The result is in memory because the source is.
@@ -46,7 +46,7 @@ pub(super) struct Formulation<'a> {
     restrictions: IlpRestrictions,
     program: Program,
     actions: Vec<(Bit, Action)>,
-    /// For each class and point, the unknowns that take room there.
+    /// For each class and point, the ILP variables that take room there.
     claims: [Vec<Vec<Bit>>; RegClass::COUNT],
     /// For each class and point at the start of a merge, the variables that may arrive in registers.
     arrivals: [Vec<Vec<Bit>>; RegClass::COUNT],
@@ -82,7 +82,7 @@ impl<'a> Formulation<'a> {
         formulation
     }
 
-    pub(super) fn unknown_count(&self) -> usize {
+    pub(super) fn ilp_variable_count(&self) -> usize {
         self.program.size()
     }
 
@@ -95,7 +95,7 @@ impl<'a> Formulation<'a> {
         trail.stops.iter().for_each(|stop| self.note_arrival(class, stop, ONE));
     }
 
-    /// Adds the limits on pressure, and gives the program with the action that each unknown stands for.
+    /// Adds the limits on pressure, and gives the program with the action that each ILP variable stands for.
     pub(super) fn finish(mut self, crowding: &Crowding) -> (Program, Vec<(Bit, Action)>) {
         let mut seen = FxHashSet::default();
         for class in RegClass::ALL {
@@ -124,7 +124,7 @@ impl<'a> Formulation<'a> {
                 let [result, source] = [inst.operands[0].vreg, inst.operands[1].vreg];
                 let [is_shared, is_folded] = [(Transfer::Share(source), result), (Transfer::Fold, source)]
                     .map(|(transfer, variable)| {
-                        let bit = self.program.unknown(TIE_BREAK);
+                        let bit = self.program.variable(TIE_BREAK);
                         self.actions.push((bit, Action { before, transfer, variable }));
                         bit
                     });
@@ -136,7 +136,7 @@ impl<'a> Formulation<'a> {
 
     /// The result of a copy that may take place in memory.
     fn define_by_copy(&mut self, copy: MemoryCopy, store: Bit) -> Presence {
-        let (register, memory) = (self.program.unknown(0.0), self.program.unknown(0.0));
+        let (register, memory) = (self.program.variable(0.0), self.program.variable(0.0));
         self.program.equal(&[register, copy.is_folded], &[ONE]);
         self.program.at_most(&[store], &[register], 0);
         self.program.at_most(&[memory], &[store, copy.is_shared], 0);
@@ -155,7 +155,7 @@ impl<'a> Formulation<'a> {
             .for_each(|claims| claims.push(bit));
     }
 
-    /// The unknown for doing `transfer` at a stop, if it `is_allowed` there.
+    /// The ILP variable for doing `transfer` at a stop, if it `is_allowed` there.
     fn action(&mut self, variable: VReg, stop: &Stop, transfer: Transfer, is_allowed: bool) -> Bit {
         if !is_allowed {
             return ZERO;
@@ -167,14 +167,14 @@ impl<'a> Formulation<'a> {
         };
         let bit = self
             .program
-            .unknown(self.problem.cost(action) * self.function.blocks[stop.block].frequency + TIE_BREAK);
+            .variable(self.problem.cost(action) * self.function.blocks[stop.block].frequency + TIE_BREAK);
         self.actions.push((bit, action));
         bit
     }
 
     pub(super) fn add_variable(&mut self, variable: VReg, trail: &Trail) {
         let is_constant = self.problem.variables[variable].is_constant;
-        self.is_spilled = (self.model == IlpModel::Everywhere).then(|| self.program.unknown(0.0));
+        self.is_spilled = (self.model == IlpModel::Everywhere).then(|| self.program.variable(0.0));
         let may_store = !is_constant
             && self.is_spilled.is_none()
             && !self.restrictions.contains(IlpRestrictions::STORE_AT_DEFINITION);
@@ -182,15 +182,15 @@ impl<'a> Formulation<'a> {
         for (index, stop) in trail.stops.iter().enumerate() {
             presences.push(match stop.kind {
                 Kind::Entry => Presence {
-                    register: self.program.unknown(0.0),
-                    memory: self.program.unknown(0.0),
+                    register: self.program.variable(0.0),
+                    memory: self.program.variable(0.0),
                     store: ZERO,
                 },
                 Kind::Site(Access::Def | Access::Undef) if is_constant => {
                     Presence { register: ZERO, memory: ONE, store: ZERO }
                 }
                 Kind::Site(Access::Undef) => {
-                    Presence { register: ONE, memory: self.program.unknown(0.0), store: ZERO }
+                    Presence { register: ONE, memory: self.program.variable(0.0), store: ZERO }
                 }
                 Kind::Site(Access::Def) => {
                     let is_read = trail.stops.get(index + 1).is_some_and(Stop::continues);
@@ -208,7 +208,7 @@ impl<'a> Formulation<'a> {
             if stop.kind == Kind::Entry && may_store {
                 let Presence { register, memory: arriving, .. } = presences[index];
                 let (store, memory) =
-                    (self.action(variable, stop, Transfer::Store, true), self.program.unknown(0.0));
+                    (self.action(variable, stop, Transfer::Store, true), self.program.variable(0.0));
                 self.program.at_most(&[store], &[register], 0);
                 self.program.at_most(&[memory], &[arriving, store], 0);
                 presences[index] = Presence { register, memory, store };
@@ -232,7 +232,7 @@ impl<'a> Formulation<'a> {
 
     /// A use, or the end of a block.
     fn carry_on(&mut self, variable: VReg, stop: &Stop, before: Presence, may_store: bool) -> Presence {
-        let held = self.program.unknown(0.0);
+        let held = self.program.variable(0.0);
         self.program.at_most(&[held], &[before.register], 0);
         self.claim(variable, stop.gap, held);
         let loads_anywhere =
@@ -250,7 +250,7 @@ impl<'a> Formulation<'a> {
         self.program.at_most(&[load, fold], &[before.memory], 0);
         let mut after = Presence { register: ONE, memory: before.memory, store: ZERO };
         if !matches!(stop.kind, Kind::Site(Access::Use)) {
-            after.register = self.program.unknown(0.0);
+            after.register = self.program.variable(0.0);
         }
         self.program.equal(&[held, load], &[after.register]);
         if fold != ZERO {
@@ -269,7 +269,7 @@ impl<'a> Formulation<'a> {
                 _ => (Transfer::StoreLast, true, after.register),
             };
             after.store = self.action(variable, stop, transfer, is_allowed);
-            after.memory = self.program.unknown(0.0);
+            after.memory = self.program.variable(0.0);
             self.program.at_most(&[after.store], &[source], 0);
             let erased = if self.model == IlpModel::AppelGeorge { load } else { ZERO };
             self.program.at_most(&[after.memory, erased], &[before.memory, after.store], 0);

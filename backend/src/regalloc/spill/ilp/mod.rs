@@ -12,12 +12,13 @@ use self::formulation::Formulation;
 use super::problem::{Action, Problem, Room};
 use super::trail::Trail;
 use crate::mir::{Function, RegClass};
+use crate::options::ChildWatcher;
 use crate::options::regalloc::{IlpModel, IlpRestrictions};
 use crate::regalloc::Error;
 use crate::regalloc::layout::Point;
 
-/// Beyond this many unknowns, even the relaxation takes the solver too long.
-const MOST_UNKNOWNS: usize = 20_000;
+/// Beyond this many ILP variables, even the relaxation takes the solver too long.
+const MOST_ILP_VARIABLES: usize = 20_000;
 
 struct Crowding {
     room: Room,
@@ -41,6 +42,7 @@ pub(super) fn plan(
     problem: &Problem,
     model: IlpModel,
     restrictions: IlpRestrictions,
+    watch: Option<ChildWatcher>,
 ) -> Result<Option<Vec<Action>>, Error> {
     let (sites, blocks) = (problem.sites(function, |_| true), problem.live_blocks(function, |_| true));
     let points = problem.layout.point_count();
@@ -66,14 +68,14 @@ pub(super) fn plan(
         } else {
             formulation.add_bystander(class, &trail);
         }
-        if formulation.unknown_count() > MOST_UNKNOWNS {
+        if formulation.ilp_variable_count() > MOST_ILP_VARIABLES {
             stats::note("ilp_status", "too-large");
             return Ok(None);
         }
     }
 
     let (program, actions) = formulation.finish(&crowding);
-    let Some(solution) = program.solve().map_err(Error::Solver)? else {
+    let Some(solution) = program.solve(watch).map_err(Error::Solver)? else {
         stats::note("ilp_status", "unsolved");
         return Ok(None);
     };

@@ -1,13 +1,15 @@
 //! A 0-1 linear program, and its solution by the `cbc` program.
 
 use std::fmt::Write;
-use std::io;
-use std::process::Command;
+use std::io::{self, Seek};
+use std::process::{Command, Stdio};
+
+use crate::options::ChildWatcher;
 
 /// The search nodes that one program may take. A limit of time would make builds differ from run to run.
 const NODE_BUDGET: &str = "300";
 /// That budget does not bound the solver's cuts, heuristics and trial branches, which take minutes on more
-/// unknowns than this. Such a program gets a plain search, depth first.
+/// ILP variables than this. Such a program gets a plain search, depth first.
 const LARGE: usize = 10_000;
 const PLAIN_SEARCH: [&str; 10] =
     ["cuts", "off", "heuristics", "off", "strong", "0", "trust", "0", "nodeStrategy", "depth"];
@@ -16,7 +18,7 @@ const PLAIN_SEARCH: [&str; 10] =
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Bit {
     Known(bool),
-    Unknown(u32),
+    Variable(u32),
 }
 
 pub(super) const ZERO: Bit = Bit::Known(false);
@@ -39,15 +41,15 @@ impl Solution {
     pub(super) fn value(&self, bit: Bit) -> bool {
         match bit {
             Bit::Known(value) => value,
-            Bit::Unknown(index) => self.values[index as usize],
+            Bit::Variable(index) => self.values[index as usize],
         }
     }
 }
 
 impl Program {
-    pub(super) fn unknown(&mut self, cost: f32) -> Bit {
+    pub(super) fn variable(&mut self, cost: f32) -> Bit {
         self.costs.push(cost.into());
-        Bit::Unknown(self.costs.len() as u32 - 1)
+        Bit::Variable(self.costs.len() as u32 - 1)
     }
 
     pub(super) fn size(&self) -> usize {
@@ -64,11 +66,11 @@ impl Program {
             let factor: i64 = same.iter().map(|term| term.1).sum();
             match same[0].0 {
                 Bit::Known(value) => bound -= factor * i64::from(value),
-                Bit::Unknown(index) if factor != 0 => {
+                Bit::Variable(index) if factor != 0 => {
                     most += factor.max(0);
                     _ = write!(row, " {factor:+} x{index}");
                 }
-                Bit::Unknown(_) => {}
+                Bit::Variable(_) => {}
             }
         }
         if most > bound {
@@ -91,19 +93,32 @@ impl Program {
         text + "End\n"
     }
 
-    /// `None` if the budget ran out before any solution was found.
-    pub(super) fn solve(&self) -> io::Result<Option<Solution>> {
-        let folder = tempfile::tempdir()?;
-        let (input, output) = (folder.path().join("spill.lp"), folder.path().join("solution"));
-        std::fs::write(&input, self.text())?;
-        let log = Command::new("cbc")
-            .arg(&input)
+    /// The solver's log and its solution. The files have no names, so no signal can leave them behind.
+    fn run_solver(&self, watch: Option<ChildWatcher>) -> io::Result<(String, String)> {
+        let (mut input, mut output) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        io::Write::write_all(&mut input, self.text().as_bytes())?;
+        input.rewind()?;
+        let solver = Command::new("cbc")
+            .args(["-import", "stdin_lp"])
             .args(if self.size() > LARGE { &PLAIN_SEARCH[..] } else { &[] })
-            .args(["maxNodes", NODE_BUDGET, "solve", "solution"])
-            .arg(&output)
-            .output()?;
-        let answer =
-            std::fs::read_to_string(&output).map_err(|_| io::Error::other("it wrote no solution"))?;
+            .args(["maxNodes", NODE_BUDGET, "solve", "solution", "/dev/stderr"])
+            .stdin(input)
+            .stderr(output.try_clone()?)
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let guard = watch.map(|watch| watch(solver.id()));
+        let log = solver.wait_with_output()?;
+        drop(guard);
+        output.rewind()?;
+        match io::read_to_string(output)? {
+            answer if answer.is_empty() => Err(io::Error::other("it wrote no solution")),
+            answer => Ok((String::from_utf8_lossy(&log.stdout).into_owned(), answer)),
+        }
+    }
+
+    /// `None` if the budget ran out before any solution was found.
+    pub(super) fn solve(&self, watch: Option<ChildWatcher>) -> io::Result<Option<Solution>> {
+        let (log, answer) = self.run_solver(watch)?;
         let status = answer.lines().next().unwrap_or_default();
         let is_proved = status.starts_with("Optimal");
         if !is_proved && (!status.starts_with("Stopped") || status.contains("no integer solution")) {
@@ -121,7 +136,6 @@ impl Program {
         }
         let cost: f64 =
             self.costs.iter().zip(&values).filter(|(_, value)| **value).map(|(cost, _)| cost).sum();
-        let log = String::from_utf8_lossy(&log.stdout);
         let bound =
             log.lines().find_map(|line| line.strip_prefix("Lower bound:")?.trim().parse::<f64>().ok());
         Ok(Some(Solution { values, gap: (!is_proved).then(|| 1.0 - bound.unwrap_or(0.0) / cost) }))

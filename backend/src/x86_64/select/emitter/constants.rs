@@ -6,7 +6,7 @@ use super::Emitter;
 use crate::mir::{self, InstFlags, VReg};
 use crate::x86_64::asm::{Access, Address, Inst, Op, Size};
 use crate::x86_64::recipe::{Recipe, Source};
-use crate::x86_64::select::types::{class_of, load_of};
+use crate::x86_64::types::{class_of, load_of};
 
 impl Emitter {
     /// A value that is the same anywhere in the function, made by `write` in the register it is given.

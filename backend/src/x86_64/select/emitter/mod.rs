@@ -6,7 +6,8 @@ mod vector;
 
 pub(super) use self::shuffle::exchanged;
 pub(super) use self::vector::{for_lanes, repeated};
-use psicc_middle::ir::Type;
+use psicc_middle::ir::{FeatureSet, Type};
+use psicc_middle::machine::x86_64::features;
 
 use crate::mir::{self, InstFlags, Loc, PReg, RegClass, VReg};
 use crate::x86_64::Tables;
@@ -24,10 +25,29 @@ pub(super) struct Emitter {
     /// Where in the source the next instructions come from, and how often they run.
     pub loc: Loc,
     pub frequency: f32,
+    /// They have to run even if nothing reads their results.
+    pub is_strict: bool,
+    /// The CPU features that they may use.
+    pub features: FeatureSet,
+    /// The first instruction of the source that needed another, and what it needed.
+    pub lacking: Option<(Loc, FeatureSet)>,
 }
 
 impl Emitter {
+    pub(crate) fn has(&self, features: FeatureSet) -> bool {
+        self.features.contains(features)
+    }
+
+    fn require(&mut self, features: FeatureSet) {
+        if !self.has(features) {
+            self.lacking = Some((self.loc, features.without(self.features)));
+        }
+    }
+
     pub(crate) fn new_vreg(&mut self, class: RegClass, size: u8) -> VReg {
+        if class == RegClass::Vector {
+            self.require(features::SSE);
+        }
         let vreg = self.spare.take().unwrap_or_else(|| self.machine.new_vreg(class, size));
         self.machine.vregs[vreg] = mir::VRegData { class, size };
         vreg
@@ -53,7 +73,11 @@ impl Emitter {
         }
     }
 
-    pub(crate) fn commit(&mut self, recipe: Recipe) {
+    pub(crate) fn commit(&mut self, mut recipe: Recipe) {
+        self.require(recipe.features());
+        if self.is_strict && !recipe.flags.contains(InstFlags::REMAT) {
+            recipe.flags.remove(InstFlags::PURE);
+        }
         let inst = self.tables.recipes.add(recipe).with_loc(self.loc);
         self.code.push(inst);
     }

@@ -2,12 +2,11 @@
 //! users, how often blocks run, which variables have been stepped, and which registers hold their value
 //! zero-extended.
 
+use crate::options::FunctionOptions;
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::analysis::{Dominators, Frequencies, Loops};
 use psicc_middle::ir::{Block, BlockData, Effects, Function, Op, Type, Value};
-
-use crate::Options;
 
 /// How far [`Facts::is_extended`] looks through operands.
 const DEPTH: u32 = 3;
@@ -36,8 +35,8 @@ pub(crate) struct Facts {
 }
 
 impl Facts {
-    pub(crate) fn gather(function: &Function, options: &Options) -> Facts {
-        let dominators = (options.level > 0).then(|| Dominators::compute(function));
+    pub(crate) fn gather(function: &Function, options: &FunctionOptions) -> Facts {
+        let dominators = options.is_optimising().then(|| Dominators::compute(function));
         let frequencies =
             dominators.as_ref().map(|tree| Frequencies::compute(function, &Loops::compute(function, tree)));
         let mut facts = Facts { usage: SecondaryMap::new(), dominators, frequencies };
@@ -62,10 +61,10 @@ impl Facts {
                         _ => true,
                     };
                 }
-                if inst.is_phi() && options.level > 0 {
+                if inst.is_phi() && options.is_optimising() {
                     inst.args.iter().for_each(|&arg| facts.note_step(function, arg));
                 }
-                if inst.op == Op::ZExt && function[inst.args[0]].is_phi() && options.level > 0 {
+                if inst.op == Op::ZExt && function[inst.args[0]].is_phi() && options.is_optimising() {
                     extensions.push(value);
                 }
             }

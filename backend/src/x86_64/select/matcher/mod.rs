@@ -4,15 +4,15 @@ mod facts;
 mod terms;
 
 use cranelift_entity::EntityRef;
-use psicc_middle::ir::{self, IntCond, Op as IrOp, Signature, Type, Value};
+use psicc_middle::ir::{self, CallFlags, IntCond, Op as IrOp, Signature, Type, Value};
 use smallvec::SmallVec;
 
 pub(super) use self::facts::Facts;
 pub(super) use self::terms::{DISPLACEMENTS, Terms, displaced};
-use super::types::{class_of, size_of};
-use crate::Options;
 use crate::mir::RegClass;
+use crate::options::FunctionOptions;
 use crate::x86_64::asm::Size;
+use crate::x86_64::types::{class_of, size_of};
 
 pub(super) struct Matcher<'a> {
     function: &'a ir::Function,
@@ -23,7 +23,7 @@ pub(super) struct Matcher<'a> {
 }
 
 impl<'a> Matcher<'a> {
-    pub(crate) fn new(function: &'a ir::Function, options: &Options) -> Matcher<'a> {
+    pub(crate) fn new(function: &'a ir::Function, options: &FunctionOptions) -> Matcher<'a> {
         Matcher { function, facts: Facts::gather(function, options), root: Value::new(0), position: 0 }
     }
 
@@ -40,7 +40,7 @@ impl<'a> Matcher<'a> {
     /// Whether `value` is a load that can be made where the root stands, and that nothing else needs.
     pub(crate) fn is_foldable_load(&self, value: Value) -> bool {
         let inst = self.inst(value);
-        matches!(inst.op, IrOp::Load(access) if !access.volatile && (access.align() >= 16 || !inst.ty.is_vector()))
+        matches!(inst.op, IrOp::Load(access) if !access.is_opaque() && (access.align() >= 16 || !inst.ty.is_vector()))
             && self.facts.usage(value).count == 1
             && self.facts.usage(value).epoch == self.facts.usage(self.root).epoch
     }
@@ -56,6 +56,11 @@ impl<'a> Matcher<'a> {
 
     pub(crate) fn is_sole(&self, value: Value) -> bool {
         self.facts.usage(value).count == 1 && self.inst(value).block == self.inst(self.root).block
+    }
+
+    /// Whether a floating-point operation may be done where the root stands, and not just where it is written.
+    pub(crate) fn may_repeat(&self, value: Value) -> bool {
+        value == self.root || !self.inst(value).flags.contains(ir::InstFlags::STRICT)
     }
 
     /// How often the root runs.
@@ -103,6 +108,10 @@ impl<'a> Matcher<'a> {
     pub(crate) fn signature_of(&self, call: Value) -> &'a Signature {
         let IrOp::Call(signature, _) = self.inst(call).op else { unreachable!("only calls come here") };
         &self.function.signatures[signature]
+    }
+
+    pub(crate) fn call_flags(&self, value: Value) -> CallFlags {
+        if let IrOp::Call(_, flags) = self.inst(value).op { flags } else { CallFlags::empty() }
     }
 
     /// The instruction that picks up each of the root's `count` results, where there is one.

@@ -1,0 +1,150 @@
+//! Where arguments and results are, and which registers outlive a call.
+//!
+//! The front end has cut aggregates into scalars already. By the System V convention each argument takes the
+//! next register of its class or the next eight bytes of the stack. By Microsoft's, each has eight bytes of the
+//! stack, but the first four are in the registers that go with their positions.
+
+use psicc_middle::ir::{Convention, Param, Passing, Signature, Type};
+use smallvec::SmallVec;
+
+use super::frame::SIZE_LIMIT;
+use super::registers::{
+    CALLEE_SAVED, CALLER_SAVED, GENERAL, INTEGER_ARGUMENTS, INTEGER_RESULTS, R8, R9, RBP, RCX, RDI, RDX, RSI,
+    VECTOR, VECTOR_ARGUMENT_COUNT, xmm,
+};
+use super::types::class_of;
+use crate::debug::Arrival;
+use crate::mir::{PReg, RegClass, RegSet};
+
+pub(super) const MICROSOFT_ARGUMENTS: [PReg; 4] = [RCX, RDX, R8, R9];
+
+/// The registers that a function with this signature has to leave as it found them.
+pub(super) fn preserved(signature: &Signature) -> RegSet {
+    match signature.convention {
+        Convention::C => CALLEE_SAVED,
+        Convention::Microsoft => CALLEE_SAVED.with(RSI).with(RDI) | RegSet::range(xmm(6), xmm(15)),
+        Convention::PreserveAll => {
+            (GENERAL | VECTOR) - result_registers(signature.results.iter().copied()).flatten().collect()
+        }
+        // Its callers may have their frame pointer there.
+        Convention::PreserveNone => RegSet::EMPTY.with(RBP),
+    }
+}
+
+/// The registers that a call destroys. The dynamic linker may come between caller and callee, and it keeps no
+/// more than the ABI says.
+pub(super) fn clobbered(signature: &Signature) -> RegSet {
+    match signature.convention {
+        Convention::PreserveNone => (GENERAL | VECTOR) - preserved(signature),
+        _ => CALLER_SAVED,
+    }
+}
+
+/// The registers that can carry an argument.
+pub(super) fn argument_registers(convention: Convention) -> RegSet {
+    match convention {
+        Convention::Microsoft => RegSet::of(&MICROSOFT_ARGUMENTS) | RegSet::range(xmm(0), xmm(3)),
+        _ => RegSet::of(&INTEGER_ARGUMENTS) | RegSet::range(xmm(0), xmm(VECTOR_ARGUMENT_COUNT - 1)),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum ArgumentPlace {
+    Register(PReg),
+    Stack(i32),
+    /// The argument is the address of bytes that go on the stack.
+    Copy {
+        offset: i32,
+        size: u32,
+    },
+}
+
+/// Where a signature's arguments are.
+#[derive(Default)]
+pub(super) struct Arguments {
+    pub places: SmallVec<[ArgumentPlace; 8]>,
+    pub integers: u8,
+    pub vectors: u8,
+    /// It stops at the limit of a frame, which no frame then meets.
+    pub stack_bytes: u32,
+    pub stack_align: u32,
+}
+
+impl Arguments {
+    pub(super) fn arrivals(&self) -> Vec<Arrival> {
+        let arrival = |place: &ArgumentPlace| match *place {
+            ArgumentPlace::Register(register) => Arrival::Register(register),
+            ArgumentPlace::Stack(offset) => Arrival::Stack(offset),
+            ArgumentPlace::Copy { offset, .. } => Arrival::Copy(offset),
+        };
+        self.places.iter().map(arrival).collect()
+    }
+
+    pub(super) fn of(signature: &Signature) -> Arguments {
+        let mut arguments = Arguments::default();
+        let is_microsoft = signature.convention == Convention::Microsoft;
+        for param in &signature.params {
+            let place =
+                if is_microsoft { arguments.next_by_position(param) } else { arguments.next_by_class(param) };
+            arguments.places.push(place);
+        }
+        arguments
+    }
+
+    fn next_by_class(&mut self, param: &Param) -> ArgumentPlace {
+        match class_of(param.ty) {
+            _ if matches!(param.passing, Passing::Copy { .. }) => self.next_on_stack(param),
+            RegClass::General if let Some(&register) = INTEGER_ARGUMENTS.get(usize::from(self.integers)) => {
+                self.integers += 1;
+                ArgumentPlace::Register(register)
+            }
+            RegClass::Vector if param.ty != Type::F80 && self.vectors < VECTOR_ARGUMENT_COUNT => {
+                self.vectors += 1;
+                ArgumentPlace::Register(xmm(self.vectors - 1))
+            }
+            _ => self.next_on_stack(param),
+        }
+    }
+
+    fn next_by_position(&mut self, param: &Param) -> ArgumentPlace {
+        let position = self.places.len();
+        match (self.next_on_stack(param), MICROSOFT_ARGUMENTS.get(position)) {
+            (ArgumentPlace::Stack(_), Some(&register)) if param.ty != Type::F80 => {
+                ArgumentPlace::Register(if class_of(param.ty) == RegClass::Vector {
+                    xmm(position as u8)
+                } else {
+                    register
+                })
+            }
+            (place, _) => place,
+        }
+    }
+
+    fn next_on_stack(&mut self, param: &Param) -> ArgumentPlace {
+        let scalar = param.ty.bytes().next_power_of_two();
+        let (size, align) =
+            if let Passing::Copy { size, align } = param.passing { (size, align) } else { (scalar, scalar) };
+        let offset = u64::from(self.stack_bytes).next_multiple_of(align.max(8).into()).min(SIZE_LIMIT);
+        self.stack_bytes = (offset + u64::from(size).next_multiple_of(8)).min(SIZE_LIMIT) as u32;
+        self.stack_align = self.stack_align.max(align);
+        match param.passing {
+            Passing::Copy { .. } => ArgumentPlace::Copy { offset: offset as i32, size },
+            _ => ArgumentPlace::Stack(offset as i32),
+        }
+    }
+
+    /// How many bytes of the stack belong to the callee. Microsoft's has at least a home for each register.
+    pub(super) fn area(&self, convention: Convention) -> u32 {
+        self.stack_bytes.max(if convention == Convention::Microsoft { 32 } else { 0 })
+    }
+}
+
+/// The register of each result, or `None` for one on the x87's stack.
+pub(super) fn result_registers(types: impl Iterator<Item = Type>) -> impl Iterator<Item = Option<PReg>> {
+    let (mut integers, mut vectors) = (INTEGER_RESULTS.into_iter(), (0..).map(xmm));
+    types.map(move |ty| match class_of(ty) {
+        _ if ty == Type::F80 => None,
+        RegClass::General => integers.next(),
+        _ => vectors.next(),
+    })
+}
