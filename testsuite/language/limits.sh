@@ -27,3 +27,8 @@ psicc -c digits.c
 (echo 'struct s { struct {'; seq -f 'struct { int *p; } m%g;' 20000; echo '}; }; int x; int main(void) {'
  echo 'static struct s s = {'; seq -f '.m%g = {&x},' 20000 -1 2; echo '}; return s.m1.p || s.m7.p != &x; }') > members.c
 psicc --run members.c
+
+echo 'struct s { char a[1L << 32]; }; void g(struct s); void f(struct s *p) { g(*p); }' > caller.c
+fails 'limit of 1073741824 bytes on the stack' psicc -c caller.c
+echo 'struct s { char a[1L << 30]; }; int f(struct s a, struct s b) { return b.a[5]; }' > callee.c
+fails 'limit of 1073741824 bytes on the stack' psicc -c callee.c

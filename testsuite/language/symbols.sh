@@ -34,3 +34,35 @@ static void second(void) { trace = trace * 10 + 2; }
 int main(void) { return trace != 12; }
 END
 psicc -O2 --run order.c
+
+cat > b.c <<'END'
+__attribute__((noinit)) int cold_start;
+__attribute__((persistent)) int boots = 1;
+__attribute__((common)) int shared;
+__attribute__((nocommon)) int own;
+__attribute__((section("place"), used, retain)) static int model = 1;
+__attribute__((copy(model))) int copied = 2;
+__attribute__((symver("api@V1"))) int api_1(void) { return 1; }
+extern __thread int fast __attribute__((tls_model("initial-exec")));
+int get(void) { return fast; }
+END
+psicc -fPIC -c b.c
+objdump -tr b.o > symbols
+grep -E '\.noinit.* cold_start' symbols
+grep -E '\.persistent.* boots' symbols
+grep -E '\*COM\*.* shared' symbols
+grep -E '\.bss.* own' symbols
+grep -E 'place.* copied' symbols
+grep 'api@V1' symbols
+grep 'GOTTPOFF' symbols
+
+# With `no_reorder` or -fno-toplevel-reorder, definitions stand as in the source and unused variables stay.
+cat > c.c <<'END'
+extern int later;
+ORDERED static int first = 1;
+asm("between:");
+ORDERED int later = 2;
+END
+for flags in '-DORDERED= -fno-toplevel-reorder' '-DORDERED=__attribute__((no_reorder))'; do
+  test "$(psicc -O2 $flags -S -o - c.c | grep -oE '(first|between|later):' | xargs)" = 'first: between: later:'
+done

@@ -3,18 +3,20 @@
 //! The preprocessor passes an honoured one on to the parser, among the tokens. It drops a harmless
 //! one, and itself reports one that is idle or refused.
 
-use super::{Row, harmless, honoured, refused};
+use super::{Row, honoured, idle, refused};
 
 pub const ROWS: &[Row] = &[
     honoured("pack", "language/layout.c"),
     honoured("weak redefine_extname GCC.visibility", "language/attributes.c"),
-    harmless(
-        "STDC.* GCC.optimize GCC.target GCC.push_options GCC.pop_options GCC.reset_options",
-        "the command line sets the options of every function",
+    honoured(
+        "GCC.optimize GCC.target GCC.push_options GCC.pop_options GCC.reset_options",
+        "language/function-options.c",
     ),
-    harmless("GCC.unroll GCC.ivdep GCC.novector", "they are hints about speed"),
+    honoured("STDC.FENV_ACCESS STDC.FP_CONTRACT STDC.CX_LIMITED_RANGE", "language/float-flags.c"),
+    honoured("GCC.unroll GCC.ivdep GCC.novector", "language/loop-pragmas.c"),
+    idle("STDC.*", "there are neither decimal floats nor constant rounding modes"),
     refused("scalar_storage_order", "every scalar is little-endian"),
 ];
 
 /// The pragmas in whose operands macros are replaced.
-pub const WITH_MACROS: &[&str] = &["GCC.unroll"];
+pub const WITH_MACROS: &[&str] = &["GCC.unroll", "GCC.optimize", "GCC.target"];

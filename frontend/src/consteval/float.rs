@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use rustc_apfloat::ieee::{Double, Quad, Single, X87DoubleExtended};
-use rustc_apfloat::{Float, FloatConvert, Round};
+use rustc_apfloat::{Float, FloatConvert, Round, StatusAnd};
 
 use crate::tree::BinaryOp;
 use crate::types::{FloatFormat, IntegerFormat};
@@ -112,20 +112,19 @@ impl Real {
         Real { format, bits }
     }
 
-    pub(crate) fn binary(self, op: BinaryOp, other: Real) -> Option<Real> {
-        let bits = in_format!(self.format, F => {
-            let (a, b) = (F::from_bits(self.bits), F::from_bits(other.bits));
-            match op {
-                BinaryOp::Add => a + b,
-                BinaryOp::Subtract => a - b,
-                BinaryOp::Multiply => a * b,
-                BinaryOp::Divide => a / b,
-                _ => return None,
-            }
-            .value
-            .to_bits()
+    pub(crate) fn binary(self, op: BinaryOp, other: Real) -> Option<StatusAnd<Real>> {
+        let result = in_format!(self.format, F => {
+                let (a, b) = (F::from_bits(self.bits), F::from_bits(other.bits));
+                match op {
+                    BinaryOp::Add => a + b,
+                    BinaryOp::Subtract => a - b,
+                    BinaryOp::Multiply => a * b,
+                    BinaryOp::Divide => a / b,
+                    _ => return None,
+                }
+                .map(F::to_bits)
         });
-        Some(Real { bits, ..self })
+        Some(result.map(|bits| Real { bits, ..self }))
     }
 
     /// `None` if either is a NaN.

@@ -6,12 +6,14 @@
 
 mod data;
 mod elementary;
+mod environment;
 mod float;
 pub(crate) mod integer;
 pub(crate) mod maths;
 
 use std::cmp::Ordering;
 
+pub(crate) use environment::is_observable;
 pub(crate) use float::Real;
 
 use crate::tree::*;
@@ -240,7 +242,7 @@ impl Evaluator<'_> {
             (_, Integer(a), Integer(b)) => {
                 Integer(integer::binary(op, a, b, self.unit.types.integer_format(ty)?)?)
             }
-            (_, Float(a), Float(b)) => Float(a.binary(op, b)?),
+            (_, Float(a), Float(b)) => Float(a.binary(op, b)?.value),
             (BinaryOp::Add, At(address), Integer(by)) | (BinaryOp::Add, Integer(by), At(address)) => {
                 moved(address, by)
             }
@@ -294,6 +296,7 @@ impl Evaluator<'_> {
             Builtin::Expect => self.value(first)?,
             // Where the answer cannot wait for the optimiser, it is no.
             Builtin::IsConstant => count(0),
+            Builtin::ObjectSize(kind) => self.wrapped(if kind & 2 == 0 { -1 } else { 0 }, ty)?,
             Builtin::LeadingZeros => count(bits()?.leading_zeros() - unused_bits()),
             Builtin::TrailingZeros => count(bits()?.trailing_zeros().min(128 - unused_bits())),
             Builtin::PopCount => count(bits()?.count_ones()),

@@ -58,7 +58,7 @@ const QUAD_SIGN: u128 = 1 << 127;
 impl Lowering<'_, '_> {
     /// Types narrower than `int` compute only as lanes and parts, where gcc lets them wrap.
     fn overflow_promise(&self, ty: Type, held_in: ir::Type) -> InstFlags {
-        let is_undefined = !self.options.wrapv && held_in.bits() >= 32 && self.types.is_signed(ty);
+        let is_undefined = !self.settings.wrapv && held_in.bits() >= 32 && self.types.is_signed(ty);
         if is_undefined { InstFlags::NO_SIGNED_WRAP } else { InstFlags::empty() }
     }
 
@@ -147,7 +147,11 @@ impl Lowering<'_, '_> {
             Repr::Wide => {
                 self.ir.wide_compare(integer_condition(op, self.types.is_signed(ty)), a.wide(), b.wide())
             }
-            Repr::Float(_) => self.ir.fcmp(float_condition(op), a.scalar(), b.scalar()),
+            Repr::Float(_) => {
+                let predicate = self.ir.fcmp(float_condition(op), a.scalar(), b.scalar());
+                self.ir.func[predicate].flags.set(InstFlags::SIGNALING, !op.is_equality());
+                predicate
+            }
             Repr::Quad => {
                 // Each gives an integer that stands to zero as the operands do to each other.
                 let name = match op {
@@ -169,6 +173,24 @@ impl Lowering<'_, '_> {
                 let imaginary = self.compare(op, part, a_imaginary, b_imaginary);
                 self.ir.binary(if op == CompareOp::Equal { Op::And } else { Op::Or }, real, imaginary)
             }
+        }
+    }
+
+    /// As [`Self::compare`] on floats, but a quiet NaN raises no exception.
+    pub(super) fn compare_quietly(&mut self, op: CompareOp, ty: Type, a: Rvalue, b: Rvalue) -> Value {
+        match self.repr(ty) {
+            Repr::Quad if !op.is_equality() => {
+                let unordered = self.call_arithmetic("__unordtf2", Type::INT, &[(a, ty), (b, ty)]);
+                let (is_ordered, no) =
+                    (self.ir.icmp_imm(IntCond::Eq, unordered.scalar(), 0), self.constant(Type::INT, 0));
+                let holds = self.unless_rarely(is_ordered, Type::INT, no, |this| {
+                    let predicate = this.compare(op, ty, a, b);
+                    this.truth_value(predicate, Type::INT)
+                });
+                self.ir.icmp_imm(IntCond::Ne, holds.scalar(), 0)
+            }
+            Repr::Float(_) => self.ir.fcmp(float_condition(op), a.scalar(), b.scalar()),
+            _ => self.compare(op, ty, a, b),
         }
     }
 

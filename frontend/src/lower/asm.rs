@@ -7,7 +7,7 @@
 
 use std::fmt::Write;
 
-use psicc_middle::ir::{self, AsmPlace, Op, Value};
+use psicc_middle::ir::{self, AsmPlace, Value};
 
 use super::function::Lowering;
 use super::place::{Extent, Place};
@@ -33,6 +33,8 @@ struct Assembly {
     destinations: Vec<(Place, Piece)>,
     /// For each operand as the source numbers them.
     positions: Vec<Position>,
+    /// For each operand as the source numbers them, its type if it is in memory and a scalar.
+    memory_types: Vec<Option<ir::Type>>,
     /// The outputs that are conditions.
     flags: Vec<(usize, String)>,
 }
@@ -45,7 +47,7 @@ impl Assembly {
     }
 
     /// Rewrites the operand numbers of a template. Those past the operands are labels.
-    fn renumber(&self, template: &str, labels: usize) -> Result<String, String> {
+    fn renumber(&self, template: &str, labels: usize, syntax: &dyn AsmSyntax) -> Result<String, String> {
         let mut text = String::with_capacity(template.len());
         let mut rest = template;
         while let Some((before, after)) = rest.split_once('%') {
@@ -58,7 +60,11 @@ impl Assembly {
                 rest = &after[escaped..];
                 continue;
             };
+            let in_memory = self.memory_types.get(number).copied().flatten();
             let _ = match self.positions.get(number) {
+                _ if let Some(suffix) = in_memory.and_then(|ty| syntax.size_suffix(modifier, ty)) => {
+                    write!(text, "{suffix}")
+                }
                 Some(Position::Output(index)) => write!(text, "%{modifier}{index}"),
                 Some(Position::Input(index)) => write!(text, "%{modifier}{}", self.asm.outputs.len() + index),
                 None if number - self.positions.len() < labels => {
@@ -84,7 +90,7 @@ impl Assembly {
                 early_clobber: false,
             });
         }
-        let mut lines = vec![self.renumber(&source.template, labels)?];
+        let mut lines = vec![self.renumber(&source.template, labels, syntax)?];
         if labels > 0 {
             for exit in 0..=labels {
                 let next = (exit < labels).then_some(".Lgoto%=_end");
@@ -115,14 +121,7 @@ impl Lowering<'_, '_> {
             || !source.labels.is_empty()
             || source.clobbers.iter().any(|clobber| clobber == "memory")
             || asm.inputs.iter().any(|input| input.place == AsmPlace::Memory);
-        let types: Vec<ir::Type> = asm.outputs.iter().map(|output| output.ty).collect();
-        let op = Op::Asm(self.ir.func.asms.push(asm), has_effects);
-        let inst = self.ir.emit(op, ir::Type::Void, &arguments);
-        let results: ir::Args = types
-            .into_iter()
-            .zip(0..)
-            .map(|(ty, index)| self.ir.emit(Op::Result(index), ty, &[inst]))
-            .collect();
+        let results = self.ir.assembly(asm, has_effects, &arguments);
         for (&(place, piece), &result) in destinations.iter().zip(&results) {
             let value = self.assemble(place.ty, &[piece], &[result], None);
             self.store(&place, value);
@@ -157,6 +156,12 @@ impl Lowering<'_, '_> {
                 assembly.add_input(AsmPlace::Tied(index as u8), piece.carrier, value);
             }
             assembly.positions.push(position);
+        }
+        for (operand, &position) in source.outputs.iter().chain(&source.inputs).zip(&assembly.positions) {
+            let is_memory = matches!(position, Position::Input(index) if assembly.asm.inputs[index].place == AsmPlace::Memory);
+            assembly
+                .memory_types
+                .push(self.repr(self.unit.type_of(operand.expr)).scalar().filter(|_| is_memory));
         }
         let registers = source.clobbers.iter().filter(|name| !matches!(name.as_str(), "memory" | "cc"));
         assembly.asm.clobbers = registers.map(|name| name.trim_start_matches('%').into()).collect();
@@ -302,7 +307,11 @@ impl Lowering<'_, '_> {
     fn asm_register(&self, constraint: &Constraint<'_>, expr: ExprId) -> Option<(AsmPlace, Piece)> {
         let place = constraint.register.clone()?;
         let place = self.register_variable(expr).map_or(place, |name| AsmPlace::Register(name.into()));
-        self.register_piece(&place, self.unit.type_of(expr)).map(|piece| (place, piece))
+        let piece = self.register_piece(&place, self.unit.type_of(expr))?;
+        match place {
+            AsmPlace::Class(class) if constraint.memory => Some((AsmPlace::ClassOrMemory(class), piece)),
+            _ => Some((place, piece)),
+        }
     }
 
     /// The register of a variable that is declared `register ... asm("name")`.

@@ -1,7 +1,7 @@
 //! Atomic objects and the atomic builtins.
 //!
 //! An object of 1, 2, 4 or 8 bytes is accessed as the integer of its size, whatever its type. Any other goes
-//! to libatomic's functions, as with gcc. An update that the IR has no operation for is a loop around a
+//! to libatomic's functions, as with gcc, but a machine may write an integer of two words itself. An update that the IR has no operation for is a loop around a
 //! compare-and-exchange.
 
 use psicc_middle::ir::{self, CallFlags, IntCond, Odds, Op, Ordering, RmwOp, Value};
@@ -11,7 +11,7 @@ use super::function::Lowering;
 use super::memory::Memory;
 use super::place::Place;
 use super::value::{Repr, Rvalue};
-use crate::target::Piece;
+use crate::target::{Piece, Primitive};
 use crate::tree::{AtomicOp, BinaryOp, Builtin, Cast, ExprId, ExprKind, MemoryOrder, UnaryOp};
 use crate::types::{IntKind, Type};
 
@@ -29,6 +29,11 @@ impl Lowering<'_, '_> {
     /// The one piece in which the hardware accesses the place, if it can.
     fn atomic_piece(&self, place: &Place) -> Option<Piece> {
         ir::Type::int_of_bytes(self.types.size_of(place.ty)).map(|carrier| Piece::exact(0, carrier))
+    }
+
+    /// Whether the place is an integer of two words that an instruction can compare and exchange.
+    fn exchanges_pair(&self, place: &Place) -> bool {
+        self.repr(place.ty) == Repr::Wide && self.primitive(Primitive::CompareExchangePair).is_some()
     }
 
     /// Calls libatomic with the size and address of the place, the `buffers`, and `orders` memory orders.
@@ -66,6 +71,8 @@ impl Lowering<'_, '_> {
         if let Some(piece) = self.atomic_piece(place) {
             let operands = [self.ir.address_of(place.memory), self.in_one_register(value, place.ty, piece)];
             self.ir.emit(Op::AtomicStore(order), ir::Type::Void, &operands);
+        } else if self.exchanges_pair(place) {
+            self.atomic_exchange(place, value, order);
         } else {
             let value = self.in_memory(value, place.ty);
             self.call_libatomic("__atomic_store", place, &[value], 1, Type::VOID);
@@ -73,6 +80,9 @@ impl Lowering<'_, '_> {
     }
 
     fn atomic_exchange(&mut self, place: &Place, value: Rvalue, order: Ordering) -> Rvalue {
+        if self.exchanges_pair(place) {
+            return self.atomic_loop(place, order, |_, _| value).0;
+        }
         let Some(piece) = self.atomic_piece(place) else {
             let buffers = [self.in_memory(value, place.ty), self.temporary(place.ty)];
             self.call_libatomic("__atomic_exchange", place, &buffers, 1, Type::VOID);
@@ -91,6 +101,21 @@ impl Lowering<'_, '_> {
         desired: Rvalue,
         order: Ordering,
     ) -> Value {
+        if let Rvalue::Pair(low, high) = desired
+            && self.repr(place.ty) == Repr::Wide
+            && let Some(code) = self.primitive(Primitive::CompareExchangePair)
+        {
+            let hoped = self.read_value(expected, place.ty).wide();
+            let operands = [self.ir.address_of(place.memory), hoped.low, hoped.high, low, high];
+            let found = self.ir.assembly(code, true, &operands);
+            let found = Rvalue::Pair(found[0], found[1]);
+            let (success, done) =
+                (self.ir.wide_compare(IntCond::Eq, found.wide(), hoped), self.ir.new_block());
+            self.ir.leave_if(success, Odds::LIKELY, done);
+            self.write_value(expected, found, place.ty);
+            self.ir.continue_in(done);
+            return success;
+        }
         let Some(piece) = self.atomic_piece(place) else {
             let buffers = [expected, self.in_memory(desired, place.ty)];
             let success = self.call_libatomic("__atomic_compare_exchange", place, &buffers, 2, Type::BOOL);
@@ -115,7 +140,12 @@ impl Lowering<'_, '_> {
         order: Ordering,
         compute: impl FnOnce(&mut Self, Rvalue) -> Rvalue,
     ) -> (Rvalue, Rvalue) {
-        let first = self.atomic_load(place, Ordering::Relaxed);
+        // A torn value only costs one more round.
+        let first = if self.exchanges_pair(place) {
+            self.read_value(Memory { volatile: true, ..place.memory }, place.ty)
+        } else {
+            self.atomic_load(place, Ordering::Relaxed)
+        };
         let expected = self.copy_to_temporary(first, place.ty);
         let retry = self.ir.mark();
         let old = self.read_value(expected, place.ty);

@@ -1,6 +1,6 @@
 //! The builtins that checking has left: the dispatch, and those that are an operation or two.
 
-use psicc_middle::ir::{self, CallFlags, FunctionFlags, Op, Ordering, Value};
+use psicc_middle::ir::{self, CallFlags, Op, Ordering, Value};
 
 use super::atomic::ordering;
 use super::function::Lowering;
@@ -8,9 +8,6 @@ use super::memory::Memory;
 use super::value::Rvalue;
 use crate::tree::{Builtin, Expr, ExprId};
 use crate::types::Type;
-
-/// Room for the C library's `jmp_buf` on any target.
-const JUMP_BUFFER_BYTES: u64 = 256;
 
 impl Lowering<'_, '_> {
     pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &[ExprId], node: &Expr) -> Rvalue {
@@ -23,6 +20,12 @@ impl Lowering<'_, '_> {
             Builtin::ForwardedCount | Builtin::ForwardedArguments => {
                 let what = "this use of '__builtin_va_arg_pack'";
                 return self.unsupported(node.span, what, ty);
+            }
+            Builtin::ClearPadding => {
+                let ty = self.types.pointee(self.unit.type_of(arguments[0])).expect("it is a pointer");
+                let object = self.dereference(arguments[0], ty);
+                self.clear_padding(object.memory, ty);
+                return Rvalue::Void;
             }
             Builtin::Alloca => {
                 let size = self.scalar(arguments[0]);
@@ -67,7 +70,11 @@ impl Lowering<'_, '_> {
             Builtin::FrameAddress | Builtin::ReturnAddress => {
                 return self.walk_frames(builtin, arguments[0], node);
             }
-            Builtin::SetJump => self.set_jump(arguments[0]),
+            Builtin::SetJump => {
+                let buffer = self.scalar(arguments[0]);
+                self.set_jump(buffer)
+            }
+            Builtin::ObjectSize(kind) => return self.object_size(arguments[0], kind, ty),
             Builtin::AtomicLoad(_)
             | Builtin::AtomicStore(_)
             | Builtin::AtomicExchange(_)
@@ -176,21 +183,15 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// The builtin's five words are too few for the C library's `jmp_buf`, so they point to one in the frame.
-    fn set_jump(&mut self, buffer: ExprId) -> Value {
-        let buffer = Memory::at(self.scalar(buffer), self.ir.pointer().bytes());
-        let real_buffer = self.ir.new_slot(JUMP_BUFFER_BYTES, self.types.largest_alignment()).base;
-        self.ir.write(buffer, real_buffer);
-        self.ir.func.flags |= FunctionFlags::NO_INLINE;
-        let name = self.platform.jump_functions[0];
-        self.call_runtime(name, CallFlags::RETURNS_TWICE, Type::INT, &[(real_buffer.into(), Type::NULLPTR)])
-            .scalar()
-    }
-
-    fn long_jump(&mut self, buffer: Value) {
-        let pointer = self.ir.pointer();
-        let real_buffer = self.ir.read(pointer, Memory::at(buffer, pointer.bytes()));
-        let arguments = [(real_buffer.into(), Type::NULLPTR), (self.constant(Type::INT, 1), Type::INT)];
-        self.call_runtime(self.platform.jump_functions[1], CallFlags::NO_RETURN, Type::VOID, &arguments);
+    /// Leaves the question to the optimiser, but for the member that the caller of a wrapper has named.
+    fn object_size(&mut self, pointer: ExprId, kind: u8, ty: Type) -> Rvalue {
+        let arguments =
+            [(self.value(pointer), Type::NULLPTR), (self.constant(Type::INT, kind.into()), Type::INT)];
+        let flags = CallFlags::NO_READ | CallFlags::NO_WRITE | CallFlags::LIBRARY;
+        let parameter = self.unit.unchanged_parameter(pointer).filter(|_| kind & 3 == 1);
+        match self.member_sizes.iter().find(|known| Some(known.0) == parameter) {
+            Some(&(_, size)) => self.constant(ty, size.into()),
+            None => self.call_runtime("__object_size", flags, ty, &arguments),
+        }
     }
 }

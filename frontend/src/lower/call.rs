@@ -1,14 +1,16 @@
 //! Calls, and the cutting of values into the pieces that a calling convention asks for.
 
-use psicc_middle::ir::{self, CallFlags, FunctionFlags, Passing, Value};
+use psicc_middle::ir::{self, AllocationSize, CallFlags, FunctionFlags, Passing, Value};
 use smallvec::SmallVec;
 
 use super::bit_field::whole_bytes;
 use super::function::Lowering;
+use super::globals::Specialization;
 use super::memory::Memory;
 use super::value::{Repr, Rvalue};
+use crate::source::Span;
 use crate::target::{Piece, Placer, Returned};
-use crate::tree::{Builtin, Definition, Expr, ExprId, ExprKind, SymbolFlags, SymbolId};
+use crate::tree::{Builtin, Definition, Expr, ExprFlags, ExprId, ExprKind, SymbolFlags, SymbolId};
 use crate::types::Type;
 
 pub(super) type Argument = (Rvalue, Type);
@@ -19,6 +21,22 @@ pub(super) struct CallTarget {
     address: Value,
     flags: CallFlags,
     variadic: bool,
+    /// Whether the stack may be unwound out of it.
+    may_unwind: bool,
+    convention: ir::Convention,
+    /// With the indices of the arguments in the source.
+    allocation: Option<AllocationSize>,
+}
+
+/// The most bytes that the arguments of a call may take on the stack, so that offsets there fit 32 bits.
+const MAX_STACK_ARGUMENTS: u64 = 1 << 30;
+
+pub(super) fn convention_of(flags: SymbolFlags) -> ir::Convention {
+    if flags.contains(SymbolFlags::PRESERVES_REGISTERS) {
+        ir::Convention::PreserveAll
+    } else {
+        ir::Convention::C
+    }
 }
 
 impl Lowering<'_, '_> {
@@ -42,20 +60,62 @@ impl Lowering<'_, '_> {
             declared.is_none_or(|declared| declared.variadic || !declared.prototyped && !is_defined);
         let wrapper = direct.filter(|&id| id != self.function && self.globals.is_inline_wrapper(id));
         let address = wrapper.is_none().then(|| self.scalar(callee));
-        let arguments = self.arguments(arguments);
+        let (written, arguments) = (arguments, self.arguments(arguments));
+        self.check_stack_arguments(arguments.iter().map(|&(_, ty)| ty), node.span);
         let address = address.unwrap_or_else(|| {
             let id = wrapper.expect("only a wrapper has no address yet");
             let forwards = self.unit.symbols[id].flags.contains(SymbolFlags::FORWARDS_ARGUMENTS);
             let extra = arguments.iter().skip(declared.map_or(0, |declared| declared.parameters.len()));
-            let copy = self.globals.inline_copy(id, forwards.then(|| extra.map(|&(_, ty)| ty).collect()));
+            let forwarded = forwards.then(|| extra.map(|&(_, ty)| ty).collect());
+            let copy = self.globals.inline_copy(
+                id,
+                Specialization { forwarded, member_sizes: self.member_sizes_for(id, written) },
+            );
             (known, variadic) = (known.as_wrapper(), variadic && !forwards);
             self.ir.func.global(copy, 0)
         });
-        let target = CallTarget { address, flags: known.flags, variadic };
+        let symbol = direct.map(|id| &self.unit.symbols[id]);
+        let declared_flags = symbol.map_or(SymbolFlags::empty(), |symbol| symbol.flags);
+        let mut target = CallTarget {
+            address,
+            flags: known.flags_under(self.settings),
+            variadic,
+            may_unwind: !declared_flags.contains(SymbolFlags::NOTHROW),
+            convention: convention_of(declared_flags),
+            allocation: symbol.and_then(|symbol| symbol.attributes.allocation),
+        };
+        if node.flags.contains(ExprFlags::MUST_TAIL) && known.expansion.is_none() && wrapper.is_none() {
+            target.flags = (target.flags - CallFlags::NO_RETURN) | CallFlags::MUST_TAIL;
+        }
         let expanded =
             known.expansion.and_then(|expansion| self.expand(expansion, target, &arguments, result));
         let emit = |this: &mut Self| this.emit_call(target, &arguments, result, destination);
         expanded.unwrap_or_else(|| self.at_call(node.span.first, emit))
+    }
+
+    /// The parameters of a wrapper whose arguments point into members of known size, if it asks for such sizes.
+    /// The IR has no members, so the optimiser could not find them out after inlining.
+    fn member_sizes_for(&self, wrapper: SymbolId, arguments: &[ExprId]) -> Vec<(SymbolId, u64)> {
+        let symbol = &self.unit.symbols[wrapper];
+        let Definition::Function(function) = &symbol.definition else { return Vec::new() };
+        let size_for = |(&parameter, &argument): (&SymbolId, &ExprId)| {
+            let size = self
+                .unit
+                .bytes_after(argument, true)
+                .filter(|&size| Some(size) != self.unit.bytes_after(argument, false))?;
+            Some((parameter, size.max(0) as u64))
+        };
+        let pairs = function.parameters.iter().zip(arguments);
+        pairs.filter(|_| symbol.flags.contains(SymbolFlags::MEASURES_MEMBERS)).filter_map(size_for).collect()
+    }
+
+    pub(super) fn check_stack_arguments(&mut self, types: impl Iterator<Item = Type>, span: Span) {
+        if types.fold(0, |sum: u64, ty| sum.saturating_add(self.types.size_of(ty))) > MAX_STACK_ARGUMENTS {
+            self.diagnostics.error(
+                span,
+                format!("the arguments pass the limit of {MAX_STACK_ARGUMENTS} bytes on the stack"),
+            );
+        }
     }
 
     fn arguments(&mut self, written: &[ExprId]) -> SmallVec<[Argument; 6]> {
@@ -85,13 +145,27 @@ impl Lowering<'_, '_> {
         arguments: &[Argument],
     ) -> Rvalue {
         let symbol = self.globals.runtime_function(name);
-        let target = CallTarget { address: self.ir.func.global(symbol, 0), flags, variadic: false };
+        let target = CallTarget {
+            address: self.ir.func.global(symbol, 0),
+            flags,
+            variadic: false,
+            may_unwind: false,
+            convention: ir::Convention::C,
+            allocation: None,
+        };
         self.emit_call(target, arguments, result, None)
     }
 
     /// Calls a function of the support library that only computes.
     pub(super) fn call_arithmetic(&mut self, name: &str, result: Type, arguments: &[Argument]) -> Rvalue {
-        self.call_runtime(name, CallFlags::NO_READ | CallFlags::NO_WRITE, result, arguments)
+        let has_floats =
+            arguments.iter().map(|&(_, ty)| ty).chain([result]).any(|ty| self.types.is_float(ty));
+        let flags = if has_floats && self.settings.is_strict() {
+            CallFlags::empty()
+        } else {
+            CallFlags::NO_READ | CallFlags::NO_WRITE
+        };
+        self.call_runtime(name, flags, result, arguments)
     }
 
     pub(super) fn emit_call(
@@ -103,7 +177,7 @@ impl Lowering<'_, '_> {
     ) -> Rvalue {
         let (mut placer, returned, mut signature) =
             Placer::start(self.platform.convention, self.types, result);
-        signature.variadic = target.variadic;
+        (signature.variadic, signature.convention) = (target.variadic, target.convention);
         let mut flags = target.flags;
         let mut operands = ir::Args::new();
         let result_memory =
@@ -113,8 +187,12 @@ impl Lowering<'_, '_> {
             // However pure the function is in C, in the IR it writes its result.
             flags -= CallFlags::NO_WRITE | CallFlags::NO_READ | CallFlags::ALLOCATES;
         }
+        let mut positions = SmallVec::<[Option<u8>; 8]>::new();
         for &(value, ty) in arguments {
             let pieces = placer.argument(ty);
+            positions.push(
+                u8::try_from(operands.len()).ok().filter(|_| pieces.len() == 1 && self.types.is_integer(ty)),
+            );
             if pieces.iter().any(Piece::is_copied) {
                 flags -= CallFlags::NO_READ;
             }
@@ -124,7 +202,35 @@ impl Lowering<'_, '_> {
         if flags.contains(CallFlags::RETURNS_TWICE) {
             self.ir.func.flags |= FunctionFlags::REENTERED;
         }
-        let carriers = self.ir.call(target.address, signature, flags, &operands);
+        let position = |index: u8| positions.get(usize::from(index)).copied().flatten();
+        signature.allocation = target.allocation.filter(|_| self.types.is_pointer(result)).and_then(
+            |AllocationSize { size, count }| {
+                Some(AllocationSize {
+                    size: position(size)?,
+                    count: count.map_or(Some(None), |it| position(it).map(Some))?,
+                })
+            },
+        );
+        let carriers =
+            if target.may_unwind && !flags.contains(CallFlags::NO_WRITE) && self.has_cleanups_for_unwinding()
+            {
+                signature.results.push(self.ir.pointer());
+                let mut carriers = self.ir.call(
+                    target.address,
+                    signature,
+                    (flags - CallFlags::NO_RETURN) | CallFlags::CATCHES,
+                    &operands,
+                );
+                self.unwind_if_thrown(carriers.pop().expect("the exception is a result"));
+                carriers
+            } else {
+                self.ir.call(target.address, signature, flags, &operands)
+            };
+        if flags.contains(CallFlags::MUST_TAIL) {
+            self.ir.ret(&carriers);
+            self.ir.abandon_block();
+            return self.undefined(result);
+        }
         if flags.contains(CallFlags::NO_RETURN) {
             self.ir.stop();
             return self.undefined(result);

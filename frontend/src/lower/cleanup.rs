@@ -6,12 +6,13 @@
 //! ends in a switch on that number, which leaves for a destination just outside it or goes on to the next
 //! copy. Unwinding always takes this way.
 
-use psicc_middle::ir::{self, Block, Op};
+use psicc_middle::ir::{self, Block, CallFlags, IntCond, Odds, Op, Value};
 use rustc_hash::FxHashMap;
 
 use super::function::{Home, Lowering};
 use super::memory::Memory;
 use crate::tree::{CleanupAction, CleanupId};
+use crate::types::Type;
 
 /// How many cleanups the jumps of a function may run in line.
 const INLINE_BUDGET: usize = 64;
@@ -27,6 +28,8 @@ struct Active {
     exits: Vec<Block>,
     /// How many cleanups stay in force at the outermost destination of what comes through the shared copy.
     reach: usize,
+    /// Whether it or one outside it is a call.
+    has_call: bool,
 }
 
 #[derive(Default)]
@@ -40,6 +43,8 @@ pub(super) struct Cleanups {
     inlined: usize,
     /// Holds the number of the block that the shared copies lead to.
     selector: Option<Memory>,
+    /// The block that goes on unwinding, and where the exception waits meanwhile.
+    resume: Option<(Block, Memory)>,
 }
 
 impl Cleanups {
@@ -62,7 +67,9 @@ impl Cleanups {
 impl Lowering<'_, '_> {
     pub(super) fn activate_cleanup(&mut self, id: CleanupId) {
         let (cleanups, action) = (&mut self.cleanups, self.unit.cleanups[id].action);
-        cleanups.active.push(Active { action, entry: None, exits: Vec::new(), reach: usize::MAX });
+        let has_call = matches!(action, CleanupAction::Call(_))
+            || cleanups.active.last().is_some_and(|outer| outer.has_call);
+        cleanups.active.push(Active { action, has_call, entry: None, exits: Vec::new(), reach: usize::MAX });
         cleanups.depth = cleanups.active.len();
         cleanups.depths.insert(id, cleanups.depth);
     }
@@ -98,6 +105,39 @@ impl Lowering<'_, '_> {
         self.cleanups.active[depth].exits.push(target);
         let entry = self.shared_entry(self.cleanups.depth - 1, depth);
         self.ir.jump(entry);
+    }
+
+    /// Whether a call here must come back when the stack is unwound.
+    pub(super) fn has_cleanups_for_unwinding(&self) -> bool {
+        let innermost = self.cleanups.active[..self.cleanups.depth].last();
+        self.options.exceptions && self.platform.has_unwinder && innermost.is_some_and(|it| it.has_call)
+    }
+
+    /// Runs all the cleanups in force and goes on unwinding, unless `exception` is null.
+    pub(super) fn unwind_if_thrown(&mut self, exception: Value) {
+        let word = self.ir.pointer().bytes();
+        let (resume, waiting) = *self
+            .cleanups
+            .resume
+            .get_or_insert_with(|| (self.ir.new_block(), self.ir.new_slot(word.into(), word)));
+        let (is_thrown, landing) = (self.ir.icmp_imm(IntCond::Ne, exception, 0), self.ir.new_block());
+        self.ir.leave_if(is_thrown, Odds::new(0.0), landing);
+        let next = std::mem::replace(&mut self.ir.block, landing);
+        self.ir.write(waiting, exception);
+        self.leave_through_cleanups(0, resume);
+        self.ir.block = next;
+    }
+
+    pub(super) fn emit_resume(&mut self) {
+        let Some((resume, waiting)) = self.cleanups.resume else { return };
+        self.ir.block = resume;
+        let exception = self.read_value(waiting, Type::NULLPTR);
+        self.call_runtime(
+            "_Unwind_Resume",
+            CallFlags::NO_RETURN | CallFlags::COLD,
+            Type::VOID,
+            &[(exception, Type::NULLPTR)],
+        );
     }
 
     fn shared_entry(&mut self, index: usize, reach: usize) -> Block {

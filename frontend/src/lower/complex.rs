@@ -44,6 +44,12 @@ impl Lowering<'_, '_> {
         let (a, b) = (self.parts(a, part), self.parts(b, part));
         match (op, self.repr(part)) {
             (Add | Subtract, _) => complex([0, 1].map(|index| self.binary(op, part, a[index], b[index]))),
+            (Multiply, _) if self.settings.float.cx_limited_range => {
+                complex(self.schoolbook_product(part, a, b))
+            }
+            (Divide, _) if self.settings.float.cx_limited_range => {
+                complex(self.schoolbook_quotient(part, a, b))
+            }
             (Multiply, Repr::Int(_)) => complex(self.schoolbook_product(part, a, b)),
             (Multiply, Repr::Float(_)) => self.checked_product(ty, a, b),
             (Multiply, _) => self.complex_by_library("mul", ty, a, b),
@@ -68,13 +74,13 @@ impl Lowering<'_, '_> {
     fn schoolbook_quotient(&mut self, part: Type, a: Parts, b: Parts) -> Parts {
         let promoted = if self.types.size_of(part) < 4 { Type::INT } else { part };
         let [[a, b], [c, d]] =
-            [a, b].map(|parts| parts.map(|value| self.convert_integer(value, part, promoted)));
+            [a, b].map(|parts| parts.map(|value| self.convert_real(value, part, promoted)));
         let norm = self.combine_products(promoted, [c, c], Add, [d, d]);
         let real = self.combine_products(promoted, [a, c], Add, [b, d]);
         let imaginary = self.combine_products(promoted, [b, c], Subtract, [a, d]);
         [real, imaginary].map(|value| {
             let quotient = self.binary(Divide, promoted, value, norm);
-            self.convert_integer(quotient, promoted, part)
+            self.convert_real(quotient, promoted, part)
         })
     }
 

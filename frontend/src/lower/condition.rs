@@ -8,7 +8,7 @@ use psicc_middle::ir::{Block, IntCond, Odds, Op, Value};
 use super::function::Lowering;
 use super::value::Rvalue;
 use crate::consteval;
-use crate::tree::{BinaryOp, Builtin, Cast, CompareOp, ExprId, ExprKind, LogicalOp, UnaryOp};
+use crate::tree::{BinaryOp, Builtin, Cast, CompareOp, ExprFlags, ExprId, ExprKind, LogicalOp, UnaryOp};
 use crate::types::Type;
 
 /// A condition without the wrappers that at most invert it.
@@ -143,7 +143,9 @@ impl Lowering<'_, '_> {
     fn bare_predicate(&mut self, expr: ExprId, inverted: bool) -> Value {
         if let ExprKind::Compare(op, left, right) = self.unit.exprs[expr].kind {
             let (a, b) = (self.value(left), self.value(right));
-            let predicate = self.compare(op, self.unit.type_of(left), a, b);
+            let is_quiet = self.unit.exprs[expr].flags.contains(ExprFlags::QUIET);
+            let compare = if is_quiet { Self::compare_quietly } else { Self::compare };
+            let predicate = compare(self, op, self.unit.type_of(left), a, b);
             return if inverted { self.invert(predicate) } else { predicate };
         }
         let value = match self.value(expr) {

@@ -6,7 +6,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use psicc_middle::ir::{Block, Builder, Function, IntCond, Odds, Op, Type, Value};
+use psicc_middle::ir::{Args, Asm, Block, Builder, Function, IntCond, LoopHints, Odds, Op, Type, Value};
 
 pub(super) struct Emitter<'f> {
     builder: Builder<'f>,
@@ -74,11 +74,31 @@ impl<'f> Emitter<'f> {
 
     /// A block that starts here, for jumps to come back to.
     pub(super) fn mark(&mut self) -> Block {
-        if self.block == Block::ENTRY || !self.is_empty(self.block) {
+        if self.block == Block::ENTRY
+            || !self.is_empty(self.block)
+            || self.func[self.block].hints != LoopHints::default()
+        {
             let block = self.new_block();
             self.continue_in(block);
         }
         self.claim_block()
+    }
+
+    /// The header of a loop that starts here. One with hints shares it with no other loop.
+    pub(super) fn loop_header(&mut self, hints: Option<LoopHints>) -> Block {
+        let Some(hints) = hints else { return self.mark() };
+        let header = self.new_block();
+        self.func[header].hints = hints;
+        self.continue_in(header);
+        header
+    }
+
+    /// Emits inline assembly, and gives its outputs.
+    pub(super) fn assembly(&mut self, asm: Asm, has_effects: bool, inputs: &[Value]) -> Args {
+        let types: Vec<Type> = asm.outputs.iter().map(|output| output.ty).collect();
+        let op = Op::Asm(self.func.asms.push(asm), has_effects);
+        let inst = self.emit(op, Type::Void, inputs);
+        types.into_iter().zip(0..).map(|(ty, index)| self.emit(Op::Result(index), ty, &[inst])).collect()
     }
 
     /// Jumps, unless control cannot be here. The caller chooses the next block.

@@ -4,12 +4,12 @@ use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::ir::{self, Block, FunctionFlags, Value};
 
-use super::call::Argument;
+use super::call::{Argument, convention_of};
 use super::cleanup::Cleanups;
 use super::debug::Describer;
 use super::emitter::Emitter;
 use super::frame::Frame;
-use super::globals::{Globals, variable_alignment};
+use super::globals::{Globals, Specialization, variable_alignment};
 use super::memory::Memory;
 use super::stmt::Jumps;
 use super::value::Rvalue;
@@ -17,7 +17,7 @@ use crate::diagnostics::Diagnostics;
 use crate::options::Options;
 use crate::source::Span;
 use crate::target::{self, Piece, Pieces, Placer, Platform, Returned};
-use crate::tree::{self, ExprId, LabelId, SymbolFlags, SymbolId, Unit};
+use crate::tree::{self, ExprId, LabelId, Settings, SymbolFlags, SymbolId, Unit};
 use crate::types::{Type, Types};
 
 /// Where an automatic variable lives.
@@ -44,6 +44,7 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) types: &'a Types,
     pub(super) options: &'a Options,
     pub(super) platform: &'static Platform,
+    pub(super) settings: &'a Settings,
     pub(super) globals: &'f mut Globals<'a>,
     pub(super) locals: &'f mut Locals,
     pub(super) describer: Option<&'f mut Describer<'a>>,
@@ -57,6 +58,8 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) update: (Rvalue, Rvalue),
     /// The variable arguments, in a copy of the function that forwards them.
     pub(super) forwarded: Option<Vec<Argument>>,
+    /// In a copy of a wrapper, the sizes of the members that its parameters point into.
+    pub(super) member_sizes: Vec<(SymbolId, u64)>,
     result: Type,
     returned: Returned,
     /// The block that returns after shared cleanups, and the slots in which the results wait meanwhile.
@@ -66,7 +69,7 @@ pub(super) struct Lowering<'a, 'f> {
 pub(super) fn lower<'a>(
     symbol: ir::Symbol,
     id: SymbolId,
-    definition: &tree::Function,
+    definition: &'a tree::Function,
     globals: &mut Globals<'a>,
     locals: &mut Locals,
     describer: Option<&mut Describer<'a>>,
@@ -77,12 +80,14 @@ pub(super) fn lower<'a>(
     let declared = types.signature(unit.symbols[id].ty).expect("a function has a function's type");
     let platform = target::platform(options.target);
     let (mut placer, returned, mut signature) = Placer::start(platform.convention, types, declared.result);
-    let forwarded = globals.forwarded_by(symbol);
-    signature.variadic = declared.variadic && forwarded.is_none();
-    if forwarded.is_some() {
+    let specialization = globals.specialization_of(symbol).cloned();
+    if specialization.is_some() {
         // Another copy may have been here.
         *locals = Locals::default();
     }
+    let Specialization { forwarded, member_sizes } = specialization.unwrap_or_default();
+    signature.variadic = declared.variadic && forwarded.is_none();
+    signature.convention = convention_of(unit.symbols[id].flags);
     let mut parameters = Vec::with_capacity(definition.parameters.len());
     for &parameter in &definition.parameters {
         let ty = unit.symbols[parameter].ty;
@@ -98,7 +103,11 @@ pub(super) fn lower<'a>(
     signature.params.extend(forwarded.iter().flatten().flat_map(|(_, pieces)| pieces).map(Piece::param));
     let mut func = ir::Function::new(symbol, signature, types.layout.pointer);
     func.flags = function_flags(unit.symbols[id].flags);
+    func.attributes = definition.settings.attributes.clone();
+    func.attributes.is_naked = unit.symbols[id].flags.contains(SymbolFlags::NAKED);
     let mut lowering = Lowering {
+        settings: &definition.settings,
+        member_sizes,
         unit,
         types,
         options,
@@ -119,17 +128,27 @@ pub(super) fn lower<'a>(
         returned,
     };
     lowering.describe_function(definition);
-    lowering.receive(&parameters);
+    lowering.check_stack_arguments(
+        definition.parameters.iter().map(|&it| unit.symbols[it].ty),
+        unit.symbols[id].span,
+    );
+    if !lowering.ir.func.attributes.is_naked {
+        lowering.receive(&parameters);
+    }
     lowering.forwarded = forwarded.map(|extra| lowering.receive_forwarded(first_forwarded, &extra));
     lowering.statement(definition.body);
-    if !lowering.ir.is_dead() {
+    if lowering.ir.func.attributes.is_naked {
+        lowering.ir.stop();
+    } else if !lowering.ir.is_dead() {
         lowering.begin_statement(unit.stmts[definition.body].span.last);
         lowering.return_statement(None);
     }
     lowering.emit_shared_return(unit.stmts[definition.body].span);
     lowering.ir.loc = ir::Loc::NONE;
+    lowering.emit_resume();
     lowering.dispatch_computed_gotos(&definition.address_taken_labels);
     lowering.finish_description();
+    super::float::annotate(&mut func, &definition.settings, options.target.machine());
     func.tidy();
     func
 }

@@ -10,28 +10,37 @@ use psicc_middle::ir::{self, Symbol, SymbolData, SymbolKind, Visibility};
 use rustc_hash::FxHashMap;
 
 use super::library::{self, Callee};
+use super::positions::Locator;
 use crate::lex::Names;
 use crate::options::Options;
+use crate::source::SourceMap;
 use crate::tree::{
     self, AddressBase, DEFAULT_PRIORITY, Definition, Emission, LabelId, Linkage, StaticData, Storage,
     StringId, SymbolFlags, SymbolId, Unit,
 };
 use crate::types::{Type, Types};
 
-/// The types of the variable arguments that a copy of a function takes as parameters, to forward them.
-pub(super) type Forwarded = Option<Vec<Type>>;
+/// What a copy of an inline wrapper knows of its call.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Specialization {
+    /// The types of the variable arguments, if it takes them as parameters in order to forward them.
+    pub(super) forwarded: Option<Vec<Type>>,
+    /// The parameters that point into a member, with the bytes that are left of it.
+    pub(super) member_sizes: Vec<(SymbolId, u64)>,
+}
 
 pub(super) struct Globals<'a> {
     pub(super) unit: &'a Unit,
     pub(super) names: &'a Names,
     pub(super) options: &'a Options,
+    pub(super) locator: Locator<'a>,
     module: ir::Module,
     declared: SecondaryMap<SymbolId, PackedOption<Symbol>>,
     by_name: FxHashMap<Box<str>, Symbol>,
     callees: SecondaryMap<SymbolId, Option<Callee>>,
     /// The copies of inline wrappers, both ways round.
-    inline_copies: FxHashMap<(SymbolId, Forwarded), Symbol>,
-    forwarded_by: FxHashMap<Symbol, Forwarded>,
+    inline_copies: FxHashMap<(SymbolId, Specialization), Symbol>,
+    specializations: FxHashMap<Symbol, Specialization>,
     constants: FxHashMap<Box<[u8]>, Symbol>,
     /// For each label whose address is taken, its function and its number there.
     labels: FxHashMap<LabelId, (SymbolId, ir::Label)>,
@@ -42,9 +51,14 @@ pub(super) struct Globals<'a> {
 }
 
 impl<'a> Globals<'a> {
-    pub(super) fn new(unit: &'a Unit, names: &'a Names, options: &'a Options) -> Globals<'a> {
-        let module =
-            ir::Module { target: options.target, assembly: unit.file_asms.clone(), ..Default::default() };
+    pub(super) fn new(
+        unit: &'a Unit,
+        names: &'a Names,
+        sources: &'a SourceMap,
+        options: &'a Options,
+    ) -> Globals<'a> {
+        let assembly = unit.file_asms.iter().map(|(_, text)| text.clone()).collect();
+        let module = ir::Module { target: options.target, assembly, ..Default::default() };
         let mut globals = Globals {
             unit,
             names,
@@ -54,7 +68,8 @@ impl<'a> Globals<'a> {
             by_name: FxHashMap::default(),
             callees: SecondaryMap::new(),
             inline_copies: FxHashMap::default(),
-            forwarded_by: FxHashMap::default(),
+            specializations: FxHashMap::default(),
+            locator: Locator::new(sources),
             constants: FxHashMap::default(),
             labels: FxHashMap::default(),
             waiting: SecondaryMap::new(),
@@ -143,7 +158,19 @@ impl<'a> Globals<'a> {
         };
         let is_weak = source.flags.contains(SymbolFlags::WEAK);
         let linkage = if is_weak { ir::Linkage::Weak } else { ir::Linkage::External };
+        let diagnostic =
+            source.attributes.diagnostic.as_deref().map(|&ir::CallDiagnostic { is_error, ref text }| {
+                let (name, attribute) = (
+                    source.name.map_or("", |name| self.names.text(name)),
+                    if is_error { "error" } else { "warning" },
+                );
+                Box::new(ir::CallDiagnostic {
+                    is_error,
+                    text: format!("call to '{name}' declared with attribute {attribute}: {text}"),
+                })
+            });
         self.module.symbols.push(SymbolData {
+            diagnostic,
             visibility: source.attributes.visibility.unwrap_or_default(),
             align: self.unit.symbol_alignment(id).max(1),
             ..SymbolData::new(name, kind, linkage)
@@ -162,21 +189,21 @@ impl<'a> Globals<'a> {
     }
 
     /// A local function with the body of an inline wrapper, so that the body and the real function differ.
-    pub(super) fn inline_copy(&mut self, id: SymbolId, forwarded: Forwarded) -> Symbol {
-        let key = (id, forwarded);
+    pub(super) fn inline_copy(&mut self, id: SymbolId, specialization: Specialization) -> Symbol {
+        let key = (id, specialization);
         if let Some(&symbol) = self.inline_copies.get(&key) {
             return symbol;
         }
         let name = format!("{}.inline.{}", self.link_name(id).unwrap_or_default(), self.inline_copies.len());
         let symbol = self.declare(name, id);
-        self.forwarded_by.insert(symbol, key.1.clone());
+        self.specializations.insert(symbol, key.1.clone());
         self.inline_copies.insert(key, symbol);
         self.waiting[symbol] = id.into();
         symbol
     }
 
-    pub(super) fn forwarded_by(&self, symbol: Symbol) -> Forwarded {
-        self.forwarded_by.get(&symbol).cloned().flatten()
+    pub(super) fn specialization_of(&self, symbol: Symbol) -> Option<&Specialization> {
+        self.specializations.get(&symbol)
     }
 
     pub(super) fn callee(&mut self, id: SymbolId) -> Callee {
@@ -249,6 +276,7 @@ impl<'a> Globals<'a> {
         data.linkage = linkage;
         data.section = source.attributes.section.as_deref().map(str::to_owned);
         data.used = source.flags.contains(SymbolFlags::USED);
+        data.retain = source.flags.contains(SymbolFlags::RETAIN);
         if data.is_local() {
             data.visibility = Visibility::Default;
         } else if linkage != ir::Linkage::InlineOnly {
@@ -263,7 +291,7 @@ impl<'a> Globals<'a> {
         let may_be_common = flag(SymbolFlags::TENTATIVE)
             && source.storage == Storage::Static
             && source.attributes.section.is_none();
-        if source.linkage != Linkage::External || self.forwarded_by.contains_key(&symbol) {
+        if source.linkage != Linkage::External || self.specializations.contains_key(&symbol) {
             ir::Linkage::Internal
         } else if source.emission == Emission::InlineOnly {
             ir::Linkage::InlineOnly
@@ -302,10 +330,13 @@ impl<'a> Globals<'a> {
             && !source.ty.is_volatile()
             && !source.ty.is_atomic()
             && self.linkage(symbol, id) != ir::Linkage::Common;
-        let mut bytes =
-            vec![0; data.bytes.runs().last().map_or(0, |(start, run)| start as usize + run.len())];
-        data.bytes.read(0, &mut bytes);
-        let data = ir::Data { size: data.size, bytes, runs: Vec::new(), relocations, read_only };
+        let mut bytes = data.bytes.leading().to_vec();
+        // One byte tells `= 0` from no initialiser, for `-fno-zero-initialized-in-bss`.
+        if source.flags.contains(SymbolFlags::INITIALIZED) && data.size > 0 && bytes.is_empty() {
+            bytes.push(0);
+        }
+        let runs = data.bytes.runs().skip(1).map(|(start, run)| (start, run.to_vec())).collect();
+        let data = ir::Data { size: data.size, bytes, runs, relocations, read_only };
         self.define(symbol, id, ir::Definition::Data(data));
         if source.attributes.align.is_none() {
             self.module.symbols[symbol].align = variable_alignment(&self.unit.types, source.ty);
@@ -347,6 +378,28 @@ impl<'a> Globals<'a> {
         self.bodies.push((id, body));
     }
 
+    /// The definitions and the assembly at file scope, if the program wants their order kept.
+    fn source_order(&self) -> Vec<ir::TopLevel> {
+        let Unit { definitions, file_asms, symbols, .. } = self.unit;
+        if self.options.toplevel_reorder
+            && !definitions.iter().any(|&id| symbols[id].flags.contains(SymbolFlags::NO_REORDER))
+        {
+            return Vec::new();
+        }
+        let assembly =
+            file_asms.iter().zip(0..).map(|(&(before, _), index)| (before, ir::TopLevel::Assembly(index)));
+        let mut seen = rustc_hash::FxHashSet::default();
+        let defined = definitions
+            .iter()
+            .enumerate()
+            .filter_map(|(index, &id)| Some((index, self.existing_symbol(id)?)));
+        let defined = defined.filter(|&(_, symbol)| seen.insert(symbol));
+        let mut order: Vec<_> =
+            assembly.chain(defined.map(|(index, it)| (index, ir::TopLevel::Symbol(it)))).collect();
+        order.sort_by_key(|&(index, _)| index);
+        order.into_iter().map(|(_, item)| item).collect()
+    }
+
     pub(super) fn finish(mut self) -> ir::Module {
         let mut rank = SecondaryMap::<SymbolId, u32>::new();
         self.unit.definitions.iter().zip(0..).for_each(|(&id, index)| rank[id] = index);
@@ -357,6 +410,8 @@ impl<'a> Globals<'a> {
             self.module.constructors.extend(attributes.constructor.map(entry));
             self.module.destructors.extend(attributes.destructor.map(entry));
         }
+        self.module.source_order = self.source_order();
+        self.module.positions = self.locator.positions;
         self.module.functions = self.bodies.into_iter().map(|(_, body)| body).collect();
         self.module
     }

@@ -8,7 +8,7 @@ use super::function::Lowering;
 use super::globals::Globals;
 use super::intrinsic::Intrinsic;
 use super::value::{Repr, Rvalue};
-use crate::tree::{Definition, Emission, Linkage, SymbolFlags, SymbolId};
+use crate::tree::{Definition, Emission, Linkage, Settings, SymbolFlags, SymbolId};
 use crate::types::Type;
 
 #[derive(Clone, Copy, Default)]
@@ -16,9 +16,20 @@ pub(super) struct Callee {
     pub(super) flags: CallFlags,
     pub(super) expansion: Option<Expansion>,
     pub(super) intrinsic: Option<Intrinsic>,
+    /// Whether it is a function of `<math.h>`, and if so whether it may set `errno`.
+    maths: Option<bool>,
 }
 
 impl Callee {
+    /// What is known of a call from a function with these settings.
+    pub(super) fn flags_under(self, settings: &Settings) -> CallFlags {
+        match self.maths {
+            Some(_) if settings.is_strict() => self.flags - CONST - CallFlags::LIBRARY,
+            Some(sets_errno) if !(sets_errno && settings.math_errno) => self.flags | CONST,
+            _ => self.flags,
+        }
+    }
+
     /// What still holds of an inline function that wraps this one.
     pub(super) fn as_wrapper(self) -> Callee {
         Callee { flags: self.flags - CallFlags::LIBRARY, ..Callee::default() }
@@ -63,18 +74,18 @@ pub(super) fn describe(globals: &Globals<'_>, id: SymbolId) -> Callee {
         .filter(|name| {
             source.linkage == Linkage::External && is_elsewhere && globals.options.is_builtin_allowed(name)
         })
-        .and_then(|name| standard_function(name, globals.options.math_errno));
+        .and_then(standard_function);
     match standard {
         Some(callee) => Callee { flags: callee.flags | declared | CallFlags::LIBRARY, ..callee },
         None => Callee {
             flags: declared,
-            expansion: None,
             intrinsic: globals.link_name(id).and_then(Intrinsic::named),
+            ..Callee::default()
         },
     }
 }
 
-fn standard_function(name: &str, math_errno: bool) -> Option<Callee> {
+fn standard_function(name: &str) -> Option<Callee> {
     let none = CallFlags::empty();
     let (flags, expansion) = match name {
         "memcpy" => (none, Some(Expansion::Copy)),
@@ -85,7 +96,7 @@ fn standard_function(name: &str, math_errno: bool) -> Option<Callee> {
         "memcmp" | "bcmp" | "memchr" | "strlen" | "strnlen" | "strcmp" | "strncmp" | "strchr" | "strrchr"
         | "strstr" | "strspn" | "strcspn" | "strpbrk" => (PURE, None),
         "malloc" | "calloc" | "aligned_alloc" | "strdup" | "strndup" => (CallFlags::ALLOCATES, None),
-        "__object_size" => (CONST, None),
+
         "abort" => (CallFlags::NO_RETURN | CallFlags::COLD, None),
         "exit" | "_Exit" => (CallFlags::NO_RETURN, None),
         "free" | "realloc" | "strcpy" | "strncpy" | "stpcpy" | "strcat" | "strncat" | "printf"
@@ -94,26 +105,25 @@ fn standard_function(name: &str, math_errno: bool) -> Option<Callee> {
         }
         _ => {
             let in_double = name.strip_suffix(['f', 'l']);
-            return maths_function(name, math_errno).or_else(|| maths_function(in_double?, math_errno));
+            return maths_function(name).or_else(|| maths_function(in_double?));
         }
     };
-    Some(Callee { flags, expansion, intrinsic: None })
+    Some(Callee { flags, expansion, ..Callee::default() })
 }
 
-fn maths_function(name: &str, math_errno: bool) -> Option<Callee> {
-    let unless_errno = if math_errno { CallFlags::empty() } else { CONST };
-    let (flags, expansion) = match name {
-        "fabs" => (CONST, Some(Expansion::FloatAbs)),
-        "copysign" => (CONST, Some(Expansion::CopySign)),
-        "sqrt" => (unless_errno, Some(Expansion::SquareRoot)),
-        // The last four set `errno` for an infinity at most, which gcc does not count either.
+fn maths_function(name: &str) -> Option<Callee> {
+    let (sets_errno, expansion) = match name {
+        "fabs" => (false, Some(Expansion::FloatAbs)),
+        "copysign" => (false, Some(Expansion::CopySign)),
+        "sqrt" => (true, Some(Expansion::SquareRoot)),
+        // The last three set `errno` for an infinity at most, which gcc does not count either.
         "floor" | "ceil" | "trunc" | "round" | "fmin" | "fmax" | "cbrt" | "atan" | "tanh" | "sin" | "cos"
-        | "tan" => (CONST, None),
+        | "tan" => (false, None),
         "exp" | "exp2" | "expm1" | "log" | "log2" | "log10" | "log1p" | "pow" | "fmod" | "hypot" | "asin"
-        | "acos" | "atan2" | "sinh" | "cosh" | "ldexp" => (unless_errno, None),
+        | "acos" | "atan2" | "sinh" | "cosh" | "ldexp" => (true, None),
         _ => return None,
     };
-    Some(Callee { flags, expansion, intrinsic: None })
+    Some(Callee { expansion, maths: Some(sets_errno), ..Callee::default() })
 }
 
 impl Lowering<'_, '_> {
@@ -144,7 +154,7 @@ impl Lowering<'_, '_> {
             }
             (SquareRoot, Repr::Float(ty), &[(value, _)]) if self.platform.has_square_root => {
                 let root = self.ir.unary(Op::FSqrt, value.scalar());
-                if self.options.math_errno {
+                if self.settings.math_errno {
                     let zero = self.ir.func.constant_bits(ty, 0);
                     let sets_errno = self.ir.fcmp(FloatCond::Lt, value.scalar(), zero);
                     let by_library = |this: &mut Self| this.emit_call(target, arguments, result, None);

@@ -83,8 +83,13 @@ impl Emitter<'_> {
         if size == 0 {
             return;
         }
+        let size = self.word(size as i64);
+        self.fill(memory, 0, size);
+    }
+
+    pub(super) fn fill(&mut self, memory: Memory, byte: u8, size: Value) {
         let bulk = Bulk { align_log2: memory.align.trailing_zeros() as u8, volatile: memory.volatile };
-        let args = [self.address_of(memory), self.constant(Type::I8, 0), self.word(size as i64)];
+        let args = [self.address_of(memory), self.constant(Type::I8, byte.into()), size];
         self.emit(Op::MemFill(bulk), Type::Void, &args);
     }
 }

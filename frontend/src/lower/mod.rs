@@ -22,15 +22,19 @@ mod convert;
 mod debug;
 mod emitter;
 mod expr;
+mod float;
 mod frame;
 mod function;
 mod globals;
 mod init;
 mod intrinsic;
+mod jump;
 mod library;
 mod memory;
 mod overflow;
+mod padding;
 mod place;
+mod positions;
 mod sections;
 mod stmt;
 mod switch;
@@ -61,7 +65,7 @@ pub(crate) fn lower(
     options: &Options,
     diagnostics: &mut Diagnostics,
 ) -> ir::Module {
-    let mut globals = Globals::new(unit, names, options);
+    let mut globals = Globals::new(unit, names, sources, options);
     let mut sections = Sections::new(unit, names);
     let mut locals = Locals::default();
     let mut describer = Describer::new(unit, names, sources, options);
@@ -91,6 +95,9 @@ pub(crate) fn lower(
                 globals.define_function(id, body);
             }
         }
+    }
+    if let Some(describer) = &describer {
+        globals.locator.name_files(describer.real_paths());
     }
     let debug = describer.map(|describer| describer.finish(&globals));
     ir::Module { debug, ..globals.finish() }

@@ -206,7 +206,7 @@ impl Lowering<'_, '_> {
 
     /// The memory of a place, with what its type and route say about aliasing.
     pub(super) fn tagged(&self, place: &Place) -> Memory {
-        if !self.options.optimize || !self.options.strict_aliasing || self.types.may_alias(place.ty) {
+        if !self.settings.strict_aliasing || self.types.may_alias(place.ty) {
             return place.memory;
         }
         let (member, character) = match place.route {

@@ -7,7 +7,7 @@
 use psicc_middle::ir::{self, Block, Loc, Odds, Op, Value};
 
 use super::function::{Home, Lowering};
-use crate::options::DebugLevel;
+use crate::options::{AutoVarInit, DebugLevel};
 use crate::tree::{ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolFlags, SymbolId};
 
 /// Where a jump goes, and how many cleanups are in force there.
@@ -37,7 +37,7 @@ impl Lowering<'_, '_> {
                 if let Some(initializer) = initializer {
                     let place = self.variable(symbol);
                     self.initialize(&place, initializer);
-                } else {
+                } else if !self.fill_variable(symbol, None) {
                     self.forget_value(symbol);
                 }
                 cleanup.into_iter().for_each(|cleanup| self.activate_cleanup(cleanup));
@@ -47,8 +47,8 @@ impl Lowering<'_, '_> {
                 self.activate_cleanup(cleanup);
             }
             StmtKind::If { condition, then, otherwise } => self.if_statement(condition, then, otherwise),
-            StmtKind::Loop { condition, step, body } => self.loop_statement(condition, step, body),
-            StmtKind::DoWhile { body, condition } => self.do_statement(body, condition),
+            StmtKind::Loop { condition, step, body } => self.loop_statement(stmt, condition, step, body),
+            StmtKind::DoWhile { body, condition } => self.do_statement(stmt, body, condition),
             StmtKind::Switch { value, table, body } => self.switch_statement(value, table, body),
             StmtKind::Label(label) => match self.locals.blocks[label].expand() {
                 Some(block) => self.ir.continue_in(block),
@@ -112,6 +112,29 @@ impl Lowering<'_, '_> {
         }
     }
 
+    /// Gives a variable without an initialiser the bytes that `-ftrivial-auto-var-init` asks for, if any.
+    /// A variable-length array gets them when it is allocated, with its size.
+    fn fill_variable(&mut self, symbol: SymbolId, size: Option<Value>) -> bool {
+        let source = &self.unit.symbols[symbol];
+        let byte = match self.options.auto_var_init {
+            AutoVarInit::Uninitialized => return false,
+            _ if source.storage != Storage::Automatic
+                || source.flags.contains(SymbolFlags::UNINITIALIZED) =>
+            {
+                return false;
+            }
+            AutoVarInit::Pattern if !self.types.is_bool(source.ty) => 0xfe,
+            _ => 0,
+        };
+        let (memory, fixed_size) = (self.automatic(symbol), self.types.size_of(source.ty));
+        let size = size.unwrap_or_else(|| self.ir.word(fixed_size as i64));
+        self.ir.fill(memory, byte, size);
+        if byte != 0 && fixed_size > 0 {
+            self.clear_padding(memory, source.ty);
+        }
+        true
+    }
+
     fn allocate_array(&mut self, symbol: SymbolId, size: ExprId) {
         let (size, pointer) = (self.scalar(size), self.ir.pointer());
         let [address, saved_stack] =
@@ -121,6 +144,7 @@ impl Lowering<'_, '_> {
         let array = self.allocate_stack(size, self.unit.symbol_alignment(symbol));
         self.ir.write(address, array);
         self.locals.homes[symbol] = Some(Home::Dynamic { address, saved_stack });
+        self.fill_variable(symbol, Some(size));
     }
 
     pub(super) fn label_block(&mut self, label: LabelId) -> Block {
@@ -197,8 +221,18 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn loop_statement(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: StmtId) {
-        let (header, end) = (self.ir.mark(), self.ir.new_block());
+    fn loop_header(&mut self, stmt: StmtId) -> Block {
+        self.ir.loop_header(self.unit.loop_hints.get(&stmt).copied())
+    }
+
+    fn loop_statement(
+        &mut self,
+        stmt: StmtId,
+        condition: Option<ExprId>,
+        step: Option<ExprId>,
+        body: StmtId,
+    ) {
+        let (header, end) = (self.loop_header(stmt), self.ir.new_block());
         if let Some(condition) = condition {
             let start = self.ir.new_block();
             self.begin_expression(condition);
@@ -216,13 +250,13 @@ impl Lowering<'_, '_> {
         self.ir.block = end;
     }
 
-    fn do_statement(&mut self, body: StmtId, condition: ExprId) {
+    fn do_statement(&mut self, stmt: StmtId, body: StmtId, condition: ExprId) {
         let end = self.ir.new_block();
         if self.unit.integer_value(condition) == Some(0) {
             self.breakable(body, end, Some(end));
             return self.merge_if_used(end);
         }
-        let (start, latch) = (self.ir.mark(), self.ir.new_block());
+        let (start, latch) = (self.loop_header(stmt), self.ir.new_block());
         self.breakable(body, end, Some(latch));
         self.merge_if_used(latch);
         self.begin_expression(condition);

@@ -5,7 +5,7 @@
 //! vector instruction does, such as integer division, and everything on a target without vector registers,
 //! is done lane by lane.
 
-use psicc_middle::ir::{self, Op, Value};
+use psicc_middle::ir::{self, FloatCond, InstFlags, Op, Value};
 
 use super::arithmetic::{float_condition, integer_condition, operation};
 use super::function::Lowering;
@@ -115,6 +115,9 @@ impl Lowering<'_, '_> {
         let (a, b) = (self.registers_of(a, ty, register), self.registers_of(b, ty, register));
         let registers: ir::Args =
             a.into_iter().zip(b).map(|(a, b)| self.ir.emit(op, output, &[a, b])).collect();
+        if matches!(op, Op::FCmp(cond) if !matches!(cond, FloatCond::Eq | FloatCond::Ne)) {
+            registers.iter().for_each(|&mask| self.ir.func[mask].flags |= InstFlags::SIGNALING);
+        }
         Some(self.vector_of_registers(result, &registers))
     }
 

@@ -15,30 +15,37 @@ impl Lowering<'_, '_> {
 
     /// A vector of type `ty`, each of whose lanes `compute` makes from its index.
     pub(super) fn lane_loop(&mut self, ty: Type, compute: impl FnOnce(&mut Self, Value) -> Rvalue) -> Rvalue {
-        let ((element, lanes), result, word) = (self.shape(ty), self.temporary(ty), self.ir.pointer());
+        let ((element, lanes), result) = (self.shape(ty), self.temporary(ty));
+        self.counted_loop(lanes, |this, index| {
+            let lane = compute(this, index);
+            let memory = this.element_memory(result, this.types.size_of(element), index);
+            this.write_value(memory, lane, element);
+        });
+        Rvalue::Memory(result)
+    }
+
+    /// Runs `body` for each index below `count`, which is not zero.
+    pub(super) fn counted_loop(&mut self, count: u64, body: impl FnOnce(&mut Self, Value)) {
+        let word = self.ir.pointer();
         let (counter, zero) = (self.ir.new_slot(word.bytes().into(), word.bytes()), self.ir.word(0));
         self.ir.write(counter, zero);
         let again = self.ir.mark();
         let index = self.ir.read(word, counter);
-        let lane = compute(self, index);
-        let memory = self.lane_memory(result, element, index);
-        self.write_value(memory, lane, element);
+        body(self, index);
         let next = self.ir.binary_imm(Op::Add, index, 1);
         self.ir.write(counter, next);
-        let has_more = self.ir.icmp_imm(IntCond::Ult, next, lanes as i64);
+        let has_more = self.ir.icmp_imm(IntCond::Ult, next, count as i64);
         self.ir.leave_if(has_more, Odds::UNKNOWN, again);
-        Rvalue::Memory(result)
     }
 
-    fn lane_memory(&mut self, vector: Memory, element: Type, index: Value) -> Memory {
-        let size = self.types.size_of(element);
-        let bytes = self.ir.shift_by(index, size.ilog2().into());
-        Memory { base: self.ir.binary(Op::PtrAdd, vector.base, bytes), ..vector.aligned_as(size) }
+    pub(super) fn element_memory(&mut self, array: Memory, size: u64, index: Value) -> Memory {
+        let bytes = self.ir.binary_imm(Op::Mul, index, size as i64);
+        Memory { base: self.ir.binary(Op::PtrAdd, array.base, bytes), ..array.aligned_as(size) }
     }
 
     pub(super) fn lane_at(&mut self, vector: Rvalue, ty: Type, index: Value) -> Rvalue {
         let (vector, element) = (self.in_memory(vector, ty), self.shape(ty).0);
-        let memory = self.lane_memory(vector, element, index);
+        let memory = self.element_memory(vector, self.types.size_of(element), index);
         self.read_value(memory, element)
     }
 

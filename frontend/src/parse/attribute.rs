@@ -66,7 +66,24 @@ impl Parser<'_> {
             name = AttributeName::Prefixed(first.name, self.advance().name);
         }
         let span = self.since(first);
-        let mut arguments = SmallVec::<[AttributeArgument; 4]>::new();
+        let arguments = self.attribute_arguments(name)?;
+        Ok(self.sema.attribute(name, &arguments, span))
+    }
+
+    /// The operands of `__builtin_has_attribute`: ( type-name | assignment ) "," attribute
+    pub(super) fn attribute_query(&mut self, start: Token) -> Parsed<ExprId> {
+        let subject = self.type_or_unevaluated()?;
+        self.expect(TokenKind::Comma)?;
+        if !self.at_word() {
+            return Err(self.unexpected("the name of an attribute"));
+        }
+        let name = self.advance().name;
+        let arguments = self.attribute_arguments(AttributeName::Gnu(name))?;
+        Ok(self.sema.has_attribute(subject, name, &arguments, start.span().to(self.token)))
+    }
+
+    fn attribute_arguments(&mut self, name: AttributeName) -> Parsed<SmallVec<[AttributeArgument; 4]>> {
+        let mut arguments = SmallVec::new();
         if self.at(TokenKind::LParen) && self.sema.reads_arguments(name) {
             self.in_parentheses(|parser| {
                 while if arguments.is_empty() {
@@ -81,7 +98,7 @@ impl Parser<'_> {
         } else if self.at(TokenKind::LParen) {
             self.skip_group();
         }
-        Ok(self.sema.attribute(name, &arguments, span))
+        Ok(arguments)
     }
 
     fn attribute_argument(&mut self) -> Parsed<AttributeArgument> {

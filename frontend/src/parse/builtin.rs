@@ -1,6 +1,7 @@
 //! Calls of builtins, a few of which take types as arguments.
 
 use super::*;
+use crate::types::Type;
 
 impl Parser<'_> {
     /// Parses a call if the current identifier, which a `(` follows, names a builtin.
@@ -33,11 +34,21 @@ impl Parser<'_> {
                 let (a, b) = (self.type_name()?, self.next_type_argument()?);
                 self.sema.types_compatible(a, b, name.span().to(self.token))
             }
+            TypedBuiltin::HasAttribute => self.attribute_query(name)?,
             TypedBuiltin::OffsetOf => {
                 let place = self.offset_designator()?;
                 self.sema.offset_of(place, name.span().to(self.token))
             }
         })
+    }
+
+    /// type-name | assignment
+    pub(super) fn type_or_unevaluated(&mut self) -> Parsed<(Type, Option<ExprId>)> {
+        if self.starts_specifiers(self.token) {
+            return Ok((self.type_name()?.ty, None));
+        }
+        let expr = self.unevaluated(Self::assignment)?;
+        Ok((self.sema.type_of_operand(expr).ty, Some(expr)))
     }
 
     fn next_type_argument(&mut self) -> Parsed<TypeName> {

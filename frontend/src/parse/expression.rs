@@ -333,13 +333,16 @@ impl Parser<'_> {
         Ok(self.sema.string(&self.tokens[start..self.position], self.since(first)))
     }
 
-    /// generic-selection = "_Generic" "(" assignment { "," ( type-name | "default" ) ":" assignment } ")"
+    /// generic-selection = "_Generic" "(" ( type-name | assignment ) { "," ( type-name | "default" ) ":" assignment } ")"
     fn generic_selection(&mut self) -> Parsed<ExprId> {
         self.check_vintage();
         let keyword = self.advance();
         let (controlling, associations) = self.in_parentheses(|parser| {
-            let controlling = parser.unevaluated(Self::assignment)?;
-            let controlling = parser.sema.value_type(controlling);
+            let (ty, expr) = parser.type_or_unevaluated()?;
+            if expr.is_none() {
+                parser.sema.pedantic(keyword, "ISO C does not allow '_Generic' on a type");
+            }
+            let controlling = expr.map_or(ty, |expr| parser.sema.value_type(expr));
             let mut associations = Vec::new();
             parser.expect(TokenKind::Comma)?;
             while associations.is_empty() || parser.eat(TokenKind::Comma) {

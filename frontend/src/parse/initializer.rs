@@ -63,6 +63,7 @@ impl Parser<'_> {
             self.sema.designate(open, designator, is_first, self.since(start));
         }
         if self.position == first {
+            self.sema.positional_item(open, self.token.span());
             return Ok(());
         }
         self.sema.since(Standard::C99, self.tokens[first], "designators");

@@ -1,6 +1,9 @@
 //! The pragmas that the preprocessor passes on, each as its tokens between `Pragma` and `LineEnd`.
 
+use std::num::NonZeroU16;
+
 use super::*;
+use crate::options::Contraction;
 
 impl Parser<'_> {
     /// A pragma that makes no sense is ignored with a warning, as in gcc.
@@ -11,14 +14,72 @@ impl Parser<'_> {
             .iter()
             .take_while(|token| !matches!(token.kind, TokenKind::LineEnd | TokenKind::Eof))
             .count()];
-        self.move_to(self.position + line.len() + 1);
+        let end = self.position + line.len();
         let words: Vec<String> =
             line.iter().map(|token| self.sema.names.text(token.name).to_string()).collect();
         let words: Vec<&str> = words.iter().map(String::as_str).collect();
-        if self.obey_pragma(&words, line).is_none() {
+        let obeyed = match words[..] {
+            ["GCC", name @ ("optimize" | "target" | "unroll" | "ivdep" | "novector"), ..] => {
+                self.move_to(self.position + 2);
+                self.pragma_with_operands(name).filter(|()| self.position == end)
+            }
+            ["STDC", name, switch] => self.standard_pragma(name, switch),
+            _ => self.obey_pragma(&words, line),
+        };
+        self.move_to(end + 1);
+        if obeyed.is_none() {
             self.sema.warn(Warning::Pragmas, start, "this malformed pragma is ignored");
         }
+        let may_be_loop = matches!(
+            self.token.kind,
+            TokenKind::Pragma | TokenKind::Keyword(Keyword::For | Keyword::While | Keyword::Do)
+        );
+        if !may_be_loop && self.sema.pragmas.loop_hints.take().is_some() {
+            self.sema.warn(Warning::Pragmas, start, "this pragma is ignored, since no loop follows it");
+        }
         Ok(())
+    }
+
+    fn standard_pragma(&mut self, name: &str, switch: &str) -> Option<()> {
+        let float = self.sema.options.float;
+        let (adjustment, default): (fn(bool) -> Adjustment, bool) = match name {
+            "FENV_ACCESS" => (Adjustment::AccessEnvironment, false),
+            "FP_CONTRACT" => (Adjustment::Contract, float.contraction != Contraction::Off),
+            "CX_LIMITED_RANGE" => (Adjustment::LimitComplexRange, float.cx_limited_range),
+            _ => return None,
+        };
+        let is_on =
+            [("ON", true), ("OFF", false), ("DEFAULT", default)].into_iter().find(|row| row.0 == switch)?.1;
+        self.sema.standard_pragma(adjustment(is_on));
+        Some(())
+    }
+
+    fn pragma_with_operands(&mut self, name: &str) -> Option<()> {
+        match name {
+            "ivdep" => self.sema.pragmas.loop_hints.get_or_insert_default().is_independent = true,
+            "novector" => self.sema.pragmas.loop_hints.get_or_insert_default().stays_scalar = true,
+            "unroll" => {
+                let count = self.conditional().ok()?;
+                let count = u16::try_from(self.sema.constant_value(count, "the number of copies")?).ok()?;
+                self.sema.pragmas.loop_hints.get_or_insert_default().unroll = NonZeroU16::new(count.max(1));
+            }
+            _ => {
+                let operands = self.option_operands()?;
+                let adjustments = self.sema.option_list(name == "target", &operands)?;
+                self.sema.pragmas.options.extend(adjustments);
+            }
+        }
+        Some(())
+    }
+
+    /// operands = "(" operands ")" | { string-literal | number | "," }
+    fn option_operands(&mut self) -> Option<Vec<ExprId>> {
+        let (has_parentheses, mut operands) = (self.eat(TokenKind::LParen), Vec::new());
+        while matches!(self.token.kind, TokenKind::String | TokenKind::Number) {
+            operands.push(self.conditional().ok()?);
+            self.eat(TokenKind::Comma);
+        }
+        (has_parentheses == self.eat(TokenKind::RParen)).then_some(operands)
     }
 
     fn obey_pragma(&mut self, words: &[&str], line: &[Token]) -> Option<()> {
@@ -40,6 +101,17 @@ impl Parser<'_> {
                 return name(1).zip(name(2)).map(|(name, label)| pragmas.rename(name, label, span));
             }
             ["GCC", "visibility", "push", "(", visibility, ")"] => pragmas.push_visibility(visibility),
+            ["GCC", "push_options"] => {
+                pragmas.saved_options.push(pragmas.options.clone());
+                true
+            }
+            ["GCC", "pop_options"] => {
+                pragmas.saved_options.pop().map(|saved| pragmas.options = saved).is_some()
+            }
+            ["GCC", "reset_options"] => {
+                pragmas.options.clear();
+                true
+            }
             ["GCC", "visibility", "pop"] => pragmas.pop_visibility(),
             ["pack", "(", ")"] => pragmas.pack(PackAction::Set, None),
             ["pack", "(", verb @ ("push" | "pop"), ref rest @ .., ")"] => {

@@ -114,8 +114,14 @@ impl Parser<'_> {
 
     fn statement(&mut self, setting: Setting, attributes: &[Attribute]) -> Parsed<Option<ExprId>> {
         let start = self.token;
+        let is_tail_demand = |attribute: &&Attribute| {
+            matches!(
+                (&attribute.kind, start.kind),
+                (AttributeKind::MustTail, TokenKind::Keyword(Keyword::Return))
+            )
+        };
         if start.kind != TokenKind::Semicolon {
-            self.sema.check_placement(attributes, Subject::Statement);
+            self.sema.check_placement(attributes.iter().filter(|it| !is_tail_demand(it)), Subject::Statement);
         }
         match start.kind {
             TokenKind::LBrace => {
@@ -130,7 +136,7 @@ impl Parser<'_> {
             TokenKind::Keyword(
                 keyword @ (Keyword::Goto | Keyword::Continue | Keyword::Break | Keyword::Return),
             ) => {
-                self.jump_statement(keyword)?;
+                self.jump_statement(keyword, attributes.iter().any(|it| is_tail_demand(&it)))?;
             }
             TokenKind::Keyword(Keyword::Else) => {
                 self.sema.error(start, "this 'else' has no 'if' before it");
@@ -261,25 +267,25 @@ impl Parser<'_> {
 
     /// "while" "(" expression ")" statement
     fn while_statement(&mut self) -> Parsed<()> {
-        let keyword = self.advance();
+        let (keyword, hints) = (self.advance(), self.sema.pragmas.loop_hints.take());
         let (condition, body) = (Some(self.condition()?), self.loop_body(keyword)?);
-        self.sema.emit(StmtKind::Loop { condition, step: None, body }, self.since(keyword));
+        self.sema.emit_loop(StmtKind::Loop { condition, step: None, body }, hints, self.since(keyword));
         Ok(())
     }
 
     /// "do" statement "while" "(" expression ")" ";"
     fn do_statement(&mut self) -> Parsed<()> {
-        let keyword = self.advance();
+        let (keyword, hints) = (self.advance(), self.sema.pragmas.loop_hints.take());
         let body = self.loop_body(keyword)?;
         self.expect(TokenKind::Keyword(Keyword::While))?;
         let condition = self.condition()?;
-        self.sema.emit(StmtKind::DoWhile { body, condition }, self.since(keyword));
+        self.sema.emit_loop(StmtKind::DoWhile { body, condition }, hints, self.since(keyword));
         self.semicolon()
     }
 
     /// "for" "(" ( declaration | [ expression ] ";" ) [ expression ] ";" [ expression ] ")" statement
     fn for_statement(&mut self) -> Parsed<()> {
-        let keyword = self.advance();
+        let (keyword, hints) = (self.advance(), self.sema.pragmas.loop_hints.take());
         let (condition, step) = self.in_parentheses(|parser| {
             parser.for_clause()?;
             let condition = parser
@@ -292,7 +298,7 @@ impl Parser<'_> {
             ))
         })?;
         let body = self.loop_body(keyword)?;
-        self.sema.emit(StmtKind::Loop { condition, step, body }, self.since(keyword));
+        self.sema.emit_loop(StmtKind::Loop { condition, step, body }, hints, self.since(keyword));
         Ok(())
     }
 
@@ -317,14 +323,14 @@ impl Parser<'_> {
     }
 
     /// ( "goto" ( identifier | "*" expression ) | "continue" | "break" | "return" [ expression ] ) ";"
-    fn jump_statement(&mut self, keyword: Keyword) -> Parsed<()> {
+    fn jump_statement(&mut self, keyword: Keyword, must_tail: bool) -> Parsed<()> {
         let start = self.advance();
         match keyword {
             Keyword::Continue => self.sema.continue_statement(start.span()),
             Keyword::Break => self.sema.break_statement(start.span()),
             Keyword::Return => {
                 let value = self.expression_unless(TokenKind::Semicolon)?;
-                self.sema.return_statement(value, self.since(start));
+                self.sema.return_statement(value, must_tail, self.since(start));
             }
             _ if self.eat(TokenKind::Star) => {
                 let target = self.expression()?;

@@ -7,6 +7,7 @@ use super::{Preprocessor, quoted};
 use crate::lex::{Token, TokenFlags, TokenKind};
 use crate::options::Standard;
 use crate::source::Pos;
+use crate::target::platform;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Builtin {
@@ -158,14 +159,14 @@ impl Preprocessor<'_> {
         let words: Vec<&str> = operand.iter().map(|&token| self.text(token)).collect();
         Some(match (question, &words[..]) {
             (_, [_]) if operand[0].kind != TokenKind::Identifier => return self.refuse_operand(name),
-            (Builtin::HasFunction, [function]) => crate::sema::is_builtin(function).into(),
+            (Builtin::HasFunction, [function]) => platform(self.options.target).has_builtin(function).into(),
             (Builtin::HasFeature, [feature]) => {
                 standard_with(feature).is_some_and(|first| first <= self.options.standard).into()
             }
             (Builtin::HasExtension, [feature]) => standard_with(feature).is_some().into(),
-            (Builtin::HasCAttribute, [attribute]) => crate::sema::standard_attribute_version(attribute),
+            (Builtin::HasCAttribute, [attribute]) => crate::accepted::attributes::standard_version(attribute),
             (Builtin::HasAttribute, [attribute]) | (_, ["gnu" | "__gnu__", ":", ":", attribute]) => {
-                crate::sema::is_attribute(attribute).into()
+                platform(self.options.target).has_attribute(attribute).into()
             }
             (_, [_, ":", ":", _]) => 0,
             _ => return self.refuse_operand(name),

@@ -10,6 +10,7 @@ use std::fmt::{Display, Write};
 use psicc_middle::ir::Target;
 
 use crate::options::{InputKind, MacroFlag, Options, Standard};
+use crate::target::platform;
 
 /// The version of gcc that psicc stands in for.
 pub const GNUC_VERSION: [u32; 3] = [12, 2, 0];
@@ -27,14 +28,6 @@ const COMMON: &str = "__psicc__ __STDC__ __ELF__ __CHAR_BIT__=8 __USER_LABEL_PRE
     __ATOMIC_SEQ_CST=5 __GCC_ATOMIC_TEST_AND_SET_TRUEVAL __STDC_UTF_16__ __STDC_UTF_32__
     __STDC_EMBED_NOT_FOUND__=0 __STDC_EMBED_FOUND__=1 __STDC_EMBED_EMPTY__=2
     __GCC_HAVE_SYNC_COMPARE_AND_SWAP_1 __GCC_HAVE_SYNC_COMPARE_AND_SWAP_2 __GCC_HAVE_SYNC_COMPARE_AND_SWAP_4";
-
-const X86_64: &str = "__x86_64__ __x86_64 __amd64__ __amd64 __linux__ __linux __gnu_linux__ __unix__ __unix
-    __LP64__ _LP64 __code_model_small__ __BIGGEST_ALIGNMENT__=16 __SIZEOF_LONG_DOUBLE__=16
-    __SIZEOF_INT128__=16 __SIZEOF_FLOAT80__=16 __SIZEOF_FLOAT128__=16 __BITINT_MAXWIDTH__=128
-    __SSE__ __SSE2__ __GCC_ASM_FLAG_OUTPUTS__ __SSE_MATH__ __SSE2_MATH__ __GCC_HAVE_SYNC_COMPARE_AND_SWAP_8";
-
-const ST231: &str = "__st231__ __ST231__ __ST200__ __ILP32__ _ILP32 __BIGGEST_ALIGNMENT__=8
-    __SIZEOF_LONG_DOUBLE__=8 __BITINT_MAXWIDTH__=64";
 
 #[derive(Clone, Copy)]
 struct Integer {
@@ -126,7 +119,7 @@ impl Definitions {
         for (holds, if_so, if_not) in [
             (
                 options.gnu,
-                if options.target == Target::X86_64 && options.predefines_target { "linux unix" } else { "" },
+                if options.predefines_target { platform(options.target).gnu_macros } else { "" },
                 "__STRICT_ANSI__",
             ),
             (options.has_gnu89_inline(), "__GNUC_GNU_INLINE__", "__GNUC_STDC_INLINE__"),
@@ -247,11 +240,7 @@ impl Integer {
 pub(super) fn for_target(options: &Options) -> String {
     let mut definitions = Definitions(String::with_capacity(1 << 14));
     definitions.list(COMMON);
-    definitions.list(match options.target {
-        _ if !options.predefines_target => "",
-        Target::X86_64 => X86_64,
-        Target::St231 => ST231,
-    });
+    definitions.list(if options.predefines_target { platform(options.target).macros } else { "" });
     definitions.language(options);
     definitions.integers(options.target);
     definitions.floats(options.target);

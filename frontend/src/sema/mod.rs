@@ -17,7 +17,7 @@ mod stmt;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use builtin::{TypedBuiltin, is_builtin};
+pub(crate) use builtin::TypedBuiltin;
 pub(crate) use decl::*;
 pub(crate) use expr::{Association, Operator};
 pub(crate) use stmt::AsmOperandSyntax;
@@ -58,6 +58,9 @@ pub(crate) struct Sema<'a> {
     unit: Unit,
     scopes: Scopes,
     members: MemberIndex,
+    attribute_forms: Forms,
+    /// Those of the function whose body is being read, or else the command line's.
+    settings: Settings,
     /// The function whose body is being read.
     function: Option<FunctionState>,
     /// What few symbols have, and only checking needs.
@@ -99,8 +102,10 @@ impl<'a> Sema<'a> {
             pragmas: Pragmas::default(),
             macro_names,
             sources,
-            unit: Unit::new(Types::new(options)),
+            unit: Unit::new(options),
             members: MemberIndex::default(),
+            attribute_forms: Forms::default(),
+            settings: Settings::new(options),
             function: None,
             facts: FxHashMap::default(),
             late_attributes: Vec::new(),

@@ -61,6 +61,7 @@ impl Sema<'_> {
         });
         let node = Expr { kind, ty, span, flags, height };
         if (all_constant || self.is_absolute_address(kind))
+            && !self.must_run(&node)
             && let Some(folded) = self.fold(&node)
         {
             return folded;
@@ -76,6 +77,16 @@ impl Sema<'_> {
         self.unit.exprs.push(Expr { flags, ..node })
     }
 
+    /// Whether an operation on constants stays, for the exception that it raises or the rounding mode that it reads.
+    fn must_run(&self, node: &Expr) -> bool {
+        self.has_float_environment() && consteval::is_observable(&self.unit, node, &self.settings)
+    }
+
+    /// Whether the code being read will run on a machine that has rounding modes and floating-point exceptions.
+    pub(super) fn has_float_environment(&self) -> bool {
+        !self.needs_constants() && self.options.target.machine().has_float_environment
+    }
+
     fn has_own_effects(&self, kind: ExprKind) -> bool {
         use Builtin::*;
         match kind {
@@ -86,6 +97,7 @@ impl Sema<'_> {
                 builtin,
                 Expect
                     | IsConstant
+                    | ObjectSize(_)
                     | LeadingZeros
                     | TrailingZeros
                     | PopCount
@@ -218,6 +230,13 @@ impl Sema<'_> {
 
     pub(super) fn add_compare(&mut self, op: CompareOp, a: ExprId, b: ExprId, span: Span) -> ExprId {
         self.add(ExprKind::Compare(op, a, b), Type::INT, span)
+    }
+
+    /// A comparison of floats that raises no exception for a quiet NaN.
+    pub(super) fn add_quiet_compare(&mut self, op: CompareOp, a: ExprId, b: ExprId, span: Span) -> ExprId {
+        let comparison = self.add_compare(op, a, b, span);
+        let folded = if self.is_constant(a) && self.is_constant(b) { self.folded(comparison) } else { None };
+        folded.unwrap_or_else(|| self.mark(comparison, ExprFlags::QUIET))
     }
 
     pub(super) fn add_symbol(

@@ -15,6 +15,11 @@ pub(crate) trait AsmSyntax: Sync {
     /// The code at `label` that sets an output operand to `number`, and then jumps to `next` if there is one.
     fn goto_exit(&self, label: &str, number: usize, operand: usize, next: Option<&str>) -> String;
 
+    /// What a modifier prints for a memory operand of this type, if it is one that prints a size.
+    fn size_suffix(&self, _modifier: &str, _ty: ir::Type) -> Option<&'static str> {
+        None
+    }
+
     /// The code that sets a byte operand to a condition of the flags, if the machine has flags.
     fn flag_output(&self, _condition: &str, _operand: usize) -> Option<String> {
         None

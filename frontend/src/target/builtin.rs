@@ -12,6 +12,8 @@ pub(crate) enum MachineBuiltin {
         /// The constraint and the type of its value. The type `nullptr_t` stands for `void *`.
         output: Option<(&'static str, Type)>,
     },
+    /// Gives its first argument after this instruction, which stops speculation.
+    SpeculationBarrier(&'static str),
     /// Puts the frame pointer and these registers on the stack, where a garbage collector finds them.
     SaveRegisters(&'static str),
     /// The address so many words above the frame pointer.

@@ -10,12 +10,13 @@ mod convention;
 mod st231;
 mod x86_64;
 
-use psicc_middle::ir::Target;
+use psicc_middle::ir::{self, FeatureSet, Target};
 
 pub(crate) use assembly::{AsmSyntax, Constraint};
 pub(crate) use builtin::{MachineBuiltin, ProcessorTest};
 pub(crate) use convention::*;
 
+use crate::accepted::{Status, attributes, builtins, status_in};
 use crate::types::Type;
 
 pub(crate) struct Platform {
@@ -25,11 +26,58 @@ pub(crate) struct Platform {
     pub(crate) builtin: fn(&str) -> Option<MachineBuiltin>,
     /// The names that gcc predefines for types.
     pub(crate) typedefs: &'static [(&'static str, Type)],
+    /// The predefined macros that name the machine and its system, as `NAME` or `NAME=VALUE`.
+    pub(crate) macros: &'static str,
+    /// Those that only the GNU dialects have.
+    pub(crate) gnu_macros: &'static str,
     /// Whether a frame starts with its caller's frame pointer, and then its return address.
     pub(crate) has_frame_chain: bool,
     pub(crate) has_square_root: bool,
-    /// The C library's `setjmp` and `longjmp` that leave the signal mask alone.
-    pub(crate) jump_functions: [&'static str; 2],
+    /// Whether anything can unwind the stack, as an exception or the cancellation of a thread does.
+    pub(crate) has_unwinder: bool,
+    /// Whether an atomic object of any size is lock-free as long as it lies within one aligned word.
+    pub(crate) has_atomics_within_words: bool,
+    /// The attributes that other machines have and this one lacks, separated by blanks.
+    pub(crate) lacking_attributes: &'static [(&'static str, Status)],
+    /// How the names of its intrinsics begin. No library defines one, so a header must declare it.
+    pub(crate) intrinsic_prefixes: &'static [&'static str],
+    /// Obeys one item of a `target` attribute. False if it has no effect on the code.
+    pub(crate) apply_feature: fn(&mut FeatureSet, &str) -> bool,
+    /// The code of a primitive with these features, unless it is left to a library.
+    pub(crate) primitive: fn(Primitive, FeatureSet) -> Option<ir::Asm>,
+}
+
+/// An operation that the IR lacks, and that a machine may give as assembly.
+#[derive(Clone, Copy)]
+pub(crate) enum Primitive {
+    /// `__builtin_setjmp`: from the buffer and the frame pointer to an `i32`.
+    SetJump { has_shadow_stack: bool },
+    /// `__builtin_longjmp` to a buffer.
+    LongJump { has_shadow_stack: bool },
+    /// From an address, two words that are expected there and two new ones, to the two that were there.
+    CompareExchangePair,
+}
+
+impl Platform {
+    /// What becomes of an attribute here, by its plain name.
+    pub(crate) fn attribute_status(&self, name: &str) -> Option<Status> {
+        let lacking = self.lacking_attributes.iter().find(|row| row.0.split(' ').any(|own| own == name));
+        lacking.map(|row| row.1).or_else(|| status_in(attributes::ROWS, name))
+    }
+
+    /// The answer to `__has_builtin`.
+    pub(crate) fn has_builtin(&self, name: &str) -> bool {
+        let is_on =
+            |platform: &Platform| name.strip_prefix("__builtin_").and_then(platform.builtin).is_some();
+        let is_only_elsewhere = !is_on(self) && Target::ALL.into_iter().map(platform).any(is_on);
+        !is_only_elsewhere && builtins::status(name).is_some_and(Status::is_kept)
+    }
+
+    /// The answer to `__has_attribute`.
+    pub(crate) fn has_attribute(&self, name: &str) -> bool {
+        let name = attributes::plain_name(name);
+        !attributes::UNADVERTISED.contains(&name) && self.attribute_status(name).is_some_and(Status::is_kept)
+    }
 }
 
 pub(crate) fn platform(target: Target) -> &'static Platform {

@@ -23,6 +23,8 @@ pub(crate) enum Builtin {
     Expect,
     /// `[long]`, giving an `int`: whether the optimiser finds it to be a constant.
     IsConstant,
+    /// `[pointer]`: what the optimiser finds of its object's size. The kind is gcc's, plus 4 if the answer need not be a constant.
+    ObjectSize(u8),
     Unreachable,
     Trap,
     /// `[unsigned integer]`, giving an `int`; undefined for zero.
@@ -48,6 +50,8 @@ pub(crate) enum Builtin {
     ReturnAddress,
     /// `[address, constant: for writing, constant: locality 0 to 3]`
     Prefetch,
+    /// `[pointer to an object]`
+    ClearPadding,
     /// `[buffer of five words]`, giving an `int`: `__builtin_setjmp`.
     SetJump,
     /// `[buffer]`: makes its `SetJump` give 1.

@@ -64,6 +64,10 @@ bitflags! {
         const LOOSE = 1 << 4;
         /// The result of a comparison that the program wrote, though it may have been folded.
         const COMPARISON = 1 << 5;
+        /// A comparison that raises no exception for a quiet NaN, as with `isless`.
+        const QUIET = 1 << 6;
+        /// A call that is returned with the `musttail` attribute.
+        const MUST_TAIL = 1 << 7;
     }
 }
 

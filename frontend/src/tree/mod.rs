@@ -7,22 +7,30 @@
 
 mod builtin;
 mod bytes;
+mod checks;
 mod expr;
 mod init;
+mod query;
+mod settings;
 mod stmt;
 mod symbol;
 mod walk;
 
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
+use psicc_middle::ir::LoopHints;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 pub(crate) use builtin::*;
 pub(crate) use bytes::SparseBytes;
+pub(crate) use checks::*;
 pub(crate) use expr::*;
 pub(crate) use init::*;
+pub(crate) use settings::Settings;
 pub(crate) use stmt::*;
 pub(crate) use symbol::*;
 
+use crate::options::Options;
 use crate::types::{Type, Types};
 
 pub(crate) type ExprList = EntityList<ExprId>;
@@ -49,14 +57,19 @@ pub(crate) struct Unit {
     pub(crate) asms: PrimaryMap<AsmId, Asm>,
     /// The automatic `const` variables that are initialised with a folded scalar, and that scalar.
     pub(crate) local_constants: FxHashMap<SymbolId, ExprId>,
-    /// The text of each `asm` at file scope.
-    pub(crate) file_asms: Vec<String>,
+    /// The text of each `asm` at file scope, with the number of `definitions` before it.
+    pub(crate) file_asms: Vec<(usize, String)>,
+    /// What pragmas say about loops.
+    pub(crate) loop_hints: FxHashMap<StmtId, LoopHints>,
+    pub(crate) call_checks: FxHashMap<SymbolId, SmallVec<[CallCheck; 1]>>,
+    /// As [`Options::strict_flex_arrays`].
+    strict_flex_arrays: u8,
 }
 
 impl Unit {
-    pub(crate) fn new(types: Types) -> Unit {
+    pub(crate) fn new(options: &Options) -> Unit {
         Unit {
-            types,
+            types: Types::new(options),
             va_list: Type::ERROR,
             symbols: PrimaryMap::new(),
             definitions: Vec::new(),
@@ -72,6 +85,9 @@ impl Unit {
             asms: PrimaryMap::new(),
             local_constants: FxHashMap::default(),
             file_asms: Vec::new(),
+            loop_hints: FxHashMap::default(),
+            call_checks: FxHashMap::default(),
+            strict_flex_arrays: options.strict_flex_arrays,
         }
     }
 

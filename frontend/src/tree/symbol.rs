@@ -1,17 +1,14 @@
 //! Functions and objects, with all their declarations merged into one.
 
 use bitflags::bitflags;
-use cranelift_entity::entity_impl;
-use psicc_middle::ir::{TlsModel, Visibility};
 
-use super::{LabelId, StaticData, StmtId};
+use psicc_middle::ir::{AllocationSize, CallDiagnostic, TlsModel, Visibility};
+
+use super::{LabelId, Settings, StaticData, StmtId};
 use crate::lex::Name;
 use crate::source::Span;
+pub(crate) use crate::types::SymbolId;
 use crate::types::Type;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct SymbolId(u32);
-entity_impl!(SymbolId);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Symbol {
@@ -103,6 +100,22 @@ bitflags! {
         /// Its body uses `__builtin_va_arg_pack`, so each call needs a copy of it.
         const FORWARDS_ARGUMENTS = 1 << 19;
 
+        /// The linker must keep it too.
+        const RETAIN = 1 << 38;
+        /// It keeps its place among the definitions and the `asm`s at file scope.
+        const NO_REORDER = 1 << 39;
+        const NOTHROW = 1 << 40;
+        /// It changes no register but those of its result.
+        const PRESERVES_REGISTERS = 1 << 41;
+        /// `-ftrivial-auto-var-init` leaves it alone.
+        const UNINITIALIZED = 1 << 42;
+        /// Its body asks for the size of the member that a parameter points into.
+        const MEASURES_MEMBERS = 1 << 43;
+        /// Its definition has an initialiser.
+        const INITIALIZED = 1 << 44;
+        /// Its body is assembly without prologue or epilogue.
+        const NAKED = 1 << 45;
+
         // The rest matter only to checking.
         const REGISTER = 1 << 20;
         const PARAMETER = 1 << 21;
@@ -143,6 +156,10 @@ pub(crate) struct SymbolAttributes {
     /// The priority; [`DEFAULT_PRIORITY`] if none was given.
     pub(crate) constructor: Option<u16>,
     pub(crate) destructor: Option<u16>,
+    /// `alloc_size`, with the indices of the parameters in the source.
+    pub(crate) allocation: Option<AllocationSize>,
+    /// `error` or `warning`, with just the text that the attribute gives.
+    pub(crate) diagnostic: Option<Box<CallDiagnostic>>,
 }
 
 pub(crate) const DEFAULT_PRIORITY: u16 = u16::MAX;
@@ -158,4 +175,5 @@ pub(crate) struct Function {
     pub(crate) body: StmtId,
     /// The labels whose address is taken, by its code or by its static variables.
     pub(crate) address_taken_labels: Vec<LabelId>,
+    pub(crate) settings: Settings,
 }

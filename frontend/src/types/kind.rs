@@ -3,7 +3,11 @@
 use cranelift_entity::entity_impl;
 
 use super::{EnumId, RecordId, Type};
-use crate::tree::SymbolId;
+
+/// A function or an object of the tree. It is defined here because an array's length may be held by one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct SymbolId(u32);
+entity_impl!(SymbolId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TypeKind {

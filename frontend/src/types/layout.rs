@@ -75,6 +75,7 @@ impl Types {
                 offset,
                 align,
                 bit_field,
+                request: AlignmentRequest { packed: member.packed, align: member.align },
             });
         }
 
@@ -86,6 +87,7 @@ impl Types {
             complete: true,
             size,
             align: record_align,
+            request: AlignmentRequest { packed: rules.packed, align: rules.align },
             member_count: anonymous
                 .fold(fields.len() as u32, |count, inner| count.saturating_add(inner.member_count)),
             is_padding: members.iter().all(|member| {

@@ -115,8 +115,12 @@ pub(crate) struct Typedef {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Variation {
     pub(crate) align: Option<u32>,
+    /// From `warn_if_not_aligned`: two to this power should divide the offset of a member of this type.
+    pub(crate) expected_alignment_log2: u8,
     pub(crate) may_alias: bool,
     pub(crate) transparent_union: bool,
+    /// Under `-funsigned-bitfields`, whether a typedef was written with `signed`.
+    pub(crate) says_signed: bool,
     /// Of a function type that a pointer points to; only warnings rely on it.
     pub(crate) noreturn: bool,
 }
@@ -137,6 +141,7 @@ pub(crate) struct Types {
     pub(crate) has_vector_registers: bool,
     /// Whether plain `char` is signed.
     pub(crate) signed_char: bool,
+    pub(crate) wide_char: Type,
     /// C23: two definitions of a tag with the same contents are compatible.
     tags_match_by_content: bool,
     entries: Vec<Entry>,
@@ -153,6 +158,7 @@ impl Types {
             layout: &options.target.machine().layout,
             has_vector_registers: !options.target.machine().vectors.is_empty(),
             signed_char: options.char_is_signed,
+            wide_char: if options.short_wchar { Type::integer(IntKind::UShort) } else { Type::INT },
             tags_match_by_content: options.standard >= Standard::C23,
             entries: Vec::new(),
             pointers: FxHashMap::default(),

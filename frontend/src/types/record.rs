@@ -27,6 +27,7 @@ pub(crate) struct Record {
     pub(crate) complete: bool,
     pub(crate) size: u64,
     pub(crate) align: u32,
+    pub(crate) request: AlignmentRequest,
     /// Its members are consecutive in [`Types::fields`].
     pub(crate) fields: std::ops::Range<u32>,
     /// How many members it has, with those of its anonymous members.
@@ -38,6 +39,10 @@ pub(crate) struct Record {
     pub(crate) is_flexible: bool,
     pub(crate) transparent: bool,
     pub(crate) may_alias: bool,
+    /// Whether its initialisers should name their members.
+    pub(crate) wants_designators: bool,
+    /// As [`Variation::expected_alignment_log2`](super::Variation).
+    pub(crate) expected_alignment_log2: u8,
     /// Whether a call that gives one should not be ignored.
     pub(crate) nodiscard: bool,
     /// The qualifiers of its members at any depth. `const` among them forbids assignment to the whole.
@@ -56,6 +61,14 @@ pub(crate) struct Field {
     /// What `__alignof__` says of the member: its type's alignment, after `packed` and `aligned`.
     pub(crate) align: u32,
     pub(crate) bit_field: Option<BitField>,
+    pub(crate) request: AlignmentRequest,
+}
+
+/// What the attributes of a record or of a member say about its alignment.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct AlignmentRequest {
+    pub(crate) packed: bool,
+    pub(crate) align: Option<u32>,
 }
 
 /// Where a bit-field lies in the little-endian bytes that are read and written to reach it.

@@ -35,6 +35,8 @@ pub(super) struct Describer<'a> {
     options: &'a Options,
     described: debug::Unit,
     files: FxHashMap<&'a str, File>,
+    /// For each of the described files, its path before any prefix map.
+    real_paths: Vec<&'a str>,
     types: FxHashMap<types::Key, TypeId>,
     /// The variables with static storage. Their symbols are known only at the end.
     statics: Vec<(Declaration, SymbolId)>,
@@ -62,6 +64,7 @@ impl<'a> Describer<'a> {
             options,
             described,
             files,
+            real_paths: Vec::new(),
             types,
             statics,
             body,
@@ -71,6 +74,10 @@ impl<'a> Describer<'a> {
         describer.described.directory = describer.mapped(&working_directory());
         describer.file(sources.main_path());
         Some(describer)
+    }
+
+    pub(super) fn real_paths(&self) -> &[&'a str] {
+        &self.real_paths
     }
 
     fn has_variables(&self) -> bool {
@@ -89,7 +96,10 @@ impl<'a> Describer<'a> {
             let name = Some(self.mapped(path).replace('\0', "")).filter(|name| !name.is_empty());
             let (name, files) = (name.unwrap_or_else(|| "<unnamed>".to_owned()), &mut self.described.files);
             let known = files.iter().find(|(_, known)| **known == name).map(|(file, _)| file);
-            let file = known.unwrap_or_else(|| files.push(name));
+            let file = known.unwrap_or_else(|| {
+                self.real_paths.push(path);
+                files.push(name)
+            });
             self.files.insert(path, file);
             file
         })
@@ -226,17 +236,21 @@ fn as_declared(unit: &Unit, function: &tree::Function, parameter: SymbolId) -> S
 }
 
 impl Lowering<'_, '_> {
+    fn point(&mut self, pos: Pos, kind: PointKind) -> Loc {
+        match &mut self.describer {
+            Some(describer) => describer.point(pos, kind),
+            None => self.globals.locator.locate(pos),
+        }
+    }
+
     /// The instructions from now on belong to the statement, or the part of one, that starts here.
     #[inline]
     pub(super) fn begin_statement(&mut self, pos: Pos) {
-        if let Some(describer) = &mut self.describer {
-            self.ir.loc = describer.point(pos, PointKind::Statement);
-        }
+        self.ir.loc = self.point(pos, PointKind::Statement);
     }
 
     #[inline]
     pub(super) fn describe_statement(&mut self, kind: StmtKind, pos: Pos) {
-        let Some(describer) = &self.describer else { return };
         match kind {
             StmtKind::Block(_) => {}
             // The jump to a label is no statement, but a breakpoint on the function needs one outside all loops.
@@ -244,7 +258,7 @@ impl Lowering<'_, '_> {
             StmtKind::Declare { symbol, .. }
                 if self.unit.symbols[symbol].flags.contains(SymbolFlags::NARROWED_PARAMETER) =>
             {
-                self.ir.loc = describer.body.entry
+                self.ir.loc = self.ir.func.loc
             }
             _ => self.begin_statement(pos),
         }
@@ -260,9 +274,7 @@ impl Lowering<'_, '_> {
     #[inline]
     pub(super) fn at_call<T>(&mut self, pos: Pos, emit: impl FnOnce(&mut Self) -> T) -> T {
         let statement = self.ir.loc;
-        if let Some(describer) = &mut self.describer {
-            self.ir.loc = describer.point(pos, PointKind::Call);
-        }
+        self.ir.loc = self.point(pos, PointKind::Call);
         let result = emit(self);
         self.ir.loc = statement;
         result
@@ -285,8 +297,12 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn describe_function(&mut self, definition: &tree::Function) {
-        let Some(describer) = &mut self.describer else { return };
         let symbol = &self.unit.symbols[self.function];
+        let Some(describer) = &mut self.describer else {
+            self.ir.func.loc = self.globals.locator.locate(symbol.span.first);
+            self.ir.loc = self.ir.func.loc;
+            return;
+        };
         let lexical = describer.open_scope();
         let mut signature = describer.signature(self.types.signature(symbol.ty).expect("it is a function"));
         signature.parameters.clear();
@@ -304,7 +320,7 @@ impl Lowering<'_, '_> {
         }
         describer.body.entry =
             describer.point(self.unit.stmts[definition.body].span.first, PointKind::Prologue);
-        self.ir.loc = describer.body.entry;
+        (self.ir.loc, self.ir.func.loc) = (describer.body.entry, describer.body.entry);
     }
 
     /// Declares the variables of a block. Gives the scope to come back to with [`Self::leave_scope`].

@@ -28,7 +28,9 @@ pub(super) enum AtomicBuiltin {
     Clear,
     ThreadFence,
     SignalFence,
-    IsLockFree,
+    IsLockFree {
+        always: bool,
+    },
     SyncCompareAndSwap {
         yields_old: bool,
     },
@@ -81,7 +83,8 @@ impl AtomicBuiltin {
             "clear" => Clear,
             "thread_fence" => ThreadFence,
             "signal_fence" => SignalFence,
-            "always_lock_free" | "is_lock_free" => IsLockFree,
+            "always_lock_free" => IsLockFree { always: true },
+            "is_lock_free" => IsLockFree { always: false },
             name => update(name, "fetch_", "_fetch", true)?,
         })
     }
@@ -183,7 +186,7 @@ impl Sema<'_> {
                     Type::VOID,
                 )
             }
-            IsLockFree => return self.is_lock_free(call, setup),
+            IsLockFree { always } => return self.is_lock_free(always, call, setup),
             SyncCompareAndSwap { yields_old } => return self.compare_and_swap(yields_old, call, setup),
             SyncLock | SyncRelease => return self.spin_lock(matches!(builtin, SyncLock), call),
             Synchronize => {
@@ -205,17 +208,44 @@ impl Sema<'_> {
         Some(self.add_builtin(builtin, &[object.pointer, value], ty, call.span))
     }
 
-    fn is_lock_free(&mut self, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
-        let ([size, _], span) = (self.exactly(call)?, call.span);
-        let size = self.argument(size, self.types().size_type())?;
-        let size = self.stable(size, setup);
-        let mut is_lock_free = self.integer(0, Type::INT, span);
-        for shift in 0..=self.types().pointer_size().ilog2() {
-            let native = self.integer(1 << shift, self.ty(size), span);
-            let is_native = self.add_compare(CompareOp::Equal, size, native, span);
-            is_lock_free = self.add_binary(BinaryOp::Or, is_lock_free, is_native, span);
+    /// The alignment that the lock-free builtins may count on: a constant address's, or the pointee's type's.
+    fn promised_alignment(&self, mut pointer: ExprId) -> u64 {
+        if let Some(address) = self.unit.integer_value(pointer) {
+            return 1 << address.trailing_zeros().min(31);
         }
-        Some(self.convert(is_lock_free, Type::BOOL))
+        let types = self.types();
+        while let ExprKind::Cast(Cast::Integer, inner) = self.kind(pointer)
+            && types.pointee(self.ty(pointer)).is_some_and(|pointee| types.is_void(pointee))
+        {
+            pointer = inner;
+        }
+        types.pointee(self.ty(pointer)).map_or(1, |pointee| types.align_of(pointee).into())
+    }
+
+    fn is_lock_free(&mut self, always: bool, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
+        let ([size, pointer], span, size_type) = (self.exactly(call)?, call.span, self.types().size_type());
+        let size = if always { self.integer_constant(size, "this size")? } else { size };
+        let (size, pointer) = (self.argument(size, size_type)?, self.any_pointer(pointer)?);
+        let word = self.types().pointer_size();
+        let known = self.unit.integer_value(size).map(|size| size as u64);
+        let is_sure = known
+            .is_some_and(|size| size.is_power_of_two() && size <= word.min(self.promised_alignment(pointer)));
+        if is_sure || always || known.is_some_and(|size| size > word) {
+            return Some(self.integer(is_sure.into(), Type::BOOL, span));
+        }
+        // The object must lie within one word, and on some machines have a size that is a power of two.
+        let (size, address) = (self.stable(size, setup), self.convert(pointer, size_type));
+        let [one, last, word] = [1, word - 1, word].map(|value| self.integer(value.into(), size_type, span));
+        let offset = self.add_binary(BinaryOp::And, address, last, span);
+        let room = self.add_binary(BinaryOp::Subtract, word, offset, span);
+        let mut answer = self.add_compare(CompareOp::LessEqual, size, room, span);
+        if !self.platform.has_atomics_within_words {
+            let below = self.add_binary(BinaryOp::Subtract, size, one, span);
+            let shared = self.add_binary(BinaryOp::And, size, below, span);
+            let is_power = self.add_compare(CompareOp::Less, shared, one, span);
+            answer = self.add_binary(BinaryOp::And, answer, is_power, span);
+        }
+        Some(self.convert(answer, Type::BOOL))
     }
 
     fn memory_order(&mut self, argument: ExprId, setup: &mut Setup) -> Option<MemoryOrder> {

@@ -43,7 +43,11 @@ impl Sema<'_> {
         let is_allowed = self.options.is_builtin_allowed(name) || symbol.span == Span::NONE;
         let stem =
             maths_stem(name).filter(|_| is_allowed && matches!(symbol.definition, Definition::None))?;
-        let value = consteval::maths::call(stem, &constants, true)?;
+        let value = consteval::maths::call(
+            stem,
+            &constants,
+            self.needs_constants() || !self.settings.has_dynamic_rounding(),
+        )?;
         let folded = match self.types().integer_format(result) {
             Some(format) => {
                 let integer = value.to_integer(format);

@@ -9,11 +9,19 @@ use crate::sema::*;
 #[derive(Clone, Copy)]
 pub(super) enum FloatBuiltin {
     Infinity(FloatKind),
-    Nan { kind: FloatKind, signaling: bool },
+    Nan {
+        kind: FloatKind,
+        signaling: bool,
+    },
     Abs(FloatKind),
     CopySign(FloatKind),
-    Part { kind: FloatKind, imaginary: bool },
+    Part {
+        kind: FloatKind,
+        imaginary: bool,
+    },
     Conjugate(FloatKind),
+    /// A rounding function of the library, by the name of its `double` form, and a conversion of its result.
+    Rounded(&'static str, FloatKind, IntKind),
     Test(Test),
     Compare(CompareOp),
     LessOrGreater,
@@ -61,6 +69,14 @@ impl FloatBuiltin {
                 "isinf" => B::Test(Test::Infinite),
                 "isfinite" | "finite" => B::Test(Test::Finite),
                 "signbit" => B::Test(Test::SignBit),
+                "iceil" => B::Rounded("ceil", kind, IntKind::Int),
+                "lceil" => B::Rounded("ceil", kind, IntKind::Long),
+                "llceil" => B::Rounded("ceil", kind, IntKind::LongLong),
+                "ifloor" => B::Rounded("floor", kind, IntKind::Int),
+                "lfloor" => B::Rounded("floor", kind, IntKind::Long),
+                "llfloor" => B::Rounded("floor", kind, IntKind::LongLong),
+                "irint" => B::Rounded("lrint", kind, IntKind::Int),
+                "iround" => B::Rounded("lround", kind, IntKind::Int),
                 _ if !suffix.is_empty() => return None,
                 "isinf_sign" => B::Test(Test::SignOfInfinity),
                 "isnormal" => B::Test(Test::Normal),
@@ -96,10 +112,7 @@ impl Sema<'_> {
             FloatBuiltin::Nan { kind, signaling } => {
                 let [text] = self.exactly(call)?;
                 if self.literal_bytes(text).is_none() && !signaling {
-                    let suffix = SUFFIXES.into_iter().find(|row| row.1 == kind)?.0;
-                    let name = self.names.intern(format!("__builtin_nan{suffix}"));
-                    let callee = self.library_builtin(name, span)?;
-                    return Some(self.call(callee, &mut [text], span));
+                    return self.call_maths("nan", kind, text, span);
                 }
                 let payload = nan_payload(&self.literal_text(text)?);
                 self.special(|format| Real::nan(format, payload, signaling), Type::floating(kind), span)?
@@ -122,19 +135,23 @@ impl Sema<'_> {
                 let z = self.complex_argument(call, kind)?;
                 self.add(ExprKind::Unary(UnaryOp::Complement, z), self.ty(z), span)
             }
+            FloatBuiltin::Rounded(stem, kind, result) => {
+                let rounded = self.exactly(call).and_then(|[x]| self.call_maths(stem, kind, x, span))?;
+                self.convert(rounded, Type::integer(result))
+            }
             FloatBuiltin::Test(test) => {
                 let x = self.exactly(call).and_then(|[x]| self.float_argument(x, &mut setup))?;
                 self.test_float(test, x, span)?
             }
             FloatBuiltin::Compare(op) => {
                 let (a, b) = self.compared_pair(call, &mut setup)?;
-                self.add_compare(op, a, b, span)
+                self.add_quiet_compare(op, a, b, span)
             }
             FloatBuiltin::LessOrGreater => {
                 let (a, b) = self.compared_pair(call, &mut setup)?;
                 let (less, greater) = (
-                    self.add_compare(CompareOp::Less, a, b, span),
-                    self.add_compare(CompareOp::Greater, a, b, span),
+                    self.add_quiet_compare(CompareOp::Less, a, b, span),
+                    self.add_quiet_compare(CompareOp::Greater, a, b, span),
                 );
                 self.add_binary(BinaryOp::Or, less, greater, span)
             }
@@ -147,6 +164,13 @@ impl Sema<'_> {
             FloatBuiltin::Classify => self.classify_float(call, &mut setup)?,
         };
         Some(self.after(&setup, result))
+    }
+
+    fn call_maths(&mut self, stem: &str, kind: FloatKind, argument: ExprId, span: Span) -> Option<ExprId> {
+        let suffix = SUFFIXES.into_iter().find(|row| row.1 == kind)?.0;
+        let name = self.names.intern(format!("__builtin_{stem}{suffix}"));
+        let callee = self.library_builtin(name, span)?;
+        Some(self.call(callee, &mut [argument], span))
     }
 
     fn special(&mut self, value: impl FnOnce(FloatFormat) -> Real, ty: Type, span: Span) -> Option<ExprId> {
@@ -184,21 +208,22 @@ impl Sema<'_> {
         // An ordering takes one branch where an equality takes two, for the sake of NaNs.
         let (magnitude, largest) = (self.magnitude(x, span), self.special(Real::largest, ty, span)?);
         Some(match test {
-            Test::Nan => self.add_compare(CompareOp::NotEqual, x, x, span),
-            Test::Infinite => self.add_compare(CompareOp::Greater, magnitude, largest, span),
-            Test::Finite => self.add_compare(CompareOp::LessEqual, magnitude, largest, span),
+            Test::Nan => self.add_quiet_compare(CompareOp::NotEqual, x, x, span),
+            Test::Infinite => self.add_quiet_compare(CompareOp::Greater, magnitude, largest, span),
+            Test::Finite => self.add_quiet_compare(CompareOp::LessEqual, magnitude, largest, span),
             Test::SignBit => self.add_builtin(Builtin::SignBit, &[x], Type::INT, span),
             Test::SignOfInfinity => {
                 let lowest = self.special(|format| Real::largest(format).with_sign(true), ty, span)?;
                 let (up, down) = (
-                    self.add_compare(CompareOp::Greater, x, largest, span),
-                    self.add_compare(CompareOp::Less, x, lowest, span),
+                    self.add_quiet_compare(CompareOp::Greater, x, largest, span),
+                    self.add_quiet_compare(CompareOp::Less, x, lowest, span),
                 );
                 self.add_binary(BinaryOp::Subtract, up, down, span)
             }
             Test::Normal => {
                 let smallest = self.special(Real::smallest_normal, ty, span)?;
-                let is_large_enough = self.add_compare(CompareOp::GreaterEqual, magnitude, smallest, span);
+                let is_large_enough =
+                    self.add_quiet_compare(CompareOp::GreaterEqual, magnitude, smallest, span);
                 let is_finite = self.test_float(Test::Finite, x, span)?;
                 self.add_binary(BinaryOp::And, is_large_enough, is_finite, span)
             }

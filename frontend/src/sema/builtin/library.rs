@@ -3,7 +3,7 @@
 //! `__builtin_memcpy` means `memcpy` with the right type, and so does an undeclared `memcpy`, as in gcc. A
 //! type is a string of letters, the result first:
 //!
-//! `v` void, `i` int, `l` long, `q` long long, `z` size_t, `p` void *, `P` const void *, `s` char *,
+//! `v` void, `i` int, `u` unsigned, `l` long, `q` long long, `z` size_t, `p` void *, `P` const void *, `s` char *,
 //! `S` const char *, `a` va_list, `n` int *, `.` the ellipsis; and for maths functions `r` the real type that
 //! the suffix names, `R` a pointer to it, `c` its complex type, `L` long double.
 
@@ -67,9 +67,29 @@ fn plain_function(name: &str) -> Option<(&'static str, &'static str)> {
         | "isprint" | "ispunct" | "isspace" | "isupper" | "isxdigit" | "toascii" | "tolower" | "toupper" => {
             ("ctype.h", "ii")
         }
+        "iswalnum" | "iswalpha" | "iswblank" | "iswcntrl" | "iswdigit" | "iswgraph" | "iswlower"
+        | "iswprint" | "iswpunct" | "iswspace" | "iswupper" | "iswxdigit" => ("wctype.h", "iu"),
+        "towlower" | "towupper" => ("wctype.h", "uu"),
+        "feclearexcept" | "feraiseexcept" | "fetestexcept" | "fesetround" => ("fenv.h", "ii"),
+        "fegetround" => ("fenv.h", "i"),
+        "fegetenv" | "feholdexcept" => ("fenv.h", "ip"),
+        "fesetenv" | "feupdateenv" => ("fenv.h", "iP"),
+        "fegetexceptflag" => ("fenv.h", "ipi"),
+        "fesetexceptflag" => ("fenv.h", "iPi"),
+        "fork" => ("unistd.h", "i"),
+        "execl" | "execlp" | "execle" => ("unistd.h", "iSS."),
+        "execv" | "execvp" => ("unistd.h", "iSP"),
+        "execve" => ("unistd.h", "iSPP"),
+        "gettext" => ("libintl.h", "sS"),
+        "dgettext" => ("libintl.h", "sSS"),
+        "dcgettext" => ("libintl.h", "sSSi"),
+        "posix_memalign" => (STDLIB, "ipzz"),
+        "strftime" => ("time.h", "zszSP"),
+        "putchar_unlocked" => (STDIO, "ii"),
+        "fputc_unlocked" | "putc_unlocked" => (STDIO, "iip"),
+        "fputs_unlocked" => (STDIO, "iSp"),
+        "fwrite_unlocked" => (STDIO, "zPzzp"),
         "__memcpy_chk" | "__memmove_chk" | "__mempcpy_chk" => (STRING, "ppPzz"),
-        // The optimiser answers it; see `ipo::fortify`.
-        "__object_size" => (STRING, "zPi"),
 
         "__memset_chk" => (STRING, "ppizz"),
         "__strcpy_chk" | "__strcat_chk" | "__stpcpy_chk" => (STRING, "ssSz"),
@@ -93,7 +113,7 @@ fn maths_function(stem: &str) -> Option<&'static str> {
         | "log1p" | "log2" | "logb" | "nearbyint" | "rint" | "round" | "roundeven" | "sin" | "sinh"
         | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" | "j0" | "j1" | "y0" | "y1" | "significand" => "rr",
         "atan2" | "copysign" | "fdim" | "fmax" | "fmin" | "fmod" | "hypot" | "nextafter" | "pow"
-        | "remainder" => "rrr",
+        | "remainder" | "drem" | "scalb" => "rrr",
         "fma" => "rrrr",
         "nan" => "rS",
         "frexp" => "rrn",
@@ -109,7 +129,7 @@ fn maths_function(stem: &str) -> Option<&'static str> {
         "llrint" | "llround" => "qr",
         "cabs" | "carg" | "cimag" | "creal" => "rc",
         "cacos" | "cacosh" | "casin" | "casinh" | "catan" | "catanh" | "ccos" | "ccosh" | "cexp" | "clog"
-        | "conj" | "cproj" | "csin" | "csinh" | "csqrt" | "ctan" | "ctanh" => "cc",
+        | "clog10" | "conj" | "cproj" | "csin" | "csinh" | "csqrt" | "ctan" | "ctanh" => "cc",
         "cpow" => "ccc",
         _ => return None,
     })
@@ -173,6 +193,7 @@ impl Sema<'_> {
         let mut listed = letters.trim_end_matches('.').chars().map(|letter| match letter {
             'v' => Type::VOID,
             'i' => Type::INT,
+            'u' => Type::UNSIGNED,
             'l' => Type::LONG,
             'q' => Type::integer(IntKind::LongLong),
             'z' => types.size_type(),

@@ -15,7 +15,7 @@ impl Sema<'_> {
         if !self.is_in_function() {
             return Some(self.invalid(span, "this builtin can be used only in a function"));
         }
-        if !matches!(builtin, MachineBuiltin::Ask(_)) {
+        if !matches!(builtin, MachineBuiltin::Ask(_) | MachineBuiltin::SpeculationBarrier(_)) {
             let [] = self.exactly(call)?;
         }
         Some(match builtin {
@@ -30,6 +30,18 @@ impl Sema<'_> {
                     });
                 }
                 self.asm_expression(asm, span)
+            }
+            MachineBuiltin::SpeculationBarrier(template) => {
+                let ([value], rest) = self.at_least(call)?;
+                let value = self.argument_where(value, "an integer or a pointer", |types, ty| {
+                    types.integer_format(ty).is_some()
+                })?;
+                let (variable, assignment) = self.save(value);
+                let mut asm = volatile_asm(template, "memory");
+                asm.outputs
+                    .push(AsmOperand { constraint: "+r".into(), expr: self.symbol_place(variable, span) });
+                let result = self.asm_expression(asm, span);
+                self.after_effects_of(&[rest, &[assignment]].concat(), result)
             }
             MachineBuiltin::SaveRegisters(registers) => {
                 // Asking for the frame's address makes the function save its caller's frame pointer.

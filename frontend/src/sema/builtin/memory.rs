@@ -18,9 +18,12 @@ pub(super) enum MemoryBuiltin {
     LongJump,
     Prefetch,
     ClearCache,
+    ClearPadding,
     /// Gives its first argument, as a `void *`.
     Identity,
-    ObjectSize,
+    ObjectSize {
+        is_dynamic: bool,
+    },
 }
 
 impl MemoryBuiltin {
@@ -34,7 +37,8 @@ impl MemoryBuiltin {
             "va_arg_pack_len" => VaArgPack(Builtin::ForwardedCount),
 
             "alloca" => Alloca,
-            "alloca_with_align" => AllocaWithAlign,
+            "alloca_with_align" | "alloca_with_align_and_max" => AllocaWithAlign,
+            "clear_padding" => ClearPadding,
             "frame_address" => FrameAddress,
             "return_address" => ReturnAddress,
             "setjmp" => SetJump,
@@ -42,7 +46,8 @@ impl MemoryBuiltin {
             "prefetch" => Prefetch,
             "__clear_cache" => ClearCache,
             "assume_aligned" | "extract_return_addr" | "frob_return_addr" => Identity,
-            "object_size" | "dynamic_object_size" => ObjectSize,
+            "object_size" => ObjectSize { is_dynamic: false },
+            "dynamic_object_size" => ObjectSize { is_dynamic: true },
             _ => return None,
         })
     }
@@ -74,7 +79,7 @@ impl Sema<'_> {
 
             Alloca => self.exactly(call).and_then(|[size]| self.lasting_alloca(size, span))?,
             AllocaWithAlign => {
-                let [size, bits] = self.exactly(call)?;
+                let ([size, bits], _) = self.at_least(call)?;
                 let align = self.requested_alignment(bits) / 8;
                 self.alloca(size, align, span)?
             }
@@ -108,36 +113,49 @@ impl Sema<'_> {
                 let (range, nothing) = (self.exactly::<2>(call)?, self.nothing(span));
                 self.after_effects_of(&range, nothing)
             }
+            ClearPadding => {
+                let [pointer] = self.exactly(call)?;
+                let is_clearable = |types: &Types, ty| {
+                    types.pointee(ty).is_some_and(|to| types.constant_size(to).is_some() && !to.is_const())
+                };
+                let pointer = self.argument_where(
+                    pointer,
+                    "a pointer to a modifiable object of constant size",
+                    is_clearable,
+                )?;
+                self.add_builtin(Builtin::ClearPadding, &[pointer], Type::VOID, span)
+            }
             Identity => {
                 let ([pointer], rest) = self.at_least(call)?;
                 let pointer = self.any_pointer(pointer)?;
                 let pointer = self.convert(pointer, void_pointer);
                 self.after_effects_of(rest, pointer)
             }
-            ObjectSize => self.object_size(call)?,
+            ObjectSize { is_dynamic } => self.object_size(is_dynamic, call)?,
         })
     }
 
-    fn object_size(&mut self, call: Invocation) -> Option<ExprId> {
+    fn object_size(&mut self, is_dynamic: bool, call: Invocation) -> Option<ExprId> {
         let ([pointer, mode], span) = (self.exactly(call)?, call.span);
         let (pointer, mode) = (self.any_pointer(pointer)?, self.constant_argument(mode, 3)?);
         let bits = self.unit.integer_value(mode)?;
-        let size = self.bytes_after(pointer, bits & 1 == 1);
+        let size = self.unit.bytes_after(pointer, bits & 1 == 1);
         if size.is_none()
             && self.options.optimize
             && self.is_in_function()
             && !self.is(pointer, ExprFlags::EFFECTS)
         {
-            let (name, void_pointer) =
-                (self.names.intern("__builtin___object_size"), self.unit.types.pointer_to(Type::VOID));
-            let (callee, pointer) = (self.library_builtin(name, span)?, self.convert(pointer, void_pointer));
-            return Some(self.call(callee, &mut [pointer, mode], span));
+            if bits == 1 && self.unit.unchanged_parameter(pointer).is_some() {
+                self.unit.symbols[self.function.as_ref()?.symbol].flags |= SymbolFlags::MEASURES_MEMBERS;
+            }
+            let builtin = Builtin::ObjectSize(bits as u8 + 4 * u8::from(is_dynamic));
+            return Some(self.add_builtin(builtin, &[pointer], self.types().size_type(), span));
         }
         let unknown = if bits & 2 == 0 { -1 } else { 0 };
         Some(self.integer(size.map_or(unknown, |size| size.max(0)), self.types().size_type(), span))
     }
 
-    fn any_pointer(&mut self, argument: ExprId) -> Option<ExprId> {
+    pub(super) fn any_pointer(&mut self, argument: ExprId) -> Option<ExprId> {
         let ty = self.unit.types.pointer_to(Type::VOID.with(Qualifiers::CONST | Qualifiers::VOLATILE));
         self.argument(argument, ty)
     }
@@ -187,44 +205,5 @@ impl Sema<'_> {
         }
         let list = self.va_list_address(list)?;
         Some(self.add_builtin(Builtin::VaStart, &[list], Type::VOID, call.span))
-    }
-
-    /// How many bytes follow a pointer in its variable, or in its innermost member, if the expression shows it.
-    pub(in crate::sema) fn bytes_after(&self, pointer: ExprId, within_member: bool) -> Option<i128> {
-        match self.kind(pointer) {
-            _ if self.is(pointer, ExprFlags::EFFECTS) => None,
-            ExprKind::Cast(Cast::Integer, inner) => self.bytes_after(inner, within_member),
-            ExprKind::PointerOffset { pointer, index, scale } => Some(
-                self.bytes_after(pointer, within_member)?
-                    - self.unit.integer_value(index)? * i128::from(scale.bytes()),
-            ),
-            ExprKind::AddressOf(place) => self.bytes_from(place, within_member),
-            _ => None,
-        }
-    }
-
-    fn bytes_from(&self, place: ExprId, within_member: bool) -> Option<i128> {
-        let own_size = self.types().constant_size(self.ty(place)).map(i128::from);
-        match self.kind(place) {
-            ExprKind::Symbol(_) | ExprKind::String(_) if !self.has_flexible_member(self.ty(place)) => {
-                own_size
-            }
-            ExprKind::Deref(pointer) => self.bytes_after(pointer, within_member),
-            // An array that ends a struct may stand for a longer one.
-            ExprKind::Member { base, field }
-                if within_member
-                    && self.types().record(self.ty(base)).is_some_and(|record| {
-                        !record.is_union && record.field_ids().next_back() != Some(field)
-                    }) =>
-            {
-                own_size
-            }
-            ExprKind::Member { base, field } => {
-                let rest =
-                    self.bytes_from(base, within_member)? - i128::from(self.types().fields[field].offset);
-                if within_member { own_size } else { Some(rest) }
-            }
-            _ => None,
-        }
     }
 }

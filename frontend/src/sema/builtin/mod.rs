@@ -11,6 +11,7 @@ mod float;
 mod library;
 mod machine;
 mod memory;
+mod tgmath;
 mod typed;
 mod vector;
 
@@ -18,6 +19,7 @@ pub(super) use library::{header_of, implied_flags, is_library_function};
 pub(crate) use typed::TypedBuiltin;
 
 use crate::consteval;
+use crate::options::Contraction;
 use crate::sema::expr::Purpose;
 use crate::sema::*;
 use crate::target::MachineBuiltin;
@@ -50,10 +52,12 @@ enum OtherBuiltin {
     Assume,
     /// A hint that gives its argument.
     PassThrough,
+    AssociationBarrier,
     ConstantP,
     ChooseExpr,
     ClassifyType,
     Complex,
+    TypeGenericCall,
     Shuffle,
     ShuffleVector,
     Line,
@@ -72,11 +76,13 @@ fn family_of(name: &str, platform: &Platform) -> Option<Family> {
         "unreachable" => Unreachable,
         "trap" => Trap,
         "assume" => Assume,
-        "unpredictable" | "assoc_barrier" => PassThrough,
+        "unpredictable" => PassThrough,
+        "assoc_barrier" => AssociationBarrier,
         "constant_p" => ConstantP,
         "choose_expr" => ChooseExpr,
         "classify_type" => ClassifyType,
         "complex" => Complex,
+        "tgmath" => TypeGenericCall,
         "shuffle" => Shuffle,
         "shufflevector" => ShuffleVector,
         "LINE" => Line,
@@ -89,13 +95,6 @@ fn family_of(name: &str, platform: &Platform) -> Option<Family> {
                 .or_else(|| (platform.builtin)(name).map(Family::Machine));
         }
     }))
-}
-
-/// The answer to `__has_builtin`.
-pub(crate) fn is_builtin(name: &str) -> bool {
-    family_of(name, crate::target::platform(Default::default())).is_some()
-        || TypedBuiltin::named(name).is_some()
-        || is_library_function(name.strip_prefix("__builtin_").unwrap_or(name))
 }
 
 /// A call of a builtin.
@@ -211,6 +210,13 @@ impl Sema<'_> {
                     ExprKind::Float(bits) if f64::from_bits(bits.unsigned() as u64) >= 0.9 => {
                         self.expectation(value, likely, span)?
                     }
+                    ExprKind::Float(bits)
+                        if f64::from_bits(bits.unsigned() as u64) <= 0.1
+                            && let Some(truth) = self.constant_truth(likely) =>
+                    {
+                        let opposite = self.integer((!truth).into(), Type::LONG, span);
+                        self.expectation(value, opposite, span)?
+                    }
                     _ => self.argument(value, Type::LONG)?,
                 }
             }
@@ -225,6 +231,14 @@ impl Sema<'_> {
             }
             Assume => self.exactly(call).map(|[_]| self.nothing(span))?,
             PassThrough => self.exactly(call).map(|[operand]| self.value(operand))?,
+            // The IR has no barrier, so nothing in this function is regrouped or fused.
+            AssociationBarrier => {
+                if self.is_in_function() {
+                    (self.settings.float.associative_math, self.settings.float.contraction) =
+                        (false, Contraction::Off);
+                }
+                self.other_builtin(PassThrough, call)?
+            }
             ConstantP => self.exactly(call).map(|[operand]| self.constancy(operand, span))?,
             ChooseExpr => {
                 let [condition, then, otherwise] = self.exactly(call)?;
@@ -246,6 +260,7 @@ impl Sema<'_> {
                 })?;
                 self.make_complex((real, imaginary), span)
             }
+            TypeGenericCall => self.type_generic_call(call)?,
             Shuffle => self.shuffle_by_mask(call)?,
             ShuffleVector => self.shuffle_by_constants(call)?,
             Line | File | Function => {
@@ -314,6 +329,23 @@ impl Sema<'_> {
             TypeKind::Record(id) => 12 + i128::from(self.types().records[id].is_union),
             TypeKind::BitInt(_) => 18,
             _ => -1,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::accepted::builtins::ROWS;
+
+    #[test]
+    fn the_table_keeps_just_the_builtins_that_are_implemented() {
+        let platform = crate::target::platform(Default::default());
+        for (name, status) in ROWS.iter().flat_map(|row| row.names().map(|name| (name, row.status))) {
+            let is_implemented = family_of(name, platform).is_some()
+                || TypedBuiltin::named(name).is_some()
+                || name.strip_prefix("__builtin_").is_some_and(is_library_function);
+            assert_eq!(is_implemented, status.is_kept(), "{name}");
         }
     }
 }

@@ -8,6 +8,7 @@ pub(crate) enum TypedBuiltin {
     OffsetOf,
     TypesCompatible,
     ConvertVector,
+    HasAttribute,
 }
 
 impl TypedBuiltin {
@@ -16,6 +17,7 @@ impl TypedBuiltin {
             "__builtin_va_arg" => TypedBuiltin::VaArg,
             "__builtin_offsetof" => TypedBuiltin::OffsetOf,
             "__builtin_types_compatible_p" => TypedBuiltin::TypesCompatible,
+            "__builtin_has_attribute" => TypedBuiltin::HasAttribute,
             "__builtin_convertvector" => TypedBuiltin::ConvertVector,
             _ => return None,
         })

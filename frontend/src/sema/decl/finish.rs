@@ -18,15 +18,18 @@ impl Sema<'_> {
             self.apply_late_attribute(id, attribute);
         }
         self.resolve_aliases(&linked);
+        for &id in &linked {
+            self.lint_linked_symbol(id);
+        }
         for id in self.unit.symbols.keys() {
             if self.unit.symbols[id].storage != Storage::Automatic {
+                if self.is_kept_by_options(id) {
+                    self.unit.symbols[id].flags |= SymbolFlags::USED;
+                }
                 self.unit.symbols[id].emission = self.emission_of(id);
             }
         }
         self.check_object_names(&linked);
-        for &id in &linked {
-            self.lint_linked_symbol(id);
-        }
         self.unit
     }
 
@@ -145,7 +148,7 @@ impl Sema<'_> {
                 resolver
             }
             AttributeKind::Version(version) => {
-                self.unit.file_asms.push(format!(".symver {}, {version}", self.object_name(id)));
+                self.file_asm(format!(".symver {}, {version}", self.object_name(id)));
                 self.unit.symbols[id].linkage = Linkage::External;
                 id
             }
@@ -173,6 +176,24 @@ impl Sema<'_> {
                 self.report_redefinition(earlier, self.unit.symbols[later].span);
             }
         }
+    }
+
+    /// Whether a flag asks for a static definition though nothing may refer to it.
+    fn is_kept_by_options(&self, id: SymbolId) -> bool {
+        let (Symbol { name, linkage, flags, definition, .. }, options) =
+            (&self.unit.symbols[id], self.options);
+        *linkage != Linkage::External
+            && match definition {
+                Definition::Data(_) => {
+                    name.is_some() && (!options.toplevel_reorder || flags.contains(SymbolFlags::NO_REORDER))
+                }
+                Definition::Function(_) if flags.contains(SymbolFlags::ALWAYS_INLINE) => false,
+                Definition::Function(_) if flags.contains(SymbolFlags::INLINE) => {
+                    options.keep_inline_functions
+                }
+                Definition::Function(_) => options.keep_static_functions,
+                _ => false,
+            }
     }
 
     fn emission_of(&self, id: SymbolId) -> Emission {

@@ -87,6 +87,7 @@ impl Sema<'_> {
         self.claim_definition(id, specifiers, span);
 
         self.function = Some(FunctionState::new(id, result, mark));
+        self.adopt_settings(id);
         self.scopes.open(ScopeKind::Block);
         for binding in list.other_bindings.iter().chain(&old_style.other_bindings) {
             self.scopes.bind(binding.namespace, binding.name, binding.entity, binding.span);
@@ -265,6 +266,7 @@ impl Sema<'_> {
             locals,
             body,
             address_taken_labels: state.labels.address_taken,
+            settings: std::mem::replace(&mut self.settings, Settings::new(self.options)),
         };
         self.unit.symbols[id].definition = Definition::Function(Box::new(function));
         self.unit.definitions.push(id);

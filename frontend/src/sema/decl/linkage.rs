@@ -193,7 +193,10 @@ impl Sema<'_> {
         let is_new = self.linked_symbol(name).is_none_or(|id| !self.has_flag(id, SymbolFlags::REFERENCED));
         let is_reported =
             self.options.standard >= Standard::C99 && self.wants(Warning::ImplicitFunctionDeclaration);
-        if is_new && (is_reported || self.is_c23()) {
+        if self.platform.intrinsic_prefixes.iter().any(|prefix| self.text(name).starts_with(prefix)) {
+            let message = format!("intrinsic '{}' is not declared; psicc may not have it", self.text(name));
+            self.error(span, message);
+        } else if is_new && (is_reported || self.is_c23()) {
             let hint = self.suggest_declared(name, false);
             let message = format!("implicit declaration of function '{}'{hint}", self.text(name));
             if self.is_c23() {

@@ -17,10 +17,9 @@ mod syntax;
 mod tag;
 
 pub(crate) use attribute::{
-    Attribute, AttributeArgument, AttributeKind, AttributeName, Attributes, Subject, is_attribute,
-    standard_attribute_version,
+    Adjustment, Attribute, AttributeArgument, AttributeKind, AttributeName, Attributes, Subject,
 };
-pub(super) use attribute::{Deprecation, Facts, FormatCheck, FormatStyle, flags_in};
+pub(super) use attribute::{Deprecation, Facts, Forms, flags_in};
 pub(crate) use enumeration::OpenEnum;
 pub(crate) use initializer::{Designator, OpenInitializer};
 pub(crate) use pragma::{PackAction, Pragmas};

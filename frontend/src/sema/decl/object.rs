@@ -282,7 +282,7 @@ impl Sema<'_> {
 
     pub(crate) fn initialize(&mut self, declared: Declared, open: OpenInitializer) {
         let Some(id) = declared.object else { return };
-        self.unit.symbols[id].flags |= SymbolFlags::ASSIGNED;
+        self.unit.symbols[id].flags |= SymbolFlags::ASSIGNED | SymbolFlags::INITIALIZED;
         if self.types().is_variable_length(self.unit.symbols[id].ty) {
             if open.has_values {
                 self.error(declared.span, "a variable-length array can be initialized only with '{}'");

@@ -1,6 +1,7 @@
-//! The pragmas that change declarations: `pack`, `weak`, `redefine_extname` and `GCC visibility`.
+//! The pragmas that change declarations: `pack`, `weak`, `redefine_extname`, `GCC visibility`, and those that
+//! change how the functions and the loop after them are compiled.
 
-use psicc_middle::ir::Visibility;
+use psicc_middle::ir::{LoopHints, Visibility};
 
 use super::attribute::visibility_named;
 use crate::sema::*;
@@ -25,6 +26,13 @@ pub(crate) struct Pragmas {
     pub(super) pack: Option<u32>,
     saved_packs: Vec<(Option<Name>, Option<u32>)>,
     pub(super) visibility: Vec<Visibility>,
+    /// From `GCC optimize` and `GCC target`, and what `GCC push_options` has saved of those.
+    pub(crate) options: Vec<Adjustment>,
+    pub(crate) saved_options: Vec<Vec<Adjustment>>,
+    /// The latest of each of the standard's pragmas at file scope.
+    standard: Vec<Adjustment>,
+    /// For the loop that comes next.
+    pub(crate) loop_hints: Option<LoopHints>,
     /// These may come before or after the declaration, so they wait for the end of the unit.
     pub(super) symbols: Vec<(Name, SymbolPragma, Span)>,
 }
@@ -52,6 +60,16 @@ impl Pragmas {
             self.pack = (limit != 0).then_some(limit);
         }
         true
+    }
+
+    pub(super) fn set_standard(&mut self, adjustment: Adjustment) {
+        self.standard
+            .retain(|earlier| std::mem::discriminant(earlier) != std::mem::discriminant(&adjustment));
+        self.standard.push(adjustment);
+    }
+
+    pub(super) fn adjustments(&self) -> impl Iterator<Item = &Adjustment> {
+        self.options.iter().chain(&self.standard)
     }
 
     pub(crate) fn weak(&mut self, name: Name, target: Option<Name>, span: Span) {

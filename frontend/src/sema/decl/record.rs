@@ -1,6 +1,6 @@
 //! The members of structs and unions (C17 6.7.2.1).
 
-use super::attribute::{alignment_in, attributes_of, flags_in};
+use super::attribute::{alignment_in, attributes_of, expected_alignment_in, flags_in};
 use crate::sema::*;
 
 impl Sema<'_> {
@@ -30,6 +30,19 @@ impl Sema<'_> {
             ty = Type::ERROR;
         }
         self.note_deprecation(span, attributes_of(specifiers, declarator));
+        if let expected_alignment_log2 @ 1.. = expected_alignment_in(attributes_of(specifiers, declarator)) {
+            ty = self
+                .unit
+                .types
+                .varied(ty, Variation { expected_alignment_log2, ..self.types().variation(ty) });
+        }
+        if width.is_some()
+            && !self.options.signed_bitfields
+            && !specifiers.says_signed
+            && matches!(self.types().kind(ty), TypeKind::Int(_))
+        {
+            ty = self.unit.types.unsigned_of(ty).with(ty.qualifiers());
+        }
         MemberRequest {
             name: declarator.name,
             span,
@@ -112,9 +125,9 @@ impl Sema<'_> {
         let has =
             |wanted: fn(&AttributeKind) -> bool| attributes.iter().any(|attribute| wanted(&attribute.kind));
         let rules = LayoutRules {
-            packed: has(|kind| matches!(kind, AttributeKind::Packed)),
+            packed: self.options.pack_struct || has(|kind| matches!(kind, AttributeKind::Packed)),
             align: alignment_in(attributes),
-            member_align_limit: self.pragmas.pack,
+            member_align_limit: self.pragmas.pack.or(self.options.member_align_limit),
         };
         self.unit.types.lay_out(id, members, rules);
         let is_flexible = |member: &MemberRequest| {
@@ -126,10 +139,29 @@ impl Sema<'_> {
         record.transparent = has(|kind| matches!(kind, AttributeKind::TransparentUnion));
         record.may_alias = has(|kind| matches!(kind, AttributeKind::MayAlias));
         record.nodiscard = flags_in(attributes).contains(SymbolFlags::NODISCARD);
+        record.wants_designators = has(|kind| matches!(kind, AttributeKind::DesignatedInit));
+        record.expected_alignment_log2 = expected_alignment_in(attributes);
+        self.check_expected_alignments(id);
         self.note_deprecation(span, attributes);
         self.check_member_names(ty);
         let ty = self.merge_with_twin(ty, tag, span);
         self.within_size_limit(ty, span)
+    }
+
+    /// The `warn_if_not_aligned` attributes of a record's members and of their types.
+    fn check_expected_alignments(&mut self, id: RecordId) {
+        for field in self.types().records[id].field_ids() {
+            let (types, Field { ty, offset, span, .. }) = (self.types(), self.types().fields[field]);
+            let of_record = types.record(ty).map_or(0, |record| record.expected_alignment_log2);
+            let expected = 1 << types.variation(ty).expected_alignment_log2.max(of_record);
+            if !(offset | u64::from(types.records[id].align)).is_multiple_of(expected) {
+                self.warn(
+                    Warning::IfNotAligned,
+                    span,
+                    format!("this member is not aligned to {expected} bytes"),
+                );
+            }
+        }
     }
 
     fn check_members(&mut self, members: &[MemberRequest], is_union: bool, span: Span) {

@@ -83,6 +83,8 @@ impl Sema<'_> {
     ) {
         let span = specifiers.span;
         specifiers.has_type = words.any;
+        specifiers.says_signed = words.signed == Some(true)
+            || matches!(words.base, Some(BaseType::Whole(ty)) if self.types().variation(ty).says_signed);
         if !words.any
             && self.is_c23()
             && (specifiers.storage == Some(StorageClass::Auto) || specifiers.is_constexpr)

@@ -124,7 +124,12 @@ impl Sema<'_> {
                 .then(|| end + self.types().size_of(self.ty(store.value)))
         });
         let initializer = Initializer { clear: covered != Some(size), stores };
-        let is_dense = initializer.stores.len() >= MANY && size / 32 <= initializer.stores.len() as u64;
+        let raises = |store: &InitialStore| {
+            self.types().is_float(self.ty(store.value)) && !self.is_constant(store.value)
+        };
+        let is_dense = initializer.stores.len() >= MANY
+            && !initializer.stores.iter().any(raises)
+            && size / 32 <= initializer.stores.len() as u64;
         let image = is_dense.then(|| consteval::evaluate_initializer(&self.unit, &initializer, ty)).flatten();
         let Some(image) = image.filter(|image| !image.is_zero()) else {
             return initializer;

@@ -20,6 +20,8 @@ pub(crate) struct Specifiers {
     /// With its qualifiers. `int` if there was no type specifier.
     pub(crate) ty: Type,
     pub(crate) has_type: bool,
+    /// Whether `signed` is among them, or in the typedef that they name.
+    pub(crate) says_signed: bool,
     /// `__auto_type`, or C23's `auto`: the initialiser gives the type.
     pub(crate) is_deduced: bool,
     pub(crate) storage: Option<StorageClass>,
@@ -40,6 +42,7 @@ impl Specifiers {
             span,
             ty: Type::INT,
             has_type: false,
+            says_signed: false,
             is_deduced: false,
             storage: None,
             is_thread_local: false,

@@ -123,6 +123,7 @@ impl Sema<'_> {
                 complete: false,
                 size: 0,
                 align: 1,
+                request: AlignmentRequest::default(),
                 fields: 0..0,
                 member_count: 0,
                 is_padding: false,
@@ -130,6 +131,8 @@ impl Sema<'_> {
                 is_flexible: false,
                 transparent: false,
                 may_alias: false,
+                wants_designators: false,
+                expected_alignment_log2: 0,
                 nodiscard: false,
                 member_qualifiers: Qualifiers::empty(),
             }))

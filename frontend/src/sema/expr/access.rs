@@ -1,5 +1,6 @@
 //! Expressions that designate something: names, members, elements, and `*` and `&`.
 
+use crate::accepted::builtins;
 use crate::sema::*;
 
 impl Sema<'_> {
@@ -40,7 +41,11 @@ impl Sema<'_> {
                     let symbol = self.declare_implicitly(name, span);
                     return self.refer_to(symbol, span);
                 }
-                self.report_undeclared(name, span, false);
+                let status = builtins::status(self.text(name)).filter(|status| !status.is_kept());
+                match status.and_then(|status| status.complaint(&format!("'{}'", self.text(name)))) {
+                    Some(refusal) => _ = self.error(span, refusal),
+                    None => self.report_undeclared(name, span, false),
+                }
                 self.error_node(span)
             }
         }

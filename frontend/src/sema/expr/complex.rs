@@ -122,7 +122,10 @@ impl Sema<'_> {
         let (left, right) = (self.convert(left, common), self.convert(right, common));
         match (self.constant_parts(left), self.constant_parts(right)) {
             (Some(x), Some(y)) => {
+                // The formulas' own exceptions are not the operation's.
+                self.quiet.constant += 1;
                 let parts = self.fold_complex(op, x, y, span);
+                self.quiet.constant -= 1;
                 let is_nan = |part| self.real_value(part).is_some_and(|real| real.compare(real).is_none());
                 // Where the school formulas give no number, Annex G may want an infinity, and the library finds it.
                 if is_nan(parts.0)

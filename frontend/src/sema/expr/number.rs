@@ -157,6 +157,7 @@ impl Sema<'_> {
     fn floating_constant(&mut self, number: &Number, span: Span) -> Result<ExprId, String> {
         let has_wide_floats = self.types().layout.has_wide_scalars;
         let kind = match number.suffix.to_ascii_lowercase().as_str() {
+            "" if self.settings.float.single_precision_constant => FloatKind::Float,
             "" | "d" => FloatKind::Double,
             "f" => FloatKind::Float,
             "l" => FloatKind::LongDouble,

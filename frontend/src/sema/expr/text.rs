@@ -150,8 +150,14 @@ impl Sema<'_> {
         }
     }
 
+    /// Under `-fshort-wchar` a wide literal is one in UTF-16.
+    fn effective(&self, encoding: Encoding) -> Encoding {
+        if encoding == Encoding::Wide && self.options.short_wchar { Encoding::Utf16 } else { encoding }
+    }
+
     pub(crate) fn character(&mut self, spelling: Name, span: Span) -> ExprId {
-        let (encoding, body) = open(self.names.bytes(spelling));
+        let (written, body) = open(self.names.bytes(spelling));
+        let encoding = self.effective(written);
         let mut bytes = Vec::new();
         decode(body, encoding, &mut bytes, span, self.options.standard, self.diagnostics);
         let size = encoding.unit_size();
@@ -160,7 +166,7 @@ impl Sema<'_> {
         };
         let value = last.iter().rev().fold(0, |value, &byte| value << 8 | i128::from(byte));
         if bytes.len() > size {
-            if !matches!(encoding, Encoding::Plain | Encoding::Wide) {
+            if !matches!(written, Encoding::Plain | Encoding::Wide) {
                 return self.invalid(span, "character constant does not fit in one code unit");
             }
             self.warn(Warning::Multichar, span, "multi-character character constant");
@@ -188,7 +194,7 @@ impl Sema<'_> {
                 }
             }
         }
-        let mut bytes = Vec::new();
+        let (encoding, mut bytes) = (self.effective(encoding), Vec::new());
         for piece in pieces {
             decode(
                 open(self.names.bytes(piece.name)).1,

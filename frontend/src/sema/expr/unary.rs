@@ -97,7 +97,7 @@ impl Sema<'_> {
     }
 
     /// The type of the operand of `sizeof` or `typeof`, which is evaluated only if it is variably modified.
-    pub(in crate::sema) fn type_of_operand(&mut self, operand: ExprId) -> TypeName {
+    pub(crate) fn type_of_operand(&mut self, operand: ExprId) -> TypeName {
         self.flag_variable(operand, SymbolFlags::READ);
         let ty = self.ty(operand);
         let setup = self.types().is_variably_modified(ty).then(|| self.value(operand));

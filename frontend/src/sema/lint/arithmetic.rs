@@ -14,7 +14,7 @@ impl Sema<'_> {
     ) -> bool {
         let Some(y) = self.exact_value(right).filter(|_| self.is_live()) else { return false };
         let Some(format) = self.types().integer_format(self.ty(left)) else { return false };
-        let x = self.exact_value(left).filter(|_| format.signed && !self.options.wrapv);
+        let x = self.exact_value(left).filter(|_| format.signed && !self.settings.wrapv);
         let (at, ty) = (self.span(right), || self.quote_type_of(left));
         let (warning, span, message) = match (op, x) {
             (BinaryOp::Divide | BinaryOp::Remainder, _) if y.magnitude == 0 => {
@@ -50,7 +50,7 @@ impl Sema<'_> {
 
     pub(in crate::sema) fn lint_negation(&mut self, operand: ExprId, span: Span) {
         if let Some(x) =
-            self.exact_value(operand).filter(|x| x.negative && self.is_live() && !self.options.wrapv)
+            self.exact_value(operand).filter(|x| x.negative && self.is_live() && !self.settings.wrapv)
             && self
                 .types()
                 .integer_format(self.ty(operand))

@@ -23,10 +23,7 @@ impl OutOfBounds {
         };
         let array = match exprs[array].kind {
             ExprKind::Symbol(id) => symbols[id].name?,
-            ExprKind::Member { base, field } => {
-                let record = types.record(exprs[base].ty).filter(|record| !record.is_union)?;
-                types.fields[field].name.filter(|_| record.field_ids().next_back() != Some(field))?
-            }
+            ExprKind::Member { field, .. } if !unit.may_be_flexible(array) => types.fields[field].name?,
             _ => return None,
         };
         let (index, span) = (unit.integer_value(index)?, exprs[index].span);

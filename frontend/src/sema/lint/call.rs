@@ -2,8 +2,8 @@
 
 use crate::sema::*;
 
-/// The formats of the standard functions, which their headers do not declare.
-fn standard_format(name: &str) -> Option<FormatCheck> {
+/// The formats and sentinels of the standard functions, which their headers do not declare.
+fn standard_check(name: &str) -> Option<CallCheck> {
     let (takes_list, name) = name.strip_prefix('v').map_or((false, name), |rest| (true, rest));
     let (style, format) = match name {
         "printf" => (FormatStyle::Printf, 0),
@@ -11,35 +11,60 @@ fn standard_format(name: &str) -> Option<FormatCheck> {
         "snprintf" => (FormatStyle::Printf, 2),
         "scanf" => (FormatStyle::Scanf, 0),
         "fscanf" | "sscanf" => (FormatStyle::Scanf, 1),
+        "execl" | "execlp" => return Some(CallCheck::Sentinel(0)),
+        "execle" => return Some(CallCheck::Sentinel(1)),
         _ => return None,
     };
-    Some(FormatCheck { style, format, first: (!takes_list).then_some(format + 1) })
+    Some(CallCheck::Format(FormatCheck { style, format, first: (!takes_list).then_some(format + 1) }))
 }
 
 impl Sema<'_> {
     /// The arguments have been converted.
     pub(in crate::sema) fn lint_call(&mut self, function: SymbolId, arguments: &[ExprId]) {
         if self.wants(Warning::Format) {
-            self.lint_sentinel(function, arguments);
             let is_standard = self.unit.symbols[function].linkage == Linkage::External && self.options.hosted;
-            let declared = self.facts.get(&function).and_then(|facts| facts.format);
-            if let Some(check) =
-                declared.or_else(|| standard_format(self.symbol_name(function)).filter(|_| is_standard))
+            let checks = self.unit.call_checks.get(&function).cloned().unwrap_or_default();
+            for check in
+                checks.into_iter().chain(standard_check(self.symbol_name(function)).filter(|_| is_standard))
             {
-                self.lint_format(check, arguments);
+                match check {
+                    CallCheck::Format(check) => self.lint_format(check, arguments),
+                    CallCheck::Sentinel(following) => self.lint_sentinel(function, following, arguments),
+                    _ => continue,
+                }
+                break;
             }
         }
-        if self.wants(Warning::Nonnull) && self.is_live() {
-            let mask = self.facts.get(&function).map_or(0, |facts| facts.nonnull);
-            for (_, &argument) in
-                arguments.iter().enumerate().take(64).filter(|(index, _)| mask >> index & 1 == 1)
-            {
-                if self.types().is_pointer(self.ty(argument)) && self.unit.integer_value(argument) == Some(0)
+        let checks = self.unit.call_checks.get(&function).cloned().unwrap_or_default();
+        let mut nonnull = 0;
+        for check in checks {
+            match check {
+                CallCheck::Nonnull(mask) => nonnull |= mask,
+                CallCheck::Access { pointer, count, writes: true }
+                    if let (Some(&buffer), Some(&count)) = (arguments.get(pointer), arguments.get(count)) =>
                 {
-                    let message =
-                        format!("this argument of '{}' must not be null", self.symbol_name(function));
-                    self.warn(Warning::Nonnull, self.span(argument), message);
+                    let each =
+                        self.types().pointee(self.ty(buffer)).map_or(1, |ty| self.types().size_of(ty).max(1));
+                    if !matches!(self.symbol_name(function), "fgets" | "snprintf") {
+                        self.lint_room(
+                            function,
+                            buffer,
+                            self.unit.integer_value(count).map(|count| count.saturating_mul(each.into())),
+                        );
+                    }
                 }
+                _ => {}
+            }
+        }
+        for (_, &argument) in
+            arguments.iter().enumerate().take(64).filter(|(index, _)| nonnull >> index & 1 == 1)
+        {
+            if self.types().is_pointer(self.ty(argument))
+                && self.unit.integer_value(argument) == Some(0)
+                && self.is_live()
+            {
+                let message = format!("this argument of '{}' must not be null", self.symbol_name(function));
+                self.warn(Warning::Nonnull, self.span(argument), message);
             }
         }
         if self.wants(Warning::SizeofPointerMemaccess) {
@@ -88,7 +113,7 @@ impl Sema<'_> {
     /// A library function is told to write `size` bytes at `buffer`.
     fn lint_room(&mut self, function: SymbolId, buffer: ExprId, size: Option<i128>) {
         if let Some(size) = size
-            && let Some(room) = self.bytes_after(buffer, false).filter(|room| (1..size).contains(room))
+            && let Some(room) = self.unit.bytes_after(buffer, false).filter(|room| (1..size).contains(room))
             && self.options.is_builtin_allowed(self.symbol_name(function))
             && self.is_live()
         {
@@ -101,13 +126,8 @@ impl Sema<'_> {
     }
 
     /// A list of arguments that should end in a null pointer.
-    fn lint_sentinel(&mut self, function: SymbolId, arguments: &[ExprId]) {
-        let following = match self.symbol_name(function) {
-            "execl" | "execlp" => Some(0),
-            "execle" => Some(1),
-            _ => self.facts.get(&function).and_then(|facts| facts.sentinel),
-        };
-        if let Some(&end) = following.and_then(|following| arguments.iter().nth_back(following))
+    fn lint_sentinel(&mut self, function: SymbolId, following: usize, arguments: &[ExprId]) {
+        if let Some(&end) = arguments.iter().nth_back(following)
             && (self.types().is_integer(self.ty(end)) || self.unit.integer_value(end) != Some(0))
         {
             let message =

@@ -128,7 +128,9 @@ impl<'a> Reader<'a> {
             (b'c', "" | "l") | (b'C', "") if !is_scan => (Type::INT, 0),
             (b'[', _) if !is_scan => return None,
             (b'c' | b's' | b'[', "") => (Type::CHAR, u8::from(!is_scan || allocates)),
-            (b'c' | b's' | b'[', "l") | (b'C' | b'S', "") => (Type::INT, u8::from(!is_scan || allocates)),
+            (b'c' | b's' | b'[', "l") | (b'C' | b'S', "") => {
+                (self.types.wide_char, u8::from(!is_scan || allocates))
+            }
             (b'p', "") => (Type::VOID, 1),
             _ => return None,
         };
@@ -180,15 +182,28 @@ impl Sema<'_> {
             match self.kind(inner) {
                 ExprKind::Cast(Cast::Integer, operand) => formats.push(operand),
                 ExprKind::Conditional { then, otherwise, .. } => formats.extend([otherwise, then]),
+                ExprKind::Call { callee, arguments }
+                    if let Some(original) = self.translated_format(callee, arguments) =>
+                {
+                    formats.push(original)
+                }
                 _ => self.lint_one_format(check.style, inner, values, self.is_unconditional(format)),
             }
         }
     }
 
+    /// The format that a function with the `format_arg` attribute is given.
+    fn translated_format(&self, callee: ExprId, arguments: ExprList) -> Option<ExprId> {
+        self.unit.call_checks.get(&self.called_function(callee)?)?.iter().find_map(|check| match *check {
+            CallCheck::FormatArgument(index) => self.unit.expr_list(arguments).get(index).copied(),
+            _ => None,
+        })
+    }
+
     fn is_unconditional(&self, format: ExprId) -> bool {
         match self.kind(format) {
             ExprKind::Cast(_, operand) => self.is_unconditional(operand),
-            kind => !matches!(kind, ExprKind::Conditional { .. }),
+            kind => !matches!(kind, ExprKind::Conditional { .. } | ExprKind::Call { .. }),
         }
     }
 

@@ -18,7 +18,7 @@ fn allows_only_memory(constraint: &str) -> bool {
 
 impl Sema<'_> {
     pub(crate) fn file_asm(&mut self, text: String) {
-        self.unit.file_asms.push(text);
+        self.unit.file_asms.push((self.unit.definitions.len(), text));
     }
 
     /// Completes `asm`, which has all but its operands, and adds it as a statement.

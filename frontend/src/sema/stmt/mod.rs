@@ -7,6 +7,8 @@ mod asm;
 mod jump;
 mod switch;
 
+use psicc_middle::ir::LoopHints;
+
 pub(crate) use asm::AsmOperandSyntax;
 pub(super) use jump::BarrierKind;
 
@@ -249,7 +251,35 @@ impl Sema<'_> {
         self.emit(StmtKind::Continue, span);
     }
 
-    pub(crate) fn return_statement(&mut self, expr: Option<ExprId>, span: Span) {
+    /// Adds a loop, with what the pragmas before it have said.
+    pub(crate) fn emit_loop(&mut self, kind: StmtKind, hints: Option<LoopHints>, span: Span) {
+        let statement = self.emit(kind, span);
+        self.unit.loop_hints.extend(hints.map(|hints| (statement, hints)));
+    }
+
+    /// Checks that nothing is left to do after the call that a `musttail` return makes.
+    fn demand_tail_call(&mut self, value: Option<ExprId>, span: Span) {
+        let chain = std::iter::successors(self.state().cleanups, |&id| self.unit.cleanups[id].outer);
+        let has_cleanup =
+            chain.into_iter().any(|id| matches!(self.unit.cleanups[id].action, CleanupAction::Call(_)));
+        let mut call = value;
+        while let Some(ExprKind::Cast(Cast::Integer, inner)) = call.map(|call| self.kind(call))
+            && call.is_some_and(|call| [call, inner].iter().all(|&it| self.types().is_pointer(self.ty(it))))
+        {
+            call = Some(inner);
+        }
+        match call.map(|call| (call, self.kind(call))) {
+            _ if has_cleanup => _ = self.error(span, "a 'musttail' call cannot be in the scope of a cleanup"),
+            Some((call, ExprKind::Call { .. })) => _ = self.mark(call, ExprFlags::MUST_TAIL),
+            // A call of the library may have come to no call at all.
+            Some((call, _)) if self.is(call, ExprFlags::LOOSE) || self.is_error(call) => {}
+            _ => {
+                _ = self.error(span, "'musttail' needs a call whose result is returned without a conversion")
+            }
+        }
+    }
+
+    pub(crate) fn return_statement(&mut self, expr: Option<ExprId>, must_tail: bool, span: Span) {
         let result = self.state().result;
         let returns_void = self.types().is_void(result);
         let value = match expr {
@@ -286,6 +316,9 @@ impl Sema<'_> {
                 Some(value)
             }
         };
+        if must_tail {
+            self.demand_tail_call(value, span);
+        }
         self.emit(StmtKind::Return(value), span);
     }
 }

@@ -21,7 +21,9 @@ impl AsmSyntax for Syntax {
             'A' => Allowed::Pair([named("rax"), named("rdx")]),
             'Y' if letters.next()? == 'z' => Register(named("xmm0")),
             'v' => Register(AsmPlace::Class('x')),
-            class @ ('q' | 'Q' | 'R' | 'l' | 'x' | 't' | 'u' | 'f') => Register(AsmPlace::Class(class)),
+            class @ ('q' | 'Q' | 'R' | 'l' | 'U' | 'x' | 'y' | 't' | 'u' | 'f') => {
+                Register(AsmPlace::Class(class))
+            }
             'e' => Constant(i32::MIN.into()..=i32::MAX.into()),
             'Z' | 'L' => Constant(0..=u32::MAX.into()),
             'I' => Constant(0..=31),
@@ -36,7 +38,7 @@ impl AsmSyntax for Syntax {
 
     fn register_type(&self, place: &AsmPlace, scalar: Option<ir::Type>, size: u64) -> Option<ir::Type> {
         let class = match place {
-            AsmPlace::Class(class) => *class,
+            AsmPlace::Class(class) | AsmPlace::ClassOrMemory(class) => *class,
             AsmPlace::Register(name) if name.starts_with("xmm") => 'x',
             _ => 'r',
         };
@@ -48,6 +50,8 @@ impl AsmSyntax for Syntax {
             ('x', _, 8) => Some(ir::Type::F64),
             ('x', _, 16) => Some(ir::Type::I64x2),
             ('x', ..) => None,
+            ('y', _, 4 | 8) => ir::Type::int_of_bytes(size),
+            ('y', ..) => None,
             _ => ir::Type::int_of_bytes(size),
         }
     }
@@ -55,6 +59,20 @@ impl AsmSyntax for Syntax {
     fn goto_exit(&self, label: &str, number: usize, operand: usize, next: Option<&str>) -> String {
         let jump = next.map_or(String::new(), |next| format!("\n\tjmp {next}"));
         format!("{label}: movl ${number}, %{operand}{jump}")
+    }
+
+    fn size_suffix(&self, modifier: &str, ty: ir::Type) -> Option<&'static str> {
+        use ir::Type::*;
+        Some(match (modifier, ty) {
+            ("z", I8) => "b",
+            ("z", I16) => "w",
+            ("z", I64) => "q",
+            ("Z", I64) => "ll",
+            ("Z", I16) | ("z" | "Z", F32) => "s",
+            ("z" | "Z", I32 | F64) => "l",
+            ("z" | "Z", F80) => "t",
+            _ => return None,
+        })
     }
 
     fn flag_output(&self, condition: &str, operand: usize) -> Option<String> {

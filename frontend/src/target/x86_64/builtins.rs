@@ -29,6 +29,7 @@ pub(super) fn named(name: &str) -> Option<MachineBuiltin> {
             reading("rdtsc; shlq $32, %%rdx; orq %%rdx, %%rax", "rdx", Type::integer(IntKind::ULongLong))
         }
         "thread_pointer" => reading("movq %%fs:0, %%rax", "", Type::NULLPTR),
+        "speculation_safe_value" => SpeculationBarrier("lfence"),
         "unwind_init" => SaveRegisters("rbx r12 r13 r14 r15"),
         // The saved frame pointer and the return address lie below the caller's stack pointer.
         "dwarf_cfa" => AboveFrame(2),

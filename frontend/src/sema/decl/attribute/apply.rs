@@ -1,6 +1,6 @@
 //! What attributes do to the types, objects and functions that they are attached to.
 
-use super::{alignment_in, attributes_of, without_underscores};
+use super::{alignment_in, attributes_of, expected_alignment_in, plain_name};
 use crate::sema::*;
 
 impl Sema<'_> {
@@ -12,7 +12,8 @@ impl Sema<'_> {
     ) {
         for &Attribute { ref kind, span, is_standard } in attributes {
             let suits = match kind {
-                AttributeKind::Fallthrough => false,
+                AttributeKind::Fallthrough | AttributeKind::MustTail => false,
+                AttributeKind::Diagnostic(_) => subject == Subject::Function,
                 AttributeKind::Flag(SymbolFlags::NORETURN | SymbolFlags::NODISCARD) if is_standard => {
                     subject == Subject::Function
                 }
@@ -73,7 +74,7 @@ impl Sema<'_> {
 
     fn in_mode(&mut self, ty: Type, mode: Name) -> Option<Type> {
         let types = &mut self.unit.types;
-        let mode = without_underscores(self.names.text(mode));
+        let mode = plain_name(self.names.text(mode));
         let (lanes, mode) = match mode.strip_prefix('V') {
             Some(rest) => {
                 let (lanes, scalar) = rest.split_at_checked(rest.len().checked_sub(2)?)?;
@@ -116,6 +117,9 @@ impl Sema<'_> {
     ) -> Type {
         let mut variation = self.types().variation(ty);
         variation.align = alignment_in(attributes_of(specifiers, declarator)).or(variation.align);
+        variation.says_signed = specifiers.says_signed && !self.options.signed_bitfields;
+        variation.expected_alignment_log2 = expected_alignment_in(attributes_of(specifiers, declarator))
+            .max(variation.expected_alignment_log2);
         for attribute in attributes_of(specifiers, declarator) {
             match attribute.kind {
                 AttributeKind::TransparentUnion => variation.transparent_union = true,
@@ -154,6 +158,36 @@ impl Sema<'_> {
         Some(align)
     }
 
+    /// The `copy` attribute.
+    fn copy_attributes(&mut self, model: SymbolId, id: SymbolId) {
+        use SymbolFlags as F;
+        let copied = F::NORETURN
+            | F::RETURNS_TWICE
+            | F::PURE
+            | F::CONST
+            | F::MALLOC
+            | F::COLD
+            | F::HOT
+            | F::NOTHROW
+            | F::USED
+            | F::RETAIN
+            | F::NODISCARD
+            | F::NO_STACK_PROTECTOR
+            | F::PRESERVES_REGISTERS;
+        let (flags, theirs) = (self.unit.symbols[model].flags, self.unit.symbols[model].attributes.clone());
+        let Symbol { flags: own_flags, attributes: own, .. } = &mut self.unit.symbols[id];
+        *own_flags |= flags & copied;
+        (own.align, own.allocation) = (own.align.max(theirs.align), own.allocation.or(theirs.allocation));
+        own.section = own.section.take().or(theirs.section);
+        own.diagnostic = own.diagnostic.take().or(theirs.diagnostic);
+        if let Some(checks) = self.unit.call_checks.get(&model).cloned() {
+            self.unit.call_checks.entry(id).or_default().extend(checks);
+        }
+        if let Some(adjustments) = self.facts.get(&model).map(|facts| facts.adjustments.clone()) {
+            self.facts.entry(id).or_default().adjustments.extend(adjustments);
+        }
+    }
+
     /// Applies the attributes of a declaration to its function or object.
     pub(in crate::sema::decl) fn apply_attributes(
         &mut self,
@@ -165,9 +199,7 @@ impl Sema<'_> {
         self.note_deprecation(declarator.span, attributes_of(specifiers, declarator));
         for attribute in attributes_of(specifiers, declarator) {
             if let AttributeKind::Copy(model) = attribute.kind {
-                let SymbolAttributes { align, section, .. } = self.unit.symbols[model].attributes.clone();
-                let own = &mut self.unit.symbols[id].attributes;
-                (own.align, own.section) = (own.align.max(align), own.section.take().or(section));
+                self.copy_attributes(model, id);
             }
         }
         let symbol = &mut self.unit.symbols[id];
@@ -198,8 +230,13 @@ impl Sema<'_> {
                     symbol.flags |= SymbolFlags::DEPRECATED;
                     self.facts.entry(id).or_default().deprecated_at = Some(declarator.span);
                 }
-                &AttributeKind::Sentinel(following) => {
-                    self.facts.entry(id).or_default().sentinel = Some(following)
+                &AttributeKind::Check(check) => self.unit.call_checks.entry(id).or_default().push(check),
+                &AttributeKind::Allocation(size) => symbol.attributes.allocation = Some(size),
+                AttributeKind::Diagnostic(diagnostic) => {
+                    symbol.attributes.diagnostic = Some(Box::new(diagnostic.clone()))
+                }
+                AttributeKind::Settings(adjustments) => {
+                    self.facts.entry(id).or_default().adjustments.extend_from_slice(adjustments)
                 }
                 AttributeKind::Resolver(_) | AttributeKind::Version(_) => {
                     self.late_attributes.push((id, attribute.clone()));
@@ -216,8 +253,7 @@ impl Sema<'_> {
                 &AttributeKind::TlsModel(model) => symbol.attributes.tls_model = Some(model),
                 &AttributeKind::Constructor(priority) => symbol.attributes.constructor = Some(priority),
                 &AttributeKind::Destructor(priority) => symbol.attributes.destructor = Some(priority),
-                &AttributeKind::Format(check) => self.facts.entry(id).or_default().format = Some(check),
-                &AttributeKind::Nonnull(mask) => self.facts.entry(id).or_default().nonnull |= mask,
+
                 AttributeKind::Alias(target) => {
                     self.facts.entry(id).or_default().alias = Some((target.clone(), *span))
                 }

@@ -1,15 +1,19 @@
 //! Attributes, in GNU C's spelling and in C23's.
 //!
 //! Each is turned into an [`AttributeKind`] as soon as it is read, and applied by whatever it turns out to be
-//! attached to. One that is only a hint may be dropped; one that changes meaning is obeyed or refused.
+//! attached to. The table of what psicc accepts says which are honoured, which are dropped and which refused.
 
 mod apply;
+mod query;
 mod read;
+mod settings;
 
-pub(crate) use read::{is_attribute, standard_attribute_version};
+pub(in crate::sema) use read::Forms;
+pub(crate) use settings::Adjustment;
 
-use psicc_middle::ir::{TlsModel, Visibility};
+use psicc_middle::ir::{AllocationSize, CallDiagnostic, TlsModel, Visibility};
 
+use crate::accepted::attributes::plain_name;
 use crate::sema::*;
 
 pub(crate) type Attributes = Vec<Attribute>;
@@ -58,7 +62,11 @@ pub(crate) enum AttributeKind {
     VectorSize(u64),
     MayAlias,
     TransparentUnion,
+    DesignatedInit,
+    /// `warn_if_not_aligned`
+    ExpectedAlignment(u32),
     Fallthrough,
+    MustTail,
     Section(Box<str>),
     Alias(Box<str>),
     WeakRef(Option<Box<str>>),
@@ -67,13 +75,12 @@ pub(crate) enum AttributeKind {
     Constructor(u16),
     Destructor(u16),
     Cleanup(SymbolId),
-    /// Takes the section and the alignment of this symbol. Its other attributes are only hints.
+    /// Takes the attributes of this symbol, except those of linkage and inlining.
     Copy(SymbolId),
-    Format(FormatCheck),
-    /// A bit for each of the first 64 parameters that must not be null.
-    Nonnull(u64),
-    /// How many arguments follow the null pointer that ends the list.
-    Sentinel(usize),
+    Check(CallCheck),
+    Allocation(AllocationSize),
+    Diagnostic(CallDiagnostic),
+    Settings(Vec<Adjustment>),
     Deprecated(Deprecation),
     /// The name of the function that picks this one's body when the program is loaded.
     Resolver(Box<str>),
@@ -95,27 +102,11 @@ impl AttributeKind {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum FormatStyle {
-    Printf,
-    Scanf,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct FormatCheck {
-    pub(in crate::sema) style: FormatStyle,
-    /// The index of the format among the arguments.
-    pub(in crate::sema) format: usize,
-    /// The index of the first value; `None` if they come in a `va_list`.
-    pub(in crate::sema) first: Option<usize>,
-}
-
-/// What attributes say about a function, for checking its calls, and about an alias.
+/// What attributes say about a symbol that only checking needs.
 #[derive(Clone, Default)]
 pub(in crate::sema) struct Facts {
-    pub(in crate::sema) format: Option<FormatCheck>,
-    pub(in crate::sema) nonnull: u64,
-    pub(in crate::sema) sentinel: Option<usize>,
+    /// For its definition.
+    pub(in crate::sema) adjustments: Vec<Adjustment>,
     pub(in crate::sema) deprecated_at: Option<Span>,
     pub(in crate::sema) alias: Option<(Box<str>, Span)>,
 }
@@ -158,6 +149,11 @@ pub(super) fn visibility_named(name: &str) -> Option<Visibility> {
     })
 }
 
-fn without_underscores(name: &str) -> &str {
-    name.strip_prefix("__").and_then(|name| name.strip_suffix("__")).unwrap_or(name)
+/// The strictest of the `warn_if_not_aligned` attributes, as a power of two.
+pub(super) fn expected_alignment_in<'a>(attributes: impl IntoIterator<Item = &'a Attribute>) -> u8 {
+    let expected = |attribute: &Attribute| match attribute.kind {
+        AttributeKind::ExpectedAlignment(align) => align.checked_ilog2(),
+        _ => None,
+    };
+    attributes.into_iter().filter_map(expected).max().unwrap_or(0) as u8
 }

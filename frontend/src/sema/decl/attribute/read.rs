@@ -1,24 +1,18 @@
-//! The attributes that psicc knows, and the reading of their arguments.
+//! Reading an attribute and its arguments.
 
-use psicc_middle::ir::TlsModel;
+use psicc_middle::ir::{AllocationSize, CallDiagnostic, PatchableEntry, TlsModel, ZeroedRegisters};
 
-use super::{visibility_named, without_underscores};
+use super::settings::thunk_named;
+use super::visibility_named;
+use crate::accepted::Status;
+use crate::accepted::attributes::{plain_name, standard_version};
 use crate::sema::*;
 
-/// How an attribute is read.
-#[derive(Clone, Copy)]
-enum Form {
-    Flag(SymbolFlags),
-    /// Has a case in [`Sema::read_attribute`].
-    Special,
-    /// Promises or asks something that a compiler is free to make no use of.
-    Hint,
-    /// Changes meaning in a way that psicc does not implement.
-    Unsupported,
-}
-
-fn form_of(name: &str) -> Option<Form> {
-    Some(Form::Flag(match name {
+/// The status of each name that has stood for an attribute, since headers repeat a few of them very often.
+pub(in crate::sema) type Forms = FxHashMap<Name, Option<Status>>;
+/// The attributes that only set flags.
+pub(super) fn flags_named(name: &str) -> Option<SymbolFlags> {
+    Some(match name {
         "always_inline" => SymbolFlags::ALWAYS_INLINE,
         "cold" => SymbolFlags::COLD,
         "common" => SymbolFlags::COMMON,
@@ -33,95 +27,40 @@ fn form_of(name: &str) -> Option<Form> {
         "pure" => SymbolFlags::PURE,
         "returns_twice" => SymbolFlags::RETURNS_TWICE,
         "unused" | "maybe_unused" => SymbolFlags::MAYBE_UNUSED,
-        "used" | "retain" => SymbolFlags::USED,
+        "used" => SymbolFlags::USED,
+        "retain" => SymbolFlags::USED | SymbolFlags::RETAIN,
+        "no_reorder" => SymbolFlags::NO_REORDER,
+        "naked" => {
+            SymbolFlags::NAKED | SymbolFlags::NOINLINE | SymbolFlags::NOIPA | SymbolFlags::NO_STACK_PROTECTOR
+        }
+        "nothrow" => SymbolFlags::NOTHROW,
+        "no_caller_saved_registers" => SymbolFlags::PRESERVES_REGISTERS | SymbolFlags::NOINLINE,
+        "uninitialized" => SymbolFlags::UNINITIALIZED,
         "warn_unused_result" => SymbolFlags::NODISCARD,
         "flatten" => SymbolFlags::FLATTEN,
         "no_stack_protector" => SymbolFlags::NO_STACK_PROTECTOR,
         "weak" => SymbolFlags::WEAK,
-        "alias" | "aligned" | "cleanup" | "constructor" | "copy" | "deprecated" | "destructor"
-        | "fallthrough" | "format" | "ifunc" | "sentinel" | "symver" | "unavailable" | "may_alias"
-        | "mode" | "nodiscard" | "nonnull" | "packed" | "section" | "tls_model" | "transparent_union"
-        | "vector_size" | "visibility" | "weakref" => return Some(Form::Special),
-        "access"
-        | "alloc_align"
-        | "alloc_size"
-        | "artificial"
-        | "assume_aligned"
-        | "cdecl"
-        | "designated_init"
-        | "error"
-        | "externally_visible"
-        | "fastcall"
-        | "force_align_arg_pointer"
-        | "format_arg"
-        | "gcc_struct"
-        | "leaf"
-        | "no_address_safety_analysis"
-        | "no_icf"
-        | "no_instrument_function"
-        | "no_profile_instrument_function"
-        | "no_reorder"
-        | "no_sanitize"
-        | "no_sanitize_address"
-        | "no_sanitize_thread"
-        | "no_sanitize_undefined"
-        | "no_split_stack"
-        | "nocf_check"
-        | "noclone"
-        | "nonstring"
-        | "noplt"
-        | "nothrow"
-        | "optimize"
-        | "regparm"
-        | "reproducible"
-        | "returns_nonnull"
-        | "simd"
-        | "stdcall"
-        | "sysv_abi"
-        | "target"
-        | "target_clones"
-        | "unsequenced"
-        | "warn_if_not_aligned"
-        | "warning" => return Some(Form::Hint),
-        "interrupt" | "ms_abi" | "ms_struct" | "naked" | "scalar_storage_order" => {
-            return Some(Form::Unsupported);
-        }
         _ => return None,
-    }))
-}
-
-/// The answer to `__has_attribute`.
-pub(crate) fn is_attribute(name: &str) -> bool {
-    let name = without_underscores(name);
-    // A program that asks for `target` goes on to use instructions that psicc does not have.
-    !name.starts_with("target") && form_of(name).is_some_and(|form| !matches!(form, Form::Unsupported))
-}
-
-/// The answer to `__has_c_attribute` for a name without a prefix.
-pub(crate) fn standard_attribute_version(name: &str) -> u32 {
-    match without_underscores(name) {
-        "deprecated" | "fallthrough" | "maybe_unused" | "nodiscard" | "noreturn" | "_Noreturn"
-        | "reproducible" | "unsequenced" => 202311,
-        _ => 0,
-    }
+    })
 }
 
 impl Sema<'_> {
-    /// Whether the arguments of an attribute are of any use; if not, the parser skips them unread.
-    pub(crate) fn reads_arguments(&self, name: AttributeName) -> bool {
-        matches!(
-            self.form_named(name).1,
-            Some(Form::Special | Form::Flag(SymbolFlags::MAYBE_UNUSED | SymbolFlags::NORETURN))
-        )
+    /// Whether an attribute is honoured. The parser skips the arguments of any other unread.
+    pub(crate) fn reads_arguments(&mut self, name: AttributeName) -> bool {
+        matches!(self.status_of(name).1, Some(Status::Honoured { .. }))
     }
 
-    fn form_named(&self, written: AttributeName) -> (Name, Option<Form>) {
+    fn status_of(&mut self, written: AttributeName) -> (Name, Option<Status>) {
         let (name, is_known) = match written {
             AttributeName::Gnu(name) => (name, true),
-            AttributeName::Standard(name) => (name, standard_attribute_version(self.text(name)) != 0),
-            AttributeName::Prefixed(prefix, name) => (name, without_underscores(self.text(prefix)) == "gnu"),
+            AttributeName::Standard(name) => (name, standard_version(self.text(name)) != 0),
+            AttributeName::Prefixed(prefix, name) => {
+                let words = [prefix, name].map(|word| plain_name(self.text(word)));
+                (name, matches!(words, ["gnu", _] | ["clang", "musttail"]))
+            }
         };
-        (name, form_of(without_underscores(self.text(name))).filter(|_| is_known))
+        let look_up = || self.platform.attribute_status(plain_name(self.names.text(name)));
+        (name, self.attribute_forms.entry(name).or_insert_with(look_up).filter(|_| is_known))
     }
 
     pub(crate) fn names_constant(&self, name: Name) -> bool {
@@ -136,12 +75,11 @@ impl Sema<'_> {
         arguments: &[AttributeArgument],
         span: Span,
     ) -> Option<Attribute> {
-        let (name, form) = self.form_named(written);
-        let text = || without_underscores(self.names.text(name));
-        let kind = match form {
-            Some(Form::Flag(flags)) if arguments.is_empty() => AttributeKind::Flag(flags),
-            Some(Form::Hint) => return None,
-            Some(Form::Special | Form::Flag(_)) => {
+        let (name, status) = self.status_of(written);
+        let text = || plain_name(self.names.text(name));
+        let kind = match status {
+            Some(Status::Harmless { .. }) => return None,
+            Some(Status::Honoured { .. }) => {
                 let errors = self.diagnostics.error_count();
                 match self.read_attribute(name, arguments) {
                     Some(kind) => kind?,
@@ -152,8 +90,8 @@ impl Sema<'_> {
                     }
                 }
             }
-            Some(Form::Unsupported) => {
-                self.error(span, format!("attribute '{}' is not supported", text()));
+            Some(status) => {
+                self.diagnostics.complain(status, span, &format!("attribute '{}'", text()));
                 return None;
             }
             None => {
@@ -171,7 +109,32 @@ impl Sema<'_> {
         arguments: &[AttributeArgument],
     ) -> Option<Option<AttributeKind>> {
         use AttributeArgument::{Expr, Word};
-        Some(Some(match (without_underscores(self.names.text(name)), arguments) {
+        Some(Some(match (plain_name(self.names.text(name)), arguments) {
+            (name, []) if let Some(flags) = flags_named(name) => AttributeKind::Flag(flags),
+            // With a deallocator it says how to free the result, and not that the result is fresh.
+            ("malloc", &[deallocator] | &[deallocator, Expr(_)]) => {
+                if let Word(function, span) = deallocator {
+                    self.identifier(function, span, false);
+                }
+                return Some(None);
+            }
+            ("designated_init", []) => AttributeKind::DesignatedInit,
+            ("warn_if_not_aligned", &[Expr(alignment)]) => {
+                AttributeKind::ExpectedAlignment(self.requested_alignment(alignment))
+            }
+            ("musttail", []) => AttributeKind::MustTail,
+            (section @ ("noinit" | "persistent"), []) => AttributeKind::Section(format!(".{section}").into()),
+            (word @ ("error" | "warning"), &[Expr(text)]) => AttributeKind::Diagnostic(CallDiagnostic {
+                is_error: word == "error",
+                text: self.literal_text(text)?,
+            }),
+            ("alloc_size", &[size]) => {
+                AttributeKind::Allocation(AllocationSize { size: self.position(size)?, count: None })
+            }
+            ("alloc_size", &[size, count]) => AttributeKind::Allocation(AllocationSize {
+                size: self.position(size)?,
+                count: Some(self.position(count)?),
+            }),
             ("packed", []) => AttributeKind::Packed,
             ("nodiscard", []) => AttributeKind::Flag(SymbolFlags::NODISCARD),
             ("nodiscard", &[Expr(reason)]) => {
@@ -188,8 +151,7 @@ impl Sema<'_> {
             ("alias", &[Expr(name)]) => AttributeKind::Alias(self.literal_text(name)?.into()),
             ("ifunc", &[Expr(name)]) => AttributeKind::Resolver(self.literal_text(name)?.into()),
             ("symver", &[Expr(name)]) => AttributeKind::Version(self.literal_text(name)?.into()),
-            ("sentinel", []) => AttributeKind::Sentinel(0),
-            ("sentinel", &[following]) => AttributeKind::Sentinel(self.numeric_argument(following)?),
+
             (word @ ("deprecated" | "unavailable"), [] | [Expr(_)]) => {
                 let forbids = word == "unavailable";
                 let reason =
@@ -228,33 +190,84 @@ impl Sema<'_> {
                 let ExprKind::Symbol(model) = self.kind(model) else { return None };
                 AttributeKind::Copy(model)
             }
+            ("format" | "format_arg" | "nonnull" | "sentinel" | "access", _) => {
+                return Some(self.read_check(name, arguments)?.map(AttributeKind::Check));
+            }
+            _ => AttributeKind::Settings(self.read_adjustments(name, arguments)?),
+        }))
+    }
+
+    /// As [`Self::read_attribute`], for the attributes that check calls.
+    fn read_check(&mut self, name: Name, arguments: &[AttributeArgument]) -> Option<Option<CallCheck>> {
+        use AttributeArgument::Word;
+        Some(Some(match (plain_name(self.names.text(name)), arguments) {
+            ("sentinel", []) => CallCheck::Sentinel(0),
+            ("sentinel", &[following]) => CallCheck::Sentinel(self.numeric_argument(following)?),
+            ("format_arg", &[format]) => CallCheck::FormatArgument(self.position(format)?),
             ("format", &[Word(style, _), format, first]) => {
-                let style = match without_underscores(self.text(style)) {
+                let style = match plain_name(self.text(style)) {
                     "printf" | "gnu_printf" => FormatStyle::Printf,
                     "scanf" | "gnu_scanf" => FormatStyle::Scanf,
                     _ => return Some(None),
                 };
-                let format = self.numeric_argument::<usize>(format)?.checked_sub(1)?;
-                AttributeKind::Format(FormatCheck {
-                    style,
-                    format,
-                    first: self.numeric_argument::<usize>(first)?.checked_sub(1),
-                })
+                let (format, first) =
+                    (self.position(format)?, self.numeric_argument::<usize>(first)?.checked_sub(1));
+                CallCheck::Format(FormatCheck { style, format, first })
+            }
+            ("access", &[Word(..), _]) => return Some(None),
+            ("access", &[Word(mode, _), pointer, count]) => {
+                let writes = matches!(plain_name(self.text(mode)), "write_only" | "read_write");
+                CallCheck::Access { pointer: self.position(pointer)?, count: self.position(count)?, writes }
             }
             ("nonnull", _) => {
                 let mut mask = if arguments.is_empty() { u64::MAX } else { 0 };
                 for &position in arguments {
-                    mask |= 1u64
-                        .checked_shl(self.numeric_argument::<u32>(position)?.checked_sub(1)?)
-                        .unwrap_or(0);
+                    mask |= 1u64.unbounded_shl(self.position(position)?);
                 }
-                if !self.wants(Warning::Nonnull) {
-                    return Some(None);
-                }
-                AttributeKind::Nonnull(mask)
+                CallCheck::Nonnull(mask)
             }
             _ => return None,
         }))
+    }
+
+    fn read_adjustments(&mut self, name: Name, arguments: &[AttributeArgument]) -> Option<Vec<Adjustment>> {
+        use AttributeArgument::{Expr, Word};
+        Some(vec![match (plain_name(self.names.text(name)), arguments) {
+            (word @ ("optimize" | "target"), [_, ..]) => {
+                let operand = |argument: &AttributeArgument| match *argument {
+                    Expr(expr) => Some(expr),
+                    Word(..) => None,
+                };
+                return self.option_list(
+                    word == "target",
+                    &arguments.iter().map(operand).collect::<Option<Vec<_>>>()?,
+                );
+            }
+            ("force_align_arg_pointer", []) => Adjustment::RealignStack,
+            ("stack_protect", []) => Adjustment::ProtectStack,
+            ("no_profile_instrument_function", []) => Adjustment::Unprofiled,
+            ("indirect_branch", &[Expr(kind)]) => {
+                Adjustment::IndirectBranch(thunk_named(&self.literal_text(kind)?)?)
+            }
+            ("function_return", &[Expr(kind)]) => {
+                Adjustment::FunctionReturn(thunk_named(&self.literal_text(kind)?)?)
+            }
+            ("zero_call_used_regs", &[Expr(which)]) => {
+                let which = self.literal_text(which)?;
+                Adjustment::ZeroRegisters(ZeroedRegisters::NAMED.iter().find(|row| row.0 == which)?.1)
+            }
+            ("patchable_function_entry", &[count] | &[count, _]) => {
+                let before = arguments.get(1).map_or(Some(0), |&before| self.numeric_argument(before))?;
+                let count = self.numeric_argument(count).filter(|&count| count >= before)?;
+                Adjustment::Patchable(PatchableEntry { count, before })
+            }
+            _ => return None,
+        }])
+    }
+
+    /// The index of the parameter whose number an argument is.
+    fn position<T: TryFrom<u32>>(&mut self, argument: AttributeArgument) -> Option<T> {
+        self.numeric_argument::<u32>(argument)?.checked_sub(1)?.try_into().ok()
     }
 
     fn numeric_argument<T: TryFrom<i128>>(&mut self, argument: AttributeArgument) -> Option<T> {

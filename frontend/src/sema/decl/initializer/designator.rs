@@ -46,6 +46,16 @@ impl Sema<'_> {
         }
     }
 
+    /// An item of a list that has no designator.
+    pub(crate) fn positional_item(&mut self, open: &OpenInitializer, span: Span) {
+        let Some(level) = open.levels.iter().rfind(|level| level.is_braced) else { return };
+        if self.types().record(level.object.ty).is_some_and(|record| record.wants_designators) {
+            let message =
+                format!("the members of {} should be initialized by name", self.quote(level.object.ty));
+            self.warn(Warning::DesignatedInit, span, message);
+        }
+    }
+
     fn designate_member(&mut self, open: &mut OpenInitializer, name: Name, span: Span) -> Option<()> {
         let path = self.member_path(open.top().object.ty, name, span)?;
         for (depth, field) in path.into_iter().enumerate() {

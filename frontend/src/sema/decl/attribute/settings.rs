@@ -1,0 +1,118 @@
+//! The attributes and pragmas that change how a function is compiled.
+//!
+//! Each is kept as an [`Adjustment`], and a definition applies them to the command line's [`Settings`]: first
+//! those of the pragmas in force, and then those of its declarations.
+
+use psicc_middle::ir::{PatchableEntry, StackProtector, Thunk, ZeroedRegisters};
+
+use crate::accepted::Status;
+use crate::options::Contraction;
+use crate::sema::*;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Adjustment {
+    Optimize(Box<str>),
+    Target(Box<str>),
+    RealignStack,
+    ZeroRegisters(ZeroedRegisters),
+    Patchable(PatchableEntry),
+    ProtectStack,
+    Unprofiled,
+    IndirectBranch(Thunk),
+    FunctionReturn(Thunk),
+    /// `#pragma STDC FENV_ACCESS`
+    AccessEnvironment(bool),
+    /// `#pragma STDC FP_CONTRACT`
+    Contract(bool),
+    /// `#pragma STDC CX_LIMITED_RANGE`
+    LimitComplexRange(bool),
+}
+
+impl Adjustment {
+    /// False if it has no effect.
+    fn apply(&self, settings: &mut Settings, options: &Options) -> bool {
+        let attributes = &mut settings.attributes;
+        match *self {
+            Adjustment::Optimize(ref item) => return settings.optimize(item),
+            Adjustment::Target(ref item) => {
+                let features = attributes.features.get_or_insert(options.target.machine().baseline);
+                return (crate::target::platform(options.target).apply_feature)(features, item)
+                    || &**item == "default";
+            }
+            Adjustment::RealignStack => attributes.realigns_stack = true,
+            Adjustment::ZeroRegisters(which) => attributes.hardening.zeroed_registers = Some(which),
+            Adjustment::Patchable(entry) => attributes.instrumentation.patchable_entry = Some(entry),
+            Adjustment::ProtectStack => attributes.hardening.stack_protector = Some(StackProtector::All),
+            Adjustment::Unprofiled => attributes.instrumentation.is_unprofiled = true,
+            Adjustment::IndirectBranch(thunk) => attributes.hardening.indirect_branch = Some(thunk),
+            Adjustment::FunctionReturn(thunk) => attributes.hardening.function_return = Some(thunk),
+            Adjustment::AccessEnvironment(is_on) => settings.accesses_environment = is_on,
+            Adjustment::Contract(is_on) => {
+                settings.float.contraction = if is_on { Contraction::On } else { Contraction::Off }
+            }
+            Adjustment::LimitComplexRange(is_on) => settings.float.cx_limited_range = is_on,
+        }
+        true
+    }
+
+    /// Whether it takes a liberty away, so that a whole function can obey it for the sake of one block.
+    pub(in crate::sema) fn is_restriction(&self) -> bool {
+        use Adjustment::*;
+        matches!(self, AccessEnvironment(true) | Contract(false) | LimitComplexRange(false))
+    }
+}
+
+pub(super) fn thunk_named(name: &str) -> Option<Thunk> {
+    Some(match name {
+        "keep" => Thunk::Keep,
+        "thunk" => Thunk::Shared,
+        "thunk-inline" => Thunk::Inline,
+        "thunk-extern" => Thunk::Extern,
+        _ => return None,
+    })
+}
+
+impl Sema<'_> {
+    /// The operands of `optimize` or of `target`: numbers, and strings of items with commas between them.
+    pub(crate) fn option_list(&mut self, is_target: bool, operands: &[ExprId]) -> Option<Vec<Adjustment>> {
+        let mut adjustments = Vec::new();
+        for &operand in operands {
+            let level = self.unit.integer_value(operand).filter(|_| !is_target);
+            let text = level.map(|level| level.to_string()).or_else(|| self.literal_text(operand))?;
+            for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {
+                let (adjustment, because) = match is_target {
+                    true => (Adjustment::Target(item.into()), "psicc generates no code for it"),
+                    false => {
+                        (Adjustment::Optimize(item.into()), "psicc has no such option for a single function")
+                    }
+                };
+                if !adjustment.apply(&mut self.settings.clone(), self.options) {
+                    self.diagnostics.complain(
+                        Status::Idle { because },
+                        self.span(operand),
+                        &format!("'{item}'"),
+                    );
+                }
+                adjustments.push(adjustment);
+            }
+        }
+        Some(adjustments)
+    }
+
+    /// Makes the settings those of the function that is about to be defined.
+    pub(in crate::sema) fn adopt_settings(&mut self, function: SymbolId) {
+        let own = self.facts.get(&function).map_or(&[][..], |facts| &facts.adjustments);
+        for adjustment in self.pragmas.adjustments().chain(own) {
+            adjustment.apply(&mut self.settings, self.options);
+        }
+    }
+
+    /// One of the standard's pragmas. In a function it holds for all of it, if it restricts, or else not at all.
+    pub(crate) fn standard_pragma(&mut self, adjustment: Adjustment) {
+        if !self.is_in_function() {
+            self.pragmas.set_standard(adjustment);
+        } else if adjustment.is_restriction() {
+            adjustment.apply(&mut self.settings, self.options);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! What a function's attributes ask of its calls. Only warnings depend on it.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FormatStyle {
+    Printf,
+    Scanf,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FormatCheck {
+    pub(crate) style: FormatStyle,
+    /// The index of the format among the arguments.
+    pub(crate) format: usize,
+    /// The index of the first value; `None` if they come in a `va_list`.
+    pub(crate) first: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum CallCheck {
+    Format(FormatCheck),
+    /// The result is a format that takes the same values as the argument with this index.
+    FormatArgument(usize),
+    /// A bit for each of the first 64 arguments that must not be null.
+    Nonnull(u64),
+    /// How many arguments follow the null pointer that ends the list.
+    Sentinel(usize),
+    /// The indices of a pointer, and of the number of elements that the function accesses there.
+    Access {
+        pointer: usize,
+        count: usize,
+        writes: bool,
+    },
+}
