@@ -1,13 +1,14 @@
-// An unrolled loop makes every number of trips that the original does, and leaves the same values.
+// An unrolled loop makes every number of iterations that the original does, and leaves the same values.
 // flags: --target=st231-elf
 // run: -O2
+// run: -O2 -fno-modulo-sched
 // run: -O2 -fno-schedule-insns -fno-if-conversion
-// emit: -O2 --emit=ir
+// emit: -O2 --emit=ir -fno-modulo-sched
 // tests-pass: unroll
 #include <assert.h>
 #define APART __attribute__((noipa))
 
-// Eight trips to a batch, and the original for what is left.
+// Eight iterations to a batch, and the original for what is left.
 // check: @sum(
 // check-count-9: load
 // check: @last_product(
@@ -27,7 +28,7 @@ APART int last_product(const int *numbers, int count) {
     return product;
 }
 
-// Without a count, the body is repeated with its test. The first trip stands before the loop.
+// Without a count, the body is repeated with its test. The first iteration stands before the loop.
 // check: @first_zero(
 // check-count-3: load
 // check: @forever(

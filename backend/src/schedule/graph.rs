@@ -31,6 +31,8 @@ pub(super) struct Node {
     pub(super) latency: u32,
     /// It transfers control, so it ends its bundle.
     pub(super) transfers: bool,
+    /// Its cycle in a loop's kernel.
+    pub(super) planned: Option<u32>,
 }
 
 pub(super) struct Graph {
@@ -50,7 +52,7 @@ struct Builder<'a, M> {
     model: &'a M,
     nodes: Vec<Node>,
     registers: FxHashMap<Name, History>,
-    /// For a value that rotation computes a turn ahead, the one of this turn. It waits for that one to be
+    /// For a value that rotation computes an iteration ahead, the one of this iteration. It waits for that one to be
     /// read, so that the two can share a register.
     replaces: FxHashMap<Name, Name>,
     /// The accesses since the last barrier.
@@ -88,7 +90,8 @@ impl<M: Model> Builder<'_, M> {
         let (behaviour, is_exit) = (self.model.behaviour(inst), self.trace.exit_at(node).is_some());
         let demand = self.model.demand(inst);
         let transfers = (is_exit || inst.is_call()) && demand != Resources::NONE;
-        self.nodes.push(Node { demand, latency: self.model.latency(inst), transfers, ..Node::default() });
+        let (latency, planned) = (self.model.latency(inst), self.model.planned_cycle(inst));
+        self.nodes.push(Node { demand, latency, transfers, planned, ..Node::default() });
 
         let window_start = self.barrier.unwrap_or(0);
         let is_last = node + 1 == self.trace.insts.len();

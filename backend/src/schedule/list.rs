@@ -3,11 +3,16 @@
 //! Urgency is Bringmann's "dependence height and speculative yield" (1995). Each exit that waits for an
 //! instruction adds how early the instruction has to issue for that exit to be on time, weighted by the
 //! chance of leaving there. So work for a later block gets the cycles that earlier ones can spare.
+//!
+//! An instruction to which modulo scheduling gave a cycle waits for that cycle, and then comes before all others.
 
 use super::Resources;
 use super::graph::Graph;
 use super::pressure::Pressure;
 use super::traces::{Issue, Trace};
+
+/// More than any trace gives, and exact as a float.
+const PLANNED_URGENCY: u32 = 1 << 22;
 
 /// Every node of the trace, in an order that is right when run one at a time as well.
 pub(super) fn schedule(trace: &Trace, graph: &Graph, pressure: Option<Pressure>) -> Vec<Issue> {
@@ -17,7 +22,7 @@ pub(super) fn schedule(trace: &Trace, graph: &Graph, pressure: Option<Pressure>)
         pressure,
         urgency: urgencies(trace, graph),
         waits_for: graph.nodes.iter().map(|node| node.pred_count).collect(),
-        earliest: vec![0; count],
+        earliest: graph.nodes.iter().map(|node| node.planned.unwrap_or(0)).collect(),
         is_issued: vec![false; count],
         candidates: (0..count).filter(|&node| graph.nodes[node].pred_count == 0).collect(),
         oldest: 0,
@@ -122,6 +127,9 @@ fn urgencies(trace: &Trace, graph: &Graph) -> Vec<f32> {
                     exit.probability.max(1e-3) * (length + 1 + height - depth[exit.node]) as f32;
             }
         }
+    }
+    for (urgency, node) in urgency.iter_mut().zip(nodes) {
+        *urgency = node.planned.map_or(*urgency, |cycle| (PLANNED_URGENCY - cycle) as f32);
     }
     urgency
 }

@@ -5,10 +5,13 @@
 //! [`list`] fills the cycles from the top. An instruction that no dependence holds back crosses branches
 //! in either direction, and that is all there is to speculation.
 //!
+//! Innermost loops are software-pipelined first, by [`modulo`] scheduling or else by [`rotation`].
+//!
 //! The same scheduler runs twice. Before allocation the code is in SSA form, so only true dependences
 //! count, and it watches register pressure. Afterwards it fits in the code that allocation added, and
 //! decides the bundles. A target takes part through its [`Model`].
 
+mod checker;
 mod edge_code;
 mod filling;
 mod graph;
@@ -16,6 +19,7 @@ mod hide_latency;
 mod list;
 mod liveness;
 mod model;
+mod modulo;
 mod pack;
 mod pressure;
 mod rotation;
@@ -28,7 +32,8 @@ pub(crate) use self::edge_code::hoist_edge_code;
 use self::graph::Graph;
 pub(crate) use self::hide_latency::hide_latency;
 use self::liveness::Liveness;
-pub(crate) use self::model::{Behaviour, Model, Resources};
+pub(crate) use self::model::{Behaviour, Footprint, LoopModel, Model, Primitive, Resources, Source};
+pub(crate) use self::modulo::{Advice, Report};
 pub(crate) use self::pack::pack;
 pub(crate) use self::pressure::Limits;
 use self::pressure::Pressure;
@@ -39,34 +44,37 @@ use crate::mir::{Block, Function, VReg};
 pub(crate) type Bundles = SecondaryMap<Block, Vec<u32>>;
 
 /// Orders a function in SSA form, without letting more than `limits` values be live where it can help it.
-/// If `pipelines`, loops may grow by starting each turn during the one before.
+/// Given `advice`, loops are pipelined, and there is a report on each innermost one.
 pub(crate) fn before_allocation(
     func: &mut Function,
-    model: &mut impl Model,
+    model: &mut impl LoopModel,
     limits: Limits,
-    pipelines: bool,
-) {
+    advice: Option<&Advice>,
+) -> Vec<Report> {
     if func.has_left_ssa {
         // Filling and rotation need each value to have one definition.
-        let traces = traces::select(func);
+        let traces = traces::select(func, &[]);
         Scheduler::new(func, model, Some(limits)).run(func, &traces);
-        return;
+        return Vec::new();
     }
-    if pipelines {
-        rotation::add_preheaders(func);
+    let (mut reports, mut kernels) = (Vec::new(), Vec::new());
+    if let Some(advice) = advice {
+        kernels = modulo::pipeline(func, model, limits, advice, &mut reports);
+        rotation::add_preheaders(func, &kernels);
     }
-    let traces = traces::select(func);
+    let traces = traces::select(func, &kernels);
     filling::fill(func, &traces, &Scheduler::new(func, model, Some(limits)));
     let mut scheduler = Scheduler::new(func, model, Some(limits));
-    for blocks in traces.iter().filter(|_| pipelines) {
+    for blocks in traces.iter().filter(|_| advice.is_some()) {
         rotation::pipeline(func, blocks, &mut scheduler);
     }
     scheduler.run(func, &traces);
+    reports
 }
 
 /// Orders and bundles a function whose operands are all registers.
 pub(crate) fn after_allocation(func: &mut Function, model: &mut impl Model) -> Bundles {
-    let traces = traces::select(func);
+    let traces = traces::select(func, &[]);
     Scheduler::new(func, model, None).run(func, &traces)
 }
 
@@ -96,6 +104,9 @@ impl<'m, M: Model> Scheduler<'m, M> {
         for blocks in traces {
             let trace = Trace::copy(func, blocks, &self.liveness);
             let (_, order) = self.order(func, &trace);
+            if self.model.verifies() {
+                checker::insist(checker::trace::check(&trace, &order, self.model));
+            }
             trace.put_back(func, &order, self.model, &mut bundles);
         }
         bundles

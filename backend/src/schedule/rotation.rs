@@ -1,12 +1,13 @@
-//! Software pipelining by rotation (Chao, LaPaugh and Sha, "Rotation scheduling", 1993).
+//! Software pipelining by rotation (Chao, LaPaugh and Sha, "Rotation scheduling", 1993), for the loops
+//! that modulo scheduling leaves, which often stray from their likely path.
 //!
 //! A loop's first cycles wait for loads and its last ones have little to do. So the instructions that
 //! issue first are moved up across the header, into the end of each of its predecessors: the previous
-//! turn then begins this one while it finishes its own work. The loop is scheduled again, rotated again,
+//! iteration then begins this one while it finishes its own work. The loop is scheduled again, rotated again,
 //! and so on, and the best of these loops is kept.
 //!
 //! In SSA form a rotation is simple. Each copy reads the φ operands of its own edge, and the result
-//! becomes a φ. Only what may be speculated moves, so the last turn needs no epilogue: it computes a
+//! becomes a φ. Only what may be speculated moves, so the last iteration needs no epilogue: it computes a
 //! little that nothing reads.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,12 +24,12 @@ const PATIENCE: usize = 3;
 const MOST_INSTRUCTIONS: usize = 300;
 /// A loop whose trace comes back to its header less often than this gains too little.
 const LEAST_REPEAT_PROBABILITY: f32 = 0.3;
-/// The cycles a turn that a rotation has to save, for the registers and the code that it takes.
+/// The cycles an iteration that a rotation has to save, for the registers and the code that it takes.
 const LEAST_GAIN: f32 = 0.4;
 
-/// Gives each way into a loop that may be pipelined a block of its own, where the first turn can begin.
-pub(super) fn add_preheaders(func: &mut Function) {
-    for blocks in traces::select(func) {
+/// Gives each way into a loop that may be pipelined a block of its own, where the first iteration can begin.
+pub(super) fn add_preheaders(func: &mut Function, scheduled: &[Block]) {
+    for blocks in traces::select(func, scheduled) {
         if !is_candidate(func, &blocks) {
             continue;
         }
@@ -55,14 +56,15 @@ pub(super) fn pipeline<M: Model>(func: &mut Function, blocks: &[Block], schedule
         touched.iter().zip(saved).for_each(|(&block, data)| func.blocks[block] = data);
     };
     let (original, mut best, mut least) = (save(func), save(func), f32::INFINITY);
-    let entries_per_turn = 1.0 - repeat_probability(func, blocks);
-    // To step a counter a turn ahead costs a copy, which pays only if the loop waits for its own test.
+    let entries_per_iteration = 1.0 - repeat_probability(func, blocks);
+    // To step a counter an iteration ahead costs a copy, which pays only if the loop waits for its own test.
     for moves_counters in [false, true] {
         let (mut failures, mut prologue) = (0, 0);
         for _ in 0..=MOST_ROTATIONS {
             let trace = Trace::copy(func, blocks, &scheduler.liveness);
             let (graph, order) = scheduler.order(func, &trace);
-            let cost = cycles_per_turn(func, &trace, &graph, &order) + entries_per_turn * prologue as f32;
+            let cost =
+                cycles_per_iteration(func, &trace, &graph, &order) + entries_per_iteration * prologue as f32;
             failures += 1;
             if cost + LEAST_GAIN <= least {
                 (least, best, failures) = (cost, save(func), 0);
@@ -71,7 +73,7 @@ pub(super) fn pipeline<M: Model>(func: &mut Function, blocks: &[Block], schedule
             if stage.is_empty() || failures > PATIENCE {
                 break;
             }
-            // The first turn's share of the stage is done before the loop, with nothing to overlap.
+            // The first iteration's share of the stage is done before the loop, with nothing to overlap.
             prologue +=
                 order.iter().rfind(|issue| stage.contains(&issue.node)).map_or(0, |last| last.cycle + 1);
             rotate(func, blocks, &trace, &stage, scheduler);
@@ -98,8 +100,8 @@ fn is_candidate(func: &Function, blocks: &[Block]) -> bool {
 }
 
 /// The cycles that the trace takes on average, with an allowance for the copies that its φs will need and
-/// for results that are not ready when the next turn begins.
-fn cycles_per_turn(func: &Function, trace: &Trace, graph: &Graph, order: &[Issue]) -> f32 {
+/// for results that are not ready when the next iteration begins.
+fn cycles_per_iteration(func: &Function, trace: &Trace, graph: &Graph, order: &[Issue]) -> f32 {
     /// By class. A condition is copied by way of a general register.
     const COPY: [f32; RegClass::COUNT] = [0.3, 0.3, 1.0];
     const LATE_RESULT: f32 = 0.5;

@@ -11,12 +11,14 @@ use super::{Bundles, Model};
 use crate::mir::{Block, Function, Inst, VReg};
 
 /// Priorities take time in proportion to a trace's exits.
-const MOST_BLOCKS: usize = 24;
+const MOST_BLOCKS: usize = 40;
 /// A path that is less likely than this is not worth the registers that speculating on it takes.
 const LEAST_PROBABILITY: f32 = 0.2;
 
-pub(super) fn select(func: &Function) -> Vec<Vec<Block>> {
+/// Cuts into traces all blocks but those that are `scheduled` already, which must be whole loops.
+pub(super) fn select(func: &Function, scheduled: &[Block]) -> Vec<Vec<Block>> {
     let mut taken = SecondaryMap::<Block, bool>::new();
+    scheduled.iter().for_each(|&block| taken[block] = true);
     let mut traces = Vec::new();
     for head in reverse_post_order(func) {
         if !taken[head] {
@@ -27,6 +29,26 @@ pub(super) fn select(func: &Function) -> Vec<Vec<Block>> {
         }
     }
     traces
+}
+
+/// The likely path round the loop of these blocks, from its header, if no other path joins it.
+pub(super) fn round_loop(func: &Function, blocks: &[Block]) -> Option<Vec<Block>> {
+    let mut trace = vec![blocks[0]];
+    while trace.len() <= MOST_BLOCKS {
+        let data = &func.blocks[trace[trace.len() - 1]];
+        let inside = data.succs.iter().zip(&data.probabilities).filter(|way| blocks.contains(way.0));
+        let (&next, _) = inside.max_by(|a, b| a.1.total_cmp(b.1))?;
+        if next == blocks[0] {
+            return Some(trace);
+        }
+        trace.push(Some(next).filter(|&next| has_one_way_in(func, next))?);
+    }
+    None
+}
+
+fn has_one_way_in(func: &Function, block: Block) -> bool {
+    let data = &func.blocks[block];
+    data.preds.len() == 1 && data.phis.is_empty() && !data.address_taken
 }
 
 /// The likeliest successor that is reached from `block` alone, unless the trace is a loop that ends here.
@@ -41,11 +63,7 @@ fn continuation(func: &Function, head: Block, block: Block) -> Option<Block> {
         return None;
     }
     let can_follow = |&(&succ, &probability): &(&Block, &f32)| {
-        let next = &func.blocks[succ];
-        probability >= LEAST_PROBABILITY
-            && next.preds.len() == 1
-            && next.phis.is_empty()
-            && !next.address_taken
+        probability >= LEAST_PROBABILITY && has_one_way_in(func, succ)
     };
     let candidates = data.succs.iter().zip(&data.probabilities).rev().filter(can_follow);
     candidates.max_by(|a, b| a.1.total_cmp(b.1)).map(|(&succ, _)| succ)
@@ -66,7 +84,7 @@ pub(super) struct Trace {
     pub(super) insts: Vec<Inst>,
     pub(super) exits: Vec<Exit>,
     pub(super) live_in: Vec<Name>,
-    /// If the trace is a loop, each φ of its header and the value that it takes for the next turn.
+    /// If the trace is a loop, each φ of its header and the value that it takes for the next iteration.
     pub(super) carried: Vec<(VReg, VReg)>,
 }
 

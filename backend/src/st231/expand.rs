@@ -98,7 +98,8 @@ impl Expander<'_> {
     }
 
     fn access(&mut self, mut inst: Inst, offset: Immediate, region: Region) -> Inst {
-        self.tables.describe(&mut inst, Reference { region, base: None, offset, size: 4, is_ahead: false });
+        self.tables
+            .describe(&mut inst, Reference { region, base: None, offset, size: 4, is_relocated: false });
         inst.with_immediate(offset)
     }
 

@@ -2,7 +2,8 @@
 //!
 //! An operation's [`Format`] fixes the order of its operands. Where the last source may be an immediate,
 //! `payload.form` says whether it is; its value is then `payload.immediate`, relative to
-//! `payload.anchor`. The offset of a load or a store is held the same way.
+//! `payload.anchor`. The offset of a load or a store is held the same way. In a pipelined loop
+//! `payload.displacement` is one more than the cycle that is planned for the operation.
 
 use crate::mir::{Anchor, Inst, InstFlags, Opcode, Operand, Payload};
 

@@ -13,7 +13,9 @@ mod encode;
 mod expand;
 mod frame;
 mod isa;
+mod loops;
 mod registers;
+mod remarks;
 mod select;
 mod tables;
 mod text;
@@ -142,13 +144,18 @@ impl Target for St231 {
 
     fn schedule(&self, func: &mut mir::Function, (tables, _): &mut Self::Tables, context: &Context) {
         if context.options.schedule_insns {
-            let pipelines = context.options.modulo_sched;
-            schedule::before_allocation(
-                func,
-                &mut Timing::new(tables, context),
-                self.pressure_limits(context.options),
-                pipelines,
-            );
+            let most_copies = |header: mir::Block| {
+                if context.function[header].hints.unroll.is_none() { u32::MAX } else { 1 }
+            };
+            let advice = schedule::Advice {
+                is_measured: context.function.measured_heat().is_some(),
+                most_copies: &most_copies,
+            };
+            let advice = context.options.modulo_sched.then_some(&advice);
+            let limits = self.pressure_limits(context.options);
+            let reports =
+                schedule::before_allocation(func, &mut Timing::new(tables, context), limits, advice);
+            remarks::publish(&reports, context);
         }
     }
 

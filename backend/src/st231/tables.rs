@@ -34,6 +34,18 @@ pub(super) enum Region {
     Constant,
 }
 
+impl Region {
+    /// Whether accesses to the two regions keep their order, if their addresses have no say in it.
+    pub(super) fn decides(self, other: Region) -> Option<bool> {
+        match (self, other) {
+            (Region::Volatile, Region::Volatile) => Some(true),
+            (Region::Private, Region::Private) => None,
+            (Region::Constant | Region::Private, _) | (_, Region::Constant | Region::Private) => Some(false),
+            _ => None,
+        }
+    }
+}
+
 /// The bytes that a load or a store touches: `size` of them at `base + offset`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reference {
@@ -41,9 +53,9 @@ pub(super) struct Reference {
     pub(super) base: Option<VReg>,
     pub(super) offset: Immediate,
     pub(super) size: u32,
-    /// The access belongs to a later turn of its loop than the code around it, so equal bases do not
-    /// mean equal addresses.
-    pub(super) is_ahead: bool,
+    /// The access belongs to another iteration of its loop than the code around it, so equal bases of
+    /// locations do not mean equal addresses.
+    pub(super) is_relocated: bool,
 }
 
 /// The parts of the frame that are not slots of their own, but are addressed as if they were.

@@ -5,14 +5,14 @@
 //! first and may be on one of them, so it counts as needing one too. Any bundle that fits these counts
 //! can then be placed at any address.
 
-use psicc_middle::analysis::Aliases;
+use psicc_middle::analysis::{Aliases, Location};
 use psicc_middle::ir;
 
 use super::isa::{DISMISSIBLE, Format, Op, Operation, Unit};
 use super::registers::LINK;
 use super::tables::{Reference, Region, Tables};
 use crate::mir::{Anchor, Inst, InstFlags, Opcode, Operand, Place};
-use crate::schedule::{Behaviour, Model, Resources};
+use crate::schedule::{Behaviour, LoopModel, Model, Resources};
 use crate::target::Context;
 
 /// From a load or a multiply to a use.
@@ -41,39 +41,45 @@ pub(super) fn demand(inst: &Inst) -> Resources {
 }
 
 pub(super) struct Timing<'a> {
-    tables: &'a mut Tables,
-    function: &'a ir::Function,
-    aliases: Option<Aliases<'a>>,
+    pub(super) tables: &'a mut Tables,
+    pub(super) function: &'a ir::Function,
+    pub(super) aliases: Option<Aliases<'a>>,
+    verifies: bool,
 }
 
 impl<'a> Timing<'a> {
     pub(super) fn new(tables: &'a mut Tables, context: &Context<'a>) -> Timing<'a> {
         let aliases =
             context.options.schedule_insns.then(|| Aliases::compute(context.function, context.symbols));
-        Timing { tables, function: context.function, aliases }
+        Timing {
+            tables,
+            function: context.function,
+            aliases,
+            verifies: context.options.module.inspection.verify,
+        }
     }
 
-    fn may_overlap(&self, a: &Reference, b: &Reference) -> bool {
-        let same_turn = a.is_ahead == b.is_ahead;
-        match (a.region, b.region) {
-            (Region::Volatile, Region::Volatile) => return true,
-            (Region::Constant, _) | (_, Region::Constant) => return false,
-            (Region::Private, Region::Private) => {}
-            (Region::Private, _) | (_, Region::Private) => return false,
-            _ => {}
+    /// Whether `b` may touch what `a` did. `b_writes` tells that it is a store.
+    fn may_overlap(&self, a: &Reference, b: &Reference, b_writes: bool) -> bool {
+        if let Some(answer) = a.region.decides(b.region) {
+            return answer;
         }
         if a.base == b.base && a.offset.anchor == b.offset.anchor {
             let gap = b.offset.offset.wrapping_sub(a.offset.offset);
             return (gap as u32) < a.size || (gap.wrapping_neg() as u32) < b.size;
         }
-        match (a.region, b.region, &self.aliases) {
-            (Region::Program(a), Region::Program(b), Some(aliases)) => {
-                let is_read_only = |location| aliases.is_read_only(self.function, location);
-                let may_meet = if same_turn { Aliases::may_alias } else { Aliases::may_share_object };
-                may_meet(aliases, self.function, &a, &b) && !is_read_only(&a) && !is_read_only(&b)
-            }
-            _ => true,
-        }
+        let (Region::Program(first), Region::Program(second), Some(aliases)) =
+            (a.region, b.region, &self.aliases)
+        else {
+            return true;
+        };
+        // A store gives memory a new type, so types only tell that a load does not read what a store wrote.
+        let [first, second] =
+            [first, second].map(|it| if b_writes { Location { tag: ir::AliasTag::ANY, ..it } } else { it });
+        let is_read_only = |location| aliases.is_read_only(self.function, location);
+        let may_meet =
+            if a.is_relocated || b.is_relocated { Aliases::may_share_object } else { Aliases::may_alias };
+        may_meet(aliases, self.function, &first, &second) && !is_read_only(&first) && !is_read_only(&second)
     }
 }
 
@@ -81,7 +87,7 @@ fn unit(inst: &Inst) -> Unit {
     inst.op().map_or(Unit::Nothing, |op| op.info().unit)
 }
 
-fn is_load(inst: &Inst) -> bool {
+pub(super) fn is_load(inst: &Inst) -> bool {
     inst.op().is_some_and(|op| op.info().format == Format::Load)
 }
 
@@ -91,6 +97,10 @@ fn may_keep_old_value(load: &Inst) -> bool {
 }
 
 impl Model for Timing<'_> {
+    fn verifies(&self) -> bool {
+        self.verifies
+    }
+
     fn capacity(&self) -> Resources {
         CAPACITY
     }
@@ -142,7 +152,7 @@ impl Model for Timing<'_> {
     }
 
     fn may_conflict(&self, first: &Inst, second: &Inst) -> bool {
-        self.may_overlap(self.tables.reference(first), self.tables.reference(second))
+        self.may_overlap(self.tables.reference(first), self.tables.reference(second), !is_load(second))
     }
 
     fn speculate(&self, inst: &mut Inst) {
@@ -158,10 +168,10 @@ impl Model for Timing<'_> {
 
     fn advance(&mut self, inst: &mut Inst) {
         self.speculate(inst);
-        if is_load(inst) {
-            let base = inst.uses().next().map(|base| base.vreg);
-            let reference = Reference { base, is_ahead: true, ..*self.tables.reference(inst) };
-            self.tables.describe(inst, reference);
-        }
+        self.relocate(inst);
+    }
+
+    fn planned_cycle(&self, inst: &Inst) -> Option<u32> {
+        (inst.payload.displacement as u32).checked_sub(1)
     }
 }

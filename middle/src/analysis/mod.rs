@@ -5,6 +5,7 @@
 mod alias;
 mod bounds;
 mod census;
+mod dependence;
 mod dominators;
 mod frequency;
 mod induction;
@@ -20,6 +21,7 @@ pub use crate::ir::graph::{Graph, reverse_post_order};
 pub use alias::{Aliases, Location};
 pub(crate) use bounds::Bounds;
 pub(crate) use census::{Census, Usage, usage};
+pub use dependence::{Dependences, Distances, Reference};
 pub use dominators::Dominators;
 pub use frequency::Frequencies;
 pub(crate) use induction::{Counted, Induction};

@@ -149,7 +149,7 @@ impl Function {
     }
 
     /// The heat of a function that a profile saw run. Any other has no odds to go by.
-    pub(crate) fn measured_heat(&self) -> Option<f32> {
+    pub fn measured_heat(&self) -> Option<f32> {
         self.heat.filter(|&heat| heat > 0.0)
     }
 

@@ -68,7 +68,7 @@ passes! {
     TAIL_CALLS = "tail-calls", Function opt::tail::mark;
     THREAD = "thread", Function opt::thread::run, THREAD_JUMPS;
     UNFOLD = "unfold", Function ipo::inline::unfold, INLINE;
-    UNROLL = "unroll", Function opt::loops::unroll::run, UNROLL_LOOPS;
+    UNROLL = "unroll", Function opt::loops::unroll::run;
     UNSWITCH = "unswitch", Function opt::loops::unswitch::run, UNSWITCH_LOOPS;
     VECTORIZE = "vectorize", Function opt::loops::vectorize::run, LOOP_VECTORIZE;
     WIDEN = "widen", Function opt::loops::widen::run;

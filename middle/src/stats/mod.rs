@@ -28,6 +28,17 @@ struct Record {
     counts: BTreeMap<&'static str, f64>,
     #[serde(flatten)]
     notes: BTreeMap<&'static str, String>,
+    #[serde(flatten)]
+    lists: BTreeMap<&'static str, Vec<Row>>,
+}
+
+/// One entry of a list, such as that of a function's loops.
+#[derive(Debug, Default, Serialize)]
+pub struct Row {
+    #[serde(flatten)]
+    pub figures: BTreeMap<&'static str, f64>,
+    #[serde(flatten)]
+    pub notes: BTreeMap<&'static str, &'static str>,
 }
 
 impl Record {
@@ -36,6 +47,7 @@ impl Record {
             additions.into_iter().for_each(|(name, amount)| *totals.entry(name).or_default() += amount);
         }
         self.notes.extend(other.notes);
+        self.lists.extend(other.lists);
     }
 }
 
@@ -100,6 +112,11 @@ pub fn count(name: &'static str, amount: impl Into<f64>) {
 /// Says something of the current function that is not a number.
 pub fn note(name: &'static str, text: &str) {
     record(|record| _ = record.notes.insert(name, text.into()));
+}
+
+/// Adds to a list of the current function.
+pub fn list(name: &'static str, row: Row) {
+    record(|record| record.lists.entry(name).or_default().push(row));
 }
 
 fn record(edit: impl FnOnce(&mut Record)) {

@@ -202,7 +202,12 @@ impl Selector<'_> {
 
     pub(super) fn call(&mut self, call: Value) -> Option<Pair> {
         let (callee, args, signature) = self.call_operands(call);
-        self.emit_call(callee, &args, &self.ir.signatures[signature].results);
+        // Nothing unwinds on this machine, so a call that would catch an exception never has one.
+        let catches =
+            matches!(self.ir[call].op, ir::Op::Call(_, flags) if flags.contains(CallFlags::CATCHES));
+        let results = &self.ir.signatures[signature].results;
+        self.emit_call(callee, &args, &results[..results.len() - usize::from(catches)]);
+        self.results.extend(catches.then_some(Pair::constant(0)));
         self.results.first().copied()
     }
 
@@ -221,18 +226,28 @@ impl Selector<'_> {
     }
 
     /// Whether this is a call that can take the place of its block's return.
-    pub(super) fn is_tail_call(&self, value: Value) -> bool {
+    pub(super) fn is_tail_call(&self, value: Value) -> Result<bool, Unsupported> {
         let inst = &self.ir[value];
-        let ir::Op::Call(signature, flags) = inst.op else { return false };
+        let ir::Op::Call(signature, flags) = inst.op else { return Ok(false) };
         let mut row = Row::default();
-        self.sibling_calls
-            && flags.contains(CallFlags::TAIL)
-            && self.ir[inst.block].succs.is_empty()
-            && self.ir.callee(value).is_some()
-            && self.ir.signatures[signature]
-                .params
-                .iter()
-                .all(|&param| row.take(param).end <= ARGUMENT_REGISTERS)
+        let obstacle = if !flags.contains(CallFlags::TAIL) || !self.ir[inst.block].succs.is_empty() {
+            Some("a `musttail` call that its function does not end with")
+        } else if self.ir.callee(value).is_none() {
+            // The link register would have to hold both the callee and the return address.
+            Some("a `musttail` call through a pointer")
+        } else if self.ir.signatures[signature]
+            .params
+            .iter()
+            .any(|&param| row.take(param).end > ARGUMENT_REGISTERS)
+        {
+            Some("a `musttail` call with arguments in memory")
+        } else {
+            None
+        };
+        match (obstacle, flags.contains(CallFlags::MUST_TAIL)) {
+            (Some(what), true) => Err(Unsupported { what, loc: inst.loc }),
+            (_, is_demanded) => Ok(obstacle.is_none() && (is_demanded || self.sibling_calls)),
+        }
     }
 
     pub(super) fn tail_call(&mut self, call: Value) {

@@ -191,7 +191,7 @@ impl Selector<'_> {
         let size = inst.op().map_or(0, Op::access_size);
         let base = base.is_use().then_some(base.vreg);
         self.tables
-            .describe(&mut inst, Reference { region: place.region, base, offset, size, is_ahead: false });
+            .describe(&mut inst, Reference { region: place.region, base, offset, size, is_relocated: false });
         inst.set_immediate(offset);
         if inst.defs().next().is_some() && !matches!(place.region, Region::Volatile) {
             inst.flags |= InstFlags::PURE | InstFlags::LOADS;

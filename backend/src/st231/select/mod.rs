@@ -16,6 +16,7 @@ mod control;
 mod dead_code;
 mod float;
 mod memory;
+mod refusals;
 mod rules;
 mod scalar;
 mod wide;
@@ -26,6 +27,8 @@ use psicc_middle::analysis::{Dominators, Frequencies, Loop, Loops, Uses};
 use psicc_middle::ir::{self, FunctionFlags, Symbols, Type, Value};
 use smallvec::SmallVec;
 
+pub(super) use self::rules::evaluate;
+pub(super) use self::scalar::comparison;
 use self::words::{Builder, Word};
 use super::isa::{Immediate, Op};
 use super::registers::{FRAME_POINTER, STACK_POINTER};
@@ -101,7 +104,7 @@ struct Selector<'a> {
 
 pub(super) fn select(context: &Context, features: Features) -> Result<Selected, Unsupported> {
     let Context { function: ir, symbols, options, .. } = *context;
-    reject_unknown_types(ir)?;
+    refusals::check(ir)?;
     let dominators = Dominators::compute(ir);
     let loops = Loops::compute(ir, &dominators);
     let mut func = copy_graph(ir, &Frequencies::compute(ir, &loops));
@@ -144,16 +147,6 @@ pub(super) fn select(context: &Context, features: Features) -> Result<Selected, 
     let mut func = selector.out.func;
     dead_code::remove(&mut func);
     Ok(Selected { func, tables: selector.tables, frame: selector.frame })
-}
-
-fn reject_unknown_types(ir: &ir::Function) -> Result<(), Unsupported> {
-    for value in ir.placed() {
-        let mut types = ir[value].operands().chain([value]).map(|value| ir.ty(value));
-        if types.any(|ty| ty.bits() > 64) {
-            return Err(Unsupported { what: "a vector or extended-precision value", loc: ir[value].loc });
-        }
-    }
-    Ok(())
 }
 
 /// A machine function with the blocks and edges of `ir`, and no instructions.
@@ -204,7 +197,7 @@ impl Selector<'_> {
             self.out.loc = self.ir[value].loc;
             if self.ir[value].op.is_terminator() {
                 self.terminator(value);
-            } else if self.is_tail_call(value) {
+            } else if self.is_tail_call(value)? {
                 self.tail_call(value);
                 break;
             } else if let Some(result) = self.instruction(value)? {

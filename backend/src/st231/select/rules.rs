@@ -14,7 +14,7 @@ use Word::{Address, Const};
 const SHIFTED_ADDS: [Op; 4] = [Op::Sh1add, Op::Sh2add, Op::Sh3add, Op::Sh4add];
 
 /// What the machine computes from constants, for the operations that are asked for by name.
-pub(super) fn evaluate(op: Op, a: i32, b: i32) -> Option<i32> {
+pub(crate) fn evaluate(op: Op, a: i32, b: i32) -> Option<i32> {
     let (ua, ub, count) = (a as u32, b as u32, b as u32 & 0xff);
     Some(match op {
         Op::Add => a.wrapping_add(b),

@@ -12,7 +12,7 @@ use crate::st231::isa::Op;
 /// How far through selections and φs to look for what extends a narrow value.
 const EXTENSION_SEARCH_DEPTH: u32 = 2;
 
-pub(super) fn comparison(cond: IntCond) -> Op {
+pub(crate) fn comparison(cond: IntCond) -> Op {
     match cond {
         IntCond::Eq => Op::Cmpeq,
         IntCond::Ne => Op::Cmpne,

@@ -13,6 +13,10 @@ use crate::mir::{Anchor, Block, Function, Inst, InstFlags, Loc, Operand, PReg, R
 use crate::st231::isa::{Format, Immediate, Op, Operation};
 use crate::st231::registers::ZERO;
 
+/// The most constants that are made before one loop. More would not find registers, and each is live in every
+/// block of the loop, which would make liveness quadratic.
+const MOST_HOISTED: u32 = 36;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(super) enum Word {
     Reg(VReg),
@@ -54,10 +58,11 @@ pub(super) struct Builder {
     /// The register that slots are addressed from.
     pub(super) frame_base: PReg,
     block: Block,
-    /// If the block is in a loop, the block before the loop that makes its constants. A long immediate is
-    /// then better had in a register than paid for with a syllable on each turn.
+    /// If the block is a frequent one of a loop, the block before the loop that makes its constants. A long
+    /// immediate is then better had in a register than paid for with a syllable in each iteration.
     constant_home: Option<Block>,
     hoisted: FxHashMap<(Block, Word, RegClass), VReg>,
+    hoisted_counts: SecondaryMap<Block, u32>,
     definitions: SecondaryMap<VReg, Option<Expression>>,
     bits: SecondaryMap<VReg, Bits>,
     /// What has been computed since the block began or the last call, and in which class.
@@ -73,6 +78,7 @@ impl Builder {
             block: Block::ENTRY,
             constant_home: None,
             hoisted: FxHashMap::default(),
+            hoisted_counts: SecondaryMap::new(),
             definitions: SecondaryMap::new(),
             bits: SecondaryMap::new(),
             available: FxHashMap::default(),
@@ -145,8 +151,9 @@ impl Builder {
         let op = if class == RegClass::Branch { Op::Cmpne } else { Op::Add };
         let inst = Inst::of(op, [Operand::write(result), Operand::physical(base)]);
         let inst = inst.with_immediate(immediate).with_flags(InstFlags::REMAT | InstFlags::PURE);
-        match home {
+        match home.filter(|&home| self.hoisted_counts[home] < MOST_HOISTED) {
             Some(home) => {
+                self.hoisted_counts[home] += 1;
                 let insts = &mut self.func.blocks[home].insts;
                 insts.insert(insts.len() - 1, inst);
                 self.hoisted.insert((home, word, class), result);
@@ -163,7 +170,16 @@ impl Builder {
 
     /// Whether an immediate is the best way to have this value here.
     pub(super) fn suits(&self, immediate: Immediate) -> bool {
-        !(self.constant_home.is_some() && immediate.is_long())
+        let word = if immediate.anchor == Anchor::None {
+            Word::Const(immediate.offset)
+        } else {
+            Word::Address(immediate)
+        };
+        let has_register = |home| {
+            self.hoisted_counts[home] < MOST_HOISTED
+                || self.hoisted.contains_key(&(home, word, RegClass::General))
+        };
+        !(immediate.is_long() && self.constant_home.is_some_and(has_register))
     }
 
     /// Gives `inst` its last source, as an immediate if it can be one, and emits it.

@@ -1,16 +1,20 @@
-//! Partial unrolling of hot innermost loops, for a machine that issues in order and needs the independent
-//! work of several iterations to fill its slots.
+//! Unrolling, where `#pragma GCC unroll` asks for it, and for a machine that issues in order and needs the
+//! independent work of several iterations to fill its slots. A loop that the back end is going to pipeline is left
+//! to it, since only the back end knows what each operation takes.
 //!
 //! A counted loop of one block gets a [batched](super::batch) twin with one test for all its iterations. Any other
-//! small loop is repeated with its tests, which still saves the taken branches.
+//! loop is repeated with its tests, which still saves the taken branches.
+
+use std::num::NonZeroU16;
 
 use rustc_hash::FxHashMap;
 
 use super::batch::Batch;
 use super::strength::reduce_products;
 use super::with_loops;
-use crate::analysis::{Counted, Frequencies, Shaped, Uses};
-use crate::ir::{Function, FunctionFlags, Odds, Op, Value};
+use crate::analysis::{Counted, Shaped, Uses};
+use crate::diagnostics::Kind;
+use crate::ir::{Block, Function, FunctionFlags, Level, Odds, Op, Switches, Value};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::pass::{Changed, Context};
 
@@ -21,38 +25,76 @@ const MAX_BATCH: usize = 8;
 /// A loop that is entered less often than this, for each call of its function, is left alone.
 const LEAST_FREQUENCY: f32 = 0.05;
 
+/// The most code that a pragma may ask for.
+const MAX_DEMANDED_COST: usize = 20_000;
+
 enum Plan {
     /// With so many iterations to a batch.
     Batch(Counted, u32),
-    Repeat,
+    /// With so many copies in the loop.
+    Repeat(u32),
+    /// With so many copies before the loop, which then never runs.
+    Peel(u32),
 }
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    if !context.machine.tuning.unrolls_for_scheduling || f.flags.contains(FunctionFlags::COLD) {
-        return Changed::Nothing;
+    let mut changed = Changed::Nothing;
+    // A nest is unrolled from the inside out, so that the copies of an inner loop are unrolled too.
+    while f.blocks.values().any(|data| data.hints.unroll > Some(NonZeroU16::MIN)) {
+        let step = unroll(f, context, demanded);
+        if step == Changed::Nothing {
+            break;
+        }
+        context.finish(f, step);
+        changed = step;
     }
+    if !context.machine.tuning.unrolls_for_scheduling {
+        return changed;
+    }
+    if !context.switches.allows(Switches::UNROLL_LOOPS) {
+        // That goes for the back end too.
+        let loops = context.loops(f);
+        loops.iter().for_each(|id| f[loops[id].header].hints.unroll = Some(NonZeroU16::MIN));
+    } else if matches!(context.level, Level::O2 | Level::O3) && !f.flags.contains(FunctionFlags::COLD) {
+        changed = changed.max(unroll(f, context, for_scheduling));
+    }
+    changed
+}
+
+fn unroll(
+    f: &mut Function,
+    context: &mut Context,
+    plan: fn(&Function, &Context, &Shaped) -> Option<Plan>,
+) -> Changed {
     // In the copies of a body, a product of the counter would no longer be known for one.
     let reduced = with_loops(f, context, |f, context, mut loops| {
-        loops.retain(|body| plan(f, body, context.frequencies(f)).is_some());
+        loops.retain(|body| plan(f, context, body).is_some());
         Changed::instructions_if(
             loops.iter().fold(false, |any, body| any | reduce_products(f, context, body)),
         )
     });
     context.finish(f, reduced);
     let unrolled = with_loops(f, context, |f, context, loops| {
-        let frequencies = context.frequencies(f);
-        let plans: Vec<_> =
-            loops.iter().filter_map(|body| Some((body, plan(f, body, frequencies)?))).collect();
+        let plans: Vec<_> = loops.iter().filter_map(|body| Some((body, plan(f, context, body)?))).collect();
         if plans.is_empty() {
             return Changed::Nothing;
         }
         let (uses, mut duplicator) = (Uses::compute(f), Duplicator::default());
         for (body, plan) in plans {
-            match plan {
-                Plan::Batch(counted, size) => batch(f, body, counted, size, &uses, &mut duplicator),
-                Plan::Repeat => {
-                    duplicator.copy(f, body.blocks(), BackEdges::ToOriginal).take_edge(f, body.latch)
+            f[body.header].hints.unroll = Some(NonZeroU16::MIN);
+            let (mut from, copies) = match plan {
+                Plan::Batch(counted, size) => {
+                    batch(f, body, counted, size, &uses, &mut duplicator);
+                    continue;
                 }
+                Plan::Repeat(copies) => (body.latch, copies - 1),
+                Plan::Peel(copies) => (body.preheader, copies),
+            };
+            let replicas: Vec<_> =
+                (0..copies).map(|_| duplicator.copy(f, body.blocks(), BackEdges::ToOriginal)).collect();
+            for replica in replicas {
+                replica.take_edge(f, from);
+                from = replica.block(body.latch);
             }
         }
         duplicator.repair(f);
@@ -61,16 +103,48 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     unrolled.max(reduced)
 }
 
-fn plan(f: &Function, body: &Shaped, frequencies: &Frequencies) -> Option<Plan> {
+/// What a pragma asks for, once it has been done for the loops inside.
+fn demanded(f: &Function, context: &Context, body: &Shaped) -> Option<Plan> {
+    let asks = |block: &Block| {
+        f[*block].hints.unroll.map(|copies| u32::from(copies.get())).filter(|&copies| copies > 1)
+    };
+    let copies = asks(&body.header)?;
+    if body.blocks()[1..].iter().any(|block| asks(block).is_some()) {
+        return None;
+    }
+    let iterations = Counted::of(f, body).and_then(|counted| counted.constant_iterations(f));
+    let whole =
+        iterations.filter(|&iterations| iterations <= copies.into()).map(|iterations| iterations as u32 + 1);
+    if copy_cost(f, body.blocks())
+        .is_none_or(|cost| cost * whole.unwrap_or(copies) as usize > MAX_DEMANDED_COST)
+    {
+        let message =
+            format!("the loop cannot be unrolled {copies} times: it is too large or cannot be copied");
+        context.report(f, f[f.terminator(body.latch)].loc, Kind::Warning("pass-failed"), message);
+        return None;
+    }
+    Some(match (whole, Batch::count(f, body)) {
+        (Some(iterations), _) => Plan::Peel(iterations),
+        (_, Some(counted)) if copies.is_power_of_two() && f.ty(counted.counter.phi).bits() >= 32 => {
+            Plan::Batch(counted, copies)
+        }
+        _ => Plan::Repeat(copies),
+    })
+}
+
+fn for_scheduling(f: &Function, context: &Context, body: &Shaped) -> Option<Plan> {
+    let is_one_path = body.blocks()[1..].iter().all(|&block| f[block].preds.len() == 1);
     if !body.is_innermost()
-        || frequencies.block(body.preheader) < LEAST_FREQUENCY
+        || (is_one_path && context.switches.allows(Switches::MODULO_SCHED))
+        || f[body.header].hints.unroll.is_some()
+        || context.frequencies(f).block(body.preheader) < LEAST_FREQUENCY
         || body.insts(f).any(|value| is_call(f, value))
     {
         return None;
     }
     let cost = copy_cost(f, body.blocks())?.max(1);
     let Some(counted) = Batch::count(f, body) else {
-        return (2 * cost <= MAX_REPEATED_COST).then_some(Plan::Repeat);
+        return (2 * cost <= MAX_REPEATED_COST).then_some(Plan::Repeat(2));
     };
     // A batch should run at least twice.
     let iterations = counted.expected_iterations(f, body).unwrap_or(u64::MAX);
@@ -127,6 +201,7 @@ fn batch(
         batch.result(value, copies[&value]);
     }
     let batched = batch.batched;
+    f[batched].hints = f[body.header].hints;
     batch.install(f, duplicator, copies[&counted.counter.next], |_, _| None);
     if let Some(iterations) = iterations {
         let branch = f.terminator(batched);
