@@ -26,6 +26,7 @@ use psicc_middle::diagnostics::{Diagnostic, Kind};
 pub use psicc_middle::ir::StackProtector;
 use psicc_middle::ir::{self, Module};
 use psicc_middle::psi::CostModel;
+pub use st231::asm as st231_assembler;
 pub use target::Error;
 
 /// Compiles a module whose functions are tidy, on the threads of the current `rayon` pool. The result

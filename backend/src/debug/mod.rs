@@ -41,6 +41,5 @@ pub(crate) enum Arrival {
     /// The parameter is the address of these bytes.
     Copy(i32),
     /// In several places, or loaded before anything else is done.
-    #[allow(dead_code)]
     Elsewhere,
 }

@@ -23,7 +23,6 @@ pub(crate) use code::{
 };
 pub(crate) use dwarf::DebugFormat;
 pub(crate) use eh_frame::{Unwind, UnwindFormat};
-#[allow(unused_imports)]
 pub(crate) use relocatable::Relocatable;
 pub(crate) use text::{Names, assembly};
 

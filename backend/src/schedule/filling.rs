@@ -170,7 +170,7 @@ impl<'m, M: Model> FreeSlots<'m, M> {
         let Exit { node: end, .. } = self.trace.exits[exit];
         let reads_memory = self.model.behaviour(inst) == Behaviour::Reads;
         let holds_back = |&node: &usize| match self.model.behaviour(&self.trace.insts[node]) {
-            Behaviour::Barrier => self.trace.insts[node].is_call(),
+            Behaviour::Barrier => self.trace.exit_at(node).is_none(),
             Behaviour::Writes => reads_memory && self.model.may_conflict(&self.trace.insts[node], inst),
             _ => false,
         };

@@ -92,5 +92,5 @@ fn is_worth_copying(func: &Function, jump: Jump) -> bool {
         && !jump.is_only_way_in
         && jump.copies == 0
         && tail.len() as f32 <= MOST_INSTRUCTIONS * (2.0 * frequency).min(1.0)
-        && !tail.iter().any(|inst| inst.is_call())
+        && !tail.iter().any(|inst| inst.is_call() || inst.op() == Some(Op::Assembly))
 }

@@ -4,32 +4,52 @@ use super::bundle::{Item, Syllable, source_of};
 use super::isa::{DISMISSIBLE, Format, Immediate, Op, Operation};
 use super::registers::{is_branch, number};
 use super::tables::Links;
-use crate::emit::{Code, LabelOffsets, Referent, Relocation};
+use crate::emit::{Code, LabelOffsets, Referent, Relocation, Unwind};
 use crate::mir::{Anchor, Inst};
+use crate::options::Cpu;
 
 /// With an addend, tells the simulator what allocation added an operation for.
-const R_LX_NONE: u32 = 0;
+pub(super) const R_LX_NONE: u32 = 0;
+pub(super) const R_LX_16: u32 = 1;
 pub(super) const R_LX_32: u32 = 2;
 pub(super) const R_LX_32_PCREL: u32 = 3;
-const R_LX_23_PCREL: u32 = 4;
-const R_LX_HI23: u32 = 5;
-const R_LX_LO9: u32 = 6;
+pub(super) const R_LX_23_PCREL: u32 = 4;
+pub(super) const R_LX_HI23: u32 = 5;
+pub(super) const R_LX_LO9: u32 = 6;
 
-const STOP: u32 = 1 << 31;
+pub(super) const STOP: u32 = 1 << 31;
 const IMMEDIATE_FORM: u32 = 1 << 27;
 const TO_BRANCH_REGISTER: u32 = 1 << 25;
 const DISMISSIBLE_FORM: u32 = 1 << 23;
 const THROUGH_LINK: u32 = 1 << 23;
-const IMML: u32 = 0x1500_0000;
-const IMMR: u32 = 0x1580_0000;
+pub(super) const IMML: u32 = 0x1500_0000;
+pub(super) const IMMR: u32 = 0x1580_0000;
 const GUARDED_BY_TRUE: u32 = 0x6000_0000;
 const GUARDED_BY_FALSE: u32 = 0x7000_0000;
 const OFFSET_MASK: u32 = (1 << 23) - 1;
 
-pub(super) fn encode(items: &[Item], links: &Links) -> Code {
+/// One `nop`, which is what code is padded with.
+pub(super) const EMPTY_BUNDLE: [u8; 4] = STOP.to_le_bytes();
+
+/// ELF's `e_flags`: the core and the embedded ABI.
+pub(super) fn elf_flags(cpu: Cpu) -> u32 {
+    match cpu {
+        Cpu::St231 => 0x0302,
+        Cpu::St231x => 0x8302,
+    }
+}
+
+/// Each of `notes` has the index of the item that it comes before.
+pub(super) fn encode(items: &[Item], mut notes: &[(usize, Unwind)], links: &Links) -> Code {
     let mut encoder = Encoder { code: Code { labels: label_offsets(items), ..Code::default() }, links };
-    for item in items {
+    for (index, item) in items.iter().enumerate() {
         let Item::Bundle(bundle) = item else { continue };
+        while let [(before, note), rest @ ..] = notes
+            && *before == index
+        {
+            encoder.code.unwind.push((encoder.code.bytes.len() as u32, *note));
+            notes = rest;
+        }
         encoder.code.sources.extend(source_of(bundle).map(|loc| (encoder.code.bytes.len() as u32, loc)));
         for (position, &syllable) in bundle.iter().enumerate() {
             let bits = match syllable {
@@ -81,57 +101,67 @@ impl Encoder<'_> {
         }
     }
 
-    /// The field of a transfer of control that says where it goes.
-    fn target(&mut self, anchor: Anchor) -> u32 {
-        match self.links.referent(anchor) {
-            None => THROUGH_LINK,
-            Some(Referent::Label(label)) => {
+    /// The field of a transfer of control that says where it goes, unless it goes through the link register.
+    fn target(&mut self, anchor: Anchor) -> Option<u32> {
+        Some(match self.links.referent(anchor)? {
+            Referent::Label(label) => {
                 (self.code.labels.get(label).wrapping_sub(self.code.bytes.len() as u32) >> 2) & OFFSET_MASK
             }
-            Some(referent) => {
+            referent => {
                 self.relocate(R_LX_23_PCREL, referent, 0);
                 0
             }
-        }
+        })
     }
 
     fn operation(&mut self, inst: &Inst) -> u32 {
         if let Some(mark) = inst.mark() {
             self.relocate(R_LX_NONE, Referent::Symbol(self.links.function), mark.into());
         }
-        let op = inst.op().expect("shared opcodes were expanded");
-        let field = |index: usize| number(inst.operands[index].reg());
-        let short = inst.immediate().map(|_| (self.immediate(inst, R_LX_LO9) & 0x1ff) << 12);
-        // The fields of a result and two sources, of which the first is operand `a`.
-        let computation = |a: usize| match short {
-            Some(short) => IMMEDIATE_FORM | short | field(0) << 6 | field(a),
-            None => {
-                field(0) << if is_branch(inst.operands[0].reg()) { 18 } else { 12 }
-                    | field(a + 1) << 6
-                    | field(a)
-            }
-        };
-        let fields = match op.info().format {
-            Format::Compare if is_branch(inst.operands[0].reg()) => TO_BRANCH_REGISTER | computation(1),
-            Format::Binary | Format::Compare => computation(1),
-            Format::Unary => field(0) << 6 | field(1),
-            Format::Select => field(1) << 21 | computation(2),
-            Format::Carry => field(4) << 21 | field(1) << 18 | field(0) << 12 | field(3) << 6 | field(2),
-            Format::Load => {
-                return access_bits(op, inst)
-                    | short.unwrap_or(0)
-                    | field(0) << 6
-                    | field(op.data_registers());
-            }
-            Format::Store => return access_bits(op, inst) | short.unwrap_or(0) | field(1) << 6 | field(0),
-            Format::Hint => short.unwrap_or(0) | field(0),
-            Format::Branch => field(0) << 23 | self.target(inst.payload.anchor),
-            Format::Jump => self.target(inst.payload.anchor),
-            Format::Bare => 0,
-            Format::Pseudo => unreachable!("{op:?} was expanded"),
-        };
-        op.info().bits | fields
+        let immediate = inst.immediate().map(|_| self.immediate(inst, R_LX_LO9));
+        let is_transfer =
+            inst.op().is_some_and(|op| matches!(op.info().format, Format::Branch | Format::Jump));
+        let target = is_transfer.then(|| self.target(inst.payload.anchor)).flatten();
+        bits(inst, immediate, target)
     }
+}
+
+/// The field of a transfer of control that goes so many bytes from its bundle, if it can.
+pub(super) fn jump_field(distance: i64) -> Option<u32> {
+    (distance % 4 == 0 && (-1 << 24..1 << 24).contains(&distance))
+        .then_some((distance >> 2) as u32 & OFFSET_MASK)
+}
+
+/// An operation's syllable, with the low bits of `immediate` and the field `target`, if it has those.
+pub(super) fn bits(inst: &Inst, immediate: Option<u32>, target: Option<u32>) -> u32 {
+    let op = inst.op().expect("shared opcodes were expanded");
+    let field = |index: usize| number(inst.operands[index].reg());
+    let short = immediate.map(|value| (value & 0x1ff) << 12);
+    // The fields of a result and two sources, of which the first is operand `a`.
+    let computation = |a: usize| match short {
+        Some(short) => IMMEDIATE_FORM | short | field(0) << 6 | field(a),
+        None => {
+            field(0) << if is_branch(inst.operands[0].reg()) { 18 } else { 12 } | field(a + 1) << 6 | field(a)
+        }
+    };
+    let access = |data: usize, base: usize| {
+        access_bits(op, inst) | short.unwrap_or(0) | field(data) << 6 | field(base)
+    };
+    let fields = match op.info().format {
+        Format::Compare if is_branch(inst.operands[0].reg()) => TO_BRANCH_REGISTER | computation(1),
+        Format::Binary | Format::Compare => computation(1),
+        Format::Unary => field(0) << 6 | field(1),
+        Format::Select => field(1) << 21 | computation(2),
+        Format::Carry => field(4) << 21 | field(1) << 18 | field(0) << 12 | field(3) << 6 | field(2),
+        Format::Load => return access(0, op.data_registers()),
+        Format::Store => return access(1, 0),
+        Format::Hint => short.unwrap_or(0) | field(0),
+        Format::Branch => field(0) << 23 | target.expect("a branch has a target"),
+        Format::Jump => target.unwrap_or(THROUGH_LINK),
+        Format::Bare => 0,
+        Format::Pseudo => unreachable!("{op:?} was expanded"),
+    };
+    op.info().bits | fields
 }
 
 /// The opcode of a load or a store, in its dismissible or guarded form if it is one.

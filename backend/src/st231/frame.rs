@@ -35,7 +35,8 @@ impl Frame {
     /// `None` if the frame is too large to address.
     pub(super) fn lay_out(func: &Function, needs: &FrameNeeds) -> Option<Frame> {
         let insts = || func.blocks.values().flat_map(|data| &data.insts);
-        let calls = insts().any(|inst| inst.is_call());
+        // Inline assembly that destroys the link register may hold a call.
+        let calls = insts().any(|inst| inst.is_call() || inst.clobbers.contains(LINK));
         let mut to_save = func.written_registers() & CALLEE_SAVED;
         if needs.is_dynamic {
             to_save.insert(FRAME_POINTER);
@@ -78,6 +79,12 @@ impl Frame {
 
     pub(super) fn offset(&self, slot: Slot) -> i32 {
         self.offsets[slot]
+    }
+
+    /// Where each slot is from the canonical frame address, which is the stack pointer at the entry.
+    pub(super) fn into_slot_offsets(mut self) -> SecondaryMap<Slot, i32> {
+        self.offsets.values_mut().for_each(|offset| *offset -= self.size);
+        self.offsets
     }
 
     /// An immediate with its slot, if it has one, turned into a number.

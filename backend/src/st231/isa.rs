@@ -133,11 +133,19 @@ operations! {
     Mullhu = "mullhu", 0x0380_0000, Binary, Multiplier;
     Mulhh = "mulhh", 0x03a0_0000, Binary, Multiplier;
     Mulhhu = "mulhhu", 0x03c0_0000, Binary, Multiplier;
+    /// `a` times a half of `b`, shifted: the high half left by 16 or right by 16, the low one right by 32.
+    Mulhs = "mulhs", 0x03e0_0000, Binary, Multiplier;
+    Mulhhs = "mulhhs", 0x0280_0000, Binary, Multiplier;
+    Mullhus = "mullhus", 0x01e0_0000, Binary, Multiplier;
+    /// The rounded and saturated product of two fractions of 31 bits.
+    Mulfrac = "mulfrac", 0x07e0_0000, Binary, Multiplier;
 
     /// `a` if the condition holds, else `b`.
     Slct = "slct", 0x1000_0000, Select, Alu;
     Slctf = "slctf", 0x1100_0000, Select, Alu;
     Addcg = "addcg", 0x1200_0000, Carry, Alu;
+    /// One step of non-restoring division.
+    Divs = "divs", 0x1400_0000, Carry, Alu;
 
     Ldw = "ldw", 0x2000_0000, Load, Memory;
     Ldh = "ldh", 0x2100_0000, Load, Memory;
@@ -152,6 +160,7 @@ operations! {
     /// As `ldl`.
     Stl = "stl", 0x2b00_0000, Store, Memory;
     Pft = "pft", 0x2680_0000, Hint, Memory;
+    Sync = "sync", 0x2800_0000, Bare, Memory;
 
     /// Before layout it ends a block, and goes to the first successor if its condition holds.
     Br = "br", 0x3800_0000, Branch, Control;
@@ -159,6 +168,7 @@ operations! {
     Call = "call", 0x3000_0000, Jump, Control;
     Goto = "goto", 0x3100_0000, Jump, Control;
     Break = "break", 0x1fe0_0000, Bare, Control;
+    Syscall = "syscall", 0x1fc0_0000, Bare, Control;
 
     /// A call whose last operand is the callee's address.
     CallIndirect = "call_indirect", 0, Pseudo, Control;
@@ -170,6 +180,8 @@ operations! {
     Leave = "leave", 0, Pseudo, Control;
     /// `[value]`: sets the stack pointer.
     SetStack = "set_stack", 0, Pseudo, Alu;
+    /// Inline assembly. `payload.extra` is the index of its template.
+    Assembly = "asm", 0, Pseudo, Control;
     /// Nothing moves across it.
     Barrier = "barrier", 0, Pseudo, Nothing;
     /// Ends a block whose successor is next in the layout, or that has none.
@@ -179,6 +191,10 @@ operations! {
 impl Op {
     pub(super) fn info(self) -> &'static OpInfo {
         &TABLE[self as usize].1
+    }
+
+    pub(super) fn all() -> impl Iterator<Item = Op> {
+        TABLE.iter().map(|row| row.0)
     }
 
     pub(super) fn opcode(self) -> Opcode {

@@ -6,6 +6,7 @@
 //! out the blocks, the scheduler forms bundles, and [`bundle`] gives each syllable its address, for
 //! [`encode`] or [`text`].
 
+pub mod asm;
 mod branches;
 mod bundle;
 pub(crate) mod costs;
@@ -18,8 +19,10 @@ mod registers;
 mod remarks;
 mod select;
 mod tables;
+mod template;
 mod text;
 mod timing;
+mod unwind;
 
 use psicc_middle::ir::Module;
 
@@ -28,6 +31,7 @@ use self::registers::Registers;
 use self::select::Selected;
 use self::tables::{FrameNeeds, Links, Tables};
 use self::timing::Timing;
+use crate::debug::Origins;
 use crate::emit::{Body, CompiledFunction, DebugFormat, Format, StackUse};
 use crate::mir::{self, Loc, Machine, Opcode, PReg, RegClass, RegSet};
 use crate::options::{Cpu, FunctionOptions};
@@ -50,11 +54,7 @@ struct Features {
 }
 
 pub(crate) fn compile(module: Module, options: &Options, goal: Goal) -> Result<Output, Error> {
-    if module.assembly.iter().any(|text| !text.trim().is_empty()) {
-        let message = "assembly at file scope is not supported on the ST231".into();
-        return Err(Error { function: String::new(), loc: Loc::NONE, message, is_internal: false });
-    }
-    pipeline::compile(&St231::new(options), Module { assembly: Vec::new(), ..module }, options, goal)
+    pipeline::compile(&St231::new(options), module, options, goal)
 }
 
 struct St231 {
@@ -65,23 +65,18 @@ struct St231 {
 
 impl St231 {
     fn new(options: &Options) -> St231 {
-        const EM_ST200: u16 = 100;
-        const EMBEDDED_ABI: u32 = 2;
-        let (core, is_extended) = match options.cpu {
-            Cpu::St231 => (0x03, false),
-            Cpu::St231x => (0x83, true),
-        };
+        let is_extended = options.cpu == Cpu::St231x;
         St231 {
             registers: Registers::new(),
             features: Features { guards: is_extended, pairs: is_extended },
             format: Format {
-                machine: EM_ST200,
-                flags: core << 8 | EMBEDDED_ABI,
+                machine: object::elf::EM_ST200,
+                flags: encode::elf_flags(options.cpu),
                 pointer_bytes: 4,
                 absolute: encode::R_LX_32,
                 relative: encode::R_LX_32_PCREL,
-                code_padding: &[0, 0, 0, 0x80],
-                unwind: None,
+                code_padding: &encode::EMPTY_BUNDLE,
+                unwind: Some(unwind::FORMAT),
                 debug: DebugFormat {
                     section_offset: encode::R_LX_32,
                     thread_offset: None,
@@ -142,6 +137,10 @@ impl Target for St231 {
         Ok((func, (tables, frame)))
     }
 
+    fn origins(&self, (tables, _): &mut Self::Tables) -> Option<Origins> {
+        Some(std::mem::take(&mut tables.origins))
+    }
+
     fn schedule(&self, func: &mut mir::Function, (tables, _): &mut Self::Tables, context: &Context) {
         if context.options.schedule_insns {
             let most_copies = |header: mir::Block| {
@@ -177,14 +176,17 @@ impl Target for St231 {
         };
         let listing = bundle::place(&func, &order, &bundles, context.function);
         let links = Links::new(&tables, &func, context.function.symbol);
-        let body = match context.wants_text {
-            true => Body::Text(text::print(&listing, &links, context)),
-            false => Body::Code(encode::encode(&listing, &links)),
+        let notes = if context.options.module.describes_frames() {
+            unwind::notes(&listing, &func, &frame)
+        } else {
+            vec![]
+        };
+        let body = match context.wants_text || !tables.templates.is_empty() {
+            true => Body::Text(text::print(&listing, &notes, &tables.templates, &links, context)),
+            false => Body::Code(encode::encode(&listing, &notes, &links)),
         };
         let stack = StackUse { bytes: frame.size as u32, is_dynamic: needs.is_dynamic };
-        Ok(CompiledFunction {
-            stack,
-            ..CompiledFunction::new(context.function.symbol, CODE_ALIGN, body, links.pool)
-        })
+        let compiled = CompiledFunction::new(context.function.symbol, CODE_ALIGN, body, links.pool);
+        Ok(CompiledFunction { stack, slot_offsets: frame.into_slot_offsets(), ..compiled })
     }
 }

@@ -5,6 +5,8 @@ use psicc_middle::ir;
 use rustc_hash::FxHashMap;
 
 use super::isa::Immediate;
+use super::template::Template;
+use crate::debug::Origins;
 use crate::emit::{Label, Literal, Pool, Referent};
 use crate::mir::{Anchor, Block, Function, Inst, Slot, VReg};
 
@@ -73,8 +75,10 @@ pub(super) struct FrameNeeds {
     pub(super) is_dynamic: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(super) struct Tables {
+    pub(super) templates: Vec<Template>,
+    pub(super) origins: Origins,
     entries: Vec<Entry>,
     anchors: FxHashMap<Entry, Anchor>,
     references: Vec<Reference>,

@@ -1,20 +1,39 @@
 //! Bundles as assembly text, in ST's syntax. Extension syllables are left to an assembler, so a long
-//! immediate is written whole.
+//! immediate is written whole. [`asm`](super::asm) makes the same bytes of this text as [`encode`](super::encode) does.
 
 use std::fmt::{self, Write};
 
 use super::bundle::{Item, Syllable, source_of};
-use super::isa::{DISMISSIBLE, Format, Immediate, Op, Operation};
+use super::isa::{DISMISSIBLE, Format, Immediate, Mark, Op, Operation};
 use super::registers::{self, LINK, ZERO};
 use super::tables::Links;
-use crate::emit::{Names, Referent, Text};
+use super::template::Template;
+use crate::emit::{Names, Referent, Text, Unwind};
 use crate::mir::Inst;
 use crate::target::Context;
 
-pub(super) fn print(items: &[Item], links: &Links, context: &Context) -> Text {
+/// Written after an operation, with an `@`.
+pub(super) const MARKS: [(Mark, &str); 3] =
+    [(Mark::Copy, "copy"), (Mark::Spill, "spill"), (Mark::Reload, "reload")];
+
+/// Each of `notes` has the index of the item that it comes before.
+pub(super) fn print(
+    items: &[Item],
+    notes: &[(usize, Unwind)],
+    templates: &[Template],
+    links: &Links,
+    context: &Context,
+) -> Text {
     let names = Names { symbols: context.symbols, function: links.function, pool: &links.pool };
-    let mut printer = Printer { out: Text::default(), names, links, is_viewed: context.view.is_some() };
-    items.iter().try_for_each(|item| printer.item(item)).expect("a string takes any text");
+    let mut printer = Printer { out: Text::default(), names, links, templates, context };
+    let mut notes = notes.iter().peekable();
+    let printed = items.iter().enumerate().try_for_each(|(index, item)| {
+        while let Some((_, note)) = notes.next_if(|note| note.0 == index) {
+            writeln!(printer.out.text, "\t{note}")?;
+        }
+        printer.item(item, index)
+    });
+    printed.expect("a string takes any text");
     printer.out
 }
 
@@ -22,33 +41,60 @@ struct Printer<'a> {
     out: Text,
     names: Names<'a>,
     links: &'a Links,
-    /// `-fview` wants the source of each operation, where a debugger wants that of each bundle.
-    is_viewed: bool,
+    templates: &'a [Template],
+    context: &'a Context<'a>,
 }
 
 impl Printer<'_> {
-    fn item(&mut self, item: &Item) -> fmt::Result {
-        let bundle = match item {
-            Item::Label(label) => {
-                return writeln!(self.out.text, "{}:", self.names.of(Referent::Label(*label)));
+    fn item(&mut self, item: &Item, index: usize) -> fmt::Result {
+        match item {
+            Item::Label(label) => writeln!(self.out.text, "{}:", self.names.of(Referent::Label(*label))),
+            Item::Bundle(bundle) => {
+                source_of(bundle).into_iter().for_each(|loc| self.out.note_source(loc));
+                match &bundle[..] {
+                    [Syllable::Operation(inst)] if inst.op() == Some(Op::Assembly) => {
+                        self.inline_assembly(inst, index)
+                    }
+                    syllables => self.bundle(syllables),
+                }
             }
-            Item::Bundle(bundle) => bundle,
-        };
-        source_of(bundle).into_iter().for_each(|loc| self.out.note_source(loc));
-        for syllable in bundle {
+        }
+    }
+
+    fn bundle(&mut self, syllables: &[Syllable]) -> fmt::Result {
+        for syllable in syllables {
             match syllable {
                 Syllable::Operation(inst) => {
-                    if self.is_viewed {
+                    // `-fview` wants the source of each operation, where a debugger wants that of each bundle.
+                    if self.context.view.is_some() {
                         self.out.note_source(inst.loc);
                     }
                     let line = self.operation(inst);
-                    writeln!(self.out.text, "\t{}", line.trim_end())?;
+                    match MARKS.iter().find(|mark| Some(mark.0 as u8) == inst.mark()) {
+                        Some((_, mark)) => writeln!(self.out.text, "\t{line}\t@{mark}")?,
+                        None => writeln!(self.out.text, "\t{line}")?,
+                    }
                 }
                 Syllable::Nop => writeln!(self.out.text, "\tnop")?,
                 Syllable::ExtensionOfNext(_) | Syllable::ExtensionOfLast(_) => {}
             }
         }
         writeln!(self.out.text, "\t;;")
+    }
+
+    /// The template starts a bundle, and its last one need not be ended. Line markers, as gcc writes them, make
+    /// the assembler's messages point at the statement.
+    fn inline_assembly(&mut self, inst: &Inst, index: usize) -> fmt::Result {
+        let serial = u64::from(self.links.function.as_u32()) << 24 | index as u64;
+        let template = &self.templates[inst.payload.extra as usize];
+        let text = template.instantiate(inst, serial, |value| self.immediate(value));
+        match self.context.locate(template.loc) {
+            Some(at) => {
+                let path = at.path.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
+                writeln!(self.out.text, "# {} \"{path}\" 1\n\t{text}\n\t;;\n# 0 \"\" 2", at.line)
+            }
+            None => writeln!(self.out.text, "\t{text}\n\t;;"),
+        }
     }
 
     fn immediate(&self, Immediate { anchor, offset }: Immediate) -> String {

@@ -32,6 +32,7 @@ pub(super) const CAPACITY: Resources = resources(4, 2, 1, 1);
 pub(super) fn demand(inst: &Inst) -> Resources {
     let long = u8::from(inst.is_long());
     match unit(inst) {
+        _ if inst.op() == Some(Op::Assembly) => CAPACITY,
         Unit::Alu => resources(1 + long, long, 0, 0),
         Unit::Multiplier => resources(1 + long, 1, 0, 0),
         Unit::Memory => resources(1 + long, long, 1, 0),

@@ -4,7 +4,7 @@
 //! above the scratch area that every caller leaves at the top of its stack. A callee that needs its
 //! arguments in one piece stores the registers just below the rest, over that scratch area.
 
-use psicc_middle::ir::{self, AsmPlace, CallFlags, Param, Passing, Type, Value};
+use psicc_middle::ir::{self, CallFlags, Param, Passing, Type, Value};
 use smallvec::SmallVec;
 
 use super::bits::Bits;
@@ -311,23 +311,6 @@ impl Selector<'_> {
         let above = Immediate::at(Anchor::Slot(self.frame.outgoing_end)).plus(slack);
         let start = self.out.read_physical(STACK_POINTER, above);
         if slack == 0 { start } else { self.out.apply_constant(Op::And, start, -align) }
-    }
-
-    /// There is no assembler for this machine, but an empty template needs none: it only hides values
-    /// and memory from the optimiser.
-    pub(super) fn empty_assembly(&mut self, value: Value, asm: &ir::Asm) -> Result<(), Unsupported> {
-        let inst = &self.ir[value];
-        if !asm.template.trim().is_empty() {
-            return Err(Unsupported { what: "inline assembly", loc: inst.loc });
-        }
-        self.results = (0..asm.outputs.len() as u8)
-            .map(|output| match asm.inputs.iter().position(|input| input.place == AsmPlace::Tied(output)) {
-                Some(input) => self.pair(inst.args[input]),
-                None => Word::ZERO.into(),
-            })
-            .collect();
-        self.bare(Op::Barrier);
-        Ok(())
     }
 }
 

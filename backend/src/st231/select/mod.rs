@@ -10,12 +10,14 @@
 //!
 //! Nothing here needs a branch of its own, so the machine function has the graph of the IR.
 
+mod assembly;
 mod bits;
 mod call;
 mod control;
 mod dead_code;
 mod float;
 mod memory;
+mod origins;
 mod refusals;
 mod rules;
 mod scalar;
@@ -144,6 +146,9 @@ pub(super) fn select(context: &Context, features: Features) -> Result<Selected, 
         );
         selector.block(block)?;
     }
+    if ir.debug.is_some() {
+        selector.tables.origins = selector.origins();
+    }
     let mut func = selector.out.func;
     dead_code::remove(&mut func);
     Ok(Selected { func, tables: selector.tables, frame: selector.frame })
@@ -233,7 +238,7 @@ impl Selector<'_> {
             | AtomicRmw(..) | CompareExchange(_) | Prefetch(_) => self.memory(value),
             Call(..) => self.call(value),
             Result(index) => Some(self.results[usize::from(index)]),
-            Asm(id, _) => self.empty_assembly(value, &self.ir.asms[id]).map(|()| None)?,
+            Asm(id, _) => self.assembly(value, &self.ir.asms[id]).map(|()| None)?,
             Alloca(_) | StackSave | StackRestore | VaStart | FrameAddress | ReturnAddress => {
                 self.stack(value)
             }
