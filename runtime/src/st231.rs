@@ -3,7 +3,7 @@
 /// The headers of the ST231's C library.
 pub const ST231_HEADERS: &[(&str, &str)] = embed!("st231/include":
     "alloca.h", "assert.h", "complex.h", "ctype.h", "errno.h", "fcntl.h", "fenv.h", "inttypes.h", "locale.h",
-    "malloc.h", "math.h", "memory.h", "setjmp.h", "signal.h", "stdio.h", "stdlib.h", "string.h", "strings.h",
+    "malloc.h", "math.h", "memory.h", "psi_sim.h", "setjmp.h", "signal.h", "stdio.h", "stdlib.h", "string.h", "strings.h",
     "sys/stat.h", "sys/time.h", "sys/times.h", "sys/types.h", "time.h", "unistd.h", "utime.h", "wchar.h",
 );
 
@@ -16,7 +16,7 @@ pub const ST231_SOURCES: &[(&str, &str)] = embed!("st231/src":
     "stdio/stream.c", "stdio/stream.h", "stdlib/decimal.c", "stdlib/decimal.h", "stdlib/integers.c",
     "stdlib/malloc.c", "stdlib/random.c", "stdlib/sort.c", "stdlib/strtod.c", "stdlib/strtol.c",
     "string/bsd.c", "string/ctype.c", "string/memory.c", "string/string.c", "support/arithmetic.h",
-    "support/bits.c", "support/complex.c", "support/divide.c", "support/double.c", "support/format.h",
-    "support/single.c", "system/calendar.c", "system/clock.c", "system/environment.c", "system/files.c",
-    "system/options.c", "system/start.c", "system/status.c",
+    "support/atomic.c", "support/bits.c", "support/complex.c", "support/divide.c", "support/double.c", "support/format.h",
+    "support/single.c", "system/calendar.c", "system/clock.c", "system/environment.c", "system/exit.c", "system/files.c",
+    "system/options.c", "system/region.c", "system/start.c", "system/status.c",
 );

@@ -20,6 +20,7 @@ enum system_call {
     SYS_SEEK = 19,
     SYS_PROCESS_ID = 20,
     SYS_UTIME = 30,
+    SYS_KILL = 37,
     SYS_RENAME = 38,
     SYS_MKDIR = 39,
     SYS_RMDIR = 40,
@@ -46,7 +47,8 @@ static inline long checked_call(enum system_call number, long first, long second
     return -1;
 }
 
-extern char *__heap_start, *__heap_end;
+/* The heap that psi-sim offers. */
+extern char *__libc_heap_start, *__libc_heap_end;
 
 /* Set by stdio once it has something to flush, so that a program without streams links none of it. */
 extern void (*__flush_at_exit)(void);

@@ -80,9 +80,22 @@ static void *trim(struct chunk *chunk, size_t size) {
     return at(chunk, HEADER);
 }
 
+/* A linker script may define these two, to give the heap memory of its own. That memory need not be zero. */
+extern char __heap_start[] __attribute__((weak)), __heap_end[] __attribute__((weak));
+
+static struct chunk *first_chunk(void) {
+    if (__heap_end) {
+        __libc_heap_start = (char *)(((uintptr_t)__heap_start + 15) & -16);
+        __libc_heap_end = __heap_end;
+        if (!__heap_start || __libc_heap_start > __libc_heap_end)
+            __libc_heap_start = __libc_heap_end;
+    }
+    return at(__libc_heap_start, 0);
+}
+
 /* Makes `chunk`, which is `top` or the last one, this large, if the heap has room. */
 static int grow_at_top(struct chunk *chunk, size_t size) {
-    if (size + HEADER > (size_t)(__heap_end - (char *)chunk))
+    if (size + HEADER > (size_t)(__libc_heap_end - (char *)chunk))
         return 0;
     set_size(chunk, size);
     top = at(chunk, size);
@@ -116,7 +129,7 @@ static void *allocate(size_t request) {
         claim(chunk);
         return trim(chunk, size);
     }
-    chunk = top ? top : at(__heap_start, 0);
+    chunk = top ? top : first_chunk();
     if (grow_at_top(chunk, size))
         return at(chunk, HEADER);
     errno = ENOMEM;
@@ -135,7 +148,7 @@ void free(void *data) {
 void *calloc(size_t count, size_t size) {
     uint64_t total = (uint64_t)count * size;
     char *known_zero = untouched, *data = allocate(total > SIZE_MAX ? SIZE_MAX : (size_t)total);
-    if (data && data < known_zero)
+    if (data && (data < known_zero || __heap_end))
         memset(data, 0, (size_t)total);
     return data;
 }

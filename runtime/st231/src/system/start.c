@@ -1,89 +1,21 @@
-/* The life of a program: constructors, `main`, and the ways to end. */
-#include <errno.h>
-#include <signal.h>
+/* The start of a program: its constructors, and `main`. A program with an entry of its own links none of this. */
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "../internal.h"
 
-typedef void (*action)(void);
-typedef void (*handler)(int);
+typedef void (*constructor)(int argc, char **argv, char **environment);
 
-enum { MOST_EXIT_ACTIONS = 64 };
-
-extern action __init_array_start[], __init_array_end[], __fini_array_start[], __fini_array_end[];
+extern constructor __preinit_array_start[], __preinit_array_end[], __init_array_start[], __init_array_end[];
 int main(int argc, char **argv, char **environment);
-
-int errno;
-char *__heap_start, *__heap_end;
-action __flush_at_exit;
-
-static action exit_actions[MOST_EXIT_ACTIONS];
-static int exit_action_count;
-static handler handlers[NSIG];
 
 /* Called by `_start`, with the arguments that psi-sim has put in the registers. */
 void __libc_start(int argc, char **argv, char *heap_start, char *heap_end) {
-    __heap_start = heap_start;
-    __heap_end = heap_end;
+    char **environment = argv + argc + 1;
+    __libc_heap_start = heap_start;
+    __libc_heap_end = heap_end;
+    for (ptrdiff_t i = 0; i < __preinit_array_end - __preinit_array_start; i++)
+        __preinit_array_start[i](argc, argv, environment);
     for (ptrdiff_t i = 0; i < __init_array_end - __init_array_start; i++)
-        __init_array_start[i]();
-    exit(main(argc, argv, argv + argc + 1));
-}
-
-int atexit(action function) {
-    if (exit_action_count == MOST_EXIT_ACTIONS)
-        return -1;
-    exit_actions[exit_action_count++] = function;
-    return 0;
-}
-
-void exit(int status) {
-    while (exit_action_count > 0)
-        exit_actions[--exit_action_count]();
-    for (ptrdiff_t i = __fini_array_end - __fini_array_start; i > 0; i--)
-        __fini_array_start[i - 1]();
-    if (__flush_at_exit)
-        __flush_at_exit();
-    _Exit(status);
-}
-
-void _Exit(int status) {
-    for (;;)
-        __syscall(SYS_EXIT, status, 0, 0);
-}
-
-void _exit(int status) {
-    _Exit(status);
-}
-
-static int is_signal(int number) {
-    if (number > 0 && number < NSIG)
-        return 1;
-    errno = EINVAL;
-    return 0;
-}
-
-handler signal(int number, handler function) {
-    if (!is_signal(number))
-        return SIG_ERR;
-    handler previous = handlers[number];
-    handlers[number] = function;
-    return previous;
-}
-
-/* A signal without a handler ends the program with the status that a shell would report. */
-int raise(int number) {
-    if (!is_signal(number))
-        return -1;
-    if (handlers[number] == SIG_DFL)
-        _Exit(128 + number);
-    if (handlers[number] != SIG_IGN)
-        handlers[number](number);
-    return 0;
-}
-
-void abort(void) {
-    raise(SIGABRT);
-    _Exit(128 + SIGABRT);
+        __init_array_start[i](argc, argv, environment);
+    exit(main(argc, argv, environment));
 }
