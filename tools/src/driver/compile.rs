@@ -248,8 +248,8 @@ fn read_ir(source: &Source) -> Outcome<Module> {
 /// `is_source`, a debugger is to show its own lines.
 fn assemble(command: &Command, path: &Path, text: &[u8], is_source: bool) -> Outcome<Vec<u8>> {
     let options = &command.settings.frontend;
-    if options.target != Target::X86_64 {
-        return Err(format!("{}: there is no assembler for this target", path.display()).into());
+    if options.target == Target::St231 {
+        return super::st231::assemble(command, path, text, is_source);
     }
     let object = Temporary::holding(path, "o", &[])?;
     let mut arguments: Vec<OsString> = vec!["--64".into(), "-o".into(), object.path().into()];

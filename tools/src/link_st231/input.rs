@@ -8,16 +8,12 @@ use std::borrow::Cow;
 use object::read::elf::{FileHeader, Rela, SectionHeader, Sym};
 use object::{LittleEndian as Le, elf};
 
-/// The part of the image that a section goes to, in the order of their addresses.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub(super) enum Class {
-    Text,
-    ReadOnly,
-    Stack,
-    Data,
-    Zeroed,
-}
+use super::archive::File;
 
+/// Syllables have rules on the parity of their word address, which must survive linking.
+pub(super) const TEXT_ALIGNMENT: u32 = 8;
+
+#[derive(Clone, Copy)]
 pub(super) struct Relocation {
     pub(super) offset: u32,
     pub(super) kind: u32,
@@ -25,14 +21,29 @@ pub(super) struct Relocation {
     pub(super) addend: i32,
 }
 
+/// The type and the flags have ELF's values.
 pub(super) struct Section<'data> {
     pub(super) name: &'data str,
-    pub(super) class: Class,
+    pub(super) kind: u32,
+    pub(super) flags: u32,
     pub(super) alignment: u32,
     pub(super) size: u32,
     /// Empty if the section is all zero.
     pub(super) bytes: Cow<'data, [u8]>,
     pub(super) relocations: Vec<Relocation>,
+    /// The script or `--gc-sections` has left it out of the image.
+    pub(super) is_discarded: bool,
+}
+
+impl Section<'_> {
+    pub(super) fn has(&self, flag: u32) -> bool {
+        self.flags & flag != 0
+    }
+
+    /// Nothing unwinds at run time on this machine, so unwind tables are for debuggers alone.
+    pub(super) fn is_for_debuggers(&self) -> bool {
+        self.name.starts_with(".debug_") || self.name == ".eh_frame"
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,10 +72,11 @@ impl Symbol<'_> {
 }
 
 pub(super) struct Object<'data> {
+    pub(super) file: &'data File,
     /// What messages call it: `main.o (from main.c)`, `libc.a(printf.o)`.
     pub(super) name: String,
     pub(super) flags: u32,
-    /// Nothing stands for a section that takes no memory at run time.
+    /// Nothing stands for a section that has no place in an executable, such as a symbol table.
     pub(super) sections: Vec<Option<Section<'data>>>,
     pub(super) symbols: Vec<Symbol<'data>>,
 }
@@ -73,14 +85,16 @@ type Header = elf::FileHeader32<Le>;
 type Failure = Box<dyn std::error::Error>;
 
 impl<'data> Object<'data> {
-    pub(super) fn parse(name: String, data: &'data [u8]) -> Result<Self, String> {
+    pub(super) fn parse(file: &'data File) -> Result<Self, String> {
+        let (name, data) = (file.full_name(), &file.bytes[..]);
         let header = Header::parse(data).ok().filter(|header| {
             header.is_little_endian()
                 && header.e_machine(Le) == elf::EM_ST200
                 && header.e_type(Le) == elf::ET_REL
         });
         let header = header.ok_or_else(|| format!("{name} is not an ST231 object file"))?;
-        let mut object = Self { name, flags: header.e_flags(Le), sections: Vec::new(), symbols: Vec::new() };
+        let mut object =
+            Self { file, name, flags: header.e_flags(Le), sections: Vec::new(), symbols: Vec::new() };
         match object.read(header, data) {
             Ok(()) => Ok(object),
             Err(reason) => Err(format!("{} is damaged: {reason}", object.name)),
@@ -107,14 +121,24 @@ impl<'data> Object<'data> {
                 None => Place::Undefined,
             };
             let name = str::from_utf8(symbols.symbol_name(Le, symbol)?)?;
+            if name.is_empty() && symbol.st_bind() != elf::STB_LOCAL {
+                return Err("a global symbol has no name".into());
+            }
             let (size, binding, kind) = (symbol.st_size(Le), symbol.st_bind(), symbol.st_type());
+            if kind == elf::STT_GNU_IFUNC {
+                return Err(format!("`{name}` is an indirect function, which needs a dynamic linker").into());
+            }
             // A member of an archive is well enough named as it is.
-            if kind == elf::STT_FILE && !self.name.ends_with(')') {
+            if kind == elf::STT_FILE && self.file.archive.is_none() && !self.name.ends_with(')') {
                 self.name += &format!(" (from {name})");
             }
             self.symbols.push(Symbol { name, place, size, binding, kind });
         }
 
+        // Sections that share their bytes could make a small file into a huge one.
+        if table.iter().filter_map(|it| it.file_range(Le)).map(|it| it.1).sum::<u64>() > data.len() as u64 {
+            return Err("its sections overlap".into());
+        }
         for section in table.iter() {
             if section.sh_type(Le) == elf::SHT_REL {
                 return Err("it has relocations without addends".into());
@@ -162,20 +186,20 @@ fn read_section<'data>(
     header: &elf::SectionHeader32<Le>,
     data: &'data [u8],
 ) -> Result<Option<Section<'data>>, Failure> {
-    let has = |flag: u32| header.sh_flags(Le) & flag != 0;
-    let class = match header.sh_type(Le) {
-        _ if !has(elf::SHF_ALLOC) => return Ok(None),
-        elf::SHT_NOBITS => Class::Zeroed,
-        _ if has(elf::SHF_EXECINSTR) => Class::Text,
-        _ if has(elf::SHF_WRITE) => Class::Data,
-        _ => Class::ReadOnly,
-    };
+    let (kind, flags) = (header.sh_type(Le), header.sh_flags(Le));
+    let is_content = flags & elf::SHF_ALLOC != 0 || matches!(kind, elf::SHT_PROGBITS | elf::SHT_NOTE);
+    if !is_content || flags & elf::SHF_EXCLUDE != 0 || name == ".note.GNU-stack" {
+        return Ok(None);
+    }
+    let least = if flags & elf::SHF_EXECINSTR != 0 { TEXT_ALIGNMENT } else { 1 };
     Ok(Some(Section {
         name,
-        class,
-        alignment: alignment(header.sh_addralign(Le))?,
+        kind,
+        flags,
+        alignment: alignment(header.sh_addralign(Le))?.max(least),
         size: header.sh_size(Le),
         bytes: header.data(Le, data)?.into(),
         relocations: Vec::new(),
+        is_discarded: false,
     }))
 }

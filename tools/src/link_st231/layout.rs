@@ -1,140 +1,469 @@
-//! Giving every section an address.
+//! Giving every section an address, by running the script.
 //!
-//! The image is text, read-only data, the stack, data and zeroed data, in that order, above an unmapped
-//! first 64 KiB. The stack lies just above read-only memory so that an overflow faults. Input sections are
-//! merged into one output section per class, but for those whose bounds a program can ask for: the
-//! constructor tables, and sections whose names are C identifiers.
+//! A script may use a value before the line that settles it, as in `_load = LOADADDR(.data)`. So it is run in
+//! passes, each of which takes such values from the one before, until nothing changes. Only the errors of the
+//! last pass count.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
-use super::input::{Class, Place, Section};
-use super::resolve::{Program, SymbolId};
+use object::elf;
+use rustc_hash::FxHashMap;
 
-const BASE: u64 = 0x1_0000;
-const LIMIT: u64 = 0xc000_0000;
-const STACK_BYTES: u64 = 16 << 20;
-pub(super) const PAGE: u32 = 0x2000;
+use super::assign::{CONSTRUCTOR_TABLES, Nature};
+use super::command::Options;
+use super::evaluate::Value;
+use super::input::{Place, TEXT_ALIGNMENT};
+use super::resolve::{Program, SectionId, SymbolId};
+use super::script::{Assignment, Expression, Item, Location, Output, Script, Statement};
+use super::{Errors, Result, script};
 
-/// Syllables have rules on the parity of their word address, which must survive linking.
-const TEXT_ALIGNMENT: u32 = 8;
+const MOST_PASSES: usize = 32;
+const ADDRESS_SPACE: u64 = 1 << 32;
 
-const CONSTRUCTOR_TABLES: [&str; 2] = [".init_array", ".fini_array"];
+/// A part of an output section.
+#[derive(Clone, PartialEq)]
+pub(super) enum Piece {
+    Input(SectionId),
+    /// These bytes, repeated: a number from the script, or what it fills a gap with. Nothing for a plain gap.
+    Bytes(Vec<u8>),
+}
 
-pub(super) struct OutputSection<'data> {
-    pub(super) name: &'data str,
-    pub(super) class: Class,
+#[derive(Clone, PartialEq)]
+pub(super) struct OutputSection {
+    pub(super) name: String,
+    pub(super) nature: Nature,
     pub(super) address: u32,
+    pub(super) load_address: u32,
     pub(super) size: u32,
     pub(super) alignment: u32,
+    /// Each with its offsets in the section.
+    pub(super) pieces: Vec<(Range<u32>, Piece)>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Region {
+    pub(super) name: String,
+    pub(super) attributes: String,
+    pub(super) addresses: Range<u64>,
+    /// The first address after all that it holds.
+    pub(super) next: u64,
+    /// How far the last section here was from its load address, and the region of that address.
+    last_load: (u64, Option<usize>),
+}
+
+impl Region {
+    /// The attributes before a `!`, and those after it.
+    fn attribute_lists(&self) -> (&str, &str) {
+        self.attributes.split_once('!').unwrap_or((&self.attributes, ""))
+    }
+
+    pub(super) fn is_writable(&self) -> bool {
+        let (granted, denied) = self.attribute_lists();
+        granted.contains('w') || granted.is_empty() && !denied.contains('w')
+    }
+
+    /// Whether its attributes ask for a section that names no region.
+    fn attracts(&self, nature: Nature) -> bool {
+        let has = |attribute| match attribute {
+            'r' => nature.flags & elf::SHF_WRITE == 0,
+            'w' => nature.flags & elf::SHF_WRITE != 0,
+            'x' => nature.flags & elf::SHF_EXECINSTR != 0,
+            'a' => true,
+            _ => nature.is_stored,
+        };
+        let (granted, denied) = self.attribute_lists();
+        granted.contains(has) && !denied.contains(has)
+    }
+}
+
+/// A symbol that the script defines.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Assigned {
+    pub(super) value: Value,
+    /// The output section in or after which it is assigned.
+    pub(super) output: Option<usize>,
 }
 
 /// Where an input section went.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Placement {
     pub(super) output: usize,
     pub(super) address: u32,
 }
 
-pub(super) struct Layout<'data> {
-    pub(super) sections: Vec<OutputSection<'data>>,
-    /// By object, then by section.
-    pub(super) placements: Vec<Vec<Placement>>,
+#[derive(Default, PartialEq)]
+pub(super) struct Layout {
+    pub(super) sections: Vec<OutputSection>,
+    pub(super) regions: Vec<Region>,
+    pub(super) placements: FxHashMap<SectionId, Placement>,
+    pub(super) symbols: FxHashMap<String, Assigned>,
+    /// The addresses that the input sections of each name span. A table of constructors counts as one name.
+    spans: FxHashMap<String, Range<u32>>,
 }
 
-impl<'data> Layout<'data> {
-    pub(super) fn of(program: &Program<'data>) -> Result<Self, String> {
-        let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::from([((Class::Stack, ".stack"), Vec::new())]);
-        for (object_index, object) in program.objects.iter().enumerate() {
-            for (index, section) in object.sections.iter().enumerate() {
-                let Some(section) = section else { continue };
-                groups.entry(destination(section)).or_default().push((object_index, index, section));
+impl Layout {
+    pub(super) fn of(script: &Script, program: &Program, options: &Options) -> Result<Layout> {
+        let mut previous = Layout::default();
+        for _ in 0..MOST_PASSES {
+            let mut pass = Pass {
+                script,
+                program,
+                options,
+                previous: &previous,
+                layout: Layout::default(),
+                dot: 0,
+                errors: Errors::default(),
+            };
+            pass.run();
+            let Pass { layout, errors, .. } = pass;
+            if layout == previous {
+                return errors.or(()).and_then(|()| layout.check(script, options)).map(|()| layout);
             }
+            previous = layout;
         }
-
-        let placements =
-            program.objects.iter().map(|object| vec![Placement::default(); object.sections.len()]);
-        let mut layout = Self { sections: Vec::new(), placements: placements.collect() };
-        let mut next = BASE;
-        for ((class, name), mut members) in groups {
-            members.sort_by_key(|(_, _, section)| priority(section.name));
-            let least = if class == Class::Text { TEXT_ALIGNMENT } else { 1 };
-            let alignment = members.iter().map(|(_, _, section)| section.alignment).fold(least, u32::max);
-            if layout.sections.last().is_some_and(|last| last.class != class && class != Class::Zeroed) {
-                next = next.next_multiple_of(PAGE.into());
-            }
-            let start = next.next_multiple_of(alignment.into());
-            next = if class == Class::Stack { start + STACK_BYTES } else { start };
-            for (object, index, section) in members {
-                next = next.next_multiple_of(section.alignment.max(least).into());
-                layout.placements[object][index] =
-                    Placement { output: layout.sections.len(), address: next as u32 };
-                next += u64::from(section.size);
-            }
-            if next > LIMIT {
-                return Err(format!("the program does not fit in memory: {name} would end at {next:#x}"));
-            }
-            layout.sections.push(OutputSection {
-                name,
-                class,
-                address: start as u32,
-                size: (next - start) as u32,
-                alignment,
-            });
-        }
-        Ok(layout)
+        Err("the addresses of the linker script do not settle: a value depends on itself".to_owned().into())
     }
 
-    /// The address of a symbol that is a definition.
-    pub(super) fn address(&self, program: &Program, id: SymbolId) -> u32 {
+    /// The address of a symbol that is a definition, unless its section has none.
+    pub(super) fn address(&self, program: &Program, id: SymbolId) -> Option<u32> {
         match program.symbol(id).place {
-            Place::InSection { section, offset } => {
-                self.placements[id.object][section].address.wrapping_add(offset)
+            Place::InSection { offset, .. } => {
+                Some(self.placements.get(&program.section_of(id)?)?.address.wrapping_add(offset))
             }
-            Place::Absolute(value) => value,
-            Place::Undefined | Place::Common { .. } => 0,
+            Place::Absolute(value) => Some(value),
+            Place::Undefined | Place::Common { .. } => Some(0),
         }
+    }
+
+    /// The value of a global name. The script's definition wins over an object's.
+    pub(super) fn value(&self, program: &Program, name: &str) -> Option<u32> {
+        match (self.symbols.get(name), program.definition_named(name)) {
+            (Some(assigned), _) => Some(assigned.value.number as u32),
+            (None, Some(id)) => self.address(program, id),
+            (None, None) => self.boundary(name),
+        }
+    }
+
+    pub(super) fn entry(&self, program: &Program) -> Result<u32> {
+        let name = &program.demands.entry;
+        let address = self.value(program, name).or_else(|| script::number(name)?.try_into().ok());
+        Ok(address.ok_or_else(|| format!("the entry `{name}` has no address in the image"))?)
     }
 
     /// The value of a symbol that the linker itself defines: the bounds of a section.
     pub(super) fn boundary(&self, symbol: &str) -> Option<u32> {
-        let bounds = |name: &str| {
-            let section = self.sections.iter().find(|section| section.name == name)?;
-            Some((section.address, section.address + section.size))
-        };
-        let table = |name| bounds(name).unwrap_or_default();
-        match symbol {
-            "__stack_top" => Some(bounds(".stack")?.1),
-            "__init_array_start" => Some(table(".init_array").0),
-            "__init_array_end" => Some(table(".init_array").1),
-            "__fini_array_start" => Some(table(".fini_array").0),
-            "__fini_array_end" => Some(table(".fini_array").1),
-            _ => match symbol.strip_prefix("__start_") {
-                Some(name) => Some(bounds(name)?.0),
-                None => Some(bounds(symbol.strip_prefix("__stop_")?)?.1),
-            },
+        let is_table = |(name, _): &(&str, _)| CONSTRUCTOR_TABLES.iter().any(|table| table[1..] == **name);
+        let (name, bound) = symbol.strip_prefix("__")?.rsplit_once('_').filter(is_table).unzip();
+        match name.map(|name| self.spans.get(&format!(".{name}")).cloned().unwrap_or_default()).zip(bound) {
+            Some((span, "start")) => Some(span.start),
+            Some((span, "end")) => Some(span.end),
+            _ if let Some(name) = symbol.strip_prefix("__start_") => Some(self.spans.get(name)?.start),
+            _ => Some(self.spans.get(symbol.strip_prefix("__stop_")?)?.end),
         }
     }
+
+    /// The sections that take memory.
+    pub(super) fn allocated(&self) -> impl Iterator<Item = (usize, &OutputSection)> {
+        self.sections
+            .iter()
+            .enumerate()
+            .filter(|(_, section)| section.nature.is_allocated() && section.size > 0)
+    }
+
+    fn check(&self, script: &Script, options: &Options) -> Result {
+        let mut errors = Errors::default();
+        for (name, _) in
+            options.section_starts.iter().filter(|it| !script.outputs().any(|output| output.name == it.0))
+        {
+            errors.add(format!("an address is given for '{name}', but there is no such section"));
+        }
+        let is_base = |it: &(&Expression, _)| it.0.has_image_base();
+        if options.image_base.is_some() && !script.expressions().iter().any(is_base) {
+            errors.add("'-Ttext-segment' is given, but the script does not use 'SEGMENT_START'".to_owned());
+        }
+        let locations: Vec<&Location> = script.outputs().map(|output| &output.location).collect();
+        for is_load in [false, true] {
+            let start = |it: &OutputSection| u64::from(if is_load { it.load_address } else { it.address });
+            let mut sorted: Vec<_> =
+                self.allocated().filter(|it| !is_load || it.1.nature.is_stored).collect();
+            sorted.sort_by_key(|it| start(it.1));
+            if let Some([(_, first), (index, second)]) =
+                sorted.array_windows().find(|[a, b]| start(a.1) + u64::from(a.1.size) > start(b.1))
+            {
+                let kind = if is_load { "load address" } else { "address" };
+                let text =
+                    format!("'{}' overlaps '{}' at the {kind} {:#x}", second.name, first.name, start(second));
+                errors.add(Errors::at(locations[*index], text));
+                break;
+            }
+        }
+        errors.or(())
+    }
 }
 
-/// The class and the name of the output section that takes `section`.
-fn destination<'data>(section: &Section<'data>) -> (Class, &'data str) {
-    if let Some(table) = CONSTRUCTOR_TABLES.iter().find(|table| section.name.starts_with(**table)) {
-        return (Class::Data, table);
-    }
-    let is_identifier = section.name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    match section.class {
-        Class::Text if is_identifier => (Class::Text, section.name),
-        // Objects may disagree on whether such a section is constant or zero, and it must stay in one piece.
-        _ if is_identifier => (Class::Data, section.name),
-        Class::Text => (Class::Text, ".text"),
-        Class::ReadOnly => (Class::ReadOnly, ".rodata"),
-        Class::Data => (Class::Data, ".data"),
-        class => (class, ".bss"),
-    }
+pub(super) struct Pass<'a, 'data> {
+    pub(super) script: &'a Script,
+    pub(super) program: &'a Program<'data>,
+    pub(super) options: &'a Options,
+    pub(super) previous: &'a Layout,
+    pub(super) layout: Layout,
+    /// The location counter.
+    pub(super) dot: u64,
+    errors: Errors,
 }
 
-/// `.init_array.N` comes before `.init_array.N+1`, and all of them before plain `.init_array`.
-fn priority(name: &str) -> u32 {
-    let suffix = CONSTRUCTOR_TABLES.iter().find_map(|table| name.strip_prefix(table)?.strip_prefix('.'));
-    suffix.and_then(|number| number.parse().ok()).unwrap_or(u32::MAX)
+impl Pass<'_, '_> {
+    fn run(&mut self) {
+        for script::Region { name, attributes, origin, length, location } in &self.script.regions {
+            let (origin, length) = (self.number(origin, location), self.number(length, location));
+            if origin.saturating_add(length) > ADDRESS_SPACE {
+                self.complain(location, format!("the region '{name}' ends outside the address space"));
+            }
+            let addresses = origin.min(ADDRESS_SPACE)..origin.saturating_add(length).min(ADDRESS_SPACE);
+            let (name, attributes) = (name.clone(), attributes.clone());
+            self.layout.regions.push(Region {
+                name,
+                attributes,
+                next: addresses.start,
+                addresses,
+                last_load: (0, None),
+            });
+        }
+        for statement in &self.script.statements {
+            match statement {
+                Statement::Assignment(assignment) => self.assign(assignment, None),
+                Statement::Output(output) => self.place(output),
+            }
+        }
+    }
+
+    fn complain(&mut self, location: &Location, text: String) {
+        self.errors.add(Errors::at(location, text));
+    }
+
+    fn value(&mut self, expression: &Expression, location: &Location) -> Option<Value> {
+        self.evaluate(expression).map_err(|text| self.complain(location, text)).ok()
+    }
+
+    fn number(&mut self, expression: &Expression, location: &Location) -> u64 {
+        self.value(expression, location).unwrap_or_default().number
+    }
+
+    fn alignment(&mut self, expression: &Option<Expression>, location: &Location) -> Option<u32> {
+        let value = self.number(expression.as_ref()?, location).max(1);
+        let alignment = u32::try_from(value).ok().filter(|it| it.is_power_of_two());
+        if alignment.is_none() {
+            self.complain(location, format!("the alignment {value} is not a power of two"));
+        }
+        alignment
+    }
+
+    /// `start` is that of the output section that the assignment stands in.
+    fn assign(&mut self, Assignment { name, value, is_provided, location }: &Assignment, start: Option<u64>) {
+        let is_defined =
+            |name| self.layout.symbols.contains_key(name) || self.program.definition_named(name).is_some();
+        if *is_provided && name.as_deref().is_some_and(|name| !self.program.uses(name) || is_defined(name)) {
+            return;
+        }
+        let (Some(mut value), Some(name)) = (self.value(value, location), name) else { return };
+        if let Some(start) = start.filter(|_| !value.is_address) {
+            value = Value::address(start.wrapping_add(value.number));
+        }
+        if name != "." {
+            let count = self.layout.sections.len();
+            let output = if start.is_some() { Some(count) } else { count.checked_sub(1) };
+            self.layout.symbols.insert(name.clone(), Assigned { value, output });
+        } else if value.number > ADDRESS_SPACE {
+            self.complain(
+                location,
+                format!("the program does not fit in memory: '.' would be {:#x}", value.number),
+            );
+        } else if start.is_some() && value.number < self.dot {
+            self.complain(
+                location,
+                format!("'.' cannot move backwards, from {:#x} to {:#x}", self.dot, value.number),
+            );
+        } else {
+            self.dot = value.number;
+        }
+    }
+
+    fn region_named(&mut self, name: &Option<String>, location: &Location) -> Option<usize> {
+        let (name, region) = name.as_ref().map(|name| (name, self.script.region(name)))?;
+        if region.is_none() {
+            self.complain(location, format!("there is no region '{name}'"));
+        }
+        region
+    }
+
+    fn place(&mut self, output: &Output) {
+        let (location, nature, outer_dot) = (&output.location, Nature::of(output, self.program), self.dot);
+        let input_alignment = self.alignment(&output.input_alignment, location);
+        let alignments = output.members().map(|id| self.member_alignment(id, input_alignment));
+        let alignment = alignments.max().max(self.alignment(&output.alignment, location)).unwrap_or(1);
+        let chosen = self.options.section_starts.iter().rfind(|it| it.0 == output.name).map(|it| it.1.into());
+        let stated = chosen.or_else(|| output.address.as_ref().map(|address| self.number(address, location)));
+        let mut region = self.region_named(&output.region, location);
+        if region.is_none() && stated.is_none() && output.members().next().is_some() {
+            region = self.layout.regions.iter().position(|region| region.attracts(nature));
+        }
+        let next = region.map_or(self.dot, |region| self.layout.regions[region].next);
+        let start = match stated {
+            _ if !nature.is_allocated() => 0,
+            Some(address) => address.min(ADDRESS_SPACE),
+            None => next.next_multiple_of(alignment.into()),
+        };
+        self.dot = start;
+        let pieces = self.place_items(output, start, input_alignment);
+        let (size, mut load_address) = (self.dot - start, start);
+        if nature.is_allocated() {
+            let region =
+                region.or_else(|| self.layout.regions.iter().position(|it| it.addresses.contains(&start)));
+            self.occupy(region, output, start..self.dot);
+            let stored_size = if nature.is_stored { size } else { 0 };
+            load_address = self.load(output, region, start, stored_size, alignment);
+        } else {
+            self.dot = outer_dot;
+        }
+        self.layout.sections.push(OutputSection {
+            name: output.name.clone(),
+            nature,
+            address: start as u32,
+            load_address: load_address as u32,
+            size: size.min(u32::MAX.into()) as u32,
+            alignment: alignment.min(1 << start.trailing_zeros().min(31)),
+            pieces,
+        });
+    }
+
+    fn member_alignment(&self, id: SectionId, stated: Option<u32>) -> u32 {
+        let section = self.program.section(id);
+        stated.unwrap_or(section.alignment).max(if section.has(elf::SHF_EXECINSTR) {
+            TEXT_ALIGNMENT
+        } else {
+            1
+        })
+    }
+
+    fn place_items(
+        &mut self,
+        output: &Output,
+        start: u64,
+        input_alignment: Option<u32>,
+    ) -> Vec<(Range<u32>, Piece)> {
+        let (mut pieces, mut fill) = (Vec::new(), Vec::new());
+        let mut add = |addresses: Range<u64>, piece| {
+            if !addresses.is_empty() || matches!(piece, Piece::Input(_)) {
+                pieces.push(((addresses.start - start) as u32..(addresses.end - start) as u32, piece));
+            }
+            addresses.end
+        };
+        for item in &output.items {
+            let before = self.dot;
+            match item {
+                Item::Assignment(assignment) => {
+                    self.assign(assignment, Some(start));
+                    add(before..self.dot, Piece::Bytes(fill.clone()));
+                }
+                Item::Data(value, size) => {
+                    let bytes =
+                        self.number(value, &output.location).to_le_bytes()[..usize::from(*size)].to_vec();
+                    self.dot = add(before..before + u64::from(*size), Piece::Bytes(bytes));
+                }
+                Item::Fill(value, size) => {
+                    fill =
+                        self.number(value, &output.location).to_be_bytes()[8 - usize::from(*size)..].to_vec()
+                }
+                Item::Inputs(_, members) => {
+                    for &id in members {
+                        let aligned =
+                            self.dot.next_multiple_of(self.member_alignment(id, input_alignment).into());
+                        add(self.dot..aligned, Piece::Bytes(fill.clone()));
+                        self.dot = add(
+                            aligned..aligned + u64::from(self.program.section(id).size),
+                            Piece::Input(id),
+                        );
+                        self.note_placement(id, aligned as u32..self.dot as u32);
+                    }
+                }
+            }
+        }
+        pieces
+    }
+
+    fn note_placement(&mut self, id: SectionId, addresses: Range<u32>) {
+        self.layout
+            .placements
+            .insert(id, Placement { output: self.layout.sections.len(), address: addresses.start });
+        let name = self.program.section(id).name;
+        let table = CONSTRUCTOR_TABLES.into_iter().find(|table| name.starts_with(table));
+        if let Some(name) = table.or(Some(name).filter(|name| !name.starts_with('.'))) {
+            self.layout.spans.entry(name.into()).or_insert(addresses.clone()).end = addresses.end;
+        }
+    }
+
+    /// Gives a section its load address. Without one of its own, it is loaded as the last in its region was.
+    fn load(&mut self, output: &Output, region: Option<usize>, start: u64, size: u64, alignment: u32) -> u64 {
+        let in_no_region = || {
+            self.layout
+                .allocated()
+                .last()
+                .map_or(0, |(_, it)| u64::from(it.load_address).wrapping_sub(it.address.into()))
+        };
+        let last =
+            region.map_or_else(|| (in_no_region(), None), |region| self.layout.regions[region].last_load);
+        let (address, load_region) =
+            match (&output.load_address, self.region_named(&output.load_region, &output.location)) {
+                (Some(address), _) => {
+                    let address = self.number(address, &output.location).min(ADDRESS_SPACE);
+                    (address, self.layout.regions.iter().position(|it| it.addresses.contains(&address)))
+                }
+                (_, Some(named)) if Some(named) == region => (start, None),
+                (_, None) if output.address.is_some() => (start, None),
+                (_, named) => match named.or(last.1) {
+                    Some(index) => {
+                        (self.layout.regions[index].next.next_multiple_of(alignment.into()), Some(index))
+                    }
+                    None => (start.wrapping_add(last.0) % ADDRESS_SPACE, None),
+                },
+            };
+        if address != start && size > 0 {
+            self.occupy(load_region, output, address..address + size);
+        }
+        if let Some(region) = region {
+            self.layout.regions[region].last_load =
+                (address.wrapping_sub(start), load_region.filter(|_| address != start));
+        }
+        address
+    }
+
+    fn occupy(
+        &mut self,
+        region: Option<usize>,
+        Output { name, location, .. }: &Output,
+        addresses: Range<u64>,
+    ) {
+        let complaint = match region.map(|index| &mut self.layout.regions[index]) {
+            Some(Region { name: region, addresses: bounds, next, .. }) => {
+                let was_full = std::mem::replace(next, addresses.end) > bounds.end;
+                match addresses.end.saturating_sub(bounds.end) {
+                    _ if addresses.start < bounds.start => {
+                        format!("'{name}' starts before the region '{region}'")
+                    }
+                    excess @ 1.. if !was_full => {
+                        format!("'{name}' does not fit: the region '{region}' overflows by {excess} bytes")
+                    }
+                    _ if addresses.end < ADDRESS_SPACE
+                        || addresses.end <= bounds.end && addresses.start > 0 =>
+                    {
+                        return;
+                    }
+                    _ => format!("'{name}' ends outside the address space"),
+                }
+            }
+            None if addresses.end < ADDRESS_SPACE => return,
+            None => format!("the program does not fit in memory: '{name}' would end at {:#x}", addresses.end),
+        };
+        self.complain(location, complaint);
+    }
 }

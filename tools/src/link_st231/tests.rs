@@ -6,10 +6,20 @@ use object::{
     SectionKind, SymbolFlags, SymbolKind, SymbolScope, elf,
 };
 
-use super::{Input, Origin, link};
+use super::command::Job;
+use super::{Input, Origin};
 
 const RETURN: u32 = 0xb180_0000;
 const CALL: u32 = 0xb000_0000;
+
+/// The executable, or the messages without their common start.
+pub(crate) fn link(inputs: &[Input]) -> Result<Vec<u8>, Vec<String>> {
+    let mut job = Job::default();
+    job.inputs = inputs.into();
+    let shortened =
+        |errors: super::Errors| errors.0.iter().map(|line| line.replace("psicc: error: ", "")).collect();
+    super::link(&job).map(|linked| linked.image).map_err(shortened)
+}
 
 pub(crate) struct Builder(write::Object<'static>);
 

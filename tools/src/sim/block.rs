@@ -16,6 +16,17 @@ pub(super) struct Shape {
     pub(super) most_bundles: u8,
     /// The length of a line of the instruction cache, unless the caches are perfect.
     pub(super) line_bytes: Option<u32>,
+    /// Where the marked region begins and ends. No block runs across either.
+    pub(super) region: Option<[u32; 2]>,
+}
+
+/// How a block ends, as far as the chain of calls goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    Call,
+    /// A jump through the link register, which may be a return.
+    IndirectJump,
+    Other,
 }
 
 /// One thing to do. A block's steps, taken one at a time, have the effect of its bundles.
@@ -45,6 +56,7 @@ pub(super) struct Block {
     pub(super) cycles: u16,
     /// The address of the following bundle.
     pub(super) end: u32,
+    pub(super) ending: Ending,
 }
 
 impl Block {
@@ -56,12 +68,14 @@ impl Block {
         pipeline: &mut Pipeline,
         shape: Shape,
     ) -> Result<Block, String> {
-        let mut block = Block { steps: Vec::new(), bundles: Vec::new(), cycles: 0, end: address };
+        let mut block =
+            Block { steps: Vec::new(), bundles: Vec::new(), cycles: 0, end: address, ending: Ending::Other };
         let mut bundle = Bundle::decode(executable, address)?;
         loop {
             let is_last = bundle.uses(Unit::Control) || bundle.uses(Unit::System);
             block.append(bundle, pipeline, shape);
-            if is_last || block.bundles.len() == usize::from(shape.most_bundles) {
+            let is_at_boundary = shape.region.is_some_and(|bounds| bounds.contains(&block.end));
+            if is_last || is_at_boundary || block.bundles.len() == usize::from(shape.most_bundles) {
                 return Ok(block);
             }
             // The limit on cycles is checked between blocks, and has to be before a program exits.
@@ -88,6 +102,11 @@ impl Block {
         let interlock = pipeline.issue(&bundle.operations);
         self.cycles += interlock + 1;
         one_at_a_time(&bundle.operations).into_iter().for_each(|operation| self.push(operation));
+        self.ending = match bundle.operations.first() {
+            Some(first) if first.opcode == Opcode::Call => Ending::Call,
+            Some(first) if first.is_indirect_jump() => Ending::IndirectJump,
+            _ => Ending::Other,
+        };
         self.end = bundle.end;
         self.bundles.push(Issued { bundle, interlock, icache_cycles: 0, dcache_cycles: 0 });
     }

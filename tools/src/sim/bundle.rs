@@ -1,6 +1,6 @@
 //! A decoded bundle, and the rules that make one legal.
 //!
-//! Text cannot be written, so a bundle is decoded and checked when control first reaches it. Several
+//! Code is read from the file, so a bundle is decoded and checked when control first reaches it. Several
 //! rules concern the parity of a syllable's absolute word address; they are checked against the real one.
 
 use std::fmt;
@@ -64,7 +64,7 @@ impl fmt::Display for Bundle {
 
 fn read_syllables(executable: &Executable, address: u32) -> Result<Vec<Syllable>, String> {
     let mut syllables = Vec::new();
-    for word_address in (address..).step_by(4).take(ISSUE_WIDTH) {
+    for word_address in (address..=u32::MAX).step_by(4).take(ISSUE_WIDTH) {
         let word = executable.text_word(word_address).ok_or("it runs past the end of the text")?;
         syllables.push(decode(word, address).ok_or_else(|| format!("{word:#010x} is not an operation"))?);
         if word & STOP_BIT != 0 {

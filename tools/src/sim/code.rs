@@ -1,4 +1,7 @@
 //! The blocks that control has reached, how they follow each other, and what each bundle has cost.
+//!
+//! Code that runs both inside the marked region and outside has blocks for each, so the two are counted
+//! separately at no cost to the run.
 
 use std::collections::BTreeMap;
 
@@ -32,11 +35,13 @@ struct Exit {
 
 pub(super) struct Code<'file> {
     pub(super) executable: &'file Executable<'file>,
-    shape: Shape,
+    pub(super) shape: Shape,
     /// Each block with its exits, of which the second is the jump.
     blocks: Vec<(Block, [Exit; 2])>,
-    /// The block for each address and state of the pipeline.
-    positions: FxHashMap<(u32, u32), usize>,
+    /// For each block, whether it is the copy for the marked region.
+    in_region: Vec<bool>,
+    /// The block for each address, state of the pipeline and side of the region.
+    positions: FxHashMap<(u32, u32, bool), usize>,
     pipelines: Vec<Pipeline>,
     pipeline_numbers: FxHashMap<Pipeline, u32>,
     /// The block in which the machine stopped, and how many of its bundles had issued.
@@ -49,6 +54,7 @@ impl<'file> Code<'file> {
             executable,
             shape,
             blocks: Vec::new(),
+            in_region: Vec::new(),
             positions: FxHashMap::default(),
             pipelines: Vec::new(),
             pipeline_numbers: FxHashMap::default(),
@@ -59,7 +65,7 @@ impl<'file> Code<'file> {
     /// The position of the block at which the program starts.
     pub(super) fn entry(&mut self) -> Result<usize, Stop> {
         let empty = self.number(Pipeline::default());
-        self.find(self.executable.entry, empty)
+        self.find(self.executable.entry, empty, false)
     }
 
     #[inline(always)]
@@ -76,7 +82,7 @@ impl<'file> Code<'file> {
         match exits[way] {
             Exit { link: Some((address, next)), .. } if address == target => Ok(next as usize),
             Exit { pipeline, .. } => {
-                let next = self.find(target, pipeline)?;
+                let next = self.find(target, pipeline, self.in_region[position])?;
                 self.blocks[position].1[way].link = Some((target, next as u32));
                 Ok(next)
             }
@@ -89,8 +95,10 @@ impl<'file> Code<'file> {
     }
 
     #[inline(never)]
-    fn find(&mut self, address: u32, pipeline: u32) -> Result<usize, Stop> {
-        if let Some(&position) = self.positions.get(&(address, pipeline)) {
+    fn find(&mut self, address: u32, pipeline: u32, was_in_region: bool) -> Result<usize, Stop> {
+        let in_region =
+            self.shape.region.is_some_and(|[begin, end]| address == begin || was_in_region && address != end);
+        if let Some(&position) = self.positions.get(&(address, pipeline, in_region)) {
             return Ok(position);
         }
         if !address.is_multiple_of(4) || self.executable.text_word(address).is_none() {
@@ -101,8 +109,9 @@ impl<'file> Code<'file> {
             .map_err(|reason| Stop::IllegalBundle { address, reason })?;
         let exits =
             [after, after.idle()].map(|state| Exit { count: 0, pipeline: self.number(state), link: None });
-        self.positions.insert((address, pipeline), self.blocks.len());
+        self.positions.insert((address, pipeline, in_region), self.blocks.len());
         self.blocks.push((block, exits));
+        self.in_region.push(in_region);
         Ok(self.blocks.len() - 1)
     }
 
@@ -114,9 +123,11 @@ impl<'file> Code<'file> {
     }
 
     /// The bundles that ran, in order of address, each with its costs in all the blocks that hold it.
-    pub(super) fn costs(&self) -> impl Iterator<Item = (&Bundle, Counters)> {
+    pub(super) fn costs(&self, region_only: bool) -> impl Iterator<Item = (&Bundle, Counters)> {
         let mut costs = BTreeMap::new();
-        for (position, (block, [onward, jump])) in self.blocks.iter().enumerate() {
+        for (position, (block, [onward, jump])) in
+            self.blocks.iter().enumerate().filter(|it| !region_only || self.in_region[it.0])
+        {
             let cut_short = self.unfinished.filter(|last| last.0 == position).map_or(0, |last| last.1);
             for (index, issued) in block.bundles.iter().enumerate() {
                 let executions = onward.count + jump.count + u64::from(index < cut_short);

@@ -5,12 +5,9 @@
 use std::ops::Range;
 
 use object::read::elf::{ElfFile32, FileHeader, ProgramHeader};
-use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SymbolKind, elf};
+use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SectionKind, SymbolKind, elf};
 
-use crate::link_st231::{CORE_MASK, CORE_ST231X, MARKS_SECTION};
-
-/// No segment may reach higher, which leaves room for a heap and keeps address arithmetic from wrapping.
-const HIGHEST_ADDRESS: u64 = 0xc000_0000;
+use crate::link_st231::{CORE_MASK, CORE_ST231X, MARKS_SECTION, MEMORY_SECTION, MEMORY_VERSION};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cpu {
@@ -20,17 +17,22 @@ pub(super) enum Cpu {
 
 pub(super) struct Segment<'file> {
     pub(super) addresses: Range<u32>,
+    /// Where its bytes are put. If that is elsewhere, the program has to copy them itself.
+    pub(super) load_address: u32,
     /// The initial contents. The rest of the segment is zero.
     pub(super) bytes: &'file [u8],
-    pub(super) writable: bool,
+    writable: bool,
+    pub(super) is_code: bool,
 }
 
 pub(super) struct Executable<'file> {
+    file: ElfFile32<'file, LittleEndian>,
     pub(super) cpu: Cpu,
     pub(super) entry: u32,
     pub(super) segments: Vec<Segment<'file>>,
-    pub(super) text_start: u32,
-    pub(super) text: &'file [u8],
+    /// The memory regions of its linker script, each with whether it can be written.
+    pub(super) regions: Vec<(Range<u64>, bool)>,
+    pub(super) stack_top: Option<u32>,
     /// Each function's address and name, in order of address.
     functions: Vec<(u32, &'file str)>,
     /// The address and kind of each syllable that the compiler marked, in order of address.
@@ -49,42 +51,66 @@ impl<'file> Executable<'file> {
             return Err("it is not an executable: link it first".into());
         }
 
-        let mut segments = Vec::new();
-        let mut text = None;
-        for program_header in file.elf_program_headers() {
-            if program_header.p_type(LittleEndian) == elf::PT_LOAD {
-                let segment = read_segment(program_header, bytes)?;
-                if program_header.p_flags(LittleEndian) & elf::PF_X != 0 {
-                    if segment.writable || !segment.addresses.start.is_multiple_of(4) || text.is_some() {
-                        return Err("its code is not one aligned, read-only segment".into());
-                    }
-                    text = Some((segment.addresses.start, segment.bytes));
-                }
-                segments.push(segment);
-            }
+        let loaded = file.elf_program_headers().iter().filter(|it| it.p_type(LittleEndian) == elf::PT_LOAD);
+        let segments: Vec<Segment> = loaded.map(|it| read_segment(it, bytes)).collect::<Result<_, _>>()?;
+        if !segments.iter().any(|segment| segment.is_code) {
+            return Err("it has no executable segment".into());
         }
-        let (text_start, text) = text.ok_or("it has no executable segment")?;
-
-        let mut functions: Vec<_> = (file.symbols())
-            .filter(|symbol| symbol.kind() == SymbolKind::Text)
-            .filter_map(|symbol| Some((symbol.address() as u32, symbol.name().ok()?)))
-            .collect();
-        functions.sort_unstable();
-        let marks = file.section_by_name(MARKS_SECTION).and_then(|section| section.data().ok());
-        let mut marks: Vec<_> = (marks.unwrap_or_default().as_chunks::<8>().0.iter())
-            .map(|&entry| u64::from_le_bytes(entry))
-            .map(|entry| (entry as u32, (entry >> 32) as u32))
-            .collect();
-        marks.sort_unstable();
-
         let cpu =
             if header.e_flags(LittleEndian) & CORE_MASK == CORE_ST231X { Cpu::St231x } else { Cpu::St231 };
-        Ok(Self { cpu, entry: header.e_entry(LittleEndian), segments, text_start, text, functions, marks })
+        let (entry, functions) = (header.e_entry(LittleEndian), functions(&file));
+        let (regions, stack_top, marks) = Default::default();
+        let mut executable = Self { file, cpu, entry, segments, regions, stack_top, functions, marks };
+        executable.marks =
+            executable.words(MARKS_SECTION).as_chunks().0.iter().map(|&[at, kind]| (at, kind)).collect();
+        executable.marks.sort_by_key(|mark| mark.0);
+        match executable.words(MEMORY_SECTION)[..] {
+            [] => {}
+            [MEMORY_VERSION, top, ref rows @ ..] => {
+                let region = |&[first, last, writable]: &[u32; 3]| {
+                    (first.into()..u64::from(last.max(first)) + 1, writable != 0)
+                };
+                executable.regions = rows.as_chunks().0.iter().map(region).collect();
+                executable.stack_top = Some(top).filter(|&top| top != 0);
+            }
+            _ => return Err(format!("its section {MEMORY_SECTION} is of an unknown version")),
+        }
+        Ok(executable)
     }
 
+    /// Empty if there is no such section.
+    pub(super) fn section(&self, name: &str) -> &'file [u8] {
+        self.file.section_by_name(name).and_then(|section| section.data().ok()).unwrap_or_default()
+    }
+
+    fn words(&self, section: &str) -> Vec<u32> {
+        self.section(section).as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()
+    }
+
+    pub(super) fn address_of(&self, symbol: &str) -> Option<u32> {
+        self.file.symbol_by_name(symbol).map(|symbol| symbol.address() as u32)
+    }
+
+    /// The memory that the program expects, in order of address, each part with whether it can be written.
+    pub(super) fn areas(&self) -> Vec<(Range<u64>, bool)> {
+        let mut areas = self.regions.clone();
+        for Segment { addresses, load_address, bytes, writable, .. } in &self.segments {
+            areas.push((addresses.start.into()..addresses.end.into(), *writable));
+            if *load_address != addresses.start {
+                areas.push(((*load_address).into()..u64::from(*load_address) + bytes.len() as u64, false));
+            }
+        }
+        areas.retain(|area| !area.0.is_empty());
+        areas.sort_by_key(|area| area.0.start);
+        areas
+    }
+
+    /// Code is read from the file, whatever the program has done to its memory.
     pub(super) fn text_word(&self, address: u32) -> Option<u32> {
-        let offset = address.checked_sub(self.text_start)? as usize;
-        Some(u32::from_le_bytes(*self.text.get(offset..)?.first_chunk()?))
+        self.segments.iter().filter(|segment| segment.is_code).find_map(|segment| {
+            let offset = address.checked_sub(segment.addresses.start)? as usize;
+            Some(u32::from_le_bytes(*segment.bytes.get(offset..)?.first_chunk()?))
+        })
     }
 
     /// The start and the name of the function that `address` is in.
@@ -118,9 +144,36 @@ fn read_segment<'file>(
     let (start, size) = (header.p_vaddr(LittleEndian), header.p_memsz(LittleEndian));
     let bytes = header.data(LittleEndian, file).ok().filter(|bytes| bytes.len() <= size as usize);
     let bytes = bytes.ok_or_else(|| format!("the segment at {start:#x} has a wrong size or offset"))?;
-    if u64::from(start) + u64::from(size) > HIGHEST_ADDRESS {
-        return Err(format!("the segment at {start:#x} reaches above {HIGHEST_ADDRESS:#x}"));
+    let load_address = header.p_paddr(LittleEndian);
+    if start.checked_add(size).and(load_address.checked_add(bytes.len() as u32)).is_none() {
+        return Err(format!("the segment at {start:#x} ends outside the address space"));
     }
-    let writable = header.p_flags(LittleEndian) & elf::PF_W != 0;
-    Ok(Segment { addresses: start..start + size, bytes, writable })
+    let has = |flag| header.p_flags(LittleEndian) & flag != 0;
+    Ok(Segment {
+        addresses: start..start + size,
+        load_address,
+        bytes,
+        writable: has(elf::PF_W),
+        is_code: has(elf::PF_X),
+    })
+}
+
+/// A label in assembly code counts as a function too, unless it lies within one.
+fn functions<'file>(file: &ElfFile32<'file, LittleEndian>) -> Vec<(u32, &'file str)> {
+    let in_code =
+        |index| file.section_by_index(index).is_ok_and(|section| section.kind() == SectionKind::Text);
+    let mut symbols: Vec<_> = (file.symbols())
+        .filter(|it| it.kind() != SymbolKind::Data && it.section_index().is_some_and(in_code))
+        .filter_map(|it| Some((it.address(), it.kind() != SymbolKind::Text, it.name().ok()?, it.size())))
+        .collect();
+    // Of several names for one function, the shortest is the usual one.
+    symbols.sort_unstable_by_key(|&(address, is_label, name, _)| (address, is_label, name.len(), name));
+    let mut covered = 0;
+    symbols.retain(|&(address, is_label, _, size)| {
+        let is_kept = address >= covered || !is_label && size > 0;
+        covered = covered.max(address + size.max(1));
+        is_kept
+    });
+    symbols.dedup_by_key(|symbol| symbol.0);
+    symbols.into_iter().map(|(address, _, name, _)| (address as u32, name)).collect()
 }

@@ -24,6 +24,8 @@ const CHMOD: u32 = 15;
 const SEEK: u32 = 19;
 const PROCESS_ID: u32 = 20;
 const UTIME: u32 = 30;
+/// It signals the program itself, whatever process it names.
+pub(super) const KILL: u32 = 37;
 const RENAME: u32 = 38;
 const MKDIR: u32 = 39;
 const RMDIR: u32 = 40;

@@ -5,9 +5,10 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::block::{Block, Issued, Shape, Step};
+use super::block::{Block, Ending, Issued, Shape, Step};
 use super::bundle::Bundle;
 use super::cache::Caches;
+use super::calls::Calls;
 use super::code::Code;
 use super::executable::Executable;
 use super::host::{self, Host};
@@ -18,10 +19,21 @@ use super::operation::{Opcode, Operation, Register};
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Stop {
     Exit(u8),
-    BadAccess { is_store: bool, address: u32, size: u32 },
-    BadJump { target: u32 },
-    IllegalBundle { address: u32, reason: String },
+    BadAccess {
+        is_store: bool,
+        address: u32,
+        size: u32,
+    },
+    BadJump {
+        target: u32,
+    },
+    IllegalBundle {
+        address: u32,
+        reason: String,
+    },
     Break,
+    /// The program has raised a signal that it does not handle.
+    Signal(u8),
     CycleLimit,
 }
 
@@ -56,6 +68,7 @@ pub(super) struct State {
 pub(super) struct Machine<'file> {
     pub(super) code: Code<'file>,
     pub(super) state: State,
+    pub(super) calls: Calls,
     /// Once the machine has stopped, the last bundle that issued.
     pub(super) address: u32,
 }
@@ -68,9 +81,12 @@ impl<'file> Machine<'file> {
         host: Host,
         caches: Option<Caches>,
         single_steps: bool,
+        region: Option<[u32; 2]>,
     ) -> Self {
         let mut registers = Registers([0; 256]);
         registers[Register::TRUE] = 1;
+        // As the built-in start-up code does, this leaves the callee its scratch area.
+        registers[Register::STACK_POINTER] = executable.stack_top.map_or(0, |top| top.wrapping_sub(32));
         registers.0[16..20].copy_from_slice(&[
             memory.argument_count,
             memory.arguments,
@@ -80,10 +96,12 @@ impl<'file> Machine<'file> {
         let shape = Shape {
             most_bundles: if single_steps { 1 } else { u8::MAX },
             line_bytes: caches.as_ref().map(Caches::instruction_line_bytes),
+            region,
         };
         Self {
             code: Code::new(executable, shape),
             state: State { registers, memory, caches, cycle: 0, host },
+            calls: Calls::default(),
             address: executable.entry,
         }
     }
@@ -107,12 +125,19 @@ impl<'file> Machine<'file> {
                 }
             };
             block.bundles.last().into_iter().for_each(|last| observe(&last.bundle, &self.state));
-            match self.code.leave(position, jump) {
-                Ok(next) if self.state.cycle < cycle_limit => position = next,
-                ending => {
-                    self.address = self.code.block(position).last_address();
-                    return ending.err().unwrap_or(Stop::CycleLimit);
+            let (ending, last, following) = (block.ending, block.last_address(), block.end);
+            position = match self.code.leave(position, jump) {
+                Ok(next) if self.state.cycle < cycle_limit => next,
+                outcome => {
+                    self.address = last;
+                    return outcome.err().unwrap_or(Stop::CycleLimit);
                 }
+            };
+            let stack_pointer = self.state.registers[Register::STACK_POINTER];
+            match (ending, jump) {
+                (Ending::Call, _) => self.calls.enter(last, following, stack_pointer),
+                (Ending::IndirectJump, Some(target)) => self.calls.jump(target, stack_pointer),
+                _ => {}
             }
         }
     }
@@ -286,6 +311,9 @@ impl State {
         let registers = &mut self.registers.0;
         match registers[16] {
             host::EXIT => return Err(Stop::Exit(registers[17] as u8).into()),
+            host::KILL if (1..128).contains(&registers[18]) => {
+                return Err(Stop::Signal(registers[18] as u8).into());
+            }
             host::CLOCK => {
                 let microseconds = now / u64::from(self.host.megahertz);
                 (registers[16], registers[17]) = (microseconds as u32, (microseconds >> 32) as u32);

@@ -9,6 +9,7 @@
 mod block;
 mod bundle;
 mod cache;
+mod calls;
 mod code;
 mod decode;
 mod executable;
@@ -18,6 +19,7 @@ mod listing;
 mod machine;
 mod memory;
 mod operation;
+mod source;
 mod stats;
 #[cfg(test)]
 mod tests;
@@ -36,6 +38,9 @@ use machine::{Machine, Stop};
 use memory::Memory;
 use stats::Stats;
 
+/// The functions of `<psi_sim.h>` that mark a region.
+const REGION_MARKS: [&str; 2] = ["psi_sim_region_begin", "psi_sim_region_end"];
+
 /// Runs an ST231 executable, and exits with its status.
 #[derive(Parser)]
 #[command(name = "psi-sim", version)]
@@ -46,15 +51,18 @@ struct Options {
     /// Print each function's cycles on standard error
     #[arg(long)]
     profile: bool,
-    /// Print each bundle that ran, with its executions and stalls, on standard error
+    /// Print each bundle that ran, with its executions, stalls and source line, on standard error
     #[arg(long)]
     annotate: bool,
     /// Print each bundle as it runs, with the registers that it wrote, on standard error
     #[arg(long)]
     trace: bool,
     /// List the program's bundles and check them, without running it
-    #[arg(long, conflicts_with_all = ["stats", "profile", "annotate", "trace"])]
+    #[arg(long, conflicts_with_all = ["stats", "profile", "annotate", "trace", "region"])]
     disassemble: bool,
+    /// Also report what runs from each arrival at the first symbol to the next at the second
+    #[arg(long, value_name = "BEGIN,END")]
+    region: Option<String>,
     /// Stop with status 124 after this many cycles
     #[arg(long, value_name = "N")]
     max_cycles: Option<u64>,
@@ -75,10 +83,29 @@ struct Options {
 }
 
 impl Options {
-    fn machine<'file>(&self, executable: &'file Executable) -> Machine<'file> {
-        let memory = Memory::new(executable, &self.command, self.heap << 20);
+    fn machine<'file>(&self, executable: &'file Executable) -> Result<Machine<'file>, String> {
+        let region = self.region(executable)?;
+        let memory = Memory::new(executable, &self.command, self.heap << 20)?;
         let caches = (!self.perfect_caches).then(|| Caches::new(&self.caches));
-        Machine::new(executable, memory, Host::new(self.clock), caches, self.trace)
+        Ok(Machine::new(executable, memory, Host::new(self.clock), caches, self.trace, region))
+    }
+
+    /// The addresses at which the marked region begins and ends, if there is one.
+    fn region(&self, executable: &Executable) -> Result<Option<[u32; 2]>, String> {
+        let Some(names) = &self.region else {
+            let [begin, end] = REGION_MARKS.map(|name| executable.address_of(name));
+            return Ok(begin.map(|begin| [begin, end.unwrap_or(u32::MAX)]));
+        };
+        let (begin, end) =
+            names.split_once(',').ok_or("'--region' takes two symbols with a comma between")?;
+        let in_code = |address: &u32| executable.text_word(*address).is_some();
+        let find = |name| {
+            executable.address_of(name).filter(in_code).ok_or(format!("its code has no symbol '{name}'"))
+        };
+        match [find(begin)?, find(end)?] {
+            [first, second] if first == second => Err(format!("'{begin}' and '{end}' are the same address")),
+            bounds => Ok(Some(bounds)),
+        }
     }
 }
 
@@ -89,16 +116,17 @@ pub fn main(command_line: impl IntoIterator<Item = OsString>) -> u8 {
         Err(error) => return u8::from(error.print().is_err() || error.use_stderr()),
     };
     simulate(&options).unwrap_or_else(|message| {
-        eprintln!("psi-sim: error: {message}");
+        _ = writeln!(io::stderr(), "psi-sim: error: {message}");
         1
     })
 }
 
 fn simulate(options: &Options) -> Result<u8, String> {
     let path = Path::new(&options.command[0]);
-    let file = fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-    let executable =
-        Executable::parse(&file).map_err(|reason| format!("cannot run {}: {reason}", path.display()))?;
+    crate::process::set_subject("psi-sim", Some(path));
+    let file = crate::link_st231::command::read_file(path)?;
+    let cannot_run = |reason| format!("cannot run {}: {reason}", path.display());
+    let executable = Executable::parse(&file).map_err(cannot_run)?;
     if options.disassemble {
         return match listing::disassemble(&mut BufWriter::new(io::stdout().lock()), &executable) {
             Ok(0) => Ok(0),
@@ -108,7 +136,7 @@ fn simulate(options: &Options) -> Result<u8, String> {
         };
     }
 
-    let mut machine = options.machine(&executable);
+    let mut machine = options.machine(&executable).map_err(cannot_run)?;
     let cycle_limit = options.max_cycles.unwrap_or(u64::MAX);
     let mut log = BufWriter::new(io::stderr());
     let stop = if options.trace {
@@ -127,12 +155,21 @@ fn simulate(options: &Options) -> Result<u8, String> {
     let mut report = || {
         if let Some(complaint) = &complaint {
             writeln!(log, "psi-sim: {complaint}")?;
+            listing::backtrace(&mut log, &machine)?;
         }
         if options.annotate {
             listing::annotate(&mut log, &machine.code)?;
         }
         if options.profile {
             stats.write_profile(&mut log)?;
+        } else if let (Some(region), true) =
+            (&stats.region, options.region.is_some() && options.stats.is_none())
+        {
+            writeln!(
+                log,
+                "psi-sim: the region took {} cycles (entries: {})",
+                region.profile.total.cycles, region.entries
+            )?;
         }
         log.flush()
     };
@@ -153,8 +190,9 @@ fn verdict(machine: &Machine, stop: &Stop) -> (u8, Option<String>) {
         Stop::BadAccess { is_store, address, size } => {
             let access = if is_store { "store to" } else { "load from" };
             let objection = machine.state.memory.objection(address, size);
-            let stack_pointer = machine.state.registers[operation::Register(12)];
-            let overflowed = objection == "read-only" && address.abs_diff(stack_pointer) < 1 << 16;
+            let stack_pointer = machine.state.registers[operation::Register::STACK_POINTER];
+            let overflowed =
+                objection != "misaligned" && stack_pointer != 0 && address.abs_diff(stack_pointer) < 1 << 16;
             let hint = if overflowed { ": the stack has overflowed" } else { "" };
             (139, format!("{size}-byte {access} {objection} address {address:#x} at {place}{hint}"))
         }
@@ -163,6 +201,12 @@ fn verdict(machine: &Machine, stop: &Stop) -> (u8, Option<String>) {
             (132, format!("illegal bundle at {}: {reason}", executable.describe(address)))
         }
         Stop::Break => (133, format!("trap at {place}")),
+        Stop::Signal(number) => {
+            let name = [(libc::SIGABRT, " (abort)"), (libc::SIGFPE, " (arithmetic error)")]
+                .into_iter()
+                .find(|it| it.0 == i32::from(number));
+            (128 + number, format!("signal {number}{} at {place}", name.map_or("", |it| it.1)))
+        }
         Stop::CycleLimit => (124, format!("stopped after {} cycles at {place}", machine.state.cycle)),
     };
     (status, Some(complaint))

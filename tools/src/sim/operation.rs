@@ -13,6 +13,7 @@ pub(super) struct Register(pub(super) u8);
 
 impl Register {
     pub(super) const ZERO: Self = Self(0);
+    pub(super) const STACK_POINTER: Self = Self(12);
     pub(super) const LINK: Self = Self(63);
     /// Takes the results that nobody wants, among them those addressed to `$r0`.
     pub(super) const DISCARD: Self = Self(72);
@@ -240,7 +241,7 @@ impl fmt::Display for Operation {
             Sync | Syscall | Break => Ok(()),
             Sub => write!(f, " {result} = {second}, {a}"),
             Sxtb | Sxth | Bswap | Zxth | Clz => write!(f, " {result} = {a}"),
-            Addcg | Divs => write!(f, " {result}, {second_result} = {condition}{a}, {b}"),
+            Addcg | Divs => write!(f, " {result}, {second_result} = {a}, {b}, {}", self.condition),
             Ldw | Ldh | Ldhu | Ldb | Ldbu | Ldl => write!(f, " {result} = {condition}{constant}[{a}]"),
             Stw | Sth | Stb | Stl => write!(f, " {constant}[{a}] = {condition}{b}"),
             Pft => write!(f, " {constant}[{a}]"),

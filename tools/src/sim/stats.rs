@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::bundle::Bundle;
-use super::code::Counters;
+use super::code::{Code, Counters};
 use super::executable::Executable;
 use super::machine::Machine;
 
@@ -62,23 +62,64 @@ struct Function<'file> {
     costs: Costs,
 }
 
+/// The costs of the whole run, or of a part of it.
 #[derive(Serialize)]
-pub(super) struct Stats<'file> {
-    version: u32,
+pub(super) struct Profile<'file> {
     #[serde(flatten)]
     pub(super) total: Costs,
-    icache_misses: u64,
-    dcache_misses: u64,
     /// The functions that ran, the most expensive first.
     functions: Vec<Function<'file>>,
 }
 
+#[derive(Serialize)]
+pub(super) struct Region<'file> {
+    /// How often control reached its beginning.
+    pub(super) entries: u64,
+    #[serde(flatten)]
+    pub(super) profile: Profile<'file>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Stats<'file> {
+    version: u32,
+    icache_misses: u64,
+    dcache_misses: u64,
+    #[serde(flatten)]
+    pub(super) run: Profile<'file>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) region: Option<Region<'file>>,
+}
+
 impl<'file> Stats<'file> {
     pub(super) fn of(machine: &Machine<'file>) -> Self {
-        let executable = machine.code.executable;
+        let (code, caches) = (&machine.code, machine.state.caches.as_ref());
+        let region = |[begin, _]: [u32; 2]| Region {
+            entries: code.costs(true).find(|it| it.0.address == begin).map_or(0, |it| it.1.executions),
+            profile: Profile::of(code, true),
+        };
+        Self {
+            version: FORMAT_VERSION,
+            icache_misses: caches.map_or(0, |caches| caches.instruction_misses),
+            dcache_misses: caches.map_or(0, |caches| caches.data_misses),
+            run: Profile::of(code, false),
+            region: code.shape.region.map(region),
+        }
+    }
+
+    pub(super) fn write_profile(&self, out: &mut impl Write) -> io::Result<()> {
+        self.run.write(out)?;
+        let Some(Region { entries, profile }) = &self.region else { return Ok(()) };
+        writeln!(out, "\nIn the marked region (entries: {entries}):")?;
+        profile.write(out)
+    }
+}
+
+impl<'file> Profile<'file> {
+    fn of(code: &Code<'file>, region_only: bool) -> Self {
+        let executable = code.executable;
         let mut total = Costs::default();
         let mut by_function: BTreeMap<_, Costs> = BTreeMap::new();
-        for (bundle, counters) in machine.code.costs() {
+        for (bundle, counters) in code.costs(region_only) {
             total.add(bundle, counters, executable);
             let function = executable.function_at(bundle.address).unwrap_or((0, "(no symbol)"));
             by_function.entry(function).or_default().add(bundle, counters, executable);
@@ -86,17 +127,10 @@ impl<'file> Stats<'file> {
         let mut functions: Vec<_> =
             by_function.into_iter().map(|((_, name), costs)| Function { name, costs }).collect();
         functions.sort_by_key(|function| std::cmp::Reverse(function.costs.cycles));
-        let caches = machine.state.caches.as_ref();
-        Self {
-            version: FORMAT_VERSION,
-            total,
-            icache_misses: caches.map_or(0, |caches| caches.instruction_misses),
-            dcache_misses: caches.map_or(0, |caches| caches.data_misses),
-            functions,
-        }
+        Profile { total, functions }
     }
 
-    pub(super) fn write_profile(&self, out: &mut impl Write) -> io::Result<()> {
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "       cycles  share  ops/cycle  interlock  branch  caches  function")?;
         let functions = self.functions.iter().map(|function| (function.name, &function.costs));
         for (name, costs) in functions.chain([("(total)", &self.total)]) {

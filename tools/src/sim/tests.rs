@@ -6,7 +6,7 @@ use super::machine::Stop;
 use super::operation::Opcode;
 use super::stats::{Costs, Stats};
 use super::{Executable, Options, verdict};
-use crate::link_st231::{link, tests::Builder};
+use crate::link_st231::tests::{Builder, link};
 
 const ST231: u32 = 0x0302;
 const ST231X: u32 = 0x8302;
@@ -75,10 +75,10 @@ fn run_with(flags: u32, options: &[&str], bundles: &[&[u32]]) -> Run {
     let file = link(&[Builder::new(flags).function("_start", &words, &[]).finish("test.o")]).unwrap();
     let executable = Executable::parse(&file).unwrap();
     let options = Options::parse_from([&["psi-sim", "--heap=1"], options, &["test"]].concat());
-    let mut machine = options.machine(&executable);
+    let mut machine = options.machine(&executable).unwrap();
     let stop = machine.run(10_000, |_, _| {});
-    let costs = Stats::of(&machine).total;
-    let mut stepped = Options { trace: true, ..options }.machine(&executable);
+    let costs = Stats::of(&machine).run.total;
+    let mut stepped = Options { trace: true, ..options }.machine(&executable).unwrap();
     stepped.run(10_000, |_, _| {});
     assert_eq!(stepped.state.cycle, machine.state.cycle, "the length of blocks changes nothing");
     assert_eq!(costs.cycles, machine.state.cycle);
@@ -286,7 +286,8 @@ fn the_start_up_code_exits_with_the_result_of_main() {
     );
     let file = link(&[main.finish("main.o")]).unwrap();
     let executable = Executable::parse(&file).unwrap();
-    let mut machine = Options::parse_from(["psi-sim", "--heap=1", "test", "--trace"]).machine(&executable);
+    let mut machine =
+        Options::parse_from(["psi-sim", "--heap=1", "test", "--trace"]).machine(&executable).unwrap();
     assert_eq!(machine.run(10_000, |_, _| {}), Stop::Exit(42));
     assert_eq!(serde_json::to_value(Stats::of(&machine)).unwrap()["copies"], 1);
     for length in (0..file.len()).step_by(61) {
