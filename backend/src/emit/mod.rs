@@ -1,9 +1,9 @@
 //! From compiled functions and a module's data to an ELF object or assembly text, for any target.
 //!
 //! A target turns each function into a [`CompiledFunction`] and describes itself with a [`Format`].
-//! [`contents`] lists what is defined, and [`sections`] decides where it goes. Then either [`image`] gathers the sections, symbols and
-//! relocations that [`elf`] writes, or [`text`] says the same to an assembler. Both take their debug
-//! information from [`dwarf`].
+//! [`contents`] lists what is defined, and [`sections`] decides where it goes. Then either [`image`] gathers
+//! the sections, symbols and relocations that [`elf`] writes, or [`text`] says the same to an assembler. Both
+//! take their debug information from [`dwarf`].
 
 mod code;
 mod contents;

@@ -3,13 +3,17 @@
 //! After Hwu and others, "The superblock" (1993). It runs once the blocks are in order, so only the jumps that
 //! would be taken are considered. Each target says which copies pay.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use psicc_middle::analysis::reverse_post_order;
 
 use crate::mir::{Block, Function, Opcode};
 
 /// A copied block may itself end in a jump, but a cycle of those must not be unrolled for ever.
 const MOST_COPIES: u32 = 3;
+
+/// The most edges that the copies of one block may have. Only the dispatch of thousands of computed gotos comes
+/// near it, and then the jumps to it that carry the largest shares of its runs get the copies.
+const EDGE_BUDGET: f32 = 262_144.0;
 
 /// A jump that a copy of its target could replace.
 #[derive(Clone, Copy)]
@@ -21,6 +25,8 @@ pub(crate) struct Jump {
     /// No other edge leads to the target.
     pub is_only_way_in: bool,
     pub enters_loop_header: bool,
+    /// How often the target ran before any copy of it was made.
+    pub target_frequency: f32,
 }
 
 /// Replaces the jumps that `pays` approves of, among those that would be taken if the blocks stood in this
@@ -42,6 +48,7 @@ pub(crate) fn duplicate_tails(
             heads_loop[succ] |= is_passed[succ];
         }
     }
+    let frequencies: PrimaryMap<Block, f32> = function.blocks.values().map(|data| data.frequency).collect();
     let mut changed = false;
     for (position, &from) in order.iter().enumerate().rev() {
         for copies in 0..MOST_COPIES {
@@ -56,8 +63,13 @@ pub(crate) fn duplicate_tails(
                 copies,
                 is_only_way_in: ways_in[to] == 1,
                 enters_loop_header: heads_loop[to],
+                target_frequency: frequencies[to],
             };
-            if order.get(position + 1) == Some(&to) || to == from || !pays(function, jump) {
+            let edges = function.blocks[to].succs.len() as f32;
+            let is_affordable = edges <= 2.0
+                || edges * ways_in[to] as f32 <= EDGE_BUDGET
+                || edges * frequencies[to] <= EDGE_BUDGET * data.frequency;
+            if order.get(position + 1) == Some(&to) || to == from || !is_affordable || !pays(function, jump) {
                 break;
             }
             ways_in[to] -= 1;

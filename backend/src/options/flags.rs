@@ -107,8 +107,8 @@ impl Options {
                 self.function_align = u32::from(bytes).next_power_of_two();
             }
             "-mcpu" => {
-                self.cpu = choose(name, value, &[("st231", Cpu::St231), ("st231x", Cpu::St231x)])?;
-                self.regalloc = self.regalloc.with_pairs(self.cpu == Cpu::St231x);
+                self.cpu = choose(name, value, Cpu::NAMED)?;
+                self.regalloc = self.regalloc.with_pairs(self.cpu.has_pairs());
             }
             "-mcmodel" => self.code_model = choose(name, value, CODE_MODELS)?,
             "-mlarge-data-threshold" => self.large_data_threshold = number_of_bytes(name, value)?,

@@ -6,6 +6,7 @@ mod compat;
 mod flags;
 mod function;
 pub(crate) mod regalloc;
+mod st231;
 
 use psicc_middle::ir::{
     FeatureSet, Level, PatchableEntry, StackProtector, SwitchSettings, Switches, Thunk, TlsModel,
@@ -18,6 +19,7 @@ pub use self::compat::Features;
 use self::flags::choose;
 pub(crate) use self::function::FunctionOptions;
 use self::function::default_switches;
+pub use self::st231::Cpu;
 
 /// Where the code may be loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,14 +43,6 @@ pub(crate) enum CodeModel {
     Medium,
     /// Anything may be anywhere.
     Large,
-}
-
-/// A member of the ST231's family.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cpu {
-    St231,
-    /// With guarded loads and stores, and 64-bit ones.
-    St231x,
 }
 
 /// Takes a process's id, and gives a guard that is dropped once the process has ended.
@@ -160,7 +154,7 @@ impl Options {
             protect_branches: false,
             protect_returns: false,
             features: Features::empty(),
-            cpu: Cpu::St231,
+            cpu: Cpu::default(),
             schedule_insns: switches.contains(Switches::SCHEDULE_INSNS),
             modulo_sched: switches.contains(Switches::MODULO_SCHED),
             recorded_switches: None,

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 pub use self::inspect::STAGE_NAMES;
 use crate::debug::{Finished, Moments, Names, Record};
 use crate::emit::{self, Body, CompiledFunction};
-use crate::lower::switches;
+use crate::lower::{long_lives, switches};
 use crate::options::FunctionOptions;
 use crate::target::{Context, Target};
 use crate::{Error, Options, mir, regalloc};
@@ -98,6 +98,7 @@ fn prepare<T: Target>(target: &T, module: &mut Module, options: &Options) {
             let options = &FunctionOptions::new(options, &function.attributes);
             in_pass("prepare", || target.prepare(function, symbols, options));
             in_pass("switches", || switches::lower(function, options));
+            in_pass("long-lives", || long_lives::demote(function));
         });
     });
 }

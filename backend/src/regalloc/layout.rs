@@ -12,6 +12,7 @@ use std::ops::Range;
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use psicc_middle::analysis::reverse_post_order;
+use rustc_hash::FxHashMap;
 
 use crate::mir::collections::{Dense, Table};
 use crate::mir::{Block, BlockData, Function, Inst, Opcode};
@@ -79,6 +80,13 @@ pub(super) fn insert_before(insts: &mut Vec<Inst>, added: &mut Vec<(usize, Inst)
 }
 
 pub(super) fn split_critical_edges(function: &mut Function) {
+    // A search among the many successors of a switch, for each of them, would take quadratic time.
+    let switches = function.blocks.iter().filter(|(_, data)| data.succs.len() > 16);
+    let succ_indices: FxHashMap<(Block, Block), usize> = switches
+        .flat_map(|(block, data)| {
+            data.succs.iter().enumerate().map(move |(index, &succ)| ((block, succ), index))
+        })
+        .collect();
     for block in function.blocks.keys() {
         if !is_merge(&function.blocks[block]) {
             continue;
@@ -88,7 +96,8 @@ pub(super) fn split_critical_edges(function: &mut Function) {
             let data = &function.blocks[pred];
             let only_jumps = data.insts.last().is_some_and(|last| last.opcode == Opcode::JUMP);
             if data.succs.len() > 1 || !only_jumps {
-                let succ_index = data.succs.iter().position(|&succ| succ == block).expect("the edge exists");
+                let search = || data.succs.iter().position(|&succ| succ == block).expect("the edge exists");
+                let succ_index = succ_indices.get(&(pred, block)).copied().unwrap_or_else(search);
                 function.split_edge_at(pred, succ_index, pred_index);
             }
         }

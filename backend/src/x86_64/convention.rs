@@ -139,9 +139,11 @@ impl Arguments {
     }
 }
 
-/// The register of each result, or `None` for one on the x87's stack.
+/// The register of each result, or `None` for one on the x87's stack. The third integer is for a call that
+/// catches, whose last result is the exception.
 pub(super) fn result_registers(types: impl Iterator<Item = Type>) -> impl Iterator<Item = Option<PReg>> {
-    let (mut integers, mut vectors) = (INTEGER_RESULTS.into_iter(), (0..).map(xmm));
+    let (mut integers, mut vectors) =
+        (INTEGER_RESULTS.into_iter().chain([RSI]), (0..VECTOR_ARGUMENT_COUNT).map(xmm));
     types.map(move |ty| match class_of(ty) {
         _ if ty == Type::F80 => None,
         RegClass::General => integers.next(),

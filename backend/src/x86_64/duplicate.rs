@@ -3,8 +3,6 @@
 //! It matters most for computed gotos, which share one dispatch block until now: a copy at the end of each
 //! handler saves a jump and gives the branch predictor a place of its own for each.
 
-use cranelift_entity::PrimaryMap;
-
 use super::asm::Op;
 use super::recipe::Kind;
 use super::shrink_wrap::{Extent, Extents};
@@ -19,13 +17,11 @@ pub(super) fn duplicate_tails(
     epilogue_length: usize,
     heat: Option<f32>,
 ) {
-    // A jump is frequent or rare compared with all that led to its target at first.
-    let frequencies: PrimaryMap<Block, f32> = function.blocks.values().map(|data| data.frequency).collect();
-    layout::duplicate_tails(function, order, |function, Jump { from, to, .. }| {
+    layout::duplicate_tails(function, order, |function, Jump { from, to, target_frequency, .. }| {
         let is_open = extents[from] != Extent::Outside;
-        let (tail, frequency) = (&function.blocks[to].insts, frequencies[from]);
+        let (tail, frequency) = (&function.blocks[to].insts, function.blocks[from].frequency);
         let Some(last) = tail.last() else { return false };
-        let is_frequent = frequency >= 0.2 * frequencies[to].max(1.0);
+        let is_frequent = frequency >= 0.2 * target_frequency.max(1.0);
         let (extra, limit) = match Kind::of(last) {
             _ if heat.is_some_and(|heat| heat * frequency >= 1.0) => (0, 16),
             Kind::Exit => (if is_open { epilogue_length } else { 0 }, if is_frequent { 10 } else { 3 }),

@@ -31,6 +31,7 @@ pub(super) fn legalize(function: &mut Function, options: &FunctionOptions) {
 fn expansion(function: &Function, value: Value, options: &FunctionOptions) -> Option<Expansion> {
     let inst = &function[value];
     match inst.op {
+        Op::Bitcast if function.ty(inst.args[0]) == inst.ty => Some(|_, inst| inst.args[0]),
         _ if inst.ty.is_vector() => (!has_vector_form(function, inst)).then_some(lane_by_lane),
         Op::Popcount if !options.features.contains(features::POPCNT) => Some(count_ones),
         Op::UIntToFloat if function.ty(inst.args[0]) == Type::I64 => Some(unsigned_to_float),

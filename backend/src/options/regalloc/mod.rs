@@ -242,7 +242,8 @@ impl Options {
         self.out_of_ssa.unwrap_or(OutOfSsa::Forest)
     }
 
-    /// A plan repays its time where some code is much hotter than the rest, or where a schedule or a pair is at stake.
+    /// A plan repays its time where some code is much hotter than the rest, or where a schedule or a pair is at
+    /// stake.
     pub(crate) fn bias(&self, is_worth_planning: bool) -> Bias {
         self.bias.unwrap_or(if is_worth_planning { Bias::LOOKAHEAD } else { Bias::HINTS | Bias::CALLER })
     }

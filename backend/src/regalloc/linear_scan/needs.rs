@@ -3,7 +3,7 @@
 
 use crate::mir::collections::{Dense, Table};
 use crate::mir::{Constraint, Function, Opcode, Operand, PReg, Place, RegSet, Role, VReg};
-use crate::regalloc::layout::{Layout, Span, read_point, write_point};
+use crate::regalloc::layout::{Layout, Point, Span, read_point, write_point};
 use crate::regalloc::parallel_copy::moves_of;
 
 #[derive(Clone, Copy)]
@@ -12,11 +12,42 @@ pub(super) enum Hint {
     SameAs(VReg),
 }
 
+/// For each point, the registers that no value may be in.
+pub(super) struct Blocked {
+    pub at: Vec<RegSet>,
+    /// The unions over aligned runs of `STRIDE` points, then over `STRIDE` of those, and so on.
+    summaries: Vec<Vec<RegSet>>,
+}
+
+impl Blocked {
+    const STRIDE: usize = 32;
+
+    fn new(at: Vec<RegSet>) -> Blocked {
+        let summarise = |finer: &Vec<RegSet>| {
+            let unions =
+                finer.chunks(Self::STRIDE).map(|run| run.iter().fold(RegSet::EMPTY, |all, &set| all | set));
+            (finer.len() > Self::STRIDE).then(|| unions.collect())
+        };
+        Blocked { summaries: std::iter::successors(summarise(&at), summarise).collect(), at }
+    }
+
+    /// How far it is from `point` to the next one that may block any of `registers`, at least.
+    pub(super) fn stride(&self, point: Point, registers: RegSet) -> Point {
+        let (mut index, mut length) = (point as usize, 1);
+        for summary in &self.summaries {
+            if index % Self::STRIDE != 0 || !(summary[index / Self::STRIDE] & registers).is_empty() {
+                break;
+            }
+            (index, length) = (index / Self::STRIDE, length * Self::STRIDE as Point);
+        }
+        length
+    }
+}
+
 pub(super) struct Needs {
     /// For each value, the spans in which it must stay in one register, in order.
     pub uses: Table<Span>,
-    /// For each point, the registers that no value may be in.
-    pub blocked: Vec<RegSet>,
+    pub blocked: Blocked,
     pub hints: Dense<Option<Hint>>,
 }
 
@@ -70,7 +101,7 @@ impl Needs {
                 }
             }
         }
-        Needs { uses: Table::group(function.vregs.len(), &uses), blocked, hints }
+        Needs { uses: Table::group(function.vregs.len(), &uses), blocked: Blocked::new(blocked), hints }
     }
 }
 

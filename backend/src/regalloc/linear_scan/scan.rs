@@ -174,19 +174,27 @@ impl Scan<'_> {
     /// Those of `candidates` that stay free longest for `value`, and until when.
     fn longest_free(&self, value: VReg, from: Point, mut candidates: RegSet) -> (RegSet, Point) {
         let mut meetings = &self.meetings[..];
-        for point in after(&self.intervals[value], from).iter().flat_map(|run| run.from.max(from)..run.to) {
-            let mut left = candidates - self.needs.blocked[point as usize];
-            while let Some((&(_, register), rest)) =
-                meetings.split_last().filter(|(meeting, _)| meeting.0 <= point)
-            {
-                left.remove(register);
-                meetings = rest;
+        for run in after(&self.intervals[value], from) {
+            let mut point = run.from.max(from);
+            while point < run.to {
+                let mut left = candidates - self.needs.blocked.at[point as usize];
+                while let Some((&(_, register), rest)) =
+                    meetings.split_last().filter(|(meeting, _)| meeting.0 <= point)
+                {
+                    left.remove(register);
+                    meetings = rest;
+                }
+                if left.is_empty() {
+                    // The register cannot change in the middle of a use.
+                    return (
+                        candidates,
+                        self.next_use(value, point).map_or(point, |used| used.from.min(point)),
+                    );
+                }
+                candidates = left;
+                let clear_until = point + self.needs.blocked.stride(point, candidates);
+                point = meetings.last().map_or(clear_until, |meeting| meeting.0.min(clear_until));
             }
-            if left.is_empty() {
-                // The register cannot change in the middle of a use.
-                return (candidates, self.next_use(value, point).map_or(point, |used| used.from.min(point)));
-            }
-            candidates = left;
         }
         (candidates, Point::MAX)
     }
@@ -246,7 +254,7 @@ impl Scan<'_> {
         match (self.next_use(value, from), starting_loop) {
             (Some(need), _) if need.from <= from => {
                 if until < need.to {
-                    let blocked = self.needs.blocked[need.indices()].iter();
+                    let blocked = self.needs.blocked.at[need.indices()].iter();
                     let usable = blocked.fold(class_set & self.busy, |set, &blocked| set - blocked);
                     let freed = self.evict(usable, from)?;
                     (free, until) = self.longest_free(value, from, RegSet::EMPTY.with(freed));

@@ -24,6 +24,7 @@ mod integer;
 mod linking;
 mod matcher;
 mod memory;
+mod refusals;
 mod stack;
 mod tail_call;
 mod values;
@@ -50,6 +51,7 @@ use crate::options::FunctionOptions;
 use crate::target::Context;
 
 pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error> {
+    refusals::check(context)?;
     let function = context.function;
     let mut selector = Selector {
         context,

@@ -1,0 +1,40 @@
+//! The valid IR that has no meaning on this machine, which gets an error and never wrong code.
+
+use psicc_middle::ir::{Inst, InstFlags, Loc, Op, Signature, Type};
+
+use crate::Error;
+use crate::target::Context;
+use crate::x86_64::convention::result_registers;
+
+/// The mask that aligns an `alloca` has to fit in an instruction.
+const LARGEST_ALIGN_LOG2: u8 = 28;
+
+pub(super) fn check(context: &Context) -> Result<(), Error> {
+    let function = context.function;
+    if !function.signatures.values().chain([&function.signature]).all(has_room_for_results) {
+        return Err(context.error(Loc::NONE, "a signature has more results than x86-64 has registers for"));
+    }
+    let mut insts = function.placed().map(|value| &function[value]);
+    match insts.find_map(|inst| Some((inst.loc, lack(inst)?))) {
+        Some((loc, what)) => Err(context.error(loc, format!("{what} is not supported on x86-64"))),
+        None => Ok(()),
+    }
+}
+
+fn has_room_for_results(signature: &Signature) -> bool {
+    let types = signature.results.iter().copied();
+    types.clone().filter(|&ty| ty == Type::F80).count() <= 2
+        && result_registers(types.clone())
+            .zip(types)
+            .all(|(register, ty)| register.is_some() || ty == Type::F80)
+}
+
+fn lack(inst: &Inst) -> Option<&'static str> {
+    match inst.op {
+        _ if inst.guard.is_some() => Some("a guarded instruction"),
+        Op::Psi => Some("a ψ"),
+        Op::Load(_) if inst.flags.contains(InstFlags::DISMISSIBLE) => Some("a dismissible load"),
+        Op::Alloca(align_log2) if align_log2 > LARGEST_ALIGN_LOG2 => Some("an alignment over 256 MiB"),
+        _ => None,
+    }
+}
