@@ -1,6 +1,6 @@
 # -g changes nothing that is loaded, and what it adds is well formed, on both targets.
 # needs: llvm-dwarfdump
-code() { psicc -w -S "$@" -o - | sed '/\.section\s\.\(debug\|comment\)/,$d' | grep -v '^\.LD\|\.loc \|\.file' | md5sum; }
+code() { psicc -w -S "$@" -o - | sed '/\.section\s"\?\.\(debug\|note\)/,$d' | grep -v '^\.LD\|\.loc \|\.file' | md5sum; }
 
 for source in "$HERE"/inputs/*.c; do
     for flags in -O1 -O2 '-Os -fPIC'; do

@@ -17,7 +17,8 @@ use rustc_hash::FxHashMap;
 use super::contents::{self, Content};
 use super::sections::{self, Placement, Sections};
 use super::{
-    Body, Code, CompiledFunction, Format, Label, Literal, PRODUCER, Referent, dwarf, eh_frame, exceptions,
+    Body, Code, CompiledFunction, Format, Label, Literal, PRODUCER, Referent, compress, dwarf, eh_frame,
+    exceptions,
 };
 use crate::Options;
 
@@ -160,6 +161,9 @@ impl<'a> Image<'a> {
         if options.ident {
             let comment = Placement::new(".comment", elf::SHT_PROGBITS, elf::SHF_MERGE | elf::SHF_STRINGS);
             image.add_bytes(comment, 1, format!("\0{PRODUCER}\0").into_bytes());
+        }
+        if options.compresses_debug {
+            image.sections.values_mut().for_each(|section| compress::compress(section, format));
         }
         image
     }

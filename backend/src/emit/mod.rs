@@ -6,6 +6,7 @@
 //! take their debug information from [`dwarf`].
 
 mod code;
+mod compress;
 mod contents;
 mod dwarf;
 mod eh_frame;

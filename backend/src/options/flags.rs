@@ -66,6 +66,7 @@ impl Options {
             ("-f", "cf-protection") => (self.protect_branches, self.protect_returns) = (on, on),
             ("-f", "schedule-insns") => self.schedule_insns = on,
             ("-f", "modulo-sched") => self.modulo_sched = on,
+            ("-g", "z") if on => self.compresses_debug = true,
             ("-m", "red-zone") => self.red_zone = on,
             ("-m", "stackrealign") => self.realigns_stack = on,
             ("-m", _) => return Ok(self.apply_feature(option)),
@@ -112,6 +113,7 @@ impl Options {
             }
             "-mcmodel" => self.code_model = choose(name, value, CODE_MODELS)?,
             "-mlarge-data-threshold" => self.large_data_threshold = number_of_bytes(name, value)?,
+            "-gz" => self.compresses_debug = choose(name, value, &[("none", false), ("zlib", true)])?,
             "-masm" => choose(name, value, &[("att", ())])?,
             "-march" => {
                 let known = || features::processor_names().chain(["native"]);

@@ -91,6 +91,10 @@ pub struct Options {
     pub modulo_sched: bool,
     /// The command line, if the object is to record it.
     pub recorded_switches: Option<String>,
+    /// The command line, if the debug information is to record it after the compiler's name.
+    pub producer_switches: Option<String>,
+    /// An object's debug sections are compressed with zlib.
+    pub compresses_debug: bool,
     /// A function whose locals take more bytes than this draws a warning.
     pub frame_limit: Option<u64>,
     /// The output says how much stack each function takes.
@@ -158,6 +162,8 @@ impl Options {
             schedule_insns: switches.contains(Switches::SCHEDULE_INSNS),
             modulo_sched: switches.contains(Switches::MODULO_SCHED),
             recorded_switches: None,
+            producer_switches: None,
+            compresses_debug: false,
             frame_limit: None,
             watch_child: None,
             stack_usage: false,

@@ -1,7 +1,7 @@
 //! What a machine instruction means, for `--emit=mir` and `-fview`.
 //!
 //! A recipe's real instructions are written destination first, with the machine instruction's operands in
-//! their holes: `cmp.q v14, v0; jg block3`. The uses that none of them shows follow, as a call's arguments do.
+//! their holes: `cmp.q v14, v0; jg b3`. The uses that none of them shows follow, as a call's arguments do.
 
 use std::fmt::{Result, Write};
 

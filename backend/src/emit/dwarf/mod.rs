@@ -99,7 +99,7 @@ pub(super) fn sections(
     let mut writer = Writer { module, source, format, dwarf, files, types, declarations, abstracts, targets };
     writer.line_table(&described);
     writer.reserve_types();
-    writer.unit(&described);
+    writer.unit(&described, options.producer_switches.as_deref());
     writer.describe_types();
     writer.finish()
 }

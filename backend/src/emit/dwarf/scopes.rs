@@ -19,10 +19,11 @@ use crate::emit::PRODUCER;
 type Parts = FxHashMap<(Scope, Declaration), SmallVec<[Part; 1]>>;
 
 impl Writer<'_> {
-    pub(super) fn unit(&mut self, functions: &[Described]) {
+    pub(super) fn unit(&mut self, functions: &[Described], switches: Option<&str>) {
         let (root, source) = (self.dwarf.unit.root(), self.source);
         let language = if self.dwarf.unit.version() < 5 { gimli::DW_LANG_C99 } else { gimli::DW_LANG_C11 };
-        self.set_text(root, gimli::DW_AT_producer, PRODUCER);
+        let producer = switches.map_or_else(|| PRODUCER.into(), |switches| format!("{PRODUCER} {switches}"));
+        self.set_text(root, gimli::DW_AT_producer, &producer);
         self.set(root, gimli::DW_AT_language, AttributeValue::Language(language));
         self.set_text(root, gimli::DW_AT_name, &source.files[File::new(0)]);
         self.set_text(root, gimli::DW_AT_comp_dir, &source.directory);
