@@ -8,6 +8,7 @@ mod stack_use;
 
 use psicc_middle::diagnostics::{Diagnostic, Kind};
 use psicc_middle::ir::{self, Linkage, Loc, Module};
+use psicc_middle::legalize;
 use psicc_middle::stats::{self, in_pass};
 use rayon::prelude::*;
 
@@ -52,6 +53,11 @@ pub(crate) fn compile<T: Target>(
     options: &Options,
     goal: Goal,
 ) -> Result<Output, Error> {
+    if let Err(refusal) = in_pass("legalize", || legalize::run(&mut module)) {
+        let (function, message) = (refusal.function.clone().unwrap_or_default(), refusal.message.clone());
+        options.inspection.diagnostics.report(refusal);
+        return Err(Error { function, loc: Loc::NONE, message, is_internal: false });
+    }
     prepare(target, &mut module, options);
     for function in &module.functions {
         if let view @ Some(page) = options.inspection.view_of(&module.symbols[function.symbol].name) {

@@ -3,7 +3,7 @@
 //! The assembler name `psicc.x86.MNEMONIC` makes each call of a function that one instruction. So an
 //! intrinsic needs no builtin of its own and no body to inline, and its prototype does the type checking.
 
-use psicc_middle::ir::{self, Mnemonic, Op};
+use psicc_middle::ir::{self, Mnemonic};
 
 use super::function::Lowering;
 use super::value::Rvalue;
@@ -58,6 +58,9 @@ impl Lowering<'_, '_> {
             return self.unsupported(call.span, "an instruction of this type", call.ty);
         };
         let operands: ir::Args = operands.iter().map(|&operand| self.scalar(operand)).collect();
-        self.ir.emit(Op::Native(intrinsic.mnemonic, immediate), result, &operands).into()
+        match self.ir.intrinsic(intrinsic.mnemonic, immediate, result, &operands) {
+            Some(value) => value.into(),
+            None => self.unsupported(call.span, "an instruction of this type", call.ty),
+        }
     }
 }

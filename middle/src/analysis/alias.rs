@@ -1,103 +1,20 @@
 //! Whether two accesses can touch the same bytes.
 //!
-//! Four things keep accesses apart, tried in this order: constant offsets from one address; distinct
-//! objects; an object whose address never escapes the function's own address arithmetic (a slot, a fresh
-//! allocation or a `restrict` parameter); and the types of the source. Offsets come first so that type
-//! punning in plain sight keeps working, as it does with gcc.
+//! Four things show that two accesses do not alias, tried in this order: constant offsets from one address;
+//! distinct objects; an object whose address never escapes the function's own address arithmetic (a slot, a fresh
+//! allocation or a `restrict` parameter); and different `restrict` pointers of one [alias scope](AliasScope).
+//!
+//! The types of the source say less. A store gives allocated memory a new effective type (C11 6.5p6), so any two
+//! stores may meet, and so may a load and a *later* store. All that types rule out is that a store *feeds* a later
+//! load of another type. Offsets still come first, so that type punning in plain sight works, as it does with gcc.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
+use super::Location;
 use crate::ir::{
-    AddressSpace, AliasTag, CallFlags, Definition, Effects, Function, FunctionFlags, Op, Passing, Symbol,
-    SymbolData, Symbols, Value,
+    AliasScope, CallFlags, Definition, Effects, Function, FunctionFlags, Op, Passing, Symbol, SymbolData,
+    Symbols, Value,
 };
-
-/// A range of memory.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Location {
-    pub base: Value,
-    pub offset: i64,
-    /// `None` for any number of bytes from the offset on.
-    pub size: Option<u64>,
-    pub tag: AliasTag,
-}
-
-impl Location {
-    /// The bytes at `address + offset`, with constant additions moved into the offset.
-    pub fn new(f: &Function, address: Value, mut offset: i64, size: Option<u64>, tag: AliasTag) -> Location {
-        let mut base = f.resolve(address);
-        while let (Op::PtrAdd, &[inner, delta]) = (f[base].op, &f[base].args[..])
-            && let Some(sum) = f.as_const(delta).and_then(|delta| offset.checked_add(delta))
-        {
-            (base, offset) = (f.resolve(inner), sum);
-        }
-        Location { base, offset, size, tag }
-    }
-
-    /// What a load, a copy or a move reads.
-    pub fn read_by(f: &Function, value: Value) -> Option<Location> {
-        let inst = &f[value];
-        match inst.op {
-            Op::Load(access) if access.space == AddressSpace::GENERIC => Some(Location::new(
-                f,
-                inst.args[0],
-                access.offset.into(),
-                Some(inst.ty.bytes().into()),
-                access.tag,
-            )),
-            Op::MemCopy(_) | Op::MemMove(_) => Some(Location::bulk(f, inst.args[1], inst.args[2])),
-            _ => None,
-        }
-    }
-
-    /// What a store, a copy, a move or a fill writes.
-    pub fn written_by(f: &Function, value: Value) -> Option<Location> {
-        let inst = &f[value];
-        match inst.op {
-            Op::Store(access) if access.space == AddressSpace::GENERIC => {
-                let size = f.ty(inst.args[1]).bytes().into();
-                Some(Location::new(f, inst.args[0], access.offset.into(), Some(size), access.tag))
-            }
-            Op::MemCopy(_) | Op::MemMove(_) | Op::MemFill(_) => {
-                Some(Location::bulk(f, inst.args[0], inst.args[2]))
-            }
-            _ => None,
-        }
-    }
-
-    fn bulk(f: &Function, address: Value, length: Value) -> Location {
-        let size = f.as_const(f.resolve(length)).and_then(|length| u64::try_from(length).ok());
-        Location::new(f, address, 0, size, AliasTag::ANY)
-    }
-
-    fn end(&self) -> i128 {
-        self.size.map_or(i128::MAX, |size| i128::from(self.offset) + i128::from(size))
-    }
-
-    /// Whether the offsets meet, supposing that the bases are equal.
-    pub fn overlaps(&self, other: &Location) -> bool {
-        i128::from(self.offset) < other.end() && i128::from(other.offset) < self.end()
-    }
-
-    /// Whether every byte of `other` is surely among these.
-    pub fn covers(&self, other: &Location) -> bool {
-        self.base == other.base
-            && self.size.is_some()
-            && self.offset <= other.offset
-            && other.end() <= self.end()
-    }
-
-    /// Whether it lies inside a slot or an object defined here, so that reading it cannot fault.
-    pub(crate) fn is_dereferenceable(&self, f: &Function, symbols: &Symbols) -> bool {
-        let (start, size) = match f[self.base].op {
-            Op::Slot(slot) => (0, f.slots[slot].size),
-            Op::Global(symbol, start) => (start, symbols[symbol].data().map_or(0, |data| data.size)),
-            _ => return false,
-        };
-        let start = i128::from(start);
-        start + i128::from(self.offset) >= 0 && self.end() <= i128::from(size) - start
-    }
-}
 
 /// What an address points into.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -233,46 +150,77 @@ impl<'m> Aliases<'m> {
         self.is_constant(self.object(f, location.base))
     }
 
-    /// Whether accesses to the two may meet. Equal bases are taken to hold equal addresses, so across the
-    /// iterations of a loop that changes a base, ask [`Aliases::may_share_object`].
+    /// Whether accesses to the two may meet, in either order. Equal bases are taken to hold equal addresses, so
+    /// across the iterations of a loop that changes a base, ask [`Aliases::may_share_object`].
     pub fn may_alias(&self, f: &Function, a: &Location, b: &Location) -> bool {
-        if a.base == b.base { a.overlaps(b) } else { self.may_share_object(f, a, b) }
+        self.may_feed(f, &a.untyped(), b)
     }
 
     /// As [`Aliases::may_alias`], whatever the offsets.
     pub fn may_share_object(&self, f: &Function, a: &Location, b: &Location) -> bool {
-        use Object::*;
-        let (first, second) = (self.object(f, a.base), self.object(f, b.base));
-        match (first, second) {
-            (Argument | Unknown, Argument | Unknown) => a.tag.may_alias(b.tag),
-            // One variable, reached directly both times: only the members' offsets count.
-            _ if first == second => a.tag.class != b.tag.class || a.tag.may_alias(b.tag),
-            (Global(x), Global(y)) => may_be_one_object(&self.symbols[x], &self.symbols[y]),
-            (Unknown, known) | (known, Unknown) => !self.is_confined(known) && a.tag.may_alias(b.tag),
-            (Argument, Global(_)) | (Global(_), Argument) => a.tag.may_alias(b.tag),
-            _ => false,
-        }
+        self.may_ever_feed(f, &a.untyped(), b)
     }
 
-    /// Whether the instruction may change the location.
+    /// Whether a load may read what a store that ran before it wrote. If not, the load may rise above the store.
+    pub fn may_feed(&self, f: &Function, written: &Location, read: &Location) -> bool {
+        if written.base == read.base { written.overlaps(read) } else { self.may_ever_feed(f, written, read) }
+    }
+
+    /// As [`Aliases::may_feed`], whatever the offsets.
+    pub fn may_ever_feed(&self, f: &Function, written: &Location, read: &Location) -> bool {
+        use Object::*;
+        let (a, b) = (written.tag, read.tag);
+        let (first, second) = (self.object(f, written.base), self.object(f, read.base));
+        !a.scope.excludes(b.scope)
+            && match (first, second) {
+                (Argument | Unknown, Argument | Unknown) => a.may_alias(b),
+                // One variable, reached directly both times: only the members' offsets count.
+                _ if first == second => a.class != b.class || a.may_alias(b),
+                (Global(x), Global(y)) => may_be_one_object(&self.symbols[x], &self.symbols[y]),
+                (Unknown, known) | (known, Unknown) => !self.is_confined(known) && a.may_alias(b),
+                (Argument, Global(_)) | (Global(_), Argument) => a.may_alias(b),
+                _ => false,
+            }
+    }
+
+    /// Whether the instruction may change what a later load of the location gives. For any other purpose the location
+    /// has to be [untyped](Location::untyped).
     pub(crate) fn may_write(&self, f: &Function, value: Value, location: &Location) -> bool {
         f[value].effects().contains(Effects::WRITES)
-            && match Location::written_by(f, value) {
-                Some(written) => self.may_alias(f, &written, location),
+            && match Location::scoped_write(f, value) {
+                Some(written) => self.may_feed(f, &written, location),
                 None => self.is_exposed(f, value, location) && !self.is_read_only(f, location),
             }
     }
 
-    /// Whether the instruction may depend on what the location holds.
+    /// Whether the instruction may depend on what an earlier store left in the location.
     pub(crate) fn may_read(&self, f: &Function, value: Value, location: &Location) -> bool {
         f[value].effects().contains(Effects::READS)
-            && match Location::read_by(f, value) {
-                Some(read) => self.may_alias(f, &read, location),
+            && match Location::scoped_read(f, value) {
+                Some(read) => self.may_feed(f, location, &read),
                 None if f[value].op == Op::Return => {
                     !self.is_in_frame(f, location) && self.private_object(f, location.base).is_none()
                 }
                 None => self.is_exposed(f, value, location),
             }
+    }
+
+    /// The scope that says of an access what the function's `restrict` parameters do, for when it is inlined. The
+    /// last pointer of the family stands for all that is based on none of them.
+    pub(crate) fn parameter_scope(&self, f: &Function, address: Value, family: u8) -> AliasScope {
+        let last = usize::from(AliasScope::POINTERS) - 1;
+        let restricted =
+            || (0..).zip(&f.signature.params).filter(|pair| pair.1.restrict).map(|pair| Op::Param(pair.0));
+        let escapes = |op: Op| f.existing(op, f.pointer).is_some_and(|param| self.escapes[param.index()]);
+        match self.object(f, address) {
+            Object::Restricted(param) => {
+                let pointer = restricted().take(last).position(|op| op == f[param].op);
+                pointer.map_or(AliasScope::NONE, |pointer| AliasScope::new(family, pointer))
+            }
+            Object::Unknown if restricted().any(escapes) => AliasScope::NONE,
+            Object::Fresh(_) => AliasScope::NONE,
+            _ => AliasScope::new(family, last),
+        }
     }
 
     /// Whether an instruction that touches unknown memory, such as a call, can reach the location.

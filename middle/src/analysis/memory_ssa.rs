@@ -69,19 +69,24 @@ impl<'a> MemorySsa<'a> {
         value.index() < self.before.len()
     }
 
-    /// The earliest version found in which the location holds what it does in `version`.
+    /// What a load reads, with all that its alias scope says for a walk by [`MemorySsa::clobber`].
+    pub(crate) fn read_by(f: &Function, load: Value) -> Option<Location> {
+        Some(Location::scoped_read(f, load)?.within(!f.scopes.interleaved))
+    }
+
+    /// The earliest version found in which a load of the location gives what it does in `version`.
     pub(crate) fn clobber(&self, f: &Function, version: Version, location: &Location) -> Version {
         if self.aliases.is_read_only(f, location) {
             return Version::Entry;
         }
         let mut budget = WALK_BUDGET;
-        let mut version = version;
+        let (mut version, mut location) = (version, *location);
         loop {
             let earlier = match version {
-                Version::After(write) if budget > 0 && !self.changes(f, write, location) => {
+                Version::After(write) if budget > 0 && !self.changes(f, write, &location) => {
                     Some(self.before[write.index()])
                 }
-                Version::Merge(block) => self.skip_merge(f, block, location, &mut budget),
+                Version::Merge(block) => self.skip_merge(f, block, &mut location, &mut budget),
                 _ => None,
             };
             let Some(earlier) = earlier else { return version };
@@ -101,7 +106,7 @@ impl<'a> MemorySsa<'a> {
         &self,
         f: &Function,
         block: Block,
-        location: &Location,
+        location: &mut Location,
         budget: &mut u32,
     ) -> Option<Version> {
         // Above its base's definition the location has no meaning, or that of another iteration round a loop.
@@ -114,6 +119,9 @@ impl<'a> MemorySsa<'a> {
         let mut next = 0;
         while let Some(&merge) = merges.get(next) {
             next += 1;
+            if f.scopes.repeated != 0 && f[merge].preds.iter().any(|&pred| pred >= merge) {
+                *location = location.within(f.scopes_around(merge));
+            }
             for &pred in &f[merge].preds {
                 let mut version = self.at_end(pred);
                 *budget = budget.checked_sub(1)?;

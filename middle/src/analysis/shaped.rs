@@ -1,8 +1,8 @@
 //! A loop in the shape that loop passes want: one way in, through a preheader that leads nowhere else, and one
 //! way round, through a latch.
 
-use super::{Loop, Loops};
-use crate::ir::{Block, Builder, Function, Value};
+use super::{Location, Loop, Loops};
+use crate::ir::{Block, Builder, Function, LoopHints, Value};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Shaped<'a> {
@@ -42,6 +42,16 @@ impl<'a> Shaped<'a> {
 
     pub(crate) fn exits(&self, f: &Function) -> Vec<(Block, Block)> {
         self.loops.exits(f, self.id).collect()
+    }
+
+    pub(crate) fn hints(&self, f: &Function) -> LoopHints {
+        f[self.header].hints
+    }
+
+    /// What an instruction of the loop reads, or else writes, for questions that do not look outside the loop.
+    pub(crate) fn location(&self, f: &Function, value: Value) -> Option<Location> {
+        let location = Location::scoped_read(f, value).or_else(|| Location::scoped_write(f, value));
+        Some(location?.within(f.scopes_around(self.header)))
     }
 
     /// Whether the value is defined outside the loop.

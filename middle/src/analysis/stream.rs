@@ -26,7 +26,7 @@ impl Stream {
             form,
             offset: offset.filter(|offset| offset.unsigned_abs() < 1 << 40)?,
             element: f.ty(stored.unwrap_or(access)),
-            location: Location::read_by(f, access).or_else(|| Location::written_by(f, access))?,
+            location: body.location(f, access)?,
             writes: stored.is_some(),
         })
     }

@@ -18,6 +18,10 @@ impl Function {
         arguments: &[Value],
         values: &[PackedOption<Value>],
     ) {
+        // Without debug information a location means something else.
+        if self.debug.is_none() && callee.debug.is_some() {
+            return self.insts.values_mut().skip(first.index()).for_each(|inst| inst.loc = call);
+        }
         self.with_debug(|f, body| {
             let site = body.point(call).or(body.point(body.entry));
             let (Some(from), Some(site)) = (callee.debug.as_deref(), site) else {

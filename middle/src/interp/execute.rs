@@ -1,20 +1,23 @@
 //! Runs one function, instruction by instruction.
 
 use cranelift_entity::EntityRef;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use super::{Bits, Interpreter, Stop, fault, label_address};
-use crate::ir::{Access, Block, Function, Inst, InstFlags, Op, Passing, RmwOp, Signature, Type, Value, eval};
+use super::{Bits, Interpreter, Lanes, Stop, compute, fault, from_bytes, label_address};
+use crate::ir::{
+    Access, AddressSpace, Block, CallFlags, Function, Inst, InstFlags, Op, Passing, RmwOp, Shape, Signature,
+    Value,
+};
 
 /// Calls nest on the host's stack.
 const DEEPEST_CALL: u32 = 200;
 
-type Values = SmallVec<[Bits; 4]>;
+type Values = SmallVec<[Lanes; 2]>;
 
 /// One run of a function.
 struct Frame<'f> {
     f: &'f Function,
-    values: Vec<Bits>,
+    values: Vec<Lanes>,
     /// The addresses of its slots, then of what it has allocated on the stack.
     objects: Vec<u64>,
     /// What the last call gave.
@@ -22,13 +25,36 @@ struct Frame<'f> {
 }
 
 impl Frame<'_> {
-    fn get(&self, value: Value) -> Bits {
-        self.values[value.index()]
+    fn get(&self, value: Value) -> Lanes {
+        self.values[value.index()].clone()
+    }
+
+    /// A scalar is the same in every lane.
+    fn lane(&self, value: Value, at: u32) -> Bits {
+        match &self.values[value.index()][..] {
+            [scalar] => *scalar,
+            lanes => *lanes.get(at as usize)?,
+        }
+    }
+
+    /// Whether the instruction runs for this lane.
+    fn runs(&self, value: Value, at: u32) -> Result<bool, Stop> {
+        match self.f[value].guard.expand().map_or(Some(1), |guard| self.lane(guard, at)) {
+            None if !self.f.is_speculable(value) => fault(&format!("the guard of {value} is poison")),
+            runs => Ok(runs == Some(1)),
+        }
+    }
+
+    fn compute(&self, value: Value, inst: &Inst) -> Result<Lanes, Stop> {
+        let operand = |index: usize, at: u32| self.lane(inst.args[index], at);
+        let lane =
+            |at| if self.runs(value, at)? { compute::lane(self.f, inst, at, &operand) } else { Ok(None) };
+        (0..inst.ty.lanes()).map(lane).collect()
     }
 
     /// A value that decides something.
     fn need(&self, value: Value) -> Result<u128, Stop> {
-        self.get(value).map_or_else(|| fault(&format!("{value} is poison")), Ok)
+        self.lane(value, 0).map_or_else(|| fault(&format!("{value} is poison")), Ok)
     }
 
     fn word(&self, value: Value) -> Result<u64, Stop> {
@@ -47,21 +73,14 @@ impl Frame<'_> {
 }
 
 impl<'m> Interpreter<'m> {
-    pub(super) fn run(&mut self, f: &'m Function, args: &[Bits]) -> Result<Values, Stop> {
+    pub(super) fn run(&mut self, f: &'m Function, args: &[Lanes]) -> Result<Values, Stop> {
         let mut frame = self.enter(f, args)?;
         let mut block = Block::ENTRY;
         loop {
             let (&terminator, body) = f[block].insts.split_last().expect("a block ends in a terminator");
             self.fuel = self.fuel.checked_sub(body.len() as u64 + 1).ok_or(Stop::OutOfFuel)?;
             for &value in body.iter().filter(|&&value| !f[value].is_phi()) {
-                let runs = f[value].guard.expand().map_or(Some(1), |guard| frame.get(guard));
-                frame.values[value.index()] = match runs {
-                    Some(1) => self.execute(&mut frame, value)?,
-                    None if !f.is_speculable(value) => {
-                        return fault(&format!("the guard of {value} is poison"));
-                    }
-                    _ => None,
-                };
+                frame.values[value.index()] = self.evaluate(&mut frame, value)?;
             }
             let Some(next) = successor(&frame, terminator)? else {
                 frame.objects.iter().try_for_each(|&address| self.memory.free(address))?;
@@ -74,57 +93,93 @@ impl<'m> Interpreter<'m> {
         }
     }
 
-    fn enter(&mut self, f: &'m Function, args: &[Bits]) -> Result<Frame<'m>, Stop> {
+    fn enter(&mut self, f: &'m Function, args: &[Lanes]) -> Result<Frame<'m>, Stop> {
         let slots = f.slots.values().map(|slot| self.memory.allocate(slot.size, slot.align.into()));
         let objects: Vec<u64> = slots.collect::<Result<_, _>>()?;
-        let floating = |inst: &Inst| match inst.op {
-            Op::Const(bits) => Some(inst.ty.unsigned(bits).into()),
-            Op::Wide(id) => Some(f.wide(id)),
-            Op::Undef => Some(0),
-            Op::Param(index) => *args.get(index as usize)?,
+        let floating = |(value, inst): (Value, &Inst)| match inst.op {
+            Op::Const(_) | Op::Wide(_) => (0..inst.ty.lanes()).map(|at| f.as_lane(value, at)).collect(),
+            Op::Undef => smallvec![Some(0)],
+            Op::Param(index) => args.get(index as usize).cloned().unwrap_or_default(),
             Op::Global(symbol, offset) => {
-                Some((self.addresses[symbol].wrapping_add_signed(offset) & f.pointer.mask()).into())
+                smallvec![Some(
+                    (self.addresses[symbol].wrapping_add_signed(offset) & f.pointer.mask()).into()
+                )]
             }
-            Op::Slot(slot) => Some(objects[slot.index()].into()),
-            Op::Label(label) => Some(label_address(label).into()),
-            _ => None,
+            Op::Slot(slot) => smallvec![Some(objects[slot.index()].into())],
+            Op::Label(label) => smallvec![Some(label_address(label).into())],
+            _ => Lanes::new(),
         };
-        Ok(Frame { f, values: f.insts.values().map(floating).collect(), objects, results: Values::new() })
+        Ok(Frame { f, values: f.insts.iter().map(floating).collect(), objects, results: Values::new() })
     }
 
-    fn execute(&mut self, frame: &mut Frame<'m>, value: Value) -> Result<Bits, Stop> {
-        let f = frame.f;
-        let inst = &f[value];
-        let word = |index: usize| frame.word(inst.args[index]);
-        let size_of = |index: usize| f.ty(inst.args[index]).bytes();
+    /// Runs an instruction as far as its guard lets it. Lanes that it does not give are poison.
+    fn evaluate(&mut self, frame: &mut Frame<'m>, value: Value) -> Result<Lanes, Stop> {
+        let (f, inst) = (frame.f, &frame.f[value]);
         match inst.op {
-            Op::Load(access) => {
-                let loaded = frame
-                    .address(inst, access)
-                    .and_then(|address| self.memory.load(address, inst.ty.bytes()));
-                return if inst.flags.contains(InstFlags::DISMISSIBLE) {
-                    Ok(loaded.ok().or(Some(0)))
-                } else {
-                    loaded.map(Some)
-                };
+            Op::Load(_) | Op::Store(_) => self.access(frame, value),
+            Op::Native(intrinsic, _)
+                if let Some((op, from, ty)) = intrinsic.meaning
+                    && (from, ty) == (f.ty(inst.args[0]), inst.ty) =>
+            {
+                frame.compute(value, &Inst { op, ..inst.clone() })
             }
-            Op::Store(access) => {
-                self.memory.store(frame.address(inst, access)?, size_of(1), frame.need(inst.args[1])?)?
+            op if op.info().shape != Shape::Special || is_computation(op) => frame.compute(value, inst),
+            _ if !frame.runs(value, 0)? => {
+                // A `result` shares the fate of its call.
+                frame.results.clear();
+                Ok(Lanes::new())
             }
+            Op::Call(id, flags) => {
+                frame.results = self.call_at(frame, inst, &f.signatures[id])?;
+                if flags.contains(CallFlags::CATCHES) {
+                    *frame.results.last_mut().expect("the exception is a result") = smallvec![Some(0)];
+                }
+                Ok(frame.results.first().cloned().unwrap_or_default())
+            }
+            Op::Result(index) => Ok(frame.results.get(usize::from(index)).cloned().unwrap_or_default()),
+            _ => Ok(smallvec![self.execute(frame, inst)?]),
+        }
+    }
+
+    fn access(&mut self, frame: &Frame, value: Value) -> Result<Lanes, Stop> {
+        let inst = &frame.f[value];
+        let (Op::Load(access) | Op::Store(access)) = inst.op else { unreachable!("an access") };
+        if access.space != AddressSpace::GENERIC {
+            return Err(Stop::Unsupported("address spaces".into()));
+        }
+        let stored = inst.args.get(1).copied();
+        let ty = frame.f.ty(stored.unwrap_or(value));
+        let size = ty.lane().bytes();
+        let mut lane = |at: u32| {
+            let address = frame.address(inst, access)? + u64::from(at * size);
+            match stored.map(|stored| frame.lane(stored, at)) {
+                None => self.memory.load(address, size).map(Some),
+                Some(Some(bits)) => self.memory.store(address, size, bits).and(Ok(None)),
+                Some(None) => fault(&format!("{} is poison", inst.args[1])),
+            }
+        };
+        let lanes =
+            (0..ty.lanes()).map(|at| if frame.runs(value, at)? { lane(at) } else { Ok(None) }).collect();
+        match lanes {
+            Err(_) if inst.flags.contains(InstFlags::DISMISSIBLE) => Ok(from_bytes(ty, &[])),
+            lanes => lanes,
+        }
+    }
+
+    /// The operations on scalars that have effects.
+    fn execute(&mut self, frame: &mut Frame<'m>, inst: &Inst) -> Result<Bits, Stop> {
+        let f = frame.f;
+        let word = |index: usize| frame.word(inst.args[index]);
+        match inst.op {
             Op::MemCopy(_) if (1..word(2)?).contains(&word(0)?.abs_diff(word(1)?)) => {
                 return fault("a copy overlaps");
             }
             Op::MemCopy(_) | Op::MemMove(_) => self.memory.copy(word(0)?, word(1)?, word(2)?)?,
             Op::MemFill(_) => self.memory.bytes_mut(word(0)?, word(2)?)?.fill(word(1)? as u8),
             Op::AtomicLoad(_) => return self.memory.load(word(0)?, inst.ty.bytes()).map(Some),
-            Op::AtomicStore(_) => self.memory.store(word(0)?, size_of(1), word(1)?.into())?,
+            Op::AtomicStore(_) => self.memory.store(word(0)?, f.ty(inst.args[1]).bytes(), word(1)?.into())?,
             Op::AtomicRmw(..) | Op::CompareExchange(_) => return self.exchange(frame, inst).map(Some),
             Op::Fence(_) | Op::Prefetch(_) => {}
-            Op::Call(id, _) => {
-                frame.results = self.call_at(frame, inst, &f.signatures[id])?;
-                return Ok(frame.results.first().copied().flatten());
-            }
-            Op::Result(index) => return Ok(frame.results[usize::from(index)]),
             Op::Alloca(align_log2) => {
                 let address = self.memory.allocate(word(0)?, 1 << align_log2)?;
                 frame.objects.push(address);
@@ -137,10 +192,7 @@ impl<'m> Interpreter<'m> {
             }
             Op::IsConstant => return Ok(Some(0)),
             Op::Trap => return fault("it trapped"),
-            Op::Asm(..) | Op::Native(..) | Op::VaStart | Op::FrameAddress | Op::ReturnAddress => {
-                return Err(Stop::Unsupported(format!("`{}`", inst.op.info().name)));
-            }
-            _ => return compute(frame, inst),
+            op => return Err(Stop::Unsupported(format!("`{}`", op.info().name))),
         }
         Ok(None)
     }
@@ -167,7 +219,11 @@ impl<'m> Interpreter<'m> {
         let Some(callee) = self.bodies[symbol] else {
             let args = call.args[1..].iter().map(|&arg| frame.word(arg)).collect::<Result<Vec<_>, _>>()?;
             let result = self.call_library(&self.module.symbols[symbol].name, &args)?;
-            return Ok(signature.results.iter().map(|ty| Some((result & ty.mask()).into())).collect());
+            return Ok(signature
+                .results
+                .iter()
+                .map(|ty| smallvec![Some((result & ty.mask()).into())])
+                .collect());
         };
         let (mut args, mut copies) = (Values::new(), Vec::new());
         for (&arg, param) in call.args[1..].iter().zip(&signature.params) {
@@ -176,7 +232,7 @@ impl<'m> Interpreter<'m> {
                 let copy = self.memory.allocate(size.into(), align.into())?;
                 self.memory.copy(copy, frame.word(arg)?, size.into())?;
                 copies.push(copy);
-                *args.last_mut().expect("just pushed") = Some(copy.into());
+                *args.last_mut().expect("just pushed") = smallvec![Some(copy.into())];
             }
         }
         if self.depth == DEEPEST_CALL {
@@ -187,9 +243,14 @@ impl<'m> Interpreter<'m> {
         self.depth -= 1;
         copies.into_iter().try_for_each(|copy| self.memory.free(copy))?;
         let mut results = results?;
-        results.resize(signature.results.len(), None);
+        results.resize(signature.results.len(), Lanes::new());
         Ok(results)
     }
+}
+
+/// Whether an operation of no regular shape depends on its operands alone.
+fn is_computation(op: Op) -> bool {
+    matches!(op, Op::Select | Op::Psi | Op::InsertLane(_) | Op::Concat | Op::Shuffle(_))
 }
 
 /// Where a terminator leads. `None` if it returns.
@@ -213,68 +274,4 @@ fn successor(frame: &Frame, terminator: Value) -> Result<Option<Block>, Stop> {
         }
         _ => return fault("it reached `unreachable`"),
     }))
-}
-
-/// An instruction that depends on its operands alone.
-fn compute(frame: &Frame, inst: &Inst) -> Result<Bits, Stop> {
-    let args: Values = inst.args.iter().map(|&arg| frame.get(arg)).collect();
-    let may_trap = !inst.effects().is_empty();
-    match (inst.op, inst.ty) {
-        (Op::Select, _) => return Ok(args[0].and_then(|condition| args[if condition != 0 { 1 } else { 2 }])),
-        (Op::Psi, _) => {
-            let chosen = args.chunks(2).rfind(|pair| pair[0] != Some(0));
-            return Ok(chosen.and_then(|pair| pair[0].and(pair[1])));
-        }
-        (Op::And, Type::Pred) if args.contains(&Some(0)) => return Ok(Some(0)),
-        (Op::Or, Type::Pred) if args.contains(&Some(1)) => return Ok(Some(1)),
-        _ => {}
-    }
-    let Some(bits) = args.iter().copied().collect::<Option<SmallVec<[u128; 4]>>>() else {
-        return if may_trap && args[1].is_none_or(|by| by == 0) {
-            fault("a divisor is poison")
-        } else {
-            Ok(None)
-        };
-    };
-    match eval::evaluate(frame.f, inst, &bits) {
-        None if may_trap => fault("a division is by zero or overflows"),
-        result => Ok(result.filter(|_| (0..inst.ty.lanes()).all(|lane| keeps_promises(inst, &bits, lane)))),
-    }
-}
-
-/// Whether the flags of an instruction whose result is defined are true of this lane.
-fn keeps_promises(inst: &Inst, args: &[u128], lane: u32) -> bool {
-    let ty = inst.ty.lane();
-    if inst.flags.is_empty() || !ty.is_int() {
-        return true;
-    }
-    let is_count = |index: usize| index == 1 && inst.op.info().shape == crate::ir::Shape::Shift;
-    let operand = |index: usize| {
-        args.get(index)
-            .map_or(0, |&bits| if is_count(index) { bits } else { eval::lane(inst.ty, bits, lane) })
-    };
-    let exact = |a: i128, b: i128| match inst.op {
-        Op::Add => a.checked_add(b),
-        Op::Sub => a.checked_sub(b),
-        Op::Mul => a.checked_mul(b),
-        Op::Neg => Some(-a),
-        Op::Shl => a.checked_mul(1 << b),
-        _ => Some(0),
-    };
-    let (unsigned, signed) = (
-        [0, 1].map(|index| operand(index) as i128),
-        [0, 1].map(|index| i128::from(ty.normalize(operand(index) as i64))),
-    );
-    let remainder = match inst.op {
-        Op::SDiv => signed[0] % signed[1],
-        Op::UDiv => unsigned[0] % unsigned[1],
-        Op::LShr | Op::AShr => unsigned[0] % (1 << unsigned[1]),
-        _ => 0,
-    };
-    let fits_signed = exact(signed[0], signed[1]).is_some_and(|sum| sum == ty.normalize(sum as i64).into());
-    let fits_unsigned =
-        exact(unsigned[0], unsigned[1]).is_some_and(|sum| sum == ty.unsigned(sum as i64).into());
-    (fits_signed || !inst.flags.contains(InstFlags::NO_SIGNED_WRAP))
-        && (fits_unsigned || !inst.flags.contains(InstFlags::NO_UNSIGNED_WRAP))
-        && (remainder == 0 || !inst.flags.contains(InstFlags::EXACT))
 }

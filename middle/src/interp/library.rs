@@ -6,6 +6,13 @@ impl Interpreter<'_> {
     pub(super) fn call_library(&mut self, name: &str, args: &[u64]) -> Result<u64, Stop> {
         let memory = &mut self.memory;
         match (name, args) {
+            ("fma", &[a, b, c]) => {
+                Ok(f64::from_bits(a).mul_add(f64::from_bits(b), f64::from_bits(c)).to_bits())
+            }
+            ("fmaf", &[a, b, c]) => {
+                let [a, b, c] = [a, b, c].map(|bits| f32::from_bits(bits as u32));
+                Ok(a.mul_add(b, c).to_bits().into())
+            }
             ("abort", []) => fault("it called `abort`"),
             ("exit", &[status]) => Err(Stop::Exit(status as i32)),
             ("malloc", &[size]) => memory.allocate(size, 16),

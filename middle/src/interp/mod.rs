@@ -4,14 +4,16 @@
 //! poison that reaches a branch, an address or an effect all end the run with a [`Stop::Fault`]. `undef`
 //! and memory that was never written read as zero. Arithmetic is [`ir::eval`](crate::ir::eval)'s.
 
+mod compute;
 mod execute;
 mod library;
 mod memory;
 
 use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
 
 use self::memory::Memory;
-use crate::ir::{Definition, Function, Label, Linkage, Module, RelocationTarget, Symbol, SymbolKind};
+use crate::ir::{Definition, Function, Label, Linkage, Module, RelocationTarget, Symbol, SymbolKind, Type};
 
 /// Why a run ended without returning.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -40,8 +42,31 @@ fn fault<T>(what: &str) -> Result<T, Stop> {
     Err(Stop::Fault(what.into()))
 }
 
-/// The bits of a value, zero-extended, or `None` for poison.
+/// The bits of a scalar or of a lane, zero-extended, or `None` for poison.
 type Bits = Option<u128>;
+/// A value. A scalar is one lane.
+type Lanes = SmallVec<[Bits; 1]>;
+
+/// The value of this type that has these bytes in memory, and zeros after them.
+fn from_bytes(ty: Type, bytes: &[u8]) -> Lanes {
+    let size = ty.lane().bytes() as usize;
+    let byte = |at: usize| u128::from(bytes.get(at).copied().unwrap_or(0));
+    let lane = |start: usize| Some((start..start + size).rev().fold(0, |bits, at| bits << 8 | byte(at)));
+    (0..ty.lanes() as usize).map(|index| lane(index * size)).collect()
+}
+
+fn to_bytes(ty: Type, lanes: &[Bits]) -> Option<Vec<u8>> {
+    let size = ty.lane().bytes() as usize;
+    Some(
+        lanes
+            .iter()
+            .copied()
+            .collect::<Option<Vec<u128>>>()?
+            .iter()
+            .flat_map(|lane| lane.to_le_bytes().into_iter().take(size))
+            .collect(),
+    )
+}
 
 /// A loaded module, whose data lives on from call to call.
 pub struct Interpreter<'m> {
@@ -100,16 +125,28 @@ impl<'m> Interpreter<'m> {
         Ok(())
     }
 
-    /// Calls the function of this name. Arguments that are not given are zero.
-    pub fn call(&mut self, name: &str, args: &[u128]) -> Result<Vec<u128>, Stop> {
+    /// Calls the function of this name, with each argument and result as its bytes in memory. What is not given is zero.
+    pub fn call_with_bytes(&mut self, name: &str, args: &[&[u8]]) -> Result<Vec<Vec<u8>>, Stop> {
         let Some(f) = self.module.functions.iter().find(|f| self.module.symbols[f.symbol].name == name)
         else {
             return fault(&format!("there is no function `{name}`"));
         };
-        let args: Vec<Bits> =
-            (0..f.signature.params.len()).map(|index| Some(*args.get(index).unwrap_or(&0))).collect();
-        let results = self.run(f, &args)?.into_iter().collect::<Option<_>>();
-        results.map_or_else(|| fault("the result is poison"), Ok)
+        let given = args.iter().copied().chain(std::iter::repeat(&[][..]));
+        let args: Vec<Lanes> =
+            f.signature.params.iter().zip(given).map(|(param, bytes)| from_bytes(param.ty, bytes)).collect();
+        let results = self.run(f, &args)?;
+        let results = f.signature.results.iter().zip(&results).map(|(&ty, lanes)| to_bytes(ty, lanes));
+        results.collect::<Option<_>>().map_or_else(|| fault("the result is poison"), Ok)
+    }
+
+    /// The same for values of at most 128 bits.
+    pub fn call(&mut self, name: &str, args: &[u128]) -> Result<Vec<u128>, Stop> {
+        let args: Vec<[u8; 16]> = args.iter().map(|arg| arg.to_le_bytes()).collect();
+        let results = self.call_with_bytes(name, &args.iter().map(|arg| &arg[..]).collect::<Vec<_>>())?;
+        Ok(results
+            .iter()
+            .map(|bytes| bytes.iter().take(16).rev().fold(0, |bits, &byte| bits << 8 | u128::from(byte)))
+            .collect())
     }
 
     /// The present bytes of the object of this name.

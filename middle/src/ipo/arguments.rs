@@ -4,7 +4,7 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use crate::ir::{Function, FunctionFlags, Module, Op, Passing, Symbol, Value};
+use crate::ir::{Function, FunctionFlags, Level, Module, Op, Passing, Symbol, Value};
 use crate::pass::ModuleContext;
 
 /// What all the calls so far pass for one parameter.
@@ -21,9 +21,11 @@ pub(crate) fn prune_parameters(module: &mut Module, context: &mut ModuleContext)
     let census = context.census(module);
     let mut passed = SecondaryMap::<Symbol, Option<Parameters>>::new();
     for f in &module.functions {
-        let is_closed = !census.usage[f.symbol].escapes && !f.flags.contains(FunctionFlags::NO_IPA);
+        let is_closed = !census.usage[f.symbol].escapes
+            && !f.flags.contains(FunctionFlags::NO_IPA)
+            && f.attributes.level != Some(Level::O0);
         // Assembly may look for the arguments where the calling convention puts them.
-        if is_closed && !f.signature.variadic && f.asms.is_empty() {
+        if is_closed && !f.signature.variadic && f.asms.is_empty() && !f.has_demanded_tail_call() {
             passed[f.symbol] = Some(f.signature.params.iter().map(|_| Passed::Nothing).collect());
         }
     }

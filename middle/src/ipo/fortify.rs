@@ -2,14 +2,14 @@
 //!
 //! The C library's inline wrappers ask for the size of what a parameter points to, which only inlining can
 //! tell. So the front end leaves a call of `__object_size`, a function that exists nowhere, and this pass
-//! answers it. A checked call whose size is unknown, or is known to suffice, then becomes the plain one.
+//! [answers](super::object_size) it. A checked call whose size is unknown, or is known to suffice, then becomes the plain one.
 //! `__builtin_constant_p` waits for inlining in the same way, as a call of `__constant_p`.
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::Location;
+use super::object_size::ObjectSizes;
 use crate::ir::{
-    AliasTag, Bulk, Function, Inst, Linkage, Module, Op, Symbol, SymbolData, SymbolKind, Symbols, Type, Value,
+    Bulk, Function, Inst, Linkage, Module, Op, Symbol, SymbolData, SymbolKind, Symbols, Type, Value,
 };
 use crate::pass::ModuleContext;
 
@@ -54,12 +54,13 @@ pub(crate) fn resolve_object_sizes(module: &mut Module, context: &mut ModuleCont
         }
     }
     for f in &mut module.functions {
+        let mut sizes = ObjectSizes::default();
         let calls: Vec<(Value, Symbol)> =
             f.placed().filter_map(|call| Some((call, f.callee(call)?))).collect();
         for (call, callee) in calls {
             f.resolve_operands(call);
             if Some(callee) == question {
-                answer(f, call, symbols);
+                sizes.answer(f, call, symbols);
             } else if Some(callee) == constancy {
                 let is_constant = f[call].args.last().is_some_and(|&value| f.as_const(value).is_some());
                 let truth = f.constant(f.ty(call), is_constant.into());
@@ -70,39 +71,6 @@ pub(crate) fn resolve_object_sizes(module: &mut Module, context: &mut ModuleCont
         }
         f.sweep();
     }
-}
-
-/// The size of the block that `value` is, if it is the result of an allocation of constant size.
-fn allocated_size(f: &Function, value: Value, symbols: &Symbols) -> Option<i64> {
-    let callee = &symbols[f.callee(value)?];
-    let size = match (&*callee.name, &f[value].args[1..]) {
-        _ if callee.is_final() => return None,
-        ("malloc", &[size]) | ("realloc" | "aligned_alloc", &[_, size]) => f.as_const(size)?,
-        ("calloc", &[count, each]) => f.as_const(count)?.checked_mul(f.as_const(each)?)?,
-        _ => return None,
-    };
-    (size >= 0).then_some(size)
-}
-
-fn answer(f: &mut Function, call: Value, symbols: &Symbols) {
-    let &[_, address, kind] = &f[call].args[..] else { return };
-    let Location { base, offset, .. } = Location::new(f, address, 0, None, AliasTag::ANY);
-    let whole = match f[base].op {
-        Op::Slot(slot) => Some(f.slots[slot].size as i64),
-        Op::Global(symbol, start) if symbols[symbol].is_final() => {
-            symbols[symbol].data().map(|data| (data.size as i64).wrapping_sub(start))
-        }
-        _ => allocated_size(f, base, symbols),
-    };
-    // Kinds 0 and 1 ask for an upper bound and the others for a lower one; the odd ones mean a member,
-    // which the IR does not show.
-    let size = match (f.as_const(kind), whole.map(|whole| whole.saturating_sub(offset).max(0))) {
-        (Some(0..=2), Some(left)) => left,
-        (Some(0 | 1), None) => -1,
-        _ => 0,
-    };
-    let size = f.constant(f.ty(call), size);
-    f.replace(call, size);
 }
 
 fn drop_check(f: &mut Function, call: Value, unchecked: &Unchecked) {

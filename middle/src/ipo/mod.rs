@@ -9,6 +9,7 @@ mod forbidden;
 mod fortify;
 pub(crate) mod inline;
 mod inline_only;
+mod object_size;
 mod statics;
 mod tables;
 

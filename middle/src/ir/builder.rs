@@ -71,6 +71,11 @@ impl<'f> Builder<'f> {
         }
     }
 
+    /// The same bits as a `ty`, if the value is not of that type already.
+    pub fn bitcast(&mut self, value: Value, ty: Type) -> Value {
+        if self.func.ty(value) == ty { value } else { self.emit(Op::Bitcast, ty, &[value]) }
+    }
+
     pub fn select(&mut self, condition: Value, if_true: Value, if_false: Value) -> Value {
         self.emit(Op::Select, self.func.ty(if_true), &[condition, if_true, if_false])
     }

@@ -1,4 +1,4 @@
-//! The ways out of the IR: calls, inline assembly and single machine instructions.
+//! The ways out of the IR: calls and inline assembly.
 
 use smallvec::SmallVec;
 
@@ -128,27 +128,14 @@ pub struct Asm {
     pub inputs: Vec<AsmOperand>,
     /// Names of registers.
     pub clobbers: Vec<Box<str>>,
+    /// The source says to take it for one instruction, however long it is: `asm inline`.
+    pub is_small: bool,
 }
 
-/// The name of a machine instruction, held in line so that an [`Op`](super::Op) stays `Copy`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Mnemonic([u8; 12]);
-
-impl Mnemonic {
-    /// `None` if the name is too long for any instruction.
-    pub fn new(name: &str) -> Option<Mnemonic> {
-        let mut bytes = [0; 12];
-        bytes.get_mut(..name.len())?.copy_from_slice(name.as_bytes());
-        Some(Mnemonic(bytes))
-    }
-
-    pub fn as_str(&self) -> &str {
-        std::str::from_utf8(&self.0).expect("made from a string").trim_end_matches('\0')
-    }
-}
-
-impl std::fmt::Debug for Mnemonic {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(self.as_str())
+impl Asm {
+    /// How many instructions it is taken for. As in gcc, that is its lines.
+    pub(crate) fn size(&self) -> usize {
+        let lines = self.template.split(['\n', ';']).filter(|line| !line.trim().is_empty());
+        if self.is_small { 1 } else { lines.count() }
     }
 }

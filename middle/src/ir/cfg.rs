@@ -4,7 +4,7 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
 
 use super::graph::reverse_post_order;
-use super::{Block, Function, Inst, Op, Type, Value};
+use super::{Block, Function, Inst, LoopHints, Op, Type, Value};
 
 impl Function {
     /// Which of `block`'s φ operands belong to the edge from `pred`.
@@ -176,6 +176,11 @@ impl Function {
             && order.iter().enumerate().all(|(position, block)| block.index() == position);
         if !in_order {
             self.renumber_blocks(&order);
+        }
+        for (block, data) in &mut self.blocks {
+            if data.hints != LoopHints::default() && data.preds.iter().all(|&pred| pred < block) {
+                data.hints = LoopHints::default();
+            }
         }
         self.sweep();
         !in_order

@@ -25,7 +25,7 @@ entities! {
     SwitchId = "table";
     /// A piece of inline assembly.
     AsmId = "asm";
-    /// 128 constant bits.
+    /// Constant bytes.
     WideId = "wide";
     /// A function or an object that the linker knows.
     Symbol = "sym";

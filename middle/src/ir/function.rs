@@ -7,10 +7,11 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::constants::Wides;
 use super::debug::{self, Source};
 use super::{
-    AliasScope, Asm, AsmId, Attributes, Block, Effects, Inst, InstFlags, Label, Loc, Odds, Op, Signature,
-    SignatureId, Slot, SwitchId, Symbol, Type, Value, WideId,
+    AliasScope, Asm, AsmId, Attributes, Block, CallFlags, Effects, Inst, InstFlags, Label, Loc, Odds, Op,
+    Signature, SignatureId, Slot, SwitchId, Symbol, Type, Value,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -33,6 +34,17 @@ pub struct LoopHints {
     /// A bit for each family of [`AliasScope`]s whose block holds the whole loop, so that its promise holds from
     /// one iteration to the next.
     pub within_scopes: u32,
+}
+
+/// A function's families of [`AliasScope`]s. The sets have a bit for each.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub(crate) struct ScopeFamilies {
+    pub(crate) count: u8,
+    /// Those whose block may run more than once. Their promise holds along a path that closes no cycle, and in the
+    /// loops whose [hints](LoopHints::within_scopes) say so.
+    pub(crate) repeated: u32,
+    /// Those of them whose runs a pass may have interleaved, so that their promise holds in those loops alone.
+    pub(crate) interleaved: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -108,12 +120,9 @@ pub struct Function {
     pub signatures: PrimaryMap<SignatureId, Signature>,
     pub switches: PrimaryMap<SwitchId, SwitchTable>,
     pub asms: PrimaryMap<AsmId, Asm>,
-    /// How many families of [`AliasScope`]s it has, and a bit for each whose block may run more than once.
-    pub(crate) scope_families: u8,
-    pub(crate) repeated_scopes: u32,
+    pub(crate) scopes: ScopeFamilies,
     pub debug: Option<Box<debug::Body>>,
-    wides: PrimaryMap<WideId, u128>,
-    wide_ids: FxHashMap<u128, WideId>,
+    pub(super) wides: Wides,
     floating: FxHashMap<(Op, Type), Value>,
     /// Whether a block may list a replaced or removed instruction.
     has_gaps: bool,
@@ -138,11 +147,9 @@ impl Function {
             signatures: PrimaryMap::new(),
             switches: PrimaryMap::new(),
             asms: PrimaryMap::new(),
-            scope_families: 0,
-            repeated_scopes: 0,
+            scopes: ScopeFamilies::default(),
             debug: None,
-            wides: PrimaryMap::new(),
-            wide_ids: FxHashMap::default(),
+            wides: Wides::default(),
             floating: FxHashMap::default(),
             has_gaps: false,
         }
@@ -159,18 +166,14 @@ impl Function {
         *self.floating.entry((op, ty)).or_insert_with(|| self.insts.push(Inst::new(op, ty, &[])))
     }
 
+    /// That value, if the function has it already.
+    pub(crate) fn existing(&self, op: Op, ty: Type) -> Option<Value> {
+        self.floating.get(&(op, ty)).copied()
+    }
+
     /// The scalar constant, of at most 64 bits, with the low bits of `bits`.
     pub fn constant(&mut self, ty: Type, bits: i64) -> Value {
         self.floating(Op::Const(ty.normalize(bits)), ty)
-    }
-
-    /// The constant of any type with the low bits of `bits`.
-    pub fn constant_bits(&mut self, ty: Type, bits: u128) -> Value {
-        if ty.bits() <= 64 {
-            return self.constant(ty, bits as i64);
-        }
-        let id = self.intern_wide(bits & (u128::MAX >> (128 - ty.bits())));
-        self.floating(Op::Wide(id), ty)
     }
 
     pub fn boolean(&mut self, truth: bool) -> Value {
@@ -200,18 +203,31 @@ impl Function {
     /// Numbers a block that declares `restrict` pointers, unless there are too many. It `repeats` if one run of
     /// the function may enter it twice.
     pub fn add_scope_family(&mut self, repeats: bool) -> Option<u8> {
-        let family = Some(self.scope_families).filter(|&family| family < AliasScope::FAMILIES)?;
-        self.scope_families += 1;
-        self.repeated_scopes |= u32::from(repeats) << family;
+        let family = Some(self.scopes.count).filter(|&family| family < AliasScope::FAMILIES)?;
+        self.scopes.count += 1;
+        self.scopes.repeated |= u32::from(repeats) << family;
         Some(family)
     }
 
-    pub fn intern_wide(&mut self, bits: u128) -> WideId {
-        *self.wide_ids.entry(bits).or_insert_with(|| self.wides.push(bits))
+    /// To be called before the whole body is put in a cycle. The loops that it has now stay within its scopes.
+    pub(crate) fn repeat_scopes(&mut self) {
+        let once = ((1 << self.scopes.count) - 1) & !self.scopes.repeated;
+        for (block, data) in &mut self.blocks {
+            if data.preds.iter().any(|&pred| pred >= block) {
+                data.hints.within_scopes |= once;
+            }
+        }
+        self.scopes.repeated |= once;
     }
 
-    pub fn wide(&self, id: WideId) -> u128 {
-        self.wides[id]
+    /// To be called by a pass that may move or copy an access across an edge that closes a cycle.
+    pub(crate) fn interleave_iterations(&mut self) {
+        self.scopes.interleaved = self.scopes.repeated;
+    }
+
+    /// The families of scopes whose promises hold all through the loop with this header.
+    pub(crate) fn scopes_around(&self, header: Block) -> u32 {
+        !self.scopes.repeated | self[header].hints.within_scopes
     }
 
     #[inline]
@@ -224,15 +240,6 @@ impl Function {
     pub fn as_const(&self, value: Value) -> Option<i64> {
         match self.insts[value].op {
             Op::Const(bits) => Some(bits),
-            _ => None,
-        }
-    }
-
-    /// The bits of a constant of any type, zero-extended.
-    pub fn as_bits(&self, value: Value) -> Option<u128> {
-        match self.insts[value].op {
-            Op::Const(bits) => Some(self.ty(value).unsigned(bits).into()),
-            Op::Wide(id) => Some(self.wides[id]),
             _ => None,
         }
     }
@@ -252,8 +259,23 @@ impl Function {
         match inst.op {
             Op::UDiv | Op::URem => self.as_const(inst.args[1]).is_some_and(|by| by != 0),
             Op::SDiv | Op::SRem => self.as_const(inst.args[1]).is_some_and(|by| by != 0 && by != -1),
+            Op::SIntToFloat | Op::UIntToFloat | Op::FConvert if !inst.flags.contains(InstFlags::STRICT) => {
+                self.ty(inst.args[0]).lane().bits() < inst.ty.lane().bits() || inst.effects().is_empty()
+            }
             _ => inst.effects() == Effects::empty(),
         }
+    }
+
+    /// Whether it only computes, though it may raise a floating-point exception. It may then run later or less often
+    /// than the program says, but never where the program would not have run it.
+    pub fn is_arithmetic(&self, value: Value) -> bool {
+        self.is_speculable(value) || (self[value].op.may_raise() && self[value].effects() == Effects::TRAPS)
+    }
+
+    pub(crate) fn has_demanded_tail_call(&self) -> bool {
+        self.insts
+            .values()
+            .any(|inst| matches!(inst.op, Op::Call(_, flags) if flags.contains(CallFlags::MUST_TAIL)))
     }
 
     pub fn add_block(&mut self) -> Block {
@@ -453,6 +475,7 @@ impl Index<Value> for Function {
 
     #[inline]
     fn index(&self, value: Value) -> &Inst {
+        crate::work::visit();
         &self.insts[value]
     }
 }
@@ -469,6 +492,7 @@ impl Index<Block> for Function {
 
     #[inline]
     fn index(&self, block: Block) -> &BlockData {
+        crate::work::visit();
         &self.blocks[block]
     }
 }

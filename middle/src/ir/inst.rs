@@ -42,6 +42,10 @@ bitflags::bitflags! {
 impl InstFlags {
     /// The flags that are part of an instruction's meaning.
     pub const DEMANDS: InstFlags = Self::DISMISSIBLE.union(Self::SIGNALING).union(Self::STRICT);
+    /// The flags that only floating-point operations can have.
+    pub const FLOAT: InstFlags = Self::all().difference(
+        Self::NO_SIGNED_WRAP.union(Self::NO_UNSIGNED_WRAP).union(Self::EXACT).union(Self::DISMISSIBLE),
+    );
 }
 
 #[derive(Clone, PartialEq, Debug)]
@@ -104,7 +108,9 @@ impl Inst {
             Op::Load(_) if self.flags.contains(InstFlags::DISMISSIBLE) => Effects::READS,
             Op::Call(_, flags)
                 if flags.contains(CallFlags::NO_WRITE)
-                    && !flags.intersects(CallFlags::NO_RETURN | CallFlags::RETURNS_TWICE) =>
+                    && !flags.intersects(
+                        CallFlags::NO_RETURN | CallFlags::RETURNS_TWICE | CallFlags::MUST_TAIL,
+                    ) =>
             {
                 if flags.contains(CallFlags::NO_READ) {
                     Effects::TRAPS
@@ -112,8 +118,19 @@ impl Inst {
                     Effects::TRAPS | Effects::READS
                 }
             }
+            Op::Native(intrinsic, _) if !self.flags.intersects(InstFlags::STRICT | InstFlags::NO_TRAP) => {
+                intrinsic.effects
+            }
             Op::Asm(_, false) => Effects::TRAPS | Effects::PINNED,
-            _ if self.flags.contains(InstFlags::STRICT) => Effects::TRAPS | Effects::KEPT | Effects::PINNED,
+            Op::FCmp(_) if !self.flags.intersects(InstFlags::SIGNALING | InstFlags::STRICT) => {
+                Effects::empty()
+            }
+            _ if self.flags.intersects(InstFlags::STRICT | InstFlags::NO_TRAP) => {
+                match self.flags.contains(InstFlags::STRICT) {
+                    true => Effects::TRAPS | Effects::KEPT | Effects::PINNED,
+                    false => Effects::empty(),
+                }
+            }
             op => op.info().effects,
         }
     }

@@ -23,8 +23,8 @@ pub enum AliasClass {
 
 /// What the source language's types say about an access.
 ///
-/// Two accesses do not alias if their classes differ, or if both name a member and the members start at
-/// different offsets in their innermost structs. Going by offset and not by struct keeps the common habit
+/// A load does not read what a store wrote if their classes differ, or if both name a member and the members
+/// start at different offsets in their innermost structs. Going by offset and not by struct keeps the common habit
 /// of casting between structs with the same first members safe.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub struct AliasTag {
@@ -62,7 +62,7 @@ impl AliasScope {
         usize::from(self.0 % Self::POINTERS)
     }
 
-    pub fn excludes(self, other: AliasScope) -> bool {
+    pub(crate) fn excludes(self, other: AliasScope) -> bool {
         self != other && self.family() == other.family()
     }
 }

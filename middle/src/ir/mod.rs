@@ -19,12 +19,14 @@ mod builder;
 mod call;
 mod cfg;
 mod condition;
+mod constants;
 pub(crate) mod debug;
 mod entities;
 pub(crate) mod eval;
 mod function;
 pub(crate) mod graph;
 mod inst;
+mod intrinsic;
 mod memory;
 mod module;
 mod op;
@@ -36,14 +38,14 @@ pub use attributes::{
     SwitchSettings, Switches, Thunk, ZeroedRegisters,
 };
 pub use builder::Builder;
-pub use call::{
-    AllocationSize, Asm, AsmOperand, AsmPlace, CallFlags, Convention, Mnemonic, Param, Passing, Signature,
-};
+pub use call::{AllocationSize, Asm, AsmOperand, AsmPlace, CallFlags, Convention, Param, Passing, Signature};
 pub use condition::{FloatCond, IntCond};
+pub(crate) use constants::constant_size;
 pub(crate) use entities::entities;
 pub use entities::{AsmId, Block, Label, Loc, SignatureId, Slot, SwitchId, Symbol, Value, WideId};
 pub use function::{BlockData, Function, FunctionFlags, LoopHints, SlotData, SwitchTable};
 pub use inst::{Args, Inst, InstFlags};
+pub use intrinsic::{Intrinsic, Intrinsic as Mnemonic, IntrinsicData, Operand};
 pub use memory::{Access, AddressSpace, AliasClass, AliasScope, AliasTag, Bulk, Ordering, RmwOp};
 pub use module::{
     CallDiagnostic, Data, Definition, Linkage, Module, Relocation, RelocationTarget, Stage, SymbolData,

@@ -6,7 +6,7 @@
 //! uses it and must not decide a branch, an address or an effect.
 
 use super::{
-    Access, AsmId, Bulk, CallFlags, FloatCond, IntCond, Label, Mnemonic, Ordering, RmwOp, SignatureId, Slot,
+    Access, AsmId, Bulk, CallFlags, FloatCond, IntCond, Intrinsic, Label, Ordering, RmwOp, SignatureId, Slot,
     SwitchId, Symbol, WideId,
 };
 
@@ -44,15 +44,19 @@ pub enum Shape {
     IntUnary,
     /// Two integer operands, of the result's type.
     IntBinary,
-    /// A value of the result's type and a count. For a scalar the count has the same type; all lanes of a
-    /// vector move by one `i32`.
+    /// A value of the result's type and a count. The count has the same type, or is one `i32` for all lanes of a vector.
     Shift,
     FloatUnary,
     FloatBinary,
-    /// Two operands of one type, giving [`Type::comparison`](super::Type::comparison).
+    FloatTernary,
+    /// Two operands of one type, giving [`Type::comparison`](super::Type::comparison) or a mask.
     Compare,
-    /// One operand, of another type than the result.
+    /// Two scalar integers of one type, giving the predicate that a result does not fit it.
+    Overflow,
+    /// One operand, of another type than the result. Vectors convert lane by lane.
     Convert,
+    /// Two integer vectors of one type, giving one of the same size with other lanes.
+    Regroup,
     /// As the operation's own comment says.
     Special,
     /// Ends a block.
@@ -64,7 +68,7 @@ bitflags::bitflags! {
     pub struct Effects: u8 {
         const READS = 1;
         const WRITES = 1 << 1;
-        /// It may fault, so it must not run where the program would not have run it.
+        /// It may fault or raise a floating-point exception, so it must not run where the program would not have run it.
         const TRAPS = 1 << 2;
         /// It stays even if nothing uses its result.
         const KEPT = 1 << 3;
@@ -115,7 +119,7 @@ macro_rules! operations {
 operations! {
     /// The bits of a scalar of at most 64 bits, as [`Type::normalize`](super::Type::normalize) leaves them.
     Const(i64) = "const", Floating;
-    /// The bits of a vector or an `f80`.
+    /// The bytes of a vector or an `f80`.
     Wide(WideId) = "wide", Floating;
     /// Any bits at all, perhaps different ones at each use.
     Undef = "undef", Floating;
@@ -146,6 +150,13 @@ operations! {
     SMax = "smax", IntBinary;
     UMin = "umin", IntBinary;
     UMax = "umax", IntBinary;
+    /// These four give the nearest number that the type has.
+    SAddSat = "sadd_sat", IntBinary;
+    UAddSat = "uadd_sat", IntBinary;
+    SSubSat = "ssub_sat", IntBinary;
+    USubSat = "usub_sat", IntBinary;
+    /// Half the sum, rounded up.
+    UAverage = "uaverage", IntBinary;
     Shl = "shl", Shift;
     LShr = "lshr", Shift;
     AShr = "ashr", Shift;
@@ -165,30 +176,39 @@ operations! {
     /// An address plus an offset in bytes. The sum points into the same object as the first operand.
     PtrAdd = "ptradd", IntBinary;
 
-    FAdd = "fadd", FloatBinary;
-    FSub = "fsub", FloatBinary;
-    FMul = "fmul", FloatBinary;
-    FDiv = "fdiv", FloatBinary;
+    FAdd = "fadd", FloatBinary, TRAPS;
+    FSub = "fsub", FloatBinary, TRAPS;
+    FMul = "fmul", FloatBinary, TRAPS;
+    FDiv = "fdiv", FloatBinary, TRAPS;
+    /// The product of two plus the third, rounded once.
+    Fma = "fma", FloatTernary, TRAPS;
     FNeg = "fneg", FloatUnary;
     FAbs = "fabs", FloatUnary;
-    FSqrt = "fsqrt", FloatUnary;
+    FSqrt = "fsqrt", FloatUnary, TRAPS;
 
     ICmp(IntCond) = "icmp", Compare;
-    FCmp(FloatCond) = "fcmp", Compare;
+    FCmp(FloatCond) = "fcmp", Compare, TRAPS;
+
+    SAddOverflows = "sadd_overflows", Overflow;
+    UAddOverflows = "uadd_overflows", Overflow;
+    SSubOverflows = "ssub_overflows", Overflow;
+    USubOverflows = "usub_overflows", Overflow;
+    SMulOverflows = "smul_overflows", Overflow;
+    UMulOverflows = "umul_overflows", Overflow;
 
     /// To a narrower integer, never to a predicate.
     Trunc = "trunc", Convert;
     /// From a narrower integer, or from a predicate to 0 or 1.
     ZExt = "zext", Convert;
-    /// From a narrower integer, never from a predicate.
+    /// From a narrower integer or from a mask, never from a scalar predicate.
     SExt = "sext", Convert;
     /// Between floating-point types.
-    FConvert = "fconvert", Convert;
-    /// The integers of these four are `i32` or `i64`. The signed two also take `i32x4` and `f32x4`.
-    SIntToFloat = "sitofp", Convert;
-    UIntToFloat = "uitofp", Convert;
-    FloatToSInt = "fptosi", Convert;
-    FloatToUInt = "fptoui", Convert;
+    FConvert = "fconvert", Convert, TRAPS;
+    /// The integers of these four are `i32` or `i64`.
+    SIntToFloat = "sitofp", Convert, TRAPS;
+    UIntToFloat = "uitofp", Convert, TRAPS;
+    FloatToSInt = "fptosi", Convert, TRAPS;
+    FloatToUInt = "fptoui", Convert, TRAPS;
     /// The same bits as another type of the same size.
     Bitcast = "bitcast", Convert;
 
@@ -197,13 +217,26 @@ operations! {
     ExtractLane(u8) = "extract", Convert;
     /// A vector, and the new value of one lane.
     InsertLane(u8) = "insert", Special;
-    /// Two vectors of the result's type. Byte `i` of the constant, below 32, picks byte `i` of the result
+    /// The lanes of a longer vector from this one on, which is a multiple of their count.
+    Slice(u8) = "slice", Convert;
+    /// The lanes of two vectors of one type, one after the other.
+    Concat = "concat", Special;
+    /// The signed lanes of both, each as the nearest signed integer of half the width.
+    SNarrow = "snarrow", Regroup;
+    /// The signed lanes of both, each as the nearest unsigned integer of half the width.
+    UNarrow = "unarrow", Regroup;
+    /// Lanes of twice the width: the sum of the signed products of two neighbouring lanes.
+    DotPairs = "dot_pairs", Regroup;
+    /// Lanes of 64 bits: the sum of the distances between eight neighbouring unsigned bytes of each.
+    SumDistances = "sum_distances", Regroup;
+    /// Two vectors of the result's type, of at most 128 bytes. Byte `i` of the constant picks byte `i` of the result
     /// from the bytes of both.
     Shuffle(WideId) = "shuffle", Special;
-    /// One machine instruction that computes on its operands and nothing else, with its immediate.
-    Native(Mnemonic, Option<u8>) = "native", Special;
+    /// An intrinsic, with its immediate. Its row has its effects.
+    Native(Intrinsic, Option<u8>) = "native", Special;
 
-    /// A predicate, the result if it is true, and the result if not. The other one may be poison.
+    /// A predicate, the result if it is true, and the result if not. The other one may be poison. Here, in a ψ and
+    /// as the guard of an operation on vectors, a mask decides for each lane.
     Select = "select", Special;
     /// One operand for each predecessor.
     Phi = "phi", Special, PINNED;
@@ -300,12 +333,70 @@ impl Op {
         matches!(self.info().shape, Shape::IntBinary | Shape::Shift)
     }
 
+    /// Whether each lane of its result depends on the same lane of its operands alone.
+    pub(crate) fn is_lane_wise(self) -> bool {
+        match self.info().shape {
+            Shape::Convert => !matches!(self, Op::Bitcast | Op::Splat | Op::ExtractLane(_) | Op::Slice(_)),
+            Shape::Floating | Shape::Regroup | Shape::Terminator => false,
+            Shape::Special => self == Op::Select,
+            _ => true,
+        }
+    }
+
+    /// Whether it can raise a floating-point exception.
+    #[inline]
+    pub fn may_raise(self) -> bool {
+        let OpInfo { shape, effects, .. } = self.info();
+        effects.contains(Effects::TRAPS)
+            && matches!(
+                shape,
+                Shape::FloatUnary
+                    | Shape::FloatBinary
+                    | Shape::FloatTernary
+                    | Shape::Compare
+                    | Shape::Convert
+            )
+    }
+
     #[inline]
     pub fn is_commutative(self) -> bool {
         use Op::*;
         matches!(
             self,
-            Add | Mul | SMulHigh | UMulHigh | And | Or | Xor | SMin | SMax | UMin | UMax | FAdd | FMul
+            Add | Mul
+                | SMulHigh
+                | UMulHigh
+                | And
+                | Or
+                | Xor
+                | SMin
+                | SMax
+                | UMin
+                | UMax
+                | FAdd
+                | FMul
+                | SAddSat
+                | UAddSat
+                | UAverage
         )
     }
+
+    /// For a test of overflow: the operation that it is about, and whether that reads its operands with a sign.
+    pub fn overflowing(self) -> Option<(Op, bool)> {
+        OVERFLOWS.iter().find(|row| row.0 == self).map(|row| (row.1, row.2))
+    }
+
+    /// The test whether `add`, `sub` or `mul` overflows.
+    pub fn overflow_test(self, signed: bool) -> Option<Op> {
+        OVERFLOWS.iter().find(|row| (row.1, row.2) == (self, signed)).map(|row| row.0)
+    }
 }
+
+const OVERFLOWS: [(Op, Op, bool); 6] = [
+    (Op::SAddOverflows, Op::Add, true),
+    (Op::UAddOverflows, Op::Add, false),
+    (Op::SSubOverflows, Op::Sub, true),
+    (Op::USubOverflows, Op::Sub, false),
+    (Op::SMulOverflows, Op::Mul, true),
+    (Op::UMulOverflows, Op::Mul, false),
+];

@@ -1,4 +1,6 @@
-//! The types of values, and the targets whose addresses give some of them meaning.
+//! The types of values, and the names of the targets.
+
+use std::sync::LazyLock;
 
 /// The machine that a module is for. Shared code asks its [description](crate::machine::Machine).
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
@@ -8,47 +10,102 @@ pub enum Target {
     St231,
 }
 
-/// The type of a value. Integers have no sign: the operations do.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub enum Type {
-    /// Of instructions that define nothing, or whose results `result` instructions pick up.
-    Void,
-    /// True or false. It has no form in memory and is never passed to a function.
-    Pred,
-    I8,
-    I16,
-    I32,
-    I64,
-    F32,
-    F64,
-    /// The x87's extended format: ten bytes in memory.
-    F80,
-    I8x16,
-    I16x8,
-    I32x4,
-    I64x2,
-    F32x4,
-    F64x2,
-}
+/// The type of a value: a scalar, or a vector of so many lanes of one. Integers have no sign: the operations do.
+///
+/// Scalars are ordered as their constants are listed, and come before all vectors. A vector has its lane's number
+/// in the upper four bits, and the logarithm of its count in the lower.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Type(u8);
 
+const SCALARS: [(&str, u16); 9] = [
+    ("void", 0),
+    ("pred", 1),
+    ("i8", 8),
+    ("i16", 16),
+    ("i32", 32),
+    ("i64", 64),
+    ("f32", 32),
+    ("f64", 64),
+    ("f80", 80),
+];
+
+#[allow(non_upper_case_globals)]
 impl Type {
-    pub const ALL: [Type; 15] = {
-        use Type::*;
-        [Void, Pred, I8, I16, I32, I64, F32, F64, F80, I8x16, I16x8, I32x4, I64x2, F32x4, F64x2]
-    };
+    /// Of instructions that define nothing, or whose results `result` instructions pick up.
+    pub const Void: Type = Type(0);
+    /// True or false. Like a *mask*, which is a vector of them, it has no form in memory and is never passed to a
+    /// function.
+    pub const Pred: Type = Type(1);
+    pub const I8: Type = Type(2);
+    pub const I16: Type = Type(3);
+    pub const I32: Type = Type(4);
+    pub const I64: Type = Type(5);
+    pub const F32: Type = Type(6);
+    pub const F64: Type = Type(7);
+    /// The x87's extended format: ten bytes in memory.
+    pub const F80: Type = Type(8);
+
+    pub const I8x16: Type = Type::I8.times(16).unwrap();
+    pub const I16x8: Type = Type::I16.times(8).unwrap();
+    pub const I32x4: Type = Type::I32.times(4).unwrap();
+    pub const I64x2: Type = Type::I64.times(2).unwrap();
+    pub const F32x4: Type = Type::F32.times(4).unwrap();
+    pub const F64x2: Type = Type::F64.times(2).unwrap();
+
+    pub const MOST_LANES: u32 = 64;
+
+    /// The type with `count` lanes of this scalar, which for one lane is the scalar itself. The count is a power of two.
+    pub const fn times(self, count: u32) -> Option<Type> {
+        let is_lane = self.0 >= Type::Pred.0 && self.0 <= Type::F64.0;
+        match count {
+            1 if !self.is_vector() => Some(self),
+            2..=Type::MOST_LANES if is_lane && count.is_power_of_two() => {
+                Some(Type(self.0 << 4 | count.ilog2() as u8))
+            }
+            _ => None,
+        }
+    }
+
+    /// The vector of this many bits whose lanes have this type.
+    pub fn filling(self, bits: u32) -> Option<Type> {
+        self.times(bits.checked_div(self.bits())?).filter(|ty| ty.is_vector())
+    }
+
+    /// As many lanes of another type.
+    pub fn with_lane(self, lane: Type) -> Type {
+        lane.times(self.lanes()).expect("a type that lanes can have")
+    }
+
+    /// The type that IR text spells so.
+    pub(crate) fn named(name: &str) -> Option<Type> {
+        let (lane, count) = name.split_once('x').map_or((name, None), |(lane, count)| (lane, Some(count)));
+        let lane = Type(SCALARS.iter().position(|row| row.0 == lane)? as u8);
+        count.map_or(Some(lane), |count| lane.times(count.parse().ok()?).filter(|ty| ty.is_vector()))
+    }
 
     pub fn name(self) -> &'static str {
-        const NAMES: [&str; 15] = [
-            "void", "pred", "i8", "i16", "i32", "i64", "f32", "f64", "f80", "i8x16", "i16x8", "i32x4",
-            "i64x2", "f32x4", "f64x2",
-        ];
-        NAMES[self as usize]
+        static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| {
+            let name = |ty: Type| SCALARS.get(usize::from(ty.lane().0)).map_or("", |row| row.0).to_owned();
+            (0..128)
+                .map(Type)
+                .map(|ty| if ty.is_vector() { format!("{}x{}", name(ty), ty.lanes()) } else { name(ty) })
+                .collect()
+        });
+        &NAMES[usize::from(self.0)]
     }
 
     #[inline]
     pub fn bits(self) -> u32 {
-        const BITS: [u8; 15] = [0, 1, 8, 16, 32, 64, 32, 64, 80, 128, 128, 128, 128, 128, 128];
-        u32::from(BITS[self as usize])
+        static BITS: [u16; 256] = {
+            let (mut bits, mut code) = ([0; 256], 0);
+            while code < 128 {
+                let (lane, log2) = if code < 16 { (code, 0) } else { (code >> 4, code & 7) };
+                bits[code] = if lane < SCALARS.len() { SCALARS[lane].1 << log2 } else { 0 };
+                code += 1;
+            }
+            bits
+        };
+        BITS[usize::from(self.0)].into()
     }
 
     /// How many bytes a load or a store of this type touches.
@@ -81,41 +138,43 @@ impl Type {
     }
 
     #[inline]
-    pub fn is_vector(self) -> bool {
-        self >= Type::I8x16
+    pub const fn is_vector(self) -> bool {
+        self.0 >= 16
+    }
+
+    pub fn is_mask(self) -> bool {
+        self.is_vector() && self.lane() == Type::Pred
     }
 
     /// The type of a vector's lanes. A scalar is its own lane.
     #[inline]
     pub fn lane(self) -> Type {
-        match self {
-            Type::I8x16 => Type::I8,
-            Type::I16x8 => Type::I16,
-            Type::I32x4 => Type::I32,
-            Type::I64x2 => Type::I64,
-            Type::F32x4 => Type::F32,
-            Type::F64x2 => Type::F64,
-            scalar => scalar,
-        }
+        if self.is_vector() { Type(self.0 >> 4) } else { self }
     }
 
+    #[inline]
     pub fn lanes(self) -> u32 {
-        if self.is_vector() { 128 / self.lane().bits() } else { 1 }
+        if self.is_vector() { 1 << (self.0 & 15) } else { 1 }
     }
 
-    /// The vector whose lanes have this type.
+    /// The vector of 128 bits whose lanes have this type.
     pub fn vector(self) -> Option<Type> {
-        Type::ALL.into_iter().find(|ty| ty.is_vector() && ty.lane() == self)
+        self.filling(128)
     }
 
-    /// What comparing two values of this type gives: a predicate, or integer lanes of all ones or zeros.
-    pub fn comparison(self) -> Type {
-        match self {
-            Type::F32x4 => Type::I32x4,
-            Type::F64x2 => Type::I64x2,
-            vector if vector.is_vector() => vector,
-            _ => Type::Pred,
+    /// The integers of the same width, in as many lanes.
+    pub fn as_integers(self) -> Type {
+        match self.lane() {
+            Type::F32 => self.with_lane(Type::I32),
+            Type::F64 => self.with_lane(Type::I64),
+            _ => self,
         }
+    }
+
+    /// What comparing two values of this type gives: a predicate, or integer lanes of all ones or zeros. Vectors
+    /// may be compared into a mask instead.
+    pub fn comparison(self) -> Type {
+        if self.is_vector() { self.as_integers() } else { Type::Pred }
     }
 
     /// All the bits of a scalar of at most 64 bits.
@@ -154,6 +213,12 @@ impl Type {
 }
 
 impl std::fmt::Display for Type {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(self.name())
+    }
+}
+
+impl std::fmt::Debug for Type {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.write_str(self.name())
     }

@@ -5,6 +5,7 @@
 
 mod features;
 mod layout;
+mod operations;
 mod predication;
 pub mod st231;
 mod tuning;
@@ -12,6 +13,7 @@ pub mod x86_64;
 
 pub use features::Feature;
 pub use layout::Layout;
+pub use operations::Operations;
 pub use predication::{Cost, CostModel, RiskyLoads};
 pub use tuning::Tuning;
 
@@ -32,6 +34,7 @@ pub struct Machine {
     pub has_float_environment: bool,
     /// The widths of vector registers in bits, the widest first, each with the features that it takes.
     pub vectors: &'static [(u32, FeatureSet)],
+    pub operations: Operations,
     pub tuning: Tuning,
 }
 

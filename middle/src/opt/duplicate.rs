@@ -28,6 +28,7 @@ pub(crate) fn copy_cost(f: &Function, blocks: &[Block]) -> Option<usize> {
             Op::Phi | Op::Jump | Op::Trunc | Op::Result(_) | Op::Replaced | Op::Removed => 0,
             Op::Call(..) | Op::MemCopy(_) | Op::MemMove(_) | Op::MemFill(_) => 1 + inst.args.len(),
             Op::Switch(table) => 3 + f.switches[table].cases.len() / 2,
+            Op::Asm(id, _) => f.asms[id].size().max(1),
             _ => 1,
         };
         is_copyable(inst).then_some(total + cost)
@@ -88,11 +89,15 @@ pub(crate) struct Duplicator {
 impl Duplicator {
     /// Copies a region that is entered only at its first block. Nothing leads to the copy yet.
     pub(crate) fn copy(&mut self, f: &mut Function, region: &[Block], back_edges: BackEdges) -> Replica {
+        f.interleave_iterations();
         let entry = region[0];
         let blocks = region.iter().map(|&block| (block, f.add_block())).collect();
         let mut replica = Replica { entry, blocks, values: FxHashMap::default() };
         for &block in region {
             self.regions[block] = Some(entry);
+            if block != entry || back_edges == BackEdges::ToCopy {
+                f[replica.block(block)].hints = f[block].hints;
+            }
             for position in 0..f[block].insts.len() {
                 let original = f[block].insts[position];
                 let mut inst = f[original].clone();

@@ -30,6 +30,10 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             plans.push(plan);
         }
     }
+    // The copies make new cycles, in which a header may find itself at the head of more than its own loop.
+    for hints in f.blocks.values_mut().map(|block| &mut block.hints).filter(|_| !plans.is_empty()) {
+        (hints.is_independent, hints.within_scopes) = (false, 0);
+    }
     let mut duplicator = Duplicator::default();
     plans.iter().for_each(|plan| plan.carry_out(f, &mut duplicator));
     Changed::graph_if(duplicator.repair(f))

@@ -147,7 +147,15 @@ impl<'f> Solver<'f> {
                 live.fold(Lattice::Undetermined, |known, (_, &arg)| known.meet(self.get(arg)))
             }
             (Op::Select | Op::Psi, _) => self.choose(inst.op, &inst.args),
-            (_, Shape::IntUnary | Shape::IntBinary | Shape::Shift | Shape::Compare | Shape::Convert) => {
+            (
+                _,
+                Shape::IntUnary
+                | Shape::IntBinary
+                | Shape::Shift
+                | Shape::Compare
+                | Shape::Overflow
+                | Shape::Convert,
+            ) => {
                 let mut bits = SmallVec::<[u128; 2]>::new();
                 for &arg in &inst.args {
                     match self.get(arg) {

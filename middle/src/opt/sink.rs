@@ -32,7 +32,7 @@ fn onto_edges(f: &mut Function, context: &Context) -> Changed {
         let is_wasted = |&value: &Value| {
             f[value].block == from
                 && !f[value].op.is_floating()
-                && f.is_speculable(value)
+                && f.is_arithmetic(value)
                 && taken < EDGE_SHARE * frequencies.block(from)
         };
         moves
@@ -75,7 +75,7 @@ fn into_blocks(f: &mut Function, context: &Context) -> Changed {
             let value = f[block].insts[position];
             let effects = f[value].effects();
             let is_load = effects == Effects::READS | Effects::TRAPS && matches!(f[value].op, Op::Load(_));
-            let below = needed[value].filter(|_| f.is_speculable(value) || (is_load && !written_since));
+            let below = needed[value].filter(|_| f.is_arithmetic(value) || (is_load && !written_since));
             let places = std::iter::successors(below, |&place| dominators.idom(place));
             let best = places
                 .take(MAX_CLIMB)

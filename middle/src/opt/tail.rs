@@ -11,7 +11,23 @@ use crate::pass::{Changed, Context};
 
 pub(crate) fn mark(f: &mut Function, context: &mut Context) -> Changed {
     let calls = tail_calls(f, context, |tail| tail.update.is_none());
-    for &TailCall { call, .. } in &calls {
+    leave_by(f, calls.iter().map(|tail| tail.call).collect())
+}
+
+/// Marks the calls that the source demands to be jumps. The program has promised that its frame is dead by then.
+pub(crate) fn mark_demanded(f: &mut Function, _: &mut Context) -> Changed {
+    let demanded = |block: Block| {
+        let call =
+            f[block].insts.iter().rev().skip(1).find(|&&value| !matches!(f[value].op, Op::Result(_)))?;
+        let is_demanded = matches!(f[*call].op, Op::Call(_, flags) if flags.contains(CallFlags::MUST_TAIL));
+        (is_demanded && returned(f, block).is_some()).then_some(*call)
+    };
+    leave_by(f, f.blocks.keys().filter_map(demanded).collect())
+}
+
+/// Marks each call, and gives it a return of its own.
+fn leave_by(f: &mut Function, calls: Vec<Value>) -> Changed {
+    for &call in &calls {
         let block = f[call].block;
         if let Op::Call(_, flags) = &mut f[call].op {
             *flags |= CallFlags::TAIL;
@@ -44,6 +60,7 @@ pub(crate) fn remove_recursion(f: &mut Function, context: &mut Context) -> Chang
     if calls.is_empty() {
         return Changed::Nothing;
     }
+    f.repeat_scopes();
     let header = f.split_block(Block::ENTRY, 0);
     Builder::new(f, Block::ENTRY).jump(header);
     let params: Vec<Value> = (0..f.signature.params.len()).map(|index| f.param(index)).collect();
@@ -113,8 +130,9 @@ fn tail_calls(f: &Function, context: &Context, wanted: impl Fn(&TailCall) -> boo
             [result] => result == update.unwrap_or(call),
             _ => false,
         };
-        let is_plain =
-            !flags.intersects(CallFlags::RETURNS_TWICE | CallFlags::NO_RETURN) && f[call].guard.is_none();
+        let is_plain = !flags
+            .intersects(CallFlags::RETURNS_TWICE | CallFlags::NO_RETURN | CallFlags::CATCHES)
+            && f[call].guard.is_none();
         Some(TailCall { call, update }).filter(|tail| gives_its_result && is_plain && wanted(tail))
     };
     let calls: Vec<TailCall> = f.blocks.keys().filter_map(tail_call).collect();

@@ -35,6 +35,7 @@ passes! {
     FORBIDDEN_CALLS = "forbidden-calls", Function ipo::check_calls, ALWAYS;
     FSM_THREAD = "fsm-thread", Function opt::fsm_thread::run, THREAD_JUMPS;
     GVN = "gvn", Function opt::gvn::run;
+    HINTED_UNROLL = "hinted-unroll", Function opt::loops::hinted_unroll::run;
     IDIOMS = "idioms", Function opt::loops::idioms::run, LOOP_IDIOMS;
     IF_CONVERT = "if-convert", Function psi::if_convert, IF_CONVERSION;
     INCREMENTS = "increments", Function opt::increments::run;
@@ -43,6 +44,7 @@ passes! {
     LEAVE_PSI = "leave-psi", Function psi::leave;
     LFTR = "lftr", Function opt::loops::strength::replace_tests;
     LICM = "licm", Function opt::loops::licm::run;
+    MUST_TAIL = "must-tail", Function opt::tail::mark_demanded, ALWAYS;
     OBJECT_SIZE = "object-size", Module ipo::resolve_object_sizes, ALWAYS;
     POLISH = "polish", Function opt::gvn::polish;
     PRE_LOADS = "pre-loads", Function opt::pre::loads::run;
@@ -51,7 +53,7 @@ passes! {
     PROFILE = "profile", Module profile::run, ALWAYS;
     PROMOTE = "promote", Function opt::loops::promote::run;
     PSI = "psi", Function psi::optimize;
-    RECURSION = "recursion", Function opt::tail::remove_recursion;
+    RECURSION = "recursion", Function opt::tail::remove_recursion, SIBLING_CALLS;
     RESOLVE = "resolve", Function opt::resolve::run;
     ROTATE = "rotate", Function opt::loops::rotate::run;
     SCCP = "sccp", Function opt::sccp::run;
@@ -65,7 +67,7 @@ passes! {
     STRENGTH = "strength", Function opt::loops::strength::run;
     SUPERBLOCKS = "superblocks", Function opt::superblocks::run;
     TABLES = "tables", Module ipo::tabulate_switches;
-    TAIL_CALLS = "tail-calls", Function opt::tail::mark;
+    TAIL_CALLS = "tail-calls", Function opt::tail::mark, SIBLING_CALLS;
     THREAD = "thread", Function opt::thread::run, THREAD_JUMPS;
     UNFOLD = "unfold", Function ipo::inline::unfold, INLINE;
     UNROLL = "unroll", Function opt::loops::unroll::run;
@@ -97,7 +99,7 @@ pub(super) fn across_functions(level: Level) -> impl Iterator<Item = &'static Pa
 }
 
 /// What ends every level.
-pub(super) const LAST: &[Step] = &[FORBIDDEN_CALLS];
+pub(super) const LAST: &[Step] = &[MUST_TAIL, FORBIDDEN_CALLS];
 
 /// What a pass that builds or copies code leaves to do.
 const CLEAN_UP: &[Step] = &[SIMPLIFY, DCE, CFG];
@@ -147,11 +149,12 @@ pub(super) fn main(level: Level) -> &'static [Step] {
 pub(super) fn late(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[Then(&[RESOLVE], &[SIMPLIFY, DCE])],
-        Level::O1 => &[RESOLVE, IF_CONVERSION, DIVIDE, POLISH, DCE, CFG_LAST, INCREMENTS],
+        Level::O1 => &[RESOLVE, IF_CONVERSION, HINTED_UNROLL, DIVIDE, POLISH, DCE, CFG_LAST, INCREMENTS],
         Level::Os => &[
             Then(&[RESOLVE], CLEAN_UP),
             BYTES,
             IF_CONVERSION,
+            HINTED_UNROLL,
             DIVIDE,
             POLISH,
             DCE,
@@ -175,6 +178,7 @@ pub(super) fn late(level: Level) -> &'static [Step] {
             Then(&[SLP], &[DCE]),
             Then(&[PREDICTIVE_COMMONING], &[SIMPLIFY, DCE]),
             Then(&[STRENGTH], &[DCE, LFTR]),
+            Then(&[HINTED_UNROLL], CLEAN_UP),
             DIVIDE,
             POLISH,
             DCE,

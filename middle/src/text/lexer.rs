@@ -180,7 +180,7 @@ impl<'t> Line<'t> {
     }
 
     pub(super) fn accept_type(&mut self) -> Option<Type> {
-        self.accept(|word| Type::ALL[1..].iter().copied().find(|ty| ty.name() == word))
+        self.accept(|word| Type::named(word).filter(|&ty| ty != Type::Void))
     }
 
     pub(super) fn ty(&mut self) -> Parsed<Type> {

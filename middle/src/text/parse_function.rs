@@ -11,9 +11,10 @@ use super::parse_module::Names;
 use super::words::{Keyword, implied_type};
 use crate::ir::{
     Access, Asm, AsmOperand, AsmPlace, Block, Bulk, CallFlags, FloatCond, Function, Inst, InstFlags, IntCond,
-    Label, Loc, Mnemonic, Odds, Op, Param, Passing, Signature, SignatureId, Slot, SlotData, SwitchTable,
-    Type, Value,
+    Label, Loc, Odds, Op, Param, Passing, Signature, SignatureId, Slot, SlotData, SwitchTable, Type, Value,
 };
+
+use crate::machine::Machine;
 
 /// Keeps a mistyped slot or label number from taking all memory.
 const MOST_ENTITIES: u32 = 1 << 24;
@@ -54,6 +55,7 @@ pub(super) fn parse_body<'t>(
     header: &Line,
     lines: &mut impl Iterator<Item = Line<'t>>,
     names: &Names,
+    machine: &'static Machine,
 ) -> Parsed<()> {
     let mut body = Vec::new();
     loop {
@@ -64,8 +66,14 @@ pub(super) fn parse_body<'t>(
         }
         body.push(line);
     }
-    let mut parser =
-        Parser { f, names, blocks: FxHashMap::default(), values: FxHashMap::default(), phis: Vec::new() };
+    let mut parser = Parser {
+        f,
+        names,
+        machine,
+        blocks: FxHashMap::default(),
+        values: FxHashMap::default(),
+        phis: Vec::new(),
+    };
     let starts_block = |line: &Line| line.peek(1) == ":" && line.peek(2).is_empty();
     for line in body.iter().filter(|line| starts_block(line)) {
         let block = if parser.blocks.is_empty() { Block::ENTRY } else { parser.f.add_block() };
@@ -91,6 +99,7 @@ pub(super) fn parse_body<'t>(
 struct Parser<'a, 't> {
     f: &'a mut Function,
     names: &'a Names,
+    machine: &'static Machine,
     blocks: FxHashMap<&'t str, Block>,
     /// Each value, with the line that first names it.
     values: FxHashMap<&'t str, (Value, usize)>,
@@ -176,8 +185,10 @@ impl<'t> Parser<'_, 't> {
         if line.eat("undef") {
             return Ok(self.f.undef(ty));
         }
+        if let Some(bytes) = line.accept(hexadecimal) {
+            return Ok(self.f.constant_from(ty, |at| bytes.get(at).copied().unwrap_or(0)));
+        }
         let bits = line.require("a constant", |word| match ty {
-            _ if word.starts_with("0x") => hexadecimal(word),
             Type::F32 => word.parse().ok().map(|number: f32| number.to_bits().into()),
             Type::F64 => word.parse().ok().map(|number: f64| number.to_bits().into()),
             _ if ty.is_int() => word.parse().ok().map(|number: i128| number as u128),
@@ -231,13 +242,15 @@ impl<'t> Parser<'_, 't> {
                 FloatCond::ALL.into_iter().find(|cond| cond.name() == word)
             })?),
             "extract" => Op::ExtractLane(line.number()?),
+            "slice" => Op::Slice(line.number()?),
             "insert" => Op::InsertLane(line.number()?),
             "prefetch" => Op::Prefetch(line.number()?),
             "result" => Op::Result(line.number()?),
-            "shuffle" => Op::Shuffle(self.f.intern_wide(line.require("a byte order", hexadecimal)?)),
-            "native" => {
-                Op::Native(line.require("a mnemonic", Mnemonic::new)?, line.accept(|word| word.parse().ok()))
-            }
+            "shuffle" => Op::Shuffle(self.f.intern_bytes(&line.require("a byte order", hexadecimal)?)),
+            "native" => Op::Native(
+                line.require("an intrinsic", |name| self.machine.intrinsic(name))?,
+                line.accept(|word| word.parse().ok()),
+            ),
             "load" => Op::Load(Access::default()),
             "store" => Op::Store(Access::default()),
             "memcopy" => Op::MemCopy(Bulk::default()),
@@ -422,8 +435,13 @@ impl<'t> Parser<'_, 't> {
     }
 }
 
-fn hexadecimal(word: &str) -> Option<u128> {
-    u128::from_str_radix(word.strip_prefix("0x")?, 16).ok()
+/// The little-endian bytes of a number.
+fn hexadecimal(word: &str) -> Option<Vec<u8>> {
+    let digits = word.strip_prefix("0x").filter(|digits| !digits.is_empty())?;
+    let byte = |pair: &[u8]| {
+        pair.iter().try_fold(0, |byte, &digit| Some(byte << 4 | char::from(digit).to_digit(16)? as u8))
+    };
+    digits.as_bytes().rchunks(2).map(byte).collect()
 }
 
 fn parse_assembly(line: &mut Line) -> Parsed<Asm> {

@@ -38,7 +38,7 @@ pub fn parse(text: &str) -> Result<Module, ParseError> {
         if line.accept(SymbolKind::from_word).is_none() {
             parse_directive(&mut line, &names, &mut module)?;
         } else if let Some(mut f) = parse_symbol(&mut line, &names, &mut module)? {
-            parse_body(&mut f, &line, &mut lines, &names)?;
+            parse_body(&mut f, &line, &mut lines, &names, module.target.machine())?;
             module.functions.push(f);
         }
         line.finish()?;

@@ -74,7 +74,7 @@ impl Printer<'_> {
         let literal = match inst.op {
             Op::Const(bits) if inst.ty == Type::Pred => return (bits != 0).to_string(),
             Op::Const(bits) => scalar(inst.ty, bits),
-            Op::Wide(id) => format!("{:#x}", self.f.wide(id)),
+            Op::Wide(id) => hexadecimal(self.f.wide_bytes(id), 1),
             Op::Undef => "undef".into(),
             Op::Param(index) => return format!("p{index}"),
             Op::Global(symbol, offset) => return name(self.symbols, symbol) + &addend(offset),
@@ -90,12 +90,18 @@ impl Printer<'_> {
         match op {
             Op::ICmp(cond) => format!(" {}", cond.name()),
             Op::FCmp(cond) => format!(" {}", cond.name()),
-            Op::ExtractLane(number) | Op::InsertLane(number) | Op::Prefetch(number) | Op::Result(number) => {
+            Op::ExtractLane(number)
+            | Op::Slice(number)
+            | Op::InsertLane(number)
+            | Op::Prefetch(number)
+            | Op::Result(number) => {
                 format!(" {number}")
             }
-            Op::Shuffle(id) => format!(" {:#034x}", self.f.wide(id)),
-            Op::Native(mnemonic, None) => format!(" {}", mnemonic.as_str()),
-            Op::Native(mnemonic, Some(immediate)) => format!(" {} {immediate}", mnemonic.as_str()),
+            Op::Shuffle(id) => {
+                format!(" {}", hexadecimal(self.f.wide_bytes(id), 2 * self.f.wide_bytes(id).len()))
+            }
+            Op::Native(intrinsic, None) => format!(" {}", intrinsic.name),
+            Op::Native(intrinsic, Some(immediate)) => format!(" {} {immediate}", intrinsic.name),
             Op::AtomicLoad(order)
             | Op::AtomicStore(order)
             | Op::CompareExchange(order)
@@ -174,6 +180,12 @@ fn scalar(ty: Type, bits: i64) -> String {
         Type::F32 | Type::F64 => format!("{bits:#x}"),
         _ => bits.to_string(),
     }
+}
+
+/// Little-endian bytes as one number of at least so many digits.
+fn hexadecimal(bytes: &[u8], least: usize) -> String {
+    let digits: String = bytes.iter().rev().map(|byte| format!("{byte:02x}")).collect();
+    format!("0x{:0>least$}", digits.trim_start_matches('0'))
 }
 
 fn chance(odds: Odds) -> String {

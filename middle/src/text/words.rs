@@ -64,9 +64,9 @@ pub(super) fn flag_words<F: bitflags::Flags>(flags: F) -> String {
 /// The type of a bare constant that follows the operands `earlier` in an instruction of type `ty`.
 pub(super) fn implied_type(f: &Function, op: Op, ty: Type, earlier: &[Value]) -> Type {
     match (op.info().shape, op) {
-        (Shape::Compare, _) => earlier.first().map_or(Type::Void, |&left| f.ty(left)),
+        (Shape::Compare | Shape::Overflow, _) => earlier.first().map_or(Type::Void, |&left| f.ty(left)),
         (_, Op::Return) => f.signature.results.get(earlier.len()).copied().unwrap_or(Type::Void),
-        (Shape::Convert, _) | (_, Op::Call(..)) => Type::Void,
+        (Shape::Convert | Shape::Regroup, _) | (_, Op::Call(..) | Op::Concat) => Type::Void,
         _ => ty,
     }
 }

@@ -5,7 +5,8 @@
 //! - A block is φs, instructions and one terminator. An instruction is listed once, by the block that it names.
 //! - A definition dominates its uses; for a φ's operand, the end of the predecessor.
 //! - Operands and results have the types that their operation takes (`types.rs`).
-//! - Guards are predicates, and φs and terminators have none.
+//! - Guards are predicates or masks, and φs and terminators have none.
+//! - An intrinsic has the types of its row, and the function has the features that it needs.
 //! - Every symbol, slot and label that is named exists.
 
 mod types;
@@ -14,7 +15,10 @@ use cranelift_entity::EntityRef;
 use rustc_hash::FxHashSet;
 
 use crate::analysis::Dominators;
-use crate::ir::{Block, Data, Definition, Function, Module, Op, RelocationTarget, Symbols, Type, Value};
+use crate::ir::{
+    Block, Data, Definition, Function, Module, Op, RelocationTarget, Symbols, Type, Value, constant_size,
+};
+use crate::machine::Machine;
 use crate::text::print_inst;
 
 /// On failure, what is wrong.
@@ -30,6 +34,7 @@ pub fn verify_module(module: &Module) -> Result<(), String> {
         let name = &module.symbols[f.symbol].name;
         ensure(bodies[f.symbol.index()].replace(f).is_none(), "it has two bodies")
             .and_then(|()| verify_function(f, &module.symbols))
+            .and_then(|()| verify_for_machine(f, module.target.machine()))
             .map_err(|complaint| format!("in `{name}`: {complaint}"))?;
     }
     let mut names = FxHashSet::default();
@@ -43,7 +48,29 @@ pub fn verify_module(module: &Module) -> Result<(), String> {
     Ok(())
 }
 
+/// Whether the machine has all that the function names.
+fn verify_for_machine(f: &Function, machine: &Machine) -> Verdict {
+    f.placed().try_for_each(|value| match f[value].op {
+        Op::Native(intrinsic, _) => {
+            ensure(
+                machine.intrinsic(intrinsic.name) == Some(intrinsic),
+                "it uses an intrinsic of another machine",
+            )?;
+            let missing = machine.features_in(intrinsic.features.without(machine.features_of(f))).next();
+            missing.map_or(Ok(()), |feature| {
+                Err(format!("`{}` needs the feature `{}`", intrinsic.name, feature.name))
+            })
+        }
+        Op::Load(access) | Op::Store(access) => ensure(
+            usize::from(access.space.0) <= machine.address_spaces.len(),
+            "the machine has no such address space",
+        ),
+        _ => Ok(()),
+    })
+}
+
 fn verify_data(data: &Data, bodies: &[Option<&Function>]) -> Verdict {
+    ensure(data.size < 1 << 48, "it is larger than any address space")?;
     let mut end = 0;
     for (offset, bytes) in data.pieces() {
         ensure(offset >= end, "its runs of bytes overlap or are out of order")?;
@@ -149,9 +176,8 @@ impl Verifier<'_> {
         } else {
             inst.operands().try_for_each(|operand| self.operand(operand, block, position))?;
         }
-        if let Some(guard) = inst.guard.expand() {
+        if inst.guard.is_some() {
             ensure(!inst.is_phi() && !is_last, "it can have no guard")?;
-            ensure(f.ty(guard) == Type::Pred, "a guard must be a predicate")?;
         }
         types::check(f, inst)?;
         if let Op::Result(_) = inst.op {
@@ -168,9 +194,16 @@ impl Verifier<'_> {
         let definition = f.insts.get(operand).ok_or("an operand does not exist")?;
         let is_sound = match definition.op {
             Op::Const(bits) => {
-                (1..=64).contains(&definition.ty.bits()) && definition.ty.normalize(bits) == bits
+                (1..=64).contains(&definition.ty.bits())
+                    && !definition.ty.is_vector()
+                    && definition.ty.normalize(bits) == bits
             }
-            Op::Wide(_) => definition.ty.bits() > 64,
+            Op::Wide(id) => {
+                let (ty, bytes) = (definition.ty, f.wide_bytes(id));
+                (ty.is_vector() || ty == Type::F80)
+                    && bytes.len() >= constant_size(ty)
+                    && (!ty.is_mask() || bytes.iter().all(|&lane| lane <= 1))
+            }
             Op::Undef => definition.ty != Type::Void,
             Op::Param(index) => {
                 f.signature.params.get(index as usize).is_some_and(|param| param.ty == definition.ty)

@@ -4,14 +4,17 @@ use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 
 use super::forecast::Forecast;
-use crate::ir::{Args, Block, Builder, Bulk, CallFlags, Function, Inst, Op, Passing, Type, Value};
+use super::scopes::Scopes;
+use crate::ir::{Args, Block, Builder, Bulk, CallFlags, Function, Inst, Op, Passing, Symbols, Type, Value};
 
-/// Gives the calls in the body, each with its copy. The caller needs tidying afterwards.
+/// The call `repeats` if it may lie on a cycle. Gives the calls in the body, each with its copy. The caller needs tidying afterwards.
 pub(super) fn inline_call(
     f: &mut Function,
     call: Value,
     callee: &Function,
     forecast: &Forecast,
+    repeats: bool,
+    symbols: &Symbols,
 ) -> Vec<(Value, Value)> {
     f.resolve_operands(call);
     let Inst { block, loc, .. } = f[call];
@@ -30,7 +33,9 @@ pub(super) fn inline_call(
     let blocks = callee.blocks.keys().map(place).map(PackedOption::from).collect();
     let values = vec![None.into(); callee.insts.len()];
     let first = f.insts.next_key();
-    let mut copier = Copier { f, callee, forecast, args, blocks, values, calls: vec![], returned: vec![] };
+    let scopes = Scopes::import(f, callee, repeats, symbols);
+    let mut copier =
+        Copier { f, callee, forecast, scopes, args, blocks, values, calls: vec![], returned: vec![] };
     copier.copy_blocks(continuation);
     copier.connect_blocks();
 
@@ -87,6 +92,7 @@ struct Copier<'a> {
     f: &'a mut Function,
     callee: &'a Function,
     forecast: &'a Forecast,
+    scopes: Scopes<'a>,
     args: Args,
     /// The copies, by the callee's numbers.
     blocks: Vec<PackedOption<Block>>,
@@ -104,7 +110,7 @@ impl Copier<'_> {
         let Inst { op, ty, .. } = self.callee[old];
         let new = match op {
             Op::Param(index) => self.args[index as usize],
-            Op::Wide(id) => self.f.constant_bits(ty, self.callee.wide(id)),
+            Op::Wide(id) => self.f.constant_from(ty, |at| self.callee.wide_bytes(id)[at]),
             Op::Slot(slot) => {
                 let slot = self.f.slots.push(self.callee.slots[slot]);
                 self.f.slot_address(slot)
@@ -119,6 +125,9 @@ impl Copier<'_> {
         for (old, data) in &self.callee.blocks {
             let Some(block) = self.blocks[old.index()].expand() else { continue };
             self.f[block].insts.reserve(data.insts.len());
+            if data.preds.iter().any(|&pred| pred >= old) {
+                self.f[block].hints = self.scopes.hints(data.hints);
+            }
             for &value in &data.insts {
                 let new = match self.forecast.constant(value) {
                     Some(bits) => self.f.constant_bits(self.callee.ty(value), bits as u64 as u128),
@@ -148,11 +157,16 @@ impl Copier<'_> {
             }
             Op::Call(id, flags) => {
                 self.calls.push((old, f.insts.next_key()));
-                Op::Call(f.signatures.push(callee.signatures[id].clone()), flags - CallFlags::TAIL)
+                Op::Call(
+                    f.signatures.push(callee.signatures[id].clone()),
+                    flags - CallFlags::TAIL - CallFlags::MUST_TAIL,
+                )
             }
             Op::Switch(id) => Op::Switch(f.switches.push(callee.switches[id].clone())),
             Op::Asm(id, has_effects) => Op::Asm(f.asms.push(callee.asms[id].clone()), has_effects),
-            Op::Shuffle(id) => Op::Shuffle(f.intern_wide(callee.wide(id))),
+            Op::Shuffle(id) => Op::Shuffle(f.intern_bytes(callee.wide_bytes(id))),
+            Op::Load(access) => Op::Load(self.scopes.access(old, access)),
+            Op::Store(access) => Op::Store(self.scopes.access(old, access)),
             op => op,
         };
         f.append(block, inst)

@@ -20,6 +20,7 @@ pub(super) fn size_of(f: &Function, inst: &Inst) -> i32 {
         Op::MemCopy(_) | Op::MemMove(_) | Op::MemFill(_) => 4,
         Op::Switch(id) => 3 + f.switches[id].cases.len() as i32,
         Op::SDiv | Op::UDiv | Op::SRem | Op::URem => 3,
+        Op::Asm(id, _) => f.asms[id].size().max(1) as i32,
         _ => 1,
     }
 }
@@ -154,7 +155,7 @@ impl Forecast {
             }
             (Op::And | Op::Mul, Constant(0), _) | (Op::And | Op::Mul, _, Constant(0)) => Constant(0),
             (op, Constant(a), Constant(b))
-                if !inst.args.is_empty() && !callee.ty(inst.args[0]).is_float() =>
+                if !inst.args.is_empty() && !callee.ty(inst.args[0]).is_float() && !inst.ty.is_vector() =>
             {
                 let result = eval::integer(op, callee.ty(inst.args[0]), a, b);
                 result.map_or(Nothing, |bits| Constant(inst.ty.normalize(bits)))

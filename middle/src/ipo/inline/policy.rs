@@ -44,6 +44,9 @@ const RESOLVED_CALL_BONUS: i32 = 40;
 const FOLDABLE: i32 = 100;
 /// Up to this size a caller may grow freely by functions that are called once; past it, it may double.
 const LARGE_FUNCTION: i32 = 2500;
+/// A body that has been copied through this many callers stays where it is, or a long chain of functions that are each
+/// called once would take quadratic time.
+const MOST_COPIES: u32 = 24;
 /// Slots are not shared between inlined bodies, and a recursive caller pays for them at every level.
 const FRAME_GROWTH: u64 = 512;
 
@@ -58,6 +61,8 @@ pub(super) struct Summary {
     pub(super) size: i32,
     /// The bytes of its slots.
     frame: u64,
+    /// How often its oldest instruction has been copied on the way into it.
+    pub(super) depth: u32,
 }
 
 impl Summary {
@@ -70,6 +75,7 @@ impl Summary {
             || (f.flags.contains(FunctionFlags::INLINE_HINT) && symbol.linkage != Linkage::Weak);
         let needs_own_frame = |inst: &Inst| match inst.op {
             Op::VaStart => true,
+            Op::Call(_, flags) if flags.contains(CallFlags::MUST_TAIL) => !is_forced,
             Op::Alloca(_) | Op::FrameAddress | Op::ReturnAddress => !is_forced,
             _ => false,
         };
@@ -87,17 +93,18 @@ impl Summary {
             is_removable,
             size: 0,
             frame: 0,
+            depth: 0,
         };
         summary.measure(f);
         summary
     }
 
     pub(super) fn measure(&mut self, f: &Function) {
-        self.size = f.placed().map(|value| size_of(f, &f[value])).sum();
+        self.size = f.placed().fold(0, |size, value| size.saturating_add(size_of(f, &f[value])));
         self.frame = f.slots.values().fold(0, |sum, slot| sum.saturating_add(slot.size));
     }
 
-    fn is_forced(&self) -> bool {
+    pub(super) fn is_forced(&self) -> bool {
         self.flags.contains(FunctionFlags::ALWAYS_INLINE)
     }
 
@@ -133,6 +140,12 @@ pub(super) struct Verdict {
     frame: u64,
     /// The budget goes to the highest first.
     pub(super) priority: f32,
+}
+
+impl Verdict {
+    pub(super) fn demanded_growth(&self) -> i32 {
+        if self.reason == Reason::Demanded { self.growth.max(0) + 1 } else { 0 }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -172,7 +185,8 @@ impl<'s> Caller<'s> {
         if callee.is_forced() || self.flattens {
             return verdict(Reason::Demanded);
         }
-        if self.summary.flags.contains(FunctionFlags::REENTERED) {
+        let is_idle = self.level == Level::O0 || (callee.depth >= MOST_COPIES && growth > 0);
+        if is_idle || self.summary.flags.contains(FunctionFlags::REENTERED) {
             return None;
         }
         let is_unwanted = matches!(call.op, Op::Call(_, flags) if flags.intersects(CallFlags::COLD | CallFlags::NO_RETURN))

@@ -35,7 +35,9 @@ pub(crate) fn unfold(f: &mut Function, context: &mut Context) -> Changed {
         if !summary.is_inlinable || size > MAX_SIZE {
             break;
         }
-        let copied = calls.iter().flat_map(|&call| copy::inline_call(f, call, &body, &Forecast::default()));
+        let copied = calls
+            .iter()
+            .flat_map(|&call| copy::inline_call(f, call, &body, &Forecast::default(), true, context.symbols));
         calls = copied.filter(|pair| originals.contains(&pair.0)).map(|pair| pair.1).collect();
         changed = Changed::Graph;
     }

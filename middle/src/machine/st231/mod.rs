@@ -1,6 +1,8 @@
 //! The ST231: a 32-bit VLIW with neither vectors nor a floating-point unit.
 
+mod intrinsics;
 mod layout;
+mod operations;
 mod tuning;
 
 use super::Machine;
@@ -14,5 +16,6 @@ pub(super) static MACHINE: Machine = Machine {
     address_spaces: &[],
     has_float_environment: false,
     vectors: &[],
+    operations: operations::OPERATIONS,
     tuning: tuning::TUNING,
 };

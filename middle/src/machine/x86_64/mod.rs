@@ -1,7 +1,9 @@
 //! x86-64.
 
 pub mod features;
+mod intrinsics;
 mod layout;
+mod operations;
 mod tuning;
 
 use super::Machine;
@@ -19,5 +21,6 @@ pub(super) static MACHINE: Machine = Machine {
     address_spaces: &["fs", "gs"],
     has_float_environment: true,
     vectors: &[(128, features::SSE2)],
+    operations: operations::OPERATIONS,
     tuning: tuning::TUNING,
 };

@@ -30,9 +30,9 @@ impl<'a> Loads<'a> {
             Op::Store(_) => {
                 let (stored, location) = (inst.args[1], Location::written_by(f, value)?);
                 let read = Location::read_by(f, stored).filter(|read| read.covers(&location))?;
-                let clobber = |at: Value| self.memory.clobber(f, self.memory.before(at), &location);
+                let clobber = |at: Value| self.memory.clobber(f, self.memory.before(at), &location.untyped());
                 if !f[stored].is_volatile()
-                    && read.tag == location.tag
+                    && (read.tag.class, read.tag.member) == (location.tag.class, location.tag.member)
                     && self.memory.knows(stored)
                     && clobber(value) == clobber(stored)
                 {
@@ -46,7 +46,7 @@ impl<'a> Loads<'a> {
 
     fn load(&mut self, simplifier: &mut Simplifier, load: Value) -> Option<Value> {
         let f = &*simplifier.f;
-        let (ty, location) = (f.ty(load), Location::read_by(f, load)?);
+        let (ty, location) = (f.ty(load), MemorySsa::read_by(f, load)?);
         let clobber = self.memory.clobber(f, self.memory.before(load), &location);
         let key = (clobber, location.base, location.offset, ty);
         if let Some(&earlier) = self.seen.get(&key)
@@ -85,7 +85,7 @@ impl<'a> Loads<'a> {
             Op::Store(_) => extract(simplifier, source, skipped, ty),
             Op::MemFill(_) => {
                 let byte = f.as_bits(source)?;
-                Some(f.constant_bits(ty, byte * (u128::MAX / 0xff)))
+                Some(f.constant_from(ty, |_| byte as u8))
             }
             _ => simplifier.constant_at(&Location { base: source, offset: skipped, ..*location }, ty),
         }

@@ -11,6 +11,8 @@ use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::pass::{Changed, Context};
 
 const MAX_ITERATIONS: usize = 16;
+/// The most instructions that a pragma may make of a loop.
+pub(super) const MAX_DEMANDED: usize = 20_000;
 
 /// How much the unrolled code may cost, not counting what will fold.
 fn budget(context: &Context) -> usize {
@@ -24,9 +26,13 @@ fn budget(context: &Context) -> usize {
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     with_loops(f, context, |f, context, loops| {
         let plan = |body: Shaped<'_>| {
-            let cost = copy_cost(f, body.blocks())
-                .filter(|&cost| body.is_innermost() && cost <= budget(context) + 8)?;
-            let (iterations, folded) = simulate(f, context, &body)?;
+            let cost = copy_cost(f, body.blocks()).filter(|_| body.is_innermost())?;
+            if let Some(wanted) = body.hints(f).unroll {
+                let most = usize::from(wanted.get()).min(MAX_DEMANDED / cost.max(1));
+                return simulate(f, context, &body, most).map(|outcome| outcome.0);
+            }
+            let (iterations, folded) =
+                (cost <= budget(context) + 8).then(|| simulate(f, context, &body, MAX_ITERATIONS))??;
             // Calls and branches make an iteration so slow that the loop's own cost no longer shows.
             let is_straight =
                 body.blocks().len() <= 2 && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)));
@@ -63,14 +69,14 @@ fn is_for_the_vectoriser(f: &Function, context: &Context, body: &Shaped, iterati
 
 /// Runs the loop on the values that start as constants, until an exit that every iteration passes is taken.
 /// Gives the number of iterations begun, and how many instructions were constant on the last.
-fn simulate(f: &Function, context: &Context, body: &Shaped) -> Option<(usize, usize)> {
+fn simulate(f: &Function, context: &Context, body: &Shaped, most: usize) -> Option<(usize, usize)> {
     let constant = |known: &FxHashMap<Value, u128>, value: Value| {
         f.as_bits(value).or_else(|| known.get(&value).copied())
     };
     let mut known: FxHashMap<Value, u128> =
         f.phis(body.header).filter_map(|phi| Some((phi, f.as_bits(body.initial(f, phi))?))).collect();
     let is_passed = |block: Block| context.dominators(f).dominates(block, body.latch);
-    for iteration in 1..=MAX_ITERATIONS {
+    for iteration in 1..=most {
         let phis = known.len();
         if phis == 0 {
             return None;

@@ -62,7 +62,7 @@ fn streams(f: &Function, body: &Shaped) -> Option<Vec<Stream>> {
             }
             Op::Load(_) | Op::Store(_) => streams.push(Stream::of(f, body, value)?),
             Op::Phi | Op::Branch(_) => {}
-            _ if f.is_speculable(value) => {}
+            _ if f.is_arithmetic(value) => {}
             _ => return None,
         }
     }

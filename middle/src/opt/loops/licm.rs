@@ -74,7 +74,7 @@ impl Hoister<'_> {
         insts.retain(|&value| {
             self.regroup(f, body, value);
             let is_free = f[value].operands().all(|operand| body.is_invariant(f, operand));
-            let moves = is_free && self.may_move(f, value, writes, is_certain);
+            let moves = is_free && self.may_move(f, body, value, writes, is_certain);
             is_certain &= !may_stop(f, value);
             if moves {
                 f.place_before_terminator(body.preheader, value);
@@ -85,12 +85,19 @@ impl Hoister<'_> {
         f[block].insts = insts;
     }
 
-    fn may_move(&self, f: &Function, value: Value, writes: &[Value], is_certain: bool) -> bool {
+    fn may_move(
+        &self,
+        f: &Function,
+        body: &Shaped,
+        value: Value,
+        writes: &[Value],
+        is_certain: bool,
+    ) -> bool {
         let effects = f[value].effects();
         if effects.intersects(Effects::KEPT | Effects::PINNED) || f[value].ty == Type::Void {
             return false;
         }
-        match Location::read_by(f, value) {
+        match body.location(f, value) {
             Some(read) => {
                 let is_unchanged = || {
                     writes.len() <= MAX_WRITES

@@ -3,6 +3,7 @@
 mod batch;
 pub(crate) mod complete_unroll;
 pub(crate) mod delete;
+pub(crate) mod hinted_unroll;
 pub(crate) mod idioms;
 pub(crate) mod licm;
 pub(crate) mod predictive_commoning;
@@ -48,6 +49,7 @@ fn with_loops(
 ) -> Changed {
     let shaped = shape(f, context);
     context.finish(f, shaped);
+    f.interleave_iterations();
     let loops = context.loops(f);
     let all: Vec<Shaped> = loops.iter().filter_map(|id| Shaped::of(f, loops, id)).collect();
     // Shaping is in the analyses already, and is no reason to run other passes again.

@@ -102,12 +102,12 @@ impl<'a> Iteration<'a> {
         let spares = |access: Value, place: &Stream| {
             let alike =
                 self.streams.iter().find(|stream| stream.access == access && stream.form == place.form);
-            match (Location::written_by(f, access), alike) {
+            match (Location::scoped_write(f, access), alike) {
                 (None, _) => !f[access].effects().contains(Effects::WRITES),
                 (_, Some(store)) => {
                     !(1 - store.element_size()..place.element_size()).contains(&(store.offset - place.offset))
                 }
-                (Some(written), None) => !aliases.may_share_object(f, &written, &load.location),
+                (Some(written), None) => !aliases.may_ever_feed(f, &written, &load.location),
             }
         };
         let mut after = self.accesses.iter().skip_while(|&&access| access != source.access).skip(1);

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::licm::may_stop;
 use super::with_loops;
-use crate::analysis::{Aliases, Location, Shaped};
+use crate::analysis::{Aliases, Shaped};
 use crate::ir::{Access, Block, Effects, Function, FunctionFlags, Op, Value};
 use crate::pass::{Changed, Context};
 
@@ -44,14 +44,6 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     })
 }
 
-fn location(f: &Function, access: Value) -> Option<Location> {
-    match f[access].op {
-        Op::Load(_) => Location::read_by(f, access),
-        Op::Store(_) => Location::written_by(f, access),
-        _ => None,
-    }
-}
-
 /// For each location that can be promoted, all its accesses, starting with a store.
 fn promotable(f: &Function, context: &Context, aliases: &Aliases, body: &Shaped) -> Vec<Vec<Value>> {
     let touches = |&value: &Value| f[value].effects().intersects(Effects::READS | Effects::WRITES);
@@ -67,7 +59,7 @@ fn promotable(f: &Function, context: &Context, aliases: &Aliases, body: &Shaped)
     let stored_type = |access: Value| f.ty(f[access].args.get(1).copied().unwrap_or(access));
     let mut groups: Vec<Vec<Value>> = Vec::new();
     for &store in accesses.iter().filter(|&&access| matches!(f[access].op, Op::Store(_))) {
-        let Some(place) = location(f, store).filter(|_| body.is_invariant(f, f[store].args[0])) else {
+        let Some(place) = body.location(f, store).filter(|_| body.is_invariant(f, f[store].args[0])) else {
             continue;
         };
         let is_certain = !may_be_cut_short
@@ -79,10 +71,26 @@ fn promotable(f: &Function, context: &Context, aliases: &Aliases, body: &Shaped)
         }
         let is_member = |access: Value| {
             let is_plain = !f[access].is_volatile() && f[access].guard.is_none();
-            is_plain && location(f, access) == Some(place) && stored_type(access) == stored_type(store)
+            is_plain
+                && matches!(f[access].op, Op::Load(_) | Op::Store(_))
+                && body.location(f, access) == Some(place)
+                && stored_type(access) == stored_type(store)
         };
-        let interferes =
-            |access: Value| aliases.may_write(f, access, &place) || aliases.may_read(f, access, &place);
+        let is_overwritten = |write: Value| {
+            let (block, last) = (f[write].block, f[store].block);
+            is_certain
+                && if block == last {
+                    f.position(write) < f.position(store)
+                } else {
+                    !context.dominators(f).dominates(last, block)
+                }
+        };
+        // A store of another type may go to the same bytes, and ours must not land on top of it in the end.
+        let interferes = |access: Value| {
+            aliases.may_read(f, access, &place)
+                || (aliases.may_write(f, access, &place.untyped())
+                    && (aliases.may_write(f, access, &place) || !is_overwritten(access)))
+        };
         if accesses.iter().all(|&access| is_member(access) || !interferes(access)) {
             let others = accesses.iter().copied().filter(|&access| access != store && is_member(access));
             groups.push([store].into_iter().chain(others).collect());

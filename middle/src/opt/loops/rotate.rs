@@ -32,6 +32,11 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         let mut duplicator = Duplicator::default();
         for body in &wanted {
             duplicator.copy(f, &[body.header], BackEdges::ToOriginal).take_edge(f, body.preheader);
+            // The loop now starts where the test led. That block heads no other loop, which would have a preheader.
+            let hints = std::mem::take(&mut f[body.header].hints);
+            if let Some(&first) = f[body.header].succs.iter().find(|&&succ| body.contains(succ)) {
+                f[first].hints = hints;
+            }
         }
         Changed::graph_if(duplicator.repair(f))
     })

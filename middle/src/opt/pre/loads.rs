@@ -43,6 +43,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         .into_iter()
         .filter_map(|(load, merge)| Some((load, finder.plan(load, merge)?)))
         .collect();
+    f.interleave_iterations();
     let mut edges = FxHashMap::default();
     let merged: Vec<Value> =
         plans.iter().map(|(load, source)| realise(f, *load, source, &mut edges)).collect();

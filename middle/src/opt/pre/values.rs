@@ -53,7 +53,11 @@ fn is_join(f: &Function, block: Block) -> bool {
 fn is_arithmetic(f: &Function, value: Value) -> bool {
     let inst = &f[value];
     let computes = matches!(inst.op.info().shape, Shape::IntBinary | Shape::Shift | Shape::FloatBinary);
-    computes && inst.op != Op::PtrAdd && inst.ty != Type::Pred && inst.guard.is_none()
+    computes
+        && inst.op != Op::PtrAdd
+        && inst.ty != Type::Pred
+        && inst.guard.is_none()
+        && !inst.flags.contains(InstFlags::STRICT)
 }
 
 fn is_slow(f: &Function, value: Value) -> bool {

@@ -76,10 +76,7 @@ impl<'a> Simplifier<'a> {
             .relocations
             .partition_point(|relocation| relocation.offset + u64::from(relocation.size) <= start);
         match data.relocations.get(next).filter(|relocation| relocation.offset < end) {
-            None => {
-                let byte = |at: u64| u128::from(data.byte(at));
-                Some(self.f.constant_bits(ty, (start..end).rev().fold(0, |bits, at| bits << 8 | byte(at))))
-            }
+            None => Some(self.f.constant_from(ty, |at| data.byte(start + at as u64))),
             Some(relocation) if relocation.offset == start && ty == self.f.pointer => match relocation.target
             {
                 RelocationTarget::Symbol(symbol) => Some(self.f.global(symbol, relocation.addend)),

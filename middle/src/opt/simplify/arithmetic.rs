@@ -4,9 +4,21 @@ use super::Expr::*;
 use super::{EXACT, NSW, NUW, Simplifier, exact_log2};
 use crate::analysis::Relation;
 use crate::ir::Op::*;
-use crate::ir::{Inst, InstFlags, IntCond, Op, Type, Value};
+use crate::ir::{Inst, InstFlags, IntCond, Op, Type, Value, eval};
 
 impl Simplifier<'_> {
+    /// An operation that is monotonic in each operand is furthest out where both are at their bounds.
+    pub(super) fn overflow(&mut self, test: Op, a: Value, b: Value) -> Option<Value> {
+        let (ty, signed) = (self.f.ty(a), test.overflowing()?.1);
+        let ends = |value: Value| match self.bounds(value) {
+            bounds if signed || bounds.is_non_negative() => [bounds.min, bounds.max],
+            bounds => [0, bounds.unsigned_max(ty) as i64],
+        };
+        let (left, right) = (ends(a), ends(b));
+        let fits = left.iter().all(|&a| right.iter().all(|&b| eval::integer(test, ty, a, b) == Some(0)));
+        fits.then(|| self.f.boolean(false))
+    }
+
     pub(super) fn add(&mut self, flags: InstFlags, a: Value, b: Value) -> Option<Value> {
         let ty = self.f.ty(a);
         Some(match (self.view(a), self.view(b)) {

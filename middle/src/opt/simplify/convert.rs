@@ -117,6 +117,15 @@ impl Simplifier<'_> {
         }
     }
 
+    pub(super) fn slice(&mut self, ty: Type, first: u8, vector: Value) -> Option<Value> {
+        let inst = &self.f[vector];
+        match inst.op {
+            Splat => Some(self.build(Inst::new(Splat, ty, &inst.args))),
+            Concat if self.f.ty(inst.args[0]) == ty => Some(inst.args[usize::from(first > 0)]),
+            _ => None,
+        }
+    }
+
     pub(super) fn extract(&mut self, lane: u8, vector: Value) -> Option<Value> {
         let inst = &self.f[vector];
         match inst.op {

@@ -6,13 +6,21 @@ use crate::ir::Op::*;
 use crate::ir::{FloatCond, Inst, InstFlags, Op, Type, Value};
 
 impl Simplifier<'_> {
-    pub(super) fn float_unary(&mut self, op: Op, ty: Type, a: Value) -> Option<Value> {
+    pub(super) fn float_unary(&mut self, op: Op, flags: InstFlags, ty: Type, a: Value) -> Option<Value> {
         Some(match (op, self.view(a)) {
             (FNeg, Unary(FNeg, x)) => x,
             (FAbs, Unary(FNeg | FAbs, x)) => self.unary(FAbs, x),
-            (FConvert, Unary(FConvert, x)) if self.f.ty(x) < self.f.ty(a) => self.convert(FConvert, ty, x),
+            (FConvert, Unary(FConvert, x)) if self.f.ty(x) < self.f.ty(a) => {
+                if self.f.ty(x) == ty {
+                    x
+                } else {
+                    self.build(Inst::new(FConvert, ty, &[x]).with_flags(flags))
+                }
+            }
             (FConvert, _) if (self.f.ty(a), ty) == (Type::F64, Type::F32) => self.narrow_arithmetic(a)?,
-            (UIntToFloat, _) if self.bounds(a).is_non_negative() => self.convert(SIntToFloat, ty, a),
+            (UIntToFloat, _) if self.bounds(a).is_non_negative() => {
+                self.build(Inst::new(SIntToFloat, ty, &[a]).with_flags(flags))
+            }
             _ => return None,
         })
     }
@@ -21,11 +29,14 @@ impl Simplifier<'_> {
     /// whether or not it goes by way of double (Figueroa, 1995).
     fn narrow_arithmetic(&mut self, wide: Value) -> Option<Value> {
         let inst = self.f[wide].clone();
-        if !matches!(inst.op, FAdd | FSub | FMul | FDiv | FSqrt | FNeg | FAbs) || !self.is_single_use(wide) {
+        if !matches!(inst.op, FAdd | FSub | FMul | FDiv | FSqrt | FNeg | FAbs)
+            || inst.flags.contains(InstFlags::STRICT)
+            || !self.is_single_use(wide)
+        {
             return None;
         }
         let args: Vec<Value> = inst.args.iter().map(|&arg| self.as_single(arg)).collect::<Option<_>>()?;
-        Some(self.build(Inst::new(inst.op, Type::F32, &args)))
+        Some(self.build(Inst::new(inst.op, Type::F32, &args).with_flags(inst.flags)))
     }
 
     /// The float that is exactly this double.
@@ -50,17 +61,17 @@ impl Simplifier<'_> {
         })
     }
 
-    pub(super) fn float_binary(&mut self, op: Op, a: Value, b: Value) -> Option<Value> {
+    pub(super) fn float_binary(&mut self, op: Op, flags: InstFlags, a: Value, b: Value) -> Option<Value> {
         Some(match (op, self.view(b), self.as_number(b)) {
             (FMul | FDiv, _, Some(1.0)) | (FSub, Number(0), _) => a,
-            (FMul, _, Some(2.0)) => self.binary(FAdd, a, a),
+            (FMul, _, Some(2.0)) => self.flagged(FAdd, flags, a, a),
             (FDiv, _, Some(divisor)) if is_moderate_power_of_two(divisor) => {
                 let reciprocal = self.int(Type::F64, divisor.recip().to_bits() as i64);
                 let reciprocal = self.convert(FConvert, self.f.ty(a), reciprocal);
-                self.binary(FMul, a, reciprocal)
+                self.flagged(FMul, flags, a, reciprocal)
             }
-            (FAdd, Unary(FNeg, y), _) => self.binary(FSub, a, y),
-            (FSub, Unary(FNeg, y), _) => self.binary(FAdd, a, y),
+            (FAdd, Unary(FNeg, y), _) => self.flagged(FSub, flags, a, y),
+            (FSub, Unary(FNeg, y), _) => self.flagged(FAdd, flags, a, y),
             _ => return None,
         })
     }
@@ -81,7 +92,10 @@ impl Simplifier<'_> {
         a: Value,
         b: Value,
     ) -> Option<Value> {
-        if let Some(outcome) = self.as_number(b).and_then(|bound| self.settled_comparison(cond, a, bound)) {
+        let is_silent = !flags.contains(InstFlags::SIGNALING) || flags.contains(InstFlags::NO_TRAP);
+        if let Some(outcome) =
+            self.as_number(b).filter(|_| is_silent).and_then(|bound| self.settled_comparison(cond, a, bound))
+        {
             return Some(self.f.constant(Type::Pred, outcome.into()));
         }
         let (cond, a, b) = match (cond, self.view(a)) {

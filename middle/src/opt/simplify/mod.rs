@@ -23,11 +23,12 @@ use std::collections::hash_map::Entry;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use self::facts::Facts;
 use crate::analysis::{Bounds, Dominators, use_counts};
-use crate::ir::{Block, Effects, Function, Inst, InstFlags, IntCond, Loc, Op, Symbols, Type, Value, eval};
+use crate::ir::{
+    Block, Effects, Function, Inst, InstFlags, IntCond, Loc, Op, Shape, Symbols, Type, Value, eval,
+};
 use crate::machine::Machine;
 
 /// How deep rules may build on each other. It only matters if two of them undo each other.
@@ -121,10 +122,10 @@ impl<'a> Simplifier<'a> {
         self.f.resolve_operands(value);
         self.loc = self.f[value].loc;
         if self.f[value].flags.contains(InstFlags::STRICT) {
-            return None;
+            return self.fold(value);
         }
         if let Some(guard) = self.f[value].guard.expand() {
-            return self.guarded(value, guard);
+            return if self.f.ty(guard).is_mask() { None } else { self.guarded(value, guard) };
         }
         if self.uses[value] == 0 && !self.f[value].effects().contains(Effects::KEPT) {
             return None;
@@ -193,12 +194,7 @@ impl<'a> Simplifier<'a> {
         if !matches!(self.f[*inst.args.first()?].op, Op::Const(_) | Op::Wide(_)) || inst.ty == Type::Void {
             return None;
         }
-        let bits: SmallVec<[u128; 3]> =
-            inst.args.iter().map(|&arg| self.f.as_bits(arg)).collect::<Option<_>>()?;
-        let (ty, result) = (inst.ty, eval::evaluate(self.f, inst, &bits)?);
-        // Which NaN arithmetic gives is the machine's business.
-        let computes = matches!(inst.op, Op::FAdd | Op::FSub | Op::FMul | Op::FDiv | Op::FSqrt);
-        (!computes || !eval::is_nan(ty, result)).then(|| self.f.constant_bits(ty, result))
+        eval::fold(self.f, value)
     }
 
     fn apply_rules(&mut self, value: Value) -> Option<Value> {
@@ -210,14 +206,16 @@ impl<'a> Simplifier<'a> {
             (Op::MemCopy(_) | Op::MemMove(_) | Op::MemFill(_), _) => self.bulk(value),
             (Op::Branch(_) | Op::Switch(_), _) => self.decision(value),
             (Op::IsConstant, &[a]) => self.f.as_bits(a).map(|_| self.int(ty, 1)),
+            (Op::Select | Op::Psi, &[condition, ..]) if self.f.ty(condition).is_mask() => None,
             (Op::Select, &[condition, a, b]) => self.select(condition, a, b),
             (Op::Psi, _) => self.psi(value),
             (Op::Bitcast, &[a]) => self.bitcast(ty, a),
             (Op::ExtractLane(lane), &[a]) => self.extract(lane, a),
+            (Op::Slice(first), &[a]) => self.slice(ty, first, a),
             _ if ty.is_vector() => None,
             (Op::Trunc | Op::ZExt | Op::SExt, &[a]) => self.resize(op, ty, a),
             (Op::FNeg | Op::FAbs | Op::FConvert | Op::SIntToFloat | Op::UIntToFloat, &[a]) => {
-                self.float_unary(op, ty, a)
+                self.float_unary(op, flags, ty, a)
             }
             (Op::Neg, &[a]) => self.negate(flags, a),
             (Op::Not, &[a]) => self.complement(a),
@@ -227,7 +225,7 @@ impl<'a> Simplifier<'a> {
             (_, &[a, b]) if op.is_commutative() && self.is_const(a) && !self.is_const(b) => {
                 Some(self.flagged(op, flags, b, a))
             }
-            (Op::FAdd | Op::FSub | Op::FMul | Op::FDiv, &[a, b]) => self.float_binary(op, a, b),
+            (Op::FAdd | Op::FSub | Op::FMul | Op::FDiv, &[a, b]) => self.float_binary(op, flags, a, b),
             (Op::PtrAdd, &[a, b]) => self.pointer_add(a, b),
             (Op::Add, &[a, b]) => self.add(flags, a, b),
             (Op::Sub, &[a, b]) => self.subtract(flags, a, b),
@@ -235,6 +233,7 @@ impl<'a> Simplifier<'a> {
             (Op::SDiv | Op::UDiv | Op::SRem | Op::URem, &[a, b]) => self.divide(op, flags, a, b),
             (Op::SMin | Op::SMax | Op::UMin | Op::UMax, &[a, b]) => self.extremum(op, a, b),
             (Op::And | Op::Or | Op::Xor, &[a, b]) => self.bitwise(op, a, b),
+            (_, &[a, b]) if op.info().shape == Shape::Overflow => self.overflow(op, a, b),
             (Op::Shl | Op::LShr | Op::AShr | Op::RotateLeft | Op::RotateRight, &[a, b]) => {
                 self.shift(op, flags, a, b)
             }

@@ -1,5 +1,5 @@
 //! Superword-level parallelism (Larsen and Amarasinghe, "Exploiting superword level parallelism with
-//! multimedia instruction sets", 2000), for SSE2.
+//! multimedia instruction sets", 2000), for vectors of 128 bits.
 //!
 //! Stores of a block that fill one vector between them are a [seed](seeds). From the values that they store,
 //! [packs] of like instructions grow towards their operands, through φs too. The vector code is added beside
@@ -12,7 +12,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 
 use self::packs::Forest;
 use crate::analysis::{Aliases, Uses};
-use crate::ir::{Effects, Function, Value};
+use crate::ir::{Effects, Function, InstFlags, Value};
 use crate::pass::{Changed, Context};
 
 /// How many instructions an access may be moved past.
@@ -82,5 +82,5 @@ impl Order {
 }
 
 fn is_plain(f: &Function, value: Value) -> bool {
-    !f[value].is_volatile() && f[value].guard.is_none()
+    !f[value].is_volatile() && f[value].guard.is_none() && !f[value].flags.contains(InstFlags::STRICT)
 }

@@ -111,7 +111,7 @@ impl<'a> Forest<'a> {
             f[load].args[0] == f[loads[0]].args[0]
                 && read(load).offset == read(loads[0]).offset + lane * i64::from(f.ty(load).bytes())
                 && self.order.can_move(f, load, last, |other| {
-                    self.aliases.may_write(f, other, &read(load)) && !is_delayed(other)
+                    self.aliases.may_write(f, other, &read(load).untyped()) && !is_delayed(other)
                 })
         })
     }

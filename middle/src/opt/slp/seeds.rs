@@ -55,9 +55,9 @@ impl Seed {
         self.stores.iter().all(|&store| {
             let written = Location::written_by(f, store).expect("a store writes");
             order.can_move(f, store, last, |other| {
-                !matches!(f[other].op, Op::Load(_) | Op::Store(_))
-                    || aliases.may_read(f, other, &written)
-                    || aliases.may_write(f, other, &written)
+                !(matches!(f[other].op, Op::Load(_) | Op::Store(_)) || f.is_arithmetic(other))
+                    || aliases.may_read(f, other, &written.untyped())
+                    || aliases.may_write(f, other, &written.untyped())
             })
         })
     }

@@ -39,7 +39,9 @@ impl Region {
         for value in body {
             let inst = &f[value];
             let can_run = match inst.op {
-                _ if inst.is_volatile() => false,
+                _ if inst.is_volatile() || inst.guard.expand().is_some_and(|guard| f.ty(guard).is_mask()) => {
+                    false
+                }
                 Op::Load(_) if inst.flags.contains(InstFlags::DISMISSIBLE) => true,
                 Op::Load(_) if region.is_safe_load(f, value, symbols) => {
                     region.safe_loads.push(value);

@@ -117,20 +117,21 @@ fn cut(usage: &Usage, moves: Moves) -> Option<Vec<(i32, Type)>> {
     Some(pieces)
 }
 
-/// The shapes that are wider than any integer. `None` if they cannot be pieces: two overlap, or something
+/// The shapes that are wider than any integer. `None` if they cannot be pieces: two overlap, one has more bytes than a vector has lanes, or something
 /// takes an `f80` apart, whose bits no register can give.
 fn wide_pieces(usage: &Usage) -> Option<Vec<(i32, Type)>> {
     let mut wide: Vec<(i32, Type)> =
         usage.shapes.iter().copied().filter(|shape| shape.1.bytes() > 8).collect();
     wide.dedup_by_key(|shape| span(shape.0, shape.1));
-    let are_apart = wide.windows(2).all(|pair| span(pair[0].0, pair[0].1).end <= pair[1].0);
+    let are_disjoint = wide.iter().all(|shape| shape.1.bytes() <= Type::MOST_LANES)
+        && wide.windows(2).all(|pair| span(pair[0].0, pair[0].1).end <= pair[1].0);
     let stays_whole = |&(offset, ty): &(i32, Type)| {
         let whole = span(offset, ty);
         let meets = |range: &Range<i32>| range.start < whole.end && whole.start < range.end;
         !usage.bulks.iter().any(meets)
             && usage.shapes.iter().all(|&shape| shape == (offset, ty) || !meets(&span(shape.0, shape.1)))
     };
-    (are_apart && wide.iter().filter(|shape| shape.1 == Type::F80).all(stays_whole)).then_some(wide)
+    (are_disjoint && wide.iter().filter(|shape| shape.1 == Type::F80).all(stays_whole)).then_some(wide)
 }
 
 /// The union of the ranges, as few ranges.

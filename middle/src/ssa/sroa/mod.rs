@@ -38,7 +38,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
 
 /// The constant of this type with `byte` in every byte.
 fn filled(f: &mut Function, ty: Type, byte: i64) -> Value {
-    f.constant_bits(ty, u128::from_le_bytes([byte as u8; 16]))
+    f.constant_from(ty, |_| byte as u8)
 }
 
 fn scalarize_small_copies(f: &mut Function) -> bool {

@@ -53,8 +53,15 @@ fn int_like(ty: Type) -> Type {
     Type::int_of_bytes(ty.bytes().into()).expect("a scalar of at most eight bytes")
 }
 
-fn lanes_of(ty: Type) -> Type {
-    ty.vector().expect("a type that lanes can have")
+/// Whether it is a vector that no integer can hold.
+fn is_wide(ty: Type) -> bool {
+    ty.is_vector() && ty.bytes() > 8
+}
+
+/// The scalar that stands for a `part` of a wide vector, and the vector of those.
+fn lanes_of(whole: Type, part: Type) -> (Type, Type) {
+    let lane = if part.is_vector() { int_like(part) } else { part };
+    (lane, lane.filling(whole.bits()).expect("no longer vector is a piece"))
 }
 
 impl<'a> Rewriter<'a> {
@@ -119,15 +126,16 @@ impl<'a> Rewriter<'a> {
         let fragments = spot.layout.fragments(span(spot.offset, ty));
         if let [only] = &fragments[..] {
             let contents = self.read_fragment(only);
-            return self.cast(contents, ty);
+            return self.b.bitcast(contents, ty);
         }
-        if ty.is_vector() {
-            let mut vector = self.b.func.undef(Type::I64x2);
-            for half in 0..2 {
-                let word = self.read(spot.advanced(8 * i32::from(half)), Type::I64);
-                vector = self.b.emit(Op::InsertLane(half), Type::I64x2, &[vector, word]);
+        if is_wide(ty) {
+            let words = lanes_of(ty, Type::I64).1;
+            let mut vector = self.b.func.undef(words);
+            for lane in 0..words.lanes() as u8 {
+                let word = self.read(spot.advanced(8 * i32::from(lane)), Type::I64);
+                vector = self.b.emit(Op::InsertLane(lane), words, &[vector, word]);
             }
-            return self.cast(vector, ty);
+            return self.b.bitcast(vector, ty);
         }
         let mut sum = None;
         for fragment in &fragments {
@@ -135,19 +143,20 @@ impl<'a> Rewriter<'a> {
             let bits = self.raise(contents, fragment.offset - spot.offset, int_like(ty));
             sum = Some(sum.map_or(bits, |sum| self.b.binary(Op::Or, sum, bits)));
         }
-        self.cast(sum.expect("whatever is read has pieces"), ty)
+        self.b.bitcast(sum.expect("whatever is read has pieces"), ty)
     }
 
     fn write(&mut self, spot: Spot, value: Value) {
         let ty = self.b.func.ty(value);
         let fragments = spot.layout.fragments(span(spot.offset, ty));
-        if ty.is_vector() && fragments.iter().any(|fragment| fragment.ty.bytes() < 16) {
-            let is_lane =
-                |fragment: &Fragment| (fragment.offset - spot.offset) % fragment.ty.bytes() as i32 == 0;
+        if is_wide(ty) && fragments.len() > 1 {
+            let is_lane = |fragment: &Fragment| {
+                !is_wide(fragment.ty) && (fragment.offset - spot.offset) % fragment.ty.bytes() as i32 == 0
+            };
             if !fragments.iter().all(is_lane) {
-                for half in [0, 8] {
-                    let word = self.extract(value, half, Type::I64);
-                    self.write(spot.advanced(half), word);
+                for offset in (0..ty.bytes() as i32).step_by(8) {
+                    let word = self.extract(value, offset, Type::I64);
+                    self.write(spot.advanced(offset), word);
                 }
                 return;
             }
@@ -178,44 +187,43 @@ impl<'a> Rewriter<'a> {
         self.b.load(piece.ty, address, Access::default())
     }
 
-    fn cast(&mut self, value: Value, ty: Type) -> Value {
-        if self.b.func.ty(value) == ty { value } else { self.b.emit(Op::Bitcast, ty, &[value]) }
-    }
-
     /// The bytes of `whole` from `offset` on, as a `ty`. In a vector they are one lane of that type.
     fn extract(&mut self, whole: Value, offset: i32, ty: Type) -> Value {
         let whole_ty = self.b.func.ty(whole);
         if whole_ty.bytes() == ty.bytes() {
-            return self.cast(whole, ty);
+            return self.b.bitcast(whole, ty);
         }
-        if whole_ty.is_vector() {
-            let lanes = self.cast(whole, lanes_of(ty));
-            return self.b.emit(Op::ExtractLane((offset as u32 / ty.bytes()) as u8), ty, &[lanes]);
+        if is_wide(whole_ty) {
+            let (lane, vector) = lanes_of(whole_ty, ty);
+            let lanes = self.b.bitcast(whole, vector);
+            let part = self.b.emit(Op::ExtractLane((offset as u32 / ty.bytes()) as u8), lane, &[lanes]);
+            return self.b.bitcast(part, ty);
         }
-        let bits = self.cast(whole, int_like(whole_ty));
+        let bits = self.b.bitcast(whole, int_like(whole_ty));
         let lowered = self.shift(Op::LShr, bits, offset);
         let narrowed = self.b.resize(lowered, int_like(ty), false);
-        self.cast(narrowed, ty)
+        self.b.bitcast(narrowed, ty)
     }
 
     /// `whole` with the narrower `part` in place of its bytes from `offset` on.
     fn insert(&mut self, whole: Value, offset: i32, part: Value) -> Value {
         let (whole_ty, ty) = (self.b.func.ty(whole), self.b.func.ty(part));
-        let merged = if whole_ty.is_vector() {
-            let lanes = self.cast(whole, lanes_of(ty));
-            self.b.emit(Op::InsertLane((offset as u32 / ty.bytes()) as u8), lanes_of(ty), &[lanes, part])
+        let merged = if is_wide(whole_ty) {
+            let (lane, vector) = lanes_of(whole_ty, ty);
+            let (lanes, part) = (self.b.bitcast(whole, vector), self.b.bitcast(part, lane));
+            self.b.emit(Op::InsertLane((offset as u32 / ty.bytes()) as u8), vector, &[lanes, part])
         } else {
-            let bits = self.cast(whole, int_like(whole_ty));
+            let bits = self.b.bitcast(whole, int_like(whole_ty));
             let others = self.b.binary_imm(Op::And, bits, !(ty.mask() << (8 * offset)) as i64);
             let raised = self.raise(part, offset, int_like(whole_ty));
             self.b.binary(Op::Or, others, raised)
         };
-        self.cast(merged, whole_ty)
+        self.b.bitcast(merged, whole_ty)
     }
 
     /// The integer of type `ty` that has `part` from byte `offset` on, and zeros around it.
     fn raise(&mut self, part: Value, offset: i32, ty: Type) -> Value {
-        let bits = self.cast(part, int_like(self.b.func.ty(part)));
+        let bits = self.b.bitcast(part, int_like(self.b.func.ty(part)));
         let widened = self.b.resize(bits, ty, false);
         self.shift(Op::Shl, widened, offset)
     }

@@ -164,11 +164,16 @@ impl Emitter {
             return is_split.then(|| self.shuffle_floats(first, second, settled(&lanes)));
         }
         if let Some(by) = (1..16).find(|&by| follows(picks, |byte| byte + by)) {
-            let low = self.packed_shift(Op::Psrldq, first, by.into());
-            let high = self.packed_shift(Op::Pslldq, second, (16 - by).into());
-            return Some(self.packed(Op::Por, low, high));
+            return Some(self.bytes_from([first, second], by));
         }
         self.every_other_lane([first, second], picks, 31)
+    }
+
+    /// Sixteen consecutive bytes of the two inputs.
+    fn bytes_from(&mut self, [first, second]: [VReg; 2], start: u8) -> VReg {
+        let low = self.packed_shift(Op::Psrldq, first, start.into());
+        let high = self.packed_shift(Op::Pslldq, second, (16 - start).into());
+        self.packed(Op::Por, low, high)
     }
 
     /// The even or the odd bytes or words of two inputs, or of one twice if `limit` is 15. The packing
@@ -203,8 +208,7 @@ impl Emitter {
             return result;
         }
         if let Some(by) = (1..16).find(|&by| follows(picks, |byte| (byte + by) & 15)) {
-            return self
-                .shuffle_two([input; 2], picks_by(|byte| picks[usize::from(byte)].and(Some(byte + by))));
+            return self.bytes_from([input; 2], by);
         }
         if words.is_some() {
             // A word that changes halves is taken from a copy whose halves are exchanged.

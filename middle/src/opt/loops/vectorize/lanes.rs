@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::analysis::{Bounds, Induction};
-use crate::ir::{Block, Function, InstFlags, Mnemonic, Op, Type, Value, eval};
+use crate::ir::{Block, Function, InstFlags, Op, Type, Value, eval};
 use crate::opt::loops::batch::Batch;
 
 /// The vectors that hold one value for each iteration of a batch, in the order of the iterations' addresses.
@@ -88,10 +88,6 @@ impl<'a, 'f> Lanes<'a, 'f> {
             return args[0];
         }
         self.batch.builder(self.f, self.batch.batched).emit(op, ty, args)
-    }
-
-    pub(super) fn native(&mut self, name: &str, lane: Type, a: Value, b: Value) -> Value {
-        self.emit(Op::Native(Mnemonic::new(name).expect("a short name"), None), lane, &[a, b])
     }
 
     pub(super) fn splat_constant(&mut self, lane: Type, bits: i64) -> Value {
@@ -354,6 +350,7 @@ impl<'a, 'f> Lanes<'a, 'f> {
             _ => return None,
         };
         let masks = self.map(op, args, work, Type::int_of_bytes(work.bytes().into())?)?;
+        masks.iter().for_each(|&mask| self.f[mask].flags = inst.flags);
         Some(self.resize_masks(masks, lane))
     }
 }

@@ -37,9 +37,14 @@ impl Streams {
         let mut checks = Vec::new();
         for (second, later) in all.iter().enumerate() {
             for (first, earlier) in all[..second].iter().enumerate() {
-                if !(earlier.writes || later.writes)
-                    || !aliases.may_share_object(f, &earlier.location, &later.location)
-                {
+                let may_conflict = match (earlier.writes, later.writes) {
+                    (false, false) => false,
+                    _ if body.hints(f).is_independent && earlier.form != later.form => false,
+                    // Only here does a load rise above a store, so only here do types count.
+                    (false, true) => aliases.may_ever_feed(f, &later.location, &earlier.location),
+                    (true, _) => aliases.may_share_object(f, &earlier.location, &later.location),
+                };
+                if !may_conflict {
                     continue;
                 }
                 let lead = direction * (later.offset - earlier.offset);

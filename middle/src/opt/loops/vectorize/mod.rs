@@ -1,4 +1,4 @@
-//! The loop vectoriser, for SSE2.
+//! The loop vectoriser, for vectors of 128 bits.
 //!
 //! It takes counted loops of one block; if-conversion has already made `select`s of their conditions. Every
 //! φ has to be an induction variable or a [reduction], and every access has to walk memory an element at a
@@ -18,7 +18,8 @@ use self::reduction::Reduction;
 use super::batch::Batch;
 use super::with_loops;
 use crate::analysis::{Aliases, Induction, Shaped, Uses};
-use crate::ir::{Block, Function, Op, Type, Value};
+use crate::ir::{Block, Function, Op, Value};
+use crate::machine::Machine;
 use crate::opt::duplicate::{Duplicator, copy_cost};
 use crate::pass::{Changed, Context};
 
@@ -35,10 +36,11 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             let is_plain = |value: Value| {
                 let is_access = matches!(f[value].op, Op::Load(_) | Op::Store(_)) && !f[value].is_volatile();
                 let is_allowed =
-                    is_access || f.is_speculable(value) || matches!(f[value].op, Op::Phi | Op::Branch(_));
+                    is_access || f.is_arithmetic(value) || matches!(f[value].op, Op::Phi | Op::Branch(_));
                 is_allowed && f[value].guard.is_none() && !f.ty(value).is_vector()
             };
-            Batch::count(f, body).is_some()
+            !body.hints(f).stays_scalar
+                && Batch::count(f, body).is_some()
                 && body.insts(f).all(is_plain)
                 && copy_cost(f, body.blocks()).is_some_and(|cost| cost <= MAX_COST)
                 && context.frequencies(f).block(body.preheader) >= 0.05
@@ -50,7 +52,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         let (blocks, mut duplicator) = (f.blocks.len(), Duplicator::default());
         for body in &loops {
             let first_new = f.blocks.len();
-            if vectorize(f, body, &aliases, &uses, &mut duplicator).is_none() {
+            if vectorize(f, context.machine, body, &aliases, &uses, &mut duplicator).is_none() {
                 f.blocks.values_mut().skip(first_new).for_each(|abandoned| abandoned.insts.clear());
             }
         }
@@ -61,6 +63,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
 
 fn vectorize(
     f: &mut Function,
+    machine: &Machine,
     body: &Shaped,
     aliases: &Aliases,
     uses: &Uses,
@@ -92,31 +95,15 @@ fn vectorize(
         }
     }
     let (batch, counter) = lanes.finish();
-    if weight(f, batch.batched) > MAX_SHARE * streams.lanes as f32 * weight(f, body.header) {
+    if weight(f, machine, batch.batched) > MAX_SHARE * streams.lanes as f32 * weight(f, machine, body.header)
+    {
         return None;
     }
     batch.install(f, duplicator, counter, |b, iterations| streams.build_checks(b, body, iterations));
     Some(())
 }
 
-/// Roughly how many instructions a block comes to, with SSE2's gaps filled.
-fn weight(f: &Function, block: Block) -> f32 {
-    let weigh = |&value: &Value| {
-        let inst = &f[value];
-        let is_missing_order = inst.args.first().is_some_and(|&arg| f.ty(arg) == Type::I64x2);
-        match (inst.op, inst.ty) {
-            (Op::Phi | Op::Bitcast | Op::Trunc | Op::Branch(_), _) => 0.0,
-            // These mostly vanish into an access.
-            (Op::PtrAdd, _) | (Op::Shl | Op::ZExt | Op::SExt, Type::I32 | Type::I64) => 0.25,
-            (Op::Mul, Type::I8x16 | Type::I32x4 | Type::I64x2) => 7.0,
-            (Op::ICmp(_) | Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::AShr, _) if is_missing_order => {
-                8.0
-            }
-            (Op::SMin | Op::SMax, Type::I16x8) | (Op::UMin | Op::UMax, Type::I8x16) => 1.0,
-            (Op::SMin | Op::SMax | Op::UMin | Op::UMax, ty) if ty.is_vector() => 5.0,
-            (Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::Splat, _) => 2.0,
-            _ => 1.0,
-        }
-    };
-    f[block].insts.iter().map(weigh).sum()
+/// Roughly how many instructions a block comes to.
+fn weight(f: &Function, machine: &Machine, block: Block) -> f32 {
+    f[block].insts.iter().map(|&value| (machine.operations.cost)(f, &f[value])).sum()
 }

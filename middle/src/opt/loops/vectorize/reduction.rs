@@ -90,25 +90,25 @@ impl Reduction {
         Some(())
     }
 
-    /// A plain sum does not care which lane a term lands in, so it can use the instructions that add
-    /// neighbours: `pmaddwd` for products of words, `psadbw` for bytes and their distances.
+    /// A plain sum does not care which lane a term lands in, so it can use the operations that add
+    /// neighbours: products of words, or bytes and their distances.
     fn gather_pairs(&self, lanes: &mut Lanes, running: &Parts) -> Option<Parts> {
         let term = match (lanes.f[self.next].op, &lanes.f[self.next].args[..]) {
             (Op::Add, &[phi, term] | &[term, phi]) if phi == self.phi => term,
             _ => return None,
         };
         let ty = lanes.f.ty(term);
-        let (name, lane, operands) = match lanes.as_distance(term) {
+        let (op, lane, operands) = match lanes.as_distance(term) {
             _ if ty < Type::I32 => return None,
-            Some(operands) => ("psadbw", Type::I8, operands),
+            Some(operands) => (Op::SumDistances, Type::I8, operands),
             None if lanes.fits(term, Type::I8, false) => {
-                ("psadbw", Type::I8, [term, lanes.f.constant(ty, 0)])
+                (Op::SumDistances, Type::I8, [term, lanes.f.constant(ty, 0)])
             }
             None if ty != Type::I32 => return None,
             None if lanes.f[term].op == Op::Mul => {
-                ("pmaddwd", Type::I16, [lanes.f[term].args[0], lanes.f[term].args[1]])
+                (Op::DotPairs, Type::I16, [lanes.f[term].args[0], lanes.f[term].args[1]])
             }
-            None => ("pmaddwd", Type::I16, [term, lanes.f.constant(ty, 1)]),
+            None => (Op::DotPairs, Type::I16, [term, lanes.f.constant(ty, 1)]),
         };
         if !lanes.has(lane) || !operands.iter().all(|&operand| lanes.fits(operand, lane, lane == Type::I16)) {
             return None;
@@ -116,8 +116,9 @@ impl Reduction {
         let (left, right) = (lanes.of(operands[0], lane)?, lanes.of(operands[1], lane)?);
         let mut next = running.clone();
         for (sum, (a, b)) in next.iter_mut().zip(left.into_iter().zip(right)) {
-            let pairs = lanes.native(name, ty, a, b);
-            *sum = lanes.emit(Op::Add, ty, &[*sum, pairs]);
+            let sums = lanes.emit(op, if op == Op::DotPairs { Type::I32 } else { Type::I64 }, &[a, b]);
+            let sums = lanes.emit(Op::Bitcast, ty, &[sums]);
+            *sum = lanes.emit(Op::Add, ty, &[*sum, sums]);
         }
         Some(next)
     }

@@ -27,9 +27,9 @@ impl Lanes<'_, '_> {
 
     /// Saturation leaves all ones and all zeros as they are.
     pub(super) fn resize_masks(&mut self, mut masks: Parts, lane: Type) -> Parts {
-        for (from, name, to) in [(Type::I32, "packssdw", Type::I16), (Type::I16, "packsswb", Type::I8)] {
+        for (from, to) in [(Type::I32, Type::I16), (Type::I16, Type::I8)] {
             if self.f.ty(masks[0]).lane() == from && lane < from {
-                masks = masks.chunks(2).map(|pair| self.native(name, to, pair[0], pair[1])).collect();
+                masks = masks.chunks(2).map(|pair| self.emit(Op::SNarrow, to, pair)).collect();
             }
         }
         self.resize(masks, lane, true)
@@ -48,7 +48,7 @@ impl Lanes<'_, '_> {
         halves.map(unpack).collect()
     }
 
-    /// The lower halves of the lanes of two vectors. The packing instructions saturate, so the upper halves
+    /// The lower halves of the lanes of two vectors. The narrowing operations saturate, so the upper halves
     /// are first made not to matter.
     fn pack(&mut self, first: Value, second: Value) -> Value {
         let lane = self.f.ty(first).lane();
@@ -57,7 +57,7 @@ impl Lanes<'_, '_> {
             Type::I16 => {
                 let low_bytes = self.splat_constant(lane, 0xff);
                 let [a, b] = [first, second].map(|part| self.emit(Op::And, lane, &[part, low_bytes]));
-                self.native("packuswb", narrow, a, b)
+                self.emit(Op::UNarrow, narrow, &[a, b])
             }
             Type::I32 => {
                 let count = self.f.constant(Type::I32, 16);
@@ -65,7 +65,7 @@ impl Lanes<'_, '_> {
                     let raised = self.emit(Op::Shl, lane, &[part, count]);
                     self.emit(Op::AShr, lane, &[raised, count])
                 });
-                self.native("packssdw", narrow, a, b)
+                self.emit(Op::SNarrow, narrow, &[a, b])
             }
             _ => {
                 let evens = self.shuffle(first, second, |at| at / 4 * 8 + at % 4);

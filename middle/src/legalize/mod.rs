@@ -1,0 +1,106 @@
+//! Rewrites any valid IR into what a machine's selector takes.
+//!
+//! The steps run in this order, since each may leave work for the later ones:
+//!
+//! 1. ψs become `select`s, unless the machine takes them ([`guards`]).
+//! 2. Masks become vectors of integers ([`masks`]).
+//! 3. Vectors that fit no register are split into ones that do, or into scalars ([`split`]).
+//! 4. An operation that the machine lacks becomes an intrinsic that means the same, or simpler operations ([`expand`]).
+//!    For scalars only saturation, averages, tests of overflow and `fma` are *optional*; a selector takes all others.
+//! 5. A guard that the machine cannot take becomes a branch, or goes if it guards nothing but a computation.
+
+mod expand;
+mod guards;
+mod lanes;
+mod masks;
+mod split;
+
+use rayon::prelude::*;
+
+use self::expand::FusedLibrary;
+use crate::diagnostics::{Diagnostic, Kind};
+use crate::ir::{Builder, FeatureSet, Function, Inst, Module, Op, Type, Value};
+use crate::machine::Machine;
+
+/// Legalises every function, on the current rayon pool. The functions are tidy before and after.
+pub fn run(module: &mut Module) -> Result<(), Diagnostic> {
+    let machine = module.target.machine();
+    let has_work = |f: &&mut Function| !Abilities::of(f, machine).suffice_for(f);
+    let functions: Vec<&mut Function> = module.functions.par_iter_mut().filter(has_work).collect();
+    let library = FusedLibrary::declare(&functions, &mut module.symbols);
+    let legalize = |f: &mut Function| {
+        let abilities = Abilities::of(f, machine);
+        if let Some(value) = f.placed().find(|&value| split::is_stuck(f, value, abilities)) {
+            let (location, function) =
+                (module.positions.locate(f, f[value].loc), module.symbols[f.symbol].name.clone());
+            let message = "no register of this function can hold the vector".into();
+            return Some(Diagnostic { location, function: Some(function), kind: Kind::Error, message });
+        }
+        guards::replace_psis(f, abilities);
+        masks::run(f);
+        split::run(f, abilities);
+        expand::run(f, abilities, &library);
+        guards::replace_guards(f, abilities);
+        f.tidy();
+        f.compact();
+        None
+    };
+    let errors: Vec<Diagnostic> = functions.into_par_iter().filter_map(legalize).collect();
+    errors.into_iter().next().map_or(Ok(()), Err)
+}
+
+/// What the machine can do in one function.
+#[derive(Clone, Copy)]
+struct Abilities {
+    machine: &'static Machine,
+    features: FeatureSet,
+}
+
+impl Abilities {
+    fn of(f: &Function, machine: &'static Machine) -> Abilities {
+        Abilities { machine, features: machine.features_of(f) }
+    }
+
+    /// The largest part of a value of this type that a register holds.
+    fn part_of(self, ty: Type) -> Type {
+        let fits =
+            |row: &&(u32, FeatureSet)| ty.is_vector() && row.0 <= ty.bits() && self.features.contains(row.1);
+        self.machine.vectors.iter().find(fits).and_then(|row| ty.lane().filling(row.0)).unwrap_or(ty.lane())
+    }
+
+    fn holds(self, ty: Type) -> bool {
+        !ty.is_vector() || (!ty.is_mask() && self.part_of(ty) == ty)
+    }
+
+    fn suffice_for(self, f: &Function) -> bool {
+        let signature =
+            f.signature.params.iter().map(|param| param.ty).chain(f.signature.results.iter().copied());
+        let is_taken = |value: Value| {
+            let inst = &f[value];
+            !guards::is_refused(f, inst, self) && !expand::is_missing(f, inst, self)
+        };
+        // This finds the types of floating values too, without a look at each operand.
+        f.insts.values().map(|inst| inst.ty).chain(signature).all(|ty| self.holds(ty))
+            && f.signatures.values().flat_map(|call| &call.results).all(|&ty| self.holds(ty))
+            && f.placed().all(is_taken)
+    }
+}
+
+/// Offers each instruction, with its operands resolved, to `rewrite`, which builds what is to stand in its place or
+/// else gives `None`. Definitions come before their uses, but for φs.
+fn rewrite_all(f: &mut Function, mut rewrite: impl FnMut(&mut Builder, Value, &Inst) -> Option<()>) {
+    for block in f.blocks.keys() {
+        for value in std::mem::take(&mut f[block].insts) {
+            f.resolve_operands(value);
+            let inst = f[value].clone();
+            if rewrite(&mut Builder { func: f, block, loc: inst.loc }, value, &inst).is_none() {
+                f[block].insts.push(value);
+            }
+        }
+    }
+}
+
+/// Emits `inst`, flags and guard included, with another type and other operands.
+fn emit_like(b: &mut Builder, inst: &Inst, op: Op, ty: Type, args: &[Value]) -> Value {
+    b.func.append(b.block, Inst { op, ty, args: args.into(), ..inst.clone() })
+}
