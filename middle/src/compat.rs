@@ -1,8 +1,8 @@
 //! What earlier releases exported under other names or in other shapes.
 
 use crate::diagnostics::{Diagnostic, Kind};
-use crate::ir::{Intrinsic, Module, Target, Type};
-use crate::pipeline::{self, Options};
+use crate::ir::{Function, Intrinsic, Module, Symbols, Target, Type};
+use crate::pipeline::{self, Inspection, Options};
 
 /// As [`pipeline::run`], but gives the errors and warnings as text.
 pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
@@ -13,6 +13,14 @@ pub fn optimize(module: &mut Module, options: &Options) -> Vec<String> {
         Kind::Remark(_) | Kind::Missed(_) => None,
     };
     options.inspection.diagnostics.take().into_iter().filter_map(text).collect()
+}
+
+impl Inspection {
+    /// Dumps, shows and verifies, as far as asked, the tidy function that `pass` has left.
+    pub fn after(&self, pass: &str, f: &Function, symbols: &Symbols) {
+        let target = Target::ALL.into_iter().find(|target| target.pointer() == f.pointer).unwrap_or_default();
+        self.inspect(pass, f, symbols, target.machine());
+    }
 }
 
 impl Type {

@@ -13,6 +13,7 @@ pub mod interp;
 mod ipo;
 pub mod ir;
 pub mod legalize;
+pub mod link;
 pub mod machine;
 mod opt;
 mod pass;

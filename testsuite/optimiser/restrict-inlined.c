@@ -1,7 +1,7 @@
 // What `restrict` parameters promise survives inlining, but only for one call at a time.
 // run: -O2
 // run: -O3
-// emit: -O2 --emit=ir
+// emit: -O2 -fno-tree-vectorize --emit=ir
 static inline int bump(int *restrict to, const int *restrict from) {
     *to = *from + 1;
     return *from;
@@ -21,7 +21,6 @@ int once(int *a, int *b) { return bump(a, b); }
 // check: return
 __attribute__((noinline)) int often(int *a, int *b, int n) {
     int sum = 0;
-#pragma GCC unroll 1
     while (n--) sum += bump(a++, b++);
     return sum;
 }

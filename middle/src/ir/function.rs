@@ -430,6 +430,21 @@ impl Function {
         }
     }
 
+    /// Gives other numbers to its own symbol and to those that its instructions name.
+    pub(crate) fn renumber_symbols(&mut self, new: impl Fn(Symbol) -> Symbol) {
+        self.symbol = new(self.symbol);
+        for &value in self.floating.values() {
+            if let Op::Global(symbol, _) = &mut self.insts[value].op {
+                *symbol = new(*symbol);
+            }
+        }
+        self.floating = self
+            .floating
+            .values()
+            .map(|&value| ((self.insts[value].op, self.insts[value].ty), value))
+            .collect();
+    }
+
     /// Renumbers the values of a tidy function densely, in program order, and frees the dead ones.
     pub(crate) fn compact(&mut self) {
         self.map_debug_sources(|f, source| source.resolved(f));

@@ -43,6 +43,7 @@ pub use condition::{FloatCond, IntCond};
 pub(crate) use constants::constant_size;
 pub(crate) use entities::entities;
 pub use entities::{AsmId, Block, Label, Loc, SignatureId, Slot, SwitchId, Symbol, Value, WideId};
+pub(crate) use function::ScopeFamilies;
 pub use function::{BlockData, Function, FunctionFlags, LoopHints, SlotData, SwitchTable};
 pub use inst::{Args, Inst, InstFlags};
 pub use intrinsic::{Intrinsic, Intrinsic as Mnemonic, IntrinsicData, Operand};

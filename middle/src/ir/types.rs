@@ -10,57 +10,80 @@ pub enum Target {
     St231,
 }
 
-/// The type of a value: a scalar, or a vector of so many lanes of one. Integers have no sign: the operations do.
-///
-/// Scalars are ordered as their constants are listed, and come before all vectors. A vector has its lane's number
-/// in the upper four bits, and the logarithm of its count in the lower.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Type(u8);
+macro_rules! types {
+    ($($lane:ident $name:literal $bits:literal: $($vector:ident)*;)*) => {
+        /// The type of a value: a scalar, or a vector of so many lanes of one. Integers have no sign: the operations do.
+        ///
+        /// `Pred` is true or false. Like a *mask*, which is a vector of them, it has no form in memory and is never
+        /// passed to a function.
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+        pub enum Type {
+            /// Of instructions that define nothing, or whose results `result` instructions pick up.
+            Void,
+            $($lane,)*
+            /// The x87's extended format: ten bytes in memory.
+            F80,
+            $($($vector,)*)*
+        }
 
-const SCALARS: [(&str, u16); 9] = [
-    ("void", 0),
-    ("pred", 1),
-    ("i8", 8),
-    ("i16", 16),
-    ("i32", 32),
-    ("i64", 64),
-    ("f32", 32),
-    ("f64", 64),
-    ("f80", 80),
-];
+        /// In the order of the variants.
+        static ROWS: [Row; Type::F64x64 as usize + 1] = [
+            Row::scalar(Type::Void, "void", 0),
+            $(Row::scalar(Type::$lane, $name, $bits),)*
+            Row::scalar(Type::F80, "f80", 80),
+            $($(Row::vector(Type::$vector, Type::$lane, $name, $bits),)*)*
+        ];
+    };
+}
 
-#[allow(non_upper_case_globals)]
+types! {
+    Pred "pred" 1: Predx2 Predx4 Predx8 Predx16 Predx32 Predx64;
+    I8 "i8" 8: I8x2 I8x4 I8x8 I8x16 I8x32 I8x64;
+    I16 "i16" 16: I16x2 I16x4 I16x8 I16x16 I16x32 I16x64;
+    I32 "i32" 32: I32x2 I32x4 I32x8 I32x16 I32x32 I32x64;
+    I64 "i64" 64: I64x2 I64x4 I64x8 I64x16 I64x32 I64x64;
+    F32 "f32" 32: F32x2 F32x4 F32x8 F32x16 F32x32 F32x64;
+    F64 "f64" 64: F64x2 F64x4 F64x8 F64x16 F64x32 F64x64;
+}
+
+/// How many counts of lanes there are.
+const COUNTS: usize = Type::MOST_LANES.ilog2() as usize;
+
+/// A type as a lane and a count.
+struct Row {
+    ty: Type,
+    lane: Type,
+    lanes: u8,
+    bits: u16,
+    lane_name: &'static str,
+}
+
+impl Row {
+    const fn scalar(ty: Type, lane_name: &'static str, bits: u16) -> Row {
+        Row { ty, lane: ty, lanes: 1, bits, lane_name }
+    }
+
+    const fn vector(ty: Type, lane: Type, lane_name: &'static str, lane_bits: u16) -> Row {
+        let lanes = 2 << ((ty as usize - Type::Predx2 as usize) % COUNTS);
+        Row { ty, lane, lanes, bits: lane_bits * lanes as u16, lane_name }
+    }
+}
+
 impl Type {
-    /// Of instructions that define nothing, or whose results `result` instructions pick up.
-    pub const Void: Type = Type(0);
-    /// True or false. Like a *mask*, which is a vector of them, it has no form in memory and is never passed to a
-    /// function.
-    pub const Pred: Type = Type(1);
-    pub const I8: Type = Type(2);
-    pub const I16: Type = Type(3);
-    pub const I32: Type = Type(4);
-    pub const I64: Type = Type(5);
-    pub const F32: Type = Type(6);
-    pub const F64: Type = Type(7);
-    /// The x87's extended format: ten bytes in memory.
-    pub const F80: Type = Type(8);
-
-    pub const I8x16: Type = Type::I8.times(16).unwrap();
-    pub const I16x8: Type = Type::I16.times(8).unwrap();
-    pub const I32x4: Type = Type::I32.times(4).unwrap();
-    pub const I64x2: Type = Type::I64.times(2).unwrap();
-    pub const F32x4: Type = Type::F32.times(4).unwrap();
-    pub const F64x2: Type = Type::F64.times(2).unwrap();
-
     pub const MOST_LANES: u32 = 64;
 
+    #[inline]
+    fn row(self) -> &'static Row {
+        &ROWS[self as usize]
+    }
+
     /// The type with `count` lanes of this scalar, which for one lane is the scalar itself. The count is a power of two.
-    pub const fn times(self, count: u32) -> Option<Type> {
-        let is_lane = self.0 >= Type::Pred.0 && self.0 <= Type::F64.0;
+    pub fn times(self, count: u32) -> Option<Type> {
         match count {
             1 if !self.is_vector() => Some(self),
-            2..=Type::MOST_LANES if is_lane && count.is_power_of_two() => {
-                Some(Type(self.0 << 4 | count.ilog2() as u8))
+            2..=Type::MOST_LANES if (Type::Pred..=Type::F64).contains(&self) && count.is_power_of_two() => {
+                let first = Type::Predx2 as usize + (self as usize - Type::Pred as usize) * COUNTS;
+                Some(ROWS[first + count.ilog2() as usize - 1].ty)
             }
             _ => None,
         }
@@ -78,34 +101,19 @@ impl Type {
 
     /// The type that IR text spells so.
     pub(crate) fn named(name: &str) -> Option<Type> {
-        let (lane, count) = name.split_once('x').map_or((name, None), |(lane, count)| (lane, Some(count)));
-        let lane = Type(SCALARS.iter().position(|row| row.0 == lane)? as u8);
-        count.map_or(Some(lane), |count| lane.times(count.parse().ok()?).filter(|ty| ty.is_vector()))
+        let lane = name.split('x').next()?;
+        ROWS.iter().find(|row| row.lane_name == lane && row.ty.name() == name).map(|row| row.ty)
     }
 
     pub fn name(self) -> &'static str {
-        static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| {
-            let name = |ty: Type| SCALARS.get(usize::from(ty.lane().0)).map_or("", |row| row.0).to_owned();
-            (0..128)
-                .map(Type)
-                .map(|ty| if ty.is_vector() { format!("{}x{}", name(ty), ty.lanes()) } else { name(ty) })
-                .collect()
-        });
-        &NAMES[usize::from(self.0)]
+        static VECTORS: LazyLock<Vec<String>> =
+            LazyLock::new(|| ROWS.iter().map(|row| format!("{}x{}", row.lane_name, row.lanes)).collect());
+        if self.is_vector() { &VECTORS[self as usize] } else { self.row().lane_name }
     }
 
     #[inline]
     pub fn bits(self) -> u32 {
-        static BITS: [u16; 256] = {
-            let (mut bits, mut code) = ([0; 256], 0);
-            while code < 128 {
-                let (lane, log2) = if code < 16 { (code, 0) } else { (code >> 4, code & 7) };
-                bits[code] = if lane < SCALARS.len() { SCALARS[lane].1 << log2 } else { 0 };
-                code += 1;
-            }
-            bits
-        };
-        BITS[usize::from(self.0)].into()
+        self.row().bits.into()
     }
 
     /// How many bytes a load or a store of this type touches.
@@ -138,8 +146,8 @@ impl Type {
     }
 
     #[inline]
-    pub const fn is_vector(self) -> bool {
-        self.0 >= 16
+    pub fn is_vector(self) -> bool {
+        self > Type::F80
     }
 
     pub fn is_mask(self) -> bool {
@@ -149,12 +157,12 @@ impl Type {
     /// The type of a vector's lanes. A scalar is its own lane.
     #[inline]
     pub fn lane(self) -> Type {
-        if self.is_vector() { Type(self.0 >> 4) } else { self }
+        self.row().lane
     }
 
     #[inline]
     pub fn lanes(self) -> u32 {
-        if self.is_vector() { 1 << (self.0 & 15) } else { 1 }
+        self.row().lanes.into()
     }
 
     /// The vector of 128 bits whose lanes have this type.
@@ -213,12 +221,6 @@ impl Type {
 }
 
 impl std::fmt::Display for Type {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(self.name())
-    }
-}
-
-impl std::fmt::Debug for Type {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.write_str(self.name())
     }

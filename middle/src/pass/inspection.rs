@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::diagnostics::Sink;
 use crate::ir::{Function, Symbols};
+use crate::machine::Machine;
 use crate::stats::Stats;
 use crate::view::View;
 use crate::{text, verify};
@@ -55,9 +56,9 @@ impl Inspection {
     }
 
     /// Dumps, shows and verifies, as far as asked, the tidy function that `pass` has left.
-    pub fn after(&self, pass: &str, f: &Function, symbols: &Symbols) {
+    pub(crate) fn inspect(&self, pass: &str, f: &Function, symbols: &Symbols, machine: &'static Machine) {
         if self.dumps_after(pass) {
-            eprintln!("; after {pass}\n{}", text::print_function(f, symbols));
+            eprintln!("; after {pass}\n{}", text::print_function(f, symbols, machine));
         }
         if self.verify
             && let Err(complaint) = verify::verify_function(f, symbols)

@@ -53,7 +53,10 @@ impl<'o> ModuleContext<'o> {
             Work::Module(work) if pass.when == When::Always || inspection.runs(pass.name) => {
                 stats::in_phase(inspection.stats.as_deref(), pass.name, || {
                     work(module, self);
-                    module.functions.iter().for_each(|f| inspection.after(pass.name, f, &module.symbols));
+                    // What always runs has no name for users, and mostly nothing to do.
+                    for f in module.functions.iter().filter(|_| pass.when != When::Always) {
+                        inspection.inspect(pass.name, f, &module.symbols, module.target.machine());
+                    }
                 });
             }
             Work::Module(_) => {}

@@ -51,7 +51,7 @@ impl Runner<'_> {
         stats::in_pass(name, || {
             let changed = work(self.f, &mut self.context);
             self.context.finish(self.f, changed);
-            self.inspection.after(name, self.f, self.context.symbols);
+            self.inspection.inspect(name, self.f, self.context.symbols, self.context.machine);
             changed != Changed::Nothing
         })
     }

@@ -82,6 +82,17 @@ fn tokens(mut rest: &str) -> Result<Vec<Token<'_>>, &'static str> {
     }
 }
 
+pub(super) fn quoted(bytes: impl AsRef<[u8]>) -> String {
+    let mut text = String::from('"');
+    for &byte in bytes.as_ref() {
+        match byte {
+            b' '..=b'~' if byte != b'"' && byte != b'\\' => text.push(char::from(byte)),
+            _ => text += &format!("\\{byte:02x}"),
+        }
+    }
+    text + "\""
+}
+
 /// Takes a string from the front of `rest`. A backslash and two hexadecimal digits stand for a byte.
 fn unquote(rest: &mut &str) -> Result<Vec<u8>, &'static str> {
     let (inside, after) = rest[1..].split_once('"').ok_or("the string has no end")?;

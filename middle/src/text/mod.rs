@@ -3,7 +3,11 @@
 //! Nothing is lost on the way: printing a module, parsing the text and printing again gives the same text.
 //! Each declaration and each instruction is one line. Floating values are written where they are used.
 
+mod attributes;
+mod debug;
+mod field;
 mod lexer;
+mod names;
 mod parse_function;
 mod parse_module;
 mod print_function;
@@ -16,8 +20,8 @@ pub(crate) use print_function::print_function;
 pub use print_function::print_inst;
 pub use print_module::print;
 
-/// The first line of a module names this version of the form.
-const VERSION: u32 = 1;
+/// The first line of a module names this version of the form. Each version only adds to the one before.
+const VERSION: u32 = 2;
 
 #[cfg(test)]
 mod tests;

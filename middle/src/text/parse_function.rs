@@ -6,23 +6,16 @@
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
+use super::debug;
+use super::field::Field;
 use super::lexer::{Line, ParseError, Parsed};
-use super::parse_module::Names;
+use super::names::{Names, numbered};
 use super::words::{Keyword, implied_type};
 use crate::ir::{
-    Access, Asm, AsmOperand, AsmPlace, Block, Bulk, CallFlags, FloatCond, Function, Inst, InstFlags, IntCond,
-    Label, Loc, Odds, Op, Param, Passing, Signature, SignatureId, Slot, SlotData, SwitchTable, Type, Value,
+    Access, AddressSpace, AliasScope, AllocationSize, Asm, AsmOperand, AsmPlace, Block, Bulk, CallFlags,
+    FloatCond, Function, Inst, InstFlags, IntCond, Label, Loc, Odds, Op, Param, Passing, Signature,
+    SignatureId, Slot, SlotData, SwitchTable, Type, Value,
 };
-
-use crate::machine::Machine;
-
-/// Keeps a mistyped slot or label number from taking all memory.
-const MOST_ENTITIES: u32 = 1 << 24;
-
-/// The number in a name such as `slot3`.
-pub(super) fn numbered(word: &str, prefix: &str) -> Option<u32> {
-    word.strip_prefix(prefix)?.parse().ok().filter(|&number| number < MOST_ENTITIES)
-}
 
 /// How a parameter or an argument of type `ty` travels.
 pub(super) fn parse_param(line: &mut Line, ty: Type) -> Parsed<Param> {
@@ -49,13 +42,19 @@ pub(super) fn parse_results(line: &mut Line, signature: &mut Signature) -> Parse
     Ok(())
 }
 
+pub(super) fn parse_convention(line: &mut Line, signature: &mut Signature) -> Parsed<()> {
+    if line.eat("convention") {
+        signature.convention = line.keyword()?;
+    }
+    Ok(())
+}
+
 /// Takes the lines up to the closing brace.
 pub(super) fn parse_body<'t>(
     f: &mut Function,
     header: &Line,
     lines: &mut impl Iterator<Item = Line<'t>>,
     names: &Names,
-    machine: &'static Machine,
 ) -> Parsed<()> {
     let mut body = Vec::new();
     loop {
@@ -69,12 +68,12 @@ pub(super) fn parse_body<'t>(
     let mut parser = Parser {
         f,
         names,
-        machine,
+        orders: Vec::new(),
         blocks: FxHashMap::default(),
         values: FxHashMap::default(),
         phis: Vec::new(),
     };
-    let starts_block = |line: &Line| line.peek(1) == ":" && line.peek(2).is_empty();
+    let starts_block = |line: &Line| line.peek(1) == ":" && matches!(line.peek(2), "" | "preds" | "loop");
     for line in body.iter().filter(|line| starts_block(line)) {
         let block = if parser.blocks.is_empty() { Block::ENTRY } else { parser.f.add_block() };
         if parser.blocks.insert(line.peek(0), block).is_some() {
@@ -85,9 +84,9 @@ pub(super) fn parse_body<'t>(
     for mut line in body {
         match current {
             _ if starts_block(&line) => {
-                current = Some(parser.block(&mut line)?);
-                line.expect(":")?;
+                current = Some(parser.heading(&mut line)?);
             }
+            _ if line.peek(1) != "=" && line.eat("debug") => parser.debug_row(&mut line)?,
             None => parser.declaration(&mut line)?,
             Some(block) => parser.instruction(&mut line, block)?,
         }
@@ -99,7 +98,8 @@ pub(super) fn parse_body<'t>(
 struct Parser<'a, 't> {
     f: &'a mut Function,
     names: &'a Names,
-    machine: &'static Machine,
+    /// The blocks that say in which order their predecessors stand, each with its line.
+    orders: Vec<(Block, usize, Vec<Block>)>,
     blocks: FxHashMap<&'t str, Block>,
     /// Each value, with the line that first names it.
     values: FxHashMap<&'t str, (Value, usize)>,
@@ -110,6 +110,25 @@ struct Parser<'a, 't> {
 impl<'t> Parser<'_, 't> {
     fn block(&self, line: &mut Line<'t>) -> Parsed<Block> {
         line.require("a block", |word| self.blocks.get(word).copied())
+    }
+
+    /// The line that starts a block.
+    fn heading(&mut self, line: &mut Line<'t>) -> Parsed<Block> {
+        let block = self.block(line)?;
+        line.expect(":")?;
+        if line.eat("preds") {
+            let mut preds = Vec::new();
+            line.list("[]", |line| self.block(line).map(|pred| preds.push(pred)))?;
+            self.orders.push((block, line.number, preds));
+        }
+        if line.eat("loop") {
+            self.f[block].hints = Field::read(line, self.names)?;
+        }
+        Ok(block)
+    }
+
+    fn debug_row(&mut self, line: &mut Line<'t>) -> Parsed<()> {
+        debug::parse_body_row(self.f.debug.get_or_insert_default(), line, self.names, &self.values)
     }
 
     /// A slot that is not declared is empty.
@@ -128,6 +147,10 @@ impl<'t> Parser<'_, 't> {
             let align = if line.eat("align") { line.alignment()? } else { 1 };
             let slot = self.slot(number);
             self.f.slots[slot] = SlotData { size, align, pinned: line.eat("pinned") };
+        } else if line.eat("attributes") {
+            self.f.attributes = Field::read(line, self.names)?;
+        } else if line.eat("scopes") {
+            self.f.scopes = Field::read(line, self.names)?;
         } else if line.eat(&self.f.labels.next_key().to_string()) {
             line.expect(":")?;
             let landing = if line.eat("none") { None } else { Some(self.block(line)?) };
@@ -223,7 +246,9 @@ impl<'t> Parser<'_, 't> {
             inst.guard = self.operand(line, Type::Pred)?.into();
         }
         if line.eat("!") {
-            inst.loc = Loc(line.number()?);
+            let number: i32 = line.number()?;
+            inst.loc =
+                if number < 0 { Loc(number.unsigned_abs()).displaced() } else { Loc(number.unsigned_abs()) };
         }
         self.f[value] = inst;
         self.f[block].insts.push(value);
@@ -248,7 +273,7 @@ impl<'t> Parser<'_, 't> {
             "result" => Op::Result(line.number()?),
             "shuffle" => Op::Shuffle(self.f.intern_bytes(&line.require("a byte order", hexadecimal)?)),
             "native" => Op::Native(
-                line.require("an intrinsic", |name| self.machine.intrinsic(name))?,
+                line.require("an intrinsic", |name| self.names.machine.intrinsic(name))?,
                 line.accept(|word| word.parse().ok()),
             ),
             "load" => Op::Load(Access::default()),
@@ -343,6 +368,13 @@ impl<'t> Parser<'_, 't> {
             Type::Void => parse_results(line, &mut signature)?,
             ty => signature.results.push(ty),
         }
+        parse_convention(line, &mut signature)?;
+        if line.peek(1) == "(" && line.eat("size") {
+            line.expect("(")?;
+            let (size, count) = (line.number()?, line.eat("*").then(|| line.number()).transpose()?);
+            signature.allocation = Some(AllocationSize { size, count });
+            line.expect(")")?;
+        }
         self.f.signatures[id] = signature;
         Ok(())
     }
@@ -356,11 +388,17 @@ impl<'t> Parser<'_, 't> {
             Op::Load(access) | Op::Store(access) => {
                 access.align_log2 = align_log2(line)?;
                 access.volatile = line.eat("volatile");
+                if line.eat("space") {
+                    access.space = AddressSpace(line.number()?);
+                }
                 if line.eat("as") {
                     access.tag.class = line.keyword()?;
                 }
                 if line.eat("member") {
                     access.tag.member = line.number::<u16>()?.wrapping_add(1);
+                }
+                if line.eat("scope") {
+                    access.tag.scope = AliasScope::new(line.number()?, line.number()?);
                 }
             }
             Op::MemCopy(bulk) | Op::MemMove(bulk) | Op::MemFill(bulk) => {
@@ -402,10 +440,18 @@ impl<'t> Parser<'_, 't> {
         if let Some((line, name)) = undefined.map(|(name, entry)| (entry.1, name)).min() {
             return Err(ParseError { line, message: format!("`{name}` is not defined") });
         }
+        for (block, line, preds) in self.orders {
+            let sorted = |blocks: &[Block]| blocks.iter().copied().collect::<std::collections::BTreeSet<_>>();
+            if preds.len() != f[block].preds.len() || sorted(&preds) != sorted(&f[block].preds) {
+                return Err(ParseError { line, message: "these are not the block's predecessors".into() });
+            }
+            f[block].preds = preds.into();
+        }
         for (phi, line, sources) in self.phis {
             let preds = &f[f[phi].block].preds;
-            let arg =
-                |pred: &Block| sources.iter().position(|source| source == pred).map(|at| f[phi].args[at]);
+            let by_source: FxHashMap<Block, Value> =
+                sources.iter().copied().zip(f[phi].args.iter().copied()).collect();
+            let arg = |pred: &Block| by_source.get(pred).copied();
             let Some(args) =
                 preds.iter().map(arg).collect::<Option<_>>().filter(|_| preds.len() == sources.len())
             else {
@@ -445,7 +491,7 @@ fn hexadecimal(word: &str) -> Option<Vec<u8>> {
 }
 
 fn parse_assembly(line: &mut Line) -> Parsed<Asm> {
-    let mut asm = Asm { template: line.string()?, ..Asm::default() };
+    let mut asm = Asm { is_small: line.eat("inline"), template: line.string()?, ..Asm::default() };
     for (word, operands) in [("out", &mut asm.outputs), ("in", &mut asm.inputs)] {
         line.expect(word)?;
         line.list("()", |line| parse_assembly_operand(line).map(|operand| operands.push(operand)))?;

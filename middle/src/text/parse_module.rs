@@ -2,33 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use super::VERSION;
+use super::field::Field;
 use super::lexer::{Line, ParseError, Parsed, lines};
-use super::parse_function::{numbered, parse_body, parse_param, parse_results};
+use super::names::{Names, numbered};
+use super::parse_function::{parse_body, parse_convention, parse_param, parse_results};
 use super::words::Keyword;
+use super::{VERSION, debug};
+use crate::ir::debug::Position;
 use crate::ir::{
-    Data, Definition, Function, Label, Linkage, Module, Relocation, RelocationTarget, Signature, Symbol,
-    SymbolData, SymbolKind,
+    Data, Definition, Function, Label, Linkage, Loc, Module, Relocation, RelocationTarget, Signature, Symbol,
+    SymbolData, SymbolKind, Target,
 };
-
-/// The module's symbols by name.
-#[derive(Default)]
-pub(super) struct Names(FxHashMap<String, Symbol>);
-
-impl Names {
-    pub(super) fn symbol(&self, line: &mut Line) -> Parsed<Symbol> {
-        let name = line.symbol_name()?;
-        self.0
-            .get(&name)
-            .map_or_else(|| line.error(format!("`@{name}` is not declared")), |&symbol| Ok(symbol))
-    }
-}
 
 /// The functions of the result are tidy, but only [`verify`](crate::verify) says whether they make sense.
 pub fn parse(text: &str) -> Result<Module, ParseError> {
     let lines = lines(text)?;
     let mut module = Module::default();
-    let names = declare_symbols(&lines, &mut module)?;
+    let mut names = declare_symbols(&lines, &mut module)?;
     let mut lines = lines.into_iter();
     let Some(mut first) = lines.next() else {
         return Err(ParseError { line: 1, message: format!("expected `psi-ir {VERSION}`") });
@@ -37,8 +27,9 @@ pub fn parse(text: &str) -> Result<Module, ParseError> {
     while let Some(mut line) = lines.next() {
         if line.accept(SymbolKind::from_word).is_none() {
             parse_directive(&mut line, &names, &mut module)?;
+            names.machine = module.target.machine();
         } else if let Some(mut f) = parse_symbol(&mut line, &names, &mut module)? {
-            parse_body(&mut f, &line, &mut lines, &names, module.target.machine())?;
+            parse_body(&mut f, &line, &mut lines, &names)?;
             module.functions.push(f);
         }
         line.finish()?;
@@ -49,20 +40,32 @@ pub fn parse(text: &str) -> Result<Module, ParseError> {
 fn parse_version(line: &mut Line) -> Parsed<()> {
     line.expect("psi-ir")?;
     match line.number()? {
-        VERSION => line.finish(),
-        other => line.error(format!("this is version {other} of the IR, and psicc reads version {VERSION}")),
+        1..=VERSION => line.finish(),
+        other => {
+            line.error(format!("this is version {other} of the IR, and psicc reads versions 1 to {VERSION}"))
+        }
     }
 }
 
+/// Symbols are numbered as the `order` line lists them, and the rest as they come.
 fn declare_symbols(lines: &[Line], module: &mut Module) -> Parsed<Names> {
-    let mut names = Names::default();
-    for line in lines.iter().filter(|line| line.peek(1).is_empty()) {
-        let Some(kind) = SymbolKind::from_word(line.peek(0)) else { continue };
-        let mut line = line.clone();
-        line.name()?;
-        let name = line.symbol_name()?;
+    let (mut declared, mut ranks) = (Vec::new(), FxHashMap::default());
+    for line in lines {
+        if line.peek(0) == "order" && line.peek(1) == "[" {
+            let mut line = line.clone();
+            line.name()?;
+            line.list("[]", |line| line.symbol_name().map(|name| _ = ranks.insert(name, ranks.len())))?;
+        } else if let Some(kind) = SymbolKind::from_word(line.peek(0)).filter(|_| line.peek(1).is_empty()) {
+            let mut rest = line.clone();
+            rest.name()?;
+            declared.push((rest.symbol_name()?, kind, line));
+        }
+    }
+    declared.sort_by_cached_key(|(name, ..)| ranks.get(name).copied().unwrap_or(usize::MAX));
+    let mut names = Names { symbols: FxHashMap::default(), machine: module.target.machine() };
+    for (name, kind, line) in declared {
         let symbol = module.symbols.push(SymbolData::new(name.clone(), kind, Linkage::External));
-        if names.0.insert(name.clone(), symbol).is_some() {
+        if names.symbols.insert(name.clone(), symbol).is_some() {
             return line.error(format!("`@{name}` is declared twice"));
         }
     }
@@ -72,8 +75,18 @@ fn declare_symbols(lines: &[Line], module: &mut Module) -> Parsed<Names> {
 fn parse_directive(line: &mut Line, names: &Names, module: &mut Module) -> Parsed<()> {
     let entry = |line: &mut Line| Ok((names.symbol(line)?, line.accept(|word| word.parse().ok())));
     match line.name()? {
-        "target" if module.functions.is_empty() => module.target = line.keyword()?,
+        "target" if module.functions.is_empty() => {
+            module.target = line.require("a target", |word| {
+                Target::ALL.into_iter().find(|target| target.machine().name == word)
+            })?
+        }
         "target" => return line.error("the target must come before the functions"),
+        "stage" => module.stage = Field::read(line, names)?,
+        "order" => _ = Vec::<Symbol>::read(line, names)?,
+        "source_order" => module.source_order = Field::read(line, names)?,
+        "file" => _ = module.positions.files.push(line.string()?),
+        "positions" => module.positions.rows.extend(Vec::<Position>::read(line, names)?),
+        "debug" => debug::parse_unit_row(module.debug.get_or_insert_default(), line, names)?,
         "source" => module.source = line.string()?,
         "assembly" => module.assembly.push(line.string()?),
         "constructor" => module.constructors.push(entry(line)?),
@@ -89,14 +102,15 @@ fn parse_symbol(line: &mut Line, names: &Names, module: &mut Module) -> Parsed<O
     let data = &mut module.symbols[symbol];
     if data.kind == SymbolKind::Function && line.peek(0) == "(" {
         let mut f = Function::new(symbol, parse_signature(line)?, module.target.pointer());
-        parse_attributes(line, data)?;
+        parse_attributes(line, names, data)?;
         f.flags = line.flags();
         f.heat = line.eat("heat").then(|| line.number()).transpose()?;
+        f.loc = if line.eat("!") { Loc(line.number()?) } else { Loc::NONE };
         line.expect("{")?;
         data.definition = Definition::Function;
         return Ok(Some(f));
     }
-    parse_attributes(line, data)?;
+    parse_attributes(line, names, data)?;
     if line.eat("=") {
         data.definition = match line.name()? {
             "alias" => Definition::Alias(names.symbol(line)?),
@@ -120,10 +134,11 @@ fn parse_signature(line: &mut Line) -> Parsed<Signature> {
         Ok(())
     })?;
     parse_results(line, &mut signature)?;
+    parse_convention(line, &mut signature)?;
     Ok(signature)
 }
 
-fn parse_attributes(line: &mut Line, data: &mut SymbolData) -> Parsed<()> {
+fn parse_attributes(line: &mut Line, names: &Names, data: &mut SymbolData) -> Parsed<()> {
     loop {
         if let Some(linkage) = line.accept(Linkage::from_word) {
             data.linkage = linkage;
@@ -135,6 +150,10 @@ fn parse_attributes(line: &mut Line, data: &mut SymbolData) -> Parsed<()> {
             data.align = line.alignment()?;
         } else if line.eat("used") {
             data.used = true;
+        } else if line.eat("retain") {
+            data.retain = true;
+        } else if line.eat("diagnostic") {
+            data.diagnostic = Field::read(line, names)?;
         } else if line.eat("interposable") {
             data.interposable = true;
         } else {

@@ -1,42 +1,93 @@
 //! Prints a function. Values and blocks keep their numbers, and a function that is broken prints as far
 //! as it can, so that the text goes with a complaint of the verifier.
 
-use super::print_module::{addend, attributes, name, quoted, when};
+use super::debug;
+use super::field::{Writer, write_list};
+use super::lexer::quoted;
+use super::names::name;
+use super::print_module::{addend, attributes, when};
 use super::words::{Keyword, flag_words, implied_type};
 use crate::ir::{
-    Access, AliasTag, Asm, AsmOperand, AsmPlace, Block, Function, Inst, InstFlags, Loc, Odds, Op, Param,
-    Passing, Signature, Symbols, Type, Value,
+    Access, AddressSpace, AliasClass, AllocationSize, Asm, AsmOperand, AsmPlace, Attributes, Block,
+    Convention, Function, Inst, InstFlags, Loc, LoopHints, Odds, Op, Param, Passing, Signature, Symbols,
+    Type, Value,
 };
+use crate::machine::Machine;
 
-pub(crate) fn print_function(f: &Function, symbols: &Symbols) -> String {
+/// A function for a dump, without its debug information.
+pub(crate) fn print_function(f: &Function, symbols: &Symbols, machine: &'static Machine) -> String {
+    let mut out = Writer { text: String::new(), symbols, machine };
+    write_function(f, &mut out, false);
+    out.text
+}
+
+pub(super) fn write_function(f: &Function, out: &mut Writer, with_debug: bool) {
+    let symbols = out.symbols;
     let params = f.signature.params.iter().map(|param| format!("{}{}", param.ty, passing(param)));
-    let mut text = format!(
-        "function {}{}{}{}{}{} {{\n",
+    out.text += &format!(
+        "function {}{}{}{}{}{}{}{} {{\n",
         name(symbols, f.symbol),
         parameter_list(params, &f.signature),
         results(&f.signature),
+        convention(&f.signature),
         symbols.get(f.symbol).map_or(String::new(), attributes),
         flag_words(f.flags),
         f.heat.map_or(String::new(), |heat| format!(" heat {heat:?}")),
+        location(f.loc),
     );
-    for (slot, data) in f.slots.iter().filter(|(_, data)| data.size > 0 || data.align > 1 || data.pinned) {
-        text +=
-            &format!("  {slot}: size {} align {}{}\n", data.size, data.align, when(data.pinned, " pinned"));
-    }
-    for (label, landing) in &f.labels {
-        text += &format!(
-            "  {label}: {}{}\n",
-            landing.expand().map_or("none".into(), |block| block.to_string()),
-            chance(f.label_odds[label])
-        );
-    }
+    write_declarations(f, out, with_debug && f.debug.is_some());
     for (block, data) in &f.blocks {
-        text += &format!("{block}:\n");
+        out.text += &format!("{block}:");
+        if !data.preds.is_sorted() {
+            out.word("preds");
+            write_list(out, &data.preds, |out, pred| out.word(pred));
+        }
+        if data.hints != LoopHints::default() {
+            out.start(" loop", &data.hints);
+        }
+        out.text.push('\n');
         for &value in &data.insts {
-            text += &format!("  {}\n", print_inst(f, symbols, value));
+            out.text += &format!("  {}\n", print_inst(f, symbols, value));
         }
     }
-    text + "}\n"
+    if let Some(body) = f.debug.as_deref().filter(|_| with_debug) {
+        debug::print_body(f, body, out);
+    }
+    out.text += "}\n";
+}
+
+/// Debug information may name any slot, so with it the last one is declared even if it is empty.
+fn write_declarations(f: &Function, out: &mut Writer, needs_every_slot: bool) {
+    if f.attributes != Attributes::default() {
+        out.line("  attributes", &f.attributes);
+    }
+    if f.scopes.count > 0 {
+        out.line("  scopes", &f.scopes);
+    }
+    let last = f.slots.keys().next_back().filter(|_| needs_every_slot);
+    for (slot, data) in &f.slots {
+        if data.size > 0 || data.align > 1 || data.pinned || Some(slot) == last {
+            out.text += &format!(
+                "  {slot}: size {} align {}{}\n",
+                data.size,
+                data.align,
+                when(data.pinned, " pinned")
+            );
+        }
+    }
+    for (label, landing) in &f.labels {
+        let landing = landing.expand().map_or("none".into(), |block| block.to_string());
+        out.text += &format!("  {label}: {landing}{}\n", chance(f.label_odds[label]));
+    }
+}
+
+/// A negative number is the location of an instruction that has been moved.
+fn location(loc: Loc) -> String {
+    when(loc != Loc::NONE, format!(" !{}{}", when(loc.is_displaced(), "-"), loc.number()))
+}
+
+fn convention(signature: &Signature) -> String {
+    when(signature.convention != Convention::C, format!(" convention {}", signature.convention.word()))
 }
 
 /// One instruction, without a line end.
@@ -58,7 +109,7 @@ pub fn print_inst(f: &Function, symbols: &Symbols, value: Value) -> String {
         inst.guard
             .expand()
             .map_or(String::new(), |guard| format!(" if {}", printer.operand(guard, Type::Pred))),
-        when(inst.loc != Loc::NONE, format!(" !{}", inst.loc.number())),
+        location(inst.loc),
     ]
     .concat()
 }
@@ -135,7 +186,20 @@ impl Printer<'_> {
                 let params = args[1..].iter().zip(&signature.params);
                 let list =
                     parameter_list(params.map(|(arg, param)| format!("{arg}{}", passing(param))), signature);
-                return format!("{}{list}{}", args[0], when(inst.ty == Type::Void, results(signature)));
+                let size = match signature.allocation {
+                    Some(AllocationSize { size, count: Some(count) }) => format!(" size({size} * {count})"),
+                    Some(AllocationSize { size, count: None }) => format!(" size({size})"),
+                    None => String::new(),
+                };
+                return [
+                    &args[0],
+                    &list,
+                    &when(inst.ty == Type::Void, results(signature)),
+                    &convention(signature),
+                    &size,
+                ]
+                .map(String::as_str)
+                .concat();
             }
             op if op.is_terminator() => args.extend(block.succs.iter().map(Block::to_string)),
             _ => {}
@@ -200,8 +264,14 @@ fn access_details(access: Access) -> String {
     [
         alignment(access.align_log2),
         when(access.volatile, " volatile"),
-        when(access.tag != AliasTag::ANY, format!(" as {}", access.tag.class.word())),
+        when(access.space != AddressSpace::GENERIC, format!(" space {}", access.space.0)),
+        when(access.tag.class != AliasClass::Any, format!(" as {}", access.tag.class.word())),
         when(access.tag.member != 0, format!(" member {}", access.tag.member.wrapping_sub(1))),
+        access
+            .tag
+            .scope
+            .family()
+            .map_or(String::new(), |family| format!(" scope {family} {}", access.tag.scope.pointer())),
     ]
     .concat()
 }
@@ -241,5 +311,9 @@ fn assembly(asm: &Asm) -> String {
     let list = |operands: &[AsmOperand]| operands.iter().map(operand).collect::<Vec<_>>().join(", ");
     let clobbers: Vec<String> = asm.clobbers.iter().map(|name| quoted(name.as_bytes())).collect();
     let (template, outputs, inputs) = (quoted(&asm.template), list(&asm.outputs), list(&asm.inputs));
-    format!(" {template} out({outputs}) in({inputs}) clobber({})", clobbers.join(", "))
+    format!(
+        "{} {template} out({outputs}) in({inputs}) clobber({})",
+        when(asm.is_small, " inline"),
+        clobbers.join(", ")
+    )
 }

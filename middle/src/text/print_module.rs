@@ -1,62 +1,76 @@
 //! Prints a module: its symbols and data first, then the function bodies.
 
-use super::lexer::is_name_char;
+use super::field::Writer;
+use super::lexer::quoted;
+use super::names::name;
+use super::print_function::write_function;
 use super::words::Keyword;
-use super::{VERSION, print_function};
+use super::{VERSION, debug};
 use crate::ir::{
-    Data, Definition, Linkage, Module, Relocation, RelocationTarget, Symbol, SymbolData, Symbols, Visibility,
+    Data, Definition, Linkage, Module, Relocation, RelocationTarget, Stage, Symbol, SymbolData, Symbols,
+    TopLevel, Visibility,
 };
 
 pub fn print(module: &Module) -> String {
-    let symbols = &module.symbols;
-    let mut lines = vec![format!("psi-ir {VERSION}"), format!("target {}", module.target.word())];
+    let machine = module.target.machine();
+    let text = format!("psi-ir {VERSION}\ntarget {}\n", machine.name);
+    let mut out = Writer { text, symbols: &module.symbols, machine };
     if !module.source.is_empty() {
-        lines.push(format!("source {}", quoted(&module.source)));
+        out.line("source", &module.source);
     }
-    for (symbol, data) in symbols {
-        let definition = match &data.definition {
-            Definition::Function => continue,
-            // Only dropping its definition, as nothing refers to it, leaves a local symbol without one.
-            Definition::Undefined if data.is_local() => continue,
-            Definition::Undefined => String::new(),
-            Definition::Data(contents) => format!(" = {}", print_data(symbols, contents)),
-            Definition::Alias(other) => format!(" = alias {}", name(symbols, *other)),
-            Definition::Indirect(resolver) => format!(" = indirect {}", name(symbols, *resolver)),
-        };
-        lines.push(format!("{} {}{}{definition}", data.kind.word(), name(symbols, symbol), attributes(data)));
+    if module.stage != Stage::Lowered {
+        out.line("stage", &module.stage);
     }
+    // Only dropping its definition, as no code refers to it, leaves a local symbol without one.
+    let is_shown = |symbol: Symbol| {
+        let data = &module.symbols[symbol];
+        data.definition != Definition::Undefined || !data.is_local() || module.debug.is_some()
+    };
+    let shown: Vec<Symbol> = module.symbols.keys().filter(|&symbol| is_shown(symbol)).collect();
+    let mut printed: Vec<Symbol> =
+        shown.iter().copied().filter(|&symbol| write_symbol(symbol, &mut out)).collect();
     for (word, list) in [("constructor", &module.constructors), ("destructor", &module.destructors)] {
-        for &(symbol, priority) in list {
-            let priority = priority.map_or(String::new(), |priority| format!(" {priority}"));
-            lines.push(format!("{word} {}{priority}", name(symbols, symbol)));
+        for (symbol, priority) in list {
+            out.start(word, symbol);
+            out.text += &priority.map_or("\n".into(), |priority| format!(" {priority}\n"));
         }
     }
-    lines.extend(module.assembly.iter().map(|text| format!("assembly {}", quoted(text))));
-    let mut text = lines.join("\n") + "\n";
+    module.assembly.iter().for_each(|text| out.line("assembly", text));
     for f in &module.functions {
-        text += "\n";
-        text += &print_function(f, symbols);
+        out.text.push('\n');
+        write_function(f, &mut out, true);
+        printed.push(f.symbol);
     }
-    text
+
+    let end_of_code = out.text.len();
+    if printed != shown {
+        out.line("order", &shown);
+    }
+    let is_left = |entry: &TopLevel| !matches!(*entry, TopLevel::Symbol(symbol) if !is_shown(symbol));
+    if !module.source_order.is_empty() {
+        out.line("source_order", &module.source_order.iter().copied().filter(is_left).collect::<Vec<_>>());
+    }
+    module.positions.files.values().for_each(|file| out.line("file", file));
+    module.positions.rows.chunks(10).for_each(|rows| out.line("positions", &rows.to_vec()));
+    module.debug.iter().for_each(|unit| debug::print_unit(unit, &mut out));
+    if out.text.len() > end_of_code {
+        out.text.insert(end_of_code, '\n');
+    }
+    out.text
 }
 
-pub(super) fn quoted(bytes: impl AsRef<[u8]>) -> String {
-    let mut text = String::from('"');
-    for &byte in bytes.as_ref() {
-        match byte {
-            b' '..=b'~' if byte != b'"' && byte != b'\\' => text.push(char::from(byte)),
-            _ => text += &format!("\\{byte:02x}"),
-        }
-    }
-    text + "\""
-}
-
-pub(super) fn name(symbols: &Symbols, symbol: Symbol) -> String {
-    match symbols.get(symbol).map(|data| &data.name) {
-        Some(name) if name.chars().all(is_name_char) => format!("@{name}"),
-        Some(name) => format!("@{}", quoted(name)),
-        None => format!("@<{symbol}>"),
-    }
+/// Writes the line of a symbol, unless its body will stand for that. Says whether it did.
+fn write_symbol(symbol: Symbol, out: &mut Writer) -> bool {
+    let (symbols, data) = (out.symbols, &out.symbols[symbol]);
+    let definition = match &data.definition {
+        Definition::Function => return false,
+        Definition::Undefined => String::new(),
+        Definition::Data(contents) => format!(" = {}", print_data(symbols, contents)),
+        Definition::Alias(other) => format!(" = alias {}", name(symbols, *other)),
+        Definition::Indirect(resolver) => format!(" = indirect {}", name(symbols, *resolver)),
+    };
+    out.text += &format!("{} {}{}{definition}\n", data.kind.word(), name(symbols, symbol), attributes(data));
+    true
 }
 
 pub(super) fn addend(offset: i64) -> String {
@@ -76,6 +90,10 @@ pub(super) fn attributes(data: &SymbolData) -> String {
         data.section.as_ref().map_or(String::new(), |section| format!(" section {}", quoted(section))),
         when(data.align > 1, format!(" align {}", data.align)),
         when(data.used, " used"),
+        when(data.retain, " retain"),
+        data.diagnostic
+            .as_ref()
+            .map_or(String::new(), |said| format!(" diagnostic {} {}", said.is_error, quoted(&said.text))),
         when(data.interposable, " interposable"),
     ]
     .concat()

@@ -1,32 +1,35 @@
 use super::{parse, print};
 use crate::verify::verify_module;
 
-const EVERYTHING: &str = r#"psi-ir 1
+const EVERYTHING: &str = r#"psi-ir 2
 target x86_64
 source "a \22b\22.c"
-function @printf
-object @table internal section ".mine" align 8 used = constant 24 "ab\00" [8: 8 @f+4, 16: 4 @f(label0 - label1)]
+stage optimized O2
+function @printf diagnostic false "slow"
+object @table internal section ".mine" align 8 used retain = constant 24 "ab\00" at 6 "c" [8: 8 @f+4, 16: 4 @f(label0 - label1)]
 thread_local.initial_exec @"odd name" weak visibility hidden = data 4
 function @other = alias @f
 constructor @f 101
 assembly "nop\0a"
 
-function @f(i32, i64 restrict, i64 copy 24 align 8, ...) -> i32, f64 internal no_inline cold heat 0.5 {
+function @f(i32, i64 restrict, i64 copy 24 align 8, ...) -> i32, f64 internal no_inline cold heat 0.5 !1 {
+  attributes level Os off [slp_vectorize] library all_but ["memset"] features [sse, sse2] patchable_entry 4 1
+  scopes count 1 repeated 1
   slot1: size 16 align 16 pinned
   label0: b5 odds 0.250000
   label1: none
 b0:
   v0 = icmp slt pred p0, -3
   v1 = not pred v0
-  v2 = load i32 [p1 +8] align 4 volatile as int member 8 if v0
-  v3 = add nsw nuw i32 p0, 1 if v1 !7
+  v2 = load i32 [p1 +8] align 4 volatile space 1 as int member 8 scope 0 2 if v0
+  v3 = add nsw nuw i32 p0, 1 if v1 !-2
   v4 = psi i32 v0 ? v2, v1 ? v3
   store [slot1 -4], f32 1.5
   memfill slot1, i8 0, i64 16 align 16
-  v7 = call @printf(@table+1, i32 undef, p2 copy 24 align 8, ...) -> i64, f64 library
+  v7 = call @printf(@table+1, i32 undef, p2 copy 24 align 8, ...) -> i64, f64 convention preserve_all size(1) library
   v8 = result 1 f64 v7
   v9 = fadd f64 v8, 0x7ff8000000000001
-  v10 = asm volatile "mov %1, %0" out(i32 class "r" early) in(i32 immediate) clobber("rax") i32 3
+  v10 = asm volatile inline "mov %1, %0" out(i32 class "r" early) in(i32 immediate) clobber("rax") i32 3
   v11 = result 0 i32 v10
   v12 = atomic_rmw add seq_cst i32 p1, 1
   v13 = splat i32x4 v12
@@ -39,7 +42,7 @@ b1:
 b2:
   trap
   unreachable
-b3:
+b3: preds [b1, b0]
   v21 = phi i32 b0: v4, b1: 0
   jump b4
 b4:
@@ -47,6 +50,11 @@ b4:
 b5:
   return v21, 1e-7
 }
+
+order [@f, @printf, @table, @"odd name", @other]
+source_order [symbol @f, assembly 0]
+file "a.c"
+positions [0:1:5, 0:2:9]
 "#;
 
 #[test]
@@ -66,12 +74,12 @@ fn mistakes_are_reported_with_their_line() {
     assert_eq!(complaint("store @g, p0"), "line 4: `@g` is not declared");
     assert_eq!(complaint("jump nowhere"), "line 4: expected a block, found `nowhere`");
     assert_eq!(complaint("x = zext i64 1"), "line 4: `1` needs a type here");
-    assert!(parse("psi-ir 2").unwrap_err().message.contains("version 2"));
+    assert!(parse("psi-ir 3").unwrap_err().message.contains("version 3"));
 }
 
 #[test]
 fn a_truncated_text_never_panics() {
-    for end in 0..EVERYTHING.len() - 2 {
+    for end in 0..EVERYTHING.find("}\n").unwrap() {
         let result = parse(&EVERYTHING[..end]);
         assert!(result.is_err() || !EVERYTHING[..end].contains('{'));
     }

@@ -2,8 +2,8 @@
 //! constant that is written without one.
 
 use crate::ir::{
-    AliasClass, Function, InstFlags, Linkage, Op, Ordering, RmwOp, Shape, SymbolKind, Target, TlsModel, Type,
-    Value, Visibility,
+    AliasClass, Convention, Function, InstFlags, Linkage, Op, Ordering, RmwOp, Shape, SymbolKind, TlsModel,
+    Type, Value, Visibility,
 };
 
 /// A small enumeration with one word for each value.
@@ -28,7 +28,6 @@ macro_rules! keywords {
 }
 
 keywords! {
-    Target { "x86_64": X86_64, "st231": St231 }
     Linkage {
         "private": Private, "internal": Internal, "external": External, "weak": Weak, "common": Common,
         "inline_only": InlineOnly
@@ -44,6 +43,7 @@ keywords! {
     Ordering {
         "relaxed": Relaxed, "acquire": Acquire, "release": Release, "acq_rel": AcqRel, "seq_cst": SeqCst
     }
+    Convention { "c": C, "preserve_all": PreserveAll, "preserve_none": PreserveNone, "microsoft": Microsoft }
     RmwOp { "exchange": Exchange, "add": Add, "and": And, "or": Or, "xor": Xor }
     AliasClass {
         "any": Any, "char": CharMember, "bool": Bool, "short": Short, "int": Int, "long": Long,

@@ -9,6 +9,7 @@
 //! - An intrinsic has the types of its row, and the function has the features that it needs.
 //! - Every symbol, slot and label that is named exists.
 
+mod debug;
 mod types;
 
 use cranelift_entity::EntityRef;
@@ -16,7 +17,8 @@ use rustc_hash::FxHashSet;
 
 use crate::analysis::Dominators;
 use crate::ir::{
-    Block, Data, Definition, Function, Module, Op, RelocationTarget, Symbols, Type, Value, constant_size,
+    AliasScope, Block, Data, Definition, Function, Module, Op, RelocationTarget, Symbols, TopLevel, Type,
+    Value, constant_size,
 };
 use crate::machine::Machine;
 use crate::text::print_inst;
@@ -45,11 +47,14 @@ pub fn verify_module(module: &Module) -> Result<(), String> {
             .and(data.data().map_or(Ok(()), |data| verify_data(data, &bodies)))
             .map_err(|complaint| format!("in `{}`: {complaint}", data.name))?;
     }
-    Ok(())
+    let exists = |entry: &TopLevel| !matches!(*entry, TopLevel::Assembly(index) if index as usize >= module.assembly.len());
+    ensure(module.source_order.iter().all(exists), "the source order names assembly that does not exist")?;
+    debug::check(module)
 }
 
 /// Whether the machine has all that the function names.
 fn verify_for_machine(f: &Function, machine: &Machine) -> Verdict {
+    ensure(f.scopes.count <= AliasScope::FAMILIES, "it has too many alias scopes")?;
     f.placed().try_for_each(|value| match f[value].op {
         Op::Native(intrinsic, _) => {
             ensure(
@@ -61,10 +66,13 @@ fn verify_for_machine(f: &Function, machine: &Machine) -> Verdict {
                 Err(format!("`{}` needs the feature `{}`", intrinsic.name, feature.name))
             })
         }
-        Op::Load(access) | Op::Store(access) => ensure(
-            usize::from(access.space.0) <= machine.address_spaces.len(),
-            "the machine has no such address space",
-        ),
+        Op::Load(access) | Op::Store(access) => {
+            ensure(access.tag.scope.family() < Some(f.scopes.count), "the function has no such alias scope")?;
+            ensure(
+                usize::from(access.space.0) <= machine.address_spaces.len(),
+                "the machine has no such address space",
+            )
+        }
         _ => Ok(()),
     })
 }

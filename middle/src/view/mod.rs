@@ -95,7 +95,8 @@ impl View {
             lines.push(self.line(format!("{block}:"), f, Loc::NONE));
             for &value in &data.insts {
                 let (text, loc) = (text::print_inst(f, symbols, value), f[value].loc);
-                let text = text.trim_end_matches(&format!(" !{}", loc.number()));
+                let text =
+                    text.rsplit_once(" !").filter(|_| loc != Loc::NONE).map_or(&text[..], |parts| parts.0);
                 lines.push(Line { value: Some(value), ..self.line(format!("  {text}"), f, loc) });
             }
         }

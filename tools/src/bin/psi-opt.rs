@@ -1,28 +1,32 @@
 //! `psi-opt`: runs passes on IR text, and prints or interprets the result.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
+use psicc_middle::diagnostics::{Diagnostic, Kind};
 use psicc_middle::interp::{Interpreter, Stop};
 use psicc_middle::ir::Module;
 use psicc_middle::pipeline::{self, Level, Options};
-use psicc_middle::{stats, text, verify};
+use psicc_middle::{link, stats, text, verify};
 
 /// Runs passes on psicc's IR text, verifying after each, and prints or interprets the result.
 #[derive(Parser)]
 #[command(name = "psi-opt", version)]
 struct Arguments {
-    /// The IR text, as `psicc --emit=ir` writes it; `-` is the standard input
+    /// The IR text, as `psicc --emit=ir` writes it; `-` is the standard input. Several modules are merged
     #[arg(required_unless_present = "list_passes")]
-    file: Option<PathBuf>,
+    files: Vec<PathBuf>,
     /// The passes to run, in order
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     passes: Vec<String>,
     /// Run the whole pipeline of this level or, with --passes, tune them for it
     #[arg(short = 'O', value_parser = ["0", "1", "2", "3", "s"])]
     level: Option<String>,
+    /// With -O, stop where other modules can be merged in
+    #[arg(long, requires = "level", conflicts_with = "passes")]
+    before_link: bool,
     /// A flag of the optimiser as psicc takes it, such as -fdump-after=gvn
     #[arg(short = 'f', value_name = "FLAG")]
     flags: Vec<String>,
@@ -52,32 +56,45 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments) -> Result<ExitCode, String> {
-    let Some(path) = arguments.file.as_ref().filter(|_| !arguments.list_passes) else {
+    let Some((first, others)) = arguments.files.split_first().filter(|_| !arguments.list_passes) else {
         let names: String = pipeline::pass_names().skip(1).map(|name| format!("{name}\n")).collect();
         return print(names.as_bytes()).and(Ok(ExitCode::SUCCESS));
     };
+    let mut module = read(first)?;
+    for path in others {
+        link::merge(&mut module, read(path)?).map_err(|message| format!("{}: {message}", path.display()))?;
+    }
+
+    let options = options(arguments, &module)?;
+    let passes: Vec<&str> = arguments.passes.iter().map(String::as_str).collect();
+    match arguments.level {
+        Some(_) if arguments.before_link => pipeline::before_link(&mut module, &options),
+        Some(_) if passes.is_empty() => pipeline::run(&mut module, &options),
+        _ => pipeline::run_passes(&mut module, &passes, &options)?,
+    }
+    let sink = &options.inspection.diagnostics;
+    let has_failed = sink.has_errors();
+    let is_remark = |said: &Diagnostic| matches!(said.kind, Kind::Remark(_) | Kind::Missed(_));
+    sink.take().iter().filter(|said| !is_remark(said)).for_each(|said| eprintln!("psi-opt: {said}"));
+    if has_failed {
+        return Ok(ExitCode::FAILURE);
+    }
+    if arguments.interpret {
+        return interpret(&module, arguments.fuel);
+    }
+    print(text::print(&module).as_bytes()).and(Ok(ExitCode::SUCCESS))
+}
+
+fn read(path: &Path) -> Result<Module, String> {
     let in_file = |message: String| format!("{}: {message}", path.display());
     let source = match path.to_str() {
         Some("-") => std::io::read_to_string(std::io::stdin()),
         _ => std::fs::read_to_string(path),
     };
     let source = source.map_err(|error| in_file(error.to_string()))?;
-    let mut module = text::parse(&source).map_err(|error| in_file(error.to_string()))?;
+    let module = text::parse(&source).map_err(|error| in_file(error.to_string()))?;
     verify::verify_module(&module).map_err(in_file)?;
-
-    let options = options(arguments, &module)?;
-    let passes: Vec<&str> = arguments.passes.iter().map(String::as_str).collect();
-    if passes.is_empty() && arguments.level.is_some() {
-        for warning in pipeline::optimize(&mut module, &options) {
-            eprintln!("psi-opt: warning: {warning}");
-        }
-    } else {
-        pipeline::run_passes(&mut module, &passes, &options)?;
-    }
-    if arguments.interpret {
-        return interpret(&module, arguments.fuel);
-    }
-    print(text::print(&module).as_bytes()).and(Ok(ExitCode::SUCCESS))
+    Ok(module)
 }
 
 fn options(arguments: &Arguments, module: &Module) -> Result<Options, String> {

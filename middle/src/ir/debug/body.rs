@@ -112,7 +112,7 @@ pub struct Body {
     pub bindings: PrimaryMap<Binding, BindingData>,
     /// The point at which the function starts.
     pub entry: Loc,
-    points: Vec<Point>,
+    pub(crate) points: Vec<Point>,
     states: PrimaryMap<State, StateData>,
     listed: Vec<Binding>,
 }
@@ -144,6 +144,10 @@ impl Body {
         let start = self.listed.len() as u32;
         self.listed.extend_from_slice(bindings);
         self.states.push(StateData { listed: start..self.listed.len() as u32, outer }).into()
+    }
+
+    pub(crate) fn states(&self) -> impl ExactSizeIterator<Item = State> + use<> {
+        self.states.keys()
     }
 
     /// A state's own bindings, and the state that has the rest.

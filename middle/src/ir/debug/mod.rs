@@ -3,12 +3,14 @@
 
 mod body;
 mod memory;
+mod references;
 mod salvage;
 mod unit;
 
 pub use body::{
     Binding, BindingData, Body, Part, PartData, Point, PointKind, Scope, ScopeData, Source, State,
 };
+pub(crate) use references::Reference;
 pub use salvage::Step;
 pub use unit::{
     Declaration, DeclarationData, Encoding, File, Length, Lexical, LexicalData, Member, Position, Qualifier,

@@ -1,0 +1,74 @@
+//! The text of what the source says about functions, loops and symbols.
+
+use super::field::{Field, Writer, records, settings, variants, write_list};
+use super::lexer::{Line, Parsed};
+use super::names::Names;
+use crate::ir::{
+    Attributes, CallDiagnostic, FeatureSet, Level, Library, LoopHints, PatchableEntry, ScopeFamilies,
+    StackProtector, Stage, Switches, Thunk, TopLevel, ZeroedRegisters,
+};
+
+settings! {
+    Attributes {
+        "level": level,
+        "on": switches.on,
+        "off": switches.off,
+        "library": library,
+        "features": features,
+        "stack_protector": hardening.stack_protector,
+        "stack_clash_protection": hardening.stack_clash_protection,
+        "branch_protection": hardening.branch_protection,
+        "zeroed_registers": hardening.zeroed_registers,
+        "indirect_branch": hardening.indirect_branch,
+        "function_return": hardening.function_return,
+        "patchable_entry": instrumentation.patchable_entry,
+        "unprofiled": instrumentation.is_unprofiled,
+        "realigns_stack": realigns_stack,
+        "naked": is_naked,
+    }
+    LoopHints { "unroll": unroll, "independent": is_independent, "scalar": stays_scalar, "within": within_scopes }
+    ScopeFamilies { "count": count, "repeated": repeated, "interleaved": interleaved }
+}
+
+records! {
+    PatchableEntry { count, before }
+    CallDiagnostic { is_error, text }
+}
+
+variants! {
+    Level { "O0": O0, "O1": O1, "O2": O2, "O3": O3, "Os": Os }
+    Stage { "lowered": Lowered, "linkable": Linkable, "optimized": Optimized(level) }
+    Library { "nothing": Nothing, "all_but": AllBut(names) }
+    StackProtector { "none": None, "buffers": Buffers, "strong": Strong, "all": All }
+    ZeroedRegisters { "none": None, "some": Some { used, general, arguments } }
+    Thunk { "keep": Keep, "shared": Shared, "inline": Inline, "extern": Extern }
+    TopLevel { "symbol": Symbol(symbol), "assembly": Assembly(index) }
+}
+
+impl Field for Switches {
+    fn write(&self, out: &mut Writer) {
+        write_list(out, self.iter_names(), |out, (name, _)| out.word(name.to_lowercase()));
+    }
+
+    fn read(line: &mut Line, _: &Names) -> Parsed<Self> {
+        let mut all = Switches::empty();
+        line.list("[]", |line| {
+            line.require("a switch", |word| Switches::from_name(&word.to_uppercase())).map(|one| all |= one)
+        })?;
+        Ok(all)
+    }
+}
+
+impl Field for FeatureSet {
+    fn write(&self, out: &mut Writer) {
+        write_list(out, out.machine.features_in(*self), |out, feature| out.word(feature.name));
+    }
+
+    fn read(line: &mut Line, names: &Names) -> Parsed<Self> {
+        let mut all = FeatureSet::EMPTY;
+        line.list("[]", |line| {
+            line.require("a feature", |word| names.machine.feature(word)).map(|one| all = all.union(one.bit))
+        })?;
+        Ok(all)
+    }
+}
