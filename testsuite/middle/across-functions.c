@@ -16,4 +16,5 @@ __attribute__((noinline)) static int scaled(int index, int factor, int idle) {
 // The callee is found to be `const`, so one call is enough.
 // check: @caller(
 // check-count-1: call
+// check: return
 int caller(int index) { return scaled(index, 3, 0) + scaled(index, 3, 1); }
