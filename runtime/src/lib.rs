@@ -1,6 +1,7 @@
 //! The headers and the ST231 C library that psicc carries inside it.
 //!
 //! They are part of the program, so an installed psicc needs no folder beside it.
+#![forbid(unsafe_code)]
 
 /// A table of the name and text of each of the given files in a folder of this crate.
 macro_rules! embed {
@@ -19,8 +20,8 @@ pub const FREESTANDING_HEADERS: &[(&str, &str)] = embed!("include":
     "stdbool.h", "stdckdint.h", "stddef.h", "stdint.h", "stdnoreturn.h", "tgmath.h",
 );
 
-/// The intrinsics of x86-64, and the interface of its unwinder.
+/// The intrinsics of x86-64, and the interfaces of the libraries that come with libgcc.
 pub const X86_64_HEADERS: &[(&str, &str)] = embed!("x86_64/include":
-    "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "mmintrin.h", "unwind.h", "x86intrin.h",
-    "xmmintrin.h",
+    "cet.h", "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "mmintrin.h", "quadmath.h", "unwind.h",
+    "x86intrin.h", "xmmintrin.h",
 );

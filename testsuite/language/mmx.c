@@ -1,6 +1,6 @@
 // The intrinsics on 64-bit vectors.
 #include <assert.h>
-#include <mmintrin.h>
+#include <xmmintrin.h>
 
 #define IS(vector, bits) assert(_mm_cvtm64_si64(vector) == (long long)bits)
 

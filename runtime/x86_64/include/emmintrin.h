@@ -331,4 +331,12 @@ __INTRINSIC void _mm_clflush(const void *__p) {
 __INTRINSIC void _mm_lfence(void) { __asm__ __volatile__("lfence" ::: "memory"); }
 __INTRINSIC void _mm_mfence(void) { __asm__ __volatile__("mfence" ::: "memory"); }
 
+/* On 64-bit vectors. */
+#define _mm_movpi64_epi64(a) __MMX_IN(a)
+#define _mm_movepi64_pi64(a) __MMX_OUT(a, 0)
+#define _mm_mul_su32(a, b) __MMX(_mm_mul_epu32, a, b)
+#define _mm_cvtpd_pi32(a) _mm_movepi64_pi64(_mm_cvtpd_epi32(a))
+#define _mm_cvttpd_pi32(a) _mm_movepi64_pi64(_mm_cvttpd_epi32(a))
+#define _mm_cvtpi32_pd(a) _mm_cvtepi32_pd(_mm_movpi64_epi64(a))
+
 #endif

@@ -6,16 +6,14 @@
 #ifndef _XMMINTRIN_H_INCLUDED
 #define _XMMINTRIN_H_INCLUDED
 
+#include <mmintrin.h>
 #if __STDC_HOSTED__
 #include <mm_malloc.h>
 #endif
 
-#define __INTRINSIC static __inline__ __attribute__((__always_inline__))
-#define __INSTRUCTION(name) __asm__("psicc.x86." #name)
 /* The scalar at an address, whatever its alignment and whatever the type of the object there. */
 #define __ANY(type, address) ((struct __attribute__((__packed__, __may_alias__)) { type __v; } *)(address))->__v
 
-typedef int __m64 __attribute__((__vector_size__(8), __may_alias__));
 typedef float __m128 __attribute__((__vector_size__(16), __may_alias__));
 typedef float __m128_u __attribute__((__vector_size__(16), __may_alias__, __aligned__(1)));
 typedef float __v4sf __attribute__((__vector_size__(16)));
@@ -209,7 +207,50 @@ __INTRINSIC void _mm_setcsr(unsigned __csr) { __asm__ __volatile__("ldmxcsr %0" 
 #define _MM_SET_FLUSH_ZERO_MODE(bits) _mm_setcsr((_mm_getcsr() & ~_MM_FLUSH_ZERO_MASK) | (bits))
 
 /* As with gcc, programs count on this header to bring SSE2 and MMX along. */
+/* On 64-bit vectors. */
+#define _mm_stream_pi(p, a) ((void)(*(__m64 *)(p) = (a)))
+#define _mm_maskmove_si64(a, mask, p) _mm_maskmoveu_si128(_mm_movpi64_epi64(a), _mm_movpi64_epi64(mask), p)
+#define _mm_mulhi_pu16(a, b) __MMX(_mm_mulhi_epu16, a, b)
+#define _mm_avg_pu8(a, b) __MMX(_mm_avg_epu8, a, b)
+#define _mm_avg_pu16(a, b) __MMX(_mm_avg_epu16, a, b)
+#define _mm_min_pi16(a, b) __MMX(_mm_min_epi16, a, b)
+#define _mm_min_pu8(a, b) __MMX(_mm_min_epu8, a, b)
+#define _mm_max_pi16(a, b) __MMX(_mm_max_epi16, a, b)
+#define _mm_max_pu8(a, b) __MMX(_mm_max_epu8, a, b)
+#define _mm_sad_pu8(a, b) __MMX(_mm_sad_epu8, a, b)
+#define _mm_shuffle_pi16(a, n) __MMX_OUT(_mm_shufflelo_epi16(__MMX_IN(a), n), 0)
+#define _mm_extract_pi16(a, n) _mm_extract_epi16(_mm_movpi64_epi64(a), (n) & 3)
+#define _mm_insert_pi16(a, b, n) _mm_movepi64_pi64(_mm_insert_epi16(_mm_movpi64_epi64(a), b, (n) & 3))
+#define _mm_movemask_pi8(a) _mm_movemask_epi8(_mm_movpi64_epi64(a))
+#define _mm_cvtps_pi32(a) _mm_movepi64_pi64(_mm_cvtps_epi32(a))
+#define _mm_cvttps_pi32(a) _mm_movepi64_pi64(_mm_cvttps_epi32(a))
+#define _mm_cvtps_pi16(a) _mm_movepi64_pi64(_mm_packs_epi32(_mm_cvtps_epi32(a), _mm_setzero_si128()))
+#define _mm_cvtps_pi8(a) _mm_packs_pi16(_mm_cvtps_pi16(a), _mm_setzero_si64())
+#define _mm_cvtpi32x2_ps(a, b) _mm_cvtepi32_ps(_mm_setr_epi64(a, b))
+#define _mm_cvtpi32_ps(a, b) _mm_shuffle_ps(_mm_cvtepi32_ps(_mm_movpi64_epi64(b)), a, 0xe4)
+/* The four lowest words, each at the top of a doubleword. */
+#define __MMX_SPREAD(a) _mm_unpacklo_epi16(_mm_setzero_si128(), _mm_movpi64_epi64(a))
+#define _mm_cvtpi16_ps(a) _mm_cvtepi32_ps(_mm_srai_epi32(__MMX_SPREAD(a), 16))
+#define _mm_cvtpu16_ps(a) _mm_cvtepi32_ps(_mm_srli_epi32(__MMX_SPREAD(a), 16))
+#define _mm_cvtpi8_ps(a) _mm_cvtpi16_ps(_mm_srai_pi16(_mm_unpacklo_pi8(_mm_setzero_si64(), a), 8))
+#define _mm_cvtpu8_ps(a) _mm_cvtpi16_ps(_mm_unpacklo_pi8(a, _mm_setzero_si64()))
+#define _mm_cvt_ps2pi _mm_cvtps_pi32
+#define _mm_cvtt_ps2pi _mm_cvttps_pi32
+#define _mm_cvt_pi2ps _mm_cvtpi32_ps
+#define _m_pextrw _mm_extract_pi16
+#define _m_pinsrw _mm_insert_pi16
+#define _m_pmaxsw _mm_max_pi16
+#define _m_pmaxub _mm_max_pu8
+#define _m_pminsw _mm_min_pi16
+#define _m_pminub _mm_min_pu8
+#define _m_pmovmskb _mm_movemask_pi8
+#define _m_pmulhuw _mm_mulhi_pu16
+#define _m_pshufw _mm_shuffle_pi16
+#define _m_maskmovq _mm_maskmove_si64
+#define _m_pavgb _mm_avg_pu8
+#define _m_pavgw _mm_avg_pu16
+#define _m_psadbw _mm_sad_pu8
+
 #include <emmintrin.h>
-#include <mmintrin.h>
 
 #endif
