@@ -7,8 +7,13 @@
 
 pub mod attributes;
 pub mod builtins;
+pub mod flags;
 pub mod language_pragmas;
+mod manual;
 pub mod pragmas;
+pub mod warnings;
+
+pub use manual::{manual, sections};
 
 /// What psicc does about a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +32,8 @@ pub enum Status {
 /// Some names with one status.
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
-    /// Separated by white space. One that ends in `*` stands for all that begin so.
+    /// Separated by white space. One that ends in `*` stands for all that begin so, and `-f[no-]x`
+    /// for `-fx` and `-fno-x`.
     names: &'static str,
     pub status: Status,
 }
@@ -55,7 +61,14 @@ impl Row {
     }
 
     fn covers(&self, name: &str) -> bool {
-        self.names().any(|own| own.strip_suffix('*').map_or(own == name, |family| name.starts_with(family)))
+        let matches =
+            |own: &str, name: &str| own.strip_suffix('*').map_or(own == name, |it| name.starts_with(it));
+        self.names().any(|own| match own.get(2..).and_then(|rest| rest.strip_prefix("[no-]")) {
+            Some(own_rest) => name
+                .strip_prefix(&own[..2])
+                .is_some_and(|rest| matches(own_rest, rest.strip_prefix("no-").unwrap_or(rest))),
+            None => matches(own, name),
+        })
     }
 }
 

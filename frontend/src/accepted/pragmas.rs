@@ -2,13 +2,13 @@
 //!
 //! A pragma's name is its first word. After `GCC`, `STDC` or `clang` it is the first two, joined by a dot.
 
-use super::{Row, honoured, idle};
+use super::{Row, honoured};
 
 pub const ROWS: &[Row] = &[
     honoured("once push_macro pop_macro GCC.poison GCC.system_header", "preprocess/pragmas.c"),
     honoured("message GCC.warning GCC.error", "preprocess/errors.c"),
     honoured("GCC.diagnostic", "diagnostics/pragma.c"),
-    idle("GCC.dependency", "the ages of files are not compared"),
+    honoured("GCC.dependency", "driver/preprocessing.sh"),
 ];
 
 /// The name of the pragma that begins with `words`.

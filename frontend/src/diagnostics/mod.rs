@@ -16,11 +16,12 @@ pub(crate) use message::Scene;
 pub(crate) use policy::DiagnosticPragma;
 pub use render::Report;
 
+pub(crate) use crate::accepted::warnings::Warning;
+pub(crate) use crate::options::Level;
 pub use crate::options::{Appearance, WarningOptions};
-pub(crate) use crate::options::{Level, Warning};
 
 use crate::accepted::Status;
-use crate::options::WARNINGS;
+use crate::accepted::warnings::WARNINGS;
 use crate::source::{Pos, Span};
 
 /// How many messages a unit may have, shown or not.

@@ -1,6 +1,7 @@
 //! Which warnings show where: `#pragma GCC diagnostic` on top of the `-W` flags.
 
-use crate::options::{Level, WARNINGS, Warning, WarningOptions};
+use crate::accepted::warnings::{WARNINGS, Warning};
+use crate::options::{Level, WarningOptions};
 use crate::source::{Pos, SourceMap};
 
 pub(crate) enum DiagnosticPragma {

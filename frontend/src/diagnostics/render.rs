@@ -4,7 +4,8 @@ use super::message::{Label, Scene};
 use super::policy::Timeline;
 use super::text::TextWriter;
 use super::{Diagnostic, Diagnostics, Severity, Warning, json};
-use crate::options::{Appearance, Group, Level};
+use crate::accepted::warnings::Group;
+use crate::options::{Appearance, Level};
 use crate::source::{SourceMap, Span};
 
 /// After this many messages only the first error is still shown. The errors are all counted.
@@ -32,6 +33,9 @@ impl Diagnostics {
         let is_fatal = |index: usize| self.closed_at == Some(index + 1);
         candidates.sort_by_cached_key(|&(index, it)| {
             (is_fatal(index), sources.reading_order(sources.outside_macros(it.span.first)))
+        });
+        candidates.dedup_by(|(_, one), (_, other)| {
+            (one.span, &one.message, &one.named_place) == (other.span, &other.message, &other.named_place)
         });
         let mut writer = TextWriter::new(sources, appearance);
         let (mut shown_count, mut error_count) = (0, 0);

@@ -2,7 +2,6 @@
 
 mod appearance;
 mod float;
-mod warning;
 mod warning_flags;
 
 use std::path::PathBuf;
@@ -11,7 +10,6 @@ use psicc_middle::ir::{Attributes, Target, Visibility};
 
 pub use appearance::Appearance;
 pub use float::{Contraction, FloatOptions};
-pub(crate) use warning::{Group, WARNINGS, Warning};
 pub(crate) use warning_flags::Level;
 pub use warning_flags::WarningOptions;
 
@@ -49,6 +47,8 @@ pub enum MacroFlag {
 pub struct IncludePaths {
     /// `-iquote`: for `#include "..."` only.
     pub quote: Vec<PathBuf>,
+    /// `-I-`: `#include "..."` does not look beside the including file.
+    pub skips_includers_folder: bool,
     /// `-I`.
     pub user: Vec<PathBuf>,
     /// `-isystem`.
@@ -154,6 +154,8 @@ pub struct Options {
     pub float: FloatOptions,
     /// Any `-O` but `-O0`.
     pub optimize: bool,
+    /// `-fno-inline`.
+    pub never_inlines: bool,
     /// `-Os`.
     pub optimize_size: bool,
     /// `-g`.
@@ -225,6 +227,7 @@ impl Options {
             gnu_keywords: None,
             float: FloatOptions::default(),
             optimize: false,
+            never_inlines: false,
             optimize_size: false,
             debug_level: DebugLevel::None,
             debug_prefix_map: Vec::new(),

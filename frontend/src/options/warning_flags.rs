@@ -2,7 +2,7 @@
 //!
 //! As in gcc, a flag that names a warning beats one that names its group, whatever their order.
 
-use super::warning::{Group, WARNINGS, Warning};
+use crate::accepted::warnings::{Group, WARNINGS, Warning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Level {
@@ -23,6 +23,8 @@ struct Setting {
 #[derive(Clone, Debug)]
 pub struct WarningOptions {
     settings: Vec<Setting>,
+    /// The same for the names that psicc has no check for.
+    absent: Vec<(String, Setting)>,
     /// `-w`.
     pub silent: bool,
     /// `-pedantic-errors`.
@@ -35,6 +37,7 @@ impl Default for WarningOptions {
     fn default() -> WarningOptions {
         WarningOptions {
             settings: vec![Setting::default(); WARNINGS.len()],
+            absent: Vec::new(),
             silent: false,
             pedantic_errors: false,
             all_are_errors: false,
@@ -52,7 +55,10 @@ impl WarningOptions {
             "error" => self.all_are_errors = is_on,
             "system-headers" => self.in_system_headers = is_on,
             name => {
-                let (is_on, name) = name.strip_suffix("=0").map_or((is_on, name), |name| (false, name));
+                let (is_on, name) = match name.strip_suffix("=0") {
+                    Some(name) if !matches!(name, "frame-larger-than" | "stack-usage") => (false, name),
+                    _ => (is_on, name),
+                };
                 let name = if name == "format=1" { "format" } else { name };
                 for warning in Warning::named(name) {
                     let setting = &mut self.settings[warning as usize];
@@ -60,16 +66,46 @@ impl WarningOptions {
                         setting.is_error = Some(is_on);
                     }
                     if is_on || as_error.is_none() {
-                        let is_own_name =
-                            name.starts_with(warning.name()) || !matches!(name, "all" | "extra") && !is_on;
+                        let is_own_name = name.split('=').next() == Some(warning.name())
+                            || !matches!(name, "all" | "extra") && !is_on;
                         *(if is_own_name { &mut setting.by_name } else { &mut setting.by_group }) =
                             Some(is_on);
                     }
                 }
-                return Warning::named(name).next().is_some();
+                if Warning::named(name).next().is_none() {
+                    self.note_absent(name, is_on, as_error.is_some());
+                    return false;
+                }
             }
         }
         true
+    }
+
+    fn note_absent(&mut self, name: &str, is_on: bool, as_error: bool) {
+        let name = name.split('=').next().unwrap_or(name);
+        let known = self.absent.iter().position(|entry| entry.0 == name);
+        let index = known.unwrap_or(self.absent.len());
+        self.absent.extend(known.is_none().then(|| (name.to_owned(), Setting::default())));
+        let setting = &mut self.absent[index].1;
+        setting.is_error = if as_error { Some(is_on) } else { setting.is_error };
+        setting.by_name = if is_on || !as_error { Some(is_on) } else { setting.by_name };
+    }
+
+    /// Whether the flags would make an error of the warning `name`, which psicc does not have.
+    pub fn would_be_error(&self, name: &str) -> bool {
+        let name = name.split('=').next().unwrap_or(name);
+        self.absent.iter().any(|(own, Setting { by_name, is_error, .. })| {
+            own == name && *by_name == Some(true) && is_error.unwrap_or(self.all_are_errors)
+        })
+    }
+
+    /// What to call the message that a flag has no effect, if it is to be shown: a warning or an error.
+    pub fn label_of_idle_flag(&self) -> Option<&'static str> {
+        match self.level(Warning::NoEffect) {
+            Level::Ignored => None,
+            Level::Warning => Some("warning"),
+            Level::Error => Some("error"),
+        }
     }
 
     pub(crate) fn level(&self, warning: Warning) -> Level {

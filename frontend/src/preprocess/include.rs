@@ -14,7 +14,7 @@ use super::search::{HeaderId, HeaderName};
 use super::{Event, Move, Preprocessor, Source, predefined};
 use crate::diagnostics::{Warning, describe_io_error};
 use crate::lex::{Lexer, Token, TokenFlags, TokenKind};
-use crate::options::{InputKind, Options, Standard};
+use crate::options::{IncludePaths, InputKind, Options, Standard};
 use crate::source::{Pos, SourceText};
 
 /// How many times a unit may open a file. One that includes itself twice stays shallow, and never ends.
@@ -48,6 +48,13 @@ impl Preprocessor<'_> {
         self.open_file(source.path, Arc::new(text), None, Pos::NONE);
         if !is_raw {
             return;
+        }
+        if self.diagnostics.is_enabled(Warning::MissingIncludeDirs) {
+            let IncludePaths { quote, user, system, .. } = &self.options.include_paths;
+            for folder in [quote, user, system].into_iter().flatten().filter(|folder| !folder.is_dir()) {
+                let message = format!("there is no folder of headers '{}'", folder.display());
+                self.diagnostics.warn(Warning::MissingIncludeDirs, Pos::NONE, message);
+            }
         }
         let Options { macro_files, forced_includes, .. } = self.options;
         self.prelude.extend(macro_files.iter().chain(forced_includes).rev().map(String::as_str));

@@ -133,6 +133,7 @@ impl Contents {
 pub(super) struct Headers<'a> {
     folders: Vec<Folder<'a>>,
     first_angled: usize,
+    skips_includers_folder: bool,
     trigraphs: bool,
     headers: PrimaryMap<HeaderId, Header>,
     /// What a search from a folder came to, or with no folder, what is at exactly that path.
@@ -181,6 +182,7 @@ impl<'a> Headers<'a> {
             first_angled,
             contents: vec![Contents::Unlisted(0); folders.len()],
             folders,
+            skips_includers_folder: paths.skips_includers_folder,
             trigraphs: options.trigraphs,
             headers: PrimaryMap::new(),
             answers: FxHashMap::default(),
@@ -200,6 +202,10 @@ impl<'a> Headers<'a> {
         }
         if name.is_angled {
             return self.search(self.first_angled, &name.path);
+        }
+        // `-include` has no includer, and always looks in the working directory.
+        if self.skips_includers_folder && includer != "" {
+            return self.search(0, &name.path);
         }
         let sibling = includer.parent().unwrap_or(Path::new("")).join(&name.path);
         self.at_path(sibling, in_system_header).or_else(|| self.search(0, &name.path))

@@ -206,7 +206,6 @@ __INTRINSIC void _mm_setcsr(unsigned __csr) { __asm__ __volatile__("ldmxcsr %0" 
 #define _MM_GET_FLUSH_ZERO_MODE() (_mm_getcsr() & _MM_FLUSH_ZERO_MASK)
 #define _MM_SET_FLUSH_ZERO_MODE(bits) _mm_setcsr((_mm_getcsr() & ~_MM_FLUSH_ZERO_MASK) | (bits))
 
-/* As with gcc, programs count on this header to bring SSE2 and MMX along. */
 /* On 64-bit vectors. */
 #define _mm_stream_pi(p, a) ((void)(*(__m64 *)(p) = (a)))
 #define _mm_maskmove_si64(a, mask, p) _mm_maskmoveu_si128(_mm_movpi64_epi64(a), _mm_movpi64_epi64(mask), p)
@@ -251,6 +250,7 @@ __INTRINSIC void _mm_setcsr(unsigned __csr) { __asm__ __volatile__("ldmxcsr %0" 
 #define _m_pavgw _mm_avg_pu16
 #define _m_psadbw _mm_sad_pu8
 
+/* As with gcc, programs count on this header to bring SSE2 along. */
 #include <emmintrin.h>
 
 #endif

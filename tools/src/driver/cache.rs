@@ -6,14 +6,13 @@ use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
-use psicc_middle::ir::Target;
-
-use super::{Failure, Outcome, files, toolchain};
+use super::target::{Headers, Platform};
+use super::{Failure, Outcome, files};
 
 /// The folders of this many builds of psicc stay in the cache.
 const MOST_BUILDS: usize = 16;
 
-/// The last part of the path that [`headers`] gives.
+/// The last part of the path that [`compiler_headers`] gives.
 pub(super) const HEADER_FOLDER: &str = "psicc-include";
 
 /// This build's folder, if there is a cache that can be written.
@@ -40,15 +39,22 @@ fn forget_old_builds(builds: &Path) {
 }
 
 /// A folder with psicc's own headers, for builds that say `-nostdinc` and then ask for those back.
-pub(super) fn headers(target: Target) -> Outcome<PathBuf> {
+pub(super) fn compiler_headers(platform: &Platform) -> Outcome<PathBuf> {
+    unpack(platform, HEADER_FOLDER, &[psicc_runtime::FREESTANDING_HEADERS, platform.compiler_headers])
+}
+
+/// A folder with the headers of the C library that psicc brings for `platform`.
+pub(super) fn library_headers(platform: &Platform) -> Outcome<PathBuf> {
+    unpack(platform, "library-include", &[platform.library_headers])
+}
+
+fn unpack(platform: &Platform, name: &str, tables: &[Headers]) -> Outcome<PathBuf> {
     let cache = folder().ok_or("there is no cache folder for psicc's headers: set XDG_CACHE_HOME")?;
-    let folder = cache.join(toolchain::triple(target)).join(HEADER_FOLDER);
-    let [freestanding, specific] = toolchain::embedded_headers(target);
-    // The ST231's are its C library's, which `-nostdinc` is there to leave out.
-    let specific = if target == Target::St231 { &[] } else { specific };
-    for (name, text) in freestanding.iter().chain(specific) {
+    let folder = cache.join(platform.triple).join(name);
+    for (name, text) in tables.concat() {
         let path = folder.join(name);
-        if !path.exists() {
+        // A power cut may have left it short.
+        if !path.metadata().is_ok_and(|file| file.len() == text.len() as u64) {
             let parent = path.parent().unwrap_or(&folder);
             fs::create_dir_all(parent).map_err(|error| Failure::io("create", parent, &error))?;
             files::write_output(&path, text.as_bytes())?;

@@ -10,11 +10,15 @@ use psicc_middle::stats::Stats;
 use super::dependencies::DependencyOptions;
 use super::link::LinkOptions;
 use super::queries::Query;
-use super::toolchain::Toolchain;
+use super::target::Platform;
+use super::toolchain::{Toolchain, environment_paths};
 use super::{Failure, Outcome};
 
 /// The name that stands for the standard input or output.
 pub(super) const STANDARD_STREAM: &str = "-";
+
+/// The assembler's flags that ask for what psicc's own objects are like anyway.
+const USUAL_ASSEMBLER_FLAGS: &[&str] = &["--noexecstack", "--64", "--fatal-warnings", "--no-warn", "-W"];
 
 /// Where to stop. Of several such flags the earliest stage wins, as in gcc.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,7 +90,7 @@ impl Default for Settings {
         Settings {
             frontend: psicc_frontend::options::Options::new(Default::default()),
             middle: Default::default(),
-            backend: psicc_backend::Options::for_level(0),
+            backend: psicc_backend::Options::new(Default::default()),
             remarks: Vec::new(),
             missed_remarks: Vec::new(),
             threads: None,
@@ -105,6 +109,8 @@ pub(super) struct Command {
     pub(super) assembler_flags: Vec<OsString>,
     pub(super) link: LinkOptions,
     pub(super) toolchain: Toolchain,
+    /// What to say about the flags that have no effect.
+    pub(super) idle_flags: Vec<String>,
     pub(super) queries: Vec<Query>,
     /// `--run`, with the arguments after `--`.
     pub(super) run_arguments: Option<Vec<OsString>>,
@@ -123,6 +129,31 @@ impl Command {
             Operand::File(input) => Some(input),
             Operand::Linker(_) => None,
         })
+    }
+
+    pub(super) fn platform(&self) -> &'static Platform {
+        Platform::of(self.settings.frontend.target)
+    }
+
+    /// The folders of libraries and start-up files that exist, in order of search. Those of `-L` come before.
+    pub(super) fn library_folders(&self) -> Outcome<Vec<PathBuf>> {
+        let chosen = self.toolchain.prefixes.iter().cloned().chain(environment_paths("LIBRARY_PATH"));
+        let system = (self.platform().library_folders)(&self.toolchain)?;
+        Ok(chosen.chain(system).filter(|folder| folder.is_dir()).collect())
+    }
+
+    pub(super) fn linker(&self) -> PathBuf {
+        match &self.link.linker {
+            Some(path) if path.contains('/') => path.into(),
+            Some(name) => self.toolchain.program(&format!("ld.{name}")),
+            None => self.toolchain.program("ld"),
+        }
+    }
+
+    /// Whether `-Wa,` asks for something that only a run of the assembler gives, such as a listing.
+    pub(super) fn needs_assembler(&self) -> bool {
+        let changes_nothing = |flag: &OsString| USUAL_ASSEMBLER_FLAGS.iter().any(|usual| flag == usual);
+        !self.assembler_flags.iter().all(changes_nothing)
     }
 
     /// Where figures go, if any are wanted.

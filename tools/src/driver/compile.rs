@@ -1,6 +1,5 @@
 //! One input through the compiler: front end, optimiser, back end and, where needed, `as`.
 
-use std::ffi::OsString;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -9,15 +8,14 @@ use psicc_backend::Artifact;
 use psicc_frontend::options::{InputKind, Options};
 use psicc_frontend::preprocess::{Listing, Source};
 use psicc_frontend::{Goal, Product, Translation};
-use psicc_middle::diagnostics::{Diagnostic, Kind};
-use psicc_middle::ir::{Module, Target};
+use psicc_middle::ir::Module;
 use psicc_middle::stats::in_phase;
 use psicc_middle::{pipeline, text, verify};
 
 use super::command::{Command, Language, STANDARD_STREAM, Stage};
-use super::files::{self, Temporary};
+use super::files;
 use super::messages::Messages;
-use super::{Failure, Outcome, crash, dependencies, subprocess, tell, threads};
+use super::{Failure, Outcome, crash, dependencies, tell, threads};
 
 /// Headers are read too fast to be worth precompiling, but build systems expect the file.
 const PRECOMPILED_HEADER: &str = "psicc precompiled header, version 1: the header itself is read instead\n";
@@ -45,7 +43,7 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
     let mut options = command.settings.frontend.clone();
     match language {
         Language::AssemblyWithDirectives => options.input = InputKind::Assembly,
-        Language::Preprocessed => options.input = InputKind::Preprocessed,
+        Language::Preprocessed => (options.input, options.is_traditional) = (InputKind::Preprocessed, false),
         _ => {}
     }
     let piped_text = (!is_file).then(|| bytes.clone());
@@ -55,12 +53,12 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
 
 impl Job<'_> {
     fn run(&self, bytes: Vec<u8>) -> Outcome<Option<Vec<u8>>> {
-        let Job { command, path, language, .. } = *self;
+        let Job { command, language, .. } = *self;
         let stage = command.stage;
         let source = self.source(bytes);
         let module = match language {
             Language::Assembly if stage < Stage::Object => return Ok(None),
-            Language::Assembly => return assemble(command, path, &source.bytes, true).map(Some),
+            Language::Assembly => return self.assemble(&source.bytes, true).map(Some),
             Language::Ir if stage == Stage::Preprocess => return Ok(None),
             Language::Ir => read_ir(&source)?,
             Language::AssemblyWithDirectives => {
@@ -69,15 +67,18 @@ impl Job<'_> {
                         if command.saves_temporaries {
                             self.write_side_file("s", &text)?;
                         }
-                        assemble(command, path, &text, true).map(Some)
+                        self.assemble(&text, true).map(Some)
                     }
                     Product::Listing(text) if stage != Stage::Check => Ok(Some(text)),
                     _ => Ok(None),
                 };
             }
             Language::C | Language::Header | Language::Preprocessed => {
-                if command.saves_temporaries && language != Language::Preprocessed {
+                if command.saves_temporaries && self.options.input == InputKind::C {
                     self.save_listing(&source)?;
+                }
+                if self.options.is_traditional && stage != Stage::Preprocess {
+                    return self.preprocess_first(source);
                 }
                 let goal = match stage {
                     Stage::Preprocess => Goal::Listing(command.listing),
@@ -94,8 +95,23 @@ impl Job<'_> {
         (stage != Stage::Check).then(|| self.compile_and_view(module)).transpose()
     }
 
+    /// Traditional mode makes text and not tokens, so that text is compiled as a second job.
+    fn preprocess_first(&self, source: Source) -> Outcome<Option<Vec<u8>>> {
+        let Product::Listing(text) = self.translate(source, Goal::Listing(Listing::default()))? else {
+            return Ok(None);
+        };
+        let options =
+            Options { input: InputKind::Preprocessed, is_traditional: false, ..self.options.clone() };
+        let messages = Messages::new(&self.command.settings);
+        Job { options, piped_text: Some(text.clone()), messages, ..*self }.run(text)
+    }
+
     fn source(&self, bytes: Vec<u8>) -> Source {
         Source { path: if self.path == STANDARD_STREAM { "<stdin>".into() } else { self.path.into() }, bytes }
+    }
+
+    fn assemble(&self, text: &[u8], is_source: bool) -> Outcome<Vec<u8>> {
+        (self.command.platform().assemble)(self.command, self.path, text, is_source)
     }
 
     fn write_side_file(&self, extension: &str, bytes: &[u8]) -> Outcome {
@@ -169,9 +185,10 @@ impl Job<'_> {
         {
             self.write_side_file("s", text.as_bytes())?;
         }
-        match self.generate(module, goal)? {
+        let is_for_assembler = goal == psicc_backend::Goal::Object && command.needs_assembler();
+        match self.generate(module, if is_for_assembler { psicc_backend::Goal::Assembly } else { goal })? {
             Artifact::Assembly(text) if goal == psicc_backend::Goal::Object => {
-                assemble(command, path, text.as_bytes(), false)
+                self.assemble(text.as_bytes(), false)
             }
             Artifact::Assembly(text) | Artifact::Mir(text) => Ok(text.into_bytes()),
             Artifact::Object(bytes) => Ok(bytes),
@@ -181,22 +198,16 @@ impl Job<'_> {
     fn generate(&self, module: Module, goal: psicc_backend::Goal) -> Outcome<Artifact> {
         let options = &self.command.settings.backend;
         let result =
-            in_phase(self.command.stats(), "generate", || psicc_backend::compile(module, options, goal));
-        let sink = &options.inspection.diagnostics;
-        match &result {
-            Err(error) if error.is_internal => {
-                crash::internal_error(&format!("{}: {error}", self.path.display()))
-            }
-            Err(error) if !sink.has_errors() => sink.report(Diagnostic {
-                location: None,
-                function: Some(error.function.clone()),
-                kind: Kind::Error,
-                message: error.to_string(),
-            }),
-            _ => {}
+            in_phase(self.command.stats(), "generate", || psicc_backend::generate(module, options, goal));
+        if let Some(error) = result.as_ref().err().filter(|error| error.is_internal) {
+            crash::internal_error(&format!("{}: {error}", self.path.display()));
         }
         self.show_late_messages()?;
-        result.map_err(|_| Failure::Reported)
+        let output = result.map_err(|error| format!("{}: {error}", self.path.display()))?;
+        if options.stack_usage {
+            self.write_side_file("su", output.stack_usage.as_bytes())?;
+        }
+        Ok(output.artifact)
     }
 
     fn show_late_messages(&self) -> Outcome {
@@ -242,33 +253,4 @@ fn read_ir(source: &Source) -> Outcome<Module> {
     })?;
     verify::verify_module(&module).map_err(|complaint| format!("{path}: {complaint}"))?;
     Ok(module)
-}
-
-/// The object that the system's assembler makes of `text`, which came from the file at `path`. If it
-/// `is_source`, a debugger is to show its own lines.
-fn assemble(command: &Command, path: &Path, text: &[u8], is_source: bool) -> Outcome<Vec<u8>> {
-    let options = &command.settings.frontend;
-    if options.target == Target::St231 {
-        return super::st231::assemble(command, path, text, is_source);
-    }
-    let object = Temporary::holding(path, "o", &[])?;
-    let mut arguments: Vec<OsString> = vec!["--64".into(), "-o".into(), object.path().into()];
-    for folder in &options.include_paths.user {
-        arguments.extend(["-I".into(), folder.into()]);
-    }
-    if is_source && command.settings.backend.debug_info {
-        arguments.push(format!("--gdwarf-{}", command.settings.backend.dwarf_version).into());
-        for (old, new) in &options.debug_prefix_map {
-            arguments.extend(["--debug-prefix-map".into(), format!("{old}={new}").into()]);
-        }
-    }
-    arguments.extend(command.assembler_flags.iter().cloned());
-    // The marker makes `as` name the user's file, not its standard input.
-    let marker = format!("# 1 \"{}\"\n", path.to_string_lossy().replace(['"', '\\', '\n'], "_"));
-    let input = [marker.as_bytes(), text, b"\n"].concat();
-    let assembler = command.toolchain.program("as");
-    in_phase(command.stats(), "assemble", || {
-        subprocess::run(command, "assembler", &assembler, &arguments, Some(&input))
-    })?;
-    read(object.path())
 }

@@ -25,7 +25,11 @@ impl<'a> Messages<'a> {
     pub(super) fn show(&self, report: &Report) -> Outcome {
         if self.settings.frontend.appearance.is_json {
             let mut objects = self.objects.lock().unwrap_or_else(PoisonError::into_inner);
-            objects.extend(report.text.lines().map(str::to_owned));
+            // The tree of `-H` stays text.
+            let (json, other): (Vec<_>, Vec<_>) =
+                report.text.split_inclusive('\n').partition(|it| it.starts_with('{'));
+            objects.extend(json.into_iter().map(|line| line.trim_end().to_owned()));
+            tell(&other.concat());
         } else {
             tell(&report.text);
         }

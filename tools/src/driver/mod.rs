@@ -1,7 +1,7 @@
 //! The `psicc` program: gcc's command line, carried out.
 //!
 //! `flags` turns the arguments into a [`Command`]. Each input is then taken as far as the command
-//! says (`compile`), and the objects go to the linker (`link`). Everything that reaches the disk
+//! says (`compile`), and the objects go to the linker of their `target`. Everything that reaches the disk
 //! goes through `files`, which sees to it that a failure or a signal leaves nothing half made.
 
 mod cache;
@@ -14,8 +14,10 @@ mod flags;
 mod link;
 mod messages;
 mod queries;
+mod specs;
 mod st231;
 mod subprocess;
+mod target;
 mod threads;
 mod time_report;
 mod toolchain;
@@ -27,7 +29,6 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use psicc_frontend::diagnostics::describe_io_error;
-use psicc_middle::ir::Target;
 use psicc_middle::stats::in_phase;
 
 use crate::process;
@@ -99,6 +100,7 @@ fn carry_out(command: &Command) -> Outcome<u8> {
         return Ok(0);
     }
     command.check_files()?;
+    report_idle_flags(command)?;
     let is_scratch = command.run_arguments.is_some() && command.output.is_none();
     let scratch = is_scratch.then(|| Temporary::holding("program".as_ref(), "out", &[])).transpose()?;
     let program =
@@ -108,9 +110,20 @@ fn carry_out(command: &Command) -> Outcome<u8> {
     let built = build_all(command, program);
     report_figures(command, start.elapsed())?;
     match (built?, &command.run_arguments) {
-        (true, Some(arguments)) if !command.is_dry_run => run(command, program, arguments),
+        (true, Some(arguments)) if !command.is_dry_run => {
+            (command.platform().run)(&Path::new(".").join(program), arguments)
+        }
         _ => Ok(0),
     }
+}
+
+fn report_idle_flags(command: &Command) -> Outcome {
+    let Some(label) = command.settings.frontend.warnings.label_of_idle_flag() else { return Ok(()) };
+    command
+        .idle_flags
+        .iter()
+        .for_each(|message| tell(&format!("psicc: {label}: {message} [-Wineffective]\n")));
+    if label == "error" && !command.idle_flags.is_empty() { Err(Failure::Reported) } else { Ok(()) }
 }
 
 /// `-ftime-report` and `-fstats=`, for all inputs together.
@@ -149,7 +162,7 @@ fn build_all(command: &Command, program: &Path) -> Outcome<bool> {
     let links = command.stage == Stage::Link && !linker_operands.is_empty();
     if links {
         process::set_subject("psicc", Some(program));
-        in_phase(command.stats(), "link", || link::link(command, &linker_operands, program))?;
+        in_phase(command.stats(), "link", || (command.platform().link)(command, &linker_operands, program))?;
     }
     Ok(links)
 }
@@ -177,14 +190,4 @@ fn build(command: &Command, input: &Input, temporaries: &mut Vec<Temporary>) -> 
             Ok(Some(object.path().into()))
         }
     }
-}
-
-/// `--run`. Gives the program's exit status.
-fn run(command: &Command, program: &Path, arguments: &[OsString]) -> Outcome<u8> {
-    let program = Path::new(".").join(program);
-    if command.settings.frontend.target == Target::St231 {
-        let simulator = ["psi-sim".into(), program.into_os_string()];
-        return Ok(crate::sim::main(simulator.into_iter().chain(arguments.iter().cloned())));
-    }
-    subprocess::run_program(&program, arguments)
 }

@@ -1,15 +1,17 @@
 //! The questions that build systems put to a compiler before they trust it with a file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use psicc_frontend::preprocess::GNUC_VERSION;
 
 use super::command::{Command, STANDARD_STREAM};
-use super::toolchain::{MULTIARCH, find_in, triple};
-use super::{Outcome, cache, files, link, tell};
+use super::toolchain::find_in;
+use super::{Failure, Outcome, cache, files, tell};
 
 pub(super) enum Query {
     Help,
+    /// The page of the manual that lists all that psicc accepts.
+    Accepted,
     Version,
     Machine,
     /// The version of gcc that psicc stands in for, in so many parts.
@@ -18,6 +20,8 @@ pub(super) enum Query {
     File(String),
     Program(String),
     Sysroot,
+    /// Not a question, but it too is all that a command does: fill this folder with psicc's other names.
+    InstallLinks(PathBuf),
     /// One whose answer is always this.
     Fixed(&'static str),
 }
@@ -26,6 +30,7 @@ impl Query {
     pub(super) fn from_flag(flag: &str) -> Option<Query> {
         let flag = flag.strip_prefix('-').filter(|rest| rest.starts_with("-print")).unwrap_or(flag);
         Some(match flag.split_once('=').unwrap_or((flag, "")) {
+            ("--help", "accepted") => Query::Accepted,
             ("--help", _) => Query::Help,
             ("--version", "") => Query::Version,
             ("-dumpmachine", "") => Query::Machine,
@@ -36,7 +41,8 @@ impl Query {
             ("-print-libgcc-file-name", "") => Query::File("libgcc.a".to_owned()),
             ("-print-prog-name", name) => Query::Program(name.to_owned()),
             ("-print-sysroot", "") => Query::Sysroot,
-            ("-print-multiarch", "") => Query::Fixed(MULTIARCH),
+            ("-print-multiarch", "") => Query::Machine,
+            ("--install-links", folder) if !folder.is_empty() => Query::InstallLinks(folder.into()),
             ("-print-multi-directory", "") => Query::Fixed("."),
             ("-print-multi-os-directory", "") => Query::Fixed("../lib"),
             ("-print-multi-lib", "") => Query::Fixed(".;"),
@@ -45,12 +51,14 @@ impl Query {
     }
 
     fn answer(&self, command: &Command) -> Outcome<String> {
-        let (toolchain, target) = (&command.toolchain, command.settings.frontend.target);
+        let (toolchain, platform) = (&command.toolchain, command.platform());
         let shown = |path: PathBuf| path.display().to_string();
         Ok(match self {
             Query::Help => include_str!("help.txt").to_owned(),
+            Query::Accepted => psicc_frontend::accepted::manual(),
+            Query::InstallLinks(folder) => install_links(folder).map(|()| String::new())?,
             Query::Version => version(),
-            Query::Machine => triple(target).to_owned(),
+            Query::Machine => platform.triple.to_owned(),
             Query::GnuVersion(parts) => gnu_version(*parts),
             Query::SearchFolders => {
                 let list =
@@ -58,15 +66,15 @@ impl Query {
                 let program = std::env::current_exe().unwrap_or_default();
                 let install = program.parent().unwrap_or(&program).display();
                 let (programs, libraries) =
-                    (list(toolchain.prefixes.clone()), list(toolchain.library_folders()));
+                    (list(toolchain.prefixes.clone()), list(command.library_folders()?));
                 format!("install: {install}/\nprograms: ={programs}\nlibraries: ={libraries}")
             }
             // The folder of that name beside libgcc holds gcc's headers, which are not for psicc.
-            Query::File(name) if name == "include" => shown(cache::headers(target)?),
+            Query::File(name) if name == "include" => shown(cache::compiler_headers(platform)?),
             Query::File(name) => {
-                find_in(&toolchain.library_folders(), name).map_or_else(|| name.clone(), shown)
+                find_in(&command.library_folders()?, name).map_or_else(|| name.clone(), shown)
             }
-            Query::Program(name) if name == "ld" => shown(link::linker(command)),
+            Query::Program(name) if name == "ld" => shown(command.linker()),
             Query::Program(name) => shown(toolchain.program(name)),
             Query::Sysroot => toolchain.sysroot.clone().map(shown).unwrap_or_default(),
             Query::Fixed(answer) => (*answer).to_owned(),
@@ -84,10 +92,10 @@ pub(super) fn answer(command: &Command) -> Outcome<bool> {
     if !command.is_verbose && !command.is_dry_run {
         return Ok(false);
     }
+    // musl's and FFmpeg's scripts choose their flags by the last line.
+    let (own, gnu, triple) = (env!("CARGO_PKG_VERSION"), gnu_version(3), command.platform().triple);
     tell(&format!(
-        "psicc version {}\nTarget: {}\nThread model: posix\n",
-        env!("CARGO_PKG_VERSION"),
-        triple(command.settings.frontend.target)
+        "psicc version {own}\nTarget: {triple}\nThread model: posix\ngcc version {gnu} (psicc {own})\n"
     ));
     if command.inputs().any(|input| input.language.is_some()) {
         // CMake and Meson learn the implicit include folders from these very words.
@@ -107,6 +115,19 @@ pub(super) fn answer(command: &Command) -> Outcome<bool> {
         ));
     }
     Ok(command.operands.is_empty())
+}
+
+/// Makes `cc` and `gcc` in `folder` lead to this program. Only a link to another psicc is replaced.
+fn install_links(folder: &Path) -> Outcome {
+    let program = std::env::current_exe().map_err(|error| Failure::io("find", "psicc".as_ref(), &error))?;
+    std::fs::create_dir_all(folder).map_err(|error| Failure::io("create", folder, &error))?;
+    for link in ["cc", "gcc"].map(|name| folder.join(name)) {
+        if link.read_link().is_ok_and(|old| old.file_name() == program.file_name()) {
+            _ = std::fs::remove_file(&link);
+        }
+        std::os::unix::fs::symlink(&program, &link).map_err(|error| Failure::io("create", &link, &error))?;
+    }
+    Ok(())
 }
 
 /// Meson takes a compiler to have gcc's flags only if this text names the foundation.

@@ -8,7 +8,7 @@ use std::process::Stdio;
 
 use super::command::Command;
 use super::{Failure, Outcome, tell};
-use crate::process::{self, Duty, Pledge, uninterrupted};
+use crate::process::{self, RunningChild, uninterrupted};
 
 /// Runs `program`, whose `role` names it in messages, with `input` as its standard input.
 pub(super) fn run(
@@ -28,14 +28,14 @@ pub(super) fn run(
     let stdin = if input.is_some() { Stdio::piped() } else { Stdio::inherit() };
     let spawned = uninterrupted(|| {
         let child = std::process::Command::new(program).args(arguments).stdin(stdin).spawn()?;
-        Ok((Pledge::new(Duty::Stop(child.id())), child))
+        Ok((RunningChild::new(child.id()), child))
     });
-    let finished = spawned.and_then(|(stop, mut child)| {
+    let finished = spawned.and_then(|(_running, mut child)| {
         if let (Some(mut pipe), Some(input)) = (child.stdin.take(), input) {
             // A program that stops reading says why by its status.
             _ = pipe.write_all(input);
         }
-        child.wait().inspect(|_| stop.withdraw())
+        child.wait()
     });
     let status = finished.map_err(|error| Failure::io(&format!("run the {role}"), program, &error))?;
     match (status.code(), status.signal()) {

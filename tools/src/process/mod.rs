@@ -11,7 +11,7 @@ mod signals;
 use std::sync::Mutex;
 
 pub use memory::OrExit;
-pub(crate) use pledge::{Duty, Pledge, uninterrupted};
+pub(crate) use pledge::{Duty, Pledge, RunningChild, uninterrupted};
 pub(crate) use signals::{die_with_parent, forward_signals_to, handle_signals, note_stack, use_one_arena};
 
 pub(crate) const ERROR_STATUS: i32 = 1;

@@ -98,6 +98,21 @@ impl Drop for Pledge {
     }
 }
 
+/// A child that is stopped if the process ends. Drop this once the child has been waited for.
+pub(crate) struct RunningChild(Option<Pledge>);
+
+impl RunningChild {
+    pub(crate) fn new(id: u32) -> RunningChild {
+        RunningChild(Some(Pledge::new(Duty::Stop(id))))
+    }
+}
+
+impl Drop for RunningChild {
+    fn drop(&mut self) {
+        self.0.take().into_iter().for_each(Pledge::withdraw);
+    }
+}
+
 /// Keeps every open pledge. Children stop first, since they may still be writing the files.
 pub(super) fn keep_all() {
     let entries = || std::iter::successors(FIRST.get(), |entry| entry.next.get());

@@ -12,10 +12,11 @@ pub(super) fn apply_flag(options: &mut Options, flag: &str) -> Result<bool, Stri
     match flag {
         "-w" => options.warnings.silent = true,
         "-W" => return Ok(options.warnings.apply("extra")),
-        "-pedantic" | "--pedantic" => return Ok(options.warnings.apply("pedantic")),
-        "-pedantic-errors" | "--pedantic-errors" => options.warnings.pedantic_errors = true,
+        "-pedantic" => return Ok(options.warnings.apply("pedantic")),
+        "-pedantic-errors" => options.warnings.pedantic_errors = true,
         "-Wfatal-errors" => options.appearance.max_errors = 1,
-        "-ansi" => (options.standard, options.gnu) = (Standard::C89, false),
+        "-ansi" => return apply_value(options, "-std", "c89"),
+        "-Wno-fatal-errors" => options.appearance.max_errors = 0,
         "-fdiagnostics-plain-output" => {
             let appearance = &mut options.appearance;
             (appearance.colour, appearance.omits_source, appearance.omits_line_numbers) = (false, true, true);
@@ -57,7 +58,7 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "unsigned-bitfields" => options.signed_bitfields = !is_on,
         "strict-flex-arrays" => options.strict_flex_arrays = if is_on { 3 } else { 0 },
         "exceptions" => options.exceptions = is_on,
-        "toplevel-reorder" => options.toplevel_reorder = is_on,
+        "toplevel-reorder" | "unit-at-a-time" => options.toplevel_reorder = is_on,
         "keep-inline-functions" => options.keep_inline_functions = is_on,
         "keep-static-functions" => options.keep_static_functions = is_on,
         "delete-null-pointer-checks" => options.delete_null_pointer_checks = is_on,
@@ -81,7 +82,8 @@ fn apply_value(options: &mut Options, name: &str, value: &str) -> Result<bool, S
     match name {
         "-std" => {
             (options.standard, options.gnu) =
-                (standard_named(value).ok_or_else(invalid)?, value.starts_with("gnu"))
+                (standard_named(value).ok_or_else(invalid)?, value.starts_with("gnu"));
+            options.is_amended = value == "iso9899:199409";
         }
         "-fvisibility" => {
             options.visibility = match value {
@@ -121,6 +123,7 @@ fn apply_value(options: &mut Options, name: &str, value: &str) -> Result<bool, S
                 _ => return Err(invalid()),
             }
         }
+        "-fmax-include-depth" => options.max_include_depth = number(name, value)?,
         "-fmax-errors" | "-ferror-limit" => options.appearance.max_errors = number(name, value)?,
         // As in gcc, a width that makes no sense is ignored.
         "-ftabstop" => options.appearance.tab_width = value.parse().ok().filter(|it| (1..=100).contains(it)),
@@ -144,7 +147,7 @@ fn standard_named(name: &str) -> Option<Standard> {
     let edition = ["gnu", "c", "iso9899:"].iter().find_map(|family| name.strip_prefix(family))?;
     match edition {
         "89" | "90" | "1990" | "199409" => Some(Standard::C89),
-        "99" | "9x" | "1999" => Some(Standard::C99),
+        "99" | "9x" | "1999" | "199x" => Some(Standard::C99),
         "11" | "1x" | "2011" => Some(Standard::C11),
         "17" | "18" | "2017" | "2018" => Some(Standard::C17),
         "23" | "2x" | "2024" => Some(Standard::C23),

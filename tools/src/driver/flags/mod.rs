@@ -1,11 +1,13 @@
 //! gcc's command line.
 //!
-//! Flags are read in one pass, in order. Those whose meaning depends on the target and on the
-//! optimisation level, which may come later on the line, are put aside for `settings`. A flag that
-//! nobody knows is an error, so that a `configure` probe learns the truth.
+//! Each flag is first looked up in the table of what psicc accepts. One that has no row is an error, so
+//! that a `configure` probe learns the truth. The others are read in one pass, in order. Those whose
+//! meaning depends on the target and on the optimisation level, which may come later on the line, are put
+//! aside for `settings`.
 
-mod accepted;
+mod aliases;
 mod frontend;
+mod headers;
 mod response;
 mod settings;
 
@@ -14,16 +16,18 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use psicc_frontend::accepted::{self, Status};
 use psicc_frontend::options::{InputKind, MacroFlag};
 
-use super::Outcome;
 use super::command::{Command, Input, LANGUAGES, Language, Operand, STANDARD_STREAM, Stage};
 use super::dependencies::quote;
 use super::link::Image;
 use super::queries::Query;
+use super::specs::Specs;
+use super::{Outcome, cache, target};
 use settings::Deferred;
 
-/// The flags whose value is joined to them or is the next argument. No name begins an earlier one.
+/// The flags whose value is joined to them or is the next argument. No name begins with an earlier one.
 const WITH_VALUE: &[&str] = &[
     "-o",
     "-D",
@@ -42,6 +46,9 @@ const WITH_VALUE: &[&str] = &[
     "-iquote",
     "-idirafter",
     "-isysroot",
+    "-iprefix",
+    "-iwithprefixbefore",
+    "-iwithprefix",
     "-Xlinker",
     "-Xassembler",
     "-Xpreprocessor",
@@ -50,8 +57,9 @@ const WITH_VALUE: &[&str] = &[
     "-target",
     "--param",
     "--std",
-    "--output",
-    "--include",
+    "-specs",
+    "--specs",
+    "-fp-model",
     "-T",
     "-u",
     "-z",
@@ -71,15 +79,24 @@ struct Parser {
     language: Option<Language>,
     /// The words of `-Wp,`, which gcc reads after all others.
     preprocessor_words: Vec<OsString>,
+    /// The last `-iprefix`.
+    include_prefix: OsString,
+    spec_files: Vec<PathBuf>,
 }
 
 pub(super) fn parse(arguments: Vec<OsString>) -> Outcome<Command> {
-    let mut parser = Parser { arguments: response::expand(arguments)?.into(), ..Parser::default() };
-    while let Some(argument) = parser.arguments.pop_front() {
-        parser.argument(argument)?;
-        if parser.arguments.is_empty() {
-            parser.turn_to_preprocessor_words();
-        }
+    let arguments = response::expand(arguments)?;
+    let mut parser = Parser::default();
+    parser.read(arguments.clone())?;
+    if !parser.spec_files.is_empty() {
+        let flags =
+            arguments.iter().filter_map(|it| Some(it.to_str()?.strip_prefix('-')?.to_owned())).collect();
+        let specs = Specs::read(&parser.spec_files, flags)?;
+        let added = specs.compiler_flags(|| cache::compiler_headers(parser.command.platform()))?;
+        parser.read(added.into_iter().map(OsString::from).collect())?;
+        let for_assembler = specs.piece("asm").map(|piece| piece.words(&[])).unwrap_or_default();
+        parser.command.assembler_flags.extend(for_assembler.into_iter().map(OsString::from));
+        parser.command.link.specs = specs;
     }
     let Parser { mut command, deferred, .. } = parser;
     command.dependencies.read_environment();
@@ -88,12 +105,32 @@ pub(super) fn parse(arguments: Vec<OsString>) -> Outcome<Command> {
 }
 
 impl Parser {
+    fn read(&mut self, arguments: Vec<OsString>) -> Result<(), String> {
+        self.arguments = arguments.into();
+        while let Some(argument) = self.arguments.pop_front() {
+            self.argument(argument)?;
+            if self.arguments.is_empty() {
+                self.turn_to_preprocessor_words();
+            }
+        }
+        Ok(())
+    }
+
     fn argument(&mut self, argument: OsString) -> Result<(), String> {
-        let bytes = argument.as_bytes();
-        if !bytes.starts_with(b"-") || argument == STANDARD_STREAM {
+        if !argument.as_bytes().starts_with(b"-") || argument == STANDARD_STREAM {
             return self.input(argument.into());
         }
-        let flag = argument.to_string_lossy();
+        let written = argument.to_string_lossy().into_owned();
+        let status = accepted::flags::status(&written);
+        let argument = aliases::shorten(argument);
+        let (bytes, flag) = (argument.as_bytes(), argument.to_string_lossy());
+        match status {
+            Some(Status::Honoured { .. }) => {}
+            _ => {
+                self.deferred.flags.push((written, status));
+                return Ok(());
+            }
+        }
         if self.plain_flag(&flag) {
             return Ok(());
         }
@@ -105,12 +142,14 @@ impl Parser {
             return Ok(());
         }
         let Some(name) = WITH_VALUE.iter().find(|name| flag.starts_with(**name)) else {
-            self.deferred.flags.push(flag.into_owned());
+            self.deferred.flags.push((flag.into_owned(), status));
             return Ok(());
         };
         let value = match &bytes[name.len()..] {
             [] => self.arguments.pop_front().ok_or_else(|| format!("missing argument to '{name}'"))?,
-            [b'=', value @ ..] if name.starts_with("--") => OsStr::from_bytes(value).into(),
+            [b'=', value @ ..] if name.starts_with("--") || matches!(*name, "-specs" | "-fp-model") => {
+                OsStr::from_bytes(value).into()
+            }
             _ if name.starts_with("--") => return Err(format!("unrecognized command-line option '{flag}'")),
             value => OsStr::from_bytes(value).into(),
         };
@@ -144,12 +183,17 @@ impl Parser {
             "--" if let Some(arguments) = &mut command.run_arguments => {
                 arguments.extend(self.arguments.drain(..))
             }
-            "-v" | "--verbose" => command.is_verbose = true,
+            "-v" => command.is_verbose = true,
             "-###" => command.is_dry_run = true,
-            "-save-temps" | "--save-temps" | "-save-temps=obj" => command.saves_temporaries = true,
+            "-save-temps" | "-save-temps=obj" => command.saves_temporaries = true,
 
             "-P" => command.listing.omits_line_markers = true,
             "-dD" => command.listing.definitions = true,
+            "-C" => command.listing.comments = true,
+            "-dN" => command.listing.macro_names = true,
+            "-dI" => command.listing.includes = true,
+            "-H" => command.settings.frontend.traces_includes = true,
+            "-traditional-cpp" | "-traditional" => command.settings.frontend.is_traditional = true,
             "-dM" => command.listing.only_macros = true,
             "-nostdinc" => self.deferred.omits_standard_headers = true,
             "-fpreprocessed" => command.settings.frontend.input = InputKind::Preprocessed,
@@ -167,7 +211,7 @@ impl Parser {
 
             "-shared" => link.image = Image::Shared,
             "-r" => link.image = Image::Relocatable,
-            "-static" | "--static" => link.is_static = true,
+            "-static" => link.is_static = true,
             "-static-pie" => (link.is_static, link.is_position_independent) = (true, Some(true)),
             "-pie" => link.is_position_independent = Some(true),
             "-no-pie" => link.is_position_independent = Some(false),
@@ -191,25 +235,44 @@ impl Parser {
         let frontend = &mut command.settings.frontend;
         let text = || value.to_string_lossy().into_owned();
         match name {
-            "-o" | "--output" => command.output = Some(value.into()),
+            "-o" => command.output = Some(value.into()),
             "-D" => frontend.macro_flags.push(MacroFlag::Define(text())),
             "-U" => frontend.macro_flags.push(MacroFlag::Undefine(text())),
+            "-I" if value == "-" => {
+                // The folders so far are for `#include "..."` only, and they are its first.
+                let paths = &mut frontend.include_paths;
+                paths.quote.append(&mut paths.user);
+                paths.skips_includers_folder = true;
+            }
+            "-iprefix" => self.include_prefix = value,
+            "-iwithprefix" | "-iwithprefixbefore" => {
+                let paths = &mut frontend.include_paths;
+                let list = if name == "-iwithprefix" { &mut paths.system } else { &mut paths.user };
+                list.push(OsString::from_iter([&*self.include_prefix, &*value]).into());
+            }
             "-I" => frontend.include_paths.user.push(value.into()),
             "-iquote" => frontend.include_paths.quote.push(value.into()),
             "-isystem" => frontend.include_paths.system.push(value.into()),
             "-idirafter" => frontend.include_paths.standard.push(value.into()),
-            "-include" | "--include" => frontend.forced_includes.push(text()),
+            "-include" => frontend.forced_includes.push(text()),
             "-imacros" => frontend.macro_files.push(text()),
             "-MF" => command.dependencies.file = Some(value.into()),
             "-MT" => command.dependencies.targets.push(value.as_bytes().into()),
             "-MQ" => command.dependencies.targets.push(quote(&value)),
             "-L" => command.link.folders.push(value.into()),
             "-B" => command.toolchain.prefixes.push(value.into()),
-            "--sysroot" | "-isysroot" => {
+            "--sysroot" => {
                 command.toolchain.sysroot = Some(value.into()).filter(|root| root != Path::new(""))
             }
-            "--target" | "-target" => frontend.target = settings::target_named(&text())?,
-            "--std" => self.deferred.flags.push(format!("-std={}", text())),
+            "-isysroot" => {
+                command.toolchain.header_sysroot = Some(value.into()).filter(|root| root != Path::new(""))
+            }
+            "--target" | "-target" => frontend.target = target::named(&text())?,
+            "--std" => self.arguments.push_front(format!("-std={}", text()).into()),
+            "-specs" | "--specs" => self.spec_files.push(value.into()),
+            "-fp-model" => {
+                float_model(&text())?.iter().rev().for_each(|it| self.arguments.push_front(it.into()))
+            }
             "-x" if value == "none" => self.language = None,
             "-x" => {
                 let row = LANGUAGES.iter().find(|row| value == row.1);
@@ -218,8 +281,12 @@ impl Parser {
             "-Xlinker" => self.pass_on(b'l', vec![value]),
             "-Xassembler" => self.pass_on(b'a', vec![value]),
             "-Xpreprocessor" => self.pass_on(b'p', vec![value]),
-            // It tunes gcc's optimiser and promises nothing.
-            "--param" => {}
+            // gcc's other parameters tune its optimiser and promise nothing.
+            "--param" => {
+                if let Some(size) = text().strip_prefix("ssp-buffer-size=") {
+                    self.deferred.protected_buffer_size = Some(settings::number("ssp-buffer-size", size)?);
+                }
+            }
             "-l" => self.pass_on(b'l', vec![OsString::from_iter([name.as_ref(), &*value])]),
             "-T" if value.as_bytes().contains(&b'=') => {
                 self.pass_on(b'l', vec![format!("-T{}", text()).into()])
@@ -253,5 +320,15 @@ impl Parser {
                 self.arguments.push_back(word);
             }
         }
+    }
+}
+
+/// gcc's flags for a value of Intel's `-fp-model`, which scripts give to a compiler with "icc" in its name.
+fn float_model(name: &str) -> Result<&'static [&'static str], String> {
+    match name {
+        "strict" => Ok(&["-fno-fast-math", "-frounding-math", "-ffp-contract=off"]),
+        "precise" | "source" | "consistent" => Ok(&["-fno-fast-math"]),
+        "fast" | "fast=1" | "fast=2" => Ok(&["-ffast-math"]),
+        _ => Err(format!("'{name}' is not a value of '-fp-model', which takes strict, precise or fast")),
     }
 }

@@ -3,67 +3,130 @@
 //! The level gives the optimiser and the back end their defaults, and each flag then changes
 //! them, wherever it stood. Both read their own flags; the front end's are read in `frontend`.
 
-use std::str::FromStr;
 use std::sync::Arc;
 
 use psicc_backend::{Position, StackProtector};
+use psicc_frontend::accepted::Status;
 use psicc_frontend::options::{DebugLevel, MacroFlag, Standard};
-use psicc_middle::ir::{Library, Target};
-use psicc_middle::pipeline::{Level, pass_names};
-use target_lexicon::{Architecture, Environment, OperatingSystem, Triple};
+use psicc_middle::ir::{Level, Library};
+use psicc_middle::pipeline::pass_names;
 
-use super::{accepted, frontend};
-use crate::driver::cache;
+use super::{frontend, headers};
 use crate::driver::command::{Command, Settings};
-use crate::driver::toolchain::{embedded_headers, environment_paths, triple};
+use crate::driver::target::Platform;
+use crate::process::RunningChild;
 
-/// How the flags begin whose promise is kept only on x86-64.
-const X86_64_ONLY: &[&str] = &["-fstack-protector", "-fstack-clash-protection", "-fcf-protection", "-m"];
+/// The smallest object that `-fstack-protector` guards.
+const PROTECTED_BUFFER_SIZE: usize = 8;
 
 /// What has to wait for the end of the command line.
 #[derive(Default)]
 pub(super) struct Deferred {
-    pub(super) flags: Vec<String>,
+    /// Each with the status of its row.
+    pub(super) flags: Vec<(String, Option<Status>)>,
     pub(super) omits_standard_headers: bool,
+    /// `--param ssp-buffer-size=`.
+    pub(super) protected_buffer_size: Option<usize>,
 }
 
 impl Deferred {
     pub(super) fn apply(self, command: &mut Command) -> Result<(), String> {
-        let (levels, flags): (Vec<&str>, Vec<&str>) =
-            self.flags.iter().map(String::as_str).partition(|flag| flag.starts_with("-O"));
-        let level = levels.into_iter().try_fold(Level::O0, |_, flag| level_named(flag))?;
+        let flags = || self.flags.iter().map(|(flag, _)| flag.as_str());
+        let mut levels = flags().filter_map(|flag| flag.strip_prefix("-O"));
+        let (level, is_fast) = levels.try_fold((Level::O0, false), |_, name| match Level::named(name) {
+            Some(level) => Ok((level, name == "fast")),
+            None => Err(format!("'-O{name}' is not an optimisation level")),
+        })?;
+        let platform = command.platform();
         command.settings.set_level(level);
-        command.settings.backend.unwind_tables = command.settings.frontend.target == Target::X86_64;
+        command.settings.backend.unwind_tables = platform.has_unwind_tables;
         command.settings.frontend.appearance.colour = frontend::terminal_has_colour();
-        for flag in flags {
-            if !driver_flag(command, flag)? && !command.settings.apply_flag(flag)? {
-                accepted::check(flag)?;
-            }
-            check_target(flag, command.settings.frontend.target)?;
+        if is_fast {
+            command.settings.apply_flag("-ffast-math")?;
         }
+        for (flag, status) in self.flags.iter().filter(|(flag, _)| !flag.starts_with("-O")) {
+            let is_taken = driver_flag(command, flag)? || command.settings.apply_flag(flag)?;
+            match status {
+                _ if is_taken => {}
+                Some(Status::Harmless { .. } | Status::Idle { .. }) => {}
+                Some(refused @ Status::Refused { .. }) => {
+                    return Err(refused.complaint(&format!("'{flag}'")).unwrap_or_default());
+                }
+                _ => return Err(format!("unrecognized command-line option '{flag}'")),
+            }
+            platform.check_flag(flag)?;
+        }
+        command.idle_flags = self.idle_flags(&command.settings);
         let settings = &mut command.settings;
         if command.reports_time || command.stats_file.is_some() {
             settings.middle.inspection.stats = Some(Arc::default());
         }
-        settings.finish()?;
+        if last_switch(flags(), "record-gcc-switches") {
+            settings.backend.recorded_switches = Some(recorded_switches(flags()));
+        }
+        settings.finish(platform)?;
+        // Guarding every object guards the smaller buffers too.
+        if settings.backend.stack_protector == StackProtector::Buffers
+            && self.protected_buffer_size.is_some_and(|size| size < PROTECTED_BUFFER_SIZE)
+        {
+            settings.backend.stack_protector = StackProtector::Strong;
+        }
         if command.link.uses_threads {
             settings.frontend.macro_flags.insert(0, MacroFlag::Define("_REENTRANT".to_owned()));
         }
-        complete_include_paths(command, self.omits_standard_headers);
+        command.link.flushes_to_zero = settings.frontend.float.unsafe_math_optimizations;
+        headers::complete_include_paths(command, self.omits_standard_headers);
         Ok(())
+    }
+
+    /// One message for each reason why some flags have no effect.
+    fn idle_flags(&self, settings: &Settings) -> Vec<String> {
+        let mut groups: Vec<(&'static str, Vec<String>)> = Vec::new();
+        for (index, (flag, status)) in self.flags.iter().enumerate() {
+            let Some(Status::Idle { because }) = status else { continue };
+            let is_owed = match flag.strip_prefix("-W") {
+                Some(name) => {
+                    let name = name.strip_prefix("error=").or(name.strip_prefix("error-")).unwrap_or(name);
+                    settings.frontend.warnings.would_be_error(name)
+                }
+                None => {
+                    let (family, name) = flag.split('=').next().unwrap_or(flag).split_at(2);
+                    !self.flags[index..].iter().any(|(later, _)| *later == format!("{family}no-{name}"))
+                }
+            };
+            let quoted = format!("'{flag}'");
+            match groups.iter_mut().find(|group| group.0 == *because) {
+                _ if !is_owed => {}
+                Some((_, flags)) => flags.extend((!flags.contains(&quoted)).then_some(quoted)),
+                None => groups.push((because, vec![quoted])),
+            }
+        }
+        let complain = |(because, flags): (&'static str, Vec<String>)| {
+            let subject = if flags.len() > 1 { "each of " } else { "" }.to_owned() + &flags.join(", ");
+            Status::Idle { because }.complaint(&subject)
+        };
+        groups.into_iter().filter_map(complain).collect()
     }
 }
 
+/// Whether the last of `-fNAME` and `-fno-NAME` is the first.
+fn last_switch<'a>(flags: impl DoubleEndedIterator<Item = &'a str>, name: &str) -> bool {
+    let mut switches = flags.filter_map(|flag| flag.strip_prefix("-f"));
+    switches.rfind(|switch| switch.trim_start_matches("no-") == name) == Some(name)
+}
+
+/// The flags that shape the code. As with gcc, those that name a path or only choose messages are left out.
+fn recorded_switches<'a>(flags: impl Iterator<Item = &'a str>) -> String {
+    let noise = ["prefix-map", "record-gcc", "diagnostics", "-fthreads", "-fstats", "-fverify"];
+    let shaping = flags.filter(|flag| !flag.starts_with("-W") && !noise.iter().any(|it| flag.contains(it)));
+    [concat!("psicc ", env!("CARGO_PKG_VERSION"))].into_iter().chain(shaping).collect::<Vec<_>>().join(" ")
+}
+
 impl Settings {
-    /// Gives the optimiser and the back end the defaults of `level`.
-    pub(in crate::driver) fn set_level(&mut self, level: Level) {
+    /// Gives each stage the defaults of `level`.
+    fn set_level(&mut self, level: Level) {
         self.middle = psicc_middle::pipeline::Options::for_level(level);
-        self.backend = psicc_backend::Options::for_level(match level {
-            Level::O0 => 0,
-            Level::O1 => 1,
-            Level::O2 | Level::O3 | Level::Os => 2,
-        });
-        self.backend.for_size = level == Level::Os;
+        self.backend = psicc_backend::Options::new(level);
         self.frontend.optimize = level != Level::O0;
         self.frontend.optimize_size = level == Level::Os;
         self.frontend.strict_aliasing = !matches!(level, Level::O0 | Level::O1);
@@ -71,11 +134,22 @@ impl Settings {
 
     /// A flag may concern several stages, so each one sees it.
     fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
+        self.frame_limit_flag(flag)?;
         Ok(self.debug_flag(flag)
             | self.remark_flag(flag)
             | frontend::apply_flag(&mut self.frontend, flag)?
             | self.middle.apply_flag(flag)?
             | self.backend.apply_flag(flag)?)
+    }
+
+    /// The number of `-Wframe-larger-than=` is the back end's. The warning is the front end's, like any other.
+    fn frame_limit_flag(&mut self, flag: &str) -> Result<(), String> {
+        let name = flag.strip_prefix("-Werror=").or(flag.strip_prefix("-W")).unwrap_or_default();
+        if let Some(size) = name.strip_prefix("frame-larger-than=").filter(|size| !size.is_empty()) {
+            let size = byte_size(size).ok_or_else(|| format!("'{flag}' needs a number of bytes"))?;
+            self.backend.frame_limit = Some(size);
+        }
+        Ok(())
     }
 
     fn remark_flag(&mut self, flag: &str) -> bool {
@@ -104,7 +178,7 @@ impl Settings {
     }
 
     /// Tells each stage what it needs of the others' flags.
-    fn finish(&mut self) -> Result<(), String> {
+    fn finish(&mut self, platform: &Platform) -> Result<(), String> {
         let Settings { frontend, middle, backend, .. } = self;
         backend.debug_info = frontend.debug_level != DebugLevel::None;
         if middle.inspection.view.is_some() {
@@ -118,16 +192,19 @@ impl Settings {
             true => Library::AllBut(frontend.disabled_builtins.clone()),
             false => Library::Nothing,
         };
-        if !frontend.hosted
-            || !frontend.builtins
-            || frontend.disabled_builtins.iter().any(|name| name.starts_with("mem"))
-        {
-            middle.inspection.switch("idioms", false);
-        }
+        let features = backend.feature_set();
+        let machine = frontend.target.machine();
+        frontend.attributes.features =
+            (!machine.features.is_empty() && features != machine.baseline).then_some(features);
+        frontend.never_inlines = middle.inlines_only_on_demand;
         backend.inspection = middle.inspection.clone();
-        if frontend.target == Target::X86_64 {
-            frontend.macro_flags.splice(0..0, code_macros(backend).into_iter().map(MacroFlag::Define));
-        }
+        backend.watch_child = Some(|child| Box::new(RunningChild::new(child)));
+        let macros = (platform.code_macros)(backend).into_iter().filter(|_| frontend.predefines_target);
+        let macros = macros.map(|(name, value)| match value {
+            Some(value) => MacroFlag::Define(format!("{name}={value}")),
+            None => MacroFlag::Undefine(name.to_owned()),
+        });
+        frontend.macro_flags.splice(0..0, macros.collect::<Vec<_>>());
         let stages = psicc_backend::STAGE_NAMES.into_iter().chain(["all"]);
         check_passes("-fdump-after", &middle.inspection.dump_after, pass_names().chain(stages).collect())?;
         check_passes("-fdisable-pass", &middle.inspection.disabled, pass_names().skip(1).collect())?;
@@ -142,80 +219,20 @@ fn check_passes(flag: &str, names: &[String], known: Vec<&str>) -> Result<(), St
     }
 }
 
-/// Refuses a flag that is for the other target.
-fn check_target(flag: &str, target: Target) -> Result<(), String> {
-    let owner = match flag {
-        _ if flag.starts_with("-mcpu=") => Target::St231,
-        _ if flag.starts_with("-mtune=") || flag.ends_with("=none") => target,
-        _ if X86_64_ONLY.iter().any(|start| flag.starts_with(start)) => Target::X86_64,
-        _ => target,
+/// A number with one of gcc's suffixes for sizes, or with none.
+fn byte_size(text: &str) -> Option<u64> {
+    let (digits, suffix) = text.split_at(text.find(|it: char| !it.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = match suffix {
+        "" => 1,
+        "kB" => 1000,
+        "KB" | "KiB" => 1 << 10,
+        "MB" => 1_000_000,
+        "MiB" => 1 << 20,
+        "GB" => 1_000_000_000,
+        "GiB" => 1 << 30,
+        _ => return None,
     };
-    if owner == target { Ok(()) } else { Err(format!("'{flag}' is only for '--target={}'", triple(owner))) }
-}
-
-/// The macros that tell a program what kind of code it is being compiled to.
-fn code_macros(backend: &psicc_backend::Options) -> Vec<String> {
-    let position = match backend.position {
-        Position::Fixed => "",
-        Position::Executable => "__PIC__=2 __pic__=2 __PIE__=2 __pie__=2",
-        Position::Shared => "__PIC__=2 __pic__=2",
-    };
-    let protector = match backend.stack_protector {
-        StackProtector::None => "",
-        StackProtector::Buffers => "__SSP__=1",
-        StackProtector::All => "__SSP_ALL__=2",
-        StackProtector::Strong => "__SSP_STRONG__=3",
-    };
-    let control_flow = u8::from(backend.protect_branches) + 2 * u8::from(backend.protect_returns);
-    let fixed = position.split_whitespace().chain(protector.split_whitespace()).map(str::to_owned);
-    fixed
-        .chain((control_flow != 0).then(|| format!("__CET__={control_flow}")))
-        .chain(backend.features.macros())
-        .collect()
-}
-
-fn complete_include_paths(command: &mut Command, omits_standard_headers: bool) {
-    let (frontend, toolchain) = (&mut command.settings.frontend, &command.toolchain);
-    let paths = &mut frontend.include_paths;
-    paths.user.extend(environment_paths("CPATH"));
-    paths.system.extend(environment_paths("C_INCLUDE_PATH"));
-    for list in [&mut paths.user, &mut paths.system, &mut paths.quote, &mut paths.standard] {
-        *list = list.drain(..).map(|path| toolchain.resolve(path)).collect();
-    }
-    if omits_standard_headers {
-        return;
-    }
-    // A second copy of psicc's own headers would keep their `#include_next` from the C library's.
-    for list in [&mut paths.user, &mut paths.system] {
-        list.retain(|folder| !folder.ends_with(cache::HEADER_FOLDER));
-    }
-    paths.embedded.extend(embedded_headers(frontend.target));
-    if frontend.target == Target::X86_64 {
-        paths.standard.splice(0..0, toolchain.include_folders());
-    }
-}
-
-pub(super) fn target_named(name: &str) -> Result<Target, String> {
-    let is_linux = |triple: Triple| {
-        (triple.architecture, triple.operating_system) == (Architecture::X86_64, OperatingSystem::Linux)
-            && matches!(triple.environment, Environment::Gnu | Environment::Unknown)
-    };
-    match name {
-        "st231" | "st231-elf" | "st231-unknown-elf" | "st231-none-elf" => Ok(Target::St231),
-        _ if Triple::from_str(name).is_ok_and(is_linux) => Ok(Target::X86_64),
-        _ => Err(format!("unknown target '{name}': the targets are x86_64-linux-gnu and st231-elf")),
-    }
-}
-
-fn level_named(flag: &str) -> Result<Level, String> {
-    match &flag[2..] {
-        "0" => Ok(Level::O0),
-        "" | "1" | "g" => Ok(Level::O1),
-        "2" => Ok(Level::O2),
-        "s" | "z" => Ok(Level::Os),
-        higher if higher == "fast" || higher.parse::<u32>().is_ok() => Ok(Level::O3),
-        _ => Err(format!("'{flag}' is not an optimisation level")),
-    }
+    Some(digits.parse::<u64>().ok()?.saturating_mul(unit))
 }
 
 pub(super) fn number(flag: &str, value: &str) -> Result<usize, String> {
@@ -226,6 +243,7 @@ fn driver_flag(command: &mut Command, flag: &str) -> Result<bool, String> {
     match flag.split_once('=') {
         Some(("-fstats", path)) => command.stats_file = Some(path.into()),
         Some(("-fthreads", count)) => command.settings.threads = Some(number(flag, count)?.max(1)),
+        None if flag.ends_with("record-gcc-switches") && flag.starts_with("-f") => {}
         None if flag == "-ftime-report" => command.reports_time = true,
         _ => return Ok(false),
     }

@@ -1,5 +1,7 @@
 //! The table of warnings: each one's `-W` name and what turns it on.
 
+use super::{Row, Status, harmless, honoured, idle, status_in};
+
 /// What turns a warning on when no flag names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Group {
@@ -28,6 +30,8 @@ macro_rules! warnings {
 
         /// In the order of the enum.
         pub(crate) const WARNINGS: &[(Warning, &str, Group)] = &[$((Warning::$warning, $name, Group::$group),)*];
+
+        const NAMES: &str = concat!($($name, " "),*);
     };
 }
 
@@ -45,6 +49,7 @@ warnings! {
     DateTime "date-time" Off,
     ExpansionToDefined "expansion-to-defined" Extra,
     UnusedMacros "unused-macros" Off,
+    MissingIncludeDirs "missing-include-dirs" Off,
     Undef "undef" Off,
     UnknownPragmas "unknown-pragmas" All,
 
@@ -179,6 +184,61 @@ warnings! {
     VariadicMacros "variadic-macros" Pedantic,
 }
 
+/// By the names that follow `-W`, `-Wno-` or `-Werror=`.
+pub const ROWS: &[Row] = &[
+    idle("shadow=local shadow=compatible-local", ABSENT),
+    honoured(NAMES, "warnings/every-name.sh"),
+    honoured(
+        "all extra implicit unused comments deprecated error fatal-errors system-headers",
+        "warnings/every-name.sh",
+    ),
+    harmless(
+        "abi ctor-dtor-privacy effc++ non-virtual-dtor old-style-cast overloaded-virtual reorder
+        suggest-override suggest-final-methods suggest-final-types narrowing odr NSObject-attribute chkp hsa
+        unreachable-code unsafe-loop-optimizations",
+        "gcc gives no such warning for C",
+    ),
+    harmless(
+        "psabi packed-bitfield-compat invalid-pch lto-type-mismatch openacc-parallelism openmp-simd tsan
+        trampolines scalar-storage-order disabled-optimization cannot-profile coverage-invalid-line-number
+        sync-nand",
+        "it is about a feature or a history that psicc does not have",
+    ),
+    idle(
+        "address-of-packed-member aggregate-return aggressive-loop-optimizations alloc-size-larger-than
+        alloc-zero alloca alloca-larger-than arith-conversion array-compare array-parameter attribute-alias
+        bad-function-cast bidi-chars builtin-declaration-mismatch c++-compat c11-c2x-compat c90-c99-compat
+        c99-c11-compat cast-align clobbered dangling-pointer discarded-array-qualifiers duplicated-branches
+        duplicated-cond format-contains-nul format-diag format-overflow format-signedness format-truncation
+        format-y2k frame-address ignored-attributes init-self inline invalid-memory-model jump-misses-init
+        larger-than logical-op memset-elt-size mismatched-dealloc missing-attributes
+        missing-format-attribute missing-noreturn missing-parameter-type nonnull-compare normalized
+        null-dereference overlength-strings override-init-side-effects packed packed-not-aligned padded
+        prio-ctor-dtor redundant-decls restrict shadow-compatible-local shadow-local sizeof-array-div
+        stack-protector strict-aliasing strict-overflow string-compare stringop-overread stringop-truncation
+        suggest-attribute switch-bool switch-unreachable traditional traditional-conversion
+        trivial-auto-var-init unsuffixed-float-constants use-after-free vector-operation-performance
+        vla-larger-than vla-parameter volatile-register-var zero-length-bounds",
+        ABSENT,
+    ),
+];
+
+/// Makefiles name gcc's warnings without asking first, and one that stays away takes nothing from a build
+/// that would have passed. So psicc says that such a name is idle only where it was to be an error.
+const ABSENT: &str = "psicc does not make that check";
+
+/// The status of `-W` followed by `flag`. As in gcc, any warning may be turned off.
+pub fn status(flag: &str) -> Option<Status> {
+    let name = flag.strip_prefix("no-").unwrap_or(flag);
+    let name = name.strip_prefix("error=").or(name.strip_prefix("error-")).unwrap_or(name);
+    let found = status_in(ROWS, name).or_else(|| status_in(ROWS, name.split_once('=')?.0));
+    let is_off = flag.starts_with("no-") || flag.ends_with("=0");
+    match found {
+        Some(Status::Idle { .. }) | None if is_off => Some(Status::Harmless { because: "it is off already" }),
+        found => found,
+    }
+}
+
 impl Warning {
     /// What follows `-W` in its flag.
     pub(crate) fn name(self) -> &'static str {
@@ -198,6 +258,7 @@ impl Warning {
             "unused" => own_name.starts_with("unused-") && group == Group::All,
             "format" => own_name.starts_with("format") && group == Group::All,
             "format=2" => own_name.starts_with("format"),
+            "shadow=local" | "shadow=compatible-local" => false,
             "comments" => own_name == "comment",
             "deprecated" => own_name == "deprecated-declarations",
             _ => own_name == name.split('=').next().unwrap_or(name),

@@ -1,0 +1,99 @@
+//! The flags that shape the code and the object file: debugging, linkage, hardening and the processor.
+
+use crate::accepted::{Row, harmless, honoured, idle, refused};
+
+pub(super) const ROWS: &[Row] = &[
+    honoured(
+        "-g -g0 -g1 -g2 -ggdb -ggdb0 -ggdb1 -ggdb2 -gdwarf -gdwarf-2 -gdwarf-3 -gdwarf-4 -gdwarf-5
+        -gline-tables-only --debug -fdebug-prefix-map=*",
+        "driver/debug-flags.sh",
+    ),
+    idle("-g3 -ggdb3", "it adds nothing to -g: macros are not described"),
+    idle("-fno-eliminate-unused-debug-*", "only what the code uses is described"),
+    idle("-gz -gz=zlib", "debug information is not compressed"),
+    idle("-grecord-gcc-switches", "only -frecord-gcc-switches records the flags"),
+    harmless(
+        "-gdwarf32 -gz=none -gcolumn-info -gno-strict-dwarf -gno-split-dwarf -gno-record-gcc-switches
+        -gno-pubnames -feliminate-unused-debug-*",
+        "it asks for what psicc always does",
+    ),
+    harmless(
+        "-gno-column-info -gstrict-dwarf -f[no-]var-tracking* -f[no-]debug-types-section -f[no-]dwarf2-cfi-asm
+        -g[no-]variable-location-views -g[no-]statement-frontiers -g[no-]inline-points -g[no-]as-loc*
+        -femit-struct-debug-*",
+        "it only trades the size of debug information against its detail, and every debugger reads the result",
+    ),
+    refused("-g*", "debug information is 32-bit DWARF in the object itself"),
+    honoured(
+        "-f[no-]PIC -f[no-]pic -f[no-]PIE -f[no-]pie -f[no-]plt -ftls-model=* -f[no-]ident -falign-functions=*
+        -f[no-]function-sections -f[no-]data-sections -f[no-]asynchronous-unwind-tables -f[no-]unwind-tables
+        -f[no-]omit-frame-pointer -m[no-]red-zone -f[no-]stack-protector -fstack-protector-strong
+        -fstack-protector-all -f[no-]stack-clash-protection -f[no-]cf-protection -fcf-protection=* --param*
+        -march=* -m[no-]popcnt -m[no-]lzcnt -m[no-]bmi -m[no-]bmi2 -m[no-]cx16
+        -masm=* -mcpu=* -f[no-]record-gcc-switches -f[no-]stack-usage",
+        "driver/code-flags.sh",
+    ),
+    honoured("-mcmodel=* -mlarge-data-threshold=*", "x86_64/code-models.sh"),
+    honoured("-mtls-dialect=*", "x86_64/tls-descriptors.sh"),
+    honoured("-f[no-]zero-initialized-in-bss", "x86_64/sections.sh"),
+    honoured("-mgeneral-regs-only -m[no-]sse -m[no-]sse2 -m[no-]mmx -m[no-]80387", "x86_64/general-registers.sh"),
+    honoured("-m[no-]stackrealign -mincoming-stack-boundary=* -mpreferred-stack-boundary=*", "x86_64/realign.sh"),
+    honoured(
+        "-fzero-call-used-regs=* -fpatchable-function-entry=* -mindirect-branch=* -mfunction-return=*",
+        "x86_64/hardening.sh",
+    ),
+    honoured("-f[no-]profile-generate -fprofile-generate=* -f[no-]profile-use -fprofile-use=*", "driver/code-flags.sh"),
+    harmless("-f[no-]verbose-asm", "it only adds comments to assembly text"),
+    harmless("-f[no-]random-seed*", "the same input always gives the same output"),
+    harmless(
+        "-f[no-]profile-correction -f[no-]profile-partial-training -f[no-]profile-values -fprofile-update=*
+        -fno-branch-probabilities",
+        "counts that are a little off change only the speed of the code",
+    ),
+    idle("-fbranch-probabilities", "a profile is read only for -fprofile-use"),
+    harmless(
+        "-m64 -mfxsr -mfpmath=sse -mhard-float -mieee-fp -mabi=sysv -mglibc
+        -mlong-double-80 -m128bit-long-double -mno-ms-bitfields -mfp-ret-in-387
+        -fno-stack-check -fstack-check=no -fno-split-stack
+        -fno-stack-limit -fno-profile-arcs -fno-test-coverage -fno-instrument-functions -fno-sanitize*",
+        "it asks for what psicc always does",
+    ),
+    harmless(
+        "-mno-sse3 -mno-ssse3 -mno-sse4* -mno-avx* -mno-fma* -mno-aes -mno-pclmul -mno-sha -mno-f16c -mno-movbe
+        -mno-3dnow* -mno-xop -mno-adx -mno-rtm -mno-hle -mno-tbm -mno-gfni -mno-vaes -mno-amx-*",
+        "psicc never uses those instructions",
+    ),
+    harmless(
+        "-m[no-]omit-leaf-frame-pointer",
+        "as with gcc, only a leaf that leaves the stack alone goes without the frame pointer that was asked for",
+    ),
+    harmless(
+        "-mtune* -mprefer-vector-width=* -mprefer-avx128 -mbranch-cost=* -m[no-]accumulate-outgoing-args
+        -m[no-]push-args -m[no-]inline-all-stringops -m[no-]inline-stringops-dynamically -m[no-]align-stringops
+        -mstringop-strategy=* -mmemcpy-strategy=* -mmemset-strategy=* -m[no-]vzeroupper -m[no-]stv
+        -m[no-]8bit-idiv -m[no-]skip-rax-setup -mmove-max=* -mstore-max=*",
+        "it chooses among instructions that do the same",
+    ),
+    refused("-m32 -mx32 -m16 -miamcu", "the only x86 target is x86-64"),
+    refused("-fsanitize* -fasan-* -fharden-* -fstack-check* -fsplit-stack -fstack-limit-*", "psicc cannot add those checks"),
+    refused(
+        "-p -pg --coverage -coverage -fprofile* -fauto-profile* -ftest-coverage -finstrument-* -mfentry*
+        -mrecord-mcount -mnop-mcount",
+        "the only instrumentation is -fprofile-generate",
+    ),
+    refused(
+        "-msse* -mssse3 -mavx* -mfma* -maes -mpclmul -msha -mf16c -m3dnow* -mxop -mgfni -mvaes -mvpclmulqdq
+        -mamx-* -mcrc32",
+        "vector instructions end at SSE2",
+    ),
+    refused(
+        "-madx -mabm -mmovbe -mrdrnd -mrdseed -mrtm -mhle -mxsave* -mfsgsbase -mprfchw -mclflushopt -mclwb
+        -mshstk -mtbm -msahf",
+        "psicc does not have those instructions",
+    ),
+    refused(
+        "-mabi=* -mms-bitfields -mlong-double-* -m96bit-long-double -malign-double -mregparm=* -mrtd -mfpmath=*
+        -msoft-float -mpc32 -mpc64",
+        "the ABI is fixed",
+    ),
+];

@@ -1,0 +1,28 @@
+//! The flags that say how strict messages are and how they look, and those that look inside the compiler.
+
+use crate::accepted::{Row, harmless, honoured, idle, refused};
+
+pub(super) const ROWS: &[Row] = &[
+    honoured(
+        "-w -W -pedantic -pedantic-errors --pedantic --pedantic-errors --no-warnings --all-warnings
+        --extra-warnings -fmax-errors=* -ferror-limit=* -f[no-]diagnostics-color -fdiagnostics-color=*
+        -f[no-]color-diagnostics -fdiagnostics-format=text -fdiagnostics-format=json -fdiagnostics-plain-output
+        -f[no-]diagnostics-show-caret -f[no-]caret-diagnostics -f[no-]diagnostics-show-line-numbers
+        -f[no-]diagnostics-show-option -f[no-]show-column -ftabstop=*",
+        "diagnostics/appearance.sh",
+    ),
+    honoured("-f[no-]verify -fdump-after=* -fdisable-pass=* -fview*", "driver/inspection.sh"),
+    idle("-fdiagnostics-format=*", "the formats are text and json"),
+    harmless("-fdiagnostics-column-origin=1 -fdiagnostics-column-unit=byte", "it asks for what psicc always does"),
+    idle("-fdiagnostics-column-*", "columns count bytes from 1"),
+    harmless(
+        "-f[no-]diagnostics-* -f[no-]message-length* -f[no-]track-macro-expansion* -f[no-]tabstop -fno-analyzer*",
+        "it only decorates messages, or concerns hints and paths that psicc's messages do not have",
+    ),
+    refused("-fanalyzer*", "there is no static analyser"),
+    refused(
+        "-fdump-* -fdisable-* -fenable-* -fdbg-cnt* -fopt-info* -fsave-optimization-record -fchecking*
+        -fmem-report* -ftime-report-details",
+        "it looks inside gcc; psicc has -fdump-after=, -fview= and -fstats=",
+    ),
+];

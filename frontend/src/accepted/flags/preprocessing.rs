@@ -1,0 +1,29 @@
+//! The preprocessor's flags.
+
+use crate::accepted::{Row, harmless, honoured, idle, refused};
+
+pub(super) const ROWS: &[Row] = &[
+    honoured(
+        "-D* -U* -I* -include* -imacros* -isystem* -iquote* -idirafter* -isysroot* -iprefix* -iwithprefix*
+        -nostdinc -P -C -H -dD -dM -dN -dI -trigraphs -fpreprocessed -fmax-include-depth=* -Wp,* -Xpreprocessor*
+        -f[no-]dollars-in-identifiers -ffile-prefix-map=* -fmacro-prefix-map=* --include* --imacros*
+        --define-macro* --undefine-macro* --no-standard-includes --no-line-commands --comments --trace-includes
+        --trigraphs",
+        "driver/preprocessing.sh",
+    ),
+    honoured("-traditional-cpp -traditional --traditional-cpp", "preprocess/traditional.sh"),
+    honoured("-M -MM -MD -MMD -MF* -MT* -MQ* -MP -MG", "driver/dependencies.sh"),
+    harmless(
+        "-finput-charset=UTF-8 -finput-charset=utf-8 -fexec-charset=UTF-8 -fexec-charset=utf-8
+        -fextended-identifiers -fno-working-directory -fno-canonical-system-headers -fno-directives-only",
+        "it asks for what psicc always does",
+    ),
+    harmless("-f[no-]pch-preprocess -f[no-]pch-deps", "a header is always read itself, never precompiled"),
+    harmless("-flarge-source-files", "positions keep their columns in a file of any size"),
+    idle("-fworking-directory", "a listing does not name the working directory"),
+    refused("-finput-charset=* -fexec-charset=* -fwide-exec-charset=*", "text is always Unicode"),
+    refused("-fno-extended-identifiers", "identifiers may always hold Unicode"),
+    refused("-CC -dU -fdirectives-only -fdebug-cpp", "a listing cannot take that form"),
+    refused("-A* --assert*", "the preprocessor has no assertions"),
+    refused("-remap -imultilib* -imultiarch* -F*", "headers are not searched for in that way"),
+];

@@ -1,0 +1,29 @@
+//! The ST231 without an operating system. psicc brings its C library, assembler, linker and simulator.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use psicc_backend::Cpu;
+
+use super::Platform;
+use crate::driver::{Outcome, st231};
+
+pub(super) static PLATFORM: Platform = Platform {
+    triple: "st231-elf",
+    is_named: |name| matches!(name, "st231" | "st231-elf" | "st231-unknown-elf" | "st231-none-elf"),
+    owns_flag: |flag| flag.starts_with("-mcpu="),
+    compiler_headers: &[],
+    library_headers: psicc_runtime::ST231_HEADERS,
+    has_unwind_tables: false,
+    code_macros: |options| Vec::from_iter((options.cpu == Cpu::St231x).then_some(("__st231x__", Some(1)))),
+    include_folders: |_| Vec::new(),
+    library_folders: |_| Ok(Vec::new()),
+    assemble: st231::assemble,
+    link: st231::link,
+    run: simulate,
+};
+
+fn simulate(program: &Path, arguments: &[OsString]) -> Outcome<u8> {
+    let simulator = ["psi-sim".into(), program.into()];
+    Ok(crate::sim::main(simulator.into_iter().chain(arguments.iter().cloned())))
+}
