@@ -173,6 +173,8 @@ warnings! {
     OldStyleDefinition "old-style-definition" Off,
 
     Shadow "shadow" Off,
+    ShadowLocal "shadow=local" Off,
+    ShadowCompatibleLocal "shadow=compatible-local" Off,
     StrictPrototypes "strict-prototypes" Off,
     SwitchDefault "switch-default" Off,
     SwitchEnum "switch-enum" Off,
@@ -186,10 +188,10 @@ warnings! {
 
 /// By the names that follow `-W`, `-Wno-` or `-Werror=`.
 pub const ROWS: &[Row] = &[
-    idle("shadow=local shadow=compatible-local", ABSENT),
     honoured(NAMES, "warnings/every-name.sh"),
     honoured(
-        "all extra implicit unused comments deprecated error fatal-errors system-headers",
+        "all extra implicit unused comments deprecated error fatal-errors system-headers shadow-local
+        shadow-compatible-local",
         "warnings/every-name.sh",
     ),
     harmless(
@@ -214,7 +216,7 @@ pub const ROWS: &[Row] = &[
         larger-than logical-op memset-elt-size mismatched-dealloc missing-attributes
         missing-format-attribute missing-noreturn missing-parameter-type nonnull-compare normalized
         null-dereference overlength-strings override-init-side-effects packed packed-not-aligned padded
-        prio-ctor-dtor redundant-decls restrict shadow-compatible-local shadow-local sizeof-array-div
+        prio-ctor-dtor redundant-decls restrict sizeof-array-div
         stack-protector strict-aliasing strict-overflow string-compare stringop-overread stringop-truncation
         suggest-attribute switch-bool switch-unreachable traditional traditional-conversion
         trivial-auto-var-init unsuffixed-float-constants use-after-free vector-operation-performance
@@ -258,7 +260,9 @@ impl Warning {
             "unused" => own_name.starts_with("unused-") && group == Group::All,
             "format" => own_name.starts_with("format") && group == Group::All,
             "format=2" => own_name.starts_with("format"),
-            "shadow=local" | "shadow=compatible-local" => false,
+            "shadow" | "shadow=global" => own_name.starts_with("shadow"),
+            "shadow=local" | "shadow-local" => own_name.starts_with("shadow="),
+            "shadow=compatible-local" | "shadow-compatible-local" => own_name == "shadow=compatible-local",
             "comments" => own_name == "comment",
             "deprecated" => own_name == "deprecated-declarations",
             _ => own_name == name.split('=').next().unwrap_or(name),

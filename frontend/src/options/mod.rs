@@ -138,14 +138,8 @@ pub struct Options {
     pub keep_inline_functions: bool,
     /// `-fkeep-static-functions`: other unused static functions are emitted.
     pub keep_static_functions: bool,
-    /// Cleared by `-fno-delete-null-pointer-checks`: no object is at address zero.
-    pub delete_null_pointer_checks: bool,
     /// `-fcf-protection=return` or `=full`: the code may run with a shadow stack.
     pub shadow_stack: bool,
-    /// `-mcx16`: 16-byte `__sync` operations are instructions.
-    pub cx16: bool,
-    /// `-mgeneral-regs-only`: floating-point and vector values are errors.
-    pub general_regs_only: bool,
     /// `-f[no-]dollars-in-identifiers`.
     pub dollars_in_identifiers: bool,
     /// `-f[no-]asm`: whether `asm`, `typeof` and `inline` are keywords even where ISO C lacks them.
@@ -219,10 +213,7 @@ impl Options {
             toplevel_reorder: true,
             keep_inline_functions: false,
             keep_static_functions: false,
-            delete_null_pointer_checks: true,
             shadow_stack: false,
-            cx16: false,
-            general_regs_only: false,
             dollars_in_identifiers: true,
             gnu_keywords: None,
             float: FloatOptions::default(),

@@ -7,7 +7,8 @@
 
 use std::fmt::{Display, Write};
 
-use psicc_middle::ir::Target;
+use psicc_middle::ir::Type;
+use psicc_middle::machine::Layout;
 
 use crate::options::{InputKind, MacroFlag, Options, Standard};
 use crate::target::platform;
@@ -16,14 +17,14 @@ use crate::target::platform;
 pub const GNUC_VERSION: [u32; 3] = [12, 2, 0];
 
 /// Macros without parameters, as `NAME` for the value 1 or `NAME=VALUE`.
-const COMMON: &str = "__psicc__ __STDC__ __ELF__ __CHAR_BIT__=8 __USER_LABEL_PREFIX__= __REGISTER_PREFIX__=
+const COMMON: &str = "__psicc__ __ELF__ __CHAR_BIT__=8 __USER_LABEL_PREFIX__= __REGISTER_PREFIX__=
     __ORDER_LITTLE_ENDIAN__=1234 __ORDER_BIG_ENDIAN__=4321 __ORDER_PDP_ENDIAN__=3412
     __BYTE_ORDER__=__ORDER_LITTLE_ENDIAN__ __FLOAT_WORD_ORDER__=__ORDER_LITTLE_ENDIAN__
     __SIZEOF_SHORT__=2 __SIZEOF_INT__=4 __SIZEOF_LONG_LONG__=8 __SIZEOF_FLOAT__=4 __SIZEOF_DOUBLE__=8
-    __SIZEOF_WCHAR_T__=4 __SIZEOF_WINT_T__=4 __WCHAR_MIN__=(-__WCHAR_MAX__-1) __WINT_MIN__=0U
+    __GNUC_EXECUTION_CHARSET_NAME=\"UTF-8\" __SIZEOF_WINT_T__=4 __WINT_MIN__=0U
     __SIG_ATOMIC_MIN__=(-__SIG_ATOMIC_MAX__-1)
     __FLT_RADIX__=2 __FLT_EVAL_METHOD__=0 __FLT_EVAL_METHOD_TS_18661_3__=0 __DECIMAL_DIG__=__LDBL_DECIMAL_DIG__
-    __GCC_IEC_559=2 __GCC_IEC_559_COMPLEX=2 __PRAGMA_REDEFINE_EXTNAME
+    __PRAGMA_REDEFINE_EXTNAME
     __ATOMIC_RELAXED=0 __ATOMIC_CONSUME=1 __ATOMIC_ACQUIRE=2 __ATOMIC_RELEASE=3 __ATOMIC_ACQ_REL=4
     __ATOMIC_SEQ_CST=5 __GCC_ATOMIC_TEST_AND_SET_TRUEVAL __STDC_UTF_16__ __STDC_UTF_32__
     __STDC_EMBED_NOT_FOUND__=0 __STDC_EMBED_FOUND__=1 __STDC_EMBED_EMPTY__=2
@@ -110,6 +111,7 @@ impl Definitions {
         self.define("__STDC_HOSTED__", u8::from(options.hosted));
         self.list(match options.standard {
             _ if options.input == InputKind::Assembly => "__ASSEMBLER__",
+            Standard::C89 if options.is_amended => "__STDC_VERSION__=199409L",
             Standard::C89 => "",
             Standard::C99 => "__STDC_VERSION__=199901L",
             Standard::C11 => "__STDC_VERSION__=201112L",
@@ -123,20 +125,57 @@ impl Definitions {
                 "__STRICT_ANSI__",
             ),
             (options.has_gnu89_inline(), "__GNUC_GNU_INLINE__", "__GNUC_STDC_INLINE__"),
-            (options.optimize, "__OPTIMIZE__", "__NO_INLINE__"),
+            (options.is_traditional, "", "__STDC__"),
+            (options.optimize, "__OPTIMIZE__", ""),
+            (options.optimize && !options.never_inlines, "", "__NO_INLINE__"),
+            (options.exceptions, "__EXCEPTIONS", ""),
             (options.optimize_size, "__OPTIMIZE_SIZE__", ""),
             (options.char_is_signed, "", "__CHAR_UNSIGNED__"),
-            (options.math_errno, "__FINITE_MATH_ONLY__=0", "__FINITE_MATH_ONLY__=0 __NO_MATH_ERRNO__"),
         ] {
             self.list(if holds { if_so } else { if_not });
         }
     }
 
-    fn integers(&mut self, target: Target) {
-        let (long, word, widest) = match target {
-            Target::X86_64 => (LONG, LONG, LONG),
-            Target::St231 => (Integer { bits: 32, ..LONG }, INT, LONG_LONG),
-        };
+    /// What floating-point arithmetic promises, and what it may assume.
+    fn float_model(&mut self, options: &Options) {
+        let float = options.float;
+        let is_fast = !(float.trapping_math || float.signed_zeros || options.math_errno)
+            && float.unsafe_math_optimizations
+            && float.finite_math_only;
+        let is_ieee = float.signed_zeros
+            && !(float.finite_math_only
+                || float.unsafe_math_optimizations
+                || float.single_precision_constant)
+            && !(float.associative_math || float.reciprocal_math);
+        self.define("__GCC_IEC_559", 2 * u8::from(is_ieee));
+        self.define("__GCC_IEC_559_COMPLEX", 2 * u8::from(is_ieee && !float.cx_limited_range));
+        self.define("__FINITE_MATH_ONLY__", u8::from(float.finite_math_only));
+        for (holds, name) in [
+            (is_fast, "__FAST_MATH__"),
+            (!options.math_errno, "__NO_MATH_ERRNO__"),
+            (!float.signed_zeros, "__NO_SIGNED_ZEROS__"),
+            (!float.trapping_math, "__NO_TRAPPING_MATH__"),
+            (float.associative_math && !float.signed_zeros && !float.trapping_math, "__ASSOCIATIVE_MATH__"),
+            (float.reciprocal_math, "__RECIPROCAL_MATH__"),
+            (float.rounding_math, "__ROUNDING_MATH__"),
+            (float.signaling_nans, "__SUPPORT_SNAN__"),
+        ] {
+            self.list(if holds { name } else { "" });
+        }
+    }
+
+    fn wide_characters(&mut self, is_short: bool) {
+        let (integer, least) = if is_short { (SHORT, "0") } else { (INT, "(-__WCHAR_MAX__ - 1)") };
+        self.typedef("WCHAR", integer, !is_short);
+        self.define("__WCHAR_MIN__", least);
+        self.define("__SIZEOF_WCHAR_T__", integer.bits / 8);
+        self.define("__GNUC_WIDE_EXECUTION_CHARSET_NAME", format_args!("\"UTF-{}LE\"", integer.bits));
+    }
+
+    fn integers(&mut self, layout: &Layout) {
+        let long = Integer { bits: layout.pointer.bits(), ..LONG };
+        let word = if layout.sizes_are_long { long } else { INT };
+        let widest = if long.bits == 64 { long } else { LONG_LONG };
         for (name, integer) in
             [("SCHAR", CHAR), ("SHRT", SHORT), ("INT", INT), ("LONG", long), ("LONG_LONG", LONG_LONG)]
         {
@@ -145,13 +184,9 @@ impl Definitions {
         for name in ["LONG", "POINTER", "SIZE_T", "PTRDIFF_T"] {
             self.define(format_args!("__SIZEOF_{name}__"), word.bits / 8);
         }
-        for (name, integer, is_signed) in [
-            ("SIZE", word, false),
-            ("PTRDIFF", word, true),
-            ("WCHAR", INT, true),
-            ("WINT", INT, false),
-            ("SIG_ATOMIC", INT, true),
-        ] {
+        for (name, integer, is_signed) in
+            [("SIZE", word, false), ("PTRDIFF", word, true), ("WINT", INT, false), ("SIG_ATOMIC", INT, true)]
+        {
             self.typedef(name, integer, is_signed);
         }
         self.define("__CHAR16_TYPE__", SHORT.unsigned);
@@ -202,8 +237,8 @@ impl Definitions {
         }
     }
 
-    fn floats(&mut self, target: Target) {
-        let long_double = if target == Target::X86_64 { &EXTENDED } else { &DOUBLE };
+    fn floats(&mut self, layout: &Layout, is_single_by_default: bool) {
+        let long_double = if layout.long_double == Type::F80 { &EXTENDED } else { &DOUBLE };
         let types = [
             ("FLT", &SINGLE, "F"),
             ("DBL", &DOUBLE, ""),
@@ -214,18 +249,25 @@ impl Definitions {
         ];
         let wide_types = [("FLT64X", &EXTENDED, "F64x"), ("FLT128", &QUADRUPLE, "F128")];
         for (prefix, Format(counts, limits), suffix) in
-            types.into_iter().chain(wide_types.into_iter().filter(|_| target == Target::X86_64))
+            types.into_iter().chain(wide_types.into_iter().filter(|_| layout.has_wide_scalars))
         {
             for (name, &count) in COUNTS.iter().zip(counts) {
                 let (open, close) = if count < 0 { ("(", ")") } else { ("", "") };
                 self.define(format_args!("__{prefix}_{name}__"), format_args!("{open}{count}{close}"));
             }
             for (name, limit) in LIMITS.iter().zip(limits) {
-                self.define(format_args!("__{prefix}_{name}__"), format_args!("{limit}{suffix}"));
+                // Under `-fsingle-precision-constant` a constant without a suffix would be a `float`.
+                let (open, close) = if suffix.is_empty() && is_single_by_default {
+                    ("((double)", "L)")
+                } else {
+                    ("", suffix)
+                };
+                self.define(format_args!("__{prefix}_{name}__"), format_args!("{open}{limit}{close}"));
             }
             for name in ["DENORM", "INFINITY", "QUIET_NAN"] {
                 self.define(format_args!("__{prefix}_HAS_{name}__"), 1);
             }
+            self.define(format_args!("__{prefix}_IS_IEC_60559__"), 2);
         }
     }
 }
@@ -242,8 +284,11 @@ pub(super) fn for_target(options: &Options) -> String {
     definitions.list(COMMON);
     definitions.list(if options.predefines_target { platform(options.target).macros } else { "" });
     definitions.language(options);
-    definitions.integers(options.target);
-    definitions.floats(options.target);
+    definitions.float_model(options);
+    definitions.wide_characters(options.short_wchar);
+    let layout = &options.target.machine().layout;
+    definitions.integers(layout);
+    definitions.floats(layout, options.float.single_precision_constant);
     definitions.0
 }
 

@@ -8,10 +8,7 @@ pub(super) const ROWS: &[Row] = &[
         --save-temps --output* --verbose --compile --assemble --preprocess --language*",
         "driver/stages.sh",
     ),
-    honoured(
-        "--target* -target* --sysroot* -B* -Wa,* -Xassembler* -specs* --specs*",
-        "driver/toolchain.sh",
-    ),
+    honoured("--target* -target* --sysroot* -B* -Wa,* -Xassembler* -specs* --specs*", "driver/toolchain.sh"),
     refused("-undefined -dynamiclib -arch -framework", "the targets use ELF"),
     honoured("-undef", "driver/preprocessing.sh"),
     honoured(

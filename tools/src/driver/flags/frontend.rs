@@ -22,8 +22,6 @@ pub(super) fn apply_flag(options: &mut Options, flag: &str) -> Result<bool, Stri
             (appearance.colour, appearance.omits_source, appearance.omits_line_numbers) = (false, true, true);
         }
         "-trigraphs" => options.trigraphs = true,
-        "-mcx16" | "-mno-cx16" => options.cx16 = flag == "-mcx16",
-        "-mgeneral-regs-only" => options.general_regs_only = true,
         _ if let Some(name) = flag.strip_prefix("-W") => return Ok(options.warnings.apply(name)),
         _ if let Some((name, value)) = flag.split_once('=') => return apply_value(options, name, value),
         _ if let Some(name) = flag.strip_prefix("-fno-") => return Ok(apply_switch(options, name, false)),
@@ -61,7 +59,6 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "toplevel-reorder" | "unit-at-a-time" => options.toplevel_reorder = is_on,
         "keep-inline-functions" => options.keep_inline_functions = is_on,
         "keep-static-functions" => options.keep_static_functions = is_on,
-        "delete-null-pointer-checks" => options.delete_null_pointer_checks = is_on,
         "dollars-in-identifiers" => options.dollars_in_identifiers = is_on,
         "asm" => options.gnu_keywords = Some(is_on),
         "diagnostics-show-caret" | "caret-diagnostics" => options.appearance.omits_source = !is_on,

@@ -17,6 +17,9 @@ use super::toolchain::Toolchain;
 /// Headers inside psicc, by name and text.
 pub(super) type Headers = &'static [(&'static str, &'static str)];
 
+/// A name and its value, or no value if it is to be undefined.
+pub(super) type Macro = (&'static str, Option<u8>);
+
 pub(super) struct Platform {
     pub(super) triple: &'static str,
     /// Whether `--target=` with this value means it.
@@ -29,8 +32,8 @@ pub(super) struct Platform {
     pub(super) library_headers: Headers,
     /// Whether functions have unwind tables unless a flag says otherwise.
     pub(super) has_unwind_tables: bool,
-    /// The macros that tell a program about the back end's flags, each with its value or to be undefined.
-    pub(super) code_macros: fn(&psicc_backend::Options) -> Vec<(&'static str, Option<u8>)>,
+    /// The macros that tell a program about the back end's flags.
+    pub(super) code_macros: fn(&psicc_backend::Options) -> Vec<Macro>,
     /// The system's folders of headers, which need not exist.
     pub(super) include_folders: fn(&Toolchain) -> Vec<PathBuf>,
     /// The system's folders of libraries and start-up files, in order of search.

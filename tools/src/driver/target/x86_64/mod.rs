@@ -9,7 +9,7 @@ use std::str::FromStr;
 use psicc_backend::{Options, Position, StackProtector};
 use target_lexicon::{Architecture, Environment, OperatingSystem, Triple};
 
-use super::Platform;
+use super::{Macro, Platform};
 use crate::driver::subprocess;
 
 const TRIPLE: &str = "x86_64-linux-gnu";
@@ -52,7 +52,7 @@ fn owns_flag(flag: &str) -> bool {
     !is_neutral && OWN_FLAGS.iter().any(|start| flag.starts_with(start))
 }
 
-fn code_macros(options: &Options) -> Vec<(&'static str, Option<u8>)> {
+fn code_macros(options: &Options) -> Vec<Macro> {
     let position: &[_] = match options.position {
         Position::Fixed => &[],
         Position::Executable => &["__PIC__", "__pic__", "__PIE__", "__pie__"],
