@@ -294,3 +294,20 @@ fn the_start_up_code_exits_with_the_result_of_main() {
         assert!(Executable::parse(&file[..length]).is_err());
     }
 }
+
+#[test]
+fn a_damaged_executable_is_refused_or_runs() {
+    crate::link_st231::tests::damage::try_damaged_executables(|file| {
+        let Ok(executable) = Executable::parse(file) else { return false };
+        let Ok(mut machine) = Options::parse_from(["psi-sim", "--heap=1", "test"]).machine(&executable)
+        else {
+            return false;
+        };
+        let stop = machine.run(1000, |_, _| {});
+        verdict(&machine, &stop);
+        let mut out = std::io::sink();
+        super::listing::disassemble(&mut out, &executable).unwrap();
+        super::listing::annotate(&mut out, &machine.code).unwrap();
+        super::listing::backtrace(&mut out, &machine).is_ok()
+    });
+}

@@ -1,5 +1,7 @@
 //! Tests of the linker, on objects that are put together here.
 
+pub(crate) mod damage;
+
 use object::write::{self, StandardSection, Symbol, SymbolSection};
 use object::{
     Architecture, BinaryFormat, Endianness, FileFlags, Object, ObjectSection, ObjectSymbol, RelocationFlags,
@@ -213,19 +215,4 @@ fn constructors_are_ordered_by_priority_between_their_bounds() {
     let [first, middle, last] = ["first", "middle", "last"].map(|name| find(&executable, name).unwrap().0);
     assert_eq!([middle, last], [first + 4, first + 8]);
     assert_eq!(find(&executable, "bounds").unwrap().1, [first, last + 4]);
-}
-
-#[test]
-fn a_damaged_object_is_an_error_or_links_but_never_panics() {
-    let intact =
-        main_calling("main").common("pool", 4, 4).data(".data", "pointer", &[0], &[(0, 2, "pool", 0)]);
-    let intact = intact.finish("a.o").bytes;
-    let mut refused = 0;
-    for position in 0..intact.len() {
-        let mut bytes = intact.clone();
-        bytes[position] ^= 0xc1;
-        refused +=
-            usize::from(link(&[Input { name: "a.o".into(), bytes, origin: Origin::Program }]).is_err());
-    }
-    assert!(refused > 50);
 }
