@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #define rarely(condition) __builtin_expect(!!(condition), 0)
+#define INLINE static inline __attribute__((always_inline))
 
 enum system_call {
     SYS_EXIT = 1,
@@ -67,6 +68,10 @@ static inline uint64_t split_double(double value, int *exponent) {
     int biased = (int)(bits >> 52) & 0x7ff;
     *exponent = (biased ? biased : 1) - 1075;
     return (bits & (hidden - 1)) | (biased ? hidden : 0);
+}
+
+static inline uint32_t high_product(uint32_t a, uint32_t b) {
+    return (uint32_t)((uint64_t)a * b >> 32);
 }
 
 /* Returns the high half of the product. */

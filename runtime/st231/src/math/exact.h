@@ -101,6 +101,17 @@ real LIBRARY(fmod)(real x, real y) {
 }
 
 /* One bit of the root at a time. `rest` is what the square still lacks, scaled up as the bits get smaller. */
+/* One over the root of `x`, a fraction of 32 bits that is at least a quarter. The result has 30 bits after the
+ * point, of which 28 are right: a parabola gives five, and each step of Newton's method doubles them. */
+static inline uint32_t inverse_root(uint32_t x) {
+    uint32_t y = 2867749000u - high_product(x, 3527564000u) + high_product(high_product(x, x), 1759326000u);
+    for (int step = 0; step < 3; step++) {
+        int32_t error = (int32_t)(-((uint64_t)high_product(x, y) * y) >> 28);
+        y += (uint32_t)((int64_t)(int32_t)(y >> 1) * error >> 32);
+    }
+    return y;
+}
+
 real LIBRARY(sqrt)(real x) {
     if (sign_of(x) && magnitude_of(x) != 0 && !is_nan(x)) {
         errno = EDOM;
@@ -109,16 +120,18 @@ real LIBRARY(sqrt)(real x) {
     if (is_special(x))
         return x;
     int exponent;
-    word rest = unpack(x, &exponent) >> (ROUNDING_BITS - 1), root = 0;
-    rest <<= (exponent - BIAS) & 1;
-    for (word bit = HIDDEN << 1; bit != 0; bit >>= 1, rest <<= 1) {
-        word trial = 2 * root + bit;
-        if (rest >= trial) {
-            rest -= trial;
-            root += bit;
-        }
-    }
-    return pack(0, ((exponent - BIAS) >> 1) + BIAS, root << (ROUNDING_BITS - 1) | (rest != 0));
+    word square = unpack(x, &exponent);
+    square <<= (exponent - BIAS) & 1;
+    uint32_t top = (uint32_t)(square >> (WIDTH - 32)), inverse = inverse_root(top), estimate = high_product(top, inverse);
+#if WIDTH == 32
+    word root = estimate >> 6;
+#else
+    int32_t rest = (int32_t)((square - ((uint64_t)estimate * estimate << 4)) >> 9);
+    word root = (((uint64_t)estimate << 27) + ((int64_t)rest * (int32_t)(inverse >> 2) >> 27)) >> 4;
+#endif
+    /* The nearest number is `root` or the next. The squares differ so little that their low words tell which. */
+    word midpoint = 2 * root + 1, is_above = (midpoint * midpoint - (square << (2 * FRACTION_BITS + 4 - WIDTH))) >> (WIDTH - 1);
+    return from_bits(((word)(((exponent - BIAS) >> 1) + BIAS - 1) << FRACTION_BITS) + root + is_above);
 }
 
 /* A term of a fused multiply-add, with a significand of two words. */

@@ -1,56 +1,44 @@
-/* Blocks of memory. They move a word at a time, and every access is aligned, as the ST231 demands. */
-#include <stdint.h>
-#include <string.h>
+/* Blocks of memory. `memset` and the common cases of `memcpy` are in assembly. */
+#include "words.h"
 
-typedef uint32_t __attribute__((may_alias)) word;
+/* `memcpy`, by a name that a program does not replace, and that says what it does with blocks that overlap. */
+void *__copy_upwards(void *destination, const void *source, size_t size);
 
-/* Below this size, getting to a word boundary is not worth it. */
-enum { SHORT_BLOCK = 8 };
-
-static inline unsigned misalignment(const void *pointer) {
-    return (uintptr_t)pointer % sizeof(word);
-}
-
-static inline void copy_aligned_words(word *to, const word *from, size_t count) {
+static inline void copy_shifted_words(word *to, const unsigned char *source, size_t count) {
+    unsigned right = 8 * misalignment(source), left = 32 - right;
+    const word *from = word_around(source);
+    word last = *from++;
     for (; count >= 4; count -= 4, to += 4, from += 4) {
         word a = from[0], b = from[1], c = from[2], d = from[3];
-        to[0] = a, to[1] = b, to[2] = c, to[3] = d;
+        to[0] = last >> right | a << left, to[1] = a >> right | b << left;
+        to[2] = b >> right | c << left, to[3] = c >> right | d << left;
+        last = d;
     }
-    while (count--)
-        *to++ = *from++;
+#pragma GCC unroll 1
+    for (; count > 0; count--, last = *from++)
+        *to++ = last >> right | *from << left;
 }
 
-/* Each word that is read holds at least one byte of the source, so none of them can fault. */
-static inline void copy_shifted_words(word *to, const unsigned char *source, size_t count) {
-    unsigned shift = 8 * misalignment(source);
-    const word *from = (const word *)(source - misalignment(source));
-    for (word previous = *from++; count--;) {
-        word next = *from++;
-        *to++ = previous >> shift | next << (32 - shift);
-        previous = next;
+/* `memcpy` comes here with 16 bytes or more, unless both blocks are aligned. */
+void *__copy_misaligned(void *destination, const void *source, size_t size) {
+    unsigned char *to = destination;
+    const unsigned char *from = source;
+    if (misalignment(to) & 1)
+        *to++ = *from++, size--;
+    if (misalignment(to) & 2) {
+        unsigned char a = from[0], b = from[1];
+        to[0] = a, to[1] = b, to += 2, from += 2, size -= 2;
     }
-}
-
-/* Also right for blocks that overlap, if the destination is the lower. */
-static inline void copy_upwards(unsigned char *to, const unsigned char *from, size_t size) {
-    if (size >= SHORT_BLOCK) {
-        for (; misalignment(to); size--)
-            *to++ = *from++;
-        size_t words = size / sizeof(word);
-        if (misalignment(from))
-            copy_shifted_words((word *)to, from, words);
-        else
-            copy_aligned_words((word *)to, (const word *)from, words);
-        to += words * sizeof(word);
-        from += words * sizeof(word);
-        size %= sizeof(word);
+    if (!misalignment(from)) {
+        __copy_upwards(to, from, size);
+        return destination;
     }
-    while (size--)
-        *to++ = *from++;
-}
-
-void *memcpy(void *destination, const void *source, size_t size) {
-    copy_upwards(destination, source, size);
+    copy_shifted_words((word *)to, from, size / sizeof(word));
+    size_t first = size & -sizeof(word), middle = (first + size) / 2;
+    if (first != size) {
+        unsigned char a = from[first], b = from[middle], c = from[size - 1];
+        to[first] = a, to[middle] = b, to[size - 1] = c;
+    }
     return destination;
 }
 
@@ -58,46 +46,45 @@ void *mempcpy(void *destination, const void *source, size_t size) {
     return (char *)memcpy(destination, source, size) + size;
 }
 
+/* Defines a function that copies the last items below two ends, four at a time, while `size` has so many. */
+#define COPY_DOWNWARDS(name, type) \
+    static inline size_t name(unsigned char *to, const unsigned char *from, size_t size) { \
+        type *to_end = (type *)(to + size); \
+        const type *from_end = (const type *)(from + size); \
+        for (; size >= 4 * sizeof(type); size -= 4 * sizeof(type), to_end -= 4, from_end -= 4) { \
+            type a = from_end[-1], b = from_end[-2], c = from_end[-3], d = from_end[-4]; \
+            to_end[-1] = a, to_end[-2] = b, to_end[-3] = c, to_end[-4] = d; \
+        } \
+        _Pragma("GCC unroll 1") for (; size >= sizeof(type); size -= sizeof(type)) \
+            *--to_end = *--from_end; \
+        return size; \
+    }
+
+COPY_DOWNWARDS(copy_words_downwards, word)
+COPY_DOWNWARDS(copy_bytes_downwards, unsigned char)
+
 void *memmove(void *destination, const void *source, size_t size) {
     unsigned char *to = destination;
     const unsigned char *from = source;
-    if ((uintptr_t)to - (uintptr_t)from >= size) {
-        copy_upwards(to, from, size);
-        return destination;
-    }
+    if ((uintptr_t)to - (uintptr_t)from >= size)
+        return __copy_upwards(to, from, size);
     if (misalignment(to) == misalignment(from)) {
         for (; size > 0 && misalignment(to + size); size--)
             to[size - 1] = from[size - 1];
-        for (; size >= sizeof(word); size -= sizeof(word))
-            ((word *)(to + size))[-1] = ((const word *)(from + size))[-1];
+        size = copy_words_downwards(to, from, size);
     }
-    while (size--)
-        to[size] = from[size];
-    return destination;
-}
-
-void *memset(void *destination, int value, size_t size) {
-    unsigned char *to = destination, byte = (unsigned char)value;
-    if (size >= SHORT_BLOCK) {
-        for (; misalignment(to); size--)
-            *to++ = byte;
-        word pattern = byte * 0x01010101u, *words = (word *)to;
-        for (; size >= 4 * sizeof(word); size -= 4 * sizeof(word), words += 4)
-            words[0] = words[1] = words[2] = words[3] = pattern;
-        for (; size >= sizeof(word); size -= sizeof(word))
-            *words++ = pattern;
-        to = (unsigned char *)words;
-    }
-    while (size--)
-        *to++ = byte;
+    copy_bytes_downwards(to, from, size);
     return destination;
 }
 
 int memcmp(const void *first, const void *second, size_t size) {
     const unsigned char *a = first, *b = second;
     if (!misalignment(a) && !misalignment(b))
-        for (; size >= sizeof(word) && *(const word *)a == *(const word *)b; size -= sizeof(word))
-            a += sizeof(word), b += sizeof(word);
+        for (; size >= sizeof(word); size -= sizeof(word), a += sizeof(word), b += sizeof(word))
+            if (*(const word *)a != *(const word *)b) {
+                unsigned at = first_byte(*(const word *)a ^ *(const word *)b);
+                return a[at] - b[at];
+            }
     for (; size > 0; size--, a++, b++)
         if (*a != *b)
             return *a - *b;
@@ -105,8 +92,15 @@ int memcmp(const void *first, const void *second, size_t size) {
 }
 
 void *memchr(const void *block, int value, size_t size) {
-    for (const unsigned char *byte = block; size > 0; size--, byte++)
-        if (*byte == (unsigned char)value)
-            return (void *)byte;
-    return NULL;
+    if (size == 0)
+        return NULL;
+    const word *at = word_around(block);
+    word pattern = (unsigned char)value * EACH_BYTE, found = zero_bytes((*at ^ pattern) | bytes_before(block));
+    for (size_t seen = sizeof(word) - misalignment(block); !found; seen += sizeof(word)) {
+        if (seen >= size)
+            return NULL;
+        found = zero_bytes(*++at ^ pattern);
+    }
+    const char *byte = (const char *)at + first_byte(found);
+    return (size_t)(byte - (const char *)block) < size ? (void *)byte : NULL;
 }

@@ -1,27 +1,17 @@
-/* Measuring, copying, comparing and searching strings. */
-#include <string.h>
+/* Measuring, copying, comparing and searching strings. `strcpy`, `stpcpy` and `strcmp` are in assembly. */
+#include "words.h"
 
 size_t strlen(const char *string) {
-    const char *end = string;
-    while (*end)
-        end++;
-    return end - string;
+    const word *at = word_around(string);
+    word found = zero_bytes(*at | bytes_before(string));
+    while (!found)
+        found = zero_bytes(*++at);
+    return (const char *)at - string + first_byte(found);
 }
 
 size_t strnlen(const char *string, size_t limit) {
     const char *end = memchr(string, 0, limit);
     return end ? (size_t)(end - string) : limit;
-}
-
-char *stpcpy(char *to, const char *from) {
-    while ((*to = *from++) != 0)
-        to++;
-    return to;
-}
-
-char *strcpy(char *to, const char *from) {
-    stpcpy(to, from);
-    return to;
 }
 
 char *strncpy(char *to, const char *from, size_t size) {
@@ -38,12 +28,6 @@ char *strcat(char *to, const char *from) {
 char *strncat(char *to, const char *from, size_t limit) {
     *(char *)mempcpy(to + strlen(to), from, strnlen(from, limit)) = 0;
     return to;
-}
-
-int strcmp(const char *a, const char *b) {
-    while (*a && *a == *b)
-        a++, b++;
-    return (unsigned char)*a - (unsigned char)*b;
 }
 
 int strncmp(const char *a, const char *b, size_t limit) {
@@ -65,10 +49,15 @@ size_t strxfrm(char *to, const char *from, size_t size) {
 }
 
 char *strchr(const char *string, int wanted) {
-    for (; *string != (char)wanted; string++)
-        if (!*string)
-            return NULL;
-    return (char *)string;
+    const word *at = word_around(string);
+    word pattern = (unsigned char)wanted * EACH_BYTE, ignored = bytes_before(string);
+    word found = zero_bytes(*at | ignored) | zero_bytes((*at ^ pattern) | ignored);
+    while (!found) {
+        at++;
+        found = zero_bytes(*at) | zero_bytes(*at ^ pattern);
+    }
+    const char *byte = (const char *)at + first_byte(found);
+    return *byte == (char)wanted ? (char *)byte : NULL;
 }
 
 char *strrchr(const char *string, int wanted) {

@@ -1,7 +1,8 @@
-/* The arithmetic, comparisons and conversions of one floating-point format, under libgcc's names. */
+/* The arithmetic of one floating-point format for any operands, and its conversions from and to 64-bit integers.
+ * single.c and double.c take the common operands by a shorter way, and come here with the others. */
 #include "format.h"
 
-real HELPER(add, 3)(real a, real b) {
+real HELPER(general_add, )(real a, real b) {
     real larger = magnitude_of(a) < magnitude_of(b) ? b : a, smaller = magnitude_of(a) < magnitude_of(b) ? a : b;
     int signs_differ = sign_of(a) != sign_of(b);
     if (rarely(exponent_of(larger) == SPECIAL_EXPONENT))
@@ -16,12 +17,7 @@ real HELPER(add, 3)(real a, real b) {
     return rarely(sum == 0) ? from_bits(0) : normalise(sign_of(larger), exponent, sum);
 }
 
-/* IEEE 754 leaves the sign of a NaN open. */
-real HELPER(sub, 3)(real a, real b) {
-    return HELPER(add, 3)(a, from_bits(bits_of(b) ^ SIGN));
-}
-
-real HELPER(mul, 3)(real a, real b) {
+real HELPER(general_mul, )(real a, real b) {
     word sign = sign_of(a) ^ sign_of(b);
     if (is_special(a) || is_special(b)) {
         int has_zero = magnitude_of(a) == 0 || magnitude_of(b) == 0;
@@ -37,7 +33,7 @@ real HELPER(mul, 3)(real a, real b) {
     return pack(sign, a_exponent + b_exponent - BIAS + carry, carry ? high >> 1 | (high & 1) : high);
 }
 
-real HELPER(div, 3)(real a, real b) {
+real HELPER(general_div, )(real a, real b) {
     word sign = sign_of(a) ^ sign_of(b);
     if (is_special(a) || is_special(b)) {
         if (is_nan(a) || is_nan(b) || magnitude_of(a) == magnitude_of(b))
@@ -59,27 +55,6 @@ real HELPER(div, 3)(real a, real b) {
     return pack(sign, a_exponent - b_exponent + BIAS, quotient << (ROUNDING_BITS - 1) | (rest != 0));
 }
 
-/* An integer that is ordered as the numbers are, and the same for both zeros. */
-static inline word rank(real value) {
-    return sign_of(value) ? SIGN - magnitude_of(value) : SIGN + magnitude_of(value);
-}
-
-#define COMPARISON(name, if_unordered) \
-    int HELPER(name, 2)(real a, real b) { \
-        return is_nan(a) || is_nan(b) ? if_unordered : (rank(a) > rank(b)) - (rank(a) < rank(b)); \
-    }
-
-COMPARISON(eq, 1)
-COMPARISON(ne, 1)
-COMPARISON(lt, 1)
-COMPARISON(le, 1)
-COMPARISON(gt, -1)
-COMPARISON(ge, -1)
-
-int HELPER(unord, 2)(real a, real b) {
-    return is_nan(a) || is_nan(b);
-}
-
 real HELPER(scale, )(int is_negative, uint64_t magnitude, int exponent) {
     word sign = is_negative ? SIGN : 0;
     if (magnitude == 0)
@@ -88,18 +63,6 @@ real HELPER(scale, )(int is_negative, uint64_t magnitude, int exponent) {
     magnitude <<= shift;
     word significand = (word)(magnitude >> (65 - WIDTH)) | (magnitude << (WIDTH - 1) != 0);
     return pack(sign, exponent - shift + 63 + BIAS, significand);
-}
-
-static inline real from_32_bits(word sign, uint32_t magnitude) {
-    return magnitude == 0 ? from_bits(0) : normalise(sign, BIAS + LEADING_BIT, magnitude);
-}
-
-real HELPER(floatsi, )(int32_t value) {
-    return from_32_bits(value < 0 ? SIGN : 0, value < 0 ? -(uint32_t)value : (uint32_t)value);
-}
-
-real HELPER(floatunsi, )(uint32_t value) {
-    return from_32_bits(0, value);
 }
 
 real HELPER(floatdi, )(int64_t value) {
@@ -119,16 +82,8 @@ static inline uint64_t whole_part(real value, uint64_t limit) {
     return exponent > 63 || top_aligned >> (63 - exponent) > limit ? limit : top_aligned >> (63 - exponent);
 }
 
-int32_t HELPER(fix, si)(real value) {
-    return (int32_t)(sign_of(value) ? -whole_part(value, INT32_MAX + 1u) : whole_part(value, INT32_MAX));
-}
-
 int64_t HELPER(fix, di)(real value) {
     return (int64_t)(sign_of(value) ? -whole_part(value, INT64_MAX + 1ull) : whole_part(value, INT64_MAX));
-}
-
-uint32_t HELPER(fixuns, si)(real value) {
-    return sign_of(value) ? 0 : (uint32_t)whole_part(value, UINT32_MAX);
 }
 
 uint64_t HELPER(fixuns, di)(real value) {
