@@ -9,6 +9,7 @@ pub mod accepted;
 mod consteval;
 pub mod diagnostics;
 mod lex;
+mod lint;
 mod lower;
 pub mod options;
 mod parse;

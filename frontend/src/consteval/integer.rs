@@ -80,3 +80,31 @@ impl std::fmt::Display for Exact {
         write!(formatter, "{}{}", if self.negative { "-" } else { "" }, self.magnitude)
     }
 }
+
+/// Why an operation has no defined value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fault {
+    DivisionByZero,
+    NegativeCount,
+    LargeCount,
+    NegativeShifted,
+    ShiftOverflow,
+    Overflow,
+}
+
+/// What is sure to be wrong with `x op y` in a format. `x` is `None` if it is unknown or if overflow wraps.
+pub(crate) fn fault(op: BinaryOp, x: Option<Exact>, y: Exact, format: IntegerFormat) -> Option<Fault> {
+    let bits = u128::from(format.bits);
+    Some(match (op, x.filter(|_| format.signed)) {
+        (BinaryOp::Divide | BinaryOp::Remainder, _) if y.magnitude == 0 => Fault::DivisionByZero,
+        _ if op.is_shift() && y.negative => Fault::NegativeCount,
+        _ if op.is_shift() && y.magnitude >= bits => Fault::LargeCount,
+        (BinaryOp::ShiftLeft, Some(x)) if x.negative => Fault::NegativeShifted,
+        // As in gcc, a shift may reach the sign bit.
+        (BinaryOp::ShiftLeft, Some(x)) if u128::from(x.magnitude.checked_ilog2()?) + y.magnitude >= bits => {
+            Fault::ShiftOverflow
+        }
+        (_, Some(x)) if x.overflows(op, y, format) => Fault::Overflow,
+        _ => return None,
+    })
+}

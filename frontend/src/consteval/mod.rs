@@ -18,6 +18,7 @@ pub(crate) use float::Real;
 
 use crate::tree::*;
 use crate::types::{BitField, Type, TypeKind};
+use integer::Exact;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Constant {
@@ -52,6 +53,19 @@ pub(crate) fn evaluate_initializer(unit: &Unit, initializer: &Initializer, ty: T
         data.write(&unit.types, store.offset, store.bit_field, unit.type_of(store.value), &value)?;
     }
     Some(data)
+}
+
+impl Unit {
+    /// The mathematical value of a folded integer.
+    pub(crate) fn exact_value(&self, expr: ExprId) -> Option<Exact> {
+        Some(Exact::new(self.integer_value(expr)?, self.types.integer_format(self.ty(expr))?))
+    }
+
+    /// The value of a folded floating-point number.
+    pub(crate) fn real_value(&self, expr: ExprId) -> Option<Real> {
+        let ExprKind::Float(bits) = self.kind(expr) else { return None };
+        Some(Real { format: self.types.float_format(self.ty(expr))?, bits: bits.unsigned() })
+    }
 }
 
 /// What a place lies in.

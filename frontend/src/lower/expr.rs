@@ -73,7 +73,7 @@ impl Lowering<'_, '_> {
                 if yields_old { old } else { self.as_stored(&place, new) }
             }
             ExprKind::Current => self.update.0,
-            ExprKind::Operand => self.update.1,
+            ExprKind::Operand(_) => self.update.1,
             ExprKind::Call { callee, arguments } => {
                 self.call(callee, self.unit.expr_list(arguments), node, None)
             }

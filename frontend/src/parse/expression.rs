@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::*;
-use crate::tree::{BinaryOp, CompareOp, LogicalOp, UnaryOp};
+use crate::tree::{BinaryOp, CompareOp, LogicalOp, Operator, UnaryOp};
 
 #[derive(Clone, Copy)]
 enum Infix {

@@ -1,7 +1,7 @@
 //! Statements and blocks (C17 6.8).
 
 use super::*;
-use crate::tree::{StmtId, StmtKind};
+use crate::tree::{Construct, StmtId, StmtKind};
 
 /// Where a statement stands.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -204,10 +204,10 @@ impl Parser<'_> {
         let is_followed =
             matches!(self.token.kind, Identifier | Word(Keyword::Return | Keyword::Goto | Keyword::Break));
         if is_simple && is_followed && first.flags.contains(TokenFlags::LINE_START) {
-            self.sema.lint_indentation(guard, self.since(first), self.token);
+            self.sema.note(Construct::Followed { guard, body: self.since(first), next: self.token });
         }
         if is_simple && self.previous().kind == TokenKind::Semicolon && !self.at_keyword(Keyword::Else) {
-            self.sema.lint_macro_body(guard, self.since(first));
+            self.sema.note(Construct::Guarded { guard, body: self.since(first) });
         }
         parsed.map(|()| statement)
     }
@@ -237,7 +237,7 @@ impl Parser<'_> {
             Some(self.branch(self.previous(), truth == Some(true))?)
         } else {
             if nests_if {
-                self.sema.lint_dangling_else(then, keyword);
+                self.sema.note(Construct::NestedIf(then, keyword));
             }
             None
         };

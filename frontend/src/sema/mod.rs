@@ -9,8 +9,8 @@
 
 mod builtin;
 mod decl;
+mod deprecation;
 mod expr;
-mod lint;
 mod node;
 mod scope;
 mod stmt;
@@ -19,11 +19,12 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use builtin::TypedBuiltin;
 pub(crate) use decl::*;
-pub(crate) use expr::{Association, Operator};
+pub(crate) use expr::Association;
 pub(crate) use stmt::AsmOperandSyntax;
 
 use crate::diagnostics::{Diagnostic, Diagnostics, Warning};
 use crate::lex::{Name, Names};
+use crate::lint;
 use crate::options::{Options, Standard};
 use crate::source::{Pos, SourceMap, Span};
 use crate::target::Platform;
@@ -76,12 +77,18 @@ pub(crate) struct Sema<'a> {
     being_deduced: Vec<Name>,
     /// The greatest height of any expression in the innermost statement expression.
     tallest: u16,
-    /// The latest `sizeof` of a pointer variable, and that variable.
-    last_measured_pointer: Option<(ExprId, SymbolId)>,
-    /// The latest `sizeof *p` or `sizeof p[i]`.
-    last_measured_pointee: Option<ExprId>,
+    /// What the lints are to look at in the current external declaration.
+    sites: Vec<Site>,
     /// The deprecated declarations, by the place of their name, each with the reason that it gives.
     deprecations: FxHashMap<Pos, Deprecation>,
+}
+
+impl std::ops::Deref for Sema<'_> {
+    type Target = Unit;
+
+    fn deref(&self) -> &Unit {
+        &self.unit
+    }
 }
 
 impl<'a> Sema<'a> {
@@ -113,16 +120,24 @@ impl<'a> Sema<'a> {
             open_definitions: Vec::new(),
             being_deduced: Vec::new(),
             tallest: 0,
-            last_measured_pointer: None,
-            last_measured_pointee: None,
+            sites: Vec::new(),
             deprecations: FxHashMap::default(),
         };
         sema.declare_builtin_types();
         sema
     }
 
-    fn types(&self) -> &Types {
-        &self.unit.types
+    /// Lists a construct for the lints.
+    #[inline]
+    pub(crate) fn note(&mut self, construct: Construct) {
+        self.sites.push(Site { construct, is_live: self.is_live() });
+    }
+
+    /// Runs the lints on the external declaration that has just been read.
+    pub(crate) fn finish_declaration(&mut self) {
+        lint::Context::new(&self.unit, self.names, self.sources, self.options, self.diagnostics)
+            .check_declaration(&self.sites);
+        self.sites.clear();
     }
 
     fn text(&self, name: Name) -> &str {
@@ -131,10 +146,6 @@ impl<'a> Sema<'a> {
 
     fn symbol_name(&self, symbol: SymbolId) -> &str {
         self.unit.symbols[symbol].name.map_or("", |name| self.text(name))
-    }
-
-    fn has_flag(&self, symbol: SymbolId, flags: SymbolFlags) -> bool {
-        self.unit.symbols[symbol].flags.intersects(flags)
     }
 
     /// A type in quotes, for a message.

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::*;
-use crate::consteval::{self, Constant, Real, integer::Exact};
+use crate::consteval::{self, Constant, Real};
 
 /// The tallest expression, so that whatever walks the tree can recurse.
 const MAX_HEIGHT: u16 = 50_000;
@@ -12,38 +12,9 @@ const MAX_HEIGHT: u16 = 50_000;
 pub(super) type Setup = SmallVec<[ExprId; 2]>;
 
 impl Sema<'_> {
-    #[inline]
-    pub(super) fn ty(&self, expr: ExprId) -> Type {
-        self.unit.exprs[expr].ty
-    }
-
-    #[inline]
-    pub(super) fn kind(&self, expr: ExprId) -> ExprKind {
-        self.unit.exprs[expr].kind
-    }
-
-    #[inline]
-    pub(crate) fn span(&self, expr: ExprId) -> Span {
-        self.unit.exprs[expr].span
-    }
-
-    #[inline]
-    pub(super) fn is(&self, expr: ExprId, flags: ExprFlags) -> bool {
-        self.unit.exprs[expr].flags.intersects(flags)
-    }
-
     pub(super) fn mark(&mut self, expr: ExprId, flags: ExprFlags) -> ExprId {
         self.unit.exprs[expr].flags |= flags;
         expr
-    }
-
-    #[inline]
-    pub(super) fn is_error(&self, expr: ExprId) -> bool {
-        self.types().is_error(self.ty(expr))
-    }
-
-    pub(super) fn is_constant(&self, expr: ExprId) -> bool {
-        matches!(self.kind(expr), ExprKind::Integer(_) | ExprKind::Float(_))
     }
 
     #[inline]
@@ -123,17 +94,6 @@ impl Sema<'_> {
         matches!(self.kind(self.whole_object(place)), ExprKind::Deref(pointer) if self.is_constant(pointer))
     }
 
-    /// The place that a place is a member or a part of.
-    #[inline]
-    pub(super) fn whole_object(&self, mut place: ExprId) -> ExprId {
-        while let ExprKind::Member { base, .. } | ExprKind::Part { base, .. } | ExprKind::Lane { base, .. } =
-            self.kind(place)
-        {
-            place = base;
-        }
-        place
-    }
-
     /// A constant that can stand for a node, if it has a scalar one.
     pub(super) fn fold(&mut self, node: &Expr) -> Option<ExprId> {
         let (kind, is_strict) = match consteval::evaluate_node(&self.unit, node)? {
@@ -190,17 +150,6 @@ impl Sema<'_> {
     /// A `void` expression that does nothing.
     pub(super) fn nothing(&mut self, span: Span) -> ExprId {
         self.zero(Type::VOID, span)
-    }
-
-    /// The mathematical value of a folded integer.
-    pub(super) fn exact_value(&self, expr: ExprId) -> Option<Exact> {
-        Some(Exact::new(self.unit.integer_value(expr)?, self.types().integer_format(self.ty(expr))?))
-    }
-
-    /// The value of a folded floating-point number.
-    pub(super) fn real_value(&self, expr: ExprId) -> Option<Real> {
-        let ExprKind::Float(bits) = self.kind(expr) else { return None };
-        Some(Real { format: self.types().float_format(self.ty(expr))?, bits: bits.unsigned() })
     }
 
     /// A copy of a node under another name for its type, or at another place.

@@ -170,7 +170,7 @@ impl Sema<'_> {
         binding.flags |= SymbolFlags::REFERENCED;
         let Binding { entity, flags, span: declared, .. } = *binding;
         if flags.contains(SymbolFlags::DEPRECATED) {
-            self.lint_deprecated(name, declared, span);
+            self.report_deprecated(name, declared, span);
         }
         Some(entity)
     }

@@ -162,8 +162,8 @@ pub(crate) enum ExprKind {
     },
     /// In the `compute` of an `Update`, the value loaded from its place.
     Current,
-    /// In the `compute` of an `Update`, the value of its operand.
-    Operand,
+    /// In the `compute` of an `Update`, the value of its operand, which it names only for the lints.
+    Operand(ExprId),
     /// `callee` is a pointer to a function: for a direct call, the `AddressOf` a `Symbol`. The arguments have
     /// the types in which they are passed.
     Call {
@@ -284,4 +284,17 @@ impl CompareOp {
 pub(crate) enum LogicalOp {
     And,
     Or,
+}
+
+impl BinaryOp {
+    pub(crate) fn is_shift(self) -> bool {
+        matches!(self, BinaryOp::ShiftLeft | BinaryOp::ShiftRight)
+    }
+}
+
+/// A binary operator of the source that evaluates both its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Arithmetic(BinaryOp),
+    Compare(CompareOp),
 }

@@ -12,6 +12,7 @@ mod expr;
 mod init;
 mod query;
 mod settings;
+mod site;
 mod stmt;
 mod symbol;
 mod walk;
@@ -27,6 +28,7 @@ pub(crate) use checks::*;
 pub(crate) use expr::*;
 pub(crate) use init::*;
 pub(crate) use settings::Settings;
+pub(crate) use site::{Construct, Site};
 pub(crate) use stmt::*;
 pub(crate) use symbol::*;
 

@@ -1,9 +1,121 @@
 //! Questions about the form of expressions, which checking, the lints and lowering all ask.
 
 use super::*;
-use crate::types::{ArrayLength, TypeKind};
+use crate::source::Span;
+use crate::types::{ArrayLength, BitField, TypeKind};
 
 impl Unit {
+    #[inline]
+    pub(crate) fn ty(&self, expr: ExprId) -> Type {
+        self.exprs[expr].ty
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self, expr: ExprId) -> ExprKind {
+        self.exprs[expr].kind
+    }
+
+    #[inline]
+    pub(crate) fn span(&self, expr: ExprId) -> Span {
+        self.exprs[expr].span
+    }
+
+    #[inline]
+    pub(crate) fn is(&self, expr: ExprId, flags: ExprFlags) -> bool {
+        self.exprs[expr].flags.intersects(flags)
+    }
+
+    #[inline]
+    pub(crate) fn is_error(&self, expr: ExprId) -> bool {
+        self.types.is_error(self.ty(expr))
+    }
+
+    pub(crate) fn is_constant(&self, expr: ExprId) -> bool {
+        matches!(self.kind(expr), ExprKind::Integer(_) | ExprKind::Float(_))
+    }
+
+    /// The place that a place is a member or a part of.
+    #[inline]
+    pub(crate) fn whole_object(&self, mut place: ExprId) -> ExprId {
+        while let ExprKind::Member { base, .. } | ExprKind::Part { base, .. } | ExprKind::Lane { base, .. } =
+            self.kind(place)
+        {
+            place = base;
+        }
+        place
+    }
+
+    pub(crate) fn types(&self) -> &Types {
+        &self.types
+    }
+
+    pub(crate) fn has_flag(&self, symbol: SymbolId, flags: SymbolFlags) -> bool {
+        self.symbols[symbol].flags.intersects(flags)
+    }
+
+    pub(crate) fn is_lvalue(&self, expr: ExprId) -> bool {
+        self.kind(expr).is_place() && !self.is(self.whole_object(expr), ExprFlags::NOT_LVALUE)
+    }
+
+    /// The bit-field that a place is.
+    pub(crate) fn bit_field_of(&self, place: ExprId) -> Option<BitField> {
+        match self.kind(place) {
+            ExprKind::Member { field, .. } => self.types.fields[field].bit_field,
+            _ => None,
+        }
+    }
+
+    /// The bit-field that a value was taken from, whose width decides how it is promoted.
+    pub(crate) fn source_bit_field(&self, value: ExprId) -> Option<BitField> {
+        if self.is(value, ExprFlags::CAST) {
+            return None;
+        }
+        match self.kind(value) {
+            ExprKind::Load(place) | ExprKind::Assign { place, .. } | ExprKind::Update { place, .. } => {
+                self.bit_field_of(place)
+            }
+            ExprKind::Comma(_, last) | ExprKind::Statements { result: Some(last), .. } => {
+                self.source_bit_field(last)
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_null_pointer_constant(&self, value: ExprId) -> bool {
+        let types = &self.types;
+        let is_zero = self.integer_value(value) == Some(0) && !self.is(value, ExprFlags::LOOSE);
+        match types.kind(self.ty(value)) {
+            TypeKind::NullPtr => true,
+            TypeKind::Pointer(pointee) => {
+                is_zero && types.is_void(pointee) && pointee.qualifiers().is_empty()
+            }
+            _ => is_zero,
+        }
+    }
+
+    /// The function that a direct call calls.
+    pub(crate) fn called_function(&self, callee: ExprId) -> Option<SymbolId> {
+        let ExprKind::AddressOf(place) = self.kind(callee) else { return None };
+        let ExprKind::Symbol(symbol) = self.kind(place) else { return None };
+        Some(symbol)
+    }
+
+    /// The narrow string literal that an expression is or points to, without its terminator.
+    pub(crate) fn literal_bytes(&self, expr: ExprId) -> Option<&[u8]> {
+        match self.kind(expr) {
+            ExprKind::String(string) if self.types.size_of(self.types.element(self.ty(expr))?) == 1 => {
+                self.strings[string].split_last().map(|(_, text)| text)
+            }
+            ExprKind::AddressOf(inner) | ExprKind::Cast(Cast::Integer, inner) => self.literal_bytes(inner),
+            _ => None,
+        }
+    }
+
+    /// The literal that an argument points to, up to its first null character.
+    pub(crate) fn c_string(&self, argument: ExprId) -> Option<&[u8]> {
+        self.literal_bytes(argument)?.split(|&byte| byte == 0).next()
+    }
+
     /// The parameter whose value a pointer is, if nothing ever changes that parameter.
     pub(crate) fn unchanged_parameter(&self, pointer: ExprId) -> Option<SymbolId> {
         match self.exprs[pointer].kind {

@@ -175,5 +175,7 @@ pub(crate) struct Function {
     pub(crate) body: StmtId,
     /// The labels whose address is taken, by its code or by its static variables.
     pub(crate) address_taken_labels: Vec<LabelId>,
+    /// The empty statements that carry a `fallthrough` attribute, in order.
+    pub(crate) fallthroughs: Vec<StmtId>,
     pub(crate) settings: Settings,
 }

@@ -8,7 +8,8 @@ impl Unit {
     pub(crate) fn for_each_operand(&self, kind: &ExprKind, mut visit: impl FnMut(ExprId)) {
         use ExprKind::*;
         match *kind {
-            Error | Symbol(_) | String(_) | Integer(_) | Float(_) | LabelAddress(_) | Current | Operand => {}
+            Error | Symbol(_) | String(_) | Integer(_) | Float(_) | LabelAddress(_) | Current
+            | Operand(_) => {}
             Deref(a)
             | Member { base: a, .. }
             | Part { base: a, .. }

@@ -133,9 +133,4 @@ impl Sema<'_> {
             .then(|| self.restate(expansion, result, span))
             .map(|expansion| self.mark(expansion, ExprFlags::LOOSE))
     }
-
-    /// The literal that an argument points to, up to its first null character.
-    pub(in crate::sema) fn c_string(&self, argument: ExprId) -> Option<&[u8]> {
-        self.literal_bytes(argument)?.split(|&byte| byte == 0).next()
-    }
 }

@@ -18,9 +18,7 @@ impl Sema<'_> {
             self.apply_late_attribute(id, attribute);
         }
         self.resolve_aliases(&linked);
-        for &id in &linked {
-            self.lint_linked_symbol(id);
-        }
+        lint::Context::new(&self.unit, self.names, self.sources, self.options, self.diagnostics).check_unit();
         for id in self.unit.symbols.keys() {
             if self.unit.symbols[id].storage != Storage::Automatic {
                 if self.is_kept_by_options(id) {

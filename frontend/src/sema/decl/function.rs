@@ -82,7 +82,10 @@ impl Sema<'_> {
                 );
             }
         }
-        self.lint_definition(name, ty, specifiers, span);
+        if specifiers.storage != Some(StorageClass::Static) {
+            let earlier = self.linked_symbol(name).map(|id| self.unit.symbols[id].ty);
+            self.note(Construct::Definition { name, ty, earlier, is_inline: specifiers.is_inline, span });
+        }
         let id = self.declare_function(name, ty, specifiers, declarator);
         self.claim_definition(id, specifiers, span);
 
@@ -252,7 +255,7 @@ impl Sema<'_> {
         let body = self.take_block(0, span);
         self.close_scope();
         self.check_jumps();
-        self.lint_function(body, span);
+        self.note(Construct::Body(id));
         let Some(state) = self.function.take() else { return };
         let is_local = |&id: &SymbolId| {
             self.unit.symbols[id].storage == Storage::Automatic && !self.has_flag(id, SymbolFlags::PARAMETER)
@@ -266,6 +269,7 @@ impl Sema<'_> {
             locals,
             body,
             address_taken_labels: state.labels.address_taken,
+            fallthroughs: state.fallthroughs,
             settings: std::mem::replace(&mut self.settings, Settings::new(self.options)),
         };
         self.unit.symbols[id].definition = Definition::Function(Box::new(function));

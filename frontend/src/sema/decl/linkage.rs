@@ -9,8 +9,15 @@ impl Sema<'_> {
     pub(super) fn bind_once(&mut self, name: Name, entity: Entity, span: Span) -> &mut Binding {
         if let Some(earlier) = self.scopes.find_here(Namespace::Ordinary, name) {
             self.report_redeclaration(earlier, entity, span);
-        } else if !self.scopes.is_prototype_scope() {
-            self.lint_shadowing(name, span);
+        } else if let Some(&hidden) = self.scopes.find(Namespace::Ordinary, name)
+            && !self.scopes.is_prototype_scope()
+        {
+            let is_function = matches!(hidden.entity, Entity::Symbol(id) if self.types().is_function(self.unit.symbols[id].ty));
+            if !is_function && !matches!(hidden.entity, Entity::Undeclared) {
+                let symbols = [entity, hidden.entity]
+                    .map(|it| if let Entity::Symbol(id) = it { id.into() } else { None.into() });
+                self.note(Construct::Shadow { name, span, hidden: hidden.span, symbols });
+            }
         }
         self.scopes.bind(Namespace::Ordinary, name, entity, span)
     }
@@ -239,7 +246,7 @@ impl Sema<'_> {
             && let Some((name, declared)) =
                 name.zip(self.facts.get(&id).and_then(|facts| facts.deprecated_at))
         {
-            self.lint_deprecated(name, declared, span);
+            self.report_deprecated(name, declared, span);
         }
         if !flags.contains(SymbolFlags::REFERENCED) && linkage == Linkage::External {
             let implied = builtin::implied_flags(self.symbol_name(id), self.options);

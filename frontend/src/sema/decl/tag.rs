@@ -69,7 +69,7 @@ impl Sema<'_> {
             self.error(span, format!("this tag is already that of {}", self.quote(ty)))
                 .note(declared, "it is declared here");
         } else if usage != TagUse::Definition {
-            self.lint_deprecated(name.unwrap_or(Name::EMPTY), defined, span);
+            self.report_deprecated(name.unwrap_or(Name::EMPTY), defined, span);
             return ty;
         } else if self.open_definitions.contains(&ty) {
             self.error(span, format!("{} is defined inside its own definition", self.quote(ty)));

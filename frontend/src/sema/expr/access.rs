@@ -72,10 +72,6 @@ impl Sema<'_> {
         self.mark(expr, ExprFlags::PARENTHESIZED)
     }
 
-    pub(in crate::sema) fn is_lvalue(&self, expr: ExprId) -> bool {
-        self.kind(expr).is_place() && !self.is(self.whole_object(expr), ExprFlags::NOT_LVALUE)
-    }
-
     /// `base.name`, or `base->name`.
     pub(crate) fn member(
         &mut self,
@@ -119,7 +115,7 @@ impl Sema<'_> {
             let inherited = self.ty(place).qualifiers() & (Qualifiers::CONST | Qualifiers::VOLATILE);
             let Field { mut ty, span: declared, .. } = self.types().fields[field];
             if !self.deprecations.is_empty() {
-                self.lint_deprecated(name, declared, name_span);
+                self.report_deprecated(name, declared, name_span);
             }
             if !inherited.is_empty() {
                 ty = self.unit.types.qualified(ty, inherited);

@@ -30,7 +30,7 @@ impl Sema<'_> {
             return value;
         }
         match self.judge_assignment(value, to) {
-            Verdict::Allowed => self.lint_conversion(value, to),
+            Verdict::Allowed => self.note(Construct::Conversion(value, to)),
             Verdict::FunctionAndVoid => {
                 self.pedantic(span, "ISO C forbids converting between a pointer to a function and 'void *'");
             }
@@ -147,7 +147,7 @@ impl Sema<'_> {
         }
         let value = self.convert_for(Purpose::Assignment, value, ty);
         if let Some(field) = self.bit_field_of(place) {
-            self.lint_bit_field_constant(value, field);
+            self.note(Construct::BitFieldValue(value, field));
         }
         self.add(ExprKind::Assign { place, value }, ty, span)
     }
@@ -202,12 +202,15 @@ impl Sema<'_> {
         let right = if self.is_constant(operand) {
             operand
         } else {
-            self.leaf(ExprKind::Operand, self.ty(operand), self.span(operand))
+            self.leaf(ExprKind::Operand(operand), self.ty(operand), self.span(operand))
         };
         let result = self.binary(Operator::Arithmetic(op), current, right, at);
         let compute = self.convert_for(Purpose::Assignment, result, ty);
         if self.is_error(compute) {
             return compute;
+        }
+        if let Some(field) = self.bit_field_of(place) {
+            self.note(Construct::BitFieldValue(compute, field));
         }
         self.add(ExprKind::Update { place, operand, compute, yields_old }, ty, span)
     }

@@ -1,12 +1,7 @@
 //! The binary operators: arithmetic, pointer arithmetic, comparisons, `&&` and `||`, and the comma.
 
+use crate::consteval::integer;
 use crate::sema::*;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Operator {
-    Arithmetic(BinaryOp),
-    Compare(CompareOp),
-}
 
 impl Operator {
     fn spelling(self) -> &'static str {
@@ -18,10 +13,6 @@ impl Operator {
 }
 
 impl BinaryOp {
-    pub(in crate::sema) fn is_shift(self) -> bool {
-        matches!(self, BinaryOp::ShiftLeft | BinaryOp::ShiftRight)
-    }
-
     pub(super) fn takes_floats(self) -> bool {
         matches!(self, BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply | BinaryOp::Divide)
     }
@@ -30,10 +21,7 @@ impl BinaryOp {
 impl Sema<'_> {
     /// `at` is the operator's own place.
     pub(crate) fn binary(&mut self, operator: Operator, left: ExprId, right: ExprId, at: Span) -> ExprId {
-        self.lint_precedence(operator, left, right);
-        if operator == Operator::Arithmetic(BinaryOp::Divide) {
-            self.lint_element_count(left, right, at);
-        }
+        self.note(Construct::Operator(operator, [left, right], at));
         let (left, right) = (self.value(left), self.value(right));
         let span = self.span(left).to(self.span(right));
         if self.is_error(left) || self.is_error(right) {
@@ -67,9 +55,12 @@ impl Sema<'_> {
                 if self.types().is_complex(common) {
                     return Some(self.complex_binary(op, left, right, common, span));
                 }
-                (self.convert(left, common), self.convert(right, common))
+                (self.balance(left, common), self.balance(right, common))
             };
-            let is_undefined = are_integers && self.lint_integer_operation(op, left, right, span);
+            let is_undefined = are_integers && self.is_undefined(op, left, right);
+            if is_undefined {
+                self.note(Construct::Undefined(op, [left, right]));
+            }
             let result = self.add_binary(op, left, right, span);
             return Some(if is_undefined { self.mark(result, ExprFlags::LOOSE) } else { result });
         }
@@ -91,6 +82,25 @@ impl Sema<'_> {
                 self.add(ExprKind::PointerDifference { left, right, size }, ty, span)
             }
             _ => return None,
+        })
+    }
+
+    /// Applies the usual arithmetic conversions to one operand.
+    pub(super) fn balance(&mut self, operand: ExprId, common: Type) -> ExprId {
+        if self.ty(operand) != common {
+            self.note(Construct::Balancing(operand, common));
+        }
+        self.convert(operand, common)
+    }
+
+    /// Whether an operation on converted integers is sure to be undefined where it runs.
+    fn is_undefined(&self, op: BinaryOp, left: ExprId, right: ExprId) -> bool {
+        let Some(y) = self.exact_value(right).filter(|_| self.is_live()) else { return false };
+        let x = self.exact_value(left).filter(|_| !self.settings.wrapv);
+        let fault =
+            self.types().integer_format(self.ty(left)).and_then(|format| integer::fault(op, x, y, format));
+        fault.is_some_and(|fault| {
+            fault != integer::Fault::NegativeShifted || self.options.standard >= Standard::C99
         })
     }
 
@@ -131,8 +141,12 @@ impl Sema<'_> {
         } else {
             self.pointer_comparison_type(op, left, right, span)?
         };
-        self.lint_comparison(op, [left, right], common, at);
-        let (left, right) = (self.convert(left, common), self.convert(right, common));
+        self.note(Construct::Comparison(op, [left, right], common, at));
+        // As in gcc, only `-Wdouble-promotion` looks at these conversions.
+        let [left, right] = [left, right].map(|operand| match self.types().is_float(self.ty(operand)) {
+            true => self.balance(operand, common),
+            false => self.convert(operand, common),
+        });
         let result = self.compare_converted(op, left, right, span);
         Some(self.mark(result, ExprFlags::COMPARISON))
     }
@@ -167,8 +181,7 @@ impl Sema<'_> {
         }
         let both = || format!("{} and {}", self.quote_type_of(left), self.quote_type_of(right));
         if op.is_equality() && self.is_null_pointer_constant(other) {
-            self.lint_address_as_truth(pointer);
-            self.lint_null_character(other);
+            self.note(Construct::NullTest { pointer, null: other });
             return Some(x);
         }
         let pointee = types.pointee(x)?;
@@ -210,7 +223,7 @@ impl Sema<'_> {
         if self.is_error(left) || self.is_error(right) {
             return self.error_node(span);
         }
-        self.lint_logical_precedence(op, left, right);
+        self.note(Construct::Logical(op, [left, right]));
         let decisive = op == LogicalOp::Or;
         if self.constant_truth(left) == Some(decisive) && !self.is_constant(right) {
             let result = self.integer(decisive.into(), Type::INT, span);

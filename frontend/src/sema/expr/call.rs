@@ -48,23 +48,16 @@ impl Sema<'_> {
                 );
             }
         }
+        let list = self.list(arguments);
         if let Some(function) = function
             && !arguments.iter().any(|&argument| self.is_error(argument))
         {
-            self.lint_call(function, arguments);
+            self.note(Construct::Call(function, list));
             if let Some(expansion) = self.expand_library_call(function, arguments, result, span) {
                 return expansion;
             }
         }
-        let arguments = self.list(arguments);
-        self.add(ExprKind::Call { callee, arguments }, result.unqualified(), span)
-    }
-
-    /// The function that a direct call calls.
-    pub(in crate::sema) fn called_function(&self, callee: ExprId) -> Option<SymbolId> {
-        let ExprKind::AddressOf(place) = self.kind(callee) else { return None };
-        let ExprKind::Symbol(symbol) = self.kind(place) else { return None };
-        Some(symbol)
+        self.add(ExprKind::Call { callee, arguments: list }, result.unqualified(), span)
     }
 
     pub(in crate::sema) fn report_argument_count(
@@ -97,6 +90,9 @@ impl Sema<'_> {
         let Some(parameter) = parameter else {
             if self.types().is_void(self.ty(argument)) {
                 return self.invalid_operand(argument, "an argument cannot have type");
+            }
+            if self.types().kind(self.ty(argument)) == TypeKind::Float(FloatKind::Float) {
+                self.note(Construct::Balancing(argument, Type::DOUBLE));
             }
             return self.promote_argument(argument);
         };

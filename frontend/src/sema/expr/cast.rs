@@ -30,7 +30,15 @@ impl Sema<'_> {
             (_, Void) => {}
             (_, Enum(_)) if !types.is_complete(to) => return None,
             _ if types.is_arithmetic(from) && types.is_arithmetic(to) => {}
-            (Pointer(source), Pointer(target)) => self.lint_pointer_cast(value, source, target, span),
+            (Pointer(source), Pointer(target)) if types.is_function(source) != types.is_function(target) => {
+                if !self.is_null_pointer_constant(value) {
+                    self.pedantic(
+                        span,
+                        "ISO C forbids casts between pointers to functions and pointers to objects",
+                    );
+                }
+            }
+            (Pointer(_), Pointer(target)) => self.note(Construct::PointerCast(value, target, span)),
             (Pointer(_) | NullPtr, _) if types.is_bool(to) => {}
             (_, Pointer(_) | NullPtr) if self.is_null_pointer_constant(value) => {}
             (Pointer(_), _) if types.is_integer(to) => {

@@ -23,7 +23,7 @@ impl Sema<'_> {
             let (x, y) = (self.quote_type_of(then), self.quote_type_of(otherwise));
             return self.invalid(span, format!("the arms of '?:' have incompatible types ({x} and {y})"));
         };
-        let (then, otherwise) = (self.convert(then, ty), self.convert(otherwise, ty));
+        let (then, otherwise) = (self.balance(then, ty), self.balance(otherwise, ty));
         self.choose(condition, then, otherwise, ty, span)
     }
 
@@ -66,7 +66,7 @@ impl Sema<'_> {
         let (types, x, y) = (self.types(), self.ty(a), self.ty(b));
         if types.is_arithmetic(x) && types.is_arithmetic(y) {
             let common = self.common_type(a, b);
-            self.lint_arm_signs([a, b], common);
+            self.note(Construct::Arms([a, b], common));
             return Some(common);
         }
         match (types.kind(x), types.kind(y)) {

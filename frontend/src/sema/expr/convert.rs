@@ -64,30 +64,6 @@ impl Sema<'_> {
         self.add(ExprKind::AddressOf(place), pointer, span)
     }
 
-    /// The bit-field that a place is.
-    pub(in crate::sema) fn bit_field_of(&self, place: ExprId) -> Option<BitField> {
-        match self.kind(place) {
-            ExprKind::Member { field, .. } => self.types().fields[field].bit_field,
-            _ => None,
-        }
-    }
-
-    /// The bit-field that a value was taken from, whose width decides how it is promoted.
-    pub(in crate::sema) fn source_bit_field(&self, value: ExprId) -> Option<BitField> {
-        if self.is(value, ExprFlags::CAST) {
-            return None;
-        }
-        match self.kind(value) {
-            ExprKind::Load(place) | ExprKind::Assign { place, .. } | ExprKind::Update { place, .. } => {
-                self.bit_field_of(place)
-            }
-            ExprKind::Comma(_, last) | ExprKind::Statements { result: Some(last), .. } => {
-                self.source_bit_field(last)
-            }
-            _ => None,
-        }
-    }
-
     /// What the integer promotions make of a type, or of a bit-field of that type.
     pub(in crate::sema) fn promoted_type(&self, ty: Type, bit_field: Option<BitField>) -> Type {
         match bit_field {
@@ -160,7 +136,7 @@ impl Sema<'_> {
 
     /// Checks that an expression is a scalar, and makes it a condition.
     pub(crate) fn condition(&mut self, expr: ExprId) -> ExprId {
-        self.lint_condition(expr);
+        self.note(Construct::Condition(expr));
         let value = self.value(expr);
         if !self.types().is_scalar(self.ty(value)) {
             return self.invalid_operand(value, "a condition must be a scalar, but this has type");
@@ -170,19 +146,7 @@ impl Sema<'_> {
 
     /// An expression whose value is not wanted.
     pub(crate) fn discard(&mut self, expr: ExprId) -> ExprId {
-        self.lint_discarded(expr);
+        self.note(Construct::Discarded(expr));
         if self.kind(expr).is_place() { self.read(expr) } else { expr }
-    }
-
-    pub(in crate::sema) fn is_null_pointer_constant(&self, value: ExprId) -> bool {
-        let types = self.types();
-        let is_zero = self.unit.integer_value(value) == Some(0) && !self.is(value, ExprFlags::LOOSE);
-        match types.kind(self.ty(value)) {
-            TypeKind::NullPtr => true,
-            TypeKind::Pointer(pointee) => {
-                is_zero && types.is_void(pointee) && pointee.qualifiers().is_empty()
-            }
-            _ => is_zero,
-        }
     }
 }

@@ -17,5 +17,5 @@ mod unary;
 mod vector;
 
 pub(super) use assign::Purpose;
-pub(crate) use binary::Operator;
+
 pub(crate) use choice::Association;

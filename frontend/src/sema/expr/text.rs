@@ -204,7 +204,7 @@ impl Sema<'_> {
                 self.options.standard,
                 self.diagnostics,
             );
-            self.lint_trigraphs(*piece);
+            self.note(Construct::StringLiteral(*piece));
         }
         let qualifiers =
             if self.wants(Warning::WriteStrings) { Qualifiers::CONST } else { Qualifiers::empty() };
@@ -218,17 +218,6 @@ impl Sema<'_> {
         let ty = self.unit.types.array_of(unit, ArrayLength::Fixed(bytes.len() as u64 / unit_size));
         let string = self.unit.strings.push(bytes.into());
         self.leaf(ExprKind::String(string), ty, span)
-    }
-
-    /// The narrow string literal that an expression is or points to, without its terminator.
-    pub(in crate::sema) fn literal_bytes(&self, expr: ExprId) -> Option<&[u8]> {
-        match self.kind(expr) {
-            ExprKind::String(string) if self.types().size_of(self.types().element(self.ty(expr))?) == 1 => {
-                self.unit.strings[string].split_last().map(|(_, text)| text)
-            }
-            ExprKind::AddressOf(inner) | ExprKind::Cast(Cast::Integer, inner) => self.literal_bytes(inner),
-            _ => None,
-        }
     }
 
     /// The text of a string literal that speaks to the compiler, as in `asm` or an attribute.

@@ -15,7 +15,7 @@ impl Sema<'_> {
         }
         let value = self.value(operand);
         if op == Some(UnaryOp::Complement) {
-            self.lint_complement(value, span);
+            self.note(Construct::Complement(value, span));
         }
         let value = self.promote(value);
         let (types, ty) = (self.types(), self.ty(value));
@@ -31,7 +31,7 @@ impl Sema<'_> {
             Some(op) if types.is_complex(ty) => self.complex_unary(op, value, span),
             Some(op) => {
                 if op == UnaryOp::Negate {
-                    self.lint_negation(value, span);
+                    self.note(Construct::Negation(value, span));
                 }
                 self.add(ExprKind::Unary(op, value), ty, span)
             }
@@ -92,7 +92,7 @@ impl Sema<'_> {
         }
         let name = self.type_of_operand(operand);
         let size = self.size_of_type(name, span);
-        self.lint_size_of(operand, size);
+        self.note(Construct::SizeOf { operand, size });
         size
     }
 

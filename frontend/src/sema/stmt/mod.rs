@@ -109,7 +109,20 @@ impl Sema<'_> {
     }
 
     pub(super) fn close_scope(&mut self) {
-        self.lint_unused_in_scope();
+        for index in 0..self.scopes.current().len() {
+            let scope::Binding { name, namespace, entity, span, flags, .. } = self.scopes.current()[index];
+            let is_idle =
+                !flags.intersects(SymbolFlags::REFERENCED | SymbolFlags::MAYBE_UNUSED | SymbolFlags::USED);
+            match entity {
+                Entity::Symbol(id) if self.unit.symbols[id].linkage == Linkage::None => {
+                    self.note(Construct::Variable(id))
+                }
+                Entity::Type(_) if namespace == Namespace::Ordinary && is_idle => {
+                    self.note(Construct::IdleTypedef(name, span))
+                }
+                _ => {}
+            }
+        }
         self.scopes.close();
     }
 
@@ -312,7 +325,7 @@ impl Sema<'_> {
             }
             Some(expr) => {
                 let value = self.convert_for(Purpose::Return, expr, result);
-                self.lint_returned_address(value);
+                self.note(Construct::Returned(value));
                 Some(value)
             }
         };

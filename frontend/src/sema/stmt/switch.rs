@@ -49,7 +49,7 @@ impl Sema<'_> {
         let mut bound = |expr| {
             let constant = self.integer_constant(expr, "a case label")?;
             let converted = self.convert(constant, ty);
-            self.lint_constant_conversion(constant, ty);
+            self.note(Construct::CaseValue(constant, ty));
             self.unit.integer_value(converted)
         };
         let low = bound(low)?;
@@ -85,7 +85,7 @@ impl Sema<'_> {
                 self.error(later, format!("duplicate case value {}", Exact::new(pair[1].low, format)))
                     .note(earlier, "the earlier case is here");
             }
-            self.lint_switch(written, &table, self.span(value));
+            self.note(Construct::Switch(self.unit.switches.next_key(), written, self.span(value)));
         }
         let table = self.unit.switches.push(table);
         self.emit(StmtKind::Switch { value, table, body }, span);

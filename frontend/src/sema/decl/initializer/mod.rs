@@ -250,7 +250,7 @@ impl Sema<'_> {
             let zero = self.zero(object.ty, span);
             self.put(open, object, zero);
         } else if !is_whole && !is_designated && next > 0 && open.value_count > 1 {
-            self.lint_missing_fields(object.ty, next, span);
+            self.note(Construct::ShortList(object.ty, next as u32, span));
         }
         open.levels.pop();
         open.lost_at = open.lost_at.filter(|&depth| depth < open.brace_depth);
@@ -312,15 +312,15 @@ impl Sema<'_> {
             if open.must_be_exact {
                 self.check_exact(value, converted);
             }
-            self.lint_initial_value(open, object, converted);
+            self.check_initial_value(open, object, converted);
             self.put(open, object, converted);
         }
         open.end_item();
     }
 
-    fn lint_initial_value(&mut self, open: &mut OpenInitializer, object: Subobject, value: ExprId) {
+    fn check_initial_value(&mut self, open: &mut OpenInitializer, object: Subobject, value: ExprId) {
         if let Some(field) = object.bit_field {
-            self.lint_bit_field_constant(value, field);
+            self.note(Construct::BitFieldValue(value, field));
         }
         if open.brace_depth > 0 && self.options.standard == Standard::C89 && !self.is_constant_data(value) {
             self.since(Standard::C99, self.span(value), "values in braces that are not constant");

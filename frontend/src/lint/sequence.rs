@@ -1,6 +1,6 @@
 //! Finding a variable that one operand changes while another uses it, with no sequence point between.
 
-use crate::sema::*;
+use super::*;
 
 /// Taller expressions are left alone, since each of their operators would search all below it.
 const TALLEST: u16 = 12;

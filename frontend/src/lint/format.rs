@@ -3,7 +3,7 @@
 //! The format is first read into the list of the arguments that it asks for, and that list is then compared
 //! with the call's. As in gcc, a difference only in sign is let through.
 
-use crate::sema::*;
+use super::*;
 
 /// An argument that a format asks for.
 #[derive(Clone, Copy)]
@@ -174,143 +174,136 @@ fn satisfies(types: &Types, ty: Type, request: &Request) -> bool {
     }
 }
 
-impl Sema<'_> {
-    pub(super) fn lint_format(&mut self, check: FormatCheck, arguments: &[ExprId]) {
-        let Some(&format) = arguments.get(check.format) else { return };
-        let (mut formats, values) = (vec![format], check.first.and_then(|first| arguments.get(first..)));
-        while let Some(inner) = formats.pop() {
-            match self.kind(inner) {
-                ExprKind::Cast(Cast::Integer, operand) => formats.push(operand),
-                ExprKind::Conditional { then, otherwise, .. } => formats.extend([otherwise, then]),
-                ExprKind::Call { callee, arguments }
-                    if let Some(original) = self.translated_format(callee, arguments) =>
-                {
-                    formats.push(original)
-                }
-                _ => self.lint_one_format(check.style, inner, values, self.is_unconditional(format)),
-            }
-        }
-    }
-
-    /// The format that a function with the `format_arg` attribute is given.
-    fn translated_format(&self, callee: ExprId, arguments: ExprList) -> Option<ExprId> {
-        self.unit.call_checks.get(&self.called_function(callee)?)?.iter().find_map(|check| match *check {
-            CallCheck::FormatArgument(index) => self.unit.expr_list(arguments).get(index).copied(),
-            _ => None,
-        })
-    }
-
-    fn is_unconditional(&self, format: ExprId) -> bool {
-        match self.kind(format) {
-            ExprKind::Cast(_, operand) => self.is_unconditional(operand),
-            kind => !matches!(kind, ExprKind::Conditional { .. } | ExprKind::Call { .. }),
-        }
-    }
-
-    /// The text of a literal, or of a constant array that holds one.
-    fn format_text(&self, format: ExprId) -> Option<&[u8]> {
-        if let ExprKind::AddressOf(array) = self.kind(format)
-            && let ExprKind::Symbol(id) = self.kind(array)
-            && let Symbol { ty, definition: Definition::Data(data), .. } = &self.unit.symbols[id]
-        {
-            return data.bytes.leading().split(|&byte| byte == 0).next().filter(|_| ty.is_const());
-        }
-        self.c_string(format)
-    }
-
-    /// Of several formats for one call, some may leave arguments unused, so `is_only` tells which case it is.
-    fn lint_one_format(
-        &mut self,
-        style: FormatStyle,
-        format: ExprId,
-        values: Option<&[ExprId]>,
-        is_only: bool,
-    ) {
-        let span = self.span(format);
-        let Some(text) = self.format_text(format) else {
-            if values.is_some_and(<[ExprId]>::is_empty) && self.wants(Warning::FormatSecurity) {
-                self.warn(
-                    Warning::FormatSecurity,
-                    span,
-                    "this format is not a literal, and has no arguments; use \"%s\"",
-                );
-            } else if values.is_some() && self.wants(Warning::FormatNonliteral) {
-                self.warn(
-                    Warning::FormatNonliteral,
-                    span,
-                    "this format is not a literal, so its arguments are not checked",
-                );
-            }
-            return;
-        };
-        let mut reader = Reader { types: self.types(), style, rest: text, requests: Vec::new() };
-        let complaints = match (reader.read(), values) {
-            _ if text.is_empty() => {
-                vec![(Warning::FormatZeroLength, span, "this format is empty".to_string())]
-            }
-            (Err(invalid), _) => vec![(
-                Warning::Format,
-                span,
-                format!("'{}' is not a valid conversion", invalid.escape_ascii()),
-            )],
-            (Ok(()), Some(values)) => self.match_requests(&reader.requests, values, span),
-            (Ok(()), None) => Vec::new(),
-        };
-        for (warning, span, message) in complaints {
-            if is_only || warning == Warning::Format {
-                self.warn(warning, span, message);
-            }
-        }
-    }
-
-    fn match_requests(
-        &self,
-        requests: &[Request],
-        values: &[ExprId],
-        format: Span,
-    ) -> Vec<(Warning, Span, String)> {
-        if requests.iter().any(|request| request.position.is_some() != requests[0].position.is_some()) {
-            return vec![(
-                Warning::Format,
-                format,
-                "only some conversions of this format number their argument".into(),
-            )];
-        }
-        let (mut complaints, mut used) = (Vec::new(), 0);
-        for (index, request) in requests.iter().enumerate() {
-            let position = request.position.unwrap_or(index);
-            let expectation = || {
-                let base = self.quote(request.ty);
-                let stars = "*".repeat(request.indirections.into());
-                let ty = format!("{} {stars}", base.trim_matches('\''));
-                format!("'{}' expects an argument of type '{}'", request.text.escape_ascii(), ty.trim_end())
-            };
-            let Some(&value) = values.get(position) else {
-                complaints.push((Warning::Format, format, format!("{}, but there is none", expectation())));
-                return complaints;
-            };
-            used = used.max(position + 1);
-            if !satisfies(self.types(), self.ty(value), request) {
-                let message = format!("{}, but this has type {}", expectation(), self.quote_type_of(value));
-                complaints.push((Warning::Format, self.span(value), message));
-            } else if request.text.ends_with(b"s")
-                && self.unit.integer_value(value) == Some(0)
-                && self.is_live()
+pub(super) fn check_format(cx: &mut Context, check: FormatCheck, arguments: &[ExprId]) {
+    let Some(&format) = arguments.get(check.format) else { return };
+    let (mut formats, values) = (vec![format], check.first.and_then(|first| arguments.get(first..)));
+    while let Some(inner) = formats.pop() {
+        match cx.kind(inner) {
+            ExprKind::Cast(Cast::Integer, operand) => formats.push(operand),
+            ExprKind::Conditional { then, otherwise, .. } => formats.extend([otherwise, then]),
+            ExprKind::Call { callee, arguments }
+                if let Some(original) = translated_format(cx, callee, arguments) =>
             {
-                complaints.push((
-                    Warning::Format,
-                    self.span(value),
-                    format!("{}, but this is null", expectation()),
-                ));
+                formats.push(original)
             }
+            _ => check_one_format(cx, check.style, inner, values, is_unconditional(cx, format)),
         }
-        if let Some(&extra) = values.get(used) {
+    }
+}
+
+/// The format that a function with the `format_arg` attribute is given.
+fn translated_format(cx: &Context, callee: ExprId, arguments: ExprList) -> Option<ExprId> {
+    cx.unit.call_checks.get(&cx.called_function(callee)?)?.iter().find_map(|check| match *check {
+        CallCheck::FormatArgument(index) => cx.unit.expr_list(arguments).get(index).copied(),
+        _ => None,
+    })
+}
+
+fn is_unconditional(cx: &Context, format: ExprId) -> bool {
+    match cx.kind(format) {
+        ExprKind::Cast(_, operand) => is_unconditional(cx, operand),
+        kind => !matches!(kind, ExprKind::Conditional { .. } | ExprKind::Call { .. }),
+    }
+}
+
+/// The text of a literal, or of a constant array that holds one.
+fn format_text<'a>(cx: &Context<'a>, format: ExprId) -> Option<&'a [u8]> {
+    if let ExprKind::AddressOf(array) = cx.kind(format)
+        && let ExprKind::Symbol(id) = cx.kind(array)
+        && let Symbol { ty, definition: Definition::Data(data), .. } = &cx.unit.symbols[id]
+    {
+        return data.bytes.leading().split(|&byte| byte == 0).next().filter(|_| ty.is_const());
+    }
+    cx.unit.c_string(format)
+}
+
+/// Of several formats for one call, some may leave arguments unused, so `is_only` tells which case it is.
+fn check_one_format(
+    cx: &mut Context,
+    style: FormatStyle,
+    format: ExprId,
+    values: Option<&[ExprId]>,
+    is_only: bool,
+) {
+    let span = cx.span(format);
+    let Some(text) = format_text(cx, format) else {
+        if values.is_some_and(<[ExprId]>::is_empty) && cx.wants(Warning::FormatSecurity) {
+            cx.warn(
+                Warning::FormatSecurity,
+                span,
+                "this format is not a literal, and has no arguments; use \"%s\"",
+            );
+        } else if values.is_some() && cx.wants(Warning::FormatNonliteral) {
+            cx.warn(
+                Warning::FormatNonliteral,
+                span,
+                "this format is not a literal, so its arguments are not checked",
+            );
+        }
+        return;
+    };
+    let mut reader = Reader { types: &cx.unit.types, style, rest: text, requests: Vec::new() };
+    let complaints = match (reader.read(), values) {
+        _ if text.is_empty() => {
+            vec![(Warning::FormatZeroLength, span, "this format is empty".to_string())]
+        }
+        (Err(invalid), _) => {
+            vec![(Warning::Format, span, format!("'{}' is not a valid conversion", invalid.escape_ascii()))]
+        }
+        (Ok(()), Some(values)) => match_requests(cx, &reader.requests, values, span),
+        (Ok(()), None) => Vec::new(),
+    };
+    for (warning, span, message) in complaints {
+        if is_only || warning == Warning::Format {
+            cx.warn(warning, span, message);
+        }
+    }
+}
+
+fn match_requests(
+    cx: &Context,
+    requests: &[Request],
+    values: &[ExprId],
+    format: Span,
+) -> Vec<(Warning, Span, String)> {
+    if requests.iter().any(|request| request.position.is_some() != requests[0].position.is_some()) {
+        return vec![(
+            Warning::Format,
+            format,
+            "only some conversions of this format number their argument".into(),
+        )];
+    }
+    let (mut complaints, mut used) = (Vec::new(), 0);
+    for (index, request) in requests.iter().enumerate() {
+        let position = request.position.unwrap_or(index);
+        let expectation = || {
+            let base = cx.quote(request.ty);
+            let stars = "*".repeat(request.indirections.into());
+            let ty = format!("{} {stars}", base.trim_matches('\''));
+            format!("'{}' expects an argument of type '{}'", request.text.escape_ascii(), ty.trim_end())
+        };
+        let Some(&value) = values.get(position) else {
+            complaints.push((Warning::Format, format, format!("{}, but there is none", expectation())));
+            return complaints;
+        };
+        used = used.max(position + 1);
+        if !satisfies(&cx.types, cx.ty(value), request) {
+            let message = format!("{}, but this has type {}", expectation(), cx.quote_type_of(value));
+            complaints.push((Warning::Format, cx.span(value), message));
+        } else if request.text.ends_with(b"s") && cx.unit.integer_value(value) == Some(0) && cx.is_live {
             complaints.push((
-                Warning::FormatExtraArgs,
-                self.span(extra),
-                "the format does not use this argument".to_string(),
+                Warning::Format,
+                cx.span(value),
+                format!("{}, but this is null", expectation()),
             ));
         }
-        complaints
     }
+    if let Some(&extra) = values.get(used) {
+        complaints.push((
+            Warning::FormatExtraArgs,
+            cx.span(extra),
+            "the format does not use this argument".to_string(),
+        ));
+    }
+    complaints
 }

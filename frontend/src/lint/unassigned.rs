@@ -9,7 +9,7 @@
 //! must go from the other arm to a read: no jump or write lies between, and the read is under no condition
 //! of its own.
 
-use crate::sema::*;
+use super::*;
 
 /// A read of a variable that has no value.
 pub(super) struct Finding {

@@ -1,6 +1,6 @@
 //! Finding an access to an array with a constant index that the array does not have.
 
-use crate::sema::*;
+use super::*;
 
 pub(super) struct OutOfBounds {
     pub(super) array: Name,

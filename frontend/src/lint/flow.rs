@@ -7,7 +7,7 @@
 use super::bounds::OutOfBounds;
 use super::sequence::unsequenced_variable;
 use super::unassigned::{Finding, Unassigned};
-use crate::sema::*;
+use super::*;
 
 /// A loop or a switch that the walk is inside.
 #[derive(Default)]
@@ -38,133 +38,130 @@ struct Walk<'a> {
     out_of_bounds: Vec<OutOfBounds>,
 }
 
-impl Sema<'_> {
-    pub(in crate::sema) fn lint_function(&mut self, body: StmtId, span: Span) {
-        let is_wanted = [
-            Warning::ReturnType,
-            Warning::ImplicitFallthrough,
-            Warning::Uninitialized,
-            Warning::MaybeUninitialized,
-            Warning::SequencePoint,
-            Warning::InvalidNoreturn,
+pub(super) fn check_function(cx: &mut Context, symbol: SymbolId) {
+    let is_wanted = [
+        Warning::ReturnType,
+        Warning::ImplicitFallthrough,
+        Warning::Uninitialized,
+        Warning::MaybeUninitialized,
+        Warning::SequencePoint,
+        Warning::InvalidNoreturn,
+        Warning::InfiniteRecursion,
+        Warning::ArrayBounds,
+    ]
+    .into_iter()
+    .any(|warning| cx.wants(warning));
+    let Symbol { ty, definition: Definition::Function(function), .. } = &cx.unit.symbols[symbol] else {
+        return;
+    };
+    let (body, span) = (function.body, cx.stmts[function.body].span);
+    if !is_wanted || cx.diagnostics.error_count() > 0 || cx.sources.is_in_system_header(span.first) {
+        return;
+    }
+    let result = cx.types.signature(*ty).map_or(Type::VOID, |signature| signature.result);
+    let mut walk = Walk {
+        unit: cx.unit,
+        marked_fallthroughs: &function.fallthroughs,
+        is_reachable: true,
+        enclosing: Vec::new(),
+        running_from: None,
+        falling: None,
+        fallthroughs: Vec::new(),
+        unassigned: Unassigned::default(),
+        unsequenced: Vec::new(),
+        first_return: None,
+        inevitably_in: Some(symbol),
+        endless_recursion: None,
+        out_of_bounds: Vec::new(),
+    };
+    walk.statement(body);
+    let Walk {
+        is_reachable,
+        fallthroughs,
+        unassigned,
+        unsequenced,
+        first_return,
+        endless_recursion,
+        out_of_bounds,
+        ..
+    } = walk;
+    if let Some(call) = endless_recursion {
+        cx.warn(
             Warning::InfiniteRecursion,
+            call,
+            format!("every call of '{}' calls it again", cx.symbol_name(symbol)),
+        );
+    }
+    for OutOfBounds { array, length, index, span } in out_of_bounds {
+        let array = cx.text(array);
+        cx.warn(
             Warning::ArrayBounds,
-        ]
-        .into_iter()
-        .any(|warning| self.wants(warning));
-        let Some(function) =
-            self.function.as_ref().filter(|_| is_wanted && self.diagnostics.error_count() == 0)
-        else {
-            return;
-        };
-        if self.sources.is_in_system_header(span.first) {
-            return;
-        }
-        let (symbol, result) = (function.symbol, function.result);
-        let mut walk = Walk {
-            unit: &self.unit,
-            marked_fallthroughs: &function.fallthroughs,
-            is_reachable: true,
-            enclosing: Vec::new(),
-            running_from: None,
-            falling: None,
-            fallthroughs: Vec::new(),
-            unassigned: Unassigned::default(),
-            unsequenced: Vec::new(),
-            first_return: None,
-            inevitably_in: Some(symbol),
-            endless_recursion: None,
-            out_of_bounds: Vec::new(),
-        };
-        walk.statement(body);
-        let Walk {
-            is_reachable,
-            fallthroughs,
-            unassigned,
-            unsequenced,
-            first_return,
-            endless_recursion,
-            out_of_bounds,
-            ..
-        } = walk;
-        if let Some(call) = endless_recursion {
-            self.warn(
-                Warning::InfiniteRecursion,
-                call,
-                format!("every call of '{}' calls it again", self.symbol_name(symbol)),
-            );
-        }
-        for OutOfBounds { array, length, index, span } in out_of_bounds {
-            let array = self.text(array);
-            self.warn(
-                Warning::ArrayBounds,
-                span,
-                format!("index {index} is outside array '{array}', which has {length} elements"),
-            );
-        }
-        unassigned.finish().into_iter().for_each(|finding| self.report_unassigned(finding));
-        for (variable, span) in unsequenced {
-            let message =
-                format!("'{}' is changed and used here in no defined order", self.symbol_name(variable));
-            self.warn(Warning::SequencePoint, span, message);
-        }
-        for (from, label) in fallthroughs {
-            if self.wants(Warning::ImplicitFallthrough) && !self.has_fallthrough_comment(from, label) {
-                self.warn(
-                    Warning::ImplicitFallthrough,
-                    from,
-                    "this statement falls through to the next case",
-                )
+            span,
+            format!("index {index} is outside array '{array}', which has {length} elements"),
+        );
+    }
+    unassigned.finish().into_iter().for_each(|finding| report_unassigned(cx, finding));
+    for (variable, span) in unsequenced {
+        let message = format!("'{}' is changed and used here in no defined order", cx.symbol_name(variable));
+        cx.warn(Warning::SequencePoint, span, message);
+    }
+    for (from, label) in fallthroughs {
+        if cx.wants(Warning::ImplicitFallthrough) && !has_fallthrough_comment(cx, from, label) {
+            cx.warn(Warning::ImplicitFallthrough, from, "this statement falls through to the next case")
                 .note(label, "which is here");
-            }
-        }
-        self.lint_exits(symbol, result, first_return, is_reachable.then(|| span.last.into()));
-    }
-
-    /// `end` is the closing brace, if control can reach it.
-    fn lint_exits(&mut self, symbol: SymbolId, result: Type, first_return: Option<Span>, end: Option<Span>) {
-        if self.has_flag(symbol, SymbolFlags::NORETURN) {
-            if let Some(exit) = first_return.or(end) {
-                let message = format!("'{}' is declared not to return, but can", self.symbol_name(symbol));
-                self.warn(Warning::InvalidNoreturn, exit, message);
-            }
-        } else if let Some(end) = end
-            && !self.types().is_void(result)
-        {
-            let message = format!(
-                "control can reach the end of '{}', which should return a value",
-                self.symbol_name(symbol)
-            );
-            self.warn(Warning::ReturnType, end, message);
         }
     }
+    check_exits(cx, symbol, result, first_return, is_reachable.then(|| span.last.into()));
+}
 
-    fn report_unassigned(&mut self, Finding { variable, read, whenever }: Finding) {
-        let (name, declared) = (self.symbol_name(variable), self.unit.symbols[variable].span);
-        match whenever {
-            None => self
-                .warn(Warning::Uninitialized, read, format!("'{name}' is used before it is given a value"))
-                .note(declared, "it is declared here"),
-            Some((condition, outcome)) => self
-                .warn(
-                    Warning::MaybeUninitialized,
-                    read,
-                    format!("'{name}' may be used before it is given a value"),
-                )
-                .note(condition, format!("it has none when this is {outcome}")),
-        };
+/// `end` is the closing brace, if control can reach it.
+fn check_exits(
+    cx: &mut Context,
+    symbol: SymbolId,
+    result: Type,
+    first_return: Option<Span>,
+    end: Option<Span>,
+) {
+    if cx.has_flag(symbol, SymbolFlags::NORETURN) {
+        if let Some(exit) = first_return.or(end) {
+            let message = format!("'{}' is declared not to return, but can", cx.symbol_name(symbol));
+            cx.warn(Warning::InvalidNoreturn, exit, message);
+        }
+    } else if let Some(end) = end
+        && !cx.types.is_void(result)
+        && !cx.has_flag(symbol, SymbolFlags::NAKED)
+    {
+        let message =
+            format!("control can reach the end of '{}', which should return a value", cx.symbol_name(symbol));
+        cx.warn(Warning::ReturnType, end, message);
     }
+}
 
-    /// Whether a comment between a statement and a label owns up to the fall, or may have been lost in a macro.
-    fn has_fallthrough_comment(&self, from: Span, label: Span) -> bool {
-        let place = |pos| self.sources.decode(self.sources.outside_macros(pos));
-        let (Some((file, start)), Some((label_file, end))) = (place(from.last), place(label.first)) else {
-            return true;
-        };
-        let between =
-            self.sources.text_of(file).bytes().get(start..end).filter(|_| file == label_file && start < end);
-        between.is_none_or(|text| text.windows(4).any(|word| word.eq_ignore_ascii_case(b"fall")))
-    }
+fn report_unassigned(cx: &mut Context, Finding { variable, read, whenever }: Finding) {
+    let (name, declared) = (cx.symbol_name(variable), cx.unit.symbols[variable].span);
+    match whenever {
+        None => cx
+            .warn(Warning::Uninitialized, read, format!("'{name}' is used before it is given a value"))
+            .note(declared, "it is declared here"),
+        Some((condition, outcome)) => cx
+            .warn(
+                Warning::MaybeUninitialized,
+                read,
+                format!("'{name}' may be used before it is given a value"),
+            )
+            .note(condition, format!("it has none when this is {outcome}")),
+    };
+}
+
+/// Whether a comment between a statement and a label owns up to the fall, or may have been lost in a macro.
+fn has_fallthrough_comment(cx: &Context, from: Span, label: Span) -> bool {
+    let place = |pos| cx.sources.decode(cx.sources.outside_macros(pos));
+    let (Some((file, start)), Some((label_file, end))) = (place(from.last), place(label.first)) else {
+        return true;
+    };
+    let between =
+        cx.sources.text_of(file).bytes().get(start..end).filter(|_| file == label_file && start < end);
+    between.is_none_or(|text| text.windows(4).any(|word| word.eq_ignore_ascii_case(b"fall")))
 }
 
 impl Walk<'_> {

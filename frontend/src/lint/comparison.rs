@@ -1,0 +1,218 @@
+//! Warnings about comparisons: mixed signs, and outcomes that are known beforehand.
+
+use std::ops::RangeInclusive;
+
+use super::*;
+
+impl CompareOp {
+    /// The outcome of `x op constant`, if it is the same for every `x` in `range`.
+    fn outcome_over(self, range: &RangeInclusive<i128>, constant: i128) -> Option<bool> {
+        let outcome = |x: i128| self.accepts(Some(x.cmp(&constant)));
+        let is_settled = if self.is_equality() {
+            !range.contains(&constant)
+        } else {
+            outcome(*range.start()) == outcome(*range.end())
+        };
+        is_settled.then(|| outcome(*range.start()))
+    }
+
+    fn swapped(self) -> CompareOp {
+        match self {
+            CompareOp::Less => CompareOp::Greater,
+            CompareOp::LessEqual => CompareOp::GreaterEqual,
+            CompareOp::Greater => CompareOp::Less,
+            CompareOp::GreaterEqual => CompareOp::LessEqual,
+            symmetric => symmetric,
+        }
+    }
+}
+
+/// A comparison whose operands are about to be converted to `common`; `at` is its operator.
+pub(super) fn check_comparison(
+    cx: &mut Context,
+    op: CompareOp,
+    [left, right]: [ExprId; 2],
+    common: Type,
+    at: Span,
+) {
+    let span = cx.span(left).to(cx.span(right));
+    if !cx.is_live {
+        return;
+    }
+    if cx.types.is_float(common) {
+        if op.is_equality() {
+            cx.warn(Warning::FloatEqual, span, "floating-point numbers are compared for equality");
+        }
+        return;
+    }
+    if cx.wants(Warning::SignCompare) && is_unsigned_integer(cx, common) {
+        for (signed, unsigned) in [(left, right), (right, left)] {
+            // Equality is unharmed if the unsigned side would also fit the signed type.
+            let is_harmless = op.is_equality() && fits_signed(cx, unsigned, common);
+            if !is_harmless && !is_never_negative(cx, signed, 0) {
+                let (x, y) = (cx.quote_type_of(left), cx.quote_type_of(right));
+                let message = format!("comparison of integers of different signs ({x} and {y})");
+                cx.warn(Warning::SignCompare, span, message);
+            }
+        }
+    }
+    if let (TypeKind::Enum(_), TypeKind::Enum(_)) = (cx.types.kind(cx.ty(left)), cx.types.kind(cx.ty(right)))
+        && !cx.types.compatible(cx.ty(left), cx.ty(right))
+    {
+        let message = format!("{} is compared with {}", cx.quote_type_of(left), cx.quote_type_of(right));
+        cx.warn(Warning::EnumCompare, span, message);
+    }
+    // What a macro compares may be obvious only for some of its arguments, or on some targets.
+    if at.first.is_from_macro() || cx.is_from_macro(left) || cx.is_from_macro(right) {
+        return;
+    }
+    match (cx.is_constant(left), cx.is_constant(right)) {
+        (false, true) if op.is_equality() && cannot_have_bits(cx, left, right) => {
+            let message = format!("the mask makes this comparison always {}", op == CompareOp::NotEqual);
+            cx.warn(Warning::TautologicalCompare, span, message);
+        }
+        (false, true) => check_range(cx, op, left, right, common, span),
+        (true, false) => check_range(cx, op.swapped(), right, left, common, span),
+        _ => {}
+    }
+    if cx.literal_bytes(left).is_some() != cx.literal_bytes(right).is_some()
+        && !cx.is_constant(left)
+        && !cx.is_constant(right)
+    {
+        cx.warn(Warning::Address, span, "this compares the address of a string literal; use 'strcmp'");
+    }
+    if let (ExprKind::Load(a), ExprKind::Load(b)) = (cx.kind(left), cx.kind(right))
+        && let (ExprKind::Symbol(x), ExprKind::Symbol(y)) = (cx.kind(a), cx.kind(b))
+        && x == y
+        && !cx.is(left, ExprFlags::EFFECTS | ExprFlags::CAST)
+        && !cx.is(right, ExprFlags::CAST)
+        && !cx.types.is_complex(common)
+    {
+        let message = format!("'{}' is compared with itself", cx.symbol_name(x));
+        cx.warn(Warning::TautologicalCompare, span, message);
+    }
+}
+
+/// Whether `value` is masked by a constant so that it never equals `constant`.
+fn cannot_have_bits(cx: &Context, value: ExprId, constant: ExprId) -> bool {
+    let ExprKind::Binary(op, _, mask) = cx.kind(value) else { return false };
+    let natural = |expr| cx.unit.integer_value(expr).filter(|&bits| bits >= 0 && !cx.is_from_macro(expr));
+    match (op, natural(mask), natural(constant)) {
+        (BinaryOp::And, Some(mask), Some(bits)) => bits & !mask != 0,
+        (BinaryOp::Or, Some(mask), Some(bits)) => mask & !bits != 0,
+        _ => false,
+    }
+}
+
+/// A pointer is compared with this null pointer constant. If that is `'\0'`, a `*` was forgotten.
+pub(super) fn check_null_character(cx: &mut Context, null: ExprId) {
+    let span = cx.span(null);
+    let written =
+        cx.sources.decode(span.first).filter(|_| !span.first.is_from_macro() && span.first == span.last);
+    if written.is_some_and(|(file, offset)| cx.sources.text_of(file).bytes()[offset] == b'\'') {
+        cx.warn(
+            Warning::PointerCompare,
+            span,
+            "a pointer is compared with a character; did you forget a '*'?",
+        );
+    }
+}
+
+/// The arms of `?:`, which are about to be converted to `common`.
+pub(super) fn check_arm_signs(cx: &mut Context, arms: [ExprId; 2], common: Type) {
+    if !cx.wants(Warning::SignCompare) || !is_unsigned_integer(cx, common) || !cx.is_live {
+        return;
+    }
+    if let Some(&arm) = arms.iter().find(|&&arm| !is_never_negative(cx, arm, 0)) {
+        let (from, to) = (cx.quote_type_of(arm), cx.quote(common));
+        let message = format!("this arm of '?:' changes sign, from {from} to the other arm's {to}");
+        cx.warn(Warning::SignCompare, cx.span(arm), message);
+    }
+}
+
+fn is_unsigned_integer(cx: &Context, ty: Type) -> bool {
+    cx.types.is_integer(ty) && !cx.types.is_signed(ty)
+}
+
+pub(super) fn is_truth_value(cx: &Context, value: ExprId) -> bool {
+    cx.types.is_bool(cx.ty(value))
+        || matches!(
+            cx.kind(value),
+            ExprKind::Compare(..) | ExprKind::Logical(..) | ExprKind::Unary(UnaryOp::Not, _)
+        )
+}
+
+/// The values of a standard integer type of at most 64 bits.
+pub(super) fn range_of(cx: &Context, ty: Type) -> Option<RangeInclusive<i128>> {
+    let is_standard = matches!(cx.types.kind(ty), TypeKind::Int(_));
+    let format = cx.types.integer_format(ty).filter(|format| is_standard && format.bits <= 64)?;
+    let lowest = if format.signed { -1 << (format.bits - 1) } else { 0 };
+    Some(lowest..=lowest + (1 << format.bits) - 1)
+}
+
+/// `value op constant`, where the type of `value` alone may decide.
+fn check_range(cx: &mut Context, op: CompareOp, value: ExprId, constant: ExprId, common: Type, span: Span) {
+    let is_truth = is_truth_value(cx, value);
+    let warning = if is_truth { Warning::BoolCompare } else { Warning::TypeLimits };
+    let ty = if is_truth { Type::BOOL } else { cx.ty(value) };
+    if !cx.wants(warning) || (cx.types.is_signed(ty) && !cx.types.is_signed(common)) {
+        return;
+    }
+    let converted = cx
+        .types
+        .integer_format(common)
+        .zip(cx.integer_value(constant))
+        .map(|(format, value)| format.wrap(value));
+    let (Some(range), Some(constant)) = (range_of(cx, ty), converted) else {
+        return;
+    };
+    // A test against the limit of a type as wide as the comparison is there for other targets.
+    let is_narrow = cx.types.size_of(ty) < cx.types.size_of(common).min(4);
+    if let Some(outcome) = op.outcome_over(&range, constant).filter(|_| is_narrow || constant == 0) {
+        let what = if is_truth { "a truth value".to_string() } else { format!("type {}", cx.quote(ty)) };
+        cx.warn(warning, span, format!("this comparison of {what} with {constant} is always {outcome}"));
+    }
+}
+
+fn fits_signed(cx: &Context, value: ExprId, common: Type) -> bool {
+    let Some(format) = cx.types.integer_format(common) else { return true };
+    match (cx.exact_value(value), cx.kind(value)) {
+        (Some(constant), _) => constant.fits(IntegerFormat { signed: true, ..format }),
+        (_, ExprKind::Cast(Cast::Integer, inner))
+            if !cx.types.is_signed(cx.ty(inner)) && fits_signed(cx, inner, common) =>
+        {
+            true
+        }
+        (_, ExprKind::Binary(BinaryOp::And, a, b)) => {
+            [a, b].into_iter().any(|mask| cx.is_constant(mask) && fits_signed(cx, mask, common))
+        }
+        _ => cx.types.size_of(cx.ty(value)) < cx.types.size_of(common),
+    }
+}
+
+/// Whether a value's form shows that it is not negative.
+fn is_never_negative(cx: &Context, value: ExprId, depth: u32) -> bool {
+    const DEEPEST: u32 = 12;
+    let holds = |operand| is_never_negative(cx, operand, depth + 1);
+    let (types, ty) = (&cx.unit.types, cx.ty(value));
+    match cx.kind(value) {
+        _ if !types.is_signed(ty) || depth > DEEPEST => true,
+        ExprKind::Integer(bits) => bits.signed() >= 0,
+        ExprKind::Compare(..) | ExprKind::Logical(..) | ExprKind::Unary(UnaryOp::Not, _) => true,
+        ExprKind::Builtin(builtin, _) => {
+            matches!(builtin, Builtin::LeadingZeros | Builtin::TrailingZeros | Builtin::PopCount)
+        }
+        ExprKind::Cast(Cast::Integer, inner) => {
+            types.size_of(cx.ty(inner)) < types.size_of(ty) + u64::from(types.is_signed(cx.ty(inner)))
+                && holds(inner)
+        }
+        ExprKind::Binary(BinaryOp::And, a, b) => holds(a) || holds(b),
+        ExprKind::Binary(BinaryOp::ShiftRight | BinaryOp::Remainder, a, _) => holds(a),
+        ExprKind::Binary(BinaryOp::Subtract | BinaryOp::ShiftLeft, ..) => false,
+        ExprKind::Binary(_, a, b) | ExprKind::Conditional { then: a, otherwise: b, .. } => {
+            holds(a) && holds(b)
+        }
+        ExprKind::Comma(_, last) | ExprKind::Assign { value: last, .. } => holds(last),
+        _ => false,
+    }
+}

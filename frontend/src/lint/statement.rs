@@ -1,0 +1,85 @@
+//! Warnings about single statements: the cases of a `switch`, and layout that belies the structure.
+
+use super::comparison::range_of;
+use super::*;
+use crate::lex::Token;
+
+/// A finished switch on a value that had type `ty` before it was promoted.
+pub(super) fn check_switch(cx: &mut Context, ty: Type, table: &SwitchTable, span: Span) {
+    if table.default.is_none() {
+        cx.warn(Warning::SwitchDefault, span, "this switch has no 'default'");
+    }
+    if let TypeKind::Enum(id) = cx.types.kind(ty) {
+        return check_enumeration_cases(cx, ty, id, table, span);
+    }
+    let Some(range) = range_of(cx, ty) else { return };
+    for case in table.cases.iter().filter(|case| case.high < *range.start() || case.low > *range.end()) {
+        let message = format!("a value of type {} can never be {}", cx.quote(ty), case.low);
+        cx.warn(Warning::SwitchOutsideRange, cx.unit.labels[case.label].span, message);
+    }
+}
+
+fn check_enumeration_cases(cx: &mut Context, ty: Type, id: EnumId, table: &SwitchTable, span: Span) {
+    let is_asked = table.default.is_some() || !cx.wants(Warning::Switch);
+    let warning = if is_asked { Warning::SwitchEnum } else { Warning::Switch };
+    if !cx.wants(warning) && !cx.wants(Warning::Switch) {
+        return;
+    }
+    let enumerators = &cx.types.enums[id].enumerators;
+    let values: rustc_hash::FxHashSet<i128> = enumerators.iter().map(|&(_, value)| value).collect();
+    let mut missing = enumerators.iter().filter(|&&(_, value)| !table.handles(value));
+    if let Some(&(first, _)) = missing.next() {
+        let others = match missing.count() {
+            0 => String::new(),
+            count => format!(" and {count} more"),
+        };
+        let message = format!("this switch does not handle enumerator '{}'{others}", cx.text(first));
+        cx.warn(warning, span, message);
+    }
+    for case in table.cases.iter().filter(|case| !values.contains(&case.low)) {
+        let message = format!("{} has no enumerator of value {}", cx.quote(ty), case.low);
+        cx.warn(Warning::Switch, cx.unit.labels[case.label].span, message);
+    }
+}
+
+/// `inner` is an `if` that is the whole body, without braces, of an `if` that has no `else`.
+pub(super) fn check_dangling_else(cx: &mut Context, inner: StmtId, outer: Token) {
+    if let Stmt { kind: StmtKind::If { otherwise: Some(_), .. }, span } = cx.unit.stmts[inner]
+        && !span.first.is_from_macro()
+    {
+        cx.warn(Warning::DanglingElse, outer, "the 'else' belongs to the inner 'if'; use braces to show it");
+    }
+}
+
+/// `guard` controls only the one statement `body`, and the token `next` follows that.
+pub(super) fn check_indentation(cx: &mut Context, guard: Token, body: Span, next: Token) {
+    if !cx.wants(Warning::MisleadingIndentation) {
+        return;
+    }
+    let lines = [guard.pos, body.first, body.last, next.pos].map(|pos| cx.sources.indentation(pos));
+    if let [Some((_, outer)), Some((_, inner)), Some((last_line, _)), Some((next_line, following))] = lines
+        && next_line == last_line + 1
+        && following == inner
+        && inner.len() > outer.len()
+        && inner.starts_with(outer)
+    {
+        let message = format!("this is indented as if the '{}' controlled it", cx.text(guard.name));
+        cx.warn(Warning::MisleadingIndentation, next, message).note(guard, "which does not");
+    }
+}
+
+/// `guard` controls only the one statement `body`, whose `;` may lie in the middle of a macro.
+pub(super) fn check_macro_body(cx: &mut Context, guard: Token, body: Span) {
+    if !body.last.is_from_macro() || guard.pos.is_from_macro() {
+        return;
+    }
+    let Some((file, end)) = cx.sources.decode(cx.sources.spelling(body.last)) else { return };
+    let next = cx.sources.text_of(file).bytes()[end + 1..].iter().find(|byte| !b" \t".contains(byte));
+    if next.is_some_and(|&byte| byte.is_ascii_alphabetic() || b"_(*".contains(&byte)) {
+        let message = format!(
+            "this macro has several statements, and the '{}' controls only the first",
+            cx.text(guard.name)
+        );
+        cx.warn(Warning::MultistatementMacros, body, message);
+    }
+}
