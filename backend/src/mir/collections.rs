@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut, Range};
 
 use cranelift_entity::EntityRef;
+use psicc_middle::work;
 
 use super::VReg;
 
@@ -62,6 +63,7 @@ impl<T, K: EntityRef> Index<K> for Table<T> {
     type Output = [T];
 
     fn index(&self, row: K) -> &[T] {
+        work::visit();
         &self.items[self.span(row)]
     }
 }
@@ -132,12 +134,14 @@ impl<T, K: EntityRef> Index<K> for Dense<T> {
     type Output = T;
 
     fn index(&self, key: K) -> &T {
+        work::visit();
         &self.0[key.index()]
     }
 }
 
 impl<T, K: EntityRef> IndexMut<K> for Dense<T> {
     fn index_mut(&mut self, key: K) -> &mut T {
+        work::visit();
         &mut self.0[key.index()]
     }
 }

@@ -5,6 +5,7 @@
 
 use cranelift_entity::packed_option::ReservedValue;
 use cranelift_entity::{EntityRef, entity_impl};
+use psicc_middle::work;
 
 use super::{PReg, Slot, Subset};
 
@@ -122,6 +123,7 @@ impl Operand {
     }
 
     pub(crate) fn is_use(&self) -> bool {
+        work::visit();
         matches!(self.role, Role::Use | Role::LateUse)
     }
 

@@ -1,6 +1,6 @@
-//! Operations that the machine lacks, rewritten in the IR as ones that it has.
+//! The scalar operations that the machine lacks, rewritten in the IR as ones that it has.
 
-use psicc_middle::ir::{Builder, FloatCond, Function, Inst, InstFlags, IntCond, Op, Shape, Type, Value};
+use psicc_middle::ir::{Builder, FloatCond, Function, Inst, InstFlags, IntCond, Op, Type, Value};
 use psicc_middle::machine::x86_64::features;
 
 use crate::options::FunctionOptions;
@@ -32,35 +32,12 @@ fn expansion(function: &Function, value: Value, options: &FunctionOptions) -> Op
     let inst = &function[value];
     match inst.op {
         Op::Bitcast if function.ty(inst.args[0]) == inst.ty => Some(|_, inst| inst.args[0]),
-        _ if inst.ty.is_vector() => (!has_vector_form(function, inst)).then_some(lane_by_lane),
+        _ if inst.ty.is_vector() => None,
         Op::Popcount if !options.features.contains(features::POPCNT) => Some(count_ones),
         Op::UIntToFloat if function.ty(inst.args[0]) == Type::I64 => Some(unsigned_to_float),
         Op::FloatToUInt if inst.ty == Type::I64 => Some(float_to_unsigned),
         _ => None,
     }
-}
-
-fn has_vector_form(function: &Function, inst: &Inst) -> bool {
-    match inst.op {
-        Op::SDiv | Op::UDiv | Op::SRem | Op::URem => false,
-        Op::SMulHigh | Op::UMulHigh => inst.ty == Type::I16x8,
-        Op::Shl | Op::LShr | Op::AShr => inst.ty != Type::I8x16 || function.as_const(inst.args[1]).is_some(),
-        _ => true,
-    }
-}
-
-fn lane_by_lane(builder: &mut Builder, inst: &Inst) -> Value {
-    let lane_type = inst.ty.lane();
-    let start = builder.func.undef(inst.ty);
-    (0..inst.ty.lanes() as u8).fold(start, |vector, lane| {
-        let left = builder.emit(Op::ExtractLane(lane), lane_type, &inst.args[..1]);
-        let right = match inst.op.info().shape {
-            Shape::Shift => builder.resize(inst.args[1], lane_type, false),
-            _ => builder.emit(Op::ExtractLane(lane), lane_type, &inst.args[1..]),
-        };
-        let result = builder.binary(inst.op, left, right);
-        builder.emit(Op::InsertLane(lane), inst.ty, &[vector, result])
-    })
 }
 
 /// Sums of two, four and eight bits side by side, and then one product that adds up the bytes.

@@ -23,11 +23,13 @@ pub(super) struct Test {
     pub cond: Cond,
     /// Floating-point equality: `Equal` also needs the parity flag clear, and `NotEqual` holds if it is set.
     pub with_parity: bool,
+    /// For an instruction that changes its left operand, the register that takes a copy of it.
+    scratch: Option<VReg>,
 }
 
 impl Test {
     fn new(op: Op, size: Size, left: Source, right: Source, cond: Cond) -> Test {
-        Test { op, size, left, right, cond, with_parity: false }
+        Test { op, size, left, right, cond, with_parity: false, scratch: None }
     }
 
     pub(super) fn negated(self) -> Test {
@@ -40,6 +42,11 @@ impl Test {
             recipe.flags.remove(InstFlags::PURE);
             recipe.push(Inst::unary(self.op, self.size, st(1)));
             recipe.push(Inst::unary(Op::Fstp, self.size, st(0)));
+        } else if let Some(scratch) = self.scratch {
+            let scratch = recipe.operand(mir::Operand::write_early(scratch));
+            let (left, right) = (recipe.source(self.left), recipe.source(self.right));
+            recipe.push(Inst::binary(Op::Mov, self.size.widened(), scratch, left));
+            recipe.push(Inst::binary(self.op, self.size, scratch, right));
         } else {
             let inst = Inst::binary(self.op, self.size, recipe.source(self.left), recipe.source(self.right));
             recipe.push(inst);
@@ -82,6 +89,9 @@ impl Selector<'_> {
             (IrOp::FCmp(cond), &[left, right]) if is_near && self.ir.may_repeat(predicate) => {
                 self.float_test(cond, [left, right], Nans::of(inst), is_sole)
             }
+            (IrOp::SAddOverflows | IrOp::SSubOverflows | IrOp::SMulOverflows, &[left, right]) if is_near => {
+                self.overflow_test(inst.op, left, right)
+            }
             (IrOp::And, &[left, right]) if is_sole && is_near => Test::new(
                 Op::Test,
                 Size::Long,
@@ -91,6 +101,18 @@ impl Selector<'_> {
             ),
             _ => self.register_test(predicate),
         }
+    }
+
+    fn overflow_test(&mut self, test: IrOp, left: Value, right: Value) -> Test {
+        let (op, (left, right)) = match test {
+            IrOp::SSubOverflows => (Op::Cmp, (left, right)),
+            IrOp::SAddOverflows => (Op::Add, self.ir.commuted(left, right)),
+            _ => (Op::Imul, self.ir.commuted(left, right)),
+        };
+        let size = size_of(self.function.ty(left));
+        let (left, right) = (Source::Reg(self.reg(left)), self.reg_or_immediate(right));
+        let scratch = (op != Op::Cmp).then(|| self.out.new_general());
+        Test { scratch, ..Test::new(op, size, left, right, Cond::Overflow) }
     }
 
     fn register_test(&mut self, predicate: Value) -> Test {

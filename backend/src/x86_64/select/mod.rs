@@ -21,6 +21,7 @@ mod emitter;
 mod float;
 mod inline_asm;
 mod integer;
+mod intrinsic;
 mod linking;
 mod matcher;
 mod memory;
@@ -217,17 +218,18 @@ impl Selector<'_> {
             IrOp::AtomicStore(_) | IrOp::Fence(_) | IrOp::Prefetch(_) => return effect(Self::memory_effect),
             IrOp::StackRestore | IrOp::VaStart | IrOp::Trap => return effect(Self::stack_effect),
             IrOp::Asm(..) => return self.inline_assembly(value).map(|()| None),
-            IrOp::Native(..) => return self.native(value),
+            IrOp::Native(intrinsic, immediate) => self.intrinsic(value, intrinsic, immediate),
             IrOp::AtomicRmw(..) => return Ok(self.atomic_update(value)),
             IrOp::CompareExchange(_) => self.compare_exchange(value),
             IrOp::Load(_) | IrOp::AtomicLoad(_) => self.load(value),
             IrOp::Alloca(_) | IrOp::StackSave | IrOp::FrameAddress | IrOp::ReturnAddress => {
                 self.stack_value(value)
             }
-            IrOp::IsConstant => self.out.integer_constant(0),
             IrOp::Select => self.select(value),
             _ if inst.ty.is_vector() || operand_type.is_vector() => self.vector(value),
-            _ if inst.op.info().shape == Shape::Compare => self.comparison_result(value),
+            _ if matches!(inst.op.info().shape, Shape::Compare | Shape::Overflow) => {
+                self.comparison_result(value)
+            }
             _ if inst.ty.is_float() || operand_type.is_float() => self.float(value),
             _ => return Ok(self.integer(value)),
         };

@@ -31,8 +31,6 @@ fn has_room_for_results(signature: &Signature) -> bool {
 
 fn lack(inst: &Inst) -> Option<&'static str> {
     match inst.op {
-        _ if inst.guard.is_some() => Some("a guarded instruction"),
-        Op::Psi => Some("a ψ"),
         Op::Load(_) if inst.flags.contains(InstFlags::DISMISSIBLE) => Some("a dismissible load"),
         Op::Alloca(align_log2) if align_log2 > LARGEST_ALIGN_LOG2 => Some("an alignment over 256 MiB"),
         _ => None,

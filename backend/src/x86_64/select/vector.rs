@@ -2,18 +2,16 @@
 //!
 //! SSE2 has gaps: no product of 32-bit lanes, no unsigned or 64-bit comparison, no shift of bytes. Each
 //! is filled here with a short sequence. What has no such sequence was split into lanes beforehand, by
-//! [`legalize`](crate::x86_64::legalize).
+//! [`psicc_middle::legalize`].
 
 use psicc_middle::ir::{IntCond, Op as IrOp, Type, Value};
 
 use super::Selector;
 use super::emitter::{exchanged, for_lanes, repeated};
 use super::float::Nans;
-use crate::Error;
-use crate::mir::{InstFlags, RegClass, VReg};
-use crate::x86_64::asm::{Form, Inst, Op, Operand, Role, Size};
-use crate::x86_64::recipe::{Recipe, Source};
-use crate::x86_64::types::{class_of, size_of};
+use crate::mir::VReg;
+use crate::x86_64::asm::{Op, Role, Size};
+use crate::x86_64::recipe::Source;
 
 const ADD: [Op; 4] = [Op::Paddb, Op::Paddw, Op::Paddd, Op::Paddq];
 const SUBTRACT: [Op; 4] = [Op::Psubb, Op::Psubw, Op::Psubd, Op::Psubq];
@@ -275,58 +273,5 @@ impl Selector<'_> {
         };
         let input = self.reg(input);
         self.out.shuffle_with_zeros(input, picks)
-    }
-
-    /// An instruction that the source names.
-    pub(super) fn native(&mut self, value: Value) -> Result<Option<VReg>, Error> {
-        let inst = self.ir.inst(value);
-        let IrOp::Native(mnemonic, immediate) = inst.op else {
-            unreachable!("only native instructions come here")
-        };
-        let op = Op::from_mnemonic(mnemonic.as_str())
-            .filter(|op| matches!(op.row().role, Role::Writes | Role::Updates | Role::Commutes));
-        let (Some(op), [first, rest @ ..]) = (op, &inst.args[..]) else {
-            return Err(self
-                .context
-                .error(inst.loc, format!("the instruction {mnemonic:?} is not supported")));
-        };
-        let types = inst.args.iter().map(|&arg| self.function.ty(arg)).chain([inst.ty]);
-        let size = types.filter(|ty| ty.is_int()).map(size_of).fold(Size::Long, Size::max);
-        let result = if class_of(inst.ty) == RegClass::Vector {
-            self.out.new_vector()
-        } else {
-            self.out.new_general()
-        };
-        let first = self.reg(*first);
-        let second = rest.first().map(|&second| self.reg(second));
-        let immediate = immediate.map_or(Operand::None, |bits| Operand::Imm(bits.into()));
-
-        let mut recipe = Recipe::new(InstFlags::PURE);
-        // Between registers, `movss` and `movsd` keep the upper lanes.
-        let updates =
-            op.row().role != Role::Writes || (matches!(op.row().form, Form::SseMove(..)) && second.is_some());
-        let (register, operands) = match (updates, second) {
-            (true, Some(second)) => (recipe.update(result, first), [recipe.read(second).into(), immediate]),
-            (true, None) if immediate != Operand::None => {
-                (recipe.update(result, first), [immediate, Operand::None])
-            }
-            (true, None) => {
-                let register = recipe.update(result, first);
-                (register, [register.into(), Operand::None])
-            }
-            (false, Some(second)) => {
-                (recipe.write(result), [recipe.read(first).into(), recipe.read(second).into()])
-            }
-            (false, None) => (recipe.write(result), [recipe.read(first).into(), immediate]),
-        };
-        // A scalar form takes its upper lanes from its first operand alone.
-        if op.row().role == Role::Commutes
-            && !["ss", "sd"].iter().any(|scalar| op.row().mnemonic.ends_with(scalar))
-        {
-            recipe.flags |= InstFlags::COMMUTATIVE;
-        }
-        recipe.push(Inst::binary(op, size, register, operands[0]).and(operands[1]));
-        self.out.commit(recipe);
-        Ok(Some(result))
     }
 }

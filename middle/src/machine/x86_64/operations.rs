@@ -12,6 +12,9 @@ fn is_legal(f: &Function, inst: &Inst, _: FeatureSet) -> bool {
     let from = inst.args.first().map_or(Type::Void, |&arg| f.ty(arg));
     match inst.op {
         Add | Sub | Mul | And | Or | Xor | Neg | Not | SMin | SMax | UMin | UMax | ICmp(_) | FCmp(_) => true,
+        // The overflow flag answers these. The unsigned tests become comparisons that share the sum or the product.
+        SAddOverflows | SSubOverflows => from.is_int(),
+        SMulOverflows => matches!(from, Type::I32 | Type::I64),
         SMulHigh | UMulHigh => inst.ty == Type::I16x8,
         Shl | LShr | AShr if inst.ty == Type::I8x16 => f.as_const(inst.args[1]).is_some(),
         Shl | LShr | AShr => !f.ty(inst.args[1]).is_vector(),
