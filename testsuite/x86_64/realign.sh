@@ -1,4 +1,5 @@
 # A function whose caller leaves the stack off by eight bytes.
+# needs: gdb
 cat >a.c <<'X'
 #include <stdint.h>
 typedef float four __attribute__((vector_size(16)));
@@ -31,3 +32,7 @@ done
 echo 'void g(void *); void f(void) { struct { long a, b, c; } s; g(&s); }' >k.c
 psicc -O2 -mgeneral-regs-only -mpreferred-stack-boundary=3 -S k.c
 test "$(grep -c and k.s)" = 0
+
+# A debugger finds the locals of a realigned frame.
+psicc -g -DATTRIBUTE= -mstackrealign a.c -o a
+gdb -nx -batch -ex 'break look' -ex run -ex up -ex 'print kept' ./a | grep '{1, 2, 3, 4}'

@@ -14,8 +14,6 @@ use super::image::{Home, Image, Section, SectionId, SymbolId};
 /// Every relocation carries its addend.
 const RELA: bool = true;
 
-/// The most bytes in a file, which is also all that ELF32 can describe.
-const FILE_LIMIT: u64 = u32::MAX as u64;
 const SHN_X86_64_LCOMMON: u16 = 0xff02;
 
 /// The file's bytes. They start as zeros that the system has yet to back with memory, and what stays zero is
@@ -62,21 +60,6 @@ fn stored_size(section: &Section) -> u64 {
     if section.placement.kind == elf::SHT_NOBITS { 0 } else { section.size }
 }
 
-fn check_sizes(image: &Image, format: &Format) -> Result<(), String> {
-    let address_limit = u64::MAX >> (65 - 8 * u32::from(format.pointer_bytes));
-    let mut stored = 0u64;
-    for section in image.sections.values() {
-        let name = &section.placement.name;
-        stored = stored.saturating_add(stored_size(section));
-        if stored > FILE_LIMIT {
-            return Err(format!("the section '{name}' takes the object file past its limit of 4 GiB"));
-        } else if section.size > address_limit {
-            return Err(format!("the section '{name}' is larger than its limit of {address_limit} bytes"));
-        }
-    }
-    Ok(())
-}
-
 /// What the first pass reserved for a section.
 #[derive(Clone, Default)]
 struct Reserved {
@@ -87,8 +70,7 @@ struct Reserved {
     relocations: Option<(StringId, usize)>,
 }
 
-pub(super) fn write(image: &Image, format: &Format) -> Result<Vec<u8>, String> {
-    check_sizes(image, format)?;
+pub(super) fn write(image: &Image, format: &Format) -> Vec<u8> {
     let relocation_names: Vec<String> =
         image.sections.values().map(|section| format!(".rela{}", section.placement.name)).collect();
     let mut order: Vec<SymbolId> = image.symbols.keys().collect();
@@ -177,7 +159,7 @@ pub(super) fn write(image: &Image, format: &Format) -> Result<Vec<u8>, String> {
             .iter()
             .for_each(|(offset, bytes)| buffer.put(reserved[id].offset + *offset as usize, bytes));
     }
-    Ok(buffer.bytes)
+    buffer.bytes
 }
 
 fn reserve_section<'a>(writer: &mut Writer<'a>, section: &'a Section, relocation_name: &'a str) -> Reserved {

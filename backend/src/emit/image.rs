@@ -229,14 +229,14 @@ impl<'a> Image<'a> {
         })
     }
 
-    /// Adds `size` zeros to a section. A size that overflows sticks at the top, and is refused in the end.
+    /// Adds `size` zeros to a section.
     fn reserve(&mut self, placement: Placement, align: u64, size: u64) -> Extent {
         let id = self.section(placement);
         let section = &mut self.sections[id];
         let start = section.size;
-        let offset = start.checked_next_multiple_of(align.max(1)).unwrap_or(start);
+        let offset = start.next_multiple_of(align.max(1));
         section.align = section.align.max(align);
-        section.size = offset.saturating_add(size);
+        section.size = offset + size;
         self.pad(id, start..offset);
         Extent { section: id, offset, size }
     }
@@ -250,9 +250,7 @@ impl<'a> Image<'a> {
 
     fn fill(&mut self, extent: Extent, offset: u64, bytes: impl Into<Cow<'a, [u8]>>) {
         let bytes = Some(bytes.into()).filter(|bytes| !bytes.is_empty());
-        self.sections[extent.section]
-            .pieces
-            .extend(bytes.map(|bytes| (extent.offset.saturating_add(offset), bytes)));
+        self.sections[extent.section].pieces.extend(bytes.map(|bytes| (extent.offset + offset, bytes)));
     }
 
     /// Adds bytes to a section, and says where they went.

@@ -59,8 +59,6 @@ pub(crate) fn object(
     format: &Format,
     options: &Options,
 ) -> Result<Vec<u8>, String> {
-    elf::write(
-        &image::Image::build(module, functions, format, &sections::Sections::plan(module, options)?),
-        format,
-    )
+    let plan = sections::Sections::plan(module, format, options)?;
+    Ok(elf::write(&image::Image::build(module, functions, format, &plan), format))
 }

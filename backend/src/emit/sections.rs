@@ -8,7 +8,7 @@ use psicc_middle::ir::{Data, Definition, Linkage, Module, RelocationTarget, Symb
 use rustc_hash::FxHashMap;
 
 use super::named_sections::{self, Request, SHF_X86_64_LARGE};
-use super::{Literal, PRODUCER, contents};
+use super::{Format, Literal, PRODUCER, contents};
 use crate::options::CodeModel;
 use crate::{Options, Position};
 
@@ -23,6 +23,9 @@ pub(super) struct Placement {
     /// The function whose section this one is kept or dropped with.
     pub follows: Option<Symbol>,
 }
+
+/// The most bytes of data in an object file. Zeros that take no room in it do not count.
+const STORED_LIMIT: u64 = 1 << 32;
 
 const CODE: u32 = SHF_ALLOC | SHF_EXECINSTR;
 const VARIABLES: u32 = SHF_ALLOC | SHF_WRITE;
@@ -82,7 +85,11 @@ pub(super) struct Sections<'a> {
 }
 
 impl<'a> Sections<'a> {
-    pub(super) fn plan(module: &'a Module, options: &'a Options) -> Result<Sections<'a>, String> {
+    pub(super) fn plan(
+        module: &'a Module,
+        format: &Format,
+        options: &'a Options,
+    ) -> Result<Sections<'a>, String> {
         let mut sections = Sections { options, named: FxHashMap::default() };
         for symbol in module.symbols.values().filter(|symbol| contents::is_defined(symbol)) {
             if let (Some(text), Definition::Function | Definition::Data(_)) =
@@ -91,7 +98,31 @@ impl<'a> Sections<'a> {
                 sections.request(named_sections::parse(text)?, symbol);
             }
         }
-        Ok(sections)
+        sections.check_sizes(module, format).map(|()| sections)
+    }
+
+    fn check_sizes(&self, module: &Module, format: &Format) -> Result<(), String> {
+        let address_limit = u64::MAX >> (65 - 8 * u32::from(format.pointer_bytes));
+        let room =
+            |symbol: Symbol, data: &Data| data.size.saturating_add(module.symbols[symbol].align.into());
+        let total = contents::objects(module)
+            .fold(0u64, |sum, (symbol, data)| sum.saturating_add(room(symbol, data)));
+        if total > address_limit {
+            return Err(format!("the objects together are larger than the limit of {address_limit} bytes"));
+        }
+        let mut stored = 0;
+        for (symbol, data) in contents::objects(module).take_while(|_| total > STORED_LIMIT) {
+            let name = &module.symbols[symbol].name;
+            stored += if self.of_data(&module.symbols[symbol], data).kind == SHT_NOBITS {
+                0
+            } else {
+                room(symbol, data)
+            };
+            if stored > STORED_LIMIT {
+                return Err(format!("'{name}' takes the object file's data past the limit of 4 GiB"));
+            }
+        }
+        Ok(())
     }
 
     fn request(&mut self, request: Request<'a>, symbol: &SymbolData) {

@@ -89,7 +89,7 @@ pub(crate) fn assembly(
     format: &Format,
     options: &Options,
 ) -> std::result::Result<String, String> {
-    let plan = &Sections::plan(module, options)?;
+    let plan = &Sections::plan(module, format, options)?;
     let mut printer = Printer { out: String::new(), module, format, options, plan, current: None };
     printer.module(functions).expect("a string takes any text");
     Ok(printer.out)

@@ -97,6 +97,8 @@ pub struct Options {
     pub compresses_debug: bool,
     /// A function whose locals take more bytes than this draws a warning.
     pub frame_limit: Option<u64>,
+    /// So does one that takes more of the stack than this in all, or an amount that is not bounded.
+    pub stack_limit: Option<u64>,
     /// The output says how much stack each function takes.
     pub stack_usage: bool,
     /// Is told of each process that the back end starts.
@@ -165,6 +167,7 @@ impl Options {
             producer_switches: None,
             compresses_debug: false,
             frame_limit: None,
+            stack_limit: None,
             watch_child: None,
             stack_usage: false,
             inspection: Inspection::default(),

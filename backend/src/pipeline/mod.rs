@@ -184,6 +184,7 @@ fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction
     let mut compiled = in_pass("finish", || target.finish(function, tables, context)).map_err(|error| {
         Error { loc: moments.as_ref().map_or(error.loc, |moments| moments.origin(error.loc)), ..error }
     })?;
+    stack_use::check_stack_use(compiled.stack, context);
     inspect::finished(&compiled, moments.as_ref(), context);
     if let (Some(moments), Some(body), true) =
         (moments, &context.function.debug, context.options.module.debug_info)

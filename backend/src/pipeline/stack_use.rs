@@ -1,9 +1,9 @@
-//! What is told of each function's use of the stack: `-Wframe-larger-than=` and `-fstack-usage`.
+//! What is told of each function's use of the stack: `-Wframe-larger-than=`, `-Wstack-usage=` and `-fstack-usage`.
 
 use psicc_middle::diagnostics::{Diagnostic, Kind};
 use psicc_middle::ir::{Loc, Module, SourceLocation};
 
-use crate::emit::CompiledFunction;
+use crate::emit::{CompiledFunction, StackUse};
 use crate::mir::Function;
 use crate::target::Context;
 
@@ -12,13 +12,31 @@ pub(super) fn check_frame_size(function: &Function, context: &Context) {
     let Some(limit) = context.options.module.frame_limit else { return };
     let size = function.slots.values().fold(0u64, |size, slot| size.saturating_add(slot.size));
     if size > limit {
-        context.options.module.inspection.diagnostics.report(Diagnostic {
-            location: context.locate(Loc::NONE),
-            function: Some(context.name().into()),
-            kind: Kind::Warning("frame-larger-than"),
-            message: format!("the frame size of {size} bytes is larger than {limit} bytes"),
-        });
+        warn(
+            context,
+            "frame-larger-than",
+            format!("the frame size of {size} bytes is larger than {limit} bytes"),
+        );
     }
+}
+
+pub(super) fn check_stack_use(StackUse { bytes, is_dynamic }: StackUse, context: &Context) {
+    let message = match context.options.module.stack_limit {
+        Some(_) if is_dynamic => "stack usage might be unbounded".into(),
+        Some(limit) if u64::from(bytes) > limit => format!("stack usage is {bytes} bytes"),
+        _ => return,
+    };
+    warn(context, "stack-usage", message);
+}
+
+fn warn(context: &Context, name: &'static str, message: String) {
+    let (location, function) = (context.locate(Loc::NONE), Some(context.name().into()));
+    context.options.module.inspection.diagnostics.report(Diagnostic {
+        location,
+        function,
+        kind: Kind::Warning(name),
+        message,
+    });
 }
 
 /// A line for each function, in the format of gcc's `.su` files.
