@@ -11,6 +11,7 @@ use super::emitter::Emitter;
 use super::frame::Frame;
 use super::globals::{Globals, Specialization, variable_alignment};
 use super::memory::Memory;
+use super::restrict::{Assignments, Restrictions};
 use super::stmt::Jumps;
 use super::value::Rvalue;
 use crate::diagnostics::Diagnostics;
@@ -36,6 +37,7 @@ pub(super) enum Home {
 pub(super) struct Locals {
     pub(super) homes: SecondaryMap<SymbolId, Option<Home>>,
     pub(super) blocks: SecondaryMap<LabelId, PackedOption<Block>>,
+    pub(super) assignments: Assignments,
 }
 
 /// The walk over one body.
@@ -53,6 +55,7 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) frame: Frame,
     pub(super) jumps: Jumps,
     pub(super) cleanups: Cleanups,
+    pub(super) restrictions: Restrictions,
     pub(super) function: SymbolId,
     /// The values of `Current` and `Operand`, inside an `Update`.
     pub(super) update: (Rvalue, Rvalue),
@@ -120,6 +123,7 @@ pub(super) fn lower<'a>(
         frame: Frame::default(),
         jumps: Jumps::default(),
         cleanups: Cleanups::default(),
+        restrictions: Restrictions::default(),
         shared_return: None,
         function: id,
         update: (Rvalue::Void, Rvalue::Void),
@@ -147,6 +151,7 @@ pub(super) fn lower<'a>(
     lowering.ir.loc = ir::Loc::NONE;
     lowering.emit_resume();
     lowering.dispatch_computed_gotos(&definition.address_taken_labels);
+    lowering.finish_restrictions();
     lowering.finish_description();
     super::float::annotate(&mut func, &definition.settings, options.target.machine());
     func.tidy();

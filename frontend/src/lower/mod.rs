@@ -35,6 +35,7 @@ mod overflow;
 mod padding;
 mod place;
 mod positions;
+mod restrict;
 mod sections;
 mod stmt;
 mod switch;

@@ -99,7 +99,8 @@ impl Lowering<'_, '_> {
 
     /// The `ty` that `pointer` points to.
     pub(super) fn dereference(&mut self, pointer: ExprId, ty: Type) -> Place {
-        let Pointee { memory, origin } = self.pointee(pointer);
+        let Pointee { mut memory, origin } = self.pointee(pointer);
+        memory.tag.scope = self.alias_scope(pointer).unwrap_or(memory.tag.scope);
         let memory =
             Memory { align: memory.align.min(self.types.align_of(ty).max(1)), volatile: false, ..memory };
         Place::whole(memory, ty, origin.unwrap_or(Route::Plain))
@@ -219,7 +220,7 @@ impl Lowering<'_, '_> {
             AliasClass::Any => AliasTag::ANY,
             class => AliasTag { class, member, ..AliasTag::ANY },
         };
-        Memory { tag, ..place.memory }
+        Memory { tag: AliasTag { scope: place.memory.tag.scope, ..tag }, ..place.memory }
     }
 
     fn alias_class(&self, ty: Type, character: AliasClass) -> AliasClass {

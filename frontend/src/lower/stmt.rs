@@ -50,10 +50,7 @@ impl Lowering<'_, '_> {
             StmtKind::Loop { condition, step, body } => self.loop_statement(stmt, condition, step, body),
             StmtKind::DoWhile { body, condition } => self.do_statement(stmt, body, condition),
             StmtKind::Switch { value, table, body } => self.switch_statement(value, table, body),
-            StmtKind::Label(label) => match self.locals.blocks[label].expand() {
-                Some(block) => self.ir.continue_in(block),
-                None => self.locals.blocks[label] = self.ir.mark().into(),
-            },
+            StmtKind::Label(label) => self.label(label),
             StmtKind::Goto(_) | StmtKind::Break | StmtKind::Continue => {
                 let destination = self.destination(stmt).expect("checking has found where it goes");
                 self.go_to(destination);
@@ -72,6 +69,7 @@ impl Lowering<'_, '_> {
         let statements = self.unit.stmt_list(list);
         let (variables, outer_cleanups) = (self.frame.mark(), self.cleanups.depth());
         let outer_scope = self.enter_scope(block, statements);
+        self.enter_restrictions(block, statements);
         // A variable lives from the start of its block, as a jump backwards can show.
         for &stmt in statements {
             if let StmtKind::Declare { symbol, .. } = self.unit.stmts[stmt].kind
@@ -89,6 +87,7 @@ impl Lowering<'_, '_> {
             self.begin_statement(self.unit.stmts[block].span.last);
             self.close_cleanups(outer_cleanups);
         }
+        self.restrictions.leave(block);
         self.leave_scope(outer_scope);
         self.frame.release(variables);
         result
@@ -145,6 +144,16 @@ impl Lowering<'_, '_> {
         self.ir.write(address, array);
         self.locals.homes[symbol] = Some(Home::Dynamic { address, saved_stack });
         self.fill_variable(symbol, Some(size));
+    }
+
+    fn label(&mut self, label: LabelId) {
+        if self.unit.labels[label].name.is_some() {
+            self.restrictions.note_named_label();
+        }
+        match self.locals.blocks[label].expand() {
+            Some(block) => self.ir.continue_in(block),
+            None => self.locals.blocks[label] = self.ir.mark().into(),
+        }
     }
 
     pub(super) fn label_block(&mut self, label: LabelId) -> Block {
@@ -222,7 +231,7 @@ impl Lowering<'_, '_> {
     }
 
     fn loop_header(&mut self, stmt: StmtId) -> Block {
-        self.ir.loop_header(self.unit.loop_hints.get(&stmt).copied())
+        self.ir.loop_header(self.restrictions.hints(self.unit.loop_hints.get(&stmt).copied()))
     }
 
     fn loop_statement(

@@ -16,7 +16,7 @@ const COLD: f32 = 1.0 / 2000.0;
 const STAYS: f32 = 0.9;
 /// Bounds on a loop's trip count. With many exits the product of the chances to stay says that it hardly
 /// loops at all, which is seldom so.
-const TRIPS: (f32, f32) = (4.0, 64.0);
+const TRIP_COUNTS: (f32, f32) = (4.0, 64.0);
 /// How often flow is followed round a cycle that has several entries.
 const TANGLED_ITERATIONS: usize = 8;
 /// Keeps deep nests finite and no block at zero.
@@ -39,14 +39,14 @@ impl Frequencies {
             result.starts.push(result.probabilities.len() as u32);
             predict(f, loops, &cold, block, &mut result.probabilities);
         }
-        let mut iterations = vec![Trips::default(); loops.iter().len()];
+        let mut iterations = vec![Iterations::default(); loops.iter().len()];
         for id in loops.iter() {
             let again = result.propagate(f, loops, &iterations, Some(id), loops[id].blocks.iter().copied());
             let exact = 1.0 / (1.0 - again).max(1e-6);
             let stated = f.measured_heat().is_some()
                 || loops[id].blocks.iter().any(|&block| states_exit_odds(f, loops, id, block));
-            let assumed = if stated { exact.min(1e4) } else { exact.clamp(TRIPS.0, TRIPS.1) };
-            iterations[id.index()] = Trips { assumed, exit_scale: exact / assumed };
+            let assumed = if stated { exact.min(1e4) } else { exact.clamp(TRIP_COUNTS.0, TRIP_COUNTS.1) };
+            iterations[id.index()] = Iterations { assumed, exit_scale: exact / assumed };
         }
         result.propagate(f, loops, &iterations, None, (0..f.blocks.len()).map(Block::new));
         result
@@ -75,7 +75,7 @@ impl Frequencies {
         &mut self,
         f: &Function,
         loops: &Loops,
-        iterations: &[Trips],
+        iterations: &[Iterations],
         region: Option<Loop>,
         blocks: impl Iterator<Item = Block> + Clone,
     ) -> f32 {
@@ -93,7 +93,7 @@ impl Frequencies {
         &mut self,
         f: &Function,
         loops: &Loops,
-        iterations: &[Trips],
+        iterations: &[Iterations],
         region: Option<Loop>,
         blocks: impl Iterator<Item = Block> + Clone,
         tangled: &mut Vec<(Block, f32)>,
@@ -133,7 +133,7 @@ impl Frequencies {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Trips {
+struct Iterations {
     assumed: f32,
     exit_scale: f32,
 }

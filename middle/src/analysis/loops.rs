@@ -1,7 +1,8 @@
 //! The forest of natural loops.
 //!
 //! A loop is a header with the blocks that reach it again without leaving what it dominates. A cycle with
-//! several entries is no loop of its own; its blocks belong to the loop around it.
+//! several entries is no loop of its own; its blocks belong to the loop around it. Nor is a cycle that holds a
+//! deeper nest than programs have, since much that is done for each loop visits all its blocks.
 
 use std::ops::Index;
 
@@ -10,6 +11,9 @@ use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 
 use super::{Dominators, Graph};
 use crate::ir::Block;
+
+/// The most loops that lie one inside the other.
+const DEEPEST_NEST: u32 = 32;
 
 /// A loop has a lower number than those around it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,11 +39,14 @@ impl Loops {
     pub fn compute(graph: &impl Graph, dominators: &Dominators) -> Loops {
         let mut forest =
             Loops { loops: PrimaryMap::new(), innermost: vec![None.into(); graph.block_count()] };
-        let mut work = Vec::new();
+        let (mut work, mut deepest) = (Vec::new(), None);
         for &header in dominators.rpo().iter().rev() {
+            if deepest.is_some_and(|deepest| dominators.dominates(header, deepest)) {
+                continue;
+            }
             work.extend(graph.preds(header).iter().filter(|&&pred| dominators.dominates(header, pred)));
-            if !work.is_empty() {
-                forest.discover(graph, dominators, header, &mut work);
+            if !work.is_empty() && forest.discover(graph, dominators, header, &mut work) == DEEPEST_NEST {
+                deepest = Some(header);
             }
         }
         for id in forest.loops.keys().rev() {
@@ -55,16 +62,17 @@ impl Loops {
         forest
     }
 
-    /// Walks back from the latches in `work`, stepping over the inner loops, which are known already.
+    /// Walks back from the latches in `work`, stepping over the inner loops, which are known already. Gives the
+    /// height of the nest, which `depth` holds until all loops are found.
     fn discover(
         &mut self,
         graph: &impl Graph,
         dominators: &Dominators,
         header: Block,
         work: &mut Vec<Block>,
-    ) {
+    ) -> u32 {
         let id =
-            self.loops.push(LoopData { header, parent: None, depth: 0, is_innermost: true, blocks: vec![] });
+            self.loops.push(LoopData { header, parent: None, depth: 1, is_innermost: true, blocks: vec![] });
         self.innermost[header.index()] = id.into();
         while let Some(mut block) = work.pop() {
             match self.innermost(block) {
@@ -78,11 +86,13 @@ impl Loops {
                     }
                     self.loops[inner].parent = Some(id);
                     self.loops[id].is_innermost = false;
+                    self.loops[id].depth = self[id].depth.max(self[inner].depth + 1);
                     block = self[inner].header;
                 }
             }
             work.extend(graph.preds(block).iter().filter(|&&pred| dominators.is_reachable(pred)));
         }
+        self[id].depth
     }
 
     /// Every loop, inner ones before those around them.

@@ -16,7 +16,8 @@ use crate::ir::{Block, Function, Loc, Op, Slot, Value};
 
 /// How many bindings a function may list over all its points. In a huge one, the outermost variables go.
 const BUDGET: usize = 1 << 22;
-const LEAST_PER_POINT: usize = 16;
+/// Bounds on how many one point may list.
+const PER_POINT: (usize, usize) = (16, 96);
 
 /// It holds the function's debug information while the slots are promoted.
 pub(crate) struct Tracker {
@@ -103,7 +104,7 @@ struct Walk<'t> {
 
 impl<'t> Walk<'t> {
     fn new(tracker: &'t mut Tracker, f: &Function) -> Walk<'t> {
-        let most_per_point = (BUDGET / f.size()).max(LEAST_PER_POINT);
+        let most_per_point = (BUDGET / f.size()).clamp(PER_POINT.0, PER_POINT.1);
         let (held, trail, pending, newest) = Default::default();
         Walk { tracker, most_per_point, held, trail, pending, newest, last_loc: None, last_state: None }
     }

@@ -51,7 +51,10 @@ impl Function {
 
     /// Takes `pred` from the predecessors and φs of `block`. The last predecessor takes its place.
     pub fn remove_pred(&mut self, block: Block, pred: Block) {
-        let index = self.pred_index(block, pred);
+        self.remove_pred_at(block, self.pred_index(block, pred));
+    }
+
+    pub(crate) fn remove_pred_at(&mut self, block: Block, index: usize) {
         self[block].preds.swap_remove(index);
         self.for_each_phi(block, |f, phi| {
             f[phi].args.swap_remove(index);

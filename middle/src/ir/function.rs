@@ -51,7 +51,7 @@ pub(crate) struct ScopeFamilies {
 pub struct SlotData {
     pub size: u64,
     pub align: u32,
-    /// It stays in memory however it is used: a debugger looks for it there.
+    /// It stays in memory however it is used: a debugger looks for it there, or its φs would be too many.
     pub pinned: bool,
 }
 

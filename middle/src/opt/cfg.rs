@@ -9,6 +9,10 @@ use crate::pass::{Changed, Context};
 
 /// Each round exposes a little for the next. More than these few find next to nothing.
 const ROUNDS: usize = 3;
+/// A chain of joins hands all its edges on from each link to the next, so a round moves only so many for each block.
+/// After that it bypasses only the blocks that few edges lead to.
+const MOVES_PER_BLOCK: usize = 4;
+const FEW_EDGES: usize = 4;
 
 pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
     clean(f, false)
@@ -23,7 +27,13 @@ pub(crate) fn run_last(f: &mut Function, _: &mut Context) -> Changed {
 fn clean(f: &mut Function, is_last: bool) -> Changed {
     let mut changed = Changed::Nothing;
     for _ in 0..ROUNDS {
-        let mut cleaner = Cleaner { f, is_last, uses: None, changed: Changed::Nothing };
+        let mut cleaner = Cleaner {
+            moves_left: 256 + MOVES_PER_BLOCK * f.blocks.len(),
+            f,
+            is_last,
+            uses: None,
+            changed: Changed::Nothing,
+        };
         for block in cleaner.f.blocks.keys() {
             cleaner.visit(block);
         }
@@ -40,6 +50,7 @@ fn clean(f: &mut Function, is_last: bool) -> Changed {
 struct Cleaner<'f> {
     f: &'f mut Function,
     is_last: bool,
+    moves_left: usize,
     /// Counted when first needed, and never too low from then on.
     uses: Option<SecondaryMap<Value, u32>>,
     changed: Changed,
@@ -177,6 +188,9 @@ impl Cleaner<'_> {
         {
             return;
         }
+        if f[block].preds.len() > self.moves_left.max(FEW_EDGES) {
+            return;
+        }
         // Loops keep one way in and one way round, or nested ones would merge.
         let is_header = |block: Block| f[block].preds.iter().any(|&pred| pred >= block);
         if is_header(block) || (!self.is_last && f[block].preds.len() > 1 && is_header(next)) {
@@ -197,18 +211,20 @@ impl Cleaner<'_> {
                 return;
             }
         }
+        self.moves_left = self.moves_left.saturating_sub(self.f[block].preds.len());
         for index in (0..self.f[block].preds.len()).rev() {
-            self.redirect(block, index, next);
+            self.redirect(block, index, next, from_block);
         }
         if self.f[block].preds.is_empty() {
             self.f.fold_to_unreachable(block);
         }
     }
 
-    /// Sends the predecessor number `index` of the empty `block` to `next`, if the φs there allow.
-    fn redirect(&mut self, block: Block, index: usize, next: Block) {
+    /// Sends the predecessor number `index` of the empty `block` to `next`, if the φs there allow. Among the
+    /// predecessors of `next`, `block` has the number `from_block`.
+    fn redirect(&mut self, block: Block, index: usize, next: Block, from_block: usize) {
         let f = &mut *self.f;
-        let (pred, from_block) = (f[block].preds[index], f.pred_index(next, block));
+        let pred = f[block].preds[index];
         if f.has_fixed_edges(pred) {
             return;
         }
@@ -234,7 +250,7 @@ impl Cleaner<'_> {
                 }
             });
         }
-        f.remove_pred(block, pred);
+        f.remove_pred_at(block, index);
         self.changed = Changed::Graph;
     }
 }

@@ -4,12 +4,14 @@
 //! numbering, it thereby finds the constants that go round loops.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::analysis::Uses;
 use crate::ir::{Block, Function, Op, Shape, Type, Value, eval};
 use crate::pass::{Changed, Context};
+
+const MANY_EDGES: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 enum Lattice {
@@ -65,8 +67,10 @@ struct Solver<'f> {
     values: SecondaryMap<Value, Lattice>,
     reached: Vec<bool>,
     taken: FxHashSet<(Block, Block)>,
-    /// Blocks that gained an incoming edge.
-    new_edges: Vec<Block>,
+    /// The edges that have just been found to be taken, each by its number among the predecessors of its end.
+    new_edges: Vec<(Block, usize)>,
+    /// That number for the edges into blocks with many.
+    numbers: FxHashMap<(Block, Block), usize>,
     lowered: Vec<Value>,
 }
 
@@ -78,19 +82,30 @@ impl<'f> Solver<'f> {
             values: SecondaryMap::with_capacity(f.insts.len()),
             reached: vec![false; f.blocks.len()],
             taken: FxHashSet::default(),
-            new_edges: vec![Block::ENTRY],
+            new_edges: vec![(Block::ENTRY, 0)],
+            numbers: f
+                .blocks
+                .iter()
+                .filter(|(_, data)| data.preds.len() > MANY_EDGES)
+                .flat_map(|(to, data)| data.preds.iter().map(move |&from| (from, to)).zip(0..))
+                .collect(),
             lowered: Vec::new(),
         };
         loop {
             if let Some(value) = solver.lowered.pop() {
                 for &user in uses.of(value) {
-                    if solver.reached[f[user].block.index()] {
-                        solver.visit(user);
+                    match solver.reached[f[user].block.index()] {
+                        // Looking for the operand's edge each time would be quadratic, so it counts as taken.
+                        true if f[user].args.len() > MANY_EDGES && f[user].is_phi() => {
+                            solver.lower(user, solver.get(value))
+                        }
+                        true => solver.visit(user),
+                        false => {}
                     }
                 }
-            } else if let Some(block) = solver.new_edges.pop() {
+            } else if let Some((block, edge)) = solver.new_edges.pop() {
                 if std::mem::replace(&mut solver.reached[block.index()], true) {
-                    f.phis(block).for_each(|phi| solver.visit(phi));
+                    f.phis(block).for_each(|phi| solver.lower(phi, solver.get(f[phi].args[edge])));
                 } else {
                     f[block].insts.iter().for_each(|&value| solver.visit(value));
                 }
@@ -112,13 +127,15 @@ impl<'f> Solver<'f> {
         if self.f[value].op.is_terminator() {
             return self.follow(value);
         }
-        let old = self.values[value];
-        if old != Lattice::Varying {
-            let new = old.meet(self.evaluate(value));
-            if new != old {
-                self.values[value] = new;
-                self.lowered.push(value);
-            }
+        if self.values[value] != Lattice::Varying {
+            self.lower(value, self.evaluate(value));
+        }
+    }
+
+    fn lower(&mut self, value: Value, found: Lattice) {
+        let new = self.values[value].meet(found);
+        if std::mem::replace(&mut self.values[value], new) != new {
+            self.lowered.push(value);
         }
     }
 
@@ -131,7 +148,9 @@ impl<'f> Solver<'f> {
         };
         for &succ in f[block].succs.iter().filter(|&&succ| only.is_none_or(|only| only == succ)) {
             if self.taken.insert((block, succ)) {
-                self.new_edges.push(succ);
+                let edge =
+                    self.numbers.get(&(block, succ)).copied().unwrap_or_else(|| f.pred_index(succ, block));
+                self.new_edges.push((succ, edge));
             }
         }
     }

@@ -7,6 +7,9 @@
 //!
 //! A φ is made only when a load, or a φ that a load needs, finds it. That prunes the form without a
 //! liveness analysis, and the cost of a variable does not grow with the blocks that it merely crosses.
+//!
+//! SSA itself can be quadratic: many variables that meet at a block with many predecessors. So the φs' operands have a
+//! budget. Once it is spent, only a variable that is used often enough for its φs becomes values; the others stay in memory.
 
 use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
@@ -14,8 +17,14 @@ use cranelift_entity::packed_option::PackedOption;
 use super::placement::JoinSets;
 use crate::analysis::Dominators;
 use crate::debug::Tracker;
-use crate::ir::{Block, Function, FunctionFlags, Inst, Op, Slot, SlotData, Type, Value};
+use crate::ir::{Access, Block, Function, FunctionFlags, Inst, Op, Slot, SlotData, Type, Value};
 use crate::pass::{Context, Placement};
+use crate::stats;
+
+/// How many φ operands a function may get: so many, and so many for each instruction.
+const BUDGET: (usize, usize) = (1000, 2);
+/// Past the budget, how many a variable may get for each block that uses it.
+const OPERANDS_PER_USE: usize = 8;
 
 /// Promotes what it can in a tidy function, and says whether there was anything. The function needs
 /// sweeping afterwards. A promoted slot is left empty.
@@ -24,19 +33,23 @@ pub(super) fn promote_slots(f: &mut Function, context: &Context) -> bool {
     if f.flags.contains(FunctionFlags::REENTERED) || f.slots.values().all(|slot| slot.size == 0) {
         return false;
     }
-    let types = promotable_types(f);
+    let mut types = promotable_types(f);
     if types.iter().all(Option::is_none) {
         return false;
     }
     let dominators = context.dominators(f);
     let mut tracker = Tracker::start(f, |slot| types[slot.index()].is_some());
+    let (mut budget, mut in_memory) = (BUDGET.0 + BUDGET.1 * f.size(), Vec::new());
     let mut events = settle_within_blocks(f, dominators, &types);
     // The sort is stable, so a variable's events stay in preorder.
     events.sort_by_key(|event| event.slot);
     let mut linker = Linker::new(dominators, context.tuning.placement);
     for variable in events.chunk_by(|a, b| a.slot == b.slot) {
         let first_phi = linker.phis.len();
-        linker.link(f, variable);
+        if !linker.link(f, variable, budget == 0) {
+            in_memory.push(variable);
+        }
+        budget = budget.saturating_sub(linker.phis[first_phi..].iter().map(|&phi| f[phi].args.len()).sum());
         if let Some(tracker) = &mut tracker {
             tracker.note_phis(f, variable[0].slot, &linker.phis[first_phi..]);
         }
@@ -45,10 +58,27 @@ pub(super) fn promote_slots(f: &mut Function, context: &Context) -> bool {
         tracker.finish(f, dominators, |f, defining| linker.joins.of(f, defining).to_vec());
     }
     linker.list_phis(f);
+    for variable in in_memory {
+        types[variable[0].slot.index()] = None;
+        keep_in_memory(f, variable);
+    }
     for (data, _) in f.slots.values_mut().zip(types).filter(|(_, ty)| ty.is_some()) {
         *data = SlotData { size: 0, align: 1, pinned: false };
     }
     true
+}
+
+/// Each block reads the variable at most once, and writes it at its end.
+fn keep_in_memory(f: &mut Function, events: &[Event]) {
+    stats::count("variables_over_budget", 1);
+    let slot = events[0].slot;
+    f.slots[slot].pinned = true;
+    let (address, access) = (f.slot_address(slot), Access::aligned(f.slots[slot].align.into()));
+    for event in events.iter().filter(|event| event.is_definition) {
+        let store = Inst::new(Op::Store(access), Type::Void, &[address, event.value])
+            .at(f[f.terminator(event.block)].loc);
+        f.insert_before_terminator(event.block, store);
+    }
 }
 
 /// For each slot that can be promoted, the one type of all its accesses.
@@ -143,16 +173,22 @@ impl<'d> Linker<'d> {
         Linker { dominators, joins, defining: vec![], sites: vec![], reigns: vec![], phis: vec![] }
     }
 
-    fn link(&mut self, f: &mut Function, events: &[Event]) {
+    /// Says whether it did. If it `is_thrifty`, it leaves alone a variable that may need many φ operands.
+    fn link(&mut self, f: &mut Function, events: &[Event], is_thrifty: bool) -> bool {
         let loads = || events.iter().filter(|event| !event.is_definition);
-        let Some(ty) = loads().next().map(|load| f.ty(load.value)) else { return };
+        let Some(ty) = loads().next().map(|load| f.ty(load.value)) else { return true };
         let first = &events[0];
         let is_plain_use =
             |event: &Event| !event.is_definition && self.dominators.dominates(first.block, event.block);
         if first.is_definition && events[1..].iter().all(is_plain_use) {
-            return loads().for_each(|load| f.replace(load.value, first.value));
+            loads().for_each(|load| f.replace(load.value, first.value));
+            return true;
         }
         self.find_sites(f, events);
+        let operands = self.sites.iter().filter(|site| site.is_join).map(|site| f[site.block].preds.len());
+        if is_thrifty && operands.sum::<usize>() > OPERANDS_PER_USE * events.len() {
+            return false;
+        }
         self.find_reigns();
         let mut unfinished = self.phis.len();
         for load in loads() {
@@ -165,6 +201,7 @@ impl<'d> Linker<'d> {
             f[phi].args =
                 (0..f[block].preds.len()).map(|index| self.at_end(f, f[block].preds[index], ty)).collect();
         }
+        true
     }
 
     fn find_sites(&mut self, f: &Function, events: &[Event]) {

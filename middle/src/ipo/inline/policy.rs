@@ -185,7 +185,7 @@ impl<'s> Caller<'s> {
         if callee.is_forced() || self.flattens {
             return verdict(Reason::Demanded);
         }
-        let is_idle = self.level == Level::O0 || (callee.depth >= MOST_COPIES && growth > 0);
+        let is_idle = self.level == Level::O0 || callee.depth >= MOST_COPIES;
         if is_idle || self.summary.flags.contains(FunctionFlags::REENTERED) {
             return None;
         }
