@@ -59,3 +59,7 @@ grep -q 'warning: .* is damaged' messages
 
 $build -O2 -fprofile-use=nowhere --run program.c 2> messages
 grep -q 'warning: .* cannot be read' messages
+
+# A program that cannot write its counts says so.
+psicc -fprofile-generate=full program.c -o counting
+(trap '' XFSZ; ulimit -f 0; ./counting) 2>&1 | grep 'psiprof: File too large'

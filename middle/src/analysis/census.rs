@@ -75,6 +75,29 @@ impl Census {
         }
         order
     }
+
+    /// A number for each function, which those share that lie on one cycle of functions that `follows` accepts. This is
+    /// Kosaraju's algorithm.
+    pub(crate) fn cycles(&self, follows: impl Fn(usize) -> bool) -> Vec<usize> {
+        let mut namers = vec![Vec::new(); self.named.len()];
+        for (namer, named) in self.named.iter().enumerate() {
+            named
+                .iter()
+                .filter(|&&function| follows(function))
+                .for_each(|&function| namers[function].push(namer));
+        }
+        let mut cycles = vec![usize::MAX; namers.len()];
+        for root in self.bottom_up(follows).into_iter().rev() {
+            let mut work = vec![root];
+            while let Some(function) = work.pop() {
+                if cycles[function] == usize::MAX {
+                    cycles[function] = root;
+                    work.append(&mut namers[function]);
+                }
+            }
+        }
+        cycles
+    }
 }
 
 /// How each symbol is used, with nothing dropped.

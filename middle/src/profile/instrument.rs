@@ -177,7 +177,7 @@ fn add_writer(module: &mut Module, table: Symbol, size: usize, path: &Path) {
     let mut f = Function::new(writer, Signature::default(), pointer);
     let [path, mode, table, record] = [path, mode, table, record].map(|symbol| f.global(symbol, 0));
     let [null, one, length] = [0, 1, size as i64 + 8].map(|number| f.constant(pointer, number));
-    let (opened, failed) = (f.add_block(), f.add_block());
+    let [opened, done, failed] = [(); 3].map(|()| f.add_block());
 
     let b = &mut Builder::new(&mut f, Block::ENTRY);
     let file = call(module, b, "fopen", &[path, mode], Some(pointer)).expect("a result was asked for");
@@ -187,8 +187,12 @@ fn add_writer(module: &mut Module, table: Symbol, size: usize, path: &Path) {
     seal(b, table, record, size);
     // Without a buffer the record is one write, so runs at the same time do not mix theirs.
     call(module, b, "setbuf", &[file, null], None);
-    call(module, b, "fwrite", &[record, one, length, file], None);
-    call(module, b, "fclose", &[file], None);
+    let written = call(module, b, "fwrite", &[record, one, length, file], Some(pointer)).expect("a result");
+    let status = call(module, b, "fclose", &[file], Some(Type::I32)).expect("a result");
+    let (is_whole, is_closed) = (b.icmp(IntCond::Eq, written, length), b.icmp_imm(IntCond::Eq, status, 0));
+    let is_safe = b.binary(Op::And, is_whole, is_closed);
+    b.branch(is_safe, Odds::UNKNOWN, done, failed);
+    b.block = done;
     b.ret(&[]);
     b.block = failed;
     call(module, b, "perror", &[path], None);

@@ -105,6 +105,8 @@ struct Plan {
     summaries: Vec<Summary>,
     /// Whether the function's own calls have been dealt with.
     is_done: Vec<bool>,
+    /// The cycle of small functions that each lies on.
+    cycles: Vec<usize>,
     level: Level,
     /// How much growth the source may demand, and how much it has so far.
     allowance: i64,
@@ -127,7 +129,9 @@ impl Plan {
         let summarize = |f: &Function| Summary::new(f, &module.symbols[f.symbol], census.usage[f.symbol]);
         let summaries: Vec<Summary> = module.functions.par_iter().map(summarize).collect();
         let size: i64 = summaries.iter().map(|summary| i64::from(summary.size)).sum();
+        let cycles = census.cycles(|index| summaries[index].is_candidate(level));
         Plan {
+            cycles,
             bodies: census.bodies.clone(),
             summaries,
             is_done: vec![false; module.functions.len()],
@@ -210,7 +214,9 @@ impl Plan {
                 })
                 .collect();
             offers.sort_by(|a, b| b.1.verdict.priority.total_cmp(&a.1.verdict.priority));
-            offers.retain(|(_, offer)| budget.admits(&offer.verdict));
+            offers.retain(|(_, offer)| {
+                budget.admits(&offer.verdict, self.cycles[offer.index] == self.cycles[index])
+            });
             // Splitting a block moves its tail, so going backwards moves each instruction once.
             offers.sort_by_key(|(position, _)| std::cmp::Reverse(*position));
             let mut exposed = Vec::new();

@@ -239,6 +239,8 @@ pub(super) struct Budget {
     /// The largest of the bodies that make it up.
     largest_part: i32,
     for_speed: i32,
+    /// The part of that for callees that lead back to the caller. Each brings more such calls, so there is no end to them.
+    for_recursion: i32,
     frame: u64,
 }
 
@@ -247,16 +249,16 @@ impl Budget {
         let for_speed =
             (8 * Limits::of(level, true) + caller.size) * caller.heat.map_or(1, |_| MEASURED_FACTOR);
         let frame = FRAME_GROWTH.saturating_add(caller.frame.saturating_mul(4));
-        Budget { size: caller.size, largest_part: caller.size, for_speed, frame }
+        Budget { size: caller.size, largest_part: caller.size, for_speed, for_recursion: caller.size, frame }
     }
 
     /// Whether there is room. If so, it is taken.
-    pub(super) fn admits(&mut self, verdict: &Verdict) -> bool {
+    pub(super) fn admits(&mut self, verdict: &Verdict, is_recursive: bool) -> bool {
         let Verdict { reason, growth, frame, .. } = *verdict;
         let has_room = match reason {
             Reason::Demanded => true,
             Reason::Moved => self.size + growth <= LARGE_FUNCTION.max(2 * self.largest_part.max(growth)),
-            Reason::Faster => growth <= self.for_speed,
+            Reason::Faster => growth <= self.for_speed && (!is_recursive || growth <= self.for_recursion),
         };
         if reason != Reason::Demanded && (frame > self.frame || (!has_room && growth > 0)) {
             stats::count("inlining_over_budget", 1);
@@ -269,6 +271,7 @@ impl Budget {
         }
         if reason == Reason::Faster {
             self.for_speed -= growth;
+            self.for_recursion -= if is_recursive { growth.max(1) } else { 0 };
         }
         true
     }
