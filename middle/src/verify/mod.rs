@@ -264,7 +264,8 @@ mod tests {
     use crate::text::parse;
 
     fn complaint(body: &str) -> String {
-        let text = format!("psi-ir 1\nfunction @f(i32, i64) -> i32 {{\nstart:\n{body}\n}}");
+        let start = if body.contains("start:") { "" } else { "start:" };
+        let text = format!("psi-ir 2\nfunction @f(i32, i64) -> i32 {{\n{start}\n{body}\n}}");
         super::verify_module(&parse(&text).unwrap()).unwrap_err()
     }
 
@@ -281,6 +282,15 @@ mod tests {
             ("x = psi i32 p0 ? p0\nreturn x".into(), "types"),
             ("x = neg i32 p0".into(), "terminator"),
             ("return p1".into(), "types"),
+            ("v = splat i32x4 p0\nx = native paddsb i32x4 v, v, v\nreturn 0".into(), "types"),
+            ("v = splat i32x4 p0\nx = native addss f32x4 v, v\nreturn 0".into(), "types"),
+            ("v = splat i32x4 p0\nx = native pshufd i32x4 v\nreturn 0".into(), "types"),
+            (
+                "attributes features []\nstart:\nv = splat i32x4 p0\nx = native pmovmskb i32 v\nreturn x"
+                    .into(),
+                "`sse2`",
+            ),
+            ("x = add strict i32 p0, p0\nreturn x".into(), "floating-point"),
             ("jump start".into(), "entry has a predecessor"),
         ];
         for (body, expected) in cases {
