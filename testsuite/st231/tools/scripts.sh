@@ -52,6 +52,29 @@ $cc small.o -Wl,--defsym=value=3 -Tflat.ld -o program
 test "$(status_of program)" = 5
 test "$(address_of program datum)" = 00200000
 
+# A program with its own start-up code, under a script that names only the plain sections.
+cat > reset.c <<'EOF2'
+#include <stdio.h>
+#include <string.h>
+extern char load[], data[], data_end[];
+void reset(void) {
+    memcpy(data, load, data_end - data);
+    puts("copied");
+    fflush(stdout);
+    __builtin_trap();
+}
+EOF2
+cat > plain.ld <<'EOF2'
+ENTRY(reset)
+SECTIONS {
+    .text 0x1000 : { *(.text) *(.rodata) *(.rodata.str*) load = .; }
+    .data 0x100000 : AT(load) { data = .; *(.data) data_end = .; }
+    .bss : { *(.bss) . += 4K; __stack_top = ALIGN(8); }
+}
+EOF2
+$cc -nostartfiles reset.c -T plain.ld -o program
+test "$(psi-sim program)" = copied
+
 bad() { printf '%s\nvalue = 0;\n' "$2" > bad.ld; refused "^bad.ld:$1" small.o -T bad.ld; }
 bad "2:11: error: expected ':'" $'SECTIONS {\n    .text { *(.text) }\n}'
 bad "1:1: error: unknown command 'SECTION'" 'SECTION { }'

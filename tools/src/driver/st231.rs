@@ -87,7 +87,8 @@ pub(super) fn link(command: &Command, operands: &[OsString], output: &Path) -> O
         tell(&errors.to_string());
         Failure::Reported
     };
-    let mut job = Job::read(operands, &command.link.folders).map_err(report)?;
+    let folders = [&command.link.folders[..], &command.library_folders()?].concat();
+    let mut job = Job::read(operands, &folders).map_err(report)?;
     if !command.link.omits_libraries && !command.link.omits_c_library {
         job.inputs.push(c_library()?);
     }

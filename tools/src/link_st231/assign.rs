@@ -9,10 +9,10 @@ use object::elf::{self, SHF_ALLOC, SHF_EXECINSTR, SHF_WRITE};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::command::Options;
-use super::input::Section;
+use super::input::{Object, Section};
 use super::resolve::{Program, SectionId};
 use super::script::{DISCARD, Expression, Item, Order, Output, OutputType, Script, Selector, Statement};
-use super::{Errors, Result};
+use super::{Errors, Origin, Result};
 
 /// The sections whose parts are ordered by the priority after their names.
 pub(super) const CONSTRUCTOR_TABLES: [&str; 3] = [".preinit_array", ".init_array", ".fini_array"];
@@ -71,23 +71,35 @@ pub(super) fn by_script(script: &mut Script, program: &mut Program, options: &Op
     };
     let mut discarded: Vec<SectionId> = program.sections().filter(is_unwanted).map(|it| it.0).collect();
     let mut taken: FxHashSet<SectionId> = discarded.iter().copied().collect();
-    for output in script.outputs_mut() {
-        for item in &mut output.items {
+    // The C library has a section for each function and object. A script that says only `*(.data)`, and whose
+    // start-up code copies just that, means the library's `.data.stdout` too.
+    let namings: [Naming; 2] = [
+        |_, section| Some(section.name),
+        |object, section| (object.file.origin == Origin::Runtime).then(|| orphan_name(section)),
+    ];
+    for naming in namings {
+        for item in script.outputs_mut().flat_map(|output| &mut output.items) {
             if let Item::Inputs(selector, members) = item {
-                *members = select(selector, program, &mut taken);
+                members.extend(select(selector, program, naming, &mut taken));
             }
         }
-        if output.name == DISCARD {
-            discarded.extend(output.members());
-        }
     }
+    discarded.extend(script.outputs().filter(|output| output.name == DISCARD).flat_map(Output::members));
     script
         .statements
         .retain(|statement| !matches!(statement, Statement::Output(output) if output.name == DISCARD));
     discarded.into_iter().for_each(|id| program.section_mut(id).is_discarded = true);
 }
 
-fn select(selector: &Selector, program: &Program, taken: &mut FxHashSet<SectionId>) -> Vec<SectionId> {
+/// The name by which a section is matched, if it is to be.
+type Naming = for<'data> fn(&Object, &Section<'data>) -> Option<&'data str>;
+
+fn select(
+    selector: &Selector,
+    program: &Program,
+    naming: Naming,
+    taken: &mut FxHashSet<SectionId>,
+) -> Vec<SectionId> {
     let mut objects = program.in_link_order();
     objects.retain(|&object| selector.takes_from(&program.objects[object]));
     if selector.sorts_files() {
@@ -96,7 +108,8 @@ fn select(selector: &Selector, program: &Program, taken: &mut FxHashSet<SectionI
     let mut found = Vec::new();
     for (id, section) in objects.into_iter().flat_map(|object| program.sections_of(object)) {
         if !taken.contains(&id)
-            && let Some(orders) = selector.takes(&program.objects[id.object], section)
+            && let Some(name) = naming(&program.objects[id.object], section)
+            && let Some(orders) = selector.takes(&program.objects[id.object], section, name)
         {
             taken.insert(id);
             found.push((id, orders));

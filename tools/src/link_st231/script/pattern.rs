@@ -119,13 +119,16 @@ impl Selector {
         names_file(&self.files.wildcard, object) && !self.files.excludes(object)
     }
 
-    /// If it takes this section of an object that it takes from, the orders by which the section is sorted.
-    pub(in crate::link_st231) fn takes(&self, object: &Object, section: &Section) -> Option<&[Order]> {
+    /// If it takes this section, under `name`, of an object that it takes from: the orders by which the section is sorted.
+    pub(in crate::link_st231) fn takes(
+        &self,
+        object: &Object,
+        section: &Section,
+        name: &str,
+    ) -> Option<&[Order]> {
         let has_flags = section.flags & (self.required_flags | self.forbidden_flags) == self.required_flags;
         let mut patterns = self.sections.iter().filter(|_| has_flags);
-        patterns
-            .find(|it| matches(&it.wildcard, section.name) && !it.excludes(object))
-            .map(|it| &it.orders[..])
+        patterns.find(|it| matches(&it.wildcard, name) && !it.excludes(object)).map(|it| &it.orders[..])
     }
 
     pub(in crate::link_st231) fn sorts_files(&self) -> bool {
