@@ -5,10 +5,9 @@
 
 use psicc_middle::ir::{self, AsmOperand, AsmPlace, Type, Value};
 
-use super::bits::Bits;
 use super::words::Word;
 use super::{Pair, Selector, Unsupported, word_count};
-use crate::mir::{Constraint, Inst, InstFlags, Operand, PReg, RegClass, RegSet, Role, VReg};
+use crate::mir::{Constraint, Inst, Operand, PReg, RegClass, RegSet, Role, VReg};
 use crate::st231::asm::register_named;
 use crate::st231::isa::{Immediate, Op, Operation};
 use crate::st231::registers::{FRAME_POINTER, LINK, SCRATCH, STACK_POINTER, ZERO, is_branch};
@@ -165,10 +164,7 @@ impl Selector<'_> {
         }
         let is_narrow = matches!(self.ir.ty(value), Type::I8 | Type::I16);
         let truth = if is_narrow { self.extended(value, false) } else { self.out.apply(Op::Or, low, high) };
-        let bit = self.out.func.new_vreg(RegClass::Branch, 4);
-        let test = Inst::of(Op::Cmpne, [Operand::write(bit), self.out.source(truth)]);
-        self.out.push(test.with_immediate(Immediate::constant(0)).with_flags(InstFlags::PURE));
-        vec![bit]
+        vec![self.bit_of(truth)]
     }
 
     fn assembly_result(&mut self, home: Home, words: &[VReg]) -> Pair {
@@ -178,11 +174,7 @@ impl Selector<'_> {
         if home.class == RegClass::General {
             return Pair::from_words(&words.iter().map(|&word| Word::Reg(word)).collect::<Vec<_>>());
         }
-        let truth = self.out.fresh(Bits::extended(1, false));
-        let widen =
-            Inst::of(Op::Slctf, [Operand::write(truth), Operand::read(words[0]), Operand::physical(ZERO)]);
-        self.out.push(widen.with_immediate(Immediate::constant(1)).with_flags(InstFlags::PURE));
-        Word::Reg(truth).into()
+        self.word_of(words[0]).into()
     }
 
     fn check_fixed_registers(&self, inst: &Inst) -> Result<(), Refusal> {

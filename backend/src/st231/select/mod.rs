@@ -16,6 +16,7 @@ mod call;
 mod control;
 mod dead_code;
 mod float;
+mod intrinsics;
 mod memory;
 mod origins;
 mod refusals;
@@ -245,7 +246,7 @@ impl Selector<'_> {
             Fence(_) => self.bare(Op::Barrier),
             Trap => self.bare(Op::Break),
             IsConstant => Some(Word::ZERO.into()),
-            Native(..) => return Err(Unsupported { what: "an x86 intrinsic", loc: inst.loc }),
+            Native(intrinsic, _) => Some(self.intrinsic(value, intrinsic)),
             _ if inst.ty == Type::I64 => Some(self.wide(value)),
             _ => Some(self.scalar(value).into()),
         })

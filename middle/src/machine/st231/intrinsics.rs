@@ -1,5 +1,43 @@
-//! The ST231's instructions that no generic operation stands for.
+//! The ST231's multiplies and its addition with a carry, each by its mnemonic.
 
-use crate::ir::IntrinsicData;
+use crate::ir::{Effects, FeatureSet, IntrinsicData, Op, Operand, Type};
 
-pub(super) static TABLE: &[IntrinsicData] = &[];
+const WORD: Operand = Operand::Is(Type::I32);
+
+const fn multiply(name: &'static str) -> IntrinsicData {
+    IntrinsicData {
+        name,
+        operands: &[WORD, WORD],
+        result: WORD,
+        has_immediate: false,
+        effects: Effects::empty(),
+        features: FeatureSet::EMPTY,
+        meaning: None,
+    }
+}
+
+const fn generic(name: &'static str, op: Op) -> IntrinsicData {
+    IntrinsicData { meaning: Some((op, Type::I32, Type::I32)), ..multiply(name) }
+}
+
+pub(super) static TABLE: &[IntrinsicData] = &[
+    generic("mul32", Op::Mul),
+    generic("mul64h", Op::SMulHigh),
+    generic("mul64hu", Op::UMulHigh),
+    multiply("mulfrac"),
+    multiply("mull"),
+    multiply("mullu"),
+    multiply("mulh"),
+    multiply("mulhu"),
+    multiply("mulll"),
+    multiply("mulllu"),
+    multiply("mullh"),
+    multiply("mullhu"),
+    multiply("mulhh"),
+    multiply("mulhhu"),
+    multiply("mulhs"),
+    multiply("mulhhs"),
+    multiply("mullhus"),
+    // The third operand is the carry, which is one unless it is zero. The carry out is bit 32 of the result.
+    IntrinsicData { operands: &[WORD, WORD, WORD], result: Operand::Is(Type::I64), ..multiply("addcg") },
+];
