@@ -75,6 +75,14 @@ EOF2
 $cc -nostartfiles reset.c -T plain.ld -o program
 test "$(psi-sim program)" = copied
 
+# The command line's stack size wins over a script's default wherever it stands, and is never dropped in silence.
+stack='SECTIONS { .text 64K : { *(.text) } .stack 1M : { . += __stack_size; __stack_top = .; } } value = 0;'
+echo "PROVIDE(__stack_size = 1K); $stack" > stack.ld
+$cc small.o -T stack.ld -Wl,-z,stack-size=0x2000 -o program
+test "$(address_of program __stack_top)" = 00102000
+echo "__stack_size = 1K; $stack" > stack.ld
+refused 'a stack size is given' small.o -T stack.ld -Wl,--stack=8K
+
 bad() { printf '%s\nvalue = 0;\n' "$2" > bad.ld; refused "^bad.ld:$1" small.o -T bad.ld; }
 bad "2:11: error: expected ':'" $'SECTIONS {\n    .text { *(.text) }\n}'
 bad "1:1: error: unknown command 'SECTION'" 'SECTION { }'

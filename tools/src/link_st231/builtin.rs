@@ -5,10 +5,10 @@ use object::elf;
 use psicc_backend::{Cpu, st231_assembler as assembler};
 
 use super::archive::File;
-use super::assign::Nature;
+use super::assign::{CONSTRUCTOR_TABLES, Nature};
 use super::command::{Options, STACK_SIZE};
 use super::resolve::Program;
-use super::script::{Assignment, DEFAULT_STACK, Expression, Function, Item, Output, Script};
+use super::script::{Assignment, DEFAULT_STACK, Expression, Function, Item, Region, Script};
 use super::{Origin, Result};
 
 pub(super) const ENTRY: &str = "_start";
@@ -57,7 +57,7 @@ pub(super) fn complete_script(script: &mut Script, program: &mut Program, option
         program.note_use(STACK_SIZE);
         uses_size = true;
     }
-    if options.chooses_stack_size && !uses_size {
+    if options.stack_size.is_some() && !uses_size {
         return Err(format!(
             "a stack size is given, but the script places the stack without using '{STACK_SIZE}'"
         )
@@ -73,11 +73,14 @@ pub(super) fn complete_script(script: &mut Script, program: &mut Program, option
 
 /// A stack that grows down from the end of the region that holds the data.
 fn stack_in_region(script: &Script, program: &Program) -> Option<String> {
-    let is_writable = |output: &&Output| Nature::of(output, program).flags & elf::SHF_WRITE != 0;
-    let of_data = script.outputs().rev().filter(is_writable).find_map(|output| output.region.as_ref());
-    let by_attribute =
-        script.regions.iter().find(|it| it.attributes.split('!').next().is_some_and(|it| it.contains('w')));
-    let region = of_data.or(by_attribute.map(|region| &region.name))?;
+    let of_data = script.outputs().rev().filter(|output| {
+        let is_table = CONSTRUCTOR_TABLES.contains(&&*output.name);
+        !is_table && output.members().any(|id| program.section(id).has(elf::SHF_WRITE))
+    });
+    let is_writable =
+        |region: &&Region| region.attributes.split('!').next().is_some_and(|it| it.contains('w'));
+    let by_attribute = script.regions.iter().filter(is_writable).map(|region| &region.name);
+    let region = of_data.filter_map(|output| output.region.as_ref()).chain(by_attribute).next()?;
     Some(format!(
         "PROVIDE({STACK_SIZE} = 0);
         {STACK_TOP} = (ORIGIN({region}) + LENGTH({region})) & ~7;

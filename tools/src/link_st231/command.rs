@@ -39,7 +39,7 @@ pub(crate) struct Options {
     pub(super) refuses_orphans: bool,
     pub(super) section_starts: Vec<(String, u32)>,
     pub(super) image_base: Option<u32>,
-    pub(super) chooses_stack_size: bool,
+    pub(super) stack_size: Option<u64>,
     pub(super) is_raw: Option<bool>,
     pub(super) strips_debug: bool,
     pub(super) strips_locals: bool,
@@ -218,8 +218,8 @@ impl Job {
     }
 
     fn choose_stack_size(&mut self, size: &str) -> Result {
-        self.options.chooses_stack_size = true;
-        script::number(size).ok_or_else(|| format!("the stack size '{size}' is not a number"))?;
+        self.options.stack_size =
+            Some(script::number(size).ok_or_else(|| format!("the stack size '{size}' is not a number"))?);
         self.script.add_definition(&format!("{STACK_SIZE}={size}"))
     }
 

@@ -13,7 +13,6 @@ mod assign;
 mod builtin;
 mod collect;
 pub(crate) mod command;
-mod evaluate;
 mod input;
 mod layout;
 mod map;

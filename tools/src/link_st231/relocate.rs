@@ -26,6 +26,8 @@ pub(super) const TEXT_PADDING: [u8; 4] = 0x8000_0000_u32.to_le_bytes();
 /// How much padding an image may hold. More is a gap that the script did not mean to store.
 pub(super) const MOST_PADDING: u64 = 256 << 20;
 
+const MOST_ERRORS: usize = 100;
+
 #[derive(Default)]
 pub(super) struct Contents {
     /// The bytes of each output section; none for one that is not stored.
@@ -109,6 +111,7 @@ impl Patcher<'_, '_> {
                 Err(problem) => Err(problem),
             };
             if let Err(problem) = outcome
+                && self.reported.len() < MOST_ERRORS
                 && self.reported.insert(problem.clone())
             {
                 let holder = object.symbol_at(id.section, relocation.offset).unwrap_or(section.name);

@@ -50,7 +50,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn take_rest(&mut self) -> &'a [u8] {
-        self.take_while(|_| true).trim_ascii_end()
+        std::mem::take(&mut self.rest).trim_ascii()
     }
 
     /// A run of the bytes that names, numbers and registers are made of.

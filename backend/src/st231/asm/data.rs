@@ -66,7 +66,10 @@ impl Assembler<'_> {
                     Some(count) => rest.and_then(|rest| rest.get(..count as usize)),
                     None => rest,
                 };
-                self.sections.append(part.ok_or("the file is not that long")?)
+                let part = part.ok_or("the file is not that long")?;
+                // Reading a large file for a small part, over and over, must end too.
+                self.reader.charge(1, (bytes.len() - part.len()) / 16)?;
+                self.sections.append(part)
             }
             _ => Err(format!("unknown directive '{name}'")),
         }

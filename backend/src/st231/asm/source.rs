@@ -6,6 +6,8 @@
 
 use std::fmt::{self, Display};
 
+use rustc_hash::FxHashMap;
+
 use super::cursor::{Cursor, text};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -32,11 +34,12 @@ pub(super) struct Statement {
 #[derive(Default)]
 pub(super) struct Files {
     pub(super) names: Vec<String>,
+    numbers: FxHashMap<String, usize>,
 }
 
 impl Files {
     pub(super) fn number(&mut self, name: &str) -> usize {
-        self.names.iter().position(|known| known == name).unwrap_or_else(|| {
+        *self.numbers.entry(name.to_owned()).or_insert_with(|| {
             self.names.push(name.to_owned());
             self.names.len() - 1
         })

@@ -26,6 +26,8 @@ const DEFAULT_DATA: &str = include_str!("../builtin/data.ld");
 #[derive(Clone, Default)]
 pub(super) struct Script {
     pub(super) statements: Vec<Statement>,
+    /// How many of those come from the command line.
+    definition_count: usize,
     pub(super) regions: Vec<Region>,
     /// `REGION_ALIAS`: a further name, and the region that it stands for.
     pub(super) aliases: Vec<(String, String)>,
@@ -118,9 +120,10 @@ impl Script {
         parse::script(self, name, text, folders)
     }
 
-    /// Appends `NAME=EXPRESSION`.
+    /// Adds `NAME=EXPRESSION` before every script, so that `DEFINED` and `PROVIDE` see it.
     pub(super) fn add_definition(&mut self, text: &str) -> Result {
-        self.statements.push(Statement::Assignment(parse::definition(text)?));
+        self.statements.insert(self.definition_count, Statement::Assignment(parse::definition(text)?));
+        self.definition_count += 1;
         Ok(())
     }
 

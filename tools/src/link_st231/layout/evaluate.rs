@@ -1,13 +1,14 @@
-//! The values of a script's expressions, during one pass of the [`layout`](super::layout).
+//! The values of a script's expressions, during one pass.
 
-use super::layout::{Layout, Pass};
-use super::script::{Expression, Function};
+use super::Layout;
+use super::pass::Pass;
+use crate::link_st231::script::{Expression, Function};
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
-pub(super) struct Value {
-    pub(super) number: u64,
+pub(in crate::link_st231) struct Value {
+    pub(in crate::link_st231) number: u64,
     /// Inside an output section, what is not an address counts from the section's start when it is assigned.
-    pub(super) is_address: bool,
+    pub(in crate::link_st231) is_address: bool,
 }
 
 impl Value {
