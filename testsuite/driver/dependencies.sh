@@ -23,3 +23,19 @@ printf 'include out/main.d\nout/main.o:; @echo stale\n' > Makefile
 make -q out/main.o
 touch -d tomorrow 'a b/$1#.h'
 test "$(make -s out/main.o)" = stale
+
+# The preprocessor's own -MD takes a file, wherever it stands in the list, and knows nothing of -o.
+psicc -Wp,-MT,goal,-MMD,list.d,-MP -c main.c
+test "$(head -1 list.d)" = "goal: main.c $headers"
+psicc -Xpreprocessor -MMD -Xpreprocessor apart.d -c main.c -o other.o
+test "$(cat apart.d)" = "main.o: main.c $headers"
+psicc -MD -MF whole.d -c main.c
+grep -q /stdio.h whole.d
+test "$(echo '#include "plain.h"' | psicc -MM -x c -)" = '-: plain.h'
+
+DEPENDENCIES_OUTPUT=variable.d psicc -c main.c
+DEPENDENCIES_OUTPUT='variable.d goal' psicc -c main.c
+test "$(cat variable.d)" = "main.o: main.c $headers"$'\n'"goal: main.c $headers"
+SUNPRO_DEPENDENCIES=sun.d psicc -c main.c
+grep -q /stdio.h sun.d
+lacks main.c sun.d

@@ -54,3 +54,37 @@ mkdir "ü 'x\""
 cp hello.c "ü 'x\"/-a b.c"
 TMPDIR="ü 'x\"" psicc "ü 'x\"/-a b.c" $(seq -f -L/absent/%0100g 1100) -o "ü 'x\"/a b"
 test "$("ü 'x\"/a b")" = hello
+
+# An output behind a symbolic link is whole too, and a name for an open descriptor is written through.
+echo 'char big[300000] = {1};' > big.c
+echo old > real.o
+ln -s real.o link.o
+(set +x; with_small_files psicc -c big.c -o link.o 2>&1 || true) | grep 'File too large'
+test "$(cat real.o)" = old
+psicc -c big.c -o link.o
+test -L link.o
+test "$(wc -c < real.o)" -gt 300000
+: > through.i
+ln through.i same.i
+psicc -E hello.c -o /dev/stdout > through.i
+test -s same.i
+
+TMPDIR=$PWD/absent psicc hello.c -o program
+with_few_descriptors() { (exec 3>&- 4>&- 5>&-; ulimit -n "$1"; "${@:2}"); }
+(set +x; with_few_descriptors 4 psicc hello.c -o program 2>&1 || true) > messages.txt
+lacks start-up messages.txt
+
+# Nobody reads the dump.
+status=0
+psicc -O2 -fdump-after=all -c hello.c 2> /dev/full || status=$?
+test $status = 1
+
+# A signal reaches the program of --run, which decides what it means.
+cat > waits.c <<'END'
+#include <signal.h>
+#include <unistd.h>
+static void leave(int number) { _exit(7); }
+int main(void) { signal(SIGTERM, leave); kill(getppid(), SIGTERM); sleep(20); }
+END
+exits 7 psicc --run waits.c
+nothing_is_left

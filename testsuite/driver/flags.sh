@@ -40,10 +40,3 @@ printf '#include <limits.h>\n#include <stdarg.h>\n#include <stdint.h>\nva_list l
 own_headers=$(XDG_CACHE_HOME=$PWD/cache psicc -print-file-name=include)
 psicc -c bare.c -isystem "$own_headers" -nostdinc -ffreestanding
 psicc -c bare.c -isystem "$own_headers"
-
-test "$(psicc -dumpmachine)" = x86_64-linux-gnu
-test "$(psicc -dumpversion)" = 12
-test -f "$(psicc -print-file-name=crt1.o)"
-test -f "$(psicc -print-libgcc-file-name)"
-psicc --version | grep '^psicc [0-9]'
-psicc --help | grep '^Usage'

@@ -49,3 +49,16 @@ exits 42 psicc -Wa,--noexecstack --run answer.S
 printf '%s\n' "'-DTEXT=\"a b\"'" '@more' > arguments
 printf -- '-E\r\n-P\r\n' > more
 test "$(echo TEXT OTHER | psicc @arguments -Wp,-UOTHER,-DOTHER=1 -DOTHER=2 -)" = '"a b" 1'
+cp hello.c @named.c
+test "$(psicc --run @named.c)" = hello
+
+psicc --preprocess --language c - --output=long.i < hello.c
+psicc --assemble long.i
+psicc --compile long.s --output long.o
+psicc --emit=mir hello.c | grep main
+for flag in -v --verbose; do psicc $flag long.o 2>&1 | grep '^ ld '; done
+for flag in --save-temps -save-temps=obj; do
+    rm kept/*
+    psicc $flag -c hello.c -o kept/hello.o
+    test -s kept/hello.s
+done

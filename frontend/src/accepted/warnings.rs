@@ -59,7 +59,6 @@ warnings! {
     IfNotAligned "if-not-aligned" On,
     MissingProfile "missing-profile" On,
     CoverageMismatch "coverage-mismatch" On,
-    CodeGeneration "code-generation" On,
     PassFailed "pass-failed" On,
     NoEffect "ineffective" On,
     Attributes "attributes" On,
@@ -162,7 +161,6 @@ warnings! {
     SignConversion "sign-conversion" Off,
     DoublePromotion "double-promotion" Off,
     FrameLargerThan "frame-larger-than" Off,
-    StackUsage "stack-usage" Off,
     CastQual "cast-qual" Off,
     DeclarationAfterStatement "declaration-after-statement" Off,
     FloatEqual "float-equal" Off,
@@ -217,7 +215,7 @@ pub const ROWS: &[Row] = &[
         missing-format-attribute missing-noreturn missing-parameter-type nonnull-compare normalized
         null-dereference overlength-strings override-init-side-effects packed packed-not-aligned padded
         prio-ctor-dtor redundant-decls restrict sizeof-array-div
-        stack-protector strict-aliasing strict-overflow string-compare stringop-overread stringop-truncation
+        stack-protector stack-usage strict-aliasing strict-overflow string-compare stringop-overread stringop-truncation
         suggest-attribute switch-bool switch-unreachable traditional traditional-conversion
         trivial-auto-var-init unsuffixed-float-constants use-after-free vector-operation-performance
         vla-larger-than vla-parameter volatile-register-var zero-length-bounds",
@@ -271,9 +269,9 @@ impl Warning {
     }
 
     /// The warning that the optimiser or the back end calls `name`.
-    pub(crate) fn of_late_stage(name: &str) -> Warning {
+    pub(crate) fn of_late_stage(name: &str) -> Option<Warning> {
         let row = WARNINGS.iter().find(|row| row.1 == name.trim_end_matches('='));
-        row.map_or(Warning::CodeGeneration, |row| row.0)
+        row.map(|row| row.0)
     }
 
     /// Whether it points out what is obvious for some arguments of a macro, but not for others.

@@ -13,7 +13,7 @@ impl Diagnostics {
         for Late { location, function, kind, mut message } in messages {
             let severity = match kind {
                 Kind::Error => Severity::Error,
-                Kind::Warning(name) => Severity::Warning(Warning::of_late_stage(name)),
+                Kind::Warning(name) => Warning::of_late_stage(name).map_or(Severity::Note, Severity::Warning),
                 Kind::Remark(pass) => Severity::Remark("-Rpass", pass),
                 Kind::Missed(pass) => Severity::Remark("-Rpass-missed", pass),
             };

@@ -56,7 +56,7 @@ impl WarningOptions {
             "system-headers" => self.in_system_headers = is_on,
             name => {
                 let (is_on, name) = match name.strip_suffix("=0") {
-                    Some(name) if !matches!(name, "frame-larger-than" | "stack-usage") => (false, name),
+                    Some(name) if name != Warning::FrameLargerThan.name() => (false, name),
                     _ => (is_on, name),
                 };
                 let name = if name == "format=1" { "format" } else { name };
@@ -66,7 +66,8 @@ impl WarningOptions {
                         setting.is_error = Some(is_on);
                     }
                     if is_on || as_error.is_none() {
-                        let is_own_name = name.split('=').next() == Some(warning.name())
+                        let is_own_name = name == warning.name()
+                            || name.split('=').next() == Some(warning.name())
                             || !matches!(name, "all" | "extra") && !is_on;
                         *(if is_own_name { &mut setting.by_name } else { &mut setting.by_group }) =
                             Some(is_on);

@@ -31,6 +31,8 @@ pub(super) enum Builtin {
     HasFeature,
     /// `__has_extension`: psicc takes it in this dialect.
     HasExtension,
+    /// A CPU feature that `#pragma GCC target` has turned on.
+    Feature,
     /// Not a macro, but a name that `#pragma GCC poison` forbade.
     Poisoned,
 }
@@ -99,6 +101,7 @@ impl Preprocessor<'_> {
             Builtin::FileName => string(self.remapped_path(name.pos).rsplit('/').next().unwrap_or_default()),
             Builtin::BaseFile => string(&self.remapped_path(self.open_files[0].first_token)),
             Builtin::IncludeLevel => number(self.open_files.len() as u32 - 1),
+            Builtin::Feature => number(1),
             Builtin::Counter => {
                 self.macros.counter += 1;
                 number(self.macros.counter - 1)

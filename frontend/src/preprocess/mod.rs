@@ -14,6 +14,7 @@ mod directive;
 mod embed;
 mod evaluate;
 mod expand;
+mod features;
 mod include;
 mod pragma;
 mod predefined;
@@ -35,6 +36,7 @@ use clock::Moment;
 use condition::Conditional;
 use define::Macros;
 use expand::Expander;
+use features::Features;
 use include::OpenFile;
 pub use predefined::GNUC_VERSION;
 pub use print::Listing;
@@ -153,6 +155,7 @@ struct Preprocessor<'a> {
     prelude: Vec<&'a str>,
     conditionals: Vec<Conditional>,
     budget: Budget,
+    features: Features,
     moment: Option<Moment>,
     output: Vec<Token>,
     embeds: FxHashMap<Name, Vec<u8>>,
@@ -180,6 +183,7 @@ impl<'a> Preprocessor<'a> {
             prelude: Vec::new(),
             conditionals: Vec::new(),
             budget: Budget::default(),
+            features: Features::default(),
             moment: None,
             output: Vec::new(),
             embeds: FxHashMap::default(),

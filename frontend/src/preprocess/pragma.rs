@@ -71,15 +71,11 @@ impl Preprocessor<'_> {
                 }
             }
             ["GCC", "dependency", ..] => self.check_dependency(start, &tokens[2..]),
-            _ if self.listing.is_some() => {
-                let replaces_macros = language_pragmas::WITH_MACROS.contains(&&*pragmas::name_of(&words));
-                self.forward_pragma(start, tokens, replaces_macros)
-            }
-            ["message", ..] => {
+            ["message", ..] if self.listing.is_none() => {
                 let message = format!("#pragma message: {}", self.pragma_message(&tokens[1..]));
                 self.diagnostics.remark(start, message);
             }
-            [] => {}
+            [] if self.listing.is_none() => {}
             _ => self.other_pragma(start, tokens, &pragmas::name_of(&words)),
         }
     }
@@ -87,10 +83,11 @@ impl Preprocessor<'_> {
     /// Does with a pragma that is not the preprocessor's own what its row says.
     fn other_pragma(&mut self, start: Token, tokens: &[Token], name: &str) {
         let subject = format!("'#pragma {}'", name.replace('.', " "));
+        let replaces_macros = language_pragmas::WITH_MACROS.contains(&name);
+        self.follow_features(start, name, tokens);
         match status_in(language_pragmas::ROWS, name) {
-            Some(Status::Honoured { .. }) => {
-                self.forward_pragma(start, tokens, language_pragmas::WITH_MACROS.contains(&name))
-            }
+            _ if self.listing.is_some() => self.forward_pragma(start, tokens, replaces_macros),
+            Some(Status::Honoured { .. }) => self.forward_pragma(start, tokens, replaces_macros),
             Some(Status::Harmless { .. }) => {}
             Some(status) => self.diagnostics.complain(status, start, &subject),
             None => {

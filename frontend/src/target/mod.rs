@@ -43,6 +43,8 @@ pub(crate) struct Platform {
     pub(crate) intrinsic_prefixes: &'static [&'static str],
     /// Obeys one item of a `target` attribute. False if it has no effect on the code.
     pub(crate) apply_feature: fn(&mut FeatureSet, &str) -> bool,
+    /// The macros that tell of features, and whether each is defined with these.
+    pub(crate) feature_macros: fn(FeatureSet) -> Vec<(&'static str, bool)>,
     /// The code of a primitive with these features, unless it is left to a library.
     pub(crate) primitive: fn(Primitive, FeatureSet) -> Option<ir::Asm>,
 }

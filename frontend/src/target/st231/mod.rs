@@ -28,5 +28,6 @@ pub(super) static PLATFORM: Platform = Platform {
     ],
     intrinsic_prefixes: &[],
     apply_feature: |_, _| false,
+    feature_macros: |_| Vec::new(),
     primitive: |_, _| None,
 };

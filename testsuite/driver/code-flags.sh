@@ -52,3 +52,42 @@ END
 psicc -O2 -D_FORTIFY_SOURCE=2 fortified.c -o fortified
 ./fortified abc
 (./fortified abcdefgh 2>&1 || true) | grep 'buffer overflow detected'
+
+. "$HERE/inputs/effects.sh"
+base='-O2 -S'
+unit 'extern int shared; extern __thread int own; void g(void); int f(void) { g(); return shared + own; }'
+for flag in -fPIC -fpic; do adds tlsgd $flag; done
+adds 'g@GOTPCREL' -fno-plt
+base='-O2 -S -fPIC' adds gottpoff -ftls-model=initial-exec
+unit 'static int a[9]; int *f(void) { return a; }'
+for flag in -fno-PIE -fno-pie -fno-PIC -fno-pic; do drops '%rip' $flag; done
+drops cfi_startproc -fno-asynchronous-unwind-tables
+base='-O2 -S -fno-asynchronous-unwind-tables' adds cfi_startproc -funwind-tables
+
+unit 'void g(void *); void f(void) { char a[4]; g(a); }'
+for flag in -fstack-protector-all -fstack-protector-strong; do adds __stack_chk_fail $flag; done
+base='-O2 -S -fstack-protector' adds __stack_chk_fail --param ssp-buffer-size=4
+adds endbr64 -fcf-protection=branch
+output -fstack-usage
+grep -E 'unit.c:1:.*f\s[0-9]+\sstatic' output.su
+psicc -O2 -fwrapv -Wall -frecord-gcc-switches -c unit.c
+readelf -p .GCC.command.line unit.o | grep -e ' -O2 -fwrapv$'
+
+unit 'int f(unsigned a, unsigned b) { return __builtin_popcount(a) + __builtin_clz(a) + __builtin_ctz(b) + (a >> b); }'
+for flag in -mpopcnt -march=nehalem; do adds popcnt $flag; done
+adds lzcnt -mlzcnt
+adds shrx -mbmi2
+unit 'int f(unsigned a, unsigned b) { return a & ~b; }'
+adds andn -mbmi
+unit ''
+asserts __GCC_HAVE_SYNC_COMPARE_AND_SWAP_16 -mcx16
+asserts __st231x__ --target=st231-elf -mcpu=st231x
+output -masm=att
+fails "'intel' is not a value" output -masm=intel
+
+unit 'int main(int n) { return n > 9; }'
+for folder in '' =counts; do
+    psicc -O2 -fprofile-generate$folder --run unit.c -w
+    psicc -O2 -fprofile-use$folder -Werror=missing-profile -c unit.c
+done
+fails missing-profile psicc -O2 -fprofile-generate=counts -fno-profile-generate -fprofile-use=absent -Werror=missing-profile -c unit.c

@@ -1,0 +1,36 @@
+# What has no effect says so, but does not stop a build that passed before it said so.
+. "$HERE/inputs/common.sh"
+check() { psicc -fsyntax-only hello.c "$@" 2> messages.txt; }
+is_quiet() { check "$@"; test ! -s messages.txt; }
+
+check -flto -Werror
+grep -F "warning: '-flto' has no effect, because" messages.txt
+is_quiet -flto=auto -fno-lto
+is_quiet -flto -w
+is_quiet -flto -Wno-ineffective
+fails "error: '-flto' has no effect" psicc -fsyntax-only hello.c -flto -Werror=ineffective
+
+# A warning that psicc lacks matters only if it was to stop the build.
+is_quiet -Wpadded -Weffc++ -Wno-unheard-of -Werror=psabi
+is_quiet -Werror -Wpadded -Wno-error=padded
+is_quiet -Werror -Wpadded -Wno-padded
+check -Werror=padded
+grep -F "'-Werror=padded' has no effect" messages.txt
+check -Wpadded -Wstack-usage=100 -Werror
+grep -F "each of '-Wpadded', '-Wstack-usage=100' has no effect" messages.txt
+echo '#pragma GCC diagnostic error "-Wpadded"' >> hello.c
+check -Werror
+grep -F "hello.c:3:1: warning: making '-Wpadded' an error has no effect" messages.txt
+
+# A message of the optimiser obeys the pragmas where it points, also when the source came through a pipe.
+cat > late.c <<'END'
+__attribute__((warning("old"))) void old(void);
+#pragma GCC diagnostic ignored "-Wattribute-warning"
+void quiet(void) { old(); }
+#pragma GCC diagnostic error "-Wattribute-warning"
+void loud(void) { old(); }
+END
+fails '5 | void loud' psicc -c late.c
+lacks quiet messages.txt
+fails '5 | void loud' psicc -c -x c - < late.c
+test ! -e late.o

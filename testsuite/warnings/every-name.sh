@@ -1,0 +1,180 @@
+# Each name after -W stands for a check: it can be made an error, and it can be turned off.
+. "$HERE/../driver/inputs/common.sh"
+: > empty.h
+
+# Each line has a name, more flags, and a program that draws the warning.
+while IFS='|' read -r name flags program; do
+    printf '%b\n' "$program" > a.c
+    own=${name%=[0-9]*}
+    fails "[-Werror=$own]" psicc -S a.c $flags "-Werror=$name"
+    psicc -S a.c $flags "-W$name" "-Wno-$own" 2> messages.txt
+    lacks "\[-W$own\]" messages.txt
+done <<'END'
+builtin-macro-redefined||#define __FILE__ 1
+comment||/* /* */
+cpp||#warning careful
+endif-labels||#if 1\n#endif x
+extra-tokens||#undef a b
+macro-redefined||#define a 1\n#define a 2
+macro-syntax||#define a+1
+pragmas||#pragma pack(3)
+pragma-once-outside-header||#pragma once
+trigraphs||char *s = "??=";
+date-time||char *s = __DATE__;
+expansion-to-defined||#define D defined x\n#if D\n#endif
+unused-macros||#define IDLE 1
+missing-include-dirs|-Iabsent|int x;
+undef||#if x\n#endif
+unknown-pragmas||#pragma unheard_of
+atomic-access||_Atomic struct s { int a; } x; int f(void) { return x.a; }
+attribute-warning||__attribute__((warning("no"))) void g(void); void f(void) { g(); }
+designated-init||struct __attribute__((designated_init)) s { int a; } x = {1};
+if-not-aligned||struct __attribute__((packed)) s { char c; int a __attribute__((warn_if_not_aligned(4))); };
+missing-profile|-O2 -fprofile-use|int f(void) { return 1; }
+pass-failed|-O2|void g(void); void f(int n) {\n#pragma GCC unroll 4\nwhile (n--) { static void *p = &&l; l: g(); if (n & 1) goto *p; } }
+ineffective||#ident "text"
+attributes||int x __attribute__((unheard_of));
+braced-scalar-init||int x = {{1}};
+deprecated-declarations||__attribute__((deprecated)) int x; int f(void) { return x; }
+discarded-qualifiers||char *f(const char *p) { return p; }
+div-by-zero||int f(int x) { return x / 0; }
+duplicate-decl-specifier||const const int x;
+empty-declaration||int;
+misplaced-fallthrough||void f(int x) { switch (x) { case 1: __attribute__((fallthrough)); x++; } }
+missing-semicolon||struct s { int a };
+static-in-inline||static int x; inline int f(void) { return x; }
+undefined-inline||inline int f(void);
+undefined-internal||static int g(void); int f(void) { return g(); }
+tentative-definition-array||int a[];
+excess-initializers||int a[1] = {1, 2};
+extern-initializer||extern int x = 1;
+free-nonheap-object||void free(void *); int x; void f(void) { free(&x); }
+implicit-function-declaration||int f(void) { return g(); }
+implicit-int||static x;
+implicitly-unsigned-literal||unsigned long x = 18446744073709551615;
+incompatible-pointer-types||int *f(long *p) { return p; }
+int-conversion||int *f(long x) { return x; }
+int-to-pointer-cast||int *f(int x) { return (int *)x; }
+pointer-to-int-cast||int f(int *p) { return (int)p; }
+compare-distinct-pointer-types||int f(int *p, long *q) { return p == q; }
+missing-declarations||void f(void) {}
+multichar||int x = 'ab';
+overflow||char c = 1000;
+pointer-compare||int f(char *p) { return p == '\\0'; }
+return-local-addr||int *f(void) { int x; return &x; }
+return-mismatch||void f(void) { return 1; }
+shift-count-negative||int f(int x) { return x << -1; }
+shift-count-overflow||int f(int x) { return x << 32; }
+shift-overflow||int f(void) { return 7 << 30; }
+sizeof-array-argument||long f(int a[4]) { return sizeof a; }
+stringop-overflow||char *strcpy(char *, const char *); char a[2]; void f(void) { strcpy(a, "long"); }
+switch-outside-range||void f(char c) { switch (c) { case 300:; } }
+unknown-escape-sequence||char c = '\\q';
+unused-result||__attribute__((warn_unused_result)) int g(void); void f(void) { g(); }
+useless-specifier||static struct s { int a; };
+varargs||void f(int a, int b, ...) { __builtin_va_list l; __builtin_va_start(l, a); }
+visibility||void f(struct s *p);
+address||int x; int f(void) { return &x ? 1 : 2; }
+array-bounds||int a[2]; int f(void) { return a[5]; }
+bool-compare||int f(int a) { return (a > 1) == 2; }
+bool-operation||int f(_Bool b) { return ~b; }
+char-subscripts||int f(int *p, char c) { return p[c]; }
+dangling-else||void g(void); void f(int a, int b) { if (a) if (b) g(); else g(); }
+enum-compare||enum a {A} x; enum b {B} y; int f(void) { return x == y; }
+format||int printf(const char *, ...); void f(void) { printf("%s", 1); }
+format-extra-args|-Wformat|int printf(const char *, ...); void f(void) { printf("a", 1); }
+format-zero-length|-Wformat|int printf(const char *, ...); void f(void) { printf(""); }
+infinite-recursion||int f(int x) { return f(x); }
+int-in-bool-context||int f(int a, int b) { if (a * b) return 1; return 0; }
+invalid-noreturn||_Noreturn void f(void) { return; }
+logical-not-parentheses||int f(int a, int b) { return !a == b; }
+main||void main(void) {}
+multistatement-macros||#define TWO x++; x++\nvoid f(int x) { if (x) TWO; }
+maybe-uninitialized||int f(int c) { int x; if (c) x = 1; return x; }
+memset-transposed-args||void *memset(void *, int, unsigned long); void f(char *p) { memset(p, 8, 0); }
+misleading-indentation||void f(int x) {\n  if (x)\n    x++;\n    x++;\n}
+missing-braces||int a[2][2] = {1, 2, 3, 4};
+nonnull||__attribute__((nonnull)) void g(int *); void f(void) { g(0); }
+parentheses||int f(int a, int b) { if (a = b) return 1; return 0; }
+pointer-sign||int *f(unsigned *p) { return p; }
+return-type||int f(void) {}
+sequence-point||int f(int x) { x = x++; return x; }
+sizeof-pointer-div||long f(int *p) { return sizeof p / sizeof *p; }
+sizeof-pointer-memaccess||void *memset(void *, int, unsigned long); void f(int *p) { memset(p, 0, sizeof p); }
+switch||enum e {A, B}; void f(enum e x) { switch (x) { case A:; } }
+tautological-compare||int f(int x) { return x == x; }
+uninitialized||int f(void) { int x; return x; }
+unused-but-set-variable||void f(void) { int x; x = 1; }
+unused-const-variable||static const int x = 1;
+unused-function||static void f(void) {}
+unused-label||void f(void) { l:; }
+unused-local-typedefs||void f(void) { typedef int t; }
+unused-value||void f(int x) { x + 1; }
+unused-variable||void f(void) { int x; }
+absolute-value||int abs(int); int f(double x) { return abs(x); }
+cast-function-type||int g(int); void *f(void) { return (double (*)(char *, int))g; }
+empty-body||void f(int x) { if (x); }
+enum-conversion||enum a {A}; enum b {B}; enum a f(enum b y) { return y; }
+ignored-qualifiers||const int f(void);
+implicit-fallthrough||void f(int x) { switch (x) { case 1: x++; case 2: x++; } }
+missing-field-initializers||struct { int a, b; } x = {1};
+old-style-declaration||int static x;
+override-init||int a[2] = {[0] = 1, [0] = 2};
+shift-negative-value||int f(int n) { return -1 << n; }
+sign-compare||int f(int a, unsigned b) { return a < b; }
+type-limits||int f(unsigned a) { return a >= 0; }
+unused-parameter||void f(int x) {}
+unused-but-set-parameter||void f(int x) { x = 1; }
+conversion||char f(long x) { return x; }
+float-conversion||int f(double x) { return x; }
+sign-conversion||unsigned f(int x) { return x; }
+double-promotion||double f(float x) { return x * 2.0; }
+frame-larger-than=1024||void g(char *); void f(void) { char a[2000]; g(a); }
+cast-qual||char *f(const char *p) { return (char *)p; }
+declaration-after-statement||void f(int x) { x++; int y; }
+float-equal||int f(float a, float b) { return a == b; }
+format-nonliteral|-Wformat|int printf(const char *, ...); void f(char *s) { printf(s, 1); }
+format-security|-Wformat|int printf(const char *, ...); void f(char *s) { printf(s); }
+missing-prototypes||void f(void) {}
+nested-externs||void f(void) { extern int x; }
+old-style-definition||int f(a) int a; { return a; }
+shadow||int x; void f(void) { int x; }
+shadow=local||void f(int x) { { char *x; } }
+shadow=compatible-local||void f(int x) { { int x; } }
+strict-prototypes||void f();
+switch-default||void f(int x) { switch (x) { case 1:; } }
+switch-enum||enum e {A, B}; void f(enum e x) { switch (x) { case A: default:; } }
+vla||void f(int n) { int a[n]; }
+write-strings||char *s = "text";
+pedantic||int a[0];
+pointer-arith||void *f(void *p) { return p + 1; }
+long-long|-std=c89|long long x;
+variadic-macros||#define f(rest...)
+END
+
+# A profile of another function under the same name.
+echo 'int main(int n, char **v) { return n > 5 ? v[1][0] : 0; }' > a.c
+psicc -O2 -fprofile-generate --run a.c
+echo 'int main(int n, char **v) { while (n > 5) n -= v[n][0] ? 1 : 2; return 0; }' > a.c
+fails '[-Werror=coverage-mismatch]' psicc -O2 -fprofile-use -Werror=coverage-mismatch -c a.c
+
+# The names of groups.
+while IFS='|' read -r group member program; do
+    printf '%b\n' "$program" > a.c
+    fails "[-Werror=$member]" psicc -S a.c "-Werror=$group"
+done <<'END'
+all|unused-label|void f(void) { l:; }
+extra|empty-body|void f(int x) { if (x); }
+implicit|implicit-int|static x;
+unused|unused-variable|void f(void) { int x; }
+comments|comment|/* /* */
+deprecated|deprecated-declarations|__attribute__((deprecated)) int x; int f(void) { return x; }
+shadow-local|shadow=local|void f(int x) { { char *x; } }
+shadow-compatible-local|shadow=compatible-local|void f(int x) { { int x; } }
+END
+
+printf '#if 1\n#endif x\n#undef a b\n' > system.h
+echo '#include <system.h>' > a.c
+psicc -S a.c -isystem . -Werror
+fails 'system.h' psicc -S a.c -isystem . -Werror -Wsystem-headers -Wfatal-errors
+test "$(grep -c error: messages.txt)" = 1
