@@ -59,7 +59,7 @@ unit 'extern int shared; extern __thread int own; void g(void); int f(void) { g(
 for flag in -fPIC -fpic; do adds tlsgd $flag; done
 adds 'g@GOTPCREL' -fno-plt
 base='-O2 -S -fPIC' adds gottpoff -ftls-model=initial-exec
-unit 'static int a[9]; int *f(void) { return a; }'
+unit 'int a[9]; int f(long i) { return a[i]; }'
 for flag in -fno-PIE -fno-pie -fno-PIC -fno-pic; do drops '%rip' $flag; done
 drops cfi_startproc -fno-asynchronous-unwind-tables
 base='-O2 -S -fno-asynchronous-unwind-tables' adds cfi_startproc -funwind-tables
@@ -75,7 +75,7 @@ readelf -p .GCC.command.line unit.o | grep -e ' -O2 -fwrapv$'
 
 unit 'int f(unsigned a, unsigned b) { return __builtin_popcount(a) + __builtin_clz(a) + __builtin_ctz(b) + (a >> b); }'
 for flag in -mpopcnt -march=nehalem; do adds popcnt $flag; done
-adds lzcnt -mlzcnt
+for flag in -mlzcnt -mabm; do adds lzcnt $flag; done
 adds shrx -mbmi2
 unit 'int f(unsigned a, unsigned b) { return a & ~b; }'
 adds andn -mbmi

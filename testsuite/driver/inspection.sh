@@ -6,3 +6,5 @@ adds call -fdisable-pass=inline
 output -fno-verify -fdump-after=gvn 2>&1 | grep '; after gvn'
 output -fview=f
 grep -q '<html' output.f.html
+output -fstats=figures.json
+grep -q '"f"' figures.json

@@ -31,6 +31,9 @@ unit 'int f(int *p, int *q, int n) { int s = 0; for (int i = 0; i < n; i++) s +=
 changes -fno-unroll-loops
 changes -fno-schedule-insns
 changes -fno-modulo-sched
+psicc $base -fmax-regs=12 "$HERE/../../benchmarks/kernels/adpcm.c" -o hidden.s
+psicc $base -fmax-regs=12 "$HERE/../../benchmarks/kernels/adpcm.c" -o shown.s -fno-hide-latency
+exits 1 cmp -s hidden.s shown.s
 
 # Every way of placing the φs gives the same function.
 output

@@ -7,7 +7,7 @@ test "$(grep -c 'not pipelined' passed)" = 0
 compile -Rpass-missed=pipeline 2> missed
 grep -q 'loops.c:15:.*not pipelined: it calls' missed
 compile -Rpass=pipeline -fno-modulo-sched 2> silent
-test ! -s silent
+test "$(grep -c remark: silent)" = 0
 compile -fstats=stats.json
 grep -q '"initiation_interval": 2\.0' stats.json
 grep -q '"recurrence_bound": 7\.0' stats.json

@@ -5,8 +5,10 @@
 use super::{Row, honoured};
 
 pub const ROWS: &[Row] = &[
-    honoured("once push_macro pop_macro GCC.poison GCC.system_header", "preprocess/pragmas.c"),
-    honoured("message GCC.warning GCC.error", "preprocess/errors.c"),
+    honoured(
+        "once push_macro pop_macro message GCC.poison GCC.system_header GCC.warning GCC.error",
+        "preprocess/own-pragmas.sh",
+    ),
     honoured("GCC.diagnostic", "diagnostics/pragma.c"),
     honoured("GCC.dependency", "driver/preprocessing.sh"),
 ];

@@ -5,15 +5,13 @@ use crate::accepted::{Row, harmless, honoured, idle, refused};
 pub(super) const ROWS: &[Row] = &[
     honoured(
         "-g -g0 -g1 -g2 -ggdb -ggdb0 -ggdb1 -ggdb2 -gdwarf -gdwarf-2 -gdwarf-3 -gdwarf-4 -gdwarf-5
-        -gline-tables-only --debug -fdebug-prefix-map=*",
+        -gline-tables-only -gz -gz=* -g[no-]record-gcc-switches --debug -fdebug-prefix-map=*",
         "driver/debug-flags.sh",
     ),
     idle("-g3 -ggdb3", "it adds nothing to -g: macros are not described"),
     idle("-fno-eliminate-unused-debug-*", "only what the code uses is described"),
-    idle("-gz -gz=zlib", "debug information is not compressed"),
-    idle("-grecord-gcc-switches", "only -frecord-gcc-switches records the flags"),
     harmless(
-        "-gdwarf32 -gz=none -gcolumn-info -gno-strict-dwarf -gno-split-dwarf -gno-record-gcc-switches
+        "-gdwarf32 -gcolumn-info -gno-strict-dwarf -gno-split-dwarf
         -gno-pubnames -feliminate-unused-debug-*",
         "it asks for what psicc always does",
     ),
@@ -29,7 +27,7 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]function-sections -f[no-]data-sections -f[no-]asynchronous-unwind-tables -f[no-]unwind-tables
         -f[no-]omit-frame-pointer -m[no-]red-zone -f[no-]stack-protector -fstack-protector-strong
         -fstack-protector-all -f[no-]stack-clash-protection -f[no-]cf-protection -fcf-protection=* --param*
-        -march=* -m[no-]popcnt -m[no-]lzcnt -m[no-]bmi -m[no-]bmi2 -m[no-]cx16
+        -march=* -m[no-]popcnt -m[no-]lzcnt -m[no-]abm -m[no-]bmi -m[no-]bmi2 -m[no-]cx16
         -masm=* -mcpu=* -f[no-]record-gcc-switches -f[no-]stack-usage",
         "driver/code-flags.sh",
     ),
@@ -52,7 +50,8 @@ pub(super) const ROWS: &[Row] = &[
     ),
     idle("-fbranch-probabilities", "a profile is read only for -fprofile-use"),
     harmless(
-        "-m64 -mfxsr -mfpmath=sse -mhard-float -mieee-fp -mabi=sysv -mglibc
+        "-mstack-protector-guard=tls -mtls-direct-seg-refs -mdirect-extern-access -mpc80
+        -m64 -mfxsr -mfpmath=sse -mhard-float -mno-soft-float -mieee-fp -mabi=sysv -mglibc
         -mlong-double-80 -m128bit-long-double -mno-ms-bitfields -mfp-ret-in-387
         -fno-stack-check -fstack-check=no -fno-split-stack
         -fno-stack-limit -fno-profile-arcs -fno-test-coverage -fno-instrument-functions -fno-sanitize*",
@@ -60,7 +59,10 @@ pub(super) const ROWS: &[Row] = &[
     ),
     harmless(
         "-mno-sse3 -mno-ssse3 -mno-sse4* -mno-avx* -mno-fma* -mno-aes -mno-pclmul -mno-sha -mno-f16c -mno-movbe
-        -mno-3dnow* -mno-xop -mno-adx -mno-rtm -mno-hle -mno-tbm -mno-gfni -mno-vaes -mno-amx-*",
+        -mno-3dnow* -mno-xop -mno-adx -mno-rtm -mno-hle -mno-tbm -mno-gfni -mno-vaes -mno-amx-*
+        -mno-fxsr -mno-crc32 -mno-rdrnd -mno-rdseed -mno-xsave* -mno-fsgsbase -mno-prfchw -mno-clflushopt
+        -mno-clwb -mno-shstk -mno-sahf -mno-vpclmulqdq -mno-lwp -mno-rdpid -mno-pku -mno-waitpkg
+        -mno-serialize",
         "psicc never uses those instructions",
     ),
     harmless(
@@ -71,9 +73,11 @@ pub(super) const ROWS: &[Row] = &[
         "-mtune* -mprefer-vector-width=* -mprefer-avx128 -mbranch-cost=* -m[no-]accumulate-outgoing-args
         -m[no-]push-args -m[no-]inline-all-stringops -m[no-]inline-stringops-dynamically -m[no-]align-stringops
         -mstringop-strategy=* -mmemcpy-strategy=* -mmemset-strategy=* -m[no-]vzeroupper -m[no-]stv
-        -m[no-]8bit-idiv -m[no-]skip-rax-setup -mmove-max=* -mstore-max=*",
+        -m[no-]8bit-idiv -m[no-]skip-rax-setup -m[no-]fancy-math-387 -mmove-max=* -mstore-max=*",
         "it chooses among instructions that do the same",
     ),
+    refused("-mindirect-branch-register -mindirect-branch-cs-prefix -mharden-sls=* -mcet-switch -mmanual-endbr
+        -fstack-protector-explicit -mstack-protector-guard* -flive-patching*", "psicc cannot harden or patch code in that way"),
     refused("-m32 -mx32 -m16 -miamcu", "the only x86 target is x86-64"),
     refused("-fsanitize* -fasan-* -fharden-* -fstack-check* -fsplit-stack -fstack-limit-*", "psicc cannot add those checks"),
     refused(
@@ -87,13 +91,14 @@ pub(super) const ROWS: &[Row] = &[
         "vector instructions end at SSE2",
     ),
     refused(
-        "-madx -mabm -mmovbe -mrdrnd -mrdseed -mrtm -mhle -mxsave* -mfsgsbase -mprfchw -mclflushopt -mclwb
-        -mshstk -mtbm -msahf",
+        "-madx -mmovbe -mrdrnd -mrdseed -mrtm -mhle -mxsave* -mfsgsbase -mprfchw -mclflushopt -mclwb
+        -mshstk -mtbm -msahf -mcldemote -mclzero -menqcmd -mhreset -mkl -mlwp -mmovdir* -mmpx -mmwait* -mpconfig
+        -mpku -mprefetchwt1 -mptwrite -mrdpid -mserialize -msgx -mtsxldtrk -muintr -mwaitpkg -mwbnoinvd -mwidekl",
         "psicc does not have those instructions",
     ),
     refused(
         "-mabi=* -mms-bitfields -mlong-double-* -m96bit-long-double -malign-double -mregparm=* -mrtd -mfpmath=*
-        -msoft-float -mpc32 -mpc64",
+        -msoft-float -mpc32 -mpc64 -mmusl -mbionic -muclibc -mandroid -malign-data=* -maddress-mode=* -mveclibabi=*",
         "the ABI is fixed",
     ),
 ];

@@ -33,7 +33,7 @@ pub(super) const ROWS: &[Row] = &[
         "-fno-trapv -fno-openmp -fno-openmp-simd -fno-openacc -fno-gnu-tm -fno-non-call-exceptions
         -fno-plan9-extensions -fno-lax-vector-conversions -fno-cond-mismatch -fno-leading-underscore
         -fno-strict-volatile-bitfields -freg-struct-return -fno-pcc-struct-return -fsso-struct=native
-        -fsso-struct=little-endian -fkeep-static-consts -finline-atomics -fstack-reuse=all -fno-whole-program",
+        -fsso-struct=little-endian -fkeep-static-consts -fsync-libcalls -fstack-reuse=all -fno-whole-program",
         "it asks for what psicc always does",
     ),
     harmless(
@@ -42,6 +42,7 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]strict-enums -f[no-]allocation-dce -f[no-]delete-dead-exceptions -fabi-version=*",
         "it concerns C++, and projects in both languages give it to every file",
     ),
+    harmless("-f[no-]inline-atomics", "an atomic operation means the same as an instruction and as a call"),
     refused("-ftrapv", "signed overflow cannot trap"),
     refused("-fopenmp* -fopenacc* -foffload*", "there is no OpenMP or OpenACC"),
     refused("-fnon-call-exceptions", "only a call can unwind"),
@@ -49,7 +50,7 @@ pub(super) const ROWS: &[Row] = &[
     refused(
         "-fplan9-extensions -flax-vector-conversions -fcond-mismatch -fgnu-tm -fgimple -fsso-struct=*
         -fallow-parameterless-variadic-functions -fstrict-volatile-bitfields -fno-fp-int-builtin-inexact
-        -fno-inline-atomics -fstack-reuse=* -fwhole-program",
+        -fstack-reuse=* -fwhole-program -funconstrained-commons -ftrampolines",
         "psicc does not have that dialect",
     ),
     refused(

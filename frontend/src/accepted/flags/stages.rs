@@ -24,7 +24,7 @@ pub(super) const ROWS: &[Row] = &[
         "driver/questions.sh",
     ),
     honoured("-fthreads=*", "driver/threads.sh"),
-    honoured("-ftime-report -fstats=*", "driver/time_report.sh"),
+    honoured("-ftime-report", "driver/time_report.sh"),
     harmless("-pipe", "no text passes through a file on its way to the assembler"),
     harmless("-no-canonical-prefixes", "psicc finds nothing by the path of its own program"),
     harmless("-static-libstdc++", "the C++ library is never linked unless it is named"),

@@ -11,11 +11,18 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]modulo-sched",
         "driver/optimiser-flags.sh",
     ),
-    honoured("-fphi-placement=* -f[no-]join-set-reuse", "driver/optimiser-flags.sh"),
+    honoured("-fphi-placement=* -f[no-]join-set-reuse -f[no-]hide-latency", "driver/optimiser-flags.sh"),
     honoured(
-        "-fregalloc=* -fspill=* -fspill-cost=* -filp-model=* -filp-restrict=* -fbias=* -fconstraints=*
-        -faliasing-form=* -fout-of-ssa=* -fssa-exit=* -fcopy-motion=* -fmax-regs=* -f[no-]hide-latency",
+        "-fregalloc=* -fspill=* -filp-model=* -fbias=* -fconstraints=* -faliasing-form=* -fout-of-ssa=*
+        -fmax-regs=*",
         "regalloc/flags.sh",
+    ),
+    honoured("-fspill-cost=* -fssa-exit=* -fcopy-motion=*", "regalloc/methods.c"),
+    honoured("-filp-restrict=*", "regalloc/optimal.c"),
+    harmless(
+        "-f[no-]argument-alias -f[no-]argument-noalias* -f[no-]branch-target-load-optimize* -f[no-]btr-bb-exclusive
+        -f[no-]check-data-deps -f[no-]eliminate-dwarf2-dups -f[no-]see -f[no-]zee",
+        "gcc 12 itself takes it only for the sake of old makefiles",
     ),
     idle("-flto -flto=*", "each file is optimised by itself"),
     harmless(

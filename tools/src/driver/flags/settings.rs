@@ -61,8 +61,12 @@ impl Deferred {
         if command.reports_time || command.stats_file.is_some() {
             settings.middle.inspection.stats = Some(Arc::default());
         }
-        if last_switch(flags(), "record-gcc-switches") {
-            settings.backend.recorded_switches = Some(recorded_switches(flags()));
+        if last_switch(flags(), "-f", "record-gcc-switches") {
+            let recorded = format!("psicc {} {}", env!("CARGO_PKG_VERSION"), shaping_flags(flags()));
+            settings.backend.recorded_switches = Some(recorded);
+        }
+        if last_switch(flags(), "-g", "record-gcc-switches") {
+            settings.backend.producer_switches = Some(shaping_flags(flags()));
         }
         settings.finish(platform)?;
         // Guarding every object guards the smaller buffers too.
@@ -109,17 +113,17 @@ impl Deferred {
     }
 }
 
-/// Whether the last of `-fNAME` and `-fno-NAME` is the first.
-fn last_switch<'a>(flags: impl DoubleEndedIterator<Item = &'a str>, name: &str) -> bool {
-    let mut switches = flags.filter_map(|flag| flag.strip_prefix("-f"));
+/// Whether a switch of this `family`, such as `-f`, is given, and not taken back by a later `no-`.
+fn last_switch<'a>(flags: impl DoubleEndedIterator<Item = &'a str>, family: &str, name: &str) -> bool {
+    let mut switches = flags.filter_map(|flag| flag.strip_prefix(family));
     switches.rfind(|switch| switch.trim_start_matches("no-") == name) == Some(name)
 }
 
 /// The flags that shape the code. As with gcc, those that name a path or only choose messages are left out.
-fn recorded_switches<'a>(flags: impl Iterator<Item = &'a str>) -> String {
+fn shaping_flags<'a>(flags: impl Iterator<Item = &'a str>) -> String {
     let noise = ["prefix-map", "record-gcc", "diagnostics", "-fthreads", "-fstats", "-fverify"];
     let shaping = flags.filter(|flag| !flag.starts_with("-W") && !noise.iter().any(|it| flag.contains(it)));
-    [concat!("psicc ", env!("CARGO_PKG_VERSION"))].into_iter().chain(shaping).collect::<Vec<_>>().join(" ")
+    shaping.collect::<Vec<_>>().join(" ")
 }
 
 impl Settings {
@@ -243,7 +247,7 @@ fn driver_flag(command: &mut Command, flag: &str) -> Result<bool, String> {
     match flag.split_once('=') {
         Some(("-fstats", path)) => command.stats_file = Some(path.into()),
         Some(("-fthreads", count)) => command.settings.threads = Some(number(flag, count)?.max(1)),
-        None if flag.ends_with("record-gcc-switches") && flag.starts_with("-f") => {}
+        None if flag.ends_with("record-gcc-switches") => {}
         None if flag == "-ftime-report" => command.reports_time = true,
         _ => return Ok(false),
     }

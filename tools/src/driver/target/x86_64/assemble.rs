@@ -5,6 +5,7 @@ use std::path::Path;
 
 use psicc_middle::stats::in_phase;
 
+use super::COMPRESS_DEBUG;
 use crate::driver::command::Command;
 use crate::driver::files::Temporary;
 use crate::driver::{Failure, Outcome, subprocess};
@@ -22,6 +23,7 @@ pub(super) fn assemble(command: &Command, path: &Path, text: &[u8], is_source: b
             arguments.extend(["--debug-prefix-map".into(), format!("{old}={new}").into()]);
         }
     }
+    arguments.extend(command.settings.backend.compresses_debug.then(|| COMPRESS_DEBUG.into()));
     arguments.extend(command.assembler_flags.iter().cloned());
     // The marker makes `as` name the user's file, not its standard input.
     let marker = format!("# 1 \"{}\"\n", path.to_string_lossy().replace(['"', '\\', '\n'], "_"));

@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use super::COMPRESS_DEBUG;
 use super::folders::dynamic_linker;
 use crate::driver::command::Command;
 use crate::driver::files::{self, Temporary};
@@ -74,6 +75,7 @@ fn arguments(command: &Command, operands: &[OsString], output: &Path) -> Outcome
     let is_dynamic = options.image == Image::Executable && !options.is_static;
     let interpreter = ["-dynamic-linker".into(), dynamic_linker(toolchain).into()];
     arguments.extend(by_spec("link", interpreter.into_iter().filter(|_| is_dynamic).collect()));
+    arguments.extend(command.settings.backend.compresses_debug.then(|| COMPRESS_DEBUG.into()));
     arguments.extend(["-o".into(), output.into()]);
     arguments.extend(opening);
     arguments.extend(options.folders.iter().map(|folder| joined("-L", folder)));

@@ -14,6 +14,9 @@ use crate::driver::subprocess;
 
 const TRIPLE: &str = "x86_64-linux-gnu";
 
+/// What `-gz` is to the assembler and to the linker.
+const COMPRESS_DEBUG: &str = "--compress-debug-sections=zlib";
+
 /// How the flags begin whose promise is kept only here.
 const OWN_FLAGS: &[&str] = &[
     "-m",
