@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::expected::Expected;
 use crate::sandbox::{Finished, Sandbox};
 use crate::script::{Action, Case, Script};
-use crate::{directives, messages, patterns};
+use crate::{directives, growth, messages, patterns};
 
 /// The levels of a `run:` that names none.
 const LEVELS: &[&str] = &["-O0", "-O2"];
@@ -36,6 +36,9 @@ impl Test<'_> {
         let file = self.file.display().to_string();
         if matches!(case.action, Action::Opt | Action::Interpret) {
             return self.case_of_ir(script, case, file);
+        }
+        if let Action::Grow(size) = case.action {
+            return self.grow(script, case, size);
         }
         let names_target = case.flags.iter().any(|flag| flag.starts_with("--target"));
         let targets =
@@ -124,6 +127,18 @@ impl Test<'_> {
             )?;
         }
         Ok(())
+    }
+
+    fn grow(&self, script: &Script, case: &Case, size: usize) -> Result<(), String> {
+        let template = std::fs::read_to_string(self.file).map_err(|error| error.to_string())?;
+        let usual = growth::USUAL_FLAGS.map(|flags| flags.split(' ').map(String::from).collect());
+        let mut complaints = Vec::new();
+        for flags in if case.flags.is_empty() { &usual[..] } else { std::slice::from_ref(&case.flags) } {
+            let flags = [&script.flags[..], flags].concat();
+            let excesses = growth::excesses(&self.sandbox, &template, size, &flags, &growth::COUNTS)?;
+            complaints.extend(excesses.iter().map(|excess| format!("with {}, {excess}", flags.join(" "))));
+        }
+        if complaints.is_empty() { Ok(()) } else { Err(complaints.join("\n")) }
     }
 
     fn compile(&self, script: &Script, mut arguments: Vec<String>) -> Result<(), String> {

@@ -7,7 +7,8 @@ use std::sync::LazyLock;
 
 use regex_lite::{Captures, Regex};
 
-const KEYS: &str = "run interpret compile emit opt fail flags targets with with-gcc needs args status stdout
+const KEYS: &str =
+    "run interpret compile emit opt fail grows flags targets with with-gcc needs args status stdout
     error warning note check check-next check-not check-count tests-pass";
 
 /// Anything that its writer may have meant as the opening of a directive.

@@ -33,14 +33,14 @@ pub(crate) fn expand(template: &str, size: usize) -> String {
 }
 
 /// What one compilation cost.
-pub(crate) struct Cost {
+struct Cost {
     /// The total of `-fstats`.
     figures: Map<String, Value>,
     object_bytes: f64,
 }
 
 impl Cost {
-    pub(crate) fn of(sandbox: &Sandbox, source: &str, flags: &[String]) -> Result<Cost, String> {
+    fn of(sandbox: &Sandbox, source: &str, flags: &[String]) -> Result<Cost, String> {
         sandbox.write("shape.c", source.as_bytes())?;
         let fixed = ["-w", "-c", "shape.c", "-fstats=shape.json"].into_iter();
         sandbox.execute("psicc", fixed.chain(flags.iter().map(String::as_str)))?.expect_status(0)?;
@@ -50,14 +50,15 @@ impl Cost {
         Ok(Cost { figures, object_bytes: sandbox.read("shape.o")?.len() as f64 })
     }
 
-    pub(crate) fn has_counts(&self) -> bool {
-        COUNTS.iter().all(|&count| self.figures.contains_key(count))
-    }
-
     fn by_pass(&self, figure: &str) -> impl Iterator<Item = (&String, f64)> {
         let passes = self.figures.get(figure).and_then(Value::as_object).into_iter().flatten();
         passes.map(|(pass, amount)| (pass, amount.as_f64().unwrap_or(0.0)))
     }
+}
+
+/// Whether psicc is a build that counts its work.
+pub(crate) fn counts_work(sandbox: &Sandbox) -> Result<bool, String> {
+    Ok(Cost::of(sandbox, "", &[])?.figures.contains_key("bytes"))
 }
 
 /// Which of the `figures`, and whether the object, grow too fast from the template's `size` on.

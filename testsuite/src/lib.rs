@@ -47,11 +47,14 @@ pub fn main() -> ExitCode {
 fn run(file: &Path, programs: &Path) -> Result<Completion, Failed> {
     let text = String::from_utf8_lossy(&std::fs::read(file)?).into_owned();
     let missing = tools::missing(&text);
-    if missing.is_empty() {
+    let reason = if !missing.is_empty() {
+        format!("not installed: {}", missing.join(", "))
+    } else if text.contains("// grows:") && !growth::counts_work(&sandbox::Sandbox::new(programs)?)? {
+        "a release build of psicc counts no work".to_owned()
+    } else {
         case::run_file(file, &text, programs)?;
         return Ok(Completion::Completed);
-    }
-    let reason = format!("not installed: {}", missing.join(", "));
+    };
     // Continuous integration installs every tool, so there a missing one is a failure.
     if std::env::var_os("CI").is_some() { Err(reason.into()) } else { Ok(Completion::ignored_with(reason)) }
 }

@@ -19,6 +19,8 @@ pub(crate) enum Action {
     Opt,
     /// Match patterns on what `psicc` says as it fails.
     Fail,
+    /// Take it as a template, and see how the work grows from this size on.
+    Grow(usize),
 }
 
 const ACTIONS: &[(&str, Action)] = &[
@@ -90,6 +92,12 @@ impl Script {
                     severity: key.to_owned(),
                     text: value.trim().to_owned(),
                 });
+            }
+            "grows" => {
+                let mut flags = words()?;
+                let size =
+                    flags.first().and_then(|size| size.parse().ok()).ok_or("'grows:' starts with a size")?;
+                self.cases.push(Case::new(Action::Grow(size), flags.split_off(1)));
             }
             "tests-pass" => self.printing_case(key)?.tested_passes.extend(words()?),
             _ if let Some(rule) = rule => {

@@ -13,7 +13,7 @@ use super::configuration::{Configuration, Platform};
 use super::program::{self, Generator, Program};
 use super::shapes::Needs;
 use super::{large, mutate, reduce};
-use crate::growth::{self, Cost};
+use crate::growth;
 use crate::sandbox::Sandbox;
 
 /// Tests psicc with random inputs. SEEDS is one seed, or FROM:TO for those from FROM up to but not including TO.
@@ -204,8 +204,7 @@ impl Reduction {
 impl Growth {
     fn run(self, sandbox: &Sandbox) -> Result<usize, String> {
         // A release build counts no work, but is quick enough for sizes at which time tells.
-        let figures =
-            if Cost::of(sandbox, "", &[])?.has_counts() { &growth::COUNTS[..] } else { &["seconds"] };
+        let figures = if growth::counts_work(sandbox)? { &growth::COUNTS[..] } else { &["seconds"] };
         let mut failed = Vec::new();
         for seed in self.seeds.clone() {
             for flags in &self.flags {
