@@ -135,7 +135,7 @@ impl Test<'_> {
         let mut complaints = Vec::new();
         for flags in if case.flags.is_empty() { &usual[..] } else { std::slice::from_ref(&case.flags) } {
             let flags = [&script.flags[..], flags].concat();
-            let excesses = growth::excesses(&self.sandbox, &template, size, &flags, &growth::COUNTS)?;
+            let excesses = growth::excesses(&self.sandbox, &template, size, &flags, growth::COUNTS)?;
             complaints.extend(excesses.iter().map(|excess| format!("with {}, {excess}", flags.join(" "))));
         }
         if complaints.is_empty() { Ok(()) } else { Err(complaints.join("\n")) }

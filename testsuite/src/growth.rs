@@ -10,7 +10,9 @@ use crate::sandbox::Sandbox;
 
 /// The flags under which a shape must hold, unless it names its own.
 pub(crate) const USUAL_FLAGS: [&str; 4] = ["-O0", "-O2", "-O2 -g", "-O2 --target=st231-elf"];
-pub(crate) const COUNTS: [&str; 3] = ["visits", "allocations", "bytes"];
+/// Figures of `-fstats`, each with an amount that is too small to judge by.
+pub(crate) const COUNTS: &[(&str, f64)] = &[("visits", 5e4), ("allocations", 5e3), ("bytes", 1e6)];
+pub(crate) const TIME: &[(&str, f64)] = &[("seconds", 0.05)];
 
 /// How many times larger the second input is, and how many times more it may cost. A quadratic pass costs 64.
 const FACTOR: usize = 8;
@@ -67,13 +69,13 @@ pub(crate) fn excesses(
     template: &str,
     size: usize,
     flags: &[String],
-    figures: &[&str],
+    figures: &[(&str, f64)],
 ) -> Result<Vec<String>, String> {
     let [small, large] = [size, size * FACTOR].map(|size| Cost::of(sandbox, &expand(template, size), flags));
     Ok(compare(&small?, &large?, figures))
 }
 
-fn compare(small: &Cost, large: &Cost, figures: &[&str]) -> Vec<String> {
+fn compare(small: &Cost, large: &Cost, figures: &[(&str, f64)]) -> Vec<String> {
     let mut found = Vec::new();
     let mut judge = |what: String, before: f64, after: f64, allowance: f64| {
         if after > MOST_GROWTH * before + allowance {
@@ -85,12 +87,12 @@ fn compare(small: &Cost, large: &Cost, figures: &[&str]) -> Vec<String> {
         }
     };
     judge("the object's bytes".into(), small.object_bytes, large.object_bytes, 0.0);
-    for figure in figures {
+    for &(figure, negligible) in figures {
         let allowance =
             ALLOWANCE * FACTOR as f64 * small.by_pass(figure).map(|(_, amount)| amount).sum::<f64>();
         for (pass, after) in large.by_pass(figure) {
             let before = small.by_pass(figure).find(|row| row.0 == pass).map_or(0.0, |row| row.1);
-            judge(format!("the {figure} of `{pass}`"), before, after, allowance);
+            judge(format!("the {figure} of `{pass}`"), before, after, allowance.max(negligible));
         }
     }
     found
@@ -108,12 +110,12 @@ mod tests {
     #[test]
     fn a_quadratic_pass_stands_out_of_a_linear_total() {
         let cost = |size: u32| {
-            let figures = serde_json::json!({"visits": {"linear": 400 * size, "square": size * size}});
+            let figures = serde_json::json!({"visits": {"linear": 4000 * size, "square": size * size}});
             Cost { figures: figures.as_object().unwrap().clone(), object_bytes: size.into() }
         };
         assert_eq!(
-            compare(&cost(10), &cost(80), &COUNTS),
-            ["the visits of `square` go from 100 to 6400, 64 times"]
+            compare(&cost(100), &cost(800), COUNTS),
+            ["the visits of `square` go from 10000 to 640000, 64 times"]
         );
     }
 }

@@ -204,7 +204,7 @@ impl Reduction {
 impl Growth {
     fn run(self, sandbox: &Sandbox) -> Result<usize, String> {
         // A release build counts no work, but is quick enough for sizes at which time tells.
-        let figures = if growth::counts_work(sandbox)? { &growth::COUNTS[..] } else { &["seconds"] };
+        let figures = if growth::counts_work(sandbox)? { growth::COUNTS } else { growth::TIME };
         let mut failed = Vec::new();
         for seed in self.seeds.clone() {
             for flags in &self.flags {
