@@ -5,7 +5,7 @@ use super::Family;
 use crate::random::statements::trials;
 use crate::random::writer::Writer;
 
-pub(super) const FAMILY: Family = Family::new("allocators", 1, write);
+pub(super) const FAMILY: Family = Family::new("allocators", 2, write);
 
 fn write(w: &mut Writer) -> String {
     let (ty, part) = (w.integer_type(), w.part.clone());

@@ -1,5 +1,5 @@
 //! Small functions that call each other: inlining, constant and unused arguments, more arguments than
-//! registers, recursion, tail calls and calls through pointers.
+//! registers, recursion, tail calls, calls through pointers and functions with their own optimisation level.
 
 use super::Family;
 use crate::random::scalar::{INTEGERS, REALS, Scalar};
@@ -53,7 +53,10 @@ fn define(w: &mut Writer, earlier: &[Callee]) -> Callee {
         _ => format!("return {};", w.integer(2).text),
     };
     let kind = w.pick(&["static", "static", "static inline", "OPAQUE", "static __attribute__((noinline))"]);
-    w.define(format!("{kind} {result} {name}({list}) {{\n{statements}{ending}\n}}"));
+    let setting = w.pick(&["", "", "", "", "", "", "O0", "O3", "Os", "wrapv"]);
+    let setting =
+        if setting.is_empty() { String::new() } else { format!(" __attribute__((optimize(\"{setting}\")))") };
+    w.define(format!("{kind}{setting} {result} {name}({list}) {{\n{statements}{ending}\n}}"));
     callee
 }
 

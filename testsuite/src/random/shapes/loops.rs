@@ -117,7 +117,9 @@ impl Loop {
             return format!("{{ {save}\nfor ({header}) {{\n{body}}}\nlast ^= a - a0, {restore} }}\n");
         }
         let outer = if w.one_in(6) { "for (int j = 0; j < k / 2; j++) " } else { "" };
-        format!("{outer}for ({header}) {{\n{body}}}\n")
+        let hint =
+            if w.one_in(8) { format!("_Pragma(\"GCC unroll {}\") ", w.within(1..6)) } else { String::new() };
+        format!("{outer}{hint}for ({header}) {{\n{body}}}\n")
     }
 
     fn statement(&self, w: &mut Writer) -> String {
