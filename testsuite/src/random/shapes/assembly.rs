@@ -1,5 +1,5 @@
 //! Inline assembly among other statements: tied, early-clobbered, fixed, flag and memory operands, clobbers
-//! and `asm goto`. Each statement is a macro, which other machines define with an empty template and C.
+//! and `asm goto`. Each statement is a macro, which has the same meaning on both targets.
 
 use super::{Family, Needs};
 use crate::random::scalar::Scalar::U32;
@@ -18,20 +18,19 @@ const PRELUDE: &str = r#"#ifdef __x86_64__
 #define SHIFT(to, count) __asm__("shll %%cl, %0" : "+rm"(to) : "c"((u32)(count)) : "cc")
 #define BELOW(to, a, b) __asm__("cmpl %2, %1" : "=@ccb"(to) : "r"((u32)(a)), "g"((u32)(b)))
 #define STORE(to, from) __asm__ volatile("movl %1, (%0)" : : "r"(&(to)), "r"((u32)(from)) : "memory")
-#define CLOBBER(name) __asm__ volatile("movq $-1, %%" name : : : name)
+#define CLOBBER(name, st231_name) __asm__ volatile("movq $-1, %%" name : : : name)
 #define JUMP_IF(test, label) __asm__ goto("testl %0, %0\n\tjnz %l1" : : "r"(test) : "cc" : label)
 #else
-#define THROUGH(value) ({ u32 copy = (value); __asm__("" : "+r"(copy)); copy; })
-#define ADD(to, from, IN) to += THROUGH(from)
-#define ADD_TO_MEMORY(to, from) ({ u32 sum = to + (from); __asm__("" : "+m"(sum)); to = sum; })
-#define DIFFERENCE(to, a, b, IN) to = THROUGH(a) - (b)
-#define TIED(to, a, b, IN) __asm__("" : "=r"(to) : "0"((u32)((a) ^ (b))))
-#define HIGH(to, a, b) to = (u64)THROUGH(a) * (u32)(b) >> 32
-#define SHIFT(to, count) to <<= THROUGH(count) & 31
-#define BELOW(to, a, b) to = THROUGH(a) < (u32)(b)
-#define STORE(to, from) ({ to = (from); __asm__ volatile("" : : "r"(&(to)) : "memory"); })
-#define CLOBBER(name) __asm__ volatile("")
-#define JUMP_IF(test, label) if (THROUGH(test)) goto label
+#define ADD(to, from, IN) __asm__("add %0 = %0, %1" : "+r"(to) : "ir"((i32)(from)))
+#define ADD_TO_MEMORY(to, from) __asm__("ldw $r62 = %0 ;; add $r62 = $r62, %1 ;; stw %0 = $r62" : "+m"(to) : "r"((u32)(from)))
+#define DIFFERENCE(to, a, b, IN) __asm__("mov %0 = %1 ;; sub %0 = %0, %2" : "=&r"(to) : "r"((u32)(a)), "r"((u32)(b)))
+#define TIED(to, a, b, IN) __asm__("xor %0 = %0, %2" : "=r"(to) : "0"((u32)(a)), "r"((u32)(b)))
+#define HIGH(to, a, b) __asm__("mov %0 = %H1" : "=r"(to) : "r"((u64)(u32)(a) * (u32)(b)))
+#define SHIFT(to, count) __asm__("and $r20 = %1, 31 ;; shl %0 = %0, $r20" : "+r"(to) : "r"((u32)(count)) : "r20")
+#define BELOW(to, a, b) __asm__("cmpltu %0 = %1, %2" : "=b"(to) : "r"((u32)(a)), "r"((u32)(b)))
+#define STORE(to, from) __asm__ volatile("stw 0[%0] = %1" : : "r"(&(to)), "r"((u32)(from)) : "memory")
+#define CLOBBER(x86_name, name) __asm__ volatile("mov $" name " = -1" : : : name)
+#define JUMP_IF(test, label) __asm__ goto("br %0, %l1" : : "b"(test) : : label)
 #endif
 "#;
 
@@ -58,7 +57,10 @@ fn assembly(w: &mut Writer, _: u32) -> String {
         5 => format!("SHIFT({to}, {b});"),
         6 => format!("BELOW({to}, {a}, {b});"),
         7 => format!("STORE({to}, {a});"),
-        8 => format!("CLOBBER(\"{}\");", w.pick(&["rax", "rbx", "rcx", "rdx", "rsi", "rdi", "r8", "r12"])),
+        8 => {
+            let x86_name = w.pick(&["rax", "rbx", "rcx", "rdx", "rsi", "rdi", "r8", "r12"]);
+            format!("CLOBBER(\"{x86_name}\", \"r{}\");", w.pick(&[1, 2, 8, 9, 14, 16, 17, 24]))
+        }
         _ => {
             let (label, test) = (w.local_name("skip"), w.condition(0));
             format!("{{ JUMP_IF({test}, {label}); {} {label}:; }}", w.assignment())
