@@ -1,19 +1,39 @@
-//! A count of the instructions and blocks that this thread has looked at, by which tests hold the growth of the
-//! compiler's work without a clock. A release build counts nothing.
+//! Counts of the compiler's own work, which unlike time are the same on every run.
+//!
+//! Tests compare them between a small input and a large one, to catch a pass that is not near-linear. Only a
+//! build with debug assertions counts, and `-fstats` then gives the counts by pass.
 
 use std::cell::Cell;
 
+/// What is counted, by its name in `-fstats`.
+pub(crate) const KINDS: [&str; 3] = ["visits", "allocations", "bytes"];
+pub(crate) const IS_COUNTED: bool = cfg!(debug_assertions);
+
 thread_local! {
-    static VISITS: Cell<u64> = const { Cell::new(0) };
+    static COUNTS: [Cell<u64>; KINDS.len()] = const { [const { Cell::new(0) }; KINDS.len()] };
 }
 
 #[inline(always)]
-pub fn visit() {
-    if cfg!(debug_assertions) {
-        VISITS.set(VISITS.get() + 1);
+fn add(kind: usize, amount: u64) {
+    if IS_COUNTED {
+        COUNTS.with(|counts| counts[kind].set(counts[kind].get().wrapping_add(amount)));
     }
 }
 
-pub fn visits() -> u64 {
-    VISITS.get()
+/// An instruction, a block or an entry of a table is looked at.
+#[inline(always)]
+pub fn visit() {
+    add(0, 1);
+}
+
+/// The allocator gives out a block.
+#[inline(always)]
+pub fn allocated(bytes: usize) {
+    add(1, 1);
+    add(2, bytes as u64);
+}
+
+/// This thread's counts so far.
+pub(crate) fn counts() -> [u64; KINDS.len()] {
+    COUNTS.with(|counts| counts.each_ref().map(Cell::get))
 }

@@ -161,6 +161,7 @@ pub struct Allocator;
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        psicc_middle::work::allocated(layout.size());
         match Source::of(layout.size(), layout.align()) {
             Source::Class(class) => LISTS.with(|lists| {
                 let first = lists[class].get();
@@ -200,6 +201,7 @@ unsafe impl GlobalAlloc for Allocator {
         match (Source::of(layout.size(), layout.align()), Source::of(size, layout.align())) {
             (Source::Class(old), Source::Class(new)) if old == new => block,
             (Source::Mapping, Source::Mapping) => {
+                psicc_middle::work::allocated(size);
                 mapped(unsafe { libc::mremap(block.cast(), layout.size(), size, libc::MREMAP_MAYMOVE) })
                     .unwrap_or_default()
             }

@@ -13,6 +13,8 @@ use std::time::Instant;
 
 use serde::Serialize;
 
+use crate::work;
+
 /// The figures of one run of the compiler.
 #[derive(Debug, Default)]
 pub struct Stats {
@@ -24,6 +26,9 @@ pub struct Stats {
 struct Record {
     /// By pass, without the passes inside it.
     seconds: BTreeMap<&'static str, f64>,
+    /// The same for each kind of [`work`].
+    #[serde(flatten)]
+    work: BTreeMap<&'static str, BTreeMap<&'static str, u64>>,
     #[serde(flatten)]
     counts: BTreeMap<&'static str, f64>,
     #[serde(flatten)]
@@ -42,9 +47,16 @@ pub struct Row {
 }
 
 impl Record {
+    fn add_work(&mut self, kind: &'static str, pass: &'static str, amount: u64) {
+        *self.work.entry(kind).or_default().entry(pass).or_default() += amount;
+    }
+
     fn absorb(&mut self, other: Record) {
         for (totals, additions) in [(&mut self.seconds, other.seconds), (&mut self.counts, other.counts)] {
             additions.into_iter().for_each(|(name, amount)| *totals.entry(name).or_default() += amount);
+        }
+        for (kind, passes) in other.work {
+            passes.into_iter().for_each(|(pass, amount)| self.add_work(kind, pass, amount));
         }
         self.notes.extend(other.notes);
         self.lists.extend(other.lists);
@@ -68,6 +80,7 @@ thread_local! {
     static PASS: Cell<&'static str> = const { Cell::new("") };
     /// The seconds that have been booked to some pass on this thread.
     static BOOKED: Cell<f64> = const { Cell::new(0.0) };
+    static BOOKED_WORK: Cell<[u64; work::KINDS.len()]> = const { Cell::new([0; _]) };
 }
 
 /// Does `work` on the function of this name. Its figures are added to `stats`.
@@ -88,6 +101,7 @@ pub fn in_phase<T>(stats: Option<&Stats>, phase: &'static str, work: impl FnOnce
 /// Does `work`, one pass over the current function.
 pub fn in_pass<T>(pass: &'static str, work: impl FnOnce() -> T) -> T {
     let outer = PASS.replace(pass);
+    book_work(outer);
     let start = is_recording().then(|| (Instant::now(), BOOKED.get()));
     let result = work();
     if let Some((start, booked)) = start {
@@ -95,8 +109,20 @@ pub fn in_pass<T>(pass: &'static str, work: impl FnOnce() -> T) -> T {
         let inner = BOOKED.replace(booked + elapsed) - booked;
         record(|record| *record.seconds.entry(pass).or_default() += elapsed - inner);
     }
+    book_work(pass);
     PASS.set(outer);
     result
+}
+
+/// Gives `pass` the work that this thread has done since a pass last began or ended.
+fn book_work(pass: &'static str) {
+    if work::IS_COUNTED && is_recording() {
+        let now = work::counts();
+        let amounts = now.into_iter().zip(BOOKED_WORK.replace(now)).map(|(now, before)| now - before);
+        for (kind, amount) in work::KINDS.into_iter().zip(amounts).filter(|_| !pass.is_empty()) {
+            record(|record| record.add_work(kind, pass, amount));
+        }
+    }
 }
 
 /// Whether figures are wanted, for those that cost something to find.

@@ -22,6 +22,7 @@ impl Stats {
         for record in self.records().values() {
             total.absorb(Record {
                 seconds: record.seconds.clone(),
+                work: record.work.clone(),
                 counts: record.counts.clone(),
                 ..Record::default()
             });
