@@ -55,7 +55,6 @@ fn sources() -> Vec<File> {
 }
 
 #[test]
-#[ignore = "the last violations are being removed"]
 fn shared_code_names_no_target() {
     let naming = Regex::new(concat!(
         r"\b(Target|Cpu)::(X86_64|St231x?\b|\*|\{)",
@@ -151,7 +150,6 @@ fn circles(files: &[File]) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "the last violations are being removed"]
 fn folders_depend_one_way() {
     let circles = circles(&sources());
     assert!(circles.is_empty(), "{}", circles.join("\n"));
