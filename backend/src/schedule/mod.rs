@@ -22,6 +22,7 @@ mod model;
 mod modulo;
 mod pack;
 mod pressure;
+mod redundant;
 mod rotation;
 mod traces;
 
@@ -57,13 +58,17 @@ pub(crate) fn before_allocation(
         Scheduler::new(func, model, Some(limits)).run(func, &traces);
         return Vec::new();
     }
-    let (mut reports, mut kernels) = (Vec::new(), Vec::new());
+    redundant::remove_loads(func, &traces::select(func, &[]), model);
+    let (mut reports, mut kernels, mut crowded) = (Vec::new(), Vec::new(), SecondaryMap::new());
     if let Some(advice) = advice {
-        kernels = modulo::pipeline(func, model, limits, advice, &mut reports);
+        for (block, pressure) in modulo::pipeline(func, model, limits, advice, &mut reports) {
+            kernels.push(block);
+            crowded[block] = pressure;
+        }
         rotation::add_preheaders(func, &kernels);
     }
     let traces = traces::select(func, &kernels);
-    filling::fill(func, &traces, &Scheduler::new(func, model, Some(limits)));
+    filling::fill(func, &traces, &crowded, &Scheduler::new(func, model, Some(limits)));
     let mut scheduler = Scheduler::new(func, model, Some(limits));
     for blocks in traces.iter().filter(|_| advice.is_some()) {
         rotation::pipeline(func, blocks, &mut scheduler);
@@ -99,15 +104,19 @@ impl<'m, M: Model> Scheduler<'m, M> {
         (graph, order)
     }
 
+    fn commit(&self, func: &mut Function, trace: Trace, order: &[Issue], bundles: &mut Bundles) {
+        if self.model.verifies() {
+            checker::insist(checker::trace::check(&trace, order, self.model));
+        }
+        trace.put_back(func, order, self.model, bundles);
+    }
+
     fn run(&self, func: &mut Function, traces: &[Vec<Block>]) -> Bundles {
         let mut bundles = Bundles::new();
         for blocks in traces {
             let trace = Trace::copy(func, blocks, &self.liveness);
             let (_, order) = self.order(func, &trace);
-            if self.model.verifies() {
-                checker::insist(checker::trace::check(&trace, &order, self.model));
-            }
-            trace.put_back(func, &order, self.model, &mut bundles);
+            self.commit(func, trace, &order, &mut bundles);
         }
         bundles
     }

@@ -2,7 +2,8 @@
 //!
 //! A comparison reaches its branch after three cycles and a taken branch costs one more, whichever way it
 //! usually goes. That is the time of a dozen operations. The join after it costs a cycle or so besides,
-//! because it stops the scheduler.
+//! because it stops the scheduler. Straight code overlaps with its neighbours, which hides part of its latency but
+//! makes it compete with them for the one access to memory.
 
 use psicc_middle::ir::{Function, Inst, Op, Type, Value};
 use psicc_middle::psi::{Cost, CostModel, RiskyLoads};
@@ -19,8 +20,8 @@ pub(crate) fn model(cpu: Cpu) -> &'static CostModel {
 /// A guarded store selects between its address and a spare word of the frame.
 const MODEL: CostModel = CostModel {
     issue_width: 3.5,
-    memory_width: 1.0,
-    exposed_latency: 1.0,
+    memory_width: 0.7,
+    exposed_latency: 0.7,
     branch: 4.5,
     unpredictability: 1.0,
     largest_region: 64,

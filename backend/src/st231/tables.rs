@@ -24,8 +24,8 @@ pub(super) enum Entry {
 /// Whose memory an access touches.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Region {
-    /// The program's, somewhere within this location.
-    Program(Location),
+    /// The program's, somewhere within the location that this instruction of the IR touches.
+    Program(ir::Value, Location),
     /// The program's, with nothing known of where.
     Unknown,
     /// As `Unknown`, and it stays in order with every other such access.

@@ -5,7 +5,7 @@
 //! first and may be on one of them, so it counts as needing one too. Any bundle that fits these counts
 //! can then be placed at any address.
 
-use psicc_middle::analysis::{Aliases, Location};
+use psicc_middle::analysis::Aliases;
 use psicc_middle::ir;
 
 use super::isa::{DISMISSIBLE, Format, Op, Operation, Unit};
@@ -69,17 +69,19 @@ impl<'a> Timing<'a> {
             let gap = b.offset.offset.wrapping_sub(a.offset.offset);
             return (gap as u32) < a.size || (gap.wrapping_neg() as u32) < b.size;
         }
-        let (Region::Program(first), Region::Program(second), Some(aliases)) =
+        let (Region::Program(_, first), Region::Program(_, second), Some(aliases)) =
             (a.region, b.region, &self.aliases)
         else {
             return true;
         };
-        // A store gives memory a new type, so types only tell that a load does not read what a store wrote.
-        let [first, second] =
-            [first, second].map(|it| if b_writes { Location { tag: ir::AliasTag::ANY, ..it } } else { it });
         let is_read_only = |location| aliases.is_read_only(self.function, location);
-        let may_meet =
-            if a.is_relocated || b.is_relocated { Aliases::may_share_object } else { Aliases::may_alias };
+        // A store gives memory a new type, so types only tell that a load does not read what a store wrote.
+        let may_meet = match (b_writes, a.is_relocated || b.is_relocated) {
+            (true, true) => Aliases::may_share_object,
+            (true, false) => Aliases::may_alias,
+            (false, true) => Aliases::may_ever_feed,
+            (false, false) => Aliases::may_feed,
+        };
         may_meet(aliases, self.function, &first, &second) && !is_read_only(&first) && !is_read_only(&second)
     }
 }

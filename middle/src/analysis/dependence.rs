@@ -11,7 +11,7 @@
 use smallvec::SmallVec;
 
 use super::{Aliases, Location};
-use crate::ir::{AliasTag, Block, Function, Op, Symbol, Value};
+use crate::ir::{Block, Function, Op, Symbol, Value};
 
 /// How many instructions one address is traced through.
 const BUDGET: u32 = 40;
@@ -64,7 +64,10 @@ impl<'a> Dependences<'a> {
         Dependences { f, aliases, blocks, back_edge: f.pred_index(blocks[0], blocks[blocks.len() - 1]) }
     }
 
-    pub fn reference(&self, location: Location, writes: bool) -> Reference {
+    /// What an instruction writes or what it reads, if that is known.
+    pub fn reference(&self, access: Value, writes: bool) -> Option<Reference> {
+        let location = if writes { Location::scoped_write(self.f, access) } else { Location::scoped_read(self.f, access) };
+        let location = location?.within(self.f.scopes_around(self.blocks[0]));
         let mut reference = Reference {
             location,
             writes,
@@ -76,7 +79,7 @@ impl<'a> Dependences<'a> {
         reference.terms.retain(|term| term.1 != 0);
         reference.terms.sort_unstable();
         reference.stride = reference.stride.filter(|stride| stride.unsigned_abs() < LARGEST_STRIDE);
-        reference
+        Some(reference)
     }
 
     /// When `second` has to stay after `first`, if it comes after it at all.
@@ -125,12 +128,9 @@ impl<'a> Dependences<'a> {
 
     /// A store gives memory a new type, so types only tell that a load does not read what a store wrote.
     fn may_meet(&self, first: &Reference, second: &Reference) -> bool {
-        let [a, b] = [first, second].map(|reference| match second.writes {
-            true => Location { tag: AliasTag::ANY, ..reference.location },
-            false => reference.location,
-        });
-        let is_read_only = |location| self.aliases.is_read_only(self.f, location);
-        self.aliases.may_share_object(self.f, &a, &b) && !is_read_only(&a) && !is_read_only(&b)
+        let (a, b) = (&first.location, &second.location);
+        let may_meet = if second.writes { Aliases::may_share_object } else { Aliases::may_ever_feed };
+        may_meet(self.aliases, self.f, a, b) && ![a, b].iter().any(|it| self.aliases.is_read_only(self.f, it))
     }
 
     /// Adds a multiple of a value to the form.

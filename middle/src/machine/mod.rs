@@ -15,7 +15,7 @@ pub use features::Feature;
 pub use layout::Layout;
 pub use operations::Operations;
 pub use predication::{Cost, CostModel, RiskyLoads};
-pub use tuning::Tuning;
+pub use tuning::{Latencies, Tuning};
 
 use crate::ir::{FeatureSet, Function, Target, Type};
 

@@ -16,8 +16,16 @@ pub struct Tuning {
     pub induction_variables: usize,
     /// How many instructions complete unrolling may make of a loop at `-O2`.
     pub complete_unrolling: usize,
-    /// It issues in order, so hot loops are unrolled to give the scheduler work.
-    pub unrolls_for_scheduling: bool,
+    /// Present if it issues in order. The optimiser then shortens chains of dependences and gives the scheduler
+    /// larger regions, which a processor that reorders instructions has no need of.
+    pub in_order: Option<Latencies>,
     /// The library's `memset` and `memcpy` beat a compiled loop.
     pub has_fast_library: bool,
+}
+
+/// The cycles until a result can be used, for the operations that take more than one.
+#[derive(Clone, Copy, Debug)]
+pub struct Latencies {
+    pub load: u32,
+    pub multiply: u32,
 }

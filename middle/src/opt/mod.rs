@@ -9,6 +9,7 @@ pub(crate) mod dse;
 mod duplicate;
 pub(crate) mod fsm_thread;
 pub(crate) mod gvn;
+pub(crate) mod height;
 pub(crate) mod increments;
 pub(crate) mod loops;
 pub(crate) mod pre;

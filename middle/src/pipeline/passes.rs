@@ -35,6 +35,7 @@ passes! {
     FORBIDDEN_CALLS = "forbidden-calls", Function ipo::check_calls, ALWAYS;
     FSM_THREAD = "fsm-thread", Function opt::fsm_thread::run, THREAD_JUMPS;
     GVN = "gvn", Function opt::gvn::run;
+    HEIGHT = "height", Function opt::height::run;
     HINTED_UNROLL = "hinted-unroll", Function opt::loops::hinted_unroll::run;
     IDIOMS = "idioms", Function opt::loops::idioms::run, LOOP_IDIOMS;
     IF_CONVERT = "if-convert", Function psi::if_convert, IF_CONVERSION;
@@ -53,8 +54,10 @@ passes! {
     PROFILE = "profile", Module profile::run, ALWAYS;
     PROMOTE = "promote", Function opt::loops::promote::run;
     PSI = "psi", Function psi::optimize;
+    RECOUNT = "recount", Function opt::loops::recount::run;
     RECURSION = "recursion", Function opt::tail::remove_recursion, SIBLING_CALLS;
     RESOLVE = "resolve", Function opt::resolve::run;
+    REUSE = "reuse", Function opt::loops::reuse::run;
     ROTATE = "rotate", Function opt::loops::rotate::run;
     SCCP = "sccp", Function opt::sccp::run;
     SELECTS = "selects", Function opt::selects::run;
@@ -73,6 +76,7 @@ passes! {
     UNROLL = "unroll", Function opt::loops::unroll::run;
     UNSWITCH = "unswitch", Function opt::loops::unswitch::run, UNSWITCH_LOOPS;
     VECTORIZE = "vectorize", Function opt::loops::vectorize::run, LOOP_VECTORIZE;
+    VERSION = "version", Function opt::loops::version::run, UNSWITCH_LOOPS;
     WIDEN = "widen", Function opt::loops::widen::run;
 }
 
@@ -129,6 +133,7 @@ pub(super) fn main(level: Level) -> &'static [Step] {
             Then(&[THREAD], &[CFG, Then(&[THREAD], &[CFG])]),
             Then(&[ROTATE], &[CFG]),
             Then(&[UNFOLD], CLEAN_UP),
+            Then(&[RECOUNT], CLEAN_UP),
             // Constant indices into an array are what lets it become scalars.
             Then(&[COMPLETE_UNROLL], &[SIMPLIFY, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), SROA]),
             Then(&[SUPERBLOCKS], &[CFG, GVN, DCE, CFG, Then(&[THREAD], &[CFG])]),
@@ -176,12 +181,15 @@ pub(super) fn late(level: Level) -> &'static [Step] {
             Then(&[IDIOMS], &[DCE, DELETE, SIMPLIFY, DCE, CFG]),
             Then(&[VECTORIZE, UNROLL], &[GVN, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), LICM]),
             Then(&[SLP], &[DCE]),
+            Then(&[VERSION], &[SIMPLIFY, DCE, CFG, LICM, Then(&[PROMOTE], &[SSA, DCE, CFG])]),
+            Then(&[REUSE], &[DCE]),
             Then(&[PREDICTIVE_COMMONING], &[SIMPLIFY, DCE]),
             Then(&[STRENGTH], &[DCE, LFTR]),
             Then(&[HINTED_UNROLL], CLEAN_UP),
             DIVIDE,
             POLISH,
             DCE,
+            Then(&[HEIGHT], &[DCE, SIMPLIFY, DCE]),
             SINK,
             CFG_LAST,
             INCREMENTS,

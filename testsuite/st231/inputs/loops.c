@@ -8,7 +8,7 @@ int dot(const short *a, const short *b, int n) {
 }
 
 void copy(int *to, const int *from, int n) {
-    for (int i = 0; i < n; i++) to[i] = from[i] * 77;
+    for (int i = 0; i < n; i++) to[i] = from[to[i] & 7] * 77;
 }
 
 void each(const int *a, int n) {

@@ -80,8 +80,12 @@ impl Original {
             let world = World { original: self, sums, model, seed: hash((seed, header)), scale };
             let mut old = Run::new(&world, FxHashMap::default());
             let old_exit = old.go(entry, header, MOST_STEPS, |block| self.block(block), true)?;
+            if old_exit.is_none() && old.events.is_empty() {
+                continue;
+            }
             let mut new = Run::new(&world, std::mem::take(&mut old.choices));
-            let steps = if old_exit.is_some() { 8 * MOST_STEPS } else { MOST_STEPS / 4 };
+            let steps = if old_exit.is_some() { 8 * MOST_STEPS } else { MOST_STEPS };
+            new.most_events = if old_exit.is_some() { usize::MAX } else { old.events.len() / 2 };
             let new_exit = new.go(
                 entry,
                 header,
@@ -161,11 +165,13 @@ struct Run<'a, M> {
     choices: FxHashMap<i32, bool>,
     events: Vec<Event>,
     effects: Vec<Event>,
+    /// It stops after so many, to stay behind a run that was cut short.
+    most_events: usize,
 }
 
 impl<'a, M: LoopModel> Run<'a, M> {
     fn new(world: &'a World<'a, M>, choices: FxHashMap<i32, bool>) -> Run<'a, M> {
-        Run { world, values: FxHashMap::default(), choices, events: Vec::new(), effects: Vec::new() }
+        Run { world, values: FxHashMap::default(), choices, events: Vec::new(), effects: Vec::new(), most_events: usize::MAX }
     }
 
     /// A value from before the loop is made when it is first read.
@@ -201,7 +207,12 @@ impl<'a, M: LoopModel> Run<'a, M> {
             let passed: Vec<Word> = data.phis.iter().map(|phi| self.read(phi.args[edge])).collect();
             self.values.extend(data.phis.iter().map(|phi| phi.result).zip(passed));
             let (end, work) = data.insts.split_last().expect("a block has a terminator");
-            work.iter().for_each(|inst| self.execute(inst));
+            for inst in work {
+                if self.events.len() >= self.most_events {
+                    return Ok(None);
+                }
+                self.execute(inst);
+            }
             let mut side = 0;
             if end.opcode != Opcode::JUMP {
                 let (condition, first_when) =

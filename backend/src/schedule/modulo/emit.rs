@@ -212,7 +212,7 @@ impl<M: LoopModel> Emitter<'_, M> {
 
     /// Ends the open block `start` with a prologue, and adds the kernel and its epilogues.
     fn pipeline(&mut self, start: Block, kernel: &Kernel, initial: &[VReg]) {
-        let Kernel { pass, schedule } = kernel;
+        let Kernel { pass, schedule, .. } = kernel;
         let order = issue_order(kernel);
         let mut names = Names { kernel, initial, results: FxHashMap::default(), phis: Vec::new() };
         let stages = order.iter().map(|&node| schedule.stage(node)).max().unwrap_or(0);
@@ -279,7 +279,7 @@ impl<M: LoopModel> Emitter<'_, M> {
     }
 
     fn in_kernel(&mut self, names: &mut Names, node: usize) -> Inst {
-        let Kernel { pass, schedule } = names.kernel;
+        let Kernel { pass, schedule, .. } = names.kernel;
         let (stage, mut inst) = (schedule.stage(node), pass.nodes[node].inst.clone());
         let mut displacement = None;
         for (operand, &read) in
@@ -317,7 +317,7 @@ impl<M: LoopModel> Emitter<'_, M> {
 
 /// The nodes row by row. Within a row, a node comes after those that read the value which it replaces, so that the
 /// two values can share a register, and a branch comes last.
-fn issue_order(Kernel { pass, schedule }: &Kernel) -> Vec<usize> {
+fn issue_order(Kernel { pass, schedule, .. }: &Kernel) -> Vec<usize> {
     let row = |node: usize| schedule.row(schedule.leads[node]);
     let mut order: Vec<usize> = (0..pass.nodes.len()).collect();
     order.sort_by_key(|&node| (Reverse(row(node)), pass.nodes[node].leaves.is_some() || node == pass.latch));
@@ -397,7 +397,7 @@ impl Names<'_> {
 
     /// What a node of the kernel reads and, if it floats, what has to be added to that.
     fn read(&mut self, func: &mut Function, node: usize, read: Read) -> (VReg, Option<i32>) {
-        let Kernel { pass, schedule } = self.kernel;
+        let Kernel { pass, schedule, .. } = self.kernel;
         match read {
             Read::Exact(value) => (self.in_kernel(func, value, schedule.stage(node)), None),
             Read::Floating(counter, offset) => {

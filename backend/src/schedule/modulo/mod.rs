@@ -18,8 +18,10 @@ mod repair;
 mod report;
 mod unroll;
 
+use cranelift_entity::SecondaryMap;
 use psicc_middle::analysis::{Dominators, Loops};
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use self::body::{Body, Value};
 use self::constants::Constants;
@@ -30,17 +32,19 @@ pub(crate) use self::report::Report;
 use self::report::{Obstacle, Pipelined};
 use super::checker::pipeline::{Original, Sums};
 use super::liveness::Liveness;
-use super::{Limits, LoopModel, checker, traces};
-use crate::mir::{Block, Function, Loc, VReg};
+use super::{Limits, LoopModel, Source, checker, traces};
+use crate::mir::{Block, Function, InstFlags, Loc, VReg};
 
 /// A loop that is entered less often than this, for each call of its function, is left alone.
 const LEAST_ENTRIES: f32 = 0.02;
 /// The share of the iterations that may leave the trace for another part of the loop.
 const MOST_STRAYS: f32 = 0.15;
 const LEAST_ITERATIONS: f32 = 2.5;
-/// The guesses at the iterations of a loop that nothing is known of, with a count and without one.
-const COUNTED_ITERATIONS: f32 = 400.0;
-const OTHER_ITERATIONS: f32 = 80.0;
+/// The guesses at the iterations of a loop that nothing is known of: without a count and with one, and each for
+/// a loop on its own and for one in a nest.
+const GUESSED_ITERATIONS: [[f32; 2]; 2] = [[80.0, 6.0], [400.0, 24.0]];
+/// A longer run is no reason to unroll further.
+const MOST_ITERATIONS: f32 = 800.0;
 /// The cycles that an operation of code has to save in a loop that is entered once.
 const SIZE_PRICE: f32 = 0.1;
 
@@ -52,14 +56,15 @@ pub(crate) struct Advice<'a> {
     pub(crate) most_copies: &'a dyn Fn(Block) -> u32,
 }
 
-/// Pipelines the innermost loops that can be, and gives the blocks of their kernels.
+/// Pipelines the innermost loops that can be, and gives the blocks of their kernels, each with the registers
+/// that it takes.
 pub(super) fn pipeline(
     func: &mut Function,
     model: &mut impl LoopModel,
     limits: Limits,
     advice: &Advice,
     reports: &mut Vec<Report>,
-) -> Vec<Block> {
+) -> Vec<(Block, Limits)> {
     let loops = Loops::compute(func, &Dominators::compute(func));
     if loops.is_empty() {
         return Vec::new();
@@ -69,11 +74,19 @@ pub(super) fn pipeline(
         Sums::find(func, model)
     });
     let (liveness, constants) = (Liveness::compute(func), Constants::find(func, model));
-    let survey = Survey { func, liveness: &liveness, constants: &constants, model, limits, advice };
+    let survey = Survey {
+        func,
+        liveness: &liveness,
+        constants: &constants,
+        model,
+        limits,
+        advice,
+        operands: operands(func),
+    };
     let mut plans = Vec::new();
     for id in loops.iter().rev().filter(|&id| loops[id].is_innermost) {
         let (mut bounds, blocks) = (None, &loops[id].blocks);
-        let planned = survey.plan(blocks, &mut bounds);
+        let planned = survey.plan(blocks, loops[id].depth > 1, &mut bounds);
         let outcome = planned.map(|(trace, body, plan)| {
             let (iterations, schedule) = (plan.main.pass.shape.copies, &plan.main.schedule);
             let depth = schedule
@@ -107,13 +120,25 @@ pub(super) fn pipeline(
             let landing = func.blocks[exit.to].preds[0];
             emitted.outlets[&exit.to].iter().for_each(|&(old, new)| definitions.add(old, landing, new));
         }
-        kernels.extend(emitted.kernels);
+        kernels.extend(emitted.kernels.into_iter().map(|block| (block, plan.pressure)));
     }
     if sums.is_some() {
         checker::pipeline::forget_numbers(func);
     }
     definitions.repair(func);
     kernels
+}
+
+fn operands(func: &Function) -> SecondaryMap<VReg, SmallVec<[VReg; 2]>> {
+    let mut operands = SecondaryMap::<VReg, SmallVec<[VReg; 2]>>::new();
+    for data in func.blocks.values().filter(|data| data.frequency > 1.0) {
+        data.phis.iter().for_each(|phi| operands[phi.result] = phi.args.iter().copied().take(2).collect());
+        for inst in data.insts.iter().filter(|inst| inst.flags == InstFlags::PURE) {
+            inst.defs()
+                .for_each(|def| operands[def.vreg] = inst.uses().map(|used| used.vreg).take(2).collect());
+        }
+    }
+    operands
 }
 
 struct Survey<'a, M> {
@@ -123,12 +148,15 @@ struct Survey<'a, M> {
     model: &'a M,
     limits: Limits,
     advice: &'a Advice<'a>,
+    /// What each value is made from.
+    operands: SecondaryMap<VReg, SmallVec<[VReg; 2]>>,
 }
 
 impl<M: LoopModel> Survey<'_, M> {
     fn plan(
         &self,
         blocks: &[Block],
+        is_nested: bool,
         bounds: &mut Option<Bounds>,
     ) -> Result<(Vec<Block>, Body, Plan), Obstacle> {
         let func = self.func;
@@ -140,11 +168,17 @@ impl<M: LoopModel> Survey<'_, M> {
         let conflicts = Conflicts::find(&body, &trace, self.model);
         let planner = Planner::new(func, &body, &conflicts, self.room(trace[0], &body), self.model);
         *bounds = Some(planner.bounds);
-        let plan = planner.plan(self.expectation(blocks, &trace, &body)?)?;
+        let plan = planner.plan(self.expectation(blocks, is_nested, &trace, &body)?, self.limits)?;
         Ok((trace, body, plan))
     }
 
-    fn expectation(&self, blocks: &[Block], trace: &[Block], body: &Body) -> Result<Expectation, Obstacle> {
+    fn expectation(
+        &self,
+        blocks: &[Block],
+        is_nested: bool,
+        trace: &[Block],
+        body: &Body,
+    ) -> Result<Expectation, Obstacle> {
         let header = &self.func.blocks[trace[0]];
         let entries: f32 = body.exits.iter().map(|exit| exit.frequency).sum();
         let strays: f32 =
@@ -156,9 +190,9 @@ impl<M: LoopModel> Survey<'_, M> {
         let iterations = match trip_count {
             Some(trips) if body.exits.len() == 1 => trips as f32,
             _ if self.advice.is_measured || strays > 0.0 => header.frequency / entries,
-            Some(trips) => COUNTED_ITERATIONS.min(trips as f32),
-            None if body.count.is_some() => COUNTED_ITERATIONS,
-            None => OTHER_ITERATIONS,
+            Some(trips) => MOST_ITERATIONS.min(trips as f32),
+            None if is_nested && self.drains(trace, body) => 1.0,
+            None => GUESSED_ITERATIONS[usize::from(body.count.is_some())][usize::from(is_nested)],
         };
         if entries < LEAST_ENTRIES && (header.frequency < 1.0 || entries == 0.0) {
             Err(Obstacle::Cold)
@@ -170,12 +204,32 @@ impl<M: LoopModel> Survey<'_, M> {
             let size_price = SIZE_PRICE / if trip_count.is_some() { entries.clamp(1.0, 8.0) } else { 1.0 };
             let most_copies = (self.advice.most_copies)(trace[0]);
             Ok(Expectation {
-                iterations: iterations.min(2.0 * COUNTED_ITERATIONS),
+                iterations: iterations.min(MOST_ITERATIONS),
                 trip_count,
                 size_price,
                 most_copies,
             })
         }
+    }
+
+    /// Whether the loop counts towards a constant from about where it stopped the last time, as one that empties
+    /// or fills a bit buffer does. It then runs once or twice.
+    fn drains(&self, trace: &[Block], body: &Body) -> bool {
+        let Some(count) = body.count.filter(|count| matches!(count.limit, Source::Constant(_))) else {
+            return false;
+        };
+        let header = &self.func.blocks[trace[0]];
+        let back_edge = header.pred_index(trace[trace.len() - 1]);
+        let phi = &header.phis[count.counter];
+        let mut sources: Vec<VReg> =
+            (0..phi.args.len()).filter(|&edge| edge != back_edge).map(|edge| phi.args[edge]).collect();
+        for _ in 0..6 {
+            if sources.contains(&phi.args[back_edge]) {
+                return true;
+            }
+            sources = sources.iter().flat_map(|&name| self.operands[name].iter().copied()).take(32).collect();
+        }
+        false
     }
 
     /// The registers that the loop's invariants leave. A value that only passes through can be spilled around the

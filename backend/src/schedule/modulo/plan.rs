@@ -29,12 +29,16 @@ const REMAINDER_SIZE_PRICE: f32 = 0.05;
 pub(super) struct Kernel {
     pub(super) pass: Unrolled,
     pub(super) schedule: Schedule,
+    /// The most values that it keeps live, without its invariants.
+    pressure: Limits,
 }
 
 pub(super) struct Plan {
     pub(super) main: Kernel,
     /// Present if the main kernel is batched.
     pub(super) remainder: Option<Kernel>,
+    /// The registers that the main kernel takes.
+    pub(super) pressure: Limits,
 }
 
 /// What is known of how a loop runs.
@@ -112,14 +116,16 @@ impl<'a, M: LoopModel> Planner<'a, M> {
         (std::array::from_fn(|kind| two[kind].saturating_sub(each[kind])), each)
     }
 
-    pub(super) fn plan(&self, expected: Expectation) -> Result<Plan, Obstacle> {
+    pub(super) fn plan(&self, expected: Expectation, limits: Limits) -> Result<Plan, Obstacle> {
         let (main, remainder) = (self.best_kernel(expected, true)?, None);
+        let pressure =
+            std::array::from_fn(|class| limits[class] + 1 - self.room[class] + main.pressure[class]);
         if main.pass.shape.tests != Tests::Batched {
-            return Ok(Plan { main, remainder });
+            return Ok(Plan { main, remainder, pressure });
         }
         let iterations = (main.pass.shape.copies + 1) as f32 / 2.0;
         let rest = Expectation { iterations, trip_count: None, size_price: REMAINDER_SIZE_PRICE, ..expected };
-        Ok(Plan { main, remainder: Some(self.best_kernel(rest, false)?) })
+        Ok(Plan { main, pressure, remainder: Some(self.best_kernel(rest, false)?) })
     }
 
     fn best_kernel(&self, expected: Expectation, may_batch: bool) -> Result<Kernel, Obstacle> {
@@ -233,7 +239,7 @@ impl<'a, M: LoopModel> Planner<'a, M> {
                     }
                     let pressure = lifetimes::pressure(&pass, &schedule);
                     if RegClass::ALL.iter().all(|class| pressure[class.index()] <= self.room[class.index()]) {
-                        return Ok(Kernel { pass, schedule });
+                        return Ok(Kernel { pass, schedule, pressure });
                     }
                     obstacle = Obstacle::Registers;
                 }

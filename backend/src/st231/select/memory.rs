@@ -67,8 +67,8 @@ impl Place {
     }
 }
 
-fn region(location: Option<Location>, volatile: bool) -> Region {
-    if volatile { Region::Volatile } else { location.map_or(Region::Unknown, Region::Program) }
+fn region(value: Value, location: Option<Location>, volatile: bool) -> Region {
+    if volatile { Region::Volatile } else { location.map_or(Region::Unknown, |location| Region::Program(value, location)) }
 }
 
 impl Selector<'_> {
@@ -117,7 +117,7 @@ impl Selector<'_> {
         let place = Place {
             offset: access.offset,
             owns_base,
-            ..Place::new(base, align, region(location, access.volatile))
+            ..Place::new(base, align, region(value, location, access.volatile))
         };
         let may_speculate = matches!(inst.op, ir::Op::Load(_)) && !access.volatile;
         match inst.guard.expand().map(|guard| self.word(guard)) {
@@ -296,7 +296,7 @@ impl Selector<'_> {
         let [to, source, length] = [0, 1, 2].map(|index| self.word(inst.args[index]));
         let place = |address, location| {
             let align = self.evident_alignment(address, 0).max(1 << bulk.align_log2.min(3));
-            Place::new(address, align, region(location, bulk.volatile))
+            Place::new(address, align, region(value, location, bulk.volatile))
         };
         let target = place(to, Location::written_by(self.ir, value));
         let from = place(source, Location::read_by(self.ir, value));

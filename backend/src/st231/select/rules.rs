@@ -116,8 +116,8 @@ impl Builder {
     pub(super) fn extend(&mut self, word: Word, width: u32, signed: bool) -> Word {
         match (width, signed) {
             _ if self.bits(word).is_extended(width, signed) => word,
-            (8, true) => self.unary(Op::Sxtb, word),
-            (_, true) => self.unary(Op::Sxth, word),
+            (8, true) => self.unary(Op::Sxtb, self.low_bits(word, 8)),
+            (_, true) => self.unary(Op::Sxth, self.low_bits(word, 16)),
             (_, false) => self.apply_constant(Op::And, word, low_mask(width) as i32),
         }
     }
@@ -128,9 +128,22 @@ impl Builder {
             Some((Op::Sxtb, inner, _)) => (8, inner),
             Some((Op::Sxth | Op::Zxth, inner, _)) => (16, inner),
             Some((Op::And, inner, Const(mask))) => (mask.trailing_ones(), inner),
+            Some(_) if let Some((low, _, at)) = self.concatenation(word) => (at as u32, low),
             _ => return word,
         };
         if kept >= width { inner } else { word }
+    }
+
+    /// For a word that joins a low part and a high one, as a load of a misaligned record does: those, and the bit
+    /// at which the high one starts.
+    fn concatenation(&self, word: Word) -> Option<(Word, Word, i32)> {
+        let (Op::Or, a, b) = self.definition(word)? else { return None };
+        [(a, b), (b, a)].into_iter().find_map(|(low, high)| match self.definition(high)? {
+            (Op::Shl, high, Const(at @ 1..32)) if self.bits(low).is_extended(at as u32, false) => {
+                Some((low, high, at))
+            }
+            _ => None,
+        })
     }
 
     fn rewrite_sum(&mut self, a: Word, b: Word) -> Option<Word> {
@@ -173,6 +186,12 @@ impl Builder {
             (Op::Shr, _) if count > 31 => Some(self.apply_constant(op, a, 31)),
             _ if count > 31 => Some(Word::ZERO),
             (Op::Shru, _) if bits.is_extended(count as u32, false) => Some(Word::ZERO),
+            (Op::Shr | Op::Shru, _)
+                if let Some((_, high, at @ (16 | 24))) = self.concatenation(a)
+                    && at == count =>
+            {
+                Some(self.extend(high, 32 - at as u32, op == Op::Shr))
+            }
             (Op::Shr, Some((Op::Shl, inner, Const(by @ (16 | 24))))) if by == count => {
                 Some(self.extend(inner, 32 - by as u32, true))
             }
@@ -187,7 +206,9 @@ impl Builder {
         match (op, b) {
             (Op::And, Const(mask)) if self.bits(a).is_within(mask as u32) => return Some(a),
             (Op::And, Const(mask)) if self.bits(a).is_within(!mask as u32) => return Some(Word::ZERO),
-            (Op::And, Const(0xffff)) => return Some(self.emit(Op::Zxth, a, Word::ZERO)),
+            (Op::And, Const(0xffff)) if self.low_bits(a, 16) == a => {
+                return Some(self.emit(Op::Zxth, a, Word::ZERO));
+            }
             (Op::And, Const(mask))
                 if let inner = self.low_bits(a, 32 - mask.leading_zeros())
                     && inner != a =>

@@ -53,7 +53,11 @@ fn agree(site: &Signature, callee: &Signature) -> bool {
 }
 
 pub(crate) fn run(module: &mut Module, context: &mut ModuleContext) {
-    let level = context.options.tuning.level;
+    let level = match context.options.tuning.level {
+        // A call also ends the region in which the scheduler of such a machine can find work.
+        Level::O2 if module.target.machine().tuning.in_order.is_some() => Level::O3,
+        level => level,
+    };
     let policy = if context.options.inlines_only_on_demand { Level::O0 } else { level };
     if policy == Level::O0 && !module.functions.iter().any(|f| f.flags.contains(FunctionFlags::ALWAYS_INLINE))
     {

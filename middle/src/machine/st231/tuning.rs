@@ -1,6 +1,6 @@
 //! What is cheap on the ST231.
 
-use crate::machine::Tuning;
+use crate::machine::{Latencies, Tuning};
 
 pub(super) const TUNING: Tuning = Tuning {
     allows_misalignment: false,
@@ -9,7 +9,7 @@ pub(super) const TUNING: Tuning = Tuning {
     has_shifted_add: true,
     index_scales: &[],
     induction_variables: 16,
-    complete_unrolling: 200,
-    unrolls_for_scheduling: true,
+    complete_unrolling: 400,
+    in_order: Some(Latencies { load: 3, multiply: 3 }),
     has_fast_library: false,
 };

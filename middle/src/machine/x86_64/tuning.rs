@@ -10,6 +10,6 @@ pub(super) const TUNING: Tuning = Tuning {
     index_scales: &[1, 2, 4, 8],
     induction_variables: 4,
     complete_unrolling: 72,
-    unrolls_for_scheduling: false,
+    in_order: None,
     has_fast_library: true,
 };

@@ -13,7 +13,7 @@ use crate::pass::{Changed, Context};
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     let is_asked =
         |f: &Function| f.blocks.values().any(|block| block.hints.unroll.is_some_and(|times| times.get() > 1));
-    if context.machine.tuning.unrolls_for_scheduling || !is_asked(f) {
+    if !is_asked(f) {
         return Changed::Nothing;
     }
     with_loops(f, context, |f, context, loops| {

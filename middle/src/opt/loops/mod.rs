@@ -8,11 +8,14 @@ pub(crate) mod idioms;
 pub(crate) mod licm;
 pub(crate) mod predictive_commoning;
 pub(crate) mod promote;
+pub(crate) mod recount;
+pub(crate) mod reuse;
 pub(crate) mod rotate;
 pub(crate) mod strength;
 pub(crate) mod unroll;
 pub(crate) mod unswitch;
 pub(crate) mod vectorize;
+pub(crate) mod version;
 pub(crate) mod widen;
 
 use crate::analysis::Shaped;

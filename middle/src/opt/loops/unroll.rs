@@ -1,9 +1,9 @@
-//! Unrolling, where `#pragma GCC unroll` asks for it, and for a machine that issues in order and needs the
-//! independent work of several iterations to fill its slots. A loop that the back end is going to pipeline is left
-//! to it, since only the back end knows what each operation takes.
+//! Unrolling for a machine that issues in order, and needs the independent work of several iterations to fill its
+//! slots. A loop that the back end is going to pipeline is left to it, since only the back end knows what each
+//! operation takes.
 //!
 //! A counted loop of one block gets a [batched](super::batch) twin with one test for all its iterations. Any other
-//! loop is repeated with its tests, which still saves the taken branches.
+//! small loop is repeated with its tests, which still saves the taken branches.
 
 use std::num::NonZeroU16;
 
@@ -11,10 +11,9 @@ use rustc_hash::FxHashMap;
 
 use super::batch::Batch;
 use super::strength::reduce_products;
-use super::with_loops;
+use super::{complete_unroll, with_loops};
 use crate::analysis::{Counted, Shaped, Uses};
-use crate::diagnostics::Kind;
-use crate::ir::{Block, Function, FunctionFlags, Level, Odds, Op, Switches, Value};
+use crate::ir::{Function, FunctionFlags, Odds, Op, Switches, Value};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::pass::{Changed, Context};
 
@@ -22,50 +21,31 @@ use crate::pass::{Changed, Context};
 const MAX_BATCH_COST: usize = 112;
 const MAX_REPEATED_COST: usize = 40;
 const MAX_BATCH: usize = 8;
+const MAX_DEMANDED_BATCH: u32 = 64;
 /// A loop that is entered less often than this, for each call of its function, is left alone.
 const LEAST_FREQUENCY: f32 = 0.05;
-
-/// The most code that a pragma may ask for.
-const MAX_DEMANDED_COST: usize = 20_000;
 
 enum Plan {
     /// With so many iterations to a batch.
     Batch(Counted, u32),
-    /// With so many copies in the loop.
-    Repeat(u32),
-    /// With so many copies before the loop, which then never runs.
-    Peel(u32),
+    Repeat,
 }
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    let mut changed = Changed::Nothing;
-    // A nest is unrolled from the inside out, so that the copies of an inner loop are unrolled too.
-    while f.blocks.values().any(|data| data.hints.unroll > Some(NonZeroU16::MIN)) {
-        let step = unroll(f, context, demanded);
-        if step == Changed::Nothing {
-            break;
-        }
-        context.finish(f, step);
-        changed = step;
-    }
-    if !context.machine.tuning.unrolls_for_scheduling {
-        return changed;
+    if context.machine.tuning.in_order.is_none() || f.flags.contains(FunctionFlags::COLD) {
+        return Changed::Nothing;
     }
     if !context.switches.allows(Switches::UNROLL_LOOPS) {
-        // That goes for the back end too.
+        // That goes for the back end too, but not for a loop with a pragma.
         let loops = context.loops(f);
-        loops.iter().for_each(|id| f[loops[id].header].hints.unroll = Some(NonZeroU16::MIN));
-    } else if matches!(context.level, Level::O2 | Level::O3) && !f.flags.contains(FunctionFlags::COLD) {
-        changed = changed.max(unroll(f, context, for_scheduling));
+        loops.iter().for_each(|id| _ = f[loops[id].header].hints.unroll.get_or_insert(NonZeroU16::MIN));
+    } else if context.switches.allows(Switches::PEEL_LOOPS) {
+        // If-conversion has made some loops cheap enough to unroll completely.
+        let whole = complete_unroll::run(f, context);
+        if whole != Changed::Nothing {
+            return whole;
+        }
     }
-    changed
-}
-
-fn unroll(
-    f: &mut Function,
-    context: &mut Context,
-    plan: fn(&Function, &Context, &Shaped) -> Option<Plan>,
-) -> Changed {
     // In the copies of a body, a product of the counter would no longer be known for one.
     let reduced = with_loops(f, context, |f, context, mut loops| {
         loops.retain(|body| plan(f, context, body).is_some());
@@ -82,19 +62,9 @@ fn unroll(
         let (uses, mut duplicator) = (Uses::compute(f), Duplicator::default());
         for (body, plan) in plans {
             f[body.header].hints.unroll = Some(NonZeroU16::MIN);
-            let (mut from, copies) = match plan {
-                Plan::Batch(counted, size) => {
-                    batch(f, body, counted, size, &uses, &mut duplicator);
-                    continue;
-                }
-                Plan::Repeat(copies) => (body.latch, copies - 1),
-                Plan::Peel(copies) => (body.preheader, copies),
-            };
-            let replicas: Vec<_> =
-                (0..copies).map(|_| duplicator.copy(f, body.blocks(), BackEdges::ToOriginal)).collect();
-            for replica in replicas {
-                replica.take_edge(f, from);
-                from = replica.block(body.latch);
+            match plan {
+                Plan::Batch(counted, size) => batch(f, body, counted, size, &uses, &mut duplicator),
+                Plan::Repeat => duplicator.copy(f, body.blocks(), BackEdges::ToOriginal).take_edge(f, body.latch),
             }
         }
         duplicator.repair(f);
@@ -103,40 +73,15 @@ fn unroll(
     unrolled.max(reduced)
 }
 
-/// What a pragma asks for, once it has been done for the loops inside.
-fn demanded(f: &Function, context: &Context, body: &Shaped) -> Option<Plan> {
-    let asks = |block: &Block| {
-        f[*block].hints.unroll.map(|copies| u32::from(copies.get())).filter(|&copies| copies > 1)
-    };
-    let copies = asks(&body.header)?;
-    if body.blocks()[1..].iter().any(|block| asks(block).is_some()) {
-        return None;
+fn plan(f: &Function, context: &Context, body: &Shaped) -> Option<Plan> {
+    if let Some(size) = body.hints(f).unroll.map(|copies| u32::from(copies.get())) {
+        // A pragma that no batch can meet is left to the pass that repeats any loop.
+        let fits = size > 1 && size.is_power_of_two() && size <= MAX_DEMANDED_BATCH && copy_cost(f, body.blocks()).is_some_and(|cost| cost <= MAX_BATCH_COST);
+        return Some(Plan::Batch(Batch::count(f, body).filter(|_| fits)?, size));
     }
-    let iterations = Counted::of(f, body).and_then(|counted| counted.constant_iterations(f));
-    let whole =
-        iterations.filter(|&iterations| iterations <= copies.into()).map(|iterations| iterations as u32 + 1);
-    if copy_cost(f, body.blocks())
-        .is_none_or(|cost| cost * whole.unwrap_or(copies) as usize > MAX_DEMANDED_COST)
-    {
-        let message =
-            format!("the loop cannot be unrolled {copies} times: it is too large or cannot be copied");
-        context.report(f, f[f.terminator(body.latch)].loc, Kind::Warning("pass-failed"), message);
-        return None;
-    }
-    Some(match (whole, Batch::count(f, body)) {
-        (Some(iterations), _) => Plan::Peel(iterations),
-        (_, Some(counted)) if copies.is_power_of_two() && f.ty(counted.counter.phi).bits() >= 32 => {
-            Plan::Batch(counted, copies)
-        }
-        _ => Plan::Repeat(copies),
-    })
-}
-
-fn for_scheduling(f: &Function, context: &Context, body: &Shaped) -> Option<Plan> {
     let is_one_path = body.blocks()[1..].iter().all(|&block| f[block].preds.len() == 1);
     if !body.is_innermost()
         || (is_one_path && context.switches.allows(Switches::MODULO_SCHED))
-        || f[body.header].hints.unroll.is_some()
         || context.frequencies(f).block(body.preheader) < LEAST_FREQUENCY
         || body.insts(f).any(|value| is_call(f, value))
     {
@@ -144,7 +89,7 @@ fn for_scheduling(f: &Function, context: &Context, body: &Shaped) -> Option<Plan
     }
     let cost = copy_cost(f, body.blocks())?.max(1);
     let Some(counted) = Batch::count(f, body) else {
-        return (2 * cost <= MAX_REPEATED_COST).then_some(Plan::Repeat(2));
+        return (2 * cost <= MAX_REPEATED_COST).then_some(Plan::Repeat);
     };
     // A batch should run at least twice.
     let iterations = counted.expected_iterations(f, body).unwrap_or(u64::MAX);

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::region::{Region, are_alike, work};
 use crate::analysis::Frequencies;
 use crate::ir::{Block, Function, Op, Type, Value};
+use crate::pass::Context;
 use crate::psi::{Cost, CostModel};
 
 /// Odds that are measured to be even count for this much more than those that are even for want of a guess.
@@ -40,17 +41,17 @@ impl Demand {
     }
 }
 
-pub(super) fn pays(
-    f: &Function,
-    region: &Region,
-    model: &CostModel,
-    frequencies: &Frequencies,
-    for_size: bool,
-) -> bool {
-    Estimate::new(f, region, model, frequencies).is_some_and(|estimate| match for_size {
-        true => estimate.straight.operations <= estimate.branching_size,
-        false => estimate.straight.time(model) <= estimate.branching_time,
-    })
+pub(super) fn pays(f: &Function, region: &Region, model: &CostModel, context: &Context) -> bool {
+    let pays_at = |odds: Option<&Frequencies>| {
+        Estimate::new(f, region, model, odds).is_some_and(|estimate| match context.optimizes_for_size() {
+            true => estimate.straight.operations <= estimate.branching_size,
+            false => estimate.straight.time(model) <= estimate.branching_time,
+        })
+    };
+    // On a machine that issues in order, even a branch that always goes one way ends the scheduler's region and
+    // keeps its loop from being pipelined. So a profile may add conversions there, but never takes one away.
+    let is_second_guessed = context.machine.tuning.in_order.is_some() && f.measured_heat().is_some();
+    pays_at(Some(context.frequencies(f))) || (is_second_guessed && pays_at(None))
 }
 
 #[derive(Default)]
@@ -61,8 +62,8 @@ struct Estimate {
 }
 
 impl Estimate {
-    /// `None` if the machine would rather not run something in the region.
-    fn new(f: &Function, region: &Region, model: &CostModel, frequencies: &Frequencies) -> Option<Estimate> {
+    /// `None` if the machine would rather not run something in the region. Without `frequencies`, odds are even.
+    fn new(f: &Function, region: &Region, model: &CostModel, frequencies: Option<&Frequencies>) -> Option<Estimate> {
         let mut estimate = Estimate::default();
         let trust = if f.measured_heat().is_some() { MEASURED_ODDS } else { 1.0 };
         let condition = f.resolve(f[f.terminator(region.head())].args[0]);
@@ -79,7 +80,7 @@ impl Estimate {
             }
             let succs = &f[block].succs;
             let probability =
-                |index| if succs.len() == 1 { 1.0 } else { frequencies.probability(block, index) };
+                |index| if succs.len() == 1 { 1.0 } else { frequencies.map_or(0.5, |known| known.probability(block, index)) };
             for (index, succ) in succs.iter().enumerate() {
                 if let Some(position) = region.blocks.iter().position(|block| block == succ) {
                     chances[position] += chance * probability(index);

@@ -9,7 +9,7 @@ mod estimate;
 mod flatten;
 mod region;
 
-use super::CostModel;
+use super::{CostModel, RiskyLoads};
 use crate::ir::{Function, Op};
 use crate::pass::Context;
 use crate::stats;
@@ -22,8 +22,11 @@ pub(super) fn run(f: &mut Function, context: &Context, model: &CostModel) -> boo
         }
         // The frequencies are computed before the first change, and stay true of the branches that are left.
         if let Some(region) = region::Region::find(f, head, model, context.symbols)
-            && estimate::pays(f, &region, model, context.frequencies(f), context.optimizes_for_size())
+            && estimate::pays(f, &region, model, context)
         {
+            if model.risky_loads == RiskyLoads::Guarded {
+                region.dismiss_urgent_loads(f, context.loops(f).depth(head) > 0);
+            }
             flatten::flatten(f, &region);
             stats::count("if_conversions", 1);
             changed = true;

@@ -16,6 +16,7 @@ mod jumps;
 mod loops;
 mod may_alias;
 mod nests;
+mod pipelines;
 mod records;
 mod restrict;
 mod stack;
@@ -72,6 +73,7 @@ pub(crate) const FAMILIES: &[Family] = &[
     loops::FAMILY,
     may_alias::FAMILY,
     nests::FAMILY,
+    pipelines::FAMILY,
     records::FAMILY,
     restrict::FAMILY,
     stack::FAMILY,
