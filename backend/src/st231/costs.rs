@@ -2,8 +2,8 @@
 //!
 //! A comparison reaches its branch after three cycles and a taken branch costs one more, whichever way it
 //! usually goes. That is the time of a dozen operations. The join after it costs a cycle or so besides,
-//! because it stops the scheduler. Straight code overlaps with its neighbours, which hides part of its latency but
-//! makes it compete with them for the one access to memory.
+//! because it stops the scheduler. Straight code overlaps with its neighbours, which hides about half of a
+//! load's latency but makes it compete with them for the one access to memory.
 
 use psicc_middle::ir::{Function, Inst, Op, Type, Value};
 use psicc_middle::psi::{Cost, CostModel, RiskyLoads};
@@ -21,7 +21,7 @@ pub(crate) fn model(cpu: Cpu) -> &'static CostModel {
 const MODEL: CostModel = CostModel {
     issue_width: 3.5,
     memory_width: 0.7,
-    exposed_latency: 0.7,
+    exposed_latency: 1.0,
     branch: 4.5,
     unpredictability: 1.0,
     largest_region: 64,
@@ -31,9 +31,9 @@ const MODEL: CostModel = CostModel {
     select,
 };
 
-/// The ST231X has guards on its loads and stores.
-const PREDICATED_MODEL: CostModel =
-    CostModel { risky_loads: RiskyLoads::Guarded, guarded_store: Some(0.0), ..MODEL };
+/// The ST231X has guards on its loads and stores. A guarded store saves a slot but holds a branch register for
+/// longer, so it is priced the same.
+const PREDICATED_MODEL: CostModel = CostModel { risky_loads: RiskyLoads::Guarded, ..MODEL };
 
 fn words(ty: Type) -> f32 {
     ty.bytes().div_ceil(4).max(1) as f32
@@ -44,7 +44,7 @@ fn cost(f: &Function, inst: &Inst) -> Option<Cost> {
     let computes_floats = inst.ty.is_float() || inst.args.iter().any(|&arg| f.ty(arg).is_float());
     let words = words(widest);
     let (operations, latency) = match inst.op {
-        Op::Load(_) => (words, 3.0),
+        Op::Load(_) => (words, 1.4),
         Op::Store(_) | Op::Select | Op::And | Op::Or | Op::Xor | Op::Not => (words, 1.0),
         Op::Bitcast | Op::Trunc => return Some(Cost::FREE),
         Op::FNeg | Op::FAbs | Op::ZExt | Op::SExt => return Some(Cost::SIMPLE),

@@ -123,9 +123,7 @@ impl LoopModel for Timing<'_> {
         let describe = |access: &&Inst| {
             let region = self.tables.reference(access).region;
             let form = match (region, &analysis) {
-                (Region::Program(value, _), Some(analysis)) => {
-                    analysis.reference(value, !is_load(access))
-                }
+                (Region::Program(value, _), Some(analysis)) => analysis.reference(value, !is_load(access)),
                 _ => None,
             };
             (region, form, self.behaviour(access) == Behaviour::Writes)

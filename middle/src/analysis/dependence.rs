@@ -66,7 +66,11 @@ impl<'a> Dependences<'a> {
 
     /// What an instruction writes or what it reads, if that is known.
     pub fn reference(&self, access: Value, writes: bool) -> Option<Reference> {
-        let location = if writes { Location::scoped_write(self.f, access) } else { Location::scoped_read(self.f, access) };
+        let location = if writes {
+            Location::scoped_write(self.f, access)
+        } else {
+            Location::scoped_read(self.f, access)
+        };
         let location = location?.within(self.f.scopes_around(self.blocks[0]));
         let mut reference = Reference {
             location,

@@ -21,7 +21,8 @@ pub enum RiskyLoads {
     /// It keeps its branch.
     Refused,
     Dismissible,
-    /// It keeps its guard, and the ψs that merge such loads stay for the back end.
+    /// It keeps its guard, and the ψs that merge such loads stay for the back end. One that would wait for
+    /// its guard is dismissible instead.
     Guarded,
 }
 

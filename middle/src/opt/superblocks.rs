@@ -36,8 +36,14 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         .map(|id| &loops[id].blocks[..]);
     let outside: Vec<Block> =
         f.blocks.keys().filter(|&block| turning_loop(f, loops, frequencies, block).is_none()).collect();
-    let mut finder =
-        Finder { f, loops, frequencies, inflow: SecondaryMap::new(), is_inside: SecondaryMap::new() };
+    let mut finder = Finder {
+        f,
+        loops,
+        frequencies,
+        needs_call: context.machine.tuning.in_order.is_some(),
+        inflow: SecondaryMap::new(),
+        is_inside: SecondaryMap::new(),
+    };
     let regions: Vec<Vec<Block>> = (headers.chain([&outside[..]]))
         .filter(|blocks| heat * frequencies.block(blocks[0]) >= 1.0)
         .filter_map(|blocks| finder.frequent_part(blocks))
@@ -67,6 +73,8 @@ struct Finder<'a> {
     f: &'a Function,
     loops: &'a Loops,
     frequencies: &'a Frequencies,
+    /// A region has to leave out a call.
+    needs_call: bool,
     /// How often control comes to a block from the region.
     inflow: SecondaryMap<Block, f32>,
     is_inside: SecondaryMap<Block, bool>,
@@ -102,7 +110,12 @@ impl Finder<'_> {
             }
         }
         let is_rejoined = |&block: &Block| f[block].preds.iter().any(|&pred| !self.is_inside[pred]);
+        // A rare path that only computes is better if-converted, on a machine that issues in order.
+        let is_rare_call = |&block: &Block| {
+            !self.is_inside[block] && f[block].insts.iter().any(|&value| matches!(f[value].op, Op::Call(..)))
+        };
         let is_worth_it = strays <= MOST_STRAYS
+            && (!self.needs_call || blocks.iter().any(is_rare_call))
             && region[1..].iter().any(is_rejoined)
             && copy_cost(f, &region).is_some_and(|cost| cost <= MAX_COST);
         region.iter().for_each(|&block| self.is_inside[block] = false);

@@ -72,6 +72,7 @@ impl Original {
         &self,
         func: &Function,
         outlets: &Outlets,
+        iterations_per_pass: u32,
         sums: &Sums,
         model: &impl LoopModel,
     ) -> Result<(), String> {
@@ -80,16 +81,14 @@ impl Original {
             let world = World { original: self, sums, model, seed: hash((seed, header)), scale };
             let mut old = Run::new(&world, FxHashMap::default());
             let old_exit = old.go(entry, header, MOST_STEPS, |block| self.block(block), true)?;
-            if old_exit.is_none() && old.events.is_empty() {
-                continue;
-            }
             let mut new = Run::new(&world, std::mem::take(&mut old.choices));
-            let steps = if old_exit.is_some() { 8 * MOST_STEPS } else { MOST_STEPS };
-            new.most_events = if old_exit.is_some() { usize::MAX } else { old.events.len() / 2 };
+            if old_exit.is_none() {
+                new.most_visits = (old.visits[&header] / iterations_per_pass).saturating_sub(2);
+            }
             let new_exit = new.go(
                 entry,
                 header,
-                steps,
+                8 * MOST_STEPS,
                 |block| (!outlets.contains_key(&block)).then(|| &func.blocks[block]),
                 false,
             )?;
@@ -165,13 +164,22 @@ struct Run<'a, M> {
     choices: FxHashMap<i32, bool>,
     events: Vec<Event>,
     effects: Vec<Event>,
-    /// It stops after so many, to stay behind a run that was cut short.
-    most_events: usize,
+    visits: FxHashMap<Block, u32>,
+    /// It stops before it enters a block more often, to stay behind a run that was cut short.
+    most_visits: u32,
 }
 
 impl<'a, M: LoopModel> Run<'a, M> {
     fn new(world: &'a World<'a, M>, choices: FxHashMap<i32, bool>) -> Run<'a, M> {
-        Run { world, values: FxHashMap::default(), choices, events: Vec::new(), effects: Vec::new(), most_events: usize::MAX }
+        Run {
+            world,
+            values: FxHashMap::default(),
+            choices,
+            events: Vec::new(),
+            effects: Vec::new(),
+            visits: FxHashMap::default(),
+            most_visits: u32::MAX,
+        }
     }
 
     /// A value from before the loop is made when it is first read.
@@ -202,17 +210,16 @@ impl<'a, M: LoopModel> Run<'a, M> {
         chooses: bool,
     ) -> Result<Option<Block>, String> {
         while let Some(data) = inside(block) {
-            let Some(left) = steps.checked_sub(data.insts.len()) else { return Ok(None) };
+            let visits = *self.visits.entry(block).and_modify(|visits| *visits += 1).or_insert(1);
+            let Some(left) = steps.checked_sub(data.insts.len()).filter(|_| visits <= self.most_visits)
+            else {
+                return Ok(None);
+            };
             let edge = data.pred_index(from);
             let passed: Vec<Word> = data.phis.iter().map(|phi| self.read(phi.args[edge])).collect();
             self.values.extend(data.phis.iter().map(|phi| phi.result).zip(passed));
             let (end, work) = data.insts.split_last().expect("a block has a terminator");
-            for inst in work {
-                if self.events.len() >= self.most_events {
-                    return Ok(None);
-                }
-                self.execute(inst);
-            }
+            work.iter().for_each(|inst| self.execute(inst));
             let mut side = 0;
             if end.opcode != Opcode::JUMP {
                 let (condition, first_when) =

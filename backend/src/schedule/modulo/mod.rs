@@ -114,7 +114,7 @@ pub(super) fn pipeline(
         let original = sums.as_ref().map(|_| Original::record(func, trace, model));
         let emitted = emit::replace(func, trace, body, plan, model);
         if let (Some(original), Some(sums)) = (original, &sums) {
-            checker::insist(original.check(func, &emitted.outlets, sums, model));
+            checker::insist(original.check(func, &emitted.outlets, plan.main.pass.shape.copies, sums, model));
         }
         for exit in &body.exits {
             let landing = func.blocks[exit.to].preds[0];

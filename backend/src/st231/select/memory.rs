@@ -68,7 +68,11 @@ impl Place {
 }
 
 fn region(value: Value, location: Option<Location>, volatile: bool) -> Region {
-    if volatile { Region::Volatile } else { location.map_or(Region::Unknown, |location| Region::Program(value, location)) }
+    if volatile {
+        Region::Volatile
+    } else {
+        location.map_or(Region::Unknown, |location| Region::Program(value, location))
+    }
 }
 
 impl Selector<'_> {

@@ -29,6 +29,7 @@ use crate::diagnostics::Kind;
 use crate::ir::{
     Block, CallFlags, Function, FunctionFlags, Level, Module, Op, Signature, Switches, Symbol, Value,
 };
+use crate::machine::Machine;
 use crate::pass::{Changed, Context, ModuleContext};
 use crate::stats;
 
@@ -53,11 +54,7 @@ fn agree(site: &Signature, callee: &Signature) -> bool {
 }
 
 pub(crate) fn run(module: &mut Module, context: &mut ModuleContext) {
-    let level = match context.options.tuning.level {
-        // A call also ends the region in which the scheduler of such a machine can find work.
-        Level::O2 if module.target.machine().tuning.in_order.is_some() => Level::O3,
-        level => level,
-    };
+    let level = boldness(context.options.tuning.level, module.target.machine());
     let policy = if context.options.inlines_only_on_demand { Level::O0 } else { level };
     if policy == Level::O0 && !module.functions.iter().any(|f| f.flags.contains(FunctionFlags::ALWAYS_INLINE))
     {
@@ -192,7 +189,7 @@ impl Plan {
         context: &Context,
     ) -> u32 {
         let is_free = self.level != Level::O0 && context.switches.allows(Switches::INLINE);
-        let level = if is_free { context.level } else { Level::O0 };
+        let level = if is_free { boldness(context.level, context.machine) } else { Level::O0 };
         let (caller, mut budget) =
             (Caller::new(&self.summaries[index], level), Budget::new(&self.summaries[index], level));
         let cycles = blocks_on_cycles(f);
@@ -321,4 +318,9 @@ struct Offer<'m> {
     index: usize,
     forecast: Forecast,
     verdict: Verdict,
+}
+
+/// The level whose limits apply. On a machine that issues in order, a call also ends the scheduler's region.
+fn boldness(level: Level, machine: &Machine) -> Level {
+    if level == Level::O2 && machine.tuning.in_order.is_some() { Level::O3 } else { level }
 }

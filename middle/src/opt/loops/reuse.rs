@@ -30,7 +30,9 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             if !loads.is_empty() && !body.insts(f).any(|value| may_stop(f, value)) {
                 let (aliases, uses) =
                     facts.get_or_insert_with(|| (Aliases::compute(f, context.symbols), Uses::compute(f)));
-                loads.retain(|(load, _)| body.location(f, load.access).is_some_and(|read| is_unchanged(f, body, aliases, &read)));
+                loads.retain(|(load, _)| {
+                    body.location(f, load.access).is_some_and(|read| is_unchanged(f, body, aliases, &read))
+                });
                 let ahead = values_behind(f, body, &loads);
                 let carried = worth_carrying(f, body, &ahead, uses);
                 plans.extend(
@@ -77,7 +79,9 @@ fn loads_behind(f: &Function, body: &Shaped) -> Vec<(Stream, Value)> {
 fn is_unchanged(f: &Function, body: &Shaped, aliases: &Aliases, read: &Location) -> bool {
     let mut writes = body.insts(f).filter(|&value| f[value].effects().contains(Effects::WRITES));
     writes.all(|write| {
-        body.location(f, write).filter(|_| matches!(f[write].op, Op::Store(_))).is_some_and(|written| !aliases.may_ever_feed(f, &written, read))
+        body.location(f, write)
+            .filter(|_| matches!(f[write].op, Op::Store(_)))
+            .is_some_and(|written| !aliases.may_ever_feed(f, &written, read))
     })
 }
 

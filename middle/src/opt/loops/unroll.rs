@@ -64,7 +64,9 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             f[body.header].hints.unroll = Some(NonZeroU16::MIN);
             match plan {
                 Plan::Batch(counted, size) => batch(f, body, counted, size, &uses, &mut duplicator),
-                Plan::Repeat => duplicator.copy(f, body.blocks(), BackEdges::ToOriginal).take_edge(f, body.latch),
+                Plan::Repeat => {
+                    duplicator.copy(f, body.blocks(), BackEdges::ToOriginal).take_edge(f, body.latch)
+                }
             }
         }
         duplicator.repair(f);
@@ -76,7 +78,10 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
 fn plan(f: &Function, context: &Context, body: &Shaped) -> Option<Plan> {
     if let Some(size) = body.hints(f).unroll.map(|copies| u32::from(copies.get())) {
         // A pragma that no batch can meet is left to the pass that repeats any loop.
-        let fits = size > 1 && size.is_power_of_two() && size <= MAX_DEMANDED_BATCH && copy_cost(f, body.blocks()).is_some_and(|cost| cost <= MAX_BATCH_COST);
+        let fits = size > 1
+            && size.is_power_of_two()
+            && size <= MAX_DEMANDED_BATCH
+            && copy_cost(f, body.blocks()).is_some_and(|cost| cost <= MAX_BATCH_COST);
         return Some(Plan::Batch(Batch::count(f, body).filter(|_| fits)?, size));
     }
     let is_one_path = body.blocks()[1..].iter().all(|&block| f[block].preds.len() == 1);

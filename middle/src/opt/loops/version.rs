@@ -40,13 +40,17 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         return Changed::Nothing;
     }
     with_loops(f, context, |f, context, mut loops| {
-        loops.retain(|body| body.header == body.latch && context.frequencies(f).block(body.preheader) >= LEAST_FREQUENCY);
+        loops.retain(|body| {
+            body.header == body.latch && context.frequencies(f).block(body.preheader) >= LEAST_FREQUENCY
+        });
         let mut aliases = None;
         let mut plans = Vec::new();
         for body in &loops {
             let Some((counted, arrays)) = arrays(f, body) else { continue };
             let aliases = aliases.get_or_insert_with(|| Aliases::compute(f, context.symbols));
-            plans.extend(checks(f, body, aliases, &arrays).map(|checks| (body, Plan { counted, arrays, checks })));
+            plans.extend(
+                checks(f, body, aliases, &arrays).map(|checks| (body, Plan { counted, arrays, checks })),
+            );
         }
         let mut duplicator = Duplicator::default();
         for (body, plan) in plans {
@@ -67,34 +71,47 @@ fn arrays(f: &Function, body: &Shaped) -> Option<(Counted, Vec<Array>)> {
     }
     let mut arrays: Vec<Array> = Vec::new();
     for value in body.insts(f) {
-        let stream = Stream::of(f, body, value).filter(|stream| stream.stride.abs() < MAX_STRIDE && stream.offset.abs() < MAX_REPEATS);
+        let stream = Stream::of(f, body, value)
+            .filter(|stream| stream.stride.abs() < MAX_STRIDE && stream.offset.abs() < MAX_REPEATS);
         match (stream, body.location(f, value)) {
             _ if may_stop(f, value) => return None,
-            (Some(stream), Some(location)) => match arrays.iter_mut().find(|array| array.members[0].0.form == stream.form) {
-                Some(array) => array.members.push((stream, location)),
-                None => arrays.push(Array { members: vec![(stream, location)] }),
-            },
+            (Some(stream), Some(location)) => {
+                match arrays.iter_mut().find(|array| array.members[0].0.form == stream.form) {
+                    Some(array) => array.members.push((stream, location)),
+                    None => arrays.push(Array { members: vec![(stream, location)] }),
+                }
+            }
             _ if f[value].effects().contains(Effects::WRITES) => return None,
             _ => {}
         }
     }
     let has_store = arrays.iter().flat_map(|array| &array.members).any(|member| member.0.writes);
-    (has_store && (2..=usize::from(AliasScope::POINTERS)).contains(&arrays.len())).then_some((counted, arrays))
+    (has_store && (2..=usize::from(AliasScope::POINTERS)).contains(&arrays.len()))
+        .then_some((counted, arrays))
 }
 
 /// The pairs of arrays that may overlap, if to rule that out frees every load that a store may feed.
 fn checks(f: &Function, body: &Shaped, aliases: &Aliases, arrays: &[Array]) -> Option<Vec<(usize, usize)>> {
-    let stores = |index: usize| arrays[index].members.iter().filter(|member| member.0.writes).map(|member| member.1);
-    let is_member = |value: &Value| arrays.iter().flat_map(|array| &array.members).any(|member| member.0.access == *value);
+    let stores =
+        |index: usize| arrays[index].members.iter().filter(|member| member.0.writes).map(|member| member.1);
+    let is_member = |value: &Value| {
+        arrays.iter().flat_map(|array| &array.members).any(|member| member.0.access == *value)
+    };
     for other in body.insts(f).filter(|value| !is_member(value)).filter_map(|value| body.location(f, value)) {
-        if other.tag.scope != AliasScope::NONE || (0..arrays.len()).flat_map(stores).any(|store| aliases.may_ever_feed(f, &store, &other)) {
+        if other.tag.scope != AliasScope::NONE
+            || (0..arrays.len()).flat_map(stores).any(|store| aliases.may_ever_feed(f, &store, &other))
+        {
             return None;
         }
     }
     let meets = |from: usize, to: usize, only_feeds: bool| {
         stores(from).any(|store| {
             arrays[to].members.iter().any(|(stream, other)| match only_feeds {
-                true => !stream.writes && aliases.may_ever_feed(f, &store, other) && !aliases.is_read_only(f, other),
+                true => {
+                    !stream.writes
+                        && aliases.may_ever_feed(f, &store, other)
+                        && !aliases.is_read_only(f, other)
+                }
                 false => aliases.may_share_object(f, &store, other),
             })
         })
@@ -115,7 +132,8 @@ impl Array {
     fn range(&self, b: &mut Builder, body: &Shaped, repeats: Value) -> (Value, Value) {
         let streams = || self.members.iter().map(|member| &member.0);
         let first = streams().min_by_key(|stream| stream.offset).expect("an array has a member");
-        let width = streams().map(|stream| stream.offset + stream.element_size() - first.offset).max().unwrap_or(0);
+        let width =
+            streams().map(|stream| stream.offset + stream.element_size() - first.offset).max().unwrap_or(0);
         let (start, walked) = (first.start(b, body), b.binary_imm(Op::Mul, repeats, first.stride.abs()));
         let lowest = if first.stride < 0 { b.binary(Op::Sub, start, walked) } else { start };
         (lowest, b.binary_imm(Op::Add, walked, width))

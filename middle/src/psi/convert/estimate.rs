@@ -48,9 +48,11 @@ pub(super) fn pays(f: &Function, region: &Region, model: &CostModel, context: &C
             false => estimate.straight.time(model) <= estimate.branching_time,
         })
     };
-    // On a machine that issues in order, even a branch that always goes one way ends the scheduler's region and
-    // keeps its loop from being pipelined. So a profile may add conversions there, but never takes one away.
-    let is_second_guessed = context.machine.tuning.in_order.is_some() && f.measured_heat().is_some();
+    // On a machine that issues in order, even a branch that always goes one way keeps its loop from being pipelined.
+    // So in a loop a profile may add conversions, but never takes one away.
+    let is_second_guessed = context.machine.tuning.in_order.is_some()
+        && f.measured_heat().is_some()
+        && context.loops(f).depth(region.head()) > 0;
     pays_at(Some(context.frequencies(f))) || (is_second_guessed && pays_at(None))
 }
 
@@ -63,7 +65,12 @@ struct Estimate {
 
 impl Estimate {
     /// `None` if the machine would rather not run something in the region. Without `frequencies`, odds are even.
-    fn new(f: &Function, region: &Region, model: &CostModel, frequencies: Option<&Frequencies>) -> Option<Estimate> {
+    fn new(
+        f: &Function,
+        region: &Region,
+        model: &CostModel,
+        frequencies: Option<&Frequencies>,
+    ) -> Option<Estimate> {
         let mut estimate = Estimate::default();
         let trust = if f.measured_heat().is_some() { MEASURED_ODDS } else { 1.0 };
         let condition = f.resolve(f[f.terminator(region.head())].args[0]);
@@ -79,8 +86,13 @@ impl Estimate {
                 estimate.branching_size += own.operations;
             }
             let succs = &f[block].succs;
-            let probability =
-                |index| if succs.len() == 1 { 1.0 } else { frequencies.map_or(0.5, |known| known.probability(block, index)) };
+            let probability = |index| {
+                if succs.len() == 1 {
+                    1.0
+                } else {
+                    frequencies.map_or(0.5, |known| known.probability(block, index))
+                }
+            };
             for (index, succ) in succs.iter().enumerate() {
                 if let Some(position) = region.blocks.iter().position(|block| block == succ) {
                     chances[position] += chance * probability(index);

@@ -60,10 +60,14 @@ impl Region {
     /// where the condition itself waits for a load.
     pub(super) fn dismiss_urgent_loads(&self, f: &mut Function, is_in_loop: bool) {
         let is_load = |&value: &Value| matches!(f[value].op, Op::Load(_));
-        let loads: SmallVec<[Value; 8]> = self.blocks[1..].iter().flat_map(|&block| work(f, block)).filter(is_load).collect();
+        let loads: SmallVec<[Value; 8]> =
+            self.blocks[1..].iter().flat_map(|&block| work(f, block)).filter(is_load).collect();
         let has_inner_condition = self.blocks[1..].iter().any(|&block| f[block].succs.len() > 1);
         if is_in_loop || has_inner_condition || f[self.head()].insts.iter().any(is_load) {
-            loads.into_iter().filter(|load| !self.safe_loads.contains(load)).for_each(|load| f[load].flags |= InstFlags::DISMISSIBLE);
+            loads
+                .into_iter()
+                .filter(|load| !self.safe_loads.contains(load))
+                .for_each(|load| f[load].flags |= InstFlags::DISMISSIBLE);
         }
     }
 
