@@ -16,8 +16,8 @@ is_quiet -Werror -Wpadded -Wno-error=padded
 is_quiet -Werror -Wpadded -Wno-padded
 check -Werror=padded
 grep -F "'-Werror=padded' has no effect" messages.txt
-check -Wpadded -Wstack-usage=100 -Werror
-grep -F "each of '-Wpadded', '-Wstack-usage=100' has no effect" messages.txt
+check -Wpadded -Wlarger-than=100 -Werror
+grep -F "each of '-Wpadded', '-Wlarger-than=100' has no effect" messages.txt
 echo '#pragma GCC diagnostic error "-Wpadded"' >> hello.c
 check -Werror
 grep -F "hello.c:3:1: warning: making '-Wpadded' an error has no effect" messages.txt

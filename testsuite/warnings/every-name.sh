@@ -117,7 +117,7 @@ empty-body||void f(int x) { if (x); }
 enum-conversion||enum a {A}; enum b {B}; enum a f(enum b y) { return y; }
 ignored-qualifiers||const int f(void);
 implicit-fallthrough||void f(int x) { switch (x) { case 1: x++; case 2: x++; } }
-missing-field-initializers||struct s { int a, b; }; void f(int n) { struct s x = {n}; }
+missing-field-initializers||struct s { int a, b, c; } x = {1, 2};
 old-style-declaration||int static x;
 override-init||int a[2] = {[0] = 1, [0] = 2};
 shift-negative-value||int f(int n) { return -1 << 2; }
@@ -130,6 +130,7 @@ float-conversion||int f(double x) { return x; }
 sign-conversion||unsigned f(int x) { return x; }
 double-promotion||double f(float x) { return x * 2.0; }
 frame-larger-than=1024||void g(char *); void f(void) { char a[2000]; g(a); }
+stack-usage=1024||void g(char *); void f(void) { char a[2000]; g(a); }
 cast-qual||char *f(const char *p) { return (char *)p; }
 declaration-after-statement||void f(int x) { x++; int y; }
 float-equal||int f(float a, float b) { return a == b; }

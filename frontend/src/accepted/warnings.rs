@@ -161,6 +161,7 @@ warnings! {
     SignConversion "sign-conversion" Off,
     DoublePromotion "double-promotion" Off,
     FrameLargerThan "frame-larger-than" Off,
+    StackUsage "stack-usage" Off,
     CastQual "cast-qual" Off,
     DeclarationAfterStatement "declaration-after-statement" Off,
     FloatEqual "float-equal" Off,
@@ -215,7 +216,7 @@ pub const ROWS: &[Row] = &[
         missing-format-attribute missing-noreturn missing-parameter-type nonnull-compare normalized
         null-dereference overlength-strings override-init-side-effects packed packed-not-aligned padded
         prio-ctor-dtor redundant-decls restrict sizeof-array-div
-        stack-protector stack-usage strict-aliasing strict-overflow string-compare stringop-overread stringop-truncation
+        stack-protector strict-aliasing strict-overflow string-compare stringop-overread stringop-truncation
         suggest-attribute switch-bool switch-unreachable traditional traditional-conversion
         trivial-auto-var-init unsuffixed-float-constants use-after-free vector-operation-performance
         vla-larger-than vla-parameter volatile-register-var zero-length-bounds",

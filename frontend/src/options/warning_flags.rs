@@ -56,7 +56,7 @@ impl WarningOptions {
             "system-headers" => self.in_system_headers = is_on,
             name => {
                 let (is_on, name) = match name.strip_suffix("=0") {
-                    Some(name) if name != Warning::FrameLargerThan.name() => (false, name),
+                    Some(name) if !matches!(name, "frame-larger-than" | "stack-usage") => (false, name),
                     _ => (is_on, name),
                 };
                 let name = if name == "format=1" { "format" } else { name };

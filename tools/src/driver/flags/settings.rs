@@ -138,7 +138,7 @@ impl Settings {
 
     /// A flag may concern several stages, so each one sees it.
     fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
-        self.frame_limit_flag(flag)?;
+        self.size_limit_flag(flag)?;
         Ok(self.debug_flag(flag)
             | self.remark_flag(flag)
             | frontend::apply_flag(&mut self.frontend, flag)?
@@ -146,13 +146,15 @@ impl Settings {
             | self.backend.apply_flag(flag)?)
     }
 
-    /// The number of `-Wframe-larger-than=` is the back end's. The warning is the front end's, like any other.
-    fn frame_limit_flag(&mut self, flag: &str) -> Result<(), String> {
+    /// The sizes that these warnings take are the back end's. They are turned on and off like any other.
+    fn size_limit_flag(&mut self, flag: &str) -> Result<(), String> {
         let name = flag.strip_prefix("-Werror=").or(flag.strip_prefix("-W")).unwrap_or_default();
-        if let Some(size) = name.strip_prefix("frame-larger-than=").filter(|size| !size.is_empty()) {
-            let size = byte_size(size).ok_or_else(|| format!("'{flag}' needs a number of bytes"))?;
-            self.backend.frame_limit = Some(size);
-        }
+        let (limit, size) = match name.split_once('=').filter(|(_, size)| !size.is_empty()) {
+            Some(("frame-larger-than", size)) => (&mut self.backend.frame_limit, size),
+            Some(("stack-usage", size)) => (&mut self.backend.stack_limit, size),
+            _ => return Ok(()),
+        };
+        *limit = Some(byte_size(size).ok_or_else(|| format!("'{flag}' needs a number of bytes"))?);
         Ok(())
     }
 
