@@ -6,7 +6,7 @@ use crate::tree::Asm;
 impl Parser<'_> {
     pub(super) fn asm_text(&mut self) -> Parsed<String> {
         let literal = self.string_literal()?;
-        Ok(self.sema.literal_text(literal).unwrap_or_default())
+        Ok(self.sema.typer.literal_text(literal).unwrap_or_default())
     }
 
     /// "asm" "(" string-literal ")" ";"
@@ -36,12 +36,13 @@ impl Parser<'_> {
             asm.clobbers = parser.asm_section(Self::asm_text)?;
             if is_goto {
                 asm.labels = parser.asm_section(|parser| {
-                    parser.identifier().map(|label| parser.sema.jump_target(label.name, label.span()))
+                    parser.identifier().map(|label| parser.sema.body().jump_target(label.name, label.span()))
                 })?;
             }
             Ok(operands)
         })?;
-        self.sema.asm_statement(asm, outputs, inputs, self.since(keyword));
+        let span = self.since(keyword);
+        self.sema.body().asm_statement(asm, outputs, inputs, span);
         self.semicolon()
     }
 

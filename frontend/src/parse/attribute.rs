@@ -35,7 +35,7 @@ impl Parser<'_> {
         let bracket =
             if self.eat_keyword(Keyword::Attribute) { TokenKind::LParen } else { TokenKind::LBracket };
         if bracket == TokenKind::LBracket {
-            self.sema.since(Standard::C23, self.token, "'[[...]]' attributes");
+            self.sema.typer.since(Standard::C23, self.token, "'[[...]]' attributes");
         }
         let (outer, inner) = (self.expect(bracket)?, self.expect(bracket)?);
         loop {

@@ -24,20 +24,20 @@ impl Parser<'_> {
         Ok(match builtin {
             TypedBuiltin::VaArg => {
                 let (list, ty) = (self.assignment()?, self.next_type_argument()?);
-                self.sema.va_arg(list, ty, name.span().to(self.token))
+                self.sema.typer.va_arg(list, ty, name.span().to(self.token))
             }
             TypedBuiltin::ConvertVector => {
                 let (vector, ty) = (self.assignment()?, self.next_type_argument()?);
-                self.sema.convert_vector(vector, ty, name.span().to(self.token))
+                self.sema.typer.convert_vector(vector, ty, name.span().to(self.token))
             }
             TypedBuiltin::TypesCompatible => {
                 let (a, b) = (self.type_name()?, self.next_type_argument()?);
-                self.sema.types_compatible(a, b, name.span().to(self.token))
+                self.sema.typer.types_compatible(a, b, name.span().to(self.token))
             }
             TypedBuiltin::HasAttribute => self.attribute_query(name)?,
             TypedBuiltin::OffsetOf => {
                 let place = self.offset_designator()?;
-                self.sema.offset_of(place, name.span().to(self.token))
+                self.sema.typer.offset_of(place, name.span().to(self.token))
             }
         })
     }
@@ -48,7 +48,7 @@ impl Parser<'_> {
             return Ok((self.type_name()?.ty, None));
         }
         let expr = self.unevaluated(Self::assignment)?;
-        Ok((self.sema.type_of_operand(expr).ty, Some(expr)))
+        Ok((self.sema.typer.type_of_operand(expr).ty, Some(expr)))
     }
 
     fn next_type_argument(&mut self) -> Parsed<TypeName> {
@@ -59,11 +59,11 @@ impl Parser<'_> {
     /// type-name "," identifier { "." identifier | "[" expression "]" }
     fn offset_designator(&mut self) -> Parsed<ExprId> {
         let ty = self.type_name()?;
-        let mut place = self.sema.offset_origin(ty);
+        let mut place = self.sema.typer.offset_origin(ty);
         self.expect(TokenKind::Comma)?;
         loop {
             let member = self.identifier()?;
-            place = self.sema.member(place, false, member.name, member.span());
+            place = self.sema.typer.member(place, false, member.name, member.span());
             while self.at(TokenKind::LBracket) {
                 place = self.subscript(place, member)?;
             }

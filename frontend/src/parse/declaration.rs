@@ -7,11 +7,11 @@ impl Parser<'_> {
     /// translation-unit = { external-declaration }
     pub(super) fn translation_unit(&mut self) {
         if self.at(TokenKind::Eof) {
-            self.sema.pedantic(self.token, "ISO C forbids an empty translation unit");
+            self.sema.typer.pedantic(self.token, "ISO C forbids an empty translation unit");
         }
         while !self.at(TokenKind::Eof) {
             self.recovering(Self::external_declaration);
-            self.sema.finish_declaration();
+            self.sema.typer.finish_declaration();
         }
     }
 
@@ -34,7 +34,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn stray_semicolon(&mut self) -> Parsed<()> {
-        self.sema.pedantic(self.token, "ISO C forbids an extra ';' here");
+        self.sema.typer.pedantic(self.token, "ISO C forbids an extra ';' here");
         self.semicolon()
     }
 
@@ -69,6 +69,7 @@ impl Parser<'_> {
             }
             if specifiers.is_deduced {
                 self.sema
+                    .typer
                     .pedantic(self.previous(), "ISO C lets a declaration deduce the type of only one name");
             }
             declarator = self.declarator(Naming::Named)?;
@@ -115,7 +116,7 @@ impl Parser<'_> {
             Ok((condition, if parser.eat(TokenKind::Comma) { Some(parser.string_literal()?) } else { None }))
         })?;
         if message.is_none() {
-            self.sema.since(Standard::C23, keyword, "a static assertion without a message");
+            self.sema.typer.since(Standard::C23, keyword, "a static assertion without a message");
         }
         self.sema.static_assertion(condition, message);
         self.semicolon()
@@ -152,7 +153,7 @@ impl Parser<'_> {
             return Err(self.give_up(message));
         }
         if self.sema.is_in_function() {
-            self.sema.error(declarator.span, "nested functions are not supported");
+            self.sema.typer.error(declarator.span, "nested functions are not supported");
             self.skip_group();
             return Ok(());
         }

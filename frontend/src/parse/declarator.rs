@@ -133,7 +133,9 @@ impl Parser<'_> {
                 parameters.identifiers.push((name.name, name.span()));
             } else if self.eat(TokenKind::Ellipsis) {
                 if parameters.declared.is_empty() && !self.sema.is_c23() {
-                    self.sema.error(self.previous(), "'...' needs a named parameter before it, until C23");
+                    self.sema
+                        .typer
+                        .error(self.previous(), "'...' needs a named parameter before it, until C23");
                 }
                 parameters.variadic = true;
                 return Ok(());

@@ -71,7 +71,7 @@ impl Parser<'_> {
             self.embedded();
             let next = self.assignment()?;
             self.note_operation(start);
-            expr = self.sema.comma(expr, next);
+            expr = self.sema.typer.comma(expr, next);
         }
         Ok(expr)
     }
@@ -88,8 +88,8 @@ impl Parser<'_> {
         let value = self.chained(Self::assignment)?;
         self.note_operation(start);
         Ok(match op {
-            Some(op) => self.sema.compound_assign(op, target, value, operator.span()),
-            None => self.sema.assign(target, value),
+            Some(op) => self.sema.typer.compound_assign(op, target, value, operator.span()),
+            None => self.sema.typer.assign(target, value),
         })
     }
 
@@ -101,18 +101,18 @@ impl Parser<'_> {
             return Ok(first);
         }
         if self.eat(TokenKind::Colon) {
-            self.sema.pedantic(self.previous(), "ISO C forbids leaving out the middle of '?:'");
+            self.sema.typer.pedantic(self.previous(), "ISO C forbids leaving out the middle of '?:'");
             let otherwise = self.chained(Self::conditional)?;
             self.note_operation(start);
-            return Ok(self.sema.conditional_without_middle(first, otherwise));
+            return Ok(self.sema.typer.conditional_without_middle(first, otherwise));
         }
-        let condition = self.sema.condition(first);
+        let condition = self.sema.typer.condition(first);
         let truth = self.sema.constant_truth(condition);
         let then = self.skipped_if(truth == Some(false), |parser| parser.nested(Self::expression))?;
         self.expect(TokenKind::Colon)?;
         let otherwise = self.skipped_if(truth == Some(true), |parser| parser.chained(Self::conditional))?;
         self.note_operation(start);
-        Ok(self.sema.conditional(condition, then, otherwise))
+        Ok(self.sema.typer.conditional(condition, then, otherwise))
     }
 
     /// binary = unary { operator unary }, taking only operators that bind tighter than `floor`
@@ -126,14 +126,14 @@ impl Parser<'_> {
             left = match infix {
                 Infix::Plain(op) => {
                     let right = self.binary(precedence)?;
-                    self.sema.binary(op, left, right, operator.span())
+                    self.sema.typer.binary(op, left, right, operator.span())
                 }
                 Infix::Logical(op) => {
-                    let left = self.sema.condition(left);
+                    let left = self.sema.typer.condition(left);
                     let is_decided = self.sema.constant_truth(left) == Some(op == LogicalOp::Or);
                     let right = self.skipped_if(is_decided, |parser| parser.binary(precedence))?;
-                    let right = self.sema.condition(right);
-                    self.sema.logical(op, left, right)
+                    let right = self.sema.typer.condition(right);
+                    self.sema.typer.logical(op, left, right)
                 }
             };
             self.note_operation(start);
@@ -146,16 +146,22 @@ impl Parser<'_> {
         use TokenKind::*;
         let start = self.token;
         let action: fn(&mut Sema, ExprId, Span) -> ExprId = match start.kind {
-            Amp => |sema, operand, span| sema.address_of(operand, span),
-            Star => |sema, operand, span| sema.dereference(operand, span),
-            Plus => |sema, operand, span| sema.unary(None, operand, span),
-            Minus => |sema, operand, span| sema.unary(Some(UnaryOp::Negate), operand, span),
-            Tilde => |sema, operand, span| sema.unary(Some(UnaryOp::Complement), operand, span),
-            Bang => |sema, operand, span| sema.unary(Some(UnaryOp::Not), operand, span),
-            PlusPlus => |sema, operand, span| sema.increment(BinaryOp::Add, operand, false, span),
-            MinusMinus => |sema, operand, span| sema.increment(BinaryOp::Subtract, operand, false, span),
-            Keyword(self::Keyword::Real) => |sema, operand, span| sema.complex_part(operand, false, span),
-            Keyword(self::Keyword::Imag) => |sema, operand, span| sema.complex_part(operand, true, span),
+            Amp => |sema, operand, span| sema.typer.address_of(operand, span),
+            Star => |sema, operand, span| sema.typer.dereference(operand, span),
+            Plus => |sema, operand, span| sema.typer.unary(None, operand, span),
+            Minus => |sema, operand, span| sema.typer.unary(Some(UnaryOp::Negate), operand, span),
+            Tilde => |sema, operand, span| sema.typer.unary(Some(UnaryOp::Complement), operand, span),
+            Bang => |sema, operand, span| sema.typer.unary(Some(UnaryOp::Not), operand, span),
+            PlusPlus => |sema, operand, span| sema.typer.increment(BinaryOp::Add, operand, false, span),
+            MinusMinus => {
+                |sema, operand, span| sema.typer.increment(BinaryOp::Subtract, operand, false, span)
+            }
+            Keyword(self::Keyword::Real) => {
+                |sema, operand, span| sema.typer.complex_part(operand, false, span)
+            }
+            Keyword(self::Keyword::Imag) => {
+                |sema, operand, span| sema.typer.complex_part(operand, true, span)
+            }
             Keyword(self::Keyword::Extension) => return self.extension(Self::unary),
             Keyword(self::Keyword::Sizeof | self::Keyword::Alignof | self::Keyword::GnuAlignof) => {
                 return self.nested(Self::size_query);
@@ -163,7 +169,12 @@ impl Parser<'_> {
             AmpAmp => {
                 self.advance();
                 let label = self.identifier()?;
-                return Ok(self.sema.label_address(label.name, self.since(start)));
+                if !self.sema.is_in_function() {
+                    let message = "the address of a label can be taken only inside a function";
+                    return Ok(self.sema.typer.invalid(self.since(start), message));
+                }
+                let span = self.since(start);
+                return Ok(self.sema.body().label_address(label.name, span));
             }
             LParen if self.starts_specifiers(self.peek(1)) => return self.nested(Self::cast),
             _ => {
@@ -185,7 +196,7 @@ impl Parser<'_> {
             TypeOrExpr::Type(name) => {
                 let operand = self.unary()?;
                 self.note_operation(start);
-                Ok(self.sema.cast(name, operand, self.since(start)))
+                Ok(self.sema.typer.cast(name, operand, self.since(start)))
             }
         }
     }
@@ -217,17 +228,17 @@ impl Parser<'_> {
         let span = self.since(keyword);
         Ok(match (keyword.kind, operand) {
             (TokenKind::Keyword(Keyword::Sizeof), TypeOrExpr::Type(name)) => {
-                self.sema.size_of_type(name, span)
+                self.sema.typer.size_of_type(name, span)
             }
             (TokenKind::Keyword(Keyword::Sizeof), TypeOrExpr::Expr(expr)) => {
-                self.sema.size_of_expr(expr, span)
+                self.sema.typer.size_of_expr(expr, span)
             }
-            (_, TypeOrExpr::Type(name)) => self.sema.align_of_type(name, span),
+            (_, TypeOrExpr::Type(name)) => self.sema.typer.align_of_type(name, span),
             (kind, TypeOrExpr::Expr(expr)) => {
                 if kind == TokenKind::Keyword(Keyword::Alignof) {
-                    self.sema.pedantic(span, "ISO C allows '_Alignof' only on a type");
+                    self.sema.typer.pedantic(span, "ISO C allows '_Alignof' only on a type");
                 }
-                self.sema.align_of_expr(expr, span)
+                self.sema.typer.align_of_expr(expr, span)
             }
         })
     }
@@ -240,12 +251,12 @@ impl Parser<'_> {
                 TokenKind::LBracket => self.subscript(expr, start)?,
                 TokenKind::LParen => {
                     let mut arguments = self.arguments()?;
-                    self.sema.call(expr, &mut arguments, self.since(start))
+                    self.sema.typer.call(expr, &mut arguments, self.since(start))
                 }
                 TokenKind::Dot | TokenKind::Arrow => {
                     let through_pointer = self.advance().kind == TokenKind::Arrow;
                     let member = self.identifier()?;
-                    self.sema.member(expr, through_pointer, member.name, member.span())
+                    self.sema.typer.member(expr, through_pointer, member.name, member.span())
                 }
                 TokenKind::PlusPlus | TokenKind::MinusMinus => {
                     let op = if self.advance().kind == TokenKind::PlusPlus {
@@ -253,7 +264,7 @@ impl Parser<'_> {
                     } else {
                         BinaryOp::Subtract
                     };
-                    self.sema.increment(op, expr, true, self.since(start))
+                    self.sema.typer.increment(op, expr, true, self.since(start))
                 }
                 _ => return Ok(expr),
             };
@@ -265,7 +276,7 @@ impl Parser<'_> {
         let open = self.advance();
         let index = self.nested(Self::expression)?;
         self.close(open)?;
-        Ok(self.sema.subscript(base, index, self.since(start)))
+        Ok(self.sema.typer.subscript(base, index, self.since(start)))
     }
 
     /// arguments = "(" [ assignment { "," assignment } ] ")"
@@ -278,7 +289,8 @@ impl Parser<'_> {
                 parser.eat(TokenKind::Comma)
             } {
                 if let Some((bytes, span)) = parser.embedded() {
-                    arguments.extend(bytes.into_iter().map(|byte| parser.sema.embedded_byte(byte, span)));
+                    arguments
+                        .extend(bytes.into_iter().map(|byte| parser.sema.typer.embedded_byte(byte, span)));
                 }
                 arguments.push(parser.assignment()?);
             }
@@ -301,11 +313,11 @@ impl Parser<'_> {
                 }
                 None => self.sema.identifier(token.name, span, true),
             },
-            TokenKind::Number => self.sema.number(token.name, span),
-            TokenKind::Character => self.sema.character(token.name, span),
-            TokenKind::Keyword(Keyword::True) => self.sema.boolean(true, span),
-            TokenKind::Keyword(Keyword::False) => self.sema.boolean(false, span),
-            TokenKind::Keyword(Keyword::Nullptr) => self.sema.null_pointer(span),
+            TokenKind::Number => self.sema.typer.number(token.name, span),
+            TokenKind::Character => self.sema.typer.character(token.name, span),
+            TokenKind::Keyword(Keyword::True) => self.sema.typer.boolean(true, span),
+            TokenKind::Keyword(Keyword::False) => self.sema.typer.boolean(false, span),
+            TokenKind::Keyword(Keyword::Nullptr) => self.sema.typer.null_pointer(span),
             TokenKind::Keyword(Keyword::Generic) => return self.generic_selection(),
             TokenKind::String => return self.string_literal(),
             TokenKind::LParen => {
@@ -315,7 +327,7 @@ impl Parser<'_> {
                 } else {
                     Self::expression
                 })?;
-                return Ok(self.sema.parenthesized(inner, self.since(token)));
+                return Ok(self.sema.typer.parenthesized(inner, self.since(token)));
             }
             _ => return Err(self.unexpected("an expression")),
         };
@@ -330,7 +342,7 @@ impl Parser<'_> {
         if self.position == start {
             return Err(self.unexpected("a string literal"));
         }
-        Ok(self.sema.string(&self.tokens[start..self.position], self.since(first)))
+        Ok(self.sema.typer.string(&self.tokens[start..self.position], self.since(first)))
     }
 
     /// generic-selection = "_Generic" "(" ( type-name | assignment ) { "," ( type-name | "default" ) ":" assignment } ")"
@@ -340,9 +352,9 @@ impl Parser<'_> {
         let (controlling, associations) = self.in_parentheses(|parser| {
             let (ty, expr) = parser.type_or_unevaluated()?;
             if expr.is_none() {
-                parser.sema.pedantic(keyword, "ISO C does not allow '_Generic' on a type");
+                parser.sema.typer.pedantic(keyword, "ISO C does not allow '_Generic' on a type");
             }
-            let controlling = expr.map_or(ty, |expr| parser.sema.value_type(expr));
+            let controlling = expr.map_or(ty, |expr| parser.sema.typer.value_type(expr));
             let mut associations = Vec::new();
             parser.expect(TokenKind::Comma)?;
             while associations.is_empty() || parser.eat(TokenKind::Comma) {
@@ -359,6 +371,6 @@ impl Parser<'_> {
             }
             Ok((controlling, associations))
         })?;
-        Ok(self.sema.generic_selection(controlling, &associations, self.since(keyword)))
+        Ok(self.sema.typer.generic_selection(controlling, &associations, self.since(keyword)))
     }
 }

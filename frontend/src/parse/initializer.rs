@@ -13,24 +13,24 @@ impl Parser<'_> {
     fn initializer(&mut self, open: &mut OpenInitializer) -> Parsed<()> {
         if !self.at(TokenKind::LBrace) {
             let value = self.assignment()?;
-            self.sema.initializer_value(open, value);
+            self.sema.flattener(open).initializer_value(value);
             return Ok(());
         }
         let brace = self.advance();
-        self.sema.open_brace(open, brace.span());
+        self.sema.flattener(open).open_brace(brace.span());
         if self.at(TokenKind::RBrace) {
-            self.sema.since(Standard::C23, brace, "an empty initializer");
+            self.sema.typer.since(Standard::C23, brace, "an empty initializer");
         }
         while !self.at(TokenKind::RBrace) {
             if self.at(TokenKind::Number)
                 && self.peek(1).kind == TokenKind::Comma
-                && self.sema.initializer_number(open, self.token.name).is_some()
+                && self.sema.flattener(open).initializer_number(self.token.name).is_some()
             {
                 self.move_to(self.position + 2);
                 continue;
             }
             if let Some((bytes, span)) = self.embedded() {
-                self.sema.initializer_bytes(open, &bytes, span);
+                self.sema.flattener(open).initializer_bytes(&bytes, span);
                 continue;
             }
             self.designation(open)?;
@@ -40,7 +40,7 @@ impl Parser<'_> {
             }
         }
         let end = self.close(brace)?;
-        self.sema.close_brace(open, end.span());
+        self.sema.flattener(open).close_brace(end.span());
         Ok(())
     }
 
@@ -48,8 +48,8 @@ impl Parser<'_> {
     fn designation(&mut self, open: &mut OpenInitializer) -> Parsed<()> {
         if self.at(TokenKind::Identifier) && self.peek(1).kind == TokenKind::Colon {
             let (member, _) = (self.advance(), self.advance());
-            self.sema.pedantic(member, "ISO C spells this designator '.member ='");
-            self.sema.designate(open, Designator::Member(member.name), true, member.span());
+            self.sema.typer.pedantic(member, "ISO C spells this designator '.member ='");
+            self.sema.flattener(open).designate(Designator::Member(member.name), true, member.span());
             return Ok(());
         }
         let first = self.position;
@@ -60,15 +60,16 @@ impl Parser<'_> {
             } else {
                 self.index_designator(start)?
             };
-            self.sema.designate(open, designator, is_first, self.since(start));
+            let span = self.since(start);
+            self.sema.flattener(open).designate(designator, is_first, span);
         }
         if self.position == first {
-            self.sema.positional_item(open, self.token.span());
+            self.sema.flattener(open).positional_item(self.token.span());
             return Ok(());
         }
-        self.sema.since(Standard::C99, self.tokens[first], "designators");
+        self.sema.typer.since(Standard::C99, self.tokens[first], "designators");
         if self.previous().kind == TokenKind::RBracket && !self.at(TokenKind::Eq) {
-            self.sema.pedantic(self.previous(), "ISO C needs '=' after a designator");
+            self.sema.typer.pedantic(self.previous(), "ISO C needs '=' after a designator");
             return Ok(());
         }
         self.expect(TokenKind::Eq).map(drop)
@@ -86,7 +87,7 @@ impl Parser<'_> {
         if !self.eat(TokenKind::Ellipsis) {
             return Ok((first, None));
         }
-        self.sema.pedantic(self.previous(), "ranges are a GNU extension");
+        self.sema.typer.pedantic(self.previous(), "ranges are a GNU extension");
         Ok((first, Some(self.conditional()?)))
     }
 }

@@ -193,9 +193,9 @@ impl Parser<'_> {
         reason: fn(&mut Quiet) -> &mut u32,
         parse: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        *reason(&mut self.sema.quiet) += u32::from(applies);
+        *reason(&mut self.sema.typer.quiet) += u32::from(applies);
         let result = parse(self);
-        *reason(&mut self.sema.quiet) -= u32::from(applies);
+        *reason(&mut self.sema.typer.quiet) -= u32::from(applies);
         result
     }
 

@@ -28,14 +28,14 @@ impl Parser<'_> {
         };
         self.move_to(end + 1);
         if obeyed.is_none() {
-            self.sema.warn(Warning::Pragmas, start, "this malformed pragma is ignored");
+            self.sema.typer.warn(Warning::Pragmas, start, "this malformed pragma is ignored");
         }
         let may_be_loop = matches!(
             self.token.kind,
             TokenKind::Pragma | TokenKind::Keyword(Keyword::For | Keyword::While | Keyword::Do)
         );
         if !may_be_loop && self.sema.pragmas.loop_hints.take().is_some() {
-            self.sema.warn(Warning::Pragmas, start, "this pragma is ignored, since no loop follows it");
+            self.sema.typer.warn(Warning::Pragmas, start, "this pragma is ignored, since no loop follows it");
         }
         Ok(())
     }
@@ -60,7 +60,8 @@ impl Parser<'_> {
             "novector" => self.sema.pragmas.loop_hints.get_or_insert_default().stays_scalar = true,
             "unroll" => {
                 let count = self.conditional().ok()?;
-                let count = u16::try_from(self.sema.constant_value(count, "the number of copies")?).ok()?;
+                let count =
+                    u16::try_from(self.sema.typer.constant_value(count, "the number of copies")?).ok()?;
                 self.sema.pragmas.loop_hints.get_or_insert_default().unroll = NonZeroU16::new(count.max(1));
             }
             _ => {

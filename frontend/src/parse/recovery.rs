@@ -9,7 +9,7 @@ impl Parser<'_> {
     fn syntax_error(&mut self, span: Span, message: String) -> Option<&mut Diagnostic> {
         let is_new = self.last_error.replace(self.position) != Some(self.position);
         (is_new && !self.token.flags.contains(TokenFlags::AFTER_ERROR))
-            .then(|| self.sema.error(span, message))
+            .then(|| self.sema.typer.error(span, message))
     }
 
     fn found(&self) -> String {
@@ -92,7 +92,7 @@ impl Parser<'_> {
             word.contains("int") || !sema.suggest_declared(self.token.name, true).is_empty();
         let meant = sema.diagnostics.closest(word, Keyword::spellings()).filter(|_| !is_unknown_type)?;
         let keyword = Keyword::of(sema.names.find(meant)?, sema.options)?;
-        self.sema.error(self.token, format!("unknown word '{word}'; did you mean '{meant}'?"));
+        self.sema.typer.error(self.token, format!("unknown word '{word}'; did you mean '{meant}'?"));
         self.token.kind = TokenKind::Keyword(keyword);
         Some(())
     }
@@ -100,7 +100,7 @@ impl Parser<'_> {
     /// Reports an error after which the rest of the file is not worth reading.
     #[cold]
     pub(super) fn give_up(&mut self, message: &str) -> Abandoned {
-        self.sema.error(self.token, message);
+        self.sema.typer.error(self.token, message);
         self.move_to(self.tokens.len());
         self.last_error = Some(self.position);
         Abandoned

@@ -106,7 +106,7 @@ impl Parser<'_> {
                     }
                     Some(Role::Storage(class)) => {
                         if !words.is_empty() || !qualifiers.is_empty() {
-                            self.sema.warn(
+                            self.sema.typer.warn(
                                 Warning::OldStyleDeclaration,
                                 token,
                                 "a storage class should come first",
@@ -132,7 +132,7 @@ impl Parser<'_> {
                     "'{}' cannot be combined with the type before it",
                     self.sema.names.text(token.name)
                 );
-                self.sema.error(token, message);
+                self.sema.typer.error(token, message);
             }
             if specifiers.has_tag_specifier && self.lacks_semicolon_after_body() {
                 break;
@@ -161,7 +161,7 @@ impl Parser<'_> {
         // GNU C's own spellings, such as `__thread`, are its to give a meaning to.
         let spelling = self.sema.names.text(self.token.name);
         if self.sema.options.standard < standard && !spelling.starts_with("__") {
-            self.sema.since(standard, self.token, &format!("'{spelling}'"));
+            self.sema.typer.since(standard, self.token, &format!("'{spelling}'"));
         }
     }
 
@@ -178,10 +178,10 @@ impl Parser<'_> {
         let Some(Role::Qualifier(qualifier)) = role_of(keyword) else { return false };
         let token = self.advance();
         if qualifiers.contains(qualifier) {
-            self.sema.since(Standard::C99, token, "repeated qualifiers");
+            self.sema.typer.since(Standard::C99, token, "repeated qualifiers");
         }
         if qualifiers.contains(qualifier) && !token.pos.is_from_macro() {
-            self.sema.warn(Warning::DuplicateDeclSpecifier, token, format!("duplicate '{qualifier}'"));
+            self.sema.typer.warn(Warning::DuplicateDeclSpecifier, token, format!("duplicate '{qualifier}'"));
         }
         *qualifiers |= qualifier;
         true
@@ -216,13 +216,13 @@ impl Parser<'_> {
             }
             Keyword::AutoType => specifiers.is_deduced = true,
             Keyword::ThreadLocal if specifiers.is_thread_local => {
-                _ = self.sema.error(token, "duplicate '_Thread_local'")
+                _ = self.sema.typer.error(token, "duplicate '_Thread_local'")
             }
             Keyword::ThreadLocal => specifiers.is_thread_local = true,
             Keyword::Constexpr => specifiers.is_constexpr = true,
             Keyword::Inline => specifiers.is_inline = true,
             Keyword::Noreturn => specifiers.is_noreturn = true,
-            _ => _ = self.sema.error(token, "imaginary types are not supported"),
+            _ => _ = self.sema.typer.error(token, "imaginary types are not supported"),
         }
         Ok(None)
     }
@@ -243,11 +243,11 @@ impl Parser<'_> {
     fn alignment(&mut self) -> Parsed<u32> {
         let alignment = if self.starts_specifiers(self.token) {
             let name = self.type_name()?;
-            self.sema.align_of_type(name, name.span)
+            self.sema.typer.align_of_type(name, name.span)
         } else {
             self.conditional()?
         };
-        Ok(self.sema.requested_alignment(alignment))
+        Ok(self.sema.typer.requested_alignment(alignment))
     }
 
     /// type-name = specifiers abstract-declarator

@@ -53,12 +53,12 @@ impl Parser<'_> {
         let is_declaration = setting != Setting::Body && self.at_declaration();
         let is_end = setting != Setting::Body && self.at(TokenKind::RBrace);
         if is_labelled && (is_declaration || is_end) {
-            self.sema.since(Standard::C23, self.previous(), "a label without a statement");
+            self.sema.typer.since(Standard::C23, self.previous(), "a label without a statement");
         }
         if is_declaration {
             if *has_statements {
-                self.sema.since(Standard::C99, self.token, "declarations after statements");
-                self.sema.warn(
+                self.sema.typer.since(Standard::C99, self.token, "declarations after statements");
+                self.sema.typer.warn(
                     Warning::DeclarationAfterStatement,
                     self.token,
                     "this declaration comes after a statement",
@@ -81,17 +81,18 @@ impl Parser<'_> {
             TokenKind::Identifier if self.peek(1).kind == TokenKind::Colon => {
                 self.move_to(self.position + 2);
                 self.attributes(attributes)?;
-                self.sema.define_label(start.name, attributes, start.span());
+                self.sema.body().define_label(start.name, attributes, start.span());
             }
             TokenKind::Keyword(Keyword::Case) => {
                 self.advance();
                 let (low, high) = self.constant_range()?;
-                self.sema.case_label(low, high, self.since(start));
+                let span = self.since(start);
+                self.sema.body().case_label(low, high, span);
                 self.expect(TokenKind::Colon)?;
             }
             TokenKind::Keyword(Keyword::Default) => {
                 self.advance();
-                self.sema.default_label(start.span());
+                self.sema.body().default_label(start.span());
                 self.expect(TokenKind::Colon)?;
             }
             _ => return Ok(false),
@@ -101,11 +102,11 @@ impl Parser<'_> {
 
     /// "__label__" identifier { "," identifier } ";"
     fn local_labels(&mut self) -> Parsed<()> {
-        self.sema.pedantic(self.token, "local labels are a GNU extension");
+        self.sema.typer.pedantic(self.token, "local labels are a GNU extension");
         self.advance();
         loop {
             let label = self.identifier()?;
-            self.sema.declare_local_label(label.name, label.span());
+            self.sema.body().declare_local_label(label.name, label.span());
             if !self.eat(TokenKind::Comma) {
                 return self.semicolon();
             }
@@ -139,7 +140,7 @@ impl Parser<'_> {
                 self.jump_statement(keyword, attributes.iter().any(|it| is_tail_demand(&it)))?;
             }
             TokenKind::Keyword(Keyword::Else) => {
-                self.sema.error(start, "this 'else' has no 'if' before it");
+                self.sema.typer.error(start, "this 'else' has no 'if' before it");
                 self.advance();
             }
             TokenKind::Semicolon => {
@@ -151,7 +152,7 @@ impl Parser<'_> {
                         self.token.kind,
                         TokenKind::Identifier | TokenKind::Keyword(Keyword::Return | Keyword::Break)
                     );
-                self.sema.empty_statement(attributes, is_before_statement, start.span());
+                self.sema.body().empty_statement(attributes, is_before_statement, start.span());
             }
             _ => {
                 let expr = self.expression()?;
@@ -161,7 +162,8 @@ impl Parser<'_> {
                 if setting == Setting::ValueBlock && self.at(TokenKind::RBrace) {
                     return Ok(Some(expr));
                 }
-                self.sema.expression_statement(expr, self.since(start));
+                let span = self.since(start);
+                self.sema.body().expression_statement(expr, span);
             }
         }
         Ok(None)
@@ -173,15 +175,16 @@ impl Parser<'_> {
         is_always_scope: bool,
         parse: impl FnOnce(&mut Self) -> Parsed<()>,
     ) -> (StmtId, Parsed<()>) {
-        let (start, block) = (self.token, self.sema.open_block(is_always_scope));
+        let (start, block) = (self.token, self.sema.body().open_block(is_always_scope));
         let parsed = parse(self);
-        (self.sema.close_block(block, self.since(start)), parsed)
+        let span = self.since(start);
+        (self.sema.body().close_block(block, span), parsed)
     }
 
     /// Parses a statement that is a block of its own, and appends it.
     fn scoped(&mut self, is_always_scope: bool, parse: impl FnOnce(&mut Self) -> Parsed<()>) -> Parsed<()> {
         let (statement, parsed) = self.enclosed(is_always_scope, parse);
-        self.sema.append(statement);
+        self.sema.body().append(statement);
         parsed
     }
 
@@ -204,24 +207,24 @@ impl Parser<'_> {
         let is_followed =
             matches!(self.token.kind, Identifier | Word(Keyword::Return | Keyword::Goto | Keyword::Break));
         if is_simple && is_followed && first.flags.contains(TokenFlags::LINE_START) {
-            self.sema.note(Construct::Followed { guard, body: self.since(first), next: self.token });
+            self.sema.typer.note(Construct::Followed { guard, body: self.since(first), next: self.token });
         }
         if is_simple && self.previous().kind == TokenKind::Semicolon && !self.at_keyword(Keyword::Else) {
-            self.sema.note(Construct::Guarded { guard, body: self.since(first) });
+            self.sema.typer.note(Construct::Guarded { guard, body: self.since(first) });
         }
         parsed.map(|()| statement)
     }
 
     fn loop_body(&mut self, keyword: Token) -> Parsed<StmtId> {
-        self.sema.enter_loop();
+        self.sema.body().enter_loop();
         let body = self.branch(keyword, false);
-        self.sema.leave_loop();
+        self.sema.body().leave_loop();
         body
     }
 
     fn condition(&mut self) -> Parsed<ExprId> {
         let expr = self.in_parentheses(Self::expression)?;
-        Ok(self.sema.condition(expr))
+        Ok(self.sema.typer.condition(expr))
     }
 
     /// "if" "(" expression ")" statement [ "else" statement ]
@@ -237,17 +240,18 @@ impl Parser<'_> {
             Some(self.branch(self.previous(), truth == Some(true))?)
         } else {
             if nests_if {
-                self.sema.note(Construct::NestedIf(then, keyword));
+                self.sema.typer.note(Construct::NestedIf(then, keyword));
             }
             None
         };
-        self.sema.emit(StmtKind::If { condition, then, otherwise }, self.since(keyword));
+        let span = self.since(keyword);
+        self.sema.body().emit(StmtKind::If { condition, then, otherwise }, span);
         Ok(())
     }
 
     fn warn_of_empty_body(&mut self) {
         if self.at(TokenKind::Semicolon) && self.peek(1).kind != TokenKind::Keyword(Keyword::Else) {
-            self.sema.warn(
+            self.sema.typer.warn(
                 Warning::EmptyBody,
                 self.token,
                 "the body of this 'if' or 'else' is empty; use braces if that is meant",
@@ -259,9 +263,10 @@ impl Parser<'_> {
     fn switch_statement(&mut self) -> Parsed<()> {
         let keyword = self.advance();
         let value = self.in_parentheses(Self::expression)?;
-        self.sema.open_switch(value);
+        self.sema.body().open_switch(value);
         let (body, parsed) = self.body();
-        self.sema.close_switch(body, self.since(keyword));
+        let span = self.since(keyword);
+        self.sema.body().close_switch(body, span);
         parsed
     }
 
@@ -269,7 +274,8 @@ impl Parser<'_> {
     fn while_statement(&mut self) -> Parsed<()> {
         let (keyword, hints) = (self.advance(), self.sema.pragmas.loop_hints.take());
         let (condition, body) = (Some(self.condition()?), self.loop_body(keyword)?);
-        self.sema.emit_loop(StmtKind::Loop { condition, step: None, body }, hints, self.since(keyword));
+        let span = self.since(keyword);
+        self.sema.body().emit_loop(StmtKind::Loop { condition, step: None, body }, hints, span);
         Ok(())
     }
 
@@ -279,7 +285,8 @@ impl Parser<'_> {
         let body = self.loop_body(keyword)?;
         self.expect(TokenKind::Keyword(Keyword::While))?;
         let condition = self.condition()?;
-        self.sema.emit_loop(StmtKind::DoWhile { body, condition }, hints, self.since(keyword));
+        let span = self.since(keyword);
+        self.sema.body().emit_loop(StmtKind::DoWhile { body, condition }, hints, span);
         self.semicolon()
     }
 
@@ -290,15 +297,16 @@ impl Parser<'_> {
             parser.for_clause()?;
             let condition = parser
                 .expression_unless(TokenKind::Semicolon)?
-                .map(|condition| parser.sema.condition(condition));
+                .map(|condition| parser.sema.typer.condition(condition));
             parser.expect(TokenKind::Semicolon)?;
             Ok((
                 condition,
-                parser.expression_unless(TokenKind::RParen)?.map(|step| parser.sema.discard(step)),
+                parser.expression_unless(TokenKind::RParen)?.map(|step| parser.sema.typer.discard(step)),
             ))
         })?;
         let body = self.loop_body(keyword)?;
-        self.sema.emit_loop(StmtKind::Loop { condition, step, body }, hints, self.since(keyword));
+        let span = self.since(keyword);
+        self.sema.body().emit_loop(StmtKind::Loop { condition, step, body }, hints, span);
         Ok(())
     }
 
@@ -313,7 +321,8 @@ impl Parser<'_> {
             return Ok(());
         }
         if let Some(expr) = self.expression_unless(TokenKind::Semicolon)? {
-            self.sema.expression_statement(expr, self.since(start));
+            let span = self.since(start);
+            self.sema.body().expression_statement(expr, span);
         }
         self.expect(TokenKind::Semicolon).map(drop)
     }
@@ -326,20 +335,23 @@ impl Parser<'_> {
     fn jump_statement(&mut self, keyword: Keyword, must_tail: bool) -> Parsed<()> {
         let start = self.advance();
         match keyword {
-            Keyword::Continue => self.sema.continue_statement(start.span()),
-            Keyword::Break => self.sema.break_statement(start.span()),
+            Keyword::Continue => self.sema.body().continue_statement(start.span()),
+            Keyword::Break => self.sema.body().break_statement(start.span()),
             Keyword::Return => {
                 let value = self.expression_unless(TokenKind::Semicolon)?;
-                self.sema.return_statement(value, must_tail, self.since(start));
+                let span = self.since(start);
+                self.sema.body().return_statement(value, must_tail, span);
             }
             _ if self.eat(TokenKind::Star) => {
                 let target = self.expression()?;
-                self.sema.computed_goto(target, self.since(start));
+                let span = self.since(start);
+                self.sema.body().computed_goto(target, span);
             }
             _ => {
                 let name = self.identifier()?;
-                let label = self.sema.jump_target(name.name, name.span());
-                self.sema.emit(StmtKind::Goto(label), self.since(start));
+                let label = self.sema.body().jump_target(name.name, name.span());
+                let span = self.since(start);
+                self.sema.body().emit(StmtKind::Goto(label), span);
             }
         }
         self.semicolon()
@@ -349,9 +361,9 @@ impl Parser<'_> {
     pub(super) fn statement_expression(&mut self) -> Parsed<ExprId> {
         let start = self.token;
         if !self.sema.is_in_function() {
-            self.sema.error(start, "a statement expression is allowed only inside a function");
+            self.sema.typer.error(start, "a statement expression is allowed only inside a function");
             self.skip_group();
-            return Ok(self.sema.error_node(start.span()));
+            return Ok(self.sema.typer.error_node(start.span()));
         }
         let open = self.sema.open_statement_expression(start.span());
         let items = self.block_items(true);

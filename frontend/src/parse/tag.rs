@@ -95,6 +95,7 @@ impl Parser<'_> {
             members.push(self.sema.member_declaration(&specifiers, &declarator, width));
             if self.at(TokenKind::RBrace) {
                 self.sema
+                    .typer
                     .warn(Warning::MissingSemicolon, self.previous(), "expected ';' after the last member")
                     .after();
                 return Ok(());
@@ -127,7 +128,7 @@ impl Parser<'_> {
                 return Ok(());
             }
             if self.at(TokenKind::RBrace) {
-                self.sema.since(Standard::C99, self.previous(), "a comma after the last enumerator");
+                self.sema.typer.since(Standard::C99, self.previous(), "a comma after the last enumerator");
                 return Ok(());
             }
         }

@@ -3,9 +3,10 @@
 //! Bindings form one stack, and a table indexed by name points at the innermost binding of each, which in
 //! turn points at the one it hides. Looking up is an index, and closing a scope pops what it declared.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::EntityRef;
 
 use super::*;
+use crate::accepted::builtins;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Namespace {
@@ -54,14 +55,12 @@ pub(super) struct Scopes {
     innermost: Vec<[Option<BindingIndex>; 3]>,
     /// For each open scope but the file's, how many bindings lie outside it.
     open: Vec<(usize, ScopeKind)>,
-    /// The symbol with linkage that each name denotes, whether or not a declaration of it is in scope.
-    pub(super) linked: SecondaryMap<Name, cranelift_entity::packed_option::PackedOption<SymbolId>>,
 }
 
 impl Scopes {
     pub(super) fn new(name_count: usize) -> Scopes {
         let innermost = vec![[None; 3]; name_count];
-        Scopes { bindings: Vec::new(), innermost, open: Vec::new(), linked: SecondaryMap::new() }
+        Scopes { bindings: Vec::new(), innermost, open: Vec::new() }
     }
 
     pub(super) fn open(&mut self, kind: ScopeKind) {
@@ -170,7 +169,7 @@ impl Sema<'_> {
         binding.flags |= SymbolFlags::REFERENCED;
         let Binding { entity, flags, span: declared, .. } = *binding;
         if flags.contains(SymbolFlags::DEPRECATED) {
-            self.report_deprecated(name, declared, span);
+            self.typer.report_deprecated(name, declared, span);
         }
         Some(entity)
     }
@@ -189,7 +188,7 @@ impl Sema<'_> {
             Some(Entity::Type(ty)) => format!("; did you mean {}?", self.quote(ty)),
             _ => self.suggest_declared(name, wants_type),
         };
-        self.error(span, format!("{what} '{}'{hint}", self.text(name)));
+        self.typer.error(span, format!("{what} '{}'{hint}", self.text(name)));
         if !self.is_declared(name) {
             self.scopes.bind(Namespace::Ordinary, name, Entity::Undeclared, span);
         }
@@ -210,7 +209,51 @@ impl Sema<'_> {
         )
     }
 
-    pub(super) fn did_you_mean(&self, name: Name, candidates: impl Iterator<Item = Name>) -> String {
-        self.diagnostics.did_you_mean(self.text(name), candidates.map(|candidate| self.text(candidate)))
+    /// An identifier in an expression. `is_called` tells whether a `(` follows it.
+    pub(crate) fn identifier(&mut self, name: Name, span: Span, is_called: bool) -> ExprId {
+        if self.being_deduced.contains(&name) {
+            return self
+                .typer
+                .invalid(span, format!("'{}' is used before its type has been deduced", self.text(name)));
+        }
+        match self.use_name(name, span) {
+            Some(Entity::Symbol(symbol)) => {
+                let place = self.typer.refer_to(symbol, span);
+                if let Some(ty) = self.scopes.find(Namespace::Ordinary, name).and_then(|it| it.visible_type) {
+                    self.typer.unit.exprs[place].ty = ty;
+                }
+                place
+            }
+            Some(Entity::Enumerator(constant)) => self.typer.restate(constant, self.ty(constant), span),
+            Some(Entity::Type(_)) => self
+                .typer
+                .invalid(span, format!("expected an expression, but '{}' is a type", self.text(name))),
+            Some(_) => self.typer.error_node(span),
+            None if matches!(self.text(name), "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
+                match self.text(name) {
+                    "__func__" if !self.is_in_function() => {
+                        self.typer.pedantic(span, "'__func__' is outside a function")
+                    }
+                    "__func__" => self.typer.since(Standard::C99, span, "'__func__'"),
+                    _ => self.typer.pedantic(span, "ISO C spells this '__func__'"),
+                }
+                self.typer.function_name(span)
+            }
+            None => {
+                if let Some(function) = self.typer.library_builtin(name, span) {
+                    return function;
+                }
+                if is_called && !self.text(name).starts_with("__builtin_") {
+                    let symbol = self.declare_implicitly(name, span);
+                    return self.typer.refer_to(symbol, span);
+                }
+                let status = builtins::status(self.text(name)).filter(|status| !status.is_kept());
+                match status.and_then(|status| status.complaint(&format!("'{}'", self.text(name)))) {
+                    Some(refusal) => _ = self.typer.error(span, refusal),
+                    None => self.report_undeclared(name, span, false),
+                }
+                self.typer.error_node(span)
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The `__atomic` and `__sync` builtins, which all come down to five operations and two fences.
 
 use super::Invocation;
-use crate::sema::node::Setup;
+use crate::sema::expr::Setup;
 use crate::sema::*;
 
 #[derive(Clone, Copy)]
@@ -98,33 +98,28 @@ struct Object {
     ty: Type,
 }
 
-impl Sema<'_> {
-    pub(super) fn atomic_builtin(&mut self, builtin: AtomicBuiltin, call: Invocation) -> Option<ExprId> {
+impl Invocation<'_, '_> {
+    pub(super) fn atomic_builtin(&mut self, builtin: AtomicBuiltin) -> Option<ExprId> {
         let mut setup = Setup::new();
-        let result = self.atomic_operation(builtin, call, &mut setup)?;
-        Some(self.after(&setup, result))
+        let result = self.atomic_operation(builtin, &mut setup)?;
+        Some(self.typer.after(&setup, result))
     }
 
-    fn atomic_operation(
-        &mut self,
-        builtin: AtomicBuiltin,
-        call: Invocation,
-        setup: &mut Setup,
-    ) -> Option<ExprId> {
+    fn atomic_operation(&mut self, builtin: AtomicBuiltin, setup: &mut Setup) -> Option<ExprId> {
         use AtomicBuiltin::*;
-        let span = call.span;
+        let span = self.span;
         let (builtin, arguments, ty) = match builtin {
             Load { by_address: false } => {
-                let [pointer, order] = self.exactly(call)?;
+                let [pointer, order] = self.exactly()?;
                 let object = self.atomic_object(pointer, false)?;
                 (Builtin::AtomicLoad(self.memory_order(order, setup)?), vec![object.pointer], object.ty)
             }
             Load { by_address: true } => {
-                let [pointer, result, order] = self.exactly(call)?;
+                let [pointer, result, order] = self.exactly()?;
                 return self.atomic_into(result, Load { by_address: false }, &[pointer, order], span);
             }
             Store { by_address } | Exchange { by_address: by_address @ false } => {
-                let [pointer, value, order] = self.exactly(call)?;
+                let [pointer, value, order] = self.exactly()?;
                 let (object, order) = (self.atomic_object(pointer, true)?, self.memory_order(order, setup)?);
                 let arguments = vec![object.pointer, self.atomic_operand(value, object, by_address)?];
                 match builtin {
@@ -133,7 +128,7 @@ impl Sema<'_> {
                 }
             }
             Exchange { by_address: true } => {
-                let [pointer, value, result, order] = self.exactly(call)?;
+                let [pointer, value, result, order] = self.exactly()?;
                 let object = self.atomic_object(pointer, true)?;
                 let value = self.atomic_operand(value, object, true)?;
                 return self.atomic_into(
@@ -144,14 +139,14 @@ impl Sema<'_> {
                 );
             }
             CompareExchange { by_address } => {
-                let [pointer, expected, desired, weak, success, failure] = self.exactly(call)?;
+                let [pointer, expected, desired, weak, success, failure] = self.exactly()?;
                 let object = self.atomic_object(pointer, true)?;
                 let arguments = vec![
                     object.pointer,
                     self.pointer_like(expected, object)?,
                     self.atomic_operand(desired, object, by_address)?,
                 ];
-                let weak = self.argument(weak, Type::BOOL)?;
+                let weak = self.typer.argument(weak, Type::BOOL)?;
                 setup.extend(self.is(weak, ExprFlags::EFFECTS).then_some(weak));
                 let order = match (self.memory_order(success, setup)?, self.memory_order(failure, setup)?) {
                     (success, MemoryOrder::Relaxed) => success,
@@ -161,9 +156,9 @@ impl Sema<'_> {
                 (Builtin::AtomicCompareExchange(order), arguments, Type::BOOL)
             }
             Update { op, yields_old, has_order } => {
-                let ([pointer, operand], _) = self.at_least(call)?;
+                let ([pointer, operand], _) = self.at_least()?;
                 let order = match has_order {
-                    true => self.exactly(call).and_then(|[_, _, order]| self.memory_order(order, setup))?,
+                    true => self.exactly().and_then(|[_, _, order]| self.memory_order(order, setup))?,
                     false => MemoryOrder::SequentiallyConsistent,
                 };
                 let object = self.integer_object(pointer)?;
@@ -173,9 +168,9 @@ impl Sema<'_> {
                     object.ty,
                 )
             }
-            TestAndSet | Clear => return self.atomic_flag(matches!(builtin, TestAndSet), call, setup),
+            TestAndSet | Clear => return self.atomic_flag(matches!(builtin, TestAndSet), setup),
             ThreadFence | SignalFence => {
-                let order = self.exactly(call).and_then(|[order]| self.memory_order(order, setup))?;
+                let order = self.exactly().and_then(|[order]| self.memory_order(order, setup))?;
                 (
                     if matches!(builtin, ThreadFence) {
                         Builtin::ThreadFence(order)
@@ -186,26 +181,25 @@ impl Sema<'_> {
                     Type::VOID,
                 )
             }
-            IsLockFree { always } => return self.is_lock_free(always, call, setup),
-            SyncCompareAndSwap { yields_old } => return self.compare_and_swap(yields_old, call, setup),
-            SyncLock | SyncRelease => return self.spin_lock(matches!(builtin, SyncLock), call),
+            IsLockFree { always } => return self.is_lock_free(always, setup),
+            SyncCompareAndSwap { yields_old } => return self.compare_and_swap(yields_old, setup),
+            SyncLock | SyncRelease => return self.spin_lock(matches!(builtin, SyncLock)),
             Synchronize => {
                 (Builtin::ThreadFence(MemoryOrder::SequentiallyConsistent), Vec::new(), Type::VOID)
             }
         };
-        Some(self.add_builtin(builtin, &arguments, ty, span))
+        Some(self.typer.add_builtin(builtin, &arguments, ty, span))
     }
 
-    fn spin_lock(&mut self, takes: bool, call: Invocation) -> Option<ExprId> {
-        let object = self.at_least(call).and_then(|([pointer], _)| self.integer_object(pointer))?;
+    fn spin_lock(&mut self, takes: bool) -> Option<ExprId> {
+        let object = self.at_least().and_then(|([pointer], _)| self.integer_object(pointer))?;
         let (builtin, value, ty) = if takes {
-            let value =
-                self.at_least(call).and_then(|([_, value], _)| self.integer_operand(value, object))?;
+            let value = self.at_least().and_then(|([_, value], _)| self.integer_operand(value, object))?;
             (Builtin::AtomicExchange(MemoryOrder::Acquire), value, object.ty)
         } else {
-            (Builtin::AtomicStore(MemoryOrder::Release), self.zero(object.ty, call.span), Type::VOID)
+            (Builtin::AtomicStore(MemoryOrder::Release), self.typer.zero(object.ty, self.span), Type::VOID)
         };
-        Some(self.add_builtin(builtin, &[object.pointer, value], ty, call.span))
+        Some(self.typer.add_builtin(builtin, &[object.pointer, value], ty, self.span))
     }
 
     /// The alignment that the lock-free builtins may count on: a constant address's, or the pointee's type's.
@@ -222,34 +216,35 @@ impl Sema<'_> {
         types.pointee(self.ty(pointer)).map_or(1, |pointee| types.align_of(pointee).into())
     }
 
-    fn is_lock_free(&mut self, always: bool, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
-        let ([size, pointer], span, size_type) = (self.exactly(call)?, call.span, self.types().size_type());
-        let size = if always { self.integer_constant(size, "this size")? } else { size };
-        let (size, pointer) = (self.argument(size, size_type)?, self.any_pointer(pointer)?);
+    fn is_lock_free(&mut self, always: bool, setup: &mut Setup) -> Option<ExprId> {
+        let ([size, pointer], span, size_type) = (self.exactly()?, self.span, self.types().size_type());
+        let size = if always { self.typer.integer_constant(size, "this size")? } else { size };
+        let (size, pointer) = (self.typer.argument(size, size_type)?, self.any_pointer(pointer)?);
         let word = self.types().pointer_size();
         let known = self.unit.integer_value(size).map(|size| size as u64);
         let is_sure = known
             .is_some_and(|size| size.is_power_of_two() && size <= word.min(self.promised_alignment(pointer)));
         if is_sure || always || known.is_some_and(|size| size > word) {
-            return Some(self.integer(is_sure.into(), Type::BOOL, span));
+            return Some(self.typer.integer(is_sure.into(), Type::BOOL, span));
         }
         // The object must lie within one word, and on some machines have a size that is a power of two.
-        let (size, address) = (self.stable(size, setup), self.convert(pointer, size_type));
-        let [one, last, word] = [1, word - 1, word].map(|value| self.integer(value.into(), size_type, span));
-        let offset = self.add_binary(BinaryOp::And, address, last, span);
-        let room = self.add_binary(BinaryOp::Subtract, word, offset, span);
-        let mut answer = self.add_compare(CompareOp::LessEqual, size, room, span);
+        let (size, address) = (self.typer.stable(size, setup), self.typer.convert(pointer, size_type));
+        let [one, last, word] =
+            [1, word - 1, word].map(|value| self.typer.integer(value.into(), size_type, span));
+        let offset = self.typer.add_binary(BinaryOp::And, address, last, span);
+        let room = self.typer.add_binary(BinaryOp::Subtract, word, offset, span);
+        let mut answer = self.typer.add_compare(CompareOp::LessEqual, size, room, span);
         if !self.platform.has_atomics_within_words {
-            let below = self.add_binary(BinaryOp::Subtract, size, one, span);
-            let shared = self.add_binary(BinaryOp::And, size, below, span);
-            let is_power = self.add_compare(CompareOp::Less, shared, one, span);
-            answer = self.add_binary(BinaryOp::And, answer, is_power, span);
+            let below = self.typer.add_binary(BinaryOp::Subtract, size, one, span);
+            let shared = self.typer.add_binary(BinaryOp::And, size, below, span);
+            let is_power = self.typer.add_compare(CompareOp::Less, shared, one, span);
+            answer = self.typer.add_binary(BinaryOp::And, answer, is_power, span);
         }
-        Some(self.convert(answer, Type::BOOL))
+        Some(self.typer.convert(answer, Type::BOOL))
     }
 
     fn memory_order(&mut self, argument: ExprId, setup: &mut Setup) -> Option<MemoryOrder> {
-        let order = self.argument(argument, Type::INT)?;
+        let order = self.typer.argument(argument, Type::INT)?;
         setup.extend(self.is(order, ExprFlags::EFFECTS).then_some(order));
         Some(match self.unit.integer_value(order) {
             Some(0) => MemoryOrder::Relaxed,
@@ -262,7 +257,7 @@ impl Sema<'_> {
 
     fn atomic_object(&mut self, argument: ExprId, is_written: bool) -> Option<Object> {
         let wanted = if is_written { "a pointer to a modifiable object" } else { "a pointer to an object" };
-        let pointer = self.argument_where(argument, wanted, |types, ty| {
+        let pointer = self.typer.argument_where(argument, wanted, |types, ty| {
             types.pointee(ty).is_some_and(|to| {
                 types.size_of(to) > 0 && !types.is_array(to) && !(is_written && to.is_const())
             })
@@ -272,7 +267,7 @@ impl Sema<'_> {
 
     fn integer_object(&mut self, argument: ExprId) -> Option<Object> {
         let pointer =
-            self.argument_where(argument, "a pointer to an integer or to a pointer", |types, ty| {
+            self.typer.argument_where(argument, "a pointer to an integer or to a pointer", |types, ty| {
                 types.pointee(ty).is_some_and(|to| types.integer_format(to).is_some())
             })?;
         self.atomic_object(pointer, true)
@@ -280,36 +275,37 @@ impl Sema<'_> {
 
     /// An integer or a pointer, cast to the object's type.
     fn integer_operand(&mut self, argument: ExprId, object: Object) -> Option<ExprId> {
-        let value = self.argument_where(argument, "an integer or a pointer", |types, ty| {
+        let value = self.typer.argument_where(argument, "an integer or a pointer", |types, ty| {
             types.integer_format(ty).is_some()
         })?;
-        Some(self.convert(value, object.ty))
+        Some(self.typer.convert(value, object.ty))
     }
 
     /// A pointer to something of the object's size, as a pointer to the object's type.
     fn pointer_like(&mut self, argument: ExprId, object: Object) -> Option<ExprId> {
         let pointer =
-            self.argument_where(argument, "a pointer to an object of the same size", |types, ty| {
+            self.typer.argument_where(argument, "a pointer to an object of the same size", |types, ty| {
                 types
                     .pointee(ty)
                     .is_some_and(|to| types.is_void(to) || types.size_of(to) == types.size_of(object.ty))
             })?;
         let aliasing = self
+            .typer
             .unit
             .types
             .varied(object.ty, Variation { may_alias: true, ..self.types().variation(object.ty) });
         let is_same = self.types().compatible_unqualified(self.types().pointee(self.ty(pointer))?, object.ty);
-        let ty = self.unit.types.pointer_to(if is_same { object.ty } else { aliasing });
-        Some(self.convert(pointer, ty))
+        let ty = self.typer.unit.types.pointer_to(if is_same { object.ty } else { aliasing });
+        Some(self.typer.convert(pointer, ty))
     }
 
     fn atomic_operand(&mut self, argument: ExprId, object: Object, by_address: bool) -> Option<ExprId> {
         if !by_address {
-            return self.argument(argument, object.ty);
+            return self.typer.argument(argument, object.ty);
         }
         let pointer = self.pointer_like(argument, object)?;
-        let place = self.dereference(pointer, self.span(argument));
-        Some(self.value(place))
+        let place = self.typer.dereference(pointer, self.span(argument));
+        Some(self.typer.value(place))
     }
 
     /// Does an operation that gives a value, and stores that value through the pointer `result`.
@@ -320,35 +316,43 @@ impl Sema<'_> {
         arguments: &[ExprId],
         span: Span,
     ) -> Option<ExprId> {
-        let value = self.atomic_builtin(builtin, Invocation { arguments, span })?;
+        let value = self.typer.invoke(arguments, span).atomic_builtin(builtin)?;
         let pointer = self.pointer_like(result, Object { pointer: result, ty: self.ty(value) })?;
-        let place = self.dereference(pointer, span);
-        let store = self.add(ExprKind::Assign { place, value }, self.ty(value), span);
-        Some(self.convert(store, Type::VOID))
+        let place = self.typer.dereference(pointer, span);
+        let store = self.typer.add(ExprKind::Assign { place, value }, self.ty(value), span);
+        Some(self.typer.convert(store, Type::VOID))
     }
 
-    fn atomic_flag(&mut self, sets: bool, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
-        let [pointer, order] = self.exactly(call)?;
+    fn atomic_flag(&mut self, sets: bool, setup: &mut Setup) -> Option<ExprId> {
+        let [pointer, order] = self.exactly()?;
         let (byte, order) = (Type::integer(IntKind::UChar), self.memory_order(order, setup)?);
-        let (pointer, byte_pointer) =
-            (self.argument_where(pointer, "a pointer", Types::is_pointer)?, self.unit.types.pointer_to(byte));
-        let arguments = [self.convert(pointer, byte_pointer), self.integer(sets.into(), byte, call.span)];
+        let (pointer, byte_pointer) = (
+            self.typer.argument_where(pointer, "a pointer", Types::is_pointer)?,
+            self.typer.unit.types.pointer_to(byte),
+        );
+        let arguments =
+            [self.typer.convert(pointer, byte_pointer), self.typer.integer(sets.into(), byte, self.span)];
         if !sets {
-            return Some(self.add_builtin(Builtin::AtomicStore(order), &arguments, Type::VOID, call.span));
+            return Some(self.typer.add_builtin(
+                Builtin::AtomicStore(order),
+                &arguments,
+                Type::VOID,
+                self.span,
+            ));
         }
-        let old = self.add_builtin(Builtin::AtomicExchange(order), &arguments, byte, call.span);
-        Some(self.convert(old, Type::BOOL))
+        let old = self.typer.add_builtin(Builtin::AtomicExchange(order), &arguments, byte, self.span);
+        Some(self.typer.convert(old, Type::BOOL))
     }
 
-    fn compare_and_swap(&mut self, yields_old: bool, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
-        let (([pointer, old, new], _), span) = (self.at_least(call)?, call.span);
+    fn compare_and_swap(&mut self, yields_old: bool, setup: &mut Setup) -> Option<ExprId> {
+        let (([pointer, old, new], _), span) = (self.at_least()?, self.span);
         let object = self.integer_object(pointer)?;
         let (old, new) = (self.integer_operand(old, object)?, self.integer_operand(new, object)?);
-        let (expected, assignment) = self.save(old);
+        let (expected, assignment) = self.typer.save(old);
         setup.push(assignment);
-        let expected = self.symbol_place(expected, span);
-        let arguments = [object.pointer, self.address_as(expected, object.ty, span), new];
-        let succeeded = self.add_builtin(
+        let expected = self.typer.symbol_place(expected, span);
+        let arguments = [object.pointer, self.typer.address_as(expected, object.ty, span), new];
+        let succeeded = self.typer.add_builtin(
             Builtin::AtomicCompareExchange(MemoryOrder::SequentiallyConsistent),
             &arguments,
             Type::BOOL,
@@ -358,6 +362,6 @@ impl Sema<'_> {
             return Some(succeeded);
         }
         setup.push(succeeded);
-        Some(self.value(expected))
+        Some(self.typer.value(expected))
     }
 }

@@ -1,7 +1,7 @@
 //! The builtins on integers: counting and swapping bits, absolute values, and checked arithmetic.
 
 use super::Invocation;
-use crate::sema::node::Setup;
+use crate::sema::expr::Setup;
 use crate::sema::*;
 
 #[derive(Clone, Copy)]
@@ -79,131 +79,140 @@ impl BitBuiltin {
     }
 }
 
-impl Sema<'_> {
-    pub(super) fn bit_builtin(&mut self, builtin: BitBuiltin, call: Invocation) -> Option<ExprId> {
-        let span = call.span;
+impl Invocation<'_, '_> {
+    pub(super) fn bit_builtin(&mut self, builtin: BitBuiltin) -> Option<ExprId> {
+        let span = self.span;
         match builtin {
             BitBuiltin::Count(count, kind) => {
-                let [operand] = self.exactly(call)?;
+                let [operand] = self.exactly()?;
                 let is_signed = matches!(count, Count::FirstSet | Count::RedundantSignBits);
-                let operand =
-                    self.argument(operand, Type::integer(if is_signed { kind } else { kind.unsigned() }))?;
+                let operand = self
+                    .typer
+                    .argument(operand, Type::integer(if is_signed { kind } else { kind.unsigned() }))?;
                 Some(self.count_bits(count, operand, Type::integer(kind.unsigned()), span))
             }
-            BitBuiltin::GenericCount(count) => self.generic_count(count, call),
+            BitBuiltin::GenericCount(count) => self.generic_count(count),
             BitBuiltin::ByteSwap(size) => {
-                let ([operand], ty) = (self.exactly(call)?, self.types().integer_of_size(size, false)?);
-                let operand = self.argument(operand, ty)?;
-                Some(self.add_builtin(Builtin::ByteSwap, &[operand], ty, span))
+                let ([operand], ty) = (self.exactly()?, self.types().integer_of_size(size, false)?);
+                let operand = self.typer.argument(operand, ty)?;
+                Some(self.typer.add_builtin(Builtin::ByteSwap, &[operand], ty, span))
             }
             BitBuiltin::Abs(kind) => {
-                let ([operand], ty) = (self.exactly(call)?, Type::integer(kind));
-                let (operand, mut setup) = (self.argument(operand, ty)?, Setup::new());
-                let (x, zero) = (self.stable(operand, &mut setup), self.zero(ty, span));
-                let is_negative = self.add_compare(CompareOp::Less, x, zero, span);
-                let negated = self.add(ExprKind::Unary(UnaryOp::Negate, x), ty, span);
-                let result = self.choose(is_negative, negated, x, ty, span);
-                Some(self.after(&setup, result))
+                let ([operand], ty) = (self.exactly()?, Type::integer(kind));
+                let (operand, mut setup) = (self.typer.argument(operand, ty)?, Setup::new());
+                let (x, zero) = (self.typer.stable(operand, &mut setup), self.typer.zero(ty, span));
+                let is_negative = self.typer.add_compare(CompareOp::Less, x, zero, span);
+                let negated = self.typer.add(ExprKind::Unary(UnaryOp::Negate, x), ty, span);
+                let result = self.typer.choose(is_negative, negated, x, ty, span);
+                Some(self.typer.after(&setup, result))
             }
             BitBuiltin::Overflow(op, Some(kind)) => {
-                let ([a, b, result], ty) = (self.exactly(call)?, Type::integer(kind));
-                let pointer = self.unit.types.pointer_to(ty);
-                let arguments =
-                    [self.argument(a, ty)?, self.argument(b, ty)?, self.argument(result, pointer)?];
-                Some(self.add_builtin(Builtin::Overflow(op), &arguments, Type::BOOL, span))
+                let ([a, b, result], ty) = (self.exactly()?, Type::integer(kind));
+                let pointer = self.typer.unit.types.pointer_to(ty);
+                let arguments = [
+                    self.typer.argument(a, ty)?,
+                    self.typer.argument(b, ty)?,
+                    self.typer.argument(result, pointer)?,
+                ];
+                Some(self.typer.add_builtin(Builtin::Overflow(op), &arguments, Type::BOOL, span))
             }
             BitBuiltin::Overflow(op, None) => {
-                let [a, b, result] = self.exactly(call)?;
+                let [a, b, result] = self.exactly()?;
                 let (a, b) = (self.integer_argument(a)?, self.integer_argument(b)?);
                 let result =
-                    self.argument_where(result, "a pointer to a modifiable integer", |types, ty| {
+                    self.typer.argument_where(result, "a pointer to a modifiable integer", |types, ty| {
                         types
                             .pointee(ty)
                             .is_some_and(|to| types.is_integer(to) && !types.is_bool(to) && !to.is_const())
                     })?;
-                Some(self.add_builtin(Builtin::Overflow(op), &[a, b, result], Type::BOOL, span))
+                Some(self.typer.add_builtin(Builtin::Overflow(op), &[a, b, result], Type::BOOL, span))
             }
-            BitBuiltin::OverflowTest(op) => self.overflow_test(op, call),
+            BitBuiltin::OverflowTest(op) => self.overflow_test(op),
         }
     }
 
     fn integer_argument(&mut self, argument: ExprId) -> Option<ExprId> {
-        self.argument_where(argument, "an integer", Types::is_integer)
+        self.typer.argument_where(argument, "an integer", Types::is_integer)
     }
 
-    fn generic_count(&mut self, count: Count, call: Invocation) -> Option<ExprId> {
-        let (operand, for_zero) = match *call.arguments {
+    fn generic_count(&mut self, count: Count) -> Option<ExprId> {
+        let (operand, for_zero) = match *self.arguments {
             [operand, for_zero] if count != Count::Ones => {
-                (operand, Some(self.argument(for_zero, Type::INT)?))
+                (operand, Some(self.typer.argument(for_zero, Type::INT)?))
             }
-            _ => (self.exactly::<1>(call)?[0], None),
+            _ => (self.exactly::<1>()?[0], None),
         };
         let is_unsigned =
             |types: &Types, ty| types.is_integer(ty) && !types.is_signed(ty) && !types.is_bool(ty);
         let (operand, mut setup) =
-            (self.argument_where(operand, "an unsigned integer", is_unsigned)?, Setup::new());
-        let x = self.stable(operand, &mut setup);
-        let mut result = self.count_bits(count, x, self.ty(x), call.span);
+            (self.typer.argument_where(operand, "an unsigned integer", is_unsigned)?, Setup::new());
+        let x = self.typer.stable(operand, &mut setup);
+        let mut result = self.count_bits(count, x, self.ty(x), self.span);
         if let Some(for_zero) = for_zero {
-            let for_zero = self.stable(for_zero, &mut setup);
-            result = self.choose(x, result, for_zero, Type::INT, call.span);
+            let for_zero = self.typer.stable(for_zero, &mut setup);
+            result = self.typer.choose(x, result, for_zero, Type::INT, self.span);
         }
-        Some(self.after(&setup, result))
+        Some(self.typer.after(&setup, result))
     }
 
-    fn overflow_test(&mut self, op: BinaryOp, call: Invocation) -> Option<ExprId> {
-        let [a, b, model] = self.exactly(call)?;
+    fn overflow_test(&mut self, op: BinaryOp) -> Option<ExprId> {
+        let [a, b, model] = self.exactly()?;
         let (a, b, model) =
             (self.integer_argument(a)?, self.integer_argument(b)?, self.integer_argument(model)?);
         let mut ty = self.ty(model);
         let mut format = self.types().integer_format(ty)?;
         if let Some(field) = self.source_bit_field(model) {
             format.bits = field.width;
-            ty = self.unit.types.add(TypeKind::BitInt(format));
+            ty = self.typer.unit.types.add(TypeKind::BitInt(format));
         }
         let result = if let (Some(x), Some(y)) = (self.exact_value(a), self.exact_value(b)) {
-            self.integer(x.overflows(op, y, format).into(), Type::BOOL, call.span)
+            self.typer.integer(x.overflows(op, y, format).into(), Type::BOOL, self.span)
         } else {
-            let scratch = self.add_symbol(None, call.span, ty, Storage::Automatic);
-            let scratch = self.symbol_place(scratch, call.span);
-            let scratch = self.address_as(scratch, ty, call.span);
-            self.add_builtin(Builtin::Overflow(op), &[a, b, scratch], Type::BOOL, call.span)
+            let scratch = self.typer.add_symbol(None, self.span, ty, Storage::Automatic);
+            let scratch = self.typer.symbol_place(scratch, self.span);
+            let scratch = self.typer.address_as(scratch, ty, self.span);
+            self.typer.add_builtin(Builtin::Overflow(op), &[a, b, scratch], Type::BOOL, self.span)
         };
-        Some(self.after_effects_of(&[model], result))
+        Some(self.typer.after_effects_of(&[model], result))
     }
 
     fn count_bits(&mut self, count: Count, operand: ExprId, unsigned: Type, span: Span) -> ExprId {
-        let one = self.integer(1, Type::INT, span);
+        let one = self.typer.integer(1, Type::INT, span);
         let mut setup = Setup::new();
         let result = match count {
-            Count::LeadingZeros => self.add_builtin(Builtin::LeadingZeros, &[operand], Type::INT, span),
-            Count::TrailingZeros => self.add_builtin(Builtin::TrailingZeros, &[operand], Type::INT, span),
-            Count::Ones => self.add_builtin(Builtin::PopCount, &[operand], Type::INT, span),
+            Count::LeadingZeros => self.typer.add_builtin(Builtin::LeadingZeros, &[operand], Type::INT, span),
+            Count::TrailingZeros => {
+                self.typer.add_builtin(Builtin::TrailingZeros, &[operand], Type::INT, span)
+            }
+            Count::Ones => self.typer.add_builtin(Builtin::PopCount, &[operand], Type::INT, span),
             Count::Parity => {
                 let ones = self.count_bits(Count::Ones, operand, unsigned, span);
-                self.add_binary(BinaryOp::And, ones, one, span)
+                self.typer.add_binary(BinaryOp::And, ones, one, span)
             }
             Count::FirstSet => {
-                let operand = self.convert(operand, unsigned);
-                let x = self.stable(operand, &mut setup);
+                let operand = self.typer.convert(operand, unsigned);
+                let x = self.typer.stable(operand, &mut setup);
                 let zeros = self.count_bits(Count::TrailingZeros, x, unsigned, span);
-                let (position, zero) =
-                    (self.add_binary(BinaryOp::Add, zeros, one, span), self.zero(Type::INT, span));
-                self.choose(x, position, zero, Type::INT, span)
+                let (position, zero) = (
+                    self.typer.add_binary(BinaryOp::Add, zeros, one, span),
+                    self.typer.zero(Type::INT, span),
+                );
+                self.typer.choose(x, position, zero, Type::INT, span)
             }
             // The leading zeros of `(x ^ (x >> last bit)) << 1 | 1`.
             Count::RedundantSignBits => {
-                let x = self.stable(operand, &mut setup);
+                let x = self.typer.stable(operand, &mut setup);
                 let last_bit =
-                    self.integer(i128::from(self.types().size_of(unsigned)) * 8 - 1, Type::INT, span);
-                let signs = self.add_binary(BinaryOp::ShiftRight, x, last_bit, span);
-                let flipped = self.add_binary(BinaryOp::Xor, x, signs, span);
-                let (flipped, stop) = (self.convert(flipped, unsigned), self.convert(one, unsigned));
-                let shifted = self.add_binary(BinaryOp::ShiftLeft, flipped, one, span);
-                let stopped = self.add_binary(BinaryOp::Or, shifted, stop, span);
+                    self.typer.integer(i128::from(self.types().size_of(unsigned)) * 8 - 1, Type::INT, span);
+                let signs = self.typer.add_binary(BinaryOp::ShiftRight, x, last_bit, span);
+                let flipped = self.typer.add_binary(BinaryOp::Xor, x, signs, span);
+                let (flipped, stop) =
+                    (self.typer.convert(flipped, unsigned), self.typer.convert(one, unsigned));
+                let shifted = self.typer.add_binary(BinaryOp::ShiftLeft, flipped, one, span);
+                let stopped = self.typer.add_binary(BinaryOp::Or, shifted, stop, span);
                 self.count_bits(Count::LeadingZeros, stopped, unsigned, span)
             }
         };
-        self.after(&setup, result)
+        self.typer.after(&setup, result)
     }
 }

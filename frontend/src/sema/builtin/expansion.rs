@@ -5,24 +5,24 @@ use super::{BitBuiltin, FloatBuiltin, Invocation};
 use crate::consteval::{self, Constant, Real};
 use crate::sema::*;
 
-impl Sema<'_> {
+impl Invocation<'_, '_> {
     /// `floor` of a `float`, or one of its kin, as the cheaper `floorf`: the result is exactly the same.
     fn round_in_single(&mut self, function: SymbolId, argument: ExprId, span: Span) -> Option<ExprId> {
         let ExprKind::Cast(Cast::Float, single) = self.kind(argument) else { return None };
-        let name = self.names.intern(format!("__builtin_{}f", self.symbol_name(function)));
+        let name = self.typer.names.intern(format!("__builtin_{}f", self.symbol_name(function)));
         // The function that is being defined may be that `floorf`.
         let is_own = self
-            .function
+            .enclosing
             .as_ref()
             .is_none_or(|user| self.text(name).ends_with(self.symbol_name(user.symbol)));
         if is_own || self.types().kind(self.ty(single)) != TypeKind::Float(FloatKind::Float) {
             return None;
         }
-        let callee = self.library_builtin(name, span)?;
-        let linked = self.flag_variable(callee, SymbolFlags::empty())?;
+        let callee = self.typer.library_builtin(name, span)?;
+        let linked = self.typer.flag_variable(callee, SymbolFlags::empty())?;
         (self.unit.symbols[linked].linkage == Linkage::External).then(|| {
-            let rounded = self.call(callee, &mut [single], span);
-            self.convert(rounded, Type::DOUBLE)
+            let rounded = self.typer.call(callee, &mut [single], span);
+            self.typer.convert(rounded, Type::DOUBLE)
         })
     }
 
@@ -53,22 +53,21 @@ impl Sema<'_> {
                 let integer = value.to_integer(format);
                 let fits = Real::from_integer(integer, true, value.format).compare(value)?.is_eq();
                 let is_saturated = format.wrap(integer.wrapping_add(1)) < integer;
-                (fits && !is_saturated).then(|| self.integer(integer, result, span))?
+                (fits && !is_saturated).then(|| self.typer.integer(integer, result, span))?
             }
             None => (self.types().float_format(result)? == value.format)
-                .then(|| self.real(value, result, span))?,
+                .then(|| self.typer.real(value, result, span))?,
         };
-        Some(self.mark(folded, ExprFlags::LOOSE))
+        Some(self.typer.mark(folded, ExprFlags::LOOSE))
     }
 
     /// What a call of a library function comes to without the call, for the few where that is simple.
     pub(in crate::sema) fn expand_library_call(
         &mut self,
         function: SymbolId,
-        arguments: &[ExprId],
         result: Type,
-        span: Span,
     ) -> Option<ExprId> {
+        let (arguments, span) = (self.arguments, self.span);
         if self.unit.symbols[function].linkage != Linkage::External {
             return None;
         }
@@ -78,7 +77,7 @@ impl Sema<'_> {
             return Some(folded);
         }
         let (symbol, name) = (&self.unit.symbols[function], self.symbol_name(function));
-        let call = Invocation { arguments, span };
+
         let has = |test: fn(&Types, Type) -> bool, count| {
             arguments.len() == count
                 && arguments.iter().all(|&argument| test(self.types(), self.ty(argument)))
@@ -90,18 +89,18 @@ impl Sema<'_> {
                 self.lasting_alloca(arguments[0], span)?
             }
             "abs" | "labs" | "llabs" if has(Types::is_integer, 1) && is_allowed() => {
-                self.bit_builtin(BitBuiltin::named(name)?, call)?
+                self.bit_builtin(BitBuiltin::named(name)?)?
             }
             "fabs" | "fabsf" | "fabsl" if has(Types::is_float, 1) && is_allowed() => {
-                self.float_builtin(FloatBuiltin::named(name)?, call)?
+                self.float_builtin(FloatBuiltin::named(name)?)?
             }
             "copysign" | "copysignf" | "copysignl" if has(Types::is_float, 2) && is_allowed() => {
-                self.float_builtin(FloatBuiltin::named(name)?, call)?
+                self.float_builtin(FloatBuiltin::named(name)?)?
             }
             "creal" | "crealf" | "creall" | "cimag" | "cimagf" | "cimagl" | "conj" | "conjf" | "conjl"
                 if has(Types::is_complex, 1) && is_allowed() =>
             {
-                self.float_builtin(FloatBuiltin::named(name)?, call)?
+                self.float_builtin(FloatBuiltin::named(name)?)?
             }
             "floor" | "ceil" | "trunc" | "round"
                 if has(Types::is_float, 1) && is_allowed() && self.options.optimize =>
@@ -110,7 +109,7 @@ impl Sema<'_> {
             }
             "strlen" if arguments.len() == 1 && is_allowed() => {
                 let length = self.c_string(arguments[0])?.len();
-                self.integer(length as i128, self.types().size_type(), span)
+                self.typer.integer(length as i128, self.types().size_type(), span)
             }
             "strncmp" | "memcmp" if arguments.len() == 3 && is_allowed() => {
                 let length = usize::try_from(self.unit.integer_value(arguments[2])?).ok()?;
@@ -119,18 +118,18 @@ impl Sema<'_> {
                     _ => self.c_string(argument).map(|text| &text[..length.min(text.len())]),
                 };
                 let order = start(arguments[0])?.cmp(start(arguments[1])?);
-                self.integer(order as i128, Type::INT, span)
+                self.typer.integer(order as i128, Type::INT, span)
             }
 
             "strcmp" if arguments.len() == 2 && is_allowed() => {
                 let order = self.c_string(arguments[0])?.cmp(self.c_string(arguments[1])?);
-                self.integer(order as i128, Type::INT, span)
+                self.typer.integer(order as i128, Type::INT, span)
             }
             _ => return None,
         };
         let is_as_declared = self.types().compatible_unqualified(self.ty(expansion), result);
         is_as_declared
-            .then(|| self.restate(expansion, result, span))
-            .map(|expansion| self.mark(expansion, ExprFlags::LOOSE))
+            .then(|| self.typer.restate(expansion, result, span))
+            .map(|expansion| self.typer.mark(expansion, ExprFlags::LOOSE))
     }
 }

@@ -3,7 +3,7 @@
 
 use super::Invocation;
 use crate::consteval::Real;
-use crate::sema::node::Setup;
+use crate::sema::expr::Setup;
 use crate::sema::*;
 
 #[derive(Clone, Copy)]
@@ -101,104 +101,104 @@ fn nan_payload(text: &str) -> Option<u128> {
     }
 }
 
-impl Sema<'_> {
-    pub(super) fn float_builtin(&mut self, builtin: FloatBuiltin, call: Invocation) -> Option<ExprId> {
-        let span = call.span;
+impl Invocation<'_, '_> {
+    pub(super) fn float_builtin(&mut self, builtin: FloatBuiltin) -> Option<ExprId> {
+        let span = self.span;
         let mut setup = Setup::new();
         let result = match builtin {
             FloatBuiltin::Infinity(kind) => {
-                self.exactly(call).and_then(|[]| self.special(Real::infinity, Type::floating(kind), span))?
+                self.exactly().and_then(|[]| self.special(Real::infinity, Type::floating(kind), span))?
             }
             FloatBuiltin::Nan { kind, signaling } => {
-                let [text] = self.exactly(call)?;
+                let [text] = self.exactly()?;
                 if self.literal_bytes(text).is_none() && !signaling {
                     return self.call_maths("nan", kind, text, span);
                 }
-                let payload = nan_payload(&self.literal_text(text)?);
+                let payload = nan_payload(&self.typer.literal_text(text)?);
                 self.special(|format| Real::nan(format, payload, signaling), Type::floating(kind), span)?
             }
             FloatBuiltin::Abs(kind) => {
-                let x = self.exactly(call).and_then(|[x]| self.argument(x, Type::floating(kind)))?;
+                let x = self.exactly().and_then(|[x]| self.typer.argument(x, Type::floating(kind)))?;
                 self.magnitude(x, span)
             }
             FloatBuiltin::CopySign(kind) => {
-                let ([x, sign], ty) = (self.exactly(call)?, Type::floating(kind));
-                let arguments = [self.argument(x, ty)?, self.argument(sign, ty)?];
-                self.add_builtin(Builtin::CopySign, &arguments, ty, span)
+                let ([x, sign], ty) = (self.exactly()?, Type::floating(kind));
+                let arguments = [self.typer.argument(x, ty)?, self.typer.argument(sign, ty)?];
+                self.typer.add_builtin(Builtin::CopySign, &arguments, ty, span)
             }
             FloatBuiltin::Part { kind, imaginary } => {
-                let z = self.complex_argument(call, kind)?;
-                let part = self.complex_part(z, imaginary, span);
-                self.value(part)
+                let z = self.complex_argument(kind)?;
+                let part = self.typer.complex_part(z, imaginary, span);
+                self.typer.value(part)
             }
             FloatBuiltin::Conjugate(kind) => {
-                let z = self.complex_argument(call, kind)?;
-                self.add(ExprKind::Unary(UnaryOp::Complement, z), self.ty(z), span)
+                let z = self.complex_argument(kind)?;
+                self.typer.add(ExprKind::Unary(UnaryOp::Complement, z), self.ty(z), span)
             }
             FloatBuiltin::Rounded(stem, kind, result) => {
-                let rounded = self.exactly(call).and_then(|[x]| self.call_maths(stem, kind, x, span))?;
-                self.convert(rounded, Type::integer(result))
+                let rounded = self.exactly().and_then(|[x]| self.call_maths(stem, kind, x, span))?;
+                self.typer.convert(rounded, Type::integer(result))
             }
             FloatBuiltin::Test(test) => {
-                let x = self.exactly(call).and_then(|[x]| self.float_argument(x, &mut setup))?;
+                let x = self.exactly().and_then(|[x]| self.float_argument(x, &mut setup))?;
                 self.test_float(test, x, span)?
             }
             FloatBuiltin::Compare(op) => {
-                let (a, b) = self.compared_pair(call, &mut setup)?;
-                self.add_quiet_compare(op, a, b, span)
+                let (a, b) = self.compared_pair(&mut setup)?;
+                self.typer.add_quiet_compare(op, a, b, span)
             }
             FloatBuiltin::LessOrGreater => {
-                let (a, b) = self.compared_pair(call, &mut setup)?;
+                let (a, b) = self.compared_pair(&mut setup)?;
                 let (less, greater) = (
-                    self.add_quiet_compare(CompareOp::Less, a, b, span),
-                    self.add_quiet_compare(CompareOp::Greater, a, b, span),
+                    self.typer.add_quiet_compare(CompareOp::Less, a, b, span),
+                    self.typer.add_quiet_compare(CompareOp::Greater, a, b, span),
                 );
-                self.add_binary(BinaryOp::Or, less, greater, span)
+                self.typer.add_binary(BinaryOp::Or, less, greater, span)
             }
             FloatBuiltin::Unordered => {
-                let (a, b) = self.compared_pair(call, &mut setup)?;
+                let (a, b) = self.compared_pair(&mut setup)?;
                 let (first, second) =
                     (self.test_float(Test::Nan, a, span)?, self.test_float(Test::Nan, b, span)?);
-                self.add_binary(BinaryOp::Or, first, second, span)
+                self.typer.add_binary(BinaryOp::Or, first, second, span)
             }
-            FloatBuiltin::Classify => self.classify_float(call, &mut setup)?,
+            FloatBuiltin::Classify => self.classify_float(&mut setup)?,
         };
-        Some(self.after(&setup, result))
+        Some(self.typer.after(&setup, result))
     }
 
     fn call_maths(&mut self, stem: &str, kind: FloatKind, argument: ExprId, span: Span) -> Option<ExprId> {
         let suffix = SUFFIXES.into_iter().find(|row| row.1 == kind)?.0;
-        let name = self.names.intern(format!("__builtin_{stem}{suffix}"));
-        let callee = self.library_builtin(name, span)?;
-        Some(self.call(callee, &mut [argument], span))
+        let name = self.typer.names.intern(format!("__builtin_{stem}{suffix}"));
+        let callee = self.typer.library_builtin(name, span)?;
+        Some(self.typer.call(callee, &mut [argument], span))
     }
 
     fn special(&mut self, value: impl FnOnce(FloatFormat) -> Real, ty: Type, span: Span) -> Option<ExprId> {
-        Some(self.real(value(self.types().float_format(ty)?), ty, span))
+        Some(self.typer.real(value(self.types().float_format(ty)?), ty, span))
     }
 
     fn magnitude(&mut self, x: ExprId, span: Span) -> ExprId {
-        self.add_builtin(Builtin::FloatAbs, &[x], self.ty(x), span)
+        self.typer.add_builtin(Builtin::FloatAbs, &[x], self.ty(x), span)
     }
 
-    fn complex_argument(&mut self, call: Invocation, part: FloatKind) -> Option<ExprId> {
-        let ([z], ty) = (self.exactly(call)?, self.unit.types.add(TypeKind::Complex(Type::floating(part))));
-        self.argument(z, ty)
+    fn complex_argument(&mut self, part: FloatKind) -> Option<ExprId> {
+        let ([z], ty) = (self.exactly()?, self.typer.unit.types.add(TypeKind::Complex(Type::floating(part))));
+        self.typer.argument(z, ty)
     }
 
     fn float_argument(&mut self, argument: ExprId, setup: &mut Setup) -> Option<ExprId> {
-        let value = self.argument_where(argument, "a floating-point number", Types::is_float)?;
-        Some(self.stable(value, setup))
+        let value = self.typer.argument_where(argument, "a floating-point number", Types::is_float)?;
+        Some(self.typer.stable(value, setup))
     }
 
-    fn compared_pair(&mut self, call: Invocation, setup: &mut Setup) -> Option<(ExprId, ExprId)> {
-        let [a, b] = self.exactly(call)?;
+    fn compared_pair(&mut self, setup: &mut Setup) -> Option<(ExprId, ExprId)> {
+        let [a, b] = self.exactly()?;
         let (a, b) = (
-            self.argument_where(a, "a real number", Types::is_real)?,
-            self.argument_where(b, "a real number", Types::is_real)?,
+            self.typer.argument_where(a, "a real number", Types::is_real)?,
+            self.typer.argument_where(b, "a real number", Types::is_real)?,
         );
-        let common = self.common_type(a, b);
-        let (a, b) = (self.convert(a, common), self.convert(b, common));
+        let common = self.typer.common_type(a, b);
+        let (a, b) = (self.typer.convert(a, common), self.typer.convert(b, common));
         Some((self.float_argument(a, setup)?, self.float_argument(b, setup)?))
     }
 
@@ -208,37 +208,40 @@ impl Sema<'_> {
         // An ordering takes one branch where an equality takes two, for the sake of NaNs.
         let (magnitude, largest) = (self.magnitude(x, span), self.special(Real::largest, ty, span)?);
         Some(match test {
-            Test::Nan => self.add_quiet_compare(CompareOp::NotEqual, x, x, span),
-            Test::Infinite => self.add_quiet_compare(CompareOp::Greater, magnitude, largest, span),
-            Test::Finite => self.add_quiet_compare(CompareOp::LessEqual, magnitude, largest, span),
-            Test::SignBit => self.add_builtin(Builtin::SignBit, &[x], Type::INT, span),
+            Test::Nan => self.typer.add_quiet_compare(CompareOp::NotEqual, x, x, span),
+            Test::Infinite => self.typer.add_quiet_compare(CompareOp::Greater, magnitude, largest, span),
+            Test::Finite => self.typer.add_quiet_compare(CompareOp::LessEqual, magnitude, largest, span),
+            Test::SignBit => self.typer.add_builtin(Builtin::SignBit, &[x], Type::INT, span),
             Test::SignOfInfinity => {
                 let lowest = self.special(|format| Real::largest(format).with_sign(true), ty, span)?;
                 let (up, down) = (
-                    self.add_quiet_compare(CompareOp::Greater, x, largest, span),
-                    self.add_quiet_compare(CompareOp::Less, x, lowest, span),
+                    self.typer.add_quiet_compare(CompareOp::Greater, x, largest, span),
+                    self.typer.add_quiet_compare(CompareOp::Less, x, lowest, span),
                 );
-                self.add_binary(BinaryOp::Subtract, up, down, span)
+                self.typer.add_binary(BinaryOp::Subtract, up, down, span)
             }
             Test::Normal => {
                 let smallest = self.special(Real::smallest_normal, ty, span)?;
                 let is_large_enough =
-                    self.add_quiet_compare(CompareOp::GreaterEqual, magnitude, smallest, span);
+                    self.typer.add_quiet_compare(CompareOp::GreaterEqual, magnitude, smallest, span);
                 let is_finite = self.test_float(Test::Finite, x, span)?;
-                self.add_binary(BinaryOp::And, is_large_enough, is_finite, span)
+                self.typer.add_binary(BinaryOp::And, is_large_enough, is_finite, span)
             }
         })
     }
 
-    fn classify_float(&mut self, call: Invocation, setup: &mut Setup) -> Option<ExprId> {
-        let ([nan, infinite, normal, subnormal, zero, x], span) = (self.exactly(call)?, call.span);
+    fn classify_float(&mut self, setup: &mut Setup) -> Option<ExprId> {
+        let ([nan, infinite, normal, subnormal, zero, x], span) = (self.exactly()?, self.span);
         let x = self.float_argument(x, setup)?;
-        let (is_nonzero, subnormal, zero) =
-            (self.truth_value(x), self.argument(subnormal, Type::INT)?, self.argument(zero, Type::INT)?);
-        let mut class = self.choose(is_nonzero, subnormal, zero, Type::INT, span);
+        let (is_nonzero, subnormal, zero) = (
+            self.typer.truth_value(x),
+            self.typer.argument(subnormal, Type::INT)?,
+            self.typer.argument(zero, Type::INT)?,
+        );
+        let mut class = self.typer.choose(is_nonzero, subnormal, zero, Type::INT, span);
         for (test, answer) in [(Test::Normal, normal), (Test::Infinite, infinite), (Test::Nan, nan)] {
-            let (holds, answer) = (self.test_float(test, x, span)?, self.argument(answer, Type::INT)?);
-            class = self.choose(holds, answer, class, Type::INT, span);
+            let (holds, answer) = (self.test_float(test, x, span)?, self.typer.argument(answer, Type::INT)?);
+            class = self.typer.choose(holds, answer, class, Type::INT, span);
         }
         Some(class)
     }

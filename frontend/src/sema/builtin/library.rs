@@ -186,7 +186,7 @@ pub(in crate::sema) fn implied_flags(name: &str, options: &Options) -> SymbolFla
     }
 }
 
-impl Sema<'_> {
+impl Typer<'_> {
     pub(in crate::sema) fn library_type(&mut self, name: Name) -> Option<Type> {
         let (_, letters, kind) = library_function(self.text(name))?;
         let (va_list, types, real) = (self.unit.va_list, &mut self.unit.types, Type::floating(kind));

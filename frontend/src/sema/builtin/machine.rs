@@ -9,39 +9,41 @@ fn volatile_asm(template: &str, clobbers: &str) -> Asm {
     Asm { template: template.into(), extended: true, volatile: true, clobbers, ..Asm::default() }
 }
 
-impl Sema<'_> {
-    pub(super) fn machine_builtin(&mut self, builtin: MachineBuiltin, call: Invocation) -> Option<ExprId> {
-        let span = call.span;
+impl Invocation<'_, '_> {
+    pub(super) fn machine_builtin(&mut self, builtin: MachineBuiltin) -> Option<ExprId> {
+        let span = self.span;
         if !self.is_in_function() {
-            return Some(self.invalid(span, "this builtin can be used only in a function"));
+            return Some(self.typer.invalid(span, "this builtin can be used only in a function"));
         }
         if !matches!(builtin, MachineBuiltin::Ask(_) | MachineBuiltin::SpeculationBarrier(_)) {
-            let [] = self.exactly(call)?;
+            let [] = self.exactly()?;
         }
         Some(match builtin {
             MachineBuiltin::Assembly { template, clobbers, output } => {
                 let mut asm = volatile_asm(template, clobbers);
                 if let Some((constraint, ty)) = output {
-                    let ty = self.unit.types.described_by_target(ty);
-                    let variable = self.add_symbol(None, span, ty, Storage::Automatic);
+                    let ty = self.typer.unit.types.described_by_target(ty);
+                    let variable = self.typer.add_symbol(None, span, ty, Storage::Automatic);
                     asm.outputs.push(AsmOperand {
                         constraint: constraint.into(),
-                        expr: self.symbol_place(variable, span),
+                        expr: self.typer.symbol_place(variable, span),
                     });
                 }
                 self.asm_expression(asm, span)
             }
             MachineBuiltin::SpeculationBarrier(template) => {
-                let ([value], rest) = self.at_least(call)?;
-                let value = self.argument_where(value, "an integer or a pointer", |types, ty| {
+                let ([value], rest) = self.at_least()?;
+                let value = self.typer.argument_where(value, "an integer or a pointer", |types, ty| {
                     types.integer_format(ty).is_some()
                 })?;
-                let (variable, assignment) = self.save(value);
+                let (variable, assignment) = self.typer.save(value);
                 let mut asm = volatile_asm(template, "memory");
-                asm.outputs
-                    .push(AsmOperand { constraint: "+r".into(), expr: self.symbol_place(variable, span) });
+                asm.outputs.push(AsmOperand {
+                    constraint: "+r".into(),
+                    expr: self.typer.symbol_place(variable, span),
+                });
                 let result = self.asm_expression(asm, span);
-                self.after_effects_of(&[rest, &[assignment]].concat(), result)
+                self.typer.after_effects_of(&[rest, &[assignment]].concat(), result)
             }
             MachineBuiltin::SaveRegisters(registers) => {
                 // Asking for the frame's address makes the function save its caller's frame pointer.
@@ -50,10 +52,12 @@ impl Sema<'_> {
                 self.asm_expression(asm, span)
             }
             MachineBuiltin::AboveFrame(words) => {
-                let (pointer, index) =
-                    (self.frame_address(span), self.integer(words.into(), self.types().ptrdiff_type(), span));
+                let (pointer, index) = (
+                    self.frame_address(span),
+                    self.typer.integer(words.into(), self.types().ptrdiff_type(), span),
+                );
                 let scale = Scale(self.types().pointer_size() as i64);
-                self.add(ExprKind::PointerOffset { pointer, index, scale }, self.ty(pointer), span)
+                self.typer.add(ExprKind::PointerOffset { pointer, index, scale }, self.ty(pointer), span)
             }
             MachineBuiltin::Call(function) => {
                 let signature = Signature {
@@ -62,51 +66,59 @@ impl Sema<'_> {
                     variadic: false,
                     prototyped: true,
                 };
-                let ty = self.unit.types.function(signature);
+                let ty = self.typer.unit.types.function(signature);
                 let function = self.support_symbol(function, ty, span);
-                self.call(function, &mut [], span)
+                self.typer.call(function, &mut [], span)
             }
             MachineBuiltin::Ask(test_for) => {
-                let name = self.exactly(call).and_then(|[name]| self.literal_text(name))?;
+                let name = self.exactly().and_then(|[name]| self.typer.literal_text(name))?;
                 match test_for(&name) {
                     Some(test) => self.test_processor(test, span),
-                    None => self.invalid(span, format!("asking the processor for '{name}' is not supported")),
+                    None => self
+                        .typer
+                        .invalid(span, format!("asking the processor for '{name}' is not supported")),
                 }
             }
         })
     }
 
     fn frame_address(&mut self, span: Span) -> ExprId {
-        let (level, pointer) = (self.zero(Type::INT, span), self.unit.types.pointer_to(Type::VOID));
-        self.add_builtin(Builtin::FrameAddress, &[level], pointer, span)
+        let (level, pointer) =
+            (self.typer.zero(Type::INT, span), self.typer.unit.types.pointer_to(Type::VOID));
+        self.typer.add_builtin(Builtin::FrameAddress, &[level], pointer, span)
     }
 
     /// `({ asm; output; })`
     fn asm_expression(&mut self, asm: Asm, span: Span) -> ExprId {
         let output = asm.outputs.first().map(|output| output.expr);
-        let asm = self.unit.asms.push(asm);
-        let statement = self.unit.stmts.push(Stmt { kind: StmtKind::Asm(asm), span });
-        let list = StmtList::from_slice(&[statement], &mut self.unit.stmt_lists);
-        let body = self.unit.stmts.push(Stmt { kind: StmtKind::Block(list), span });
-        let result = output.map(|output| self.value(output));
-        self.add(ExprKind::Statements { body, result }, result.map_or(Type::VOID, |it| self.ty(it)), span)
+        let asm = self.typer.unit.asms.push(asm);
+        let statement = self.typer.unit.stmts.push(Stmt { kind: StmtKind::Asm(asm), span });
+        let list = StmtList::from_slice(&[statement], &mut self.typer.unit.stmt_lists);
+        let body = self.typer.unit.stmts.push(Stmt { kind: StmtKind::Block(list), span });
+        let result = output.map(|output| self.typer.value(output));
+        self.typer.add(
+            ExprKind::Statements { body, result },
+            result.map_or(Type::VOID, |it| self.ty(it)),
+            span,
+        )
     }
 
     /// A function or an object of the support library.
     fn support_symbol(&mut self, name: &str, ty: Type, span: Span) -> ExprId {
-        let name = self.names.intern(name);
-        let id = self.linked_symbol(name).unwrap_or_else(|| self.add_implicit_symbol(name, Span::NONE, ty));
-        self.leaf(ExprKind::Symbol(id), ty, span)
+        let name = self.typer.names.intern(name);
+        let id =
+            self.linked_symbol(name).unwrap_or_else(|| self.typer.add_implicit_symbol(name, Span::NONE, ty));
+        self.typer.leaf(ExprKind::Symbol(id), ty, span)
     }
 
     fn test_processor(&mut self, test: ProcessorTest, span: Span) -> ExprId {
-        let ty = self.unit.types.array_of(Type::UNSIGNED, ArrayLength::Unknown);
+        let ty = self.typer.unit.types.array_of(Type::UNSIGNED, ArrayLength::Unknown);
         let table = self.support_symbol(test.table, ty, span);
-        let [word, mask, value] =
-            [test.word.into(), test.mask, test.value].map(|it| self.integer(it.into(), Type::UNSIGNED, span));
-        let word = self.subscript(table, word, span);
-        let word = self.value(word);
-        let masked = self.add_binary(BinaryOp::And, word, mask, span);
-        self.add_compare(CompareOp::Equal, masked, value, span)
+        let [word, mask, value] = [test.word.into(), test.mask, test.value]
+            .map(|it| self.typer.integer(it.into(), Type::UNSIGNED, span));
+        let word = self.typer.subscript(table, word, span);
+        let word = self.typer.value(word);
+        let masked = self.typer.add_binary(BinaryOp::And, word, mask, span);
+        self.typer.add_compare(CompareOp::Equal, masked, value, span)
     }
 }

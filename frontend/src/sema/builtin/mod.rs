@@ -97,115 +97,79 @@ fn family_of(name: &str, platform: &Platform) -> Option<Family> {
     }))
 }
 
-/// A call of a builtin.
-#[derive(Clone, Copy)]
-struct Invocation<'a> {
+/// The checker of one call of a builtin. It derefs to its [`Typer`].
+pub(super) struct Invocation<'s, 'a> {
+    pub(super) typer: &'s mut Typer<'a>,
     /// Not yet converted to values.
-    arguments: &'a [ExprId],
+    arguments: &'s [ExprId],
     span: Span,
 }
 
-impl Sema<'_> {
-    /// The builtin that a name means where it is called.
-    pub(crate) fn builtin_named(&self, name: Name) -> Option<BuiltinName> {
-        if !self.names.bytes(name).starts_with(b"__") {
-            return None;
-        }
-        let is_hidden =
-            self.scopes.find(Namespace::Ordinary, name).is_some_and(|binding| match binding.entity {
-                // Repeating a builtin's declaration does not make it an ordinary function.
-                Entity::Symbol(id) => self.unit.symbols[id].linkage != Linkage::External,
-                _ => true,
-            });
-        family_of(self.text(name), self.platform).filter(|_| !is_hidden).map(BuiltinName)
+impl<'a> Typer<'a> {
+    pub(super) fn invoke<'s>(&'s mut self, arguments: &'s [ExprId], span: Span) -> Invocation<'s, 'a> {
+        Invocation { typer: self, arguments, span }
     }
+}
 
-    pub(crate) fn call_builtin(&mut self, builtin: BuiltinName, arguments: &[ExprId], span: Span) -> ExprId {
-        let call = Invocation { arguments, span };
+impl<'s> Invocation<'s, '_> {
+    fn check(&mut self, builtin: BuiltinName) -> ExprId {
+        let (arguments, span) = (self.arguments, self.span);
         for &argument in arguments {
-            self.flag_variable(argument, SymbolFlags::READ);
+            self.typer.flag_variable(argument, SymbolFlags::READ);
         }
         let may_hide_errors = matches!(builtin.0, Family::Other(OtherBuiltin::ChooseExpr));
         let result = match builtin.0 {
             _ if !may_hide_errors && arguments.iter().any(|&argument| self.is_error(argument)) => None,
-            Family::Atomic(builtin) => self.atomic_builtin(builtin, call),
-            Family::Bits(builtin) => self.bit_builtin(builtin, call),
-            Family::Float(builtin) => self.float_builtin(builtin, call),
-            Family::Memory(builtin) => self.memory_builtin(builtin, call),
-            Family::Machine(builtin) => self.machine_builtin(builtin, call),
-            Family::Other(builtin) => self.other_builtin(builtin, call),
+            Family::Atomic(builtin) => self.atomic_builtin(builtin),
+            Family::Bits(builtin) => self.bit_builtin(builtin),
+            Family::Float(builtin) => self.float_builtin(builtin),
+            Family::Memory(builtin) => self.memory_builtin(builtin),
+            Family::Machine(builtin) => self.machine_builtin(builtin),
+            Family::Other(builtin) => self.other_builtin(builtin),
         };
         // What it was rewritten to is not of the programmer's making, and must not draw warnings about precedence.
         match result {
-            Some(result) => self.mark(result, ExprFlags::PARENTHESIZED),
-            None => self.error_node(span),
+            Some(result) => self.typer.mark(result, ExprFlags::PARENTHESIZED),
+            None => self.typer.error_node(span),
         }
     }
 
     /// The arguments as they were written, if there are exactly `N`.
-    fn exactly<const N: usize>(&mut self, call: Invocation) -> Option<[ExprId; N]> {
-        let arguments = call.arguments.try_into().ok();
+    fn exactly<const N: usize>(&mut self) -> Option<[ExprId; N]> {
+        let arguments = self.arguments.try_into().ok();
         if arguments.is_none() {
-            self.report_argument_count(None, N, false, call.arguments, call.span);
+            self.typer.report_argument_count(None, N, false, self.arguments, self.span);
         }
         arguments
     }
 
     /// The first `N` arguments and any others.
-    fn at_least<'a, const N: usize>(&mut self, call: Invocation<'a>) -> Option<([ExprId; N], &'a [ExprId])> {
-        let split = call.arguments.split_first_chunk().map(|(first, rest)| (*first, rest));
+    fn at_least<const N: usize>(&mut self) -> Option<([ExprId; N], &'s [ExprId])> {
+        let split = self.arguments.split_first_chunk().map(|(first, rest)| (*first, rest));
         if split.is_none() {
-            self.report_argument_count(None, N, true, call.arguments, call.span);
+            self.typer.report_argument_count(None, N, true, self.arguments, self.span);
         }
         split
     }
 
-    fn argument(&mut self, argument: ExprId, parameter: Type) -> Option<ExprId> {
-        Some(self.convert_for(Purpose::Argument, argument, parameter))
-            .filter(|&converted| !self.is_error(converted))
-    }
-
-    /// The value of an argument whose type must be of some class, which `wanted` names.
-    fn argument_where(
-        &mut self,
-        argument: ExprId,
-        wanted: &str,
-        accepts: impl Fn(&Types, Type) -> bool,
-    ) -> Option<ExprId> {
-        let value = self.value(argument);
-        if accepts(self.types(), self.ty(value)) {
-            return Some(value);
-        }
-        self.invalid_operand(value, &format!("this argument must be {wanted}, but has type"));
-        None
-    }
-
     /// An argument that must be a constant from 0 to `largest`, as an `int`.
     fn constant_argument(&mut self, argument: ExprId, largest: i128) -> Option<ExprId> {
-        let (value, span) = (self.constant_value(argument, "this argument")?, self.span(argument));
+        let (value, span) = (self.typer.constant_value(argument, "this argument")?, self.span(argument));
         if !(0..=largest).contains(&value) {
-            self.error(span, format!("this argument must be from 0 to {largest}"));
+            self.typer.error(span, format!("this argument must be from 0 to {largest}"));
             return None;
         }
-        Some(self.integer(value, Type::INT, span))
+        Some(self.typer.integer(value, Type::INT, span))
     }
 
-    /// Evaluates those of `ignored` that have effects, then `result`.
-    fn after_effects_of(&mut self, ignored: &[ExprId], result: ExprId) -> ExprId {
-        let values: Vec<ExprId> = ignored.iter().map(|&expr| self.value(expr)).collect();
-        let effects: Vec<ExprId> =
-            values.into_iter().filter(|&value| self.is(value, ExprFlags::EFFECTS)).collect();
-        self.after(&effects, result)
-    }
-
-    fn other_builtin(&mut self, builtin: OtherBuiltin, call: Invocation) -> Option<ExprId> {
+    fn other_builtin(&mut self, builtin: OtherBuiltin) -> Option<ExprId> {
         use OtherBuiltin::*;
-        let span = call.span;
+        let span = self.span;
         Some(match builtin {
-            Expect => self.exactly(call).and_then(|[value, likely]| self.expectation(value, likely, span))?,
+            Expect => self.exactly().and_then(|[value, likely]| self.expectation(value, likely, span))?,
             ExpectWithProbability => {
-                let [value, likely, probability] = self.exactly(call)?;
-                let probability = self.argument(probability, Type::DOUBLE)?;
+                let [value, likely, probability] = self.exactly()?;
+                let probability = self.typer.argument(probability, Type::DOUBLE)?;
                 match self.kind(probability) {
                     ExprKind::Float(bits) if f64::from_bits(bits.unsigned() as u64) >= 0.9 => {
                         self.expectation(value, likely, span)?
@@ -214,83 +178,87 @@ impl Sema<'_> {
                         if f64::from_bits(bits.unsigned() as u64) <= 0.1
                             && let Some(truth) = self.constant_truth(likely) =>
                     {
-                        let opposite = self.integer((!truth).into(), Type::LONG, span);
+                        let opposite = self.typer.integer((!truth).into(), Type::LONG, span);
                         self.expectation(value, opposite, span)?
                     }
-                    _ => self.argument(value, Type::LONG)?,
+                    _ => self.typer.argument(value, Type::LONG)?,
                 }
             }
             Unreachable | Trap => {
-                let [] = self.exactly(call)?;
-                self.add_builtin(
+                let [] = self.exactly()?;
+                self.typer.add_builtin(
                     if builtin == Trap { Builtin::Trap } else { Builtin::Unreachable },
                     &[],
                     Type::VOID,
                     span,
                 )
             }
-            Assume => self.exactly(call).map(|[_]| self.nothing(span))?,
-            PassThrough => self.exactly(call).map(|[operand]| self.value(operand))?,
+            Assume => self.exactly().map(|[_]| self.typer.nothing(span))?,
+            PassThrough => self.exactly().map(|[operand]| self.typer.value(operand))?,
             // The IR has no barrier, so nothing in this function is regrouped or fused.
             AssociationBarrier => {
                 if self.is_in_function() {
-                    (self.settings.float.associative_math, self.settings.float.contraction) =
+                    (self.typer.settings.float.associative_math, self.typer.settings.float.contraction) =
                         (false, Contraction::Off);
                 }
-                self.other_builtin(PassThrough, call)?
+                self.other_builtin(PassThrough)?
             }
-            ConstantP => self.exactly(call).map(|[operand]| self.constancy(operand, span))?,
+            ConstantP => self.exactly().map(|[operand]| self.constancy(operand, span))?,
             ChooseExpr => {
-                let [condition, then, otherwise] = self.exactly(call)?;
-                let chosen =
-                    if self.constant_value(condition, "this condition")? != 0 { then } else { otherwise };
-                self.parenthesized(chosen, span)
+                let [condition, then, otherwise] = self.exactly()?;
+                let chosen = if self.typer.constant_value(condition, "this condition")? != 0 {
+                    then
+                } else {
+                    otherwise
+                };
+                self.typer.parenthesized(chosen, span)
             }
             ClassifyType => {
-                let [operand] = self.exactly(call)?;
-                let ty = self.value_type(operand);
-                self.integer(self.type_class(ty), Type::INT, span)
+                let [operand] = self.exactly()?;
+                let ty = self.typer.value_type(operand);
+                self.typer.integer(self.type_class(ty), Type::INT, span)
             }
             Complex => {
-                let [real, imaginary] = self.exactly(call)?;
-                let real = self.argument_where(real, "a floating-point number", Types::is_float)?;
+                let [real, imaginary] = self.exactly()?;
+                let real = self.typer.argument_where(real, "a floating-point number", Types::is_float)?;
                 let part = self.ty(real);
-                let imaginary = self.argument_where(imaginary, "of the first one's type", |types, ty| {
-                    types.compatible(ty, part)
-                })?;
-                self.make_complex((real, imaginary), span)
+                let imaginary =
+                    self.typer.argument_where(imaginary, "of the first one's type", |types, ty| {
+                        types.compatible(ty, part)
+                    })?;
+                self.typer.make_complex((real, imaginary), span)
             }
-            TypeGenericCall => self.type_generic_call(call)?,
-            Shuffle => self.shuffle_by_mask(call)?,
-            ShuffleVector => self.shuffle_by_constants(call)?,
+            TypeGenericCall => self.type_generic_call()?,
+            Shuffle => self.shuffle_by_mask()?,
+            ShuffleVector => self.shuffle_by_constants()?,
             Line | File | Function => {
-                let [] = self.exactly(call)?;
+                let [] = self.exactly()?;
                 let place = self.sources.locate(self.sources.outside_macros(span.first));
                 let literal = match builtin {
-                    Line => self.integer(place.map_or(0, |place| place.line.into()), Type::INT, span),
-                    File => self.string_of(
+                    Line => self.typer.integer(place.map_or(0, |place| place.line.into()), Type::INT, span),
+                    File => self.typer.string_of(
                         place.map_or("", |place| place.path).into(),
                         Type::CHAR.with(Qualifiers::CONST),
                         span,
                     ),
-                    _ => self.function_name(span),
+                    _ => self.typer.function_name(span),
                 };
-                self.value(literal)
+                self.typer.value(literal)
             }
         })
     }
 
     /// `__builtin_constant_p`. Of arithmetic on local variables, the optimiser may yet make a constant.
     fn constancy(&mut self, operand: ExprId, span: Span) -> ExprId {
-        let value = self.value(operand);
+        let value = self.typer.value(operand);
         let is_constant = self.is_constant(value)
             || self.literal_bytes(value).is_some()
             || (self.types().is_real(self.ty(value)) && consteval::evaluate(&self.unit, value).is_some());
         if !is_constant && self.options.optimize && self.is_local_arithmetic(value) {
-            let value = self.convert(value, Type::LONG);
-            return self.add_builtin(Builtin::IsConstant, &[value], Type::INT, span);
+            let value = self.typer.convert(value, Type::LONG);
+            return self.typer.add_builtin(Builtin::IsConstant, &[value], Type::INT, span);
         }
-        self.integer(is_constant.into(), Type::INT, span)
+        self.typer.integer(is_constant.into(), Type::INT, span)
     }
 
     /// Whether an integer can be computed where the program does not ask for it: it cannot even trap.
@@ -311,11 +279,12 @@ impl Sema<'_> {
     }
 
     fn expectation(&mut self, value: ExprId, likely: ExprId, span: Span) -> Option<ExprId> {
-        let (value, likely) = (self.argument(value, Type::LONG)?, self.argument(likely, Type::LONG)?);
+        let (value, likely) =
+            (self.typer.argument(value, Type::LONG)?, self.typer.argument(likely, Type::LONG)?);
         if !self.is_constant(likely) {
-            return Some(self.after_effects_of(&[likely], value));
+            return Some(self.typer.after_effects_of(&[likely], value));
         }
-        Some(self.add_builtin(Builtin::Expect, &[value, likely], Type::LONG, span))
+        Some(self.typer.add_builtin(Builtin::Expect, &[value, likely], Type::LONG, span))
     }
 
     /// The numbers are gcc's.
@@ -330,6 +299,56 @@ impl Sema<'_> {
             TypeKind::BitInt(_) => 18,
             _ => -1,
         }
+    }
+}
+
+impl Sema<'_> {
+    /// The builtin that a name means where it is called.
+    pub(crate) fn builtin_named(&self, name: Name) -> Option<BuiltinName> {
+        if !self.names.bytes(name).starts_with(b"__") {
+            return None;
+        }
+        let is_hidden =
+            self.scopes.find(Namespace::Ordinary, name).is_some_and(|binding| match binding.entity {
+                // Repeating a builtin's declaration does not make it an ordinary function.
+                Entity::Symbol(id) => self.unit.symbols[id].linkage != Linkage::External,
+                _ => true,
+            });
+        family_of(self.text(name), self.platform).filter(|_| !is_hidden).map(BuiltinName)
+    }
+
+    pub(crate) fn call_builtin(&mut self, builtin: BuiltinName, arguments: &[ExprId], span: Span) -> ExprId {
+        self.typer.invoke(arguments, span).check(builtin)
+    }
+}
+
+impl Typer<'_> {
+    fn argument(&mut self, argument: ExprId, parameter: Type) -> Option<ExprId> {
+        Some(self.convert_for(Purpose::Argument, argument, parameter))
+            .filter(|&converted| !self.is_error(converted))
+    }
+
+    /// The value of an argument whose type must be of some class, which `wanted` names.
+    fn argument_where(
+        &mut self,
+        argument: ExprId,
+        wanted: &str,
+        accepts: impl Fn(&Types, Type) -> bool,
+    ) -> Option<ExprId> {
+        let value = self.value(argument);
+        if accepts(self.types(), self.ty(value)) {
+            return Some(value);
+        }
+        self.invalid_operand(value, &format!("this argument must be {wanted}, but has type"));
+        None
+    }
+
+    /// Evaluates those of `ignored` that have effects, then `result`.
+    fn after_effects_of(&mut self, ignored: &[ExprId], result: ExprId) -> ExprId {
+        let values: Vec<ExprId> = ignored.iter().map(|&expr| self.value(expr)).collect();
+        let effects: Vec<ExprId> =
+            values.into_iter().filter(|&value| self.is(value, ExprFlags::EFFECTS)).collect();
+        self.after(&effects, result)
     }
 }
 

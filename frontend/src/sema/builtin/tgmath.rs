@@ -6,9 +6,9 @@
 use super::Invocation;
 use crate::sema::*;
 
-impl Sema<'_> {
-    pub(super) fn type_generic_call(&mut self, call: Invocation) -> Option<ExprId> {
-        let values: Vec<ExprId> = call.arguments.iter().map(|&argument| self.value(argument)).collect();
+impl Invocation<'_, '_> {
+    pub(super) fn type_generic_call(&mut self) -> Option<ExprId> {
+        let values: Vec<ExprId> = self.arguments.iter().map(|&argument| self.typer.value(argument)).collect();
         let signature_of =
             |&function: &ExprId| self.types().signature(self.types().pointee(self.ty(function))?).cloned();
         let signatures: Vec<Signature> = values.iter().map_while(signature_of).collect();
@@ -21,8 +21,8 @@ impl Sema<'_> {
         let fits = signatures.iter().all(|signature| signature.parameters.len() == arguments.len());
         let generic: Vec<usize> = (0..arguments.len()).filter(|_| fits).filter(differs).collect();
         let Some(&first) = generic.first() else {
-            return Some(self.invalid(
-                call.span,
+            return Some(self.typer.invalid(
+                self.span,
                 "'__builtin_tgmath' needs functions that differ in a parameter, and then their arguments",
             ));
         };
@@ -31,11 +31,11 @@ impl Sema<'_> {
             && signatures.iter().all(|it| self.types().compatible(it.result, signatures[0].result));
         let (mut real, mut is_complex) = (None, false);
         for &index in &generic {
-            let value = self.argument_where(arguments[index], "a number", Types::is_arithmetic)?;
+            let value = self.typer.argument_where(arguments[index], "a number", Types::is_arithmetic)?;
             let part = self.types().element(self.ty(value)).unwrap_or(self.ty(value));
             let part = if self.types().is_float(part) { part } else { Type::DOUBLE };
             is_complex |= self.types().is_complex(self.ty(value));
-            real = Some(real.map_or(part, |real| self.unit.types.common_real(real, part)));
+            real = Some(real.map_or(part, |real| self.typer.unit.types.common_real(real, part)));
         }
         let (types, real) = (self.types(), real?);
         let takes = |signature: &Signature, exactly: bool| {
@@ -54,9 +54,10 @@ impl Sema<'_> {
             candidates.min_by_key(|(signature, _)| types.is_complex(signature.parameters[first]))
         };
         match best(true).or_else(|| best(false).filter(|_| narrows)) {
-            Some((_, &function)) => Some(self.call(function, &mut arguments.to_vec(), call.span)),
+            Some((_, &function)) => Some(self.typer.call(function, &mut arguments.to_vec(), self.span)),
             None => Some(
-                self.invalid(call.span, format!("none of these functions takes type {}", self.quote(real))),
+                self.typer
+                    .invalid(self.span, format!("none of these functions takes type {}", self.quote(real))),
             ),
         }
     }

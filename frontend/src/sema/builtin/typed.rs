@@ -24,7 +24,7 @@ impl TypedBuiltin {
     }
 }
 
-impl Sema<'_> {
+impl Typer<'_> {
     pub(crate) fn va_arg(&mut self, list: ExprId, name: TypeName, span: Span) -> ExprId {
         let Some(list) = self.va_list_address(list) else { return self.error_node(span) };
         let (types, ty) = (self.types(), name.ty.unqualified());

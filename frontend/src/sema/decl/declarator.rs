@@ -27,20 +27,20 @@ impl Sema<'_> {
             ty = match derivation {
                 _ if self.types().is_error(ty) && !matches!(derivation, Derivation::Function(_)) => ty,
                 &Derivation::Pointer(qualifiers, span) => {
-                    let pointer = self.unit.types.pointer_to(ty);
+                    let pointer = self.typer.unit.types.pointer_to(ty);
                     self.qualify(pointer, qualifiers, span)
                 }
                 Derivation::Array(suffix) => {
                     let is_adorned = suffix.is_static || !suffix.qualifiers.is_empty();
                     if is_adorned {
-                        self.since(
+                        self.typer.since(
                             Standard::C99,
                             suffix.span,
                             "'static' or qualifiers in an array declarator",
                         );
                     }
                     if is_adorned && !(is_parameter && index == 0) {
-                        self.error(
+                        self.typer.error(
                             suffix.span,
                             "only the outermost array of a parameter can have 'static' or qualifiers",
                         );
@@ -57,14 +57,14 @@ impl Sema<'_> {
         }
         match self.types().pointee(ty) {
             _ if self.types().parts(ty) > MAX_TYPE_PARTS => {
-                self.error(
+                self.typer.error(
                     declarator.span,
                     format!("this type is made of more than {MAX_TYPE_PARTS} others"),
                 );
                 Type::ERROR
             }
             Some(function) if attribute::flags_of(specifiers, declarator).contains(SymbolFlags::NORETURN) => {
-                let types = &mut self.unit.types;
+                let types = &mut self.typer.unit.types;
                 let function =
                     types.varied(function, Variation { noreturn: true, ..types.variation(function) });
                 types.pointer_to(function).with(ty.qualifiers())
@@ -79,108 +79,100 @@ impl Sema<'_> {
         let rebuilt = match self.types().kind(ty) {
             TypeKind::Pointer(pointee) if depth > 0 => {
                 let pointee = self.aliasing_throughout(pointee, depth - 1);
-                self.unit.types.pointer_to(pointee).with(ty.qualifiers())
+                self.typer.unit.types.pointer_to(pointee).with(ty.qualifiers())
             }
             TypeKind::Array { element, length } if depth > 0 => {
                 let element = self.aliasing_throughout(element, depth - 1);
-                self.unit.types.array_of(element, length)
+                self.typer.unit.types.array_of(element, length)
             }
             _ => ty,
         };
-        self.unit.types.aliasing(rebuilt)
+        self.typer.unit.types.aliasing(rebuilt)
     }
 
     fn derive_array(&mut self, element: Type, suffix: &ArraySuffix) -> Type {
         let types = self.types();
         if !types.is_complete(element) {
             let problem = if types.is_function(element) { "function" } else { "incomplete" };
-            self.error(
+            self.typer.error(
                 suffix.span,
                 format!("array elements cannot have {problem} type {}", self.quote(element)),
             );
             return Type::ERROR;
         }
         if !types.size_of(element).is_multiple_of(types.align_of(element).into()) {
-            self.error(
+            self.typer.error(
                 suffix.span,
                 format!("the size of {} is not a multiple of its alignment", self.quote(element)),
             );
             return Type::ERROR;
         }
         if self.has_flexible_member(element) {
-            self.pedantic(suffix.span, "ISO C forbids arrays of a struct with a flexible array member");
+            self.typer.pedantic(suffix.span, "ISO C forbids arrays of a struct with a flexible array member");
         }
         let length = match suffix.size {
             Some(size) => self.array_length(size),
             None if !suffix.is_unspecified => Some(ArrayLength::Unknown),
             None if self.scopes.is_prototype_scope() => Some(ArrayLength::Unspecified),
             None => {
-                self.error(suffix.span, "'[*]' is allowed only in a function prototype");
+                self.typer.error(suffix.span, "'[*]' is allowed only in a function prototype");
                 None
             }
         };
         let Some(length) = length else { return Type::ERROR };
-        let array = self.unit.types.array_of(element, length);
-        self.within_size_limit(array, suffix.span)
-    }
-
-    /// The type itself, unless `ptrdiff_t` could not span it.
-    pub(super) fn within_size_limit(&mut self, ty: Type, span: Span) -> Type {
-        if self.types().size_of(ty) >> (self.types().pointer_size() * 8 - 1) == 0 {
-            return ty;
-        }
-        self.error(span, format!("type {} is too large", self.quote(ty)));
-        Type::ERROR
+        let array = self.typer.unit.types.array_of(element, length);
+        self.typer.within_size_limit(array, suffix.span)
     }
 
     fn array_length(&mut self, size: ExprId) -> Option<ArrayLength> {
-        let size = self.value(size);
+        let size = self.typer.value(size);
         let node = self.unit.exprs[size];
         if !self.types().is_integer(node.ty) {
-            self.invalid_operand(size, "the size of an array must be an integer, but has type");
+            self.typer.invalid_operand(size, "the size of an array must be an integer, but has type");
             return None;
         }
         // Where there can be no variable-length array, the size is folded as far as it will go.
         let must_fold = self.is_file_scope() || !self.open_definitions.is_empty();
-        let folded = if must_fold && !self.is_constant(size) { self.fold(&node) } else { None };
+        let folded = if must_fold && !self.is_constant(size) { self.typer.fold(&node) } else { None };
         if folded.is_some() {
-            self.pedantic(node.span, "the size of this array is not an integer constant expression in ISO C");
+            self.typer
+                .pedantic(node.span, "the size of this array is not an integer constant expression in ISO C");
         }
         let Some(length) = self.exact_value(folded.unwrap_or(size)) else {
-            self.since(Standard::C99, node.span, "variable-length arrays");
-            self.warn(Warning::Vla, node.span, "variable-length array");
-            let length = self.convert(size, self.types().size_type());
-            let (symbol, assignment) = self.save(length);
+            self.typer.since(Standard::C99, node.span, "variable-length arrays");
+            self.typer.warn(Warning::Vla, node.span, "variable-length array");
+            let length = self.typer.convert(size, self.types().size_type());
+            let (symbol, assignment) = self.typer.save(length);
             self.pending_lengths.push(assignment);
             return Some(ArrayLength::Variable(symbol));
         };
         if length.negative {
-            self.error(node.span, format!("the size of an array cannot be negative, but is {length}"));
+            self.typer.error(node.span, format!("the size of an array cannot be negative, but is {length}"));
             return None;
         }
         if length.magnitude == 0 {
-            self.pedantic(node.span, "ISO C forbids arrays of size zero");
+            self.typer.pedantic(node.span, "ISO C forbids arrays of size zero");
         }
         Some(ArrayLength::Fixed(length.magnitude.try_into().unwrap_or(u64::MAX)))
     }
 
     fn derive_function(&mut self, mut result: Type, parameters: &Parameters) -> Type {
         if self.types().is_array(result) || self.types().is_function(result) {
-            self.error(
+            self.typer.error(
                 parameters.span,
                 format!("a function cannot return an array or a function, such as {}", self.quote(result)),
             );
             result = Type::ERROR;
         }
         if result.is_const() || result.is_volatile() {
-            self.warn(
+            self.typer.warn(
                 Warning::IgnoredQualifiers,
                 parameters.span,
                 "qualifiers on a function's result type are ignored",
             );
         }
 
-        self.unit.types.function(Signature {
+        self.typer.unit.types.function(Signature {
             result: result.unqualified(),
             parameters: parameters.declared.iter().map(|parameter| parameter.ty.unqualified()).collect(),
             variadic: parameters.variadic,
@@ -204,7 +196,7 @@ impl Sema<'_> {
         let ty = self.declared_type(specifiers, declarator, false);
         let ty = self.vary(ty, specifiers, declarator);
         let lengths = self.pending_lengths.split_off(mark);
-        let setup = lengths.split_last().map(|(&last, others)| self.after(others, last));
+        let setup = lengths.split_last().map(|(&last, others)| self.typer.after(others, last));
         TypeName { ty, span, setup }
     }
 
@@ -219,7 +211,7 @@ impl Sema<'_> {
             if let Derivation::Function(parameters) = derivation
                 && !parameters.prototyped
             {
-                self.warn(
+                self.typer.warn(
                     Warning::StrictPrototypes,
                     parameters.span,
                     "this function declarator is not a prototype",
@@ -230,7 +222,7 @@ impl Sema<'_> {
             {
                 let hint = self.suggest_declared(name, true);
                 let message = format!("only a definition can list parameter names without types{hint}");
-                self.warn(Warning::ImplicitInt, span, message);
+                self.typer.warn(Warning::ImplicitInt, span, message);
             }
         }
     }
@@ -245,22 +237,22 @@ impl Sema<'_> {
         let declared = self.declared_type(specifiers, declarator, true);
         let ty = match self.types().kind(declared) {
             TypeKind::Array { element, .. } => {
-                let pointer = self.unit.types.pointer_to(element);
+                let pointer = self.typer.unit.types.pointer_to(element);
                 match declarator.derivations.first() {
                     Some(Derivation::Array(suffix)) => pointer.with(suffix.qualifiers),
                     _ => pointer,
                 }
             }
-            TypeKind::Function(_) => self.unit.types.pointer_to(declared),
+            TypeKind::Function(_) => self.typer.unit.types.pointer_to(declared),
             _ => declared,
         };
         let span = if declarator.name.is_some() { declarator.span } else { specifiers.span };
         let symbol = declarator.name.map(|name| {
-            let id = self.add_symbol(Some(name), span, ty, Storage::Automatic);
+            let id = self.typer.add_symbol(Some(name), span, ty, Storage::Automatic);
             let mut flags = SymbolFlags::PARAMETER | attribute::flags_of(specifiers, declarator);
             flags.set(SymbolFlags::REGISTER, specifiers.storage == Some(StorageClass::Register));
             flags.set(SymbolFlags::ARRAY_PARAMETER, self.types().is_array(declared));
-            self.unit.symbols[id].flags = flags;
+            self.typer.unit.symbols[id].flags = flags;
             self.bind_once(name, Entity::Symbol(id), span);
             id
         });
@@ -282,13 +274,13 @@ impl Sema<'_> {
         }
         for parameter in &mut parameters.declared {
             if self.types().is_void(parameter.ty) {
-                self.error(
+                self.typer.error(
                     parameter.span,
                     "'void' must be the only parameter, with no name and no qualifiers",
                 );
                 parameter.ty = Type::ERROR;
                 if let Some(symbol) = parameter.symbol {
-                    self.unit.symbols[symbol].ty = Type::ERROR;
+                    self.typer.unit.symbols[symbol].ty = Type::ERROR;
                 }
             }
         }

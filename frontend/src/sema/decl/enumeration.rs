@@ -16,26 +16,26 @@ pub(crate) struct OpenEnum {
 impl Sema<'_> {
     /// `enum e : T`
     pub(crate) fn fix_underlying_type(&mut self, ty: Type, underlying: Type, span: Span) {
-        self.since(Standard::C23, span, "an enumeration with a fixed underlying type");
+        self.typer.since(Standard::C23, span, "an enumeration with a fixed underlying type");
         let TypeKind::Enum(id) = self.types().kind(ty) else { return };
         let underlying = underlying.unqualified();
         match (self.types().kind(underlying), self.types().enums[id].underlying) {
             (TypeKind::Error, _) => {}
             (TypeKind::Int(_), Some(_)) if !self.types().enums[id].is_fixed => {
-                self.error(span, format!("{} was defined without an underlying type", self.quote(ty)));
+                self.typer.error(span, format!("{} was defined without an underlying type", self.quote(ty)));
             }
             (TypeKind::Int(_), Some(earlier)) if !self.types().compatible(earlier, underlying) => {
-                self.error(
+                self.typer.error(
                     span,
                     format!("{} was declared with underlying type {}", self.quote(ty), self.quote(earlier)),
                 );
             }
             (TypeKind::Int(_), _) => {
-                let enumeration = &mut self.unit.types.enums[id];
+                let enumeration = &mut self.typer.unit.types.enums[id];
                 (enumeration.underlying, enumeration.is_fixed) = (Some(underlying), true);
             }
             _ => {
-                _ = self.error(
+                _ = self.typer.error(
                     span,
                     format!("{} cannot be the underlying type of an enumeration", self.quote(underlying)),
                 )
@@ -46,7 +46,7 @@ impl Sema<'_> {
     /// Called for a mention of an enumeration without a list.
     pub(crate) fn check_enum_reference(&mut self, ty: Type, span: Span) {
         if !self.types().is_complete(ty) {
-            self.pedantic(span, "ISO C forbids forward references to enumerations");
+            self.typer.pedantic(span, "ISO C forbids forward references to enumerations");
         }
     }
 
@@ -56,7 +56,7 @@ impl Sema<'_> {
         if let TypeKind::Enum(id) = self.types().kind(ty) {
             let Enum { tag, span, is_fixed, .. } = self.types().enums[id];
             if is_fixed && !names_type {
-                self.error(span, format!("{} was declared with an underlying type", self.quote(ty)));
+                self.typer.error(span, format!("{} was declared with an underlying type", self.quote(ty)));
             }
             is_repeated = self.twin_of(ty, tag).is_some();
         }
@@ -75,29 +75,29 @@ impl Sema<'_> {
         value: Option<ExprId>,
         attributes: &[Attribute],
     ) {
-        let given = value.and_then(|value| self.integer_constant(value, "the value of an enumerator"));
+        let given = value.and_then(|value| self.typer.integer_constant(value, "the value of an enumerator"));
         let mut constant = match (given, open.constants.last()) {
             (Some(given), _) => given,
             (None, Some(&(_, previous))) => self.successor(previous, span),
-            (None, None) => self.integer(0, Type::INT, span),
+            (None, None) => self.typer.integer(0, Type::INT, span),
         };
         let Some(value) = self.exact_value(constant) else { return };
         if self.types().is_complete(open.ty) {
             if !self.holds(open.ty, value) {
-                self.error(
+                self.typer.error(
                     span,
                     format!("the value {value} does not fit the underlying type of {}", self.quote(open.ty)),
                 );
             }
-            constant = self.convert(constant, open.ty);
+            constant = self.typer.convert(constant, open.ty);
         } else if self.holds(Type::INT, value) {
-            constant = self.convert(constant, Type::INT);
+            constant = self.typer.convert(constant, Type::INT);
         } else {
-            self.since(Standard::C23, span, "enumerators outside the range of 'int'");
+            self.typer.since(Standard::C23, span, "enumerators outside the range of 'int'");
         }
-        let constant = self.leaf(self.kind(constant), self.ty(constant), span);
+        let constant = self.typer.leaf(self.kind(constant), self.ty(constant), span);
         open.constants.push((name, constant));
-        self.note_deprecation(span, attributes);
+        self.typer.note_deprecation(span, attributes);
         if !open.is_repeated {
             self.bind_once(name, Entity::Enumerator(constant), span).flags = flags_in(attributes);
         }
@@ -111,9 +111,13 @@ impl Sema<'_> {
             [self.ty(previous), Type::integer(IntKind::LongLong), Type::integer(IntKind::ULongLong)];
         let ty = candidates.into_iter().find(|&ty| self.holds(ty, exact));
         if ty != Some(candidates[0]) && !self.is_c23() {
-            self.warn(Warning::Overflow, span, "this enumerator overflows the type of the one before it");
+            self.typer.warn(
+                Warning::Overflow,
+                span,
+                "this enumerator overflows the type of the one before it",
+            );
         }
-        self.integer(next, ty.unwrap_or(Type::integer(IntKind::Int128)), span)
+        self.typer.integer(next, ty.unwrap_or(Type::integer(IntKind::Int128)), span)
     }
 
     pub(crate) fn complete_enum(&mut self, open: OpenEnum, attributes: &[Attribute]) {
@@ -129,19 +133,19 @@ impl Sema<'_> {
             let mut candidates = sizes.iter().filter_map(|&size| self.types().integer_of_size(size, signed));
             let chosen = candidates.find(|&ty| values.iter().all(|&value| self.holds(ty, value)));
             if chosen.is_none() {
-                self.error(
+                self.typer.error(
                     self.types().enums[id].span,
                     "no integer type holds all the values of this enumeration",
                 );
             }
             let chosen = self.reshape(chosen.unwrap_or(Type::INT), attributes);
-            self.unit.types.enums[id].underlying =
+            self.typer.unit.types.enums[id].underlying =
                 Some(if self.types().int_kind(chosen).is_some() { chosen } else { Type::INT });
             let all_take_its_type =
                 self.is_c23() && values.iter().any(|&value| !self.holds(Type::INT, value));
             for &(_, constant) in &open.constants {
                 if all_take_its_type || self.types().kind(self.ty(constant)) != TypeKind::Int(IntKind::Int) {
-                    self.unit.exprs[constant].ty = open.ty;
+                    self.typer.unit.exprs[constant].ty = open.ty;
                 }
             }
         }
@@ -149,8 +153,8 @@ impl Sema<'_> {
             .constants
             .iter()
             .filter_map(|&(name, constant)| Some((name, self.unit.integer_value(constant)?)));
-        self.unit.types.enums[id].enumerators = enumerators.collect();
-        self.unit.types.enums[id].may_alias =
+        self.typer.unit.types.enums[id].enumerators = enumerators.collect();
+        self.typer.unit.types.enums[id].may_alias =
             attributes.iter().any(|attribute| matches!(attribute.kind, AttributeKind::MayAlias));
         let Enum { tag, span, .. } = self.types().enums[id];
         self.merge_with_twin(open.ty, tag, span);

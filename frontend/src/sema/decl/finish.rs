@@ -18,17 +18,24 @@ impl Sema<'_> {
             self.apply_late_attribute(id, attribute);
         }
         self.resolve_aliases(&linked);
-        lint::Context::new(&self.unit, self.names, self.sources, self.options, self.diagnostics).check_unit();
+        lint::Context::new(
+            &self.typer.unit,
+            self.typer.names,
+            self.sources,
+            self.options,
+            self.typer.diagnostics,
+        )
+        .check_unit();
         for id in self.unit.symbols.keys() {
             if self.unit.symbols[id].storage != Storage::Automatic {
                 if self.is_kept_by_options(id) {
-                    self.unit.symbols[id].flags |= SymbolFlags::USED;
+                    self.typer.unit.symbols[id].flags |= SymbolFlags::USED;
                 }
-                self.unit.symbols[id].emission = self.emission_of(id);
+                self.typer.unit.symbols[id].emission = self.emission_of(id);
             }
         }
         self.check_object_names(&linked);
-        self.unit
+        self.typer.unit
     }
 
     fn apply_pragma(&mut self, name: Name, pragma: SymbolPragma, span: Span) {
@@ -36,18 +43,18 @@ impl Sema<'_> {
             (Some(id), _) => id,
             (None, SymbolPragma::WeakAlias(target)) => {
                 let ty = self.linked_symbol(target).map_or(Type::INT, |target| self.unit.symbols[target].ty);
-                self.add_linked_symbol(name, span, ty, Storage::Static, Linkage::External)
+                self.typer.add_linked_symbol(name, span, ty, Storage::Static, Linkage::External)
             }
             (None, _) => return,
         };
         match pragma {
-            SymbolPragma::Weak => self.unit.symbols[id].flags |= SymbolFlags::WEAK,
+            SymbolPragma::Weak => self.typer.unit.symbols[id].flags |= SymbolFlags::WEAK,
             SymbolPragma::WeakAlias(target) => {
-                self.unit.symbols[id].flags |= SymbolFlags::WEAK;
+                self.typer.unit.symbols[id].flags |= SymbolFlags::WEAK;
                 self.facts.entry(id).or_default().alias = Some((self.names.text(target).into(), span));
             }
             SymbolPragma::Rename(label) => {
-                self.unit.symbols[id].attributes.asm_label = Some(self.text(label).into())
+                self.typer.unit.symbols[id].attributes.asm_label = Some(self.text(label).into())
             }
         }
     }
@@ -61,19 +68,19 @@ impl Sema<'_> {
         if !matches!(definition, Definition::None)
             || self.facts.get(&id).is_some_and(|facts| facts.alias.is_some())
         {
-            self.unit.symbols[id].flags -= SymbolFlags::TENTATIVE;
+            self.typer.unit.symbols[id].flags -= SymbolFlags::TENTATIVE;
             return;
         }
         if let TypeKind::Array { element, length: ArrayLength::Unknown } = self.types().kind(ty) {
-            self.warn(
+            self.typer.warn(
                 Warning::TentativeDefinitionArray,
                 span,
                 format!("array '{}' is assumed to have one element", self.symbol_name(id)),
             );
-            self.unit.symbols[id].ty = self.unit.types.array_of(element, ArrayLength::Fixed(1));
+            self.typer.unit.symbols[id].ty = self.typer.unit.types.array_of(element, ArrayLength::Fixed(1));
         }
         self.check_definable(id, span, false);
-        self.define_data(id, StaticData::default());
+        self.typer.define_data(id, StaticData::default());
     }
 
     fn resolve_aliases(&mut self, linked: &[SymbolId]) {
@@ -99,22 +106,23 @@ impl Sema<'_> {
             let chain = std::iter::successors(Some(id), |id| defined.get(*targets.get(id)?).copied());
             let target = chain.take(aliases.len() + 1).find(|id| !targets.contains_key(id));
             if !matches!(self.unit.symbols[id].definition, Definition::None) {
-                self.error(
+                self.typer.error(
                     span,
                     format!("'{}' has a definition, so it cannot be an alias", self.symbol_name(id)),
                 );
             } else if let Some(target) = target {
-                self.unit.symbols[id].definition = Definition::Alias(target);
-                self.unit.symbols[target].flags |= SymbolFlags::USED | SymbolFlags::ADDRESS_TAKEN;
+                self.typer.unit.symbols[id].definition = Definition::Alias(target);
+                self.typer.unit.symbols[target].flags |= SymbolFlags::USED | SymbolFlags::ADDRESS_TAKEN;
                 if self.has_flag(id, SymbolFlags::WEAK_REFERENCE) {
-                    self.unit.symbols[id].flags -= SymbolFlags::WEAK;
+                    self.typer.unit.symbols[id].flags -= SymbolFlags::WEAK;
                 }
             } else if self.has_flag(id, SymbolFlags::WEAK_REFERENCE) {
-                let symbol = &mut self.unit.symbols[id];
+                let symbol = &mut self.typer.unit.symbols[id];
                 symbol.linkage = Linkage::External;
                 symbol.attributes.asm_label = Some(name.clone());
             } else {
-                self.error(span, format!("the target '{name}' of this alias is not defined in this file"));
+                self.typer
+                    .error(span, format!("the target '{name}' of this alias is not defined in this file"));
             }
         }
     }
@@ -131,12 +139,13 @@ impl Sema<'_> {
                     self.names.find(&resolver).and_then(|name| self.linked_symbol(name)).filter(is_it);
                 let Some(resolver) = by_name.or_else(|| self.unit.definitions.iter().copied().find(is_it))
                 else {
-                    self.error(span, "the resolver of an 'ifunc' must be a function that this file defines");
+                    self.typer
+                        .error(span, "the resolver of an 'ifunc' must be a function that this file defines");
                     return;
                 };
-                let symbol = &mut self.unit.symbols[id];
+                let symbol = &mut self.typer.unit.symbols[id];
                 if !matches!(symbol.definition, Definition::None | Definition::Indirect(_)) {
-                    self.error(
+                    self.typer.error(
                         span,
                         format!("'{}' has a definition, so it cannot be an 'ifunc'", self.symbol_name(id)),
                     );
@@ -147,12 +156,12 @@ impl Sema<'_> {
             }
             AttributeKind::Version(version) => {
                 self.file_asm(format!(".symver {}, {version}", self.object_name(id)));
-                self.unit.symbols[id].linkage = Linkage::External;
+                self.typer.unit.symbols[id].linkage = Linkage::External;
                 id
             }
             _ => return,
         };
-        self.unit.symbols[needed].flags |= SymbolFlags::USED | SymbolFlags::ADDRESS_TAKEN;
+        self.typer.unit.symbols[needed].flags |= SymbolFlags::USED | SymbolFlags::ADDRESS_TAKEN;
     }
 
     /// Reports two definitions that `asm` labels have given one name.

@@ -20,10 +20,10 @@ impl Sema<'_> {
             || specifiers.is_thread_local
             || specifiers.is_constexpr
         {
-            self.error(span, format!("invalid storage class for function '{}'", self.text(name)));
+            self.typer.error(span, format!("invalid storage class for function '{}'", self.text(name)));
         }
         if specifiers.alignas.is_some() {
-            self.error(span, "a function cannot have '_Alignas'");
+            self.typer.error(span, "a function cannot have '_Alignas'");
         }
         let id = self.declare_linked(name, span, ty, Storage::Static, is_static.then_some(Linkage::Internal));
         self.apply_attributes(id, specifiers, declarator);
@@ -36,10 +36,10 @@ impl Sema<'_> {
         flags.set(SymbolFlags::INLINE, specifiers.is_inline);
         flags.set(SymbolFlags::GNU_INLINE, specifiers.is_inline && self.options.has_gnu89_inline());
         flags.set(SymbolFlags::NORETURN, specifiers.is_noreturn);
-        self.unit.symbols[id].flags |= flags;
+        self.typer.unit.symbols[id].flags |= flags;
         if (specifiers.is_inline || specifiers.is_noreturn) && self.is_main(id) {
-            self.warn(Warning::Main, span, "'main' cannot be 'inline' or '_Noreturn'");
-            self.unit.symbols[id].flags |= SymbolFlags::DECLARED_WITHOUT_INLINE;
+            self.typer.warn(Warning::Main, span, "'main' cannot be 'inline' or '_Noreturn'");
+            self.typer.unit.symbols[id].flags |= SymbolFlags::DECLARED_WITHOUT_INLINE;
         }
         id
     }
@@ -71,11 +71,11 @@ impl Sema<'_> {
         let result = self.checked_result_type(ty, span);
         let mut parameters = list.declared.clone();
         if !list.prototyped {
-            self.warn(Warning::OldStyleDefinition, span, "old-style function definition");
+            self.typer.warn(Warning::OldStyleDefinition, span, "old-style function definition");
             parameters = self.old_style_parameters(list, old_style);
             ty = self.adopt_prototype(name, ty, &parameters, span);
             if self.types().signature(ty).is_some_and(|signature| !signature.prototyped) {
-                self.warn(
+                self.typer.warn(
                     Warning::StrictPrototypes,
                     list.span,
                     "this function declarator is not a prototype",
@@ -84,12 +84,19 @@ impl Sema<'_> {
         }
         if specifiers.storage != Some(StorageClass::Static) {
             let earlier = self.linked_symbol(name).map(|id| self.unit.symbols[id].ty);
-            self.note(Construct::Definition { name, ty, earlier, is_inline: specifiers.is_inline, span });
+            self.typer.note(Construct::Definition {
+                name,
+                ty,
+                earlier,
+                is_inline: specifiers.is_inline,
+                span,
+            });
         }
         let id = self.declare_function(name, ty, specifiers, declarator);
         self.claim_definition(id, specifiers, span);
 
-        self.function = Some(FunctionState::new(id, result, mark));
+        self.function = Some(FunctionState::new(result, mark));
+        self.typer.enclosing = Some(Enclosing::new(id));
         self.adopt_settings(id);
         self.scopes.open(ScopeKind::Block);
         for binding in list.other_bindings.iter().chain(&old_style.other_bindings) {
@@ -114,7 +121,7 @@ impl Sema<'_> {
         {
             return result;
         }
-        self.error(
+        self.typer.error(
             span,
             format!(
                 "a function definition cannot have incomplete or variably modified result type {}",
@@ -135,7 +142,7 @@ impl Sema<'_> {
         {
             self.report_redefinition(id, span);
         }
-        let symbol = &mut self.unit.symbols[id];
+        let symbol = &mut self.typer.unit.symbols[id];
         symbol.span = span;
         symbol.emission = if is_stand_in { Emission::InlineOnly } else { Emission::Always };
     }
@@ -153,14 +160,14 @@ impl Sema<'_> {
         for &(name, span) in &list.identifiers {
             parameters.push(unmatched.remove(&name).unwrap_or_else(|| {
                 self.warn_implicit_int(span);
-                let id = self.add_symbol(Some(name), span, Type::INT, Storage::Automatic);
-                self.unit.symbols[id].flags = SymbolFlags::PARAMETER;
+                let id = self.typer.add_symbol(Some(name), span, Type::INT, Storage::Automatic);
+                self.typer.unit.symbols[id].flags = SymbolFlags::PARAMETER;
                 Parameter { ty: Type::INT, span, symbol: Some(id), has_unspecified_length: false }
             }));
         }
         for parameter in &declarations.declared {
             if let Some(name) = name_of(self, parameter).filter(|name| unmatched.contains_key(name)) {
-                self.error(
+                self.typer.error(
                     parameter.span,
                     format!("'{}' is not in the function's list of parameters", self.text(name)),
                 );
@@ -191,31 +198,33 @@ impl Sema<'_> {
         if prototype.parameters.len() != parameters.len()
             || !prototype.parameters.iter().zip(parameters).all(agrees)
         {
-            self.error(span, format!("the parameters of '{}' do not match its prototype", self.text(name)))
+            self.typer
+                .error(span, format!("the parameters of '{}' do not match its prototype", self.text(name)))
                 .note(declared, "the prototype is here");
         } else if prototype.parameters.iter().any(|&ty| !types.compatible(ty, types.argument_promoted(ty))) {
-            self.pedantic(
+            self.typer.pedantic(
                 span,
                 "in ISO C an old-style definition takes promoted arguments, unlike its prototype",
             );
         }
-        self.unit.types.function(adopted)
+        self.typer.unit.types.function(adopted)
     }
 
     /// Brings a parameter into the body's scope. It arrives with type `passed`.
     fn receive(&mut self, parameter: Parameter, passed: Type) {
         let Parameter { ty, span, .. } = parameter;
-        let id = parameter.symbol.unwrap_or_else(|| self.add_symbol(None, span, ty, Storage::Automatic));
+        let id =
+            parameter.symbol.unwrap_or_else(|| self.typer.add_symbol(None, span, ty, Storage::Automatic));
         match self.unit.symbols[id].name {
             // A prototype has reported its own repeated names.
             Some(name)
                 if self.scopes.find_here(Namespace::Ordinary, name).is_some()
                     && self.is_prototyped_definition() => {}
             Some(name) => _ = self.bind_once(name, Entity::Symbol(id), span),
-            None => self.since(Standard::C23, span, "a definition with an unnamed parameter"),
+            None => self.typer.since(Standard::C23, span, "a definition with an unnamed parameter"),
         }
         if parameter.has_unspecified_length {
-            self.error(span, "'[*]' is not allowed in a function definition");
+            self.typer.error(span, "'[*]' is not allowed in a function definition");
         }
         self.check_definable(id, span, false);
         let mut incoming = id;
@@ -223,39 +232,43 @@ impl Sema<'_> {
             && self.types().is_real(ty)
             && self.types().is_real(passed)
         {
-            incoming = self.add_symbol(None, span, passed, Storage::Automatic);
-            self.unit.symbols[id].flags ^= SymbolFlags::PARAMETER | SymbolFlags::NARROWED_PARAMETER;
-            let place = self.symbol_place(incoming, span);
-            let value = self.value(place);
-            let stores = vec![InitialStore { offset: 0, bit_field: None, value: self.convert(value, ty) }];
-            let initializer = Some(self.unit.initializers.push(Initializer { clear: false, stores }));
-            self.emit(StmtKind::Declare { symbol: id, initializer, cleanup: None }, span);
+            incoming = self.typer.add_symbol(None, span, passed, Storage::Automatic);
+            self.typer.unit.symbols[id].flags ^= SymbolFlags::PARAMETER | SymbolFlags::NARROWED_PARAMETER;
+            let place = self.typer.symbol_place(incoming, span);
+            let value = self.typer.value(place);
+            let stores =
+                vec![InitialStore { offset: 0, bit_field: None, value: self.typer.convert(value, ty) }];
+            let initializer = Some(self.typer.unit.initializers.push(Initializer { clear: false, stores }));
+            self.body().emit(StmtKind::Declare { symbol: id, initializer, cleanup: None }, span);
         }
-        self.unit.symbols[incoming].flags |= SymbolFlags::PARAMETER;
+        self.typer.unit.symbols[incoming].flags |= SymbolFlags::PARAMETER;
         if let Some(function) = &mut self.function {
             function.parameters.push(incoming);
         }
+        self.typer.enclosing.iter_mut().for_each(|function| function.last_parameter = Some(incoming));
     }
 
     fn is_prototyped_definition(&self) -> bool {
         self.current_signature().is_some_and(|signature| signature.prototyped)
     }
 
-    pub(in crate::sema) fn current_signature(&self) -> Option<&Signature> {
-        self.types().signature(self.unit.symbols[self.function.as_ref()?.symbol].ty)
-    }
-
     /// Ends a definition whose body spans `span`.
     pub(crate) fn finish_function(&mut self, span: Span) {
-        let Some(&FunctionState { symbol: id, result, .. }) = self.function.as_ref() else { return };
+        let (Some(&Enclosing { symbol: id, .. }), Some(&FunctionState { result, .. })) =
+            (self.enclosing.as_ref(), self.function.as_ref())
+        else {
+            return;
+        };
         if self.is_main(id) && self.types().compatible(result, Type::INT) {
-            let zero = self.zero(result, span.last.into());
-            self.emit(StmtKind::Return(Some(zero)), span.last.into());
+            let zero = self.typer.zero(result, span.last.into());
+            self.body().emit(StmtKind::Return(Some(zero)), span.last.into());
         }
-        let body = self.take_block(0, span);
-        self.close_scope();
-        self.check_jumps();
-        self.note(Construct::Body(id));
+        let body = self.body().take_block(0, span);
+        self.body().close_scope();
+        self.body().drop_cleanups(None);
+        self.body().check_jumps();
+        self.typer.note(Construct::Body(id));
+        self.typer.enclosing = None;
         let Some(state) = self.function.take() else { return };
         let is_local = |&id: &SymbolId| {
             self.unit.symbols[id].storage == Storage::Automatic && !self.has_flag(id, SymbolFlags::PARAMETER)
@@ -270,22 +283,9 @@ impl Sema<'_> {
             body,
             address_taken_labels: state.labels.address_taken,
             fallthroughs: state.fallthroughs,
-            settings: std::mem::replace(&mut self.settings, Settings::new(self.options)),
+            settings: std::mem::replace(&mut self.typer.settings, Settings::new(self.typer.options)),
         };
-        self.unit.symbols[id].definition = Definition::Function(Box::new(function));
-        self.unit.definitions.push(id);
-    }
-
-    /// `__func__`
-    pub(in crate::sema) fn function_name(&mut self, span: Span) -> ExprId {
-        let first_use =
-            self.function.as_ref().and_then(|function| function.name_string).unwrap_or_else(|| {
-                let name = self.function.as_ref().map_or("", |function| self.symbol_name(function.symbol));
-                self.string_of(name.as_bytes().to_vec(), Type::CHAR.with(Qualifiers::CONST), span)
-            });
-        if let Some(function) = &mut self.function {
-            function.name_string = Some(first_use);
-        }
-        self.leaf(self.kind(first_use), self.ty(first_use), span)
+        self.typer.unit.symbols[id].definition = Definition::Function(Box::new(function));
+        self.typer.unit.definitions.push(id);
     }
 }

@@ -16,7 +16,7 @@ impl Sema<'_> {
             if !is_function && !matches!(hidden.entity, Entity::Undeclared) {
                 let symbols = [entity, hidden.entity]
                     .map(|it| if let Entity::Symbol(id) = it { id.into() } else { None.into() });
-                self.note(Construct::Shadow { name, span, hidden: hidden.span, symbols });
+                self.typer.note(Construct::Shadow { name, span, hidden: hidden.span, symbols });
             }
         }
         self.scopes.bind(Namespace::Ordinary, name, entity, span)
@@ -25,7 +25,8 @@ impl Sema<'_> {
     fn report_redeclaration(&mut self, earlier: Binding, entity: Entity, span: Span) {
         let is_same_kind = std::mem::discriminant(&earlier.entity) == std::mem::discriminant(&entity);
         let how = if is_same_kind { "" } else { " as a different kind of name" };
-        self.error(span, format!("redeclaration of '{}'{how}", self.text(earlier.name)))
+        self.typer
+            .error(span, format!("redeclaration of '{}'{how}", self.text(earlier.name)))
             .note(earlier.span, "the earlier declaration is here");
     }
 
@@ -36,35 +37,16 @@ impl Sema<'_> {
         (earlier, declared): (Type, Span),
     ) {
         let note = format!("the earlier declaration has type {}", self.quote(earlier));
-        self.error(span, format!("conflicting types for '{}': {}", self.text(name), self.quote(ty)))
+        self.typer
+            .error(span, format!("conflicting types for '{}': {}", self.text(name), self.quote(ty)))
             .note(declared, note);
     }
 
     pub(super) fn report_redefinition(&mut self, id: SymbolId, span: Span) {
         let defined = self.unit.symbols[id].span;
-        self.error(span, format!("redefinition of '{}'", self.symbol_name(id)))
+        self.typer
+            .error(span, format!("redefinition of '{}'", self.symbol_name(id)))
             .note(defined, "the earlier definition is here");
-    }
-
-    pub(in crate::sema) fn linked_symbol(&self, name: Name) -> Option<SymbolId> {
-        self.scopes.linked[name].expand()
-    }
-
-    /// Makes the symbol for a name with linkage that has none yet.
-    pub(in crate::sema) fn add_linked_symbol(
-        &mut self,
-        name: Name,
-        span: Span,
-        ty: Type,
-        storage: Storage,
-        linkage: Linkage,
-    ) -> SymbolId {
-        let id = self.add_symbol(Some(name), span, ty, storage);
-        let symbol = &mut self.unit.symbols[id];
-        symbol.linkage = linkage;
-        symbol.attributes.visibility = self.pragmas.visibility.last().copied();
-        self.scopes.linked[name] = id.into();
-        id
     }
 
     /// Declares a name with linkage. `linkage` is `None` for a declaration that takes an earlier one's.
@@ -77,7 +59,7 @@ impl Sema<'_> {
         linkage: Option<Linkage>,
     ) -> SymbolId {
         if !self.is_file_scope() && self.wants(Warning::NestedExterns) {
-            self.warn(
+            self.typer.warn(
                 Warning::NestedExterns,
                 span,
                 format!("'{}' is declared with linkage inside a function", self.text(name)),
@@ -87,7 +69,17 @@ impl Sema<'_> {
         let earlier = earlier.map(|id| (id, self.unit.symbols[id].ty));
         let id = match self.linked_symbol(name) {
             Some(id) => self.redeclare(id, name, span, ty, storage, linkage),
-            None => self.add_linked_symbol(name, span, ty, storage, linkage.unwrap_or(Linkage::External)),
+            None => {
+                let id = self.typer.add_linked_symbol(
+                    name,
+                    span,
+                    ty,
+                    storage,
+                    linkage.unwrap_or(Linkage::External),
+                );
+                self.typer.unit.symbols[id].attributes.visibility = self.pragmas.visibility.last().copied();
+                id
+            }
         };
         let visible_type = earlier.filter(|it| it.0 == id).and_then(|it| self.visible_type(name, it, ty));
         match self.scopes.find_here(Namespace::Ordinary, name) {
@@ -114,7 +106,7 @@ impl Sema<'_> {
             self.scopes.pin_type(name, id, before);
         }
         match in_scope {
-            Some(binding) => Some(self.unit.types.composite(binding.visible_type?, declared)),
+            Some(binding) => Some(self.typer.unit.types.composite(binding.visible_type?, declared)),
             None => Some(declared),
         }
     }
@@ -147,7 +139,7 @@ impl Sema<'_> {
                     self.report_conflict(name, (ty, span), (earlier, declared));
                 }
             }
-            let symbol = &mut self.unit.symbols[id];
+            let symbol = &mut self.typer.unit.symbols[id];
             (symbol.ty, symbol.span, symbol.storage) = (ty, span, storage);
             symbol.linkage = linkage.unwrap_or(Linkage::External);
             symbol.flags -= SymbolFlags::IMPLICIT;
@@ -155,7 +147,7 @@ impl Sema<'_> {
         }
         if !is_compatible || self.contradicts_old_style_definition(id, ty) {
             self.report_conflict(name, (ty, span), (earlier, declared));
-            return self.add_linked_symbol(name, span, ty, storage, linkage.unwrap_or(earlier_linkage));
+            return self.typer.add_linked_symbol(name, span, ty, storage, linkage.unwrap_or(earlier_linkage));
         }
         let is_replaceable = self.unit.symbols[id].emission == Emission::InlineOnly;
         let clash = match linkage {
@@ -170,12 +162,13 @@ impl Sema<'_> {
             _ => None,
         };
         if let Some((this, that)) = clash {
-            self.error(span, format!("{this} declaration of '{}' follows a {that} one", self.text(name)))
+            self.typer
+                .error(span, format!("{this} declaration of '{}' follows a {that} one", self.text(name)))
                 .note(declared, "the earlier declaration is here");
         }
-        self.unit.symbols[id].linkage = linkage.unwrap_or(earlier_linkage);
-        self.unit.symbols[id].ty =
-            if self.types().is_error(earlier) { ty } else { self.unit.types.composite(earlier, ty) };
+        self.typer.unit.symbols[id].linkage = linkage.unwrap_or(earlier_linkage);
+        self.typer.unit.symbols[id].ty =
+            if self.types().is_error(earlier) { ty } else { self.typer.unit.types.composite(earlier, ty) };
         id
     }
 
@@ -202,76 +195,36 @@ impl Sema<'_> {
             self.options.standard >= Standard::C99 && self.wants(Warning::ImplicitFunctionDeclaration);
         if self.platform.intrinsic_prefixes.iter().any(|prefix| self.text(name).starts_with(prefix)) {
             let message = format!("intrinsic '{}' is not declared; psicc may not have it", self.text(name));
-            self.error(span, message);
+            self.typer.error(span, message);
         } else if is_new && (is_reported || self.is_c23()) {
             let hint = self.suggest_declared(name, false);
             let message = format!("implicit declaration of function '{}'{hint}", self.text(name));
             if self.is_c23() {
-                self.error(span, message);
+                self.typer.error(span, message);
             } else {
-                self.warn(Warning::ImplicitFunctionDeclaration, span, message);
+                self.typer.warn(Warning::ImplicitFunctionDeclaration, span, message);
             }
         }
         self.linked_symbol(name).unwrap_or_else(|| {
-            let known =
-                if self.options.is_builtin_allowed(self.text(name)) { self.library_type(name) } else { None };
+            let known = if self.options.is_builtin_allowed(self.text(name)) {
+                self.typer.library_type(name)
+            } else {
+                None
+            };
             let ty = known.unwrap_or_else(|| {
-                self.unit.types.function(Signature {
+                self.typer.unit.types.function(Signature {
                     result: Type::INT,
                     parameters: Box::default(),
                     variadic: false,
                     prototyped: false,
                 })
             });
-            self.add_implicit_symbol(name, span, ty)
+            self.typer.add_implicit_symbol(name, span, ty)
         })
-    }
-
-    pub(in crate::sema) fn add_implicit_symbol(&mut self, name: Name, span: Span, ty: Type) -> SymbolId {
-        let id = self.add_linked_symbol(name, span, ty, Storage::Static, Linkage::External);
-        self.unit.symbols[id].flags |= SymbolFlags::IMPLICIT;
-        id
     }
 
     /// The name that a symbol with linkage has in the object file.
     pub(super) fn object_name(&self, id: SymbolId) -> &str {
         self.unit.symbols[id].attributes.asm_label.as_deref().unwrap_or_else(|| self.symbol_name(id))
-    }
-
-    /// Called for each use of a function or of an object that is not automatic.
-    pub(in crate::sema) fn note_global_reference(&mut self, id: SymbolId, span: Span) {
-        let Symbol { name, flags, linkage, .. } = self.unit.symbols[id];
-        let current = self.function.as_ref().map(|function| function.symbol);
-        if flags.contains(SymbolFlags::DEPRECATED)
-            && let Some((name, declared)) =
-                name.zip(self.facts.get(&id).and_then(|facts| facts.deprecated_at))
-        {
-            self.report_deprecated(name, declared, span);
-        }
-        if !flags.contains(SymbolFlags::REFERENCED) && linkage == Linkage::External {
-            let implied = builtin::implied_flags(self.symbol_name(id), self.options);
-            self.unit.symbols[id].flags |= implied;
-        }
-        let Some(current) = current.filter(|&current| self.has_flag(current, SymbolFlags::INLINE)) else {
-            return;
-        };
-        if linkage == Linkage::Internal && self.is_inline_definition(current) {
-            let message = format!(
-                "static '{}' is used in inline function '{}', which is not static",
-                self.symbol_name(id),
-                self.symbol_name(current)
-            );
-            self.warn(Warning::StaticInInline, span, message);
-        }
-    }
-
-    /// Whether a function's definition is, so far, C99's inline definition of an external function.
-    pub(super) fn is_inline_definition(&self, id: SymbolId) -> bool {
-        let external = SymbolFlags::DECLARED_WITHOUT_INLINE
-            | SymbolFlags::DECLARED_EXTERN_INLINE
-            | SymbolFlags::GNU_INLINE;
-        self.unit.symbols[id].linkage == Linkage::External
-            && self.has_flag(id, SymbolFlags::INLINE)
-            && !self.has_flag(id, external)
     }
 }

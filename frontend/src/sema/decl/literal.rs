@@ -12,7 +12,7 @@ impl Sema<'_> {
     ) -> OpenInitializer {
         let mut ty = name.ty;
         if specifiers.storage.is_some() || specifiers.is_constexpr {
-            self.since(Standard::C23, name.span, "a storage class in a compound literal");
+            self.typer.since(Standard::C23, name.span, "a storage class in a compound literal");
         }
         if specifiers.is_inline
             || specifiers.is_noreturn
@@ -22,17 +22,17 @@ impl Sema<'_> {
         }
         if self.types().is_variable_length(ty) || !(self.types().is_complete(ty) || self.types().is_array(ty))
         {
-            self.error(
+            self.typer.error(
                 name.span,
                 format!("a compound literal needs a complete type of constant size, not {}", self.quote(ty)),
             );
             ty = Type::ERROR;
         }
         if specifiers.is_thread_local && specifiers.storage.is_none() && !self.is_file_scope() {
-            self.error(name.span, "a thread-local compound literal in a block must be 'static'");
+            self.typer.error(name.span, "a thread-local compound literal in a block must be 'static'");
         }
         if specifiers.is_constexpr {
-            ty = self.unit.types.qualified(ty, Qualifiers::CONST);
+            ty = self.typer.unit.types.qualified(ty, Qualifiers::CONST);
         }
         let is_static = self.is_file_scope()
             || specifiers.storage == Some(StorageClass::Static)
@@ -49,34 +49,34 @@ impl Sema<'_> {
         open: OpenInitializer,
         span: Span,
     ) -> ExprId {
-        self.since(Standard::C99, span, "compound literals");
-        let (ty, stores) = self.finish_initializer(open, span);
+        self.typer.since(Standard::C99, span, "compound literals");
+        let (ty, stores) = open.finish(&mut self.typer, span);
         let place = match stores {
             Stores::Static(data) => {
-                let id = self.add_symbol(
+                let id = self.typer.add_symbol(
                     None,
                     span,
                     ty,
                     if specifiers.is_thread_local { Storage::Thread } else { Storage::Static },
                 );
-                self.unit.symbols[id].flags.set(SymbolFlags::CONSTEXPR, specifiers.is_constexpr);
-                self.define_data(id, data);
-                self.symbol_place(id, span)
+                self.typer.unit.symbols[id].flags.set(SymbolFlags::CONSTEXPR, specifiers.is_constexpr);
+                self.typer.define_data(id, data);
+                self.typer.symbol_place(id, span)
             }
             Stores::Automatic(stores) => {
-                let initializer = self.automatic_initializer(stores.finish(), ty, span);
-                self.temporary(initializer, ty, span)
+                let initializer = self.typer.automatic_initializer(stores.finish(), ty, span);
+                self.typer.temporary(initializer, ty, span)
             }
         };
-        if let Some(id) = self.flag_variable(place, SymbolFlags::ASSIGNED) {
-            self.unit.symbols[id].attributes.align = self.checked_alignas(ty, specifiers);
-            self.unit.symbols[id]
+        if let Some(id) = self.typer.flag_variable(place, SymbolFlags::ASSIGNED) {
+            self.typer.unit.symbols[id].attributes.align = self.checked_alignas(ty, specifiers);
+            self.typer.unit.symbols[id]
                 .flags
                 .set(SymbolFlags::REGISTER, specifiers.storage == Some(StorageClass::Register));
         }
         let Some(setup) = name.setup else { return place };
-        let address = self.address_as(place, ty, span);
-        let address = self.after(&[setup], address);
-        self.dereference(address, span)
+        let address = self.typer.address_as(place, ty, span);
+        let address = self.typer.after(&[setup], address);
+        self.typer.dereference(address, span)
     }
 }

@@ -21,7 +21,7 @@ pub(crate) use attribute::{
 };
 pub(super) use attribute::{Deprecation, Facts, Forms, flags_in};
 pub(crate) use enumeration::OpenEnum;
-pub(crate) use initializer::{Designator, OpenInitializer};
+pub(crate) use initializer::{Designator, Flattener, OpenInitializer};
 pub(crate) use pragma::{PackAction, Pragmas};
 pub(crate) use specifier::{BaseType, TypeWord, TypeWords};
 pub(crate) use syntax::*;

@@ -40,13 +40,13 @@ impl Sema<'_> {
         value: Option<ExprId>,
     ) {
         self.being_deduced.pop();
-        let value = value.map(|value| self.value(value));
+        let value = value.map(|value| self.typer.value(value));
         let ty = match value {
             Some(value) if declarator.derivations.is_empty() && !specifiers.has_type => {
                 self.ty(value).with(specifiers.ty.qualifiers())
             }
             _ => {
-                self.error(
+                self.typer.error(
                     declarator.span,
                     "a deduced type needs a plain name, no type specifier, and an initializer",
                 );
@@ -56,7 +56,7 @@ impl Sema<'_> {
         let declared = self.declare_with_type(specifiers, declarator, ty, value.is_some());
         if let Some(value) = value {
             let mut open = self.begin_initializer(declared);
-            self.initializer_value(&mut open, value);
+            self.flattener(&mut open).initializer_value(value);
             self.initialize(declared, open);
         }
     }
@@ -72,14 +72,14 @@ impl Sema<'_> {
         let nothing = Declared { object: None, span, cleanup: None };
         let Some(name) = declarator.name else { return nothing };
         if self.names.bytes(name) == b"__func__" {
-            self.error(span, "'__func__' is predefined, and cannot be declared");
+            self.typer.error(span, "'__func__' is predefined, and cannot be declared");
         }
         self.emit_pending_lengths();
         let is_typedef = specifiers.storage == Some(StorageClass::Typedef);
         let is_function = self.types().is_function(ty) && !is_typedef;
         if self.types().is_variably_modified(ty) {
             if self.is_file_scope() || is_function || specifiers.storage == Some(StorageClass::Extern) {
-                self.error(
+                self.typer.error(
                     span,
                     format!(
                         "'{}' has linkage or file scope, so its type cannot be variably modified",
@@ -88,14 +88,15 @@ impl Sema<'_> {
                 );
                 ty = Type::ERROR;
             } else {
-                self.raise_barrier(BarrierKind::VariablyModified, span);
+                self.body().raise_barrier(BarrierKind::VariablyModified, span);
             }
         }
         if (specifiers.is_inline || specifiers.is_noreturn) && !is_function && !self.types().is_error(ty) {
-            self.error(span, "only a function can be 'inline' or '_Noreturn'");
+            self.typer.error(span, "only a function can be 'inline' or '_Noreturn'");
         }
         if has_initializer && (is_typedef || is_function) {
-            self.error(span, format!("'{}' is not a variable, and cannot be initialized", self.text(name)));
+            self.typer
+                .error(span, format!("'{}' is not a variable, and cannot be initialized", self.text(name)));
         }
         let subject = match (is_typedef, is_function) {
             (true, _) => Subject::Typedef,
@@ -125,11 +126,11 @@ impl Sema<'_> {
     fn declare_typedef(&mut self, name: Name, ty: Type, specifiers: &Specifiers, declarator: &Declarator) {
         let span = declarator.span;
         if specifiers.alignas.is_some() || specifiers.is_constexpr {
-            self.error(span, "a typedef cannot have '_Alignas' or 'constexpr'");
+            self.typer.error(span, "a typedef cannot have '_Alignas' or 'constexpr'");
         }
-        self.note_deprecation(span, attributes_of(specifiers, declarator));
+        self.typer.note_deprecation(span, attributes_of(specifiers, declarator));
         let varied = self.vary(ty, specifiers, declarator);
-        let entity = Entity::Type(self.unit.types.named(name, varied, span));
+        let entity = Entity::Type(self.typer.unit.types.named(name, varied, span));
         let binding = match self.scopes.find_here(Namespace::Ordinary, name) {
             Some(scope::Binding { entity: Entity::Type(earlier), span: declared, .. })
                 if !self.types().is_variably_modified(ty) =>
@@ -140,7 +141,7 @@ impl Sema<'_> {
                     && types.is_complete(earlier) == types.is_complete(ty)
                     && is_prototyped(earlier) == is_prototyped(ty);
                 if is_same || types.is_error(ty) || types.is_error(earlier) {
-                    self.since(Standard::C11, span, "repeating a typedef");
+                    self.typer.since(Standard::C11, span, "repeating a typedef");
                 } else {
                     let earlier = types.typedef(earlier).map_or(earlier, |typedef| typedef.underlying);
                     self.report_conflict(name, (ty, span), (earlier, declared));
@@ -164,7 +165,7 @@ impl Sema<'_> {
         let span = declarator.span;
         self.check_storage_class(ty, specifiers, declarator, has_initializer);
         if specifiers.is_constexpr {
-            ty = self.unit.types.qualified(ty, Qualifiers::CONST);
+            ty = self.typer.unit.types.qualified(ty, Qualifiers::CONST);
         }
         let is_extern = specifiers.storage == Some(StorageClass::Extern);
         let is_static = specifiers.storage == Some(StorageClass::Static) || specifiers.is_constexpr;
@@ -173,26 +174,35 @@ impl Sema<'_> {
             let linkage = if is_static { Linkage::Internal } else { Linkage::External };
             self.declare_linked(name, span, ty, lasting, (!is_extern).then_some(linkage))
         } else {
-            let id =
-                self.add_symbol(Some(name), span, ty, if is_static { lasting } else { Storage::Automatic });
+            let id = self.typer.add_symbol(
+                Some(name),
+                span,
+                ty,
+                if is_static { lasting } else { Storage::Automatic },
+            );
             self.bind_once(name, Entity::Symbol(id), span);
             id
         };
         self.apply_attributes(id, specifiers, declarator);
-        let flags = &mut self.unit.symbols[id].flags;
+        let flags = &mut self.typer.unit.symbols[id].flags;
         flags.set(SymbolFlags::REGISTER, specifiers.storage == Some(StorageClass::Register));
         flags.set(SymbolFlags::CONSTEXPR, specifiers.is_constexpr);
         if is_extern && !(has_initializer && self.is_file_scope()) {
             return None;
         }
         if is_extern && !ty.is_const() {
-            self.warn(Warning::ExternInitializer, span, "this variable is both 'extern' and initialized");
+            self.typer.warn(
+                Warning::ExternInitializer,
+                span,
+                "this variable is both 'extern' and initialized",
+            );
         }
         if has_initializer && matches!(self.unit.symbols[id].definition, Definition::Data(_)) {
             self.report_redefinition(id, span);
         }
         if is_static && !has_initializer && self.is_file_scope() && !self.types().is_complete(ty) {
-            self.pedantic(span, "ISO C forbids a tentative definition of a static object of incomplete type");
+            self.typer
+                .pedantic(span, "ISO C forbids a tentative definition of a static object of incomplete type");
         }
         if has_initializer || !self.is_file_scope() {
             self.check_definable(id, span, has_initializer);
@@ -230,11 +240,11 @@ impl Sema<'_> {
                 if storage == Some(Static)
                     && !ty.is_const()
                     && self
-                        .function
+                        .enclosing
                         .as_ref()
                         .is_some_and(|function| self.is_inline_definition(function.symbol))
                 {
-                    self.warn(
+                    self.typer.warn(
                         Warning::StaticInInline,
                         declarator.span,
                         "an inline function that is not static defines a static variable",
@@ -253,7 +263,7 @@ impl Sema<'_> {
             }
             _ => return,
         };
-        self.error(declarator.span, problem);
+        self.typer.error(declarator.span, problem);
     }
 
     /// Checks that an object's type is complete, or that its initialiser will complete it.
@@ -262,11 +272,11 @@ impl Sema<'_> {
         if self.types().is_complete(ty) || (has_initializer && self.types().is_array(ty)) {
             return;
         }
-        self.error(
+        self.typer.error(
             span,
             format!("variable '{}' has incomplete type {}", self.symbol_name(id), self.quote(ty)),
         );
-        self.unit.symbols[id].ty = Type::ERROR;
+        self.typer.unit.symbols[id].ty = Type::ERROR;
     }
 
     pub(crate) fn begin_initializer(&mut self, declared: Declared) -> OpenInitializer {
@@ -282,16 +292,16 @@ impl Sema<'_> {
 
     pub(crate) fn initialize(&mut self, declared: Declared, open: OpenInitializer) {
         let Some(id) = declared.object else { return };
-        self.unit.symbols[id].flags |= SymbolFlags::ASSIGNED | SymbolFlags::INITIALIZED;
+        self.typer.unit.symbols[id].flags |= SymbolFlags::ASSIGNED | SymbolFlags::INITIALIZED;
         if self.types().is_variable_length(self.unit.symbols[id].ty) {
             if open.has_values {
-                self.error(declared.span, "a variable-length array can be initialized only with '{}'");
+                self.typer.error(declared.span, "a variable-length array can be initialized only with '{}'");
             }
             self.emit_definition(declared, id, None);
             return self.clear_variable_length_array(id, declared.span);
         }
-        let (ty, stores) = self.finish_initializer(open, declared.span);
-        (self.unit.symbols[id].ty, self.unit.symbols[id].span) = (ty, declared.span);
+        let (ty, stores) = open.finish(&mut self.typer, declared.span);
+        (self.typer.unit.symbols[id].ty, self.typer.unit.symbols[id].span) = (ty, declared.span);
         if let Some(binding) =
             self.unit.symbols[id].name.and_then(|name| self.scopes.find_mut(Namespace::Ordinary, name))
         {
@@ -299,7 +309,7 @@ impl Sema<'_> {
         }
         let initializer = match stores {
             Stores::Static(data) => {
-                self.define_data(id, data);
+                self.typer.define_data(id, data);
                 None
             }
             Stores::Automatic(stores) => {
@@ -307,23 +317,15 @@ impl Sema<'_> {
                 if let [InitialStore { value, .. }] = stores[..]
                     && ty.is_const()
                     && self.types().is_real(ty)
-                    && let Some(constant) = self.folded(value)
+                    && let Some(constant) = self.typer.folded(value)
                 {
-                    self.unit.local_constants.insert(id, constant);
+                    self.typer.unit.local_constants.insert(id, constant);
                 }
-                let initializer = self.automatic_initializer(stores, ty, declared.span);
-                Some(self.unit.initializers.push(initializer))
+                let initializer = self.typer.automatic_initializer(stores, ty, declared.span);
+                Some(self.typer.unit.initializers.push(initializer))
             }
         };
         self.emit_definition(declared, id, initializer);
-    }
-
-    pub(super) fn define_data(&mut self, id: SymbolId, mut data: StaticData) {
-        data.size = data.size.max(self.types().size_of(self.unit.symbols[id].ty));
-        self.unit.symbols[id].definition = Definition::Data(Box::new(data));
-        if !self.has_flag(id, SymbolFlags::TENTATIVE) {
-            self.unit.definitions.push(id);
-        }
     }
 
     pub(crate) fn leave_uninitialized(&mut self, declared: Declared) {
@@ -332,11 +334,11 @@ impl Sema<'_> {
             if !self.has_flag(id, SymbolFlags::TENTATIVE)
                 && matches!(self.unit.symbols[id].definition, Definition::None)
             {
-                self.unit.definitions.push(id);
+                self.typer.unit.definitions.push(id);
             }
-            self.unit.symbols[id].flags |= SymbolFlags::TENTATIVE;
+            self.typer.unit.symbols[id].flags |= SymbolFlags::TENTATIVE;
         } else if self.unit.symbols[id].storage != Storage::Automatic {
-            self.define_data(id, StaticData::default());
+            self.typer.define_data(id, StaticData::default());
         }
         self.emit_definition(declared, id, None);
     }
@@ -349,34 +351,35 @@ impl Sema<'_> {
             return;
         }
         if self.types().is_variable_length(ty) {
-            let size = self.size_in_bytes(ty, span);
-            let cleanup = self.add_cleanup(CleanupAction::FreeStack(symbol));
-            self.emit(StmtKind::Allocate { symbol, size, cleanup }, span);
+            let size = self.typer.size_in_bytes(ty, span);
+            let cleanup = self.body().add_cleanup(CleanupAction::FreeStack(symbol));
+            self.body().emit(StmtKind::Allocate { symbol, size, cleanup }, span);
             if function.is_none() {
                 return;
             }
         }
         let cleanup = function.map(|function| {
-            let (callee, place) = (self.symbol_place(function, span), self.refer_to(symbol, span));
-            let address = self.address_of(place, span);
-            let call = self.call(callee, &mut [address], span);
-            self.raise_barrier(BarrierKind::Cleanup, span);
-            self.add_cleanup(CleanupAction::Call(call))
+            let (callee, place) =
+                (self.typer.symbol_place(function, span), self.typer.refer_to(symbol, span));
+            let address = self.typer.address_of(place, span);
+            let call = self.typer.call(callee, &mut [address], span);
+            self.body().raise_barrier(BarrierKind::Cleanup, span);
+            self.body().add_cleanup(CleanupAction::Call(call))
         });
-        self.emit(StmtKind::Declare { symbol, initializer, cleanup }, span);
+        self.body().emit(StmtKind::Declare { symbol, initializer, cleanup }, span);
     }
 
     fn clear_variable_length_array(&mut self, id: SymbolId, span: Span) {
-        let memset = self.names.intern("__builtin_memset");
-        let Some(memset) = self.library_builtin(memset, span) else { return };
+        let memset = self.typer.names.intern("__builtin_memset");
+        let Some(memset) = self.typer.library_builtin(memset, span) else { return };
         let ty = self.unit.symbols[id].ty;
-        let array = self.symbol_place(id, span);
+        let array = self.typer.symbol_place(id, span);
         let mut arguments = [
-            self.address_as(array, Type::VOID, span),
-            self.zero(Type::INT, span),
-            self.size_in_bytes(ty, span),
+            self.typer.address_as(array, Type::VOID, span),
+            self.typer.zero(Type::INT, span),
+            self.typer.size_in_bytes(ty, span),
         ];
-        let call = self.call(memset, &mut arguments, span);
-        self.emit(StmtKind::Expr(call), span);
+        let call = self.typer.call(memset, &mut arguments, span);
+        self.body().emit(StmtKind::Expr(call), span);
     }
 }

@@ -26,12 +26,13 @@ impl Sema<'_> {
             _ => (!types.is_complete(ty)).then_some("incomplete"),
         };
         if let Some(problem) = problem {
-            self.error(span, format!("a member cannot have {problem} type {}", self.quote(ty)));
+            self.typer.error(span, format!("a member cannot have {problem} type {}", self.quote(ty)));
             ty = Type::ERROR;
         }
-        self.note_deprecation(span, attributes_of(specifiers, declarator));
+        self.typer.note_deprecation(span, attributes_of(specifiers, declarator));
         if let expected_alignment_log2 @ 1.. = expected_alignment_in(attributes_of(specifiers, declarator)) {
             ty = self
+                .typer
                 .unit
                 .types
                 .varied(ty, Variation { expected_alignment_log2, ..self.types().variation(ty) });
@@ -41,7 +42,7 @@ impl Sema<'_> {
             && !specifiers.says_signed
             && matches!(self.types().kind(ty), TypeKind::Int(_))
         {
-            ty = self.unit.types.unsigned_of(ty).with(ty.qualifiers());
+            ty = self.typer.unit.types.unsigned_of(ty).with(ty.qualifiers());
         }
         MemberRequest {
             name: declarator.name,
@@ -55,7 +56,7 @@ impl Sema<'_> {
     }
 
     fn bit_field_width(&mut self, ty: Type, width: ExprId, declarator: &Declarator) -> Option<u8> {
-        let bits = self.constant_value(width, "the width of a bit-field")?;
+        let bits = self.typer.constant_value(width, "the width of a bit-field")?;
         let format =
             self.types().integer_format(ty).filter(|_| self.types().is_integer(ty) && !ty.is_atomic());
         let (span, message) = match format {
@@ -75,12 +76,12 @@ impl Sema<'_> {
             }
             Some(_) => {
                 if !matches!(self.types().kind(ty), TypeKind::Int(IntKind::Int | IntKind::UInt)) {
-                    self.since(Standard::C99, declarator.span, "bit-fields of types other than 'int'");
+                    self.typer.since(Standard::C99, declarator.span, "bit-fields of types other than 'int'");
                 }
                 return Some(bits as u8);
             }
         };
-        self.error(span, message);
+        self.typer.error(span, message);
         None
     }
 
@@ -90,7 +91,7 @@ impl Sema<'_> {
             self.options.ms_extensions || (specifiers.has_tag_specifier && record.tag.is_none())
         };
         if self.types().record(specifiers.ty).is_some_and(is_anonymous) {
-            self.since(Standard::C11, specifiers.span, "anonymous structs and unions");
+            self.typer.since(Standard::C11, specifiers.span, "anonymous structs and unions");
             return Some(self.member_declaration(
                 specifiers,
                 &Declarator { span: specifiers.span, ..Declarator::default() },
@@ -98,7 +99,11 @@ impl Sema<'_> {
             ));
         }
         if !self.types().is_error(specifiers.ty) {
-            self.warn(Warning::EmptyDeclaration, specifiers.span, "this declaration declares no member");
+            self.typer.warn(
+                Warning::EmptyDeclaration,
+                specifiers.span,
+                "this declaration declares no member",
+            );
         }
         None
     }
@@ -129,12 +134,12 @@ impl Sema<'_> {
             align: alignment_in(attributes),
             member_align_limit: self.pragmas.pack.or(self.options.member_align_limit),
         };
-        self.unit.types.lay_out(id, members, rules);
+        self.typer.unit.types.lay_out(id, members, rules);
         let is_flexible = |member: &MemberRequest| {
             self.is_flexible_array(member.ty) || (is_union && self.has_flexible_member(member.ty))
         };
         let is_flexible = members.iter().any(is_flexible);
-        let record = &mut self.unit.types.records[id];
+        let record = &mut self.typer.unit.types.records[id];
         record.is_flexible = is_flexible;
         record.transparent = has(|kind| matches!(kind, AttributeKind::TransparentUnion));
         record.may_alias = has(|kind| matches!(kind, AttributeKind::MayAlias));
@@ -142,10 +147,10 @@ impl Sema<'_> {
         record.wants_designators = has(|kind| matches!(kind, AttributeKind::DesignatedInit));
         record.expected_alignment_log2 = expected_alignment_in(attributes);
         self.check_expected_alignments(id);
-        self.note_deprecation(span, attributes);
+        self.typer.note_deprecation(span, attributes);
         self.check_member_names(ty);
         let ty = self.merge_with_twin(ty, tag, span);
-        self.within_size_limit(ty, span)
+        self.typer.within_size_limit(ty, span)
     }
 
     /// The `warn_if_not_aligned` attributes of a record's members and of their types.
@@ -155,7 +160,7 @@ impl Sema<'_> {
             let of_record = types.record(ty).map_or(0, |record| record.expected_alignment_log2);
             let expected = 1 << types.variation(ty).expected_alignment_log2.max(of_record);
             if !(offset | u64::from(types.records[id].align)).is_multiple_of(expected) {
-                self.warn(
+                self.typer.warn(
                     Warning::IfNotAligned,
                     span,
                     format!("this member is not aligned to {expected} bytes"),
@@ -168,22 +173,23 @@ impl Sema<'_> {
         let is_named = |member: &&MemberRequest| member.name.is_some() || member.width.is_none();
         let named = members.iter().filter(is_named).count();
         if named == 0 {
-            self.pedantic(span, "ISO C forbids a struct or union without named members");
+            self.typer.pedantic(span, "ISO C forbids a struct or union without named members");
         }
         for (index, member) in members.iter().enumerate() {
             if !is_union && self.has_flexible_member(member.ty) {
-                self.pedantic(member.span, "ISO C forbids nesting a struct that has a flexible array member");
+                self.typer
+                    .pedantic(member.span, "ISO C forbids nesting a struct that has a flexible array member");
             }
             if !self.is_flexible_array(member.ty) {
                 continue;
             }
-            self.since(Standard::C99, member.span, "flexible array members");
+            self.typer.since(Standard::C99, member.span, "flexible array members");
             if is_union {
-                self.error(member.span, "a union cannot have a flexible array member");
+                self.typer.error(member.span, "a union cannot have a flexible array member");
             } else if index + 1 < members.len() {
-                self.error(member.span, "a flexible array member must be the last member");
+                self.typer.error(member.span, "a flexible array member must be the last member");
             } else if named == 1 {
-                self.error(member.span, "a flexible array member cannot be the only named member");
+                self.typer.error(member.span, "a flexible array member cannot be the only named member");
             }
         }
     }
@@ -193,7 +199,8 @@ impl Sema<'_> {
         self.types().collect_member_names(ty, &mut names);
         names.sort_by_key(|&(name, _)| name);
         for pair in names.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-            self.error(pair[1].1, format!("duplicate member '{}'", self.text(pair[1].0)))
+            self.typer
+                .error(pair[1].1, format!("duplicate member '{}'", self.text(pair[1].0)))
                 .note(pair[0].1, "the earlier one is here");
         }
     }

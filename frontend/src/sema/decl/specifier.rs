@@ -101,7 +101,7 @@ impl Sema<'_> {
         if specifiers.is_thread_local
             && !matches!(specifiers.storage, None | Some(StorageClass::Extern | StorageClass::Static))
         {
-            self.error(span, "'_Thread_local' can be combined only with 'static' or 'extern'");
+            self.typer.error(span, "'_Thread_local' can be combined only with 'static' or 'extern'");
             specifiers.is_thread_local = false;
         }
     }
@@ -116,32 +116,32 @@ impl Sema<'_> {
                 | BaseType::BitInt(65..)
                 | BaseType::Float(FloatKind::Float128 | FloatKind::Float64x),
             ) if !self.types().layout.has_wide_scalars => {
-                self.error(span, "types wider than 64 bits are not supported on this target");
+                self.typer.error(span, "types wider than 64 bits are not supported on this target");
                 return Type::ERROR;
             }
             Some(BaseType::Char) if words.signed.is_none() => Type::CHAR,
             Some(BaseType::Char) => integer(IntKind::SChar),
             Some(BaseType::Int128) => {
-                self.pedantic(span, "ISO C has no '__int128'");
+                self.typer.pedantic(span, "ISO C has no '__int128'");
                 integer(IntKind::Int128)
             }
             Some(BaseType::BitInt(1)) if signed => {
-                self.error(span, "a signed '_BitInt' needs at least 2 bits");
+                self.typer.error(span, "a signed '_BitInt' needs at least 2 bits");
                 return Type::ERROR;
             }
             Some(BaseType::BitInt(bits)) => {
-                self.unit.types.add(TypeKind::BitInt(IntegerFormat { bits, signed }))
+                self.typer.unit.types.add(TypeKind::BitInt(IntegerFormat { bits, signed }))
             }
             Some(BaseType::Float(_)) if words.longs == 1 => Type::LONG_DOUBLE,
             Some(BaseType::Float(kind)) => Type::floating(kind),
             _ if words.is_short => integer(IntKind::Short),
             _ if words.longs == 1 => integer(IntKind::Long),
             _ if words.longs == 2 => {
-                self.note_long_long(span);
+                self.typer.note_long_long(span);
                 integer(IntKind::LongLong)
             }
             None if words.is_complex && words.signed.is_none() => {
-                self.pedantic(span, "ISO C needs a floating type with '_Complex'");
+                self.typer.pedantic(span, "ISO C needs a floating type with '_Complex'");
                 Type::DOUBLE
             }
             _ => integer(IntKind::Int),
@@ -150,15 +150,9 @@ impl Sema<'_> {
             return real;
         }
         if !self.types().is_float(real) {
-            self.pedantic(span, "ISO C has no complex integer types");
+            self.typer.pedantic(span, "ISO C has no complex integer types");
         }
-        self.unit.types.add(TypeKind::Complex(real))
-    }
-
-    pub(in crate::sema) fn note_long_long(&mut self, span: Span) {
-        if self.options.standard == Standard::C89 && self.quiet.extension == 0 {
-            self.warn(Warning::LongLong, span, "ISO C does not allow 'long long' before C99");
-        }
+        self.typer.unit.types.add(TypeKind::Complex(real))
     }
 
     /// Adds qualifiers to a type, checking that it can take them.
@@ -174,10 +168,11 @@ impl Sema<'_> {
         if qualifiers.contains(Qualifiers::RESTRICT)
             && types.pointee(element).is_none_or(|pointee| types.is_function(pointee))
         {
-            self.error(span, format!("'restrict' needs a pointer to an object, not {}", self.quote(ty)));
+            self.typer
+                .error(span, format!("'restrict' needs a pointer to an object, not {}", self.quote(ty)));
             qualifiers -= Qualifiers::RESTRICT;
         } else if qualifiers.contains(Qualifiers::ATOMIC) && (types.is_array(ty) || types.is_function(ty)) {
-            self.error(
+            self.typer.error(
                 span,
                 format!(
                     "'_Atomic' cannot be applied to an array or function type, such as {}",
@@ -186,10 +181,10 @@ impl Sema<'_> {
             );
             qualifiers -= Qualifiers::ATOMIC;
         } else if types.is_function(ty) {
-            self.pedantic(span, "ISO C forbids qualified function types");
+            self.typer.pedantic(span, "ISO C forbids qualified function types");
             return ty;
         }
-        self.unit.types.qualified(ty, qualifiers)
+        self.typer.unit.types.qualified(ty, qualifiers)
     }
 
     pub(crate) fn set_storage_class(
@@ -208,7 +203,7 @@ impl Sema<'_> {
                 specifiers.is_deduced = true;
             }
             _ => {
-                self.error(span, "a declaration can have only one storage class");
+                self.typer.error(span, "a declaration can have only one storage class");
             }
         }
     }
@@ -226,7 +221,7 @@ impl Sema<'_> {
     /// `_Atomic(T)`
     pub(crate) fn atomic_type(&mut self, name: TypeName) -> Type {
         if !name.ty.qualifiers().is_empty() {
-            self.error(
+            self.typer.error(
                 name.span,
                 format!("'_Atomic' cannot be applied to qualified type {}", self.quote(name.ty)),
             );
@@ -238,40 +233,26 @@ impl Sema<'_> {
     /// `typeof(T)` and `typeof_unqual(T)`.
     pub(crate) fn type_of_name(&mut self, name: TypeName, unqualified: bool) -> Type {
         self.pending_lengths.extend(name.setup);
-        if unqualified { self.unit.types.stripped(name.ty) } else { name.ty }
+        if unqualified { self.typer.unit.types.stripped(name.ty) } else { name.ty }
     }
 
     pub(crate) fn type_of_expr(&mut self, operand: ExprId, unqualified: bool) -> Type {
         if self.bit_field_of(operand).is_some() {
-            self.error(self.span(operand), "'typeof' on a bit-field");
+            self.typer.error(self.span(operand), "'typeof' on a bit-field");
         }
-        let name = self.type_of_operand(operand);
+        let name = self.typer.type_of_operand(operand);
         self.type_of_name(name, unqualified)
     }
 
     pub(crate) fn bit_int_width(&mut self, width: ExprId) -> BaseType {
-        match self.constant_value(width, "the width of a '_BitInt'") {
+        match self.typer.constant_value(width, "the width of a '_BitInt'") {
             Some(bits @ 1..=128) => return BaseType::BitInt(bits as u8),
-            Some(_) => _ = self.error(self.span(width), "the width of a '_BitInt' must be from 1 to 128"),
+            Some(_) => {
+                _ = self.typer.error(self.span(width), "the width of a '_BitInt' must be from 1 to 128")
+            }
             None => {}
         }
         BaseType::Int
-    }
-
-    /// The operand of `_Alignas` or `aligned`. Zero asks for nothing, and also stands for an error.
-    pub(crate) fn requested_alignment(&mut self, alignment: ExprId) -> u32 {
-        const LARGEST: i128 = 1 << 28;
-        match self.constant_value(alignment, "an alignment") {
-            None | Some(0) => 0,
-            Some(value @ 1..=LARGEST) if (value as u32).is_power_of_two() => value as u32,
-            Some(_) => {
-                self.error(
-                    self.span(alignment),
-                    format!("an alignment must be a power of two, at most {LARGEST}"),
-                );
-                0
-            }
-        }
     }
 
     /// Reports the specifiers that `what` cannot have: all but a type, and those that the flags allow.
@@ -295,14 +276,14 @@ impl Sema<'_> {
         } else {
             return;
         };
-        self.error(specifiers.span, format!("{what} cannot have {refused}"));
+        self.typer.error(specifiers.span, format!("{what} cannot have {refused}"));
     }
 
     pub(super) fn warn_implicit_int(&mut self, span: Span) {
         if self.is_c23() {
-            self.error(span, "a type specifier is required in C23");
+            self.typer.error(span, "a type specifier is required in C23");
         } else if self.options.standard >= Standard::C99 {
-            self.warn(Warning::ImplicitInt, span, "type specifier is missing, and defaults to 'int'");
+            self.typer.warn(Warning::ImplicitInt, span, "type specifier is missing, and defaults to 'int'");
         }
     }
 
@@ -318,22 +299,22 @@ impl Sema<'_> {
         self.emit_pending_lengths();
         let is_untagged = self.types().record(specifiers.ty).is_some_and(|record| record.tag.is_none());
         if specifiers.is_inline || specifiers.is_noreturn {
-            self.error(specifiers.span, "a function specifier needs a function to declare");
+            self.typer.error(specifiers.span, "a function specifier needs a function to declare");
         } else if (!specifiers.has_tag_specifier || is_untagged) && !self.types().is_error(specifiers.ty) {
-            self.warn(Warning::EmptyDeclaration, specifiers.span, "this declaration declares nothing");
+            self.typer.warn(Warning::EmptyDeclaration, specifiers.span, "this declaration declares nothing");
         } else if specifiers.storage.is_some() || !specifiers.ty.qualifiers().is_empty() {
             let message = "a storage class or a qualifier means nothing without a name to declare";
-            self.warn(Warning::UselessSpecifier, specifiers.span, message);
+            self.typer.warn(Warning::UselessSpecifier, specifiers.span, message);
         }
     }
 
     pub(crate) fn static_assertion(&mut self, condition: ExprId, message: Option<ExprId>) {
-        if self.constant_value(condition, "a static assertion") == Some(0) {
+        if self.typer.constant_value(condition, "a static assertion") == Some(0) {
             let text = message.and_then(|message| self.literal_bytes(message));
             let text = text
                 .filter(|text| !text.is_empty())
                 .map_or(String::new(), |text| format!(": {}", String::from_utf8_lossy(text)));
-            self.error(self.span(condition), format!("static assertion failed{text}"));
+            self.typer.error(self.span(condition), format!("static assertion failed{text}"));
         }
     }
 }

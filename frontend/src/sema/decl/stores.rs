@@ -58,7 +58,7 @@ impl Stores {
     }
 }
 
-impl Sema<'_> {
+impl Typer<'_> {
     /// Gives one value to the subobjects at each of `offsets`, evaluating it once.
     pub(super) fn store(
         &mut self,

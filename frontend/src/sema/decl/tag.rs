@@ -32,7 +32,7 @@ impl Sema<'_> {
                 if let Some(name) = name {
                     self.scopes.bind(Namespace::Tag, name, Entity::Type(ty), span);
                     if self.scopes.is_prototype_scope() && !(self.is_c23() && usage == TagUse::Definition) {
-                        self.warn(
+                        self.typer.warn(
                             Warning::Visibility,
                             span,
                             format!("{} will not be visible outside this function", self.quote(ty)),
@@ -66,22 +66,24 @@ impl Sema<'_> {
             _ => return ty,
         };
         if earlier_kind != kind {
-            self.error(span, format!("this tag is already that of {}", self.quote(ty)))
+            self.typer
+                .error(span, format!("this tag is already that of {}", self.quote(ty)))
                 .note(declared, "it is declared here");
         } else if usage != TagUse::Definition {
-            self.report_deprecated(name.unwrap_or(Name::EMPTY), defined, span);
+            self.typer.report_deprecated(name.unwrap_or(Name::EMPTY), defined, span);
             return ty;
         } else if self.open_definitions.contains(&ty) {
-            self.error(span, format!("{} is defined inside its own definition", self.quote(ty)));
+            self.typer.error(span, format!("{} is defined inside its own definition", self.quote(ty)));
         } else if !has_body {
             match self.types().kind(ty) {
-                TypeKind::Record(id) => self.unit.types.records[id].span = span,
-                TypeKind::Enum(id) => self.unit.types.enums[id].span = span,
+                TypeKind::Record(id) => self.typer.unit.types.records[id].span = span,
+                TypeKind::Enum(id) => self.typer.unit.types.enums[id].span = span,
                 _ => {}
             }
             return ty;
         } else if !self.is_c23() {
-            self.error(span, format!("redefinition of {}", self.quote(ty)))
+            self.typer
+                .error(span, format!("redefinition of {}", self.quote(ty)))
                 .note(defined, "the earlier definition is here");
         }
         self.new_tagged_type(kind, name, span)
@@ -98,14 +100,15 @@ impl Sema<'_> {
     pub(super) fn merge_with_twin(&mut self, ty: Type, tag: Option<Name>, span: Span) -> Type {
         let Some((twin, declared)) = self.twin_of(ty, tag) else { return ty };
         if !self.types().compatible(ty, twin) {
-            self.error(span, format!("redefinition of {} with other members", self.quote(ty)))
+            self.typer
+                .error(span, format!("redefinition of {} with other members", self.quote(ty)))
                 .note(declared, "the earlier declaration is here");
         }
         twin
     }
 
     pub(super) fn new_tagged_type(&mut self, kind: TagKind, tag: Option<Name>, span: Span) -> Type {
-        let types = &mut self.unit.types;
+        let types = &mut self.typer.unit.types;
         let kind = if kind == TagKind::Enum {
             TypeKind::Enum(types.enums.push(Enum {
                 tag,
@@ -144,7 +147,8 @@ impl Sema<'_> {
     pub(in crate::sema) fn declare_builtin_types(&mut self) {
         let mut members = Vec::new();
         for &(name, ty) in self.platform.convention.va_list_members() {
-            let (name, ty) = (Some(self.names.intern(name)), self.unit.types.described_by_target(ty));
+            let (name, ty) =
+                (Some(self.typer.names.intern(name)), self.typer.unit.types.described_by_target(ty));
             members.push(MemberRequest {
                 name,
                 span: Span::NONE,
@@ -154,18 +158,18 @@ impl Sema<'_> {
                 align: None,
             });
         }
-        self.unit.va_list = if members.is_empty() {
-            self.unit.types.pointer_to(Type::CHAR)
+        self.typer.unit.va_list = if members.is_empty() {
+            self.typer.unit.types.pointer_to(Type::CHAR)
         } else {
-            let tag = self.names.intern("__va_list_tag");
+            let tag = self.typer.names.intern("__va_list_tag");
             let record = self.new_tagged_type(TagKind::Struct, Some(tag), Span::NONE);
             if let TypeKind::Record(id) = self.types().kind(record) {
-                self.unit.types.lay_out(id, &members, LayoutRules::default());
+                self.typer.unit.types.lay_out(id, &members, LayoutRules::default());
             }
-            self.unit.types.array_of(record, ArrayLength::Fixed(1))
+            self.typer.unit.types.array_of(record, ArrayLength::Fixed(1))
         };
         for &(name, ty) in self.platform.typedefs.iter().chain(&[("__builtin_va_list", self.unit.va_list)]) {
-            let name = self.names.intern(name);
+            let name = self.typer.names.intern(name);
             self.scopes.bind(Namespace::Ordinary, name, Entity::Type(ty), Span::NONE);
         }
     }

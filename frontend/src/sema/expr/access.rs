@@ -1,72 +1,8 @@
-//! Expressions that designate something: names, members, elements, and `*` and `&`.
+//! Expressions that designate something: members, elements, and `*` and `&`.
 
-use crate::accepted::builtins;
 use crate::sema::*;
 
-impl Sema<'_> {
-    /// An identifier in an expression. `is_called` tells whether a `(` follows it.
-    pub(crate) fn identifier(&mut self, name: Name, span: Span, is_called: bool) -> ExprId {
-        if self.being_deduced.contains(&name) {
-            return self
-                .invalid(span, format!("'{}' is used before its type has been deduced", self.text(name)));
-        }
-        match self.use_name(name, span) {
-            Some(Entity::Symbol(symbol)) => {
-                let place = self.refer_to(symbol, span);
-                if let Some(ty) = self.scopes.find(Namespace::Ordinary, name).and_then(|it| it.visible_type) {
-                    self.unit.exprs[place].ty = ty;
-                }
-                place
-            }
-            Some(Entity::Enumerator(constant)) => self.restate(constant, self.ty(constant), span),
-            Some(Entity::Type(_)) => {
-                self.invalid(span, format!("expected an expression, but '{}' is a type", self.text(name)))
-            }
-            Some(_) => self.error_node(span),
-            None if matches!(self.text(name), "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
-                match self.text(name) {
-                    "__func__" if !self.is_in_function() => {
-                        self.pedantic(span, "'__func__' is outside a function")
-                    }
-                    "__func__" => self.since(Standard::C99, span, "'__func__'"),
-                    _ => self.pedantic(span, "ISO C spells this '__func__'"),
-                }
-                self.function_name(span)
-            }
-            None => {
-                if let Some(function) = self.library_builtin(name, span) {
-                    return function;
-                }
-                if is_called && !self.text(name).starts_with("__builtin_") {
-                    let symbol = self.declare_implicitly(name, span);
-                    return self.refer_to(symbol, span);
-                }
-                let status = builtins::status(self.text(name)).filter(|status| !status.is_kept());
-                match status.and_then(|status| status.complaint(&format!("'{}'", self.text(name)))) {
-                    Some(refusal) => _ = self.error(span, refusal),
-                    None => self.report_undeclared(name, span, false),
-                }
-                self.error_node(span)
-            }
-        }
-    }
-
-    pub(in crate::sema) fn refer_to(&mut self, id: SymbolId, span: Span) -> ExprId {
-        if self.unit.symbols[id].storage != Storage::Automatic {
-            self.note_global_reference(id, span);
-        }
-        // A function that only calls itself is still unused.
-        let is_recursion = self.function.as_ref().is_some_and(|function| function.symbol == id);
-        let flags = &mut self.unit.symbols[id].flags;
-        if !is_recursion {
-            *flags |= SymbolFlags::REFERENCED;
-        }
-        if self.quiet.unevaluated == 0 {
-            *flags |= SymbolFlags::EVALUATED;
-        }
-        self.symbol_place(id, span)
-    }
-
+impl Typer<'_> {
     pub(crate) fn parenthesized(&mut self, expr: ExprId, span: Span) -> ExprId {
         self.unit.exprs[expr].span = span;
         self.mark(expr, ExprFlags::PARENTHESIZED)

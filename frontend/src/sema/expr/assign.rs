@@ -22,7 +22,7 @@ pub(super) enum Verdict {
     Forbidden,
 }
 
-impl Sema<'_> {
+impl Typer<'_> {
     pub(in crate::sema) fn convert_for(&mut self, purpose: Purpose, expr: ExprId, to: Type) -> ExprId {
         let value = self.value(expr);
         let (from, to, span) = (self.ty(value), to.unqualified(), self.span(value));

@@ -18,7 +18,7 @@ impl BinaryOp {
     }
 }
 
-impl Sema<'_> {
+impl Typer<'_> {
     /// `at` is the operator's own place.
     pub(crate) fn binary(&mut self, operator: Operator, left: ExprId, right: ExprId, at: Span) -> ExprId {
         self.note(Construct::Operator(operator, [left, right], at));

@@ -4,7 +4,7 @@ use super::Purpose;
 use super::assign::Verdict;
 use crate::sema::*;
 
-impl Sema<'_> {
+impl Typer<'_> {
     pub(crate) fn call(&mut self, callee: ExprId, arguments: &mut [ExprId], span: Span) -> ExprId {
         for argument in arguments.iter_mut() {
             *argument = self.value(*argument);
@@ -53,7 +53,7 @@ impl Sema<'_> {
             && !arguments.iter().any(|&argument| self.is_error(argument))
         {
             self.note(Construct::Call(function, list));
-            if let Some(expansion) = self.expand_library_call(function, arguments, result, span) {
+            if let Some(expansion) = self.invoke(arguments, span).expand_library_call(function, result) {
                 return expansion;
             }
         }

@@ -2,7 +2,7 @@
 
 use crate::sema::*;
 
-impl Sema<'_> {
+impl Typer<'_> {
     pub(crate) fn cast(&mut self, name: TypeName, operand: ExprId, span: Span) -> ExprId {
         let value = self.value(operand);
         let to = name.ty.unqualified();

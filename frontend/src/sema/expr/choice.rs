@@ -1,6 +1,6 @@
 //! Expressions that choose: `?:` and `_Generic`.
 
-use crate::sema::node::Setup;
+use crate::sema::expr::Setup;
 use crate::sema::*;
 
 /// One branch of a `_Generic`; `ty` is `None` for `default`.
@@ -11,8 +11,8 @@ pub(crate) struct Association {
     pub(crate) value: ExprId,
 }
 
-impl Sema<'_> {
-    /// `condition` has been through [`Sema::condition`].
+impl Typer<'_> {
+    /// `condition` has been through [`Typer::condition`].
     pub(crate) fn conditional(&mut self, condition: ExprId, then: ExprId, otherwise: ExprId) -> ExprId {
         let (then, otherwise) = (self.value(then), self.value(otherwise));
         let span = self.span(condition).to(self.span(otherwise));

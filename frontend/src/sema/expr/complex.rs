@@ -4,12 +4,12 @@
 //! C17 6.3.1.8 does not widen, for the sake of infinities and signed zeros) and operations on constants are
 //! written out here on the parts.
 
-use crate::sema::node::Setup;
+use crate::sema::expr::Setup;
 use crate::sema::*;
 
 type Parts = (ExprId, ExprId);
 
-impl Sema<'_> {
+impl Typer<'_> {
     fn constant_parts(&self, value: ExprId) -> Option<Parts> {
         match self.kind(value) {
             ExprKind::MakeComplex { real, imaginary }

@@ -2,7 +2,7 @@
 
 use crate::sema::*;
 
-impl Sema<'_> {
+impl Typer<'_> {
     /// The value of an expression: a place is read, and an array or a function decays to a pointer.
     #[inline]
     pub(crate) fn value(&mut self, expr: ExprId) -> ExprId {

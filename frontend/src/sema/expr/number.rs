@@ -43,7 +43,7 @@ fn has_stray_separator(spelling: &[u8]) -> bool {
     spelling.windows(3).any(|around| around[1] == b'\'' && !(is_digit(&around[0]) && is_digit(&around[2])))
 }
 
-impl Sema<'_> {
+impl Typer<'_> {
     /// The value of a spelling that is just a decimal or hexadecimal `int`, as most are.
     #[inline]
     pub(in crate::sema) fn plain_int(&self, spelling: Name) -> Option<i32> {
@@ -211,5 +211,11 @@ impl Sema<'_> {
 
     pub(crate) fn null_pointer(&mut self, span: Span) -> ExprId {
         self.integer(0, Type::NULLPTR, span)
+    }
+
+    pub(in crate::sema) fn note_long_long(&mut self, span: Span) {
+        if self.options.standard == Standard::C89 && self.quiet.extension == 0 {
+            self.warn(Warning::LongLong, span, "ISO C does not allow 'long long' before C99");
+        }
     }
 }

@@ -139,7 +139,7 @@ fn decode(
     encoding.push_source(body, output);
 }
 
-impl Sema<'_> {
+impl Typer<'_> {
     fn unit_type(&self, encoding: Encoding) -> Type {
         match encoding {
             Encoding::Utf8 if self.is_c23() => Type::integer(IntKind::UChar),

@@ -2,7 +2,7 @@
 
 use crate::sema::*;
 
-impl Sema<'_> {
+impl Typer<'_> {
     /// `+operand` for `None`.
     pub(crate) fn unary(&mut self, op: Option<UnaryOp>, operand: ExprId, span: Span) -> ExprId {
         if op == Some(UnaryOp::Not) {
@@ -122,5 +122,30 @@ impl Sema<'_> {
             _ => return self.align_of_type(name, span),
         };
         self.integer(align.into(), self.types().size_type(), span)
+    }
+
+    /// The operand of `_Alignas` or `aligned`. Zero asks for nothing, and also stands for an error.
+    pub(crate) fn requested_alignment(&mut self, alignment: ExprId) -> u32 {
+        const LARGEST: i128 = 1 << 28;
+        match self.constant_value(alignment, "an alignment") {
+            None | Some(0) => 0,
+            Some(value @ 1..=LARGEST) if (value as u32).is_power_of_two() => value as u32,
+            Some(_) => {
+                self.error(
+                    self.span(alignment),
+                    format!("an alignment must be a power of two, at most {LARGEST}"),
+                );
+                0
+            }
+        }
+    }
+
+    /// The type itself, unless `ptrdiff_t` could not span it.
+    pub(in crate::sema) fn within_size_limit(&mut self, ty: Type, span: Span) -> Type {
+        if self.types().size_of(ty) >> (self.types().pointer_size() * 8 - 1) == 0 {
+            return ty;
+        }
+        self.error(span, format!("type {} is too large", self.quote(ty)));
+        Type::ERROR
     }
 }

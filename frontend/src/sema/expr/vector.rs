@@ -2,7 +2,7 @@
 
 use crate::sema::*;
 
-impl Sema<'_> {
+impl Typer<'_> {
     /// The element type and the number of lanes.
     pub(in crate::sema) fn vector_shape(&self, ty: Type) -> Option<(Type, u32)> {
         match self.types().kind(ty) {

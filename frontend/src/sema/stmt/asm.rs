@@ -16,11 +16,7 @@ fn allows_only_memory(constraint: &str) -> bool {
     constraint.contains(['m', 'o', 'V']) && constraint.chars().all(|letter| "moV<>=+&%,?!* ".contains(letter))
 }
 
-impl Sema<'_> {
-    pub(crate) fn file_asm(&mut self, text: String) {
-        self.unit.file_asms.push((self.unit.definitions.len(), text));
-    }
-
+impl Body<'_, '_> {
     /// Completes `asm`, which has all but its operands, and adds it as a statement.
     pub(crate) fn asm_statement(
         &mut self,
@@ -34,54 +30,54 @@ impl Sema<'_> {
         let labels = asm.labels.iter().map(|&label| self.unit.labels[label].name);
         let names: Vec<Option<Name>> = operands.chain(hidden_inputs).chain(labels).collect();
         if names.len() > MAX_OPERANDS {
-            self.error(span, format!("an 'asm' can have at most {MAX_OPERANDS} operands"));
+            self.typer.error(span, format!("an 'asm' can have at most {MAX_OPERANDS} operands"));
         }
         if asm.extended {
             asm.template = self.number_template(&asm.template, &names, span);
         }
         for AsmOperandSyntax { constraint, expr, .. } in outputs {
             if !constraint.starts_with(['=', '+']) {
-                self.error(self.span(expr), "the constraint of an output must start with '=' or '+'");
+                self.typer.error(self.span(expr), "the constraint of an output must start with '=' or '+'");
             }
             // A memory operand may be a whole array, to say that all of it is written.
             if !(self.types().is_array(self.ty(expr)) && self.is_lvalue(expr)) {
-                self.is_modifiable(expr);
+                self.typer.is_modifiable(expr);
             }
             self.note_asm_place(expr, &constraint);
             asm.outputs.push(AsmOperand { constraint, expr });
         }
         for AsmOperandSyntax { mut constraint, mut expr, .. } in inputs {
             if constraint.contains(['=', '+']) {
-                self.error(self.span(expr), "the constraint of an input cannot have '=' or '+'");
+                self.typer.error(self.span(expr), "the constraint of an input cannot have '=' or '+'");
             }
             if let Some(name) = constraint.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
                 constraint = self.operand_number(name, &names, span).to_string();
             }
             if allows_only_memory(&constraint) && !self.is_error(expr) {
-                expr = self.materialize(expr);
+                expr = self.typer.materialize(expr);
                 self.note_asm_place(expr, &constraint);
             } else {
-                expr = self.value(expr);
+                expr = self.typer.value(expr);
                 if constraint.chars().all(|letter| "insIJKLMNOeZ".contains(letter)) {
-                    expr = self.folded(expr).unwrap_or(expr);
+                    expr = self.typer.folded(expr).unwrap_or(expr);
                 }
                 if self.types().is_void(self.ty(expr)) {
-                    self.invalid_operand(expr, "an operand of 'asm' cannot have type");
+                    self.typer.invalid_operand(expr, "an operand of 'asm' cannot have type");
                 }
             }
             asm.inputs.push(AsmOperand { constraint, expr });
         }
         asm.volatile |= asm.outputs.is_empty() || !asm.labels.is_empty();
-        let asm = self.unit.asms.push(asm);
+        let asm = self.typer.unit.asms.push(asm);
         self.emit(StmtKind::Asm(asm), span);
     }
 
     fn note_asm_place(&mut self, place: ExprId, constraint: &str) {
-        self.flag_variable(place, SymbolFlags::READ | SymbolFlags::ASSIGNED);
+        self.typer.flag_variable(place, SymbolFlags::READ | SymbolFlags::ASSIGNED);
         if allows_only_memory(constraint) {
-            self.flag_variable(place, SymbolFlags::ADDRESS_TAKEN);
+            self.typer.flag_variable(place, SymbolFlags::ADDRESS_TAKEN);
             if self.bit_field_of(place).is_some() {
-                self.error(self.span(place), "a bit-field cannot be a memory operand");
+                self.typer.error(self.span(place), "a bit-field cannot be a memory operand");
             }
         }
     }
@@ -107,9 +103,15 @@ impl Sema<'_> {
     fn operand_number(&mut self, name: &str, names: &[Option<Name>], span: Span) -> usize {
         names.iter().position(|known| known.is_some_and(|known| self.text(known) == name)).unwrap_or_else(
             || {
-                self.error(span, format!("this 'asm' has no operand named '{name}'"));
+                self.typer.error(span, format!("this 'asm' has no operand named '{name}'"));
                 0
             },
         )
+    }
+}
+
+impl Sema<'_> {
+    pub(crate) fn file_asm(&mut self, text: String) {
+        self.typer.unit.file_asms.push((self.unit.definitions.len(), text));
     }
 }

@@ -41,43 +41,43 @@ pub(in crate::sema) struct Labels {
     pub(in crate::sema) address_taken: Vec<LabelId>,
 }
 
-impl Sema<'_> {
+impl Body<'_, '_> {
     pub(in crate::sema) fn raise_barrier(&mut self, kind: BarrierKind, span: Span) {
-        if let Some(state) = &mut self.function {
-            let outer = state.barrier.replace(BarrierId(state.labels.barriers.len()));
-            state.labels.barriers.push(Barrier { outer, kind, span });
-        }
+        let outer = self.state.barrier.replace(BarrierId(self.state.labels.barriers.len()));
+        self.state.labels.barriers.push(Barrier { outer, kind, span });
     }
 
     pub(in crate::sema) fn add_cleanup(&mut self, action: CleanupAction) -> CleanupId {
-        let outer = self.state().cleanups;
-        let cleanup = self.unit.cleanups.push(Cleanup { outer, action });
-        self.state().cleanups = Some(cleanup);
+        let outer = self.state.cleanups;
+        let cleanup = self.typer.unit.cleanups.push(Cleanup { outer, action });
+        self.state.cleanups = Some(cleanup);
         cleanup
     }
 
-    /// Stops the variable-length arrays in scope from giving their stack back, as gcc does after an `alloca`.
-    pub(in crate::sema) fn keep_stack(&mut self) {
-        let mut next = self.function.as_ref().and_then(|state| state.cleanups);
-        while let Some(cleanup) = next.map(|id| &mut self.unit.cleanups[id]) {
-            match cleanup.action {
-                CleanupAction::KeepStack => return,
-                CleanupAction::FreeStack(_) => cleanup.action = CleanupAction::KeepStack,
-                CleanupAction::Call(_) => {}
+    /// Ends the scopes of the cleanups inside `outer`. As in gcc, an array keeps its stack if an `alloca` was
+    /// called in its scope.
+    pub(in crate::sema) fn drop_cleanups(&mut self, outer: Option<CleanupId>) {
+        let before_alloca = self.enclosing.as_ref().map_or(0, |function| function.cleanups_before_alloca);
+        while let Some(id) = self.state.cleanups.filter(|&id| Some(id) != outer) {
+            let cleanup = &mut self.typer.unit.cleanups[id];
+            if matches!(cleanup.action, CleanupAction::FreeStack(_)) && (id.as_u32() as usize) < before_alloca
+            {
+                cleanup.action = CleanupAction::KeepStack;
             }
-            next = cleanup.outer;
+            self.state.cleanups = cleanup.outer;
         }
     }
 
     pub(super) fn new_label(&mut self, name: Option<Name>, span: Span) -> LabelId {
-        let cleanups = self.state().cleanups;
-        self.unit.labels.push(Label { name, span, cleanups })
+        let cleanups = self.state.cleanups;
+        self.typer.unit.labels.push(Label { name, span, cleanups })
     }
 
     /// `__label__ name;`
     pub(crate) fn declare_local_label(&mut self, name: Name, span: Span) {
         if let Some(earlier) = self.scopes.find_here(Namespace::Label, name) {
-            self.error(span, format!("redeclaration of label '{}'", self.text(name)))
+            self.typer
+                .error(span, format!("redeclaration of label '{}'", self.text(name)))
                 .note(earlier.span, "the earlier declaration is here");
         }
         let label = self.new_label(Some(name), span);
@@ -90,63 +90,62 @@ impl Sema<'_> {
         {
             return label;
         }
-        self.state().labels.by_name.get(&name).copied().unwrap_or_else(|| {
+        self.state.labels.by_name.get(&name).copied().unwrap_or_else(|| {
             let label = self.new_label(Some(name), span);
-            self.state().labels.by_name.insert(name, label);
+            self.state.labels.by_name.insert(name, label);
             label
         })
     }
 
     pub(crate) fn define_label(&mut self, name: Name, attributes: &[Attribute], span: Span) {
         let label = self.label_named(name, span);
-        let state = self.state();
+        let state = &mut *self.state;
         let cleanups = state.cleanups;
         if state.labels.defined.insert(label, state.barrier).is_some() {
             let earlier = self.unit.labels[label].span;
-            self.error(span, format!("redefinition of label '{}'", self.text(name)))
+            self.typer
+                .error(span, format!("redefinition of label '{}'", self.text(name)))
                 .note(earlier, "the earlier definition is here");
             return;
         }
         if !decl::flags_in(attributes).contains(SymbolFlags::MAYBE_UNUSED) {
             state.labels.expected_in_use.push(label);
         }
-        self.unit.labels[label] = Label { name: Some(name), span, cleanups };
+        self.typer.unit.labels[label] = Label { name: Some(name), span, cleanups };
         self.emit(StmtKind::Label(label), span);
     }
 
     /// Records a jump from here to a label.
     pub(crate) fn jump_target(&mut self, name: Name, span: Span) -> LabelId {
         let label = self.label_named(name, span);
-        let state = self.state();
+        let state = &mut *self.state;
         state.labels.jumps.push(Jump { label, span, from: Some(state.barrier) });
         label
     }
 
     /// `goto *target`
     pub(crate) fn computed_goto(&mut self, target: ExprId, span: Span) {
-        self.pedantic(span, "computed 'goto' is a GNU extension");
-        let pointer = self.unit.types.pointer_to(Type::VOID.with(Qualifiers::CONST | Qualifiers::VOLATILE));
-        let target = self.convert_for(expr::Purpose::Argument, target, pointer);
+        self.typer.pedantic(span, "computed 'goto' is a GNU extension");
+        let pointer =
+            self.typer.unit.types.pointer_to(Type::VOID.with(Qualifiers::CONST | Qualifiers::VOLATILE));
+        let target = self.typer.convert_for(expr::Purpose::Argument, target, pointer);
         self.emit(StmtKind::ComputedGoto(target), span);
     }
 
     /// `&&name`
     pub(crate) fn label_address(&mut self, name: Name, span: Span) -> ExprId {
-        if !self.is_in_function() {
-            return self.invalid(span, "the address of a label can be taken only inside a function");
-        }
-        self.pedantic(span, "taking the address of a label is a GNU extension");
+        self.typer.pedantic(span, "taking the address of a label is a GNU extension");
         let label = self.label_named(name, span);
-        let labels = &mut self.state().labels;
+        let labels = &mut self.state.labels;
         labels.jumps.push(Jump { label, span, from: None });
         labels.address_taken.push(label);
-        let ty = self.unit.types.pointer_to(Type::VOID);
-        self.leaf(ExprKind::LabelAddress(label), ty, span)
+        let ty = self.typer.unit.types.pointer_to(Type::VOID);
+        self.typer.leaf(ExprKind::LabelAddress(label), ty, span)
     }
 
     /// Checks that a jump from inside the barriers `from` may land inside the barriers `to`.
     pub(super) fn check_barriers(&mut self, mut from: Option<BarrierId>, to: Option<BarrierId>, span: Span) {
-        let barriers = &self.state().labels.barriers;
+        let barriers = &self.state.labels.barriers;
         // An inner barrier is always younger than the one around it.
         while let Some(inner) = from.filter(|_| from > to) {
             from = barriers[inner.0].outer;
@@ -161,12 +160,12 @@ impl Sema<'_> {
             BarrierKind::Cleanup => "the scope of a variable with a cleanup",
             BarrierKind::StatementExpression => "a statement expression",
         };
-        self.error(span, format!("cannot jump into {what}")).note(raised, "it begins here");
+        self.typer.error(span, format!("cannot jump into {what}")).note(raised, "it begins here");
     }
 
     /// Checks the jumps of a function that has been read.
     pub(in crate::sema) fn check_jumps(&mut self) {
-        let labels = &mut self.state().labels;
+        let labels = &mut self.state.labels;
         labels.address_taken.sort_by_key(|label| label.as_u32());
         labels.address_taken.dedup();
         let (jumps, expected_in_use) =
@@ -174,7 +173,7 @@ impl Sema<'_> {
         let mut used = rustc_hash::FxHashSet::default();
         for Jump { label, span, from } in jumps {
             let is_first_use = used.insert(label);
-            match (self.state().labels.defined.get(&label).copied(), from) {
+            match (self.state.labels.defined.get(&label).copied(), from) {
                 (Some(to), Some(from)) => self.check_barriers(from, to, span),
                 (None, _) if is_first_use => {
                     let name = self.unit.labels[label].name.unwrap_or(Name::EMPTY);
@@ -182,14 +181,14 @@ impl Sema<'_> {
                         name,
                         expected_in_use.iter().filter_map(|&other| self.unit.labels[other].name),
                     );
-                    self.error(span, format!("use of undeclared label '{}'{hint}", self.text(name)));
+                    self.typer.error(span, format!("use of undeclared label '{}'{hint}", self.text(name)));
                 }
                 _ => {}
             }
         }
         for label in expected_in_use.into_iter().filter(|label| !used.contains(label)) {
             let Label { name, span, .. } = self.unit.labels[label];
-            self.warn(
+            self.typer.warn(
                 Warning::UnusedLabel,
                 span,
                 format!("unused label '{}'", self.text(name.unwrap_or(Name::EMPTY))),

@@ -20,13 +20,11 @@ use switch::OpenSwitch;
 
 /// What is known about the function whose body is being read.
 pub(super) struct FunctionState {
-    pub(super) symbol: SymbolId,
     pub(super) result: Type,
     /// The index of the first symbol made for this definition.
     pub(super) first_symbol: usize,
     pub(super) parameters: Vec<SymbolId>,
     pub(super) labels: Labels,
-    pub(super) name_string: Option<ExprId>,
 
     /// The empty statements that carry a `fallthrough` attribute.
     pub(super) fallthroughs: Vec<StmtId>,
@@ -39,14 +37,12 @@ pub(super) struct FunctionState {
 }
 
 impl FunctionState {
-    pub(super) fn new(symbol: SymbolId, result: Type, first_symbol: usize) -> FunctionState {
+    pub(super) fn new(result: Type, first_symbol: usize) -> FunctionState {
         FunctionState {
-            symbol,
             result,
             first_symbol,
             parameters: Vec::new(),
             labels: Labels::default(),
-            name_string: None,
 
             fallthroughs: Vec::new(),
             statements: Vec::new(),
@@ -56,6 +52,13 @@ impl FunctionState {
             cleanups: None,
         }
     }
+}
+
+/// The checker of the statements of a function. It derefs to its [`Typer`].
+pub(crate) struct Body<'s, 'a> {
+    pub(super) typer: &'s mut Typer<'a>,
+    pub(super) scopes: &'s mut Scopes,
+    pub(super) state: &'s mut FunctionState,
 }
 
 /// An open block, with what must be restored at its end.
@@ -74,28 +77,11 @@ pub(crate) struct StatementExpression {
     tallest: u16,
 }
 
-impl Sema<'_> {
-    pub(crate) fn is_in_function(&self) -> bool {
-        self.function.is_some()
-    }
-
-    fn state(&mut self) -> &mut FunctionState {
-        self.function.as_mut().expect("the parser reads statements only inside a function")
-    }
-
+impl Body<'_, '_> {
     pub(crate) fn emit(&mut self, kind: StmtKind, span: Span) -> StmtId {
-        let statement = self.unit.stmts.push(Stmt { kind, span });
-        self.state().statements.push(statement);
+        let statement = self.typer.unit.stmts.push(Stmt { kind, span });
+        self.state.statements.push(statement);
         statement
-    }
-
-    /// Makes statements of the assignments to array lengths that a declaration has left.
-    pub(super) fn emit_pending_lengths(&mut self) {
-        for assignment in std::mem::take(&mut self.pending_lengths) {
-            if self.is_in_function() {
-                self.emit(StmtKind::Expr(assignment), self.span(assignment));
-            }
-        }
     }
 
     /// Opens a block. One that has no braces is a scope only since C99.
@@ -104,7 +90,7 @@ impl Sema<'_> {
         if is_scope {
             self.scopes.open(ScopeKind::Block);
         }
-        let state = self.state();
+        let state = &mut *self.state;
         Block { start: state.statements.len(), is_scope, barrier: state.barrier, cleanups: state.cleanups }
     }
 
@@ -115,10 +101,10 @@ impl Sema<'_> {
                 !flags.intersects(SymbolFlags::REFERENCED | SymbolFlags::MAYBE_UNUSED | SymbolFlags::USED);
             match entity {
                 Entity::Symbol(id) if self.unit.symbols[id].linkage == Linkage::None => {
-                    self.note(Construct::Variable(id))
+                    self.typer.note(Construct::Variable(id))
                 }
                 Entity::Type(_) if namespace == Namespace::Ordinary && is_idle => {
-                    self.note(Construct::IdleTypedef(name, span))
+                    self.typer.note(Construct::IdleTypedef(name, span))
                 }
                 _ => {}
             }
@@ -127,80 +113,42 @@ impl Sema<'_> {
     }
 
     pub(super) fn take_block(&mut self, start: usize, span: Span) -> StmtId {
-        let statements = self.function.as_mut().map(|state| state.statements.drain(start..));
         let list = StmtList::from_slice(
-            statements.as_ref().map_or(&[], |drained| drained.as_slice()),
-            &mut self.unit.stmt_lists,
+            self.state.statements.drain(start..).as_slice(),
+            &mut self.typer.unit.stmt_lists,
         );
-        self.unit.stmts.push(Stmt { kind: StmtKind::Block(list), span })
+        self.typer.unit.stmts.push(Stmt { kind: StmtKind::Block(list), span })
     }
 
     fn leave(&mut self, block: &Block) {
         if block.is_scope {
             self.close_scope();
         }
-        let state = self.state();
-        (state.barrier, state.cleanups) = (block.barrier, block.cleanups);
+        self.drop_cleanups(block.cleanups);
+        self.state.barrier = block.barrier;
     }
 
     /// Closes a block and gives it as one statement, which has not been appended anywhere.
     pub(crate) fn close_block(&mut self, block: Block, span: Span) -> StmtId {
         self.leave(&block);
-        if let Some(&[only]) = self.state().statements.get(block.start..)
+        if let Some(&[only]) = self.state.statements.get(block.start..)
             && !matches!(
                 self.unit.stmts[only].kind,
                 StmtKind::Declare { .. } | StmtKind::Allocate { .. } | StmtKind::Label(_)
             )
         {
-            self.state().statements.pop();
+            self.state.statements.pop();
             return only;
         }
         self.take_block(block.start, span)
     }
 
     pub(crate) fn append(&mut self, statement: StmtId) {
-        self.state().statements.push(statement);
-    }
-
-    pub(crate) fn open_statement_expression(&mut self, span: Span) -> StatementExpression {
-        self.pedantic(span, "statement expressions are a GNU extension");
-        let block = self.open_block(true);
-        self.raise_barrier(BarrierKind::StatementExpression, span);
-        StatementExpression {
-            block,
-            pending_lengths: std::mem::take(&mut self.pending_lengths),
-            open_definitions: std::mem::take(&mut self.open_definitions),
-            tallest: std::mem::take(&mut self.tallest),
-        }
-    }
-
-    pub(crate) fn close_statement_expression(
-        &mut self,
-        open: StatementExpression,
-        last: Option<ExprId>,
-        span: Span,
-    ) -> ExprId {
-        let result = last.map(|last| self.value(last));
-        self.leave(&open.block);
-        let is_bare = self.state().statements.len() == open.block.start;
-        let body = self.take_block(open.block.start, span);
-        (self.pending_lengths, self.open_definitions) = (open.pending_lengths, open.open_definitions);
-        if let Some(constant) = result.filter(|&result| is_bare && self.is_constant(result)) {
-            self.tallest = open.tallest;
-            return self.mark(constant, ExprFlags::LOOSE);
-        }
-        let expr = self.add(
-            ExprKind::Statements { body, result },
-            result.map_or(Type::VOID, |result| self.ty(result)),
-            span,
-        );
-        self.unit.exprs[expr].height = self.tallest;
-        self.tallest = self.tallest.max(open.tallest);
-        expr
+        self.state.statements.push(statement);
     }
 
     pub(crate) fn expression_statement(&mut self, expr: ExprId, span: Span) {
-        let expr = self.discard(expr);
+        let expr = self.typer.discard(expr);
         self.emit(StmtKind::Expr(expr), span);
     }
 
@@ -214,52 +162,37 @@ impl Sema<'_> {
         if let Some(attribute) =
             attributes.iter().find(|attribute| matches!(attribute.kind, AttributeKind::Fallthrough))
         {
-            if self.state().switches.is_empty() {
-                self.error(attribute.span, "'fallthrough' is not within a switch");
+            if self.state.switches.is_empty() {
+                self.typer.error(attribute.span, "'fallthrough' is not within a switch");
             } else if is_before_statement {
-                self.warn(
+                self.typer.warn(
                     Warning::MisplacedFallthrough,
                     attribute.span,
                     "'fallthrough' is not followed by a label",
                 );
             }
-            self.state().fallthroughs.push(statement);
-        }
-    }
-
-    /// Checks the declaration that opens a `for` (C17 6.8.5p3).
-    pub(crate) fn check_loop_declaration(&mut self, span: Span) {
-        self.since(Standard::C99, span, "a declaration in a 'for' loop");
-        let is_local_variable = |binding: &&scope::Binding| match binding.entity {
-            Entity::Symbol(id) => self.unit.symbols[id].storage == Storage::Automatic,
-            Entity::Type(_) | Entity::Enumerator(_) => false,
-            _ => true,
-        };
-        if let Some(binding) = self.scopes.current().iter().find(|binding| !is_local_variable(binding))
-            && !self.is_c23()
-        {
-            self.error(binding.span, "a 'for' loop can declare only automatic variables");
+            self.state.fallthroughs.push(statement);
         }
     }
 
     pub(crate) fn enter_loop(&mut self) {
-        self.state().loop_depth += 1;
+        self.state.loop_depth += 1;
     }
 
     pub(crate) fn leave_loop(&mut self) {
-        self.state().loop_depth -= 1;
+        self.state.loop_depth -= 1;
     }
 
     pub(crate) fn break_statement(&mut self, span: Span) {
-        if self.state().loop_depth == 0 && self.state().switches.is_empty() {
-            self.error(span, "'break' is not within a loop or a switch");
+        if self.state.loop_depth == 0 && self.state.switches.is_empty() {
+            self.typer.error(span, "'break' is not within a loop or a switch");
         }
         self.emit(StmtKind::Break, span);
     }
 
     pub(crate) fn continue_statement(&mut self, span: Span) {
-        if self.state().loop_depth == 0 {
-            self.error(span, "'continue' is not within a loop");
+        if self.state.loop_depth == 0 {
+            self.typer.error(span, "'continue' is not within a loop");
         }
         self.emit(StmtKind::Continue, span);
     }
@@ -267,12 +200,12 @@ impl Sema<'_> {
     /// Adds a loop, with what the pragmas before it have said.
     pub(crate) fn emit_loop(&mut self, kind: StmtKind, hints: Option<LoopHints>, span: Span) {
         let statement = self.emit(kind, span);
-        self.unit.loop_hints.extend(hints.map(|hints| (statement, hints)));
+        self.typer.unit.loop_hints.extend(hints.map(|hints| (statement, hints)));
     }
 
     /// Checks that nothing is left to do after the call that a `musttail` return makes.
     fn demand_tail_call(&mut self, value: Option<ExprId>, span: Span) {
-        let chain = std::iter::successors(self.state().cleanups, |&id| self.unit.cleanups[id].outer);
+        let chain = std::iter::successors(self.state.cleanups, |&id| self.unit.cleanups[id].outer);
         let has_cleanup =
             chain.into_iter().any(|id| matches!(self.unit.cleanups[id].action, CleanupAction::Call(_)));
         let mut call = value;
@@ -282,24 +215,28 @@ impl Sema<'_> {
             call = Some(inner);
         }
         match call.map(|call| (call, self.kind(call))) {
-            _ if has_cleanup => _ = self.error(span, "a 'musttail' call cannot be in the scope of a cleanup"),
-            Some((call, ExprKind::Call { .. })) => _ = self.mark(call, ExprFlags::MUST_TAIL),
+            _ if has_cleanup => {
+                _ = self.typer.error(span, "a 'musttail' call cannot be in the scope of a cleanup")
+            }
+            Some((call, ExprKind::Call { .. })) => _ = self.typer.mark(call, ExprFlags::MUST_TAIL),
             // A call of the library may have come to no call at all.
             Some((call, _)) if self.is(call, ExprFlags::LOOSE) || self.is_error(call) => {}
             _ => {
-                _ = self.error(span, "'musttail' needs a call whose result is returned without a conversion")
+                _ = self
+                    .typer
+                    .error(span, "'musttail' needs a call whose result is returned without a conversion")
             }
         }
     }
 
     pub(crate) fn return_statement(&mut self, expr: Option<ExprId>, must_tail: bool, span: Span) {
-        let result = self.state().result;
+        let result = self.state.result;
         let returns_void = self.types().is_void(result);
         let value = match expr {
             None => {
                 if !returns_void && !self.types().is_error(result) {
                     let is_allowed = self.options.standard == Standard::C89;
-                    self.warn(
+                    self.typer.warn(
                         if is_allowed { Warning::ReturnType } else { Warning::ReturnMismatch },
                         span,
                         format!("'return' needs a value of type {}", self.quote(result)),
@@ -308,24 +245,24 @@ impl Sema<'_> {
                 None
             }
             Some(expr) if returns_void => {
-                let value = self.value(expr);
+                let value = self.typer.value(expr);
                 if self.types().is_void(self.ty(value)) {
-                    self.pedantic(
+                    self.typer.pedantic(
                         span,
                         "ISO C forbids 'return' with an expression in a function that returns void",
                     );
                 } else if !self.is_error(value) {
-                    self.warn(
+                    self.typer.warn(
                         Warning::ReturnMismatch,
                         span,
                         "'return' has a value in a function that returns void",
                     );
                 }
-                Some(self.convert(value, result))
+                Some(self.typer.convert(value, result))
             }
             Some(expr) => {
-                let value = self.convert_for(Purpose::Return, expr, result);
-                self.note(Construct::Returned(value));
+                let value = self.typer.convert_for(Purpose::Return, expr, result);
+                self.typer.note(Construct::Returned(value));
                 Some(value)
             }
         };
@@ -333,5 +270,69 @@ impl Sema<'_> {
             self.demand_tail_call(value, span);
         }
         self.emit(StmtKind::Return(value), span);
+    }
+}
+
+impl Sema<'_> {
+    /// Makes statements of the assignments to array lengths that a declaration has left.
+    pub(super) fn emit_pending_lengths(&mut self) {
+        for assignment in std::mem::take(&mut self.pending_lengths) {
+            if self.is_in_function() {
+                let span = self.span(assignment);
+                self.body().emit(StmtKind::Expr(assignment), span);
+            }
+        }
+    }
+
+    pub(crate) fn open_statement_expression(&mut self, span: Span) -> StatementExpression {
+        self.typer.pedantic(span, "statement expressions are a GNU extension");
+        let block = self.body().open_block(true);
+        self.body().raise_barrier(BarrierKind::StatementExpression, span);
+        StatementExpression {
+            block,
+            pending_lengths: std::mem::take(&mut self.pending_lengths),
+            open_definitions: std::mem::take(&mut self.open_definitions),
+            tallest: std::mem::take(&mut self.typer.tallest),
+        }
+    }
+
+    pub(crate) fn close_statement_expression(
+        &mut self,
+        open: StatementExpression,
+        last: Option<ExprId>,
+        span: Span,
+    ) -> ExprId {
+        let result = last.map(|last| self.typer.value(last));
+        self.body().leave(&open.block);
+        let is_bare = self.body().state.statements.len() == open.block.start;
+        let body = self.body().take_block(open.block.start, span);
+        (self.pending_lengths, self.open_definitions) = (open.pending_lengths, open.open_definitions);
+        if let Some(constant) = result.filter(|&result| is_bare && self.is_constant(result)) {
+            self.typer.tallest = open.tallest;
+            return self.typer.mark(constant, ExprFlags::LOOSE);
+        }
+        let expr = self.typer.add(
+            ExprKind::Statements { body, result },
+            result.map_or(Type::VOID, |result| self.ty(result)),
+            span,
+        );
+        self.typer.unit.exprs[expr].height = self.tallest;
+        self.typer.tallest = self.tallest.max(open.tallest);
+        expr
+    }
+
+    /// Checks the declaration that opens a `for` (C17 6.8.5p3).
+    pub(crate) fn check_loop_declaration(&mut self, span: Span) {
+        self.typer.since(Standard::C99, span, "a declaration in a 'for' loop");
+        let is_local_variable = |binding: &&scope::Binding| match binding.entity {
+            Entity::Symbol(id) => self.unit.symbols[id].storage == Storage::Automatic,
+            Entity::Type(_) | Entity::Enumerator(_) => false,
+            _ => true,
+        };
+        if let Some(binding) = self.scopes.current().iter().find(|binding| !is_local_variable(binding))
+            && !self.is_c23()
+        {
+            self.typer.error(binding.span, "a 'for' loop can declare only automatic variables");
+        }
     }
 }

@@ -27,9 +27,9 @@ impl Sema<'_> {
             };
             match (suits, is_standard) {
                 (true, _) => {}
-                (false, true) => _ = self.error(span, "this attribute cannot stand here"),
+                (false, true) => _ = self.typer.error(span, "this attribute cannot stand here"),
                 (false, false) => {
-                    _ = self.warn(
+                    _ = self.typer.warn(
                         Warning::Attributes,
                         span,
                         "this attribute means nothing here, and is ignored",
@@ -50,11 +50,12 @@ impl Sema<'_> {
             };
             ty = match reshaped {
                 Ok(reshaped) if self.types().may_alias(ty) => {
-                    self.unit.types.aliasing(reshaped).with(ty.qualifiers())
+                    self.typer.unit.types.aliasing(reshaped).with(ty.qualifiers())
                 }
                 Ok(reshaped) => reshaped.with(ty.qualifiers()),
                 Err(what) => {
-                    self.error(attribute.span, format!("cannot make {what} from type {}", self.quote(ty)));
+                    self.typer
+                        .error(attribute.span, format!("cannot make {what} from type {}", self.quote(ty)));
                     Type::ERROR
                 }
             };
@@ -64,7 +65,7 @@ impl Sema<'_> {
 
     fn vector_of(&mut self, element: Type, size: u64) -> Option<Type> {
         const MOST_LANES: u64 = 1 << 16;
-        let types = &mut self.unit.types;
+        let types = &mut self.typer.unit.types;
         let is_lane =
             types.is_float(element) || types.int_kind(element).is_some_and(|kind| kind != IntKind::Bool);
         let each = types.constant_size(element).filter(|&each| is_lane && size.is_multiple_of(each))?;
@@ -73,8 +74,8 @@ impl Sema<'_> {
     }
 
     fn in_mode(&mut self, ty: Type, mode: Name) -> Option<Type> {
-        let types = &mut self.unit.types;
-        let mode = plain_name(self.names.text(mode));
+        let types = &mut self.typer.unit.types;
+        let mode = plain_name(self.typer.names.text(mode));
         let (lanes, mode) = match mode.strip_prefix('V') {
             Some(rest) => {
                 let (lanes, scalar) = rest.split_at_checked(rest.len().checked_sub(2)?)?;
@@ -125,12 +126,12 @@ impl Sema<'_> {
                 AttributeKind::TransparentUnion => variation.transparent_union = true,
                 AttributeKind::Packed => {
                     let message = "'packed' is ignored here; put it after the 'struct' or after its '}'";
-                    self.warn(Warning::Attributes, attribute.span, message);
+                    self.typer.warn(Warning::Attributes, attribute.span, message);
                 }
                 _ => {}
             }
         }
-        self.unit.types.varied(ty, variation)
+        self.typer.unit.types.varied(ty, variation)
     }
 
     /// The alignment that a declaration of an object or a member asks for.
@@ -150,7 +151,7 @@ impl Sema<'_> {
     ) -> Option<u32> {
         let (align, natural) = (specifiers.alignas.filter(|&align| align != 0)?, self.types().align_of(ty));
         if align < natural {
-            self.error(
+            self.typer.error(
                 specifiers.span,
                 format!("'_Alignas' cannot ask for less than the {natural} of type {}", self.quote(ty)),
             );
@@ -175,13 +176,13 @@ impl Sema<'_> {
             | F::NO_STACK_PROTECTOR
             | F::PRESERVES_REGISTERS;
         let (flags, theirs) = (self.unit.symbols[model].flags, self.unit.symbols[model].attributes.clone());
-        let Symbol { flags: own_flags, attributes: own, .. } = &mut self.unit.symbols[id];
+        let Symbol { flags: own_flags, attributes: own, .. } = &mut self.typer.unit.symbols[id];
         *own_flags |= flags & copied;
         (own.align, own.allocation) = (own.align.max(theirs.align), own.allocation.or(theirs.allocation));
         own.section = own.section.take().or(theirs.section);
         own.diagnostic = own.diagnostic.take().or(theirs.diagnostic);
         if let Some(checks) = self.unit.call_checks.get(&model).cloned() {
-            self.unit.call_checks.entry(id).or_default().extend(checks);
+            self.typer.unit.call_checks.entry(id).or_default().extend(checks);
         }
         if let Some(adjustments) = self.facts.get(&model).map(|facts| facts.adjustments.clone()) {
             self.facts.entry(id).or_default().adjustments.extend(adjustments);
@@ -196,13 +197,13 @@ impl Sema<'_> {
         declarator: &Declarator,
     ) {
         let align = self.declared_alignment(self.unit.symbols[id].ty, specifiers, declarator);
-        self.note_deprecation(declarator.span, attributes_of(specifiers, declarator));
+        self.typer.note_deprecation(declarator.span, attributes_of(specifiers, declarator));
         for attribute in attributes_of(specifiers, declarator) {
             if let AttributeKind::Copy(model) = attribute.kind {
                 self.copy_attributes(model, id);
             }
         }
-        let symbol = &mut self.unit.symbols[id];
+        let symbol = &mut self.typer.unit.symbols[id];
         symbol.attributes.align = symbol.attributes.align.max(align);
         if let Some(label) = &declarator.asm_label {
             symbol.attributes.asm_label = Some(label.as_str().into());
@@ -213,24 +214,26 @@ impl Sema<'_> {
                 AttributeKind::Section(_) | AttributeKind::Alias(_) | AttributeKind::WeakRef(_)
                     if is_automatic =>
                 {
-                    self.diagnostics.error(*span, "an automatic variable cannot have this attribute");
+                    self.typer.diagnostics.error(*span, "an automatic variable cannot have this attribute");
                 }
                 AttributeKind::Cleanup(_) if !is_automatic => {
-                    self.diagnostics.warn(
+                    self.typer.diagnostics.warn(
                         Warning::Attributes,
                         *span,
                         "'cleanup' is ignored except on automatic variables",
                     );
                 }
                 AttributeKind::Flag(SymbolFlags::WEAK) if symbol.linkage != Linkage::External => {
-                    self.diagnostics.error(*span, "only a name with external linkage can be 'weak'");
+                    self.typer.diagnostics.error(*span, "only a name with external linkage can be 'weak'");
                 }
                 &AttributeKind::Flag(flags) => symbol.flags |= flags,
                 AttributeKind::Deprecated(_) => {
                     symbol.flags |= SymbolFlags::DEPRECATED;
-                    self.facts.entry(id).or_default().deprecated_at = Some(declarator.span);
+                    self.typer.deprecated_symbols.insert(id, declarator.span);
                 }
-                &AttributeKind::Check(check) => self.unit.call_checks.entry(id).or_default().push(check),
+                &AttributeKind::Check(check) => {
+                    self.typer.unit.call_checks.entry(id).or_default().push(check)
+                }
                 &AttributeKind::Allocation(size) => symbol.attributes.allocation = Some(size),
                 AttributeKind::Diagnostic(diagnostic) => {
                     symbol.attributes.diagnostic = Some(Box::new(diagnostic.clone()))
@@ -246,7 +249,7 @@ impl Sema<'_> {
                     if first != section {
                         let message =
                             format!("this section is ignored, since an earlier attribute names '{first}'");
-                        self.diagnostics.warn(Warning::Attributes, *span, message);
+                        self.typer.diagnostics.warn(Warning::Attributes, *span, message);
                     }
                 }
                 &AttributeKind::Visibility(visibility) => symbol.attributes.visibility = Some(visibility),

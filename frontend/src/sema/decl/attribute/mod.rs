@@ -107,7 +107,7 @@ impl AttributeKind {
 pub(in crate::sema) struct Facts {
     /// For its definition.
     pub(in crate::sema) adjustments: Vec<Adjustment>,
-    pub(in crate::sema) deprecated_at: Option<Span>,
+
     pub(in crate::sema) alias: Option<(Box<str>, Span)>,
 }
 

@@ -29,8 +29,8 @@ impl Sema<'_> {
             .symbol_has(symbol, word, wanted.as_ref())
             .or_else(|| self.type_has(ty, field, symbol, word, wanted.as_ref()));
         match answer {
-            Some(answer) => self.integer(answer.into(), Type::BOOL, span),
-            None => self.invalid(span, format!("asking for attribute '{word}' is not supported")),
+            Some(answer) => self.typer.integer(answer.into(), Type::BOOL, span),
+            None => self.typer.invalid(span, format!("asking for attribute '{word}' is not supported")),
         }
     }
 

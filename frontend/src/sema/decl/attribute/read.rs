@@ -59,7 +59,7 @@ impl Sema<'_> {
                 (name, matches!(words, ["gnu", _] | ["clang", "musttail"]))
             }
         };
-        let look_up = || self.platform.attribute_status(plain_name(self.names.text(name)));
+        let look_up = || self.typer.platform.attribute_status(plain_name(self.typer.names.text(name)));
         (name, self.attribute_forms.entry(name).or_insert_with(look_up).filter(|_| is_known))
     }
 
@@ -85,17 +85,22 @@ impl Sema<'_> {
                     Some(kind) => kind?,
                     None if errors < self.diagnostics.error_count() => return None,
                     None => {
-                        self.error(span, format!("invalid arguments for attribute '{}'", self.text(name)));
+                        self.typer
+                            .error(span, format!("invalid arguments for attribute '{}'", self.text(name)));
                         return None;
                     }
                 }
             }
             Some(status) => {
-                self.diagnostics.complain(status, span, &format!("attribute '{}'", text()));
+                self.typer.diagnostics.complain(status, span, &format!("attribute '{}'", text()));
                 return None;
             }
             None => {
-                self.warn(Warning::Attributes, span, format!("unknown attribute '{}' is ignored", text()));
+                self.typer.warn(
+                    Warning::Attributes,
+                    span,
+                    format!("unknown attribute '{}' is ignored", text()),
+                );
                 return None;
             }
         };
@@ -120,13 +125,13 @@ impl Sema<'_> {
             }
             ("designated_init", []) => AttributeKind::DesignatedInit,
             ("warn_if_not_aligned", &[Expr(alignment)]) => {
-                AttributeKind::ExpectedAlignment(self.requested_alignment(alignment))
+                AttributeKind::ExpectedAlignment(self.typer.requested_alignment(alignment))
             }
             ("musttail", []) => AttributeKind::MustTail,
             (section @ ("noinit" | "persistent"), []) => AttributeKind::Section(format!(".{section}").into()),
             (word @ ("error" | "warning"), &[Expr(text)]) => AttributeKind::Diagnostic(CallDiagnostic {
                 is_error: word == "error",
-                text: self.literal_text(text)?,
+                text: self.typer.literal_text(text)?,
             }),
             ("alloc_size", &[size]) => {
                 AttributeKind::Allocation(AllocationSize { size: self.position(size)?, count: None })
@@ -138,33 +143,38 @@ impl Sema<'_> {
             ("packed", []) => AttributeKind::Packed,
             ("nodiscard", []) => AttributeKind::Flag(SymbolFlags::NODISCARD),
             ("nodiscard", &[Expr(reason)]) => {
-                self.literal_text(reason).map(|_| AttributeKind::Flag(SymbolFlags::NODISCARD))?
+                self.typer.literal_text(reason).map(|_| AttributeKind::Flag(SymbolFlags::NODISCARD))?
             }
             ("may_alias", []) => AttributeKind::MayAlias,
             ("transparent_union", []) => AttributeKind::TransparentUnion,
             ("fallthrough", []) => AttributeKind::Fallthrough,
             ("aligned", []) => AttributeKind::Aligned(self.types().largest_alignment()),
-            ("aligned", &[Expr(alignment)]) => AttributeKind::Aligned(self.requested_alignment(alignment)),
+            ("aligned", &[Expr(alignment)]) => {
+                AttributeKind::Aligned(self.typer.requested_alignment(alignment))
+            }
             ("mode", &[Word(mode, _)]) => AttributeKind::Mode(mode),
             ("vector_size", &[size]) => AttributeKind::VectorSize(self.numeric_argument(size)?),
-            ("section", &[Expr(name)]) => AttributeKind::Section(self.literal_text(name)?.into()),
-            ("alias", &[Expr(name)]) => AttributeKind::Alias(self.literal_text(name)?.into()),
-            ("ifunc", &[Expr(name)]) => AttributeKind::Resolver(self.literal_text(name)?.into()),
-            ("symver", &[Expr(name)]) => AttributeKind::Version(self.literal_text(name)?.into()),
+            ("section", &[Expr(name)]) => AttributeKind::Section(self.typer.literal_text(name)?.into()),
+            ("alias", &[Expr(name)]) => AttributeKind::Alias(self.typer.literal_text(name)?.into()),
+            ("ifunc", &[Expr(name)]) => AttributeKind::Resolver(self.typer.literal_text(name)?.into()),
+            ("symver", &[Expr(name)]) => AttributeKind::Version(self.typer.literal_text(name)?.into()),
 
             (word @ ("deprecated" | "unavailable"), [] | [Expr(_)]) => {
                 let forbids = word == "unavailable";
-                let reason =
-                    if let &[Expr(text)] = arguments { Some(self.literal_text(text)?.into()) } else { None };
+                let reason = if let &[Expr(text)] = arguments {
+                    Some(self.typer.literal_text(text)?.into())
+                } else {
+                    None
+                };
                 AttributeKind::Deprecated(Deprecation { reason, forbids })
             }
             ("weakref", []) => AttributeKind::WeakRef(None),
-            ("weakref", &[Expr(name)]) => AttributeKind::WeakRef(Some(self.literal_text(name)?.into())),
+            ("weakref", &[Expr(name)]) => AttributeKind::WeakRef(Some(self.typer.literal_text(name)?.into())),
             ("visibility", &[Expr(name)]) => {
-                AttributeKind::Visibility(visibility_named(&self.literal_text(name)?)?)
+                AttributeKind::Visibility(visibility_named(&self.typer.literal_text(name)?)?)
             }
             ("tls_model", &[Expr(name)]) => {
-                AttributeKind::TlsModel(match self.literal_text(name)?.as_str() {
+                AttributeKind::TlsModel(match self.typer.literal_text(name)?.as_str() {
                     "global-dynamic" => TlsModel::GeneralDynamic,
                     "local-dynamic" => TlsModel::LocalDynamic,
                     "initial-exec" => TlsModel::InitialExec,
@@ -178,7 +188,7 @@ impl Sema<'_> {
             ("destructor", &[priority]) => AttributeKind::Destructor(self.numeric_argument(priority)?),
             ("cleanup", &[Word(function, span)]) => {
                 let function = self.identifier(function, span, false);
-                let function = self.value(function);
+                let function = self.typer.value(function);
                 AttributeKind::Cleanup(self.called_function(function)?)
             }
             ("copy", &[model]) => {
@@ -247,13 +257,13 @@ impl Sema<'_> {
             ("stack_protect", []) => Adjustment::ProtectStack,
             ("no_profile_instrument_function", []) => Adjustment::Unprofiled,
             ("indirect_branch", &[Expr(kind)]) => {
-                Adjustment::IndirectBranch(thunk_named(&self.literal_text(kind)?)?)
+                Adjustment::IndirectBranch(thunk_named(&self.typer.literal_text(kind)?)?)
             }
             ("function_return", &[Expr(kind)]) => {
-                Adjustment::FunctionReturn(thunk_named(&self.literal_text(kind)?)?)
+                Adjustment::FunctionReturn(thunk_named(&self.typer.literal_text(kind)?)?)
             }
             ("zero_call_used_regs", &[Expr(which)]) => {
-                let which = self.literal_text(which)?;
+                let which = self.typer.literal_text(which)?;
                 Adjustment::ZeroRegisters(ZeroedRegisters::NAMED.iter().find(|row| row.0 == which)?.1)
             }
             ("patchable_function_entry", &[count] | &[count, _]) => {
@@ -272,6 +282,6 @@ impl Sema<'_> {
 
     fn numeric_argument<T: TryFrom<i128>>(&mut self, argument: AttributeArgument) -> Option<T> {
         let AttributeArgument::Expr(expr) = argument else { return None };
-        self.constant_value(expr, "the argument of this attribute")?.try_into().ok()
+        self.typer.constant_value(expr, "the argument of this attribute")?.try_into().ok()
     }
 }

@@ -78,7 +78,7 @@ impl Sema<'_> {
         let mut adjustments = Vec::new();
         for &operand in operands {
             let level = self.unit.integer_value(operand).filter(|_| !is_target);
-            let text = level.map(|level| level.to_string()).or_else(|| self.literal_text(operand))?;
+            let text = level.map(|level| level.to_string()).or_else(|| self.typer.literal_text(operand))?;
             for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {
                 let (adjustment, because) = match is_target {
                     true => (Adjustment::Target(item.into()), "psicc generates no code for it"),
@@ -87,7 +87,7 @@ impl Sema<'_> {
                     }
                 };
                 if !adjustment.apply(&mut self.settings.clone(), self.options) {
-                    self.diagnostics.complain(
+                    self.typer.diagnostics.complain(
                         Status::Idle { because },
                         self.span(operand),
                         &format!("'{item}'"),
@@ -103,7 +103,7 @@ impl Sema<'_> {
     pub(in crate::sema) fn adopt_settings(&mut self, function: SymbolId) {
         let own = self.facts.get(&function).map_or(&[][..], |facts| &facts.adjustments);
         for adjustment in self.pragmas.adjustments().chain(own) {
-            adjustment.apply(&mut self.settings, self.options);
+            adjustment.apply(&mut self.typer.settings, self.typer.options);
         }
     }
 
@@ -112,7 +112,7 @@ impl Sema<'_> {
         if !self.is_in_function() {
             self.pragmas.set_standard(adjustment);
         } else if adjustment.is_restriction() {
-            adjustment.apply(&mut self.settings, self.options);
+            adjustment.apply(&mut self.typer.settings, self.typer.options);
         }
     }
 }

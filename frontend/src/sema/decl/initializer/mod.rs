@@ -136,11 +136,40 @@ impl OpenInitializer {
             self.repeats.pop();
         }
     }
+
+    /// The object's type, completed if it was an array of unknown length, and its values.
+    pub(super) fn finish(mut self, typer: &mut Typer, span: Span) -> (Type, Stores) {
+        let mut ty = self.levels[0].object.ty;
+        if let TypeKind::Array { element, length: ArrayLength::Unknown } = typer.types().kind(ty) {
+            let array = typer.unit.types.array_of(element, ArrayLength::Fixed(self.length));
+            let array = typer.unit.types.varied(array, typer.types().variation(ty));
+            ty = typer.within_size_limit(array, span);
+        }
+        if self.reach > typer.types().size_of(ty) && !typer.types().is_error(ty) {
+            match &mut self.stores {
+                Stores::Static(data) if typer.types().is_record(ty) => {
+                    typer.pedantic(span, "ISO C forbids initializing a flexible array member");
+                    data.size = self.reach.next_multiple_of(typer.types().align_of(ty).into());
+                }
+                _ => {
+                    _ = typer
+                        .error(span, "only a static struct can have its flexible array member initialized")
+                }
+            }
+        }
+        (ty, self.stores)
+    }
+}
+
+/// The checker of the items of one initialiser. It derefs to its [`Typer`].
+pub(crate) struct Flattener<'s, 'a> {
+    pub(in crate::sema) typer: &'s mut Typer<'a>,
+    pub(in crate::sema) open: &'s mut OpenInitializer,
 }
 
 const NOWHERE: Subobject = Subobject { ty: Type::ERROR, offset: 0, bit_field: None };
 
-impl Sema<'_> {
+impl Flattener<'_, '_> {
     fn is_aggregate(&self, ty: Type) -> bool {
         matches!(
             self.types().kind(ty),
@@ -149,10 +178,10 @@ impl Sema<'_> {
     }
 
     /// Takes the next subobject of the top level, if it has one left.
-    fn step(&mut self, open: &mut OpenInitializer) -> Option<Subobject> {
-        let types = &self.unit.types;
-        let is_outermost = open.levels.len() == 2;
-        let level = open.top();
+    fn step(&mut self) -> Option<Subobject> {
+        let types = &self.typer.unit.types;
+        let is_outermost = self.open.levels.len() == 2;
+        let level = self.open.top();
         let Level { object, next: position, .. } = *level;
         let (element, length) = match types.kind(object.ty) {
             TypeKind::Error => return Some(NOWHERE),
@@ -165,12 +194,13 @@ impl Sema<'_> {
                 let position = (position..count).find(|&position| !is_padding(field_at(position)))?;
                 level.next = if record.is_union { count } else { position + 1 };
                 if record.is_union
-                    && open
+                    && self
+                        .open
                         .union_members
                         .insert((object.offset, id), position)
                         .is_some_and(|old| old != position)
                 {
-                    open.reset(object.offset, record.size);
+                    self.open.reset(object.offset, record.size);
                 }
                 let field = field_at(position);
                 return Some(Subobject {
@@ -190,39 +220,41 @@ impl Sema<'_> {
         }
         level.next += 1;
         if is_outermost && !level.is_whole {
-            open.length = open.length.max(position + 1);
+            self.open.length = self.open.length.max(position + 1);
         }
         let offset = object.offset.saturating_add(position.saturating_mul(types.size_of(element)));
         Some(Subobject { ty: element, offset, ..object })
     }
 
     /// The subobject that the next item initialises; one of error type if the list is too long.
-    fn next_subobject(&mut self, open: &mut OpenInitializer, span: Span) -> Subobject {
-        if open.lost_at.is_some() {
+    fn next_subobject(&mut self, span: Span) -> Subobject {
+        if self.open.lost_at.is_some() {
             return NOWHERE;
         }
         loop {
-            if let Some(subobject) = self.step(open) {
+            if let Some(subobject) = self.step() {
                 return subobject;
             }
-            if open.top().is_braced {
-                self.warn_of_excess(open, span);
+            if self.open.top().is_braced {
+                self.warn_of_excess(span);
                 return NOWHERE;
             }
-            open.levels.pop();
+            self.open.levels.pop();
         }
     }
 
-    fn warn_of_excess(&mut self, open: &mut OpenInitializer, span: Span) {
-        if !std::mem::replace(&mut open.has_warned_of_excess, true) {
-            let message =
-                format!("excess elements in the initializer of {}", self.quote(open.top().object.ty));
-            self.warn(Warning::ExcessInitializers, span, message);
+    fn warn_of_excess(&mut self, span: Span) {
+        if !std::mem::replace(&mut self.open.has_warned_of_excess, true) {
+            let message = format!(
+                "excess elements in the initializer of {}",
+                self.typer.quote(self.open.top().object.ty)
+            );
+            self.typer.warn(Warning::ExcessInitializers, span, message);
         }
     }
 
-    fn descend(&mut self, open: &mut OpenInitializer, object: Subobject, is_braced: bool) {
-        open.levels.push(Level {
+    fn descend(&mut self, object: Subobject, is_braced: bool) {
+        self.open.levels.push(Level {
             object,
             is_whole: !self.is_aggregate(object.ty),
             next: 0,
@@ -231,51 +263,51 @@ impl Sema<'_> {
         });
     }
 
-    pub(crate) fn open_brace(&mut self, open: &mut OpenInitializer, span: Span) {
-        let object = self.next_subobject(open, span);
+    pub(crate) fn open_brace(&mut self, span: Span) {
+        let object = self.next_subobject(span);
         if self.is_aggregate(object.ty) {
-            open.reset(object.offset, self.types().size_of(object.ty));
+            self.open.reset(object.offset, self.types().size_of(object.ty));
         }
-        if open.brace_depth > 0 && self.types().is_scalar(object.ty) {
-            self.warn(Warning::BracedScalarInit, span, "a scalar's initializer has needless braces");
+        if self.open.brace_depth > 0 && self.types().is_scalar(object.ty) {
+            self.typer.warn(Warning::BracedScalarInit, span, "a scalar's initializer has needless braces");
         }
-        self.descend(open, object, true);
-        open.brace_depth += 1;
+        self.descend(object, true);
+        self.open.brace_depth += 1;
     }
 
-    pub(crate) fn close_brace(&mut self, open: &mut OpenInitializer, span: Span) {
-        open.close_implicit_levels();
-        let Level { object, next, is_whole, is_designated, .. } = *open.top();
+    pub(crate) fn close_brace(&mut self, span: Span) {
+        self.open.close_implicit_levels();
+        let Level { object, next, is_whole, is_designated, .. } = *self.open.top();
         if is_whole && next == 0 && self.types().is_scalar(object.ty) {
-            let zero = self.zero(object.ty, span);
-            self.put(open, object, zero);
-        } else if !is_whole && !is_designated && next > 0 && open.value_count > 1 {
-            self.note(Construct::ShortList(object.ty, next as u32, span));
+            let zero = self.typer.zero(object.ty, span);
+            self.put(object, zero);
+        } else if !is_whole && !is_designated && next > 0 && self.open.value_count > 1 {
+            self.typer.note(Construct::ShortList(object.ty, next as u32, span));
         }
-        open.levels.pop();
-        open.lost_at = open.lost_at.filter(|&depth| depth < open.brace_depth);
-        open.brace_depth -= 1;
-        open.end_item();
+        self.open.levels.pop();
+        self.open.lost_at = self.open.lost_at.filter(|&depth| depth < self.open.brace_depth);
+        self.open.brace_depth -= 1;
+        self.open.end_item();
     }
 
-    pub(crate) fn initializer_value(&mut self, open: &mut OpenInitializer, expr: ExprId) {
-        open.has_values = true;
-        open.value_count += 1;
+    pub(crate) fn initializer_value(&mut self, expr: ExprId) {
+        self.open.has_values = true;
+        self.open.value_count += 1;
         let span = self.span(expr);
         // In `char s[] = {"text"}` the string is the whole array, not its first element.
-        let level = open.top();
+        let level = *self.open.top();
         if level.is_braced
             && level.next == 0
             && !level.is_designated
             && self.is_string_for(level.object.ty, expr)
         {
-            level.is_whole = true;
+            self.open.top().is_whole = true;
         }
-        let mut object = self.next_subobject(open, span);
+        let mut object = self.next_subobject(span);
         while self.is_aggregate(object.ty) && !self.initializes_whole(object.ty, expr) {
-            if open.brace_depth == 0 {
+            if self.open.brace_depth == 0 {
                 if self.types().is_array(object.ty) {
-                    self.error(
+                    self.typer.error(
                         span,
                         format!(
                             "an array of type {} needs a list in braces or a matching string",
@@ -283,57 +315,61 @@ impl Sema<'_> {
                         ),
                     );
                     object = NOWHERE;
-                    open.levels[0].object = NOWHERE;
+                    self.open.levels[0].object = NOWHERE;
                 }
                 break;
             }
             // `{0}` is the idiom for any type.
-            let is_idiom = open.value_count == 1 && self.is_null_pointer_constant(expr);
-            if !is_idiom && !std::mem::replace(&mut open.has_warned_of_braces, true) {
-                self.warn(
+            let is_idiom = self.open.value_count == 1 && self.is_null_pointer_constant(expr);
+            if !is_idiom && !std::mem::replace(&mut self.open.has_warned_of_braces, true) {
+                self.typer.warn(
                     Warning::MissingBraces,
                     span,
                     format!("missing braces around the initializer of {}", self.quote(object.ty)),
                 );
             }
-            self.descend(open, object, false);
-            object = self.step(open).unwrap_or_else(|| {
-                self.warn_of_excess(open, span);
+            self.descend(object, false);
+            object = self.step().unwrap_or_else(|| {
+                self.warn_of_excess(span);
                 NOWHERE
             });
         }
         if self.is_string_for(object.ty, expr) {
-            self.put_string(open, object, expr);
+            self.put_string(object, expr);
         } else if self.types().is_error(object.ty) || self.is_error(expr) {
-            self.value(expr);
+            self.typer.value(expr);
         } else {
-            let value = self.value(expr);
-            let converted = self.convert_for(Purpose::Initialization, value, object.ty);
-            if open.must_be_exact {
+            let value = self.typer.value(expr);
+            let converted = self.typer.convert_for(Purpose::Initialization, value, object.ty);
+            if self.open.must_be_exact {
                 self.check_exact(value, converted);
             }
-            self.check_initial_value(open, object, converted);
-            self.put(open, object, converted);
+            self.check_initial_value(object, converted);
+            self.put(object, converted);
         }
-        open.end_item();
+        self.open.end_item();
     }
 
-    fn check_initial_value(&mut self, open: &mut OpenInitializer, object: Subobject, value: ExprId) {
+    fn check_initial_value(&mut self, object: Subobject, value: ExprId) {
         if let Some(field) = object.bit_field {
-            self.note(Construct::BitFieldValue(value, field));
+            self.typer.note(Construct::BitFieldValue(value, field));
         }
-        if open.brace_depth > 0 && self.options.standard == Standard::C89 && !self.is_constant_data(value) {
-            self.since(Standard::C99, self.span(value), "values in braces that are not constant");
+        if self.open.brace_depth > 0
+            && self.options.standard == Standard::C89
+            && !self.is_constant_data(value)
+        {
+            self.typer.since(Standard::C99, self.span(value), "values in braces that are not constant");
         }
         let start = (object.offset, object.bit_field.map_or(0, |field| field.shift));
         // Without designators the values come in order, and a range is meant to be overridden.
-        if open.has_designators
-            && open.repeats.is_empty()
+        if self.open.has_designators
+            && self.open.repeats.is_empty()
             && self.wants(Warning::OverrideInit)
             && self.types().size_of(object.ty) > 0
-            && let Some(earlier) = open.values_by_start.insert(start, self.span(value))
+            && let Some(earlier) = self.open.values_by_start.insert(start, self.span(value))
         {
-            self.warn(Warning::OverrideInit, self.span(value), "this value overrides an earlier one")
+            self.typer
+                .warn(Warning::OverrideInit, self.span(value), "this value overrides an earlier one")
                 .note(earlier, "the earlier one is here");
         }
     }
@@ -351,11 +387,11 @@ impl Sema<'_> {
                 && (self.is_constant(value) || !self.is_constant_data(value));
             is_strict && types.is_integer(from) && self.exact_value(value) == self.exact_value(converted)
         } else {
-            let back = self.convert(converted, from);
+            let back = self.typer.convert(converted, from);
             !matches!((self.kind(value), self.kind(back)), (ExprKind::Integer(a), ExprKind::Integer(b)) | (ExprKind::Float(a), ExprKind::Float(b)) if a != b)
         };
         if !is_exact && !self.is_error(converted) {
-            self.error(
+            self.typer.error(
                 self.span(value),
                 format!("this is no constant that a 'constexpr' {} holds exactly", self.quote(to)),
             );
@@ -392,10 +428,10 @@ impl Sema<'_> {
         }
     }
 
-    fn put_string(&mut self, open: &mut OpenInitializer, array: Subobject, string: ExprId) {
+    fn put_string(&mut self, array: Subobject, string: ExprId) {
         let span = self.span(string);
         if self.is(string, ExprFlags::PARENTHESIZED) {
-            self.pedantic(span, "ISO C forbids parentheses around a string that initializes an array");
+            self.typer.pedantic(span, "ISO C forbids parentheses around a string that initializes an array");
         }
         let TypeKind::Array { element, length: ArrayLength::Fixed(mut length) } =
             self.types().kind(self.ty(string))
@@ -405,63 +441,40 @@ impl Sema<'_> {
         match self.types().kind(array.ty) {
             TypeKind::Array { length: ArrayLength::Fixed(room), .. } => {
                 if length > room + 1 {
-                    self.warn(
+                    self.typer.warn(
                         Warning::ExcessInitializers,
                         span,
                         format!("this string is too long for {}", self.quote(array.ty)),
                     );
                 }
                 length = length.min(room);
-                open.reset(array.offset, self.types().size_of(array.ty));
+                self.open.reset(array.offset, self.types().size_of(array.ty));
             }
-            _ if open.levels.iter().all(|level| level.is_whole) => open.length = length,
+            _ if self.open.levels.iter().all(|level| level.is_whole) => self.open.length = length,
             _ => {}
         }
-        let copied = self.unit.types.array_of(element.unqualified(), ArrayLength::Fixed(length));
-        let value = self.add(ExprKind::Load(string), copied, span);
-        self.put(open, array, value);
+        let copied = self.typer.unit.types.array_of(element.unqualified(), ArrayLength::Fixed(length));
+        let value = self.typer.add(ExprKind::Load(string), copied, span);
+        self.put(array, value);
     }
 
-    fn put(&mut self, open: &mut OpenInitializer, object: Subobject, value: ExprId) {
+    fn put(&mut self, object: Subobject, value: ExprId) {
         let size =
             object.bit_field.map_or(self.types().size_of(self.ty(value)), |field| field.unit_size.into());
         let end = object.offset.saturating_add(size);
-        if end > MAX_REACH && open.brace_depth > 0 {
-            self.error(
+        if end > MAX_REACH && self.open.brace_depth > 0 {
+            self.typer.error(
                 self.span(value),
                 format!("an initializer can reach only the first {MAX_REACH} bytes of an object"),
             );
             return;
         }
-        open.reach = open.reach.max(end);
-        if open.repeats.is_empty() {
-            self.store(&mut open.stores, &[object.offset], object.bit_field, value);
+        self.open.reach = self.open.reach.max(end);
+        if self.open.repeats.is_empty() {
+            self.typer.store(&mut self.open.stores, &[object.offset], object.bit_field, value);
         } else {
-            let offsets = open.copies_of(object.offset);
-            self.store(&mut open.stores, &offsets, object.bit_field, value);
+            let offsets = self.open.copies_of(object.offset);
+            self.typer.store(&mut self.open.stores, &offsets, object.bit_field, value);
         }
-    }
-
-    /// The object's type, completed if it was an array of unknown length, and its values.
-    pub(super) fn finish_initializer(&mut self, mut open: OpenInitializer, span: Span) -> (Type, Stores) {
-        let mut ty = open.levels[0].object.ty;
-        if let TypeKind::Array { element, length: ArrayLength::Unknown } = self.types().kind(ty) {
-            let array = self.unit.types.array_of(element, ArrayLength::Fixed(open.length));
-            let array = self.unit.types.varied(array, self.types().variation(ty));
-            ty = self.within_size_limit(array, span);
-        }
-        if open.reach > self.types().size_of(ty) && !self.types().is_error(ty) {
-            match &mut open.stores {
-                Stores::Static(data) if self.types().is_record(ty) => {
-                    self.pedantic(span, "ISO C forbids initializing a flexible array member");
-                    data.size = open.reach.next_multiple_of(self.types().align_of(ty).into());
-                }
-                _ => {
-                    _ = self
-                        .error(span, "only a static struct can have its flexible array member initialized")
-                }
-            }
-        }
-        (ty, open.stores)
     }
 }

@@ -1,8 +1,8 @@
 //! The `deprecated` and `unavailable` attributes.
 
-use super::*;
+use crate::sema::*;
 
-impl Sema<'_> {
+impl Typer<'_> {
     /// Remembers whether the declaration of the name at `declared` is deprecated.
     pub(crate) fn note_deprecation<'b>(
         &mut self,
@@ -19,7 +19,7 @@ impl Sema<'_> {
     /// A use of what was declared at `declared`. One deprecated function may use another.
     pub(in crate::sema) fn report_deprecated(&mut self, name: Name, declared: Span, span: Span) {
         let Some(Deprecation { reason, forbids }) = self.deprecations.get(&declared.first) else { return };
-        if self.function.as_ref().is_some_and(|user| self.has_flag(user.symbol, SymbolFlags::DEPRECATED)) {
+        if self.enclosing.as_ref().is_some_and(|user| self.has_flag(user.symbol, SymbolFlags::DEPRECATED)) {
             return;
         }
         let (name, reason) =

@@ -1,28 +1,28 @@
-//! Making nodes. Every expression goes through [`Sema::add`], which folds it if its operands are constants.
+//! Making nodes. Every expression goes through [`Typer::add`], which folds it if its operands are constants.
 
 use smallvec::SmallVec;
 
-use super::*;
 use crate::consteval::{self, Constant, Real};
+use crate::sema::*;
 
 /// The tallest expression, so that whatever walks the tree can recurse.
 const MAX_HEIGHT: u16 = 50_000;
 
 /// Assignments to hidden variables that must run before an expression that uses those variables.
-pub(super) type Setup = SmallVec<[ExprId; 2]>;
+pub(in crate::sema) type Setup = SmallVec<[ExprId; 2]>;
 
-impl Sema<'_> {
-    pub(super) fn mark(&mut self, expr: ExprId, flags: ExprFlags) -> ExprId {
+impl Typer<'_> {
+    pub(in crate::sema) fn mark(&mut self, expr: ExprId, flags: ExprFlags) -> ExprId {
         self.unit.exprs[expr].flags |= flags;
         expr
     }
 
     #[inline]
-    pub(super) fn leaf(&mut self, kind: ExprKind, ty: Type, span: Span) -> ExprId {
+    pub(in crate::sema) fn leaf(&mut self, kind: ExprKind, ty: Type, span: Span) -> ExprId {
         self.unit.exprs.push(Expr { kind, ty, span, flags: ExprFlags::empty(), height: 0 })
     }
 
-    pub(super) fn add(&mut self, kind: ExprKind, ty: Type, span: Span) -> ExprId {
+    pub(in crate::sema) fn add(&mut self, kind: ExprKind, ty: Type, span: Span) -> ExprId {
         let (mut flags, mut height, mut all_constant) = (ExprFlags::empty(), 0, true);
         self.unit.for_each_operand(&kind, |operand| {
             let operand = &self.unit.exprs[operand];
@@ -54,7 +54,7 @@ impl Sema<'_> {
     }
 
     /// Whether the code being read will run on a machine that has rounding modes and floating-point exceptions.
-    pub(super) fn has_float_environment(&self) -> bool {
+    pub(in crate::sema) fn has_float_environment(&self) -> bool {
         !self.needs_constants() && self.options.target.machine().has_float_environment
     }
 
@@ -95,7 +95,7 @@ impl Sema<'_> {
     }
 
     /// A constant that can stand for a node, if it has a scalar one.
-    pub(super) fn fold(&mut self, node: &Expr) -> Option<ExprId> {
+    pub(in crate::sema) fn fold(&mut self, node: &Expr) -> Option<ExprId> {
         let (kind, is_strict) = match consteval::evaluate_node(&self.unit, node)? {
             Constant::Integer(value) => {
                 (ExprKind::Integer(Bits(value as u128)), !matches!(node.kind, ExprKind::AddressOf(_)))
@@ -108,7 +108,7 @@ impl Sema<'_> {
     }
 
     /// The constant that an expression comes to, even if that takes reading `const` objects.
-    pub(super) fn folded(&mut self, expr: ExprId) -> Option<ExprId> {
+    pub(in crate::sema) fn folded(&mut self, expr: ExprId) -> Option<ExprId> {
         let node = self.unit.exprs[expr];
         if self.is_constant(expr) { Some(expr) } else { self.fold(&node) }
     }
@@ -118,13 +118,13 @@ impl Sema<'_> {
     }
 
     /// Reports an error, and gives the node that stands for the faulty expression.
-    pub(super) fn invalid(&mut self, span: Span, message: impl Into<String>) -> ExprId {
+    pub(crate) fn invalid(&mut self, span: Span, message: impl Into<String>) -> ExprId {
         self.error(span, message);
         self.error_node(span)
     }
 
-    /// As [`Sema::invalid`] with `"{message} TYPE"`, unless the operand has been reported already.
-    pub(super) fn invalid_operand(&mut self, operand: ExprId, message: &str) -> ExprId {
+    /// As [`Typer::invalid`] with `"{message} TYPE"`, unless the operand has been reported already.
+    pub(in crate::sema) fn invalid_operand(&mut self, operand: ExprId, message: &str) -> ExprId {
         if self.is_error(operand) {
             return operand;
         }
@@ -132,36 +132,36 @@ impl Sema<'_> {
     }
 
     /// A constant of integer or pointer type.
-    pub(super) fn integer(&mut self, value: i128, ty: Type, span: Span) -> ExprId {
+    pub(in crate::sema) fn integer(&mut self, value: i128, ty: Type, span: Span) -> ExprId {
         let value = self.types().integer_format(ty).map_or(value, |format| format.wrap(value));
         self.leaf(ExprKind::Integer(Bits(value as u128)), ty, span)
     }
 
-    pub(super) fn real(&mut self, value: Real, ty: Type, span: Span) -> ExprId {
+    pub(in crate::sema) fn real(&mut self, value: Real, ty: Type, span: Span) -> ExprId {
         self.leaf(ExprKind::Float(Bits(value.bits)), ty, span)
     }
 
     /// The zero of a scalar type.
-    pub(super) fn zero(&mut self, ty: Type, span: Span) -> ExprId {
+    pub(in crate::sema) fn zero(&mut self, ty: Type, span: Span) -> ExprId {
         let zero = self.integer(0, Type::INT, span);
         self.convert(zero, ty)
     }
 
     /// A `void` expression that does nothing.
-    pub(super) fn nothing(&mut self, span: Span) -> ExprId {
+    pub(in crate::sema) fn nothing(&mut self, span: Span) -> ExprId {
         self.zero(Type::VOID, span)
     }
 
     /// A copy of a node under another name for its type, or at another place.
-    pub(super) fn restate(&mut self, expr: ExprId, ty: Type, span: Span) -> ExprId {
+    pub(in crate::sema) fn restate(&mut self, expr: ExprId, ty: Type, span: Span) -> ExprId {
         self.unit.exprs.push(Expr { ty, span, ..self.unit.exprs[expr] })
     }
 
-    pub(super) fn list(&mut self, exprs: &[ExprId]) -> ExprList {
+    pub(in crate::sema) fn list(&mut self, exprs: &[ExprId]) -> ExprList {
         ExprList::from_slice(exprs, &mut self.unit.expr_lists)
     }
 
-    pub(super) fn add_builtin(
+    pub(in crate::sema) fn add_builtin(
         &mut self,
         builtin: Builtin,
         arguments: &[ExprId],
@@ -173,22 +173,28 @@ impl Sema<'_> {
     }
 
     /// An operation on operands that already have the types that it needs.
-    pub(super) fn add_binary(&mut self, op: BinaryOp, a: ExprId, b: ExprId, span: Span) -> ExprId {
+    pub(in crate::sema) fn add_binary(&mut self, op: BinaryOp, a: ExprId, b: ExprId, span: Span) -> ExprId {
         self.add(ExprKind::Binary(op, a, b), self.ty(a), span)
     }
 
-    pub(super) fn add_compare(&mut self, op: CompareOp, a: ExprId, b: ExprId, span: Span) -> ExprId {
+    pub(in crate::sema) fn add_compare(&mut self, op: CompareOp, a: ExprId, b: ExprId, span: Span) -> ExprId {
         self.add(ExprKind::Compare(op, a, b), Type::INT, span)
     }
 
     /// A comparison of floats that raises no exception for a quiet NaN.
-    pub(super) fn add_quiet_compare(&mut self, op: CompareOp, a: ExprId, b: ExprId, span: Span) -> ExprId {
+    pub(in crate::sema) fn add_quiet_compare(
+        &mut self,
+        op: CompareOp,
+        a: ExprId,
+        b: ExprId,
+        span: Span,
+    ) -> ExprId {
         let comparison = self.add_compare(op, a, b, span);
         let folded = if self.is_constant(a) && self.is_constant(b) { self.folded(comparison) } else { None };
         folded.unwrap_or_else(|| self.mark(comparison, ExprFlags::QUIET))
     }
 
-    pub(super) fn add_symbol(
+    pub(in crate::sema) fn add_symbol(
         &mut self,
         name: Option<Name>,
         span: Span,
@@ -208,12 +214,12 @@ impl Sema<'_> {
         })
     }
 
-    pub(super) fn symbol_place(&mut self, symbol: SymbolId, span: Span) -> ExprId {
+    pub(in crate::sema) fn symbol_place(&mut self, symbol: SymbolId, span: Span) -> ExprId {
         self.leaf(ExprKind::Symbol(symbol), self.unit.symbols[symbol].ty, span)
     }
 
     /// A new hidden variable, and the assignment of a value to it.
-    pub(super) fn save(&mut self, value: ExprId) -> (SymbolId, ExprId) {
+    pub(in crate::sema) fn save(&mut self, value: ExprId) -> (SymbolId, ExprId) {
         let (ty, span) = (self.ty(value), self.span(value));
         let symbol = self.add_symbol(None, span, ty, Storage::Automatic);
         let place = self.symbol_place(symbol, span);
@@ -221,7 +227,7 @@ impl Sema<'_> {
     }
 
     /// An expression for a value that can be used many times, once `setup` has evaluated the original.
-    pub(super) fn stable(&mut self, value: ExprId, setup: &mut Setup) -> ExprId {
+    pub(in crate::sema) fn stable(&mut self, value: ExprId, setup: &mut Setup) -> ExprId {
         if self.is_constant(value) || self.is_error(value) {
             return value;
         }
@@ -232,13 +238,13 @@ impl Sema<'_> {
     }
 
     /// Evaluates `setup`, then gives the value `result`.
-    pub(super) fn after(&mut self, setup: &[ExprId], result: ExprId) -> ExprId {
+    pub(in crate::sema) fn after(&mut self, setup: &[ExprId], result: ExprId) -> ExprId {
         let (ty, span) = (self.ty(result), self.span(result));
         setup.iter().rev().fold(result, |rest, &first| self.add(ExprKind::Comma(first, rest), ty, span))
     }
 
     /// A place that holds an expression: the expression itself if it is a place, or else a temporary.
-    pub(super) fn materialize(&mut self, value: ExprId) -> ExprId {
+    pub(in crate::sema) fn materialize(&mut self, value: ExprId) -> ExprId {
         if self.kind(value).is_place() {
             return value;
         }
@@ -247,7 +253,7 @@ impl Sema<'_> {
         self.mark(place, ExprFlags::NOT_LVALUE)
     }
 
-    pub(super) fn temporary(&mut self, initializer: Initializer, ty: Type, span: Span) -> ExprId {
+    pub(in crate::sema) fn temporary(&mut self, initializer: Initializer, ty: Type, span: Span) -> ExprId {
         let symbol = self.add_symbol(None, span, ty, Storage::Automatic);
         let initializer = self.unit.initializers.push(initializer);
         self.add(ExprKind::Temporary { symbol, initializer }, ty, span)
