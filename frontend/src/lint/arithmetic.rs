@@ -30,6 +30,23 @@ pub(super) fn check_undefined(cx: &mut Context, op: BinaryOp, [left, right]: [Ex
     cx.warn(warning, span, message);
 }
 
+/// A negative constant that is shifted left by a variable count.
+pub(super) fn check_shifted(cx: &mut Context, operator: Operator, [left, right]: [ExprId; 2]) {
+    if operator == Operator::Arithmetic(BinaryOp::ShiftLeft)
+        && cx.exact_value(left).is_some_and(|x| x.negative)
+        && !cx.is_constant(right)
+        && cx.is_live
+        && !cx.wraps
+        && cx.options.standard >= Standard::C99
+    {
+        cx.warn(
+            Warning::ShiftNegativeValue,
+            cx.span(left).to(cx.span(right)),
+            "a negative value is shifted left",
+        );
+    }
+}
+
 pub(super) fn check_negation(cx: &mut Context, operand: ExprId, span: Span) {
     if let Some(x) = cx.exact_value(operand).filter(|x| x.negative && cx.is_live && !cx.wraps)
         && cx

@@ -11,7 +11,7 @@ fn bare(cx: &Context, expr: ExprId) -> Option<ExprKind> {
 
 pub(super) fn check_precedence(cx: &mut Context, operator: Operator, left: ExprId, right: ExprId) {
     use BinaryOp::*;
-    if !cx.wants(Warning::Parentheses) {
+    if !cx.wants(Warning::Parentheses) && !cx.wants(Warning::LogicalNotParentheses) {
         return;
     }
     if let (Operator::Compare(_), Some(ExprKind::Unary(UnaryOp::Not, negated))) = (operator, bare(cx, left))

@@ -137,6 +137,7 @@ fn check_site(cx: &mut Context, construct: Construct) {
     match construct {
         Operator(operator, [left, right], at) => {
             expression::check_precedence(cx, operator, left, right);
+            arithmetic::check_shifted(cx, operator, [left, right]);
             expression::check_element_count(cx, operator, [left, right], at);
         }
         Undefined(op, operands) => arithmetic::check_undefined(cx, op, operands),

@@ -36,8 +36,11 @@ pub(super) fn check_shadowing(
     let local = symbols[1].map(|id| &cx.symbols[id]).filter(|symbol| symbol.linkage == Linkage::None);
     let is_compatible =
         local.zip(symbols[0]).is_some_and(|(local, id)| cx.types.compatible(local.ty, cx.symbols[id].ty));
-    let warnings =
-        [(Warning::Shadow, true), (Warning::Shadow, local.is_some()), (Warning::Shadow, is_compatible)];
+    let warnings = [
+        (Warning::Shadow, true),
+        (Warning::ShadowLocal, local.is_some()),
+        (Warning::ShadowCompatibleLocal, is_compatible),
+    ];
     if let Some((warning, _)) = warnings.into_iter().find(|&(warning, applies)| applies && cx.wants(warning))
         && !cx.sources.is_in_system_header(hidden.first)
     {

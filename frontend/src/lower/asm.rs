@@ -165,6 +165,7 @@ impl Lowering<'_, '_> {
         }
         let registers = source.clobbers.iter().filter(|name| !matches!(name.as_str(), "memory" | "cc"));
         assembly.asm.clobbers = registers.map(|name| name.trim_start_matches('%').into()).collect();
+        assembly.asm.is_small = source.is_inline;
         assembly.write_template(source, self.platform.assembly)?;
         Ok(assembly)
     }

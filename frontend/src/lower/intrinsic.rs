@@ -1,9 +1,9 @@
 //! Machine instructions that the intrinsic headers declare as functions.
 //!
-//! The assembler name `psicc.x86.MNEMONIC` makes each call of a function that one instruction. So an
+//! The assembler name `psicc.FAMILY.MNEMONIC` makes each call of a function that one instruction. So an
 //! intrinsic needs no builtin of its own and no body to inline, and its prototype does the type checking.
 
-use psicc_middle::ir::{self, Mnemonic};
+use psicc_middle::ir;
 
 use super::function::Lowering;
 use super::value::Rvalue;
@@ -11,7 +11,7 @@ use crate::tree::{Expr, ExprId};
 
 #[derive(Clone, Copy)]
 pub(super) struct Intrinsic {
-    mnemonic: Mnemonic,
+    mnemonic: ir::Intrinsic,
     immediate: Immediate,
 }
 
@@ -25,14 +25,14 @@ enum Immediate {
 }
 
 impl Intrinsic {
-    pub(super) fn named(link_name: &str) -> Option<Intrinsic> {
-        let name = link_name.strip_prefix("psicc.x86.")?;
+    pub(super) fn named(link_name: &str, target: ir::Target) -> Option<Intrinsic> {
+        let (_, name) = link_name.strip_prefix("psicc.")?.split_once('.')?;
         let (mnemonic, immediate) = match name.split_once('.') {
             None => (name, Immediate::None),
             Some((mnemonic, "last")) => (mnemonic, Immediate::LastArgument),
             Some((mnemonic, number)) => (mnemonic, Immediate::Fixed(number.parse().ok()?)),
         };
-        Some(Intrinsic { mnemonic: Mnemonic::new(mnemonic)?, immediate })
+        Some(Intrinsic { mnemonic: target.machine().intrinsic(mnemonic)?, immediate })
     }
 }
 

@@ -79,7 +79,7 @@ pub(super) fn describe(globals: &Globals<'_>, id: SymbolId) -> Callee {
         Some(callee) => Callee { flags: callee.flags | declared | CallFlags::LIBRARY, ..callee },
         None => Callee {
             flags: declared,
-            intrinsic: globals.link_name(id).and_then(Intrinsic::named),
+            intrinsic: globals.link_name(id).and_then(|name| Intrinsic::named(name, globals.options.target)),
             ..Callee::default()
         },
     }

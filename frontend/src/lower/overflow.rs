@@ -1,6 +1,6 @@
 //! `__builtin_add_overflow` and its kin: arithmetic that says whether the result is exact.
 //!
-//! When both operands fit the type of the result, a test or two on the wrapped result tell. Otherwise the
+//! When both operands fit the type of the result, the IR has a test for it. Otherwise the
 //! three types may be anything, and the exact result is worked out in 128 bits and a word of sign.
 
 use psicc_middle::ir::{self, IntCond, Op, Value};
@@ -39,7 +39,8 @@ impl Lowering<'_, '_> {
             if matches!(format.bits, 32 | 64) && self.fits(left, format) && self.fits(right, format) {
                 let [a, b] = operands.map(|(value, from)| self.convert_integer(value, from, ty).scalar());
                 let result = self.ir.binary(op, a, b);
-                (result.into(), self.ir.wrapped(op, a, b, result, format.signed))
+                let test = op.overflow_test(format.signed).expect("the operation is one of the three");
+                (result.into(), self.ir.emit(test, ir::Type::Pred, &[a, b]))
             } else {
                 let [a, b] = operands.map(|(value, ty)| self.exact(value, ty));
                 let (exact, too_large) = self.ir.exact_result(op, a, b);
@@ -79,29 +80,6 @@ impl Lowering<'_, '_> {
 impl Emitter<'_> {
     fn any_of(&mut self, predicates: impl IntoIterator<Item = Value>) -> Value {
         predicates.into_iter().reduce(|a, b| self.binary(Op::Or, a, b)).expect("there is a predicate")
-    }
-
-    /// Whether `result`, which is `a op b`, has wrapped.
-    fn wrapped(&mut self, op: Op, a: Value, b: Value, result: Value, signed: bool) -> Value {
-        match (op, signed) {
-            (Op::Add, false) => self.icmp(IntCond::Ult, result, a),
-            (Op::Sub, false) => self.icmp(IntCond::Ult, a, b),
-            (Op::Mul, false) => {
-                let high = self.binary(Op::UMulHigh, a, b);
-                self.icmp_imm(IntCond::Ne, high, 0)
-            }
-            (Op::Mul, true) => {
-                let (high, sign) = (self.binary(Op::SMulHigh, a, b), self.sign_mask(result));
-                self.icmp(IntCond::Ne, high, sign)
-            }
-            _ => {
-                // The sign has changed from `a`'s although `b` pulled the other way.
-                let changed = self.binary(Op::Xor, a, result);
-                let against = self.binary(Op::Xor, b, if op == Op::Add { result } else { a });
-                let both = self.binary(Op::And, changed, against);
-                self.is_negative(both)
-            }
-        }
     }
 
     /// For a product, also the predicate that its magnitude needs more than 128 bits.

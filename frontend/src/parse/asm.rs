@@ -26,6 +26,7 @@ impl Parser<'_> {
             self.token.kind
         {
             asm.volatile |= qualifier == Keyword::Volatile;
+            asm.is_inline |= qualifier == Keyword::Inline;
             is_goto |= qualifier == Keyword::Goto;
             self.advance();
         }

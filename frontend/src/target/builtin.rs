@@ -1,5 +1,7 @@
 //! The forms that a machine's own builtins take.
 
+use psicc_middle::ir::Intrinsic;
+
 use crate::types::Type;
 
 #[derive(Clone, Copy)]
@@ -20,6 +22,8 @@ pub(crate) enum MachineBuiltin {
     AboveFrame(u8),
     /// A call of this function of the support library, which takes and gives nothing.
     Call(&'static str),
+    /// A row of the machine's table of intrinsics, whose operands all have one type in C.
+    Instruction { intrinsic: Intrinsic, operand: Type, result: Type },
     /// A question about the processor, whose argument is a string. The function knows the possible strings.
     Ask(fn(&str) -> Option<ProcessorTest>),
 }

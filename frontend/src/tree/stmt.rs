@@ -154,6 +154,8 @@ pub(crate) struct Asm {
     /// Without a colon the template is plain text, in which `%` means nothing.
     pub(crate) extended: bool,
     pub(crate) volatile: bool,
+    /// `asm inline`: it counts as one instruction, however long it is.
+    pub(crate) is_inline: bool,
     pub(crate) outputs: Vec<AsmOperand>,
     pub(crate) inputs: Vec<AsmOperand>,
     pub(crate) clobbers: Vec<String>,

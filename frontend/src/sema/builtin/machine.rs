@@ -15,7 +15,12 @@ impl Invocation<'_, '_> {
         if !self.is_in_function() {
             return Some(self.typer.invalid(span, "this builtin can be used only in a function"));
         }
-        if !matches!(builtin, MachineBuiltin::Ask(_) | MachineBuiltin::SpeculationBarrier(_)) {
+        if !matches!(
+            builtin,
+            MachineBuiltin::Ask(_)
+                | MachineBuiltin::Instruction { .. }
+                | MachineBuiltin::SpeculationBarrier(_)
+        ) {
             let [] = self.exactly()?;
         }
         Some(match builtin {
@@ -69,6 +74,17 @@ impl Invocation<'_, '_> {
                 let ty = self.typer.unit.types.function(signature);
                 let function = self.support_symbol(function, ty, span);
                 self.typer.call(function, &mut [], span)
+            }
+            MachineBuiltin::Instruction { intrinsic, operand, result } => {
+                let parameters = vec![operand; intrinsic.operands.len()].into();
+                let ty = self.typer.unit.types.function(Signature {
+                    result,
+                    parameters,
+                    variadic: false,
+                    prototyped: true,
+                });
+                let function = self.support_symbol(&format!("psicc.builtin.{}", intrinsic.name), ty, span);
+                self.typer.call(function, &mut self.arguments.to_vec(), span)
             }
             MachineBuiltin::Ask(test_for) => {
                 let name = self.exactly().and_then(|[name]| self.typer.literal_text(name))?;

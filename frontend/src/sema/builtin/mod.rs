@@ -359,9 +359,9 @@ mod tests {
 
     #[test]
     fn the_table_keeps_just_the_builtins_that_are_implemented() {
-        let platform = crate::target::platform(Default::default());
+        let platforms = psicc_middle::ir::Target::ALL.map(crate::target::platform);
         for (name, status) in ROWS.iter().flat_map(|row| row.names().map(|name| (name, row.status))) {
-            let is_implemented = family_of(name, platform).is_some()
+            let is_implemented = platforms.iter().any(|platform| family_of(name, platform).is_some())
                 || TypedBuiltin::named(name).is_some()
                 || name.strip_prefix("__builtin_").is_some_and(is_library_function);
             assert_eq!(is_implemented, status.is_kept(), "{name}");

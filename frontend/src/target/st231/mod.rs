@@ -1,6 +1,7 @@
 //! C on the ST231.
 
 mod assembly;
+mod builtins;
 mod convention;
 
 use super::Platform;
@@ -11,7 +12,7 @@ const OF_X86: Status = Status::Idle { because: "the ST231 has no such feature" }
 pub(super) static PLATFORM: Platform = Platform {
     convention: &convention::Slots,
     assembly: &assembly::Syntax,
-    builtin: |_| None,
+    builtin: builtins::named,
     typedefs: &[],
     macros: "__st231__ __ST231__ __ST200__ __ILP32__ _ILP32 __BIGGEST_ALIGNMENT__=8
         __SIZEOF_LONG_DOUBLE__=8 __BITINT_MAXWIDTH__=64",

@@ -5,7 +5,7 @@
 
 use psicc_middle::ir::{PatchableEntry, StackProtector, Thunk, ZeroedRegisters};
 
-use crate::accepted::Status;
+use crate::accepted::{Status, flags};
 use crate::options::Contraction;
 use crate::sema::*;
 
@@ -33,7 +33,11 @@ impl Adjustment {
     fn apply(&self, settings: &mut Settings, options: &Options) -> bool {
         let attributes = &mut settings.attributes;
         match *self {
-            Adjustment::Optimize(ref item) => return settings.optimize(item),
+            Adjustment::Optimize(ref item) => {
+                let flag = || format!("-f{}", item.strip_prefix("-f").unwrap_or(item));
+                return settings.optimize(item)
+                    || matches!(flags::status(&flag()), Some(Status::Harmless { .. }));
+            }
             Adjustment::Target(ref item) => {
                 let features = attributes.features.get_or_insert(options.target.machine().baseline);
                 return (crate::target::platform(options.target).apply_feature)(features, item)

@@ -63,7 +63,8 @@ pub(crate) struct OpenInitializer {
     values_by_start: FxHashMap<(u64, u8), Span>,
     has_warned_of_excess: bool,
     has_warned_of_braces: bool,
-    value_count: usize,
+    /// Whether the only value so far is a zero, since `{0}` is the idiom for any type.
+    is_lone_zero: bool,
     pub(super) has_values: bool,
     /// For `constexpr`, whose values must not change in conversion.
     pub(super) must_be_exact: bool,
@@ -91,7 +92,7 @@ impl OpenInitializer {
             values_by_start: FxHashMap::default(),
             has_warned_of_excess: false,
             has_warned_of_braces: false,
-            value_count: 0,
+            is_lone_zero: false,
             has_values: false,
             must_be_exact: false,
         }
@@ -281,7 +282,7 @@ impl Flattener<'_, '_> {
         if is_whole && next == 0 && self.types().is_scalar(object.ty) {
             let zero = self.typer.zero(object.ty, span);
             self.put(object, zero);
-        } else if !is_whole && !is_designated && next > 0 && self.open.value_count > 1 {
+        } else if !is_whole && !is_designated && next > 0 && self.open.has_values && !self.open.is_lone_zero {
             self.typer.note(Construct::ShortList(object.ty, next as u32, span));
         }
         self.open.levels.pop();
@@ -291,8 +292,8 @@ impl Flattener<'_, '_> {
     }
 
     pub(crate) fn initializer_value(&mut self, expr: ExprId) {
-        self.open.has_values = true;
-        self.open.value_count += 1;
+        let is_first = !std::mem::replace(&mut self.open.has_values, true);
+        self.open.is_lone_zero = is_first && self.is_null_pointer_constant(expr);
         let span = self.span(expr);
         // In `char s[] = {"text"}` the string is the whole array, not its first element.
         let level = *self.open.top();
@@ -319,9 +320,7 @@ impl Flattener<'_, '_> {
                 }
                 break;
             }
-            // `{0}` is the idiom for any type.
-            let is_idiom = self.open.value_count == 1 && self.is_null_pointer_constant(expr);
-            if !is_idiom && !std::mem::replace(&mut self.open.has_warned_of_braces, true) {
+            if !self.open.is_lone_zero && !std::mem::replace(&mut self.open.has_warned_of_braces, true) {
                 self.typer.warn(
                     Warning::MissingBraces,
                     span,

@@ -34,8 +34,8 @@ impl Flattener<'_, '_> {
         if let Stores::Static(data) = &mut self.open.stores {
             data.write_bytes(end - bytes.len() as u64, bytes);
         }
+        self.open.is_lone_zero = !self.open.has_values && count == 1 && bytes.iter().all(|&byte| byte == 0);
         (self.open.reach, self.open.has_values) = (self.open.reach.max(end), true);
-        self.open.value_count += count as usize;
         Some(())
     }
 
