@@ -15,7 +15,9 @@ int use(void) { return wanted(); }
 static void *pick(void) { return use; }
 int hidden(void) __attribute__((ifunc("pick"), visibility("hidden")));
 static int local(void) __attribute__((ifunc("pick")));
+#pragma GCC visibility push(protected)
 int call(void) { return local(); }
+#pragma GCC visibility pop
 __attribute__((section("table"))) char first = 1, array[16] = {1};
 END
 psicc -c a.c
@@ -23,6 +25,7 @@ readelf -sW a.o > symbols
 grep -E 'WEAK .* UND absent' symbols
 grep -E 'GLOBAL .* UND wanted' symbols
 grep -E 'IFUNC +GLOBAL +HIDDEN .* hidden' symbols
+grep -E 'PROTECTED .* call' symbols
 grep -E 'IFUNC +LOCAL .* local' symbols
 grep -E '0 +16 OBJECT .* array' symbols
 

@@ -3,15 +3,15 @@
 use super::{Row, harmless, honoured, idle, refused};
 
 pub const ROWS: &[Row] = &[
-    honoured("alias cleanup constructor destructor section used visibility weak", "language/attributes.c"),
+    honoured("alias cleanup constructor destructor section used weak", "language/attributes.c"),
     honoured(
-        "ifunc weakref retain no_reorder noinit persistent common nocommon copy symver tls_model",
+        "ifunc visibility weakref retain no_reorder noinit persistent common nocommon copy symver tls_model",
         "language/symbols.sh",
     ),
     honoured("aligned packed", "language/layout.c"),
-    honoured("mode transparent_union returns_twice", "language/function-attributes.c"),
+    honoured("malloc mode transparent_union returns_twice", "language/function-attributes.c"),
     honoured("vector_size", "language/vectors.c"),
-    honoured("may_alias malloc", "language/aliasing.c"),
+    honoured("may_alias", "language/aliasing.c"),
     honoured("gnu_inline", "language/inline.sh"),
     honoured(
         "always_inline noinline noipa flatten cold hot const pure noreturn _Noreturn",
@@ -27,6 +27,7 @@ pub const ROWS: &[Row] = &[
         "language/function-settings.c",
     ),
     honoured("indirect_branch function_return naked", "language/function-settings.c"),
+    honoured("ms_abi", "language/microsoft-abi.c"),
     honoured("musttail", "language/tail-calls.c"),
     honoured("nothrow", "language/unwinding.c"),
     honoured("uninitialized", "language/automatic-values.c"),
@@ -61,7 +62,7 @@ pub const ROWS: &[Row] = &[
     idle("fentry_name fentry_section ms_hook_prologue", "no such prologue is made"),
     idle("nodirect_extern_access", "all external symbols are reached alike"),
     idle("transaction_*", "there is no transactional memory"),
-    refused("ms_abi ms_struct", "only the System V ABI is implemented"),
+    refused("ms_struct", "records are laid out only as gcc does by default"),
     refused("interrupt", "no prologue is made for an interrupt handler"),
     refused("scalar_storage_order", "every scalar is little-endian"),
 ];

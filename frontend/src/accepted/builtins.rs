@@ -140,6 +140,14 @@ pub const ROWS: &[Row] = &[
     honoured("__builtin_setjmp __builtin_longjmp", "language/builtin-jumps.c"),
     honoured("__builtin_clear_padding", "language/automatic-values.c"),
     honoured("__builtin_has_attribute __builtin_tgmath", "language/type-questions.c"),
+    honoured(
+        "__builtin_st231_addcg __builtin_st231_mul32 __builtin_st231_mul64h __builtin_st231_mul64hu
+         __builtin_st231_mulfrac __builtin_st231_mull __builtin_st231_mullu __builtin_st231_mulh
+         __builtin_st231_mulhu __builtin_st231_mulll __builtin_st231_mulllu __builtin_st231_mullh
+         __builtin_st231_mullhu __builtin_st231_mulhh __builtin_st231_mulhhu __builtin_st231_mulhs
+         __builtin_st231_mulhhs __builtin_st231_mullhus",
+        "st231/tools/builtins.c",
+    ),
     harmless(
         "__builtin_assume __builtin_assume_aligned __builtin_unpredictable",
         "it is a promise of the program's, on which a compiler need not rely",

@@ -7,7 +7,8 @@ use super::{Row, honoured, idle, refused};
 
 pub const ROWS: &[Row] = &[
     honoured("pack", "language/layout.c"),
-    honoured("weak redefine_extname GCC.visibility", "language/attributes.c"),
+    honoured("weak redefine_extname", "language/attributes.c"),
+    honoured("GCC.visibility", "language/symbols.sh"),
     honoured(
         "GCC.optimize GCC.target GCC.push_options GCC.pop_options GCC.reset_options",
         "language/function-options.c",

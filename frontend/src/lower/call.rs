@@ -23,21 +23,14 @@ pub(super) struct CallTarget {
     variadic: bool,
     /// Whether the stack may be unwound out of it.
     may_unwind: bool,
-    convention: ir::Convention,
+    is_microsoft: bool,
+    preserves_registers: bool,
     /// With the indices of the arguments in the source.
     allocation: Option<AllocationSize>,
 }
 
 /// The most bytes that the arguments of a call may take on the stack, so that offsets there fit 32 bits.
 const MAX_STACK_ARGUMENTS: u64 = 1 << 30;
-
-pub(super) fn convention_of(flags: SymbolFlags) -> ir::Convention {
-    if flags.contains(SymbolFlags::PRESERVES_REGISTERS) {
-        ir::Convention::PreserveAll
-    } else {
-        ir::Convention::C
-    }
-}
 
 impl Lowering<'_, '_> {
     /// A result in memory may be built in `destination`, which the callee must have no other way to reach.
@@ -81,7 +74,8 @@ impl Lowering<'_, '_> {
             flags: known.flags_under(self.settings),
             variadic,
             may_unwind: !declared_flags.contains(SymbolFlags::NOTHROW),
-            convention: convention_of(declared_flags),
+            is_microsoft: declared.is_some_and(|declared| declared.is_microsoft),
+            preserves_registers: declared_flags.contains(SymbolFlags::PRESERVES_REGISTERS),
             allocation: symbol.and_then(|symbol| symbol.attributes.allocation),
         };
         if node.flags.contains(ExprFlags::MUST_TAIL) && known.expansion.is_none() && wrapper.is_none() {
@@ -150,7 +144,8 @@ impl Lowering<'_, '_> {
             flags,
             variadic: false,
             may_unwind: false,
-            convention: ir::Convention::C,
+            is_microsoft: false,
+            preserves_registers: false,
             allocation: None,
         };
         self.emit_call(target, arguments, result, None)
@@ -176,8 +171,11 @@ impl Lowering<'_, '_> {
         destination: Option<Memory>,
     ) -> Rvalue {
         let (mut placer, returned, mut signature) =
-            Placer::start(self.platform.convention, self.types, result);
-        (signature.variadic, signature.convention) = (target.variadic, target.convention);
+            Placer::start(self.platform.convention(target.is_microsoft), self.types, result);
+        signature.variadic = target.variadic;
+        if target.preserves_registers && !target.is_microsoft {
+            signature.convention = ir::Convention::PreserveAll;
+        }
         let mut flags = target.flags;
         let mut operands = ir::Args::new();
         let result_memory =
@@ -196,6 +194,17 @@ impl Lowering<'_, '_> {
             if pieces.iter().any(Piece::is_copied) {
                 flags -= CallFlags::NO_READ;
             }
+            // The callee may change a copy that is made here.
+            let value = match pieces[..] {
+                [Piece { is_referenced: true, size, .. }] => {
+                    let copy =
+                        self.scoped_memory(size, self.types.align_of(ty).max(self.types.largest_alignment()));
+                    self.write_value(copy, value, ty);
+                    flags -= CallFlags::NO_WRITE;
+                    Rvalue::Memory(copy)
+                }
+                _ => value,
+            };
             signature.params.extend(pieces.iter().map(Piece::param));
             self.split(value, ty, &pieces, &mut operands);
         }
@@ -321,6 +330,8 @@ impl Lowering<'_, '_> {
     fn write_piece(&mut self, memory: Memory, piece: &Piece, carrier: Value) {
         if let Passing::Copy { align, .. } = piece.passing {
             self.ir.copy(memory, Memory::at(carrier, align), piece.size);
+        } else if piece.is_referenced {
+            self.ir.copy(memory, Memory::at(carrier, 1), piece.size);
         } else if piece.size == u64::from(piece.carrier.bytes()) {
             self.ir.write(memory, carrier);
         } else {

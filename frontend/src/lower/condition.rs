@@ -3,7 +3,7 @@
 //! `__builtin_expect` turns into the odds of the branches that test its operand, whatever negations, casts
 //! and comparisons with zero the macros around it have put in the way.
 
-use psicc_middle::ir::{Block, IntCond, Odds, Op, Value};
+use psicc_middle::ir::{Block, IntCond, Odds, Op, Switches, Value};
 
 use super::function::Lowering;
 use super::value::Rvalue;
@@ -93,7 +93,11 @@ impl Lowering<'_, '_> {
         let is_set = |operand| self.unit.integer_value(operand).is_some_and(|value| value != 0);
         match self.unit.exprs[expr].kind {
             ExprKind::Binary(BinaryOp::Or, a, b) if is_set(a) || is_set(b) => Some(true),
-            ExprKind::AddressOf(_) => consteval::truth(self.unit, expr),
+            ExprKind::AddressOf(_)
+                if self.settings.attributes.switches.allows(Switches::DELETE_NULL_POINTER_CHECKS) =>
+            {
+                consteval::truth(self.unit, expr)
+            }
             ExprKind::Compare(op @ (CompareOp::Less | CompareOp::GreaterEqual), a, b)
                 if self.unit.integer_value(b) == Some(0) && !self.types.is_signed(self.unit.type_of(a)) =>
             {

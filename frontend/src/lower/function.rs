@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::ir::{self, Block, FunctionFlags, Value};
 
-use super::call::{Argument, convention_of};
+use super::call::Argument;
 use super::cleanup::Cleanups;
 use super::debug::Describer;
 use super::emitter::Emitter;
@@ -82,7 +82,8 @@ pub(super) fn lower<'a>(
     let types = &unit.types;
     let declared = types.signature(unit.symbols[id].ty).expect("a function has a function's type");
     let platform = target::platform(options.target);
-    let (mut placer, returned, mut signature) = Placer::start(platform.convention, types, declared.result);
+    let (mut placer, returned, mut signature) =
+        Placer::start(platform.convention(declared.is_microsoft), types, declared.result);
     let specialization = globals.specialization_of(symbol).cloned();
     if specialization.is_some() {
         // Another copy may have been here.
@@ -90,7 +91,9 @@ pub(super) fn lower<'a>(
     }
     let Specialization { forwarded, member_sizes } = specialization.unwrap_or_default();
     signature.variadic = declared.variadic && forwarded.is_none();
-    signature.convention = convention_of(unit.symbols[id].flags);
+    if unit.symbols[id].flags.contains(SymbolFlags::PRESERVES_REGISTERS) && !declared.is_microsoft {
+        signature.convention = ir::Convention::PreserveAll;
+    }
     let mut parameters = Vec::with_capacity(definition.parameters.len());
     for &parameter in &definition.parameters {
         let ty = unit.symbols[parameter].ty;

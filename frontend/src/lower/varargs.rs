@@ -17,7 +17,7 @@ impl Lowering<'_, '_> {
 
     pub(super) fn va_arg(&mut self, list: ExprId, ty: Type) -> Rvalue {
         let list = Memory::at(self.scalar(list), self.ir.pointer().bytes());
-        let argument = self.platform.convention.variable_argument(self.types, ty);
+        let argument = self.platform.variable_arguments.variable_argument(self.types, ty);
         let Some(registers) = &argument.registers else { return self.next_on_stack(list, ty, &argument) };
         let on_stack = self.ir.new_block();
         let mut join = self.open_join(ty);

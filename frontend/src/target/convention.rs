@@ -17,6 +17,8 @@ pub(crate) struct Piece {
     pub(crate) size: u64,
     pub(crate) carrier: ir::Type,
     pub(crate) passing: Passing,
+    /// The carrier is the address of a copy that the caller makes.
+    pub(crate) is_referenced: bool,
 }
 
 pub(crate) type Pieces = SmallVec<[Piece; 2]>;
@@ -24,7 +26,13 @@ pub(crate) type Pieces = SmallVec<[Piece; 2]>;
 impl Piece {
     /// Bytes that fill their carrier.
     pub(crate) fn exact(offset: u64, carrier: ir::Type) -> Piece {
-        Piece { offset, size: carrier.bytes().into(), carrier, passing: Passing::Direct }
+        Piece {
+            offset,
+            size: carrier.bytes().into(),
+            carrier,
+            passing: Passing::Direct,
+            is_referenced: false,
+        }
     }
 
     /// Up to eight bytes in an integer, which is never narrower than 32 bits.
@@ -35,11 +43,16 @@ impl Piece {
     /// A whole value, which the call copies to where the arguments are.
     pub(super) fn copied(size: u64, align: u32, types: &Types) -> Piece {
         let passing = Passing::Copy { size: u32::try_from(size).unwrap_or(u32::MAX), align };
-        Piece { offset: 0, size, carrier: types.layout.pointer, passing }
+        Piece { offset: 0, size, carrier: types.layout.pointer, passing, is_referenced: false }
     }
 
+    pub(super) fn referenced(size: u64, types: &Types) -> Piece {
+        Piece { size, is_referenced: true, ..Piece::exact(0, types.layout.pointer) }
+    }
+
+    /// Whether the carrier is an address, whoever makes the copy there.
     pub(crate) fn is_copied(&self) -> bool {
-        matches!(self.passing, Passing::Copy { .. })
+        self.is_referenced || matches!(self.passing, Passing::Copy { .. })
     }
 
     pub(crate) fn param(&self) -> ir::Param {
@@ -63,6 +76,10 @@ pub(crate) struct Taken {
 }
 
 pub(crate) trait Convention: Sync {
+    /// What the back end calls it.
+    fn name(&self) -> ir::Convention {
+        ir::Convention::C
+    }
     fn result(&self, types: &Types, ty: Type) -> Returned;
 
     /// Whether a function gives back the address of a result in memory.
@@ -70,7 +87,10 @@ pub(crate) trait Convention: Sync {
 
     /// The pieces of the next argument.
     fn argument(&self, types: &Types, ty: Type, taken: &mut Taken) -> Pieces;
+}
 
+/// How a function of the machine's usual convention finds its variable arguments.
+pub(crate) trait VariableArguments: Sync {
     /// The names and types of the members of the struct that a `va_list` is an array of, where the type
     /// `nullptr_t` stands for `void *`. Without any, a `va_list` is a `char *`.
     fn va_list_members(&self) -> &'static [(&'static str, Type)];
@@ -116,6 +136,7 @@ impl<'a> Placer<'a> {
     ) -> (Placer<'a>, Returned, ir::Signature) {
         let (returned, mut signature, mut taken) =
             (convention.result(types, result), ir::Signature::default(), Taken::default());
+        signature.convention = convention.name();
         match &returned {
             Returned::Pieces(pieces) => signature.results.extend(pieces.iter().map(|piece| piece.carrier)),
             Returned::Memory => {

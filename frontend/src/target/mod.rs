@@ -20,7 +20,10 @@ use crate::accepted::{Status, attributes, builtins, status_in};
 use crate::types::Type;
 
 pub(crate) struct Platform {
-    pub(crate) convention: &'static dyn Convention,
+    usual_convention: &'static dyn Convention,
+    /// That of the `ms_abi` attribute.
+    microsoft_convention: Option<&'static dyn Convention>,
+    pub(crate) variable_arguments: &'static dyn VariableArguments,
     pub(crate) assembly: &'static dyn AsmSyntax,
     /// The machine's builtin of a name, which is given without `__builtin_`.
     pub(crate) builtin: fn(&str) -> Option<MachineBuiltin>,
@@ -61,6 +64,9 @@ pub(crate) enum Primitive {
 }
 
 impl Platform {
+    pub(crate) fn convention(&self, is_microsoft: bool) -> &'static dyn Convention {
+        self.microsoft_convention.filter(|_| is_microsoft).unwrap_or(self.usual_convention)
+    }
     /// What becomes of an attribute here, by its plain name.
     pub(crate) fn attribute_status(&self, name: &str) -> Option<Status> {
         let lacking = self.lacking_attributes.iter().find(|row| row.0.split(' ').any(|own| own == name));

@@ -51,7 +51,8 @@ impl Comparison<'_> {
             !signature.variadic
                 && signature.parameters.iter().all(|&ty| types.compatible(ty, types.argument_promoted(ty)))
         };
-        self.unqualified(a.result, b.result)
+        a.is_microsoft == b.is_microsoft
+            && self.unqualified(a.result, b.result)
             && if a.prototyped && b.prototyped {
                 a.variadic == b.variadic
                     && a.parameters.len() == b.parameters.len()

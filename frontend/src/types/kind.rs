@@ -151,4 +151,6 @@ pub(crate) struct Signature {
     pub(crate) variadic: bool,
     /// False for `int f()` before C23, and for K&R definitions.
     pub(crate) prototyped: bool,
+    /// From the `ms_abi` attribute.
+    pub(crate) is_microsoft: bool,
 }

@@ -213,6 +213,7 @@ impl Typer<'_> {
             parameters: listed.collect(),
             variadic: letters.ends_with('.'),
             prototyped: true,
+            is_microsoft: false,
         };
         Some(self.unit.types.function(signature))
     }

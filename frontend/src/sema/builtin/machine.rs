@@ -70,6 +70,7 @@ impl Invocation<'_, '_> {
                     parameters: Box::default(),
                     variadic: false,
                     prototyped: true,
+                    is_microsoft: false,
                 };
                 let ty = self.typer.unit.types.function(signature);
                 let function = self.support_symbol(function, ty, span);
@@ -82,6 +83,7 @@ impl Invocation<'_, '_> {
                     parameters,
                     variadic: false,
                     prototyped: true,
+                    is_microsoft: false,
                 });
                 let function = self.support_symbol(&format!("psicc.builtin.{}", intrinsic.name), ty, span);
                 self.typer.call(function, &mut self.arguments.to_vec(), span)

@@ -184,6 +184,11 @@ impl Invocation<'_, '_> {
         if !self.current_signature().is_some_and(|signature| signature.variadic) {
             return Some(self.typer.invalid(self.span, "'va_start' is used in a function that has no '...'"));
         }
+        if self.current_signature()?.is_microsoft {
+            return Some(
+                self.typer.invalid(self.span, "'va_start' is not supported in an 'ms_abi' function"),
+            );
+        }
         if let Some(&named) = rest.first()
             && let ExprKind::Symbol(symbol) = self.kind(named)
             && !self.has_flag(symbol, SymbolFlags::NARROWED_PARAMETER)

@@ -55,6 +55,11 @@ impl Sema<'_> {
         {
             ty = self.aliasing_throughout(ty, declarator.derivations.len());
         }
+        if attribute::attributes_of(specifiers, declarator)
+            .any(|it| matches!(it.kind, AttributeKind::MicrosoftAbi))
+        {
+            ty = self.with_microsoft_abi(ty);
+        }
         match self.types().pointee(ty) {
             _ if self.types().parts(ty) > MAX_TYPE_PARTS => {
                 self.typer.error(
@@ -88,6 +93,25 @@ impl Sema<'_> {
             _ => ty,
         };
         self.typer.unit.types.aliasing(rebuilt)
+    }
+
+    /// Applies `ms_abi` to the function type that a type is, or leads to through pointers and arrays.
+    fn with_microsoft_abi(&mut self, ty: Type) -> Type {
+        match self.types().kind(ty) {
+            TypeKind::Function(id) => {
+                let signature = Signature { is_microsoft: true, ..self.types().signatures[id].clone() };
+                self.typer.unit.types.function(signature)
+            }
+            TypeKind::Pointer(pointee) => {
+                let pointee = self.with_microsoft_abi(pointee);
+                self.typer.unit.types.pointer_to(pointee).with(ty.qualifiers())
+            }
+            TypeKind::Array { element, length } => {
+                let element = self.with_microsoft_abi(element);
+                self.typer.unit.types.array_of(element, length)
+            }
+            _ => ty,
+        }
     }
 
     fn derive_array(&mut self, element: Type, suffix: &ArraySuffix) -> Type {
@@ -177,6 +201,7 @@ impl Sema<'_> {
             parameters: parameters.declared.iter().map(|parameter| parameter.ty.unqualified()).collect(),
             variadic: parameters.variadic,
             prototyped: parameters.prototyped,
+            is_microsoft: false,
         })
     }
 

@@ -217,6 +217,7 @@ impl Sema<'_> {
                     parameters: Box::default(),
                     variadic: false,
                     prototyped: false,
+                    is_microsoft: false,
                 })
             });
             self.typer.add_implicit_symbol(name, span, ty)

@@ -146,7 +146,7 @@ impl Sema<'_> {
     /// Declares the types that gcc has without any header.
     pub(in crate::sema) fn declare_builtin_types(&mut self) {
         let mut members = Vec::new();
-        for &(name, ty) in self.platform.convention.va_list_members() {
+        for &(name, ty) in self.platform.variable_arguments.va_list_members() {
             let (name, ty) =
                 (Some(self.typer.names.intern(name)), self.typer.unit.types.described_by_target(ty));
             members.push(MemberRequest {

@@ -19,7 +19,7 @@ impl Typer<'_> {
             );
         };
         let function = self.called_function(callee);
-        let Signature { result, ref parameters, variadic, prototyped } = self.types().signatures[id];
+        let Signature { result, ref parameters, variadic, prototyped, .. } = self.types().signatures[id];
         let expected = parameters.len();
         if prototyped && (arguments.len() < expected || (arguments.len() > expected && !variadic)) {
             self.report_argument_count(function, expected, variadic, arguments, span);

@@ -8,7 +8,7 @@
 use psicc_middle::ir::{self, Passing};
 use smallvec::smallvec;
 
-use crate::target::{Convention, Piece, Pieces, Returned, Taken, VariableArgument};
+use crate::target::{Convention, Piece, Pieces, Returned, Taken, VariableArgument, VariableArguments};
 use crate::types::{FloatFormat, Type, Types};
 
 const SLOT_BYTES: u64 = 4;
@@ -39,11 +39,7 @@ fn slot_alignment(size: u64) -> u64 {
 
 pub(super) struct Slots;
 
-impl Convention for Slots {
-    fn returns_result_address(&self) -> bool {
-        false
-    }
-
+impl VariableArguments for Slots {
     fn va_list_members(&self) -> &'static [(&'static str, Type)] {
         &[]
     }
@@ -56,6 +52,12 @@ impl Convention for Slots {
             stack_size,
             stack_alignment: slot_alignment(stack_size) as u32,
         }
+    }
+}
+
+impl Convention for Slots {
+    fn returns_result_address(&self) -> bool {
+        false
     }
 
     fn result(&self, types: &Types, ty: Type) -> Returned {

@@ -10,7 +10,9 @@ use crate::accepted::Status;
 const OF_X86: Status = Status::Idle { because: "the ST231 has no such feature" };
 
 pub(super) static PLATFORM: Platform = Platform {
-    convention: &convention::Slots,
+    usual_convention: &convention::Slots,
+    microsoft_convention: None,
+    variable_arguments: &convention::Slots,
     assembly: &assembly::Syntax,
     builtin: builtins::named,
     typedefs: &[],
@@ -23,6 +25,7 @@ pub(super) static PLATFORM: Platform = Platform {
     has_atomics_within_words: false,
     lacking_attributes: &[
         ("naked", Status::Refused { because: "every function for the ST231 gets a prologue" }),
+        ("ms_abi", Status::Refused { because: "the ST231 has one calling convention" }),
         ("ifunc", Status::Refused { because: "the ST231 has no dynamic loader" }),
         ("target force_align_arg_pointer no_caller_saved_registers zero_call_used_regs", OF_X86),
         ("patchable_function_entry stack_protect indirect_branch function_return", OF_X86),

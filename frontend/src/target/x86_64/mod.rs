@@ -2,6 +2,7 @@
 
 mod assembly;
 mod builtins;
+mod microsoft;
 mod primitives;
 mod sysv;
 
@@ -11,7 +12,9 @@ use super::Platform;
 use crate::types::{IntKind, Type};
 
 pub(super) static PLATFORM: Platform = Platform {
-    convention: &sysv::SystemV,
+    usual_convention: &sysv::SystemV,
+    microsoft_convention: Some(&microsoft::Microsoft),
+    variable_arguments: &sysv::SystemV,
     assembly: &assembly::Syntax,
     builtin: builtins::named,
     typedefs: &[

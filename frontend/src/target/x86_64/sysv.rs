@@ -10,7 +10,7 @@ use psicc_middle::ir;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use crate::target::{Bank, Convention, Piece, Pieces, Returned, Taken, VariableArgument};
+use crate::target::{Bank, Convention, Piece, Pieces, Returned, Taken, VariableArgument, VariableArguments};
 use crate::types::{ArrayLength, FloatFormat, RecordId, Type, TypeKind, Types};
 
 const INTEGER_REGISTERS: u32 = 6;
@@ -228,11 +228,7 @@ fn stack_alignment(types: &Types, ty: Type) -> u32 {
 
 pub(super) struct SystemV;
 
-impl Convention for SystemV {
-    fn returns_result_address(&self) -> bool {
-        true
-    }
-
+impl VariableArguments for SystemV {
     fn va_list_members(&self) -> &'static [(&'static str, Type)] {
         &VA_LIST
     }
@@ -245,6 +241,12 @@ impl Convention for SystemV {
             stack_size: if types.is_padding(ty) { 0 } else { types.size_of(ty) },
             stack_alignment: stack_alignment(types, ty),
         }
+    }
+}
+
+impl Convention for SystemV {
+    fn returns_result_address(&self) -> bool {
+        true
     }
 
     fn result(&self, types: &Types, ty: Type) -> Returned {

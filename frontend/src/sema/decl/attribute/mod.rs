@@ -62,6 +62,7 @@ pub(crate) enum AttributeKind {
     VectorSize(u64),
     MayAlias,
     TransparentUnion,
+    MicrosoftAbi,
     DesignatedInit,
     /// `warn_if_not_aligned`
     ExpectedAlignment(u32),

@@ -123,6 +123,7 @@ impl Sema<'_> {
                 }
                 return Some(None);
             }
+            ("ms_abi", []) => AttributeKind::MicrosoftAbi,
             ("designated_init", []) => AttributeKind::DesignatedInit,
             ("warn_if_not_aligned", &[Expr(alignment)]) => {
                 AttributeKind::ExpectedAlignment(self.typer.requested_alignment(alignment))
