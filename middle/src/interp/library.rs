@@ -1,6 +1,7 @@
 //! The few functions of the C library that an interpreted program can call.
 
 use super::{Interpreter, Stop, fault};
+use crate::ir::Type;
 
 impl Interpreter<'_> {
     pub(super) fn call_library(&mut self, name: &str, args: &[u64]) -> Result<u64, Stop> {
@@ -39,7 +40,7 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Integers, characters and strings, without widths or flags.
+    /// Integers, characters and strings, with a width that blanks or zeros fill.
     fn printf(&mut self, format: u64, args: &[u64]) -> Result<u64, Stop> {
         let start = self.output.len();
         let (mut format, mut args) = (self.memory.string(format)?.iter().copied().peekable(), args.iter());
@@ -48,12 +49,14 @@ impl Interpreter<'_> {
                 self.output.push(byte);
                 continue;
             }
-            let mut ty = crate::ir::Type::I32;
-            while format.next_if(|size| b"lz".contains(size)).is_some() {
-                ty = self.module.target.pointer();
+            let (filler, mut width) = (format.next_if_eq(&b'0').unwrap_or(b' '), 0u16);
+            while let Some(digit) = format.next_if(u8::is_ascii_digit) {
+                width = width.saturating_mul(10).saturating_add((digit - b'0').into());
             }
+            let sizes = std::iter::from_fn(|| format.next_if(|size| b"lz".contains(size))).count();
+            let ty = [Type::I32, self.module.target.pointer(), Type::I64][sizes.min(2)];
             let Some(&arg) = args.next() else { return fault("`printf` has too few arguments") };
-            self.output.extend(match format.next() {
+            let mut text = match format.next() {
                 Some(b'd' | b'i') => ty.normalize(arg as i64).to_string().into_bytes(),
                 Some(b'u') => ty.unsigned(arg as i64).to_string().into_bytes(),
                 Some(b'x') => format!("{:x}", ty.unsigned(arg as i64)).into_bytes(),
@@ -61,7 +64,13 @@ impl Interpreter<'_> {
                 Some(b'c') => vec![arg as u8],
                 Some(b's') => self.memory.string(arg)?.to_vec(),
                 _ => return Err(Stop::Unsupported("this conversion of `printf`".into())),
-            });
+            };
+            let start = usize::from(filler == b'0' && text.starts_with(b"-"));
+            text.splice(
+                start..start,
+                std::iter::repeat_n(filler, usize::from(width).saturating_sub(text.len())),
+            );
+            self.output.extend(text);
         }
         Ok((self.output.len() - start) as u64)
     }
