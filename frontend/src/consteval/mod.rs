@@ -168,17 +168,23 @@ impl Evaluator<'_> {
     }
 
     fn is_never_null(self, address: Address) -> bool {
-        let is_weak = |symbol: SymbolId| self.unit.symbols[symbol].flags.contains(SymbolFlags::WEAK);
-        address.minus.is_none() && !matches!(address.base, AddressBase::Symbol(symbol) if is_weak(symbol))
+        let may_be_null = |id: SymbolId| {
+            self.unit.symbols[id].flags.contains(SymbolFlags::WEAK)
+                || !(self.unit.delete_null_pointer_checks || self.is_defined(id))
+        };
+        address.minus.is_none() && !matches!(address.base, AddressBase::Symbol(id) if may_be_null(id))
     }
 
     /// Whether an address is the start of something that this unit defines, and so of nothing else.
     fn is_own_definition(self, address: Address) -> bool {
         let Address { base: AddressBase::Symbol(id), addend: 0, .. } = address else { return false };
+        self.is_defined(id) && self.is_never_null(address)
+    }
+
+    fn is_defined(self, id: SymbolId) -> bool {
         let symbol = &self.unit.symbols[id];
-        let is_defined = matches!(symbol.definition, Definition::Data(_) | Definition::Function(_))
-            || symbol.flags.contains(SymbolFlags::TENTATIVE);
-        is_defined && self.is_never_null(address)
+        matches!(symbol.definition, Definition::Data(_) | Definition::Function(_))
+            || symbol.flags.contains(SymbolFlags::TENTATIVE)
     }
 
     /// Builds a vector or a complex number from its elements.

@@ -66,6 +66,8 @@ pub(crate) struct Unit {
     pub(crate) call_checks: FxHashMap<SymbolId, SmallVec<[CallCheck; 1]>>,
     /// As [`Options::strict_flex_arrays`].
     strict_flex_arrays: u8,
+    /// As [`Options::delete_null_pointer_checks`].
+    pub(crate) delete_null_pointer_checks: bool,
 }
 
 impl Unit {
@@ -90,6 +92,7 @@ impl Unit {
             loop_hints: FxHashMap::default(),
             call_checks: FxHashMap::default(),
             strict_flex_arrays: options.strict_flex_arrays,
+            delete_null_pointer_checks: options.delete_null_pointer_checks,
         }
     }
 

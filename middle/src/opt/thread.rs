@@ -7,8 +7,8 @@
 use smallvec::SmallVec;
 
 use super::duplicate::{BackEdges, Duplicator, copy_cost};
-use crate::analysis::{Bounds, Dominators, Frequencies, Relation};
-use crate::ir::{Block, Function, IntCond, Linkage, Odds, Op, Symbols, Value, eval};
+use crate::analysis::{Bounds, Frequencies, Relation};
+use crate::ir::{Block, Function, IntCond, Odds, Op, Value, eval};
 use crate::pass::{Changed, Context};
 
 /// The most that a copied block may cost, its test included, when optimising for speed and for size.
@@ -34,7 +34,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             continue;
         }
         for index in 0..data.preds.len() {
-            let edge = Edge { f, symbols: context.symbols, dominators: context.dominators(f), block, index };
+            let edge = Edge { f, context, block, index };
             if let Some(target) =
                 edge.evaluate(terminator.args[0], 0).and_then(|bits| f.successor_on(block, bits))
             {
@@ -87,8 +87,7 @@ fn correct_odds(f: &mut Function, frequencies: &Frequencies, leaving: &[(Block, 
 /// The way into `block` from its predecessor number `index`.
 struct Edge<'a> {
     f: &'a Function,
-    symbols: &'a Symbols,
-    dominators: &'a Dominators,
+    context: &'a Context<'a>,
     block: Block,
     index: usize,
 }
@@ -132,7 +131,7 @@ impl Edge<'_> {
     fn decide(&self, asked: Relation) -> Option<bool> {
         let f = self.f;
         let is_address = match f[asked.left].op {
-            Op::Global(symbol, 0..) => self.symbols[symbol].linkage != Linkage::Weak,
+            Op::Global(symbol, 0..) => self.context.is_never_null(symbol),
             op => matches!(op, Op::Slot(_)),
         };
         if is_address && asked.cond.is_equality() && f.as_const(asked.right) == Some(0) {
@@ -149,7 +148,8 @@ impl Edge<'_> {
     fn outcomes(&self) -> impl Iterator<Item = (Value, bool)> + '_ {
         let f = self.f;
         let pred = f[self.block].preds[self.index];
-        let above = std::iter::successors(Some(pred), |&block| self.dominators.idom(block)).take(LOOK_UP);
+        let above = std::iter::successors(Some(pred), |&block| self.context.dominators(self.f).idom(block))
+            .take(LOOK_UP);
         let edges = above.filter(|&block| f[block].preds.len() == 1).map(|block| (f[block].preds[0], block));
         [(pred, self.block)].into_iter().chain(edges).filter_map(|(from, to)| {
             let branch = &f[f.terminator(from)];

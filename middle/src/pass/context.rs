@@ -6,7 +6,9 @@ use std::cell::OnceCell;
 use super::{Options, Tuning};
 use crate::analysis::{Dominators, Frequencies, Loops};
 use crate::diagnostics::{Diagnostic, Kind, Sink};
-use crate::ir::{Function, Level, Loc, Module, Positions, SwitchSettings, Symbols};
+use crate::ir::{
+    Function, Level, Linkage, Loc, Module, Positions, SwitchSettings, Switches, Symbol, Symbols,
+};
 use crate::machine::Machine;
 
 /// What a pass did, and so which analyses are out of date.
@@ -69,6 +71,12 @@ impl<'m> Context<'m> {
 
     pub(crate) fn frequencies(&self, f: &Function) -> &Frequencies {
         self.frequencies.get_or_init(|| Frequencies::compute(f, self.loops(f)))
+    }
+
+    /// A weak symbol may be left undefined, and `-fno-delete-null-pointer-checks` lets any lie at address zero.
+    pub(crate) fn is_never_null(&self, symbol: Symbol) -> bool {
+        self.symbols[symbol].linkage != Linkage::Weak
+            && self.switches.allows(Switches::DELETE_NULL_POINTER_CHECKS)
     }
 
     pub(crate) fn vector_bits(&self, f: &Function) -> u32 {

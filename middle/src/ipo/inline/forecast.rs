@@ -6,7 +6,8 @@
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 
-use crate::ir::{Block, Function, Inst, IntCond, Linkage, Op, Passing, Symbols, Type, Value, eval};
+use crate::ir::{Block, Function, Inst, IntCond, Op, Passing, Type, Value, eval};
+use crate::pass::Context;
 
 /// Roughly how many machine instructions it takes.
 pub(super) fn size_of(f: &Function, inst: &Inst) -> i32 {
@@ -58,14 +59,14 @@ impl Forecast {
         call: Value,
         callee: &Function,
         full_size: i32,
-        symbols: &Symbols,
+        context: &Context,
     ) -> Forecast {
         let params = f[call].args[1..].iter().zip(&callee.signature.params);
         let args: SmallVec<[Known; 8]> = params
             .map(|(&arg, param)| match f[arg].op {
                 _ if matches!(param.passing, Passing::Copy { .. }) => Known::CallerSlot,
                 Op::Const(bits) => Known::Constant(bits),
-                Op::Global(symbol, 0) if symbols[symbol].linkage != Linkage::Weak => Known::Symbol,
+                Op::Global(symbol, 0) if context.is_never_null(symbol) => Known::Symbol,
                 Op::Slot(_) => Known::CallerSlot,
                 _ => Known::Nothing,
             })

@@ -298,7 +298,7 @@ impl Plan {
         if !is_allowed || !agree(&f.signatures[id], &callee.signature) {
             return None;
         }
-        let forecast = Forecast::new(f, site.call, &callee, summary.size, context.symbols);
+        let forecast = Forecast::new(f, site.call, &callee, summary.size, context);
         let verdict = caller.judge(site, &f[site.call], summary, &forecast)?;
         Some(Offer { callee, index, forecast, verdict })
     }

@@ -39,7 +39,7 @@ fn walk(f: &mut Function, context: &Context, goal: Goal, with_loads: bool) -> Ch
         .then(|| Loads::new(MemorySsa::compute(f, dominators, Aliases::compute(f, context.symbols))));
     let mut walk = Walk {
         visited: vec![false; f.blocks.len()],
-        simplifier: Simplifier::new(f, context.symbols, context.machine, dominators, goal),
+        simplifier: Simplifier::new(f, context, dominators, goal),
         dominators,
         loads,
         removed_edges: false,

@@ -63,7 +63,7 @@ impl<'a> Simplifier<'a> {
     /// The read-only object that `address` points into, and how far in.
     pub(super) fn constant_data(&self, address: Value) -> Option<(&'a Data, i64)> {
         let Global(symbol, offset) = self.f[address].op else { return None };
-        let symbol = &self.symbols[symbol];
+        let symbol = &self.context.symbols[symbol];
         Some((symbol.data().filter(|data| data.read_only && symbol.is_final())?, offset))
     }
 
@@ -109,6 +109,6 @@ impl<'a> Simplifier<'a> {
     }
 
     fn moves_in_one(&self, bulk: Bulk, ty: Type) -> bool {
-        self.machine.tuning.allows_misalignment || 1 << bulk.align_log2 >= ty.bytes()
+        self.context.machine.tuning.allows_misalignment || 1 << bulk.align_log2 >= ty.bytes()
     }
 }

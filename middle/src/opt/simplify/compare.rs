@@ -5,7 +5,7 @@ use super::{EXACT, Goal, NSW, Simplifier, exact_log2};
 use crate::analysis::Relation;
 use crate::ir::IntCond::*;
 use crate::ir::Op::*;
-use crate::ir::{IntCond, Linkage, Op, Type, Value};
+use crate::ir::{IntCond, Op, Type, Value};
 use crate::opt::divide::odd_inverse;
 
 impl Simplifier<'_> {
@@ -32,7 +32,7 @@ impl Simplifier<'_> {
     /// Objects lie at non-null addresses, and their bytes in order.
     fn compare_addresses(&self, cond: IntCond, a: Value, b: Value) -> Option<bool> {
         let is_object = |op: Op| match op {
-            Global(symbol, offset) => offset >= 0 && self.symbols[symbol].linkage != Linkage::Weak,
+            Global(symbol, offset) => offset >= 0 && self.context.is_never_null(symbol),
             _ => matches!(op, Slot(_) | Label(_) | Alloca(_)),
         };
         let base = match self.view(a) {
@@ -126,7 +126,7 @@ impl Simplifier<'_> {
                 self.icmp_imm(cond, low, 0)
             }
             Imm(op @ (SRem | URem), x, divisor @ 3..)
-                if ty >= Type::I32 && self.machine.tuning.has_fast_multiply =>
+                if ty >= Type::I32 && self.context.machine.tuning.has_fast_multiply =>
             {
                 let divides = self.is_multiple(x, divisor, op == SRem);
                 if cond == Eq { divides } else { self.unary(Not, divides) }
@@ -168,7 +168,7 @@ impl Simplifier<'_> {
     /// keep both alive.
     fn compares_narrow(&self, extended: Value, narrow: Value) -> bool {
         self.f.ty(narrow) == Type::I32
-            || (self.machine.tuning.has_narrow_arithmetic && self.is_single_use(extended))
+            || (self.context.machine.tuning.has_narrow_arithmetic && self.is_single_use(extended))
     }
 
     fn compare_values(&mut self, cond: IntCond, a: Value, b: Value) -> Option<Value> {

@@ -76,7 +76,8 @@ impl Simplifier<'_> {
 
     fn truncate(&mut self, ty: Type, a: Value) -> Option<Value> {
         // The ST231 computes in words alone; x86-64 also in bytes and halves, in memory and in vectors.
-        let narrows = self.is_single_use(a) && (ty == Type::I32 || self.machine.tuning.has_narrow_arithmetic);
+        let narrows =
+            self.is_single_use(a) && (ty == Type::I32 || self.context.machine.tuning.has_narrow_arithmetic);
         Some(match self.view(a) {
             Unary(Trunc, x) => self.convert(Trunc, ty, x),
             Unary(extension @ (ZExt | SExt), x) => self.fit(extension, ty, x),

@@ -14,7 +14,7 @@ impl<'a> Simplifier<'a> {
         let Call(_, flags) = self.f[call].op else { return None };
         let symbol = self.f.callee(call).filter(|_| flags.contains(CallFlags::LIBRARY))?;
         let (ty, args, pointer) = (self.f.ty(call), self.f[call].args.clone(), self.f.pointer);
-        if let ("pow" | "powf", &[_, base, power]) = (self.symbols[symbol].name.as_str(), &args[..]) {
+        if let ("pow" | "powf", &[_, base, power]) = (self.context.symbols[symbol].name.as_str(), &args[..]) {
             let is_square = ty.is_float() && self.f.ty(base) == ty && self.as_number(power) == Some(2.0);
             return is_square.then(|| self.binary(FMul, base, base));
         }
@@ -22,7 +22,7 @@ impl<'a> Simplifier<'a> {
         if !ty.is_int() || args.iter().any(|&arg| self.f.ty(arg) != pointer) {
             return None;
         }
-        Some(match (self.symbols[symbol].name.as_str(), &args[1..]) {
+        Some(match (self.context.symbols[symbol].name.as_str(), &args[1..]) {
             ("strlen", &[text]) => match self.constant_string(text) {
                 Some(known) => self.int(ty, known.len() as i64),
                 None => self.is_only_tested(call).then(|| self.first_byte(ty, text))?,
@@ -42,7 +42,7 @@ impl<'a> Simplifier<'a> {
             }
             ("memcmp", &[a, b, length]) if ty == Type::I32 => match self.f.as_const(length)? {
                 length @ 1..=MAX_COMPARED
-                    if self.machine.tuning.allows_misalignment && self.is_only_tested(call) =>
+                    if self.context.machine.tuning.allows_misalignment && self.is_only_tested(call) =>
                 {
                     self.differ_in_memory(a, b, length as i32)
                 }
@@ -101,7 +101,7 @@ impl<'a> Simplifier<'a> {
             return Some(self.int(Type::I32, 0));
         }
         let ty = Type::int_of_bytes(length as u64)
-            .filter(|_| length == 1 || self.machine.tuning.allows_misalignment)?;
+            .filter(|_| length == 1 || self.context.machine.tuning.allows_misalignment)?;
         let [a, b] = [a, b].map(|address| {
             let bytes = self.build(Inst::new(Load(Access::default()), ty, &[address]));
             if ty == Type::I8 { bytes } else { self.unary(ByteSwap, bytes) }

@@ -26,10 +26,8 @@ use rustc_hash::FxHashMap;
 
 use self::facts::Facts;
 use crate::analysis::{Bounds, Dominators, use_counts};
-use crate::ir::{
-    Block, Effects, Function, Inst, InstFlags, IntCond, Loc, Op, Shape, Symbols, Type, Value, eval,
-};
-use crate::machine::Machine;
+use crate::ir::{Block, Effects, Function, Inst, InstFlags, IntCond, Loc, Op, Shape, Type, Value, eval};
+use crate::pass::Context;
 
 /// How deep rules may build on each other. It only matters if two of them undo each other.
 const MAX_DEPTH: u32 = 12;
@@ -59,8 +57,7 @@ type Key = (Op, Type, [Option<Value>; 3]);
 
 pub(crate) struct Simplifier<'a> {
     pub(crate) f: &'a mut Function,
-    symbols: &'a Symbols,
-    machine: &'static Machine,
+    context: &'a Context<'a>,
     goal: Goal,
     dominators: &'a Dominators,
     facts: Facts<'a>,
@@ -80,14 +77,12 @@ pub(crate) struct Simplifier<'a> {
 impl<'a> Simplifier<'a> {
     pub(crate) fn new(
         f: &'a mut Function,
-        symbols: &'a Symbols,
-        machine: &'static Machine,
+        context: &'a Context<'a>,
         dominators: &'a Dominators,
         goal: Goal,
     ) -> Simplifier<'a> {
         Simplifier {
-            symbols,
-            machine,
+            context,
             goal,
             dominators,
             facts: Facts::new(f, dominators),

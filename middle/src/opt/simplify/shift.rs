@@ -138,7 +138,7 @@ impl Simplifier<'_> {
         // A byte swap spelled with shifts is easier to see while they are still shifts.
         let is_byte_move =
             self.f.as_const(up).is_some_and(|count| count % 8 == 0) && self.goal == Goal::Canonical;
-        if x != y || op == And || is_byte_move || self.machine.tuning.has_shifted_add {
+        if x != y || op == And || is_byte_move || self.context.machine.tuning.has_shifted_add {
             return None;
         }
         if self.counts_add_up(op, width, up, down) {

@@ -38,6 +38,7 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "wrapv" => options.wrapv = is_on,
         "strict-overflow" => options.wrapv = !is_on,
         "strict-aliasing" => options.strict_aliasing = is_on,
+        "delete-null-pointer-checks" => options.delete_null_pointer_checks = is_on,
         "common" => options.common = is_on,
         "short-enums" => options.short_enums = is_on,
         "ms-extensions" => options.ms_extensions = is_on,
