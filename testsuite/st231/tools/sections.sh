@@ -39,3 +39,8 @@ test "$(psi-sim program)" = 0123
 test "$(wc -c < program)" -lt 200000
 test -n "$(address_of program retained)"
 test -z "$(address_of program dropped)"
+
+# Without --gc-sections the program keeps all of its own, and still gets only what it needs of the C library.
+$cc lib.a main.c odd.s -o program
+test -n "$(address_of program dropped)"
+test -z "$(address_of program atexit)"

@@ -17,15 +17,12 @@ use super::{Failure, Outcome, cache, compile, files, flags, tell, threads, warn}
 use crate::link_st231::command::Job;
 use crate::link_st231::{self, Errors, Input, Origin, archive};
 
-const LIBRARY_FLAGS: &[&str] = &[
-    "--target=st231-elf",
-    "-c",
-    "-O2",
-    "-ffreestanding",
-    "-fno-builtin",
-    "-ffunction-sections",
-    "-fdata-sections",
-];
+const LIBRARY_FLAGS: &[&str] =
+    &["--target=st231-elf", "-c", "-ffreestanding", "-fno-builtin", "-ffunction-sections", "-fdata-sections"];
+
+/// These parts of the library are compiled for size, since a large `printf` costs more in the instruction cache
+/// than it gains. The others are compiled for speed.
+const SMALL_FOLDERS: [&str; 2] = ["stdio/", "system/"];
 
 /// Names an archive to use in place of the cached one. It is built there if it is missing.
 const LIBRARY_VARIABLE: &str = "PSICC_ST231_RUNTIME";
@@ -121,13 +118,18 @@ fn c_library() -> Outcome<Input> {
     stored().map_or_else(build, Ok).map(input)
 }
 
-fn build_library() -> Outcome<Vec<u8>> {
-    let folder = TemporaryFolder::holding(psicc_runtime::ST231_SOURCES)?;
-    let mut command = flags::parse(LIBRARY_FLAGS.iter().map(OsString::from).collect())?;
+fn library_command(level: &str) -> Outcome<Command> {
+    let mut command = flags::parse(LIBRARY_FLAGS.iter().chain([&level]).map(OsString::from).collect())?;
     // The environment names the user's headers, which must not get into a library that outlives this link.
     let paths = &mut command.settings.frontend.include_paths;
     paths.user.clear();
     paths.system.clear();
+    Ok(command)
+}
+
+fn build_library() -> Outcome<Vec<u8>> {
+    let folder = TemporaryFolder::holding(psicc_runtime::ST231_SOURCES)?;
+    let (small, fast) = (library_command("-Os")?, library_command("-O2")?);
     let mut members = Vec::new();
     for (name, _) in psicc_runtime::ST231_SOURCES {
         let (stem, language) = match name.rsplit_once('.') {
@@ -137,7 +139,9 @@ fn build_library() -> Outcome<Vec<u8>> {
             _ => continue,
         };
         let path = folder.path().join(name);
-        let object = threads::on_large_stack(|| compile::compile_file(&command, &path, language))??;
+        let command =
+            if SMALL_FOLDERS.iter().any(|folder| name.starts_with(folder)) { &small } else { &fast };
+        let object = threads::on_large_stack(|| compile::compile_file(command, &path, language))??;
         members.push((format!("{}.o", stem.replace('/', "-")), object.unwrap_or_default()));
     }
     Ok(archive::pack(members.iter().map(|(name, bytes)| (name.as_str(), bytes.as_slice()))))

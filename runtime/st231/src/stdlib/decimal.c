@@ -22,8 +22,14 @@ static void tidy(struct decimal *number) {
 void __decimal_from(struct decimal *number, uint64_t integer) {
     number->count = number->point = 20;
     number->is_truncated = 0;
-    for (int i = number->count - 1; i >= 0; i--, integer /= 10)
-        number->digits[i] = (uint8_t)(integer % 10);
+    /* A 64-bit division is dear, so each gives nine digits. */
+    for (int end = number->count; end > 0; end -= 9) {
+        uint64_t higher = integer / 1000000000;
+        uint32_t group = (uint32_t)integer - (uint32_t)higher * 1000000000;
+        for (int i = end - 1; i >= 0 && i >= end - 9; i--, group /= 10)
+            number->digits[i] = (uint8_t)(group % 10);
+        integer = higher;
+    }
     tidy(number);
 }
 
