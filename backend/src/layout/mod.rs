@@ -4,4 +4,4 @@ mod order;
 mod tails;
 
 pub(crate) use self::order::{COLD, bypass_empty_blocks, order};
-pub(crate) use self::tails::{Jump, duplicate_tails};
+pub(crate) use self::tails::{Jump, Start, duplicate_tails};

@@ -29,6 +29,13 @@ pub(crate) struct Jump {
     pub target_frequency: f32,
 }
 
+/// The end of the function that is served first. A block that has gained a copy is copied with it from then on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Start {
+    Top,
+    Bottom,
+}
+
 /// Replaces the jumps that `pays` approves of, among those that would be taken if the blocks stood in this
 /// `order`, and drops from it the blocks that are no longer reached. Says whether there were any.
 ///
@@ -36,6 +43,7 @@ pub(crate) struct Jump {
 pub(crate) fn duplicate_tails(
     function: &mut Function,
     order: &mut Vec<Block>,
+    start: Start,
     pays: impl Fn(&Function, Jump) -> bool,
 ) -> bool {
     let mut ways_in = SecondaryMap::<Block, u32>::new();
@@ -50,7 +58,9 @@ pub(crate) fn duplicate_tails(
     }
     let frequencies: PrimaryMap<Block, f32> = function.blocks.values().map(|data| data.frequency).collect();
     let mut changed = false;
-    for (position, &from) in order.iter().enumerate().rev() {
+    for step in 0..order.len() {
+        let position = if start == Start::Top { step } else { order.len() - 1 - step };
+        let from = order[position];
         for copies in 0..MOST_COPIES {
             let data = &function.blocks[from];
             let (Some(Opcode::JUMP), &[to]) = (data.insts.last().map(|end| end.opcode), &data.succs[..])

@@ -16,7 +16,9 @@ pub(super) fn lay_out(func: &mut Function, options: &FunctionOptions) -> Vec<Blo
     }
     layout::bypass_empty_blocks(func, options);
     let mut chosen = layout::order(func, options);
-    if options.for_speed() && layout::duplicate_tails(func, &mut chosen, is_worth_copying) {
+    if options.for_speed()
+        && layout::duplicate_tails(func, &mut chosen, layout::Start::Bottom, is_worth_copying)
+    {
         chosen = layout::order(func, options);
     }
     let mut order = Vec::with_capacity(chosen.len());
