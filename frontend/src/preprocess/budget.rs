@@ -17,6 +17,8 @@ const MAX_REPLACEMENTS: usize = 1 << 24;
 const MAX_WORK: usize = 1 << 29;
 /// What obeying a pragma counts as. Some are remembered to the end of the unit.
 pub(super) const PRAGMA_WORK: usize = 1 << 9;
+/// What each macro around `__LINE__` and its kin counts as. Their place is found through all of them.
+pub(super) const LEVEL_WORK: usize = 32;
 /// How long a token `#` and `##` may make.
 pub(super) const MAX_SPELLING: usize = 1 << 24;
 

@@ -1,6 +1,7 @@
 //! The macros that are computed rather than defined: `__LINE__` and its kin, `_Pragma`, and the
 //! `__has_*` questions.
 
+use super::budget::LEVEL_WORK;
 use super::clock::ClockFormat;
 use super::define::Form;
 use super::{Preprocessor, quoted};
@@ -127,7 +128,7 @@ impl Preprocessor<'_> {
         };
         let token = self.synthesize(kind, &spelling, name);
         self.expander.push([token]);
-        self.count_replacement(name, spelling.len());
+        self.count_replacement(name, spelling.len() + LEVEL_WORK * self.sources.macro_depth(name.pos));
         true
     }
 

@@ -171,6 +171,11 @@ impl SourceMap {
         pos
     }
 
+    /// How many macros, one inside the other, led to `pos`.
+    pub(crate) fn macro_depth(&self, pos: Pos) -> usize {
+        std::iter::successors(self.expansion(pos), |it| self.expansion(it.invoked_at)).count()
+    }
+
     /// The file and byte offset of `pos`, outside macros.
     pub(crate) fn decode(&self, pos: Pos) -> Option<(FileId, usize)> {
         let pos = self.outside_macros(pos);
