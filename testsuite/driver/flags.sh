@@ -40,3 +40,8 @@ printf '#include <limits.h>\n#include <stdarg.h>\n#include <stdint.h>\nva_list l
 own_headers=$(XDG_CACHE_HOME=$PWD/cache psicc -print-file-name=include)
 psicc -c bare.c -isystem "$own_headers" -nostdinc -ffreestanding
 psicc -c bare.c -isystem "$own_headers"
+
+# No stage sees a flag that the table lacks, whatever it would make of it.
+for flag in -fno-strict-flex-arrays=1 -mno-tune=generic -fverify=; do
+    fails "unrecognized command-line option '$flag'" check $flag
+done

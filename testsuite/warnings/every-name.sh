@@ -31,7 +31,6 @@ attribute-warning||__attribute__((warning("no"))) void g(void); void f(void) { g
 designated-init||struct __attribute__((designated_init)) s { int a; } x = {1};
 if-not-aligned||struct __attribute__((packed)) s { char c; int a __attribute__((warn_if_not_aligned(4))); };
 missing-profile|-O2 -fprofile-use|int f(void) { return 1; }
-pass-failed|-O2|void g(void); void f(int n) {\n#pragma GCC unroll 30000\nwhile (n--) g(); }
 ineffective||#ident "text"
 attributes||int x __attribute__((unheard_of));
 braced-scalar-init||int x = {{1}};
@@ -87,7 +86,7 @@ format-zero-length|-Wformat|int printf(const char *, ...); void f(void) { printf
 infinite-recursion||int f(int x) { return f(x); }
 int-in-bool-context||int f(int a, int b) { if (a * b) return 1; return 0; }
 invalid-noreturn||_Noreturn void f(void) { return; }
-logical-not-parentheses|-Wparentheses|int f(int a, int b) { return !a == b; }
+logical-not-parentheses||int f(int a, int b) { return !a == b; }
 main||void main(void) {}
 multistatement-macros||#define TWO x++; x++\nvoid f(int x) { if (x) TWO; }
 maybe-uninitialized||int f(int c) { int x; if (c) x = 1; return x; }
@@ -140,6 +139,8 @@ missing-prototypes||void f(void) {}
 nested-externs||void f(void) { extern int x; }
 old-style-definition||int f(a) int a; { return a; }
 shadow||int x; void f(void) { int x; }
+shadow=local||void f(int x) { { char *x; } }
+shadow=compatible-local||void f(int x) { { int x; } }
 strict-prototypes||void f();
 switch-default||void f(int x) { switch (x) { case 1:; } }
 switch-enum||enum e {A, B}; void f(enum e x) { switch (x) { case A: default:; } }
@@ -170,6 +171,8 @@ implicit|implicit-int|static x;
 unused|unused-variable|void f(void) { int x; }
 comments|comment|/* /* */
 deprecated|deprecated-declarations|__attribute__((deprecated)) int x; int f(void) { return x; }
+shadow-local|shadow=local|void f(int x) { { char *x; } }
+shadow-compatible-local|shadow=compatible-local|void f(int x) { { int x; } }
 END
 
 printf '#if 1\n#endif x\n#undef a b\n' > system.h

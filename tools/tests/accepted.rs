@@ -19,7 +19,6 @@ fn mentions(text: &str, spelling: &str, is_family: bool) -> bool {
 }
 
 #[test]
-#[ignore = "some rows name tests that have yet to land"]
 fn each_honoured_name_is_in_the_test_that_its_row_names() {
     let suite = Path::new(env!("CARGO_MANIFEST_DIR")).join("../testsuite");
     let mut untested = Vec::new();

@@ -59,7 +59,6 @@ warnings! {
     IfNotAligned "if-not-aligned" On,
     MissingProfile "missing-profile" On,
     CoverageMismatch "coverage-mismatch" On,
-    PassFailed "pass-failed" On,
     NoEffect "ineffective" On,
     Attributes "attributes" On,
     BracedScalarInit "braced-scalar-init" On,

@@ -69,6 +69,10 @@ impl Specs {
         self.pieces.get(name)
     }
 
+    pub(super) fn concerns_linker(&self) -> bool {
+        self.pieces.keys().any(|name| FOR_TOOLS.contains(name) && *name != "asm")
+    }
+
     /// The flags to read after the user's. `include%s` is the compiler's own folder of headers.
     pub(super) fn compiler_flags(&self, headers: impl Fn() -> Outcome<PathBuf>) -> Outcome<Vec<PathBuf>> {
         let words = FOR_COMPILER.iter().filter_map(|name| self.piece(name)).flat_map(|piece| &piece.words);

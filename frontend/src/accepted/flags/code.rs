@@ -28,7 +28,7 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]omit-frame-pointer -m[no-]red-zone -f[no-]stack-protector -fstack-protector-strong
         -fstack-protector-all -f[no-]stack-clash-protection -f[no-]cf-protection -fcf-protection=* --param*
         -march=* -m[no-]popcnt -m[no-]lzcnt -m[no-]abm -m[no-]bmi -m[no-]bmi2 -m[no-]cx16
-        -masm=* -mcpu=* -f[no-]record-gcc-switches -f[no-]stack-usage",
+        -masm=* -m[no-]soft-float -mhard-float -mcpu=* -f[no-]record-gcc-switches -f[no-]stack-usage",
         "driver/code-flags.sh",
     ),
     honoured("-mcmodel=* -mlarge-data-threshold=*", "x86_64/code-models.sh"),
@@ -51,7 +51,7 @@ pub(super) const ROWS: &[Row] = &[
     idle("-fbranch-probabilities", "a profile is read only for -fprofile-use"),
     harmless(
         "-mstack-protector-guard=tls -mtls-direct-seg-refs -mdirect-extern-access -mpc80
-        -m64 -mfxsr -mfpmath=sse -mhard-float -mno-soft-float -mieee-fp -mabi=sysv -mglibc
+        -m64 -mfxsr -mfpmath=sse -mieee-fp -mabi=sysv -mglibc
         -mlong-double-80 -m128bit-long-double -mno-ms-bitfields -mfp-ret-in-387
         -fno-stack-check -fstack-check=no -fno-split-stack
         -fno-stack-limit -fno-profile-arcs -fno-test-coverage -fno-instrument-functions -fno-sanitize*",
@@ -98,7 +98,7 @@ pub(super) const ROWS: &[Row] = &[
     ),
     refused(
         "-mabi=* -mms-bitfields -mlong-double-* -m96bit-long-double -malign-double -mregparm=* -mrtd -mfpmath=*
-        -msoft-float -mpc32 -mpc64 -mmusl -mbionic -muclibc -mandroid -malign-data=* -maddress-mode=* -mveclibabi=*",
+        -mpc32 -mpc64 -mmusl -mbionic -muclibc -mandroid -malign-data=* -maddress-mode=* -mveclibabi=*",
         "the ABI is fixed",
     ),
 ];

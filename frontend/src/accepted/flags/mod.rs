@@ -11,10 +11,10 @@ mod tuning;
 
 use super::{Row, Status, status_in, warnings};
 
-/// The rows by subject, in the order in which they are searched.
+/// The rows by subject, in the order in which they are searched. Most flags of a real build are `-D` and `-I`.
 pub const GROUPS: &[(&str, &[Row])] = &[
-    ("Stages, linking and questions", stages::ROWS),
     ("Preprocessing", preprocessing::ROWS),
+    ("Stages, linking and questions", stages::ROWS),
     ("Language", language::ROWS),
     ("Messages", messages::ROWS),
     ("Code", code::ROWS),

@@ -8,7 +8,7 @@ pub(super) const ROWS: &[Row] = &[
         -nostdinc -P -C -H -dD -dM -dN -dI -trigraphs -fpreprocessed -fmax-include-depth=* -Wp,* -Xpreprocessor*
         -f[no-]dollars-in-identifiers -ffile-prefix-map=* -fmacro-prefix-map=* --include* --imacros*
         --define-macro* --undefine-macro* --no-standard-includes --no-line-commands --comments --trace-includes
-        --trigraphs",
+        --trigraphs -undef",
         "driver/preprocessing.sh",
     ),
     honoured("-traditional-cpp -traditional --traditional-cpp", "preprocess/traditional.sh"),

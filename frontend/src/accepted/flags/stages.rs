@@ -10,7 +10,6 @@ pub(super) const ROWS: &[Row] = &[
     ),
     honoured("--target* -target* --sysroot* -B* -Wa,* -Xassembler* -specs* --specs*", "driver/toolchain.sh"),
     refused("-undefined -dynamiclib -arch -framework", "the targets use ELF"),
-    honoured("-undef", "driver/preprocessing.sh"),
     honoured(
         "-l* -L* -Wl,* -Xlinker* -shared -static --static -static-pie -pie -no-pie -r -s -rdynamic
         -export-dynamic -pthread -nostdlib -nostartfiles -nodefaultlibs -nolibc -static-libgcc -shared-libgcc

@@ -104,6 +104,10 @@ pub(super) fn parse(arguments: Vec<OsString>) -> Outcome<Command> {
     Ok(command)
 }
 
+fn unrecognized(flag: &str) -> String {
+    format!("unrecognized command-line option '{flag}'")
+}
+
 impl Parser {
     fn read(&mut self, arguments: Vec<OsString>) -> Result<(), String> {
         self.arguments = arguments.into();
@@ -121,16 +125,19 @@ impl Parser {
             return self.input(argument.into());
         }
         let written = argument.to_string_lossy().into_owned();
-        let status = accepted::flags::status(&written);
-        let argument = aliases::shorten(argument);
-        let (bytes, flag) = (argument.as_bytes(), argument.to_string_lossy());
+        let status = accepted::flags::status(&written).ok_or_else(|| unrecognized(&written))?;
         match status {
-            Some(Status::Honoured { .. }) => {}
-            _ => {
+            Status::Honoured { .. } => {}
+            Status::Refused { .. } => {
+                return Err(status.complaint(&format!("'{written}'")).unwrap_or_default());
+            }
+            Status::Harmless { .. } | Status::Idle { .. } => {
                 self.deferred.flags.push((written, status));
                 return Ok(());
             }
         }
+        let argument = aliases::shorten(argument);
+        let (bytes, flag) = (argument.as_bytes(), argument.to_string_lossy());
         if self.plain_flag(&flag) {
             return Ok(());
         }
@@ -150,7 +157,7 @@ impl Parser {
             [b'=', value @ ..] if name.starts_with("--") || matches!(*name, "-specs" | "-fp-model") => {
                 OsStr::from_bytes(value).into()
             }
-            _ if name.starts_with("--") => return Err(format!("unrecognized command-line option '{flag}'")),
+            _ if name.starts_with("--") => return Err(unrecognized(&flag)),
             value => OsStr::from_bytes(value).into(),
         };
         self.flag_with_value(name, value)

@@ -11,7 +11,7 @@ use psicc_frontend::options::{DebugLevel, MacroFlag, Standard};
 use psicc_middle::ir::{Level, Library};
 use psicc_middle::pipeline::pass_names;
 
-use super::{frontend, headers};
+use super::{frontend, headers, unrecognized};
 use crate::driver::command::{Command, Settings};
 use crate::driver::target::Platform;
 use crate::process::RunningChild;
@@ -23,7 +23,7 @@ const PROTECTED_BUFFER_SIZE: usize = 8;
 #[derive(Default)]
 pub(super) struct Deferred {
     /// Each with the status of its row.
-    pub(super) flags: Vec<(String, Option<Status>)>,
+    pub(super) flags: Vec<(String, Status)>,
     pub(super) omits_standard_headers: bool,
     /// `--param ssp-buffer-size=`.
     pub(super) protected_buffer_size: Option<usize>,
@@ -46,13 +46,9 @@ impl Deferred {
         }
         for (flag, status) in self.flags.iter().filter(|(flag, _)| !flag.starts_with("-O")) {
             let is_taken = driver_flag(command, flag)? || command.settings.apply_flag(flag)?;
-            match status {
-                _ if is_taken => {}
-                Some(Status::Harmless { .. } | Status::Idle { .. }) => {}
-                Some(refused @ Status::Refused { .. }) => {
-                    return Err(refused.complaint(&format!("'{flag}'")).unwrap_or_default());
-                }
-                _ => return Err(format!("unrecognized command-line option '{flag}'")),
+            // A row that ends in `*` may fit more than any stage knows.
+            if !is_taken && matches!(status, Status::Honoured { .. }) {
+                return Err(unrecognized(flag));
             }
             platform.check_flag(flag)?;
         }
@@ -87,7 +83,7 @@ impl Deferred {
     fn idle_flags(&self, settings: &Settings) -> Vec<String> {
         let mut groups: Vec<(&'static str, Vec<String>)> = Vec::new();
         for (index, (flag, status)) in self.flags.iter().enumerate() {
-            let Some(Status::Idle { because }) = status else { continue };
+            let Status::Idle { because } = status else { continue };
             let is_owed = match flag.strip_prefix("-W") {
                 Some(name) => {
                     let name = name.strip_prefix("error=").or(name.strip_prefix("error-")).unwrap_or(name);

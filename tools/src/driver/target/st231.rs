@@ -6,6 +6,7 @@ use std::path::Path;
 use psicc_backend::Cpu;
 
 use super::Platform;
+use crate::driver::command::Command;
 use crate::driver::{Outcome, st231};
 
 pub(super) static PLATFORM: Platform = Platform {
@@ -19,9 +20,16 @@ pub(super) static PLATFORM: Platform = Platform {
     include_folders: |_| Vec::new(),
     library_folders: |_| Ok(Vec::new()),
     assemble: st231::assemble,
-    link: st231::link,
+    link,
     run: simulate,
 };
+
+fn link(command: &Command, operands: &[OsString], output: &Path) -> Outcome {
+    if command.link.specs.concerns_linker() {
+        return Err("a spec file cannot change how psicc links for the ST231".into());
+    }
+    st231::link(command, operands, output)
+}
 
 fn simulate(program: &Path, arguments: &[OsString]) -> Outcome<u8> {
     let simulator = ["psi-sim".into(), program.into()];
