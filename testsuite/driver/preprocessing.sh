@@ -70,8 +70,7 @@ echo '#include <stdio.h>' > a.c
 for target in x86_64-linux-gnu st231-elf; do
     psicc --target=$target -E a.c | sed -n 's/^# [0-9]* "\(.*\)".*/\1/p' | grep -vx -e '<built-in>' -e '<command-line>' | xargs ls
 done
-XDG_CACHE_HOME=/dev/null psicc -E a.c > a.i
-lacks '<psicc' a.i
+psicc -H -fsyntax-only a.c 2>&1 | sed -n 's/^\.\.* //p' | xargs ls
 
 printf '__TIMESTAMP__\n#pragma GCC dependency "m.h" run the generator\n' > a.c
 TZ=UTC touch -d '2001-02-03 04:05:06' a.c

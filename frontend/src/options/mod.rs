@@ -55,7 +55,7 @@ pub struct IncludePaths {
     pub system: Vec<PathBuf>,
     /// The headers that psicc carries inside it, as tables of name and text.
     pub embedded: Vec<&'static [(&'static str, &'static str)]>,
-    /// For each of those tables, a folder with the same files, if listings are to name files that exist.
+    /// For each of those tables, a folder with the same files, if they are to be named by files that exist.
     pub embedded_copies: Vec<PathBuf>,
     /// The system's own folders, then `-idirafter`.
     pub standard: Vec<PathBuf>,

@@ -1,14 +1,11 @@
 //! Completing the list of folders in which headers are looked for.
 
 use crate::driver::cache;
-use crate::driver::command::{Command, Stage};
+use crate::driver::command::Command;
 use crate::driver::toolchain::environment_paths;
 
 pub(super) fn complete_include_paths(command: &mut Command, omits_standard_headers: bool) {
     let platform = command.platform();
-    let shows_markers = command.stage == Stage::Preprocess
-        && !(command.listing.omits_line_markers || command.listing.only_macros)
-        && !command.dependencies.replaces_output;
     let (frontend, toolchain) = (&mut command.settings.frontend, &command.toolchain);
     let paths = &mut frontend.include_paths;
     paths.user.extend(environment_paths("CPATH"));
@@ -28,8 +25,9 @@ pub(super) fn complete_include_paths(command: &mut Command, omits_standard_heade
     paths.embedded =
         vec![psicc_runtime::FREESTANDING_HEADERS, platform.compiler_headers, platform.library_headers];
     paths.standard.splice(0..0, (platform.include_folders)(toolchain));
-    // Tools open the files that a listing names. Without a cache, it names none for psicc's own headers.
-    if (shows_markers || command.saves_temporaries || frontend.traces_includes)
+    // Scripts open the files that `-H` names. A listing must not name the copies: ccache distrusts a header
+    // that is newer than the compilation, and distcc would put the cache's path into the debug information.
+    if frontend.traces_includes
         && let (Ok(own), Ok(library)) = (cache::compiler_headers(platform), cache::library_headers(platform))
     {
         paths.embedded_copies = vec![own.clone(), own, library];
