@@ -2,8 +2,8 @@
 //!
 //! The C library's inline wrappers ask for the size of what a parameter points to, which only inlining can
 //! tell. So the front end leaves a call of `__object_size`, a function that exists nowhere, and this pass
-//! [answers](super::object_size) it. A checked call whose size is unknown, or is known to suffice, then becomes the plain one.
-//! `__builtin_constant_p` waits for inlining in the same way, as a call of `__constant_p`.
+//! [answers](super::object_size) it. A checked call whose size is unknown, or is known to suffice, then becomes
+//! the plain one. `__builtin_constant_p` waits for inlining in the same way, as a call of `__constant_p`.
 
 use rustc_hash::FxHashMap;
 

@@ -1,8 +1,8 @@
 //! How many bytes lie between an address and the end of its object: `__builtin_object_size` and its dynamic form.
 //!
-//! The address is traced through `ptradd`s, `select`s and φs to objects whose size is known: slots, data, `alloca`s and
-//! the results of allocation functions. The static form wants a constant, and takes the greatest or the least of several.
-//! The dynamic form computes the very size beside the address.
+//! The address is traced through `ptradd`s, `select`s and φs to objects whose size is known: slots, data,
+//! `alloca`s and the results of allocation functions. The static form wants a constant, and takes the greatest
+//! or the least of several. The dynamic form computes the very size beside the address.
 
 use rustc_hash::FxHashMap;
 

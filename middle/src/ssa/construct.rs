@@ -8,8 +8,9 @@
 //! A φ is made only when a load, or a φ that a load needs, finds it. That prunes the form without a
 //! liveness analysis, and the cost of a variable does not grow with the blocks that it merely crosses.
 //!
-//! SSA itself can be quadratic: many variables that meet at a block with many predecessors. So the φs' operands have a
-//! budget. Once it is spent, only a variable that is used often enough for its φs becomes values; the others stay in memory.
+//! SSA itself can be quadratic: many variables that meet at a block with many predecessors. So the φs' operands
+//! have a budget. Once it is spent, only a variable that is used often enough for its φs becomes values; the
+//! others stay in memory.
 
 use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;

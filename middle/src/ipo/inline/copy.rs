@@ -7,7 +7,8 @@ use super::forecast::Forecast;
 use super::scopes::Scopes;
 use crate::ir::{Args, Block, Builder, Bulk, CallFlags, Function, Inst, Op, Passing, Symbols, Type, Value};
 
-/// The call `repeats` if it may lie on a cycle. Gives the calls in the body, each with its copy. The caller needs tidying afterwards.
+/// The call `repeats` if it may lie on a cycle. Gives the calls in the body, each with its copy. The caller
+/// needs tidying afterwards.
 pub(super) fn inline_call(
     f: &mut Function,
     call: Value,

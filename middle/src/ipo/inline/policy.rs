@@ -44,8 +44,8 @@ const RESOLVED_CALL_BONUS: i32 = 40;
 const FOLDABLE: i32 = 100;
 /// Up to this size a caller may grow freely by functions that are called once; past it, it may double.
 const LARGE_FUNCTION: i32 = 2500;
-/// A body that has been copied through this many callers stays where it is, or a long chain of functions that are each
-/// called once would take quadratic time.
+/// A body that has been copied through this many callers stays where it is, or a long chain of functions that
+/// are each called once would take quadratic time.
 const MOST_COPIES: u32 = 24;
 /// Slots are not shared between inlined bodies, and a recursive caller pays for them at every level.
 const FRAME_GROWTH: u64 = 512;
@@ -239,7 +239,8 @@ pub(super) struct Budget {
     /// The largest of the bodies that make it up.
     largest_part: i32,
     for_speed: i32,
-    /// The part of that for callees that lead back to the caller. Each brings more such calls, so there is no end to them.
+    /// The part of that for callees that lead back to the caller. Each brings more such calls, so there is no
+    /// end to them.
     for_recursion: i32,
     frame: u64,
 }

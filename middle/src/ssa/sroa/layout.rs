@@ -117,8 +117,8 @@ fn cut(usage: &Usage, moves: Moves) -> Option<Vec<(i32, Type)>> {
     Some(pieces)
 }
 
-/// The shapes that are wider than any integer. `None` if they cannot be pieces: two overlap, one has more bytes than a vector has lanes, or something
-/// takes an `f80` apart, whose bits no register can give.
+/// The shapes that are wider than any integer. `None` if they cannot be pieces: two overlap, one has more bytes
+/// than a vector has lanes, or something takes an `f80` apart, whose bits no register can give.
 fn wide_pieces(usage: &Usage) -> Option<Vec<(i32, Type)>> {
     let mut wide: Vec<(i32, Type)> =
         usage.shapes.iter().copied().filter(|shape| shape.1.bytes() > 8).collect();
