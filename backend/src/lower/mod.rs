@@ -1,4 +1,5 @@
-//! Rewrites of the IR that every target needs before instruction selection.
+//! What every target needs before instruction selection: rewrites of the IR, and the edges into its φs.
 
 pub(crate) mod long_lives;
+pub(crate) mod phi_edges;
 pub(crate) mod switches;

@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::bits::Bits;
 use super::words::{Condition, Word};
 use super::{Pair, Selector, word_count};
+use crate::lower::phi_edges::PhiEdge;
 use crate::mir::{Block, Inst, Operand, Phi, VReg};
 use crate::st231::isa::{Op, Operation};
 use crate::st231::tables::Entry;
@@ -34,16 +35,14 @@ impl Selector<'_> {
         }
     }
 
-    /// Gives the φs of the successors of `block` their operands from it.
-    fn feed_phis(&mut self, block: Block) {
-        for &succ in &self.ir[block].succs {
-            let mut phis = self.ir.phis(succ).peekable();
-            if phis.peek().is_none() || self.ir[succ].preds.len() == 1 {
+    /// Gives the φs at the ends of a block's edges their operands from it.
+    pub(super) fn feed_phis(&mut self, edges: &[PhiEdge]) {
+        for &PhiEdge { to: succ, pred_index: edge, .. } in edges {
+            if self.ir[succ].preds.len() == 1 {
                 continue;
             }
-            let edge = self.ir.pred_index(succ, block);
             let mut position = 0;
-            for phi in phis {
+            for phi in self.ir.phis(succ) {
                 let arg = self.ir[phi].args[edge];
                 let value = match self.wanted_extension(phi) {
                     Some(signed) => self.extended(arg, signed).into(),
@@ -59,7 +58,6 @@ impl Selector<'_> {
 
     pub(super) fn terminator(&mut self, value: Value) {
         let inst = &self.ir[value];
-        self.feed_phis(inst.block);
         let end = match inst.op {
             ir::Op::Return => return self.give_results(&inst.args),
             ir::Op::Jump => Inst::jump(),

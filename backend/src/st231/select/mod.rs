@@ -37,6 +37,7 @@ use super::isa::{Immediate, Op};
 use super::registers::{FRAME_POINTER, STACK_POINTER};
 use super::tables::{Entry, FrameNeeds, Tables};
 use super::{Features, STACK_ALIGN};
+use crate::lower::phi_edges::{PhiEdge, PhiEdges};
 use crate::mir::{self, Anchor, Block};
 use crate::target::Context;
 
@@ -139,13 +140,14 @@ pub(super) fn select(context: &Context, features: Features) -> Result<Selected, 
     };
     selector.declare_phis();
     selector.receive_arguments();
+    let edges = PhiEdges::of(ir);
     let homes = constant_homes(ir, &loops, &dominators);
     for block in ir.blocks.keys() {
         selector.out.enter(
             block,
             loops.innermost(block).and_then(|id| homes[id]).filter(|_| options.is_optimising()),
         );
-        selector.block(block)?;
+        selector.block(block, edges.leaving(block))?;
     }
     if ir.debug.is_some() {
         selector.tables.origins = selector.origins();
@@ -198,10 +200,11 @@ fn constant_homes(
 }
 
 impl Selector<'_> {
-    fn block(&mut self, block: Block) -> Result<(), Unsupported> {
+    fn block(&mut self, block: Block, edges: &[PhiEdge]) -> Result<(), Unsupported> {
         for &value in &self.ir[block].insts {
             self.out.loc = self.ir[value].loc;
             if self.ir[value].op.is_terminator() {
+                self.feed_phis(edges);
                 self.terminator(value);
             } else if self.is_tail_call(value)? {
                 self.tail_call(value);

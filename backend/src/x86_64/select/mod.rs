@@ -47,6 +47,7 @@ use super::Tables;
 use super::convention::{self, Arguments};
 use crate::Error;
 use crate::debug::Origins;
+use crate::lower::phi_edges::{PhiEdge, PhiEdges};
 use crate::mir::{self, VReg};
 use crate::options::FunctionOptions;
 use crate::target::Context;
@@ -68,11 +69,10 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         deferred: FxHashMap::default(),
     };
     selector.plan_frame();
-    let mut edges = selector.copy_graph();
+    selector.copy_graph();
+    let edges = PhiEdges::of(selector.function);
     for block in function.blocks.keys().rev() {
-        let first_edge = edges.partition_point(|edge| edge.from < block);
-        selector.block(block, &edges[first_edge..])?;
-        edges.truncate(first_edge);
+        selector.block(block, edges.leaving(block))?;
     }
     let Selector { out: Emitter { mut machine, mut tables, lacking, .. }, vregs, slots, entry, .. } =
         selector;
@@ -88,13 +88,6 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
     machine.preserved = Some(convention::preserved(&function.signature));
     tables.frame.reserve_registers(&mut machine, context)?;
     Ok((machine, tables))
-}
-
-/// An edge into a block with φs.
-struct PhiEdge {
-    from: Block,
-    to: Block,
-    pred_index: usize,
 }
 
 struct Selector<'a> {
@@ -114,9 +107,8 @@ struct Selector<'a> {
 }
 
 impl Selector<'_> {
-    /// Gives the machine function the same blocks, edges and φs. The edges come back in order of source.
-    fn copy_graph(&mut self) -> Vec<PhiEdge> {
-        let mut edges = Vec::new();
+    /// Gives the machine function the same blocks, edges and φs.
+    fn copy_graph(&mut self) {
         for (block, data) in &self.function.blocks {
             let phis: Vec<mir::Phi> = (self.function.phis(block))
                 .map(|phi| {
@@ -124,10 +116,6 @@ impl Selector<'_> {
                     mir::Phi { result, args: smallvec::smallvec![result; data.preds.len()] }
                 })
                 .collect();
-            if !phis.is_empty() {
-                let edge = |(pred_index, &from)| PhiEdge { from, to: block, pred_index };
-                edges.extend(data.preds.iter().enumerate().map(edge));
-            }
             self.out.machine.blocks.push(mir::BlockData {
                 phis,
                 preds: data.preds.clone(),
@@ -139,8 +127,6 @@ impl Selector<'_> {
                 ..mir::BlockData::default()
             });
         }
-        edges.sort_by_key(|edge| edge.from);
-        edges
     }
 
     fn block(&mut self, block: Block, edges: &[PhiEdge]) -> Result<(), Error> {

@@ -46,10 +46,11 @@ impl<'a> Facts<'a> {
             self.latest[fact.subject] = fact.previous;
         }
         let &[pred] = &f[block].preds[..] else { return };
-        let (terminator, index) = (f.terminator(pred), f.succ_index(pred, block));
+        let (terminator, is_first) = (f.terminator(pred), f[pred].succs[0] == block);
         match f[terminator].op {
-            Op::Branch(_) => self.assume(f, block, f.resolve(f[terminator].args[0]), index == 0, 0),
-            Op::Switch(table) if index != 0 && f.switches[table].cases.len() <= 512 => {
+            Op::Branch(_) => self.assume(f, block, f.resolve(f[terminator].args[0]), is_first, 0),
+            Op::Switch(table) if !is_first && f.switches[table].cases.len() <= 512 => {
+                let index = f.succ_index(pred, block);
                 let mut cases = f.switches[table].cases.iter().filter(|case| case.1 as usize == index);
                 let Some(&(least, _)) = cases.next() else { return };
                 let greatest = cases.next_back().map(|case| case.0);
