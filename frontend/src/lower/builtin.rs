@@ -5,6 +5,7 @@ use psicc_middle::ir::{self, CallFlags, Op, Ordering, Value};
 use super::atomic::ordering;
 use super::function::Lowering;
 use super::memory::Memory;
+use super::padding::MOST_PARTS;
 use super::value::Rvalue;
 use crate::tree::{Builtin, Expr, ExprId};
 use crate::types::Type;
@@ -24,7 +25,12 @@ impl Lowering<'_, '_> {
             Builtin::ClearPadding => {
                 let ty = self.types.pointee(self.unit.type_of(arguments[0])).expect("it is a pointer");
                 let object = self.dereference(arguments[0], ty);
-                self.clear_padding(object.memory, ty);
+                if !self.clear_padding(object.memory, ty) {
+                    let message = format!(
+                        "this object passes the limit of {MOST_PARTS} members for clearing its padding"
+                    );
+                    self.diagnostics.error(node.span, message);
+                }
                 return Rvalue::Void;
             }
             Builtin::Alloca => {

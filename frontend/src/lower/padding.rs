@@ -13,6 +13,9 @@ const MOST_ELEMENTS: u64 = 64;
 /// How many of the x87's 16 bytes are value.
 const X87_BYTES: u64 = 10;
 
+/// The most members and elements that are looked at. Nested records can double their number with each line.
+pub(super) const MOST_PARTS: u32 = 1 << 18;
+
 /// The bits of an object that hold values.
 #[derive(Default)]
 struct Used {
@@ -22,13 +25,15 @@ struct Used {
     bits: BTreeMap<u64, u8>,
     /// The long arrays, which count as used but may have padding in each element.
     arrays: Vec<(u64, Type)>,
+    parts: u32,
 }
 
 impl Used {
     fn add(&mut self, types: &Types, ty: Type, start: u64, in_union: bool) {
         let size = types.size_of(ty);
+        self.parts += 1;
         match types.kind(ty) {
-            _ if size == 0 => {}
+            _ if size == 0 || self.parts > MOST_PARTS => {}
             TypeKind::Record(id) => {
                 for field in types.fields_of(id) {
                     match (field.bit_field, field.name) {
@@ -79,9 +84,13 @@ fn may_have_padding(types: &Types, ty: Type) -> bool {
 }
 
 impl Lowering<'_, '_> {
-    pub(super) fn clear_padding(&mut self, object: Memory, ty: Type) {
+    /// False if the object has too many parts.
+    pub(super) fn clear_padding(&mut self, object: Memory, ty: Type) -> bool {
         let (mut used, size) = (Used::default(), self.types.size_of(ty));
         used.add(self.types, ty, 0, false);
+        if used.parts > MOST_PARTS {
+            return false;
+        }
         used.bytes.sort_unstable();
         let mut cleared_to = 0;
         for (start, end) in used.bytes.into_iter().chain([(size, size)]) {
@@ -95,13 +104,15 @@ impl Lowering<'_, '_> {
             self.ir.clear(object.advanced(cleared_to), start.saturating_sub(cleared_to));
             cleared_to = cleared_to.max(end);
         }
+        let mut is_done = true;
         for (start, array) in used.arrays {
             let element = self.types.element(array).expect("it is an array");
             let each = self.types.size_of(element);
             self.counted_loop(self.types.size_of(array) / each, |this, index| {
                 let memory = this.element_memory(object.advanced(start), each, index);
-                this.clear_padding(memory, element);
+                is_done &= this.clear_padding(memory, element);
             });
         }
+        is_done
     }
 }
