@@ -32,3 +32,7 @@ echo 'struct s { char a[1L << 32]; }; void g(struct s); void f(struct s *p) { g(
 fails 'limit of 1073741824 bytes on the stack' psicc -c caller.c
 echo 'struct s { char a[1L << 30]; }; int f(struct s a, struct s b) { return b.a[5]; }' > callee.c
 fails 'limit of 1073741824 bytes on the stack' psicc -c callee.c
+
+(echo 'struct s0 { int a; char b; };'; for n in $(seq 24); do echo "struct s$n { struct s$((n - 1)) a, b; };"; done
+ echo 'void f(struct s24 *p) { __builtin_clear_padding(p); }') > padding.c
+fails 'limit of 262144 members' psicc -c padding.c

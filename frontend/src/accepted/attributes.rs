@@ -67,7 +67,8 @@ pub const ROWS: &[Row] = &[
     refused("scalar_storage_order", "every scalar is little-endian"),
 ];
 
-/// `__has_attribute` denies these, since a program that finds `target` goes on to use intrinsics that psicc lacks.
+/// `__has_attribute` denies these, since a program that finds `target` goes on to use intrinsics that psicc
+/// lacks.
 pub const UNADVERTISED: &[&str] = &["target"];
 
 /// `__name__` means `name`.

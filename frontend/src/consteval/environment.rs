@@ -61,8 +61,8 @@ fn raised_by(unit: &Unit, node: &Expr, settings: &Settings) -> Option<Status> {
         ExprKind::Cast(Cast::FloatToInteger, operand) if settings.accesses_environment => {
             let (value, to) = (real(operand)?, unit.types.integer_format(node.ty)?);
             let status = in_format!(value.format, F => {
-                let value = F::from_bits(value.bits);
-                if to.signed { value.to_i128(to.bits.into()).status } else { value.to_u128(to.bits.into()).status }
+                let (value, bits) = (F::from_bits(value.bits), to.bits.into());
+                if to.signed { value.to_i128(bits).status } else { value.to_u128(bits).status }
             });
             status - Status::INEXACT
         }

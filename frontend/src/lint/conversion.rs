@@ -108,7 +108,8 @@ fn risk(unit: &Unit, value: ExprId, to: Range) -> Option<Warning> {
 
 /// Whether `&` with this operand leaves a value that fits.
 fn is_mask(unit: &Unit, operand: ExprId, to: Range) -> bool {
-    matches!((unit.exact_value(operand), to), (Some(mask), Range::Integer(format)) if !mask.negative && mask.fits(format))
+    let (Some(mask), Range::Integer(format)) = (unit.exact_value(operand), to) else { return false };
+    !mask.negative && mask.fits(format)
 }
 
 fn risk_by_type(unit: &Unit, value: ExprId, to: Range) -> Option<Warning> {

@@ -1,4 +1,5 @@
-//! Checking the arguments of `printf` and `scanf` against a literal format (C17 7.21.6, with glibc's additions).
+//! Checking the arguments of `printf` and `scanf` against a literal format (C17 7.21.6, with glibc's
+//! additions).
 //!
 //! The format is first read into the list of the arguments that it asks for, and that list is then compared
 //! with the call's. As in gcc, a difference only in sign is let through.

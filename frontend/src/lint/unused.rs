@@ -1,4 +1,5 @@
-//! Warnings about declarations: those that nothing uses or should use, that hide others, or that lack a prototype.
+//! Warnings about declarations: those that nothing uses or should use, that hide others, or that lack a
+//! prototype.
 
 use super::*;
 

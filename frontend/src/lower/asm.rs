@@ -158,7 +158,10 @@ impl Lowering<'_, '_> {
             assembly.positions.push(position);
         }
         for (operand, &position) in source.outputs.iter().chain(&source.inputs).zip(&assembly.positions) {
-            let is_memory = matches!(position, Position::Input(index) if assembly.asm.inputs[index].place == AsmPlace::Memory);
+            let is_memory = match position {
+                Position::Input(index) => assembly.asm.inputs[index].place == AsmPlace::Memory,
+                Position::Output(_) => false,
+            };
             assembly
                 .memory_types
                 .push(self.repr(self.unit.type_of(operand.expr)).scalar().filter(|_| is_memory));

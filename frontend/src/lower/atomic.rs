@@ -1,8 +1,8 @@
 //! Atomic objects and the atomic builtins.
 //!
 //! An object of 1, 2, 4 or 8 bytes is accessed as the integer of its size, whatever its type. Any other goes
-//! to libatomic's functions, as with gcc, but a machine may write an integer of two words itself. An update that the IR has no operation for is a loop around a
-//! compare-and-exchange.
+//! to libatomic's functions, as with gcc, but a machine may write an integer of two words itself. An update
+//! that the IR has no operation for is a loop around a compare-and-exchange.
 
 use psicc_middle::ir::{self, CallFlags, IntCond, Odds, Op, Ordering, RmwOp, Value};
 

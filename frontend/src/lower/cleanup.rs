@@ -97,7 +97,8 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Ends the current block by going to `target`, where `depth` cleanups are in force, through the shared copies.
+    /// Ends the current block by going to `target`, where `depth` cleanups are in force, through the shared
+    /// copies.
     pub(super) fn leave_through_cleanups(&mut self, depth: usize, target: Block) {
         let selector = *self.cleanups.selector.get_or_insert_with(|| self.ir.new_slot(4, 4));
         let number = self.ir.constant(ir::Type::I32, target.as_u32().into());
@@ -146,7 +147,8 @@ impl Lowering<'_, '_> {
         *cleanup.entry.get_or_insert_with(|| self.ir.new_block())
     }
 
-    /// Ends the scopes of the cleanups past `depth`: runs them if control is here, and emits their shared copies.
+    /// Ends the scopes of the cleanups past `depth`: runs them if control is here, and emits their shared
+    /// copies.
     pub(super) fn close_cleanups(&mut self, depth: usize) {
         if !self.ir.is_dead() {
             (depth..self.cleanups.depth).rev().for_each(|index| self.run_cleanup(index));

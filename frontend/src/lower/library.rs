@@ -96,7 +96,6 @@ fn standard_function(name: &str) -> Option<Callee> {
         "memcmp" | "bcmp" | "memchr" | "strlen" | "strnlen" | "strcmp" | "strncmp" | "strchr" | "strrchr"
         | "strstr" | "strspn" | "strcspn" | "strpbrk" => (PURE, None),
         "malloc" | "calloc" | "aligned_alloc" | "strdup" | "strndup" => (CallFlags::ALLOCATES, None),
-
         "abort" => (CallFlags::NO_RETURN | CallFlags::COLD, None),
         "exit" | "_Exit" => (CallFlags::NO_RETURN, None),
         "free" | "realloc" | "strcpy" | "strncpy" | "stpcpy" | "strcat" | "strncat" | "printf"

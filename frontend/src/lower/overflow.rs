@@ -111,7 +111,8 @@ impl Emitter<'_> {
     fn product_is_too_large(&mut self, a: Wide, b: Wide, product: Wide) -> Value {
         let [a_is_long, b_is_long] = [a, b].map(|operand| self.icmp_imm(IntCond::Ne, operand.high, 0));
         let both_are_long = self.binary(Op::And, a_is_long, b_is_long);
-        // Otherwise there is one cross product at most, which must fit a word and add to the rest without carry.
+        // Otherwise there is one cross product at most, which must fit a word and add to the rest without
+        // carry.
         let [first, second] = [(a.high, b.low), (b.high, a.low)].map(|(high, low)| {
             let spill = self.binary(Op::UMulHigh, high, low);
             self.icmp_imm(IntCond::Ne, spill, 0)

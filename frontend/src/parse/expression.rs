@@ -345,7 +345,8 @@ impl Parser<'_> {
         Ok(self.sema.typer.string(&self.tokens[start..self.position], self.since(first)))
     }
 
-    /// generic-selection = "_Generic" "(" ( type-name | assignment ) { "," ( type-name | "default" ) ":" assignment } ")"
+    /// generic-selection = "_Generic" "(" ( type-name | assignment ) { "," ( type-name | "default" ) ":"
+    ///     assignment } ")"
     fn generic_selection(&mut self) -> Parsed<ExprId> {
         self.check_vintage();
         let keyword = self.advance();

@@ -129,7 +129,6 @@ impl Parser<'_> {
                 )
             }
             ["pack", "(", limit, ")"] => pragmas.pack(PackAction::Set, Some(number(limit)?)),
-
             _ => false,
         };
         is_valid.then_some(())

@@ -14,9 +14,7 @@
 
 mod builtin;
 mod decl;
-
 mod expr;
-
 mod scope;
 mod stmt;
 

@@ -9,7 +9,8 @@ pub(crate) trait AsmSyntax: Sync {
     /// Takes one of the machine's own constraints from the front of `letters`.
     fn constraint(&self, letters: &mut std::str::Chars) -> Option<Allowed>;
 
-    /// The type that a value has in a register, if it can be there. `scalar` is the type that holds it otherwise.
+    /// The type that a value has in a register, if it can be there. `scalar` is the type that holds it
+    /// otherwise.
     fn register_type(&self, place: &AsmPlace, scalar: Option<ir::Type>, size: u64) -> Option<ir::Type>;
 
     /// The code at `label` that sets an output operand to `number`, and then jumps to `next` if there is one.

@@ -23,7 +23,8 @@ pub(crate) enum Builtin {
     Expect,
     /// `[long]`, giving an `int`: whether the optimiser finds it to be a constant.
     IsConstant,
-    /// `[pointer]`: what the optimiser finds of its object's size. The kind is gcc's, plus 4 if the answer need not be a constant.
+    /// `[pointer]`: what the optimiser finds of its object's size. The kind is gcc's, plus 4 if the answer need
+    /// not be a constant.
     ObjectSize(u8),
     Unreachable,
     Trap,

@@ -60,7 +60,8 @@ bitflags! {
         const CAST = 1 << 2;
         /// A place that C does not count as an lvalue, such as `f().member`.
         const NOT_LVALUE = 1 << 3;
-        /// A constant that was folded from something that ISO C does not allow in an integer constant expression.
+        /// A constant that was folded from something that ISO C does not allow in an integer constant
+        /// expression.
         const LOOSE = 1 << 4;
         /// The result of a comparison that the program wrote, though it may have been folded.
         const COMPARISON = 1 << 5;
@@ -151,9 +152,10 @@ pub(crate) enum ExprKind {
         place: ExprId,
         value: ExprId,
     },
-    /// `op=`, `++` and `--`. Evaluates `operand`, finds `place`, loads it, and stores `compute` there. `compute`
-    /// has the place's type and no visible effects, and sees the two values as `Operand` and `Current`. For an
-    /// `_Atomic` place the load and store are one step. The result is as for `Assign`, or else the old value.
+    /// `op=`, `++` and `--`. Evaluates `operand`, finds `place`, loads it, and stores `compute` there.
+    /// `compute` has the place's type and no visible effects, and sees the two values as `Operand` and
+    /// `Current`. For an `_Atomic` place the load and store are one step. The result is as for `Assign`, or
+    /// else the old value.
     Update {
         place: ExprId,
         operand: ExprId,

@@ -253,7 +253,8 @@ impl Lowering<'_, '_> {
     pub(super) fn describe_statement(&mut self, kind: StmtKind, pos: Pos) {
         match kind {
             StmtKind::Block(_) => {}
-            // The jump to a label is no statement, but a breakpoint on the function needs one outside all loops.
+            // The jump to a label is no statement, but a breakpoint on the function needs one outside all
+            // loops.
             StmtKind::Label(_) if self.ir.block != Block::ENTRY => self.ir.loc = Loc::NONE,
             StmtKind::Declare { symbol, .. }
                 if self.unit.symbols[symbol].flags.contains(SymbolFlags::NARROWED_PARAMETER) =>

@@ -120,7 +120,6 @@ impl Invocation<'_, '_> {
                 let order = start(arguments[0])?.cmp(start(arguments[1])?);
                 self.typer.integer(order as i128, Type::INT, span)
             }
-
             "strcmp" if arguments.len() == 2 && is_allowed() => {
                 let order = self.c_string(arguments[0])?.cmp(self.c_string(arguments[1])?);
                 self.typer.integer(order as i128, Type::INT, span)

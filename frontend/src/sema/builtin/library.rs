@@ -3,9 +3,9 @@
 //! `__builtin_memcpy` means `memcpy` with the right type, and so does an undeclared `memcpy`, as in gcc. A
 //! type is a string of letters, the result first:
 //!
-//! `v` void, `i` int, `u` unsigned, `l` long, `q` long long, `z` size_t, `p` void *, `P` const void *, `s` char *,
-//! `S` const char *, `a` va_list, `n` int *, `.` the ellipsis; and for maths functions `r` the real type that
-//! the suffix names, `R` a pointer to it, `c` its complex type, `L` long double.
+//! `v` void, `i` int, `u` unsigned, `l` long, `q` long long, `z` size_t, `p` void *, `P` const void *, `s`
+//! char *, `S` const char *, `a` va_list, `n` int *, `.` the ellipsis; and for maths functions `r` the real
+//! type that the suffix names, `R` a pointer to it, `c` its complex type, `L` long double.
 
 use super::float::SUFFIXES;
 use crate::sema::*;
@@ -90,7 +90,6 @@ fn plain_function(name: &str) -> Option<(&'static str, &'static str)> {
         "fputs_unlocked" => (STDIO, "iSp"),
         "fwrite_unlocked" => (STDIO, "zPzzp"),
         "__memcpy_chk" | "__memmove_chk" | "__mempcpy_chk" => (STRING, "ppPzz"),
-
         "__memset_chk" => (STRING, "ppizz"),
         "__strcpy_chk" | "__strcat_chk" | "__stpcpy_chk" => (STRING, "ssSz"),
         "__strncpy_chk" | "__strncat_chk" | "__stpncpy_chk" => (STRING, "ssSzz"),

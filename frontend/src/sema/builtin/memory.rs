@@ -13,7 +13,6 @@ pub(super) enum MemoryBuiltin {
     AllocaWithAlign,
     FrameAddress,
     ReturnAddress,
-
     SetJump,
     LongJump,
     Prefetch,
@@ -35,7 +34,6 @@ impl MemoryBuiltin {
             "va_copy" => VaCopy,
             "va_arg_pack" => VaArgPack(Builtin::ForwardedArguments),
             "va_arg_pack_len" => VaArgPack(Builtin::ForwardedCount),
-
             "alloca" => Alloca,
             "alloca_with_align" | "alloca_with_align_and_max" => AllocaWithAlign,
             "clear_padding" => ClearPadding,
@@ -79,7 +77,6 @@ impl Invocation<'_, '_> {
                     SymbolFlags::FORWARDS_ARGUMENTS;
                 self.typer.add_builtin(builtin, &[], Type::INT, span)
             }
-
             Alloca => self.exactly().and_then(|[size]| self.lasting_alloca(size, span))?,
             AllocaWithAlign => {
                 let ([size, bits], _) = self.at_least()?;

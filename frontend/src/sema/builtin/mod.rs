@@ -127,7 +127,8 @@ impl<'s> Invocation<'s, '_> {
             Family::Machine(builtin) => self.machine_builtin(builtin),
             Family::Other(builtin) => self.other_builtin(builtin),
         };
-        // What it was rewritten to is not of the programmer's making, and must not draw warnings about precedence.
+        // What it was rewritten to is not of the programmer's making, and must not draw warnings about
+        // precedence.
         match result {
             Some(result) => self.typer.mark(result, ExprFlags::PARENTHESIZED),
             None => self.typer.error_node(span),

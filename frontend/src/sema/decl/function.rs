@@ -53,7 +53,8 @@ impl Sema<'_> {
         self.unit.symbols.len()
     }
 
-    /// Starts a definition, up to the `{`. `old_style` holds the declarations between the declarator and the body.
+    /// Starts a definition, up to the `{`. `old_style` holds the declarations between the declarator and the
+    /// body.
     pub(crate) fn begin_function(
         &mut self,
         specifiers: &Specifiers,

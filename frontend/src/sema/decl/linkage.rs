@@ -12,7 +12,10 @@ impl Sema<'_> {
         } else if let Some(&hidden) = self.scopes.find(Namespace::Ordinary, name)
             && !self.scopes.is_prototype_scope()
         {
-            let is_function = matches!(hidden.entity, Entity::Symbol(id) if self.types().is_function(self.unit.symbols[id].ty));
+            let is_function = match hidden.entity {
+                Entity::Symbol(id) => self.types().is_function(self.unit.symbols[id].ty),
+                _ => false,
+            };
             if !is_function && !matches!(hidden.entity, Entity::Undeclared) {
                 let symbols = [entity, hidden.entity]
                     .map(|it| if let Entity::Symbol(id) = it { id.into() } else { None.into() });

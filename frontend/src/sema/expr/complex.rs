@@ -127,7 +127,8 @@ impl Typer<'_> {
                 let parts = self.fold_complex(op, x, y, span);
                 self.quiet.constant -= 1;
                 let is_nan = |part| self.real_value(part).is_some_and(|real| real.compare(real).is_none());
-                // Where the school formulas give no number, Annex G may want an infinity, and the library finds it.
+                // Where the school formulas give no number, Annex G may want an infinity, and the library
+                // finds it.
                 if is_nan(parts.0)
                     && is_nan(parts.1)
                     && op != BinaryOp::Add

@@ -48,7 +48,8 @@ impl Typer<'_> {
         self.unit.exprs.push(Expr { flags, ..node })
     }
 
-    /// Whether an operation on constants stays, for the exception that it raises or the rounding mode that it reads.
+    /// Whether an operation on constants stays, for the exception that it raises or the rounding mode that it
+    /// reads.
     fn must_run(&self, node: &Expr) -> bool {
         self.has_float_environment() && consteval::is_observable(&self.unit, node, &self.settings)
     }

@@ -25,7 +25,6 @@ pub(super) struct FunctionState {
     pub(super) first_symbol: usize,
     pub(super) parameters: Vec<SymbolId>,
     pub(super) labels: Labels,
-
     /// The empty statements that carry a `fallthrough` attribute.
     pub(super) fallthroughs: Vec<StmtId>,
     /// The statements of the open blocks.
@@ -43,7 +42,6 @@ impl FunctionState {
             first_symbol,
             parameters: Vec::new(),
             labels: Labels::default(),
-
             fallthroughs: Vec::new(),
             statements: Vec::new(),
             switches: Vec::new(),

@@ -127,7 +127,8 @@ impl Classifier<'_> {
         }
     }
 
-    /// An array without elements, inside an eightbyte: it has the class that its first element would have there.
+    /// An array without elements, inside an eightbyte: it has the class that its first element would have
+    /// there.
     fn absent_element(&mut self, element: Type, offset: u64, must_be_aligned: bool) -> Eightbytes {
         let classes = self.classify(element, offset % 8, must_be_aligned).classes;
         if classes.contains(&Class::Memory) || offset % 8 + self.types.size_of(element) > 16 {

@@ -256,7 +256,6 @@ impl Sema<'_> {
                 &AttributeKind::TlsModel(model) => symbol.attributes.tls_model = Some(model),
                 &AttributeKind::Constructor(priority) => symbol.attributes.constructor = Some(priority),
                 &AttributeKind::Destructor(priority) => symbol.attributes.destructor = Some(priority),
-
                 AttributeKind::Alias(target) => {
                     self.facts.entry(id).or_default().alias = Some((target.clone(), *span))
                 }

@@ -108,7 +108,6 @@ impl AttributeKind {
 pub(in crate::sema) struct Facts {
     /// For its definition.
     pub(in crate::sema) adjustments: Vec<Adjustment>,
-
     pub(in crate::sema) alias: Option<(Box<str>, Span)>,
 }
 

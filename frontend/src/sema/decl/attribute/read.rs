@@ -159,7 +159,6 @@ impl Sema<'_> {
             ("alias", &[Expr(name)]) => AttributeKind::Alias(self.typer.literal_text(name)?.into()),
             ("ifunc", &[Expr(name)]) => AttributeKind::Resolver(self.typer.literal_text(name)?.into()),
             ("symver", &[Expr(name)]) => AttributeKind::Version(self.typer.literal_text(name)?.into()),
-
             (word @ ("deprecated" | "unavailable"), [] | [Expr(_)]) => {
                 let forbids = word == "unavailable";
                 let reason = if let &[Expr(text)] = arguments {

@@ -111,7 +111,8 @@ impl Sema<'_> {
         }
     }
 
-    /// One of the standard's pragmas. In a function it holds for all of it, if it restricts, or else not at all.
+    /// One of the standard's pragmas. In a function it holds for all of it, if it restricts, or else not at
+    /// all.
     pub(crate) fn standard_pragma(&mut self, adjustment: Adjustment) {
         if !self.is_in_function() {
             self.pragmas.set_standard(adjustment);

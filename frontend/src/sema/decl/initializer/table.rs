@@ -61,7 +61,6 @@ impl Flattener<'_, '_> {
                 Some((_, size, _)) => {
                     _ = self.put_elements(1, &u128::from(first).to_le_bytes()[..size as usize])
                 }
-
                 None => {
                     // Nothing but the store keeps the node, and a static object has no stores.
                     let value = match scratch.filter(|_| self.open.is_static()) {
