@@ -8,11 +8,12 @@ use crate::random::writer::Writer;
 pub(super) const FAMILY: Family = Family::new("may-alias", 2, write);
 
 /// The declaration of a type `$`, in which `MAY` is the attribute, and its 32-bit places behind `q`.
-const KINDS: [(&str, &[&str]); 8] = [
+const KINDS: [(&str, &[&str]); 9] = [
     ("typedef u32 MAY $;", &["q[0]", "q[1]"]),
     ("typedef enum MAY { $_low, $_high = 0xffffffff } $;", &["q[0]", "q[1]"]),
     ("typedef enum { $_low, $_high = 0xffffffff } MAY $;", &["q[0]", "q[1]"]),
     ("typedef u32 MAY $[2];", &["q[0][0]", "q[0][1]"]),
+    ("typedef u32 $[2] MAY;", &["q[0][0]", "q[0][1]"]),
     ("typedef u32 MAY $_word; typedef $_word $[2];", &["(*q)[0]", "q[1][0]"]),
     ("typedef struct MAY { u32 low, high; } $;", &["q->low", "q->high"]),
     ("typedef u32 MAY __attribute__((vector_size(8))) $;", &["(*q)[0]", "(*q)[1]"]),
@@ -28,7 +29,7 @@ fn write(w: &mut Writer) -> String {
         w.add_array("p", plain, 4);
         places.iter().for_each(|&place| w.add_place(place, U32));
         let store = match places {
-            [] => "*q = (i16)y + 2.0if;".to_owned(),
+            [] => w.pick(&["*q = (i16)y + 2.0if;", "__real__ *q = (i16)y;"]).to_owned(),
             _ => format!("{} = y;", w.pick(places)),
         };
         let [before, after] = [(); 2].map(|()| w.statements(0..3, 1));
