@@ -2,6 +2,6 @@
 // grows: 100
 unsigned g(unsigned);
 unsigned f(unsigned *p, unsigned x) {
-    x = x * 31 + p[$i % 97]; p[$i % 89] = x;
+    x = x * 31 + p[$i % 23]; p[$i % 19] = x;
     return x;
 }
