@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 
 use psicc_frontend::options::{AutoVarInit, Contraction, Options, Standard};
-use psicc_middle::ir::Visibility;
+use psicc_middle::ir::{Switches, Visibility};
 
 use super::settings::number;
 
@@ -38,7 +38,6 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "wrapv" => options.wrapv = is_on,
         "strict-overflow" => options.wrapv = !is_on,
         "strict-aliasing" => options.strict_aliasing = is_on,
-        "delete-null-pointer-checks" => options.delete_null_pointer_checks = is_on,
         "common" => options.common = is_on,
         "short-enums" => options.short_enums = is_on,
         "ms-extensions" => options.ms_extensions = is_on,
@@ -60,6 +59,10 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "toplevel-reorder" | "unit-at-a-time" => options.toplevel_reorder = is_on,
         "keep-inline-functions" => options.keep_inline_functions = is_on,
         "keep-static-functions" => options.keep_static_functions = is_on,
+        "delete-null-pointer-checks" => {
+            options.delete_null_pointer_checks = is_on;
+            options.attributes.switches.set(Switches::DELETE_NULL_POINTER_CHECKS, is_on);
+        }
         "dollars-in-identifiers" => options.dollars_in_identifiers = is_on,
         "asm" => options.gnu_keywords = Some(is_on),
         "diagnostics-show-caret" | "caret-diagnostics" => options.appearance.omits_source = !is_on,
