@@ -23,6 +23,12 @@ static double product(double a, double b) { return a * b; }
 ALONE double overflowing(void) { return product(1e300, 1e300); }
 ALONE double underflowing(void) { return product(1e-300, 1e-300); }
 
+// gcc makes this one exception, and programs rely on it to link.
+void never_defined(void);
+ALONE void magnitude(double x) {
+    if (__builtin_fabs(x) < 0) never_defined();
+}
+
 int main(void) {
     static float parts[16] = {1, 0, 2};
     feclearexcept(FE_ALL_EXCEPT);

@@ -93,8 +93,13 @@ impl Simplifier<'_> {
         b: Value,
     ) -> Option<Value> {
         let is_silent = !flags.contains(InstFlags::SIGNALING) || flags.contains(InstFlags::NO_TRAP);
+        // As in gcc, `fabs(x) < 0` is false even though a NaN would signal, unless the environment is watched.
+        let may_fold = is_silent
+            || (matches!(self.view(a), Unary(FAbs, _))
+                && self.as_number(b) == Some(0.0)
+                && !flags.contains(InstFlags::STRICT));
         if let Some(outcome) =
-            self.as_number(b).filter(|_| is_silent).and_then(|bound| self.settled_comparison(cond, a, bound))
+            self.as_number(b).filter(|_| may_fold).and_then(|bound| self.settled_comparison(cond, a, bound))
         {
             return Some(self.f.constant(Type::Pred, outcome.into()));
         }
