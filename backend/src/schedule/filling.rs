@@ -24,18 +24,28 @@ const WINDOW: usize = 32;
 const REGISTER_SHARE: [usize; RegClass::COUNT] = [6, 6, 3];
 
 /// Later traces go first, so that what they take can move on upwards. A move changes what is live only in traces
-/// that have had their turn.
+/// that are done.
 pub(super) fn fill<M: Model>(
     func: &mut Function,
     traces: &[Vec<Block>],
     crowded: &SecondaryMap<Block, Limits>,
+    may_grow: bool,
     scheduler: &Scheduler<M>,
 ) {
     let dominators = Dominators::compute(func);
     let mut donors = donors(func, &dominators);
     let limits = scheduler.limits.unwrap_or_default();
-    let mut mover =
-        Mover { dominators: &dominators, homes: homes(func), room: SecondaryMap::with_default(limits) };
+    let mut mover = Mover {
+        dominators: &dominators,
+        homes: homes(func),
+        room: SecondaryMap::with_default(limits),
+        pinned: FxHashSet::default(),
+    };
+    if !may_grow {
+        mover.pinned.extend(
+            func.blocks.values().flat_map(|data| &data.phis).flat_map(|phi| phi.args.iter().copied()),
+        );
+    }
     for (block, taken) in crowded.iter() {
         mover.room[block] = std::array::from_fn(|class| (limits[class] + 1).saturating_sub(taken[class]));
     }
@@ -116,6 +126,8 @@ struct Mover<'a> {
     homes: SecondaryMap<VReg, Option<Block>>,
     /// How many more values may pass through each block.
     room: SecondaryMap<Block, Limits>,
+    /// The operands of φs that stay, since one that is made early cannot share its φ's register.
+    pinned: FxHashSet<VReg>,
 }
 
 impl Mover<'_> {
@@ -146,6 +158,7 @@ impl Mover<'_> {
             let classes = || inst.defs().map(|def| func.class(def.vreg).index());
             let may_move = is_urgent[index]
                 && inst.flags.contains(InstFlags::PURE)
+                && inst.defs().all(|def| !self.pinned.contains(&def.vreg))
                 && inst.operands.iter().all(|operand| operand.constraint == Constraint::Any)
                 && inst.uses().all(|used| {
                     self.homes[used.vreg].is_some_and(|home| self.dominators.dominates(home, taker))

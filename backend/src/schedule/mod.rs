@@ -24,6 +24,8 @@ mod pack;
 mod pressure;
 mod redundant;
 mod rotation;
+#[cfg(test)]
+mod tests;
 mod traces;
 
 use cranelift_entity::SecondaryMap;
@@ -45,11 +47,13 @@ use crate::mir::{Block, Function, VReg};
 pub(crate) type Bundles = SecondaryMap<Block, Vec<u32>>;
 
 /// Orders a function in SSA form, without letting more than `limits` values be live where it can help it.
+/// Unless it `may_grow`, no move is made that would cost a copy.
 /// Given `advice`, loops are pipelined, and there is a report on each innermost one.
 pub(crate) fn before_allocation(
     func: &mut Function,
     model: &mut impl LoopModel,
     limits: Limits,
+    may_grow: bool,
     advice: Option<&Advice>,
 ) -> Vec<Report> {
     if func.has_left_ssa {
@@ -68,7 +72,7 @@ pub(crate) fn before_allocation(
         rotation::add_preheaders(func, &kernels);
     }
     let traces = traces::select(func, &kernels);
-    filling::fill(func, &traces, &crowded, &Scheduler::new(func, model, Some(limits)));
+    filling::fill(func, &traces, &crowded, may_grow, &Scheduler::new(func, model, Some(limits)));
     let mut scheduler = Scheduler::new(func, model, Some(limits));
     for blocks in traces.iter().filter(|_| advice.is_some()) {
         rotation::pipeline(func, blocks, &mut scheduler);

@@ -152,8 +152,13 @@ impl Target for St231 {
             };
             let advice = context.options.modulo_sched.then_some(&advice);
             let limits = self.pressure_limits(context.options);
-            let reports =
-                schedule::before_allocation(func, &mut Timing::new(tables, context), limits, advice);
+            let reports = schedule::before_allocation(
+                func,
+                &mut Timing::new(tables, context),
+                limits,
+                !context.options.for_size(),
+                advice,
+            );
             remarks::publish(&reports, context);
         }
     }

@@ -152,13 +152,13 @@ impl Graph {
 /// The fewest passes after `from` in which `to` may touch the same bytes.
 fn least_passes(pass: &Unrolled, from: usize, to: usize, distances: Distances) -> Option<i32> {
     let copies = i64::from(pass.shape.copies);
-    let apart = i64::from(pass.nodes[to].copy) - i64::from(pass.nodes[from].copy);
-    if apart == 0 && from < to && distances.same_iteration {
+    let gap = i64::from(pass.nodes[to].copy) - i64::from(pass.nodes[from].copy);
+    if gap == 0 && from < to && distances.same_iteration {
         return Some(0);
     }
     let (least, most) = distances.later?;
-    let passes = (i64::from(least) - apart + copies - 1).div_euclid(copies).max(0);
-    (passes * copies + apart <= i64::from(most)).then_some(passes as i32)
+    let passes = (i64::from(least) - gap + copies - 1).div_euclid(copies).max(0);
+    (passes * copies + gap <= i64::from(most)).then_some(passes as i32)
 }
 
 /// The cycles that it takes to issue so much.
