@@ -127,8 +127,6 @@ pub struct Options {
     /// `-fstrict-flex-arrays=`: a last member is a flexible array if it is any array (0), has at most one
     /// element (1), has none (2), or has no bound (3).
     pub strict_flex_arrays: u8,
-    /// Without it, what another unit defines may lie at address zero.
-    pub delete_null_pointer_checks: bool,
     /// `-ftrivial-auto-var-init=`.
     pub auto_var_init: AutoVarInit,
     /// `-fexceptions`: cleanups also run when the stack is unwound.
@@ -210,7 +208,6 @@ impl Options {
             member_align_limit: None,
             signed_bitfields: true,
             strict_flex_arrays: 0,
-            delete_null_pointer_checks: true,
             auto_var_init: AutoVarInit::Uninitialized,
             exceptions: false,
             toplevel_reorder: true,

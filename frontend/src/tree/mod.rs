@@ -18,7 +18,7 @@ mod symbol;
 mod walk;
 
 use cranelift_entity::{EntityList, ListPool, PrimaryMap};
-use psicc_middle::ir::LoopHints;
+use psicc_middle::ir::{LoopHints, Switches};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -66,7 +66,7 @@ pub(crate) struct Unit {
     pub(crate) call_checks: FxHashMap<SymbolId, SmallVec<[CallCheck; 1]>>,
     /// As [`Options::strict_flex_arrays`].
     strict_flex_arrays: u8,
-    /// As [`Options::delete_null_pointer_checks`].
+    /// Without it, what another unit defines may lie at address zero.
     pub(crate) delete_null_pointer_checks: bool,
 }
 
@@ -92,7 +92,10 @@ impl Unit {
             loop_hints: FxHashMap::default(),
             call_checks: FxHashMap::default(),
             strict_flex_arrays: options.strict_flex_arrays,
-            delete_null_pointer_checks: options.delete_null_pointer_checks,
+            delete_null_pointer_checks: options
+                .attributes
+                .switches
+                .allows(Switches::DELETE_NULL_POINTER_CHECKS),
         }
     }
 

@@ -60,7 +60,6 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "keep-inline-functions" => options.keep_inline_functions = is_on,
         "keep-static-functions" => options.keep_static_functions = is_on,
         "delete-null-pointer-checks" => {
-            options.delete_null_pointer_checks = is_on;
             options.attributes.switches.set(Switches::DELETE_NULL_POINTER_CHECKS, is_on);
         }
         "dollars-in-identifiers" => options.dollars_in_identifiers = is_on,
