@@ -49,8 +49,9 @@ pub(super) fn fill<M: Model>(
     for (block, taken) in crowded.iter() {
         mover.room[block] = std::array::from_fn(|class| (limits[class] + 1).saturating_sub(taken[class]));
     }
+    let mut bundles = Bundles::new();
     for blocks in traces.iter().rev() {
-        let mut free = FreeSlots::schedule(func, blocks, scheduler);
+        let mut free = FreeSlots::schedule(func, blocks, scheduler, &mut bundles);
         for &block in blocks {
             func.blocks[block]
                 .insts
@@ -225,7 +226,12 @@ struct FreeSlots<'m, M> {
 }
 
 impl<'m, M: Model> FreeSlots<'m, M> {
-    fn schedule(func: &mut Function, blocks: &[Block], scheduler: &'m Scheduler<M>) -> FreeSlots<'m, M> {
+    fn schedule(
+        func: &mut Function,
+        blocks: &[Block],
+        scheduler: &'m Scheduler<M>,
+        bundles: &mut Bundles,
+    ) -> FreeSlots<'m, M> {
         let model = &*scheduler.model;
         let trace = Trace::copy(func, blocks, &scheduler.liveness);
         let (graph, order) = scheduler.order(func, &trace);
@@ -243,7 +249,7 @@ impl<'m, M: Model> FreeSlots<'m, M> {
                 _ => {}
             }
         }
-        scheduler.commit(func, trace, &order, &mut Bundles::new());
+        scheduler.commit(func, trace, &order, bundles);
         free
     }
 
