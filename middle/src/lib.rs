@@ -14,6 +14,7 @@ mod ipo;
 pub mod ir;
 pub mod legalize;
 pub mod link;
+pub mod lto;
 pub mod machine;
 mod opt;
 mod pass;

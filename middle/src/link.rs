@@ -24,7 +24,7 @@ pub fn merge(module: &mut Module, mut other: Module) -> Result<(), String> {
     let mut next = module.symbols.len()..;
     let number = |data: &SymbolData| known.get(&data.name).copied().or_else(|| next.next().map(Symbol::new));
     let numbers: PrimaryMap<Symbol, Symbol> = other.symbols.values().filter_map(number).collect();
-    renumber_symbols(&mut other, &numbers);
+    renumber_symbols(&mut other, |symbol| numbers[symbol]);
     for (symbol, data) in
         numbers.values().copied().zip(std::mem::take(&mut other.symbols).into_iter().map(|row| row.1))
     {
@@ -115,8 +115,8 @@ fn resolve(first: &mut SymbolData, mut second: SymbolData) -> Result<Loser, Stri
     Ok(loser)
 }
 
-fn renumber_symbols(module: &mut Module, numbers: &PrimaryMap<Symbol, Symbol>) {
-    let renumber = |symbol: &mut Symbol| *symbol = numbers[*symbol];
+pub(crate) fn renumber_symbols(module: &mut Module, new: impl Fn(Symbol) -> Symbol) {
+    let renumber = |symbol: &mut Symbol| *symbol = new(*symbol);
     for data in module.symbols.values_mut() {
         match &mut data.definition {
             Definition::Alias(symbol) | Definition::Indirect(symbol) => renumber(symbol),
@@ -131,7 +131,7 @@ fn renumber_symbols(module: &mut Module, numbers: &PrimaryMap<Symbol, Symbol>) {
         }
     }
     module.constructors.iter_mut().chain(&mut module.destructors).for_each(|entry| renumber(&mut entry.0));
-    module.functions.iter_mut().for_each(|f| f.renumber_symbols(|symbol| numbers[symbol]));
+    module.functions.iter_mut().for_each(|f| f.renumber_symbols(&new));
     for_each_debug_reference(module, &mut |reference| {
         if let Reference::Symbol(symbol) = reference {
             renumber(symbol);

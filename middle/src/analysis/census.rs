@@ -7,7 +7,7 @@ use crate::ir::{Definition, Function, FunctionFlags, Linkage, Module, Op, Symbol
 
 /// What an operand does with the address of a symbol.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Use {
+pub(crate) enum Use {
     Call,
     Read,
     Write,
@@ -153,7 +153,7 @@ fn trace(
 }
 
 /// Every use of a symbol's address in a tidy function, followed through `ptradd`s.
-fn references(f: &Function) -> Vec<(Symbol, Use)> {
+pub(crate) fn references(f: &Function) -> Vec<(Symbol, Use)> {
     let mut origins = SecondaryMap::<Value, Option<Symbol>>::new();
     let mut list = Vec::new();
     // In reverse post-order only a φ can come before its operand, so φs wait.

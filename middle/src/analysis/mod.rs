@@ -21,7 +21,7 @@ mod uses;
 pub use crate::ir::graph::{Graph, reverse_post_order};
 pub use alias::Aliases;
 pub(crate) use bounds::Bounds;
-pub(crate) use census::{Census, Usage, usage};
+pub(crate) use census::{Census, Usage, Use, references, usage};
 pub use dependence::{Dependences, Distances, Reference};
 pub use dominators::Dominators;
 pub use frequency::Frequencies;

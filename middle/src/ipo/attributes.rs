@@ -19,12 +19,12 @@ pub(crate) fn infer_call_flags(module: &mut Module, context: &mut ModuleContext)
         let data = &module.symbols[f.symbol];
         if data.is_final() && data.linkage != Linkage::InlineOnly && !f.flags.contains(FunctionFlags::NO_IPA)
         {
-            known[f.symbol] = infer(f, &module.symbols);
+            known[f.symbol] = infer(f, &module.symbols, |_| false);
         }
     }
 }
 
-fn annotate_calls(f: &mut Function, known: &SecondaryMap<Symbol, CallFlags>) {
+pub(crate) fn annotate_calls(f: &mut Function, known: &SecondaryMap<Symbol, CallFlags>) {
     for value in f.insts.keys() {
         if let Some(callee) = f.callee(value)
             && let Op::Call(_, flags) = &mut f[value].op
@@ -37,7 +37,8 @@ fn annotate_calls(f: &mut Function, known: &SecondaryMap<Symbol, CallFlags>) {
     }
 }
 
-fn infer(f: &Function, symbols: &Symbols) -> CallFlags {
+/// What holds of the function if the calls that it `overlooks` touch no memory.
+pub(crate) fn infer(f: &Function, symbols: &Symbols, overlooks: impl Fn(Value) -> bool) -> CallFlags {
     let ends = |op: Op| f.blocks.keys().any(|block| f[f.terminator(block)].op == op);
     // Assembly may return by itself, as in a naked function.
     if !ends(Op::Return) && f.asms.is_empty() {
@@ -56,7 +57,7 @@ fn infer(f: &Function, symbols: &Symbols) -> CallFlags {
         match inst.op {
             _ if inst.is_volatile() => return CallFlags::empty(),
             Op::FrameAddress | Op::ReturnAddress => return CallFlags::empty(),
-            op if op.is_terminator() => {}
+            op if op.is_terminator() || overlooks(value) => {}
             Op::Store(_) if matches!(base(f, inst.args[0]), Op::Slot(_)) => {}
             Op::Load(_) if is_unchanging(base(f, inst.args[0]), symbols) => {}
             _ if inst.effects().intersects(Effects::WRITES | Effects::KEPT) => return CallFlags::empty(),

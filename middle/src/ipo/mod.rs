@@ -4,13 +4,13 @@
 //! context takes a new one whenever the bodies have changed.
 
 mod arguments;
-mod attributes;
+pub(crate) mod attributes;
 mod forbidden;
 mod fortify;
 pub(crate) mod inline;
 mod inline_only;
 mod object_size;
-mod statics;
+pub(crate) mod statics;
 mod tables;
 
 pub(crate) use arguments::prune_parameters;

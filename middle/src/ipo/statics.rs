@@ -4,7 +4,7 @@ use crate::ir::{Definition, Module, SymbolKind};
 use crate::pass::ModuleContext;
 
 /// Zeros take no room in the file while they are writable, so larger runs of them stay so.
-const MOST_ZEROS: u64 = 256;
+pub(crate) const MOST_ZEROS: u64 = 256;
 
 pub(crate) fn freeze_unwritten_statics(module: &mut Module, context: &mut ModuleContext) {
     let census = context.census(module);

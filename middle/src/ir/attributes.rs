@@ -1,7 +1,9 @@
 //! How one function is to be compiled. These live on the function, so they survive inlining, IR text and the
 //! merging of modules. What a function leaves unset is as the command line says.
 
-#[derive(Clone, PartialEq, Eq, Debug, Default)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub struct Attributes {
     pub level: Option<Level>,
     pub switches: SwitchSettings,
@@ -17,7 +19,7 @@ pub struct Attributes {
 }
 
 /// The `-O` flags.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub enum Level {
     #[default]
     O0,
@@ -43,7 +45,7 @@ impl Level {
 
 bitflags::bitflags! {
     /// Transformations that can be turned on or off for one function.
-    #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+    #[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
     pub struct Switches: u32 {
         /// Calls in it are inlined even where `always_inline` does not demand it.
         const INLINE = 1;
@@ -92,7 +94,7 @@ impl Switches {
 }
 
 /// The switches that have been set. The level decides the others.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub struct SwitchSettings {
     pub on: Switches,
     pub off: Switches,
@@ -127,7 +129,7 @@ impl SwitchSettings {
 }
 
 /// The functions of the C library that the optimiser may call on its own account.
-#[derive(Clone, PartialEq, Eq, Debug)]
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Library {
     /// As under `-ffreestanding` and `-fno-builtin`.
     Nothing,
@@ -155,7 +157,7 @@ impl Library {
 }
 
 /// Some of the rows of a machine's [table of features](crate::machine::Feature).
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub struct FeatureSet(u128);
 
 impl FeatureSet {
@@ -182,7 +184,7 @@ impl FeatureSet {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub struct Hardening {
     pub stack_protector: Option<StackProtector>,
     pub stack_clash_protection: Option<bool>,
@@ -194,7 +196,7 @@ pub struct Hardening {
 }
 
 /// What takes the place of an indirect branch or a return, so that the processor cannot speculate past it.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Thunk {
     /// Nothing does.
     Keep,
@@ -206,7 +208,7 @@ pub enum Thunk {
 }
 
 /// Which functions check a canary before they return.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 pub enum StackProtector {
     None,
     /// Those that call `alloca` or keep an object of eight bytes or more in memory.
@@ -217,7 +219,7 @@ pub enum StackProtector {
 }
 
 /// Which of the registers that a call may change are cleared before a return.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum ZeroedRegisters {
     None,
     Some {
@@ -250,7 +252,7 @@ impl ZeroedRegisters {
     };
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub struct Instrumentation {
     pub patchable_entry: Option<PatchableEntry>,
     /// `-fprofile-generate` leaves it alone.
@@ -258,7 +260,7 @@ pub struct Instrumentation {
 }
 
 /// No-operations at a function's start, for a tracer to overwrite.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub struct PatchableEntry {
     pub count: u16,
     /// How many of them stand before the function's address.

@@ -1,12 +1,13 @@
 //! The ways out of the IR: calls and inline assembly.
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::Type;
 
 /// How an argument travels. The front end has already cut aggregates into scalars or sent them to memory,
 /// and has widened integers to at least 32 bits.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Passing {
     /// In the next register of its class, or on the stack when there is none.
     Direct,
@@ -20,7 +21,7 @@ pub enum Passing {
     ResultAddress,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub struct Param {
     pub ty: Type,
     pub passing: Passing,
@@ -36,7 +37,7 @@ impl Param {
 }
 
 /// What a function takes and gives. A call's own signature lists all of its arguments, variadic ones too.
-#[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub struct Signature {
     pub params: SmallVec<[Param; 4]>,
     /// Each goes in the next result register of its class.
@@ -49,7 +50,7 @@ pub struct Signature {
 }
 
 /// Which registers carry a call's arguments, and which outlive it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub enum Convention {
     /// The target's ABI.
     #[default]
@@ -63,7 +64,7 @@ pub enum Convention {
 }
 
 /// A size in bytes as the product of one or two arguments, given by their indices among the parameters.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub struct AllocationSize {
     pub size: u8,
     pub count: Option<u8>,
@@ -71,7 +72,7 @@ pub struct AllocationSize {
 
 bitflags::bitflags! {
     /// What is known of a callee.
-    #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+    #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
     pub struct CallFlags: u16 {
         /// It changes no memory that the caller can see, and it returns: GNU C's `pure`.
         const NO_WRITE = 1;
@@ -95,7 +96,7 @@ bitflags::bitflags! {
 }
 
 /// Where an operand of inline assembly has to be.
-#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum AsmPlace {
     /// Any register of the class that this constraint letter names (`r`, `q`, `Q`, `x`, `t`, `u`, ...).
     Class(char),
@@ -111,7 +112,7 @@ pub enum AsmPlace {
     Immediate,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub struct AsmOperand {
     pub place: AsmPlace,
     pub ty: Type,
@@ -120,7 +121,7 @@ pub struct AsmOperand {
 }
 
 /// Inline assembly. Its inputs are the instruction's operands, and `result`s pick up its outputs.
-#[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub struct Asm {
     /// GNU syntax, with every operand by number: the outputs first, then the inputs.
     pub template: String,

@@ -2,10 +2,12 @@
 
 use std::cmp::Ordering;
 
+use serde::{Deserialize, Serialize};
+
 use super::Type;
 
 /// A comparison of integers.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum IntCond {
     Eq,
     Ne,
@@ -78,7 +80,7 @@ impl IntCond {
 }
 
 /// A comparison of floating-point values. The first seven are false on a NaN, and the rest true.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum FloatCond {
     Eq,
     Lt,

@@ -1,5 +1,6 @@
 //! Constants that do not fit an [`Op::Const`]: vectors and `f80`s, as little-endian bytes. A lane of a mask is a byte.
 
+use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -9,7 +10,7 @@ use super::{Function, Op, Type, Value, WideId};
 type Bytes = SmallVec<[u8; 16]>;
 
 /// Interned strings of bytes. Shorter ones are padded with zeros to the size of a `u128`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Wides {
     bytes: PrimaryMap<WideId, Bytes>,
     ids: FxHashMap<Bytes, WideId>,

@@ -3,7 +3,7 @@
 macro_rules! entities {
     ($($(#[$doc:meta])* $name:ident = $prefix:literal;)*) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub struct $name(u32);
         cranelift_entity::entity_impl!($name, $prefix);
     )*};
@@ -38,7 +38,7 @@ impl Block {
 
 /// Where in the source an instruction came from: a [`Point`](crate::debug::Point) if its function has debug
 /// information, and otherwise a row of the module's [`Positions`](super::Positions). Passes only copy it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Loc(pub u32);
 
 impl Loc {

@@ -2,6 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
+use serde::{Deserialize, Serialize};
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
@@ -14,7 +15,7 @@ use super::{
     Signature, SignatureId, Slot, SwitchId, Symbol, Type, Value,
 };
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct BlockData {
     pub insts: Vec<Value>,
     pub preds: SmallVec<[Block; 4]>,
@@ -24,7 +25,7 @@ pub struct BlockData {
 }
 
 /// What the source says about a loop.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub struct LoopHints {
     /// How many copies of the body to make. One forbids unrolling.
     pub unroll: Option<std::num::NonZeroU16>,
@@ -37,7 +38,7 @@ pub struct LoopHints {
 }
 
 /// A function's families of [`AliasScope`]s. The sets have a bit for each.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct ScopeFamilies {
     pub(crate) count: u8,
     /// Those whose block may run more than once. Their promise holds along a path that closes no cycle, and in the
@@ -47,7 +48,7 @@ pub(crate) struct ScopeFamilies {
     pub(crate) interleaved: u32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub struct SlotData {
     pub size: u64,
     pub align: u32,
@@ -56,7 +57,7 @@ pub struct SlotData {
 }
 
 /// The cases of one `switch` instruction, which shares them with no other.
-#[derive(Clone, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub struct SwitchTable {
     /// Distinct constants in rising signed order, each with an index into the block's successors.
     pub cases: Vec<(i64, u32)>,
@@ -79,7 +80,7 @@ impl SwitchTable {
 }
 
 bitflags::bitflags! {
-    #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+    #[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
     pub struct FunctionFlags: u16 {
         /// Declared `inline`.
         const INLINE_HINT = 1;
@@ -98,7 +99,7 @@ bitflags::bitflags! {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Function {
     pub symbol: Symbol,
     pub signature: Signature,
@@ -123,6 +124,7 @@ pub struct Function {
     pub(crate) scopes: ScopeFamilies,
     pub debug: Option<Box<debug::Body>>,
     pub(super) wides: Wides,
+    #[serde(skip)]
     floating: FxHashMap<(Op, Type), Value>,
     /// Whether a block may list a replaced or removed instruction.
     has_gaps: bool,
@@ -443,6 +445,12 @@ impl Function {
             .values()
             .map(|&value| ((self.insts[value].op, self.insts[value].ty), value))
             .collect();
+    }
+
+    /// Interns the floating values of a function that has been read from its stored form.
+    pub(crate) fn intern_floating(&mut self) {
+        let floating = self.insts.iter().filter(|(_, inst)| inst.op.is_floating());
+        self.floating = floating.map(|(value, inst)| ((inst.op, inst.ty), value)).collect();
     }
 
     /// Renumbers the values of a tidy function densely, in program order, and frees the dead ones.

@@ -1,5 +1,6 @@
 //! One instruction.
 
+use serde::{Deserialize, Serialize};
 use cranelift_entity::packed_option::PackedOption;
 use smallvec::SmallVec;
 
@@ -9,7 +10,7 @@ pub type Args = SmallVec<[Value; 4]>;
 
 bitflags::bitflags! {
     /// Promises about an instruction, which it is always sound to drop, and [demands](InstFlags::DEMANDS).
-    #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+    #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
     pub struct InstFlags: u16 {
         /// On `add`, `sub`, `mul`, `neg` and `shl`: no signed overflow.
         const NO_SIGNED_WRAP = 1;
@@ -48,7 +49,7 @@ impl InstFlags {
     );
 }
 
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
 pub struct Inst {
     pub op: Op,
     pub ty: Type,

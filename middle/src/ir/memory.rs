@@ -1,8 +1,10 @@
 //! What an instruction says about the memory that it touches.
 
+use serde::{Deserialize, Serialize};
+
 /// The kinds of scalar that C's aliasing rules tell from each other. Signedness does not count, and all pointers
 /// are one class.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub enum AliasClass {
     /// Characters, vectors, bit-fields, `may_alias` types, whatever is reached through a union, and
     /// everything under `-fno-strict-aliasing`.
@@ -26,7 +28,7 @@ pub enum AliasClass {
 /// A load does not read what a store wrote if their classes differ, or if both name a member and the members
 /// start at different offsets in their innermost structs. Going by offset and not by struct keeps the common habit
 /// of casting between structs with the same first members safe.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub struct AliasTag {
     pub class: AliasClass,
     /// One more than the offset of the member (the whole array, for an element of an array member) in its
@@ -37,7 +39,7 @@ pub struct AliasTag {
 
 /// What `restrict` says about an access: which block's promise it is under, and which of that block's pointers
 /// it is based on. Within one execution of the block, accesses through two different pointers do not alias.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub struct AliasScope(u8);
 
 impl AliasScope {
@@ -68,7 +70,7 @@ impl AliasScope {
 }
 
 /// What an address is relative to. The [machine](crate::machine::Machine::address_spaces) names all but the first.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub struct AddressSpace(pub u8);
 
 impl AddressSpace {
@@ -98,7 +100,7 @@ impl AliasTag {
 }
 
 /// The details of a load or a store.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub struct Access {
     /// Added to the address operand.
     pub offset: i32,
@@ -133,7 +135,7 @@ impl Access {
 }
 
 /// The details of a copy or a fill.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub struct Bulk {
     /// Every address operand is a multiple of two to this power.
     pub align_log2: u8,
@@ -141,7 +143,7 @@ pub struct Bulk {
 }
 
 /// C11's memory orders; `consume` is `Acquire`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Ordering {
     Relaxed,
     Acquire,
@@ -151,7 +153,7 @@ pub enum Ordering {
 }
 
 /// What an atomic read-modify-write does. Anything else is a loop around a compare-and-exchange.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum RmwOp {
     Exchange,
     Add,

@@ -3,6 +3,7 @@
 //! Function bodies stand apart from the symbol table, so that many threads can each rewrite a body while
 //! all of them read the table.
 
+use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
 
 use super::{Function, Label, Level, Positions, Symbol, Target};
@@ -30,7 +31,7 @@ pub struct Module {
 }
 
 /// How far the optimiser has taken a module, and so where it goes on.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub enum Stage {
     #[default]
     Lowered,
@@ -40,7 +41,7 @@ pub enum Stage {
 }
 
 /// Something at file scope.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum TopLevel {
     /// It may have lost its definition since.
     Symbol(Symbol),
@@ -48,7 +49,7 @@ pub enum TopLevel {
     Assembly(u32),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum SymbolKind {
     Function,
     Object,
@@ -56,7 +57,7 @@ pub enum SymbolKind {
     ThreadLocal(Option<TlsModel>),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 pub enum TlsModel {
     GeneralDynamic,
     LocalDynamic,
@@ -64,7 +65,7 @@ pub enum TlsModel {
     LocalExec,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Linkage {
     /// Local to the object file, and with no entry in its symbol table: a string literal, for instance.
     Private,
@@ -77,7 +78,7 @@ pub enum Linkage {
     InlineOnly,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
 pub enum Visibility {
     #[default]
     Default,
@@ -86,7 +87,7 @@ pub enum Visibility {
     Internal,
 }
 
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
 pub enum Definition {
     /// In another file. An undefined symbol that nothing refers to is not emitted.
     Undefined,
@@ -99,7 +100,7 @@ pub enum Definition {
     Indirect(Symbol),
 }
 
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
 pub struct SymbolData {
     /// As the linker sees it; unique in the module.
     pub name: String,
@@ -120,7 +121,7 @@ pub struct SymbolData {
 }
 
 /// What to say of a call that is left when the optimiser is done: GNU C's `error` and `warning` attributes.
-#[derive(Clone, PartialEq, Eq, Debug)]
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub struct CallDiagnostic {
     pub is_error: bool,
     /// The whole message.
@@ -165,7 +166,7 @@ impl SymbolData {
 }
 
 /// The first contents of an object.
-#[derive(Clone, PartialEq, Debug, Default)]
+#[derive(Clone, PartialEq, Debug, Default, Serialize, Deserialize)]
 pub struct Data {
     pub size: u64,
     /// Its leading bytes, little-endian.
@@ -196,7 +197,7 @@ impl Data {
 }
 
 /// An address inside data.
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
 pub struct Relocation {
     pub offset: u64,
     /// In bytes. Only a difference of labels can be narrower than a pointer.
@@ -205,7 +206,7 @@ pub struct Relocation {
     pub addend: i64,
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
 pub enum RelocationTarget {
     Symbol(Symbol),
     /// A label of that function.

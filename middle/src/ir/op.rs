@@ -5,13 +5,15 @@
 //! it is converted to give *poison*: a value that may be computed and dropped, but spreads to whatever
 //! uses it and must not decide a branch, an address or an effect.
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     Access, AsmId, Bulk, CallFlags, FloatCond, IntCond, Intrinsic, Label, Ordering, RmwOp, SignatureId, Slot,
     SwitchId, Symbol, WideId,
 };
 
 /// How likely a branch is to go to its first successor, where the source or a profile says so.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub struct Odds(u16);
 
 impl Odds {
@@ -88,7 +90,7 @@ pub struct OpInfo {
 
 macro_rules! operations {
     ($($(#[$doc:meta])* $op:ident $(($($payload:ty),*))? = $name:literal, $shape:ident $(, $effect:ident)*;)*) => {
-        #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
         pub enum Op {
             $($(#[$doc])* $op $(($($payload),*))?,)*
         }

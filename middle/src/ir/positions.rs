@@ -1,5 +1,6 @@
 //! Where in the source each instruction came from, with or without debug information.
 
+use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
 
 use super::debug::{File, Position};
@@ -7,7 +8,7 @@ use super::{Function, Loc};
 
 /// The module's table of source positions. In a function without debug information a [`Loc`] is a row of
 /// it. In one with, a `Loc` is a point, and only the names of the files come from here.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Positions {
     /// As messages name them. They have the same numbers in the debug information.
     pub files: PrimaryMap<File, String>,

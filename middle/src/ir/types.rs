@@ -2,8 +2,10 @@
 
 use std::sync::LazyLock;
 
+use serde::{Deserialize, Serialize};
+
 /// The machine that a module is for. Shared code asks its [description](crate::machine::Machine).
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub enum Target {
     #[default]
     X86_64,
@@ -16,7 +18,7 @@ macro_rules! types {
         ///
         /// `Pred` is true or false. Like a *mask*, which is a vector of them, it has no form in memory and is never
         /// passed to a function.
-        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
         pub enum Type {
             /// Of instructions that define nothing, or whose results `result` instructions pick up.
             Void,

@@ -23,6 +23,7 @@ use smallvec::SmallVec;
 
 use self::forecast::Forecast;
 use self::policy::{Budget, Caller, Summary, Verdict};
+pub(crate) use self::policy::{can_be_copied, growth_limit, size};
 pub(crate) use self::recursive::unfold;
 use crate::analysis::Census;
 use crate::diagnostics::Kind;
@@ -321,6 +322,6 @@ struct Offer<'m> {
 }
 
 /// The level whose limits apply. On a machine that issues in order, a call also ends the scheduler's region.
-fn boldness(level: Level, machine: &Machine) -> Level {
+pub(crate) fn boldness(level: Level, machine: &Machine) -> Level {
     if level == Level::O2 && machine.tuning.in_order.is_some() { Level::O3 } else { level }
 }

@@ -50,6 +50,38 @@ const MOST_COPIES: u32 = 24;
 /// Slots are not shared between inlined bodies, and a recursive caller pays for them at every level.
 const FRAME_GROWTH: u64 = 512;
 
+/// Whether anything in the function keeps it from being inlined.
+pub(crate) fn can_be_copied(f: &Function) -> bool {
+    let is_forced = f.flags.contains(FunctionFlags::ALWAYS_INLINE);
+    let needs_own_frame = |inst: &Inst| match inst.op {
+        Op::VaStart | Op::IndirectJump => true,
+        Op::Call(_, flags) if flags.contains(CallFlags::MUST_TAIL) => !is_forced,
+        Op::Alloca(_) | Op::FrameAddress | Op::ReturnAddress => !is_forced,
+        _ => false,
+    };
+    !f.flags.intersects(FunctionFlags::NO_INLINE | FunctionFlags::NO_IPA | FunctionFlags::REENTERED)
+        && !f.attributes.is_naked
+        && f.labels.is_empty()
+        && !f.insts.values().any(needs_own_frame)
+}
+
+pub(crate) fn size(f: &Function) -> i32 {
+    f.placed().fold(0, |size, value| size.saturating_add(size_of(f, &f[value])))
+}
+
+/// The growth that a call's frequency can justify. `heat` is the caller's, if a profile has measured it.
+pub(crate) fn growth_limit(level: Level, callee: FunctionFlags, heat: Option<f32>, frequency: f32) -> i32 {
+    let limit = Limits::of(level, callee.contains(FunctionFlags::INLINE_HINT));
+    match heat.map(|heat| heat * frequency) {
+        Some(1.0..) => Limits::of(level, true) * MEASURED_FACTOR * HOT_FACTOR,
+        // One call that stays is enough to keep an object in memory on the hot paths too.
+        Some(_) => limit,
+        None if frequency < COLD => 0,
+        None if frequency > HOT || callee.contains(FunctionFlags::HOT) => limit * HOT_FACTOR,
+        None => limit,
+    }
+}
+
 /// What the policy needs to know of a function, as a callee and as a caller.
 pub(super) struct Summary {
     flags: FunctionFlags,
@@ -68,22 +100,11 @@ pub(super) struct Summary {
 impl Summary {
     pub(super) fn new(f: &Function, symbol: &SymbolData, usage: Usage) -> Summary {
         let is_forced = f.flags.contains(FunctionFlags::ALWAYS_INLINE);
-        let forbidding = FunctionFlags::NO_INLINE | FunctionFlags::NO_IPA | FunctionFlags::REENTERED;
         // C lets any of an inline function's definitions be used, so it is no matter if another takes over.
         let is_known = symbol.is_final()
             || is_forced
             || (f.flags.contains(FunctionFlags::INLINE_HINT) && symbol.linkage != Linkage::Weak);
-        let needs_own_frame = |inst: &Inst| match inst.op {
-            Op::VaStart => true,
-            Op::Call(_, flags) if flags.contains(CallFlags::MUST_TAIL) => !is_forced,
-            Op::Alloca(_) | Op::FrameAddress | Op::ReturnAddress => !is_forced,
-            _ => false,
-        };
-        let is_inlinable = is_known
-            && !f.flags.intersects(forbidding)
-            && !f.attributes.is_naked
-            && f.labels.is_empty()
-            && !f.insts.values().any(|inst| needs_own_frame(inst) || inst.op == Op::IndirectJump);
+        let is_inlinable = is_known && can_be_copied(f);
         let (calls, is_removable) = (usage.calls as i32, !usage.escapes);
         let mut summary = Summary {
             flags: f.flags,
@@ -100,7 +121,7 @@ impl Summary {
     }
 
     pub(super) fn measure(&mut self, f: &Function) {
-        self.size = f.placed().fold(0, |size, value| size.saturating_add(size_of(f, &f[value])));
+        self.size = size(f);
         self.frame = f.slots.values().fold(0, |sum, slot| sum.saturating_add(slot.size));
     }
 
@@ -211,15 +232,9 @@ impl<'s> Caller<'s> {
 
     /// The growth that the call's frequency, measured or guessed, can justify.
     fn limit_at(&self, site: &Site, callee: &Summary) -> i32 {
-        let limit = callee.limit(self.level);
-        match self.summary.heat.map(|heat| heat * site.frequency) {
-            _ if self.summary.flags.contains(FunctionFlags::COLD) => 0,
-            Some(1.0..) => Limits::of(self.level, true) * MEASURED_FACTOR * HOT_FACTOR,
-            // One call that stays is enough to keep an object in memory on the hot paths too.
-            Some(_) => limit,
-            None if site.frequency < COLD => 0,
-            None if site.frequency > HOT || callee.flags.contains(FunctionFlags::HOT) => limit * HOT_FACTOR,
-            None => limit,
+        match self.summary.flags.contains(FunctionFlags::COLD) {
+            true => 0,
+            false => growth_limit(self.level, callee.flags, self.summary.heat, site.frequency),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
 use cranelift_entity::packed_option::PackedOption;
 
@@ -24,7 +25,7 @@ impl Scope {
     pub const ROOT: Scope = Scope(0);
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct ScopeData {
     pub lexical: Lexical,
     /// An earlier scope.
@@ -34,7 +35,7 @@ pub struct ScopeData {
 }
 
 /// A moment in a run of the source program.
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
 pub struct Point {
     pub position: Position,
     pub kind: PointKind,
@@ -42,7 +43,7 @@ pub struct Point {
     pub state: PackedOption<State>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum PointKind {
     /// The parameters are on the way to their homes.
     Prologue,
@@ -52,7 +53,7 @@ pub enum PointKind {
 }
 
 /// Where bits come from.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Source {
     Value(Value),
     /// A constant, a parameter or an address. It is spelled out, because to keep its value in the function
@@ -78,7 +79,7 @@ impl Source {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct PartData {
     pub declaration: Declaration,
     pub scope: Scope,
@@ -90,7 +91,7 @@ pub struct PartData {
     pub home: Source,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct BindingData {
     pub part: Part,
     pub source: Source,
@@ -98,14 +99,14 @@ pub struct BindingData {
     pub steps: Vec<Step>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct StateData {
     listed: Range<u32>,
     /// More bindings: a caller's, or those of an earlier round of SSA construction.
     outer: PackedOption<State>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Body {
     pub scopes: PrimaryMap<Scope, ScopeData>,
     pub parts: PrimaryMap<Part, PartData>,

@@ -1,7 +1,7 @@
 //! Every place where debug information names a row of its unit or a symbol, for merging and for the verifier.
 
 use super::{
-    Body, Declaration, File, Length, Lexical, Position, Signature, Source, Storage, Type, TypeId, Unit,
+    Body, Declaration, DeclarationData, File, Length, Lexical, LexicalData, Position, Signature, Source, Storage, Type, TypeId, Unit,
 };
 use crate::ir::{Op, Symbol};
 
@@ -51,29 +51,41 @@ impl Visitor<'_> {
     }
 }
 
-impl Unit {
+impl Type {
+    pub(crate) fn for_each_reference(&mut self, visit: &mut dyn FnMut(Reference)) {
+        Visitor(visit).definition(self);
+    }
+}
+
+impl DeclarationData {
     pub(crate) fn for_each_reference(&mut self, visit: &mut dyn FnMut(Reference)) {
         let mut visitor = Visitor(visit);
-        self.types.values_mut().for_each(|ty| visitor.definition(ty));
-        for declaration in self.declarations.values_mut() {
-            visitor.position(&mut declaration.position);
-            visitor.ty(&mut declaration.ty);
-            if let Storage::Static { symbol: Some(symbol), .. } = &mut declaration.storage {
-                visitor.0(Reference::Symbol(symbol));
-            }
+        visitor.position(&mut self.position);
+        visitor.ty(&mut self.ty);
+        if let Storage::Static { symbol: Some(symbol), .. } = &mut self.storage {
+            visitor.0(Reference::Symbol(symbol));
         }
-        for lexical in self.lexicals.values_mut() {
-            if let Some(function) = &mut lexical.function {
-                visitor.position(&mut function.position);
-                visitor.signature(&mut function.signature);
-            }
-            lexical
-                .declarations
-                .iter_mut()
-                .for_each(|declaration| visitor.0(Reference::Declaration(declaration)));
-            lexical.children.iter_mut().for_each(|child| visitor.0(Reference::Lexical(child)));
+    }
+}
+
+impl LexicalData {
+    pub(crate) fn for_each_reference(&mut self, visit: &mut dyn FnMut(Reference)) {
+        let mut visitor = Visitor(visit);
+        if let Some(function) = &mut self.function {
+            visitor.position(&mut function.position);
+            visitor.signature(&mut function.signature);
         }
-        self.globals.iter_mut().for_each(|declaration| visitor.0(Reference::Declaration(declaration)));
+        self.declarations.iter_mut().for_each(|declaration| visitor.0(Reference::Declaration(declaration)));
+        self.children.iter_mut().for_each(|child| visitor.0(Reference::Lexical(child)));
+    }
+}
+
+impl Unit {
+    pub(crate) fn for_each_reference(&mut self, visit: &mut dyn FnMut(Reference)) {
+        self.types.values_mut().for_each(|ty| ty.for_each_reference(visit));
+        self.declarations.values_mut().for_each(|declaration| declaration.for_each_reference(visit));
+        self.lexicals.values_mut().for_each(|lexical| lexical.for_each_reference(visit));
+        self.globals.iter_mut().for_each(|declaration| visit(Reference::Declaration(declaration)));
     }
 }
 

@@ -1,5 +1,7 @@
 //! Describes a value that is never computed by one that is, and some arithmetic for the debugger to do.
 
+use serde::{Deserialize, Serialize};
+
 use super::{BindingData, Source};
 use crate::ir::{Function, Op, Type, Value};
 
@@ -7,7 +9,7 @@ use crate::ir::{Function, Op, Type, Value};
 const MOST_STEPS: usize = 8;
 
 /// An operation on 64 bits. Before and after a value's steps, the bits above its type may be anything.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Step {
     Add(i64),
     Multiply(i64),

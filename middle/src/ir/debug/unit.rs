@@ -1,5 +1,6 @@
 //! What the source declares: files, types, scopes and variables.
 
+use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
 
 use crate::ir::{Symbol, entities};
@@ -14,7 +15,7 @@ entities! {
     Lexical = "lexical";
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Unit {
     /// What relative paths start from.
     pub directory: String,
@@ -27,14 +28,14 @@ pub struct Unit {
 }
 
 /// Lines and columns count from 1.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub struct Position {
     pub file: File,
     pub line: u32,
     pub column: u32,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct LexicalData {
     /// Present for a function's outermost scope.
     pub function: Option<Box<Subprogram>>,
@@ -42,7 +43,7 @@ pub struct LexicalData {
     pub children: Vec<Lexical>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Subprogram {
     pub name: String,
     pub position: Option<Position>,
@@ -51,7 +52,7 @@ pub struct Subprogram {
     pub is_external: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct DeclarationData {
     /// `None` for what the compiler made up, and for a parameter without a name.
     pub name: Option<String>,
@@ -62,7 +63,7 @@ pub struct DeclarationData {
     pub constant: Option<Vec<u8>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Storage {
     Parameter,
     Local,
@@ -76,7 +77,7 @@ pub enum Storage {
 }
 
 /// Wherever a type is optional, `None` is `void`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Type {
     Base {
         name: String,
@@ -114,7 +115,7 @@ pub enum Type {
     },
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Encoding {
     Boolean,
     Signed,
@@ -126,7 +127,7 @@ pub enum Encoding {
     ComplexInteger,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Qualifier {
     Const,
     Volatile,
@@ -134,7 +135,7 @@ pub enum Qualifier {
     Atomic,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Length {
     Fixed(u64),
     /// The variable that holds it.
@@ -142,7 +143,7 @@ pub enum Length {
     Unknown,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Signature {
     pub result: Option<TypeId>,
     pub parameters: Vec<Option<TypeId>>,
@@ -150,7 +151,7 @@ pub struct Signature {
     pub is_prototyped: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Member {
     pub name: Option<String>,
     pub ty: Option<TypeId>,
