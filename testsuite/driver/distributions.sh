@@ -1,4 +1,4 @@
-# The default flags of Debian and Fedora build a program, and only what is idle draws a message.
+# The default flags of Debian and Fedora build a program without a message.
 . "$HERE/inputs/common.sh"
 psicc -g -O2 "-ffile-prefix-map=$PWD=." -fstack-protector-strong -fstack-clash-protection -Wformat \
     -Werror=format-security -Werror=implicit-function-declaration -fcf-protection -Wdate-time -D_FORTIFY_SOURCE=2 \
@@ -10,5 +10,5 @@ psicc -O2 -flto=auto -ffat-lto-objects -fexceptions -g -grecord-gcc-switches -pi
     -Wp,-U_FORTIFY_SOURCE,-D_FORTIFY_SOURCE=3 -Wp,-D_GLIBCXX_ASSERTIONS -fstack-protector-strong -m64 -march=x86-64 \
     -mtune=generic -fasynchronous-unwind-tables -fstack-clash-protection -fcf-protection -mtls-dialect=gnu2 \
     -fno-omit-frame-pointer -mno-omit-leaf-frame-pointer -Wl,-z,relro -Wl,--as-needed -Wl,-z,now hello.c 2> messages.txt
-test "$(grep -cv -e -flto=auto messages.txt)" = 0
+test ! -s messages.txt
 test "$(./a.out)" = hello

@@ -3,12 +3,12 @@
 check() { psicc -fsyntax-only hello.c "$@" 2> messages.txt; }
 is_quiet() { check "$@"; test ! -s messages.txt; }
 
-check -flto -Werror
-grep -F "warning: '-flto' has no effect, because" messages.txt
-is_quiet -flto=auto -fno-lto
-is_quiet -flto -w
-is_quiet -flto -Wno-ineffective
-fails "error: '-flto' has no effect" psicc -fsyntax-only hello.c -flto -Werror=ineffective
+check -fbranch-probabilities -Werror
+grep -F "warning: '-fbranch-probabilities' has no effect, because" messages.txt
+is_quiet -fbranch-probabilities -fno-branch-probabilities
+is_quiet -fbranch-probabilities -w
+is_quiet -fbranch-probabilities -Wno-ineffective
+fails "error: '-fbranch-probabilities' has no effect" psicc -fsyntax-only hello.c -fbranch-probabilities -Werror=ineffective
 
 # A warning that psicc lacks matters only if it was to stop the build.
 is_quiet -Wpadded -Weffc++ -Wno-unheard-of -Werror=psabi

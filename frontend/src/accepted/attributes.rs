@@ -54,7 +54,7 @@ pub const ROWS: &[Row] = &[
         "it turns off instrumentation that psicc never adds",
     ),
     harmless("nonstring tainted_args warn_unused", "it bears only on warnings that psicc never gives"),
-    harmless("externally_visible", "every external symbol stays visible"),
+    honoured("externally_visible", "lto/flags.sh"),
     harmless("artificial", "it only hides an inlined function in a debugger"),
     harmless("noplt", "a call reaches the same function through the PLT"),
     idle("simd target_clones", "only the plain version of the function is made"),

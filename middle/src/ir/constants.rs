@@ -1,8 +1,8 @@
 //! Constants that do not fit an [`Op::Const`]: vectors and `f80`s, as little-endian bytes. A lane of a mask is a byte.
 
-use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Function, Op, Type, Value, WideId};

@@ -1,7 +1,7 @@
 //! One instruction.
 
-use serde::{Deserialize, Serialize};
 use cranelift_entity::packed_option::PackedOption;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Block, CallFlags, Effects, Loc, Op, Type, Value};

@@ -3,8 +3,8 @@
 //! Function bodies stand apart from the symbol table, so that many threads can each rewrite a body while
 //! all of them read the table.
 
-use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
+use serde::{Deserialize, Serialize};
 
 use super::{Function, Label, Level, Positions, Symbol, Target};
 
@@ -74,7 +74,7 @@ pub enum Linkage {
     /// If undefined, its address may be null.
     Weak,
     Common,
-    /// Defined in another file. The body here is there to be inlined, and is never emitted.
+    /// Defined in another file. The body or the constant here is there to be inlined, and is never emitted.
     InlineOnly,
 }
 

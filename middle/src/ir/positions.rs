@@ -1,7 +1,7 @@
 //! Where in the source each instruction came from, with or without debug information.
 
-use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
+use serde::{Deserialize, Serialize};
 
 use super::debug::{File, Position};
 use super::{Function, Loc};

@@ -60,7 +60,8 @@ impl Import<'_> {
             (data.used, data.retain) = (false, false);
             effects[module.symbols.push(data)] = treatment.effects;
         }
-        let unit = if wants_debug && !module.functions.is_empty() { self.summary.read_debug(read)? } else { None };
+        let unit =
+            if wants_debug && !module.functions.is_empty() { self.summary.read_debug(read)? } else { None };
         let number = |symbol: Symbol| self.symbols.binary_search_by_key(&symbol, |row| row.0).ok();
         match unit {
             Some(unit) => module.debug = Some(needed_part(unit, &mut module.functions)),
@@ -132,7 +133,8 @@ fn needed_part(mut whole: Unit, functions: &mut [Function]) -> Unit {
     }
     let (files, new_file) = thinned(whole.files, |it| needed.contains(&Row::File(it)));
     let (types, new_type) = thinned(whole.types, |it| needed.contains(&Row::Type(it)));
-    let (declarations, new_declaration) = thinned(whole.declarations, |it| needed.contains(&Row::Declaration(it)));
+    let (declarations, new_declaration) =
+        thinned(whole.declarations, |it| needed.contains(&Row::Declaration(it)));
     let (lexicals, new_lexical) = thinned(whole.lexicals, |it| needed.contains(&Row::Lexical(it)));
     let renumber: &mut dyn FnMut(Reference) = &mut |reference| match reference {
         Reference::File(file) => *file = new_file[*file],
@@ -141,7 +143,8 @@ fn needed_part(mut whole: Unit, functions: &mut [Function]) -> Unit {
         Reference::Lexical(lexical) => *lexical = new_lexical[*lexical],
         Reference::Symbol(_) => {}
     };
-    let mut part = Unit { directory: whole.directory, files, types, declarations, lexicals, globals: Vec::new() };
+    let mut part =
+        Unit { directory: whole.directory, files, types, declarations, lexicals, globals: Vec::new() };
     part.for_each_reference(renumber);
     for f in functions {
         match &mut f.debug {

@@ -17,7 +17,8 @@ impl Plan<'_> {
             let deciding = self.references(node).filter(|(_, reference)| reference.decides_effects);
             let callees = deciding.map(|(named, _)| self[named].target);
             if is_ready {
-                let of_callee = |callee: Option<Node>| callee.map_or(CallFlags::empty(), |it| self[it].effects);
+                let of_callee =
+                    |callee: Option<Node>| callee.map_or(CallFlags::empty(), |it| self[it].effects);
                 let of_all = callees.fold(CallFlags::all(), |all, callee| all & of_callee(callee));
                 self[node].effects = body.effects & (of_all | CallFlags::NO_RETURN);
             } else if !body.effects.is_empty() && seen.insert(node) {

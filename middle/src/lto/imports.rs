@@ -49,13 +49,15 @@ impl Plan<'_> {
     fn imports_of(&self, unit: usize, weights: &mut Weights) -> Imports {
         let mut budget = BUDGET.0 + BUDGET.1 * self.units[unit].summary.size();
         let mut imports = Imports::new();
-        let is_optimised = |&node: &Node| self.entry(node).body.as_ref().is_some_and(|it| it.level != Level::O0);
+        let is_optimised =
+            |&node: &Node| self.entry(node).body.as_ref().is_some_and(|it| it.level != Level::O0);
         let mut pending: VecDeque<Node> =
             self.nodes_of(unit).filter(|&node| self[node].is_reached).filter(is_optimised).collect();
         while let Some(user) = pending.pop_front() {
             for (named, reference) in self.references(user) {
                 let Some(wanted) = self.body_for(named) else { continue };
-                let is_foreign = wanted.unit != unit && self.units[wanted.unit].class == self.units[unit].class;
+                let is_foreign =
+                    wanted.unit != unit && self.units[wanted.unit].class == self.units[unit].class;
                 if !is_foreign || imports.contains_key(&wanted) {
                     continue;
                 }
@@ -63,7 +65,8 @@ impl Plan<'_> {
                 let entry = self.entry(wanted);
                 let is_forced = entry.body.as_ref().is_some_and(is_forced);
                 let caller = self.entry(user).body.as_ref();
-                let limit = entry.body.as_ref().map_or(0, |callee| self.limit(unit, caller, reference, callee));
+                let limit =
+                    entry.body.as_ref().map_or(0, |callee| self.limit(unit, caller, reference, callee));
                 if is_forced || (weight <= limit && budget > 0) {
                     budget = budget.saturating_sub(1 + weight as usize);
                     imports.insert(wanted, entry.symbol.is_local() && entry.body.is_some());
@@ -128,7 +131,8 @@ impl Plan<'_> {
     fn is_tied(&self, named: Node) -> bool {
         let has_two_names = |node: Node| {
             let entry = self.entry(node);
-            (entry.is_pinned && entry.body.is_none()) || matches!(entry.symbol.definition, Definition::Alias(_))
+            (entry.is_pinned && entry.body.is_none())
+                || matches!(entry.symbol.definition, Definition::Alias(_) | Definition::Indirect(_))
         };
         let data = &self.entry(named).symbol;
         has_two_names(named)

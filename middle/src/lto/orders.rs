@@ -69,7 +69,8 @@ impl<'a> Plan<'a> {
     pub fn orders(&self, unit: usize) -> Orders<'a> {
         let wanted: Vec<Node> = self.imports[unit].keys().copied().collect();
         let import = |nodes: &[Node]| {
-            let mut named: Vec<Node> = nodes.iter().flat_map(|&it| self.references(it)).map(|it| it.0).collect();
+            let mut named: Vec<Node> =
+                nodes.iter().flat_map(|&it| self.references(it)).map(|it| it.0).collect();
             named.extend(nodes);
             named.sort();
             named.dedup();

@@ -146,7 +146,8 @@ impl<'a> Plan<'a> {
 
     fn settle(&mut self, name: &str, winner: Winner, nodes: &[Node]) {
         let definitions = nodes.iter().filter(|&&node| self.entry(node).defines());
-        let (own, losers): (Vec<Node>, Vec<Node>) = definitions.partition(|it| winner == Winner::Unit(it.unit));
+        let (own, losers): (Vec<Node>, Vec<Node>) =
+            definitions.partition(|it| winner == Winner::Unit(it.unit));
         let target = own.first().copied().filter(|&target| {
             let data = &self.entry(target).symbol;
             let may_give_way = self.resolution.is_library
@@ -156,12 +157,14 @@ impl<'a> Plan<'a> {
                 std::mem::discriminant(&self.entry(node).symbol.kind) == std::mem::discriminant(&data.kind)
             };
             // The linker is to complain of a second strong definition, and of a name that is thread-local only here.
-            let is_contested = losers.iter().any(|&node| self.entry(node).symbol.linkage == Linkage::External);
+            let is_contested =
+                losers.iter().any(|&node| self.entry(node).symbol.linkage == Linkage::External);
             !may_give_way && !is_contested && nodes.iter().all(is_same_kind)
         });
         for node in losers {
             let linkage = self.entry(node).symbol.linkage;
-            self[node].has_lost = linkage == Linkage::Weak || (linkage == Linkage::Common && target.is_some());
+            self[node].has_lost =
+                linkage == Linkage::Weak || (linkage == Linkage::Common && target.is_some());
         }
         nodes.iter().for_each(|&node| self[node].target = target);
     }
@@ -186,7 +189,8 @@ impl<'a> Plan<'a> {
         for (unit, &Unit { summary, .. }) in self.units.iter().enumerate() {
             // A debugger is to find all that the source of an unoptimised unit defines.
             let mut bodies = summary.entries.values().flat_map(|entry| &entry.body).peekable();
-            let keeps_all = summary.keeps_order || (bodies.peek().is_some() && bodies.all(|it| it.level == Level::O0));
+            let keeps_all =
+                summary.keeps_order || (bodies.peek().is_some() && bodies.all(|it| it.level == Level::O0));
             for node in self.nodes_of(unit) {
                 let Entry { symbol, is_pinned, .. } = self.entry(node);
                 let is_root = match self[node].has_lost {

@@ -66,7 +66,8 @@ impl Stored {
         for f in &module.functions {
             summary.entries[f.symbol].part = append(&mut parts, f);
         }
-        for (symbol, contents) in module.symbols.iter().filter_map(|(symbol, it)| Some((symbol, it.data()?))) {
+        for (symbol, contents) in module.symbols.iter().filter_map(|(symbol, it)| Some((symbol, it.data()?)))
+        {
             summary.entries[symbol].part = append(&mut parts, contents);
         }
         let frame = Frame {
@@ -117,7 +118,8 @@ impl Summary {
     /// Checks the whole of a stored module, and gives its summary.
     pub fn read(bytes: &[u8]) -> Result<Summary, Flaw> {
         let header = bytes.first_chunk::<HEADER>().filter(|it| it.starts_with(MARK)).ok_or(Flaw::Damaged)?;
-        let number = |at: Range<usize>| header[at].iter().rev().fold(0, |sum, &byte| sum << 8 | u128::from(byte));
+        let number =
+            |at: Range<usize>| header[at].iter().rev().fold(0, |sum, &byte| sum << 8 | u128::from(byte));
         match number(8..12) as u32 {
             VERSION => {}
             0 => return Err(Flaw::Damaged),
@@ -164,7 +166,10 @@ impl Summary {
             source: self.source.clone(),
             stage: Stage::Linkable,
             symbols: self.entries.values().map(|entry| entry.symbol.clone()).collect(),
-            functions: functions.into_iter().map(|it| self.read_function(it, read)).collect::<Result<_, _>>()?,
+            functions: functions
+                .into_iter()
+                .map(|it| self.read_function(it, read))
+                .collect::<Result<_, _>>()?,
             constructors: self.constructors.clone(),
             destructors: self.destructors.clone(),
             assembly: Vec::new(),
@@ -192,7 +197,9 @@ impl Serialize for Intrinsic {
 impl<'de> Deserialize<'de> for Intrinsic {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Intrinsic, D::Error> {
         let (target, name) = <(Option<Target>, &str)>::deserialize(input)?;
-        target.and_then(|it| it.machine().intrinsic(name)).ok_or_else(|| D::Error::custom("no such intrinsic"))
+        target
+            .and_then(|it| it.machine().intrinsic(name))
+            .ok_or_else(|| D::Error::custom("no such intrinsic"))
     }
 }
 

@@ -144,7 +144,8 @@ pub fn internalize(module: &mut Module) {
             || module.assembly.iter().any(|text| text.contains(&data.name));
         let is_global = matches!(data.linkage, Linkage::External | Linkage::Weak | Linkage::Common);
         if is_global && data.definition != Definition::Undefined && !is_wanted {
-            (data.linkage, data.visibility, data.interposable) = (Linkage::Internal, Visibility::Default, false);
+            (data.linkage, data.visibility, data.interposable) =
+                (Linkage::Internal, Visibility::Default, false);
         }
     }
 }
@@ -163,7 +164,8 @@ impl Summary {
                 Definition::Undefined | Definition::Function => {}
             }
         }
-        let named = entries.values_mut().filter(|it| it.symbol.is_local() && words.contains(&*it.symbol.name));
+        let named =
+            entries.values_mut().filter(|it| it.symbol.is_local() && words.contains(&*it.symbol.name));
         let locals: FxHashSet<String> = named
             .map(|entry| {
                 entry.symbol.used = true;
@@ -201,7 +203,9 @@ impl Summary {
         let references = self.entries.values().flat_map(|entry| &entry.references);
         let named: FxHashSet<Symbol> = references.map(|reference| reference.symbol).collect();
         let globals = self.entries.iter().filter(|(_, entry)| !entry.symbol.is_local());
-        globals.filter(move |(symbol, entry)| entry.defines() || named.contains(symbol)).map(|it| &it.1.symbol)
+        globals
+            .filter(move |(symbol, entry)| entry.defines() || named.contains(symbol))
+            .map(|it| &it.1.symbol)
     }
 
     /// Roughly how many instructions its functions have.
@@ -230,7 +234,8 @@ impl Entry {
                 entry.references.push(Reference::to(*other, true));
             }
             Definition::Data(contents) => {
-                let mut named: Vec<Symbol> = contents.relocations.iter().map(|it| it.target.symbol()).collect();
+                let mut named: Vec<Symbol> =
+                    contents.relocations.iter().map(|it| it.target.symbol()).collect();
                 named.sort();
                 named.dedup();
                 entry.references.extend(named.into_iter().map(|symbol| Reference::to(symbol, true)));
@@ -238,8 +243,8 @@ impl Entry {
                 entry.is_portable = is_ordinary
                     && contents.size <= LARGEST_IMPORTED_CONSTANT
                     && contents.relocations.iter().all(|it| is_plain(it.target));
-                entry.may_freeze =
-                    is_ordinary && (contents.pieces().next().is_some() || contents.size <= statics::MOST_ZEROS);
+                entry.may_freeze = is_ordinary
+                    && (contents.pieces().next().is_some() || contents.size <= statics::MOST_ZEROS);
                 *contents = Data { size: contents.size, read_only: contents.read_only, ..Data::default() };
             }
             Definition::Undefined | Definition::Function => {}
@@ -255,7 +260,8 @@ impl Entry {
 
 /// Whether it is a direct call that would be pure if its callee were known to be.
 fn is_undecided(f: &Function, value: Value) -> bool {
-    let telling = CallFlags::NO_WRITE | CallFlags::NO_RETURN | CallFlags::RETURNS_TWICE | CallFlags::MUST_TAIL;
+    let telling =
+        CallFlags::NO_WRITE | CallFlags::NO_RETURN | CallFlags::RETURNS_TWICE | CallFlags::MUST_TAIL;
     matches!(f[value].op, Op::Call(_, flags) if !flags.intersects(telling)) && f.callee(value).is_some()
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
@@ -12,7 +12,7 @@ use super::compare::{Finding, compare};
 use super::configuration::{Configuration, Platform};
 use super::program::{self, Generator, Program};
 use super::shapes::Needs;
-use super::{large, mutate, reduce};
+use super::{large, mutate, reduce, split};
 use crate::growth;
 use crate::sandbox::Sandbox;
 
@@ -46,6 +46,8 @@ enum Task {
         #[arg(long)]
         size: Option<std::num::NonZeroUsize>,
     },
+    /// Spread the definitions of a file that this program or Csmith wrote over FILE-0.c, FILE-1.c and so on
+    Split { file: PathBuf, count: std::num::NonZeroUsize },
     /// Find the large programs whose cost grows faster than their size
     Growth(Growth),
     /// Run a command on damaged copies of files; it must end with status 0 or 1
@@ -146,6 +148,7 @@ fn run(arguments: Arguments) -> Result<usize, String> {
         Task::Reduce(reduction) => reduction.run(&sandbox),
         Task::Large { seed, size: None } => print(&large::template(seed)),
         Task::Large { seed, size: Some(size) } => print(&growth::expand(&large::template(seed), size.get())),
+        Task::Split { file, count } => write_split(&file, count.get()).and(Ok(0)),
         Task::Growth(growth) => growth.run(&sandbox),
         Task::Mutate(mutation) => mutation.run(&sandbox),
     }
@@ -153,6 +156,13 @@ fn run(arguments: Arguments) -> Result<usize, String> {
 
 fn c_file(programs: &[Program]) -> String {
     program::c_file(&program::parts(programs, Needs::FloatEnvironment))
+}
+
+fn write_split(file: &Path, count: usize) -> Result<(), String> {
+    let failure = |error: std::io::Error| format!("cannot split '{}': {error}", file.display());
+    let texts = split::split(&std::fs::read_to_string(file).map_err(failure)?, count);
+    let path = |index: usize| format!("{}-{index}.c", file.with_extension("").display());
+    texts.iter().enumerate().try_for_each(|(index, text)| std::fs::write(path(index), text)).map_err(failure)
 }
 
 fn print(text: &str) -> Result<usize, String> {

@@ -3,10 +3,14 @@
 use std::fmt;
 
 use super::shapes::Needs;
+use super::split::split;
 use crate::sandbox::{Finished, Sandbox};
 
 /// Contraction would make results differ among machines.
 const COMMON_FLAGS: [&str; 2] = ["-w", "-ffp-contract=off"];
+
+/// With `-flto`, a program is split into so many files.
+const FILES: usize = 4;
 
 const X86_64: &[&str] = &["-O0", "-O1", "-O2", "-O3", "-Os"];
 const ST231: &[&str] = &["-O0", "-O1 -mcpu=st231x", "-O2", "-O2 -mcpu=st231x", "-O3", "-Os -mcpu=st231x"];
@@ -57,7 +61,11 @@ impl Configuration {
 
     /// What the C file prints, or the first step that failed.
     pub(crate) fn output(&self, sandbox: &Sandbox, source: &str) -> Result<String, Failure> {
-        sandbox.write("test.c", source.as_bytes()).map_err(Failure::Build)?;
+        let sources = if self.flags.contains("-flto") { split(source, FILES) } else { vec![source.into()] };
+        let names: Vec<String> = (0..sources.len()).map(|index| format!("test{index}.c")).collect();
+        for (name, text) in names.iter().zip(sources) {
+            sandbox.write(name, text.as_bytes()).map_err(Failure::Build)?;
+        }
         let mut flags = self.flags.split_whitespace();
         let (compiler, own_flags, run): (_, &[&str], &[&str]) = match self.platform {
             Platform::X86_64 => ("psicc", &["-fverify", "-lm"], &["./test"]),
@@ -69,8 +77,8 @@ impl Configuration {
             }
             Platform::Other => (flags.next().unwrap_or_default(), &["-lm"], &["./test"]),
         };
-        let arguments =
-            ["test.c", "-o", "test"].iter().chain(&COMMON_FLAGS).chain(own_flags).copied().chain(flags);
+        let fixed = ["-o", "test"].iter().chain(&COMMON_FLAGS).chain(own_flags).copied();
+        let arguments = names.iter().map(String::as_str).chain(fixed).chain(flags);
         succeeded(sandbox.execute(compiler, arguments)).map_err(Failure::Build)?;
         succeeded(sandbox.execute(run[0], &run[1..])).map_err(Failure::Run)
     }

@@ -15,6 +15,7 @@ mod program;
 mod reduce;
 mod scalar;
 mod shapes;
+mod split;
 mod statements;
 mod writer;
 

@@ -19,15 +19,20 @@ pub(super) const HEADER_FOLDER: &str = "psicc-include";
 pub(super) fn folder() -> Option<PathBuf> {
     let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let builds = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?.join("psicc");
-    let program = fs::metadata("/proc/self/exe").ok()?;
-    let mut hasher = DefaultHasher::new();
-    (env!("CARGO_PKG_VERSION"), program.len(), program.modified().ok()?).hash(&mut hasher);
-    let folder = builds.join(format!("{:016x}", hasher.finish()));
+    let folder = builds.join(format!("{:016x}", build_hash()?));
     if !folder.is_dir() {
         forget_old_builds(&builds);
         fs::create_dir_all(&folder).ok()?;
     }
     Some(folder)
+}
+
+/// Tells this build of psicc from any other.
+pub(super) fn build_hash() -> Option<u64> {
+    let program = fs::metadata("/proc/self/exe").ok()?;
+    let mut hasher = DefaultHasher::new();
+    (env!("CARGO_PKG_VERSION"), program.len(), program.modified().ok()?).hash(&mut hasher);
+    Some(hasher.finish())
 }
 
 fn forget_old_builds(builds: &Path) {

@@ -9,6 +9,7 @@ use psicc_middle::stats::Stats;
 
 use super::dependencies::DependencyOptions;
 use super::link::LinkOptions;
+use super::lto::LtoOptions;
 use super::queries::Query;
 use super::target::Platform;
 use super::toolchain::{Toolchain, environment_paths};
@@ -108,6 +109,7 @@ pub(super) struct Command {
     pub(super) dependencies: DependencyOptions,
     pub(super) assembler_flags: Vec<OsString>,
     pub(super) link: LinkOptions,
+    pub(super) lto: LtoOptions,
     pub(super) toolchain: Toolchain,
     /// What to say about the flags that have no effect.
     pub(super) idle_flags: Vec<String>,

@@ -8,14 +8,16 @@ use psicc_backend::Artifact;
 use psicc_frontend::options::{InputKind, Options};
 use psicc_frontend::preprocess::{Listing, Source};
 use psicc_frontend::{Goal, Product, Translation};
-use psicc_middle::ir::Module;
+use psicc_middle::ir::{Level, Module};
+use psicc_middle::lto::Stored;
+use psicc_middle::pipeline::Inspection;
 use psicc_middle::stats::in_phase;
 use psicc_middle::{pipeline, text, verify};
 
-use super::command::{Command, Language, STANDARD_STREAM, Stage};
+use super::command::{Command, Language, STANDARD_STREAM, Settings, Stage};
 use super::files;
 use super::messages::Messages;
-use super::{Failure, Outcome, crash, dependencies, tell, threads};
+use super::{Failure, Outcome, crash, dependencies, lto, tell, threads};
 
 /// Headers are read too fast to be worth precompiling, but build systems expect the file.
 const PRECOMPILED_HEADER: &str = "psicc precompiled header, version 1: the header itself is read instead\n";
@@ -49,6 +51,20 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
     let piped_text = (!is_file).then(|| bytes.clone());
     Job { command, path, options, piped_text, language, messages: Messages::new(&command.settings) }
         .run(bytes)
+}
+
+/// The object that a link has made of a stored module.
+pub(super) struct Finished {
+    pub(super) object: Vec<u8>,
+    /// No message was shown on the way.
+    pub(super) was_quiet: bool,
+}
+
+/// Optimises a module that was made of the file at `path`, and makes its object, on the current pool of threads.
+pub(super) fn finish_module(command: &Command, path: &Path, module: Module) -> Outcome<Finished> {
+    let (options, messages) = (command.settings.frontend.clone(), Messages::new(&command.settings));
+    let job = Job { command, path, options, piped_text: None, language: Language::Ir, messages };
+    Ok(Finished { object: job.finish(module)?, was_quiet: !job.messages.has_spoken() })
 }
 
 impl Job<'_> {
@@ -167,6 +183,60 @@ impl Job<'_> {
         if command.is_verbose {
             tell(&format!("{}: threads: {}\n", path.display(), rayon::current_num_threads()));
         }
+        let is_for_link = command.lto.is_on == Some(true) && command.stage >= Stage::Object;
+        // With `-flto`, the linker says what is needed from outside.
+        if command.lto.is_whole_program && !is_for_link {
+            psicc_middle::lto::internalize(&mut module);
+        }
+        if is_for_link && psicc_middle::lto::is_storable(&module) {
+            self.store(module)
+        } else {
+            self.finish(module)
+        }
+    }
+
+    /// Makes the [object of `-flto`](lto::object).
+    fn store(&self, mut module: Module) -> Outcome<Vec<u8>> {
+        let (command, settings) = (self.command, &self.command.settings);
+        in_phase(command.stats(), "optimize", || pipeline::before_link(&mut module, &settings.middle));
+        self.show_late_messages()?;
+        let stored = in_phase(command.stats(), "store", || Stored::new(&module));
+        let shows_code = settings.backend.stack_usage || settings.middle.inspection.view.is_some();
+        let quick = if command.stage == Stage::Link && !command.saves_temporaries && !shows_code {
+            // Nothing but this very link will see the object.
+            self.quick_code(Module { target: module.target, ..Module::default() })?
+        } else if command.lto.is_fat || shows_code || settings.middle.tuning.level == Level::O0 {
+            return Ok(lto::object::with_module(command, self.finish(module)?, stored, true));
+        } else {
+            in_phase(command.stats(), "quick code", || self.quick_code(module))?
+        };
+        Ok(match quick {
+            Some(code) => lto::object::with_module(command, code, stored, false),
+            None => lto::object::with_module(command, self.finish(stored.module())?, stored, true),
+        })
+    }
+
+    /// The module's object with no more optimisation and no debug information. There is none if that fails, as when
+    /// an operand of assembly is only constant after inlining.
+    fn quick_code(&self, mut module: Module) -> Outcome<Option<Vec<u8>>> {
+        let Settings { mut middle, mut backend, .. } = self.command.settings.clone();
+        middle.inspection = Inspection { verify: middle.inspection.verify, ..Inspection::default() };
+        (middle.tuning.level, backend.inspection) = (Level::O0, middle.inspection.clone());
+        (module.debug, backend.debug_info) = (None, false);
+        module.functions.iter_mut().for_each(|f| (f.debug, f.attributes.level) = (None, Some(Level::O0)));
+        pipeline::run(&mut module, &middle);
+        if middle.inspection.diagnostics.has_errors() {
+            return Ok(None);
+        }
+        match psicc_backend::compile(module, &backend, psicc_backend::Goal::Object) {
+            Ok(Artifact::Object(bytes)) => Ok(Some(bytes)),
+            Ok(Artifact::Assembly(text)) => self.assemble(text.as_bytes(), false).map(Some),
+            Ok(Artifact::Mir(_)) | Err(_) => Ok(None),
+        }
+    }
+
+    fn finish(&self, mut module: Module) -> Outcome<Vec<u8>> {
+        let command = self.command;
         in_phase(command.stats(), "optimize", || pipeline::run(&mut module, &command.settings.middle));
         self.show_late_messages()?;
         let goal = match command.stage {

@@ -87,8 +87,8 @@ fn in_temporary_folder<T>(fill: impl Fn(&Path) -> io::Result<T>) -> Outcome<T> {
 pub(super) struct TemporaryFolder(Vec<Temporary>);
 
 impl TemporaryFolder {
-    /// A new folder with these files, by relative path and text.
-    pub(super) fn holding(files: &[(&str, &str)]) -> Outcome<TemporaryFolder> {
+    /// A new folder with these files, by relative path and contents.
+    pub(super) fn holding(files: &[(&str, impl AsRef<[u8]>)]) -> Outcome<TemporaryFolder> {
         let fill = |parent: &Path| {
             let root = tempfile::Builder::new().prefix("psicc-").tempdir_in(parent)?.keep();
             let mut folder = TemporaryFolder(vec![Temporary::adopt(root.clone())]);

@@ -1,5 +1,6 @@
 //! The way from any stage to the standard error, for the messages about one input.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use psicc_frontend::diagnostics::Report;
@@ -14,15 +15,21 @@ pub(super) struct Messages<'a> {
     settings: &'a Settings,
     /// The objects of `-fdiagnostics-format=json`, which go out as one array when this is dropped.
     objects: Mutex<Vec<String>>,
+    has_spoken: AtomicBool,
 }
 
 impl<'a> Messages<'a> {
     pub(super) fn new(settings: &'a Settings) -> Messages<'a> {
-        Messages { settings, objects: Mutex::default() }
+        Messages { settings, objects: Mutex::default(), has_spoken: AtomicBool::new(false) }
+    }
+
+    pub(super) fn has_spoken(&self) -> bool {
+        self.has_spoken.load(Ordering::Relaxed)
     }
 
     /// Shows a report, and fails if it has an error.
     pub(super) fn show(&self, report: &Report) -> Outcome {
+        self.has_spoken.fetch_or(!report.text.is_empty(), Ordering::Relaxed);
         if self.settings.frontend.appearance.is_json {
             let mut objects = self.objects.lock().unwrap_or_else(PoisonError::into_inner);
             // The tree of `-H` stays text.

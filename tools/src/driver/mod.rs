@@ -12,6 +12,7 @@ mod dependencies;
 mod files;
 mod flags;
 mod link;
+mod lto;
 mod messages;
 mod queries;
 mod specs;
@@ -29,7 +30,6 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use psicc_frontend::diagnostics::describe_io_error;
-use psicc_middle::stats::in_phase;
 
 use crate::process;
 use command::{Command, Input, Operand, Stage};
@@ -162,7 +162,7 @@ fn build_all(command: &Command, program: &Path) -> Outcome<bool> {
     let links = command.stage == Stage::Link && !linker_operands.is_empty();
     if links {
         process::set_subject("psicc", Some(program));
-        in_phase(command.stats(), "link", || (command.platform().link)(command, &linker_operands, program))?;
+        lto::link(command, &linker_operands, program)?;
     }
     Ok(links)
 }

@@ -13,6 +13,7 @@ use psicc_middle::stats::in_phase;
 use super::command::{Command, Language, STANDARD_STREAM};
 use super::files::{Temporary, TemporaryFolder};
 use super::link::Image;
+use super::lto::trial::Findings;
 use super::{Failure, Outcome, cache, compile, files, flags, tell, threads, warn};
 use crate::link_st231::command::Job;
 use crate::link_st231::{self, Errors, Input, Origin, archive};
@@ -96,6 +97,20 @@ pub(super) fn link(command: &Command, operands: &[OsString], output: &Path) -> O
     }
     job.options.map_file.iter().try_for_each(|path| files::write_output(path, linked.map.as_bytes()))?;
     files::write_with_mode(output, &linked.image, 0o777)
+}
+
+pub(super) fn try_link(command: &Command, operands: &[OsString]) -> Outcome<Option<Findings>> {
+    let folders = [&command.link.folders[..], &command.library_folders()?].concat();
+    let Ok(mut job) = Job::read(operands, &folders) else { return Ok(None) };
+    if !command.link.omits_libraries && !command.link.omits_c_library {
+        job.inputs.push(c_library()?);
+    }
+    let mut findings = Findings::default();
+    findings.note_arguments(operands, &folders);
+    job.inputs.iter().for_each(|input| findings.note_file(input.name.as_ref(), &input.bytes, &folders));
+    let Ok(defined) = link_st231::definitions(&job) else { return Ok(None) };
+    findings.defined = defined;
+    Ok(Some(findings))
 }
 
 /// The archive from the cache, or a new one. A cache that is damaged or cannot be used only costs time.

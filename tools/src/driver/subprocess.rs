@@ -18,10 +18,7 @@ pub(super) fn run(
     arguments: &[OsString],
     input: Option<&[u8]>,
 ) -> Outcome {
-    if command.is_verbose || command.is_dry_run {
-        let words = [program.as_os_str()].into_iter().chain(arguments.iter().map(OsString::as_os_str));
-        tell(&(words.map(|word| format!(" {}", shown(word))).collect::<String>() + "\n"));
-    }
+    announce(command, program, arguments);
     if command.is_dry_run {
         return Ok(());
     }
@@ -47,6 +44,22 @@ pub(super) fn run(
             Err(format!("the {role} '{}' was killed by signal {}", program.display(), signal.unwrap_or(0))
                 .into())
         }
+    }
+}
+
+/// Runs `program` in silence, and gives what it wrote to its standard output. That is nothing if it cannot be run.
+pub(super) fn listen(command: &Command, program: &Path, arguments: &[OsString]) -> Vec<u8> {
+    announce(command, program, arguments);
+    let mut invocation = std::process::Command::new(program);
+    invocation.args(arguments).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
+    let spawned = uninterrupted(|| invocation.spawn().map(|child| (RunningChild::new(child.id()), child)));
+    spawned.and_then(|(_running, child)| child.wait_with_output()).map(|it| it.stdout).unwrap_or_default()
+}
+
+fn announce(command: &Command, program: &Path, arguments: &[OsString]) {
+    if command.is_verbose || command.is_dry_run {
+        let words = [program.as_os_str()].into_iter().chain(arguments.iter().map(OsString::as_os_str));
+        tell(&(words.map(|word| format!(" {}", shown(word))).collect::<String>() + "\n"));
     }
 }
 

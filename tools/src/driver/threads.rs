@@ -81,8 +81,18 @@ pub(super) fn in_pool_for<T: Send>(
     requested: Option<usize>,
     work: impl FnOnce(Module) -> Outcome<T> + Send,
 ) -> Outcome<T> {
-    let instructions: usize = module.functions.iter().map(|function| function.insts.len()).sum();
-    let useful = (instructions / INSTRUCTIONS_PER_THREAD).min(module.functions.len());
+    let instructions = module.functions.iter().map(|function| function.insts.len()).sum();
+    in_pool(instructions, module.functions.len(), requested, || work(module))
+}
+
+/// The same for any work on so many instructions, of which `most` threads can have a share.
+pub(super) fn in_pool<T: Send>(
+    instructions: usize,
+    most: usize,
+    requested: Option<usize>,
+    work: impl FnOnce() -> Outcome<T> + Send,
+) -> Outcome<T> {
+    let useful = (instructions / INSTRUCTIONS_PER_THREAD).min(most);
     let (count, tokens) = requested.map_or_else(|| grant(useful), |count| (count, Vec::new()));
     let size = stack_size(WORKER_STACK_SIZE, count);
     let pool = rayon::ThreadPoolBuilder::new()
@@ -99,7 +109,7 @@ pub(super) fn in_pool_for<T: Send>(
         .use_current_thread()
         .build()
         .map_err(|error| format!("cannot start threads: {error}"))?;
-    let result = pool.install(|| work(module));
+    let result = pool.install(work);
     drop(tokens);
     result
 }

@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Toolchain {
     /// `--sysroot`.
     pub(super) sysroot: Option<PathBuf>,

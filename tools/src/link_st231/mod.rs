@@ -111,6 +111,15 @@ pub(crate) struct Linked {
     pub(crate) notes: String,
 }
 
+/// The global symbols that a link would define, with their sizes.
+pub(crate) fn definitions(job: &Job) -> Result<Vec<(String, u64)>> {
+    let mut files = archive::unpack(&job.inputs)?;
+    files.extend(builtin::objects(job.script.has_sections));
+    let demands = Demands::new(&job.complete_script()?, &job.options);
+    let program = Program::resolve(&files, &demands, &job.options)?;
+    Ok(program.definitions().map(|symbol| (symbol.name.to_owned(), symbol.size.into())).collect())
+}
+
 pub(crate) fn link(job: &Job) -> Result<Linked> {
     let Job { options, inputs, .. } = job;
     let mut script = job.complete_script()?;

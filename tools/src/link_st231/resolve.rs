@@ -271,6 +271,10 @@ impl<'data> Program<'data> {
         &self.objects[id.object].symbols[id.symbol]
     }
 
+    pub(super) fn definitions(&self) -> impl Iterator<Item = &Symbol<'data>> {
+        self.definitions.values().map(|&(id, _)| self.symbol(id))
+    }
+
     pub(super) fn definition_named(&self, name: &str) -> Option<SymbolId> {
         self.definitions.get(name).map(|&(id, _)| id)
     }

@@ -33,7 +33,7 @@ pub(super) const ROWS: &[Row] = &[
         "-fno-trapv -fno-openmp -fno-openmp-simd -fno-openacc -fno-gnu-tm -fno-non-call-exceptions
         -fno-plan9-extensions -fno-lax-vector-conversions -fno-cond-mismatch -fno-leading-underscore
         -fno-strict-volatile-bitfields -freg-struct-return -fno-pcc-struct-return -fsso-struct=native
-        -fsso-struct=little-endian -fkeep-static-consts -fsync-libcalls -fstack-reuse=all -fno-whole-program",
+        -fsso-struct=little-endian -fkeep-static-consts -fsync-libcalls -fstack-reuse=all",
         "it asks for what psicc always does",
     ),
     harmless(
@@ -50,7 +50,7 @@ pub(super) const ROWS: &[Row] = &[
     refused(
         "-fplan9-extensions -flax-vector-conversions -fcond-mismatch -fgnu-tm -fgimple -fsso-struct=*
         -fallow-parameterless-variadic-functions -fstrict-volatile-bitfields -fno-fp-int-builtin-inexact
-        -fstack-reuse=* -fwhole-program -funconstrained-commons -ftrampolines",
+        -fstack-reuse=* -funconstrained-commons -ftrampolines",
         "psicc does not have that dialect",
     ),
     refused(

@@ -1,6 +1,6 @@
 //! The flags that steer the optimiser and the register allocator.
 
-use crate::accepted::{Row, harmless, honoured, idle};
+use crate::accepted::{Row, harmless, honoured};
 
 pub(super) const ROWS: &[Row] = &[
     honoured(
@@ -24,10 +24,11 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]check-data-deps -f[no-]eliminate-dwarf2-dups -f[no-]see -f[no-]zee",
         "gcc 12 itself takes it only for the sake of old makefiles",
     ),
-    idle("-flto -flto=*", "each file is optimised by itself"),
+    honoured("-flto -flto=* -fno-lto -f[no-]fat-lto-objects -f[no-]whole-program", "lto/flags.sh"),
+    honoured("-flto-incremental=* -fno-lto-incremental", "lto/cache.sh"),
     harmless(
-        "-fno-lto* -flto-* -f[no-]fat-lto-objects -f[no-]use-linker-plugin",
-        "every object holds machine code, which any linker can use",
+        "-fno-lto* -flto-* -f[no-]use-linker-plugin",
+        "it steers how gcc shares out the work of a link, which psicc does in its own way",
     ),
     harmless(
         "-f[no-]aggressive-loop-optimizations -f[no-]align-* -f[no-]auto-inc-dec -f[no-]bit-tests

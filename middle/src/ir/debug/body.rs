@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
 use cranelift_entity::packed_option::PackedOption;
+use serde::{Deserialize, Serialize};
 
 use super::{Declaration, Lexical, Position, Step};
 use crate::ir::{Function, Loc, Op, Value, entities};

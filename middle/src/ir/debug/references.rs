@@ -1,7 +1,8 @@
 //! Every place where debug information names a row of its unit or a symbol, for merging and for the verifier.
 
 use super::{
-    Body, Declaration, DeclarationData, File, Length, Lexical, LexicalData, Position, Signature, Source, Storage, Type, TypeId, Unit,
+    Body, Declaration, DeclarationData, File, Length, Lexical, LexicalData, Position, Signature, Source,
+    Storage, Type, TypeId, Unit,
 };
 use crate::ir::{Op, Symbol};
 

@@ -1,7 +1,7 @@
 //! What the source declares: files, types, scopes and variables.
 
-use serde::{Deserialize, Serialize};
 use cranelift_entity::PrimaryMap;
+use serde::{Deserialize, Serialize};
 
 use crate::ir::{Symbol, entities};
 

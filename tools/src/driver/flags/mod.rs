@@ -25,6 +25,7 @@ use super::link::Image;
 use super::queries::Query;
 use super::specs::Specs;
 use super::{Outcome, cache, target};
+pub(super) use response::expand as expand_response_files;
 use settings::Deferred;
 
 /// The flags whose value is joined to them or is the next argument. No name begins with an earlier one.

@@ -9,7 +9,7 @@ use crate::driver::{Failure, Outcome};
 /// More readings than this mean that a file names itself.
 const MAX_FILES: usize = 2000;
 
-pub(super) fn expand(mut unread: Vec<OsString>) -> Outcome<Vec<OsString>> {
+pub(in crate::driver) fn expand(mut unread: Vec<OsString>) -> Outcome<Vec<OsString>> {
     let mut expanded = Vec::with_capacity(unread.len());
     let mut files_read = 0;
     unread.reverse();

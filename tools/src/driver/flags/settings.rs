@@ -52,6 +52,8 @@ impl Deferred {
             }
             platform.check_flag(flag)?;
         }
+        let buffer_size = self.protected_buffer_size.map(|size| format!("--param=ssp-buffer-size={size}"));
+        command.lto.flags = flags().map(String::from).chain(buffer_size).collect();
         command.idle_flags = self.idle_flags(&command.settings);
         let settings = &mut command.settings;
         if command.reports_time || command.stats_file.is_some() {
@@ -247,7 +249,7 @@ fn driver_flag(command: &mut Command, flag: &str) -> Result<bool, String> {
         Some(("-fthreads", count)) => command.settings.threads = Some(number(flag, count)?.max(1)),
         None if flag.ends_with("record-gcc-switches") => {}
         None if flag == "-ftime-report" => command.reports_time = true,
-        _ => return Ok(false),
+        _ => return Ok(command.lto.apply_flag(flag)),
     }
     Ok(true)
 }

@@ -21,6 +21,7 @@ pub(super) static PLATFORM: Platform = Platform {
     library_folders: |_| Ok(Vec::new()),
     assemble: st231::assemble,
     link,
+    try_link: st231::try_link,
     run: simulate,
 };
 

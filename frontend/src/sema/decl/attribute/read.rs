@@ -27,7 +27,7 @@ pub(super) fn flags_named(name: &str) -> Option<SymbolFlags> {
         "pure" => SymbolFlags::PURE,
         "returns_twice" => SymbolFlags::RETURNS_TWICE,
         "unused" | "maybe_unused" => SymbolFlags::MAYBE_UNUSED,
-        "used" => SymbolFlags::USED,
+        "used" | "externally_visible" => SymbolFlags::USED,
         "retain" => SymbolFlags::USED | SymbolFlags::RETAIN,
         "no_reorder" => SymbolFlags::NO_REORDER,
         "naked" => {

@@ -17,11 +17,7 @@ const MAX_COMMAND_BYTES: usize = 100_000;
 
 pub(super) fn link(command: &Command, operands: &[OsString], output: &Path) -> Outcome {
     let mut arguments = arguments(command, operands, output)?;
-    let mut response_file = None;
-    if arguments.iter().map(|argument| argument.len() + 1).sum::<usize>() > MAX_COMMAND_BYTES {
-        let file = response_file.insert(Temporary::holding(output, "args", &response_text(&arguments))?);
-        arguments = vec![joined("@", file.path())];
-    }
+    let _response_file = shorten(&mut arguments, output)?;
     // `ld` replaces a symbolic link to a file that has contents, and writes through any other.
     let is_replaced = output.metadata().is_ok_and(|file| file.len() > 0);
     let written = files::ordinary_file(output).map(|file| if is_replaced { output.into() } else { file });
@@ -33,7 +29,17 @@ pub(super) fn link(command: &Command, operands: &[OsString], output: &Path) -> O
     Ok(())
 }
 
-fn arguments(command: &Command, operands: &[OsString], output: &Path) -> Outcome<Vec<OsString>> {
+/// Moves the arguments to a file if they are too long for a command line.
+pub(super) fn shorten(arguments: &mut Vec<OsString>, output: &Path) -> Outcome<Option<Temporary>> {
+    if arguments.iter().map(|argument| argument.len() + 1).sum::<usize>() <= MAX_COMMAND_BYTES {
+        return Ok(None);
+    }
+    let file = Temporary::holding(output, "args", &response_text(arguments))?;
+    *arguments = vec![joined("@", file.path())];
+    Ok(Some(file))
+}
+
+pub(super) fn arguments(command: &Command, operands: &[OsString], output: &Path) -> Outcome<Vec<OsString>> {
     let (options, toolchain) = (&command.link, &command.toolchain);
     let has_fixed_code = command.settings.backend.position == psicc_backend::Position::Fixed;
     let is_pie = options.is_position_independent.unwrap_or(!options.is_static && !has_fixed_code);

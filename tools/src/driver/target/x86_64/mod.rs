@@ -3,6 +3,7 @@
 mod assemble;
 mod folders;
 mod link;
+mod trial;
 
 use std::str::FromStr;
 
@@ -39,6 +40,7 @@ pub(super) static PLATFORM: Platform = Platform {
     library_folders: folders::of_libraries,
     assemble: assemble::assemble,
     link: link::link,
+    try_link: trial::try_link,
     run: subprocess::run_program,
 };
 
