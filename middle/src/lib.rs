@@ -9,6 +9,7 @@ pub mod analysis;
 mod compat;
 pub mod debug;
 pub mod diagnostics;
+pub mod instrument;
 pub mod interp;
 mod ipo;
 pub mod ir;

@@ -20,6 +20,6 @@ pub const ST231_SOURCES: &[(&str, &str)] = embed!("st231/src":
     "support/complex.c", "support/divide.S", "support/divide_wide.c", "support/double.c",
     "support/double_sum.S", "support/fast.h", "support/format.h", "support/general.h",
     "support/general_double.c", "support/general_single.c", "support/reciprocal.c", "support/reciprocal.h",
-    "support/single.c", "system/calendar.c", "system/clock.c", "system/environment.c", "system/exit.c",
+    "support/single.c", "support/undefined.c", "system/calendar.c", "system/clock.c", "system/environment.c", "system/exit.c",
     "system/files.c", "system/options.c", "system/region.c", "system/start.c", "system/status.c",
 );

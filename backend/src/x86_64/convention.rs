@@ -4,7 +4,7 @@
 //! next register of its class or the next eight bytes of the stack. By Microsoft's, each has eight bytes of the
 //! stack, but the first four are in the registers that go with their positions.
 
-use psicc_middle::ir::{Convention, Param, Passing, Signature, Type};
+use psicc_middle::ir::{Convention, Function, Param, Passing, Signature, Target, Type};
 use smallvec::SmallVec;
 
 use super::frame::SIZE_LIMIT;
@@ -31,10 +31,15 @@ pub(super) fn preserved(signature: &Signature) -> RegSet {
     }
 }
 
-/// The registers that a call destroys. The dynamic linker may come between caller and callee, and it keeps no
-/// more than the ABI says.
-pub(super) fn clobbered(signature: &Signature) -> RegSet {
+/// The registers that a call destroys. Unless the callee `is_local`, the dynamic linker may come between the two, and
+/// it keeps no more than the ABI says. A callee keeps only the first 128 bits of a vector register.
+pub(super) fn clobbered(signature: &Signature, caller: &Function, is_local: bool) -> RegSet {
+    let machine = Target::X86_64.machine();
     match signature.convention {
+        Convention::PreserveAll if is_local && machine.vector_bits(machine.features_of(caller)) > 128 => {
+            CALLER_SAVED - (preserved(signature) - VECTOR)
+        }
+        Convention::PreserveAll if is_local => CALLER_SAVED - preserved(signature),
         Convention::PreserveNone => (GENERAL | VECTOR) - preserved(signature),
         _ => CALLER_SAVED,
     }

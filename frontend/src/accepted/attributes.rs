@@ -27,6 +27,11 @@ pub const ROWS: &[Row] = &[
         "language/function-settings.c",
     ),
     honoured("indirect_branch function_return naked", "language/function-settings.c"),
+    honoured(
+        "no_sanitize no_sanitize_address no_sanitize_thread no_sanitize_undefined no_address_safety_analysis
+        returns_nonnull",
+        "sanitizers/flags.sh",
+    ),
     honoured("ms_abi", "language/microsoft-abi.c"),
     honoured("musttail", "language/tail-calls.c"),
     honoured("nothrow", "language/unwinding.c"),
@@ -40,7 +45,7 @@ pub const ROWS: &[Row] = &[
     ),
     honoured("unused maybe_unused warn_if_not_aligned warn_unused_result", "warnings/attributes.c"),
     harmless(
-        "alloc_align assume_aligned leaf reproducible returns_nonnull unsequenced",
+        "alloc_align assume_aligned leaf reproducible unsequenced",
         "it is a promise of the program's, on which a compiler need not rely",
     ),
     harmless(
@@ -50,7 +55,7 @@ pub const ROWS: &[Row] = &[
     harmless("gcc_struct sysv_abi", "it asks for the default"),
     harmless("no_icf noclone", "functions are neither merged nor cloned"),
     harmless(
-        "no_sanitize* no_address_safety_analysis no_instrument_function no_split_stack no_stack_limit",
+        "no_sanitize_coverage no_sanitize_memory no_instrument_function no_split_stack no_stack_limit",
         "it turns off instrumentation that psicc never adds",
     ),
     harmless("nonstring tainted_args warn_unused", "it bears only on warnings that psicc never gives"),

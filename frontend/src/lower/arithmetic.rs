@@ -58,7 +58,10 @@ const QUAD_SIGN: u128 = 1 << 127;
 impl Lowering<'_, '_> {
     /// Types narrower than `int` compute only as lanes and parts, where gcc lets them wrap.
     fn overflow_promise(&self, ty: Type, held_in: ir::Type) -> InstFlags {
-        let is_undefined = !self.settings.wrapv && held_in.bits() >= 32 && self.types.is_signed(ty);
+        let is_undefined = !self.settings.wrapv
+            && !self.checks_overflow()
+            && held_in.bits() >= 32
+            && self.types.is_signed(ty);
         if is_undefined { InstFlags::NO_SIGNED_WRAP } else { InstFlags::empty() }
     }
 

@@ -100,9 +100,13 @@ impl Lowering<'_, '_> {
                 let value = self.value(arguments[0]);
                 return self.convert_vector(value, self.unit.type_of(arguments[0]), ty);
             }
+            Builtin::Unreachable => {
+                self.check_unreachable(node.span.first);
+                self.ir.stop();
+                return Rvalue::Void;
+            }
             Builtin::VaStart
             | Builtin::VaCopy
-            | Builtin::Unreachable
             | Builtin::Trap
             | Builtin::Prefetch
             | Builtin::LongJump
@@ -120,7 +124,7 @@ impl Lowering<'_, '_> {
         let (op, operands) = match builtin {
             Builtin::VaStart => (Op::VaStart, &operands[..1]),
             Builtin::VaCopy => return self.va_copy(operands[0], operands[1]),
-            Builtin::Unreachable => return self.ir.stop(),
+
             Builtin::Trap => (Op::Trap, &[][..]),
             Builtin::Prefetch => {
                 (Op::Prefetch(self.constant_argument(arguments[2]).min(3) as u8), &operands[..1])
@@ -147,6 +151,7 @@ impl Lowering<'_, '_> {
 
     fn count_bits(&mut self, op: Op, operand: ExprId) -> Value {
         let value = self.value(operand);
+        self.check_counted(op, value, operand);
         let (count, held_in) = match value {
             Rvalue::Scalar(value) => {
                 let ty = self.ir.ty(value).max(ir::Type::I32);

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::bit_field::whole_bytes;
 use super::function::Lowering;
 use super::globals::Specialization;
+use super::library::Expansion;
 use super::memory::Memory;
 use super::value::{Repr, Rvalue};
 use crate::source::Span;
@@ -55,6 +56,7 @@ impl Lowering<'_, '_> {
         let address = wrapper.is_none().then(|| self.scalar(callee));
         let (written, arguments) = (arguments, self.arguments(arguments));
         self.check_stack_arguments(arguments.iter().map(|&(_, ty)| ty), node.span);
+        direct.into_iter().for_each(|id| self.check_arguments(id, &arguments, node.span.first));
         let address = address.unwrap_or_else(|| {
             let id = wrapper.expect("only a wrapper has no address yet");
             let forwards = self.unit.symbols[id].flags.contains(SymbolFlags::FORWARDS_ARGUMENTS);
@@ -80,6 +82,9 @@ impl Lowering<'_, '_> {
         };
         if node.flags.contains(ExprFlags::MUST_TAIL) && known.expansion.is_none() && wrapper.is_none() {
             target.flags = (target.flags - CallFlags::NO_RETURN) | CallFlags::MUST_TAIL;
+        }
+        if let (Some(Expansion::IntegerAbs), &[operand]) = (known.expansion, &arguments[..]) {
+            self.check_negation(operand, node.span.first);
         }
         let expanded =
             known.expansion.and_then(|expansion| self.expand(expansion, target, &arguments, result));

@@ -3,7 +3,7 @@
 //! `__builtin_expect` turns into the odds of the branches that test its operand, whatever negations, casts
 //! and comparisons with zero the macros around it have put in the way.
 
-use psicc_middle::ir::{Block, IntCond, Odds, Op, Switches, Value};
+use psicc_middle::ir::{Block, IntCond, Odds, Op, Sanitizers, Switches, Value};
 
 use super::function::Lowering;
 use super::value::Rvalue;
@@ -147,6 +147,9 @@ impl Lowering<'_, '_> {
     fn bare_predicate(&mut self, expr: ExprId, inverted: bool) -> Value {
         if let ExprKind::Compare(op, left, right) = self.unit.exprs[expr].kind {
             let (a, b) = (self.value(left), self.value(right));
+            if !op.is_equality() {
+                self.check_pair(Sanitizers::POINTER_COMPARE, left, [a, b]);
+            }
             let is_quiet = self.unit.exprs[expr].flags.contains(ExprFlags::QUIET);
             let compare = if is_quiet { Self::compare_quietly } else { Self::compare };
             let predicate = compare(self, op, self.unit.type_of(left), a, b);

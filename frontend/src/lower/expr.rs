@@ -5,6 +5,7 @@ use psicc_middle::ir::{self, InstFlags, Odds, Op, Value};
 use super::function::Lowering;
 use super::memory::Memory;
 use super::place::Place;
+use super::sanitize::Usage;
 use super::value::{Repr, Rvalue};
 use crate::tree::{Cast, ExprId, ExprKind, StmtId, UnaryOp};
 use crate::types::Type;
@@ -16,8 +17,10 @@ impl Lowering<'_, '_> {
         match node.kind {
             ExprKind::Integer(bits) | ExprKind::Float(bits) => self.constant(ty, bits.unsigned()),
             ExprKind::Load(place) => {
-                let place = self.place(place);
-                self.load(&place)
+                let found = self.used_place(place, Usage::Load);
+                let value = self.load(&found);
+                self.check_loaded(place, value);
+                value
             }
             ExprKind::AddressOf(_) | ExprKind::PointerOffset { .. } => self.address(expr).into(),
             ExprKind::LabelAddress(label) => {
@@ -38,6 +41,7 @@ impl Lowering<'_, '_> {
             }
             ExprKind::Cast(cast, operand) => {
                 let value = self.value(operand);
+                self.check_cast(cast, (value, self.unit.type_of(operand)), ty, node.span.first);
                 self.cast(cast, value, self.unit.type_of(operand), ty)
             }
             ExprKind::Unary(..) | ExprKind::Binary(..) | ExprKind::MakeComplex { .. }
@@ -47,10 +51,19 @@ impl Lowering<'_, '_> {
             }
             ExprKind::Unary(op, operand) => {
                 let value = self.value(operand);
+                if op == UnaryOp::Negate {
+                    self.check_negation((value, ty), node.span.first);
+                }
                 self.unary(op, ty, value)
             }
             ExprKind::Binary(op, left, right) => {
                 let (a, b) = (self.value(left), self.value(right));
+                self.check_binary(
+                    op,
+                    (a, ty),
+                    (b, self.unit.type_of(right)),
+                    self.unit.operator_position(expr),
+                );
                 self.binary(op, ty, a, b)
             }
             ExprKind::Logical(op, left, right) => self.logical_value(op, left, right, ty),
@@ -150,7 +163,8 @@ impl Lowering<'_, '_> {
         }
         // The value first: it is the more likely to hold a call, which the address then need not outlive.
         let value = self.value(value);
-        let place = self.place(place);
+        self.check_length(place, value);
+        let place = self.used_place(place, Usage::Store);
         self.store(&place, value);
         (place, value)
     }
@@ -158,9 +172,9 @@ impl Lowering<'_, '_> {
     /// Gives the place, its old value and the one that was stored.
     fn update(&mut self, place: ExprId, operand: ExprId, compute: ExprId) -> (Place, Rvalue, Rvalue) {
         let operand = self.value(operand);
-        let place = self.place(place);
+        let place = self.used_place(place, Usage::Load);
         if self.is_atomic(&place) {
-            let (old, new) = self.atomic_compound_assignment(&place, operand, compute);
+            let (old, new) = self.unchecked(|this| this.atomic_compound_assignment(&place, operand, compute));
             return (place, old, new);
         }
         let old = self.load(&place);
@@ -179,7 +193,9 @@ impl Lowering<'_, '_> {
     }
 
     fn pointer_difference(&mut self, left: ExprId, right: ExprId, size: ExprId) -> Value {
-        let (left, right, size) = (self.scalar(left), self.scalar(right), self.scalar(size));
+        let (pair, size) = ([self.value(left), self.value(right)], self.scalar(size));
+        self.check_pair(ir::Sanitizers::POINTER_SUBTRACT, left, pair);
+        let [left, right] = pair.map(Rvalue::scalar);
         let bytes = self.ir.binary(Op::Sub, left, right);
         match self.ir.func.as_const(size) {
             Some(0 | 1) => bytes,

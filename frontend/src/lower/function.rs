@@ -12,6 +12,7 @@ use super::frame::Frame;
 use super::globals::{Globals, Specialization, variable_alignment};
 use super::memory::Memory;
 use super::restrict::{Assignments, Restrictions};
+use super::sanitize::Scopes;
 use super::stmt::Jumps;
 use super::value::Rvalue;
 use crate::diagnostics::Diagnostics;
@@ -56,6 +57,10 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) jumps: Jumps,
     pub(super) cleanups: Cleanups,
     pub(super) restrictions: Restrictions,
+    pub(super) scopes: Scopes,
+    /// The checks that are being emitted, and whether `-ftrapv` is.
+    pub(super) sanitizers: ir::Sanitizers,
+    pub(super) traps_on_overflow: bool,
     pub(super) function: SymbolId,
     /// The values of `Current` and `Operand`, inside an `Update`.
     pub(super) update: (Rvalue, Rvalue),
@@ -111,6 +116,10 @@ pub(super) fn lower<'a>(
     func.flags = function_flags(unit.symbols[id].flags);
     func.attributes = definition.settings.attributes.clone();
     func.attributes.is_naked = unit.symbols[id].flags.contains(SymbolFlags::NAKED);
+    if func.attributes.is_naked {
+        func.attributes.instrumentation.sanitizers = ir::Sanitizers::empty();
+    }
+    let instrumentation = func.attributes.instrumentation;
     let mut lowering = Lowering {
         settings: &definition.settings,
         member_sizes,
@@ -128,6 +137,9 @@ pub(super) fn lower<'a>(
         cleanups: Cleanups::default(),
         restrictions: Restrictions::default(),
         shared_return: None,
+        scopes: Scopes::default(),
+        sanitizers: instrumentation.sanitizers,
+        traps_on_overflow: instrumentation.traps_on_overflow,
         function: id,
         update: (Rvalue::Void, Rvalue::Void),
         forwarded: None,
@@ -201,8 +213,12 @@ impl Lowering<'_, '_> {
     /// Gives a variable memory until the end of the current scope.
     pub(super) fn house_in_scope(&mut self, id: SymbolId) -> Memory {
         let (size, align) = self.variable_layout(id);
-        let memory = self.scoped_memory(size, align);
+        let memory =
+            if self.is_watched(id) { self.ir.new_slot(size, align) } else { self.scoped_memory(size, align) };
         self.locals.homes[id] = Some(Home::Fixed(memory));
+        if self.is_watched(id) {
+            self.begin_variable(id, memory, true);
+        }
         memory
     }
 
@@ -217,6 +233,9 @@ impl Lowering<'_, '_> {
                 let (size, align) = self.variable_layout(id);
                 let memory = self.ir.new_slot(size, align);
                 self.locals.homes[id] = Some(Home::Fixed(memory));
+                if self.is_watched(id) {
+                    self.begin_variable(id, memory, false);
+                }
                 memory
             }
         }
@@ -233,6 +252,7 @@ impl Lowering<'_, '_> {
             if let [piece] = pieces[..]
                 && let ir::Passing::Copy { align, .. } = piece.passing
                 && align >= self.unit.symbol_alignment(*id)
+                && !self.is_watched(*id)
             {
                 self.locals.homes[*id] = Some(Home::Fixed(Memory::at(carriers[0], align)));
                 continue;
@@ -266,8 +286,9 @@ impl Lowering<'_, '_> {
                 }
                 results.extend(self.ir.func.signature.results.iter().map(|_| address));
             }
-            (Returned::Pieces(pieces), Some(value)) => {
-                let value = self.value(value);
+            (Returned::Pieces(pieces), Some(returned)) => {
+                let value = self.value(returned);
+                self.check_result(value, returned);
                 self.split(value, self.result, &pieces, &mut results);
             }
             (Returned::Pieces(pieces), None) => {
@@ -279,6 +300,7 @@ impl Lowering<'_, '_> {
         } else {
             self.run_cleanups_down_to(0);
             self.begin_epilogue();
+            self.end_variables(0);
             self.ir.ret(&results);
         }
         self.ir.abandon_block();

@@ -34,7 +34,8 @@ pub(super) struct Globals<'a> {
     pub(super) names: &'a Names,
     pub(super) options: &'a Options,
     pub(super) locator: Locator<'a>,
-    module: ir::Module,
+    pub(super) reports: Option<Box<super::sanitize::Reports<'a>>>,
+    pub(super) module: ir::Module,
     declared: SecondaryMap<SymbolId, PackedOption<Symbol>>,
     by_name: FxHashMap<Box<str>, Symbol>,
     callees: SecondaryMap<SymbolId, Option<Callee>>,
@@ -63,6 +64,7 @@ impl<'a> Globals<'a> {
             unit,
             names,
             options,
+            reports: None,
             module,
             declared: SecondaryMap::new(),
             by_name: FxHashMap::default(),
@@ -228,7 +230,13 @@ impl<'a> Globals<'a> {
         let is_terminator =
             |width: usize| bytes.len().is_multiple_of(width) && bytes.ends_with(&[0; 4][..width]);
         let align = [4, 2].into_iter().find(|&width| is_terminator(width)).unwrap_or(1);
-        self.constant(bytes, align as u32)
+        let symbol = self.constant(bytes, align as u32);
+        self.module.symbols[symbol].has_redzone = self.adds_redzones();
+        symbol
+    }
+
+    fn adds_redzones(&self) -> bool {
+        self.options.attributes.instrumentation.sanitizers.contains(ir::Sanitizers::ADDRESS)
     }
 
     /// Read-only bytes, shared with all equal ones.
@@ -338,6 +346,11 @@ impl<'a> Globals<'a> {
         let runs = data.bytes.runs().skip(1).map(|(start, run)| (start, run.to_vec())).collect();
         let data = ir::Data { size: data.size, bytes, runs, relocations, read_only };
         self.define(symbol, id, ir::Definition::Data(data));
+        // The linker may put another definition in the place of a weak one, and a section may be read as an array.
+        self.module.symbols[symbol].has_redzone = self.adds_redzones()
+            && source.storage == Storage::Static
+            && source.attributes.section.is_none()
+            && !matches!(self.linkage(symbol, id), ir::Linkage::Weak | ir::Linkage::Common);
         if source.attributes.align.is_none() {
             self.module.symbols[symbol].align = variable_alignment(&self.unit.types, source.ty);
         }
@@ -411,8 +424,9 @@ impl<'a> Globals<'a> {
             self.module.destructors.extend(attributes.destructor.map(entry));
         }
         self.module.source_order = self.source_order();
+        let reporter = self.finish_reports();
         self.module.positions = self.locator.positions;
-        self.module.functions = self.bodies.into_iter().map(|(_, body)| body).collect();
+        self.module.functions = self.bodies.into_iter().map(|(_, body)| body).chain(reporter).collect();
         self.module
     }
 }

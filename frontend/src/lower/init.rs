@@ -48,7 +48,7 @@ impl Lowering<'_, '_> {
         }
         let mut steps = Vec::new();
         self.evaluate_literal(literal, 0, ty, &mut steps);
-        let place = self.place(place);
+        let place = self.used_place(place, super::sanitize::Usage::Store);
         for step in steps {
             match step {
                 Step::Clear(offset, size) => self.ir.clear(place.memory.advanced(offset), size),

@@ -36,6 +36,7 @@ mod padding;
 mod place;
 mod positions;
 mod restrict;
+mod sanitize;
 mod sections;
 mod stmt;
 mod switch;

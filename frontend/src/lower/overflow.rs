@@ -42,18 +42,29 @@ impl Lowering<'_, '_> {
                 let test = op.overflow_test(format.signed).expect("the operation is one of the three");
                 (result.into(), self.ir.emit(test, ir::Type::Pred, &[a, b]))
             } else {
-                let [a, b] = operands.map(|(value, ty)| self.exact(value, ty));
-                let (exact, too_large) = self.ir.exact_result(op, a, b);
-                let result = self.convert_integer(exact.bits.into(), UINT128, ty);
-                let result = self.trim(result, format.bits, format.signed);
-                let kept = self.exact(result, ty);
-                let bits_differ = self.ir.wide_compare(IntCond::Ne, kept.bits, exact.bits);
-                let tops_differ = self.ir.icmp(IntCond::Ne, kept.top, exact.top);
-                (result, self.ir.any_of([bits_differ, tops_differ].into_iter().chain(too_large)))
+                self.inexact_result(op, operands, ty)
             };
         let place = self.dereference(pointer, ty);
         self.store(&place, result);
         overflows
+    }
+
+    /// The result as a `ty`, of integers of any types, and the predicate that it is not the exact one.
+    pub(super) fn inexact_result(
+        &mut self,
+        op: Op,
+        operands: [(Rvalue, Type); 2],
+        ty: Type,
+    ) -> (Rvalue, Value) {
+        let format = self.types.integer_format(ty).expect("the result is an integer");
+        let [a, b] = operands.map(|(value, ty)| self.exact(value, ty));
+        let (exact, too_large) = self.ir.exact_result(op, a, b);
+        let result = self.convert_integer(exact.bits.into(), UINT128, ty);
+        let result = self.trim(result, format.bits, format.signed);
+        let kept = self.exact(result, ty);
+        let bits_differ = self.ir.wide_compare(IntCond::Ne, kept.bits, exact.bits);
+        let tops_differ = self.ir.icmp(IntCond::Ne, kept.top, exact.top);
+        (result, self.ir.any_of([bits_differ, tops_differ].into_iter().chain(too_large)))
     }
 
     /// Whether every value that the operand can have is one of `format`.

@@ -8,6 +8,7 @@ use psicc_middle::ir::{self, AliasClass, AliasTag, InstFlags, Op, Ordering, Valu
 
 use super::function::Lowering;
 use super::memory::Memory;
+use super::sanitize::Usage;
 use super::value::{Repr, Rvalue};
 use crate::tree::{Cast, ExprId, ExprKind, Storage, SymbolId};
 use crate::types::{BitField, FieldId, Type, TypeKind};
@@ -59,7 +60,17 @@ struct Pointee {
 const UNBOUNDED_ALIGNMENT: u32 = 1 << 31;
 
 impl Lowering<'_, '_> {
+    /// A place of which only the address is wanted.
     pub(super) fn place(&mut self, expr: ExprId) -> Place {
+        self.reach(expr, None)
+    }
+
+    /// A place that is about to be accessed.
+    pub(super) fn used_place(&mut self, expr: ExprId, usage: Usage) -> Place {
+        self.reach(expr, Some(usage))
+    }
+
+    fn reach(&mut self, expr: ExprId, usage: Option<Usage>) -> Place {
         let node = &self.unit.exprs[expr];
         match node.kind {
             ExprKind::Symbol(id) => self.variable(id),
@@ -68,10 +79,10 @@ impl Lowering<'_, '_> {
                 let memory = Memory::at(self.ir.func.global(symbol, 0), self.types.align_of(node.ty));
                 Place::whole(memory, node.ty, Route::Plain)
             }
-            ExprKind::Deref(pointer) => self.dereference(pointer, node.ty),
+            ExprKind::Deref(pointer) => self.follow(pointer, node.ty, usage),
             ExprKind::Member { base, field } => self.member(base, field, node.ty),
             ExprKind::Part { base, imaginary } => {
-                let base = self.place(base);
+                let base = self.reach(base, usage);
                 let offset = u64::from(imaginary) * self.types.size_of(node.ty);
                 let route = if self.types.may_alias(base.ty) { Route::Punned } else { base.route };
                 Place::whole(base.memory.advanced(offset), node.ty, route)
@@ -99,15 +110,25 @@ impl Lowering<'_, '_> {
 
     /// The `ty` that `pointer` points to.
     pub(super) fn dereference(&mut self, pointer: ExprId, ty: Type) -> Place {
-        let Pointee { mut memory, origin } = self.pointee(pointer);
+        self.follow(pointer, ty, None)
+    }
+
+    fn follow(&mut self, pointer: ExprId, ty: Type, usage: Option<Usage>) -> Place {
+        let Pointee { mut memory, origin } = self.pointee(pointer, usage.is_some());
         memory.tag.scope = self.alias_scope(pointer).unwrap_or(memory.tag.scope);
         let memory =
             Memory { align: memory.align.min(self.types.align_of(ty).max(1)), volatile: false, ..memory };
+        // An element of an array is as sound as the array, if its index is.
+        if let Some(usage) =
+            usage.filter(|_| !self.sanitizers.is_empty() && !self.unit.is_subscript_of_array(pointer))
+        {
+            self.check_pointer(memory, ty, usage, self.unit.span(pointer).first);
+        }
         Place::whole(memory, ty, origin.unwrap_or(Route::Plain))
     }
 
     fn member(&mut self, base: ExprId, field: FieldId, ty: Type) -> Place {
-        let base = self.place(base);
+        let base = self.used_place(base, Usage::Member);
         let field = &self.types.fields[field];
         let is_punned = base.route == Route::Punned
             || self.types.may_alias(base.ty)
@@ -133,13 +154,16 @@ impl Lowering<'_, '_> {
                 ..Place::whole(base.memory, ty, Route::Punned)
             };
         }
+        let index = self.scalar(index);
         Place::whole(self.indexed(base.memory, index, self.types.size_of(ty) as i64), ty, Route::Punned)
     }
 
-    fn pointee(&mut self, pointer: ExprId) -> Pointee {
+    /// What it points to `is_used`, or else the pointer is only a value.
+    fn pointee(&mut self, pointer: ExprId, is_used: bool) -> Pointee {
         match self.unit.exprs[pointer].kind {
             ExprKind::AddressOf(place) => {
-                let place = self.place(place);
+                let usage = (is_used && self.types.is_array(self.unit.ty(place))).then_some(Usage::Member);
+                let place = self.reach(place, usage);
                 let route = match place.route {
                     Route::Member(member) | Route::ElementOfMember(member)
                         if self.types.is_array(place.ty) =>
@@ -158,9 +182,14 @@ impl Lowering<'_, '_> {
                 };
                 Pointee { memory, origin: Some(route) }
             }
-            ExprKind::PointerOffset { pointer, index, scale } => {
-                let Pointee { memory, origin } = self.pointee(pointer);
+            ExprKind::PointerOffset { pointer: start, index, scale } => {
+                let Pointee { memory, origin } =
+                    self.pointee(start, is_used && self.unit.is_subscript_of_array(pointer));
+                let index = self.scalar(index);
                 let moved = self.indexed(memory, index, scale.bytes());
+                if !self.sanitizers.is_empty() {
+                    self.check_offset(pointer, memory, index, moved, is_used);
+                }
                 Pointee {
                     memory: if origin.is_some() { moved } else { Memory { align: memory.align, ..moved } },
                     origin,
@@ -170,7 +199,7 @@ impl Lowering<'_, '_> {
                 if self.types.is_pointer(self.unit.type_of(operand)) =>
             {
                 // The cast vouches for the alignment.
-                let Pointee { memory, origin } = self.pointee(operand);
+                let Pointee { memory, origin } = self.pointee(operand, false);
                 Pointee {
                     memory: Memory { align: UNBOUNDED_ALIGNMENT, ..memory },
                     origin: origin.and(Some(Route::Punned)),
@@ -182,12 +211,11 @@ impl Lowering<'_, '_> {
 
     /// The value of an expression that takes an address or moves one.
     pub(super) fn address(&mut self, pointer: ExprId) -> Value {
-        let pointee = self.pointee(pointer);
+        let pointee = self.pointee(pointer, false);
         self.ir.address_of(pointee.memory)
     }
 
-    fn indexed(&mut self, memory: Memory, index: ExprId, scale: i64) -> Memory {
-        let index = self.scalar(index);
+    fn indexed(&mut self, memory: Memory, index: Value, scale: i64) -> Memory {
         if let Some(index) = self.ir.func.as_const(index) {
             let bytes = self.ir.pointer().normalize(index.wrapping_mul(scale));
             return memory.advanced(bytes as u64);
@@ -199,7 +227,13 @@ impl Lowering<'_, '_> {
                 let is_shift = scale > 0 && (scale as u64).is_power_of_two();
                 let (op, by) = if is_shift { (Op::Shl, scale.ilog2().into()) } else { (Op::Mul, scale) };
                 let by = self.ir.word(by);
-                self.ir.binary_with(op, InstFlags::NO_SIGNED_WRAP, index, by)
+                let is_checked = self.sanitizes(ir::Sanitizers::POINTER_OVERFLOW);
+                self.ir.binary_with(
+                    op,
+                    if is_checked { InstFlags::empty() } else { InstFlags::NO_SIGNED_WRAP },
+                    index,
+                    by,
+                )
             }
         };
         Memory { base: self.ir.binary(Op::PtrAdd, memory.base, bytes), ..memory.aligned_as(scale as u64) }

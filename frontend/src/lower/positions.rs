@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::source::{Pos, SourceMap};
 
 pub(super) struct Locator<'a> {
-    sources: &'a SourceMap,
+    pub(super) sources: &'a SourceMap,
     files: FxHashMap<&'a str, File>,
     /// The file of the last position, which the next one most likely shares.
     latest: Option<(&'a str, File)>,

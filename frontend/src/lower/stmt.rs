@@ -15,6 +15,8 @@ use crate::tree::{ExprId, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolFlags,
 pub(super) struct Destination {
     block: Block,
     cleanups: usize,
+    /// How many of the variables that a sanitiser watches stay in scope.
+    variables: usize,
 }
 
 #[derive(Default)]
@@ -69,6 +71,7 @@ impl Lowering<'_, '_> {
         let statements = self.unit.stmt_list(list);
         let (variables, outer_cleanups) = (self.frame.mark(), self.cleanups.depth());
         let outer_scope = self.enter_scope(block, statements);
+        let watched = self.scopes.depth();
         self.enter_restrictions(block, statements);
         // A variable lives from the start of its block, as a jump backwards can show.
         for &stmt in statements {
@@ -79,6 +82,7 @@ impl Lowering<'_, '_> {
                 self.house_in_scope(symbol);
             }
         }
+        self.scopes.outermost();
         for &stmt in statements {
             self.statement(stmt);
         }
@@ -86,6 +90,10 @@ impl Lowering<'_, '_> {
         if self.cleanups.depth() != outer_cleanups {
             self.begin_statement(self.unit.stmts[block].span.last);
             self.close_cleanups(outer_cleanups);
+        }
+        // The outermost block's variables end at the return.
+        if block != self.body() {
+            self.close_variables(watched);
         }
         self.restrictions.leave(block);
         self.leave_scope(outer_scope);
@@ -154,6 +162,7 @@ impl Lowering<'_, '_> {
             Some(block) => self.ir.continue_in(block),
             None => self.locals.blocks[label] = self.ir.mark().into(),
         }
+        self.resume_variables(self.unit.labels[label].name.is_none());
     }
 
     pub(super) fn label_block(&mut self, label: LabelId) -> Block {
@@ -166,6 +175,7 @@ impl Lowering<'_, '_> {
         Destination {
             block: self.label_block(label),
             cleanups: self.cleanups.depth_of(self.unit.labels[label].cleanups),
+            variables: self.scopes.outermost(),
         }
     }
 
@@ -184,6 +194,7 @@ impl Lowering<'_, '_> {
             self.leave_through_cleanups(destination.cleanups, destination.block);
         } else {
             self.run_cleanups_down_to(destination.cleanups);
+            self.end_variables(destination.variables);
             self.ir.leave_for(destination.block);
         }
         self.ir.abandon_block();
@@ -215,10 +226,11 @@ impl Lowering<'_, '_> {
 
     /// Lowers the body of a loop or, without a block to `continue` in, of a switch.
     pub(super) fn breakable(&mut self, body: StmtId, on_break: Block, on_continue: Option<Block>) {
-        let cleanups = self.cleanups.depth();
+        let (cleanups, variables) = (self.cleanups.depth(), self.scopes.depth());
         let outer = (self.jumps.on_break, self.jumps.on_continue);
-        self.jumps.on_break = Some(Destination { block: on_break, cleanups });
-        self.jumps.on_continue = on_continue.map(|block| Destination { block, cleanups }).or(outer.1);
+        self.jumps.on_break = Some(Destination { block: on_break, cleanups, variables });
+        self.jumps.on_continue =
+            on_continue.map(|block| Destination { block, cleanups, variables }).or(outer.1);
         self.statement(body);
         (self.jumps.on_break, self.jumps.on_continue) = outer;
     }

@@ -18,7 +18,10 @@ impl Lowering<'_, '_> {
         let (head, loc) = (self.ir.claim_block(), self.ir.loc);
         let end = self.ir.new_block();
         self.ir.abandon_block();
+        let depth = self.scopes.depth();
+        let outer = std::mem::replace(&mut self.scopes.at_switch, depth);
         self.breakable(body, end, None);
+        self.scopes.at_switch = outer;
         self.ir.leave_for(end);
 
         (self.ir.block, self.ir.loc) = (head, loc);

@@ -129,6 +129,8 @@ pub struct Options {
     pub strict_flex_arrays: u8,
     /// `-ftrivial-auto-var-init=`.
     pub auto_var_init: AutoVarInit,
+    /// Cleared by `-fno-sanitize-address-use-after-scope`.
+    pub sanitizes_scopes: bool,
     /// `-fexceptions`: cleanups also run when the stack is unwound.
     pub exceptions: bool,
     /// Cleared by `-fno-toplevel-reorder`: definitions and top-level `asm` keep their order, and unused
@@ -209,6 +211,7 @@ impl Options {
             signed_bitfields: true,
             strict_flex_arrays: 0,
             auto_var_init: AutoVarInit::Uninitialized,
+            sanitizes_scopes: true,
             exceptions: false,
             toplevel_reorder: true,
             keep_inline_functions: false,
@@ -236,6 +239,11 @@ impl Options {
             warnings: WarningOptions::default(),
             appearance: Appearance::default(),
         }
+    }
+
+    /// Whether instrumentation has to know where each operator is.
+    pub(crate) fn needs_operators(&self) -> bool {
+        !self.attributes.instrumentation.sanitizers.is_empty()
     }
 
     /// Whether `inline` has the meaning that GNU C gave it before C99.

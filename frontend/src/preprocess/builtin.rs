@@ -60,6 +60,12 @@ const BUILTINS: &[(&str, Builtin)] = &[
     ("__has_extension", Builtin::HasExtension),
 ];
 
+/// The sanitisers of which any makes `__has_feature` true of a name.
+fn sanitizers_with(feature: &str) -> Option<psicc_middle::ir::Sanitizers> {
+    let name = feature.trim_matches('_').strip_suffix("_sanitizer")?;
+    psicc_middle::ir::Sanitizers::named(name.strip_suffix("_behavior").unwrap_or(name))
+}
+
 /// The first standard in which `__has_feature` is true of a name. The names are clang's.
 fn standard_with(feature: &str) -> Option<Standard> {
     match feature.trim_matches('_') {
@@ -164,6 +170,11 @@ impl Preprocessor<'_> {
         Some(match (question, &words[..]) {
             (_, [_]) if operand[0].kind != TokenKind::Identifier => return self.refuse_operand(name),
             (Builtin::HasFunction, [function]) => platform(self.options.target).has_builtin(function).into(),
+            (Builtin::HasFeature | Builtin::HasExtension, [feature])
+                if let Some(kinds) = sanitizers_with(feature) =>
+            {
+                self.options.attributes.instrumentation.sanitizers.intersects(kinds).into()
+            }
             (Builtin::HasFeature, [feature]) => {
                 standard_with(feature).is_some_and(|first| first <= self.options.standard).into()
             }

@@ -118,6 +118,7 @@ impl Definitions {
             Standard::C17 => "__STDC_VERSION__=201710L",
             Standard::C23 => "__STDC_VERSION__=202311L",
         });
+        let sanitizers = options.attributes.instrumentation.sanitizers;
         for (holds, if_so, if_not) in [
             (
                 options.gnu,
@@ -129,6 +130,8 @@ impl Definitions {
             (options.optimize, "__OPTIMIZE__", ""),
             (options.optimize && !options.never_inlines, "", "__NO_INLINE__"),
             (options.exceptions, "__EXCEPTIONS", ""),
+            (sanitizers.contains(psicc_middle::ir::Sanitizers::ADDRESS), "__SANITIZE_ADDRESS__", ""),
+            (sanitizers.contains(psicc_middle::ir::Sanitizers::THREAD), "__SANITIZE_THREAD__", ""),
             (options.optimize_size, "__OPTIMIZE_SIZE__", ""),
             (options.char_is_signed, "", "__CHAR_UNSIGNED__"),
         ] {

@@ -52,7 +52,7 @@ pub(crate) struct Expr {
 
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub(crate) struct ExprFlags: u8 {
+    pub(crate) struct ExprFlags: u16 {
         /// Evaluating it may store, call or touch something volatile.
         const EFFECTS = 1;
         const PARENTHESIZED = 1 << 1;
@@ -69,6 +69,8 @@ bitflags! {
         const QUIET = 1 << 6;
         /// A call that is returned with the `musttail` attribute.
         const MUST_TAIL = 1 << 7;
+        /// A sum of a pointer and an index that was written with brackets.
+        const SUBSCRIPT = 1 << 8;
     }
 }
 

@@ -64,6 +64,8 @@ pub(crate) struct Unit {
     /// What pragmas say about loops.
     pub(crate) loop_hints: FxHashMap<StmtId, LoopHints>,
     pub(crate) call_checks: FxHashMap<SymbolId, SmallVec<[CallCheck; 1]>>,
+    /// Where the binary operators are, if instrumentation is to name them.
+    pub(crate) operators: FxHashMap<ExprId, crate::source::Pos>,
     /// As [`Options::strict_flex_arrays`].
     strict_flex_arrays: u8,
     /// Without it, what another unit defines may lie at address zero.
@@ -91,6 +93,7 @@ impl Unit {
             file_asms: Vec::new(),
             loop_hints: FxHashMap::default(),
             call_checks: FxHashMap::default(),
+            operators: FxHashMap::default(),
             strict_flex_arrays: options.strict_flex_arrays,
             delete_null_pointer_checks: options
                 .attributes

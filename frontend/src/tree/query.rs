@@ -1,7 +1,7 @@
 //! Questions about the form of expressions, which checking, the lints and lowering all ask.
 
 use super::*;
-use crate::source::Span;
+use crate::source::{Pos, Span};
 use crate::types::{ArrayLength, BitField, TypeKind};
 
 impl Unit {
@@ -91,6 +91,20 @@ impl Unit {
             }
             _ => is_zero,
         }
+    }
+
+    /// Whether a pointer is the address in `array[index]`, where `array` is no pointer.
+    pub(crate) fn is_subscript_of_array(&self, pointer: ExprId) -> bool {
+        let ExprKind::PointerOffset { pointer: start, .. } = self.kind(pointer) else { return false };
+        let ExprKind::AddressOf(array) = self.kind(start) else { return false };
+        let element = self.types.element(self.ty(array)).map(Type::unqualified);
+        self.is(pointer, ExprFlags::SUBSCRIPT)
+            && element == self.types.pointee(self.ty(start)).map(Type::unqualified)
+    }
+
+    /// A place on the line of a binary operator.
+    pub(crate) fn operator_position(&self, expr: ExprId) -> Pos {
+        self.operators.get(&expr).copied().unwrap_or(self.span(expr).first)
     }
 
     /// The function that a direct call calls.

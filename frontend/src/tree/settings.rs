@@ -59,6 +59,10 @@ impl Settings {
         let protector = |kind| Some(if is_on { kind } else { StackProtector::None });
         match name {
             "wrapv" => self.wrapv = is_on,
+            "trapv" => {
+                (self.attributes.instrumentation.traps_on_overflow, self.wrapv) =
+                    (is_on, self.wrapv && !is_on)
+            }
             "strict-overflow" => self.wrapv = !is_on,
             "strict-aliasing" => self.strict_aliasing = is_on,
             "math-errno" => self.math_errno = is_on,

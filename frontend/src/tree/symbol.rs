@@ -115,6 +115,9 @@ bitflags! {
         const INITIALIZED = 1 << 44;
         /// Its body is assembly without prologue or epilogue.
         const NAKED = 1 << 45;
+        const RETURNS_NONNULL = 1 << 60;
+        /// The hidden variable that holds the length of a variable-length array.
+        const ARRAY_LENGTH = 1 << 61;
 
         // The rest matter only to checking.
         const REGISTER = 1 << 20;

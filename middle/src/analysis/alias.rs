@@ -48,6 +48,9 @@ impl<'m> Aliases<'m> {
                 Op::Load(_)
                 | Op::ICmp(_)
                 | Op::Prefetch(_)
+                | Op::Check(_)
+                | Op::Probe(_)
+                | Op::Mark(_)
                 | Op::MemFill(_)
                 | Op::MemCopy(_)
                 | Op::MemMove(_) => &[],

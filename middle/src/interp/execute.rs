@@ -179,7 +179,7 @@ impl<'m> Interpreter<'m> {
             Op::AtomicLoad(_) => return self.memory.load(word(0)?, inst.ty.bytes()).map(Some),
             Op::AtomicStore(_) => self.memory.store(word(0)?, f.ty(inst.args[1]).bytes(), word(1)?.into())?,
             Op::AtomicRmw(..) | Op::CompareExchange(_) => return self.exchange(frame, inst).map(Some),
-            Op::Fence(_) | Op::Prefetch(_) => {}
+            Op::Fence(_) | Op::Prefetch(_) | Op::Mark(_) => {}
             Op::Alloca(align_log2) => {
                 let address = self.memory.allocate(word(0)?, 1 << align_log2)?;
                 frame.objects.push(address);

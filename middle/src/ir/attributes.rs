@@ -257,6 +257,13 @@ pub struct Instrumentation {
     pub patchable_entry: Option<PatchableEntry>,
     /// `-fprofile-generate` leaves it alone.
     pub is_unprofiled: bool,
+    pub sanitizers: super::Sanitizers,
+    /// Those of the sanitisers after whose report the program goes on.
+    pub recovering: super::Sanitizers,
+    /// Those that trap and report nothing.
+    pub trapping: super::Sanitizers,
+    /// `-ftrapv`.
+    pub traps_on_overflow: bool,
 }
 
 /// No-operations at a function's start, for a tracer to overwrite.

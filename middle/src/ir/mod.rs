@@ -18,6 +18,7 @@ mod attributes;
 mod builder;
 mod call;
 mod cfg;
+mod check;
 mod condition;
 mod constants;
 pub(crate) mod debug;
@@ -39,6 +40,7 @@ pub use attributes::{
 };
 pub use builder::Builder;
 pub use call::{AllocationSize, Asm, AsmOperand, AsmPlace, CallFlags, Convention, Param, Passing, Signature};
+pub use check::{Check, Mark, Outcome, Probe, Sanitizers, Test};
 pub use condition::{FloatCond, IntCond};
 pub(crate) use constants::constant_size;
 pub(crate) use entities::entities;

@@ -117,6 +117,8 @@ pub struct SymbolData {
     pub interposable: bool,
     /// The linker keeps it too, when it collects unused sections.
     pub retain: bool,
+    /// `-fsanitize=address` is to poison the bytes after it.
+    pub has_redzone: bool,
     pub diagnostic: Option<Box<CallDiagnostic>>,
 }
 
@@ -142,6 +144,7 @@ impl SymbolData {
             used: false,
             interposable: false,
             retain: false,
+            has_redzone: false,
             diagnostic: None,
         }
     }

@@ -8,8 +8,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Access, AsmId, Bulk, CallFlags, FloatCond, IntCond, Intrinsic, Label, Ordering, RmwOp, SignatureId, Slot,
-    SwitchId, Symbol, WideId,
+    Access, AsmId, Bulk, CallFlags, Check, FloatCond, IntCond, Intrinsic, Label, Mark, Ordering, Probe,
+    RmwOp, SignatureId, Slot, SwitchId, Symbol, WideId,
 };
 
 /// How likely a branch is to go to its first successor, where the source or a profile says so.
@@ -293,6 +293,13 @@ operations! {
     IsConstant = "is_constant", Special;
     /// Stops the program. `unreachable` follows.
     Trap = "trap", Special, READS, WRITES, TRAPS, KEPT;
+    /// A reporter, and the operands of a test. The reporter is called if that fails. Like the next two, it is gone
+    /// before the back end.
+    Check(Check) = "check", Special, TRAPS, KEPT;
+    /// A reporter and an address. The reporter is called if shadow memory may forbid the access.
+    Probe(Probe) = "probe", Special, TRAPS, KEPT;
+    /// Tells instrumentation about the source, and does nothing.
+    Mark(Mark) = "mark", Special, KEPT, PINNED;
 
     Jump = "jump", Terminator, KEPT, PINNED;
     /// A predicate. Goes to the first successor if it is true.

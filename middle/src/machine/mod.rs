@@ -3,6 +3,7 @@
 //! Shared code asks what a machine can do, never which machine it is. Each target has a folder here with its
 //! one [`Machine`], and [`Target::machine`] is the only place in this crate that picks among them.
 
+mod checking;
 mod features;
 mod layout;
 mod operations;
@@ -11,6 +12,7 @@ pub mod st231;
 mod tuning;
 pub mod x86_64;
 
+pub use checking::Checking;
 pub use features::Feature;
 pub use layout::Layout;
 pub use operations::Operations;
@@ -36,6 +38,7 @@ pub struct Machine {
     pub vectors: &'static [(u32, FeatureSet)],
     pub operations: Operations,
     pub tuning: Tuning,
+    pub checking: Checking,
 }
 
 impl Machine {

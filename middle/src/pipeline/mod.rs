@@ -70,6 +70,7 @@ fn finish(module: &mut Module, context: &mut ModuleContext) {
             runner.compact();
         }
     });
+    passes::closing().for_each(|pass| context.run(module, pass));
     if level != Level::O0 {
         context.census(module);
         // What a profile never saw run goes last, out of the way of the caches.

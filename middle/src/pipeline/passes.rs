@@ -7,7 +7,7 @@
 use crate::ir::{Level, Switches};
 use crate::pass::Step::{Run, Then};
 use crate::pass::{Pass, Step, When, Work};
-use crate::{ipo, opt, profile, psi, ssa};
+use crate::{instrument, ipo, opt, psi, ssa};
 
 macro_rules! passes {
     ($($constant:ident = $name:literal, $kind:ident $work:path $(, $when:ident)?;)*) => {
@@ -32,11 +32,14 @@ passes! {
     DELETE = "delete", Function opt::loops::delete::run;
     DIVIDE = "divide", Function opt::divide::run;
     DSE = "dse", Function opt::dse::run;
+    EXPAND_CHECKS = "expand-checks", Function instrument::checks::expand::run, ALWAYS;
+    FOLD_CHECKS = "fold-checks", Function instrument::checks::fold::run;
     FORBIDDEN_CALLS = "forbidden-calls", Function ipo::check_calls, ALWAYS;
     FSM_THREAD = "fsm-thread", Function opt::fsm_thread::run, THREAD_JUMPS;
     GVN = "gvn", Function opt::gvn::run;
     HEIGHT = "height", Function opt::height::run;
     HINTED_UNROLL = "hinted-unroll", Function opt::loops::hinted_unroll::run;
+    HOIST_CHECKS = "hoist-checks", Function instrument::checks::hoist::run;
     IDIOMS = "idioms", Function opt::loops::idioms::run, LOOP_IDIOMS;
     IF_CONVERT = "if-convert", Function psi::if_convert, IF_CONVERSION;
     INCREMENTS = "increments", Function opt::increments::run;
@@ -51,14 +54,17 @@ passes! {
     PRE_LOADS = "pre-loads", Function opt::pre::loads::run;
     PRE_VALUES = "pre-values", Function opt::pre::values::run;
     PREDICTIVE_COMMONING = "predictive-commoning", Function opt::loops::predictive_commoning::run;
-    PROFILE = "profile", Module profile::run, ALWAYS;
+    PROFILE = "profile", Module instrument::before_optimizing, ALWAYS;
     PROMOTE = "promote", Function opt::loops::promote::run;
+    PRUNE_CHECKS = "prune-checks", Function instrument::checks::prune::run;
     PSI = "psi", Function psi::optimize;
     RECOUNT = "recount", Function opt::loops::recount::run;
     RECURSION = "recursion", Function opt::tail::remove_recursion, SIBLING_CALLS;
+    REDZONES = "redzones", Module instrument::after_optimizing, ALWAYS;
     RESOLVE = "resolve", Function opt::resolve::run;
     REUSE = "reuse", Function opt::loops::reuse::run;
     ROTATE = "rotate", Function opt::loops::rotate::run;
+    SANITIZE = "sanitize", Module instrument::after_inlining, ALWAYS;
     SCCP = "sccp", Function opt::sccp::run;
     SELECTS = "selects", Function opt::selects::run;
     SIMPLIFY = "simplify", Function opt::gvn::simplify;
@@ -97,13 +103,18 @@ pub(super) fn first() -> impl Iterator<Item = &'static Pass> {
 /// What comes between `early` and `main`, and sees all functions at once.
 pub(super) fn across_functions(level: Level) -> impl Iterator<Item = &'static Pass> {
     rows(match level {
-        Level::O0 => &[INLINE, OBJECT_SIZE, INLINE_ONLY],
-        _ => &[INLINE, OBJECT_SIZE, STATICS, ARGUMENTS, ATTRIBUTES, TABLES, INLINE_ONLY],
+        Level::O0 => &[INLINE, OBJECT_SIZE, INLINE_ONLY, SANITIZE],
+        _ => &[INLINE, OBJECT_SIZE, STATICS, ARGUMENTS, ATTRIBUTES, TABLES, INLINE_ONLY, SANITIZE],
     })
 }
 
+/// What sees the module when all its functions are finished.
+pub(super) fn closing() -> impl Iterator<Item = &'static Pass> {
+    rows(&[REDZONES])
+}
+
 /// What ends every level.
-pub(super) const LAST: &[Step] = &[MUST_TAIL, FORBIDDEN_CALLS];
+pub(super) const LAST: &[Step] = &[EXPAND_CHECKS, MUST_TAIL, FORBIDDEN_CALLS];
 
 /// What a pass that builds or copies code leaves to do.
 const CLEAN_UP: &[Step] = &[SIMPLIFY, DCE, CFG];
@@ -113,19 +124,32 @@ const IF_CONVERSION: Step = Then(&[IF_CONVERT], &[PSI, LEAVE_PSI, CFG]);
 pub(super) fn early(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[SSA],
-        _ => &[SSA, CFG, SIMPLIFY, Then(&[SROA], &[SIMPLIFY]), DCE, CFG],
+        _ => &[SSA, CFG, SIMPLIFY, FOLD_CHECKS, Then(&[SROA], &[SIMPLIFY]), DCE, CFG],
     }
 }
 
 pub(super) fn main(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[],
-        Level::O1 => &[SROA, CFG, Then(&[THREAD], &[CFG]), ROTATE, GVN, DCE, CFG, LICM],
+        Level::O1 => &[
+            SROA,
+            CFG,
+            Then(&[THREAD], &[CFG]),
+            PRUNE_CHECKS,
+            ROTATE,
+            GVN,
+            HOIST_CHECKS,
+            PRUNE_CHECKS,
+            DCE,
+            CFG,
+            LICM,
+        ],
         _ => &[
             SROA,
             CFG,
             GVN,
             SCCP,
+            PRUNE_CHECKS,
             DCE,
             CFG,
             // Truth values and extrema become arithmetic before threading copies their branches.
@@ -137,9 +161,13 @@ pub(super) fn main(level: Level) -> &'static [Step] {
             // Constant indices into an array are what lets it become scalars.
             Then(&[COMPLETE_UNROLL], &[SIMPLIFY, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), SROA]),
             Then(&[SUPERBLOCKS], &[CFG, GVN, DCE, CFG, Then(&[THREAD], &[CFG])]),
+            HOIST_CHECKS,
             LICM,
             PRE_LOADS,
             GVN,
+            Then(&[HOIST_CHECKS], &[LICM]),
+            FOLD_CHECKS,
+            PRUNE_CHECKS,
             PRE_VALUES,
             Then(&[PROMOTE], &[SSA]),
             DSE,

@@ -4,8 +4,9 @@ use super::field::{Field, Writer, records, settings, variants, write_list};
 use super::lexer::{Line, Parsed};
 use super::names::Names;
 use crate::ir::{
-    Attributes, CallDiagnostic, FeatureSet, Level, Library, LoopHints, PatchableEntry, ScopeFamilies,
-    StackProtector, Stage, Switches, Thunk, TopLevel, ZeroedRegisters,
+    Attributes, CallDiagnostic, Check, FeatureSet, Level, Library, LoopHints, Mark, Outcome, PatchableEntry,
+    Probe, Sanitizers, ScopeFamilies, StackProtector, Stage, Switches, Test, Thunk, TopLevel,
+    ZeroedRegisters,
 };
 
 settings! {
@@ -23,6 +24,10 @@ settings! {
         "function_return": hardening.function_return,
         "patchable_entry": instrumentation.patchable_entry,
         "unprofiled": instrumentation.is_unprofiled,
+        "sanitize": instrumentation.sanitizers,
+        "recover": instrumentation.recovering,
+        "trap": instrumentation.trapping,
+        "trapv": instrumentation.traps_on_overflow,
         "realigns_stack": realigns_stack,
         "naked": is_naked,
     }
@@ -33,6 +38,8 @@ settings! {
 records! {
     PatchableEntry { count, before }
     CallDiagnostic { is_error, text }
+    Check { test, outcome, site }
+    Probe { offset, size, align_log2, writes, recovers }
 }
 
 variants! {
@@ -42,22 +49,35 @@ variants! {
     StackProtector { "none": None, "buffers": Buffers, "strong": Strong, "all": All }
     ZeroedRegisters { "none": None, "some": Some { used, general, arguments } }
     Thunk { "keep": Keep, "shared": Shared, "inline": Inline, "extern": Extern }
+    Test {
+        "predicate": Predicate, "sum": Sum, "difference": Difference, "product": Product, "advance": Advance,
+        "pointer": Pointer { non_null, align_log2, size }
+    }
+    Outcome { "recover": Recover, "abort": Abort, "trap": Trap }
+    Mark { "begin": Begin, "end": End, "line": Line }
     TopLevel { "symbol": Symbol(symbol), "assembly": Assembly(index) }
 }
 
-impl Field for Switches {
-    fn write(&self, out: &mut Writer) {
-        write_list(out, self.iter_names(), |out, (name, _)| out.word(name.to_lowercase()));
-    }
+/// Sets of flags, as lists of their names.
+macro_rules! flag_sets {
+    ($($ty:ty: $what:literal),*) => {$(
+        impl Field for $ty {
+            fn write(&self, out: &mut Writer) {
+                write_list(out, self.iter_names(), |out, (name, _)| out.word(name.to_lowercase()));
+            }
 
-    fn read(line: &mut Line, _: &Names) -> Parsed<Self> {
-        let mut all = Switches::empty();
-        line.list("[]", |line| {
-            line.require("a switch", |word| Switches::from_name(&word.to_uppercase())).map(|one| all |= one)
-        })?;
-        Ok(all)
-    }
+            fn read(line: &mut Line, _: &Names) -> Parsed<Self> {
+                let mut all = Self::empty();
+                line.list("[]", |line| {
+                    line.require($what, |word| Self::from_name(&word.to_uppercase())).map(|one| all |= one)
+                })?;
+                Ok(all)
+            }
+        }
+    )*};
 }
+
+flag_sets!(Switches: "a switch", Sanitizers: "a sanitiser");
 
 impl Field for FeatureSet {
     fn write(&self, out: &mut Writer) {

@@ -57,7 +57,7 @@ macro_rules! numbers {
     )*};
 }
 
-numbers!(bool, u8, u16, u32, u64, i64, i128, NonZeroU16);
+numbers!(bool, u8, u16, u32, u64, i32, i64, i128, NonZeroU16);
 
 /// Structs, by their fields.
 macro_rules! records {

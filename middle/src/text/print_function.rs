@@ -2,7 +2,7 @@
 //! as it can, so that the text goes with a complaint of the verifier.
 
 use super::debug;
-use super::field::{Writer, write_list};
+use super::field::{Field, Writer, write_list};
 use super::lexer::quoted;
 use super::names::name;
 use super::print_module::{addend, attributes, when};
@@ -10,7 +10,7 @@ use super::words::{Keyword, flag_words, implied_type};
 use crate::ir::{
     Access, AddressSpace, AliasClass, AllocationSize, Asm, AsmOperand, AsmPlace, Attributes, Block,
     Convention, Function, Inst, InstFlags, Loc, LoopHints, Odds, Op, Param, Passing, Signature, Symbols,
-    Type, Value,
+    Target, Type, Value,
 };
 use crate::machine::Machine;
 
@@ -136,6 +136,14 @@ impl Printer<'_> {
         if inst.ty == implied { literal } else { format!("{} {literal}", inst.ty) }
     }
 
+    /// The text of plain data, after a space. No such data depends on the machine.
+    fn field(&self, field: &impl Field) -> String {
+        let mut out =
+            Writer { text: " ".into(), symbols: self.symbols, machine: Target::default().machine() };
+        field.write(&mut out);
+        out.text
+    }
+
     /// What stands between an operation's name and its type.
     fn qualifier(&self, op: Op) -> String {
         match op {
@@ -159,6 +167,9 @@ impl Printer<'_> {
             | Op::Fence(order) => {
                 format!(" {}", order.word())
             }
+            Op::Check(check) => self.field(&check),
+            Op::Probe(probe) => self.field(&probe),
+            Op::Mark(mark) => self.field(&mark),
             Op::AtomicRmw(op, order) => format!(" {} {}", op.word(), order.word()),
             Op::Asm(id, has_effects) => when(has_effects, " volatile") + &assembly(&self.f.asms[id]),
             _ => String::new(),

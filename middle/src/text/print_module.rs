@@ -91,6 +91,7 @@ pub(super) fn attributes(data: &SymbolData) -> String {
         when(data.align > 1, format!(" align {}", data.align)),
         when(data.used, " used"),
         when(data.retain, " retain"),
+        when(data.has_redzone, " redzone"),
         data.diagnostic
             .as_ref()
             .map_or(String::new(), |said| format!(" diagnostic {} {}", said.is_error, quoted(&said.text))),

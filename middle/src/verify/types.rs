@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Verdict, ensure};
-use crate::ir::{CallFlags, Function, Inst, InstFlags, Op, Shape, Type};
+use crate::ir::{CallFlags, Function, Inst, InstFlags, Mark, Op, Shape, Test, Type};
 
 pub(super) fn check(f: &Function, inst: &Inst) -> Verdict {
     let args: SmallVec<[Type; 8]> = inst.args.iter().map(|&arg| f.ty(arg)).collect();
@@ -164,6 +164,33 @@ fn special(f: &Function, inst: &Inst, args: &[Type]) -> bool {
         },
         Op::Alloca(_) => ty == pointer && args == [pointer],
         Op::StackSave | Op::FrameAddress | Op::ReturnAddress => ty == pointer && args.is_empty(),
+        Op::Check(check) => {
+            let is_shown = |ty: &Type| (ty.is_int() || ty.is_float()) && ty.bits() <= pointer.bits();
+            is_void
+                && inst.guard.is_none()
+                && args.first() == Some(&pointer)
+                && match (check.test, &args[1..]) {
+                    (Test::Predicate, [Type::Pred, shown @ ..]) => {
+                        shown.len() <= 2 && shown.iter().all(is_shown)
+                    }
+                    (Test::Sum | Test::Difference | Test::Product, &[a, b]) => {
+                        a == b && is_word(a) && is_shown(&a)
+                    }
+                    (Test::Advance, operands) => operands == [pointer; 2],
+                    (Test::Pointer { align_log2, .. }, operands) => operands == [pointer] && align_log2 < 31,
+                    _ => false,
+                }
+        }
+        Op::Probe(probe) => {
+            is_void
+                && inst.guard.is_none()
+                && args == [pointer; 2]
+                && (1..=48).contains(&probe.size)
+                && probe.align_log2 <= 3
+        }
+        Op::Mark(Mark::Begin) => is_void && args == [pointer; 2],
+        Op::Mark(Mark::End) => is_void && args == [pointer],
+        Op::Mark(Mark::Line) => is_void && args.is_empty(),
         Op::IsConstant => ty == Type::I32 && args.len() == 1,
         Op::Branch(_) => is_void && args == [Type::Pred],
         Op::Switch(_) => is_void && matches!(*args, [value] if is_word(value)),

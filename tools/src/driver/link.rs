@@ -23,6 +23,8 @@ pub(super) struct LinkOptions {
     pub(super) omits_c_library: bool,
     pub(super) has_static_support_library: bool,
     pub(super) uses_threads: bool,
+    /// The `NAME` of each `-static-libNAME` for a sanitiser's runtime.
+    pub(super) static_runtimes: Vec<String>,
     /// `-fuse-ld=`.
     pub(super) linker: Option<String>,
     /// `-ffast-math`: the program starts with subnormal numbers flushed to zero.

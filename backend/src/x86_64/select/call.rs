@@ -68,7 +68,9 @@ impl Selector<'_> {
             registers[results.len() - 1] = Some(RAX);
         }
         let mut recipe = Recipe::new(InstFlags::CALL);
-        recipe.clobbers = convention::clobbered(signature);
+        let is_local =
+            self.function.callee(call).is_some_and(|callee| self.context.symbols[callee].is_local());
+        recipe.clobbers = convention::clobbered(signature, self.function, is_local);
         for (register, result) in registers.into_iter().zip(&results) {
             if let (Some(register), Some(vreg)) =
                 (register, result.and_then(|result| self.vregs[result].expand()))

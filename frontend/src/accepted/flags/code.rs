@@ -41,6 +41,13 @@ pub(super) const ROWS: &[Row] = &[
         "x86_64/hardening.sh",
     ),
     honoured("-f[no-]profile-generate -fprofile-generate=* -f[no-]profile-use -fprofile-use=*", "driver/code-flags.sh"),
+    honoured(
+        "-f[no-]sanitize=* -f[no-]sanitize-recover -f[no-]sanitize-recover=* -f[no-]sanitize-trap
+        -f[no-]sanitize-trap=* -f[no-]sanitize-undefined-trap-on-error -f[no-]sanitize-address-use-after-scope
+        -f[no-]trapv -static-libasan -static-liblsan -static-libtsan -static-libubsan",
+        "sanitizers/flags.sh",
+    ),
+    harmless("-fno-sanitize*", "it turns off a check that psicc never adds"),
     harmless("-f[no-]verbose-asm", "it only adds comments to assembly text"),
     harmless("-f[no-]random-seed*", "the same input always gives the same output"),
     harmless(
@@ -54,7 +61,7 @@ pub(super) const ROWS: &[Row] = &[
         -m64 -mfxsr -mfpmath=sse -mieee-fp -mabi=sysv -mglibc
         -mlong-double-80 -m128bit-long-double -mno-ms-bitfields -mfp-ret-in-387
         -fno-stack-check -fstack-check=no -fno-split-stack
-        -fno-stack-limit -fno-profile-arcs -fno-test-coverage -fno-instrument-functions -fno-sanitize*",
+        -fno-stack-limit -fno-profile-arcs -fno-test-coverage -fno-instrument-functions",
         "it asks for what psicc always does",
     ),
     harmless(

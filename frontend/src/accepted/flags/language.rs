@@ -30,7 +30,7 @@ pub(super) const ROWS: &[Row] = &[
         "it gives or takes back a permission on which no valid program can rely",
     ),
     harmless(
-        "-fno-trapv -fno-openmp -fno-openmp-simd -fno-openacc -fno-gnu-tm -fno-non-call-exceptions
+        "-fno-openmp -fno-openmp-simd -fno-openacc -fno-gnu-tm -fno-non-call-exceptions
         -fno-plan9-extensions -fno-lax-vector-conversions -fno-cond-mismatch -fno-leading-underscore
         -fno-strict-volatile-bitfields -freg-struct-return -fno-pcc-struct-return -fsso-struct=native
         -fsso-struct=little-endian -fkeep-static-consts -fsync-libcalls -fstack-reuse=all",
@@ -43,7 +43,6 @@ pub(super) const ROWS: &[Row] = &[
         "it concerns C++, and projects in both languages give it to every file",
     ),
     harmless("-f[no-]inline-atomics", "an atomic operation means the same as an instruction and as a call"),
-    refused("-ftrapv", "signed overflow cannot trap"),
     refused("-fopenmp* -fopenacc* -foffload*", "there is no OpenMP or OpenACC"),
     refused("-fnon-call-exceptions", "only a call can unwind"),
     refused("-fwrapv-pointer", "it cannot be had alone; -fno-strict-overflow includes it"),

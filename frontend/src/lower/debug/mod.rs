@@ -290,7 +290,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn body(&self) -> StmtId {
+    pub(super) fn body(&self) -> StmtId {
         let Definition::Function(function) = &self.unit.symbols[self.function].definition else {
             unreachable!("it is being lowered")
         };

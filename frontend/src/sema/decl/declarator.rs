@@ -167,6 +167,7 @@ impl Sema<'_> {
             self.typer.warn(Warning::Vla, node.span, "variable-length array");
             let length = self.typer.convert(size, self.types().size_type());
             let (symbol, assignment) = self.typer.save(length);
+            self.typer.unit.symbols[symbol].flags |= SymbolFlags::ARRAY_LENGTH;
             self.pending_lengths.push(assignment);
             return Some(ArrayLength::Variable(symbol));
         };

@@ -126,6 +126,7 @@ impl Typer<'_> {
         }
 
         let address = self.offset_pointer(base, index, false, span);
+        self.mark(address, ExprFlags::SUBSCRIPT);
         self.dereference(address, span)
     }
 

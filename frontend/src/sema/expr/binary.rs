@@ -1,5 +1,7 @@
 //! The binary operators: arithmetic, pointer arithmetic, comparisons, `&&` and `||`, and the comma.
 
+use psicc_middle::ir::Sanitizers;
+
 use crate::consteval::integer;
 use crate::sema::*;
 
@@ -34,6 +36,9 @@ impl Typer<'_> {
             Operator::Arithmetic(op) => self.arithmetic(op, left, right, span),
             Operator::Compare(op) => self.comparison(op, left, right, at),
         };
+        if self.options.needs_operators() {
+            self.unit.operators.extend(result.map(|result| (result, at.first)));
+        }
         result.unwrap_or_else(|| {
             let (x, y, left, right) =
                 (self.quote_type_of(left), self.quote_type_of(right), self.span(left), self.span(right));
@@ -61,7 +66,10 @@ impl Typer<'_> {
             if is_undefined {
                 self.note(Construct::Undefined(op, [left, right]));
             }
-            let result = self.add_binary(op, left, right, span);
+            let result = match op.is_shift() && self.must_report_shift(op, left, right, is_undefined) {
+                true => self.leaf(ExprKind::Binary(op, left, right), self.ty(left), span),
+                false => self.add_binary(op, left, right, span),
+            };
             return Some(if is_undefined { self.mark(result, ExprFlags::LOOSE) } else { result });
         }
         Some(match op {
@@ -102,6 +110,24 @@ impl Typer<'_> {
         fault.is_some_and(|fault| {
             fault != integer::Fault::NegativeShifted || self.options.standard >= Standard::C99
         })
+    }
+
+    /// Whether a shift of constants stays unfolded, since a sanitiser is to report it when it runs.
+    fn must_report_shift(&self, op: BinaryOp, left: ExprId, right: ExprId, is_undefined: bool) -> bool {
+        let shifts = Sanitizers::SHIFT_BASE | Sanitizers::SHIFT_EXPONENT;
+        if !self.settings.attributes.instrumentation.sanitizers.intersects(shifts) || self.needs_constants() {
+            return false;
+        }
+        let (Some(x), Some(y), Some(format)) =
+            (self.integer_value(left), self.integer_value(right), self.types().integer_format(self.ty(left)))
+        else {
+            return false;
+        };
+        is_undefined
+            || (op == BinaryOp::ShiftLeft
+                && format.signed
+                && x > 0
+                && format.wrap(x.unbounded_shl(y as u32)) < 0)
     }
 
     /// The size of what a pointer points to.

@@ -1,6 +1,6 @@
 //! Whether a callee's body may run under its caller's attributes.
 
-use crate::ir::{FeatureSet, Function, Level, StackProtector};
+use crate::ir::{FeatureSet, Function, Level, Sanitizers, StackProtector};
 use crate::machine::Machine;
 
 /// The CPU features that the callee may use and the caller lacks. Those that every processor has do not count: a
@@ -16,6 +16,8 @@ pub(super) fn attributes_agree(caller: &Function, callee: &Function, machine: &M
     let (hard, soft) = (outer.hardening, inner.hardening);
     machine.features_of(caller).contains(machine.features_of(callee))
         && inner.level != Some(Level::O0)
+        && !(outer.instrumentation.sanitizers ^ inner.instrumentation.sanitizers)
+            .intersects(Sanitizers::ADDRESS | Sanitizers::THREAD)
         && outer.switches.off.contains(inner.switches.off)
         && inner.library.includes(&outer.library)
         && (outer.realigns_stack || !inner.realigns_stack)

@@ -18,4 +18,5 @@ pub(super) static MACHINE: Machine = Machine {
     vectors: &[],
     operations: operations::OPERATIONS,
     tuning: tuning::TUNING,
+    checking: super::Checking { convention: crate::ir::Convention::C, shadow_offset: None },
 };

@@ -23,4 +23,8 @@ pub(super) static MACHINE: Machine = Machine {
     vectors: &[(128, features::SSE2)],
     operations: operations::OPERATIONS,
     tuning: tuning::TUNING,
+    checking: super::Checking {
+        convention: crate::ir::Convention::PreserveAll,
+        shadow_offset: Some(0x7fff_8000),
+    },
 };

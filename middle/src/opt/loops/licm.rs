@@ -33,6 +33,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
 pub(super) fn may_stop(f: &Function, value: Value) -> bool {
     let inst = &f[value];
     inst.is_volatile()
+        || inst.op.is_protective()
         || (inst.effects().contains(Effects::WRITES) && Location::written_by(f, value).is_none())
 }
 

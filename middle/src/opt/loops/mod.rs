@@ -45,7 +45,7 @@ pub(crate) fn shape(f: &mut Function, context: &mut Context) -> Changed {
 }
 
 /// Shapes the loops, then runs `pass` on those of a function that has any.
-fn with_loops(
+pub(crate) fn with_loops(
     f: &mut Function,
     context: &mut Context,
     pass: impl FnOnce(&mut Function, &Context, Vec<Shaped>) -> Changed,

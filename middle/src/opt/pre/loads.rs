@@ -105,7 +105,8 @@ impl Finder<'_> {
     fn runs_through(&self, block: Block, goal: Value) -> bool {
         let f = self.f;
         let may_stop = |value: Value| {
-            f[value].effects().contains(Effects::WRITES) && Location::written_by(f, value).is_none()
+            f[value].op.is_protective()
+                || (f[value].effects().contains(Effects::WRITES) && Location::written_by(f, value).is_none())
         };
         f[block].insts.iter().take(64).take_while(|&&value| !may_stop(value)).any(|&value| value == goal)
     }

@@ -9,6 +9,7 @@ mod aliases;
 mod frontend;
 mod headers;
 mod response;
+mod sanitizers;
 mod settings;
 
 use std::collections::VecDeque;
@@ -228,6 +229,9 @@ impl Parser {
             "-nodefaultlibs" => link.omits_libraries = true,
             "-nostdlib" => (link.omits_start_files, link.omits_libraries) = (true, true),
             "-static-libgcc" | "-shared-libgcc" => link.has_static_support_library = flag == "-static-libgcc",
+            "-static-libasan" | "-static-liblsan" | "-static-libtsan" | "-static-libubsan" => {
+                link.static_runtimes.push(flag["-static-lib".len()..].to_owned())
+            }
             "-pthread" => link.uses_threads = true,
             "-rdynamic" | "-export-dynamic" => self.pass_on(b'l', vec!["--export-dynamic".into()]),
             "-s" => self.pass_on(b'l', vec![flag.into()]),

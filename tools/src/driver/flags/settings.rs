@@ -11,7 +11,7 @@ use psicc_frontend::options::{DebugLevel, MacroFlag, Standard};
 use psicc_middle::ir::{Level, Library};
 use psicc_middle::pipeline::pass_names;
 
-use super::{frontend, headers, unrecognized};
+use super::{frontend, headers, sanitizers, unrecognized};
 use crate::driver::command::{Command, Settings};
 use crate::driver::target::Platform;
 use crate::process::RunningChild;
@@ -129,6 +129,7 @@ impl Settings {
     fn set_level(&mut self, level: Level) {
         self.middle = psicc_middle::pipeline::Options::for_level(level);
         self.backend = psicc_backend::Options::new(level);
+        sanitizers::set_defaults(&mut self.frontend);
         self.frontend.optimize = level != Level::O0;
         self.frontend.optimize_size = level == Level::Os;
         self.frontend.strict_aliasing = !matches!(level, Level::O0 | Level::O1);
@@ -139,6 +140,7 @@ impl Settings {
         self.size_limit_flag(flag)?;
         Ok(self.debug_flag(flag)
             | self.remark_flag(flag)
+            | sanitizers::apply_flag(&mut self.frontend, flag)?
             | frontend::apply_flag(&mut self.frontend, flag)?
             | self.middle.apply_flag(flag)?
             | self.backend.apply_flag(flag)?)
@@ -184,6 +186,7 @@ impl Settings {
     /// Tells each stage what it needs of the others' flags.
     fn finish(&mut self, platform: &Platform) -> Result<(), String> {
         let Settings { frontend, middle, backend, .. } = self;
+        sanitizers::finish(frontend)?;
         backend.debug_info = frontend.debug_level != DebugLevel::None;
         if middle.inspection.view.is_some() {
             frontend.debug_level = frontend.debug_level.max(DebugLevel::Lines);

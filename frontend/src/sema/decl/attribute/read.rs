@@ -1,6 +1,8 @@
 //! Reading an attribute and its arguments.
 
-use psicc_middle::ir::{AllocationSize, CallDiagnostic, PatchableEntry, TlsModel, ZeroedRegisters};
+use psicc_middle::ir::{
+    AllocationSize, CallDiagnostic, PatchableEntry, Sanitizers, TlsModel, ZeroedRegisters,
+};
 
 use super::settings::thunk_named;
 use super::visibility_named;
@@ -25,6 +27,7 @@ pub(super) fn flags_named(name: &str) -> Option<SymbolFlags> {
         "noipa" => SymbolFlags::NOINLINE | SymbolFlags::NOIPA,
         "noreturn" | "_Noreturn" => SymbolFlags::NORETURN,
         "pure" => SymbolFlags::PURE,
+        "returns_nonnull" => SymbolFlags::RETURNS_NONNULL,
         "returns_twice" => SymbolFlags::RETURNS_TWICE,
         "unused" | "maybe_unused" => SymbolFlags::MAYBE_UNUSED,
         "used" | "externally_visible" => SymbolFlags::USED,
@@ -254,6 +257,24 @@ impl Sema<'_> {
                 );
             }
             ("force_align_arg_pointer", []) => Adjustment::RealignStack,
+            ("no_sanitize_address" | "no_address_safety_analysis", []) => {
+                Adjustment::Unsanitized(Sanitizers::ADDRESS)
+            }
+            ("no_sanitize_thread", []) => Adjustment::Unsanitized(Sanitizers::THREAD),
+            ("no_sanitize_undefined", []) => Adjustment::Unsanitized(Sanitizers::OF_UBSAN),
+            ("no_sanitize", [_, ..]) => {
+                let mut kinds = Sanitizers::empty();
+                for argument in arguments {
+                    let &Expr(list) = argument else { return None };
+                    // Headers name other compilers' sanitisers too, and those are never on.
+                    kinds.extend(self.typer.literal_text(list)?.split(',').filter_map(Sanitizers::named));
+                }
+                Adjustment::Unsanitized(if kinds.contains(Sanitizers::UNDEFINED) {
+                    kinds | Sanitizers::OF_UBSAN
+                } else {
+                    kinds
+                })
+            }
             ("stack_protect", []) => Adjustment::ProtectStack,
             ("no_profile_instrument_function", []) => Adjustment::Unprofiled,
             ("indirect_branch", &[Expr(kind)]) => {

@@ -3,7 +3,7 @@
 //! Each is kept as an [`Adjustment`], and a definition applies them to the command line's [`Settings`]: first
 //! those of the pragmas in force, and then those of its declarations.
 
-use psicc_middle::ir::{PatchableEntry, StackProtector, Thunk, ZeroedRegisters};
+use psicc_middle::ir::{PatchableEntry, Sanitizers, StackProtector, Thunk, ZeroedRegisters};
 
 use crate::accepted::{Status, flags};
 use crate::options::Contraction;
@@ -18,6 +18,7 @@ pub(crate) enum Adjustment {
     Patchable(PatchableEntry),
     ProtectStack,
     Unprofiled,
+    Unsanitized(Sanitizers),
     IndirectBranch(Thunk),
     FunctionReturn(Thunk),
     /// `#pragma STDC FENV_ACCESS`
@@ -47,6 +48,7 @@ impl Adjustment {
             Adjustment::ZeroRegisters(which) => attributes.hardening.zeroed_registers = Some(which),
             Adjustment::Patchable(entry) => attributes.instrumentation.patchable_entry = Some(entry),
             Adjustment::ProtectStack => attributes.hardening.stack_protector = Some(StackProtector::All),
+            Adjustment::Unsanitized(kinds) => attributes.instrumentation.sanitizers -= kinds,
             Adjustment::Unprofiled => attributes.instrumentation.is_unprofiled = true,
             Adjustment::IndirectBranch(thunk) => attributes.hardening.indirect_branch = Some(thunk),
             Adjustment::FunctionReturn(thunk) => attributes.hardening.function_return = Some(thunk),

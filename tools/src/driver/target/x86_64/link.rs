@@ -86,7 +86,10 @@ pub(super) fn arguments(command: &Command, operands: &[OsString], output: &Path)
     arguments.extend(opening);
     arguments.extend(options.folders.iter().map(|folder| joined("-L", folder)));
     arguments.extend(by_spec("link_libgcc", folders.iter().map(|folder| joined("-L", folder)).collect()));
+    let [early_runtimes, late_runtimes] = super::runtimes::arguments(command, &folders)?;
+    arguments.extend(early_runtimes);
     arguments.extend_from_slice(operands);
+    arguments.extend(late_runtimes);
     arguments.extend(default_libraries(options, &folders));
     arguments.extend(closing);
     Ok(arguments)

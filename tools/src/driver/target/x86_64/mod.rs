@@ -3,6 +3,7 @@
 mod assemble;
 mod folders;
 mod link;
+mod runtimes;
 mod trial;
 
 use std::str::FromStr;
