@@ -1,5 +1,5 @@
 //! Random functions on vectors of every width, masks included, give what the interpreter says they do: after the
-//! optimiser, after legalisation for each machine, and as x86-64 code that has only SSE2.
+//! optimiser, after legalisation for each machine, and as x86-64 code for each generation that the processor can run.
 //!
 //! `PSICC_SEEDS=COUNT` tries more of them.
 
@@ -13,6 +13,7 @@ use psicc_middle::ir::{
     Access, Block, Builder, CallFlags, Data, Definition, FloatCond, Function, IntCond, Linkage, Module, Op,
     Param, Signature, Symbol, SymbolData, SymbolKind, Target, Type, Value,
 };
+use psicc_middle::machine::x86_64::features;
 use psicc_middle::pipeline::{self, Level};
 use psicc_middle::{legalize, text, verify};
 
@@ -269,13 +270,23 @@ fn text_the_optimiser_and_the_legaliser_keep_the_meaning() {
 }
 
 #[test]
-fn sse2_code_agrees_with_the_interpreter() {
+fn machine_code_agrees_with_the_interpreter() {
     let folder = tempfile::tempdir().unwrap();
     let (mut main, mut expected) = ("#include <stdio.h>\nint main(void) {\n".to_owned(), Vec::new());
     let mut link = Command::new("cc");
-    for seed in seeds(12) {
-        let (module, mut options) =
+    let native = features::of_processor("native").unwrap();
+    let generations =
+        ["sse2", "ssse3", "sse4.2", "avx", "avx2,fma", "avx512f", "arch=x86-64-v4", "arch=icelake-server"]
+            .map(|list| {
+                let mut set = features::BASELINE;
+                list.split(',').for_each(|item| _ = features::apply(&mut set, item));
+                if native.contains(set) { set } else { features::BASELINE }
+            });
+    for seed in seeds(32) {
+        let (mut module, mut options) =
             (module(seed, Target::default()), Options::for_level(2 * (seed as u8 % 2)));
+        let set = generations[seed as usize / 2 % generations.len()];
+        module.functions.iter_mut().for_each(|f| f.attributes.features = Some(set));
         options.inspection.verify = true;
         expected.push(outcome(&module, seed));
         let Ok(Artifact::Object(bytes)) = psicc_backend::compile(module, &options, Goal::Object) else {

@@ -23,5 +23,6 @@ pub const FREESTANDING_HEADERS: &[(&str, &str)] = embed!("include":
 /// The intrinsics of x86-64, and the interfaces of the libraries that come with libgcc.
 pub const X86_64_HEADERS: &[(&str, &str)] = embed!("x86_64/include":
     "cet.h", "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "mmintrin.h", "quadmath.h", "unwind.h",
-    "x86intrin.h", "xmmintrin.h",
+    "nmmintrin.h", "pmmintrin.h", "smmintrin.h", "tmmintrin.h", "wmmintrin.h", "x86gprintrin.h", "x86intrin.h",
+    "xmmintrin.h",
 );

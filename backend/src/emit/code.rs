@@ -92,11 +92,13 @@ pub(crate) struct Relocation {
     pub addend: i64,
 }
 
+pub(crate) type ConstantBytes = smallvec::SmallVec<[u8; 16]>;
+
 /// Read-only data that belongs to a function.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Literal {
-    /// The low `size` bytes of `bits`, aligned to their size.
-    Constant { bits: u128, size: u8 },
+    /// Bytes that are aligned to their number.
+    Constant(ConstantBytes),
     /// For each label, four bytes: its distance from the start of the table.
     Distances(Vec<Label>),
     /// The address of each label.
@@ -107,7 +109,7 @@ pub(crate) enum Literal {
 pub(crate) struct Pool {
     pub literals: Vec<Literal>,
     pub routines: Vec<&'static str>,
-    constants: FxHashMap<(u128, u8), u32>,
+    constants: FxHashMap<ConstantBytes, u32>,
 }
 
 impl Pool {
@@ -117,9 +119,9 @@ impl Pool {
         self.literals.len() as u32 - 1
     }
 
-    pub(crate) fn constant(&mut self, bits: u128, size: u8) -> Referent {
-        Referent::Literal(*self.constants.entry((bits, size)).or_insert_with(|| {
-            self.literals.push(Literal::Constant { bits, size });
+    pub(crate) fn constant(&mut self, bytes: &[u8]) -> Referent {
+        Referent::Literal(*self.constants.entry(bytes.into()).or_insert_with(|| {
+            self.literals.push(Literal::Constant(bytes.into()));
             self.literals.len() as u32 - 1
         }))
     }

@@ -109,7 +109,7 @@ pub(super) struct Image<'a> {
     codes: SecondaryMap<Symbol, Option<&'a Code>>,
     entries: SecondaryMap<Symbol, PackedOption<SymbolId>>,
     routines: FxHashMap<&'static str, Linked>,
-    constants: FxHashMap<(u128, u8), Linked>,
+    constants: FxHashMap<Vec<u8>, Linked>,
 }
 
 impl<'a> Image<'a> {
@@ -410,7 +410,7 @@ impl<'a> Image<'a> {
     fn literal(&mut self, function: Symbol, literal: &Literal) -> Linked {
         let placement = self.plan.of_literal(literal, &self.module.symbols[function]);
         let (labels, size, kind) = match *literal {
-            Literal::Constant { bits, size } => return self.constant(placement, bits, size),
+            Literal::Constant(ref bytes) => return self.constant(placement, bytes),
             Literal::Distances(ref labels) => (labels, 4, self.format.relative),
             Literal::Addresses(ref labels) => {
                 (labels, self.format.pointer_bytes.into(), self.format.absolute)
@@ -430,13 +430,13 @@ impl<'a> Image<'a> {
         self.start_of(table)
     }
 
-    fn constant(&mut self, placement: Placement, bits: u128, size: u8) -> Linked {
-        if let Some(&known) = self.constants.get(&(bits, size)).filter(|_| !self.plan.keeps_literals_near()) {
+    fn constant(&mut self, placement: Placement, bytes: &[u8]) -> Linked {
+        if let Some(&known) = self.constants.get(bytes).filter(|_| !self.plan.keeps_literals_near()) {
             return known;
         }
-        let extent = self.reserve(placement, size.into(), size.into());
-        self.fill(extent, 0, bits.to_le_bytes()[..size.into()].to_vec());
-        self.constants.insert((bits, size), self.start_of(extent));
+        let extent = self.reserve(placement, bytes.len() as u64, bytes.len() as _);
+        self.fill(extent, 0, bytes.to_vec());
+        self.constants.insert(bytes.to_vec(), self.start_of(extent));
         self.start_of(extent)
     }
 

@@ -305,7 +305,7 @@ impl Printer<'_> {
         let names = Names { symbols, function: function.symbol, pool: &function.pool };
         for (index, literal) in (0..).zip(&function.pool.literals) {
             let size = match *literal {
-                Literal::Constant { size, .. } => size,
+                Literal::Constant(ref bytes) => bytes.len() as u8,
                 Literal::Distances(_) => 4,
                 Literal::Addresses(_) => self.format.pointer_bytes,
             };
@@ -314,8 +314,9 @@ impl Printer<'_> {
             writeln!(self.out, "{name}:")?;
             let label = |label: &Label| label_name(function.symbol, *label);
             match literal {
-                Literal::Constant { bits, .. } => (0..size.div_ceil(8)).try_for_each(|word| {
-                    self.number(size.min(8), format_args!("{:#x}", (bits >> (64 * word)) as u64))
+                Literal::Constant(bytes) => bytes.chunks(8).try_for_each(|word| {
+                    let bits = word.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
+                    self.number(size.min(8), format_args!("{bits:#x}"))
                 }),
                 Literal::Distances(labels) => labels
                     .iter()

@@ -114,6 +114,10 @@ impl Options {
             "-mcmodel" => self.code_model = choose(name, value, CODE_MODELS)?,
             "-mlarge-data-threshold" => self.large_data_threshold = number_of_bytes(name, value)?,
             "-gz" => self.compresses_debug = choose(name, value, &[("none", false), ("zlib", true)])?,
+            "-mprefer-vector-width" if self.apply_feature(&format!("prefer-vector-width={value}")) => {}
+            "-mprefer-vector-width" => {
+                return Err(not_among(name, value, ["128", "256", "512", "none"].into_iter()));
+            }
             "-masm" => choose(name, value, &[("att", ())])?,
             "-march" => {
                 let known = || features::processor_names().chain(["native"]);

@@ -5,12 +5,13 @@
 //! stack, but the first four are in the registers that go with their positions.
 
 use psicc_middle::ir::{Convention, Function, Param, Passing, Signature, Target, Type};
+use psicc_middle::machine::x86_64::features::AVX;
 use smallvec::SmallVec;
 
 use super::frame::SIZE_LIMIT;
 use super::registers::{
-    CALLEE_SAVED, CALLER_SAVED, GENERAL, INTEGER_ARGUMENTS, INTEGER_RESULTS, R8, R9, RBP, RCX, RDI, RDX, RSI,
-    VECTOR, VECTOR_ARGUMENT_COUNT, xmm,
+    CALLEE_SAVED, CALLER_SAVED, EXTENDED, GENERAL, INTEGER_ARGUMENTS, INTEGER_RESULTS, R8, R9, RBP, RCX, RDI,
+    RDX, RSI, VECTOR, VECTOR_ARGUMENT_COUNT, xmm,
 };
 use super::types::class_of;
 use crate::debug::Arrival;
@@ -24,7 +25,8 @@ pub(super) fn preserved(signature: &Signature) -> RegSet {
         Convention::C => CALLEE_SAVED,
         Convention::Microsoft => CALLEE_SAVED.with(RSI).with(RDI) | RegSet::range(xmm(6), xmm(15)),
         Convention::PreserveAll => {
-            (GENERAL | VECTOR) - result_registers(signature.results.iter().copied()).flatten().collect()
+            (GENERAL | VECTOR | EXTENDED)
+                - result_registers(signature.results.iter().copied()).flatten().collect()
         }
         // Its callers may have their frame pointer there.
         Convention::PreserveNone => RegSet::EMPTY.with(RBP),
@@ -36,11 +38,11 @@ pub(super) fn preserved(signature: &Signature) -> RegSet {
 pub(super) fn clobbered(signature: &Signature, caller: &Function, is_local: bool) -> RegSet {
     let machine = Target::X86_64.machine();
     match signature.convention {
-        Convention::PreserveAll if is_local && machine.vector_bits(machine.features_of(caller)) > 128 => {
-            CALLER_SAVED - (preserved(signature) - VECTOR)
+        Convention::PreserveAll if is_local && machine.features_of(caller).contains(AVX) => {
+            CALLER_SAVED - (preserved(signature) - VECTOR - EXTENDED)
         }
         Convention::PreserveAll if is_local => CALLER_SAVED - preserved(signature),
-        Convention::PreserveNone => (GENERAL | VECTOR) - preserved(signature),
+        Convention::PreserveNone => (GENERAL | VECTOR | EXTENDED) - preserved(signature),
         _ => CALLER_SAVED,
     }
 }

@@ -7,7 +7,7 @@ use super::asm::Op;
 use super::recipe::Kind;
 use super::shrink_wrap::{Extent, Extents};
 use crate::layout::{self, Jump, Start};
-use crate::mir::{Block, Function, Opcode};
+use crate::mir::{Block, Function};
 
 /// `heat` is what a profile says of the function.
 pub(super) fn duplicate_tails(
@@ -29,7 +29,7 @@ pub(super) fn duplicate_tails(
             let (extra, limit) = match Kind::of(last) {
                 _ if heat.is_some_and(|heat| heat * frequency >= 1.0) => (0, 16),
                 Kind::Exit => (if is_open { epilogue_length } else { 0 }, if is_frequent { 10 } else { 3 }),
-                _ if last.opcode == Opcode(Op::Jmp as u16) => (0, 12),
+                _ if last.opcode == Op::Jmp.opcode() => (0, 12),
                 _ if frequency > 1.0 && is_frequent => (0, 4),
                 _ => (0, 0),
             };

@@ -5,13 +5,17 @@
 //! calls for, the prologue and the epilogues.
 
 use cranelift_entity::SecondaryMap;
+use psicc_middle::machine::x86_64::features::{AVX, AVX512BW};
+use psicc_middle::machine::x86_64::simd::Simd;
 
 use super::asm::{self, Address, Inst, Item, Op, Operand, Size};
 use super::frame::Frame;
 use super::hardening::{self, Cleared};
 use super::recipe::{Kind, Recipes, hole_index};
-use super::registers::is_vector;
+use super::registers::{is_general, is_mask};
 use super::shrink_wrap::{Extent, Extents};
+use super::types::mask_move;
+use super::upper_halves::UpperHalves;
 use super::{Tables, far};
 use crate::Error;
 use crate::emit::{CallSite, Label, Literal, Names, Referent};
@@ -41,6 +45,7 @@ pub(super) struct Expander<'a> {
     loc: Loc,
     resolved_tables: Vec<bool>,
     cleared: Cleared,
+    upper_halves: Option<UpperHalves<'a>>,
 }
 
 pub(super) fn expand(
@@ -64,6 +69,7 @@ pub(super) fn expand(
         local_labels: 0,
         loc: Loc::NONE,
         cleared: Cleared::of(function, context),
+        upper_halves: UpperHalves::of(function, context),
     };
     let arrivals = Arrivals::count(function, order);
     let mut taken: Vec<(Block, Label)> = (context.function.labels.iter())
@@ -79,7 +85,24 @@ pub(super) fn expand(
         expander.items.extend(labels.map(|label| Item::Label(label.1)));
         expander.block(block, extents[block], order.get(position + 1).copied())?;
     }
+    if context.options.features.contains(AVX) {
+        settle_encodings(&mut expander.items, context);
+    }
     Ok(expander.items)
+}
+
+/// Only with the registers known is it clear which instructions need EVEX. Inline assembly stays as it is written.
+fn settle_encodings(items: &mut [Item], context: &Context) {
+    let mut is_opaque = false;
+    for item in items {
+        match item {
+            Item::Opaque(begins) => is_opaque = *begins,
+            Item::Inst(inst) if !is_opaque => {
+                inst.settle(context.options.features).expect("selection has checked")
+            }
+            _ => {}
+        }
+    }
 }
 
 /// How control comes to a block in this layout.
@@ -146,8 +169,12 @@ impl Expander<'_> {
             self.described = Described::Open;
         }
         self.is_open = extent != Extent::Outside;
+        self.upper_halves.iter_mut().for_each(|halves| halves.enter(block));
         for inst in &data.insts {
             self.note_source(inst.loc);
+            if self.upper_halves.as_mut().is_some_and(|halves| halves.are_cleared_before(inst)) {
+                self.push(Inst::bare(Op::Vzeroupper));
+            }
             match Kind::of(inst) {
                 _ if inst.opcode.is_shared() => self.shared(inst),
                 Kind::Assembly => self.assembly(inst)?,
@@ -155,7 +182,7 @@ impl Expander<'_> {
             }
         }
         let last = data.insts.last().map(|last| last.opcode);
-        if last == Some(Opcode::JUMP) || last == Some(Opcode(Op::Jcc as u16)) {
+        if last == Some(Opcode::JUMP) || last == Some(Op::Jcc.opcode()) {
             self.continue_to(data, next);
         }
         if matches!(self.items.last(), Some(Item::Source(_)))
@@ -225,30 +252,37 @@ impl Expander<'_> {
     fn shared(&mut self, inst: &mir::Inst) {
         let width = inst.payload.width;
         match (inst.opcode, &inst.operands[..]) {
-            (Opcode::SWAP, [first, second, ..]) => self.swap(first.reg(), second.reg()),
+            (Opcode::SWAP, [first, second, ..]) => self.swap(first.reg(), second.reg(), width),
             (Opcode::COPY | Opcode::SPILL | Opcode::RELOAD, [to, from]) if to.place() != from.place() => {
                 let register = if inst.opcode == Opcode::SPILL { from.reg() } else { to.reg() };
-                let op = match width {
-                    _ if !is_vector(register) => Op::Mov,
-                    _ if inst.opcode == Opcode::COPY => Op::Movaps,
-                    4 => Op::Movss,
-                    8 => Op::Movsd,
-                    16 => Op::Movaps,
-                    _ => unreachable!("no register has {width} bytes"),
+                let (op, size) = match width {
+                    _ if is_general(register) => (Op::Mov, if width == 4 { Size::Long } else { Size::Quad }),
+                    _ if is_mask(register) => (mask_move(self.has_long_masks()).into(), Size::Xmm),
+                    _ if inst.opcode == Opcode::COPY => (Simd::Movaps.into(), Size::of_vector(width.into())),
+                    4 => (Simd::MovssMemory.into(), Size::Xmm),
+                    8 => (Simd::MovsdMemory.into(), Size::Xmm),
+                    16 => (Simd::Movaps.into(), Size::Xmm),
+                    // Not every frame aligns its slots so well.
+                    _ => (Simd::Movups.into(), Size::of_vector(width.into())),
                 };
-                let size = if width == 4 { Size::Long } else { Size::Quad };
                 self.push(Inst::binary(op, size, self.place(to), self.place(from)));
             }
             _ => {}
         }
     }
 
-    fn swap(&mut self, first: PReg, second: PReg) {
-        if !is_vector(first) {
-            return self.push(Inst::binary(Op::Xchg, Size::Quad, first, second));
-        }
+    fn has_long_masks(&self) -> bool {
+        self.context.options.features.contains(AVX512BW)
+    }
+
+    fn swap(&mut self, first: PReg, second: PReg, width: u8) {
+        let (xor, size) = match first {
+            _ if is_general(first) => return self.push(Inst::binary(Op::Xchg, Size::Quad, first, second)),
+            _ if is_mask(first) => (if self.has_long_masks() { Simd::Kxorq } else { Simd::Kxorw }, Size::Ymm),
+            _ => (Simd::Xorps, Size::of_vector(width.into())),
+        };
         for (to, from) in [(first, second), (second, first), (first, second)] {
-            self.push(Inst::sse(Op::Xorps, to, from));
+            self.push(Inst::vector(xor, size, [to, to, from].map(Operand::Reg)));
         }
     }
 
@@ -298,6 +332,9 @@ impl Expander<'_> {
                     other => self.fill(other, inst),
                 };
             }
+            if let Some(mask) = &mut real.decoration.mask {
+                *mask = hole_index(*mask).map_or(*mask, |index| inst.operands[index].reg());
+            }
             match real.op {
                 Op::Cmov if inst.flags.contains(InstFlags::SWAPPED) => {
                     self.items.push(real.when(real.cond.negated()).into())
@@ -315,7 +352,7 @@ impl Expander<'_> {
             self.frame.epilogue(&mut self.items);
             self.described = Described::Left;
         }
-        if exit.opcode == Opcode(Op::Ret as u16) {
+        if exit.opcode == Op::Ret.opcode() {
             self.cleared.clear_before(exit, &mut self.items);
         }
     }

@@ -7,23 +7,28 @@
 //!
 //! Where callers may misalign the stack, the prologue rounds the stack pointer down. The frame pointer then
 //! reaches only the incoming arguments. Slots are addressed from the stack pointer or, if that moves, from a copy
-//! of it in a *base pointer*.
+//! of it in a *base pointer*. The same rounding aligns the slots of vectors of 256 and 512 bits, where selection has
+//! kept the frame pointer free for that.
 
 use cranelift_entity::SecondaryMap;
-use psicc_middle::ir::Thunk;
+use psicc_middle::ir::{Convention, Thunk};
+use psicc_middle::machine::x86_64::features::{AVX, AVX512BW, AVX512F};
+use psicc_middle::machine::x86_64::simd::Simd;
 
 use super::asm::{Address, Anchor, Cond, FramePlace, Inst, Item, Op, Size};
-use super::registers::{CALLEE_SAVED, R10, R11, R15, RBP, RSP, dwarf_number, is_vector};
+use super::registers::{CALLEE_SAVED, R10, R11, R15, RBP, RSP, dwarf_number, is_general, is_mask, is_upper};
+use super::types::mask_move;
 use crate::Error;
 use crate::emit::{Label, StackUse, Unwind};
 use crate::mir::{Constraint, Function, Loc, PReg, RegClass, RegSet, Slot};
-use crate::options::FunctionOptions;
 use crate::target::Context;
 
 /// The guard below the stack is at least this large.
 pub(super) const PAGE: i32 = 4096;
 /// The stack's alignment at a call, by the ABI.
 const ABI_ALIGN: u32 = 16;
+/// The most that a slot can have.
+pub(super) const VECTOR_ALIGN: u32 = 64;
 pub(super) const BASE_POINTER: PReg = R15;
 const RED_ZONE: u64 = 128;
 /// Offsets in the frame, with any displacement added, have to fit in 32 bits.
@@ -43,6 +48,8 @@ pub(super) struct FrameNeeds {
     pub canary: Option<Slot>,
     /// It relies on more alignment than its callers promise.
     is_realigned: bool,
+    /// Slots get up to [`VECTOR_ALIGN`], and if any asks for more than the ABI's, the frame is realigned.
+    pub aligns_vectors: bool,
 }
 
 impl FrameNeeds {
@@ -76,7 +83,7 @@ impl FrameNeeds {
             }
             function.reserved.insert(BASE_POINTER);
         }
-        if self.frame_pointer {
+        if self.frame_pointer || self.aligns_vectors {
             function.reserved.insert(RBP);
         }
         Ok(())
@@ -88,6 +95,8 @@ pub(super) struct Frame {
     saved: Vec<PReg>,
     /// The vector registers that are saved, each with its depth.
     saved_vectors: Vec<(PReg, i32)>,
+    /// How much of each, and the move for a mask register.
+    saved_width: (Size, Simd),
     frame_pointer: bool,
     /// In a realigned frame, the register that slots are addressed from.
     slot_base: Option<PReg>,
@@ -108,7 +117,7 @@ impl Frame {
         needs: &FrameNeeds,
         context: &Context,
     ) -> Result<Frame, Error> {
-        let frame = Frame::within_limit(function, needs, context.options).ok_or_else(|| {
+        let frame = Frame::within_limit(function, needs, context).ok_or_else(|| {
             context.error(
                 Loc::NONE,
                 "the local objects and stack arguments need more than the limit of 2 GiB of stack",
@@ -120,7 +129,11 @@ impl Frame {
         Ok(frame)
     }
 
-    fn within_limit(function: &Function, needs: &FrameNeeds, options: &FunctionOptions) -> Option<Frame> {
+    fn within_limit(function: &Function, needs: &FrameNeeds, context: &Context) -> Option<Frame> {
+        let (options, limit) = (context.options, if needs.aligns_vectors { VECTOR_ALIGN } else { ABI_ALIGN });
+        let slot_align = function.slots.values().map(|slot| slot.align.min(limit)).fold(ABI_ALIGN, u32::max);
+        let is_realigned = needs.is_realigned || slot_align > ABI_ALIGN;
+        let (frame_pointer, align) = (needs.frame_pointer || is_realigned, needs.align.max(slot_align));
         let has_base_pointer = function.reserved.contains(BASE_POINTER);
         let mut written = function.written_registers();
         if options.stack_clash_protection || options.indirect_branch != Thunk::Keep {
@@ -130,40 +143,45 @@ impl Frame {
         if has_base_pointer {
             written.insert(BASE_POINTER);
         }
-        if needs.frame_pointer {
+        if frame_pointer {
             written.remove(RBP);
         }
-        let general = written.iter().filter(|&register| !is_vector(register));
-        let saved: Vec<PReg> = needs.frame_pointer.then_some(RBP).into_iter().chain(general).collect();
+        let general = written.iter().filter(|&register| is_general(register));
+        let saved: Vec<PReg> = frame_pointer.then_some(RBP).into_iter().chain(general).collect();
         let pushed = 8 + 8 * saved.len() as u64;
 
         // Small slots go next to the register that addresses them, in reach of a one-byte displacement.
         // But nothing may lie between the canary and the arrays that it guards.
         let mut slots: Vec<Slot> = function.slots.keys().collect();
         slots.sort_by_key(|&slot| function.slots[slot].size);
-        if !needs.frame_pointer || needs.canary.is_some() {
+        if !frame_pointer || is_realigned || needs.canary.is_some() {
             slots.reverse();
         }
         slots.sort_by_key(|&slot| Some(slot) != needs.canary);
         let mut depths = SecondaryMap::with_capacity(slots.len());
-        let vectors = written.iter().filter(|&register| is_vector(register));
-        let saved_vectors: Vec<(PReg, i32)> = vectors.zip((pushed as i32 + 16..).step_by(16)).collect();
-        let mut depth = pushed + 16 * saved_vectors.len() as u64;
+        let has = |feature| options.features.contains(feature);
+        let width: u32 = match context.function.signature.convention {
+            Convention::PreserveAll if has(AVX) => 32 << u32::from(has(AVX512F)),
+            _ => 16,
+        };
+        let vectors = written.iter().filter(|&register| {
+            !is_general(register) && (has(AVX512F) || !(is_mask(register) || is_upper(register)))
+        });
+        let saved_vectors: Vec<(PReg, i32)> =
+            vectors.zip((pushed as i32 + width as i32..).step_by(width as usize)).collect();
+        let mut depth = pushed + u64::from(width) * saved_vectors.len() as u64;
         for slot in slots {
             let data = function.slots[slot];
             depth = depth
                 .checked_add(data.size)
                 .filter(|&end| end < SIZE_LIMIT)?
-                .next_multiple_of(data.align.max(1).into());
+                .next_multiple_of(data.align.clamp(1, limit).into());
             depths[slot] = depth as i32;
         }
 
         let calls = function.blocks.values().flat_map(|block| &block.insts).any(|inst| inst.is_call());
-        let is_leaf = !calls
-            && !needs.is_dynamic
-            && needs.canary.is_none()
-            && needs.outgoing == 0
-            && !needs.is_realigned;
+        let is_leaf =
+            !calls && !needs.is_dynamic && needs.canary.is_none() && needs.outgoing == 0 && !is_realigned;
         // A thunk makes a call, even for a jump.
         let has_red_zone =
             options.module.red_zone && options.indirect_branch == Thunk::Keep && saved_vectors.is_empty();
@@ -171,18 +189,19 @@ impl Frame {
         let bottom = match is_leaf {
             true if has_red_zone => depth.next_multiple_of(8).saturating_sub(RED_ZONE).max(pushed),
             true => depth.next_multiple_of(8),
-            false => (depth + outgoing).next_multiple_of(16),
+            false => (depth + outgoing).next_multiple_of(if is_realigned { align.into() } else { 16 }),
         };
         (bottom + u64::from(needs.incoming) < SIZE_LIMIT).then_some(Frame {
             saved,
             saved_vectors,
-            slot_base: needs.is_realigned.then_some(if has_base_pointer { BASE_POINTER } else { RSP }),
-            frame_pointer: needs.frame_pointer,
-            is_dynamic: needs.is_dynamic || needs.align > ABI_ALIGN || needs.is_realigned,
+            saved_width: (Size::of_vector(width), mask_move(has(AVX512BW))),
+            slot_base: is_realigned.then_some(if has_base_pointer { BASE_POINTER } else { RSP }),
+            frame_pointer,
+            is_dynamic: needs.is_dynamic || align > ABI_ALIGN || is_realigned,
             depths,
             adjustment: (bottom - pushed) as i32,
             outgoing: outgoing as i32,
-            align: needs.align,
+            align,
             probes: options.stack_clash_protection,
             usage: StackUse { bytes: bottom.max(depth) as u32, is_dynamic: needs.is_dynamic },
         })
@@ -190,7 +209,7 @@ impl Frame {
 
     /// What the canonical frame address is rounded down to before slots are counted from it.
     pub(super) fn realignment(&self) -> u32 {
-        if self.slot_base.is_some() { ABI_ALIGN } else { 1 }
+        if self.slot_base.is_some() { self.align } else { 1 }
     }
 
     /// Where each slot is, from the canonical frame address.
@@ -282,7 +301,10 @@ impl Frame {
                 out.push(Item::Unwind(Unwind::FrameOffset(self.pushed() + self.adjustment)));
             }
         }
-        out.extend(self.vector_homes().map(|(register, home)| Inst::sse(Op::Movups, home, register).into()));
+        out.extend(
+            self.vector_homes()
+                .map(|(op, size, register, home)| Inst::binary(op, size, home, register).into()),
+        );
         if self.align > ABI_ALIGN || self.slot_base.is_some() {
             out.push(Inst::binary(Op::And, Size::Quad, RSP, -i64::from(self.align)).into());
         }
@@ -291,9 +313,13 @@ impl Frame {
         }
     }
 
-    fn vector_homes(&self) -> impl Iterator<Item = (PReg, Address)> {
-        let (base, depth) = self.reference(true);
-        self.saved_vectors.iter().map(move |&(register, own)| (register, Address::based(base, depth - own)))
+    /// Each saved vector or mask register with its place, and the instruction that moves it.
+    fn vector_homes(&self) -> impl Iterator<Item = (Op, Size, PReg, Address)> {
+        let ((base, depth), (width, mask_move)) = (self.reference(true), self.saved_width);
+        self.saved_vectors.iter().map(move |&(register, own)| {
+            let (simd, size) = if is_mask(register) { (mask_move, Size::Xmm) } else { (Simd::Movups, width) };
+            (simd.into(), size, register, Address::based(base, depth - own))
+        })
     }
 
     /// Moves down a page at a time and touches each, so as not to leap over the guard. It destroys `r11`,
@@ -313,7 +339,10 @@ impl Frame {
 
     /// The saved registers are not described as restored: their copies stay valid in the red zone.
     pub(super) fn epilogue(&self, out: &mut Vec<Item>) {
-        out.extend(self.vector_homes().map(|(register, home)| Inst::sse(Op::Movups, register, home).into()));
+        out.extend(
+            self.vector_homes()
+                .map(|(op, size, register, home)| Inst::binary(op, size, register, home).into()),
+        );
         if self.frame_pointer && self.saved.len() == 1 && self.epilogue_length() > 1 {
             out.push(Inst::bare(Op::Leave).into());
             return self.describe_address(false, out);

@@ -5,10 +5,11 @@
 
 use psicc_middle::ir::{Module, Thunk, Type, ZeroedRegisters};
 use psicc_middle::machine::x86_64::features;
+use psicc_middle::machine::x86_64::simd::Simd;
 
 use super::asm::{Access, Address, Inst, Item, Op, Operand, Size};
 use super::convention;
-use super::registers::{self, GENERAL, R11, VECTOR, is_general, st};
+use super::registers::{self, EXTENDED, GENERAL, R11, VECTOR, is_general, is_mask, is_upper, st};
 use crate::Options;
 use crate::emit::Pool;
 use crate::mir::{self, Function, PReg, Place, RegSet};
@@ -41,6 +42,9 @@ impl Cleared {
         let (signature, has) =
             (&context.function.signature, |feature| context.options.features.contains(feature));
         let mut registers = if general || !has(features::SSE) { GENERAL } else { GENERAL | VECTOR };
+        if !general && has(features::AVX512F) {
+            registers |= EXTENDED;
+        }
         registers -= convention::preserved(signature);
         if arguments {
             registers &= convention::argument_registers(signature.convention);
@@ -58,8 +62,12 @@ impl Cleared {
         out.extend(std::iter::repeat_n(Inst::bare(Op::Fldz).into(), self.x87));
         out.extend(std::iter::repeat_n(Inst::unary(Op::Fstp, Size::Long, st(0)).into(), self.x87));
         for register in (self.registers - exit.uses().map(mir::Operand::reg).collect()).iter() {
-            let op = if is_general(register) { Op::Xor } else { Op::Xorps };
-            out.push(Inst::binary(op, Size::Long, register, register).into());
+            out.push(Item::Inst(match register {
+                _ if is_general(register) => Inst::binary(Op::Xor, Size::Long, register, register),
+                _ if is_mask(register) => Inst::on_itself(Simd::Kxorw, Size::Ymm, register),
+                _ if is_upper(register) => Inst::on_itself(Simd::Vpxord, Size::Zmm, register),
+                _ => Inst::on_itself(Simd::Xorps, Size::Xmm, register),
+            }));
         }
     }
 }

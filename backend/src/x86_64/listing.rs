@@ -53,12 +53,12 @@ impl Listing<'_> {
     }
 
     fn real(&mut self, real: &Inst) -> Result {
-        self.out.push_str(real.op.row().mnemonic);
+        self.out.push_str(real.op.mnemonic());
         if matches!(real.op.row().form, Form::ConditionalMove | Form::SetCondition | Form::Branch) {
             let is_inverted = real.op == Op::Cmov && self.inst.flags.contains(InstFlags::SWAPPED);
             self.out.push_str(if is_inverted { real.cond.negated() } else { real.cond }.name());
         }
-        if takes_suffix(real.op) {
+        if takes_suffix(real.op) || real.size > Size::Xmm {
             write!(self.out, ".{}", real.size.suffix())?;
         }
         for (position, operand) in
@@ -72,6 +72,13 @@ impl Listing<'_> {
                 Operand::Target(referent) => self.referent(referent)?,
                 Operand::None => {}
             }
+        }
+        if let Some(immediate) = real.decoration.immediate {
+            write!(self.out, ", {immediate}")?;
+        }
+        if let Some(mask) = real.decoration.mask {
+            self.out.push_str(if real.decoration.zeroing { " zeroing by " } else { " by " });
+            self.register(mask)?;
         }
         Ok(())
     }
@@ -93,7 +100,10 @@ impl Listing<'_> {
             Referent::Symbol(symbol) => write!(self.out, "@{}", self.context.symbols[symbol].name),
             Referent::Routine(index) => write!(self.out, "@{}", self.tables.pool.routines[index as usize]),
             Referent::Literal(index) => match self.tables.pool.literals[index as usize] {
-                Literal::Constant { bits, .. } => write!(self.out, "constant {bits:#x}"),
+                Literal::Constant(ref bytes) => {
+                    let digits: String = bytes.iter().rev().map(|byte| format!("{byte:02x}")).collect();
+                    write!(self.out, "constant 0x{:0>1}", digits.trim_start_matches('0'))
+                }
                 _ => write!(self.out, "table{index}"),
             },
             Referent::Label(label) => match (label.block_number(), label.local_number()) {

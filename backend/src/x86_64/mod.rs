@@ -1,11 +1,13 @@
 //! The x86-64 target, for Linux and the System V ABI.
 //!
-//! [`legalize`] rewrites the few operations that the machine lacks, and [`select`] chooses instructions,
+//! [`library`] and [`contract`] bring in instructions that only some processors have, [`legalize`] rewrites the few
+//! operations that the machine lacks, and [`select`] chooses instructions,
 //! each backed by a [`recipe`]. After allocation [`frame`] places the slots, [`shrink_wrap`] decides where
 //! the frame is open, [`expand`] fills in the recipes, [`peephole`] tidies the result, and [`asm`] encodes
 //! or prints it.
 
 mod asm;
+mod contract;
 mod convention;
 pub(crate) mod costs;
 mod duplicate;
@@ -14,6 +16,7 @@ mod far;
 mod frame;
 mod hardening;
 mod legalize;
+mod library;
 mod listing;
 mod peephole;
 mod recipe;
@@ -22,6 +25,7 @@ mod select;
 mod shrink_wrap;
 mod template;
 mod types;
+mod upper_halves;
 
 use object::elf;
 use psicc_middle::ir::{self, FunctionFlags, Module, Symbols};
@@ -60,7 +64,7 @@ impl Machine for X86_64 {
         match class {
             RegClass::General => &registers::GENERAL_ORDER,
             RegClass::Vector => &registers::VECTOR_ORDER,
-            RegClass::Branch => &[],
+            RegClass::Branch => &registers::MASK_ORDER,
         }
     }
 
@@ -81,7 +85,7 @@ impl Machine for X86_64 {
     }
 
     fn opcode_name(&self, opcode: Opcode) -> &str {
-        Op::ALL[usize::from(opcode.0)].row().mnemonic
+        Op::of(opcode).mnemonic()
     }
 }
 
@@ -121,7 +125,11 @@ impl Target for X86_64 {
         hardening::define_shared_thunks(module, options);
     }
 
-    fn prepare(&self, function: &mut ir::Function, _symbols: &Symbols, options: &FunctionOptions) {
+    fn prepare(&self, function: &mut ir::Function, symbols: &Symbols, options: &FunctionOptions) {
+        if options.is_optimising() {
+            library::replace_calls(function, symbols, options.features);
+            contract::contract(function, options.features);
+        }
         legalize::legalize(function, options);
     }
 
@@ -173,7 +181,7 @@ impl Target for X86_64 {
         let in_tables: rustc_hash::FxHashSet<_> = (pool.literals.iter())
             .flat_map(|literal| match literal {
                 Literal::Distances(labels) | Literal::Addresses(labels) => &labels[..],
-                Literal::Constant { .. } => &[],
+                Literal::Constant(_) => &[],
             })
             .collect();
         peephole::improve(

@@ -30,9 +30,10 @@ pub(super) fn improve(
         match current {
             Item::Opaque(begins) => (is_opaque, setter) = (*begins, None),
             Item::Inst(inst) if !is_opaque => {
-                shorten(inst, options);
+                shorten(inst, following, options);
                 keeps = !options.is_optimising()
-                    || !setter.is_some_and(|setter| answers(&setter, inst, following));
+                    || !(setter.is_some_and(|setter| answers(&setter, inst, following))
+                        || stays_in_carry(inst, following));
                 if keeps {
                     zero_before_set(inst, following);
                     setter = setter_after(setter, inst);
@@ -54,8 +55,34 @@ pub(super) fn improve(
     items.truncate(kept);
 }
 
-fn shorten(inst: &mut Inst, options: &FunctionOptions) {
+/// Whether `set` only saves the carry for the next link of a chain, which then need not put it back.
+fn stays_in_carry(set: &Inst, following: &mut [Item]) -> bool {
+    const DISTANCE: usize = 8;
+    let (Op::Set, Cond::Below, Operand::Reg(register)) = (set.op, set.cond, set.operands[0]) else {
+        return false;
+    };
+    let is_passed = |item: &Item| match item {
+        Item::Inst(inst) => {
+            inst.op.row().flags == Flags::Keeps
+                && (matches!(inst.op.row().role, Role::Writes | Role::Updates) || inst.op == Op::Mulx)
+                && !inst.operands.iter().any(|operand| operand.mentions(register))
+        }
+        other => matches!(other, Item::Source(_)),
+    };
+    let next = following.iter().take(DISTANCE).take_while(|item| is_passed(item)).count();
+    let is_link = matches!(&following[next..], [Item::Inst(restore), Item::Inst(link), ..]
+        if *restore == Inst::carry_from(register) && matches!(link.op, Op::Adc | Op::Sbb));
+    if is_link {
+        following[next] = Item::Bytes(&[]);
+    }
+    is_link
+}
+
+fn shorten(inst: &mut Inst, following: &[Item], options: &FunctionOptions) {
+    let saves_carry =
+        || matches!(following, [Item::Inst(next), ..] if (next.op, next.cond) == (Op::Set, Cond::Below));
     match (inst.op, inst.operands) {
+        (Op::Add, _) if saves_carry() => {}
         (Op::Cmp, [register @ Operand::Reg(_), Operand::Imm(0), _]) => {
             *inst = Inst::binary(Op::Test, inst.size, register, register);
         }

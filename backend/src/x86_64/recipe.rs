@@ -12,7 +12,7 @@ use psicc_middle::ir::FeatureSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::asm::{Address, Item, Op, Operand};
+use super::asm::{Address, Inst, Item, Op, Operand};
 use crate::emit::Label;
 use crate::mir::{self, InstFlags, PReg, Payload, RegSet, VReg};
 
@@ -66,6 +66,8 @@ pub(super) struct Recipe {
     pub clobbers: RegSet,
     /// The kind, and the index that goes with it.
     pub kind: (Kind, u32),
+    /// It is a call or an exit, with a vector of more than 128 bits in a register.
+    pub passes_wide_vector: bool,
     operands: SmallVec<[mir::Operand; 4]>,
     items: SmallVec<[Item; 2]>,
     labels: u8,
@@ -133,10 +135,13 @@ impl Recipe {
         Label::local(u32::from(self.labels) - 1)
     }
 
-    /// The CPU features that its instructions need.
-    pub(super) fn features(&self) -> FeatureSet {
-        let insts = self.items.iter().filter_map(Item::as_inst);
-        insts.fold(FeatureSet::EMPTY, |all, inst| all.union(inst.op.row().feature))
+    /// The CPU features that its instructions need besides these.
+    pub(super) fn lacking(&self, features: FeatureSet) -> FeatureSet {
+        let lack = |inst: &Inst| match inst.op {
+            Op::Vector(_) => { *inst }.settle(features).err().unwrap_or(FeatureSet::EMPTY),
+            op => op.row().feature.without(features),
+        };
+        self.items.iter().filter_map(Item::as_inst).map(lack).fold(FeatureSet::EMPTY, FeatureSet::union)
     }
 
     pub(super) fn push(&mut self, item: impl Into<Item>) {
@@ -156,9 +161,11 @@ pub(super) struct Recipes {
 impl Recipes {
     /// Files the recipe and gives the machine instruction that stands for it.
     pub(super) fn add(&mut self, recipe: Recipe) -> mir::Inst {
-        let Recipe { flags, clobbers, kind: (kind, index), operands, items, labels } = recipe;
+        let Recipe { flags, clobbers, kind: (kind, index), passes_wide_vector, operands, items, labels } =
+            recipe;
         let mut payload =
             Payload { form: kind as u8, scale: labels, immediate: index.into(), ..Payload::default() };
+        payload.condition = passes_wide_vector.into();
         // The last real instruction lends its opcode.
         let op = items.iter().rev().find_map(Item::as_inst).map_or(Op::Nop, |last| last.op);
         let mut file = |items: &[Item]| {
@@ -171,7 +178,7 @@ impl Recipes {
         } else {
             file(&items)
         };
-        let mut inst = mir::Inst::new(mir::Opcode(op as u16), []).with_flags(flags).with_clobbers(clobbers);
+        let mut inst = mir::Inst::new(op.opcode(), []).with_flags(flags).with_clobbers(clobbers);
         (inst.operands, inst.payload) = (operands, payload);
         inst
     }
@@ -181,6 +188,10 @@ impl Recipes {
         let index = inst.payload.extra as usize;
         let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         &self.items[start as usize..self.ends[index] as usize]
+    }
+
+    pub(super) fn passes_wide_vector(inst: &mir::Inst) -> bool {
+        inst.payload.condition != 0
     }
 
     /// How many local labels the instruction's recipe has.

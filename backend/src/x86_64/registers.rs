@@ -1,7 +1,9 @@
 //! The registers of x86-64, their names, and their parts in the System V calling convention.
 //!
-//! General registers have the numbers that encode them, 0 to 15. The vector registers follow, and
-//! then the x87 stack, which is never allocated.
+//! General registers have the numbers that encode them, 0 to 15. The vector registers follow, then
+//! the masks, and then the x87 stack, which is never allocated.
+
+use std::sync::LazyLock;
 
 use super::asm::Size;
 use crate::mir::{PReg, RegSet, Subset};
@@ -27,8 +29,12 @@ pub(crate) const fn xmm(number: u8) -> PReg {
     PReg(16 + number)
 }
 
+pub(crate) const fn mask(number: u8) -> PReg {
+    PReg(48 + number)
+}
+
 pub(crate) const fn st(number: u8) -> PReg {
-    PReg(32 + number)
+    PReg(56 + number)
 }
 
 pub(crate) fn is_general(register: PReg) -> bool {
@@ -36,12 +42,25 @@ pub(crate) fn is_general(register: PReg) -> bool {
 }
 
 pub(crate) fn is_vector(register: PReg) -> bool {
-    (16..32).contains(&register.0)
+    (xmm(0)..=xmm(31)).contains(&register)
+}
+
+/// Whether it is a vector register that only EVEX can name.
+pub(crate) fn is_upper(register: PReg) -> bool {
+    (xmm(16)..=xmm(31)).contains(&register)
+}
+
+pub(crate) fn is_mask(register: PReg) -> bool {
+    (mask(0)..=mask(7)).contains(&register)
 }
 
 /// The number that stands for the register in an instruction.
 pub(crate) fn encoding(register: PReg) -> u8 {
-    register.0 & 15
+    match register.0 {
+        number @ ..16 => number,
+        number @ 16..48 => number - 16,
+        number => number & 7,
+    }
 }
 
 /// Those that need no REX prefix come first. `rcx` is late among them because shifts need it, and
@@ -49,32 +68,42 @@ pub(crate) fn encoding(register: PReg) -> u8 {
 pub(crate) const GENERAL_ORDER: [PReg; 15] =
     [RAX, RDX, RSI, RDI, RCX, R8, R9, R10, R11, RBX, RBP, R14, R15, R13, R12];
 
-pub(crate) const VECTOR_ORDER: [PReg; 16] = {
-    let mut order = [xmm(0); 16];
+pub(crate) const VECTOR_ORDER: [PReg; 32] = {
+    let mut order = [xmm(0); 32];
     let mut number = 0;
-    while number < 16 {
+    while number < 32 {
         order[number] = xmm(number as u8);
         number += 1;
     }
     order
 };
 
+/// `k0` cannot mask an instruction.
+pub(crate) const MASK_ORDER: [PReg; 7] = [mask(1), mask(2), mask(3), mask(4), mask(5), mask(6), mask(7)];
+
 pub(crate) const CALLEE_SAVED: RegSet = RegSet::of(&[RBX, RBP, R12, R13, R14, R15]);
 pub(crate) const CALLER_SAVED: RegSet =
-    RegSet::of(&[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, R11]).union(RegSet::range(xmm(0), xmm(15)));
+    RegSet::of(&[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, R11]).union(VECTOR).union(EXTENDED);
 
 pub(crate) const GENERAL: RegSet = RegSet::range(RAX, R15).without(RSP);
 pub(crate) const VECTOR: RegSet = RegSet::range(xmm(0), xmm(15));
+pub(crate) const MASKS: RegSet = RegSet::range(mask(1), mask(7));
+pub(crate) const UPPER: RegSet = RegSet::range(xmm(16), xmm(31));
+/// The registers that AVX-512 adds, as far as they are allocated.
+pub(crate) const EXTENDED: RegSet = UPPER.union(MASKS);
 
-/// The registers with a second byte of their own, those that need no REX prefix, and those that calls destroy.
-pub(crate) const SUBSETS: [RegSet; 3] = [
+/// The registers with a second byte of their own, those that need no REX prefix, those that calls destroy, and those
+/// that VEX can name.
+pub(crate) const SUBSETS: [RegSet; 4] = [
     RegSet::range(RAX, RBX),
     RegSet::range(RAX, RDI).without(RSP),
     RegSet::of(&[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, R11]),
+    VECTOR,
 ];
 pub(crate) const WITH_HIGH_BYTE: Subset = Subset(0);
 pub(crate) const LEGACY: Subset = Subset(1);
 pub(crate) const SCRATCH: Subset = Subset(2);
+pub(crate) const LOWER: Subset = Subset(3);
 
 pub(crate) const INTEGER_ARGUMENTS: [PReg; 6] = [RDI, RSI, RDX, RCX, R8, R9];
 pub(crate) const VECTOR_ARGUMENT_COUNT: u8 = 8;
@@ -99,24 +128,32 @@ const GENERAL_NAMES: [[&str; 4]; 16] = [
     ["r15b", "r15w", "r15d", "r15"],
 ];
 
-const OTHER_NAMES: [&str; 24] = [
-    "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11",
-    "xmm12", "xmm13", "xmm14", "xmm15", "st(0)", "st(1)", "st(2)", "st(3)", "st(4)", "st(5)", "st(6)",
-    "st(7)",
-];
+/// For each register after the general ones, its names at the three widths.
+static OTHER_NAMES: LazyLock<Vec<[String; 3]>> = LazyLock::new(|| {
+    let names = |register: PReg| {
+        ['x', 'y', 'z'].map(|width| match encoding(register) {
+            number if is_vector(register) => format!("{width}mm{number}"),
+            number if is_mask(register) => format!("k{number}"),
+            number => format!("st({number})"),
+        })
+    };
+    (xmm(0).0..=st(7).0).map(PReg).map(names).collect()
+});
 
-/// The name, without its `%`, of the low `size` bytes of a general register, or of any other whole.
+/// The name, without its `%`, of as much of a register as `size` says.
 pub(crate) fn name(register: PReg, size: Size) -> &'static str {
     match GENERAL_NAMES.get(register.index()) {
-        Some(names) => names[size as usize],
-        None => OTHER_NAMES[register.index() - GENERAL_NAMES.len()],
+        Some(names) => names[size.min(Size::Quad) as usize],
+        None => &OTHER_NAMES[register.index() - GENERAL_NAMES.len()][size.width() as usize / 32],
     }
 }
 
-/// The register with this name, and the size that the name gives a general register.
+/// The register with this name, and the size that the name gives it.
 pub(crate) fn from_name(wanted: &str) -> Option<(PReg, Size)> {
-    let all = (0..=st(7).0).flat_map(|number| Size::ALL.map(|size| (PReg(number), size)));
-    all.rev().find(|&(register, size)| name(register, size) == wanted)
+    let general = (RAX.0..=R15.0).flat_map(|number| Size::ALL.map(|size| (PReg(number), size)));
+    let others = (xmm(0).0..=st(7).0)
+        .flat_map(|number| [Size::Xmm, Size::Ymm, Size::Zmm].map(|size| (PReg(number), size)));
+    general.chain(others).find(|&(register, size)| name(register, size) == wanted)
 }
 
 /// The register's number in DWARF, which orders the first eight differently.
@@ -124,6 +161,9 @@ pub(crate) fn dwarf_number(register: PReg) -> u16 {
     match register.0 {
         number @ 0..8 => [0, 2, 1, 3, 7, 6, 4, 5][usize::from(number)],
         number @ 8..16 => number.into(),
-        number => u16::from(number) + 1,
+        number @ 16..32 => u16::from(number) + 1,
+        _ if is_upper(register) => u16::from(encoding(register)) + 51,
+        _ if is_mask(register) => u16::from(encoding(register)) + 118,
+        _ => u16::from(encoding(register)) + 33,
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::asm::{Address, Operand, Size, print_operand, print_symbol};
-use super::registers::{encoding, is_vector, name};
+use super::registers::name;
 use crate::emit::Names;
 use crate::mir::PReg;
 
@@ -121,9 +121,9 @@ fn write_argument(
         (Some('h'), Operand::Reg(PReg(number @ 0..4))) => {
             out.write_str(["%ah", "%ch", "%dh", "%bh"][usize::from(number)])
         }
-        (Some(width @ ('t' | 'g')), Operand::Reg(register)) if is_vector(register) => {
-            write!(out, "%{}mm{}", if width == 't' { 'y' } else { 'z' }, encoding(register))
-        }
+        (Some('x'), _) => print(operand, Size::Xmm),
+        (Some('t'), _) => print(operand, Size::Ymm),
+        (Some('g'), _) => print(operand, Size::Zmm),
         (Some('V'), Operand::Reg(register)) => out.write_str(name(register, Size::Quad)),
         (Some('b'), _) => print(operand, Size::Byte),
         (Some('w'), _) => print(operand, Size::Word),
@@ -135,8 +135,9 @@ fn write_argument(
         // The count of a double shift goes without saying if it is in `cl`.
         (Some('s'), _) => Ok(()),
         (Some('h'), Operand::Reg(_)) => Err(fmt::Error),
-        (None | Some('x' | 't' | 'g' | 'h' | 'y' | 'd' | 'X' | 'P' | 'p' | 'V'), _)
-        | (Some('a' | 'E'), Operand::Mem(_)) => print(operand, size),
+        (None | Some('h' | 'y' | 'd' | 'X' | 'P' | 'p' | 'V'), _) | (Some('a' | 'E'), Operand::Mem(_)) => {
+            print(operand, size)
+        }
         _ => Err(fmt::Error),
     }
 }

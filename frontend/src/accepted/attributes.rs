@@ -72,10 +72,6 @@ pub const ROWS: &[Row] = &[
     refused("scalar_storage_order", "every scalar is little-endian"),
 ];
 
-/// `__has_attribute` denies these, since a program that finds `target` goes on to use intrinsics that psicc
-/// lacks.
-pub const UNADVERTISED: &[&str] = &["target"];
-
 /// `__name__` means `name`.
 pub fn plain_name(name: &str) -> &str {
     name.strip_prefix("__").and_then(|name| name.strip_suffix("__")).unwrap_or(name)

@@ -1,6 +1,6 @@
 //! Calls, and the cutting of values into the pieces that a calling convention asks for.
 
-use psicc_middle::ir::{self, AllocationSize, CallFlags, FunctionFlags, Passing, Value};
+use psicc_middle::ir::{self, AllocationSize, CallFlags, FeatureSet, FunctionFlags, Passing, Value};
 use smallvec::SmallVec;
 
 use super::bit_field::whole_bytes;
@@ -26,6 +26,9 @@ pub(super) struct CallTarget {
     may_unwind: bool,
     is_microsoft: bool,
     preserves_registers: bool,
+    /// The features that both sides have, and how many arguments come before the ellipsis.
+    features: FeatureSet,
+    named: usize,
     /// With the indices of the arguments in the source.
     allocation: Option<AllocationSize>,
 }
@@ -44,8 +47,8 @@ impl Lowering<'_, '_> {
     ) -> Rvalue {
         let (direct, result) = (self.direct_callee(callee), node.ty);
         let mut known = direct.map(|id| self.globals.callee(id)).unwrap_or_default();
-        if let Some(intrinsic) = known.intrinsic {
-            return self.intrinsic(intrinsic, arguments, node);
+        if let Some((id, intrinsic)) = direct.zip(known.intrinsic) {
+            return self.intrinsic(id, intrinsic, arguments, node);
         }
         let declared = self.types.pointee(self.unit.type_of(callee)).and_then(|ty| self.types.signature(ty));
         let is_defined =
@@ -71,6 +74,7 @@ impl Lowering<'_, '_> {
         });
         let symbol = direct.map(|id| &self.unit.symbols[id]);
         let declared_flags = symbol.map_or(SymbolFlags::empty(), |symbol| symbol.flags);
+        let own = self.settings.features(self.options);
         let mut target = CallTarget {
             address,
             flags: known.flags_under(self.settings),
@@ -78,6 +82,15 @@ impl Lowering<'_, '_> {
             may_unwind: !declared_flags.contains(SymbolFlags::NOTHROW),
             is_microsoft: declared.is_some_and(|declared| declared.is_microsoft),
             preserves_registers: declared_flags.contains(SymbolFlags::PRESERVES_REGISTERS),
+            features: match symbol.map(|symbol| &symbol.definition) {
+                Some(Definition::Function(callee)) => {
+                    own.without(own.without(callee.settings.features(self.options)))
+                }
+                _ => own,
+            },
+            named: declared
+                .filter(|declared| declared.prototyped)
+                .map_or(usize::MAX, |it| it.parameters.len()),
             allocation: symbol.and_then(|symbol| symbol.attributes.allocation),
         };
         if node.flags.contains(ExprFlags::MUST_TAIL) && known.expansion.is_none() && wrapper.is_none() {
@@ -151,6 +164,8 @@ impl Lowering<'_, '_> {
             may_unwind: false,
             is_microsoft: false,
             preserves_registers: false,
+            features: FeatureSet::EMPTY,
+            named: usize::MAX,
             allocation: None,
         };
         self.emit_call(target, arguments, result, None)
@@ -176,7 +191,7 @@ impl Lowering<'_, '_> {
         destination: Option<Memory>,
     ) -> Rvalue {
         let (mut placer, returned, mut signature) =
-            Placer::start(self.platform.convention(target.is_microsoft), self.types, result);
+            Placer::start(self.platform.convention(target.is_microsoft, target.features), self.types, result);
         signature.variadic = target.variadic;
         if target.preserves_registers && !target.is_microsoft {
             signature.convention = ir::Convention::PreserveAll;
@@ -191,7 +206,10 @@ impl Lowering<'_, '_> {
             flags -= CallFlags::NO_WRITE | CallFlags::NO_READ | CallFlags::ALLOCATES;
         }
         let mut positions = SmallVec::<[Option<u8>; 8]>::new();
-        for &(value, ty) in arguments {
+        for (index, &(value, ty)) in arguments.iter().enumerate() {
+            if index == target.named {
+                placer.continue_by(self.platform.convention(target.is_microsoft, FeatureSet::EMPTY));
+            }
             let pieces = placer.argument(ty);
             positions.push(
                 u8::try_from(operands.len()).ok().filter(|_| pieces.len() == 1 && self.types.is_integer(ty)),

@@ -38,7 +38,9 @@ pub(super) fn annotate(func: &mut Function, settings: &Settings, machine: &Machi
                 flags
                     & (InstFlags::STRICT | InstFlags::NO_TRAP | InstFlags::FINITE | InstFlags::NO_SIGNED_ZERO)
             }
-            op if matches!(op.info().shape, Shape::FloatUnary | Shape::FloatBinary) => flags,
+            op if matches!(op.info().shape, Shape::FloatUnary | Shape::FloatBinary | Shape::FloatTernary) => {
+                flags
+            }
             _ => continue,
         };
         if inst.flags.contains(InstFlags::NO_TRAP) {

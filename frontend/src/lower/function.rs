@@ -87,8 +87,9 @@ pub(super) fn lower<'a>(
     let types = &unit.types;
     let declared = types.signature(unit.symbols[id].ty).expect("a function has a function's type");
     let platform = target::platform(options.target);
+    let features = definition.settings.features(options);
     let (mut placer, returned, mut signature) =
-        Placer::start(platform.convention(declared.is_microsoft), types, declared.result);
+        Placer::start(platform.convention(declared.is_microsoft, features), types, declared.result);
     let specialization = globals.specialization_of(symbol).cloned();
     if specialization.is_some() {
         // Another copy may have been here.
@@ -108,6 +109,7 @@ pub(super) fn lower<'a>(
         parameters.push((parameter, pieces));
     }
 
+    placer.continue_by(platform.convention(declared.is_microsoft, ir::FeatureSet::EMPTY));
     let first_forwarded = signature.params.len();
     let forwarded: Option<Vec<(Type, Pieces)>> =
         forwarded.map(|extra| extra.into_iter().map(|ty| (ty, placer.argument(ty))).collect());

@@ -9,11 +9,13 @@ use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::ir::{self, Symbol, SymbolData, SymbolKind, Visibility};
 use rustc_hash::FxHashMap;
 
+use super::intrinsic::{self, Intrinsic};
 use super::library::{self, Callee};
 use super::positions::Locator;
 use crate::lex::Names;
 use crate::options::Options;
 use crate::source::SourceMap;
+use crate::target::{IntrinsicFunction, Placer, platform};
 use crate::tree::{
     self, AddressBase, DEFAULT_PRIORITY, Definition, Emission, LabelId, Linkage, StaticData, Storage,
     StringId, SymbolFlags, SymbolId, Unit,
@@ -127,6 +129,11 @@ impl<'a> Globals<'a> {
             }
         };
         self.declared[id] = symbol.into();
+        if source.attributes.asm_label.is_some()
+            && let Some(Intrinsic::Function(function)) = self.callee(id).intrinsic
+        {
+            self.define_intrinsic(symbol, id, function);
+        }
         let has_use = match source.emission {
             Emission::InlineOnly => self.options.optimize && !self.is_inline_wrapper(id),
             Emission::Always | Emission::IfReferenced => true,
@@ -135,6 +142,24 @@ impl<'a> Globals<'a> {
             self.waiting[symbol] = id.into();
         }
         symbol
+    }
+
+    /// Only an intrinsic whose address is taken has a symbol.
+    fn define_intrinsic(&mut self, symbol: Symbol, id: SymbolId, function: &dyn IntrinsicFunction) {
+        let (types, target) = (&self.unit.types, self.options.target);
+        let Some(declared) = types.signature(self.unit.symbols[id].ty) else { return };
+        let signature = |features| {
+            let (mut placer, _, mut signature) =
+                Placer::start(platform(target).convention(false, features), types, declared.result);
+            let pieces = declared.parameters.iter().flat_map(|&ty| placer.argument(ty));
+            signature.params.extend(pieces.map(|piece| piece.param()));
+            signature
+        };
+        if let Some(body) = intrinsic::body_of(function, symbol, signature, target) {
+            let data = &mut self.module.symbols[symbol];
+            (data.definition, data.linkage) = (ir::Definition::Function, ir::Linkage::Internal);
+            self.bodies.push((id, body));
+        }
     }
 
     /// A `weakref` leaves its target weak only as long as nothing refers to the target by its own name.

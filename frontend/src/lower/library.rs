@@ -116,8 +116,8 @@ fn maths_function(name: &str) -> Option<Callee> {
         "copysign" => (false, Some(Expansion::CopySign)),
         "sqrt" => (true, Some(Expansion::SquareRoot)),
         // The last three set `errno` for an infinity at most, which gcc does not count either.
-        "floor" | "ceil" | "trunc" | "round" | "fmin" | "fmax" | "cbrt" | "atan" | "tanh" | "sin" | "cos"
-        | "tan" => (false, None),
+        "rint" | "nearbyint" | "roundeven" | "fma" | "floor" | "ceil" | "trunc" | "round" | "fmin"
+        | "fmax" | "cbrt" | "atan" | "tanh" | "sin" | "cos" | "tan" => (false, None),
         "exp" | "exp2" | "expm1" | "log" | "log2" | "log10" | "log1p" | "pow" | "fmod" | "hypot" | "asin"
         | "acos" | "atan2" | "sinh" | "cosh" | "ldexp" => (true, None),
         _ => return None,

@@ -24,13 +24,15 @@ pub(super) enum Repr {
     Quad,
     /// With the type of its parts.
     Complex(ir::Type),
-    /// A vector that fills one register.
+    /// A vector that may fill one register. The back end splits it if the function has none so wide.
     Vector(ir::Type),
     /// Records, arrays and all other vectors.
     Memory,
 }
 
 pub(super) const QUAD: ir::Type = ir::Type::I64x2;
+
+const WHOLE_VECTORS: [u64; 3] = [16, 32, 64];
 
 impl Repr {
     pub(super) fn of(types: &Types, ty: Type) -> Repr {
@@ -46,7 +48,7 @@ impl Repr {
                 _ => Repr::Quad,
             },
             TypeKind::Complex(part) => Repr::of(types, part).scalar().map_or(Repr::Memory, Repr::Complex),
-            TypeKind::Vector { .. } if types.size_of(ty) == 16 => {
+            TypeKind::Vector { .. } if WHOLE_VECTORS.contains(&types.size_of(ty)) => {
                 vector_register(types, ty).map_or(Repr::Memory, Repr::Vector)
             }
             TypeKind::Vector { .. } | TypeKind::Array { .. } | TypeKind::Record(_) => Repr::Memory,
@@ -76,7 +78,8 @@ impl Repr {
 /// The type of the registers in which the target computes on the lanes of a vector type.
 pub(super) fn vector_register(types: &Types, ty: Type) -> Option<ir::Type> {
     let lane = Repr::of(types, types.element(ty)?).scalar()?;
-    lane.vector().filter(|_| types.has_vector_registers)
+    let size = Some(types.size_of(ty)).filter(|size| WHOLE_VECTORS.contains(size)).unwrap_or(16);
+    lane.filling(8 * size as u32).filter(|_| types.has_vector_registers)
 }
 
 /// The value of an expression.

@@ -1,6 +1,6 @@
 //! GNU C's vectors.
 //!
-//! A vector of sixteen bytes is one IR value. Any other lies in memory between operations: a longer one is
+//! A vector of 16, 32 or 64 bytes is one IR value. Any other lies in memory between operations: a longer one is
 //! worked on sixteen bytes at a time, and a shorter one is repeated until it fills a register. What no
 //! vector instruction does, such as integer division, and everything on a target without vector registers,
 //! is done lane by lane.
@@ -14,11 +14,6 @@ use crate::tree::{BinaryOp, CompareOp, UnaryOp};
 use crate::types::{Type, TypeKind};
 
 const REGISTER_BYTES: u64 = 16;
-
-/// Splits constant bits into lanes of type `lane`.
-fn constant_lanes(bits: u128, lane: ir::Type) -> impl Iterator<Item = u64> {
-    (0..128).step_by(lane.bits() as usize).map(move |shift| (bits >> shift) as u64 & lane.mask())
-}
 
 impl Lowering<'_, '_> {
     /// The element type and the number of lanes.
@@ -49,28 +44,13 @@ impl Lowering<'_, '_> {
     pub(super) fn vector_of_lanes(&mut self, ty: Type, lanes: &[Rvalue]) -> Rvalue {
         if let Repr::Vector(vector) = self.repr(ty) {
             let lanes: Vec<Value> = lanes.iter().map(|lane| lane.scalar()).collect();
-            return self.register_of_lanes(vector, &lanes).into();
+            return self.ir.vector_of(vector, &lanes).into();
         }
         let (element, memory) = (self.shape(ty).0, self.temporary(ty));
         for (&lane, index) in lanes.iter().zip(0..) {
             self.write_value(memory.advanced(index * self.types.size_of(element)), lane, element);
         }
         Rvalue::Memory(memory)
-    }
-
-    fn register_of_lanes(&mut self, vector: ir::Type, lanes: &[Value]) -> Value {
-        if self.ir.func.as_const(lanes[0]).is_none() && lanes.iter().all(|&lane| lane == lanes[0]) {
-            return self.ir.emit(Op::Splat, vector, &lanes[..1]);
-        }
-        let constant_bits = lanes.iter().rev().map(|&lane| self.ir.func.as_bits(lane).unwrap_or(0));
-        let bits = constant_bits.fold(0, |bits, lane| bits << vector.lane().bits() | lane);
-        let mut register = self.ir.func.constant_bits(vector, bits);
-        for (&lane, index) in lanes.iter().zip(0..) {
-            if self.ir.func.as_const(lane).is_none() {
-                register = self.ir.emit(Op::InsertLane(index), vector, &[register, lane]);
-            }
-        }
-        register
     }
 
     fn registers_of(&mut self, value: Rvalue, ty: Type, register: ir::Type) -> ir::Args {
@@ -92,7 +72,7 @@ impl Lowering<'_, '_> {
 
     fn vector_of_registers(&mut self, ty: Type, registers: &[Value]) -> Rvalue {
         let size = self.types.size_of(ty);
-        if size == REGISTER_BYTES {
+        if let Repr::Vector(_) = self.repr(ty) {
             return registers[0].into();
         }
         let memory = self.temporary(ty);
@@ -186,7 +166,7 @@ impl Lowering<'_, '_> {
         let whole = match operation {
             Op::SDiv | Op::UDiv | Op::SRem | Op::URem => None,
             Op::Shl | Op::LShr | Op::AShr => {
-                self.uniform_count(b).map(|count| self.ir.binary(operation, a.scalar(), count).into())
+                self.shift_counts(b).map(|counts| self.ir.binary(operation, a.scalar(), counts).into())
             }
             _ => self.by_registers(operation, ty, ty, a, b),
         };
@@ -195,17 +175,18 @@ impl Lowering<'_, '_> {
         whole.unwrap_or_else(|| self.by_lanes(ty, ty, [a, b], |this, a, b| this.binary(op, element, a, b)))
     }
 
-    /// The `i32` that is plainly in every lane of a register.
-    fn uniform_count(&mut self, counts: Rvalue) -> Option<Value> {
+    /// The counts in a register, as one `i32` if that is plainly in every lane.
+    fn shift_counts(&mut self, counts: Rvalue) -> Option<Value> {
         let Rvalue::Scalar(counts) = counts else { return None };
         let inst = &self.ir.func[counts];
         if inst.op == Op::Splat {
             let count = inst.args[0];
             return Some(self.ir.resize(count, ir::Type::I32, false));
         }
-        let mut lanes = constant_lanes(self.ir.func.as_bits(counts)?, inst.ty.lane());
-        let first = lanes.next()?;
-        lanes.all(|lane| lane == first).then(|| self.ir.constant(ir::Type::I32, first as i64))
+        let is_everywhere =
+            |&first: &u128| (0..inst.ty.lanes()).all(|at| self.ir.func.as_lane(counts, at) == Some(first));
+        let uniform = self.ir.func.as_lane(counts, 0).filter(is_everywhere);
+        Some(uniform.map_or(counts, |count| self.ir.constant(ir::Type::I32, count as i64)))
     }
 
     pub(super) fn vector_compare(
@@ -234,32 +215,43 @@ impl Lowering<'_, '_> {
     /// Picks from the lanes of `a` followed by those of `b`, two vectors of type `ty`.
     pub(super) fn shuffle(&mut self, ty: Type, result: Type, [a, b]: [Rvalue; 2], picks: &[u64]) -> Rvalue {
         let choices = 2 * self.shape(ty).1;
-        let picks = picks.iter().map(|pick| pick % choices);
-        if let (Repr::Vector(vector), Repr::Vector(_)) = (self.repr(ty), self.repr(result)) {
-            let width = u64::from(vector.lane().bytes());
-            let bytes = picks.flat_map(|pick| pick * width..(pick + 1) * width);
-            let pattern =
-                self.ir.func.intern_wide(bytes.rev().fold(0, |bits, byte| bits << 8 | u128::from(byte)));
-            return self.ir.emit(Op::Shuffle(pattern), vector, &[a.scalar(), b.scalar()]).into();
+        let picks: Vec<u64> = picks.iter().map(|pick| pick % choices).collect();
+        if let (Repr::Vector(_), Repr::Vector(to)) = (self.repr(ty), self.repr(result)) {
+            let mut inputs = [a.scalar(), b.scalar()];
+            while self.ir.ty(inputs[0]).bits() < to.bits() {
+                let both = self.ir.concat(inputs[0], inputs[1]);
+                let wider = self.ir.ty(both);
+                inputs = [both, self.ir.func.undef(wider)];
+            }
+            let whole = self.ir.shuffle(inputs, |at| picks[at as usize % picks.len()] as u32);
+            return self.ir.part_of(whole, to, 0).into();
         }
         let lanes = [self.lanes_of(a, ty), self.lanes_of(b, ty)].concat();
-        self.vector_of_lanes(result, &picks.map(|pick| lanes[pick as usize]).collect::<Vec<_>>())
+        self.vector_of_lanes(result, &picks.iter().map(|&pick| lanes[pick as usize]).collect::<Vec<_>>())
     }
 
     pub(super) fn convert_vector(&mut self, value: Rvalue, from: Type, to: Type) -> Rvalue {
         let (source, target) = (self.shape(from).0, self.shape(to).0);
-        let is_signed = self.types.is_signed(source) || self.types.is_signed(target);
-        let (op, ty) = match (self.repr(from), self.repr(to)) {
-            (Repr::Vector(ir::Type::I32x4), Repr::Vector(ty @ ir::Type::F32x4)) if is_signed => {
-                (Op::SIntToFloat, ty)
+        let (Repr::Vector(old), Repr::Vector(new)) = (self.repr(from), self.repr(to)) else {
+            return self.map_lanes(from, to, value, |this, lane| this.convert_real(lane, source, target));
+        };
+        let by_sign = |ty: Type, signed, unsigned| if self.types.is_signed(ty) { signed } else { unsigned };
+        let op = match (old.lane(), new.lane()) {
+            _ if old == new => return value,
+            (old, new) if old.is_int() && new.is_int() => {
+                if new.bits() < old.bits() {
+                    Op::Trunc
+                } else {
+                    by_sign(source, Op::SExt, Op::ZExt)
+                }
             }
-            (Repr::Vector(ir::Type::F32x4), Repr::Vector(ty @ ir::Type::I32x4)) if is_signed => {
-                (Op::FloatToSInt, ty)
-            }
+            (old, new) if old.is_float() && new.is_float() => Op::FConvert,
+            (ir::Type::I32 | ir::Type::I64, _) => by_sign(source, Op::SIntToFloat, Op::UIntToFloat),
+            (_, ir::Type::I32 | ir::Type::I64) => by_sign(target, Op::FloatToSInt, Op::FloatToUInt),
             _ => {
                 return self.map_lanes(from, to, value, |this, lane| this.convert_real(lane, source, target));
             }
         };
-        self.ir.emit(op, ty, &[value.scalar()]).into()
+        self.ir.emit(op, new, &[value.scalar()]).into()
     }
 }

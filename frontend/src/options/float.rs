@@ -31,6 +31,8 @@ pub struct FloatOptions {
     pub single_precision_constant: bool,
     /// `-ffp-contract=`.
     pub contraction: Contraction,
+    /// That flag was given. Without it, the ISO dialects never contract.
+    pub names_contraction: bool,
 }
 
 impl Default for FloatOptions {
@@ -47,11 +49,17 @@ impl Default for FloatOptions {
             cx_limited_range: false,
             single_precision_constant: false,
             contraction: Contraction::Fast,
+            names_contraction: false,
         }
     }
 }
 
 impl FloatOptions {
+    pub(crate) fn in_dialect(self, is_gnu: bool) -> FloatOptions {
+        let may_contract = is_gnu || self.names_contraction || self.unsafe_math_optimizations;
+        FloatOptions { contraction: if may_contract { self.contraction } else { Contraction::Off }, ..self }
+    }
+
     /// Obeys `-fNAME` or `-fno-NAME`. False if `name` is none of these flags.
     pub fn apply_switch(&mut self, name: &str, is_on: bool) -> bool {
         match name {

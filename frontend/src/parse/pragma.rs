@@ -41,7 +41,7 @@ impl Parser<'_> {
     }
 
     fn standard_pragma(&mut self, name: &str, switch: &str) -> Option<()> {
-        let float = self.sema.options.float;
+        let float = self.sema.options.float.in_dialect(self.sema.options.gnu);
         let (adjustment, default): (fn(bool) -> Adjustment, bool) = match name {
             "FENV_ACCESS" => (Adjustment::AccessEnvironment, false),
             "FP_CONTRACT" => (Adjustment::Contract, float.contraction != Contraction::Off),

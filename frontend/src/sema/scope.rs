@@ -243,6 +243,9 @@ impl Sema<'_> {
                 if let Some(function) = self.typer.library_builtin(name, span) {
                     return function;
                 }
+                if let Some(symbol) = self.declare_intrinsic(name) {
+                    return self.typer.refer_to(symbol, span);
+                }
                 if is_called && !self.text(name).starts_with("__builtin_") {
                     let symbol = self.declare_implicitly(name, span);
                     return self.typer.refer_to(symbol, span);

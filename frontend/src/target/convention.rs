@@ -151,6 +151,11 @@ impl<'a> Placer<'a> {
         (Placer { convention, types, taken }, returned, signature)
     }
 
+    /// Goes on by another convention, as for the arguments that an ellipsis stands for.
+    pub(crate) fn continue_by(&mut self, convention: &'static dyn Convention) {
+        self.convention = convention;
+    }
+
     pub(crate) fn argument(&mut self, ty: Type) -> Pieces {
         self.convention.argument(self.types, ty, &mut self.taken)
     }

@@ -7,6 +7,7 @@
 mod assembly;
 mod builtin;
 mod convention;
+mod intrinsic;
 mod st231;
 mod x86_64;
 
@@ -15,12 +16,14 @@ use psicc_middle::ir::{self, FeatureSet, Target};
 pub(crate) use assembly::{AsmSyntax, Constraint};
 pub(crate) use builtin::{MachineBuiltin, ProcessorTest};
 pub(crate) use convention::*;
+pub(crate) use intrinsic::*;
 
 use crate::accepted::{Status, attributes, builtins, status_in};
 use crate::types::Type;
 
 pub(crate) struct Platform {
-    usual_convention: &'static dyn Convention,
+    /// Features can give it wider registers.
+    usual_convention: fn(FeatureSet) -> &'static dyn Convention,
     /// That of the `ms_abi` attribute.
     microsoft_convention: Option<&'static dyn Convention>,
     pub(crate) variable_arguments: &'static dyn VariableArguments,
@@ -44,6 +47,8 @@ pub(crate) struct Platform {
     pub(crate) lacking_attributes: &'static [(&'static str, Status)],
     /// How the names of its intrinsics begin. No library defines one, so a header must declare it.
     pub(crate) intrinsic_prefixes: &'static [&'static str],
+    /// The intrinsic of a name, for a program that has included their header.
+    pub(crate) intrinsic: fn(&str) -> Option<&'static dyn IntrinsicFunction>,
     /// Obeys one item of a `target` attribute. False if it has no effect on the code.
     pub(crate) apply_feature: fn(&mut FeatureSet, &str) -> bool,
     /// The macros that tell of features, and whether each is defined with these.
@@ -64,9 +69,12 @@ pub(crate) enum Primitive {
 }
 
 impl Platform {
-    pub(crate) fn convention(&self, is_microsoft: bool) -> &'static dyn Convention {
-        self.microsoft_convention.filter(|_| is_microsoft).unwrap_or(self.usual_convention)
+    pub(crate) fn convention(&self, is_microsoft: bool, features: FeatureSet) -> &'static dyn Convention {
+        self.microsoft_convention
+            .filter(|_| is_microsoft)
+            .unwrap_or_else(|| (self.usual_convention)(features))
     }
+
     /// What becomes of an attribute here, by its plain name.
     pub(crate) fn attribute_status(&self, name: &str) -> Option<Status> {
         let lacking = self.lacking_attributes.iter().find(|row| row.0.split(' ').any(|own| own == name));
@@ -83,8 +91,7 @@ impl Platform {
 
     /// The answer to `__has_attribute`.
     pub(crate) fn has_attribute(&self, name: &str) -> bool {
-        let name = attributes::plain_name(name);
-        !attributes::UNADVERTISED.contains(&name) && self.attribute_status(name).is_some_and(Status::is_kept)
+        self.attribute_status(attributes::plain_name(name)).is_some_and(Status::is_kept)
     }
 }
 

@@ -18,13 +18,17 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    pub(crate) fn features(&self, options: &Options) -> psicc_middle::ir::FeatureSet {
+        self.attributes.features.unwrap_or(options.target.machine().baseline)
+    }
+
     pub(crate) fn new(options: &Options) -> Settings {
         Settings {
             attributes: options.attributes.clone(),
             wrapv: options.wrapv,
             strict_aliasing: options.strict_aliasing && options.optimize,
             math_errno: options.math_errno,
-            float: options.float,
+            float: options.float.in_dialect(options.gnu),
             accesses_environment: false,
         }
     }

@@ -3,19 +3,45 @@
 
 use super::{Builder, Effects, FeatureSet, Op, Type, Value};
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct IntrinsicData {
     /// Unique on its machine.
     pub name: &'static str,
     pub operands: &'static [Operand],
     pub result: Operand,
-    /// It takes a constant byte besides its operands.
+    /// It takes a constant byte besides its operands. Until that is known, an `i32` after all of them stands for it.
     pub has_immediate: bool,
+    /// A second constant byte, above that one, may choose a variant of it.
+    pub takes_mode: bool,
+    /// An integer may follow its operands, with a bit for each lane that it works on. The other lanes of the result are
+    /// zero, or those of one more operand.
+    pub takes_mask: bool,
     pub effects: Effects,
     pub features: FeatureSet,
     /// The generic operation that it is, on operands of this type and with a result of that. The front end emits the
     /// operation, which the optimiser understands, and the legaliser turns it into the intrinsic again.
     pub meaning: Option<(Op, Type, Type)>,
+}
+
+impl IntrinsicData {
+    /// One that only computes, and needs no feature.
+    pub(crate) const fn pure(
+        name: &'static str,
+        operands: &'static [Operand],
+        result: Operand,
+    ) -> IntrinsicData {
+        IntrinsicData {
+            name,
+            operands,
+            result,
+            has_immediate: false,
+            takes_mode: false,
+            takes_mask: false,
+            effects: Effects::empty(),
+            features: FeatureSet::EMPTY,
+            meaning: None,
+        }
+    }
 }
 
 /// The types that an operand or a result may have.
@@ -24,8 +50,11 @@ pub enum Operand {
     Is(Type),
     /// An `i32` or an `i64`, which decides the width of the instruction.
     Word,
-    /// A vector of so many bits, with integer lanes of any width.
-    Integers(u32),
+    Integer,
+    /// Any vector, or an `f32` or `f64` that stands for its lowest lane.
+    Lanes,
+    /// Either of the last two.
+    Any,
 }
 
 impl Operand {
@@ -33,7 +62,9 @@ impl Operand {
         match self {
             Operand::Is(wanted) => ty == wanted,
             Operand::Word => matches!(ty, Type::I32 | Type::I64),
-            Operand::Integers(bits) => ty.is_vector() && ty.lane().is_int() && ty.bits() == bits,
+            Operand::Integer => ty.is_int(),
+            Operand::Lanes => (ty.is_vector() && !ty.is_mask()) || matches!(ty, Type::F32 | Type::F64),
+            Operand::Any => Operand::Integer.accepts(ty) || Operand::Lanes.accepts(ty),
         }
     }
 }
@@ -44,10 +75,23 @@ pub struct Intrinsic(pub(crate) &'static IntrinsicData);
 
 impl Intrinsic {
     /// Whether an instruction with these types is a proper use of it.
-    pub fn accepts(self, operands: &[Type], immediate: Option<u8>, result: Type) -> bool {
-        self.operands.len() == operands.len()
+    pub fn accepts(self, operands: &[Type], immediate: Option<u16>, result: Type) -> bool {
+        let (operands, immediate) = match (operands, immediate) {
+            ([operands @ .., Type::I32], None) if self.has_immediate => (operands, Some(0)),
+            as_given => as_given,
+        };
+        let is_masking = match operands.get(self.operands.len()..) {
+            Some([]) => true,
+            Some([mask]) => self.takes_mask && mask.is_int(),
+            Some(&[mask, others]) => {
+                self.takes_mask && mask.is_int() && others == result && others.is_vector()
+            }
+            _ => false,
+        };
+        let fits = |bits: u16| if bits > 0xff { self.takes_mode } else { self.has_immediate };
+        is_masking
             && self.operands.iter().zip(operands).all(|(operand, &ty)| operand.accepts(ty))
-            && self.has_immediate == immediate.is_some()
+            && immediate.map_or(!self.has_immediate, fits)
             && self.result.accepts(result)
     }
 }
@@ -86,7 +130,7 @@ impl Builder<'_> {
     pub fn intrinsic(
         &mut self,
         intrinsic: Intrinsic,
-        immediate: Option<u8>,
+        immediate: Option<u16>,
         ty: Type,
         args: &[Value],
     ) -> Option<Value> {

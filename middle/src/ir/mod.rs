@@ -33,6 +33,7 @@ mod module;
 mod op;
 mod positions;
 mod types;
+mod vectors;
 
 pub use attributes::{
     Attributes, FeatureSet, Hardening, Instrumentation, Level, Library, PatchableEntry, StackProtector,

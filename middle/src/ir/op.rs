@@ -235,7 +235,7 @@ operations! {
     /// from the bytes of both.
     Shuffle(WideId) = "shuffle", Special;
     /// An intrinsic, with its immediate. Its row has its effects.
-    Native(Intrinsic, Option<u8>) = "native", Special;
+    Native(Intrinsic, Option<u16>) = "native", Special;
 
     /// A predicate, the result if it is true, and the result if not. The other one may be poison. Here, in a ψ and
     /// as the guard of an operation on vectors, a mask decides for each lane.

@@ -1,6 +1,6 @@
 //! Operations that a machine lacks, on types that it has.
 
-use super::{Abilities, emit_like, lanes, rewrite_all};
+use super::{Abilities, emit_like, lanes, rewrite_all, split};
 use crate::ir::{
     Builder, CallFlags, Function, Inst, IntCond, Linkage, Op, Param, Shape, Signature, Symbol, SymbolData,
     SymbolKind, Symbols, Type, Value,
@@ -10,19 +10,20 @@ pub(super) fn is_missing(f: &Function, inst: &Inst, abilities: Abilities) -> boo
     use Op::*;
     let is_asked = match (inst.op, inst.op.info().shape) {
         (SAddSat | UAddSat | SSubSat | USubSat | UAverage | Fma | IsConstant | Concat | Slice(_), _) => true,
-        (_, Shape::Overflow | Shape::Regroup) => true,
+        (Shuffle(_), _) | (_, Shape::Overflow | Shape::Regroup) => true,
         (op, _) => inst.ty.is_vector() && op.is_lane_wise() && op != Select,
     };
     is_asked && !(abilities.machine.operations.is_legal)(f, inst, abilities.features)
 }
 
 pub(super) fn run(f: &mut Function, abilities: Abilities, library: &FusedLibrary) {
-    // The first round takes vectors apart, which may leave scalar operations for the second.
-    for _ in 0..2 {
+    // A round takes vectors apart, which may leave halves or scalar operations for the next.
+    while f.placed().any(|value| is_missing(f, &f[value], abilities)) {
         rewrite_all(f, |b, value, inst| {
             is_missing(b.func, inst, abilities).then(|| {
                 let new = match abilities.machine.intrinsic_for(b.func, inst, abilities.features) {
                     Some(intrinsic) => emit_like(b, inst, Op::Native(intrinsic, None), inst.ty, &inst.args),
+                    None if let Some(whole) = by_halves(b, inst, abilities) => whole,
                     None if inst.ty.is_vector() => lane_by_lane(b, inst),
                     None if inst.op == Op::Fma => library.call(b, inst),
                     None if inst.op == Op::IsConstant => b.constant(inst.ty, 0),
@@ -32,6 +33,42 @@ pub(super) fn run(f: &mut Function, abilities: Abilities, library: &FusedLibrary
             })
         });
         f.sweep();
+    }
+}
+
+/// The operation on each half of its operands, if registers hold the halves.
+fn by_halves(b: &mut Builder, inst: &Inst, abilities: Abilities) -> Option<Value> {
+    let half =
+        |ty: Type| ty.lane().times(ty.lanes() / 2).filter(|&half| half.is_vector() && abilities.holds(half));
+    let ty = half(inst.ty).filter(|_| !matches!(inst.op, Op::Concat | Op::Slice(_)))?;
+    let vectors = inst.args.iter().map(|&arg| b.func.ty(arg)).filter(|ty| ty.is_vector());
+    vectors.into_iter().try_for_each(|ty| half(ty).map(drop))?;
+    let halves = |&arg: &Value| match half(b.func.ty(arg)) {
+        Some(half) => [0, half.lanes()].map(|first| slice(b, arg, first, half)),
+        None => [arg; 2],
+    };
+    let operands: Vec<[Value; 2]> = inst.args.iter().map(halves).collect();
+    let results = [0, 1].map(|side| match inst.op {
+        Op::Shuffle(id) => {
+            let picks = b.func.wide_bytes(id)[side * ty.bytes() as usize..][..ty.bytes() as usize].to_vec();
+            split::shuffle(b, operands.as_flattened(), &picks)
+        }
+        Op::SNarrow | Op::UNarrow => emit_like(b, inst, inst.op, ty, &operands[side]),
+        op => emit_like(b, inst, op, ty, &operands.iter().map(|halves| halves[side]).collect::<Vec<_>>()),
+    });
+    Some(b.emit(Op::Concat, inst.ty, &results))
+}
+
+/// One half of a vector, which may just have been put together.
+fn slice(b: &mut Builder, vector: Value, first: u32, ty: Type) -> Value {
+    let slice = Inst::new(Op::Slice(first as u8), ty, &[vector]).at(b.loc);
+    match b.func[vector].op {
+        Op::Concat => b.func[vector].args[usize::from(first > 0)],
+        Op::Wide(id) => {
+            let bytes = b.func.wide_bytes(id)[(first * ty.lane().bytes()) as usize..].to_vec();
+            b.func.constant_from(ty, |at| bytes[at])
+        }
+        _ => b.func.append(b.block, slice),
     }
 }
 

@@ -268,7 +268,7 @@ impl Splitter {
 }
 
 /// One register of bytes, each picked from all the bytes of `parts`. Each part that gives any costs one shuffle.
-fn shuffle(b: &mut Builder, parts: &[Value], picks: &[u8]) -> Value {
+pub(super) fn shuffle(b: &mut Builder, parts: &[Value], picks: &[u8]) -> Value {
     let size = picks.len();
     let source = |at: usize| usize::from(picks[at]) / size;
     let mut sources: Vec<usize> = (0..size).map(source).collect();

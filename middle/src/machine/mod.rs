@@ -46,9 +46,10 @@ impl Machine {
         f.attributes.features.unwrap_or(self.baseline)
     }
 
-    /// The width of the widest vector register, or zero if these features give none.
+    /// The width of the vectors to make of scalar code, or zero if these features give no registers for any.
     pub fn vector_bits(&self, features: FeatureSet) -> u32 {
-        self.vectors.iter().find(|row| features.contains(row.1)).map_or(0, |row| row.0)
+        let preferred = (self.tuning.preferred_vector_bits)(features);
+        self.vectors.iter().find(|row| row.0 <= preferred && features.contains(row.1)).map_or(0, |row| row.0)
     }
 }
 

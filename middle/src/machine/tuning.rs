@@ -1,5 +1,7 @@
 //! What is cheap on a machine. Nothing here changes what a program means.
 
+use crate::ir::FeatureSet;
+
 #[derive(Debug)]
 pub struct Tuning {
     /// An access at any address is as good as an aligned one.
@@ -21,6 +23,8 @@ pub struct Tuning {
     pub in_order: Option<Latencies>,
     /// The library's `memset` and `memcpy` beat a compiled loop.
     pub has_fast_library: bool,
+    /// The most bits that are worth computing on at once with these features, which may be fewer than a register holds.
+    pub preferred_vector_bits: fn(FeatureSet) -> u32,
 }
 
 /// The cycles until a result can be used, for the operations that take more than one.

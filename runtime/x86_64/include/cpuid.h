@@ -41,6 +41,8 @@
 #define bit_AVX512IFMA (1u << 21)
 #define bit_CLFLUSHOPT (1u << 23)
 #define bit_CLWB (1u << 24)
+#define bit_AVX512PF (1u << 26)
+#define bit_AVX512ER (1u << 27)
 #define bit_AVX512CD (1u << 28)
 #define bit_SHA (1u << 29)
 #define bit_AVX512BW (1u << 30)
@@ -55,6 +57,35 @@
 #define bit_AVX512VNNI (1u << 11)
 #define bit_AVX512BITALG (1u << 12)
 #define bit_AVX512VPOPCNTDQ (1u << 14)
+#define bit_PREFETCHWT1 (1u << 0)
+#define bit_PKU (1u << 3)
+#define bit_OSPKE (1u << 4)
+#define bit_WAITPKG (1u << 5)
+#define bit_SHSTK (1u << 7)
+#define bit_RDPID (1u << 22)
+#define bit_CLDEMOTE (1u << 25)
+#define bit_MOVDIRI (1u << 27)
+#define bit_MOVDIR64B (1u << 28)
+
+/* Leaf 7, edx. */
+#define bit_AVX5124VNNIW (1u << 2)
+#define bit_AVX5124FMAPS (1u << 3)
+#define bit_AVX512VP2INTERSECT (1u << 8)
+#define bit_SERIALIZE (1u << 14)
+#define bit_IBT (1u << 20)
+#define bit_AMX_BF16 (1u << 22)
+#define bit_AVX512FP16 (1u << 23)
+#define bit_AMX_TILE (1u << 24)
+#define bit_AMX_INT8 (1u << 25)
+
+/* Leaf 7, subleaf 1, eax. */
+#define bit_AVXVNNI (1u << 4)
+#define bit_AVX512BF16 (1u << 5)
+
+/* Leaf 13, subleaf 1, eax. */
+#define bit_XSAVEOPT (1u << 0)
+#define bit_XSAVEC (1u << 1)
+#define bit_XSAVES (1u << 3)
 
 /* Leaf 0x80000001, ecx. */
 #define bit_LAHF_LM (1u << 0)
@@ -64,6 +95,13 @@
 #define bit_PRFCHW (1u << 8)
 #define bit_XOP (1u << 11)
 #define bit_FMA4 (1u << 16)
+#define bit_TBM (1u << 21)
+
+/* Leaf 0x80000001, edx. */
+#define bit_MMXEXT (1u << 22)
+#define bit_LM (1u << 29)
+#define bit_3DNOWP (1u << 30)
+#define bit_3DNOW (1u << 31)
 
 /* Leaf 0: the maker's name. */
 #define signature_INTEL_ebx 0x756e6547

@@ -1,83 +1,109 @@
-/* All the x86 intrinsics that psicc has: SSE, SSE2, and the scalar ones of the features that are enabled. */
+/* All the x86 intrinsics that psicc has. See <xmmintrin.h> for how they are made. */
 #ifndef _IMMINTRIN_H_INCLUDED
 #define _IMMINTRIN_H_INCLUDED
 
-#include <emmintrin.h>
+#include <smmintrin.h>
+#include <x86gprintrin.h>
 
-__INTRINSIC int _bit_scan_forward(int __a) { return __builtin_ctz(__a); }
-__INTRINSIC int _bit_scan_reverse(int __a) { return 31 - __builtin_clz(__a); }
-__INTRINSIC int _bswap(int __a) { return __builtin_bswap32(__a); }
-__INTRINSIC long long _bswap64(long long __a) { return __builtin_bswap64(__a); }
-__INTRINSIC int _popcnt32(unsigned __a) { return __builtin_popcount(__a); }
-__INTRINSIC long long _popcnt64(unsigned long long __a) { return __builtin_popcountll(__a); }
-#define __bsfd _bit_scan_forward
-#define __bsrd _bit_scan_reverse
-#define _mm_popcnt_u32 _popcnt32
-#define _mm_popcnt_u64 _popcnt64
-__INTRINSIC unsigned _rotl(unsigned __a, int __by) { return __a << (__by & 31) | __a >> (-__by & 31); }
-__INTRINSIC unsigned _rotr(unsigned __a, int __by) { return __a >> (__by & 31) | __a << (-__by & 31); }
+typedef float __m256 __attribute__((__vector_size__(32), __may_alias__));
+typedef float __m256_u __attribute__((__vector_size__(32), __may_alias__, __aligned__(1)));
+typedef double __m256d __attribute__((__vector_size__(32), __may_alias__));
+typedef double __m256d_u __attribute__((__vector_size__(32), __may_alias__, __aligned__(1)));
+typedef long long __m256i __attribute__((__vector_size__(32), __may_alias__));
+typedef long long __m256i_u __attribute__((__vector_size__(32), __may_alias__, __aligned__(1)));
+typedef float __v8sf __attribute__((__vector_size__(32)));
+typedef double __v4df __attribute__((__vector_size__(32)));
+typedef char __v32qi __attribute__((__vector_size__(32)));
+typedef signed char __v32qs __attribute__((__vector_size__(32)));
+typedef unsigned char __v32qu __attribute__((__vector_size__(32)));
+typedef short __v16hi __attribute__((__vector_size__(32)));
+typedef unsigned short __v16hu __attribute__((__vector_size__(32)));
+typedef int __v8si __attribute__((__vector_size__(32)));
+typedef unsigned __v8su __attribute__((__vector_size__(32)));
+typedef long long __v4di __attribute__((__vector_size__(32)));
+typedef unsigned long long __v4du __attribute__((__vector_size__(32)));
 
-/* These mean the same on any processor, and take one instruction where -m flags allow it. */
-#define __BIT_INTRINSICS(type, bits, suffix)                                                            \
-  __INTRINSIC type _lzcnt_u##bits(type __a) { return __a ? __builtin_clz##suffix(__a) : bits; }         \
-  __INTRINSIC type _tzcnt_u##bits(type __a) { return __a ? __builtin_ctz##suffix(__a) : bits; }         \
-  __INTRINSIC type _andn_u##bits(type __a, type __b) { return ~__a & __b; }                             \
-  __INTRINSIC type _blsi_u##bits(type __a) { return __a & -__a; }                                       \
-  __INTRINSIC type _blsr_u##bits(type __a) { return __a & (__a - 1); }                                  \
-  __INTRINSIC type _blsmsk_u##bits(type __a) { return __a ^ (__a - 1); }                                \
-  __INTRINSIC type _bzhi_u##bits(type __a, unsigned __kept) {                                           \
-    return (__kept & 255) < bits ? __a & (((type)1 << (__kept & 255)) - 1) : __a;                       \
-  }                                                                                                     \
-  __INTRINSIC type _bextr_u##bits(type __a, unsigned __start, unsigned __length) {                      \
-    return (__start & 255) < bits ? _bzhi_u##bits(__a >> (__start & 255), __length) : 0;                \
-  }                                                                                                     \
-  __INTRINSIC unsigned char _addcarry_u##bits(unsigned char __carry, type __a, type __b, type *__sum) { \
-    unsigned char __first = __builtin_add_overflow(__a, __b, &__a);                                     \
-    return __first | __builtin_add_overflow(__a, (type)(__carry != 0), __sum);                          \
-  }                                                                                                     \
-  __INTRINSIC unsigned char _subborrow_u##bits(unsigned char __owed, type __a, type __b, type *__rest) { \
-    unsigned char __first = __builtin_sub_overflow(__a, __b, &__a);                                     \
-    return __first | __builtin_sub_overflow(__a, (type)(__owed != 0), __rest);                          \
-  }
-__BIT_INTRINSICS(unsigned, 32, )
-__BIT_INTRINSICS(unsigned long long, 64, ll)
-#undef __BIT_INTRINSICS
+typedef float __m512 __attribute__((__vector_size__(64), __may_alias__));
+typedef float __m512_u __attribute__((__vector_size__(64), __may_alias__, __aligned__(1)));
+typedef double __m512d __attribute__((__vector_size__(64), __may_alias__));
+typedef double __m512d_u __attribute__((__vector_size__(64), __may_alias__, __aligned__(1)));
+typedef long long __m512i __attribute__((__vector_size__(64), __may_alias__));
+typedef long long __m512i_u __attribute__((__vector_size__(64), __may_alias__, __aligned__(1)));
+typedef float __v16sf __attribute__((__vector_size__(64)));
+typedef double __v8df __attribute__((__vector_size__(64)));
+typedef char __v64qi __attribute__((__vector_size__(64)));
+typedef signed char __v64qs __attribute__((__vector_size__(64)));
+typedef unsigned char __v64qu __attribute__((__vector_size__(64)));
+typedef short __v32hi __attribute__((__vector_size__(64)));
+typedef unsigned short __v32hu __attribute__((__vector_size__(64)));
+typedef int __v16si __attribute__((__vector_size__(64)));
+typedef unsigned __v16su __attribute__((__vector_size__(64)));
+typedef long long __v8di __attribute__((__vector_size__(64)));
+typedef unsigned long long __v8du __attribute__((__vector_size__(64)));
 
-__INTRINSIC unsigned long long _mulx_u64(unsigned long long __a, unsigned long long __b, unsigned long long *__high) {
-  __uint128_t __product = (__uint128_t)__a * __b;
-  *__high = (unsigned long long)(__product >> 64);
-  return (unsigned long long)__product;
-}
+typedef unsigned char __mmask8;
+typedef unsigned short __mmask16;
+typedef unsigned __mmask32;
+typedef unsigned long long __mmask64;
 
-/* These need a processor with BMI2. */
-#define __BMI2_INTRINSIC(name, type, bits)                                   \
-  __INTRINSIC type _##name##_u##bits(type __a, type __mask) {                \
-    __asm__(#name " %2, %1, %0" : "=r"(__a) : "r"(__a), "r"(__mask));        \
-    return __a;                                                              \
-  }
-__BMI2_INTRINSIC(pdep, unsigned, 32)
-__BMI2_INTRINSIC(pext, unsigned, 32)
-__BMI2_INTRINSIC(pdep, unsigned long long, 64)
-__BMI2_INTRINSIC(pext, unsigned long long, 64)
-#undef __BMI2_INTRINSIC
+/* How to compare floats: whether a NaN makes it false (ordered) or true, and whether a quiet one signals. */
+#define _CMP_EQ_OQ 0x00
+#define _CMP_LT_OS 0x01
+#define _CMP_LE_OS 0x02
+#define _CMP_UNORD_Q 0x03
+#define _CMP_NEQ_UQ 0x04
+#define _CMP_NLT_US 0x05
+#define _CMP_NLE_US 0x06
+#define _CMP_ORD_Q 0x07
+#define _CMP_EQ_UQ 0x08
+#define _CMP_NGE_US 0x09
+#define _CMP_NGT_US 0x0a
+#define _CMP_FALSE_OQ 0x0b
+#define _CMP_NEQ_OQ 0x0c
+#define _CMP_GE_OS 0x0d
+#define _CMP_GT_OS 0x0e
+#define _CMP_TRUE_UQ 0x0f
+#define _CMP_EQ_OS 0x10
+#define _CMP_LT_OQ 0x11
+#define _CMP_LE_OQ 0x12
+#define _CMP_UNORD_S 0x13
+#define _CMP_NEQ_US 0x14
+#define _CMP_NLT_UQ 0x15
+#define _CMP_NLE_UQ 0x16
+#define _CMP_ORD_S 0x17
+#define _CMP_EQ_US 0x18
+#define _CMP_NGE_UQ 0x19
+#define _CMP_NGT_UQ 0x1a
+#define _CMP_FALSE_OS 0x1b
+#define _CMP_NEQ_OS 0x1c
+#define _CMP_GE_OQ 0x1d
+#define _CMP_GT_OQ 0x1e
+#define _CMP_TRUE_US 0x1f
 
-__INTRINSIC unsigned long long __rdtsc(void) {
-  unsigned __low, __high;
-  __asm__ __volatile__("rdtsc" : "=a"(__low), "=d"(__high));
-  return (unsigned long long)__high << 32 | __low;
-}
-#define _rdtsc __rdtsc
+/* How to compare integers. */
+#define _MM_CMPINT_EQ 0x00
+#define _MM_CMPINT_LT 0x01
+#define _MM_CMPINT_LE 0x02
+#define _MM_CMPINT_UNUSED 0x03
+#define _MM_CMPINT_NE 0x04
+#define _MM_CMPINT_NLT 0x05
+#define _MM_CMPINT_NLE 0x06
+#define _MM_CMPINT_GE 0x05
+#define _MM_CMPINT_GT 0x06
 
-__INTRINSIC unsigned long long __rdtscp(unsigned *__processor) {
-  unsigned __low, __high;
-  __asm__ __volatile__("rdtscp" : "=a"(__low), "=d"(__high), "=c"(*__processor));
-  return (unsigned long long)__high << 32 | __low;
-}
+typedef enum { _MM_MANT_NORM_1_2, _MM_MANT_NORM_p5_2, _MM_MANT_NORM_p5_1, _MM_MANT_NORM_p75_1p5 } _MM_MANTISSA_NORM_ENUM;
+typedef enum { _MM_MANT_SIGN_src, _MM_MANT_SIGN_zero, _MM_MANT_SIGN_nan } _MM_MANTISSA_SIGN_ENUM;
+typedef enum { _MM_TERNLOG_A = 0xf0, _MM_TERNLOG_B = 0xcc, _MM_TERNLOG_C = 0xaa } _MM_TERNLOG_ENUM;
 
-__INTRINSIC unsigned long long _xgetbv(unsigned __register) {
-  unsigned __low, __high;
-  __asm__ __volatile__("xgetbv" : "=a"(__low), "=d"(__high) : "c"(__register));
-  return (unsigned long long)__high << 32 | __low;
-}
+/* _MM_PERM_AAAA to _MM_PERM_DDDD, whose letters are digits to the base four. */
+#define __PERM_1(start) start##A, start##B, start##C, start##D
+#define __PERM_2(start) __PERM_1(start##A), __PERM_1(start##B), __PERM_1(start##C), __PERM_1(start##D)
+#define __PERM_3(start) __PERM_2(start##A), __PERM_2(start##B), __PERM_2(start##C), __PERM_2(start##D)
+typedef enum {
+  __PERM_3(_MM_PERM_A), __PERM_3(_MM_PERM_B), __PERM_3(_MM_PERM_C), __PERM_3(_MM_PERM_D)
+} _MM_PERM_ENUM;
+#undef __PERM_1
+#undef __PERM_2
+#undef __PERM_3
 
 #endif

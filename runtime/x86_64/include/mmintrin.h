@@ -1,4 +1,4 @@
-/* MMX intrinsics: integers in 64-bit vectors. See <xmmintrin.h> for how intrinsics are made.
+/* MMX intrinsics: integers in 64-bit vectors.
 
    They compute in the low half of an SSE register, so the MMX registers are never used and _mm_empty has
    nothing to do. They are macros because every user of <xmmintrin.h> reads this file, and few call them.
@@ -6,6 +6,7 @@
 #ifndef _MMINTRIN_H_INCLUDED
 #define _MMINTRIN_H_INCLUDED
 
+/* A call of a function with the assembler name "psicc.x86.MNEMONIC" becomes that instruction. */
 #define __INTRINSIC static __inline__ __attribute__((__always_inline__))
 #define __INSTRUCTION(name) __asm__("psicc.x86." #name)
 

@@ -1,8 +1,7 @@
 /* SSE intrinsics: four floats.
 
-   What C's vector operators can say is said with them, so that the optimiser understands it. The rest
-   are declared with the assembler name "psicc.x86.MNEMONIC", and a call becomes that instruction. A
-   suffix gives its immediate: a number, or "last" for the last argument, which must be a constant. */
+   These headers hold the types and the constants. Nearly all the functions are psicc's own: once it has seen
+   __psicc_intrinsics, it declares each when a program names it. */
 #ifndef _XMMINTRIN_H_INCLUDED
 #define _XMMINTRIN_H_INCLUDED
 
@@ -11,8 +10,7 @@
 #include <mm_malloc.h>
 #endif
 
-/* The scalar at an address, whatever its alignment and whatever the type of the object there. */
-#define __ANY(type, address) ((struct __attribute__((__packed__, __may_alias__)) { type __v; } *)(address))->__v
+extern int __psicc_intrinsics;
 
 typedef float __m128 __attribute__((__vector_size__(16), __may_alias__));
 typedef float __m128_u __attribute__((__vector_size__(16), __may_alias__, __aligned__(1)));
@@ -20,139 +18,6 @@ typedef float __v4sf __attribute__((__vector_size__(16)));
 typedef double __v2df __attribute__((__vector_size__(16)));
 
 #define _MM_SHUFFLE(d, c, b, a) ((d) << 6 | (c) << 4 | (b) << 2 | (a))
-
-/* Arithmetic. The _ss forms work on the lowest lane and keep the first operand's others. */
-__INTRINSIC __m128 _mm_add_ps(__m128 __a, __m128 __b) { return __a + __b; }
-__INTRINSIC __m128 _mm_sub_ps(__m128 __a, __m128 __b) { return __a - __b; }
-__INTRINSIC __m128 _mm_mul_ps(__m128 __a, __m128 __b) { return __a * __b; }
-__INTRINSIC __m128 _mm_div_ps(__m128 __a, __m128 __b) { return __a / __b; }
-__m128 _mm_add_ss(__m128, __m128) __INSTRUCTION(addss);
-__m128 _mm_sub_ss(__m128, __m128) __INSTRUCTION(subss);
-__m128 _mm_mul_ss(__m128, __m128) __INSTRUCTION(mulss);
-__m128 _mm_div_ss(__m128, __m128) __INSTRUCTION(divss);
-__m128 _mm_min_ps(__m128, __m128) __INSTRUCTION(minps);
-__m128 _mm_min_ss(__m128, __m128) __INSTRUCTION(minss);
-__m128 _mm_max_ps(__m128, __m128) __INSTRUCTION(maxps);
-__m128 _mm_max_ss(__m128, __m128) __INSTRUCTION(maxss);
-__m128 _mm_sqrt_ps(__m128) __INSTRUCTION(sqrtps);
-__m128 _mm_sqrt_ss(__m128) __INSTRUCTION(sqrtss);
-__m128 _mm_rcp_ps(__m128) __INSTRUCTION(rcpps);
-__m128 _mm_rcp_ss(__m128) __INSTRUCTION(rcpss);
-__m128 _mm_rsqrt_ps(__m128) __INSTRUCTION(rsqrtps);
-__m128 _mm_rsqrt_ss(__m128) __INSTRUCTION(rsqrtss);
-__m128 _mm_and_ps(__m128, __m128) __INSTRUCTION(andps);
-__m128 _mm_andnot_ps(__m128, __m128) __INSTRUCTION(andnps);
-__m128 _mm_or_ps(__m128, __m128) __INSTRUCTION(orps);
-__m128 _mm_xor_ps(__m128, __m128) __INSTRUCTION(xorps);
-
-/* Rearranging lanes. */
-__m128 _mm_shuffle_ps(__m128, __m128, int) __INSTRUCTION(shufps.last);
-__m128 _mm_unpacklo_ps(__m128, __m128) __INSTRUCTION(unpcklps);
-__m128 _mm_unpackhi_ps(__m128, __m128) __INSTRUCTION(unpckhps);
-__m128 _mm_move_ss(__m128, __m128) __INSTRUCTION(movss);
-int _mm_movemask_ps(__m128) __INSTRUCTION(movmskps);
-__m128 _mm_movehl_ps(__m128, __m128) __INSTRUCTION(movhlps);
-__m128 _mm_movelh_ps(__m128, __m128) __INSTRUCTION(movlhps);
-
-/* Comparisons, to masks and to truth values. */
-__m128 _mm_cmpeq_ps(__m128, __m128) __INSTRUCTION(cmpps.0);
-__m128 _mm_cmplt_ps(__m128, __m128) __INSTRUCTION(cmpps.1);
-__m128 _mm_cmple_ps(__m128, __m128) __INSTRUCTION(cmpps.2);
-__m128 _mm_cmpunord_ps(__m128, __m128) __INSTRUCTION(cmpps.3);
-__m128 _mm_cmpneq_ps(__m128, __m128) __INSTRUCTION(cmpps.4);
-__m128 _mm_cmpnlt_ps(__m128, __m128) __INSTRUCTION(cmpps.5);
-__m128 _mm_cmpnle_ps(__m128, __m128) __INSTRUCTION(cmpps.6);
-__m128 _mm_cmpord_ps(__m128, __m128) __INSTRUCTION(cmpps.7);
-__m128 _mm_cmpeq_ss(__m128, __m128) __INSTRUCTION(cmpss.0);
-__m128 _mm_cmplt_ss(__m128, __m128) __INSTRUCTION(cmpss.1);
-__m128 _mm_cmple_ss(__m128, __m128) __INSTRUCTION(cmpss.2);
-__m128 _mm_cmpunord_ss(__m128, __m128) __INSTRUCTION(cmpss.3);
-__m128 _mm_cmpneq_ss(__m128, __m128) __INSTRUCTION(cmpss.4);
-__m128 _mm_cmpnlt_ss(__m128, __m128) __INSTRUCTION(cmpss.5);
-__m128 _mm_cmpnle_ss(__m128, __m128) __INSTRUCTION(cmpss.6);
-__m128 _mm_cmpord_ss(__m128, __m128) __INSTRUCTION(cmpss.7);
-__INTRINSIC __m128 _mm_cmpgt_ps(__m128 __a, __m128 __b) { return _mm_cmplt_ps(__b, __a); }
-__INTRINSIC __m128 _mm_cmpge_ps(__m128 __a, __m128 __b) { return _mm_cmple_ps(__b, __a); }
-__INTRINSIC __m128 _mm_cmpngt_ps(__m128 __a, __m128 __b) { return _mm_cmpnlt_ps(__b, __a); }
-__INTRINSIC __m128 _mm_cmpnge_ps(__m128 __a, __m128 __b) { return _mm_cmpnle_ps(__b, __a); }
-__INTRINSIC __m128 _mm_cmpgt_ss(__m128 __a, __m128 __b) { return _mm_move_ss(__a, _mm_cmplt_ss(__b, __a)); }
-__INTRINSIC __m128 _mm_cmpge_ss(__m128 __a, __m128 __b) { return _mm_move_ss(__a, _mm_cmple_ss(__b, __a)); }
-__INTRINSIC __m128 _mm_cmpngt_ss(__m128 __a, __m128 __b) { return _mm_move_ss(__a, _mm_cmpnlt_ss(__b, __a)); }
-__INTRINSIC __m128 _mm_cmpnge_ss(__m128 __a, __m128 __b) { return _mm_move_ss(__a, _mm_cmpnle_ss(__b, __a)); }
-__INTRINSIC int _mm_comieq_ss(__m128 __a, __m128 __b) { return __a[0] == __b[0]; }
-__INTRINSIC int _mm_comilt_ss(__m128 __a, __m128 __b) { return __a[0] < __b[0]; }
-__INTRINSIC int _mm_comile_ss(__m128 __a, __m128 __b) { return __a[0] <= __b[0]; }
-__INTRINSIC int _mm_comigt_ss(__m128 __a, __m128 __b) { return __a[0] > __b[0]; }
-__INTRINSIC int _mm_comige_ss(__m128 __a, __m128 __b) { return __a[0] >= __b[0]; }
-__INTRINSIC int _mm_comineq_ss(__m128 __a, __m128 __b) { return __a[0] != __b[0]; }
-#define _mm_ucomieq_ss _mm_comieq_ss
-#define _mm_ucomilt_ss _mm_comilt_ss
-#define _mm_ucomile_ss _mm_comile_ss
-#define _mm_ucomigt_ss _mm_comigt_ss
-#define _mm_ucomige_ss _mm_comige_ss
-#define _mm_ucomineq_ss _mm_comineq_ss
-
-/* Conversions of the lowest lane. */
-int _mm_cvtss_si32(__m128) __INSTRUCTION(cvtss2si);
-int _mm_cvttss_si32(__m128) __INSTRUCTION(cvttss2si);
-__m128 _mm_cvtsi32_ss(__m128, int) __INSTRUCTION(cvtsi2ss);
-long long _mm_cvtss_si64(__m128) __INSTRUCTION(cvtss2si);
-long long _mm_cvttss_si64(__m128) __INSTRUCTION(cvttss2si);
-__m128 _mm_cvtsi64_ss(__m128, long long) __INSTRUCTION(cvtsi2ss);
-__INTRINSIC float _mm_cvtss_f32(__m128 __a) { return __a[0]; }
-#define _mm_cvtss_si64x _mm_cvtss_si64
-#define _mm_cvttss_si64x _mm_cvttss_si64
-#define _mm_cvtsi64x_ss _mm_cvtsi64_ss
-
-/* Making, loading and storing. */
-__INTRINSIC __m128 _mm_setzero_ps(void) { return (__m128){0}; }
-#define _mm_undefined_ps _mm_setzero_ps
-__INTRINSIC __m128 _mm_set_ss(float __a) { return (__m128){__a}; }
-__INTRINSIC __m128 _mm_set1_ps(float __a) { return (__m128){__a, __a, __a, __a}; }
-__INTRINSIC __m128 _mm_set_ps(float __a, float __b, float __c, float __d) {
-  return (__m128){__d, __c, __b, __a};
-}
-__INTRINSIC __m128 _mm_setr_ps(float __a, float __b, float __c, float __d) {
-  return (__m128){__a, __b, __c, __d};
-}
-__INTRINSIC __m128 _mm_load_ps(const float *__p) { return *(const __m128 *)__p; }
-__INTRINSIC __m128 _mm_loadu_ps(const float *__p) { return *(const __m128_u *)__p; }
-__INTRINSIC __m128 _mm_load_ss(const float *__p) { return _mm_set_ss(__ANY(float, __p)); }
-__INTRINSIC __m128 _mm_load1_ps(const float *__p) { return _mm_set1_ps(__ANY(float, __p)); }
-__INTRINSIC __m128 _mm_loadr_ps(const float *__p) {
-  __m128 __a = _mm_load_ps(__p);
-  return __builtin_shufflevector(__a, __a, 3, 2, 1, 0);
-}
-__INTRINSIC void _mm_store_ps(float *__p, __m128 __a) { *(__m128 *)__p = __a; }
-__INTRINSIC void _mm_storeu_ps(float *__p, __m128 __a) { *(__m128_u *)__p = __a; }
-__INTRINSIC void _mm_store_ss(float *__p, __m128 __a) { __ANY(float, __p) = __a[0]; }
-__INTRINSIC void _mm_store1_ps(float *__p, __m128 __a) { _mm_store_ps(__p, _mm_set1_ps(__a[0])); }
-__INTRINSIC void _mm_storer_ps(float *__p, __m128 __a) {
-  _mm_store_ps(__p, __builtin_shufflevector(__a, __a, 3, 2, 1, 0));
-}
-__INTRINSIC void _mm_stream_ps(float *__p, __m128 __a) {
-  __asm__("movntps %1, %0" : "=m"(*(__m128 *)__p) : "x"(__a));
-}
-#define _mm_set_ps1 _mm_set1_ps
-#define _mm_load_ps1 _mm_load1_ps
-#define _mm_store_ps1 _mm_store1_ps
-#define _mm_cvt_ss2si _mm_cvtss_si32
-#define _mm_cvtt_ss2si _mm_cvttss_si32
-#define _mm_cvt_si2ss _mm_cvtsi32_ss
-
-/* Two floats at a time. */
-__INTRINSIC __m128 _mm_loadl_pi(__m128 __a, const __m64 *__p) {
-  __v2df __halves = (__v2df)__a;
-  __halves[0] = __ANY(double, __p);
-  return (__m128)__halves;
-}
-__INTRINSIC void _mm_storel_pi(__m64 *__p, __m128 __a) { __ANY(double, __p) = ((__v2df)__a)[0]; }
-__INTRINSIC __m128 _mm_loadh_pi(__m128 __a, const __m64 *__p) {
-  __v2df __halves = (__v2df)__a;
-  __halves[1] = __ANY(double, __p);
-  return (__m128)__halves;
-}
-__INTRINSIC void _mm_storeh_pi(__m64 *__p, __m128 __a) { __ANY(double, __p) = ((__v2df)__a)[1]; }
 
 #define _MM_TRANSPOSE4_PS(a, b, c, d)                                                  \
   do {                                                                                 \

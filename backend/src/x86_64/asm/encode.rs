@@ -10,13 +10,13 @@ use object::elf;
 use super::{Access, Address, Anchor, Form, Inst, Op, Operand, Segment, Size};
 use crate::emit::{Referent, Relocation};
 use crate::mir::PReg;
-use crate::x86_64::registers::{RAX, RCX, RSP, encoding, is_general, is_vector};
+use crate::x86_64::registers::{RAX, RCX, RSP, encoding};
 
 /// The instruction does not exist with these operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct BadOperands;
 
-type Encoded = Result<(), BadOperands>;
+pub(super) type Encoded = Result<(), BadOperands>;
 
 #[derive(Default)]
 pub(super) struct Encoder {
@@ -26,22 +26,20 @@ pub(super) struct Encoder {
 
 /// What comes before the ModRM byte.
 #[derive(Clone, Copy)]
-struct Head {
-    prefix: u8,
-    opcode: u32,
+pub(super) struct Head {
+    pub prefix: u8,
+    pub opcode: u32,
     /// `Word` adds the operand-size prefix and `Quad` sets REX.W.
-    size: Size,
+    pub size: Size,
     /// One operand is `spl`, `bpl`, `sil` or `dil`, which without REX would mean `ah` to `bh`.
-    needs_rex: bool,
+    pub needs_rex: bool,
+    /// A displacement of one byte counts in so many bytes.
+    pub unit: u8,
 }
 
 impl Head {
-    fn new(prefix: u8, opcode: u32, size: Size) -> Head {
-        Head { prefix, opcode, size, needs_rex: false }
-    }
-
-    fn sse(prefix: u8, opcode: u32) -> Head {
-        Head::new(prefix, opcode, Size::Long)
+    pub(super) fn new(prefix: u8, opcode: u32, size: Size) -> Head {
+        Head { prefix, opcode, size, needs_rex: false, unit: 1 }
     }
 
     /// For an instruction whose byte form has `byte_opcode`, and whose other forms have the next.
@@ -62,13 +60,13 @@ fn fits_byte(value: i64) -> bool {
     i8::try_from(value).is_ok()
 }
 
-fn require(holds: bool) -> Encoded {
+pub(super) fn require(holds: bool) -> Encoded {
     if holds { Ok(()) } else { Err(BadOperands) }
 }
 
 /// The X and B bits of REX, which extend the registers of `rm`.
-fn extension_bits(rm: &Operand) -> u8 {
-    let high = |register: Option<PReg>| register.map_or(0, |register| encoding(register) >> 3);
+pub(super) fn extension_bits(rm: &Operand) -> u8 {
+    let high = |register: Option<PReg>| register.map_or(0, |register| encoding(register) >> 3 & 1);
     match rm {
         Operand::Reg(register) => high(Some(*register)),
         Operand::Mem(address) => high(address.index) << 1 | high(address.base),
@@ -102,13 +100,7 @@ impl Encoder {
                 });
                 return self.modrm(Head::new(0, 0xff, Size::Long), PReg(2), &Address::based(RAX, 0).into());
             }
-            Form::Sse(..)
-            | Form::SseMove(..)
-            | Form::SseStore(..)
-            | Form::SseShift(..)
-            | Form::SseFromInteger(..)
-            | Form::SseToInteger(..)
-            | Form::SseTransfer => self.vector(inst)?,
+            _ if let Op::Vector(simd) = inst.op => self.vector(inst, simd)?,
             _ => self.integer(inst)?,
         }
         // The processor adds a relative field to the address of the next instruction.
@@ -223,49 +215,24 @@ impl Encoder {
             }
             (Form::VexRmReg(prefix, opcode), &Reg(reg), rm, &Reg(extra))
             | (Form::VexRegRm(prefix, opcode), &Reg(reg), &Reg(extra), rm) => {
-                self.vex(Head::new(prefix, opcode.into(), size), reg, extra, rm)
+                self.vex(Head::new(prefix, 0x0f3800 | u32::from(opcode), size), false, reg, extra, rm)
             }
-            (Form::VexUnary(digit), &Reg(result), rm, None) => self.vex(plain(0xf3), PReg(digit), result, rm),
-            _ => Err(BadOperands),
-        }
-    }
-
-    fn vector(&mut self, inst: &Inst) -> Encoded {
-        use Operand::{Imm, Mem, Reg};
-        let [first, second, third] = &inst.operands;
-        match (inst.op.row().form, first, second) {
-            (Form::Sse(prefix, opcode) | Form::SseMove(prefix, opcode, _), &Reg(reg), rm) => {
-                self.modrm_then(Head::sse(prefix, opcode), reg, rm, third)
+            (Form::VexUnary(digit), &Reg(result), rm, None) => {
+                self.vex(plain(0x0f38f3), false, PReg(digit), result, rm)
             }
-            (Form::SseMove(prefix, _, opcode) | Form::SseStore(prefix, opcode), Mem(_), &Reg(reg)) => {
-                self.modrm(Head::sse(prefix, opcode), reg, first)
+            (Form::VexImmediate(prefix, opcode), &Reg(reg), rm, &Imm(value)) => {
+                self.vex(Head::new(prefix, 0x0f3a00 | u32::from(opcode), size), false, reg, RAX, rm)?;
+                self.immediate(Size::Byte, value)
             }
-            (Form::SseShift(_, opcode, digit), Reg(_), Imm(_)) => {
-                self.modrm_then(Head::sse(0x66, opcode), PReg(digit), first, second)
+            (Form::Checksum, &Reg(reg), rm, None) if size == Size::Byte => {
+                self.modrm(Head::new(0xf2, 0x0f38f0, size).with_bytes(&[*rm]), reg, rm)
             }
-            (Form::SseShift(opcode @ 1.., ..), &Reg(reg), rm) => self.modrm(Head::sse(0x66, opcode), reg, rm),
-            (Form::SseFromInteger(prefix, opcode) | Form::SseToInteger(prefix, opcode), &Reg(reg), rm) => {
-                self.modrm_then(Head::new(prefix, opcode, inst.size.widened()), reg, rm, third)
+            (Form::Checksum, &Reg(reg), rm, None) => self.modrm(Head::new(0xf2, 0x0f38f1, size), reg, rm),
+            (Form::Swapping(opcode), &Reg(reg), rm @ Mem(_), None) => self.modrm(plain(opcode), reg, rm),
+            (Form::Swapping(opcode), rm @ Mem(_), &Reg(reg), None) => self.modrm(plain(opcode + 1), reg, rm),
+            (Form::Register(opcode, digit), rm @ Reg(_), None, None) => {
+                self.modrm(plain(opcode), PReg(digit), rm)
             }
-            (Form::SseTransfer, ..) => self.transfer(inst.op, first, second),
-            _ => Err(BadOperands),
-        }
-    }
-
-    fn transfer(&mut self, op: Op, to: &Operand, from: &Operand) -> Encoded {
-        let size = if op == Op::Movq { Size::Quad } else { Size::Long };
-        let through_integer = |other: &Operand| {
-            op == Op::Movd || matches!(other, &Operand::Reg(register) if is_general(register))
-        };
-        match (to, from) {
-            (&Operand::Reg(reg), rm) if is_vector(reg) && through_integer(rm) => {
-                self.modrm(Head::new(0x66, 0x0f6e, size), reg, rm)
-            }
-            (&Operand::Reg(reg), rm) if is_vector(reg) => self.modrm(Head::sse(0xf3, 0x0f7e), reg, rm),
-            (rm, &Operand::Reg(reg)) if through_integer(rm) => {
-                self.modrm(Head::new(0x66, 0x0f7e, size), reg, rm)
-            }
-            (rm, &Operand::Reg(reg)) => self.modrm(Head::sse(0x66, 0x0fd6), reg, rm),
             _ => Err(BadOperands),
         }
     }
@@ -302,7 +269,7 @@ impl Encoder {
         match size {
             Size::Byte => self.bytes.push(value as u8),
             Size::Word => self.bytes.extend_from_slice(&(value as u16).to_le_bytes()),
-            Size::Long | Size::Quad => self.bytes.extend_from_slice(&(value as u32).to_le_bytes()),
+            _ => self.bytes.extend_from_slice(&(value as u32).to_le_bytes()),
         }
         require(size != Size::Quad || i32::try_from(value).is_ok())
     }
@@ -319,6 +286,9 @@ impl Encoder {
         if rex != 0 || head.needs_rex {
             self.bytes.push(0x40 | rex);
         }
+        if head.opcode > 0xffff {
+            self.bytes.push((head.opcode >> 16) as u8);
+        }
         if head.opcode > 0xff {
             self.bytes.push((head.opcode >> 8) as u8);
         }
@@ -331,7 +301,7 @@ impl Encoder {
         Ok(())
     }
 
-    fn segment(&mut self, rm: &Operand) {
+    pub(super) fn segment(&mut self, rm: &Operand) {
         match rm {
             Operand::Mem(Address { segment: Segment::Fs, .. }) => self.bytes.push(0x64),
             Operand::Mem(Address { segment: Segment::Gs, .. }) => self.bytes.push(0x65),
@@ -340,7 +310,7 @@ impl Encoder {
     }
 
     /// Writes an instruction up to its immediate. `reg` is a register or the opcode's digit.
-    fn modrm(&mut self, head: Head, reg: PReg, rm: &Operand) -> Encoded {
+    pub(super) fn modrm(&mut self, head: Head, reg: PReg, rm: &Operand) -> Encoded {
         self.segment(rm);
         self.head(head, encoding(reg) >> 3 << 2 | extension_bits(rm));
         self.operands(reg, rm, head)
@@ -355,22 +325,7 @@ impl Encoder {
         }
     }
 
-    fn vex(&mut self, head: Head, reg: PReg, extra: PReg, rm: &Operand) -> Encoded {
-        const MAP_0F38: u8 = 2;
-        let implied_prefix = [0, 0x66, 0xf3, 0xf2].iter().position(|&prefix| prefix == head.prefix);
-        let extension = encoding(reg) >> 3 << 2 | extension_bits(rm);
-        let wide = u8::from(head.size == Size::Quad);
-        self.segment(rm);
-        self.bytes.extend_from_slice(&[
-            0xc4,
-            !extension << 5 | MAP_0F38,
-            wide << 7 | (!encoding(extra) & 15) << 3 | implied_prefix.ok_or(BadOperands)? as u8,
-            head.opcode as u8,
-        ]);
-        self.operands(reg, rm, head)
-    }
-
-    fn operands(&mut self, reg: PReg, rm: &Operand, head: Head) -> Encoded {
+    pub(super) fn operands(&mut self, reg: PReg, rm: &Operand, head: Head) -> Encoded {
         let reg_field = (encoding(reg) & 7) << 3;
         match rm {
             Operand::Reg(register) => self.bytes.push(0xc0 | reg_field | encoding(*register) & 7),
@@ -390,7 +345,9 @@ impl Encoder {
             None if address.is_rip_relative() => self.bytes.push(reg_field | NO_BASE),
             None => self.bytes.extend_from_slice(&[reg_field | SIB_FOLLOWS, index_field | NO_BASE]),
             Some(base) => {
-                let mode = match (address.anchor, address.displacement) {
+                let units = address.displacement >> head.unit.trailing_zeros();
+                let mode = match (address.anchor, units) {
+                    _ if units * i32::from(head.unit) != address.displacement => 0x80,
                     (Anchor::None, 0) if base != NO_BASE => 0x00,
                     (Anchor::None, -128..128) => 0x40,
                     _ => 0x80,
@@ -402,7 +359,7 @@ impl Encoder {
                 }
                 match mode {
                     0x00 => return,
-                    0x40 => return self.bytes.push(address.displacement as u8),
+                    0x40 => return self.bytes.push(units as u8),
                     _ => {}
                 }
             }

@@ -1,41 +1,62 @@
 //! Real x86-64 instructions, and their way into bytes or text.
 //!
 //! After allocation a function is a list of [`Item`]s: instructions, labels and directives.
-//! [`assemble`] turns the list into bytes and [`print`] into AT&T text, both from the one table in
-//! [`opcodes`], so the two cannot disagree about what an instruction is. [`parse`] reads the small
+//! [`assemble`] turns the list into bytes and [`print`] into AT&T text, both from the table in [`opcodes`]
+//! and the one of [vector instructions](psicc_middle::machine::x86_64::simd), so the two cannot disagree about what an instruction is. [`parse`] reads the small
 //! part of that text which inline assembly commonly uses.
 
 mod assemble;
 mod encode;
 mod opcodes;
 mod parse;
+mod parse_vector;
 #[cfg(test)]
 mod tests;
 mod text;
+mod vector;
 
 pub(crate) use assemble::assemble;
 pub(crate) use opcodes::{Flags, Form, Op, Role};
 pub(crate) use parse::parse;
 pub(crate) use text::{print, print_operand, print_symbol, takes_suffix};
+pub(crate) use vector::Decoration;
 
 use crate::emit::{Label, Referent, Unwind};
 use crate::mir::{Loc, PReg, Slot};
 
-/// The size of an integer operation.
+/// The size of an integer operation, or the width of one on vectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Size {
     Byte,
     Word,
     Long,
     Quad,
+    Xmm,
+    Ymm,
+    Zmm,
 }
 
 impl Size {
+    /// The sizes of integers.
     pub(crate) const ALL: [Size; 4] = [Size::Byte, Size::Word, Size::Long, Size::Quad];
 
     /// The largest size that is no more than `bytes`.
     pub(crate) fn within(bytes: u64) -> Size {
         Size::ALL[bytes.ilog2().min(3) as usize]
+    }
+
+    /// The smallest vector register that holds so many bytes.
+    pub(crate) fn of_vector(bytes: u32) -> Size {
+        match bytes {
+            ..=16 => Size::Xmm,
+            17..=32 => Size::Ymm,
+            _ => Size::Zmm,
+        }
+    }
+
+    /// How many bytes wide a vector instruction of this size is.
+    pub(crate) fn width(self) -> u32 {
+        self.max(Size::Xmm).bits() / 8
     }
 
     pub(crate) fn bits(self) -> u32 {
@@ -56,7 +77,7 @@ impl Size {
     }
 
     pub(crate) fn suffix(self) -> char {
-        ['b', 'w', 'l', 'q'][self as usize]
+        ['b', 'w', 'l', 'q', 'x', 'y', 'z'][self as usize]
     }
 }
 
@@ -300,17 +321,19 @@ impl From<Label> for Operand {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Inst {
     pub op: Op,
-    /// The size of the general registers and integers in memory. Other instructions ignore it.
+    /// The size of the general registers and integers in memory, or the width of the vectors.
     pub size: Size,
     /// What `jcc`, `setcc` and `cmovcc` test. Other instructions ignore it.
     pub cond: Cond,
     /// The destination first.
     pub operands: [Operand; 3],
+    pub decoration: Decoration,
 }
 
 impl Inst {
     pub(crate) fn bare(op: Op) -> Inst {
-        Inst { op, size: Size::Long, cond: Cond::Overflow, operands: [Operand::None; 3] }
+        let (operands, decoration) = ([Operand::None; 3], Decoration::default());
+        Inst { op, size: Size::Long, cond: Cond::Overflow, operands, decoration }
     }
 
     pub(crate) fn unary(op: Op, size: Size, operand: impl Into<Operand>) -> Inst {
@@ -321,9 +344,9 @@ impl Inst {
         Inst { size, operands: [first.into(), second.into(), Operand::None], ..Inst::bare(op) }
     }
 
-    /// An instruction with two operands whose size its mnemonic implies.
-    pub(crate) fn sse(op: Op, first: impl Into<Operand>, second: impl Into<Operand>) -> Inst {
-        Inst::binary(op, Size::Long, first, second)
+    /// Sets the carry flag unless the lowest byte of `register` is zero, and spoils that byte.
+    pub(crate) fn carry_from(register: PReg) -> Inst {
+        Inst::binary(Op::Add, Size::Byte, register, 0xff)
     }
 
     pub(crate) fn jump(target: impl Into<Operand>) -> Inst {

@@ -1,6 +1,6 @@
 //! The instruction table.
 //!
-//! One row for each x86-64 instruction that psicc can write: its AT&T mnemonic, the shape of its
+//! One row for each instruction that psicc can write, but for those on vectors: its AT&T mnemonic, the shape of its
 //! encoding, what it does to its first operand and to the flags, and the CPU feature that it needs.
 //! The encoder, the printer, the inline assembler, the selector's operand constraints and the peepholes all read
 //! this table and keep no facts of their own. Operands are always in Intel's order, destination
@@ -10,9 +10,11 @@ use std::sync::LazyLock;
 
 use psicc_middle::ir::FeatureSet;
 use psicc_middle::machine::x86_64::features;
+use psicc_middle::machine::x86_64::simd::{Layout, Simd};
 use rustc_hash::FxHashMap;
 
 use super::Size;
+use crate::mir::Opcode;
 
 /// A family of instructions that share operand shapes. Opcodes of several bytes are written as they
 /// appear in the manual, so `0x0faf` is `0f af`. A `u8` after an opcode is the digit that extends it
@@ -56,20 +58,16 @@ pub(crate) enum Form {
     Memory(u32, u8),
     /// One x87 register, added to the last byte.
     Stack(u32),
-    /// `xmm, xmm/m`, then perhaps an immediate.
-    Sse(u8, u32),
-    /// `xmm, xmm/m` with the first opcode, `m, xmm` with the second.
-    SseMove(u8, u32, u32),
-    /// `m, xmm`.
-    SseStore(u8, u32),
-    /// By `xmm/m` with the first opcode (if not 0), by an immediate with the second and the digit.
-    SseShift(u32, u32, u8),
-    /// `xmm, r/m`, then perhaps an immediate.
-    SseFromInteger(u8, u32),
-    /// `r, xmm/m`, then perhaps an immediate.
-    SseToInteger(u8, u32),
-    /// `movd` and `movq`, between any two of a vector register, a general register and memory.
-    SseTransfer,
+    /// `crc32 r, r/m`, whose size is that of the source.
+    Checksum,
+    /// `r, m` with the opcode, and `m, r` with the next.
+    Swapping(u32),
+    /// One register, in the place of `r/m`.
+    Register(u32, u8),
+    /// The other table says.
+    Vector,
+    /// VEX `r, r/m, imm8` with the implied prefix and the opcode in map `0f3a`.
+    VexImmediate(u8, u8),
     /// VEX `r, r/m, r` with the implied prefix and the opcode in map `0f38`.
     VexRmReg(u8, u8),
     /// VEX `r, r, r/m`.
@@ -107,7 +105,7 @@ pub(crate) enum Flags {
 
 /// A row of the table.
 pub(crate) struct Row {
-    pub mnemonic: &'static str,
+    mnemonic: &'static str,
     pub form: Form,
     pub role: Role,
     pub flags: Flags,
@@ -119,10 +117,22 @@ macro_rules! instructions {
     ($($name:ident $mnemonic:literal $form:expr, $role:ident $flags:ident $(, $feature:ident)?;)*) => {
         /// An instruction, without its size and operands.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) enum Op { $($name),* }
+        pub(crate) enum Op { $($name,)* Vector(Simd) }
+
+        enum Number { $($name),* }
 
         impl Op {
+            /// All but the vector instructions.
             pub(crate) const ALL: &[Op] = &[$(Op::$name),*];
+
+            /// Its number as an operation of the machine IR.
+            #[inline]
+            pub(crate) const fn opcode(self) -> Opcode {
+                Opcode(match self {
+                    $(Op::$name => Number::$name as u16,)*
+                    Op::Vector(simd) => Op::ALL.len() as u16 + simd as u16,
+                })
+            }
         }
 
         static TABLE: &[Row] = {
@@ -133,8 +143,30 @@ macro_rules! instructions {
 }
 
 impl Op {
+    #[inline]
     pub(crate) fn row(self) -> &'static Row {
-        &TABLE[self as usize]
+        const fn vector(role: Role, flags: Flags) -> Row {
+            Row { mnemonic: "", form: Form::Vector, role, flags, feature: FeatureSet::EMPTY }
+        }
+        match self {
+            Op::Vector(simd) => match simd.row().layout {
+                Layout::Test => const { &vector(Role::Reads, Flags::Clobbers) },
+                Layout::Strings | Layout::Gather | Layout::Scatter => {
+                    const { &vector(Role::Special, Flags::Clobbers) }
+                }
+                _ => const { &vector(Role::Writes, Flags::Keeps) },
+            },
+            _ => &TABLE[usize::from(self.opcode().0)],
+        }
+    }
+
+    pub(crate) fn of(opcode: Opcode) -> Op {
+        let number = usize::from(opcode.0);
+        Op::ALL.get(number).copied().unwrap_or_else(|| Op::Vector(Simd::ALL[number - Op::ALL.len()]))
+    }
+
+    pub(crate) fn mnemonic(self) -> &'static str {
+        if let Op::Vector(simd) = self { simd.row().mnemonic() } else { self.row().mnemonic }
     }
 
     /// The instruction with this mnemonic, which has no size suffix or condition.
@@ -143,6 +175,12 @@ impl Op {
         static BY_NAME: LazyLock<FxHashMap<&str, Op>> =
             LazyLock::new(|| Op::ALL.iter().rev().map(|&op| (op.row().mnemonic, op)).collect());
         BY_NAME.get(mnemonic).copied()
+    }
+}
+
+impl From<Simd> for Op {
+    fn from(simd: Simd) -> Op {
+        Op::Vector(simd)
     }
 }
 
@@ -155,6 +193,7 @@ instructions! {
     Movsw "movsw" Extend(0x0fbf, Size::Word), Writes Keeps;
     Movsl "movsl" Extend(0x63, Size::Long), Writes Keeps;
     Movabs "movabs" WideImmediate, Writes Keeps;
+    Movbe "movbe" Swapping(0x0f38f0), Writes Keeps, MOVBE;
     Lea "lea" Lea, Writes Keeps;
     Xchg "xchg" RmReg(0x86), Special Keeps;
     Push "push" Push, Special Keeps;
@@ -181,6 +220,9 @@ instructions! {
     Imul "imul" Multiply, Commutes Clobbers;
     MulWide "mul" Unary(0xf6, 4), Special Clobbers;
     ImulWide "imul" Unary(0xf6, 5), Special Clobbers;
+    Mulx "mulx" VexRegRm(0xf2, 0xf6), Special Keeps, BMI2;
+    Adcx "adcx" RegRm(0x66, 0x0f38f6), Commutes Carries, ADX;
+    Adox "adox" RegRm(0xf3, 0x0f38f6), Commutes Carries, ADX;
     Div "div" Unary(0xf6, 6), Special Clobbers;
     Idiv "idiv" Unary(0xf6, 7), Special Clobbers;
 
@@ -209,6 +251,11 @@ instructions! {
     Shlx "shlx" VexRmReg(0x66, 0xf7), Writes Keeps, BMI2;
     Shrx "shrx" VexRmReg(0xf2, 0xf7), Writes Keeps, BMI2;
     Sarx "sarx" VexRmReg(0xf3, 0xf7), Writes Keeps, BMI2;
+    Bextr "bextr" VexRmReg(0, 0xf7), Writes Clobbers, BMI;
+    Rorx "rorx" VexImmediate(0xf2, 0xf0), Writes Keeps, BMI2;
+    Crc32 "crc32" Checksum, Updates Keeps, CRC32;
+    Rdrand "rdrand" Register(0x0fc7, 6), Special Clobbers, RDRND;
+    Rdseed "rdseed" Register(0x0fc7, 7), Special Clobbers, RDSEED;
     Blsr "blsr" VexUnary(1), Writes Clobbers, BMI;
     Blsmsk "blsmsk" VexUnary(2), Writes Clobbers, BMI;
     Blsi "blsi" VexUnary(3), Writes Clobbers, BMI;
@@ -277,162 +324,6 @@ instructions! {
     Fabs "fabs" Bare(&[0xd9, 0xe1]), Special Keeps, X87;
     Fsqrt "fsqrt" Bare(&[0xd9, 0xfa]), Special Keeps, X87;
 
-    // Vector moves.
-    Movss "movss" SseMove(0xf3, 0x0f10, 0x0f11), Writes Keeps, SSE;
-    Movsd "movsd" SseMove(0xf2, 0x0f10, 0x0f11), Writes Keeps, SSE2;
-    Movups "movups" SseMove(0, 0x0f10, 0x0f11), Writes Keeps, SSE;
-    Movaps "movaps" SseMove(0, 0x0f28, 0x0f29), Writes Keeps, SSE;
-    Movdqu "movdqu" SseMove(0xf3, 0x0f6f, 0x0f7f), Writes Keeps, SSE2;
-    Movdqa "movdqa" SseMove(0x66, 0x0f6f, 0x0f7f), Writes Keeps, SSE2;
-    Movhlps "movhlps" Sse(0, 0x0f12), Updates Keeps, SSE;
-    Movlhps "movlhps" Sse(0, 0x0f16), Updates Keeps, SSE;
-    Movntps "movntps" SseStore(0, 0x0f2b), Writes Keeps, SSE;
-    Movntpd "movntpd" SseStore(0x66, 0x0f2b), Writes Keeps, SSE2;
-    Movntdq "movntdq" SseStore(0x66, 0x0fe7), Writes Keeps, SSE2;
-    Movd "movd" SseTransfer, Writes Keeps, SSE2;
-    Movq "movq" SseTransfer, Writes Keeps, SSE2;
-    Movmskps "movmskps" SseToInteger(0, 0x0f50), Writes Keeps, SSE;
-    Movmskpd "movmskpd" SseToInteger(0x66, 0x0f50), Writes Keeps, SSE2;
-    Pmovmskb "pmovmskb" SseToInteger(0x66, 0x0fd7), Writes Keeps, SSE2;
-    Pextrw "pextrw" SseToInteger(0x66, 0x0fc5), Writes Keeps, SSE2;
-    Pinsrw "pinsrw" SseFromInteger(0x66, 0x0fc4), Updates Keeps, SSE2;
-
-    // Floating-point arithmetic. A scalar form keeps its first operand's upper lanes; it commutes
-    // only where those do not matter.
-    Addss "addss" Sse(0xf3, 0x0f58), Commutes Keeps, SSE;
-    Addsd "addsd" Sse(0xf2, 0x0f58), Commutes Keeps, SSE2;
-    Addps "addps" Sse(0, 0x0f58), Commutes Keeps, SSE;
-    Addpd "addpd" Sse(0x66, 0x0f58), Commutes Keeps, SSE2;
-    Mulss "mulss" Sse(0xf3, 0x0f59), Commutes Keeps, SSE;
-    Mulsd "mulsd" Sse(0xf2, 0x0f59), Commutes Keeps, SSE2;
-    Mulps "mulps" Sse(0, 0x0f59), Commutes Keeps, SSE;
-    Mulpd "mulpd" Sse(0x66, 0x0f59), Commutes Keeps, SSE2;
-    Subss "subss" Sse(0xf3, 0x0f5c), Updates Keeps, SSE;
-    Subsd "subsd" Sse(0xf2, 0x0f5c), Updates Keeps, SSE2;
-    Subps "subps" Sse(0, 0x0f5c), Updates Keeps, SSE;
-    Subpd "subpd" Sse(0x66, 0x0f5c), Updates Keeps, SSE2;
-    Divss "divss" Sse(0xf3, 0x0f5e), Updates Keeps, SSE;
-    Divsd "divsd" Sse(0xf2, 0x0f5e), Updates Keeps, SSE2;
-    Divps "divps" Sse(0, 0x0f5e), Updates Keeps, SSE;
-    Divpd "divpd" Sse(0x66, 0x0f5e), Updates Keeps, SSE2;
-    Minss "minss" Sse(0xf3, 0x0f5d), Updates Keeps, SSE;
-    Minsd "minsd" Sse(0xf2, 0x0f5d), Updates Keeps, SSE2;
-    Minps "minps" Sse(0, 0x0f5d), Updates Keeps, SSE;
-    Minpd "minpd" Sse(0x66, 0x0f5d), Updates Keeps, SSE2;
-    Maxss "maxss" Sse(0xf3, 0x0f5f), Updates Keeps, SSE;
-    Maxsd "maxsd" Sse(0xf2, 0x0f5f), Updates Keeps, SSE2;
-    Maxps "maxps" Sse(0, 0x0f5f), Updates Keeps, SSE;
-    Maxpd "maxpd" Sse(0x66, 0x0f5f), Updates Keeps, SSE2;
-    Cmpss "cmpss" Sse(0xf3, 0x0fc2), Updates Keeps, SSE;
-    Cmpsd "cmpsd" Sse(0xf2, 0x0fc2), Updates Keeps, SSE2;
-    Cmpps "cmpps" Sse(0, 0x0fc2), Updates Keeps, SSE;
-    Cmppd "cmppd" Sse(0x66, 0x0fc2), Updates Keeps, SSE2;
-    Sqrtss "sqrtss" Sse(0xf3, 0x0f51), Updates Keeps, SSE;
-    Sqrtsd "sqrtsd" Sse(0xf2, 0x0f51), Updates Keeps, SSE2;
-    Sqrtps "sqrtps" Sse(0, 0x0f51), Writes Keeps, SSE;
-    Sqrtpd "sqrtpd" Sse(0x66, 0x0f51), Writes Keeps, SSE2;
-    Rsqrtss "rsqrtss" Sse(0xf3, 0x0f52), Updates Keeps, SSE;
-    Rsqrtps "rsqrtps" Sse(0, 0x0f52), Writes Keeps, SSE;
-    Rcpss "rcpss" Sse(0xf3, 0x0f53), Updates Keeps, SSE;
-    Rcpps "rcpps" Sse(0, 0x0f53), Writes Keeps, SSE;
-    Andps "andps" Sse(0, 0x0f54), Commutes Keeps, SSE;
-    Andpd "andpd" Sse(0x66, 0x0f54), Commutes Keeps, SSE2;
-    Andnps "andnps" Sse(0, 0x0f55), Updates Keeps, SSE;
-    Andnpd "andnpd" Sse(0x66, 0x0f55), Updates Keeps, SSE2;
-    Orps "orps" Sse(0, 0x0f56), Commutes Keeps, SSE;
-    Orpd "orpd" Sse(0x66, 0x0f56), Commutes Keeps, SSE2;
-    Xorps "xorps" Sse(0, 0x0f57), Commutes Keeps, SSE;
-    Xorpd "xorpd" Sse(0x66, 0x0f57), Commutes Keeps, SSE2;
-    Unpcklps "unpcklps" Sse(0, 0x0f14), Updates Keeps, SSE;
-    Unpcklpd "unpcklpd" Sse(0x66, 0x0f14), Updates Keeps, SSE2;
-    Unpckhps "unpckhps" Sse(0, 0x0f15), Updates Keeps, SSE;
-    Unpckhpd "unpckhpd" Sse(0x66, 0x0f15), Updates Keeps, SSE2;
-    Shufps "shufps" Sse(0, 0x0fc6), Updates Keeps, SSE;
-    Shufpd "shufpd" Sse(0x66, 0x0fc6), Updates Keeps, SSE2;
-    Ucomiss "ucomiss" Sse(0, 0x0f2e), Reads Clobbers, SSE;
-    Ucomisd "ucomisd" Sse(0x66, 0x0f2e), Reads Clobbers, SSE2;
-    Comiss "comiss" Sse(0, 0x0f2f), Reads Clobbers, SSE;
-    Comisd "comisd" Sse(0x66, 0x0f2f), Reads Clobbers, SSE2;
-
-    // Conversions.
-    Cvtsi2ss "cvtsi2ss" SseFromInteger(0xf3, 0x0f2a), Updates Keeps, SSE;
-    Cvttss2si "cvttss2si" SseToInteger(0xf3, 0x0f2c), Writes Keeps, SSE;
-    Cvtss2si "cvtss2si" SseToInteger(0xf3, 0x0f2d), Writes Keeps, SSE;
-    Cvtsi2sd "cvtsi2sd" SseFromInteger(0xf2, 0x0f2a), Updates Keeps, SSE2;
-    Cvttsd2si "cvttsd2si" SseToInteger(0xf2, 0x0f2c), Writes Keeps, SSE2;
-    Cvtsd2si "cvtsd2si" SseToInteger(0xf2, 0x0f2d), Writes Keeps, SSE2;
-    Cvtss2sd "cvtss2sd" Sse(0xf3, 0x0f5a), Updates Keeps, SSE2;
-    Cvtsd2ss "cvtsd2ss" Sse(0xf2, 0x0f5a), Updates Keeps, SSE2;
-    Cvtps2pd "cvtps2pd" Sse(0, 0x0f5a), Writes Keeps, SSE2;
-    Cvtpd2ps "cvtpd2ps" Sse(0x66, 0x0f5a), Writes Keeps, SSE2;
-    Cvtdq2ps "cvtdq2ps" Sse(0, 0x0f5b), Writes Keeps, SSE2;
-    Cvtps2dq "cvtps2dq" Sse(0x66, 0x0f5b), Writes Keeps, SSE2;
-    Cvttps2dq "cvttps2dq" Sse(0xf3, 0x0f5b), Writes Keeps, SSE2;
-    Cvtdq2pd "cvtdq2pd" Sse(0xf3, 0x0fe6), Writes Keeps, SSE2;
-    Cvtpd2dq "cvtpd2dq" Sse(0xf2, 0x0fe6), Writes Keeps, SSE2;
-    Cvttpd2dq "cvttpd2dq" Sse(0x66, 0x0fe6), Writes Keeps, SSE2;
-
-    // Integer vectors.
-    Paddb "paddb" Sse(0x66, 0x0ffc), Commutes Keeps, SSE2;
-    Paddw "paddw" Sse(0x66, 0x0ffd), Commutes Keeps, SSE2;
-    Paddd "paddd" Sse(0x66, 0x0ffe), Commutes Keeps, SSE2;
-    Paddq "paddq" Sse(0x66, 0x0fd4), Commutes Keeps, SSE2;
-    Paddsb "paddsb" Sse(0x66, 0x0fec), Commutes Keeps, SSE2;
-    Paddsw "paddsw" Sse(0x66, 0x0fed), Commutes Keeps, SSE2;
-    Paddusb "paddusb" Sse(0x66, 0x0fdc), Commutes Keeps, SSE2;
-    Paddusw "paddusw" Sse(0x66, 0x0fdd), Commutes Keeps, SSE2;
-    Pmullw "pmullw" Sse(0x66, 0x0fd5), Commutes Keeps, SSE2;
-    Pmulhw "pmulhw" Sse(0x66, 0x0fe5), Commutes Keeps, SSE2;
-    Pmulhuw "pmulhuw" Sse(0x66, 0x0fe4), Commutes Keeps, SSE2;
-    Pmuludq "pmuludq" Sse(0x66, 0x0ff4), Commutes Keeps, SSE2;
-    Pmaddwd "pmaddwd" Sse(0x66, 0x0ff5), Commutes Keeps, SSE2;
-    Pavgb "pavgb" Sse(0x66, 0x0fe0), Commutes Keeps, SSE2;
-    Pavgw "pavgw" Sse(0x66, 0x0fe3), Commutes Keeps, SSE2;
-    Pminub "pminub" Sse(0x66, 0x0fda), Commutes Keeps, SSE2;
-    Pmaxub "pmaxub" Sse(0x66, 0x0fde), Commutes Keeps, SSE2;
-    Pminsw "pminsw" Sse(0x66, 0x0fea), Commutes Keeps, SSE2;
-    Pmaxsw "pmaxsw" Sse(0x66, 0x0fee), Commutes Keeps, SSE2;
-    Psadbw "psadbw" Sse(0x66, 0x0ff6), Commutes Keeps, SSE2;
-    Pand "pand" Sse(0x66, 0x0fdb), Commutes Keeps, SSE2;
-    Por "por" Sse(0x66, 0x0feb), Commutes Keeps, SSE2;
-    Pxor "pxor" Sse(0x66, 0x0fef), Commutes Keeps, SSE2;
-    Pcmpeqb "pcmpeqb" Sse(0x66, 0x0f74), Commutes Keeps, SSE2;
-    Pcmpeqw "pcmpeqw" Sse(0x66, 0x0f75), Commutes Keeps, SSE2;
-    Pcmpeqd "pcmpeqd" Sse(0x66, 0x0f76), Commutes Keeps, SSE2;
-    Psubb "psubb" Sse(0x66, 0x0ff8), Updates Keeps, SSE2;
-    Psubw "psubw" Sse(0x66, 0x0ff9), Updates Keeps, SSE2;
-    Psubd "psubd" Sse(0x66, 0x0ffa), Updates Keeps, SSE2;
-    Psubq "psubq" Sse(0x66, 0x0ffb), Updates Keeps, SSE2;
-    Psubsb "psubsb" Sse(0x66, 0x0fe8), Updates Keeps, SSE2;
-    Psubsw "psubsw" Sse(0x66, 0x0fe9), Updates Keeps, SSE2;
-    Psubusb "psubusb" Sse(0x66, 0x0fd8), Updates Keeps, SSE2;
-    Psubusw "psubusw" Sse(0x66, 0x0fd9), Updates Keeps, SSE2;
-    Pandn "pandn" Sse(0x66, 0x0fdf), Updates Keeps, SSE2;
-    Pcmpgtb "pcmpgtb" Sse(0x66, 0x0f64), Updates Keeps, SSE2;
-    Pcmpgtw "pcmpgtw" Sse(0x66, 0x0f65), Updates Keeps, SSE2;
-    Pcmpgtd "pcmpgtd" Sse(0x66, 0x0f66), Updates Keeps, SSE2;
-    Packsswb "packsswb" Sse(0x66, 0x0f63), Updates Keeps, SSE2;
-    Packssdw "packssdw" Sse(0x66, 0x0f6b), Updates Keeps, SSE2;
-    Packuswb "packuswb" Sse(0x66, 0x0f67), Updates Keeps, SSE2;
-    Punpcklbw "punpcklbw" Sse(0x66, 0x0f60), Updates Keeps, SSE2;
-    Punpcklwd "punpcklwd" Sse(0x66, 0x0f61), Updates Keeps, SSE2;
-    Punpckldq "punpckldq" Sse(0x66, 0x0f62), Updates Keeps, SSE2;
-    Punpcklqdq "punpcklqdq" Sse(0x66, 0x0f6c), Updates Keeps, SSE2;
-    Punpckhbw "punpckhbw" Sse(0x66, 0x0f68), Updates Keeps, SSE2;
-    Punpckhwd "punpckhwd" Sse(0x66, 0x0f69), Updates Keeps, SSE2;
-    Punpckhdq "punpckhdq" Sse(0x66, 0x0f6a), Updates Keeps, SSE2;
-    Punpckhqdq "punpckhqdq" Sse(0x66, 0x0f6d), Updates Keeps, SSE2;
-    Pshufd "pshufd" Sse(0x66, 0x0f70), Writes Keeps, SSE2;
-    Pshuflw "pshuflw" Sse(0xf2, 0x0f70), Writes Keeps, SSE2;
-    Pshufhw "pshufhw" Sse(0xf3, 0x0f70), Writes Keeps, SSE2;
-    Psllw "psllw" SseShift(0x0ff1, 0x0f71, 6), Updates Keeps, SSE2;
-    Pslld "pslld" SseShift(0x0ff2, 0x0f72, 6), Updates Keeps, SSE2;
-    Psllq "psllq" SseShift(0x0ff3, 0x0f73, 6), Updates Keeps, SSE2;
-    Psrlw "psrlw" SseShift(0x0fd1, 0x0f71, 2), Updates Keeps, SSE2;
-    Psrld "psrld" SseShift(0x0fd2, 0x0f72, 2), Updates Keeps, SSE2;
-    Psrlq "psrlq" SseShift(0x0fd3, 0x0f73, 2), Updates Keeps, SSE2;
-    Psraw "psraw" SseShift(0x0fe1, 0x0f71, 4), Updates Keeps, SSE2;
-    Psrad "psrad" SseShift(0x0fe2, 0x0f72, 4), Updates Keeps, SSE2;
-    Pslldq "pslldq" SseShift(0, 0x0f73, 7), Updates Keeps, SSE2;
-    Psrldq "psrldq" SseShift(0, 0x0f73, 3), Updates Keeps, SSE2;
+    Vzeroupper "vzeroupper" Bare(&[0xc5, 0xf8, 0x77]), Special Keeps, AVX;
+    Vzeroall "vzeroall" Bare(&[0xc5, 0xfc, 0x77]), Special Keeps, AVX;
 }

@@ -1,12 +1,12 @@
 //! The part of AT&T syntax that most inline assembly keeps to.
 //!
-//! It reads comments, alignment directives, and the table's integer instructions with registers, numbers
+//! It reads comments, alignment directives, and the tables' instructions with registers, numbers
 //! and addresses made of those. It never reports an error: whatever it does not understand, or would not
 //! encode just as written, it refuses, and the system's assembler then has the last word.
 
 use super::encode::Encoder;
 use super::text::{register_size, takes_suffix};
-use super::{Address, Cond, Form, Inst, Item, Op, Operand, Size};
+use super::{Address, Cond, Form, Inst, Item, Op, Operand, Size, parse_vector};
 use crate::mir::PReg;
 use crate::x86_64::registers::{from_name, is_general};
 
@@ -50,9 +50,9 @@ fn number(text: &str) -> Option<i64> {
 /// The instruction that a mnemonic names, with the size of its suffix if it has one.
 fn mnemonic(word: &str) -> Option<(Inst, Option<Size>)> {
     let without_suffix = |word: &str| {
-        let conditional = [Op::Cmov, Op::Set].into_iter().find_map(|op| {
-            Some(Inst::bare(op).when(Cond::from_name(word.strip_prefix(op.row().mnemonic)?)?))
-        });
+        let conditional = [Op::Cmov, Op::Set]
+            .into_iter()
+            .find_map(|op| Some(Inst::bare(op).when(Cond::from_name(word.strip_prefix(op.mnemonic())?)?)));
         let plain = Op::from_mnemonic(if word == "sal" { "shl" } else { word });
         conditional.or(plain.filter(|op| !matches!(op, Op::Cmov | Op::Set)).map(Inst::bare))
     };
@@ -64,7 +64,7 @@ fn mnemonic(word: &str) -> Option<(Inst, Option<Size>)> {
 }
 
 fn instruction(word: &str, rest: &str, known: &[(String, Address)]) -> Option<Inst> {
-    let mut depth = 0;
+    let ((rest, decoration), mut depth) = (parse_vector::without_masking(rest)?, 0);
     let texts = rest.split(|letter| {
         depth += i32::from(letter == '(') - i32::from(letter == ')');
         letter == ',' && depth == 0
@@ -76,11 +76,14 @@ fn instruction(word: &str, rest: &str, known: &[(String, Address)]) -> Option<In
     let mut operands = texts.filter(|_| !rest.trim().is_empty()).map(operand).collect::<Option<Vec<_>>>()?;
     operands.reverse();
 
-    let (mut inst, mut suffix) = mnemonic(word)?;
+    let is_special = |operand: &parse_vector::Written| matches!(operand.0, Operand::Reg(register) if !is_general(register));
+    if operands.iter().any(is_special) || decoration.mask.is_some() {
+        return parse_vector::instruction(word, &operands, decoration);
+    }
+    let (mut inst, suffix) = mnemonic(word)?;
     match (inst.op, operands.len()) {
         (_, 4..) => return None,
         (Op::Imul, 1) => inst.op = Op::ImulWide,
-        (Op::Movq, _) => (inst.op, suffix) = (Op::Mov, Some(Size::Quad)),
         _ => {}
     }
     let sized_by = if matches!(inst.op.row().form, Form::Shift(_)) {
@@ -89,7 +92,11 @@ fn instruction(word: &str, rest: &str, known: &[(String, Address)]) -> Option<In
         &operands[..]
     };
     let size = suffix.or_else(|| sized_by.iter().take(2).find_map(|operand| operand.1));
-    inst.size = if takes_suffix(inst.op) || inst.op == Op::Cmov { size? } else { Size::Long };
+    inst.size = if takes_suffix(inst.op) || matches!(inst.op, Op::Cmov | Op::Rdrand | Op::Rdseed) {
+        size?
+    } else {
+        Size::Long
+    };
     for (position, &(operand, size)) in operands.iter().enumerate() {
         inst.operands[position] = operand;
         let fits = match operand {
@@ -108,10 +115,11 @@ fn exists_at_size(inst: &Inst) -> bool {
     match inst.op.row().form {
         Form::Alu(_) | Form::Mov | Form::Test | Form::Unary(..) | Form::Shift(_) | Form::RmReg(_) => true,
         Form::Bare(_) | Form::Memory(..) | Form::SetCondition => true,
+        Form::RegRm(_, 0x0f38f6) | Form::VexImmediate(..) => inst.size > Size::Word,
         Form::Lea | Form::Multiply | Form::DoubleShift(_) | Form::RegRm(..) | Form::BitTest(..) => {
             inst.size > Size::Byte
         }
-        Form::ConditionalMove => inst.size > Size::Byte,
+        Form::ConditionalMove | Form::Swapping(_) | Form::Register(..) => inst.size > Size::Byte,
         Form::Extend(_, source) => inst.size > source,
         Form::ByteSwap | Form::VexRmReg(..) | Form::VexRegRm(..) | Form::VexUnary(_) => {
             inst.size > Size::Word
@@ -122,7 +130,7 @@ fn exists_at_size(inst: &Inst) -> bool {
 }
 
 fn register(text: &str) -> Option<(PReg, Size)> {
-    from_name(text.trim().strip_prefix('%')?).filter(|&(register, _)| is_general(register))
+    from_name(text.trim().strip_prefix('%')?)
 }
 
 /// An operand, and its size if it is a register.
@@ -136,7 +144,9 @@ fn operand(text: &str) -> Option<(Operand, Option<Size>)> {
     }
     let (displacement, registers) = text.strip_suffix(')')?.split_once('(')?;
     let displacement = if displacement.is_empty() { 0 } else { number(displacement)?.try_into().ok()? };
-    let whole = |text| register(text).filter(|found| found.1 == Size::Quad).map(|found| found.0);
+    let whole = |text| {
+        register(text).filter(|found| found.1 == Size::Quad && is_general(found.0)).map(|found| found.0)
+    };
     let address = match *registers.split(',').collect::<Vec<_>>() {
         [base] => Address::based(whole(base)?, 0),
         [base, index] => Address::indexed(whole(base)?, whole(index)?, 0),

@@ -5,11 +5,12 @@
 
 use iced_x86::{Decoder, DecoderOptions, Formatter, GasFormatter};
 use psicc_middle::ir::{Symbol, Symbols};
+use psicc_middle::machine::x86_64::simd::{Encoding, Kind, Layout, NO, Simd, Traits};
 
 use super::encode::Encoder;
 use super::*;
 use crate::emit::{Names, Pool};
-use crate::x86_64::registers::{RAX, RCX, RSP, st, xmm};
+use crate::x86_64::registers::{RAX, RCX, RSP, mask, st, xmm};
 
 fn text_of(inst: &Inst) -> String {
     let names = Names { symbols: &Symbols::new(), function: Symbol::from_u32(0), pool: &Pool::default() };
@@ -35,16 +36,17 @@ fn decoded(bytes: &[u8]) -> String {
 /// The mnemonic and the operands, without the differences that are a matter of taste.
 fn words(text: &str, size: Size) -> (String, Vec<String>) {
     let text = text.trim().replace("rep ", "rep_").replace("movabs", "mov").replace(",)", ")");
+    let text = text.replace("{vex} ", "").replace("{evex} ", "");
     let (mnemonic, operands) = text.split_once([' ', '\t']).unwrap_or((&text, ""));
     let operands = operands.split(',').map(str::trim).filter(|operand| !operand.is_empty());
     let operands = operands.map(|operand| match operand.strip_prefix('$') {
-        Some(digits) => size.zero_extend(digits.parse::<i128>().unwrap() as i64).to_string(),
+        Some(digits) => size.min(Size::Quad).zero_extend(digits.parse::<i128>().unwrap() as i64).to_string(),
         None => operand.replace("%st(0)", "%st"),
     });
     (mnemonic.to_owned(), operands.collect())
 }
 
-/// The shapes of a form's operands: general register, vector register, memory, immediate, `cl`, x87.
+/// The shapes of a form's operands: general register, memory, immediate, `cl`, x87.
 fn shapes(op: Op) -> &'static [&'static str] {
     match op.row().form {
         Form::Alu(_) | Form::Mov => &["rr", "rm", "mr", "ri", "mi"],
@@ -63,19 +65,11 @@ fn shapes(op: Op) -> &'static [&'static str] {
         Form::Bare(_) => &[""],
         Form::Memory(..) => &["m"],
         Form::Stack(_) => &["s"],
-        Form::Sse(_, 0x0f70 | 0x0fc2 | 0x0fc6) => &["xxb", "xmb"],
-        Form::Sse(_, 0x0f12 | 0x0f16) => &["xx"],
-        Form::Sse(..) => &["xx", "xm"],
-        Form::SseMove(..) => &["xx", "xm", "mx"],
-        Form::SseStore(..) => &["mx"],
-        Form::SseShift(0, ..) => &["xb"],
-        Form::SseShift(..) => &["xb", "xx", "xm"],
-        Form::SseFromInteger(..) if op == Op::Pinsrw => &["xrb", "xmb"],
-        Form::SseFromInteger(..) => &["xr", "xm"],
-        Form::SseToInteger(..) if op == Op::Pextrw => &["rxb"],
-        Form::SseToInteger(_, 0x0f2c | 0x0f2d) => &["rx", "rm"],
-        Form::SseToInteger(..) => &["rx"],
-        Form::SseTransfer => &["xr", "rx", "xm", "mx"],
+        Form::Vector => unreachable!("they have their own examples"),
+        Form::Checksum => &["rr", "rm"],
+        Form::Swapping(_) => &["rm", "mr"],
+        Form::Register(..) => &["r"],
+        Form::VexImmediate(..) => &["rrb", "rmb"],
         Form::VexRmReg(..) => &["rrr", "rmr"],
         Form::VexRegRm(..) => &["rrr", "rrm"],
     }
@@ -87,7 +81,7 @@ fn sizes(op: Op) -> &'static [Size] {
             &Size::ALL
         }
         Form::Extend(_, Size::Long) | Form::Push | Form::Pop => &[Size::Quad],
-        Form::SseFromInteger(_, 0x0f2a) | Form::SseToInteger(_, 0x0f2c | 0x0f2d) => &Size::ALL[2..],
+        Form::Checksum => &Size::ALL,
         _ if op == Op::Cmov || text::takes_suffix(op) => &Size::ALL[2..],
         _ => &[Size::Long],
     }
@@ -106,7 +100,6 @@ fn random_operand(kind: char, size: Size, random: &mut fastrand::Rng) -> Operand
             let base = Some(base).filter(|_| index.is_none() || random.u8(..4) > 0);
             Address { base, index, shift: random.u8(..4), ..Address::absolute(displacement) }.into()
         }
-        'x' => xmm(random.u8(..16)).into(),
         's' => st(random.u8(1..8)).into(),
         _ => random.i64(2..128).into(),
     }
@@ -117,13 +110,79 @@ fn examples() -> impl Iterator<Item = Inst> {
     let kinds = Op::ALL.iter().flat_map(|&op| {
         sizes(op).iter().flat_map(move |&size| shapes(op).iter().map(move |shape| (op, size, shape)))
     });
-    kinds.flat_map(|kind| [kind; 12]).map(move |(op, size, shape)| {
+    let integers = kinds.flat_map(|kind| [kind; 12]).map(move |(op, size, shape)| {
         let mut inst = Inst { size, ..Inst::bare(op) }.when(Cond::ALL[random.usize(..16)]);
         for (position, kind) in shape.chars().enumerate() {
             inst.operands[position] = random_operand(kind, size, &mut random);
         }
         inst
-    })
+    });
+    integers.chain(vector_examples())
+}
+
+/// Each row at each width in each encoding.
+fn vector_examples() -> impl Iterator<Item = Inst> {
+    let mut random = fastrand::Rng::with_seed(512);
+    let forms = Simd::ALL.iter().flat_map(|&simd| {
+        let has_word = simd.row().kinds.contains(&Kind::Word);
+        let sizes: &[Size] = if has_word { &Size::ALL[2..] } else { &[Size::Xmm, Size::Ymm, Size::Zmm] };
+        sizes.iter().flat_map(move |&size| {
+            [Encoding::Legacy, Encoding::Vex, Encoding::Evex].map(|it| (simd, size, it))
+        })
+    });
+    let forms =
+        forms.filter(|&(simd, size, encoding)| !simd.row().needs(encoding, size.width()).contains(NO));
+    forms
+        .flat_map(|form| [form; 8])
+        .map(move |(simd, size, encoding)| vector_example(simd, size, encoding, &mut random))
+}
+
+fn vector_example(simd: Simd, size: Size, encoding: Encoding, random: &mut fastrand::Rng) -> Inst {
+    let (row, is_evex) = (simd.row(), encoding == Encoding::Evex);
+    let mut vectors: Vec<PReg> = (0..if is_evex { 32 } else { 16 }).map(xmm).collect();
+    random.shuffle(&mut vectors);
+    let mut inst = Inst::vector(simd, size, []);
+    for (position, kind) in row.kinds.into_iter().enumerate() {
+        inst.operands[position] = match kind {
+            Kind::Absent if row.layout == Layout::Gather && !is_evex => vectors[position].into(),
+            Kind::Absent => Operand::None,
+            Kind::Mask => mask(random.u8(..8)).into(),
+            Kind::General(_) | Kind::Word => random_operand('r', size, random),
+            _ => vectors[position].into(),
+        };
+    }
+    let is_memory = row.traits.intersects(Traits::LOADS | Traits::STORES)
+        || (!row.has(Traits::REGISTERS) && random.bool());
+    if let Operand::Mem(mut address) = random_operand('m', size, random)
+        && is_memory
+    {
+        address.displacement <<= random.u32(..7);
+        address.index = if vector::is_indexed(row) { Some(vectors[4]) } else { address.index };
+        inst.operands[row.rm_position()] = address.into();
+    }
+    if encoding == Encoding::Legacy && matches!(row.layout, Layout::Rvm | Layout::Rvmr | Layout::Vm) {
+        inst.operands[1] = inst.operands[0];
+    }
+    if row.layout == Layout::Move && random.bool() && (is_memory || row.kinds[0] != row.kinds[1]) {
+        inst.operands.swap(0, 1);
+    }
+    let is_masked = is_evex && row.takes_mask() && (vector::is_indexed(row) || random.bool());
+    let may_zero = is_masked && matches!(inst.operands[0], Operand::Reg(_)) && row.kinds[0] != Kind::Mask;
+    let may_round =
+        is_evex && !is_memory && row.has(Traits::SAE) && (size == Size::Zmm || row.has(Traits::XMM));
+    // A conversion that is always exact takes no rounding.
+    let is_exact = size == Size::Long && row.to == psicc_middle::ir::Type::F64 && row.kinds[2] == Kind::Word;
+    inst.decoration = Decoration {
+        encoding,
+        immediate: (row.has(Traits::IMM) && !vector::is_indexed(row)).then(|| random.u8(..128)),
+        mask: match row.layout {
+            Layout::Rvmr => Some(if encoding == Encoding::Vex { vectors[3] } else { xmm(0) }),
+            _ => is_masked.then(|| mask(random.u8(1..8))),
+        },
+        zeroing: may_zero && !vector::is_indexed(row) && random.bool(),
+        rounding: (may_round && !is_exact && random.bool()).then(|| random.u8(..4)),
+    };
+    inst
 }
 
 fn encoded(inst: &Inst) -> Vec<u8> {
@@ -142,6 +201,13 @@ fn bytes_decode_to_the_printed_instruction() {
         // The decoder adds a suffix to more instructions, and spells out implicit operands.
         let names_agree = their_name.strip_prefix(&our_name).is_some_and(|suffix| suffix.len() <= 1);
         let is_implicit = matches!(inst.op.row().form, Form::Bare(_) | Form::Stack(_));
+        let mut our_operands = our_operands;
+        if inst.decoration.encoding == Encoding::Legacy
+            && inst.decoration.mask.is_some()
+            && their_operands.len() == 2
+        {
+            our_operands.remove(0);
+        }
         if !names_agree
             || !(our_operands == their_operands || (is_implicit && their_operands.starts_with(&our_operands)))
         {
@@ -156,7 +222,7 @@ fn what_the_parser_accepts_it_reads_as_it_was_printed() {
     let mut accepted = 0;
     for inst in examples() {
         if let Some([Item::Inst(read)]) = parse(&text_of(&inst), &[]).as_deref() {
-            assert_eq!(encoded(read), encoded(&inst), "{}", text_of(&inst));
+            assert_eq!(decoded(&encoded(read)), decoded(&encoded(&inst)), "{}", text_of(&inst));
             accepted += 1;
         }
     }
@@ -174,6 +240,11 @@ fn the_parser_leaves_the_rest_to_the_assembler() {
         "1:",
         "call f",
         ".byte 0",
+        "paddd %ymm0, %ymm1",
+        "vpaddd %xmm0, %ymm1, %ymm2",
+        "vpaddd %eax, %xmm1, %xmm2",
+        "vpsadbw %zmm0, %zmm1, %zmm2{%k1}",
+        "addl %eax, %ebx{%k1}",
     ] {
         assert_eq!(parse(text, &[]), None, "{text}");
     }

@@ -5,6 +5,9 @@
 
 use std::fmt::{Result, Write};
 
+use psicc_middle::machine::x86_64::features::AVXVNNI;
+use psicc_middle::machine::x86_64::simd::{Encoding, Instruction, Kind, Layout, NO, Traits};
+
 use super::{Access, Address, Anchor, Form, Inst, Item, Op, Operand, Segment, Size};
 use crate::emit::{Names, Referent, Text};
 use crate::x86_64::registers;
@@ -27,8 +30,11 @@ pub(crate) fn print(text: &mut Text, items: &[Item], names: &Names) -> Result {
 }
 
 pub(super) fn print_inst(out: &mut String, inst: &Inst, names: &Names) -> Result {
+    if let Op::Vector(simd) = inst.op {
+        return print_vector(out, inst, simd.row(), names);
+    }
     let row = inst.op.row();
-    write!(out, "\t{}", row.mnemonic)?;
+    write!(out, "\t{}", inst.op.mnemonic())?;
     if matches!(row.form, Form::ConditionalMove | Form::SetCondition | Form::Branch) {
         out.push_str(inst.cond.name());
     }
@@ -55,14 +61,55 @@ pub(super) fn print_inst(out: &mut String, inst: &Inst, names: &Names) -> Result
     writeln!(out)
 }
 
+fn print_vector(out: &mut String, inst: &Inst, row: &Instruction, names: &Names) -> Result {
+    let (decoration, as_vex) = (inst.decoration, row.needs(Encoding::Vex, inst.size.width()));
+    let is_legacy = decoration.encoding == Encoding::Legacy;
+    // The assembler has its own idea of which encoding a mnemonic means.
+    let hint = match decoration.encoding {
+        Encoding::Vex if as_vex.contains(AVXVNNI) => "{vex} ",
+        Encoding::Evex if !as_vex.contains(NO) && !inst.needs_evex(row) => "{evex} ",
+        _ => "",
+    };
+    let letter = if is_legacy || row.mnemonic().starts_with(['v', 'k']) { "" } else { "v" };
+    write!(out, "\t{hint}{letter}{}", row.mnemonic())?;
+    out.extend(takes_suffix(inst.op).then(|| inst.size.suffix()));
+
+    let mut texts: Vec<String> = decoration.immediate.map(|bits| format!("${bits}")).into_iter().collect();
+    let third = decoration.mask.filter(|_| row.layout == Layout::Rvmr);
+    texts.extend(third.map(|register| format!("%{}", registers::name(register, inst.size))));
+    let mut rounding = decoration.rounding.map(|mode| match row.has(Traits::ROUNDS) {
+        true => format!("{{r{}-sae}}", ["n", "d", "u", "z"][usize::from(mode & 3)]),
+        false => "{sae}".to_owned(),
+    });
+    for (position, operand) in inst.operands.iter().enumerate().rev() {
+        let is_implied =
+            is_legacy && position == 1 && matches!(row.layout, Layout::Rvm | Layout::Rvmr | Layout::Vm);
+        if *operand != Operand::None && !is_implied {
+            texts.extend(rounding.take_if(|_| row.kinds[position] != Kind::Word));
+            let mut text = String::new();
+            print_operand(&mut text, operand, inst.vector_operand_size(row, position), names)?;
+            texts.push(text);
+        }
+    }
+    write!(out, "\t{}", texts.join(", "))?;
+    if let Some(mask) = decoration.mask.filter(|_| third.is_none()) {
+        write!(
+            out,
+            "{{%{}}}{}",
+            registers::name(mask, inst.size),
+            if decoration.zeroing { "{z}" } else { "" }
+        )?;
+    }
+    writeln!(out)
+}
+
 /// Whether the mnemonic ends in a letter that gives the instruction's size.
 pub(crate) fn takes_suffix(op: Op) -> bool {
     match op.row().form {
-        Form::SseFromInteger(..) => op != Op::Pinsrw,
+        _ if let Op::Vector(simd) = op => simd.row().kinds[2] == Kind::Word,
+        Form::Register(..) => false,
         Form::ConditionalMove | Form::SetCondition | Form::Branch | Form::Transfer(..) => false,
         Form::Bare(_) | Form::Memory(..) | Form::Stack(_) => false,
-        Form::Sse(..) | Form::SseMove(..) | Form::SseStore(..) | Form::SseShift(..) => false,
-        Form::SseToInteger(..) | Form::SseTransfer => false,
         _ => true,
     }
 }
@@ -73,8 +120,7 @@ pub(super) fn register_size(inst: &Inst, position: usize) -> Size {
         (Form::Extend(_, source), 1) => source,
         (Form::Shift(_), 1) | (Form::DoubleShift(_), 2) | (Form::SetCondition, _) => Size::Byte,
         (Form::Transfer(..), _) => Size::Quad,
-        (Form::SseTransfer, _) if inst.op == Op::Movq => Size::Quad,
-        (Form::SseTransfer, _) => Size::Long,
+        (Form::Checksum, 0) => inst.size.widened(),
         _ => inst.size,
     }
 }
@@ -84,7 +130,7 @@ pub(crate) fn print_operand(out: &mut String, operand: &Operand, size: Size, nam
         Operand::None => Ok(()),
         Operand::Reg(register) => write!(out, "%{}", registers::name(register, size)),
         Operand::Imm(value) => write!(out, "${value}"),
-        Operand::Mem(ref address) => print_address(out, address, names),
+        Operand::Mem(ref address) => print_address(out, address, size, names),
         Operand::Target(label @ Referent::Label(_)) => write!(out, "{}", names.of(label)),
         Operand::Target(function) => write!(out, "{}@PLT", names.of(function)),
     }
@@ -116,14 +162,16 @@ pub(crate) fn print_symbol(out: &mut String, address: &Address, names: &Names) -
     Ok(())
 }
 
-fn print_address(out: &mut String, address: &Address, names: &Names) -> Result {
+/// `size` is that of an index that is a vector.
+fn print_address(out: &mut String, address: &Address, size: Size, names: &Names) -> Result {
     out.push_str(match address.segment {
         Segment::None => "",
         Segment::Fs => "%fs:",
         Segment::Gs => "%gs:",
     });
     print_symbol(out, address, names)?;
-    let name = |register| registers::name(register, Size::Quad);
+    let name =
+        |register| registers::name(register, if registers::is_vector(register) { size } else { Size::Quad });
     match (address.base, address.index) {
         (None, None) if address.is_rip_relative() => write!(out, "(%rip)"),
         (None, None) => Ok(()),

@@ -9,8 +9,9 @@ use crate::emit::{Label, Referent};
 use crate::mir::{self, VReg};
 use crate::x86_64::asm::{Access, Address, FramePlace, Inst, Op, Segment, Size};
 use crate::x86_64::convention::ArgumentPlace;
+use crate::x86_64::frame::VECTOR_ALIGN;
 
-/// The stack pointer's alignment, which is all that the frame gives a slot.
+/// The stack pointer's alignment.
 pub(super) const STACK_ALIGN: u32 = 16;
 
 impl Selector<'_> {
@@ -74,7 +75,7 @@ impl Selector<'_> {
     /// `value` as a fixed place in the frame.
     pub(super) fn frame_address(&mut self, value: Value) -> Option<Address<VReg>> {
         match self.ir.inst(value).op {
-            IrOp::Slot(slot) if self.function.slots[slot].align <= STACK_ALIGN => {
+            IrOp::Slot(slot) if self.function.slots[slot].align <= self.slot_align() => {
                 Some(Address::slot(self.slot(slot)))
             }
             IrOp::Param(index) => match self.entry.parameters.places[index as usize] {
@@ -85,15 +86,21 @@ impl Selector<'_> {
         }
     }
 
+    /// The most alignment that the frame gives a slot.
+    fn slot_align(&self) -> u32 {
+        if self.out.tables.frame.aligns_vectors { VECTOR_ALIGN } else { STACK_ALIGN }
+    }
+
     /// An object that needs more alignment than the stack has gets room to be aligned within its slot.
     fn slot(&mut self, slot: psicc_middle::ir::Slot) -> mir::Slot {
         self.slots[slot].expand().unwrap_or_else(|| {
             let data = self.function.slots[slot];
-            let slack = u64::from(data.align.saturating_sub(STACK_ALIGN));
+            let slack = if data.align > self.slot_align() { u64::from(data.align - STACK_ALIGN) } else { 0 };
             // The ABI lets other code assume that a large array is aligned for vectors.
             let is_aligned =
                 self.options.module.preferred_stack_align.is_none_or(|align| align >= STACK_ALIGN);
             let align = if data.size >= 16 && is_aligned { STACK_ALIGN } else { data.align.min(STACK_ALIGN) };
+            let align = if slack == 0 { align.max(data.align) } else { align };
             let made = self.out.machine.new_slot(data.size.saturating_add(slack), align);
             self.slots[slot] = made.into();
             made

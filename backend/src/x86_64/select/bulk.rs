@@ -2,8 +2,8 @@
 //!
 //! The last move may overlap the one before, so 15 bytes take two moves and not four.
 
-use psicc_middle::ir::{Op as IrOp, Type, Value};
-use psicc_middle::machine::x86_64::features;
+use psicc_middle::ir::{Op as IrOp, Target, Type, Value};
+use psicc_middle::machine::x86_64::simd::Simd;
 
 use super::Selector;
 use crate::mir::VReg;
@@ -25,7 +25,7 @@ fn pieces(length: u64, widest: u64) -> impl Iterator<Item = (i32, Type)> {
         let bytes = left.next_power_of_two().min(1 << length.ilog2()).min(widest);
         let offset = done.min(length - bytes);
         done = offset + bytes;
-        Some((offset as i32, Type::int_of_bytes(bytes).unwrap_or(Type::I8x16)))
+        Some((offset as i32, Type::int_of_bytes(bytes).or(Type::I8.times(bytes as u32))?))
     })
 }
 
@@ -55,7 +55,7 @@ impl Selector<'_> {
     }
 
     fn widest_move(&self) -> u64 {
-        if self.out.has(features::SSE2) { 16 } else { 8 }
+        (Target::X86_64.machine().vector_bits(self.out.features) / 8).max(8).into()
     }
 
     fn inline_limit(&self) -> u64 {
@@ -107,14 +107,14 @@ impl Selector<'_> {
             let (byte, factor) = (self.zero_extended(byte), self.out.integer_constant(EVERY_BYTE));
             self.out.apply(Op::Imul, Size::Quad, byte, Source::Any(factor))
         });
-        let vector = (length.min(self.widest_move()) >= 16).then(|| match word {
+        let widest =
+            pieces(length, self.widest_move()).next().map(|piece| piece.1).filter(|ty| ty.is_vector());
+        let vector = widest.map(|ty| match word {
             Some(word) => {
-                let low = self.out.compute(Op::Movq, Size::Quad, Source::Reg(word));
-                self.out.apply(Op::Punpcklqdq, Size::Long, low, Source::Reg(low))
+                let low = self.out.at(Size::Xmm).simd(Simd::Movq, &[Source::Reg(word)]);
+                self.spread_lowest(Type::I64.filling(ty.bits()).expect("it fills a register"), low)
             }
-            None => {
-                self.out.vector_constant(u128::from_le_bytes([constant.unwrap_or(0) as u8; 16]), Type::I8x16)
-            }
+            None => self.out.on(ty).repeated_constant(u128::from_le_bytes([constant.unwrap_or(0) as u8; 16])),
         });
         for (offset, ty) in pieces(length, self.widest_move()) {
             let piece =

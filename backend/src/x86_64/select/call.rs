@@ -128,6 +128,7 @@ impl Selector<'_> {
             let ArgumentPlace::Register(register) = place else { continue };
             let vreg = self.reg(value);
             recipe.operand(mir::Operand::read(vreg).fixed(register));
+            recipe.passes_wide_vector |= self.function.ty(value).bytes() > 16;
             if is_microsoft && signature.variadic && is_vector(register) {
                 let bits = self.out.in_class(vreg, RegClass::General);
                 recipe.operand(mir::Operand::read(bits).fixed(MICROSOFT_ARGUMENTS[position]));
@@ -173,6 +174,7 @@ impl Selector<'_> {
         {
             if let Some(register) = register.filter(|_| function[result].op != IrOp::Undef) {
                 recipe.operand(mir::Operand::read(self.reg(result)).fixed(register));
+                recipe.passes_wide_vector |= function.ty(result).bytes() > 16;
             }
         }
         for &result in results.iter().rev().filter(|&&result| function.ty(result) == Type::F80) {

@@ -4,6 +4,7 @@
 //! predicate gets a register, holding zero or one, only where it is used as a number or comes from afar.
 
 use psicc_middle::ir::{FloatCond, IntCond, Op as IrOp, Type, Value};
+use psicc_middle::machine::x86_64::simd::Simd;
 
 use super::Selector;
 use super::float::Nans;
@@ -28,7 +29,7 @@ pub(super) struct Test {
 }
 
 impl Test {
-    fn new(op: Op, size: Size, left: Source, right: Source, cond: Cond) -> Test {
+    pub(super) fn new(op: Op, size: Size, left: Source, right: Source, cond: Cond) -> Test {
         Test { op, size, left, right, cond, with_parity: false, scratch: None }
     }
 
@@ -176,6 +177,9 @@ impl Selector<'_> {
             let new = Source::Any(self.reg(new));
             return Test::new(Op::Cmp, size_of(inst.ty), new, Source::Imm(constant.into()), flags_of(cond));
         }
+        if let Some(test) = (constant == 0 && cond.is_equality()).then(|| self.flags_test(value)).flatten() {
+            return if cond == IntCond::Eq { test.negated() } else { test };
+        }
         if let (IrOp::ZExt | IrOp::SExt, true) = (inst.op, self.ir.is_sole(value)) {
             let narrow = self.function.ty(inst.args[0]);
             let (fits, cond) = match inst.op {
@@ -269,9 +273,12 @@ impl Selector<'_> {
                 (if nans == Nans::Signal { Op::Fcomip } else { Op::Fucomip }, Source::None, Source::None)
             }
             ty => {
-                let ops =
-                    if nans == Nans::Signal { [Op::Comiss, Op::Comisd] } else { [Op::Ucomiss, Op::Ucomisd] };
-                let op = ops[usize::from(ty == Type::F64)];
+                let ops = if nans == Nans::Signal {
+                    [Simd::Comiss, Simd::Comisd]
+                } else {
+                    [Simd::Ucomiss, Simd::Ucomisd]
+                };
+                let op = ops[usize::from(ty == Type::F64)].into();
                 (op, Source::Reg(self.reg(left)), self.compared(right, may_fold))
             }
         };
@@ -284,7 +291,7 @@ impl Selector<'_> {
         self.truth_value(test)
     }
 
-    fn truth_value(&mut self, test: Test) -> VReg {
+    pub(super) fn truth_value(&mut self, test: Test) -> VReg {
         let result = self.out.new_general();
         let mut recipe = Recipe::default();
         let register = recipe.write(result);
@@ -373,13 +380,14 @@ impl Selector<'_> {
 
     /// Vector registers have no conditional move, so the move is jumped over.
     fn select_by_jump(&mut self, predicate: Value, yes: Value, no: Value) -> VReg {
+        let size = Size::of_vector(self.function.ty(yes).bytes());
         let (yes, no, test) = (self.reg(yes), self.reg(no), self.simple_test(predicate));
-        let result = self.out.new_vector();
+        let result = self.out.new_vreg(RegClass::Vector, size.width() as u8);
         let mut recipe = Recipe::default();
         let (register, yes) = (recipe.update(result, no), recipe.operand(mir::Operand::read(yes)));
         let (cond, done) = (test.write(&mut recipe), recipe.label());
         recipe.push(Inst::branch(cond.negated(), done));
-        recipe.push(Inst::sse(Op::Movaps, register, yes));
+        recipe.push(Inst::vector(Simd::Movaps, size, [register.into(), yes.into()]));
         recipe.push(Item::Label(done));
         self.out.commit(recipe);
         result

@@ -15,7 +15,7 @@ use crate::x86_64::registers::{RAX, RCX, RDX};
 use crate::x86_64::types::size_of;
 
 /// How many instructions back to look for the other half of a division or a wide product.
-const PARTNER_DISTANCE: usize = 24;
+pub(super) const PARTNER_DISTANCE: usize = 24;
 
 impl Selector<'_> {
     pub(super) fn integer(&mut self, value: Value) -> Option<VReg> {
@@ -63,6 +63,14 @@ impl Selector<'_> {
             // A processor without `tzcnt` runs it as `bsf`, which differs only for zero.
             IrOp::Ctz => self.count_bits(Op::Tzcnt, first),
             IrOp::Popcount => self.count_bits(Op::Popcnt, first),
+            IrOp::ByteSwap
+                if inst.ty != Type::I16
+                    && self.out.has(features::MOVBE)
+                    && self.ir.is_foldable_load(first) =>
+            {
+                let source = self.reg_or_memory(first);
+                self.out.compute(Op::Movbe, size, source)
+            }
             IrOp::ByteSwap => {
                 let operand = self.reg(first);
                 match inst.ty {
@@ -179,7 +187,7 @@ impl Selector<'_> {
     }
 
     /// These wait for their destination's old value, so the source's register is the best one for it.
-    fn count_bits(&mut self, op: Op, operand: Value) -> VReg {
+    pub(super) fn count_bits(&mut self, op: Op, operand: Value) -> VReg {
         let (source, result) = (self.reg(operand), self.out.new_general());
         let mut recipe = Recipe::new(InstFlags::PURE);
         let count = recipe.operand(mir::Operand::write(result).prefer_tied(1));
@@ -309,6 +317,14 @@ impl Selector<'_> {
             if matches!(inst.op, IrOp::SDiv | IrOp::UDiv | IrOp::Mul) { (own, other) } else { (other, own) };
 
         let mut recipe = Recipe::default();
+        if op == Op::MulWide && self.out.has(features::BMI2) {
+            let (high, low) = (recipe.write(high), recipe.write(low));
+            recipe.operand(mir::Operand::read(left).fixed(RDX));
+            let product = Inst::binary(Op::Mulx, size, high, low).and(recipe.source(right));
+            recipe.push(product);
+            self.out.commit(recipe);
+            return None;
+        }
         recipe.operand(mir::Operand::write(low).fixed(RAX));
         recipe.operand(mir::Operand::write(high).fixed(RDX));
         recipe.operand(mir::Operand::read(left).fixed(RAX));
@@ -423,6 +439,10 @@ impl Selector<'_> {
         {
             return match op {
                 Op::Shl => self.out.shift_left(size, operand, count),
+                Op::Rol | Op::Ror if size >= Size::Long && self.out.has(features::BMI2) => {
+                    let right = if op == Op::Ror { count } else { -count & i64::from(size.bits() - 1) };
+                    self.out.apply3(Op::Rorx, size, Source::Any(operand), Source::Imm(right), Source::None)
+                }
                 _ => self.out.apply(op, size, operand, Source::Imm(count)),
             };
         }

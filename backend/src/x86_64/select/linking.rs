@@ -18,7 +18,7 @@ use crate::options::FunctionOptions;
 use crate::x86_64::asm::{Access, Address, Anchor, Inst, Item, Op, Operand, Segment, Size};
 use crate::x86_64::far;
 use crate::x86_64::recipe::{Recipe, Source};
-use crate::x86_64::registers::{CALLER_SAVED, RAX, RDI, VECTOR};
+use crate::x86_64::registers::{CALLER_SAVED, EXTENDED, RAX, RDI, VECTOR};
 
 #[derive(Clone, Copy)]
 pub(super) struct Linking<'a> {
@@ -197,7 +197,7 @@ fn described_thread_address(out: &mut Emitter, symbol: Symbol, displacement: i32
     let linked = |access| Address::linked(Referent::Symbol(symbol), access);
     let result = out.new_general();
     let mut recipe = Recipe::new(InstFlags::CALL | InstFlags::PURE);
-    recipe.clobbers = VECTOR.with(RAX);
+    recipe.clobbers = (VECTOR | EXTENDED).with(RAX);
     recipe.operand(mir::Operand::write(result).fixed(RAX));
     recipe.push(Inst::binary(Op::Lea, Size::Quad, RAX, linked(Access::Descriptor)));
     recipe.push(Inst::unary(

@@ -1,6 +1,7 @@
 //! Loads and stores, and updates of memory in place.
 
 use psicc_middle::ir::{Access, Op as IrOp, Type, Value};
+use psicc_middle::machine::x86_64::features::MOVBE;
 
 use super::Selector;
 use crate::mir::VReg;
@@ -33,6 +34,11 @@ impl Selector<'_> {
         let constant = match inst.op {
             _ if inst.ty == Type::F80 => return self.x87_store(address, value),
             IrOp::Bitcast if self.ir.is_sole(value) => return self.store_value(address, inst.args[0], align),
+            _ if self.store_part(address, value).is_some() => return,
+            IrOp::ByteSwap if self.out.has(MOVBE) && self.ir.is_sole(value) => {
+                let unswapped = Source::Reg(self.reg(inst.args[0]));
+                return self.out.perform(Op::Movbe, size_of(inst.ty), Source::Mem(address), unswapped);
+            }
             IrOp::Const(bits) => Some(size_of(inst.ty).sign_extend(bits)),
             _ => None,
         };

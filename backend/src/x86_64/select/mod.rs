@@ -15,6 +15,7 @@ mod address;
 mod atomic;
 mod bulk;
 mod call;
+mod carry;
 mod condition;
 mod control;
 mod emitter;
@@ -22,12 +23,14 @@ mod float;
 mod inline_asm;
 mod integer;
 mod intrinsic;
+mod lanes;
 mod linking;
 mod matcher;
 mod memory;
 mod refusals;
 mod stack;
 mod tail_call;
+mod upper_registers;
 mod values;
 mod variadic;
 mod vector;
@@ -36,6 +39,7 @@ mod x87;
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::ir::{self, Block, CallFlags, Effects, FunctionFlags, Op as IrOp, Shape, Type, Value};
+use psicc_middle::machine::x86_64::simd::NO;
 use rustc_hash::FxHashMap;
 
 use self::call::Entry;
@@ -67,6 +71,7 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         entry: Entry { parameters: Arguments::of(&function.signature), ..Entry::default() },
         x87: Homes::default(),
         deferred: FxHashMap::default(),
+        masks: FxHashMap::default(),
     };
     selector.plan_frame();
     selector.copy_graph();
@@ -74,12 +79,20 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
     for block in function.blocks.keys().rev() {
         selector.block(block, edges.leaving(block))?;
     }
+    selector.out.offer_upper_registers(context.options.is_optimising());
     let Selector { out: Emitter { mut machine, mut tables, lacking, .. }, vregs, slots, entry, .. } =
         selector;
     if let Some((loc, lacking)) = lacking {
-        let name =
-            ir::Target::X86_64.machine().features_in(lacking).next().map_or("", |feature| feature.name);
-        return Err(context.error(loc, format!("this needs the CPU feature '{name}', which is turned off")));
+        let message = match ir::Target::X86_64
+            .machine()
+            .features_in(lacking)
+            .next()
+            .filter(|_| !lacking.contains(NO))
+        {
+            Some(feature) => format!("this needs the CPU feature '{}', which is turned off", feature.name),
+            None => "x86-64 has no such instruction for these types".to_owned(),
+        };
+        return Err(context.error(loc, message));
     }
     if function.debug.is_some() {
         tables.origins = Origins { vregs, slots, parameters: entry.parameters.arrivals() };
@@ -104,6 +117,8 @@ struct Selector<'a> {
     x87: Homes,
     /// For an instruction that gives two results, the later value that wants the other one.
     deferred: FxHashMap<Value, Value>,
+    /// The mask register of each value for which one was asked.
+    masks: FxHashMap<Value, VReg>,
 }
 
 impl Selector<'_> {
@@ -167,6 +182,7 @@ impl Selector<'_> {
             || inst.effects().contains(Effects::KEPT)
             // Their results are picked up by other instructions, or have to leave the x87's stack.
             || matches!(inst.op, IrOp::Call(..) | IrOp::Asm(..))
+            || (matches!(inst.op, IrOp::Native(..)) && self.masks.contains_key(&value))
             || (inst.ty == Type::F80 && self.x87.homes.contains_key(&value))
     }
 
@@ -204,7 +220,7 @@ impl Selector<'_> {
             IrOp::AtomicStore(_) | IrOp::Fence(_) | IrOp::Prefetch(_) => return effect(Self::memory_effect),
             IrOp::StackRestore | IrOp::VaStart | IrOp::Trap => return effect(Self::stack_effect),
             IrOp::Asm(..) => return self.inline_assembly(value).map(|()| None),
-            IrOp::Native(intrinsic, immediate) => self.intrinsic(value, intrinsic, immediate),
+            IrOp::Native(intrinsic, _) => return Ok(self.intrinsic(value, intrinsic)),
             IrOp::AtomicRmw(..) => return Ok(self.atomic_update(value)),
             IrOp::CompareExchange(_) => self.compare_exchange(value),
             IrOp::Load(_) | IrOp::AtomicLoad(_) => self.load(value),

@@ -1,6 +1,7 @@
 //! What works on the stack itself: `alloca`, frame addresses and the canary.
 
-use psicc_middle::ir::{FunctionFlags, Op as IrOp, Value};
+use psicc_middle::ir::{Asm, AsmPlace, Function, FunctionFlags, Op as IrOp, Value};
+use psicc_middle::machine::x86_64::features::AVX;
 
 use super::Selector;
 use super::address::STACK_ALIGN;
@@ -12,6 +13,31 @@ use crate::x86_64::convention::Arguments;
 use crate::x86_64::frame::PAGE;
 use crate::x86_64::recipe::{Recipe, Source};
 use crate::x86_64::registers::{RBP, RSP};
+
+/// Whether the function may keep wide vectors in its frame, and its inline assembly can spare the frame pointer.
+fn gains_from_alignment(function: &Function) -> bool {
+    const REGISTERS: usize = 16;
+    const FEW_OPERANDS: usize = 8;
+    let is_modest = |asm: &Asm| {
+        asm.inputs.len() + asm.outputs.len() <= FEW_OPERANDS
+            && asm.clobbers.len() <= FEW_OPERANDS
+            && asm.clobbers.iter().all(|name| !name.ends_with("bp"))
+            && asm
+                .inputs
+                .iter()
+                .chain(&asm.outputs)
+                .all(|it| !matches!(&it.place, AsmPlace::Register(name) if name.ends_with("bp")))
+    };
+    let has_aligned_object = || {
+        function
+            .insts
+            .values()
+            .any(|inst| matches!(inst.op, IrOp::Slot(slot) if function.slots[slot].align > STACK_ALIGN))
+    };
+    let may_spill =
+        || function.placed().filter(|&value| function.ty(value).bytes() > 16).nth(4 * REGISTERS).is_some();
+    function.asms.values().all(is_modest) && (has_aligned_object() || may_spill())
+}
 
 impl Selector<'_> {
     /// Settles what every block has to know of the frame.
@@ -29,6 +55,10 @@ impl Selector<'_> {
         frame.frame_pointer = self.options.frame_pointer
             || frame.align > STACK_ALIGN
             || (!function.asms.is_empty() && function.placed().any(|value| stack_values(&value)));
+        frame.aligns_vectors = self.out.features.contains(AVX)
+            && !self.options.is_naked
+            && gains_from_alignment(function)
+            && !function.placed().any(|value| stack_values(&value));
 
         let (mut allocates, mut largest_object) = (false, None);
         if self.options.stack_protector != StackProtector::None {

@@ -7,7 +7,7 @@
 use psicc_middle::ir::{Op as IrOp, Type, Value};
 
 use super::Selector;
-use crate::mir::{self, RegClass, VReg};
+use crate::mir::{self, VReg};
 use crate::x86_64::asm::{Op, Size};
 use crate::x86_64::recipe::Source;
 use crate::x86_64::types::{class_of, load_of, size_of};
@@ -34,11 +34,12 @@ impl Selector<'_> {
             let inst = self.ir.inst(value);
             match inst.op {
                 _ if inst.ty == Type::F80 => break self.x87_bits(value),
+                IrOp::Trunc | IrOp::ZExt if inst.ty.is_vector() => break self.vreg_of(value),
                 IrOp::Trunc => {}
                 IrOp::ZExt if self.ir.facts.is_extended(self.function, inst.args[0]) => {
                     relies_on_extension = true
                 }
-                IrOp::Bitcast if inst.ty.is_vector() => {}
+                IrOp::Bitcast | IrOp::Slice(0) if inst.ty.is_vector() => {}
                 IrOp::ExtractLane(0) if inst.ty.is_float() => {}
                 op if op.is_floating() => break self.floating(value, relies_on_extension),
                 _ => break self.vreg_of(value),
@@ -63,8 +64,8 @@ impl Selector<'_> {
             IrOp::Const(bits) if !inst.ty.is_float() => {
                 self.out.integer_constant(inst.ty.unsigned(bits) as i64)
             }
-            IrOp::Const(bits) => self.out.vector_constant(inst.ty.unsigned(bits).into(), inst.ty),
-            IrOp::Wide(id) => self.out.vector_constant(self.function.wide(id), inst.ty),
+            IrOp::Const(bits) => self.out.vector_constant(&bits.to_le_bytes()[..inst.ty.bytes() as usize]),
+            IrOp::Wide(id) => self.out.vector_constant(self.function.wide_bytes(id)),
             IrOp::Param(index) => self.parameter(value, index as usize),
             _ => self.floating_address(value),
         }
@@ -86,12 +87,15 @@ impl Selector<'_> {
     }
 
     pub(super) fn reg_or_memory(&mut self, value: Value) -> Source {
-        let ty = self.function.ty(value);
-        if self.ir.is_foldable_load(value) {
-            return Source::Mem(self.accessed(value));
+        let (ty, inner) = (self.function.ty(value), self.ir.solely_uncast(value));
+        if self.ir.is_foldable_load(inner) {
+            return Source::Mem(self.accessed(inner));
         }
-        match self.function.as_bits(value) {
-            Some(bits) if class_of(ty) == RegClass::Vector => self.out.constant_source(bits, ty),
+        match self.ir.inst(self.ir.uncast(value)).op {
+            IrOp::Wide(id) if ty.is_vector() => self.out.constant_source(self.function.wide_bytes(id)),
+            IrOp::Const(bits) if ty.is_float() => {
+                self.out.constant_source(&bits.to_le_bytes()[..ty.bytes() as usize])
+            }
             _ => Source::Any(self.reg(value)),
         }
     }

@@ -2,6 +2,7 @@
 
 use psicc_middle::ir::{Convention, Value};
 use psicc_middle::machine::x86_64::features;
+use psicc_middle::machine::x86_64::simd::Simd;
 
 use super::Selector;
 use crate::mir::{self, PReg, VReg};
@@ -81,7 +82,7 @@ impl Selector<'_> {
                 recipe.push(Inst::branch(Cond::Equal, done));
             } else {
                 let offset = SAVED_INTEGER_BYTES + 16 * i32::from(register.0 - xmm(0).0);
-                recipe.push(Inst::sse(Op::Movaps, area.offset(offset), register));
+                recipe.push(Inst::binary(Simd::Movaps.into(), Size::Xmm, area.offset(offset), register));
             }
         }
         recipe.push(Item::Label(done));

@@ -1,112 +1,187 @@
-//! Operations on 128-bit vectors, with SSE2 alone.
+//! Arithmetic on vectors.
 //!
-//! SSE2 has gaps: no product of 32-bit lanes, no unsigned or 64-bit comparison, no shift of bytes. Each
-//! is filled here with a short sequence. What has no such sequence was split into lanes beforehand, by
-//! [`psicc_middle::legalize`].
+//! Most operations are one instruction, which the table finds by its meaning. The gaps of the older extensions, such as
+//! SSE2's lack of a product of 32-bit lanes, are filled here with short sequences. What has no such sequence was taken
+//! apart beforehand, by [`psicc_middle::legalize`].
 
 use psicc_middle::ir::{IntCond, Op as IrOp, Type, Value};
+use psicc_middle::machine::x86_64::simd::Simd::{self, *};
+use psicc_middle::machine::x86_64::simd::Traits;
 
 use super::Selector;
-use super::emitter::{exchanged, for_lanes, repeated};
+use super::emitter::{for_lanes, repeated};
 use super::float::Nans;
 use crate::mir::VReg;
-use crate::x86_64::asm::{Op, Role, Size};
-use crate::x86_64::recipe::Source;
+use crate::x86_64::asm::Size;
+use crate::x86_64::recipe::Source::{self, Any, Reg};
 
-const ADD: [Op; 4] = [Op::Paddb, Op::Paddw, Op::Paddd, Op::Paddq];
-const SUBTRACT: [Op; 4] = [Op::Psubb, Op::Psubw, Op::Psubd, Op::Psubq];
+const SUBTRACT: [Simd; 4] = [Psubb, Psubw, Psubd, Psubq];
 
 impl Selector<'_> {
     pub(super) fn vector(&mut self, value: Value) -> VReg {
         let inst = self.ir.inst(value);
         let (ty, first) = (inst.ty, inst.args[0]);
-        let op = match inst.op {
-            IrOp::Add => for_lanes(ty, ADD),
-            IrOp::Sub => for_lanes(ty, SUBTRACT),
-            IrOp::And => return self.vector_conjunction(first, inst.args[1]),
-            IrOp::Or => Op::Por,
-            IrOp::Xor => Op::Pxor,
-            IrOp::Mul if ty == Type::I16x8 => Op::Pmullw,
-            IrOp::Mul => return self.vector_product(ty, first, inst.args[1]),
-            IrOp::SMulHigh => Op::Pmulhw,
-            IrOp::UMulHigh => Op::Pmulhuw,
-            IrOp::SMin if ty == Type::I16x8 => Op::Pminsw,
-            IrOp::SMax if ty == Type::I16x8 => Op::Pmaxsw,
-            IrOp::UMin if ty == Type::I8x16 => Op::Pminub,
-            IrOp::UMax if ty == Type::I8x16 => Op::Pmaxub,
-            IrOp::SMin | IrOp::SMax | IrOp::UMin | IrOp::UMax => return self.vector_extremum(value),
-            IrOp::Shl | IrOp::LShr | IrOp::AShr => return self.vector_shift(value),
-            IrOp::Neg => {
-                let (zero, operand) = (self.out.vector_constant(0, ty), self.reg(first));
-                return self.out.packed(for_lanes(ty, SUBTRACT), zero, operand);
+        match inst.op {
+            IrOp::And | IrOp::Or | IrOp::Xor | IrOp::Not => self.logic(value),
+            IrOp::Shl | IrOp::LShr | IrOp::AShr if !self.function.ty(inst.args[1]).is_vector() => {
+                self.vector_shift(value)
             }
-            IrOp::Not => {
-                let operand = self.reg(first);
-                return self.out.complement(operand);
+            IrOp::Neg => {
+                let (zero, operand) = (self.out.on(ty).repeated_constant(0), self.reg_or_memory(first));
+                self.out.on(ty).simd(for_lanes(ty, SUBTRACT), &[Reg(zero), operand])
             }
             IrOp::ICmp(cond) => {
-                let (left, right) = (self.reg(first), self.reg(inst.args[1]));
-                return self.out.integer_mask(cond, ty, left, right);
+                let (left, right) = (self.reg(first), self.reg_or_memory(inst.args[1]));
+                self.out.on(ty).integer_mask(cond, ty, left, right)
             }
-            IrOp::FCmp(cond) => return self.float_mask(cond, first, inst.args[1], Nans::of(inst)),
-            IrOp::SIntToFloat | IrOp::FloatToSInt => {
-                let source = self.reg_or_memory(first);
-                return self.out.compute(
-                    if ty == Type::F32x4 { Op::Cvtdq2ps } else { Op::Cvttps2dq },
-                    Size::Long,
-                    source,
-                );
-            }
-            IrOp::Splat => return self.splat(ty, first),
-            IrOp::ExtractLane(lane) => return self.extract(first, lane),
-            IrOp::InsertLane(lane) => return self.insert(first, lane, inst.args[1]),
-            IrOp::Shuffle(picks) => return self.shuffle(first, inst.args[1], self.function.wide(picks)),
-            _ => return self.float(value),
-        };
-        self.vector_binary(op, first, inst.args[1])
-    }
-
-    fn vector_binary(&mut self, op: Op, left: Value, right: Value) -> VReg {
-        let (left, right) =
-            if op.row().role == Role::Commutes { self.ir.commuted(left, right) } else { (left, right) };
-        let (left, right) = (self.reg(left), self.reg_or_memory(right));
-        self.out.apply(op, Size::Long, left, right)
-    }
-
-    fn vector_conjunction(&mut self, left: Value, right: Value) -> VReg {
-        match (self.ir.sole(left, IrOp::Not), self.ir.sole(right, IrOp::Not)) {
-            (Some([inverted]), _) => self.vector_binary(Op::Pandn, inverted, right),
-            (_, Some([inverted])) => self.vector_binary(Op::Pandn, inverted, left),
-            _ => self.vector_binary(Op::Pand, left, right),
+            IrOp::FCmp(cond) => self.float_mask(cond, first, inst.args[1], Nans::of(inst)),
+            IrOp::FNeg | IrOp::FAbs | IrOp::Fma => self.float(value),
+            IrOp::Splat => self.splat(ty, first),
+            IrOp::ExtractLane(lane) => self.extract(first, lane),
+            IrOp::InsertLane(_) => self.insertions(value),
+            IrOp::Slice(lane) => self.slice(ty, first, lane),
+            IrOp::Concat => self.concatenation(ty, first, inst.args[1]),
+            IrOp::Shuffle(picks) => self.shuffle(first, inst.args[1], self.function.wide_bytes(picks)),
+            IrOp::Mul if let Some(product) = self.product_of_halves(ty, first, inst.args[1]) => product,
+            op => match Simd::doing(op, self.function.ty(first), ty, self.out.features) {
+                Some(simd) => self.one_instruction(simd, value),
+                None if op == IrOp::Mul => self.vector_product(ty, first, inst.args[1]),
+                None => self.vector_extremum(value),
+            },
         }
+    }
+
+    fn one_instruction(&mut self, simd: Simd, value: Value) -> VReg {
+        let inst = self.ir.inst(value);
+        let (first, ty) = (inst.args[0], inst.ty);
+        let Some(&second) = inst.args.get(1) else {
+            let size = Size::of_vector(ty.bytes().max(self.function.ty(first).bytes()));
+            let source = self.source_for(simd, size, 1, first);
+            return self.out.at(size).simd(simd, &[source]);
+        };
+        let result = self.vector_binary(simd, ty, first, second);
+        if !matches!(inst.op, IrOp::SNarrow | IrOp::UNarrow) || ty.bytes() == 16 {
+            return result;
+        }
+        // Each 128 bits have a quadword from either operand.
+        let half = ty.bytes() as u8 / 2;
+        let picks = (0..2 * half).map(|at| Some(at % half / 8 * 16 + at / half * 8 + at % 8));
+        self.out.on(ty).shuffle([result; 2], &picks.collect::<Vec<_>>())
+    }
+
+    fn vector_binary(&mut self, simd: Simd, ty: Type, left: Value, right: Value) -> VReg {
+        let (left, right) =
+            if simd.row().has(Traits::COMMUTES) { self.ir.commuted(left, right) } else { (left, right) };
+        let sources = [Reg(self.reg(left)), self.reg_or_memory(right)];
+        self.out.on(ty).simd(simd, &sources)
+    }
+
+    /// The operand in this position of an instruction, from memory if the instruction reads no more than the load.
+    pub(super) fn source_for(&mut self, simd: Simd, size: Size, position: usize, value: Value) -> Source {
+        let row = simd.row();
+        let Some(read) = row.kinds[position].vector_bytes(size.width()) else { return Any(self.reg(value)) };
+        if position != row.rm_position() || row.has(Traits::REGISTERS) {
+            return Reg(self.reg(value));
+        }
+        // Without VEX, only what has less than 16 bytes may be anywhere.
+        let is_free = read < 16 || !simd.row().is_legacy_only(self.out.features);
+        match self.ir.load_under(value, read) {
+            Some((load, align)) if is_free || align >= 16 => Source::Mem(self.accessed(load)),
+            Some(_) => Any(self.reg(value)),
+            None if self.function.ty(value).bytes() >= read && self.ir.is_constant(value) => {
+                self.reg_or_memory(value)
+            }
+            None => Any(self.reg(value)),
+        }
+    }
+
+    fn logic(&mut self, value: Value) -> VReg {
+        let inst = self.ir.inst(value);
+        let (ty, left) = (inst.ty, inst.args[0]);
+        if let Some(result) = self.rotation(value).or_else(|| self.ternary_logic(value)) {
+            return result;
+        }
+        let Some(&right) = inst.args.get(1) else {
+            let operand = self.reg(left);
+            return self.out.on(ty).complement(operand);
+        };
+        let (floats, integers, left, right) = match (inst.op, self.ir.inverse(left), self.ir.inverse(right)) {
+            (IrOp::And, Some(inverted), _) => (Andnps, Pandn, inverted, right),
+            (IrOp::And, _, Some(inverted)) => (Andnps, Pandn, inverted, left),
+            (IrOp::And, ..) => (Andps, Pand, left, right),
+            (IrOp::Or, ..) => (Orps, Por, left, right),
+            _ => (Xorps, Pxor, left, right),
+        };
+        let has_floats =
+            [left, right].iter().any(|&side| self.function.ty(self.ir.uncast(side)).lane().is_float());
+        let simd = self.out.on(ty).first_of(if has_floats { [floats, integers] } else { [integers, floats] });
+        self.vector_binary(simd, ty, left, right)
+    }
+
+    /// Two shifts of one vector by constants, whose results make up a whole lane.
+    fn rotation(&mut self, value: Value) -> Option<VReg> {
+        let inst = self.ir.inst(value);
+        if !matches!(inst.op, IrOp::Or | IrOp::Xor) || !self.out.on(inst.ty).can(Vprold) {
+            return None;
+        }
+        let mut shifts = [0, 1].map(|side| self.ir.inst(self.ir.uncast(inst.args[side])));
+        shifts.sort_by_key(|shift| shift.op != IrOp::Shl);
+        let ([up, down], ty) = (shifts, shifts[0].ty);
+        let is_pair = (up.op, down.op, down.ty) == (IrOp::Shl, IrOp::LShr, ty)
+            && self.ir.uncast(up.args[0]) == self.ir.uncast(down.args[0]);
+        let (by, back) =
+            is_pair.then(|| self.ir.immediate(up.args[1]).zip(self.ir.immediate(down.args[1])))??;
+        (by + back == i64::from(ty.lane().bits()) && ty.lane().bits() >= 32).then(|| {
+            let operand = Any(self.reg(up.args[0]));
+            self.out.on(ty).simd_imm(
+                if ty.lane() == Type::I32 { Vprold } else { Vprolq },
+                &[operand],
+                by as u8,
+            )
+        })
+    }
+
+    /// Several logical operations on at most three vectors, as their truth table.
+    fn ternary_logic(&mut self, value: Value) -> Option<VReg> {
+        let ty = self.function.ty(value);
+        self.out.on(ty).can(Vpternlogd).then_some(())?;
+        let (table, leaves) = self.ir.truth_table(value)?;
+        let sources = [Reg(self.reg(leaves[0])), Reg(self.reg(leaves[1])), self.reg_or_memory(leaves[2])];
+        Some(self.out.on(ty).simd_imm(Vpternlogd, &sources, table))
+    }
+
+    /// A product of 64-bit lanes that are known to have only 32 bits.
+    fn product_of_halves(&mut self, ty: Type, left: Value, right: Value) -> Option<VReg> {
+        let (simd, [left, right]) =
+            [(Pmuludq, false), (Pmuldq, true)].into_iter().find_map(|(simd, signed)| {
+                let halves = [self.ir.low_halves(left, signed)?, self.ir.low_halves(right, signed)?];
+                self.out.on(ty).can(simd).then_some((simd, halves))
+            })?;
+        let (left, right) = (self.reg(left), self.reg(right));
+        Some(self.out.on(ty).packed(simd, left, right))
     }
 
     fn vector_product(&mut self, ty: Type, left: Value, right: Value) -> VReg {
         let (left, right) = (self.reg(left), self.reg(right));
-        if ty == Type::I8x16 {
-            let even = self.out.packed(Op::Pmullw, left, right);
-            let even = self.out.packed_with(Op::Pand, even, repeated(Type::I16x8, 0xff));
-            let left = self.out.packed_shift(Op::Psrlw, left, 8);
-            let right = self.out.packed_with(Op::Pand, right, repeated(Type::I16x8, 0xff00));
-            let odd = self.out.packed(Op::Pmullw, left, right);
-            return self.out.packed(Op::Por, even, odd);
+        let mut out = self.out.on(ty);
+        if ty.lane() == Type::I8 {
+            let even = out.packed(Pmullw, left, right);
+            let even = out.packed_with(Pand, even, repeated(Type::I16, 0xff));
+            let left = out.by(PsrlwImm, left, 8);
+            let right = out.packed_with(Pand, right, repeated(Type::I16, 0xff00));
+            let odd = out.packed(Pmullw, left, right);
+            return out.packed(Por, even, odd);
         }
-        let [left_high, right_high] =
-            [left, right].map(|operand| self.out.permute(Op::Pshufd, operand, [1, 1, 3, 3]));
-        if ty == Type::I32x4 {
-            let products = [
-                self.out.packed(Op::Pmuludq, left, right),
-                self.out.packed(Op::Pmuludq, left_high, right_high),
-            ];
-            let [even, odd] = products.map(|product| self.out.permute(Op::Pshufd, product, [0, 2, 0, 2]));
-            return self.out.packed(Op::Punpckldq, even, odd);
+        let [left_high, right_high] = [left, right].map(|operand| out.permute(Pshufd, operand, [1, 1, 3, 3]));
+        if ty.lane() == Type::I32 {
+            let products = [out.packed(Pmuludq, left, right), out.packed(Pmuludq, left_high, right_high)];
+            let [even, odd] = products.map(|product| out.permute(Pshufd, product, [0, 2, 0, 2]));
+            return out.packed(Punpckldq, even, odd);
         }
-        let crossed =
-            [self.out.packed(Op::Pmuludq, left_high, right), self.out.packed(Op::Pmuludq, right_high, left)];
-        let middle = self.out.packed(Op::Paddq, crossed[0], crossed[1]);
-        let (high, low) =
-            (self.out.packed_shift(Op::Psllq, middle, 32), self.out.packed(Op::Pmuludq, left, right));
-        self.out.packed(Op::Paddq, low, high)
+        let crossed = [out.packed(Pmuludq, left_high, right), out.packed(Pmuludq, right_high, left)];
+        let middle = out.packed(Paddq, crossed[0], crossed[1]);
+        let (high, low) = (out.by(PsllqImm, middle, 32), out.packed(Pmuludq, left, right));
+        out.packed(Paddq, low, high)
     }
 
     fn vector_extremum(&mut self, value: Value) -> VReg {
@@ -114,164 +189,48 @@ impl Selector<'_> {
         let (left, right) = (self.reg(inst.args[0]), self.reg(inst.args[1]));
         let is_least = matches!(inst.op, IrOp::SMin | IrOp::UMin);
         let cond = if matches!(inst.op, IrOp::SMin | IrOp::SMax) { IntCond::Sgt } else { IntCond::Ugt };
-        if (inst.ty, cond) == (Type::I16x8, IntCond::Ugt) {
-            let excess = self.out.packed(Op::Psubusw, left, right);
-            return if is_least {
-                self.out.packed(Op::Psubw, left, excess)
-            } else {
-                self.out.packed(Op::Paddw, right, excess)
-            };
+        let mut out = self.out.on(inst.ty);
+        if (inst.ty.lane(), cond) == (Type::I16, IntCond::Ugt) {
+            let excess = out.packed(Psubusw, left, right);
+            return if is_least { out.packed(Psubw, left, excess) } else { out.packed(Paddw, right, excess) };
         }
-        let greater = self.out.integer_mask(cond, inst.ty, left, right);
-        if is_least { self.out.blend(greater, right, left) } else { self.out.blend(greater, left, right) }
+        let greater = out.integer_mask(cond, inst.ty, left, Any(right));
+        if is_least { out.blend(greater, right, left) } else { out.blend(greater, left, right) }
     }
 
+    /// A shift by one count for all lanes.
     fn vector_shift(&mut self, value: Value) -> VReg {
         let inst = self.ir.inst(value);
         let (ty, operand) = (inst.ty, self.reg(inst.args[0]));
-        let constant = self.ir.immediate(inst.args[1]).map(|count| count & i64::from(ty.lane().bits() - 1));
-        let count = match constant {
-            Some(count) => Source::Imm(count),
-            None => Source::Reg(self.lowest_lane(inst.args[1])),
+        let constant =
+            self.ir.immediate(inst.args[1]).map(|count| count as u8 & (ty.lane().bits() - 1) as u8);
+        let count = constant.ok_or_else(|| self.lowest_lane(inst.args[1]));
+        let mut out = self.out.on(ty);
+        let is_missing =
+            inst.op == IrOp::AShr && (ty.lane() == Type::I8 || (ty.lane() == Type::I64 && !out.can(Vpsraq)));
+        let (by_constant, by_register) = match inst.op {
+            IrOp::Shl => ([PsllwImm, PsllwImm, PslldImm, PsllqImm], [Psllw, Psllw, Pslld, Psllq]),
+            IrOp::AShr if !is_missing => {
+                ([PsrawImm, PsrawImm, PsradImm, VpsraqImm], [Psraw, Psraw, Psrad, Vpsraq])
+            }
+            _ => ([PsrlwImm, PsrlwImm, PsrldImm, PsrlqImm], [Psrlw, Psrlw, Psrld, Psrlq]),
         };
-        let is_missing = inst.op == IrOp::AShr && matches!(ty, Type::I8x16 | Type::I64x2);
-        let op = match inst.op {
-            IrOp::Shl => for_lanes(ty, [Op::Psllw, Op::Psllw, Op::Pslld, Op::Psllq]),
-            IrOp::LShr => for_lanes(ty, [Op::Psrlw, Op::Psrlw, Op::Psrld, Op::Psrlq]),
-            _ => for_lanes(ty, [Op::Psrlw, Op::Psraw, Op::Psrad, Op::Psrlq]),
+        let mut shifted = match count {
+            Ok(count) => out.by(for_lanes(ty, by_constant), operand, count),
+            Err(count) => out.packed(for_lanes(ty, by_register), operand, count),
         };
-        let mut shifted = self.out.apply(op, Size::Long, operand, count);
-        if let (Type::I8x16, Some(count)) = (ty, constant) {
+        if let (Type::I8, Some(count)) = (ty.lane(), constant) {
             // Bytes move as words, and lose the bits that came from their neighbours.
             let kept = if inst.op == IrOp::Shl { 0xff << count } else { 0xff >> count };
-            shifted = self.out.packed_with(Op::Pand, shifted, repeated(ty, kept));
+            shifted = out.packed_with(Pand, shifted, repeated(ty, kept));
         }
         if !is_missing {
             return shifted;
         }
         // Flipping the shifted sign bit and subtracting it spreads it upwards.
-        let sign = 1 << (ty.lane().bits() - 1);
-        let signs = self.out.vector_constant(repeated(ty, sign >> constant.unwrap_or(0)), ty);
-        let signs = if constant.is_some() { signs } else { self.out.apply(op, Size::Long, signs, count) };
-        let flipped = self.out.packed(Op::Pxor, shifted, signs);
-        self.out.packed(for_lanes(ty, SUBTRACT), flipped, signs)
-    }
-
-    /// A vector register with the scalar in its lowest lane. An integer of 32 bits or more has zeros above.
-    fn lowest_lane(&mut self, scalar: Value) -> VReg {
-        let source = match self.function.ty(scalar) {
-            ty if ty.is_float() => return self.reg(scalar),
-            Type::I32 | Type::I64 if self.ir.is_foldable_load(scalar) => self.reg_or_memory(scalar),
-            _ => Source::Reg(self.reg(scalar)),
-        };
-        self.out.compute(
-            if self.function.ty(scalar) == Type::I64 { Op::Movq } else { Op::Movd },
-            Size::Long,
-            source,
-        )
-    }
-
-    fn splat(&mut self, ty: Type, scalar: Value) -> VReg {
-        if let Some(bits) = self.function.as_const(scalar) {
-            return self.out.vector_constant(repeated(ty, bits as u64), ty);
-        }
-        let mut lanes = self.lowest_lane(scalar);
-        if ty == Type::I8x16 {
-            lanes = self.out.apply(Op::Punpcklbw, Size::Long, lanes, Source::Reg(lanes));
-        }
-        if ty.lanes() >= 8 {
-            lanes = self.out.permute(Op::Pshuflw, lanes, [0; 4]);
-        }
-        self.out.permute(Op::Pshufd, lanes, if ty.lanes() == 2 { [0, 1, 0, 1] } else { [0; 4] })
-    }
-
-    fn extract(&mut self, vector: Value, lane: u8) -> VReg {
-        let (ty, vector) = (self.function.ty(vector).lane(), self.reg(vector));
-        let lowest = match ty.bytes() {
-            _ if lane == 0 => vector,
-            1 => {
-                let word = self.out.extract_word(vector, lane / 2);
-                return if lane % 2 == 1 {
-                    self.out.apply(Op::Shr, Size::Long, word, Source::Imm(8))
-                } else {
-                    word
-                };
-            }
-            2 => return self.out.extract_word(vector, lane),
-            4 => self.out.permute(Op::Pshufd, vector, [lane; 4]),
-            _ => self.out.permute(Op::Pshufd, vector, [2, 3, 2, 3]),
-        };
-        match ty {
-            Type::F32 | Type::F64 => lowest,
-            _ => self.out.compute(
-                if ty == Type::I64 { Op::Movq } else { Op::Movd },
-                Size::Long,
-                Source::Reg(lowest),
-            ),
-        }
-    }
-
-    fn insert(&mut self, vector: Value, lane: u8, scalar: Value) -> VReg {
-        let ty = self.function.ty(scalar);
-        let is_zero = self.function.as_bits(vector) == Some(0) && matches!(ty, Type::I32 | Type::I64);
-        if lane == 0 && (is_zero || self.ir.inst(vector).op == IrOp::Undef) {
-            return self.lowest_lane(scalar);
-        }
-        let vector = self.reg(vector);
-        let insert_word = |selector: &mut Self, word, index: u8| {
-            selector.out.apply3(
-                Op::Pinsrw,
-                Size::Long,
-                Source::Reg(vector),
-                Source::Reg(word),
-                Source::Imm(index.into()),
-            )
-        };
-        match ty {
-            Type::I8 => {
-                let (word, byte) = (self.out.extract_word(vector, lane / 2), self.zero_extended(scalar));
-                let shift = 8 * i64::from(lane % 2);
-                let kept = self.out.apply(Op::And, Size::Long, word, Source::Imm(0xff00 >> shift));
-                let byte = if shift == 0 {
-                    byte
-                } else {
-                    self.out.apply(Op::Shl, Size::Long, byte, Source::Imm(shift))
-                };
-                let word = self.out.apply(Op::Or, Size::Long, kept, Source::Any(byte));
-                insert_word(self, word, lane / 2)
-            }
-            Type::I16 => {
-                let word = self.reg(scalar);
-                insert_word(self, word, lane)
-            }
-            _ => {
-                let (new, width) = (self.lowest_lane(scalar), ty.bytes() as u8);
-                let picks = std::array::from_fn(|byte| {
-                    let byte = byte as u8;
-                    Some(if byte / width == lane { 16 + byte % width } else { byte })
-                });
-                // Only whole vectors may be read from where they are spilled.
-                self.out.machine.vregs[new].size = 16;
-                self.out.shuffle_two([vector, new], picks)
-            }
-        }
-    }
-
-    fn shuffle(&mut self, first: Value, second: Value, picks: u128) -> VReg {
-        let inputs = [first, second];
-        let picks = picks.to_le_bytes().map(|pick| {
-            let pick = pick & if first == second { 15 } else { 31 };
-            Some(pick).filter(|pick| self.ir.inst(inputs[usize::from(pick / 16)]).op != IrOp::Undef)
-        });
-        let (input, picks) = match inputs.map(|input| self.function.as_bits(input) == Some(0)) {
-            [false, true] => (first, picks),
-            [true, false] => (second, exchanged(picks)),
-            _ => {
-                let inputs = inputs.map(|input| self.reg(input));
-                return self.out.shuffle_two(inputs, picks);
-            }
-        };
-        let input = self.reg(input);
-        self.out.shuffle_with_zeros(input, picks)
+        let signs = out.repeated_constant(repeated(ty, 1 << (ty.lane().bits() - 1) >> constant.unwrap_or(0)));
+        let signs = count.map_or_else(|count| out.packed(Psrlq, signs, count), |_| signs);
+        let flipped = out.packed(Pxor, shifted, signs);
+        out.packed(for_lanes(ty, SUBTRACT), flipped, signs)
     }
 }

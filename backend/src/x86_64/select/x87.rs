@@ -6,6 +6,7 @@
 //! register, so that the allocator sees to its copies.
 
 use psicc_middle::ir::{Op as IrOp, Type, Value};
+use psicc_middle::machine::x86_64::simd::Simd;
 use rustc_hash::FxHashMap;
 
 use super::Selector;
@@ -44,7 +45,9 @@ impl Selector<'_> {
             {
                 Address::frame(FramePlace::Incoming, offset)
             }
-            op if op.is_floating() => self.out.pooled(self.function.as_bits(value).unwrap_or(0), Type::F80),
+            op if op.is_floating() => {
+                self.out.pooled(&self.function.as_bits(value).unwrap_or(0).to_le_bytes())
+            }
             _ => Address::slot(
                 *self.x87.homes.entry(value).or_insert_with(|| self.out.machine.new_slot(16, 16)),
             ),
@@ -54,7 +57,7 @@ impl Selector<'_> {
     /// A vector register with the value's bits.
     pub(super) fn x87_bits(&mut self, value: Value) -> VReg {
         let home = self.x87_home(value);
-        self.out.compute(Op::Movaps, Size::Long, Source::Mem(home))
+        self.out.compute(Simd::Movaps.into(), Size::Xmm, Source::Mem(home))
     }
 
     /// Puts the root in its home.
@@ -68,7 +71,7 @@ impl Selector<'_> {
             }
         };
         let home = self.x87_home(value);
-        self.out.perform(Op::Movaps, Size::Long, Source::Mem(home), Source::Reg(bits));
+        self.out.perform(Simd::Movaps.into(), Size::Xmm, Source::Mem(home), Source::Reg(bits));
     }
 
     /// Takes the top of the stack to the home of `value`, or drops it.
@@ -163,8 +166,8 @@ impl Selector<'_> {
         self.x87_push(inst.args[0]);
         let scratch = self.x87_scratch();
         let (store, load) = match inst.ty {
-            Type::F32 => (Op::Fstps, Op::Movss),
-            Type::F64 => (Op::Fstpl, Op::Movsd),
+            Type::F32 => (Op::Fstps, Simd::MovssMemory.into()),
+            Type::F64 => (Op::Fstpl, Simd::MovsdMemory.into()),
             _ => {
                 let (usual, truncating) = (scratch.offset(8), scratch.offset(12));
                 self.x87(Op::Fnstcw, usual);

@@ -31,6 +31,15 @@ pub(super) const ROWS: &[Row] = &[
         -masm=* -m[no-]soft-float -mhard-float -mcpu=* -f[no-]record-gcc-switches -f[no-]stack-usage",
         "driver/code-flags.sh",
     ),
+    honoured(
+        "-m[no-]sse3 -m[no-]ssse3 -m[no-]sse4 -m[no-]sse4.1 -m[no-]sse4.2 -m[no-]crc32 -m[no-]avx -m[no-]avx2 -m[no-]fma
+        -m[no-]f16c -m[no-]movbe -m[no-]adx -m[no-]aes -m[no-]pclmul -m[no-]sha -m[no-]gfni -m[no-]vaes -m[no-]vpclmulqdq
+        -m[no-]avxvnni -m[no-]avx512f -m[no-]avx512vl -m[no-]avx512bw -m[no-]avx512dq -m[no-]avx512cd -m[no-]avx512vbmi
+        -m[no-]avx512vbmi2 -m[no-]avx512vnni -m[no-]avx512ifma -m[no-]avx512vpopcntdq -m[no-]avx512bitalg -m[no-]rdrnd
+        -m[no-]rdseed -m[no-]rdpid -m[no-]xsave -m[no-]xsaveopt -m[no-]xsavec -m[no-]xsaves -m[no-]fsgsbase -m[no-]prfchw
+        -m[no-]clflushopt -m[no-]clwb -m[no-]sahf -mprefer-vector-width=* -mprefer-avx128",
+        "x86_64/features.sh",
+    ),
     honoured("-mcmodel=* -mlarge-data-threshold=*", "x86_64/code-models.sh"),
     honoured("-mtls-dialect=*", "x86_64/tls-descriptors.sh"),
     honoured("-f[no-]zero-initialized-in-bss", "x86_64/sections.sh"),
@@ -65,11 +74,8 @@ pub(super) const ROWS: &[Row] = &[
         "it asks for what psicc always does",
     ),
     harmless(
-        "-mno-sse3 -mno-ssse3 -mno-sse4* -mno-avx* -mno-fma* -mno-aes -mno-pclmul -mno-sha -mno-f16c -mno-movbe
-        -mno-3dnow* -mno-xop -mno-adx -mno-rtm -mno-hle -mno-tbm -mno-gfni -mno-vaes -mno-amx-*
-        -mno-fxsr -mno-crc32 -mno-rdrnd -mno-rdseed -mno-xsave* -mno-fsgsbase -mno-prfchw -mno-clflushopt
-        -mno-clwb -mno-shstk -mno-sahf -mno-vpclmulqdq -mno-lwp -mno-rdpid -mno-pku -mno-waitpkg
-        -mno-serialize",
+        "-mno-sse4a -mno-avx* -mno-fma4 -mno-3dnow* -mno-xop -mno-rtm -mno-hle -mno-tbm -mno-amx-* -mno-fxsr -mno-shstk
+        -mno-lwp -mno-pku -mno-waitpkg -mno-serialize",
         "psicc never uses those instructions",
     ),
     harmless(
@@ -77,7 +83,7 @@ pub(super) const ROWS: &[Row] = &[
         "as with gcc, only a leaf that leaves the stack alone goes without the frame pointer that was asked for",
     ),
     harmless(
-        "-mtune* -mprefer-vector-width=* -mprefer-avx128 -mbranch-cost=* -m[no-]accumulate-outgoing-args
+        "-mtune* -mbranch-cost=* -m[no-]accumulate-outgoing-args
         -m[no-]push-args -m[no-]inline-all-stringops -m[no-]inline-stringops-dynamically -m[no-]align-stringops
         -mstringop-strategy=* -mmemcpy-strategy=* -mmemset-strategy=* -m[no-]vzeroupper -m[no-]stv
         -m[no-]8bit-idiv -m[no-]skip-rax-setup -m[no-]fancy-math-387 -mmove-max=* -mstore-max=*",
@@ -93,14 +99,9 @@ pub(super) const ROWS: &[Row] = &[
         "the only instrumentation is -fprofile-generate",
     ),
     refused(
-        "-msse* -mssse3 -mavx* -mfma* -maes -mpclmul -msha -mf16c -m3dnow* -mxop -mgfni -mvaes -mvpclmulqdq
-        -mamx-* -mcrc32",
-        "vector instructions end at SSE2",
-    ),
-    refused(
-        "-madx -mmovbe -mrdrnd -mrdseed -mrtm -mhle -mxsave* -mfsgsbase -mprfchw -mclflushopt -mclwb
-        -mshstk -mtbm -msahf -mcldemote -mclzero -menqcmd -mhreset -mkl -mlwp -mmovdir* -mmpx -mmwait* -mpconfig
-        -mpku -mprefetchwt1 -mptwrite -mrdpid -mserialize -msgx -mtsxldtrk -muintr -mwaitpkg -mwbnoinvd -mwidekl",
+        "-msse* -mavx* -mfma4 -m3dnow* -mxop -mamx-* -mrtm -mhle -mshstk -mtbm -mcldemote -mclzero -menqcmd -mhreset -mkl
+        -mlwp -mmovdir* -mmpx -mmwait* -mpconfig -mpku -mprefetchwt1 -mptwrite -mserialize -msgx -mtsxldtrk -muintr
+        -mwaitpkg -mwbnoinvd -mwidekl",
         "psicc does not have those instructions",
     ),
     refused(

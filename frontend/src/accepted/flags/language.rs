@@ -19,7 +19,7 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]unsafe-math-optimizations -f[no-]cx-limited-range -f[no-]single-precision-constant -fp-model*",
         "driver/float-flags.sh",
     ),
-    harmless("-ffp-contract=*", "psicc never fuses a multiplication with an addition"),
+    honoured("-ffp-contract=*", "x86_64/contraction.c"),
     harmless(
         "-f[no-]float-store -f[no-]excess-precision* -fpermitted-flt-eval-methods=*",
         "no value is ever held with more precision than its type has",

@@ -8,6 +8,7 @@ mod atomic;
 mod bits;
 mod expansion;
 mod float;
+mod intrinsic;
 mod library;
 mod machine;
 mod memory;

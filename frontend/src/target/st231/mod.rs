@@ -10,7 +10,7 @@ use crate::accepted::Status;
 const OF_X86: Status = Status::Idle { because: "the ST231 has no such feature" };
 
 pub(super) static PLATFORM: Platform = Platform {
-    usual_convention: &convention::Slots,
+    usual_convention: |_| &convention::Slots,
     microsoft_convention: None,
     variable_arguments: &convention::Slots,
     assembly: &assembly::Syntax,
@@ -31,6 +31,7 @@ pub(super) static PLATFORM: Platform = Platform {
         ("patchable_function_entry stack_protect indirect_branch function_return", OF_X86),
     ],
     intrinsic_prefixes: &[],
+    intrinsic: |_| None,
     apply_feature: |_, _| false,
     feature_macros: |_| Vec::new(),
     primitive: |_, _| None,

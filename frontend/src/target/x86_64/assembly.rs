@@ -19,9 +19,13 @@ impl AsmSyntax for Syntax {
             'S' => Register(named("rsi")),
             'D' => Register(named("rdi")),
             'A' => Allowed::Pair([named("rax"), named("rdx")]),
-            'Y' if letters.next()? == 'z' => Register(named("xmm0")),
+            'Y' => match letters.next()? {
+                'z' => Register(named("xmm0")),
+                'k' => Register(AsmPlace::Class('k')),
+                _ => return None,
+            },
             'v' => Register(AsmPlace::Class('x')),
-            class @ ('q' | 'Q' | 'R' | 'l' | 'U' | 'x' | 'y' | 't' | 'u' | 'f') => {
+            class @ ('q' | 'Q' | 'R' | 'l' | 'U' | 'x' | 'y' | 'k' | 't' | 'u' | 'f') => {
                 Register(AsmPlace::Class(class))
             }
             'e' => Constant(i32::MIN.into()..=i32::MAX.into()),
@@ -39,7 +43,7 @@ impl AsmSyntax for Syntax {
     fn register_type(&self, place: &AsmPlace, scalar: Option<ir::Type>, size: u64) -> Option<ir::Type> {
         let class = match place {
             AsmPlace::Class(class) | AsmPlace::ClassOrMemory(class) => *class,
-            AsmPlace::Register(name) if name.starts_with("xmm") => 'x',
+            AsmPlace::Register(name) if name.get(1..3) == Some("mm") => 'x',
             _ => 'r',
         };
         match (class, scalar, size) {

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod builtins;
+mod intrinsics;
 mod microsoft;
 mod primitives;
 mod sysv;
@@ -12,9 +13,9 @@ use super::Platform;
 use crate::types::{IntKind, Type};
 
 pub(super) static PLATFORM: Platform = Platform {
-    usual_convention: &sysv::SystemV,
+    usual_convention: sysv::with_features,
     microsoft_convention: Some(&microsoft::Microsoft),
-    variable_arguments: &sysv::SystemV,
+    variable_arguments: &sysv::BASELINE,
     assembly: &assembly::Syntax,
     builtin: builtins::named,
     typedefs: &[
@@ -33,6 +34,7 @@ pub(super) static PLATFORM: Platform = Platform {
     has_atomics_within_words: true,
     lacking_attributes: &[],
     intrinsic_prefixes: &["_mm_", "_mm256_", "_mm512_"],
+    intrinsic: intrinsics::named,
     apply_feature: |set, name| features::apply(set, name) == Some(Support::Generated),
     feature_macros: |set| features::macros(set).collect(),
     primitive: primitives::code_of,

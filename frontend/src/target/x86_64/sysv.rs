@@ -2,11 +2,13 @@
 //!
 //! A value of at most sixteen bytes is seen as two *eightbytes*. Each takes a class from the scalars that
 //! lie in it, and the class picks the kind of register. If any eightbyte cannot have its register, the whole
-//! value goes on the stack. Where the psABI leaves a case open, gcc decides.
+//! value goes on the stack. A longer value has a register only if it is one vector that the function's features have a
+//! register for. Where the psABI leaves a case open, gcc decides.
 
 use std::ops::Range;
 
-use psicc_middle::ir;
+use psicc_middle::ir::{self, FeatureSet};
+use psicc_middle::machine::x86_64::features::{AVX, AVX512F};
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
@@ -198,16 +200,40 @@ fn scalar_classes(types: &Types, ty: Type, size: u64) -> (Class, Class) {
     }
 }
 
-fn classify(types: &Types, ty: Type) -> Option<Pieces> {
-    if types.size_of(ty) > 16 {
-        return None;
+/// Whether all that is in a value would lie in one vector register from its start, with no lane apart.
+fn is_one_vector(types: &Types, ty: Type) -> bool {
+    let size = types.size_of(ty);
+    match types.kind(ty) {
+        _ if size <= 16 => {
+            let classes = Classifier { types, records: FxHashMap::default() }.classify(ty, 0, true).classes;
+            matches!(classes, [Class::Sse | Class::Empty, Class::SseUp | Class::Empty])
+        }
+        TypeKind::Vector { element, .. } => types.size_of(element) <= 8,
+        TypeKind::Array { element, .. } => types.size_of(element) == size && is_one_vector(types, element),
+        TypeKind::Record(id) => {
+            let filled = || types.fields_of(id).filter(|field| types.size_of(field.ty) > 0);
+            filled().any(|field| types.size_of(field.ty) == size)
+                && filled().all(|field| field.offset == 0 && is_one_vector(types, field.ty))
+        }
+        _ => false,
     }
-    Classifier { types, records: FxHashMap::default() }.classify(ty, 0, true).pieces()
 }
 
-/// The pieces of an argument, if there are registers for all of them; `None` if it never goes in any.
-fn register_pieces(types: &Types, ty: Type) -> Option<Pieces> {
-    classify(types, ty).filter(|pieces| pieces.iter().all(|piece| piece.carrier != ir::Type::F80))
+impl SystemV {
+    fn classify(&self, types: &Types, ty: Type) -> Option<Pieces> {
+        match types.size_of(ty) {
+            ..=16 => Classifier { types, records: FxHashMap::default() }.classify(ty, 0, true).pieces(),
+            size if size <= self.vector_bytes && is_one_vector(types, ty) => {
+                Some(smallvec![Piece::exact(0, ir::Type::I64.filling(8 * size as u32)?)])
+            }
+            _ => None,
+        }
+    }
+
+    /// The pieces of an argument, if there are registers for all of them; `None` if it never goes in any.
+    fn register_pieces(&self, types: &Types, ty: Type) -> Option<Pieces> {
+        self.classify(types, ty).filter(|pieces| pieces.iter().all(|piece| piece.carrier != ir::Type::F80))
+    }
 }
 
 /// How many integer and how many vector registers the pieces take.
@@ -227,7 +253,20 @@ fn stack_alignment(types: &Types, ty: Type) -> u32 {
     natural.max(8)
 }
 
-pub(super) struct SystemV;
+pub(super) struct SystemV {
+    /// How wide the vector registers are.
+    vector_bytes: u64,
+}
+
+pub(super) const BASELINE: SystemV = SystemV { vector_bytes: 16 };
+
+pub(super) fn with_features(features: FeatureSet) -> &'static dyn Convention {
+    match () {
+        _ if features.contains(AVX512F) => &SystemV { vector_bytes: 64 },
+        _ if features.contains(AVX) => &SystemV { vector_bytes: 32 },
+        _ => &BASELINE,
+    }
+}
 
 impl VariableArguments for SystemV {
     fn va_list_members(&self) -> &'static [(&'static str, Type)] {
@@ -237,7 +276,9 @@ impl VariableArguments for SystemV {
     fn variable_argument(&self, types: &Types, ty: Type) -> VariableArgument {
         let with_bank = |piece: Piece| (piece, if piece.carrier.is_int() { INTEGERS } else { VECTORS });
         VariableArgument {
-            registers: register_pieces(types, ty).map(|pieces| pieces.into_iter().map(with_bank).collect()),
+            registers: self
+                .register_pieces(types, ty)
+                .map(|pieces| pieces.into_iter().map(with_bank).collect()),
             stack_cursor: OVERFLOW_ARG_AREA,
             stack_size: if types.is_padding(ty) { 0 } else { types.size_of(ty) },
             stack_alignment: stack_alignment(types, ty),
@@ -255,7 +296,7 @@ impl Convention for SystemV {
             TypeKind::Complex(part) if types.float_format(part) == Some(FloatFormat::X87) => {
                 Returned::Pieces(smallvec![Piece::exact(0, ir::Type::F80), Piece::exact(16, ir::Type::F80)])
             }
-            _ => match classify(types, ty) {
+            _ => match self.classify(types, ty) {
                 None if !types.is_padding(ty) => Returned::Memory,
                 pieces => Returned::Pieces(pieces.unwrap_or_default()),
             },
@@ -266,7 +307,7 @@ impl Convention for SystemV {
         if types.float_format(ty) == Some(FloatFormat::X87) {
             return smallvec![Piece::exact(0, ir::Type::F80)];
         }
-        if let Some(pieces) = register_pieces(types, ty) {
+        if let Some(pieces) = self.register_pieces(types, ty) {
             let (integer, vector) = registers_needed(&pieces);
             if taken.integer + integer <= INTEGER_REGISTERS && taken.vector + vector <= VECTOR_REGISTERS {
                 taken.integer += integer;

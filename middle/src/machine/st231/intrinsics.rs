@@ -1,19 +1,11 @@
 //! The ST231's multiplies and its addition with a carry, each by its mnemonic.
 
-use crate::ir::{Effects, FeatureSet, IntrinsicData, Op, Operand, Type};
+use crate::ir::{IntrinsicData, Op, Operand, Type};
 
 const WORD: Operand = Operand::Is(Type::I32);
 
 const fn multiply(name: &'static str) -> IntrinsicData {
-    IntrinsicData {
-        name,
-        operands: &[WORD, WORD],
-        result: WORD,
-        has_immediate: false,
-        effects: Effects::empty(),
-        features: FeatureSet::EMPTY,
-        meaning: None,
-    }
+    IntrinsicData::pure(name, &[WORD, WORD], WORD)
 }
 
 const fn generic(name: &'static str, op: Op) -> IntrinsicData {

@@ -12,4 +12,5 @@ pub(super) const TUNING: Tuning = Tuning {
     complete_unrolling: 400,
     in_order: Some(Latencies { load: 3, multiply: 3 }),
     has_fast_library: false,
+    preferred_vector_bits: |_| 0,
 };

@@ -24,7 +24,8 @@ features! {
     SSSE3 = "ssse3", SSE3;
     SSE4_1 = "sse4.1", SSSE3;
     SSE4_2 = "sse4.2", SSE4_1;
-    AVX = "avx", SSE4_2;
+    XSAVE = "xsave";
+    AVX = "avx", SSE4_2, XSAVE;
     AVX2 = "avx2", AVX;
     FMA = "fma", AVX;
     CX16 = "cx16";
@@ -70,7 +71,6 @@ features! {
     HLE = "hle";
     PRFCHW = "prfchw";
     FSGSBASE = "fsgsbase";
-    XSAVE = "xsave";
     XSAVEOPT = "xsaveopt", XSAVE;
     XSAVEC = "xsavec", XSAVE;
     XSAVES = "xsaves", XSAVE;
@@ -80,6 +80,8 @@ features! {
     SHSTK = "shstk";
     WAITPKG = "waitpkg";
     SERIALIZE = "serialize";
+    PREFER_128 = "prefer-128-bits";
+    PREFER_512 = "prefer-512-bits";
 }
 
 const fn all(sets: &[FeatureSet]) -> FeatureSet {
@@ -101,11 +103,56 @@ const GENERATED: &[(FeatureSet, &[&str])] = &[
     (SSE, &["__SSE__", "__SSE_MATH__"]),
     (SSE2, &["__SSE2__", "__SSE2_MATH__", "__MMX_WITH_SSE__"]),
     (CX16, &["__GCC_HAVE_SYNC_COMPARE_AND_SWAP_16"]),
+    (SAHF, &["__LAHF_SAHF__"]),
+    (FMA, &["__FMA__"]),
     (POPCNT, &["__POPCNT__"]),
     (LZCNT, &["__LZCNT__"]),
+    (ABM, &["__ABM__"]),
     (BMI, &["__BMI__"]),
     (BMI2, &["__BMI2__"]),
+    (SSE3, &["__SSE3__"]),
+    (SSSE3, &["__SSSE3__"]),
+    (SSE4_1, &["__SSE4_1__"]),
+    (SSE4_2, &["__SSE4_2__"]),
+    (CRC32, &["__CRC32__"]),
+    (AVX, &["__AVX__"]),
+    (AVX2, &["__AVX2__"]),
+    (F16C, &["__F16C__"]),
+    (MOVBE, &["__MOVBE__"]),
+    (ADX, &["__ADX__"]),
+    (AES, &["__AES__"]),
+    (PCLMUL, &["__PCLMUL__"]),
+    (SHA, &["__SHA__"]),
+    (GFNI, &["__GFNI__"]),
+    (VAES, &["__VAES__"]),
+    (VPCLMULQDQ, &["__VPCLMULQDQ__"]),
+    (AVXVNNI, &["__AVXVNNI__"]),
+    (AVX512F, &["__AVX512F__"]),
+    (AVX512CD, &["__AVX512CD__"]),
+    (AVX512BW, &["__AVX512BW__"]),
+    (AVX512DQ, &["__AVX512DQ__"]),
+    (AVX512VL, &["__AVX512VL__"]),
+    (AVX512IFMA, &["__AVX512IFMA__"]),
+    (AVX512VBMI, &["__AVX512VBMI__"]),
+    (AVX512VBMI2, &["__AVX512VBMI2__"]),
+    (AVX512VNNI, &["__AVX512VNNI__"]),
+    (AVX512BITALG, &["__AVX512BITALG__"]),
+    (AVX512VPOPCNTDQ, &["__AVX512VPOPCNTDQ__"]),
+    (RDRND, &["__RDRND__"]),
+    (RDSEED, &["__RDSEED__"]),
+    (RDPID, &["__RDPID__"]),
+    (PRFCHW, &["__PRFCHW__"]),
+    (FSGSBASE, &["__FSGSBASE__"]),
+    (XSAVE, &["__XSAVE__"]),
+    (XSAVEOPT, &["__XSAVEOPT__"]),
+    (XSAVEC, &["__XSAVEC__"]),
+    (XSAVES, &["__XSAVES__"]),
+    (CLFLUSHOPT, &["__CLFLUSHOPT__"]),
+    (CLWB, &["__CLWB__"]),
 ];
+
+/// These are no instructions, but say which vectors the optimiser should make.
+const PREFERENCES: FeatureSet = PREFER_128.union(PREFER_512);
 
 /// The psABI's levels, and the generations of processors that add to them.
 const V2: FeatureSet = all(&[BASELINE, CX16, SAHF, POPCNT, CRC32, SSE4_2]);
@@ -128,7 +175,14 @@ const ICE_LAKE: FeatureSet = all(&[
     AVX512VNNI,
     AVX512BITALG,
     AVX512VPOPCNTDQ,
+    RDPID,
 ]);
+const SILVERMONT: FeatureSet = all(&[V2, PCLMUL, MOVBE, RDRND, PRFCHW]);
+const GOLDMONT: FeatureSet =
+    all(&[SILVERMONT, AES, SHA, RDSEED, XSAVEOPT, XSAVEC, XSAVES, CLFLUSHOPT, FSGSBASE]);
+const K10: FeatureSet = all(&[BASELINE, AMD3DNOW, SSE4A, ABM, CX16, SAHF, PRFCHW]);
+const BULLDOZER: FeatureSet = all(&[V2, AVX, AES, PCLMUL, SSE4A, ABM, PRFCHW]);
+const PILEDRIVER: FeatureSet = all(&[BULLDOZER, XOP, BMI, TBM, F16C, FMA]);
 const ZEN: FeatureSet = all(&[SKYLAKE, SHA, SSE4A, ABM]);
 
 const PROCESSORS: &[(&str, FeatureSet)] = &[
@@ -139,6 +193,29 @@ const PROCESSORS: &[(&str, FeatureSet)] = &[
     ("k8", all(&[BASELINE, AMD3DNOW])),
     ("nocona", all(&[BASELINE, SSE3, CX16])),
     ("core2", all(&[BASELINE, SSSE3, CX16, SAHF])),
+    ("opteron", all(&[BASELINE, AMD3DNOW])),
+    ("athlon64", all(&[BASELINE, AMD3DNOW])),
+    ("k8-sse3", all(&[BASELINE, AMD3DNOW, SSE3])),
+    ("amdfam10", K10),
+    ("barcelona", K10),
+    ("btver1", all(&[BASELINE, SSSE3, SSE4A, ABM, CX16, SAHF, PRFCHW])),
+    ("btver2", all(&[BULLDOZER, BMI, F16C, MOVBE, XSAVEOPT])),
+    ("bdver1", all(&[BULLDOZER, XOP])),
+    ("bdver2", PILEDRIVER),
+    ("bdver3", all(&[PILEDRIVER, FSGSBASE, XSAVEOPT])),
+    ("bdver4", all(&[PILEDRIVER, FSGSBASE, XSAVEOPT, V3, RDRND])),
+    ("bonnell", all(&[BASELINE, SSSE3, CX16, SAHF, MOVBE])),
+    ("atom", all(&[BASELINE, SSSE3, CX16, SAHF, MOVBE])),
+    ("silvermont", SILVERMONT),
+    ("slm", SILVERMONT),
+    ("goldmont", GOLDMONT),
+    ("goldmont-plus", all(&[GOLDMONT, RDPID])),
+    ("tremont", all(&[GOLDMONT, RDPID, CLWB, GFNI])),
+    ("corei7-avx", SANDY_BRIDGE),
+    ("core-avx-i", IVY_BRIDGE),
+    ("cannonlake", all(&[SKYLAKE, V4, SHA, AVX512IFMA, AVX512VBMI])),
+    ("cooperlake", all(&[SKYLAKE, V4, CLWB, AVX512VNNI, AVX512BF16])),
+    ("rocketlake", ICE_LAKE),
     ("nehalem", V2),
     ("corei7", V2),
     ("westmere", all(&[V2, PCLMUL])),
@@ -173,6 +250,28 @@ pub fn of_processor(name: &str) -> Option<FeatureSet> {
     Some(MACHINE.with_features(FeatureSet::EMPTY, listed))
 }
 
+/// The features that Rust's library does not ask about, each by its leaf of `cpuid` and its bit in `ebx` or `ecx`.
+fn reported_by_cpuid() -> FeatureSet {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{__cpuid, __cpuid_count};
+        let (extended, seventh) =
+            (__cpuid(0x8000_0001).ecx, (__cpuid(0).eax >= 7).then(|| __cpuid_count(7, 0)));
+        let (ebx, ecx) = seventh.map_or((0, 0), |leaf| (leaf.ebx, leaf.ecx));
+        let bits = [
+            (SAHF, extended, 0),
+            (PRFCHW, extended, 8),
+            (FSGSBASE, ebx, 0),
+            (CLFLUSHOPT, ebx, 23),
+            (CLWB, ebx, 24),
+            (RDPID, ecx, 22),
+        ];
+        all(&bits.map(|(feature, word, bit)| if word >> bit & 1 == 1 { feature } else { FeatureSet::EMPTY }))
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    FeatureSet::EMPTY
+}
+
 fn native() -> FeatureSet {
     macro_rules! detected {
         ($($feature:ident $name:tt)*) => {{
@@ -183,11 +282,14 @@ fn native() -> FeatureSet {
             all(&present)
         }};
     }
-    BASELINE.union(detected! {
+    BASELINE.union(reported_by_cpuid()).union(detected! {
         SSE3 "sse3" SSSE3 "ssse3" SSE4_1 "sse4.1" SSE4_2 "sse4.2" CRC32 "sse4.2" AVX "avx" AVX2 "avx2" FMA "fma"
         CX16 "cmpxchg16b" POPCNT "popcnt" LZCNT "lzcnt" BMI "bmi1" BMI2 "bmi2" MOVBE "movbe" ADX "adx" AES "aes"
         PCLMUL "pclmulqdq" SHA "sha" F16C "f16c" RDRND "rdrand" RDSEED "rdseed" XSAVE "xsave"
-        AVX512BW "avx512bw" AVX512CD "avx512cd" AVX512DQ "avx512dq" AVX512VL "avx512vl"
+        AVX512BW "avx512bw" AVX512CD "avx512cd" AVX512DQ "avx512dq" AVX512VL "avx512vl" AVX512F "avx512f"
+        AVX512IFMA "avx512ifma" AVX512VBMI "avx512vbmi" AVX512VBMI2 "avx512vbmi2" AVX512VNNI "avx512vnni"
+        AVX512BITALG "avx512bitalg" AVX512VPOPCNTDQ "avx512vpopcntdq" AVXVNNI "avxvnni" GFNI "gfni" VAES "vaes"
+        VPCLMULQDQ "vpclmulqdq" XSAVEOPT "xsaveopt" XSAVEC "xsavec" XSAVES "xsaves" ABM "abm"
     })
 }
 
@@ -203,11 +305,17 @@ pub enum Support {
 /// Obeys one name as gcc takes it after `-m` or in `target("...")`. `None` if there is no such name.
 pub fn apply(set: &mut FeatureSet, option: &str) -> Option<Support> {
     if let Some(processor) = option.strip_prefix("arch=") {
-        *set = of_processor(processor)?;
+        *set = of_processor(processor)?.union(set.without(set.without(PREFERENCES)));
+        return Some(Support::Generated);
+    }
+    if let Some(width) = option.strip_prefix("prefer-vector-width=").or(option.strip_prefix("prefer-avx")) {
+        let widths =
+            [("128", PREFER_128), ("256", FeatureSet::EMPTY), ("512", PREFER_512), ("none", PREFER_512)];
+        *set = set.without(PREFERENCES).union(widths.iter().find(|row| row.0 == width)?.1);
         return Some(Support::Generated);
     }
     let (features, is_on) = match option {
-        _ if option.starts_with("tune=") => (FeatureSet::EMPTY, true),
+        _ if option.starts_with("tune=") || option == "fpmath=sse" => (FeatureSet::EMPTY, true),
         "general-regs-only" => (all(&[X87, MMX, SSE]), false),
         "hard-float" | "no-soft-float" => (X87, true),
         "soft-float" => (X87, false),
@@ -223,7 +331,7 @@ pub fn apply(set: &mut FeatureSet, option: &str) -> Option<Support> {
     };
     *set =
         if is_on { MACHINE.with_features(*set, features) } else { MACHINE.without_features(*set, features) };
-    let generated = GENERATED.iter().fold(ABM, |all, row| all.union(row.0));
+    let generated = GENERATED.iter().fold(PREFERENCES, |all, row| all.union(row.0));
     Some(if !is_on || generated.contains(features) { Support::Generated } else { Support::Idle })
 }
 
@@ -232,4 +340,5 @@ pub fn macros(set: FeatureSet) -> impl Iterator<Item = (&'static str, bool)> {
     let rows = GENERATED.iter();
     rows.flat_map(move |&(feature, names)| names.iter().map(move |&name| (name, set.contains(feature))))
         .chain([("_SOFT_FLOAT", !set.contains(X87))])
+        .chain(["__FP_FAST_FMA", "__FP_FAST_FMAF"].map(|name| (name, set.intersects(FMA.union(AVX512F)))))
 }

@@ -1,86 +1,120 @@
-//! The x86-64 instructions that the intrinsic headers name, each by its mnemonic.
+//! The intrinsics of x86-64: one for each [vector instruction](super::simd), and a few on integers.
+//!
+//! A vector intrinsic is as wide as its widest operand or its result. Its operands are the instruction's sources, after
+//! the address if it stores. A mask is an integer. The upper byte of the immediate is a rounding mode as
+//! `_MM_FROUND_` numbers it, or for an instruction that sets the flags, one more than the condition code to give.
 
-use super::features::{SSE, SSE2};
-use crate::ir::{Effects, IntrinsicData, Op, Operand, Type};
+use super::features::{AVX, BMI, BMI2, CRC32, LZCNT, SSE, SSE2};
+use super::simd::{Instruction, Kind, Layout, NO, ROWS, Simd, Traits};
+use crate::ir::{Effects, FeatureSet, Intrinsic, IntrinsicData, Operand, Type};
 
-const PS: Operand = Operand::Is(Type::F32x4);
-const PD: Operand = Operand::Is(Type::F64x2);
-const XMM: Operand = Operand::Integers(128);
+const ADDRESS: Operand = Operand::Is(Type::I64);
 const INT: Operand = Operand::Is(Type::I32);
 const WORD: Operand = Operand::Word;
 
-const PURE: Effects = Effects::empty();
-/// It may raise a floating-point exception.
-const RAISES: Effects = Effects::TRAPS;
-
-/// A group is a feature, the effects, and a signature, with `imm` if an immediate follows. Each name in it may be
-/// followed by its generic meaning: the operation, the type of its operands and that of its result.
-macro_rules! intrinsics {
-    ($($feature:ident $effects:ident $operands:tt $($imm:ident)? -> $result:ident: $rows:tt)*) => {
-        intrinsics!(@groups $(($feature, $effects, $operands, intrinsics!(@imm $($imm)?), $result) $rows)*)
-    };
-    (@groups $($group:tt [$($name:ident $(= $op:ident $from:ident $to:ident)?),* $(,)?])*) => {
-        &[$($(intrinsics!(@row $group $name $($op $from $to)?),)*)*]
-    };
-    (@row ($feature:ident, $effects:ident, ($($operand:ident),*), $imm:expr, $result:ident) $name:ident $($meaning:ident)*) => {
-        IntrinsicData {
-            name: stringify!($name),
-            operands: &[$($operand),*],
-            result: $result,
-            has_immediate: $imm,
-            effects: $effects,
-            features: $feature,
-            meaning: intrinsics!(@meaning $($meaning)*),
-        }
-    };
-    (@imm) => { false };
-    (@imm imm) => { true };
-    (@meaning) => { None };
-    (@meaning $op:ident $from:ident $to:ident) => { Some((Op::$op, Type::$from, Type::$to)) };
+const fn integer(name: &'static str, operands: &'static [Operand], features: FeatureSet) -> IntrinsicData {
+    IntrinsicData { features, ..IntrinsicData::pure(name, operands, WORD) }
 }
 
-pub(super) static TABLE: &[IntrinsicData] = intrinsics! {
-    SSE PURE (PS) -> PS: [rcpps, rcpss, rsqrtps, rsqrtss]
-    SSE PURE (PS, PS) -> PS: [andps, andnps, orps, xorps, movss, movhlps, movlhps, unpckhps, unpcklps]
-    SSE PURE (PS, PS) imm -> PS: [shufps]
-    SSE PURE (PS) -> INT: [movmskps]
-    SSE RAISES (PS) -> PS: [sqrtps, sqrtss]
-    SSE RAISES (PS, PS) -> PS: [addss, subss, mulss, divss, minps, minss, maxps, maxss]
-    SSE RAISES (PS, PS) imm -> PS: [cmpps, cmpss]
-    SSE RAISES (PS, WORD) -> PS: [cvtsi2ss]
-    SSE RAISES (PS) -> WORD: [cvtss2si, cvttss2si]
+const ON_INTEGERS: [IntrinsicData; 13] = [
+    integer("crc32", &[WORD, Operand::Integer], CRC32),
+    integer("pdep", &[WORD, WORD], BMI2),
+    integer("pext", &[WORD, WORD], BMI2),
+    integer("bzhi", &[WORD, WORD], BMI2),
+    integer("bextr", &[WORD, WORD], BMI),
+    integer("tzcnt", &[WORD], BMI),
+    integer("lzcnt", &[WORD], LZCNT),
+    // Two terms and a carry, which is one unless it is zero. These give the sum, or else the next carry.
+    integer("adc", &[WORD, WORD, Operand::Is(Type::I8)], FeatureSet::EMPTY),
+    integer("sbb", &[WORD, WORD, Operand::Is(Type::I8)], FeatureSet::EMPTY),
+    IntrinsicData::pure("adc_carry", &[WORD, WORD, Operand::Is(Type::I8)], Operand::Is(Type::I8)),
+    IntrinsicData::pure("sbb_carry", &[WORD, WORD, Operand::Is(Type::I8)], Operand::Is(Type::I8)),
+    // They keep their places among the accesses to memory.
+    IntrinsicData { effects: ORDERED, features: AVX, ..IntrinsicData::pure("vzeroupper", &[], NOTHING) },
+    IntrinsicData { effects: ORDERED, features: AVX, ..IntrinsicData::pure("vzeroall", &[], NOTHING) },
+];
 
-    SSE2 PURE (PD, PD) -> PD: [andpd, andnpd, orpd, xorpd, movsd, unpckhpd, unpcklpd]
-    SSE2 PURE (PD, PD) imm -> PD: [shufpd]
-    SSE2 PURE (PD) -> INT: [movmskpd]
-    SSE2 RAISES (PD) -> PD: [sqrtpd]
-    SSE2 RAISES (PD, PD) -> PD: [addsd, subsd, mulsd, divsd, sqrtsd, minpd, minsd, maxpd, maxsd]
-    SSE2 RAISES (PD, PD) imm -> PD: [cmppd, cmpsd]
-    SSE2 RAISES (PD, WORD) -> PD: [cvtsi2sd]
-    SSE2 RAISES (PD) -> WORD: [cvtsd2si, cvttsd2si]
-    SSE2 RAISES (PS, PD) -> PS: [cvtsd2ss]
-    SSE2 RAISES (PD, PS) -> PD: [cvtss2sd]
-    SSE2 RAISES (PD) -> PS: [cvtpd2ps]
-    SSE2 RAISES (PS) -> PD: [cvtps2pd]
-    SSE2 RAISES (XMM) -> PS: [cvtdq2ps]
-    SSE2 PURE (XMM) -> PD: [cvtdq2pd]
-    SSE2 RAISES (PS) -> XMM: [cvtps2dq, cvttps2dq]
-    SSE2 RAISES (PD) -> XMM: [cvtpd2dq, cvttpd2dq]
-    SSE2 PURE (XMM, XMM) -> XMM: [
-        packsswb = SNarrow I16x8 I8x16, packssdw = SNarrow I32x4 I16x8, packuswb = UNarrow I16x8 I8x16,
-        paddsb = SAddSat I8x16 I8x16, paddsw = SAddSat I16x8 I16x8,
-        paddusb = UAddSat I8x16 I8x16, paddusw = UAddSat I16x8 I16x8,
-        psubsb = SSubSat I8x16 I8x16, psubsw = SSubSat I16x8 I16x8,
-        psubusb = USubSat I8x16 I8x16, psubusw = USubSat I16x8 I16x8,
-        pavgb = UAverage I8x16 I8x16, pavgw = UAverage I16x8 I16x8,
-        pminsw = SMin I16x8 I16x8, pmaxsw = SMax I16x8 I16x8, pminub = UMin I8x16 I8x16, pmaxub = UMax I8x16 I8x16,
-        pmulhw = SMulHigh I16x8 I16x8, pmulhuw = UMulHigh I16x8 I16x8,
-        pmaddwd = DotPairs I16x8 I32x4, psadbw = SumDistances I8x16 I64x2,
-        pandn, pmuludq, psllw, pslld, psllq, psrlw, psrld, psrlq, psraw, psrad,
-        punpcklbw, punpcklwd, punpckldq, punpcklqdq, punpckhbw, punpckhwd, punpckhdq, punpckhqdq,
-    ]
-    SSE2 PURE (XMM) imm -> XMM: [pshufd, pshufhw, pshuflw, pslldq, psrldq]
-    SSE2 PURE (XMM, INT) imm -> XMM: [pinsrw]
-    SSE2 PURE (XMM) imm -> INT: [pextrw]
-    SSE2 PURE (XMM) -> INT: [pmovmskb]
+const NOTHING: Operand = Operand::Is(Type::Void);
+const ORDERED: Effects = Effects::READS.union(Effects::WRITES).union(Effects::TRAPS).union(Effects::KEPT);
+
+const fn operand(kind: Kind) -> Operand {
+    match kind {
+        Kind::Part(_) | Kind::Fixed(_) => Operand::Lanes,
+        Kind::Word => WORD,
+        _ => Operand::Integer,
+    }
+}
+
+/// The operands, of which so many count, and the result.
+const fn signature(row: &Instruction) -> ([Operand; 4], usize, Operand) {
+    use Operand::{Any, Lanes};
+    let [first, second, third] = [operand(row.kinds[0]), operand(row.kinds[1]), operand(row.kinds[2])];
+    let (loads, stores) = (row.has(Traits::LOADS), row.has(Traits::STORES));
+    match row.layout {
+        Layout::Gather => ([Lanes, ADDRESS, Lanes, Any], 4, Lanes),
+        Layout::Scatter => ([ADDRESS, Lanes, Lanes, Operand::Integer], 4, NOTHING),
+        Layout::Mvr => ([ADDRESS, Lanes, Lanes, Any], 3, NOTHING),
+        _ if stores => ([ADDRESS, second, Any, Any], 2, NOTHING),
+        Layout::Rvm if row.has(Traits::ALONE) => ([Lanes; 4], 1, Lanes),
+        Layout::Rvm => ([second, if loads { ADDRESS } else { third }, Any, Any], 2, first),
+        Layout::Accumulate | Layout::Rvmr => ([Lanes; 4], 3, Lanes),
+        Layout::Test => ([first, second, Any, Any], 2, INT),
+        Layout::Strings if row.has(Traits::LENGTHS) => ([Lanes, INT, Lanes, INT], 4, Any),
+        Layout::Strings => ([Lanes; 4], 2, Any),
+        _ => ([if loads { ADDRESS } else { second }; 4], 1, first),
+    }
+}
+
+static OPERANDS: [[Operand; 4]; ROWS.len()] = {
+    let (mut all, mut index) = ([[WORD; 4]; ROWS.len()], 0);
+    while index < ROWS.len() {
+        (all[index], index) = (signature(&ROWS[index]).0, index + 1);
+    }
+    all
 };
+
+const fn vector(index: usize) -> IntrinsicData {
+    let row = &ROWS[index];
+    let (_, count, result) = signature(row);
+    let legacy = row.needs_as_legacy();
+    IntrinsicData {
+        has_immediate: row.has(Traits::IMM),
+        takes_mode: row.has(Traits::SAE) || matches!(row.layout, Layout::Test | Layout::Strings),
+        takes_mask: row.takes_mask() && !matches!(row.layout, Layout::Gather | Layout::Scatter),
+        effects: match () {
+            _ if row.has(Traits::STORES) => ORDERED,
+            _ if row.has(Traits::LOADS) => Effects::READS.union(Effects::TRAPS),
+            _ if row.has(Traits::RAISES) => Effects::TRAPS,
+            _ => Effects::empty(),
+        },
+        // Selection knows the width, and checks the rest.
+        features: if legacy.contains(NO) {
+            AVX
+        } else if legacy.contains(SSE) {
+            SSE
+        } else {
+            SSE2
+        },
+        ..IntrinsicData::pure(row.name(), OPERANDS[index].split_at(count).0, result)
+    }
+}
+
+pub(super) static TABLE: [IntrinsicData; ROWS.len() + ON_INTEGERS.len()] = {
+    let (mut all, mut index) = ([ON_INTEGERS[0]; ROWS.len() + ON_INTEGERS.len()], 0);
+    while index < all.len() {
+        all[index] = if index < ROWS.len() { vector(index) } else { ON_INTEGERS[index - ROWS.len()] };
+        index += 1;
+    }
+    all
+};
+
+impl Simd {
+    pub fn intrinsic(self) -> Intrinsic {
+        Intrinsic(&TABLE[self as usize])
+    }
+
+    /// The instruction that an intrinsic is, if it is one on vectors.
+    pub fn of(intrinsic: Intrinsic) -> Option<Simd> {
+        Simd::ALL.get(TABLE.element_offset(intrinsic.0)?).copied()
+    }
+}

@@ -4,6 +4,8 @@ pub mod features;
 mod intrinsics;
 mod layout;
 mod operations;
+pub mod shuffles;
+pub mod simd;
 mod tuning;
 
 use super::Machine;
@@ -20,7 +22,7 @@ pub(super) static MACHINE: Machine = Machine {
     baseline: features::BASELINE,
     address_spaces: &["fs", "gs"],
     has_float_environment: true,
-    vectors: &[(128, features::SSE2)],
+    vectors: &[(512, features::AVX512F), (256, features::AVX), (128, features::SSE2)],
     operations: operations::OPERATIONS,
     tuning: tuning::TUNING,
     checking: super::Checking {

@@ -1,5 +1,6 @@
 //! What is cheap on a wide x86-64 that runs out of order.
 
+use super::features::{AVX2, PREFER_128, PREFER_512};
 use crate::machine::Tuning;
 
 pub(super) const TUNING: Tuning = Tuning {
@@ -12,4 +13,10 @@ pub(super) const TUNING: Tuning = Tuning {
     complete_unrolling: 72,
     in_order: None,
     has_fast_library: true,
+    // Many processors slow their clock for 512 bits, and without AVX2 only floats have 256.
+    preferred_vector_bits: |features| match () {
+        _ if features.contains(PREFER_128) || !features.contains(AVX2) => 128,
+        _ if features.contains(PREFER_512) => 512,
+        _ => 256,
+    },
 };

@@ -116,6 +116,7 @@ fn apply_value(options: &mut Options, name: &str, value: &str) -> Result<bool, S
             }
         }
         "-ffp-contract" => {
+            options.float.names_contraction = true;
             options.float.contraction = match value {
                 "off" => Contraction::Off,
                 "on" => Contraction::On,

@@ -2,22 +2,26 @@
 
 mod constants;
 mod shuffle;
+mod simd;
 mod vector;
+mod wide_shuffle;
 
 pub(super) use self::shuffle::exchanged;
+pub(super) use self::simd::Extras;
 pub(super) use self::vector::{for_lanes, repeated};
 use psicc_middle::ir::{FeatureSet, Type};
 use psicc_middle::machine::x86_64::features;
+use psicc_middle::machine::x86_64::simd::Simd;
 
 use crate::mir::{self, InstFlags, Loc, PReg, RegClass, VReg};
 use crate::x86_64::Tables;
-use crate::x86_64::asm::{Address, Form, Inst, Op, Role, Size};
+use crate::x86_64::asm::{Address, Inst, Op, Role, Size};
 use crate::x86_64::recipe::{Recipe, Source};
 
 #[derive(Default)]
-pub(super) struct Emitter {
+pub(crate) struct Emitter {
     pub machine: mir::Function,
-    pub tables: Tables,
+    pub(in crate::x86_64) tables: Tables,
     /// The block so far. Finished instructions of the IR are in reverse; the root's are in order.
     pub code: Vec<mir::Inst>,
     /// A register that was made and turned out not to be needed.
@@ -61,20 +65,8 @@ impl Emitter {
         self.new_vreg(RegClass::Vector, 16)
     }
 
-    /// A register for the first operand of `op`. A transfer's is in the class that `source` is not in.
-    fn new_result(&mut self, op: Op, source: Source) -> VReg {
-        match (op.row().form, source) {
-            (Form::SseTransfer, Source::Reg(from)) if self.machine.class(from) == RegClass::Vector => {
-                self.new_general()
-            }
-            (Form::Sse(..) | Form::SseMove(..) | Form::SseShift(..), _) => self.new_vector(),
-            (Form::SseFromInteger(..) | Form::SseTransfer, _) => self.new_vector(),
-            _ => self.new_general(),
-        }
-    }
-
     pub(crate) fn commit(&mut self, mut recipe: Recipe) {
-        self.require(recipe.features());
+        self.require(recipe.lacking(self.features));
         if self.is_strict && !recipe.flags.contains(InstFlags::REMAT) {
             recipe.flags.remove(InstFlags::PURE);
         }
@@ -83,7 +75,8 @@ impl Emitter {
     }
 
     /// One instruction that computes a new value from `first` and `second`. If it updates its first
-    /// operand, `first` is that operand's old value, and `third` may follow.
+    /// operand, `first` is that operand's old value, and `third` may follow. A vector instruction has just
+    /// `first`.
     pub(crate) fn apply3(
         &mut self,
         op: Op,
@@ -92,7 +85,10 @@ impl Emitter {
         second: Source,
         third: Source,
     ) -> VReg {
-        let result = self.new_result(op, first);
+        if let Op::Vector(simd) = op {
+            return self.at(size).simd(simd, &[first]);
+        }
+        let result = self.new_general();
         let reads_memory = [first, second].iter().any(|source| matches!(source, Source::Mem(_)));
         let mut recipe =
             Recipe::new(if reads_memory && op != Op::Lea { InstFlags::empty() } else { InstFlags::PURE });
@@ -178,10 +174,27 @@ impl Emitter {
 
     /// The same bits in a register of `class`.
     pub(crate) fn in_class(&mut self, vreg: VReg, class: RegClass) -> VReg {
-        if self.machine.class(vreg) == class {
-            vreg
-        } else {
-            self.compute(Op::Movq, Size::Quad, Source::Reg(vreg))
-        }
+        let is_long = self.has(features::AVX512BW);
+        let simd = match (self.machine.class(vreg), class) {
+            (from, to) if from == to => return vreg,
+            (RegClass::Vector, RegClass::General) => return self.out_of_vector(vreg, true),
+            (RegClass::General, RegClass::Vector) => Simd::Movq,
+            (RegClass::General, _) => [Simd::KmovwIn, Simd::KmovqIn][usize::from(is_long)],
+            (_, RegClass::General) => [Simd::KmovwOut, Simd::KmovqOut][usize::from(is_long)],
+            _ => {
+                let general = self.in_class(vreg, RegClass::General);
+                return self.in_class(general, class);
+            }
+        };
+        self.at(Size::Xmm).simd(simd, &[Source::Reg(vreg)])
+    }
+
+    /// A general register with the lowest 32 or 64 bits of a vector register.
+    pub(crate) fn out_of_vector(&mut self, vector: VReg, is_quad: bool) -> VReg {
+        let (result, mut recipe) = (self.new_general(), Recipe::new(InstFlags::PURE));
+        let operands = [recipe.write(result).into(), recipe.read(vector).into()];
+        recipe.push(Inst::vector(if is_quad { Simd::Movq } else { Simd::Movd }, Size::Xmm, operands));
+        self.commit(recipe);
+        result
     }
 }

@@ -4,7 +4,8 @@ use psicc_middle::ir::{Asm, AsmOperand, AsmPlace, Type};
 
 use crate::mir::{PReg, RegClass, RegSet, Subset};
 use crate::x86_64::registers::{
-    self, LEGACY, RAX, RBX, RCX, RDI, RDX, RSI, RSP, SCRATCH, WITH_HIGH_BYTE, is_general, is_vector, st, xmm,
+    self, LEGACY, RAX, RBX, RCX, RDI, RDX, RSI, RSP, SCRATCH, WITH_HIGH_BYTE, is_general, is_mask, is_upper,
+    is_vector, st, xmm,
 };
 use crate::x86_64::template::wants_high_byte;
 
@@ -34,6 +35,7 @@ impl Wanted {
         match self {
             Wanted::Any(class) => class,
             Wanted::Fixed(register) if is_vector(register) => RegClass::Vector,
+            Wanted::Fixed(register) if is_mask(register) => RegClass::Branch,
             _ => RegClass::General,
         }
     }
@@ -58,9 +60,6 @@ pub(super) struct Constraints {
 fn register_named(name: &str) -> Result<PReg, String> {
     let known = match name.trim_start_matches('%') {
         "st" => Some(st(0)),
-        bare if let Some(number) = bare.strip_prefix("ymm").or(bare.strip_prefix("zmm")) => {
-            number.parse().ok().filter(|&number| number < 16).map(xmm)
-        }
         bare => registers::from_name(bare).map(|found| found.0),
     };
     known.ok_or_else(|| format!("unknown register name '{name}' in inline assembly"))
@@ -73,10 +72,7 @@ fn numbered(name: &str, prefix: &str) -> Option<u8> {
 /// Whether this names a register in which no value is ever kept.
 fn is_never_used(name: &str) -> bool {
     ["cc", "flags", "memory", "fpsr", "dirflag", "redzone"].contains(&name)
-        || ["mm", "k"].iter().any(|prefix| numbered(name, prefix).is_some_and(|number| number < 8))
-        || ["xmm", "ymm", "zmm"]
-            .iter()
-            .any(|prefix| numbered(name, prefix).is_some_and(|number| (16..32).contains(&number)))
+        || numbered(name, "mm").is_some_and(|number| number < 8)
 }
 
 impl Constraints {
@@ -110,7 +106,13 @@ impl Constraints {
     ) -> Result<Wanted, String> {
         let letter = match &operand.place {
             AsmPlace::Class(letter) | AsmPlace::ClassOrMemory(letter) => *letter,
-            AsmPlace::Register(name) => return register_named(name).map(Wanted::exactly),
+            AsmPlace::Register(name) => {
+                let register = register_named(name)?;
+                return match is_upper(register) || is_mask(register) {
+                    true => Err(format!("an operand of inline assembly cannot be tied to '{name}'")),
+                    false => Ok(Wanted::exactly(register)),
+                };
+            }
             AsmPlace::Tied(output) => return Ok(Wanted::Tied(usize::from(*output))),
             AsmPlace::Memory => return Ok(Wanted::Memory),
             AsmPlace::Immediate => return Ok(Wanted::Immediate),
@@ -118,6 +120,7 @@ impl Constraints {
         Ok(match letter {
             'r' | 'q' | 'l' => Wanted::Any(RegClass::General),
             'x' | 'v' => Wanted::Any(RegClass::Vector),
+            'k' => Wanted::Any(RegClass::Branch),
             'Q' => Wanted::Within(WITH_HIGH_BYTE),
             'R' => Wanted::Within(LEGACY),
             'U' => Wanted::Within(SCRATCH),

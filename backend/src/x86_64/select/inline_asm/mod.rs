@@ -19,7 +19,7 @@ use crate::mir::{self, PReg, RegClass, RegSet, VReg};
 use crate::x86_64::asm::{Access, Address, Operand, Segment, Size};
 use crate::x86_64::frame::BASE_POINTER;
 use crate::x86_64::recipe::{Kind, Recipe, Source};
-use crate::x86_64::registers::{GENERAL, RBP, RSP, VECTOR, st};
+use crate::x86_64::registers::{EXTENDED, GENERAL, MASKS, RBP, RSP, VECTOR, st};
 use crate::x86_64::template::{Argument, Template};
 use crate::x86_64::types::{class_of, load_of, move_of, size_of};
 
@@ -130,8 +130,8 @@ impl Selector<'_> {
 
     fn free_registers(&self, constraints: &Constraints) -> Result<RegSet, String> {
         let may_realign = self.options.incoming_stack_align.is_some_and(|align| align < 16);
-        let mut free = (GENERAL | VECTOR) - constraints.clobbers;
-        if self.out.tables.frame.frame_pointer || may_realign {
+        let mut free = (GENERAL | VECTOR | MASKS) - constraints.clobbers;
+        if self.out.tables.frame.frame_pointer || self.out.tables.frame.aligns_vectors || may_realign {
             if constraints.clobbers.contains(RBP) || constraints.wanted.contains(&Wanted::Fixed(RBP)) {
                 return Err("inline assembly cannot use rbp, which is the frame pointer here".into());
             }
@@ -153,11 +153,8 @@ impl Selector<'_> {
             places.push(if let Wanted::Outside(register) = wanted {
                 outside(register)
             } else {
-                let vreg = if wanted.class() == RegClass::Vector {
-                    self.out.new_vector()
-                } else {
-                    self.out.new_general()
-                };
+                let size = if wanted.class() == RegClass::Vector { output.ty.bytes().max(16) } else { 8 };
+                let vreg = self.out.new_vreg(wanted.class(), size as u8);
                 Place::Register(Seat {
                     wanted,
                     input: None,
@@ -208,6 +205,7 @@ impl Selector<'_> {
         for (place, operand) in places.iter_mut().rev().zip(asm.outputs.iter().chain(&asm.inputs).rev()) {
             if let (Place::Register(seat), AsmPlace::ClassOrMemory(_)) = (*place, &operand.place)
                 && seat.wanted.class() == class
+                && class != RegClass::Branch
             {
                 let size = operand.ty.bytes().max(8);
                 let slot = self.out.machine.new_slot(size.into(), size);
@@ -232,13 +230,18 @@ impl Selector<'_> {
     fn commit_template(&mut self, asm: &Asm, constraints: &Constraints, places: &[Place], seats: &[Seat]) {
         let mut recipe = Recipe::default();
         recipe.kind = (Kind::Assembly, self.out.tables.templates.len() as u32);
-        recipe.clobbers = constraints.clobbers & (GENERAL | VECTOR);
+        recipe.clobbers = constraints.clobbers & (GENERAL | VECTOR | EXTENDED);
         let holes: Vec<PReg> = seats.iter().map(|seat| seat.add_to(&mut recipe)).collect();
         let part_of_address =
             |vreg| holes[seats.iter().rposition(|seat| seat.input == Some(vreg)).expect("it has a seat")];
         let (mut own_holes, mut arguments) = (holes.iter(), Vec::<Argument>::new());
         for (place, operand) in places.iter().zip(asm.outputs.iter().chain(&asm.inputs)) {
-            let sized = |place: Operand| Argument::Operand(place, size_of(operand.ty));
+            let size = if operand.ty.bytes() > 16 {
+                Size::of_vector(operand.ty.bytes())
+            } else {
+                size_of(operand.ty)
+            };
+            let sized = |place: Operand| Argument::Operand(place, size);
             arguments.push(match *place {
                 Place::Register(_) => sized((*own_holes.next().expect("it has a seat")).into()),
                 Place::Slot(_, slot) => sized(Address::slot(slot).into()),

@@ -6,7 +6,7 @@
 use super::constraints::Wanted;
 use crate::mir::{self, Constraint, PReg, RegClass, RegSet, Role, VReg};
 use crate::x86_64::recipe::Recipe;
-use crate::x86_64::registers::{CALLER_SAVED, GENERAL, SUBSETS, VECTOR};
+use crate::x86_64::registers::{CALLER_SAVED, GENERAL, MASKS, SUBSETS, VECTOR};
 
 /// One register, with the value that it holds before the statement and the one after.
 #[derive(Clone, Copy)]
@@ -24,6 +24,7 @@ impl Seat {
             Wanted::Fixed(register) => RegSet::EMPTY.with(register),
             Wanted::Within(subset) => SUBSETS[usize::from(subset.0)] & free,
             wanted if wanted.class() == RegClass::Vector => VECTOR & free,
+            Wanted::Any(RegClass::Branch) => MASKS & free,
             _ => GENERAL & free,
         }
     }

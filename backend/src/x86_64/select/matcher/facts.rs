@@ -6,7 +6,8 @@ use crate::options::FunctionOptions;
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::analysis::{Dominators, Frequencies, Loops};
-use psicc_middle::ir::{Block, BlockData, Effects, Function, Op, Type, Value};
+use psicc_middle::ir::{Block, BlockData, Effects, Function, Inst, Op, Type, Value};
+use psicc_middle::machine::x86_64::simd::{Kind, Simd};
 
 /// How far [`Facts::is_extended`] looks through operands.
 const DEPTH: u32 = 3;
@@ -64,7 +65,11 @@ impl Facts {
                 if inst.is_phi() && options.is_optimising() {
                     inst.args.iter().for_each(|&arg| facts.note_step(function, arg));
                 }
-                if inst.op == Op::ZExt && function[inst.args[0]].is_phi() && options.is_optimising() {
+                if inst.op == Op::ZExt
+                    && inst.ty.is_int()
+                    && function[inst.args[0]].is_phi()
+                    && options.is_optimising()
+                {
                     extensions.push(value);
                 }
             }
@@ -144,6 +149,7 @@ impl Facts {
             _ if matches!(inst.ty, Type::Pred | Type::I64) => true,
             Op::Const(_) | Op::Load(_) | Op::AtomicLoad(_) | Op::ZExt => true,
             Op::LShr | Op::UDiv | Op::URem => true,
+            Op::Native(..) => inst.ty == Type::I32 || gives_mask(function, inst),
             Op::Phi => self.usage[value].extended_phi,
             Op::Trunc => operand(0) && significant_bits(function, inst.args[0]) <= inst.ty.bits(),
             Op::Add | Op::Sub | Op::Mul | Op::SDiv | Op::SRem | Op::Neg | Op::Not | Op::SExt => {
@@ -159,6 +165,16 @@ impl Facts {
             _ => false,
         }
     }
+}
+
+/// Whether it is an intrinsic that writes a mask register, and has a bit in its type for each lane.
+pub(super) fn gives_mask(function: &Function, inst: &Inst) -> bool {
+    let Op::Native(intrinsic, _) = inst.op else { return false };
+    let Some(row) = Simd::of(intrinsic).map(Simd::row).filter(|row| row.kinds[0] == Kind::Mask) else {
+        return false;
+    };
+    let width = inst.args.iter().map(|&arg| function.ty(arg).bytes()).fold(16, u32::max);
+    row.kinds[1].vector_bytes(width).is_some_and(|bytes| bytes / row.from.bytes() <= inst.ty.bits())
 }
 
 /// How many of an integer's low bits may be set, by a glance at its definition.

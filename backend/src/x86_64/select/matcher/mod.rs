@@ -2,9 +2,11 @@
 
 mod facts;
 mod terms;
+mod vectors;
 
 use cranelift_entity::EntityRef;
 use psicc_middle::ir::{self, CallFlags, IntCond, Op as IrOp, Signature, Type, Value};
+use psicc_middle::machine::x86_64::features::AVX;
 use smallvec::SmallVec;
 
 pub(super) use self::facts::Facts;
@@ -20,11 +22,14 @@ pub(super) struct Matcher<'a> {
     /// The instruction being selected, and its index in its block.
     pub root: Value,
     pub position: usize,
+    /// A vector that is an operand in memory need not be aligned.
+    has_vex: bool,
 }
 
 impl<'a> Matcher<'a> {
     pub(crate) fn new(function: &'a ir::Function, options: &FunctionOptions) -> Matcher<'a> {
-        Matcher { function, facts: Facts::gather(function, options), root: Value::new(0), position: 0 }
+        let (facts, has_vex) = (Facts::gather(function, options), options.features.contains(AVX));
+        Matcher { function, facts, root: Value::new(0), position: 0, has_vex }
     }
 
     pub(crate) fn inst(&self, value: Value) -> &'a ir::Inst {
@@ -40,8 +45,14 @@ impl<'a> Matcher<'a> {
     /// Whether `value` is a load that can be made where the root stands, and that nothing else needs.
     pub(crate) fn is_foldable_load(&self, value: Value) -> bool {
         let inst = self.inst(value);
-        matches!(inst.op, IrOp::Load(access) if !access.is_opaque() && (access.align() >= 16 || !inst.ty.is_vector()))
-            && self.facts.usage(value).count == 1
+        matches!(inst.op, IrOp::Load(access) if access.align() >= 16 || !inst.ty.is_vector() || self.has_vex)
+            && self.can_move_load(value, 1)
+    }
+
+    /// Whether `value` is a load with so many uses that can be made where the root stands.
+    fn can_move_load(&self, value: Value, uses: u32) -> bool {
+        matches!(self.inst(value).op, IrOp::Load(access) if !access.is_opaque())
+            && self.facts.usage(value).count == uses
             && self.facts.usage(value).epoch == self.facts.usage(self.root).epoch
     }
 
@@ -75,9 +86,9 @@ impl<'a> Matcher<'a> {
 
     /// The operands of a commutative operation, with the one that can be folded second.
     pub(crate) fn commuted(&self, left: Value, right: Value) -> (Value, Value) {
-        let rank = |value| match self.function.as_bits(value) {
-            Some(_) => 2,
-            None => u8::from(self.is_foldable_load(value)),
+        let rank = |value| match self.is_constant(value) {
+            true => 2,
+            false => u8::from(self.is_foldable_load(self.solely_uncast(value))),
         };
         if rank(left) > rank(right) { (right, left) } else { (left, right) }
     }
