@@ -104,6 +104,7 @@ fn resolve(first: &mut SymbolData, mut second: SymbolData) -> Result<Loser, Stri
     let loser = if strength(&second) > strength(first) { Loser::First } else { Loser::Second };
     if loser == Loser::First {
         std::mem::swap(first, &mut second);
+        first.diagnostic = second.diagnostic.take().or(first.diagnostic.take());
     }
     first.visibility = [first.visibility, second.visibility]
         .into_iter()
