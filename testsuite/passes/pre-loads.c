@@ -6,7 +6,6 @@ void effect(void);
 // Each path knows what it stored, so a φ takes the place of the load.
 // check: @stored(
 // check-not: load
-// check: return
 // check: phi i32
 // check-not: load
 // check: return

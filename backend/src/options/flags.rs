@@ -46,6 +46,7 @@ impl Options {
             ("-f", "pic" | "PIC") => self.position = Position::Shared,
             ("-f", "pie" | "PIE") => self.position = Position::Executable,
             ("-f", "plt") => self.plt = on,
+            ("-f", "ipa-ra") => self.allocates_across_calls = on,
             ("-f", "ident") => self.ident = on,
             ("-f", "function-sections") => self.function_sections = on,
             ("-f", "data-sections") => self.data_sections = on,

@@ -116,6 +116,8 @@ pub struct Options {
     /// Thread-locals of other modules are found through descriptors, not through `__tls_get_addr`.
     pub(crate) tls_descriptors: bool,
     pub(crate) zeros_in_bss: bool,
+    /// A caller may keep values in the scratch registers that its callee leaves alone.
+    pub(crate) allocates_across_calls: bool,
     synchronous_unwind_tables: bool,
     exceptions: bool,
     /// How well aligned the stack is at a function's entry and has to be at a call, if not as the ABI says.
@@ -179,6 +181,7 @@ impl Options {
             large_data_threshold: 65536,
             tls_descriptors: false,
             zeros_in_bss: true,
+            allocates_across_calls: true,
             synchronous_unwind_tables: false,
             exceptions: false,
             incoming_stack_align: None,

@@ -1,10 +1,11 @@
 //! The stages that each function goes through, and the loop that runs them over a module.
 //!
-//! Functions share nothing but the symbol table, which they only read, so they are compiled in
-//! parallel. Results are gathered in the module's order, so the output never depends on timing.
+//! Functions share nothing but the symbol table and what earlier [waves] have found, which they only read, so they are
+//! compiled in parallel. Results are gathered in the module's order, so the output never depends on timing.
 
 mod inspect;
 mod stack_use;
+mod waves;
 
 use psicc_middle::diagnostics::{Diagnostic, Kind};
 use psicc_middle::ir::{self, Linkage, Loc, Module};
@@ -16,8 +17,9 @@ pub use self::inspect::STAGE_NAMES;
 use crate::debug::{Finished, Moments, Names, Record};
 use crate::emit::{self, Body, CompiledFunction};
 use crate::lower::{long_lives, switches};
+use crate::mir::RegSet;
 use crate::options::FunctionOptions;
-use crate::target::{Context, Target};
+use crate::target::{Clobbers, Context, Target};
 use crate::{Error, Options, mir, regalloc};
 
 /// How far to take a module.
@@ -64,18 +66,15 @@ pub(crate) fn compile<T: Target>(
             let function = &page.traced(function, &module.symbols);
             let show = |context: &Context| finished(target, &Context { view, ..*context });
             // An error shows in the run that counts.
-            _ = in_context(&module, function, options, true, show);
+            _ = in_context(&module, function, options, &Clobbers::new(), true, show);
         }
     }
 
     if goal == Goal::Mir {
         let listings = each_function(&module, options, true, |context| {
             let (function, tables, _) = allocated(target, context)?;
-            Ok(format!(
-                "function {}\n{}",
-                context.name(),
-                inspect::listing(&function, &tables, target, context)
-            ))
+            let listing = inspect::listing(&function, &tables, target, context);
+            Ok((format!("function {}\n{listing}", context.name()), target.clobbers(&function, context)))
         })?;
         return Ok(Output { artifact: Artifact::Mir(listings.join("\n")), stack_usage: String::new() });
     }
@@ -113,21 +112,22 @@ fn in_context<R>(
     module: &Module,
     function: &ir::Function,
     options: &Options,
+    clobbers: &Clobbers,
     wants_text: bool,
     work: impl FnOnce(&Context) -> R,
 ) -> R {
     let options = &FunctionOptions::new(options, &function.attributes);
     let Module { symbols, positions, .. } = module;
-    work(&Context { symbols, positions, options, function, wants_text, view: None })
+    work(&Context { symbols, positions, options, function, clobbers, wants_text, view: None })
 }
 
 /// The results of `work` in the module's order, or the first error in that order. All errors in the program
-/// are reported as diagnostics too.
+/// are reported as diagnostics too. `work` also gives the registers that a call of its function destroys.
 fn each_function<R: Send>(
     module: &Module,
     options: &Options,
     wants_text: bool,
-    work: impl Fn(&Context) -> Result<R, Error> + Sync,
+    work: impl Fn(&Context) -> Result<(R, Option<RegSet>), Error> + Sync,
 ) -> Result<Vec<R>, Error> {
     let run = |context: &Context| {
         let result =
@@ -142,10 +142,22 @@ fn each_function<R: Send>(
         }
         result
     };
-    let functions = module.functions.par_iter().with_max_len(8);
-    let results: Vec<_> =
-        functions.map(|function| in_context(module, function, options, wants_text, run)).collect();
-    results.into_iter().collect()
+    let (mut results, mut clobbers) = (Vec::with_capacity(module.functions.len()), Clobbers::new());
+    let waves = waves::waves(module, options);
+    for (number, wave) in waves.iter().enumerate() {
+        let compile = |&index: &usize| {
+            in_context(module, &module.functions[index], options, &clobbers, wants_text, run)
+        };
+        let compiled: Vec<_> = wave.par_iter().with_max_len(8).map(compile).collect();
+        for (&index, result) in wave.iter().zip(compiled) {
+            if let (Ok((_, known)), true) = (&result, number + 1 < waves.len()) {
+                clobbers[module.functions[index].symbol] = *known;
+            }
+            results.push((index, result.map(|result| result.0)));
+        }
+    }
+    results.sort_by_key(|result| result.0);
+    results.into_iter().map(|result| result.1).collect()
 }
 
 fn allocated<T: Target>(
@@ -178,8 +190,9 @@ fn allocated<T: Target>(
     Ok((function, tables, moments))
 }
 
-fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction, Error> {
+fn finished<T: Target>(target: &T, context: &Context) -> Result<(CompiledFunction, Option<RegSet>), Error> {
     let (function, tables, moments) = allocated(target, context)?;
+    let clobbers = target.clobbers(&function, context);
     stack_use::check_frame_size(&function, context);
     let mut compiled = in_pass("finish", || target.finish(function, tables, context)).map_err(|error| {
         Error { loc: moments.as_ref().map_or(error.loc, |moments| moments.origin(error.loc)), ..error }
@@ -200,5 +213,5 @@ fn finished<T: Target>(target: &T, context: &Context) -> Result<CompiledFunction
         };
         compiled.debug = Some(in_pass("debug", || Record::new(&finished, moments, context.function, body)));
     }
-    Ok(compiled)
+    Ok((compiled, clobbers))
 }

@@ -95,6 +95,11 @@ impl Registers {
         self.sets[class.index()]
     }
 
+    /// How many general registers outlive a call although they need no saving.
+    pub(super) fn spared_by(&self, call: &crate::mir::Inst) -> usize {
+        (self.set(RegClass::General) - self.callee_saved - call.clobbers).len()
+    }
+
     /// The members of a subset that the function may be given.
     pub(super) fn subset(&self, subset: Subset) -> RegSet {
         self.subsets[usize::from(subset.0)] & self.all

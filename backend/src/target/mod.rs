@@ -11,6 +11,9 @@ use crate::emit::{CompiledFunction, Format};
 use crate::options::FunctionOptions;
 use crate::{Options, mir};
 
+/// For some functions of the module, the only registers that a call of them destroys.
+pub(crate) type Clobbers = cranelift_entity::SecondaryMap<ir::Symbol, Option<mir::RegSet>>;
+
 /// What stays the same while one function is compiled.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
@@ -18,6 +21,7 @@ pub(crate) struct Context<'a> {
     pub positions: &'a Positions,
     pub options: &'a FunctionOptions<'a>,
     pub function: &'a ir::Function,
+    pub clobbers: &'a Clobbers,
     /// The function's body has to be text. If not, it is bytes unless only an assembler can make them.
     pub wants_text: bool,
     /// Present in the extra run that only fills the page of `-fview`.
@@ -80,6 +84,11 @@ pub(crate) trait Target: mir::Machine {
 
     /// Orders each block's instructions, while they are still in SSA form unless the function has left it.
     fn schedule(&self, _function: &mut mir::Function, _tables: &mut Self::Tables, _context: &Context) {}
+
+    /// The registers that a call of the allocated function destroys, if its callers can make use of that.
+    fn clobbers(&self, _function: &mir::Function, _context: &Context) -> Option<mir::RegSet> {
+        None
+    }
 
     /// Lays out the frame and the blocks of the allocated function, and encodes or prints it.
     fn finish(

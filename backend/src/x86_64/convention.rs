@@ -10,14 +10,32 @@ use smallvec::SmallVec;
 
 use super::frame::SIZE_LIMIT;
 use super::registers::{
-    CALLEE_SAVED, CALLER_SAVED, EXTENDED, GENERAL, INTEGER_ARGUMENTS, INTEGER_RESULTS, R8, R9, RBP, RCX, RDI,
-    RDX, RSI, VECTOR, VECTOR_ARGUMENT_COUNT, xmm,
+    CALLEE_SAVED, CALLER_SAVED, EXTENDED, GENERAL, INTEGER_ARGUMENTS, INTEGER_RESULTS, R8, R9, R12, R13, R14,
+    R15, RBP, RCX, RDI, RDX, RSI, VECTOR, VECTOR_ARGUMENT_COUNT, xmm,
 };
 use super::types::class_of;
 use crate::debug::Arrival;
 use crate::mir::{PReg, RegClass, RegSet};
 
 pub(super) const MICROSOFT_ARGUMENTS: [PReg; 4] = [RCX, RDX, R8, R9];
+
+/// Those of clang's `preserve_none`, which start with the ones that outlive an ordinary call. Its last two, `r11` and
+/// `rax`, are psicc's scratch registers at a call.
+const PRESERVE_NONE_ARGUMENTS: [PReg; 10] = [R12, R13, R14, R15, RDI, RSI, RDX, RCX, R8, R9];
+
+fn integer_arguments(convention: Convention) -> &'static [PReg] {
+    if convention == Convention::PreserveNone { &PRESERVE_NONE_ARGUMENTS } else { &INTEGER_ARGUMENTS }
+}
+
+/// Whether all arguments can go where other compilers put them.
+pub(super) fn can_pass(signature: &Signature) -> bool {
+    let is_integer = |param: &&Param| {
+        class_of(param.ty) == RegClass::General && !matches!(param.passing, Passing::Copy { .. })
+    };
+    signature.convention != Convention::PreserveNone
+        || (!signature.variadic
+            && signature.params.iter().filter(is_integer).count() <= PRESERVE_NONE_ARGUMENTS.len())
+}
 
 /// The registers that a function with this signature has to leave as it found them.
 pub(super) fn preserved(signature: &Signature) -> RegSet {
@@ -51,7 +69,9 @@ pub(super) fn clobbered(signature: &Signature, caller: &Function, is_local: bool
 pub(super) fn argument_registers(convention: Convention) -> RegSet {
     match convention {
         Convention::Microsoft => RegSet::of(&MICROSOFT_ARGUMENTS) | RegSet::range(xmm(0), xmm(3)),
-        _ => RegSet::of(&INTEGER_ARGUMENTS) | RegSet::range(xmm(0), xmm(VECTOR_ARGUMENT_COUNT - 1)),
+        _ => {
+            RegSet::of(integer_arguments(convention)) | RegSet::range(xmm(0), xmm(VECTOR_ARGUMENT_COUNT - 1))
+        }
     }
 }
 
@@ -91,17 +111,20 @@ impl Arguments {
         let mut arguments = Arguments::default();
         let is_microsoft = signature.convention == Convention::Microsoft;
         for param in &signature.params {
-            let place =
-                if is_microsoft { arguments.next_by_position(param) } else { arguments.next_by_class(param) };
+            let place = if is_microsoft {
+                arguments.next_by_position(param)
+            } else {
+                arguments.next_by_class(param, integer_arguments(signature.convention))
+            };
             arguments.places.push(place);
         }
         arguments
     }
 
-    fn next_by_class(&mut self, param: &Param) -> ArgumentPlace {
+    fn next_by_class(&mut self, param: &Param, integers: &[PReg]) -> ArgumentPlace {
         match class_of(param.ty) {
             _ if matches!(param.passing, Passing::Copy { .. }) => self.next_on_stack(param),
-            RegClass::General if let Some(&register) = INTEGER_ARGUMENTS.get(usize::from(self.integers)) => {
+            RegClass::General if let Some(&register) = integers.get(usize::from(self.integers)) => {
                 self.integers += 1;
                 ArgumentPlace::Register(register)
             }

@@ -7,6 +7,7 @@
 //! or prints it.
 
 mod asm;
+mod clobbers;
 mod contract;
 mod convention;
 pub(crate) mod costs;
@@ -149,6 +150,10 @@ impl Target for X86_64 {
 
     fn origins(&self, tables: &mut Tables) -> Option<Origins> {
         Some(std::mem::take(&mut tables.origins))
+    }
+
+    fn clobbers(&self, function: &mir::Function, context: &Context) -> Option<RegSet> {
+        clobbers::of_function(function, context)
     }
 
     fn finish(

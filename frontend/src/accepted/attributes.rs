@@ -32,6 +32,7 @@ pub const ROWS: &[Row] = &[
         returns_nonnull",
         "sanitizers/flags.sh",
     ),
+    honoured("preserve_none", "x86_64/preserve-none.c"),
     honoured("ms_abi", "language/microsoft-abi.c"),
     honoured("musttail", "language/tail-calls.c"),
     honoured("nothrow", "language/unwinding.c"),
@@ -53,7 +54,7 @@ pub const ROWS: &[Row] = &[
         "gcc too ignores it except on 32-bit x86",
     ),
     harmless("gcc_struct sysv_abi", "it asks for the default"),
-    harmless("no_icf noclone", "functions are neither merged nor cloned"),
+    honoured("no_icf noclone", "passes/icf.c"),
     harmless(
         "no_sanitize_coverage no_sanitize_memory no_instrument_function no_split_stack no_stack_limit",
         "it turns off instrumentation that psicc never adds",

@@ -24,7 +24,7 @@ pub(super) struct CallTarget {
     variadic: bool,
     /// Whether the stack may be unwound out of it.
     may_unwind: bool,
-    is_microsoft: bool,
+    convention: ir::Convention,
     preserves_registers: bool,
     /// The features that both sides have, and how many arguments come before the ellipsis.
     features: FeatureSet,
@@ -80,7 +80,7 @@ impl Lowering<'_, '_> {
             flags: known.flags_under(self.settings),
             variadic,
             may_unwind: !declared_flags.contains(SymbolFlags::NOTHROW),
-            is_microsoft: declared.is_some_and(|declared| declared.is_microsoft),
+            convention: declared.map(|declared| declared.convention).unwrap_or_default(),
             preserves_registers: declared_flags.contains(SymbolFlags::PRESERVES_REGISTERS),
             features: match symbol.map(|symbol| &symbol.definition) {
                 Some(Definition::Function(callee)) => {
@@ -162,7 +162,7 @@ impl Lowering<'_, '_> {
             flags,
             variadic: false,
             may_unwind: false,
-            is_microsoft: false,
+            convention: Default::default(),
             preserves_registers: false,
             features: FeatureSet::EMPTY,
             named: usize::MAX,
@@ -191,9 +191,10 @@ impl Lowering<'_, '_> {
         destination: Option<Memory>,
     ) -> Rvalue {
         let (mut placer, returned, mut signature) =
-            Placer::start(self.platform.convention(target.is_microsoft, target.features), self.types, result);
+            Placer::start(self.platform.convention(target.convention, target.features), self.types, result);
         signature.variadic = target.variadic;
-        if target.preserves_registers && !target.is_microsoft {
+        signature.convention = target.convention;
+        if target.preserves_registers && target.convention == ir::Convention::C {
             signature.convention = ir::Convention::PreserveAll;
         }
         let mut flags = target.flags;
@@ -208,7 +209,7 @@ impl Lowering<'_, '_> {
         let mut positions = SmallVec::<[Option<u8>; 8]>::new();
         for (index, &(value, ty)) in arguments.iter().enumerate() {
             if index == target.named {
-                placer.continue_by(self.platform.convention(target.is_microsoft, FeatureSet::EMPTY));
+                placer.continue_by(self.platform.convention(target.convention, FeatureSet::EMPTY));
             }
             let pieces = placer.argument(ty);
             positions.push(

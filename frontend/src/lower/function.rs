@@ -89,7 +89,7 @@ pub(super) fn lower<'a>(
     let platform = target::platform(options.target);
     let features = definition.settings.features(options);
     let (mut placer, returned, mut signature) =
-        Placer::start(platform.convention(declared.is_microsoft, features), types, declared.result);
+        Placer::start(platform.convention(declared.convention, features), types, declared.result);
     let specialization = globals.specialization_of(symbol).cloned();
     if specialization.is_some() {
         // Another copy may have been here.
@@ -97,7 +97,10 @@ pub(super) fn lower<'a>(
     }
     let Specialization { forwarded, member_sizes } = specialization.unwrap_or_default();
     signature.variadic = declared.variadic && forwarded.is_none();
-    if unit.symbols[id].flags.contains(SymbolFlags::PRESERVES_REGISTERS) && !declared.is_microsoft {
+    signature.convention = declared.convention;
+    if unit.symbols[id].flags.contains(SymbolFlags::PRESERVES_REGISTERS)
+        && declared.convention == ir::Convention::C
+    {
         signature.convention = ir::Convention::PreserveAll;
     }
     let mut parameters = Vec::with_capacity(definition.parameters.len());
@@ -109,7 +112,7 @@ pub(super) fn lower<'a>(
         parameters.push((parameter, pieces));
     }
 
-    placer.continue_by(platform.convention(declared.is_microsoft, ir::FeatureSet::EMPTY));
+    placer.continue_by(platform.convention(declared.convention, ir::FeatureSet::EMPTY));
     let first_forwarded = signature.params.len();
     let forwarded: Option<Vec<(Type, Pieces)>> =
         forwarded.map(|extra| extra.into_iter().map(|ty| (ty, placer.argument(ty))).collect());
@@ -176,7 +179,8 @@ pub(super) fn lower<'a>(
 }
 
 fn function_flags(source: SymbolFlags) -> FunctionFlags {
-    const MEANINGS: [(SymbolFlags, FunctionFlags); 9] = [
+    const MEANINGS: [(SymbolFlags, FunctionFlags); 10] = [
+        (SymbolFlags::UNIQUE, FunctionFlags::UNIQUE),
         (SymbolFlags::NOIPA, FunctionFlags::NO_IPA),
         (SymbolFlags::FLATTEN, FunctionFlags::FLATTEN),
         (SymbolFlags::NO_STACK_PROTECTOR, FunctionFlags::NO_STACK_PROTECTOR),

@@ -149,8 +149,11 @@ impl<'a> Globals<'a> {
         let (types, target) = (&self.unit.types, self.options.target);
         let Some(declared) = types.signature(self.unit.symbols[id].ty) else { return };
         let signature = |features| {
-            let (mut placer, _, mut signature) =
-                Placer::start(platform(target).convention(false, features), types, declared.result);
+            let (mut placer, _, mut signature) = Placer::start(
+                platform(target).convention(declared.convention, features),
+                types,
+                declared.result,
+            );
             let pieces = declared.parameters.iter().flat_map(|&ty| placer.argument(ty));
             signature.params.extend(pieces.map(|piece| piece.param()));
             signature

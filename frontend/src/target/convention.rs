@@ -76,10 +76,6 @@ pub(crate) struct Taken {
 }
 
 pub(crate) trait Convention: Sync {
-    /// What the back end calls it.
-    fn name(&self) -> ir::Convention {
-        ir::Convention::C
-    }
     fn result(&self, types: &Types, ty: Type) -> Returned;
 
     /// Whether a function gives back the address of a result in memory.
@@ -136,7 +132,6 @@ impl<'a> Placer<'a> {
     ) -> (Placer<'a>, Returned, ir::Signature) {
         let (returned, mut signature, mut taken) =
             (convention.result(types, result), ir::Signature::default(), Taken::default());
-        signature.convention = convention.name();
         match &returned {
             Returned::Pieces(pieces) => signature.results.extend(pieces.iter().map(|piece| piece.carrier)),
             Returned::Memory => {

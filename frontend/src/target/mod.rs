@@ -69,9 +69,9 @@ pub(crate) enum Primitive {
 }
 
 impl Platform {
-    pub(crate) fn convention(&self, is_microsoft: bool, features: FeatureSet) -> &'static dyn Convention {
+    pub(crate) fn convention(&self, name: ir::Convention, features: FeatureSet) -> &'static dyn Convention {
         self.microsoft_convention
-            .filter(|_| is_microsoft)
+            .filter(|_| name == ir::Convention::Microsoft)
             .unwrap_or_else(|| (self.usual_convention)(features))
     }
 

@@ -94,6 +94,8 @@ bitflags! {
 
         /// No caller may assume anything from its body.
         const NOIPA = 1 << 16;
+        /// `noclone` or `no_icf`.
+        const UNIQUE = 1 << 63;
         /// Every call in it is to be inlined.
         const FLATTEN = 1 << 17;
         const NO_STACK_PROTECTOR = 1 << 18;

@@ -51,7 +51,7 @@ impl Comparison<'_> {
             !signature.variadic
                 && signature.parameters.iter().all(|&ty| types.compatible(ty, types.argument_promoted(ty)))
         };
-        a.is_microsoft == b.is_microsoft
+        a.convention == b.convention
             && self.unqualified(a.result, b.result)
             && if a.prototyped && b.prototyped {
                 a.variadic == b.variadic

@@ -151,6 +151,6 @@ pub(crate) struct Signature {
     pub(crate) variadic: bool,
     /// False for `int f()` before C23, and for K&R definitions.
     pub(crate) prototyped: bool,
-    /// From the `ms_abi` attribute.
-    pub(crate) is_microsoft: bool,
+    /// From the `ms_abi` or `preserve_none` attribute.
+    pub(crate) convention: psicc_middle::ir::Convention,
 }

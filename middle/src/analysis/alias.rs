@@ -4,6 +4,9 @@
 //! distinct objects; an object whose address never escapes the function's own address arithmetic (a slot, a fresh
 //! allocation or a `restrict` parameter); and different `restrict` pointers of one [alias scope](AliasScope).
 //!
+//! A call touches what its callee's [`Footprint`] lists, if that is known. An address that is only lent to such calls
+//! has not escaped, and neither has a global that the whole module reaches only by its name.
+//!
 //! The types of the source say less. A store gives allocated memory a new effective type (C11 6.5p6), so any two
 //! stores may meet, and so may a load and a *later* store. All that types rule out is that a store *feeds* a later
 //! load of another type. Offsets still come first, so that type punning in plain sight works, as it does with gcc.
@@ -12,8 +15,8 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::Location;
 use crate::ir::{
-    AliasScope, CallFlags, Definition, Effects, Function, FunctionFlags, Op, Passing, Symbol, SymbolData,
-    Symbols, Value,
+    AliasScope, AliasTag, Base, CallFlags, Definition, Effects, Footprint, Function, FunctionFlags, Op,
+    Passing, Symbol, SymbolData, Symbols, Touch, Value,
 };
 
 /// What an address points into.
@@ -32,15 +35,20 @@ pub struct Aliases<'m> {
     symbols: &'m Symbols,
     /// For a `ptradd` or a φ, an earlier address that points into the same object.
     origins: SecondaryMap<Value, Option<Value>>,
+    /// The addresses that go beyond the function's own arithmetic, and those of them that are more than lent.
     escapes: Vec<bool>,
+    is_captured: Vec<bool>,
+    /// The confined globals that this function has come to reach through pointers.
+    loose: Vec<Symbol>,
 }
 
 impl<'m> Aliases<'m> {
     /// The function must be tidy. The result stays true while instructions are moved, removed or
     /// simplified, but not once an address flows into a new φ or `select`.
     pub fn compute(f: &Function, symbols: &'m Symbols) -> Aliases<'m> {
+        let [escapes, is_captured] = [(); 2].map(|()| vec![false; f.insts.len()]);
         let mut aliases =
-            Aliases { symbols, origins: SecondaryMap::new(), escapes: vec![false; f.insts.len()] };
+            Aliases { symbols, origins: SecondaryMap::new(), escapes, is_captured, loose: Vec::new() };
         aliases.find_origins(f);
         for value in f.placed() {
             let inst = &f[value];
@@ -58,12 +66,53 @@ impl<'m> Aliases<'m> {
                 Op::Phi if aliases.origins[value].is_some() => &[],
                 _ => &inst.args,
             };
-            for &address in leaked {
+            let footprint = aliases.footprint(f, value);
+            for (position, &address) in leaked.iter().enumerate() {
                 let origin = aliases.origins[address].unwrap_or(address);
                 aliases.escapes[origin.index()] = true;
+                let is_lent = position > 0 && footprint.is_some_and(|it| it.is_lent[position - 1]);
+                if !is_lent
+                    && !std::mem::replace(&mut aliases.is_captured[origin.index()], true)
+                    && let Op::Global(symbol, _) = f[origin].op
+                    && symbols[symbol].knowledge.is_confined
+                {
+                    aliases.loose.push(symbol);
+                }
             }
         }
+        aliases.loose.sort_unstable();
         aliases
+    }
+
+    /// What the callee touches, if the instruction is a call and that is known.
+    #[inline]
+    pub(crate) fn footprint(&self, f: &Function, call: Value) -> Option<&'m Footprint> {
+        matches!(f[call].op, Op::Call(..)).then_some(())?;
+        let footprint = self.symbols[f.callee(call)?].knowledge.footprint.as_deref()?;
+        (footprint.is_lent.len() + 1 == f[call].args.len()).then_some(footprint)
+    }
+
+    /// What an address points into, as the function's callers see it. Nothing if that is in its own frame.
+    pub(crate) fn base(&self, f: &Function, address: Value) -> Option<Base> {
+        match f[self.origins[address].unwrap_or(address)].op {
+            Op::Slot(_) | Op::Alloca(_) => None,
+            Op::Param(index)
+                if matches!(f.signature.params[index as usize].passing, Passing::Copy { .. }) =>
+            {
+                None
+            }
+            Op::Param(index) => Some(Base::Parameter(index)),
+            Op::Global(symbol, _) => Some(Base::Global(symbol)),
+            _ => Some(Base::Pointer),
+        }
+    }
+
+    pub(crate) fn is_captured(&self, address: Value) -> bool {
+        self.is_captured.get(address.index()) != Some(&false)
+    }
+
+    pub(crate) fn loose_globals(&self) -> &[Symbol] {
+        &self.loose
     }
 
     /// Guesses that each φ points where its first known operand does, then retracts the guesses that
@@ -127,7 +176,13 @@ impl<'m> Aliases<'m> {
 
     /// Whether every access to the object is one whose address can be traced to it.
     fn is_confined(&self, object: Object) -> bool {
-        matches!(object, Object::Fresh(origin) | Object::Restricted(origin) if self.escapes.get(origin.index()) == Some(&false))
+        match object {
+            Object::Fresh(origin) | Object::Restricted(origin) => !self.is_captured(origin),
+            Object::Global(symbol) => {
+                self.symbols[symbol].knowledge.is_confined && self.loose.binary_search(&symbol).is_err()
+            }
+            Object::Argument | Object::Unknown => false,
+        }
     }
 
     fn is_constant(&self, object: Object) -> bool {
@@ -138,7 +193,7 @@ impl<'m> Aliases<'m> {
     /// reach, now or after it returns.
     pub(crate) fn private_object(&self, f: &Function, base: Value) -> Option<Value> {
         match self.object(f, base) {
-            object @ Object::Fresh(origin) if self.is_confined(object) => Some(origin),
+            Object::Fresh(origin) if self.escapes.get(origin.index()) == Some(&false) => Some(origin),
             _ => None,
         }
     }
@@ -171,9 +226,12 @@ impl<'m> Aliases<'m> {
 
     /// As [`Aliases::may_feed`], whatever the offsets.
     pub fn may_ever_feed(&self, f: &Function, written: &Location, read: &Location) -> bool {
+        self.may_meet((self.object(f, written.base), written.tag), (self.object(f, read.base), read.tag))
+    }
+
+    /// Whether one of two accesses may feed the other.
+    fn may_meet(&self, (first, a): (Object, AliasTag), (second, b): (Object, AliasTag)) -> bool {
         use Object::*;
-        let (a, b) = (written.tag, read.tag);
-        let (first, second) = (self.object(f, written.base), self.object(f, read.base));
         !a.scope.excludes(b.scope)
             && match (first, second) {
                 (Argument | Unknown, Argument | Unknown) => a.may_alias(b),
@@ -181,7 +239,9 @@ impl<'m> Aliases<'m> {
                 _ if first == second => a.class != b.class || a.may_alias(b),
                 (Global(x), Global(y)) => may_be_one_object(&self.symbols[x], &self.symbols[y]),
                 (Unknown, known) | (known, Unknown) => !self.is_confined(known) && a.may_alias(b),
-                (Argument, Global(_)) | (Global(_), Argument) => a.may_alias(b),
+                (Argument, global @ Global(_)) | (global @ Global(_), Argument) => {
+                    !self.is_confined(global) && a.may_alias(b)
+                }
                 _ => false,
             }
     }
@@ -192,7 +252,9 @@ impl<'m> Aliases<'m> {
         f[value].effects().contains(Effects::WRITES)
             && match Location::scoped_write(f, value) {
                 Some(written) => self.may_feed(f, &written, location),
-                None => self.is_exposed(f, value, location) && !self.is_read_only(f, location),
+                None => {
+                    self.is_exposed(f, value, location, |it| &it.writes) && !self.is_read_only(f, location)
+                }
             }
     }
 
@@ -204,7 +266,7 @@ impl<'m> Aliases<'m> {
                 None if f[value].op == Op::Return => {
                     !self.is_in_frame(f, location) && self.private_object(f, location.base).is_none()
                 }
-                None => self.is_exposed(f, value, location),
+                None => self.is_exposed(f, value, location, |it| &it.reads),
             }
     }
 
@@ -227,11 +289,29 @@ impl<'m> Aliases<'m> {
     }
 
     /// Whether an instruction that touches unknown memory, such as a call, can reach the location.
-    fn is_exposed(&self, f: &Function, value: Value, location: &Location) -> bool {
+    fn is_exposed(
+        &self,
+        f: &Function,
+        value: Value,
+        location: &Location,
+        list: fn(&Footprint) -> &[Touch],
+    ) -> bool {
         // After a `longjmp`, the rest of the function runs as if it were part of the call.
-        f.flags.contains(FunctionFlags::REENTERED)
-            || f[value].op == Op::StackRestore
-            || self.private_object(f, location.base).is_none()
+        if f.flags.contains(FunctionFlags::REENTERED) || f[value].op == Op::StackRestore {
+            return true;
+        }
+        let object = self.object(f, location.base);
+        let is_hidden = matches!(object, Object::Fresh(origin) if !self.is_captured(origin));
+        let Some(footprint) = self.footprint(f, value) else { return !is_hidden };
+        list(footprint).iter().any(|&Touch { base, tag }| {
+            let touched = match base {
+                Base::Anything => return !is_hidden && tag.may_alias(location.tag),
+                Base::Pointer => Object::Unknown,
+                Base::Global(symbol) => Object::Global(symbol),
+                Base::Parameter(index) => self.object(f, f[value].args[1 + index as usize]),
+            };
+            self.may_meet((touched, tag), (object, location.tag))
+        })
     }
 }
 

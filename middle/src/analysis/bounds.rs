@@ -126,12 +126,27 @@ impl Bounds {
         (outcome == cond.accepts(max.cmp(&low))).then_some(outcome)
     }
 
+    /// What other functions have shown of a parameter or of a call's result. Of any other value, nothing.
+    #[inline]
+    pub(crate) fn incoming(f: &Function, value: Value) -> Bounds {
+        let range = match f[value].op {
+            Op::Param(index) => f.ranges.parameters.get(index as usize).copied().flatten(),
+            Op::Call(..) if !f.ranges.results.is_empty() => {
+                let known = f.callee(value).and_then(|callee| f.ranges.results.get(&callee));
+                known.filter(|known| known.0 == f.ty(value)).map(|known| known.1)
+            }
+            _ => None,
+        };
+        range.map_or_else(|| Bounds::full(f.ty(value)), |(min, max, bits)| Bounds { min, max, bits })
+    }
+
     /// The bounds of a scalar integer instruction other than a φ, given those of its operands.
     pub(crate) fn of(f: &Function, value: Value, operand: impl Fn(Value) -> Bounds) -> Bounds {
         let inst = &f[value];
         let ty = inst.ty;
         match (inst.op, &inst.args[..]) {
             (Op::Const(bits), _) => Bounds::exactly(ty, bits),
+            (Op::Param(_) | Op::Call(..), _) => Bounds::incoming(f, value),
             (Op::ZExt, &[a]) if f.ty(a) == Type::Pred => Bounds::up_to(ty, 1),
             (Op::ZExt, &[a]) => {
                 let (a, from) = (operand(a), f.ty(a));

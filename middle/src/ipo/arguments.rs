@@ -19,6 +19,7 @@ type Parameters = SmallVec<[Passed; 4]>;
 
 pub(crate) fn prune_parameters(module: &mut Module, context: &mut ModuleContext) {
     let census = context.census(module);
+    module.forget_interfaces();
     let mut passed = SecondaryMap::<Symbol, Option<Parameters>>::new();
     for f in &module.functions {
         let is_closed = !census.usage[f.symbol].escapes

@@ -5,18 +5,30 @@
 
 mod arguments;
 pub(crate) mod attributes;
+mod devirtualize;
 mod forbidden;
 mod fortify;
+mod identical;
 pub(crate) mod inline;
 mod inline_only;
+mod mod_ref;
 mod object_size;
+mod output;
+mod ranges;
+mod split_arguments;
 pub(crate) mod statics;
 mod tables;
 
 pub(crate) use arguments::prune_parameters;
 pub(crate) use attributes::infer_call_flags;
+pub(crate) use devirtualize::devirtualize;
 pub(crate) use forbidden::check_calls;
 pub(crate) use fortify::resolve_object_sizes;
+pub(crate) use identical::fold_identical;
 pub(crate) use inline_only::drop_inline_only_bodies;
+pub(crate) use mod_ref::find_footprints;
+pub(crate) use output::simplify_output;
+pub(crate) use ranges::propagate_ranges;
+pub(crate) use split_arguments::split_arguments;
 pub(crate) use statics::freeze_unwritten_statics;
 pub(crate) use tables::tabulate_switches;

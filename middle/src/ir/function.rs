@@ -88,6 +88,8 @@ bitflags::bitflags! {
         const NO_INLINE = 1 << 2;
         /// No caller may assume anything from its body.
         const NO_IPA = 1 << 3;
+        /// It is neither cloned nor folded with another.
+        const UNIQUE = 1 << 13;
         const COLD = 1 << 4;
         const HOT = 1 << 5;
         /// It calls something like `setjmp`, so control comes back along edges that the graph lacks.
@@ -123,6 +125,7 @@ pub struct Function {
     pub asms: PrimaryMap<AsmId, Asm>,
     pub(crate) scopes: ScopeFamilies,
     pub debug: Option<Box<debug::Body>>,
+    pub(crate) ranges: super::Ranges,
     pub(super) wides: Wides,
     #[serde(skip)]
     floating: FxHashMap<(Op, Type), Value>,
@@ -151,6 +154,7 @@ impl Function {
             asms: PrimaryMap::new(),
             scopes: ScopeFamilies::default(),
             debug: None,
+            ranges: Default::default(),
             wides: Wides::default(),
             floating: FxHashMap::default(),
             has_gaps: false,
@@ -429,6 +433,15 @@ impl Function {
                 stays
             });
             self.blocks[block].insts = insts;
+        }
+    }
+
+    /// Puts a floating value in the place of a parameter, wherever that is used.
+    pub(crate) fn bind_parameter(&mut self, index: usize, op: Op) {
+        let parameter = self.param(index);
+        let bound = self.floating(op, self.ty(parameter));
+        for inst in self.insts.values_mut() {
+            inst.map_operands(|operand| if operand == parameter { bound } else { operand });
         }
     }
 

@@ -28,6 +28,7 @@ mod function;
 pub(crate) mod graph;
 mod inst;
 mod intrinsic;
+mod knowledge;
 mod memory;
 mod module;
 mod op;
@@ -50,6 +51,8 @@ pub(crate) use function::ScopeFamilies;
 pub use function::{BlockData, Function, FunctionFlags, LoopHints, SlotData, SwitchTable};
 pub use inst::{Args, Inst, InstFlags};
 pub use intrinsic::{Intrinsic, Intrinsic as Mnemonic, IntrinsicData, Operand};
+pub use knowledge::Knowledge;
+pub(crate) use knowledge::{Base, Footprint, Ranges, Touch};
 pub use memory::{Access, AddressSpace, AliasClass, AliasScope, AliasTag, Bulk, Ordering, RmwOp};
 pub use module::{
     CallDiagnostic, Data, Definition, Linkage, Module, Relocation, RelocationTarget, Stage, SymbolData,

@@ -120,6 +120,7 @@ pub struct SymbolData {
     /// `-fsanitize=address` is to poison the bytes after it.
     pub has_redzone: bool,
     pub diagnostic: Option<Box<CallDiagnostic>>,
+    pub knowledge: super::Knowledge,
 }
 
 /// What to say of a call that is left when the optimiser is done: GNU C's `error` and `warning` attributes.
@@ -146,6 +147,7 @@ impl SymbolData {
             retain: false,
             has_redzone: false,
             diagnostic: None,
+            knowledge: Default::default(),
         }
     }
 
@@ -188,6 +190,16 @@ impl Data {
     pub fn pieces(&self) -> impl Iterator<Item = (u64, &[u8])> {
         let runs = self.runs.iter().map(|(offset, bytes)| (*offset, &bytes[..]));
         std::iter::once((0, &self.bytes[..])).chain(runs).filter(|piece| !piece.1.is_empty())
+    }
+
+    /// The characters from an offset up to the null, if there is one.
+    pub(crate) fn string_at(&self, offset: i64) -> Option<&[u8]> {
+        (self.relocations.is_empty() && self.runs.is_empty()).then_some(())?;
+        let bytes = self.bytes.get(usize::try_from(offset).ok()?..)?;
+        match bytes.iter().position(|&byte| byte == 0) {
+            Some(end) => Some(&bytes[..end]),
+            None => ((self.bytes.len() as u64) < self.size).then_some(bytes),
+        }
     }
 
     pub fn byte(&self, offset: u64) -> u8 {

@@ -57,7 +57,7 @@ impl Import<'_> {
             if *role != Role::Copied {
                 treatment.apply(&mut data);
             }
-            (data.used, data.retain) = (false, false);
+            (data.used, data.retain, data.has_redzone) = (false, false, false);
             effects[module.symbols.push(data)] = treatment.effects;
         }
         let unit =

@@ -34,6 +34,14 @@ impl Plan<'_> {
         self.entry(node).may_freeze && facts.target == Some(node) && !facts.escapes && !facts.is_written
     }
 
+    /// Whether the name stands for data to which no pointer is ever stored or passed.
+    pub(super) fn is_confined(&self, node: Node) -> bool {
+        self[node].target.is_some_and(|target| {
+            let data = &self.entry(target).symbol;
+            data.data().is_some() && data.section.is_none() && !self[target].escapes
+        })
+    }
+
     /// The parameters of a function for which every call passes the same constant.
     pub(super) fn constant_parameters(&self, node: Node) -> Vec<(usize, i64)> {
         let (Some(body), Some(arguments)) = (&self.entry(node).body, &self[node].arguments) else {

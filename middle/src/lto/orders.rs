@@ -15,7 +15,7 @@ use super::stored::digest;
 use super::summary::Summary;
 use crate::ipo::attributes::annotate_calls;
 use crate::ir::{
-    CallFlags, Definition, Function, Linkage, Module, RelocationTarget, Symbol, SymbolData, Visibility,
+    CallFlags, Definition, Linkage, Module, Op, RelocationTarget, Symbol, SymbolData, Visibility,
 };
 use crate::link;
 
@@ -51,6 +51,7 @@ pub(super) struct Treatment {
     /// The name under which a local symbol becomes global.
     name: Option<String>,
     is_frozen: bool,
+    is_confined: bool,
     pub(super) effects: CallFlags,
     constant_parameters: Vec<(usize, i64)>,
 }
@@ -102,6 +103,7 @@ impl<'a> Plan<'a> {
             reach: self.reach(node),
             name: is_promoted.then(|| format!("{}.lto.{:x}", data.name, self.units[node.unit].tag)),
             is_frozen: self.is_frozen(node),
+            is_confined: self.is_confined(node),
             effects: facts.target.map_or(CallFlags::empty(), |target| self[target].effects),
             constant_parameters: self.constant_parameters(node),
         }
@@ -134,6 +136,7 @@ impl Treatment {
         if let (true, Definition::Data(contents)) = (self.is_frozen, &mut data.definition) {
             contents.read_only = true;
         }
+        data.knowledge.is_confined = self.is_confined;
         let global = if data.linkage == Linkage::InlineOnly { data.linkage } else { Linkage::External };
         (data.linkage, data.visibility) = match self.reach {
             Reach::Unchanged => return,
@@ -172,7 +175,10 @@ impl Orders<'_> {
         self.treatments.iter().for_each(|(symbol, treatment)| effects[symbol] = treatment.effects);
         for f in &mut module.functions {
             annotate_calls(f, &effects);
-            bind_parameters(f, &self.treatments[f.symbol].constant_parameters);
+            // The signature stays, as other units call the function.
+            for &(index, bits) in &self.treatments[f.symbol].constant_parameters {
+                f.bind_parameter(index, Op::Const(bits));
+            }
         }
         for (symbol, treatment) in &self.treatments {
             if treatment.fate == Fate::Renamed {
@@ -227,17 +233,6 @@ fn rename_definition(module: &mut Module, old: Symbol) {
                 RelocationTarget::Symbol(_) => {}
             }),
             Definition::Undefined | Definition::Function => {}
-        }
-    }
-}
-
-/// Puts constants in the place of parameters. The signature stays, as other units call the function.
-fn bind_parameters(f: &mut Function, constants: &[(usize, i64)]) {
-    for &(index, bits) in constants {
-        let parameter = f.param(index);
-        let constant = f.constant(f.ty(parameter), bits);
-        for inst in f.insts.values_mut() {
-            inst.map_operands(|operand| if operand == parameter { constant } else { operand });
         }
     }
 }

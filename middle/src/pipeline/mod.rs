@@ -71,6 +71,7 @@ fn finish(module: &mut Module, context: &mut ModuleContext) {
         }
     });
     passes::closing().for_each(|pass| context.run(module, pass));
+    module.forget_knowledge();
     if level != Level::O0 {
         context.census(module);
         // What a profile never saw run goes last, out of the way of the caches.
@@ -95,6 +96,7 @@ pub fn run_passes(module: &mut Module, names: &[&str], options: &Options) -> Res
         ModuleContext::new(options, passes::early).run(module, pass);
         module.stage = Stage::Lowered;
     }
+    module.forget_knowledge();
     module.functions.iter_mut().for_each(Function::compact);
     Ok(())
 }

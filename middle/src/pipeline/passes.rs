@@ -30,6 +30,7 @@ passes! {
     CONDITIONS = "conditions", Function opt::conditions::run;
     DCE = "dce", Function opt::dce::run;
     DELETE = "delete", Function opt::loops::delete::run;
+    DEVIRTUALIZE = "devirtualize", Module ipo::devirtualize;
     DIVIDE = "divide", Function opt::divide::run;
     DSE = "dse", Function opt::dse::run;
     EXPAND_CHECKS = "expand-checks", Function instrument::checks::expand::run, ALWAYS;
@@ -40,6 +41,7 @@ passes! {
     HEIGHT = "height", Function opt::height::run;
     HINTED_UNROLL = "hinted-unroll", Function opt::loops::hinted_unroll::run;
     HOIST_CHECKS = "hoist-checks", Function instrument::checks::hoist::run;
+    ICF = "icf", Module ipo::fold_identical;
     IDIOMS = "idioms", Function opt::loops::idioms::run, LOOP_IDIOMS;
     IF_CONVERT = "if-convert", Function psi::if_convert, IF_CONVERSION;
     INCREMENTS = "increments", Function opt::increments::run;
@@ -48,8 +50,11 @@ passes! {
     LEAVE_PSI = "leave-psi", Function psi::leave;
     LFTR = "lftr", Function opt::loops::strength::replace_tests;
     LICM = "licm", Function opt::loops::licm::run;
+    MOD_REF = "mod-ref", Module ipo::find_footprints;
     MUST_TAIL = "must-tail", Function opt::tail::mark_demanded, ALWAYS;
     OBJECT_SIZE = "object-size", Module ipo::resolve_object_sizes, ALWAYS;
+    OUTPUT = "output", Module ipo::simplify_output;
+    PARTIAL_INLINE = "partial-inline", Module ipo::inline::inline_partially;
     POLISH = "polish", Function opt::gvn::polish;
     PRE_LOADS = "pre-loads", Function opt::pre::loads::run;
     PRE_VALUES = "pre-values", Function opt::pre::values::run;
@@ -58,6 +63,7 @@ passes! {
     PROMOTE = "promote", Function opt::loops::promote::run;
     PRUNE_CHECKS = "prune-checks", Function instrument::checks::prune::run;
     PSI = "psi", Function psi::optimize;
+    RANGES = "ranges", Module ipo::propagate_ranges;
     RECOUNT = "recount", Function opt::loops::recount::run;
     RECURSION = "recursion", Function opt::tail::remove_recursion, SIBLING_CALLS;
     REDZONES = "redzones", Module instrument::after_optimizing, ALWAYS;
@@ -70,6 +76,8 @@ passes! {
     SIMPLIFY = "simplify", Function opt::gvn::simplify;
     SINK = "sink", Function opt::sink::run;
     SLP = "slp", Function opt::slp::run, SLP_VECTORIZE;
+    SPECIALIZE = "specialize", Module ipo::inline::specialize;
+    SPLIT_ARGUMENTS = "split-arguments", Module ipo::split_arguments;
     SROA = "sroa", Function ssa::sroa::run;
     SSA = "ssa", Function ssa::run;
     STATICS = "statics", Module ipo::freeze_unwritten_statics;
@@ -104,7 +112,28 @@ pub(super) fn first() -> impl Iterator<Item = &'static Pass> {
 pub(super) fn across_functions(level: Level) -> impl Iterator<Item = &'static Pass> {
     rows(match level {
         Level::O0 => &[INLINE, OBJECT_SIZE, INLINE_ONLY, SANITIZE],
-        _ => &[INLINE, OBJECT_SIZE, STATICS, ARGUMENTS, ATTRIBUTES, TABLES, INLINE_ONLY, SANITIZE],
+        Level::O1 => {
+            &[INLINE, OBJECT_SIZE, STATICS, OUTPUT, ARGUMENTS, ATTRIBUTES, TABLES, INLINE_ONLY, SANITIZE]
+        }
+        _ => &[
+            STATICS,
+            DEVIRTUALIZE,
+            SPECIALIZE,
+            PARTIAL_INLINE,
+            INLINE,
+            OBJECT_SIZE,
+            STATICS,
+            OUTPUT,
+            SPLIT_ARGUMENTS,
+            ARGUMENTS,
+            ICF,
+            ATTRIBUTES,
+            RANGES,
+            MOD_REF,
+            TABLES,
+            INLINE_ONLY,
+            SANITIZE,
+        ],
     })
 }
 

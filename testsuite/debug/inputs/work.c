@@ -1,7 +1,7 @@
 // Code that the optimiser changes in many ways. Each variable is assigned where it is declared.
 volatile int epoch;
 __attribute__((noinline)) void observe(long value) { epoch += value == -12345 ? 2 : 1; }
-__attribute__((noinline)) void observe_address(void *address) { epoch += address ? 1 : 2; }
+__attribute__((noipa)) void observe_address(void *address) { epoch += address ? 1 : 2; }
 int data[16] = {3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8, 9, 7, 9, 3};
 
 struct pair { int low; long high; double ratio; };

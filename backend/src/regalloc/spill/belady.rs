@@ -191,7 +191,7 @@ impl Walk<'_> {
             held_operand = None;
         }
         if inst.is_call() {
-            self.clear_for_call(number);
+            self.clear_for_call(inst, number);
         }
         for class in RegClass::ALL {
             let held = held_operand.filter(|&(of, _)| of == class);
@@ -205,9 +205,10 @@ impl Walk<'_> {
         }
     }
 
-    fn clear_for_call(&mut self, number: u32) {
+    fn clear_for_call(&mut self, call: &Inst, number: u32) {
         self.allotment.calls.push(number);
-        self.allotment.room.limit(RegClass::General, write_point(number), self.problem.kept_by_calls);
+        let kept = self.problem.kept_by_calls + self.problem.registers.spared_by(call);
+        self.allotment.room.limit(RegClass::General, write_point(number), kept);
         for residents in &mut self.residents {
             let constants =
                 residents.extract_if(.., |held| self.problem.variables[held.variable].is_constant);

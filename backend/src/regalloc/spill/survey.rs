@@ -20,7 +20,7 @@ const CALL_PRESENCE: f32 = 0.05;
 pub(in crate::regalloc) struct Survey {
     /// The function can be coloured as it is.
     pub fits: bool,
-    /// How many general registers are worth keeping through a call.
+    /// How many callee-saved general registers are worth keeping through a call.
     pub kept_by_calls: usize,
 }
 
@@ -106,6 +106,7 @@ impl Surveyor<'_> {
         let need = |class: RegClass| reading[class.index()].max(written[class.index()]);
         self.fits &= RegClass::ALL.into_iter().all(|class| need(class) <= self.registers.count(class));
         if inst.is_call() {
+            let crossing = crossing.saturating_sub(self.registers.spared_by(inst));
             self.crossings[crossing.min(PReg::LIMIT - 1)] += frequency + CALL_PRESENCE;
         } else {
             self.peak = self.peak.max(need(RegClass::General));

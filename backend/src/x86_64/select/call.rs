@@ -9,7 +9,7 @@ use super::Selector;
 use crate::emit::Referent;
 use crate::mir::{self, InstFlags, Opcode, PReg, RegClass, VReg};
 use crate::x86_64::asm::{Address, FramePlace, Inst, Item, Op, Operand, Size};
-use crate::x86_64::convention::{self, ArgumentPlace, Arguments, MICROSOFT_ARGUMENTS, result_registers};
+use crate::x86_64::convention::{ArgumentPlace, Arguments, MICROSOFT_ARGUMENTS, result_registers};
 use crate::x86_64::recipe::{Kind, Recipe, Source};
 use crate::x86_64::registers::{CALLER_SAVED, INTEGER_ARGUMENTS, RAX, RCX, is_vector, st};
 
@@ -68,9 +68,7 @@ impl Selector<'_> {
             registers[results.len() - 1] = Some(RAX);
         }
         let mut recipe = Recipe::new(InstFlags::CALL);
-        let is_local =
-            self.function.callee(call).is_some_and(|callee| self.context.symbols[callee].is_local());
-        recipe.clobbers = convention::clobbered(signature, self.function, is_local);
+        recipe.clobbers = crate::x86_64::clobbers::of_call(call, self.context);
         for (register, result) in registers.into_iter().zip(&results) {
             if let (Some(register), Some(vreg)) =
                 (register, result.and_then(|result| self.vregs[result].expand()))

@@ -5,7 +5,7 @@ use psicc_middle::machine::x86_64::simd::{Layout, Simd};
 
 use crate::Error;
 use crate::target::Context;
-use crate::x86_64::convention::result_registers;
+use crate::x86_64::convention::{can_pass, result_registers};
 
 /// The mask that aligns an `alloca` has to fit in an instruction.
 const LARGEST_ALIGN_LOG2: u8 = 28;
@@ -14,6 +14,10 @@ pub(super) fn check(context: &Context) -> Result<(), Error> {
     let function = context.function;
     if !function.signatures.values().chain([&function.signature]).all(has_room_for_results) {
         return Err(context.error(Loc::NONE, "a signature has more results than x86-64 has registers for"));
+    }
+    if !function.signatures.values().chain([&function.signature]).all(can_pass) {
+        return Err(context
+            .error(Loc::NONE, "'preserve_none' takes at most ten integer arguments, and no variable ones"));
     }
     let mut insts = function.placed().map(|value| &function[value]);
     let is_unsettled = |inst: &&Inst| {

@@ -29,7 +29,7 @@ impl Sema<'_> {
             parameters,
             variadic: false,
             prototyped: true,
-            is_microsoft: false,
+            convention: Default::default(),
         });
         // The program is still free to declare the name itself.
         let id = self.typer.add_implicit_symbol(linked, Span::NONE, ty);

@@ -212,7 +212,7 @@ impl Typer<'_> {
             parameters: listed.collect(),
             variadic: letters.ends_with('.'),
             prototyped: true,
-            is_microsoft: false,
+            convention: Default::default(),
         };
         Some(self.unit.types.function(signature))
     }

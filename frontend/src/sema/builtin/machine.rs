@@ -70,7 +70,7 @@ impl Invocation<'_, '_> {
                     parameters: Box::default(),
                     variadic: false,
                     prototyped: true,
-                    is_microsoft: false,
+                    convention: Default::default(),
                 };
                 let ty = self.typer.unit.types.function(signature);
                 let function = self.support_symbol(function, ty, span);
@@ -83,7 +83,7 @@ impl Invocation<'_, '_> {
                     parameters,
                     variadic: false,
                     prototyped: true,
-                    is_microsoft: false,
+                    convention: Default::default(),
                 });
                 let function = self.support_symbol(&format!("psicc.builtin.{}", intrinsic.name), ty, span);
                 self.typer.call(function, &mut self.arguments.to_vec(), span)

@@ -181,7 +181,7 @@ impl Invocation<'_, '_> {
         if !self.current_signature().is_some_and(|signature| signature.variadic) {
             return Some(self.typer.invalid(self.span, "'va_start' is used in a function that has no '...'"));
         }
-        if self.current_signature()?.is_microsoft {
+        if self.current_signature()?.convention == psicc_middle::ir::Convention::Microsoft {
             return Some(
                 self.typer.invalid(self.span, "'va_start' is not supported in an 'ms_abi' function"),
             );

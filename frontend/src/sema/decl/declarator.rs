@@ -55,10 +55,10 @@ impl Sema<'_> {
         {
             ty = self.aliasing_throughout(ty, declarator.derivations.len());
         }
-        if attribute::attributes_of(specifiers, declarator)
-            .any(|it| matches!(it.kind, AttributeKind::MicrosoftAbi))
-        {
-            ty = self.with_microsoft_abi(ty);
+        for attribute in attribute::attributes_of(specifiers, declarator) {
+            if let AttributeKind::Convention(convention) = attribute.kind {
+                ty = self.with_convention(ty, convention);
+            }
         }
         match self.types().pointee(ty) {
             _ if self.types().parts(ty) > MAX_TYPE_PARTS => {
@@ -95,19 +95,19 @@ impl Sema<'_> {
         self.typer.unit.types.aliasing(rebuilt)
     }
 
-    /// Applies `ms_abi` to the function type that a type is, or leads to through pointers and arrays.
-    fn with_microsoft_abi(&mut self, ty: Type) -> Type {
+    /// Gives a calling convention to the function type that a type is, or leads to through pointers and arrays.
+    fn with_convention(&mut self, ty: Type, convention: psicc_middle::ir::Convention) -> Type {
         match self.types().kind(ty) {
             TypeKind::Function(id) => {
-                let signature = Signature { is_microsoft: true, ..self.types().signatures[id].clone() };
+                let signature = Signature { convention, ..self.types().signatures[id].clone() };
                 self.typer.unit.types.function(signature)
             }
             TypeKind::Pointer(pointee) => {
-                let pointee = self.with_microsoft_abi(pointee);
+                let pointee = self.with_convention(pointee, convention);
                 self.typer.unit.types.pointer_to(pointee).with(ty.qualifiers())
             }
             TypeKind::Array { element, length } => {
-                let element = self.with_microsoft_abi(element);
+                let element = self.with_convention(element, convention);
                 self.typer.unit.types.array_of(element, length)
             }
             _ => ty,
@@ -202,7 +202,7 @@ impl Sema<'_> {
             parameters: parameters.declared.iter().map(|parameter| parameter.ty.unqualified()).collect(),
             variadic: parameters.variadic,
             prototyped: parameters.prototyped,
-            is_microsoft: false,
+            convention: Default::default(),
         })
     }
 

@@ -220,7 +220,7 @@ impl Sema<'_> {
                     parameters: Box::default(),
                     variadic: false,
                     prototyped: false,
-                    is_microsoft: false,
+                    convention: Default::default(),
                 })
             });
             self.typer.add_implicit_symbol(name, span, ty)

@@ -25,7 +25,7 @@ pub(super) static PLATFORM: Platform = Platform {
     has_atomics_within_words: false,
     lacking_attributes: &[
         ("naked", Status::Refused { because: "every function for the ST231 gets a prologue" }),
-        ("ms_abi", Status::Refused { because: "the ST231 has one calling convention" }),
+        ("ms_abi preserve_none", Status::Refused { because: "the ST231 has one calling convention" }),
         ("ifunc", Status::Refused { because: "the ST231 has no dynamic loader" }),
         ("target force_align_arg_pointer no_caller_saved_registers zero_call_used_regs", OF_X86),
         ("patchable_function_entry stack_protect indirect_branch function_return", OF_X86),

@@ -21,10 +21,6 @@ fn in_one_slot(types: &Types, ty: Type) -> Option<Piece> {
 }
 
 impl Convention for Microsoft {
-    fn name(&self) -> ir::Convention {
-        ir::Convention::Microsoft
-    }
-
     fn result(&self, types: &Types, ty: Type) -> Returned {
         match in_one_slot(types, ty) {
             Some(piece) => Returned::Pieces(smallvec![piece]),

@@ -75,6 +75,15 @@ impl Forecast {
         informed.flatten().unwrap_or(Forecast { size: full_size, ..Forecast::default() })
     }
 
+    /// What is left of a function if some of its parameters are these floating values.
+    pub(super) fn size_with(callee: &Function, arguments: &[Option<Op>]) -> Option<i32> {
+        let known = |argument: &Option<Op>| match *argument {
+            Some(Op::Const(bits)) => Known::Constant(bits),
+            _ => Known::Nothing,
+        };
+        Some(Forecast::walk(callee, &arguments.iter().map(known).collect::<Vec<_>>())?.size)
+    }
+
     /// `None` if the order of the walk misleads it, which takes a cycle with several entries.
     fn walk(callee: &Function, args: &[Known]) -> Option<Forecast> {
         let known = callee.insts.values().map(|inst| match inst.op {

@@ -10,9 +10,11 @@ mod catching;
 mod compatible;
 mod copy;
 mod forecast;
+mod partial;
 mod policy;
 mod recursive;
 mod scopes;
+mod specialize;
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicI64, Ordering};
@@ -22,9 +24,11 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use self::forecast::Forecast;
+pub(crate) use self::partial::inline_partially;
 use self::policy::{Budget, Caller, Summary, Verdict};
 pub(crate) use self::policy::{can_be_copied, growth_limit, size};
 pub(crate) use self::recursive::unfold;
+pub(crate) use self::specialize::specialize;
 use crate::analysis::Census;
 use crate::diagnostics::Kind;
 use crate::ir::{

@@ -126,7 +126,7 @@ impl<'a> Facts<'a> {
     fn defined_bounds(&self, f: &Function, value: Value) -> Bounds {
         match f[value].op {
             Op::Const(bits) => Bounds::exactly(f.ty(value), bits),
-            _ => self.defined[value].unwrap_or_else(|| Bounds::full(f.ty(value))),
+            _ => self.defined[value].unwrap_or_else(|| Bounds::incoming(f, value)),
         }
     }
 

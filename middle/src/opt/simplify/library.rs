@@ -85,14 +85,7 @@ impl<'a> Simplifier<'a> {
 
     /// The characters at a constant address, up to the null.
     fn constant_string(&self, address: Value) -> Option<&'a [u8]> {
-        let (data, offset) = self
-            .constant_data(address)
-            .filter(|(data, _)| data.relocations.is_empty() && data.runs.is_empty())?;
-        let bytes = data.bytes.get(usize::try_from(offset).ok()?..)?;
-        match bytes.iter().position(|&byte| byte == 0) {
-            Some(end) => Some(&bytes[..end]),
-            None => ((data.bytes.len() as u64) < data.size).then_some(bytes),
-        }
+        self.constant_data(address).and_then(|(data, offset)| data.string_at(offset))
     }
 
     /// Bytes compare as big-endian numbers do.

@@ -12,6 +12,7 @@ mod control;
 mod effective_types;
 mod float_exceptions;
 mod floats;
+mod helpers;
 mod jumps;
 mod loops;
 mod may_alias;
@@ -69,6 +70,7 @@ pub(crate) const FAMILIES: &[Family] = &[
     effective_types::FAMILY,
     float_exceptions::FAMILY,
     floats::FAMILY,
+    helpers::FAMILY,
     jumps::FAMILY,
     loops::FAMILY,
     may_alias::FAMILY,

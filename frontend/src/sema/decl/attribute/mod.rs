@@ -62,7 +62,7 @@ pub(crate) enum AttributeKind {
     VectorSize(u64),
     MayAlias,
     TransparentUnion,
-    MicrosoftAbi,
+    Convention(psicc_middle::ir::Convention),
     DesignatedInit,
     /// `warn_if_not_aligned`
     ExpectedAlignment(u32),

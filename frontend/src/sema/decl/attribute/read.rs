@@ -24,6 +24,7 @@ pub(super) fn flags_named(name: &str) -> Option<SymbolFlags> {
         "malloc" => SymbolFlags::MALLOC,
         "nocommon" => SymbolFlags::NOCOMMON,
         "noinline" => SymbolFlags::NOINLINE,
+        "noclone" | "no_icf" => SymbolFlags::UNIQUE,
         "noipa" => SymbolFlags::NOINLINE | SymbolFlags::NOIPA,
         "noreturn" | "_Noreturn" => SymbolFlags::NORETURN,
         "pure" => SymbolFlags::PURE,
@@ -126,7 +127,8 @@ impl Sema<'_> {
                 }
                 return Some(None);
             }
-            ("ms_abi", []) => AttributeKind::MicrosoftAbi,
+            ("ms_abi", []) => AttributeKind::Convention(psicc_middle::ir::Convention::Microsoft),
+            ("preserve_none", []) => AttributeKind::Convention(psicc_middle::ir::Convention::PreserveNone),
             ("designated_init", []) => AttributeKind::DesignatedInit,
             ("warn_if_not_aligned", &[Expr(alignment)]) => {
                 AttributeKind::ExpectedAlignment(self.typer.requested_alignment(alignment))
