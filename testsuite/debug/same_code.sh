@@ -1,6 +1,6 @@
 # -g changes nothing that is loaded, and what it adds is well formed, on both targets.
 # needs: llvm-dwarfdump
-code() { psicc -w -S "$@" -o - | sed '/\.section\s"\?\.\(debug\|note\)/,$d' | grep -v '^\.LD\|\.loc \|\.file' | md5sum; }
+code() { psicc -w -S "$@" -o - | sed '/\.section\s"\?\.\(debug\|note\)/,$d' | grep -v "^\.LD\|\.loc \|\.file${also:-}" | md5sum; }
 
 for source in "$HERE"/inputs/*.c; do
     for flags in -O1 -O2 '-Os -fPIC'; do
@@ -25,7 +25,8 @@ grep -q 'DW_OP_reg5 RDI' dump.txt
 test "$(grep -c "$PWD" through.o)" = 0
 
 work=$HERE/inputs/work.c
-test "$(code --target=st231-elf -O2 "$work")" = "$(code --target=st231-elf -O2 -g "$work")"
+# There the unwind tables are debug information too.
+test "$(code --target=st231-elf -O2 "$work")" = "$(also='\|\.cfi_' code --target=st231-elf -O2 -g "$work")"
 psicc --target=st231-elf -O2 -g -c "$work"
 grep -q debug_line work.o
 psicc --target=st231-elf --run work.o

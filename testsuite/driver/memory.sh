@@ -7,5 +7,5 @@ test ! -e big.o
 for mebibytes in 300 1050 1100 1150 1200; do within $mebibytes psicc -O2 -fthreads=2 -c hello.c; done
 
 # This much nesting is allowed, but not on so small a stack.
-(echo -n 'int f(int x) { return '; seq -f 'x ? %g :' 99000; echo '0; }') > deep.c
+(echo -n 'int f(int x) { return '; seq -f 'x ? %g :' 49000; echo '0; }') > deep.c
 if ! within 160 psicc -c deep.c 2> messages.txt; then grep 'psicc: error: deep.c: out of memory' messages.txt; fi

@@ -108,6 +108,25 @@ impl Counted {
         )
     }
 
+    /// Just how often the body runs if it leaves by the latch, where that is a constant and the counter never wraps.
+    pub(crate) fn exact_iterations(&self, f: &Function) -> Option<u64> {
+        let Relation { cond, left, right } = self.goes_on;
+        let read = |bits: i64| match cond.is_signed() || cond.is_equality() {
+            true => i128::from(f.ty(left).normalize(bits)),
+            false => i128::from(f.ty(left).unsigned(bits)),
+        };
+        let ahead = if left == self.counter.next { self.step } else { 0 };
+        let first = read(f.as_const(self.counter.initial)?.wrapping_add(ahead));
+        let gap = (read(f.as_const(right)?) - first) * i128::from(self.step.signum());
+        let stride = i128::from(self.step.abs());
+        let repeats = match cond {
+            IntCond::Ne if gap < 0 || gap % stride != 0 => return None,
+            _ if cond.accepts(std::cmp::Ordering::Equal) => (gap + stride).max(0) / stride,
+            _ => (gap + stride - 1).max(0) / stride,
+        };
+        u64::try_from(repeats + 1).ok().filter(|&iterations| iterations < 1 << 40)
+    }
+
     /// The iterations that a loop with one exit makes on average, if its bounds or a profile say.
     pub(crate) fn expected_iterations(&self, f: &Function, body: &Shaped) -> Option<u64> {
         let Op::Branch(odds) = f[f.terminator(body.latch)].op else { return None };

@@ -2,6 +2,7 @@
 //!
 //! The analyses of control flow work on any [`Graph`], so the back end shares them.
 
+mod affine;
 mod alias;
 mod bounds;
 mod census;
@@ -19,6 +20,7 @@ mod stream;
 mod uses;
 
 pub use crate::ir::graph::{Graph, reverse_post_order};
+pub(crate) use affine::{Address, Affine, Atom};
 pub use alias::Aliases;
 pub(crate) use bounds::Bounds;
 pub(crate) use census::{Census, Usage, Use, references, usage};

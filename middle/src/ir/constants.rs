@@ -68,6 +68,13 @@ impl Function {
         self.constant_from(ty, |at| bits.unbounded_shr(8 * at as u32) as u8)
     }
 
+    /// The `f32` or `f64`, or a vector of them, that is nearest to a number.
+    pub(crate) fn real(&mut self, ty: Type, number: f64) -> Value {
+        let bits =
+            if ty.lane() == Type::F32 { (number as f32).to_bits().into() } else { number.to_bits().into() };
+        self.constant_lanes(ty, |_| bits)
+    }
+
     /// The constant with the low bits of these in its lanes.
     pub fn constant_lanes(&mut self, ty: Type, lane: impl Fn(u32) -> u128) -> Value {
         let (size, mask) = (lane_size(ty), if ty.lane() == Type::Pred { 1 } else { u8::MAX });

@@ -114,12 +114,6 @@ pub(crate) fn lane(
     Some(Status::OK.and(bits))
 }
 
-/// The vector of at most 128 bits with these lanes.
-pub(crate) fn from_lanes(ty: Type, lane: impl Fn(u32) -> Option<u128>) -> Option<u128> {
-    let (width, mask) = (ty.lane().bits(), u128::from(ty.lane().mask()));
-    (0..ty.lanes()).try_fold(0, |bits, at| Some(bits | (lane(at)? & mask) << (at * width)))
-}
-
 /// An operation on integers of type `ty`. The bits of the result above its own type are arbitrary.
 pub(crate) fn integer(op: Op, ty: Type, a: i64, b: i64) -> Option<i64> {
     let bits = ty.bits();

@@ -98,6 +98,8 @@ bitflags::bitflags! {
         /// Every call in it is to be inlined.
         const FLATTEN = 1 << 7;
         const NO_STACK_PROTECTOR = 1 << 8;
+        /// Its vectors are to be cut to the preferred width, even if there are wider registers.
+        const NARROW_VECTORS = 1 << 15;
     }
 }
 

@@ -21,6 +21,7 @@ mod cfg;
 mod check;
 mod condition;
 mod constants;
+mod dead_code;
 pub(crate) mod debug;
 mod entities;
 pub(crate) mod eval;

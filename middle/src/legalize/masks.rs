@@ -1,19 +1,22 @@
 //! Masks, for a machine without mask registers. Each becomes a vector of integers whose lanes are all ones or all
 //! zeros, as wide as what was compared to make it, and is resized where it decides among lanes of another width.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{emit_like, lanes, rewrite_all};
+use super::idioms::in_pieces;
+use super::{Abilities, emit_like, lanes, rewrite_all};
 use crate::ir::{Access, Builder, Function, Inst, InstFlags, IntCond, Op, Type, Value};
+use crate::machine::Meaning;
 
-pub(super) fn run(f: &mut Function) {
+pub(super) fn run(f: &mut Function, abilities: Abilities) {
     if !f.insts.values().any(|inst| inst.ty.is_mask()) {
         return;
     }
-    let (mut masks, mut phis) = (Masks::default(), Vec::new());
+    let (mut masks, mut phis) =
+        (Masks { abilities, integers: Default::default(), zeroed: Default::default() }, Vec::new());
     rewrite_all(f, |b, value, inst| {
         let new = match inst.guard.expand().filter(|&guard| b.func.ty(guard).is_mask()) {
-            Some(guard) if !b.func.is_speculable(value) => masks.guarded_lanes(b, inst, guard),
+            Some(guard) if !b.func.is_speculable(value) => masks.guarded(b, inst, guard),
             Some(_) => {
                 let bare = Inst { guard: None.into(), ..inst.clone() };
                 masks.rewrite(b, &bare).unwrap_or_else(|| b.func.append(b.block, bare))
@@ -41,9 +44,11 @@ pub(super) fn run(f: &mut Function) {
     f.sweep();
 }
 
-#[derive(Default)]
 struct Masks {
+    abilities: Abilities,
     integers: FxHashMap<Value, Value>,
+    /// Vectors that are zero where a mask is false, each with that mask.
+    zeroed: FxHashSet<(Value, Value)>,
 }
 
 impl Masks {
@@ -99,6 +104,9 @@ impl Masks {
 
     fn select(&self, b: &mut Builder, test: Value, yes: Value, no: Value) -> Value {
         let is_mask = b.func.ty(yes).is_mask();
+        let is_zero =
+            |side: Value| (0..b.func.ty(side).lanes()).all(|at| b.func.as_lane(side, at) == Some(0));
+        let zeros = [is_zero(yes), is_zero(no)];
         let ty = if is_mask { self.type_of(b.func, yes) } else { b.func.ty(yes) };
         let bits = ty.as_integers();
         let [yes, no] =
@@ -109,11 +117,69 @@ impl Masks {
         let chosen = self.get(b, test, bits);
         let others = b.unary(Op::Not, chosen);
         let (yes, no) = (b.binary(Op::And, chosen, yes), b.binary(Op::And, others, no));
-        let either = b.binary(Op::Or, yes, no);
+        let either = match zeros {
+            [true, _] => no,
+            [_, true] => yes,
+            _ => b.binary(Op::Or, yes, no),
+        };
         b.bitcast(either, ty)
     }
 
-    /// What must not run for the lanes that its guard leaves out runs for each lane by itself.
+    /// An instruction that must have no effect in the lanes that its guard leaves out.
+    fn guarded(&mut self, b: &mut Builder, inst: &Inst, guard: Value) -> Value {
+        let result = match inst.op {
+            Op::Load(access) | Op::Store(access) if !access.is_opaque() && inst.flags.is_empty() => {
+                self.masked_access(b, inst, access, guard)
+            }
+            op if op.may_raise() => Some(self.quieted(b, inst, guard)),
+            _ => None,
+        };
+        match result {
+            Some(result) => {
+                self.zeroed.insert((result, guard));
+                result
+            }
+            None => self.guarded_lanes(b, inst, guard),
+        }
+    }
+
+    fn masked_access(&self, b: &mut Builder, inst: &Inst, access: Access, guard: Value) -> Option<Value> {
+        let stored = inst.args.get(1).copied();
+        let ty = stored.map_or(inst.ty, |stored| b.func.ty(stored));
+        let (native, register) = self
+            .abilities
+            .native(if stored.is_some() { Meaning::MaskedStore } else { Meaning::MaskedLoad }, ty)?;
+        let operands: Vec<Value> = [self.get(b, guard, ty.as_integers())].into_iter().chain(stored).collect();
+        Some(in_pieces(b, register, &operands, |b, pieces, first| {
+            let offset = i64::from(access.offset) + i64::from(first * ty.lane().bytes());
+            let address =
+                if offset == 0 { inst.args[0] } else { b.binary_imm(Op::PtrAdd, inst.args[0], offset) };
+            match *pieces {
+                [mask, stored] => b.emit(Op::Native(native, None), Type::Void, &[address, mask, stored]),
+                _ => b.emit(Op::Native(native, None), register, &[pieces[0], address]),
+            }
+        }))
+    }
+
+    /// Floating-point arithmetic raises nothing on zeros, with one for a divisor.
+    fn quieted(&self, b: &mut Builder, inst: &Inst, guard: Value) -> Value {
+        let harmless = |(index, &arg): (usize, &Value)| {
+            let (ty, is_divisor) = (b.func.ty(arg), (inst.op, index) == (Op::FDiv, 1));
+            if !is_divisor && self.zeroed.contains(&(arg, guard)) {
+                return arg;
+            }
+            let filler = if is_divisor { b.func.real(ty, 1.0) } else { b.func.constant_bits(ty, 0) };
+            self.select(b, guard, arg, filler)
+        };
+        let bare = Inst {
+            guard: None.into(),
+            args: inst.args.iter().enumerate().map(harmless).collect(),
+            ..inst.clone()
+        };
+        self.rewrite(b, &bare).unwrap_or_else(|| b.func.append(b.block, bare))
+    }
+
+    /// Runs each lane by itself.
     fn guarded_lanes(&self, b: &mut Builder, inst: &Inst, guard: Value) -> Value {
         let ty = if inst.ty.is_mask() { b.func.ty(inst.args[0]).comparison() } else { inst.ty };
         let count = b.func.ty(guard).lanes();

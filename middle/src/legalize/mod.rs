@@ -3,24 +3,31 @@
 //! The steps run in this order, since each may leave work for the later ones:
 //!
 //! 1. ψs become `select`s, unless the machine takes them ([`guards`]).
-//! 2. Masks become vectors of integers ([`masks`]).
-//! 3. Vectors that fit no register are split into ones that do, or into scalars ([`split`]).
-//! 4. An operation that the machine lacks becomes an intrinsic that means the same, or simpler operations ([`expand`]).
+//! 2. Some combinations of operations become one of the machine's own ([`idioms`]).
+//! 3. Masks become vectors of integers ([`masks`]).
+//! 4. Short vectors move into registers, and conversions are done a register at a time ([`registers`], [`convert`]).
+//! 5. Vectors that fit no register are split into ones that do, or into scalars ([`split`]).
+//! 6. An operation that the machine lacks becomes an intrinsic that means the same, or simpler operations ([`expand`]).
 //!    For scalars only saturation, averages, tests of overflow and `fma` are *optional*; a selector takes all others.
-//! 5. A guard that the machine cannot take becomes a branch, or goes if it guards nothing but a computation.
+//! 7. A guard that the machine cannot take becomes a branch, or goes if it guards nothing but a computation.
 
+mod convert;
+mod cost;
 mod expand;
 mod guards;
+mod idioms;
 mod lanes;
 mod masks;
+mod registers;
 mod split;
 
 use rayon::prelude::*;
 
+pub(crate) use self::cost::cost;
 use self::expand::FusedLibrary;
 use crate::diagnostics::{Diagnostic, Kind};
-use crate::ir::{Builder, FeatureSet, Function, Inst, Module, Op, Type, Value};
-use crate::machine::Machine;
+use crate::ir::{Builder, FeatureSet, Function, FunctionFlags, Inst, Intrinsic, Module, Op, Type, Value};
+use crate::machine::{Machine, Meaning};
 
 /// Legalises every function, on the current rayon pool. The functions are tidy before and after.
 pub fn run(module: &mut Module) -> Result<(), Diagnostic> {
@@ -37,11 +44,14 @@ pub fn run(module: &mut Module) -> Result<(), Diagnostic> {
             return Some(Diagnostic { location, function: Some(function), kind: Kind::Error, message });
         }
         guards::replace_psis(f, abilities);
-        masks::run(f);
+        idioms::run(f, abilities);
+        masks::run(f, abilities);
+        registers::run(f, abilities);
         split::run(f, abilities);
         expand::run(f, abilities, &library);
         guards::replace_guards(f, abilities);
         f.tidy();
+        f.remove_dead_code();
         f.compact();
         None
     };
@@ -54,18 +64,52 @@ pub fn run(module: &mut Module) -> Result<(), Diagnostic> {
 struct Abilities {
     machine: &'static Machine,
     features: FeatureSet,
+    /// The widest register to use.
+    bits: u32,
 }
 
 impl Abilities {
     fn of(f: &Function, machine: &'static Machine) -> Abilities {
-        Abilities { machine, features: machine.features_of(f) }
+        let features = machine.features_of(f);
+        let is_narrow = f.flags.contains(FunctionFlags::NARROW_VECTORS);
+        Abilities {
+            machine,
+            features,
+            bits: if is_narrow { machine.vector_bits(features) } else { u32::MAX },
+        }
+    }
+
+    /// The widths of the vector registers, the widest first.
+    fn registers(self) -> impl Iterator<Item = u32> {
+        let usable = self
+            .machine
+            .vectors
+            .iter()
+            .filter(move |row| row.0 <= self.bits && self.features.contains(row.1));
+        usable.map(|row| row.0)
+    }
+
+    fn smallest_register(self) -> Option<u32> {
+        self.registers().last()
+    }
+
+    fn takes(self, f: &Function, inst: &Inst) -> bool {
+        (self.machine.operations.is_legal)(f, inst, self.features)
+    }
+
+    /// An intrinsic with this meaning for parts of a vector, and the largest such part.
+    fn native(self, meaning: Meaning, ty: Type) -> Option<(Intrinsic, Type)> {
+        let parts =
+            self.registers().filter(|&bits| bits <= ty.bits()).filter_map(|bits| ty.lane().filling(bits));
+        parts
+            .into_iter()
+            .find_map(|part| Some(((self.machine.operations.native)(meaning, part, self.features)?, part)))
     }
 
     /// The largest part of a value of this type that a register holds.
     fn part_of(self, ty: Type) -> Type {
-        let fits =
-            |row: &&(u32, FeatureSet)| ty.is_vector() && row.0 <= ty.bits() && self.features.contains(row.1);
-        self.machine.vectors.iter().find(fits).and_then(|row| ty.lane().filling(row.0)).unwrap_or(ty.lane())
+        let widest = self.registers().find(|&bits| ty.is_vector() && bits <= ty.bits());
+        widest.and_then(|bits| ty.lane().filling(bits)).unwrap_or(ty.lane())
     }
 
     fn holds(self, ty: Type) -> bool {
@@ -77,7 +121,9 @@ impl Abilities {
             f.signature.params.iter().map(|param| param.ty).chain(f.signature.results.iter().copied());
         let is_taken = |value: Value| {
             let inst = &f[value];
-            !guards::is_refused(f, inst, self) && !expand::is_missing(f, inst, self)
+            !guards::is_refused(f, inst, self)
+                && !expand::is_missing(f, inst, self)
+                && idioms::recognize(f, inst).is_none()
         };
         // This finds the types of floating values too, without a look at each operand.
         f.insts.values().map(|inst| inst.ty).chain(signature).all(|ty| self.holds(ty))

@@ -4,8 +4,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Abilities, emit_like, lanes, rewrite_all};
-use crate::ir::{Access, Args, Builder, Function, Inst, IntCond, Op, Param, Shape, Signature, Type, Value};
+use super::{Abilities, emit_like, lanes, registers, rewrite_all};
+use crate::ir::{Access, Args, Builder, Function, Inst, Op, Param, Shape, Signature, Type, Value};
 
 type Parts = SmallVec<[Value; 4]>;
 
@@ -194,10 +194,6 @@ impl Splitter {
             Op::SNarrow | Op::UNarrow if is_part_wise => {
                 self.all_parts(b.func, &inst.args).chunks(2).map(|pair| b.emit(inst.op, to, pair)).collect()
             }
-            Op::ZExt | Op::SExt | Op::Trunc if is_part_wise && to.bytes() <= 128 => {
-                let parts = self.parts_of(b.func, last);
-                resize(b, parts, to.lane(), inst.op == Op::SExt)
-            }
             _ if is_part_wise && (from.lanes() == to.lanes() || inst.op.info().shape == Shape::Regroup) => {
                 let operands: Vec<Parts> = inst.args.iter().map(|&arg| self.parts_of(b.func, arg)).collect();
                 let part = |index: usize| {
@@ -276,44 +272,10 @@ pub(super) fn shuffle(b: &mut Builder, parts: &[Value], picks: &[u8]) -> Value {
     sources.dedup();
     let others = if sources.len() == 1 { &sources[..] } else { &sources[1..] };
     others.iter().fold(parts[sources[0]], |so_far, &next| {
-        shuffled(b, so_far, parts[next], |at| match usize::from(picks[at]) % size {
-            within if source(at) == next => size + within,
+        registers::shuffle(b, so_far, parts[next], |at| match u32::from(picks[at as usize]) % size as u32 {
+            within if source(at as usize) == next => size as u32 + within,
             within if next == others[0] => within,
             _ => at,
         })
     })
-}
-
-fn shuffled(b: &mut Builder, first: Value, second: Value, pick: impl Fn(usize) -> usize) -> Value {
-    let ty = b.func.ty(first);
-    let picks: Vec<u8> = (0..ty.bytes() as usize).map(|at| pick(at) as u8).collect();
-    let op = Op::Shuffle(b.func.intern_bytes(&picks));
-    b.emit(op, ty, &[first, second])
-}
-
-/// The same integers in lanes of another width, one doubling or halving at a time.
-fn resize(b: &mut Builder, parts: Parts, lane: Type, signed: bool) -> Parts {
-    let ty = b.func.ty(parts[0]);
-    let (size, whole) = (ty.lane().bytes() as usize, ty.bytes() as usize);
-    if ty.lane() == lane {
-        return parts;
-    }
-    let mut mixed = Parts::new();
-    if ty.lane() > lane {
-        let half = size / 2;
-        mixed.extend(
-            parts.chunks(2).map(|pair| shuffled(b, pair[0], pair[1], |at| at / half * size + at % half)),
-        );
-    } else {
-        let zero = b.func.constant_bits(ty, 0);
-        for &part in &parts {
-            let upper = if signed { b.icmp(IntCond::Sgt, zero, part) } else { zero };
-            let pick = |at: usize| at / (2 * size) * size + at % size + whole * (at / size % 2);
-            mixed.extend([0, whole / 2].map(|start| shuffled(b, part, upper, |at| start + pick(at))));
-        }
-    }
-    let next = Type::int_of_bytes(if ty.lane() > lane { size / 2 } else { 2 * size } as u64);
-    let next = next.and_then(|next| next.filling(ty.bits())).expect("on the way to a type of lanes");
-    let parts = mixed.into_iter().map(|part| b.bitcast(part, next)).collect();
-    resize(b, parts, lane, signed)
 }

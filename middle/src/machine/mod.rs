@@ -15,7 +15,7 @@ pub mod x86_64;
 pub use checking::Checking;
 pub use features::Feature;
 pub use layout::Layout;
-pub use operations::Operations;
+pub use operations::{Meaning, Operations};
 pub use predication::{Cost, CostModel, RiskyLoads};
 pub use tuning::{Latencies, Tuning};
 

@@ -7,7 +7,8 @@ use super::{Options, Tuning};
 use crate::analysis::{Dominators, Frequencies, Loops};
 use crate::diagnostics::{Diagnostic, Kind, Sink};
 use crate::ir::{
-    Function, Level, Linkage, Loc, Module, Positions, SwitchSettings, Switches, Symbol, Symbols,
+    Function, FunctionFlags, Level, Linkage, Loc, Module, Positions, SwitchSettings, Switches, Symbol,
+    Symbols,
 };
 use crate::machine::Machine;
 
@@ -81,6 +82,18 @@ impl<'m> Context<'m> {
 
     pub(crate) fn vector_bits(&self, f: &Function) -> u32 {
         self.machine.vector_bits(self.machine.features_of(f))
+    }
+
+    /// To be called before vectors are made of scalars. The widest registers may slow the processor down, so they are used
+    /// only in a function that has vectors of that size already.
+    pub(crate) fn keep_vectors_narrow(&self, f: &mut Function) {
+        let (features, preferred) = (self.machine.features_of(f), self.vector_bits(f));
+        let has_wider = self.machine.vectors.iter().any(|row| row.0 > preferred && features.contains(row.1));
+        let types =
+            f.insts.values().map(|inst| inst.ty).chain(f.signature.params.iter().map(|param| param.ty));
+        if has_wider && types.into_iter().all(|ty| ty.bits() <= preferred) {
+            f.flags |= FunctionFlags::NARROW_VECTORS;
+        }
     }
 
     pub(crate) fn optimizes_for_size(&self) -> bool {

@@ -47,6 +47,7 @@ passes! {
     INCREMENTS = "increments", Function opt::increments::run;
     INLINE = "inline", Module ipo::inline::run;
     INLINE_ONLY = "inline-only", Module ipo::drop_inline_only_bodies, ALWAYS;
+    LATE_UNROLL = "late-unroll", Function opt::loops::complete_unroll::run_late, PEEL_LOOPS;
     LEAVE_PSI = "leave-psi", Function psi::leave;
     LFTR = "lftr", Function opt::loops::strength::replace_tests;
     LICM = "licm", Function opt::loops::licm::run;
@@ -87,6 +88,7 @@ passes! {
     TAIL_CALLS = "tail-calls", Function opt::tail::mark, SIBLING_CALLS;
     THREAD = "thread", Function opt::thread::run, THREAD_JUMPS;
     UNFOLD = "unfold", Function ipo::inline::unfold, INLINE;
+    UNIT_STRIDE = "unit-stride", Function opt::loops::unit_stride::run, LOOP_VECTORIZE;
     UNROLL = "unroll", Function opt::loops::unroll::run;
     UNSWITCH = "unswitch", Function opt::loops::unswitch::run, UNSWITCH_LOOPS;
     VECTORIZE = "vectorize", Function opt::loops::vectorize::run, LOOP_VECTORIZE;
@@ -147,6 +149,16 @@ pub(super) const LAST: &[Step] = &[EXPAND_CHECKS, MUST_TAIL, FORBIDDEN_CALLS];
 
 /// What a pass that builds or copies code leaves to do.
 const CLEAN_UP: &[Step] = &[SIMPLIFY, DCE, CFG];
+
+/// Loops of a few batches go, as do the short ones that were spared in vain. Arrays that are now accessed whole can stay in
+/// registers.
+const VECTORIZATION: Step = Then(
+    &[
+        Then(&[VECTORIZE], CLEAN_UP),
+        Then(&[LATE_UNROLL], &[SIMPLIFY, DCE, CFG, Then(&[LATE_UNROLL], CLEAN_UP), SROA]),
+    ],
+    &[GVN, LICM, Then(&[PROMOTE], &[SSA]), DSE, DCE, CFG],
+);
 
 const IF_CONVERSION: Step = Then(&[IF_CONVERT], &[PSI, LEAVE_PSI, CFG]);
 
@@ -231,13 +243,15 @@ pub(super) fn late(level: Level) -> &'static [Step] {
             Then(&[UNSWITCH], CLEAN_UP),
             WIDEN,
             LICM,
+            Then(&[UNIT_STRIDE], CLEAN_UP),
             Then(&[FSM_THREAD], &[SIMPLIFY, DCE, CFG, Then(&[THREAD], &[CFG])]),
             IF_CONVERSION,
             SIMPLIFY,
             DCE,
             Then(&[IDIOMS], &[DCE, DELETE, SIMPLIFY, DCE, CFG]),
-            Then(&[VECTORIZE, UNROLL], &[GVN, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), LICM]),
-            Then(&[SLP], &[DCE]),
+            VECTORIZATION,
+            Then(&[UNROLL], &[GVN, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), LICM]),
+            Then(&[SLP], &[DCE, SIMPLIFY, LICM]),
             Then(&[VERSION], &[SIMPLIFY, DCE, CFG, LICM, Then(&[PROMOTE], &[SSA, DCE, CFG])]),
             Then(&[REUSE], &[DCE]),
             Then(&[PREDICTIVE_COMMONING], &[SIMPLIFY, DCE]),

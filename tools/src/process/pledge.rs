@@ -143,6 +143,11 @@ pub(super) fn end_by(signal: i32) {
     end_if_signalled();
 }
 
+/// Withdraws the signal that waits for a section to end, and gives it, or zero.
+pub(super) fn take_pending() -> i32 {
+    PENDING.swap(0, SeqCst)
+}
+
 fn end_if_signalled() {
     let signal = PENDING.load(SeqCst);
     if signal != 0 && SECTIONS.compare_exchange(0, ENDING, SeqCst, SeqCst).is_ok() {

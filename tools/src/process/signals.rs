@@ -81,6 +81,13 @@ pub(crate) fn note_stack(size: usize) {
 /// From now on `child` decides what a request to stop means. With none, this process does again.
 pub(crate) fn forward_signals_to(child: Option<u32>) {
     DELEGATE.store(child.unwrap_or(0), SeqCst);
+    // The child may have been running for a while, and a request that came meanwhile is its own too.
+    if let Some(child) = child
+        && let signal @ 1.. = pledge::take_pending()
+    {
+        // SAFETY: sending a signal has no preconditions.
+        unsafe { libc::kill(child as libc::pid_t, signal) };
+    }
 }
 
 /// Has the kernel kill the child if this process is killed first.

@@ -13,6 +13,11 @@ pub(super) const ROWS: &[Row] = &[
     ),
     honoured("-f[no-]verify -fdump-after=* -fdisable-pass=* -fview* -fstats=*", "driver/inspection.sh"),
     honoured("-Rpass=* -Rpass-missed=*", "st231/remarks.sh"),
+    honoured(
+        "-fopt-info -fopt-info-optimized -fopt-info-missed -fopt-info-all -fopt-info-vec -fopt-info-vec-optimized
+        -fopt-info-vec-missed -fopt-info-vec-all",
+        "optimiser/remarks.sh",
+    ),
     idle("-fdiagnostics-format=*", "the formats are text and json"),
     harmless("-fdiagnostics-column-origin=1 -fdiagnostics-column-unit=byte", "it asks for what psicc always does"),
     idle("-fdiagnostics-column-*", "columns count bytes from 1"),

@@ -5,7 +5,9 @@ use crate::machine::Operations;
 
 pub(super) const OPERATIONS: Operations = Operations {
     is_legal: |_, _, _| false,
-    cost: |_, _| 1.0,
+    cost: |_, _, _| 1.0,
+    latency: |_| 1.0,
+    native: |_, _, _| None,
     takes_predication: true,
     intrinsics: intrinsics::TABLE,
 };

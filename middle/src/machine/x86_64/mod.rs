@@ -1,5 +1,6 @@
 //! x86-64.
 
+mod costs;
 pub mod features;
 mod intrinsics;
 mod layout;

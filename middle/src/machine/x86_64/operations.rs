@@ -2,14 +2,20 @@
 //! sequence.
 
 use super::features::{AVX2, AVX512BW, AVX512VBMI};
-use super::intrinsics;
 use super::shuffles::{as_lanes, as_repeated};
 use super::simd::Simd;
-use crate::ir::{FeatureSet, Function, Inst, Op, Type};
-use crate::machine::Operations;
+use super::{costs, intrinsics};
+use crate::ir::{FeatureSet, Function, Inst, Intrinsic, Op, Type};
+use crate::machine::{Meaning, Operations};
 
-pub(super) const OPERATIONS: Operations =
-    Operations { is_legal, cost, takes_predication: false, intrinsics: &intrinsics::TABLE };
+pub(super) const OPERATIONS: Operations = Operations {
+    is_legal,
+    cost: costs::throughput,
+    latency: costs::latency,
+    native,
+    takes_predication: false,
+    intrinsics: &intrinsics::TABLE,
+};
 
 fn is_legal(f: &Function, inst: &Inst, features: FeatureSet) -> bool {
     use Op::*;
@@ -50,17 +56,33 @@ fn can_shuffle(picks: &[u8], features: FeatureSet) -> bool {
     }
 }
 
-fn cost(f: &Function, inst: &Inst) -> f32 {
-    let is_missing_order = inst.args.first().is_some_and(|&arg| f.ty(arg) == Type::I64x2);
-    match (inst.op, inst.ty) {
-        (Op::Phi | Op::Bitcast | Op::Trunc | Op::Branch(_), _) => 0.0,
-        // These mostly vanish into an access.
-        (Op::PtrAdd, _) | (Op::Shl | Op::ZExt | Op::SExt, Type::I32 | Type::I64) => 0.25,
-        (Op::Mul, Type::I8x16 | Type::I32x4 | Type::I64x2) => 7.0,
-        (Op::ICmp(_) | Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::AShr, _) if is_missing_order => 8.0,
-        (Op::SMin | Op::SMax, Type::I16x8) | (Op::UMin | Op::UMax, Type::I8x16) => 1.0,
-        (Op::SMin | Op::SMax | Op::UMin | Op::UMax, ty) if ty.is_vector() => 5.0,
-        (Op::SMin | Op::SMax | Op::UMin | Op::UMax | Op::Splat, _) => 2.0,
-        _ => 1.0,
-    }
+fn native(meaning: Meaning, register: Type, features: FeatureSet) -> Option<Intrinsic> {
+    use Simd::*;
+    use Type::{F32, F64, I8, I16, I32, I64};
+    let simd = match (meaning, register.lane()) {
+        (Meaning::Conversion(op, from, to), _) => {
+            Simd::doing(op, from.times(register.lanes())?, to.times(register.lanes())?, features)?
+        }
+        (Meaning::MaskedLoad, F32 | I32) => Vmaskmovps,
+        (Meaning::MaskedLoad, F64 | I64) => Vmaskmovpd,
+        (Meaning::MaskedStore, F32 | I32) => VmaskmovpsStore,
+        (Meaning::MaskedStore, F64 | I64) => VmaskmovpdStore,
+        (Meaning::FirstIfLess, F32) => Minps,
+        (Meaning::FirstIfLess, F64) => Minpd,
+        (Meaning::FirstIfGreater, F32) => Maxps,
+        (Meaning::FirstIfGreater, F64) => Maxpd,
+        (Meaning::Magnitude, I8) => Pabsb,
+        (Meaning::Magnitude, I16) => Pabsw,
+        (Meaning::Magnitude, I32) => Pabsd,
+        (Meaning::Magnitude, I64) => Vpabsq,
+        (Meaning::ProductOfHalves { signed }, I64) => {
+            if signed {
+                Pmuldq
+            } else {
+                Pmuludq
+            }
+        }
+        _ => return None,
+    };
+    simd.exists(register.bytes(), features).then(|| simd.intrinsic())
 }

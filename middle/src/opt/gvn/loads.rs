@@ -104,9 +104,10 @@ fn extract(simplifier: &mut Simplifier, whole: Value, skipped: i64, ty: Type) ->
     if from.bits() == ty.bits() {
         return Some(simplifier.convert(Op::Bitcast, ty, whole));
     }
-    if from.lane() == ty && skipped % i64::from(ty.bytes()) == 0 {
-        let lane = (skipped / i64::from(ty.bytes())) as u8;
-        return Some(simplifier.build(Inst::new(Op::ExtractLane(lane), ty, &[whole])));
+    if from.lane() == ty.lane() && skipped % i64::from(ty.bytes()) == 0 {
+        let lane = (skipped / i64::from(ty.lane().bytes())) as u8;
+        let op = if ty.is_vector() { Op::Slice(lane) } else { Op::ExtractLane(lane) };
+        return Some(simplifier.build(Inst::new(op, ty, &[whole])));
     }
     let (wide, narrow) = (Type::int_of_bytes(from.bytes().into())?, Type::int_of_bytes(ty.bytes().into())?);
     let bits = simplifier.convert(Op::Bitcast, wide, whole);

@@ -5,12 +5,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::with_loops;
-use crate::analysis::{Location, Shaped};
-use crate::ir::{Block, Function, Level, Op, Value, eval};
+use crate::analysis::{Address, Induction, Shaped};
+use crate::ir::{Block, Function, InstFlags, Level, Op, Switches, Type, Value, eval};
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::pass::{Changed, Context};
 
 const MAX_ITERATIONS: usize = 16;
+const LEAST_VECTOR_ITERATIONS: usize = 8;
 /// The most instructions that a pragma may make of a loop.
 pub(super) const MAX_DEMANDED: usize = 20_000;
 
@@ -23,7 +24,17 @@ fn budget(context: &Context) -> usize {
     }
 }
 
+/// Before the vectoriser has had its turn.
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    let is_vectorised = matches!(context.level, Level::O2 | Level::O3);
+    unroll(f, context, is_vectorised)
+}
+
+pub(crate) fn run_late(f: &mut Function, context: &mut Context) -> Changed {
+    if context.vector_bits(f) == 0 { Changed::Nothing } else { unroll(f, context, false) }
+}
+
+fn unroll(f: &mut Function, context: &mut Context, spares_vector_loops: bool) -> Changed {
     with_loops(f, context, |f, context, loops| {
         let plan = |body: Shaped<'_>| {
             let cost = copy_cost(f, body.blocks()).filter(|_| body.is_innermost())?;
@@ -39,7 +50,8 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             let is_hot = context.frequencies(f).block(body.preheader) >= 0.05;
             let limit = if is_hot { budget(context) / if is_straight { 1 } else { 2 } } else { 0 };
             let fits = iterations * cost.saturating_sub(folded + 1) <= limit.max(cost);
-            (fits && !is_for_the_vectoriser(f, context, &body, iterations)).then_some(iterations)
+            (fits && !(spares_vector_loops && is_for_the_vectoriser(f, context, &body, iterations)))
+                .then_some(iterations)
         };
         let plans: Vec<(Shaped, usize)> =
             loops.into_iter().filter_map(|body| Some((body, plan(body)?))).collect();
@@ -56,15 +68,44 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     })
 }
 
-/// Whether the iterations fill a vector of bytes or words. C computes on those in `int`, and it takes the loop
-/// vectoriser to see through that.
+/// Whether the loop walks arrays that are long enough to fill vectors. Its unrolled form would
+/// hide that from the vectoriser.
 fn is_for_the_vectoriser(f: &Function, context: &Context, body: &Shaped, iterations: usize) -> bool {
-    let accessed = |value: Value| Location::read_by(f, value).or_else(|| Location::written_by(f, value));
-    let narrowest = body.insts(f).filter_map(|value| accessed(value)?.size).min();
-    context.vector_bits(f) > 0
-        && body.header == body.latch
-        && narrowest.is_some_and(|size| size <= 2 && size * iterations as u64 >= 16)
-        && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)))
+    if context.vector_bits(f) == 0
+        || !context.switches.allows(Switches::LOOP_VECTORIZE)
+        || body.hints(f).stays_scalar
+        || body.header != body.latch
+    {
+        return false;
+    }
+    let (mut is_walk, mut has_result) = (false, false);
+    for value in body.insts(f) {
+        match f[value].op {
+            Op::Load(_) | Op::Store(_) => {
+                let element = f.ty(f[value].args.get(1).copied().unwrap_or(value));
+                let stride = Address::of(f, body, f[value].args[0])
+                    .and_then(|it| it.form.stride(body.id).as_constant());
+                if stride.is_none_or(|stride| stride.unsigned_abs() > 4 * u64::from(element.bytes()))
+                    || element.is_vector()
+                {
+                    return false;
+                }
+                is_walk |= stride != Some(0);
+                has_result |= f.ty(value) == Type::Void;
+            }
+            Op::Phi if Induction::of(f, body, value).is_none() => {
+                let next = &f[body.next(f, value)];
+                let is_gathered = f.ty(value).is_int() || next.flags.contains(InstFlags::REASSOCIATE);
+                if !is_gathered || !(next.op.is_commutative() || matches!(next.op, Op::Sub | Op::FSub)) {
+                    return false;
+                }
+                has_result = true;
+            }
+            op if !op.is_terminator() && op != Op::Phi && !f.is_arithmetic(value) => return false,
+            _ => {}
+        }
+    }
+    has_result && is_walk && iterations >= LEAST_VECTOR_ITERATIONS
 }
 
 /// Runs the loop on the values that start as constants, until an exit that every iteration passes is taken.

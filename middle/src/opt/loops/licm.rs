@@ -74,6 +74,7 @@ impl Hoister<'_> {
         let mut insts = std::mem::take(&mut f[block].insts);
         insts.retain(|&value| {
             self.regroup(f, body, value);
+            self.regroup_floats(f, body, value);
             let is_free = f[value].operands().all(|operand| body.is_invariant(f, operand));
             let moves = is_free && self.may_move(f, body, value, writes, is_certain);
             is_certain &= !may_stop(f, value);
@@ -149,6 +150,38 @@ impl Hoister<'_> {
             op,
             &if op == Op::PtrAdd && !base_varies { [invariant, varying] } else { [varying, invariant] },
         );
+        self.changed = true;
+    }
+
+    /// Where the flags allow it, does the same for floating-point sums and products, and turns `x / a` into `x * (1 / a)`.
+    fn regroup_floats(&mut self, f: &mut Function, body: &Shaped, value: Value) {
+        let Inst {
+            op: op @ (Op::FAdd | Op::FMul | Op::FDiv), ty: ty @ (Type::F32 | Type::F64), flags, ..
+        } = f[value]
+        else {
+            return;
+        };
+        let allowed =
+            InstFlags::NO_TRAP | if op == Op::FDiv { InstFlags::RECIPROCAL } else { InstFlags::REASSOCIATE };
+        let split = |value: Value| {
+            (f[value].op == op && f[value].flags.contains(allowed)).then_some(())?;
+            let (a, b) = (f[value].args[0], f[value].args[1]);
+            match (body.is_invariant(f, a), body.is_invariant(f, b)) {
+                (false, true) => Some((a, b)),
+                (true, false) if op != Op::FDiv => Some((b, a)),
+                _ => None,
+            }
+        };
+        let Some((inner, outer)) = split(value) else { return };
+        let (varying, fixed) = match split(inner) {
+            _ if op == Op::FDiv => (inner, f.real(ty, 1.0)),
+            Some(sides) if self.uses[inner] == 1 => sides,
+            _ => return,
+        };
+        let invariant = Inst::new(op, ty, &[fixed, outer]).with_flags(flags).at(f[value].loc.displaced());
+        let invariant = f.insert_before_terminator(body.preheader, invariant);
+        f.rewrite(value, if op == Op::FDiv { Op::FMul } else { op }, &[varying, invariant]);
+        f[value].flags = flags;
         self.changed = true;
     }
 }

@@ -12,6 +12,7 @@ pub(crate) mod recount;
 pub(crate) mod reuse;
 pub(crate) mod rotate;
 pub(crate) mod strength;
+pub(crate) mod unit_stride;
 pub(crate) mod unroll;
 pub(crate) mod unswitch;
 pub(crate) mod vectorize;

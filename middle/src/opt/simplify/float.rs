@@ -1,4 +1,4 @@
-//! Rules for floating point. Each gives the very same number for every input; nothing is reassociated.
+//! Rules for floating point. Each gives the very same number for every input.
 
 use super::Expr::*;
 use super::Simplifier;
@@ -102,6 +102,9 @@ impl Simplifier<'_> {
             self.as_number(b).filter(|_| may_fold).and_then(|bound| self.settled_comparison(cond, a, bound))
         {
             return Some(self.f.constant(Type::Pred, outcome.into()));
+        }
+        if flags.contains(InstFlags::FINITE) && matches!(cond, FloatCond::Ordered | FloatCond::Unordered) {
+            return Some(self.f.boolean(cond == FloatCond::Ordered));
         }
         let (cond, a, b) = match (cond, self.view(a)) {
             _ if self.is_const(a) && !self.is_const(b) => (cond.swapped(), b, a),

@@ -13,11 +13,13 @@ mod compare;
 mod convert;
 mod demanded;
 mod facts;
+mod fast_math;
 mod float;
 mod library;
 mod psi;
 mod select;
 mod shift;
+mod vector;
 
 use std::collections::hash_map::Entry;
 
@@ -207,7 +209,7 @@ impl<'a> Simplifier<'a> {
             (Op::Bitcast, &[a]) => self.bitcast(ty, a),
             (Op::ExtractLane(lane), &[a]) => self.extract(lane, a),
             (Op::Slice(first), &[a]) => self.slice(ty, first, a),
-            _ if ty.is_vector() => None,
+            _ if ty.is_vector() => self.vector(value),
             (Op::Trunc | Op::ZExt | Op::SExt, &[a]) => self.resize(op, ty, a),
             (Op::FNeg | Op::FAbs | Op::FConvert | Op::SIntToFloat | Op::UIntToFloat, &[a]) => {
                 self.float_unary(op, flags, ty, a)
@@ -220,7 +222,9 @@ impl<'a> Simplifier<'a> {
             (_, &[a, b]) if op.is_commutative() && self.is_const(a) && !self.is_const(b) => {
                 Some(self.flagged(op, flags, b, a))
             }
-            (Op::FAdd | Op::FSub | Op::FMul | Op::FDiv, &[a, b]) => self.float_binary(op, flags, a, b),
+            (Op::FAdd | Op::FSub | Op::FMul | Op::FDiv, &[a, b]) => {
+                self.float_binary(op, flags, a, b).or_else(|| self.fast_binary(op, flags, a, b))
+            }
             (Op::PtrAdd, &[a, b]) => self.pointer_add(a, b),
             (Op::Add, &[a, b]) => self.add(flags, a, b),
             (Op::Sub, &[a, b]) => self.subtract(flags, a, b),

@@ -1,40 +1,70 @@
 //! Superword-level parallelism (Larsen and Amarasinghe, "Exploiting superword level parallelism with
-//! multimedia instruction sets", 2000), for vectors of 128 bits.
+//! multimedia instruction sets", 2000).
 //!
 //! Stores of a block that fill one vector between them are a [seed](seeds). From the values that they store,
-//! [packs] of like instructions grow towards their operands, through φs too. The vector code is added beside
-//! the scalar code, which dies as far as nothing else needs it, and the cost model counts on no more than that.
+//! [packs] of like instructions grow towards their operands, through φs too. The vector code is [drafted](draft)
+//! beside the scalar code, which dies as far as nothing else needs it, and the cost model counts on no more than that. If the
+//! widest vectors do not pay, narrower ones are tried.
 
+mod draft;
 mod packs;
 mod seeds;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::FxHashSet;
 
-use self::packs::Forest;
+use self::draft::Draft;
+use self::packs::{Forest, Kind};
 use crate::analysis::{Aliases, Uses};
 use crate::ir::{Effects, Function, InstFlags, Value};
 use crate::pass::{Changed, Context};
 
 /// How many instructions an access may be moved past.
-const WINDOW: usize = 160;
+const WINDOW: usize = 200;
+const LEAST_BITS: u32 = 64;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     if context.vector_bits(f) == 0 {
         return Changed::Nothing;
     }
     let candidates: Vec<_> =
-        f.blocks.keys().map(|block| seeds::find(f, block)).filter(|seeds| !seeds.is_empty()).collect();
+        f.blocks.keys().map(|block| seeds::runs(f, block)).filter(|runs| !runs.is_empty()).collect();
     if candidates.is_empty() {
         return Changed::Nothing;
     }
     let (order, uses) = (Order::of(f), Uses::compute(f));
     let aliases = Aliases::compute(f, context.symbols);
+    context.keep_vectors_narrow(f);
     let mut additions = SecondaryMap::<Value, Vec<Value>>::new();
-    for mut seeds in candidates {
-        seeds.retain(|seed| seed.can_be_delayed(f, &order, &aliases));
-        let forest = Forest::grow(f, &order, &aliases, seeds);
-        if forest.pays(f, &uses, context.frequencies(f)) {
-            forest.emit(f, &mut additions);
+    // A member of one forest may have been handed over to its vector, and no other forest may count on it.
+    let mut taken = FxHashSet::default();
+    for runs in candidates {
+        let widths = std::iter::successors(Some(context.vector_bits(f)), |bits| {
+            Some(bits / 2).filter(|&half| half >= LEAST_BITS)
+        });
+        let mut tried = Vec::new();
+        for bits in widths {
+            let mut seeds: Vec<_> = runs.iter().flat_map(|run| seeds::cut(f, run, bits)).collect();
+            seeds.retain(|seed| seed.can_be_delayed(f, &order, &aliases));
+            let shape: Vec<usize> = seeds.iter().map(|seed| seed.stores.len()).collect();
+            if std::mem::replace(&mut tried, shape) == tried || seeds.is_empty() {
+                continue;
+            }
+            let Some(forest) = Forest::grow(f, &order, &aliases, seeds) else { continue };
+            let members = || {
+                forest
+                    .packs
+                    .iter()
+                    .filter(|pack| !matches!(pack.kind, Kind::Gathered))
+                    .flat_map(|pack| &pack.lanes)
+            };
+            if members().all(|member| !taken.contains(member))
+                && let Some(draft) = Draft::new(f, context, &forest, &uses)
+            {
+                taken.extend(members().copied());
+                draft.install(f, &mut additions);
+                break;
+            }
         }
     }
     if additions.is_empty() {
@@ -57,6 +87,10 @@ impl Order {
             positions[value.index()] = position;
         }
         Order(positions)
+    }
+
+    fn knows(&self, value: Value) -> bool {
+        value.index() < self.0.len()
     }
 
     fn position(&self, value: Value) -> usize {

@@ -6,8 +6,10 @@
 
 mod allocators;
 mod assembly;
+mod batches;
 mod calls;
 mod cleanups;
+mod columns;
 mod control;
 mod effective_types;
 mod float_exceptions;
@@ -65,8 +67,10 @@ pub(crate) const FAMILIES: &[Family] = &[
     control::FAMILY,
     allocators::FAMILY,
     assembly::FAMILY,
+    batches::FAMILY,
     calls::FAMILY,
     cleanups::FAMILY,
+    columns::FAMILY,
     effective_types::FAMILY,
     float_exceptions::FAMILY,
     floats::FAMILY,

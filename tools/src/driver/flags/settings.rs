@@ -159,6 +159,13 @@ impl Settings {
     }
 
     fn remark_flag(&mut self, flag: &str) -> bool {
+        if let Some(words) = flag.strip_prefix("-fopt-info") {
+            let has = |word: &str| words.split('-').any(|it| it == word);
+            let passes = if has("vec") { "vectorize" } else { "" };
+            self.remarks.extend((has("all") || has("optimized") || !has("missed")).then(|| passes.into()));
+            self.missed_remarks.extend((has("all") || has("missed")).then(|| passes.into()));
+            return true;
+        }
         let (list, passes) = match flag.split_once('=').unwrap_or((flag, "")) {
             ("-Rpass", passes) => (&mut self.remarks, passes),
             ("-Rpass-missed", passes) => (&mut self.missed_remarks, passes),
