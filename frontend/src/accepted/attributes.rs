@@ -33,6 +33,7 @@ pub const ROWS: &[Row] = &[
         "sanitizers/flags.sh",
     ),
     honoured("preserve_none", "x86_64/preserve-none.c"),
+    honoured("no_instrument_function no_sanitize_coverage", "coverage/hooks.sh"),
     honoured("ms_abi", "language/microsoft-abi.c"),
     honoured("musttail", "language/tail-calls.c"),
     honoured("nothrow", "language/unwinding.c"),
@@ -56,7 +57,7 @@ pub const ROWS: &[Row] = &[
     harmless("gcc_struct sysv_abi", "it asks for the default"),
     honoured("no_icf noclone", "passes/icf.c"),
     harmless(
-        "no_sanitize_coverage no_sanitize_memory no_instrument_function no_split_stack no_stack_limit",
+        "no_sanitize_memory no_split_stack no_stack_limit",
         "it turns off instrumentation that psicc never adds",
     ),
     harmless("nonstring tainted_args warn_unused", "it bears only on warnings that psicc never gives"),

@@ -60,6 +60,7 @@ impl Lowering<'_, '_> {
         let (written, arguments) = (arguments, self.arguments(arguments));
         self.check_stack_arguments(arguments.iter().map(|&(_, ty)| ty), node.span);
         direct.into_iter().for_each(|id| self.check_arguments(id, &arguments, node.span.first));
+        self.cover(self.unit.span(callee).first);
         let address = address.unwrap_or_else(|| {
             let id = wrapper.expect("only a wrapper has no address yet");
             let forwards = self.unit.symbols[id].flags.contains(SymbolFlags::FORWARDS_ARGUMENTS);

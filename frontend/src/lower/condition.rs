@@ -126,6 +126,7 @@ impl Lowering<'_, '_> {
                 self.branch_on(left, if odds == telling { odds } else { Odds::UNKNOWN }, on_true, on_false);
                 self.ir.block = second;
                 self.begin_expression(right);
+                self.lines.test_position = self.unit.operator_position(expr);
                 self.branch_on(right, odds, if_true, if_false);
             }
             ExprKind::Comma(first, second) => {
@@ -133,7 +134,9 @@ impl Lowering<'_, '_> {
                 self.branch_on(second, odds, if_true, if_false);
             }
             _ => {
+                let position = self.lines.test_position;
                 let predicate = self.bare_predicate(expr, false);
+                self.cover(position);
                 self.ir.branch(predicate, odds, if_true, if_false);
             }
         }

@@ -11,7 +11,16 @@ use crate::tree::{Cast, ExprId, ExprKind, StmtId, UnaryOp};
 use crate::types::Type;
 
 impl Lowering<'_, '_> {
+    #[inline]
     pub(super) fn value(&mut self, expr: ExprId) -> Rvalue {
+        let value = self.evaluate(expr);
+        if self.is_covered() {
+            self.cover_expression(expr);
+        }
+        value
+    }
+
+    fn evaluate(&mut self, expr: ExprId) -> Rvalue {
         let node = &self.unit.exprs[expr];
         let ty = node.ty;
         match node.kind {
@@ -66,11 +75,15 @@ impl Lowering<'_, '_> {
                 );
                 self.binary(op, ty, a, b)
             }
-            ExprKind::Logical(op, left, right) => self.logical_value(op, left, right, ty),
+            ExprKind::Logical(op, left, right) => {
+                self.lines.test_position = self.unit.operator_position(expr);
+                self.logical_value(op, left, right, ty)
+            }
             ExprKind::PointerDifference { left, right, size } => {
                 self.pointer_difference(left, right, size).into()
             }
             ExprKind::Conditional { condition, then, otherwise } => {
+                self.lines.test_position = self.unit.operator_position(expr);
                 self.conditional(condition, then, otherwise, ty)
             }
             ExprKind::Comma(first, second) => {
@@ -118,8 +131,14 @@ impl Lowering<'_, '_> {
                 self.discard(second);
             }
             ExprKind::Integer(_) => {}
-            ExprKind::Assign { place, value } => _ = self.assign(place, value),
-            ExprKind::Update { place, operand, compute, .. } => _ = self.update(place, operand, compute),
+            ExprKind::Assign { place, value } => {
+                self.assign(place, value);
+                self.cover_expression(expr);
+            }
+            ExprKind::Update { place, operand, compute, .. } => {
+                self.update(place, operand, compute);
+                self.cover_expression(expr);
+            }
             kind if kind.is_place() => _ = self.place(expr),
             _ => _ = self.value(expr),
         }
@@ -213,17 +232,22 @@ impl Lowering<'_, '_> {
             && is_integer(otherwise)
             && self.repr(ty) != Repr::Wide
             && !self.has_branches(condition)
+            && !self.is_covered()
         {
             let (predicate, then, otherwise) =
                 (self.predicate(condition), self.scalar(then), self.scalar(otherwise));
             return self.ir.select(predicate, then, otherwise).into();
         }
+        let colon = self.lines.test_position;
         let blocks: [ir::Block; 2] = [self.ir.new_block(), self.ir.new_block()];
         self.branch_on(condition, Odds::UNKNOWN, blocks[0], blocks[1]);
         let mut join = self.open_join(ty);
         for (block, arm) in blocks.into_iter().zip([then, otherwise]) {
             self.ir.block = block;
             let value = self.value(arm);
+            if !self.types.is_void(ty) {
+                self.cover(colon);
+            }
             self.arrive(&mut join, value);
         }
         self.close_join(join)

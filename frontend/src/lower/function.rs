@@ -6,6 +6,7 @@ use psicc_middle::ir::{self, Block, FunctionFlags, Value};
 
 use super::call::Argument;
 use super::cleanup::Cleanups;
+use super::coverage::Lines;
 use super::debug::Describer;
 use super::emitter::Emitter;
 use super::frame::Frame;
@@ -58,6 +59,7 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) cleanups: Cleanups,
     pub(super) restrictions: Restrictions,
     pub(super) scopes: Scopes,
+    pub(super) lines: Lines,
     /// The checks that are being emitted, and whether `-ftrapv` is.
     pub(super) sanitizers: ir::Sanitizers,
     pub(super) traps_on_overflow: bool,
@@ -143,6 +145,7 @@ pub(super) fn lower<'a>(
         restrictions: Restrictions::default(),
         shared_return: None,
         scopes: Scopes::default(),
+        lines: Lines::default(),
         sanitizers: instrumentation.sanitizers,
         traps_on_overflow: instrumentation.traps_on_overflow,
         function: id,
@@ -152,6 +155,7 @@ pub(super) fn lower<'a>(
         returned,
     };
     lowering.describe_function(definition);
+    lowering.choose_hooks();
     lowering.check_stack_arguments(
         definition.parameters.iter().map(|&it| unit.symbols[it].ty),
         unit.symbols[id].span,
@@ -165,6 +169,9 @@ pub(super) fn lower<'a>(
         lowering.ir.stop();
     } else if !lowering.ir.is_dead() {
         lowering.begin_statement(unit.stmts[definition.body].span.last);
+        if !lowering.lines.has_bare_return {
+            lowering.cover(unit.stmts[definition.body].span.last);
+        }
         lowering.return_statement(None);
     }
     lowering.emit_shared_return(unit.stmts[definition.body].span);
@@ -301,6 +308,7 @@ impl Lowering<'_, '_> {
                 results.extend(pieces.iter().map(|piece| self.ir.func.undef(piece.carrier)));
             }
         }
+        self.lines.has_bare_return |= value.is_none();
         if self.cleanups.is_shared_down_to(0) {
             self.return_through_cleanups(&results);
         } else {

@@ -19,6 +19,7 @@ mod cleanup;
 mod complex;
 mod condition;
 mod convert;
+mod coverage;
 mod debug;
 mod emitter;
 mod expr;

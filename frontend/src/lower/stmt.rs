@@ -32,6 +32,7 @@ impl Lowering<'_, '_> {
         let temporaries = self.frame.mark();
         let Stmt { kind, span } = self.unit.stmts[stmt];
         self.describe_statement(kind, span.first);
+        self.cover_statement(Stmt { kind, span });
         match kind {
             StmtKind::Block(_) => self.scope(stmt, |_| ()),
             StmtKind::Expr(expr) => self.discard(expr),
@@ -52,7 +53,11 @@ impl Lowering<'_, '_> {
             StmtKind::Loop { condition, step, body } => self.loop_statement(stmt, condition, step, body),
             StmtKind::DoWhile { body, condition } => self.do_statement(stmt, body, condition),
             StmtKind::Switch { value, table, body } => self.switch_statement(value, table, body),
-            StmtKind::Label(label) => self.label(label),
+            StmtKind::Label(label) if self.cover_case(label) => {}
+            StmtKind::Label(label) => {
+                self.label(label);
+                self.cover_label(label);
+            }
             StmtKind::Goto(_) | StmtKind::Break | StmtKind::Continue => {
                 let destination = self.destination(stmt).expect("checking has found where it goes");
                 self.go_to(destination);
@@ -215,6 +220,7 @@ impl Lowering<'_, '_> {
             self.ir.block = if_false;
             match self.unit.stmts[otherwise].kind {
                 StmtKind::If { condition, then, otherwise } => {
+                    self.lines.test_position = self.unit.stmts[otherwise].span.first;
                     self.begin_expression(condition);
                     next = Some((condition, then, otherwise));
                 }
@@ -257,6 +263,7 @@ impl Lowering<'_, '_> {
         if let Some(condition) = condition {
             let start = self.ir.new_block();
             self.begin_expression(condition);
+            self.lines.test_position = self.unit.operator_position(condition);
             self.branch_on(condition, Odds::UNKNOWN, start, end);
             self.ir.block = start;
         }
@@ -281,6 +288,7 @@ impl Lowering<'_, '_> {
         self.breakable(body, end, Some(latch));
         self.merge_if_used(latch);
         self.begin_expression(condition);
+        self.lines.test_position = self.unit.operator_position(condition);
         self.branch_on(condition, Odds::UNKNOWN, start, end);
         self.ir.block = end;
     }

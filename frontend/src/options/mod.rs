@@ -129,6 +129,9 @@ pub struct Options {
     pub strict_flex_arrays: u8,
     /// `-ftrivial-auto-var-init=`.
     pub auto_var_init: AutoVarInit,
+    /// `-finstrument-functions` leaves out a function if its name, or its file's, contains one of these.
+    pub untraced_functions: Vec<String>,
+    pub untraced_files: Vec<String>,
     /// Cleared by `-fno-sanitize-address-use-after-scope`.
     pub sanitizes_scopes: bool,
     /// `-fexceptions`: cleanups also run when the stack is unwound.
@@ -211,6 +214,8 @@ impl Options {
             signed_bitfields: true,
             strict_flex_arrays: 0,
             auto_var_init: AutoVarInit::Uninitialized,
+            untraced_functions: Vec::new(),
+            untraced_files: Vec::new(),
             sanitizes_scopes: true,
             exceptions: false,
             toplevel_reorder: true,
@@ -243,7 +248,9 @@ impl Options {
 
     /// Whether instrumentation has to know where each operator is.
     pub(crate) fn needs_operators(&self) -> bool {
-        !self.attributes.instrumentation.sanitizers.is_empty()
+        let instrumentation = &self.attributes.instrumentation;
+        !instrumentation.sanitizers.is_empty()
+            || instrumentation.hooks.contains(psicc_middle::ir::Hooks::LINES)
     }
 
     /// Whether `inline` has the meaning that GNU C gave it before C99.

@@ -109,10 +109,11 @@ impl Parser<'_> {
         let condition = self.sema.typer.condition(first);
         let truth = self.sema.constant_truth(condition);
         let then = self.skipped_if(truth == Some(false), |parser| parser.nested(Self::expression))?;
-        self.expect(TokenKind::Colon)?;
+        let colon = self.expect(TokenKind::Colon)?;
         let otherwise = self.skipped_if(truth == Some(true), |parser| parser.chained(Self::conditional))?;
         self.note_operation(start);
-        Ok(self.sema.typer.conditional(condition, then, otherwise))
+        let result = self.sema.typer.conditional(condition, then, otherwise);
+        Ok(self.sema.typer.with_operator(result, colon.span()))
     }
 
     /// binary = unary { operator unary }, taking only operators that bind tighter than `floor`
@@ -133,7 +134,8 @@ impl Parser<'_> {
                     let is_decided = self.sema.constant_truth(left) == Some(op == LogicalOp::Or);
                     let right = self.skipped_if(is_decided, |parser| parser.binary(precedence))?;
                     let right = self.sema.typer.condition(right);
-                    self.sema.typer.logical(op, left, right)
+                    let result = self.sema.typer.logical(op, left, right);
+                    self.sema.typer.with_operator(result, operator.span())
                 }
             };
             self.note_operation(start);

@@ -264,6 +264,7 @@ pub struct Instrumentation {
     pub trapping: super::Sanitizers,
     /// `-ftrapv`.
     pub traps_on_overflow: bool,
+    pub hooks: super::Hooks,
 }
 
 /// No-operations at a function's start, for a tracer to overwrite.

@@ -37,6 +37,29 @@ bitflags::bitflags! {
     }
 }
 
+bitflags::bitflags! {
+    /// The ways in which code can say where it is.
+    #[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
+    pub struct Hooks: u8 {
+        /// `--coverage`.
+        const LINES = 1;
+        /// `-finstrument-functions`.
+        const ENTRY_AND_EXIT = 1 << 1;
+        /// `-pg`.
+        const MCOUNT = 1 << 2;
+        /// This and the rest have the names that `-fsanitize-coverage=` gives them.
+        const TRACE_PC = 1 << 3;
+        const TRACE_PC_GUARD = 1 << 4;
+        const INLINE_8BIT_COUNTERS = 1 << 5;
+        const TRACE_CMP = 1 << 6;
+    }
+}
+
+impl Hooks {
+    pub const FOR_FUZZERS: Hooks =
+        Self::all().difference(Self::LINES.union(Self::ENTRY_AND_EXIT).union(Self::MCOUNT));
+}
+
 impl Sanitizers {
     /// `-fsanitize=undefined`.
     pub const UNDEFINED: Sanitizers =

@@ -43,7 +43,7 @@ pub use attributes::{
 };
 pub use builder::Builder;
 pub use call::{AllocationSize, Asm, AsmOperand, AsmPlace, CallFlags, Convention, Param, Passing, Signature};
-pub use check::{Check, Mark, Outcome, Probe, Sanitizers, Test};
+pub use check::{Check, Hooks, Mark, Outcome, Probe, Sanitizers, Test};
 pub use condition::{FloatCond, IntCond};
 pub(crate) use constants::constant_size;
 pub(crate) use entities::entities;

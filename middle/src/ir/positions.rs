@@ -29,13 +29,17 @@ impl Positions {
         Loc(self.rows.len() as u32)
     }
 
-    /// Where an instruction of `f` with this location came from, or failing that where `f` is defined.
-    pub fn locate(&self, f: &Function, loc: Loc) -> Option<SourceLocation> {
-        let position = |loc: Loc| match &f.debug {
+    /// Where an instruction of `f` with this location came from.
+    pub(crate) fn position(&self, f: &Function, loc: Loc) -> Option<Position> {
+        match &f.debug {
             Some(body) => body.origin(loc).map(|point| point.position),
             None => self.rows.get(loc.number().checked_sub(1)? as usize).copied(),
-        };
-        let Position { file, line, column } = position(loc).or_else(|| position(f.loc))?;
+        }
+    }
+
+    /// The same, or failing that where `f` is defined.
+    pub fn locate(&self, f: &Function, loc: Loc) -> Option<SourceLocation> {
+        let Position { file, line, column } = self.position(f, loc).or_else(|| self.position(f, f.loc))?;
         Some(SourceLocation { path: self.files.get(file)?.clone(), line, column })
     }
 }

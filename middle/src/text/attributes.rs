@@ -4,8 +4,8 @@ use super::field::{Field, Writer, records, settings, variants, write_list};
 use super::lexer::{Line, Parsed};
 use super::names::Names;
 use crate::ir::{
-    Attributes, CallDiagnostic, Check, FeatureSet, Level, Library, LoopHints, Mark, Outcome, PatchableEntry,
-    Probe, Sanitizers, ScopeFamilies, StackProtector, Stage, Switches, Test, Thunk, TopLevel,
+    Attributes, CallDiagnostic, Check, FeatureSet, Hooks, Level, Library, LoopHints, Mark, Outcome,
+    PatchableEntry, Probe, Sanitizers, ScopeFamilies, StackProtector, Stage, Switches, Test, Thunk, TopLevel,
     ZeroedRegisters,
 };
 
@@ -28,6 +28,7 @@ settings! {
         "recover": instrumentation.recovering,
         "trap": instrumentation.trapping,
         "trapv": instrumentation.traps_on_overflow,
+        "hooks": instrumentation.hooks,
         "realigns_stack": realigns_stack,
         "naked": is_naked,
     }
@@ -77,7 +78,7 @@ macro_rules! flag_sets {
     )*};
 }
 
-flag_sets!(Switches: "a switch", Sanitizers: "a sanitiser");
+flag_sets!(Switches: "a switch", Sanitizers: "a sanitiser", Hooks: "a hook");
 
 impl Field for FeatureSet {
     fn write(&self, out: &mut Writer) {

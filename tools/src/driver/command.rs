@@ -108,6 +108,7 @@ pub(super) struct Command {
     pub(super) listing: Listing,
     pub(super) dependencies: DependencyOptions,
     pub(super) assembler_flags: Vec<OsString>,
+    pub(super) coverage: super::coverage::CoverageOptions,
     pub(super) link: LinkOptions,
     pub(super) lto: LtoOptions,
     pub(super) toolchain: Toolchain,

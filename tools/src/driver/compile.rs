@@ -102,7 +102,10 @@ impl Job<'_> {
                     _ => Goal::Module,
                 };
                 match self.translate(source, goal)? {
-                    Product::Module(module) => *module,
+                    Product::Module(mut module) => {
+                        super::coverage::apply(command, self.path, &mut module)?;
+                        *module
+                    }
                     Product::Listing(text) => return Ok(Some(text)),
                     Product::Nothing => return Ok((stage > Stage::Check).then(|| PRECOMPILED_HEADER.into())),
                 }

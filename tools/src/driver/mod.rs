@@ -7,6 +7,7 @@
 mod cache;
 mod command;
 mod compile;
+mod coverage;
 mod crash;
 mod dependencies;
 mod files;

@@ -56,11 +56,20 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]trapv -static-libasan -static-liblsan -static-libtsan -static-libubsan",
         "sanitizers/flags.sh",
     ),
+    honoured(
+        "--coverage -coverage -f[no-]profile-arcs -f[no-]test-coverage -f[no-]profile-abs-path -fprofile-update=*",
+        "coverage/gcov.sh",
+    ),
+    honoured(
+        "-p -pg -f[no-]instrument-functions -finstrument-functions-exclude-file-list=*
+        -finstrument-functions-exclude-function-list=* -f[no-]sanitize-coverage=*",
+        "coverage/hooks.sh",
+    ),
     harmless("-fno-sanitize*", "it turns off a check that psicc never adds"),
     harmless("-f[no-]verbose-asm", "it only adds comments to assembly text"),
     harmless("-f[no-]random-seed*", "the same input always gives the same output"),
     harmless(
-        "-f[no-]profile-correction -f[no-]profile-partial-training -f[no-]profile-values -fprofile-update=*
+        "-f[no-]profile-correction -f[no-]profile-partial-training -f[no-]profile-values
         -fno-branch-probabilities",
         "counts that are a little off change only the speed of the code",
     ),
@@ -70,7 +79,7 @@ pub(super) const ROWS: &[Row] = &[
         -m64 -mfxsr -mfpmath=sse -mieee-fp -mabi=sysv -mglibc
         -mlong-double-80 -m128bit-long-double -mno-ms-bitfields -mfp-ret-in-387
         -fno-stack-check -fstack-check=no -fno-split-stack
-        -fno-stack-limit -fno-profile-arcs -fno-test-coverage -fno-instrument-functions",
+        -fno-stack-limit",
         "it asks for what psicc always does",
     ),
     harmless(
@@ -94,9 +103,8 @@ pub(super) const ROWS: &[Row] = &[
     refused("-m32 -mx32 -m16 -miamcu", "the only x86 target is x86-64"),
     refused("-fsanitize* -fasan-* -fharden-* -fstack-check* -fsplit-stack -fstack-limit-*", "psicc cannot add those checks"),
     refused(
-        "-p -pg --coverage -coverage -fprofile* -fauto-profile* -ftest-coverage -finstrument-* -mfentry*
-        -mrecord-mcount -mnop-mcount",
-        "the only instrumentation is -fprofile-generate",
+        "-fprofile* -fauto-profile* -fcondition-coverage -finstrument-* -mfentry* -mrecord-mcount -mnop-mcount",
+        "psicc does not have that kind of instrumentation",
     ),
     refused(
         "-msse* -mavx* -mfma4 -m3dnow* -mxop -mamx-* -mrtm -mhle -mshstk -mtbm -mcldemote -mclzero -menqcmd -mhreset -mkl

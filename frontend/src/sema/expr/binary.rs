@@ -36,9 +36,7 @@ impl Typer<'_> {
             Operator::Arithmetic(op) => self.arithmetic(op, left, right, span),
             Operator::Compare(op) => self.comparison(op, left, right, at),
         };
-        if self.options.needs_operators() {
-            self.unit.operators.extend(result.map(|result| (result, at.first)));
-        }
+        let result = result.map(|result| self.with_operator(result, at));
         result.unwrap_or_else(|| {
             let (x, y, left, right) =
                 (self.quote_type_of(left), self.quote_type_of(right), self.span(left), self.span(right));
@@ -47,6 +45,14 @@ impl Typer<'_> {
                 .range(right);
             self.error_node(span)
         })
+    }
+
+    /// Records where an expression's operator is, if anything will ask.
+    pub(crate) fn with_operator(&mut self, expr: ExprId, at: Span) -> ExprId {
+        if self.options.needs_operators() {
+            self.unit.operators.insert(expr, at.first);
+        }
+        expr
     }
 
     fn arithmetic(&mut self, op: BinaryOp, left: ExprId, right: ExprId, span: Span) -> Option<ExprId> {

@@ -8,6 +8,7 @@
 mod aliases;
 mod frontend;
 mod headers;
+mod hooks;
 mod response;
 mod sanitizers;
 mod settings;

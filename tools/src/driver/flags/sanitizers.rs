@@ -1,7 +1,7 @@
 //! `-fsanitize=` and its kin.
 
 use psicc_frontend::options::Options;
-use psicc_middle::ir::Sanitizers;
+use psicc_middle::ir::{Hooks, Sanitizers};
 
 /// Obeys one flag. Says whether it is one of these, or what is wrong with its value.
 pub(super) fn apply_flag(options: &mut Options, flag: &str) -> Result<bool, String> {
@@ -33,6 +33,10 @@ pub(super) fn apply_flag(options: &mut Options, flag: &str) -> Result<bool, Stri
         return Ok(true);
     };
     for item in list.split(',').filter(|item| !item.is_empty()) {
+        if (name, item) == ("sanitize", "fuzzer-no-link") {
+            instrumentation.hooks.set(Hooks::INLINE_8BIT_COUNTERS | Hooks::TRACE_CMP, is_on);
+            continue;
+        }
         let kinds = Sanitizers::named(item).filter(|_| (name, item, is_on) != ("sanitize", "all", true));
         let Some(kinds) = kinds else {
             // A check that psicc lacks is off already.

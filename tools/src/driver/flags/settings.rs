@@ -45,7 +45,9 @@ impl Deferred {
             command.settings.apply_flag("-ffast-math")?;
         }
         for (flag, status) in self.flags.iter().filter(|(flag, _)| !flag.starts_with("-O")) {
-            let is_taken = driver_flag(command, flag)? || command.settings.apply_flag(flag)?;
+            let is_taken = driver_flag(command, flag)?
+                || super::hooks::apply_flag(command, flag)?
+                || command.settings.apply_flag(flag)?;
             // A row that ends in `*` may fit more than any stage knows.
             if !is_taken && matches!(status, Status::Honoured { .. }) {
                 return Err(unrecognized(flag));
@@ -194,6 +196,9 @@ impl Settings {
     fn finish(&mut self, platform: &Platform) -> Result<(), String> {
         let Settings { frontend, middle, backend, .. } = self;
         sanitizers::finish(frontend)?;
+        // A report of coverage lists the functions that nothing calls.
+        frontend.keep_static_functions |= !frontend.optimize
+            && frontend.attributes.instrumentation.hooks.contains(psicc_middle::ir::Hooks::LINES);
         backend.debug_info = frontend.debug_level != DebugLevel::None;
         if middle.inspection.view.is_some() {
             frontend.debug_level = frontend.debug_level.max(DebugLevel::Lines);

@@ -39,6 +39,8 @@ pub(super) struct Platform {
     pub(super) include_folders: fn(&Toolchain) -> Vec<PathBuf>,
     /// The system's folders of libraries and start-up files, in order of search.
     pub(super) library_folders: fn(&Toolchain) -> Outcome<Vec<PathBuf>>,
+    /// The version of the system's gcov, as its files state it.
+    pub(super) gcov_version: fn(&Command) -> Outcome<u32>,
     pub(super) assemble: Assembler,
     /// Links these operands into the file at this path.
     pub(super) link: fn(&Command, &[OsString], &Path) -> Outcome,

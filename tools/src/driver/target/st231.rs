@@ -19,6 +19,7 @@ pub(super) static PLATFORM: Platform = Platform {
     code_macros: |options| Vec::from_iter((options.cpu == Cpu::St231x).then_some(("__st231x__", Some(1)))),
     include_folders: |_| Vec::new(),
     library_folders: |_| Ok(Vec::new()),
+    gcov_version: |_| Err("the ST231's library cannot write counts for gcov".into()),
     assemble: st231::assemble,
     link,
     try_link: st231::try_link,

@@ -1,7 +1,7 @@
 //! Reading an attribute and its arguments.
 
 use psicc_middle::ir::{
-    AllocationSize, CallDiagnostic, PatchableEntry, Sanitizers, TlsModel, ZeroedRegisters,
+    AllocationSize, CallDiagnostic, Hooks, PatchableEntry, Sanitizers, TlsModel, ZeroedRegisters,
 };
 
 use super::settings::thunk_named;
@@ -262,6 +262,8 @@ impl Sema<'_> {
             ("no_sanitize_address" | "no_address_safety_analysis", []) => {
                 Adjustment::Unsanitized(Sanitizers::ADDRESS)
             }
+            ("no_instrument_function", []) => Adjustment::Unhooked(Hooks::ENTRY_AND_EXIT | Hooks::MCOUNT),
+            ("no_sanitize_coverage", []) => Adjustment::Unhooked(Hooks::FOR_FUZZERS),
             ("no_sanitize_thread", []) => Adjustment::Unsanitized(Sanitizers::THREAD),
             ("no_sanitize_undefined", []) => Adjustment::Unsanitized(Sanitizers::OF_UBSAN),
             ("no_sanitize", [_, ..]) => {

@@ -3,7 +3,7 @@
 //! Each is kept as an [`Adjustment`], and a definition applies them to the command line's [`Settings`]: first
 //! those of the pragmas in force, and then those of its declarations.
 
-use psicc_middle::ir::{PatchableEntry, Sanitizers, StackProtector, Thunk, ZeroedRegisters};
+use psicc_middle::ir::{Hooks, PatchableEntry, Sanitizers, StackProtector, Thunk, ZeroedRegisters};
 
 use crate::accepted::{Status, flags};
 use crate::options::Contraction;
@@ -19,6 +19,7 @@ pub(crate) enum Adjustment {
     ProtectStack,
     Unprofiled,
     Unsanitized(Sanitizers),
+    Unhooked(Hooks),
     IndirectBranch(Thunk),
     FunctionReturn(Thunk),
     /// `#pragma STDC FENV_ACCESS`
@@ -49,7 +50,11 @@ impl Adjustment {
             Adjustment::Patchable(entry) => attributes.instrumentation.patchable_entry = Some(entry),
             Adjustment::ProtectStack => attributes.hardening.stack_protector = Some(StackProtector::All),
             Adjustment::Unsanitized(kinds) => attributes.instrumentation.sanitizers -= kinds,
-            Adjustment::Unprofiled => attributes.instrumentation.is_unprofiled = true,
+            Adjustment::Unhooked(hooks) => attributes.instrumentation.hooks -= hooks,
+            Adjustment::Unprofiled => {
+                attributes.instrumentation.is_unprofiled = true;
+                attributes.instrumentation.hooks -= Hooks::LINES;
+            }
             Adjustment::IndirectBranch(thunk) => attributes.hardening.indirect_branch = Some(thunk),
             Adjustment::FunctionReturn(thunk) => attributes.hardening.function_return = Some(thunk),
             Adjustment::AccessEnvironment(is_on) => settings.accesses_environment = is_on,

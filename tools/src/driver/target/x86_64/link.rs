@@ -61,8 +61,9 @@ pub(super) fn arguments(command: &Command, operands: &[OsString], output: &Path)
             return Ok(Vec::new());
         }
         let names = if is_replaced(options, spec) { &[] } else { names };
+        let names = names.iter().map(|name| super::runtimes::start_file(command, name));
         let paths =
-            names.iter().map(|name| find_in(&folders, name).map(OsString::from).ok_or_else(|| missing(name)));
+            names.map(|name| find_in(&folders, name).map(OsString::from).ok_or_else(|| missing(name)));
         Ok(by_spec(spec, paths.collect::<Result<_, _>>()?))
     };
     let (opening, closing) = start_files.split_at(start_files.len().saturating_sub(2));

@@ -39,6 +39,7 @@ pub(super) static PLATFORM: Platform = Platform {
     code_macros,
     include_folders: folders::of_headers,
     library_folders: folders::of_libraries,
+    gcov_version: runtimes::gcov_version,
     assemble: assemble::assemble,
     link: link::link,
     try_link: trial::try_link,
@@ -55,7 +56,7 @@ fn is_named(name: &str) -> bool {
 fn owns_flag(flag: &str) -> bool {
     let is_neutral = ["-mcpu=", "-mtune="].iter().any(|start| flag.starts_with(start))
         || ["=none", "=skip"].iter().any(|end| flag.ends_with(end));
-    !is_neutral && OWN_FLAGS.iter().any(|start| flag.starts_with(start))
+    matches!(flag, "-p" | "-pg") || !is_neutral && OWN_FLAGS.iter().any(|start| flag.starts_with(start))
 }
 
 fn code_macros(options: &Options) -> Vec<Macro> {

@@ -3,12 +3,16 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use psicc_middle::ir::Sanitizers;
+use object::read::archive::{ArchiveFile, ArchiveMember};
+use object::read::elf::ElfFile64;
+use object::{Endianness, Object, ObjectSection, ObjectSymbol};
+use psicc_middle::instrument::Coverage;
+use psicc_middle::ir::{Hooks, Sanitizers};
 
-use crate::driver::Outcome;
 use crate::driver::command::Command;
 use crate::driver::link::Image;
 use crate::driver::toolchain::find_in;
+use crate::driver::{Failure, Outcome};
 
 /// What goes before the user's operands, and what goes after them.
 pub(super) fn arguments(command: &Command, folders: &[PathBuf]) -> Outcome<[Vec<OsString>; 2]> {
@@ -17,6 +21,7 @@ pub(super) fn arguments(command: &Command, folders: &[PathBuf]) -> Outcome<[Vec<
     if options.omits_libraries || options.image == Image::Relocatable {
         return Ok([before, after]);
     }
+    after.extend(command.coverage.counts.then(|| locate(folders, "gcov", true)).transpose()?);
     let wanted = instrumentation.sanitizers - instrumentation.trapping;
     // These replace `malloc`, so they come first.
     let allocators =
@@ -46,6 +51,35 @@ pub(super) fn arguments(command: &Command, folders: &[PathBuf]) -> Outcome<[Vec<
         ["-lrt", "-ldl", "-lpthread", "-lm"].into_iter().filter(|_| needs_companions).map(OsString::from),
     );
     Ok([before, after])
+}
+
+/// Under `-pg`, a program starts from a file that also starts the profiler.
+pub(super) fn start_file<'a>(command: &Command, usual: &'a str) -> &'a str {
+    match usual {
+        _ if !command.settings.frontend.attributes.instrumentation.hooks.contains(Hooks::MCOUNT) => usual,
+        "crt1.o" | "Scrt1.o" => "gcrt1.o",
+        "rcrt1.o" => "grcrt1.o",
+        _ => usual,
+    }
+}
+
+/// libgcov takes only objects of just its own version, which is the first word of its `__gcov_master`.
+pub(super) fn gcov_version(command: &Command) -> Outcome<u32> {
+    const OLDEST: u32 = 12;
+    let path = PathBuf::from(locate(&command.library_folders()?, "gcov", true)?);
+    let bytes = std::fs::read(&path).map_err(|error| Failure::io("read", &path, &error))?;
+    let version_in = |member: ArchiveMember| {
+        let file = ElfFile64::<Endianness>::parse(member.data(&*bytes).ok()?).ok()?;
+        let master = file.symbol_by_name("__gcov_master")?;
+        let data = file.section_by_index(master.section_index()?).ok()?.data().ok()?;
+        Some(u32::from_le_bytes(*data.get(master.address() as usize..)?.first_chunk()?))
+    };
+    let version =
+        ArchiveFile::parse(&*bytes).ok().and_then(|archive| archive.members().flatten().find_map(version_in));
+    let version = version.filter(|&version| Coverage::major_version(version) >= OLDEST);
+    Ok(version.ok_or_else(|| {
+        format!("'{}' is not from gcc {OLDEST} or later, whose format psicc writes", path.display())
+    })?)
 }
 
 fn locate(folders: &[PathBuf], name: &str, is_static: bool) -> Outcome<OsString> {
