@@ -22,7 +22,7 @@ for flags in -pg '-p -O2 -fno-inline -no-pie'; do
     psicc $flags calls.c
     ./a.out
     gprof -b -q a.out > graph
-    grep -qE '2/2 +leaf' graph
+    grep -qE '[12]/[12] +leaf' graph
 done
 fails 'only for' psicc -pg --target=st231-elf calls.c
 

@@ -10,6 +10,47 @@ while IFS='|' read -r name flags program; do
     psicc -S a.c $flags "-W$name" "-Wno-$own" 2> messages.txt
     lacks "\[-W$own\]" messages.txt
 done <<'END'
+address-of-packed-member||struct __attribute__((packed)) s { char c; int i; } v; int *p = &v.i;
+alloc-size-larger-than||void *malloc(unsigned long); void *f(void) { return malloc(-1); }
+alloc-size-larger-than=100||void *malloc(unsigned long); void *f(void) { return malloc(101); }
+builtin-declaration-mismatch||int strlen(const char *);
+invalid-memory-model||int f(int *p) { return __atomic_load_n(p, __ATOMIC_RELEASE); }
+stringop-overread||#include <string.h>\nchar a[4]; void f(char *p) { memcpy(p, a, 5); }
+switch-bool||void f(_Bool b) { switch (b) { case 0: case 1: default:; } }
+switch-unreachable||void f(int x) { switch (x) { x++; case 0:; } }
+override-init-side-effects||int g(void); void f(void) { int a[] = {[0] = g(), [0] = 1}; }
+aggressive-loop-optimizations||int a[4]; void f(void) { for (int i = 0; i <= 4; i++) a[i] = 0; }
+array-compare||int a[2], b[2]; int f(void) { return a == b; }
+array-parameter||void f(int a[2]); void f(int a[3]);
+dangling-pointer||int f(void) { int *p; { int x = 1; p = &x; } return *p; }
+format-contains-nul|-Wformat|#include <stdio.h>\nvoid f(void) { printf("a\\0b"); }
+format-overflow||#include <stdio.h>\nchar a[4]; void f(int x) { sprintf(a, "%4d", x); }
+format-truncation||#include <stdio.h>\nchar a[4]; void f(void) { snprintf(a, 4, "%s", "long"); }
+frame-address||void *f(void) { return __builtin_return_address(1); }
+memset-elt-size||#include <string.h>\nint a[8]; void f(void) { memset(a, 0, 8); }
+mismatched-dealloc||#include <stdio.h>\n#include <stdlib.h>\nvoid f(void) { FILE *p = tmpfile(); free(p); }
+nonnull-compare||__attribute__((nonnull)) int f(int *p) { return p == 0; }
+restrict||void g(int *restrict, int *restrict); void f(int *p) { g(p, p); }
+sizeof-array-div||int a[8], n = sizeof a / sizeof(short);
+strict-aliasing|-O2|int f(float x) { return *(int *)&x; }
+stringop-truncation||#include <string.h>\nchar a[3]; void f(void) { strncpy(a, "long", 3); }
+use-after-free||void free(void *); int f(int *p) { free(p); return *p; }
+vla-parameter||void f(int n, int a[n]); void f(int n, int *a);
+volatile-register-var||void f(void) { register volatile int x __asm__("rbx"); }
+zero-length-bounds||struct s { int a[0], b; } v; int f(void) { return v.a[0]; }
+missing-parameter-type|-std=c89|void f(x) {}
+string-compare||#include <string.h>\nchar a[3]; int f(void) { return !strcmp(a, "long"); }
+alloc-zero||void *malloc(unsigned long); void *f(void) { return malloc(0); }
+alloca||void f(int n) { __builtin_alloca(n); }
+bad-function-cast||double g(void); int f(void) { return (int)g(); }
+cast-align|--target=st231-elf|int *f(char *p) { return (int *)p; }
+duplicated-branches||int f(int x) { if (x) return 1; else return 1; }
+duplicated-cond||int f(int x) { if (x > 1) return 1; else if (x > 1) return 2; return 0; }
+format-signedness|-Wformat|#include <stdio.h>\nvoid f(int x) { printf("%u", x); }
+init-self||void f(void) { int x = x; }
+logical-op||int f(int x) { return x < 0 && x > 5; }
+null-dereference||int f(void) { int *p = 0; return *p; }
+redundant-decls||int f(void); int f(void);
 builtin-macro-redefined||#define __FILE__ 1
 comment||/* /* */
 cpp||#warning careful
@@ -165,6 +206,7 @@ while IFS='|' read -r group member program; do
     printf '%b\n' "$program" > a.c
     fails "[-Werror=$member]" psicc -S a.c "-Werror=$group"
 done <<'END'
+cast-align=strict|cast-align|int *f(char *p) { return (int *)p; }
 all|unused-label|void f(void) { l:; }
 extra|empty-body|void f(int x) { if (x); }
 implicit|implicit-int|static x;

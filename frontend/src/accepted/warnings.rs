@@ -101,6 +101,14 @@ warnings! {
     UselessSpecifier "useless-specifier" On,
     Varargs "varargs" On,
     Visibility "visibility" On,
+    AddressOfPackedMember "address-of-packed-member" On,
+    AllocSizeLargerThan "alloc-size-larger-than" On,
+    BuiltinDeclarationMismatch "builtin-declaration-mismatch" On,
+    InvalidMemoryModel "invalid-memory-model" On,
+    StringopOverread "stringop-overread" On,
+    SwitchBool "switch-bool" On,
+    SwitchUnreachable "switch-unreachable" On,
+    OverrideInitSideEffects "override-init-side-effects" On,
 
     Address "address" All,
     ArrayBounds "array-bounds" All,
@@ -139,6 +147,25 @@ warnings! {
     UnusedLocalTypedefs "unused-local-typedefs" All,
     UnusedValue "unused-value" All,
     UnusedVariable "unused-variable" All,
+    AggressiveLoopOptimizations "aggressive-loop-optimizations" All,
+    ArrayCompare "array-compare" All,
+    ArrayParameter "array-parameter" All,
+    DanglingPointer "dangling-pointer" All,
+    FormatContainsNul "format-contains-nul" All,
+    FormatOverflow "format-overflow" All,
+    FormatTruncation "format-truncation" All,
+    FrameAddress "frame-address" All,
+    MemsetEltSize "memset-elt-size" All,
+    MismatchedDealloc "mismatched-dealloc" All,
+    NonnullCompare "nonnull-compare" All,
+    Restrict "restrict" All,
+    SizeofArrayDiv "sizeof-array-div" All,
+    StrictAliasing "strict-aliasing" All,
+    StringopTruncation "stringop-truncation" All,
+    UseAfterFree "use-after-free" All,
+    VlaParameter "vla-parameter" All,
+    VolatileRegisterVar "volatile-register-var" All,
+    ZeroLengthBounds "zero-length-bounds" All,
 
     AbsoluteValue "absolute-value" Extra,
     CastFunctionType "cast-function-type" Extra,
@@ -154,6 +181,8 @@ warnings! {
     TypeLimits "type-limits" Extra,
     UnusedParameter "unused-parameter" Extra,
     UnusedButSetParameter "unused-but-set-parameter" Extra,
+    MissingParameterType "missing-parameter-type" Extra,
+    StringCompare "string-compare" Extra,
 
     Conversion "conversion" Off,
     FloatConversion "float-conversion" Off,
@@ -178,6 +207,18 @@ warnings! {
     SwitchEnum "switch-enum" Off,
     Vla "vla" Off,
     WriteStrings "write-strings" Off,
+    AllocZero "alloc-zero" Off,
+    Alloca "alloca" Off,
+    BadFunctionCast "bad-function-cast" Off,
+    CastAlign "cast-align" Off,
+    CastAlignStrict "cast-align=strict" Off,
+    DuplicatedBranches "duplicated-branches" Off,
+    DuplicatedCond "duplicated-cond" Off,
+    FormatSignedness "format-signedness" Off,
+    InitSelf "init-self" Off,
+    LogicalOp "logical-op" Off,
+    NullDereference "null-dereference" Off,
+    RedundantDecls "redundant-decls" Off,
     Pedantic "pedantic" Pedantic,
     PointerArith "pointer-arith" Pedantic,
     LongLong "long-long" Pedantic,
@@ -204,21 +245,17 @@ pub const ROWS: &[Row] = &[
         sync-nand",
         "it is about a feature or a history that psicc does not have",
     ),
+    harmless(
+        "clobbered",
+        "a function that calls setjmp keeps its variables in memory, where longjmp leaves them alone",
+    ),
     idle(
-        "address-of-packed-member aggregate-return aggressive-loop-optimizations alloc-size-larger-than
-        alloc-zero alloca alloca-larger-than arith-conversion array-compare array-parameter attribute-alias
-        bad-function-cast bidi-chars builtin-declaration-mismatch c++-compat c11-c2x-compat c90-c99-compat
-        c99-c11-compat cast-align clobbered dangling-pointer discarded-array-qualifiers duplicated-branches
-        duplicated-cond format-contains-nul format-diag format-overflow format-signedness format-truncation
-        format-y2k frame-address ignored-attributes init-self inline invalid-memory-model jump-misses-init
-        larger-than logical-op memset-elt-size mismatched-dealloc missing-attributes
-        missing-format-attribute missing-noreturn missing-parameter-type nonnull-compare normalized
-        null-dereference overlength-strings override-init-side-effects packed packed-not-aligned padded
-        prio-ctor-dtor redundant-decls restrict sizeof-array-div
-        stack-protector strict-aliasing strict-overflow string-compare stringop-overread stringop-truncation
-        suggest-attribute switch-bool switch-unreachable traditional traditional-conversion
-        trivial-auto-var-init unsuffixed-float-constants use-after-free vector-operation-performance
-        vla-larger-than vla-parameter volatile-register-var zero-length-bounds",
+        "aggregate-return alloca-larger-than arith-conversion attribute-alias bidi-chars c++-compat
+        c11-c2x-compat c90-c99-compat c99-c11-compat discarded-array-qualifiers format-diag format-y2k
+        ignored-attributes inline jump-misses-init larger-than missing-attributes missing-format-attribute
+        missing-noreturn normalized overlength-strings packed packed-not-aligned padded prio-ctor-dtor
+        stack-protector strict-overflow suggest-attribute traditional traditional-conversion
+        trivial-auto-var-init unsuffixed-float-constants vector-operation-performance vla-larger-than",
         ABSENT,
     ),
 ];
@@ -257,10 +294,11 @@ impl Warning {
             "implicit" => matches!(own_name, "implicit-int" | "implicit-function-declaration"),
             "unused" => own_name.starts_with("unused-") && group == Group::All,
             "format" => own_name.starts_with("format") && group == Group::All,
-            "format=2" => own_name.starts_with("format"),
+            "format=2" => own_name.starts_with("format") && own_name != "format-signedness",
             "shadow" | "shadow=global" => own_name.starts_with("shadow"),
             "shadow=local" | "shadow-local" => own_name.starts_with("shadow="),
             "shadow=compatible-local" | "shadow-compatible-local" => own_name == "shadow=compatible-local",
+            "cast-align=strict" => own_name.starts_with("cast-align"),
             "comments" => own_name == "comment",
             "deprecated" => own_name == "deprecated-declarations",
             _ => own_name == name.split('=').next().unwrap_or(name),
@@ -277,7 +315,17 @@ impl Warning {
     /// Whether it points out what is obvious for some arguments of a macro, but not for others.
     pub(crate) fn spares_macros(self) -> bool {
         use Warning::*;
-        matches!(self, Address | IntInBoolContext | StringopOverflow | TautologicalCompare)
+        matches!(
+            self,
+            Address
+                | NonnullCompare
+                | DuplicatedBranches
+                | DuplicatedCond
+                | LogicalOp
+                | IntInBoolContext
+                | StringopOverflow
+                | TautologicalCompare
+        )
     }
 
     pub(crate) fn group(self) -> Group {

@@ -29,6 +29,13 @@ pub(super) fn object(message: &Message, sources: &SourceMap) -> Value {
         "column-origin": 1,
         "escape-source": false,
     });
+    if let (&Place::Source { file, .. }, [_, ..]) = (&message.place, &message.edits[..]) {
+        let point = |offset| point(sources, file, sources.start_of(file).advance(offset));
+        let fixes = message.edits.iter().map(
+            |(bytes, text)| json!({ "start": point(bytes.start), "next": point(bytes.end), "string": text }),
+        );
+        object["fixits"] = fixes.collect();
+    }
     if let Some(flag) = &message.flag {
         object["option"] = json!(flag);
     }

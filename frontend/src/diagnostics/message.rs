@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Diagnostic;
+use super::{Diagnostic, Edit};
 use crate::lex::Dialect;
 use crate::source::{FileId, Location, Pos, SourceMap, Span};
 
@@ -46,6 +46,9 @@ pub(super) struct Message<'a> {
     /// It points into a macro's definition, where the includes that led there are of no interest.
     pub(super) is_in_definition: bool,
     pub(super) notes: Vec<Message<'a>>,
+    pub(super) has_path: bool,
+    /// Bytes of the place's file, and the text that would mend it in their stead.
+    pub(super) edits: Vec<(Range<usize>, String)>,
 }
 
 /// What it takes to make sense of a unit's positions.
@@ -72,7 +75,31 @@ impl<'a> Scene<'a> {
         if let Some(name) = &diagnostic.named_place {
             message.place = Place::Named(name.to_string());
         }
-        Message { label, flag, notes, ..message }
+        if let Place::Source { file, .. } = message.place {
+            let edits = diagnostic
+                .fixes
+                .iter()
+                .map(|(edit, text)| Some((self.bytes_to_edit(*edit, file)?, text.clone())));
+            message.edits = edits.collect::<Option<_>>().unwrap_or_default();
+        }
+        Message { label, flag, notes, has_path: diagnostic.has_path, ..message }
+    }
+
+    /// None for text that a macro made, which an edit would change for its other uses too.
+    fn bytes_to_edit(self, edit: Edit, file: FileId) -> Option<Range<usize>> {
+        let offset = |pos: Pos| {
+            self.sources
+                .decode(pos)
+                .filter(|place| place.0 == file && !pos.is_from_macro())
+                .map(|place| place.1)
+        };
+        let end = |pos: Pos| offset(pos).and_then(|_| offset(self.end_of_token(pos)));
+        Some(match edit {
+            Edit::Before(pos) => offset(pos)?..offset(pos)?,
+            Edit::After(pos) => end(pos)?..end(pos)?,
+            Edit::Replace(span) => offset(span.first)?..end(span.last)?,
+            Edit::Bytes(pos, length) => offset(pos)?..offset(pos)? + length,
+        })
     }
 
     fn note(self, caret: Pos, ranges: &[Span], words: String) -> Message<'a> {
@@ -83,7 +110,16 @@ impl<'a> Scene<'a> {
             }
             None => Place::Named("psicc".to_owned()),
         };
-        Message { place, label: Label::Note, words, flag: None, is_in_definition: false, notes: Vec::new() }
+        Message {
+            place,
+            label: Label::Note,
+            words,
+            flag: None,
+            is_in_definition: false,
+            notes: Vec::new(),
+            has_path: false,
+            edits: Vec::new(),
+        }
     }
 
     fn macro_trail(self, mut pos: Pos) -> Vec<Message<'a>> {

@@ -9,12 +9,15 @@ mod late;
 mod message;
 mod policy;
 mod render;
+mod sarif;
 mod suggestion;
 mod text;
 
 pub(crate) use message::Scene;
 pub(crate) use policy::DiagnosticPragma;
 pub use render::Report;
+pub use sarif::sarif_log;
+pub(crate) use suggestion::Hint;
 
 pub(crate) use crate::accepted::warnings::Warning;
 pub(crate) use crate::options::Level;
@@ -52,6 +55,21 @@ pub(crate) struct Diagnostic {
     named_place: Option<Box<str>>,
     ranges: Vec<Span>,
     notes: Vec<(Span, String)>,
+    /// The notes are the steps of a path that leads to it.
+    has_path: bool,
+    /// Edits that together would mend it.
+    fixes: Vec<(Edit, String)>,
+}
+
+/// Where the text of a fix goes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Edit {
+    Before(Pos),
+    /// After the token that starts here.
+    After(Pos),
+    Replace(Span),
+    /// In the place of so many bytes within a token.
+    Bytes(Pos, usize),
 }
 
 impl Diagnostic {
@@ -65,6 +83,8 @@ impl Diagnostic {
             named_place: None,
             ranges: Vec::new(),
             notes: Vec::new(),
+            has_path: false,
+            fixes: Vec::new(),
         }
     }
 
@@ -77,6 +97,29 @@ impl Diagnostic {
     /// Adds a note. With [`Span::NONE`] it shows no source line.
     pub(crate) fn note(&mut self, span: impl Into<Span>, message: impl Into<String>) -> &mut Diagnostic {
         self.notes.push((span.into(), message.into()));
+        self
+    }
+
+    /// Adds a note that is a step on the path to the fault.
+    pub(crate) fn step(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.has_path = true;
+        self.note(span, message)
+    }
+
+    pub(crate) fn fix(&mut self, edit: Edit, text: impl Into<String>) -> &mut Diagnostic {
+        self.fixes.push((edit, text.into()));
+        self
+    }
+
+    /// Offers to put parentheses around what it is about.
+    pub(crate) fn parenthesize(&mut self) -> &mut Diagnostic {
+        let Span { first, last } = self.span;
+        self.fix(Edit::Before(first), "(").fix(Edit::After(last), ")")
+    }
+
+    /// Offers the word that was probably meant in the place of the last token that it is about.
+    pub(crate) fn offer(&mut self, hint: Hint) -> &mut Diagnostic {
+        self.fixes.extend(hint.word.map(|word| (Edit::Replace(self.span.last.into()), word)));
         self
     }
 

@@ -3,7 +3,7 @@
 use super::message::{Label, Scene};
 use super::policy::Timeline;
 use super::text::TextWriter;
-use super::{Diagnostic, Diagnostics, Severity, Warning, json};
+use super::{Diagnostic, Diagnostics, Severity, Warning, json, sarif};
 use crate::accepted::warnings::Group;
 use crate::options::{Appearance, Level};
 use crate::source::{SourceMap, Span};
@@ -54,6 +54,9 @@ impl Diagnostics {
             if shown_count < MAX_SHOWN || is_error && error_count == 0 || label == Label::Fatal {
                 let message = scene.message(diagnostic, label, flag);
                 match appearance.is_json {
+                    true if appearance.is_sarif => {
+                        writer.text += &format!("{}\n", sarif::result(&message, sources))
+                    }
                     true => writer.text += &format!("{}\n", json::object(&message, sources)),
                     false => writer.write(&message),
                 }
@@ -82,7 +85,8 @@ impl Diagnostics {
         }
         let Span { first, last } = diagnostic.span;
         // A conversion that is wrong is wrong in the user's line, even if its operand is `NULL` or `stdin`.
-        let is_users_fault = warning.group() == Group::Required || warning == Warning::Format;
+        let is_users_fault =
+            warning.group() == Group::Required || matches!(warning, Warning::Format | Warning::Nonnull);
         let is_system =
             |pos| sources.is_in_system_header(if is_users_fault { sources.outside_macros(pos) } else { pos });
         !self.options.in_system_headers && warning != Warning::Cpp && is_system(first) && is_system(last)

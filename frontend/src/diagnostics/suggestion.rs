@@ -5,6 +5,20 @@ const MOST_ERRORS: usize = 50;
 const MOST_CANDIDATES: usize = 20_000;
 const LONGEST_WORD: usize = 100;
 
+/// The end of a message about an unknown word. It may be empty.
+#[derive(Default)]
+pub(crate) struct Hint {
+    pub(crate) text: String,
+    /// What could stand in the word's place.
+    pub(crate) word: Option<String>,
+}
+
+impl std::fmt::Display for Hint {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(&self.text)
+    }
+}
+
 impl super::Diagnostics {
     /// The candidate that is spelled most like `word`, if any is close.
     pub(crate) fn closest<'a>(
@@ -29,7 +43,9 @@ impl super::Diagnostics {
     }
 
     /// "; did you mean ...?" with the closest candidate, or nothing.
-    pub(crate) fn did_you_mean<'a>(&self, word: &str, candidates: impl Iterator<Item = &'a str>) -> String {
-        self.closest(word, candidates).map_or(String::new(), |meant| format!("; did you mean '{meant}'?"))
+    pub(crate) fn did_you_mean<'a>(&self, word: &str, candidates: impl Iterator<Item = &'a str>) -> Hint {
+        let hint =
+            |meant: &str| Hint { text: format!("; did you mean '{meant}'?"), word: Some(meant.to_owned()) };
+        self.closest(word, candidates).map(hint).unwrap_or_default()
     }
 }

@@ -61,7 +61,16 @@ impl<'a> TextWriter<'a> {
         if let Place::Source { file, offset, location, ranges } = &message.place
             && !self.appearance.omits_source
         {
-            self.source_line(*file, *offset, location.line, ranges);
+            self.source_line(*file, *offset, location.line, ranges, &message.edits);
+        }
+        if let (Place::Source { file, location, .. }, true) = (&message.place, self.appearance.lists_fixes) {
+            for (bytes, text) in &message.edits {
+                let [start, end] = [bytes.start, bytes.end].map(|offset| {
+                    let at = self.sources.locate(self.sources.start_of(*file).advance(offset));
+                    at.map_or(String::new(), |at| format!("{}:{}", at.line, at.column))
+                });
+                _ = writeln!(self.text, "fix-it:{:?}:{{{start}-{end}}}:{text:?}", location.path);
+            }
         }
         message.notes.iter().for_each(|note| self.write(note));
     }
@@ -76,7 +85,14 @@ impl<'a> TextWriter<'a> {
         }
     }
 
-    fn source_line(&mut self, file: FileId, caret: usize, number: u32, ranges: &[Range<usize>]) {
+    fn source_line(
+        &mut self,
+        file: FileId,
+        caret: usize,
+        number: u32,
+        ranges: &[Range<usize>],
+        edits: &[(Range<usize>, String)],
+    ) {
         let text = self.sources.text_of(file);
         let line = text.line_of(caret);
         let line_start = text.line_start(line);
@@ -86,11 +102,19 @@ impl<'a> TextWriter<'a> {
 
         let (mut shown, mut marks) = (String::new(), String::new());
         let mut offset = start;
+        let mut fixes = String::new();
+        let mut show_fixes = |offset: usize, column: usize| {
+            for (_, text) in edits.iter().filter(|edit| edit.0.start == offset) {
+                fixes += &" ".repeat(column.saturating_sub(fixes.len()));
+                fixes += text;
+            }
+        };
         for chunk in text.bytes()[start..end].utf8_chunks() {
             let valid = chunk.valid().chars().map(|character| (character, character.len_utf8()));
             for (character, length) in
                 valid.chain(chunk.invalid().iter().map(|_| (char::REPLACEMENT_CHARACTER, 1)))
             {
+                show_fixes(offset, marks.len());
                 let width = if character == '\t' {
                     tab_width - marks.len() % tab_width
                 } else {
@@ -109,6 +133,7 @@ impl<'a> TextWriter<'a> {
                 offset += length;
             }
         }
+        show_fixes(end, marks.len());
         if caret >= end {
             marks.push('^');
         }
@@ -118,6 +143,9 @@ impl<'a> TextWriter<'a> {
             false => (format!("{number:>5} |"), format!("{} |", " ".repeat(number.to_string().len().max(5)))),
         };
         _ = writeln!(self.text, "{numbered} {shown}\n{gutter} {green}{}{green:#}", marks.trim_end());
+        if !fixes.is_empty() {
+            _ = writeln!(self.text, "{gutter} {green}{fixes}{green:#}");
+        }
     }
 
     fn style(&self, style: Style) -> Style {

@@ -65,6 +65,13 @@ pub(super) fn check_negation(cx: &mut Context, operand: ExprId, span: Span) {
 /// An implicit conversion that C allows.
 pub(super) fn check_conversion(cx: &mut Context, value: ExprId, to: Type) {
     match (cx.types.kind(cx.ty(value)), cx.types.kind(to)) {
+        (TypeKind::Int(_), TypeKind::Enum(id))
+            if cx.wants(Warning::EnumConversion)
+                && cx.enumeration_of(value, id).is_some_and(|own| own != id) =>
+        {
+            let message = format!("this enumerator is not one of {}", cx.quote(to));
+            cx.warn(Warning::EnumConversion, cx.span(value), message);
+        }
         (TypeKind::Enum(_), TypeKind::Enum(_)) if !cx.types.compatible(cx.ty(value), to) => {
             let message = format!("{} is converted to {}", cx.quote_type_of(value), cx.quote(to));
             cx.warn(Warning::EnumConversion, cx.span(value), message);

@@ -32,22 +32,26 @@ pub(super) fn check_call(cx: &mut Context, function: SymbolId, arguments: &[Expr
             _ => {}
         }
     }
-    let (mut nonnull, mut written) = (0, None);
-    for &check in own {
-        match check {
-            CallCheck::Nonnull(mask) if cx.wants(Warning::Nonnull) => nonnull |= mask,
-            CallCheck::Access { pointer, count, writes: true } => {
-                written = arguments.get(pointer).zip(arguments.get(count))
-            }
-            _ => {}
-        }
-    }
-    for (_, &argument) in arguments.iter().enumerate().take(64).filter(|(index, _)| nonnull >> index & 1 == 1)
-    {
-        if cx.types.is_pointer(cx.ty(argument)) && cx.unit.integer_value(argument) == Some(0) && cx.is_live {
+    for (index, &argument) in arguments.iter().enumerate().filter(|_| !own.is_empty()) {
+        if cx.types.is_pointer(cx.ty(argument))
+            && cx.unit.integer_value(argument) == Some(0)
+            && cx.is_live
+            && must_not_be_null(cx, function, index)
+        {
             let message = format!("this argument of '{}' must not be null", cx.symbol_name(function));
             cx.warn(Warning::Nonnull, cx.span(argument), message);
         }
+    }
+    for &check in own {
+        if let CallCheck::Restrict(mask) = check {
+            pointers::check_restricted(cx, function, mask, arguments);
+        }
+    }
+    if !own.is_empty() || cx.symbols[function].linkage == Linkage::External {
+        let measures: smallvec::SmallVec<[_; 6]> =
+            arguments.iter().map(|&it| buffers::Measure::of(cx, it)).collect();
+        buffers::check_sizes(cx, function, arguments, &measures);
+        buffers::check_forms(cx, function, arguments);
     }
     if cx.wants(Warning::SizeofPointerMemaccess) {
         check_size_of_pointer(cx, function, arguments);
@@ -64,52 +68,47 @@ pub(super) fn check_call(cx: &mut Context, function: SymbolId, arguments: &[Expr
             let message = "'memset' is given a size of zero; are its last two arguments swapped?";
             cx.warn(Warning::MemsetTransposedArgs, cx.span(size), message);
         }
-        (Some(b"memset" | b"memcpy" | b"memmove" | b"strncpy"), &[buffer, _, size])
-        | (Some(b"snprintf" | b"fgets"), &[buffer, size, ..]) => {
-            check_room(cx, function, buffer, cx.unit.integer_value(size))
-        }
-        (Some(b"strcpy"), &[buffer, text]) => {
-            check_room(cx, function, buffer, cx.c_string(text).map(|text| text.len() as i128 + 1))
-        }
-        (Some(b"sprintf"), &[buffer, format, ..]) => {
-            let before_conversions =
-                cx.c_string(format).and_then(|text| text.split(|&byte| byte == b'%').next());
-            check_room(cx, function, buffer, before_conversions.map(|text| text.len() as i128 + 1))
-        }
-        _ if let Some((&buffer, &count)) = written => {
-            let each = cx.types.pointee(cx.ty(buffer)).map_or(1, |ty| cx.types.size_of(ty).max(1));
-            check_room(
-                cx,
-                function,
-                buffer,
-                cx.integer_value(count).map(|count| count.saturating_mul(each.into())),
-            );
-        }
-        (Some(b"abs"), &[argument])
-            if !cx.is(argument, ExprFlags::CAST)
-                && let ExprKind::Cast(_, given) = cx.kind(argument)
-                && (cx.types.is_float(cx.ty(given)) || cx.types.size_of(cx.ty(given)) > 4) =>
-        {
-            let message =
-                format!("'abs' takes an 'int', which may truncate this {}", cx.quote_type_of(given));
-            cx.warn(Warning::AbsoluteValue, cx.span(argument), message);
+        (Some(b"abs" | b"labs" | b"llabs" | b"fabs" | b"fabsf" | b"fabsl"), &[argument]) => {
+            check_absolute(cx, cx.symbol_name(function), argument)
         }
         _ => {}
     }
 }
 
-/// A library function is told to write `size` bytes at `buffer`.
-fn check_room(cx: &mut Context, function: SymbolId, buffer: ExprId, size: Option<i128>) {
-    if let Some(size) = size
-        && let Some(room) = cx.unit.bytes_after(buffer, false).filter(|room| (1..size).contains(room))
-        && cx.options.is_builtin_allowed(cx.symbol_name(function))
-        && cx.is_live
-    {
+pub(super) fn must_not_be_null(unit: &Unit, function: SymbolId, index: usize) -> bool {
+    let mut checks = unit.call_checks.get(&function).into_iter().flatten();
+    checks.any(|check| matches!(check, CallCheck::Nonnull(mask) if mask.unbounded_shr(index as u32) & 1 != 0))
+}
+
+pub(super) fn check_builtin(cx: &mut Context, builtin: Builtin, arguments: &[ExprId], span: Span) {
+    use MemoryOrder::*;
+    let (warning, message) = match builtin {
+        Builtin::Alloca => (Warning::Alloca, "'alloca' is used"),
+        Builtin::FrameAddress | Builtin::ReturnAddress if cx.integer_value(arguments[0]) != Some(0) => {
+            (Warning::FrameAddress, "looking past this function's own frame may crash")
+        }
+        Builtin::AtomicLoad(Release | AcquireRelease) => {
+            (Warning::InvalidMemoryModel, "a load cannot release")
+        }
+        Builtin::AtomicStore(Acquire | AcquireRelease) => {
+            (Warning::InvalidMemoryModel, "a store cannot acquire")
+        }
+        _ => return,
+    };
+    if cx.is_live {
+        cx.warn(warning, cx.sources.outside_macros(span.first), message);
+    }
+}
+
+pub(super) fn check_result_cast(cx: &mut Context, call: ExprId, to: Type) {
+    let kind = |ty| std::mem::discriminant(&cx.types.kind(ty));
+    if cx.wants(Warning::BadFunctionCast) && !cx.types.is_void(to) && kind(cx.ty(call)) != kind(to) {
         let message = format!(
-            "'{}' may write {size} bytes here, where there is room for {room}",
-            cx.symbol_name(function)
+            "a result of type {} is cast to {}, which is another kind of type",
+            cx.quote_type_of(call),
+            cx.quote(to)
         );
-        cx.warn(Warning::StringopOverflow, cx.span(buffer), message);
+        cx.warn(Warning::BadFunctionCast, cx.span(call), message);
     }
 }
 
@@ -141,24 +140,52 @@ fn check_freed(cx: &mut Context, mut pointer: ExprId) {
 
 /// `memset(p, 0, sizeof p)`, where `sizeof *p` was meant.
 fn check_size_of_pointer(cx: &mut Context, function: SymbolId, arguments: &[ExprId]) {
-    let (&[first, second, size], Some((measurement, pointer))) = (arguments, cx.last_measured_pointer) else {
+    let Some((size, ty, pointer)) = cx.last_measured_pointer.filter(|it| arguments.contains(&it.0)) else {
         return;
     };
-    let is_that_pointer = |mut argument: ExprId| loop {
-        match cx.kind(argument) {
-            ExprKind::Cast(Cast::Integer, inner) | ExprKind::Load(inner) => argument = inner,
-            kind => return matches!(kind, ExprKind::Symbol(id) if id == pointer),
+    let name = cx.symbol_name(function);
+    let buffers = match name {
+        "memset" | "snprintf" | "vsnprintf" | "bzero" | "strndup" => &arguments[..1],
+        "memcpy" | "memmove" | "memcmp" | "strncpy" | "strncat" | "strncmp" | "strncasecmp"
+            if arguments.len() == 3 =>
+        {
+            &arguments[..2]
+        }
+        _ => return,
+    };
+    let is_that_pointer = |&(mut argument): &ExprId| {
+        while let ExprKind::Cast(Cast::Integer | Cast::Reinterpret, inner) = cx.kind(argument) {
+            argument = inner;
+        }
+        match (pointer, cx.kind(argument)) {
+            (Some(pointer), ExprKind::Load(place)) if sameness::same_value(cx, pointer, place) => true,
+            (None, _) => {
+                cx.ty(argument) == ty && cx.types.pointee(ty).is_some_and(|it| cx.types.is_record(it))
+            }
+            _ => false,
         }
     };
-    let name = cx.symbol_name(function);
-    if size == measurement
-        && matches!(name, "memset" | "memcpy" | "memmove" | "memcmp" | "strncpy" | "strncat" | "strncmp")
-        && (is_that_pointer(first) || is_that_pointer(second))
-    {
-        let message = format!(
-            "'{name}' is given the size of pointer '{}', not of what it points to",
-            cx.symbol_name(pointer)
-        );
+    if buffers.iter().any(is_that_pointer) {
+        let what = pointer.map_or(cx.quote(ty), |pointer| cx.name_place(pointer));
+        let message = format!("'{name}' is given the size of pointer {what}, not of what it points to");
         cx.warn(Warning::SizeofPointerMemaccess, cx.span(size), message);
     }
+}
+
+/// A function for absolute values that does not suit its argument, or that is not needed.
+fn check_absolute(cx: &mut Context, name: &str, argument: ExprId) {
+    let ExprKind::Cast(_, given) = cx.kind(argument) else { return };
+    let (types, from, to) = (&cx.unit.types, cx.ty(given), cx.ty(argument));
+    let problem = match (types.is_float(from), types.is_float(to)) {
+        _ if cx.is(argument, ExprFlags::CAST) || !types.is_real(from) => return,
+        (false, true) => "is for floating-point numbers, and not for",
+        (false, false) if !types.is_signed(from) && types.size_of(from) >= types.size_of(to) => {
+            "does nothing for"
+        }
+        (true, false) => "may truncate",
+        _ if types.size_of(from) > types.size_of(to) => "may truncate",
+        _ => return,
+    };
+    let message = format!("'{name}' {problem} this {}", cx.quote(from));
+    cx.warn(Warning::AbsoluteValue, cx.span(argument), message);
 }

@@ -62,6 +62,17 @@ pub(super) fn check_comparison(
         let message = format!("{} is compared with {}", cx.quote_type_of(left), cx.quote_type_of(right));
         cx.warn(Warning::EnumCompare, span, message);
     }
+    for (typed, other) in [(left, right), (right, left)] {
+        if let (TypeKind::Enum(id), TypeKind::Int(_)) =
+            (cx.types.kind(cx.ty(typed)), cx.types.kind(cx.ty(other)))
+            && cx.wants(Warning::EnumCompare)
+            && cx.enumeration_of(other, id).is_some_and(|own| own != id)
+        {
+            let message =
+                format!("{} is compared with an enumerator of another type", cx.quote_type_of(typed));
+            cx.warn(Warning::EnumCompare, span, message);
+        }
+    }
     // What a macro compares may be obvious only for some of its arguments, or on some targets.
     if at.first.is_from_macro() || cx.is_from_macro(left) || cx.is_from_macro(right) {
         return;
@@ -81,14 +92,14 @@ pub(super) fn check_comparison(
     {
         cx.warn(Warning::Address, span, "this compares the address of a string literal; use 'strcmp'");
     }
-    if let (ExprKind::Load(a), ExprKind::Load(b)) = (cx.kind(left), cx.kind(right))
-        && let (ExprKind::Symbol(x), ExprKind::Symbol(y)) = (cx.kind(a), cx.kind(b))
-        && x == y
-        && !cx.is(left, ExprFlags::EFFECTS | ExprFlags::CAST)
+    if let ExprKind::Load(place) = cx.kind(left)
+        && !cx.is(left, ExprFlags::CAST)
         && !cx.is(right, ExprFlags::CAST)
         && !cx.types.is_complex(common)
+        && cx.wants(Warning::TautologicalCompare)
+        && sameness::same_value(cx, left, right)
     {
-        let message = format!("'{}' is compared with itself", cx.symbol_name(x));
+        let message = format!("{} is compared with itself", cx.name_place(place));
         cx.warn(Warning::TautologicalCompare, span, message);
     }
 }
@@ -102,6 +113,41 @@ fn cannot_have_bits(cx: &Context, value: ExprId, constant: ExprId) -> bool {
         (BinaryOp::Or, Some(mask), Some(bits)) => mask & !bits != 0,
         _ => false,
     }
+}
+
+/// `-Wlogical-op`: the operands of `&&` or `||` leave it nothing to decide.
+pub(super) fn check_logical(cx: &mut Context, op: LogicalOp, [left, right]: [ExprId; 2]) {
+    if !cx.wants(Warning::LogicalOp) || cx.is_constant(left) {
+        return;
+    }
+    let span = cx.span(left).to(cx.span(right));
+    let is_or = op == LogicalOp::Or;
+    let message = match (cx.kind(left), cx.kind(right)) {
+        (_, ExprKind::Integer(bits)) if !matches!(bits.signed(), 0 | 1) && !is_truth_value(cx, left) => {
+            format!(
+                "this constant is only a truth value here; did you mean '{}'?",
+                if is_or { '|' } else { '&' }
+            )
+        }
+        _ if sameness::same_value(cx, left, right) => "both operands are the same".to_owned(),
+        (ExprKind::Compare(first, a, x), ExprKind::Compare(second, b, y))
+            if let Some((x, y)) = cx.integer_value(x).zip(cx.integer_value(y))
+                && sameness::same_value(cx, a, b)
+                && !cx.is_from_macro(left)
+                && !cx.is_from_macro(right)
+                && [x, y]
+                    .into_iter()
+                    .flat_map(|it| [it.saturating_sub(1), it, it.saturating_add(1)])
+                    .all(|value| {
+                        first.accepts(Some(value.cmp(&x))) == is_or
+                            || second.accepts(Some(value.cmp(&y))) == is_or
+                    }) =>
+        {
+            format!("these two tests together are always {is_or}")
+        }
+        _ => return,
+    };
+    cx.warn(Warning::LogicalOp, span, message);
 }
 
 /// A pointer is compared with this null pointer constant. If that is `'\0'`, a `*` was forgotten.

@@ -21,7 +21,7 @@ pub(super) fn check_precedence(cx: &mut Context, operator: Operator, left: ExprI
         && !cx.is_from_macro(left)
     {
         let message = "'!' applies only to the left side of this comparison";
-        cx.warn(Warning::LogicalNotParentheses, cx.span(left), message);
+        cx.warn(Warning::LogicalNotParentheses, cx.span(left), message).parenthesize();
     }
     for operand in [left, right] {
         let what = match (operator, bare(cx, operand)) {
@@ -52,14 +52,16 @@ pub(super) fn check_precedence(cx: &mut Context, operator: Operator, left: ExprI
             }
             _ => continue,
         };
-        cx.warn(Warning::Parentheses, cx.span(operand), format!("put parentheses around this {what}"));
+        cx.warn(Warning::Parentheses, cx.span(operand), format!("put parentheses around this {what}"))
+            .parenthesize();
     }
 }
 
 pub(super) fn check_logical_precedence(cx: &mut Context, op: LogicalOp, left: ExprId, right: ExprId) {
     for operand in [left, right] {
         if op == LogicalOp::Or && matches!(bare(cx, operand), Some(ExprKind::Logical(LogicalOp::And, ..))) {
-            cx.warn(Warning::Parentheses, cx.span(operand), "put parentheses around this '&&' inside '||'");
+            cx.warn(Warning::Parentheses, cx.span(operand), "put parentheses around this '&&' inside '||'")
+                .parenthesize();
         }
     }
 }
@@ -71,7 +73,8 @@ pub(super) fn check_condition(cx: &mut Context, expr: ExprId) {
                 Warning::Parentheses,
                 cx.span(expr),
                 "an assignment is used as a condition; write '==', or add parentheses",
-            );
+            )
+            .parenthesize();
         }
         ExprKind::Binary(op @ (BinaryOp::Multiply | BinaryOp::ShiftLeft), ..)
             if cx.types.is_signed(cx.ty(expr)) && !cx.is(expr, ExprFlags::CAST) =>
@@ -79,6 +82,13 @@ pub(super) fn check_condition(cx: &mut Context, expr: ExprId) {
             let (written, meant) = if op == BinaryOp::Multiply { ("*", "&&") } else { ("<<", "<") };
             let message = format!("'{written}' is used as a condition; did you mean '{meant}'?");
             cx.warn(Warning::IntInBoolContext, cx.span(expr), message);
+        }
+        ExprKind::Conditional { then, otherwise, .. }
+            if [then, otherwise].iter().all(|&arm| {
+                cx.types.is_integer(cx.ty(arm)) && cx.integer_value(arm).is_some_and(|it| it != 0)
+            }) && cx.integer_value(then) != cx.integer_value(otherwise) =>
+        {
+            cx.warn(Warning::IntInBoolContext, cx.span(expr), "both arms of this '?:' are true");
         }
         _ => check_address_as_truth(cx, expr),
     }
@@ -91,13 +101,15 @@ pub(super) fn check_address_as_truth(cx: &mut Context, expr: ExprId) {
         _ if cx.types.is_function(cx.ty(expr)) || cx.types.is_array(cx.ty(expr)) => expr,
         _ => return,
     };
-    if let ExprKind::Symbol(id) = cx.kind(place)
-        && !cx.has_flag(id, SymbolFlags::WEAK)
-    {
+    let is_never_null = match cx.kind(place) {
+        ExprKind::Symbol(id) => !cx.has_flag(id, SymbolFlags::WEAK),
+        kind => matches!(kind, ExprKind::Member { .. }),
+    };
+    if is_never_null {
         cx.warn(
             Warning::Address,
             cx.span(expr),
-            format!("the address of '{}' is never null", cx.symbol_name(id)),
+            format!("the address of {} is never null", cx.name_place(place)),
         );
     }
 }
@@ -106,6 +118,7 @@ pub(super) fn check_discarded(cx: &mut Context, mut expr: ExprId) {
     while let ExprKind::Comma(_, last) = cx.kind(expr) {
         expr = last;
     }
+    buffers::check_truncation(cx, expr);
     let is_useless = match cx.kind(expr) {
         ExprKind::Call { callee, .. } => {
             let is_precious = cx.types.record(cx.ty(expr)).is_some_and(|record| record.nodiscard);
@@ -144,13 +157,15 @@ pub(super) fn check_discarded(cx: &mut Context, mut expr: ExprId) {
 }
 
 pub(super) fn check_size_of(cx: &mut Context, operand: ExprId, size: ExprId) {
-    if let ExprKind::Deref(_) = cx.kind(operand) {
-        cx.last_measured_pointee = Some(size);
+    if let TypeKind::Array { element, .. } = cx.types.kind(cx.ty(operand)) {
+        cx.last_measured_array = Some((size, element));
+    }
+    if let Some((measurement, _, pointer)) = &mut cx.last_measured_pointer
+        && *measurement == size
+    {
+        *pointer = Some(operand);
     }
     let ExprKind::Symbol(id) = cx.kind(operand) else { return };
-    if cx.types.pointee(cx.ty(operand)).is_some_and(|pointee| !cx.types.is_pointer(pointee)) {
-        cx.last_measured_pointer = Some((size, id));
-    }
     if cx.has_flag(id, SymbolFlags::ARRAY_PARAMETER) {
         let message =
             format!("'sizeof' on array parameter '{}' gives the size of a pointer", cx.symbol_name(id));
@@ -165,12 +180,23 @@ pub(super) fn check_element_count(
     [dividend, divisor]: [ExprId; 2],
     at: Span,
 ) {
-    if let Some((measurement, pointer)) = cx.last_measured_pointer
+    if let Some((measurement, element)) = cx.last_measured_array
         && (operator, measurement) == (Operator::Arithmetic(BinaryOp::Divide), dividend)
-        && cx.last_measured_pointee == Some(divisor)
-        && !cx.has_flag(pointer, SymbolFlags::ARRAY_PARAMETER)
+        && cx.text_from(cx.span(divisor).first).starts_with(b"sizeof")
+        && cx.types.size_of(element) > 1
+        && !cx.types.is_array(element)
+        && cx.integer_value(divisor).is_some_and(|size| size != cx.types.size_of(element).into())
     {
-        let message = format!("'{}' is a pointer, so this is no number of elements", cx.symbol_name(pointer));
+        let message = format!("the elements have type {}, so this is not their number", cx.quote(element));
+        cx.warn(Warning::SizeofArrayDiv, at, message);
+    }
+    if let Some((measurement, ty, Some(pointer))) = cx.last_measured_pointer
+        && (operator, measurement) == (Operator::Arithmetic(BinaryOp::Divide), dividend)
+        && cx.text_from(cx.sources.spelling(cx.span(divisor).first)).starts_with(b"sizeof")
+        && cx.types.pointee(ty).map(|it| cx.types.size_of(it).into()) == cx.integer_value(divisor)
+        && !matches!(cx.kind(pointer), ExprKind::Symbol(id) if cx.has_flag(id, SymbolFlags::ARRAY_PARAMETER))
+    {
+        let message = format!("{} is a pointer, so this is no number of elements", cx.name_place(pointer));
         cx.warn(Warning::SizeofPointerDiv, at, message);
     }
 }
@@ -184,6 +210,9 @@ pub(super) fn check_complement(cx: &mut Context, operand: ExprId, span: Span) {
 
 pub(super) fn check_pointer_cast(cx: &mut Context, value: ExprId, target: Type, span: Span) {
     let Some(source) = cx.types.pointee(cx.ty(value)) else { return };
+    if cx.wants(Warning::CastAlign) || cx.wants(Warning::CastAlignStrict) {
+        pointers::check_cast_alignment(cx, source, target, span);
+    }
     let lost = (source.qualifiers() - target.qualifiers()) & (Qualifiers::CONST | Qualifiers::VOLATILE);
     if cx.wants(Warning::CastFunctionType) && are_called_differently(cx, source, target) {
         let message = format!(

@@ -36,21 +36,24 @@ struct Walk<'a> {
     inevitably_in: Option<SymbolId>,
     endless_recursion: Option<Span>,
     out_of_bounds: Vec<OutOfBounds>,
+    own_initializers: Vec<Span>,
 }
 
 pub(super) fn check_function(cx: &mut Context, symbol: SymbolId) {
-    let is_wanted = [
-        Warning::ReturnType,
-        Warning::ImplicitFallthrough,
-        Warning::Uninitialized,
-        Warning::MaybeUninitialized,
-        Warning::SequencePoint,
-        Warning::InvalidNoreturn,
-        Warning::InfiniteRecursion,
-        Warning::ArrayBounds,
-    ]
-    .into_iter()
-    .any(|warning| cx.wants(warning));
+    let is_wanted = values::is_wanted(cx)
+        || [
+            Warning::InitSelf,
+            Warning::ReturnType,
+            Warning::ImplicitFallthrough,
+            Warning::Uninitialized,
+            Warning::MaybeUninitialized,
+            Warning::SequencePoint,
+            Warning::InvalidNoreturn,
+            Warning::InfiniteRecursion,
+            Warning::ArrayBounds,
+        ]
+        .into_iter()
+        .any(|warning| cx.wants(warning));
     let Symbol { ty, definition: Definition::Function(function), .. } = &cx.unit.symbols[symbol] else {
         return;
     };
@@ -73,6 +76,7 @@ pub(super) fn check_function(cx: &mut Context, symbol: SymbolId) {
         inevitably_in: Some(symbol),
         endless_recursion: None,
         out_of_bounds: Vec::new(),
+        own_initializers: Vec::new(),
     };
     walk.statement(body);
     let Walk {
@@ -82,6 +86,7 @@ pub(super) fn check_function(cx: &mut Context, symbol: SymbolId) {
         unsequenced,
         first_return,
         endless_recursion,
+        own_initializers,
         out_of_bounds,
         ..
     } = walk;
@@ -100,7 +105,13 @@ pub(super) fn check_function(cx: &mut Context, symbol: SymbolId) {
             format!("index {index} is outside array '{array}', which has {length} elements"),
         );
     }
-    unassigned.finish().into_iter().for_each(|finding| report_unassigned(cx, finding));
+    let findings = unassigned.finish();
+    let reported: Vec<SymbolId> = findings.iter().map(|finding| finding.variable).collect();
+    findings.into_iter().for_each(|finding| report_unassigned(cx, finding));
+    values::check_function(cx, function, &reported);
+    for span in own_initializers {
+        cx.warn(Warning::InitSelf, span, "this variable is initialised with itself");
+    }
     for (variable, span) in unsequenced {
         let message = format!("'{}' is changed and used here in no defined order", cx.symbol_name(variable));
         cx.warn(Warning::SequencePoint, span, message);
@@ -149,7 +160,7 @@ fn report_unassigned(cx: &mut Context, Finding { variable, read, whenever }: Fin
                 read,
                 format!("'{name}' may be used before it is given a value"),
             )
-            .note(condition, format!("it has none when this is {outcome}")),
+            .step(condition, format!("it has none when this is {outcome}")),
     };
 }
 
@@ -221,6 +232,8 @@ impl Walk<'_> {
                         // `int x = x;` is how this very warning is turned off.
                         if self.loaded_variable(store.value) != Some(symbol) {
                             self.expression(store.value);
+                        } else {
+                            self.own_initializers.push(self.unit.span(store.value));
                         }
                     }
                     self.unassigned.write(symbol);

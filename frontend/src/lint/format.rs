@@ -175,6 +175,17 @@ fn satisfies(types: &Types, ty: Type, request: &Request) -> bool {
     }
 }
 
+/// Constants and what has been promoted fit either sign.
+fn has_other_sign(unit: &Unit, value: ExprId, request: &Request) -> bool {
+    let is_promoted = matches!(unit.kind(value), ExprKind::Cast(..)) && !unit.is(value, ExprFlags::CAST);
+    request.indirections == 0
+        && unit.types.is_integer(request.ty)
+        && !request.text.ends_with(b"c")
+        && !is_promoted
+        && !unit.is_constant(value)
+        && unit.types.is_signed(unit.ty(value)) != unit.types.is_signed(request.ty)
+}
+
 pub(super) fn check_format(cx: &mut Context, check: FormatCheck, arguments: &[ExprId]) {
     let Some(&format) = arguments.get(check.format) else { return };
     let (mut formats, values) = (vec![format], check.first.and_then(|first| arguments.get(first..)));
@@ -243,6 +254,9 @@ fn check_one_format(
         }
         return;
     };
+    if cx.unit.literal_bytes(format).is_some_and(|whole| whole.len() > text.len()) {
+        cx.warn(Warning::FormatContainsNul, span, "this format ends at a null character within it");
+    }
     let mut reader = Reader { types: &cx.unit.types, style, rest: text, requests: Vec::new() };
     let complaints = match (reader.read(), values) {
         _ if text.is_empty() => {
@@ -256,9 +270,89 @@ fn check_one_format(
     };
     for (warning, span, message) in complaints {
         if is_only || warning == Warning::Format {
-            cx.warn(warning, span, message);
+            let fix = values
+                .zip(cx.unit.literal_bytes(format))
+                .and_then(|(values, _)| mend(cx, &reader.requests, values, format, span));
+            let diagnostic = cx.warn(warning, span, message);
+            fix.into_iter().for_each(|(edit, text)| _ = diagnostic.fix(edit, text));
         }
     }
+}
+
+/// The end of a conversion of `printf` that would suit the value at `span`, and where it goes.
+fn mend(
+    cx: &Context,
+    requests: &[Request],
+    values: &[ExprId],
+    format: ExprId,
+    span: Span,
+) -> Option<(Edit, String)> {
+    let index = values.iter().position(|&value| cx.span(value) == span)?;
+    let request =
+        requests.get(index).filter(|it| it.position.is_none() && !it.is_written && it.text != b"*")?;
+    let (ty, letter) = (cx.ty(values[index]), char::from(*request.text.last()?));
+    let ending = match cx.types.int_kind(ty).map(IntKind::unsigned) {
+        Some(kind) => {
+            let length = match kind {
+                IntKind::ULong => "l",
+                IntKind::ULongLong => "ll",
+                IntKind::UInt => "",
+                _ => return None,
+            };
+            let letter = if "xXo".contains(letter) {
+                letter
+            } else if cx.types.is_signed(ty) {
+                'd'
+            } else {
+                'u'
+            };
+            format!("{length}{letter}")
+        }
+        None if ty == Type::DOUBLE => "f".to_owned(),
+        None if cx.types.pointee(ty)?.unqualified() == Type::CHAR => "s".to_owned(),
+        None => "p".to_owned(),
+    };
+    let literal = Some(cx.span(format)).filter(|span| span.first == span.last)?.first;
+    let line = cx.text_from(literal).split(|&byte| byte == b'\n').next()?;
+    let earlier = requests[..index].iter().filter(|it| it.text == request.text).count();
+    let (start, _) =
+        line.windows(request.text.len()).enumerate().filter(|it| it.1 == request.text).nth(earlier)?;
+    let kept = request
+        .text
+        .iter()
+        .position(u8::is_ascii_alphabetic)
+        .filter(|_| !line.windows(2).any(|it| it == b"%%"))?;
+    Some((Edit::Bytes(literal.advance(start + kept), request.text.len() - kept), ending))
+}
+
+/// The fewest characters that `printf` writes for a literal format and these values.
+pub(super) fn least_output(cx: &Context, arguments: &[ExprId]) -> Option<i128> {
+    let (&format, values) = arguments.split_first()?;
+    let text = cx.unit.c_string(format)?;
+    let mut reader =
+        Reader { types: &cx.unit.types, style: FormatStyle::Printf, rest: text, requests: Vec::new() };
+    let is_plain =
+        reader.read().is_ok() && reader.requests.iter().all(|it| it.position.is_none() && it.text != b"*");
+    let in_conversions: usize = reader.requests.iter().map(|it| it.text.len()).sum();
+    // The percent signs that are left come in pairs, or start a `%m`.
+    let others = text.iter().filter(|&&byte| byte == b'%').count().checked_sub(reader.requests.len())?;
+    let length = |(request, &value): (&Request, &ExprId)| {
+        let parts = String::from_utf8_lossy(request.text);
+        let width = parts
+            .trim_start_matches(|it| "%-+ #0'I".contains(it))
+            .split(|it: char| !it.is_ascii_digit())
+            .next();
+        let own = match (request.text.last(), cx.integer_value(value)) {
+            _ if parts.contains('.') => 0,
+            (Some(b's'), _) => cx.c_string(value).map_or(0, <[u8]>::len),
+            (Some(b'd' | b'i'), Some(number)) if !parts.contains('h') => number.to_string().len(),
+            (Some(b'n'), _) => 0,
+            _ => 1,
+        };
+        own.max(width.and_then(|it| it.parse().ok()).unwrap_or(0)) as i128
+    };
+    let literal = text.len().checked_sub(in_conversions + 2 * others).filter(|_| is_plain)?;
+    Some(literal as i128 + reader.requests.iter().zip(values).map(length).sum::<i128>())
 }
 
 fn match_requests(
@@ -291,6 +385,9 @@ fn match_requests(
         if !satisfies(&cx.types, cx.ty(value), request) {
             let message = format!("{}, but this has type {}", expectation(), cx.quote_type_of(value));
             complaints.push((Warning::Format, cx.span(value), message));
+        } else if cx.wants(Warning::FormatSignedness) && has_other_sign(cx, value, request) {
+            let message = format!("{}, but this has type {}", expectation(), cx.quote_type_of(value));
+            complaints.push((Warning::FormatSignedness, cx.span(value), message));
         } else if request.text.ends_with(b"s") && cx.unit.integer_value(value) == Some(0) && cx.is_live {
             complaints.push((
                 Warning::Format,

@@ -8,22 +8,26 @@
 
 mod arithmetic;
 mod bounds;
+mod buffers;
 mod call;
 mod comparison;
 mod conversion;
 mod expression;
 mod flow;
 mod format;
+mod pointers;
+mod sameness;
 mod sequence;
 mod statement;
 mod unassigned;
 mod unused;
+mod values;
 
 use std::ops::Deref;
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostics::{Diagnostic, Diagnostics, Warning};
+use crate::diagnostics::{Diagnostic, Diagnostics, Edit, Warning};
 use crate::lex::{Name, Names};
 use crate::options::Options;
 use crate::source::{SourceMap, Span};
@@ -37,14 +41,16 @@ pub(crate) struct Context<'a> {
     sources: &'a SourceMap,
     options: &'a Options,
     diagnostics: &'a mut Diagnostics,
+    /// The function that the declaration at hand defines.
+    function: Option<SymbolId>,
     /// Of the site at hand.
     is_live: bool,
     /// Whether signed overflow is defined in the declaration at hand.
     wraps: bool,
-    /// The latest `sizeof` of a pointer variable, and that variable.
-    last_measured_pointer: Option<(ExprId, SymbolId)>,
-    /// The latest `sizeof *p` or `sizeof p[i]`.
-    last_measured_pointee: Option<ExprId>,
+    /// The latest `sizeof` of a pointer: its result, the pointer's type, and the pointer unless only its type is given.
+    last_measured_pointer: Option<(ExprId, Type, Option<ExprId>)>,
+    /// The latest `sizeof` of an array, and the type of its elements.
+    last_measured_array: Option<(ExprId, Type)>,
 }
 
 impl Deref for Context<'_> {
@@ -69,10 +75,11 @@ impl<'a> Context<'a> {
             sources,
             options,
             diagnostics,
+            function: None,
+            last_measured_array: None,
             is_live: true,
             wraps: options.wrapv,
             last_measured_pointer: None,
-            last_measured_pointee: None,
         }
     }
 
@@ -81,7 +88,7 @@ impl<'a> Context<'a> {
         if let Some(&Site { construct: Construct::Body(id), .. }) = sites.last()
             && let Definition::Function(function) = &self.unit.symbols[id].definition
         {
-            self.wraps = function.settings.wrapv;
+            (self.function, self.wraps) = (Some(id), function.settings.wrapv);
         }
         for site in sites {
             self.is_live = site.is_live;
@@ -112,9 +119,46 @@ impl<'a> Context<'a> {
         self.quote(self.ty(expr))
     }
 
+    /// A variable or a member by its name in quotes, and any other place as "this".
+    fn name_place(&self, place: ExprId) -> String {
+        let name = match self.kind(place) {
+            ExprKind::Symbol(id) => self.symbols[id].name,
+            ExprKind::Member { field, .. } => self.types.fields[field].name,
+            _ => None,
+        };
+        name.map_or("this".to_owned(), |name| format!("'{}'", self.text(name)))
+    }
+
     fn is_from_macro(&self, expr: ExprId) -> bool {
         let span = self.span(expr);
         span.first.is_from_macro() || span.last.is_from_macro()
+    }
+
+    /// The source from a token on, unless a macro made the token.
+    fn text_from(&self, pos: crate::source::Pos) -> &'a [u8] {
+        let place = self.sources.decode(pos).filter(|_| !pos.is_from_macro());
+        place.map_or(&[], |(file, offset)| &self.sources.text_of(file).bytes()[offset..])
+    }
+
+    /// The enumeration that a value belongs to: its type, or the one that declares the enumerator that it is.
+    /// `likely` is looked at first.
+    fn enumeration_of(&self, value: ExprId, likely: EnumId) -> Option<EnumId> {
+        const LONGEST: usize = 1000;
+        if let TypeKind::Enum(id) = self.types.kind(self.ty(value)) {
+            return Some(id);
+        }
+        let (number, span) = (self.integer_value(value)?, self.span(value));
+        let word =
+            self.text_from(span.first).split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_').next()?;
+        let name = self
+            .names
+            .find(str::from_utf8(word).ok()?)
+            .filter(|_| span.first == span.last && !word.first().is_none_or(u8::is_ascii_digit))?;
+        let declares = |&id: &EnumId| {
+            let enumerators = &self.types.enums[id].enumerators;
+            if enumerators.len() > LONGEST { id == likely } else { enumerators.contains(&(name, number)) }
+        };
+        [likely].into_iter().chain(self.types.enums.keys().take(LONGEST)).find(declares)
     }
 
     fn wants(&self, warning: Warning) -> bool {
@@ -139,19 +183,26 @@ fn check_site(cx: &mut Context, construct: Construct) {
             expression::check_precedence(cx, operator, left, right);
             arithmetic::check_shifted(cx, operator, [left, right]);
             expression::check_element_count(cx, operator, [left, right], at);
+            pointers::check_array_comparison(cx, operator, [left, right], at);
         }
         Undefined(op, operands) => arithmetic::check_undefined(cx, op, operands),
         Comparison(op, operands, common, at) => comparison::check_comparison(cx, op, operands, common, at),
         NullTest { pointer, null } => {
             expression::check_address_as_truth(cx, pointer);
             comparison::check_null_character(cx, null);
+            pointers::check_nonnull_test(cx, pointer);
         }
-        Logical(op, [left, right]) => expression::check_logical_precedence(cx, op, left, right),
+        Logical(op, [left, right]) => {
+            expression::check_logical_precedence(cx, op, left, right);
+            comparison::check_logical(cx, op, [left, right]);
+        }
         Arms(arms, common) => comparison::check_arm_signs(cx, arms, common),
         Complement(operand, span) => expression::check_complement(cx, operand, span),
         Negation(operand, span) => arithmetic::check_negation(cx, operand, span),
         SizeOf { operand, size } => expression::check_size_of(cx, operand, size),
+        SizeOfPointer(ty, size) => cx.last_measured_pointer = Some((size, ty, None)),
         Conversion(value, to) => {
+            pointers::check_packed_address(cx, value, to);
             let mark = cx.diagnostics.mark();
             arithmetic::check_conversion(cx, value, to);
             if mark == cx.diagnostics.mark() {
@@ -166,7 +217,15 @@ fn check_site(cx: &mut Context, construct: Construct) {
         }
         PointerCast(value, target, span) => expression::check_pointer_cast(cx, value, target, span),
         Call(function, arguments) => call::check_call(cx, function, unit.expr_list(arguments)),
-        Condition(expr) => expression::check_condition(cx, expr),
+        Builtin(builtin, arguments, span) => {
+            call::check_builtin(cx, builtin, unit.expr_list(arguments), span)
+        }
+        ResultCast(call, to) => call::check_result_cast(cx, call, to),
+        Condition(expr) => {
+            expression::check_condition(cx, expr);
+            pointers::check_nonnull_test(cx, expr);
+        }
+        SwitchBody(body) => statement::check_switch_start(cx, body),
         Discarded(expr) => expression::check_discarded(cx, expr),
         Returned(value) => expression::check_returned_address(cx, value),
         StringLiteral(literal) => expression::check_trigraphs(cx, literal),

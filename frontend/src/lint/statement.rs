@@ -12,6 +12,12 @@ pub(super) fn check_switch(cx: &mut Context, ty: Type, table: &SwitchTable, span
     if let TypeKind::Enum(id) = cx.types.kind(ty) {
         return check_enumeration_cases(cx, ty, id, table, span);
     }
+    if cx.types.is_bool(ty)
+        && (table.cases.iter().any(|case| case.low < 0 || case.high > 1)
+            || (table.default.is_some() && table.handles(0) && table.handles(1)))
+    {
+        cx.warn(Warning::SwitchBool, span, "this switch on a truth value has more than two ways to go");
+    }
     let Some(range) = range_of(cx, ty) else { return };
     for case in table.cases.iter().filter(|case| case.high < *range.start() || case.low > *range.end()) {
         let message = format!("a value of type {} can never be {}", cx.quote(ty), case.low);
@@ -39,6 +45,56 @@ fn check_enumeration_cases(cx: &mut Context, ty: Type, id: EnumId, table: &Switc
     for case in table.cases.iter().filter(|case| !values.contains(&case.low)) {
         let message = format!("{} has no enumerator of value {}", cx.quote(ty), case.low);
         cx.warn(Warning::Switch, cx.unit.labels[case.label].span, message);
+    }
+}
+
+/// What stands in a switch before its first label never runs.
+pub(super) fn check_switch_start(cx: &mut Context, body: StmtId) {
+    let StmtKind::Block(list) = cx.stmts[body].kind else { return };
+    for &stmt in cx.unit.stmt_list(list) {
+        let Stmt { kind, span } = cx.stmts[stmt];
+        match kind {
+            StmtKind::Declare { symbol, initializer, .. }
+                if initializer.is_none() || cx.symbols[symbol].storage != Storage::Automatic =>
+            {
+                continue;
+            }
+            StmtKind::Declare { .. } | StmtKind::Return(_) => {}
+            StmtKind::Expr(expr) if cx.is(expr, ExprFlags::EFFECTS) && cx.diagnostics.error_count() == 0 => {}
+            _ => return,
+        }
+        cx.warn(Warning::SwitchUnreachable, span, "this comes before the first case, so it never runs");
+        return;
+    }
+}
+
+/// An `if` whose arms are the same, or whose condition comes again in its chain of `else if`s.
+pub(super) fn check_duplicates(cx: &mut Context, condition: ExprId, then: StmtId, otherwise: Option<StmtId>) {
+    const LONGEST_CHAIN: usize = 64;
+    let unit = cx.unit;
+    if cx.wants(Warning::DuplicatedBranches)
+        && otherwise.is_some_and(|it| sameness::same_action(unit, then, it))
+    {
+        cx.warn(
+            Warning::DuplicatedBranches,
+            cx.span(condition),
+            "both outcomes of this condition lead to the same code",
+        );
+    }
+    let link = |stmt: Option<StmtId>| match unit.stmts[stmt?].kind {
+        StmtKind::If { condition, otherwise, .. } if !unit.is(condition, ExprFlags::EFFECTS) => {
+            Some((condition, otherwise))
+        }
+        _ => None,
+    };
+    if cx.wants(Warning::DuplicatedCond)
+        && !cx.is_constant(condition)
+        && let Some((again, _)) = std::iter::successors(link(otherwise), |it| link(it.1))
+            .take(LONGEST_CHAIN)
+            .find(|it| sameness::same_value(unit, condition, it.0))
+    {
+        cx.warn(Warning::DuplicatedCond, unit.span(again), "this condition has been tested already")
+            .note(unit.span(condition), "here");
     }
 }
 

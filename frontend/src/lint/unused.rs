@@ -5,6 +5,12 @@ use super::*;
 
 pub(super) fn check_variable(cx: &mut Context, id: SymbolId) {
     let Symbol { name: Some(name), span, ty, flags, .. } = cx.unit.symbols[id] else { return };
+    if flags.contains(SymbolFlags::REGISTER)
+        && ty.is_volatile()
+        && cx.symbols[id].attributes.asm_label.is_some()
+    {
+        cx.warn(Warning::VolatileRegisterVar, span, "'volatile' does not keep the accesses to a register");
+    }
     let is_parameter = flags.intersects(SymbolFlags::PARAMETER | SymbolFlags::NARROWED_PARAMETER);
     let (what, unused, only_set) = match is_parameter {
         true => ("parameter", Warning::UnusedParameter, Warning::UnusedButSetParameter),

@@ -9,7 +9,7 @@ use super::globals::Specialization;
 use super::library::Expansion;
 use super::memory::Memory;
 use super::value::{Repr, Rvalue};
-use crate::source::Span;
+use crate::source::{Pos, Span};
 use crate::target::{Piece, Placer, Returned};
 use crate::tree::{Builtin, Definition, Expr, ExprFlags, ExprId, ExprKind, SymbolFlags, SymbolId};
 use crate::types::Type;
@@ -57,10 +57,11 @@ impl Lowering<'_, '_> {
             declared.is_none_or(|declared| declared.variadic || !declared.prototyped && !is_defined);
         let wrapper = direct.filter(|&id| id != self.function && self.globals.is_inline_wrapper(id));
         let address = wrapper.is_none().then(|| self.scalar(callee));
-        let (written, arguments) = (arguments, self.arguments(arguments));
+        let position = self.call_position(callee);
+        let (written, arguments) = (arguments, self.arguments(arguments, position));
         self.check_stack_arguments(arguments.iter().map(|&(_, ty)| ty), node.span);
         direct.into_iter().for_each(|id| self.check_arguments(id, &arguments, node.span.first));
-        self.cover(self.unit.span(callee).first);
+        self.cover(position);
         let address = address.unwrap_or_else(|| {
             let id = wrapper.expect("only a wrapper has no address yet");
             let forwards = self.unit.symbols[id].flags.contains(SymbolFlags::FORWARDS_ARGUMENTS);
@@ -131,13 +132,13 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn arguments(&mut self, written: &[ExprId]) -> SmallVec<[Argument; 6]> {
+    fn arguments(&mut self, written: &[ExprId], call: Pos) -> SmallVec<[Argument; 6]> {
         let is_pack = |&last: &ExprId| {
             matches!(self.unit.exprs[last].kind, ExprKind::Builtin(Builtin::ForwardedArguments, _))
         };
         let forwarded = written.last().filter(|last| is_pack(last)).and_then(|_| self.forwarded.clone());
         let own = &written[..written.len() - usize::from(forwarded.is_some())];
-        let own = own.iter().map(|&argument| (self.value(argument), self.unit.type_of(argument)));
+        let own = own.iter().map(|&argument| (self.argument(argument, call), self.unit.type_of(argument)));
         own.chain(forwarded.into_iter().flatten()).collect()
     }
 

@@ -126,7 +126,7 @@ impl Lowering<'_, '_> {
                 self.branch_on(left, if odds == telling { odds } else { Odds::UNKNOWN }, on_true, on_false);
                 self.ir.block = second;
                 self.begin_expression(right);
-                self.lines.test_position = self.unit.operator_position(expr);
+                self.begin_tests(expr);
                 self.branch_on(right, odds, if_true, if_false);
             }
             ExprKind::Comma(first, second) => {

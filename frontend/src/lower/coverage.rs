@@ -6,8 +6,11 @@
 use psicc_middle::ir::{self, Hooks, Mark, Op};
 
 use super::function::Lowering;
+use super::value::Rvalue;
 use crate::source::Pos;
-use crate::tree::{Emission, ExprFlags, ExprId, ExprKind, LabelId, Stmt, StmtKind, Storage, SymbolFlags};
+use crate::tree::{
+    Emission, ExprFlags, ExprId, ExprKind, LabelId, Stmt, StmtId, StmtKind, Storage, SymbolFlags, SymbolId,
+};
 
 #[derive(Default)]
 pub(super) struct Lines {
@@ -15,6 +18,8 @@ pub(super) struct Lines {
     pub(super) test_position: Pos,
     /// Whether there has been a `return` without a value, with which the closing brace then shares its code.
     pub(super) has_bare_return: bool,
+    /// The outermost operation of the argument at hand, which is put down to the place of its call.
+    argument: Option<(ExprId, Pos)>,
     /// The block of the last case, and how long that was just after the label.
     last_case: Option<(ir::Block, usize)>,
 }
@@ -57,6 +62,51 @@ impl Lowering<'_, '_> {
         }
     }
 
+    fn position_of(&self, expr: ExprId, own: Pos) -> Pos {
+        self.lines.argument.filter(|argument| argument.0 == expr).map_or(own, |argument| argument.1)
+    }
+
+    /// The next tests are put down to the place of the operator of this expression.
+    pub(super) fn begin_tests(&mut self, expr: ExprId) {
+        if self.is_covered() {
+            self.lines.test_position = self.position_of(expr, self.unit.operator_position(expr));
+        }
+    }
+
+    pub(super) fn call_position(&self, callee: ExprId) -> Pos {
+        let is_this = |argument: &(ExprId, Pos)| matches!(self.unit.kind(argument.0), ExprKind::Call { callee: own, .. } if own == callee);
+        self.lines.argument.filter(is_this).map_or(self.unit.span(callee).first, |argument| argument.1)
+    }
+
+    /// Evaluates an argument of the call at `call`.
+    pub(super) fn argument(&mut self, argument: ExprId, call: Pos) -> Rvalue {
+        if !self.is_covered() {
+            return self.value(argument);
+        }
+        let outer = self.lines.argument.replace((self.without_pointer_casts(argument), call));
+        let value = self.value(argument);
+        self.lines.argument = outer;
+        value
+    }
+
+    fn without_pointer_casts(&self, expr: ExprId) -> ExprId {
+        match self.unit.kind(expr) {
+            ExprKind::Cast(_, inner)
+                if [expr, inner].iter().all(|&it| self.types.is_pointer(self.unit.ty(it))) =>
+            {
+                self.without_pointer_casts(inner)
+            }
+            _ => expr,
+        }
+    }
+
+    /// A call puts its result in a local variable by itself.
+    fn is_left_to_call(&self, variable: SymbolId, value: ExprId) -> bool {
+        self.unit.symbols[variable].storage == Storage::Automatic
+            && !self.unit.has_flag(variable, SymbolFlags::ADDRESS_TAKEN)
+            && matches!(self.unit.kind(self.without_pointer_casts(value)), ExprKind::Call { .. })
+    }
+
     /// To be called when an expression has been evaluated, except that a call marks its line before it leaves.
     pub(super) fn cover_expression(&mut self, expr: ExprId) {
         let span = self.unit.span(expr);
@@ -68,6 +118,10 @@ impl Lowering<'_, '_> {
             ExprKind::Cast(..) if !self.unit.is(expr, ExprFlags::CAST) => return,
             ExprKind::Cast(_, operand) if self.types.is_pointer(self.unit.ty(operand)) => return,
             ExprKind::Cast(..) | ExprKind::Unary(..) | ExprKind::Builtin(..) => span.first,
+            ExprKind::Assign { place, value } if matches!(self.unit.kind(place), ExprKind::Symbol(id) if self.is_left_to_call(id, value)) =>
+            {
+                return;
+            }
             ExprKind::Assign { place, .. } | ExprKind::Update { place, .. } => self.unit.span(place).last,
             ExprKind::AddressOf(place)
                 if matches!(self.unit.kind(self.unit.whole_object(place)), ExprKind::Deref(_)) =>
@@ -81,7 +135,7 @@ impl Lowering<'_, '_> {
             | ExprKind::PointerDifference { .. } => self.unit.operator_position(expr),
             _ => return,
         };
-        self.cover(pos);
+        self.cover(self.position_of(expr, pos));
     }
 
     /// The statements that are code in themselves, apart from their expressions.
@@ -92,6 +146,7 @@ impl Lowering<'_, '_> {
             {
                 self.cover(self.unit.symbols[symbol].span.first)
             }
+            StmtKind::Switch { value, .. } if self.unit.is_constant(value) => {}
             StmtKind::If { .. } => self.lines.test_position = span.first,
             StmtKind::Goto(_)
             | StmtKind::ComputedGoto(_)
@@ -107,25 +162,24 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Of several cases that stand together, only the first is code. They share a block, as they do without coverage.
-    pub(super) fn cover_case(&mut self, label: LabelId) -> bool {
-        let follows_case = self.is_covered()
-            && self.unit.labels[label].name.is_none()
-            && self.lines.last_case.is_some_and(|(block, length)| {
-                block == self.ir.block && self.ir.func[block].insts.len() == length
-            });
-        if follows_case {
-            self.locals.blocks[label] = self.ir.block.into();
-        }
-        follows_case
+    /// An `else` may be followed by an `if`, which is not lowered as a statement of its own.
+    pub(super) fn cover_else(&mut self, body: StmtId) {
+        self.lines.test_position = self.unit.stmts[body].span.first;
     }
 
-    pub(super) fn cover_label(&mut self, label: LabelId) {
-        if self.is_covered() {
-            let label = &self.unit.labels[label];
-            self.cover(label.span.first);
-            self.lines.last_case =
-                label.name.is_none().then(|| (self.ir.block, self.ir.func[self.ir.block].insts.len()));
+    /// Lowers a label. Of the cases that stand together, or at the end of a branch, only the first label is code.
+    pub(super) fn covered_label(&mut self, id: LabelId) {
+        let (label, block) = (&self.unit.labels[id], &self.ir.func[self.ir.block]);
+        let is_case = label.name.is_none();
+        if is_case && self.lines.last_case == Some((self.ir.block, block.insts.len())) {
+            self.locals.blocks[id] = self.ir.block.into();
+            return;
         }
+        let ends_branch = is_case && block.insts.is_empty() && !block.preds.is_empty();
+        self.label(id);
+        if !ends_branch {
+            self.cover(label.span.first);
+        }
+        self.lines.last_case = is_case.then(|| (self.ir.block, self.ir.func[self.ir.block].insts.len()));
     }
 }

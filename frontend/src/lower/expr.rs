@@ -76,14 +76,14 @@ impl Lowering<'_, '_> {
                 self.binary(op, ty, a, b)
             }
             ExprKind::Logical(op, left, right) => {
-                self.lines.test_position = self.unit.operator_position(expr);
+                self.begin_tests(expr);
                 self.logical_value(op, left, right, ty)
             }
             ExprKind::PointerDifference { left, right, size } => {
                 self.pointer_difference(left, right, size).into()
             }
             ExprKind::Conditional { condition, then, otherwise } => {
-                self.lines.test_position = self.unit.operator_position(expr);
+                self.begin_tests(expr);
                 self.conditional(condition, then, otherwise, ty)
             }
             ExprKind::Comma(first, second) => {

@@ -53,11 +53,8 @@ impl Lowering<'_, '_> {
             StmtKind::Loop { condition, step, body } => self.loop_statement(stmt, condition, step, body),
             StmtKind::DoWhile { body, condition } => self.do_statement(stmt, body, condition),
             StmtKind::Switch { value, table, body } => self.switch_statement(value, table, body),
-            StmtKind::Label(label) if self.cover_case(label) => {}
-            StmtKind::Label(label) => {
-                self.label(label);
-                self.cover_label(label);
-            }
+            StmtKind::Label(label) if self.is_covered() => self.covered_label(label),
+            StmtKind::Label(label) => self.label(label),
             StmtKind::Goto(_) | StmtKind::Break | StmtKind::Continue => {
                 let destination = self.destination(stmt).expect("checking has found where it goes");
                 self.go_to(destination);
@@ -159,7 +156,7 @@ impl Lowering<'_, '_> {
         self.fill_variable(symbol, Some(size));
     }
 
-    fn label(&mut self, label: LabelId) {
+    pub(super) fn label(&mut self, label: LabelId) {
         if self.unit.labels[label].name.is_some() {
             self.restrictions.note_named_label();
         }
@@ -218,9 +215,9 @@ impl Lowering<'_, '_> {
             let Some(otherwise) = otherwise else { break };
             self.ir.leave_for(end);
             self.ir.block = if_false;
+            self.cover_else(otherwise);
             match self.unit.stmts[otherwise].kind {
                 StmtKind::If { condition, then, otherwise } => {
-                    self.lines.test_position = self.unit.stmts[otherwise].span.first;
                     self.begin_expression(condition);
                     next = Some((condition, then, otherwise));
                 }
@@ -263,7 +260,7 @@ impl Lowering<'_, '_> {
         if let Some(condition) = condition {
             let start = self.ir.new_block();
             self.begin_expression(condition);
-            self.lines.test_position = self.unit.operator_position(condition);
+            self.begin_tests(condition);
             self.branch_on(condition, Odds::UNKNOWN, start, end);
             self.ir.block = start;
         }
@@ -288,7 +285,7 @@ impl Lowering<'_, '_> {
         self.breakable(body, end, Some(latch));
         self.merge_if_used(latch);
         self.begin_expression(condition);
-        self.lines.test_position = self.unit.operator_position(condition);
+        self.begin_tests(condition);
         self.branch_on(condition, Odds::UNKNOWN, start, end);
         self.ir.block = end;
     }

@@ -7,6 +7,12 @@ pub struct Appearance {
     pub max_errors: usize,
     /// `-fdiagnostics-format=json`: the report's text is one JSON object a line.
     pub is_json: bool,
+    /// Those objects are results of SARIF.
+    pub is_sarif: bool,
+    /// They go to a file that is named after the input.
+    pub is_filed: bool,
+    /// `-fdiagnostics-parseable-fixits`.
+    pub lists_fixes: bool,
     /// `-fno-diagnostics-show-caret`.
     pub omits_source: bool,
     /// `-fno-diagnostics-show-line-numbers`.

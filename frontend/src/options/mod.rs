@@ -11,7 +11,7 @@ use psicc_middle::ir::{Attributes, Target, Visibility};
 pub use appearance::Appearance;
 pub use float::{Contraction, FloatOptions};
 pub(crate) use warning_flags::Level;
-pub use warning_flags::WarningOptions;
+pub use warning_flags::{WarningOptions, byte_size};
 
 /// An edition of ISO C. Later ones compare greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -25,6 +25,8 @@ pub struct WarningOptions {
     settings: Vec<Setting>,
     /// The same for the names that psicc has no check for.
     absent: Vec<(String, Setting)>,
+    /// The numbers that flags such as `-Walloc-size-larger-than=N` give.
+    limits: Vec<(Warning, u64)>,
     /// `-w`.
     pub silent: bool,
     /// `-pedantic-errors`.
@@ -38,6 +40,7 @@ impl Default for WarningOptions {
         WarningOptions {
             settings: vec![Setting::default(); WARNINGS.len()],
             absent: Vec::new(),
+            limits: Vec::new(),
             silent: false,
             pedantic_errors: false,
             all_are_errors: false,
@@ -61,6 +64,8 @@ impl WarningOptions {
                 };
                 let name = if name == "format=1" { "format" } else { name };
                 for warning in Warning::named(name) {
+                    self.limits
+                        .extend(name.split_once('=').and_then(|(_, size)| Some((warning, byte_size(size)?))));
                     let setting = &mut self.settings[warning as usize];
                     if as_error.is_some() {
                         setting.is_error = Some(is_on);
@@ -109,6 +114,10 @@ impl WarningOptions {
         }
     }
 
+    pub(crate) fn limit(&self, warning: Warning) -> Option<u64> {
+        self.limits.iter().rfind(|limit| limit.0 == warning).map(|limit| limit.1)
+    }
+
     pub(crate) fn level(&self, warning: Warning) -> Level {
         let Setting { by_name, by_group, is_error } = self.settings[warning as usize];
         let group = warning.group();
@@ -124,4 +133,20 @@ impl WarningOptions {
             (true, true) => Level::Error,
         }
     }
+}
+
+/// A number with one of gcc's suffixes for sizes, or with none.
+pub fn byte_size(text: &str) -> Option<u64> {
+    let (digits, suffix) = text.split_at(text.find(|it: char| !it.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = match suffix {
+        "" => 1,
+        "kB" => 1000,
+        "KB" | "KiB" => 1 << 10,
+        "MB" => 1_000_000,
+        "MiB" => 1 << 20,
+        "GB" => 1_000_000_000,
+        "GiB" => 1 << 30,
+        _ => return None,
+    };
+    Some(digits.parse::<u64>().ok()?.saturating_mul(unit))
 }

@@ -32,7 +32,14 @@ impl Parser<'_> {
     #[cold]
     pub(super) fn report_missing(&mut self, kind: TokenKind) -> Option<&mut Diagnostic> {
         let message = format!("expected '{}' before {}", kind.describe(), self.found());
-        self.syntax_error(self.previous().span(), message).map(Diagnostic::after)
+        let last = self.previous();
+        let diagnostic = self.syntax_error(last.span(), message)?.after();
+        let is_closer = matches!(kind, TokenKind::Semicolon | TokenKind::RParen | TokenKind::RBracket);
+        Some(if is_closer {
+            diagnostic.fix(crate::diagnostics::Edit::After(last.pos), kind.describe())
+        } else {
+            diagnostic
+        })
     }
 
     #[cold]
@@ -89,7 +96,7 @@ impl Parser<'_> {
         let word = sema.names.text(self.token.name);
         // `uint` and `int8` are more likely types that a header should have given.
         let is_unknown_type =
-            word.contains("int") || !sema.suggest_declared(self.token.name, true).is_empty();
+            word.contains("int") || !sema.suggest_declared(self.token.name, true).text.is_empty();
         let meant = sema.diagnostics.closest(word, Keyword::spellings()).filter(|_| !is_unknown_type)?;
         let keyword = Keyword::of(sema.names.find(meant)?, sema.options)?;
         self.sema.typer.error(self.token, format!("unknown word '{word}'; did you mean '{meant}'?"));

@@ -3,6 +3,7 @@
 //! Bindings form one stack, and a table indexed by name points at the innermost binding of each, which in
 //! turn points at the one it hides. Looking up is an index, and closing a scope pops what it declared.
 
+use crate::diagnostics::Hint;
 use cranelift_entity::EntityRef;
 
 use super::*;
@@ -185,18 +186,21 @@ impl Sema<'_> {
         let what = if wants_type { "unknown type name" } else { "use of undeclared identifier" };
         let tag = self.scopes.find(Namespace::Tag, name).filter(|_| wants_type).map(|binding| binding.entity);
         let hint = match tag {
-            Some(Entity::Type(ty)) => format!("; did you mean {}?", self.quote(ty)),
+            Some(Entity::Type(ty)) => Hint {
+                text: format!("; did you mean {}?", self.quote(ty)),
+                word: Some(self.types().spell(ty, self.names)),
+            },
             _ => self.suggest_declared(name, wants_type),
         };
-        self.typer.error(span, format!("{what} '{}'{hint}", self.text(name)));
+        self.typer.error(span, format!("{what} '{}'{hint}", self.text(name))).offer(hint);
         if !self.is_declared(name) {
             self.scopes.bind(Namespace::Ordinary, name, Entity::Undeclared, span);
         }
     }
 
-    pub(crate) fn suggest_declared(&self, name: Name, wants_type: bool) -> String {
+    pub(crate) fn suggest_declared(&self, name: Name, wants_type: bool) -> Hint {
         if let Some(header) = builtin::header_of(self.text(name)) {
-            return format!("; did you forget '#include <{header}>'?");
+            return Hint { text: format!("; did you forget '#include <{header}>'?"), word: None };
         }
         let candidates = self.scopes.bindings.iter().rev().filter(|binding| {
             binding.namespace == Namespace::Ordinary

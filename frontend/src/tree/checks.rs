@@ -30,4 +30,17 @@ pub(crate) enum CallCheck {
         count: usize,
         writes: bool,
     },
+    /// A bit for each parameter that is `restrict` and may be written through.
+    Restrict(u64),
+    /// A parameter was first declared as an array.
+    Array {
+        pointer: usize,
+        length: crate::types::ArrayLength,
+    },
+    /// Its bound says that so many bytes are accessed.
+    Extent {
+        pointer: usize,
+        size: u64,
+        writes: bool,
+    },
 }

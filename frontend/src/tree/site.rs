@@ -39,6 +39,8 @@ pub(crate) enum Construct {
         operand: ExprId,
         size: ExprId,
     },
+    /// `sizeof` of a pointer, whether its operand is a type or an expression.
+    SizeOfPointer(Type, ExprId),
     /// A conversion as if by assignment.
     Conversion(ExprId, Type),
     /// One of the usual arithmetic conversions, or the promotion of a variable argument.
@@ -50,6 +52,9 @@ pub(crate) enum Construct {
     PointerCast(ExprId, Type, Span),
     /// A direct call with its converted arguments.
     Call(SymbolId, ExprList),
+    Builtin(Builtin, ExprList, Span),
+    /// The result of a call is cast to this type.
+    ResultCast(ExprId, Type),
     Condition(ExprId),
     Discarded(ExprId),
     Returned(ExprId),
@@ -58,6 +63,7 @@ pub(crate) enum Construct {
     ShortList(Type, u32, Span),
     /// With the value's type before promotion, and its place.
     Switch(SwitchId, Type, Span),
+    SwitchBody(StmtId),
     /// A statement without braces is the body of `guard`, and `next` starts a statement after it.
     Followed {
         guard: Token,

@@ -28,6 +28,7 @@ static int classify(int x) {
         goto out;
     }
     while (x > 3) x /= 2;
+    x--;
 out:
     return x;
 }

@@ -49,7 +49,7 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
         _ => {}
     }
     let piped_text = (!is_file).then(|| bytes.clone());
-    Job { command, path, options, piped_text, language, messages: Messages::new(&command.settings) }
+    Job { command, path, options, piped_text, language, messages: Messages::new(&command.settings, path) }
         .run(bytes)
 }
 
@@ -62,7 +62,7 @@ pub(super) struct Finished {
 
 /// Optimises a module that was made of the file at `path`, and makes its object, on the current pool of threads.
 pub(super) fn finish_module(command: &Command, path: &Path, module: Module) -> Outcome<Finished> {
-    let (options, messages) = (command.settings.frontend.clone(), Messages::new(&command.settings));
+    let (options, messages) = (command.settings.frontend.clone(), Messages::new(&command.settings, path));
     let job = Job { command, path, options, piped_text: None, language: Language::Ir, messages };
     Ok(Finished { object: job.finish(module)?, was_quiet: !job.messages.has_spoken() })
 }
@@ -121,7 +121,7 @@ impl Job<'_> {
         };
         let options =
             Options { input: InputKind::Preprocessed, is_traditional: false, ..self.options.clone() };
-        let messages = Messages::new(&self.command.settings);
+        let messages = Messages::new(&self.command.settings, self.path);
         Job { options, piped_text: Some(text.clone()), messages, ..*self }.run(text)
     }
 

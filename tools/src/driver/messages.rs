@@ -1,9 +1,10 @@
 //! The way from any stage to the standard error, for the messages about one input.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use psicc_frontend::diagnostics::Report;
+use psicc_frontend::diagnostics::{Appearance, Report, sarif_log};
 use psicc_frontend::options::Options;
 use psicc_frontend::preprocess::Source;
 use psicc_middle::diagnostics::Kind;
@@ -12,6 +13,7 @@ use super::command::Settings;
 use super::{Failure, Outcome, tell};
 
 pub(super) struct Messages<'a> {
+    input: &'a Path,
     settings: &'a Settings,
     /// The objects of `-fdiagnostics-format=json`, which go out as one array when this is dropped.
     objects: Mutex<Vec<String>>,
@@ -19,8 +21,8 @@ pub(super) struct Messages<'a> {
 }
 
 impl<'a> Messages<'a> {
-    pub(super) fn new(settings: &'a Settings) -> Messages<'a> {
-        Messages { settings, objects: Mutex::default(), has_spoken: AtomicBool::new(false) }
+    pub(super) fn new(settings: &'a Settings, input: &'a Path) -> Messages<'a> {
+        Messages { input, settings, objects: Mutex::default(), has_spoken: AtomicBool::new(false) }
     }
 
     pub(super) fn has_spoken(&self) -> bool {
@@ -65,9 +67,19 @@ fn is_named(patterns: &[String], pass: &str) -> bool {
 
 impl Drop for Messages<'_> {
     fn drop(&mut self) {
-        if self.settings.frontend.appearance.is_json {
-            let objects = self.objects.get_mut().unwrap_or_else(PoisonError::into_inner);
-            tell(&format!("[{}]\n", objects.join(", ")));
+        let Appearance { is_json, is_sarif, is_filed, .. } = self.settings.frontend.appearance;
+        if !is_json {
+            return;
+        }
+        let objects = self.objects.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let (text, extension) = match is_sarif {
+            true => (sarif_log(objects), "sarif"),
+            false => (format!("[{}]\n", objects.join(", ")), "gcc.json"),
+        };
+        let file = Path::new(self.input.file_name().unwrap_or_default()).with_added_extension(extension);
+        // Messages that cannot be filed are still not lost.
+        if !is_filed || super::files::write_output(&file, text.as_bytes()).is_err() {
+            tell(&text);
         }
     }
 }

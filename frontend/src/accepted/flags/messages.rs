@@ -18,12 +18,17 @@ pub(super) const ROWS: &[Row] = &[
         -fopt-info-vec-missed -fopt-info-vec-all",
         "optimiser/remarks.sh",
     ),
-    idle("-fdiagnostics-format=*", "the formats are text and json"),
+    honoured(
+        "-fdiagnostics-format=sarif -fdiagnostics-format=sarif-stderr -fdiagnostics-format=sarif-file
+        -fdiagnostics-format=json-stderr -fdiagnostics-format=json-file -f[no-]diagnostics-parseable-fixits",
+        "diagnostics/fixes.sh",
+    ),
+    idle("-fdiagnostics-format=*", "the formats are text, json and sarif"),
     harmless("-fdiagnostics-column-origin=1 -fdiagnostics-column-unit=byte", "it asks for what psicc always does"),
     idle("-fdiagnostics-column-*", "columns count bytes from 1"),
     harmless(
         "-f[no-]diagnostics-* -f[no-]message-length* -f[no-]track-macro-expansion* -f[no-]tabstop -fno-analyzer*",
-        "it only decorates messages, or concerns hints and paths that psicc's messages do not have",
+        "it only decorates messages",
     ),
     refused("-fanalyzer*", "there is no static analyser"),
     refused(

@@ -286,7 +286,7 @@ impl Sema<'_> {
             .derivations
             .iter()
             .any(|derivation| matches!(derivation, Derivation::Array(suffix) if suffix.is_unspecified));
-        Parameter { ty, span, symbol, has_unspecified_length }
+        Parameter { written: declared, ty, span, symbol, has_unspecified_length }
     }
 
     pub(crate) fn close_parameters(&mut self, parameters: &mut Parameters, mark: usize) {

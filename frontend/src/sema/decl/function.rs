@@ -25,7 +25,13 @@ impl Sema<'_> {
         if specifiers.alignas.is_some() {
             self.typer.error(span, "a function cannot have '_Alignas'");
         }
+        let earlier = self
+            .linked_symbol(name)
+            .map(|id| &self.unit.symbols[id])
+            .filter(|it| !it.flags.contains(SymbolFlags::IMPLICIT));
+        let earlier = earlier.map(|symbol| (symbol.ty, symbol.span));
         let id = self.declare_linked(name, span, ty, Storage::Static, is_static.then_some(Linkage::Internal));
+        self.check_function_declaration(id, ty, earlier, declarator);
         self.apply_attributes(id, specifiers, declarator);
         let mut flags = match (specifiers.is_inline, specifiers.storage) {
             _ if !self.is_file_scope() => SymbolFlags::empty(),
@@ -160,10 +166,23 @@ impl Sema<'_> {
         let mut parameters = Vec::new();
         for &(name, span) in &list.identifiers {
             parameters.push(unmatched.remove(&name).unwrap_or_else(|| {
+                if self.options.standard < Standard::C99 {
+                    self.typer.warn(
+                        Warning::MissingParameterType,
+                        span,
+                        format!("parameter '{}' has no type", self.text(name)),
+                    );
+                }
                 self.warn_implicit_int(span);
                 let id = self.typer.add_symbol(Some(name), span, Type::INT, Storage::Automatic);
                 self.typer.unit.symbols[id].flags = SymbolFlags::PARAMETER;
-                Parameter { ty: Type::INT, span, symbol: Some(id), has_unspecified_length: false }
+                Parameter {
+                    written: Type::INT,
+                    ty: Type::INT,
+                    span,
+                    symbol: Some(id),
+                    has_unspecified_length: false,
+                }
             }));
         }
         for parameter in &declarations.declared {

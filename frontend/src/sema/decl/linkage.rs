@@ -203,9 +203,9 @@ impl Sema<'_> {
             let hint = self.suggest_declared(name, false);
             let message = format!("implicit declaration of function '{}'{hint}", self.text(name));
             if self.is_c23() {
-                self.typer.error(span, message);
+                self.typer.error(span, message).offer(hint);
             } else {
-                self.typer.warn(Warning::ImplicitFunctionDeclaration, span, message);
+                self.typer.warn(Warning::ImplicitFunctionDeclaration, span, message).offer(hint);
             }
         }
         self.linked_symbol(name).unwrap_or_else(|| {

@@ -1,6 +1,7 @@
 //! The actions for declarations (C17 6.7 and 6.9).
 
 mod attribute;
+mod consistency;
 mod declarator;
 mod enumeration;
 mod finish;

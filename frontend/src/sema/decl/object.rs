@@ -109,6 +109,7 @@ impl Sema<'_> {
             return nothing;
         }
         if is_function {
+            self.check_redundancy(name, declarator.span);
             self.declare_function(name, ty, specifiers, declarator);
             return nothing;
         }
@@ -168,6 +169,9 @@ impl Sema<'_> {
             ty = self.typer.unit.types.qualified(ty, Qualifiers::CONST);
         }
         let is_extern = specifiers.storage == Some(StorageClass::Extern);
+        if is_extern {
+            self.check_redundancy(name, span);
+        }
         let is_static = specifiers.storage == Some(StorageClass::Static) || specifiers.is_constexpr;
         let lasting = if specifiers.is_thread_local { Storage::Thread } else { Storage::Static };
         let id = if is_extern || self.is_file_scope() {

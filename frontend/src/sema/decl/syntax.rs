@@ -109,6 +109,8 @@ pub(crate) struct Parameters {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Parameter {
+    /// Before an array or a function became a pointer.
+    pub(in crate::sema) written: Type,
     /// After adjustment.
     pub(in crate::sema) ty: Type,
     pub(in crate::sema) span: Span,

@@ -73,7 +73,7 @@ impl Typer<'_> {
                 let mut members = Vec::new();
                 self.types().collect_member_names(ty, &mut members);
                 let hint = self.did_you_mean(name, members.into_iter().map(|(name, _)| name));
-                self.error(span, format!("no member named '{member}' in {quoted}{hint}"));
+                self.error(span, format!("no member named '{member}' in {quoted}{hint}")).offer(hint);
             }
             TypeKind::Record(id) => {
                 let declared = self.types().records[id].span;

@@ -27,6 +27,9 @@ impl Typer<'_> {
         let value = self.value(expr);
         let (from, to, span) = (self.ty(value), to.unqualified(), self.span(value));
         if from == to {
+            if let ExprKind::AddressOf(_) = self.kind(value) {
+                self.note(Construct::Conversion(value, to));
+            }
             return value;
         }
         match self.judge_assignment(value, to) {

@@ -13,6 +13,9 @@ impl Typer<'_> {
             return self
                 .invalid(span, format!("cannot cast {} to {}", self.quote_type_of(value), self.quote(to)));
         };
+        if let ExprKind::Call { .. } = self.kind(value) {
+            self.note(Construct::ResultCast(value, to));
+        }
         let result = self.restate(converted, to, span);
         // An integer constant expression may cast only arithmetic types to integer types.
         if self.types().is_pointer(self.ty(value)) {

@@ -201,7 +201,11 @@ impl<'a> Typer<'a> {
         self.enclosing.is_some()
     }
 
-    pub(in crate::sema) fn did_you_mean(&self, name: Name, candidates: impl Iterator<Item = Name>) -> String {
+    pub(in crate::sema) fn did_you_mean(
+        &self,
+        name: Name,
+        candidates: impl Iterator<Item = Name>,
+    ) -> crate::diagnostics::Hint {
         self.diagnostics.did_you_mean(self.text(name), candidates.map(|candidate| self.text(candidate)))
     }
 }

@@ -170,6 +170,7 @@ impl Typer<'_> {
         span: Span,
     ) -> ExprId {
         let arguments = self.list(arguments);
+        self.note(Construct::Builtin(builtin, arguments, span));
         self.add(ExprKind::Builtin(builtin, arguments), ty, span)
     }
 

@@ -83,6 +83,9 @@ impl Typer<'_> {
             return self.error_node(span);
         }
         let size = self.size_in_bytes(name.ty, span);
+        if self.types().is_pointer(name.ty) {
+            self.note(Construct::SizeOfPointer(name.ty, size));
+        }
         if self.types().is_variable_length(name.ty) { self.after(name.setup.as_slice(), size) } else { size }
     }
 

@@ -181,7 +181,9 @@ impl Body<'_, '_> {
                         name,
                         expected_in_use.iter().filter_map(|&other| self.unit.labels[other].name),
                     );
-                    self.typer.error(span, format!("use of undeclared label '{}'{hint}", self.text(name)));
+                    self.typer
+                        .error(span, format!("use of undeclared label '{}'{hint}", self.text(name)))
+                        .offer(hint);
                 }
                 _ => {}
             }

@@ -16,7 +16,9 @@ pub(super) struct OpenSwitch {
 impl Body<'_, '_> {
     pub(crate) fn open_switch(&mut self, expr: ExprId) {
         let mut value = self.typer.value(expr);
-        let written = self.ty(value);
+        let is_truth = matches!(self.kind(value), ExprKind::Compare(..) | ExprKind::Logical(..))
+            && !self.is(value, ExprFlags::CAST);
+        let written = if is_truth && self.ty(value) == Type::INT { Type::BOOL } else { self.ty(value) };
         if !self.types().is_integer(written) {
             value = self.typer.invalid_operand(value, "a switch needs an integer, but this has type");
         }
@@ -88,6 +90,7 @@ impl Body<'_, '_> {
             }
             self.typer.note(Construct::Switch(self.unit.switches.next_key(), written, self.span(value)));
         }
+        self.typer.note(Construct::SwitchBody(body));
         let table = self.typer.unit.switches.push(table);
         self.emit(StmtKind::Switch { value, table, body }, span);
     }

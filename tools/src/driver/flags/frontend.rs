@@ -67,6 +67,7 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "diagnostics-show-caret" | "caret-diagnostics" => options.appearance.omits_source = !is_on,
         "diagnostics-show-line-numbers" => options.appearance.omits_line_numbers = !is_on,
         "diagnostics-show-option" => options.appearance.omits_flag = !is_on,
+        "diagnostics-parseable-fixits" => options.appearance.lists_fixes = is_on,
         "show-column" => options.appearance.omits_column = !is_on,
         "diagnostics-color" | "color-diagnostics" => options.appearance.colour = is_on,
         _ if !is_on && let Some(function) = name.strip_prefix("builtin-") => {
@@ -128,8 +129,13 @@ fn apply_value(options: &mut Options, name: &str, value: &str) -> Result<bool, S
         "-fmax-errors" | "-ferror-limit" => options.appearance.max_errors = number(name, value)?,
         // As in gcc, a width that makes no sense is ignored.
         "-ftabstop" => options.appearance.tab_width = value.parse().ok().filter(|it| (1..=100).contains(it)),
-        "-fdiagnostics-format" if matches!(value, "json" | "text") => {
-            options.appearance.is_json = value == "json"
+        "-fdiagnostics-format"
+            if let (format @ ("text" | "json" | "sarif"), sink @ ("stderr" | "file")) =
+                value.split_once('-').unwrap_or((value, "stderr")) =>
+        {
+            let appearance = &mut options.appearance;
+            (appearance.is_json, appearance.is_sarif, appearance.is_filed) =
+                (format != "text", format == "sarif", sink == "file");
         }
         "-fdiagnostics-color" => {
             options.appearance.colour = match value {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use psicc_backend::{Position, StackProtector};
 use psicc_frontend::accepted::Status;
-use psicc_frontend::options::{DebugLevel, MacroFlag, Standard};
+use psicc_frontend::options::{DebugLevel, MacroFlag, Standard, byte_size};
 use psicc_middle::ir::{Level, Library};
 use psicc_middle::pipeline::pass_names;
 
@@ -236,22 +236,6 @@ fn check_passes(flag: &str, names: &[String], known: Vec<&str>) -> Result<(), St
         Some(name) => Err(format!("'{name}' is not a value of '{flag}=', which takes {}", known.join(", "))),
         None => Ok(()),
     }
-}
-
-/// A number with one of gcc's suffixes for sizes, or with none.
-fn byte_size(text: &str) -> Option<u64> {
-    let (digits, suffix) = text.split_at(text.find(|it: char| !it.is_ascii_digit()).unwrap_or(text.len()));
-    let unit = match suffix {
-        "" => 1,
-        "kB" => 1000,
-        "KB" | "KiB" => 1 << 10,
-        "MB" => 1_000_000,
-        "MiB" => 1 << 20,
-        "GB" => 1_000_000_000,
-        "GiB" => 1 << 30,
-        _ => return None,
-    };
-    Some(digits.parse::<u64>().ok()?.saturating_mul(unit))
 }
 
 pub(super) fn number(flag: &str, value: &str) -> Result<usize, String> {

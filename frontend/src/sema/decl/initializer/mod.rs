@@ -60,7 +60,7 @@ pub(crate) struct OpenInitializer {
     lost_at: Option<usize>,
     has_designators: bool,
     /// Since the first designator, the value for each byte offset and bit, if a warning needs them.
-    values_by_start: FxHashMap<(u64, u8), Span>,
+    values_by_start: FxHashMap<(u64, u8), ExprId>,
     has_warned_of_excess: bool,
     has_warned_of_braces: bool,
     /// Whether the only value so far is a zero, since `{0}` is the idiom for any type.
@@ -363,13 +363,20 @@ impl Flattener<'_, '_> {
         // Without designators the values come in order, and a range is meant to be overridden.
         if self.open.has_designators
             && self.open.repeats.is_empty()
-            && self.wants(Warning::OverrideInit)
+            && (self.wants(Warning::OverrideInit) || !self.open.is_static())
             && self.types().size_of(object.ty) > 0
-            && let Some(earlier) = self.open.values_by_start.insert(start, self.span(value))
+            && let Some(earlier) = self.open.values_by_start.insert(start, value)
         {
-            self.typer
-                .warn(Warning::OverrideInit, self.span(value), "this value overrides an earlier one")
-                .note(earlier, "the earlier one is here");
+            let (warning, message) = match self.is(earlier, ExprFlags::EFFECTS)
+                && self.wants(Warning::OverrideInitSideEffects)
+            {
+                true => {
+                    (Warning::OverrideInitSideEffects, "this value overrides an earlier one that has effects")
+                }
+                false => (Warning::OverrideInit, "this value overrides an earlier one"),
+            };
+            let earlier = self.span(earlier);
+            self.typer.warn(warning, self.span(value), message).note(earlier, "the earlier one is here");
         }
     }
 
