@@ -12,6 +12,10 @@ use crate::types::{FloatFormat, IntegerFormat};
 macro_rules! in_format {
     ($format:expr, $F:ident => $body:expr) => {
         match $format {
+            FloatFormat::Half => {
+                type $F = rustc_apfloat::ieee::Half;
+                $body
+            }
             FloatFormat::Single => {
                 type $F = Single;
                 $body

@@ -63,6 +63,7 @@ keywords! {
     False: "false" C23;
     Float: "float" Always;
     Float128: "_Float128" Always, "__float128" Always;
+    Float16: "_Float16" Always;
     Float32: "_Float32" Always;
     Float32x: "_Float32x" Always;
     Float64: "_Float64" Always;

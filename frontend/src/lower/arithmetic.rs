@@ -3,6 +3,7 @@
 use psicc_middle::ir::{self, FloatCond, InstFlags, IntCond, Op, Value};
 
 use super::function::Lowering;
+use super::half::{HALF, HALF_SIGN, SINGLE};
 use super::value::{QUAD, Repr, Rvalue};
 use crate::tree::{BinaryOp, CompareOp, UnaryOp};
 use crate::types::{Type, TypeKind};
@@ -81,6 +82,7 @@ impl Lowering<'_, '_> {
                 Rvalue::Pair(self.ir.unary(Op::Not, low), self.ir.unary(Op::Not, high))
             }
             Repr::Float(_) => self.ir.unary(Op::FNeg, operand.scalar()).into(),
+            Repr::Half => self.ir.binary_imm(Op::Xor, operand.scalar(), HALF_SIGN).into(),
             Repr::Quad => {
                 let sign = self.ir.func.constant_bits(QUAD, QUAD_SIGN);
                 self.ir.binary(Op::Xor, operand.scalar(), sign).into()
@@ -103,6 +105,11 @@ impl Lowering<'_, '_> {
             }
             Repr::Wide => self.wide_binary(op, ty, a, b),
             Repr::Float(_) => self.ir.binary(operation(op, true, true), a.scalar(), b.scalar()).into(),
+            Repr::Half => {
+                let [a, b] = [a, b].map(|operand| self.widen_half(operand, ty));
+                let single = self.binary(op, SINGLE, a, b);
+                self.narrow_to_half(single, SINGLE, ty)
+            }
             Repr::Quad => {
                 let name = match op {
                     BinaryOp::Add => "__addtf3",
@@ -155,6 +162,10 @@ impl Lowering<'_, '_> {
                 self.ir.func[predicate].flags.set(InstFlags::SIGNALING, !op.is_equality());
                 predicate
             }
+            Repr::Half => {
+                let [a, b] = [a, b].map(|operand| self.widen_half(operand, ty));
+                self.compare(op, SINGLE, a, b)
+            }
             Repr::Quad => {
                 // Each gives an integer that stands to zero as the operands do to each other.
                 let name = match op {
@@ -192,12 +203,19 @@ impl Lowering<'_, '_> {
                 });
                 self.ir.icmp_imm(IntCond::Ne, holds.scalar(), 0)
             }
+            Repr::Half => {
+                let [a, b] = [a, b].map(|operand| self.widen_half(operand, ty));
+                self.compare_quietly(op, SINGLE, a, b)
+            }
             Repr::Float(_) => self.ir.fcmp(float_condition(op), a.scalar(), b.scalar()),
             _ => self.compare(op, ty, a, b),
         }
     }
 
     pub(super) fn float_abs(&mut self, value: Value) -> Value {
+        if self.ir.ty(value) == HALF {
+            return self.ir.binary_imm(Op::And, value, !HALF_SIGN);
+        }
         if self.ir.ty(value) != QUAD {
             return self.ir.unary(Op::FAbs, value);
         }
@@ -208,6 +226,7 @@ impl Lowering<'_, '_> {
     /// An integer whose sign is that of a float.
     fn sign_carrier(&mut self, value: Value) -> Value {
         match self.ir.ty(value) {
+            HALF => value,
             ir::Type::F32 => self.ir.bitcast(value, ir::Type::I32),
             ir::Type::F64 => self.ir.bitcast(value, ir::Type::I64),
             ir::Type::F80 => {

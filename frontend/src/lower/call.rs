@@ -69,7 +69,7 @@ impl Lowering<'_, '_> {
             let forwarded = forwards.then(|| extra.map(|&(_, ty)| ty).collect());
             let copy = self.globals.inline_copy(
                 id,
-                Specialization { forwarded, member_sizes: self.member_sizes_for(id, written) },
+                Specialization { forwarded, member_sizes: self.member_sizes_for(id, written), clone: None },
             );
             (known, variadic) = (known.as_wrapper(), variadic && !forwards);
             self.ir.func.global(copy, 0)
@@ -335,6 +335,10 @@ impl Lowering<'_, '_> {
     fn recarry(&mut self, value: Value, ty: ir::Type, signed: bool) -> Value {
         if ty.is_int() && self.ir.ty(value).is_int() {
             self.ir.resize(value, ty, signed)
+        } else if ty.bytes() != self.ir.ty(value).bytes()
+            && [ty, self.ir.ty(value)].contains(&super::half::HALF)
+        {
+            self.recarry_half(value, ty)
         } else if ty.is_float() && self.ir.ty(value).is_float() && ty != self.ir.ty(value) {
             self.ir.emit(ir::Op::FConvert, ty, &[value])
         } else {

@@ -3,6 +3,7 @@
 use psicc_middle::ir::{self, Op};
 
 use super::function::Lowering;
+use super::half::SINGLE;
 use super::value::{Repr, Rvalue};
 use crate::tree::Cast;
 use crate::types::{FloatFormat, IntKind, Type};
@@ -61,6 +62,11 @@ impl Lowering<'_, '_> {
 
     fn integer_to_float(&mut self, value: Rvalue, from: Type, to: Type) -> Rvalue {
         let signed = self.types.is_signed(from);
+        if self.repr(to) == Repr::Half {
+            // An integer that a `float` cannot hold exactly is infinite anyway.
+            let single = self.integer_to_float(value, from, SINGLE);
+            return self.narrow_to_half(single, SINGLE, to);
+        }
         if let (Repr::Int(source), Repr::Float(target)) = (self.repr(from), self.repr(to)) {
             let value = self.ir.resize(value.scalar(), source.max(ir::Type::I32), signed);
             let op = if signed || source < ir::Type::I32 { Op::SIntToFloat } else { Op::UIntToFloat };
@@ -74,6 +80,10 @@ impl Lowering<'_, '_> {
 
     fn float_to_integer(&mut self, value: Rvalue, from: Type, to: Type) -> Rvalue {
         let signed = self.types.is_signed(to);
+        if self.repr(from) == Repr::Half {
+            let single = self.widen_half(value, from);
+            return self.float_to_integer(single, SINGLE, to);
+        }
         if let (Repr::Float(_), Repr::Int(target)) = (self.repr(from), self.repr(to)) {
             let op = if signed || target < ir::Type::I32 { Op::FloatToSInt } else { Op::FloatToUInt };
             let converted = self.ir.emit(op, target.max(ir::Type::I32), &[value.scalar()]);
@@ -91,6 +101,11 @@ impl Lowering<'_, '_> {
             (source, target) if source == target => return value,
             (Repr::Float(_), Repr::Float(target)) => {
                 return self.ir.emit(Op::FConvert, target, &[value.scalar()]).into();
+            }
+            (_, Repr::Half) => return self.narrow_to_half(value, from, to),
+            (Repr::Half, _) => {
+                let single = self.widen_half(value, from);
+                return self.convert_float(single, SINGLE, to);
             }
             (Repr::Quad, _) => format!("__trunctf{}f2", self.mode_letter(to)),
             _ => format!("__extend{}ftf2", self.mode_letter(from)),

@@ -97,7 +97,8 @@ pub(super) fn lower<'a>(
         // Another copy may have been here.
         *locals = Locals::default();
     }
-    let Specialization { forwarded, member_sizes } = specialization.unwrap_or_default();
+    let Specialization { forwarded, member_sizes, clone } = specialization.unwrap_or_default();
+    let settings = clone.map_or(&definition.settings, |index| &definition.settings.clones[index].1);
     signature.variadic = declared.variadic && forwarded.is_none();
     signature.convention = declared.convention;
     if unit.symbols[id].flags.contains(SymbolFlags::PRESERVES_REGISTERS)
@@ -121,14 +122,14 @@ pub(super) fn lower<'a>(
     signature.params.extend(forwarded.iter().flatten().flat_map(|(_, pieces)| pieces).map(Piece::param));
     let mut func = ir::Function::new(symbol, signature, types.layout.pointer);
     func.flags = function_flags(unit.symbols[id].flags);
-    func.attributes = definition.settings.attributes.clone();
+    func.attributes = settings.attributes.clone();
     func.attributes.is_naked = unit.symbols[id].flags.contains(SymbolFlags::NAKED);
     if func.attributes.is_naked {
         func.attributes.instrumentation.sanitizers = ir::Sanitizers::empty();
     }
     let instrumentation = func.attributes.instrumentation;
     let mut lowering = Lowering {
-        settings: &definition.settings,
+        settings,
         member_sizes,
         unit,
         types,
@@ -180,7 +181,7 @@ pub(super) fn lower<'a>(
     lowering.dispatch_computed_gotos(&definition.address_taken_labels);
     lowering.finish_restrictions();
     lowering.finish_description();
-    super::float::annotate(&mut func, &definition.settings, options.target.machine());
+    super::float::annotate(&mut func, settings, options.target.machine());
     func.tidy();
     func
 }

@@ -22,13 +22,15 @@ use crate::tree::{
 };
 use crate::types::{Type, Types};
 
-/// What a copy of an inline wrapper knows of its call.
+/// What sets a copy of a function apart, such as what an inline wrapper knows of its call.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Specialization {
     /// The types of the variable arguments, if it takes them as parameters in order to forward them.
     pub(super) forwarded: Option<Vec<Type>>,
     /// The parameters that point into a member, with the bytes that are left of it.
     pub(super) member_sizes: Vec<(SymbolId, u64)>,
+    /// Which of its `target_clones` it is.
+    pub(super) clone: Option<usize>,
 }
 
 pub(super) struct Globals<'a> {
@@ -229,6 +231,36 @@ impl<'a> Globals<'a> {
         self.specializations.insert(symbol, key.1.clone());
         self.inline_copies.insert(key, symbol);
         self.waiting[symbol] = id.into();
+        symbol
+    }
+
+    /// Whether the object gets a definition of it, and not just a body to inline.
+    pub(super) fn is_defined_here(&self, id: SymbolId) -> bool {
+        self.unit.symbols[id].emission != Emission::InlineOnly
+    }
+
+    /// A local function that is named after another. With a specialization it is a copy of that.
+    pub(super) fn companion(
+        &mut self,
+        id: SymbolId,
+        suffix: &str,
+        specialization: Option<Specialization>,
+    ) -> Symbol {
+        let symbol = self.declare(format!("{}.{suffix}", self.link_name(id).unwrap_or_default()), id);
+        self.waiting[symbol] = specialization.is_some().then_some(id).into();
+        self.specializations.insert(symbol, specialization.unwrap_or_default());
+        symbol
+    }
+
+    pub(super) fn define_dispatch(&mut self, symbol: Symbol, id: SymbolId, resolver: ir::Function) {
+        self.define(symbol, id, ir::Definition::Indirect(resolver.symbol));
+        self.define_function(id, resolver);
+    }
+
+    /// A variable of the compiler's support library, which the program may also name.
+    pub(super) fn runtime_object(&mut self, name: &str) -> Symbol {
+        let symbol = self.runtime_function(name);
+        self.module.symbols[symbol].kind = SymbolKind::Object;
         symbol
     }
 

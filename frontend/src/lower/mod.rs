@@ -16,6 +16,7 @@ mod bit_field;
 mod builtin;
 mod call;
 mod cleanup;
+mod clones;
 mod complex;
 mod condition;
 mod convert;
@@ -27,6 +28,7 @@ mod float;
 mod frame;
 mod function;
 mod globals;
+mod half;
 mod init;
 mod intrinsic;
 mod jump;
@@ -84,6 +86,8 @@ pub(crate) fn lower(
             Definition::Indirect(resolver) => {
                 globals.define_alias(symbol, id, *resolver, ir::Definition::Indirect)
             }
+            Definition::Function(definition)
+                if clones::dispatch(symbol, id, definition, &mut globals, diagnostics) => {}
             Definition::Function(definition) => {
                 sections.admit(id, diagnostics);
                 let body = function::lower(

@@ -8,6 +8,7 @@ use psicc_middle::ir::{self, Block, Odds, Value};
 use smallvec::SmallVec;
 
 use super::function::Lowering;
+use super::half::HALF;
 use super::memory::Memory;
 use super::wide::Wide;
 use crate::types::{FloatFormat, Type, TypeKind, Types};
@@ -20,6 +21,8 @@ pub(super) enum Repr {
     /// An integer of more than 64 bits.
     Wide,
     Float(ir::Type),
+    /// `_Float16`, whose bits are in a [`HALF`].
+    Half,
     /// `_Float128`, whose bits are in a [`QUAD`].
     Quad,
     /// With the type of its parts.
@@ -45,6 +48,7 @@ impl Repr {
                 Some(FloatFormat::Single) => Repr::Float(ir::Type::F32),
                 Some(FloatFormat::Double) => Repr::Float(ir::Type::F64),
                 Some(FloatFormat::X87) => Repr::Float(ir::Type::F80),
+                Some(FloatFormat::Half) => Repr::Half,
                 _ => Repr::Quad,
             },
             TypeKind::Complex(part) => Repr::of(types, part).scalar().map_or(Repr::Memory, Repr::Complex),
@@ -60,6 +64,7 @@ impl Repr {
     pub(super) fn scalar(self) -> Option<ir::Type> {
         match self {
             Repr::Int(ty) | Repr::Float(ty) | Repr::Vector(ty) => Some(ty),
+            Repr::Half => Some(HALF),
             Repr::Quad => Some(QUAD),
             Repr::Void | Repr::Wide | Repr::Complex(_) | Repr::Memory => None,
         }
@@ -77,7 +82,7 @@ impl Repr {
 
 /// The type of the registers in which the target computes on the lanes of a vector type.
 pub(super) fn vector_register(types: &Types, ty: Type) -> Option<ir::Type> {
-    let lane = Repr::of(types, types.element(ty)?).scalar()?;
+    let lane = Some(Repr::of(types, types.element(ty)?)).filter(|&lane| lane != Repr::Half)?.scalar()?;
     let size = Some(types.size_of(ty)).filter(|size| WHOLE_VECTORS.contains(size)).unwrap_or(16);
     lane.filling(8 * size as u32).filter(|_| types.has_vector_registers)
 }

@@ -37,6 +37,7 @@ fn role_of(keyword: Keyword) -> Option<Role> {
         Double => base(BaseType::Float(FloatKind::Double)),
         Float32 => base(BaseType::Float(FloatKind::Float32)),
         Float64 => base(BaseType::Float(FloatKind::Float64)),
+        Float16 => base(BaseType::Float(FloatKind::Float16)),
         Float128 => base(BaseType::Float(FloatKind::Float128)),
         Float32x => base(BaseType::Float(FloatKind::Float32x)),
         Float64x => base(BaseType::Float(FloatKind::Float64x)),
@@ -155,7 +156,7 @@ impl Parser<'_> {
         let standard = match keyword {
             Bool | Complex => Standard::C99,
             Alignas | Alignof | Atomic | Generic | Noreturn | StaticAssert | ThreadLocal => Standard::C11,
-            Float32 | Float32x | Float64 | Float64x | Float128 | BitInt => Standard::C23,
+            Float16 | Float32 | Float32x | Float64 | Float64x | Float128 | BitInt => Standard::C23,
             _ => return,
         };
         // GNU C's own spellings, such as `__thread`, are its to give a meaning to.

@@ -51,6 +51,10 @@ const COUNTS: [&str; 7] =
     ["MANT_DIG", "DIG", "MIN_EXP", "MIN_10_EXP", "MAX_EXP", "MAX_10_EXP", "DECIMAL_DIG"];
 const LIMITS: [&str; 5] = ["MAX", "NORM_MAX", "MIN", "EPSILON", "DENORM_MIN"];
 
+const HALF: Format = Format(
+    [11, 3, -13, -4, 16, 4, 5],
+    ["6.5504e+4", "6.5504e+4", "6.103515625e-5", "9.765625e-4", "5.9604644775390625e-8"],
+);
 const SINGLE: Format = Format(
     [24, 6, -125, -37, 128, 38, 9],
     ["3.40282347e+38", "3.40282347e+38", "1.17549435e-38", "1.19209290e-7", "1.40129846e-45"],
@@ -250,7 +254,8 @@ impl Definitions {
             ("FLT64", &DOUBLE, "F64"),
             ("FLT32X", &DOUBLE, "F32x"),
         ];
-        let wide_types = [("FLT64X", &EXTENDED, "F64x"), ("FLT128", &QUADRUPLE, "F128")];
+        let wide_types =
+            [("FLT16", &HALF, "F16"), ("FLT64X", &EXTENDED, "F64x"), ("FLT128", &QUADRUPLE, "F128")];
         for (prefix, Format(counts, limits), suffix) in
             types.into_iter().chain(wide_types.into_iter().filter(|_| layout.has_wide_scalars))
         {

@@ -49,6 +49,8 @@ pub(crate) struct Platform {
     pub(crate) intrinsic_prefixes: &'static [&'static str],
     /// The intrinsic of a name, for a program that has included their header.
     pub(crate) intrinsic: fn(&str) -> Option<&'static dyn IntrinsicFunction>,
+    /// The intrinsics that convert a `_Float16` to a `float` and back. Without them it has no such type.
+    pub(crate) half_conversions: &'static [&'static str],
     /// Obeys one item of a `target` attribute. False if it has no effect on the code.
     pub(crate) apply_feature: fn(&mut FeatureSet, &str) -> bool,
     /// The macros that tell of features, and whether each is defined with these.

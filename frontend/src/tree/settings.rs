@@ -15,6 +15,8 @@ pub(crate) struct Settings {
     pub(crate) float: FloatOptions,
     /// `#pragma STDC FENV_ACCESS ON` holds somewhere in the function.
     pub(crate) accesses_environment: bool,
+    /// `target_clones`: each target but the default, with the settings of its body.
+    pub(crate) clones: Vec<(Box<str>, Settings)>,
 }
 
 impl Settings {
@@ -30,6 +32,7 @@ impl Settings {
             math_errno: options.math_errno,
             float: options.float.in_dialect(options.gnu),
             accesses_environment: false,
+            clones: Vec::new(),
         }
     }
 

@@ -118,8 +118,17 @@ const INTEGER_NAMES: [&str; IntKind::ALL.len()] = [
 ];
 
 /// In the order of [`FloatKind`].
-const FLOAT_NAMES: [&str; FloatKind::ALL.len()] =
-    ["_Float32x", "_Float64x", "float", "double", "long double", "_Float32", "_Float64", "_Float128"];
+const FLOAT_NAMES: [&str; FloatKind::ALL.len()] = [
+    "_Float32x",
+    "_Float64x",
+    "float",
+    "double",
+    "long double",
+    "_Float32",
+    "_Float64",
+    "_Float128",
+    "_Float16",
+];
 
 impl std::fmt::Display for Qualifiers {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {

@@ -109,18 +109,20 @@ pub(crate) enum FloatKind {
     Float32,
     Float64,
     Float128,
+    Float16,
 }
 
 impl FloatKind {
-    pub(crate) const ALL: [FloatKind; 8] = {
+    pub(crate) const ALL: [FloatKind; 9] = {
         use FloatKind::*;
-        [Float32x, Float64x, Float, Double, LongDouble, Float32, Float64, Float128]
+        [Float32x, Float64x, Float, Double, LongDouble, Float32, Float64, Float128, Float16]
     };
 }
 
 /// How the target represents a floating type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum FloatFormat {
+    Half,
     Single,
     Double,
     /// Eighty bits, in sixteen bytes.

@@ -78,6 +78,7 @@ impl Types {
                 _ => FloatFormat::Double,
             },
             FloatKind::Float128 => FloatFormat::Quad,
+            FloatKind::Float16 => FloatFormat::Half,
         })
     }
 
@@ -91,6 +92,7 @@ impl Types {
             TypeKind::BitInt(format) => u64::from(format.bits).div_ceil(8).next_power_of_two(),
             TypeKind::Enum(id) => self.constant_size(self.enums[id].underlying?)?,
             TypeKind::Float(_) => match self.float_format(ty)? {
+                FloatFormat::Half => 2,
                 FloatFormat::Single => 4,
                 FloatFormat::Double => 8,
                 FloatFormat::X87 | FloatFormat::Quad => 16,

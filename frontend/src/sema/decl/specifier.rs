@@ -119,6 +119,14 @@ impl Sema<'_> {
                 self.typer.error(span, "types wider than 64 bits are not supported on this target");
                 return Type::ERROR;
             }
+            Some(BaseType::Float(FloatKind::Float16))
+                if words.is_complex || self.platform.half_conversions.is_empty() =>
+            {
+                let what =
+                    if words.is_complex { "a complex '_Float16'" } else { "on this target '_Float16'" };
+                self.typer.error(span, format!("{what} is not supported"));
+                return Type::ERROR;
+            }
             Some(BaseType::Char) if words.signed.is_none() => Type::CHAR,
             Some(BaseType::Char) => integer(IntKind::SChar),
             Some(BaseType::Int128) => {

@@ -161,6 +161,7 @@ impl Typer<'_> {
             "" | "d" => FloatKind::Double,
             "f" => FloatKind::Float,
             "l" => FloatKind::LongDouble,
+            "f16" if has_wide_floats => FloatKind::Float16,
             "f32" => FloatKind::Float32,
             "f64" => FloatKind::Float64,
             "f32x" => FloatKind::Float32x,

@@ -35,6 +35,7 @@ pub(super) static PLATFORM: Platform = Platform {
     lacking_attributes: &[],
     intrinsic_prefixes: &["_mm_", "_mm256_", "_mm512_"],
     intrinsic: intrinsics::named,
+    half_conversions: &["_cvtsh_ss", "_cvtss_sh"],
     apply_feature: |set, name| features::apply(set, name) == Some(Support::Generated),
     feature_macros: |set| features::macros(set).collect(),
     primitive: primitives::code_of,

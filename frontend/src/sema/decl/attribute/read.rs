@@ -248,6 +248,15 @@ impl Sema<'_> {
     fn read_adjustments(&mut self, name: Name, arguments: &[AttributeArgument]) -> Option<Vec<Adjustment>> {
         use AttributeArgument::{Expr, Word};
         Some(vec![match (plain_name(self.names.text(name)), arguments) {
+            ("target_clones", [_, ..]) => {
+                let target = self.typer.names.intern("target");
+                return Some(
+                    self.read_adjustments(target, arguments)?
+                        .into_iter()
+                        .map(Adjustment::for_clone)
+                        .collect(),
+                );
+            }
             (word @ ("optimize" | "target"), [_, ..]) => {
                 let operand = |argument: &AttributeArgument| match *argument {
                     Expr(expr) => Some(expr),

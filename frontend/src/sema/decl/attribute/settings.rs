@@ -13,6 +13,8 @@ use crate::sema::*;
 pub(crate) enum Adjustment {
     Optimize(Box<str>),
     Target(Box<str>),
+    /// One item of `target_clones`, which leaves the function's own settings alone.
+    Clone(Box<str>),
     RealignStack,
     ZeroRegisters(ZeroedRegisters),
     Patchable(PatchableEntry),
@@ -45,6 +47,7 @@ impl Adjustment {
                 return (crate::target::platform(options.target).apply_feature)(features, item)
                     || &**item == "default";
             }
+            Adjustment::Clone(_) => {}
             Adjustment::RealignStack => attributes.realigns_stack = true,
             Adjustment::ZeroRegisters(which) => attributes.hardening.zeroed_registers = Some(which),
             Adjustment::Patchable(entry) => attributes.instrumentation.patchable_entry = Some(entry),
@@ -64,6 +67,10 @@ impl Adjustment {
             Adjustment::LimitComplexRange(is_on) => settings.float.cx_limited_range = is_on,
         }
         true
+    }
+
+    pub(super) fn for_clone(self) -> Adjustment {
+        if let Adjustment::Target(item) = self { Adjustment::Clone(item) } else { self }
     }
 
     /// Whether it takes a liberty away, so that a whole function can obey it for the sake of one block.
@@ -113,8 +120,18 @@ impl Sema<'_> {
     /// Makes the settings those of the function that is about to be defined.
     pub(in crate::sema) fn adopt_settings(&mut self, function: SymbolId) {
         let own = self.facts.get(&function).map_or(&[][..], |facts| &facts.adjustments);
+        let (settings, options) = (&mut self.typer.settings, self.typer.options);
         for adjustment in self.pragmas.adjustments().chain(own) {
-            adjustment.apply(&mut self.typer.settings, self.typer.options);
+            adjustment.apply(settings, options);
+        }
+        for item in
+            own.iter().filter_map(|it| if let Adjustment::Clone(item) = it { Some(item) } else { None })
+        {
+            let mut clone = Settings { clones: Vec::new(), ..settings.clone() };
+            let is_new = &**item != "default" && settings.clones.iter().all(|known| known.0 != *item);
+            if is_new && Adjustment::Target(item.clone()).apply(&mut clone, options) {
+                settings.clones.push((item.clone(), clone));
+            }
         }
     }
 
@@ -124,6 +141,9 @@ impl Sema<'_> {
         if !self.is_in_function() {
             self.pragmas.set_standard(adjustment);
         } else if adjustment.is_restriction() {
+            for (_, clone) in &mut self.typer.settings.clones {
+                adjustment.apply(clone, self.typer.options);
+            }
             adjustment.apply(&mut self.typer.settings, self.typer.options);
         }
     }
