@@ -77,3 +77,15 @@ int folded(void) { return _mm256_extract_epi32(_mm256_add_epi32(_mm256_set1_epi3
 // check: vpalignr $3
 static inline __m128i aligned(__m128i a, int by) { return _mm_alignr_epi8(a, a, by); }
 __m128i late_immediate(__m128i a) { return aligned(a, 3); }
+
+union halves { __m256i whole; __m128i half[2]; };
+
+// check: swapped_halves:
+// check-not: (%r
+// check: ret
+__m256i swapped_halves(__m256i a) {
+    union halves from = {a}, to;
+    to.half[0] = from.half[1];
+    to.half[1] = from.half[0];
+    return to.whole;
+}

@@ -37,6 +37,14 @@ pub(super) fn span(offset: i32, ty: Type) -> Range<i32> {
     offset..offset + ty.bytes() as i32
 }
 
+/// Whether both are vectors that no integer can hold, and the first is a half or a quarter of the second.
+fn is_part_of((offset, ty): (i32, Type), (start, whole): (i32, Type)) -> bool {
+    ty.is_vector()
+        && (9..whole.bytes()).contains(&ty.bytes())
+        && span(start, whole).contains(&offset)
+        && (offset - start) % ty.bytes() as i32 == 0
+}
+
 /// The widest integer of at most `limit` bytes that is aligned at `offset`.
 fn widest_int(offset: i32, limit: i32) -> Type {
     let log2 = offset.trailing_zeros().min(limit.ilog2()).min(3);
@@ -46,6 +54,11 @@ fn widest_int(offset: i32, limit: i32) -> Type {
 impl Layout {
     pub(super) fn pieces(&self) -> &[Piece] {
         &self.0
+    }
+
+    /// The wider vector of which the `ty` at `offset` is a half or a quarter.
+    pub(super) fn enclosing(&self, offset: i32, ty: Type) -> Option<Piece> {
+        self.0.iter().copied().find(|piece| is_part_of((offset, ty), (piece.offset, piece.ty)))
     }
 
     /// The parts of pieces that lie in `range`.
@@ -117,12 +130,13 @@ fn cut(usage: &Usage, moves: Moves) -> Option<Vec<(i32, Type)>> {
     Some(pieces)
 }
 
-/// The shapes that are wider than any integer. `None` if they cannot be pieces: two overlap, one has more bytes
-/// than a vector has lanes, or something takes an `f80` apart, whose bits no register can give.
+/// The shapes that are wider than any integer and no part of another. `None` if they cannot be pieces: two overlap,
+/// one has more bytes than a vector has lanes, or something takes an `f80` apart, whose bits no register can give.
 fn wide_pieces(usage: &Usage) -> Option<Vec<(i32, Type)>> {
     let mut wide: Vec<(i32, Type)> =
         usage.shapes.iter().copied().filter(|shape| shape.1.bytes() > 8).collect();
     wide.dedup_by_key(|shape| span(shape.0, shape.1));
+    wide.retain(|&shape| !usage.shapes.iter().any(|&whole| is_part_of(shape, whole)));
     let are_disjoint = wide.iter().all(|shape| shape.1.bytes() <= Type::MOST_LANES)
         && wide.windows(2).all(|pair| span(pair[0].0, pair[0].1).end <= pair[1].0);
     let stays_whole = |&(offset, ty): &(i32, Type)| {

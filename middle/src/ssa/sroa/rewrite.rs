@@ -123,6 +123,11 @@ impl<'a> Rewriter<'a> {
     }
 
     fn read(&mut self, spot: Spot, ty: Type) -> Value {
+        if let Some(piece) = spot.layout.enclosing(spot.offset, ty) {
+            let whole = self.load_piece(piece);
+            let lanes = self.b.bitcast(whole, lanes_of(piece.ty, ty.lane()).1);
+            return self.b.part_of(lanes, ty, (spot.offset - piece.offset) as u32 / ty.bytes());
+        }
         let fragments = spot.layout.fragments(span(spot.offset, ty));
         if let [only] = &fragments[..] {
             let contents = self.read_fragment(only);
@@ -148,6 +153,16 @@ impl<'a> Rewriter<'a> {
 
     fn write(&mut self, spot: Spot, value: Value) {
         let ty = self.b.func.ty(value);
+        if let Some(piece) = spot.layout.enclosing(spot.offset, ty) {
+            let part =
+                |offset| if offset == spot.offset { value } else { self.read(Spot { offset, ..spot }, ty) };
+            let mut parts: Vec<Value> =
+                span(piece.offset, piece.ty).step_by(ty.bytes() as usize).map(part).collect();
+            while parts.len() > 1 {
+                parts = parts.chunks(2).map(|pair| self.b.concat(pair[0], pair[1])).collect();
+            }
+            return self.write(Spot { offset: piece.offset, ..spot }, parts[0]);
+        }
         let fragments = spot.layout.fragments(span(spot.offset, ty));
         if is_wide(ty) && fragments.len() > 1 {
             let is_lane = |fragment: &Fragment| {
