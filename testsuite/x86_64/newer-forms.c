@@ -89,3 +89,7 @@ __m256i swapped_halves(__m256i a) {
     to.half[1] = from.half[0];
     return to.whole;
 }
+
+#if !__has_include(<avx512vbmi2intrin.h>) || __has_include(<avx512fp16intrin.h>)
+#error a header exists for each set of intrinsics that psicc has, and for no other
+#endif

@@ -1,2 +1,0 @@
-/* Another name for all the x86 intrinsics. */
-#include <immintrin.h>
