@@ -82,6 +82,8 @@ pub(super) struct Sections<'a> {
     pub options: &'a Options,
     /// The sections that the source names. Each has what its name implies and what any of its contents needs.
     named: FxHashMap<&'a str, Placement>,
+    /// The sections of the functions that a profile saw run, and of those that it did not. Linkers gather each kind.
+    by_heat: FxHashMap<&'a str, &'static str>,
 }
 
 impl<'a> Sections<'a> {
@@ -90,7 +92,13 @@ impl<'a> Sections<'a> {
         format: &Format,
         options: &'a Options,
     ) -> Result<Sections<'a>, String> {
-        let mut sections = Sections { options, named: FxHashMap::default() };
+        let by_heat = module.functions.iter().filter_map(|f| {
+            Some((
+                &*module.symbols[f.symbol].name,
+                if f.heat? == 0.0 { ".text.unlikely" } else { ".text.hot" },
+            ))
+        });
+        let mut sections = Sections { options, named: FxHashMap::default(), by_heat: by_heat.collect() };
         for symbol in module.symbols.values().filter(|symbol| contents::is_defined(symbol)) {
             if let (Some(text), Definition::Function | Definition::Data(_)) =
                 (&symbol.section, &symbol.definition)
@@ -165,7 +173,10 @@ impl<'a> Sections<'a> {
     pub(super) fn of_function(&self, symbol: &SymbolData) -> Placement {
         match &symbol.section {
             Some(text) => self.of_name(text),
-            None => self.standard(".text", symbol, self.options.function_sections),
+            None => {
+                let name = self.by_heat.get(&*symbol.name).unwrap_or(&".text");
+                self.standard(name, symbol, self.options.function_sections)
+            }
         }
     }
 

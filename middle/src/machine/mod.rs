@@ -34,6 +34,8 @@ pub struct Machine {
     pub address_spaces: &'static [&'static str],
     /// Floating-point operations raise IEEE 754's exceptions and obey a rounding mode.
     pub has_float_environment: bool,
+    /// Its C library has `flock`.
+    pub has_file_locks: bool,
     /// The widths of vector registers in bits, the widest first, each with the features that it takes.
     pub vectors: &'static [(u32, FeatureSet)],
     pub operations: Operations,

@@ -74,8 +74,8 @@ fn finish(module: &mut Module, context: &mut ModuleContext) {
     module.forget_knowledge();
     if level != Level::O0 {
         context.census(module);
-        // What a profile never saw run goes last, out of the way of the caches.
-        module.functions.sort_by_key(|f| f.heat == Some(0.0));
+        // What a profile saw run most goes first, and what it never saw run goes last.
+        module.functions.sort_by(|f, g| g.heat.unwrap_or(1.0).total_cmp(&f.heat.unwrap_or(1.0)));
     }
     module.stage = Stage::Optimized(level);
 }

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::format::{Profile, hash};
-use super::promote::promote;
-use super::{choices, heading, indirect_calls};
+use super::promote::{promote, promote_value};
+use super::{choices, heading, indirect_calls, watched_operand};
 use crate::ipo::inline::fits;
 use crate::ir::{Block, Function, Linkage, Module, Odds, Op, Signature, Symbol};
 
@@ -29,7 +29,19 @@ pub(super) fn annotate(module: &mut Module, profile: &Profile) -> Result<(), Str
             continue;
         };
         annotate_function(f, &counts.counters, hot_count);
-        for (call, reached) in indirect_calls(f).into_iter().zip(&counts.callees) {
+        let calls = indirect_calls(f);
+        let watched: Vec<_> =
+            f.placed().filter_map(|value| Some((value, watched_operand(f, value)?))).collect();
+        if watched.len() == counts.values.len() {
+            for ((value, operand), seen) in watched.into_iter().zip(&counts.values).rev() {
+                let total: f32 = seen.values().map(|&count| count as f32).sum();
+                let commonest = seen.iter().filter_map(|(key, &count)| Some((count, (*key)?))).max();
+                if let Some((count, bits)) = commonest.filter(|_| total >= hot_count) {
+                    promote_value(f, value, operand, bits, count as f32 / total);
+                }
+            }
+        }
+        for (call, reached) in calls.into_iter().zip(&counts.callees) {
             let total: f32 = reached.values().map(|&count| count as f32).sum();
             let callees = reached.iter().filter_map(|(name, &count)| {
                 let (symbol, signature) = by_name.get(&(*name)?)?;

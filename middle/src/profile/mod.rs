@@ -4,13 +4,14 @@
 //! of optimisation. The first [counts](instrument) how often it is entered and how often each choice goes
 //! each way. The second turns the counts into [odds on the branches](annotate), from which the block
 //! frequencies follow that inlining, if-conversion, layout and register allocation all go by. The functions
-//! that each indirect call reaches are counted too, for [promotion](promote). Counts only
+//! that each indirect call reaches are counted too, as are divisors and the lengths of copies, for [promotion](promote). Counts only
 //! ever steer choices, so a wrong profile costs speed and nothing else.
 
 mod annotate;
 mod format;
 mod instrument;
 mod promote;
+mod writer;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -88,6 +89,16 @@ fn choices(f: &Function) -> Vec<Block> {
 
 fn indirect_calls(f: &Function) -> Vec<Value> {
     f.placed().filter(|&value| matches!(f[value].op, Op::Call(..)) && f.callee(value).is_none()).collect()
+}
+
+/// The operand of an instruction whose values are counted, because a constant there makes it much faster.
+fn watched_operand(f: &Function, value: Value) -> Option<usize> {
+    let operand = match f[value].op {
+        Op::SDiv | Op::UDiv | Op::SRem | Op::URem if !f.ty(value).is_vector() => 1,
+        Op::MemCopy(bulk) | Op::MemMove(bulk) | Op::MemFill(bulk) if !bulk.volatile => 2,
+        _ => return None,
+    };
+    (f.as_const(f[value].args[operand]).is_none() && f[value].guard.is_none()).then_some(operand)
 }
 
 /// What tells a function's counters from those of another, or of an earlier version of it.

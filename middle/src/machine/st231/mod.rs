@@ -15,6 +15,7 @@ pub(super) static MACHINE: Machine = Machine {
     baseline: FeatureSet::EMPTY,
     address_spaces: &[],
     has_float_environment: false,
+    has_file_locks: false,
     vectors: &[],
     operations: operations::OPERATIONS,
     tuning: tuning::TUNING,

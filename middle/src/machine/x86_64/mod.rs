@@ -23,6 +23,7 @@ pub(super) static MACHINE: Machine = Machine {
     baseline: features::BASELINE,
     address_spaces: &["fs", "gs"],
     has_float_environment: true,
+    has_file_locks: true,
     vectors: &[(512, features::AVX512F), (256, features::AVX), (128, features::SSE2)],
     operations: operations::OPERATIONS,
     tuning: tuning::TUNING,
