@@ -42,13 +42,7 @@ impl Abilities {
             Op::Phi | Op::Bitcast => 0.0,
             Op::Slice(first) => f32::from(u32::from(first) % register.lanes() != 0),
             Op::Concat => f32::from(widest.bits() <= register.bits()),
-            Op::ExtractLane(at) => {
-                if at == 0 {
-                    0.5
-                } else {
-                    LANE_MOVE
-                }
-            }
+            Op::ExtractLane(at) => f32::from(inst.ty.is_int()) + if at == 0 { 0.5 } else { LANE_MOVE },
             Op::InsertLane(at) => {
                 if at == 0 {
                     0.0

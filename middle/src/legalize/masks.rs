@@ -5,15 +5,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::idioms::in_pieces;
 use super::{Abilities, emit_like, lanes, rewrite_all};
-use crate::ir::{Access, Builder, Function, Inst, InstFlags, IntCond, Op, Type, Value};
+use crate::ir::{Access, Block, Builder, Function, Inst, InstFlags, IntCond, Op, Type, Value};
 use crate::machine::Meaning;
 
 pub(super) fn run(f: &mut Function, abilities: Abilities) {
     if !f.insts.values().any(|inst| inst.ty.is_mask()) {
         return;
     }
-    let (mut masks, mut phis) =
-        (Masks { abilities, integers: Default::default(), zeroed: Default::default() }, Vec::new());
+    let (mut masks, mut phis) = (
+        Masks {
+            abilities,
+            integers: Default::default(),
+            zeroed: Default::default(),
+            filled: Default::default(),
+        },
+        Vec::new(),
+    );
     rewrite_all(f, |b, value, inst| {
         let new = match inst.guard.expand().filter(|&guard| b.func.ty(guard).is_mask()) {
             Some(guard) if !b.func.is_speculable(value) => masks.guarded(b, inst, guard),
@@ -49,6 +56,8 @@ struct Masks {
     integers: FxHashMap<Value, Value>,
     /// Vectors that are zero where a mask is false, each with that mask.
     zeroed: FxHashSet<(Value, Value)>,
+    /// In a block, a vector with the lanes that a mask leaves out taken from a constant.
+    filled: FxHashMap<(Block, Value, Value, Value), Value>,
 }
 
 impl Masks {
@@ -162,14 +171,16 @@ impl Masks {
     }
 
     /// Floating-point arithmetic raises nothing on zeros, with one for a divisor.
-    fn quieted(&self, b: &mut Builder, inst: &Inst, guard: Value) -> Value {
+    fn quieted(&mut self, b: &mut Builder, inst: &Inst, guard: Value) -> Value {
         let harmless = |(index, &arg): (usize, &Value)| {
             let (ty, is_divisor) = (b.func.ty(arg), (inst.op, index) == (Op::FDiv, 1));
             if !is_divisor && self.zeroed.contains(&(arg, guard)) {
                 return arg;
             }
             let filler = if is_divisor { b.func.real(ty, 1.0) } else { b.func.constant_bits(ty, 0) };
-            self.select(b, guard, arg, filler)
+            let key = (b.block, guard, arg, filler);
+            let filled = self.filled.get(&key).copied().unwrap_or_else(|| self.select(b, guard, arg, filler));
+            *self.filled.entry(key).or_insert(filled)
         };
         let bare = Inst {
             guard: None.into(),

@@ -232,6 +232,10 @@ impl Splitter {
             Op::Slice(start) if from == to => {
                 parts[(u32::from(start) / to.lanes()) as usize..][..self.types_of(ty).len()].into()
             }
+            Op::Slice(start) if to.is_vector() => {
+                let (index, within) = (u32::from(start) / from.lanes(), u32::from(start) % from.lanes());
+                smallvec![b.emit(Op::Slice(within as u8), to, &[parts[index as usize]])]
+            }
             Op::Slice(start) => self.by_lanes(b, ty, |b, at| self.lane(b, first, u32::from(start) + at)),
             Op::Bitcast if from.bits() == to.bits() => {
                 parts.into_iter().map(|part| b.bitcast(part, to)).collect()

@@ -50,7 +50,7 @@ fn strides(f: &Function, body: &Shaped) -> Option<Vec<Value>> {
             (f.is_arithmetic(value) || matches!(inst.op, Op::Phi | Op::Branch(_))).then_some(())?;
             continue;
         }
-        let form = Address::of(f, body, inst.args[0])?.form;
+        let Some(Address { form, .. }) = Address::of(f, body, inst.args[0]) else { continue };
         let (stride, size) = (form.stride(body.id), f.ty(inst.args.get(1).copied().unwrap_or(value)).bytes());
         let terms: Vec<_> = stride.variable_terms().collect();
         let (&[Atom::Signed(given) | Atom::Unsigned(given)], factor) = (match terms[..] {

@@ -10,6 +10,10 @@ impl Simplifier<'_> {
         Some(match (op, self.view(a)) {
             (FNeg, Unary(FNeg, x)) => x,
             (FAbs, Unary(FNeg | FAbs, x)) => self.unary(FAbs, x),
+            (FAbs, Unary(FConvert, x)) if self.f.ty(x) < ty && !self.promises(a, InstFlags::STRICT) => {
+                let magnitude = self.unary(FAbs, x);
+                self.build(Inst::new(FConvert, ty, &[magnitude]).with_flags(self.f[a].flags))
+            }
             (FConvert, Unary(FConvert, x)) if self.f.ty(x) < self.f.ty(a) => {
                 if self.f.ty(x) == ty {
                     x

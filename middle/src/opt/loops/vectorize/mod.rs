@@ -93,6 +93,7 @@ fn vectorize_all(f: &mut Function, context: &Context, loops: &[Shaped]) -> Chang
         if outcome.as_ref().is_ok_and(|choice| choice.share < limit) {
             outcomes.retain(|known| !is_inside(&known.0));
         } else if !body.is_innermost() {
+            miss(f, &body, outcome.err().unwrap_or("the loops in it are vectorized better"));
             continue;
         }
         outcomes.push((body, outcome));
@@ -170,7 +171,7 @@ impl<'a> Choice<'a> {
         let spared = u64::from(plan.leaves_last);
         let exact = counted.exact_iterations(f).map(|all| all - spared);
         let expected = exact.or(counted.expected_iterations(f, &body)).unwrap_or(USUAL_ITERATIONS);
-        let (narrowest, widest) = plan.lane_widths(f);
+        let (narrowest, widest) = (plan.narrowest, plan.widest);
         let most =
             (MAX_REGISTERS * bits / widest).min(Type::MOST_LANES).min(1 << expected.max(1).ilog2().min(6));
         let scalar = cost::of_iteration(f, context, &plan).each;
@@ -245,7 +246,8 @@ impl<'a> Choice<'a> {
 impl Draft {
     fn new(f: &mut Function, context: &Context, plan: &Plan, lanes: u32) -> Outcome<Draft> {
         let bits = context.vector_bits(f);
-        let mut order = Order::new(f, plan, lanes, (bits / 8).into())?;
+        let most_checks = if context.level == Level::O3 { MAX_CHECKS.1 } else { MAX_CHECKS.0 };
+        let mut order = Order::new(f, plan, lanes, (bits / 8).into(), most_checks)?;
         if plan
             .carried
             .iter()
@@ -253,9 +255,6 @@ impl Draft {
         {
             let repeats = Affine::repeats(f, &plan.body, plan.body.id).expect("the loop is counted");
             order.require(smallvec![repeats.scaled(-1).shifted(i64::from(i32::MAX) - 1)])?;
-        }
-        if order.checks.len() > if context.level == Level::O3 { MAX_CHECKS.1 } else { MAX_CHECKS.0 } {
-            return Err("too many of its arrays may overlap");
         }
         let stage = emit::stage(f, plan, &order, lanes, bits).ok_or("an iteration depends on another")?;
         Ok(Draft { cost: cost::of_batch(f, context, plan, &order, &stage), stage, order })

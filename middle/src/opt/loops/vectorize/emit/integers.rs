@@ -14,14 +14,14 @@ impl Emitter<'_, '_> {
         if signed { bounds.fits_signed(lane) } else { bounds.bits & !lane.mask() == 0 }
     }
 
-    /// The narrowest lanes from `least` on, narrower than their own type, that all the values fit. Less than the smallest
-    /// register's worth saves nothing.
+    /// The narrowest lanes from `least` on, narrower than their own type, that all the values fit. Lanes narrower than any in
+    /// memory would only have to be packed and unpacked again.
     fn narrowest(&self, values: &[Value], least: Type, signed: bool) -> Option<Type> {
         let own = self.f.ty(values[0]);
         let narrower =
             [Type::I8, Type::I16, Type::I32].into_iter().filter(|&lane| lane >= least && lane < own);
         narrower
-            .filter(|&lane| self.wide(lane).bits() >= 64)
+            .filter(|&lane| lane.bits() >= self.plan.narrowest)
             .find(|&lane| values.iter().all(|&value| self.fits(value, lane, signed)))
     }
 

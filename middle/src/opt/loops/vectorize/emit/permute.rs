@@ -3,7 +3,7 @@
 use super::Emitter;
 use crate::ir::{Op, Type, Value};
 
-/// Lanes are inserted one by one only into a vector of this many bits.
+/// Lanes are inserted and extracted one by one only in a vector of this many bits.
 const INSERTION_BITS: u32 = 128;
 
 impl Emitter<'_, '_> {
@@ -140,6 +140,16 @@ impl Emitter<'_, '_> {
         };
         let pieces: Vec<Value> = scalars.chunks(ty.lanes() as usize).map(insert).collect();
         self.join(&pieces)
+    }
+
+    /// One lane of a vector, by way of a piece that its neighbours can share.
+    pub(super) fn unpack(&mut self, vector: Value, lane: u32) -> Value {
+        let whole = self.f.ty(vector);
+        let ty = whole.lane().filling(INSERTION_BITS.min(whole.bits())).expect("a register holds two lanes");
+        let within = lane % ty.lanes();
+        let piece =
+            if ty == whole { vector } else { self.emit(Op::Slice((lane - within) as u8), ty, &[vector]) };
+        self.emit(Op::ExtractLane(within as u8), ty.lane(), &[piece])
     }
 
     /// The lower half of the lanes, and the upper one.

@@ -185,7 +185,7 @@ impl Emitter<'_, '_> {
 
     pub(super) fn extract(&mut self, value: Value, iteration: u32) -> Option<Value> {
         let vector = self.whole(value)?;
-        Some(self.emit(Op::ExtractLane(self.lane_of(iteration) as u8), self.f.ty(value), &[vector]))
+        Some(self.unpack(vector, self.lane_of(iteration)))
     }
 
     /// The instruction itself, on the operands of one iteration.

@@ -43,6 +43,9 @@ pub(super) struct Plan<'a> {
     /// The original loop makes the last iteration: for a value that is used afterwards, or because a batch reads up to
     /// the next one's first element.
     pub(super) leaves_last: bool,
+    /// The bits of the narrowest element, and of the widest value that is not part of an address.
+    pub(super) narrowest: u32,
+    pub(super) widest: u32,
 }
 
 /// The count of a loop that holds nothing but what can run in lanes. This needs no analysis, and stops most loops.
@@ -99,6 +102,8 @@ impl<'a> Plan<'a> {
             arrays: Vec::new(),
             descends: false,
             leaves_last: false,
+            narrowest: 0,
+            widest: 0,
         };
         plan.find_varying(f);
         let is_divergent = |&block: &Block| block != body.latch && plan.varies(f.terminator(block));
@@ -107,6 +112,7 @@ impl<'a> Plan<'a> {
         }
         plan.classify_phis(f)?;
         plan.find_references(f)?;
+        (plan.narrowest, plan.widest) = plan.lane_widths(f);
         let balance: i32 = plan.references.iter().map(|reference| reference.walk.direction()).sum();
         plan.descends = balance < 0 && plan.carried.iter().all(|it| matches!(it, Carried::Reduction { .. }));
         let is_used_outside =
@@ -133,8 +139,7 @@ impl<'a> Plan<'a> {
         self.inductions.iter().find(|iv| iv.phi == phi)
     }
 
-    /// The bits of the narrowest element in memory, and of the widest value that is not part of an address.
-    pub(super) fn lane_widths(&self, f: &Function) -> (u32, u32) {
+    fn lane_widths(&self, f: &Function) -> (u32, u32) {
         let elements = self.references.iter().filter(|it| it.walk != Walk::Fixed).map(|it| it.element);
         let carried =
             f.phis(self.body.header).filter(|&phi| self.induction(phi).is_none()).map(|phi| f.ty(phi));

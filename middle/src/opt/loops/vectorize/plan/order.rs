@@ -14,10 +14,13 @@ use crate::ir::Function;
 
 /// A load that overlaps a store of so few batches ago finds it still on its way to the cache.
 const RECENT_BATCHES: i64 = 2;
+/// Accesses so many bytes apart are taken to be in one array.
+const NEAR: u64 = 1 << 14;
 
 /// It holds if one of these is not negative.
 pub(in super::super) type Check = SmallVec<[Affine; 2]>;
 
+#[derive(Default)]
 pub(in super::super) struct Order {
     /// For each reference, those that come before it.
     pub(in super::super) after: Vec<SmallVec<[usize; 2]>>,
@@ -44,14 +47,10 @@ impl Order {
         plan: &Plan,
         lanes: u32,
         register_bytes: i64,
+        most_checks: usize,
     ) -> Outcome<Order> {
         let references = &plan.references;
-        let mut order = Order {
-            after: vec![smallvec![]; references.len()],
-            checks: vec![],
-            stalls: 0,
-            distances: vec![],
-        };
+        let mut order = Order { after: vec![smallvec![]; references.len()], ..Order::default() };
         for condition in plan.arrays.iter().flat_map(|array| &array.conditions) {
             order.require(smallvec![condition.clone()])?;
         }
@@ -61,6 +60,9 @@ impl Order {
             {
                 let pair = Pair { f, plan, earlier, later, lanes: lanes.into() };
                 let (forward, backward) = pair.resolve(&mut order)?;
+                if order.checks.len() + order.distances.len() > most_checks {
+                    return Err("too many of its arrays may overlap");
+                }
                 order.after[second].extend((forward && first != second).then_some(first));
                 order.after[first].extend(backward.then_some(second));
                 order.stalls += u32::from(pair.stalls(register_bytes));
@@ -153,12 +155,14 @@ impl Pair<'_> {
                 order.require(smallvec![row.shifted(-reach)])?
             }
             _ if is_in_step && first.base == second.base && self.is_between_rows(first) => {
-                self.keep_to_rows(order, [a, b])?
+                self.keep_to_rows(order, first)?
             }
             _ if a == b => return Err(DEPENDENT),
             _ => {
-                let ([low, high], [other_low, other_high]) =
-                    (self.range(order, a, true)?, self.range(order, b, true)?);
+                let is_apart = first.base != second.base;
+                let [ours, theirs] = [earlier, later]
+                    .map(|it| if is_apart { self.hull(order, it) } else { self.range(order, it, true) });
+                let ([low, high], [other_low, other_high]) = (ours?, theirs?);
                 order.require(smallvec![other_low.minus(&high), low.minus(&other_high)])?;
                 return Ok((false, false));
             }
@@ -231,24 +235,48 @@ impl Pair<'_> {
         self.plan.is_outer() && array.stride.as_constant().is_none_or(|stride| stride > self.earlier.size())
     }
 
-    /// Demands that all which one iteration touches of the arrays lies within its stride.
-    fn keep_to_rows(&self, order: &mut Order, arrays: [usize; 2]) -> Outcome<()> {
-        let ranges = [self.range(order, arrays[0], false)?, self.range(order, arrays[1], false)?];
+    /// Demands that all which one iteration touches with the two accesses lies within its stride.
+    fn keep_to_rows(&self, order: &mut Order, array: &Array) -> Outcome<()> {
+        let ranges = [self.range(order, self.earlier, false)?, self.range(order, self.later, false)?];
         for (low, high) in [(0, 1), (1, 0)] {
             let width = ranges[high][1].minus(&ranges[low][0]);
-            order.require(smallvec![self.plan.arrays[arrays[0]].stride.minus(&width)])?;
+            order.require(smallvec![array.stride.minus(&width)])?;
         }
         Ok(())
     }
 
-    /// The lowest address of an array and the one past its highest, in all iterations of the loop or in its first.
-    fn range(&self, order: &mut Order, index: usize, is_whole: bool) -> Outcome<[Affine; 2]> {
+    /// The range of an access together with those near it, so that one check serves them all.
+    fn hull(&self, order: &mut Order, reference: &Reference) -> Outcome<[Affine; 2]> {
+        let base = |it: &Reference| it.place.map(|place| self.plan.arrays[place.0].base);
+        let mut hull = self.range(order, reference, true)?;
+        let fellows = self.plan.references.iter().filter(|it| base(it) == base(reference));
+        let mut others: Vec<[Affine; 2]> =
+            fellows.filter_map(|it| self.range(&mut Order::default(), it, true).ok()).collect();
+        loop {
+            let before = others.len();
+            others.retain(|other| {
+                let beyond = [0, 1].map(|end| other[end].minus(&hull[end]).as_constant());
+                let [Some(low), Some(high)] = beyond else { return true };
+                let touch = |a: &[Affine; 2], b: &[Affine; 2]| {
+                    a[1].minus(&b[0]).as_constant().is_some_and(|overlap| overlap >= 0)
+                };
+                let is_near = low.unsigned_abs() <= NEAR || (touch(&hull, other) && touch(other, &hull));
+                if is_near {
+                    hull = [hull[0].shifted(low.min(0)), hull[1].shifted(high.max(0))];
+                }
+                !is_near
+            });
+            if others.len() == before {
+                return Ok(hull);
+            }
+        }
+    }
+
+    /// The lowest address of an access and the one past its highest, in all iterations of the loop or in its first.
+    fn range(&self, order: &mut Order, reference: &Reference, is_whole: bool) -> Outcome<[Affine; 2]> {
+        let (index, offset) = reference.place.ok_or(DEPENDENT)?;
         let (plan, array) = (self.plan, &self.plan.arrays[index]);
-        let spans = plan.references.iter().filter_map(|it| {
-            it.place.filter(|place| place.0 == index).map(|(_, offset)| (offset, offset + it.size()))
-        });
-        let (low, high) = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).expect("an array has a member");
-        let mut ends = [low, high].map(|offset| array.form.start().shifted(offset));
+        let mut ends = [offset, offset + reference.size()].map(|offset| array.form.start().shifted(offset));
         for id in array.form.loops().into_iter().filter(|&id| is_whole || id != plan.body.id) {
             let (stride, repeats) =
                 (array.form.stride(id), Affine::repeats(self.f, &plan.body, id).ok_or(DEPENDENT)?);

@@ -172,10 +172,12 @@ impl Plan<'_> {
             (it.writes, it.element, it.is_masked) == (reference.writes, reference.element, false)
         });
         let offsets = fellows.filter_map(|it| it.place.filter(|place| place.0 == array)).map(|place| place.1);
-        let offsets = offsets.filter(|other| (other - offset) % element == 0);
-        let start = offset - (offset - offsets.clone().min()?) % stride;
-        let mut members: Vec<i64> = offsets.filter(|at| (start..start + stride).contains(at)).collect();
+        let mut members: Vec<i64> = offsets.filter(|other| (other - offset) % element == 0).collect();
         members.sort_unstable();
+        // A record starts at each member that the one before does not reach.
+        let lower = members.iter().copied().take_while(|&other| other <= offset);
+        let start = lower.reduce(|start, other| if other - start < stride { start } else { other })?;
+        members.retain(|at| (start..start + stride).contains(at));
         let is_complete = members.iter().copied().eq((start..start + stride).step_by(element as usize));
         let walk =
             Walk::Group { size: (stride / element) as u32, member: ((offset - start) / element) as u32 };
