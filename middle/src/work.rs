@@ -1,13 +1,16 @@
 //! Counts of the compiler's own work, which unlike time are the same on every run.
 //!
-//! Tests compare them between a small input and a large one, to catch a pass that is not near-linear. Only a
-//! build with debug assertions counts, and `-fstats` then gives the counts by pass.
+//! Tests compare them between a small input and a large one, to catch a pass that is not near-linear. `-fstats`
+//! gives the counts by pass. A build without debug assertions counts only bytes, which are the memory of a pass.
 
 use std::cell::Cell;
 
 /// What is counted, by its name in `-fstats`.
 pub(crate) const KINDS: [&str; 3] = ["visits", "allocations", "bytes"];
-pub(crate) const IS_COUNTED: bool = cfg!(debug_assertions);
+
+pub(crate) const fn is_counted(kind: usize) -> bool {
+    cfg!(debug_assertions) || kind == 2
+}
 
 thread_local! {
     static COUNTS: [Cell<u64>; KINDS.len()] = const { [const { Cell::new(0) }; KINDS.len()] };
@@ -15,7 +18,7 @@ thread_local! {
 
 #[inline(always)]
 fn add(kind: usize, amount: u64) {
-    if IS_COUNTED {
+    if is_counted(kind) {
         COUNTS.with(|counts| counts[kind].set(counts[kind].get().wrapping_add(amount)));
     }
 }

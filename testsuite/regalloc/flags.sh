@@ -12,6 +12,10 @@ refused 'does its own spilling' -fregalloc=linear-scan -fspill=local
 refused 'need `-fspill=ilp`' -filp-model=basic
 refused '-mcpu=st231x' -faliasing-form=merged
 refused 'builds no graph' -fconstraints=freeze
+refused 'there is no SSA' -fregalloc=chaitin-briggs -fssa-exit=none -fout-of-ssa=forest
+refused 'need `-fspill=ilp`' -fno-ilp-remat
+refused 'shapes a graph' -fno-phi-coalescing
+refused 'can only be `repair`' -fregalloc=preference-guided -fconstraints=split
 
 if PATH=/nonexistent "$(command -v psicc)" -O2 -fmax-regs=5 -fspill=ilp -c pressure.c 2> message; then false; fi
 grep -F 'install `coinor-cbc`' message

@@ -23,4 +23,12 @@
 // run: -O2 -fregalloc=chaitin-briggs -fout-of-ssa=forest -fssa-exit=early
 // run: -O2 -fregalloc=chaitin-briggs -fout-of-ssa=briggs
 // run: -O2 -fregalloc=chaitin-briggs -fout-of-ssa=briggs-star -fssa-exit=late
+// run: -O2 -fregalloc=chaitin-briggs -fssa-exit=none
+// run: -O2 -fregalloc=chaitin-briggs -fout-of-ssa=sreedhar2 -fssa-exit=preprocessing
+// run: -O2 -fregalloc=irc-spilling -fssa-exit=scheduling -fspill=local
+// run: -O2 -fregalloc=irc-spilling
+// run: -O2 -fregalloc=irc -fno-phi-coalescing -fcopy-motion=ddg-alone -fliveness=sets
+// run: -O1 -fregalloc=linear-scan-dataflow
+// run: -O2 -fregalloc=preference-guided -fspill=braun-hack
+// run: -O2 -fregalloc=punctual -fliveness=check -fpredication=pssa
 #include "inputs/pressure.h"

@@ -2,6 +2,8 @@
 // targets: x86_64-linux-gnu st231-elf
 // flags: -fmax-regs=8
 // run: -O2 -fspill=ilp -filp-model=pessimistic
+// run: -O2 -fspill=ilp -fno-ilp-remat -fno-ilp-equivalences
+// run: -O2 -fspill=ilp -filp-model=everywhere -filp-remat -filp-equivalences
 // run: -O2 -fspill=ilp -filp-model=optimistic
 // run: -O2 -fspill=ilp -filp-model=basic -filp-restrict=store-at-definition
 // run: -O2 -fspill=ilp -filp-model=basic-ssa -filp-restrict=load-at-use

@@ -60,7 +60,7 @@ impl Cost {
 
 /// Whether psicc is a build that counts its work.
 pub(crate) fn counts_work(sandbox: &Sandbox) -> Result<bool, String> {
-    Ok(Cost::of(sandbox, "", &[])?.figures.contains_key("bytes"))
+    Ok(Cost::of(sandbox, "", &[])?.figures.contains_key("visits"))
 }
 
 /// Which of the `figures`, and whether the object, grow too fast from the template's `size` on.

@@ -174,9 +174,7 @@ fn allocated<T: Target>(
         is_internal: matches!(error, regalloc::Error::Wrong(_)),
         ..context.error(Loc::NONE, error.to_string())
     };
-    if options.leaves_ssa_early() {
-        regalloc::leave_ssa(&mut function, target, options).map_err(failure)?;
-    }
+    regalloc::before_scheduling(&mut function, target, options).map_err(failure)?;
     in_pass("schedule", || target.schedule(&mut function, &mut tables, context));
     inspect::after("schedule", &function, &tables, None, target, context);
     let names = context.function.debug.as_deref().map(|body| {

@@ -2,11 +2,14 @@
 //! colouring. It builds the interference graph, simplifies it, and tries to colour it; whatever finds no
 //! colour is spilled everywhere, and all begins again.
 //!
-//! It does not coalesce while it colours, beyond a bias, so the copies that remain show how good the way
-//! out of SSA was.
+//! By itself it does not coalesce while it colours, beyond a bias, so the copies that remain show how good the way
+//! out of SSA was. With iterated coalescing in place of plain simplification it is George and Appel's allocator
+//! (1996), which forgets its merges whenever it has to spill.
+
+use psicc_middle::stats;
 
 use super::Error;
-use super::graph::{Graph, Node, select_colours};
+use super::graph::{Graph, Node, coalesce_iteratively, select_colours};
 use super::interference::for_each_interference;
 use super::isolate::isolate_constraints;
 use super::layout::{Layout, insert_before};
@@ -15,47 +18,79 @@ use super::parallel_copy::moves_of;
 use super::registers::Registers;
 use super::slots::{new_spill_slot, reload, spill};
 use crate::mir::collections::{Dense, VRegSet};
-use crate::mir::{Constraint, Function, Inst, Opcode, Operand, Place, RegSet, Role, Slot, VReg};
+use crate::mir::{Constraint, Function, Inst, Opcode, Operand, PReg, Place, RegSet, Role, Slot, VReg};
 
 /// The function has left SSA form.
-pub(super) fn allocate(function: &mut Function, layout: &Layout, registers: &Registers) -> Result<(), Error> {
+pub(super) fn allocate(
+    function: &mut Function,
+    layout: &Layout,
+    registers: &Registers,
+    coalesces: bool,
+) -> Result<(), Error> {
     isolate_constraints(function, registers);
     let first_temporary = function.vregs.len();
+    // Merged temporaries can fail with nothing around them to spill. One round then does without merging.
+    let mut is_stuck = false;
     loop {
-        let graph = build_graph(function, layout, registers);
-        let costs = spill_costs(function, first_temporary);
-        let colours = select_colours(&graph, &simplify(&graph, &costs), registers);
-        let mut slots = Dense::new(function.vregs.len(), None);
-        let mut is_coloured = true;
-        for variable in function.vregs.keys().filter(|&variable| colours[Node::of(variable)].is_none()) {
-            // A temporary cannot be made any shorter, so its cheapest neighbour goes instead.
-            let rivals =
-                graph.neighbours(Node::of(variable)).filter(|_| costs[Node::of(variable)].is_infinite());
-            let victim = rivals
-                .chain([Node::of(variable)])
-                .min_by(|&left, &right| costs[left].total_cmp(&costs[right]));
-            let victim = victim
-                .filter(|&victim| costs[victim].is_finite())
-                .and_then(Node::vreg)
-                .ok_or(Error::Impossible)?;
-            slots[victim].get_or_insert_with(|| new_spill_slot(function, function.vregs[victim].size));
-            is_coloured = false;
-        }
-        if is_coloured {
-            let operands = function
-                .blocks
-                .values_mut()
-                .flat_map(|data| &mut data.insts)
-                .flat_map(|inst| &mut inst.operands);
-            for operand in operands.filter(|operand| operand.is_open()) {
+        let mut graph = build_graph(function, layout, registers);
+        let (costs, size) = (spill_costs(function, first_temporary), graph.size());
+        let merges = coalesces && !std::mem::take(&mut is_stuck);
+        let order = if merges {
+            coalesce_iteratively(&mut graph, false, Some(&costs))
+        } else {
+            simplify(&graph, &costs)
+        };
+        let colours = select_colours(&graph, &order, registers);
+        if order.iter().all(|&node| colours[node].is_some()) {
+            let insts = function.blocks.values_mut().flat_map(|data| &mut data.insts);
+            for operand in insts.flat_map(|inst| &mut inst.operands).filter(|operand| operand.is_open()) {
                 operand
                     .set_place(Place::Reg(colours[Node::of(operand.vreg)].expect("every node has a colour")));
             }
-            graph.report_size();
+            size.report();
             return Ok(());
         }
-        spill_everywhere(function, &slots);
+        match choose_slots(function, &graph, &colours, &costs) {
+            Some(slots) => spill_everywhere(function, &slots),
+            None if merges => is_stuck = true,
+            None => return Err(Error::Impossible),
+        }
     }
+}
+
+/// A slot for each variable of the nodes that found no colour. `None` if nothing can be spilled for them.
+fn choose_slots(
+    function: &mut Function,
+    graph: &Graph,
+    colours: &Dense<Option<PReg>>,
+    costs: &Dense<f32>,
+) -> Option<Dense<Option<Slot>>> {
+    let node_of = |variable: VReg| graph.leader(Node::of(variable));
+    let variables: Vec<VReg> =
+        function.vregs.keys().filter(|&variable| costs[Node::of(variable)].is_finite()).collect();
+    // For each node that holds more than temporaries: what spilling it costs, and the size of its slot.
+    let mut spillable: Dense<Option<(f32, u8)>> = Dense::new(graph.nodes.len(), None);
+    for &variable in variables.iter().filter(|&&variable| node_of(variable).register().is_none()) {
+        let (cost, size) = spillable[node_of(variable)].get_or_insert_default();
+        (*cost, *size) = (*cost + costs[Node::of(variable)], function.vregs[variable].size.max(*size));
+    }
+    let mut is_victim = Dense::new(graph.nodes.len(), false);
+    for node in graph.uncoloured().filter(|&node| colours[node].is_none()) {
+        // A temporary cannot be made any shorter, so its cheapest neighbour goes instead.
+        let rivals = graph.neighbours(node).filter(|_| spillable[node].is_none());
+        let candidates = rivals.chain([node]).filter_map(|node| Some((spillable[node]?.0, node)));
+        is_victim[candidates.min_by(|left, right| left.0.total_cmp(&right.0))?.1] = true;
+    }
+    let (mut slots, mut shared) =
+        (Dense::new(function.vregs.len(), None), Dense::new(graph.nodes.len(), None));
+    for variable in variables.into_iter().filter(|&variable| is_victim[node_of(variable)]) {
+        let node = node_of(variable);
+        let known = shared[node].filter(|_| !function.calls_setjmp);
+        shared[node] = known.or_else(|| Some(new_spill_slot(function, spillable[node]?.1)));
+        slots[variable] = shared[node];
+        stats::count("variables_spilled_everywhere", 1);
+    }
+    Some(slots)
 }
 
 fn is_copy(inst: &Inst) -> bool {
@@ -80,9 +115,11 @@ fn build_graph(function: &Function, layout: &Layout, registers: &Registers) -> G
     let node = |operand: &Operand| {
         if operand.is_open() { Node::of(operand.vreg) } else { Node::precoloured(operand.reg()) }
     };
+    let may_share =
+        |end: &Operand| end.is_open() || (end.slot().is_none() && registers.all.contains(end.reg()));
     for data in function.blocks.values() {
         let moves = data.insts.iter().filter(|inst| is_copy(inst)).flat_map(moves_of);
-        for [to, from] in moves.filter(|ends| ends.iter().all(|end| end.slot().is_none())) {
+        for [to, from] in moves.filter(|ends| ends.iter().all(may_share)) {
             graph.prefer([node(to).into(), node(from).into()], data.frequency);
         }
     }

@@ -127,7 +127,7 @@ pub(super) fn rejoin_empty_edges(function: &mut Function, first_new: usize) {
 }
 
 pub(super) struct Layout {
-    /// The blocks in reverse post-order.
+    /// The blocks in reverse post-order, or in another order in which the same edges go back.
     pub order: Vec<Block>,
     /// The function's own lists, closer together for the walks that read nothing else.
     pub preds: Table<Block>,
@@ -160,6 +160,12 @@ impl Layout {
         let mut layout = Layout { order, preds, positions, inst_count: 0 };
         layout.renumber(function);
         layout
+    }
+
+    pub(super) fn reorder(&mut self, function: &Function, order: Vec<Block>) {
+        order.iter().enumerate().for_each(|(rank, &block)| self.positions[block].rank = rank as u32);
+        self.order = order;
+        self.renumber(function);
     }
 
     /// Numbers the instructions again, after some were added or removed.
@@ -197,6 +203,20 @@ impl Layout {
 
     pub(super) fn is_back_edge(&self, from: Block, to: Block) -> bool {
         self.rank(to) <= self.rank(from)
+    }
+
+    /// Whether some edge goes back to `block`.
+    pub(super) fn is_header(&self, block: Block) -> bool {
+        self.preds[block].iter().any(|&pred| self.is_back_edge(pred, block))
+    }
+
+    /// Whether the block of a critical edge will probably stand between its ends, and so need no jump: the edge
+    /// goes forwards, and carries most of what leaves the one and of what enters the other.
+    pub(super) fn falls_through(&self, function: &Function, edge: Block) -> bool {
+        let data = &function.blocks[edge];
+        let mut ends = data.preds.iter().chain(&data.succs);
+        !self.is_back_edge(edge, data.succs[0])
+            && ends.all(|&end| 2.0 * data.frequency > function.blocks[end].frequency)
     }
 
     pub(super) fn has_cycle(&self) -> bool {

@@ -7,7 +7,7 @@
 //! ```text
 //!            /- place constants -> spill -> colour -> move copies -\
 //! prepare --+------------------ linear scan -----------------------+-> sequentialise -> check
-//!            \------------ leave SSA -> Chaitin-Briggs ------------/
+//!            \------------ leave SSA -> a classic allocator -------/
 //! ```
 //!
 //! `docs/register-allocation.md` compares the methods.
@@ -23,7 +23,9 @@ mod isolate;
 mod layout;
 mod linear_scan;
 mod liveness;
+mod liveness_check;
 mod motion;
+mod nesting;
 mod out_of_ssa;
 mod parallel_copy;
 mod prepare;
@@ -50,7 +52,7 @@ use self::liveness::Liveness;
 pub(crate) use self::pressure::pressures;
 use self::registers::Registers;
 use crate::mir::{Function, Machine, RegClass};
-use crate::options::regalloc::{Allocator, CopyMotion, Options};
+use crate::options::regalloc::{Allocator, CopyMotion, Options, SsaExit};
 use crate::schedule;
 
 #[derive(Debug)]
@@ -75,18 +77,36 @@ impl fmt::Display for Error {
     }
 }
 
-/// Takes `function` out of SSA form ahead of scheduling, for `-fssa-exit=early`.
-pub(crate) fn leave_ssa(
+/// Puts `function` in the form that `-fssa-exit` wants it scheduled in.
+pub(crate) fn before_scheduling(
     function: &mut Function,
     machine: &dyn Machine,
     options: &Options,
 ) -> Result<(), Error> {
+    let exit = options.ssa_exit();
+    if exit == SsaExit::Late {
+        return Ok(());
+    }
     let block_count = function.blocks.len();
     let registers = Registers::for_function(function, machine, options.max_regs)?;
     layout::split_critical_edges(function);
     let mut layout = Layout::new(function);
     prepare::propagate_copies(function, &layout);
-    in_pass("out-of-ssa", || out_of_ssa::leave_ssa(function, &mut layout, &registers, options.out_of_ssa()));
+    if exit != SsaExit::Early {
+        in_pass("select", || out_of_ssa::restore_variables(function, &layout));
+    }
+    if matches!(exit, SsaExit::Preprocessing | SsaExit::Scheduling) {
+        in_pass("into-ssa", || {
+            ssa::rename_into_ssa(function, &layout);
+            function.has_left_ssa = false;
+            prepare::propagate_copies(function, &layout);
+        });
+    }
+    if matches!(exit, SsaExit::Preprocessing | SsaExit::Early) {
+        in_pass("out-of-ssa", || {
+            out_of_ssa::leave_ssa(function, &mut layout, &registers, options.out_of_ssa())
+        });
+    }
     layout::rejoin_empty_edges(function, block_count);
     Ok(())
 }
@@ -100,21 +120,24 @@ pub(crate) fn allocate(
     let block_count = function.blocks.len();
     let registers = Registers::for_function(function, machine, options.max_regs)?;
     let (mut layout, original) = in_pass("regalloc-prepare", || prepare(function, &registers, options));
-    match options.allocator() {
-        Allocator::LinearScan => {
+    let liveness = (options.runs_spiller())
+        .then(|| in_pass("spill", || lower_pressure(function, &mut layout, &registers, options)))
+        .transpose()?;
+    if !options.works_on_ssa() && !function.has_left_ssa {
+        in_pass("out-of-ssa", || {
+            out_of_ssa::leave_ssa(function, &mut layout, &registers, options.out_of_ssa())
+        });
+    }
+    match (options.allocator(), liveness) {
+        (Allocator::LinearScan | Allocator::LinearScanDataflow, _) => {
             in_pass("linear-scan", || linear_scan::allocate(function, &mut layout, &registers))?
         }
-        Allocator::TreeScan | Allocator::Iterated | Allocator::BruteForce => {
-            let liveness = in_pass("spill", || lower_pressure(function, &mut layout, &registers, options))?;
-            in_pass("colour", || colour::colour(function, &layout, &liveness, &registers, options));
+        (_, Some(liveness)) if options.is_decoupled() => {
+            in_pass("colour", || colour::colour(function, &layout, liveness, &registers, options))
         }
-        Allocator::ChaitinBriggs => {
-            if !function.has_left_ssa {
-                in_pass("out-of-ssa", || {
-                    out_of_ssa::leave_ssa(function, &mut layout, &registers, options.out_of_ssa())
-                });
-            }
-            in_pass("colour", || chaitin_briggs::allocate(function, &layout, &registers))?;
+        (allocator, _) => {
+            let coalesces = allocator == Allocator::IteratedSpilling;
+            in_pass("colour", || chaitin_briggs::allocate(function, &layout, &registers, coalesces))?
         }
     }
     if options.copy_motion() != CopyMotion::None {
@@ -126,10 +149,10 @@ pub(crate) fn allocate(
     if let Some(original) = original {
         in_pass("regalloc-check", || original.check(function, machine)).map_err(Error::Wrong)?;
     }
-    layout::rejoin_empty_edges(function, block_count);
     if stats::is_recording() {
-        report::report(function, &registers, function.blocks.len() - block_count);
+        report::report(function, &layout, &registers, block_count);
     }
+    layout::rejoin_empty_edges(function, block_count);
     Ok(())
 }
 

@@ -2,16 +2,25 @@
 
 use psicc_middle::stats;
 
+use super::layout::Layout;
 use super::registers::Registers;
-use crate::mir::{Function, Opcode, SpillCosts};
+use crate::mir::{Constraint, Function, Opcode, SpillCosts};
 
-/// `split_edges` is the number of blocks that allocation added.
-pub(super) fn report(function: &Function, registers: &Registers, split_edges: usize) {
-    #[derive(Default, Clone, Copy)]
-    struct Tally {
-        count: f64,
-        weight: f64,
+#[derive(Default, Clone, Copy)]
+struct Tally {
+    count: f64,
+    weight: f64,
+}
+
+impl Tally {
+    fn add(&mut self, frequency: f32) {
+        self.count += 1.0;
+        self.weight += f64::from(frequency);
     }
+}
+
+/// The blocks from `first_edge_block` on are those of critical edges, and the empty ones are about to go.
+pub(super) fn report(function: &Function, layout: &Layout, registers: &Registers, first_edge_block: usize) {
     let [mut copies, mut spills, mut reloads] = [Tally::default(); 3];
     for data in function.blocks.values() {
         for inst in &data.insts {
@@ -21,10 +30,14 @@ pub(super) fn report(function: &Function, registers: &Registers, split_edges: us
                 _ if inst.operands.iter().any(|operand| operand.slot().is_some()) => &mut reloads,
                 _ => continue,
             };
-            tally.count += 1.0;
-            tally.weight += f64::from(data.frequency);
+            tally.add(data.frequency);
         }
     }
+    let operands = function.blocks.values().flat_map(|data| &data.insts).flat_map(|inst| &inst.operands);
+    stats::count(
+        "register_pairs",
+        operands.filter(|operand| operand.constraint == Constraint::PairHigh).count() as f64,
+    );
     let costs = SpillCosts::COLOMBET;
     stats::count("copies", copies.count);
     stats::count("weighted_copies", copies.weight);
@@ -38,5 +51,15 @@ pub(super) fn report(function: &Function, registers: &Registers, split_edges: us
         spills.weight * f64::from(costs.store) + reloads.weight * f64::from(costs.load),
     );
     stats::count("saved_registers", (function.written_registers() & registers.callee_saved).len() as f64);
-    stats::count("split_edges", split_edges as f64);
+    let edges = function.blocks.iter().skip(first_edge_block).filter(|(_, data)| data.insts.len() > 1);
+    let [mut split, mut jumps] = [Tally::default(); 2];
+    for (block, data) in edges {
+        split.add(data.frequency);
+        if !layout.falls_through(function, block) {
+            jumps.add(data.frequency);
+        }
+    }
+    stats::count("split_edges", split.count);
+    stats::count("weighted_split_edges", split.weight);
+    stats::count("weighted_edge_jumps", jumps.weight);
 }

@@ -15,6 +15,7 @@ pub use inspection::Inspection;
 pub(crate) use inspection::current_name;
 pub(crate) use module_context::ModuleContext;
 pub use options::Options;
+pub(crate) use settings::Predication;
 pub use settings::{PhiPlacer, Placement, Profiling, Tuning};
 
 use crate::ir::{Function, Module, Switches};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::inspection::current_name;
-use super::{Inspection, PhiPlacer, Profiling, Tuning};
+use super::{Inspection, PhiPlacer, Predication, Profiling, Tuning};
 use crate::ir::{Level, Switches};
 use crate::view::View;
 
@@ -33,6 +33,11 @@ impl Options {
             ("-fjoin-set-reuse", "") => self.tuning.placement.reuse_join_sets = true,
             ("-fno-join-set-reuse", "") => self.tuning.placement.reuse_join_sets = false,
             ("-fphi-placement", name) => self.tuning.placement.placer = placer_named(name)?,
+            ("-fpredication", "psi") => self.tuning.predication = Predication::Psi,
+            ("-fpredication", "pssa") => self.tuning.predication = Predication::PredicatedSsa,
+            ("-fpredication", name) => {
+                return Err(format!("`-fpredication` takes psi or pssa, not `{name}`"));
+            }
             ("-finline" | "-fno-inline", "") => {
                 self.inlines_only_on_demand = flag == "-fno-inline";
                 self.tuning.switches.set(Switches::INLINE, flag == "-finline");

@@ -12,8 +12,17 @@ pub struct Tuning {
     pub level: Level,
     pub switches: SwitchSettings,
     pub placement: Placement,
+    pub predication: Predication,
     /// Without a model of the machine, branches stay as they are.
     pub if_conversion: Option<&'static CostModel>,
+}
+
+/// The form that if-converted code is optimised in.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Predication {
+    #[default]
+    Psi,
+    PredicatedSsa,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]

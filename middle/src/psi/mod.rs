@@ -4,17 +4,18 @@
 //! [If-conversion](convert) turns a region of branches into guarded instructions, and its φs into ψs.
 //! [`optimize`] widens guards and trims ψs, by the [relations](predicates) between predicates. For a machine
 //! that cannot use them, [`leave`] turns ψs into `select`s. All that is known of the machine is a
-//! [`CostModel`], which the back end supplies.
+//! [`CostModel`], which the back end supplies. [`pssa`] is the rival form, for comparison.
 
 mod convert;
 mod leave;
 mod optimize;
 mod predicates;
+mod pssa;
 
 pub use crate::machine::{Cost, CostModel, RiskyLoads};
 
 use crate::ir::{Function, Op, Type, Value};
-use crate::pass::{Changed, Context};
+use crate::pass::{Changed, Context, Predication};
 
 /// The guarded load that `value` is, or that it extends to a word under the same guard.
 pub fn guarded_load_behind(f: &Function, value: Value) -> Option<Value> {
@@ -32,7 +33,13 @@ pub(crate) fn if_convert(f: &mut Function, context: &mut Context) -> Changed {
 
 pub(crate) fn optimize(f: &mut Function, context: &mut Context) -> Changed {
     let loads = context.tuning.if_conversion.map_or(RiskyLoads::Guarded, |model| model.risky_loads);
-    Changed::instructions_if(optimize::run(f, loads))
+    let changed = optimize::run(f, loads);
+    if let Some(model) = context.tuning.if_conversion.filter(|_| changed)
+        && context.tuning.predication == Predication::PredicatedSsa
+    {
+        pssa::run(f, model);
+    }
+    Changed::instructions_if(changed)
 }
 
 pub(crate) fn leave(f: &mut Function, context: &mut Context) -> Changed {

@@ -116,10 +116,11 @@ pub fn in_pass<T>(pass: &'static str, work: impl FnOnce() -> T) -> T {
 
 /// Gives `pass` the work that this thread has done since a pass last began or ended.
 fn book_work(pass: &'static str) {
-    if work::IS_COUNTED && is_recording() {
+    if is_recording() {
         let now = work::counts();
         let amounts = now.into_iter().zip(BOOKED_WORK.replace(now)).map(|(now, before)| now - before);
-        for (kind, amount) in work::KINDS.into_iter().zip(amounts).filter(|_| !pass.is_empty()) {
+        let kinds = work::KINDS.into_iter().zip(amounts).enumerate();
+        for (_, (kind, amount)) in kinds.filter(|&(index, _)| work::is_counted(index) && !pass.is_empty()) {
             record(|record| record.add_work(kind, pass, amount));
         }
     }

@@ -6,14 +6,21 @@ use bitflags::bitflags;
 pub(crate) enum Allocator {
     TreeScan,
     LinearScan,
+    /// Linear scan after SSA form has been left.
+    LinearScanDataflow,
+    PreferenceGuided,
+    Punctual,
     Iterated,
     BruteForce,
+    /// Iterated coalescing as first published: it does not repair, and spills what it cannot colour.
+    IteratedSpilling,
     ChaitinBriggs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Spiller {
     Belady,
+    BraunHack,
     Local,
     Everywhere,
     Ilp,
@@ -25,8 +32,7 @@ pub(crate) enum IlpModel {
     Pessimistic,
     /// The same, but all φ-related values are supposed to share, and those that cannot are repaired.
     Optimistic,
-    /// As on code that is not in SSA form: a copy is an instruction like any other. Neither this model nor
-    /// those below rematerialise.
+    /// As on code that is not in SSA form: a copy is an instruction like any other.
     Basic,
     /// Every φ is a copy between registers.
     BasicSsa,
@@ -51,11 +57,28 @@ pub(crate) enum AliasingForm {
     Merged,
 }
 
-/// Whether SSA form is left before scheduling or after it.
+/// How long the back end has SSA form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SsaExit {
+    /// Selection hands over ordinary variables.
+    None,
+    /// From those, SSA is built anew, and left once copies and dead code are gone: French's level 1.
+    Preprocessing,
+    /// SSA is built anew, and left after scheduling: her level 6.
+    Scheduling,
+    /// The optimiser's SSA is kept until before scheduling.
     Early,
+    /// It is kept until after scheduling.
     Late,
+}
+
+/// How a colourer learns what is live.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LivenessSource {
+    /// It is given the spiller's sets.
+    Shared,
+    Sets,
+    Check,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,11 +102,13 @@ pub(crate) enum Constraints {
     Conservative,
 }
 
-/// Each does what the one before does, and more.
+/// From `Block` on, each does what the one before does, and more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum CopyMotion {
     None,
     Edge,
+    /// Motion off edges, and then only the reordering of `Ddg`.
+    DdgAlone,
     Block,
     All,
     Ddg,
@@ -111,13 +136,18 @@ bitflags! {
 pub(crate) const ALLOCATORS: &[(&str, Allocator)] = &[
     ("tree-scan", Allocator::TreeScan),
     ("linear-scan", Allocator::LinearScan),
+    ("linear-scan-dataflow", Allocator::LinearScanDataflow),
+    ("preference-guided", Allocator::PreferenceGuided),
+    ("punctual", Allocator::Punctual),
     ("irc", Allocator::Iterated),
+    ("irc-spilling", Allocator::IteratedSpilling),
     ("brute-force", Allocator::BruteForce),
     ("chaitin-briggs", Allocator::ChaitinBriggs),
 ];
 
 pub(crate) const SPILLERS: &[(&str, Spiller)] = &[
     ("belady", Spiller::Belady),
+    ("braun-hack", Spiller::BraunHack),
     ("local", Spiller::Local),
     ("everywhere", Spiller::Everywhere),
     ("ilp", Spiller::Ilp),
@@ -142,7 +172,16 @@ pub(crate) const ALIASING_FORMS: &[(&str, AliasingForm)] = &[
     ("merged", AliasingForm::Merged),
 ];
 
-pub(crate) const SSA_EXITS: &[(&str, SsaExit)] = &[("early", SsaExit::Early), ("late", SsaExit::Late)];
+pub(crate) const SSA_EXITS: &[(&str, SsaExit)] = &[
+    ("none", SsaExit::None),
+    ("preprocessing", SsaExit::Preprocessing),
+    ("scheduling", SsaExit::Scheduling),
+    ("early", SsaExit::Early),
+    ("late", SsaExit::Late),
+];
+
+pub(crate) const LIVENESS_SOURCES: &[(&str, LivenessSource)] =
+    &[("shared", LivenessSource::Shared), ("sets", LivenessSource::Sets), ("check", LivenessSource::Check)];
 
 pub(crate) const ILP_RESTRICTIONS: &[(&str, IlpRestrictions)] = &[
     ("store-at-definition", IlpRestrictions::STORE_AT_DEFINITION),
@@ -173,6 +212,7 @@ pub(crate) const COPY_MOTIONS: &[(&str, CopyMotion)] = &[
     ("block", CopyMotion::Block),
     ("all", CopyMotion::All),
     ("ddg", CopyMotion::Ddg),
+    ("ddg-alone", CopyMotion::DdgAlone),
 ];
 
 pub(crate) const BIASES: &[(&str, Bias)] = &[

@@ -1,6 +1,7 @@
 //! The flags that choose among the allocator's algorithms.
 
 mod choices;
+mod conflicts;
 
 use psicc_middle::ir::Level;
 
@@ -27,6 +28,10 @@ pub(crate) struct Options {
     spiller: Option<Spiller>,
     ilp_model: Option<IlpModel>,
     pub(crate) ilp_restrictions: IlpRestrictions,
+    ilp_remat: Option<bool>,
+    ilp_equivalences: Option<bool>,
+    phi_coalescing: Option<bool>,
+    liveness: Option<LivenessSource>,
     spill_cost: Option<SpillCost>,
     aliasing_form: Option<AliasingForm>,
     out_of_ssa: Option<OutOfSsa>,
@@ -58,6 +63,10 @@ impl Options {
             spiller: None,
             ilp_model: None,
             ilp_restrictions: IlpRestrictions::empty(),
+            ilp_remat: None,
+            ilp_equivalences: None,
+            phi_coalescing: None,
+            liveness: None,
             spill_cost: None,
             aliasing_form: None,
             out_of_ssa: None,
@@ -80,12 +89,9 @@ impl Options {
 
     /// Whether the flag is one of the allocator's.
     pub(crate) fn apply_flag(&mut self, flag: &str) -> Result<bool, String> {
-        if matches!(flag, "-fhide-latency" | "-fno-hide-latency") {
-            self.hide_latency = Some(flag == "-fhide-latency");
-            return Ok(true);
-        }
-        let Some((name, value)) = flag.split_once('=') else { return Ok(false) };
+        let Some((name, value)) = flag.split_once('=') else { return Ok(self.apply_switch(flag)) };
         match name {
+            "-fliveness" => self.liveness = Some(choose(name, value, LIVENESS_SOURCES)?),
             "-fregalloc" => self.allocator = Some(choose(name, value, ALLOCATORS)?),
             "-fspill-cost" => self.spill_cost = Some(choose(name, value, SPILL_COSTS)?),
             "-faliasing-form" => self.aliasing_form = Some(choose(name, value, ALIASING_FORMS)?),
@@ -108,72 +114,16 @@ impl Options {
         Ok(true)
     }
 
-    /// Refuses flags that make no sense together.
-    pub(crate) fn validate(&self) -> Result<(), String> {
-        let is_tree_scan = self.allocator() == Allocator::TreeScan;
-        let weighs_antipathies =
-            |constraints| !matches!(constraints, Constraints::Repair | Constraints::Split);
-        let rules = [
-            (
-                self.hide_latency == Some(true) && !self.is_decoupled(),
-                "`-fhide-latency` works between spilling and colouring, which this allocator does at once",
-            ),
-            (
-                self.spiller.is_some() && !self.is_decoupled(),
-                "this allocator does its own spilling; `-fspill` needs `-fregalloc=tree-scan`, `irc` or `brute-force`",
-            ),
-            (
-                (self.ilp_model.is_some() || !self.ilp_restrictions.is_empty())
-                    && self.spiller() != Spiller::Ilp,
-                "`-filp-model` and `-filp-restrict` need `-fspill=ilp`",
-            ),
-            (
-                self.out_of_ssa.is_some() && self.allocator() != Allocator::ChaitinBriggs,
-                "this allocator works on SSA; `-fout-of-ssa` needs `-fregalloc=chaitin-briggs`",
-            ),
-            (
-                self.ssa_exit.is_some() && self.allocator() != Allocator::ChaitinBriggs,
-                "this allocator works on SSA; `-fssa-exit` needs `-fregalloc=chaitin-briggs`",
-            ),
-            (
-                self.spill_cost.is_some() && (!self.is_decoupled() || self.spiller() != Spiller::Belady),
-                "`-fspill-cost` guides the default spiller, so it needs `-fspill=belady`",
-            ),
-            (
-                self.aliasing_form.is_some() && !self.has_pairs,
-                "`-faliasing-form` is about register pairs, so it needs `--target=st231-elf -mcpu=st231x`",
-            ),
-            (
-                self.aliasing_form.is_some() && !self.builds_graph(),
-                "`-faliasing-form` shapes a graph, so it needs `-fregalloc=irc` or `brute-force`",
-            ),
-            (
-                self.bias.is_some() && !is_tree_scan,
-                "`-fbias` guides tree-scan, so it needs `-fregalloc=tree-scan`",
-            ),
-            (
-                self.bias.is_some_and(|bias| bias.contains(Bias::LOOKAHEAD) && bias != Bias::LOOKAHEAD),
-                "`-fbias=lookahead` makes every choice itself, so it takes no other bias",
-            ),
-            (
-                self.bias.is_some_and(|bias| bias.contains(Bias::WEB | Bias::AGGRESSIVE)),
-                "`-fbias=web` and `-fbias=aggressive` are two ways to form the same classes; choose one",
-            ),
-            (
-                !self.is_decoupled()
-                    && (self.constraints.is_some() || self.copy_motion() != CopyMotion::None),
-                "`-fconstraints` and `-fcopy-motion` need `-fregalloc=tree-scan`, `irc` or `brute-force`",
-            ),
-            (
-                is_tree_scan && self.constraints.is_some_and(weighs_antipathies),
-                "tree-scan builds no graph, so `-fconstraints` can only be `repair` or `split`",
-            ),
-            (
-                !is_tree_scan && self.constraints == Some(Constraints::Repair),
-                "with a graph, `-fconstraints` is `split`, `freeze`, `dummy` or `conservative`; the last three repair",
-            ),
-        ];
-        rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |rule| Err(rule.1.into()))
+    fn apply_switch(&mut self, flag: &str) -> bool {
+        let switch = match flag.strip_prefix("-fno-").or(flag.strip_prefix("-f")) {
+            Some("hide-latency") => &mut self.hide_latency,
+            Some("ilp-remat") => &mut self.ilp_remat,
+            Some("ilp-equivalences") => &mut self.ilp_equivalences,
+            Some("phi-coalescing") => &mut self.phi_coalescing,
+            _ => return false,
+        };
+        *switch = Some(!flag.starts_with("-fno-"));
+        true
     }
 
     pub(crate) fn allocator(&self) -> Allocator {
@@ -188,6 +138,7 @@ impl Options {
         self.spiller.is_some()
             || self.spill_cost.is_some()
             || self.bias.is_some()
+            || self.liveness.is_some()
             || self.constraints.is_some()
             || self.copy_motion.is_some_and(|motion| motion != CopyMotion::None)
             || self.hide_latency == Some(true)
@@ -202,12 +153,16 @@ impl Options {
         self.level != Level::O0
     }
 
-    fn builds_graph(&self) -> bool {
+    /// Whether it colours the graph of a function that has been spilled.
+    pub(crate) fn builds_graph(&self) -> bool {
         matches!(self.allocator(), Allocator::Iterated | Allocator::BruteForce)
     }
 
-    /// `None` where there are no pairs, or no graph.
+    /// `None` where there are no pairs or no graph, but for punctual coalescing, which always splits.
     pub(crate) fn aliasing_form(&self) -> Option<AliasingForm> {
+        if self.allocator() == Allocator::Punctual {
+            return Some(AliasingForm::Elementary);
+        }
         (self.has_pairs && self.builds_graph())
             .then(|| self.aliasing_form.unwrap_or(AliasingForm::SemiElementary))
     }
@@ -216,8 +171,25 @@ impl Options {
         self.constraints() == Constraints::Split || self.aliasing_form().is_some()
     }
 
-    pub(crate) fn leaves_ssa_early(&self) -> bool {
-        self.ssa_exit == Some(SsaExit::Early)
+    pub(crate) fn works_on_ssa(&self) -> bool {
+        self.is_decoupled() || self.allocator() == Allocator::LinearScan
+    }
+
+    pub(crate) fn ssa_exit(&self) -> SsaExit {
+        self.ssa_exit.unwrap_or(SsaExit::Late)
+    }
+
+    /// Whether the scheduler gets a function that is not in SSA form.
+    fn leaves_ssa_early(&self) -> bool {
+        !matches!(self.ssa_exit(), SsaExit::Scheduling | SsaExit::Late)
+    }
+
+    pub(crate) fn liveness(&self) -> LivenessSource {
+        self.liveness.unwrap_or(LivenessSource::Shared)
+    }
+
+    pub(crate) fn coalesces_phis(&self) -> bool {
+        self.phi_coalescing != Some(false)
     }
 
     pub(crate) fn spill_cost(&self) -> SpillCost {
@@ -226,7 +198,16 @@ impl Options {
 
     /// Whether a spiller runs first and a colourer after it.
     pub(crate) fn is_decoupled(&self) -> bool {
-        matches!(self.allocator(), Allocator::TreeScan | Allocator::Iterated | Allocator::BruteForce)
+        self.builds_graph()
+            || matches!(
+                self.allocator(),
+                Allocator::TreeScan | Allocator::PreferenceGuided | Allocator::Punctual
+            )
+    }
+
+    /// The IRC that spills has a spiller before it only on demand.
+    pub(crate) fn runs_spiller(&self) -> bool {
+        self.is_decoupled() || (self.allocator() == Allocator::IteratedSpilling && self.spiller.is_some())
     }
 
     pub(crate) fn spiller(&self) -> Spiller {
@@ -238,8 +219,24 @@ impl Options {
         self.ilp_model.unwrap_or(IlpModel::Pessimistic)
     }
 
+    pub(crate) fn rematerialises(&self) -> bool {
+        let model = self.ilp_model();
+        let by_model =
+            matches!(model, IlpModel::Pessimistic | IlpModel::Optimistic | IlpModel::KoesGoldstein);
+        self.ilp_remat.unwrap_or(by_model)
+    }
+
+    pub(crate) fn uses_equivalences(&self) -> bool {
+        self.ilp_equivalences
+            .unwrap_or(matches!(self.ilp_model(), IlpModel::Pessimistic | IlpModel::Optimistic))
+    }
+
+    /// Chaitin and Briggs' allocator alone does not coalesce by itself.
     pub(crate) fn out_of_ssa(&self) -> OutOfSsa {
-        self.out_of_ssa.unwrap_or(OutOfSsa::Forest)
+        self.out_of_ssa.unwrap_or(match self.allocator() {
+            Allocator::ChaitinBriggs => OutOfSsa::Forest,
+            _ => OutOfSsa::Standard,
+        })
     }
 
     /// A plan repays its time where some code is much hotter than the rest, or where a schedule or a pair is at
@@ -249,10 +246,10 @@ impl Options {
     }
 
     pub(crate) fn constraints(&self) -> Constraints {
-        self.constraints.unwrap_or(if self.allocator() == Allocator::TreeScan {
-            Constraints::Repair
-        } else {
+        self.constraints.unwrap_or(if self.builds_graph() {
             Constraints::Conservative
+        } else {
+            Constraints::Repair
         })
     }
 

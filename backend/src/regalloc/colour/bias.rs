@@ -50,9 +50,10 @@ impl<'a> Biased<'a> {
         let is_split = constraints == Constraints::Split;
         let count = function.vregs.len();
         let wants_affinities = bias.intersects(Bias::AGGRESSIVE | Bias::MOVE_RELATED);
-        let wishes = Wishes::new(function, layout, liveness);
-        let affinities =
-            if wants_affinities { webs::all_affinities(function, &wishes.ties) } else { Vec::new() };
+        let wants_wishes = wants_affinities || is_split || bias.intersects(Bias::HINTS | Bias::CALLER);
+        let wishes = wants_wishes.then(|| Wishes::new(function, layout, liveness));
+        let affinities = (wishes.as_ref().filter(|_| wants_affinities))
+            .map_or_else(Vec::new, |wishes| webs::all_affinities(function, &wishes.ties));
         let webs = if bias.contains(Bias::AGGRESSIVE) {
             webs::coalesce(count, &affinities, |classes| {
                 webs::conflicts_within(function, layout, liveness, classes)
@@ -72,6 +73,8 @@ impl<'a> Biased<'a> {
         };
         let mut facts: Dense<Facts> = function.vregs.values().map(|data| blank(data.class)).collect();
         affinities.iter().flat_map(|affinity| affinity.ends).for_each(|end| facts[end].has_affinity = true);
+        let turn = [0; RegClass::COUNT];
+        let Some(wishes) = wishes else { return Biased { registers, bias, webs, facts, turn } };
         for value in function.vregs.keys().filter(|&value| wishes.meets_obstacle(value)) {
             let hottest =
                 wishes.named.of(value).max_by(|left, right| left.frequency.total_cmp(&right.frequency));
@@ -85,7 +88,7 @@ impl<'a> Biased<'a> {
                 });
             }
         }
-        Biased { registers, bias, webs, facts, turn: [0; RegClass::COUNT] }
+        Biased { registers, bias, webs, facts, turn }
     }
 
     fn fresh(&mut self, facts: Facts, mut candidates: RegSet) -> PReg {

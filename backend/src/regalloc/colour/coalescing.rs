@@ -7,6 +7,8 @@
 //!
 //! The two halves of a pair are one wide node (chapter 6).
 
+use psicc_middle::stats;
+
 use super::pairs::Pairs;
 use super::wishes::Wishes;
 use super::{Chooser, Request};
@@ -43,16 +45,24 @@ impl GraphColours {
             |first, second| _ = graph.add_edge(parts[first].node, parts[second].node),
         );
         let wishes = Wishes::new(function, layout, liveness);
-        for webs::Affinity { ends, weight } in webs::all_affinities(function, &wishes.ties) {
+        // Those of the φs come first.
+        let ignored = if options.coalesces_phis() { 0 } else { webs::phi_affinities(function).len() };
+        for &webs::Affinity { ends, weight } in &webs::all_affinities(function, &wishes.ties)[ignored..] {
             graph.prefer(ends.map(|end| parts[end]), weight.max(f32::MIN_POSITIVE));
         }
         add_constraints(&mut graph, &parts, function, &wishes, registers, options.constraints());
-        graph.report_size();
+        graph.size().report();
         if options.allocator() == Allocator::BruteForce {
             coalesce_by_brute_force(&mut graph);
         }
-        let simplified = coalesce_iteratively(&mut graph, options.constraints() == Constraints::Conservative);
+        let simplified =
+            coalesce_iteratively(&mut graph, options.constraints() == Constraints::Conservative, None);
         let colours = select_colours(&graph, &simplified, registers);
+        // The scan finds these a home all the same, at the price of copies.
+        stats::count(
+            "uncoloured_nodes",
+            simplified.iter().filter(|&&node| colours[node].is_none()).count() as f64,
+        );
         let colour_of = |part: Part| colours[part.node].map(|first| PReg(first.0 + part.offset));
         GraphColours(parts.into_iter().map(colour_of).collect())
     }

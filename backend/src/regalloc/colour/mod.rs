@@ -11,6 +11,8 @@ mod coalescing;
 mod edges;
 mod lookahead;
 mod pairs;
+mod preference;
+mod punctual;
 mod repair;
 mod spans;
 mod split;
@@ -21,9 +23,10 @@ pub(super) use split::split_live_ranges;
 
 use super::layout::{Layout, Point};
 use super::liveness::Liveness;
+use super::liveness_check::liveness_by_checks;
 use super::registers::Registers;
 use crate::mir::{Function, PReg, RegSet, VReg};
-use crate::options::regalloc::{Allocator, Bias, Options};
+use crate::options::regalloc::{Allocator, Bias, LivenessSource, Options};
 
 /// The scan asks for the home of a value that it has come to the definition of.
 #[derive(Clone, Copy)]
@@ -54,17 +57,29 @@ trait Chooser {
 pub(super) fn colour(
     function: &mut Function,
     layout: &Layout,
-    liveness: &Liveness,
+    spillers_liveness: Liveness,
     registers: &Registers,
     options: &Options,
 ) {
-    let bias = options.bias(registers.reuse_is_costly || registers.has_pairs || layout.has_cycle());
-    let mut chooser: Box<dyn Chooser> = if options.allocator() != Allocator::TreeScan {
-        Box::new(coalescing::GraphColours::new(function, layout, liveness, registers, options))
-    } else if bias == Bias::LOOKAHEAD {
-        Box::new(lookahead::Plan::new(function, layout, liveness, registers))
-    } else {
-        Box::new(bias::Biased::new(function, layout, liveness, registers, bias, options.constraints()))
+    let liveness = &match options.liveness() {
+        LivenessSource::Shared => spillers_liveness,
+        LivenessSource::Sets => Liveness::compute(function, layout),
+        LivenessSource::Check => liveness_by_checks(function, layout),
     };
-    tree_scan::scan(function, layout, liveness, registers, chooser.as_mut());
+    let bias = options.bias(registers.reuse_is_costly || registers.has_pairs || layout.has_cycle());
+    let mut traces = None;
+    let mut chooser: Box<dyn Chooser> = match options.allocator() {
+        Allocator::PreferenceGuided => {
+            traces = Some(preference::trace_order(function, layout));
+            Box::new(preference::Preferences::new(function, layout, liveness, registers))
+        }
+        Allocator::Punctual => Box::new(punctual::Punctual(registers)),
+        _ if options.builds_graph() => {
+            Box::new(coalescing::GraphColours::new(function, layout, liveness, registers, options))
+        }
+        _ if bias == Bias::LOOKAHEAD => Box::new(lookahead::Plan::new(function, layout, liveness, registers)),
+        _ => Box::new(bias::Biased::new(function, layout, liveness, registers, bias, options.constraints())),
+    };
+    let order = traces.as_deref().unwrap_or(&layout.order);
+    tree_scan::scan(function, layout, order, liveness, registers, chooser.as_mut());
 }

@@ -37,9 +37,11 @@ pub(super) struct Scan<'a> {
     copies: Vec<(usize, Inst)>,
 }
 
+/// In `order`, each block comes after its dominators.
 pub(super) fn scan(
     function: &mut Function,
     layout: &Layout,
+    order: &[Block],
     liveness: &Liveness,
     registers: &Registers,
     chooser: &mut dyn Chooser,
@@ -61,7 +63,7 @@ pub(super) fn scan(
         copies: Vec::new(),
     };
     let mut exits = Exits::new(function);
-    for &block in &layout.order {
+    for &block in order {
         let away = match layout.preds[block] {
             [pred] if layout.is_bare_edge(block) => {
                 exits.inherit(block, pred);

@@ -186,9 +186,21 @@ impl Graph {
         }
     }
 
-    pub(in crate::regalloc) fn report_size(&self) {
+    pub(in crate::regalloc) fn size(&self) -> Size {
         let is_present = |node: &Node| !self.nodes[*node].neighbours.is_empty();
-        psicc_middle::stats::count("graph_nodes", self.uncoloured().filter(is_present).count() as f64);
-        psicc_middle::stats::count("graph_edges", self.edges.len() as f64);
+        Size { nodes: self.uncoloured().filter(is_present).count(), edges: self.edges.len() }
+    }
+}
+
+/// Nodes without an edge do not count.
+pub(in crate::regalloc) struct Size {
+    nodes: usize,
+    edges: usize,
+}
+
+impl Size {
+    pub(in crate::regalloc) fn report(&self) {
+        psicc_middle::stats::count("graph_nodes", self.nodes as f64);
+        psicc_middle::stats::count("graph_edges", self.edges as f64);
     }
 }

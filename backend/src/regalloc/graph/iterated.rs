@@ -35,8 +35,12 @@ struct Coalescer<'a> {
 }
 
 /// Merges nodes, and gives the others in the order of their simplification. Antipathies are frozen from
-/// the start unless `alienates`.
-pub(in crate::regalloc) fn coalesce_iteratively(graph: &mut Graph, alienates: bool) -> Vec<Node> {
+/// the start unless `alienates`. Given `spill_costs`, the cheapest node for its degree goes when none is low.
+pub(in crate::regalloc) fn coalesce_iteratively(
+    graph: &mut Graph,
+    alienates: bool,
+    mut spill_costs: Option<&Dense<f32>>,
+) -> Vec<Node> {
     let count = graph.nodes.len();
     let mut nodes: Vec<Node> = graph.uncoloured().collect();
     let mut coalescer = Coalescer {
@@ -68,8 +72,10 @@ pub(in crate::regalloc) fn coalesce_iteratively(graph: &mut Graph, alienates: bo
             coalescer.try_preference(index);
         } else if let Some(node) = coalescer.to_freeze.pop() {
             coalescer.freeze(node);
+        } else if let Some(costs) = spill_costs.take() {
+            coalescer.rank_for_spilling(&mut nodes, costs);
         } else if let Some(node) = nodes.pop() {
-            // Only precoloured neighbours can bring this about. Select may still find a colour.
+            // After a spiller, only precoloured neighbours can bring this about. Select may still find a colour.
             if coalescer.is_present(node) {
                 coalescer.freeze(node);
                 coalescer.simplify(node);
@@ -81,6 +87,18 @@ pub(in crate::regalloc) fn coalesce_iteratively(graph: &mut Graph, alienates: bo
 }
 
 impl Coalescer<'_> {
+    /// Puts the best candidate last.
+    fn rank_for_spilling(&self, nodes: &mut [Node], costs: &Dense<f32>) {
+        let mut ratios = Dense::new(self.graph.nodes.len(), 0.0);
+        for &node in &*nodes {
+            let leader = self.graph.leader(node);
+            // A temporary cannot be spilled, and does not keep what it was merged with from that.
+            let is_spared = costs[node].is_infinite() && node != leader;
+            ratios[leader] += if is_spared { 0.0 } else { costs[node] / self.degree[leader].max(1) as f32 };
+        }
+        nodes.sort_by(|&left, &right| f32::total_cmp(&ratios[right], &ratios[left]));
+    }
+
     fn colour_count(&self, node: Node) -> usize {
         self.graph.nodes[node].capacity
     }

@@ -1,7 +1,6 @@
 //! Loops as linear scan sees them: the points from a header to the last edge that goes back to it.
 //!
-//! Such a span may take in blocks that are not of the loop. It only guides where intervals are split, so
-//! that does no harm, and no dominators are needed.
+//! They only guide where intervals are split.
 
 use crate::mir::Function;
 use crate::regalloc::layout::{Layout, Point, Span};

@@ -112,4 +112,8 @@ fn note_move(to: &Operand, from: &Operand, hints: &mut Dense<Option<Hint>>) {
         (false, _) => (from.vreg, Hint::Register(to.reg())),
     };
     hints[value].get_or_insert(hint);
+    // The copy of a φ: on an edge that goes back, its result has a register before its argument does.
+    if to.is_open() && from.is_open() && to.constraint == Constraint::MayBeMemory {
+        hints[from.vreg].get_or_insert(Hint::SameAs(to.vreg));
+    }
 }

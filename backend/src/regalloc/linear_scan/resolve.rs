@@ -7,12 +7,12 @@ use super::scan::Piece;
 use crate::mir::collections::{Dense, Table};
 use crate::mir::{Block, Constraint, Function, Inst, Opcode, Operand, Place, Slot, VReg};
 use crate::regalloc::layout::{Layout, Point, Span, insert_before, read_point, write_point};
-use crate::regalloc::liveness::Liveness;
 use crate::regalloc::slots::{reload, spill};
 
 struct Resolver<'a> {
     layout: &'a Layout,
-    liveness: &'a Liveness,
+    /// For each block, the values with a slot that are live into it. No others change places.
+    spilled_live_in: Table<VReg>,
     pieces: &'a Table<Piece>,
     slots: Dense<Option<Slot>>,
 }
@@ -20,15 +20,17 @@ struct Resolver<'a> {
 pub(super) fn resolve(
     function: &mut Function,
     layout: &Layout,
-    liveness: &Liveness,
     intervals: &Table<Span>,
     pieces: &Table<Piece>,
     slots: Dense<Option<Slot>>,
 ) {
-    let resolver = Resolver { layout, liveness, pieces, slots };
+    let spilled_live_in = live_in(function, layout, intervals, |value| slots[value].is_some());
+    let resolver = Resolver { layout, spilled_live_in, pieces, slots };
     let mut reloads: Vec<Piece> = (pieces.items().iter().copied())
         .filter(|piece| piece.span.from > intervals[piece.value][0].from)
         .filter(|piece| !piece.starts_loop && !piece.span.is_empty())
+        // Out of SSA, a piece may start with another definition.
+        .filter(|piece| piece.span.from == read_point(piece.span.from / 2))
         .collect();
     reloads.sort_by_key(|piece| std::cmp::Reverse(piece.span.from));
     let mut added = Vec::new();
@@ -64,6 +66,26 @@ pub(super) fn resolve(
     function.blocks.values_mut().for_each(|data| data.phis = Vec::new());
 }
 
+/// The `wanted` values that are live into each block, as their intervals tell.
+fn live_in(
+    function: &Function,
+    layout: &Layout,
+    intervals: &Table<Span>,
+    wanted: impl Fn(VReg) -> bool,
+) -> Table<VReg> {
+    let mut pairs = Vec::new();
+    for value in function.vregs.keys().filter(|&value| wanted(value)) {
+        for span in &intervals[value] {
+            let from = span.from.max(intervals[value][0].from + 1);
+            let later =
+                &layout.order[layout.order.partition_point(|&block| layout.points(block).from < from)..];
+            let entered = later.iter().take_while(|&&block| layout.points(block).from < span.to);
+            pairs.extend(entered.map(|block| (block.as_u32(), value)));
+        }
+    }
+    Table::group(function.blocks.len(), &pairs)
+}
+
 impl Resolver<'_> {
     fn slot(&self, value: VReg) -> Slot {
         self.slots[value].expect("a value without a register has a slot")
@@ -97,7 +119,7 @@ impl Resolver<'_> {
                     .extend([Operand::write(value).at(place), Operand::read(source).at(source_place)]);
             }
         };
-        for &value in self.liveness.live_in[to].iter().filter(|&&value| self.slots[value].is_some()) {
+        for &value in &self.spilled_live_in[to] {
             if let Some(piece) =
                 self.piece(value, start).filter(|piece| piece.span.from < start || piece.starts_loop)
             {

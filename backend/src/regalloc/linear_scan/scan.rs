@@ -147,7 +147,7 @@ impl Scan<'_> {
 
     fn find_meetings(&mut self, value: VReg, from: Point, is_split: bool) {
         self.meetings.clear();
-        if !is_split {
+        if !is_split && !self.function.has_left_ssa {
             self.skipped_tests += self.inactive.len();
             return;
         }

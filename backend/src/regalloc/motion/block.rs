@@ -2,7 +2,8 @@
 //!
 //! Each cycle of a parallel copy is carried up or down, as a permutation, to the place where the fewest of
 //! its registers are live or where it cancels against another copy. It vanishes at a point where none is
-//! live, and such a point may lie inside an instruction, between its uses and its definitions.
+//! live, and such a point may lie inside an instruction, between its uses and its definitions. What is left of
+//! a cycle where it has shrunk is expanded anew and goes on from there, as in the thesis's algorithm 14.
 
 use super::body::{Body, is_separable, named, reads, rename, writes};
 use super::shuffle::Shuffle;
@@ -100,13 +101,18 @@ impl Body {
     }
 
     pub(super) fn shrink_copies(&mut self) {
-        for line in 0..self.lines.len() {
-            while !self.lines[line].shuffle.is_empty() && self.shrink_copy(line) {}
+        let mut line = 0;
+        while line < self.lines.len() {
+            line = if self.lines[line].shuffle.is_empty() {
+                line + 1
+            } else {
+                self.shrink_copy(line).unwrap_or(line + 1)
+            };
         }
     }
 
-    /// Moves one cycle of the line's copy away, if that saves anything.
-    fn shrink_copy(&mut self, line: usize) -> bool {
+    /// Moves one cycle of the line's copy away, if that saves anything. Gives the first line whose copy has changed.
+    fn shrink_copy(&mut self, line: usize) -> Option<usize> {
         let present = self.lines[line].shuffle.cost();
         for cycle in self.lines[line].shuffle.cycles(self.lines[line].live) {
             let rest = self.leaving(line, &cycle);
@@ -115,7 +121,7 @@ impl Body {
             {
                 self.recolour_from(start, line, &cycle);
                 self.lines[line].shuffle = rest;
-                return true;
+                return Some(if start.is_inside { line } else { start.line });
             }
             let undoing = cycle.inverse();
             let rest = self.entering(line, &undoing);
@@ -124,9 +130,9 @@ impl Body {
             {
                 self.lines[line].shuffle = rest;
                 self.recolour_to(line, end, &undoing);
-                return true;
+                return Some(line);
             }
         }
-        false
+        None
     }
 }

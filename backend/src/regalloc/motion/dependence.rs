@@ -3,8 +3,9 @@
 //! Recolouring keeps the order of instructions; this changes it. A move disappears if the definition of
 //! its source can sink below the parallel copy and write the destination itself, or if all the uses of its
 //! destination can rise above the copy and read the source. Whatever depends on a moving instruction moves
-//! with it, and the move stays if the rest of the copy is among those, which would be a cycle. The graph
-//! is not stored: each attempt derives the dependences that it needs from the lines near the copy.
+//! with it. The rest of the copy is split in two, since some of its moves may have to stay on their side of those
+//! instructions; the move stays if one would have to be on both, which is a cycle. The graph is not stored: each
+//! attempt derives the dependences that it needs from the lines near the copy.
 
 use super::block::REACH;
 use super::body::{Body, Line, named, reads, rename, writes};
@@ -49,6 +50,21 @@ impl Footprint {
     }
 }
 
+/// The moves that cannot cross instructions with this footprint, and the others. A move that is held back holds
+/// those that it `binds`.
+fn split(copy: &Shuffle, footprint: Footprint, binds: impl Fn(Move, Move) -> bool) -> [Shuffle; 2] {
+    let (mut held, mut free) = (Shuffle::default(), copy.clone());
+    let is_ordered = |step: Move| {
+        (footprint.reads | footprint.writes).contains(step.to) || footprint.writes.contains(step.from)
+    };
+    while let Some(index) =
+        free.0.iter().position(|&step| is_ordered(step) || held.0.iter().any(|&other| binds(other, step)))
+    {
+        held.0.push(free.0.remove(index));
+    }
+    [held, free]
+}
+
 impl Body {
     pub(super) fn reorder_away_copies(&mut self) {
         let mut line = 0;
@@ -66,15 +82,15 @@ impl Body {
     }
 
     /// Divides the instructions at `indices` into the seeds with all that is ordered with them, and the
-    /// rest. `None` if one that must move cannot cross `copy` with `step`'s registers renamed.
+    /// rest. It also tells what the former touch, but for the register that is `renamed`. `None` if one of them names
+    /// that register, or touches the other end of `step`.
     fn dragged(
         &self,
         indices: impl Iterator<Item = usize>,
         is_seed: impl Fn(usize) -> bool,
-        copy: &Shuffle,
         step: Move,
         renamed: RegSet,
-    ) -> Option<[Vec<usize>; 2]> {
+    ) -> Option<([Vec<usize>; 2], Footprint)> {
         let (mut footprint, mut parts) = (Footprint::default(), [Vec::new(), Vec::new()]);
         for index in indices {
             let own = Footprint::of(&self.lines[index].inst);
@@ -87,11 +103,9 @@ impl Body {
             }
             parts[usize::from(!moves)].push(index);
         }
-        let other_end = RegSet::of(&[step.to, step.from]) - renamed;
-        let crosses_copy = (((footprint.reads | footprint.writes) & (copy.written() | other_end))
-            | (footprint.writes & copy.read()))
-            - renamed;
-        crosses_copy.is_empty().then_some(parts)
+        (footprint.reads, footprint.writes) = (footprint.reads - renamed, footprint.writes - renamed);
+        let ends = RegSet::of(&[step.to, step.from]);
+        ((footprint.reads | footprint.writes) & ends).is_empty().then_some((parts, footprint))
     }
 
     /// Puts the instructions of `range` in `order`, with `copy` before the one at `position` in it.
@@ -131,13 +145,17 @@ impl Body {
         };
         let definition =
             plain.find(starts_value).filter(|&index| self.lines[index].inst.opcode != Opcode::ENTRY)?;
-        let [sunk, staying] =
-            self.dragged(definition..line, |index| index == definition, &rest, step, source)?;
+        let ([sunk, staying], footprint) =
+            self.dragged(definition..line, |index| index == definition, step, source)?;
+        let [below, above] = split(&rest, footprint, |held, other| other.to == held.from);
+        if below.read().contains(step.to) {
+            return None;
+        }
         sunk.iter().for_each(|&index| {
             rename(&mut self.lines[index].inst, &Shuffle([step].into_iter().collect()), |_| true)
         });
-        self.lines[line].shuffle = Shuffle::default();
-        Some(self.rearrange(definition..line, &[&staying[..], &sunk[..]].concat(), staying.len(), rest))
+        self.lines[line].shuffle = below;
+        Some(self.rearrange(definition..line, &[&staying[..], &sunk[..]].concat(), staying.len(), above))
     }
 
     fn raise_uses(&mut self, line: usize, step: Move) -> Option<usize> {
@@ -147,8 +165,12 @@ impl Body {
             .take_while(|&index| index == line || self.lines[index].shuffle.is_empty());
         let last_use = plain.find(|&index| !self.live_above(index + 1).contains(step.to))?;
         let touches = |index: usize| reads(&self.lines[index].inst).contains(step.to);
-        let [mut raised, mut staying] =
-            self.dragged((line..=last_use).rev(), touches, &rest, step, destination)?;
+        let ([mut raised, mut staying], footprint) =
+            self.dragged((line..=last_use).rev(), touches, step, destination)?;
+        let [above, below] = split(&rest, footprint, |held, other| other.from == held.to);
+        if above.written().contains(step.from) {
+            return None;
+        }
         // A raised instruction that writes the value anew would destroy the source.
         let is_rewritten = (line..=last_use).any(|index| writes(&self.lines[index].inst).contains(step.to));
         if is_rewritten || !self.lines[last_use + 1].shuffle.is_empty() && staying.is_empty() {
@@ -158,14 +180,14 @@ impl Body {
         staying.reverse();
         let back = Shuffle([step].into_iter().collect()).inverse();
         raised.iter().for_each(|&index| rename(&mut self.lines[index].inst, &back, Operand::is_use));
-        self.lines[line].shuffle = Shuffle::default();
+        self.lines[line].shuffle = above;
         let moved_to = self.rearrange(
             line..last_use + 1,
             &[&raised[..], &staying[..]].concat(),
             raised.len(),
             Shuffle::default(),
         );
-        self.lines[moved_to].shuffle = rest;
+        self.lines[moved_to].shuffle = below;
         self.update_liveness(line..moved_to, self.live_above(moved_to));
         Some(moved_to)
     }

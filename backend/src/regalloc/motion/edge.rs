@@ -2,12 +2,16 @@
 //!
 //! Code on a critical edge costs a block and a jump. A permutation can instead be applied above the
 //! branch, and undone on the other edges that leave it, or below the merge, and undone on the other edges
-//! that enter it. The hottest edges are taken first, and a move is made if it lowers the estimated cost.
+//! that enter it. The hottest edge on a work list is taken first, and of the motions that lower the estimated cost
+//! the best is made. The edges that get compensation go on the list again.
 //! What duplicates a value, and so is no permutation, can still go above the branch if the other paths do
 //! not need the registers that it writes.
 //!
 //! The edge of a computed goto cannot be split. It leads to a landing block of its own, so a copy that
 //! cannot leave it still has a place, and the thesis's last resort, colouring the region anew, is not needed.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
@@ -24,6 +28,24 @@ const JUMP_COST: f32 = 1.5;
 const JUMP_SIZE: f32 = 0.05;
 /// A branch or merge with more edges than this is left alone.
 const MOST_EDGES: usize = 8;
+/// How often one block may have its turn.
+const MOST_TURNS: u8 = 4;
+
+/// Where a cycle of a block's copy could go.
+enum Destination {
+    /// From the block's top to above the branch before it.
+    Up { branch: Block, start: Boundary },
+    /// From its end into the merge after it.
+    Down { merge: Block, end: Option<Boundary> },
+    /// From before its branch on to every edge. There it may be dead, or cancel.
+    PastBranch { ends: SmallVec<[Option<Boundary>; 2]> },
+}
+
+struct Motion {
+    /// What the region that it crosses is renamed by.
+    permutation: Shuffle,
+    destination: Destination,
+}
 
 pub(super) struct EdgeMotion<'a> {
     pub function: &'a Function,
@@ -36,20 +58,41 @@ pub(super) struct EdgeMotion<'a> {
     pub hoists_reloads: bool,
 }
 
-impl EdgeMotion<'_> {
+impl<'a> EdgeMotion<'a> {
     pub(super) fn run(&mut self) {
-        let has_code =
-            |body: &Body| !body.lines[0].shuffle.is_empty() || !body.lines[body.last()].shuffle.is_empty();
-        let mut blocks: Vec<Block> = (self.function.blocks.keys())
-            .filter(|&block| {
-                has_code(&self.bodies[block]) || (self.is_edge(block) && self.bodies[block].last() > 0)
-            })
-            .collect();
-        blocks.sort_by(|&left, &right| self.bodies[right].frequency.total_cmp(&self.bodies[left].frequency));
-        for block in blocks {
-            while self.move_up(block) || self.move_down(block) || self.move_past_branch(block) {}
+        let blocks = self.function.blocks.keys();
+        let mut work: BinaryHeap<_> =
+            blocks.filter(|&block| self.has_code(block)).map(|block| self.priority(block)).collect();
+        let mut turns = Dense::new(if work.is_empty() { 0 } else { self.function.blocks.len() }, 0);
+        while let Some(next @ (_, Reverse(block))) = work.pop() {
+            if work.peek() == Some(&next) || turns[block] == MOST_TURNS {
+                continue;
+            }
+            turns[block] += 1;
+            while let Some(motion) = self.best_motion(block) {
+                let (centre, others) = self.touched_by(block, &motion.destination);
+                self.make(block, motion);
+                let changed = others.iter().copied().chain([centre]);
+                work.extend(
+                    changed
+                        .filter(|&other| other != block && self.has_code(other))
+                        .map(|other| self.priority(other)),
+                );
+            }
             self.speculate(block);
         }
+    }
+
+    /// The bits of a frequency order as it does.
+    fn priority(&self, block: Block) -> (u32, Reverse<Block>) {
+        (self.bodies[block].frequency.to_bits(), Reverse(block))
+    }
+
+    fn has_code(&self, block: Block) -> bool {
+        let body = &self.bodies[block];
+        !body.lines[0].shuffle.is_empty()
+            || !body.lines[body.last()].shuffle.is_empty()
+            || (self.is_edge(block) && body.last() > 0)
     }
 
     fn is_edge(&self, block: Block) -> bool {
@@ -71,87 +114,112 @@ impl EdgeMotion<'_> {
         cost(shuffle) - cost(&body.lines[line].shuffle)
     }
 
-    fn is_gain(&self, cost: f32, block: Block) -> bool {
-        cost < -1e-3 * self.bodies[block].frequency - f32::MIN_POSITIVE
-    }
-
     fn branch_before(&self, block: Block) -> Option<Block> {
         let &[pred] = &self.function.blocks[block].preds[..] else { return None };
         (self.function.blocks[pred].succs.len() <= MOST_EDGES).then_some(pred)
     }
 
-    fn move_up(&mut self, block: Block) -> bool {
-        let Some(branch) = self.branch_before(block) else { return false };
-        let (succs, first) = (&self.function.blocks[branch].succs, &self.bodies[block].lines[0]);
-        for cycle in first.shuffle.cycles(first.live) {
-            let end = self.bodies[branch].lines.len();
-            let Some(start) = self.bodies[branch].best_start(end, self.reach.max(1), &cycle) else {
-                continue;
+    fn best_motion(&self, block: Block) -> Option<Motion> {
+        let (body, mut best) = (&self.bodies[block], None);
+        let mut least = -1e-3 * body.frequency - f32::MIN_POSITIVE;
+        let mut consider = |weighed: Option<(f32, Destination)>, permutation: Shuffle| {
+            if let Some((cost, destination)) = weighed.filter(|weighed| weighed.0 < least) {
+                (least, best) = (cost, Some(Motion { permutation, destination }));
+            }
+        };
+        let (top, bottom) = (&body.lines[0], &body.lines[body.last()]);
+        if let Some(branch) = self.branch_before(block) {
+            top.shuffle
+                .cycles(top.live)
+                .into_iter()
+                .for_each(|cycle| consider(self.weigh_up(branch, &cycle), cycle));
+        }
+        for undoing in bottom.shuffle.cycles(bottom.live).iter().map(Shuffle::inverse) {
+            let weighed = match merge_after(self.function, block) {
+                Some(merge) => self.weigh_down(merge, &undoing),
+                None => self.weigh_past_branch(block, &undoing),
             };
-            let undoing =
-                succs.iter().map(|&succ| self.change(succ, 0, &self.bodies[succ].leaving(0, &cycle)));
-            if self.is_gain(start.cost * self.bodies[branch].frequency + undoing.sum::<f32>(), block) {
-                self.bodies[branch].recolour_from(start, end, &cycle);
-                for &succ in succs {
-                    self.bodies[succ].lines[0].shuffle = self.bodies[succ].leaving(0, &cycle);
-                }
-                return true;
-            }
+            consider(weighed, undoing);
         }
-        false
+        best
     }
 
-    fn move_down(&mut self, block: Block) -> bool {
-        let Some(merge) = merge_after(self.function, block) else { return false };
-        let (preds, jump) =
-            (&self.function.blocks[merge].preds, &self.bodies[block].lines[self.bodies[block].last()]);
-        for cycle in
-            jump.shuffle.cycles(jump.live).into_iter().filter(|_| preds.len() <= MOST_EDGES && merge != block)
-        {
-            let undoing = cycle.inverse();
-            let (end, undoing_cost) = self.best_end_in(merge, &undoing);
-            let before_jump = |pred: Block| self.bodies[pred].entering(self.bodies[pred].last(), &undoing);
-            let applying: f32 = preds
-                .iter()
-                .map(|&pred| self.change(pred, self.bodies[pred].last(), &before_jump(pred)))
-                .sum();
-            if preds.contains(&merge) || !self.is_gain(undoing_cost + applying, block) {
-                continue;
-            }
-            for &pred in preds {
-                let (body, last) = (&self.bodies[pred], self.bodies[pred].last());
-                let (shuffle, live) = (body.entering(last, &undoing), undoing.images(body.lines[last].live));
-                (self.bodies[pred].lines[last].shuffle, self.bodies[pred].lines[last].live) = (shuffle, live);
-            }
-            self.end_region_in(merge, end, &undoing);
-            return true;
-        }
-        false
+    fn weigh_up(&self, branch: Block, cycle: &Shuffle) -> Option<(f32, Destination)> {
+        let above = &self.bodies[branch];
+        let start = above.best_start(above.lines.len(), self.reach.max(1), cycle)?;
+        let succs = self.function.blocks[branch].succs.iter();
+        let undoing: f32 =
+            succs.map(|&succ| self.change(succ, 0, &self.bodies[succ].leaving(0, cycle))).sum();
+        Some((start.cost * above.frequency + undoing, Destination::Up { branch, start }))
     }
 
-    /// Takes a cycle from before a branch to after it, on every edge. There it may be dead, or cancel.
-    fn move_past_branch(&mut self, block: Block) -> bool {
+    fn weigh_down(&self, merge: Block, undoing: &Shuffle) -> Option<(f32, Destination)> {
+        let preds = &self.function.blocks[merge].preds;
+        if preds.len() > MOST_EDGES || preds.contains(&merge) {
+            return None;
+        }
+        let (end, undoing_cost) = self.best_end_in(merge, undoing);
+        let applying = preds.iter().map(|&pred| {
+            let last = self.bodies[pred].last();
+            self.change(pred, last, &self.bodies[pred].entering(last, undoing))
+        });
+        Some((undoing_cost + applying.sum::<f32>(), Destination::Down { merge, end }))
+    }
+
+    fn weigh_past_branch(&self, block: Block, undoing: &Shuffle) -> Option<(f32, Destination)> {
         let (succs, body) = (&self.function.blocks[block].succs, &self.bodies[block]);
-        if !(2..=MOST_EDGES).contains(&succs.len()) || succs.contains(&block) {
-            return false;
+        let splits_edge =
+            |&succ: &Block| self.is_empty_edge(succ) && !self.bodies[succ].leaving(0, undoing).is_empty();
+        if !(2..=MOST_EDGES).contains(&succs.len())
+            || succs.contains(&block)
+            || !body.can_cross(body.last(), undoing)
+            || succs.iter().any(splits_edge)
+        {
+            return None;
         }
-        let last = body.last();
-        for cycle in body.lines[last].shuffle.cycles(body.lines[last].live) {
-            let undoing = cycle.inverse();
-            let rest = body.entering(last, &undoing);
-            let ends: SmallVec<[_; 2]> = succs.iter().map(|&succ| self.best_end_in(succ, &undoing)).collect();
-            let cost = self.change(block, last, &rest) + ends.iter().map(|end| end.1).sum::<f32>();
-            let splits_edge = |&succ: &Block| {
-                self.is_empty_edge(succ) && !self.bodies[succ].leaving(0, &undoing).is_empty()
-            };
-            if self.is_gain(cost, block) && body.can_cross(last, &undoing) && !succs.iter().any(splits_edge) {
-                self.bodies[block].lines[last].shuffle = rest;
-                self.bodies[block].recolour(last..last + 1, &undoing);
-                succs.iter().zip(ends).for_each(|(&succ, (end, _))| self.end_region_in(succ, end, &undoing));
-                return true;
+        let mut cost = self.change(block, body.last(), &body.entering(body.last(), undoing));
+        let ends = succs.iter().map(|&succ| self.best_end_in(succ, undoing));
+        let ends = ends.inspect(|end| cost += end.1).map(|end| end.0).collect();
+        Some((cost, Destination::PastBranch { ends }))
+    }
+
+    /// The branch or merge that a motion crosses, and the blocks on its edges.
+    fn touched_by(&self, block: Block, destination: &Destination) -> (Block, &'a [Block]) {
+        let blocks = &self.function.blocks;
+        match *destination {
+            Destination::Up { branch, .. } => (branch, &blocks[branch].succs),
+            Destination::Down { merge, .. } => (merge, &blocks[merge].preds),
+            Destination::PastBranch { .. } => (block, &blocks[block].succs),
+        }
+    }
+
+    fn make(&mut self, block: Block, Motion { permutation, destination }: Motion) {
+        let (_, others) = self.touched_by(block, &destination);
+        match destination {
+            Destination::Up { branch, start } => {
+                let end = self.bodies[branch].lines.len();
+                self.bodies[branch].recolour_from(start, end, &permutation);
+                for &succ in others {
+                    self.bodies[succ].lines[0].shuffle = self.bodies[succ].leaving(0, &permutation);
+                }
+            }
+            Destination::Down { merge, end } => {
+                others.iter().for_each(|&pred| self.start_region_at_end(pred, &permutation));
+                self.end_region_in(merge, end, &permutation);
+            }
+            Destination::PastBranch { ends } => {
+                self.start_region_at_end(block, &permutation);
+                others.iter().zip(ends).for_each(|(&succ, end)| self.end_region_in(succ, end, &permutation));
             }
         }
-        false
+    }
+
+    /// The region holds only the block's terminator.
+    fn start_region_at_end(&mut self, block: Block, permutation: &Shuffle) {
+        let body = &mut self.bodies[block];
+        let last = body.last();
+        body.lines[last].shuffle = body.entering(last, permutation);
+        body.recolour(last..last + 1, permutation);
     }
 
     /// Where a recoloured region that flows into `block` should end, and what that adds. `None` is its top.

@@ -38,10 +38,14 @@ pub(super) fn move_copies(
     compute_liveness(function, layout, &mut bodies);
     let reach = if motion >= CopyMotion::All { block::REACH } else { 0 };
     EdgeMotion { function, bodies: &mut bodies, first_edge_block, reach, hoists_reloads }.run();
-    for &block in layout.order.iter().filter(|_| motion >= CopyMotion::Block) {
-        bodies[block].shrink_copies();
-        if motion == CopyMotion::Ddg {
+    for &block in &layout.order {
+        if motion >= CopyMotion::Block {
+            bodies[block].shrink_copies();
+        }
+        if matches!(motion, CopyMotion::Ddg | CopyMotion::DdgAlone) {
             bodies[block].reorder_away_copies();
+        }
+        if motion == CopyMotion::Ddg {
             bodies[block].shrink_copies();
         }
     }

@@ -12,11 +12,23 @@ use psicc_middle::stats;
 
 pub(super) use self::briggs::coalesce as coalesce_copies;
 use super::layout::Layout;
+use super::liveness::Liveness;
 use super::registers::Registers;
 use super::ssa::merge_into_variables;
+use super::webs;
 use crate::mir::Function;
 use crate::mir::collections::Partition;
 use crate::options::regalloc::OutOfSsa;
+
+/// Gives the function the variables that a compiler without SSA in its back end would start from: one for each web.
+pub(super) fn restore_variables(function: &mut Function, layout: &Layout) {
+    let affinities = if function.calls_setjmp { Vec::new() } else { webs::phi_affinities(function) };
+    let variables = webs::coalesce(function.vregs.len(), &affinities, |classes| {
+        webs::conflicts_within(function, layout, &Liveness::compute(function, layout), classes)
+    });
+    rename(function, &variables);
+    function.has_left_ssa = true;
+}
 
 pub(super) fn leave_ssa(
     function: &mut Function,
@@ -43,6 +55,7 @@ pub(super) fn leave_ssa(
     }
     function.has_left_ssa = true;
     if stats::is_recording() {
+        stats::count("psi_links", sreedhar::psi_links(function).count() as f64);
         for data in function.blocks.values() {
             let copies = data.insts.iter().filter(|inst| inst.is_plain_copy()).count() as f64;
             stats::count("phi_copies", copies);

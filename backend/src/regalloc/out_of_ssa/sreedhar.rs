@@ -91,7 +91,7 @@ pub(super) fn copy_interfering(function: &mut Function, layout: &Layout, uses_li
 }
 
 /// Each guarded definition, with the value that it keeps if its guard is false.
-fn psi_links(function: &Function) -> impl Iterator<Item = [VReg; 2]> {
+pub(super) fn psi_links(function: &Function) -> impl Iterator<Item = [VReg; 2]> {
     let insts = function.blocks.values().flat_map(|data| &data.insts);
     insts.filter(|inst| inst.guard().is_some()).flat_map(|inst| {
         inst.defs().filter_map(|def| match def.constraint {

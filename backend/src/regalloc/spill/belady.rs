@@ -1,6 +1,6 @@
 //! Shares out the registers by Belady's rule, over the whole graph: where they run short, evict the
 //! variable that is needed last. After Braun and Hack, "Register Spilling and Live-Range Splitting for
-//! SSA-Form Programs" (2009), with [`Heat`] in place of their next-use distance.
+//! SSA-Form Programs" (2009), with any [`Foresight`] in place of their next-use distance.
 //!
 //! Blocks are visited in reverse post-order. One with a single predecessor goes on from where that ended.
 //! A loop header takes the hottest variables, wherever they are, so a loop starts with what it uses.
@@ -10,12 +10,35 @@
 
 use std::ops::Range;
 
-use super::heat::{Heat, Horizon};
 use super::problem::{Problem, Room, distinct_uses};
 use crate::mir::collections::Dense;
 use crate::mir::{Block, Constraint, Function, Inst, RegClass, VReg, VRegs};
 use crate::regalloc::demand::{Demand, Survival};
 use crate::regalloc::layout::{Point, Span, is_merge, read_point, write_point};
+
+/// What tells which variable is needed last, and what a merge starts with.
+pub(super) trait Foresight {
+    /// Looks through `block`, and stands at its start.
+    fn scan(&mut self, function: &Function, block: Block);
+
+    /// Moves past the next instruction of the block that was scanned last.
+    fn advance(&mut self, inst: &Inst);
+
+    /// Greater for a variable that is dearer to evict before instruction `now`, which runs at `frequency`.
+    fn urgency(&self, variable: VReg, now: u32, frequency: f32) -> f32;
+
+    /// Whether a merge chooses its variables whatever its predecessors hold.
+    fn starts_afresh(&self, block: Block) -> bool;
+
+    /// What it counts for that a predecessor of this frequency holds a variable. It is positive.
+    fn edge_weight(frequency: f32) -> f32;
+
+    /// What the sum of those weights adds to the variable's urgency at a merge.
+    fn head_start(arrivals: f32, pred_count: usize) -> f32;
+
+    /// How many variables a merge, which was scanned last, may start with in registers.
+    fn seats(&self, function: &Function, block: Block, class: RegClass) -> usize;
+}
 
 pub(super) struct Allotment {
     /// What the instructions leave, before any span is taken from it.
@@ -36,9 +59,9 @@ struct Resident {
     since: Point,
 }
 
-struct Walk<'a> {
+struct Walk<'a, F> {
     problem: &'a Problem<'a>,
-    heat: Heat<'a>,
+    foresight: F,
     allotment: Allotment,
     residents: [Vec<Resident>; RegClass::COUNT],
     /// The residents at the end of each visited block.
@@ -51,11 +74,11 @@ struct Walk<'a> {
 }
 
 /// The only change to `function` is that commutative instructions turn a spilled use to where it folds.
-pub(super) fn allot(function: &mut Function, problem: &Problem, horizon: Horizon) -> Allotment {
+pub(super) fn allot(function: &mut Function, problem: &Problem, foresight: impl Foresight) -> Allotment {
     let count = function.vregs.len();
     let mut walk = Walk {
         problem,
-        heat: Heat::compute(function, problem, horizon),
+        foresight,
         allotment: Allotment {
             room: Room::new(problem),
             spans: Vec::new(),
@@ -72,7 +95,7 @@ pub(super) fn allot(function: &mut Function, problem: &Problem, horizon: Horizon
     };
     for &block in &problem.layout.order {
         walk.frequency = function.blocks[block].frequency.max(f32::MIN_POSITIVE);
-        walk.heat.scan(function, block);
+        walk.foresight.scan(function, block);
         walk.enter(function, block);
         for (number, inst) in problem.layout.insts(block).zip(&mut function.blocks[block].insts) {
             walk.step(number, inst, &function.vregs);
@@ -95,22 +118,19 @@ impl Allotment {
     }
 }
 
-impl Walk<'_> {
+impl<F: Foresight> Walk<'_, F> {
     fn enter(&mut self, function: &Function, block: Block) {
-        let Problem { layout, liveness, registers, .. } = self.problem;
+        let Problem { layout, liveness, .. } = self.problem;
         let data = &function.blocks[block];
         let start = layout.insts(block).start;
         liveness.live_in[block].iter().for_each(|&variable| self.arrivals[variable] = 0.0);
         for &pred in &data.preds {
-            let frequency = function.blocks[pred].frequency.max(f32::MIN_POSITIVE);
+            let weight = F::edge_weight(function.blocks[pred].frequency);
             self.exit_lists[self.at_exit[pred].clone()]
                 .iter()
-                .for_each(|&variable| self.arrivals[variable] += frequency);
+                .for_each(|&variable| self.arrivals[variable] += weight);
         }
-        let starts_afresh = match self.heat.horizon {
-            Horizon::Function => data.preds.iter().any(|&pred| layout.is_back_edge(pred, block)),
-            Horizon::Block => is_merge(data),
-        };
+        let starts_afresh = is_merge(data) && self.foresight.starts_afresh(block);
         for &variable in
             liveness.live_in[block].iter().filter(|&&variable| starts_afresh || self.arrivals[variable] > 0.0)
         {
@@ -118,10 +138,15 @@ impl Walk<'_> {
                 .push(Resident { variable, since: read_point(start) });
         }
         for class in RegClass::ALL.into_iter().filter(|_| is_merge(data)) {
-            if self.residents[class.index()].len() > registers.count(class) {
-                self.keep_most_urgent(class, registers.count(class), |walk, Resident { variable, .. }| {
-                    let held = if starts_afresh { 0.0 } else { walk.arrivals[variable].log2() };
-                    walk.heat.urgency(variable, start, walk.frequency) + held
+            let seats = self.foresight.seats(function, block, class);
+            if self.residents[class.index()].len() > seats {
+                self.keep_most_urgent(class, seats, |walk, Resident { variable, .. }| {
+                    let held = if starts_afresh {
+                        0.0
+                    } else {
+                        F::head_start(walk.arrivals[variable], data.preds.len())
+                    };
+                    walk.foresight.urgency(variable, start, walk.frequency) + held
                 });
             }
         }
@@ -159,7 +184,7 @@ impl Walk<'_> {
     }
 
     fn step(&mut self, number: u32, inst: &mut Inst, vregs: &VRegs) {
-        self.heat.advance(inst);
+        self.foresight.advance(inst);
         self.commute_to_fold(inst, vregs);
         let foldable = self.problem.foldable(inst);
         self.allotment.room.reserve(number, &Demand::of(inst, foldable, vregs, self.problem.registers));
@@ -230,7 +255,7 @@ impl Walk<'_> {
         }
         let kept = residents.len() - (present - room);
         self.keep_most_urgent(class, kept, |walk, resident| match resident.since <= point {
-            true if room > 0 => walk.heat.urgency(resident.variable, point / 2, walk.frequency),
+            true if room > 0 => walk.foresight.urgency(resident.variable, point / 2, walk.frequency),
             true => 0.0,
             false => f32::INFINITY,
         });

@@ -7,7 +7,7 @@
 use psicc_middle::stats;
 
 use super::belady::{Allotment, allot};
-use super::heat::Horizon;
+use super::heat::{Heat, Horizon};
 use super::placement::{Placement, Placer};
 use super::problem::{Action, Problem};
 use crate::mir::collections::Table;
@@ -18,8 +18,8 @@ use crate::options::regalloc::Options;
 const REVISED_SHARE: f32 = 0.9;
 
 pub(super) fn plan(function: &mut Function, problem: &Problem, options: &Options) -> Vec<Action> {
-    let Allotment { mut room, spans, is_evicted, evicts_any, calls } =
-        allot(function, problem, Horizon::Function);
+    let heat = Heat::compute(function, problem, Horizon::Function);
+    let Allotment { mut room, spans, is_evicted, evicts_any, calls } = allot(function, problem, heat);
     if !evicts_any {
         return Vec::new();
     }

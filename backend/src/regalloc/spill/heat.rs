@@ -6,9 +6,10 @@
 //! probability, so a use on a cold path counts for little. Leaving a loop cools it further, since a
 //! variable that the loop does not use is reloaded once and not on every iteration.
 
+use super::belady::Foresight;
 use super::problem::Problem;
 use crate::mir::collections::Dense;
-use crate::mir::{Block, Function, Inst, VReg};
+use crate::mir::{Block, Function, Inst, RegClass, VReg};
 
 /// The base-2 logarithm of what one instruction multiplies heat by.
 const LOG_DECAY: f32 = -0.04;
@@ -45,7 +46,7 @@ pub(super) enum Horizon {
 }
 
 pub(super) struct Heat<'a> {
-    pub horizon: Horizon,
+    horizon: Horizon,
     problem: &'a Problem<'a>,
     /// Parallel to the live-in variables: the heat at the start of the block.
     at_entry: Vec<f32>,
@@ -104,9 +105,10 @@ impl<'a> Heat<'a> {
             }
         }
     }
+}
 
-    /// Walks `block` backwards, which leaves `next` as at its start.
-    pub(super) fn scan(&mut self, function: &Function, block: Block) {
+impl Foresight for Heat<'_> {
+    fn scan(&mut self, function: &Function, block: Block) {
         self.start_at_exit(function, block);
         self.after_operand.clear();
         let costs = &self.problem.registers.costs;
@@ -125,19 +127,33 @@ impl<'a> Heat<'a> {
         }
     }
 
-    /// Moves `next` past the next instruction of the block that was scanned last.
-    pub(super) fn advance(&mut self, inst: &Inst) {
+    fn advance(&mut self, inst: &Inst) {
         for operand in inst.operands.iter().filter(|operand| operand.is_open()) {
             self.next[operand.vreg] = self.after_operand.pop().expect("the block was scanned");
         }
     }
 
-    /// How dear it is to evict `variable` before instruction `now`, which runs at `frequency`. A variable
-    /// that is defined as often as it is evicted pays for a store each time.
-    pub(super) fn urgency(&self, variable: VReg, now: u32, frequency: f32) -> f32 {
+    /// A variable that is defined as often as it is evicted pays for a store each time.
+    fn urgency(&self, variable: VReg, now: u32, frequency: f32) -> f32 {
         let facts = self.problem.variables[variable];
         let stores = if facts.is_constant { 0.0 } else { (facts.def_frequency / frequency).min(1.0) };
         let cost = self.problem.reload_cost(variable) + stores * self.problem.registers.costs.store;
         self.next[variable].urgency(now, cost)
+    }
+
+    fn starts_afresh(&self, block: Block) -> bool {
+        self.horizon == Horizon::Block || self.problem.layout.is_header(block)
+    }
+
+    fn edge_weight(frequency: f32) -> f32 {
+        frequency.max(f32::MIN_POSITIVE)
+    }
+
+    fn head_start(arrivals: f32, _: usize) -> f32 {
+        arrivals.log2()
+    }
+
+    fn seats(&self, _: &Function, _: Block, class: RegClass) -> usize {
+        self.problem.registers.count(class)
     }
 }

@@ -5,7 +5,7 @@
 
 use super::belady::{Allotment, allot};
 use super::everywhere::action_at;
-use super::heat::Horizon;
+use super::heat::{Heat, Horizon};
 use super::problem::{Access, Action, Problem, Transfer};
 use super::trail::{Kind, Trail};
 use crate::mir::Function;
@@ -13,7 +13,8 @@ use crate::mir::collections::Table;
 use crate::regalloc::layout::{Span, is_merge};
 
 pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {
-    let Allotment { spans, is_evicted, .. } = allot(function, problem, Horizon::Block);
+    let heat = Heat::compute(function, problem, Horizon::Block);
+    let Allotment { spans, is_evicted, .. } = allot(function, problem, heat);
     let function = &*function;
     let spans = Table::group(function.vregs.len(), &spans);
     let sites = problem.sites(function, |variable| is_evicted[variable]);
@@ -60,7 +61,7 @@ pub(super) fn plan(function: &mut Function, problem: &Problem) -> Vec<Action> {
 }
 
 /// Whether every point of `gap` is in one of `spans`, which are in order.
-fn covers(spans: &[Span], gap: Span) -> bool {
+pub(super) fn covers(spans: &[Span], gap: Span) -> bool {
     let mut reached = gap.from;
     for span in spans[spans.partition_point(|span| span.to <= gap.from)..]
         .iter()

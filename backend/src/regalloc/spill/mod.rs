@@ -4,6 +4,8 @@
 //! all of them.
 
 mod belady;
+mod braun_hack;
+mod distance;
 mod everywhere;
 mod global;
 mod heat;
@@ -28,8 +30,8 @@ use super::liveness::Liveness;
 use super::registers::Registers;
 use super::ssa::merge_into_variables;
 use super::{Error, webs};
-use crate::mir::Function;
 use crate::mir::collections::Partition;
+use crate::mir::{Function, PReg};
 use crate::options::regalloc::{IlpModel, Options, Spiller};
 
 /// What is known of the function in SSA form.
@@ -58,17 +60,21 @@ pub(super) fn spill(
     };
     merge_into_variables(function, &variables);
     layout.renumber(function);
-    let rematerialises = matches!(model, IlpModel::Pessimistic | IlpModel::Optimistic);
+    let rematerialises = options.rematerialises();
     let mut problem =
         Problem::new(function, layout, setting, |value| rematerialises && variables.is_alone(value));
     let actions = match options.spiller() {
         Spiller::Belady => global::plan(function, &problem, options),
+        Spiller::BraunHack => {
+            problem.kept_by_calls = PReg::LIMIT;
+            braun_hack::plan(function, &problem)
+        }
         Spiller::Local => local::plan(function, &problem),
         Spiller::Everywhere => everywhere::plan(function, &problem),
         Spiller::Ilp => {
             problem.copies = match model {
                 IlpModel::Optimistic if !function.calls_setjmp => Copies::InMemoryToo,
-                IlpModel::Optimistic | IlpModel::Pessimistic => Copies::Equivalences,
+                _ if options.uses_equivalences() => Copies::Equivalences,
                 _ => Copies::Instructions,
             };
             let solved = ilp::plan(function, &problem, model, options.ilp_restrictions, options.watch_child)?;

@@ -1,11 +1,10 @@
 //! The figures of Wimmer and Franz, and where intervals are split.
 
+use super::liveness::{intervals_of, is_live_in};
 use super::notation::{Figure, MOVES, count, runs};
 use super::{allocated, counter};
 use crate::mir::Opcode;
-use crate::regalloc::intervals::build_intervals;
-use crate::regalloc::layout::{Layout, Span};
-use crate::regalloc::liveness::Liveness;
+use crate::regalloc::layout::Span;
 
 /// The factorial of Wimmer and Franz's figure 3.
 const FACTORIAL: &str = "
@@ -17,8 +16,8 @@ const FACTORIAL: &str = "
 #[test]
 fn wimmer_figure_3_a_phi_starts_at_its_block_and_has_a_hole() {
     let figure = Figure::parse(FACTORIAL);
-    let (function, layout) = (&figure.function, Layout::new(&figure.function));
-    let intervals = build_intervals(function, &layout, &Liveness::compute(function, &layout));
+    let function = &figure.function;
+    let (layout, intervals) = intervals_of(function);
     let points = |name: &str| layout.points(figure.block(name));
     let is_live = |name: &str, point: u32| {
         intervals[figure.value(name)].iter().any(|&Span { from, to }| (from..to).contains(&point))
@@ -42,9 +41,9 @@ fn wimmer_figure_5_a_value_is_live_throughout_an_irreducible_loop() {
          b7 4 -> b4:
          b8 1:",
     );
-    let liveness = Liveness::compute(&figure.function, &Layout::new(&figure.function));
-    for block in ["b3", "b5", "b6", "b7"] {
-        assert!(liveness.is_live_in(figure.block(block), figure.value("v10")), "{block}");
+    let (layout, intervals) = intervals_of(&figure.function);
+    for block in ["b2", "b3", "b5", "b6", "b7"] {
+        assert!(is_live_in(&intervals[figure.value("v10")], layout.points(figure.block(block))), "{block}");
     }
 }
 
@@ -58,6 +57,8 @@ fn wimmer_section_5_only_split_intervals_are_tested_for_intersection() {
     let function = Figure::parse(text).function;
     assert_eq!(counter(&function, "-fregalloc=linear-scan", "intersection_tests"), 0.0);
     assert!(counter(&function, "-fregalloc=linear-scan", "intersection_tests_skipped") > 0.0);
+    assert!(counter(&function, "-fregalloc=linear-scan-dataflow", "intersection_tests") > 0.0);
+    assert_eq!(counter(&function, "-fregalloc=linear-scan-dataflow", "intersection_tests_skipped"), 0.0);
 }
 
 fn reloads(text: &str) -> f32 {

@@ -3,6 +3,7 @@
 mod colouring;
 mod generator;
 mod linear_scan;
+mod liveness;
 mod machine;
 mod motion;
 mod notation;
@@ -15,7 +16,7 @@ mod spilling;
 use psicc_middle::stats::{Stats, in_function};
 
 use self::machine::Toy;
-use super::{Error, Options, allocate, leave_ssa};
+use super::{Error, Options, allocate, before_scheduling};
 use crate::mir::Function;
 
 const METHODS: [&str; 7] =
@@ -34,9 +35,7 @@ fn options(flags: &str) -> Options {
 /// Allocates, and checks the result.
 fn allocated(function: &Function, flags: &str) -> Result<Function, Error> {
     let (mut function, options) = (function.clone(), options(flags).verifying(true));
-    if options.leaves_ssa_early() {
-        leave_ssa(&mut function, &Toy, &options)?;
-    }
+    before_scheduling(&mut function, &Toy, &options)?;
     allocate(&mut function, &Toy, &options).map(|()| function)
 }
 

@@ -85,3 +85,12 @@ fn figure_8_8_the_uses_move_up_past_the_copy() {
         r3 = parallel r1; r1:r1 = op; r4 = pure r3; use r1:r1 r4";
     assert_eq!((moves(text, 0, "all"), moves(text, 0, "ddg")), (1, 0));
 }
+
+/// The definition reads `r4`, which the copy overwrites, so only a part of the copy can go above it.
+#[test]
+fn algorithm_15_the_copy_is_split_around_the_definition() {
+    let text = "
+        entry 1:; r2:r2 r4:r4 r5:r5 = op; r1 = pure r4; use r2:r2
+        r2 r4 = parallel r1 r5; use r2:r2 r4:r4 r5:r5";
+    assert_eq!((moves(text, 0, "edge"), moves(text, 0, "ddg-alone")), (2, 1));
+}

@@ -73,3 +73,13 @@ fn a_psi_congruence_class_has_one_name_unless_its_members_interfere() {
     assert_eq!((names(chain, "sreedhar1"), names(chain, "sreedhar3")), (4.0, 2.0));
     assert_eq!(names(&format!("{chain}; use x1"), "sreedhar3"), 3.0);
 }
+
+/// The fourth test of Budimlić's section 3.1. Without it both φs would be one set, and one would leave it.
+#[test]
+fn two_phis_with_one_initial_value_cost_one_copy_before_their_loop() {
+    let text = "
+        entry 1 -> loop:; x0 = op
+        loop 10 -> loop exit:; x1 = phi x0 x2; y1 = phi x0 y2; x2 = op x1; y2 = op y1
+        exit 1:; use x2 y2";
+    assert_eq!(counter(&Figure::parse(text).function, &flags("forest"), "weighted_phi_copies"), 1.0);
+}

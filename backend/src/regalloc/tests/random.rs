@@ -28,6 +28,26 @@ fn linear_scan_is_right() {
 }
 
 #[test]
+fn every_baseline_is_right() {
+    for flags in [
+        "-fregalloc=linear-scan-dataflow",
+        "-fregalloc=linear-scan-dataflow -fssa-exit=none",
+        "-fregalloc=linear-scan-dataflow -fout-of-ssa=forest",
+        "-fregalloc=preference-guided",
+        "-fregalloc=punctual",
+        "-fregalloc=irc-spilling",
+        "-fregalloc=irc-spilling -fspill=belady",
+        "-fregalloc=irc -fno-phi-coalescing",
+        "-fregalloc=chaitin-briggs -fssa-exit=none",
+        "-fregalloc=chaitin-briggs -fssa-exit=preprocessing",
+        "-fregalloc=chaitin-briggs -fssa-exit=scheduling",
+        "-fspill=braun-hack -fliveness=check",
+    ] {
+        holds_on_random_functions(flags, 60);
+    }
+}
+
+#[test]
 fn every_bias_is_right() {
     for bias in ["none", "hints", "round-robin", "caller", "move-related", "web", "hints,aggressive,caller"] {
         holds_on_random_functions(&format!("-fbias={bias}"), 60);
@@ -36,7 +56,7 @@ fn every_bias_is_right() {
 
 #[test]
 fn every_copy_motion_is_right() {
-    for motion in ["none", "edge", "block", "all", "ddg"] {
+    for motion in ["none", "edge", "block", "all", "ddg", "ddg-alone"] {
         holds_on_random_functions(&format!("-fbias=none -fcopy-motion={motion}"), 100);
     }
 }
@@ -73,6 +93,13 @@ fn every_integer_program_is_right() {
     {
         holds_on_random_functions(&format!("-fspill=ilp -filp-model={model}"), 6);
     }
+    for model in ["basic", "appel-george", "everywhere"] {
+        holds_on_random_functions(
+            &format!("-fspill=ilp -filp-model={model} -filp-remat -filp-equivalences"),
+            4,
+        );
+    }
+    holds_on_random_functions("-fspill=ilp -fno-ilp-remat -fno-ilp-equivalences", 4);
     holds_on_random_functions("-fspill=ilp -filp-restrict=store-at-definition,load-at-use", 6);
 }
 

@@ -18,7 +18,8 @@ pub(super) const ROWS: &[Row] = &[
         "regalloc/flags.sh",
     ),
     honoured("-fspill-cost=* -fssa-exit=* -fcopy-motion=*", "regalloc/methods.c"),
-    honoured("-filp-restrict=*", "regalloc/optimal.c"),
+    honoured("-fliveness=* -f[no-]phi-coalescing -fpredication=*", "regalloc/methods.c"),
+    honoured("-filp-restrict=* -f[no-]ilp-remat -f[no-]ilp-equivalences", "regalloc/optimal.c"),
     harmless(
         "-f[no-]argument-alias -f[no-]argument-noalias* -f[no-]branch-target-load-optimize* -f[no-]btr-bb-exclusive
         -f[no-]check-data-deps -f[no-]eliminate-dwarf2-dups -f[no-]see -f[no-]zee",

@@ -76,7 +76,7 @@ impl<'d> JoinSets<'d> {
         });
         joins.clear();
         if self.placement.reuse_join_sets {
-            let rest = self.known.recall(dominators, defining, joins);
+            let rest = self.known.recall(defining, joins);
             if !rest.is_empty() {
                 placer.extend(f, dominators, &rest, joins);
                 self.known.remember(defining, joins);

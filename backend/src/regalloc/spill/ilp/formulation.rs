@@ -187,7 +187,7 @@ impl<'a> Formulation<'a> {
                     store: ZERO,
                 },
                 Kind::Site(Access::Def | Access::Undef) if is_constant => {
-                    Presence { register: ZERO, memory: ONE, store: ZERO }
+                    Presence { register: self.keep_definition(variable, stop), memory: ONE, store: ZERO }
                 }
                 Kind::Site(Access::Undef) => {
                     Presence { register: ONE, memory: self.program.variable(0.0), store: ZERO }
@@ -230,6 +230,15 @@ impl<'a> Formulation<'a> {
         }
     }
 
+    /// Whether a constant stays where it is defined. Only the `everywhere` model cannot say that by a reload.
+    fn keep_definition(&mut self, constant: VReg, stop: &Stop) -> Bit {
+        let Some(is_spilled) = self.is_spilled else { return ZERO };
+        let cost = self.problem.reload_cost(constant) * self.function.blocks[stop.block].frequency;
+        let is_kept = self.program.variable(cost);
+        self.program.equal(&[is_kept, is_spilled], &[ONE]);
+        is_kept
+    }
+
     /// A use, or the end of a block.
     fn carry_on(&mut self, variable: VReg, stop: &Stop, before: Presence, may_store: bool) -> Presence {
         let held = self.program.variable(0.0);
@@ -260,7 +269,8 @@ impl<'a> Formulation<'a> {
         if let Some(is_spilled) = self.is_spilled.filter(|_| stop.kind != Kind::Exit) {
             self.program.equal(&[load, fold], &[is_spilled]);
         }
-        if matches!(self.model, IlpModel::AppelGeorge | IlpModel::KoesGoldstein) {
+        let is_constant = self.problem.variables[variable].is_constant;
+        if matches!(self.model, IlpModel::AppelGeorge | IlpModel::KoesGoldstein) && !is_constant {
             // A store gives up the register, so it may have to wait for the last use of a run.
             self.program.at_most(&[before.store, held], &[], 1);
             // At the end of a block it comes before the reloads, which may need the register.
