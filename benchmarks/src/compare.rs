@@ -103,7 +103,7 @@ mod tests {
     #[test]
     fn a_difference_within_the_spread_is_noise() {
         let timed = |seconds: &[f64]| Scores { run_seconds: seconds.to_vec(), ..Scores::default() };
-        assert_eq!(judge(&timed(&[1.0, 1.0, 1.0]), &timed(&[1.05, 1.05, 1.9])), "slower");
+        assert_eq!(judge(&timed(&[1.0, 1.0, 1.0]), &timed(&[1.05, 1.05, 1.05, 1.05, 1.9])), "slower");
         assert_eq!(judge(&timed(&[1.0, 1.1, 1.2]), &timed(&[1.05, 1.05, 1.05])), "noise");
         assert_eq!(judge(&timed(&[1.0]), &timed(&[0.5])), "too few runs");
         let counted = |cycles| Scores { simulated: [("cycles".into(), cycles)].into(), ..Scores::default() };

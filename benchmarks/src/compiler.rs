@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::Outcome;
 use crate::manifest::Target;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Compiler {
     pub(crate) name: String,
     pub(crate) command: Vec<String>,

@@ -14,9 +14,10 @@ use crate::{Outcome, crates};
 
 const FORMAT_VERSION: u32 = 1;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Target {
+    #[value(name = "x86_64")]
     X86_64,
     St231,
 }

@@ -34,7 +34,8 @@ pub(crate) struct CompileCost {
     pub(crate) seconds: f64,
     pub(crate) peak_bytes: u64,
     pub(crate) code_bytes: u64,
-    pub(crate) figures: Figures,
+    /// What `-fstats` says of each function, by the number of its file and its name.
+    pub(crate) functions: BTreeMap<String, Figures>,
 }
 
 pub(crate) struct Run {
@@ -119,7 +120,10 @@ impl<'a> Build<'a> {
             cost.peak_bytes = cost.peak_bytes.max(finished.peak_bytes);
             cost.code_bytes += code_bytes(&self.file(&object));
             if self.conditions.wants_compiler_figures {
-                add_figures(&mut cost.figures, "", &read_json(&self.file("compiler.json"))?["total"]);
+                let stats = read_json(&self.file("compiler.json"))?;
+                for (name, figures) in stats["functions"].as_object().into_iter().flatten() {
+                    add_figures(cost.functions.entry(format!("{index}:{name}")).or_default(), "", figures);
+                }
             }
             objects.push(object);
         }
@@ -146,7 +150,7 @@ impl<'a> Build<'a> {
             seconds,
             peak_bytes,
             code_bytes: code_bytes(&self.file(EXECUTABLE)),
-            figures: Figures::new(),
+            functions: BTreeMap::new(),
         })
     }
 
@@ -199,12 +203,14 @@ fn read_json(path: &Path) -> Outcome<serde_json::Value> {
     serde_json::from_str(&read_text(path)?).map_err(|error| format!("{}: {error}", path.display()))
 }
 
-/// Adds each number of a JSON object to the figure of its name. One in an inner object is `outer.inner`.
+/// Adds each number of a JSON object to the figure of its name. One in an inner object is `outer.inner`, and
+/// a text counts as one `key.text`.
 fn add_figures(figures: &mut Figures, prefix: &str, object: &serde_json::Value) {
     for (key, value) in object.as_object().into_iter().flatten() {
-        match value.as_f64() {
-            Some(number) => *figures.entry(format!("{prefix}{key}")).or_default() += number,
-            None => add_figures(figures, &format!("{prefix}{key}."), value),
+        match (value.as_f64(), value.as_str()) {
+            (Some(number), _) => *figures.entry(format!("{prefix}{key}")).or_default() += number,
+            (_, Some(text)) => *figures.entry(format!("{prefix}{key}.{text}")).or_default() += 1.0,
+            _ => add_figures(figures, &format!("{prefix}{key}."), value),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::Outcome;
@@ -60,7 +61,7 @@ pub(crate) struct Scores {
     pub(crate) run_peak_bytes: Option<u64>,
     /// What `psi-sim` counted, on the ST231.
     pub(crate) simulated: Figures,
-    /// The best of the figures that the program gave for itself.
+    /// The median of the figures that the program gave for itself.
     pub(crate) score: Option<f64>,
 }
 
@@ -69,16 +70,22 @@ impl Scores {
         self.simulated.get("cycles").copied()
     }
 
-    /// Cycles, or the time of the fastest run: other work on a machine only ever adds to a time.
+    /// Cycles, or the time of the median run.
     pub(crate) fn run_cost(&self) -> Option<f64> {
-        self.cycles().or(self.run_seconds.iter().copied().reduce(f64::min))
+        self.cycles().or_else(|| median(self.run_seconds.iter().copied()))
     }
 
-    /// How much slower than the fastest run the median one was, as a fraction. Nothing from too few runs.
+    /// The distance between the quartiles of the times, as a fraction of their median. Nothing from too few runs.
     pub(crate) fn spread(&self) -> Option<f64> {
         let mut seconds = self.run_seconds.clone();
         seconds.sort_by(f64::total_cmp);
-        (seconds.len() >= 3 && seconds[0] > 0.0).then(|| seconds[seconds.len() / 2] / seconds[0] - 1.0)
+        let median = *seconds.get(seconds.len() / 2).filter(|&&median| seconds.len() >= 3 && median > 0.0)?;
+        let quantile = |share: f64| {
+            let position = share * (seconds.len() - 1) as f64;
+            let (below, above) = (seconds[position as usize], seconds[position.ceil() as usize]);
+            below + position.fract() * (above - below)
+        };
+        Some((quantile(0.75) - quantile(0.25)) / median)
     }
 }
 
@@ -116,31 +123,17 @@ impl Results {
     }
 
     pub(crate) fn load(path: &Path) -> Outcome<Self> {
-        let read = || -> Result<Self, Box<dyn std::error::Error>> {
-            let json: serde_json::Value = serde_json::from_slice(&fs::read(path)?)?;
-            if json["version"] != FORMAT_VERSION {
-                return Err(format!(
-                    "its version is {}, and psi-bench reads {FORMAT_VERSION}",
-                    json["version"]
-                )
-                .into());
-            }
-            Ok(serde_json::from_value(json)?)
-        };
-        read().map_err(|reason| format!("cannot read results from {}: {reason}", path.display()))
+        load_versioned(path, FORMAT_VERSION)
     }
 
-    /// Replaces the file in one step, so that an interruption leaves the last complete version.
     pub(crate) fn save(&self, path: &Path) -> Outcome {
-        let draft = path.with_added_extension("tmp");
-        let json = serde_json::to_string_pretty(self).map_err(|error| error.to_string())? + "\n";
-        let is_ordinary = path.symlink_metadata().map_or(true, |existing| existing.is_file());
-        let written = if is_ordinary {
-            fs::write(&draft, json).and_then(|()| fs::rename(&draft, path))
-        } else {
-            fs::write(path, json)
-        };
-        written.map_err(|error| format!("cannot write {}: {error}", path.display()))
+        save(self, path)
+    }
+
+    /// Whether the measurements of one could stand in the other.
+    pub(crate) fn has_setting_of(&self, other: &Self) -> bool {
+        (&self.machine, &self.compilers, &self.simulator_flags)
+            == (&other.machine, &other.compilers, &other.simulator_flags)
     }
 
     pub(crate) fn find(&self, benchmark: &str, compiler: &str) -> Option<&Measurement> {
@@ -161,6 +154,37 @@ impl Results {
     }
 }
 
+pub(crate) fn load_versioned<T: DeserializeOwned>(path: &Path, version: u32) -> Outcome<T> {
+    let read = || -> Result<T, Box<dyn std::error::Error>> {
+        let json: serde_json::Value = serde_json::from_slice(&fs::read(path)?)?;
+        if json["version"] != version {
+            return Err(format!("its version is {}, and psi-bench reads {version}", json["version"]).into());
+        }
+        Ok(serde_json::from_value(json)?)
+    };
+    read().map_err(|reason| format!("cannot read results from {}: {reason}", path.display()))
+}
+
+/// Replaces the file in one step, so that an interruption leaves the last complete version.
+pub(crate) fn save(record: &impl Serialize, path: &Path) -> Outcome {
+    let draft = path.with_added_extension("tmp");
+    let json = serde_json::to_string_pretty(record).map_err(|error| error.to_string())? + "\n";
+    let is_ordinary = path.symlink_metadata().map_or(true, |existing| existing.is_file());
+    let written = if is_ordinary {
+        fs::write(&draft, json).and_then(|()| fs::rename(&draft, path))
+    } else {
+        fs::write(path, json)
+    };
+    written.map_err(|error| format!("cannot write {}: {error}", path.display()))
+}
+
+/// Of two middle values it is the greater, as SPEC takes the slower of two runs.
+pub(crate) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}
+
 /// Nothing unless both are there and positive.
 pub(crate) fn ratio(value: Option<f64>, base: Option<f64>) -> Option<f64> {
     Some(value.filter(|&value| value > 0.0)? / base.filter(|&base| base > 0.0)?)
@@ -169,4 +193,15 @@ pub(crate) fn ratio(value: Option<f64>, base: Option<f64>) -> Option<f64> {
 pub(crate) fn geometric_mean(ratios: impl IntoIterator<Item = f64>) -> Option<f64> {
     let logarithms: Vec<f64> = ratios.into_iter().map(f64::ln).collect();
     (!logarithms.is_empty()).then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_is_the_median_with_the_distance_between_the_quartiles() {
+        let scores = Scores { run_seconds: vec![9.0, 1.0, 2.5, 2.0, 1.5], ..Scores::default() };
+        assert_eq!((scores.run_cost(), scores.spread()), (Some(2.0), Some(0.5)));
+    }
 }

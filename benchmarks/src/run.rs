@@ -10,7 +10,7 @@ use crate::compiler::Compiler;
 use crate::manifest::{Benchmark, Size, Target};
 use crate::measure::{Build, Conditions, Run};
 use crate::progress::Progress;
-use crate::results::{Measurement, Results, Scores, Verdict};
+use crate::results::{Measurement, Results, Scores, Verdict, median};
 use crate::selection::Selection;
 use crate::{Outcome, report};
 
@@ -37,11 +37,14 @@ pub(crate) struct Options {
     /// Where the results go
     #[arg(long, short, value_name = "FILE.json", default_value = "psi-bench.json")]
     output: PathBuf,
+    /// Keep the benchmarks that an interrupted session left in that file, and run the others
+    #[arg(long)]
+    resume: bool,
 }
 
 /// Returns whether every run was right.
 pub(crate) fn main(options: &Options) -> Outcome<bool> {
-    let benchmarks = options.selection.benchmarks(&["kernels", "programs"])?;
+    let mut benchmarks = options.selection.benchmarks(&["kernels", "programs"])?;
     let compilers = compilers(options)?;
     let conditions = Conditions {
         time_limit: Duration::from_secs(options.timeout),
@@ -49,6 +52,18 @@ pub(crate) fn main(options: &Options) -> Outcome<bool> {
         wants_compiler_figures: false,
     };
     let mut results = Results::new(compilers.clone(), options.simulator_flags.clone());
+    if options.resume && options.output.exists() {
+        let earlier = Results::load(&options.output)?;
+        if !earlier.has_setting_of(&results) {
+            return Err(format!(
+                "cannot resume {}: its machine, compilers or simulator's flags differ",
+                options.output.display()
+            ));
+        }
+        results.measurements = earlier.measurements;
+        benchmarks
+            .retain(|benchmark| results.measurements.iter().all(|done| done.benchmark != benchmark.name));
+    }
     results.save(&options.output)?;
 
     let progress = Progress::new(benchmarks.len());
@@ -129,7 +144,7 @@ fn scores(build: &Build, runs: Vec<Run>) -> Scores {
         compile_seconds: build.cost.seconds,
         compile_peak_bytes: build.cost.peak_bytes,
         code_bytes: build.cost.code_bytes,
-        score: runs.iter().filter_map(|run| run.score).reduce(f64::max),
+        score: median(runs.iter().filter_map(|run| run.score)),
         ..Scores::default()
     };
     for Run { finished, simulated, .. } in runs {

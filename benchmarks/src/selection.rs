@@ -15,9 +15,9 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    /// Whether nothing in particular was asked for.
-    pub(crate) fn is_default(&self) -> bool {
-        self.names.is_empty() && self.manifests.is_empty()
+    /// Whether any of the `chosen` was asked for by its name or by a manifest, and not just with the project's suite.
+    pub(crate) fn names_any(&self, chosen: &[Benchmark]) -> bool {
+        !self.manifests.is_empty() || chosen.iter().any(|benchmark| self.names.contains(&benchmark.name))
     }
 
     /// `usual` names the suites that are taken when nothing is asked for.

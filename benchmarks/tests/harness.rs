@@ -85,6 +85,17 @@ fn an_interrupted_session_keeps_what_finished() {
 }
 
 #[test]
+fn an_interrupted_session_resumes() {
+    let session = Session::with(&[("first", "echo 42"), ("second", "kill -KILL $PPID")]);
+    assert_eq!(session.run("--runs 1").0, None);
+    let mended = Session::with(&[("first", "exit 1"), ("second", "echo 42")]);
+    fs::copy(mended.0.path().join("suite.toml"), session.0.path().join("suite.toml")).unwrap();
+    assert!(session.run("--resume --cc other=true").1.contains("cannot resume"));
+    let (status, output) = session.run("--runs 1 --resume");
+    assert!(status == Some(0) && output.contains("2 of 2") && !output.contains("interrupted"), "{output}");
+}
+
+#[test]
 fn names_stay_text_in_every_report() {
     let session = Session::with(&[("=1+1,\"</script><b>\u{1b}[2J", "echo 42")]);
     assert_eq!(session.run("--runs 1").0, Some(0));

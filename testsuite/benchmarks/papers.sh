@@ -1,7 +1,18 @@
 # The experiments build and validate a kernel under all their flags, and most have a figure even for so little
 # code. The integer programs are left out: they take long.
-for paper in Budimlić French 'Colombet 3.3' 'Colombet '{4..8} Wimmer; do
-    psi-bench papers matrix --paper "$paper" --markdown
-done > table
-test "$(grep -c '| [0-9]*\.[0-9]\{3\} |[0-9 ]*|$' table)" -ge 24
+papers=()
+for paper in Budimlić French 'Colombet 3.3.4' 'Colombet '{5..8} Wimmer; do papers+=(--paper "$paper"); done
+psi-bench papers matrix "${papers[@]}" --markdown --resume trials.json > table || grep 'never occurred' table
+test "$(grep -c '| [0-9]*\.[0-9]\{3\}[* a-z]* |[0-9 ]*|$' table)" -ge 32
 grep 'Sreedhar-Gao / Cytron | 1 | 1.000' table
+test "$(grep -c '^[0-9]*\. matrix:' table)" = 0
+
+# The second run builds nothing, and draws the same figures.
+cp trials.json before.json
+psi-bench papers matrix --paper 'Colombet 6' --html --resume trials.json > page.html
+cmp trials.json before.json
+grep '<figcaption>Colombet 6, graph nodes' page.html
+
+# A kernel without register pairs says nothing about them.
+if psi-bench papers adpcm --paper 'Colombet 6' > table; then false; fi
+grep 'never occurred: there is no `register_pairs`' table

@@ -9,6 +9,7 @@ use crate::compiler::Compiler;
 use crate::results::Results;
 
 const STYLE: &str = include_str!("style.css");
+const SCALE: &str = "ratio to the baseline; shorter is better";
 
 pub(super) fn page(results: &Results) -> String {
     let mut body = format!("<h1>psi-bench</h1>\n<p>{}</p>\n", escape_html(&context(results)));
@@ -17,13 +18,16 @@ pub(super) fn page(results: &Results) -> String {
 
     body += "<div class=\"charts\">\n";
     for metric in METRICS.iter().filter(|metric| metric.is_compared) {
-        let bar = |compiler: &Compiler| (compiler.name.clone(), mean_ratio(results, compiler, metric));
-        body += &chart(metric.name, &[(String::new(), results.compilers.iter().map(bar).collect())]);
+        let bars = by_compiler(results, "", |compiler| mean_ratio(results, compiler, metric));
+        body += &bar_chart(&format!("{}: {SCALE}", metric.name), &[bars]);
     }
     body += "</div>\n";
     body += &chart_by_benchmark(results, &RUN);
     body.extend(tables(results).iter().map(|table| table.html()));
+    document(&body)
+}
 
+pub(crate) fn document(body: &str) -> String {
     let policy = "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">";
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n{policy}\n\
@@ -32,31 +36,35 @@ pub(super) fn page(results: &Results) -> String {
     )
 }
 
-/// A name, and a label and a ratio for each compiler.
-type Group = (String, Vec<(String, Option<f64>)>);
+/// A name, and for each bar a label, a ratio and the index of its colour.
+pub(crate) type Bars = (String, Vec<(String, Option<f64>, usize)>);
+
+fn by_compiler(results: &Results, name: &str, ratio: impl Fn(&Compiler) -> Option<f64>) -> Bars {
+    let compilers = results.compilers.iter().enumerate();
+    (
+        name.to_owned(),
+        compilers.map(|(index, compiler)| (compiler.name.clone(), ratio(compiler), index)).collect(),
+    )
+}
 
 fn chart_by_benchmark(results: &Results, metric: &Metric) -> String {
-    let group = |benchmark: &str| {
-        let bar =
-            |compiler: &Compiler| (compiler.name.clone(), ratio_of(results, benchmark, compiler, metric));
-        (benchmark.to_owned(), results.compilers.iter().map(bar).collect())
+    let group = |benchmark| {
+        by_compiler(results, benchmark, |compiler| ratio_of(results, benchmark, compiler, metric))
     };
-    let groups: Vec<Group> = super::benchmarks(results).into_iter().map(group).collect();
-    chart(&format!("{}, by benchmark", metric.name), &groups)
+    let groups: Vec<Bars> = super::benchmarks(results).into_iter().map(group).collect();
+    bar_chart(&format!("{}, by benchmark: {SCALE}", metric.name), &groups)
 }
 
 /// Horizontal bars on one scale from zero, each with its figure beside it.
-fn chart(title: &str, groups: &[Group]) -> String {
-    let longest =
-        groups.iter().flat_map(|(_, bars)| bars).filter_map(|(_, ratio)| *ratio).fold(1.0, f64::max);
-    let mut html = format!(
-        "<figure>\n<figcaption>{title}: ratio to the baseline; shorter is better</figcaption>\n<div class=\"groups\">\n"
-    );
+pub(crate) fn bar_chart(title: &str, groups: &[Bars]) -> String {
+    let longest = groups.iter().flat_map(|(_, bars)| bars).filter_map(|bar| bar.1).fold(1.0, f64::max);
+    let mut html =
+        format!("<figure>\n<figcaption>{}</figcaption>\n<div class=\"groups\">\n", escape_html(title));
     for (name, bars) in groups {
         html += &format!("<div class=\"group\"><b>{}</b>\n", escape_html(name));
-        for (index, (label, ratio)) in bars.iter().enumerate() {
+        for (label, ratio, index) in bars {
             let (label, colour, width) =
-                (escape_html(label), colour(index), 80.0 * ratio.unwrap_or(0.0) / longest);
+                (escape_html(label), colour(*index), 80.0 * ratio.unwrap_or(0.0) / longest);
             html += &format!(
                 "<span title=\"{label}\">{label}</span><span><i style=\"background:{colour};width:{width:.1}%\"></i> {}</span>\n",
                 format_ratio(*ratio)

@@ -12,7 +12,8 @@ use std::path::PathBuf;
 use crate::Outcome;
 use crate::compiler::Compiler;
 use crate::results::{Results, Scores, Verdict, geometric_mean, ratio};
-pub(crate) use table::{Table, escape_controls};
+pub(crate) use html::{Bars, bar_chart, document};
+pub(crate) use table::{Table, escape_controls, escape_html};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {

@@ -81,7 +81,7 @@ fn escape_csv(text: &str) -> String {
     if text.contains([',', '"', ';']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
-pub(super) fn escape_html(text: &str) -> String {
+pub(crate) fn escape_html(text: &str) -> String {
     escape_controls(text)
         .replace('&', "&amp;")
         .replace('<', "&lt;")
