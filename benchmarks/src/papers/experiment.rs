@@ -70,7 +70,8 @@ pub(super) struct Sample {
 
 impl Sample {
     pub(super) fn ratio(&self) -> Option<f64> {
-        (self.base > 0.0).then(|| self.ours / self.base)
+        // An empty sum is a negative zero.
+        (self.base > 0.0).then(|| self.ours.abs() / self.base)
     }
 }
 
