@@ -23,7 +23,7 @@ for target in st231-elf x86_64-linux-gnu; do
     $runner ./a.out
     test "$(cat counts/* | wc -c)" = $size
     $build -fprofile-use=counts -Werror -O0 --emit=ir -o program.ir
-    grep -E 'icmp eq pred v[0-9]+, 7 ' program.ir
+    grep -E 'icmp eq pred p1, 7 ' program.ir
     grep -E 'memcopy.* 24' program.ir
     $build -fprofile-use=counts --run
     $build -fprofile-use=counts --run -- x

@@ -9,6 +9,9 @@
 // emit: -O2 -S -fipa-ra -fPIC
 // check: caller:
 // check: push
+// emit: -O2 -S -fPIC -fno-semantic-interposition
+// check: caller:
+// check: push
 // run:
 int total;
 __attribute__((noinline)) void add(int x) { total += x; }

@@ -6,10 +6,10 @@
 //! the last is all the rest. The members of a wave are compiled in parallel.
 
 use cranelift_entity::SecondaryMap;
-use psicc_middle::ir::{Function, FunctionFlags, Linkage, Module, Op, Symbol};
+use psicc_middle::ir::{Function, FunctionFlags, Linkage, Module, Op, Symbol, Visibility};
 
-use crate::Options;
 use crate::options::FunctionOptions;
+use crate::{Options, Position};
 
 /// Few registers are left alone by a longer chain of calls.
 const EARLY_WAVES: usize = 3;
@@ -38,7 +38,11 @@ pub(super) fn waves(module: &Module, options: &Options) -> Vec<Vec<usize>> {
 /// indirect call.
 fn callees(f: &Function, module: &Module, options: &Options) -> Option<Vec<Symbol>> {
     let (data, options) = (&module.symbols[f.symbol], FunctionOptions::new(options, &f.attributes));
-    let is_final = !data.interposable && data.linkage != Linkage::Weak;
+    // Even if no other definition may take over, a call through the procedure linkage table may destroy registers.
+    let is_direct = options.module.position != Position::Shared
+        || data.is_local()
+        || data.visibility == Visibility::Hidden;
+    let is_final = is_direct && !data.interposable && data.linkage != Linkage::Weak;
     let is_plain = options.special_attribute().is_none() && options.is_optimising() && f.asms.is_empty();
     (is_final && is_plain && !f.flags.contains(FunctionFlags::NO_IPA)).then_some(())?;
     f.placed().filter(|&value| matches!(f[value].op, Op::Call(..))).map(|call| f.callee(call)).collect()
