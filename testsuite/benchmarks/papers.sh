@@ -7,10 +7,9 @@ test "$(grep -c '| [0-9]*\.[0-9]\{3\}[* a-z]* |[0-9 ]*|$' table)" -ge 32
 grep 'Sreedhar-Gao / Cytron | 1 | 1.000' table
 test "$(grep -c '^[0-9]*\. matrix:' table)" = 0
 
-# The second run builds nothing, and draws the same figures.
-cp trials.json before.json
+# The second run draws the figures of the first, even its times.
 psi-bench papers matrix --paper 'Colombet 6' --html --resume trials.json > page.html
-cmp trials.json before.json
+grep -F "$(grep -o 'semi-elementary form | 3.1 | [0-9.]*' table | sed 's/.* //')</span>" page.html
 grep '<figcaption>Colombet 6, graph nodes' page.html
 
 # A kernel without register pairs says nothing about them.
