@@ -26,6 +26,8 @@ pub const FREESTANDING_HEADERS: &[(&str, &str)] = embed!("include":
 
 /// The intrinsics of x86-64, and the interfaces of the libraries that come with libgcc.
 pub const X86_64_HEADERS: &[(&str, &str)] = embed!("x86_64/include":
+    "gcov.h", "sanitizer/asan_interface.h", "sanitizer/common_interface_defs.h", "sanitizer/lsan_interface.h",
+    "sanitizer/tsan_interface.h",
     "cet.h", "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "mmintrin.h", "quadmath.h", "unwind.h",
     "nmmintrin.h", "pmmintrin.h", "smmintrin.h", "tmmintrin.h", "wmmintrin.h", "x86gprintrin.h", "xmmintrin.h";
     "adx" "avx" "avx2" "avx512bitalg" "avx512bw" "avx512cd" "avx512dq" "avx512f" "avx512ifma" "avx512ifmavl"

@@ -105,3 +105,22 @@ fails 'has no runtime' psicc -fsanitize=address --target=st231-elf hello.c
 mkdir -p root/usr/lib/gcc/x86_64-linux-gnu/12
 touch root/usr/lib/gcc/x86_64-linux-gnu/12/libgcc.a
 fails 'in the package libgcc' psicc -fsanitize=address --sysroot=root -nostartfiles main.o
+
+# A program talks to the runtimes through psicc's own headers.
+cat > pool.c <<'END'
+#include <gcov.h>
+#include <sanitizer/asan_interface.h>
+#include <sanitizer/lsan_interface.h>
+#include <sanitizer/tsan_interface.h>
+char pool[64];
+int main(int count, char **words) {
+    pool[9] = __lsan_do_recoverable_leak_check();
+    ASAN_POISON_MEMORY_REGION(pool, 32);
+    __gcov_dump();
+    return pool[8 + count];
+}
+END
+psicc -O2 -std=c99 -pedantic-errors -fsanitize=address --coverage pool.c
+status 1 ./a.out
+grep -q use-after-poison report
+test -s a-pool.gcda

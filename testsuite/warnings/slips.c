@@ -29,3 +29,8 @@ void too_few(void) { int three[3] = {0}; take(three); }                   // war
 
 int own_kind(enum colour c) { return c == GREEN || c == 0; }
 void pointers(char **to, char **from) { memcpy(to, from, sizeof *to); }
+
+int table[4], first(int cells[static 4]);
+int *past_the_end(void) { return &table[6]; } // warning: index 6 is outside
+int *just_past_the_end(void) { return &table[4]; }
+int none(void) { return first(0); } // warning: must not be null

@@ -268,8 +268,7 @@ impl Walk<'_, '_> {
                 };
                 let known = self.value(index);
                 if let (Some(ExprKind::AddressOf(array)), Some(known)) = (array, known)
-                    && is_used
-                    && self.check_subscript(place, array, known)
+                    && self.check_subscript(place, array, known, is_used)
                 {
                     start.and_then(Known::object).into_iter().for_each(|object| self.state.fill(object));
                     return None;

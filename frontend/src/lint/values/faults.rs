@@ -163,8 +163,15 @@ impl Walk<'_, '_> {
         })
     }
 
-    /// Says whether it has reported the index. One that is written as a constant is another lint's.
-    pub(super) fn check_subscript(&mut self, element: ExprId, array: ExprId, index: Known) -> bool {
+    /// Says whether it has reported the index. A constant one of an element that `is_used` is another lint's, and an
+    /// element that is not may be the one past the end.
+    pub(super) fn check_subscript(
+        &mut self,
+        element: ExprId,
+        array: ExprId,
+        index: Known,
+        is_used: bool,
+    ) -> bool {
         let (span, ty) = (self.unit.span(element), self.unit.ty(array));
         let (TypeKind::Array { length: ArrayLength::Fixed(length), .. }, Some(range)) =
             (self.unit.types.kind(ty), index.range())
@@ -175,7 +182,7 @@ impl Walk<'_, '_> {
         if (is_member && self.unit.may_be_flexible(array)) || span.last.is_from_macro() {
             return false;
         }
-        if length == 0 && is_member {
+        if length == 0 && is_member && is_used {
             self.report(
                 Warning::ZeroLengthBounds,
                 span,
@@ -184,8 +191,8 @@ impl Walk<'_, '_> {
             );
             return true;
         }
-        let fault =
-            outside(range, index.turn, length as i64 - 1).filter(|_| index.origin.is_some() && length > 0);
+        let fault = outside(range, index.turn, length as i64 - i64::from(is_used))
+            .filter(|_| (index.origin.is_some() || !is_used) && length > 0);
         let Some((warning, bad)) = fault else { return false };
         let message = format!("index {bad} is outside this array, which has {length} elements");
         self.report(warning, span, message, self.path_of(index));

@@ -28,6 +28,11 @@ impl Sema<'_> {
         for (pointer, parameter) in parameters.iter().enumerate() {
             if let TypeKind::Array { length, .. } = self.types().kind(parameter.written) {
                 checks.push(CallCheck::Array { pointer, length });
+                checks.extend(
+                    parameter
+                        .has_static_bound
+                        .then(|| CallCheck::Nonnull(1u64.unbounded_shl(pointer as u32))),
+                );
                 // `T a[1]` is how a pointer to one object is often written.
                 let size = self
                     .types()

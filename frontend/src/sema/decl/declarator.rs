@@ -286,7 +286,9 @@ impl Sema<'_> {
             .derivations
             .iter()
             .any(|derivation| matches!(derivation, Derivation::Array(suffix) if suffix.is_unspecified));
-        Parameter { written: declared, ty, span, symbol, has_unspecified_length }
+        let has_static_bound =
+            matches!(declarator.derivations.first(), Some(Derivation::Array(suffix)) if suffix.is_static);
+        Parameter { written: declared, has_static_bound, ty, span, symbol, has_unspecified_length }
     }
 
     pub(crate) fn close_parameters(&mut self, parameters: &mut Parameters, mark: usize) {

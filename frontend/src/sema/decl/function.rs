@@ -178,6 +178,7 @@ impl Sema<'_> {
                 self.typer.unit.symbols[id].flags = SymbolFlags::PARAMETER;
                 Parameter {
                     written: Type::INT,
+                    has_static_bound: false,
                     ty: Type::INT,
                     span,
                     symbol: Some(id),

@@ -111,6 +111,8 @@ pub(crate) struct Parameters {
 pub(crate) struct Parameter {
     /// Before an array or a function became a pointer.
     pub(in crate::sema) written: Type,
+    /// It is written `[static N]`, so it is never null.
+    pub(in crate::sema) has_static_bound: bool,
     /// After adjustment.
     pub(in crate::sema) ty: Type,
     pub(in crate::sema) span: Span,
