@@ -122,7 +122,7 @@ fn risk_by_type(unit: &Unit, value: ExprId, to: Range) -> Option<Warning> {
             && (from.signed || from.bits == to.bits))
             .then_some(Warning::SignConversion),
         (Range::Integer(from), Range::Float(to)) => {
-            let digits = [24, 53, 64, 113][to as usize];
+            let digits = [11, 24, 53, 64, 113][to as usize];
             (from.bits - u8::from(from.signed) > digits).then_some(Warning::Conversion)
         }
         (Range::Float(from), Range::Float(to)) if from <= to => None,
