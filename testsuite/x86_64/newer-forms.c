@@ -93,3 +93,14 @@ __m256i swapped_halves(__m256i a) {
 #if !__has_include(<avx512vbmi2intrin.h>) || __has_include(<avx512fp16intrin.h>)
 #error a header exists for each set of intrinsics that psicc has, and for no other
 #endif
+
+// A prefetch shares the pointer that the loads step.
+// check: prefetching:
+// check: prefetcht0 384(%r{{[a-z0-9]*}})
+__m256i prefetching(__m256i sum, const char *in, unsigned long count) {
+    for (unsigned long i = 0; i < count; i++) {
+        __builtin_prefetch(in + i * 64 + 384);
+        sum += _mm256_loadu_si256((void *)(in + i * 64));
+    }
+    return sum;
+}

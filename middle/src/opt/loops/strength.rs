@@ -72,7 +72,11 @@ fn is_free(f: &Function, scales: &[i64], body: &Shaped, form: &Linear) -> bool {
 fn reduce_addresses(f: &mut Function, context: &Context, body: &Shaped) -> bool {
     let mut groups: Vec<(Linear, Vec<(Value, i64)>)> = Vec::new();
     for access in frequent(f, context, body) {
-        let (Op::Load(details) | Op::Store(details)) = f[access].op else { continue };
+        let details = match f[access].op {
+            Op::Load(details) | Op::Store(details) => details,
+            Op::Prefetch(_) => Access::default(),
+            _ => continue,
+        };
         let Some((form, constant)) = Linear::of(f, body, f[access].args[0]) else { continue };
         let offset = constant.saturating_add(details.offset.into());
         if is_free(f, context.machine.tuning.index_scales, body, &form) || offset.unsigned_abs() >= 1 << 24 {
@@ -95,10 +99,16 @@ fn reduce_addresses(f: &mut Function, context: &Context, body: &Shaped) -> bool 
         });
         let pointer = Induction::create(f, body, Op::PtrAdd, initial, stride, stepping_place(f, body));
         for &(access, offset) in accesses {
+            let mut address = pointer.phi;
             if let Op::Load(details) | Op::Store(details) = &mut f[access].op {
                 *details = Access { offset: (offset - least) as i32, ..*details };
+            } else if offset != least {
+                // A prefetch has no offset of its own.
+                let distance = f.constant(f.pointer, offset - least);
+                let sum = Inst::new(Op::PtrAdd, f.pointer, &[address, distance]).at(f[access].loc);
+                address = f.insert(f[access].block, f.position(access), sum);
             }
-            f[access].args[0] = pointer.phi;
+            f[access].args[0] = address;
         }
     }
     !groups.is_empty()
