@@ -20,7 +20,6 @@ void lasting(a) static int a; {}      // error: storage class
 void undeclared(a) {}                 // warning: defaults to 'int'
 void promised(int, int);
 void promised(a) int a; {}            // error: do not match its prototype
-void host(void) { void guest(void) {} } // error: nested functions are not supported
 int defined(a) int a; { return a; }
 int defined(double);                  // error: conflicting types
 static int private __attribute__((weak)); // error: external linkage

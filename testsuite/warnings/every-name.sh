@@ -54,6 +54,7 @@ redundant-decls||int f(void); int f(void);
 builtin-macro-redefined||#define __FILE__ 1
 comment||/* /* */
 cpp||#warning careful
+trampolines||void *f(int n) { int g(void) { return n; } return g; }
 endif-labels||#if 1\n#endif x
 extra-tokens||#undef a b
 macro-redefined||#define a 1\n#define a 2

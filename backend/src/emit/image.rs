@@ -155,7 +155,7 @@ impl<'a> Image<'a> {
             eh_frame::write(&mut image, functions, format, unwind, options.loads_unwind_tables());
         }
         image.add_debug_sections(functions);
-        for (placement, align, note) in sections::notes(options) {
+        for (placement, align, note) in sections::notes(module, options) {
             image.add_bytes(placement, align.into(), note);
         }
         if options.ident {

@@ -4,7 +4,9 @@ use object::elf::{
     SHF_ALLOC, SHF_EXECINSTR, SHF_GNU_RETAIN, SHF_LINK_ORDER, SHF_MERGE, SHF_STRINGS, SHF_TLS, SHF_WRITE,
     SHT_FINI_ARRAY, SHT_INIT_ARRAY, SHT_NOBITS, SHT_NOTE, SHT_PREINIT_ARRAY, SHT_PROGBITS,
 };
-use psicc_middle::ir::{Data, Definition, Linkage, Module, RelocationTarget, Symbol, SymbolData, SymbolKind};
+use psicc_middle::ir::{
+    Data, Definition, FunctionFlags, Linkage, Module, RelocationTarget, Symbol, SymbolData, SymbolKind,
+};
 use rustc_hash::FxHashMap;
 
 use super::named_sections::{self, Request, SHF_X86_64_LARGE};
@@ -268,13 +270,19 @@ fn is_mergeable_string(symbol: &SymbolData, data: &Data) -> bool {
 }
 
 /// The sections that speak of the whole file, each with its alignment and its bytes.
-pub(super) fn notes(options: &Options) -> impl Iterator<Item = (Placement, u32, Vec<u8>)> {
+pub(super) fn notes(
+    module: &Module,
+    options: &Options,
+) -> impl Iterator<Item = (Placement, u32, Vec<u8>)> + use<> {
     let switches = options.recorded_switches.as_ref().map(|switches| {
         let section = Placement::new(".GCC.command.line", SHT_PROGBITS, SHF_MERGE | SHF_STRINGS);
         (section, 1, format!("{PRODUCER} {switches}\0").into_bytes())
     });
-    // An empty one says that no code runs on the stack.
-    let stack = (Placement::new(".note.GNU-stack", SHT_PROGBITS, 0), 1, Vec::new());
+    // The flags of this empty one say whether code runs on the stack.
+    let has_trampoline =
+        module.functions.iter().any(|function| function.flags.contains(FunctionFlags::TRAMPOLINE));
+    let flags = if has_trampoline { SHF_EXECINSTR } else { 0 };
+    let stack = (Placement::new(".note.GNU-stack", SHT_PROGBITS, flags), 1, Vec::new());
     protection_note(options).into_iter().chain(switches).chain([stack])
 }
 

@@ -144,7 +144,7 @@ impl Printer<'_> {
         for section in dwarf::sections(module, functions, self.format, self.options) {
             self.debug_section(section)?;
         }
-        for (placement, align, note) in sections::notes(self.options) {
+        for (placement, align, note) in sections::notes(self.module, self.options) {
             self.enter(placement, align)?;
             self.bytes(&note, 0, note.len() as u64)?;
         }

@@ -10,8 +10,8 @@ use smallvec::SmallVec;
 
 use super::frame::SIZE_LIMIT;
 use super::registers::{
-    CALLEE_SAVED, CALLER_SAVED, EXTENDED, GENERAL, INTEGER_ARGUMENTS, INTEGER_RESULTS, R8, R9, R12, R13, R14,
-    R15, RBP, RCX, RDI, RDX, RSI, VECTOR, VECTOR_ARGUMENT_COUNT, xmm,
+    CALLEE_SAVED, CALLER_SAVED, EXTENDED, GENERAL, INTEGER_ARGUMENTS, INTEGER_RESULTS, R8, R9, R10, R12, R13,
+    R14, R15, RBP, RCX, RDI, RDX, RSI, VECTOR, VECTOR_ARGUMENT_COUNT, xmm,
 };
 use super::types::class_of;
 use crate::debug::Arrival;
@@ -111,10 +111,10 @@ impl Arguments {
         let mut arguments = Arguments::default();
         let is_microsoft = signature.convention == Convention::Microsoft;
         for param in &signature.params {
-            let place = if is_microsoft {
-                arguments.next_by_position(param)
-            } else {
-                arguments.next_by_class(param, integer_arguments(signature.convention))
+            let place = match param.passing {
+                Passing::StaticChain => ArgumentPlace::Register(R10),
+                _ if is_microsoft => arguments.next_by_position(param),
+                _ => arguments.next_by_class(param, integer_arguments(signature.convention)),
             };
             arguments.places.push(place);
         }

@@ -206,6 +206,7 @@ warnings! {
     SwitchDefault "switch-default" Off,
     SwitchEnum "switch-enum" Off,
     Vla "vla" Off,
+    Trampolines "trampolines" Off,
     WriteStrings "write-strings" Off,
     AllocZero "alloc-zero" Off,
     Alloca "alloca" Off,
@@ -241,7 +242,7 @@ pub const ROWS: &[Row] = &[
     ),
     harmless(
         "psabi packed-bitfield-compat invalid-pch lto-type-mismatch openacc-parallelism openmp-simd tsan
-        trampolines scalar-storage-order disabled-optimization cannot-profile coverage-invalid-line-number
+        scalar-storage-order disabled-optimization cannot-profile coverage-invalid-line-number
         sync-nand",
         "it is about a feature or a history that psicc does not have",
     ),

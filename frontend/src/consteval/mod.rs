@@ -334,7 +334,7 @@ impl Evaluator<'_> {
         let types = &self.unit.types;
         let size = types.size_of(self.unit.type_of(place)) as i64;
         let (base, offset) = match self.unit.exprs[place].kind {
-            ExprKind::Symbol(symbol) if self.unit.symbols[symbol].storage == Storage::Static => {
+            ExprKind::Symbol(symbol) if self.unit.has_fixed_address(symbol) => {
                 return Some((Root::Static(AddressBase::Symbol(symbol)), 0));
             }
             ExprKind::String(string) => return Some((Root::Static(AddressBase::String(string)), 0)),

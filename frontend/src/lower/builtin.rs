@@ -76,6 +76,7 @@ impl Lowering<'_, '_> {
             Builtin::FrameAddress | Builtin::ReturnAddress => {
                 return self.walk_frames(builtin, arguments[0], node);
             }
+            Builtin::Enclose => self.enclose(self.unit.called_function(arguments[0]).expect("it is named")),
             Builtin::SetJump => {
                 let buffer = self.scalar(arguments[0]);
                 self.set_jump(buffer)
@@ -146,7 +147,9 @@ impl Lowering<'_, '_> {
     pub(super) fn allocate_stack(&mut self, size: Value, align: u32) -> Value {
         let align = align.max(self.types.largest_alignment());
         let pointer = self.ir.pointer();
-        self.ir.emit(Op::Alloca(align.trailing_zeros() as u8), pointer, &[size])
+        let address = self.ir.emit(Op::Alloca(align.trailing_zeros() as u8), pointer, &[size]);
+        self.prepare_landings();
+        address
     }
 
     fn count_bits(&mut self, op: Op, operand: ExprId) -> Value {

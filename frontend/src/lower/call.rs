@@ -58,7 +58,7 @@ impl Lowering<'_, '_> {
         let wrapper = direct.filter(|&id| id != self.function && self.globals.is_inline_wrapper(id));
         let address = wrapper.is_none().then(|| self.scalar(callee));
         let position = self.call_position(callee);
-        let (written, arguments) = (arguments, self.arguments(arguments, position));
+        let (written, mut arguments) = (arguments, self.arguments(arguments, position));
         self.check_stack_arguments(arguments.iter().map(|&(_, ty)| ty), node.span);
         direct.into_iter().for_each(|id| self.check_arguments(id, &arguments, node.span.first));
         self.cover(position);
@@ -95,6 +95,12 @@ impl Lowering<'_, '_> {
                 .map_or(usize::MAX, |it| it.parameters.len()),
             allocation: symbol.and_then(|symbol| symbol.attributes.allocation),
         };
+        if declared_flags.contains(SymbolFlags::NESTED) {
+            // Even a `const` function reads its record.
+            (target.flags, target.allocation) = (target.flags - CallFlags::NO_READ, None);
+            arguments
+                .insert_many(0, direct.and_then(|id| self.record_argument(id)).map(|it| (it, Type::NULLPTR)));
+        }
         if node.flags.contains(ExprFlags::MUST_TAIL) && known.expansion.is_none() && wrapper.is_none() {
             target.flags = (target.flags - CallFlags::NO_RETURN) | CallFlags::MUST_TAIL;
         }

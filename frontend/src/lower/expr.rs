@@ -183,6 +183,7 @@ impl Lowering<'_, '_> {
         // The value first: it is the more likely to hold a call, which the address then need not outlive.
         let value = self.value(value);
         self.check_length(place, value);
+        self.allow_regrouping(place, value);
         let place = self.used_place(place, Usage::Store);
         self.store(&place, value);
         (place, value)
@@ -190,7 +191,7 @@ impl Lowering<'_, '_> {
 
     /// Gives the place, its old value and the one that was stored.
     fn update(&mut self, place: ExprId, operand: ExprId, compute: ExprId) -> (Place, Rvalue, Rvalue) {
-        let operand = self.value(operand);
+        let (operand, written) = (self.value(operand), place);
         let place = self.used_place(place, Usage::Load);
         if self.is_atomic(&place) {
             let (old, new) = self.unchecked(|this| this.atomic_compound_assignment(&place, operand, compute));
@@ -199,6 +200,7 @@ impl Lowering<'_, '_> {
         let old = self.load(&place);
         let old = self.detach(old, place.ty);
         let new = self.compute(compute, old, operand);
+        self.allow_regrouping(written, new);
         self.store(&place, new);
         (place, old, new)
     }

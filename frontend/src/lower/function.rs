@@ -20,7 +20,7 @@ use crate::diagnostics::Diagnostics;
 use crate::options::Options;
 use crate::source::Span;
 use crate::target::{self, Piece, Pieces, Placer, Platform, Returned};
-use crate::tree::{self, ExprId, LabelId, Settings, SymbolFlags, SymbolId, Unit};
+use crate::tree::{self, Entrance, ExprId, LabelId, Settings, SymbolFlags, SymbolId, Unit};
 use crate::types::{Type, Types};
 
 /// Where an automatic variable lives.
@@ -64,6 +64,7 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) sanitizers: ir::Sanitizers,
     pub(super) traps_on_overflow: bool,
     pub(super) function: SymbolId,
+    pub(super) definition: &'a tree::Function,
     /// The values of `Current` and `Operand`, inside an `Update`.
     pub(super) update: (Rvalue, Rvalue),
     /// The variable arguments, in a copy of the function that forwards them.
@@ -106,6 +107,12 @@ pub(super) fn lower<'a>(
     {
         signature.convention = ir::Convention::PreserveAll;
     }
+    let closure = unit.closures.get(&id).filter(|closure| closure.entrance != Entrance::Plain);
+    let mut record_parameter = signature.params.len();
+    if closure.is_some_and(|closure| closure.entrance == Entrance::Argument) {
+        signature.params.extend(placer.argument(Type::NULLPTR).iter().map(Piece::param));
+    }
+    let first_parameter = signature.params.len();
     let mut parameters = Vec::with_capacity(definition.parameters.len());
     for &parameter in &definition.parameters {
         let ty = unit.symbols[parameter].ty;
@@ -120,6 +127,12 @@ pub(super) fn lower<'a>(
     let forwarded: Option<Vec<(Type, Pieces)>> =
         forwarded.map(|extra| extra.into_iter().map(|ty| (ty, placer.argument(ty))).collect());
     signature.params.extend(forwarded.iter().flatten().flat_map(|(_, pieces)| pieces).map(Piece::param));
+    if closure.is_some_and(|closure| closure.entrance == Entrance::Trampoline) {
+        record_parameter = signature.params.len();
+        signature
+            .params
+            .push(ir::Param { passing: ir::Passing::StaticChain, ..ir::Param::direct(types.layout.pointer) });
+    }
     let mut func = ir::Function::new(symbol, signature, types.layout.pointer);
     func.flags = function_flags(unit.symbols[id].flags);
     func.attributes = settings.attributes.clone();
@@ -150,6 +163,7 @@ pub(super) fn lower<'a>(
         sanitizers: instrumentation.sanitizers,
         traps_on_overflow: instrumentation.traps_on_overflow,
         function: id,
+        definition,
         update: (Rvalue::Void, Rvalue::Void),
         forwarded: None,
         result: declared.result,
@@ -162,8 +176,14 @@ pub(super) fn lower<'a>(
         unit.symbols[id].span,
     );
     if !lowering.ir.func.attributes.is_naked {
-        lowering.receive(&parameters);
+        lowering.receive(first_parameter, &parameters);
     }
+    if let Some(closure) = closure {
+        let record = lowering.ir.func.param(record_parameter);
+        lowering.open_record(closure, record);
+    }
+    definition.nested.iter().for_each(|&nested| _ = lowering.enclose(nested));
+    lowering.prepare_landings();
     lowering.forwarded = forwarded.map(|extra| lowering.receive_forwarded(first_forwarded, &extra));
     lowering.statement(definition.body);
     if lowering.ir.func.attributes.is_naked {
@@ -181,6 +201,7 @@ pub(super) fn lower<'a>(
     lowering.dispatch_computed_gotos(&definition.address_taken_labels);
     lowering.finish_restrictions();
     lowering.finish_description();
+    lowering.forget_homes();
     super::float::annotate(&mut func, settings, options.target.machine());
     func.tidy();
     func
@@ -226,6 +247,9 @@ impl Lowering<'_, '_> {
 
     /// Gives a variable memory until the end of the current scope.
     pub(super) fn house_in_scope(&mut self, id: SymbolId) -> Memory {
+        if self.unit.has_flag(id, SymbolFlags::CAPTURED) {
+            return self.automatic(id);
+        }
         let (size, align) = self.variable_layout(id);
         let memory =
             if self.is_watched(id) { self.ir.new_slot(size, align) } else { self.scoped_memory(size, align) };
@@ -256,8 +280,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Brings each parameter from its pieces to its home.
-    fn receive(&mut self, parameters: &[(SymbolId, Pieces)]) {
-        let mut next = usize::from(self.returned == Returned::Memory);
+    fn receive(&mut self, mut next: usize, parameters: &[(SymbolId, Pieces)]) {
         for (id, pieces) in parameters {
             let ty = self.unit.symbols[*id].ty;
             let carriers: ir::Args =

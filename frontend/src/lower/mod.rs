@@ -17,6 +17,7 @@ mod builtin;
 mod call;
 mod cleanup;
 mod clones;
+mod closure;
 mod complex;
 mod condition;
 mod convert;

@@ -10,7 +10,7 @@ use super::function::Lowering;
 use super::memory::Memory;
 use super::sanitize::Usage;
 use super::value::{Repr, Rvalue};
-use crate::tree::{Cast, ExprId, ExprKind, Storage, SymbolId};
+use crate::tree::{Cast, Entrance, ExprId, ExprKind, Storage, SymbolId};
 use crate::types::{BitField, FieldId, Type, TypeKind};
 
 #[derive(Clone, Copy)]
@@ -101,6 +101,8 @@ impl Lowering<'_, '_> {
         let source = &self.unit.symbols[id];
         let memory = if source.storage == Storage::Automatic {
             self.automatic(id)
+        } else if let Some(closure) = self.closure_with(id, Entrance::Trampoline) {
+            self.automatic(closure.record)
         } else {
             let symbol = self.globals.symbol(id);
             Memory::at(self.ir.func.global(symbol, 0), self.unit.symbol_alignment(id))

@@ -153,6 +153,7 @@ impl Lowering<'_, '_> {
         let array = self.allocate_stack(size, self.unit.symbol_alignment(symbol));
         self.ir.write(address, array);
         self.locals.homes[symbol] = Some(Home::Dynamic { address, saved_stack });
+        self.recapture(symbol);
         self.fill_variable(symbol, Some(size));
     }
 

@@ -134,6 +134,10 @@ pub struct Options {
     pub untraced_files: Vec<String>,
     /// Cleared by `-fno-sanitize-address-use-after-scope`.
     pub sanitizes_scopes: bool,
+    /// `-fopenmp`.
+    pub openmp: bool,
+    /// `-fopenmp-simd`: of OpenMP's directives only `simd` counts.
+    pub openmp_simd: bool,
     /// `-fexceptions`: cleanups also run when the stack is unwound.
     pub exceptions: bool,
     /// Cleared by `-fno-toplevel-reorder`: definitions and top-level `asm` keep their order, and unused
@@ -217,6 +221,8 @@ impl Options {
             untraced_functions: Vec::new(),
             untraced_files: Vec::new(),
             sanitizes_scopes: true,
+            openmp: false,
+            openmp_simd: false,
             exceptions: false,
             toplevel_reorder: true,
             keep_inline_functions: false,

@@ -52,7 +52,7 @@ impl Parser<'_> {
         if self.at_keyword(Keyword::StaticAssert) {
             return self.static_assertion();
         }
-        let mark = self.sema.symbols_mark();
+        let mark = self.sema.here();
         let specifiers = self.specifiers(attributes, false)?;
         if self.at(TokenKind::Semicolon) || self.lacks_semicolon_after_body() {
             self.sema.empty_declaration(&specifiers);
@@ -133,7 +133,7 @@ impl Parser<'_> {
         &mut self,
         specifiers: &Specifiers,
         declarator: &Declarator,
-        mark: usize,
+        mark: Mark,
     ) -> Parsed<()> {
         let mut old_style = Parameters::default();
         if !self.at(TokenKind::LBrace) {
@@ -142,8 +142,11 @@ impl Parser<'_> {
         if !self.at(TokenKind::LBrace) {
             return Err(self.missing(TokenKind::LBrace));
         }
-        if self.sema.is_in_function() && self.sema.starts_its_line(specifiers.span) {
-            let message = "nested functions are not supported; is a '}' missing before this one?";
+        if self.sema.is_in_function()
+            && self.sema.starts_its_line(specifiers.span)
+            && self.is_block_unclosed()
+        {
+            let message = "this function is inside another; is a '}' missing before this one?";
             self.move_to(
                 self.tokens[..self.position]
                     .iter()
@@ -152,16 +155,21 @@ impl Parser<'_> {
             );
             return Err(self.give_up(message));
         }
-        if self.sema.is_in_function() {
-            self.sema.typer.error(declarator.span, "nested functions are not supported");
-            self.skip_group();
-            return Ok(());
-        }
         self.sema.begin_function(specifiers, declarator, &old_style, mark);
         let open = self.token;
-        let body = self.block_items(false);
+        let body = self.nested(|parser| parser.block_items(false));
         self.sema.finish_function(self.since(open));
         body.map(drop)
+    }
+
+    /// Whether the file ends before the block that is open here does.
+    fn is_block_unclosed(&self) -> bool {
+        let depth = self.tokens[self.position..].iter().try_fold(0usize, |depth, token| match token.kind {
+            TokenKind::LBrace => Some(depth + 1),
+            TokenKind::RBrace => depth.checked_sub(1),
+            _ => Some(depth),
+        });
+        depth.is_some()
     }
 
     fn old_style_declarations(&mut self, parameters: &mut Parameters) -> Parsed<()> {

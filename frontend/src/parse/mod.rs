@@ -13,6 +13,7 @@ mod declaration;
 mod declarator;
 mod expression;
 mod initializer;
+mod openmp;
 pub mod outline;
 mod pragma;
 mod recovery;

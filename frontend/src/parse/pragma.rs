@@ -8,6 +8,9 @@ use crate::options::Contraction;
 impl Parser<'_> {
     /// A pragma that makes no sense is ignored with a warning, as in gcc.
     pub(super) fn pragma(&mut self) -> Parsed<()> {
+        if self.at_openmp() {
+            return self.openmp(false).map(drop);
+        }
         let start = self.advance();
         let rest = &self.tokens[self.position..];
         let line = &rest[..rest

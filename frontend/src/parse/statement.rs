@@ -35,7 +35,12 @@ impl Parser<'_> {
         loop {
             self.attributes(&mut attributes)?;
             self.correct_keyword();
-            if self.at(TokenKind::Pragma) {
+            if self.at_openmp() {
+                if self.openmp(true)? {
+                    *has_statements = true;
+                    return Ok(None);
+                }
+            } else if self.at(TokenKind::Pragma) {
                 self.pragma()?;
             } else if self.label(&mut attributes)? {
                 is_labelled = true;
@@ -170,7 +175,7 @@ impl Parser<'_> {
     }
 
     /// Parses in a block of its own, and gives that block.
-    fn enclosed(
+    pub(super) fn enclosed(
         &mut self,
         is_always_scope: bool,
         parse: impl FnOnce(&mut Self) -> Parsed<()>,
@@ -182,7 +187,11 @@ impl Parser<'_> {
     }
 
     /// Parses a statement that is a block of its own, and appends it.
-    fn scoped(&mut self, is_always_scope: bool, parse: impl FnOnce(&mut Self) -> Parsed<()>) -> Parsed<()> {
+    pub(super) fn scoped(
+        &mut self,
+        is_always_scope: bool,
+        parse: impl FnOnce(&mut Self) -> Parsed<()>,
+    ) -> Parsed<()> {
         let (statement, parsed) = self.enclosed(is_always_scope, parse);
         self.sema.body().append(statement);
         parsed
@@ -193,9 +202,15 @@ impl Parser<'_> {
         // A block counts its own level, and an `else if` is only the next link of a chain.
         let is_link = self.at(TokenKind::LBrace) || self.previous().kind == TokenKind::Keyword(Keyword::Else);
         let links = if is_link { 1 } else { LINKS_PER_LEVEL };
-        self.enclosed(false, |parser| {
-            parser.deeper(links, |parser| parser.block_item(Setting::Body, &mut false).map(drop))
-        })
+        self.enclosed(false, |parser| parser.deeper(links, Self::one_statement))
+    }
+
+    pub(super) fn one_statement(&mut self) -> Parsed<()> {
+        self.block_item(Setting::Body, &mut false).map(drop)
+    }
+
+    pub(super) fn one_block_item(&mut self) -> Parsed<()> {
+        self.block_item(Setting::Block, &mut false).map(drop)
     }
 
     /// The statement that the keyword `guard` controls.
@@ -310,7 +325,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn for_clause(&mut self) -> Parsed<()> {
+    pub(super) fn for_clause(&mut self) -> Parsed<()> {
         let start = self.token;
         if self.at_keyword(Keyword::Extension) && self.starts_specifiers(self.peek(1)) {
             return self.extension(Self::for_clause);
@@ -327,7 +342,7 @@ impl Parser<'_> {
         self.expect(TokenKind::Semicolon).map(drop)
     }
 
-    fn expression_unless(&mut self, end: TokenKind) -> Parsed<Option<ExprId>> {
+    pub(super) fn expression_unless(&mut self, end: TokenKind) -> Parsed<Option<ExprId>> {
         if self.at(end) { Ok(None) } else { self.expression().map(Some) }
     }
 
@@ -349,9 +364,8 @@ impl Parser<'_> {
             }
             _ => {
                 let name = self.identifier()?;
-                let label = self.sema.body().jump_target(name.name, name.span());
                 let span = self.since(start);
-                self.sema.body().emit(StmtKind::Goto(label), span);
+                self.sema.body().goto(name.name, name.span(), span);
             }
         }
         self.semicolon()

@@ -67,13 +67,16 @@ impl Preprocessor<'_> {
             ["GCC", "diagnostic", ..] => {
                 self.diagnostic_pragma(start, &tokens[2..]);
                 if self.listing.is_some() {
-                    self.forward_pragma(start, tokens, false);
+                    self.forward_pragma(start, tokens, tokens.len());
                 }
             }
             ["GCC", "dependency", ..] => self.check_dependency(start, &tokens[2..]),
             ["message", ..] if self.listing.is_none() => {
                 let message = format!("#pragma message: {}", self.pragma_message(&tokens[1..]));
                 self.diagnostics.remark(start, message);
+            }
+            ["omp", ..] if self.options.openmp || self.options.openmp_simd => {
+                self.forward_pragma(start, tokens, 1)
             }
             [] if self.listing.is_none() => {}
             _ => self.other_pragma(start, tokens, &pragmas::name_of(&words)),
@@ -83,11 +86,11 @@ impl Preprocessor<'_> {
     /// Does with a pragma that is not the preprocessor's own what its row says.
     fn other_pragma(&mut self, start: Token, tokens: &[Token], name: &str) {
         let subject = format!("'#pragma {}'", name.replace('.', " "));
-        let replaces_macros = language_pragmas::WITH_MACROS.contains(&name);
+        let fixed = if language_pragmas::WITH_MACROS.contains(&name) { 2 } else { tokens.len() };
         self.follow_features(start, name, tokens);
         match status_in(language_pragmas::ROWS, name) {
-            _ if self.listing.is_some() => self.forward_pragma(start, tokens, replaces_macros),
-            Some(Status::Honoured { .. }) => self.forward_pragma(start, tokens, replaces_macros),
+            _ if self.listing.is_some() => self.forward_pragma(start, tokens, fixed),
+            Some(Status::Honoured { .. }) => self.forward_pragma(start, tokens, fixed),
             Some(Status::Harmless { .. }) => {}
             Some(status) => self.diagnostics.complain(status, start, &subject),
             None => {
@@ -97,10 +100,11 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn forward_pragma(&mut self, start: Token, tokens: &[Token], replaces_macros: bool) {
+    /// Macros are replaced after the first `fixed` tokens.
+    fn forward_pragma(&mut self, start: Token, tokens: &[Token], fixed: usize) {
         let opening = Token { kind: TokenKind::Pragma, name: Name::EMPTY, ..start };
         let closing = Token { kind: TokenKind::LineEnd, flags: TokenFlags::empty(), ..opening };
-        let (fixed, operands) = tokens.split_at(if replaces_macros { 2 } else { tokens.len() });
+        let (fixed, operands) = tokens.split_at(fixed);
         let painted = fixed.iter().map(|token| Token { flags: token.flags | TokenFlags::PAINTED, ..*token });
         self.expander.push([opening].into_iter().chain(painted).chain(operands.to_vec()).chain([closing]));
     }

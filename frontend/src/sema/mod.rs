@@ -15,6 +15,7 @@
 mod builtin;
 mod decl;
 mod expr;
+pub(crate) mod openmp;
 mod scope;
 mod stmt;
 
@@ -23,7 +24,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use builtin::TypedBuiltin;
 pub(crate) use decl::*;
 pub(crate) use expr::{Association, Quiet, Typer};
-pub(crate) use stmt::{AsmOperandSyntax, Body};
+pub(crate) use stmt::{AsmOperandSyntax, Body, Structure};
 
 use crate::diagnostics::{Diagnostic, Diagnostics, Warning};
 use crate::lex::{Name, Names};

@@ -55,6 +55,9 @@ pub(crate) struct Platform {
     pub(crate) apply_feature: fn(&mut FeatureSet, &str) -> bool,
     /// The macros that tell of features, and whether each is defined with these.
     pub(crate) feature_macros: fn(FeatureSet) -> Vec<(&'static str, bool)>,
+    /// Whole words of code that pass their own address as the static chain, and jump to the address that follows
+    /// them. Empty if the machine has none.
+    pub(crate) trampoline: &'static [u8],
     /// The code of a primitive with these features, unless it is left to a library.
     pub(crate) primitive: fn(Primitive, FeatureSet) -> Option<ir::Asm>,
 }

@@ -57,6 +57,8 @@ pub(crate) enum Builtin {
     SetJump,
     /// `[buffer]`: makes its `SetJump` give 1.
     LongJump,
+    /// `[address of an inner function]`: fills its record, and gives the address of that.
+    Enclose,
     /// `[pointer]`. The atomic operations work on the pointee, of any complete type.
     AtomicLoad(MemoryOrder),
     /// `[pointer, value]`

@@ -270,6 +270,18 @@ impl CompareOp {
         matches!(self, CompareOp::Equal | CompareOp::NotEqual)
     }
 
+    /// The comparison that means the same with its operands exchanged.
+    pub(crate) fn mirrored(self) -> CompareOp {
+        use CompareOp::*;
+        match self {
+            Equal | NotEqual => self,
+            Less => Greater,
+            LessEqual => GreaterEqual,
+            Greater => Less,
+            GreaterEqual => LessEqual,
+        }
+    }
+
     /// Whether it holds of operands in this order; `None` means unequal and unordered.
     pub(crate) fn accepts(self, ordering: Option<Ordering>) -> bool {
         let Some(ordering) = ordering else { return self == CompareOp::NotEqual };

@@ -8,6 +8,7 @@
 mod builtin;
 mod bytes;
 mod checks;
+mod closure;
 mod expr;
 mod init;
 mod query;
@@ -25,6 +26,7 @@ use smallvec::SmallVec;
 pub(crate) use builtin::*;
 pub(crate) use bytes::SparseBytes;
 pub(crate) use checks::*;
+pub(crate) use closure::*;
 pub(crate) use expr::*;
 pub(crate) use init::*;
 pub(crate) use settings::Settings;
@@ -61,6 +63,8 @@ pub(crate) struct Unit {
     pub(crate) local_constants: FxHashMap<SymbolId, ExprId>,
     /// The text of each `asm` at file scope, with the number of `definitions` before it.
     pub(crate) file_asms: Vec<(usize, String)>,
+    /// For each function that stands inside another.
+    pub(crate) closures: FxHashMap<SymbolId, Closure>,
     /// What pragmas say about loops.
     pub(crate) loop_hints: FxHashMap<StmtId, LoopHints>,
     pub(crate) call_checks: FxHashMap<SymbolId, SmallVec<[CallCheck; 1]>>,
@@ -91,6 +95,7 @@ impl Unit {
             asms: PrimaryMap::new(),
             local_constants: FxHashMap::default(),
             file_asms: Vec::new(),
+            closures: FxHashMap::default(),
             loop_hints: FxHashMap::default(),
             call_checks: FxHashMap::default(),
             operators: FxHashMap::default(),

@@ -53,6 +53,12 @@ impl Unit {
         self.symbols[symbol].flags.intersects(flags)
     }
 
+    pub(crate) fn has_fixed_address(&self, symbol: SymbolId) -> bool {
+        self.symbols[symbol].storage == Storage::Static
+            && !(self.has_flag(symbol, SymbolFlags::NESTED)
+                && self.closures[&symbol].entrance != Entrance::Plain)
+    }
+
     pub(crate) fn is_lvalue(&self, expr: ExprId) -> bool {
         self.kind(expr).is_place() && !self.is(self.whole_object(expr), ExprFlags::NOT_LVALUE)
     }

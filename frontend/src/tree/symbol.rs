@@ -4,7 +4,7 @@ use bitflags::bitflags;
 
 use psicc_middle::ir::{AllocationSize, CallDiagnostic, TlsModel, Visibility};
 
-use super::{LabelId, Settings, StaticData, StmtId};
+use super::{LabelId, Landing, Settings, StaticData, StmtId};
 use crate::lex::Name;
 use crate::source::Span;
 pub(crate) use crate::types::SymbolId;
@@ -117,6 +117,16 @@ bitflags! {
         const INITIALIZED = 1 << 44;
         /// Its body is assembly without prologue or epilogue.
         const NAKED = 1 << 45;
+        /// A nested function of GNU C.
+        const NESTED = 1 << 46;
+        /// A nested function names this variable, so it has one home for the whole call.
+        const CAPTURED = 1 << 47;
+        /// The copy of a `simd` reduction: the sums and products that it gathers may be regrouped.
+        const REASSOCIATES = 1 << 48;
+        /// The counter of a loop that OpenMP shares out.
+        const LOOP_COUNTER = 1 << 49;
+        /// Thread-local by a directive, which later declarations need not repeat.
+        const THREADPRIVATE = 1 << 50;
         const RETURNS_NONNULL = 1 << 60;
         /// The hidden variable that holds the length of a variable-length array.
         const ARRAY_LENGTH = 1 << 61;
@@ -182,5 +192,8 @@ pub(crate) struct Function {
     pub(crate) address_taken_labels: Vec<LabelId>,
     /// The empty statements that carry a `fallthrough` attribute, in order.
     pub(crate) fallthroughs: Vec<StmtId>,
+    /// The nested functions that it defines itself.
+    pub(crate) nested: Vec<SymbolId>,
+    pub(crate) landings: Vec<Landing>,
     pub(crate) settings: Settings,
 }

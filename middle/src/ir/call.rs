@@ -19,6 +19,8 @@ pub enum Passing {
     /// The address where the callee leaves a result that fits no registers. Where the ABI wants that
     /// address returned too, it is an ordinary result.
     ResultAddress,
+    /// In a register that no other argument takes. Only a trampoline passes it, so it stands in no call.
+    StaticChain,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]

@@ -100,6 +100,8 @@ bitflags::bitflags! {
         const NO_STACK_PROTECTOR = 1 << 8;
         /// Its vectors are to be cut to the preferred width, even if there are wider registers.
         const NARROW_VECTORS = 1 << 15;
+        /// It is entered from code on the stack, which must therefore be executable.
+        const TRAMPOLINE = 1 << 9;
     }
 }
 

@@ -23,6 +23,8 @@ pub(super) fn parse_param(line: &mut Line, ty: Type) -> Parsed<Param> {
         Passing::EvenSlot
     } else if line.eat("result") {
         Passing::ResultAddress
+    } else if line.eat("chain") {
+        Passing::StaticChain
     } else if line.eat("copy") {
         let size = line.number()?;
         line.expect("align")?;

@@ -23,6 +23,7 @@ pub(super) struct LinkOptions {
     pub(super) omits_c_library: bool,
     pub(super) has_static_support_library: bool,
     pub(super) uses_threads: bool,
+    pub(super) uses_openmp: bool,
     /// The `NAME` of each `-static-libNAME` for a sanitiser's runtime.
     pub(super) static_runtimes: Vec<String>,
     /// `-fuse-ld=`.

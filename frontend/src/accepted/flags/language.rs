@@ -30,10 +30,10 @@ pub(super) const ROWS: &[Row] = &[
         "it gives or takes back a permission on which no valid program can rely",
     ),
     harmless(
-        "-fno-openmp -fno-openmp-simd -fno-openacc -fno-gnu-tm -fno-non-call-exceptions
+        "-fno-openacc -fno-gnu-tm -fno-non-call-exceptions
         -fno-plan9-extensions -fno-lax-vector-conversions -fno-cond-mismatch -fno-leading-underscore
         -fno-strict-volatile-bitfields -freg-struct-return -fno-pcc-struct-return -fsso-struct=native
-        -fsso-struct=little-endian -fkeep-static-consts -fsync-libcalls -fstack-reuse=all",
+        -fsso-struct=little-endian -fkeep-static-consts -fsync-libcalls -fstack-reuse=all -ftrampolines",
         "it asks for what psicc always does",
     ),
     harmless(
@@ -43,13 +43,14 @@ pub(super) const ROWS: &[Row] = &[
         "it concerns C++, and projects in both languages give it to every file",
     ),
     harmless("-f[no-]inline-atomics", "an atomic operation means the same as an instruction and as a call"),
-    refused("-fopenmp* -fopenacc* -foffload*", "there is no OpenMP or OpenACC"),
+    honoured("-f[no-]openmp -f[no-]openmp-simd", "openmp/flags.sh"),
+    refused("-fopenmp* -fopenacc* -foffload*", "there is no OpenACC, and nothing runs on another device"),
     refused("-fnon-call-exceptions", "only a call can unwind"),
     refused("-fwrapv-pointer", "it cannot be had alone; -fno-strict-overflow includes it"),
     refused(
         "-fplan9-extensions -flax-vector-conversions -fcond-mismatch -fgnu-tm -fgimple -fsso-struct=*
         -fallow-parameterless-variadic-functions -fstrict-volatile-bitfields -fno-fp-int-builtin-inexact
-        -fstack-reuse=* -funconstrained-commons -ftrampolines",
+        -fstack-reuse=* -funconstrained-commons",
         "psicc does not have that dialect",
     ),
     refused(

@@ -291,10 +291,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn body(&self) -> StmtId {
-        let Definition::Function(function) = &self.unit.symbols[self.function].definition else {
-            unreachable!("it is being lowered")
-        };
-        function.body
+        self.definition.body
     }
 
     pub(super) fn describe_function(&mut self, definition: &tree::Function) {
@@ -317,6 +314,12 @@ impl Lowering<'_, '_> {
         for &parameter in &definition.parameters {
             if describer.has_variables() {
                 describer.declare(as_declared(self.unit, definition, parameter), Scope::ROOT);
+            }
+        }
+        for capture in self.unit.closures.get(&self.function).into_iter().flat_map(|it| &it.captures) {
+            if describer.has_variables() && self.unit.symbols[capture.variable].name.is_some() {
+                let declaration = describer.declare(capture.variable, Scope::ROOT);
+                describer.described.declarations[declaration].storage = debug::Storage::Local;
             }
         }
         describer.body.entry =

@@ -10,27 +10,36 @@ impl Sema<'_> {
         ty: Type,
         specifiers: &Specifiers,
         declarator: &Declarator,
+        is_definition: bool,
     ) -> SymbolId {
         let span = declarator.span;
         let is_static = specifiers.storage == Some(StorageClass::Static);
-        if matches!(
-            specifiers.storage,
-            Some(StorageClass::Auto | StorageClass::Register | StorageClass::Typedef)
-        ) || (is_static && !self.is_file_scope())
-            || specifiers.is_thread_local
-            || specifiers.is_constexpr
-        {
+        let is_nested =
+            self.is_in_function() && (is_definition || specifiers.storage == Some(StorageClass::Auto));
+        let suits = match specifiers.storage {
+            None => true,
+            Some(StorageClass::Auto) => is_nested,
+            Some(StorageClass::Extern) => !is_nested,
+            Some(StorageClass::Static) => self.is_file_scope(),
+            Some(StorageClass::Register | StorageClass::Typedef) => false,
+        };
+        if !suits || specifiers.is_thread_local || specifiers.is_constexpr {
             self.typer.error(span, format!("invalid storage class for function '{}'", self.text(name)));
         }
         if specifiers.alignas.is_some() {
             self.typer.error(span, "a function cannot have '_Alignas'");
         }
         let earlier = self
-            .linked_symbol(name)
+            .linked_symbol(name).filter(|_| !is_nested)
             .map(|id| &self.unit.symbols[id])
             .filter(|it| !it.flags.contains(SymbolFlags::IMPLICIT));
         let earlier = earlier.map(|symbol| (symbol.ty, symbol.span));
-        let id = self.declare_linked(name, span, ty, Storage::Static, is_static.then_some(Linkage::Internal));
+        let id = match is_nested {
+            true => self.declare_nested(name, ty, span),
+            false => {
+                self.declare_linked(name, span, ty, Storage::Static, is_static.then_some(Linkage::Internal))
+            }
+        };
         self.check_function_declaration(id, ty, earlier, declarator);
         self.apply_attributes(id, specifiers, declarator);
         let mut flags = match (specifiers.is_inline, specifiers.storage) {
@@ -51,12 +60,7 @@ impl Sema<'_> {
     }
 
     pub(in crate::sema) fn is_main(&self, id: SymbolId) -> bool {
-        self.options.hosted && self.symbol_name(id) == "main"
-    }
-
-    /// The symbols made from here on belong to the next external declaration.
-    pub(crate) fn symbols_mark(&self) -> usize {
-        self.unit.symbols.len()
+        self.options.hosted && self.symbol_name(id) == "main" && !self.has_flag(id, SymbolFlags::NESTED)
     }
 
     /// Starts a definition, up to the `{`. `old_style` holds the declarations between the declarator and the
@@ -66,7 +70,7 @@ impl Sema<'_> {
         specifiers: &Specifiers,
         declarator: &Declarator,
         old_style: &Parameters,
-        mark: usize,
+        mark: Mark,
     ) {
         let no_parameters = Parameters::default();
         let (list, name) =
@@ -89,7 +93,7 @@ impl Sema<'_> {
                 );
             }
         }
-        if specifiers.storage != Some(StorageClass::Static) {
+        if specifiers.storage != Some(StorageClass::Static) && !self.is_in_function() {
             let earlier = self.linked_symbol(name).map(|id| self.unit.symbols[id].ty);
             self.typer.note(Construct::Definition {
                 name,
@@ -99,11 +103,10 @@ impl Sema<'_> {
                 span,
             });
         }
-        let id = self.declare_function(name, ty, specifiers, declarator);
+        let id = self.declare_function(name, ty, specifiers, declarator, true);
         self.claim_definition(id, specifiers, span);
 
-        self.function = Some(FunctionState::new(result, mark));
-        self.typer.enclosing = Some(Enclosing::new(id));
+        self.enter_function(FunctionState::new(result, mark, self.unit.labels.len()), Enclosing::new(id));
         self.adopt_settings(id);
         self.scopes.open(ScopeKind::Block);
         for binding in list.other_bindings.iter().chain(&old_style.other_bindings) {
@@ -199,7 +202,13 @@ impl Sema<'_> {
 
     /// An old-style definition after a prototype has the prototype's type, if their parameters agree.
     fn adopt_prototype(&mut self, name: Name, ty: Type, parameters: &[Parameter], span: Span) -> Type {
-        let earlier = self.linked_symbol(name).filter(|&id| !self.has_flag(id, SymbolFlags::IMPLICIT));
+        let earlier = match self.scopes.find_here(Namespace::Ordinary, name).map(|binding| binding.entity) {
+            _ if !self.is_in_function() => {
+                self.linked_symbol(name).filter(|&id| !self.has_flag(id, SymbolFlags::IMPLICIT))
+            }
+            Some(Entity::Symbol(id)) => Some(id),
+            _ => None,
+        };
         let Some(Symbol { ty: earlier, span: declared, .. }) = earlier.map(|id| &self.unit.symbols[id])
         else {
             return ty;
@@ -284,6 +293,11 @@ impl Sema<'_> {
             let zero = self.typer.zero(result, span.last.into());
             self.body().emit(StmtKind::Return(Some(zero)), span.last.into());
         }
+        self.define_body(id, span);
+    }
+
+    /// Makes the statements that have been read the definition of `id`.
+    pub(in crate::sema) fn define_body(&mut self, id: SymbolId, span: Span) {
         let body = self.body().take_block(0, span);
         self.body().close_scope();
         self.body().drop_cleanups(None);
@@ -291,10 +305,11 @@ impl Sema<'_> {
         self.typer.note(Construct::Body(id));
         self.typer.enclosing = None;
         let Some(state) = self.function.take() else { return };
+        self.settle_nested(&state.nested, state.start);
         let is_local = |&id: &SymbolId| {
             self.unit.symbols[id].storage == Storage::Automatic && !self.has_flag(id, SymbolFlags::PARAMETER)
         };
-        let locals = (state.first_symbol..self.unit.symbols.len())
+        let locals = (state.start.symbols..self.unit.symbols.len())
             .map(|index| SymbolId::from_u32(index as u32))
             .filter(is_local)
             .collect();
@@ -304,9 +319,14 @@ impl Sema<'_> {
             body,
             address_taken_labels: state.labels.address_taken,
             fallthroughs: state.fallthroughs,
+            nested: state.nested,
+            landings: state.landings,
             settings: std::mem::replace(&mut self.typer.settings, Settings::new(self.typer.options)),
         };
         self.typer.unit.symbols[id].definition = Definition::Function(Box::new(function));
         self.typer.unit.definitions.push(id);
+        if let Some(outer) = state.outer {
+            self.resume(id, state.start, state.region.as_ref(), *outer);
+        }
     }
 }

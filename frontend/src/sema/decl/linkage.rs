@@ -154,6 +154,7 @@ impl Sema<'_> {
         }
         let is_replaceable = self.unit.symbols[id].emission == Emission::InlineOnly;
         let clash = match linkage {
+            _ if flags.contains(SymbolFlags::THREADPRIVATE) => None,
             _ if storage == Storage::Thread && earlier_storage != storage => {
                 Some(("thread-local", "non-thread-local"))
             }

@@ -7,6 +7,7 @@ mod enumeration;
 mod finish;
 mod function;
 mod initializer;
+mod inner;
 mod linkage;
 mod literal;
 mod object;
@@ -23,6 +24,8 @@ pub(crate) use attribute::{
 pub(super) use attribute::{Deprecation, Facts, Forms, flags_in};
 pub(crate) use enumeration::OpenEnum;
 pub(crate) use initializer::{Designator, Flattener, OpenInitializer};
+pub(crate) use inner::Mark;
+pub(super) use inner::Suspended;
 pub(crate) use pragma::{PackAction, Pragmas};
 pub(crate) use specifier::{BaseType, TypeWord, TypeWords};
 pub(crate) use syntax::*;

@@ -110,7 +110,7 @@ impl Sema<'_> {
         }
         if is_function {
             self.check_redundancy(name, declarator.span);
-            self.declare_function(name, ty, specifiers, declarator);
+            self.declare_function(name, ty, specifiers, declarator, false);
             return nothing;
         }
         let cleanup = attributes_of(specifiers, declarator).find_map(|attribute| match attribute.kind {
@@ -345,6 +345,11 @@ impl Sema<'_> {
             self.typer.define_data(id, StaticData::default());
         }
         self.emit_definition(declared, id, None);
+    }
+
+    /// Defines an automatic variable that the program did not declare itself.
+    pub(in crate::sema) fn define_local(&mut self, symbol: SymbolId, span: Span) {
+        self.emit_definition(Declared { object: Some(symbol), span, cleanup: None }, symbol, None);
     }
 
     /// Adds the statement that stands for a definition in a block.

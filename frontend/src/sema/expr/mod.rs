@@ -123,6 +123,13 @@ impl<'a> Typer<'a> {
         self.sites.push(Site { construct, is_live: self.is_live() });
     }
 
+    /// Builds something that the program did not write.
+    pub(super) fn without_lints<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> T {
+        let (before, result) = (self.sites.len(), build(self));
+        self.sites.truncate(before);
+        result
+    }
+
     /// Runs the lints on the external declaration that has just been read.
     pub(crate) fn finish_declaration(&mut self) {
         lint::Context::new(&self.unit, self.names, self.sources, self.options, self.diagnostics)

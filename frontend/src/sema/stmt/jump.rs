@@ -11,6 +11,8 @@ pub(in crate::sema) enum BarrierKind {
     VariablyModified,
     Cleanup,
     StatementExpression,
+    /// The block of an OpenMP directive, which no jump may leave either.
+    Structure,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,6 +92,10 @@ impl Body<'_, '_> {
         {
             return label;
         }
+        self.function_label(name, span)
+    }
+
+    fn function_label(&mut self, name: Name, span: Span) -> LabelId {
         self.state.labels.by_name.get(&name).copied().unwrap_or_else(|| {
             let label = self.new_label(Some(name), span);
             self.state.labels.by_name.insert(name, label);
@@ -98,7 +104,10 @@ impl Body<'_, '_> {
     }
 
     pub(crate) fn define_label(&mut self, name: Name, attributes: &[Attribute], span: Span) {
-        let label = self.label_named(name, span);
+        let mut label = self.label_named(name, span);
+        if self.is_outer(label) {
+            label = self.function_label(name, span);
+        }
         let state = &mut *self.state;
         let cleanups = state.cleanups;
         if state.labels.defined.insert(label, state.barrier).is_some() {
@@ -123,6 +132,56 @@ impl Body<'_, '_> {
         label
     }
 
+    fn is_outer(&self, label: LabelId) -> bool {
+        (label.as_u32() as usize) < self.state.first_label
+    }
+
+    /// The function around this one that has declared a label, which is hereby used.
+    fn owner_of(&mut self, label: LabelId, span: Span) -> &mut FunctionState {
+        let mut function = &mut *self.state;
+        while (label.as_u32() as usize) < function.first_label {
+            if function.structure.is_some() {
+                self.typer.error(span, super::LEAVES_STRUCTURE);
+            }
+            function =
+                &mut function.outer.as_mut().expect("a label in scope belongs to an open function").state;
+        }
+        function.labels.jumps.push(Jump { label, span, from: None });
+        function
+    }
+
+    /// `goto name`, which in a nested function may leave for a local label of one around it.
+    pub(crate) fn goto(&mut self, name: Name, at: Span, span: Span) {
+        let label = self.label_named(name, at);
+        if !self.is_outer(label) {
+            self.jump_target(name, at);
+            self.emit(StmtKind::Goto(label), span);
+            return;
+        }
+        let fresh = self.typer.add_buffer(5 * self.types().pointer_size(), span);
+        let landings = &mut self.owner_of(label, at).landings;
+        let known = landings.iter().find(|landing| landing.label == label).map(|landing| landing.buffer);
+        landings.extend(known.is_none().then_some(Landing { label, buffer: fresh }));
+        let buffer = self.typer.symbol_place(known.unwrap_or(fresh), span);
+        let buffer = self.typer.value(buffer);
+        let jump = self.typer.add_builtin(Builtin::LongJump, &[buffer], Type::VOID, span);
+        self.emit(StmtKind::Expr(jump), span);
+    }
+
+    /// The address of another function's label is read from a constant.
+    fn outer_label_address(&mut self, label: LabelId, ty: Type, span: Span) -> ExprId {
+        self.owner_of(label, span).labels.address_taken.push(label);
+        let address = Address { base: AddressBase::Label(label), minus: None, addend: 0 };
+        let relocation = Relocation { size: self.types().pointer_size() as u8, address };
+        let constant = self.typer.add_symbol(None, span, ty.with(Qualifiers::CONST), Storage::Static);
+        self.typer.define_data(
+            constant,
+            StaticData { relocations: [(0, relocation)].into(), ..StaticData::default() },
+        );
+        let place = self.typer.symbol_place(constant, span);
+        self.typer.value(place)
+    }
+
     /// `goto *target`
     pub(crate) fn computed_goto(&mut self, target: ExprId, span: Span) {
         self.typer.pedantic(span, "computed 'goto' is a GNU extension");
@@ -136,10 +195,13 @@ impl Body<'_, '_> {
     pub(crate) fn label_address(&mut self, name: Name, span: Span) -> ExprId {
         self.typer.pedantic(span, "taking the address of a label is a GNU extension");
         let label = self.label_named(name, span);
+        let ty = self.typer.unit.types.pointer_to(Type::VOID);
+        if self.is_outer(label) {
+            return self.outer_label_address(label, ty, span);
+        }
         let labels = &mut self.state.labels;
         labels.jumps.push(Jump { label, span, from: None });
         labels.address_taken.push(label);
-        let ty = self.typer.unit.types.pointer_to(Type::VOID);
         self.typer.leaf(ExprKind::LabelAddress(label), ty, span)
     }
 
@@ -148,6 +210,10 @@ impl Body<'_, '_> {
         let barriers = &self.state.labels.barriers;
         // An inner barrier is always younger than the one around it.
         while let Some(inner) = from.filter(|_| from > to) {
+            if matches!(barriers[inner.0].kind, BarrierKind::Structure) {
+                self.typer.error(span, super::LEAVES_STRUCTURE);
+                return;
+            }
             from = barriers[inner.0].outer;
         }
         let Some(&Barrier { kind, span: raised, .. }) =
@@ -159,6 +225,7 @@ impl Body<'_, '_> {
             BarrierKind::VariablyModified => "the scope of a name with a variably modified type",
             BarrierKind::Cleanup => "the scope of a variable with a cleanup",
             BarrierKind::StatementExpression => "a statement expression",
+            BarrierKind::Structure => "the block of an OpenMP directive",
         };
         self.typer.error(span, format!("cannot jump into {what}")).note(raised, "it begins here");
     }

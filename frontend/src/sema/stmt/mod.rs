@@ -18,11 +18,22 @@ use crate::sema::*;
 use jump::{BarrierId, Labels};
 use switch::OpenSwitch;
 
+const LEAVES_STRUCTURE: &str = "cannot jump out of the block of an OpenMP directive";
+
 /// What is known about the function whose body is being read.
 pub(super) struct FunctionState {
     pub(super) result: Type,
-    /// The index of the first symbol made for this definition.
-    pub(super) first_symbol: usize,
+    pub(super) start: Mark,
+    /// The index of its first label.
+    first_label: usize,
+    /// The function that it stands in.
+    pub(super) outer: Option<Box<Suspended>>,
+    /// Present if it is the body of an OpenMP directive.
+    pub(super) region: Option<openmp::Region>,
+    pub(super) nested: Vec<SymbolId>,
+    pub(super) landings: Vec<Landing>,
+    /// The innermost structured block.
+    structure: Option<Structure>,
     pub(super) parameters: Vec<SymbolId>,
     pub(super) labels: Labels,
     /// The empty statements that carry a `fallthrough` attribute.
@@ -36,10 +47,16 @@ pub(super) struct FunctionState {
 }
 
 impl FunctionState {
-    pub(super) fn new(result: Type, first_symbol: usize) -> FunctionState {
+    pub(super) fn new(result: Type, start: Mark, first_label: usize) -> FunctionState {
         FunctionState {
             result,
-            first_symbol,
+            start,
+            first_label,
+            outer: None,
+            region: None,
+            nested: Vec::new(),
+            landings: Vec::new(),
+            structure: None,
             parameters: Vec::new(),
             labels: Labels::default(),
             fallthroughs: Vec::new(),
@@ -50,7 +67,23 @@ impl FunctionState {
             cleanups: None,
         }
     }
+
+    /// This function and those around it.
+    pub(super) fn outwards(&self) -> impl Iterator<Item = &FunctionState> {
+        std::iter::successors(Some(self), |function| Some(&function.outer.as_ref()?.state))
+    }
 }
+
+/// A statement that an OpenMP directive governs, and that no jump may enter or leave.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Structure {
+    Block,
+    /// The body of a loop, which `continue` may end.
+    Loop,
+}
+
+/// What `break`, `continue` and `case` referred to outside a structured block.
+pub(crate) struct OuterStructure(Option<Structure>, u32, Vec<OpenSwitch>);
 
 /// The checker of the statements of a function. It derefs to its [`Typer`].
 pub(crate) struct Body<'s, 'a> {
@@ -181,15 +214,32 @@ impl Body<'_, '_> {
         self.state.loop_depth -= 1;
     }
 
+    pub(crate) fn enter_structure(&mut self, structure: Structure, span: Span) -> OuterStructure {
+        self.raise_barrier(BarrierKind::Structure, span);
+        let state = &mut *self.state;
+        let loop_depth = std::mem::take(&mut state.loop_depth);
+        OuterStructure(state.structure.replace(structure), loop_depth, std::mem::take(&mut state.switches))
+    }
+
+    pub(crate) fn leave_structure(
+        &mut self,
+        OuterStructure(structure, loop_depth, switches): OuterStructure,
+    ) {
+        (self.state.structure, self.state.loop_depth, self.state.switches) =
+            (structure, loop_depth, switches);
+    }
+
     pub(crate) fn break_statement(&mut self, span: Span) {
-        if self.state.loop_depth == 0 && self.state.switches.is_empty() {
+        if self.state.loop_depth == 0 && self.state.switches.is_empty() && self.state.structure.is_some() {
+            self.typer.error(span, LEAVES_STRUCTURE);
+        } else if self.state.loop_depth == 0 && self.state.switches.is_empty() {
             self.typer.error(span, "'break' is not within a loop or a switch");
         }
         self.emit(StmtKind::Break, span);
     }
 
     pub(crate) fn continue_statement(&mut self, span: Span) {
-        if self.state.loop_depth == 0 {
+        if self.state.loop_depth == 0 && self.state.structure != Some(Structure::Loop) {
             self.typer.error(span, "'continue' is not within a loop");
         }
         self.emit(StmtKind::Continue, span);
@@ -228,6 +278,10 @@ impl Body<'_, '_> {
     }
 
     pub(crate) fn return_statement(&mut self, expr: Option<ExprId>, must_tail: bool, span: Span) {
+        if self.state.structure.is_some() {
+            self.typer.error(span, LEAVES_STRUCTURE);
+            return;
+        }
         let result = self.state.result;
         let returns_void = self.types().is_void(result);
         let value = match expr {

@@ -38,5 +38,6 @@ pub(super) static PLATFORM: Platform = Platform {
     half_conversions: &[],
     apply_feature: |_, _| false,
     feature_macros: |_| Vec::new(),
+    trampoline: &[],
     primitive: |_, _| None,
 };

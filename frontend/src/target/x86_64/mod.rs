@@ -38,5 +38,6 @@ pub(super) static PLATFORM: Platform = Platform {
     half_conversions: &["_cvtsh_ss", "_cvtss_sh"],
     apply_feature: |set, name| features::apply(set, name) == Some(Support::Generated),
     feature_macros: |set| features::macros(set).collect(),
+    trampoline: primitives::TRAMPOLINE,
     primitive: primitives::code_of,
 };

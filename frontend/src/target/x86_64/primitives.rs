@@ -16,6 +16,10 @@ movq 16(%0), %%rcx; subq %%rax, %%rcx; shrq $3, %%rcx
 1: movl $255, %%eax; cmpq %%rax, %%rcx; cmovbq %%rcx, %%rax; incsspq %%rax; subq %%rax, %%rcx; jnz 1b
 2: ";
 
+/// `endbr64; leaq -11(%rip), %r10; jmp *7(%rip)`, and `int3` up to the next word.
+pub(super) const TRAMPOLINE: &[u8] =
+    b"\xf3\x0f\x1e\xfa\x4c\x8d\x15\xf5\xff\xff\xff\xff\x25\x07\0\0\0\xcc\xcc\xcc\xcc\xcc\xcc\xcc";
+
 fn operands(registers: &str, ty: Type) -> Vec<AsmOperand> {
     let operand =
         |name: &str| AsmOperand { place: AsmPlace::Register(name.into()), ty, early_clobber: false };

@@ -75,6 +75,8 @@ impl Deferred {
         {
             settings.backend.stack_protector = StackProtector::Strong;
         }
+        command.link.uses_openmp = settings.frontend.openmp;
+        command.link.uses_threads |= settings.frontend.openmp;
         if command.link.uses_threads {
             settings.frontend.macro_flags.insert(0, MacroFlag::Define("_REENTRANT".to_owned()));
         }

@@ -129,6 +129,7 @@ fn default_libraries(options: &LinkOptions, folders: &[PathBuf]) -> Vec<OsString
     if find_in(folders, "libatomic.a").is_some() && !is_replaced(options, "link_libgcc") {
         c.extend(["--push-state", "--as-needed", "-latomic", "--pop-state"]);
     }
+    c.extend(options.uses_openmp.then_some("-lgomp"));
     c.extend(options.uses_threads.then_some("-lpthread"));
     c.extend((!options.omits_c_library).then_some("-lc"));
     let support: &[&str] = if options.is_static || options.has_static_support_library {
