@@ -22,7 +22,7 @@ struct widths {
 struct early { int tail[]; int after; }; // error: must be the last
 struct alone { int tail[]; };            // error: only named member
 union shared { int first, tail[]; };     // error: a union cannot
-void block(void) { struct { int row[n]; } s; } // error: variably modified
+void prototype(struct { int row[n]; } *); // error: variably modified
 
 struct once { int a; }; // note: earlier definition
 struct once { int a; }; // error: redefinition

@@ -37,6 +37,7 @@ pub(super) const SIZE_LIMIT: u64 = (1 << 31) - (1 << 25);
 /// What selection found out about the frame.
 #[derive(Default)]
 pub(super) struct FrameNeeds {
+    has_base_pointer: bool,
     pub frame_pointer: bool,
     /// The stack pointer moves after the prologue.
     pub is_dynamic: bool,
@@ -81,7 +82,13 @@ impl FrameNeeds {
                     context.error(inst.loc, "this cannot use r15, which addresses the realigned frame here")
                 );
             }
+            if function.reserved.contains(BASE_POINTER) {
+                return Err(
+                    context.error(Loc::NONE, "r15 is set aside, but has to address the realigned frame here")
+                );
+            }
             function.reserved.insert(BASE_POINTER);
+            self.has_base_pointer = true;
         }
         if self.frame_pointer || self.aligns_vectors {
             function.reserved.insert(RBP);
@@ -134,7 +141,7 @@ impl Frame {
         let slot_align = function.slots.values().map(|slot| slot.align.min(limit)).fold(ABI_ALIGN, u32::max);
         let is_realigned = needs.is_realigned || slot_align > ABI_ALIGN;
         let (frame_pointer, align) = (needs.frame_pointer || is_realigned, needs.align.max(slot_align));
-        let has_base_pointer = function.reserved.contains(BASE_POINTER);
+        let has_base_pointer = needs.has_base_pointer;
         let mut written = function.written_registers();
         if options.stack_clash_protection || options.indirect_branch != Thunk::Keep {
             written |= RegSet::of(&[R10, R11]);

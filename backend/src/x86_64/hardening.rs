@@ -9,7 +9,9 @@ use psicc_middle::machine::x86_64::simd::Simd;
 
 use super::asm::{Access, Address, Inst, Item, Op, Operand, Size};
 use super::convention;
-use super::registers::{self, EXTENDED, GENERAL, R11, VECTOR, is_general, is_mask, is_upper, st};
+use super::registers::{
+    self, CALLEE_SAVED, EXTENDED, GENERAL, R11, VECTOR, is_general, is_mask, is_upper, st,
+};
 use crate::Options;
 use crate::emit::Pool;
 use crate::mir::{self, Function, PReg, Place, RegSet};
@@ -45,7 +47,7 @@ impl Cleared {
         if !general && has(features::AVX512F) {
             registers |= EXTENDED;
         }
-        registers -= convention::preserved(signature);
+        registers -= convention::preserved(signature) | (function.reserved & CALLEE_SAVED);
         if arguments {
             registers &= convention::argument_registers(signature.convention);
         }

@@ -72,7 +72,7 @@ pub const ROWS: &[Row] = &[
     idle("transaction_*", "there is no transactional memory"),
     refused("ms_struct", "records are laid out only as gcc does by default"),
     refused("interrupt", "no prologue is made for an interrupt handler"),
-    refused("scalar_storage_order", "every scalar is little-endian"),
+    honoured("scalar_storage_order", "language/storage-order.c"),
 ];
 
 /// `__name__` means `name`.

@@ -153,10 +153,15 @@ pub const ROWS: &[Row] = &[
         "it is a promise of the program's, on which a compiler need not rely",
     ),
     harmless("__builtin___clear_cache", "both machines fetch what was last stored"),
+    honoured(
+        "__builtin_ms_va_start __builtin_ms_va_copy __builtin_ms_va_end __builtin_sysv_va_start __builtin_sysv_va_copy
+        __builtin_sysv_va_end",
+        "language/microsoft-varargs.c",
+    ),
     refused("__builtin_ia32_*", "the intrinsic headers reach the instructions without it"),
     refused(
         "__builtin_apply __builtin_apply_args __builtin_return __builtin_next_arg __builtin_saveregs
-         __builtin_aggregate_incoming_address __builtin_ms_va_* __builtin_sysv_va_*",
+         __builtin_aggregate_incoming_address",
         "only the variable arguments of ISO C are implemented",
     ),
     refused(

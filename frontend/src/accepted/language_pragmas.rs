@@ -3,7 +3,7 @@
 //! The preprocessor passes an honoured one on to the parser, among the tokens. It drops a harmless
 //! one, and itself reports one that is idle or refused.
 
-use super::{Row, honoured, idle, refused};
+use super::{Row, honoured, idle};
 
 pub const ROWS: &[Row] = &[
     honoured("pack", "language/layout.c"),
@@ -16,7 +16,7 @@ pub const ROWS: &[Row] = &[
     honoured("STDC.FENV_ACCESS STDC.FP_CONTRACT STDC.CX_LIMITED_RANGE", "language/float-flags.c"),
     honoured("GCC.unroll GCC.ivdep GCC.novector", "language/loop-pragmas.c"),
     idle("STDC.*", "there are neither decimal floats nor constant rounding modes"),
-    refused("scalar_storage_order", "every scalar is little-endian"),
+    honoured("scalar_storage_order", "language/storage-order.c"),
 ];
 
 /// The pragmas in whose operands macros are replaced.

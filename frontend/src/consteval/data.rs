@@ -57,7 +57,8 @@ impl StaticData {
         self.bytes.read(offset, unit);
         for bit in 0..usize::from(field.width) {
             let at = usize::from(field.shift) + bit;
-            unit[at / 8] = unit[at / 8] & !(1 << (at % 8)) | ((value >> bit) as u8 & 1) << (at % 8);
+            let byte = if field.is_big_endian { unit.len() - 1 - at / 8 } else { at / 8 };
+            unit[byte] = unit[byte] & !(1 << (at % 8)) | ((value >> bit) as u8 & 1) << (at % 8);
         }
         self.bytes.write(offset, unit);
     }
@@ -92,6 +93,9 @@ impl StaticData {
         let bits = |shift: usize, width: usize| {
             let bytes = &mut [0; LARGEST_SCALAR][..size as usize];
             self.bytes.read(offset, bytes);
+            if bit_field.is_some_and(|field| field.is_big_endian) {
+                bytes.reverse();
+            }
             let bit = |at: usize| i128::from(bytes[at / 8] >> (at % 8) & 1);
             (0..width).fold(0, |value, index| value | bit(shift + index) << index)
         };

@@ -17,7 +17,7 @@ pub(crate) use environment::is_observable;
 pub(crate) use float::Real;
 
 use crate::tree::*;
-use crate::types::{BitField, Type, TypeKind};
+use crate::types::{BitField, Qualifiers, Type, TypeKind};
 use integer::Exact;
 
 #[derive(Clone, Debug)]
@@ -360,7 +360,11 @@ impl Evaluator<'_> {
 
     fn load(self, place: ExprId, ty: Type) -> Option<Constant> {
         let unit = self.unit;
-        if unit.type_of(place).is_volatile() {
+        if unit
+            .type_of(place)
+            .qualifiers()
+            .intersects(Qualifiers::VOLATILE | Qualifiers::SPACE | Qualifiers::BIG_ENDIAN)
+        {
             return None;
         }
         if let ExprKind::Symbol(symbol) = unit.exprs[place].kind

@@ -86,6 +86,8 @@ keywords! {
     Register: "register" Always;
     Restrict: "restrict" C99, "__restrict__" Always, "__restrict" Always;
     Return: "return" Always;
+    SegFs: "__seg_fs" Always;
+    SegGs: "__seg_gs" Always;
     Short: "short" Always;
     Signed: "signed" Always, "__signed__" Always, "__signed" Always;
     Sizeof: "sizeof" Always;

@@ -13,7 +13,7 @@ use super::function::Lowering;
 use super::place::{Extent, Place};
 use super::value::{Repr, Rvalue};
 use crate::source::Span;
-use crate::target::{AsmSyntax, Constraint, Piece};
+use crate::target::{AsmSyntax, Constraint, GlobalRegister, Piece};
 use crate::tree::{self, ExprId, ExprKind, LabelId, Storage};
 use crate::types::{IntKind, Type};
 
@@ -22,6 +22,8 @@ use crate::types::{IntKind, Type};
 enum Position {
     Output(usize),
     Input(usize),
+    /// A global register variable is no operand: the template names its register, at this size.
+    Fixed(GlobalRegister, u64),
 }
 
 /// The IR's form of one statement, as it is being put together.
@@ -35,6 +37,8 @@ struct Assembly {
     positions: Vec<Position>,
     /// For each operand as the source numbers them, its type if it is in memory and a scalar.
     memory_types: Vec<Option<ir::Type>>,
+    /// Likewise, the address space of one in memory.
+    spaces: Vec<ir::AddressSpace>,
     /// The outputs that are conditions.
     flags: Vec<(usize, String)>,
 }
@@ -66,7 +70,17 @@ impl Assembly {
                     write!(text, "{suffix}")
                 }
                 Some(Position::Output(index)) => write!(text, "%{modifier}{index}"),
-                Some(Position::Input(index)) => write!(text, "%{modifier}{}", self.asm.outputs.len() + index),
+                Some(Position::Input(index)) => {
+                    let prefix = self.spaces.get(number).map_or("", |&space| syntax.space_prefix(space));
+                    write!(text, "{prefix}%{modifier}{}", self.asm.outputs.len() + index)
+                }
+                Some(&Position::Fixed(register, size)) => {
+                    let size = "bwkq"
+                        .find(modifier)
+                        .filter(|_| !modifier.is_empty())
+                        .unwrap_or(size.ilog2() as usize);
+                    write!(text, "%%{}", register.names[size])
+                }
                 None if number - self.positions.len() < labels => {
                     write!(text, ".Lgoto%=_{}", number - self.positions.len() + 1)
                 }
@@ -115,8 +129,9 @@ impl Lowering<'_, '_> {
                 return;
             }
         };
-        let Assembly { asm, arguments, destinations, .. } = assembly;
+        let Assembly { asm, arguments, destinations, positions, .. } = assembly;
         let has_effects = source.volatile
+            || positions.iter().any(|position| matches!(position, Position::Fixed(..)))
             || destinations.is_empty()
             || !source.labels.is_empty()
             || source.clobbers.iter().any(|clobber| clobber == "memory")
@@ -160,8 +175,13 @@ impl Lowering<'_, '_> {
         for (operand, &position) in source.outputs.iter().chain(&source.inputs).zip(&assembly.positions) {
             let is_memory = match position {
                 Position::Input(index) => assembly.asm.inputs[index].place == AsmPlace::Memory,
-                Position::Output(_) => false,
+                Position::Output(_) | Position::Fixed(..) => false,
             };
+            assembly.spaces.push(if is_memory {
+                self.unit.type_of(operand.expr).space()
+            } else {
+                Default::default()
+            });
             assembly
                 .memory_types
                 .push(self.repr(self.unit.type_of(operand.expr)).scalar().filter(|_| is_memory));
@@ -211,6 +231,9 @@ impl Lowering<'_, '_> {
         expr: ExprId,
     ) -> Result<Position, String> {
         let place = self.place(expr);
+        if let Extent::Register(variable) = place.extent {
+            return Ok(Position::Fixed(self.register_of(variable), self.types.size_of(place.ty)));
+        }
         let (index, early_clobber) = (assembly.destinations.len(), constraint.early_clobber);
         if let Some(registers) =
             self.register_pair(constraint, place.ty).filter(|_| place.extent == Extent::Whole)
@@ -256,6 +279,13 @@ impl Lowering<'_, '_> {
         if node.kind.is_place() {
             let place = self.place(expr);
             return Ok(assembly.add_input(AsmPlace::Memory, pointer, self.ir.address_of(place.memory)));
+        }
+        if let ExprKind::Load(place) = node.kind
+            && let ExprKind::Symbol(variable) = self.unit.kind(place)
+            && self.unit.is_global_register(variable)
+            && constraint.register == Some(AsmPlace::Class('r'))
+        {
+            return Ok(Position::Fixed(self.register_of(variable), self.types.size_of(node.ty)));
         }
         let (value, ty) = (self.value(expr), node.ty);
         if let Some([low, high]) = self.register_pair(constraint, ty) {

@@ -231,6 +231,10 @@ impl Lowering<'_, '_> {
 
     pub(super) fn atomic_builtin(&mut self, builtin: Builtin, arguments: &[ExprId], result: Type) -> Rvalue {
         let ty = self.types.pointee(self.unit.type_of(arguments[0])).expect("atomic builtins take a pointer");
+        if ty.space() != ir::AddressSpace::GENERIC || ty.is_big_endian() {
+            let what = "an atomic operation in an address space or on a big-endian scalar";
+            return self.unsupported(self.unit.span(arguments[0]), what, result);
+        }
         let place = self.dereference(arguments[0], ty);
         let operands: Vec<Rvalue> = arguments[1..].iter().map(|&argument| self.value(argument)).collect();
         match builtin {

@@ -36,10 +36,22 @@ fn halves(field: BitField) -> (BitField, BitField) {
 
 /// All the bits of up to eight bytes.
 pub(super) fn whole_bytes(size: u64) -> BitField {
-    BitField { unit_size: size as u8, shift: 0, width: 8 * size as u8 }
+    BitField { unit_size: size as u8, shift: 0, width: 8 * size as u8, is_big_endian: false }
+}
+
+/// Where a chunk of a big-endian unit lies.
+fn mirrored(unit: Memory, field: BitField, offset: u64, chunk: Type) -> Memory {
+    unit.advanced(u64::from(field.unit_size) - offset - u64::from(chunk.bytes()))
 }
 
 impl Emitter<'_> {
+    fn read_chunk(&mut self, unit: Memory, field: BitField, offset: u64, chunk: Type) -> Value {
+        match field.is_big_endian {
+            true => self.read_reversed(chunk, mirrored(unit, field, offset, chunk)),
+            false => self.read(chunk, unit.advanced(offset)),
+        }
+    }
+
     pub(super) fn read_bits(&mut self, unit: Memory, field: BitField, ty: Type, signed: bool) -> Value {
         let work = working_type(field, ty);
         // A signed field is gathered at the top, from where one shift extends it.
@@ -47,7 +59,7 @@ impl Emitter<'_> {
         let mut gathered = None;
         let mut end = 0;
         for (offset, chunk) in chunks(field) {
-            let bits = self.read(chunk, unit.advanced(offset));
+            let bits = self.read_chunk(unit, field, offset, chunk);
             let bits = self.resize(bits, work, false);
             let bits = self.shift_by(bits, 8 * offset as i64 - i64::from(field.shift) + position);
             gathered = Some(gathered.map_or(bits, |lower| self.binary(Op::Or, lower, bits)));
@@ -71,12 +83,15 @@ impl Emitter<'_> {
             let bits = self.shift_by(value, distance);
             let mut bits = self.resize(bits, chunk, false);
             if mask != chunk.mask() {
-                let old = self.read(chunk, unit.advanced(offset));
+                let old = self.read_chunk(unit, field, offset, chunk);
                 let kept = self.binary_imm(Op::And, old, !mask as i64);
                 let new = self.binary_imm(Op::And, bits, mask as i64);
                 bits = self.binary(Op::Or, kept, new);
             }
-            self.write(unit.advanced(offset), bits);
+            match field.is_big_endian {
+                true => self.write_reversed(mirrored(unit, field, offset, chunk), bits),
+                false => self.write(unit.advanced(offset), bits),
+            }
         }
     }
 

@@ -228,6 +228,10 @@ impl Lowering<'_, '_> {
             }
             // The callee may change a copy that is made here.
             let value = match pieces[..] {
+                _ if self.types.is_variable_length(ty) => {
+                    flags -= CallFlags::NO_WRITE;
+                    self.detach(value, ty)
+                }
                 [Piece { is_referenced: true, size, .. }] => {
                     let copy =
                         self.scoped_memory(size, self.types.align_of(ty).max(self.types.largest_alignment()));

@@ -136,6 +136,7 @@ pub(super) fn lower<'a>(
     let mut func = ir::Function::new(symbol, signature, types.layout.pointer);
     func.flags = function_flags(unit.symbols[id].flags);
     func.attributes = settings.attributes.clone();
+    func.attributes.fixed_registers.extend_from_slice(&unit.fixed_registers);
     func.attributes.is_naked = unit.symbols[id].flags.contains(SymbolFlags::NAKED);
     if func.attributes.is_naked {
         func.attributes.instrumentation.sanitizers = ir::Sanitizers::empty();
@@ -231,7 +232,11 @@ impl Lowering<'_, '_> {
 
     /// Memory for a value, good until the end of the statement.
     pub(super) fn temporary(&mut self, ty: Type) -> Memory {
-        self.scoped_memory(self.types.size_of(ty), self.types.align_of(ty).max(1))
+        let align = self.types.align_of(ty).max(1);
+        match self.variable_size(ty) {
+            Some(size) => Memory::at(self.allocate_stack(size, align), align),
+            None => self.scoped_memory(self.types.size_of(ty), align),
+        }
     }
 
     pub(super) fn scoped_memory(&mut self, size: u64, align: u32) -> Memory {
@@ -292,6 +297,10 @@ impl Lowering<'_, '_> {
                 && !self.is_watched(*id)
             {
                 self.locals.homes[*id] = Some(Home::Fixed(Memory::at(carriers[0], align)));
+                continue;
+            }
+            if self.types.is_variable_length(ty) {
+                self.locals.homes[*id] = Some(Home::Fixed(Memory::at(carriers[0], self.types.align_of(ty))));
                 continue;
             }
             let home = self.house_in_scope(*id);

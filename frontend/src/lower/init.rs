@@ -41,7 +41,7 @@ impl Lowering<'_, '_> {
     pub(super) fn assign_literal(&mut self, place: ExprId, value: ExprId) -> Option<Place> {
         let (literal, ty) = (self.large_literal(value)?, self.unit.type_of(place));
         let count = self.unit.initializers[literal].stores.len() as u64;
-        if ty.qualifiers().intersects(Qualifiers::VOLATILE | Qualifiers::ATOMIC)
+        if ty.qualifiers().intersects(Qualifiers::VOLATILE | Qualifiers::ATOMIC | Qualifiers::SPACE)
             || count * IMAGE_BYTES_PER_CONSTANT > self.types.size_of(ty)
         {
             return None;
@@ -134,6 +134,7 @@ impl Lowering<'_, '_> {
 
     fn constant_bits(&self, store: &InitialStore) -> Option<u128> {
         match self.unit.exprs[store.value].kind {
+            _ if store.bit_field.is_some_and(|field| field.is_big_endian) => None,
             ExprKind::Integer(bits) | ExprKind::Float(bits) => Some(bits.unsigned()),
             _ => None,
         }
@@ -142,6 +143,7 @@ impl Lowering<'_, '_> {
     /// The first bit that a store writes, and how many.
     fn bit_range(&self, store: &InitialStore) -> (u64, u64) {
         match store.bit_field {
+            Some(field) if field.is_big_endian => (8 * store.offset, 8 * u64::from(field.unit_size)),
             Some(field) => (8 * store.offset + u64::from(field.shift), field.width.into()),
             None => (8 * store.offset, 8 * self.types.size_of(self.unit.type_of(store.value))),
         }

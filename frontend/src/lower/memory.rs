@@ -3,7 +3,7 @@
 //! A constant offset stays apart from the base for as long as possible, since a load or a store can hold it
 //! for free and alias analysis reads it there.
 
-use psicc_middle::ir::{Access, AliasTag, Bulk, Op, Type, Value};
+use psicc_middle::ir::{Access, AddressSpace, AliasTag, Bulk, IntCond, Odds, Op, Type, Value};
 
 use super::emitter::Emitter;
 
@@ -14,12 +14,20 @@ pub(super) struct Memory {
     /// Of the sum of the two.
     pub(super) align: u32,
     pub(super) volatile: bool,
+    pub(super) space: AddressSpace,
     pub(super) tag: AliasTag,
 }
 
 impl Memory {
     pub(super) fn at(base: Value, align: u32) -> Memory {
-        Memory { base, offset: 0, align: align.max(1), volatile: false, tag: AliasTag::ANY }
+        Memory {
+            base,
+            offset: 0,
+            align: align.max(1),
+            volatile: false,
+            space: AddressSpace::GENERIC,
+            tag: AliasTag::ANY,
+        }
     }
 
     /// The memory `bytes` further on, with the alignment that is left.
@@ -50,8 +58,12 @@ impl Emitter<'_> {
     fn access(&mut self, memory: Memory) -> (Value, Access) {
         /// Leaves the back end room to add a frame offset or a symbol's to it.
         const NEAR: i64 = 1 << 28;
-        let access =
-            Access { volatile: memory.volatile, tag: memory.tag, ..Access::aligned(memory.align.into()) };
+        let access = Access {
+            volatile: memory.volatile,
+            space: memory.space,
+            tag: memory.tag,
+            ..Access::aligned(memory.align.into())
+        };
         if (-NEAR..NEAR).contains(&memory.offset) {
             (memory.base, Access { offset: memory.offset as i32, ..access })
         } else {
@@ -73,10 +85,41 @@ impl Emitter<'_> {
         if size == 0 || to == from && !to.volatile {
             return;
         }
+        let size = self.word(size as i64);
+        self.copy_bytes(to, from, size);
+    }
+
+    pub(super) fn copy_bytes(&mut self, to: Memory, from: Memory, size: Value) {
+        if (to.space, from.space) != (AddressSpace::GENERIC, AddressSpace::GENERIC) {
+            return self.copy_across_spaces(to, from, size);
+        }
         let align_log2 = to.align.min(from.align).trailing_zeros() as u8;
         let bulk = Bulk { align_log2, volatile: to.volatile || from.volatile };
-        let args = [self.address_of(to), self.address_of(from), self.word(size as i64)];
+        let args = [self.address_of(to), self.address_of(from), size];
         self.emit(Op::MemCopy(bulk), Type::Void, &args);
+    }
+
+    /// Only loads and stores know address spaces, so this is a loop.
+    fn copy_across_spaces(&mut self, to: Memory, from: Memory, size: Value) {
+        let (pointer, zero) = (self.pointer(), self.word(0));
+        let step = self
+            .func
+            .as_const(size)
+            .map_or(1, |size| 1 << size.trailing_zeros().min(pointer.bytes().ilog2()));
+        let counter = self.new_slot(pointer.bytes().into(), pointer.bytes());
+        self.write(counter, zero);
+        let (head, done) = (self.mark(), self.new_block());
+        let offset = self.read(pointer, counter);
+        let is_done = self.icmp(IntCond::Eq, offset, size);
+        self.leave_if(is_done, Odds::UNKNOWN, done);
+        let [to, from] = [to, from]
+            .map(|it| Memory { base: self.binary(Op::PtrAdd, it.base, offset), ..it.aligned_as(step) });
+        let bits = self.read(Type::int_of_bytes(step).expect("it is at most a word"), from);
+        self.write(to, bits);
+        let next = self.binary_imm(Op::Add, offset, step as i64);
+        self.write(counter, next);
+        self.jump(head);
+        self.block = done;
     }
 
     pub(super) fn clear(&mut self, memory: Memory, size: u64) {

@@ -43,6 +43,7 @@ mod restrict;
 mod sanitize;
 mod sections;
 mod stmt;
+mod storage;
 mod switch;
 mod value;
 mod varargs;

@@ -28,6 +28,8 @@ pub(super) enum Extent {
     Bits(BitField),
     /// One lane of a local vector, which can stay in a register as long as it is accessed whole.
     Lane(ir::Type, u8),
+    /// None of it: the place is this global register variable.
+    Register(SymbolId),
 }
 
 /// How a place was reached, as far as aliasing goes. Members are numbered as in [`AliasTag`].
@@ -46,7 +48,8 @@ impl Place {
     }
 
     fn whole(memory: Memory, ty: Type, route: Route) -> Place {
-        let memory = Memory { volatile: memory.volatile || ty.is_volatile(), ..memory };
+        let space = ir::AddressSpace(memory.space.0.max(ty.space().0));
+        let memory = Memory { volatile: memory.volatile || ty.is_volatile(), space, ..memory };
         Place { memory, ty, extent: Extent::Whole, route }
     }
 }
@@ -99,6 +102,10 @@ impl Lowering<'_, '_> {
 
     pub(super) fn variable(&mut self, id: SymbolId) -> Place {
         let source = &self.unit.symbols[id];
+        if self.unit.is_global_register(id) {
+            let nowhere = Memory::at(self.ir.word(0), 1);
+            return Place { extent: Extent::Register(id), ..Place::untagged(nowhere, source.ty, None) };
+        }
         let memory = if source.storage == Storage::Automatic {
             self.automatic(id)
         } else if let Some(closure) = self.closure_with(id, Entrance::Trampoline) {
@@ -118,8 +125,12 @@ impl Lowering<'_, '_> {
     fn follow(&mut self, pointer: ExprId, ty: Type, usage: Option<Usage>) -> Place {
         let Pointee { mut memory, origin } = self.pointee(pointer, usage.is_some());
         memory.tag.scope = self.alias_scope(pointer).unwrap_or(memory.tag.scope);
-        let memory =
-            Memory { align: memory.align.min(self.types.align_of(ty).max(1)), volatile: false, ..memory };
+        let memory = Memory {
+            align: memory.align.min(self.types.align_of(ty).max(1)),
+            volatile: false,
+            space: ty.space(),
+            ..memory
+        };
         // An element of an array is as sound as the array, if its index is.
         if let Some(usage) =
             usage.filter(|_| !self.sanitizers.is_empty() && !self.unit.is_subscript_of_array(pointer))
@@ -180,7 +191,7 @@ impl Lowering<'_, '_> {
                     Extent::Lane(vector, lane) => {
                         place.memory.advanced((u32::from(lane) * vector.lane().bytes()).into())
                     }
-                    Extent::Whole | Extent::Bits(_) => place.memory,
+                    Extent::Whole | Extent::Bits(_) | Extent::Register(_) => place.memory,
                 };
                 Pointee { memory, origin: Some(route) }
             }
@@ -278,6 +289,8 @@ impl Lowering<'_, '_> {
     pub(super) fn load(&mut self, place: &Place) -> Rvalue {
         match place.extent {
             Extent::Whole if self.is_atomic(place) => self.atomic_load(place, Ordering::SeqCst),
+            Extent::Whole if place.ty.is_big_endian() => self.read_big_endian(place.memory, place.ty),
+            Extent::Register(variable) => self.read_register(variable, place.ty),
             Extent::Whole => self.read_value(self.tagged(place), place.ty),
             Extent::Bits(field) => {
                 let signed = self.types.is_signed(place.ty);
@@ -296,6 +309,10 @@ impl Lowering<'_, '_> {
     pub(super) fn store(&mut self, place: &Place, value: Rvalue) {
         match (place.extent, value) {
             (Extent::Whole, _) if self.is_atomic(place) => self.atomic_store(place, value, Ordering::SeqCst),
+            (Extent::Whole, _) if place.ty.is_big_endian() => {
+                self.write_big_endian(place.memory, value, place.ty)
+            }
+            (Extent::Register(variable), _) => self.write_register(variable, value.scalar()),
             (Extent::Whole, _) => self.write_value(self.tagged(place), value, place.ty),
             (Extent::Bits(field), Rvalue::Scalar(value)) => self.ir.write_bits(place.memory, field, value),
             (Extent::Bits(field), _) => self.ir.write_wide_bits(place.memory, field, value.wide()),

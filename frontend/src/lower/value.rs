@@ -173,7 +173,9 @@ impl Lowering<'_, '_> {
         });
         match read {
             Some(value) => self.trim_bit_int(value, ty),
-            None if memory.volatile => self.detach(Rvalue::Memory(memory), ty),
+            None if memory.volatile || memory.space != ir::AddressSpace::GENERIC => {
+                self.detach(Rvalue::Memory(memory), ty)
+            }
             None => Rvalue::Memory(memory),
         }
     }
@@ -186,8 +188,17 @@ impl Lowering<'_, '_> {
                 self.ir.write(memory, first);
                 self.ir.write(memory.advanced(self.types.size_of(ty) / 2), second);
             }
+            Rvalue::Memory(source) if let Some(size) = self.variable_size(ty) => {
+                self.ir.copy_bytes(memory, source, size)
+            }
             Rvalue::Memory(source) => self.ir.copy(memory, source, self.types.size_of(ty)),
         }
+    }
+
+    /// The size of a record that has a member of variable length.
+    pub(super) fn variable_size(&mut self, ty: Type) -> Option<Value> {
+        let size = self.automatic(self.types.record(ty)?.variable_size?);
+        Some(self.ir.read(self.ir.pointer(), size))
     }
 
     /// Memory that holds the value.

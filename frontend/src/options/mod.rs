@@ -1,6 +1,7 @@
 //! What the command line says about the language, the preprocessor and lowering.
 
 mod appearance;
+mod charset;
 mod float;
 mod warning_flags;
 
@@ -9,6 +10,7 @@ use std::path::PathBuf;
 use psicc_middle::ir::{Attributes, Target, Visibility};
 
 pub use appearance::Appearance;
+pub use charset::Charset;
 pub use float::{Contraction, FloatOptions};
 pub(crate) use warning_flags::Level;
 pub use warning_flags::{WarningOptions, byte_size};
@@ -134,6 +136,12 @@ pub struct Options {
     pub untraced_files: Vec<String>,
     /// Cleared by `-fno-sanitize-address-use-after-scope`.
     pub sanitizes_scopes: bool,
+    /// `-finput-charset=`, `-fexec-charset=` and `-fwide-exec-charset=`. Without them all text is Unicode.
+    pub input_charset: Option<Charset>,
+    pub narrow_charset: Option<Charset>,
+    pub wide_charset: Option<Charset>,
+    /// `-fsso-struct=big-endian`.
+    pub big_endian_records: bool,
     /// `-fopenmp`.
     pub openmp: bool,
     /// `-fopenmp-simd`: of OpenMP's directives only `simd` counts.
@@ -221,6 +229,10 @@ impl Options {
             untraced_functions: Vec::new(),
             untraced_files: Vec::new(),
             sanitizes_scopes: true,
+            input_charset: None,
+            narrow_charset: None,
+            wide_charset: None,
+            big_endian_records: false,
             openmp: false,
             openmp_simd: false,
             exceptions: false,

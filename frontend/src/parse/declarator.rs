@@ -6,6 +6,9 @@ use crate::types::Qualifiers;
 /// The most pointers, arrays and functions that one declarator may derive.
 const MAX_DERIVATIONS: usize = 1000;
 
+/// How far the end of a list may be from its forward declarations.
+const MOST_FORWARD_TOKENS: usize = 1000;
+
 /// Whether a declarator has a name.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Naming {
@@ -117,6 +120,19 @@ impl Parser<'_> {
         result
     }
 
+    /// Tells the `;` after forward declarations of parameters from one before which a `)` is missing.
+    fn is_in_closed_list(&self) -> bool {
+        let depth =
+            self.tokens[self.position..].iter().take(MOST_FORWARD_TOKENS).try_fold(0usize, |depth, token| {
+                match token.kind {
+                    TokenKind::LParen => Some(depth + 1),
+                    TokenKind::RParen => depth.checked_sub(1),
+                    _ => Some(depth),
+                }
+            });
+        depth.is_none()
+    }
+
     fn parameters(&mut self, parameters: &mut Parameters) -> Parsed<()> {
         if self.at(TokenKind::RParen) {
             parameters.prototyped = self.sema.is_c23();
@@ -144,6 +160,14 @@ impl Parser<'_> {
                 let mut declarator = self.declarator(Naming::Either)?;
                 self.attributes(&mut declarator.attributes)?;
                 parameters.declared.push(self.sema.parameter(&specifiers, &declarator));
+                if self.at(TokenKind::Semicolon)
+                    && self.starts_specifiers(self.peek(1))
+                    && self.is_in_closed_list()
+                {
+                    let semicolon = self.advance();
+                    self.sema.forward_parameters(parameters, semicolon.span());
+                    continue;
+                }
             }
             if !self.eat(TokenKind::Comma) {
                 return Ok(());

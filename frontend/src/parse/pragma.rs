@@ -117,6 +117,11 @@ impl Parser<'_> {
                 true
             }
             ["GCC", "visibility", "pop"] => pragmas.pop_visibility(),
+            ["scalar_storage_order", "default"]
+            | ["scalar_storage_order", "big" | "little", "-", "endian"] => {
+                pragmas.big_endian = (words[1] != "default").then_some(words[1] == "big");
+                true
+            }
             ["pack", "(", ")"] => pragmas.pack(PackAction::Set, None),
             ["pack", "(", verb @ ("push" | "pop"), ref rest @ .., ")"] => {
                 let (label, limit) = match *rest {

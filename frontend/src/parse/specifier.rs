@@ -28,6 +28,8 @@ fn role_of(keyword: Keyword) -> Option<Role> {
         Volatile => Role::Qualifier(Qualifiers::VOLATILE),
         Restrict => Role::Qualifier(Qualifiers::RESTRICT),
         Atomic => Role::Qualifier(Qualifiers::ATOMIC),
+        SegFs => Role::Qualifier(Qualifiers::SEG_FS),
+        SegGs => Role::Qualifier(Qualifiers::SEG_GS),
         Void => base(BaseType::Whole(Type::VOID)),
         Bool => base(BaseType::Whole(Type::BOOL)),
         Char => base(BaseType::Char),

@@ -44,7 +44,14 @@ impl Preprocessor<'_> {
         let is_raw = self.options.input != InputKind::Preprocessed;
         self.output.reserve((source.bytes.len() / 4).min(1 << 22) + (1 << 16));
         self.budget.file_bytes += source.bytes.len();
-        let text = SourceText::new(source.bytes, self.options.trigraphs && is_raw);
+        let bytes = match self.options.input_charset.as_ref().filter(|_| is_raw) {
+            Some(charset) => charset.decode(&source.bytes).unwrap_or_else(|| {
+                self.diagnostics.error(Pos::NONE, super::search::NOT_IN_CHARSET);
+                Vec::new()
+            }),
+            None => source.bytes,
+        };
+        let text = SourceText::new(bytes, self.options.trigraphs && is_raw);
         self.open_file(source.path, Arc::new(text), None, Pos::NONE);
         if !is_raw {
             return;

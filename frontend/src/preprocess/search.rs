@@ -135,6 +135,7 @@ pub(super) struct Headers<'a> {
     first_angled: usize,
     skips_includers_folder: bool,
     trigraphs: bool,
+    charset: Option<crate::options::Charset>,
     headers: PrimaryMap<HeaderId, Header>,
     /// What a search from a folder came to, or with no folder, what is at exactly that path.
     answers: FxHashMap<(Option<usize>, OsString), Option<HeaderId>>,
@@ -184,6 +185,7 @@ impl<'a> Headers<'a> {
             folders,
             skips_includers_folder: paths.skips_includers_folder,
             trigraphs: options.trigraphs,
+            charset: options.input_charset.clone(),
             headers: PrimaryMap::new(),
             answers: FxHashMap::default(),
             once_only: FxHashSet::default(),
@@ -311,6 +313,10 @@ impl<'a> Headers<'a> {
         if bytes.len() as u64 > MAX_FILE_BYTES {
             return Err(io::Error::other(format!("the file is longer than {MAX_FILE_BYTES} bytes")));
         }
+        let bytes = match self.charset.as_ref().filter(|_| !matches!(header.content, Content::Embedded(_))) {
+            Some(charset) => charset.decode(&bytes).ok_or_else(|| io::Error::other(NOT_IN_CHARSET))?,
+            None => bytes,
+        };
         Ok(header.text.insert(Arc::new(SourceText::new(bytes, self.trigraphs))).clone())
     }
 
@@ -347,3 +353,5 @@ impl<'a> Headers<'a> {
             .collect()
     }
 }
+
+pub(super) const NOT_IN_CHARSET: &str = "the file is not in the character set that -finput-charset names";

@@ -21,10 +21,30 @@ pub(crate) trait AsmSyntax: Sync {
         None
     }
 
+    /// The register of this name, if a global variable may have it.
+    fn global_register(&self, _name: &str) -> Option<GlobalRegister> {
+        None
+    }
+
+    /// What stands before a memory operand in this address space.
+    fn space_prefix(&self, _space: ir::AddressSpace) -> &'static str {
+        ""
+    }
+
     /// The code that sets a byte operand to a condition of the flags, if the machine has flags.
     fn flag_output(&self, _condition: &str, _operand: usize) -> Option<String> {
         None
     }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct GlobalRegister {
+    /// Those of its low 1, 2, 4 and 8 bytes.
+    pub(crate) names: [&'static str; 4],
+    /// False for the stack pointer.
+    pub(crate) is_allocatable: bool,
+    /// The instruction that copies a word from its first operand to its second.
+    pub(crate) copy: &'static str,
 }
 
 /// What one constraint letter allows.

@@ -130,8 +130,12 @@ impl<'a> Placer<'a> {
         types: &'a Types,
         result: Type,
     ) -> (Placer<'a>, Returned, ir::Signature) {
-        let (returned, mut signature, mut taken) =
-            (convention.result(types, result), ir::Signature::default(), Taken::default());
+        let returned = if types.is_variable_length(result) {
+            Returned::Memory
+        } else {
+            convention.result(types, result)
+        };
+        let (mut signature, mut taken) = (ir::Signature::default(), Taken::default());
         match &returned {
             Returned::Pieces(pieces) => signature.results.extend(pieces.iter().map(|piece| piece.carrier)),
             Returned::Memory => {
@@ -152,6 +156,10 @@ impl<'a> Placer<'a> {
     }
 
     pub(crate) fn argument(&mut self, ty: Type) -> Pieces {
+        if self.types.is_variable_length(ty) {
+            self.argument(Type::NULLPTR);
+            return smallvec::smallvec![Piece::referenced(0, self.types)];
+        }
         self.convention.argument(self.types, ty, &mut self.taken)
     }
 }

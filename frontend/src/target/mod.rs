@@ -13,7 +13,7 @@ mod x86_64;
 
 use psicc_middle::ir::{self, FeatureSet, Target};
 
-pub(crate) use assembly::{AsmSyntax, Constraint};
+pub(crate) use assembly::{AsmSyntax, Constraint, GlobalRegister};
 pub(crate) use builtin::{MachineBuiltin, ProcessorTest};
 pub(crate) use convention::*;
 pub(crate) use intrinsic::*;
@@ -78,6 +78,10 @@ impl Platform {
         self.microsoft_convention
             .filter(|_| name == ir::Convention::Microsoft)
             .unwrap_or_else(|| (self.usual_convention)(features))
+    }
+
+    pub(crate) fn has_microsoft_convention(&self) -> bool {
+        self.microsoft_convention.is_some()
     }
 
     /// What becomes of an attribute here, by its plain name.

@@ -65,6 +65,8 @@ pub(crate) struct Unit {
     pub(crate) file_asms: Vec<(usize, String)>,
     /// For each function that stands inside another.
     pub(crate) closures: FxHashMap<SymbolId, Closure>,
+    /// The registers that global variables have taken.
+    pub(crate) fixed_registers: Vec<String>,
     /// What pragmas say about loops.
     pub(crate) loop_hints: FxHashMap<StmtId, LoopHints>,
     pub(crate) call_checks: FxHashMap<SymbolId, SmallVec<[CallCheck; 1]>>,
@@ -96,6 +98,7 @@ impl Unit {
             local_constants: FxHashMap::default(),
             file_asms: Vec::new(),
             closures: FxHashMap::default(),
+            fixed_registers: Vec::new(),
             loop_hints: FxHashMap::default(),
             call_checks: FxHashMap::default(),
             operators: FxHashMap::default(),

@@ -59,6 +59,10 @@ impl Unit {
                 && self.closures[&symbol].entrance != Entrance::Plain)
     }
 
+    pub(crate) fn is_global_register(&self, symbol: SymbolId) -> bool {
+        self.has_flag(symbol, SymbolFlags::REGISTER) && self.symbols[symbol].linkage != Linkage::None
+    }
+
     pub(crate) fn is_lvalue(&self, expr: ExprId) -> bool {
         self.kind(expr).is_place() && !self.is(self.whole_object(expr), ExprFlags::NOT_LVALUE)
     }

@@ -143,6 +143,9 @@ fn qualifier_words(qualifiers: Qualifiers) -> String {
         word(Qualifiers::VOLATILE, "volatile"),
         word(Qualifiers::RESTRICT, "restrict"),
         word(Qualifiers::ATOMIC, "_Atomic"),
+        word(Qualifiers::SEG_FS, "__seg_fs"),
+        word(Qualifiers::SEG_GS, "__seg_gs"),
+        word(Qualifiers::BIG_ENDIAN, "big-endian"),
     ])
 }
 

@@ -73,6 +73,7 @@ impl Types {
                 span: member.span,
                 ty: member.ty,
                 offset,
+                variable_offset: None,
                 align,
                 bit_field,
                 request: AlignmentRequest { packed: member.packed, align: member.align },
@@ -165,5 +166,13 @@ fn access_unit(start: u128, width: u8, declared_size: u64, run: &std::ops::Range
         .map(|size| (first / size * size, size))
         .find(|&(offset, size)| offset >= run.start && (end..=run.end).contains(&offset.saturating_add(size)))
         .unwrap_or((first, end - first));
-    (offset, BitField { unit_size: size as u8, shift: (start - u128::from(offset) * 8) as u8, width })
+    (
+        offset,
+        BitField {
+            unit_size: size as u8,
+            shift: (start - u128::from(offset) * 8) as u8,
+            width,
+            is_big_endian: false,
+        },
+    )
 }

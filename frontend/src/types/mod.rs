@@ -15,6 +15,7 @@ mod record;
 
 use bitflags::bitflags;
 use cranelift_entity::PrimaryMap;
+use psicc_middle::ir::AddressSpace;
 use psicc_middle::machine::Layout;
 use rustc_hash::FxHashMap;
 
@@ -34,10 +35,16 @@ bitflags! {
         const VOLATILE = 2;
         const RESTRICT = 4;
         const ATOMIC = 8;
+        /// `__seg_fs` and `__seg_gs`. Together these bits are the number of an address space.
+        const SEG_FS = 16;
+        const SEG_GS = 32;
+        const SPACE = 48;
+        /// A scalar member of a record with `scalar_storage_order("big-endian")`. No program can spell it.
+        const BIG_ENDIAN = 64;
     }
 }
 
-const QUALIFIER_BITS: u32 = 4;
+const QUALIFIER_BITS: u32 = 7;
 
 /// A qualified type. An array carries the qualifiers of its elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,6 +99,14 @@ impl Type {
 
     pub(crate) fn is_volatile(self) -> bool {
         self.qualifiers().contains(Qualifiers::VOLATILE)
+    }
+
+    pub(crate) fn space(self) -> AddressSpace {
+        AddressSpace((self.qualifiers() & Qualifiers::SPACE).bits() / Qualifiers::SEG_FS.bits())
+    }
+
+    pub(crate) fn is_big_endian(self) -> bool {
+        self.qualifiers().contains(Qualifiers::BIG_ENDIAN)
     }
 
     pub(crate) fn is_restrict(self) -> bool {

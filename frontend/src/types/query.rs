@@ -103,7 +103,11 @@ impl Types {
             }
             TypeKind::Array { .. } => return None,
             TypeKind::Vector { element, lanes } => self.constant_size(element)? * u64::from(lanes),
-            TypeKind::Record(id) => Some(&self.records[id]).filter(|record| record.complete)?.size,
+            TypeKind::Record(id) => {
+                Some(&self.records[id])
+                    .filter(|record| record.complete && record.variable_size.is_none())?
+                    .size
+            }
         })
     }
 
@@ -157,6 +161,14 @@ impl Types {
             | TypeKind::Complex(element) => Some(element),
             _ => None,
         }
+    }
+
+    /// The element of an array of arrays, or the type itself if it is no array.
+    pub(crate) fn innermost_element(&self, mut ty: Type) -> Type {
+        while let TypeKind::Array { element, .. } = self.kind(ty) {
+            ty = element;
+        }
+        ty
     }
 
     pub(crate) fn signature(&self, ty: Type) -> Option<&Signature> {
@@ -246,11 +258,12 @@ impl Types {
         }
     }
 
-    /// Whether this is an array whose size is known only at run time.
+    /// Whether this is an array or a record whose size is known only at run time.
     pub(crate) fn is_variable_length(&self, ty: Type) -> bool {
         match self.kind(ty) {
             TypeKind::Array { length: ArrayLength::Variable(_) | ArrayLength::Unspecified, .. } => true,
             TypeKind::Array { element, .. } => self.is_variable_length(element),
+            TypeKind::Record(id) => self.records[id].variable_size.is_some(),
             _ => false,
         }
     }
@@ -262,6 +275,7 @@ impl Types {
             TypeKind::Array { element: inner, .. } | TypeKind::Pointer(inner) => {
                 self.is_variably_modified(inner)
             }
+            TypeKind::Record(id) => self.records[id].variable_size.is_some(),
             TypeKind::Function(id) => self.is_variably_modified(self.signatures[id].result),
             _ => false,
         }

@@ -2,7 +2,7 @@
 
 use cranelift_entity::entity_impl;
 
-use super::{Qualifiers, Type, Types};
+use super::{Qualifiers, SymbolId, Type, Types};
 use crate::lex::Name;
 use crate::source::Span;
 
@@ -26,6 +26,8 @@ pub(crate) struct Record {
     /// Until this is true, the fields below mean nothing.
     pub(crate) complete: bool,
     pub(crate) size: u64,
+    /// If a member has a variable length, the hidden variable that holds the size, in place of `size`.
+    pub(crate) variable_size: Option<SymbolId>,
     pub(crate) align: u32,
     pub(crate) request: AlignmentRequest,
     /// Its members are consecutive in [`Types::fields`].
@@ -58,6 +60,8 @@ pub(crate) struct Field {
     pub(crate) ty: Type,
     /// In bytes from the start of the record; for a bit-field, where its access unit starts.
     pub(crate) offset: u64,
+    /// After a member of variable length, the hidden variable that holds the offset. `offset` is then zero.
+    pub(crate) variable_offset: Option<SymbolId>,
     /// What `__alignof__` says of the member: its type's alignment, after `packed` and `aligned`.
     pub(crate) align: u32,
     pub(crate) bit_field: Option<BitField>,
@@ -81,6 +85,8 @@ pub(crate) struct BitField {
     /// The position of its lowest bit in the unit.
     pub(crate) shift: u8,
     pub(crate) width: u8,
+    /// The unit is one number with its most significant byte first.
+    pub(crate) is_big_endian: bool,
 }
 
 #[derive(Clone, Debug)]

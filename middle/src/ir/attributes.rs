@@ -16,6 +16,8 @@ pub struct Attributes {
     pub realigns_stack: bool,
     /// Its body is assembly that needs neither prologue nor epilogue.
     pub is_naked: bool,
+    /// The names of the registers that only its inline assembly may change. It does not restore them.
+    pub fixed_registers: Vec<String>,
 }
 
 /// The `-O` flags.

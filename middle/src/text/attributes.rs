@@ -31,6 +31,7 @@ settings! {
         "hooks": instrumentation.hooks,
         "realigns_stack": realigns_stack,
         "naked": is_naked,
+        "fixed": fixed_registers,
     }
     LoopHints { "unroll": unroll, "independent": is_independent, "scalar": stays_scalar, "within": within_scopes }
     ScopeFamilies { "count": count, "repeated": repeated, "interleaved": interleaved }

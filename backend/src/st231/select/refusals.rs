@@ -32,6 +32,7 @@ fn of_function(f: &ir::Function) -> Option<&'static str> {
         (instrumentation.patchable_entry.is_some_and(|entry| entry.count > 0), "`patchable_function_entry`"),
         (*realigns_stack, "realigning the stack"),
         (*is_naked, "a naked function"),
+        (!f.attributes.fixed_registers.is_empty(), "setting a register aside"),
         (f.signature.convention != Convention::C, OTHER_CONVENTION),
     ];
     demands.into_iter().find_map(|(is_asked, what)| is_asked.then_some(what))

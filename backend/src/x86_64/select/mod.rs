@@ -98,7 +98,11 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         tables.origins = Origins { vregs, slots, parameters: entry.parameters.arrivals() };
     }
     machine.calls_setjmp = function.flags.contains(FunctionFlags::REENTERED);
-    machine.preserved = Some(convention::preserved(&function.signature));
+    let named =
+        function.attributes.fixed_registers.iter().filter_map(|name| super::registers::from_name(name));
+    let fixed: crate::mir::RegSet = named.map(|(register, _)| register).collect();
+    machine.reserved |= fixed;
+    machine.preserved = Some(convention::preserved(&function.signature) - fixed);
     tables.frame.reserve_registers(&mut machine, context)?;
     Ok((machine, tables))
 }

@@ -14,14 +14,13 @@ pub(super) const ROWS: &[Row] = &[
     honoured("-traditional-cpp -traditional --traditional-cpp", "preprocess/traditional.sh"),
     honoured("-M -MM -MD -MMD -MF* -MT* -MQ* -MP -MG", "driver/dependencies.sh"),
     harmless(
-        "-finput-charset=UTF-8 -finput-charset=utf-8 -fexec-charset=UTF-8 -fexec-charset=utf-8
-        -fextended-identifiers -fno-working-directory -fno-canonical-system-headers -fno-directives-only",
+        "-fextended-identifiers -fno-working-directory -fno-canonical-system-headers -fno-directives-only",
         "it asks for what psicc always does",
     ),
     harmless("-f[no-]pch-preprocess -f[no-]pch-deps", "a header is always read itself, never precompiled"),
     harmless("-flarge-source-files", "positions keep their columns in a file of any size"),
     idle("-fworking-directory", "a listing does not name the working directory"),
-    refused("-finput-charset=* -fexec-charset=* -fwide-exec-charset=*", "text is always Unicode"),
+    honoured("-finput-charset=* -fexec-charset=* -fwide-exec-charset=*", "language/character-sets.sh"),
     refused("-fno-extended-identifiers", "identifiers may always hold Unicode"),
     refused("-CC -dU -fdirectives-only -fdebug-cpp", "a listing cannot take that form"),
     refused("-A* --assert*", "the preprocessor has no assertions"),

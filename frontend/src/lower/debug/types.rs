@@ -129,10 +129,11 @@ impl Describer<'_> {
     fn record(&mut self, id: RecordId) -> TypeId {
         let types = &self.unit.types;
         let record = &types.records[id];
+        let is_fixed = record.complete && record.variable_size.is_none();
         self.once(Key::Record(id), |this| {
             let fields =
                 types.fields_of(id).filter(|field| field.name.is_some() || field.bit_field.is_none());
-            let members = fields.filter(|_| record.complete).map(|field| Member {
+            let members = fields.filter(|_| is_fixed).map(|field| Member {
                 name: this.name(field.name),
                 ty: this.ty(field.ty),
                 offset: field.offset,
@@ -143,7 +144,7 @@ impl Describer<'_> {
                 name: this.name(record.tag),
                 position: this.position(record.span.first),
                 is_union: record.is_union,
-                size: record.complete.then_some(record.size),
+                size: is_fixed.then_some(record.size),
             }
         })
     }

@@ -5,7 +5,9 @@ use crate::sema::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum MemoryBuiltin {
-    VaStart,
+    VaStart {
+        is_microsoft: bool,
+    },
     VaEnd,
     VaCopy,
     VaArgPack(Builtin),
@@ -29,9 +31,10 @@ impl MemoryBuiltin {
     pub(super) fn named(name: &str) -> Option<MemoryBuiltin> {
         use MemoryBuiltin::*;
         Some(match name {
-            "va_start" | "c23_va_start" => VaStart,
-            "va_end" => VaEnd,
-            "va_copy" => VaCopy,
+            "va_start" | "c23_va_start" | "sysv_va_start" => VaStart { is_microsoft: false },
+            "ms_va_start" => VaStart { is_microsoft: true },
+            "va_end" | "sysv_va_end" | "ms_va_end" => VaEnd,
+            "va_copy" | "sysv_va_copy" | "ms_va_copy" => VaCopy,
             "va_arg_pack" => VaArgPack(Builtin::ForwardedArguments),
             "va_arg_pack_len" => VaArgPack(Builtin::ForwardedCount),
             "alloca" => Alloca,
@@ -56,7 +59,21 @@ impl Invocation<'_, '_> {
         use MemoryBuiltin::*;
         let (span, void_pointer) = (self.span, self.typer.unit.types.pointer_to(Type::VOID));
         Some(match builtin {
-            VaStart => self.va_start()?,
+            VaStart { is_microsoft } => self.va_start(is_microsoft)?,
+            VaEnd
+                if let [list] = *self.arguments
+                    && self.is_microsoft_list(list) =>
+            {
+                let list = self.typer.value(list);
+                self.typer.convert(list, Type::VOID)
+            }
+            VaCopy
+                if let [to, from] = *self.arguments
+                    && self.is_microsoft_list(to) =>
+            {
+                let copy = self.typer.assign(to, from);
+                self.typer.convert(copy, Type::VOID)
+            }
             VaEnd => {
                 let list = self.exactly().and_then(|[list]| self.typer.va_list_address(list))?;
                 self.typer.convert(list, Type::VOID)
@@ -176,15 +193,16 @@ impl Invocation<'_, '_> {
         Some(self.typer.add_builtin(Builtin::Alloca, &[size, align], ty, span))
     }
 
-    fn va_start(&mut self) -> Option<ExprId> {
+    fn va_start(&mut self, is_microsoft: bool) -> Option<ExprId> {
         let ([list], rest) = self.at_least()?;
         if !self.current_signature().is_some_and(|signature| signature.variadic) {
             return Some(self.typer.invalid(self.span, "'va_start' is used in a function that has no '...'"));
         }
-        if self.current_signature()?.convention == psicc_middle::ir::Convention::Microsoft {
-            return Some(
-                self.typer.invalid(self.span, "'va_start' is not supported in an 'ms_abi' function"),
-            );
+        if (self.current_signature()?.convention == psicc_middle::ir::Convention::Microsoft) != is_microsoft
+            || self.is_microsoft_list(list) != is_microsoft
+        {
+            let message = "an 'ms_abi' function, and only such a one, needs '__builtin_ms_va_start' and its kind of list";
+            return Some(self.typer.invalid(self.span, message));
         }
         if let Some(&named) = rest.first()
             && let ExprKind::Symbol(symbol) = self.kind(named)
@@ -197,7 +215,11 @@ impl Invocation<'_, '_> {
                 "the second argument of 'va_start' is not the last parameter",
             );
         }
-        let list = self.typer.va_list_address(list)?;
+        let list = if is_microsoft {
+            self.typer.address_of(list, self.span)
+        } else {
+            self.typer.va_list_address(list)?
+        };
         Some(self.typer.add_builtin(Builtin::VaStart, &[list], Type::VOID, self.span))
     }
 }

@@ -26,7 +26,16 @@ impl TypedBuiltin {
 
 impl Typer<'_> {
     pub(crate) fn va_arg(&mut self, list: ExprId, name: TypeName, span: Span) -> ExprId {
-        let Some(list) = self.va_list_address(list) else { return self.error_node(span) };
+        if self.types().is_variable_length(name.ty) && self.types().is_record(name.ty) {
+            let ty = self.unit.types.pointer_to(name.ty);
+            let address = self.va_arg(list, TypeName { ty, ..name }, span);
+            let copy = self.dereference(address, span);
+            return self.value(copy);
+        }
+        let is_microsoft = self.is_microsoft_list(list);
+        let Some(list) = (if is_microsoft { Some(list) } else { self.va_list_address(list) }) else {
+            return self.error_node(span);
+        };
         let (types, ty) = (self.types(), name.ty.unqualified());
         if !types.is_complete(ty) || types.is_array(ty) {
             return self
@@ -41,9 +50,39 @@ impl Typer<'_> {
             );
             self.warn(Warning::Varargs, name.span, message);
         }
-        let value = self.add_builtin(Builtin::VaArg, &[list], passed, span);
+        let value = match is_microsoft {
+            true => self.next_microsoft_argument(list, passed, span),
+            false => self.add_builtin(Builtin::VaArg, &[list], passed, span),
+        };
         let value = self.convert(value, ty);
         self.after(name.setup.as_slice(), value)
+    }
+
+    /// Whether this is a `__builtin_ms_va_list` variable, which points to the next of a row of words.
+    pub(super) fn is_microsoft_list(&self, list: ExprId) -> bool {
+        self.platform.has_microsoft_convention()
+            && self.is_lvalue(list)
+            && self.types().pointee(self.ty(list)) == Some(Type::CHAR)
+    }
+
+    /// A value that does not fill a power of two of its word's bytes is passed by its address.
+    fn next_microsoft_argument(&mut self, list: ExprId, ty: Type, span: Span) -> ExprId {
+        let word = self.integer(self.types().pointer_size().into(), Type::INT, span);
+        let next = self.compound_assign(BinaryOp::Add, list, word, span);
+        let mut address = self.binary(Operator::Arithmetic(BinaryOp::Subtract), next, word, span);
+        let pointer = self.unit.types.pointer_to(ty);
+        if !matches!(self.types().size_of(ty), 1 | 2 | 4 | 8) {
+            let indirect = self.unit.types.pointer_to(pointer);
+            address = self.read_as(address, indirect, span);
+        }
+        self.read_as(address, pointer, span)
+    }
+
+    fn read_as(&mut self, address: ExprId, pointer: Type, span: Span) -> ExprId {
+        let address = self.convert(address, pointer);
+        let place = self.dereference(address, span);
+        self.unit.exprs[place].ty = self.unit.types.aliasing(self.unit.exprs[place].ty);
+        self.value(place)
     }
 
     /// An object of a type at address zero, to which the parser applies the designators of an `offsetof`.
@@ -57,6 +96,7 @@ impl Typer<'_> {
         if self.bit_field_of(place).is_some() {
             return self.invalid(span, "'offsetof' on a bit-field");
         }
+        self.unit.exprs[place].ty = self.ty(place).unqualified();
         let address = self.address_of(place, span);
         let offset = self.convert(address, self.types().size_type());
         self.unit.exprs[offset].flags -= ExprFlags::LOOSE;

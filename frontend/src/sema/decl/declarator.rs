@@ -274,6 +274,16 @@ impl Sema<'_> {
         };
         let span = if declarator.name.is_some() { declarator.span } else { specifiers.span };
         let symbol = declarator.name.map(|name| {
+            if let Some(scope::Binding { entity: Entity::Symbol(id), span: declared, .. }) =
+                self.scopes.find_here(Namespace::Ordinary, name)
+                && self.has_flag(id, SymbolFlags::IMPLICIT)
+            {
+                if !self.types().compatible(self.unit.symbols[id].ty, ty) {
+                    self.report_conflict(name, (ty, span), (self.unit.symbols[id].ty, declared));
+                }
+                self.typer.unit.symbols[id].flags -= SymbolFlags::IMPLICIT;
+                return id;
+            }
             let id = self.typer.add_symbol(Some(name), span, ty, Storage::Automatic);
             let mut flags = SymbolFlags::PARAMETER | attribute::flags_of(specifiers, declarator);
             flags.set(SymbolFlags::REGISTER, specifiers.storage == Some(StorageClass::Register));
@@ -291,7 +301,20 @@ impl Sema<'_> {
         Parameter { written: declared, has_static_bound, ty, span, symbol, has_unspecified_length }
     }
 
+    /// The parameters so far were only declared ahead, as in `void f(int n; char text[n], int n)`.
+    pub(crate) fn forward_parameters(&mut self, parameters: &mut Parameters, span: Span) {
+        self.typer.pedantic(span, "ISO C forbids forward declarations of parameters");
+        for id in parameters.declared.drain(..).filter_map(|parameter| parameter.symbol) {
+            self.typer.unit.symbols[id].flags |= SymbolFlags::IMPLICIT;
+            parameters.forward.push(id);
+        }
+    }
+
     pub(crate) fn close_parameters(&mut self, parameters: &mut Parameters, mark: usize) {
+        if let Some(&id) = parameters.forward.iter().find(|&&id| self.has_flag(id, SymbolFlags::IMPLICIT)) {
+            let message = format!("parameter '{}' has only a forward declaration", self.symbol_name(id));
+            self.typer.error(self.unit.symbols[id].span, message);
+        }
         if let [only] = parameters.declared[..]
             && self.types().is_void(only.ty)
             && only.symbol.is_none()

@@ -127,7 +127,8 @@ impl Sema<'_> {
     fn checked_result_type(&mut self, function: Type, span: Span) -> Type {
         let result = self.types().signature(function).map_or(Type::ERROR, |signature| signature.result);
         if self.types().is_void(result)
-            || (self.types().is_complete(result) && !self.types().is_variably_modified(result))
+            || (self.types().is_complete(result)
+                && (self.is_in_function() || !self.types().is_variably_modified(result)))
         {
             return result;
         }

@@ -17,6 +17,7 @@ mod specifier;
 mod stores;
 mod syntax;
 mod tag;
+mod variable_record;
 
 pub(crate) use attribute::{
     Adjustment, Attribute, AttributeArgument, AttributeKind, AttributeName, Attributes, Subject,

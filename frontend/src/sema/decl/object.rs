@@ -189,9 +189,11 @@ impl Sema<'_> {
         };
         self.apply_attributes(id, specifiers, declarator);
         let flags = &mut self.typer.unit.symbols[id].flags;
-        flags.set(SymbolFlags::REGISTER, specifiers.storage == Some(StorageClass::Register));
+        if specifiers.storage == Some(StorageClass::Register) {
+            *flags |= SymbolFlags::REGISTER;
+        }
         flags.set(SymbolFlags::CONSTEXPR, specifiers.is_constexpr);
-        if is_extern && !(has_initializer && self.is_file_scope()) {
+        if self.is_global_register(id) || (is_extern && !(has_initializer && self.is_file_scope())) {
             return None;
         }
         if is_extern && !ty.is_const() {
@@ -224,8 +226,26 @@ impl Sema<'_> {
         use StorageClass::*;
         let (storage, at_file_scope) = (specifiers.storage, self.is_file_scope());
         let problem = match storage {
-            Some(Register) if at_file_scope && declarator.asm_label.is_some() => {
-                "global register variables are not supported"
+            None | Some(Auto | Register)
+                if !at_file_scope && ty.qualifiers().intersects(Qualifiers::SPACE) =>
+            {
+                "an automatic variable cannot be in an address space"
+            }
+            Some(Register) if at_file_scope && let Some(name) = &declarator.asm_label => {
+                let is_word = self.types().integer_format(ty).is_some()
+                    && self.types().size_of(ty) <= self.types().pointer_size();
+                match self.platform.assembly.global_register(name.trim_start_matches('%')) {
+                    None => "this register cannot hold a global variable",
+                    _ if has_initializer => "a global register variable cannot have an initializer",
+                    _ if !is_word => "a global register variable must be an integer or a pointer",
+                    Some(register) => {
+                        return self
+                            .typer
+                            .unit
+                            .fixed_registers
+                            .extend(register.is_allocatable.then(|| register.names[3].to_owned()));
+                    }
+                }
             }
             Some(Auto | Register) if at_file_scope && !(specifiers.is_deduced && storage == Some(Auto)) => {
                 "a variable at file scope cannot be 'auto' or 'register'"

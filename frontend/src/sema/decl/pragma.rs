@@ -24,6 +24,8 @@ pub(crate) enum PackAction {
 pub(crate) struct Pragmas {
     /// The limit on the alignment of members.
     pub(super) pack: Option<u32>,
+    /// From `scalar_storage_order`.
+    pub(crate) big_endian: Option<bool>,
     saved_packs: Vec<(Option<Name>, Option<u32>)>,
     pub(super) visibility: Vec<Visibility>,
     /// From `GCC optimize` and `GCC target`, and what `GCC push_options` has saved of those.

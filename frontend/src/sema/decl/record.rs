@@ -21,13 +21,21 @@ impl Sema<'_> {
         let (types, span) = (self.types(), declarator.span);
         let problem = match types.kind(ty) {
             TypeKind::Function(_) => Some("function"),
-            _ if types.is_variably_modified(ty) => Some("variably modified"),
+            _ if types.is_variably_modified(ty)
+                && (!self.is_in_function() || self.scopes.is_prototype_scope()) =>
+            {
+                Some("variably modified")
+            }
+            _ if ty.qualifiers().intersects(Qualifiers::SPACE) => Some("the address space of"),
             TypeKind::Array { .. } => None,
             _ => (!types.is_complete(ty)).then_some("incomplete"),
         };
         if let Some(problem) = problem {
             self.typer.error(span, format!("a member cannot have {problem} type {}", self.quote(ty)));
             ty = Type::ERROR;
+        }
+        if self.types().is_variably_modified(ty) {
+            self.typer.pedantic(span, "ISO C forbids members of variably modified type");
         }
         self.typer.note_deprecation(span, attributes_of(specifiers, declarator));
         if let expected_alignment_log2 @ 1.. = expected_alignment_in(attributes_of(specifiers, declarator)) {
@@ -135,6 +143,16 @@ impl Sema<'_> {
             member_align_limit: self.pragmas.pack.or(self.options.member_align_limit),
         };
         self.typer.unit.types.lay_out(id, members, rules);
+        let order = attributes
+            .iter()
+            .rev()
+            .find_map(|it| if let AttributeKind::BigEndian(order) = it.kind { Some(order) } else { None });
+        if order.or(self.pragmas.big_endian).unwrap_or(self.options.big_endian_records) {
+            self.make_big_endian(id);
+        }
+        if members.iter().any(|member| self.types().is_variable_length(member.ty)) {
+            self.lay_out_at_run_time(id, span);
+        }
         let is_flexible = |member: &MemberRequest| {
             self.is_flexible_array(member.ty) || (is_union && self.has_flexible_member(member.ty))
         };
@@ -151,6 +169,27 @@ impl Sema<'_> {
         self.check_member_names(ty);
         let ty = self.merge_with_twin(ty, tag, span);
         self.typer.within_size_limit(ty, span)
+    }
+
+    /// `scalar_storage_order`. As in gcc it leaves pointers, vectors and inner records as they are.
+    fn make_big_endian(&mut self, id: RecordId) {
+        for id in self.types().records[id].field_ids() {
+            let (types, mut field) = (self.types(), self.types().fields[id]);
+            let scalar = types.innermost_element(field.ty);
+            let is_plain = (types.int_kind(scalar).is_some()
+                || types.is_float(scalar) && types.size_of(scalar) <= 8)
+                && !scalar.is_atomic();
+            if let Some(bits) = &mut field.bit_field {
+                (bits.shift, bits.is_big_endian) = (8 * bits.unit_size - bits.shift - bits.width, true);
+            } else if types.is_arithmetic(scalar) && types.size_of(scalar) > 1 {
+                if !is_plain {
+                    self.typer
+                        .error(field.span, format!("a big-endian {} is not supported", self.quote(scalar)));
+                }
+                field.ty = self.typer.unit.types.qualified(field.ty, Qualifiers::BIG_ENDIAN);
+            }
+            self.typer.unit.types.fields[id] = field;
+        }
     }
 
     /// The `warn_if_not_aligned` attributes of a record's members and of their types.

@@ -169,10 +169,7 @@ impl Sema<'_> {
             return ty;
         }
         let types = self.types();
-        let mut element = ty;
-        while let TypeKind::Array { element: inner, .. } = types.kind(element) {
-            element = inner;
-        }
+        let element = types.innermost_element(ty);
         if qualifiers.contains(Qualifiers::RESTRICT)
             && types.pointee(element).is_none_or(|pointee| types.is_function(pointee))
         {
@@ -188,6 +185,12 @@ impl Sema<'_> {
                 ),
             );
             qualifiers -= Qualifiers::ATOMIC;
+        } else if let all = qualifiers | ty.qualifiers()
+            && (all.contains(Qualifiers::SPACE)
+                || all.intersects(Qualifiers::SPACE) && all.contains(Qualifiers::ATOMIC))
+        {
+            self.typer.error(span, "an address space cannot be combined with another or with '_Atomic'");
+            return ty;
         } else if types.is_function(ty) {
             self.typer.pedantic(span, "ISO C forbids qualified function types");
             return ty;
@@ -241,7 +244,13 @@ impl Sema<'_> {
     /// `typeof(T)` and `typeof_unqual(T)`.
     pub(crate) fn type_of_name(&mut self, name: TypeName, unqualified: bool) -> Type {
         self.pending_lengths.extend(name.setup);
-        if unqualified { self.typer.unit.types.stripped(name.ty) } else { name.ty }
+        if !unqualified && !name.ty.is_big_endian() {
+            return name.ty;
+        }
+        let kept =
+            if unqualified { Qualifiers::empty() } else { name.ty.qualifiers() - Qualifiers::BIG_ENDIAN };
+        let stripped = self.typer.unit.types.stripped(name.ty);
+        self.typer.unit.types.qualified(stripped, kept)
     }
 
     pub(crate) fn type_of_expr(&mut self, operand: ExprId, unqualified: bool) -> Type {

@@ -97,6 +97,8 @@ pub(crate) struct ArraySuffix {
 pub(crate) struct Parameters {
     pub(crate) span: Span,
     pub(crate) declared: Vec<Parameter>,
+    /// Those that GNU C has let it declare ahead, before a `;`.
+    pub(in crate::sema) forward: Vec<SymbolId>,
     /// The names in an old-style list.
     pub(crate) identifiers: Vec<(Name, Span)>,
     pub(crate) variadic: bool,

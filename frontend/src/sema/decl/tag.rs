@@ -125,6 +125,7 @@ impl Sema<'_> {
                 is_union: kind == TagKind::Union,
                 complete: false,
                 size: 0,
+                variable_size: None,
                 align: 1,
                 request: AlignmentRequest::default(),
                 fields: 0..0,
@@ -168,7 +169,13 @@ impl Sema<'_> {
             }
             self.typer.unit.types.array_of(record, ArrayLength::Fixed(1))
         };
-        for &(name, ty) in self.platform.typedefs.iter().chain(&[("__builtin_va_list", self.unit.va_list)]) {
+        let lists = [
+            ("__builtin_va_list", self.unit.va_list),
+            ("__builtin_sysv_va_list", self.unit.va_list),
+            ("__builtin_ms_va_list", self.typer.unit.types.pointer_to(Type::CHAR)),
+        ];
+        let lists = &lists[..if self.platform.has_microsoft_convention() { 3 } else { 1 }];
+        for &(name, ty) in self.platform.typedefs.iter().chain(lists) {
             let name = self.typer.names.intern(name);
             self.scopes.bind(Namespace::Ordinary, name, Entity::Type(ty), Span::NONE);
         }

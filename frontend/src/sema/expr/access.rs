@@ -48,7 +48,8 @@ impl Typer<'_> {
         }
         let mut place = self.materialize(base);
         for field in path {
-            let inherited = self.ty(place).qualifiers() & (Qualifiers::CONST | Qualifiers::VOLATILE);
+            let inherited =
+                self.ty(place).qualifiers() & (Qualifiers::CONST | Qualifiers::VOLATILE | Qualifiers::SPACE);
             let Field { mut ty, span: declared, .. } = self.types().fields[field];
             if !self.deprecations.is_empty() {
                 self.report_deprecated(name, declared, name_span);
@@ -56,6 +57,7 @@ impl Typer<'_> {
             if !inherited.is_empty() {
                 ty = self.unit.types.qualified(ty, inherited);
             }
+            place = self.shifted_for(place, field, span);
             place = self.add(ExprKind::Member { base: place, field }, ty, span);
         }
         place
@@ -146,6 +148,9 @@ impl Typer<'_> {
         }
         if self.bit_field_of(operand).is_some() {
             return self.invalid(span, "cannot take the address of a bit-field");
+        }
+        if self.ty(operand).is_big_endian() && !self.types().is_array(self.ty(operand)) {
+            return self.invalid(span, "cannot take the address of a scalar that is stored big-endian");
         }
         if let Some(variable) = self.register_variable(operand) {
             return self.refuse_register_address(variable, span);

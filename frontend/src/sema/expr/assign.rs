@@ -85,13 +85,17 @@ impl Typer<'_> {
         let types = self.types();
         let incompatible =
             Verdict::Tolerated(Warning::IncompatiblePointerTypes, "mixes incompatible pointer types");
-        let lost = source.qualifiers() - target.qualifiers() - Qualifiers::ATOMIC;
+        if source.space() != target.space() {
+            return Verdict::Forbidden;
+        }
+        let lost = source.qualifiers() - target.qualifiers() - Qualifiers::ATOMIC - Qualifiers::BIG_ENDIAN;
         let mut verdict = Verdict::Allowed;
         if types.is_void(source) || types.is_void(target) {
             if types.is_function(source) || types.is_function(target) {
                 return Verdict::FunctionAndVoid;
             }
-        } else if source.is_atomic() != target.is_atomic() {
+        } else if source.is_atomic() != target.is_atomic() || source.is_big_endian() != target.is_big_endian()
+        {
             return incompatible;
         } else if !types.compatible_unqualified(source, target) {
             match (types.int_kind(source), types.int_kind(target)) {

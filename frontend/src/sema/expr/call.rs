@@ -57,6 +57,7 @@ impl Typer<'_> {
                 return expansion;
             }
         }
+        self.mention_size(result, span);
         self.add(ExprKind::Call { callee, arguments: list }, result.unqualified(), span)
     }
 

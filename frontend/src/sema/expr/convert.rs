@@ -33,7 +33,10 @@ impl Typer<'_> {
             TypeKind::Record(_) | TypeKind::Enum(_) if !self.types().is_complete(ty) => {
                 self.invalid_operand(place, "cannot use a value of incomplete type")
             }
-            _ => {
+            kind => {
+                if matches!(kind, TypeKind::Record(_)) {
+                    self.mention_size(ty, span);
+                }
                 let load = self.add(ExprKind::Load(place), ty.unqualified(), span);
                 match root {
                     Some(symbol) if self.has_flag(symbol, SymbolFlags::CONSTEXPR) => {

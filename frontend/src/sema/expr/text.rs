@@ -1,6 +1,6 @@
 //! Character constants and string literals (C17 6.4.4.4, 6.4.5).
 //!
-//! The execution character sets are UTF-8, UTF-16 and UTF-32. A narrow literal keeps the bytes of the source
+//! Unless flags name others, the execution character sets are UTF-8, UTF-16 and UTF-32. A narrow literal keeps the bytes of the source
 //! even if they are not UTF-8; a wide one takes such bytes as Latin-1.
 
 use crate::lex::Token;
@@ -16,6 +16,11 @@ enum Encoding {
 }
 
 impl Encoding {
+    /// Under `-fshort-wchar` a wide literal is one in UTF-16.
+    fn effective(self, options: &Options) -> Encoding {
+        if self == Encoding::Wide && options.short_wchar { Encoding::Utf16 } else { self }
+    }
+
     fn unit_size(self) -> usize {
         match self {
             Encoding::Plain | Encoding::Utf8 => 1,
@@ -75,14 +80,29 @@ fn take_digits(text: &mut &[u8], radix: u32, most: usize) -> (u64, usize) {
 /// Appends the code units of a literal's body, reporting faulty escapes.
 fn decode(
     mut body: &[u8],
-    encoding: Encoding,
+    written: Encoding,
     output: &mut Vec<u8>,
     span: Span,
-    standard: Standard,
+    options: &Options,
     diagnostics: &mut Diagnostics,
 ) {
+    let (encoding, standard) = (written.effective(options), options.standard);
+    let charset = match written {
+        Encoding::Plain => options.narrow_charset.as_ref(),
+        Encoding::Wide => options.wide_charset.as_ref(),
+        _ => None,
+    };
+    let push_text = |text: &[u8], output: &mut Vec<u8>, diagnostics: &mut Diagnostics| match charset {
+        Some(charset) if !text.is_ascii() => match charset.encode(text) {
+            Some(units) if charset.encode(b"a").is_some_and(|it| it.len() == encoding.unit_size()) => {
+                output.extend(units)
+            }
+            _ => _ = diagnostics.error(span, "this literal cannot be written in the execution character set"),
+        },
+        _ => encoding.push_source(text, output),
+    };
     while let Some(backslash) = memchr::memchr(b'\\', body) {
-        encoding.push_source(&body[..backslash], output);
+        push_text(&body[..backslash], output, diagnostics);
         let escape = &body[backslash + 1..];
         let Some((&letter, rest)) = escape.split_first() else { return };
         body = rest;
@@ -116,7 +136,9 @@ fn decode(
                 match char::from_u32(value as u32).filter(|&c| {
                     count == length && (c >= '\u{a0}' || "$@`".contains(c) || standard >= Standard::C23)
                 }) {
-                    Some(character) => encoding.push_character(character, output),
+                    Some(character) => {
+                        push_text(character.encode_utf8(&mut [0; 4]).as_bytes(), output, diagnostics)
+                    }
                     None => {
                         diagnostics.error(span, "invalid universal character name");
                         encoding.push_unit(0, output);
@@ -136,7 +158,7 @@ fn decode(
         }
         encoding.push_unit(unit as u32, output);
     }
-    encoding.push_source(body, output);
+    push_text(body, output, diagnostics);
 }
 
 impl Typer<'_> {
@@ -150,16 +172,11 @@ impl Typer<'_> {
         }
     }
 
-    /// Under `-fshort-wchar` a wide literal is one in UTF-16.
-    fn effective(&self, encoding: Encoding) -> Encoding {
-        if encoding == Encoding::Wide && self.options.short_wchar { Encoding::Utf16 } else { encoding }
-    }
-
     pub(crate) fn character(&mut self, spelling: Name, span: Span) -> ExprId {
         let (written, body) = open(self.names.bytes(spelling));
-        let encoding = self.effective(written);
+        let encoding = written.effective(self.options);
         let mut bytes = Vec::new();
-        decode(body, encoding, &mut bytes, span, self.options.standard, self.diagnostics);
+        decode(body, written, &mut bytes, span, self.options, self.diagnostics);
         let size = encoding.unit_size();
         let Some(last) = bytes.rchunks(size).next() else {
             return self.invalid(span, "empty character constant");
@@ -194,21 +211,21 @@ impl Typer<'_> {
                 }
             }
         }
-        let (encoding, mut bytes) = (self.effective(encoding), Vec::new());
+        let mut bytes = Vec::new();
         for piece in pieces {
             decode(
                 open(self.names.bytes(piece.name)).1,
                 encoding,
                 &mut bytes,
                 piece.span(),
-                self.options.standard,
+                self.options,
                 self.diagnostics,
             );
             self.note(Construct::StringLiteral(*piece));
         }
         let qualifiers =
             if self.wants(Warning::WriteStrings) { Qualifiers::CONST } else { Qualifiers::empty() };
-        self.string_of(bytes, self.unit_type(encoding).with(qualifiers), span)
+        self.string_of(bytes, self.unit_type(encoding.effective(self.options)).with(qualifiers), span)
     }
 
     /// A string literal from its code units, without their terminator.

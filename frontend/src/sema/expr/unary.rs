@@ -51,6 +51,10 @@ impl Typer<'_> {
                 let (count, each) = (self.value(count), self.size_in_bytes(element, span));
                 self.add_binary(BinaryOp::Multiply, count, each, span)
             }
+            TypeKind::Record(id) if let Some(size) = self.types().records[id].variable_size => {
+                let size = self.symbol_place(size, span);
+                self.value(size)
+            }
             // GNU C gives `void` and functions the size 1.
             _ => self.integer(self.types().constant_size(ty).unwrap_or(1).into(), size_type, span),
         }

@@ -83,16 +83,9 @@ impl Sema<'_> {
         copies
     }
 
-    fn scalar_in(&self, mut ty: Type) -> Type {
-        while let TypeKind::Array { element, .. } = self.types().kind(ty) {
-            ty = element;
-        }
-        ty
-    }
-
     pub(super) fn can_reduce(&self, reduction: Reduction, ty: Type, is_section: bool) -> bool {
         let types = self.types();
-        let ty = self.scalar_in(types.pointee(ty).filter(|_| is_section).unwrap_or(ty));
+        let ty = self.types().innermost_element(types.pointee(ty).filter(|_| is_section).unwrap_or(ty));
         !ty.is_const()
             && match reduction {
                 Reduction::Arithmetic(BinaryOp::Add | BinaryOp::Multiply) | Reduction::Logical(_) => {
@@ -156,7 +149,7 @@ impl Sema<'_> {
             let start = of(room).to(Type::LONG) - of(&first) * Term::Size(element);
             self.emit_code([Code::Do(set(copy, start))], span);
         }
-        let scalar = self.scalar_in(element).unqualified();
+        let scalar = self.types().innermost_element(element).unqualified();
         let (pointer, index) = (self.typer.unit.types.pointer_to(scalar), self.hidden(Type::LONG, span));
         let count = self.pin((length * Term::Size(element) / Term::Size(scalar)).to(Type::LONG), span);
         let each = |array: SymbolId| (of(array) + &first).to(pointer).at(index);

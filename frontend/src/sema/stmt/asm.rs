@@ -76,7 +76,9 @@ impl Body<'_, '_> {
         self.typer.flag_variable(place, SymbolFlags::READ | SymbolFlags::ASSIGNED);
         if allows_only_memory(constraint) {
             self.typer.flag_variable(place, SymbolFlags::ADDRESS_TAKEN);
-            if self.bit_field_of(place).is_some() {
+            if matches!(self.kind(place), ExprKind::Symbol(id) if self.is_global_register(id)) {
+                self.typer.error(self.span(place), "a global register variable cannot be a memory operand");
+            } else if self.bit_field_of(place).is_some() {
                 self.typer.error(self.span(place), "a bit-field cannot be a memory operand");
             }
         }

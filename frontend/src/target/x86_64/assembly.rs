@@ -2,8 +2,8 @@
 
 use psicc_middle::ir::{self, AsmPlace};
 
-use crate::target::AsmSyntax;
 use crate::target::assembly::Allowed;
+use crate::target::{AsmSyntax, GlobalRegister};
 
 pub(super) struct Syntax;
 
@@ -77,6 +77,24 @@ impl AsmSyntax for Syntax {
             ("z" | "Z", F80) => "t",
             _ => return None,
         })
+    }
+
+    /// Those that a call keeps, but for the frame pointer.
+    fn global_register(&self, name: &str) -> Option<GlobalRegister> {
+        const NAMES: [[&str; 4]; 6] = [
+            ["spl", "sp", "esp", "rsp"],
+            ["bl", "bx", "ebx", "rbx"],
+            ["r12b", "r12w", "r12d", "r12"],
+            ["r13b", "r13w", "r13d", "r13"],
+            ["r14b", "r14w", "r14d", "r14"],
+            ["r15b", "r15w", "r15d", "r15"],
+        ];
+        let index = NAMES.iter().position(|names| names.contains(&name))?;
+        Some(GlobalRegister { names: NAMES[index], is_allocatable: index > 0, copy: "movq" })
+    }
+
+    fn space_prefix(&self, space: ir::AddressSpace) -> &'static str {
+        ["", "%%fs:", "%%gs:"][usize::from(space.0)]
     }
 
     fn flag_output(&self, condition: &str, operand: usize) -> Option<String> {

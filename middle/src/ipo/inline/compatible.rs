@@ -20,6 +20,7 @@ pub(super) fn attributes_agree(caller: &Function, callee: &Function, machine: &M
             .intersects(Sanitizers::ADDRESS | Sanitizers::THREAD)
         && outer.switches.off.contains(inner.switches.off)
         && inner.library.includes(&outer.library)
+        && inner.fixed_registers.iter().all(|register| outer.fixed_registers.contains(register))
         && (outer.realigns_stack || !inner.realigns_stack)
         && (protector(callee) <= protector(caller) || protector(callee) == Some(StackProtector::None))
         && (soft.stack_clash_protection != Some(true) || hard.stack_clash_protection == Some(true))

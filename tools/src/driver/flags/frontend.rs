@@ -2,7 +2,7 @@
 
 use std::io::IsTerminal;
 
-use psicc_frontend::options::{AutoVarInit, Contraction, Options, Standard};
+use psicc_frontend::options::{AutoVarInit, Charset, Contraction, Options, Standard};
 use psicc_middle::ir::{Switches, Visibility};
 
 use super::settings::number;
@@ -72,6 +72,9 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "diagnostics-parseable-fixits" => options.appearance.lists_fixes = is_on,
         "show-column" => options.appearance.omits_column = !is_on,
         "diagnostics-color" | "color-diagnostics" => options.appearance.colour = is_on,
+        _ if is_on && let Some(register) = name.strip_prefix("fixed-") => {
+            options.attributes.fixed_registers.push(register.to_owned())
+        }
         _ if !is_on && let Some(function) = name.strip_prefix("builtin-") => {
             options.disabled_builtins.push(function.to_owned())
         }
@@ -102,6 +105,16 @@ fn apply_value(options: &mut Options, name: &str, value: &str) -> Result<bool, S
             let mapping = (old.to_owned(), new.to_owned());
             options.debug_prefix_map.extend((name != "-fmacro-prefix-map").then(|| mapping.clone()));
             options.macro_prefix_map.extend((name != "-fdebug-prefix-map").then_some(mapping));
+        }
+        "-finput-charset" => options.input_charset = Charset::named(value, None)?,
+        "-fexec-charset" => options.narrow_charset = Charset::named(value, Some(&[1]))?,
+        "-fwide-exec-charset" => options.wide_charset = Charset::named(value, Some(&[2, 4]))?,
+        "-fsso-struct" => {
+            options.big_endian_records = match value {
+                "big-endian" => true,
+                "little-endian" | "native" => false,
+                _ => return Err(invalid()),
+            }
         }
         "-fpack-struct" => {
             let limit = value.parse().ok().filter(|&limit: &u32| limit.is_power_of_two() && limit <= 16);

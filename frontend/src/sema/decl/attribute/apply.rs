@@ -123,6 +123,12 @@ impl Sema<'_> {
             .max(variation.expected_alignment_log2);
         for attribute in attributes_of(specifiers, declarator) {
             match attribute.kind {
+                AttributeKind::BigEndian(_) => {
+                    self.typer.error(
+                        attribute.span,
+                        "'scalar_storage_order' must stand in the definition of its record",
+                    );
+                }
                 AttributeKind::TransparentUnion => variation.transparent_union = true,
                 AttributeKind::Packed => {
                     let message = "'packed' is ignored here; put it after the 'struct' or after its '}'";

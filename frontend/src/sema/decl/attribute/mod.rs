@@ -64,6 +64,8 @@ pub(crate) enum AttributeKind {
     TransparentUnion,
     Convention(psicc_middle::ir::Convention),
     DesignatedInit,
+    /// `scalar_storage_order`
+    BigEndian(bool),
     /// `warn_if_not_aligned`
     ExpectedAlignment(u32),
     Fallthrough,

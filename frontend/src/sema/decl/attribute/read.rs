@@ -129,6 +129,11 @@ impl Sema<'_> {
             }
             ("ms_abi", []) => AttributeKind::Convention(psicc_middle::ir::Convention::Microsoft),
             ("preserve_none", []) => AttributeKind::Convention(psicc_middle::ir::Convention::PreserveNone),
+            ("scalar_storage_order", &[Expr(order)]) => match &*self.typer.literal_text(order)? {
+                "big-endian" => AttributeKind::BigEndian(true),
+                "little-endian" => AttributeKind::BigEndian(false),
+                _ => return None,
+            },
             ("designated_init", []) => AttributeKind::DesignatedInit,
             ("warn_if_not_aligned", &[Expr(alignment)]) => {
                 AttributeKind::ExpectedAlignment(self.typer.requested_alignment(alignment))

@@ -464,7 +464,26 @@ impl Flattener<'_, '_> {
         self.put(array, value);
     }
 
+    /// The unsigned integer whose bytes are those of a scalar in reverse.
+    fn reversed(&mut self, value: ExprId) -> ExprId {
+        let (ty, span) = (self.ty(value), self.span(value));
+        match self
+            .types()
+            .integer_of_size(self.types().size_of(ty), false)
+            .filter(|_| self.types().is_real(ty))
+        {
+            Some(unsigned) => {
+                let bits = self.typer.add(ExprKind::Cast(Cast::Reinterpret, value), unsigned, span);
+                self.typer.add_builtin(Builtin::ByteSwap, &[bits], unsigned, span)
+            }
+            None => {
+                self.typer.invalid_operand(value, "a big-endian array needs a list, and not a value of type")
+            }
+        }
+    }
+
     fn put(&mut self, object: Subobject, value: ExprId) {
+        let value = if object.ty.is_big_endian() { self.reversed(value) } else { value };
         let size =
             object.bit_field.map_or(self.types().size_of(self.ty(value)), |field| field.unit_size.into());
         let end = object.offset.saturating_add(size);

@@ -12,6 +12,7 @@ impl Flattener<'_, '_> {
         let (types, level) = (self.types(), *self.open.levels.last()?);
         let TypeKind::Array { element, length } = types.kind(level.object.ty) else { return None };
         let is_plain = matches!(types.kind(element), TypeKind::Int(_))
+            && !element.is_big_endian()
             && self.open.is_static()
             && !level.is_whole
             && self.open.repeats.is_empty()
