@@ -89,11 +89,14 @@ fn render(unit: &Preprocessed, options: &Options) -> Report {
 
 fn compile(unit: &mut Preprocessed, options: &Options, goal: Goal, stats: Option<&Stats>) -> Product {
     let tree = in_phase(stats, "parse", || parse::parse(unit, options));
-    let Preprocessed { names, sources, diagnostics, .. } = unit;
+    let Preprocessed { names, sources, diagnostics, macro_history, idents, .. } = unit;
     if !matches!(goal, Goal::Module) || diagnostics.error_count() > 0 {
         return Product::Nothing;
     }
-    Product::Module(Box::new(in_phase(stats, "lower", || {
-        lower::lower(&tree, names, sources, options, diagnostics)
-    })))
+    let mut module =
+        in_phase(stats, "lower", || lower::lower(&tree, names, sources, macro_history, options, diagnostics));
+    module
+        .assembly
+        .extend(idents.iter().filter(|_| options.obeys_ident).map(|text| format!(".ident {text}")));
+    Product::Module(Box::new(module))
 }

@@ -184,7 +184,7 @@ fn merge_debug(module: &mut Module, other: &mut Module) {
             Reference::Lexical(lexical) => shift(lexical, unit.lexicals.len()),
             Reference::Symbol(_) => {}
         });
-        let Unit { directory, files, types, declarations, lexicals, globals } =
+        let Unit { directory, files, types, declarations, lexicals, globals, macros: _ } =
             other.debug.take().unwrap_or_default();
         let is_elsewhere = directory != unit.directory;
         let rebased = |(_, path): (_, String)| {
@@ -195,6 +195,7 @@ fn merge_debug(module: &mut Module, other: &mut Module) {
         unit.declarations.extend(declarations.into_iter().map(|row| row.1));
         unit.lexicals.extend(lexicals.into_iter().map(|row| row.1));
         unit.globals.extend(globals);
+        unit.macros.clear();
     }
     complete_files(module);
 }

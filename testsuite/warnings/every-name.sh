@@ -73,7 +73,7 @@ attribute-warning||__attribute__((warning("no"))) void g(void); void f(void) { g
 designated-init||struct __attribute__((designated_init)) s { int a; } x = {1};
 if-not-aligned||struct __attribute__((packed)) s { char c; int a __attribute__((warn_if_not_aligned(4))); };
 missing-profile|-O2 -fprofile-use|int f(void) { return 1; }
-ineffective||#ident "text"
+ineffective||#pragma STDC FLOAT_CONST_DECIMAL64 ON
 attributes||int x __attribute__((unheard_of));
 braced-scalar-init||int x = {{1}};
 deprecated-declarations||__attribute__((deprecated)) int x; int f(void) { return x; }

@@ -9,7 +9,10 @@
 //! 4. [`moments`] replaces each tag with the point and the variables' places at that instruction. Later stages
 //!    copy, reorder and encode instructions, and note where in the output each moment starts.
 //! 5. [`record`] turns that into the rows and ranges that DWARF wants.
+//!
+//! [`calls`] takes the same way, to say what each call passes.
 
+mod calls;
 mod holdings;
 mod moments;
 mod names;
@@ -21,7 +24,7 @@ use psicc_middle::ir;
 
 pub(crate) use self::moments::Moments;
 pub(crate) use self::names::Names;
-pub(crate) use self::record::{Finished, FrameObject, Location, Origin, Record, Row, Spot, Timeline};
+pub(crate) use self::record::{Finished, FrameObject, Location, Origin, Record, Row, Site, Spot, Timeline};
 use crate::mir::{PReg, Slot, VReg};
 
 /// What selection made of the IR's values.
@@ -31,6 +34,7 @@ pub(crate) struct Origins {
     pub vregs: SecondaryMap<ir::Value, PackedOption<VReg>>,
     pub slots: SecondaryMap<ir::Slot, PackedOption<Slot>>,
     pub parameters: Vec<Arrival>,
+    pub calls: rustc_hash::FxHashMap<calls::Key, calls::Call>,
 }
 
 /// Where a parameter is when the function starts. Offsets are from the canonical frame address.

@@ -10,6 +10,7 @@ use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::debug::{Binding, Body, Part, Source, State};
 
 use super::Names;
+use super::calls::Site;
 use super::holdings::{Holdings, overwrites};
 use crate::mir::{Block, Function, Inst, Loc, Opcode, Place};
 
@@ -20,6 +21,8 @@ pub(super) struct Moment {
     pub is_borrowed: bool,
     pub block: Block,
     pub sightings: Range<usize>,
+    /// A call has a moment to itself, so that the next starts at its return address.
+    pub site: Option<Box<Site>>,
 }
 
 /// A binding that holds.
@@ -75,14 +78,23 @@ impl Moments {
                 sightings.extend(
                     bindings.iter().filter_map(|&binding| sight(binding, &names, &held, inst, leaves)),
                 );
+                let site = names.call(inst).map(|call| {
+                    let kept = |&(_, source): &(_, Source)| {
+                        let mut places = held.places_of(names.of_source(source).filter(|_| !call.is_tail)?);
+                        places.find(|&place| !overwrites(inst, place))
+                    };
+                    Box::new(Site { call: call.clone(), places: call.arguments.iter().map(kept).collect() })
+                });
                 let is_same = |last: &Moment| {
-                    (last.loc, last.block) == (loc, block)
+                    site.is_none()
+                        && last.site.is_none()
+                        && (last.loc, last.block) == (loc, block)
                         && sightings[last.sightings.clone()] == sightings[start..]
                 };
                 if moments.last().is_some_and(is_same) {
                     sightings.truncate(start);
                 } else {
-                    moments.push(Moment { loc, is_borrowed, block, sightings: start..sightings.len() });
+                    moments.push(Moment { loc, is_borrowed, block, sightings: start..sightings.len(), site });
                 }
                 held.step(inst, &names);
                 inst.loc = Loc(moments.len() as u32);
@@ -112,7 +124,9 @@ fn sight(binding: Binding, names: &Names, held: &Holdings, inst: &Inst, leaves: 
         Sighting { binding, place: Some(place), is_fleeting }
     });
     // Of equals this takes the last. That is a slot if there is one, which makes for long ranges.
-    sightings.max_by_key(|sighting| !sighting.is_fleeting)
+    let is_parameter = matches!(names.bindings[binding].source, Source::Floating(_));
+    let on_entry = is_parameter.then_some(Sighting { binding, place: None, is_fleeting: false });
+    sightings.max_by_key(|sighting| !sighting.is_fleeting).or(on_entry)
 }
 
 /// The bindings of the latest state that was asked for, one for each part.

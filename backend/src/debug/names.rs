@@ -13,6 +13,7 @@ use psicc_middle::debug::{Binding, BindingData, Body, Source};
 use psicc_middle::ir::{self, Op};
 use rustc_hash::FxHashMap;
 
+use super::calls::{self, Call};
 use super::{Arrival, Origins};
 use crate::mir::{Block, Function, Inst, Loc, Opcode, PReg, Payload, Phi, Place, Role, VReg};
 
@@ -22,6 +23,7 @@ struct Tagged {
     opcode: Opcode,
     /// Its part of [`Names::defined`].
     defined: Range<usize>,
+    call: Option<Box<Call>>,
 }
 
 pub(crate) struct Names {
@@ -39,6 +41,10 @@ pub(crate) struct Names {
     /// Operands' indices, with the followed names that they define.
     defined: Vec<(usize, VReg)>,
     constants: FxHashMap<(Opcode, Payload), VReg>,
+    /// The name of each virtual register, if any variable is followed.
+    name_of: PrimaryMap<VReg, VReg>,
+    /// Likewise, that of each parameter.
+    parameters: Vec<VReg>,
 }
 
 impl Names {
@@ -50,22 +56,51 @@ impl Names {
         source: &ir::Function,
         body: &Body,
     ) -> Names {
-        let (of_binding, sizes, at_entry, phis, tagged, defined, constants) = Default::default();
+        let (of_binding, sizes, at_entry, phis, tagged, defined, constants, name_of, parameters) =
+            Default::default();
         let (origins, bindings) = origins.map(|origins| (origins, body.bindings.clone())).unwrap_or_default();
-        let mut names =
-            Names { origins, bindings, of_binding, sizes, at_entry, phis, tagged, defined, constants };
+        let mut names = Names {
+            origins,
+            bindings,
+            of_binding,
+            sizes,
+            at_entry,
+            phis,
+            tagged,
+            defined,
+            constants,
+            name_of,
+            parameters,
+        };
         if !names.bindings.is_empty() {
             let name_of = names.unify(function);
             let wanted = names.name_bindings(function, source, &name_of);
             names.follow(function, wanted, &name_of);
+            names.name_of = name_of;
         }
-        for inst in function.blocks.values_mut().flat_map(|data| &mut data.insts) {
+        let insts = function.blocks.values_mut().flat_map(|data| {
+            let exit = data.succs.is_empty().then(|| data.insts.len());
+            data.insts.iter_mut().zip(1..).map(move |(inst, count)| (inst, Some(count) == exit))
+        });
+        for (inst, is_exit) in insts {
             let start = names.defined.len();
             let defined =
                 inst.operands.iter().enumerate().filter(|(_, def)| def.is_def() && names.sizes[def.vreg] > 0);
             names.defined.extend(defined.map(|(index, def)| (index, def.vreg)));
             let loc = if inst.opcode == Opcode::ENTRY { body.entry } else { inst.loc };
-            names.tagged.push(Tagged { loc, opcode: inst.opcode, defined: start..names.defined.len() });
+            let may_call = !names.origins.calls.is_empty() && (inst.is_call() || is_exit);
+            let call = may_call
+                .then(|| {
+                    names
+                        .origins
+                        .calls
+                        .get(&calls::key(inst))
+                        .filter(|call| call.is_tail != inst.is_call())
+                        .cloned()
+                        .map(Box::new)
+                })
+                .flatten();
+            names.tagged.push(Tagged { loc, opcode: inst.opcode, defined: start..names.defined.len(), call });
             inst.loc = Loc(names.tagged.len() as u32);
         }
         names
@@ -133,6 +168,7 @@ impl Names {
             self.of_binding[binding] = name.into();
             wanted.push((name, ty.bytes().max(1) as u8));
         }
+        self.parameters = parameters;
         wanted
     }
 
@@ -164,6 +200,19 @@ impl Names {
     /// The IR's location of an instruction that stands where the program has it.
     pub(super) fn own_loc(&self, inst: &Inst) -> Loc {
         self.original(inst).map_or(Loc::NONE, |tagged| tagged.loc)
+    }
+
+    /// The call that an allocated instruction makes.
+    pub(super) fn call(&self, inst: &Inst) -> Option<&Call> {
+        self.original(inst)?.call.as_deref()
+    }
+
+    pub(super) fn of_source(&self, source: Source) -> Option<VReg> {
+        match source {
+            Source::Value(value) => self.name_of.get(self.origins.vregs[value].expand()?).copied(),
+            Source::Floating(Op::Param(index)) => self.parameters.get(index as usize).copied(),
+            _ => None,
+        }
     }
 
     /// The followed names that an allocated instruction defines, with their places.

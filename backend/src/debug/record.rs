@@ -23,6 +23,8 @@ pub(crate) struct Finished<'a> {
     pub register_number: fn(PReg) -> u16,
     /// A slot that needs more alignment than this is aligned at run time.
     pub frame_align: u32,
+    /// Whether callers say what they pass.
+    pub has_call_sites: bool,
 }
 
 /// An address in the function. A *mark* is where a moment starts, or the function's end; in assembly text
@@ -66,6 +68,8 @@ pub(crate) enum Origin {
     AddressOf(FrameObject),
     Constant(i64),
     Symbol(Symbol, i64),
+    /// What this register held when the function was called.
+    EntryValue(u16),
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -73,6 +77,17 @@ pub(crate) struct Location {
     pub origin: Origin,
     /// The binding whose steps lead from there to the value, if any are needed.
     pub steps: Option<Binding>,
+}
+
+/// A call, for a debugger that looks for the entry values of its callee.
+#[derive(Clone, Debug)]
+pub(crate) struct Site {
+    /// Where it returns to, or would.
+    pub end: Spot,
+    pub callee: Option<Symbol>,
+    pub is_tail: bool,
+    /// Each with DWARF's number for its register.
+    pub arguments: Vec<(u16, Origin)>,
 }
 
 /// Where a part is, in rising order of address.
@@ -86,6 +101,8 @@ pub(crate) struct Record {
     pub scopes: SecondaryMap<Scope, Vec<Range<Spot>>>,
     pub parts: SecondaryMap<Part, Timeline>,
     pub steps: SecondaryMap<Binding, Vec<Step>>,
+    /// Every tail call, and each other direct call of which an argument is known.
+    pub sites: Vec<Site>,
 }
 
 impl Record {
@@ -96,7 +113,13 @@ impl Record {
         let sequence: Vec<Option<&Moment>> = starts.iter().map(|start| moments.get(start.1)).collect();
         record.find_rows(&sequence, body);
         record.find_scopes(&sequence, body);
-        record.find_parts(&sequence, body, &Finder { function, moments: &moments, source });
+        let finder = Finder { function, moments: &moments, source };
+        record.find_parts(&sequence, body, &finder);
+        record.sites = sequence
+            .iter()
+            .zip(1..)
+            .filter_map(|(moment, next)| finder.site((*moment)?, Spot::at(next)))
+            .collect();
         for (binding, data) in moments.names.bindings.into_iter().filter(|(_, data)| !data.steps.is_empty()) {
             record.steps[binding] = data.steps;
         }
@@ -167,6 +190,9 @@ impl Record {
                 } else if let Some(location) = finder.location(sighting) {
                     let end = if sighting.is_fleeting { Spot { is_inside: true, ..start } } else { next };
                     extend(timeline, start..end, location);
+                    if let Some(location) = finder.location(&Sighting { place: None, ..*sighting }) {
+                        extend(timeline, end..next, location);
+                    }
                 }
             }
         }
@@ -207,12 +233,28 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn location(&self, sighting: &Sighting) -> Option<Location> {
         let binding = &self.moments.names.bindings[sighting.binding];
-        let origin = match sighting.place {
-            Some(Place::Reg(register)) => Origin::Register((self.function.register_number)(register)),
-            Some(Place::Slot(slot)) => Origin::ContentsOf(self.in_slot(slot, 1)),
-            None => self.floating(binding.source)?,
-        };
+        let origin = self.origin(sighting.place, binding.source)?;
         Some(Location { origin, steps: (!binding.steps.is_empty()).then_some(sighting.binding) })
+    }
+
+    fn origin(&self, place: Option<Place>, source: Source) -> Option<Origin> {
+        match place {
+            Some(Place::Reg(register)) => Some(Origin::Register((self.function.register_number)(register))),
+            Some(Place::Slot(slot)) => Some(Origin::ContentsOf(self.in_slot(slot, 1))),
+            None => self.floating(source),
+        }
+    }
+
+    fn site(&self, moment: &Moment, end: Spot) -> Option<Site> {
+        let super::calls::Site { call, places } = moment.site.as_deref()?;
+        let known = call.arguments.iter().zip(places).filter_map(|(&(register, source), &place)| {
+            // A tail call has given up its frame.
+            let origin = self.origin(place, source)?;
+            let is_in_frame = matches!(origin, Origin::ContentsOf(_) | Origin::AddressOf(_));
+            (!(call.is_tail && is_in_frame)).then(|| ((self.function.register_number)(register), origin))
+        });
+        let site = Site { end, callee: call.callee, is_tail: call.is_tail, arguments: known.collect() };
+        (site.is_tail || (site.callee.is_some() && !site.arguments.is_empty())).then_some(site)
     }
 
     fn in_slot(&self, slot: Slot, align: u32) -> FrameObject {
@@ -239,6 +281,12 @@ impl Finder<'_> {
                     Origin::ContentsOf(FrameObject { realignment: 1, offset, align: 1 })
                 }
                 Arrival::Copy(offset) => Origin::AddressOf(FrameObject { realignment: 1, offset, align: 1 }),
+                Arrival::Register(register)
+                    if self.function.has_call_sites
+                        && self.source.signature.params[index as usize].ty.is_int() =>
+                {
+                    Origin::EntryValue((self.function.register_number)(register))
+                }
                 Arrival::Register(_) | Arrival::Elsewhere => return None,
             },
             _ => return None,

@@ -14,6 +14,12 @@ const TLS_MODELS: &[(&str, TlsModel)] = &[
 /// Whether branches and whether returns are protected.
 const PROTECTIONS: &[(&str, (bool, bool))] =
     &[("full", (true, true)), ("branch", (true, false)), ("return", (false, true)), ("none", (false, false))];
+const STRAIGHT_LINES: &[(&str, (bool, bool))] = &[
+    ("none", (false, false)),
+    ("return", (true, false)),
+    ("indirect-jmp", (false, true)),
+    ("all", (true, true)),
+];
 const CODE_MODELS: &[(&str, CodeModel)] = &[
     ("small", CodeModel::Small),
     ("kernel", CodeModel::Kernel),
@@ -68,6 +74,10 @@ impl Options {
             ("-f", "schedule-insns") => self.schedule_insns = on,
             ("-f", "modulo-sched") => self.modulo_sched = on,
             ("-g", "z") if on => self.compresses_debug = true,
+            ("-m", "indirect-branch-register") => self.branches_through_registers = on,
+            ("-m", "indirect-branch-cs-prefix") => self.pads_thunk_calls = on,
+            // The attribute protects its function whatever the flags say.
+            ("-f", "stack-protector-explicit") if on => self.stack_protector = StackProtector::None,
             ("-m", "red-zone") => self.red_zone = on,
             ("-m", "stackrealign") => self.realigns_stack = on,
             ("-m", _) => return Ok(self.apply_feature(option)),
@@ -101,6 +111,19 @@ impl Options {
             "-fzero-call-used-regs" => self.zeroed_registers = choose(name, value, ZeroedRegisters::NAMED)?,
             "-fpatchable-function-entry" => self.patchable_entry = Some(patchable_entry(name, value)?),
             "-mindirect-branch" => self.indirect_branch = choose(name, value, THUNKS)?,
+            "-mharden-sls" => self.traps_after = choose(name, value, STRAIGHT_LINES)?,
+            "-mstack-protector-guard" => {
+                self.guard.is_global = choose(name, value, &[("tls", false), ("global", true)])?
+            }
+            "-mstack-protector-guard-reg" => {
+                self.guard.is_in_gs = Some(choose(name, value, &[("fs", false), ("gs", true)])?)
+            }
+            "-mstack-protector-guard-offset" => {
+                let hexadecimal =
+                    value.strip_prefix("0x").and_then(|digits| i32::from_str_radix(digits, 16).ok());
+                self.guard.offset = Some(hexadecimal.map_or_else(|| number_of_bytes(name, value), Ok)?);
+            }
+            "-mstack-protector-guard-symbol" => self.guard.symbol = Some(value.to_owned().leak()),
             "-mfunction-return" => self.function_return = choose(name, value, THUNKS)?,
             "-mincoming-stack-boundary" => self.incoming_stack_align = Some(stack_boundary(name, value)?),
             "-mpreferred-stack-boundary" => self.preferred_stack_align = Some(stack_boundary(name, value)?),

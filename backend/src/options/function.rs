@@ -67,7 +67,9 @@ impl<'a> FunctionOptions<'a> {
             features: attributes.features.unwrap_or_else(|| module.feature_set()),
             frame_pointer: !switch(Switches::OMIT_FRAME_POINTER, !module.frame_pointer) && !is_naked,
             // A thunk makes the jump through a table slower than a tree of tests.
-            jump_tables: switch(Switches::JUMP_TABLES, module.jump_tables) && indirect_branch == Thunk::Keep,
+            jump_tables: switch(Switches::JUMP_TABLES, module.jump_tables)
+                && indirect_branch == Thunk::Keep
+                && !module.branches_through_registers,
             sibling_calls: switch(Switches::SIBLING_CALLS, module.sibling_calls),
             shrink_wrap: switch(Switches::SHRINK_WRAP, module.shrink_wrap),
             schedule_insns: switch(Switches::SCHEDULE_INSNS, module.schedule_insns),
@@ -104,6 +106,10 @@ impl<'a> FunctionOptions<'a> {
     /// Whether an instruction at `loc` has to stay for a debugger to stop at, though it does nothing.
     pub(crate) fn stops_at(&self, loc: Loc) -> bool {
         !self.is_optimising() && self.module.debug_info && loc != Loc::NONE
+    }
+
+    pub(crate) fn branches_through_registers(&self) -> bool {
+        self.indirect_branch != Thunk::Keep || self.module.branches_through_registers
     }
 
     /// The name of some attribute that shapes the function's entry, exits or indirect branches, if it has one.

@@ -45,6 +45,18 @@ pub(crate) enum CodeModel {
     Large,
 }
 
+/// Where the stack protector finds its canary, as far as flags have said.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Guard {
+    /// In `__stack_chk_guard`, and not in a segment.
+    pub is_global: bool,
+    /// Whether that segment is `gs` or `fs`.
+    pub is_in_gs: Option<bool>,
+    pub offset: Option<i32>,
+    /// Its address is the offset.
+    pub symbol: Option<&'static str>,
+}
+
 /// Takes a process's id, and gives a guard that is dropped once the process has ended.
 pub type ChildWatcher = fn(u32) -> Box<dyn Send>;
 
@@ -128,6 +140,13 @@ pub struct Options {
     patchable_entry: Option<PatchableEntry>,
     indirect_branch: Thunk,
     function_return: Thunk,
+    /// An indirect call or jump takes its target from a register, never from memory.
+    pub(crate) branches_through_registers: bool,
+    /// A call or a jump to the thunk of a register has a prefix if the branch itself would have one.
+    pub(crate) pads_thunk_calls: bool,
+    /// Whether a trap follows each return, and each indirect jump, against straight-line speculation.
+    pub(crate) traps_after: (bool, bool),
+    pub(crate) guard: Guard,
 }
 
 impl Options {
@@ -191,6 +210,10 @@ impl Options {
             patchable_entry: None,
             indirect_branch: Thunk::Keep,
             function_return: Thunk::Keep,
+            branches_through_registers: false,
+            pads_thunk_calls: false,
+            traps_after: (false, false),
+            guard: Guard::default(),
         }
     }
 

@@ -208,6 +208,9 @@ fn finished<T: Target>(target: &T, context: &Context) -> Result<(CompiledFunctio
             realignment: compiled.realignment,
             register_number: format.register_number,
             frame_align: format.frame_align,
+            has_call_sites: format.has_call_sites
+                && context.options.is_optimising()
+                && context.options.module.dwarf_version >= 4,
         };
         compiled.debug = Some(in_pass("debug", || Record::new(&finished, moments, context.function, body)));
     }

@@ -82,6 +82,7 @@ impl St231 {
                     thread_offset: None,
                     register_number: |register| register.0.into(),
                     frame_align: STACK_ALIGN,
+                    has_call_sites: false,
                 },
             },
         }

@@ -143,7 +143,7 @@ impl Frame {
         let (frame_pointer, align) = (needs.frame_pointer || is_realigned, needs.align.max(slot_align));
         let has_base_pointer = needs.has_base_pointer;
         let mut written = function.written_registers();
-        if options.stack_clash_protection || options.indirect_branch != Thunk::Keep {
+        if options.stack_clash_protection || options.branches_through_registers() {
             written |= RegSet::of(&[R10, R11]);
         }
         written &= if options.is_naked { RegSet::EMPTY } else { function.preserved.unwrap_or(CALLEE_SAVED) };

@@ -102,11 +102,19 @@ pub(super) fn transfer(mut inst: Inst, pool: &mut Pool, options: &FunctionOption
         (_, Operand::Reg(register)) => (options.indirect_branch, Some(register)),
         (_, Operand::Mem(Address { access: Access::DescriptorCall, .. })) => (Thunk::Keep, None),
         // Only a call or the function's last jump reads its target from memory, so `r11` is free.
-        (_, Operand::Mem(address)) if options.indirect_branch != Thunk::Keep => {
+        (_, Operand::Mem(address)) if options.branches_through_registers() => {
             out.push(Inst::binary(Op::Mov, Size::Quad, R11, address).into());
+            inst.operands[0] = R11.into();
             (options.indirect_branch, Some(R11))
         }
         _ => (Thunk::Keep, None),
+    };
+    let is_indirect = matches!(inst.operands[0], Operand::Reg(_) | Operand::Mem(_));
+    let (after_returns, after_jumps) = options.module.traps_after;
+    let needs_trap = if inst.op == Op::Ret {
+        after_returns && thunk == Thunk::Keep
+    } else {
+        after_jumps && is_indirect && inst.op == Op::Jmp
     };
     match thunk {
         Thunk::Keep => {}
@@ -118,6 +126,9 @@ pub(super) fn transfer(mut inst: Inst, pool: &mut Pool, options: &FunctionOption
         }
         Thunk::Inline => return out.push(Item::Verbatim(retpoline(register))),
         Thunk::Shared | Thunk::Extern => {
+            if options.module.pads_thunk_calls && register.is_some_and(|register| register.index() >= 8) {
+                out.push(Item::Verbatim("cs".into()));
+            }
             let name =
                 pool.routine(register.map_or(RETURN_THUNK, |register| BRANCH_THUNKS[register.index()]));
             inst = Inst::unary(
@@ -128,6 +139,7 @@ pub(super) fn transfer(mut inst: Inst, pool: &mut Pool, options: &FunctionOption
         }
     }
     out.push(inst.into());
+    out.extend(needs_trap.then(|| Inst::bare(Op::Int3).into()));
 }
 
 /// Defines the thunks that the module's functions may call, each in a group of which the linker keeps one.

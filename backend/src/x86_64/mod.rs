@@ -114,6 +114,7 @@ impl Target for X86_64 {
                 thread_offset: Some(elf::R_X86_64_DTPOFF64),
                 register_number: registers::dwarf_number,
                 frame_align: 16,
+                has_call_sites: true,
             },
         }
     }

@@ -56,6 +56,7 @@ use psicc_middle::ir;
 use crate::diagnostics::Diagnostics;
 use crate::lex::Names;
 use crate::options::Options;
+use crate::preprocess::MacroStep;
 use crate::source::SourceMap;
 use crate::tree::{Definition, Unit};
 use debug::Describer;
@@ -69,6 +70,7 @@ pub(crate) fn lower(
     unit: &Unit,
     names: &Names,
     sources: &SourceMap,
+    macro_history: &[MacroStep],
     options: &Options,
     diagnostics: &mut Diagnostics,
 ) -> ir::Module {
@@ -105,7 +107,8 @@ pub(crate) fn lower(
             }
         }
     }
-    if let Some(describer) = &describer {
+    if let Some(describer) = &mut describer {
+        describer.describe_macros(macro_history);
         globals.locator.name_files(describer.real_paths());
     }
     let debug = describer.map(|describer| describer.finish(&globals));

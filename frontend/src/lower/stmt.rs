@@ -160,6 +160,7 @@ impl Lowering<'_, '_> {
     pub(super) fn label(&mut self, label: LabelId) {
         if self.unit.labels[label].name.is_some() {
             self.restrictions.note_named_label();
+            self.describe_label(label);
         }
         match self.locals.blocks[label].expand() {
             Some(block) => self.ir.continue_in(block),

@@ -142,6 +142,10 @@ pub struct Options {
     pub wide_charset: Option<Charset>,
     /// `-fsso-struct=big-endian`.
     pub big_endian_records: bool,
+    /// `-g3`: the debug information has the macros too.
+    pub describes_macros: bool,
+    /// Cleared by `-fno-ident`: `#ident` puts its text in the object file.
+    pub obeys_ident: bool,
     /// `-fopenmp`.
     pub openmp: bool,
     /// `-fopenmp-simd`: of OpenMP's directives only `simd` counts.
@@ -233,6 +237,8 @@ impl Options {
             narrow_charset: None,
             wide_charset: None,
             big_endian_records: false,
+            describes_macros: false,
+            obeys_ident: true,
             openmp: false,
             openmp_simd: false,
             exceptions: false,

@@ -175,6 +175,12 @@ impl Preprocessor<'_> {
         if let Some(previous) = previous {
             self.check_redefinition(previous, id);
         }
+        self.note_step(name.pos, |this, pos| {
+            super::MacroStep::Define(
+                pos,
+                String::from_utf8_lossy(&this.definition_text(id)["#define ".len()..]).into(),
+            )
+        });
         match self.listing {
             Some(listing) if listing.definitions => self.list_macro(id),
             Some(listing) if listing.macro_names => {
@@ -196,6 +202,7 @@ impl Preprocessor<'_> {
         if self.listing.is_some_and(|listing| listing.definitions || listing.macro_names) {
             self.record(Event::Line(name.pos, format!("#undef {}", self.text(name)).into_bytes()));
         }
+        self.note_step(name.pos, |_, pos| super::MacroStep::Undefine(pos, name.name));
         self.expect_line_end("undef");
     }
 

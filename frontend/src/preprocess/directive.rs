@@ -111,10 +111,7 @@ impl Preprocessor<'_> {
         match self.expanded_line()[..] {
             [text] if text.kind == TokenKind::String => {
                 self.record(Event::Line(name.pos, [b"#ident ", self.names.bytes(text.name)].concat()));
-                if self.listing.is_none() {
-                    let message = "'#ident' has no effect, because its text is not put in the object file";
-                    self.diagnostics.warn(Warning::NoEffect, name, message);
-                }
+                self.idents.push(self.text(text).to_owned());
             }
             _ => {
                 _ = self.diagnostics.warn(

@@ -97,6 +97,9 @@ impl Preprocessor<'_> {
         }
         let outer_conditionals = self.conditionals.len();
         self.record(Event::Moved(start, if self.open_files.is_empty() { Move::Jump } else { Move::Enter }));
+        if header.is_some() {
+            self.note_step(included_at, |_, pos| super::MacroStep::Enter(pos, start));
+        }
         self.open_files.push(OpenFile {
             path,
             header,
@@ -121,6 +124,9 @@ impl Preprocessor<'_> {
         }
         let is_nested = self.open_files.len() > 1;
         let Some(file) = self.open_files.pop_if(|_| is_nested) else { return false };
+        if file.header.is_some() {
+            self.note_step(Pos::NONE, |_, _| super::MacroStep::Leave);
+        }
         self.lexer = file.suspended;
         self.output.truncate(file.discards_after.unwrap_or(usize::MAX));
         self.record(Event::Moved(self.lexer.pos(), Move::Return));

@@ -73,8 +73,22 @@ pub(crate) struct Preprocessed {
     pub(crate) include_trace: String,
     /// An error such as a missing header cut the unit short, so parsing it would only mislead.
     pub(crate) is_abandoned: bool,
+    /// Kept for `-g3` only.
+    pub(crate) macro_history: Vec<MacroStep>,
+    /// The string literals of `#ident`, as they are spelled.
+    pub(crate) idents: Vec<String>,
     /// Kept for a listing only: each event, with the number of tokens before it.
     events: Vec<(usize, Event)>,
+}
+
+/// A change to the macros or to the file being read. What the command line or the compiler defines has no place.
+pub(crate) enum MacroStep {
+    /// With the text that follows `#define`.
+    Define(Pos, String),
+    Undefine(Pos, Name),
+    /// From the `#include` to the header's start.
+    Enter(Pos, Pos),
+    Leave,
 }
 
 /// What `-E` shows besides tokens.
@@ -117,6 +131,8 @@ pub(crate) fn preprocess(source: Source, options: &Options, listing: Option<List
         diagnostics,
         headers,
         events,
+        macro_history,
+        idents,
         is_abandoned,
         embeds,
         include_trace,
@@ -134,6 +150,8 @@ pub(crate) fn preprocess(source: Source, options: &Options, listing: Option<List
         dependencies,
         is_abandoned,
         events,
+        macro_history,
+        idents,
     }
 }
 
@@ -160,6 +178,8 @@ struct Preprocessor<'a> {
     output: Vec<Token>,
     embeds: FxHashMap<Name, Vec<u8>>,
     include_trace: String,
+    macro_history: Vec<MacroStep>,
+    idents: Vec<String>,
     events: Vec<(usize, Event)>,
     is_abandoned: bool,
 }
@@ -189,6 +209,8 @@ impl<'a> Preprocessor<'a> {
             embeds: FxHashMap::default(),
             include_trace: String::new(),
             events: Vec::new(),
+            macro_history: Vec::new(),
+            idents: Vec::new(),
             is_abandoned: false,
         }
     }
@@ -340,6 +362,16 @@ impl<'a> Preprocessor<'a> {
     fn record(&mut self, event: Event) {
         if self.listing.is_some() {
             self.events.push((self.output.len(), event));
+        }
+    }
+
+    /// Adds a step, which is made from its place, to the history of the macros if that is wanted.
+    #[inline]
+    fn note_step(&mut self, pos: Pos, step: impl FnOnce(&mut Self, Pos) -> MacroStep) {
+        if self.options.describes_macros {
+            let is_made_up = self.open_files[1..].last().is_some_and(|file| file.header.is_none());
+            let step = step(self, if is_made_up { Pos::NONE } else { pos });
+            self.macro_history.push(step);
         }
     }
 

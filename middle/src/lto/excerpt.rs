@@ -144,7 +144,7 @@ fn needed_part(mut whole: Unit, functions: &mut [Function]) -> Unit {
         Reference::Symbol(_) => {}
     };
     let mut part =
-        Unit { directory: whole.directory, files, types, declarations, lexicals, globals: Vec::new() };
+        Unit { directory: whole.directory, files, types, declarations, lexicals, ..Unit::default() };
     part.for_each_reference(renumber);
     for f in functions {
         match &mut f.debug {

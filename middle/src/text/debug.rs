@@ -23,7 +23,7 @@ macro_rules! entities {
     )*};
 }
 
-entities!(TypeId "type", Declaration "declaration", Lexical "lexical", Scope "scope", Part "part", Binding "binding", State "state", Slot "slot");
+entities!(File "file", TypeId "type", Declaration "declaration", Lexical "lexical", Scope "scope", Part "part", Binding "binding", State "state", Slot "slot");
 
 records! {
     LexicalData { function, declarations, children }
@@ -46,7 +46,10 @@ variants! {
         "record": Record { name, position, is_union, size, members },
         "enumeration": Enumeration { name, position, size, underlying, enumerators },
     }
-    Storage { "parameter": Parameter, "local": Local, "indirect": Indirect, "static": Static { symbol, is_external } }
+    Storage { "parameter": Parameter, "local": Local, "indirect": Indirect, "static": Static { symbol, is_external }, "label": Label }
+    Macro {
+        "define": Define { line, text }, "undefine": Undefine { line, name }, "enter": Enter { line, file }, "leave": Leave,
+    }
     Encoding {
         "boolean": Boolean, "signed": Signed, "unsigned": Unsigned, "signed_character": SignedCharacter,
         "unsigned_character": UnsignedCharacter, "float": Float, "complex_float": ComplexFloat,
@@ -81,6 +84,7 @@ pub(super) fn print_unit(unit: &Unit, out: &mut Writer) {
     unit.declarations.iter().for_each(|(id, declaration)| out.line(&format!("debug {id}:"), declaration));
     unit.lexicals.iter().for_each(|(id, lexical)| out.line(&format!("debug {id}:"), lexical));
     out.line("debug globals", &unit.globals);
+    unit.macros.iter().for_each(|step| out.line("debug macro", step));
 }
 
 /// Takes the name of a table's next row, if the line has it.
@@ -94,6 +98,8 @@ pub(super) fn parse_unit_row(unit: &mut Unit, line: &mut Line, names: &Names) ->
         unit.directory = line.string()?;
     } else if line.eat("file") {
         unit.files.push(line.string()?);
+    } else if line.eat("macro") {
+        unit.macros.push(Field::read(line, names)?);
     } else if line.eat("globals") {
         unit.globals = Field::read(line, names)?;
     } else if eat_row(line, unit.types.next_key()) {

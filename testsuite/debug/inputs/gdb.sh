@@ -5,7 +5,7 @@ cp "$HERE"/inputs/*.c .
 line() { grep -n "// $2\$" "$1" | cut -d: -f1; }
 
 # Runs the commands on the standard input on a program, and keeps the output.
-debug() { cat > commands.gdb && gdb -nx -batch -ex 'set width 0' -x commands.gdb "$1" > session.txt 2>&1 || cat session.txt; }
+debug() { cat > commands.gdb && gdb -nx -batch -ex 'set width 0' -ex 'set print entry-values no' -x commands.gdb "$1" > session.txt 2>&1 || cat session.txt; }
 
 # The output has these texts, in this order.
 shows() {

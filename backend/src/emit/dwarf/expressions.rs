@@ -131,6 +131,15 @@ impl Writer<'_> {
             && !matches!(data.definition, Definition::Indirect(_))
     }
 
+    pub(super) fn value_of(&mut self, origin: Origin) -> Option<Expression> {
+        if matches!(origin, Origin::Symbol(symbol, _) if !self.has_plain_address(symbol)) {
+            return None;
+        }
+        let mut expression = Expression::new();
+        self.push_value(&mut expression, origin);
+        Some(expression)
+    }
+
     fn push_value(&mut self, expression: &mut Expression, origin: Origin) {
         match origin {
             Origin::Register(number) => expression.op_breg(Register(number), 0),
@@ -139,6 +148,11 @@ impl Writer<'_> {
                 expression.op_deref();
             }
             Origin::AddressOf(object) => push_address(expression, object),
+            Origin::EntryValue(number) => {
+                let mut register = Expression::new();
+                register.op_reg(Register(number));
+                expression.op_entry_value(register);
+            }
             Origin::Constant(bits) => push_number(expression, bits),
             Origin::Symbol(symbol, offset) => {
                 expression.op_addr(self.address(Target::Symbol(symbol), offset))

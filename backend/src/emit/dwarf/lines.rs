@@ -40,7 +40,7 @@ impl Writer<'_> {
 }
 
 /// Files count from zero since DWARF 5.
-fn number(file: File, version: u16) -> usize {
+pub(super) fn number(file: File, version: u16) -> usize {
     file.index() + usize::from(version < 5)
 }
 

@@ -4,8 +4,10 @@
 //! into assembly text as expressions. In text every address in the code is a label, and the assembler makes
 //! the line table from `.loc` directives.
 
+mod calls;
 mod expressions;
 mod lines;
+mod macros;
 mod scopes;
 mod types;
 
@@ -37,6 +39,8 @@ pub(crate) struct DebugFormat {
     pub register_number: fn(PReg) -> u16,
     /// An object that needs more alignment than this lies at the first such address in its slot.
     pub frame_align: u32,
+    /// Whether selection notes its calls, so that entry values can be recovered.
+    pub has_call_sites: bool,
 }
 
 pub(super) struct Section {
@@ -94,14 +98,27 @@ pub(super) fn sections(
             })
         })
         .collect();
-    let (files, types, declarations, abstracts, targets) = Default::default();
+    let (files, types, declarations, abstracts, functions_by_symbol, targets) = Default::default();
     let dwarf = DwarfUnit::new(encoding);
-    let mut writer = Writer { module, source, format, dwarf, files, types, declarations, abstracts, targets };
+    let mut writer = Writer {
+        module,
+        source,
+        format,
+        dwarf,
+        files,
+        types,
+        declarations,
+        abstracts,
+        functions: functions_by_symbol,
+        targets,
+    };
     writer.line_table(&described);
     writer.reserve_types();
     writer.unit(&described, options.producer_switches.as_deref());
+    described.iter().for_each(|&function| writer.call_sites(function));
     writer.describe_types();
-    writer.finish()
+    let macros = writer.macros();
+    writer.finish().into_iter().chain(macros).collect()
 }
 
 /// A function that has debug information.
@@ -131,6 +148,8 @@ struct Writer<'a> {
     declarations: SecondaryMap<Declaration, Option<UnitEntryId>>,
     /// The entries of the scopes of functions that were inlined somewhere.
     abstracts: SecondaryMap<Lexical, Option<UnitEntryId>>,
+    /// The entry of each function that has code here or is called.
+    functions: SecondaryMap<Symbol, Option<UnitEntryId>>,
     /// By `gimli`'s numbers for symbols.
     targets: Vec<Target>,
 }
@@ -198,6 +217,15 @@ impl Writer<'_> {
             },
             0,
         )
+    }
+
+    fn address_at(&mut self, function: Described, mark: u32) -> AttributeValue {
+        AttributeValue::Address(match function.is_text {
+            true => self.address(Target::Mark(function.symbol, mark), 0),
+            false => {
+                self.address(Target::Function(function.symbol), function.record.marks[mark as usize].into())
+            }
+        })
     }
 
     /// `None` if there is no code in the range.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use gimli::write::{self, Address, AttributeValue, RangeList, UnitEntryId};
-use psicc_middle::debug::{Declaration, File, Lexical, Part, Scope, Storage};
+use psicc_middle::debug::{Declaration, File, Lexical, Part, Position, Scope, Storage};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -88,8 +88,30 @@ impl Writer<'_> {
     }
 
     fn add_variable(&mut self, parent: UnitEntryId, declaration: Declaration) -> UnitEntryId {
-        let is_parameter = self.source.declarations[declaration].storage == Storage::Parameter;
-        self.add(parent, if is_parameter { gimli::DW_TAG_formal_parameter } else { gimli::DW_TAG_variable })
+        let tag = match self.source.declarations[declaration].storage {
+            Storage::Parameter => gimli::DW_TAG_formal_parameter,
+            Storage::Label => gimli::DW_TAG_label,
+            _ => gimli::DW_TAG_variable,
+        };
+        self.add(parent, tag)
+    }
+
+    /// A label is where the first statement after it starts, if that still has code of its own.
+    fn label_address(
+        &mut self,
+        function: Described,
+        scope: Scope,
+        label: Declaration,
+    ) -> Option<AttributeValue> {
+        let (next, ranges) = (self.source.declarations[label].position?, &function.record.scopes[scope]);
+        let rows = function.record.rows.iter().filter(|row| {
+            let is_inside = || ranges.iter().any(|range| range.contains(&Spot::at(row.mark as usize)));
+            row.is_statement && row.position.file == next.file && is_inside()
+        });
+        let place = |position: Position| (position.line, position.column);
+        let first =
+            rows.filter(|row| place(row.position) >= place(next)).min_by_key(|row| place(row.position))?;
+        Some(self.address_at(function, first.mark))
     }
 
     /// The entry that names a variable. It also has the place of one with static storage.
@@ -135,8 +157,16 @@ impl Writer<'_> {
                 data.parent.expand().and_then(|parent| entries[parent]).unwrap_or(self.dwarf.unit.root());
             let entry = self.concrete_scope(parent, function, scope);
             entries[scope] = Some(entry);
+            if scope == Scope::ROOT {
+                self.functions[function.symbol] = Some(entry);
+            }
             let is_copy = self.abstracts[data.lexical].is_some();
             for &declaration in &self.source.lexicals[data.lexical].declarations {
+                if self.source.declarations[declaration].storage == Storage::Label {
+                    let address = self.label_address(function, scope, declaration);
+                    self.concrete_variable(entry, declaration, is_copy, address);
+                    continue;
+                }
                 let parts = parts.get(&(scope, declaration));
                 let location = parts.and_then(|parts| self.variable_location(function, declaration, parts));
                 self.concrete_variable(entry, declaration, is_copy, location);
@@ -195,7 +225,9 @@ impl Writer<'_> {
                 entry
             }
         };
-        location.into_iter().for_each(|location| self.set(entry, gimli::DW_AT_location, location));
+        let is_label = self.source.declarations[declaration].storage == Storage::Label;
+        let attribute = if is_label { gimli::DW_AT_low_pc } else { gimli::DW_AT_location };
+        location.into_iter().for_each(|location| self.set(entry, attribute, location));
     }
 
     fn set_ranges(&mut self, entry: UnitEntryId, function: Described, ranges: &[Range<Spot>]) {

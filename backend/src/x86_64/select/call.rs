@@ -105,6 +105,24 @@ impl Selector<'_> {
             }
         }
         self.out.commit(recipe);
+        // The return address of any other is not where its instruction ends.
+        if !flags.intersects(CallFlags::CATCHES | CallFlags::RETURNS_TWICE)
+            && !signature.results.contains(&Type::F80)
+        {
+            self.describe_call(call);
+        }
+    }
+
+    /// Tells the debug information of the call that has just been selected.
+    pub(super) fn describe_call(&mut self, call: Value) {
+        if let Some(inst) =
+            self.out.code.last().filter(|_| self.function.debug.is_some() && self.options.is_optimising())
+        {
+            let places = Arguments::of(self.ir.signature_of(call)).places.into_iter();
+            let registers =
+                places.map(|place| if let ArgumentPlace::Register(it) = place { Some(it) } else { None });
+            self.out.tables.origins.add_call(inst, self.function, call, registers);
+        }
     }
 
     pub(super) fn pass_arguments(&mut self, call: Value, recipe: &mut Recipe) {

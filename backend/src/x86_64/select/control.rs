@@ -4,7 +4,7 @@
 //! expansion turns it round or adds a jump once the layout is known.
 
 use cranelift_entity::EntityRef;
-use psicc_middle::ir::{Block, Op as IrOp, SwitchId, Thunk, Value};
+use psicc_middle::ir::{Block, Op as IrOp, SwitchId, Value};
 
 use super::Selector;
 use crate::Position;
@@ -26,9 +26,9 @@ impl Selector<'_> {
             IrOp::Branch(_) => self.branch(block, inst.args[0]),
             IrOp::Switch(table) => self.jump_table(inst.args[0], table),
             IrOp::IndirectJump => {
-                let target = match self.options.indirect_branch {
-                    Thunk::Keep => self.reg_or_memory(inst.args[0]),
-                    _ => Source::Reg(self.reg(inst.args[0])),
+                let target = match self.options.branches_through_registers() {
+                    false => self.reg_or_memory(inst.args[0]),
+                    true => Source::Reg(self.reg(inst.args[0])),
                 };
                 self.out.perform(Op::Jmp, Size::Quad, target, Source::None);
                 for &landing in &self.function[block].succs {

@@ -95,7 +95,7 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         return Err(context.error(loc, message));
     }
     if function.debug.is_some() {
-        tables.origins = Origins { vregs, slots, parameters: entry.parameters.arrivals() };
+        tables.origins = Origins { vregs, slots, parameters: entry.parameters.arrivals(), ..tables.origins };
     }
     machine.calls_setjmp = function.flags.contains(FunctionFlags::REENTERED);
     let named =

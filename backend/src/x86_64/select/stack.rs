@@ -5,14 +5,14 @@ use psicc_middle::machine::x86_64::features::AVX;
 
 use super::Selector;
 use super::address::STACK_ALIGN;
-use crate::StackProtector;
-use crate::mir::VReg;
+use crate::mir::{PReg, VReg};
 use crate::options::CodeModel;
-use crate::x86_64::asm::{Address, Cond, FramePlace, Inst, Item, Op, Segment, Size};
+use crate::x86_64::asm::{Access, Address, Cond, FramePlace, Inst, Item, Op, Segment, Size};
 use crate::x86_64::convention::Arguments;
 use crate::x86_64::frame::PAGE;
 use crate::x86_64::recipe::{Recipe, Source};
 use crate::x86_64::registers::{RBP, RSP};
+use crate::{Options, Position, StackProtector};
 
 /// Whether the function may keep wide vectors in its frame, and its inline assembly can spare the frame pointer.
 fn gains_from_alignment(function: &Function) -> bool {
@@ -82,17 +82,32 @@ impl Selector<'_> {
         }
     }
 
-    /// Where glibc keeps the canary, or where Linux does.
-    fn canary_source(&self) -> Address {
-        let is_kernel = self.options.module.code_model == CodeModel::Kernel;
-        Address::absolute(0x28).within(if is_kernel { Segment::Gs } else { Segment::Fs })
+    /// Where the flags say that the canary is, or else where glibc or Linux keeps it. If its address has to be
+    /// loaded, that goes in `scratch`.
+    fn canary_source(&mut self, recipe: &mut Recipe, scratch: PReg) -> Address {
+        let Options { guard, code_model, position, .. } = *self.options.module;
+        let segment = match guard.is_in_gs.unwrap_or(code_model == CodeModel::Kernel) {
+            _ if guard.is_global => Segment::None,
+            true => Segment::Gs,
+            false => Segment::Fs,
+        };
+        let Some(name) = guard.is_global.then_some("__stack_chk_guard").or(guard.symbol) else {
+            return Address::absolute(guard.offset.unwrap_or(0x28)).within(segment);
+        };
+        let symbol = self.out.tables.pool.routine(name);
+        if position == Position::Fixed {
+            return Address::linked(symbol, Access::Direct).within(segment);
+        }
+        recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, Address::linked(symbol, Access::Got)));
+        Address::based(scratch, 0).within(segment)
     }
 
     pub(super) fn place_canary(&mut self) {
         let Some(slot) = self.out.tables.frame.canary else { return };
         let mut recipe = Recipe::default();
         let scratch = recipe.write(self.out.new_general());
-        recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, self.canary_source()));
+        let canary = self.canary_source(&mut recipe, scratch);
+        recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, canary));
         recipe.push(Inst::binary(Op::Mov, Size::Quad, Address::slot(slot), scratch));
         // No copy of the canary is left where a fault in the program could show it.
         recipe.push(Inst::binary(Op::Xor, Size::Long, scratch, scratch));
@@ -105,8 +120,10 @@ impl Selector<'_> {
         // The call does not return, so it clobbers nothing.
         let mut recipe = Recipe::default();
         let (scratch, intact) = (recipe.write(self.out.new_general()), recipe.label());
-        recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, Address::slot(slot)));
-        recipe.push(Inst::binary(Op::Sub, Size::Quad, scratch, self.canary_source()));
+        let (canary, copy) = (self.canary_source(&mut recipe, scratch), Address::slot(slot));
+        let (first, second) = if canary.has_registers() { (canary, copy) } else { (copy, canary) };
+        recipe.push(Inst::binary(Op::Mov, Size::Quad, scratch, first));
+        recipe.push(Inst::binary(Op::Sub, Size::Quad, scratch, second));
         recipe.push(Inst::branch(Cond::Equal, intact));
         recipe.push(Inst::unary(Op::Call, Size::Quad, self.linking.link_to(failure, false)));
         recipe.push(Item::Label(intact));

@@ -76,6 +76,7 @@ impl Selector<'_> {
         move_arguments_up(&mut recipe, &Arguments::of(self.ir.signature_of(call)));
         recipe.push(Inst::jump(callee));
         self.out.commit(recipe);
+        self.describe_call(call);
     }
 }
 

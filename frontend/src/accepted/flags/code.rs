@@ -8,7 +8,7 @@ pub(super) const ROWS: &[Row] = &[
         -gline-tables-only -gz -gz=* -g[no-]record-gcc-switches --debug -fdebug-prefix-map=*",
         "driver/debug-flags.sh",
     ),
-    idle("-g3 -ggdb3", "it adds nothing to -g: macros are not described"),
+    honoured("-g3 -ggdb3", "debug/macros.sh"),
     idle("-fno-eliminate-unused-debug-*", "only what the code uses is described"),
     harmless(
         "-gdwarf32 -gcolumn-info -gno-strict-dwarf -gno-split-dwarf
@@ -75,7 +75,7 @@ pub(super) const ROWS: &[Row] = &[
     ),
     idle("-fbranch-probabilities", "a profile is read only for -fprofile-use"),
     harmless(
-        "-mstack-protector-guard=tls -mtls-direct-seg-refs -mdirect-extern-access -mpc80
+        "-mtls-direct-seg-refs -mdirect-extern-access -mpc80
         -m64 -mfxsr -mfpmath=sse -mieee-fp -mabi=sysv -mglibc
         -mlong-double-80 -m128bit-long-double -mno-ms-bitfields -mfp-ret-in-387
         -fno-stack-check -fstack-check=no -fno-split-stack
@@ -98,8 +98,13 @@ pub(super) const ROWS: &[Row] = &[
         -m[no-]8bit-idiv -m[no-]skip-rax-setup -m[no-]fancy-math-387 -mmove-max=* -mstore-max=*",
         "it chooses among instructions that do the same",
     ),
-    refused("-mindirect-branch-register -mindirect-branch-cs-prefix -mharden-sls=* -mcet-switch -mmanual-endbr
-        -fstack-protector-explicit -mstack-protector-guard* -flive-patching*", "psicc cannot harden or patch code in that way"),
+    honoured(
+        "-m[no-]indirect-branch-register -m[no-]indirect-branch-cs-prefix -mharden-sls=* -fstack-protector-explicit
+        -mstack-protector-guard=* -mstack-protector-guard-reg=* -mstack-protector-guard-offset=*
+        -mstack-protector-guard-symbol=*",
+        "x86_64/kernel-hardening.sh",
+    ),
+    refused("-mcet-switch -mmanual-endbr -flive-patching*", "psicc cannot harden or patch code in that way"),
     refused("-m32 -mx32 -m16 -miamcu", "the only x86 target is x86-64"),
     refused("-fsanitize* -fasan-* -fharden-* -fstack-check* -fsplit-stack -fstack-limit-*", "psicc cannot add those checks"),
     refused(

@@ -5,6 +5,7 @@
 //! run. Nothing here declares a symbol or makes a slot: the code is the same with `-g` as without, except
 //! that at `-O0` variables keep their slots.
 
+mod macros;
 mod types;
 
 use cranelift_entity::packed_option::PackedOption;
@@ -262,6 +263,18 @@ impl Lowering<'_, '_> {
                 self.ir.loc = self.ir.func.loc
             }
             _ => self.begin_statement(pos),
+        }
+    }
+
+    pub(super) fn describe_label(&mut self, label: tree::LabelId) {
+        let tree::Label { name, span, .. } = self.unit.labels[label];
+        if let Some(describer) = self.describer.as_mut().filter(|it| it.has_variables() && name.is_some()) {
+            let (name, position) = (describer.name(name), describer.position(span.first));
+            let data =
+                DeclarationData { name, position, ty: None, storage: debug::Storage::Label, constant: None };
+            let (declaration, function) =
+                (describer.described.declarations.push(data), describer.body.scopes[Scope::ROOT].lexical);
+            describer.described.lexicals[function].declarations.push(declaration);
         }
     }
 

@@ -86,6 +86,11 @@ impl Unit {
         self.types.values_mut().for_each(|ty| ty.for_each_reference(visit));
         self.declarations.values_mut().for_each(|declaration| declaration.for_each_reference(visit));
         self.lexicals.values_mut().for_each(|lexical| lexical.for_each_reference(visit));
+        for step in &mut self.macros {
+            if let super::Macro::Enter { file, .. } = step {
+                visit(Reference::File(file));
+            }
+        }
         self.globals.iter_mut().for_each(|declaration| visit(Reference::Declaration(declaration)));
     }
 }

@@ -25,6 +25,8 @@ pub struct Unit {
     pub lexicals: PrimaryMap<Lexical, LexicalData>,
     /// The variables outside all functions.
     pub globals: Vec<Declaration>,
+    /// Empty unless they were asked for, and once units have been merged.
+    pub macros: Vec<Macro>,
 }
 
 /// Lines and columns count from 1.
@@ -74,6 +76,27 @@ pub enum Storage {
         symbol: Option<Symbol>,
         is_external: bool,
     },
+    /// It is no variable, but names a place in the code.
+    Label,
+}
+
+/// A step in the history of the macros. Line zero is before the unit starts.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Macro {
+    /// With the text that follows `#define`.
+    Define {
+        line: u32,
+        text: String,
+    },
+    Undefine {
+        line: u32,
+        name: String,
+    },
+    Enter {
+        line: u32,
+        file: File,
+    },
+    Leave,
 }
 
 /// Wherever a type is optional, `None` is `void`.

@@ -57,6 +57,7 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "strict-flex-arrays" => options.strict_flex_arrays = if is_on { 3 } else { 0 },
         "openmp" => options.openmp = is_on,
         "openmp-simd" => options.openmp_simd = is_on,
+        "ident" => options.obeys_ident = is_on,
         "exceptions" => options.exceptions = is_on,
         "toplevel-reorder" | "unit-at-a-time" => options.toplevel_reorder = is_on,
         "keep-inline-functions" => options.keep_inline_functions = is_on,

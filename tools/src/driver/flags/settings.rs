@@ -181,6 +181,9 @@ impl Settings {
 
     fn debug_flag(&mut self, flag: &str) -> bool {
         let level = flag.strip_prefix("-ggdb").or(flag.strip_prefix("-g"));
+        if let Some(number @ ("0" | "1" | "2" | "3")) = level {
+            self.frontend.describes_macros = number == "3";
+        }
         self.frontend.debug_level = match level {
             Some("0") => DebugLevel::None,
             Some("1" | "line-tables-only") => DebugLevel::Lines,
