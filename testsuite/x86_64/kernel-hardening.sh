@@ -18,7 +18,7 @@ code -fno-pie -mcmodel=kernel -mstack-protector-guard=tls -mstack-protector-guar
 grep '%gs:per_cpu_canary(%rip)' a.s
 for position in -fPIC -fno-pie; do
     code $position -mstack-protector-guard=global -mindirect-branch-register -mharden-sls=all
-    lacks '%fs\|\*[0-9]*(' a.s
+    lacks '%fs|\*[0-9]*\(' a.s
     grep -A1 'jmp.*\*%r' a.s | grep int3
     grep -A1 -w ret a.s | grep int3
     psicc -no-pie a.o main.c -o main

@@ -24,7 +24,7 @@ use psicc_middle::ir;
 
 pub(crate) use self::moments::Moments;
 pub(crate) use self::names::Names;
-pub(crate) use self::record::{Finished, FrameObject, Location, Origin, Record, Row, Site, Spot, Timeline};
+pub(crate) use self::record::{Finished, FrameObject, Location, Origin, Record, Row, Spot, Timeline};
 use crate::mir::{PReg, Slot, VReg};
 
 /// What selection made of the IR's values.

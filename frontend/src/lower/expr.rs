@@ -256,6 +256,15 @@ impl Lowering<'_, '_> {
     }
 
     fn statement_expression(&mut self, body: StmtId, result: Option<ExprId>, ty: Type) -> Rvalue {
+        if self
+            .types
+            .record(ty)
+            .and_then(|it| it.variable_size)
+            .is_some_and(|size| self.locals.homes[size].is_none())
+        {
+            let what = "a result whose size is worked out inside its statement expression";
+            return self.unsupported(self.unit.stmts[body].span, what, ty);
+        }
         // A result in memory has to outlive the variables of the body.
         let survivor = (self.repr(ty) == Repr::Memory).then(|| self.temporary(ty));
         let statement = self.ir.loc;

@@ -91,6 +91,10 @@ impl Lowering<'_, '_> {
                 Place::whole(base.memory.advanced(offset), node.ty, route)
             }
             ExprKind::Lane { base, index } => self.lane(base, index, node.ty),
+            ExprKind::Temporary { initializer, .. } if self.types.is_variable_length(node.ty) => {
+                let value = self.value(self.unit.initializers[initializer].stores[0].value);
+                Place::whole(self.copy_to_temporary(value, node.ty), node.ty, Route::Plain)
+            }
             ExprKind::Temporary { symbol, initializer } => {
                 let place = self.variable(symbol);
                 self.initialize(&place, initializer);

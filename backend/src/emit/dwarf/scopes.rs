@@ -110,7 +110,7 @@ impl Writer<'_> {
         });
         let place = |position: Position| (position.line, position.column);
         let first =
-            rows.filter(|row| place(row.position) >= place(next)).min_by_key(|row| place(row.position))?;
+            rows.filter(|row| place(row.position) > place(next)).min_by_key(|row| place(row.position))?;
         Some(self.address_at(function, first.mark))
     }
 

@@ -198,8 +198,9 @@ impl Sema<'_> {
             ("destructor", &[priority]) => AttributeKind::Destructor(self.numeric_argument(priority)?),
             ("cleanup", &[Word(function, span)]) => {
                 let function = self.identifier(function, span, false);
-                let function = self.typer.value(function);
-                AttributeKind::Cleanup(self.called_function(function)?)
+                self.typer.flag_variable(function, SymbolFlags::ADDRESS_TAKEN | SymbolFlags::READ);
+                let ExprKind::Symbol(id) = self.kind(function) else { return None };
+                self.types().is_function(self.ty(function)).then_some(AttributeKind::Cleanup(id))?
             }
             ("copy", &[model]) => {
                 let model = match model {
