@@ -9,7 +9,7 @@ constexpr int *address = &n;        // error: exactly
 constexpr volatile int shaky = 1;   // error: cannot be volatile
 auto nothing;                       // error: deduced type
 _BitInt(1) one_bit;                 // error: at least 2 bits
-_BitInt(129) too_wide;              // error: from 1 to 128
+_BitInt(65536) too_wide;            // error: from 1 to 65535
 enum small : unsigned char { top = 255, over }; // error: does not fit
 enum real : float { x };            // error: cannot be the underlying type
 struct twin { int a; };

@@ -7,7 +7,7 @@
 
 typedef unsigned _BitInt(100) u100;
 typedef _BitInt(37) s37;
-static_assert(sizeof(u100) == 16 && alignof(u100) == 8 && sizeof(s37) == 8 && BITINT_MAXWIDTH == 128);
+static_assert(sizeof(u100) == 16 && alignof(u100) == 8 && sizeof(s37) == 8 && BITINT_MAXWIDTH == 65535);
 struct fields { _BitInt(9) low : 5; u100 high : 90; };
 
 [[gnu::noinline]] static u100 second(...) {

@@ -79,7 +79,7 @@ impl Names {
             names.name_of = name_of;
         }
         let insts = function.blocks.values_mut().flat_map(|data| {
-            let exit = data.succs.is_empty().then(|| data.insts.len());
+            let exit = data.succs.is_empty().then_some(data.insts.len());
             data.insts.iter_mut().zip(1..).map(move |(inst, count)| (inst, Some(count) == exit))
         });
         for (inst, is_exit) in insts {

@@ -9,6 +9,7 @@ mod elementary;
 mod environment;
 mod float;
 pub(crate) mod integer;
+mod limbs;
 pub(crate) mod maths;
 
 use std::cmp::Ordering;
@@ -26,7 +27,7 @@ pub(crate) enum Constant {
     Integer(i128),
     Float(Real),
     Address(Address),
-    /// A record, an array, a vector or a complex number.
+    /// A record, an array, a vector, a complex number or an integer of more than 128 bits.
     Aggregate(Box<StaticData>),
 }
 
@@ -105,6 +106,14 @@ impl Evaluator<'_> {
             },
             ExprKind::LabelAddress(label) => {
                 Some(Constant::Address(Address { base: AddressBase::Label(label), minus: None, addend: 0 }))
+            }
+            ExprKind::Cast(_, operand)
+            | ExprKind::Unary(_, operand)
+            | ExprKind::Binary(_, operand, _)
+            | ExprKind::Compare(_, operand, _)
+                if types.is_long_bit_int(node.ty) || types.is_long_bit_int(self.unit.ty(operand)) =>
+            {
+                self.with_limbs(node)
             }
             ExprKind::Cast(cast, operand) => self.cast(cast, operand, node.ty),
             ExprKind::Unary(UnaryOp::Not, operand) => boolean(!self.truth(operand)?),

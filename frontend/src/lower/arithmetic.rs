@@ -88,6 +88,7 @@ impl Lowering<'_, '_> {
                 self.ir.binary(Op::Xor, operand.scalar(), sign).into()
             }
             Repr::Complex(_) => self.complex_unary(op, ty, operand),
+            _ if self.types.is_long_bit_int(ty) => self.long_unary(op, ty, operand),
             _ => self.vector_unary(op, ty, operand),
         };
         self.trim_bit_int(result, ty)
@@ -120,14 +121,19 @@ impl Lowering<'_, '_> {
                 self.call_arithmetic(name, ty, &[(a, ty), (b, ty)])
             }
             Repr::Complex(_) => self.complex_binary(op, ty, a, b),
+            _ if self.types.is_long_bit_int(ty) => self.long_binary(op, ty, a, b),
             _ => self.vector_binary(op, ty, a, b),
         };
         self.trim_bit_int(result, ty)
     }
 
     /// An integer of any type as an unsigned `ty`, which is how the count of a shift is read.
-    fn low_bits(&mut self, value: Rvalue, ty: ir::Type) -> Value {
-        let (Rvalue::Scalar(low) | Rvalue::Pair(low, _)) = value else { unreachable!("an integer") };
+    pub(super) fn low_bits(&mut self, value: Rvalue, ty: ir::Type) -> Value {
+        let low = match value {
+            Rvalue::Scalar(low) | Rvalue::Pair(low, _) => low,
+            Rvalue::Memory(limbs) => self.ir.read(ir::Type::I64, limbs),
+            Rvalue::Void => unreachable!("an integer"),
+        };
         self.ir.resize(low, ty, false)
     }
 
@@ -179,6 +185,7 @@ impl Lowering<'_, '_> {
                 let order = self.call_arithmetic(name, Type::INT, &[(a, ty), (b, ty)]);
                 self.ir.icmp_imm(integer_condition(op, true), order.scalar(), 0)
             }
+            _ if self.types.is_long_bit_int(ty) => self.long_compare(op, ty, a, b),
             _ => {
                 let TypeKind::Complex(part) = self.types.kind(ty) else { unreachable!("a scalar") };
                 let ([a_real, a_imaginary], [b_real, b_imaginary]) =

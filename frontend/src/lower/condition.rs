@@ -49,7 +49,7 @@ impl Lowering<'_, '_> {
 
     /// Whether the integer conversion `cast` of `operand` gives zero only for zero.
     fn keeps_truth(&self, operand: ExprId, cast: ExprId) -> bool {
-        let bits = |expr| self.types.integer_format(self.unit.type_of(expr)).map(|format| format.bits);
+        let bits = |expr| self.types.precision(self.unit.type_of(expr)).map(|(bits, _)| bits);
         bits(cast) >= bits(operand) || self.is_zero_or_one(operand)
     }
 

@@ -11,6 +11,9 @@ use crate::types::{FloatFormat, IntKind, Type};
 impl Lowering<'_, '_> {
     pub(super) fn cast(&mut self, cast: Cast, value: Rvalue, from: Type, to: Type) -> Rvalue {
         match cast {
+            _ if self.types.is_long_bit_int(from) || self.types.is_long_bit_int(to) => {
+                self.convert_long(value, from, to)
+            }
             Cast::Integer => self.convert_integer(value, from, to),
             Cast::IntegerToFloat => self.integer_to_float(value, from, to),
             Cast::FloatToInteger => self.float_to_integer(value, from, to),

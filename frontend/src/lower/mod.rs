@@ -34,6 +34,7 @@ mod init;
 mod intrinsic;
 mod jump;
 mod library;
+mod limbs;
 mod memory;
 mod overflow;
 mod padding;

@@ -55,7 +55,10 @@ impl Repr {
             TypeKind::Vector { .. } if WHOLE_VECTORS.contains(&types.size_of(ty)) => {
                 vector_register(types, ty).map_or(Repr::Memory, Repr::Vector)
             }
-            TypeKind::Vector { .. } | TypeKind::Array { .. } | TypeKind::Record(_) => Repr::Memory,
+            TypeKind::Vector { .. }
+            | TypeKind::Array { .. }
+            | TypeKind::Record(_)
+            | TypeKind::LongBitInt { .. } => Repr::Memory,
             TypeKind::Void | TypeKind::Function(_) | TypeKind::Error => Repr::Void,
         }
     }

@@ -185,19 +185,26 @@ impl Types {
     }
 
     fn common_integer(&mut self, a: Type, b: Type) -> Type {
-        let (Some(x), Some(y)) = (self.integer_format(a), self.integer_format(b)) else { return Type::ERROR };
+        let (Some(x), Some(y)) = (self.precision(a), self.precision(b)) else { return Type::ERROR };
         // A standard type outranks a `_BitInt` of its width, as `Some` does `None`.
-        let rank = |ty: Type, format: IntegerFormat| {
-            (format.bits, self.int_kind(ty).map(IntKind::unsigned), !format.signed)
-        };
+        let rank =
+            |ty: Type, (bits, signed): (u16, bool)| (bits, self.int_kind(ty).map(IntKind::unsigned), !signed);
         let ((higher, high), low) = if rank(a, x) >= rank(b, y) { ((a, x), y) } else { ((b, y), x) };
-        if high.signed && !low.signed && high.bits == low.bits { self.unsigned_of(higher) } else { higher }
+        if high.1 && low == (high.0, false) { self.unsigned_of(higher) } else { higher }
+    }
+
+    pub(crate) fn bit_int(&mut self, bits: u16, signed: bool) -> Type {
+        self.add(match bits {
+            ..=128 => TypeKind::BitInt(IntegerFormat { bits: bits as u8, signed }),
+            _ => TypeKind::LongBitInt { bits, signed },
+        })
     }
 
     /// The unsigned type that corresponds to an integer type.
     pub(crate) fn unsigned_of(&mut self, ty: Type) -> Type {
         match self.kind(ty) {
             TypeKind::BitInt(format) => self.add(TypeKind::BitInt(IntegerFormat { signed: false, ..format })),
+            TypeKind::LongBitInt { bits, .. } => self.bit_int(bits, false),
             _ => self.int_kind(ty).map_or(ty, |kind| Type::integer(kind.unsigned())),
         }
     }

@@ -62,6 +62,9 @@ impl Printer<'_> {
             TypeKind::NullPtr => "nullptr_t".to_string(),
             TypeKind::Int(kind) => INTEGER_NAMES[kind as usize].to_string(),
             TypeKind::Float(kind) => FLOAT_NAMES[kind as usize].to_string(),
+            TypeKind::LongBitInt { bits, signed } => {
+                format!("{}_BitInt({bits})", if signed { "" } else { "unsigned " })
+            }
             TypeKind::BitInt(IntegerFormat { bits, signed }) => {
                 format!("{}_BitInt({bits})", if signed { "" } else { "unsigned " })
             }

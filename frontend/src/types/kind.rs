@@ -18,6 +18,11 @@ pub(crate) enum TypeKind {
     Int(IntKind),
     /// Stored in the smallest of 1, 2, 4, 8 and 16 bytes that holds it.
     BitInt(IntegerFormat),
+    /// A `_BitInt` of more than 128 bits, in limbs of 64. It has no [`IntegerFormat`], and no node is its constant.
+    LongBitInt {
+        bits: u16,
+        signed: bool,
+    },
     Enum(EnumId),
     Float(FloatKind),
     /// Two parts of a floating type or, in GNU C, of an integer type.

@@ -90,6 +90,7 @@ impl Types {
             TypeKind::NullPtr | TypeKind::Pointer(_) => self.pointer_size(),
             TypeKind::Int(kind) => self.int_size(kind),
             TypeKind::BitInt(format) => u64::from(format.bits).div_ceil(8).next_power_of_two(),
+            TypeKind::LongBitInt { bits, .. } => u64::from(bits).div_ceil(64) * 8,
             TypeKind::Enum(id) => self.constant_size(self.enums[id].underlying?)?,
             TypeKind::Float(_) => match self.float_format(ty)? {
                 FloatFormat::Half => 2,
@@ -120,7 +121,7 @@ impl Types {
         let plain = self.variation(ty).align.unwrap_or_else(|| match self.kind(ty) {
             TypeKind::Complex(element) | TypeKind::Array { element, .. } => self.align_of(element),
             TypeKind::Record(id) => self.records[id].align,
-            TypeKind::BitInt(_) => self.size_of(ty).min(8) as u32,
+            TypeKind::BitInt(_) | TypeKind::LongBitInt { .. } => self.size_of(ty).min(8) as u32,
             TypeKind::Vector { .. } => (self.size_of(ty) as u32).min(self.layout.largest_vector_alignment),
             _ => self.size_of(ty).clamp(1, self.largest_alignment().into()) as u32,
         });
@@ -198,12 +199,27 @@ impl Types {
     }
 
     pub(crate) fn is_integer(&self, ty: Type) -> bool {
-        matches!(self.kind(ty), TypeKind::Int(_) | TypeKind::BitInt(_) | TypeKind::Enum(_))
+        matches!(
+            self.kind(ty),
+            TypeKind::Int(_) | TypeKind::BitInt(_) | TypeKind::LongBitInt { .. } | TypeKind::Enum(_)
+        )
+    }
+
+    pub(crate) fn is_long_bit_int(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), TypeKind::LongBitInt { .. })
+    }
+
+    /// The width and the sign of any integer type.
+    pub(crate) fn precision(&self, ty: Type) -> Option<(u16, bool)> {
+        match self.kind(ty) {
+            TypeKind::LongBitInt { bits, signed } => Some((bits, signed)),
+            _ => self.integer_format(ty).map(|format| (format.bits.into(), format.signed)),
+        }
     }
 
     /// Whether this is a signed integer type.
     pub(crate) fn is_signed(&self, ty: Type) -> bool {
-        self.integer_format(ty).is_some_and(|format| format.signed)
+        self.precision(ty).is_some_and(|(_, signed)| signed)
     }
 
     /// Whether this is a real floating type.

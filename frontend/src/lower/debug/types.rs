@@ -79,9 +79,11 @@ impl Describer<'_> {
                 length: Length::Fixed(lanes.into()),
                 is_vector: true,
             }),
-            TypeKind::Int(_) | TypeKind::BitInt(_) | TypeKind::Float(_) | TypeKind::Complex(_) => {
-                self.once(key, |this| this.arithmetic(ty))
-            }
+            TypeKind::Int(_)
+            | TypeKind::BitInt(_)
+            | TypeKind::LongBitInt { .. }
+            | TypeKind::Float(_)
+            | TypeKind::Complex(_) => self.once(key, |this| this.arithmetic(ty)),
         })
     }
 

@@ -128,7 +128,8 @@ impl Lowering<'_, '_> {
     }
 
     fn check_shift(&mut self, op: BinaryOp, a: Argument, count: Argument, pos: Pos) {
-        let Some(format) = self.checked_format(a.1).filter(|_| self.types.is_integer(count.1)) else {
+        let Some(format) = self.checked_format(a.1).filter(|_| self.types.integer_format(count.1).is_some())
+        else {
             return;
         };
         let (fault, top) = (Fault::Shift { value: a.1, count: count.1 }, u128::from(format.bits) - 1);

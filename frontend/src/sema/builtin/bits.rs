@@ -121,9 +121,12 @@ impl Invocation<'_, '_> {
                 let (a, b) = (self.integer_argument(a)?, self.integer_argument(b)?);
                 let result =
                     self.typer.argument_where(result, "a pointer to a modifiable integer", |types, ty| {
-                        types
-                            .pointee(ty)
-                            .is_some_and(|to| types.is_integer(to) && !types.is_bool(to) && !to.is_const())
+                        types.pointee(ty).is_some_and(|to| {
+                            types.is_integer(to)
+                                && !types.is_long_bit_int(to)
+                                && !types.is_bool(to)
+                                && !to.is_const()
+                        })
                     })?;
                 Some(self.typer.add_builtin(Builtin::Overflow(op), &[a, b, result], Type::BOOL, span))
             }
@@ -132,7 +135,9 @@ impl Invocation<'_, '_> {
     }
 
     fn integer_argument(&mut self, argument: ExprId) -> Option<ExprId> {
-        self.typer.argument_where(argument, "an integer", Types::is_integer)
+        self.typer.argument_where(argument, "an integer of at most 128 bits", |types, ty| {
+            types.is_integer(ty) && !types.is_long_bit_int(ty)
+        })
     }
 
     fn generic_count(&mut self, count: Count) -> Option<ExprId> {
@@ -142,8 +147,9 @@ impl Invocation<'_, '_> {
             }
             _ => (self.exactly::<1>()?[0], None),
         };
-        let is_unsigned =
-            |types: &Types, ty| types.is_integer(ty) && !types.is_signed(ty) && !types.is_bool(ty);
+        let is_unsigned = |types: &Types, ty| {
+            types.is_integer(ty) && !types.is_long_bit_int(ty) && !types.is_signed(ty) && !types.is_bool(ty)
+        };
         let (operand, mut setup) =
             (self.typer.argument_where(operand, "an unsigned integer", is_unsigned)?, Setup::new());
         let x = self.typer.stable(operand, &mut setup);

@@ -298,7 +298,7 @@ impl<'s> Invocation<'s, '_> {
             TypeKind::Float(_) => 8,
             TypeKind::Complex(_) => 9,
             TypeKind::Record(id) => 12 + i128::from(self.types().records[id].is_union),
-            TypeKind::BitInt(_) => 18,
+            TypeKind::BitInt(_) | TypeKind::LongBitInt { .. } => 18,
             _ => -1,
         }
     }

@@ -30,7 +30,8 @@ impl Sema<'_> {
             self.typer.error(span, "a function cannot have '_Alignas'");
         }
         let earlier = self
-            .linked_symbol(name).filter(|_| !is_nested)
+            .linked_symbol(name)
+            .filter(|_| !is_nested)
             .map(|id| &self.unit.symbols[id])
             .filter(|it| !it.flags.contains(SymbolFlags::IMPLICIT));
         let earlier = earlier.map(|symbol| (symbol.ty, symbol.span));

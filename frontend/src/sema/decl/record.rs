@@ -69,6 +69,9 @@ impl Sema<'_> {
             self.types().integer_format(ty).filter(|_| self.types().is_integer(ty) && !ty.is_atomic());
         let (span, message) = match format {
             _ if self.types().is_error(ty) => return None,
+            _ if self.types().is_long_bit_int(ty) => {
+                (declarator.span, "a bit-field's type can have at most 128 bits".to_string())
+            }
             None => (
                 declarator.span,
                 format!("a bit-field needs a non-atomic integer type, not {}", self.quote(ty)),

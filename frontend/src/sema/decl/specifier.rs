@@ -8,7 +8,7 @@ pub(crate) enum BaseType {
     Char,
     Int,
     Int128,
-    BitInt(u8),
+    BitInt(u16),
     Float(FloatKind),
     /// Takes no modifier: `void`, `bool`, a typedef name, a tag or a `typeof`.
     Whole(Type),
@@ -137,9 +137,11 @@ impl Sema<'_> {
                 self.typer.error(span, "a signed '_BitInt' needs at least 2 bits");
                 return Type::ERROR;
             }
-            Some(BaseType::BitInt(bits)) => {
-                self.typer.unit.types.add(TypeKind::BitInt(IntegerFormat { bits, signed }))
+            Some(BaseType::BitInt(129..)) if words.is_complex => {
+                self.typer.error(span, "a complex '_BitInt' can have at most 128 bits");
+                return Type::ERROR;
             }
+            Some(BaseType::BitInt(bits)) => self.typer.unit.types.bit_int(bits, signed),
             Some(BaseType::Float(_)) if words.longs == 1 => Type::LONG_DOUBLE,
             Some(BaseType::Float(kind)) => Type::floating(kind),
             _ if words.is_short => integer(IntKind::Short),
@@ -263,9 +265,9 @@ impl Sema<'_> {
 
     pub(crate) fn bit_int_width(&mut self, width: ExprId) -> BaseType {
         match self.typer.constant_value(width, "the width of a '_BitInt'") {
-            Some(bits @ 1..=128) => return BaseType::BitInt(bits as u8),
+            Some(bits @ 1..=65535) => return BaseType::BitInt(bits as u16),
             Some(_) => {
-                _ = self.typer.error(self.span(width), "the width of a '_BitInt' must be from 1 to 128")
+                _ = self.typer.error(self.span(width), "the width of a '_BitInt' must be from 1 to 65535")
             }
             None => {}
         }

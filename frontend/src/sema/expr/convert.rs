@@ -130,7 +130,10 @@ impl Typer<'_> {
     /// A scalar value as a condition.
     pub(in crate::sema) fn truth_value(&mut self, value: ExprId) -> ExprId {
         let (ty, span) = (self.ty(value), self.span(value));
-        if !matches!(self.types().kind(ty), TypeKind::Float(_) | TypeKind::Complex(_)) {
+        if !matches!(
+            self.types().kind(ty),
+            TypeKind::Float(_) | TypeKind::Complex(_) | TypeKind::LongBitInt { .. }
+        ) {
             return value;
         }
         let zero = self.zero(ty, span);

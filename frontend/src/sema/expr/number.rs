@@ -1,5 +1,7 @@
 //! Integer and floating constants (C17 6.4.4), from the spelling of a preprocessing number.
 
+use num_bigint::BigUint;
+
 use crate::consteval::{Real, integer::Exact};
 use crate::sema::*;
 
@@ -104,25 +106,18 @@ impl Typer<'_> {
             self.since(Standard::C23, span, "binary constants");
         }
         let too_large = || "integer constant is too large for any integer type".to_string();
-        let magnitude = u128::from_str_radix(number.digits, number.radix).map_err(|_| too_large())?;
         let without_u = number.suffix.strip_prefix(['u', 'U']).or(number.suffix.strip_suffix(['u', 'U']));
         let is_unsigned = without_u.is_some();
+        if matches!(without_u.unwrap_or(number.suffix), "wb" | "WB") {
+            return self.bit_int_literal(number, !is_unsigned, span).ok_or_else(too_large);
+        }
+        let magnitude = u128::from_str_radix(number.digits, number.radix).map_err(|_| too_large())?;
         let smallest = match without_u.unwrap_or(number.suffix) {
             "" => Int,
             "l" | "L" => Long,
             "ll" | "LL" => {
                 self.note_long_long(span);
                 LongLong
-            }
-            "wb" | "WB" => {
-                self.since(Standard::C23, span, "'_BitInt' constants");
-                let bits = (128 - magnitude.leading_zeros()).max(1) + u32::from(!is_unsigned);
-                let format = IntegerFormat {
-                    bits: Some(bits as u8).filter(|&bits| bits <= 128).ok_or_else(too_large)?,
-                    signed: !is_unsigned,
-                };
-                let ty = self.unit.types.add(TypeKind::BitInt(format));
-                return Ok(self.integer(magnitude as i128, ty, span));
             }
             _ => return Err(format!("invalid suffix '{}' on integer constant", number.suffix)),
         };
@@ -152,6 +147,29 @@ impl Typer<'_> {
                 None => return Err(too_large()),
             };
         Ok(self.integer(magnitude as i128, Type::integer(kind), span))
+    }
+
+    /// One of more than 128 bits is the value of a hidden constant.
+    fn bit_int_literal(&mut self, number: &Number, signed: bool, span: Span) -> Option<ExprId> {
+        self.since(Standard::C23, span, "'_BitInt' constants");
+        let digits = Some(number.digits.trim_start_matches('0')).filter(|it| it.len() <= u16::MAX.into())?;
+        let value = BigUint::parse_bytes(digits.as_bytes(), number.radix).unwrap_or_default();
+        let ty =
+            self.unit.types.bit_int(u16::try_from(value.bits().max(1) + u64::from(signed)).ok()?, signed);
+        if !self.types().is_long_bit_int(ty) {
+            return Some(self.integer(u128::try_from(value).ok()? as i128, ty, span));
+        }
+        let mut data = StaticData { size: self.types().size_of(ty), ..StaticData::default() };
+        data.write_bytes(0, &value.to_bytes_le());
+        let constant = self
+            .types()
+            .layout
+            .has_wide_scalars
+            .then(|| self.add_symbol(None, span, ty.with(Qualifiers::CONST), Storage::Static))?;
+        self.define_data(constant, data);
+        self.unit.symbols[constant].flags |= SymbolFlags::CONSTEXPR;
+        let place = self.symbol_place(constant, span);
+        Some(self.value(place))
     }
 
     fn floating_constant(&mut self, number: &Number, span: Span) -> Result<ExprId, String> {

@@ -87,6 +87,7 @@ impl Sema<'_> {
         let types = self.types();
         let ty = self.types().innermost_element(types.pointee(ty).filter(|_| is_section).unwrap_or(ty));
         !ty.is_const()
+            && !types.is_long_bit_int(ty)
             && match reduction {
                 Reduction::Arithmetic(BinaryOp::Add | BinaryOp::Multiply) | Reduction::Logical(_) => {
                     types.is_arithmetic(ty)

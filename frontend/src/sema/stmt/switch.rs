@@ -22,6 +22,9 @@ impl Body<'_, '_> {
         if !self.types().is_integer(written) {
             value = self.typer.invalid_operand(value, "a switch needs an integer, but this has type");
         }
+        if self.types().is_long_bit_int(written) {
+            value = self.typer.invalid_operand(value, "a switch takes at most 128 bits, but this has type");
+        }
         let value = self.typer.promote(value);
         let state = &mut *self.state;
         state.switches.push(OpenSwitch {

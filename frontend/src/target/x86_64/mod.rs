@@ -25,7 +25,7 @@ pub(super) static PLATFORM: Platform = Platform {
     ],
     macros: "__x86_64__ __x86_64 __amd64__ __amd64 __linux__ __linux __gnu_linux__ __unix__ __unix
         __LP64__ _LP64 __code_model_small__ __BIGGEST_ALIGNMENT__=16 __SIZEOF_LONG_DOUBLE__=16
-        __SIZEOF_INT128__=16 __SIZEOF_FLOAT80__=16 __SIZEOF_FLOAT128__=16 __BITINT_MAXWIDTH__=128
+        __SIZEOF_INT128__=16 __SIZEOF_FLOAT80__=16 __SIZEOF_FLOAT128__=16 __BITINT_MAXWIDTH__=65535
         __SSE__ __SSE2__ __GCC_ASM_FLAG_OUTPUTS__ __SEG_FS __SEG_GS __SSE_MATH__ __SSE2_MATH__ __GCC_HAVE_SYNC_COMPARE_AND_SWAP_8",
     gnu_macros: "linux unix",
     has_frame_chain: true,
