@@ -11,7 +11,6 @@ int __VA_ARGS__;          // error: can only appear in a macro
 #if 1, 2                  // error: comma operator
 #endif
 #define MAYBE(a) __VA_OPT__(a) // error: can only appear in a macro
-// warning@+1: has no effect
 #ident "name"             // error: GNU extension
 #undef __LINE__           // error: built-in macro
 #if 1lL                   // error: invalid integer
