@@ -83,7 +83,7 @@ impl Term {
         Term::Binary(Operator::Compare(op), Box::new([self, other.into()]))
     }
 
-    pub(super) fn is_below(self, other: impl Into<Term>) -> Term {
+    pub(super) fn below(self, other: impl Into<Term>) -> Term {
         self.compare(CompareOp::Less, other)
     }
 
@@ -98,7 +98,7 @@ impl Term {
     /// Evaluates the smaller one twice.
     pub(super) fn min(self, other: impl Into<Term>) -> Term {
         let other = other.into();
-        self.clone().is_below(&other).choose(self, other)
+        self.clone().below(&other).choose(self, other)
     }
 
     pub(super) fn then(self, next: impl Into<Term>) -> Term {

@@ -246,7 +246,7 @@ impl Sema<'_> {
                     .choose(carry, stepped(self, it).to(Type::VOID));
             }
             advance = advance.then(set(number, of(number) + 1));
-            of(number).is_below(high)
+            of(number).below(high)
         };
         let hints = self.simd_hints(directive, nest.start, nest.hints);
         code.push(Code::Loop(goes_on, advance, hints, vec![Code::Source(body)]));
@@ -278,8 +278,8 @@ impl Sema<'_> {
     ) -> Term {
         let (each, left_over) = (self.pin(of(total) / parts, span), self.pin(of(total) % parts, span));
         set(low, of(index) * &each + of(index).min(&left_over))
-            .then(set(high, of(low) + each + of(index).is_below(left_over)))
-            .then(of(low).is_below(high))
+            .then(set(high, of(low) + each + of(index).below(left_over)))
+            .then(of(low).below(high))
     }
 
     /// `for`
@@ -308,7 +308,7 @@ impl Sema<'_> {
                 let bound = Code::Do(set(high, (of(low) + size).min(&total)));
                 let (work, next) =
                     ([bound].into_iter().chain(work).collect(), set(low, of(low) + threads * size));
-                vec![Code::Do(set(low, thread * size)), Code::Loop(of(low).is_below(total), next, None, work)]
+                vec![Code::Do(set(low, thread * size)), Code::Loop(of(low).below(total), next, None, work)]
             }
         };
         self.emit_code(code, span);
@@ -345,7 +345,7 @@ impl Sema<'_> {
         let span = directive.span;
         let tasks = match (&directive.tasks, &directive.chunk) {
             (Some(tasks), _) => of(tasks),
-            (_, Some(grain)) => nest.total() / grain + nest.total().is_below(grain),
+            (_, Some(grain)) => nest.total() / grain + nest.total().below(grain),
             _ => self.pin(call("omp_get_num_threads", Type::INT, []), span),
         };
         (self.hidden(Type::LONG, span), self.pin(tasks.min(nest.total()), span))
@@ -376,7 +376,7 @@ impl Sema<'_> {
         let [open, close] = ["GOMP_taskgroup_start", "GOMP_taskgroup_end"]
             .map(|name| (!directive.does_not_wait).then(|| run(name)));
         let each = Code::Loop(
-            of(task).is_below(tasks),
+            of(task).below(tasks),
             set(task, of(task) + 1),
             None,
             self.make_task(function, directive),

@@ -157,7 +157,7 @@ impl Sema<'_> {
         let for_each = |code| {
             [
                 Code::Do(set(index, 0)),
-                Code::Loop(of(index).is_below(&count), set(index, of(index) + 1), None, vec![code]),
+                Code::Loop(of(index).below(&count), set(index, of(index) + 1), None, vec![code]),
             ]
         };
         let identity = self.identity(reduction, scalar, span);
