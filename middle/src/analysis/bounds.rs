@@ -110,7 +110,7 @@ impl Bounds {
     /// The outcome of comparing values with these bounds, if it is always the same.
     pub(crate) fn compare(self, ty: Type, cond: IntCond, other: Bounds) -> Option<bool> {
         if cond.is_equality() {
-            let stray_bit = other.min == other.max && other.bits & !self.bits != 0;
+            let stray_bit = other.min == other.max && ty.unsigned(other.min) & !self.bits != 0;
             let differs = self.max < other.min || other.max < self.min || stray_bit;
             let same = self.min == self.max && (self.min, self.max) == (other.min, other.max);
             return (differs || same).then_some(differs == (cond == IntCond::Ne));
