@@ -138,6 +138,12 @@ impl Survival {
             Constraint::Fixed(register) if Pins::of(inst).destroyed.contains(register) => {
                 Survival::Duplicated
             }
+            // A result that may be anywhere could have had the named register, had the value died.
+            Constraint::Fixed(_)
+                if inst.defs().any(|def| def.role == Role::Def && def.constraint == Constraint::Any) =>
+            {
+                Survival::Kept
+            }
             Constraint::Fixed(_) => Survival::Free,
             _ if inst.is_tied_use(index) || inst.is_confined(index) => Survival::Duplicated,
             _ if operand.role == Role::LateUse => Survival::Free,
