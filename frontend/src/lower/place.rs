@@ -151,7 +151,7 @@ impl Lowering<'_, '_> {
             || self.types.may_alias(base.ty)
             || self.types.record(base.ty).is_some_and(|record| record.is_union);
         let route = match field.bit_field {
-            None if !is_punned => Route::Member(u16::try_from(field.offset + 1).unwrap_or(0)),
+            None if !is_punned => Route::Member((field.offset % u64::from(u16::MAX)) as u16 + 1),
             _ => Route::Punned,
         };
         let extent = field.bit_field.map_or(Extent::Whole, Extent::Bits);

@@ -32,7 +32,7 @@ pub enum AliasClass {
 pub struct AliasTag {
     pub class: AliasClass,
     /// One more than the offset of the member (the whole array, for an element of an array member) in its
-    /// innermost struct. Zero for no member, for one too far in, and with class `Any`.
+    /// innermost struct, modulo 65,535. Zero for no member, and with class `Any`.
     pub member: u16,
     pub scope: AliasScope,
 }
