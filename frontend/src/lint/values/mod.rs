@@ -200,7 +200,11 @@ impl Walk<'_, '_> {
             return;
         }
         let Some(initializer) = initializer else {
-            if symbol.attributes.asm_label.is_some()
+            // An inner function may fill it, and no expression shows its address going there.
+            let may_be_captured =
+                !self.unit.closures.is_empty() && symbol.flags.contains(SymbolFlags::ADDRESS_TAKEN);
+            if may_be_captured
+                || symbol.attributes.asm_label.is_some()
                 || symbol.ty.is_volatile()
                 || self.already_reported.contains(&id)
             {
