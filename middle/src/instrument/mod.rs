@@ -16,6 +16,7 @@ mod gcov;
 mod hooks;
 mod record;
 mod runtime;
+mod shadow;
 mod thread;
 
 pub use gcov::Coverage;

@@ -12,8 +12,8 @@ use psicc_middle::stats::in_phase;
 
 use super::command::{Command, Language, STANDARD_STREAM};
 use super::files::{Temporary, TemporaryFolder};
+use super::findings::Findings;
 use super::link::Image;
-use super::lto::trial::Findings;
 use super::{Failure, Outcome, cache, compile, files, flags, tell, threads, warn};
 use crate::link_st231::command::Job;
 use crate::link_st231::{self, Errors, Input, Origin, archive};

@@ -14,38 +14,17 @@ mod globals;
 use super::checks::Lifetimes;
 use super::runtime::{Runtime, if_rarely, rebuild, rejoin, report, signature};
 use super::sanitizes;
+use super::shadow::{GRANULE, RECOVERS, WRITES, shadow_of};
 use crate::analysis::Location;
 use crate::ir::debug::Storage;
 use crate::ir::{
-    Access, Builder, CallFlags, Function, FunctionFlags, IntCond, Level, Module, Odds, Op, Probe, Sanitizers,
-    Symbol, Type, Value,
+    CallFlags, Function, FunctionFlags, IntCond, Level, Module, Odds, Op, Probe, Sanitizers, Symbol, Type,
 };
 use crate::machine::Machine;
 use crate::pass::ModuleContext;
 
-pub(super) const GRANULE: i64 = 8;
-
 /// The longest access that is probed in line. A longer copy goes to the runtime's `memcpy`.
 const LONGEST_PROBE: u64 = 48;
-
-const WRITES: i64 = 1 << 8;
-const RECOVERS: i64 = 1 << 9;
-
-/// What the reporter is told of an access.
-pub(super) fn describe_probe(probe: Probe) -> i64 {
-    i64::from(probe.size) | (i64::from(probe.writes) * WRITES) | (i64::from(probe.recovers) * RECOVERS)
-}
-
-/// Where the shadow of `base + offset` is.
-pub(super) fn shadow_of(b: &mut Builder, machine: &Machine, base: Value, offset: i64) -> (Value, Access) {
-    let start = machine.checking.shadow_offset.unwrap_or_default();
-    let folded = i32::try_from(offset / GRANULE).ok().filter(|_| offset % GRANULE == 0);
-    let (address, offset) = match folded.and_then(|granules| start.checked_add(granules)) {
-        Some(sum) => (base, sum),
-        None => (b.binary_imm(Op::PtrAdd, base, offset), start),
-    };
-    (b.binary_imm(Op::LShr, address, GRANULE.ilog2().into()), Access { offset, ..Access::default() })
-}
 
 pub(super) fn probe_accesses(module: &mut Module, context: &mut ModuleContext) {
     if !module.functions.iter().any(|f| sanitizes(f, Sanitizers::ADDRESS)) {

@@ -10,8 +10,8 @@ use super::fold::probed;
 use super::prune::object_of;
 use super::{DEPTH, may_poison};
 use crate::analysis::Bounds;
-use crate::instrument::address::{GRANULE, describe_probe, shadow_of};
 use crate::instrument::runtime::{if_rarely, rebuild, rejoin, report};
+use crate::instrument::shadow::{GRANULE, describe_probe, shadow_of};
 use crate::ir::{Builder, Check, Function, IntCond, Loc, Op, Outcome, Probe, Test, Type, Value};
 use crate::pass::{Changed, Context};
 

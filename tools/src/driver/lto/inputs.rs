@@ -17,10 +17,11 @@ use psicc_middle::lto::{Flaw, Summary};
 use rustc_hash::FxHashMap;
 
 use super::archive;
-use super::object::{fingerprint, module_range, relocatable_header, undefined_names};
-use super::words::{NOT_INPUTS, option_name, option_value, values_of};
+use super::object::{fingerprint, module_range, undefined_names};
 use crate::driver::command::Command;
 use crate::driver::files::{Temporary, TemporaryFolder};
+use crate::driver::findings::relocatable_header;
+use crate::driver::linker_words::{NOT_INPUTS, option_name, option_value, values_of};
 use crate::driver::{Outcome, flags, warn};
 
 /// Some bytes of a file.

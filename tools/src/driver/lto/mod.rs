@@ -15,8 +15,7 @@ mod inputs;
 pub(super) mod object;
 mod options;
 mod stand_in;
-pub(super) mod trial;
-pub(super) mod words;
+mod trial;
 
 use std::ffi::OsString;
 use std::path::Path;

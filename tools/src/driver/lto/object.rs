@@ -36,15 +36,6 @@ pub(in crate::driver) fn with_module(
     add_sections(code, &[(SECTION, &module[..]), WARNING][..if is_fat { 1 } else { 2 }])
 }
 
-/// As much of an ELF header as both classes have.
-pub(super) const HEADER_BYTES: u64 = 52;
-
-/// The start of the file, if it is a relocatable ELF file.
-pub(in crate::driver) fn relocatable_header<'a>(file: impl ReadRef<'a>) -> Option<Vec<u8>> {
-    let header = file.read_bytes_at(0, HEADER_BYTES).ok()?;
-    (header.starts_with(&elf::ELFMAG) && header[16..18] == elf::ET_REL.to_le_bytes()).then(|| header.to_vec())
-}
-
 /// Where the object has a stored module.
 pub(super) fn module_range<'a, R: ReadRef<'a>>(file: &object::File<'a, R>) -> Option<Range<u64>> {
     let (start, size) = file.section_by_name(SECTION)?.file_range()?;

@@ -15,27 +15,17 @@ use psicc_middle::lto::{Resolution, Winner, is_routine};
 use rustc_hash::FxHashSet;
 
 use super::inputs::{Inputs, Substitute};
-use super::object::HEADER_BYTES;
 use super::stand_in::{FIRST_SIZE, MARKER, defines, stand_in};
-use super::words::{NOT_INPUTS, option_name, values_of};
 use crate::driver::Outcome;
 use crate::driver::command::Command;
+use crate::driver::findings::{Findings, read_file, start_of, without_version};
 use crate::driver::link::Image;
+use crate::driver::linker_words::{NOT_INPUTS, option_name, values_of};
 
 /// The linker's options whose value is a symbol that has to exist.
 const WANTING: &[&str] = &["undefined", "require-defined", "entry", "init", "fini", "u", "e"];
 /// The symbols that a linker looks for without being told.
 const ALWAYS_WANTED: [&str; 4] = ["_start", "_init", "_fini", "main"];
-
-/// What a linker has found out.
-#[derive(Default)]
-pub(in crate::driver) struct Findings {
-    /// The symbols that the result defines, with their sizes.
-    pub(in crate::driver) defined: Vec<(String, u64)>,
-    pub(in crate::driver) exported: FxHashSet<String>,
-    mentioned: FxHashSet<String>,
-    redirected: FxHashSet<String>,
-}
 
 /// The units that take part, in rising order, and what becomes of their names. Nothing if the trial fails.
 pub(super) fn resolve(command: &Command, inputs: &Inputs) -> Outcome<Option<(Vec<usize>, Resolution)>> {
@@ -137,24 +127,6 @@ impl Findings {
 fn words_of(text: &str) -> impl Iterator<Item = String> {
     let words = text.split(|c: char| !c.is_alphanumeric() && !"_$.".contains(c));
     words.filter(|word| !word.is_empty()).map(String::from)
-}
-
-pub(in crate::driver) fn without_version(name: &str) -> String {
-    name.split('@').next().unwrap_or_default().to_owned()
-}
-
-/// Empty unless it is an ordinary file that can be read.
-pub(in crate::driver) fn read_file(path: &Path) -> Vec<u8> {
-    Some(path).filter(|path| path.is_file()).and_then(|path| std::fs::read(path).ok()).unwrap_or_default()
-}
-
-/// The first bytes of a file, which tell its kind.
-pub(in crate::driver) fn start_of(path: &Path) -> Vec<u8> {
-    use std::io::Read;
-    let file = Some(path).filter(|path| path.is_file()).and_then(|path| std::fs::File::open(path).ok());
-    let mut start = Vec::new();
-    file.map(|file| file.take(HEADER_BYTES).read_to_end(&mut start));
-    start
 }
 
 /// Empty unless it is text.

@@ -12,7 +12,7 @@ use psicc_middle::ir::Target;
 
 use super::Outcome;
 use super::command::Command;
-use super::lto::trial::Findings;
+use super::findings::Findings;
 use super::toolchain::Toolchain;
 
 /// Headers inside psicc, by name and text.
@@ -44,7 +44,7 @@ pub(super) struct Platform {
     pub(super) assemble: Assembler,
     /// Links these operands into the file at this path.
     pub(super) link: fn(&Command, &[OsString], &Path) -> Outcome,
-    /// Makes the [trial link](super::lto::trial) of these operands, in silence. Gives nothing if it fails.
+    /// Makes the trial link of these operands, in silence. Gives nothing if it fails.
     pub(super) try_link: fn(&Command, &[OsString]) -> Outcome<Option<Findings>>,
     /// Runs the program at this path with these arguments, and gives its exit status.
     pub(super) run: fn(&Path, &[OsString]) -> Outcome<u8>,

@@ -1,4 +1,4 @@
-//! The [trial link](crate::driver::lto::trial) with the system's linker, be that GNU ld, gold, lld or mold.
+//! The trial link of `-flto` with the system's linker, be that GNU ld, gold, lld or mold.
 
 use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
@@ -10,9 +10,8 @@ use object::{Object, ObjectSymbol, elf};
 use super::link;
 use crate::driver::command::Command;
 use crate::driver::files::Temporary;
-use crate::driver::lto::object::relocatable_header;
-use crate::driver::lto::trial::{Findings, read_file, start_of, without_version};
-use crate::driver::lto::words::{option_name, option_value};
+use crate::driver::findings::{Findings, read_file, relocatable_header, start_of, without_version};
+use crate::driver::linker_words::{option_name, option_value};
 use crate::driver::{Outcome, subprocess};
 
 /// The linker is to name its inputs, keep every symbol, and overlook what only the real link has to get right.

@@ -20,15 +20,12 @@ pub(super) const NOT_INPUTS: &[&str] = &[
 ];
 
 /// An option of the linker without its one or two dashes.
-pub(in crate::driver) fn option_name(word: &OsStr) -> Option<&[u8]> {
+pub(super) fn option_name(word: &OsStr) -> Option<&[u8]> {
     word.as_bytes().strip_prefix(b"--").or(word.as_bytes().strip_prefix(b"-"))
 }
 
 /// If the words begin with one of these options: its value, and how many words the two take.
-pub(in crate::driver) fn option_value<'a>(
-    words: &'a [OsString],
-    names: &[&str],
-) -> Option<(&'a OsStr, usize)> {
+pub(super) fn option_value<'a>(words: &'a [OsString], names: &[&str]) -> Option<(&'a OsStr, usize)> {
     let (option, has_one_dash) = (option_name(words.first()?)?, !words[0].as_bytes().starts_with(b"--"));
     names.iter().find_map(|name| match option.strip_prefix(name.as_bytes())? {
         [] => Some((&**words.get(1)?, 2)),
