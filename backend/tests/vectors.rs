@@ -265,7 +265,11 @@ fn text_the_optimiser_and_the_legaliser_keep_the_meaning() {
         }
         legalize::run(&mut module).unwrap();
         verify::verify_module(&module).unwrap_or_else(|complaint| panic!("seed {seed}: {complaint}"));
-        assert!(outcome(&module, seed) == expected, "seed {seed}, legalised");
+        // The interpreter cannot run what only the machine has. The test of machine code covers that.
+        let is_opaque = |op: Op| matches!(op, Op::Native(intrinsic, _) if intrinsic.meaning.is_none());
+        if !module.functions.iter().any(|f| f.placed().any(|value| is_opaque(f[value].op))) {
+            assert!(outcome(&module, seed) == expected, "seed {seed}, legalised");
+        }
     }
 }
 

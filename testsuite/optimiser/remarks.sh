@@ -13,7 +13,11 @@ test "$(grep -c remark done.txt)" = 1
 psicc -O2 -c loops.c -fopt-info-vec-missed 2> missed.txt
 grep 'loops.c:5:.*loop not vectorized: an iteration depends on another' missed.txt
 test "$(grep -c remark missed.txt)" = 1
-for flags in -fopt-info-all '-Rpass=loop-vectorize -Rpass-missed=loop-vectorize'; do
+for flag in -fopt-info -fopt-info-optimized -fopt-info-vec-optimized; do
+    psicc -O2 -c loops.c $flag 2>&1 | diff done.txt -
+done
+psicc -O2 -c loops.c -fopt-info-missed 2>&1 | diff missed.txt -
+for flags in -fopt-info-all -fopt-info-vec-all '-Rpass=loop-vectorize -Rpass-missed=loop-vectorize'; do
     psicc -O2 -c loops.c $flags 2> all.txt
     cat done.txt missed.txt | diff - all.txt
 done

@@ -53,7 +53,9 @@ fn renumbered(text: &str) -> String {
     let (mut numbers, mut result) = (HashMap::new(), String::with_capacity(text.len()));
     for piece in text.split_inclusive(|next: char| !next.is_ascii_alphanumeric()) {
         let word = piece.trim_end_matches(|last: char| !last.is_ascii_alphanumeric());
-        if word.strip_prefix('v').is_some_and(|digits| digits.parse::<u32>().is_ok()) {
+        if !result.ends_with(['_', '.', '@'])
+            && word.strip_prefix('v').is_some_and(|digits| digits.parse::<u32>().is_ok())
+        {
             let next = numbers.len();
             result += &format!("v{}{}", numbers.entry(word).or_insert(next), &piece[word.len()..]);
         } else {

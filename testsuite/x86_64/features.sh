@@ -2,8 +2,9 @@
 # needs: gcc
 macros() { "$@" -E -dM -x c /dev/null | grep -E ' __(SSS?E[0-9]|AVX|FMA_|F16C|BMI|ADX|AES|PCLMUL|SHA|GFNI|VAES|VPCL|MOVBE|CRC32|RD[RSP]|XSAVE|FSGS|PRFCHW|CL[FW]|LAHF|POPCNT|LZCNT|FP_FAST_FMAF? )' | sort; }
 for flags in -msse3 -mssse3 -msse4 -msse4.1 -msse4.2 -mcrc32 -mavx -mavx2 -mfma -mf16c -mmovbe -madx -maes -mpclmul -msha \
-    -mgfni -mvaes -mvpclmulqdq -mavxvnni -mavx512{f,vl,bw,dq,cd,vbmi,vbmi2,vnni,ifma,vpopcntdq,bitalg} -mrdrnd -mrdseed \
-    -mrdpid -mxsave{,opt,c,s} -mfsgsbase -mprfchw -mclflushopt -mclwb -msahf -march=x86-64-v{2,3,4} -march=haswell \
+    -mgfni -mvaes -mvpclmulqdq -mavxvnni -mavx512f -mavx512vl -mavx512bw -mavx512dq -mavx512cd \
+    -mavx512vbmi -mavx512vbmi2 -mavx512vnni -mavx512ifma -mavx512vpopcntdq -mavx512bitalg -mrdrnd -mrdseed \
+    -mrdpid -mxsave -mxsaveopt -mxsavec -mxsaves -mfsgsbase -mprfchw -mclflushopt -mclwb -msahf -march=x86-64-v{2,3,4} -march=haswell \
     -march=skylake-avx512 -march=icelake-server '-march=x86-64-v4 -mno-avx2' '-mno-fma -march=x86-64-v3'; do
     diff <(macros gcc $flags) <(macros psicc $flags)
 done

@@ -283,7 +283,7 @@ mod tests {
             ("x = neg i32 p0".into(), "terminator"),
             ("return p1".into(), "types"),
             ("v = splat i32x4 p0\nx = native paddsb i32x4 v, v, v\nreturn 0".into(), "types"),
-            ("v = splat i32x4 p0\nx = native addss f32x4 v, v\nreturn 0".into(), "types"),
+            ("v = splat i32x4 p0\nx = native addss f32x4 v, p0\nreturn 0".into(), "types"),
             ("v = splat i32x4 p0\nx = native pshufd i32x4 v\nreturn 0".into(), "types"),
             (
                 "attributes features []\nstart:\nv = splat i32x4 p0\nx = native pmovmskb i32 v\nreturn x"
