@@ -45,8 +45,10 @@ pub struct Reference {
     writes: bool,
     terms: SmallVec<[(Term, i64); 4]>,
     constant: i64,
-    /// `None` if an iteration changes the address in any other way than by adding a constant.
-    stride: Option<i64>,
+    /// What the induction variables in it add on each iteration.
+    stride: i64,
+    /// An iteration changes it in no other way.
+    is_regular: bool,
 }
 
 /// The dependences along one way round a loop.
@@ -77,12 +79,13 @@ impl<'a> Dependences<'a> {
             writes,
             terms: SmallVec::new(),
             constant: location.offset,
-            stride: Some(0),
+            stride: 0,
+            is_regular: true,
         };
         self.trace(&mut reference, location.base, 1, &mut { BUDGET });
         reference.terms.retain(|term| term.1 != 0);
         reference.terms.sort_unstable();
-        reference.stride = reference.stride.filter(|stride| stride.unsigned_abs() < LARGEST_STRIDE);
+        reference.is_regular &= reference.stride.unsigned_abs() < LARGEST_STRIDE;
         Some(reference)
     }
 
@@ -100,7 +103,8 @@ impl<'a> Dependences<'a> {
         // The accesses overlap if the second lies this far after the first.
         let (lowest, highest) = (1 - second_size as i64, first_size as i64 - 1);
         let same_iteration = (lowest..=highest).contains(&gap);
-        let later = match first.stride {
+        let is_regular = first.is_regular && second.is_regular;
+        let later = match is_regular.then_some(first.stride) {
             _ if first.stride != second.stride || gap.unsigned_abs() >= 1 << 30 => {
                 return self.by_aliases(first, second);
             }
@@ -115,7 +119,7 @@ impl<'a> Dependences<'a> {
             }
         };
         match same_iteration || later.is_some() {
-            true => Distances { same_iteration, later, is_by_addresses: first.stride.is_some() },
+            true => Distances { same_iteration, later, is_by_addresses: is_regular },
             false => Distances::NEVER,
         }
     }
@@ -163,10 +167,8 @@ impl<'a> Dependences<'a> {
             }
             (_, args, _) => {
                 let step = self.step_of(value);
-                form.stride = form
-                    .stride
-                    .zip(step)
-                    .map(|(stride, step)| stride.wrapping_add(step.wrapping_mul(factor)));
+                form.stride = form.stride.wrapping_add(step.unwrap_or(0).wrapping_mul(factor));
+                form.is_regular &= step.is_some();
                 match args.len() == 2 && step.is_some() {
                     true => self.trace(form, args[1 - self.back_edge], factor, budget),
                     false => form.add(Term::Value(value), factor),
