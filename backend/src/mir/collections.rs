@@ -49,6 +49,20 @@ impl<T: Copy> Table<T> {
 }
 
 impl<T> Table<T> {
+    /// Has `fill` append each row in turn. They hold about `capacity` items in all.
+    pub(crate) fn build(rows: usize, capacity: usize, mut fill: impl FnMut(usize, &mut Vec<T>)) -> Table<T> {
+        let mut items = Vec::with_capacity(capacity);
+        let ends = (0..rows).map(|row| {
+            fill(row, &mut items);
+            items.len() as u32
+        });
+        Table { starts: [0].into_iter().chain(ends).collect(), items }
+    }
+
+    pub(crate) fn row(&self, number: usize) -> &[T] {
+        &self.items[self.starts[number] as usize..self.starts[number + 1] as usize]
+    }
+
     /// Where a row lies among all the items, for side tables that run parallel to them.
     pub(crate) fn span(&self, row: impl EntityRef) -> Range<usize> {
         self.starts[row.index()] as usize..self.starts[row.index() + 1] as usize

@@ -1,9 +1,12 @@
-//! Liveness, one register at a time: from each use, walk up the graph until a definition stops the way.
+//! Liveness, a word of registers at a time: from each use, walk up the graph until a definition stops the way.
 //!
 //! This is the path exploration of Brandner and others, "Computing liveness sets for SSA-form programs"
-//! (2011). There is no fixed point to iterate to, irreducible loops need no care, and the work is the size of
+//! (2011), where registers with neighbouring numbers walk together as the bits of a word. The latest block goes
+//! first, so they mostly arrive at once. Irreducible loops need no care, and the work is at most the size of
 //! the answer. It serves SSA values, variables with many definitions and physical registers alike. The
 //! argument of a φ is used at the end of its predecessor, and the result is not live into its own block.
+
+use std::collections::BinaryHeap;
 
 use cranelift_entity::EntityRef;
 
@@ -36,67 +39,142 @@ impl Tracked for VReg {
     }
 }
 
+/// How many registers walk together.
+const PARTY: usize = u64::BITS as usize;
+
 /// What is live into each block, in increasing order. `preds` is [`Function::predecessors`].
 pub(crate) fn live_in<R: Tracked>(function: &Function, preds: &Table<Block>) -> Table<R> {
-    let Mentions { exposed, defined, passed } = Mentions::collect::<R>(function);
-    let mut pairs = Vec::with_capacity(exposed.items().len() * 4);
-    // The last register whose walk has no need to enter the block: it is defined there, or known to be live.
-    let mut closed = Dense::new(function.blocks.len(), u32::MAX);
-    let mut work = Vec::new();
-    for number in 0..R::count(function) as u32 {
-        let register = R::new(number as usize);
-        if exposed[register].is_empty() && passed[register].is_empty() {
-            continue;
+    let Mentions { walkers, defined, needed } = Mentions::<R>::collect(function);
+    let mut walk = Walk {
+        marks: Dense::new(function.blocks.len(), Marks::default()),
+        reached: Vec::new(),
+        waiting: BinaryHeap::new(),
+    };
+    let (mut words, mut total) = (Vec::with_capacity(2 * function.blocks.len()), 0);
+    for (number, party) in walkers.chunks(PARTY).enumerate() {
+        let (defined, needed) = (defined.row(number), needed.row(number));
+        defined.iter().for_each(|mention| walk.marks[mention.block].defined |= 1 << mention.bit);
+        for &Mention { block, bit, is_at_end } in needed {
+            walk.enter(block, 1 << bit & if is_at_end { !walk.marks[block].defined } else { !0 });
         }
-        defined[register].iter().chain(&exposed[register]).for_each(|&block| closed[block] = number);
-        work.extend_from_slice(&exposed[register]);
-        let mut live_out_of = &passed[register];
-        loop {
-            for &block in live_out_of {
-                if std::mem::replace(&mut closed[block], number) != number {
-                    work.push(block);
-                }
-            }
-            let Some(block) = work.pop() else { break };
-            pairs.push((block.as_u32(), register));
-            live_out_of = &preds[block];
+        while let Some(block) = walk.waiting.pop() {
+            let arrivals = std::mem::take(&mut walk.marks[block].waiting);
+            preds[block].iter().for_each(|&pred| walk.enter(pred, arrivals & !walk.marks[pred].defined));
         }
+        for block in walk.reached.drain(..) {
+            let live = std::mem::take(&mut walk.marks[block].live);
+            total += live.count_ones() as usize;
+            words.push((block.as_u32(), (party, live)));
+        }
+        defined.iter().for_each(|mention| walk.marks[mention.block].defined = 0);
     }
-    Table::group(function.blocks.len(), &pairs)
+    let words = Table::group(function.blocks.len(), &words);
+    Table::build(function.blocks.len(), total, |block, row| {
+        for &(party, mut live) in words.row(block) {
+            row.extend((0..live.count_ones()).map(|_| {
+                let bit = live.trailing_zeros();
+                live &= live - 1;
+                party[bit as usize]
+            }));
+        }
+    })
 }
 
-/// For each register, the blocks that use it before defining it, define it, and pass it to a φ.
-struct Mentions {
-    exposed: Table<Block>,
-    defined: Table<Block>,
-    passed: Table<Block>,
+/// What a block is to the registers of one party.
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    defined: u64,
+    live: u64,
+    /// Those of the live ones that have yet to go on to the predecessors.
+    waiting: u64,
 }
 
-impl Mentions {
-    fn collect<R: Tracked>(function: &Function) -> Mentions {
+struct Walk {
+    marks: Dense<Marks>,
+    reached: Vec<Block>,
+    waiting: BinaryHeap<Block>,
+}
+
+impl Walk {
+    /// Notes that these registers are live into the block.
+    #[inline]
+    fn enter(&mut self, block: Block, registers: u64) {
+        let marks = &mut self.marks[block];
+        let arrivals = registers & !marks.live;
+        if arrivals == 0 {
+            return;
+        }
+        if marks.live == 0 {
+            self.reached.push(block);
+        }
+        if marks.waiting == 0 {
+            self.waiting.push(block);
+        }
+        marks.live |= arrivals;
+        marks.waiting |= arrivals;
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Mention {
+    block: Block,
+    /// The register's place in its party.
+    bit: u8,
+    /// The block passes it to a φ.
+    is_at_end: bool,
+}
+
+struct Mentions<R> {
+    /// The registers that may be live into a block, in increasing order.
+    walkers: Vec<R>,
+    /// For each party, the blocks that define a member, and those that use one before defining it.
+    defined: Table<Mention>,
+    needed: Table<Mention>,
+}
+
+impl<R: Tracked> Mentions<R> {
+    fn collect(function: &Function) -> Mentions<R> {
+        const STAYS: u32 = u32::MAX;
         let count = R::count(function);
-        let (mut exposed, mut defined, mut passed) = (Vec::new(), Vec::with_capacity(count), Vec::new());
-        let mut last_mention = Dense::new(count, None);
+        let (mut defined, mut needed) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut last_mention = Dense::new(count, u32::MAX);
         for (block, data) in &function.blocks {
-            let mut mention = |register: R, is_def: bool| {
-                let is_first = last_mention[register].replace(block) != Some(block);
-                if is_def {
-                    defined.push((register.index() as u32, block));
-                } else if is_first {
-                    exposed.push((register.index() as u32, block));
-                }
+            let mention = |register: R, block, is_at_end| {
+                (register.index() as u32, Mention { block, bit: 0, is_at_end })
             };
             for phi in &data.phis {
-                mention(phi.result.into(), true);
-                let edges = phi.args.iter().zip(&data.preds);
-                passed.extend(edges.map(|(&arg, &pred)| (R::from(arg).index() as u32, pred)));
+                last_mention[R::from(phi.result)] = block.as_u32();
+                defined.push(mention(phi.result.into(), block, false));
+                needed.extend(
+                    phi.args.iter().zip(&data.preds).map(|(&arg, &pred)| mention(arg.into(), pred, true)),
+                );
             }
             for inst in &data.insts {
-                R::read_by(inst).for_each(|register| mention(register, false));
-                R::written_by(inst).for_each(|register| mention(register, true));
+                R::read_by(inst).for_each(|register| {
+                    if std::mem::replace(&mut last_mention[register], block.as_u32()) != block.as_u32() {
+                        needed.push(mention(register, block, false));
+                    }
+                });
+                R::written_by(inst).for_each(|register| {
+                    last_mention[register] = block.as_u32();
+                    defined.push(mention(register, block, false));
+                });
             }
         }
-        let [exposed, defined, passed] = [exposed, defined, passed].map(|pairs| Table::group(count, &pairs));
-        Mentions { exposed, defined, passed }
+        let (mut places, mut walkers) = (vec![STAYS; count], Vec::new());
+        needed.iter().for_each(|&(register, _)| places[register as usize] = 0);
+        for (register, place) in places.iter_mut().enumerate().filter(|(_, place)| **place != STAYS) {
+            *place = walkers.len() as u32;
+            walkers.push(R::new(register));
+        }
+        let [defined, needed] = [defined, needed].map(|mut mentions| {
+            mentions.retain_mut(|(row, mention)| {
+                let place = places[*row as usize];
+                (*row, mention.bit) = (place / PARTY as u32, (place % PARTY as u32) as u8);
+                place != STAYS
+            });
+            Table::group(walkers.len().div_ceil(PARTY), &mentions)
+        });
+        Mentions { walkers, defined, needed }
     }
 }

@@ -34,10 +34,12 @@ pub(super) fn plan(function: &mut Function, problem: &Problem, options: &Options
     let mut revise = |variable: VReg, placement: &mut Placement, is_first_round: bool| {
         let class = function.class(variable);
         placement.spans.iter().for_each(|&span| room.give_back(class, span));
-        placer.trail.follow(function, problem, variable, &blocks[variable], &sites[variable]);
-        let candidate = placer.place(variable, &room);
-        if is_first_round || candidate.cost < placement.cost {
-            *placement = candidate;
+        if is_first_round || placer.may_improve(placement, class, &room) {
+            placer.trail.follow(function, problem, variable, &blocks[variable], &sites[variable]);
+            let candidate = placer.place(variable, &room);
+            if is_first_round || candidate.cost < placement.cost {
+                *placement = candidate;
+            }
         }
         placement.spans.iter().for_each(|&span| room.take(class, span));
     };
@@ -45,7 +47,7 @@ pub(super) fn plan(function: &mut Function, problem: &Problem, options: &Options
     // Until a variable is placed, its cost is how often it is mentioned.
     let unplaced = |variable: VReg| {
         let cost = sites[variable].iter().map(|site| function.blocks[site.block].frequency).sum();
-        (variable, Placement { actions: Vec::new(), spans: spans[variable].to_vec(), cost })
+        (variable, Placement { spans: spans[variable].to_vec(), cost, ..Placement::default() })
     };
     let mut placements: Vec<(VReg, Placement)> =
         function.vregs.keys().filter(|&variable| is_evicted[variable]).map(unplaced).collect();

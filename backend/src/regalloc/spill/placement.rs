@@ -33,6 +33,8 @@ pub(super) struct Placement {
     /// The room that the variable takes.
     pub spans: Vec<Span>,
     pub cost: f32,
+    /// The room that it would have liked and did not get.
+    pub denied: Vec<Span>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -59,6 +61,7 @@ pub(super) struct Placer<'a> {
     states: Vec<State>,
     network: Network,
     work: Vec<usize>,
+    denied: Vec<Span>,
     pub exhausted_budgets: usize,
 }
 
@@ -73,7 +76,7 @@ impl<'a> Placer<'a> {
         calls: &'a [u32],
         cost: SpillCost,
     ) -> Placer<'a> {
-        let (states, network, work) = Default::default();
+        let (states, network, work, denied) = Default::default();
         Placer {
             function,
             problem,
@@ -83,6 +86,7 @@ impl<'a> Placer<'a> {
             states,
             network,
             work,
+            denied,
             exhausted_budgets: 0,
         }
     }
@@ -96,7 +100,22 @@ impl<'a> Placer<'a> {
             self.place_stores(variable, class, room, &mut placement);
         }
         self.place_reloads(variable, room, &mut placement);
+        placement.denied.append(&mut self.denied);
         placement
+    }
+
+    /// Whether placing the variable again might cost less, now that others have given room back.
+    pub(super) fn may_improve(&self, placement: &Placement, class: RegClass, room: &Room) -> bool {
+        self.cost == SpillCost::Latency || placement.denied.iter().any(|&span| room.fits(class, span))
+    }
+
+    #[inline]
+    fn is_granted(&mut self, class: RegClass, span: Span, room: &Room) -> bool {
+        let fits = room.fits(class, span);
+        if !fits {
+            self.denied.push(span);
+        }
+        fits
     }
 
     fn weight(&self, stop: usize) -> f32 {
@@ -127,8 +146,9 @@ impl<'a> Placer<'a> {
             let stop = self.trail.stops[index];
             let may_stay = leaving != MEMORY
                 && stop.continues()
-                && room.fits(class, stop.gap)
-                && !(is_constant && self.holds_call(stop.gap));
+                && !(is_constant && self.holds_call(stop.gap))
+                && self.is_granted(class, stop.gap, room);
+            let reading = Span { from: read_point(stop.inst), to: write_point(stop.inst) };
             let arriving = if may_stay { leaving } else { MEMORY };
             leaving = match stop.kind {
                 Kind::Entry => self.node_at_entry(index),
@@ -143,7 +163,7 @@ impl<'a> Placer<'a> {
                     );
                     REGISTER
                 }
-                Kind::Site(Access::Foldable) if room.at(class, read_point(stop.inst)) == 0 => MEMORY,
+                Kind::Site(Access::Foldable) if !self.is_granted(class, reading, room) => MEMORY,
                 Kind::Site(Access::Foldable) => {
                     let node = self.optional_reload(variable, index, arriving, room);
                     let folded = self.problem.registers.costs.folded_load * self.weight(index);
@@ -244,7 +264,8 @@ impl<'a> Placer<'a> {
         let (before, after) = (self.network.add_node(), self.network.add_node());
         let span = self.store_span(index);
         let can_store = span.is_empty()
-            || (room.fits(class, span) && span.from < self.problem.exit_point(self.trail.stops[index].block));
+            || (span.from < self.problem.exit_point(self.trail.stops[index].block)
+                && self.is_granted(class, span, room));
         self.network.add_arc(
             before,
             after,
