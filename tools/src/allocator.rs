@@ -6,8 +6,9 @@
 //! same unit over nine, and clearing them took a seventh of the run.)
 //!
 //! Rust tells the size of what it frees, so a block has no header. A freed block goes on the freeing
-//! thread's list for its size class, and a thread that ends leaves its lists to the others. Large blocks
-//! are mappings of their own, which grow without copying and go back to the system.
+//! thread's list for its size class, and a thread that ends leaves its lists to the others. A list that runs
+//! out is filled by breaking up a larger free block, if there is one, so each stage of the compiler lives in what the
+//! last one left. Large blocks are mappings of their own, which grow without copying and go back to the system.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -61,23 +62,14 @@ fn pool() -> MutexGuard<'static, Pool> {
 }
 
 impl Pool {
-    /// A list of free blocks, or null if memory has run out.
-    fn take_list(&mut self, class: usize) -> *mut Free {
+    /// A list that an ended thread left, or null.
+    fn inherit(&mut self, class: usize) -> *mut Free {
         let left = self.left_lists[class];
         if !left.is_null() {
             // SAFETY: a list consists of free blocks.
             self.left_lists[class] = unsafe { (*left).next_list };
-            return left;
         }
-        let size = size_of_class(class);
-        let count = (BATCH / size).max(1);
-        let Some(batch) = self.cut(count * size) else { return null_mut() };
-        (0..count).rev().fold(null_mut(), |next, index| {
-            let block = batch.wrapping_add(index * size).cast::<Free>();
-            // SAFETY: the block lies in the batch, and is aligned and large enough for a link.
-            unsafe { (*block).next = next };
-            block
-        })
+        left
     }
 
     fn cut(&mut self, size: usize) -> Option<*mut u8> {
@@ -128,11 +120,43 @@ impl Drop for Bequest {
     }
 }
 
+/// A list of free blocks, or null if memory has run out.
 #[cold]
 fn refill(class: usize) -> *mut Free {
     // This fails only in a thread that is ending already.
     _ = BEQUEST.try_with(|_| ());
-    pool().take_list(class)
+    let left = pool().inherit(class);
+    if !left.is_null() {
+        return left;
+    }
+    let size = size_of_class(class);
+    let count = (BATCH / size).max(1);
+    let Some(batch) = break_up(count * size).or_else(|| pool().cut(count * size)) else { return null_mut() };
+    (0..count).rev().fold(null_mut(), |next, index| {
+        let block = batch.wrapping_add(index * size).cast::<Free>();
+        // SAFETY: the block lies in the batch, and is aligned and large enough for a link.
+        unsafe { (*block).next = next };
+        block
+    })
+}
+
+/// So many bytes from the start of this thread's smallest free block that has them. The rest goes back on the lists.
+fn break_up(size: usize) -> Option<*mut u8> {
+    LISTS.with(|lists| {
+        let class = (class_of(size)..CLASSES).find(|&class| !lists[class].get().is_null())?;
+        let whole = lists[class].get();
+        // SAFETY: a list consists of free blocks.
+        lists[class].set(unsafe { (*whole).next });
+        let mut end = size_of_class(class);
+        while end > size {
+            let class = class_of(end - size + 1) - 1;
+            end -= size_of_class(class);
+            let piece = whole.wrapping_byte_add(end);
+            // SAFETY: the piece lies in the block, and all sizes are multiples of the grain.
+            unsafe { (*piece).next = lists[class].replace(piece) };
+        }
+        Some(whole.cast())
+    })
 }
 
 /// Where the blocks of a layout come from.
@@ -247,6 +271,20 @@ mod tests {
                 Allocator.dealloc(block, layout(sizes[14]));
             }
         }
+    }
+
+    #[test]
+    fn a_freed_block_is_broken_up_for_smaller_ones_that_do_not_overlap() {
+        let (large, small) = (Layout::new::<[u8; 1 << 19]>(), Layout::new::<[u8; 5120]>());
+        let work = move || unsafe {
+            let whole = Allocator.alloc(large);
+            Allocator.dealloc(whole, large);
+            let mut offsets = [(); 60].map(|()| Allocator.alloc(small).addr().wrapping_sub(whole.addr()));
+            offsets.sort_unstable();
+            assert!(offsets.windows(2).all(|pair| pair[0] + small.size() <= pair[1]));
+            assert!(offsets[59] + small.size() <= large.size());
+        };
+        std::thread::spawn(work).join().unwrap();
     }
 
     #[test]
