@@ -45,6 +45,11 @@ pub(crate) trait Machine: Sync {
         false
     }
 
+    /// Exchanging two registers costs no more than a move.
+    fn swaps_cheaply(&self) -> bool {
+        false
+    }
+
     fn register_name(&self, register: PReg) -> String;
 
     /// The name of one of the target's own opcodes.

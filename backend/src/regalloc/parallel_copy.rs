@@ -1,7 +1,8 @@
 //! The last step of allocation: turns each parallel copy into moves and swaps.
 //!
 //! A constant or a reload that only feeds the copy is done after it instead, straight into its
-//! destination. Only linear scan puts slots in parallel copies. A move from one slot to another, or a
+//! destination. Where swaps are slow, a cycle goes through a register that the code after it is about to
+//! overwrite, if there is one. Only linear scan puts slots in parallel copies. A move from one slot to another, or a
 //! cycle through a slot, borrows a register, which is saved in a slot of its own meanwhile.
 
 use cranelift_entity::EntityRef;
@@ -9,7 +10,10 @@ use cranelift_entity::EntityRef;
 use super::registers::Registers;
 use super::sequence::{Sequencer, Step};
 use super::slots::{new_spill_slot, transfer};
-use crate::mir::{Function, Inst, Loc, Opcode, Operand, PReg, Place, RegClass, Slot, VReg};
+use crate::mir::{Function, Inst, Loc, Opcode, Operand, PReg, Place, RegClass, RegSet, Slot, VReg};
+
+/// How many instructions are searched for a register to break a cycle with.
+const LOOK_AHEAD: usize = 24;
 
 /// `[destination, source]`.
 pub(super) type Move = [Operand; 2];
@@ -37,7 +41,8 @@ pub(super) fn sequentialise(function: &mut Function, registers: &Registers) {
         }
         let old = std::mem::take(&mut function.blocks[block].insts);
         lowering.out.reserve(old.len());
-        for mut inst in old {
+        let mut rest = old.into_iter();
+        while let Some(mut inst) = rest.next() {
             if inst.opcode == Opcode::PARALLEL_COPY {
                 moves.clear();
                 moves.extend_from_slice(moves_of(&inst));
@@ -47,7 +52,18 @@ pub(super) fn sequentialise(function: &mut Function, registers: &Registers) {
                 lowering.loc = inst.loc;
                 sequencer.order(&numbers, |step| match step {
                     Step::Move(index) => lowering.emit_move(function, moves[index]),
-                    Step::Cycle(cycle) => lowering.emit_cycle(function, &moves, cycle),
+                    Step::Cycle(cycle) => {
+                        let next = if let [next] = function.blocks[block].succs[..] { next } else { block };
+                        let ahead = rest.as_slice().iter().chain(&function.blocks[next].insts);
+                        let free = overwritten(ahead, &inst)
+                            & registers.set(function.class(moves[cycle[0]][0].vreg));
+                        lowering.emit_cycle(
+                            function,
+                            &moves,
+                            cycle,
+                            free.first().filter(|_| !registers.swaps_cheaply),
+                        )
+                    }
                 });
                 lowering.out.extend(loads);
             } else if inst.opcode != Opcode::COPY {
@@ -61,6 +77,24 @@ pub(super) fn sequentialise(function: &mut Function, registers: &Registers) {
         lowering.out.retain(|inst| inst.opcode != Opcode::UNDEF);
         function.blocks[block].insts = std::mem::take(&mut lowering.out);
     }
+}
+
+/// Registers that hold nothing of value at a parallel copy, because the first of the instructions `ahead` to name them only
+/// writes them.
+fn overwritten<'a>(ahead: impl Iterator<Item = &'a Inst>, copy: &Inst) -> RegSet {
+    let registers = |inst: &Inst, are_uses: bool| -> RegSet {
+        let operands = inst.operands.iter().filter(|operand| operand.is_use() == are_uses);
+        operands
+            .filter_map(|operand| if let Some(Place::Reg(it)) = operand.place() { Some(it) } else { None })
+            .collect()
+    };
+    let (mut named, mut free) = (registers(copy, true) | registers(copy, false), RegSet::EMPTY);
+    for inst in ahead.take(LOOK_AHEAD) {
+        named |= registers(inst, true);
+        // A copy from a register to itself is a use, and so was named just now.
+        free |= registers(inst, false) - named;
+    }
+    free
 }
 
 struct Lowering<'a> {
@@ -130,9 +164,9 @@ impl Lowering<'_> {
         self.emit(opcode, to.vreg, to_place, from_place, width);
     }
 
-    fn emit_cycle(&mut self, function: &mut Function, moves: &[Move], cycle: &[usize]) {
+    fn emit_cycle(&mut self, function: &mut Function, moves: &[Move], cycle: &[usize], free: Option<PReg>) {
         let (&last, rest) = cycle.split_last().expect("a cycle has moves");
-        if cycle.iter().all(|&index| moves[index][0].slot().is_none()) {
+        if free.is_none() && cycle.iter().all(|&index| moves[index][0].slot().is_none()) {
             let width =
                 cycle.iter().map(|&index| function.vregs[moves[index][0].vreg].size).max().unwrap_or(0);
             for &index in rest {
@@ -148,7 +182,9 @@ impl Lowering<'_> {
             return;
         }
         let [to, from] = moves[last];
-        let parked = from.at(self.scratch_slot(function, function.class(from.vreg), 1).0);
+        let parking =
+            free.map_or_else(|| self.scratch_slot(function, function.class(from.vreg), 1).0, Place::Reg);
+        let parked = from.at(parking);
         self.emit_move(function, [parked, from]);
         rest.iter().for_each(|&index| self.emit_move(function, moves[index]));
         self.emit_move(function, [to, parked]);

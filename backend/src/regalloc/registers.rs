@@ -13,6 +13,7 @@ pub(super) struct Registers {
     pub callee_saved: RegSet,
     pub costs: SpillCosts,
     pub reuse_is_costly: bool,
+    pub swaps_cheaply: bool,
     /// Some instruction of the function needs an aligned pair.
     pub has_pairs: bool,
     /// Some operand is confined to a subset.
@@ -56,6 +57,7 @@ impl Registers {
             callee_saved,
             costs: machine.spill_costs(),
             reuse_is_costly: machine.reuse_is_costly(),
+            swaps_cheaply: machine.swaps_cheaply(),
             has_pairs: false,
             has_subsets: false,
             subsets: machine.subsets(),

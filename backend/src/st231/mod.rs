@@ -115,6 +115,10 @@ impl Machine for St231 {
         true
     }
 
+    fn swaps_cheaply(&self) -> bool {
+        true
+    }
+
     fn register_name(&self, register: PReg) -> String {
         registers::name(register)
     }
