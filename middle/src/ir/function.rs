@@ -395,7 +395,8 @@ impl Function {
     /// Brings an instruction's operands up to date with all replacements so far.
     #[inline]
     pub(crate) fn resolve_operands(&mut self, value: Value) {
-        if self.insts[value].operands().any(|operand| matches!(self.insts[operand].op, Op::Replaced)) {
+        let (inst, is_stale) = (&self.insts[value], |operand: Value| self.insts[operand].op == Op::Replaced);
+        if inst.args.iter().any(|&arg| is_stale(arg)) || inst.guard.expand().is_some_and(is_stale) {
             self.resolve_stale_operands(value);
         }
     }
@@ -438,6 +439,23 @@ impl Function {
             });
             self.blocks[block].insts = insts;
         }
+    }
+
+    /// The [sweep](Function::sweep) after a walk that has met every instruction after its operands, resolved those, and
+    /// dropped from the blocks what it replaced. Only φs can then be out of date.
+    pub(crate) fn sweep_phis(&mut self) {
+        if std::mem::take(&mut self.has_gaps) {
+            self.blocks.keys().for_each(|block| self.for_each_phi(block, Function::resolve_operands));
+        }
+        debug_assert!(self.placed().all(|value| {
+            !self.insts[value].op.is_gone() && self.insts[value].operands().all(|it| self.resolve(it) == it)
+        }));
+    }
+
+    /// Takes the jump off the end of a block.
+    pub(crate) fn pop_jump(&mut self, block: Block) {
+        let jump = self.blocks[block].insts.pop().expect("a block ends in a terminator");
+        self.insts[jump].op = Op::Removed;
     }
 
     /// Puts a floating value in the place of a parameter, wherever that is used.

@@ -102,8 +102,23 @@ impl Inst {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn effects(&self) -> Effects {
+        let is_refined = match self.op {
+            Op::Load(access) => access.is_opaque(),
+            op => matches!(op, Op::Call(..) | Op::Native(..) | Op::Asm(..) | Op::FCmp(_)),
+        };
+        if is_refined
+            || self.flags.intersects(InstFlags::STRICT | InstFlags::NO_TRAP | InstFlags::DISMISSIBLE)
+        {
+            self.refined_effects()
+        } else {
+            self.op.info().effects
+        }
+    }
+
+    /// The effects where they depend on more than the operation's row.
+    fn refined_effects(&self) -> Effects {
         match self.op {
             Op::Load(access) if access.is_opaque() => Effects::READS | Effects::TRAPS | Effects::KEPT,
             Op::Load(_) if self.flags.contains(InstFlags::DISMISSIBLE) => Effects::READS,

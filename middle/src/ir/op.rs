@@ -90,13 +90,36 @@ pub struct OpInfo {
 
 macro_rules! operations {
     ($($(#[$doc:meta])* $op:ident $(($($payload:ty),*))? = $name:literal, $shape:ident $(, $effect:ident)*;)*) => {
-        #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
+        #[derive(Clone, Copy, Eq, Hash, Debug, Serialize, Deserialize)]
+        #[allow(clippy::derived_hash_with_manual_eq, reason = "the equality is the derived one")]
         pub enum Op {
             $($(#[$doc])* $op $(($($payload),*))?,)*
         }
 
+        /// The derived comparison is too large to be inlined. This one costs a byte's worth against a plain operation.
+        impl PartialEq for Op {
+            #[inline(always)]
+            fn eq(&self, other: &Op) -> bool {
+                std::mem::discriminant(self) == std::mem::discriminant(other)
+                    && (other.is_plain() || self.carries_same(other))
+            }
+        }
+
         impl Op {
-            #[inline]
+            #[inline(always)]
+            fn is_plain(&self) -> bool {
+                match self {
+                    $(Op::$op { .. } => const { operations!(@plain $op $($($payload)*)?).is_some() },)*
+                }
+            }
+
+            fn carries_same(&self, other: &Op) -> bool {
+                match self {
+                    $(Op::$op { .. } => operations!(@same self, other, $op $($(, $payload)*)?),)*
+                }
+            }
+
+            #[inline(always)]
             pub fn info(self) -> &'static OpInfo {
                 match self {
                     $(Op::$op { .. } => const {
@@ -115,7 +138,12 @@ macro_rules! operations {
         }
     };
     (@plain $op:ident) => { Some(Op::$op) };
-    (@plain $op:ident $($payload:ty)+) => { None };
+    (@plain $op:ident $($payload:ty)+) => { None::<Op> };
+    (@same $x:ident, $y:ident, $op:ident) => { true };
+    (@same $x:ident, $y:ident, $op:ident, $a:ty) => { matches!(($x, $y), (Op::$op(a), Op::$op(b)) if a == b) };
+    (@same $x:ident, $y:ident, $op:ident, $a:ty, $b:ty) => {
+        matches!(($x, $y), (Op::$op(a, c), Op::$op(b, d)) if a == b && c == d)
+    };
 }
 
 operations! {

@@ -14,18 +14,18 @@ const ROUNDS: usize = 3;
 const MOVES_PER_BLOCK: usize = 4;
 const FEW_EDGES: usize = 4;
 
-pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
-    clean(f, false)
+pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
+    clean(f, context, false)
 }
 
 /// Also gives up what only other passes need: the blocks that lead into loops, and the knowledge in
 /// branches to `unreachable`.
-pub(crate) fn run_last(f: &mut Function, _: &mut Context) -> Changed {
-    clean(f, true)
+pub(crate) fn run_last(f: &mut Function, context: &mut Context) -> Changed {
+    clean(f, context, true)
 }
 
-fn clean(f: &mut Function, is_last: bool) -> Changed {
-    let mut changed = Changed::Nothing;
+fn clean(f: &mut Function, context: &mut Context, is_last: bool) -> Changed {
+    let mut changed = false;
     for _ in 0..ROUNDS {
         let mut cleaner = Cleaner {
             moves_left: 256 + MOVES_PER_BLOCK * f.blocks.len(),
@@ -38,13 +38,14 @@ fn clean(f: &mut Function, is_last: bool) -> Changed {
             cleaner.visit(block);
         }
         let round = cleaner.changed;
-        changed = changed.max(round);
+        changed |= round != Changed::Nothing;
+        context.finish(f, round);
         if round != Changed::Graph {
             break;
         }
-        f.tidy();
     }
-    changed
+    // The context knows already what became of the graph.
+    Changed::instructions_if(changed)
 }
 
 struct Cleaner<'f> {
@@ -164,8 +165,7 @@ impl Cleaner<'_> {
             }
             f.replace(phi, same);
         });
-        let jump = f[block].insts.pop().expect("a block ends in a terminator");
-        f.remove(jump);
+        f.pop_jump(block);
         let joined = std::mem::take(&mut f[next]);
         for &value in &joined.insts {
             f[value].block = block;

@@ -12,7 +12,7 @@ use cranelift_entity::EntityRef;
 use self::loads::Loads;
 use super::simplify::{Goal, Simplifier};
 use crate::analysis::{Aliases, Dominators, MemorySsa};
-use crate::ir::{Block, Function, Value};
+use crate::ir::{Block, Function, Inst, Op, Value};
 use crate::pass::{Changed, Context};
 
 /// How many earlier φs of a block each φ is compared with.
@@ -47,7 +47,10 @@ fn walk(f: &mut Function, context: &Context, goal: Goal, with_loads: bool) -> Ch
     for &block in dominators.preorder() {
         walk.visit_block(block);
     }
-    let Walk { simplifier, removed_edges, .. } = walk;
+    let Walk { simplifier, removed_edges, visited, .. } = walk;
+    if !visited.contains(&false) {
+        simplifier.f.sweep_phis();
+    }
     Changed::graph_if(removed_edges || simplifier.reordered_successors)
         .max(Changed::instructions_if(simplifier.changed))
 }
@@ -71,12 +74,16 @@ impl Walk<'_> {
             return f.fold_to_unreachable(block);
         }
         self.simplifier.enter(block);
-        let mut phis = Vec::new();
+        let (mut phis, mut steps) = (Vec::new(), Vec::new());
         for position in 0..self.simplifier.f[block].insts.len() {
             let value = self.simplifier.f[block].insts[position];
             if self.simplifier.f[value].is_phi() {
-                self.visit_phi(value, &mut phis);
+                self.visit_phi(value, &mut phis, &mut steps);
             } else {
+                while let Some((phi, step)) = steps.pop() {
+                    let step = self.simplifier.build(step);
+                    self.simplifier.replace(phi, step);
+                }
                 self.visit_inst(value);
             }
         }
@@ -88,7 +95,7 @@ impl Walk<'_> {
         }
     }
 
-    fn visit_phi(&mut self, phi: Value, earlier: &mut Vec<Value>) {
+    fn visit_phi(&mut self, phi: Value, earlier: &mut Vec<Value>, steps: &mut Vec<(Value, Inst)>) {
         let f = &mut *self.simplifier.f;
         f.resolve_operands(phi);
         let is_ready = |value: &Value| f[*value].op.is_floating() || self.visited[f[*value].block.index()];
@@ -96,6 +103,7 @@ impl Walk<'_> {
             || earlier.iter().rev().take(PHI_WINDOW).copied().find(|&other| f[other].args == f[phi].args);
         match f.sole_operand(phi).filter(is_ready).or_else(twin) {
             Some(same) => self.simplifier.replace(phi, same),
+            None if let Some(step) = common_step(f, phi) => steps.push((phi, step)),
             None => {
                 self.simplifier.keep_phi(phi);
                 earlier.push(phi);
@@ -112,4 +120,19 @@ impl Walk<'_> {
             None => self.simplifier.keep(value),
         }
     }
+}
+
+/// The step that every way round a loop takes, if the φ only gathers its copies. With one in their place, the loop's variable
+/// is an induction variable.
+fn common_step(f: &Function, phi: Value) -> Option<Inst> {
+    let (block, first) = (f[phi].block, &f[f[phi].args[0]]);
+    let (Op::Add | Op::PtrAdd, &[variable, step]) = (first.op, &first.args[..]) else { return None };
+    let is_same = |&arg: &Value| f[arg].op == first.op && f[arg].args == first.args && f[arg].guard.is_none();
+    let is_common = f[variable].is_phi()
+        && f.as_const(step).is_some()
+        && f[phi].args.iter().all(is_same)
+        && f[variable].args.contains(&phi)
+        && f[block].preds.iter().all(|&pred| pred < block);
+    let flags = || f[phi].args.iter().fold(first.flags, |all, &arg| all & f[arg].flags);
+    is_common.then(|| Inst::new(first.op, first.ty, &first.args).with_flags(flags()))
 }
