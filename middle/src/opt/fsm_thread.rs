@@ -24,7 +24,8 @@ const LOOK_UP: usize = 16;
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     let mut plans: Vec<Plan> = Vec::new();
     for block in f.blocks.keys().filter(|_| !context.optimizes_for_size()) {
-        if let Some(plan) = Machine::at(f, context, block).and_then(|machine| machine.plan())
+        let plan = |follows_joins| Machine::at(f, context, block, follows_joins)?.plan();
+        if let Some(plan) = plan(true).or_else(|| plan(false))
             && !plans.iter().any(|other| other.meets(&plan))
         {
             plans.push(plan);
@@ -72,7 +73,13 @@ struct Plan {
 }
 
 impl<'a> Machine<'a> {
-    fn at(f: &'a Function, context: &'a Context, dispatch: Block) -> Option<Machine<'a>> {
+    /// If it `follows_joins`, the blocks where cases meet that all leave the state as it was are carriers too.
+    fn at(
+        f: &'a Function,
+        context: &'a Context,
+        dispatch: Block,
+        follows_joins: bool,
+    ) -> Option<Machine<'a>> {
         let switch = &f[f.terminator(dispatch)];
         let Op::Switch(table) = switch.op else { return None };
         let (table, tested) = (&f.switches[table], switch.args[0]);
@@ -82,24 +89,30 @@ impl<'a> Machine<'a> {
         }
         let loops = context.loops(f);
         let around = loops.innermost(dispatch)?;
-        let (mut carriers, mut pending) = (Vec::<(Block, Value)>::new(), vec![(dispatch, state)]);
+        let mut machine =
+            Machine { f, dominators: context.dominators(f), dispatch, table, state, carriers: Vec::new() };
+        let mut pending = vec![(dispatch, state)];
         while let Some((block, value)) = pending.pop() {
             if !f[value].is_phi()
                 || !loops.contains(around, block)
-                || carriers.iter().any(|carrier| carrier.0 == block)
+                || machine.carried_by(block).is_some()
                 || cost(f, block).is_none_or(|cost| cost > MAX_BLOCK_COST)
             {
                 continue;
             }
-            if carriers.len() == MAX_CARRIERS {
+            if machine.carriers.len() == MAX_CARRIERS {
                 return None;
             }
-            carriers.push((block, value));
+            machine.carriers.push((block, value));
             let brought = f[block].preds.iter().map(|&pred| (pred, incoming(f, value, pred, block)));
             // A state that stays as it was is known from the case, with no need to copy all of that.
-            pending.extend(brought.filter(|&(_, brought)| brought != state || f[value].block != block));
+            pending.extend(brought.filter(|&(pred, brought)| match brought == state {
+                true if follows_joins => machine.arm_around(pred, block).is_none(),
+                true => f[value].block != block,
+                false => true,
+            }));
         }
-        Some(Machine { f, dominators: context.dominators(f), dispatch, table, state, carriers })
+        Some(machine)
     }
 
     fn carried_by(&self, block: Block) -> Option<Value> {
@@ -118,15 +131,20 @@ impl<'a> Machine<'a> {
         Some((origin, Instance { block: to, state }))
     }
 
+    /// The successor of the switch that this edge lies in.
+    fn arm_around(&self, from: Block, to: Block) -> Option<Block> {
+        let mut above = std::iter::successors(Some(from), |&block| self.dominators.idom(block)).take(LOOK_UP);
+        if from == self.dispatch {
+            Some(to)
+        } else {
+            above.find(|&block| self.f[block].preds[..] == [self.dispatch])
+        }
+    }
+
     /// The one value for which the switch leads to this edge.
     fn case_around(&self, from: Block, to: Block) -> Option<i64> {
         let f = self.f;
-        let mut above = std::iter::successors(Some(from), |&block| self.dominators.idom(block)).take(LOOK_UP);
-        let arm = match from == self.dispatch {
-            true => to,
-            false => above.find(|&block| f[block].preds[..] == [self.dispatch])?,
-        };
-        let index = f.succ_index(self.dispatch, arm) as u32;
+        let index = f.succ_index(self.dispatch, self.arm_around(from, to)?) as u32;
         let mut cases = self.table.cases.iter().filter(|case| case.1 == index && index != 0);
         cases.next().filter(|_| cases.next().is_none()).map(|case| f.ty(self.state).normalize(case.0))
     }
