@@ -15,6 +15,10 @@ unit 'void g(int); void f(void) { for (int i = 0; i < 3; i++) g(i); }'
 changes -fno-peel-loops
 unit 'void f(volatile int *p, int c, int n) { for (int i = 0; i < n; i++) if (c) p[0] = i; else p[1] = n; }'
 changes -fno-unswitch-loops
+unit 'void f(int (*a)[64]) { for (int j = 0; j < 64; j++) for (int i = 0; i < 64; i++) a[i][j] += j; }'
+changes -fno-loop-interchange
+unit 'unsigned f(unsigned c) { for (int i = 0; i < 8; i++) c = c >> 1 ^ (c & 1 ? 0xa001 : 0); return c; }'
+changes -fno-optimize-crc
 unit 'void g(int), h(int); void f(int c) { int k; if (c) g(1), k = 1; else h(2), k = 0; if (k) h(3); else g(4); }'
 changes -fno-thread-jumps
 unit 'int g(void); int f(void) { return g(); }'

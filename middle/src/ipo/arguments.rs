@@ -52,6 +52,18 @@ pub(crate) fn prune_parameters(module: &mut Module, context: &mut ModuleContext)
     }
     for (index, call, callee) in calls {
         let f = &mut module.functions[index];
+        // An object whose address is no longer passed may have stopped escaping.
+        let is_variable = |op: Op| {
+            matches!(op, Op::Global(symbol, _) if module.symbols[symbol].is_local()
+                && module.symbols[symbol].data().is_some_and(|data| !data.read_only))
+        };
+        if f[call].args[1..]
+            .iter()
+            .zip(kept[callee].iter().flatten())
+            .any(|(&arg, &kept)| !kept && is_variable(f[arg].op))
+        {
+            context.forget_census();
+        }
         if let (Some(kept), Op::Call(id, flags)) = (&kept[callee], f[call].op) {
             let mut signature = f.signatures[id].clone();
             signature.allocation = None;

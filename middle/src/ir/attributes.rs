@@ -67,6 +67,8 @@ bitflags::bitflags! {
         const OMIT_FRAME_POINTER = 1 << 13;
         const SCHEDULE_INSNS = 1 << 14;
         const MODULO_SCHED = 1 << 15;
+        const LOOP_INTERCHANGE = 1 << 16;
+        const OPTIMIZE_CRC = 1 << 17;
     }
 }
 
@@ -84,6 +86,8 @@ impl Switches {
         ("unroll-loops", Self::UNROLL_LOOPS),
         ("peel-loops", Self::PEEL_LOOPS),
         ("unswitch-loops", Self::UNSWITCH_LOOPS),
+        ("loop-interchange", Self::LOOP_INTERCHANGE),
+        ("optimize-crc", Self::OPTIMIZE_CRC),
         ("thread-jumps", Self::THREAD_JUMPS),
         ("delete-null-pointer-checks", Self::DELETE_NULL_POINTER_CHECKS),
         ("optimize-sibling-calls", Self::SIBLING_CALLS),

@@ -67,8 +67,18 @@ impl Fitter {
     fn truncate(&mut self, b: &mut Builder, source: Value, to: Type) -> Value {
         let from = b.func.ty(source);
         let mut ty = self.abilities.part_of(self.holder(from));
-        let mut parts = self.registers(b, source, ty);
-        let (mut fits, is_mask) = (false, is_mask(b.func, source, 4));
+        let has_unsigned_words = |b: &mut Builder| {
+            let (words, zero) = (Type::I16.filling(ty.bits()), b.func.constant_bits(ty, 0));
+            words
+                .is_some_and(|words| self.abilities.takes(b.func, &Inst::new(Op::UNarrow, words, &[zero; 2])))
+        };
+        // The packing does what a clamp to the narrow type's range would.
+        let clamp = clamped(b.func, source, to.lane())
+            .filter(|&(_, is_signed)| is_signed || to.lane() == Type::I8 || has_unsigned_words(b));
+        let is_signed =
+            clamp.is_some_and(|it| it.1) || is_mask(b.func, source, 4) || is_shifted_into(b.func, source, to);
+        let mut parts = self.registers(b, clamp.map_or(source, |it| it.0), ty);
+        let mut fits = clamp.is_some();
         while ty.lane() != to.lane() {
             if parts.len() == 1 && ty.bits() > self.bits {
                 ty = ty.lane().filling(ty.bits() / 2).expect("half a register");
@@ -80,12 +90,12 @@ impl Fitter {
             let trial = Inst::new(Op::UNarrow, narrow, &[parts[0]; 2]);
             let op = match ty.lane() {
                 Type::I64 => None,
-                Type::I32 if is_mask || to.lane() == Type::I8 || !self.abilities.takes(b.func, &trial) => {
+                Type::I32 if is_signed || to.lane() == Type::I8 || !self.abilities.takes(b.func, &trial) => {
                     Some(Op::SNarrow)
                 }
-                _ => Some(if is_mask { Op::SNarrow } else { Op::UNarrow }),
+                _ => Some(if is_signed { Op::SNarrow } else { Op::UNarrow }),
             };
-            for part in parts.iter_mut().filter(|_| op.is_some() && !fits && !is_mask) {
+            for part in parts.iter_mut().filter(|_| op.is_some() && !fits && !is_signed) {
                 *part = if op == Some(Op::SNarrow) && to.lane() == Type::I16 {
                     let count = b.constant(Type::I32, 16);
                     let raised = b.binary(Op::Shl, *part, count);
@@ -106,6 +116,33 @@ impl Fitter {
         }
         self.join(b, &parts, ty)
     }
+}
+
+/// The vector that `value` clamps to the whole range of a narrower lane, and whether that is the signed range.
+fn clamped(f: &Function, value: Value, narrow: Type) -> Option<(Value, bool)> {
+    let ty = f.ty(value);
+    let limited = |value: Value, op: Op, limit: i64| {
+        let &[inner, by] = &f[value].args[..] else { return None };
+        let is_limit = |lane| f.as_lane(f.resolve(by), lane) == Some(ty.lane().unsigned(limit).into());
+        (f[value].op == op && (0..ty.lanes()).all(is_limit)).then(|| f.resolve(inner))
+    };
+    let between = |least: i64, most: i64| {
+        let upper_first = || limited(limited(value, Op::SMax, least)?, Op::SMin, most);
+        let lower = limited(value, Op::SMin, most).or_else(|| limited(value, Op::UMin, most));
+        lower
+            .and_then(|inner| limited(inner, Op::SMax, least))
+            .filter(|_| least == 0 || f[value].op == Op::SMin)
+            .or_else(upper_first)
+    };
+    let signed = between(narrow.signed_min(), narrow.signed_max()).map(|inner| (inner, true));
+    signed.or_else(|| Some((between(0, narrow.mask() as i64)?, false))).filter(|_| ty.lane() != Type::I64)
+}
+
+/// Whether a shift has left each lane within the signed range of the narrower type.
+fn is_shifted_into(f: &Function, value: Value, narrow: Type) -> bool {
+    let spare = f.ty(value).lane().bits() - narrow.lane().bits();
+    f[value].op == Op::AShr
+        && f.as_const(f.resolve(f[value].args[1])).is_some_and(|count| count >= spare.into())
 }
 
 /// Whether each lane is all ones or all zeros, which saturation leaves as it is.

@@ -3,6 +3,7 @@
 pub(crate) mod bytes;
 pub(crate) mod cfg;
 pub(crate) mod conditions;
+pub(crate) mod crc;
 pub(crate) mod dce;
 pub(crate) mod divide;
 pub(crate) mod dse;

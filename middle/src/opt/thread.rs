@@ -2,7 +2,8 @@
 //! the block, without the test.
 //!
 //! A test is decided by the constants that the edge brings to φs, or by the branches that led to it. Loop
-//! headers are left alone, since a way past one would give the loop a second entry.
+//! headers are left alone, since a way past one would give the loop a second entry. So is the test of a loop's counter, since
+//! with a way round it the loop could not be vectorised.
 
 use smallvec::SmallVec;
 
@@ -25,6 +26,9 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         let is_join = data.preds.len() > 1 && data.preds.iter().all(|&pred| pred < block);
         if !is_join || !matches!(terminator.op, Op::Branch(_) | Op::Switch(_)) || data.insts.len() > 4 * limit
         {
+            continue;
+        }
+        if tests_counter(f, block) && context.vector_bits(f) > 0 {
             continue;
         }
         // The copy loses the terminator, however large a switch that is.
@@ -66,6 +70,17 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     }
     duplicator.repair(f);
     Changed::graph_if(!threads.is_empty())
+}
+
+/// Whether the block goes round a loop again as long as a variable of that loop, just stepped by a constant, passes a test.
+fn tests_counter(f: &Function, block: Block) -> bool {
+    let test = &f[f[f.terminator(block)].args[0]];
+    let (Op::ICmp(_), Some(&next)) = (test.op, test.args.first()) else { return false };
+    let (Op::Add | Op::PtrAdd, &[phi, step]) = (f[next].op, &f[next].args[..]) else { return false };
+    f[phi].is_phi()
+        && f[block].succs.contains(&f[phi].block)
+        && f[phi].args.contains(&next)
+        && f.as_const(step).is_some()
 }
 
 /// Gives a block's branch the odds of the runs that still come to it once these threads have left.

@@ -28,6 +28,7 @@ passes! {
     CFG_LAST = "cfg-last", Function opt::cfg::run_last;
     COMPLETE_UNROLL = "complete-unroll", Function opt::loops::complete_unroll::run, PEEL_LOOPS;
     CONDITIONS = "conditions", Function opt::conditions::run;
+    CRC = "crc", Module opt::crc::tabulate;
     DCE = "dce", Function opt::dce::run;
     DELETE = "delete", Function opt::loops::delete::run;
     DEVIRTUALIZE = "devirtualize", Module ipo::devirtualize;
@@ -47,6 +48,7 @@ passes! {
     INCREMENTS = "increments", Function opt::increments::run;
     INLINE = "inline", Module ipo::inline::run;
     INLINE_ONLY = "inline-only", Module ipo::drop_inline_only_bodies, ALWAYS;
+    INTERCHANGE = "interchange", Function opt::loops::interchange::run, LOOP_INTERCHANGE;
     LATE_UNROLL = "late-unroll", Function opt::loops::complete_unroll::run_late, PEEL_LOOPS;
     LEAVE_PSI = "leave-psi", Function psi::leave;
     LFTR = "lftr", Function opt::loops::strength::replace_tests;
@@ -118,6 +120,7 @@ pub(super) fn across_functions(level: Level) -> impl Iterator<Item = &'static Pa
             &[INLINE, OBJECT_SIZE, STATICS, OUTPUT, ARGUMENTS, ATTRIBUTES, TABLES, INLINE_ONLY, SANITIZE]
         }
         _ => &[
+            CRC,
             STATICS,
             DEVIRTUALIZE,
             SPECIALIZE,
@@ -128,6 +131,7 @@ pub(super) fn across_functions(level: Level) -> impl Iterator<Item = &'static Pa
             OUTPUT,
             SPLIT_ARGUMENTS,
             ARGUMENTS,
+            STATICS,
             ICF,
             ATTRIBUTES,
             RANGES,
@@ -248,6 +252,7 @@ pub(super) fn late(level: Level) -> &'static [Step] {
             IF_CONVERSION,
             SIMPLIFY,
             DCE,
+            Then(&[INTERCHANGE], &[SIMPLIFY, DCE, CFG, LICM, Then(&[PROMOTE], &[SSA, DCE, CFG])]),
             Then(&[IDIOMS], &[DCE, DELETE, SIMPLIFY, DCE, CFG]),
             VECTORIZATION,
             Then(&[UNROLL], &[GVN, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), LICM]),

@@ -6,7 +6,8 @@ pub(super) const ROWS: &[Row] = &[
     honoured(
         "-O* --optimize -f[no-]inline -f[no-]if-conversion -f[no-]tree-loop-distribute-patterns
         -f[no-]tree-vectorize -f[no-]tree-loop-vectorize -f[no-]vectorize -f[no-]tree-slp-vectorize
-        -f[no-]slp-vectorize -f[no-]unroll-loops -f[no-]peel-loops -f[no-]unswitch-loops -f[no-]thread-jumps
+        -f[no-]slp-vectorize -f[no-]unroll-loops -f[no-]peel-loops -f[no-]unswitch-loops -f[no-]loop-interchange
+        -f[no-]optimize-crc -f[no-]thread-jumps
         -f[no-]optimize-sibling-calls -f[no-]jump-tables -f[no-]shrink-wrap -f[no-]schedule-insns
         -f[no-]modulo-sched",
         "driver/optimiser-flags.sh",

@@ -12,6 +12,8 @@ use crate::pass::{Changed, Context};
 
 const MAX_ITERATIONS: usize = 16;
 const LEAST_VECTOR_ITERATIONS: usize = 8;
+/// What a straight loop inside another may cost. Its addresses then become invariants of that one.
+const NESTED_BUDGET: usize = 160;
 /// The most instructions that a pragma may make of a loop.
 pub(super) const MAX_DEMANDED: usize = 20_000;
 
@@ -49,6 +51,9 @@ fn unroll(f: &mut Function, context: &mut Context, spares_vector_loops: bool) ->
                 body.blocks().len() <= 2 && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)));
             let is_hot = context.frequencies(f).block(body.preheader) >= 0.05;
             let limit = if is_hot { budget(context) / if is_straight { 1 } else { 2 } } else { 0 };
+            let is_nested =
+                is_hot && is_straight && body.loops[body.id].depth > 1 && context.level == Level::O2;
+            let limit = if is_nested { limit.max(NESTED_BUDGET) } else { limit };
             let fits = iterations * cost.saturating_sub(folded + 1) <= limit.max(cost);
             (fits && !(spares_vector_loops && is_for_the_vectoriser(f, context, &body, iterations)))
                 .then_some(iterations)

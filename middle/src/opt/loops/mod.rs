@@ -1,10 +1,12 @@
 //! The passes that work on loops, and the step that gives loops the [shape](Shaped) that they all want.
 
 mod batch;
+mod checks;
 pub(crate) mod complete_unroll;
 pub(crate) mod delete;
 pub(crate) mod hinted_unroll;
 pub(crate) mod idioms;
+pub(crate) mod interchange;
 pub(crate) mod licm;
 pub(crate) mod predictive_commoning;
 pub(crate) mod promote;

@@ -89,6 +89,18 @@ impl Simplifier<'_> {
         samples.iter().all(|sample| cond.accepts(sample.partial_cmp(&bound)) == outcome).then_some(outcome)
     }
 
+    /// The `x` of `x < 0 ? -x : x`. That is `fabs(x)` but for the sign of a zero or a NaN, which no comparison sees.
+    fn magnitude_but_for_sign(&self, value: Value) -> Option<Value> {
+        use FloatCond::*;
+        let Choice(test, yes, no) = self.view(value) else { return None };
+        let (x, kept, negated) = match self.view(test) {
+            Imm(FCmp(Lt | Le), x, 0) => (x, no, yes),
+            Imm(FCmp(Gt | Ge), x, 0) => (x, yes, no),
+            _ => return None,
+        };
+        (kept == x && matches!(self.view(negated), Unary(FNeg, of) if of == x)).then_some(x)
+    }
+
     pub(super) fn float_compare(
         &mut self,
         cond: FloatCond,
@@ -112,6 +124,8 @@ impl Simplifier<'_> {
         }
         let (cond, a, b) = match (cond, self.view(a)) {
             _ if self.is_const(a) && !self.is_const(b) => (cond.swapped(), b, a),
+            _ if let Some(x) = self.magnitude_but_for_sign(a) => (cond, self.unary(FAbs, x), b),
+            _ if let Some(x) = self.magnitude_but_for_sign(b) => (cond, a, self.unary(FAbs, x)),
             (FloatCond::Eq, _) if a == b => (FloatCond::Ordered, a, b),
             (FloatCond::Ne, _) if a == b => (FloatCond::Unordered, a, b),
             (_, Unary(FConvert, _)) if self.f.ty(a) == Type::F64 => {

@@ -76,6 +76,14 @@ impl Simplifier<'_> {
             }
             _ => {}
         }
+        // A clamp tests `x` against one limit, and has the other on `x` already. That does not change the outcome.
+        let is_tested_alike = |&arm: &Value| match (cond, self.view(arm), self.f.as_const(y)) {
+            (Slt, Imm(SMin, of, high), Some(low)) | (Sgt, Imm(SMax, of, low), Some(high)) => {
+                of == x && low <= high
+            }
+            _ => false,
+        };
+        let x = [a, b].into_iter().find(is_tested_alike).unwrap_or(x);
         // `x < 8 ? x : 7` picks the lesser too.
         let is_limit = |other: Value| {
             let step = match cond {

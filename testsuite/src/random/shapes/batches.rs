@@ -126,7 +126,7 @@ fn idiom(w: &mut Writer, a: Scalar, b: Scalar) -> String {
     let [x, y] = ["b[i]", "b[i + 3]"]
         .map(|it| if b.is_real() { format!("({it} > 1)") } else { format!("({narrow}){it}") });
     let (sign, count) = (w.pick(&["+", "-"]), w.within(1..17));
-    let term = match w.below(8) {
+    let term = match w.below(10) {
         0 => format!("({x} + {y} + 1) >> 1"),
         1 => {
             format!("{x} {sign} {y} < {least} ? {least} : {x} {sign} {y} > {most} ? {most} : {x} {sign} {y}")
@@ -136,6 +136,10 @@ fn idiom(w: &mut Writer, a: Scalar, b: Scalar) -> String {
         4 => format!("{x} / {}", w.pick(&[3, 4, 7, 255, 9, 1000])),
         5 => format!("__builtin_abs({x} - {y})"),
         6 => format!("(i64)({x} * 4099) * ({y} - 70000) >> {count}"),
+        7 | 8 => {
+            let (wide, top) = (format!("({x} * 5 - {y} * {count})"), most - i32::from(w.one_in(6)));
+            format!("{wide} < {least} ? {least} : {wide} > {top} ? {top} : {wide}")
+        }
         _ => format!("{x} >> {count} | (u32){y} << k"),
     };
     if w.one_in(3) { format!("at = (u32)at + (u32)({term});") } else { format!("a[i] = ({a})({term});") }

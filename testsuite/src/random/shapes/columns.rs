@@ -52,11 +52,20 @@ fn write(w: &mut Writer) -> String {
         "int i = 1; i < 18; i++",
         "int i = n - 1; i > 0; i--",
     ]);
+    let perfect = w.one_in(3).then(|| {
+        // Nothing stands beside the inner loop, so the two can change places.
+        let [x, y] = [(); 2].map(|()| element(w, &["b", "b", "b", "b", "a"], &inside));
+        let target = element(w, &["a"], &[["j", "i"], ["j", "i"], ["k", "j"], ["k", "i"]]);
+        let header =
+            w.pick(&["int j = 1; j < n; j++", "int j = 20; j > 0; j--", "int j = k; j < m + 13; j++"]);
+        format!("for ({header}) {target} = {target} / 2 + {x} * {y};\n")
+    });
     let (first, loops) = (element(w, &["a", "b"], &outside), w.several(1..3, inner).concat());
     let results = w.several(1..3, |w| format!("{} = sum;", element(w, &["a"], &outside))).concat();
+    let body = perfect.unwrap_or(format!("{ty} sum = {first};\n{loops}{results}"));
     w.define(format!(
         "OPAQUE void {name}(int side, {}, {}, int n, int m) {{\n\
-         for (int k = 1; k < 3; k++) for ({header}) {{\n{ty} sum = {first};\n{loops}{results}\n}}\n}}",
+         for (int k = 1; k < 3; k++) for ({header}) {{\n{body}\n}}\n}}",
         matrix("a"),
         matrix("b")
     ));

@@ -8,6 +8,7 @@ mod allocators;
 mod assembly;
 mod batches;
 mod calls;
+mod checksums;
 mod cleanups;
 mod columns;
 mod control;
@@ -69,6 +70,7 @@ pub(crate) const FAMILIES: &[Family] = &[
     assembly::FAMILY,
     batches::FAMILY,
     calls::FAMILY,
+    checksums::FAMILY,
     cleanups::FAMILY,
     columns::FAMILY,
     effective_types::FAMILY,

@@ -8,10 +8,11 @@
 //! Each stage takes as many whole batches as remain. One that finds none, or whose own checks fail, is passed over.
 
 use super::emit::Stage;
-use super::plan::{Check, Plan};
+use super::plan::Plan;
 use crate::analysis::Induction;
 use crate::ir::{Block, Builder, Function, Inst, IntCond, Odds, Op, Type, Value};
 use crate::opt::duplicate::Duplicator;
+use crate::opt::loops::checks::{self, Check};
 
 /// The chance that a test on the way to a stage is passed.
 const PASSES: f32 = 0.97;
@@ -62,7 +63,7 @@ pub(super) fn install(
     };
     let is_common = |check: &&Check| stages.iter().all(|stage| stage.1.contains(check));
     for check in stages[0].1.iter().filter(is_common) {
-        let holds = build_check(&mut b, plan, check);
+        let holds = checks::build(&mut b, body, check);
         go_on_if(&mut b, holds);
     }
 
@@ -97,7 +98,7 @@ pub(super) fn install(
         };
         has_batch.into_iter().for_each(|has_batch| run_if(&mut b, has_batch));
         for check in checks.iter().filter(|check| !is_common(check)) {
-            let holds = build_check(&mut b, plan, check);
+            let holds = checks::build(&mut b, body, check);
             run_if(&mut b, holds);
         }
         b.jump(stage.setup);
@@ -194,21 +195,4 @@ fn leave(b: &mut Builder, plan: &Plan, last: &Progress, originals: &[Value], dup
     let exit = b.func[body.latch].succs[usize::from(b.func[body.latch].succs[0] == body.header)];
     b.func[landing].succs.push(exit);
     b.func.add_pred_like(exit, landing, body.latch, |arg| arg);
-}
-
-/// The predicate that a check holds.
-fn build_check(b: &mut Builder, plan: &Plan, check: &Check) -> Value {
-    match &check[..] {
-        // A number lies outside a range: one comparison without a sign tells.
-        [above, below] if let Some(sum @ ..0) = above.plus(below).as_constant() => {
-            let past_lowest = below.scaled(-1).shifted(-1).build(b, &plan.body);
-            b.icmp_imm(IntCond::Uge, past_lowest, -1 - sum)
-        }
-        sides => {
-            let sides: Vec<Value> = sides.iter().map(|side| side.build(b, &plan.body)).collect();
-            // All are negative only if their conjunction is.
-            let all = sides.into_iter().reduce(|x, y| b.binary(Op::And, x, y)).expect("a check has a side");
-            b.icmp_imm(IntCond::Sge, all, 0)
-        }
-    }
 }

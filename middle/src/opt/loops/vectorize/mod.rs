@@ -26,8 +26,9 @@ use crate::pass::{Changed, Context};
 
 /// What `-Rpass=` calls it.
 const REMARK: &str = "loop-vectorize";
-/// The vectorised loop has to take less than this share of the time.
-const MAX_SHARE: f32 = 0.8;
+/// The vectorised loop has to take less than this share of the time. With a recurrence that stays scalar the second holds,
+/// since the original does its other work while it waits for that.
+const MAX_SHARE: (f32, f32) = (0.8, 0.6);
 /// How many iterations a loop is taken to make if nothing says.
 const USUAL_ITERATIONS: u64 = 128;
 /// The most run-time checks, at `-O2` and at `-O3`.
@@ -185,12 +186,13 @@ impl<'a> Choice<'a> {
 
         let mut lanes = (bits / narrowest).min(most);
         let mut reason = None;
+        let max_share = if plan.serial.is_empty() { MAX_SHARE.0 } else { MAX_SHARE.1 };
         let natural = loop {
             if lanes < 2 {
                 return Err(reason.unwrap_or("it makes too few iterations"));
             }
             match Draft::new(f, context, &plan, lanes) {
-                Ok(draft) if share(&draft) < MAX_SHARE => break draft,
+                Ok(draft) if share(&draft) < max_share => break draft,
                 Ok(draft) if draft.order.stalls == 0 && lanes * widest <= 128 => {
                     return Err("it would be no faster");
                 }

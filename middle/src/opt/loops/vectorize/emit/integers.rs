@@ -197,6 +197,10 @@ impl Emitter<'_, '_> {
             *work >= least && *work <= ty && most.saturating_add(lane.bits().into()) <= work.bits().into()
         };
         Some(match [Type::I16, Type::I32, Type::I64].into_iter().find(holds_wanted) {
+            // The upper half of a double word packs into a word as it is, if it has its sign.
+            Some(Type::I32) if lane == Type::I16 && self.f.as_const(count) == Some(16) => {
+                (self.shift(Op::AShr, value, count, Type::I32)?, false)
+            }
             Some(work) => (self.shift(Op::LShr, value, count, work)?, false),
             None => (self.shift(op, value, count, ty)?, false),
         })

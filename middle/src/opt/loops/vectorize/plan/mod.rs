@@ -7,7 +7,7 @@ mod references;
 use rustc_hash::FxHashSet;
 
 pub(super) use self::carried::{Carried, Selection};
-pub(super) use self::order::{Check, Order};
+pub(super) use self::order::Order;
 pub(super) use self::references::{Array, Reference, Walk};
 use super::Outcome;
 use crate::analysis::{Aliases, Counted, Dominators, Induction, Shaped, Uses};

@@ -11,14 +11,12 @@ use smallvec::{SmallVec, smallvec};
 use super::{Array, Outcome, Plan, Reference};
 use crate::analysis::{Affine, Atom};
 use crate::ir::Function;
+use crate::opt::loops::checks::{self, Check};
 
 /// A load that overlaps a store of so few batches ago finds it still on its way to the cache.
 const RECENT_BATCHES: i64 = 2;
 /// Accesses so many bytes apart are taken to be in one array.
 const NEAR: u64 = 1 << 14;
-
-/// It holds if one of these is not negative.
-pub(in super::super) type Check = SmallVec<[Affine; 2]>;
 
 #[derive(Default)]
 pub(in super::super) struct Order {
@@ -74,19 +72,8 @@ impl Order {
         Ok(order)
     }
 
-    pub(in super::super) fn require(&mut self, mut check: Check) -> Outcome<()> {
-        if !check.iter().any(|side| side.as_constant().is_some_and(|value| value >= 0)) {
-            check.retain(|side| side.as_constant().is_none());
-            check.first().ok_or(DEPENDENT)?;
-            if !self
-                .checks
-                .iter()
-                .any(|known| known.len() == check.len() && known.iter().all(|it| check.contains(it)))
-            {
-                self.checks.push(check);
-            }
-        }
-        Ok(())
+    pub(in super::super) fn require(&mut self, check: Check) -> Outcome<()> {
+        checks::require(&mut self.checks, check).ok_or(DEPENDENT)
     }
 
     /// Whether no other access may touch the same bytes within a batch.
@@ -205,7 +192,10 @@ impl Pair<'_> {
         let low = (near.min(far) - self.later.size() + 1).wrapping_sub(gap);
         let high = (near.max(far) + self.earlier.size() - 1).wrapping_sub(gap);
         let variable = distance.shifted(gap.wrapping_neg());
-        match order.distances.iter_mut().find(|known| known.0 == variable) {
+        // The arrays of one struct are too far apart to share a range, which would rule out all that lies between them.
+        let is_near =
+            |known: &&mut (Affine, i64, i64)| known.0 == variable && known.1.abs_diff(low) <= NEAR / 16;
+        match order.distances.iter_mut().find(is_near) {
             Some(known) => (known.1, known.2) = (known.1.min(low), known.2.max(high)),
             None => order.distances.push((variable, low, high)),
         }
@@ -276,17 +266,9 @@ impl Pair<'_> {
     fn range(&self, order: &mut Order, reference: &Reference, is_whole: bool) -> Outcome<[Affine; 2]> {
         let (index, offset) = reference.place.ok_or(DEPENDENT)?;
         let (plan, array) = (self.plan, &self.plan.arrays[index]);
-        let mut ends = [offset, offset + reference.size()].map(|offset| array.form.start().shifted(offset));
-        for id in array.form.loops().into_iter().filter(|&id| is_whole || id != plan.body.id) {
-            let (stride, repeats) =
-                (array.form.stride(id), Affine::repeats(self.f, &plan.body, id).ok_or(DEPENDENT)?);
-            let rises = stride.as_constant().is_none_or(|stride| stride > 0);
-            if rises {
-                order.require(smallvec![stride.clone()])?;
-            }
-            ends[usize::from(rises)] = ends[usize::from(rises)].plus(&stride.times(&repeats));
-        }
-        Ok(ends)
+        let loops = array.form.loops().into_iter().filter(|&id| is_whole || id != plan.body.id);
+        let access = (&array.form.shifted(offset), reference.size());
+        checks::range(self.f, &plan.body, access, loops, &mut order.checks).ok_or(DEPENDENT)
     }
 
     /// Whether a vector load takes some of its bytes from a recent vector store, and not all.
