@@ -51,7 +51,7 @@ pub(crate) fn live_in<R: Tracked>(function: &Function, preds: &Table<Block>) -> 
         waiting: BinaryHeap::new(),
     };
     let (mut words, mut total) = (Vec::with_capacity(2 * function.blocks.len()), 0);
-    for (number, party) in walkers.chunks(PARTY).enumerate() {
+    for number in 0..walkers.len().div_ceil(PARTY) {
         let (defined, needed) = (defined.row(number), needed.row(number));
         defined.iter().for_each(|mention| walk.marks[mention.block].defined |= 1 << mention.bit);
         for &Mention { block, bit, is_at_end } in needed {
@@ -64,18 +64,18 @@ pub(crate) fn live_in<R: Tracked>(function: &Function, preds: &Table<Block>) -> 
         for block in walk.reached.drain(..) {
             let live = std::mem::take(&mut walk.marks[block].live);
             total += live.count_ones() as usize;
-            words.push((block.as_u32(), (party, live)));
+            words.push((block.as_u32(), ((number * PARTY) as u32, live)));
         }
         defined.iter().for_each(|mention| walk.marks[mention.block].defined = 0);
     }
     let words = Table::group(function.blocks.len(), &words);
     Table::build(function.blocks.len(), total, |block, row| {
-        for &(party, mut live) in words.row(block) {
-            row.extend((0..live.count_ones()).map(|_| {
-                let bit = live.trailing_zeros();
+        for &(first, mut live) in words.row(block) {
+            let party = &walkers[first as usize..];
+            while live != 0 {
+                row.push(party[live.trailing_zeros() as usize]);
                 live &= live - 1;
-                party[bit as usize]
-            }));
+            }
         }
     })
 }
@@ -134,44 +134,50 @@ struct Mentions<R> {
 
 impl<R: Tracked> Mentions<R> {
     fn collect(function: &Function) -> Mentions<R> {
-        const STAYS: u32 = u32::MAX;
+        const NONE: u32 = u32::MAX;
         let count = R::count(function);
-        let (mut defined, mut needed) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        let mut last_mention = Dense::new(count, u32::MAX);
+        let (mut defined, mut needed) = (Vec::new(), Vec::with_capacity(count));
+        // The last block to mention each register, and to define it. Most have one definition, and few of those walk.
+        let mut latest = Dense::new(count, [NONE; 2]);
+        let mention =
+            |register: R, block, is_at_end| (register.index() as u32, Mention { block, bit: 0, is_at_end });
         for (block, data) in &function.blocks {
-            let mention = |register: R, block, is_at_end| {
-                (register.index() as u32, Mention { block, bit: 0, is_at_end })
+            let here = block.as_u32();
+            let mut define = |latest: &mut Dense<[u32; 2]>, register: R| {
+                let [_, earlier] = std::mem::replace(&mut latest[register], [here; 2]);
+                if earlier != NONE && earlier != here {
+                    defined.push(mention(register, Block::from_u32(earlier), false));
+                }
             };
             for phi in &data.phis {
-                last_mention[R::from(phi.result)] = block.as_u32();
-                defined.push(mention(phi.result.into(), block, false));
+                define(&mut latest, phi.result.into());
                 needed.extend(
                     phi.args.iter().zip(&data.preds).map(|(&arg, &pred)| mention(arg.into(), pred, true)),
                 );
             }
             for inst in &data.insts {
                 R::read_by(inst).for_each(|register| {
-                    if std::mem::replace(&mut last_mention[register], block.as_u32()) != block.as_u32() {
+                    if std::mem::replace(&mut latest[register][0], here) != here {
                         needed.push(mention(register, block, false));
                     }
                 });
-                R::written_by(inst).for_each(|register| {
-                    last_mention[register] = block.as_u32();
-                    defined.push(mention(register, block, false));
-                });
+                R::written_by(inst).for_each(|register| define(&mut latest, register));
             }
         }
-        let (mut places, mut walkers) = (vec![STAYS; count], Vec::new());
+        let (mut places, mut walkers) = (vec![NONE; count], Vec::with_capacity(needed.len().min(count)));
         needed.iter().for_each(|&(register, _)| places[register as usize] = 0);
-        for (register, place) in places.iter_mut().enumerate().filter(|(_, place)| **place != STAYS) {
+        defined.reserve(walkers.capacity());
+        for (index, place) in places.iter_mut().enumerate().filter(|(_, place)| **place != NONE) {
+            let (register, [_, last]) = (R::new(index), latest[R::new(index)]);
             *place = walkers.len() as u32;
-            walkers.push(R::new(register));
+            walkers.push(register);
+            defined.extend((last != NONE).then(|| mention(register, Block::from_u32(last), false)));
         }
         let [defined, needed] = [defined, needed].map(|mut mentions| {
             mentions.retain_mut(|(row, mention)| {
                 let place = places[*row as usize];
                 (*row, mention.bit) = (place / PARTY as u32, (place % PARTY as u32) as u8);
-                place != STAYS
+                place != NONE
             });
             Table::group(walkers.len().div_ceil(PARTY), &mentions)
         });

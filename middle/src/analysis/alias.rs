@@ -36,6 +36,7 @@ pub struct Aliases<'m> {
     /// For a `ptradd` or a φ, an earlier address that points into the same object.
     origins: SecondaryMap<Value, Option<Value>>,
     /// The addresses that go beyond the function's own arithmetic, and those of them that are more than lent.
+    /// An address that these lists do not reach is taken for both.
     escapes: Vec<bool>,
     is_captured: Vec<bool>,
     /// The confined globals that this function has come to reach through pointers.
@@ -46,10 +47,45 @@ impl<'m> Aliases<'m> {
     /// The function must be tidy. The result stays true while instructions are moved, removed or
     /// simplified, but not once an address flows into a new φ or `select`.
     pub fn compute(f: &Function, symbols: &'m Symbols) -> Aliases<'m> {
-        let [escapes, is_captured] = [(); 2].map(|()| vec![false; f.insts.len()]);
-        let mut aliases =
-            Aliases { symbols, origins: SecondaryMap::new(), escapes, is_captured, loose: Vec::new() };
-        aliases.find_origins(f);
+        // Escapes matter only for the objects that could otherwise be confined, and most functions have none.
+        let could_be_confined = |op: Op| match op {
+            Op::Slot(_) => true,
+            Op::Global(symbol, _) => symbols[symbol].knowledge.is_confined,
+            _ => false,
+        };
+        let has_candidates = f.floating_operations().any(could_be_confined)
+            || f.signature
+                .params
+                .iter()
+                .any(|param| param.restrict || matches!(param.passing, Passing::Copy { .. }));
+        Aliases::new(f, symbols, has_candidates)
+    }
+
+    /// The same, but it also knows which of the parameters [are captured](Aliases::is_captured).
+    pub(crate) fn for_callers(f: &Function, symbols: &'m Symbols) -> Aliases<'m> {
+        Aliases::new(f, symbols, true)
+    }
+
+    fn new(f: &Function, symbols: &'m Symbols, mut follows_escapes: bool) -> Aliases<'m> {
+        let (escapes, is_captured, loose) = Default::default();
+        let mut aliases = Aliases { symbols, origins: SecondaryMap::new(), escapes, is_captured, loose };
+        let mut chain = Vec::with_capacity(f.insts.len() / 4);
+        for block in f.blocks.values() {
+            chain.extend(block.insts.iter().copied().filter(|&value| {
+                let inst = &f[value];
+                follows_escapes |= allocates(inst.op);
+                inst.op == Op::PtrAdd || (inst.is_phi() && inst.ty == f.pointer)
+            }));
+        }
+        aliases.find_origins(f, &chain);
+        if follows_escapes {
+            aliases.find_escapes(f);
+        }
+        aliases
+    }
+
+    fn find_escapes(&mut self, f: &Function) {
+        [self.escapes, self.is_captured] = [(); 2].map(|()| vec![false; f.insts.len()]);
         for value in f.placed() {
             let inst = &f[value];
             let leaked: &[Value] = match inst.op {
@@ -63,25 +99,24 @@ impl<'m> Aliases<'m> {
                 | Op::MemCopy(_)
                 | Op::MemMove(_) => &[],
                 Op::Store(_) | Op::PtrAdd => &inst.args[1..],
-                Op::Phi if aliases.origins[value].is_some() => &[],
+                Op::Phi if self.origins[value].is_some() => &[],
                 _ => &inst.args,
             };
-            let footprint = aliases.footprint(f, value);
+            let footprint = self.footprint(f, value);
             for (position, &address) in leaked.iter().enumerate() {
-                let origin = aliases.origins[address].unwrap_or(address);
-                aliases.escapes[origin.index()] = true;
+                let origin = self.origins[address].unwrap_or(address);
+                self.escapes[origin.index()] = true;
                 let is_lent = position > 0 && footprint.is_some_and(|it| it.is_lent[position - 1]);
                 if !is_lent
-                    && !std::mem::replace(&mut aliases.is_captured[origin.index()], true)
+                    && !std::mem::replace(&mut self.is_captured[origin.index()], true)
                     && let Op::Global(symbol, _) = f[origin].op
                     && symbols[symbol].knowledge.is_confined
                 {
-                    aliases.loose.push(symbol);
+                    self.loose.push(symbol);
                 }
             }
         }
-        aliases.loose.sort_unstable();
-        aliases
+        self.loose.sort_unstable();
     }
 
     /// What the callee touches, if the instruction is a call and that is known.
@@ -117,15 +152,12 @@ impl<'m> Aliases<'m> {
 
     /// Guesses that each φ points where its first known operand does, then retracts the guesses that
     /// prove wrong until none does.
-    fn find_origins(&mut self, f: &Function) {
+    fn find_origins(&mut self, f: &Function, chain: &[Value]) {
         const ROUNDS: usize = 4;
-        let chain: Vec<Value> = f
-            .placed()
-            .filter(|&value| f[value].op == Op::PtrAdd || (f[value].is_phi() && f.ty(value) == f.pointer))
-            .collect();
+        self.origins.resize(f.insts.len());
         let mut mixed = SecondaryMap::<Value, bool>::new();
         for round in 0.. {
-            for &value in &chain {
+            for &value in chain {
                 let inst = &f[value];
                 let source = match inst.op {
                     Op::PtrAdd => Some(inst.args[0]),
@@ -156,10 +188,7 @@ impl<'m> Aliases<'m> {
             address = match (f[address].op, self.origins[address]) {
                 (_, Some(origin)) => origin,
                 (Op::PtrAdd | Op::Replaced, _) => f[address].args[0],
-                (Op::Slot(_) | Op::Alloca(_), _) => return Object::Fresh(address),
-                (Op::Call(_, flags), _) if flags.contains(CallFlags::ALLOCATES) => {
-                    return Object::Fresh(address);
-                }
+                (op, _) if matches!(op, Op::Slot(_)) || allocates(op) => return Object::Fresh(address),
                 (Op::Global(symbol, _), _) => return Object::Global(symbol),
                 (Op::Param(index), _) => {
                     let param = f.signature.params[index as usize];
@@ -313,6 +342,11 @@ impl<'m> Aliases<'m> {
             self.may_meet((touched, tag), (object, location.tag))
         })
     }
+}
+
+#[inline]
+fn allocates(op: Op) -> bool {
+    matches!(op, Op::Alloca(_)) || matches!(op, Op::Call(_, flags) if flags.contains(CallFlags::ALLOCATES))
 }
 
 /// Two names are one object if either is an alias.

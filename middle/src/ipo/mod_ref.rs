@@ -62,7 +62,7 @@ fn footprint(f: &Function, symbols: &Symbols) -> Option<Footprint> {
     if f.signature.variadic || f.placed().any(is_wild) {
         return None;
     }
-    let (aliases, mut footprint) = (Aliases::compute(f, symbols), Footprint::default());
+    let (aliases, mut footprint) = (Aliases::for_callers(f, symbols), Footprint::default());
     for value in f.placed().filter(|&value| !f[value].op.is_terminator()) {
         let (effects, callee) = (f[value].effects(), aliases.footprint(f, value));
         let own = |location: Option<Location>| location.map(|it| (it.base, it.tag));

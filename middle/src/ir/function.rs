@@ -181,6 +181,11 @@ impl Function {
         self.floating.get(&(op, ty)).copied()
     }
 
+    /// What its floating values are, in no order. Some may have lost their last use.
+    pub(crate) fn floating_operations(&self) -> impl Iterator<Item = Op> {
+        self.floating.keys().map(|key| key.0)
+    }
+
     /// The scalar constant, of at most 64 bits, with the low bits of `bits`.
     pub fn constant(&mut self, ty: Type, bits: i64) -> Value {
         self.floating(Op::Const(ty.normalize(bits)), ty)

@@ -32,9 +32,12 @@ impl Lattice {
 }
 
 pub(crate) fn run(f: &mut Function, _: &mut Context) -> Changed {
-    // Only a φ that starts from a constant can show anything that value numbering does not.
+    // Only a φ that starts from a constant can show anything that value numbering does not, and a counter is none.
     let goes_round = |block: Block| f[block].preds.iter().any(|&pred| pred >= block);
-    let may_be_constant = |phi: Value| f[phi].args.iter().any(|&arg| f.as_const(arg).is_some());
+    let may_be_constant = |phi: Value| {
+        let is_step = |&arg: &Value| matches!((f[arg].op, &f[arg].args[..]), (Op::Add, &[from, by]) if from == phi && f.as_const(by).is_some());
+        f[phi].args.iter().any(|&arg| f.as_const(arg).is_some()) && !f[phi].args.iter().any(is_step)
+    };
     if !f.blocks.keys().any(|block| goes_round(block) && f.phis(block).any(may_be_constant)) {
         return Changed::Nothing;
     }

@@ -18,7 +18,7 @@ pub use options::Options;
 pub(crate) use settings::Predication;
 pub use settings::{PhiPlacer, Placement, Profiling, Tuning};
 
-use crate::ir::{Function, Module, Switches};
+use crate::ir::{Function, Level, Module, Switches};
 
 pub(crate) struct Pass {
     pub(crate) name: &'static str,
@@ -47,4 +47,6 @@ pub(crate) enum Step {
     Run(&'static Pass),
     /// Runs the first steps and, if any of them changed something, the second.
     Then(&'static [Step], &'static [Step]),
+    /// Runs the first steps at this level, and the second at any other.
+    Choose(Level, &'static [Step], &'static [Step]),
 }

@@ -29,6 +29,9 @@ impl Runner<'_> {
                 | match step {
                     Step::Run(pass) => self.run_row(pass),
                     Step::Then(first, second) => self.follow(first).then(|| self.follow(second)).is_some(),
+                    Step::Choose(level, at, otherwise) => {
+                        self.follow(if self.level() == *level { at } else { otherwise })
+                    }
                 }
         })
     }

@@ -5,7 +5,7 @@
 //! for the machine.
 
 use crate::ir::{Level, Switches};
-use crate::pass::Step::{Run, Then};
+use crate::pass::Step::{Choose, Run, Then};
 use crate::pass::{Pass, Step, When, Work};
 use crate::{instrument, ipo, opt, psi, ssa};
 
@@ -154,15 +154,20 @@ pub(super) const LAST: &[Step] = &[EXPAND_CHECKS, MUST_TAIL, FORBIDDEN_CALLS];
 /// What a pass that builds or copies code leaves to do.
 const CLEAN_UP: &[Step] = &[SIMPLIFY, DCE, CFG];
 
-/// Loops of a few batches go, as do the short ones that were spared in vain. Arrays that are now accessed whole can stay in
-/// registers.
-const VECTORIZATION: Step = Then(
-    &[
-        Then(&[VECTORIZE], CLEAN_UP),
-        Then(&[LATE_UNROLL], &[SIMPLIFY, DCE, CFG, Then(&[LATE_UNROLL], CLEAN_UP), SROA]),
-    ],
-    &[GVN, LICM, Then(&[PROMOTE], &[SSA]), DSE, DCE, CFG],
+/// What keeps arrays in registers once they are accessed whole, and the sums of an outer loop too.
+const MEMORY_CLEAN_UP: &[Step] = &[GVN, LICM, Then(&[PROMOTE], &[SSA]), DSE, DCE, CFG];
+
+/// Loops of a few batches go, as do the short ones that were spared in vain.
+const LATE_UNROLLING: Step =
+    Then(&[LATE_UNROLL], &[SIMPLIFY, DCE, CFG, Then(&[LATE_UNROLL], CLEAN_UP), SROA]);
+
+const VECTORIZATION: Step = Choose(
+    Level::O3,
+    &[Then(&[Then(&[VECTORIZE], CLEAN_UP), LATE_UNROLLING], MEMORY_CLEAN_UP)],
+    &[Then(&[VECTORIZE], &[SIMPLIFY, DCE, CFG, LICM]), Then(&[LATE_UNROLLING], MEMORY_CLEAN_UP)],
 );
+
+const FSM_THREADING: Step = Then(&[FSM_THREAD], &[SIMPLIFY, DCE, CFG, Then(&[THREAD], &[CFG])]);
 
 const IF_CONVERSION: Step = Then(&[IF_CONVERT], &[PSI, LEAVE_PSI, CFG]);
 
@@ -245,13 +250,10 @@ pub(super) fn late(level: Level) -> &'static [Step] {
             Then(&[RESOLVE], CLEAN_UP),
             Then(&[BYTES], &[DCE]),
             Then(&[UNSWITCH], CLEAN_UP),
-            WIDEN,
-            LICM,
-            Then(&[UNIT_STRIDE], CLEAN_UP),
-            Then(&[FSM_THREAD], &[SIMPLIFY, DCE, CFG, Then(&[THREAD], &[CFG])]),
-            IF_CONVERSION,
-            SIMPLIFY,
-            DCE,
+            Then(
+                &[WIDEN, LICM, Then(&[UNIT_STRIDE], CLEAN_UP), FSM_THREADING, IF_CONVERSION],
+                &[SIMPLIFY, DCE],
+            ),
             Then(&[INTERCHANGE], &[SIMPLIFY, DCE, CFG, LICM, Then(&[PROMOTE], &[SSA, DCE, CFG])]),
             Then(&[IDIOMS], &[DCE, DELETE, SIMPLIFY, DCE, CFG]),
             VECTORIZATION,

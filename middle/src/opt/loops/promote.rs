@@ -20,6 +20,12 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         return Changed::Nothing;
     }
     with_loops(f, context, |f, context, loops| {
+        let stays = |body: &Shaped, value: Value| {
+            matches!(f[value].op, Op::Store(_)) && body.is_invariant(f, f[value].args[0])
+        };
+        if !loops.iter().any(|body| body.insts(f).any(|value| stays(body, value))) {
+            return Changed::Nothing;
+        }
         let aliases = Aliases::compute(f, context.symbols);
         // Outer loops go first, and an access is promoted once.
         let mut plans: Vec<(Shaped, Vec<Value>)> = Vec::new();
