@@ -65,7 +65,7 @@ pub const ROWS: &[Row] = &[
     harmless("artificial", "it only hides an inlined function in a debugger"),
     harmless("noplt", "a call reaches the same function through the PLT"),
     honoured("target_clones", "x86_64/clones.c"),
-    idle("simd", "only the plain version of the function is made"),
+    idle("simd", "vector variants are never made, and only those of <math.h> are called"),
     idle("nocf_check indirect_return", "control-flow protection treats all functions alike"),
     idle("fentry_name fentry_section ms_hook_prologue", "no such prologue is made"),
     idle("nodirect_extern_access", "all external symbols are reached alike"),

@@ -18,6 +18,7 @@ pub(super) struct Callee {
     pub(super) intrinsic: Option<Intrinsic>,
     /// Whether it is a function of `<math.h>`, and if so whether it may set `errno`.
     maths: Option<bool>,
+    has_variants: bool,
 }
 
 impl Callee {
@@ -25,7 +26,11 @@ impl Callee {
     pub(super) fn flags_under(self, settings: &Settings) -> CallFlags {
         match self.maths {
             Some(_) if settings.is_strict() => self.flags - CONST - CallFlags::LIBRARY,
-            Some(sets_errno) if !(sets_errno && settings.math_errno) => self.flags | CONST,
+            Some(sets_errno) if !(sets_errno && settings.math_errno) => {
+                self.flags
+                    | CONST
+                    | if self.has_variants { CallFlags::HAS_VARIANTS } else { CallFlags::empty() }
+            }
             _ => self.flags,
         }
     }
@@ -76,7 +81,11 @@ pub(super) fn describe(globals: &Globals<'_>, id: SymbolId) -> Callee {
         })
         .and_then(standard_function);
     match standard {
-        Some(callee) => Callee { flags: callee.flags | declared | CallFlags::LIBRARY, ..callee },
+        Some(callee) => Callee {
+            flags: callee.flags | declared | CallFlags::LIBRARY,
+            has_variants: source.flags.contains(SymbolFlags::HAS_VARIANTS),
+            ..callee
+        },
         None => Callee {
             flags: declared,
             intrinsic: globals.link_name(id).and_then(|name| Intrinsic::named(name, globals.options.target)),

@@ -110,7 +110,7 @@ impl<'m> Aliases<'m> {
                 if !is_lent
                     && !std::mem::replace(&mut self.is_captured[origin.index()], true)
                     && let Op::Global(symbol, _) = f[origin].op
-                    && symbols[symbol].knowledge.is_confined
+                    && self.symbols[symbol].knowledge.is_confined
                 {
                     self.loose.push(symbol);
                 }

@@ -18,6 +18,7 @@ mod ranges;
 mod split_arguments;
 pub(crate) mod statics;
 mod tables;
+mod vector_variants;
 
 pub(crate) use arguments::prune_parameters;
 pub(crate) use attributes::infer_call_flags;
@@ -32,3 +33,4 @@ pub(crate) use ranges::propagate_ranges;
 pub(crate) use split_arguments::split_arguments;
 pub(crate) use statics::freeze_unwritten_statics;
 pub(crate) use tables::tabulate_switches;
+pub(crate) use vector_variants::declare_vector_variants;

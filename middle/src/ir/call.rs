@@ -94,6 +94,8 @@ bitflags::bitflags! {
         /// An exception that unwinds out of the callee comes back as a return. The call has one more result
         /// than the callee, the last: null, or the exception, and then the other results are poison.
         const CATCHES = 1 << 9;
+        /// The callee is `const`, and has variants for vectors whose results are good enough for this caller.
+        const HAS_VARIANTS = 1 << 10;
     }
 }
 

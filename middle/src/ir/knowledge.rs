@@ -12,6 +12,8 @@ pub struct Knowledge {
     /// The object is only ever reached by its name: no pointer to it is stored or passed.
     pub(crate) is_confined: bool,
     pub(crate) footprint: Option<Box<Footprint>>,
+    /// The functions that do its work on vectors, the widest first.
+    pub(crate) variants: Vec<(Type, Symbol)>,
 }
 
 /// All the memory that a function and its callees may touch, outside their own frames.
@@ -64,6 +66,6 @@ impl Module {
 
     pub(crate) fn forget_knowledge(&mut self) {
         self.forget_interfaces();
-        self.symbols.values_mut().for_each(|data| data.knowledge.is_confined = false);
+        self.symbols.values_mut().for_each(|data| data.knowledge = Knowledge::default());
     }
 }

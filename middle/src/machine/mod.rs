@@ -38,6 +38,8 @@ pub struct Machine {
     pub has_file_locks: bool,
     /// The widths of vector registers in bits, the widest first, each with the features that it takes.
     pub vectors: &'static [(u32, FeatureSet)],
+    /// The widths at which library functions have vector variants, the widest first, each with its letter in their names.
+    pub vector_abi: &'static [(u32, char)],
     pub operations: Operations,
     pub tuning: Tuning,
     pub checking: Checking,

@@ -93,6 +93,7 @@ passes! {
     UNIT_STRIDE = "unit-stride", Function opt::loops::unit_stride::run, LOOP_VECTORIZE;
     UNROLL = "unroll", Function opt::loops::unroll::run;
     UNSWITCH = "unswitch", Function opt::loops::unswitch::run, UNSWITCH_LOOPS;
+    VECTOR_VARIANTS = "vector-variants", Module ipo::declare_vector_variants;
     VECTORIZE = "vectorize", Function opt::loops::vectorize::run, LOOP_VECTORIZE;
     VERSION = "version", Function opt::loops::version::run, UNSWITCH_LOOPS;
     WIDEN = "widen", Function opt::loops::widen::run;
@@ -137,6 +138,7 @@ pub(super) fn across_functions(level: Level) -> impl Iterator<Item = &'static Pa
             RANGES,
             MOD_REF,
             TABLES,
+            VECTOR_VARIANTS,
             INLINE_ONLY,
             SANITIZE,
         ],

@@ -17,6 +17,7 @@ pub(super) static MACHINE: Machine = Machine {
     has_float_environment: false,
     has_file_locks: false,
     vectors: &[],
+    vector_abi: &[],
     operations: operations::OPERATIONS,
     tuning: tuning::TUNING,
     checking: super::Checking { convention: crate::ir::Convention::C, shadow_offset: None },

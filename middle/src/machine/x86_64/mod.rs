@@ -25,6 +25,7 @@ pub(super) static MACHINE: Machine = Machine {
     has_float_environment: true,
     has_file_locks: true,
     vectors: &[(512, features::AVX512F), (256, features::AVX), (128, features::SSE2)],
+    vector_abi: &[(512, 'e'), (256, 'd'), (128, 'b')],
     operations: operations::OPERATIONS,
     tuning: tuning::TUNING,
     checking: super::Checking {

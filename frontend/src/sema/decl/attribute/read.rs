@@ -96,8 +96,10 @@ impl Sema<'_> {
                 }
             }
             Some(status) => {
+                // In the C library's own headers, where no warning shows, this one is obeyed.
+                let kind = (text() == "simd").then_some(AttributeKind::Flag(SymbolFlags::HAS_VARIANTS));
                 self.typer.diagnostics.complain(status, span, &format!("attribute '{}'", text()));
-                return None;
+                kind?
             }
             None => {
                 self.typer.warn(

@@ -17,6 +17,8 @@ const STALL: f32 = 40.0;
 /// A value's way through a store and a load.
 const FORWARDING: f32 = 16.0;
 const CHECK: f32 = 4.0;
+/// A function of the mathematical library, and its variant for a register.
+const CALL: (f32, f32) = (50.0, 70.0);
 
 pub(super) struct Cost {
     /// Of each iteration or batch.
@@ -41,6 +43,8 @@ pub(super) fn of_iteration(f: &Function, context: &Context, plan: &Plan) -> Cost
         share.min(1.0)
             * if decides {
                 BRANCH
+            } else if let Op::Call(..) = f[value].op {
+                CALL.0
             } else {
                 (context.machine.operations.cost)(f, &f[value], context.machine.features_of(f))
             }
@@ -64,8 +68,10 @@ pub(super) fn of_batch(
             work.extend(f[value].operands());
         }
     }
-    let costs: FxHashMap<Value, f32> =
-        live.into_iter().map(|it| (it, legalize::cost(f, context.machine, it))).collect();
+    let weigh = |it: Value| {
+        (it, if let Op::Call(..) = f[it].op { CALL.1 } else { legalize::cost(f, context.machine, it) })
+    };
+    let costs: FxHashMap<Value, f32> = live.into_iter().map(weigh).collect();
     let cost = |value: Value| costs.get(&value).copied().unwrap_or(0.0);
     let looped = total(f, context, plan, &stage.blocks, cost);
     let around: f32 =

@@ -139,7 +139,7 @@ fn screen(f: &Function, context: &Context, body: &Shaped) -> Outcome<Counted> {
         hints if hints.stays_scalar => Err("a pragma forbids it"),
         _ if !body.is_innermost() && !is_outer_allowed() => Err("it holds other loops"),
         _ if context.frequencies(f).block(body.preheader) < LEAST_FREQUENCY => Err("it rarely runs"),
-        _ => plan::screen(f, body),
+        _ => plan::screen(f, context, body),
     }
 }
 

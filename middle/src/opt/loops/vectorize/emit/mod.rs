@@ -4,6 +4,7 @@
 //! mask. The legaliser later cuts them to the machine's registers. The blocks of an innermost loop become one, and those of
 //! an outer loop are mirrored.
 
+mod calls;
 mod carried;
 mod integers;
 mod memory;

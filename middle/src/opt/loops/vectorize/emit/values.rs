@@ -42,6 +42,7 @@ impl Emitter<'_, '_> {
                 self.access(self.reference_of(value))?;
                 self.vectors[&(value, inst.ty)]
             }
+            Op::Call(..) => self.call(value)?,
             Op::Select => self.blend(&inst.args, lane)?,
             Op::ICmp(cond) => self.compare(cond, &inst.args)?,
             _ if inst.ty.is_int() => self.integer(value, lane)?,

@@ -11,7 +11,8 @@ pub(super) use self::order::Order;
 pub(super) use self::references::{Array, Reference, Walk};
 use super::Outcome;
 use crate::analysis::{Aliases, Counted, Dominators, Induction, Shaped, Uses};
-use crate::ir::{Block, Function, InstFlags, Op, Symbols, Type, Value};
+use crate::ir::{Block, CallFlags, Function, InstFlags, Op, Symbols, Type, Value};
+use crate::pass::Context;
 
 const MAX_SIZE: usize = 400;
 const MAX_BLOCKS: usize = 24;
@@ -49,7 +50,7 @@ pub(super) struct Plan<'a> {
 }
 
 /// The count of a loop that holds nothing but what can run in lanes. This needs no analysis, and stops most loops.
-pub(super) fn screen(f: &Function, body: &Shaped) -> Outcome<Counted> {
+pub(super) fn screen(f: &Function, context: &Context, body: &Shaped) -> Outcome<Counted> {
     if body.blocks().len() > MAX_BLOCKS || body.insts(f).count() > MAX_SIZE {
         return Err("its body is too large");
     }
@@ -57,6 +58,12 @@ pub(super) fn screen(f: &Function, body: &Shaped) -> Outcome<Counted> {
         let inst = &f[value];
         let is_data = |ty: Type| ty == Type::Void || ty.times(2).is_some();
         match inst.op {
+            // A variant has no mask.
+            Op::Call(_, flags)
+                if flags.contains(CallFlags::HAS_VARIANTS)
+                    && f.callee(value)
+                        .is_some_and(|it| !context.symbols[it].knowledge.variants.is_empty())
+                    && context.dominators(f).dominates(inst.block, body.latch) => {}
             Op::Call(..) | Op::MemCopy(_) | Op::MemMove(_) | Op::MemFill(_) => return Err("it makes a call"),
             Op::Switch(_) | Op::IndirectJump => return Err("it has a switch"),
             _ if inst.is_volatile() => return Err("it has a volatile access"),
