@@ -13,6 +13,8 @@ use crate::pass::{Changed, Context};
 const MAX_STORES: usize = 2;
 /// A loop that a profile finds shorter than this is over before a call would be.
 const MIN_ITERATIONS: u64 = 4;
+/// A counter with longer steps does not count the elements, and as a rule soon runs out, as when a length is written in parts.
+const LONGEST_STEP: u64 = 64;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     if !context.machine.tuning.has_fast_library
@@ -33,7 +35,10 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
                 uses[load.access] == 1 && streams.iter().any(copies)
             };
             let is_brief = counted.constant_iterations(f).is_none()
-                && counted.expected_iterations(f, body).is_some_and(|iterations| iterations < MIN_ITERATIONS);
+                && (counted.expected_iterations(f, body))
+                    .map_or(counted.step.unsigned_abs() > LONGEST_STEP, |iterations| {
+                        iterations < MIN_ITERATIONS
+                    });
             if is_brief || !streams.iter().all(|stream| stream.writes || is_only_copied(stream)) {
                 continue;
             }

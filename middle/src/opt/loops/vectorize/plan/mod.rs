@@ -142,6 +142,13 @@ impl<'a> Plan<'a> {
         !self.is_outer() && !self.facts.dominators.dominates(block, self.body.latch)
     }
 
+    /// Whether it computes nothing, but only copies and fills.
+    pub(super) fn only_moves(&self, f: &Function) -> bool {
+        let mut stored = self.references.iter().filter(|it| it.writes).map(|it| f[it.access].args[1]);
+        self.carried.is_empty()
+            && stored.all(|value| !self.varies(value) || matches!(f[value].op, Op::Load(_)))
+    }
+
     pub(super) fn induction(&self, phi: Value) -> Option<&Induction> {
         self.inductions.iter().find(|iv| iv.phi == phi)
     }
