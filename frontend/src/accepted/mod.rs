@@ -63,12 +63,15 @@ impl Row {
     fn covers(&self, name: &str) -> bool {
         let matches =
             |own: &str, name: &str| own.strip_suffix('*').map_or(own == name, |it| name.starts_with(it));
-        self.names().any(|own| match own.get(2..).and_then(|rest| rest.strip_prefix("[no-]")) {
-            Some(own_rest) => name
-                .strip_prefix(&own[..2])
-                .is_some_and(|rest| matches(own_rest, rest.strip_prefix("no-").unwrap_or(rest))),
-            None => matches(own, name),
-        })
+        // One search of the text rules out most rows, and is much faster than splitting it.
+        let is_near = name.get(..2).is_none_or(|start| self.names.contains(start));
+        is_near
+            && self.names().any(|own| match own.get(2..).and_then(|rest| rest.strip_prefix("[no-]")) {
+                Some(own_rest) => name
+                    .strip_prefix(&own[..2])
+                    .is_some_and(|rest| matches(own_rest, rest.strip_prefix("no-").unwrap_or(rest))),
+                None => matches(own, name),
+            })
     }
 }
 

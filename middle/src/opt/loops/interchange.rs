@@ -87,7 +87,10 @@ impl<'a> Nest<'a> {
         let outer = Shaped::of(f, inner.loops, inner.loops[inner.id].parent?)?;
         let depth = |&block: &Block| inner.loops.depth(block);
         let others = || outer.blocks().iter().filter(|&&block| block != inner.header);
+        let is_hinted = |body: &Shaped| body.hints(f).stays_scalar || body.hints(f).unroll.is_some();
         let is_plain = inner.header == inner.latch
+            && !is_hinted(inner)
+            && !is_hinted(&outer)
             && outer.blocks().len() <= 6
             && others().all(|block| depth(block) == depth(&outer.header))
             && outer.exits(f).iter().all(|exit| exit.0 == outer.latch)
