@@ -22,6 +22,7 @@ fn write(w: &mut Writer) -> String {
     let b = if w.one_in(2) { any(w) } else { a };
     let (name, promise) = (w.global_name("f"), w.pick(&["", "restrict"]));
     let body = w.several(1..3, |w| w.scoped(|w| batch(w, a, b))).concat();
+    let body = if w.one_in(5) { search(w, a, b) + &body } else { body };
     w.define(format!(
         "OPAQUE void {name}({a} *{promise} a, {b} *b, const u8 *restrict index, int n, int k) {{\n\
          {b} kept = b[1], older = b[2];\nint at = -1;\n{body}mix_{b}(({b}[]){{kept, older}}, 2), mix(at);\n}}"
@@ -93,6 +94,22 @@ fn batch(w: &mut Writer, a: Scalar, b: Scalar) -> String {
         _ => idiom(w, a, b),
     };
     format!("for ({header}) {{ {body} }}\n")
+}
+
+/// A loop over a local array that may be left early, before or after its stores.
+fn search(w: &mut Writer, a: Scalar, b: Scalar) -> String {
+    let header = w.pick(&["int i = 0; i < 64; i++", "int i = 63; i > 0; i--", "int i = 3; i < 50; i++"]);
+    let (order, place) = (w.pick(&["==", "==", ">", "!="]), w.pick(&["i", "i", "i + 1"]));
+    let test = format!(
+        "if (copy[{place}] {order} key{}) {{ at = i; break; }}",
+        w.pick(&["", "", " && i > 20", " || i == n"])
+    );
+    let store = w.pick(&["", "out[i] = copy[i] > key;", "copy[i] = copy[i + 2];", "copy[i + 1] = key;"]);
+    let body = if w.one_in(2) { format!("{test} {store}") } else { format!("{store} {test}") };
+    format!(
+        "{{\n{b} copy[66], key = b[n - 2];\n{a} out[64] = {{0}};\nfor (int i = 0; i < 66; i++) copy[i] = b[i];\n\
+         for ({header}) {{ {body} }}\nmix_{b}(copy, 66), mix_{a}(out, 64), mix(at);\n}}\n"
+    )
 }
 
 /// Some members of records are read, and all or most are written.

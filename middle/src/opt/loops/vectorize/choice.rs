@@ -102,7 +102,8 @@ impl<'a> Choice<'a> {
         }
 
         let mut choice = Choice { share: share(&natural), plan, drafts: Vec::new() };
-        let waits = natural.cost.each > natural.cost.slots || choice.plan.is_outer();
+        let waits =
+            natural.cost.each > natural.cost.slots || choice.plan.is_outer() || !choice.plan.exits.is_empty();
         let factor = match (waits, is_thorough) {
             (true, true) => 4,
             (true, false) => 2,

@@ -12,6 +12,8 @@ use crate::pass::Context;
 const INNER_ITERATIONS: f32 = 16.0;
 /// A branch on data, of which some are mispredicted.
 const BRANCH: f32 = 3.0;
+/// A test that may leave the loop, with its branch.
+const EXIT: f32 = 2.5;
 /// A load that has to wait for a store to reach the cache.
 const STALL: f32 = 40.0;
 /// A value's way through a store and a load.
@@ -39,10 +41,14 @@ pub(super) fn of_iteration(f: &Function, context: &Context, plan: &Plan) -> Cost
         } else {
             1.0
         };
-        let decides = !plan.is_outer() && block != plan.body.latch && matches!(f[value].op, Op::Branch(_));
+        let decides = !plan.is_outer()
+            && matches!(f[value].op, Op::Branch(_))
+            && f[block].succs.iter().all(|&succ| plan.body.contains(succ));
         share.min(1.0)
             * if decides {
                 BRANCH
+            } else if plan.exits.iter().any(|exit| exit.condition == value) {
+                EXIT
             } else if let Op::Call(..) = f[value].op {
                 CALL.0
             } else {
@@ -59,7 +65,8 @@ pub(super) fn of_batch(
     order: &Order,
     stage: &Stage,
 ) -> Cost {
-    let mut work: Vec<Value> = stage.carried.iter().map(|carried| carried[2]).chain([stage.done]).collect();
+    let mut work: Vec<Value> =
+        stage.carried.iter().map(|carried| carried[2]).chain([stage.done]).chain(stage.stays).collect();
     let insts = stage.blocks.iter().flat_map(|pair| &f[pair.0].insts);
     work.extend(insts.filter(|&&value| matches!(f[value].op, Op::Store(_) | Op::Branch(_))));
     let mut live = FxHashSet::default();

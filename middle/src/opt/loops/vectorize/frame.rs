@@ -5,7 +5,8 @@
 //!     └──────────┴──────→ original ⟲ ←──┘
 //! ```
 //!
-//! Each stage takes as many whole batches as remain. One that finds none, or whose own checks fail, is passed over.
+//! Each stage takes as many whole batches as remain. One that finds none, or whose own checks fail, is passed over. One that
+//! meets an early exit goes straight to the original.
 
 use super::emit::Stage;
 use super::plan::Plan;
@@ -105,6 +106,13 @@ pub(super) fn install(
         b.block = stage.setup;
         b.jump(stage.header());
         b.block = stage.latch();
+        if let Some(stays) = stage.stays {
+            let rest = b.func.split_block(b.block, b.func.position(stays) + 1);
+            b.emit(Op::Branch(Odds::new(PASSES)), Type::Void, &[stays]);
+            b.func.add_edge(b.block, rest);
+            to_original.push(Progress { from: b.block, iterations: stage.counter, carried: Vec::new() });
+            b.block = rest;
+        }
         let repeats = b.icmp(IntCond::Ne, stage.done, end);
         b.branch(repeats, Odds::UNKNOWN, stage.header(), stage.after);
         b.func[stage.header()].hints = b.func[body.header].hints;

@@ -2,9 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::super::plan::{Carried, Selection};
+use super::super::plan::{Carried, Selection, Walk};
 use super::Emitter;
 use crate::ir::{InstFlags, IntCond, Op, Type, Value};
+
+/// A record has at most eight members, and the running sum is a term too.
+const MOST_TERMS: usize = 9;
 
 /// For each φ of the original, its value before the stage and the new φ that stands for it.
 pub(super) type Begun = SmallVec<[[Value; 2]; 2]>;
@@ -12,9 +15,10 @@ pub(super) type Begun = SmallVec<[[Value; 2]; 2]>;
 impl Emitter<'_, '_> {
     pub(super) fn begin(&mut self, carried: &Carried) -> Begun {
         let phis = match carried {
-            Carried::Reduction { phi, .. } | Carried::Previous(phi) | Carried::Serial(phi) => {
-                std::slice::from_ref(phi)
-            }
+            Carried::Reduction { phi, .. }
+            | Carried::Ramp { phi, .. }
+            | Carried::Previous(phi)
+            | Carried::Serial(phi) => std::slice::from_ref(phi),
             Carried::Selection(selection) => &selection.phis,
         };
         let begin = |&original: &Value| {
@@ -37,6 +41,7 @@ impl Emitter<'_, '_> {
             Carried::Reduction { phi: original, op, flags } => {
                 (original, self.end_reduction(original, op, flags, begun[0])?)
             }
+            Carried::Ramp { phi: original, step } => (original, self.end_ramp(original, step, begun[0])?),
             Carried::Serial(original) => {
                 let next = self.scalar(self.plan.body.next(self.f, original), last)?;
                 self.carry(phi, initial, next);
@@ -63,6 +68,51 @@ impl Emitter<'_, '_> {
         Some(self.permute(&[before, now], |lane| last + lane))
     }
 
+    fn end_ramp(&mut self, original: Value, step: Value, [initial, phi]: [Value; 2]) -> Option<Value> {
+        let (ty, wide, lanes) = (self.f.ty(original), self.f.ty(phi), self.stage.lanes);
+        let flags = self.f[self.plan.body.next(self.f, original)].flags;
+        let bits = |count: u32| {
+            if ty == Type::F32 { (count as f32).to_bits().into() } else { f64::from(count).to_bits().into() }
+        };
+        let counts = [self.f.constant_lanes(wide, bits), self.f.constant_lanes(wide, |_| bits(lanes))];
+        let (start, step) = (self.splat(initial), self.whole(step)?);
+        let (first, stride) = self.within(self.stage.setup, |e| {
+            let [offsets, stride] =
+                counts.map(|counts| e.emit_flagged(Op::FMul, wide, &[step, counts], flags, None));
+            (e.emit_flagged(Op::FAdd, wide, &[start, offsets], flags, None), stride)
+        });
+        let next = self.emit_flagged(Op::FAdd, wide, &[phi, stride], flags, None);
+        self.carry(phi, first, next);
+        Some(self.within(self.stage.after, |e| e.emit(Op::ExtractLane(0), ty, &[next])))
+    }
+
+    /// The sum of the φ and of terms that are all computed alike from the members of records, as in a loop that was unrolled
+    /// by hand. It does not matter which lane a term lands in, so the records need no shuffle.
+    fn rolled_sum(&mut self, original: Value, op: Op, flags: InstFlags) -> Option<Value> {
+        let (body, mut terms) = (&self.plan.body, Vec::new());
+        let mut work = vec![body.next(self.f, original)];
+        while let Some(value) = work.pop() {
+            let inst = &self.f[value];
+            let may_regroup = inst.flags.contains(InstFlags::REASSOCIATE);
+            match inst.op == op && may_regroup && !body.is_invariant(self.f, value) {
+                true => work.extend(&inst.args),
+                false => terms.push(value),
+            }
+            (terms.len() <= MOST_TERMS).then_some(())?;
+        }
+        terms.swap_remove(terms.iter().position(|&term| term == original)?);
+        terms.sort_unstable();
+        let is_member = |walk: Walk| {
+            walk == Walk::Fixed || matches!(walk, Walk::Group { size, .. } if size as usize == terms.len())
+        };
+        let has_records =
+            !self.plan.references.is_empty() && self.plan.references.iter().all(|it| is_member(it.walk));
+        (terms.len() > 1 && body.header == body.latch && has_records).then_some(())?;
+        let (vectors, running) = (self.rolled(&terms)?, self.whole(original)?);
+        let add = |a: Value, b: Value| self.emit_flagged(op, self.f.ty(a), &[a, b], flags, None);
+        vectors.into_iter().chain([running]).reduce(add)
+    }
+
     fn end_reduction(
         &mut self,
         original: Value,
@@ -83,6 +133,11 @@ impl Emitter<'_, '_> {
         };
         let (mut shares, mut rest) = (Vec::new(), self.plan.body.next(self.f, original));
         let mut plain = Vec::new();
+        if op == Op::FAdd
+            && let Some(sum) = self.rolled_sum(original, op, flags)
+        {
+            self.vectors.insert((rest, ty), sum);
+        }
         // The terms that are added last can be gathered apart from the others.
         while let (Op::Add, &[a, b]) = (self.f[rest].op, &self.f[rest].args[..]) {
             let (running, term) = if self.leads_to(a, original) { (a, b) } else { (b, a) };

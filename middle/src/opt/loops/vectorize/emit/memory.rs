@@ -75,7 +75,7 @@ impl Emitter<'_, '_> {
         for id in array.form.loops().into_iter().rev() {
             let stride =
                 self.within(self.stage.setup, |e| array.form.stride(id).build(&mut e.builder(), body));
-            let iterations = if id == body.id { self.counter } else { self.inner_counter(id) };
+            let iterations = if id == body.id { self.stage.counter } else { self.inner_counter(id) };
             address = self.within(self.f[iterations].block, |e| {
                 let distance = e.binary(Op::Mul, iterations, stride);
                 e.binary(Op::PtrAdd, address, distance)

@@ -6,6 +6,7 @@
 
 mod calls;
 mod carried;
+mod exits;
 mod integers;
 mod memory;
 mod permute;
@@ -32,7 +33,10 @@ pub(super) struct Stage {
     /// Each block of the loop with the original whose place it takes, from the header to the latch.
     pub(super) blocks: Vec<(Block, Block)>,
     pub(super) after: Block,
-    /// The number of iterations that are done at the latch.
+    /// For a loop with early exits, the predicate that the batch takes none. Nothing before it has an effect.
+    pub(super) stays: Option<Value>,
+    /// The number of iterations that are done at the header, and at the latch.
+    pub(super) counter: Value,
     pub(super) done: Value,
     /// Each φ of the original that is no induction variable, with its value before the stage and after it.
     pub(super) carried: Vec<[Value; 3]>,
@@ -53,8 +57,6 @@ struct Emitter<'a, 'f> {
     order: &'a Order,
     stage: Stage,
     register_bits: u32,
-    /// The number of iterations that are done at the header.
-    counter: Value,
     /// Where instructions go now, and the source that they stand for.
     block: Block,
     loc: Loc,
@@ -94,8 +96,8 @@ pub(super) fn stage(
     let (latch, others): (Vec<Block>, Vec<Block>) = originals.iter().partition(|&&it| it == plan.body.latch);
     let blocks: Vec<_> = others.into_iter().chain(latch).map(|original| (f.add_block(), original)).collect();
     let (header, start) = (blocks[0].0, f.add_phi(entry, f.pointer, &[]));
+    let counter = f.add_phi(header, f.pointer, &[]);
     let mut emitter = Emitter {
-        counter: f.add_phi(header, f.pointer, &[]),
         loc: f[f.terminator(plan.body.latch)].loc,
         f,
         plan,
@@ -107,6 +109,8 @@ pub(super) fn stage(
             setup,
             blocks,
             after,
+            stays: None,
+            counter,
             done: start,
             carried: vec![],
             accesses: vec![],
@@ -144,6 +148,9 @@ impl Emitter<'_, '_> {
     fn run(&mut self) -> Option<()> {
         let plan = self.plan;
         let begun: Vec<_> = plan.carried.iter().map(|carried| self.begin(carried)).collect();
+        if !plan.exits.is_empty() {
+            self.stage.stays = Some(self.stays()?);
+        }
         for index in (0..plan.references.len()).filter(|&index| plan.references[index].writes) {
             self.access(index)?;
         }
@@ -169,8 +176,8 @@ impl Emitter<'_, '_> {
             }
         }
         let lanes = self.f.constant(self.f.pointer, self.stage.lanes.into());
-        self.stage.done = self.within(self.stage.latch(), |e| e.binary(Op::Add, e.counter, lanes));
-        self.carry(self.counter, self.stage.start, self.stage.done);
+        self.stage.done = self.within(self.stage.latch(), |e| e.binary(Op::Add, e.stage.counter, lanes));
+        self.carry(self.stage.counter, self.stage.start, self.stage.done);
         for ((block, original), branch) in inner.into_iter().zip(branches) {
             self.f.append(block, branch);
             self.f[block].succs = self.f[original].succs.iter().map(|&succ| self.mirror(succ)).collect();

@@ -167,7 +167,7 @@ impl Emitter<'_, '_> {
             || (inst.op.is_integer_arithmetic() && inst.ty == self.f.pointer && self.f.is_speculable(value));
         match inst.op {
             Op::Phi if let Some(iv) = plan.induction(value) => {
-                let first = self.advanced(iv, self.counter);
+                let first = self.advanced(iv, self.stage.counter);
                 let further = self.f.constant(inst.ty, iteration.into());
                 let further = self.binary(Op::Mul, iv.step, further);
                 Some(self.binary(self.f[iv.next].op, first, further))
@@ -202,7 +202,8 @@ impl Emitter<'_, '_> {
 
     /// Where to put what every iteration computes from these operands.
     pub(super) fn earliest(&self, operands: &[Value]) -> Block {
-        let stays = self.plan.is_outer() || operands.iter().any(|&operand| self.is_in_loop(operand));
+        let may_not_come = self.plan.is_outer() || !self.plan.exits.is_empty();
+        let stays = may_not_come || operands.iter().any(|&operand| self.is_in_loop(operand));
         if stays { self.block } else { self.stage.setup }
     }
 

@@ -14,6 +14,11 @@ pub(in super::super) enum Carried {
         flags: InstFlags,
     },
     Selection(Selection),
+    /// A floating-point value to which each iteration adds an invariant, where that may be regrouped into a product.
+    Ramp {
+        phi: Value,
+        step: Value,
+    },
     /// A first-order recurrence: it is what the iteration before computed, without its help.
     Previous(Value),
     /// Any other recurrence. It stays scalar, and is followed from lane to lane.
@@ -56,8 +61,8 @@ impl Plan<'_> {
             }
         }
         for phi in phis {
-            let carried = match self.reduction(f, phi) {
-                Some(reduction) => reduction,
+            let carried = match self.reduction(f, phi).or_else(|| self.ramp(f, phi)) {
+                Some(carried) => carried,
                 None => self.recurrence(f, phi)?,
             };
             self.carried.push(carried);
@@ -104,6 +109,14 @@ impl Plan<'_> {
         let may_regroup = f.ty(phi).is_int() || flags.contains(InstFlags::REASSOCIATE);
         (may_regroup && chain.contains(&next) && chain.iter().all(stays_inside))
             .then_some(Carried::Reduction { phi, op: op?, flags })
+    }
+
+    fn ramp(&self, f: &Function, phi: Value) -> Option<Carried> {
+        let next = &f[self.body.next(f, phi)];
+        let (Op::FAdd, &[a, b]) = (next.op, &next.args[..]) else { return None };
+        let step = if a == phi { b } else { Some(a).filter(|_| b == phi)? };
+        (next.flags.contains(InstFlags::REASSOCIATE | InstFlags::NO_TRAP) && self.body.is_invariant(f, step))
+            .then_some(Carried::Ramp { phi, step })
     }
 
     /// When the φ takes a new value and which, if it keeps the old one otherwise.

@@ -1,17 +1,18 @@
 //! What a loop is made of, as far as that does not depend on the number of lanes.
 
 mod carried;
+mod exits;
 mod order;
 mod references;
 
 use rustc_hash::FxHashSet;
 
-pub(super) use self::carried::{Carried, Selection};
+pub(super) use self::carried::{Carried, Choice, Selection};
 pub(super) use self::order::Order;
 pub(super) use self::references::{Array, Reference, Walk};
 use super::Outcome;
 use crate::analysis::{Aliases, Counted, Dominators, Induction, Shaped, Uses};
-use crate::ir::{Block, CallFlags, Function, InstFlags, Op, Symbols, Type, Value};
+use crate::ir::{Block, CallFlags, Function, InstFlags, Level, Op, Symbols, Type, Value};
 use crate::pass::Context;
 
 const MAX_SIZE: usize = 400;
@@ -39,6 +40,9 @@ pub(super) struct Plan<'a> {
     /// In program order.
     pub(super) references: Vec<Reference>,
     pub(super) arrays: Vec<Array>,
+    /// When it is left before its latch, and the references that decide that.
+    pub(super) exits: Vec<Choice>,
+    pub(super) tested: Vec<usize>,
     /// The loop walks memory downwards, so the last iteration has the first lane.
     pub(super) descends: bool,
     /// The original loop makes the last iteration: for a value that is used afterwards, or because a batch reads up to
@@ -81,7 +85,10 @@ pub(super) fn screen(f: &Function, context: &Context, body: &Shaped) -> Outcome<
     }
     let goes_back =
         |&block: &Block| f[block].succs.iter().any(|&to| to <= block && body.loops.headed_by(to).is_none());
-    if body.exits(f).iter().any(|exit| exit.0 != body.latch) {
+    let is_tested_ahead = |from: Block| {
+        context.level == Level::O3 && body.is_innermost() && context.dominators(f).dominates(from, body.latch)
+    };
+    if body.exits(f).iter().any(|exit| exit.0 != body.latch && !is_tested_ahead(exit.0)) {
         return Err("it may be left early");
     }
     Counted::of(f, body)
@@ -107,6 +114,8 @@ impl<'a> Plan<'a> {
             serial: FxHashSet::default(),
             references: Vec::new(),
             arrays: Vec::new(),
+            exits: Vec::new(),
+            tested: Vec::new(),
             descends: false,
             leaves_last: false,
             narrowest: 0,
@@ -119,6 +128,7 @@ impl<'a> Plan<'a> {
         }
         plan.classify_phis(f)?;
         plan.find_references(f)?;
+        plan.find_exits(f)?;
         (plan.narrowest, plan.widest) = plan.lane_widths(f);
         let balance: i32 = plan.references.iter().map(|reference| reference.walk.direction()).sum();
         plan.descends = balance < 0 && plan.carried.iter().all(|it| matches!(it, Carried::Reduction { .. }));
@@ -146,6 +156,7 @@ impl<'a> Plan<'a> {
     pub(super) fn only_moves(&self, f: &Function) -> bool {
         let mut stored = self.references.iter().filter(|it| it.writes).map(|it| f[it.access].args[1]);
         self.carried.is_empty()
+            && self.exits.is_empty()
             && stored.all(|value| !self.varies(value) || matches!(f[value].op, Op::Load(_)))
     }
 

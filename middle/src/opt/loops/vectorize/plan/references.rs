@@ -129,9 +129,9 @@ impl Plan<'_> {
     /// Whether it is a load that cannot fault on any iteration: every way through the body touches the same bytes, or they
     /// lie within a variable.
     fn can_always_load(&self, f: &Function, load: &Reference) -> bool {
-        let Some((array, offset)) = load.place.filter(|_| load.is_masked && !load.writes) else {
+        if load.place.is_none() || !load.is_masked || load.writes {
             return false;
-        };
+        }
         let mut untouched = vec![self.body.header];
         for &block in self.body.blocks() {
             let touches = |it: &Reference| {
@@ -143,6 +143,12 @@ impl Plan<'_> {
                 untouched.extend(&f[block].succs);
             }
         }
+        !untouched.contains(&self.body.latch) || self.is_within_variable(f, load)
+    }
+
+    /// Whether the access lies within one variable on every iteration that the latch allows.
+    pub(super) fn is_within_variable(&self, f: &Function, load: &Reference) -> bool {
+        let Some((array, offset)) = load.place else { return false };
         let Array { base, form, stride, .. } = &self.arrays[array];
         let size = match *base {
             Atom::Symbol(symbol) => self.facts.symbols[symbol].data().map(|data| data.size),
@@ -156,8 +162,7 @@ impl Plan<'_> {
         let first = form.start().minus(&(*base).into()).shifted(offset);
         let last =
             Affine::repeats(f, &self.body, self.body.id).map(|repeats| first.plus(&stride.times(&repeats)));
-        !untouched.contains(&self.body.latch)
-            || (is_within(&first) && last.is_some_and(|last| is_within(&last)))
+        is_within(&first) && last.is_some_and(|last| is_within(&last))
     }
 
     /// The group of a strided access, and whether it lacks its last member. One of stores has each member once.
