@@ -152,7 +152,10 @@ impl<'a> Printer<'a> {
     fn would_merge(&mut self, token: Token) -> bool {
         let Some((previous, start)) = self.previous else { return false };
         let end = self.text.len();
-        if token.pos == previous.pos.advance(end - start) && !token.pos.is_from_macro() {
+        // What was written without a blank gets none, since linker scripts and other texts that are not C depend on that.
+        if token.pos == previous.pos.advance(end - start)
+            && self.unit.sources.are_in_one_list(previous.pos, token.pos)
+        {
             return false;
         }
         if let (TokenKind::Slash, [b'/' | b'*', ..]) | (TokenKind::Dot, b".") =
