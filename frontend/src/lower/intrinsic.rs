@@ -67,6 +67,10 @@ impl Lowering<'_, '_> {
         let features = self.settings.features(self.options);
         let obstacle =
             match self.at_call(call.span.first, |this| function.build(&mut this.ir, &arguments, features)) {
+                // An `__m128i` has two lanes, whatever lanes the instruction had.
+                Ok(Some(value)) if let Some(ty) = self.repr(call.ty).scalar().filter(|ty| ty.is_vector()) => {
+                    return self.ir.bitcast(value, ty).into();
+                }
                 Ok(result) => return result.map_or(Rvalue::Void, Rvalue::Scalar),
                 Err(obstacle) => obstacle,
             };
