@@ -29,6 +29,8 @@ impl Typer<'_> {
         use TypeKind::*;
         let (types, from) = (self.types(), self.ty(value));
         let same_size = types.size_of(from) == types.size_of(to);
+        // As with gcc, an enumeration may travel in a pointer without a word.
+        let is_plain = |ty| !matches!(types.kind(ty), Enum(_)) && !types.is_bool(ty);
         match (types.kind(from), types.kind(to)) {
             (_, Void) => {}
             (_, Enum(_)) if !types.is_complete(to) => return None,
@@ -45,7 +47,7 @@ impl Typer<'_> {
             (Pointer(_) | NullPtr, _) if types.is_bool(to) => {}
             (_, Pointer(_) | NullPtr) if self.is_null_pointer_constant(value) => {}
             (Pointer(_), _) if types.is_integer(to) => {
-                if types.size_of(to) < types.size_of(from) && !self.is_constant(value) {
+                if types.size_of(to) < types.size_of(from) && !self.is_constant(value) && is_plain(to) {
                     let message = format!(
                         "cast from {} to the smaller integer type {}",
                         self.quote(from),
@@ -55,8 +57,7 @@ impl Typer<'_> {
                 }
             }
             (_, Pointer(_)) if types.is_integer(from) => {
-                if types.size_of(from) < types.size_of(to) && !self.is_constant(value) && !types.is_bool(from)
-                {
+                if types.size_of(from) < types.size_of(to) && !self.is_constant(value) && is_plain(from) {
                     let message = format!(
                         "cast to {} from the smaller integer type {}",
                         self.quote(to),
