@@ -133,7 +133,7 @@ impl Selector<'_> {
         for &(place, value) in &passed {
             match place {
                 ArgumentPlace::Stack(offset) => {
-                    self.store_value(Address::frame(FramePlace::Outgoing, offset), value, 16)
+                    self.store_argument(Address::frame(FramePlace::Outgoing, offset), value)
                 }
                 ArgumentPlace::Copy { offset, size } => self.copy_argument(offset, value, size.into()),
                 ArgumentPlace::Register(_) => {}
@@ -156,6 +156,17 @@ impl Selector<'_> {
         }
         let outgoing = &mut self.out.tables.frame.outgoing;
         *outgoing = arguments.area(signature.convention).max(*outgoing);
+    }
+
+    /// The ABI leaves the upper half of an `int`'s word undefined. But gcc writes the whole word, and hand-written
+    /// assembly has come to read it.
+    fn store_argument(&mut self, address: Address<VReg>, value: Value) {
+        let source = match self.ir.inst(value).op {
+            _ if self.function.ty(value) != Type::I32 => return self.store_value(address, value, 16),
+            IrOp::Const(bits) => Source::Imm(Size::Long.sign_extend(bits)),
+            _ => Source::Reg(self.reg(value)),
+        };
+        self.out.perform(Op::Mov, Size::Quad, Source::Mem(address), source);
     }
 
     pub(super) fn direct_callee(&self, callee: Value) -> Option<Operand> {
