@@ -42,10 +42,10 @@ impl Lowering<'_, '_> {
                 self.discard(arguments[1]);
                 value
             }
-            // The optimiser answers it; see `ipo::fortify`.
+            // The optimiser answers it; see `opt::resolve`.
             Builtin::IsConstant => {
-                let argument = (self.value(arguments[0]), Type::LONG);
-                return self.call_arithmetic("__constant_p", ty, &[argument]);
+                let argument = self.scalar(arguments[0]);
+                self.ir.emit(Op::IsConstant, ir::Type::I32, &[argument])
             }
             Builtin::LeadingZeros => self.count_bits(Op::Clz, arguments[0]),
             Builtin::TrailingZeros => self.count_bits(Op::Ctz, arguments[0]),

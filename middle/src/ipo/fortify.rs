@@ -3,7 +3,7 @@
 //! The C library's inline wrappers ask for the size of what a parameter points to, which only inlining can
 //! tell. So the front end leaves a call of `__object_size`, a function that exists nowhere, and this pass
 //! [answers](super::object_size) it. A checked call whose size is unknown, or is known to suffice, then becomes
-//! the plain one. `__builtin_constant_p` waits for inlining in the same way, as a call of `__constant_p`.
+//! the plain one.
 
 use rustc_hash::FxHashMap;
 
@@ -38,10 +38,7 @@ pub(crate) fn resolve_object_sizes(module: &mut Module, context: &mut ModuleCont
         symbols.iter().find(|(_, data)| data.name == name).map(|entry| entry.0)
     };
     let symbols = &mut module.symbols;
-    let (question, constancy) = (find(symbols, "__object_size"), find(symbols, "__constant_p"));
-    if question.or(constancy).is_none() {
-        return;
-    }
+    let Some(question) = find(symbols, "__object_size") else { return };
     context.forget_census();
     let mut unchecked = FxHashMap::default();
     for (name, has_length) in CHECKED {
@@ -59,12 +56,8 @@ pub(crate) fn resolve_object_sizes(module: &mut Module, context: &mut ModuleCont
             f.placed().filter_map(|call| Some((call, f.callee(call)?))).collect();
         for (call, callee) in calls {
             f.resolve_operands(call);
-            if Some(callee) == question {
+            if callee == question {
                 sizes.answer(f, call, symbols);
-            } else if Some(callee) == constancy {
-                let is_constant = f[call].args.last().is_some_and(|&value| f.as_const(value).is_some());
-                let truth = f.constant(f.ty(call), is_constant.into());
-                f.replace(call, truth);
             } else if let Some(unchecked) = unchecked.get(&callee) {
                 drop_check(f, call, unchecked);
             }

@@ -190,6 +190,7 @@ pub(super) fn main(level: Level) -> &'static [Step] {
             PRUNE_CHECKS,
             ROTATE,
             GVN,
+            Then(&[RESOLVE], CLEAN_UP),
             HOIST_CHECKS,
             PRUNE_CHECKS,
             DCE,
@@ -201,6 +202,8 @@ pub(super) fn main(level: Level) -> &'static [Step] {
             CFG,
             GVN,
             SCCP,
+            // Before any pass copies a block, so that one question never gets two answers.
+            Then(&[RESOLVE], &[SIMPLIFY]),
             PRUNE_CHECKS,
             DCE,
             CFG,
@@ -234,9 +237,8 @@ pub(super) fn main(level: Level) -> &'static [Step] {
 pub(super) fn late(level: Level) -> &'static [Step] {
     match level {
         Level::O0 => &[Then(&[RESOLVE], &[SIMPLIFY, DCE])],
-        Level::O1 => &[RESOLVE, IF_CONVERSION, HINTED_UNROLL, DIVIDE, POLISH, DCE, CFG_LAST, INCREMENTS],
+        Level::O1 => &[IF_CONVERSION, HINTED_UNROLL, DIVIDE, POLISH, DCE, CFG_LAST, INCREMENTS],
         Level::Os => &[
-            Then(&[RESOLVE], CLEAN_UP),
             BYTES,
             IF_CONVERSION,
             HINTED_UNROLL,
@@ -249,7 +251,6 @@ pub(super) fn late(level: Level) -> &'static [Step] {
             TAIL_CALLS,
         ],
         Level::O2 | Level::O3 => &[
-            Then(&[RESOLVE], CLEAN_UP),
             Then(&[BYTES], &[DCE]),
             Then(&[UNSWITCH], CLEAN_UP),
             Then(

@@ -6,6 +6,7 @@
 
 mod atomic;
 mod bits;
+mod constancy;
 mod expansion;
 mod float;
 mod intrinsic;
@@ -19,7 +20,6 @@ mod vector;
 pub(super) use library::{header_of, implied_flags, is_library_function};
 pub(crate) use typed::TypedBuiltin;
 
-use crate::consteval;
 use crate::options::Contraction;
 use crate::sema::expr::Purpose;
 use crate::sema::*;
@@ -248,36 +248,6 @@ impl<'s> Invocation<'s, '_> {
                 self.typer.value(literal)
             }
         })
-    }
-
-    /// `__builtin_constant_p`. Of arithmetic on local variables, the optimiser may yet make a constant.
-    fn constancy(&mut self, operand: ExprId, span: Span) -> ExprId {
-        let value = self.typer.value(operand);
-        let is_constant = self.is_constant(value)
-            || self.literal_bytes(value).is_some()
-            || (self.types().is_real(self.ty(value)) && consteval::evaluate(&self.unit, value).is_some());
-        if !is_constant && self.options.optimize && self.is_local_arithmetic(value) {
-            let value = self.typer.convert(value, Type::LONG);
-            return self.typer.add_builtin(Builtin::IsConstant, &[value], Type::INT, span);
-        }
-        self.typer.integer(is_constant.into(), Type::INT, span)
-    }
-
-    /// Whether an integer can be computed where the program does not ask for it: it cannot even trap.
-    fn is_local_arithmetic(&self, value: ExprId) -> bool {
-        let operands_are = |operands: &[ExprId]| operands.iter().all(|&it| self.is_local_arithmetic(it));
-        self.types().is_integer(self.ty(value))
-            && !self.is(value, ExprFlags::EFFECTS)
-            && match self.kind(value) {
-                ExprKind::Integer(_) => true,
-                ExprKind::Load(place) => {
-                    matches!(self.kind(place), ExprKind::Symbol(id) if self.unit.symbols[id].storage == Storage::Automatic)
-                }
-                ExprKind::Binary(BinaryOp::Divide | BinaryOp::Remainder, ..) => false,
-                ExprKind::Cast(_, a) | ExprKind::Unary(_, a) => operands_are(&[a]),
-                ExprKind::Binary(_, a, b) | ExprKind::Compare(_, a, b) => operands_are(&[a, b]),
-                _ => false,
-            }
     }
 
     fn expectation(&mut self, value: ExprId, likely: ExprId, span: Span) -> Option<ExprId> {
