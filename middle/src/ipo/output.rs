@@ -50,9 +50,13 @@ pub(crate) fn simplify_output(module: &mut Module, context: &mut ModuleContext) 
             f.placed().filter_map(|call| Some((call, recognize(f, call, symbols)?))).collect();
         let uses = (!calls.is_empty()).then(|| use_counts(f));
         calls.retain(|(call, _)| uses.as_ref().is_some_and(|uses| uses[*call] == 0));
+        if calls.is_empty() {
+            continue;
+        }
         for (call, (sink, output)) in calls {
             changed |= replace(f, call, sink, output, symbols, &mut by_name).is_some();
         }
+        f.sweep();
     }
     if changed {
         context.forget_census();
@@ -63,7 +67,7 @@ fn recognize(f: &Function, call: Value, symbols: &Symbols) -> Option<(Sink, Outp
     let Op::Call(_, flags) = f[call].op else { return None };
     let callee = &symbols[f.callee(call)?];
     // `_FORTIFY_SOURCE` only checks `%n`, which none of these formats has.
-    let is_checked = callee.name.ends_with("printf_chk") && callee.definition == Definition::Undefined;
+    let is_checked = callee.name.ends_with("printf_chk") && !callee.is_local();
     if !(flags.contains(CallFlags::LIBRARY) || is_checked)
         || flags.intersects(CallFlags::CATCHES | CallFlags::MUST_TAIL)
     {
@@ -77,6 +81,13 @@ fn recognize(f: &Function, call: Value, symbols: &Symbols) -> Option<(Sink, Outp
         ("fprintf", &[stream, format, ref rest @ ..])
         | ("__fprintf_chk", &[stream, _, format, ref rest @ ..]) => {
             (Sink::Stream(Some(stream).filter(|&it| is_pointer(it))?), format, rest)
+        }
+        // A format without conversions reads nothing from the list.
+        ("vprintf", &[format, _]) | ("__vprintf_chk", &[_, format, _]) => (Sink::Standard, format, &[][..]),
+        ("vfprintf", &[stream, format, _]) | ("__vfprintf_chk", &[stream, _, format, _])
+            if is_pointer(stream) =>
+        {
+            (Sink::Stream(stream), format, &[][..])
         }
         ("sprintf", &[buffer, format, ref rest @ ..]) if is_pointer(buffer) => {
             (Sink::Buffer(buffer), format, rest)
@@ -120,6 +131,9 @@ fn replace(
     let (pointer, int) = (f.pointer, Type::I32);
     let is_small = f.attributes.level == Some(Level::Os);
     let (name, result, arguments) = match (sink, output) {
+        (Sink::Standard | Sink::Stream(_), Output::Text(text, _)) if text.is_empty() => {
+            return f.attributes.library.has("fputs").then(|| f.remove(call));
+        }
         (Sink::Standard, Output::Text(text, _)) => match text[..] {
             [only] => ("putchar", int, vec![Number(int, only.into())]),
             [ref line @ .., b'\n'] => ("puts", int, vec![Text(line.into())]),

@@ -116,6 +116,11 @@ impl Copier<'_> {
                 let slot = self.f.slots.push(self.callee.slots[slot]);
                 self.f.slot_address(slot)
             }
+            // A function with an `indirect` is never copied, so the label has no landing block.
+            Op::Label(_) => {
+                let label = self.f.labels.push(None.into());
+                self.f.floating(Op::Label(label), ty)
+            }
             _ => self.f.floating(op, ty),
         };
         self.values[old.index()] = new.into();

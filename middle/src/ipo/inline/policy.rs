@@ -61,7 +61,6 @@ pub(crate) fn can_be_copied(f: &Function) -> bool {
     };
     !f.flags.intersects(FunctionFlags::NO_INLINE | FunctionFlags::NO_IPA | FunctionFlags::REENTERED)
         && !f.attributes.is_naked
-        && f.labels.is_empty()
         && !f.insts.values().any(needs_own_frame)
 }
 

@@ -109,11 +109,11 @@ impl Simplifier<'_> {
         b: Value,
     ) -> Option<Value> {
         let is_silent = !flags.contains(InstFlags::SIGNALING) || flags.contains(InstFlags::NO_TRAP);
-        // As in gcc, `fabs(x) < 0` is false even though a NaN would signal, unless the environment is watched.
-        let may_fold = is_silent
-            || (matches!(self.view(a), Unary(FAbs, _))
-                && self.as_number(b) == Some(0.0)
-                && !flags.contains(InstFlags::STRICT));
+        // As in gcc, `fabs(x) < 0` and `x < NAN` are false even though a NaN would signal, unless the environment is watched.
+        let is_plain_case = self
+            .as_number(b)
+            .is_some_and(|bound| bound.is_nan() || (bound == 0.0 && matches!(self.view(a), Unary(FAbs, _))));
+        let may_fold = is_silent || (is_plain_case && !flags.contains(InstFlags::STRICT));
         if let Some(outcome) =
             self.as_number(b).filter(|_| may_fold).and_then(|bound| self.settled_comparison(cond, a, bound))
         {
