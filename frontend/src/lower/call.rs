@@ -62,6 +62,11 @@ impl Lowering<'_, '_> {
         self.check_stack_arguments(arguments.iter().map(|&(_, ty)| ty), node.span);
         direct.into_iter().for_each(|id| self.check_arguments(id, &arguments, node.span.first));
         self.cover(position);
+        if let Some(marker) = direct.and_then(|id| self.globals.call_marker(id)) {
+            self.at_call(node.span.first, |this| {
+                this.call_runtime(&marker, CallFlags::empty(), Type::VOID, &[])
+            });
+        }
         let address = address.unwrap_or_else(|| {
             let id = wrapper.expect("only a wrapper has no address yet");
             let forwards = self.unit.symbols[id].flags.contains(SymbolFlags::FORWARDS_ARGUMENTS);

@@ -190,23 +190,37 @@ impl<'a> Globals<'a> {
         };
         let is_weak = source.flags.contains(SymbolFlags::WEAK);
         let linkage = if is_weak { ir::Linkage::Weak } else { ir::Linkage::External };
-        let diagnostic =
-            source.attributes.diagnostic.as_deref().map(|&ir::CallDiagnostic { is_error, ref text }| {
-                let (name, attribute) = (
-                    source.name.map_or("", |name| self.names.text(name)),
-                    if is_error { "error" } else { "warning" },
-                );
-                Box::new(ir::CallDiagnostic {
-                    is_error,
-                    text: format!("call to '{name}' declared with attribute {attribute}: {text}"),
-                })
-            });
+        let diagnostic = self.call_diagnostic(id).filter(|_| source.attributes.asm_label.is_none());
         self.module.symbols.push(SymbolData {
             diagnostic,
             visibility: source.attributes.visibility.unwrap_or_default(),
             align: self.unit.symbol_alignment(id).max(1),
             ..SymbolData::new(name, kind, linkage)
         })
+    }
+
+    fn call_diagnostic(&self, id: SymbolId) -> Option<Box<ir::CallDiagnostic>> {
+        let source = &self.unit.symbols[id];
+        source.attributes.diagnostic.as_deref().map(|&ir::CallDiagnostic { is_error, ref text }| {
+            let (name, attribute) = (
+                source.name.map_or("", |name| self.names.text(name)),
+                if is_error { "error" } else { "warning" },
+            );
+            Box::new(ir::CallDiagnostic {
+                is_error,
+                text: format!("call to '{name}' declared with attribute {attribute}: {text}"),
+            })
+        })
+    }
+
+    /// The name of the [marker](ir::CallDiagnostic::MARKER_SUFFIX) that calls of this declaration need, if any.
+    pub(super) fn call_marker(&mut self, id: SymbolId) -> Option<String> {
+        let source = &self.unit.symbols[id];
+        let diagnostic = source.attributes.asm_label.as_ref().and_then(|_| self.call_diagnostic(id))?;
+        let name = format!("{}{}", self.names.text(source.name?), ir::CallDiagnostic::MARKER_SUFFIX);
+        let marker = self.runtime_function(&name);
+        self.module.symbols[marker].diagnostic = Some(diagnostic);
+        Some(name)
     }
 
     /// Whether calls must take a copy of this body: it forwards its variable arguments, or it must be inlined

@@ -131,6 +131,12 @@ pub struct CallDiagnostic {
     pub text: String,
 }
 
+impl CallDiagnostic {
+    /// Declarations that share a symbol need not share the message, as in the C library's checked wrappers. The message
+    /// is then on a function whose name ends so, which is called first. It exists nowhere, and its calls go once reported.
+    pub const MARKER_SUFFIX: &str = ".marker";
+}
+
 impl SymbolData {
     /// An undefined symbol with no special properties.
     pub fn new(name: impl Into<String>, kind: SymbolKind, linkage: Linkage) -> SymbolData {
