@@ -21,6 +21,19 @@ grep 'simdlen *( *8 *)' dot.i
 psicc -fopenmp -g -O2 -fverify -S dot.i -o - | grep GOMP_parallel
 echo _OPENMP | psicc -fopenmp -E -P - | grep 201511
 
+# Of a combined directive it takes the part about lanes.
+sed 's/^#pragma omp parallel$//; s/omp simd/omp parallel for simd schedule(static, 4) num_threads(2) shared(a)/' dot.c > combined.c
+psicc -fopenmp-simd --emit=ir combined.c -o combined.ir
+grep 'fadd.*reassoc' combined.ir
+grep independent combined.ir
+test "$(grep -c GOMP combined.ir)" = 0
+
+printf '#pragma omp declare simd uniform(a)\nint twice(int a) { return 2 * a; }\n' > declared.c
+for flag in -fopenmp -fopenmp-simd; do
+    psicc $flag -Werror -c declared.c 2>&1 | grep "declare simd' has no effect"
+done
+test -z "$(echo '#include <math.h>' | psicc -fopenmp -ffast-math -xc -c - -o math.o 2>&1)"
+
 # A named critical section is the same one in gcc's objects.
 cat > add.c <<'END'
 extern volatile int total;

@@ -19,5 +19,11 @@ pub const ROWS: &[Row] = &[
     honoured("scalar_storage_order", "language/storage-order.c"),
 ];
 
+/// Under `-fopenmp` or `-fopenmp-simd`. The parser has the table of the directives and their clauses.
+pub(crate) const OPENMP: &[Row] = &[
+    idle("omp.declare.simd", "it neither makes vector variants nor has them called"),
+    honoured("omp", "openmp/flags.sh"),
+];
+
 /// The pragmas in whose operands macros are replaced.
 pub const WITH_MACROS: &[&str] = &["GCC.unroll", "GCC.optimize", "GCC.target"];

@@ -28,6 +28,7 @@ pub fn sections() -> Vec<(String, &'static [Row])> {
         ("Warnings", warnings::ROWS),
         ("Pragmas of the preprocessor", pragmas::ROWS),
         ("Pragmas of the language", language_pragmas::ROWS),
+        ("Pragmas of OpenMP", language_pragmas::OPENMP),
         ("Attributes", attributes::ROWS),
         ("Builtins", builtins::ROWS),
     ];

@@ -44,6 +44,11 @@ impl Parser<'_> {
             };
             self.advance();
             match name {
+                _ if !self.sema.options.openmp && super::is_among(super::CLAUSES_OF_THREADS, name) => {
+                    if self.at(TokenKind::LParen) {
+                        self.move_to(self.end_of_group(self.position));
+                    }
+                }
                 "nowait" | "nogroup" => directive.does_not_wait = true,
                 "ordered" if !self.at(TokenKind::LParen) => directive.is_ordered = true,
                 "read" => directive.atomic = AtomicForm::Read,

@@ -3,6 +3,7 @@
 mod clauses;
 
 use super::*;
+use crate::accepted::{language_pragmas, status_in};
 use crate::sema::openmp::{AtomicForm, Copies, Directive, Nest, RegionKind};
 use crate::tree::StmtId;
 
@@ -28,6 +29,15 @@ enum Kind {
 const PARALLEL_CLAUSES: &str =
     "if num_threads default private firstprivate shared copyin reduction proc_bind";
 const SIMD_CLAUSES: &str = "if safelen simdlen aligned nontemporal private lastprivate collapse order";
+
+/// What may stand before `simd` in a combined directive, and the clauses that only those parts have.
+const BEFORE_SIMD: &str = "target teams distribute parallel for master masked taskloop";
+const CLAUSES_OF_THREADS: &str = "num_threads default shared copyin proc_bind schedule nowait filter final untied mergeable
+    priority grainsize num_tasks nogroup map device defaultmap is_device_ptr depend num_teams thread_limit dist_schedule";
+
+fn is_among(names: &str, word: &str) -> bool {
+    names.split_ascii_whitespace().any(|name| name == word)
+}
 
 /// Each directive with its clauses. The first five may follow `parallel`.
 const DIRECTIVES: &[(&str, Kind, &str)] = &[
@@ -78,17 +88,17 @@ impl Parser<'_> {
         let start = self.advance();
         self.advance();
         let has_threads = self.sema.options.openmp;
+        if !has_threads && !self.skip_to_simd() {
+            // The rest of such a directive speaks of threads, and the loop is right as it is written.
+            self.skip_line();
+            return Ok(false);
+        }
         let is_parallel = self.eat_word("parallel");
         let known = if is_parallel { &DIRECTIVES[..4] } else { DIRECTIVES };
         let row = known.iter().find(|row| self.eat_word(row.0));
         let (kind, own_clauses) = row.map_or((Kind::Block, ""), |row| (row.1, row.2));
         let is_simd =
             kind == Kind::Simd || (matches!(kind, Kind::For | Kind::Taskloop) && self.eat_word("simd"));
-        if !has_threads && kind != Kind::Simd {
-            // The rest of such a directive speaks of threads, and the loop is right as it is written.
-            self.skip_line();
-            return Ok(false);
-        }
         if kind == Kind::Block && !is_parallel {
             return self.declarative_directive().map(|()| false);
         }
@@ -105,6 +115,7 @@ impl Parser<'_> {
             own_clauses,
             if is_parallel { PARALLEL_CLAUSES } else { "" },
             if is_simd { SIMD_CLAUSES } else { "" },
+            if has_threads { "" } else { CLAUSES_OF_THREADS },
         ];
         self.nested(|parser| {
             parser.scoped(true, |parser| {
@@ -126,6 +137,21 @@ impl Parser<'_> {
             })
         })?;
         Ok(true)
+    }
+
+    /// For `-fopenmp-simd`: tells whether the directive bears on lanes, and skips the parts before its `simd`.
+    fn skip_to_simd(&mut self) -> bool {
+        let line = self.tokens[self.position..].iter().take_while(|it| it.kind != TokenKind::LineEnd);
+        let words: Vec<&str> = line.map(|token| self.sema.names.text(token.name)).collect();
+        let skipped = words.iter().take_while(|word| is_among(BEFORE_SIMD, word)).count();
+        let bears_on_lanes = match &words[skipped..] {
+            // Without its threads, such a loop is only right as it is written.
+            ["simd", rest @ ..] => !rest.iter().any(|word| is_among("firstprivate ordered", word)),
+            ["declare" | "ordered", "simd", ..] | ["scan", ..] => true,
+            _ => false,
+        };
+        self.move_to(self.position + skipped);
+        bears_on_lanes
     }
 
     /// Reads up to the end of the line, and gives the name of a `critical`.
@@ -170,7 +196,10 @@ impl Parser<'_> {
             });
         } else if self.word() == "section" {
             self.sema.typer.error(self.token, "a 'section' must stand directly in 'sections'");
-        } else if !(self.word() == "declare" && self.sema.names.text(self.peek(1).name) == "simd") {
+        } else if self.word() == "declare" && self.sema.names.text(self.peek(1).name) == "simd" {
+            let status = status_in(language_pragmas::OPENMP, "omp.declare.simd").expect("it has a row");
+            self.sema.typer.diagnostics.complain(status, self.token, "'#pragma omp declare simd'");
+        } else {
             let second = if self.word() == "declare" { self.sema.names.text(self.peek(1).name) } else { "" };
             let name = format!("{} {second}", self.word());
             self.sema.typer.error(self.token, format!("'#pragma omp {}' is not supported", name.trim_end()));
