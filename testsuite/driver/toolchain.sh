@@ -75,5 +75,5 @@ printf '#include <status.h>\n#include <stddef.h>\nint mine(void); int main(void)
 exits 12 psicc -specs=libc.specs -static --run main.c
 fails 'stdio.h: No such file' psicc -specs=libc.specs hello.c
 
-printf '*cc1_options:\n+ %%:find-plugindir()\n' > other.specs
-fails "other.specs: psicc does not support '%:find-plugindir()'" psicc -specs=other.specs hello.c
+printf '*cc1_options:\n+ %%:sanitize(address)\n' > other.specs
+fails "other.specs: psicc does not support '%:sanitize(address)'" psicc -specs=other.specs hello.c

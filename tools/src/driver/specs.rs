@@ -23,6 +23,9 @@ const SEARCHED: &str = "%s";
 /// Ends a word that is left out if there is no such file.
 const OPTIONAL: &str = "%?";
 
+/// Stands for a blank that does not end a word.
+const BLANK: &str = "\0";
+
 /// What a spec comes to for one command line.
 #[derive(Default)]
 pub(super) struct Piece {
@@ -116,7 +119,8 @@ impl Specs {
             // A replacement that mentions the built-in spec under its new name only adds to it.
             let keeps_old =
                 self.texts.iter().any(|(old, spec)| !spec.0 && text.contains(&format!("%({old})")));
-            let words = self.expand(text, 0)?.split_whitespace().map(str::to_owned).collect();
+            let words =
+                self.expand(text, 0)?.split_whitespace().map(|word| word.replace(BLANK, " ")).collect();
             self.pieces.insert(name, Piece { replaces: *is_set && !keeps_old, words });
         }
         Ok(())
@@ -128,13 +132,21 @@ impl Specs {
         }
         let mut expanded = String::new();
         while let Some((before, after)) = text.split_once('%') {
-            expanded += before;
+            expanded += &unescaped(before);
             let (value, rest) = if let Some((inside, rest)) = bracketed(after, "{", '}') {
                 (self.choose(inside, depth)?, rest)
             } else if let Some((name, rest)) = bracketed(after, "(", ')') {
                 (self.expand(self.texts.get(name).map_or("", |spec| &spec.1), depth + 1)?, rest)
             } else if let Some((file, rest)) = bracketed(after, ":if-exists(", ')') {
                 (format!("{file}{OPTIONAL}"), rest)
+            } else if let Some((arguments, rest)) = bracketed(after, ":getenv(", ')') {
+                let (name, suffix) = arguments.split_once(' ').unwrap_or((arguments, ""));
+                let value =
+                    std::env::var(name).map_err(|_| format!("'%:getenv' of '{name}', which is not set"))?;
+                (value.replace(' ', BLANK) + &self.expand(suffix.trim_start(), depth + 1)?, rest)
+            } else if let Some(("", rest)) = bracketed(after, ":find-plugindir(", ')') {
+                // It only tells where plugins are, and each of those is a flag that gets its own answer.
+                (String::new(), rest)
             } else if let Some(rest) = after.strip_prefix('s') {
                 (SEARCHED.to_owned(), rest)
             } else {
@@ -143,7 +155,7 @@ impl Specs {
             expanded += &value;
             text = rest;
         }
-        Ok(expanded + text)
+        Ok(expanded + &unescaped(text))
     }
 
     /// The inside of `%{flag}` or of `%{test:text;test:text;:text}`.
@@ -176,6 +188,18 @@ impl Specs {
         let family = pattern.strip_suffix('*');
         self.flags.iter().filter(move |flag| family.map_or(*flag == pattern, |it| flag.starts_with(it)))
     }
+}
+
+/// A backslash takes away the meaning of the character after it.
+fn unescaped(text: &str) -> String {
+    let (mut plain, mut characters) = (String::new(), text.chars());
+    while let Some(character) = characters.next() {
+        match if character == '\\' { characters.next() } else { Some(character) } {
+            Some(' ') if character == '\\' => plain += BLANK,
+            other => plain.extend(other),
+        }
+    }
+    plain
 }
 
 fn in_file(path: &Path, problem: &str) -> String {

@@ -1,6 +1,6 @@
 //! The flags that say what to make, how to link it, and what the driver is to answer.
 
-use crate::accepted::{Row, harmless, honoured, refused};
+use crate::accepted::{Row, harmless, honoured, idle, refused};
 
 pub(super) const ROWS: &[Row] = &[
     honoured(
@@ -27,6 +27,8 @@ pub(super) const ROWS: &[Row] = &[
     harmless("-pipe", "no text passes through a file on its way to the assembler"),
     harmless("-no-canonical-prefixes", "psicc finds nothing by the path of its own program"),
     harmless("-static-libstdc++", "the C++ library is never linked unless it is named"),
+    idle("-fplugin=annobin", "psicc loads no plugins, so the object has no notes on how it was built"),
+    harmless("-fplugin-arg-annobin-* -fno-use-annobin", "it steers only that plugin"),
     refused(
         "-aux-info* -dumpbase* -dumpdir -dumpspecs -save-temps=cwd -wrapper -time* -fplugin* -iplugindir=*
         -fcompare-debug* -fdump-ada-spec* -fdump-go-spec=* -fcallgraph-info*",
