@@ -113,12 +113,7 @@ pub(super) struct Image<'a> {
 }
 
 impl<'a> Image<'a> {
-    pub(super) fn build(
-        module: &'a Module,
-        functions: &'a [CompiledFunction],
-        format: &'a Format,
-        plan: &'a Sections<'a>,
-    ) -> Image<'a> {
+    fn new(module: &'a Module, format: &'a Format, plan: &'a Sections<'a>) -> Image<'a> {
         let options = plan.options;
         let mut image = Image {
             sections: PrimaryMap::new(),
@@ -140,6 +135,32 @@ impl<'a> Image<'a> {
             elf::STB_LOCAL,
             Home::Absolute,
         ));
+        image
+    }
+
+    pub(super) fn of_split_debug(
+        module: &'a Module,
+        sections: Vec<dwarf::Section>,
+        format: &'a Format,
+        plan: &'a Sections<'a>,
+    ) -> Image<'a> {
+        let mut image = Image::new(module, format, plan);
+        for dwarf::Section { id, bytes, .. } in sections {
+            let placement = Placement { name: format!("{}.dwo", id.name()), ..dwarf::placement(id) };
+            image.add_bytes(placement, 1, bytes);
+        }
+        image.compress();
+        image
+    }
+
+    pub(super) fn build(
+        module: &'a Module,
+        functions: &'a [CompiledFunction],
+        debug_sections: Vec<dwarf::Section>,
+        format: &'a Format,
+        plan: &'a Sections<'a>,
+    ) -> Image<'a> {
+        let (mut image, options) = (Image::new(module, format, plan), plan.options);
         image.place_definitions(functions);
         for function in functions {
             image.link_function(function);
@@ -154,7 +175,7 @@ impl<'a> Image<'a> {
         if let Some(unwind) = format.unwind.as_ref().filter(|_| options.describes_frames()) {
             eh_frame::write(&mut image, functions, format, unwind, options.loads_unwind_tables());
         }
-        image.add_debug_sections(functions);
+        image.add_debug_sections(debug_sections);
         for (placement, align, note) in sections::notes(module, options) {
             image.add_bytes(placement, align.into(), note);
         }
@@ -162,10 +183,14 @@ impl<'a> Image<'a> {
             let comment = Placement::new(".comment", elf::SHT_PROGBITS, elf::SHF_MERGE | elf::SHF_STRINGS);
             image.add_bytes(comment, 1, format!("\0{PRODUCER}\0").into_bytes());
         }
-        if options.compresses_debug {
-            image.sections.values_mut().for_each(|section| compress::compress(section, format));
-        }
+        image.compress();
         image
+    }
+
+    fn compress(&mut self) {
+        if self.options.compresses_debug {
+            self.sections.values_mut().for_each(|section| compress::compress(section, self.format));
+        }
     }
 
     /// Gives every function and object its place, and every named definition its symbol.
@@ -278,10 +303,10 @@ impl<'a> Image<'a> {
         self.sections[section].relocations.push(SectionRelocation { offset, kind, target });
     }
 
-    fn add_debug_sections(&mut self, functions: &[CompiledFunction]) {
+    fn add_debug_sections(&mut self, sections: Vec<dwarf::Section>) {
         let format = self.format;
-        for section in dwarf::sections(self.module, functions, format, self.options) {
-            let (id, start) = self.add_bytes(section.placement, 1, section.bytes);
+        for section in sections {
+            let (id, start) = self.add_bytes(dwarf::placement(section.id), 1, section.bytes);
             let mut last_section = None;
             for dwarf::Reference { offset, target, addend, .. } in section.references {
                 let (kind, target) = match target {

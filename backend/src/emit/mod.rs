@@ -52,13 +52,17 @@ pub(crate) struct Format {
     pub debug: DebugFormat,
 }
 
-/// The relocatable object of `module`, all of whose functions were compiled to bytes.
+/// The relocatable object of `module`, all of whose functions were compiled to bytes, and its `.dwo` file.
 pub(crate) fn object(
     module: &Module,
     functions: &[CompiledFunction],
     format: &Format,
     options: &Options,
-) -> Result<Vec<u8>, String> {
+) -> Result<(Vec<u8>, Option<Vec<u8>>), String> {
     let plan = sections::Sections::plan(module, format, options)?;
-    Ok(elf::write(&image::Image::build(module, functions, format, &plan), format))
+    let dwarf::Dwarf { in_object, split } =
+        dwarf::sections(module, functions, format, options, options.split_debug_file.as_deref());
+    let object = image::Image::build(module, functions, in_object, format, &plan);
+    let split = (!split.is_empty()).then(|| image::Image::of_split_debug(module, split, format, &plan));
+    Ok((elf::write(&object, format), split.map(|image| elf::write(&image, format))))
 }

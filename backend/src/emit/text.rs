@@ -141,7 +141,7 @@ impl Printer<'_> {
             self.number(self.format.pointer_bytes, symbol_name(&module.symbols, function))?;
         }
         self.declare_undefined()?;
-        for section in dwarf::sections(module, functions, self.format, self.options) {
+        for section in dwarf::sections(module, functions, self.format, self.options, None).in_object {
             self.debug_section(section)?;
         }
         for (placement, align, note) in sections::notes(self.module, self.options) {
@@ -163,10 +163,9 @@ impl Printer<'_> {
     }
 
     fn debug_section(&mut self, section: dwarf::Section) -> Result {
-        let is_line_table = section.placement == dwarf::placement(SectionId::DebugLine);
-        self.enter(section.placement, 1)?;
+        self.enter(dwarf::placement(section.id), 1)?;
         // The assembler fills that one.
-        if is_line_table {
+        if section.id == SectionId::DebugLine {
             return Ok(());
         }
         let (symbols, mut done) = (&self.module.symbols, 0);

@@ -107,6 +107,8 @@ pub struct Options {
     pub producer_switches: Option<String>,
     /// An object's debug sections are compressed with zlib.
     pub compresses_debug: bool,
+    /// Most of the debug information goes to a file of its own, which a debugger is to find under this name.
+    pub split_debug_file: Option<String>,
     /// A function whose locals take more bytes than this draws a warning.
     pub frame_limit: Option<u64>,
     /// So does one that takes more of the stack than this in all, or an amount that is not bounded.
@@ -187,6 +189,7 @@ impl Options {
             recorded_switches: None,
             producer_switches: None,
             compresses_debug: false,
+            split_debug_file: None,
             frame_limit: None,
             stack_limit: None,
             watch_child: None,
@@ -247,6 +250,9 @@ impl Options {
     pub fn validate(&self) -> Result<(), String> {
         if self.code_model == CodeModel::Kernel && self.position != Position::Fixed {
             return Err("'-mcmodel=kernel' is not position-independent, so it needs '-fno-pie'".into());
+        }
+        if self.split_debug_file.is_some() && self.dwarf_version < 5 {
+            return Err("'-gsplit-dwarf' needs DWARF 5".into());
         }
         self.regalloc.validate()
     }

@@ -47,6 +47,8 @@ pub struct Output {
     pub artifact: Artifact,
     /// What `-fstack-usage` writes, if [`Options::stack_usage`] asks for it.
     pub stack_usage: String,
+    /// The `.dwo` file, if [`Options::split_debug_file`] names one. Assembly text keeps all its debug information.
+    pub split_debug: Option<Vec<u8>>,
 }
 
 pub(crate) fn compile<T: Target>(
@@ -76,7 +78,11 @@ pub(crate) fn compile<T: Target>(
             let listing = inspect::listing(&function, &tables, target, context);
             Ok((format!("function {}\n{listing}", context.name()), target.clobbers(&function, context)))
         })?;
-        return Ok(Output { artifact: Artifact::Mir(listings.join("\n")), stack_usage: String::new() });
+        return Ok(Output {
+            artifact: Artifact::Mir(listings.join("\n")),
+            stack_usage: String::new(),
+            split_debug: None,
+        });
     }
     let compile_all =
         |wants_text| each_function(&module, options, wants_text, |context| finished(target, context));
@@ -86,12 +92,15 @@ pub(crate) fn compile<T: Target>(
         wants_text = true;
         functions = compile_all(wants_text)?;
     }
-    let artifact = in_pass("emit", || match wants_text {
-        true => emit::assembly(&module, &functions, target.format(), options).map(Artifact::Assembly),
-        false => emit::object(&module, &functions, target.format(), options).map(Artifact::Object),
+    let emitted = in_pass("emit", || match wants_text {
+        true => emit::assembly(&module, &functions, target.format(), options)
+            .map(|it| (Artifact::Assembly(it), None)),
+        false => emit::object(&module, &functions, target.format(), options)
+            .map(|it| (Artifact::Object(it.0), it.1)),
     });
     let stack_usage = if options.stack_usage { stack_use::table(&module, &functions) } else { String::new() };
-    Ok(Output { artifact: artifact.map_err(Error::in_module)?, stack_usage })
+    let (artifact, split_debug) = emitted.map_err(Error::in_module)?;
+    Ok(Output { artifact, stack_usage, split_debug })
 }
 
 fn prepare<T: Target>(target: &T, module: &mut Module, options: &Options) {

@@ -28,9 +28,9 @@ entities!(File "file", TypeId "type", Declaration "declaration", Lexical "lexica
 records! {
     LexicalData { function, declarations, children }
     Subprogram { name, position, signature, is_external }
-    DeclarationData { name, position, ty, storage, constant }
+    DeclarationData { name, position, ty, storage, constant, alignment }
     Signature { result, parameters, is_variadic, is_prototyped }
-    Member { name, ty, offset, bits }
+    Member { name, ty, offset, bits, alignment }
     ScopeData { lexical, parent, call }
     Point { position, kind, scope, state }
 }
@@ -40,10 +40,10 @@ variants! {
         "base": Base { name, size, encoding },
         "pointer": Pointer(to),
         "qualified": Qualified(qualifier, ty),
-        "typedef": Typedef { name, position, ty },
+        "typedef": Typedef { name, position, ty, alignment },
         "array": Array { element, length, is_vector },
         "function": Function(signature),
-        "record": Record { name, position, is_union, size, members },
+        "record": Record { name, position, is_union, size, members, alignment },
         "enumeration": Enumeration { name, position, size, underlying, enumerators },
     }
     Storage { "parameter": Parameter, "local": Local, "indirect": Indirect, "static": Static { symbol, is_external }, "label": Label }
@@ -61,6 +61,17 @@ variants! {
     Step {
         "add": Add(by), "multiply": Multiply(by), "and": And(bits), "or": Or(bits), "xor": Xor(bits),
         "shl": ShiftLeft(by), "lshr": ShiftRight(by), "ashr": ShiftRightSigned(by),
+    }
+}
+
+/// `align BYTES`, or nothing.
+impl Field for Alignment {
+    fn write(&self, out: &mut Writer) {
+        self.0.into_iter().for_each(|bytes| out.word(format_args!("align {bytes}")));
+    }
+
+    fn read(line: &mut Line, _: &Names) -> Parsed<Self> {
+        line.eat("align").then(|| line.number()).transpose().map(Alignment)
     }
 }
 

@@ -119,6 +119,8 @@ pub(super) struct Command {
     pub(super) run_arguments: Option<Vec<OsString>>,
     pub(super) stats_file: Option<PathBuf>,
     pub(super) reports_time: bool,
+    /// `-gsplit-dwarf`.
+    pub(super) splits_debug: bool,
     pub(super) saves_temporaries: bool,
     /// `-v`: show the programs that are run.
     pub(super) is_verbose: bool,

@@ -1,5 +1,6 @@
 //! One input through the compiler: front end, optimiser, back end and, where needed, `as`.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -33,6 +34,8 @@ struct Job<'a> {
     /// The C text, if it came from a pipe and so cannot be read again for a late message.
     piped_text: Option<Vec<u8>>,
     language: Language,
+    /// It is a module that a link has made of stored ones.
+    is_in_link: bool,
     messages: Messages<'a>,
 }
 
@@ -49,8 +52,16 @@ pub(super) fn compile_file(command: &Command, path: &Path, language: Language) -
         _ => {}
     }
     let piped_text = (!is_file).then(|| bytes.clone());
-    Job { command, path, options, piped_text, language, messages: Messages::new(&command.settings, path) }
-        .run(bytes)
+    Job {
+        command,
+        path,
+        options,
+        piped_text,
+        language,
+        is_in_link: false,
+        messages: Messages::new(&command.settings, path),
+    }
+    .run(bytes)
 }
 
 /// The object that a link has made of a stored module.
@@ -63,7 +74,8 @@ pub(super) struct Finished {
 /// Optimises a module that was made of the file at `path`, and makes its object, on the current pool of threads.
 pub(super) fn finish_module(command: &Command, path: &Path, module: Module) -> Outcome<Finished> {
     let (options, messages) = (command.settings.frontend.clone(), Messages::new(&command.settings, path));
-    let job = Job { command, path, options, piped_text: None, language: Language::Ir, messages };
+    let job =
+        Job { command, path, options, piped_text: None, language: Language::Ir, is_in_link: true, messages };
     Ok(Finished { object: job.finish(module)?, was_quiet: !job.messages.has_spoken() })
 }
 
@@ -269,9 +281,16 @@ impl Job<'_> {
     }
 
     fn generate(&self, module: Module, goal: psicc_backend::Goal) -> Outcome<Artifact> {
-        let options = &self.command.settings.backend;
+        let mut options = Cow::Borrowed(&self.command.settings.backend);
+        // What a link compiles may come from its cache, and has no object of its own for the file to lie beside.
+        let splits = self.command.splits_debug && options.debug_info && !self.is_in_link;
+        if splits {
+            let name = self.command.side_file(self.path, "dwo").to_string_lossy().into_owned();
+            options.to_mut().split_debug_file = Some(name);
+            options.validate()?;
+        }
         let result =
-            in_phase(self.command.stats(), "generate", || psicc_backend::generate(module, options, goal));
+            in_phase(self.command.stats(), "generate", || psicc_backend::generate(module, &options, goal));
         if let Some(error) = result.as_ref().err().filter(|error| error.is_internal) {
             crash::internal_error(&format!("{}: {error}", self.path.display()));
         }
@@ -279,6 +298,9 @@ impl Job<'_> {
         let output = result.map_err(|error| format!("{}: {error}", self.path.display()))?;
         if options.stack_usage {
             self.write_side_file("su", output.stack_usage.as_bytes())?;
+        }
+        if let Some(bytes) = output.split_debug {
+            self.write_side_file("dwo", &bytes)?;
         }
         Ok(output.artifact)
     }

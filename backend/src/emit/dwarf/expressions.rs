@@ -57,6 +57,11 @@ impl Writer<'_> {
         let mut list = Vec::with_capacity(entries.len() + 1);
         for (range, data) in entries {
             list.extend(self.span(function, &range).map(|span| match span {
+                // In a split unit, gdb 13 reads no other kind of entry.
+                Span::Offsets(start, end) if self.is_split => {
+                    let begin = self.address(Target::Function(function.symbol), start as i64);
+                    write::Location::StartLength { begin, length: end - start, data }
+                }
                 Span::Offsets(begin, end) => write::Location::OffsetPair { begin, end, data },
                 Span::Addresses(begin, end) => write::Location::StartEnd { begin, end, data },
             }));

@@ -4,7 +4,7 @@ use gimli::write::AttributeValue;
 use gimli::{DebugMacinfoOffset, DebugMacroOffset, SectionId, leb128};
 use psicc_middle::debug::Macro;
 
-use super::{Reference, Section, Target, Writer, lines, placement};
+use super::{Reference, Section, Target, Writer, lines};
 
 /// The version, a flag that says that the offset of the line table follows, and room for that.
 const HEADER: [u8; 7] = [5, 0, 2, 0, 0, 0, 0];
@@ -41,6 +41,6 @@ impl Writer<'_> {
             bytes.extend(text.into_iter().flat_map(|text| text.bytes().filter(|&byte| byte != 0).chain([0])));
         }
         bytes.push(0);
-        Some(Section { placement: placement(id), bytes, references })
+        Some(Section { id, bytes, references })
     }
 }

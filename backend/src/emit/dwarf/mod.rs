@@ -9,6 +9,7 @@ mod expressions;
 mod lines;
 mod macros;
 mod scopes;
+mod split;
 mod types;
 
 use std::ops::Range;
@@ -19,7 +20,7 @@ use gimli::write::{
 };
 use gimli::{DwAt, DwTag, Encoding, SectionId};
 use object::elf;
-use psicc_middle::debug::{self, Declaration, File, Lexical, Position, TypeId};
+use psicc_middle::debug::{self, Alignment, Declaration, File, Lexical, Position, TypeId};
 use psicc_middle::ir::{Module, Symbol};
 
 pub(super) use self::lines::{file_directives, loc_directive};
@@ -44,7 +45,7 @@ pub(crate) struct DebugFormat {
 }
 
 pub(super) struct Section {
-    pub placement: Placement,
+    pub id: SectionId,
     pub bytes: Vec<u8>,
     /// In rising order of offset.
     pub references: Vec<Reference>,
@@ -57,7 +58,7 @@ pub(super) struct Reference {
     pub addend: i64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Target {
     Section(SectionId),
     /// The start of this module's own code for a function.
@@ -77,14 +78,23 @@ pub(super) fn placement(id: SectionId) -> Placement {
     )
 }
 
-/// The debug sections of a module. `functions` is parallel to the module's own.
+/// The debug sections of a module.
+#[derive(Default)]
+pub(super) struct Dwarf {
+    pub in_object: Vec<Section>,
+    /// Those of the `.dwo` file, which have no references.
+    pub split: Vec<Section>,
+}
+
+/// `functions` is parallel to the module's own. Only those that were compiled to bytes can be split.
 pub(super) fn sections(
     module: &Module,
     functions: &[CompiledFunction],
     format: &Format,
     options: &Options,
-) -> Vec<Section> {
-    let Some(source) = module.debug.as_ref().filter(|_| options.debug_info) else { return Vec::new() };
+    split_file: Option<&str>,
+) -> Dwarf {
+    let Some(source) = module.debug.as_ref().filter(|_| options.debug_info) else { return Dwarf::default() };
     let version = options.dwarf_version;
     let encoding = Encoding { address_size: format.pointer_bytes, format: gimli::Format::Dwarf32, version };
     let described: Vec<Described> = (module.functions.iter().zip(functions))
@@ -104,6 +114,7 @@ pub(super) fn sections(
         module,
         source,
         format,
+        is_split: split_file.is_some(),
         dwarf,
         files,
         types,
@@ -118,7 +129,12 @@ pub(super) fn sections(
     described.iter().for_each(|&function| writer.call_sites(function));
     writer.describe_types();
     let macros = writer.macros();
-    writer.finish().into_iter().chain(macros).collect()
+    let skeleton = split_file.map(|file| writer.skeleton(file, &described));
+    let whole = writer.finish().into_iter().chain(macros).collect();
+    match skeleton {
+        Some(skeleton) => split::split(whole, skeleton),
+        None => Dwarf { in_object: whole, split: Vec::new() },
+    }
 }
 
 /// A function that has debug information.
@@ -141,6 +157,7 @@ struct Writer<'a> {
     module: &'a Module,
     source: &'a debug::Unit,
     format: &'a Format,
+    is_split: bool,
     dwarf: DwarfUnit,
     files: PrimaryMap<File, FileId>,
     types: PrimaryMap<TypeId, UnitEntryId>,
@@ -185,6 +202,12 @@ impl Writer<'_> {
     fn set_type(&mut self, entry: UnitEntryId, ty: Option<TypeId>) {
         if let Some(ty) = ty {
             self.set(entry, gimli::DW_AT_type, AttributeValue::UnitRef(self.types[ty]));
+        }
+    }
+
+    fn set_alignment(&mut self, entry: UnitEntryId, alignment: Alignment) {
+        if let Alignment(Some(bytes)) = alignment {
+            self.set_number(entry, gimli::DW_AT_alignment, bytes);
         }
     }
 
@@ -268,7 +291,7 @@ impl Writer<'_> {
             let mut references: Vec<Reference> = relocations.iter().map(reference).collect();
             references.sort_by_key(|reference| reference.offset);
             if !bytes.is_empty() {
-                sections.push(Section { placement: placement(id), bytes, references });
+                sections.push(Section { id, bytes, references });
             }
             Ok::<(), std::convert::Infallible>(())
         });

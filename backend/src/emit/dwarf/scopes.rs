@@ -21,6 +21,9 @@ type Parts = FxHashMap<(Scope, Declaration), SmallVec<[Part; 1]>>;
 impl Writer<'_> {
     pub(super) fn unit(&mut self, functions: &[Described], switches: Option<&str>) {
         let (root, source) = (self.dwarf.unit.root(), self.source);
+        if self.is_split {
+            self.set(root, gimli::DW_AT_GNU_dwo_id, AttributeValue::Data8(0));
+        }
         let language = if self.dwarf.unit.version() < 5 { gimli::DW_LANG_C99 } else { gimli::DW_LANG_C11 };
         let producer = switches.map_or_else(|| PRODUCER.into(), |switches| format!("{PRODUCER} {switches}"));
         self.set_text(root, gimli::DW_AT_producer, &producer);
@@ -29,7 +32,7 @@ impl Writer<'_> {
         self.set_text(root, gimli::DW_AT_comp_dir, &source.directory);
         let ranges: Vec<write::Range> =
             functions.iter().filter_map(|&function| self.whole(function)).collect();
-        if !ranges.is_empty() {
+        if !ranges.is_empty() && !self.is_split {
             let ranges = self.dwarf.unit.ranges.add(RangeList(ranges));
             self.set(root, gimli::DW_AT_low_pc, AttributeValue::Address(Address::Constant(0)));
             self.set(root, gimli::DW_AT_ranges, AttributeValue::RangeListRef(ranges));
@@ -120,6 +123,7 @@ impl Writer<'_> {
         self.declarations[declaration] = Some(entry);
         self.introduce(entry, data.name.as_deref(), data.position);
         self.set_type(entry, data.ty);
+        self.set_alignment(entry, data.alignment);
         self.set_flag(
             entry,
             gimli::DW_AT_artificial,

@@ -34,7 +34,8 @@ impl Writer<'_> {
                 self.set_type(entry, *pointee);
             }
             Type::Qualified(_, inner) => self.set_type(entry, *inner),
-            Type::Typedef { name, position, ty } => {
+            Type::Typedef { name, position, ty, alignment } => {
+                self.set_alignment(entry, *alignment);
                 self.introduce(entry, Some(name), *position);
                 self.set_type(entry, *ty);
             }
@@ -53,7 +54,8 @@ impl Writer<'_> {
                     self.add(entry, gimli::DW_TAG_unspecified_parameters);
                 }
             }
-            Type::Record { name, position, size, members, .. } => {
+            Type::Record { name, position, size, members, alignment, .. } => {
+                self.set_alignment(entry, *alignment);
                 self.introduce(entry, name.as_deref(), *position);
                 self.set_size(entry, *size);
                 members.iter().for_each(|member| self.member(entry, member));
@@ -102,6 +104,7 @@ impl Writer<'_> {
         let entry = self.add(record, gimli::DW_TAG_member);
         self.introduce(entry, member.name.as_deref(), None);
         self.set_type(entry, member.ty);
+        self.set_alignment(entry, member.alignment);
         match member.bits {
             Some((shift, width)) => {
                 self.set_number(entry, gimli::DW_AT_bit_size, width);

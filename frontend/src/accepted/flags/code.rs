@@ -9,9 +9,10 @@ pub(super) const ROWS: &[Row] = &[
         "driver/debug-flags.sh",
     ),
     honoured("-g3 -ggdb3", "debug/macros.sh"),
+    honoured("-g[no-]split-dwarf", "debug/split.sh"),
     idle("-fno-eliminate-unused-debug-*", "only what the code uses is described"),
     harmless(
-        "-gdwarf32 -gcolumn-info -gno-strict-dwarf -gno-split-dwarf
+        "-gdwarf32 -gcolumn-info -gno-strict-dwarf
         -gno-pubnames -feliminate-unused-debug-*",
         "it asks for what psicc always does",
     ),
@@ -21,7 +22,7 @@ pub(super) const ROWS: &[Row] = &[
         -femit-struct-debug-*",
         "it only trades the size of debug information against its detail, and every debugger reads the result",
     ),
-    refused("-g*", "debug information is 32-bit DWARF in the object itself"),
+    refused("-g*", "debug information is 32-bit DWARF, with no indexes of names"),
     honoured(
         "-f[no-]PIC -f[no-]pic -f[no-]PIE -f[no-]pie -f[no-]plt -ftls-model=* -f[no-]ident -falign-functions=*
         -f[no-]function-sections -f[no-]data-sections -f[no-]asynchronous-unwind-tables -f[no-]unwind-tables

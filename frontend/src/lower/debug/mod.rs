@@ -10,8 +10,8 @@ mod types;
 
 use cranelift_entity::packed_option::PackedOption;
 use psicc_middle::debug::{
-    self, Body, Declaration, DeclarationData, File, Lexical, LexicalData, PartData, Point, PointKind,
-    Position, Scope, ScopeData, Source, Subprogram, TypeId,
+    self, Alignment, Body, Declaration, DeclarationData, File, Lexical, LexicalData, PartData, Point,
+    PointKind, Position, Scope, ScopeData, Source, Subprogram, TypeId,
 };
 use psicc_middle::ir::{Block, Loc, Op};
 use rustc_hash::FxHashMap;
@@ -142,8 +142,15 @@ impl<'a> Describer<'a> {
         };
         let (name, position, ty) =
             (self.name(symbol.name), self.position(symbol.span.first), self.ty(symbol.ty));
-        let declaration =
-            self.described.declarations.push(DeclarationData { name, position, ty, storage, constant });
+        let data = DeclarationData {
+            name,
+            position,
+            ty,
+            storage,
+            constant,
+            alignment: Alignment(symbol.attributes.align),
+        };
+        let declaration = self.described.declarations.push(data);
         if symbol.storage != Storage::Automatic {
             self.statics.push((declaration, id));
         }
@@ -270,8 +277,14 @@ impl Lowering<'_, '_> {
         let tree::Label { name, span, .. } = self.unit.labels[label];
         if let Some(describer) = self.describer.as_mut().filter(|it| it.has_variables() && name.is_some()) {
             let (name, position) = (describer.name(name), describer.position(span.first));
-            let data =
-                DeclarationData { name, position, ty: None, storage: debug::Storage::Label, constant: None };
+            let data = DeclarationData {
+                name,
+                position,
+                ty: None,
+                storage: debug::Storage::Label,
+                constant: None,
+                alignment: Alignment(None),
+            };
             let (declaration, function) =
                 (describer.described.declarations.push(data), describer.body.scopes[Scope::ROOT].lexical);
             describer.described.lexicals[function].declarations.push(declaration);

@@ -1,6 +1,6 @@
 //! C's types, as a debugger is told of them. Only those that something refers to are described.
 
-use psicc_middle::debug::{self, Encoding, Length, Member, Qualifier, Scope, TypeId};
+use psicc_middle::debug::{self, Alignment, Encoding, Length, Member, Qualifier, Scope, TypeId};
 
 use super::Describer;
 use crate::types::{ArrayLength, EnumId, IntKind, Qualifiers, RecordId, Signature, Type, TypeKind};
@@ -62,6 +62,7 @@ impl Describer<'_> {
                 name: this.names.text(typedef.name).to_owned(),
                 position: this.position(typedef.span.first),
                 ty: this.ty(typedef.underlying),
+                alignment: Alignment(types.variation(ty).align),
             }));
         }
         Some(match types.kind(ty) {
@@ -132,6 +133,9 @@ impl Describer<'_> {
         let types = &self.unit.types;
         let record = &types.records[id];
         let is_fixed = record.complete && record.variable_size.is_none();
+        let is_aligned = || {
+            record.request.align.is_some() || types.fields_of(id).any(|field| field.request.align.is_some())
+        };
         self.once(Key::Record(id), |this| {
             let fields =
                 types.fields_of(id).filter(|field| field.name.is_some() || field.bit_field.is_none());
@@ -140,6 +144,7 @@ impl Describer<'_> {
                 ty: this.ty(field.ty),
                 offset: field.offset,
                 bits: field.bit_field.map(|bits| (bits.shift, bits.width)),
+                alignment: Alignment(field.request.align.and(Some(field.align))),
             });
             debug::Type::Record {
                 members: members.collect(),
@@ -147,6 +152,7 @@ impl Describer<'_> {
                 position: this.position(record.span.first),
                 is_union: record.is_union,
                 size: is_fixed.then_some(record.size),
+                alignment: Alignment((is_fixed && is_aligned()).then_some(record.align)),
             }
         })
     }

@@ -13,6 +13,6 @@ pub use body::{
 pub(crate) use references::Reference;
 pub use salvage::Step;
 pub use unit::{
-    Declaration, DeclarationData, Encoding, File, Length, Lexical, LexicalData, Macro, Member, Position,
-    Qualifier, Signature, Storage, Subprogram, Type, TypeId, Unit,
+    Alignment, Declaration, DeclarationData, Encoding, File, Length, Lexical, LexicalData, Macro, Member,
+    Position, Qualifier, Signature, Storage, Subprogram, Type, TypeId, Unit,
 };

@@ -63,7 +63,12 @@ pub struct DeclarationData {
     pub storage: Storage,
     /// The bytes of a small constant, for when the object itself is left out.
     pub constant: Option<Vec<u8>>,
+    pub alignment: Alignment,
 }
+
+/// In bytes, where the source asks for one. A debugger works out the others by itself.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Alignment(pub Option<u32>);
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Storage {
@@ -113,6 +118,7 @@ pub enum Type {
         name: String,
         position: Option<Position>,
         ty: Option<TypeId>,
+        alignment: Alignment,
     },
     Array {
         element: Option<TypeId>,
@@ -127,6 +133,7 @@ pub enum Type {
         is_union: bool,
         size: Option<u64>,
         members: Vec<Member>,
+        alignment: Alignment,
     },
     /// Likewise.
     Enumeration {
@@ -182,4 +189,5 @@ pub struct Member {
     pub offset: u64,
     /// For a bit-field: its lowest bit, counted from `offset`, and its width.
     pub bits: Option<(u8, u8)>,
+    pub alignment: Alignment,
 }

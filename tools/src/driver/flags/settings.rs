@@ -252,6 +252,10 @@ fn driver_flag(command: &mut Command, flag: &str) -> Result<bool, String> {
         Some(("-fstats", path)) => command.stats_file = Some(path.into()),
         Some(("-fthreads", count)) => command.settings.threads = Some(number(flag, count)?.max(1)),
         None if flag.ends_with("record-gcc-switches") => {}
+        None if flag.ends_with("split-dwarf") => command.splits_debug = flag == "-gsplit-dwarf",
+        None if let Some(bits) = flag.strip_prefix("-mpc").filter(|it| it.parse::<u8>().is_ok()) => {
+            command.link.x87_precision = Some(bits.into())
+        }
         None if flag == "-ftime-report" => command.reports_time = true,
         _ => return Ok(command.lto.apply_flag(flag)),
     }
