@@ -11,6 +11,7 @@ typedef __builtin_va_list __gnuc_va_list;
 
 #ifndef _VA_LIST_DEFINED
 #define _VA_LIST_DEFINED
+#define _VA_LIST
 typedef __builtin_va_list va_list;
 #endif
 

@@ -27,6 +27,7 @@ typedef typeof(nullptr) nullptr_t;
 
 #if defined __need_size_t && !defined _SIZE_T
 #define _SIZE_T
+#define _SIZE_T_DEFINED
 typedef __SIZE_TYPE__ size_t;
 #endif
 

@@ -84,8 +84,6 @@ asserts __GCC_HAVE_SYNC_COMPARE_AND_SWAP_16 -mcx16
 asserts _SOFT_FLOAT -mhard-float -msoft-float
 exits 1 psicc -fsyntax-only asserted.c -msoft-float -mhard-float
 asserts __st231x__ --target=st231-elf -mcpu=st231x
-output -masm=att
-fails "'intel' is not a value" output -masm=intel
 
 unit 'int main(int n) { return n > 9; }'
 for folder in '' =counts; do

@@ -142,7 +142,7 @@ impl Options {
             "-mprefer-vector-width" => {
                 return Err(not_among(name, value, ["128", "256", "512", "none"].into_iter()));
             }
-            "-masm" => choose(name, value, &[("att", ())])?,
+            "-masm" => self.prints_intel = choose(name, value, &[("att", false), ("intel", true)])?,
             "-march" => {
                 let known = || features::processor_names().chain(["native"]);
                 let mut set = features::of_processor(value).ok_or_else(|| not_among(name, value, known()))?;

@@ -149,6 +149,8 @@ pub struct Options {
     /// Whether a trap follows each return, and each indirect jump, against straight-line speculation.
     pub(crate) traps_after: (bool, bool),
     pub(crate) guard: Guard,
+    /// Assembly text has its instructions in Intel's syntax.
+    pub(crate) prints_intel: bool,
 }
 
 impl Options {
@@ -217,6 +219,7 @@ impl Options {
             pads_thunk_calls: false,
             traps_after: (false, false),
             guard: Guard::default(),
+            prints_intel: false,
         }
     }
 

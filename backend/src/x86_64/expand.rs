@@ -372,7 +372,12 @@ impl Expander<'_> {
         let template = &self.tables.templates[inst.payload.immediate as usize];
         let text = template.instantiate(|operand| self.fill(operand, inst), serial, &names);
         let text = text.map_err(|message| self.context.error(inst.loc, message))?;
-        let parsed = if self.context.wants_text {
+        let text = match (template.is_intel, self.context.options.module.prints_intel) {
+            (true, false) => format!("{}\n\t{text}\n\t{}", asm::intel::ENTER, asm::intel::LEAVE),
+            (false, true) => format!("{}\n\t{text}\n\t{}", asm::intel::LEAVE, asm::intel::ENTER),
+            _ => text,
+        };
+        let parsed = if self.context.wants_text || template.is_intel {
             None
         } else {
             asm::parse(&text, &template.symbolic_addresses(&names))

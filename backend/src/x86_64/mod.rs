@@ -202,7 +202,8 @@ impl Target for X86_64 {
         let symbol = context.function.symbol;
         let body = if context.wants_text || items.iter().any(|item| matches!(item, Item::Verbatim(_))) {
             let mut text = Text::default();
-            asm::print(&mut text, &items, &Names { symbols: context.symbols, function: symbol, pool: &pool })
+            let print = if options.module.prints_intel { asm::intel::print } else { asm::print };
+            print(&mut text, &items, &Names { symbols: context.symbols, function: symbol, pool: &pool })
                 .expect("a string takes any text");
             Body::Text(text)
         } else {

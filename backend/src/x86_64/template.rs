@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::asm::{Address, Operand, Size, print_operand, print_symbol};
+use super::asm::{Address, Operand, Size, intel, print_operand, print_symbol};
 use super::registers::name;
 use crate::emit::Names;
 use crate::mir::PReg;
@@ -21,6 +21,7 @@ pub(super) struct Template {
     pub text: String,
     /// Their registers are holes, as in a recipe.
     pub arguments: Vec<Argument>,
+    pub is_intel: bool,
 }
 
 /// Whether `text` asks for the second byte of the operand with this number.
@@ -56,10 +57,12 @@ impl Template {
         let mut in_dialects = false;
         while let Some(letter) = letters.next() {
             match letter {
-                // Of `{att|intel}` the first is ours.
-                '{' if self.text.contains('|') || !self.arguments.is_empty() => in_dialects = true,
+                // This starts `{att|intel}`, of which the second may be left out.
+                '{' if self.text.contains('|') || !self.arguments.is_empty() => {
+                    in_dialects = !self.is_intel || skip_alternative(&mut letters) == Some('|');
+                }
                 '|' | '}' if std::mem::take(&mut in_dialects) => {
-                    while letter == '|' && letters.next().is_some_and(|skipped| skipped != '}') {}
+                    while letter == '|' && skip_alternative(&mut letters) == Some('|') {}
                 }
                 '%' if let Some(escaped) = letters.next_if(|next| "%{|}*".contains(*next)) => {
                     out.push(escaped)
@@ -77,7 +80,8 @@ impl Template {
                         Argument::Operand(operand, size) => Argument::Operand(fill(operand), size),
                         address => address,
                     };
-                    write_argument(&mut out, argument, modifier, names).map_err(|fmt::Error| {
+                    let write = if self.is_intel { write_intel_argument } else { write_argument };
+                    write(&mut out, argument, modifier, names).map_err(|fmt::Error| {
                         format!(
                             "'%{}{digits}' does not suit its operand in inline assembly",
                             modifier.unwrap_or(' ')
@@ -89,6 +93,50 @@ impl Template {
         }
         Ok(out)
     }
+}
+
+/// Gives the `|` or the `}` that ends it.
+fn skip_alternative(letters: &mut impl Iterator<Item = char>) -> Option<char> {
+    loop {
+        match letters.next()? {
+            '%' => _ = letters.next(),
+            end @ ('|' | '}') => return Some(end),
+            _ => {}
+        }
+    }
+}
+
+/// What differs from AT&T's syntax by more than the marks of registers and numbers is written here.
+fn write_intel_argument(
+    out: &mut String,
+    argument: Argument,
+    modifier: Option<char>,
+    names: &Names,
+) -> fmt::Result {
+    let (address, size) = match (argument, modifier) {
+        (_, Some('B' | 'W' | 'L' | 'Q' | 'S' | 'T' | 'z')) => return Ok(()),
+        (Argument::Address(address), Some('a' | 'E')) => (address, None),
+        (Argument::Address(address), None) => {
+            return write!(out, "OFFSET ").and(print_symbol(out, &address, names));
+        }
+        (Argument::Operand(Operand::Reg(base), _), Some('a' | 'E')) => (Address::based(base, 0), None),
+        (Argument::Operand(Operand::Mem(address), size), _) => match modifier {
+            Some('c' | 'P' | 'p') if address.is_rip_relative() => return print_symbol(out, &address, names),
+            Some('a' | 'E' | 'X' | 'P' | 'p') => (address, None),
+            Some('H') => (address.offset(8), Some(Size::Quad)),
+            Some('A') => (address, Some(Size::Quad)),
+            Some('h') => (address, Some(Size::Byte)),
+            Some(letter) if let Some(index) = "bwkqxtg".find(letter) => (address, Some(Size::EVERY[index])),
+            None | Some('y' | 'd' | 'V') => (address, Some(size)),
+            _ => return Err(fmt::Error),
+        },
+        _ => {
+            let mut text = String::new();
+            write_argument(&mut text, argument, modifier, names)?;
+            return out.write_str(text.trim_start_matches(['*', '%', '$']));
+        }
+    };
+    intel::print_memory(out, &address, size.map(|size| size.bits() / 8), Size::Xmm, names)
 }
 
 /// Fails if the modifier means nothing for this kind of argument.

@@ -65,14 +65,22 @@ impl Assembly {
                 continue;
             };
             let in_memory = self.memory_types.get(number).copied().flatten();
+            // There the operand says its size, and the mnemonic does not.
+            let sizes_operands = self.asm.is_second_dialect;
             let _ = match self.positions.get(number) {
+                _ if sizes_operands && in_memory.is_some() && matches!(modifier, "z" | "Z") => Ok(()),
                 _ if let Some(suffix) = in_memory.and_then(|ty| syntax.size_suffix(modifier, ty)) => {
                     write!(text, "{suffix}")
                 }
                 Some(Position::Output(index)) => write!(text, "%{modifier}{index}"),
                 Some(Position::Input(index)) => {
                     let prefix = self.spaces.get(number).map_or("", |&space| syntax.space_prefix(space));
-                    write!(text, "{prefix}%{modifier}{}", self.asm.outputs.len() + index)
+                    let is_memory = self.asm.inputs[*index].place == AsmPlace::Memory;
+                    let (size, modifier) = match sizes_operands && is_memory && modifier.is_empty() {
+                        true => (in_memory.and_then(|ty| syntax.sized_memory(ty)).unwrap_or(""), "X"),
+                        false => ("", modifier),
+                    };
+                    write!(text, "{size}{prefix}%{modifier}{}", self.asm.outputs.len() + index)
                 }
                 Some(&Position::Fixed(register, size)) => {
                     let size = "bwkq"
@@ -149,17 +157,28 @@ impl Lowering<'_, '_> {
     fn assembly(&mut self, source: &tree::Asm) -> Result<Assembly, String> {
         let alternative = self.first_fitting_alternative(source);
         let mut assembly = Assembly::default();
+        assembly.asm.is_second_dialect = self.options.second_asm_dialect && !source.is_builtin;
         let mut read_back = Vec::new();
-        for output in &source.outputs {
-            let constraint = Constraint::parse(&output.constraint, alternative, self.platform.assembly)?;
+        let constraints = self.constraints(source, alternative)?;
+        for (output, constraint) in source.outputs.iter().zip(&constraints) {
             let first = assembly.destinations.len();
-            let position = self.asm_output(&mut assembly, &constraint, output.expr)?;
+            let position = self.asm_output(&mut assembly, constraint, output.expr)?;
             assembly.positions.push(position);
             read_back.extend(constraint.read_too.then_some((position, first..assembly.destinations.len())));
         }
-        for input in &source.inputs {
-            let constraint = Constraint::parse(&input.constraint, alternative, self.platform.assembly)?;
-            let position = self.asm_input(&mut assembly, &constraint, input.expr)?;
+        for (input, constraint) in source.inputs.iter().zip(&constraints[source.outputs.len()..]) {
+            // One register cannot be given twice, so an input shares the operand that has its variable there already.
+            let seat = self.seated_variable(constraint, input.expr);
+            let mut earlier =
+                source.outputs.iter().chain(&source.inputs).zip(&constraints).zip(&assembly.positions);
+            let twin = earlier.find(|((operand, other), position)| {
+                let is_read = other.read_too || matches!(position, Position::Input(_));
+                seat.is_some() && is_read && self.seated_variable(other, operand.expr) == seat
+            });
+            let position = match twin {
+                Some((_, &position)) => position,
+                None => self.asm_input(&mut assembly, constraint, input.expr)?,
+            };
             assembly.positions.push(position);
         }
         // The hidden inputs of `+` outputs have the numbers after the visible ones.
@@ -191,6 +210,22 @@ impl Lowering<'_, '_> {
         assembly.asm.is_small = source.is_inline;
         assembly.write_template(source, self.platform.assembly)?;
         Ok(assembly)
+    }
+
+    /// Those of the outputs and then the inputs. An operand that has a choice of registers avoids the others' own.
+    fn constraints<'s>(
+        &self,
+        source: &'s tree::Asm,
+        alternative: usize,
+    ) -> Result<Vec<Constraint<'s>>, String> {
+        let parse =
+            |it: &'s tree::AsmOperand| Constraint::parse(&it.constraint, alternative, self.platform.assembly);
+        let mut constraints =
+            source.outputs.iter().chain(&source.inputs).map(parse).collect::<Result<Vec<_>, _>>()?;
+        let (choosing, settled): (Vec<_>, Vec<_>) = constraints.iter_mut().partition(|it| it.has_choice());
+        let mut taken = settled.iter().filter_map(|constraint| constraint.register.clone()).collect();
+        choosing.into_iter().for_each(|constraint| constraint.choose_register(&mut taken));
+        Ok(constraints)
     }
 
     /// The alternatives of different operands belong together, so one number holds for all.
@@ -345,6 +380,19 @@ impl Lowering<'_, '_> {
         match place {
             AsmPlace::Class(class) if constraint.memory => Some((AsmPlace::ClassOrMemory(class), piece)),
             _ => Some((place, piece)),
+        }
+    }
+
+    /// The variable that an operand is, if it must be in one certain register, and that register.
+    fn seated_variable(
+        &self,
+        constraint: &Constraint<'_>,
+        expr: ExprId,
+    ) -> Option<(tree::SymbolId, AsmPlace)> {
+        match (self.unit.exprs[expr].kind, self.asm_register(constraint, expr)?.0) {
+            (ExprKind::Load(place), _) => self.seated_variable(constraint, place),
+            (ExprKind::Symbol(variable), place @ AsmPlace::Register(_)) => Some((variable, place)),
+            _ => None,
         }
     }
 

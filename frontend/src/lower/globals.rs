@@ -62,7 +62,11 @@ impl<'a> Globals<'a> {
         sources: &'a SourceMap,
         options: &'a Options,
     ) -> Globals<'a> {
-        let assembly = unit.file_asms.iter().map(|(_, text)| text.clone()).collect();
+        let spelled = |(_, text): &(usize, String)| match options.second_asm_dialect {
+            true => crate::target::platform(options.target).assembly.in_second_dialect(text),
+            false => text.clone(),
+        };
+        let assembly = unit.file_asms.iter().map(spelled).collect();
         let module = ir::Module { target: options.target, assembly, ..Default::default() };
         let mut globals = Globals {
             unit,

@@ -40,7 +40,7 @@ impl Lowering<'_, '_> {
                 if let Some(initializer) = initializer {
                     let place = self.variable(symbol);
                     self.initialize(&place, initializer);
-                } else if !self.fill_variable(symbol, None) {
+                } else if !self.observe_register(symbol) && !self.fill_variable(symbol, None) {
                     self.forget_value(symbol);
                 }
                 cleanup.into_iter().for_each(|cleanup| self.activate_cleanup(cleanup));

@@ -6,7 +6,7 @@ use super::function::Lowering;
 use super::memory::Memory;
 use super::value::{Repr, Rvalue};
 use crate::target::GlobalRegister;
-use crate::tree::SymbolId;
+use crate::tree::{Storage, SymbolFlags, SymbolId};
 use crate::types::Type;
 
 impl Lowering<'_, '_> {
@@ -52,6 +52,23 @@ impl Lowering<'_, '_> {
         };
         let word = self.ir.assembly(asm, true, &[])[0];
         self.convert_integer(word.into(), Type::NULLPTR, ty)
+    }
+
+    /// A local register variable that is never assigned has what its register holds, which is how programs read the
+    /// stack pointer or a static chain. Tells whether this is one.
+    pub(super) fn observe_register(&mut self, variable: SymbolId) -> bool {
+        let symbol = &self.unit.symbols[variable];
+        let Some(name) = symbol.attributes.asm_label.as_deref() else { return false };
+        let is_word = self.types.integer_format(symbol.ty).is_some_and(|format| format.bits <= 64);
+        let only_read = symbol.storage == Storage::Automatic && !symbol.flags.contains(SymbolFlags::ASSIGNED);
+        let template = self.platform.assembly.copy_out(name.trim_start_matches('%'));
+        let Some(template) = template.filter(|_| is_word && only_read) else { return false };
+        let asm = ir::Asm { template, outputs: self.word_operand(), ..Default::default() };
+        let word = self.ir.assembly(asm, true, &[])[0];
+        let (place, value) =
+            (self.variable(variable), self.convert_integer(word.into(), Type::NULLPTR, symbol.ty));
+        self.store(&place, value);
+        true
     }
 
     pub(super) fn write_register(&mut self, variable: SymbolId, value: Value) {

@@ -150,6 +150,10 @@ pub struct Options {
     pub openmp: bool,
     /// `-fopenmp-simd`: of OpenMP's directives only `simd` counts.
     pub openmp_simd: bool,
+    /// `-flax-vector-conversions`: an assignment converts between vectors of integers that have one size.
+    pub lax_vector_conversions: bool,
+    /// `-masm=intel`: the program's own assembly is in the second of the machine's two syntaxes.
+    pub second_asm_dialect: bool,
     /// `-fexceptions`: cleanups also run when the stack is unwound.
     pub exceptions: bool,
     /// Cleared by `-fno-toplevel-reorder`: definitions and top-level `asm` keep their order, and unused
@@ -241,6 +245,8 @@ impl Options {
             obeys_ident: true,
             openmp: false,
             openmp_simd: false,
+            lax_vector_conversions: false,
+            second_asm_dialect: false,
             exceptions: false,
             toplevel_reorder: true,
             keep_inline_functions: false,

@@ -21,8 +21,23 @@ pub(crate) trait AsmSyntax: Sync {
         None
     }
 
+    /// What says the size of a memory operand of this type, in the machine's second syntax.
+    fn sized_memory(&self, _ty: ir::Type) -> Option<&'static str> {
+        None
+    }
+
+    /// Text in the machine's second syntax, for an assembler that is reading the first.
+    fn in_second_dialect(&self, text: &str) -> String {
+        text.to_owned()
+    }
+
     /// The register of this name, if a global variable may have it.
     fn global_register(&self, _name: &str) -> Option<GlobalRegister> {
+        None
+    }
+
+    /// A template that copies a general register, under any of its names, to its operand.
+    fn copy_out(&self, _name: &str) -> Option<String> {
         None
     }
 
@@ -59,6 +74,8 @@ pub(crate) enum Allowed {
 #[derive(Default)]
 pub(crate) struct Constraint<'a> {
     pub(crate) register: Option<AsmPlace>,
+    /// The registers that it names after that one, as `"ad"` does.
+    other_registers: Vec<AsmPlace>,
     /// The registers of a value of two words, if the constraint names them.
     pub(crate) pair: Option<[AsmPlace; 2]>,
     pub(crate) memory: bool,
@@ -100,7 +117,8 @@ impl Constraint<'_> {
 
     fn allow(&mut self, allowed: Allowed) {
         match allowed {
-            Allowed::Register(place) => _ = self.register.get_or_insert(place),
+            Allowed::Register(place) if self.register.is_some() => self.other_registers.push(place),
+            Allowed::Register(place) => self.register = Some(place),
             Allowed::Pair(pair) => {
                 self.register.get_or_insert(pair[0].clone());
                 self.pair = Some(pair);
@@ -124,6 +142,19 @@ impl Constraint<'_> {
             _ => return false,
         }
         true
+    }
+
+    pub(crate) fn has_choice(&self) -> bool {
+        !self.other_registers.is_empty()
+    }
+
+    /// Settles on the first register or class that is not among the `taken` registers, and adds it to those.
+    pub(crate) fn choose_register(&mut self, taken: &mut Vec<AsmPlace>) {
+        let is_free = |place: &&AsmPlace| !matches!(place, AsmPlace::Register(_)) || !taken.contains(place);
+        if let Some(free) = self.register.iter().chain(&self.other_registers).find(is_free).cloned() {
+            taken.push(free.clone());
+            self.register = Some(free);
+        }
     }
 
     pub(crate) fn allows_immediate(&self) -> bool {

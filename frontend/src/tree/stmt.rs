@@ -156,6 +156,8 @@ pub(crate) struct Asm {
     pub(crate) volatile: bool,
     /// `asm inline`: it counts as one instruction, however long it is.
     pub(crate) is_inline: bool,
+    /// It stands for a builtin, and so is in the machine's first syntax whatever the flags say.
+    pub(crate) is_builtin: bool,
     pub(crate) outputs: Vec<AsmOperand>,
     pub(crate) inputs: Vec<AsmOperand>,
     pub(crate) clobbers: Vec<String>,

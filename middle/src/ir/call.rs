@@ -135,6 +135,8 @@ pub struct Asm {
     pub clobbers: Vec<Box<str>>,
     /// The source says to take it for one instruction, however long it is: `asm inline`.
     pub is_small: bool,
+    /// The template is in the second of the machine's two syntaxes, which on x86-64 is Intel's.
+    pub is_second_dialect: bool,
 }
 
 impl Asm {

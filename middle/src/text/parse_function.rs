@@ -496,7 +496,8 @@ fn hexadecimal(word: &str) -> Option<Vec<u8>> {
 }
 
 fn parse_assembly(line: &mut Line) -> Parsed<Asm> {
-    let mut asm = Asm { is_small: line.eat("inline"), template: line.string()?, ..Asm::default() };
+    let (is_small, is_second_dialect) = (line.eat("inline"), line.eat("second_dialect"));
+    let mut asm = Asm { is_small, is_second_dialect, template: line.string()?, ..Asm::default() };
     for (word, operands) in [("out", &mut asm.outputs), ("in", &mut asm.inputs)] {
         line.expect(word)?;
         line.list("()", |line| parse_assembly_operand(line).map(|operand| operands.push(operand)))?;

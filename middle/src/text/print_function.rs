@@ -325,7 +325,7 @@ fn assembly(asm: &Asm) -> String {
     let (template, outputs, inputs) = (quoted(&asm.template), list(&asm.outputs), list(&asm.inputs));
     format!(
         "{} {template} out({outputs}) in({inputs}) clobber({})",
-        when(asm.is_small, " inline"),
+        when(asm.is_small, " inline") + &when(asm.is_second_dialect, " second_dialect"),
         clobbers.join(", ")
     )
 }

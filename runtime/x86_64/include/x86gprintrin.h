@@ -35,13 +35,14 @@ __WITH("rdpid") unsigned _rdpid_u32(void) {
 #define _XCR_XFEATURE_ENABLED_MASK 0
 
 /* The flags go through the stack, below the red zone. */
+#define __BELOW_RED_ZONE(code) "lea {-128(%%rsp), %%rsp|rsp, [rsp-128]}; " code "; lea {128(%%rsp), %%rsp|rsp, [rsp+128]}"
 __ALWAYS unsigned long long __readeflags(void) {
   unsigned long long __flags;
-  __asm__ __volatile__("lea -128(%%rsp), %%rsp; pushfq; popq %0; lea 128(%%rsp), %%rsp" : "=r"(__flags));
+  __asm__ __volatile__(__BELOW_RED_ZONE("pushfq; pop %0") : "=r"(__flags));
   return __flags;
 }
 __ALWAYS void __writeeflags(unsigned long long __flags) {
-  __asm__ __volatile__("lea -128(%%rsp), %%rsp; pushq %0; popfq; lea 128(%%rsp), %%rsp" : : "r"(__flags) : "cc");
+  __asm__ __volatile__(__BELOW_RED_ZONE("push %0; popfq") : : "r"(__flags) : "cc");
 }
 __ALWAYS void __pause(void) { __builtin_ia32_pause(); }
 
@@ -63,7 +64,7 @@ __RANDOM("rdseed", rdseed, 64, unsigned long long)
 /* Saving and restoring the processor's state, or the parts of it that a mask names. */
 #define __STATE(feature, name)                                                                                  \
   __WITH(feature) void _##name(void *__area, long long __parts) {                                               \
-    __asm__ __volatile__(#name " (%0)" : : "r"(__area), "a"((int)__parts), "d"((int)(__parts >> 32)) : "memory"); \
+    __asm__ __volatile__(#name " %a0" : : "r"(__area), "a"((int)__parts), "d"((int)(__parts >> 32)) : "memory"); \
   }
 __STATE("xsave", xsave) __STATE("xsave", xsave64)
 __STATE("xsave", xrstor) __STATE("xsave", xrstor64)
@@ -75,7 +76,7 @@ __STATE("xsaves", xrstors) __STATE("xsaves", xrstors64)
 
 /* The instructions that take one address. */
 #define __AT(feature, name, instruction) \
-  __WITH(feature) void name(const void *__p) { __asm__ __volatile__(instruction " (%0)" : : "r"(__p) : "memory"); }
+  __WITH(feature) void name(const void *__p) { __asm__ __volatile__(instruction " %a0" : : "r"(__p) : "memory"); }
 __AT("fxsr", _fxsave, "fxsave")
 __AT("fxsr", _fxsave64, "fxsave64")
 __AT("fxsr", _fxrstor, "fxrstor")

@@ -30,6 +30,8 @@ pub(super) struct LinkOptions {
     pub(super) linker: Option<String>,
     /// `-ffast-math`: the program starts with subnormal numbers flushed to zero.
     pub(super) flushes_to_zero: bool,
+    /// `-mpc32` and its kin: the program starts with the x87 rounding to the format of so many bits.
+    pub(super) x87_precision: Option<String>,
     pub(super) specs: Specs,
     /// `-L`.
     pub(super) folders: Vec<PathBuf>,

@@ -7,6 +7,7 @@
 
 mod assemble;
 mod encode;
+pub(super) mod intel;
 mod opcodes;
 mod parse;
 mod parse_vector;
@@ -39,6 +40,9 @@ pub(crate) enum Size {
 impl Size {
     /// The sizes of integers.
     pub(crate) const ALL: [Size; 4] = [Size::Byte, Size::Word, Size::Long, Size::Quad];
+
+    pub(crate) const EVERY: [Size; 7] =
+        [Size::Byte, Size::Word, Size::Long, Size::Quad, Size::Xmm, Size::Ymm, Size::Zmm];
 
     /// The largest size that is no more than `bytes`.
     pub(crate) fn within(bytes: u64) -> Size {

@@ -276,3 +276,29 @@ fn a_relative_field_is_measured_from_the_end_of_its_instruction() {
         code.relocations.iter().map(|relocation| (relocation.offset, relocation.addend)).collect();
     assert_eq!(fields, [(2, -8), (12, -4)]);
 }
+
+#[test]
+fn both_syntaxes_assemble_to_the_same_bytes() {
+    use std::process::Command;
+    let names = Names { symbols: &Symbols::new(), function: Symbol::from_u32(0), pool: &Pool::default() };
+    let (mut att, mut other) = (String::new(), format!("{}\n", intel::ENTER));
+    for inst in examples() {
+        text::print_inst(&mut att, &inst, &names).unwrap();
+        intel::print_inst(&mut other, &inst, &names).unwrap();
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let assembled = |text: &str| {
+        let (source, object) = (folder.path().join("all.s"), folder.path().join("all.o"));
+        std::fs::write(&source, text).unwrap();
+        let output = Command::new("as").arg(&source).arg("-o").arg(&object).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        let listing = Command::new("objdump")
+            .args(["-d", "--no-show-raw-insn", "--no-addresses"])
+            .arg(&object)
+            .output();
+        String::from_utf8(listing.unwrap().stdout).unwrap()
+    };
+    let (att, other) = (assembled(&att), assembled(&other));
+    let wrong: Vec<_> = att.lines().zip(other.lines()).filter(|(a, b)| a != b).collect();
+    assert!(wrong.is_empty() && att.lines().count() > 5000, "{wrong:#?}");
+}

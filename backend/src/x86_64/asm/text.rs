@@ -13,18 +13,20 @@ use crate::emit::{Names, Referent, Text};
 use crate::x86_64::registers;
 
 pub(crate) fn print(text: &mut Text, items: &[Item], names: &Names) -> Result {
-    for item in items {
-        let out = &mut text.text;
-        match item {
-            Item::Inst(inst) => print_inst(out, inst, names)?,
-            Item::Label(label) => writeln!(out, "{}:", names.of(Referent::Label(*label)))?,
-            Item::Align { log2, limit } => writeln!(out, "\t.p2align {log2},,{limit}")?,
-            Item::Unwind(step) => writeln!(out, "\t{step}")?,
-            Item::Source(loc) => text.note_source(*loc),
-            Item::Opaque(begins) => writeln!(out, "{}", if *begins { "#APP" } else { "#NO_APP" })?,
-            Item::Bytes(bytes) => bytes.iter().try_for_each(|byte| writeln!(out, "\t.byte {byte:#x}"))?,
-            Item::Verbatim(text) => writeln!(out, "\t{text}")?,
-        }
+    items.iter().try_for_each(|item| print_item(text, item, names))
+}
+
+pub(super) fn print_item(text: &mut Text, item: &Item, names: &Names) -> Result {
+    let out = &mut text.text;
+    match item {
+        Item::Inst(inst) => print_inst(out, inst, names)?,
+        Item::Label(label) => writeln!(out, "{}:", names.of(Referent::Label(*label)))?,
+        Item::Align { log2, limit } => writeln!(out, "\t.p2align {log2},,{limit}")?,
+        Item::Unwind(step) => writeln!(out, "\t{step}")?,
+        Item::Source(loc) => text.note_source(*loc),
+        Item::Opaque(begins) => writeln!(out, "{}", if *begins { "#APP" } else { "#NO_APP" })?,
+        Item::Bytes(bytes) => bytes.iter().try_for_each(|byte| writeln!(out, "\t.byte {byte:#x}"))?,
+        Item::Verbatim(text) => writeln!(out, "\t{text}")?,
     }
     Ok(())
 }
@@ -62,29 +64,16 @@ pub(super) fn print_inst(out: &mut String, inst: &Inst, names: &Names) -> Result
 }
 
 fn print_vector(out: &mut String, inst: &Inst, row: &Instruction, names: &Names) -> Result {
-    let (decoration, as_vex) = (inst.decoration, row.needs(Encoding::Vex, inst.size.width()));
-    let is_legacy = decoration.encoding == Encoding::Legacy;
-    // The assembler has its own idea of which encoding a mnemonic means.
-    let hint = match decoration.encoding {
-        Encoding::Vex if as_vex.contains(AVXVNNI) => "{vex} ",
-        Encoding::Evex if !as_vex.contains(NO) && !inst.needs_evex(row) => "{evex} ",
-        _ => "",
-    };
-    let letter = if is_legacy || row.mnemonic().starts_with(['v', 'k']) { "" } else { "v" };
-    write!(out, "\t{hint}{letter}{}", row.mnemonic())?;
+    let decoration = inst.decoration;
+    print_vector_mnemonic(out, inst, row)?;
     out.extend(takes_suffix(inst.op).then(|| inst.size.suffix()));
 
     let mut texts: Vec<String> = decoration.immediate.map(|bits| format!("${bits}")).into_iter().collect();
     let third = decoration.mask.filter(|_| row.layout == Layout::Rvmr);
     texts.extend(third.map(|register| format!("%{}", registers::name(register, inst.size))));
-    let mut rounding = decoration.rounding.map(|mode| match row.has(Traits::ROUNDS) {
-        true => format!("{{r{}-sae}}", ["n", "d", "u", "z"][usize::from(mode & 3)]),
-        false => "{sae}".to_owned(),
-    });
+    let mut rounding = rounding(inst, row);
     for (position, operand) in inst.operands.iter().enumerate().rev() {
-        let is_implied =
-            is_legacy && position == 1 && matches!(row.layout, Layout::Rvm | Layout::Rvmr | Layout::Vm);
-        if *operand != Operand::None && !is_implied {
+        if is_written(inst, row, position) {
             texts.extend(rounding.take_if(|_| row.kinds[position] != Kind::Word));
             let mut text = String::new();
             print_operand(&mut text, operand, inst.vector_operand_size(row, position), names)?;
@@ -101,6 +90,32 @@ fn print_vector(out: &mut String, inst: &Inst, row: &Instruction, names: &Names)
         )?;
     }
     writeln!(out)
+}
+
+pub(super) fn print_vector_mnemonic(out: &mut String, inst: &Inst, row: &Instruction) -> Result {
+    let (decoration, as_vex) = (inst.decoration, row.needs(Encoding::Vex, inst.size.width()));
+    let is_legacy = decoration.encoding == Encoding::Legacy;
+    // The assembler has its own idea of which encoding a mnemonic means.
+    let hint = match decoration.encoding {
+        Encoding::Vex if as_vex.contains(AVXVNNI) => "{vex} ",
+        Encoding::Evex if !as_vex.contains(NO) && !inst.needs_evex(row) => "{evex} ",
+        _ => "",
+    };
+    let letter = if is_legacy || row.mnemonic().starts_with(['v', 'k']) { "" } else { "v" };
+    write!(out, "\t{hint}{letter}{}", row.mnemonic())
+}
+
+pub(super) fn rounding(inst: &Inst, row: &Instruction) -> Option<String> {
+    inst.decoration.rounding.map(|mode| match row.has(Traits::ROUNDS) {
+        true => format!("{{r{}-sae}}", ["n", "d", "u", "z"][usize::from(mode & 3)]),
+        false => "{sae}".to_owned(),
+    })
+}
+
+/// A legacy encoding's destination is its first source too, and is named once.
+pub(super) fn is_written(inst: &Inst, row: &Instruction, position: usize) -> bool {
+    let is_tied = position == 1 && matches!(row.layout, Layout::Rvm | Layout::Rvmr | Layout::Vm);
+    inst.operands[position] != Operand::None && !(is_tied && inst.decoration.encoding == Encoding::Legacy)
 }
 
 /// Whether the mnemonic ends in a letter that gives the instruction's size.

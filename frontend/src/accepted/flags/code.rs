@@ -29,7 +29,7 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]omit-frame-pointer -m[no-]red-zone -f[no-]stack-protector -fstack-protector-strong
         -fstack-protector-all -f[no-]stack-clash-protection -f[no-]cf-protection -fcf-protection=* --param*
         -march=* -m[no-]popcnt -m[no-]lzcnt -m[no-]abm -m[no-]bmi -m[no-]bmi2 -m[no-]cx16
-        -masm=* -m[no-]soft-float -mhard-float -mcpu=* -f[no-]record-gcc-switches -f[no-]stack-usage",
+        -m[no-]soft-float -mhard-float -mcpu=* -f[no-]record-gcc-switches -f[no-]stack-usage",
         "driver/code-flags.sh",
     ),
     honoured(
@@ -41,6 +41,8 @@ pub(super) const ROWS: &[Row] = &[
         -m[no-]clflushopt -m[no-]clwb -m[no-]sahf -mprefer-vector-width=* -mprefer-avx128",
         "x86_64/features.sh",
     ),
+    honoured("-mpc32 -mpc64 -mpc80", "x86_64/x87-precision.c"),
+    honoured("-masm=*", "x86_64/intel-syntax.sh"),
     honoured("-mcmodel=* -mlarge-data-threshold=*", "x86_64/code-models.sh"),
     honoured("-mtls-dialect=*", "x86_64/tls-descriptors.sh"),
     honoured("-f[no-]zero-initialized-in-bss", "x86_64/sections.sh"),
@@ -76,16 +78,23 @@ pub(super) const ROWS: &[Row] = &[
     ),
     idle("-fbranch-probabilities", "a profile is read only for -fprofile-use"),
     harmless(
-        "-mtls-direct-seg-refs -mdirect-extern-access -mpc80
+        "-mtls-direct-seg-refs -mdirect-extern-access
         -m64 -mfxsr -mfpmath=sse -mieee-fp -mabi=sysv -mglibc
-        -mlong-double-80 -m128bit-long-double -mno-ms-bitfields -mfp-ret-in-387
+        -malign-data=abi -malign-double -mlong-double-80 -m128bit-long-double -mno-ms-bitfields -mfp-ret-in-387
         -fno-stack-check -fstack-check=no -fno-split-stack
-        -fno-stack-limit",
+        -fno-stack-limit -mno-fentry -mno-record-mcount -mno-nop-mcount",
         "it asks for what psicc always does",
+    ),
+    harmless("-mno-fp-ret-in-387", "on x86-64 gcc then refuses a `long double` result, and changes nothing else"),
+    harmless("-mregparm=* -m[no-]rtd -m[no-]cld", "gcc too ignores it except on 32-bit x86"),
+    harmless(
+        "-mfpmath=both -mfpmath=sse,387 -mfpmath=sse+387 -mfpmath=387,sse -mfpmath=387+sse -m[no-]recip -mno-ieee-fp",
+        "it gives a permission on which no program can rely",
     ),
     harmless(
         "-mno-sse4a -mno-avx* -mno-fma4 -mno-3dnow* -mno-xop -mno-rtm -mno-hle -mno-tbm -mno-amx-* -mno-fxsr -mno-shstk
-        -mno-lwp -mno-pku -mno-waitpkg -mno-serialize",
+        -mno-cldemote -mno-clzero -mno-enqcmd -mno-hreset -mno-kl -mno-widekl -mno-movdir* -mno-mpx -mno-mwait* -mno-pconfig
+        -mno-prefetchwt1 -mno-ptwrite -mno-sgx -mno-tsxldtrk -mno-uintr -mno-wbnoinvd -mno-lwp -mno-pku -mno-waitpkg -mno-serialize",
         "psicc never uses those instructions",
     ),
     harmless(
@@ -96,7 +105,7 @@ pub(super) const ROWS: &[Row] = &[
         "-mtune* -mbranch-cost=* -m[no-]accumulate-outgoing-args
         -m[no-]push-args -m[no-]inline-all-stringops -m[no-]inline-stringops-dynamically -m[no-]align-stringops
         -mstringop-strategy=* -mmemcpy-strategy=* -mmemset-strategy=* -m[no-]vzeroupper -m[no-]stv
-        -m[no-]8bit-idiv -m[no-]skip-rax-setup -m[no-]fancy-math-387 -mmove-max=* -mstore-max=*",
+        -m[no-]avx256-split-unaligned-* -m[no-]8bit-idiv -m[no-]skip-rax-setup -m[no-]fancy-math-387 -mmove-max=* -mstore-max=*",
         "it chooses among instructions that do the same",
     ),
     honoured(
@@ -119,8 +128,8 @@ pub(super) const ROWS: &[Row] = &[
         "psicc does not have those instructions",
     ),
     refused(
-        "-mabi=* -mms-bitfields -mlong-double-* -m96bit-long-double -malign-double -mregparm=* -mrtd -mfpmath=*
-        -mpc32 -mpc64 -mmusl -mbionic -muclibc -mandroid -malign-data=* -maddress-mode=* -mveclibabi=*",
+        "-mabi=* -mms-bitfields -mlong-double-* -m96bit-long-double -mno-align-double -mfpmath=*
+        -mmusl -mbionic -muclibc -mandroid -malign-data=* -maddress-mode=* -mveclibabi=*",
         "the ABI is fixed",
     ),
 ];

@@ -31,7 +31,7 @@ pub(super) const ROWS: &[Row] = &[
     ),
     harmless(
         "-fno-openacc -fno-gnu-tm -fno-non-call-exceptions
-        -fno-plan9-extensions -fno-lax-vector-conversions -fno-cond-mismatch -fno-leading-underscore
+        -fno-plan9-extensions -fno-cond-mismatch -fno-leading-underscore
         -fno-strict-volatile-bitfields -freg-struct-return -fno-pcc-struct-return
         -fkeep-static-consts -fsync-libcalls -fstack-reuse=all -ftrampolines",
         "it asks for what psicc always does",
@@ -43,6 +43,8 @@ pub(super) const ROWS: &[Row] = &[
         "it concerns C++, and projects in both languages give it to every file",
     ),
     harmless("-f[no-]inline-atomics", "an atomic operation means the same as an instruction and as a call"),
+    honoured("-f[no-]lax-vector-conversions", "language/lax-vectors.c"),
+    harmless("-f[no-]bounds-check", "it concerns Fortran, and projects in both languages give it to every file"),
     honoured("-fsso-struct=*", "language/storage-order.c"),
     honoured("-ffixed-rbx -ffixed-r12 -ffixed-r13 -ffixed-r14 -ffixed-r15", "language/global-registers.c"),
     honoured("-f[no-]openmp -f[no-]openmp-simd", "openmp/flags.sh"),
@@ -50,7 +52,7 @@ pub(super) const ROWS: &[Row] = &[
     refused("-fnon-call-exceptions", "only a call can unwind"),
     refused("-fwrapv-pointer", "it cannot be had alone; -fno-strict-overflow includes it"),
     refused(
-        "-fplan9-extensions -flax-vector-conversions -fcond-mismatch -fgnu-tm -fgimple
+        "-fplan9-extensions -fcond-mismatch -fgnu-tm -fgimple
         -fallow-parameterless-variadic-functions -fstrict-volatile-bitfields -fno-fp-int-builtin-inexact
         -fstack-reuse=* -funconstrained-commons",
         "psicc does not have that dialect",

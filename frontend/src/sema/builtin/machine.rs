@@ -6,7 +6,14 @@ use crate::target::{MachineBuiltin, ProcessorTest};
 
 fn volatile_asm(template: &str, clobbers: &str) -> Asm {
     let clobbers = clobbers.split_whitespace().map(String::from).collect();
-    Asm { template: template.into(), extended: true, volatile: true, clobbers, ..Asm::default() }
+    Asm {
+        template: template.into(),
+        extended: true,
+        volatile: true,
+        is_builtin: true,
+        clobbers,
+        ..Asm::default()
+    }
 }
 
 impl Invocation<'_, '_> {

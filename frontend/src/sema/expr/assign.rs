@@ -75,7 +75,7 @@ impl Typer<'_> {
             (_, Pointer(_)) if types.is_integer(from) => {
                 Verdict::Tolerated(Warning::IntConversion, "makes a pointer from an integer without a cast")
             }
-            (Vector { .. }, Vector { .. }) if self.are_interchangeable_vectors(from, to) => Verdict::Allowed,
+            (Vector { .. }, Vector { .. }) if self.is_assignable_vector(from, to) => Verdict::Allowed,
             (Record(_), Record(_)) if types.compatible(from, to) => Verdict::Allowed,
             _ => Verdict::Forbidden,
         }

@@ -18,6 +18,13 @@ impl Typer<'_> {
         m == n && types.size_of(x) == types.size_of(y) && types.is_float(x) == types.is_float(y)
     }
 
+    pub(super) fn is_assignable_vector(&self, from: Type, to: Type) -> bool {
+        let has_integers = |ty| self.vector_shape(ty).is_some_and(|(lane, _)| self.types().is_integer(lane));
+        let is_lax =
+            self.options.lax_vector_conversions && self.types().size_of(from) == self.types().size_of(to);
+        (is_lax && has_integers(from) && has_integers(to)) || self.are_interchangeable_vectors(from, to)
+    }
+
     /// An operation with at least one vector operand, if it is valid.
     pub(super) fn vector_binary(
         &mut self,

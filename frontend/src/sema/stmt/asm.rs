@@ -39,6 +39,7 @@ impl Body<'_, '_> {
             if !constraint.starts_with(['=', '+']) {
                 self.typer.error(self.span(expr), "the constraint of an output must start with '=' or '+'");
             }
+            let expr = self.place_under_casts(expr).unwrap_or(expr);
             // A memory operand may be a whole array, to say that all of it is written.
             if !(self.types().is_array(self.ty(expr)) && self.is_lvalue(expr)) {
                 self.typer.is_modifiable(expr);
@@ -70,6 +71,18 @@ impl Body<'_, '_> {
         asm.volatile |= asm.outputs.is_empty() || !asm.labels.is_empty();
         let asm = self.typer.unit.asms.push(asm);
         self.emit(StmtKind::Asm(asm), span);
+    }
+
+    /// An output may stand in a cast that changes no bit, as it does in the many copies of `longlong.h`.
+    fn place_under_casts(&self, value: ExprId) -> Option<ExprId> {
+        let size = |expr| self.types().size_of(self.ty(expr));
+        match self.kind(value) {
+            ExprKind::Load(place) => Some(place),
+            ExprKind::Cast(crate::tree::Cast::Integer, inner) if size(inner) == size(value) => {
+                self.place_under_casts(inner)
+            }
+            _ => None,
+        }
     }
 
     fn note_asm_place(&mut self, place: ExprId, constraint: &str) {

@@ -62,7 +62,7 @@ impl AsmSyntax for Syntax {
 
     fn goto_exit(&self, label: &str, number: usize, operand: usize, next: Option<&str>) -> String {
         let jump = next.map_or(String::new(), |next| format!("\n\tjmp {next}"));
-        format!("{label}: movl ${number}, %{operand}{jump}")
+        format!("{label}: {{movl ${number}, %{operand}|mov %{operand}, {number}}}{jump}")
     }
 
     fn size_suffix(&self, modifier: &str, ty: ir::Type) -> Option<&'static str> {
@@ -79,6 +79,24 @@ impl AsmSyntax for Syntax {
         })
     }
 
+    fn sized_memory(&self, ty: ir::Type) -> Option<&'static str> {
+        Some(match ty.bytes() {
+            _ if ty == ir::Type::F80 => "TBYTE PTR ",
+            1 => "BYTE PTR ",
+            2 => "WORD PTR ",
+            4 => "DWORD PTR ",
+            8 => "QWORD PTR ",
+            16 => "XMMWORD PTR ",
+            32 => "YMMWORD PTR ",
+            64 => "ZMMWORD PTR ",
+            _ => return None,
+        })
+    }
+
+    fn in_second_dialect(&self, text: &str) -> String {
+        format!(".intel_syntax noprefix\n{text}\n.att_syntax")
+    }
+
     /// Those that a call keeps, but for the frame pointer.
     fn global_register(&self, name: &str) -> Option<GlobalRegister> {
         const NAMES: [[&str; 4]; 6] = [
@@ -91,6 +109,13 @@ impl AsmSyntax for Syntax {
         ];
         let index = NAMES.iter().position(|names| names.contains(&name))?;
         Some(GlobalRegister { names: NAMES[index], is_allocatable: index > 0, copy: "movq" })
+    }
+
+    fn copy_out(&self, name: &str) -> Option<String> {
+        let stem = name.trim_start_matches(['r', 'e']);
+        let numbered = stem.trim_end_matches('d').parse().ok().filter(|number: &u8| (8..16).contains(number));
+        let named = ["ax", "bx", "cx", "dx", "si", "di", "bp", "sp"].contains(&stem).then(|| stem.to_owned());
+        named.or(numbered.map(|number| number.to_string())).map(|stem| format!("movq %%r{stem}, %0"))
     }
 
     fn space_prefix(&self, space: ir::AddressSpace) -> &'static str {

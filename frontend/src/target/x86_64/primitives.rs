@@ -47,26 +47,19 @@ pub(super) fn code_of(primitive: Primitive, features: FeatureSet) -> Option<Asm>
             // The registers of the inputs are outputs too, since they are lost with the others.
             let outputs = [operands("rax", Type::I32), operands("rdi rsi", Type::I64)].concat();
 
-            Asm { is_small: false, template, outputs, inputs: operands("rdi rsi", Type::I64), clobbers }
+            Asm { template, outputs, inputs: operands("rdi rsi", Type::I64), clobbers, ..Asm::default() }
         }
         Primitive::LongJump { has_shadow_stack } => {
             let (first, offset) = if has_shadow_stack { (UNWIND_SHADOW_STACK, 24) } else { ("", 16) };
             let template =
                 format!("{first}movq 8(%0), %%rax; movq (%0), %%rbp; movq {offset}(%0), %%rsp; jmp *%%rax");
-            Asm {
-                is_small: false,
-                template,
-                outputs: Vec::new(),
-                inputs: operands("rdi", Type::I64),
-                clobbers: names("rax rcx"),
-            }
+            Asm { template, inputs: operands("rdi", Type::I64), clobbers: names("rax rcx"), ..Asm::default() }
         }
         Primitive::CompareExchangePair if features.contains(CX16) => Asm {
-            is_small: false,
             template: "lock cmpxchg16b (%2)".to_owned(),
             outputs: operands("rax rdx", Type::I64),
             inputs: operands("rsi rax rdx rbx rcx", Type::I64),
-            clobbers: Vec::new(),
+            ..Asm::default()
         },
         Primitive::CompareExchangePair => return None,
     })

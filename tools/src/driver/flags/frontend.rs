@@ -21,6 +21,7 @@ pub(super) fn apply_flag(options: &mut Options, flag: &str) -> Result<bool, Stri
             let appearance = &mut options.appearance;
             (appearance.colour, appearance.omits_source, appearance.omits_line_numbers) = (false, true, true);
         }
+        "-masm=att" | "-masm=intel" => options.second_asm_dialect = flag == "-masm=intel",
         "-trigraphs" => options.trigraphs = true,
         _ if let Some(name) = flag.strip_prefix("-W") => return Ok(options.warnings.apply(name)),
         _ if let Some((name, value)) = flag.split_once('=') => return apply_value(options, name, value),
@@ -55,6 +56,7 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "signed-bitfields" => options.signed_bitfields = is_on,
         "unsigned-bitfields" => options.signed_bitfields = !is_on,
         "strict-flex-arrays" => options.strict_flex_arrays = if is_on { 3 } else { 0 },
+        "lax-vector-conversions" => options.lax_vector_conversions = is_on,
         "openmp" => options.openmp = is_on,
         "openmp-simd" => options.openmp_simd = is_on,
         "ident" => options.obeys_ident = is_on,

@@ -251,7 +251,11 @@ impl Selector<'_> {
                 Place::Settled(argument) => argument,
             });
         }
-        let template = through_mmx(Template { text: asm.template.clone(), arguments }, constraints, places);
+        let template = through_mmx(
+            Template { text: asm.template.clone(), arguments, is_intel: asm.is_second_dialect },
+            constraints,
+            places,
+        );
         self.out.tables.templates.push(template);
         self.out.commit(recipe);
     }
@@ -317,10 +321,10 @@ fn through_mmx(mut template: Template, constraints: &Constraints, places: &[Plac
         let extra = template.arguments.len();
         template.arguments.push(home);
         if seat.input.is_some() {
-            template.text.insert_str(0, &format!("movq %q{extra}, %{index}\n\t"));
+            template.text.insert_str(0, &format!("movq {{%q{extra}, %{index}|%{index}, %q{extra}}}\n\t"));
         }
         if seat.output.is_some() {
-            template.text += &format!("\n\tmovq %{index}, %q{extra}");
+            template.text += &format!("\n\tmovq {{%{index}, %q{extra}|%q{extra}, %{index}}}");
         }
     }
     template

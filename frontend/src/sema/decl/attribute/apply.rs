@@ -92,7 +92,9 @@ impl Sema<'_> {
             "SI" => integer(4)?,
             "DI" => integer(8)?,
             "TI" if is_wide_target => integer(16)?,
-            "word" | "pointer" | "unwind_word" => integer(types.pointer_size())?,
+            "word" | "pointer" | "unwind_word" | "libgcc_cmp_return" | "libgcc_shift_count" => {
+                integer(types.pointer_size())?
+            }
             "SF" | "SC" => Type::FLOAT,
             "DF" | "DC" => Type::DOUBLE,
             "XF" | "XC" if is_wide_target => Type::LONG_DOUBLE,

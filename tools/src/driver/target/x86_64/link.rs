@@ -68,6 +68,10 @@ pub(super) fn arguments(command: &Command, operands: &[OsString], output: &Path)
     };
     let (opening, closing) = start_files.split_at(start_files.len().saturating_sub(2));
     let (opening, mut closing) = (locate(opening, "startfile")?, locate(closing, "endfile")?);
+    if let Some(bits) = options.x87_precision.as_ref().filter(|_| !options.omits_start_files) {
+        let name = format!("crtprec{bits}.o");
+        closing.insert(0, find_in(&folders, &name).ok_or_else(|| format!("cannot find '{name}'"))?.into());
+    }
     if options.flushes_to_zero && options.image == Image::Executable && !options.omits_start_files {
         closing.splice(0..0, find_in(&folders, "crtfastmath.o").map(OsString::from));
     }
