@@ -49,6 +49,8 @@ struct State {
     is_needed: bool,
     /// For a stop that a store could follow, the node before that store. The next node is after it.
     store_node: Option<Node>,
+    /// The unstored value comes here by a way on which no store is cheaper than one at the only definition.
+    is_on_frequent_way: bool,
 }
 
 pub(super) struct Placer<'a> {
@@ -278,14 +280,14 @@ impl<'a> Placer<'a> {
 
     fn place_stores(&mut self, variable: VReg, class: RegClass, room: &Room, placement: &mut Placement) {
         self.network.clear();
-        let count = self.states.len();
+        let (count, facts) = (self.states.len(), self.problem.variables[variable]);
         for index in 0..count {
             if self.trail.stops[index].kind == Kind::Site(Access::Def) {
                 let node = self.store_node(index, class, room);
                 self.network.add_arc(SOURCE, node, UNCUTTABLE);
+                self.states[index].is_on_frequent_way = facts.def_count == 1;
             }
         }
-        let facts = self.problem.variables[variable];
         let is_settled_by_any_loss = facts.def_count == 1 && facts.def_frequency < SELDOM;
         let mut entries = Vec::new();
         while let Some(start) = self.work.pop() {
@@ -299,7 +301,8 @@ impl<'a> Placer<'a> {
             }
             let is_lost = self.states[run].iter().any(|state| !state.arrives_held || !state.leaves_held)
                 || entries.iter().any(|&entry| !self.states[entry].leaves_held);
-            if is_lost && is_settled_by_any_loss {
+            let is_frequent = self.states[start].is_on_frequent_way;
+            if is_lost && (is_settled_by_any_loss || is_frequent) {
                 self.work.clear();
                 return self.store_at_definition(variable, placement);
             } else if is_lost {
@@ -309,6 +312,8 @@ impl<'a> Placer<'a> {
             for &entry in &entries {
                 let next = self.store_node(entry, class, room);
                 self.network.add_arc(after, next, UNCUTTABLE);
+                self.states[entry].is_on_frequent_way |=
+                    is_frequent && self.weight(entry) >= facts.def_frequency + PRESENCE;
             }
         }
         let is_minimal = self.network.cut();
