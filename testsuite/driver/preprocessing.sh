@@ -79,3 +79,9 @@ grep "older than 'm.h' run the generator" messages.txt
 echo __TIME__ > a.c
 for epoch in '' -1 2024-01-01 253402300800; do SOURCE_DATE_EPOCH=$epoch fails SOURCE_DATE_EPOCH psicc -E a.c; done
 SOURCE_DATE_EPOCH=never psicc -c hello.c
+
+echo 'int named;' > a.c
+psicc -E -fworking-directory a.c -o a.i
+test "$(sed -n 2p a.i)" = "# 1 \"$(pwd -P)//\""
+psicc -c a.i
+test "$(psicc -E -fworking-directory -fno-working-directory a.c | grep -c '//"')" = 0

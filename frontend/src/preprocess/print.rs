@@ -26,6 +26,8 @@ pub struct Listing {
     pub comments: bool,
     /// `-dM`: nothing but the macros that are defined at the end.
     pub only_macros: bool,
+    /// `-fworking-directory`: a second marker names that, with two slashes at its end.
+    pub working_directory: bool,
 }
 
 /// A gap of more lines than this is bridged by a marker.
@@ -67,6 +69,15 @@ pub(crate) fn print(unit: &Preprocessed, listing: Listing, dialect: Dialect) -> 
             events = later;
         }
         printer.token(token);
+    }
+    let second_line = printer
+        .text
+        .iter()
+        .position(|&byte| byte == b'\n')
+        .filter(|_| has_markers && listing.working_directory);
+    if let Some((end, folder)) = second_line.and_then(|end| Some((end + 1, std::env::current_dir().ok()?))) {
+        let marker = [&b"# 1 "[..], &quoted(&format!("{}//", folder.display())), b"\n"].concat();
+        printer.text.splice(end..end, marker);
     }
     printer.text
 }

@@ -1,6 +1,6 @@
 //! The preprocessor's flags.
 
-use crate::accepted::{Row, harmless, honoured, idle, refused};
+use crate::accepted::{Row, harmless, honoured, refused};
 
 pub(super) const ROWS: &[Row] = &[
     honoured(
@@ -8,18 +8,17 @@ pub(super) const ROWS: &[Row] = &[
         -nostdinc -P -C -H -dD -dM -dN -dI -trigraphs -fpreprocessed -fmax-include-depth=* -Wp,* -Xpreprocessor*
         -f[no-]dollars-in-identifiers -ffile-prefix-map=* -fmacro-prefix-map=* --include* --imacros*
         --define-macro* --undefine-macro* --no-standard-includes --no-line-commands --comments --trace-includes
-        --trigraphs -undef",
+        --trigraphs -undef -f[no-]working-directory",
         "driver/preprocessing.sh",
     ),
     honoured("-traditional-cpp -traditional --traditional-cpp", "preprocess/traditional.sh"),
     honoured("-M -MM -MD -MMD -MF* -MT* -MQ* -MP -MG", "driver/dependencies.sh"),
     harmless(
-        "-fextended-identifiers -fno-working-directory -fno-canonical-system-headers -fno-directives-only",
+        "-fextended-identifiers -fno-canonical-system-headers -fno-directives-only",
         "it asks for what psicc always does",
     ),
     harmless("-f[no-]pch-preprocess -f[no-]pch-deps", "a header is always read itself, never precompiled"),
     harmless("-flarge-source-files", "positions keep their columns in a file of any size"),
-    idle("-fworking-directory", "a listing does not name the working directory"),
     honoured("-finput-charset=* -fexec-charset=* -fwide-exec-charset=*", "language/character-sets.sh"),
     refused("-fno-extended-identifiers", "identifiers may always hold Unicode"),
     refused("-CC -dU -fdirectives-only -fdebug-cpp", "a listing cannot take that form"),

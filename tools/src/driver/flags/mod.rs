@@ -198,6 +198,8 @@ impl Parser {
             "-save-temps" | "-save-temps=obj" => command.saves_temporaries = true,
 
             "-P" => command.listing.omits_line_markers = true,
+            "-fworking-directory" => command.listing.working_directory = true,
+            "-fno-working-directory" => command.listing.working_directory = false,
             "-dD" => command.listing.definitions = true,
             "-C" => command.listing.comments = true,
             "-dN" => command.listing.macro_names = true,
