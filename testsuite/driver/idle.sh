@@ -10,17 +10,8 @@ is_quiet -fbranch-probabilities -w
 is_quiet -fbranch-probabilities -Wno-ineffective
 fails "error: '-fbranch-probabilities' has no effect" psicc -fsyntax-only hello.c -fbranch-probabilities -Werror=ineffective
 
-# A warning that psicc lacks matters only if it was to stop the build.
-is_quiet -Wpadded -Weffc++ -Wno-unheard-of -Werror=psabi
-is_quiet -Werror -Wpadded -Wno-error=padded
-is_quiet -Werror -Wpadded -Wno-padded
-check -Werror=padded
-grep -F "'-Werror=padded' has no effect" messages.txt
-check -Wpadded -Wlarger-than=100 -Werror
-grep -F "each of '-Wpadded', '-Wlarger-than=100' has no effect" messages.txt
-echo '#pragma GCC diagnostic error "-Wpadded"' >> hello.c
-check -Werror
-grep -F "hello.c:3:1: warning: making '-Wpadded' an error has no effect" messages.txt
+# A warning that gcc never gives for C costs a build nothing.
+is_quiet -Weffc++ -Wno-unheard-of -Werror=psabi
 
 # A message of the optimiser obeys the pragmas where it points, also when the source came through a pipe.
 cat > late.c <<'END'

@@ -191,6 +191,44 @@ pedantic||int a[0];
 pointer-arith||void *f(void *p) { return p + 1; }
 long-long|-std=c89|long long x;
 variadic-macros||#define f(rest...)
+bidi-chars||/* \xe2\x80\xae */ int x;
+normalized||int A\xcc\x8a;
+attribute-alias||int f(int x) { return x; } long g(double) __attribute__((alias("f")));
+discarded-array-qualifiers||const int a[2][2]; void *p = a;
+literal-write||void f(void) { char *p = "a"; *p = 0; }
+narrow-enum-bitfield||enum e {A, B, C}; struct s { enum e x : 1; };
+prio-ctor-dtor||__attribute__((constructor(100))) void f(void) {}
+missing-attributes||__attribute__((cold)) void f(void) {} void g(void) __attribute__((alias("f")));
+packed-not-aligned||struct __attribute__((aligned(8))) a { char c; }; struct __attribute__((packed)) b { char c; struct a m; };
+ordered-null-comparison||int f(int *p) { return p < 0; }
+aggregate-return||struct s { int a; } g(void); void f(void) { g(); }
+alloca-larger-than=100||void g(void *); void f(int n) { g(__builtin_alloca(n)); }
+vla-larger-than=100||void g(void *); void f(unsigned n) { if (n < 26) return; if (n < 30) { int a[n]; g(a); } }
+arith-conversion|-Wconversion|char f(char a, char b) { return a + b; }
+c++-compat||int *f(void *p) { return p; }
+c90-c99-compat||int f(void) { for (int i = 0;;); }
+c99-c11-compat||struct s { struct { int a; }; };
+c11-c2x-compat||void f(int) {}
+format-y2k|-Wformat|#include <time.h>\nvoid f(char *s, struct tm *t) { strftime(s, 9, "%y", t); }
+inline|-O2|static inline int g(int n) { return n > 1 ? g(n - 1) * g(n - 2) - 1 : 1; } int f(int n) { return g(n); }
+jump-misses-init||int f(int c) { if (c) goto l; int x = 1; l: return x; }
+larger-than=100||char a[101];
+packed||struct __attribute__((packed)) s { int a, b; };
+padded||struct s { char c; int a; };
+stack-protector|-fstack-protector|void g(char *); void f(void) { char a[4]; g(a); }
+strict-overflow||int f(int x) { return x + 1 < x; }
+suggest-attribute=cold||__attribute__((cold)) void g(void); void f(void) { g(); }
+suggest-attribute=const||int f(int x) { return x + 1; }
+suggest-attribute=format||#include <stdarg.h>\n#include <stdio.h>\nvoid f(const char *s, va_list l) { vprintf(s, l); }
+suggest-attribute=malloc||#include <stdlib.h>\nvoid *f(void) { return malloc(1); }
+suggest-attribute=noreturn||void f(void) { for (;;); }
+suggest-attribute=pure||int f(int *p) { return *p; }
+traditional||unsigned x = 1u;
+traditional-conversion||void g(float); void f(void) { g(1.0); }
+trivial-auto-var-init|-ftrivial-auto-var-init=zero|int f(int c) { switch (c) { int x; case 1: return x; } return 0; }
+unsuffixed-float-constants||double x = 1.5;
+vector-operation-performance||typedef int v __attribute__((vector_size(16))); v f(v a, v b) { return a / b; }
+overlength-strings|-std=c89|#define T(s) s s s s s s s s s s\nchar *s = T(T("sixsix"));
 END
 
 echo 'char *s = "text";' > a.c
@@ -207,6 +245,9 @@ while IFS='|' read -r group member program; do
     printf '%b\n' "$program" > a.c
     fails "[-Werror=$member]" psicc -S a.c "-Werror=$group"
 done <<'END'
+missing-noreturn|suggest-attribute=noreturn|void f(void) { for (;;); }
+missing-format-attribute|suggest-attribute=format|#include <stdarg.h>\n#include <stdio.h>\nvoid f(char *s, va_list l) { vprintf(s, l); }
+suggest-attribute|suggest-attribute=const|int f(int x) { return x; }
 cast-align=strict|cast-align|int *f(char *p) { return (int *)p; }
 all|unused-label|void f(void) { l:; }
 extra|empty-body|void f(int x) { if (x); }
@@ -216,6 +257,24 @@ comments|comment|/* /* */
 deprecated|deprecated-declarations|__attribute__((deprecated)) int x; int f(void) { return x; }
 shadow-local|shadow=local|void f(int x) { { char *x; } }
 shadow-compatible-local|shadow=compatible-local|void f(int x) { { int x; } }
+END
+
+# The levels that find more than the plain name does.
+echo 'static const int k = 1;' > constant.h
+while IFS='|' read -r lenient strict program; do
+    printf '%b\n' "$program" > a.c
+    psicc -S a.c -Werror "-W$lenient"
+    fails "[-Werror=${strict%=*}]" psicc -S a.c -Werror "-W$strict"
+done <<'END'
+shift-overflow|shift-overflow=2|int x = 1 << 31;
+unused-const-variable=1|unused-const-variable=2|#include "constant.h"
+implicit-fallthrough|implicit-fallthrough=4|void f(int x) { switch (x) { case 1: x++; /* falls through */ case 2: x++; } }
+implicit-fallthrough=4|implicit-fallthrough=5|void f(int x) { switch (x) { case 1: x++; /* FALLTHRU */ case 2: x++; } }
+implicit-fallthrough=1|implicit-fallthrough=3|void f(int x) { switch (x) { case 1: x++; /* on */ case 2: x++; } }
+format-overflow|format-overflow=2|#include <stdio.h>\nchar a[8]; void f(int x) { sprintf(a, "%d", x); }
+bidi-chars=unpaired|bidi-chars=any|/* \xe2\x80\xae a \xe2\x80\xac */ int x;
+normalized=nfc|normalized=nfkc|int \xc2\xb5;
+attribute-alias|attribute-alias=2|void f(void) {} void g(void) __attribute__((cold, alias("f")));
 END
 
 printf '#if 1\n#endif x\n#undef a b\n' > system.h

@@ -24,7 +24,7 @@ int values(int n, long wide, char *text, struct row *row) {
   fruit = tool;          // warning: is converted to
   n += text == '\0';     // warning: did you forget a '*'
   n += (n & 4) == 3;     // warning: always false
-  n += !n & 2;           // warning: applies before the '&'
+  n += !n & 2;           // warning: applies before the bitwise
   n += n & n - 1;        // warning: sum inside a bitwise
   n += abs(wide);        // warning: may truncate
   n += abs((int)wide);

@@ -111,6 +111,8 @@ pub struct Options {
     pub split_debug_file: Option<String>,
     /// A function whose locals take more bytes than this draws a warning.
     pub frame_limit: Option<u64>,
+    /// Those of [`Options::OPTIONAL_WARNINGS`] that are on.
+    pub warnings: Vec<&'static str>,
     /// So does one that takes more of the stack than this in all, or an amount that is not bounded.
     pub stack_limit: Option<u64>,
     /// The output says how much stack each function takes.
@@ -154,6 +156,13 @@ pub struct Options {
 }
 
 impl Options {
+    /// The warnings that the back end looks for only when it is asked to.
+    pub const OPTIONAL_WARNINGS: [&str; 3] = ["inline", "stack-protector", "vector-operation-performance"];
+
+    pub(crate) fn warns_of(&self, name: &str) -> bool {
+        self.warnings.contains(&name)
+    }
+
     /// The defaults of an optimisation level. Flags are applied to these.
     pub fn new(level: Level) -> Options {
         let switches = default_switches(level);
@@ -193,6 +202,7 @@ impl Options {
             compresses_debug: false,
             split_debug_file: None,
             frame_limit: None,
+            warnings: Vec::new(),
             stack_limit: None,
             watch_child: None,
             stack_usage: false,

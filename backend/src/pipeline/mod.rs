@@ -3,6 +3,7 @@
 //! Functions share nothing but the symbol table and what earlier [waves] have found, which they only read, so they are
 //! compiled in parallel. Results are gathered in the module's order, so the output never depends on timing.
 
+mod advice;
 mod inspect;
 mod stack_use;
 mod waves;
@@ -57,11 +58,14 @@ pub(crate) fn compile<T: Target>(
     options: &Options,
     goal: Goal,
 ) -> Result<Output, Error> {
+    advice::check_inline_calls(&module, options);
+    let vector_operations = advice::VectorOperations::of(&module, options);
     if let Err(refusal) = in_pass("legalize", || legalize::run(&mut module)) {
         let (function, message) = (refusal.function.clone().unwrap_or_default(), refusal.message.clone());
         options.inspection.diagnostics.report(refusal);
         return Err(Error { function, loc: Loc::NONE, message, is_internal: false });
     }
+    vector_operations.check(&module, options);
     prepare(target, &mut module, options);
     for function in &module.functions {
         if let view @ Some(page) = options.inspection.view_of(&module.symbols[function.symbol].name) {

@@ -1,6 +1,5 @@
 //! What is told of each function's use of the stack: `-Wframe-larger-than=`, `-Wstack-usage=` and `-fstack-usage`.
 
-use psicc_middle::diagnostics::{Diagnostic, Kind};
 use psicc_middle::ir::{Loc, Module, SourceLocation};
 
 use crate::emit::{CompiledFunction, StackUse};
@@ -12,8 +11,7 @@ pub(super) fn check_frame_size(function: &Function, context: &Context) {
     let Some(limit) = context.options.module.frame_limit else { return };
     let size = function.slots.values().fold(0u64, |size, slot| size.saturating_add(slot.size));
     if size > limit {
-        warn(
-            context,
+        context.warn(
             "frame-larger-than",
             format!("the frame size of {size} bytes is larger than {limit} bytes"),
         );
@@ -26,17 +24,7 @@ pub(super) fn check_stack_use(StackUse { bytes, is_dynamic }: StackUse, context:
         Some(limit) if u64::from(bytes) > limit => format!("stack usage is {bytes} bytes"),
         _ => return,
     };
-    warn(context, "stack-usage", message);
-}
-
-fn warn(context: &Context, name: &'static str, message: String) {
-    let (location, function) = (context.locate(Loc::NONE), Some(context.name().into()));
-    context.options.module.inspection.diagnostics.report(Diagnostic {
-        location,
-        function,
-        kind: Kind::Warning(name),
-        message,
-    });
+    context.warn("stack-usage", message);
 }
 
 /// A line for each function, in the format of gcc's `.su` files.

@@ -2,6 +2,7 @@
 
 mod error;
 
+use psicc_middle::diagnostics::{Diagnostic, Kind};
 use psicc_middle::ir::{self, Loc, Module, Positions, SourceLocation, Symbols};
 use psicc_middle::view::View;
 
@@ -36,6 +37,17 @@ impl Context<'_> {
 
     pub(crate) fn name(&self) -> &str {
         &self.symbols[self.function.symbol].name
+    }
+
+    /// Warns about the function as a whole, under this `-W` name.
+    pub(crate) fn warn(&self, name: &'static str, message: String) {
+        let (location, function) = (self.locate(Loc::NONE), Some(self.name().into()));
+        self.options.module.inspection.diagnostics.report(Diagnostic {
+            location,
+            function,
+            kind: Kind::Warning(name),
+            message,
+        });
     }
 
     /// An error in the program, such as inline assembly whose constraints cannot be met.

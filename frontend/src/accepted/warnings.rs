@@ -1,6 +1,6 @@
 //! The table of warnings: each one's `-W` name and what turns it on.
 
-use super::{Row, Status, harmless, honoured, idle, status_in};
+use super::{Row, Status, harmless, honoured, status_in};
 
 /// What turns a warning on when no flag names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +52,8 @@ warnings! {
     MissingIncludeDirs "missing-include-dirs" Off,
     Undef "undef" Off,
     UnknownPragmas "unknown-pragmas" All,
+    BidiChars "bidi-chars" On,
+    Normalized "normalized" On,
 
     AtomicAccess "atomic-access" On,
     MarkedCall "attribute-warning" On,
@@ -109,6 +111,11 @@ warnings! {
     SwitchBool "switch-bool" On,
     SwitchUnreachable "switch-unreachable" On,
     OverrideInitSideEffects "override-init-side-effects" On,
+    AttributeAlias "attribute-alias" On,
+    DiscardedArrayQualifiers "discarded-array-qualifiers" On,
+    LiteralWrite "literal-write" All,
+    NarrowEnumBitField "narrow-enum-bitfield" On,
+    PrioCtorDtor "prio-ctor-dtor" On,
 
     Address "address" All,
     ArrayBounds "array-bounds" All,
@@ -166,6 +173,8 @@ warnings! {
     VlaParameter "vla-parameter" All,
     VolatileRegisterVar "volatile-register-var" All,
     ZeroLengthBounds "zero-length-bounds" All,
+    MissingAttributes "missing-attributes" All,
+    PackedNotAligned "packed-not-aligned" All,
 
     AbsoluteValue "absolute-value" Extra,
     CastFunctionType "cast-function-type" Extra,
@@ -183,6 +192,7 @@ warnings! {
     UnusedButSetParameter "unused-but-set-parameter" Extra,
     MissingParameterType "missing-parameter-type" Extra,
     StringCompare "string-compare" Extra,
+    OrderedNullComparison "ordered-null-comparison" Extra,
 
     Conversion "conversion" Off,
     FloatConversion "float-conversion" Off,
@@ -220,6 +230,34 @@ warnings! {
     LogicalOp "logical-op" Off,
     NullDereference "null-dereference" Off,
     RedundantDecls "redundant-decls" Off,
+    AggregateReturn "aggregate-return" Off,
+    AllocaLargerThan "alloca-larger-than" Off,
+    ArithConversion "arith-conversion" Off,
+    CppCompat "c++-compat" Off,
+    C90Compat "c90-c99-compat" Off,
+    C99Compat "c99-c11-compat" Off,
+    C11Compat "c11-c2x-compat" Off,
+    FormatY2k "format-y2k" Off,
+    Inline "inline" Off,
+    JumpMissesInit "jump-misses-init" Off,
+    LargerThan "larger-than" Off,
+    Packed "packed" Off,
+    Padded "padded" Off,
+    StackProtector "stack-protector" Off,
+    StrictOverflow "strict-overflow" Off,
+    SuggestCold "suggest-attribute=cold" Off,
+    SuggestConst "suggest-attribute=const" Off,
+    SuggestFormat "suggest-attribute=format" Off,
+    SuggestMalloc "suggest-attribute=malloc" Off,
+    SuggestNoreturn "suggest-attribute=noreturn" Off,
+    SuggestPure "suggest-attribute=pure" Off,
+    Traditional "traditional" Off,
+    TraditionalConversion "traditional-conversion" Off,
+    TrivialAutoVarInit "trivial-auto-var-init" Off,
+    UnsuffixedFloatConstants "unsuffixed-float-constants" Off,
+    VectorOperationPerformance "vector-operation-performance" Off,
+    VlaLargerThan "vla-larger-than" Off,
+    OverlengthStrings "overlength-strings" Pedantic,
     Pedantic "pedantic" Pedantic,
     PointerArith "pointer-arith" Pedantic,
     LongLong "long-long" Pedantic,
@@ -231,39 +269,27 @@ pub const ROWS: &[Row] = &[
     honoured(NAMES, "warnings/every-name.sh"),
     honoured(
         "all extra implicit unused comments deprecated error fatal-errors system-headers shadow-local
-        shadow-compatible-local",
+        shadow-compatible-local missing-format-attribute missing-noreturn suggest-attribute",
         "warnings/every-name.sh",
     ),
     harmless(
         "abi ctor-dtor-privacy effc++ non-virtual-dtor old-style-cast overloaded-virtual reorder
         suggest-override suggest-final-methods suggest-final-types narrowing odr NSObject-attribute chkp hsa
-        unreachable-code unsafe-loop-optimizations",
+        unreachable-code unsafe-loop-optimizations ignored-attributes import",
         "gcc gives no such warning for C",
     ),
     harmless(
         "psabi packed-bitfield-compat invalid-pch lto-type-mismatch openacc-parallelism openmp-simd tsan
         scalar-storage-order disabled-optimization cannot-profile coverage-invalid-line-number
-        sync-nand",
+        sync-nand format-diag",
         "it is about a feature or a history that psicc does not have",
     ),
+    harmless("analyzer-*", "gcc too gives these only under -fanalyzer"),
     harmless(
         "clobbered",
         "a function that calls setjmp keeps its variables in memory, where longjmp leaves them alone",
     ),
-    idle(
-        "aggregate-return alloca-larger-than arith-conversion attribute-alias bidi-chars c++-compat
-        c11-c2x-compat c90-c99-compat c99-c11-compat discarded-array-qualifiers format-diag format-y2k
-        ignored-attributes inline jump-misses-init larger-than missing-attributes missing-format-attribute
-        missing-noreturn normalized overlength-strings packed packed-not-aligned padded prio-ctor-dtor
-        stack-protector strict-overflow suggest-attribute traditional traditional-conversion
-        trivial-auto-var-init unsuffixed-float-constants vector-operation-performance vla-larger-than",
-        ABSENT,
-    ),
 ];
-
-/// Makefiles name gcc's warnings without asking first, and one that stays away takes nothing from a build
-/// that would have passed. So psicc says that such a name is idle only where it was to be an error.
-const ABSENT: &str = "psicc does not make that check";
 
 /// The status of `-W` followed by `flag`. As in gcc, any warning may be turned off.
 pub fn status(flag: &str) -> Option<Status> {
@@ -271,10 +297,7 @@ pub fn status(flag: &str) -> Option<Status> {
     let name = name.strip_prefix("error=").or(name.strip_prefix("error-")).unwrap_or(name);
     let found = status_in(ROWS, name).or_else(|| status_in(ROWS, name.split_once('=')?.0));
     let is_off = flag.starts_with("no-") || flag.ends_with("=0");
-    match found {
-        Some(Status::Idle { .. }) | None if is_off => Some(Status::Harmless { because: "it is off already" }),
-        found => found,
-    }
+    found.or(is_off.then_some(Status::Harmless { because: "it is off already" }))
 }
 
 impl Warning {
@@ -301,8 +324,12 @@ impl Warning {
             "shadow=compatible-local" | "shadow-compatible-local" => own_name == "shadow=compatible-local",
             "cast-align=strict" => own_name.starts_with("cast-align"),
             "comments" => own_name == "comment",
+            "c++-compat" => matches!(own_name, "c++-compat" | "jump-misses-init"),
+            "missing-format-attribute" => own_name == "suggest-attribute=format",
+            "missing-noreturn" => own_name == "suggest-attribute=noreturn",
+            "suggest-attribute" => own_name.starts_with(name),
             "deprecated" => own_name == "deprecated-declarations",
-            _ => own_name == name.split('=').next().unwrap_or(name),
+            _ => own_name == name || name.split_once('=').is_some_and(|it| it.0 == own_name),
         };
         WARNINGS.iter().filter(is_member).map(|row| row.0)
     }

@@ -30,8 +30,40 @@ pub(super) fn check_undefined(cx: &mut Context, op: BinaryOp, [left, right]: [Ex
     cx.warn(warning, span, message);
 }
 
-/// A negative constant that is shifted left by a variable count.
+/// A floating-point number is divided by the integer zero, where one who wants an infinity writes `0.0`. Or vectors of
+/// integers are divided, which lowering always does by lanes.
+pub(super) fn check_division(cx: &mut Context, operator: Operator, [left, right]: [ExprId; 2]) {
+    if matches!(operator, Operator::Arithmetic(BinaryOp::Divide | BinaryOp::Remainder))
+        && cx.types.is_vector(cx.ty(left))
+        && cx.types.element(cx.ty(left)).is_some_and(|it| cx.types.is_integer(it))
+    {
+        cx.warn(
+            Warning::VectorOperationPerformance,
+            cx.span(left),
+            "this vector operation is done one lane at a time",
+        );
+    }
+    if operator == Operator::Arithmetic(BinaryOp::Divide)
+        && cx.integer_value(right) == Some(0)
+        && cx.types.is_float(cx.ty(left))
+        && cx.is_live
+    {
+        cx.warn(Warning::DivByZero, cx.span(right), "division by zero");
+    }
+}
+
+/// A negative constant that is shifted left by a variable count, or a positive one that is shifted into the sign.
 pub(super) fn check_shifted(cx: &mut Context, operator: Operator, [left, right]: [ExprId; 2]) {
+    if operator == Operator::Arithmetic(BinaryOp::ShiftLeft)
+        && let Some((value @ 1.., count @ 0..128)) = cx.integer_value(left).zip(cx.integer_value(right))
+        && let Some(format) = cx.types.integer_format(cx.types.promoted(cx.ty(left))).filter(|it| it.signed)
+        && i128::from(value.ilog2()) + count + 1 == format.bits.into()
+        && cx.strictness(Warning::ShiftOverflow) >= Some(2)
+        && cx.is_live
+        && !cx.wraps
+    {
+        cx.warn(Warning::ShiftOverflow, cx.span(left).to(cx.span(right)), "this shift reaches the sign bit");
+    }
     if operator == Operator::Arithmetic(BinaryOp::ShiftLeft)
         && cx.exact_value(left).is_some_and(|x| x.negative)
         && !cx.is_constant(right)
@@ -67,7 +99,7 @@ pub(super) fn check_conversion(cx: &mut Context, value: ExprId, to: Type) {
     match (cx.types.kind(cx.ty(value)), cx.types.kind(to)) {
         (TypeKind::Int(_), TypeKind::Enum(id))
             if cx.wants(Warning::EnumConversion)
-                && cx.enumeration_of(value, id).is_some_and(|own| own != id) =>
+                && cx.enumeration_of(value, Some(id)).is_some_and(|own| own != id) =>
         {
             let message = format!("this enumerator is not one of {}", cx.quote(to));
             cx.warn(Warning::EnumConversion, cx.span(value), message);

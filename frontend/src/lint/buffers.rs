@@ -1,7 +1,5 @@
-//! Warnings about the sizes that functions are given: buffers that overflow, strings that are cut short, and
-//! allocations that cannot succeed.
+//! Warnings about the sizes that functions are given: buffers that overflow, and allocations that cannot succeed.
 
-use super::format::least_output;
 use super::*;
 
 /// What is known of an argument.
@@ -11,13 +9,16 @@ pub(super) struct Measure {
     pub(super) number: Option<i128>,
     /// The bytes that follow it in its object.
     pub(super) room: Option<i128>,
+    /// The length of the string that it points to.
+    pub(super) length: Option<i128>,
 }
 
 impl Measure {
     pub(super) fn of(unit: &Unit, argument: ExprId) -> Measure {
         let room =
             unit.types.is_pointer(unit.ty(argument)).then(|| unit.bytes_after(argument, false)).flatten();
-        Measure { number: unit.integer_value(argument), room }
+        let length = room.and_then(|_| unit.c_string(argument)).map(|text| text.len() as i128);
+        Measure { number: unit.integer_value(argument), room, length }
     }
 }
 
@@ -39,24 +40,35 @@ pub(super) fn library_name<'a>(cx: &Context<'a>, function: SymbolId) -> &'a str 
     }
 }
 
-pub(super) fn check_sizes(cx: &mut Context, function: SymbolId, arguments: &[ExprId], measures: &[Measure]) {
+/// `library` is the function's [`library_name`].
+pub(super) fn check_sizes(
+    cx: &mut Context,
+    function: SymbolId,
+    library: &str,
+    arguments: &[ExprId],
+    measures: &[Measure],
+) {
     if !cx.is_live {
         return;
     }
-    let (unit, library) = (cx.unit, library_name(cx, function));
+    let unit = cx.unit;
     let mut call = Call { name: cx.symbol_name(function), cx, arguments, measures };
     let number = |index: usize| measures.get(index).and_then(|it| it.number);
-    let length = |index: usize| unit.c_string(arguments[index]).map(|text| text.len() as i128 + 1);
+    let length = |index: usize| measures[index].length.map(|length| length + 1);
     let product = |a: Option<i128>, b: Option<i128>| a?.checked_mul(b?);
     match (library, arguments.len()) {
-        ("memset" | "strncpy", 3) => call.writes(0, number(2)),
-        ("memcpy" | "memmove", 3) => {
+        ("memset", 3) => call.writes(0, number(2)),
+        ("bzero" | "explicit_bzero", 2) => call.writes(0, number(1)),
+        ("strncpy" | "stpncpy", 3) => call.writes_string(number(2)),
+        ("memchr", 3) => call.reads(0, number(2).filter(|&size| size <= largest_object(call.cx))),
+        ("memcpy" | "memmove" | "mempcpy", 3) => {
             call.writes(0, number(2));
             call.reads(1, number(2));
         }
         ("memcmp", 3) => [0, 1].into_iter().for_each(|index| call.reads(index, number(2))),
         ("snprintf" | "vsnprintf" | "fgets", 2..) => call.writes(0, number(1)),
-        ("strcpy" | "strcat", 2) => call.writes(0, length(1)),
+        ("strcpy" | "stpcpy", 2) => call.writes_string(length(1)),
+        ("strcat", 2) => call.writes_string(length(1).map(|added| added + measures[0].length.unwrap_or(0))),
         ("strncat", 3) => call.writes(0, number(2).filter(|_| length(1).is_none()).map(|count| count + 1)),
         ("fread", 4) => call.writes(0, product(number(1), number(2))),
         ("fwrite", 4) => call.reads(0, product(number(1), number(2))),
@@ -65,6 +77,12 @@ pub(super) fn check_sizes(cx: &mut Context, function: SymbolId, arguments: &[Exp
         ("calloc", 2) => call.allocates(product(number(0), number(1))),
         ("realloc" | "aligned_alloc", 2) => call.allocates(number(1)),
         _ => {
+            if let Some(made) = unit.symbols[function].attributes.allocation {
+                call.allocates(
+                    product(number(made.size.into()), made.count.map_or(Some(1), |it| number(it.into())))
+                        .filter(|&size| size != 0),
+                );
+            }
             for &check in unit.call_checks.get(&function).into_iter().flatten() {
                 let (pointer, size, writes) = match check {
                     CallCheck::Access { pointer, count, writes }
@@ -85,13 +103,28 @@ pub(super) fn check_sizes(cx: &mut Context, function: SymbolId, arguments: &[Exp
     }
 }
 
+fn largest_object(cx: &Context) -> i128 {
+    (1 << (8 * cx.types.pointer_size() - 1)) - 1
+}
+
 impl Call<'_, '_> {
     fn exceeds(&mut self, warning: Warning, verb: &str, buffer: usize, size: Option<i128>) -> bool {
-        let Some((size, room)) =
-            size.zip(self.measures[buffer].room).filter(|(size, room)| (1..*size).contains(room))
-        else {
-            return false;
-        };
+        let is_offset =
+            matches!(self.cx.kind(self.cx.uncast(self.arguments[buffer])), ExprKind::PointerOffset { .. });
+        // An object of size zero stands for one whose size the linker decides.
+        let room = self.measures[buffer].room.filter(|&room| room > 0 || room == 0 && is_offset);
+        self.exceeds_room(warning, verb, buffer, size, room.unwrap_or(largest_object(self.cx)))
+    }
+
+    fn exceeds_room(
+        &mut self,
+        warning: Warning,
+        verb: &str,
+        buffer: usize,
+        size: Option<i128>,
+        room: i128,
+    ) -> bool {
+        let Some(size) = size.filter(|&size| size > room) else { return false };
         let message = format!("'{}' may {verb} {size} bytes here, where there is room for {room}", self.name);
         self.cx.warn(warning, self.cx.span(self.arguments[buffer]), message);
         true
@@ -99,6 +132,15 @@ impl Call<'_, '_> {
 
     fn writes(&mut self, buffer: usize, size: Option<i128>) {
         self.exceeds(Warning::StringopOverflow, "write", buffer, size);
+    }
+
+    /// A string must also stay within the member that it starts in.
+    fn writes_string(&mut self, size: Option<i128>) {
+        if !self.exceeds(Warning::StringopOverflow, "write", 0, size)
+            && let Some(room @ 2..) = self.cx.bytes_after(self.arguments[0], true)
+        {
+            self.exceeds_room(Warning::StringopOverflow, "write", 0, size, room);
+        }
     }
 
     fn reads(&mut self, buffer: usize, size: Option<i128>) {
@@ -109,86 +151,25 @@ impl Call<'_, '_> {
         let text =
             self.cx.c_string(self.arguments[1]).and_then(|text| text.split(|&byte| byte == b'%').next());
         if !self.exceeds(Warning::StringopOverflow, "write", 0, text.map(|text| text.len() as i128 + 1)) {
-            let size = least_output(self.cx, &self.arguments[1..]);
-            self.exceeds(Warning::FormatOverflow, "write", 0, size.map(|size| size + 1));
+            let size =
+                output::of(self.cx, &self.arguments[1..], Warning::FormatOverflow).map(|it| it.likely + 1);
+            if let Some(room @ 2..) = self.cx.bytes_after(self.arguments[0], true).or(self.measures[0].room) {
+                self.exceeds_room(Warning::FormatOverflow, "write", 0, size, room);
+            }
         }
     }
 
     fn allocates(&mut self, size: Option<i128>) {
-        let largest = (1 << (8 * self.cx.types.pointer_size() - 1)) - 1;
+        let Some(size) = size else { return };
+        let largest = largest_object(self.cx);
         let limit = self.cx.options.warnings.limit(Warning::AllocSizeLargerThan).map_or(largest, i128::from);
         let span = self.cx.span(self.arguments[self.arguments.len() - 1]);
-        if let Some(size) = size.filter(|&size| size > limit) {
+        if size > limit || size < 0 {
             let message =
                 format!("'{}' is asked for {size} bytes, and no object has more than {limit}", self.name);
             self.cx.warn(Warning::AllocSizeLargerThan, span, message);
-        } else if size == Some(0) && self.cx.is_constant(self.arguments[self.arguments.len() - 1]) {
+        } else if size == 0 && self.cx.is_constant(self.arguments[self.arguments.len() - 1]) {
             self.cx.warn(Warning::AllocZero, span, format!("'{}' is asked for no bytes", self.name));
         }
-    }
-}
-
-/// The array that an argument has decayed from.
-fn array_in(unit: &Unit, argument: ExprId) -> Option<(Type, u64)> {
-    match unit.kind(argument) {
-        ExprKind::Cast(Cast::Integer | Cast::Reinterpret, inner) if !unit.is(argument, ExprFlags::CAST) => {
-            array_in(unit, inner)
-        }
-        ExprKind::AddressOf(place) if matches!(unit.kind(place), ExprKind::Symbol(_)) => match unit
-            .types
-            .kind(unit.ty(place))
-        {
-            TypeKind::Array { element, length: ArrayLength::Fixed(length @ 1..) } => Some((element, length)),
-            _ => None,
-        },
-        _ => None,
-    }
-}
-
-/// The mistakes that show in how the arguments are written.
-pub(super) fn check_forms(cx: &mut Context, function: SymbolId, arguments: &[ExprId]) {
-    match (library_name(cx, function), arguments) {
-        ("memset", &[buffer, _, size])
-            if let Some((element, length @ 2..)) = array_in(cx, buffer)
-                && cx.types.size_of(element) > 1
-                && cx.integer_value(size) == Some(length.into()) =>
-        {
-            let message = "'memset' is given the number of elements, but takes a number of bytes";
-            cx.warn(Warning::MemsetEltSize, cx.span(size), message);
-        }
-        ("strncpy", &[buffer, text, size])
-            if let Some(((_, length), text)) = array_in(cx, buffer).zip(cx.unit.c_string(text))
-                && cx.integer_value(size) == Some(length.into())
-                && text.len() as u64 > length =>
-        {
-            let message =
-                format!("'strncpy' copies only {length} of these {} characters, and no null", text.len());
-            cx.warn(Warning::StringopTruncation, cx.span(size), message);
-        }
-        ("strcmp", &[array, text] | &[text, array])
-            if let Some(((_, length), text)) = array_in(cx, array).zip(cx.unit.c_string(text))
-                && text.len() as u64 >= length =>
-        {
-            let message =
-                format!("an array of {length} bytes never holds a string of {} characters", text.len());
-            cx.warn(Warning::StringCompare, cx.span(array), message);
-        }
-        _ => {}
-    }
-}
-
-/// A call of `snprintf` whose result is ignored, so that nothing notices when it cuts its output short.
-pub(super) fn check_truncation(cx: &mut Context, call: ExprId) {
-    if cx.wants(Warning::FormatTruncation)
-        && let ExprKind::Call { callee, arguments } = cx.kind(call)
-        && cx.called_function(callee).is_some_and(|function| library_name(cx, function) == "snprintf")
-        && let [_, size, rest @ ..] = cx.unit.expr_list(arguments)
-        && let Some((size @ 1.., needed)) = cx.integer_value(*size).zip(least_output(cx, rest))
-        && needed >= size
-        && cx.is_live
-    {
-        let message =
-            format!("'snprintf' has room for {size} bytes, and this output needs at least {}", needed + 1);
-        cx.warn(Warning::FormatTruncation, cx.span(rest[0]), message);
     }
 }

@@ -12,6 +12,13 @@ fn standard_check(name: &str) -> Option<CallCheck> {
         "snprintf" => (FormatStyle::Printf, 2),
         "scanf" => (FormatStyle::Scanf, 0),
         "fscanf" | "sscanf" => (FormatStyle::Scanf, 1),
+        "strftime" => {
+            return Some(CallCheck::Format(FormatCheck {
+                style: FormatStyle::Strftime,
+                format: 2,
+                first: None,
+            }));
+        }
         "execl" | "execlp" => return Some(CallCheck::Sentinel(0)),
         "execle" => return Some(CallCheck::Sentinel(1)),
         _ => return None,
@@ -19,18 +26,34 @@ fn standard_check(name: &str) -> Option<CallCheck> {
     Some(CallCheck::Format(FormatCheck { style, format, first: (!takes_list).then_some(format + 1) }))
 }
 
+/// What a function's attributes, or else the standard, ask of its variable arguments.
+fn variable_argument_check(cx: &Context, function: SymbolId) -> Option<CallCheck> {
+    let is_standard = cx.symbols[function].linkage == Linkage::External && cx.options.hosted;
+    let mut own = cx.call_checks.get(&function).into_iter().flatten().copied();
+    own.find(|check| matches!(check, CallCheck::Format(_) | CallCheck::Sentinel(_)))
+        .or_else(|| standard_check(cx.symbol_name(function)).filter(|_| is_standard))
+}
+
+pub(super) fn format_of(cx: &Context, function: SymbolId) -> Option<FormatCheck> {
+    if let CallCheck::Format(check) = variable_argument_check(cx, function)? { Some(check) } else { None }
+}
+
 /// The arguments have been converted.
 pub(super) fn check_call(cx: &mut Context, function: SymbolId, arguments: &[ExprId]) {
     let own = cx.unit.call_checks.get(&function).map_or(&[][..], |checks| checks);
     if cx.wants(Warning::Format) {
-        let is_standard = cx.symbols[function].linkage == Linkage::External && cx.options.hosted;
-        let mut checks =
-            own.iter().copied().chain(standard_check(cx.symbol_name(function)).filter(|_| is_standard));
-        match checks.find(|check| matches!(check, CallCheck::Format(_) | CallCheck::Sentinel(_))) {
-            Some(CallCheck::Format(check)) => check_format(cx, check, arguments),
+        match variable_argument_check(cx, function) {
+            Some(CallCheck::Format(check)) => {
+                let is_standard = standard_check(cx.symbol_name(function)).is_some()
+                    && !must_not_be_null(cx, function, check.format);
+                check_format(cx, check, arguments, is_standard)
+            }
             Some(CallCheck::Sentinel(following)) => check_sentinel(cx, function, following, arguments),
             _ => {}
         }
+    }
+    if cx.wants(Warning::TraditionalConversion) {
+        dialects::check_call(cx, function, arguments);
     }
     for (index, &argument) in arguments.iter().enumerate().filter(|_| !own.is_empty()) {
         if cx.types.is_pointer(cx.ty(argument))
@@ -50,8 +73,9 @@ pub(super) fn check_call(cx: &mut Context, function: SymbolId, arguments: &[Expr
     if !own.is_empty() || cx.symbols[function].linkage == Linkage::External {
         let measures: smallvec::SmallVec<[_; 6]> =
             arguments.iter().map(|&it| buffers::Measure::of(cx, it)).collect();
-        buffers::check_sizes(cx, function, arguments, &measures);
-        buffers::check_forms(cx, function, arguments);
+        let library = buffers::library_name(cx, function);
+        buffers::check_sizes(cx, function, library, arguments, &measures);
+        strings::check_forms(cx, library, arguments);
     }
     if cx.wants(Warning::SizeofPointerMemaccess) {
         check_size_of_pointer(cx, function, arguments);
@@ -123,11 +147,13 @@ fn check_sentinel(cx: &mut Context, function: SymbolId, following: usize, argume
 }
 
 fn check_freed(cx: &mut Context, mut pointer: ExprId) {
-    while let ExprKind::Cast(Cast::Integer, inner) = cx.kind(pointer) {
+    while let ExprKind::Cast(Cast::Integer, inner) | ExprKind::PointerOffset { pointer: inner, .. } =
+        cx.kind(pointer)
+    {
         pointer = inner;
     }
     if let ExprKind::AddressOf(place) = cx.kind(pointer)
-        && let ExprKind::Symbol(_) | ExprKind::String(_) = cx.kind(cx.whole_object(place))
+        && (cx.holding_variable(place).is_some() || matches!(cx.kind(place), ExprKind::String(_)))
         && cx.is_live
     {
         cx.warn(
@@ -159,6 +185,7 @@ fn check_size_of_pointer(cx: &mut Context, function: SymbolId, arguments: &[Expr
         }
         match (pointer, cx.kind(argument)) {
             (Some(pointer), ExprKind::Load(place)) if sameness::same_value(cx, pointer, place) => true,
+            (Some(pointer), ExprKind::AddressOf(_)) => sameness::same_value(cx, pointer, argument),
             (None, _) => {
                 cx.ty(argument) == ty && cx.types.pointee(ty).is_some_and(|it| cx.types.is_record(it))
             }
@@ -174,6 +201,16 @@ fn check_size_of_pointer(cx: &mut Context, function: SymbolId, arguments: &[Expr
 
 /// A function for absolute values that does not suit its argument, or that is not needed.
 fn check_absolute(cx: &mut Context, name: &str, argument: ExprId) {
+    if let ExprKind::Load(place) = cx.kind(argument)
+        && let ExprKind::Part { base, .. } = cx.kind(place)
+        && cx.span(base) == cx.span(argument)
+    {
+        cx.warn(
+            Warning::AbsoluteValue,
+            cx.span(argument),
+            format!("'{name}' drops the imaginary part; use 'cabs'"),
+        );
+    }
     let ExprKind::Cast(_, given) = cx.kind(argument) else { return };
     let (types, from, to) = (&cx.unit.types, cx.ty(given), cx.ty(argument));
     let problem = match (types.is_float(from), types.is_float(to)) {

@@ -15,16 +15,6 @@ impl CompareOp {
         };
         is_settled.then(|| outcome(*range.start()))
     }
-
-    fn swapped(self) -> CompareOp {
-        match self {
-            CompareOp::Less => CompareOp::Greater,
-            CompareOp::LessEqual => CompareOp::GreaterEqual,
-            CompareOp::Greater => CompareOp::Less,
-            CompareOp::GreaterEqual => CompareOp::LessEqual,
-            symmetric => symmetric,
-        }
-    }
 }
 
 /// A comparison whose operands are about to be converted to `common`; `at` is its operator.
@@ -62,11 +52,23 @@ pub(super) fn check_comparison(
         let message = format!("{} is compared with {}", cx.quote_type_of(left), cx.quote_type_of(right));
         cx.warn(Warning::EnumCompare, span, message);
     }
+    if cx.is_constant(left)
+        && cx.is_constant(right)
+        && cx.wants(Warning::EnumCompare)
+        && let [Some(one), Some(other)] =
+            [left, right].map(|it| cx.enumeration_of(it, None).filter(|&id| cx.types.enums[id].tag.is_some()))
+        && one != other
+        && cx.types.kind(cx.ty(left)) == cx.types.kind(cx.ty(right))
+    {
+        cx.warn(Warning::EnumCompare, span, "these enumerators belong to different types");
+    }
+    check_complemented(cx, op, [left, right], span);
+    check_overflow_test(cx, op, [left, right], span);
     for (typed, other) in [(left, right), (right, left)] {
         if let (TypeKind::Enum(id), TypeKind::Int(_)) =
             (cx.types.kind(cx.ty(typed)), cx.types.kind(cx.ty(other)))
             && cx.wants(Warning::EnumCompare)
-            && cx.enumeration_of(other, id).is_some_and(|own| own != id)
+            && cx.enumeration_of(other, Some(id)).is_some_and(|own| own != id)
         {
             let message =
                 format!("{} is compared with an enumerator of another type", cx.quote_type_of(typed));
@@ -74,33 +76,75 @@ pub(super) fn check_comparison(
         }
     }
     // What a macro compares may be obvious only for some of its arguments, or on some targets.
-    if at.first.is_from_macro() || cx.is_from_macro(left) || cx.is_from_macro(right) {
+    if at.first.is_from_macro() || cx.sources.has_passed_through_macro(at.first) {
         return;
     }
-    match (cx.is_constant(left), cx.is_constant(right)) {
-        (false, true) if op.is_equality() && cannot_have_bits(cx, left, right) => {
+    let has_macro = cx.is_from_macro(left) || cx.is_from_macro(right);
+    for (op, value, constant) in [(op, left, right), (op.mirrored(), right, left)] {
+        if cx.is_constant(value) || !cx.is_constant(constant) || cx.is_from_macro(value) {
+        } else if op.is_equality() && cannot_have_bits(cx, value, constant) {
             let message = format!("the mask makes this comparison always {}", op == CompareOp::NotEqual);
             cx.warn(Warning::TautologicalCompare, span, message);
+        } else {
+            check_range(cx, op, value, constant, common, span);
         }
-        (false, true) => check_range(cx, op, left, right, common, span),
-        (true, false) => check_range(cx, op.swapped(), right, left, common, span),
-        _ => {}
     }
-    if cx.literal_bytes(left).is_some() != cx.literal_bytes(right).is_some()
+    if has_macro {
+        return;
+    }
+    if (cx.literal_bytes(left).is_some() || cx.literal_bytes(right).is_some())
         && !cx.is_constant(left)
         && !cx.is_constant(right)
     {
         cx.warn(Warning::Address, span, "this compares the address of a string literal; use 'strcmp'");
     }
-    if let ExprKind::Load(place) = cx.kind(left)
+    if !cx.is_constant(left)
         && !cx.is(left, ExprFlags::CAST)
         && !cx.is(right, ExprFlags::CAST)
         && !cx.types.is_complex(common)
         && cx.wants(Warning::TautologicalCompare)
         && sameness::same_value(cx, left, right)
     {
+        let place = if let ExprKind::Load(place) = cx.kind(left) { place } else { left };
         let message = format!("{} is compared with itself", cx.name_place(place));
         cx.warn(Warning::TautologicalCompare, span, message);
+    }
+}
+
+/// `~x == y` for narrow unsigned values, where the promotion has set upper bits on one side only.
+fn check_complemented(cx: &mut Context, op: CompareOp, [left, right]: [ExprId; 2], span: Span) {
+    let is_narrow = |value| {
+        is_unsigned_integer(cx, cx.ty(value)) && cx.types.size_of(cx.ty(value)) < cx.types.size_of(Type::INT)
+    };
+    let differs = |(one, other)| {
+        matches!(cx.kind(one), ExprKind::Unary(UnaryOp::Complement, inner)
+            if matches!(cx.kind(inner), ExprKind::Cast(Cast::Integer, narrow) if is_narrow(narrow)))
+            && (is_narrow(other) || cx.integer_value(other).is_some_and(|it| (0..=0xFFFF).contains(&it)))
+    };
+    if op.is_equality() && [(left, right), (right, left)].into_iter().any(differs) {
+        cx.warn(
+            Warning::SignCompare,
+            span,
+            "'~' sets the upper bits of its promoted operand, so these two always differ",
+        );
+    }
+}
+
+/// `x + 1 < x`, which only a signed overflow could make true.
+fn check_overflow_test(cx: &mut Context, op: CompareOp, [left, right]: [ExprId; 2], span: Span) {
+    if !cx.wants(Warning::StrictOverflow) || op.is_equality() || cx.wraps {
+        return;
+    }
+    let is_stepped = |(sum, plain)| {
+        matches!(cx.kind(sum), ExprKind::Binary(BinaryOp::Add | BinaryOp::Subtract, value, step)
+            if cx.types.is_signed(cx.ty(sum)) && cx.is_constant(step) && sameness::same_value(cx, value, plain))
+    };
+    if [(left, right), (right, left)].into_iter().any(is_stepped) {
+        cx.warn(
+            Warning::StrictOverflow,
+            span,
+            "this comparison is decided by assuming that signed arithmetic never overflows",
+        );
     }
 }
 
@@ -201,7 +245,10 @@ fn check_range(cx: &mut Context, op: CompareOp, value: ExprId, constant: ExprId,
     let is_truth = is_truth_value(cx, value);
     let warning = if is_truth { Warning::BoolCompare } else { Warning::TypeLimits };
     let ty = if is_truth { Type::BOOL } else { cx.ty(value) };
-    if !cx.wants(warning) || (cx.types.is_signed(ty) && !cx.types.is_signed(common)) {
+    if !cx.wants(warning)
+        || (cx.types.is_signed(ty) && !cx.types.is_signed(common))
+        || cx.source_bit_field(value).is_some()
+    {
         return;
     }
     let converted = cx
@@ -213,7 +260,7 @@ fn check_range(cx: &mut Context, op: CompareOp, value: ExprId, constant: ExprId,
         return;
     };
     // A test against the limit of a type as wide as the comparison is there for other targets.
-    let is_narrow = cx.types.size_of(ty) < cx.types.size_of(common).min(4);
+    let is_narrow = cx.types.size_of(ty) < cx.types.size_of(common);
     if let Some(outcome) = op.outcome_over(&range, constant).filter(|_| is_narrow || constant == 0) {
         let what = if is_truth { "a truth value".to_string() } else { format!("type {}", cx.quote(ty)) };
         cx.warn(warning, span, format!("this comparison of {what} with {constant} is always {outcome}"));

@@ -41,6 +41,11 @@ pub(super) fn check_implicit(cx: &mut Context, value: ExprId, to: Type) {
         range.and_then(|range| if loses_part { Some(Warning::Conversion) } else { risk(cx, value, range) })
     {
         report(cx, warning, value, &cx.quote(to));
+    } else if cx.wants(Warning::ArithConversion)
+        && let ExprKind::Binary(..) | ExprKind::Unary(UnaryOp::Negate, _) = cx.kind(value)
+        && range.and_then(|range| risk_by_type(cx, value, range)).is_some_and(|warning| cx.wants(warning))
+    {
+        report(cx, Warning::ArithConversion, value, &cx.quote(to));
     }
 }
 

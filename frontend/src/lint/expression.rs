@@ -6,7 +6,12 @@ use crate::lex::Token;
 
 /// The node, unless parentheses or a cast show that the programmer has thought about it.
 fn bare(cx: &Context, expr: ExprId) -> Option<ExprKind> {
-    (!cx.is(expr, ExprFlags::PARENTHESIZED | ExprFlags::CAST)).then(|| cx.kind(expr))
+    const MOST_RECENT: usize = 8;
+    let folded = || cx.folded.iter().rev().take(MOST_RECENT).find(|it| it.0 == cx.span(expr));
+    (!cx.is(expr, ExprFlags::PARENTHESIZED | ExprFlags::CAST)).then(|| match cx.kind(expr) {
+        ExprKind::Integer(_) if let Some(&(_, op)) = folded() => ExprKind::Binary(op, expr, expr),
+        kind => kind,
+    })
 }
 
 pub(super) fn check_precedence(cx: &mut Context, operator: Operator, left: ExprId, right: ExprId) {
@@ -14,10 +19,18 @@ pub(super) fn check_precedence(cx: &mut Context, operator: Operator, left: ExprI
     if !cx.wants(Warning::Parentheses) && !cx.wants(Warning::LogicalNotParentheses) {
         return;
     }
+    // An assignment such as `|=` binds less tightly than all.
+    if matches!(
+        cx.kind(if let ExprKind::Cast(_, inner) = cx.kind(left) { inner } else { left }),
+        ExprKind::Current
+    ) {
+        return;
+    }
     if let (Operator::Compare(_), Some(ExprKind::Unary(UnaryOp::Not, negated))) = (operator, bare(cx, left))
         && !is_truth_value(cx, negated)
         && !is_truth_value(cx, right)
-        && cx.unit.integer_value(right) != Some(0)
+        && (cx.unit.integer_value(right) != Some(0)
+            || !matches!(operator, Operator::Compare(op) if op.is_equality()))
         && !cx.is_from_macro(left)
     {
         let message = "'!' applies only to the left side of this comparison";
@@ -38,15 +51,15 @@ pub(super) fn check_precedence(cx: &mut Context, operator: Operator, left: ExprI
             (Operator::Arithmetic(And | Or | Xor), Some(ExprKind::Binary(Add | Subtract, ..))) => {
                 "sum inside a bitwise operation"
             }
-            (Operator::Arithmetic(And), Some(ExprKind::Unary(UnaryOp::Not, _)))
+            (Operator::Arithmetic(And | Or), Some(ExprKind::Unary(UnaryOp::Not, _)))
                 if operand == left
                     && !is_truth_value(cx, right)
                     && !matches!(cx.unit.integer_value(right), Some(0 | 1)) =>
             {
-                "'!', which applies before the '&'"
+                "'!', which applies before the bitwise operation"
             }
             (Operator::Compare(outer), Some(ExprKind::Compare(inner, ..)))
-                if outer.is_equality() == inner.is_equality() =>
+                if outer.is_equality() || !inner.is_equality() =>
             {
                 "comparison inside another, which does not mean what it does in mathematics"
             }
@@ -54,6 +67,12 @@ pub(super) fn check_precedence(cx: &mut Context, operator: Operator, left: ExprI
         };
         cx.warn(Warning::Parentheses, cx.span(operand), format!("put parentheses around this {what}"))
             .parenthesize();
+    }
+    if let Operator::Arithmetic(op) = operator
+        && cx.is_constant(left)
+        && cx.is_constant(right)
+    {
+        cx.folded.push((cx.span(left).to(cx.span(right)), op));
     }
 }
 
@@ -77,7 +96,9 @@ pub(super) fn check_condition(cx: &mut Context, expr: ExprId) {
             .parenthesize();
         }
         ExprKind::Binary(op @ (BinaryOp::Multiply | BinaryOp::ShiftLeft), ..)
-            if cx.types.is_signed(cx.ty(expr)) && !cx.is(expr, ExprFlags::CAST) =>
+            if (cx.types.is_signed(cx.ty(expr))
+                || op == BinaryOp::Multiply && cx.types.is_integer(cx.ty(expr)))
+                && !cx.is(expr, ExprFlags::CAST) =>
         {
             let (written, meant) = if op == BinaryOp::Multiply { ("*", "&&") } else { ("<<", "<") };
             let message = format!("'{written}' is used as a condition; did you mean '{meant}'?");
@@ -90,6 +111,18 @@ pub(super) fn check_condition(cx: &mut Context, expr: ExprId) {
         {
             cx.warn(Warning::IntInBoolContext, cx.span(expr), "both arms of this '?:' are true");
         }
+        ExprKind::Conditional { then, otherwise, .. }
+            if cx.types.is_integer(cx.ty(expr))
+                && [then, otherwise]
+                    .iter()
+                    .any(|&arm| !matches!(cx.integer_value(arm), None | Some(0 | 1))) =>
+        {
+            cx.warn(
+                Warning::IntInBoolContext,
+                cx.span(expr),
+                "this '?:' is a condition, but one of its arms is a number other than 0 and 1",
+            );
+        }
         _ => check_address_as_truth(cx, expr),
     }
 }
@@ -98,12 +131,23 @@ pub(super) fn check_condition(cx: &mut Context, expr: ExprId) {
 pub(super) fn check_address_as_truth(cx: &mut Context, expr: ExprId) {
     let place = match cx.kind(expr) {
         ExprKind::AddressOf(place) => place,
+        ExprKind::PointerOffset { pointer, index, .. }
+            if cx.integer_value(index) != Some(0)
+                && !cx.is_constant(pointer)
+                && !cx.is(expr, ExprFlags::CAST) =>
+        {
+            expr
+        }
         _ if cx.types.is_function(cx.ty(expr)) || cx.types.is_array(cx.ty(expr)) => expr,
         _ => return,
     };
     let is_never_null = match cx.kind(place) {
         ExprKind::Symbol(id) => !cx.has_flag(id, SymbolFlags::WEAK),
-        kind => matches!(kind, ExprKind::Member { .. }),
+        ExprKind::Deref(pointer) => {
+            cx.is(pointer, ExprFlags::SUBSCRIPT)
+                && matches!(cx.kind(pointer), ExprKind::PointerOffset { index, .. } if cx.integer_value(index) != Some(0))
+        }
+        kind => matches!(kind, ExprKind::Member { .. } | ExprKind::PointerOffset { .. }),
     };
     if is_never_null {
         cx.warn(
@@ -118,14 +162,18 @@ pub(super) fn check_discarded(cx: &mut Context, mut expr: ExprId) {
     while let ExprKind::Comma(_, last) = cx.kind(expr) {
         expr = last;
     }
-    buffers::check_truncation(cx, expr);
+    output::check_truncation(cx, expr);
     let is_useless = match cx.kind(expr) {
         ExprKind::Call { callee, .. } => {
             let is_precious = cx.types.record(cx.ty(expr)).is_some_and(|record| record.nodiscard);
-            if let Some(function) = cx
-                .called_function(callee)
-                .filter(|&function| is_precious || cx.has_flag(function, SymbolFlags::NODISCARD))
-                && !cx.types.is_void(cx.ty(expr))
+            if let Some(function) = cx.called_function(callee).filter(|&function| {
+                is_precious
+                    || cx.has_flag(function, SymbolFlags::NODISCARD)
+                    || matches!(
+                        buffers::library_name(cx, function),
+                        "malloc" | "calloc" | "aligned_alloc" | "strdup" | "strndup"
+                    )
+            }) && !cx.types.is_void(cx.ty(expr))
             {
                 cx.warn(
                     Warning::UnusedResult,
@@ -142,6 +190,7 @@ pub(super) fn check_discarded(cx: &mut Context, mut expr: ExprId) {
         | ExprKind::Unary(..)
         | ExprKind::PointerOffset { .. }
         | ExprKind::Deref(_) => true,
+        ExprKind::Logical(_, _, last) => !cx.is(last, ExprFlags::EFFECTS),
         _ => !cx.is(expr, ExprFlags::EFFECTS),
     };
     let ty = cx.ty(expr);
@@ -226,21 +275,26 @@ pub(super) fn check_pointer_cast(cx: &mut Context, value: ExprId, target: Type, 
     }
 }
 
-/// Whether two function types differ in the number or the kind of their parameters. `void (void)`
-/// stands for any function.
+/// Whether two function types differ in their results, or in the number or the kind of their parameters. As in gcc, all
+/// pointers are of one kind, and `void (void)` stands for any function.
 fn are_called_differently(cx: &Context, a: Type, b: Type) -> bool {
     let types = &cx.unit.types;
-    let is_specific = |signature: &&Signature| {
-        signature.prototyped
-            && !signature.variadic
-            && !(signature.parameters.is_empty() && types.is_void(signature.result))
-    };
+    let is_specific =
+        |it: &&Signature| !(it.prototyped && it.parameters.is_empty() && types.is_void(it.result));
     let (Some(a), Some(b)) = (types.signature(a).filter(is_specific), types.signature(b).filter(is_specific))
     else {
         return false;
     };
-    let kind = |&ty: &Type| (types.is_float(ty), types.is_pointer(ty));
-    !a.parameters.iter().map(kind).eq(b.parameters.iter().map(kind))
+    let differ =
+        |(&x, &y): (&Type, &Type)| match (types.is_integer(x) && types.is_integer(y), types.is_pointer(x)) {
+            (true, _) => types.size_of(x) != types.size_of(y),
+            (_, true) => !types.is_pointer(y),
+            _ => !types.compatible_unqualified(x, y),
+        };
+    let are_fixed = [a, b].iter().all(|it| it.prototyped && !it.variadic);
+    differ((&a.result, &b.result))
+        || (are_fixed && a.parameters.len() != b.parameters.len())
+        || a.parameters.iter().zip(&b.parameters).any(differ)
 }
 
 pub(super) fn check_trigraphs(cx: &mut Context, literal: Token) {
@@ -257,6 +311,14 @@ pub(super) fn check_returned_address(cx: &mut Context, mut value: ExprId) {
     loop {
         value = match cx.kind(value) {
             ExprKind::Cast(Cast::Integer, inner) | ExprKind::PointerOffset { pointer: inner, .. } => inner,
+            ExprKind::Conditional { then, otherwise, .. } => {
+                check_returned_address(cx, then);
+                otherwise
+            }
+            ExprKind::LabelAddress(_) => {
+                cx.warn(Warning::ReturnLocalAddr, cx.span(value), "the address of a label is returned");
+                return;
+            }
             ExprKind::AddressOf(place) => match cx.kind(cx.whole_object(place)) {
                 ExprKind::Deref(pointer) => pointer,
                 ExprKind::Temporary { .. } => {

@@ -4,8 +4,7 @@
 //! reached. It takes every named label as reachable, and believes that a switch which names all the values of
 //! its enumeration takes one of its cases. The same walk tells [`Unassigned`] of each read and write.
 
-use super::bounds::OutOfBounds;
-use super::sequence::unsequenced_variable;
+use super::sequence::unsequenced_place;
 use super::unassigned::{Finding, Unassigned};
 use super::*;
 
@@ -29,18 +28,22 @@ struct Walk<'a> {
     falling: Option<(Span, Span)>,
     fallthroughs: Vec<(Span, Span)>,
     unassigned: Unassigned,
-    unsequenced: Vec<(SymbolId, Span)>,
+    unsequenced: Vec<(ExprId, Span)>,
+    /// Whether the walk is inside a full expression.
+    is_in_expression: bool,
     /// The first `return` that can be reached.
     first_return: Option<Span>,
-    /// The function, for as long as every call of it must come to the current point.
-    inevitably_in: Option<SymbolId>,
-    endless_recursion: Option<Span>,
-    out_of_bounds: Vec<OutOfBounds>,
+    function: SymbolId,
+    /// Whether control may come to the current point without a recursive call, and whether it may go on so to an end.
+    is_before_recursion: bool,
+    avoids_recursion: bool,
+    first_recursion: Option<Span>,
     own_initializers: Vec<Span>,
 }
 
 pub(super) fn check_function(cx: &mut Context, symbol: SymbolId) {
     let is_wanted = values::is_wanted(cx)
+        || attributes::SUGGESTIONS.into_iter().any(|warning| cx.wants(warning))
         || [
             Warning::InitSelf,
             Warning::ReturnType,
@@ -50,7 +53,8 @@ pub(super) fn check_function(cx: &mut Context, symbol: SymbolId) {
             Warning::SequencePoint,
             Warning::InvalidNoreturn,
             Warning::InfiniteRecursion,
-            Warning::ArrayBounds,
+            Warning::JumpMissesInit,
+            Warning::TrivialAutoVarInit,
         ]
         .into_iter()
         .any(|warning| cx.wants(warning));
@@ -73,23 +77,18 @@ pub(super) fn check_function(cx: &mut Context, symbol: SymbolId) {
         unassigned: Unassigned::default(),
         unsequenced: Vec::new(),
         first_return: None,
-        inevitably_in: Some(symbol),
-        endless_recursion: None,
-        out_of_bounds: Vec::new(),
+        is_in_expression: false,
+        function: symbol,
+        is_before_recursion: true,
+        avoids_recursion: false,
+        first_recursion: None,
         own_initializers: Vec::new(),
     };
     walk.statement(body);
-    let Walk {
-        is_reachable,
-        fallthroughs,
-        unassigned,
-        unsequenced,
-        first_return,
-        endless_recursion,
-        own_initializers,
-        out_of_bounds,
-        ..
-    } = walk;
+    let endless_recursion =
+        walk.first_recursion.filter(|_| !walk.avoids_recursion && !walk.is_before_recursion);
+    let Walk { is_reachable, fallthroughs, unassigned, unsequenced, first_return, own_initializers, .. } =
+        walk;
     if let Some(call) = endless_recursion {
         cx.warn(
             Warning::InfiniteRecursion,
@@ -97,23 +96,17 @@ pub(super) fn check_function(cx: &mut Context, symbol: SymbolId) {
             format!("every call of '{}' calls it again", cx.symbol_name(symbol)),
         );
     }
-    for OutOfBounds { array, length, index, span } in out_of_bounds {
-        let array = cx.text(array);
-        cx.warn(
-            Warning::ArrayBounds,
-            span,
-            format!("index {index} is outside array '{array}', which has {length} elements"),
-        );
-    }
     let findings = unassigned.finish();
     let reported: Vec<SymbolId> = findings.iter().map(|finding| finding.variable).collect();
     findings.into_iter().for_each(|finding| report_unassigned(cx, finding));
-    values::check_function(cx, function, &reported);
+    values::check_function(cx, symbol, function, &reported);
+    jumps::check_function(cx, function);
+    attributes::suggest(cx, symbol, function, is_reachable || first_return.is_some());
     for span in own_initializers {
         cx.warn(Warning::InitSelf, span, "this variable is initialised with itself");
     }
-    for (variable, span) in unsequenced {
-        let message = format!("'{}' is changed and used here in no defined order", cx.symbol_name(variable));
+    for (place, span) in unsequenced {
+        let message = format!("{} is changed and used here in no defined order", cx.name_place(place));
         cx.warn(Warning::SequencePoint, span, message);
     }
     for (from, label) in fallthroughs {
@@ -172,7 +165,15 @@ fn has_fallthrough_comment(cx: &Context, from: Span, label: Span) -> bool {
     };
     let between =
         cx.sources.text_of(file).bytes().get(start..end).filter(|_| file == label_file && start < end);
-    between.is_none_or(|text| text.windows(4).any(|word| word.eq_ignore_ascii_case(b"fall")))
+    let has = |text: &[u8], word: &[u8]| text.windows(word.len()).any(|it| it.eq_ignore_ascii_case(word));
+    between.is_none_or(|text| match cx.strictness(Warning::ImplicitFallthrough) {
+        Some(1) => has(text, b"/*") || has(text, b"//"),
+        Some(4) => ["FALLTHRU", "FALLTHROUGH", "-fallthrough", "@fallthrough@"]
+            .iter()
+            .any(|it| memchr::memmem::find(text, it.as_bytes()).is_some()),
+        Some(5) => false,
+        _ => has(text, b"fall") && has(text, b"thr"),
+    })
 }
 
 impl Walk<'_> {
@@ -277,8 +278,12 @@ impl Walk<'_> {
 
     fn leave(&mut self) {
         self.is_reachable = false;
-        self.inevitably_in = None;
+        self.lose_track_of_recursion();
         self.unassigned.jump();
+    }
+
+    fn lose_track_of_recursion(&mut self) {
+        self.avoids_recursion |= std::mem::take(&mut self.is_before_recursion);
     }
 
     fn truth(&self, condition: ExprId) -> Option<bool> {
@@ -294,21 +299,22 @@ impl Walk<'_> {
         // `assert(!"text")` and its like are constant too, but looking into tall conditions would be quadratic.
         let truth = if self.unit.exprs[condition].height < 8 { self.truth(condition) } else { None };
         let (before, mut branch) = (self.is_reachable, self.unassigned.enter_branch());
-        let (jumps, inevitably_in) = (self.unassigned.jump_count(), self.inevitably_in.take());
+        let is_before_recursion = self.is_before_recursion;
         self.is_reachable = before && truth != Some(false);
         then(self);
         let after_then = std::mem::replace(&mut self.is_reachable, before && truth != Some(true));
         self.unassigned.switch_arms(&mut branch);
+        let has_not_recursed = std::mem::replace(&mut self.is_before_recursion, is_before_recursion);
         otherwise(self);
         self.unassigned.join_arms(branch, self.unit.exprs[condition].span, [after_then, self.is_reachable]);
         self.is_reachable |= after_then;
-        self.inevitably_in = inevitably_in.filter(|_| jumps == self.unassigned.jump_count());
+        self.is_before_recursion |= has_not_recursed;
     }
 
     fn repeat(&mut self, condition: Option<ExprId>, body: StmtId, step: Option<ExprId>, tests_last: bool) {
         let truth = condition.map_or(Some(true), |condition| self.truth(condition));
         let branch = self.unassigned.enter_loop();
-        self.inevitably_in = None;
+        self.lose_track_of_recursion();
         condition.into_iter().filter(|_| !tests_last).for_each(|condition| self.expression(condition));
         let is_entered = self.is_reachable;
         self.is_reachable &= tests_last || truth != Some(false);
@@ -326,7 +332,7 @@ impl Walk<'_> {
     fn switch(&mut self, value: ExprId, table: &SwitchTable, body: StmtId) {
         self.expression(value);
         let (before, branch) = (std::mem::take(&mut self.is_reachable), self.unassigned.enter_branch());
-        self.inevitably_in = None;
+        self.lose_track_of_recursion();
         self.enclosing.push(Enclosing { switch_is_reachable: Some(before), ..Enclosing::default() });
         self.statement(body);
         self.falling = None;
@@ -344,14 +350,13 @@ impl Walk<'_> {
     }
 
     fn expression(&mut self, id: ExprId) {
-        let node @ Expr { kind, span, .. } = self.unit.exprs[id];
-        if self
-            .unsequenced
-            .last()
-            .is_none_or(|&(_, outer)| outer.first != span.first && outer.last != span.last)
-        {
-            self.unsequenced.extend(unsequenced_variable(self.unit, &node).map(|variable| (variable, span)));
+        if !std::mem::replace(&mut self.is_in_expression, true) {
+            self.unsequenced.extend(unsequenced_place(self.unit, id));
+            self.expression(id);
+            self.is_in_expression = false;
+            return;
         }
+        let Expr { kind, span, .. } = self.unit.exprs[id];
         match kind {
             // `(void)x` is how a variable is marked as used.
             ExprKind::Cast(Cast::ToVoid, operand) if self.loaded_variable(operand).is_some() => {}
@@ -379,18 +384,20 @@ impl Walk<'_> {
                 self.fork(left, |_| {}, |walk| walk.expression(right))
             }
             ExprKind::Statements { body, result } => {
+                self.is_in_expression = false;
                 self.statement(body);
                 result.into_iter().for_each(|result| self.expression(result));
+                self.is_in_expression = true;
             }
             _ => {
                 let unit = self.unit;
                 unit.for_each_operand(&kind, |operand| self.expression(operand));
                 if let ExprKind::Call { callee, .. } = kind
-                    && let Some(function) = self.inevitably_in.take()
-                    && let ExprKind::AddressOf(place) = unit.exprs[callee].kind
-                    && self.variable_of(place) == Some(function)
+                    && unit.called_function(callee) == Some(self.function)
+                    && self.is_reachable
+                    && std::mem::take(&mut self.is_before_recursion)
                 {
-                    self.endless_recursion = Some(span);
+                    self.first_recursion.get_or_insert(span);
                 }
                 if self.never_returns(kind) {
                     self.leave();
@@ -431,12 +438,7 @@ impl Walk<'_> {
         self.variable_of(place)
     }
 
-    fn check_bounds(&mut self, place: ExprId) {
-        self.out_of_bounds.extend(OutOfBounds::of(self.unit, place).filter(|_| self.is_reachable));
-    }
-
     fn read(&mut self, place: ExprId, span: Span) {
-        self.check_bounds(place);
         match self.variable_of(place) {
             // Copying a whole struct that has no value does no harm.
             Some(variable) if self.is_reachable && !self.unit.types.is_record(self.unit.type_of(place)) => {
@@ -447,7 +449,6 @@ impl Walk<'_> {
     }
 
     fn write(&mut self, place: ExprId) {
-        self.check_bounds(place);
         match self.variable_of(place) {
             Some(variable) => self.unassigned.write(variable),
             None => self.expression(place),

@@ -5,6 +5,7 @@
 //! with the call's. As in gcc, a difference only in sign is let through.
 
 use super::*;
+use crate::consteval::{self, Constant};
 
 /// An argument that a format asks for.
 #[derive(Clone, Copy)]
@@ -76,6 +77,7 @@ impl<'a> Reader<'a> {
             let position = self.position();
             let is_suppressed = self.style == FormatStyle::Scanf && self.eat("*");
             let flags = self.take_while(|byte| b"-+ #0'I".contains(byte));
+            let has_width = self.rest.first().is_some_and(u8::is_ascii_digit);
             self.amount();
             let has_precision = self.eat(".");
             if has_precision {
@@ -84,9 +86,20 @@ impl<'a> Reader<'a> {
             let conversion = self.conversion();
             let text = &start[..start.len() - self.rest.len()];
             let letter = text[text.len() - 1];
-            let is_senseless =
-                !flags.iter().all(|&flag| suits(flag, letter)) || (has_precision && b"cpn".contains(&letter));
-            if self.style == FormatStyle::Printf && is_senseless {
+            let has = |flag| flags.contains(&flag);
+            let is_senseless = match self.style {
+                FormatStyle::Printf => {
+                    !flags
+                        .iter()
+                        .enumerate()
+                        .all(|(index, &flag)| suits(flag, letter) && !flags[..index].contains(&flag))
+                        || (has_precision && b"cpn".contains(&letter))
+                        || (has(b'0') && (has(b'-') || has_precision && b"diouxX".contains(&letter)))
+                        || (has(b' ') && has(b'+'))
+                }
+                _ => has_precision || (has(b'0') && !has_width),
+            };
+            if is_senseless {
                 return Err(text);
             }
             if let Some((ty, indirections)) = conversion.ok_or(text)?.filter(|_| !is_suppressed) {
@@ -186,7 +199,8 @@ fn has_other_sign(unit: &Unit, value: ExprId, request: &Request) -> bool {
         && unit.types.is_signed(unit.ty(value)) != unit.types.is_signed(request.ty)
 }
 
-pub(super) fn check_format(cx: &mut Context, check: FormatCheck, arguments: &[ExprId]) {
+/// A function that is not the standard's may take null for a format.
+pub(super) fn check_format(cx: &mut Context, check: FormatCheck, arguments: &[ExprId], is_standard: bool) {
     let Some(&format) = arguments.get(check.format) else { return };
     let (mut formats, values) = (vec![format], check.first.and_then(|first| arguments.get(first..)));
     while let Some(inner) = formats.pop() {
@@ -198,7 +212,7 @@ pub(super) fn check_format(cx: &mut Context, check: FormatCheck, arguments: &[Ex
             {
                 formats.push(original)
             }
-            _ => check_one_format(cx, check.style, inner, values, is_unconditional(cx, format)),
+            _ => check_one_format(cx, check.style, inner, values, is_unconditional(cx, format), is_standard),
         }
     }
 }
@@ -218,15 +232,31 @@ fn is_unconditional(cx: &Context, format: ExprId) -> bool {
     }
 }
 
-/// The text of a literal, or of a constant array that holds one.
+/// The text that a constant pointer leads to, in a literal or in a constant array.
 fn format_text<'a>(cx: &Context<'a>, format: ExprId) -> Option<&'a [u8]> {
-    if let ExprKind::AddressOf(array) = cx.kind(format)
-        && let ExprKind::Symbol(id) = cx.kind(array)
-        && let Symbol { ty, definition: Definition::Data(data), .. } = &cx.unit.symbols[id]
+    let unit = cx.unit;
+    if let ExprKind::AddressOf(place) | ExprKind::Load(place) = cx.kind(format)
+        && let ExprKind::Symbol(id) = cx.kind(place)
+        && let Some(&value) = cx.constants.get(&id)
     {
-        return data.bytes.leading().split(|&byte| byte == 0).next().filter(|_| ty.is_const());
+        return unit.c_string(if let ExprKind::Load(literal) = cx.kind(value) { literal } else { value });
     }
-    cx.unit.c_string(format)
+    unit.c_string(format).or_else(|| {
+        let Constant::Address(Address { base, addend, .. }) = consteval::evaluate(unit, format)? else {
+            return None;
+        };
+        let bytes = match base {
+            AddressBase::String(id) => &unit.strings[id],
+            AddressBase::Symbol(id)
+                if let Symbol { ty, definition: Definition::Data(data), .. } = &unit.symbols[id]
+                    && ty.is_const() =>
+            {
+                data.bytes.leading()
+            }
+            _ => return None,
+        };
+        bytes.get(usize::try_from(addend).ok()?..)?.split(|&byte| byte == 0).next()
+    })
 }
 
 /// Of several formats for one call, some may leave arguments unused, so `is_only` tells which case it is.
@@ -236,10 +266,15 @@ fn check_one_format(
     format: ExprId,
     values: Option<&[ExprId]>,
     is_only: bool,
+    is_standard: bool,
 ) {
     let span = cx.span(format);
     let Some(text) = format_text(cx, format) else {
-        if values.is_some_and(<[ExprId]>::is_empty) && cx.wants(Warning::FormatSecurity) {
+        if cx.integer_value(format) == Some(0) {
+            if cx.is_live && is_only && is_standard {
+                cx.warn(Warning::Nonnull, span, "this format is null");
+            }
+        } else if values.is_some_and(<[ExprId]>::is_empty) && cx.wants(Warning::FormatSecurity) {
             cx.warn(
                 Warning::FormatSecurity,
                 span,
@@ -256,6 +291,9 @@ fn check_one_format(
     };
     if cx.unit.literal_bytes(format).is_some_and(|whole| whole.len() > text.len()) {
         cx.warn(Warning::FormatContainsNul, span, "this format ends at a null character within it");
+    }
+    if style == FormatStyle::Strftime {
+        return time_format::check(cx, text, span);
     }
     let mut reader = Reader { types: &cx.unit.types, style, rest: text, requests: Vec::new() };
     let complaints = match (reader.read(), values) {
@@ -325,10 +363,8 @@ fn mend(
     Some((Edit::Bytes(literal.advance(start + kept), request.text.len() - kept), ending))
 }
 
-/// The fewest characters that `printf` writes for a literal format and these values.
-pub(super) fn least_output(cx: &Context, arguments: &[ExprId]) -> Option<i128> {
-    let (&format, values) = arguments.split_first()?;
-    let text = cx.unit.c_string(format)?;
+/// The number of plain characters in a format of `printf`, and its conversions, if each takes the next argument.
+pub(super) fn plain_conversions<'a>(cx: &Context<'a>, text: &'a [u8]) -> Option<(usize, Vec<&'a [u8]>)> {
     let mut reader =
         Reader { types: &cx.unit.types, style: FormatStyle::Printf, rest: text, requests: Vec::new() };
     let is_plain =
@@ -336,23 +372,8 @@ pub(super) fn least_output(cx: &Context, arguments: &[ExprId]) -> Option<i128> {
     let in_conversions: usize = reader.requests.iter().map(|it| it.text.len()).sum();
     // The percent signs that are left come in pairs, or start a `%m`.
     let others = text.iter().filter(|&&byte| byte == b'%').count().checked_sub(reader.requests.len())?;
-    let length = |(request, &value): (&Request, &ExprId)| {
-        let parts = String::from_utf8_lossy(request.text);
-        let width = parts
-            .trim_start_matches(|it| "%-+ #0'I".contains(it))
-            .split(|it: char| !it.is_ascii_digit())
-            .next();
-        let own = match (request.text.last(), cx.integer_value(value)) {
-            _ if parts.contains('.') => 0,
-            (Some(b's'), _) => cx.c_string(value).map_or(0, <[u8]>::len),
-            (Some(b'd' | b'i'), Some(number)) if !parts.contains('h') => number.to_string().len(),
-            (Some(b'n'), _) => 0,
-            _ => 1,
-        };
-        own.max(width.and_then(|it| it.parse().ok()).unwrap_or(0)) as i128
-    };
     let literal = text.len().checked_sub(in_conversions + 2 * others).filter(|_| is_plain)?;
-    Some(literal as i128 + reader.requests.iter().zip(values).map(length).sum::<i128>())
+    Some((literal, reader.requests.iter().map(|it| it.text).collect()))
 }
 
 fn match_requests(
@@ -388,13 +409,26 @@ fn match_requests(
         } else if cx.wants(Warning::FormatSignedness) && has_other_sign(cx, value, request) {
             let message = format!("{}, but this has type {}", expectation(), cx.quote_type_of(value));
             complaints.push((Warning::FormatSignedness, cx.span(value), message));
-        } else if request.text.ends_with(b"s") && cx.unit.integer_value(value) == Some(0) && cx.is_live {
+        } else if (request.text.ends_with(b"s") || request.is_written)
+            && cx.unit.integer_value(value) == Some(0)
+            && cx.is_live
+        {
             complaints.push((
                 Warning::Format,
                 cx.span(value),
                 format!("{}, but this is null", expectation()),
             ));
         }
+    }
+    let is_skipped = |&index: &usize| {
+        requests[0].position.is_some() && requests.iter().all(|it| it.position != Some(index))
+    };
+    if let Some(skipped) = (0..used).find(is_skipped) {
+        complaints.push((
+            Warning::Format,
+            cx.span(values[skipped]),
+            "the format skips this argument, so it cannot find the later ones".into(),
+        ));
     }
     if let Some(&extra) = values.get(used) {
         complaints.push((

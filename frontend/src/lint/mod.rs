@@ -7,18 +7,25 @@
 //! cases that are certain, and stays quiet about what macros expand to where gcc and clang do.
 
 mod arithmetic;
-mod bounds;
+mod attributes;
 mod buffers;
 mod call;
 mod comparison;
 mod conversion;
+mod dialects;
 mod expression;
 mod flow;
 mod format;
+mod jumps;
+mod layout;
+mod output;
 mod pointers;
+mod punning;
 mod sameness;
 mod sequence;
 mod statement;
+mod strings;
+mod time_format;
 mod unassigned;
 mod unused;
 mod values;
@@ -51,6 +58,12 @@ pub(crate) struct Context<'a> {
     last_measured_pointer: Option<(ExprId, Type, Option<ExprId>)>,
     /// The latest `sizeof` of an array, and the type of its elements.
     last_measured_array: Option<(ExprId, Type)>,
+    /// The operations on constants so far, which have been folded, each with its operator.
+    folded: Vec<(Span, BinaryOp)>,
+    /// The values of the local `const` variables so far.
+    constants: FxHashMap<SymbolId, ExprId>,
+    /// The arrays that a function of the library has put a string in so far.
+    filled: Vec<ExprId>,
 }
 
 impl Deref for Context<'_> {
@@ -77,6 +90,9 @@ impl<'a> Context<'a> {
             diagnostics,
             function: None,
             last_measured_array: None,
+            folded: Vec::new(),
+            filled: Vec::new(),
+            constants: FxHashMap::default(),
             is_live: true,
             wraps: options.wrapv,
             last_measured_pointer: None,
@@ -98,8 +114,16 @@ impl<'a> Context<'a> {
 
     /// Checks what only the end of the unit can show.
     pub(crate) fn check_unit(mut self) {
-        for (id, _) in self.unit.symbols.iter().filter(|(_, symbol)| symbol.linkage != Linkage::None) {
+        for (id, symbol) in self.unit.symbols.iter().filter(|(_, symbol)| symbol.linkage != Linkage::None) {
             unused::check_linked_symbol(&mut self, id);
+            dialects::check_symbol(&mut self, id);
+            match symbol.definition {
+                Definition::Alias(target) if !symbol.flags.contains(SymbolFlags::WEAK_REFERENCE) => {
+                    attributes::check_alias(&mut self, id, target)
+                }
+                Definition::Data(_) => layout::check_object_size(&mut self, id),
+                _ => {}
+            }
         }
     }
 
@@ -142,7 +166,7 @@ impl<'a> Context<'a> {
 
     /// The enumeration that a value belongs to: its type, or the one that declares the enumerator that it is.
     /// `likely` is looked at first.
-    fn enumeration_of(&self, value: ExprId, likely: EnumId) -> Option<EnumId> {
+    fn enumeration_of(&self, value: ExprId, likely: Option<EnumId>) -> Option<EnumId> {
         const LONGEST: usize = 1000;
         if let TypeKind::Enum(id) = self.types.kind(self.ty(value)) {
             return Some(id);
@@ -156,13 +180,22 @@ impl<'a> Context<'a> {
             .filter(|_| span.first == span.last && !word.first().is_none_or(u8::is_ascii_digit))?;
         let declares = |&id: &EnumId| {
             let enumerators = &self.types.enums[id].enumerators;
-            if enumerators.len() > LONGEST { id == likely } else { enumerators.contains(&(name, number)) }
+            if enumerators.len() > LONGEST {
+                Some(id) == likely
+            } else {
+                enumerators.contains(&(name, number))
+            }
         };
-        [likely].into_iter().chain(self.types.enums.keys().take(LONGEST)).find(declares)
+        likely.into_iter().chain(self.types.enums.keys().take(LONGEST)).find(declares)
     }
 
     fn wants(&self, warning: Warning) -> bool {
         self.diagnostics.is_enabled(warning)
+    }
+
+    /// The number in a flag such as `-Wshift-overflow=2`.
+    fn strictness(&self, warning: Warning) -> Option<u64> {
+        self.options.warnings.limit(warning)
     }
 
     fn warn(
@@ -182,6 +215,7 @@ fn check_site(cx: &mut Context, construct: Construct) {
         Operator(operator, [left, right], at) => {
             expression::check_precedence(cx, operator, left, right);
             arithmetic::check_shifted(cx, operator, [left, right]);
+            arithmetic::check_division(cx, operator, [left, right]);
             expression::check_element_count(cx, operator, [left, right], at);
             pointers::check_array_comparison(cx, operator, [left, right], at);
         }
@@ -203,6 +237,10 @@ fn check_site(cx: &mut Context, construct: Construct) {
         SizeOfPointer(ty, size) => cx.last_measured_pointer = Some((size, ty, None)),
         Conversion(value, to) => {
             pointers::check_packed_address(cx, value, to);
+            dialects::check_conversion(cx, value, to);
+            if cx.types.is_bool(to) {
+                expression::check_condition(cx, value);
+            }
             let mark = cx.diagnostics.mark();
             arithmetic::check_conversion(cx, value, to);
             if mark == cx.diagnostics.mark() {
@@ -234,7 +272,16 @@ fn check_site(cx: &mut Context, construct: Construct) {
         Followed { guard, body, next } => statement::check_indentation(cx, guard, body, next),
         Guarded { guard, body } => statement::check_macro_body(cx, guard, body),
         NestedIf(inner, outer) => statement::check_dangling_else(cx, inner, outer),
-        Variable(id) => unused::check_variable(cx, id),
+        Variable(id) => {
+            unused::check_variable(cx, id);
+            dialects::check_symbol(cx, id);
+            layout::check_object_size(cx, id);
+        }
+        Constant(id, value) => _ = cx.constants.insert(id, value),
+        Record(id) => {
+            layout::check_record(cx, id);
+            dialects::check_record(cx, id);
+        }
         IdleTypedef(name, span) => {
             unused::report_unused(cx, Warning::UnusedLocalTypedefs, "typedef", name, span)
         }

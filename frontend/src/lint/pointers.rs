@@ -39,12 +39,7 @@ pub(super) fn check_cast_alignment(cx: &mut Context, source: Type, target: Type,
 
 /// One pointer is given for two parameters, of which one is `restrict` and may be written through.
 pub(super) fn check_restricted(cx: &mut Context, function: SymbolId, mask: u64, arguments: &[ExprId]) {
-    let bare = |mut pointer: ExprId| {
-        while let ExprKind::Cast(Cast::Integer | Cast::Reinterpret, inner) = cx.unit.kind(pointer) {
-            pointer = inner;
-        }
-        pointer
-    };
+    let bare = |pointer| cx.unit.uncast(pointer);
     let is_pointer = |&(_, &it): &(usize, &ExprId)| {
         cx.unit.types.is_pointer(cx.unit.ty(bare(it))) && !cx.unit.is_constant(bare(it))
     };

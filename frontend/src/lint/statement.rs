@@ -9,6 +9,11 @@ pub(super) fn check_switch(cx: &mut Context, ty: Type, table: &SwitchTable, span
     if table.default.is_none() {
         cx.warn(Warning::SwitchDefault, span, "this switch has no 'default'");
     }
+    if cx.wants(Warning::Traditional)
+        && cx.types.int_kind(ty).is_some_and(|it| it.unsigned() == IntKind::ULong)
+    {
+        cx.warn(Warning::Traditional, span, "traditional C converts the value of a switch to 'int'");
+    }
     if let TypeKind::Enum(id) = cx.types.kind(ty) {
         return check_enumeration_cases(cx, ty, id, table, span);
     }
@@ -98,10 +103,26 @@ pub(super) fn check_duplicates(cx: &mut Context, condition: ExprId, then: StmtId
     }
 }
 
-/// `inner` is an `if` that is the whole body, without braces, of an `if` that has no `else`.
-pub(super) fn check_dangling_else(cx: &mut Context, inner: StmtId, outer: Token) {
+/// `inner` is an `if` or a loop that is the whole body, without braces, of an `if` that has no `else`.
+pub(super) fn check_dangling_else(cx: &mut Context, mut inner: StmtId, outer: Token) {
+    let end = cx.stmts[inner].span.last;
+    loop {
+        let Stmt { kind, span } = cx.stmts[inner];
+        inner = match kind {
+            StmtKind::Loop { body, .. } => body,
+            // The first clause of a `for` stands before it in a block.
+            StmtKind::Block(list)
+                if cx.text_from(span.first).starts_with(b"for")
+                    && let Some(&last) = cx.stmt_list(list).last() =>
+            {
+                last
+            }
+            _ => break,
+        };
+    }
     if let Stmt { kind: StmtKind::If { otherwise: Some(_), .. }, span } = cx.unit.stmts[inner]
         && !span.first.is_from_macro()
+        && span.last == end
     {
         cx.warn(Warning::DanglingElse, outer, "the 'else' belongs to the inner 'if'; use braces to show it");
     }

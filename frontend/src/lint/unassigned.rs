@@ -191,10 +191,6 @@ impl Unassigned {
         self.gaps.clear();
     }
 
-    pub(super) fn jump_count(&self) -> u32 {
-        self.jumps
-    }
-
     /// Control may come in from elsewhere. Unless it is by a `case`, that may be from further on.
     pub(super) fn label(&mut self, is_case: bool) {
         self.has_seen_label |= !is_case;

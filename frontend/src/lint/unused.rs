@@ -84,7 +84,8 @@ pub(super) fn check_linked_symbol(cx: &mut Context, id: SymbolId) {
             if !ty.is_volatile()
                 && !flags.contains(SymbolFlags::CONSTEXPR)
                 && cx.wants(Warning::UnusedConstVariable)
-                && cx.sources.is_in_main_file(span.first) =>
+                && (cx.sources.is_in_main_file(span.first)
+                    || cx.strictness(Warning::UnusedConstVariable) >= Some(2)) =>
         {
             (Warning::UnusedConstVariable, "constant", "is never used")
         }

@@ -171,6 +171,7 @@ pub struct Options {
     /// Without the flag, they are in the GNU dialects.
     pub gnu_keywords: Option<bool>,
     pub float: FloatOptions,
+    pub level: psicc_middle::ir::Level,
     /// Any `-O` but `-O0`.
     pub optimize: bool,
     /// `-fno-inline`.
@@ -255,6 +256,7 @@ impl Options {
             dollars_in_identifiers: true,
             gnu_keywords: None,
             float: FloatOptions::default(),
+            level: psicc_middle::ir::Level::O0,
             optimize: false,
             never_inlines: false,
             optimize_size: false,

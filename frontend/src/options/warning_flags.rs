@@ -23,10 +23,8 @@ struct Setting {
 #[derive(Clone, Debug)]
 pub struct WarningOptions {
     settings: Vec<Setting>,
-    /// The same for the names that psicc has no check for.
-    absent: Vec<(String, Setting)>,
-    /// The numbers that flags such as `-Walloc-size-larger-than=N` give.
-    limits: Vec<(Warning, u64)>,
+    /// What follows the `=` in flags such as `-Walloc-size-larger-than=N`.
+    values: Vec<(Warning, String)>,
     /// `-w`.
     pub silent: bool,
     /// `-pedantic-errors`.
@@ -39,8 +37,7 @@ impl Default for WarningOptions {
     fn default() -> WarningOptions {
         WarningOptions {
             settings: vec![Setting::default(); WARNINGS.len()],
-            absent: Vec::new(),
-            limits: Vec::new(),
+            values: Vec::new(),
             silent: false,
             pedantic_errors: false,
             all_are_errors: false,
@@ -58,14 +55,19 @@ impl WarningOptions {
             "error" => self.all_are_errors = is_on,
             "system-headers" => self.in_system_headers = is_on,
             name => {
-                let (is_on, name) = match name.strip_suffix("=0") {
-                    Some(name) if !matches!(name, "frame-larger-than" | "stack-usage") => (false, name),
+                let (is_on, name) = match name.strip_suffix("=0").or(name.strip_suffix("=none")) {
+                    Some(name) if !name.ends_with("larger-than") && name != "stack-usage" => (false, name),
                     _ => (is_on, name),
                 };
-                let name = if name == "format=1" { "format" } else { name };
+                let name = match name {
+                    "format=1" => "format",
+                    "unused-const-variable" if as_error.is_none() => "unused-const-variable=2",
+                    _ => name,
+                };
                 for warning in Warning::named(name) {
-                    self.limits
-                        .extend(name.split_once('=').and_then(|(_, size)| Some((warning, byte_size(size)?))));
+                    if let Some((_, value)) = name.split_once('=').filter(|it| it.0 == warning.name()) {
+                        self.values.push((warning, value.to_owned()));
+                    }
                     let setting = &mut self.settings[warning as usize];
                     if as_error.is_some() {
                         setting.is_error = Some(is_on);
@@ -79,7 +81,6 @@ impl WarningOptions {
                     }
                 }
                 if Warning::named(name).next().is_none() {
-                    self.note_absent(name, is_on, as_error.is_some());
                     return false;
                 }
             }
@@ -87,22 +88,9 @@ impl WarningOptions {
         true
     }
 
-    fn note_absent(&mut self, name: &str, is_on: bool, as_error: bool) {
-        let name = name.split('=').next().unwrap_or(name);
-        let known = self.absent.iter().position(|entry| entry.0 == name);
-        let index = known.unwrap_or(self.absent.len());
-        self.absent.extend(known.is_none().then(|| (name.to_owned(), Setting::default())));
-        let setting = &mut self.absent[index].1;
-        setting.is_error = if as_error { Some(is_on) } else { setting.is_error };
-        setting.by_name = if is_on || !as_error { Some(is_on) } else { setting.by_name };
-    }
-
-    /// Whether the flags would make an error of the warning `name`, which psicc does not have.
-    pub fn would_be_error(&self, name: &str) -> bool {
-        let name = name.split('=').next().unwrap_or(name);
-        self.absent.iter().any(|(own, Setting { by_name, is_error, .. })| {
-            own == name && *by_name == Some(true) && is_error.unwrap_or(self.all_are_errors)
-        })
+    /// Whether the flags turn on the warning that follows `-W` with this name.
+    pub fn is_on(&self, name: &str) -> bool {
+        Warning::named(name).any(|warning| self.level(warning) != Level::Ignored)
     }
 
     /// What to call the message that a flag has no effect, if it is to be shown: a warning or an error.
@@ -114,8 +102,18 @@ impl WarningOptions {
         }
     }
 
+    fn value(&self, warning: Warning) -> Option<&str> {
+        self.values.iter().rfind(|entry| entry.0 == warning).map(|entry| &*entry.1)
+    }
+
+    /// The size or the strictness that a warning's flag gives.
     pub(crate) fn limit(&self, warning: Warning) -> Option<u64> {
-        self.limits.iter().rfind(|limit| limit.0 == warning).map(|limit| limit.1)
+        byte_size(self.value(warning)?)
+    }
+
+    /// Whether a warning's flag lists this word, as `-Wbidi-chars=any,ucn` does.
+    pub(crate) fn has_word(&self, warning: Warning, word: &str) -> bool {
+        self.value(warning).is_some_and(|list| list.split(',').any(|it| it == word))
     }
 
     pub(crate) fn level(&self, warning: Warning) -> Level {

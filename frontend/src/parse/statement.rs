@@ -248,7 +248,7 @@ impl Parser<'_> {
         let condition = self.condition()?;
         let truth = self.sema.constant_truth(condition);
         self.warn_of_empty_body();
-        let nests_if = self.at_keyword(Keyword::If);
+        let nests_if = [Keyword::If, Keyword::For, Keyword::While].into_iter().any(|it| self.at_keyword(it));
         let then = self.branch(keyword, truth == Some(false))?;
         let otherwise = if self.eat_keyword(Keyword::Else) {
             self.warn_of_empty_body();
@@ -269,7 +269,7 @@ impl Parser<'_> {
             self.sema.typer.warn(
                 Warning::EmptyBody,
                 self.token,
-                "the body of this 'if' or 'else' is empty; use braces if that is meant",
+                "this body is empty; use braces if that is meant",
             );
         }
     }
@@ -297,6 +297,7 @@ impl Parser<'_> {
     /// "do" statement "while" "(" expression ")" ";"
     fn do_statement(&mut self) -> Parsed<()> {
         let (keyword, hints) = (self.advance(), self.sema.pragmas.loop_hints.take());
+        self.warn_of_empty_body();
         let body = self.loop_body(keyword)?;
         self.expect(TokenKind::Keyword(Keyword::While))?;
         let condition = self.condition()?;

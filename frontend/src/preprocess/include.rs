@@ -117,6 +117,7 @@ impl Preprocessor<'_> {
     /// Leaves the innermost file, at its end. False if it is the main file.
     pub(super) fn close_file(&mut self) -> bool {
         self.report_comments();
+        self.check_characters();
         let outer_conditionals = self.open_files.last().map_or(0, |file| file.outer_conditionals);
         for conditional in self.conditionals.split_off(outer_conditionals) {
             let message = format!("unterminated #{}", self.text(conditional.opened_by));

@@ -21,6 +21,7 @@ mod predefined;
 mod print;
 mod search;
 mod traditional;
+mod unicode;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -11,7 +11,7 @@ use super::builtin::Builtin;
 use super::define::Form;
 use super::search::HeaderName;
 use super::{Event, Move, Preprocessor};
-use crate::accepted::{Status, language_pragmas, pragmas, status_in, warnings};
+use crate::accepted::{Status, language_pragmas, pragmas, status_in};
 use crate::diagnostics::{DiagnosticPragma, Level, Warning};
 use crate::lex::{Lexer, Name, Token, TokenFlags, TokenKind};
 use crate::source::{Pos, SourceText};
@@ -197,11 +197,7 @@ impl Preprocessor<'_> {
                 return;
             }
         };
-        if let DiagnosticPragma::Set(name, Level::Error) = &pragma
-            && let Some(status) = warnings::status(name)
-        {
-            self.diagnostics.complain(status, start, &format!("making '-W{name}' an error"));
-        }
+
         // A macro's arguments lie after its whole replacement list by position. A pragma that
         // came out after one of them must not act before it.
         let argument = self.output.iter().rev().take(64).find(|token| !token.pos.is_from_macro());

@@ -4,6 +4,7 @@
 pub(crate) enum FormatStyle {
     Printf,
     Scanf,
+    Strftime,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,12 @@ pub(crate) enum CallCheck {
         count: usize,
         writes: bool,
     },
+    /// The function neither reads nor writes through the pointer with this index.
+    Untouched(usize),
+    /// This function releases what the function returns.
+    ReleasedBy(super::SymbolId),
+    /// It releases the argument with this index.
+    Releases(usize),
     /// A bit for each parameter that is `restrict` and may be written through.
     Restrict(u64),
     /// A parameter was first declared as an array.

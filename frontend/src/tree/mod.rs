@@ -33,6 +33,7 @@ pub(crate) use settings::Settings;
 pub(crate) use site::{Construct, Site};
 pub(crate) use stmt::*;
 pub(crate) use symbol::*;
+pub(crate) use walk::Part;
 
 use crate::options::Options;
 use crate::types::{Type, Types};
@@ -70,6 +71,8 @@ pub(crate) struct Unit {
     /// What pragmas say about loops.
     pub(crate) loop_hints: FxHashMap<StmtId, LoopHints>,
     pub(crate) call_checks: FxHashMap<SymbolId, SmallVec<[CallCheck; 1]>>,
+    /// Where the arrays and members with the `nonstring` attribute are declared.
+    pub(crate) nonstrings: Vec<crate::source::Pos>,
     /// Where the binary operators are, if instrumentation is to name them.
     pub(crate) operators: FxHashMap<ExprId, crate::source::Pos>,
     /// As [`Options::strict_flex_arrays`].
@@ -102,6 +105,7 @@ impl Unit {
             loop_hints: FxHashMap::default(),
             call_checks: FxHashMap::default(),
             operators: FxHashMap::default(),
+            nonstrings: Vec::new(),
             strict_flex_arrays: options.strict_flex_arrays,
             delete_null_pointer_checks: options
                 .attributes

@@ -112,6 +112,32 @@ impl Unit {
             && element == self.types.pointee(self.ty(start)).map(Type::unqualified)
     }
 
+    /// The array that a place is an element of, if it was written with brackets.
+    pub(crate) fn subscripted_array(&self, place: ExprId) -> Option<ExprId> {
+        let ExprKind::Deref(pointer) = self.kind(place) else { return None };
+        let ExprKind::PointerOffset { pointer: start, .. } = self.kind(pointer) else { return None };
+        let ExprKind::AddressOf(array) = self.kind(start) else { return None };
+        self.is_subscript_of_array(pointer).then_some(array)
+    }
+
+    /// The variable that a place is, or is a member or an element of.
+    pub(crate) fn holding_variable(&self, mut place: ExprId) -> Option<SymbolId> {
+        while let Some(array) = self.subscripted_array(self.whole_object(place)) {
+            place = array;
+        }
+        if let ExprKind::Symbol(id) = self.kind(self.whole_object(place)) { Some(id) } else { None }
+    }
+
+    /// A pointer as it was before it was converted to other pointer types.
+    pub(crate) fn uncast(&self, mut pointer: ExprId) -> ExprId {
+        while let ExprKind::Cast(Cast::Integer | Cast::Reinterpret, inner) = self.kind(pointer)
+            && self.types.is_pointer(self.ty(inner))
+        {
+            pointer = inner;
+        }
+        pointer
+    }
+
     /// A place on the line of a binary operator.
     pub(crate) fn operator_position(&self, expr: ExprId) -> Pos {
         self.operators.get(&expr).copied().unwrap_or(self.span(expr).first)

@@ -97,6 +97,10 @@ pub(crate) enum Construct {
         is_inline: bool,
         span: Span,
     },
+    /// An automatic `const` variable is given this one value.
+    Constant(SymbolId, ExprId),
+    /// A struct or a union has been laid out.
+    Record(crate::types::RecordId),
     /// The body of a function has been read.
     Body(SymbolId),
 }

@@ -79,6 +79,12 @@ impl Selector<'_> {
         };
         if is_protected && !function.flags.contains(FunctionFlags::NO_STACK_PROTECTOR) {
             frame.canary = Some(self.out.machine.new_slot(8, 8));
+        } else if !is_protected && largest_object.is_some() && self.options.module.warns_of("stack-protector")
+        {
+            self.context.warn(
+                "stack-protector",
+                "this function has no stack protector, since its buffers have fewer than 8 bytes".into(),
+            );
         }
     }
 

@@ -52,22 +52,18 @@ impl Walk<'_, '_> {
         })
     }
 
-    pub(super) fn new_block(
-        &mut self,
-        size: Option<u64>,
-        maker: Option<(Span, Option<&'static str>)>,
-    ) -> Known {
-        self.blocks.push(Block { size, maker });
+    pub(super) fn new_block(&mut self, size: Option<u64>, maker: Option<(Span, Option<SymbolId>)>) -> Known {
+        self.blocks.push(Block { size, maker, request: None });
         Known::plain(Value::Address(Object::Block(self.blocks.len() as u32 - 1), Some(Range::ZERO)))
     }
 
     pub(super) fn assign_variable(&mut self, variable: SymbolId, known: Option<Known>, at: Span) {
         if !self.numbered.is_empty() {
             let bit = self.bit_of(variable);
-            (self.state.unset, self.state.maybe_unset) =
-                (self.state.unset & !bit, self.state.maybe_unset & !bit);
+            self.state.give_values(bit);
             self.assigned |= bit;
         }
+        self.unread.remove(variable);
         let origin = Some(Origin::Assigned(variable, at));
         self.state.set(variable, known.map(|known| Known { origin, ..known }));
     }
@@ -79,7 +75,7 @@ impl Walk<'_, '_> {
     /// A value that may go anywhere, so that what it points to may be written from now on.
     pub(super) fn value(&mut self, expr: ExprId) -> Option<Known> {
         let known = self.peek(expr)?;
-        if !self.is_fresh(expr) {
+        if !matches!(known.object(), Some(Object::Block(_))) || !self.is_fresh(expr) {
             known.object().into_iter().for_each(|object| self.state.fill(object));
         }
         Some(known)
@@ -107,8 +103,14 @@ impl Walk<'_, '_> {
                 self.peek(operand).filter(|known| known.object().is_some() || known.value == NULL)
             }
             ExprKind::Cast(Cast::Integer | Cast::Reinterpret, operand) => {
-                let known = self.value(operand)?;
-                self.fits(known.range()?, ty).then_some(known)
+                let known = self.value(operand).or_else(|| self.range_of_narrow(operand))?;
+                let range = known.range()?;
+                if self.fits(range, ty) {
+                    return Some(known);
+                }
+                // A negative number has become a size that no object has.
+                let is_huge = range.high < 0 && self.unit.types.size_of(ty) == 8 && known.turn.is_none();
+                is_huge.then_some(Known { value: Value::Huge, ..known })
             }
             ExprKind::Binary(op, left, right) => {
                 let (left, right) = (self.value(left), self.value(right));
@@ -117,6 +119,14 @@ impl Walk<'_, '_> {
             }
             ExprKind::PointerOffset { pointer, index, scale } => {
                 let (start, index) = (self.peek(pointer), self.value(index));
+                if let (ExprKind::AddressOf(array), Some(index)) = (self.unit.kind(pointer), index)
+                    && self.steps_through_array(pointer, scale)
+                    && index.range().is_some_and(|it| it.low > 0)
+                    && index.origin.is_none()
+                    && self.check_subscript(expr, array, index, false)
+                {
+                    return None;
+                }
                 moved(start.filter(|known| known.value != NULL)?, index, scale.bytes())
             }
             ExprKind::Compare(_, left, right) => {
@@ -176,6 +186,26 @@ impl Walk<'_, '_> {
         }
     }
 
+    /// Whether a pointer is an array that has decayed, and moves by its elements.
+    fn steps_through_array(&self, start: ExprId, scale: Scale) -> bool {
+        let (ExprKind::AddressOf(array), types) = (self.unit.kind(start), &self.unit.types) else {
+            return false;
+        };
+        types.element(self.unit.ty(array)).is_some_and(|it| {
+            types.size_of(it) as i64 == scale.bytes()
+                && types.pointee(self.unit.ty(start)).map(Type::unqualified) == Some(it.unqualified())
+        })
+    }
+
+    /// The values of a narrow unsigned type, which only the limits on the stack ask for.
+    fn range_of_narrow(&self, value: ExprId) -> Option<Known> {
+        let is_wanted = self.cx.wants(Warning::AllocaLargerThan) || self.cx.wants(Warning::VlaLargerThan);
+        let format = is_wanted
+            .then(|| self.unit.types.integer_format(self.unit.ty(value)))?
+            .filter(|it| !it.signed && it.bits <= 16)?;
+        Some(Known::plain(Value::Number(Range { low: 0, high: (1 << format.bits) - 1 })))
+    }
+
     fn fits(&self, range: Range, ty: Type) -> bool {
         let is_kept = |format: IntegerFormat| {
             [range.low, range.high].iter().all(|&end| format.wrap(end.into()) == end.into())
@@ -206,6 +236,7 @@ impl Walk<'_, '_> {
             if self.state.unset | self.state.maybe_unset != 0 {
                 self.check_set(variable, self.unit.span(place));
             }
+            self.unread.remove(variable);
             return self.state.value_of(variable);
         }
         let address = self.locate_used(place)?;
@@ -224,7 +255,7 @@ impl Walk<'_, '_> {
         stored.into_iter().for_each(|object| self.state.fill(object));
         let is_static = |object| matches!(object, Object::Variable(id) if self.unit.symbols[id].storage != Storage::Automatic);
         let is_outside = address.and_then(Known::object).is_some_and(is_static)
-            || matches!(self.unit.kind(place), ExprKind::Deref(pointer) if self.unit.unchanged_parameter(pointer).is_some());
+            || matches!(self.unit.kind(self.unit.whole_object(place)), ExprKind::Deref(pointer) if self.unit.unchanged_parameter(pointer).is_some());
         self.leaked = match stored {
             Some(local @ Object::Variable(id))
                 if is_outside && !is_static(local) && self.state.is_reachable =>
@@ -250,17 +281,22 @@ impl Walk<'_, '_> {
         let start_of = |object| Some(Known::plain(Value::Address(object, Some(Range::ZERO))));
         match self.unit.kind(place) {
             ExprKind::Symbol(id) => start_of(Object::Variable(id)),
-            ExprKind::String(id) => start_of(Object::Literal(self.unit.strings[id].len().try_into().ok()?)),
+            ExprKind::String(id) => start_of(Object::Literal(id)),
             ExprKind::Member { base, field } => {
                 let offset = Range::exactly(self.unit.types.fields[field].offset as i64);
                 moved(self.reach(base, is_used)?, Some(Known::plain(Value::Number(offset))), 1)
             }
             ExprKind::Deref(pointer) => {
                 let ExprKind::PointerOffset { pointer: start, index, scale } = self.unit.kind(pointer) else {
-                    self.check_punning(pointer, self.unit.ty(place));
+                    if is_used && self.state.is_reachable {
+                        punning::check(self.cx, pointer);
+                    }
                     return self.peek(pointer);
                 };
-                let array = self.unit.is_subscript_of_array(pointer).then(|| self.unit.kind(start));
+                if is_used && self.state.is_reachable && self.unit.integer_value(index) == Some(0) {
+                    punning::check(self.cx, start);
+                }
+                let array = self.steps_through_array(start, scale).then(|| self.unit.kind(start));
                 let start = if let Some(ExprKind::AddressOf(array)) = array {
                     self.reach(array, is_used)
                 } else {
@@ -328,9 +364,14 @@ impl Walk<'_, '_> {
     /// `left op right`, where no `right` stands for zero.
     fn compare(&mut self, condition: ExprId, op: CompareOp, left: ExprId, right: Option<ExprId>) -> State {
         let is_opaque = self.unit.exprs[condition].height > 3 || self.unit.is(condition, ExprFlags::EFFECTS);
+        let still_unset =
+            if self.state.maybe_unset != 0 && self.is_open(condition, false) { u64::MAX } else { 0 };
+        self.has_compared |= !op.is_equality();
         let a = self.peek(left).filter(|it| it.is_sure());
         let b = right.map_or(Some(Known::plain(NULL)), |right| self.peek(right)).filter(|it| it.is_sure());
+        let (still_unset, success) = (self.state.maybe_unset & still_unset, self.reallocation_tested(a, b));
         self.state.strengthen();
+        self.state.maybe_unset = still_unset;
         let outcome = a.zip(b).and_then(|(a, b)| self.decide(op, a.value, b.value));
         let variable = self
             .variable_in(left)
@@ -346,6 +387,9 @@ impl Walk<'_, '_> {
                 Some(outcome) => state.is_reachable &= outcome == truth,
                 None => state.take_turn(Turn::Condition(span, truth)),
             }
+            if op.is_equality() && truth == (op == CompareOp::NotEqual) {
+                success.into_iter().for_each(|fact| state.add(fact));
+            }
             if let (None, Some(variable), Some(limit)) = (outcome, variable, b.and_then(Known::range))
                 && let Some(range) = narrowed(types, self.unit.symbols[variable].ty, a, op, truth, limit.low)
             {
@@ -354,6 +398,21 @@ impl Walk<'_, '_> {
             }
         }
         if_false
+    }
+
+    /// If this compares the result of `realloc` with null, the fact that holds where they differ.
+    fn reallocation_tested(&self, result: Option<Known>, null: Option<Known>) -> Option<Fact> {
+        let Object::Block(index) = result?.object().filter(|_| null.is_some_and(|it| it.value == NULL))?
+        else {
+            return None;
+        };
+        let (call, _) = self.blocks[index as usize].maker?;
+        self.state.facts.iter().find_map(|fact| match *fact {
+            Fact::Released(object, at, Some(Turn::Success(own))) if own == call => {
+                Some(Fact::Released(object, at, None))
+            }
+            _ => None,
+        })
     }
 
     fn decide(&self, op: CompareOp, a: Value, b: Value) -> Option<bool> {

@@ -9,6 +9,7 @@ fn turn_step(turn: Turn) -> Step {
     match turn {
         Turn::Condition(span, outcome) => (span, format!("when this is {outcome}")),
         Turn::Case(span) => (span, "when this case is taken".into()),
+        Turn::NoCase(span) => (span, "when no case has this value".into()),
         Turn::Success(span) => (span, "unless this fails".into()),
         Turn::Iteration(span) => (span, "this loop goes that far".into()),
     }
@@ -45,7 +46,7 @@ impl Walk<'_, '_> {
                 let is_closed = !types.record(symbol.ty).is_some_and(|record| record.is_flexible);
                 types.constant_size(symbol.ty).filter(|&size| size > 0 && is_known && is_closed)
             }
-            Object::Literal(size) => Some(size.into()),
+            Object::Literal(id) => Some(self.unit.strings[id].len() as u64),
             Object::Block(index) => self.blocks[index as usize].size,
         }
     }
@@ -119,6 +120,14 @@ impl Walk<'_, '_> {
             return;
         }
         let Value::Address(object, offset) = address.value else { return };
+        if writes && matches!(object, Object::Literal(_)) && address.is_sure() {
+            return self.report(
+                Warning::LiteralWrite,
+                span,
+                "a string literal cannot be written".into(),
+                self.path_of(address),
+            );
+        }
         let size = self.unit.types.size_of(ty).min(i64::MAX as u64) as i64;
         let is_whole = self.unit.bit_field_of(place).is_none();
         if let Some(offset) =
@@ -133,7 +142,12 @@ impl Walk<'_, '_> {
             self.report(warning, span, message, self.path_of(address));
             return self.state.fill(object);
         }
-        let Some(written) = self.state.written_bytes(object) else { return };
+        let Some(written) = self.state.written_bytes(object) else {
+            if writes {
+                self.state.fill(object);
+            }
+            return;
+        };
         let start = offset
             .and_then(Range::constant)
             .filter(|&start| start >= 0 && start.saturating_add(size) <= 64 && size > 0);
@@ -142,7 +156,8 @@ impl Walk<'_, '_> {
             self.state.fill(object);
             bytes.into_iter().for_each(|bytes| self.state.add(Fact::Blank(object, written | bytes)));
         } else if written & bytes.unwrap_or(u64::MAX) == 0
-            && self.unit.types.is_scalar(ty)
+            && (self.unit.types.is_scalar(ty)
+                || written == 0 && self.unit.types.record(ty).is_some_and(|it| it.size > 1))
             && is_whole
             && address.is_sure()
         {
@@ -163,8 +178,7 @@ impl Walk<'_, '_> {
         })
     }
 
-    /// Says whether it has reported the index. A constant one of an element that `is_used` is another lint's, and an
-    /// element that is not may be the one past the end.
+    /// Says whether it has reported the index. An element that is not used may be the one past the end.
     pub(super) fn check_subscript(
         &mut self,
         element: ExprId,
@@ -191,10 +205,13 @@ impl Walk<'_, '_> {
             );
             return true;
         }
-        let fault = outside(range, index.turn, length as i64 - i64::from(is_used))
-            .filter(|_| (index.origin.is_some() || !is_used) && length > 0);
+        let fault = outside(range, index.turn, length as i64 - i64::from(is_used)).filter(|_| length > 0);
         let Some((warning, bad)) = fault else { return false };
-        let message = format!("index {bad} is outside this array, which has {length} elements");
+        let array = match self.cx.name_place(array) {
+            name if name == "this" => "this array".into(),
+            name => format!("array {name}"),
+        };
+        let message = format!("index {bad} is outside {array}, which has {length} elements");
         self.report(warning, span, message, self.path_of(index));
         true
     }
@@ -218,11 +235,9 @@ impl Walk<'_, '_> {
         self.report(warning, span, format!("'{name}' {verb} used before it is given a value"), path);
     }
 
-    /// A string that nothing has written is passed to a function that can only read it.
+    /// An object that nothing has written is passed to a function that has to read it.
     pub(super) fn check_passed_blank(&mut self, argument: ExprId, object: Object) {
-        let pointee = self.unit.types.pointee(self.unit.ty(argument));
-        if pointee == Some(Type::CHAR.with(Qualifiers::CONST)) && self.state.written_bytes(object) == Some(0)
-        {
+        if self.state.written_bytes(object) == Some(0) && self.size_of(object).is_some() {
             let message = format!("{} may be read before it is given a value", self.describe(object));
             self.report(
                 Warning::MaybeUninitialized,
@@ -253,10 +268,11 @@ impl Walk<'_, '_> {
     pub(super) fn check_release(&mut self, releaser: &str, pointer: ExprId, known: Known) {
         let (Value::Address(object, offset), span) = (known.value, self.unit.span(pointer)) else { return };
         let maker = if let Object::Block(index) = object { self.blocks[index as usize].maker } else { None };
+        let right = maker.and_then(|it| it.1).map(|it| self.releasers_for(it)).unwrap_or_default();
         let (warning, message) = match (object, maker) {
-            (_, Some((_, Some(right)))) if right != releaser => (
+            _ if !right.is_empty() && !right.contains(&releaser) => (
                 Warning::MismatchedDealloc,
-                format!("this has to be released by '{right}', not by '{releaser}'"),
+                format!("this has to be released by '{}', not by '{releaser}'", right[0]),
             ),
             _ if releaser != "free" || known.origin.is_none() => return,
             (_, Some((_, Some(_)))) if offset.is_some_and(|it| it.low > 0) => (
@@ -279,7 +295,7 @@ impl Walk<'_, '_> {
             Some(Object::Block(index)) => matches!(self.blocks[index as usize].maker, Some((_, None))),
             _ => false,
         };
-        let span = self.unit.span(value);
+        let span = Span::from(self.cx.sources.outside_macros(self.unit.span(value).first));
         match known.object().filter(|_| is_local) {
             Some(object) => {
                 let verb = if known.is_sure() { "is" } else { "may be" };
@@ -336,24 +352,18 @@ impl Walk<'_, '_> {
         }
     }
 
-    /// `*(T *)&variable`, where one of the two types is an integer and the other is floating.
-    pub(super) fn check_punning(&mut self, pointer: ExprId, ty: Type) {
-        let types = &self.unit.types;
-        if let ExprKind::Cast(_, inner) = self.unit.kind(pointer)
-            && let ExprKind::AddressOf(place) = self.unit.kind(inner)
-            && let ExprKind::Symbol(_) = self.unit.kind(place)
-            && let own = self.unit.ty(place)
-            && self.cx.options.strict_aliasing
-            && types.is_real(ty)
-            && types.is_real(own)
-            && types.size_of(ty) > 1
-            && !types.may_alias(ty)
-            && (types.is_float(ty) != types.is_float(own) || types.size_of(ty) != types.size_of(own))
-        {
-            let message =
-                format!("an object of type {} is accessed as {}", self.cx.quote(own), self.cx.quote(ty));
-            self.report(Warning::StrictAliasing, self.unit.span(pointer), message, Vec::new());
-        }
+    /// An `alloca` or a variable-length array takes so many bytes.
+    pub(super) fn check_stack_request(&mut self, warning: Warning, size: Option<Known>, span: Span) {
+        let Some(limit) = self.cx.options.warnings.limit(warning) else { return };
+        let message = match size.and_then(Known::range) {
+            Some(range) if range.high <= limit.min(i64::MAX as u64) as i64 => return,
+            Some(range) if range.high < i64::MAX => {
+                format!("this may take {} bytes of the stack, which is more than {limit}", range.high)
+            }
+            _ if self.has_compared => return,
+            _ => "nothing bounds what this takes of the stack".into(),
+        };
+        self.report(warning, self.cx.sources.outside_macros(span.first).into(), message, Vec::new());
     }
 }
 

@@ -8,9 +8,12 @@
 mod calls;
 mod evaluate;
 mod faults;
+mod inputs;
+mod loops;
 mod state;
 mod survey;
 
+use inputs::Unread;
 use state::{Fact, Known, Object, Origin, Range, State, Turn, Value};
 use survey::Survey;
 
@@ -32,16 +35,19 @@ const WARNINGS: &[Warning] = &[
     Warning::StrictAliasing,
     Warning::ZeroLengthBounds,
     Warning::DuplicatedCond,
+    Warning::StringopTruncation,
+    Warning::LiteralWrite,
+    Warning::AllocaLargerThan,
+    Warning::VlaLargerThan,
 ];
-
-/// A loop that changes variables more often than this is taken to change them all.
-const MOST_CHANGES: usize = 2000;
 
 /// Memory that has no name.
 struct Block {
     size: Option<u64>,
-    /// The call that made it, and the function that has to release it. `alloca`'s has none.
-    maker: Option<(Span, Option<&'static str>)>,
+    /// The call that made it, and the function that was called. `alloca`'s has none.
+    maker: Option<(Span, Option<SymbolId>)>,
+    /// The expression that gave its size.
+    request: Option<ExprId>,
 }
 
 /// A loop or a switch that the walk is inside.
@@ -51,6 +57,8 @@ struct Enclosing {
     continued: State,
     /// For a switch, the state in which it chooses.
     head: Option<State>,
+    /// If its value is known, the label that it goes to.
+    only_case: Option<Option<LabelId>>,
 }
 
 struct Walk<'w, 'a> {
@@ -74,6 +82,11 @@ struct Walk<'w, 'a> {
     /// A local's address that has been stored outside the function, with nothing since that could take it back.
     leaked: Option<(SymbolId, Span)>,
     jumps: u32,
+    unread: Unread,
+    /// Whether a comparison has been passed, which may have put a bound on any size.
+    has_compared: bool,
+    /// The function's outermost block.
+    body: StmtId,
     /// The values of `Current` and `Operand`.
     update: [Option<Known>; 2],
 }
@@ -83,7 +96,12 @@ pub(super) fn is_wanted(cx: &Context) -> bool {
 }
 
 /// `already_reported` are the variables that another lint has found to be used without a value.
-pub(super) fn check_function(cx: &mut Context, function: &Function, already_reported: &[SymbolId]) {
+pub(super) fn check_function(
+    cx: &mut Context,
+    id: SymbolId,
+    function: &Function,
+    already_reported: &[SymbolId],
+) {
     if !is_wanted(cx) {
         return;
     }
@@ -107,6 +125,9 @@ pub(super) fn check_function(cx: &mut Context, function: &Function, already_repo
         ended: FxHashMap::default(),
         leaked: None,
         jumps: 0,
+        unread: Unread::of(unit, id, function),
+        has_compared: false,
+        body: function.body,
         update: [None; 2],
     };
     walk.statement(function.body);
@@ -130,7 +151,10 @@ impl Walk<'_, '_> {
         match kind {
             StmtKind::Block(_) => self.scope(id, |_| ()),
             StmtKind::Expr(expr) => self.discard(expr),
-            StmtKind::Allocate { size, .. } => _ = self.value(size),
+            StmtKind::Allocate { size, .. } => {
+                let known = self.value(size);
+                self.check_stack_request(Warning::VlaLargerThan, known, span);
+            }
             StmtKind::Declare { symbol, initializer, .. } => self.declare(symbol, initializer),
             StmtKind::If { condition, then, otherwise } => {
                 statement::check_duplicates(self.cx, condition, then, otherwise);
@@ -178,7 +202,16 @@ impl Walk<'_, '_> {
     fn scope(&mut self, block: StmtId, last: impl FnOnce(&mut Self)) {
         let Stmt { kind: StmtKind::Block(list), span } = self.unit.stmts[block] else { return };
         let statements = self.unit.stmt_list(list);
-        statements.iter().for_each(|&inner| self.statement(inner));
+        for (index, &inner) in statements.iter().enumerate() {
+            self.statement(inner);
+            let next = statements.get(index + 1).copied();
+            if let StmtKind::Expr(expr) = self.unit.stmts[inner].kind
+                && self.state.is_reachable
+                && (next.is_some() || block == self.body)
+            {
+                strings::check_termination(self.cx, expr, next);
+            }
+        }
         last(self);
         for &inner in statements {
             if let StmtKind::Declare { symbol, .. } = self.unit.stmts[inner].kind
@@ -210,12 +243,15 @@ impl Walk<'_, '_> {
             {
             } else if !self.is_followed(id) {
                 self.state.add(Fact::Blank(Object::Variable(id), 0));
-            } else if self.numbered.len() < self.reasons.len() {
-                self.state.unset |= 1 << self.numbered.len();
-                self.numbered.push(id);
+            } else {
+                let bit = self.number(id);
+                self.state.unset |= bit;
             }
             return;
         };
+        if !self.arrivals.is_empty() && self.is_followed(id) && !self.already_reported.contains(&id) {
+            self.number(id);
+        }
         for store in &self.unit.initializers[initializer].stores {
             let known = self.value(store.value);
             if self.is_followed(id) {
@@ -223,8 +259,25 @@ impl Walk<'_, '_> {
                 self.assign_variable(id, known, symbol.span);
             } else {
                 known.and_then(Known::object).into_iter().for_each(|object| self.state.fill(object));
+                if let ExprKind::Load(literal) = self.unit.kind(store.value)
+                    && self.unit.types.element(symbol.ty) == Some(Type::CHAR)
+                    && let Some(text) = self.unit.c_string(literal)
+                {
+                    self.state.add(Fact::Text(Object::Variable(id), text.len() as u64));
+                }
             }
         }
+    }
+
+    /// Gives a variable a bit, if one is left. It has no value on the jumps that are under way.
+    fn number(&mut self, id: SymbolId) -> u64 {
+        const MOST_ARRIVALS: usize = 16;
+        let bit = 1u64.unbounded_shl(self.numbered.len() as u32);
+        self.numbered.extend((bit != 0).then_some(id));
+        if self.arrivals.len() <= MOST_ARRIVALS {
+            self.arrivals.values_mut().for_each(|state| state.unset |= bit);
+        }
+        bit
     }
 
     /// Lets `inside` walk code that may be skipped. A variable that may have had no value before still may after it,
@@ -252,102 +305,18 @@ impl Walk<'_, '_> {
         });
     }
 
-    /// Forgets what an iteration may change. Says whether each iteration runs to its end.
-    fn enter_loop(&mut self, id: StmtId) -> bool {
-        let body = self.survey.loops.get(&id);
-        let Some((body, changed)) = body
-            .map(|body| (body, self.survey.changed_in(body)))
-            .filter(|it| !it.0.has_label && it.1.len() <= MOST_CHANGES)
-        else {
-            self.state = State { is_reachable: self.state.is_reachable, ..State::default() };
-            self.assigned = u64::MAX;
-            return false;
-        };
-        self.state.facts.retain(|fact| match fact {
-            Fact::Holds(variable, _) => !changed.contains(variable),
-            Fact::Released(..) => true,
-            Fact::Blank(..) => false,
-        });
-        if self.state.unset | self.state.maybe_unset != 0 {
-            let bits = changed.iter().fold(0, |bits, &variable| bits | self.bit_of(variable));
-            (self.state.unset, self.state.maybe_unset) =
-                (self.state.unset & !bits, self.state.maybe_unset & !bits);
-            self.assigned |= bits;
-        }
-        !body.has_jump
-    }
-
-    /// Walks a loop's body, and gives the state in which it is broken out of.
-    fn loop_body(&mut self, body: StmtId) -> State {
-        self.enclosing.push(Enclosing::default());
-        self.statement(body);
-        let Enclosing { broken, continued, .. } = self.enclosing.pop().unwrap_or_default();
-        self.join(continued);
-        broken
-    }
-
-    fn repeat(&mut self, id: StmtId, condition: Option<ExprId>, body: StmtId, step: Option<ExprId>) {
-        self.conditionally(|walk| {
-            let counter = condition.zip(step).and_then(|(condition, step)| walk.counter(id, condition, step));
-            let is_regular = walk.enter_loop(id);
-            let finished = condition.map(|condition| walk.test(condition)).unwrap_or_default();
-            if let Some((variable, known)) = counter {
-                walk.state.set(variable, Some(Known { turn: known.turn.filter(|_| is_regular), ..known }));
-                walk.state.is_reachable &= known.range().is_some_and(|range| range.low <= range.high);
-            }
-            let broken = walk.loop_body(body);
-            step.into_iter().for_each(|step| walk.discard(step));
-            // Whether a loop ever ends by its condition is not for a weak fact to guess.
-            walk.state = State { turn: None, ..finished };
-            walk.join(State { turn: None, ..broken });
-        });
-    }
-
-    fn repeat_at_least_once(&mut self, id: StmtId, body: StmtId, condition: ExprId) {
-        let is_loop = self.unit.integer_value(condition) != Some(0);
-        if is_loop {
-            self.enter_loop(id);
-        }
-        let broken = self.loop_body(body);
-        if is_loop {
-            self.state = State { turn: None, ..self.test(condition) };
-        }
-        self.join(broken);
-    }
-
-    /// The variable of `for (i = a; i < b; i++)` or of a loop that counts down likewise, with all its values.
-    fn counter(&self, id: StmtId, condition: ExprId, step: ExprId) -> Option<(SymbolId, Known)> {
-        let (ExprKind::Compare(op, tested, limit), ExprKind::Update { place, operand, compute, .. }) =
-            (self.unit.kind(condition), self.unit.kind(step))
-        else {
-            return None;
-        };
-        let (variable, changed) =
-            (self.variable_in(tested)?, self.survey.changed_in(self.survey.loops.get(&id)?));
-        let constant =
-            |variable| self.state.value_of(variable).filter(|it| it.is_sure())?.range()?.constant();
-        let start = constant(variable).filter(|_| changed.len() <= MOST_CHANGES)?;
-        let limit = match self.unit.integer_value(limit) {
-            Some(limit) => i64::try_from(limit).ok()?,
-            None => constant(self.variable_in(limit).filter(|it| !changed.contains(it))?)?,
-        };
-        let is_stepped = matches!(self.unit.kind(place), ExprKind::Symbol(own) if own == variable)
-            && self.unit.integer_value(operand) == Some(1)
-            && changed.iter().filter(|&&it| it == variable).count() == 1;
-        let (low, high) = match (self.unit.kind(compute), op) {
-            (ExprKind::Binary(BinaryOp::Add, ..), CompareOp::Less) => (start, limit.checked_sub(1)?),
-            (ExprKind::Binary(BinaryOp::Add, ..), CompareOp::LessEqual) => (start, limit),
-            (ExprKind::Binary(BinaryOp::Subtract, ..), CompareOp::Greater) => (limit.checked_add(1)?, start),
-            (ExprKind::Binary(BinaryOp::Subtract, ..), CompareOp::GreaterEqual) => (limit, start),
-            _ => return None,
-        };
-        let turn = Some(Turn::Iteration(self.unit.span(condition)));
-        let known = Known { value: Value::Number(Range { low, high }), origin: Some(Origin::Unseen), turn };
-        (is_stepped && start >= 0).then_some((variable, known))
-    }
-
     fn switch(&mut self, value: ExprId, table: SwitchId, body: StmtId) {
+        let written = if let ExprKind::Cast(_, inner) = self.unit.kind(value) { inner } else { value };
+        let may_miss = self.is_input(value, false)
+            && self.unit.types.size_of(self.unit.ty(written)) > 1
+            && !matches!(self.unit.types.kind(self.unit.ty(written)), TypeKind::Enum(_))
+            && self.unit.source_bit_field(written).is_none();
         let known = self.value(value);
+        let only_case = known
+            .filter(|it| it.is_sure())
+            .and_then(Known::range)
+            .and_then(Range::constant)
+            .map(|it| self.unit.switches[table].label_for(it.into()));
         self.conditionally(|walk| {
             let mut head = std::mem::take(&mut walk.state);
             head.strengthen();
@@ -355,12 +324,15 @@ impl Walk<'_, '_> {
             if known.is_some() {
                 head = State { is_reachable: head.is_reachable, ..State::default() };
             }
-            walk.enclosing.push(Enclosing { head: Some(head), ..Enclosing::default() });
+            walk.enclosing.push(Enclosing { head: Some(head), only_case, ..Enclosing::default() });
             walk.statement(body);
             let Enclosing { broken, head, .. } = walk.enclosing.pop().unwrap_or_default();
             walk.join(broken);
             if walk.unit.switches[table].default.is_none() {
-                walk.join(State { turn: None, ..head.unwrap_or_default() });
+                walk.join(State {
+                    turn: may_miss.then(|| Turn::NoCase(walk.unit.span(value))),
+                    ..head.unwrap_or_default()
+                });
             }
         });
     }
@@ -368,7 +340,12 @@ impl Walk<'_, '_> {
     fn label(&mut self, label: LabelId, span: Span) {
         self.leaked = None;
         let arriving = if self.unit.labels[label].name.is_none() {
-            let head = self.enclosing.iter().rev().find_map(|outer| outer.head.clone()).unwrap_or_default();
+            let switch = self
+                .enclosing
+                .iter()
+                .rfind(|outer| outer.head.is_some())
+                .filter(|it| it.only_case.is_none_or(|only| only == Some(label)));
+            let head = switch.and_then(|it| it.head.clone()).unwrap_or_default();
             State { turn: Some(Turn::Case(span)), may_have_left: false, ..head }
         } else if self.survey.revisited.contains(&label) {
             self.state = State::start();

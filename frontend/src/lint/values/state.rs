@@ -4,7 +4,7 @@
 //! has taken a certain turn, so it is forgotten at the next branch, which may depend on that turn.
 
 use crate::source::Span;
-use crate::tree::SymbolId;
+use crate::tree::{StringId, SymbolId};
 
 /// More facts than this are not kept at a time, so that a branch stays cheap.
 const MOST_FACTS: usize = 12;
@@ -12,8 +12,7 @@ const MOST_FACTS: usize = 12;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Object {
     Variable(SymbolId),
-    /// With its size.
-    Literal(u32),
+    Literal(StringId),
     /// An index into the walk's blocks.
     Block(u32),
 }
@@ -40,6 +39,8 @@ impl Range {
 pub(super) enum Value {
     /// Zero is also the null pointer.
     Number(Range),
+    /// An unsigned number with its highest bit set.
+    Huge,
     /// With the offset in bytes, if that is known.
     Address(Object, Option<Range>),
 }
@@ -51,6 +52,8 @@ pub(super) const NULL: Value = Value::Number(Range::ZERO);
 pub(super) enum Turn {
     Condition(Span, bool),
     Case(Span),
+    /// The switch on this value finds no case.
+    NoCase(Span),
     /// This call does not fail.
     Success(Span),
     /// The first or the last iteration of the loop with this condition. Both ends of a range are then reached.
@@ -101,6 +104,8 @@ pub(super) enum Fact {
     Released(Object, Span, Option<Turn>),
     /// Nothing has written the object, but for these of its first 64 bytes, and its address has gone nowhere.
     Blank(Object, u64),
+    /// The object starts with a string of this length, and its address has gone nowhere else.
+    Text(Object, u64),
 }
 
 #[derive(Clone, Default)]
@@ -110,6 +115,8 @@ pub(super) struct State {
     /// A bit for each numbered variable that has no value: the strong ones, and the weak ones.
     pub(super) unset: u64,
     pub(super) maybe_unset: u64,
+    /// Those that had no value before the innermost loop, and have not been given one in this iteration.
+    pub(super) untouched: u64,
     /// The last turn, if every path that takes it comes here.
     pub(super) turn: Option<Turn>,
     /// Since that turn, a function of this unit has been called, which may not return.
@@ -154,9 +161,33 @@ impl State {
         })
     }
 
+    pub(super) fn length_of(&self, object: Object) -> Option<u64> {
+        self.facts.iter().find_map(|fact| match *fact {
+            Fact::Text(own, length) if own == object => Some(length),
+            _ => None,
+        })
+    }
+
     /// From now on the object may hold anything.
     pub(super) fn fill(&mut self, object: Object) {
-        self.facts.retain(|fact| !matches!(*fact, Fact::Blank(own, _) if own == object));
+        self.facts.retain(|fact| !matches!(*fact, Fact::Blank(own, _) | Fact::Text(own, _) if own == object));
+    }
+
+    /// The numbered variables with these bits have been assigned.
+    pub(super) fn give_values(&mut self, bits: u64) {
+        self.unset &= !bits;
+        self.maybe_unset &= !bits;
+        self.untouched &= !bits;
+    }
+
+    /// The numbered variables with these bits have no value on the path that takes `turn`.
+    pub(super) fn doubt(&mut self, bits: u64, turn: Option<Turn>, reasons: &mut [Option<Turn>; 64]) {
+        let mut fresh = bits & !self.unset;
+        self.maybe_unset |= fresh;
+        while fresh != 0 {
+            reasons[fresh.trailing_zeros() as usize] = turn;
+            fresh &= fresh - 1;
+        }
     }
 
     /// Forgets what is weak, since the code ahead may not run on the path that it is about.
@@ -168,7 +199,7 @@ impl State {
                 known.turn.is_none()
             }
             Fact::Released(.., turn) => turn.is_none(),
-            Fact::Blank(..) => true,
+            Fact::Blank(..) | Fact::Text(..) => true,
         });
     }
 
@@ -185,14 +216,14 @@ impl State {
             *self = other;
             return;
         }
-        let mut joined = State { unset: self.unset & other.unset, ..State::start() };
+        let mut joined = State {
+            unset: self.unset & other.unset,
+            untouched: self.untouched & other.untouched,
+            ..State::start()
+        };
         for (side, opposite, is_first) in [(&*self, &other, true), (&other, &*self, false)] {
-            let mut alone = if side.turn.is_some() { side.unset & !joined.unset } else { 0 };
-            joined.maybe_unset |= side.maybe_unset | alone;
-            while alone != 0 {
-                reasons[alone.trailing_zeros() as usize] = side.turn;
-                alone &= alone - 1;
-            }
+            joined.maybe_unset |= side.maybe_unset;
+            joined.doubt(if side.turn.is_some() { side.unset } else { 0 }, side.turn, reasons);
             for &fact in &side.facts {
                 let kept = match side.shared_with(opposite, fact) {
                     Some(shared) => is_first.then_some(shared),
@@ -217,6 +248,7 @@ impl State {
                 other.release_of(object).map(|same| Fact::Released(object, at, turn.or(same.1)))
             }
             Fact::Blank(object, written) => Some(Fact::Blank(object, written | other.written_bytes(object)?)),
+            Fact::Text(object, length) => (other.length_of(object) == Some(length)).then_some(fact),
         }
     }
 
@@ -234,7 +266,7 @@ impl State {
                 Some(Fact::Holds(variable, Known { turn: Some(turn), ..known }))
             }
             Fact::Released(object, at, turn) => Some(Fact::Released(object, at, Some(turn.or(own_turn)?))),
-            Fact::Blank(..) => None,
+            Fact::Blank(..) | Fact::Text(..) => None,
         }
     }
 }

@@ -150,6 +150,14 @@ impl Invocation<'_, '_> {
                 setup.extend(self.is(weak, ExprFlags::EFFECTS).then_some(weak));
                 let order = match (self.memory_order(success, setup)?, self.memory_order(failure, setup)?) {
                     (success, MemoryOrder::Relaxed) => success,
+                    (_, MemoryOrder::Release | MemoryOrder::AcquireRelease) if self.typer.is_live() => {
+                        self.typer.warn(
+                            Warning::InvalidMemoryModel,
+                            self.span(failure),
+                            "an exchange that fails cannot release",
+                        );
+                        MemoryOrder::SequentiallyConsistent
+                    }
                     (success, failure) if success == failure => success,
                     _ => MemoryOrder::SequentiallyConsistent,
                 };
@@ -246,6 +254,10 @@ impl Invocation<'_, '_> {
     fn memory_order(&mut self, argument: ExprId, setup: &mut Setup) -> Option<MemoryOrder> {
         let order = self.typer.argument(argument, Type::INT)?;
         setup.extend(self.is(order, ExprFlags::EFFECTS).then_some(order));
+        // The upper bits are hints for lock elision.
+        if self.unit.integer_value(order).is_some_and(|it| it & 0xFFFF > 5) && self.typer.is_live() {
+            self.typer.warn(Warning::InvalidMemoryModel, self.span(order), "this is no memory order");
+        }
         Some(match self.unit.integer_value(order) {
             Some(0) => MemoryOrder::Relaxed,
             Some(1 | 2) => MemoryOrder::Acquire,

@@ -215,6 +215,16 @@ impl Invocation<'_, '_> {
                 "the second argument of 'va_start' is not the last parameter",
             );
         }
+        if let Some(&named) = rest.first()
+            && let ExprKind::Symbol(symbol) = self.kind(named)
+            && self.has_flag(symbol, SymbolFlags::REGISTER)
+        {
+            self.typer.warn(
+                Warning::Varargs,
+                self.span(named),
+                "'va_start' is undefined for a 'register' parameter",
+            );
+        }
         let list = if is_microsoft {
             self.typer.address_of(list, self.span)
         } else {

@@ -82,7 +82,12 @@ impl Sema<'_> {
         self.pending_lengths.clear();
         let result = self.checked_result_type(ty, span);
         let mut parameters = list.declared.clone();
-        if !list.prototyped {
+        if self.wants(Warning::AggregateReturn) && self.types().is_record(result) {
+            self.typer.warn(Warning::AggregateReturn, span, "this function returns a struct or union");
+        }
+        if list.prototyped {
+            self.typer.traditional(span, "a definition with a prototype");
+        } else {
             self.typer.warn(Warning::OldStyleDefinition, span, "old-style function definition");
             parameters = self.old_style_parameters(list, old_style);
             ty = self.adopt_prototype(name, ty, &parameters, span);

@@ -345,6 +345,11 @@ impl Sema<'_> {
                 {
                     self.typer.unit.local_constants.insert(id, constant);
                 }
+                if let [InitialStore { value, .. }] = stores[..]
+                    && ty.is_const()
+                {
+                    self.typer.note(Construct::Constant(id, value));
+                }
                 let initializer = self.typer.automatic_initializer(stores, ty, declared.span);
                 Some(self.typer.unit.initializers.push(initializer))
             }

@@ -38,6 +38,9 @@ impl Sema<'_> {
             self.typer.pedantic(span, "ISO C forbids members of variably modified type");
         }
         self.typer.note_deprecation(span, attributes_of(specifiers, declarator));
+        if attributes_of(specifiers, declarator).any(|it| matches!(it.kind, AttributeKind::Nonstring)) {
+            self.typer.unit.nonstrings.push(span.first);
+        }
         if let expected_alignment_log2 @ 1.. = expected_alignment_in(attributes_of(specifiers, declarator)) {
             ty = self
                 .typer
@@ -168,6 +171,7 @@ impl Sema<'_> {
         record.wants_designators = has(|kind| matches!(kind, AttributeKind::DesignatedInit));
         record.expected_alignment_log2 = expected_alignment_in(attributes);
         self.check_expected_alignments(id);
+        self.typer.note(Construct::Record(id));
         self.typer.note_deprecation(span, attributes);
         self.check_member_names(ty);
         let ty = self.merge_with_twin(ty, tag, span);

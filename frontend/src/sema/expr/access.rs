@@ -102,6 +102,15 @@ impl Typer<'_> {
                 self.pedantic(span, "ISO C forbids subscripting a 'register' array");
                 self.address_as(base, element, self.span(base))
             }
+            // Whether the array is read depends on what is done with the element.
+            TypeKind::Array { .. }
+                if let Some(array) = self.holding_variable(base)
+                    && !self.has_flag(array, SymbolFlags::READ) =>
+            {
+                let pointer = self.value(base);
+                self.unit.symbols[array].flags -= SymbolFlags::READ;
+                pointer
+            }
             _ => self.value(base),
         };
         if self.types().is_pointer(self.ty(index)) && lane_type.is_none() {

@@ -110,6 +110,8 @@ impl Typer<'_> {
         }
         if lost.is_empty() {
             verdict
+        } else if types.is_array(source) {
+            Verdict::Tolerated(Warning::DiscardedArrayQualifiers, "discards the qualifiers of an array")
         } else {
             Verdict::Tolerated(Warning::DiscardedQualifiers, "discards qualifiers")
         }

@@ -236,7 +236,11 @@ impl Typer<'_> {
             }
             None if !types.is_integer(y) => return None,
             None if self.is_null_pointer_constant(other) => {
-                self.pedantic(span, "ISO C forbids an ordered comparison of a pointer with zero");
+                let message = "ISO C forbids an ordered comparison of a pointer with zero";
+                match self.wants(Warning::Pedantic) {
+                    true => self.pedantic(span, message),
+                    false => _ = self.warn(Warning::OrderedNullComparison, span, message),
+                }
             }
             None => {
                 self.warn(

@@ -57,6 +57,9 @@ impl Typer<'_> {
                 return expansion;
             }
         }
+        if self.wants(Warning::AggregateReturn) && self.types().is_record(result) {
+            self.warn(Warning::AggregateReturn, span, "this call returns a struct or union");
+        }
         self.mention_size(result, span);
         self.add(ExprKind::Call { callee, arguments: list }, result.unqualified(), span)
     }

@@ -48,6 +48,13 @@ impl Typer<'_> {
     /// GNU C's `first ?: otherwise`.
     pub(crate) fn conditional_without_middle(&mut self, first: ExprId, otherwise: ExprId) -> ExprId {
         let first = self.value(first);
+        if self.is(first, ExprFlags::COMPARISON) {
+            self.warn(
+                Warning::Parentheses,
+                self.span(first),
+                "this '?:' gives 1 when the comparison holds, and not its operand",
+            );
+        }
         let first = self.promote(first);
         let mut setup = Setup::new();
         let is_address =

@@ -54,6 +54,8 @@ impl Typer<'_> {
         let (ExprKind::Symbol(symbol) | ExprKind::Temporary { symbol, .. }) =
             self.kind(self.whole_object(place))
         else {
+            let array = self.holding_variable(place)?;
+            self.unit.symbols[array].flags |= flags;
             return None;
         };
         self.unit.symbols[symbol].flags |= flags;

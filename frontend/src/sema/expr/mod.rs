@@ -192,6 +192,22 @@ impl<'a> Typer<'a> {
     pub(crate) fn since(&mut self, standard: Standard, span: impl Into<Span>, feature: &str) {
         if self.options.standard < standard && self.wants(Warning::Pedantic) {
             self.pedantic(span, &format!("ISO C does not allow {feature} before {standard:?}"));
+            return;
+        }
+        let warning = match standard {
+            Standard::C99 => Warning::C90Compat,
+            Standard::C11 => Warning::C99Compat,
+            _ => Warning::C11Compat,
+        };
+        if self.wants(warning) && self.quiet.extension == 0 {
+            self.warn(warning, span, format!("ISO C does not allow {feature} before {standard:?}"));
+        }
+    }
+
+    /// Reports, under `-Wtraditional`, a feature that came with the first standard.
+    pub(crate) fn traditional(&mut self, span: Span, feature: &str) {
+        if self.wants(Warning::Traditional) {
+            self.warn(Warning::Traditional, span, format!("traditional C does not allow {feature}"));
         }
     }
 

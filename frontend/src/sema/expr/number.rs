@@ -92,6 +92,9 @@ impl Typer<'_> {
     }
 
     fn integer_literal(&mut self, number: &Number, span: Span) -> Result<ExprId, String> {
+        if self.wants(Warning::Traditional) && number.suffix.contains(['u', 'U']) {
+            self.traditional(span, "the suffix 'u'");
+        }
         use IntKind::*;
         if let Some(digit) = number.digits.chars().find(|digit| !digit.is_digit(number.radix)) {
             return Err(format!(
@@ -205,6 +208,11 @@ impl Typer<'_> {
         if !matches!(number.suffix, "" | "f" | "F" | "l" | "L") {
             self.pedantic(span, "ISO C has no such suffix for floating constants");
         }
+        if !number.suffix.is_empty() {
+            self.traditional(span, "a suffix on a floating constant");
+        } else if self.wants(Warning::UnsuffixedFloatConstants) {
+            self.warn(Warning::UnsuffixedFloatConstants, span, "this floating constant has no suffix");
+        }
         let ty = Type::floating(kind);
         let value = self.types().float_format(ty).and_then(|format| Real::parse(number.digits, format));
         let value = value.filter(|_| number.radix != 2).ok_or("invalid floating constant")?;
@@ -235,6 +243,8 @@ impl Typer<'_> {
     pub(in crate::sema) fn note_long_long(&mut self, span: Span) {
         if self.options.standard == Standard::C89 && self.quiet.extension == 0 {
             self.warn(Warning::LongLong, span, "ISO C does not allow 'long long' before C99");
+        } else if self.wants(Warning::C90Compat) {
+            self.since(Standard::C99, span, "'long long'");
         }
     }
 }

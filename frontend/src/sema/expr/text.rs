@@ -223,6 +223,15 @@ impl Typer<'_> {
             );
             self.note(Construct::StringLiteral(*piece));
         }
+        if pieces.len() > 1 {
+            self.traditional(span, "joining string literals");
+        }
+        let longest = if self.options.standard == Standard::C89 { 509 } else { 4095 };
+        if bytes.len() > longest && encoding == Encoding::Plain && self.quiet.extension == 0 {
+            let message =
+                format!("this string has {} characters, and ISO C promises only {longest}", bytes.len());
+            self.warn(Warning::OverlengthStrings, span, message);
+        }
         let qualifiers =
             if self.wants(Warning::WriteStrings) { Qualifiers::CONST } else { Qualifiers::empty() };
         self.string_of(bytes, self.unit_type(encoding.effective(self.options)).with(qualifiers), span)

@@ -25,6 +25,7 @@ impl Typer<'_> {
         }
         match op {
             None => {
+                self.traditional(span, "a unary '+'");
                 let copy = self.restate(value, ty, span);
                 self.mark(copy, ExprFlags::CAST)
             }

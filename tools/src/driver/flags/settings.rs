@@ -56,8 +56,11 @@ impl Deferred {
         }
         let buffer_size = self.protected_buffer_size.map(|size| format!("--param=ssp-buffer-size={size}"));
         command.lto.flags = flags().map(String::from).chain(buffer_size).collect();
-        command.idle_flags = self.idle_flags(&command.settings);
+        command.idle_flags = self.idle_flags();
         let settings = &mut command.settings;
+        let is_on = |name: &&str| settings.frontend.warnings.is_on(name);
+        settings.backend.warnings =
+            psicc_backend::Options::OPTIONAL_WARNINGS.into_iter().filter(is_on).collect();
         if command.reports_time || command.stats_file.is_some() {
             settings.middle.inspection.stats = Some(Arc::default());
         }
@@ -86,20 +89,13 @@ impl Deferred {
     }
 
     /// One message for each reason why some flags have no effect.
-    fn idle_flags(&self, settings: &Settings) -> Vec<String> {
+    fn idle_flags(&self) -> Vec<String> {
         let mut groups: Vec<(&'static str, Vec<String>)> = Vec::new();
         for (index, (flag, status)) in self.flags.iter().enumerate() {
             let Status::Idle { because } = status else { continue };
-            let is_owed = match flag.strip_prefix("-W") {
-                Some(name) => {
-                    let name = name.strip_prefix("error=").or(name.strip_prefix("error-")).unwrap_or(name);
-                    settings.frontend.warnings.would_be_error(name)
-                }
-                None => {
-                    let (family, name) = flag.split('=').next().unwrap_or(flag).split_at(2);
-                    !self.flags[index..].iter().any(|(later, _)| *later == format!("{family}no-{name}"))
-                }
-            };
+            let (family, name) = flag.split('=').next().unwrap_or(flag).split_at(2);
+            let is_owed =
+                !self.flags[index..].iter().any(|(later, _)| *later == format!("{family}no-{name}"));
             let quoted = format!("'{flag}'");
             match groups.iter_mut().find(|group| group.0 == *because) {
                 _ if !is_owed => {}
@@ -134,6 +130,7 @@ impl Settings {
         self.middle = psicc_middle::pipeline::Options::for_level(level);
         self.backend = psicc_backend::Options::new(level);
         sanitizers::set_defaults(&mut self.frontend);
+        self.frontend.level = level;
         self.frontend.optimize = level != Level::O0;
         self.frontend.optimize_size = level == Level::Os;
         self.frontend.strict_aliasing = !matches!(level, Level::O0 | Level::O1);

@@ -206,6 +206,7 @@ impl Sema<'_> {
     ) {
         let align = self.declared_alignment(self.unit.symbols[id].ty, specifiers, declarator);
         self.typer.note_deprecation(declarator.span, attributes_of(specifiers, declarator));
+        self.check_fit(id, attributes_of(specifiers, declarator));
         for attribute in attributes_of(specifiers, declarator) {
             if let AttributeKind::Copy(model) = attribute.kind {
                 self.copy_attributes(model, id);
@@ -241,6 +242,16 @@ impl Sema<'_> {
                 }
                 &AttributeKind::Check(check) => {
                     self.typer.unit.call_checks.entry(id).or_default().push(check)
+                }
+                &AttributeKind::Deallocator(function, index) => {
+                    self.typer.unit.call_checks.entry(id).or_default().push(CallCheck::ReleasedBy(function));
+                    let checks = self.typer.unit.call_checks.entry(function).or_default();
+                    if !checks.iter().any(|it| matches!(it, CallCheck::Releases(_))) {
+                        checks.push(CallCheck::Releases(index));
+                    }
+                }
+                AttributeKind::Nonstring => {
+                    self.typer.unit.nonstrings.extend([symbol.span.first, declarator.span.first])
                 }
                 &AttributeKind::Allocation(size) => symbol.attributes.allocation = Some(size),
                 AttributeKind::Diagnostic(diagnostic) => {

@@ -4,6 +4,7 @@
 //! attached to. The table of what psicc accepts says which are honoured, which are dropped and which refused.
 
 mod apply;
+mod fit;
 mod query;
 mod read;
 mod settings;
@@ -64,6 +65,9 @@ pub(crate) enum AttributeKind {
     TransparentUnion,
     Convention(psicc_middle::ir::Convention),
     DesignatedInit,
+    Nonstring,
+    /// `malloc` with the function that releases the result, and the index of its parameter that takes it.
+    Deallocator(SymbolId, usize),
     /// `scalar_storage_order`
     BigEndian(bool),
     /// `warn_if_not_aligned`

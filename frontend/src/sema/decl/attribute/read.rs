@@ -124,10 +124,13 @@ impl Sema<'_> {
             (name, []) if let Some(flags) = flags_named(name) => AttributeKind::Flag(flags),
             // With a deallocator it says how to free the result, and not that the result is fresh.
             ("malloc", &[deallocator] | &[deallocator, Expr(_)]) => {
-                if let Word(function, span) = deallocator {
-                    self.identifier(function, span, false);
-                }
-                return Some(None);
+                let Word(function, span) = deallocator else { return Some(None) };
+                let function = self.identifier(function, span, false);
+                let ExprKind::Symbol(function) = self.kind(function) else { return Some(None) };
+                AttributeKind::Deallocator(
+                    function,
+                    arguments.get(1).map_or(Some(0), |&it| self.position(it))?,
+                )
             }
             ("ms_abi", []) => AttributeKind::Convention(psicc_middle::ir::Convention::Microsoft),
             ("preserve_none", []) => AttributeKind::Convention(psicc_middle::ir::Convention::PreserveNone),
@@ -136,6 +139,7 @@ impl Sema<'_> {
                 "little-endian" => AttributeKind::BigEndian(false),
                 _ => return None,
             },
+            ("nonstring", []) => AttributeKind::Nonstring,
             ("designated_init", []) => AttributeKind::DesignatedInit,
             ("warn_if_not_aligned", &[Expr(alignment)]) => {
                 AttributeKind::ExpectedAlignment(self.typer.requested_alignment(alignment))
@@ -231,11 +235,15 @@ impl Sema<'_> {
                 let style = match plain_name(self.text(style)) {
                     "printf" | "gnu_printf" => FormatStyle::Printf,
                     "scanf" | "gnu_scanf" => FormatStyle::Scanf,
+                    "strftime" | "gnu_strftime" => FormatStyle::Strftime,
                     _ => return Some(None),
                 };
                 let (format, first) =
                     (self.position(format)?, self.numeric_argument::<usize>(first)?.checked_sub(1));
                 CallCheck::Format(FormatCheck { style, format, first })
+            }
+            ("access", &[Word(mode, _), pointer, ..]) if plain_name(self.text(mode)) == "none" => {
+                CallCheck::Untouched(self.position(pointer)?)
             }
             ("access", &[Word(..), _]) => return Some(None),
             ("access", &[Word(mode, _), pointer, count]) => {

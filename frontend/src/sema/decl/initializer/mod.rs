@@ -65,6 +65,8 @@ pub(crate) struct OpenInitializer {
     has_warned_of_braces: bool,
     /// Whether the only value so far is a zero, since `{0}` is the idiom for any type.
     is_lone_zero: bool,
+    /// The same for the latest value alone, since that idiom also stands inside other lists.
+    ends_in_zero: bool,
     pub(super) has_values: bool,
     /// For `constexpr`, whose values must not change in conversion.
     pub(super) must_be_exact: bool,
@@ -93,6 +95,7 @@ impl OpenInitializer {
             has_warned_of_excess: false,
             has_warned_of_braces: false,
             is_lone_zero: false,
+            ends_in_zero: false,
             has_values: false,
             must_be_exact: false,
         }
@@ -279,10 +282,11 @@ impl Flattener<'_, '_> {
     pub(crate) fn close_brace(&mut self, span: Span) {
         self.open.close_implicit_levels();
         let Level { object, next, is_whole, is_designated, .. } = *self.open.top();
+        let is_zero = self.open.is_lone_zero || (next == 1 && self.open.ends_in_zero);
         if is_whole && next == 0 && self.types().is_scalar(object.ty) {
             let zero = self.typer.zero(object.ty, span);
             self.put(object, zero);
-        } else if !is_whole && !is_designated && next > 0 && self.open.has_values && !self.open.is_lone_zero {
+        } else if !is_whole && !is_designated && next > 0 && self.open.has_values && !is_zero {
             self.typer.note(Construct::ShortList(object.ty, next as u32, span));
         }
         self.open.levels.pop();
@@ -293,7 +297,8 @@ impl Flattener<'_, '_> {
 
     pub(crate) fn initializer_value(&mut self, expr: ExprId) {
         let is_first = !std::mem::replace(&mut self.open.has_values, true);
-        self.open.is_lone_zero = is_first && self.is_null_pointer_constant(expr);
+        self.open.ends_in_zero = self.is_null_pointer_constant(expr);
+        self.open.is_lone_zero = is_first && self.open.ends_in_zero;
         let span = self.span(expr);
         // In `char s[] = {"text"}` the string is the whole array, not its first element.
         let level = *self.open.top();
@@ -451,6 +456,13 @@ impl Flattener<'_, '_> {
                         Warning::ExcessInitializers,
                         span,
                         format!("this string is too long for {}", self.quote(array.ty)),
+                    );
+                }
+                if length == room + 1 && self.wants(Warning::CppCompat) {
+                    self.typer.warn(
+                        Warning::CppCompat,
+                        span,
+                        "C++ needs room for this string's null character",
                     );
                 }
                 length = length.min(room);
