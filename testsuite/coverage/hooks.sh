@@ -39,6 +39,9 @@ cat > fuzzer.c <<'END'
 int target(int, char), hidden(int);
 static int blocks, guards;
 static char *first, *end;
+static const uintptr_t *places, *last_place;
+void __sanitizer_cov_pcs_init(const uintptr_t *from, const uintptr_t *to) { places = from, last_place = to; }
+void __sanitizer_cov_trace_div4(uint32_t divisor) { printf("by %u ", divisor); }
 void __sanitizer_cov_trace_pc(void) { blocks++; }
 void __sanitizer_cov_trace_pc_guard_init(uint32_t *from, uint32_t *to) { while (from < to) *from++ = 1; }
 void __sanitizer_cov_trace_pc_guard(uint32_t *guard) { guards += *guard; }
@@ -48,6 +51,12 @@ void __sanitizer_cov_trace_switch(uint64_t value, uint64_t *cases) { printf("%d 
 int main(void) {
     int counted = 0;
     target(7, 1), hidden(2);
+    if (places) {
+        int elsewhere = 0;
+        for (const uintptr_t *p = places + 2; p < last_place; p += 2) elsewhere += !p[1] && p[0] - 1 - places[0] < 999;
+        target(900, 9);
+        printf("%d %d ", last_place - places == 2 * (end - first) && places[0] == (uintptr_t)target && places[1], elsewhere > 3);
+    }
     while (first < end) counted += *first++;
     printf("%d %d\n", counted > 1, blocks == counted && guards == counted);
 }
@@ -57,6 +66,8 @@ for level in -O0 -O2; do
     psicc $level -fverify -fsanitize-coverage=trace-pc,trace-pc-guard,inline-8bit-counters,trace-cmp target.c fuzzer.o
     test "$(./a.out)" = '7 of 3 to 900 12345:7 1 1'
 done
-psicc -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp target.c fuzzer.o
-test "$(./a.out)" = '1 0'
-fails 'not a value' psicc -fsanitize-coverage=pc-table -c target.c
+for level in -O0 -O2; do
+    psicc $level -fverify -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp -fsanitize-coverage=trace-div target.c fuzzer.o
+    test "$(./a.out)" = 'by 9 1 1 1 0'
+done
+fails 'not a value' psicc -fsanitize-coverage=stack-depth -c target.c

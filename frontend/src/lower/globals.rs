@@ -429,6 +429,15 @@ impl<'a> Globals<'a> {
             && source.storage == Storage::Static
             && source.attributes.section.is_none()
             && !matches!(self.linkage(symbol, id), ir::Linkage::Weak | ir::Linkage::Common);
+        if self.module.symbols[symbol].has_redzone
+            && let Some(at) = self.locator.sources.locate(source.span.first)
+        {
+            self.module.symbols[symbol].origin = Some(Box::new(ir::SourceLocation {
+                path: at.path.to_owned(),
+                line: at.line,
+                column: at.column,
+            }));
+        }
         if source.attributes.align.is_none() {
             self.module.symbols[symbol].align = variable_alignment(&self.unit.types, source.ty);
         }
@@ -502,9 +511,9 @@ impl<'a> Globals<'a> {
             self.module.destructors.extend(attributes.destructor.map(entry));
         }
         self.module.source_order = self.source_order();
-        let reporter = self.finish_reports();
+        let reporters = self.finish_reports();
         self.module.positions = self.locator.positions;
-        self.module.functions = self.bodies.into_iter().map(|(_, body)| body).chain(reporter).collect();
+        self.module.functions = self.bodies.into_iter().map(|(_, body)| body).chain(reporters).collect();
         self.module
     }
 }

@@ -4,8 +4,8 @@
 use super::Record;
 use super::runtime::{Runtime, add_initializer, exits, rebuild};
 use crate::ir::{
-    Access, Block, Builder, Data, Definition, Function, Hooks, Module, Op, Signature, Switches, Symbol, Type,
-    Value,
+    Access, Block, Builder, Data, Definition, Function, Hooks, Module, Op, RelocationTarget, Signature,
+    Switches, Symbol, Type, Value,
 };
 
 /// Before the sanitisers' constructors and the program's.
@@ -84,6 +84,7 @@ pub(super) fn trace_for_fuzzer(module: &mut Module) -> bool {
     let table = |hook, element, initializer| Table { hook, element, initializer, symbol: None, size: 0 };
     let mut guards = table(Hooks::TRACE_PC_GUARD, 4, "__sanitizer_cov_trace_pc_guard_init");
     let mut counters = table(Hooks::INLINE_8BIT_COUNTERS, 1, "__sanitizer_cov_8bit_counters_init");
+    let mut places = Record::new(module.target.pointer());
     for_each(module, Hooks::FOR_FUZZERS, |f, runtime| {
         // A hook finds its block by its return address.
         f.attributes.switches.set(Switches::SIBLING_CALLS, false);
@@ -97,6 +98,11 @@ pub(super) fn trace_for_fuzzer(module: &mut Module) -> bool {
         let mut current = None;
         rebuild(f, |b, value| {
             if current.replace(b.block) != Some(b.block) && b.func[value].op != Op::Unreachable {
+                if hooks_of(b.func).contains(Hooks::PC_TABLE)
+                    && hooks_of(b.func).intersects(guards.hook | counters.hook)
+                {
+                    list_block(b, &mut places);
+                }
                 if hooks_of(b.func).contains(Hooks::TRACE_PC) {
                     runtime.call(b, "__sanitizer_cov_trace_pc", &[]);
                 }
@@ -109,16 +115,17 @@ pub(super) fn trace_for_fuzzer(module: &mut Module) -> bool {
                     b.store(counter, new, Access::default());
                 }
             }
-            if hooks_of(b.func).contains(Hooks::TRACE_CMP) {
-                trace_comparison(b, runtime, value);
-            }
+            trace_operands(b, runtime, value);
             true
         });
         f.tidy();
     });
-    for Table { initializer, symbol, size, .. } in [guards, counters] {
+    let (word, size) = (module.target.pointer(), places.size() as u64);
+    let symbol = (size > 0)
+        .then(|| Runtime::new(&mut module.symbols).data("places", places.finish(true), word.bytes()));
+    let places = Table { symbol, size, ..table(Hooks::PC_TABLE, 0, "__sanitizer_cov_pcs_init") };
+    for Table { initializer, symbol, size, .. } in [guards, counters, places] {
         let Some(symbol) = symbol else { continue };
-        let word = module.target.pointer();
         let start = Runtime::new(&mut module.symbols).build(
             "start_tracing",
             Signature::default(),
@@ -134,8 +141,34 @@ pub(super) fn trace_for_fuzzer(module: &mut Module) -> bool {
     is_wanted
 }
 
-fn trace_comparison(b: &mut Builder, runtime: &mut Runtime, value: Value) {
+/// Adds the current block's address to the table of `pc-table`, and whether a function starts there. A block that the
+/// optimiser later merges with another is given its function's address.
+fn list_block(b: &mut Builder, places: &mut Record) {
+    match b.block {
+        Block::ENTRY => places.address(b.func.symbol, 0).word(1),
+        block => places
+            .relocated(RelocationTarget::Label(b.func.symbol, b.func.labels.push(block.into())), 0)
+            .word(0),
+    };
+}
+
+/// Tells the fuzzer what is compared, divided by or called.
+fn trace_operands(b: &mut Builder, runtime: &mut Runtime, value: Value) {
+    let hooks = hooks_of(b.func);
     match (b.func[value].op, &b.func[value].args[..]) {
+        (Op::Call(..), &[callee, ..])
+            if hooks.contains(Hooks::INDIRECT_CALLS) && b.func.callee(value).is_none() =>
+        {
+            runtime.call(b, "__sanitizer_cov_trace_pc_indir", &[callee]);
+        }
+        (Op::SDiv | Op::UDiv | Op::SRem | Op::URem, &[_, divisor])
+            if hooks.contains(Hooks::TRACE_DIV)
+                && b.func.as_const(divisor).is_none()
+                && matches!(b.func.ty(divisor), Type::I32 | Type::I64) =>
+        {
+            runtime.call(b, &format!("__sanitizer_cov_trace_div{}", b.func.ty(divisor).bytes()), &[divisor]);
+        }
+        _ if !hooks.contains(Hooks::TRACE_CMP) => {}
         (Op::ICmp(_), &[left, right]) if b.func.ty(left).is_int() => {
             let (ty, is_constant) = (b.func.ty(left), b.func.as_const(right).is_some());
             // A constant comes first.

@@ -35,8 +35,11 @@ impl Record {
     }
 
     pub fn address(&mut self, symbol: Symbol, addend: i64) -> &mut Record {
+        self.relocated(RelocationTarget::Symbol(symbol), addend)
+    }
+
+    pub(super) fn relocated(&mut self, target: RelocationTarget, addend: i64) -> &mut Record {
         let offset = (self.word(0).size() - self.word) as u64;
-        let target = RelocationTarget::Symbol(symbol);
         self.data.relocations.push(Relocation { offset, size: self.word as u8, target, addend });
         self
     }

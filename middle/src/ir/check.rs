@@ -40,7 +40,7 @@ bitflags::bitflags! {
 bitflags::bitflags! {
     /// The ways in which code can say where it is.
     #[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
-    pub struct Hooks: u8 {
+    pub struct Hooks: u16 {
         /// `--coverage`.
         const LINES = 1;
         /// `-finstrument-functions`.
@@ -52,6 +52,9 @@ bitflags::bitflags! {
         const TRACE_PC_GUARD = 1 << 4;
         const INLINE_8BIT_COUNTERS = 1 << 5;
         const TRACE_CMP = 1 << 6;
+        const PC_TABLE = 1 << 7;
+        const INDIRECT_CALLS = 1 << 8;
+        const TRACE_DIV = 1 << 9;
     }
 }
 
@@ -129,8 +132,10 @@ impl Test {
 /// What becomes of a program that fails a check.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Outcome {
-    /// It goes on when the reporter returns.
+    /// It goes on when the reporter returns, which has the machine's convention for failed checks.
     Recover,
+    /// The same, but the reporter is an ordinary function.
+    Call,
     /// The reporter does not return.
     Abort,
     /// It traps, and the reporter is null.

@@ -119,6 +119,8 @@ pub struct SymbolData {
     pub retain: bool,
     /// `-fsanitize=address` is to poison the bytes after it.
     pub has_redzone: bool,
+    /// Where a variable with a redzone is defined, for the reports.
+    pub origin: Option<Box<super::SourceLocation>>,
     pub diagnostic: Option<Box<CallDiagnostic>>,
     pub knowledge: super::Knowledge,
 }
@@ -152,6 +154,7 @@ impl SymbolData {
             interposable: false,
             retain: false,
             has_redzone: false,
+            origin: None,
             diagnostic: None,
             knowledge: Default::default(),
         }

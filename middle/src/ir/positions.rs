@@ -16,7 +16,7 @@ pub struct Positions {
 }
 
 /// A position that needs no table. Lines and columns count from 1.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 pub struct SourceLocation {
     pub path: String,
     pub line: u32,

@@ -8,4 +8,6 @@ pub struct Checking {
     pub convention: Convention,
     /// Where the shadow of address zero is, if the system has a runtime with shadow memory.
     pub shadow_offset: Option<i32>,
+    /// Its runtime prints the stack from a handler's caller on, so a reporter should leave no frame there.
+    pub prints_stacks: bool,
 }

@@ -5,8 +5,8 @@ use super::lexer::{Line, Parsed};
 use super::names::Names;
 use crate::ir::{
     Attributes, CallDiagnostic, Check, FeatureSet, Hooks, Level, Library, LoopHints, Mark, Outcome,
-    PatchableEntry, Probe, Sanitizers, ScopeFamilies, StackProtector, Stage, Switches, Test, Thunk, TopLevel,
-    ZeroedRegisters,
+    PatchableEntry, Probe, Sanitizers, ScopeFamilies, SourceLocation, StackProtector, Stage, Switches, Test,
+    Thunk, TopLevel, ZeroedRegisters,
 };
 
 settings! {
@@ -40,6 +40,7 @@ settings! {
 records! {
     PatchableEntry { count, before }
     CallDiagnostic { is_error, text }
+    SourceLocation { path, line, column }
     Check { test, outcome, site }
     Probe { offset, size, align_log2, writes, recovers }
 }
@@ -55,7 +56,7 @@ variants! {
         "predicate": Predicate, "sum": Sum, "difference": Difference, "product": Product, "advance": Advance,
         "pointer": Pointer { non_null, align_log2, size }
     }
-    Outcome { "recover": Recover, "abort": Abort, "trap": Trap }
+    Outcome { "recover": Recover, "call": Call, "abort": Abort, "trap": Trap }
     Mark { "begin": Begin, "end": End, "line": Line }
     TopLevel { "symbol": Symbol(symbol), "assembly": Assembly(index) }
 }

@@ -154,6 +154,8 @@ fn parse_attributes(line: &mut Line, names: &Names, data: &mut SymbolData) -> Pa
             data.retain = true;
         } else if line.eat("redzone") {
             data.has_redzone = true;
+        } else if line.eat("origin") {
+            data.origin = Field::read(line, names)?;
         } else if line.eat("diagnostic") {
             data.diagnostic = Field::read(line, names)?;
         } else if line.eat("interposable") {

@@ -92,6 +92,9 @@ pub(super) fn attributes(data: &SymbolData) -> String {
         when(data.used, " used"),
         when(data.retain, " retain"),
         when(data.has_redzone, " redzone"),
+        data.origin
+            .as_ref()
+            .map_or(String::new(), |at| format!(" origin {} {} {}", quoted(&at.path), at.line, at.column)),
         data.diagnostic
             .as_ref()
             .map_or(String::new(), |said| format!(" diagnostic {} {}", said.is_error, quoted(&said.text))),

@@ -26,6 +26,8 @@ pub(super) struct LinkOptions {
     pub(super) uses_openmp: bool,
     /// The `NAME` of each `-static-libNAME` for a sanitiser's runtime.
     pub(super) static_runtimes: Vec<String>,
+    /// `-fsanitize=fuzzer`: libFuzzer gives the program its `main`.
+    pub(super) has_fuzzer: bool,
     /// `-fuse-ld=`.
     pub(super) linker: Option<String>,
     /// `-ffast-math`: the program starts with subnormal numbers flushed to zero.

@@ -37,10 +37,15 @@ impl Lowering<'_, '_> {
         let instrumentation = &self.settings.attributes.instrumentation;
         if instrumentation.trapping.intersects(kind) {
             Outcome::Trap
-        } else if instrumentation.recovering.intersects(kind) {
+        } else if !instrumentation.recovering.intersects(kind) {
+            Outcome::Abort
+        } else if !matches!(
+            self.settings.attributes.level.unwrap_or(self.options.level),
+            ir::Level::O0 | ir::Level::O1
+        ) {
             Outcome::Recover
         } else {
-            Outcome::Abort
+            Outcome::Call
         }
     }
 
@@ -48,7 +53,7 @@ impl Lowering<'_, '_> {
         if outcome == Outcome::Trap {
             return (self.ir.word(0), 0);
         }
-        let (reporter, site) = self.globals.add_site(fault, outcome == Outcome::Abort, pos);
+        let (reporter, site) = self.globals.add_site(fault, outcome, pos);
         (self.ir.func.global(reporter, 0), site)
     }
 
@@ -79,10 +84,11 @@ impl Lowering<'_, '_> {
         let (failed, next) = (self.ir.new_block(), self.ir.new_block());
         self.ir.branch(fails, Odds::new(0.0), failed, next);
         self.ir.block = failed;
-        let (reporter, site) = self.reporter(fault, outcome, pos);
+        let (reporter, site) =
+            self.reporter(fault, if outcome == Outcome::Recover { Outcome::Call } else { outcome }, pos);
         let mut args = [self.ir.constant(ir::Type::I32, site.into()), self.ir.word(0), self.ir.word(0)];
         args[1..].iter_mut().zip(shown).for_each(|(arg, &argument)| *arg = self.handle(argument));
-        let signature = self.globals.reporter_signature();
+        let signature = reports::reporter_signature(self.ir.pointer(), ir::Convention::default());
         self.ir.call(reporter, signature, CallFlags::COLD, &args);
         self.ir.continue_in(next);
     }

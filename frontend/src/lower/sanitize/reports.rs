@@ -2,12 +2,14 @@
 //!
 //! A handler takes a struct that starts with a position in the source. A struct for each check would need its own
 //! relocations, and a large file has a hundred thousand checks. So checks that differ only in line and column share
-//! a *template*, and the module has one *reporter*, which builds the struct on its stack and calls the handler.
+//! a *template*, and the module has one *reporter*, which builds the struct in zeroed memory when a check first fails.
+//! It then jumps to the handler, which thus sees the checked function as its caller. Code that is optimised for speed
+//! reaches the reporter through a *keeper* of all registers instead, so that its checks cost the allocator nothing.
 
 use psicc_middle::instrument::Record;
 use psicc_middle::ir::{
-    self, Access, Block, Builder, Bulk, CallFlags, Definition, FunctionFlags, IntCond, Linkage, Op, Param,
-    Signature, Symbol, SymbolData, SymbolKind,
+    self, Access, Block, Builder, CallFlags, Convention, Data, Definition, FunctionFlags, IntCond, Linkage,
+    Odds, Op, Outcome, Param, Signature, Symbol, SymbolData, SymbolKind,
 };
 use rustc_hash::FxHashMap;
 
@@ -18,6 +20,7 @@ use crate::types::Type;
 /// The words of a template: the handler, how far into the struct its first argument points, and the struct.
 const TEMPLATE_WORDS: u32 = 10;
 const STRUCT_WORDS: u32 = TEMPLATE_WORDS - 2;
+const SITE_BYTES: usize = 12;
 
 /// The ways of using a pointer, in the runtime's numbering.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -82,6 +85,7 @@ impl Fault {
 
 pub(in crate::lower) struct Reports<'a> {
     reporter: Symbol,
+    keeper: Option<Symbol>,
     /// For each check, the offset of its template, its line and its column, in 32 bits each.
     sites: Record,
     templates: Record,
@@ -91,7 +95,8 @@ pub(in crate::lower) struct Reports<'a> {
 
 impl<'a> Globals<'a> {
     /// The reporter, and the number by which it knows a new check.
-    pub(super) fn add_site(&mut self, fault: Fault, aborts: bool, pos: Pos) -> (Symbol, u32) {
+    pub(super) fn add_site(&mut self, fault: Fault, outcome: Outcome, pos: Pos) -> (Symbol, u32) {
+        let aborts = outcome == Outcome::Abort;
         let mut reports = self.reports.take().unwrap_or_else(|| Box::new(self.start_reports()));
         let (path, line, column) = self.position(pos);
         let offset = reports.offsets.get(&(fault, aborts, path)).copied().unwrap_or_else(|| {
@@ -100,7 +105,13 @@ impl<'a> Globals<'a> {
             self.add_template(&mut reports, fault, aborts, path);
             offset
         });
-        let site = (reports.reporter, reports.sites.size() as u32);
+        let entry = match outcome {
+            Outcome::Recover => *reports.keeper.get_or_insert_with(|| {
+                self.private_symbol("keeper", SymbolKind::Function, Definition::Function)
+            }),
+            _ => reports.reporter,
+        };
+        let site = (entry, (reports.sites.size() / SITE_BYTES) as u32);
         reports.sites.integer(4, offset.into()).integer(4, line.into()).integer(4, column.into());
         self.reports = Some(reports);
         site
@@ -110,7 +121,7 @@ impl<'a> Globals<'a> {
         let blank = Record::new(self.options.target.pointer());
         let reporter = self.private_symbol("report", SymbolKind::Function, Definition::Function);
         let (offsets, descriptors) = Default::default();
-        Reports { reporter, sites: blank.clone(), templates: blank, offsets, descriptors }
+        Reports { reporter, keeper: None, sites: blank.clone(), templates: blank, offsets, descriptors }
     }
 
     fn private_symbol(&mut self, name: &str, kind: SymbolKind, definition: Definition) -> Symbol {
@@ -181,56 +192,79 @@ impl<'a> Globals<'a> {
     }
 
     /// Defines the tables and the reporter, if any check needs them.
-    pub(in crate::lower) fn finish_reports(&mut self) -> Option<ir::Function> {
-        let Reports { reporter, sites, templates, .. } = *self.reports.take()?;
-        let sites = self.private_symbol("sites", SymbolKind::Object, Definition::Data(sites.finish(false)));
-        let templates =
-            self.private_symbol("templates", SymbolKind::Object, Definition::Data(templates.finish(true)));
-        let word = self.options.target.pointer();
-        let mut f = ir::Function::new(reporter, self.reporter_signature(), word);
-        f.flags |= FunctionFlags::NO_INLINE | FunctionFlags::NO_IPA | FunctionFlags::NO_STACK_PROTECTOR;
-        f.attributes.instrumentation.is_unprofiled = true;
-        build_reporter(&mut Builder::new(&mut f, Block::ENTRY), sites, templates);
-        Some(f)
-    }
-
-    pub(super) fn reporter_signature(&self) -> Signature {
-        let machine = self.options.target.machine();
-        let params = [ir::Type::I32, machine.layout.pointer, machine.layout.pointer].map(Param::direct);
-        Signature {
-            params: params.into_iter().collect(),
-            convention: machine.checking.convention,
-            ..Signature::default()
+    pub(in crate::lower) fn finish_reports(&mut self) -> Vec<ir::Function> {
+        let Some(reports) = self.reports.take() else { return Vec::new() };
+        let Reports { reporter, keeper, sites, templates, .. } = *reports;
+        let (word, checking) = (self.options.target.pointer(), &self.options.target.machine().checking);
+        let size = (sites.size() / SITE_BYTES) as u64 * u64::from(STRUCT_WORDS * word.bytes());
+        let tables = [
+            ("sites", sites.finish(true)),
+            ("templates", templates.finish(true)),
+            ("structs", Data { size, ..Data::default() }),
+        ]
+        .map(|(name, data)| self.private_symbol(name, SymbolKind::Object, Definition::Data(data)));
+        let blank = |symbol, convention| {
+            let mut f = ir::Function::new(symbol, reporter_signature(word, convention), word);
+            f.flags |= FunctionFlags::NO_INLINE | FunctionFlags::NO_IPA | FunctionFlags::NO_STACK_PROTECTOR;
+            f.attributes.instrumentation.is_unprofiled = true;
+            f
+        };
+        let mut functions = vec![blank(reporter, Convention::default())];
+        let flags =
+            if checking.prints_stacks { CallFlags::TAIL | CallFlags::MUST_TAIL } else { CallFlags::empty() };
+        build_reporter(&mut Builder::new(&mut functions[0], Block::ENTRY), tables, flags);
+        if let Some(keeper) = keeper {
+            let b = &mut Builder::new(functions.push_mut(blank(keeper, checking.convention)), Block::ENTRY);
+            let (reporter, args) = (b.func.global(reporter, 0), [0, 1, 2].map(|index| b.func.param(index)));
+            b.call(reporter, reporter_signature(word, Convention::default()), CallFlags::empty(), &args);
+            b.ret(&[]);
         }
+        functions.iter_mut().for_each(|f| _ = f.tidy());
+        functions
     }
 }
 
-fn build_reporter(b: &mut Builder, sites: Symbol, templates: Symbol) {
+pub(super) fn reporter_signature(word: ir::Type, convention: Convention) -> Signature {
+    let params = [ir::Type::I32, word, word].map(Param::direct);
+    Signature { params: params.into_iter().collect(), convention, ..Signature::default() }
+}
+
+fn build_reporter(b: &mut Builder, [sites, templates, structs]: [Symbol; 3], flags: CallFlags) {
     let (word, size) = (b.func.pointer, b.func.pointer.bytes());
-    let at = |offset: u32| Access::aligned(4).advanced(offset as i32);
-    let entry_of = |b: &mut Builder, table: Symbol, offset: ir::Value| {
-        let (table, offset) = (b.func.global(table, 0), b.resize(offset, word, false));
+    let at = |offset: u32| Access { volatile: true, ..Access::aligned(4).advanced(offset as i32) };
+    let entry_of = |b: &mut Builder, table: Symbol, index: ir::Value, bytes: u32| {
+        let (table, index) = (b.func.global(table, 0), b.resize(index, word, false));
+        let offset = b.binary_imm(Op::Mul, index, bytes.into());
         b.binary(Op::PtrAdd, table, offset)
     };
-    let [site, first, second] = [0, 1, 2].map(|index| b.func.param(index));
-    let site = entry_of(b, sites, site);
+    let [number, first, second] = [0, 1, 2].map(|index| b.func.param(index));
+    let (site, own) =
+        (entry_of(b, sites, number, SITE_BYTES as u32), entry_of(b, structs, number, STRUCT_WORDS * size));
     let [template, line, column] = [0, 4, 8].map(|offset| b.load(ir::Type::I32, site, at(offset)));
-    let template = entry_of(b, templates, template);
-    let [handler, skipped] = [0, size].map(|offset| b.load(word, template, at(offset)));
+    let template = entry_of(b, templates, template, 1);
+    let [handler, skipped, path] = [0, size, 2 * size].map(|offset| b.load(word, template, at(offset)));
 
-    let copy = b.func.add_slot((STRUCT_WORDS * size).into(), size);
-    let (copy, length) = (b.func.slot_address(copy), b.constant(word, (STRUCT_WORDS * size).into()));
-    let model = b.binary_imm(Op::PtrAdd, template, (2 * size).into());
-    b.emit(Op::MemCopy(Bulk { align_log2: 2, volatile: false }), ir::Type::Void, &[copy, model, length]);
-    b.store(copy, line, at(size));
-    b.store(copy, column, at(size + 4));
-    let (data, skips) = (b.binary(Op::PtrAdd, copy, skipped), b.icmp_imm(IntCond::Ne, skipped, 0));
-    let first = b.select(skips, copy, first);
+    // The handler overwrites the column, by which it knows later that it has reported this check. The path is written
+    // last, since it tells other threads that the struct is whole.
+    let [build, built] = [(); 2].map(|()| b.func.add_block());
+    let old_path = b.load(word, own, at(0));
+    let is_blank = b.icmp_imm(IntCond::Eq, old_path, 0);
+    b.branch(is_blank, Odds::UNKNOWN, build, built);
+    b.block = build;
+    for offset in (size + 8..STRUCT_WORDS * size).step_by(size as usize) {
+        let part = b.load(word, template, at(2 * size + offset));
+        b.store(own, part, at(offset));
+    }
+    [(line, size), (column, size + 4), (path, 0)]
+        .into_iter()
+        .for_each(|(part, offset)| _ = b.store(own, part, at(offset)));
+    b.jump(built);
+
+    b.block = built;
+    let (data, skips) = (b.binary(Op::PtrAdd, own, skipped), b.icmp_imm(IntCond::Ne, skipped, 0));
+    let first = b.select(skips, own, first);
     let signature =
         Signature { params: [Param::direct(word); 3].into_iter().collect(), ..Signature::default() };
-    b.call(handler, signature, CallFlags::empty(), &[data, first, second]);
-    // The handler overwrites the column, by which it knows later that it has reported this check.
-    let column = b.load(ir::Type::I32, copy, at(size + 4));
-    b.store(site, column, at(8));
+    b.call(handler, signature, flags, &[data, first, second]);
     b.ret(&[]);
 }

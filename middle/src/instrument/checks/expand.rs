@@ -37,6 +37,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
 fn expand_check(b: &mut Builder, context: &Context, value: Value, check: Check) {
     let args = b.func[value].args.clone();
     let (reporter, operands) = (args[0], &args[1..]);
+    let unsuspected = suspicion(b, check.test, operands).map(|is_suspect| if_rarely(b, is_suspect));
     let Some(fails) = failure(b, context, check.test, operands) else { return };
     let next = if_rarely(b, fails);
     if check.outcome == Outcome::Trap {
@@ -49,13 +50,35 @@ fn expand_check(b: &mut Builder, context: &Context, value: Value, check: Check) 
             words[1] = b.binary(Op::Add, words[0], words[1]);
         }
         let site = b.constant(Type::I32, check.site.into());
-        report(b, reporter, context.machine.checking.convention, &[site, words[0], words[1]]);
+        let convention = if check.outcome == Outcome::Recover {
+            context.machine.checking.convention
+        } else {
+            Default::default()
+        };
+        report(b, reporter, convention, &[site, words[0], words[1]]);
     }
     match check.outcome {
-        Outcome::Recover => b.jump(next),
+        Outcome::Recover | Outcome::Call => b.jump(next),
         Outcome::Abort | Outcome::Trap => b.unreachable(),
     }
     b.block = next;
+    unsuspected.into_iter().for_each(|block| rejoin(b, block));
+}
+
+/// A predicate that is cheaper than the test, and holds wherever that fails. An address that wraps by a short step is in
+/// the upper half of memory before it or after it, where a 64-bit program has nothing.
+fn suspicion(b: &mut Builder, test: Test, operands: &[Value]) -> Option<Value> {
+    let (Test::Advance, &[pointer, offset]) = (test, operands) else { return None };
+    let Bounds { min, max, .. } = Bounds::local(b.func, offset, DEPTH);
+    (b.func.pointer.bits() == 64 && min != max && max < 1 << 62).then_some(())?;
+    let either = match min {
+        0.. => pointer,
+        _ => {
+            let sum = b.binary(Op::Add, pointer, offset);
+            b.binary(Op::Or, sum, pointer)
+        }
+    };
+    Some(b.icmp_imm(IntCond::Slt, either, 0))
 }
 
 /// The bits of a value, extended with zeros. Reporters know its type.

@@ -21,6 +21,7 @@ pub(super) static MACHINE: Machine = Machine {
     layout: layout::LAYOUT,
     features: features::TABLE,
     baseline: features::BASELINE,
+    preferences: features::PREFERENCES,
     address_spaces: &["fs", "gs"],
     has_float_environment: true,
     has_file_locks: true,

@@ -27,11 +27,18 @@ pub(super) fn apply_flag(command: &mut Command, flag: &str) -> Result<bool, Stri
         "instrument-functions-exclude-function-list" => {
             frontend.untraced_functions.extend(items().map(str::to_owned))
         }
+        // The sanitisers' own flags see to the rest of the list.
+        "sanitize" => {
+            command.link.has_fuzzer =
+                if items().any(|it| it == "fuzzer" || it == "all") { is_on } else { command.link.has_fuzzer };
+            return Ok(false);
+        }
         "sanitize-coverage" => {
             for item in items() {
                 let named = Hooks::from_name(&item.to_uppercase().replace('-', "_"))
                     .filter(|&it| Hooks::FOR_FUZZERS.contains(it));
-                let named = named.or((item == "edge").then(Hooks::empty));
+                // Every edge has its counter.
+                let named = named.or(matches!(item, "edge" | "no-prune").then(Hooks::empty));
                 hooks.set(named.ok_or_else(|| format!("'{item}' is not a value of '{name}='"))?, is_on);
             }
         }

@@ -33,8 +33,11 @@ pub(super) fn apply_flag(options: &mut Options, flag: &str) -> Result<bool, Stri
         return Ok(true);
     };
     for item in list.split(',').filter(|item| !item.is_empty()) {
-        if (name, item) == ("sanitize", "fuzzer-no-link") {
-            instrumentation.hooks.set(Hooks::INLINE_8BIT_COUNTERS | Hooks::TRACE_CMP, is_on);
+        if let ("sanitize", "fuzzer" | "fuzzer-no-link") = (name, item) {
+            instrumentation.hooks.set(
+                Hooks::INLINE_8BIT_COUNTERS | Hooks::PC_TABLE | Hooks::TRACE_CMP | Hooks::INDIRECT_CALLS,
+                is_on,
+            );
             continue;
         }
         let kinds = Sanitizers::named(item).filter(|_| (name, item, is_on) != ("sanitize", "all", true));

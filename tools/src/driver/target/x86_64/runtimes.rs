@@ -43,6 +43,16 @@ pub(super) fn arguments(command: &Command, folders: &[PathBuf]) -> Outcome<[Vec<
             needs_companions = is_static(name);
         }
     }
+    if options.has_fuzzer && options.image == Image::Executable {
+        // Without a sanitiser's runtime, these show it the arguments of `memcmp` and its kin.
+        let parts = ["fuzzer"].into_iter().chain(before.is_empty().then_some("fuzzer_interceptors"));
+        let libraries = parts.map(locate_fuzzer).collect::<Outcome<Vec<_>>>()?;
+        before.extend(
+            ["--whole-archive".into()].into_iter().chain(libraries).chain(["--no-whole-archive".into()]),
+        );
+        after.push("-l:libstdc++.so.6".into());
+        needs_companions = true;
+    }
     if wanted.intersects(Sanitizers::OF_UBSAN) {
         after.push(locate(folders, "ubsan", is_static("ubsan"))?);
         needs_companions |= is_static("ubsan");
@@ -80,6 +90,27 @@ pub(super) fn gcov_version(command: &Command) -> Outcome<u32> {
     Ok(version.ok_or_else(|| {
         format!("'{}' is not from gcc {OLDEST} or later, whose format psicc writes", path.display())
     })?)
+}
+
+/// A part of libFuzzer, from the newest of the runtimes that distributions install with clang.
+fn locate_fuzzer(part: &str) -> Outcome<OsString> {
+    let entries =
+        |folder: PathBuf| std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let is_llvm =
+        |path: &PathBuf| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"llvm"));
+    let own = entries("/usr/lib".into()).filter(is_llvm).map(|it| it.join("lib/clang"));
+    let mut versions: Vec<PathBuf> =
+        own.chain(["/usr/lib/clang", "/usr/lib64/clang"].map(PathBuf::from)).flat_map(entries).collect();
+    let major = |path: &PathBuf| path.file_name()?.to_str()?.split('.').next()?.parse::<u32>().ok();
+    versions.sort_by_key(|path| std::cmp::Reverse(major(path)));
+    let folders: Vec<PathBuf> = versions.iter().flat_map(|version| entries(version.join("lib"))).collect();
+    let [long, short] = ["-x86_64", ""].map(|suffix| format!("libclang_rt.{part}{suffix}.a"));
+    let is_native =
+        |it: &&PathBuf| it.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"x86_64"));
+    let found = find_in(&folders, &long)
+        .or_else(|| folders.iter().filter(is_native).map(|it| it.join(&short)).find(|it| it.exists()));
+    let advice = "it comes with clang, in the package libclang-rt-dev on Debian and compiler-rt on Fedora";
+    Ok(found.ok_or_else(|| format!("cannot find '{long}': {advice}"))?.into())
 }
 
 fn locate(folders: &[PathBuf], name: &str, is_static: bool) -> Outcome<OsString> {
