@@ -143,9 +143,18 @@ impl Options {
                 return Err(not_among(name, value, ["128", "256", "512", "none"].into_iter()));
             }
             "-masm" => self.prints_intel = choose(name, value, &[("att", false), ("intel", true)])?,
+            "-mtune" if self.apply_feature(&format!("tune={value}")) => {}
+            "-mtune" => {
+                return Err(not_among(
+                    name,
+                    value,
+                    features::processor_names().chain(["generic", "intel", "native"]),
+                ));
+            }
             "-march" => {
                 let known = || features::processor_names().chain(["native"]);
                 let mut set = features::of_processor(value).ok_or_else(|| not_among(name, value, known()))?;
+                features::apply(&mut set, &format!("tune={value}"));
                 self.feature_flags.iter().for_each(|option| _ = features::apply(&mut set, option));
                 self.set_features(set);
             }

@@ -5,7 +5,13 @@
 
 use cranelift_entity::SecondaryMap;
 use psicc_middle::ir::{FeatureSet, Function, InstFlags, Op, Value};
+use psicc_middle::machine::x86_64::features::SLOW_FMA_CHAINS;
 use psicc_middle::machine::x86_64::simd::Simd;
+
+/// Whether the next iteration of a loop waits for this sum alone.
+fn accumulates(f: &Function, sum: Value) -> bool {
+    f[sum].args.iter().any(|&term| f[term].is_phi() && f[term].args.contains(&sum))
+}
 
 pub(super) fn contract(function: &mut Function, features: FeatureSet) {
     if !Simd::Vfmadd213sd.exists(16, features) {
@@ -27,7 +33,8 @@ pub(super) fn contract(function: &mut Function, features: FeatureSet) {
         for &operand in inst.args.iter().filter(|&&operand| function[operand].op == Op::FMul) {
             is_fused[operand] &= is_sum(function, user)
                 && inst.block == function[operand].block
-                && inst.args[0] != inst.args[1];
+                && inst.args[0] != inst.args[1]
+                && !(features.contains(SLOW_FMA_CHAINS) && accumulates(function, user));
         }
     }
     let wanted =

@@ -5,7 +5,7 @@
 //! calls for, the prologue and the epilogues.
 
 use cranelift_entity::SecondaryMap;
-use psicc_middle::machine::x86_64::features::{AVX, AVX512BW};
+use psicc_middle::machine::x86_64::features::{AVX, AVX512BW, WIDE_FETCH};
 use psicc_middle::machine::x86_64::simd::Simd;
 
 use super::asm::{self, Address, Inst, Item, Op, Operand, Size};
@@ -75,6 +75,11 @@ pub(super) fn expand(
     let mut taken: Vec<(Block, Label)> = (context.function.labels.iter())
         .map(|(label, landing)| (landing.expand().unwrap_or(Block::ENTRY), Label::taken(label)))
         .collect();
+    if !taken.is_empty() {
+        // Only a fuzzer's table names a block that layout may have dropped.
+        let placed: rustc_hash::FxHashSet<Block> = order.iter().copied().collect();
+        taken.iter_mut().filter(|label| !placed.contains(&label.0)).for_each(|label| label.0 = Block::ENTRY);
+    }
     taken.sort_by_key(|label| label.0);
     for (position, &block) in order.iter().enumerate() {
         expander.items.extend(arrivals[block].alignment(function.blocks[block].frequency, context));
@@ -138,7 +143,8 @@ impl Arrivals {
             && frequency >= 2.0
             && self.backward > 2.0 * self.falling
             && self.backward > frequency / 2.0;
-        is_worth_it.then_some(Item::Align { log2: 4, limit: 10 })
+        let (log2, limit) = if context.options.features.contains(WIDE_FETCH) { (5, 24) } else { (4, 10) };
+        is_worth_it.then_some(Item::Align { log2, limit })
     }
 }
 

@@ -7,6 +7,7 @@
 //! or prints it.
 
 mod asm;
+mod chains;
 mod clobbers;
 mod contract;
 mod convention;
@@ -25,6 +26,7 @@ mod registers;
 mod select;
 mod shrink_wrap;
 mod template;
+mod two_carries;
 mod types;
 mod upper_halves;
 
@@ -131,6 +133,7 @@ impl Target for X86_64 {
         if options.is_optimising() {
             library::replace_calls(function, symbols, options.features);
             contract::contract(function, options.features);
+            chains::run(function);
         }
         legalize::legalize(function, options);
     }
@@ -190,6 +193,10 @@ impl Target for X86_64 {
                 Literal::Constant(_) => &[],
             })
             .collect();
+        if options.is_optimising() && options.features.contains(psicc_middle::machine::x86_64::features::ADX)
+        {
+            two_carries::improve(&mut items);
+        }
         peephole::improve(
             &mut items,
             |label| label.block_number().is_none() || in_tables.contains(&label),

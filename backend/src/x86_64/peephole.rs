@@ -4,6 +4,7 @@
 //! values and no jump can arrive. The flags are otherwise never live past the instructions that read
 //! them, which directly follow the comparison.
 
+use psicc_middle::machine::x86_64::features::SLOW_INC;
 use rustc_hash::FxHashSet;
 
 use super::asm::{Cond, Flags, Inst, Item, Op, Operand, Role, Size};
@@ -87,7 +88,9 @@ fn shorten(inst: &mut Inst, following: &[Item], options: &FunctionOptions) {
             *inst = Inst::binary(Op::Test, inst.size, register, register);
         }
         (Op::Add, [operand, Operand::Imm(step @ (1 | -1)), _])
-            if options.is_optimising() && !operand.is_memory() =>
+            if options.is_optimising()
+                && !operand.is_memory()
+                && !(options.for_speed() && options.features.contains(SLOW_INC)) =>
         {
             *inst = Inst::unary(if step == 1 { Op::Inc } else { Op::Dec }, inst.size, operand);
         }

@@ -158,7 +158,14 @@ pub const ROWS: &[Row] = &[
         __builtin_sysv_va_end",
         "language/microsoft-varargs.c",
     ),
-    refused("__builtin_ia32_*", "the intrinsic headers reach the instructions without it"),
+    honoured(
+        "__builtin_ia32_crc32qi __builtin_ia32_crc32hi __builtin_ia32_crc32si __builtin_ia32_crc32di __builtin_ia32_bsrsi
+         __builtin_ia32_bsrdi __builtin_ia32_pdep_si __builtin_ia32_pdep_di __builtin_ia32_pext_si __builtin_ia32_pext_di
+         __builtin_ia32_addcarryx_u32 __builtin_ia32_addcarryx_u64 __builtin_ia32_sbb_u32 __builtin_ia32_sbb_u64
+         __builtin_ia32_emms",
+        "x86_64/carries.c",
+    ),
+refused("__builtin_ia32_*", "the intrinsic headers reach the instructions without it"),
     refused(
         "__builtin_apply __builtin_apply_args __builtin_return __builtin_next_arg __builtin_saveregs
          __builtin_aggregate_incoming_address",

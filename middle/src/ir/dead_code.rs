@@ -7,7 +7,7 @@ use super::{Effects, Function, Op};
 
 impl Function {
     /// Says whether there was any.
-    pub(crate) fn remove_dead_code(&mut self) -> bool {
+    pub fn remove_dead_code(&mut self) -> bool {
         let mut live = vec![false; self.insts.len()];
         // Walking backwards meets most uses before their definitions. The rest wait here.
         let mut passed = vec![false; self.insts.len()];

@@ -30,6 +30,8 @@ pub struct Machine {
     pub features: &'static [Feature],
     /// The features that a function has unless it says otherwise.
     pub baseline: FeatureSet,
+    /// The features that are no instructions, but say which code is fastest.
+    pub preferences: FeatureSet,
     /// The names of the address spaces after the generic one, in the order of their numbers.
     pub address_spaces: &'static [&'static str],
     /// Floating-point operations raise IEEE 754's exceptions and obey a rounding mode.

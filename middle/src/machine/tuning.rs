@@ -14,6 +14,8 @@ pub struct Tuning {
     pub has_shifted_add: bool,
     /// The factors by which an access can scale an index that it adds to a base.
     pub index_scales: &'static [i64],
+    /// With these features, arithmetic on a vector in memory is slower if its address has an index.
+    pub vectors_mind_indices: fn(FeatureSet) -> bool,
     /// How many induction variables a loop has registers for.
     pub induction_variables: usize,
     /// How many instructions complete unrolling may make of a loop at `-O2`.

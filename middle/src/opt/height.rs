@@ -1,4 +1,5 @@
-//! Height reduction, for a machine that issues in order: shortens chains of dependent operations.
+//! Height reduction: shortens chains of dependent operations. A machine that issues in order needs that everywhere. One that
+//! reorders needs it for sums of vectors, whose chains in hashes and ciphers are longer than it can look ahead.
 //!
 //! Each value gets the time at which it is ready. A tree of one associative operation is then rebuilt by always
 //! joining its two earliest operands (Baer and Bovet, "Compilation of arithmetic expressions for parallel
@@ -19,12 +20,19 @@ use crate::pass::{Changed, Context};
 /// When the value of a recurrence arrives: later than all that an iteration can work out without it.
 const RECURRENCE: u32 = 1000;
 const MAX_OPERANDS: usize = 64;
+/// All the terms of a tree are live at its root, and vector registers are few.
+const MAX_VECTOR_OPERANDS: usize = 3;
+const VECTOR_LATENCIES: Latencies = Latencies { load: 1, multiply: 5 };
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    let Some(latencies) = context.machine.tuning.in_order else { return Changed::Nothing };
+    let in_order = context.machine.tuning.in_order;
+    if in_order.is_none() && !f.insts.values().any(|inst| family(inst, false).is_some()) {
+        return Changed::Nothing;
+    }
     let loops = context.loops(f);
     let mut reducer = Reducer {
-        latencies,
+        is_in_order: in_order.is_some(),
+        latencies: in_order.unwrap_or(VECTOR_LATENCIES),
         has_shifted_add: context.machine.tuning.has_shifted_add,
         uses: use_counts(f),
         ready: SecondaryMap::new(),
@@ -47,6 +55,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
 }
 
 struct Reducer {
+    is_in_order: bool,
     latencies: Latencies,
     has_shifted_add: bool,
     uses: SecondaryMap<Value, u32>,
@@ -63,9 +72,11 @@ struct Reducer {
 type Term = (Value, bool);
 
 /// The associative operation that an instruction belongs to.
-fn family(inst: &Inst) -> Option<Op> {
+fn family(inst: &Inst, is_in_order: bool) -> Option<Op> {
     match inst.op {
-        _ if inst.guard.is_some() || !inst.ty.is_int() => None,
+        _ if inst.guard.is_some() => None,
+        Op::Add | Op::Sub if inst.ty.is_vector() && !inst.ty.is_mask() => Some(Op::Add),
+        _ if !is_in_order || !inst.ty.is_int() => None,
         Op::Add | Op::Sub => Some(Op::Add),
         Op::And | Op::Or | Op::Xor | Op::SMin | Op::SMax | Op::UMin | Op::UMax => Some(inst.op),
         _ => None,
@@ -96,14 +107,17 @@ impl Reducer {
         for &block in blocks {
             let mut order = Vec::with_capacity(f[block].insts.len());
             for value in std::mem::take(&mut f[block].insts) {
-                self.sink_selection(f, value, &mut order);
+                if self.is_in_order {
+                    self.sink_selection(f, value, &mut order);
+                }
                 self.time(f, value);
                 order.push(value);
             }
             for &value in &order {
-                for &arg in f[value].args.iter().filter(|_| family(&f[value]).is_some()) {
-                    self.is_inner[arg] =
-                        self.uses[arg] == 1 && f[arg].block == block && family(&f[arg]) == family(&f[value]);
+                for &arg in f[value].args.iter().filter(|_| family(&f[value], self.is_in_order).is_some()) {
+                    self.is_inner[arg] = self.uses[arg] == 1
+                        && f[arg].block == block
+                        && family(&f[arg], self.is_in_order) == family(&f[value], self.is_in_order);
                 }
             }
             let mut rebuilt = Vec::with_capacity(order.len());
@@ -111,7 +125,7 @@ impl Reducer {
                 if !matches!(f[value].op, Op::Load(_)) {
                     self.time(f, value);
                 }
-                if let Some(op) = family(&f[value]).filter(|_| !self.is_inner[value]) {
+                if let Some(op) = family(&f[value], self.is_in_order).filter(|_| !self.is_inner[value]) {
                     self.rebuild(f, value, op, &mut rebuilt);
                 }
                 rebuilt.push(value);
@@ -128,7 +142,7 @@ impl Reducer {
         self.ready[value] = match inst.op {
             Op::Phi => return,
             Op::Load(_) => {
-                self.accesses = (self.accesses + 1).min(RECURRENCE / 4);
+                self.accesses = (self.accesses + u32::from(self.is_in_order)).min(RECURRENCE / 4);
                 start.max(self.accesses) + self.latencies.load
             }
             Op::Mul | Op::SMulHigh | Op::UMulHigh => start + self.latencies.multiply,
@@ -165,7 +179,7 @@ impl Reducer {
         let update = |updated: Value, rest: Value| {
             let is_own = self.uses[updated] == 1 && f[updated].block == f[select].block;
             match (f[updated].op, &f[updated].args[..]) {
-                _ if !is_own || family(&f[updated]).is_none() => None,
+                _ if !is_own || family(&f[updated], self.is_in_order).is_none() => None,
                 (op @ (Op::Add | Op::Sub | Op::Or | Op::Xor), &[a, by]) if a == rest => Some((op, rest, by)),
                 (op @ (Op::Add | Op::Or | Op::Xor), &[by, b]) if b == rest => Some((op, rest, by)),
                 _ => None,
@@ -191,8 +205,9 @@ impl Reducer {
     fn terms(&self, f: &Function, root: Value) -> SmallVec<[Term; 8]> {
         let (mut terms, mut pending): (SmallVec<[Term; 8]>, SmallVec<[Term; 8]>) =
             (smallvec![], smallvec![(root, false)]);
+        let most = if f.ty(root).is_vector() { MAX_VECTOR_OPERANDS } else { MAX_OPERANDS };
         while let Some((value, is_negative)) = pending.pop() {
-            if value == root || (self.is_inner[value] && terms.len() + pending.len() < MAX_OPERANDS) {
+            if value == root || (self.is_inner[value] && terms.len() + pending.len() < most) {
                 pending.push((f[value].args[1], is_negative != (f[value].op == Op::Sub)));
                 pending.push((f[value].args[0], is_negative));
             } else {

@@ -181,6 +181,7 @@ fn vector_example(simd: Simd, size: Size, encoding: Encoding, random: &mut fastr
         },
         zeroing: may_zero && !vector::is_indexed(row) && random.bool(),
         rounding: (may_round && !is_exact && random.bool()).then(|| random.u8(..4)),
+        broadcast: is_evex && is_memory && row.broadcast_bytes().is_some() && random.bool(),
     };
     inst
 }

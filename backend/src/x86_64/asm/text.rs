@@ -77,6 +77,9 @@ fn print_vector(out: &mut String, inst: &Inst, row: &Instruction, names: &Names)
             texts.extend(rounding.take_if(|_| row.kinds[position] != Kind::Word));
             let mut text = String::new();
             print_operand(&mut text, operand, inst.vector_operand_size(row, position), names)?;
+            if decoration.broadcast && operand.is_memory() {
+                write!(text, "{{1to{}}}", inst.size.width() / row.from.bytes())?;
+            }
             texts.push(text);
         }
     }

@@ -22,6 +22,8 @@ pub(crate) struct Decoration {
     pub zeroing: bool,
     /// Exceptions are suppressed, and an instruction that rounds does so in the mode with this number.
     pub rounding: Option<u8>,
+    /// The operand in memory is one lane, which stands for all.
+    pub broadcast: bool,
 }
 
 impl Inst {
@@ -49,6 +51,7 @@ impl Inst {
         };
         (self.decoration.mask.is_some() && row.layout != Layout::Rvmr)
             || self.decoration.rounding.is_some()
+            || self.decoration.broadcast
             || self.size == Size::Zmm
             || self.operands.iter().any(is_upper)
     }
@@ -150,6 +153,7 @@ impl<'a> Fields<'a> {
 fn displacement_unit(inst: &Inst, row: &Instruction) -> u32 {
     let is_compressed = matches!(row.opcode, 0x660f3862 | 0x660f3863 | 0x660f3889 | 0x660f388b);
     match row.kinds[row.rm_position()] {
+        _ if inst.decoration.broadcast => row.from.bytes(),
         _ if is_compressed || matches!(row.layout, Layout::Gather | Layout::Scatter) => row.to.bytes(),
         Kind::General(bytes) => bytes.into(),
         kind => kind.vector_bytes(inst.size.width()).unwrap_or(inst.size.bits() / 8),
@@ -218,7 +222,7 @@ impl Encoder {
             u8::from(is_wide) << 7 | (!vvvv & 15) << 3 | 4 | implied_prefix(prefix),
             u8::from(decoration.zeroing) << 7
                 | length << 5
-                | u8::from(decoration.rounding.is_some()) << 4
+                | u8::from(decoration.rounding.is_some() || decoration.broadcast) << 4
                 | (!fifth & 1) << 3
                 | decoration.mask.map_or(0, encoding),
             opcode as u8,

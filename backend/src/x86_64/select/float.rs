@@ -1,7 +1,7 @@
 //! Arithmetic on `f32` and `f64`, lone or in vectors, and conversions to and from them.
 
 use psicc_middle::ir::{self, FloatCond, Op as IrOp, Type, Value};
-use psicc_middle::machine::x86_64::features::AVX;
+use psicc_middle::machine::x86_64::features::{AVX, AVX512F};
 use psicc_middle::machine::x86_64::simd::Simd::{self, *};
 
 use super::Selector;
@@ -123,7 +123,11 @@ impl Selector<'_> {
         };
         let [(left, first_sign), (right, second_sign), (addend, last_sign)] =
             [0, 1, 2].map(|at| unsigned(inst.args[at]));
-        let is_spare = |operand: Value| self.ir.is_sole(operand) && !self.ir.inst(operand).op.is_floating();
+        let is_spare = |operand: Value| {
+            self.ir.is_sole(operand)
+                && !self.ir.inst(operand).op.is_floating()
+                && !(self.out.has(AVX512F) && self.ir.splat_load(operand).is_some())
+        };
         let accumulates =
             self.ir.inst(addend).is_phi() || (is_spare(addend) && !self.ir.is_foldable_load(addend));
         let (form, [kept, factor, last]) = match (left, right) {
@@ -135,8 +139,7 @@ impl Selector<'_> {
             }
         };
         let simd = for_type(inst.ty, FORMS[form + 2 * (first_sign ^ second_sign) + last_sign]);
-        let sources = [Reg(self.reg(kept)), Reg(self.reg(factor)), self.reg_or_memory(last)];
-        self.out.on(inst.ty).simd(simd, &sources)
+        self.ending_in_memory(simd, inst.ty, &[kept, factor, last], None)
     }
 
     fn integer_to_float(&mut self, value: Value) -> VReg {

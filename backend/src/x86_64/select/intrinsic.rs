@@ -41,6 +41,16 @@ impl<'a> Selector<'a> {
                 return Some(self.truth_value(test));
             }
             Layout::Strings => self.compare_strings(call),
+            // Some of its patterns cross no half, and then have a quicker instruction.
+            _ if let (Simd::VpermqImm | Simd::VpermpdImm, Size::Ymm, Some(lanes), []) =
+                (call.simd, call.size, call.immediate, call.masking)
+                && lanes & 0xaa == 0xa0 =>
+            {
+                let picks: [Option<u8>; 32] =
+                    std::array::from_fn(|at| Some((lanes >> (at / 8 * 2) & 3) * 8 + at as u8 % 8));
+                let input = self.reg(call.operands[0]);
+                self.out.on(self.function.ty(value)).shuffle([input; 2], &picks)
+            }
             Layout::Gather | Layout::Scatter => return self.indexed_access(call),
             _ => self.plain_intrinsic(call)?,
         };
@@ -101,7 +111,10 @@ impl<'a> Selector<'a> {
             _ => operands.into(),
         };
         let first = usize::from(row.layout != Layout::Accumulate && !row.has(Traits::STORES));
+        let last = operands.last().filter(|_| rounding.is_none());
+        let lane = last.and_then(|&last| self.broadcast(simd, size, last, !masking.is_empty()));
         let source = |(&operand, position): (&Value, usize)| match row.kinds.get(position) {
+            _ if let Some((_, lane)) = lane.filter(|_| position == row.rm_position()) => lane,
             _ if position == row.rm_position() && row.traits.intersects(Traits::LOADS | Traits::STORES) => {
                 Source::Mem(self.address(operand, 0))
             }
@@ -119,7 +132,9 @@ impl<'a> Selector<'a> {
             Some(_) if let Source::Reg(first) = sources[0] => (true, Some(first)),
             _ => (true, None),
         };
-        let extras = Extras { immediate, rounding, mask, others, keeps_order: !commutes };
+        let extras =
+            Extras { immediate, rounding, mask, others, keeps_order: !commutes, broadcast: lane.is_some() };
+        let simd = lane.map_or(simd, |it| it.0);
         let mut out = self.out.at(size);
         if row.has(Traits::STORES) {
             out.store_with(simd, &sources, extras);
@@ -147,8 +162,16 @@ impl<'a> Selector<'a> {
                 (pick([Simd::Knotw, Simd::Knotq]), Size::Xmm)
             }
             _ if !self.ir.is_born_in_mask(value) => {
-                let (simd, general) = (pick([Simd::KmovwIn, Simd::KmovqIn]), Source::Reg(self.reg(value)));
-                return self.out.at(Size::Xmm).simd(simd, &[general]);
+                // All its uses share one move, unless that would run more often than this use.
+                let is_shared = matches!(inst.op, IrOp::Param(_))
+                    || !inst.op.is_floating() && self.ir.facts.frequency(inst.block) <= self.ir.frequency();
+                return match is_shared && self.options.is_optimising() {
+                    true => *self
+                        .moved_masks
+                        .entry(value)
+                        .or_insert_with(|| self.out.new_vreg(RegClass::Branch, 8)),
+                    false => self.mask_from_general(value),
+                };
             }
             IrOp::ZExt => return self.mask_reg(inst.args[0]),
             IrOp::And => (pick([Simd::Kandw, Simd::Kandq]), Size::Ymm),
@@ -159,6 +182,20 @@ impl<'a> Selector<'a> {
         let sources: SmallVec<[Source; 2]> =
             inst.args.iter().map(|&arg| Source::Reg(self.mask_reg(arg))).collect();
         self.out.at(size).simd(simd, &sources)
+    }
+
+    fn mask_from_general(&mut self, value: Value) -> VReg {
+        let is_long = self.function.ty(value) > Type::I16 && self.out.has(AVX512BW);
+        let general = Source::Reg(self.reg(value));
+        self.out.at(Size::Xmm).simd(if is_long { Simd::KmovqIn } else { Simd::KmovwIn }, &[general])
+    }
+
+    /// Emits the move that the uses of `value` as a mask have asked for, if they have. Its definition is selected next.
+    pub(super) fn move_to_mask(&mut self, value: Value) {
+        let Some(wanted) = self.moved_masks.remove(&value) else { return };
+        let (start, moved) = (self.out.code.len(), self.mask_from_general(value));
+        self.out.code.push(mir::Inst::copy(wanted, moved));
+        self.out.code[start..].reverse();
     }
 
     /// The test whether `value` is not zero, if it is an intrinsic that gives a flag, or a mask.

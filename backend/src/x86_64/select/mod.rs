@@ -72,6 +72,7 @@ pub(super) fn select(context: &Context) -> Result<(mir::Function, Tables), Error
         x87: Homes::default(),
         deferred: FxHashMap::default(),
         masks: FxHashMap::default(),
+        moved_masks: FxHashMap::default(),
     };
     selector.plan_frame();
     selector.copy_graph();
@@ -123,6 +124,8 @@ struct Selector<'a> {
     deferred: FxHashMap<Value, Value>,
     /// The mask register of each value for which one was asked.
     masks: FxHashMap<Value, VReg>,
+    /// The same for the integers that are made in general registers, and move to a mask register where they are defined.
+    moved_masks: FxHashMap<Value, VReg>,
 }
 
 impl Selector<'_> {
@@ -155,6 +158,9 @@ impl Selector<'_> {
         self.out.frequency = self.ir.facts.frequency(block);
         let end = self.sibling_call(insts).unwrap_or(insts.len() - 1);
         for (position, &value) in insts[..=end].iter().enumerate().rev() {
+            if !self.moved_masks.is_empty() {
+                self.move_to_mask(value);
+            }
             if position != end && !self.is_needed(value) {
                 continue;
             }
@@ -171,6 +177,9 @@ impl Selector<'_> {
             self.out.code[start..].reverse();
         }
         if block == Block::ENTRY {
+            let mut parameters: Vec<Value> = self.moved_masks.keys().copied().collect();
+            parameters.sort();
+            parameters.into_iter().for_each(|parameter| self.move_to_mask(parameter));
             let start = self.out.code.len();
             self.entry();
             self.out.code[start..].reverse();

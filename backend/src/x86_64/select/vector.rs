@@ -5,11 +5,13 @@
 //! apart beforehand, by [`psicc_middle::legalize`].
 
 use psicc_middle::ir::{IntCond, Op as IrOp, Type, Value};
+use psicc_middle::machine::x86_64::features::AVX512F;
 use psicc_middle::machine::x86_64::simd::Simd::{self, *};
 use psicc_middle::machine::x86_64::simd::Traits;
+use smallvec::SmallVec;
 
 use super::Selector;
-use super::emitter::{for_lanes, repeated};
+use super::emitter::{Extras, for_lanes, repeated};
 use super::float::Nans;
 use crate::mir::VReg;
 use crate::x86_64::asm::Size;
@@ -72,8 +74,50 @@ impl Selector<'_> {
     fn vector_binary(&mut self, simd: Simd, ty: Type, left: Value, right: Value) -> VReg {
         let (left, right) =
             if simd.row().has(Traits::COMMUTES) { self.ir.commuted(left, right) } else { (left, right) };
-        let sources = [Reg(self.reg(left)), self.reg_or_memory(right)];
-        self.out.on(ty).simd(simd, &sources)
+        self.ending_in_memory(simd, ty, &[left, right], None)
+    }
+
+    /// An instruction whose last source may be read from memory, whole or as one lane.
+    pub(super) fn ending_in_memory(
+        &mut self,
+        simd: Simd,
+        ty: Type,
+        operands: &[Value],
+        immediate: Option<u8>,
+    ) -> VReg {
+        let (&last, first) = operands.split_last().expect("there is a source");
+        let mut sources: SmallVec<[Source; 3]> =
+            first.iter().map(|&operand| Reg(self.reg(operand))).collect();
+        let lane = self.broadcast(simd, Size::of_vector(ty.bytes()), last, false);
+        sources.push(lane.map_or_else(|| self.reg_or_memory(last), |it| it.1));
+        let extras = Extras { immediate, broadcast: lane.is_some(), ..Extras::default() };
+        self.out.on(ty).simd_with(lane.map_or(simd, |it| it.0), &sources, extras)
+    }
+
+    /// If all lanes of the last source are one number in memory: the instruction that can read it there, and its address.
+    /// Under a mask the size of the lanes shows, so the instruction has to stay.
+    pub(super) fn broadcast(
+        &mut self,
+        simd: Simd,
+        size: Size,
+        value: Value,
+        is_masked: bool,
+    ) -> Option<(Simd, Source)> {
+        let features = self.out.features;
+        features.contains(AVX512F).then_some(())?;
+        let reading = |bytes| {
+            simd.broadcasting(bytes).filter(|&it| {
+                (it == simd || !is_masked) && it.row().encoding(size.width(), features, true).is_ok()
+            })
+        };
+        if let Some(load) = self.ir.splat_load(value) {
+            return Some((reading(self.function.ty(load).bytes())?, Source::Mem(self.accessed(load))));
+        }
+        let bytes = self.ir.vector_bytes(value).filter(|&bytes| self.out.reads_constant_in_place(bytes))?;
+        let repeats = |&length: &usize| bytes.chunks(length).all(|lane| lane == &bytes[..length]);
+        let (simd, length) =
+            [4, 8].into_iter().filter(repeats).find_map(|length| Some((reading(length as u32)?, length)))?;
+        Some((simd, Source::Mem(self.out.pooled(&bytes[..length]))))
     }
 
     /// The operand in this position of an instruction, from memory if the instruction reads no more than the load.
@@ -146,8 +190,7 @@ impl Selector<'_> {
         let ty = self.function.ty(value);
         self.out.on(ty).can(Vpternlogd).then_some(())?;
         let (table, leaves) = self.ir.truth_table(value)?;
-        let sources = [Reg(self.reg(leaves[0])), Reg(self.reg(leaves[1])), self.reg_or_memory(leaves[2])];
-        Some(self.out.on(ty).simd_imm(Vpternlogd, &sources, table))
+        Some(self.ending_in_memory(Vpternlogd, ty, &leaves, Some(table)))
     }
 
     /// A product of 64-bit lanes that are known to have only 32 bits.

@@ -44,6 +44,7 @@ pub(super) const ROWS: &[Row] = &[
     honoured("-mpc32 -mpc64 -mpc80", "x86_64/x87-precision.c"),
     honoured("-masm=*", "x86_64/intel-syntax.sh"),
     honoured("-mcmodel=* -mlarge-data-threshold=*", "x86_64/code-models.sh"),
+    honoured("-mtune=*", "x86_64/tuning.c"),
     honoured("-mtls-dialect=*", "x86_64/tls-descriptors.sh"),
     honoured("-f[no-]zero-initialized-in-bss", "x86_64/sections.sh"),
     honoured("-mgeneral-regs-only -m[no-]sse -m[no-]sse2 -m[no-]mmx -m[no-]80387", "x86_64/general-registers.sh"),
@@ -102,7 +103,7 @@ pub(super) const ROWS: &[Row] = &[
         "as with gcc, only a leaf that leaves the stack alone goes without the frame pointer that was asked for",
     ),
     harmless(
-        "-mtune* -mbranch-cost=* -m[no-]accumulate-outgoing-args
+        "-mtune-ctrl=* -mbranch-cost=* -m[no-]accumulate-outgoing-args
         -m[no-]push-args -m[no-]inline-all-stringops -m[no-]inline-stringops-dynamically -m[no-]align-stringops
         -mstringop-strategy=* -mmemcpy-strategy=* -mmemset-strategy=* -m[no-]vzeroupper -m[no-]stv
         -m[no-]avx256-split-unaligned-* -m[no-]8bit-idiv -m[no-]skip-rax-setup -m[no-]fancy-math-387 -mmove-max=* -mstore-max=*",

@@ -4,9 +4,11 @@ use crate::sema::*;
 use crate::target::{INTRINSIC_PREFIX, INTRINSICS_MARK, Passed};
 
 impl Sema<'_> {
-    /// The intrinsic of an undeclared name, if a header has promised them.
+    /// The intrinsic of an undeclared name, if it is a builtin or a header has promised them.
     pub(in crate::sema) fn declare_intrinsic(&mut self, name: Name) -> Option<SymbolId> {
-        self.scopes.find(Namespace::Ordinary, self.names.find(INTRINSICS_MARK)?)?;
+        if !self.text(name).starts_with("__builtin_") {
+            self.scopes.find(Namespace::Ordinary, self.names.find(INTRINSICS_MARK)?)?;
+        }
         let label = format!("{INTRINSIC_PREFIX}{}", self.text(name));
         let linked = self.typer.names.intern(&label);
         if let Some(known) = self.linked_symbol(linked) {

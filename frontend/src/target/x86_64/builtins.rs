@@ -36,6 +36,7 @@ pub(super) fn named(name: &str) -> Option<MachineBuiltin> {
         "ia32_lfence" => barrier("lfence"),
         "ia32_mfence" => barrier("mfence"),
         "ia32_sfence" => barrier("sfence"),
+        "ia32_emms" => barrier("emms"),
         "debugtrap" => barrier("int3"),
         "ia32_rdtsc" => {
             reading("rdtsc; shlq $32, %%rdx; orq %%rdx, %%rax", "rdx", Type::integer(IntKind::ULongLong))

@@ -6,7 +6,10 @@ use crate::machine::Machine;
 /// The CPU features that the callee may use and the caller lacks. Those that every processor has do not count: a
 /// caller goes without them only to keep its hands off their registers, and selection sees to that.
 pub(super) fn missing_features(caller: &Function, callee: &Function, machine: &Machine) -> FeatureSet {
-    machine.features_of(callee).without(machine.features_of(caller)).without(machine.baseline)
+    machine
+        .features_of(callee)
+        .without(machine.features_of(caller))
+        .without(machine.baseline.union(machine.preferences))
 }
 
 /// Whether all that the callee's attributes demand or forbid still holds of its body in the caller.
@@ -14,7 +17,7 @@ pub(super) fn attributes_agree(caller: &Function, callee: &Function, machine: &M
     let (outer, inner) = (&caller.attributes, &callee.attributes);
     let protector = |f: &Function| f.attributes.hardening.stack_protector;
     let (hard, soft) = (outer.hardening, inner.hardening);
-    machine.features_of(caller).contains(machine.features_of(callee))
+    machine.features_of(caller).union(machine.preferences).contains(machine.features_of(callee))
         && inner.level != Some(Level::O0)
         && !(outer.instrumentation.sanitizers ^ inner.instrumentation.sanitizers)
             .intersects(Sanitizers::ADDRESS | Sanitizers::THREAD)

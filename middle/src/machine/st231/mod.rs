@@ -13,6 +13,7 @@ pub(super) static MACHINE: Machine = Machine {
     layout: layout::LAYOUT,
     features: &[],
     baseline: FeatureSet::EMPTY,
+    preferences: FeatureSet::EMPTY,
     address_spaces: &[],
     has_float_environment: false,
     has_file_locks: false,
@@ -20,5 +21,9 @@ pub(super) static MACHINE: Machine = Machine {
     vector_abi: &[],
     operations: operations::OPERATIONS,
     tuning: tuning::TUNING,
-    checking: super::Checking { convention: crate::ir::Convention::C, shadow_offset: None },
+    checking: super::Checking {
+        convention: crate::ir::Convention::C,
+        shadow_offset: None,
+        prints_stacks: false,
+    },
 };

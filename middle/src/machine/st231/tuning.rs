@@ -8,6 +8,7 @@ pub(super) const TUNING: Tuning = Tuning {
     has_fast_multiply: false,
     has_shifted_add: true,
     index_scales: &[],
+    vectors_mind_indices: |_| false,
     induction_variables: 16,
     complete_unrolling: 400,
     in_order: Some(Latencies { load: 3, multiply: 3 }),

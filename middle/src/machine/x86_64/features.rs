@@ -1,6 +1,7 @@
 //! The extensions of the x86-64 instruction set.
 
 use super::MACHINE;
+pub use super::processors::{of_processor, processor_names, tuning_for};
 use crate::ir::FeatureSet;
 use crate::machine::Feature;
 
@@ -82,9 +83,21 @@ features! {
     SERIALIZE = "serialize";
     PREFER_128 = "prefer-128-bits";
     PREFER_512 = "prefer-512-bits";
+    PREFER_256 = "prefer-256-bits";
+    // The width of vectors that is fastest, unless one is preferred.
+    FAST_128 = "fast-128-bits";
+    FAST_512 = "fast-512-bits";
+    // An operand in memory costs nothing more with an index.
+    FAST_INDEXING = "fast-indexing";
+    // `inc` and `dec` wait for the flags that they keep.
+    SLOW_INC = "slow-inc";
+    // A sum is ready much sooner than a fused one.
+    SLOW_FMA_CHAINS = "slow-fma-chains";
+    // Instructions are fetched 32 bytes at a time.
+    WIDE_FETCH = "wide-fetch";
 }
 
-const fn all(sets: &[FeatureSet]) -> FeatureSet {
+pub(super) const fn all(sets: &[FeatureSet]) -> FeatureSet {
     match sets {
         [] => FeatureSet::EMPTY,
         [first, rest @ ..] => first.union(all(rest)),
@@ -151,147 +164,10 @@ const GENERATED: &[(FeatureSet, &[&str])] = &[
     (CLWB, &["__CLWB__"]),
 ];
 
-/// These are no instructions, but say which vectors the optimiser should make.
-const PREFERENCES: FeatureSet = PREFER_128.union(PREFER_512);
-
-/// The psABI's levels, and the generations of processors that add to them.
-const V2: FeatureSet = all(&[BASELINE, CX16, SAHF, POPCNT, CRC32, SSE4_2]);
-const V3: FeatureSet = all(&[V2, AVX2, BMI, BMI2, F16C, FMA, LZCNT, MOVBE, XSAVE]);
-const V4: FeatureSet = all(&[V3, AVX512BW, AVX512CD, AVX512DQ, AVX512VL]);
-const SANDY_BRIDGE: FeatureSet = all(&[V2, PCLMUL, AVX, XSAVEOPT]);
-const IVY_BRIDGE: FeatureSet = all(&[SANDY_BRIDGE, FSGSBASE, RDRND, F16C]);
-const BROADWELL: FeatureSet = all(&[IVY_BRIDGE, V3, ADX, RDSEED, PRFCHW]);
-const SKYLAKE: FeatureSet = all(&[BROADWELL, AES, CLFLUSHOPT, XSAVEC, XSAVES]);
-const ICE_LAKE: FeatureSet = all(&[
-    SKYLAKE,
-    V4,
-    SHA,
-    GFNI,
-    VAES,
-    VPCLMULQDQ,
-    AVX512IFMA,
-    AVX512VBMI,
-    AVX512VBMI2,
-    AVX512VNNI,
-    AVX512BITALG,
-    AVX512VPOPCNTDQ,
-    RDPID,
-]);
-const SILVERMONT: FeatureSet = all(&[V2, PCLMUL, MOVBE, RDRND, PRFCHW]);
-const GOLDMONT: FeatureSet =
-    all(&[SILVERMONT, AES, SHA, RDSEED, XSAVEOPT, XSAVEC, XSAVES, CLFLUSHOPT, FSGSBASE]);
-const K10: FeatureSet = all(&[BASELINE, AMD3DNOW, SSE4A, ABM, CX16, SAHF, PRFCHW]);
-const BULLDOZER: FeatureSet = all(&[V2, AVX, AES, PCLMUL, SSE4A, ABM, PRFCHW]);
-const PILEDRIVER: FeatureSet = all(&[BULLDOZER, XOP, BMI, TBM, F16C, FMA]);
-const ZEN: FeatureSet = all(&[SKYLAKE, SHA, SSE4A, ABM]);
-
-const PROCESSORS: &[(&str, FeatureSet)] = &[
-    ("x86-64", BASELINE),
-    ("x86-64-v2", V2),
-    ("x86-64-v3", V3),
-    ("x86-64-v4", V4),
-    ("k8", all(&[BASELINE, AMD3DNOW])),
-    ("nocona", all(&[BASELINE, SSE3, CX16])),
-    ("core2", all(&[BASELINE, SSSE3, CX16, SAHF])),
-    ("opteron", all(&[BASELINE, AMD3DNOW])),
-    ("athlon64", all(&[BASELINE, AMD3DNOW])),
-    ("k8-sse3", all(&[BASELINE, AMD3DNOW, SSE3])),
-    ("amdfam10", K10),
-    ("barcelona", K10),
-    ("btver1", all(&[BASELINE, SSSE3, SSE4A, ABM, CX16, SAHF, PRFCHW])),
-    ("btver2", all(&[BULLDOZER, BMI, F16C, MOVBE, XSAVEOPT])),
-    ("bdver1", all(&[BULLDOZER, XOP])),
-    ("bdver2", PILEDRIVER),
-    ("bdver3", all(&[PILEDRIVER, FSGSBASE, XSAVEOPT])),
-    ("bdver4", all(&[PILEDRIVER, FSGSBASE, XSAVEOPT, V3, RDRND])),
-    ("bonnell", all(&[BASELINE, SSSE3, CX16, SAHF, MOVBE])),
-    ("atom", all(&[BASELINE, SSSE3, CX16, SAHF, MOVBE])),
-    ("silvermont", SILVERMONT),
-    ("slm", SILVERMONT),
-    ("goldmont", GOLDMONT),
-    ("goldmont-plus", all(&[GOLDMONT, RDPID])),
-    ("tremont", all(&[GOLDMONT, RDPID, CLWB, GFNI])),
-    ("corei7-avx", SANDY_BRIDGE),
-    ("core-avx-i", IVY_BRIDGE),
-    ("cannonlake", all(&[SKYLAKE, V4, SHA, AVX512IFMA, AVX512VBMI])),
-    ("cooperlake", all(&[SKYLAKE, V4, CLWB, AVX512VNNI, AVX512BF16])),
-    ("rocketlake", ICE_LAKE),
-    ("nehalem", V2),
-    ("corei7", V2),
-    ("westmere", all(&[V2, PCLMUL])),
-    ("sandybridge", SANDY_BRIDGE),
-    ("ivybridge", IVY_BRIDGE),
-    ("haswell", all(&[IVY_BRIDGE, V3])),
-    ("core-avx2", all(&[IVY_BRIDGE, V3])),
-    ("broadwell", BROADWELL),
-    ("skylake", SKYLAKE),
-    ("skylake-avx512", all(&[SKYLAKE, V4, CLWB])),
-    ("cascadelake", all(&[SKYLAKE, V4, CLWB, AVX512VNNI])),
-    ("icelake-client", ICE_LAKE),
-    ("icelake-server", all(&[ICE_LAKE, CLWB])),
-    ("tigerlake", all(&[ICE_LAKE, CLWB])),
-    ("alderlake", all(&[SKYLAKE, CLWB, SHA, GFNI, VAES, VPCLMULQDQ, AVXVNNI])),
-    ("sapphirerapids", all(&[ICE_LAKE, CLWB, AVXVNNI, AVX512BF16, AVX512FP16])),
-    ("znver1", ZEN),
-    ("znver2", all(&[ZEN, CLWB])),
-    ("znver3", all(&[ZEN, CLWB, VAES, VPCLMULQDQ])),
-    ("znver4", all(&[ZEN, CLWB, ICE_LAKE, AVX512BF16])),
-    ("znver5", all(&[ZEN, CLWB, ICE_LAKE, AVX512BF16, AVXVNNI])),
-];
-
-/// The names that `-march=` takes, besides `native`.
-pub fn processor_names() -> impl Iterator<Item = &'static str> {
-    PROCESSORS.iter().map(|row| row.0)
-}
-
-/// All the features of the processor with this name.
-pub fn of_processor(name: &str) -> Option<FeatureSet> {
-    let listed = if name == "native" { native() } else { PROCESSORS.iter().find(|row| row.0 == name)?.1 };
-    Some(MACHINE.with_features(FeatureSet::EMPTY, listed))
-}
-
-/// The features that Rust's library does not ask about, each by its leaf of `cpuid` and its bit in `ebx` or `ecx`.
-fn reported_by_cpuid() -> FeatureSet {
-    #[cfg(target_arch = "x86_64")]
-    {
-        use std::arch::x86_64::{__cpuid, __cpuid_count};
-        let (extended, seventh) =
-            (__cpuid(0x8000_0001).ecx, (__cpuid(0).eax >= 7).then(|| __cpuid_count(7, 0)));
-        let (ebx, ecx) = seventh.map_or((0, 0), |leaf| (leaf.ebx, leaf.ecx));
-        let bits = [
-            (SAHF, extended, 0),
-            (PRFCHW, extended, 8),
-            (FSGSBASE, ebx, 0),
-            (CLFLUSHOPT, ebx, 23),
-            (CLWB, ebx, 24),
-            (RDPID, ecx, 22),
-        ];
-        all(&bits.map(|(feature, word, bit)| if word >> bit & 1 == 1 { feature } else { FeatureSet::EMPTY }))
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    FeatureSet::EMPTY
-}
-
-fn native() -> FeatureSet {
-    macro_rules! detected {
-        ($($feature:ident $name:tt)*) => {{
-            #[cfg(target_arch = "x86_64")]
-            let present = [$(if is_x86_feature_detected!($name) { $feature } else { FeatureSet::EMPTY }),*];
-            #[cfg(not(target_arch = "x86_64"))]
-            let present = [];
-            all(&present)
-        }};
-    }
-    BASELINE.union(reported_by_cpuid()).union(detected! {
-        SSE3 "sse3" SSSE3 "ssse3" SSE4_1 "sse4.1" SSE4_2 "sse4.2" CRC32 "sse4.2" AVX "avx" AVX2 "avx2" FMA "fma"
-        CX16 "cmpxchg16b" POPCNT "popcnt" LZCNT "lzcnt" BMI "bmi1" BMI2 "bmi2" MOVBE "movbe" ADX "adx" AES "aes"
-        PCLMUL "pclmulqdq" SHA "sha" F16C "f16c" RDRND "rdrand" RDSEED "rdseed" XSAVE "xsave"
-        AVX512BW "avx512bw" AVX512CD "avx512cd" AVX512DQ "avx512dq" AVX512VL "avx512vl" AVX512F "avx512f"
-        AVX512IFMA "avx512ifma" AVX512VBMI "avx512vbmi" AVX512VBMI2 "avx512vbmi2" AVX512VNNI "avx512vnni"
-        AVX512BITALG "avx512bitalg" AVX512VPOPCNTDQ "avx512vpopcntdq" AVXVNNI "avxvnni" GFNI "gfni" VAES "vaes"
-        VPCLMULQDQ "vpclmulqdq" XSAVEOPT "xsaveopt" XSAVEC "xsavec" XSAVES "xsaves" ABM "abm"
-    })
-}
+/// What `-mprefer-vector-width=` and `-mtune=` choose among.
+const WIDTHS: FeatureSet = all(&[PREFER_128, PREFER_256, PREFER_512]);
+const TUNINGS: FeatureSet = all(&[FAST_128, FAST_512, FAST_INDEXING, SLOW_INC, SLOW_FMA_CHAINS, WIDE_FETCH]);
+pub(super) const PREFERENCES: FeatureSet = WIDTHS.union(TUNINGS);
 
 /// What comes of asking for a feature.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -309,13 +185,16 @@ pub fn apply(set: &mut FeatureSet, option: &str) -> Option<Support> {
         return Some(Support::Generated);
     }
     if let Some(width) = option.strip_prefix("prefer-vector-width=").or(option.strip_prefix("prefer-avx")) {
-        let widths =
-            [("128", PREFER_128), ("256", FeatureSet::EMPTY), ("512", PREFER_512), ("none", PREFER_512)];
-        *set = set.without(PREFERENCES).union(widths.iter().find(|row| row.0 == width)?.1);
+        let widths = [("128", PREFER_128), ("256", PREFER_256), ("512", PREFER_512), ("none", PREFER_512)];
+        *set = set.without(WIDTHS).union(widths.iter().find(|row| row.0 == width)?.1);
+        return Some(Support::Generated);
+    }
+    if let Some(processor) = option.strip_prefix("tune=") {
+        *set = set.without(TUNINGS).union(tuning_for(processor)?);
         return Some(Support::Generated);
     }
     let (features, is_on) = match option {
-        _ if option.starts_with("tune=") || option == "fpmath=sse" => (FeatureSet::EMPTY, true),
+        "fpmath=sse" => (FeatureSet::EMPTY, true),
         "general-regs-only" => (all(&[X87, MMX, SSE]), false),
         "hard-float" | "no-soft-float" => (X87, true),
         "soft-float" => (X87, false),

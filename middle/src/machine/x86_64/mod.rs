@@ -5,6 +5,7 @@ pub mod features;
 mod intrinsics;
 mod layout;
 mod operations;
+mod processors;
 pub mod shuffles;
 pub mod simd;
 mod tuning;
@@ -32,5 +33,6 @@ pub(super) static MACHINE: Machine = Machine {
     checking: super::Checking {
         convention: crate::ir::Convention::PreserveAll,
         shadow_offset: Some(0x7fff_8000),
+        prints_stacks: true,
     },
 };

@@ -1,6 +1,6 @@
 //! What is cheap on a wide x86-64 that runs out of order.
 
-use super::features::{AVX2, PREFER_128, PREFER_512};
+use super::features::{AVX, AVX2, FAST_128, FAST_512, FAST_INDEXING, PREFER_128, PREFER_256, PREFER_512};
 use crate::machine::Tuning;
 
 pub(super) const TUNING: Tuning = Tuning {
@@ -9,6 +9,8 @@ pub(super) const TUNING: Tuning = Tuning {
     has_fast_multiply: true,
     has_shifted_add: false,
     index_scales: &[1, 2, 4, 8],
+    // Intel's processors take an instruction of AVX apart if its operand has an index.
+    vectors_mind_indices: |features| features.contains(AVX) && !features.contains(FAST_INDEXING),
     induction_variables: 4,
     complete_unrolling: 72,
     in_order: None,
@@ -17,6 +19,9 @@ pub(super) const TUNING: Tuning = Tuning {
     preferred_vector_bits: |features| match () {
         _ if features.contains(PREFER_128) || !features.contains(AVX2) => 128,
         _ if features.contains(PREFER_512) => 512,
+        _ if features.contains(PREFER_256) => 256,
+        _ if features.contains(FAST_128) => 128,
+        _ if features.contains(FAST_512) => 512,
         _ => 256,
     },
 };

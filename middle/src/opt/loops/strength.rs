@@ -71,6 +71,8 @@ fn is_free(f: &Function, scales: &[i64], body: &Shaped, form: &Linear) -> bool {
 
 fn reduce_addresses(f: &mut Function, context: &Context, body: &Shaped) -> bool {
     let mut groups: Vec<(Linear, Vec<(Value, i64)>)> = Vec::new();
+    let (mut indexed, minds) =
+        (Vec::new(), (context.machine.tuning.vectors_mind_indices)(context.machine.features_of(f)));
     for access in frequent(f, context, body) {
         let details = match f[access].op {
             Op::Load(details) | Op::Store(details) => details,
@@ -79,7 +81,11 @@ fn reduce_addresses(f: &mut Function, context: &Context, body: &Shaped) -> bool 
         };
         let Some((form, constant)) = Linear::of(f, body, f[access].args[0]) else { continue };
         let offset = constant.saturating_add(details.offset.into());
-        if is_free(f, context.machine.tuning.index_scales, body, &form) || offset.unsigned_abs() >= 1 << 24 {
+        if offset.unsigned_abs() >= 1 << 24 {
+            continue;
+        }
+        if is_free(f, context.machine.tuning.index_scales, body, &form) {
+            indexed.extend((minds && !form.moving(f, body).is_empty()).then_some((form, access, offset)));
             continue;
         }
         match groups.iter_mut().find(|group| group.0 == form) {
@@ -89,6 +95,14 @@ fn reduce_addresses(f: &mut Function, context: &Context, body: &Shaped) -> bool 
         if groups.len() > context.machine.tuning.induction_variables {
             return false;
         }
+    }
+    // Beside other pointers, one more takes the counter's place.
+    if let Some((form, ..)) =
+        indexed.first().filter(|_| (1..context.machine.tuning.induction_variables).contains(&groups.len()))
+        && indexed.iter().all(|it| it.0 == *form && f.ty(it.1).is_vector())
+    {
+        let accesses = indexed.iter().map(|it| (it.1, it.2)).collect();
+        groups.push((indexed.swap_remove(0).0, accesses));
     }
     for (form, accesses) in &groups {
         let least = accesses.iter().map(|access| access.1).min().unwrap_or(0);

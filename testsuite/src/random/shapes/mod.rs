@@ -7,7 +7,9 @@
 mod allocators;
 mod assembly;
 mod batches;
+mod borders;
 mod calls;
+mod carries;
 mod checksums;
 mod cleanups;
 mod columns;
@@ -71,6 +73,9 @@ pub(crate) const FAMILIES: &[Family] = &[
     batches::FAMILY,
     calls::FAMILY,
     checksums::FAMILY,
+    borders::FAMILY,
+    calls::FAMILY,
+    carries::FAMILY,
     cleanups::FAMILY,
     columns::FAMILY,
     effective_types::FAMILY,

@@ -19,13 +19,18 @@ struct Vector {
 fn write(w: &mut Writer) -> String {
     let (name, (lane, signed)) =
         (w.global_name("v"), w.pick(&[(U32, I32), (U8, I8), (U16, I16), (U64, I64)]));
-    let count = (w.pick(&[16, 16, 32, 8]) / lane.bytes()).min(16);
+    let count = w.pick(&[16, 32, 64, 16, 8, 32, 64]) / lane.bytes();
     for (suffix, ty) in [("", lane), ("_signed", signed), ("_other", w.pick(&[I16, U32, U8, I64]))] {
         w.define(format!(
             "typedef {ty} {name}{suffix} __attribute__((vector_size({})));",
             count * ty.bytes()
         ));
     }
+    // Vectors of every width also pass through a call, where their registers are not kept.
+    let attribute = w.pick(&["", "__attribute__((noinline)) "]);
+    w.define(format!(
+        "static {attribute}{name} {name}_mix({name} a, {name} b) {{ return a + (b ^ a >> 1); }}"
+    ));
     let (vector, length) = (Vector { name: name.clone(), lane, count }, 2 * count);
     let call = w.function(&format!("{lane} *p"), "data", |w| {
         w.add_array("a", lane, count);
@@ -51,7 +56,7 @@ impl Vector {
     fn value(&self, w: &mut Writer, depth: u32) -> String {
         let Vector { name, lane, count } = self;
         w.piece("vector", |w| {
-            let form = w.below(if depth == 0 { 1 } else { 12 });
+            let form = w.below(if depth == 0 { 1 } else { 17 });
             if form == 0 {
                 return w.pick(&["a", "b"]).to_owned();
             }
@@ -66,6 +71,11 @@ impl Vector {
                 8 => format!("({name})(({name}{sign}){a} {} {})", w.pick(&["/", "%"]), w.pick(&[2, 3, 10])),
                 9 => format!("__builtin_convertvector(__builtin_convertvector(({name}{sign}){a}, {name}_other), {name})"),
                 10 => format!("__builtin_shuffle({a}, {b})"),
+11 => format!("({a} {} p[{}])", w.pick(&["+", "*", "^", "&", "|", "-"]), w.below(*count)),
+12 => format!("({a} {} {})", w.pick(&["+", "*", "^", "&", "|"]), w.pick(&[1, 15, 127])),
+13 => format!("{name}_mix({a}, {b})"),
+14 => format!("(({a} & {b}) {} (~{b} {} p[{}]))", w.pick(&["|", "^"]), w.pick(&["&", "|"]), w.below(*count)),
+15 => { let by = w.within(1..lane.bits()); format!("({b} << {by} | {b} >> {})", lane.bits() - by) }
                 _ => {
                     let lanes: String = (0..*count).map(|_| format!(", {}", w.below(2 * count))).collect();
                     format!("__builtin_shufflevector({a}, {b}{lanes})")

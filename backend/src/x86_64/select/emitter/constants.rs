@@ -86,13 +86,17 @@ impl Emitter {
         Address::linked(self.tables.pool.constant(bytes), Access::Direct)
     }
 
+    /// In a loop a constant is worth a register, if the allocator has one to spare. Zero needs no memory.
+    pub(crate) fn reads_constant_in_place(&self, bytes: &[u8]) -> bool {
+        self.frequency <= 2.0 && bytes.iter().any(|&byte| byte != 0)
+    }
+
     /// A constant operand of a vector instruction.
     pub(crate) fn constant_source(&mut self, bytes: &[u8]) -> Source {
-        // In a loop it is worth a register, if the allocator has one to spare.
-        if self.frequency > 2.0 || bytes.iter().all(|&byte| byte == 0) {
-            Source::Reg(self.vector_constant(bytes))
-        } else {
+        if self.reads_constant_in_place(bytes) {
             Source::Mem(self.pooled(bytes))
+        } else {
+            Source::Reg(self.vector_constant(bytes))
         }
     }
 }

@@ -29,6 +29,8 @@ pub(crate) struct Extras {
     pub others: Option<VReg>,
     /// The sources must not change places.
     pub keeps_order: bool,
+    /// The source in memory is one lane, which stands for all.
+    pub broadcast: bool,
 }
 
 impl Deref for Vectors<'_> {
@@ -170,6 +172,12 @@ impl Vectors<'_> {
 impl Extras {
     fn decoration(self, result: Kind) -> Decoration {
         let zeroing = self.mask.is_some() && self.others.is_none() && result.vector_bytes(16).is_some();
-        Decoration { immediate: self.immediate, rounding: self.rounding, zeroing, ..Decoration::default() }
+        Decoration {
+            immediate: self.immediate,
+            rounding: self.rounding,
+            zeroing,
+            broadcast: self.broadcast,
+            ..Decoration::default()
+        }
     }
 }

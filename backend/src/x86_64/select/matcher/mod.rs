@@ -87,8 +87,9 @@ impl<'a> Matcher<'a> {
     /// The operands of a commutative operation, with the one that can be folded second.
     pub(crate) fn commuted(&self, left: Value, right: Value) -> (Value, Value) {
         let rank = |value| match self.is_constant(value) {
-            true => 2,
-            false => u8::from(self.is_foldable_load(self.solely_uncast(value))),
+            true => 3,
+            false if self.is_foldable_load(self.solely_uncast(value)) => 2,
+            false => u8::from(self.splat_load(value).is_some()),
         };
         if rank(left) > rank(right) { (right, left) } else { (left, right) }
     }

@@ -63,6 +63,12 @@ impl<'a> Matcher<'a> {
         }
     }
 
+    /// The load that gives each lane of a vector, if it can be folded.
+    pub(crate) fn splat_load(&self, value: Value) -> Option<Value> {
+        let [lane] = self.sole(self.solely_uncast(value), IrOp::Splat)?;
+        self.is_foldable_load(lane).then_some(lane)
+    }
+
     /// The load of 128 bits that gives both halves of a vector, and nothing else.
     pub(crate) fn repeated_load(&self, low: Value, high: Value) -> Option<Value> {
         let (load, is_cast) = (self.uncast(low), self.uncast(low) != low);

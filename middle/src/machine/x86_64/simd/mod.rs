@@ -156,6 +156,18 @@ impl Instruction {
         !self.has(Traits::UNMASKED) && !self.sets[3].contains(NO)
     }
 
+    /// The size of a lane that EVEX can read from memory and repeat in place of the last source. Of the instructions that
+    /// can, these are the ones with more than one source, and with lanes of one size.
+    pub fn broadcast_bytes(&self) -> Option<u32> {
+        let can = matches!(self.layout, Layout::Rvm | Layout::Accumulate)
+            && self.kinds[2] == Kind::Part(0)
+            && self.takes_mask()
+            && !self
+                .traits
+                .intersects(Traits::REGISTERS | Traits::LOADS | Traits::XMM | Traits::W0 | Traits::W1);
+        Some(self.from.bytes()).filter(|&bytes| can && bytes >= 4)
+    }
+
     pub(super) const fn needs_as_legacy(&self) -> FeatureSet {
         self.sets[0]
     }
@@ -236,6 +248,20 @@ impl Simd {
             Vbroadcastf128 => Vbroadcastf32x4,
             other => other,
         }
+    }
+
+    /// The instruction that does the same and can broadcast a lane of so many bytes.
+    pub fn broadcasting(self, bytes: u32) -> Option<Simd> {
+        use Simd::*;
+        let simd = match (self.for_evex(), bytes) {
+            (Vpandd, 8) => Vpandq,
+            (Vpandnd, 8) => Vpandnq,
+            (Vpord, 8) => Vporq,
+            (Vpxord, 8) => Vpxorq,
+            (Vpternlogd, 8) => Vpternlogq,
+            (other, _) => other,
+        };
+        (simd.row().broadcast_bytes() == Some(bytes)).then_some(simd)
     }
 
     /// Whether any processor has it at this width.
