@@ -17,7 +17,7 @@ int stays_in_registers(int x) {
 // emit: -fno-sanitize=address
 // tests-pass: prune-checks
 // check: function @tested_once(
-// check-count-1: call @psicc.ubsan.report
+// check-count-1: call @psicc.ubsan.keeper
 // check: function @counts(
 // check-not: call
 // check: }
@@ -45,7 +45,7 @@ void after_a_call(int *p) { if (*p) { unknown(); *p = 0; } }
 // tests-pass: hoist-checks
 // check: function @sum(
 // check-not: phi
-// check: call @psicc.ubsan.report({{.*}}p0
+// check: call @psicc.ubsan.keeper({{.*}}p0
 unsigned sum(unsigned *p, long n) {
     unsigned total = 0;
     long i = 0;

@@ -162,9 +162,8 @@ impl Instruction {
         let can = matches!(self.layout, Layout::Rvm | Layout::Accumulate)
             && self.kinds[2] == Kind::Part(0)
             && self.takes_mask()
-            && !self
-                .traits
-                .intersects(Traits::REGISTERS | Traits::LOADS | Traits::XMM | Traits::W0 | Traits::W1);
+            && !self.traits.intersects(Traits::REGISTERS | Traits::LOADS | Traits::XMM)
+            && !self.has(if self.from.bytes() == 8 { Traits::W0 } else { Traits::W1 });
         Some(self.from.bytes()).filter(|&bytes| can && bytes >= 4)
     }
 
