@@ -37,3 +37,9 @@ long (*wider)(int) = (long (*)(int))ask; // warning: incompatible function types
 unsigned (*alike)(unsigned) = (unsigned (*)(unsigned))ask;
 __attribute__((pure)) void nothing(void);   // warning: return a value
 __attribute__((nonnull(1))) int number(int); // warning: not a pointer
+typedef int judge(int three[3]);
+static judge odd;
+static int odd(int three[3]) { return !(three[0] & 1) == !0; }
+judge *chosen = odd;
+#define AND_THEN(statement) statement; ask(0)
+void passed(int x) { AND_THEN(if (x) ask(1)); }

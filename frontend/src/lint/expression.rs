@@ -29,6 +29,7 @@ pub(super) fn check_precedence(cx: &mut Context, operator: Operator, left: ExprI
     if let (Operator::Compare(_), Some(ExprKind::Unary(UnaryOp::Not, negated))) = (operator, bare(cx, left))
         && !is_truth_value(cx, negated)
         && !is_truth_value(cx, right)
+        && !cx.text_from(cx.sources.spelling(cx.span(right).first)).starts_with(b"!")
         && (cx.unit.integer_value(right) != Some(0)
             || !matches!(operator, Operator::Compare(op) if op.is_equality()))
         && !cx.is_from_macro(left)

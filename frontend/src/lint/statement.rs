@@ -147,7 +147,10 @@ pub(super) fn check_indentation(cx: &mut Context, guard: Token, body: Span, next
 
 /// `guard` controls only the one statement `body`, whose `;` may lie in the middle of a macro.
 pub(super) fn check_macro_body(cx: &mut Context, guard: Token, body: Span) {
-    if !body.last.is_from_macro() || guard.pos.is_from_macro() {
+    if !body.last.is_from_macro()
+        || guard.pos.is_from_macro()
+        || cx.sources.has_passed_through_macro(guard.pos)
+    {
         return;
     }
     let Some((file, end)) = cx.sources.decode(cx.sources.spelling(body.last)) else { return };

@@ -44,6 +44,8 @@ pub(crate) enum CallCheck {
         pointer: usize,
         length: crate::types::ArrayLength,
     },
+    /// It was first declared through a typedef, which does not keep how its parameters were written.
+    HiddenBounds,
     /// Its bound says that so many bytes are accessed.
     Extent {
         pointer: usize,

@@ -25,6 +25,7 @@ impl Sema<'_> {
         let mask = restricted.fold(0, |mask, (_, index)| mask | 1 << index);
         let mut checks =
             Vec::from_iter((mask != 0 && self.wants(Warning::Restrict)).then_some(CallCheck::Restrict(mask)));
+        checks.extend(declarator.parameters().is_none().then_some(CallCheck::HiddenBounds));
         for (pointer, parameter) in parameters.iter().enumerate() {
             if let TypeKind::Array { length, .. } = self.types().kind(parameter.written) {
                 checks.push(CallCheck::Array { pointer, length });
@@ -54,6 +55,16 @@ impl Sema<'_> {
     }
 
     fn compare_array_parameters(&mut self, id: SymbolId, parameters: &[Parameter], earlier: Span) {
+        if self
+            .unit
+            .call_checks
+            .get(&id)
+            .into_iter()
+            .flatten()
+            .any(|it| matches!(it, CallCheck::HiddenBounds))
+        {
+            return;
+        }
         for (index, parameter) in parameters.iter().enumerate() {
             let recorded =
                 self.unit.call_checks.get(&id).into_iter().flatten().find_map(|check| match *check {
