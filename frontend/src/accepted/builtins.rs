@@ -165,7 +165,7 @@ pub const ROWS: &[Row] = &[
          __builtin_ia32_emms",
         "x86_64/carries.c",
     ),
-refused("__builtin_ia32_*", "the intrinsic headers reach the instructions without it"),
+    refused("__builtin_ia32_*", "the intrinsic headers reach the instructions without it"),
     refused(
         "__builtin_apply __builtin_apply_args __builtin_return __builtin_next_arg __builtin_saveregs
          __builtin_aggregate_incoming_address",

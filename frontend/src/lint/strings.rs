@@ -37,11 +37,10 @@ pub(super) fn is_length_of(cx: &Context, size: ExprId, text: ExprId) -> bool {
 
 /// Whether an argument is a constant array without a null character.
 fn is_unterminated(unit: &Unit, argument: ExprId) -> bool {
-    array_in(unit, argument).is_some_and(|(array, element, length)| {
-        matches!(unit.kind(array), ExprKind::Symbol(id)
-            if matches!(&unit.symbols[id].definition, Definition::Data(data)
-                if element.is_const() && data.bytes.leading().iter().take_while(|&&byte| byte != 0).count() as u64 == length))
-    })
+    let Some((array, element, length)) = array_in(unit, argument) else { return false };
+    let ExprKind::Symbol(id) = unit.kind(array) else { return false };
+    let Definition::Data(data) = &unit.symbols[id].definition else { return false };
+    element.is_const() && data.bytes.leading().iter().take_while(|&&byte| byte != 0).count() as u64 == length
 }
 
 pub(super) fn check_forms(cx: &mut Context, name: &str, arguments: &[ExprId]) {

@@ -116,11 +116,13 @@ fn print_vector(out: &mut String, inst: &Inst, row: &Instruction, names: &Names)
         out.push_str(if position == 0 { "\t" } else { ", " });
         let bytes = match inst.kind_at(row, position) {
             _ if vector::is_indexed(row) => None,
+            _ if decoration.broadcast => Some(row.from.bytes()),
             Kind::Word => Some(inst.size.bits() / 8),
             Kind::General(bytes) => Some(bytes.into()),
             kind => kind.vector_bytes(inst.size.width()),
         };
         print_operand(out, operand, inst.vector_operand_size(row, position), bytes, names)?;
+        out.extend(text::broadcast(inst, row, operand));
         if let Some(mask) = mask.filter(|_| position == 0) {
             write!(
                 out,

@@ -77,9 +77,7 @@ fn print_vector(out: &mut String, inst: &Inst, row: &Instruction, names: &Names)
             texts.extend(rounding.take_if(|_| row.kinds[position] != Kind::Word));
             let mut text = String::new();
             print_operand(&mut text, operand, inst.vector_operand_size(row, position), names)?;
-            if decoration.broadcast && operand.is_memory() {
-                write!(text, "{{1to{}}}", inst.size.width() / row.from.bytes())?;
-            }
+            text.extend(broadcast(inst, row, operand));
             texts.push(text);
         }
     }
@@ -119,6 +117,12 @@ pub(super) fn rounding(inst: &Inst, row: &Instruction) -> Option<String> {
 pub(super) fn is_written(inst: &Inst, row: &Instruction, position: usize) -> bool {
     let is_tied = position == 1 && matches!(row.layout, Layout::Rvm | Layout::Rvmr | Layout::Vm);
     inst.operands[position] != Operand::None && !(is_tied && inst.decoration.encoding == Encoding::Legacy)
+}
+
+/// What follows an operand in memory that is one lane for all.
+pub(super) fn broadcast(inst: &Inst, row: &Instruction, operand: &Operand) -> Option<String> {
+    (inst.decoration.broadcast && operand.is_memory())
+        .then(|| format!("{{1to{}}}", inst.size.width() / row.from.bytes()))
 }
 
 /// Whether the mnemonic ends in a letter that gives the instruction's size.

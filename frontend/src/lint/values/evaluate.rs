@@ -254,8 +254,9 @@ impl Walk<'_, '_> {
         let stored = known.and_then(Known::object);
         stored.into_iter().for_each(|object| self.state.fill(object));
         let is_static = |object| matches!(object, Object::Variable(id) if self.unit.symbols[id].storage != Storage::Automatic);
+        let whole = self.unit.kind(self.unit.whole_object(place));
         let is_outside = address.and_then(Known::object).is_some_and(is_static)
-            || matches!(self.unit.kind(self.unit.whole_object(place)), ExprKind::Deref(pointer) if self.unit.unchanged_parameter(pointer).is_some());
+            || matches!(whole, ExprKind::Deref(pointer) if self.unit.unchanged_parameter(pointer).is_some());
         self.leaked = match stored {
             Some(local @ Object::Variable(id))
                 if is_outside && !is_static(local) && self.state.is_reachable =>
