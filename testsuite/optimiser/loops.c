@@ -1,5 +1,5 @@
 // emit: -O2 --emit=ir
-// tests-pass: predictive-commoning delete licm promote rotate simplify strength widen
+// tests-pass: predictive-commoning delete licm promote rotate strength widen
 void effect(int);
 
 // The product leaves the loop, and the counter is never extended inside it.

@@ -2,6 +2,9 @@
 //! immediate dominator as a nearest common ancestor. Unlike the iterative method it stays fast where
 //! thousands of edges meet, as after a long `else if` chain.
 //!
+//! A tidy function mostly allows a shortcut: without irreducible loops, one pass of Cooper, Harvey and Kennedy's iteration
+//! settles every block.
+//!
 //! Numbering the tree in preorder makes a dominance query two comparisons.
 
 use cranelift_entity::EntityRef;
@@ -10,6 +13,8 @@ use crate::ir::Block;
 use crate::ir::graph::{Graph, Visit, depth_first};
 
 const UNREACHED: u32 = u32::MAX;
+/// How many steps up the tree the shortcut may take for each block.
+const STEPS_PER_BLOCK: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -19,6 +24,8 @@ struct Node {
     preorder: u32,
     size: u32,
 }
+
+const UNREACHED_NODE: Node = Node { idom: Block::ENTRY, depth: 0, preorder: UNREACHED, size: 0 };
 
 pub struct Dominators {
     nodes: Vec<Node>,
@@ -42,13 +49,43 @@ impl Dominators {
         });
         rpo.reverse();
 
-        let unreached = Node { idom: Block::ENTRY, depth: 0, preorder: UNREACHED, size: 0 };
-        let mut nodes = vec![unreached; count];
+        let mut nodes = vec![UNREACHED_NODE; count];
         for (block, idom) in by_number.iter().zip(semi_nca(graph, &number, &by_number, parents)) {
             nodes[block.index()].idom = by_number[idom as usize];
         }
         let preorder = number_tree(&mut nodes, &rpo);
         Dominators { nodes, rpo, preorder }
+    }
+
+    /// The same tree, sooner if the blocks are numbered in reverse post-order.
+    pub fn of_ordered(graph: &impl Graph) -> Dominators {
+        Dominators::in_one_pass(graph).unwrap_or_else(|| Dominators::compute(graph))
+    }
+
+    /// The tree of the forward edges, if every other edge goes back to a dominator.
+    fn in_one_pass(graph: &impl Graph) -> Option<Dominators> {
+        let rpo: Vec<Block> = (0..graph.block_count()).map(Block::new).collect();
+        let (mut nodes, mut back_edges) = (vec![UNREACHED_NODE; rpo.len()], Vec::new());
+        let mut budget = STEPS_PER_BLOCK * rpo.len();
+        for &block in &rpo[1..] {
+            let mut idom = None;
+            for &pred in graph.preds(block) {
+                if pred >= block {
+                    back_edges.push((pred, block));
+                    continue;
+                }
+                let (mut a, mut b) = (idom.unwrap_or(pred), pred);
+                while a != b {
+                    (a, b) = (a.min(b), nodes[a.max(b).index()].idom);
+                    budget = budget.checked_sub(1)?;
+                }
+                idom = Some(a);
+            }
+            nodes[block.index()].idom = idom?;
+        }
+        let preorder = number_tree(&mut nodes, &rpo);
+        let tree = Dominators { nodes, rpo, preorder };
+        back_edges.into_iter().all(|(from, to)| tree.dominates(to, from)).then_some(tree)
     }
 
     /// The reachable blocks in reverse post-order.
@@ -209,10 +246,13 @@ mod tests {
             for _ in 0..random.usize(count..count * 3) {
                 f.add_edge(Block::new(random.usize(..count)), Block::new(random.usize(1..count)));
             }
-            let dominators = Dominators::compute(&f);
-            for &above in dominators.rpo() {
-                for &below in dominators.rpo() {
-                    assert_eq!(dominators.dominates(above, below), !reaches_without(&f, above, below));
+            let before = (f.clone(), Dominators::compute(&f));
+            f.tidy();
+            for (f, dominators) in [before, (f.clone(), Dominators::of_ordered(&f))] {
+                for &above in dominators.rpo() {
+                    for &below in dominators.rpo() {
+                        assert_eq!(dominators.dominates(above, below), !reaches_without(&f, above, below));
+                    }
                 }
             }
         }

@@ -63,7 +63,7 @@ impl<'m> Context<'m> {
     }
 
     pub(crate) fn dominators(&self, f: &Function) -> &Dominators {
-        self.dominators.get_or_init(|| Dominators::compute(f))
+        self.dominators.get_or_init(|| Dominators::of_ordered(f))
     }
 
     pub(crate) fn loops(&self, f: &Function) -> &Loops {

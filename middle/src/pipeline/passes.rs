@@ -77,6 +77,7 @@ passes! {
     SCCP = "sccp", Function opt::sccp::run;
     SELECTS = "selects", Function opt::selects::run;
     SIMPLIFY = "simplify", Function opt::gvn::simplify;
+    SIMPLIFY_LOOPS = "simplify-loops", Function opt::gvn::simplify_loops;
     SINK = "sink", Function opt::sink::run;
     SLP = "slp", Function opt::slp::run, SLP_VECTORIZE;
     SPECIALIZE = "specialize", Module ipo::inline::specialize;
@@ -166,8 +167,11 @@ const LATE_UNROLLING: Step =
 const VECTORIZATION: Step = Choose(
     Level::O3,
     &[Then(&[Then(&[VECTORIZE], CLEAN_UP), LATE_UNROLLING], MEMORY_CLEAN_UP)],
-    &[Then(&[VECTORIZE], &[SIMPLIFY, DCE, CFG, LICM]), Then(&[LATE_UNROLLING], MEMORY_CLEAN_UP)],
+    &[Then(&[VECTORIZE], &[LOOP_CLEAN_UP, CFG, LICM]), Then(&[LATE_UNROLLING], MEMORY_CLEAN_UP)],
 );
+
+/// What readies loops for the next pass on them. Only at `-O3` do those work on whole nests.
+const LOOP_CLEAN_UP: Step = Choose(Level::O3, &[SIMPLIFY, DCE], &[SIMPLIFY_LOOPS, DCE]);
 
 const FSM_THREADING: Step = Then(&[FSM_THREAD], &[SIMPLIFY, DCE, CFG, Then(&[THREAD], &[CFG])]);
 
@@ -252,19 +256,19 @@ pub(super) fn late(level: Level) -> &'static [Step] {
         ],
         Level::O2 | Level::O3 => &[
             Then(&[BYTES], &[DCE]),
-            Then(&[UNSWITCH], CLEAN_UP),
+            Then(&[UNSWITCH], &[LOOP_CLEAN_UP, CFG]),
             Then(
                 &[WIDEN, LICM, Then(&[UNIT_STRIDE], CLEAN_UP), FSM_THREADING, IF_CONVERSION],
-                &[SIMPLIFY, DCE],
+                &[LOOP_CLEAN_UP],
             ),
             Then(&[INTERCHANGE], &[SIMPLIFY, DCE, CFG, LICM, Then(&[PROMOTE], &[SSA, DCE, CFG])]),
-            Then(&[IDIOMS], &[DCE, DELETE, SIMPLIFY, DCE, CFG]),
+            Then(&[IDIOMS], &[DCE, DELETE, LOOP_CLEAN_UP, CFG]),
             VECTORIZATION,
             Then(&[UNROLL], &[GVN, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), LICM]),
-            Then(&[SLP], &[DCE, SIMPLIFY, LICM]),
+            Then(&[SLP], &[DCE, LOOP_CLEAN_UP, LICM]),
             Then(&[VERSION], &[SIMPLIFY, DCE, CFG, LICM, Then(&[PROMOTE], &[SSA, DCE, CFG])]),
             Then(&[REUSE], &[DCE]),
-            Then(&[PREDICTIVE_COMMONING], &[SIMPLIFY, DCE]),
+            Then(&[PREDICTIVE_COMMONING], &[LOOP_CLEAN_UP]),
             Then(&[STRENGTH], &[DCE, LFTR]),
             Then(&[HINTED_UNROLL], CLEAN_UP),
             DIVIDE,

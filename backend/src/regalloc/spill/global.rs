@@ -15,7 +15,7 @@ use crate::mir::{Function, VReg};
 use crate::options::regalloc::Options;
 
 /// The second round stops when the variables that it has taken stand for this share of the cost.
-const REVISED_SHARE: f32 = 0.9;
+const REVISED_SHARE: f32 = 0.8;
 
 pub(super) fn plan(function: &mut Function, problem: &Problem, options: &Options) -> Vec<Action> {
     let heat = Heat::compute(function, problem, Horizon::Function);

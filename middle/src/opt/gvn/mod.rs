@@ -17,23 +17,47 @@ use crate::pass::{Changed, Context};
 
 /// How many earlier φs of a block each φ is compared with.
 const PHI_WINDOW: usize = 16;
+const FEW_BLOCKS: usize = 24;
 
 /// Everything.
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    walk(f, context, Goal::Canonical, true)
+    walk(f, context, Goal::Canonical, true, |_| true)
 }
 
 /// All but load elimination.
 pub(crate) fn simplify(f: &mut Function, context: &mut Context) -> Changed {
-    walk(f, context, Goal::Canonical, false)
+    walk(f, context, Goal::Canonical, false, |_| true)
+}
+
+/// The same for the innermost loops and what dominates them, which is all that the passes on such loops look at. In a large
+/// function the rest can wait for [`polish`].
+pub(crate) fn simplify_loops(f: &mut Function, context: &mut Context) -> Changed {
+    if f.blocks.len() <= FEW_BLOCKS {
+        return simplify(f, context);
+    }
+    let (dominators, loops) = (context.dominators(f), context.loops(f));
+    let mut is_wanted = vec![false; f.blocks.len()];
+    for block in f.blocks.keys().rev() {
+        is_wanted[block.index()] |= loops.innermost(block).is_some_and(|id| loops[id].is_innermost);
+        if let Some(idom) = dominators.idom(block) {
+            is_wanted[idom.index()] |= is_wanted[block.index()];
+        }
+    }
+    walk(f, context, Goal::Canonical, false, |block| is_wanted[block.index()])
 }
 
 /// The last simplification, into the forms that run fastest.
 pub(crate) fn polish(f: &mut Function, context: &mut Context) -> Changed {
-    walk(f, context, Goal::Machine, false)
+    walk(f, context, Goal::Machine, false, |_| true)
 }
 
-fn walk(f: &mut Function, context: &Context, goal: Goal, with_loads: bool) -> Changed {
+fn walk(
+    f: &mut Function,
+    context: &Context,
+    goal: Goal,
+    with_loads: bool,
+    is_wanted: impl Fn(Block) -> bool,
+) -> Changed {
     let dominators = context.dominators(f);
     let loads = with_loads
         .then(|| Loads::new(MemorySsa::compute(f, dominators, Aliases::compute(f, context.symbols))));
@@ -44,7 +68,7 @@ fn walk(f: &mut Function, context: &Context, goal: Goal, with_loads: bool) -> Ch
         loads,
         removed_edges: false,
     };
-    for &block in dominators.preorder() {
+    for &block in dominators.preorder().iter().filter(|&&block| is_wanted(block)) {
         walk.visit_block(block);
     }
     let Walk { simplifier, removed_edges, visited, .. } = walk;

@@ -37,7 +37,7 @@ pub(crate) struct Facts {
 
 impl Facts {
     pub(crate) fn gather(function: &Function, options: &FunctionOptions) -> Facts {
-        let dominators = options.is_optimising().then(|| Dominators::compute(function));
+        let dominators = options.is_optimising().then(|| Dominators::of_ordered(function));
         let frequencies =
             dominators.as_ref().map(|tree| Frequencies::compute(function, &Loops::compute(function, tree)));
         let mut facts = Facts { usage: SecondaryMap::new(), dominators, frequencies };
