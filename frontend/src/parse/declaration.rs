@@ -42,6 +42,9 @@ impl Parser<'_> {
     pub(super) fn at_declaration(&self) -> bool {
         match self.token.kind {
             TokenKind::Keyword(Keyword::StaticAssert) => true,
+            TokenKind::Keyword(Keyword::Extension) => {
+                self.peek(1).kind == TokenKind::Keyword(Keyword::StaticAssert)
+            }
             TokenKind::Identifier if self.peek(1).kind == TokenKind::Colon => false,
             _ => self.starts_specifiers(self.token) || self.at_unknown_type(),
         }
@@ -49,6 +52,9 @@ impl Parser<'_> {
 
     /// declaration = specifiers [ init-declarator { "," init-declarator } ] ";" | static-assertion
     pub(super) fn declaration(&mut self, attributes: Attributes) -> Parsed<()> {
+        if self.at_keyword(Keyword::Extension) {
+            return self.extension(|parser| parser.declaration(attributes));
+        }
         if self.at_keyword(Keyword::StaticAssert) {
             return self.static_assertion();
         }
