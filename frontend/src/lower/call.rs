@@ -50,6 +50,11 @@ impl Lowering<'_, '_> {
         if let Some((id, intrinsic)) = direct.zip(known.intrinsic) {
             return self.intrinsic(id, intrinsic, arguments, node);
         }
+        if let (Some(id), ExprKind::AddressOf(function)) = (direct, self.unit.exprs[callee].kind)
+            && self.unit.exprs[function].flags.contains(ExprFlags::BUILTIN)
+        {
+            known.expansion = self.globals.link_name(id).and_then(super::library::expansion_of);
+        }
         let declared = self.types.pointee(self.unit.type_of(callee)).and_then(|ty| self.types.signature(ty));
         let is_defined =
             direct.is_some_and(|id| matches!(self.unit.symbols[id].definition, Definition::Function(_)));

@@ -52,6 +52,7 @@ pub(super) enum Expansion {
     FloatAbs,
     CopySign,
     SquareRoot,
+    IsDigit,
 }
 
 const PURE: CallFlags = CallFlags::NO_WRITE;
@@ -94,6 +95,11 @@ pub(super) fn describe(globals: &Globals<'_>, id: SymbolId) -> Callee {
     }
 }
 
+/// A name with `__builtin_` is expanded even where the plain one means nothing to the compiler, as under `-ffreestanding`.
+pub(super) fn expansion_of(name: &str) -> Option<Expansion> {
+    standard_function(name)?.expansion
+}
+
 fn standard_function(name: &str) -> Option<Callee> {
     let none = CallFlags::empty();
     let (flags, expansion) = match name {
@@ -102,6 +108,7 @@ fn standard_function(name: &str) -> Option<Callee> {
         "memmove" => (none, Some(Expansion::Move)),
         "memset" => (none, Some(Expansion::Fill)),
         "abs" | "labs" | "llabs" | "imaxabs" => (CONST, Some(Expansion::IntegerAbs)),
+        "isdigit" => (CONST, Some(Expansion::IsDigit)),
         "memcmp" | "bcmp" | "memchr" | "strlen" | "strnlen" | "strcmp" | "strncmp" | "strchr" | "strrchr"
         | "strstr" | "strspn" | "strcspn" | "strpbrk" => (PURE, None),
         "malloc" | "calloc" | "aligned_alloc" | "strdup" | "strndup" => (CallFlags::ALLOCATES, None),
@@ -155,6 +162,11 @@ impl Lowering<'_, '_> {
                 let value = value.scalar();
                 let (is_negative, negated) = (self.ir.is_negative(value), self.ir.unary(Op::Neg, value));
                 self.ir.select(is_negative, negated, value)
+            }
+            (IsDigit, Repr::Int(ty), &[(character, _)]) => {
+                let digit = self.ir.binary_imm(Op::Add, character.scalar(), -i64::from(b'0'));
+                let is_digit = self.ir.icmp_imm(ir::IntCond::Ult, digit, 10);
+                self.ir.emit(Op::ZExt, ty, &[is_digit])
             }
             (FloatAbs, Repr::Float(_), &[(value, _)]) => self.float_abs(value.scalar()),
             (CopySign, Repr::Float(_), &[(magnitude, _), (sign, _)]) => {

@@ -71,6 +71,8 @@ bitflags! {
         const MUST_TAIL = 1 << 7;
         /// A sum of a pointer and an index that was written with brackets.
         const SUBSCRIPT = 1 << 8;
+        /// A library function that was named with `__builtin_`.
+        const BUILTIN = 1 << 9;
     }
 }
 

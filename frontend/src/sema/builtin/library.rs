@@ -234,7 +234,9 @@ impl Typer<'_> {
         let id = self.linked_symbol(name).unwrap_or_else(|| self.add_implicit_symbol(name, Span::NONE, ty));
 
         let function = self.refer_to(id, span);
-        Some(self.restate(function, ty, span))
+        let function = self.restate(function, ty, span);
+        self.unit.exprs[function].flags |= crate::tree::ExprFlags::BUILTIN;
+        Some(function)
     }
 
     /// The function that does the work of a builtin: the one of its name, unless that is in libgcc.
