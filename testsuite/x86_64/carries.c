@@ -47,7 +47,6 @@ int main(void) {
     word a[4] = {-1, -1, 5, 0}, b[4] = {1, 0, -1, 7}, c[4], d[4];
     sum(c, a, b), difference(d, c, b);
     if (c[0] || c[1] || c[2] != 5 || c[3] != 8 || __builtin_memcmp(a, d, sizeof a)) return 1;
-    if (__builtin_ia32_bsrsi(9) != 3) return 2;
     if (!__builtin_cpu_supports("avx512f")) return 0;
     sum(d, c, b), three_terms(c, a, b);
     return __builtin_memcmp(c, d, 3 * sizeof *c) != 0;

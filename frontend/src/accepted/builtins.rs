@@ -163,7 +163,7 @@ pub const ROWS: &[Row] = &[
          __builtin_ia32_bsrdi __builtin_ia32_pdep_si __builtin_ia32_pdep_di __builtin_ia32_pext_si __builtin_ia32_pext_di
          __builtin_ia32_addcarryx_u32 __builtin_ia32_addcarryx_u64 __builtin_ia32_sbb_u32 __builtin_ia32_sbb_u64
          __builtin_ia32_emms",
-        "x86_64/carries.c",
+        "x86_64/scalar-builtins.c",
     ),
     refused("__builtin_ia32_*", "the intrinsic headers reach the instructions without it"),
     refused(
