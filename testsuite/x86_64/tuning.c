@@ -29,5 +29,7 @@ long next(long x) { return x * x + 1; }
 // emit: -O2 -S -mtune=silvermont
 // check-not: inc
 
-// fail: -S -mtune=abacus
-// check: 'abacus'
+// fail: -S -mtune=abacus -Werror=ineffective
+// check: does not know that processor
+// emit: -O2 -S -mtune=abacus
+// check: ret

@@ -143,14 +143,7 @@ impl Options {
                 return Err(not_among(name, value, ["128", "256", "512", "none"].into_iter()));
             }
             "-masm" => self.prints_intel = choose(name, value, &[("att", false), ("intel", true)])?,
-            "-mtune" if self.apply_feature(&format!("tune={value}")) => {}
-            "-mtune" => {
-                return Err(not_among(
-                    name,
-                    value,
-                    features::processor_names().chain(["generic", "intel", "native"]),
-                ));
-            }
+            "-mtune" => return Ok(self.apply_feature(&format!("tune={value}"))),
             "-march" => {
                 let known = || features::processor_names().chain(["native"]);
                 let mut set = features::of_processor(value).ok_or_else(|| not_among(name, value, known()))?;

@@ -128,7 +128,13 @@ impl Parser {
             return self.input(argument.into());
         }
         let written = argument.to_string_lossy().into_owned();
-        let status = accepted::flags::status(&written).ok_or_else(|| unrecognized(&written))?;
+        let mut status = accepted::flags::status(&written).ok_or_else(|| unrecognized(&written))?;
+        // The code is right whichever processor it is tuned for, so a new name must not stop a build.
+        if written.starts_with("-mtune=")
+            && psicc_backend::Options::new(Default::default()).apply_flag(&written) != Ok(true)
+        {
+            status = Status::Idle { because: "psicc does not know that processor" };
+        }
         match status {
             Status::Honoured { .. } => {}
             Status::Refused { .. } => {
