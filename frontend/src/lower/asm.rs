@@ -177,7 +177,7 @@ impl Lowering<'_, '_> {
             });
             let position = match twin {
                 Some((_, &position)) => position,
-                None => self.asm_input(&mut assembly, constraint, input.expr)?,
+                None => self.asm_input(&mut assembly, constraint, input.expr, &source.template)?,
             };
             assembly.positions.push(position);
         }
@@ -309,6 +309,7 @@ impl Lowering<'_, '_> {
         assembly: &mut Assembly,
         constraint: &Constraint<'_>,
         expr: ExprId,
+        template: &str,
     ) -> Result<Position, String> {
         let (node, pointer) = (&self.unit.exprs[expr], self.ir.pointer());
         if node.kind.is_place() {
@@ -323,6 +324,14 @@ impl Lowering<'_, '_> {
             return Ok(Position::Fixed(self.register_of(variable), self.types.size_of(node.ty)));
         }
         let (value, ty) = (self.value(expr), node.ty);
+        // These modifiers print a constant address bare, which makes an access of it. A register would be the address itself.
+        if let Rvalue::Scalar(value) = value
+            && constraint.is_address
+            && matches!(self.ir.func[value].op, ir::Op::Global(..) | ir::Op::Const(_))
+            && ["%P", "%p", "%c"].iter().any(|modifier| template.contains(modifier))
+        {
+            return Ok(assembly.add_input(AsmPlace::Immediate, pointer, value));
+        }
         if let Some([low, high]) = self.register_pair(constraint, ty) {
             let position = assembly.add_input(low, ir::Type::I64, value.wide().low);
             assembly.add_input(high, ir::Type::I64, value.wide().high);

@@ -79,6 +79,8 @@ pub(crate) struct Constraint<'a> {
     /// The registers of a value of two words, if the constraint names them.
     pub(crate) pair: Option<[AsmPlace; 2]>,
     pub(crate) memory: bool,
+    /// `"p"`: the value is an address, which may be a symbol as well as a register.
+    pub(crate) is_address: bool,
     immediates: Vec<RangeInclusive<i64>>,
     /// The number of the output whose place it shares.
     pub(crate) tied: Option<usize>,
@@ -133,7 +135,10 @@ impl Constraint<'_> {
             '=' | '+' | '%' | '?' | '!' | '*' | ' ' => {}
             '&' => self.early_clobber = true,
             'm' | 'o' | 'V' | '<' | '>' => self.memory = true,
-            'r' | 'p' => self.allow(Allowed::Register(AsmPlace::Class('r'))),
+            'r' | 'p' => {
+                self.is_address |= letter == 'p';
+                self.allow(Allowed::Register(AsmPlace::Class('r')))
+            }
             'i' | 'n' | 's' | 'E' | 'F' => self.allow(Allowed::Constant(i64::MIN..=i64::MAX)),
             'g' | 'X' => return "rmi".chars().all(|letter| self.allow_common(letter)),
             _ if let Some(digit) = letter.to_digit(10) => {
