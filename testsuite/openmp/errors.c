@@ -1,7 +1,7 @@
 // flags: -fopenmp
 #pragma omp barrier // error: where a statement can
 #pragma omp declare reduction(mine: int: omp_out += omp_in) // error: declare reduction' is not supported
-#pragma omp declare simd notinbranch
+#pragma omp declare simd notinbranch // warning: has no effect
 int lanes(int);
 
 int misuse(int n, float x, int *p) {

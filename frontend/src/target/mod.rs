@@ -92,8 +92,12 @@ impl Platform {
 
     /// The answer to `__has_builtin`.
     pub(crate) fn has_builtin(&self, name: &str) -> bool {
-        let is_on =
-            |platform: &Platform| name.strip_prefix("__builtin_").and_then(platform.builtin).is_some();
+        let is_on = |platform: &Platform| {
+            let rest = name.strip_prefix("__builtin_");
+            rest.is_some_and(|rest| {
+                (platform.builtin)(rest).is_some() || (platform.intrinsic)(name).is_some()
+            })
+        };
         let is_only_elsewhere = !is_on(self) && Target::ALL.into_iter().map(platform).any(is_on);
         !is_only_elsewhere && builtins::status(name).is_some_and(Status::is_kept)
     }

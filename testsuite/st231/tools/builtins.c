@@ -10,7 +10,7 @@
 #include <assert.h>
 #include <stdint.h>
 
-#if !__has_builtin(__builtin_st231_mulfrac) || __has_builtin(__builtin_st231_divs)
+#if !__has_builtin(__builtin_st231_mulfrac) || __has_builtin(__builtin_st231_divs) || __has_builtin(__builtin_ia32_crc32qi)
 #error
 #endif
 

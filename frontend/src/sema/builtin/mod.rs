@@ -334,6 +334,7 @@ mod tests {
         let platforms = psicc_middle::ir::Target::ALL.map(crate::target::platform);
         for (name, status) in ROWS.iter().flat_map(|row| row.names().map(|name| (name, row.status))) {
             let is_implemented = platforms.iter().any(|platform| family_of(name, platform).is_some())
+                || platforms.iter().any(|platform| (platform.intrinsic)(name).is_some())
                 || TypedBuiltin::named(name).is_some()
                 || name.strip_prefix("__builtin_").is_some_and(is_library_function);
             assert_eq!(is_implemented, status.is_kept(), "{name}");
