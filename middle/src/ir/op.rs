@@ -380,6 +380,11 @@ impl Op {
         }
     }
 
+    /// Whether it does on vectors what it does on their lanes. The tests for overflow take scalars alone.
+    pub(crate) fn has_vector_form(self) -> bool {
+        self.is_lane_wise() && self.info().shape != Shape::Overflow
+    }
+
     /// Whether it can raise a floating-point exception.
     #[inline]
     pub fn may_raise(self) -> bool {

@@ -142,7 +142,7 @@ fn are_alike(f: &Function, lanes: &[Value]) -> bool {
         PtrAdd | RotateLeft | RotateRight | Clz | Ctz | Popcount | ByteSwap | SDiv | UDiv | SRem | URem => {
             false
         }
-        op => op.is_lane_wise() && op.info().shape != Shape::Overflow && first.args.iter().all(has_lanes),
+        op => op.has_vector_form() && first.args.iter().all(has_lanes),
     };
     let is_like_first = |(index, &lane): (usize, &Value)| {
         let inst = &f[lane];

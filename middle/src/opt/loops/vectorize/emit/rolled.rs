@@ -59,7 +59,7 @@ impl Emitter<'_, '_> {
         };
         let is_computed = |&value: &Value| plan.varies(value) && !plan.serial.contains(&value);
         let is_merge = inst.is_phi() && tuple.iter().all(|&it| f[it].block != plan.body.header);
-        let is_plain = inst.op.is_lane_wise()
+        let is_plain = inst.op.has_vector_form()
             && !matches!(inst.op, Op::RotateLeft | Op::RotateRight | Op::Clz | Op::Ctz | Op::Popcount);
         if tuple.iter().all(|&other| other == first) && !plan.varies(first) {
             return Some(());

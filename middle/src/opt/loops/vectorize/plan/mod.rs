@@ -79,7 +79,7 @@ pub(super) fn screen(f: &Function, context: &Context, body: &Shaped) -> Outcome<
             }
             Op::Load(_) | Op::Store(_) | Op::Phi | Op::Jump | Op::Branch(_) | Op::Bitcast
                 if inst.guard.is_none() => {}
-            op if op.is_lane_wise() && inst.guard.is_none() => {}
+            op if op.has_vector_form() && inst.guard.is_none() => {}
             _ => return Err("it has an operation that cannot run in lanes"),
         }
     }
