@@ -107,9 +107,12 @@ impl Vectors<'_> {
         let reads_memory = sources.iter().any(|source| matches!(source, Source::Mem(_)));
         let result = self.new_result(row.kinds[0]);
         let mut recipe = Recipe::new(if reads_memory { InstFlags::empty() } else { InstFlags::PURE });
-        if updates && row.has(Traits::COMMUTES) && !reads_memory && !extras.keeps_order {
-            recipe.flags |= InstFlags::COMMUTATIVE;
-        }
+        let commutes = updates && row.has(Traits::COMMUTES) && !reads_memory && !extras.keeps_order;
+        recipe.flags.set(InstFlags::COMMUTATIVE, commutes);
+        // Sources that can change places may be read from a slot only if each has a slot that is large enough.
+        let needs_registers = commutes
+            && matches!(sources[0], Source::Reg(first) | Source::Any(first)
+                if matches!(self.admitted(simd, row.rm_position(), Source::Any(first)), Source::Reg(_)));
         let destination = match (updates, sources[0], extras.others) {
             (true, Source::Reg(old) | Source::Any(old), _) | (false, _, Some(old)) => {
                 recipe.update(result, old)
@@ -127,6 +130,7 @@ impl Vectors<'_> {
                     inst.decoration.mask =
                         Some(recipe.operand(if is_legacy { third.fixed(xmm(0)) } else { third }));
                 }
+                _ if needs_registers => inst.operands[position] = recipe.source(source.never_spilled()),
                 _ => inst.operands[position] = recipe.source(self.admitted(simd, position, source)),
             }
         }
