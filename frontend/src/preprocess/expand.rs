@@ -239,7 +239,7 @@ impl Preprocessor<'_> {
                     call.arguments.push(Argument { written: start..end, replaced: None });
                     start = end;
                     if token.kind == TokenKind::RParen {
-                        self.sources.add_macro_call(open.pos, token.pos);
+                        self.sources.add_macro_call(name.pos, open.pos, token.pos);
                         break;
                     }
                     continue;

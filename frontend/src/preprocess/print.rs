@@ -136,7 +136,14 @@ impl<'a> Printer<'a> {
         if self.is_after_comment && self.is_on_comments_line(token) {
             self.text.push(b' ');
         } else if token.flags.contains(TokenFlags::LINE_START) || self.previous.is_none() {
-            let column = self.start_line(token.pos);
+            // What a macro gives stands where the macro's name stood, even if it comes from an argument.
+            let written = self.unit.sources.outside_macros(token.pos);
+            let call = self
+                .unit
+                .sources
+                .call_around(written)
+                .filter(|_| token.flags.contains(TokenFlags::LINE_START));
+            let column = self.start_line(call.unwrap_or(written));
             // A `#` in the first column would be taken for a directive.
             let indent = (column as usize - 1).max((token.kind == TokenKind::Hash).into());
             self.text.resize(self.text.len() + indent, b' ');

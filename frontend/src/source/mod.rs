@@ -58,7 +58,7 @@ pub(crate) struct Expansion {
 pub(crate) struct SourceMap {
     files: Vec<File>,
     expansions: Vec<Expansion>,
-    /// The parentheses of each macro call that is written in a file.
+    /// The name and the closing parenthesis of each macro call that is written in a file.
     macro_calls: Vec<(Pos, Pos)>,
     /// Those of them that lie in no other, in order.
     outermost_calls: OnceLock<Vec<(u32, u32)>>,
@@ -98,14 +98,19 @@ impl SourceMap {
         Some(start)
     }
 
-    pub(crate) fn add_macro_call(&mut self, open: Pos, close: Pos) {
+    pub(crate) fn add_macro_call(&mut self, name: Pos, open: Pos, close: Pos) {
         if !open.is_from_macro() && !close.is_from_macro() {
-            self.macro_calls.push((open, close));
+            self.macro_calls.push((self.outside_macros(name), close));
         }
     }
 
     /// Whether a macro produced the token at `pos`, or took it as an argument. Ask after preprocessing.
     pub(crate) fn has_passed_through_macro(&self, pos: Pos) -> bool {
+        pos.is_from_macro() || self.call_around(pos).is_some()
+    }
+
+    /// Where the outermost macro call begins that has `pos` among its arguments. Ask after preprocessing.
+    pub(crate) fn call_around(&self, pos: Pos) -> Option<Pos> {
         let calls = self.outermost_calls.get_or_init(|| {
             let mut calls: Vec<(u32, u32)> = self.macro_calls.iter().map(|it| (it.0.0, it.1.0)).collect();
             calls.sort_unstable();
@@ -113,7 +118,7 @@ impl SourceMap {
             calls
         });
         let begun = &calls[..calls.partition_point(|call| call.0 <= pos.0)];
-        pos.is_from_macro() || begun.last().is_some_and(|call| pos.0 < call.1)
+        begun.last().filter(|call| pos.0 < call.1).map(|call| Pos(call.0))
     }
 
     /// Renumbers and renames the lines that follow the one holding `after`.
