@@ -41,3 +41,13 @@ psicc -O2 -mcmodel=kernel -fno-pie -fstack-protector -S k.c
 grep '%gs:40' k.s
 test "$(grep -c GOT k.s)" = 0
 if psicc -mcmodel=kernel -fPIC -c k.c; then exit 1; fi
+
+# A kernel's first code runs at another address than it was linked at, and asks for the latter.
+echo 'extern char text[]; long linked_at(void) { return (long)text + 8; }' >t.c
+for syntax in att intel; do
+    psicc -O2 -mcmodel=kernel -fno-pie -masm=$syntax -S t.c
+    psicc -c t.s
+    objdump -r t.o | grep 'R_X86_64_32S.*text'
+done
+psicc -O2 -mcmodel=kernel -fno-pie -c t.c
+objdump -r t.o | grep 'R_X86_64_32S.*text'

@@ -387,7 +387,7 @@ impl Encoder {
 fn relocation_kind(address: &Address, head: Head) -> u32 {
     match address.access {
         Access::Direct if address.is_rip_relative() => elf::R_X86_64_PC32,
-        Access::Direct => elf::R_X86_64_32S,
+        Access::Direct | Access::Absolute => elf::R_X86_64_32S,
         // These two let the linker turn the load into `lea` when the symbol turns out to be near.
         Access::Got if head.opcode == 0x8b && head.size == Size::Quad => elf::R_X86_64_REX_GOTPCRELX,
         Access::Got if head.opcode == 0xff => elf::R_X86_64_GOTPCRELX,

@@ -144,6 +144,8 @@ impl Cond {
 pub(crate) enum Access {
     /// The address itself: relative to `rip` if no register is added, else absolute.
     Direct,
+    /// The address at which the symbol is linked, wherever the code runs. It fits in 32 bits.
+    Absolute,
     /// The entry in the global offset table that holds the address.
     Got,
     /// The entry that holds a thread-local's distance from the thread pointer.
@@ -262,7 +264,7 @@ impl<R> Address<R> {
     pub(crate) fn is_rip_relative(&self) -> bool {
         matches!(self.anchor, Anchor::Linked(_) | Anchor::Next)
             && !self.has_registers()
-            && self.access != Access::ThreadOffset
+            && !matches!(self.access, Access::Absolute | Access::ThreadOffset)
     }
 
     pub(crate) fn map<S>(self, mut convert: impl FnMut(R) -> S) -> Address<S> {

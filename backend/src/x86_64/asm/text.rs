@@ -162,7 +162,7 @@ pub(crate) fn print_operand(out: &mut String, operand: &Operand, size: Size, nam
 pub(crate) fn print_symbol(out: &mut String, address: &Address, names: &Names) -> Result {
     if let Anchor::Linked(referent) = address.anchor {
         let modifier = match address.access {
-            Access::Direct | Access::Wide => "",
+            Access::Direct | Access::Absolute | Access::Wide => "",
             Access::WideDistance | Access::WideTableDistance => "-.",
             Access::WideGot => "@GOT",
             Access::Descriptor => "@tlsdesc",

@@ -55,7 +55,10 @@ impl Selector<'_> {
                     .direct_address(symbol, index.is_some())
                     .filter(|direct| is_access || direct.segment == Segment::None)
                 {
-                    Some(direct) => direct.offset(displacement),
+                    Some(direct) if is_access => direct.offset(displacement),
+                    Some(direct) => {
+                        Address { access: self.linking.for_value(), ..direct.offset(displacement) }
+                    }
                     None => {
                         Address::based(self.linking.symbol_address(&mut self.out, symbol, 0), displacement)
                     }

@@ -107,6 +107,12 @@ impl Linking<'_> {
         }
     }
 
+    /// How a near symbol's address is had as a value. A kernel starts to run before it is at the address where it
+    /// was linked, and needs that one to work out how far off it is.
+    pub(super) fn for_value(&self) -> Access {
+        if self.options.module.code_model == CodeModel::Kernel { Access::Absolute } else { Access::Direct }
+    }
+
     pub(super) fn symbol_address(&self, out: &mut Emitter, symbol: Symbol, offset: i64) -> VReg {
         let Some(displacement) = displaced(0, offset) else {
             let (start, offset) = (self.symbol_address(out, symbol, 0), out.integer_constant(offset));
@@ -129,7 +135,7 @@ impl Linking<'_> {
         out.constant(Type::I64, |recipe, result| {
             match model {
                 None if is_near => {
-                    return recipe.push(quad(Op::Lea, result, linked(Access::Direct).offset(displacement)));
+                    return recipe.push(quad(Op::Lea, result, linked(self.for_value()).offset(displacement)));
                 }
                 None => recipe.push(quad(Op::Mov, result, linked(Access::Got))),
                 Some(TlsModel::InitialExec) => {
