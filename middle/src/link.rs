@@ -111,6 +111,7 @@ fn resolve(first: &mut SymbolData, mut second: SymbolData) -> Result<Loser, Stri
         .max_by_key(|&level| level as u8)
         .unwrap_or_default();
     first.interposable &= first.visibility == Visibility::Default;
+    first.stays_remote |= second.stays_remote;
     first.align = first.align.max(second.align);
     (first.used, first.retain) = (first.used || second.used, first.retain || second.retain);
     Ok(loser)

@@ -283,15 +283,21 @@ pub(super) fn notes(
         module.functions.iter().any(|function| function.flags.contains(FunctionFlags::TRAMPOLINE));
     let flags = if has_trampoline { SHF_EXECINSTR } else { 0 };
     let stack = (Placement::new(".note.GNU-stack", SHT_PROGBITS, flags), 1, Vec::new());
-    protection_note(options).into_iter().chain(switches).chain([stack])
+    property_note(module, options).into_iter().chain(switches).chain([stack])
 }
 
-/// Tells the linker which kinds of control-flow protection all code here obeys.
-fn protection_note(options: &Options) -> Option<(Placement, u32, Vec<u8>)> {
-    use object::elf::{GNU_PROPERTY_X86_FEATURE_1_AND, NT_GNU_PROPERTY_TYPE_0};
+/// Tells the linker which kinds of control-flow protection all code here obeys, and whether it relies on no symbol
+/// being copied into the executable.
+fn property_note(module: &Module, options: &Options) -> Option<(Placement, u32, Vec<u8>)> {
+    use object::elf::{GNU_PROPERTY_1_NEEDED, GNU_PROPERTY_X86_FEATURE_1_AND, NT_GNU_PROPERTY_TYPE_0};
     let features = u32::from(options.protect_branches) | u32::from(options.protect_returns) << 1;
-    let owner = u32::from_le_bytes(*b"GNU\0");
-    let words = [4, 16, NT_GNU_PROPERTY_TYPE_0, owner, GNU_PROPERTY_X86_FEATURE_1_AND, 4, features, 0];
-    let bytes = || words.into_iter().flat_map(u32::to_le_bytes).collect();
-    (features != 0).then(|| (Placement::new(".note.gnu.property", SHT_NOTE, SHF_ALLOC), 8, bytes()))
+    let shuns_copies =
+        options.symbols_stay_remote || module.symbols.values().any(|symbol| symbol.stays_remote);
+    let properties =
+        [(GNU_PROPERTY_1_NEEDED, u32::from(shuns_copies)), (GNU_PROPERTY_X86_FEATURE_1_AND, features)];
+    let listed: Vec<u32> =
+        properties.into_iter().filter(|it| it.1 != 0).flat_map(|(kind, bits)| [kind, 4, bits, 0]).collect();
+    let header = [4, 4 * listed.len() as u32, NT_GNU_PROPERTY_TYPE_0, u32::from_le_bytes(*b"GNU\0")];
+    let bytes = || header.iter().chain(&listed).flat_map(|word| word.to_le_bytes()).collect();
+    (!listed.is_empty()).then(|| (Placement::new(".note.gnu.property", SHT_NOTE, SHF_ALLOC), 8, bytes()))
 }

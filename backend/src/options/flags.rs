@@ -61,6 +61,8 @@ impl Options {
             ("-f", "unwind-tables") => self.synchronous_unwind_tables = on,
             ("-f", "stack-usage") => self.stack_usage = on,
             ("-f", "exceptions") => self.exceptions = on,
+            ("-f", "non-call-exceptions") => self.non_call_exceptions = on,
+            ("-m", "direct-extern-access") => self.symbols_stay_remote = !on,
             ("-f", "omit-frame-pointer") => self.frame_pointer = !on,
             ("-f", "jump-tables") => self.jump_tables = on,
             ("-f", "optimize-sibling-calls") => self.sibling_calls = on,

@@ -21,6 +21,8 @@ pub(crate) struct FunctionOptions<'a> {
     pub stack_protector: StackProtector,
     pub stack_clash_protection: bool,
     pub protect_branches: bool,
+    /// Its entry is marked as a target of indirect calls.
+    pub marks_entry: bool,
     pub zeroed_registers: ZeroedRegisters,
     pub patchable_entry: Option<PatchableEntry>,
     pub indirect_branch: Thunk,
@@ -61,6 +63,7 @@ impl<'a> FunctionOptions<'a> {
             false => module.incoming_stack_align.or(module.preferred_stack_align),
         };
         let patchable_entry = attributes.instrumentation.patchable_entry.or(module.patchable_entry);
+        let protect_branches = hardening.branch_protection.unwrap_or(module.protect_branches);
         FunctionOptions {
             module,
             level,
@@ -76,7 +79,8 @@ impl<'a> FunctionOptions<'a> {
             modulo_sched: switch(Switches::MODULO_SCHED, module.modulo_sched),
             stack_protector: if is_naked { StackProtector::None } else { stack_protector },
             stack_clash_protection: hardening.stack_clash_protection.unwrap_or(module.stack_clash_protection),
-            protect_branches: hardening.branch_protection.unwrap_or(module.protect_branches),
+            protect_branches,
+            marks_entry: protect_branches && !hardening.has_unmarked_entry,
             zeroed_registers: hardening.zeroed_registers.unwrap_or(module.zeroed_registers),
             patchable_entry: patchable_entry.filter(|entry| entry.count > 0),
             indirect_branch,

@@ -132,10 +132,13 @@ pub struct Options {
     /// Thread-locals of other modules are found through descriptors, not through `__tls_get_addr`.
     pub(crate) tls_descriptors: bool,
     pub(crate) zeros_in_bss: bool,
+    /// No symbol of another module is copied into the executable.
+    pub(crate) symbols_stay_remote: bool,
     /// A caller may keep values in the scratch registers that its callee leaves alone.
     pub(crate) allocates_across_calls: bool,
     synchronous_unwind_tables: bool,
     exceptions: bool,
+    non_call_exceptions: bool,
     /// How well aligned the stack is at a function's entry and has to be at a call, if not as the ABI says.
     incoming_stack_align: Option<u32>,
     pub(crate) preferred_stack_align: Option<u32>,
@@ -218,6 +221,8 @@ impl Options {
             allocates_across_calls: true,
             synchronous_unwind_tables: false,
             exceptions: false,
+            non_call_exceptions: false,
+            symbols_stay_remote: false,
             incoming_stack_align: None,
             preferred_stack_align: None,
             realigns_stack: false,
@@ -246,7 +251,7 @@ impl Options {
 
     /// Whether the program itself can unwind its frames.
     pub(crate) fn loads_unwind_tables(&self) -> bool {
-        self.unwind_tables || self.synchronous_unwind_tables || self.exceptions
+        self.unwind_tables || self.synchronous_unwind_tables || self.exceptions || self.non_call_exceptions
     }
 
     /// Whether code comes with notes on how to unwind it, for the program itself or for a debugger.

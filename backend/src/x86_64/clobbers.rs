@@ -24,7 +24,8 @@ pub(super) fn of_function(function: &Function, context: &Context) -> Option<RegS
     if options.stack_clash_protection {
         written |= RegSet::of(&[R10, R11]);
     }
-    (source.signature.convention == Convention::C).then_some((written | always(context)) & CALLER_SAVED)
+    let is_known = source.signature.convention == Convention::C && !super::profiler::is_called_by(source);
+    is_known.then_some((written | always(context)) & CALLER_SAVED)
 }
 
 /// What a call in the function that is being compiled destroys.

@@ -160,7 +160,9 @@ impl Expander<'_> {
         let is_bare =
             extent == Extent::Opening && block != Block::ENTRY && data.insts[0].opcode == Opcode::JUMP;
         self.note_source(if is_bare { &self.function.blocks[data.succs[0]] } else { data }.insts[0].loc);
-        if self.context.options.protect_branches && (block == Block::ENTRY || data.address_taken) {
+        let options = self.context.options;
+        if (options.marks_entry && block == Block::ENTRY) || (options.protect_branches && data.address_taken)
+        {
             self.push(Inst::bare(Op::Endbr64));
         }
         if let Some(entry) = self.context.options.patchable_entry.filter(|_| block == Block::ENTRY) {
@@ -168,6 +170,9 @@ impl Expander<'_> {
                 Inst::bare(Op::Nop).into(),
                 entry.count.saturating_sub(entry.before).into(),
             ));
+        }
+        if block == Block::ENTRY && super::profiler::is_called_by(self.context.function) {
+            super::profiler::call(self.context, &mut self.items);
         }
         if extent == Extent::Opening {
             self.local_labels += 1;

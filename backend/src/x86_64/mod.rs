@@ -21,6 +21,7 @@ mod legalize;
 mod library;
 mod listing;
 mod peephole;
+mod profiler;
 mod recipe;
 mod registers;
 mod select;
@@ -233,7 +234,7 @@ fn patch_area(options: &FunctionOptions) -> Option<PatchArea> {
     const NOP: u8 = 0x90;
     const ENDBR64_BYTES: i64 = 4;
     let before = options.patchable_entry?.before;
-    let offset = if before == 0 && options.protect_branches { ENDBR64_BYTES } else { -i64::from(before) };
+    let offset = if before == 0 && options.marks_entry { ENDBR64_BYTES } else { -i64::from(before) };
     Some(PatchArea { prefix: vec![NOP; before.into()], offset })
 }
 

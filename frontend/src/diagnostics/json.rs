@@ -1,16 +1,17 @@
 //! Messages as JSON, in the form of gcc's `-fdiagnostics-format=json`.
 
 use serde_json::{Value, json};
-use unicode_width::UnicodeWidthStr;
 
+use super::Appearance;
+use super::columns::Columns;
 use super::message::{Message, Place};
 use crate::source::{FileId, Pos, SourceMap};
 
 /// The object for one message, with its notes as `children`.
-pub(super) fn object(message: &Message, sources: &SourceMap) -> Value {
+pub(super) fn object(message: &Message, sources: &SourceMap, appearance: Appearance) -> Value {
     let mut locations = Vec::new();
     if let &Place::Source { file, offset, ref ranges, .. } = &message.place {
-        let point = |offset| point(sources, file, sources.start_of(file).advance(offset));
+        let point = |offset| point(sources, file, sources.start_of(file).advance(offset), appearance);
         let mut location = json!({ "caret": point(offset) });
         if let Some(range) = ranges.iter().find(|range| range.contains(&offset) && range.len() > 1) {
             location["finish"] = point(range.end - 1);
@@ -20,17 +21,17 @@ pub(super) fn object(message: &Message, sources: &SourceMap) -> Value {
         }
         locations.push(location);
     }
-    let children: Vec<Value> = message.notes.iter().map(|note| object(note, sources)).collect();
+    let children: Vec<Value> = message.notes.iter().map(|note| object(note, sources, appearance)).collect();
     let mut object = json!({
         "kind": message.label.name(),
         "message": message.words,
         "locations": locations,
         "children": children,
-        "column-origin": 1,
+        "column-origin": appearance.first_column.unwrap_or(1),
         "escape-source": false,
     });
     if let (&Place::Source { file, .. }, [_, ..]) = (&message.place, &message.edits[..]) {
-        let point = |offset| point(sources, file, sources.start_of(file).advance(offset));
+        let point = |offset| point(sources, file, sources.start_of(file).advance(offset), appearance);
         let fixes = message.edits.iter().map(
             |(bytes, text)| json!({ "start": point(bytes.start), "next": point(bytes.end), "string": text }),
         );
@@ -42,19 +43,14 @@ pub(super) fn object(message: &Message, sources: &SourceMap) -> Value {
     object
 }
 
-fn point(sources: &SourceMap, file: FileId, pos: Pos) -> Value {
+fn point(sources: &SourceMap, file: FileId, pos: Pos, appearance: Appearance) -> Value {
     let Some(location) = sources.locate(pos) else { return Value::Null };
-    let offset = pos.offset_from(sources.start_of(file));
-    let before = &sources.text_of(file).bytes()[offset + 1 - location.column as usize..offset];
-    let cells = String::from_utf8_lossy(before).split('\t').fold(None, |cells: Option<usize>, run| {
-        Some(cells.map_or(0, |cells| (cells + 1).next_multiple_of(8)) + run.width())
-    });
-    let column = cells.unwrap_or(0) + 1;
+    let columns = Columns::of(sources, file, pos.offset_from(sources.start_of(file)), appearance);
     json!({
         "file": location.path,
         "line": location.line,
-        "column": column,
-        "display-column": column,
-        "byte-column": location.column,
+        "column": columns.counting(appearance.counts_cells.unwrap_or(true)),
+        "display-column": columns.cells,
+        "byte-column": columns.bytes,
     })
 }

@@ -4,6 +4,7 @@
 //! depends on flags, on the `#pragma GCC diagnostic` lines before it and on whether it lies in a
 //! system header; all of that is settled in one place, when the messages are rendered.
 
+mod columns;
 mod json;
 mod late;
 mod message;

@@ -57,7 +57,7 @@ impl Diagnostics {
                     true if appearance.is_sarif => {
                         writer.text += &format!("{}\n", sarif::result(&message, sources))
                     }
-                    true => writer.text += &format!("{}\n", json::object(&message, sources)),
+                    true => writer.text += &format!("{}\n", json::object(&message, sources, appearance)),
                     false => writer.write(&message),
                 }
             }

@@ -16,6 +16,7 @@ use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthChar;
 
 use super::Appearance;
+use super::columns::Columns;
 use super::message::{Label, Message, Place, shorten};
 use crate::source::{FileId, Pos, SourceMap};
 
@@ -37,11 +38,13 @@ impl<'a> TextWriter<'a> {
 
     pub(super) fn write(&mut self, message: &Message) {
         let mut prefix = match &message.place {
-            Place::Source { file, location, .. } => {
+            Place::Source { file, offset, location, .. } => {
                 if self.last_file.replace(*file) != Some(*file) && !message.is_in_definition {
                     self.include_trail(*file);
                 }
-                format!("{}:{}:{}", location.path, location.line, location.column)
+                let columns = Columns::of(self.sources, *file, *offset, self.appearance);
+                let column = columns.counting(self.appearance.counts_cells.unwrap_or(false));
+                format!("{}:{}:{column}", location.path, location.line)
             }
             Place::Named(name) => name.clone(),
         };

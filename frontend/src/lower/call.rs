@@ -89,7 +89,8 @@ impl Lowering<'_, '_> {
         let own = self.settings.features(self.options);
         let mut target = CallTarget {
             address,
-            flags: known.flags_under(self.settings),
+            flags: known.flags_under(self.settings)
+                | declared.map(|declared| declared.tracking).unwrap_or_default(),
             variadic,
             may_unwind: !declared_flags.contains(SymbolFlags::NOTHROW),
             convention: declared.map(|declared| declared.convention).unwrap_or_default(),
@@ -179,7 +180,8 @@ impl Lowering<'_, '_> {
             address: self.ir.func.global(symbol, 0),
             flags,
             variadic: false,
-            may_unwind: false,
+            // A routine that only computes can trap.
+            may_unwind: self.options.non_call_exceptions && flags.contains(CallFlags::NO_WRITE),
             convention: Default::default(),
             preserves_registers: false,
             features: FeatureSet::EMPTY,
@@ -216,6 +218,9 @@ impl Lowering<'_, '_> {
             signature.convention = ir::Convention::PreserveAll;
         }
         let mut flags = target.flags;
+        if self.options.non_call_exceptions && target.may_unwind {
+            flags -= CallFlags::NO_READ | CallFlags::NO_WRITE;
+        }
         let mut operands = ir::Args::new();
         let result_memory =
             (returned == Returned::Memory).then(|| destination.unwrap_or_else(|| self.temporary(result)));

@@ -6,6 +6,7 @@
 //! ends in a switch on that number, which leaves for a destination just outside it or goes on to the next
 //! copy. Unwinding always takes this way.
 
+use psicc_middle::instrument::{self, Landing};
 use psicc_middle::ir::{self, Block, CallFlags, IntCond, Odds, Op, Value};
 use rustc_hash::FxHashMap;
 
@@ -30,6 +31,8 @@ struct Active {
     reach: usize,
     /// Whether it or one outside it is a call.
     has_call: bool,
+    /// Under `-fnon-call-exceptions`, where a trap goes while it is the innermost in force.
+    landing: Option<Landing>,
 }
 
 #[derive(Default)]
@@ -45,6 +48,8 @@ pub(super) struct Cleanups {
     selector: Option<Memory>,
     /// The block that goes on unwinding, and where the exception waits meanwhile.
     resume: Option<(Block, Memory)>,
+    /// Where a trap goes, from each of these instructions on.
+    landings: Vec<(Value, Option<Landing>)>,
 }
 
 impl Cleanups {
@@ -69,13 +74,49 @@ impl Lowering<'_, '_> {
         let (cleanups, action) = (&mut self.cleanups, self.unit.cleanups[id].action);
         let has_call = matches!(action, CleanupAction::Call(_))
             || cleanups.active.last().is_some_and(|outer| outer.has_call);
-        cleanups.active.push(Active { action, has_call, entry: None, exits: Vec::new(), reach: usize::MAX });
+        cleanups.active.push(Active {
+            action,
+            has_call,
+            landing: None,
+            entry: None,
+            exits: Vec::new(),
+            reach: usize::MAX,
+        });
         cleanups.depth = cleanups.active.len();
         cleanups.depths.insert(id, cleanups.depth);
+        if self.options.non_call_exceptions && self.has_cleanups_for_unwinding() {
+            let ((resume, waiting), block) = (self.resumption(), self.ir.new_block());
+            let here = std::mem::replace(&mut self.ir.block, block);
+            self.leave_through_cleanups(0, resume);
+            self.ir.block = here;
+            let depth = self.cleanups.depth;
+            self.cleanups.active[depth - 1].landing = Some(Landing { block, exception: waiting.base });
+            self.set_cleanup_depth(depth);
+        }
+    }
+
+    fn set_cleanup_depth(&mut self, depth: usize) {
+        self.cleanups.depth = depth;
+        if self.options.non_call_exceptions {
+            let landing = self.cleanups.active[..depth].last().and_then(|innermost| innermost.landing);
+            self.cleanups.landings.push((self.ir.func.insts.next_key(), landing));
+        }
+    }
+
+    /// Obeys `-fnon-call-exceptions`, once the whole body is lowered.
+    pub(super) fn expose_traps(&mut self) {
+        if self.options.non_call_exceptions {
+            let landings = &self.cleanups.landings;
+            let landing_of = |value| landings[..landings.partition_point(|it| it.0 <= value)].last()?.1;
+            let helpers =
+                instrument::expose_traps(self.ir.func, &mut self.globals.module.symbols, landing_of);
+            self.globals.helpers.extend(helpers);
+        }
     }
 
     fn run_cleanup(&mut self, index: usize) {
-        let depth = std::mem::replace(&mut self.cleanups.depth, index);
+        let depth = self.cleanups.depth;
+        self.set_cleanup_depth(index);
         match self.cleanups.active[index].action {
             CleanupAction::Call(call) => self.discard(call),
             CleanupAction::FreeStack(array) => {
@@ -86,7 +127,7 @@ impl Lowering<'_, '_> {
             }
             CleanupAction::KeepStack => {}
         }
-        self.cleanups.depth = depth;
+        self.set_cleanup_depth(depth);
     }
 
     /// Runs the cleanups in line until `depth` of them are left.
@@ -111,22 +152,26 @@ impl Lowering<'_, '_> {
     /// Whether a call here must come back when the stack is unwound.
     pub(super) fn has_cleanups_for_unwinding(&self) -> bool {
         let innermost = self.cleanups.active[..self.cleanups.depth].last();
-        self.options.exceptions && self.platform.has_unwinder && innermost.is_some_and(|it| it.has_call)
+        self.options.unwinds() && self.platform.has_unwinder && innermost.is_some_and(|it| it.has_call)
     }
 
     /// Runs all the cleanups in force and goes on unwinding, unless `exception` is null.
     pub(super) fn unwind_if_thrown(&mut self, exception: Value) {
-        let word = self.ir.pointer().bytes();
-        let (resume, waiting) = *self
-            .cleanups
-            .resume
-            .get_or_insert_with(|| (self.ir.new_block(), self.ir.new_slot(word.into(), word)));
+        let (resume, waiting) = self.resumption();
         let (is_thrown, landing) = (self.ir.icmp_imm(IntCond::Ne, exception, 0), self.ir.new_block());
         self.ir.leave_if(is_thrown, Odds::new(0.0), landing);
         let next = std::mem::replace(&mut self.ir.block, landing);
         self.ir.write(waiting, exception);
         self.leave_through_cleanups(0, resume);
         self.ir.block = next;
+    }
+
+    fn resumption(&mut self) -> (Block, Memory) {
+        let word = self.ir.pointer().bytes();
+        *self
+            .cleanups
+            .resume
+            .get_or_insert_with(|| (self.ir.new_block(), self.ir.new_slot(word.into(), word)))
     }
 
     pub(super) fn emit_resume(&mut self) {
@@ -155,10 +200,12 @@ impl Lowering<'_, '_> {
         }
         let here = self.ir.block;
         for index in (depth..self.cleanups.active.len()).rev() {
+            self.set_cleanup_depth(index + 1);
             self.emit_shared_copy(index);
             self.cleanups.active.pop();
         }
-        (self.ir.block, self.cleanups.depth) = (here, depth);
+        self.ir.block = here;
+        self.set_cleanup_depth(depth);
     }
 
     fn emit_shared_copy(&mut self, index: usize) {

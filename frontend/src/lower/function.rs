@@ -138,6 +138,7 @@ pub(super) fn lower<'a>(
     func.attributes = settings.attributes.clone();
     func.attributes.fixed_registers.extend_from_slice(&unit.fixed_registers);
     func.attributes.is_naked = unit.symbols[id].flags.contains(SymbolFlags::NAKED);
+    func.attributes.hardening.has_unmarked_entry = declared.tracking.contains(ir::CallFlags::UNTRACKED);
     if func.attributes.is_naked {
         func.attributes.instrumentation.sanitizers = ir::Sanitizers::empty();
     }
@@ -203,7 +204,8 @@ pub(super) fn lower<'a>(
     lowering.finish_restrictions();
     lowering.finish_description();
     lowering.forget_homes();
-    super::float::annotate(&mut func, settings, options.target.machine());
+    super::float::annotate(lowering.ir.func, settings, options.target.machine());
+    lowering.expose_traps();
     func.tidy();
     func
 }

@@ -53,6 +53,8 @@ pub(super) struct Globals<'a> {
     waiting: SecondaryMap<Symbol, PackedOption<SymbolId>>,
     required: Vec<(Symbol, SymbolId)>,
     bodies: Vec<(SymbolId, ir::Function)>,
+    /// Functions that the source does not have.
+    pub(super) helpers: Vec<ir::Function>,
 }
 
 impl<'a> Globals<'a> {
@@ -85,6 +87,7 @@ impl<'a> Globals<'a> {
             waiting: SecondaryMap::new(),
             required: Vec::new(),
             bodies: Vec::new(),
+            helpers: Vec::new(),
         };
         for (id, source) in unit.symbols.iter() {
             match &source.definition {
@@ -197,6 +200,7 @@ impl<'a> Globals<'a> {
         let diagnostic = self.call_diagnostic(id).filter(|_| source.attributes.asm_label.is_none());
         self.module.symbols.push(SymbolData {
             diagnostic,
+            stays_remote: source.flags.contains(SymbolFlags::STAYS_REMOTE),
             visibility: source.attributes.visibility.unwrap_or_default(),
             align: self.unit.symbol_alignment(id).max(1),
             ..SymbolData::new(name, kind, linkage)
@@ -513,7 +517,8 @@ impl<'a> Globals<'a> {
         self.module.source_order = self.source_order();
         let reporters = self.finish_reports();
         self.module.positions = self.locator.positions;
-        self.module.functions = self.bodies.into_iter().map(|(_, body)| body).chain(reporters).collect();
+        self.module.functions =
+            self.bodies.into_iter().map(|(_, body)| body).chain(self.helpers).chain(reporters).collect();
         self.module
     }
 }

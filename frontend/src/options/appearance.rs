@@ -23,4 +23,9 @@ pub struct Appearance {
     pub omits_column: bool,
     /// `-ftabstop=`.
     pub tab_width: Option<usize>,
+    /// `-fdiagnostics-column-origin=`: the number of a line's first column, if not 1.
+    pub first_column: Option<u32>,
+    /// `-fdiagnostics-column-unit=`: whether columns count cells on a screen or bytes. Without the flag, text counts
+    /// bytes and JSON cells.
+    pub counts_cells: Option<bool>,
 }

@@ -122,6 +122,8 @@ pub struct Options {
     pub short_wchar: bool,
     /// `-fpack-struct`: every struct and union is `packed`.
     pub pack_struct: bool,
+    /// `-mms-bitfields`.
+    pub microsoft_layout: bool,
     /// `-fpack-struct=N`: the unit starts under `#pragma pack(N)`, and `#pragma pack()` returns to it.
     pub member_align_limit: Option<u32>,
     /// Cleared by `-funsigned-bitfields`: a bit-field that does not say `signed` is unsigned.
@@ -156,6 +158,14 @@ pub struct Options {
     pub second_asm_dialect: bool,
     /// `-fexceptions`: cleanups also run when the stack is unwound.
     pub exceptions: bool,
+    /// `-fnon-call-exceptions`: that can also start at an instruction that traps.
+    pub non_call_exceptions: bool,
+    /// `-fcf-protection=branch` or `=full`.
+    pub tracks_branches: bool,
+    /// `-fno-eliminate-unused-debug-types`.
+    pub describes_unused_types: bool,
+    /// `-fno-eliminate-unused-debug-symbols`.
+    pub describes_unused_symbols: bool,
     /// Cleared by `-fno-toplevel-reorder`: definitions and top-level `asm` keep their order, and unused
     /// static variables stay.
     pub toplevel_reorder: bool,
@@ -207,6 +217,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// Whether unwinding the stack runs cleanups.
+    pub(crate) fn unwinds(&self) -> bool {
+        self.exceptions || self.non_call_exceptions
+    }
+
     /// What gcc assumes when given no flags.
     pub fn new(target: Target) -> Options {
         Options {
@@ -231,6 +246,7 @@ impl Options {
             math_errno: true,
             short_wchar: false,
             pack_struct: false,
+            microsoft_layout: false,
             member_align_limit: None,
             signed_bitfields: true,
             strict_flex_arrays: 0,
@@ -249,6 +265,10 @@ impl Options {
             lax_vector_conversions: false,
             second_asm_dialect: false,
             exceptions: false,
+            non_call_exceptions: false,
+            tracks_branches: false,
+            describes_unused_types: false,
+            describes_unused_symbols: false,
             toplevel_reorder: true,
             keep_inline_functions: false,
             keep_static_functions: false,

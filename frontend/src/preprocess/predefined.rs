@@ -134,7 +134,7 @@ impl Definitions {
             (options.optimize, "__OPTIMIZE__", ""),
             (options.optimize && !options.never_inlines, "", "__NO_INLINE__"),
             (options.openmp, "_OPENMP=201511", ""),
-            (options.exceptions, "__EXCEPTIONS", ""),
+            (options.unwinds(), "__EXCEPTIONS", ""),
             (sanitizers.contains(psicc_middle::ir::Sanitizers::ADDRESS), "__SANITIZE_ADDRESS__", ""),
             (sanitizers.contains(psicc_middle::ir::Sanitizers::THREAD), "__SANITIZE_THREAD__", ""),
             (options.optimize_size, "__OPTIMIZE_SIZE__", ""),

@@ -127,6 +127,8 @@ bitflags! {
         const LOOP_COUNTER = 1 << 49;
         /// Thread-local by a directive, which later declarations need not repeat.
         const THREADPRIVATE = 1 << 50;
+        /// `nodirect_extern_access`
+        const STAYS_REMOTE = 1 << 51;
         /// The attribute `simd` says that it has variants for vectors.
         const HAS_VARIANTS = 1 << 57;
         const RETURNS_NONNULL = 1 << 60;

@@ -52,6 +52,7 @@ impl Comparison<'_> {
                 && signature.parameters.iter().all(|&ty| types.compatible(ty, types.argument_promoted(ty)))
         };
         a.convention == b.convention
+            && !(a.tracking ^ b.tracking).contains(psicc_middle::ir::CallFlags::UNTRACKED)
             && self.unqualified(a.result, b.result)
             && if a.prototyped && b.prototyped {
                 a.variadic == b.variadic
@@ -144,8 +145,9 @@ impl Types {
             (TypeKind::Function(x), TypeKind::Function(y)) => {
                 let (mut merged, other) = (self.signatures[x].clone(), self.signatures[y].clone());
                 merged.result = self.composite(merged.result, other.result);
+                merged.tracking |= other.tracking;
                 if !merged.prototyped {
-                    merged = Signature { result: merged.result, ..other };
+                    merged = Signature { result: merged.result, tracking: merged.tracking, ..other };
                 } else {
                     for (parameter, &theirs) in merged.parameters.iter_mut().zip(&other.parameters) {
                         *parameter = self.composite(*parameter, theirs);

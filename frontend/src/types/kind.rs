@@ -160,4 +160,6 @@ pub(crate) struct Signature {
     pub(crate) prototyped: bool,
     /// From the `ms_abi` or `preserve_none` attribute.
     pub(crate) convention: psicc_middle::ir::Convention,
+    /// What `nocf_check` and `indirect_return` say of its calls.
+    pub(crate) tracking: psicc_middle::ir::CallFlags,
 }

@@ -3,6 +3,9 @@
 //! Members are placed in order, counting in bits. A bit-field goes at the next free bit unless it would then
 //! cross more alignment boundaries of its declared type than an object of that type does; `packed` and
 //! `#pragma pack` lift that rule. A second pass picks the bytes through which each bit-field is accessed.
+//!
+//! Under Microsoft's rules, which `ms_struct` asks for, a bit-field instead opens a whole object of its type, and only
+//! the next bit-fields whose types have that size may share it.
 
 use super::*;
 
@@ -25,6 +28,7 @@ pub(crate) struct LayoutRules {
     pub(crate) align: Option<u32>,
     /// From `#pragma pack`.
     pub(crate) member_align_limit: Option<u32>,
+    pub(crate) is_microsoft: bool,
 }
 
 impl Types {
@@ -34,8 +38,26 @@ impl Types {
         let mut record_align = rules.align.unwrap_or(1);
         let mut end = 0u128;
         let mut starts = Vec::with_capacity(members.len());
+        let mut open = None;
         for member in members {
             let align = self.member_alignment(member, rules);
+            if rules.is_microsoft && member.width.is_some() {
+                record_align = record_align.max(match (member.width, open) {
+                    (Some(0), None) => 1,
+                    // This aligns its record even if that is packed.
+                    (Some(0), _) => {
+                        self.align_of(member.ty).min(rules.member_align_limit.unwrap_or(u32::MAX))
+                    }
+                    _ => align,
+                });
+                let free = if is_union { 0 } else { end };
+                let (start, next) = self.place_in_unit(member, free, align, &mut open);
+                end = end.max(if is_union { member.width.unwrap_or(0).into() } else { next });
+                open = open.filter(|_| !is_union);
+                starts.push(start);
+                continue;
+            }
+            open = None;
             let start = if is_union { 0 } else { self.place(member, end, align, rules) };
             let bits = member.width.map_or(u128::from(self.size_of(member.ty)) * 8, u128::from);
             end = end.max(start + bits);
@@ -124,6 +146,27 @@ impl Types {
         } else {
             start
         }
+    }
+
+    /// Where a bit-field starts under Microsoft's rules, and where its unit ends. `open` has the size and the first
+    /// unused bit of the unit that ends at `free`, if the last member was a bit-field.
+    fn place_in_unit(
+        &self,
+        member: &MemberRequest,
+        free: u128,
+        align: u32,
+        open: &mut Option<(u128, u128)>,
+    ) -> (u128, u128) {
+        let (width, size) = (u128::from(member.width.unwrap_or(0)), u128::from(self.size_of(member.ty)) * 8);
+        let aligned = free.next_multiple_of(u128::from(align) * 8);
+        let (start, end) = match open.take() {
+            None if width == 0 => return (free, free),
+            Some(_) if width == 0 => return (aligned, aligned),
+            Some((unit, next)) if unit == size && next + width <= free => (next, free),
+            _ => (aligned, aligned + size),
+        };
+        *open = Some((size, start + width));
+        (start, end)
     }
 
     /// Whether an object of this type holds no value at all, though it may have a size.

@@ -203,6 +203,11 @@ impl Types {
         self.entries[ty.index()].typedef
     }
 
+    /// Every type that a typedef has named.
+    pub(crate) fn typedefs(&self) -> impl Iterator<Item = Type> {
+        (0..self.entries.len()).map(Type::at).filter(|&ty| self.typedef(ty).is_some())
+    }
+
     pub(crate) fn variation(&self, ty: Type) -> Variation {
         self.entries[ty.index()].variation
     }

@@ -47,13 +47,21 @@ pub(super) fn announce_calls(module: &mut Module) {
 
 /// `-pg`. `mcount` finds the function's caller through its frame pointer.
 pub(super) fn call_mcount(module: &mut Module) {
-    for_each(module, Hooks::MCOUNT, |f, runtime| {
+    let is_due =
+        |f: &&mut Function| hooks_of(f).contains(Hooks::MCOUNT) && f.attributes.profiler_call.is_plain();
+    let mut functions = module.functions.iter_mut().filter(is_due).peekable();
+    if functions.peek().is_none() {
+        return;
+    }
+    let mut runtime = Runtime::new(&mut module.symbols);
+    for f in functions {
+        f.attributes.instrumentation.hooks -= Hooks::MCOUNT;
         f.attributes.switches.set(Switches::OMIT_FRAME_POINTER, false);
         f.build_at(Block::ENTRY, 0, |b| {
             b.loc = b.func.loc;
             runtime.call(b, "mcount", &[])
         });
-    });
+    }
 }
 
 /// An array with an element for each block, which a fuzzer's runtime is told of at the start.

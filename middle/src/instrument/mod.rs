@@ -8,7 +8,8 @@
 //! 3. [`checks`] are pruned along the way and become branches last, and then [`after_optimizing`] gives the
 //!    variables that are left their redzones.
 //!
-//! The checks for undefined behaviour need C's types, so the front end emits those.
+//! The checks for undefined behaviour need C's types, so the front end emits those. It also calls [`expose_traps`],
+//! since only it knows the cleanups.
 
 mod address;
 pub(crate) mod checks;
@@ -18,9 +19,11 @@ mod record;
 mod runtime;
 mod shadow;
 mod thread;
+mod traps;
 
 pub use gcov::Coverage;
 pub use record::Record;
+pub use traps::{Landing, expose_traps};
 
 use crate::ir::{Function, Module, Sanitizers};
 use crate::pass::ModuleContext;

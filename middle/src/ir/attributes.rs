@@ -18,6 +18,10 @@ pub struct Attributes {
     pub is_naked: bool,
     /// The names of the registers that only its inline assembly may change. It does not restore them.
     pub fixed_registers: Vec<String>,
+    /// The stack may be unwound from an instruction in it that traps, and not only from a call.
+    pub traps_unwind: bool,
+    /// How it calls the profiler, if it has the hook of `-pg`.
+    pub profiler_call: ProfilerCall,
 }
 
 /// The `-O` flags.
@@ -196,6 +200,8 @@ pub struct Hardening {
     pub stack_clash_protection: Option<bool>,
     /// The targets of indirect jumps and calls are marked.
     pub branch_protection: Option<bool>,
+    /// Its entry is not marked all the same, so only an untracked call may reach it through a pointer.
+    pub has_unmarked_entry: bool,
     pub zeroed_registers: Option<ZeroedRegisters>,
     pub indirect_branch: Option<Thunk>,
     pub function_return: Option<Thunk>,
@@ -271,6 +277,26 @@ pub struct Instrumentation {
     /// `-ftrapv`.
     pub traps_on_overflow: bool,
     pub hooks: super::Hooks,
+}
+
+/// The departures from a plain call of `mcount`.
+#[derive(Clone, PartialEq, Eq, Debug, Default, Serialize, Deserialize)]
+pub struct ProfilerCall {
+    /// It is the function's first instruction, and calls `__fentry__`.
+    pub is_first: bool,
+    /// A no-operation of its length stands in its place.
+    pub is_omitted: bool,
+    /// Its address is listed in a section, as it also is if `section` names one.
+    pub is_listed: bool,
+    pub callee: Option<String>,
+    pub section: Option<String>,
+}
+
+impl ProfilerCall {
+    /// Whether an ordinary call in the IR will do. The back end makes any other.
+    pub fn is_plain(&self) -> bool {
+        *self == ProfilerCall::default()
+    }
 }
 
 /// No-operations at a function's start, for a tracer to overwrite.

@@ -96,6 +96,10 @@ bitflags::bitflags! {
         const CATCHES = 1 << 9;
         /// The callee is `const`, and has variants for vectors whose results are good enough for this caller.
         const HAS_VARIANTS = 1 << 10;
+        /// Under branch protection, the callee need not be marked as the target of an indirect call.
+        const UNTRACKED = 1 << 11;
+        /// It may come back by an indirect jump, so under branch protection the place after it is marked.
+        const RETURNS_INDIRECTLY = 1 << 12;
     }
 }
 

@@ -38,8 +38,8 @@ mod types;
 mod vectors;
 
 pub use attributes::{
-    Attributes, FeatureSet, Hardening, Instrumentation, Level, Library, PatchableEntry, StackProtector,
-    SwitchSettings, Switches, Thunk, ZeroedRegisters,
+    Attributes, FeatureSet, Hardening, Instrumentation, Level, Library, PatchableEntry, ProfilerCall,
+    StackProtector, SwitchSettings, Switches, Thunk, ZeroedRegisters,
 };
 pub use builder::Builder;
 pub use call::{AllocationSize, Asm, AsmOperand, AsmPlace, CallFlags, Convention, Param, Passing, Signature};

@@ -117,6 +117,8 @@ pub struct SymbolData {
     pub interposable: bool,
     /// The linker keeps it too, when it collects unused sections.
     pub retain: bool,
+    /// If another module defines it, it is reached through the global offset table, and never copied.
+    pub stays_remote: bool,
     /// `-fsanitize=address` is to poison the bytes after it.
     pub has_redzone: bool,
     /// Where a variable with a redzone is defined, for the reports.
@@ -153,6 +155,7 @@ impl SymbolData {
             used: false,
             interposable: false,
             retain: false,
+            stays_remote: false,
             has_redzone: false,
             origin: None,
             diagnostic: None,

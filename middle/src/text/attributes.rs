@@ -5,8 +5,8 @@ use super::lexer::{Line, Parsed};
 use super::names::Names;
 use crate::ir::{
     Attributes, CallDiagnostic, Check, FeatureSet, Hooks, Level, Library, LoopHints, Mark, Outcome,
-    PatchableEntry, Probe, Sanitizers, ScopeFamilies, SourceLocation, StackProtector, Stage, Switches, Test,
-    Thunk, TopLevel, ZeroedRegisters,
+    PatchableEntry, Probe, ProfilerCall, Sanitizers, ScopeFamilies, SourceLocation, StackProtector, Stage,
+    Switches, Test, Thunk, TopLevel, ZeroedRegisters,
 };
 
 settings! {
@@ -32,6 +32,9 @@ settings! {
         "realigns_stack": realigns_stack,
         "naked": is_naked,
         "fixed": fixed_registers,
+        "unmarked_entry": hardening.has_unmarked_entry,
+        "traps_unwind": traps_unwind,
+        "profiler_call": profiler_call,
     }
     LoopHints { "unroll": unroll, "independent": is_independent, "scalar": stays_scalar, "within": within_scopes }
     ScopeFamilies { "count": count, "repeated": repeated, "interleaved": interleaved }
@@ -39,6 +42,7 @@ settings! {
 
 records! {
     PatchableEntry { count, before }
+    ProfilerCall { is_first, is_omitted, is_listed, callee, section }
     CallDiagnostic { is_error, text }
     SourceLocation { path, line, column }
     Check { test, outcome, site }

@@ -46,7 +46,10 @@ variants! {
         "record": Record { name, position, is_union, size, members, alignment },
         "enumeration": Enumeration { name, position, size, underlying, enumerators },
     }
-    Storage { "parameter": Parameter, "local": Local, "indirect": Indirect, "static": Static { symbol, is_external }, "label": Label }
+    Storage {
+        "parameter": Parameter, "local": Local, "indirect": Indirect, "static": Static { symbol, is_external },
+        "label": Label, "elsewhere": Elsewhere,
+    }
     Macro {
         "define": Define { line, text }, "undefine": Undefine { line, name }, "enter": Enter { line, file }, "leave": Leave,
     }

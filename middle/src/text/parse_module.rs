@@ -152,6 +152,8 @@ fn parse_attributes(line: &mut Line, names: &Names, data: &mut SymbolData) -> Pa
             data.used = true;
         } else if line.eat("retain") {
             data.retain = true;
+        } else if line.eat("remote") {
+            data.stays_remote = true;
         } else if line.eat("redzone") {
             data.has_redzone = true;
         } else if line.eat("origin") {

@@ -91,6 +91,7 @@ pub(super) fn attributes(data: &SymbolData) -> String {
         when(data.align > 1, format!(" align {}", data.align)),
         when(data.used, " used"),
         when(data.retain, " retain"),
+        when(data.stays_remote, " remote"),
         when(data.has_redzone, " redzone"),
         data.origin
             .as_ref()

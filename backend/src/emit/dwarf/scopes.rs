@@ -129,6 +129,9 @@ impl Writer<'_> {
             gimli::DW_AT_artificial,
             data.name.is_none() && data.storage != Storage::Parameter,
         );
+        for attribute in [gimli::DW_AT_external, gimli::DW_AT_declaration] {
+            self.set_flag(entry, attribute, data.storage == Storage::Elsewhere);
+        }
         if let Storage::Static { symbol, is_external } = data.storage {
             self.set_flag(entry, gimli::DW_AT_external, is_external);
             match (symbol.and_then(|symbol| self.static_location(symbol)), &data.constant) {

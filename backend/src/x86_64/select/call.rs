@@ -2,16 +2,19 @@
 //!
 //! The frame has room for the largest call's stack arguments, so the stack pointer stays still.
 
-use psicc_middle::ir::{CallFlags, Convention, Op as IrOp, SymbolKind, Type, Value};
+use psicc_middle::ir::{CallFlags, Convention, Op as IrOp, SymbolKind, Thunk, Type, Value};
 use smallvec::SmallVec;
 
 use super::Selector;
 use crate::emit::Referent;
 use crate::mir::{self, InstFlags, Opcode, PReg, RegClass, VReg};
+use crate::options::CodeModel;
 use crate::x86_64::asm::{Address, FramePlace, Inst, Item, Op, Operand, Size};
 use crate::x86_64::convention::{ArgumentPlace, Arguments, MICROSOFT_ARGUMENTS, result_registers};
 use crate::x86_64::recipe::{Kind, Recipe, Source};
 use crate::x86_64::registers::{CALLER_SAVED, INTEGER_ARGUMENTS, RAX, RCX, is_vector, st};
+
+const NOTRACK: &[u8] = &[0x3e];
 
 /// What the function's first instructions have to define and save.
 #[derive(Default)]
@@ -78,12 +81,22 @@ impl Selector<'_> {
         }
         self.pass_arguments(call, &mut recipe);
         let callee = self.ir.inst(call).args[0];
-        let callee = self.direct_callee(callee).unwrap_or_else(|| recipe.source(self.reg_or_memory(callee)));
+        let is_untracked = self.is_untracked(call);
+        let callee = match self.direct_callee(callee) {
+            _ if is_untracked => recipe.operand(mir::Operand::read(self.reg(callee))).into(),
+            Some(direct) => direct,
+            None => recipe.source(self.reg_or_memory(callee)),
+        };
         let labels = catches.then(|| [(); 3].map(|()| Item::Label(recipe.label())));
         labels.iter().for_each(|[start, ..]| recipe.push(start.clone()));
+        if is_untracked {
+            recipe.push(Item::Bytes(NOTRACK));
+        }
         recipe.push(Inst::unary(Op::Call, Size::Quad, callee));
         labels.iter().for_each(|[_, end, _]| recipe.push(end.clone()));
-        if flags.contains(CallFlags::RETURNS_TWICE) && self.options.protect_branches {
+        let is_marked = flags.intersects(CallFlags::RETURNS_TWICE | CallFlags::RETURNS_INDIRECTLY)
+            && self.options.protect_branches;
+        if is_marked {
             recipe.push(Inst::bare(Op::Endbr64));
         }
         for (_, result) in signature.results.iter().zip(&results).filter(|(ty, _)| **ty == Type::F80) {
@@ -107,10 +120,23 @@ impl Selector<'_> {
         self.out.commit(recipe);
         // The return address of any other is not where its instruction ends.
         if !flags.intersects(CallFlags::CATCHES | CallFlags::RETURNS_TWICE)
+            && !is_marked
             && !signature.results.contains(&Type::F80)
         {
             self.describe_call(call);
         }
+    }
+
+    /// Whether the call is an indirect one that needs the prefix which exempts it from branch tracking. A thunk
+    /// reaches its target by a return, which is not tracked.
+    pub(super) fn is_untracked(&self, call: Value) -> bool {
+        let is_direct = || {
+            matches!(self.direct_callee(self.ir.inst(call).args[0]), Some(Operand::Target(_)))
+                && self.options.module.code_model != CodeModel::Large
+        };
+        self.ir.call_flags(call).contains(CallFlags::UNTRACKED)
+            && self.options.indirect_branch == Thunk::Keep
+            && !is_direct()
     }
 
     /// Tells the debug information of the call that has just been selected.

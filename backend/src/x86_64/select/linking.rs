@@ -45,6 +45,7 @@ impl Linking<'_> {
                 true
             }
             Position::Shared => false,
+            _ if symbol.stays_remote || self.options.module.symbols_stay_remote => defined,
             // The linker copies a library's object into the executable.
             _ => defined || symbol.kind == SymbolKind::Object,
         }

@@ -46,6 +46,11 @@ impl Selector<'_> {
         let arguments = Arguments::of(callee);
         if self.ir.call_flags(call).intersects(CallFlags::CATCHES | CallFlags::RETURNS_TWICE) {
             Some("control may come back to the caller")
+        } else if self.is_untracked(call)
+            || (self.ir.call_flags(call).contains(CallFlags::RETURNS_INDIRECTLY)
+                && self.options.protect_branches)
+        {
+            Some("control-flow protection treats the callee specially")
         } else if own.convention != callee.convention || convention::preserved(own).contains(R11) {
             Some("the callee does not preserve the caller's registers")
         } else if callee.results.contains(&Type::F80) && callee.results != own.results {

@@ -10,10 +10,10 @@ pub(super) const ROWS: &[Row] = &[
     ),
     honoured("-g3 -ggdb3", "debug/macros.sh"),
     honoured("-g[no-]split-dwarf", "debug/split.sh"),
-    idle("-fno-eliminate-unused-debug-*", "only what the code uses is described"),
+    honoured("-f[no-]eliminate-unused-debug-types -f[no-]eliminate-unused-debug-symbols", "debug/unused.sh"),
     harmless(
         "-gdwarf32 -gcolumn-info -gno-strict-dwarf
-        -gno-pubnames -feliminate-unused-debug-*",
+        -gno-pubnames",
         "it asks for what psicc always does",
     ),
     harmless(
@@ -42,6 +42,7 @@ pub(super) const ROWS: &[Row] = &[
         "x86_64/features.sh",
     ),
     honoured("-mpc32 -mpc64 -mpc80", "x86_64/x87-precision.c"),
+    honoured("-m[no-]ms-bitfields", "x86_64/microsoft-layout.c"),
     honoured("-masm=*", "x86_64/intel-syntax.sh"),
     honoured("-mcmodel=* -mlarge-data-threshold=*", "x86_64/code-models.sh"),
     honoured("-mtune=*", "x86_64/tuning.c"),
@@ -69,6 +70,11 @@ pub(super) const ROWS: &[Row] = &[
         -finstrument-functions-exclude-function-list=* -f[no-]sanitize-coverage=*",
         "coverage/hooks.sh",
     ),
+    honoured(
+        "-m[no-]fentry -m[no-]record-mcount -m[no-]nop-mcount -mfentry-name=* -mfentry-section=*",
+        "x86_64/fentry.sh",
+    ),
+    honoured("-m[no-]direct-extern-access", "x86_64/extern-access.sh"),
     harmless("-fno-sanitize*", "it turns off a check that psicc never adds"),
     harmless("-f[no-]verbose-asm", "it only adds comments to assembly text"),
     harmless("-f[no-]random-seed*", "the same input always gives the same output"),
@@ -79,11 +85,11 @@ pub(super) const ROWS: &[Row] = &[
     ),
     idle("-fbranch-probabilities", "a profile is read only for -fprofile-use"),
     harmless(
-        "-mtls-direct-seg-refs -mdirect-extern-access
+        "-mtls-direct-seg-refs
         -m64 -mfxsr -mfpmath=sse -mieee-fp -mabi=sysv -mglibc
-        -malign-data=abi -malign-double -mlong-double-80 -m128bit-long-double -mno-ms-bitfields -mfp-ret-in-387
+        -malign-data=abi -malign-double -mlong-double-80 -m128bit-long-double -mfp-ret-in-387
         -fno-stack-check -fstack-check=no -fno-split-stack
-        -fno-stack-limit -mno-fentry -mno-record-mcount -mno-nop-mcount",
+        -fno-stack-limit",
         "it asks for what psicc always does",
     ),
     harmless("-mno-fp-ret-in-387", "on x86-64 gcc then refuses a `long double` result, and changes nothing else"),
@@ -119,7 +125,7 @@ pub(super) const ROWS: &[Row] = &[
     refused("-m32 -mx32 -m16 -miamcu", "the only x86 target is x86-64"),
     refused("-fsanitize* -fasan-* -fharden-* -fstack-check* -fsplit-stack -fstack-limit-*", "psicc cannot add those checks"),
     refused(
-        "-fprofile* -fauto-profile* -fcondition-coverage -finstrument-* -mfentry* -mrecord-mcount -mnop-mcount",
+        "-fprofile* -fauto-profile* -fcondition-coverage -finstrument-*",
         "psicc does not have that kind of instrumentation",
     ),
     refused(
@@ -129,7 +135,7 @@ pub(super) const ROWS: &[Row] = &[
         "psicc does not have those instructions",
     ),
     refused(
-        "-mabi=* -mms-bitfields -mlong-double-* -m96bit-long-double -mno-align-double -mfpmath=*
+        "-mabi=* -mlong-double-* -m96bit-long-double -mno-align-double -mfpmath=*
         -mmusl -mbionic -muclibc -mandroid -malign-data=* -maddress-mode=* -mveclibabi=*",
         "the ABI is fixed",
     ),

@@ -30,7 +30,7 @@ pub(super) const ROWS: &[Row] = &[
         "it gives or takes back a permission on which no valid program can rely",
     ),
     harmless(
-        "-fno-openacc -fno-gnu-tm -fno-non-call-exceptions
+        "-fno-openacc -fno-gnu-tm
         -fno-plan9-extensions -fno-cond-mismatch -fno-leading-underscore
         -fno-strict-volatile-bitfields -freg-struct-return -fno-pcc-struct-return
         -fkeep-static-consts -fsync-libcalls -fstack-reuse=all -ftrampolines",
@@ -49,7 +49,7 @@ pub(super) const ROWS: &[Row] = &[
     honoured("-ffixed-rbx -ffixed-r12 -ffixed-r13 -ffixed-r14 -ffixed-r15", "language/global-registers.c"),
     honoured("-f[no-]openmp -f[no-]openmp-simd", "openmp/flags.sh"),
     refused("-fopenmp* -fopenacc* -foffload*", "there is no OpenACC, and nothing runs on another device"),
-    refused("-fnon-call-exceptions", "only a call can unwind"),
+    honoured("-f[no-]non-call-exceptions", "x86_64/non-call-exceptions.c"),
     refused("-fwrapv-pointer", "it cannot be had alone; -fno-strict-overflow includes it"),
     refused(
         "-fplan9-extensions -fcond-mismatch -fgnu-tm -fgimple

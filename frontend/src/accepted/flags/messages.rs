@@ -24,8 +24,7 @@ pub(super) const ROWS: &[Row] = &[
         "diagnostics/fixes.sh",
     ),
     idle("-fdiagnostics-format=*", "the formats are text, json and sarif"),
-    harmless("-fdiagnostics-column-origin=1 -fdiagnostics-column-unit=byte", "it asks for what psicc always does"),
-    idle("-fdiagnostics-column-*", "columns count bytes from 1"),
+    honoured("-fdiagnostics-column-origin=* -fdiagnostics-column-unit=*", "diagnostics/columns.sh"),
     harmless(
         "-f[no-]diagnostics-* -f[no-]message-length* -f[no-]track-macro-expansion* -f[no-]tabstop -fno-analyzer*",
         "it only decorates messages",

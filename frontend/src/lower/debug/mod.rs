@@ -151,7 +151,7 @@ impl<'a> Describer<'a> {
             alignment: Alignment(symbol.attributes.align),
         };
         let declaration = self.described.declarations.push(data);
-        if symbol.storage != Storage::Automatic {
+        if symbol.storage != Storage::Automatic && storage != debug::Storage::Elsewhere {
             self.statics.push((declaration, id));
         }
         declaration
@@ -180,6 +180,9 @@ impl<'a> Describer<'a> {
         if self.has_variables() {
             self.describe_globals(globals);
             self.describe_types_in_use();
+            if self.options.describes_unused_types {
+                self.describe_all_types();
+            }
         }
         for (declaration, id) in self.statics {
             let is_external = self.unit.symbols[id].linkage == Linkage::External;
@@ -191,14 +194,23 @@ impl<'a> Describer<'a> {
 
     fn describe_globals(&mut self, globals: &Globals) {
         for (id, symbol) in &self.unit.symbols {
-            if matches!(symbol.definition, Definition::Data(_))
-                && symbol.linkage != Linkage::None
-                && (globals.existing_symbol(id).is_some()
-                    || !self.sources.is_in_system_header(symbol.span.first))
-            {
-                let declaration = self.describe_variable(id, debug::Storage::Local);
-                self.described.globals.push(declaration);
-            }
+            let wants_all = self.options.describes_unused_symbols;
+            let storage = match symbol.definition {
+                _ if symbol.linkage == Linkage::None => continue,
+                Definition::Data(_)
+                    if wants_all
+                        || globals.existing_symbol(id).is_some()
+                        || !self.sources.is_in_system_header(symbol.span.first) =>
+                {
+                    debug::Storage::Local
+                }
+                Definition::None if wants_all && !self.unit.types.is_function(symbol.ty) => {
+                    debug::Storage::Elsewhere
+                }
+                _ => continue,
+            };
+            let declaration = self.describe_variable(id, storage);
+            self.described.globals.push(declaration);
         }
     }
 

@@ -1,4 +1,4 @@
-//! C's types, as a debugger is told of them. Only those that something refers to are described.
+//! C's types, as a debugger is told of them. As a rule only those that something refers to are described.
 
 use psicc_middle::debug::{self, Alignment, Encoding, Length, Member, Qualifier, Scope, TypeId};
 
@@ -25,6 +25,21 @@ const QUALIFIERS: [(Qualifiers, Qualifier); 4] = [
 impl Describer<'_> {
     pub(super) fn is_described(&self, ty: Type) -> bool {
         self.types.contains_key(&Key::Type(ty.unqualified()))
+    }
+
+    /// Every type that has a name or a definition. The lengths of variable arrays mean nothing outside their functions.
+    pub(super) fn describe_all_types(&mut self) {
+        let types = &self.unit.types;
+        let mut declared = rustc_hash::FxHashSet::default();
+        for ty in types.typedefs().filter(|&ty| !types.is_variably_modified(ty)) {
+            if types.typedef(ty).is_some_and(|typedef| declared.insert((typedef.name, typedef.span.first))) {
+                self.ty(ty);
+            }
+        }
+        for (id, _) in types.records.iter().filter(|(_, record)| record.complete) {
+            self.record(id);
+        }
+        types.enums.keys().for_each(|id| _ = self.enumeration(id));
     }
 
     /// `None` for `void`, and for everything if only lines are wanted.

@@ -32,6 +32,7 @@ impl Sema<'_> {
             variadic: false,
             prototyped: true,
             convention: Default::default(),
+            tracking: Default::default(),
         });
         // The program is still free to declare the name itself.
         let id = self.typer.add_implicit_symbol(linked, Span::NONE, ty);

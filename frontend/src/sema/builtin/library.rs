@@ -213,6 +213,7 @@ impl Typer<'_> {
             variadic: letters.ends_with('.'),
             prototyped: true,
             convention: Default::default(),
+            tracking: Default::default(),
         };
         Some(self.unit.types.function(signature))
     }

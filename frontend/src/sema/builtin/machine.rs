@@ -78,6 +78,7 @@ impl Invocation<'_, '_> {
                     variadic: false,
                     prototyped: true,
                     convention: Default::default(),
+                    tracking: Default::default(),
                 };
                 let ty = self.typer.unit.types.function(signature);
                 let function = self.support_symbol(function, ty, span);
@@ -91,6 +92,7 @@ impl Invocation<'_, '_> {
                     variadic: false,
                     prototyped: true,
                     convention: Default::default(),
+                    tracking: Default::default(),
                 });
                 let function = self.support_symbol(&format!("psicc.builtin.{}", intrinsic.name), ty, span);
                 self.typer.call(function, &mut self.arguments.to_vec(), span)

@@ -56,8 +56,20 @@ impl Sema<'_> {
             ty = self.aliasing_throughout(ty, declarator.derivations.len());
         }
         for attribute in attribute::attributes_of(specifiers, declarator) {
-            if let AttributeKind::Convention(convention) = attribute.kind {
-                ty = self.with_convention(ty, convention);
+            match attribute.kind {
+                AttributeKind::Convention(convention) => {
+                    ty = self.with_signature(ty, &|signature| signature.convention = convention)
+                }
+                AttributeKind::Tracking(psicc_middle::ir::CallFlags::UNTRACKED)
+                    if !self.options.tracks_branches =>
+                {
+                    let message = "'nocf_check' is ignored without '-fcf-protection'";
+                    self.typer.warn(Warning::Attributes, attribute.span, message);
+                }
+                AttributeKind::Tracking(flags) => {
+                    ty = self.with_signature(ty, &|signature| signature.tracking |= flags)
+                }
+                _ => {}
             }
         }
         match self.types().pointee(ty) {
@@ -95,19 +107,20 @@ impl Sema<'_> {
         self.typer.unit.types.aliasing(rebuilt)
     }
 
-    /// Gives a calling convention to the function type that a type is, or leads to through pointers and arrays.
-    fn with_convention(&mut self, ty: Type, convention: psicc_middle::ir::Convention) -> Type {
+    /// Changes the function type that a type is, or leads to through pointers and arrays.
+    fn with_signature(&mut self, ty: Type, change: &dyn Fn(&mut Signature)) -> Type {
         match self.types().kind(ty) {
             TypeKind::Function(id) => {
-                let signature = Signature { convention, ..self.types().signatures[id].clone() };
+                let mut signature = self.types().signatures[id].clone();
+                change(&mut signature);
                 self.typer.unit.types.function(signature)
             }
             TypeKind::Pointer(pointee) => {
-                let pointee = self.with_convention(pointee, convention);
+                let pointee = self.with_signature(pointee, change);
                 self.typer.unit.types.pointer_to(pointee).with(ty.qualifiers())
             }
             TypeKind::Array { element, length } => {
-                let element = self.with_convention(element, convention);
+                let element = self.with_signature(element, change);
                 self.typer.unit.types.array_of(element, length)
             }
             _ => ty,
@@ -203,6 +216,7 @@ impl Sema<'_> {
             variadic: parameters.variadic,
             prototyped: parameters.prototyped,
             convention: Default::default(),
+            tracking: Default::default(),
         })
     }
 

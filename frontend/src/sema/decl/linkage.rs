@@ -222,6 +222,7 @@ impl Sema<'_> {
                     variadic: false,
                     prototyped: false,
                     convention: Default::default(),
+                    tracking: Default::default(),
                 })
             });
             self.typer.add_implicit_symbol(name, span, ty)

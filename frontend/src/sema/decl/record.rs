@@ -147,6 +147,9 @@ impl Sema<'_> {
             packed: self.options.pack_struct || has(|kind| matches!(kind, AttributeKind::Packed)),
             align: alignment_in(attributes),
             member_align_limit: self.pragmas.pack.or(self.options.member_align_limit),
+            is_microsoft: has(|kind| matches!(kind, AttributeKind::MicrosoftLayout(true)))
+                || self.options.microsoft_layout
+                    && !has(|kind| matches!(kind, AttributeKind::MicrosoftLayout(false))),
         };
         self.typer.unit.types.lay_out(id, members, rules);
         let order = attributes

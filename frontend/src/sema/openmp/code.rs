@@ -202,6 +202,7 @@ impl Typer<'_> {
             variadic: false,
             prototyped,
             convention: Default::default(),
+            tracking: Default::default(),
         })
     }
 

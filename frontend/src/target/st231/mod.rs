@@ -32,6 +32,7 @@ pub(super) static PLATFORM: Platform = Platform {
             OF_X86,
         ),
         ("patchable_function_entry stack_protect indirect_branch function_return", OF_X86),
+        ("nocf_check indirect_return nodirect_extern_access fentry_name fentry_section", OF_X86),
     ],
     intrinsic_prefixes: &[],
     intrinsic: |_| None,

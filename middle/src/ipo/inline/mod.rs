@@ -276,6 +276,7 @@ impl Plan {
         let is_possible = (summary.is_candidate(self.level) || (caller.flattens && summary.is_inlinable))
             && f[site.call].guard.is_none()
             && !flags.intersects(CallFlags::RETURNS_TWICE | CallFlags::MUST_TAIL)
+            && !(flags.contains(CallFlags::CATCHES) && callee.attributes.traps_unwind)
             && !site.origins.contains(&callee.symbol)
             && site.origins.len() < DEEPEST;
         if !is_possible {

@@ -83,6 +83,8 @@ pub enum Storage {
     },
     /// It is no variable, but names a place in the code.
     Label,
+    /// Another unit defines it.
+    Elsewhere,
 }
 
 /// A step in the history of the macros. Line zero is before the unit starts.

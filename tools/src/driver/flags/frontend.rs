@@ -22,6 +22,7 @@ pub(super) fn apply_flag(options: &mut Options, flag: &str) -> Result<bool, Stri
             (appearance.colour, appearance.omits_source, appearance.omits_line_numbers) = (false, true, true);
         }
         "-masm=att" | "-masm=intel" => options.second_asm_dialect = flag == "-masm=intel",
+        "-mms-bitfields" | "-mno-ms-bitfields" => options.microsoft_layout = flag == "-mms-bitfields",
         "-trigraphs" => options.trigraphs = true,
         _ if let Some(name) = flag.strip_prefix("-W") => return Ok(options.warnings.apply(name)),
         _ if let Some((name, value)) = flag.split_once('=') => return apply_value(options, name, value),
@@ -61,6 +62,9 @@ fn apply_switch(options: &mut Options, name: &str, is_on: bool) -> bool {
         "openmp-simd" => options.openmp_simd = is_on,
         "ident" => options.obeys_ident = is_on,
         "exceptions" => options.exceptions = is_on,
+        "non-call-exceptions" => options.non_call_exceptions = is_on,
+        "eliminate-unused-debug-types" => options.describes_unused_types = !is_on,
+        "eliminate-unused-debug-symbols" => options.describes_unused_symbols = !is_on,
         "toplevel-reorder" | "unit-at-a-time" => options.toplevel_reorder = is_on,
         "keep-inline-functions" => options.keep_inline_functions = is_on,
         "keep-static-functions" => options.keep_static_functions = is_on,
@@ -155,6 +159,13 @@ fn apply_value(options: &mut Options, name: &str, value: &str) -> Result<bool, S
             (appearance.is_json, appearance.is_sarif, appearance.is_filed) =
                 (format != "text", format == "sarif", sink == "file");
         }
+        "-fdiagnostics-column-origin" => {
+            options.appearance.first_column = Some(value.parse().map_err(|_| invalid())?)
+        }
+        "-fdiagnostics-column-unit" if matches!(value, "display" | "byte") => {
+            options.appearance.counts_cells = Some(value == "display")
+        }
+        "-fdiagnostics-column-unit" => return Err(invalid()),
         "-fdiagnostics-color" => {
             options.appearance.colour = match value {
                 "always" => true,

@@ -8,7 +8,8 @@ use crate::driver::command::Command;
 pub(super) fn apply_flag(command: &mut Command, flag: &str) -> Result<bool, String> {
     let (coverage, frontend) = (&mut command.coverage, &mut command.settings.frontend);
     let hooks = &mut frontend.attributes.instrumentation.hooks;
-    let is_on = !flag.starts_with("-fno-");
+    let profiler = &mut frontend.attributes.profiler_call;
+    let is_on = !flag.starts_with("-fno-") && !flag.starts_with("-mno-");
     let (name, value) = flag.split_once('=').unwrap_or((flag, ""));
     let items = || value.split(',').filter(|item| !item.is_empty());
     match name.strip_prefix("-fno-").or(name.strip_prefix("-f")).unwrap_or(name) {
@@ -20,6 +21,11 @@ pub(super) fn apply_flag(command: &mut Command, flag: &str) -> Result<bool, Stri
             coverage.is_atomic = Some(value != "single")
         }
         "-p" | "-pg" => *hooks |= Hooks::MCOUNT,
+        "-mfentry" | "-mno-fentry" => profiler.is_first = is_on,
+        "-mrecord-mcount" | "-mno-record-mcount" => profiler.is_listed = is_on,
+        "-mnop-mcount" | "-mno-nop-mcount" => profiler.is_omitted = is_on,
+        "-mfentry-name" if !value.is_empty() => profiler.callee = Some(value.to_owned()),
+        "-mfentry-section" if !value.is_empty() => profiler.section = Some(value.to_owned()),
         "instrument-functions" => hooks.set(Hooks::ENTRY_AND_EXIT, is_on),
         "instrument-functions-exclude-file-list" => {
             frontend.untraced_files.extend(items().map(str::to_owned))

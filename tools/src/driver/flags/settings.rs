@@ -206,7 +206,8 @@ impl Settings {
             frontend.debug_level = frontend.debug_level.max(DebugLevel::Lines);
         }
         frontend.interposition = backend.position == Position::Shared;
-        frontend.shadow_stack = backend.protect_returns;
+        (frontend.tracks_branches, frontend.shadow_stack) =
+            (backend.protect_branches, backend.protect_returns);
         frontend.trigraphs |= !frontend.gnu && frontend.standard < Standard::C23;
         middle.tuning.if_conversion = Some(psicc_backend::if_conversion_model(frontend.target, backend));
         frontend.attributes.library = match frontend.hosted && frontend.builtins {

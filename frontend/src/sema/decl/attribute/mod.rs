@@ -64,12 +64,16 @@ pub(crate) enum AttributeKind {
     MayAlias,
     TransparentUnion,
     Convention(psicc_middle::ir::Convention),
+    /// `nocf_check` or `indirect_return`
+    Tracking(psicc_middle::ir::CallFlags),
     DesignatedInit,
     Nonstring,
     /// `malloc` with the function that releases the result, and the index of its parameter that takes it.
     Deallocator(SymbolId, usize),
     /// `scalar_storage_order`
     BigEndian(bool),
+    /// `ms_struct` or `gcc_struct`
+    MicrosoftLayout(bool),
     /// `warn_if_not_aligned`
     ExpectedAlignment(u32),
     Fallthrough,

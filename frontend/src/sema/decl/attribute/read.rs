@@ -1,7 +1,7 @@
 //! Reading an attribute and its arguments.
 
 use psicc_middle::ir::{
-    AllocationSize, CallDiagnostic, Hooks, PatchableEntry, Sanitizers, TlsModel, ZeroedRegisters,
+    AllocationSize, CallDiagnostic, CallFlags, Hooks, PatchableEntry, Sanitizers, TlsModel, ZeroedRegisters,
 };
 
 use super::settings::thunk_named;
@@ -37,6 +37,7 @@ pub(super) fn flags_named(name: &str) -> Option<SymbolFlags> {
         "naked" => {
             SymbolFlags::NAKED | SymbolFlags::NOINLINE | SymbolFlags::NOIPA | SymbolFlags::NO_STACK_PROTECTOR
         }
+        "nodirect_extern_access" => SymbolFlags::STAYS_REMOTE,
         "nothrow" => SymbolFlags::NOTHROW,
         "no_caller_saved_registers" => SymbolFlags::PRESERVES_REGISTERS | SymbolFlags::NOINLINE,
         "uninitialized" => SymbolFlags::UNINITIALIZED,
@@ -134,11 +135,14 @@ impl Sema<'_> {
             }
             ("ms_abi", []) => AttributeKind::Convention(psicc_middle::ir::Convention::Microsoft),
             ("preserve_none", []) => AttributeKind::Convention(psicc_middle::ir::Convention::PreserveNone),
+            ("nocf_check", []) => AttributeKind::Tracking(CallFlags::UNTRACKED),
+            ("indirect_return", []) => AttributeKind::Tracking(CallFlags::RETURNS_INDIRECTLY),
             ("scalar_storage_order", &[Expr(order)]) => match &*self.typer.literal_text(order)? {
                 "big-endian" => AttributeKind::BigEndian(true),
                 "little-endian" => AttributeKind::BigEndian(false),
                 _ => return None,
             },
+            (word @ ("ms_struct" | "gcc_struct"), []) => AttributeKind::MicrosoftLayout(word == "ms_struct"),
             ("nonstring", []) => AttributeKind::Nonstring,
             ("designated_init", []) => AttributeKind::DesignatedInit,
             ("warn_if_not_aligned", &[Expr(alignment)]) => {
@@ -304,6 +308,8 @@ impl Sema<'_> {
                     kinds
                 })
             }
+            ("fentry_name", &[Expr(name)]) => Adjustment::Profiler(self.typer.literal_text(name)?),
+            ("fentry_section", &[Expr(name)]) => Adjustment::ProfilerList(self.typer.literal_text(name)?),
             ("stack_protect", []) => Adjustment::ProtectStack,
             ("no_profile_instrument_function", []) => Adjustment::Unprofiled,
             ("indirect_branch", &[Expr(kind)]) => {

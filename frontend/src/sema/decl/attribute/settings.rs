@@ -18,6 +18,9 @@ pub(crate) enum Adjustment {
     RealignStack,
     ZeroRegisters(ZeroedRegisters),
     Patchable(PatchableEntry),
+    /// What `-pg` calls, and the section that lists the call.
+    Profiler(String),
+    ProfilerList(String),
     ProtectStack,
     Unprofiled,
     Unsanitized(Sanitizers),
@@ -51,6 +54,8 @@ impl Adjustment {
             Adjustment::RealignStack => attributes.realigns_stack = true,
             Adjustment::ZeroRegisters(which) => attributes.hardening.zeroed_registers = Some(which),
             Adjustment::Patchable(entry) => attributes.instrumentation.patchable_entry = Some(entry),
+            Adjustment::Profiler(ref name) => attributes.profiler_call.callee = Some(name.clone()),
+            Adjustment::ProfilerList(ref name) => attributes.profiler_call.section = Some(name.clone()),
             Adjustment::ProtectStack => attributes.hardening.stack_protector = Some(StackProtector::All),
             Adjustment::Unsanitized(kinds) => attributes.instrumentation.sanitizers -= kinds,
             Adjustment::Unhooked(hooks) => attributes.instrumentation.hooks -= hooks,

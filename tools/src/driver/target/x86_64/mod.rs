@@ -25,6 +25,7 @@ const OWN_FLAGS: &[&str] = &[
     "-fstack-protector",
     "-fstack-clash-protection",
     "-fcf-protection",
+    "-fnon-call-exceptions",
     "-fzero-call-used-regs",
     "-fpatchable-function-entry",
 ];
