@@ -29,9 +29,10 @@ pub const X86_64_HEADERS: &[(&str, &str)] = embed!("x86_64/include":
     "gcov.h", "sanitizer/asan_interface.h", "sanitizer/common_interface_defs.h", "sanitizer/lsan_interface.h",
     "sanitizer/tsan_interface.h",
     "cet.h", "cpuid.h", "emmintrin.h", "immintrin.h", "mm_malloc.h", "mmintrin.h", "omp.h", "quadmath.h", "unwind.h",
-    "nmmintrin.h", "pmmintrin.h", "smmintrin.h", "tmmintrin.h", "wmmintrin.h", "x86gprintrin.h", "xmmintrin.h";
+    "nmmintrin.h", "pmmintrin.h", "smmintrin.h", "tmmintrin.h", "wmmintrin.h", "x86gprintrin.h", "xmmintrin.h",
+    "ammintrin.h", "x86intrin.h";
     "adx" "avx" "avx2" "avx512bitalg" "avx512bw" "avx512cd" "avx512dq" "avx512f" "avx512ifma" "avx512ifmavl"
     "avx512vbmi" "avx512vbmi2" "avx512vbmi2vl" "avx512vbmivl" "avx512vl" "avx512vlbw" "avx512vldq"
     "avx512vnni" "avx512vnnivl" "avx512vpopcntdq" "avx512vpopcntdqvl" "avxvnni" "bmi" "bmi2" "f16c" "fma"
-    "gfni" "ia32" "lzcnt" "popcnt" "rdseed" "sha" "vaes" "vpclmulqdq" "x86" "xsave"
+    "gfni" "ia32" "lzcnt" "popcnt" "rdseed" "sha" "vaes" "vpclmulqdq" "rtm" "xsave"
 );

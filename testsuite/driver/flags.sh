@@ -5,7 +5,7 @@ check -pipe -mtune=native -funroll-loops -fno-tree-vectorize --param a=1 -Wlogic
 for flag in -fnonsense -Wnonsense -Werror=nonsense -mnonsense --nonsense; do
     fails "unrecognized command-line option '$flag'" check $flag
 done
-for flag in -m32 -mxop -fopenacc; do
+for flag in -m32 -mamx-tile -fopenacc; do
     fails "'$flag' is not supported" check $flag
 done
 fails 'not a value' check -std=c++17

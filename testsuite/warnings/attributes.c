@@ -11,7 +11,7 @@ struct named by_name = {.a = 1, .b = 2}, by_place = {.a = 1, 2}; // warning: ini
 
 __attribute__((simd)) int twice(int);                // warning: has no effect
 __attribute__((optimize("no-such-thing"))) int f(int); // warning: 'no-such-thing' has no effect
-__attribute__((target("xop"))) int g(int);       // warning: 'xop' has no effect
+__attribute__((target("tbm"))) int g(int);       // warning: 'tbm' has no effect
 
 void use(int n, int idle __attribute__((unused)), [[maybe_unused]] int spare) {
   int room[4];

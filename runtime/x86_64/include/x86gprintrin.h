@@ -100,6 +100,51 @@ __BASE(fs, 32, unsigned) __BASE(fs, 64, unsigned long long)
 __BASE(gs, 32, unsigned) __BASE(gs, 64, unsigned long long)
 #undef __BASE
 
+/* Transactions. One that is aborted comes back to its start with a status. */
+#define _XBEGIN_STARTED (~0u)
+#define _XABORT_EXPLICIT 1
+#define _XABORT_RETRY 2
+#define _XABORT_CONFLICT 4
+#define _XABORT_CAPACITY 8
+#define _XABORT_DEBUG 16
+#define _XABORT_NESTED 32
+#define _XABORT_CODE(status) ((status) >> 24 & 0xff)
+__WITH("rtm") unsigned _xbegin(void) {
+  unsigned __status = _XBEGIN_STARTED;
+  __asm__ __volatile__("xbegin .+6" : "+a"(__status) : : "memory");
+  return __status;
+}
+__WITH("rtm") void _xend(void) { __asm__ __volatile__("xend" : : : "memory"); }
+__WITH("rtm") int _xtest(void) {
+  unsigned char __is_inside;
+  __asm__ __volatile__("xtest" : "=@ccnz"(__is_inside));
+  return __is_inside;
+}
+#define _xabort(code) __extension__({ __asm__ __volatile__("xabort %0" : : "i"(code) : "memory"); })
+
+/* Waiting for a write or a deadline. Each gives 1 if the system's limit ended the wait. */
+#define __WAIT(name)                                                                                 \
+  __WITH("waitpkg") unsigned char _##name(unsigned __state, unsigned long long __until) {            \
+    unsigned char __is_cut_short;                                                                    \
+    __asm__ __volatile__(#name " %1" : "=@ccc"(__is_cut_short)                                       \
+                         : "r"(__state), "a"((int)__until), "d"((int)(__until >> 32)) : "memory");   \
+    return __is_cut_short;                                                                           \
+  }
+__WAIT(tpause) __WAIT(umwait)
+#undef __WAIT
+__WITH("waitpkg") void _umonitor(void *__p) { __asm__ __volatile__("umonitor %0" : : "r"(__p) : "memory"); }
+__WITH("serialize") void _serialize(void) { __asm__ __volatile__("serialize" : : : "memory"); }
+
+/* The rights of protection keys. */
+__WITH("pku") unsigned _rdpkru_u32(void) {
+  unsigned __rights;
+  __asm__ __volatile__("rdpkru" : "=a"(__rights) : "c"(0) : "rdx");
+  return __rights;
+}
+__WITH("pku") void _wrpkru(unsigned __rights) {
+  __asm__ __volatile__("wrpkru" : : "a"(__rights), "c"(0), "d"(0) : "memory");
+}
+
 #undef __WITH
 #undef __ALWAYS
 

@@ -41,6 +41,10 @@ pub(super) const ROWS: &[Row] = &[
         -m[no-]clflushopt -m[no-]clwb -m[no-]sahf -mprefer-vector-width=* -mprefer-avx128",
         "x86_64/features.sh",
     ),
+    honoured(
+        "-m[no-]sse4a -m[no-]fma4 -m[no-]xop -m[no-]rtm -m[no-]waitpkg -m[no-]serialize -m[no-]pku",
+        "x86_64/assembly-intrinsics.sh",
+    ),
     honoured("-mpc32 -mpc64 -mpc80", "x86_64/x87-precision.c"),
     honoured("-m[no-]ms-bitfields", "x86_64/microsoft-layout.c"),
     honoured("-masm=*", "x86_64/intel-syntax.sh"),
@@ -99,9 +103,9 @@ pub(super) const ROWS: &[Row] = &[
         "it gives a permission on which no program can rely",
     ),
     harmless(
-        "-mno-sse4a -mno-avx* -mno-fma4 -mno-3dnow* -mno-xop -mno-rtm -mno-hle -mno-tbm -mno-amx-* -mno-fxsr -mno-shstk
+        "-mno-avx* -mno-3dnow* -mno-hle -mno-tbm -mno-amx-* -mno-fxsr -mno-shstk
         -mno-cldemote -mno-clzero -mno-enqcmd -mno-hreset -mno-kl -mno-widekl -mno-movdir* -mno-mpx -mno-mwait* -mno-pconfig
-        -mno-prefetchwt1 -mno-ptwrite -mno-sgx -mno-tsxldtrk -mno-uintr -mno-wbnoinvd -mno-lwp -mno-pku -mno-waitpkg -mno-serialize",
+        -mno-prefetchwt1 -mno-ptwrite -mno-sgx -mno-tsxldtrk -mno-uintr -mno-wbnoinvd -mno-lwp",
         "psicc never uses those instructions",
     ),
     harmless(
@@ -129,9 +133,9 @@ pub(super) const ROWS: &[Row] = &[
         "psicc does not have that kind of instrumentation",
     ),
     refused(
-        "-msse* -mavx* -mfma4 -m3dnow* -mxop -mamx-* -mrtm -mhle -mshstk -mtbm -mcldemote -mclzero -menqcmd -mhreset -mkl
-        -mlwp -mmovdir* -mmpx -mmwait* -mpconfig -mpku -mprefetchwt1 -mptwrite -mserialize -msgx -mtsxldtrk -muintr
-        -mwaitpkg -mwbnoinvd -mwidekl",
+        "-msse* -mavx* -m3dnow* -mamx-* -mhle -mshstk -mtbm -mcldemote -mclzero -menqcmd -mhreset -mkl
+        -mlwp -mmovdir* -mmpx -mmwait* -mpconfig -mprefetchwt1 -mptwrite -msgx -mtsxldtrk -muintr
+        -mwbnoinvd -mwidekl",
         "psicc does not have those instructions",
     ),
     refused(

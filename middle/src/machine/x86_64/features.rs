@@ -162,6 +162,13 @@ const GENERATED: &[(FeatureSet, &[&str])] = &[
     (XSAVES, &["__XSAVES__"]),
     (CLFLUSHOPT, &["__CLFLUSHOPT__"]),
     (CLWB, &["__CLWB__"]),
+    (SSE4A, &["__SSE4A__"]),
+    (FMA4, &["__FMA4__"]),
+    (XOP, &["__XOP__"]),
+    (RTM, &["__RTM__"]),
+    (WAITPKG, &["__WAITPKG__"]),
+    (SERIALIZE, &["__SERIALIZE__"]),
+    (PKU, &["__PKU__"]),
 ];
 
 /// What `-mprefer-vector-width=` and `-mtune=` choose among.
