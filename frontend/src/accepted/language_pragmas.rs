@@ -3,7 +3,7 @@
 //! The preprocessor passes an honoured one on to the parser, among the tokens. It drops a harmless
 //! one, and itself reports one that is idle or refused.
 
-use super::{Row, honoured, idle};
+use super::{Row, harmless, honoured, idle};
 
 pub const ROWS: &[Row] = &[
     honoured("pack", "language/layout.c"),
@@ -15,7 +15,10 @@ pub const ROWS: &[Row] = &[
     ),
     honoured("STDC.FENV_ACCESS STDC.FP_CONTRACT STDC.CX_LIMITED_RANGE", "language/float-flags.c"),
     honoured("GCC.unroll GCC.ivdep GCC.novector", "language/loop-pragmas.c"),
-    idle("STDC.*", "there are neither decimal floats nor constant rounding modes"),
+    honoured("STDC.FENV_ROUND", "x86_64/constant-rounding.c"),
+    harmless("STDC.FENV_DEC_ROUND", "it bears only on decimal floats, which are refused"),
+    idle("STDC.FLOAT_CONST_DECIMAL64", "there are no decimal floats"),
+    idle("STDC.*", "the standard has no such pragma"),
     honoured("scalar_storage_order", "language/storage-order.c"),
 ];
 

@@ -32,10 +32,10 @@ fn raised_by(unit: &Unit, node: &Expr, settings: &Settings) -> Option<Status> {
         }
         ExprKind::Binary(op, a, b) => {
             let (a, b) = (real(a)?, real(b)?);
-            let status = a.binary(op, b)?.status;
+            let status = a.binary(op, b, None)?.status;
             // In rounding downwards, an exact zero sum is negative.
             let is_zero_sum =
-                matches!(op, BinaryOp::Add | BinaryOp::Subtract) && a.binary(op, b)?.value.bits == 0;
+                matches!(op, BinaryOp::Add | BinaryOp::Subtract) && a.binary(op, b, None)?.value.bits == 0;
             let is_ignored = (is_nan(a) || is_nan(b)) && !settings.float.signaling_nans;
             if is_ignored {
                 Status::OK

@@ -38,6 +38,9 @@ macro_rules! in_format {
 
 pub(super) use in_format;
 
+/// The mode where no pragma has set one.
+const NEAREST: Round = Round::NearestTiesToEven;
+
 /// No decimal digit past this many significant ones matters but by being zero or not: the longest number
 /// that lies halfway between two values of the widest format has fewer.
 const DECISIVE_DIGITS: usize = 12_000;
@@ -64,12 +67,12 @@ pub(crate) struct Real {
 }
 
 impl Real {
-    /// Reads decimal or hexadecimal digits, rounding to nearest.
-    pub(crate) fn parse(text: &str, format: FloatFormat) -> Option<Real> {
+    /// Reads decimal or hexadecimal digits.
+    pub(crate) fn parse(text: &str, format: FloatFormat, mode: Option<Round>) -> Option<Real> {
         let short = (text.len() > DECISIVE_DIGITS && !text.contains(['x', 'X'])).then(|| shortened(text));
         let text = short.as_deref().unwrap_or(text);
         let bits =
-            in_format!(format, F => F::from_str_r(text, Round::NearestTiesToEven).ok()?.value.to_bits());
+            in_format!(format, F => F::from_str_r(text, mode.unwrap_or(NEAREST)).ok()?.value.to_bits());
         Some(Real { format, bits })
     }
 
@@ -92,8 +95,18 @@ impl Real {
     }
 
     pub(crate) fn from_integer(value: i128, signed: bool, format: FloatFormat) -> Real {
+        Real::from_integer_in(value, signed, format, None)
+    }
+
+    pub(super) fn from_integer_in(
+        value: i128,
+        signed: bool,
+        format: FloatFormat,
+        mode: Option<Round>,
+    ) -> Real {
+        let mode = mode.unwrap_or(NEAREST);
         let bits = in_format!(format, F => {
-            if signed { F::from_i128(value) } else { F::from_u128(value as u128) }.value.to_bits()
+            if signed { F::from_i128_r(value, mode) } else { F::from_u128_r(value as u128, mode) }.value.to_bits()
         });
         Real { format, bits }
     }
@@ -107,23 +120,28 @@ impl Real {
     }
 
     pub(crate) fn convert(self, format: FloatFormat) -> Real {
+        self.convert_in(format, None)
+    }
+
+    pub(super) fn convert_in(self, format: FloatFormat, mode: Option<Round>) -> Real {
         if format == self.format {
             return self;
         }
         let bits = in_format!(self.format, From => in_format!(format, To => {
-            FloatConvert::<To>::convert(From::from_bits(self.bits), &mut false).value.to_bits()
+            FloatConvert::<To>::convert_r(From::from_bits(self.bits), mode.unwrap_or(NEAREST), &mut false).value.to_bits()
         }));
         Real { format, bits }
     }
 
-    pub(crate) fn binary(self, op: BinaryOp, other: Real) -> Option<StatusAnd<Real>> {
+    pub(crate) fn binary(self, op: BinaryOp, other: Real, mode: Option<Round>) -> Option<StatusAnd<Real>> {
+        let mode = mode.unwrap_or(NEAREST);
         let result = in_format!(self.format, F => {
                 let (a, b) = (F::from_bits(self.bits), F::from_bits(other.bits));
                 match op {
-                    BinaryOp::Add => a + b,
-                    BinaryOp::Subtract => a - b,
-                    BinaryOp::Multiply => a * b,
-                    BinaryOp::Divide => a / b,
+                    BinaryOp::Add => a.add_r(b, mode),
+                    BinaryOp::Subtract => a.sub_r(b, mode),
+                    BinaryOp::Multiply => a.mul_r(b, mode),
+                    BinaryOp::Divide => a.div_r(b, mode),
                     _ => return None,
                 }
                 .map(F::to_bits)

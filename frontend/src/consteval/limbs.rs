@@ -31,8 +31,9 @@ impl Evaluator<'_> {
     fn constant_of(self, value: BigInt, ty: Type) -> Option<Constant> {
         let types = &self.unit.types;
         if let Some(format) = types.float_format(ty) {
-            let magnitude = Real::parse(&format!("0x{:x}p0", value.magnitude()), format)?;
-            return Some(Constant::Float(magnitude.with_sign(value.sign() == Sign::Minus)));
+            let sign = if value.sign() == Sign::Minus { "-" } else { "" };
+            return Real::parse(&format!("{sign}0x{:x}p0", value.magnitude()), format, self.rounding)
+                .map(Constant::Float);
         }
         let value = wrap(value, types.precision(ty)?);
         if !types.is_long_bit_int(ty) {

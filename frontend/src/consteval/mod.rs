@@ -33,17 +33,17 @@ pub(crate) enum Constant {
 
 /// The value of an expression, if it is known before the program runs.
 pub(crate) fn evaluate(unit: &Unit, expr: ExprId) -> Option<Constant> {
-    evaluate_node(unit, &unit.exprs[expr])
+    Evaluator { unit, rounding: None }.value(expr)
 }
 
 /// Whether a condition is true, if that is known before the program runs.
 pub(crate) fn truth(unit: &Unit, condition: ExprId) -> Option<bool> {
-    Evaluator { unit }.truth(condition)
+    Evaluator { unit, rounding: unit.rounding_of(condition) }.truth(condition)
 }
 
 /// As [`evaluate`], for a node that need not be in the tree yet.
 pub(crate) fn evaluate_node(unit: &Unit, node: &Expr) -> Option<Constant> {
-    Evaluator { unit }.node(node)
+    Evaluator { unit, rounding: unit.rounding() }.node(node)
 }
 
 /// The image of an object of type `ty` after an initialiser, if all of its values are constants.
@@ -81,11 +81,13 @@ enum Root {
 #[derive(Clone, Copy)]
 struct Evaluator<'a> {
     unit: &'a Unit,
+    /// That of the node at hand.
+    rounding: Option<Round>,
 }
 
 impl Evaluator<'_> {
     fn value(self, expr: ExprId) -> Option<Constant> {
-        self.node(&self.unit.exprs[expr])
+        Evaluator { rounding: self.unit.rounding_of(expr), ..self }.node(&self.unit.exprs[expr])
     }
 
     fn node(self, node: &Expr) -> Option<Constant> {
@@ -229,15 +231,18 @@ impl Evaluator<'_> {
                 }
                 _ => return None,
             },
-            Cast::IntegerToFloat => Constant::Float(Real::from_integer(
+            Cast::IntegerToFloat => Constant::Float(Real::from_integer_in(
                 self.integer(operand)?,
                 types.is_signed(from),
                 types.float_format(to)?,
+                self.rounding,
             )),
             Cast::FloatToInteger => {
                 Constant::Integer(self.real(operand)?.to_integer(types.integer_format(to)?))
             }
-            Cast::Float => Constant::Float(self.real(operand)?.convert(types.float_format(to)?)),
+            Cast::Float => {
+                Constant::Float(self.real(operand)?.convert_in(types.float_format(to)?, self.rounding))
+            }
             Cast::Reinterpret => {
                 let mut data = StaticData { size: types.size_of(from), ..StaticData::default() };
                 data.write(types, 0, None, from, &self.value(operand)?)?;
@@ -271,7 +276,7 @@ impl Evaluator<'_> {
             (_, Integer(a), Integer(b)) => {
                 Integer(integer::binary(op, a, b, self.unit.types.integer_format(ty)?)?)
             }
-            (_, Float(a), Float(b)) => Float(a.binary(op, b)?.value),
+            (_, Float(a), Float(b)) => Float(a.binary(op, b, self.rounding)?.value),
             (BinaryOp::Add, At(address), Integer(by)) | (BinaryOp::Add, Integer(by), At(address)) => {
                 moved(address, by)
             }

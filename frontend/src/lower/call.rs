@@ -8,6 +8,7 @@ use super::function::Lowering;
 use super::globals::Specialization;
 use super::library::Expansion;
 use super::memory::Memory;
+use super::rounding::converts_text;
 use super::value::{Repr, Rvalue};
 use crate::source::{Pos, Span};
 use crate::target::{Piece, Placer, Returned};
@@ -118,10 +119,14 @@ impl Lowering<'_, '_> {
         if let (Some(Expansion::IntegerAbs), &[operand]) = (known.expansion, &arguments[..]) {
             self.check_negation(operand, node.span.first);
         }
-        let expanded =
-            known.expansion.and_then(|expansion| self.expand(expansion, target, &arguments, result));
-        let emit = |this: &mut Self| this.emit_call(target, &arguments, result, destination);
-        expanded.unwrap_or_else(|| self.at_call(node.span.first, emit))
+        let name = || symbol?.name.map(|name| self.globals.names.text(name));
+        let mode = self.rounding.mode.filter(|_| known.maths.is_some() || name().is_some_and(converts_text));
+        self.rounded(mode, |this| {
+            let expanded =
+                known.expansion.and_then(|expansion| this.expand(expansion, target, &arguments, result));
+            let emit = |this: &mut Self| this.emit_call(target, &arguments, result, destination);
+            expanded.unwrap_or_else(|| this.at_call(node.span.first, emit))
+        })
     }
 
     /// The parameters of a wrapper whose arguments point into members of known size, if it asks for such sizes.
@@ -200,7 +205,9 @@ impl Lowering<'_, '_> {
         } else {
             CallFlags::NO_READ | CallFlags::NO_WRITE
         };
-        self.call_runtime(name, flags, result, arguments)
+        let mode = self.rounding.mode.filter(|_| has_floats || self.types.is_complex(result));
+        let flags = if mode.is_some() { CallFlags::empty() } else { flags };
+        self.rounded(mode, |this| this.call_runtime(name, flags, result, arguments))
     }
 
     pub(super) fn emit_call(

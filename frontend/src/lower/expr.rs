@@ -268,13 +268,16 @@ impl Lowering<'_, '_> {
         // A result in memory has to outlive the variables of the body.
         let survivor = (self.repr(ty) == Repr::Memory).then(|| self.temporary(ty));
         let statement = self.ir.loc;
+        let outer_rounding = self.rounding.mode;
         let value = self.scope(body, |this| {
             let Some(result) = result else { return Rvalue::Void };
+            this.change_rounding(this.unit.rounding_of(result));
             this.begin_expression(result);
             let Some(memory) = survivor else { return this.value(result) };
             this.evaluate_into(result, memory);
             Rvalue::Memory(memory)
         });
+        self.change_rounding(outer_rounding);
         self.ir.loc = statement;
         value
     }

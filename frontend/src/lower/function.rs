@@ -13,6 +13,7 @@ use super::frame::Frame;
 use super::globals::{Globals, Specialization, variable_alignment};
 use super::memory::Memory;
 use super::restrict::{Assignments, Restrictions};
+use super::rounding::Rounding;
 use super::sanitize::Scopes;
 use super::stmt::Jumps;
 use super::value::Rvalue;
@@ -58,6 +59,7 @@ pub(super) struct Lowering<'a, 'f> {
     pub(super) jumps: Jumps,
     pub(super) cleanups: Cleanups,
     pub(super) restrictions: Restrictions,
+    pub(super) rounding: Rounding,
     pub(super) scopes: Scopes,
     pub(super) lines: Lines,
     /// The checks that are being emitted, and whether `-ftrapv` is.
@@ -159,6 +161,7 @@ pub(super) fn lower<'a>(
         jumps: Jumps::default(),
         cleanups: Cleanups::default(),
         restrictions: Restrictions::default(),
+        rounding: Rounding::default(),
         shared_return: None,
         scopes: Scopes::default(),
         lines: Lines::default(),
@@ -204,6 +207,7 @@ pub(super) fn lower<'a>(
     lowering.finish_restrictions();
     lowering.finish_description();
     lowering.forget_homes();
+    lowering.apply_rounding();
     super::float::annotate(lowering.ir.func, settings, options.target.machine());
     lowering.expose_traps();
     func.tidy();

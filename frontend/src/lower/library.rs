@@ -17,7 +17,7 @@ pub(super) struct Callee {
     pub(super) expansion: Option<Expansion>,
     pub(super) intrinsic: Option<Intrinsic>,
     /// Whether it is a function of `<math.h>`, and if so whether it may set `errno`.
-    maths: Option<bool>,
+    pub(super) maths: Option<bool>,
     has_variants: bool,
 }
 

@@ -41,6 +41,7 @@ mod padding;
 mod place;
 mod positions;
 mod restrict;
+mod rounding;
 mod sanitize;
 mod sections;
 mod stmt;

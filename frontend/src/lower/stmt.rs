@@ -33,6 +33,7 @@ impl Lowering<'_, '_> {
         let Stmt { kind, span } = self.unit.stmts[stmt];
         self.describe_statement(kind, span.first);
         self.cover_statement(Stmt { kind, span });
+        let outer_rounding = self.change_rounding(self.unit.rounding_in(stmt));
         match kind {
             StmtKind::Block(_) => self.scope(stmt, |_| ()),
             StmtKind::Expr(expr) => self.discard(expr),
@@ -63,6 +64,7 @@ impl Lowering<'_, '_> {
             StmtKind::Return(value) => self.return_statement(value),
             StmtKind::Asm(asm) => self.asm_statement(&self.unit.asms[asm], span),
         }
+        self.change_rounding(outer_rounding);
         self.ir.loc = Loc::NONE;
         self.frame.release(temporaries);
     }

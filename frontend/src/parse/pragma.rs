@@ -3,7 +3,9 @@
 use std::num::NonZeroU16;
 
 use super::*;
+use crate::accepted::Status;
 use crate::options::Contraction;
+use crate::tree::Round;
 
 impl Parser<'_> {
     /// A pragma that makes no sense is ignored with a warning, as in gcc.
@@ -26,6 +28,7 @@ impl Parser<'_> {
                 self.move_to(self.position + 2);
                 self.pragma_with_operands(name).filter(|()| self.position == end)
             }
+            ["STDC", "FENV_ROUND", direction] => self.rounding_pragma(direction, start),
             ["STDC", name, switch] => self.standard_pragma(name, switch),
             _ => self.obey_pragma(&words, line),
         };
@@ -41,6 +44,24 @@ impl Parser<'_> {
             self.sema.typer.warn(Warning::Pragmas, start, "this pragma is ignored, since no loop follows it");
         }
         Ok(())
+    }
+
+    fn rounding_pragma(&mut self, direction: &str, at: Token) -> Option<()> {
+        let mode = match direction {
+            "FE_DYNAMIC" => None,
+            "FE_TONEAREST" => Some(Round::NearestTiesToEven),
+            "FE_DOWNWARD" => Some(Round::TowardNegative),
+            "FE_UPWARD" => Some(Round::TowardPositive),
+            "FE_TOWARDZERO" => Some(Round::TowardZero),
+            _ => return None,
+        };
+        if self.sema.options.target.machine().has_float_environment {
+            self.sema.rounding_pragma(mode);
+        } else if mode.is_some_and(|mode| mode != Round::NearestTiesToEven) {
+            let status = Status::Idle { because: "the target always rounds to nearest" };
+            self.sema.typer.diagnostics.complain(status, at.span(), "'#pragma STDC FENV_ROUND'");
+        }
+        Some(())
     }
 
     fn standard_pragma(&mut self, name: &str, switch: &str) -> Option<()> {

@@ -71,6 +71,10 @@ pub(crate) enum Primitive {
     LongJump { has_shadow_stack: bool },
     /// From an address, two words that are expected there and two new ones, to the two that were there.
     CompareExchangePair,
+    /// From the address of eight spare bytes to an `i32` that stands for the mode that was in force.
+    SetRounding(rustc_apfloat::Round),
+    /// The same, with such an `i32` as one more input.
+    RestoreRounding,
 }
 
 impl Platform {

@@ -12,6 +12,7 @@ mod closure;
 mod expr;
 mod init;
 mod query;
+mod rounding;
 mod settings;
 mod site;
 mod stmt;
@@ -29,6 +30,7 @@ pub(crate) use checks::*;
 pub(crate) use closure::*;
 pub(crate) use expr::*;
 pub(crate) use init::*;
+pub(crate) use rounding::Round;
 pub(crate) use settings::Settings;
 pub(crate) use site::{Construct, Site};
 pub(crate) use stmt::*;
@@ -73,6 +75,7 @@ pub(crate) struct Unit {
     pub(crate) call_checks: FxHashMap<SymbolId, SmallVec<[CallCheck; 1]>>,
     /// Where the arrays and members with the `nonstring` attribute are declared.
     pub(crate) nonstrings: Vec<crate::source::Pos>,
+    rounding_changes: Vec<rounding::RoundingChange>,
     /// Where the binary operators are, if instrumentation is to name them.
     pub(crate) operators: FxHashMap<ExprId, crate::source::Pos>,
     /// As [`Options::strict_flex_arrays`].
@@ -106,6 +109,7 @@ impl Unit {
             call_checks: FxHashMap::default(),
             operators: FxHashMap::default(),
             nonstrings: Vec::new(),
+            rounding_changes: Vec::new(),
             strict_flex_arrays: options.strict_flex_arrays,
             delete_null_pointer_checks: options
                 .attributes

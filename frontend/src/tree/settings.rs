@@ -15,6 +15,8 @@ pub(crate) struct Settings {
     pub(crate) float: FloatOptions,
     /// `#pragma STDC FENV_ACCESS ON` holds somewhere in the function.
     pub(crate) accesses_environment: bool,
+    /// So does `#pragma STDC FENV_ROUND` with a constant mode.
+    pub(crate) has_constant_rounding: bool,
     /// `target_clones`: each target but the default, with the settings of its body.
     pub(crate) clones: Vec<(Box<str>, Settings)>,
 }
@@ -32,13 +34,14 @@ impl Settings {
             math_errno: options.math_errno,
             float: options.float.in_dialect(options.gnu),
             accesses_environment: false,
+            has_constant_rounding: false,
             clones: Vec::new(),
         }
     }
 
     /// Whether a floating-point operation may run under another rounding mode than to nearest.
     pub(crate) fn has_dynamic_rounding(&self) -> bool {
-        self.float.rounding_math || self.accesses_environment
+        self.float.rounding_math || self.accesses_environment || self.has_constant_rounding
     }
 
     /// Whether floating-point operations must run just where and as often as they are written.

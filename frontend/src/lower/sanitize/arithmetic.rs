@@ -176,7 +176,8 @@ impl Lowering<'_, '_> {
         };
         let real = |value: i128| Real::from_integer(value, true, float);
         let half = Real::from_integer(1 << (bits - 1), false, float);
-        let end = if signed { half } else { half.binary(BinaryOp::Add, half).map_or(half, |sum| sum.value) };
+        let end =
+            if signed { half } else { half.binary(BinaryOp::Add, half, None).map_or(half, |sum| sum.value) };
         let least = if signed { i128::MIN >> (128 - bits) } else { 0 };
         // Fractions just below the least integer are cut to it, where the format has any.
         let below = real(least.saturating_sub(1));

@@ -46,7 +46,8 @@ impl Invocation<'_, '_> {
         let value = consteval::maths::call(
             stem,
             &constants,
-            self.needs_constants() || !self.settings.has_dynamic_rounding(),
+            self.unit.rounding().is_none()
+                && (self.needs_constants() || !self.settings.has_dynamic_rounding()),
         )?;
         let folded = match self.types().integer_format(result) {
             Some(format) => {

@@ -214,7 +214,10 @@ impl Typer<'_> {
             self.warn(Warning::UnsuffixedFloatConstants, span, "this floating constant has no suffix");
         }
         let ty = Type::floating(kind);
-        let value = self.types().float_format(ty).and_then(|format| Real::parse(number.digits, format));
+        let value = self
+            .types()
+            .float_format(ty)
+            .and_then(|format| Real::parse(number.digits, format, self.unit.rounding()));
         let value = value.filter(|_| number.radix != 2).ok_or("invalid floating constant")?;
         if value == Real::infinity(value.format) {
             self.warn(

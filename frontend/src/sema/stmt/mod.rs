@@ -98,6 +98,7 @@ pub(crate) struct Block {
     is_scope: bool,
     barrier: Option<BarrierId>,
     cleanups: Option<CleanupId>,
+    rounding: Option<Round>,
 }
 
 /// An open `({`, with the state of the expression around it.
@@ -121,8 +122,15 @@ impl Body<'_, '_> {
         if is_scope {
             self.scopes.open(ScopeKind::Block);
         }
+        let rounding = self.unit.rounding();
         let state = &mut *self.state;
-        Block { start: state.statements.len(), is_scope, barrier: state.barrier, cleanups: state.cleanups }
+        Block {
+            start: state.statements.len(),
+            is_scope,
+            barrier: state.barrier,
+            cleanups: state.cleanups,
+            rounding,
+        }
     }
 
     pub(super) fn close_scope(&mut self) {
@@ -157,6 +165,7 @@ impl Body<'_, '_> {
         }
         self.drop_cleanups(block.cleanups);
         self.state.barrier = block.barrier;
+        self.typer.unit.set_rounding(block.rounding);
     }
 
     /// Closes a block and gives it as one statement, which has not been appended anywhere.

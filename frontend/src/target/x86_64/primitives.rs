@@ -7,6 +7,8 @@
 use psicc_middle::ir::{Asm, AsmOperand, AsmPlace, FeatureSet, Type};
 use psicc_middle::machine::x86_64::features::{CX16, SSE};
 
+use rustc_apfloat::Round;
+
 use crate::target::Primitive;
 
 /// Pops the shadow stack back to where the buffer says, at most 255 entries at a time. Where there is no
@@ -19,6 +21,14 @@ movq 16(%0), %%rcx; subq %%rax, %%rcx; shrq $3, %%rcx
 /// `endbr64; leaq -11(%rip), %r10; jmp *7(%rip)`, and `int3` up to the next word.
 pub(super) const TRAMPOLINE: &[u8] =
     b"\xf3\x0f\x1e\xfa\x4c\x8d\x15\xf5\xff\xff\xff\xff\x25\x07\0\0\0\xcc\xcc\xcc\xcc\xcc\xcc\xcc";
+
+/// Sets the rounding modes to those in `edi`, and leaves the old ones in `eax`. Each unit's mode has the place in
+/// those that it has in its own control word. The other bits of the control words stay.
+const EXCHANGE_ROUNDING: &str = "fnstcw (%%rsi); stmxcsr 4(%%rsi)
+movl (%%rsi), %%eax; andl $0xc00, %%eax; movl 4(%%rsi), %%ecx; andl $0x6000, %%ecx; orl %%ecx, %%eax
+movl %%edi, %%ecx; xorl %%eax, %%ecx; andl $0xc00, %%ecx; xorl %%ecx, (%%rsi)
+movl %%edi, %%ecx; xorl %%eax, %%ecx; andl $0x6000, %%ecx; xorl %%ecx, 4(%%rsi)
+fldcw (%%rsi); ldmxcsr 4(%%rsi)";
 
 fn operands(registers: &str, ty: Type) -> Vec<AsmOperand> {
     let operand =
@@ -62,5 +72,24 @@ pub(super) fn code_of(primitive: Primitive, features: FeatureSet) -> Option<Asm>
             ..Asm::default()
         },
         Primitive::CompareExchangePair => return None,
+        Primitive::SetRounding(mode) => {
+            let modes =
+                [Round::NearestTiesToEven, Round::TowardNegative, Round::TowardPositive, Round::TowardZero];
+            let bits = modes.iter().position(|&known| known == mode)?;
+            Asm {
+                template: format!("movl ${}, %%edi; {EXCHANGE_ROUNDING}", bits << 10 | bits << 13),
+                outputs: operands("rax", Type::I32),
+                inputs: operands("rsi", Type::I64),
+                clobbers: names("rcx rdi"),
+                ..Asm::default()
+            }
+        }
+        Primitive::RestoreRounding => Asm {
+            template: EXCHANGE_ROUNDING.to_owned(),
+            outputs: operands("rax", Type::I32),
+            inputs: [operands("rsi", Type::I64), operands("rdi", Type::I32)].concat(),
+            clobbers: names("rcx"),
+            ..Asm::default()
+        },
     })
 }

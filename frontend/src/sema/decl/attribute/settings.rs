@@ -29,6 +29,8 @@ pub(crate) enum Adjustment {
     FunctionReturn(Thunk),
     /// `#pragma STDC FENV_ACCESS`
     AccessEnvironment(bool),
+    /// `#pragma STDC FENV_ROUND`, and whether it names a constant mode.
+    Round(bool),
     /// `#pragma STDC FP_CONTRACT`
     Contract(bool),
     /// `#pragma STDC CX_LIMITED_RANGE`
@@ -66,6 +68,7 @@ impl Adjustment {
             Adjustment::IndirectBranch(thunk) => attributes.hardening.indirect_branch = Some(thunk),
             Adjustment::FunctionReturn(thunk) => attributes.hardening.function_return = Some(thunk),
             Adjustment::AccessEnvironment(is_on) => settings.accesses_environment = is_on,
+            Adjustment::Round(is_constant) => settings.has_constant_rounding = is_constant,
             Adjustment::Contract(is_on) => {
                 settings.float.contraction = if is_on { Contraction::On } else { Contraction::Off }
             }
@@ -81,7 +84,7 @@ impl Adjustment {
     /// Whether it takes a liberty away, so that a whole function can obey it for the sake of one block.
     pub(in crate::sema) fn is_restriction(&self) -> bool {
         use Adjustment::*;
-        matches!(self, AccessEnvironment(true) | Contract(false) | LimitComplexRange(false))
+        matches!(self, AccessEnvironment(true) | Round(true) | Contract(false) | LimitComplexRange(false))
     }
 }
 
@@ -138,6 +141,12 @@ impl Sema<'_> {
                 settings.clones.push((item.clone(), clone));
             }
         }
+    }
+
+    /// `#pragma STDC FENV_ROUND`, which holds to the end of its block.
+    pub(crate) fn rounding_pragma(&mut self, mode: Option<Round>) {
+        self.typer.unit.set_rounding(mode);
+        self.standard_pragma(Adjustment::Round(mode.is_some()));
     }
 
     /// One of the standard's pragmas. In a function it holds for all of it, if it restricts, or else not at
