@@ -19,5 +19,5 @@ mod summary;
 
 pub use orders::{Excerpts, Orders};
 pub use plan::{Plan, Resolution, Unit, Winner, is_routine};
-pub use stored::{Flaw, Reader, Stored, digest};
+pub use stored::{Flaw, Reader, Stored, digest, migrate};
 pub use summary::{Origin, Summary, internalize, is_storable};

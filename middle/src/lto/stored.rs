@@ -1,9 +1,13 @@
-//! The stored form of a module: a header, the [`Summary`], and a part for each definition.
+//! The stored form of a module: a header, the module as [text](crate::text), the [`Summary`], and a part for each
+//! definition.
 //!
 //! The header is [`MARK`], the version in four bytes, a checksum in sixteen of all that follows it, and in eight
-//! bytes each the layout, the whole length and the length of the summary. Every version starts with the first three.
-//! The summary and the parts are the IR's own data structures in the `postcard` encoding. A part can be read without
-//! the others, which is how one function is imported.
+//! bytes each the layout, the whole length, the length of the [`Portable`] form and that of the summary. Every version
+//! starts with the first three.
+//!
+//! The summary and the parts are the IR's own data structures in the `postcard` encoding. They are quick to read, and
+//! a part can be read without the others, which is how one function is imported. But only a psicc with the same
+//! layout understands them. Any other [migrates](migrate) the module by way of the text, which every later one reads.
 
 use std::ops::Range;
 
@@ -15,6 +19,7 @@ use super::summary::{Origin, Summary};
 use crate::ir::{
     Data, Definition, Function, Intrinsic, Module, Positions, Stage, Symbol, Target, TopLevel, debug,
 };
+use crate::text;
 
 const MARK: &[u8; 8] = b"psicc-ir";
 const VERSION: u32 = 1;
@@ -25,7 +30,7 @@ const LAYOUT: u64 = match u64::from_str_radix(env!("PSICC_STORED_LAYOUT"), 10) {
 };
 /// Where what the checksum covers starts, and where the header ends.
 const CHECKED: usize = 28;
-const HEADER: usize = 52;
+const HEADER: usize = 60;
 
 /// Why stored bytes cannot be used.
 #[derive(Debug, PartialEq, Eq)]
@@ -33,7 +38,7 @@ pub enum Flaw {
     Damaged,
     /// They have this version, which is later than any that this psicc knows.
     Later(u32),
-    /// They are sound, but another build of psicc wrote them.
+    /// They are sound, but another build of psicc wrote them, so they have to [migrate].
     OtherLayout,
     /// A linker has put several modules one after the other.
     Joined,
@@ -53,15 +58,32 @@ struct Frame {
     positions: Positions,
 }
 
+/// The same in every build of this version: the fields of an [`Origin`], and the IR text as one LZ4 block.
+#[derive(Serialize, Deserialize)]
+struct Portable<'a> {
+    flags: Vec<String>,
+    fingerprint: u128,
+    is_fat: bool,
+    text: &'a [u8],
+}
+
 /// A module on its way into an object.
 pub struct Stored {
     summary: Summary,
     parts: Vec<u8>,
+    text: Vec<u8>,
 }
 
 impl Stored {
     /// The module has to be [storable](super::is_storable), and at the stage before the link.
     pub fn new(module: &Module) -> Stored {
+        let text = || lz4_flex::compress_prepend_size(text::print(module).as_bytes());
+        let (stored, text) = rayon::join(|| Stored::for_this_build(module), text);
+        Stored { text, ..stored }
+    }
+
+    /// Leaves out the text, for a module that only this very psicc will read.
+    pub fn for_this_build(module: &Module) -> Stored {
         let (mut summary, mut parts) = (Summary::new(module), Vec::new());
         for f in &module.functions {
             summary.entries[f.symbol].part = append(&mut parts, f);
@@ -77,7 +99,7 @@ impl Stored {
         };
         summary.frame = append(&mut parts, &frame);
         summary.debug = module.debug.as_ref().map(|unit| append(&mut parts, unit));
-        Stored { summary, parts }
+        Stored { summary, parts, text: Vec::new() }
     }
 
     /// The module again.
@@ -87,11 +109,15 @@ impl Stored {
     }
 
     pub fn into_bytes(mut self, origin: Origin) -> Vec<u8> {
-        self.summary.origin = origin;
         let mut bytes = vec![0; HEADER];
+        let Origin { fingerprint, is_fat, .. } = origin;
+        let portable = Portable { flags: origin.flags.clone(), fingerprint, is_fat, text: &self.text };
+        let portable = append(&mut bytes, &portable);
+        self.summary.origin = origin;
         let summary = append(&mut bytes, &self.summary);
         bytes.append(&mut self.parts);
-        let words = [LAYOUT, bytes.len() as u64, summary.end - summary.start].map(u64::to_le_bytes);
+        let words = [LAYOUT, bytes.len() as u64, portable.end - portable.start, summary.end - summary.start];
+        let words = words.map(u64::to_le_bytes);
         bytes[CHECKED..HEADER].copy_from_slice(words.as_flattened());
         let start = [&MARK[..], &VERSION.to_le_bytes(), &xxh3_128(&bytes[CHECKED..]).to_le_bytes()].concat();
         bytes[..CHECKED].copy_from_slice(&start);
@@ -114,9 +140,17 @@ fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
     postcard::from_bytes(bytes).map_err(|_| "it has changed during the link".into())
 }
 
-impl Summary {
-    /// Checks the whole of a stored module, and gives its summary.
-    pub fn read(bytes: &[u8]) -> Result<Summary, Flaw> {
+/// What the header says of sound bytes.
+struct Header {
+    checksum: u128,
+    layout: u64,
+    portable: Range<usize>,
+    summary: Range<usize>,
+}
+
+impl Header {
+    /// Checks the whole of a stored module.
+    fn read(bytes: &[u8]) -> Result<Header, Flaw> {
         let header = bytes.first_chunk::<HEADER>().filter(|it| it.starts_with(MARK)).ok_or(Flaw::Damaged)?;
         let number =
             |at: Range<usize>| header[at].iter().rev().fold(0, |sum, &byte| sum << 8 | u128::from(byte));
@@ -125,20 +159,40 @@ impl Summary {
             0 => return Err(Flaw::Damaged),
             later => return Err(Flaw::Later(later)),
         }
-        let [layout, length, summary_length] = [28, 36, 44].map(|at| number(at..at + 8) as u64);
+        let [layout, length, portable, summary] = [28, 36, 44, 52].map(|at| number(at..at + 8));
         let (own, rest) = bytes.split_at_checked(length as usize).ok_or(Flaw::Damaged)?;
         let checksum = number(12..CHECKED);
-        if own.len() < HEADER || xxh3_128(&own[CHECKED..]) != checksum {
+        if HEADER as u128 + portable + summary > length || xxh3_128(&own[CHECKED..]) != checksum {
             return Err(Flaw::Damaged);
         }
         if !rest.is_empty() {
             return Err(if rest.starts_with(MARK) { Flaw::Joined } else { Flaw::Damaged });
         }
+        let portable = HEADER..HEADER + portable as usize;
+        let summary = portable.end..portable.end + summary as usize;
+        Ok(Header { checksum, layout: layout as u64, portable, summary })
+    }
+}
+
+/// Stores anew, in the layout of this psicc, what another build has stored. There is no result if the text uses
+/// something that this one does not know, as that of a later psicc may.
+pub fn migrate(bytes: &[u8]) -> Option<Vec<u8>> {
+    let Portable { flags, fingerprint, is_fat, text } =
+        postcard::from_bytes(&bytes[Header::read(bytes).ok()?.portable]).ok()?;
+    let text = String::from_utf8(lz4_flex::decompress_size_prepended(text).ok()?).ok()?;
+    let module = text::parse(&text).ok()?;
+    Some(Stored::for_this_build(&module).into_bytes(Origin { flags, fingerprint, is_fat }))
+}
+
+impl Summary {
+    /// Checks the whole of a stored module, and gives its summary.
+    pub fn read(bytes: &[u8]) -> Result<Summary, Flaw> {
+        let Header { checksum, layout, summary, .. } = Header::read(bytes)?;
         if layout != LAYOUT {
             return Err(Flaw::OtherLayout);
         }
-        let summary = decode(&own[HEADER..]).map_err(|_| Flaw::Damaged)?;
-        Ok(Summary { checksum, parts_start: HEADER as u64 + summary_length, ..summary })
+        let parts_start = summary.end as u64;
+        Ok(Summary { checksum, parts_start, ..decode(&bytes[summary]).map_err(|_| Flaw::Damaged)? })
     }
 
     fn bytes_of(&self, part: &Part, read: Reader) -> Result<Vec<u8>, String> {
@@ -208,7 +262,7 @@ mod tests {
     use super::*;
 
     fn stored() -> Vec<u8> {
-        let module = crate::text::parse("psi-ir 2\nobject @x = data 4 \"abc\"\n").unwrap();
+        let module = text::parse("psi-ir 2\nobject @x = data 4 \"abc\"\n").unwrap();
         Stored::new(&module).into_bytes(Origin::default())
     }
 
@@ -233,5 +287,7 @@ mod tests {
         let checksum = xxh3_128(&other[CHECKED..]);
         other[12..CHECKED].copy_from_slice(&checksum.to_le_bytes());
         assert_eq!(Summary::read(&other).err(), Some(Flaw::OtherLayout));
+        let migrated = Summary::read(&migrate(&other).unwrap()).unwrap();
+        assert!(migrated.globals().any(|it| it.name == "x"));
     }
 }

@@ -215,10 +215,12 @@ impl Job<'_> {
         let (command, settings) = (self.command, &self.command.settings);
         in_phase(command.stats(), "optimize", || pipeline::before_link(&mut module, &settings.middle));
         self.show_late_messages()?;
-        let stored = in_phase(command.stats(), "store", || Stored::new(&module));
         let shows_code = settings.backend.stack_usage || settings.middle.inspection.view.is_some();
-        let quick = if command.stage == Stage::Link && !command.saves_temporaries && !shows_code {
-            // Nothing but this very link will see the object.
+        // Nothing but this very link may ever see the object.
+        let is_private = command.stage == Stage::Link && !command.saves_temporaries && !shows_code;
+        let store = if is_private { Stored::for_this_build } else { Stored::new };
+        let stored = in_phase(command.stats(), "store", || store(&module));
+        let quick = if is_private {
             self.quick_code(Module { target: module.target, ..Module::default() })?
         } else if command.lto.is_fat || shows_code || settings.middle.tuning.level == Level::O0 {
             return Ok(lto::object::with_module(command, self.finish(module)?, stored, true));

@@ -13,7 +13,7 @@ use object::read::ReadCache;
 use object::read::archive::ArchiveFile;
 use object::{Object, ObjectKind};
 use psicc_frontend::diagnostics::describe_io_error;
-use psicc_middle::lto::{Flaw, Summary};
+use psicc_middle::lto::{Flaw, Summary, migrate};
 use rustc_hash::FxHashMap;
 
 use super::archive;
@@ -92,6 +92,8 @@ pub(super) struct Inputs {
     pub(super) units: Vec<Unit>,
     archives: Vec<Archive>,
     items: Vec<Item>,
+    /// The modules of other builds of psicc, stored anew.
+    migrated: Vec<Temporary>,
 }
 
 /// What the linker is to read for a unit.
@@ -231,8 +233,17 @@ impl Inputs {
             return Ok(None);
         };
         let damaged = || format!("'{name}' is damaged: compile its source again");
-        let stored = at.part(range).ok_or_else(damaged)?;
-        let summary = match Summary::read(&stored.read()?) {
+        let mut stored = at.part(range).ok_or_else(damaged)?;
+        let bytes = stored.read()?;
+        let mut summary = Summary::read(&bytes);
+        if let Err(Flaw::OtherLayout) = summary
+            && let Some(bytes) = migrate(&bytes)
+        {
+            let file = self.migrated.push_mut(Temporary::holding(&at.path, "lto", &bytes)?);
+            stored = Extent { path: file.path().into(), range: 0..bytes.len() as u64 };
+            summary = Summary::read(&bytes);
+        }
+        let summary = match summary {
             Ok(summary) if summary.origin.fingerprint == fingerprint(&object) => summary,
             Err(Flaw::Damaged) => return Err(damaged().into()),
             Err(Flaw::Later(version)) => {
@@ -244,7 +255,7 @@ impl Inputs {
             }
             unusable => {
                 let reason = match unusable {
-                    Err(Flaw::OtherLayout) => "another version of psicc compiled it",
+                    Err(Flaw::OtherLayout) => "a later version of psicc compiled it",
                     _ => "another tool has changed it",
                 };
                 if command.lto.is_on == Some(true) {

@@ -16,8 +16,8 @@ const SECTION: &str = ".psicc.lto";
 /// GNU ld shows the text of this section when it takes the object.
 const WARNING: (&str, &[u8]) = (
     ".gnu.warning",
-    b"this -flto object is linked with its unoptimised code: link it with the psicc that compiled it, or compile it \
-    with -ffat-lto-objects\0",
+    b"this -flto object is linked with its unoptimised code: link it with psicc, or compile it with \
+    -ffat-lto-objects\0",
 );
 
 /// `code` with the stored module added.
