@@ -46,8 +46,8 @@ int by_constant(int x) { return x / 7; }
 unsigned rotation(unsigned x, unsigned n) { return x << (n & 31) | x >> (-n & 31); }
 
 // check: @partly_redundant(
-// check-count-2: mul
-// check: phi
+// check: mul
+// check: branch
 // check-not: mul
 // check: return
 int partly_redundant(int a, int b, int c) {

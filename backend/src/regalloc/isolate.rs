@@ -97,7 +97,7 @@ fn pin_pairs(inst: &mut Inst, registers: &Registers) {
 }
 
 fn pin_subsets(inst: &mut Inst, registers: &Registers) {
-    let matching = match_subsets(inst, registers, |_, allowed| allowed - registers.callee_saved);
+    let matching = match_subsets(inst, registers, |_, allowed| [allowed - registers.callee_saved; 2]);
     for (index, register) in matching.expect("the allocatable registers include enough of each subset") {
         inst.operands[index].constraint = Constraint::Fixed(register);
     }

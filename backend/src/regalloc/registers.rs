@@ -79,7 +79,7 @@ impl Registers {
             }
             if is_confined {
                 self.has_subsets = true;
-                match_subsets(inst, &self, |_, allowed| allowed)?;
+                match_subsets(inst, &self, |_, allowed| [allowed; 2])?;
             }
             if inst.operands.len() > 3 || !inst.clobbers.is_empty() {
                 let demand = Demand::of(inst, None, &function.vregs, &self);

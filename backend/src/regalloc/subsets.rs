@@ -13,16 +13,17 @@ use crate::mir::{Constraint, Inst, PReg, RegSet};
 struct Claim {
     operand: usize,
     allowed: RegSet,
-    wanted: RegSet,
+    wanted: [RegSet; 2],
     given: Option<PReg>,
 }
 
 /// Each confined operand's index, with a register that the instruction does not name otherwise. An operand
-/// gets one of those that it `wants` if the others can spare it. `None` if there are too few.
+/// gets one of those that it `wants` most, or next, if the others can spare it. Uses come first, since they have their
+/// registers already. `None` if there are too few.
 pub(super) fn match_subsets(
     inst: &Inst,
     registers: &Registers,
-    wants: impl Fn(usize, RegSet) -> RegSet,
+    wants: impl Fn(usize, RegSet) -> [RegSet; 2],
 ) -> Option<SmallVec<[(usize, PReg); 2]>> {
     let mut claims = SmallVec::<[Claim; 2]>::new();
     for (operand, data) in inst.operands.iter().enumerate() {
@@ -31,6 +32,7 @@ pub(super) fn match_subsets(
             claims.push(Claim { operand, allowed, wanted: wants(operand, allowed), given: None });
         }
     }
+    claims.sort_by_key(|claim| !inst.operands[claim.operand].is_use());
     (0..claims.len()).all(|claim| augment(&mut claims, claim, &mut { RegSet::EMPTY })).then_some(())?;
     claims.iter().map(|claim| Some((claim.operand, claim.given?))).collect()
 }
@@ -39,7 +41,7 @@ pub(super) fn match_subsets(
 fn augment(claims: &mut [Claim], claim: usize, visited: &mut RegSet) -> bool {
     let taken: RegSet = claims.iter().filter_map(|other| other.given).collect();
     let Claim { allowed, wanted, .. } = claims[claim];
-    let given = (allowed - taken).preferring(wanted).first().or_else(|| {
+    let given = (allowed - taken).preferring(wanted[0]).preferring(wanted[1]).first().or_else(|| {
         allowed.iter().find(|&register| {
             let is_new = !visited.contains(register);
             visited.insert(register);

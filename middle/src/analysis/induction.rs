@@ -60,14 +60,17 @@ pub(crate) struct Counted {
 }
 
 impl Counted {
-    pub(crate) fn of(f: &Function, body: &Shaped) -> Option<Counted> {
+    /// What holds of a value, on the left, and an invariant when the latch goes round again and does not leave.
+    pub(crate) fn condition(f: &Function, body: &Shaped) -> Option<Relation> {
         let branch = &f[f.terminator(body.latch)];
         let (Op::Branch(_), &[yes, no]) = (branch.op, &f[body.latch].succs[..]) else { return None };
         let stays = Relation::of(f, f.resolve(branch.args[0]), yes == body.header)?;
         let goes_on = if body.is_invariant(f, stays.left) { stays.swapped() } else { stays };
-        if (body.contains(yes) && body.contains(no)) || !body.is_invariant(f, goes_on.right) {
-            return None;
-        }
+        (body.contains(yes) != body.contains(no) && body.is_invariant(f, goes_on.right)).then_some(goes_on)
+    }
+
+    pub(crate) fn of(f: &Function, body: &Shaped) -> Option<Counted> {
+        let goes_on = Counted::condition(f, body)?;
         let counter =
             Induction::all(f, body).into_iter().find(|iv| [iv.phi, iv.next].contains(&goes_on.left))?;
         let step = f.as_const(counter.step).filter(|step| (1..1 << 24).contains(&step.unsigned_abs()))?;
@@ -88,6 +91,7 @@ impl Counted {
         };
         let is_promised = match next.op {
             Op::PtrAdd => !cond.is_signed(),
+            _ if matches!(cond, Ult | Ule) => next.flags.contains(InstFlags::NO_UNSIGNED_WRAP),
             _ => next.flags.contains(InstFlags::NO_SIGNED_WRAP) && (cond.is_signed() || cond == Ne),
         };
         let by_one = self.step.abs() == 1;

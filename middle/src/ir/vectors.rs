@@ -2,6 +2,15 @@
 
 use super::{Builder, Op, Type, Value};
 
+impl Type {
+    /// The operations that give the halves of such a vector, with their type.
+    pub(crate) fn halves(self) -> [(Op, Type); 2] {
+        let half = self.lane().times(self.lanes() / 2).expect("a vector has two lanes");
+        [0, half.lanes() as u8]
+            .map(|at| (if half.is_vector() { Op::Slice(at) } else { Op::ExtractLane(at) }, half))
+    }
+}
+
 impl Builder<'_> {
     /// The vector with these lanes, and zeros after them.
     pub fn vector_of(&mut self, ty: Type, lanes: &[Value]) -> Value {
@@ -36,6 +45,11 @@ impl Builder<'_> {
             half.lane().times(2 * half.lanes()).expect("there is such a type"),
             &[low, high],
         )
+    }
+
+    /// The lower half of the lanes, and the upper one.
+    pub(crate) fn halves(&mut self, vector: Value) -> [Value; 2] {
+        self.func.ty(vector).halves().map(|(op, half)| self.emit(op, half, &[vector]))
     }
 
     /// The part with this number of a vector that is cut into parts of type `ty`.

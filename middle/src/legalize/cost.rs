@@ -51,19 +51,12 @@ impl Abilities {
                 }
             }
             Op::Splat => 1.0,
-            Op::Load(_) if is_masked => {
-                if self.native(Meaning::MaskedLoad, widest).is_some() {
-                    2.0 * count
-                } else {
-                    by_lanes(f)
-                }
-            }
-            Op::Store(_) if is_masked => {
-                if self.native(Meaning::MaskedStore, widest).is_some() {
-                    3.0 * count
-                } else {
-                    by_lanes(f)
-                }
+            Op::Native(..) => 2.0,
+            Op::Load(_) | Op::Store(_) if is_masked => {
+                let writes = inst.ty == Type::Void;
+                let data = if writes { f.ty(inst.args[1]) } else { inst.ty };
+                let each = if writes { 3.0 } else { 2.0 };
+                self.masked_access(writes, data).map_or_else(|| by_lanes(f), |_| each * count)
             }
             Op::Load(_) | Op::Store(_) => count * own(f, inst),
             Op::Select => 3.0 * count,

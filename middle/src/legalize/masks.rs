@@ -1,12 +1,12 @@
-//! Masks, for a machine without mask registers. Each becomes a vector of integers whose lanes are all ones or all
-//! zeros, as wide as what was compared to make it, and is resized where it decides among lanes of another width.
+//! Masks. Each becomes a vector of integers whose lanes are all ones or all
+//! zeros, as wide as what was compared to make it, and is resized where it decides among lanes of another width. Where
+//! the machine has mask registers, a load or a store takes the bits of that vector.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::idioms::in_pieces;
 use super::{Abilities, emit_like, lanes, rewrite_all};
 use crate::ir::{Access, Block, Builder, Function, Inst, InstFlags, IntCond, Op, Type, Value};
-use crate::machine::Meaning;
 
 pub(super) fn run(f: &mut Function, abilities: Abilities) {
     if !f.insts.values().any(|inst| inst.ty.is_mask()) {
@@ -155,18 +155,21 @@ impl Masks {
     fn masked_access(&self, b: &mut Builder, inst: &Inst, access: Access, guard: Value) -> Option<Value> {
         let stored = inst.args.get(1).copied();
         let ty = stored.map_or(inst.ty, |stored| b.func.ty(stored));
-        let (native, register) = self
-            .abilities
-            .native(if stored.is_some() { Meaning::MaskedStore } else { Meaning::MaskedLoad }, ty)?;
+        let (native, register, to_bits) = self.abilities.masked_access(stored.is_some(), ty)?;
         let operands: Vec<Value> = [self.get(b, guard, ty.as_integers())].into_iter().chain(stored).collect();
         Some(in_pieces(b, register, &operands, |b, pieces, first| {
             let offset = i64::from(access.offset) + i64::from(first * ty.lane().bytes());
             let address =
                 if offset == 0 { inst.args[0] } else { b.binary_imm(Op::PtrAdd, inst.args[0], offset) };
-            match *pieces {
-                [mask, stored] => b.emit(Op::Native(native, None), Type::Void, &[address, mask, stored]),
-                _ => b.emit(Op::Native(native, None), register, &[pieces[0], address]),
-            }
+            let count = Type::int_of_bytes(register.lanes().div_ceil(8).into()).expect("at most 64 lanes");
+            let bits = to_bits.map(|it| b.emit(Op::Native(it, None), count, &pieces[..1]));
+            let (ty, args): (Type, &[Value]) = match (pieces, bits) {
+                (&[_, stored], Some(bits)) => (Type::Void, &[address, stored, bits]),
+                (&[mask, stored], None) => (Type::Void, &[address, mask, stored]),
+                (_, Some(bits)) => (register, &[address, bits]),
+                (_, None) => (register, &[pieces[0], address]),
+            };
+            b.emit(Op::Native(native, None), ty, args)
         }))
     }
 

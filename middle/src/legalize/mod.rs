@@ -106,6 +106,19 @@ impl Abilities {
             .find_map(|part| Some(((self.machine.operations.native)(meaning, part, self.features)?, part)))
     }
 
+    /// The intrinsic for a masked load or store and the part that it takes, with the one that makes bits of its mask if it
+    /// wants those.
+    fn masked_access(self, writes: bool, ty: Type) -> Option<(Intrinsic, Type, Option<Intrinsic>)> {
+        let (by_bits, by_lanes) = match writes {
+            true => (Meaning::StoreByBits, Meaning::MaskedStore),
+            false => (Meaning::LoadByBits, Meaning::MaskedLoad),
+        };
+        match self.native(by_bits, ty) {
+            Some((access, part)) => Some((access, part, Some(self.native(Meaning::MaskBits, part)?.0))),
+            None => self.native(by_lanes, ty).map(|(access, part)| (access, part, None)),
+        }
+    }
+
     /// The largest part of a value of this type that a register holds.
     fn part_of(self, ty: Type) -> Type {
         let widest = self.registers().find(|&bits| ty.is_vector() && bits <= ty.bits());

@@ -1,7 +1,7 @@
 //! Which operations a machine has, and what they cost.
 
 use super::Machine;
-use crate::ir::{FeatureSet, Function, Inst, Intrinsic, IntrinsicData, Op, Type};
+use crate::ir::{CallFlags, FeatureSet, Function, Inst, Intrinsic, IntrinsicData, Op, Symbols, Type, Value};
 
 /// What a machine may do in one instruction on vectors, although no generic operation on registers says it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -13,6 +13,12 @@ pub enum Meaning {
     MaskedLoad,
     /// From an address, a mask of integers and the value.
     MaskedStore,
+    /// The integer with a bit for each lane of a mask of integers.
+    MaskBits,
+    /// From an address and such bits. The other lanes are zero.
+    LoadByBits,
+    /// From an address, the value and such bits.
+    StoreByBits,
     /// Of two floating-point numbers, or else the second.
     FirstIfLess,
     FirstIfGreater,
@@ -33,6 +39,8 @@ pub struct Operations {
     pub cost: fn(&Function, &Inst, FeatureSet) -> f32,
     /// How many slots go by until its result can be used.
     pub latency: fn(&Inst) -> f32,
+    /// The operation that a function of `<math.h>` is, on a scalar or a register of this type. It is named as for `double`.
+    pub of_library: fn(&str, Type, FeatureSet) -> Option<Op>,
     /// The intrinsic that has this meaning on a register of this type.
     pub native: fn(Meaning, Type, FeatureSet) -> Option<Intrinsic>,
     /// Selection takes ψs, and guards on scalar loads and stores.
@@ -50,5 +58,26 @@ impl Machine {
         let meaning = Some((inst.op, f.ty(*inst.args.first()?), inst.ty));
         let mut rows = self.operations.intrinsics.iter();
         rows.find(|row| row.meaning == meaning && features.contains(row.features)).map(Intrinsic)
+    }
+}
+
+impl Operations {
+    /// The operation that does what a call does, on scalars or on a register of such lanes.
+    pub fn of_call(
+        &self,
+        f: &Function,
+        symbols: &Symbols,
+        call: Value,
+        ty: Type,
+        features: FeatureSet,
+    ) -> Option<Op> {
+        let inst = &f[call];
+        let (Op::Call(_, flags), Type::F32 | Type::F64) = (inst.op, inst.ty) else { return None };
+        let name = symbols[f.callee(call)?].name.strip_suffix(if inst.ty == Type::F32 { "f" } else { "" })?;
+        // Without a prototype, a call may pass anything.
+        let is_standard = flags.contains(CallFlags::LIBRARY)
+            && inst.args.len() == if name == "fma" { 4 } else { 2 }
+            && inst.args[1..].iter().all(|&arg| f.ty(arg) == inst.ty);
+        (self.of_library)(name, ty, features).filter(|_| is_standard)
     }
 }

@@ -59,7 +59,7 @@ pub(super) fn odd_inverse(odd: i64) -> i64 {
 
 /// The least `shift` and its multiplier for which `x * multiplier >> (width + shift)` is `x / divisor` for
 /// every `x` of `precision` bits. The multiplier may have `width + 1` bits. `divisor` is below `2^63`.
-fn reciprocal(divisor: u64, width: u32, precision: u32) -> (u128, u32) {
+pub(super) fn reciprocal(divisor: u64, width: u32, precision: u32) -> (u128, u32) {
     let divisor = u128::from(divisor);
     let candidates = (0..=64).map(|shift| ((1u128 << (width + shift)).div_ceil(divisor), shift));
     let is_close = |&(multiplier, shift): &(u128, u32)| {

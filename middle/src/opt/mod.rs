@@ -1,5 +1,6 @@
 //! The passes that improve one function. `pipeline::passes` says in which order they run.
 
+pub(crate) mod arms;
 pub(crate) mod bytes;
 pub(crate) mod cfg;
 pub(crate) mod conditions;
@@ -12,6 +13,7 @@ pub(crate) mod fsm_thread;
 pub(crate) mod gvn;
 pub(crate) mod height;
 pub(crate) mod increments;
+pub(crate) mod lane_sums;
 pub(crate) mod loops;
 pub(crate) mod pre;
 pub(crate) mod resolve;

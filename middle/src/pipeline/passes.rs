@@ -22,6 +22,7 @@ macro_rules! passes {
 // A row may end in the switch that turns the pass off, or in `ALWAYS` if nothing may.
 passes! {
     ARGUMENTS = "arguments", Module ipo::prune_parameters;
+    ARMS = "arms", Function opt::arms::run;
     ATTRIBUTES = "attributes", Module ipo::infer_call_flags;
     BYTES = "bytes", Function opt::bytes::run;
     CFG = "cfg", Function opt::cfg::run;
@@ -46,15 +47,18 @@ passes! {
     IDIOMS = "idioms", Function opt::loops::idioms::run, LOOP_IDIOMS;
     IF_CONVERT = "if-convert", Function psi::if_convert, IF_CONVERSION;
     INCREMENTS = "increments", Function opt::increments::run;
+    INDUCTIONS = "inductions", Function opt::loops::inductions::run;
     INLINE = "inline", Module ipo::inline::run;
     INLINE_ONLY = "inline-only", Module ipo::drop_inline_only_bodies, ALWAYS;
     INTERCHANGE = "interchange", Function opt::loops::interchange::run, LOOP_INTERCHANGE;
+    LANE_SUMS = "lane-sums", Function opt::lane_sums::run;
     LATE_UNROLL = "late-unroll", Function opt::loops::complete_unroll::run_late, PEEL_LOOPS;
     LEAVE_PSI = "leave-psi", Function psi::leave;
     LFTR = "lftr", Function opt::loops::strength::replace_tests;
     LICM = "licm", Function opt::loops::licm::run;
     MOD_REF = "mod-ref", Module ipo::find_footprints;
     MUST_TAIL = "must-tail", Function opt::tail::mark_demanded, ALWAYS;
+    NO_WRAP = "no-wrap", Function opt::loops::no_wrap::run, LOOP_VECTORIZE;
     OBJECT_SIZE = "object-size", Module ipo::resolve_object_sizes, ALWAYS;
     OUTPUT = "output", Module ipo::simplify_output;
     PARTIAL_INLINE = "partial-inline", Module ipo::inline::inline_partially;
@@ -84,6 +88,7 @@ passes! {
     SPLIT_ARGUMENTS = "split-arguments", Module ipo::split_arguments;
     SROA = "sroa", Function ssa::sroa::run;
     SSA = "ssa", Function ssa::run;
+    STABLE_LOADS = "stable-loads", Function opt::loops::stable_loads::run, LOOP_VECTORIZE;
     STATICS = "statics", Module ipo::freeze_unwritten_statics;
     STRENGTH = "strength", Function opt::loops::strength::run;
     SUPERBLOCKS = "superblocks", Function opt::superblocks::run;
@@ -173,6 +178,10 @@ const VECTORIZATION: Step = Choose(
 /// What readies loops for the next pass on them. Only at `-O3` do those work on whole nests.
 const LOOP_CLEAN_UP: Step = Choose(Level::O3, &[SIMPLIFY, DCE], &[SIMPLIFY_LOOPS, DCE]);
 
+/// Copies of loops that have a count only if a test before them says so.
+const COUNTING: &[Step] =
+    &[Then(&[NO_WRAP], &[INDUCTIONS, SIMPLIFY, DCE, CFG]), Then(&[STABLE_LOADS], &[GVN, DCE, CFG])];
+
 const FSM_THREADING: Step = Then(&[FSM_THREAD], &[SIMPLIFY, DCE, CFG, Then(&[THREAD], &[CFG])]);
 
 const IF_CONVERSION: Step = Then(&[IF_CONVERT], &[PSI, LEAVE_PSI, CFG]);
@@ -231,6 +240,7 @@ pub(super) fn main(level: Level) -> &'static [Step] {
             Then(&[PROMOTE], &[SSA]),
             DSE,
             DCE,
+            ARMS,
             Then(&[DELETE], &[DCE]),
             CFG,
             Then(&[THREAD], &[CFG]),
@@ -257,6 +267,8 @@ pub(super) fn late(level: Level) -> &'static [Step] {
         Level::O2 | Level::O3 => &[
             Then(&[BYTES], &[DCE]),
             Then(&[UNSWITCH], &[LOOP_CLEAN_UP, CFG]),
+            Then(&[INDUCTIONS], &[LOOP_CLEAN_UP]),
+            Choose(Level::O3, COUNTING, &[]),
             Then(
                 &[WIDEN, LICM, Then(&[UNIT_STRIDE], CLEAN_UP), FSM_THREADING, IF_CONVERSION],
                 &[LOOP_CLEAN_UP],
@@ -264,6 +276,7 @@ pub(super) fn late(level: Level) -> &'static [Step] {
             Then(&[INTERCHANGE], &[SIMPLIFY, DCE, CFG, LICM, Then(&[PROMOTE], &[SSA, DCE, CFG])]),
             Then(&[IDIOMS], &[DCE, DELETE, LOOP_CLEAN_UP, CFG]),
             VECTORIZATION,
+            Then(&[LANE_SUMS], &[DCE]),
             Then(&[UNROLL], &[GVN, DCE, CFG, Then(&[COMPLETE_UNROLL], CLEAN_UP), LICM]),
             Then(&[SLP], &[DCE, LOOP_CLEAN_UP, LICM]),
             Then(&[VERSION], &[SIMPLIFY, DCE, CFG, LICM, Then(&[PROMOTE], &[SSA, DCE, CFG])]),

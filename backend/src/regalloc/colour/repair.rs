@@ -164,8 +164,7 @@ impl<'a> Repair<'a> {
     /// Likewise for the operands that are confined to subsets.
     fn pin_subsets(&mut self, scan: &Scan) {
         let wants = |index: usize, allowed: RegSet| {
-            let own = self.natural_register(scan, index).into_iter().collect();
-            if (allowed & own).is_empty() { allowed - scan.occupied } else { own }
+            [self.natural_register(scan, index).into_iter().collect(), allowed - scan.occupied]
         };
         let matching = match_subsets(self.inst, scan.registers, wants);
         for (index, register) in matching.expect("the allocatable registers include enough of each subset") {

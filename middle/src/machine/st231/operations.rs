@@ -7,6 +7,7 @@ pub(super) const OPERATIONS: Operations = Operations {
     is_legal: |_, _, _| false,
     cost: |_, _, _| 1.0,
     latency: |_| 1.0,
+    of_library: |_, _, _| None,
     native: |_, _, _| None,
     takes_predication: true,
     intrinsics: intrinsics::TABLE,

@@ -12,6 +12,7 @@ pub(super) const OPERATIONS: Operations = Operations {
     is_legal,
     cost: costs::throughput,
     latency: costs::latency,
+    of_library,
     native,
     takes_predication: false,
     intrinsics: &intrinsics::TABLE,
@@ -56,9 +57,28 @@ fn can_shuffle(picks: &[u8], features: FeatureSet) -> bool {
     }
 }
 
+fn of_library(name: &str, ty: Type, features: FeatureSet) -> Option<Op> {
+    /// Each with the immediate of `roundsd`. Only `rint` raises the inexact exception.
+    const ROUNDINGS: [(&str, u16); 6] =
+        [("roundeven", 8), ("floor", 9), ("ceil", 10), ("trunc", 11), ("rint", 4), ("nearbyint", 12)];
+    let bytes = ty.bytes().max(16);
+    if name == "fma" {
+        return Simd::Vfmadd213pd.exists(bytes, features).then_some(Op::Fma);
+    }
+    let simd = match (ty.is_vector(), ty.lane()) {
+        (false, Type::F32) => Simd::Roundss,
+        (false, _) => Simd::Roundsd,
+        (true, Type::F32) => Simd::Roundps,
+        (true, _) => Simd::Roundpd,
+    };
+    let mode = ROUNDINGS.iter().find(|row| row.0 == name)?.1;
+    simd.exists(bytes, features).then(|| Op::Native(simd.intrinsic(), Some(mode)))
+}
+
 fn native(meaning: Meaning, register: Type, features: FeatureSet) -> Option<Intrinsic> {
     use Simd::*;
     use Type::{F32, F64, I8, I16, I32, I64};
+    let by_size = |all: [Simd; 4]| all[register.lane().bytes().ilog2() as usize];
     let simd = match (meaning, register.lane()) {
         (Meaning::Conversion(op, from, to), _) => {
             Simd::doing(op, from.times(register.lanes())?, to.times(register.lanes())?, features)?
@@ -67,6 +87,15 @@ fn native(meaning: Meaning, register: Type, features: FeatureSet) -> Option<Intr
         (Meaning::MaskedLoad, F64 | I64) => Vmaskmovpd,
         (Meaning::MaskedStore, F32 | I32) => VmaskmovpsStore,
         (Meaning::MaskedStore, F64 | I64) => VmaskmovpdStore,
+        (Meaning::MaskBits, _) => by_size([Vpmovb2m, Vpmovw2m, Vpmovd2m, Vpmovq2m]),
+        // These are of use only where the bits can be had.
+        (Meaning::LoadByBits | Meaning::StoreByBits, _)
+            if native(Meaning::MaskBits, register, features).is_none() =>
+        {
+            return None;
+        }
+        (Meaning::LoadByBits, _) => by_size([Vmovdqu8Load, Vmovdqu16Load, Vmovdqu32Load, Vmovdqu64Load]),
+        (Meaning::StoreByBits, _) => by_size([Vmovdqu8Store, Vmovdqu16Store, Vmovdqu32Store, Vmovdqu64Store]),
         (Meaning::FirstIfLess, F32) => Minps,
         (Meaning::FirstIfLess, F64) => Minpd,
         (Meaning::FirstIfGreater, F32) => Maxps,

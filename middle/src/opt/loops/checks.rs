@@ -22,6 +22,12 @@ pub(super) fn require(checks: &mut Vec<Check>, mut check: Check) -> Option<()> {
     Some(())
 }
 
+/// Whether one check holds wherever another does, since its sides are greater by constants.
+pub(super) fn implies(known: &Check, other: &Check) -> bool {
+    let is_weaker = |side: &Affine, own: &Affine| side.minus(own).as_constant().is_some_and(|by| by >= 0);
+    known.iter().all(|own| other.iter().any(|side| is_weaker(side, own)))
+}
+
 /// The lowest address of an access of `size` bytes and the one past its highest, over all iterations of some loops of the
 /// nest. A stride that is no constant is required to lead upwards.
 pub(super) fn range(

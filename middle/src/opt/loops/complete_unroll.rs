@@ -12,6 +12,8 @@ use crate::pass::{Changed, Context};
 
 const MAX_ITERATIONS: usize = 16;
 const LEAST_VECTOR_ITERATIONS: usize = 8;
+/// Half as many will do for a loop by itself with so many instructions, such as a pass of a transform.
+const LARGE_BODY: usize = 24;
 /// What a straight loop inside another may cost. Its addresses then become invariants of that one.
 const NESTED_BUDGET: usize = 160;
 /// The most instructions that a pragma may make of a loop.
@@ -110,7 +112,8 @@ fn is_for_the_vectoriser(f: &Function, context: &Context, body: &Shaped, iterati
             _ => {}
         }
     }
-    has_result && is_walk && iterations >= LEAST_VECTOR_ITERATIONS
+    let is_large = body.loops[body.id].depth == 1 && f[body.header].insts.len() >= LARGE_BODY;
+    has_result && is_walk && iterations >= LEAST_VECTOR_ITERATIONS >> usize::from(is_large)
 }
 
 /// Runs the loop on the values that start as constants, until an exit that every iteration passes is taken.

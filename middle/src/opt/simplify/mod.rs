@@ -9,6 +9,7 @@
 mod address;
 mod arithmetic;
 mod bitwise;
+mod clamp;
 mod compare;
 mod convert;
 mod demanded;

@@ -33,7 +33,10 @@ impl Simplifier<'_> {
                 self.imm(AShr, x, i64::from(ty.bits()) - 1)
             }
             (_, Number(yes), Number(no)) if ty.is_int() => self.select_constants(ty, test, yes, no)?,
-            _ if ty.is_int() => self.select_by_relation(Relation::of(self.f, test, true)?, a, b)?,
+            _ if ty.is_int() => self
+                .select_by_relation(Relation::of(self.f, test, true)?, a, b)
+                .or_else(|| self.clamp(test, true, a, b))
+                .or_else(|| self.clamp(test, false, b, a))?,
             _ => return None,
         })
     }

@@ -34,12 +34,15 @@ pub(super) struct Survey {
     places: Vec<Option<Place>>,
     /// `None` for a slot that has to stay as it is.
     pub(super) usages: Vec<Option<Usage>>,
+    /// The slots that are reached by a variable index, which unrolling may yet make a constant.
+    indexed: Vec<Slot>,
 }
 
 impl Survey {
     pub(super) fn take(f: &Function) -> Survey {
         let usages = f.slots.values().map(|slot| (!slot.pinned && slot.size > 0).then(Usage::default));
-        let mut survey = Survey { places: vec![None; f.insts.len()], usages: usages.collect() };
+        let mut survey =
+            Survey { places: vec![None; f.insts.len()], usages: usages.collect(), indexed: Vec::new() };
         // In reverse post-order only a φ can come before its operand, so φs wait.
         let mut phis = Vec::new();
         for value in f.placed() {
@@ -47,6 +50,7 @@ impl Survey {
         }
         phis.into_iter().for_each(|phi| survey.visit(f, phi));
         survey.share_shapes();
+        survey.spare_shapeless_copies();
         survey
     }
 
@@ -63,7 +67,8 @@ impl Survey {
             if let Some(place) = self.place(f, arg)
                 && self.record(f, value, index, place).is_none()
             {
-                self.usages[place.slot.index()] = None;
+                let was_open = self.usages[place.slot.index()].take().is_some();
+                self.indexed.extend((was_open && f[value].op == Op::PtrAdd).then_some(place.slot));
             }
         }
     }
@@ -107,6 +112,17 @@ impl Survey {
             _ => return None,
         }
         (usage.shapes.len() <= MOST_SHAPES).then_some(())
+    }
+
+    /// A mere copy of an indexed slot waits for that one's shapes. Cut now into the widest moves, it would force those on
+    /// the original.
+    fn spare_shapeless_copies(&mut self) {
+        self.indexed.sort_unstable();
+        let waits = |usage: &mut Usage| {
+            usage.shapes.is_empty()
+                && usage.twins.iter().any(|twin| self.indexed.binary_search(&twin.1.slot).is_ok())
+        };
+        self.usages.iter_mut().for_each(|usage| _ = usage.take_if(waits));
     }
 
     /// Passes shapes along copies, so that both sides are cut alike and a member moves as one value.

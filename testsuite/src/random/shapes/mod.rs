@@ -14,6 +14,7 @@ mod checksums;
 mod cleanups;
 mod columns;
 mod control;
+mod counts;
 mod effective_types;
 mod float_exceptions;
 mod floats;
@@ -71,13 +72,13 @@ pub(crate) const FAMILIES: &[Family] = &[
     allocators::FAMILY,
     assembly::FAMILY,
     batches::FAMILY,
-    calls::FAMILY,
-    checksums::FAMILY,
     borders::FAMILY,
     calls::FAMILY,
     carries::FAMILY,
+    checksums::FAMILY,
     cleanups::FAMILY,
     columns::FAMILY,
+    counts::FAMILY,
     effective_types::FAMILY,
     float_exceptions::FAMILY,
     floats::FAMILY,

@@ -9,6 +9,7 @@ use super::emit::{self, Stage};
 use super::plan::{Carried, Facts, Order, Plan, Reference, Walk};
 use crate::analysis::{Affine, Counted, Shaped};
 use crate::ir::{Function, Level, Type};
+use crate::opt::loops::checks;
 use crate::pass::Context;
 
 /// The vectorised loop has to take less than this share of the time. With a recurrence that stays scalar the second holds,
@@ -115,11 +116,23 @@ impl<'a> Choice<'a> {
         let larger = larger.and_then(|larger| Draft::new(f, context, &choice.plan, larger).ok());
         choice.drafts.extend(larger.filter(|larger| per_lane(larger) < per_lane(&natural)));
         choice.add(natural, exact);
-        let is_long = lanes >= 16 || (is_thorough && lanes >= 4 && lanes * widest > 128);
-        if is_long && choice.has_work_for(lanes / 2, exact) {
-            let smaller = Draft::new(f, context, &choice.plan, lanes / 2).ok();
-            let pays = |it: &Draft| it.cost.once + it.cost.each < it.stage.lanes as f32 * scalar;
-            choice.drafts.extend(smaller.filter(pays));
+        // People who work on bytes and words have many short rows.
+        let is_long = |lanes: u32| {
+            lanes >= 16
+                || (is_thorough && lanes >= 4 && lanes * widest > 128)
+                || (is_thorough && lanes == 8 && narrowest == 16)
+        };
+        while is_long(lanes) {
+            lanes /= 2;
+            if choice.has_work_for(lanes, exact) {
+                let smaller = Draft::new(f, context, &choice.plan, lanes).ok();
+                let pays = |it: &Draft| it.cost.once + it.cost.each < it.stage.lanes as f32 * scalar;
+                let Some(smaller) = smaller.filter(pays) else { break };
+                choice.add_remainder(smaller);
+            }
+            if lanes <= 4 {
+                break;
+            }
         }
         Ok(choice)
     }
@@ -129,6 +142,16 @@ impl<'a> Choice<'a> {
         if is_fallback || self.has_work_for(draft.stage.lanes, exact) {
             self.drafts.push(draft);
         }
+    }
+
+    /// A stage for what the last one leaves. If it can go by that one's checks, they are made only once.
+    fn add_remainder(&mut self, mut draft: Draft) {
+        if let Some(Draft { order: Order { checks: known, .. }, .. }) = self.drafts.last()
+            && draft.order.checks.iter().all(|check| known.iter().any(|it| checks::implies(it, check)))
+        {
+            draft.order.checks.clone_from(known);
+        }
+        self.drafts.push(draft);
     }
 
     /// Whether the stages so far may leave a batch of this size.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::emit::Stage;
-use super::plan::{Order, Plan, Reference, Walk};
+use super::plan::{Order, Plan, Reference, Walk, is_instruction};
 use crate::ir::{Block, Function, Op, Value};
 use crate::legalize;
 use crate::pass::Context;
@@ -21,6 +21,9 @@ const FORWARDING: f32 = 16.0;
 const CHECK: f32 = 4.0;
 /// A function of the mathematical library, and its variant for a register.
 const CALL: (f32, f32) = (50.0, 70.0);
+
+/// Such a function that is one instruction.
+const ROUNDING: f32 = 2.0;
 
 pub(super) struct Cost {
     /// Of each iteration or batch.
@@ -50,7 +53,7 @@ pub(super) fn of_iteration(f: &Function, context: &Context, plan: &Plan) -> Cost
             } else if plan.exits.iter().any(|exit| exit.condition == value) {
                 EXIT
             } else if let Op::Call(..) = f[value].op {
-                CALL.0
+                if is_instruction(f, context, value) { ROUNDING } else { CALL.0 }
             } else {
                 (context.machine.operations.cost)(f, &f[value], context.machine.features_of(f))
             }

@@ -62,15 +62,26 @@ pub(super) fn install(
             (all, b.binary_imm(Op::Add, all, -(spared as i64)))
         }
     };
-    let is_common = |check: &&Check| stages.iter().all(|stage| stage.1.contains(check));
-    for check in stages[0].1.iter().filter(is_common) {
+    let is_made_by =
+        |stage: &(Stage, Vec<Check>), check| stage.1.iter().any(|own| checks::implies(own, check));
+    let last_checks = stages[stages.len() - 1].1.iter();
+    let common: Vec<&Check> =
+        last_checks.filter(|check| stages.iter().all(|it| is_made_by(it, check))).collect();
+    let is_common = |check: &&Check| common.iter().any(|known| checks::implies(known, check));
+    for check in &common {
         let holds = checks::build(&mut b, body, check);
         go_on_if(&mut b, holds);
     }
 
     let mut arrivals = vec![untouched(&mut b)];
     b.emit(Op::Jump, Type::Void, &[]);
+    // Fewer iterations than this are left.
+    let mut bound = u32::MAX;
     for (stage, checks) in stages {
+        let is_one_batch = bound <= 2 * stage.lanes;
+        if checks.iter().all(|check| is_common(&check)) {
+            bound = stage.lanes;
+        }
         b.block = stage.entry;
         let phis: Vec<Value> = stage.carried.iter().map(|carried| carried[1]).collect();
         let known = arrive(&mut b, &arrivals, stage.start, &phis);
@@ -80,12 +91,9 @@ pub(super) fn install(
                 (b.constant(pointer, start + whole), (whole == 0).then(|| b.func.boolean(false)))
             }
             None => {
-                let left = b.binary(Op::Sub, batched, stage.start);
-                let whole = b.binary_imm(Op::And, left, -i64::from(stage.lanes));
-                (
-                    b.binary(Op::Add, stage.start, whole),
-                    Some(b.icmp_imm(IntCond::Uge, left, stage.lanes.into())),
-                )
+                // The stages before have taken multiples of this one's batch.
+                let end = b.binary_imm(Op::And, batched, -i64::from(stage.lanes));
+                (end, Some(b.icmp(IntCond::Ne, end, stage.start)))
             }
         };
         arrivals = vec![Progress {
@@ -93,14 +101,14 @@ pub(super) fn install(
             iterations: end,
             carried: stage.carried.iter().map(|it| it[2]).collect(),
         }];
-        let mut run_if = |b: &mut Builder, condition: Value| {
-            arrivals.push(Progress { from: b.block, iterations: stage.start, carried: phis.clone() });
+        let mut run_if = |b: &mut Builder, condition: Value, iterations: Value| {
+            arrivals.push(Progress { from: b.block, iterations, carried: phis.clone() });
             fork(b, condition);
         };
-        has_batch.into_iter().for_each(|has_batch| run_if(&mut b, has_batch));
+        has_batch.into_iter().for_each(|has_batch| run_if(&mut b, has_batch, end));
         for check in checks.iter().filter(|check| !is_common(check)) {
             let holds = checks::build(&mut b, body, check);
-            run_if(&mut b, holds);
+            run_if(&mut b, holds, stage.start);
         }
         b.jump(stage.setup);
         b.block = stage.setup;
@@ -113,7 +121,7 @@ pub(super) fn install(
             to_original.push(Progress { from: b.block, iterations: stage.counter, carried: Vec::new() });
             b.block = rest;
         }
-        let repeats = b.icmp(IntCond::Ne, stage.done, end);
+        let repeats = if is_one_batch { b.func.boolean(false) } else { b.icmp(IntCond::Ne, stage.done, end) };
         b.branch(repeats, Odds::UNKNOWN, stage.header(), stage.after);
         b.func[stage.header()].hints = b.func[body.header].hints;
         b.block = stage.after;

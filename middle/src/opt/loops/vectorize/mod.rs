@@ -1,7 +1,7 @@
 //! The loop vectoriser: a *batch* of iterations runs at once, each in one lane of vectors.
 //!
 //! It [plans](plan) a counted loop, [emits](emit) it for the numbers of lanes that look promising, and weighs the very
-//! instructions that would run ([`cost`]). The best becomes the first of up to three *stages* with ever smaller batches,
+//! instructions that would run ([`cost`]). The best becomes the first of a few *stages* with ever smaller batches,
 //! which a [frame] puts in front of the original. A batch that fills several registers hides latency, so interleaving is
 //! only a larger batch. Where an inner loop cannot be vectorised well, the loop around it is, as in Nuzman and Zaks,
 //! "Outer-loop vectorization: revisited for short SIMD architectures", 2008. That keeps the order of every sum.
@@ -24,8 +24,9 @@ use crate::pass::{Changed, Context};
 
 /// What `-Rpass=` calls it.
 const REMARK: &str = "loop-vectorize";
-/// A loop that is entered less often than this, for each call of its function, is left alone.
-const LEAST_FREQUENCY: f32 = 0.02;
+/// A loop that is entered less often than this, for each call of its function, is left alone: at `-O2`, and at `-O3`. Without a
+/// profile, each of many alternatives looks rare.
+const LEAST_FREQUENCY: (f32, f32) = (0.01, 0.001);
 
 /// The result, or why there is none.
 type Outcome<T> = Result<T, &'static str>;
@@ -66,7 +67,13 @@ fn vectorize_all(f: &mut Function, context: &Context, loops: &[Shaped]) -> Chang
         return Changed::Nothing;
     }
     let (aliases, uses) = (Aliases::compute(f, context.symbols), Uses::compute(f));
-    let facts = Facts { symbols: context.symbols, dominators: context.dominators(f), aliases, uses };
+    let facts = Facts {
+        machine: context.machine,
+        symbols: context.symbols,
+        dominators: context.dominators(f),
+        aliases,
+        uses,
+    };
     let first_draft = f.blocks.len();
     context.keep_vectors_narrow(f);
     let mut outcomes: Vec<(Shaped, Outcome<Choice>)> = Vec::new();
@@ -122,10 +129,11 @@ fn screen(f: &Function, context: &Context, body: &Shaped) -> Outcome<Counted> {
         let is_shallow = |&block| body.loops.depth(block) <= body.loops[body.id].depth + 1;
         context.level == Level::O3 && body.blocks().iter().all(is_shallow)
     };
+    let least = if context.level == Level::O3 { LEAST_FREQUENCY.1 } else { LEAST_FREQUENCY.0 };
     match body.hints(f) {
         hints if hints.stays_scalar => Err("a pragma forbids it"),
         _ if !body.is_innermost() && !is_outer_allowed() => Err("it holds other loops"),
-        _ if context.frequencies(f).block(body.preheader) < LEAST_FREQUENCY => Err("it rarely runs"),
+        _ if context.frequencies(f).block(body.preheader) < least => Err("it rarely runs"),
         _ => plan::screen(f, context, body),
     }
 }

@@ -189,7 +189,7 @@ impl Emitter<'_, '_> {
         let (op, lane, operands) = match self.as_distance(term) {
             _ if ty < Type::I32 => return None,
             Some(operands) => (Op::SumDistances, Type::I8, operands),
-            None if self.stage.lanes >= 16 && self.fits(term, Type::I8, false) => {
+            None if self.stage.lanes >= 8 && self.fits(term, Type::I8, false) => {
                 (Op::SumDistances, Type::I8, [term, self.f.constant(ty, 0)])
             }
             None if ty != Type::I32 => return None,
@@ -198,9 +198,18 @@ impl Emitter<'_, '_> {
             }
             None => (Op::DotPairs, Type::I16, [term, self.f.constant(ty, 1)]),
         };
-        let sums = if op == Op::DotPairs { Type::I32 } else { Type::I64 }.filling(self.wide(lane).bits())?;
         operands.iter().all(|&operand| self.fits(operand, lane, lane == Type::I16)).then_some(())?;
-        let args = [self.of(operands[0], lane)?, self.of(operands[1], lane)?];
+        // Eight bytes have one sum, and there is no vector of one lane.
+        let is_padded = op == Op::SumDistances && self.stage.lanes == 8;
+        let bits = self.wide(lane).bits() << u32::from(is_padded);
+        let sums = if op == Op::DotPairs { Type::I32 } else { Type::I64 }
+            .filling(bits)
+            .filter(|it| it.is_vector())?;
+        let mut args = [self.of(operands[0], lane)?, self.of(operands[1], lane)?];
+        if is_padded {
+            let zeros = self.constant(lane, 0);
+            args = args.map(|half| self.emit(Op::Concat, Type::I8x16, &[half, zeros]));
+        }
         Some(self.emit(op, sums, &args))
     }
 

@@ -5,7 +5,7 @@ use super::Emitter;
 use crate::analysis::Bounds;
 use crate::ir::{Args, IntCond, Op, Type, Value};
 
-const BOUNDS_DEPTH: u32 = 6;
+pub(super) const BOUNDS_DEPTH: u32 = 6;
 
 impl Emitter<'_, '_> {
     /// Whether the value is the sign extension, or the zero extension, of its low bits.
@@ -117,7 +117,15 @@ impl Emitter<'_, '_> {
             }
             (SMin | SMax | UMin | UMax, _) => self.extremum(op, args)?,
             (SDiv | UDiv, &[a, _]) if let Some(quotient) = count.and_then(|by| self.quotient(op, a, by)) => {
-                (quotient, op == SDiv)
+                (quotient, false)
+            }
+            (SRem | URem, &[a, by])
+                if let Some(quotient) =
+                    count.and_then(|by| self.quotient(if op == SRem { SDiv } else { UDiv }, a, by)) =>
+            {
+                let (quotient, a, by) = (self.resize(quotient, ty, false), self.whole(a)?, self.whole(by)?);
+                let whole = self.binary(Mul, quotient, by);
+                (self.binary(Sub, a, whole), false)
             }
             (ByteSwap, &[a]) => {
                 let (vector, last) = (self.whole(a)?, ty.bytes() - 1);
@@ -204,29 +212,6 @@ impl Emitter<'_, '_> {
             Some(work) => (self.shift(Op::LShr, value, count, work)?, false),
             None => (self.shift(op, value, count, ty)?, false),
         })
-    }
-
-    /// A division by a power of two, or of a word by any constant.
-    fn quotient(&mut self, op: Op, value: Value, by: i64) -> Option<Value> {
-        let ty = self.f.ty(value);
-        if op == Op::SDiv && by > 1 && by.count_ones() == 1 {
-            let (vector, bits, log) = (self.whole(value)?, i64::from(ty.bits()), i64::from(by.ilog2()));
-            let sign = self.shift_by(Op::AShr, vector, bits - 1);
-            let bias = self.shift_by(Op::LShr, sign, bits - log);
-            let rounded = self.binary(Op::Add, vector, bias);
-            return Some(self.shift_by(Op::AShr, rounded, log));
-        }
-        let most = Bounds::local(self.f, value, BOUNDS_DEPTH).unsigned_max(ty);
-        (ty > Type::I16 && most < 1 << 16 && (2..1 << 16).contains(&by)).then_some(())?;
-        // The reciprocal is rounded up, and the error that the largest dividend gathers must not reach the next quotient.
-        let (log, factor) = (0..16).find_map(|log| {
-            let (one, by) = (1u64 << (16 + log), by as u64);
-            let factor = one.div_ceil(by);
-            (factor < 1 << 16 && (factor * by - one) * most < one).then_some((log, factor as i64))
-        })?;
-        let (words, factor) = (self.of(value, Type::I16)?, self.constant(Type::I16, factor));
-        let high = self.binary(Op::UMulHigh, words, factor);
-        Some(self.shift_by(Op::LShr, high, log))
     }
 
     /// Every machine with vectors has the unsigned extrema of bytes and the signed ones of words. Also says how to extend it.

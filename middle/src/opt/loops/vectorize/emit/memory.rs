@@ -38,7 +38,7 @@ impl Emitter<'_, '_> {
         };
         let find = |index: u32| {
             let place = Some((array, offset + (i64::from(index) - i64::from(member)) * store.size()));
-            let is_member = |it: &Reference| it.writes && it.place == place && it.element == store.element;
+            let is_member = |it: &Reference| it.writes && it.place == place && it.size() == store.size();
             self.plan.references.iter().position(is_member).expect("a group of stores is complete")
         };
         (0..size).map(find).collect()
@@ -264,9 +264,13 @@ impl Emitter<'_, '_> {
             self.emit_store(reference, address, vector, access, guard);
             return Some(());
         };
-        let vectors = self.rolled(&stored).or_else(|| {
-            let members: Vec<Value> =
-                stored.iter().map(|&it| self.in_memory_order(reference, it)).collect::<Option<_>>()?;
+        let is_uniform = stored.iter().all(|&it| self.f.ty(it) == reference.element);
+        let vectors = is_uniform.then(|| self.rolled(&stored)).flatten().or_else(|| {
+            let member = |&value: &Value| {
+                let (vector, ty) = (self.in_memory_order(reference, value)?, self.wide(reference.element));
+                Some(if self.f.ty(vector) == ty { vector } else { self.emit(Op::Bitcast, ty, &[vector]) })
+            };
+            let members: Vec<Value> = stored.iter().map(member).collect::<Option<_>>()?;
             Some(self.interleave(&members))
         })?;
         let (address, records) = self.records(reference, size, 0)?;

@@ -6,6 +6,7 @@
 
 mod calls;
 mod carried;
+mod division;
 mod exits;
 mod integers;
 mod memory;

@@ -154,10 +154,6 @@ impl Emitter<'_, '_> {
 
     /// The lower half of the lanes, and the upper one.
     pub(super) fn halves(&mut self, vector: Value) -> [Value; 2] {
-        let ty = self.f.ty(vector);
-        let half = ty.lane().times(ty.lanes() / 2).expect("a vector has two lanes");
-        [0, half.lanes() as u8].map(|at| {
-            self.emit(if half.is_vector() { Op::Slice(at) } else { Op::ExtractLane(at) }, half, &[vector])
-        })
+        self.f.ty(vector).halves().map(|(op, half)| self.emit(op, half, &[vector]))
     }
 }

@@ -13,6 +13,7 @@ pub(super) use self::references::{Array, Reference, Walk};
 use super::Outcome;
 use crate::analysis::{Aliases, Counted, Dominators, Induction, Shaped, Uses};
 use crate::ir::{Block, CallFlags, Function, InstFlags, Level, Op, Symbols, Type, Value};
+use crate::machine::Machine;
 use crate::pass::Context;
 
 const MAX_SIZE: usize = 400;
@@ -20,6 +21,7 @@ const MAX_BLOCKS: usize = 24;
 
 /// The analyses of the function that holds the loop.
 pub(super) struct Facts<'a> {
+    pub(super) machine: &'static Machine,
     pub(super) symbols: &'a Symbols,
     pub(super) dominators: &'a Dominators,
     pub(super) aliases: Aliases<'a>,
@@ -53,20 +55,30 @@ pub(super) struct Plan<'a> {
     pub(super) widest: u32,
 }
 
+/// Whether it is a call of the library that the machine has an instruction for.
+pub(super) fn is_instruction(f: &Function, context: &Context, call: Value) -> bool {
+    context
+        .machine
+        .operations
+        .of_call(f, context.symbols, call, f.ty(call), context.machine.features_of(f))
+        .is_some()
+}
+
 /// The count of a loop that holds nothing but what can run in lanes. This needs no analysis, and stops most loops.
 pub(super) fn screen(f: &Function, context: &Context, body: &Shaped) -> Outcome<Counted> {
     if body.blocks().len() > MAX_BLOCKS || body.insts(f).count() > MAX_SIZE {
         return Err("its body is too large");
     }
+    let has_variants =
+        |call: Value| f.callee(call).is_some_and(|it| !context.symbols[it].knowledge.variants.is_empty());
     for value in body.insts(f) {
         let inst = &f[value];
         let is_data = |ty: Type| ty == Type::Void || ty.times(2).is_some();
         match inst.op {
             // A variant has no mask.
             Op::Call(_, flags)
-                if flags.contains(CallFlags::HAS_VARIANTS)
-                    && f.callee(value)
-                        .is_some_and(|it| !context.symbols[it].knowledge.variants.is_empty())
+                if (is_instruction(f, context, value)
+                    || flags.contains(CallFlags::HAS_VARIANTS) && has_variants(value))
                     && context.dominators(f).dominates(inst.block, body.latch) => {}
             Op::Call(..) | Op::MemCopy(_) | Op::MemMove(_) | Op::MemFill(_) => return Err("it makes a call"),
             Op::Switch(_) | Op::IndirectJump => return Err("it has a switch"),

@@ -8,7 +8,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Array, Outcome, Plan, Reference};
+use super::{Array, Outcome, Plan, Reference, Walk};
 use crate::analysis::{Affine, Atom};
 use crate::ir::Function;
 use crate::opt::loops::checks::{self, Check};
@@ -52,11 +52,21 @@ impl Order {
         for condition in plan.arrays.iter().flat_map(|array| &array.conditions) {
             order.require(smallvec![condition.clone()])?;
         }
+        // The stores of a group go out together, when the last one's turn comes.
+        let turn = |index: usize| {
+            let is_member = |it: &Reference| it.writes && matches!(it.walk, Walk::Group { .. });
+            let array = |it: &Reference| it.place.map(|place| place.0);
+            let own = Some(&references[index]).filter(|it| is_member(it));
+            own.and_then(|own| references.iter().rposition(|it| is_member(it) && array(it) == array(own)))
+                .unwrap_or(index)
+        };
+        let turns: Vec<usize> = (0..references.len()).map(turn).collect();
         for (second, later) in references.iter().enumerate() {
             // The lanes of one store go in order, but not if an inner loop repeats it.
             for (first, earlier) in references.iter().enumerate().take(second + usize::from(plan.is_outer()))
             {
-                let pair = Pair { f, plan, earlier, later, lanes: lanes.into() };
+                let is_overtaken = turns[second] < turns[first];
+                let pair = Pair { f, plan, earlier, later, is_overtaken, lanes: lanes.into() };
                 let (forward, backward) = pair.resolve(&mut order)?;
                 if order.checks.len() + order.distances.len() > most_checks {
                     return Err("too many of its arrays may overlap");
@@ -87,6 +97,8 @@ struct Pair<'a> {
     plan: &'a Plan<'a>,
     earlier: &'a Reference,
     later: &'a Reference,
+    /// The earlier one has to wait for the rest of its group.
+    is_overtaken: bool,
     lanes: i64,
 }
 
@@ -107,7 +119,7 @@ impl Pair<'_> {
             !load.writes && !plan.is_outer() && !aliases.may_ever_feed(f, &store.location, &load.location);
         let in_doubt = match (plan.body.hints(f).is_independent, is_unfed) {
             (_, true) => Some((later.writes, earlier.writes)),
-            (true, _) => Some((true, false)),
+            (true, _) => Some((true, false)).filter(|_| !self.is_overtaken),
             _ => None,
         };
         let Some(((a, from), (b, to))) = earlier.place.zip(later.place) else {
@@ -133,7 +145,10 @@ impl Pair<'_> {
         }
         let is_in_step = first.stride == second.stride;
         match step {
-            Some(step) if is_in_step && !plan.is_outer() => self.keep_distance(order, &distance, step),
+            Some(step) if is_in_step && !plan.is_outer() => {
+                self.keep_distance(order, &distance, step);
+                return Ok((!self.is_overtaken, self.is_overtaken));
+            }
             Some(step)
                 if is_in_step && let Some(row) = self.common_row(first, second, &free, &distance, step) =>
             {
@@ -186,9 +201,11 @@ impl Pair<'_> {
         }
     }
 
-    /// Demands that the later access meets the earlier one in no earlier iteration of its batch.
+    /// Demands that the later access meets the earlier one in no earlier iteration of its batch or, if it is to go
+    /// first, in none but those.
     fn keep_distance(&self, order: &mut Order, distance: &Affine, step: i64) {
-        let (near, far, gap) = (step, step * (self.lanes - 1), distance.constant());
+        let (reach, gap) = (step * (self.lanes - 1), distance.constant());
+        let (near, far) = if self.is_overtaken { (0, -reach) } else { (step, reach) };
         let low = (near.min(far) - self.later.size() + 1).wrapping_sub(gap);
         let high = (near.max(far) + self.earlier.size() - 1).wrapping_sub(gap);
         let variable = distance.shifted(gap.wrapping_neg());

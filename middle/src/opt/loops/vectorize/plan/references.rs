@@ -173,9 +173,10 @@ impl Plan<'_> {
         if stride % element != 0 || !(2..=MAX_GROUP).contains(&(stride / element)) {
             return None;
         }
-        let fellows = self.references.iter().filter(|it| {
-            (it.writes, it.element, it.is_masked) == (reference.writes, reference.element, false)
-        });
+        let fellows = self
+            .references
+            .iter()
+            .filter(|it| (it.writes, it.size(), it.is_masked) == (reference.writes, element, false));
         let offsets = fellows.filter_map(|it| it.place.filter(|place| place.0 == array)).map(|place| place.1);
         let mut members: Vec<i64> = offsets.filter(|other| (other - offset) % element == 0).collect();
         members.sort_unstable();
