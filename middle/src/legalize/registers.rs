@@ -208,11 +208,7 @@ impl Fitter {
             Op::Bitcast => b.bitcast(args[0], holder),
             Op::Slice(first) => self.slice(b, inst.args[0], first.into(), ty),
             Op::Concat => self.join(b, &args, from),
-            Op::Shuffle(id) => {
-                let (picks, size) = (b.func.wide_bytes(id).to_vec(), ty.bytes());
-                let pick = |at: u32| u32::from(picks[(at % size) as usize]);
-                shuffle(b, args[0], args[1], |at| pick(at) % size + pick(at) / size * holder.bytes())
-            }
+            Op::Shuffle(id) => self.short_shuffle(b, &args, ty, &b.func.wide_bytes(id).to_vec()),
             Op::SNarrow | Op::UNarrow => {
                 let both = self.join(b, &args, from);
                 emit_like(b, inst, inst.op, holder, &[both, both])
@@ -231,6 +227,27 @@ impl Fitter {
                 result
             }
         })
+    }
+
+    /// Few shuffles of two registers are one instruction. Interleaving is, and any other shuffle starts by joining the two.
+    fn short_shuffle(&self, b: &mut Builder, containers: &[Value], ty: Type, picks: &[u8]) -> Value {
+        let (size, lane, whole) = (ty.bytes(), ty.lane().bytes(), self.bits / 8);
+        let pick = |at: u32| u32::from(picks[(at % size) as usize]);
+        let zipped = |at: u32, second: u32| at / (2 * lane) * lane + at % lane + at / lane % 2 * second;
+        let (first, second) = (containers[0], containers[1]);
+        if first == second {
+            return shuffle(b, first, first, |at| pick(at) % size);
+        }
+        match [0, size / 2].into_iter().find(|from| (0..size).all(|at| pick(at) == from + zipped(at, size))) {
+            Some(from) => {
+                let both = shuffle(b, first, second, |at| zipped(at, whole));
+                self.slice_held(b, both, 2 * from / lane, ty)
+            }
+            None => {
+                let both = self.join(b, containers, ty);
+                shuffle(b, both, both, pick)
+            }
+        }
     }
 
     fn by_lanes(&mut self, b: &mut Builder, inst: &Inst) -> Value {

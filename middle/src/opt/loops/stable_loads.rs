@@ -9,7 +9,7 @@ use smallvec::smallvec;
 
 use super::checks::{self, Check};
 use super::{add_version, is_worth_a_version, with_loops};
-use crate::analysis::{Address, Affine, Aliases, Shaped};
+use crate::analysis::{Address, Affine, Aliases, Counted, Shaped};
 use crate::ir::{Function, Level, Op, Value};
 use crate::opt::duplicate::Duplicator;
 use crate::pass::{Changed, Context};
@@ -32,7 +32,10 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
         let aliases = Aliases::compute(f, context.symbols);
         let plan = |body| {
             let stable = stable_values(f, context, body);
-            let checks = as_if_hoisted(f, body, &stable, |f, loads| checks(f, body, &aliases, loads))?;
+            let unknown = unknowns(f, body);
+            let checks = as_if_hoisted(f, body, &stable, |f, loads| {
+                (unknowns(f, body) < unknown).then(|| checks(f, body, &aliases, loads))?
+            })?;
             Some((body, stable, checks))
         };
         let plans: Vec<_> = loops.iter().filter_map(plan).collect();
@@ -61,6 +64,13 @@ fn stable_values(f: &Function, context: &Context, body: &Shaped) -> Vec<Value> {
         has_stored |= matches!(inst.op, Op::Store(_));
     }
     stable
+}
+
+/// How many of the loop's count and its addresses defy analysis. A load that gives neither is no hindrance to other passes,
+/// but a second version of the loop is.
+fn unknowns(f: &Function, body: &Shaped) -> usize {
+    let accesses = body.insts(f).filter(|&it| matches!(f[it].op, Op::Load(_) | Op::Store(_)));
+    accesses.filter(|&it| Address::of(f, body, f[it].args[0]).is_none()).count() + usize::from(Counted::of(f, body).is_none())
 }
 
 /// Lets the analyses take the values for invariants. `work` gets the loads among them.

@@ -17,6 +17,8 @@ use crate::opt::loops::checks::{self, Check};
 
 /// The chance that a test on the way to a stage is passed.
 const PASSES: f32 = 0.97;
+/// The chance that a stage finds a batch.
+const HAS_BATCH: f32 = 0.7;
 
 /// An edge that is yet to be made, and how far the loop has come on it. If its block branches, it is the second edge.
 #[derive(Clone)]
@@ -47,7 +49,7 @@ pub(super) fn install(
     let mut to_original = Vec::new();
     let mut go_on_if = |b: &mut Builder, condition: Value| {
         to_original.push(untouched(b));
-        fork(b, condition);
+        fork(b, condition, PASSES);
     };
 
     let spared = u64::from(plan.leaves_last);
@@ -101,14 +103,14 @@ pub(super) fn install(
             iterations: end,
             carried: stage.carried.iter().map(|it| it[2]).collect(),
         }];
-        let mut run_if = |b: &mut Builder, condition: Value, iterations: Value| {
+        let mut run_if = |b: &mut Builder, condition: Value, chance: f32, iterations: Value| {
             arrivals.push(Progress { from: b.block, iterations, carried: phis.clone() });
-            fork(b, condition);
+            fork(b, condition, chance);
         };
-        has_batch.into_iter().for_each(|has_batch| run_if(&mut b, has_batch, end));
+        has_batch.into_iter().for_each(|has_batch| run_if(&mut b, has_batch, HAS_BATCH, end));
         for check in checks.iter().filter(|check| !is_common(check)) {
             let holds = checks::build(&mut b, body, check);
-            run_if(&mut b, holds, stage.start);
+            run_if(&mut b, holds, PASSES, stage.start);
         }
         b.jump(stage.setup);
         b.block = stage.setup;
@@ -158,9 +160,9 @@ pub(super) fn install(
 }
 
 /// Ends the block with a branch that goes on in a new one if the condition holds. Its other edge is still to be made.
-fn fork(b: &mut Builder, condition: Value) {
+fn fork(b: &mut Builder, condition: Value, chance: f32) {
     let next = b.func.add_block();
-    b.emit(Op::Branch(Odds::new(PASSES)), Type::Void, &[condition]);
+    b.emit(Op::Branch(Odds::new(chance)), Type::Void, &[condition]);
     b.func.add_edge(b.block, next);
     b.block = next;
 }
