@@ -28,8 +28,10 @@ pub(crate) struct Lexer {
     pub(crate) kept_comments: Option<VecDeque<(Pos, usize)>>,
 }
 
+const MOST_NESTED: usize = 64;
+
 /// The first comment of each kind that may deserve a message.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct NotableComments {
     /// It ran to the end of the file.
     pub(crate) unclosed: Option<Pos>,
@@ -37,8 +39,8 @@ pub(crate) struct NotableComments {
     pub(crate) to_line_end: Option<Pos>,
     /// It begins with `//`, and a backslash joins the next line to it.
     pub(crate) spliced: Option<Pos>,
-    /// A `/*` inside a comment.
-    pub(crate) nested: Option<Pos>,
+    /// Each `/*` inside a comment, up to a limit.
+    pub(crate) nested: Vec<Pos>,
 }
 
 /// The punctuators of one byte, which are that token unless [`CONTINUES_PUNCTUATOR`] follows.
@@ -253,7 +255,15 @@ impl Lexer {
 
     /// Whether no token follows this line.
     pub(crate) fn is_last_line(&self) -> bool {
-        Lexer { text: self.text.clone(), in_directive: false, kept_comments: None, ..*self }.peek() == b'\n'
+        Lexer {
+            text: self.text.clone(),
+            comments: NotableComments::default(),
+            in_directive: false,
+            kept_comments: None,
+            ..*self
+        }
+        .peek()
+            == b'\n'
     }
 
     /// Gives up on the rest of the file.
@@ -286,8 +296,12 @@ impl Lexer {
         } else {
             memchr_iter(b'/', inside).map(|slash| slash + 1).find(|&end| {
                 let closes = inside[..end].ends_with(b"*/");
-                if !closes && inside[end] == b'*' && inside[end + 1] != b'/' {
-                    self.comments.nested.get_or_insert(here.advance(1 + end));
+                if !closes
+                    && inside[end] == b'*'
+                    && inside[end + 1] != b'/'
+                    && self.comments.nested.len() < MOST_NESTED
+                {
+                    self.comments.nested.push(here.advance(1 + end));
                 }
                 closes
             })

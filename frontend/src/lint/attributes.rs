@@ -167,7 +167,10 @@ pub(super) fn check_alias(cx: &mut Context, id: SymbolId, target: SymbolId) {
     let (name, target) = (cx.symbol_name(id), cx.symbol_name(target));
     let only_in =
         |one: &Symbol, other: &Symbol| PROMISES.iter().find(|it| (one.flags - other.flags).contains(it.0));
-    let (warning, message) = if own.prototyped && theirs.prototyped && !types.compatible(alias.ty, model.ty) {
+    let (warning, message) = if own.prototyped
+        && theirs.prototyped
+        && expression::are_called_differently(cx, alias.ty, model.ty)
+    {
         (
             Warning::AttributeAlias,
             format!("'{name}' is an alias of '{target}', which has type {}", cx.quote(model.ty)),

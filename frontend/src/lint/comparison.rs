@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::*;
+use crate::consteval;
 
 impl CompareOp {
     /// The outcome of `x op constant`, if it is the same for every `x` in `range`.
@@ -25,10 +26,10 @@ pub(super) fn check_comparison(
     common: Type,
     at: Span,
 ) {
-    let span = cx.span(left).to(cx.span(right));
     if !cx.is_live {
         return;
     }
+    let span = cx.span(left).to(cx.span(right));
     if cx.types.is_float(common) {
         if op.is_equality() {
             cx.warn(Warning::FloatEqual, span, "floating-point numbers are compared for equality");
@@ -42,6 +43,9 @@ pub(super) fn check_comparison(
             if !is_harmless && !is_never_negative(cx, signed, 0) {
                 let (x, y) = (cx.quote_type_of(left), cx.quote_type_of(right));
                 let message = format!("comparison of integers of different signs ({x} and {y})");
+                // The operator's line is the one that other compilers name.
+                let line = |span: Span| cx.sources.locate(span.first).map(|it| it.line);
+                let span = if line(span) == line(at) { span } else { at.to(span) };
                 cx.warn(Warning::SignCompare, span, message);
             }
         }
@@ -301,7 +305,11 @@ fn is_never_negative(cx: &Context, value: ExprId, depth: u32) -> bool {
         }
         ExprKind::Binary(BinaryOp::And, a, b) => holds(a) || holds(b),
         ExprKind::Binary(BinaryOp::ShiftRight | BinaryOp::Remainder, a, _) => holds(a),
-        ExprKind::Binary(BinaryOp::Subtract | BinaryOp::ShiftLeft, ..) => false,
+        // The evaluator reads `const` variables. To ask it of tall trees would be quadratic.
+        ExprKind::Binary(BinaryOp::Subtract | BinaryOp::ShiftLeft, ..) | ExprKind::Load(_) => {
+            cx.unit.exprs[value].height < 8
+                && matches!(consteval::evaluate(cx.unit, value), Some(consteval::Constant::Integer(0..)))
+        }
         ExprKind::Binary(_, a, b) | ExprKind::Conditional { then: a, otherwise: b, .. } => {
             holds(a) && holds(b)
         }

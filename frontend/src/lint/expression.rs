@@ -278,7 +278,7 @@ pub(super) fn check_pointer_cast(cx: &mut Context, value: ExprId, target: Type, 
 
 /// Whether two function types differ in their results, or in the number or the kind of their parameters. As in gcc, all
 /// pointers are of one kind, and `void (void)` stands for any function.
-fn are_called_differently(cx: &Context, a: Type, b: Type) -> bool {
+pub(super) fn are_called_differently(cx: &Context, a: Type, b: Type) -> bool {
     let types = &cx.unit.types;
     let is_specific =
         |it: &&Signature| !(it.prototyped && it.parameters.is_empty() && types.is_void(it.result));

@@ -195,6 +195,8 @@ impl Walk<'_> {
                 self.unit.stmt_list(list).iter().for_each(|&inner| self.statement(inner))
             }
             StmtKind::Label(label) => self.label(label, span),
+            // This is what is left of an `assert` under `NDEBUG`.
+            StmtKind::Expr(expr) if self.is_discarded_number(expr) => {}
             // Falling into a case that only leaves is harmless.
             StmtKind::Break | StmtKind::Continue | StmtKind::Goto(_) | StmtKind::Return(None) => {
                 self.falling = None;
@@ -206,6 +208,10 @@ impl Walk<'_> {
                 self.running_from = Some(span);
             }
         }
+    }
+
+    fn is_discarded_number(&self, expr: ExprId) -> bool {
+        matches!(self.unit.exprs[expr].kind, ExprKind::Cast(_, inner) if self.unit.integer_value(inner).is_some())
     }
 
     fn label(&mut self, label: LabelId, span: Span) {

@@ -11,7 +11,7 @@ impl Parser<'_> {
         }
         while !self.at(TokenKind::Eof) {
             self.recovering(Self::external_declaration);
-            self.sema.typer.finish_declaration();
+            self.sema.finish_declaration();
         }
     }
 

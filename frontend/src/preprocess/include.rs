@@ -144,7 +144,7 @@ impl Preprocessor<'_> {
         if let Some(comment) = comments.to_line_end.filter(|_| self.options.standard == Standard::C89) {
             self.pedantic(comment, "ISO C does not allow '//' comments before C99");
         }
-        if let Some(opening) = comments.nested {
+        for opening in comments.nested {
             self.diagnostics.warn(Warning::Comment, opening, "'/*' within a comment; comments do not nest");
         }
         if let Some(comment) = comments.spliced {

@@ -4,6 +4,15 @@ use super::pragma::SymbolPragma;
 use crate::sema::*;
 
 impl Sema<'_> {
+    /// Ends an external declaration. The lints have to know by then which names `#pragma weak` may leave null.
+    pub(crate) fn finish_declaration(&mut self) {
+        self.pragmas.symbols.retain(|&(name, pragma, _)| {
+            let weak = self.typer.linked_symbol(name).filter(|_| matches!(pragma, SymbolPragma::Weak));
+            weak.map(|id| self.typer.unit.symbols[id].flags |= SymbolFlags::WEAK).is_none()
+        });
+        self.typer.lint_declaration();
+    }
+
     pub(crate) fn finish(mut self) -> Unit {
         for (name, pragma, span) in std::mem::take(&mut self.pragmas.symbols) {
             self.apply_pragma(name, pragma, span);

@@ -131,7 +131,7 @@ impl<'a> Typer<'a> {
     }
 
     /// Runs the lints on the external declaration that has just been read.
-    pub(crate) fn finish_declaration(&mut self) {
+    pub(in crate::sema) fn lint_declaration(&mut self) {
         lint::Context::new(&self.unit, self.names, self.sources, self.options, self.diagnostics)
             .check_declaration(&self.sites);
         self.sites.clear();

@@ -70,7 +70,8 @@ fn stable_values(f: &Function, context: &Context, body: &Shaped) -> Vec<Value> {
 /// but a second version of the loop is.
 fn unknowns(f: &Function, body: &Shaped) -> usize {
     let accesses = body.insts(f).filter(|&it| matches!(f[it].op, Op::Load(_) | Op::Store(_)));
-    accesses.filter(|&it| Address::of(f, body, f[it].args[0]).is_none()).count() + usize::from(Counted::of(f, body).is_none())
+    accesses.filter(|&it| Address::of(f, body, f[it].args[0]).is_none()).count()
+        + usize::from(Counted::of(f, body).is_none())
 }
 
 /// Lets the analyses take the values for invariants. `work` gets the loads among them.

@@ -79,8 +79,7 @@ fn strides(f: &Function, body: &Shaped) -> Option<Vec<Guess>> {
     }
     let mut strides: Vec<Guess> = Vec::new();
     for (_, given, unit, bytes) in arrays {
-        let members =
-            Some(bytes.end.saturating_sub(bytes.start) / unit).filter(|&it| it <= MAX_MEMBERS)?;
+        let members = Some(bytes.end.saturating_sub(bytes.start) / unit).filter(|&it| it <= MAX_MEMBERS)?;
         match strides.iter_mut().find(|known| known.0 == given) {
             Some(known) => known.1 = known.1.min(members),
             None => strides.push((given, members)),

@@ -1,0 +1,32 @@
+// Forms that look like slips, and on which gcc and clang are silent. Also the lines that they name for two real ones.
+// flags: -Wall -Wextra
+#define NDEBUG
+#include <assert.h>
+
+#pragma weak optional
+extern int optional;
+int is_present(void) { return &optional != 0; }
+
+int measure(const void *p) { return p != 0; }
+int measure_too(void *) __attribute__((alias("measure")));
+
+int is_small(unsigned size) {
+    const unsigned shift = 9;
+    return size < (1 << (shift + 1));
+}
+
+int kind(int type) {
+    switch (type) {
+    case 0: assert(0);
+    case 1: return 5;
+    }
+    return 0;
+}
+
+int differs(int count, unsigned size) {
+    return count
+        != size;   // warning: different signs
+}
+
+/* one /* two */   // warning: within a comment
+/* one /* two */   // warning: within a comment
