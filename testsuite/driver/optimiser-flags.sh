@@ -38,6 +38,9 @@ changes -fno-modulo-sched
 psicc $base -fmax-regs=12 "$HERE/../../benchmarks/kernels/adpcm.c" -o hidden.s
 psicc $base -fmax-regs=12 "$HERE/../../benchmarks/kernels/adpcm.c" -o shown.s -fno-hide-latency
 exits 1 cmp -s hidden.s shown.s
+psicc $base -fmax-regs=8 "$HERE/../../benchmarks/kernels/huffman.c" -o searched.s
+psicc $base -fmax-regs=8 "$HERE/../../benchmarks/kernels/huffman.c" -o planned.s -fno-spill-search
+exits 1 cmp -s searched.s planned.s
 
 # Every way of placing the φs gives the same function.
 output

@@ -15,6 +15,11 @@ impl Options {
                 "`-fhide-latency` works between spilling and colouring, which this allocator does at once",
             ),
             (
+                self.spill_search == Some(true)
+                    && !(self.runs_spiller() && self.spiller() == Spiller::Belady),
+                "`-fspill-search` improves the plan of `-fspill=belady`, which does not run here",
+            ),
+            (
                 self.spiller.is_some() && !self.runs_spiller(),
                 "this allocator does its own spilling; `-fspill` needs `-fregalloc=tree-scan`, `irc` or `brute-force`",
             ),

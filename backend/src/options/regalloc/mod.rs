@@ -18,6 +18,7 @@ pub(crate) struct Options {
     pub(crate) max_regs: Option<usize>,
     /// `None` leaves it to the machine.
     pub(crate) hide_latency: Option<bool>,
+    spill_search: Option<bool>,
     pub(crate) watch_child: Option<ChildWatcher>,
     level: Level,
     // What the command line asks for. The defaults depend on the allocator.
@@ -55,6 +56,7 @@ impl Options {
             allocator: None,
             max_regs: None,
             hide_latency: None,
+            spill_search: None,
             watch_child: None,
             level,
             bias: None,
@@ -117,6 +119,7 @@ impl Options {
     fn apply_switch(&mut self, flag: &str) -> bool {
         let switch = match flag.strip_prefix("-fno-").or(flag.strip_prefix("-f")) {
             Some("hide-latency") => &mut self.hide_latency,
+            Some("spill-search") => &mut self.spill_search,
             Some("ilp-remat") => &mut self.ilp_remat,
             Some("ilp-equivalences") => &mut self.ilp_equivalences,
             Some("phi-coalescing") => &mut self.phi_coalescing,
@@ -142,6 +145,12 @@ impl Options {
             || self.constraints.is_some()
             || self.copy_motion.is_some_and(|motion| motion != CopyMotion::None)
             || self.hide_latency == Some(true)
+            || self.spill_search == Some(true)
+    }
+
+    /// Whether the default spiller's plan is improved by local search.
+    pub(crate) fn searches_spills(&self, issues_in_order: bool) -> bool {
+        self.spill_search.unwrap_or(self.level == Level::O3 || (self.is_thorough() && issues_in_order))
     }
 
     /// Whether it is worth more time to get slightly better code.

@@ -7,15 +7,20 @@
 use psicc_middle::stats;
 
 use super::belady::{Allotment, allot};
+use super::exchange::Search;
 use super::heat::{Heat, Horizon};
 use super::placement::{Placement, Placer};
 use super::problem::{Action, Problem};
-use crate::mir::collections::Table;
+use crate::mir::collections::{Dense, Table};
 use crate::mir::{Function, VReg};
 use crate::options::regalloc::Options;
 
 /// The second round stops when the variables that it has taken stand for this share of the cost.
 const REVISED_SHARE: f32 = 0.8;
+/// The budget of the [search](Search) grows with what there is to win, up to these limits.
+const STOPS_FOR_COST: f32 = 80.0;
+const STOPS_FOR_INSTRUCTION: usize = 300;
+const MOST_STOPS: usize = 200_000;
 
 pub(super) fn plan(function: &mut Function, problem: &Problem, options: &Options) -> Vec<Action> {
     let heat = Heat::compute(function, problem, Horizon::Function);
@@ -65,8 +70,28 @@ pub(super) fn plan(function: &mut Function, problem: &Problem, options: &Options
             revise(*variable, placement, false);
         }
     }
+    let actions = if let Some(budget) = search_budget(problem, options, &placements) {
+        let untouched = |variable: VReg| {
+            let facts = problem.variables[variable];
+            let cost =
+                if facts.is_constant { problem.reload_cost(variable) * facts.def_frequency } else { 0.0 };
+            Placement { spans: spans[variable].to_vec(), cost, ..Placement::default() }
+        };
+        let mut all: Dense<Placement> = function.vregs.keys().map(untouched).collect();
+        placements.into_iter().for_each(|(variable, placement)| all[variable] = placement);
+        Search::new(function, problem, &mut placer, room, all, budget).run()
+    } else {
+        placements.into_iter().flat_map(|(_, placement)| placement.actions).collect()
+    };
     if placer.exhausted_budgets > 0 {
         stats::count("min_cut_budget_exhausted", placer.exhausted_budgets as f64);
     }
-    placements.into_iter().flat_map(|(_, placement)| placement.actions).collect()
+    actions
+}
+
+/// How many stops the search may place, if it is to run. Where loads are cheap it gains too little for `-O2`.
+fn search_budget(problem: &Problem, options: &Options, placements: &[(VReg, Placement)]) -> Option<usize> {
+    let (cost, size) = (placements.iter().map(|it| it.1.cost).sum::<f32>(), problem.layout.point_count() / 2);
+    let budget = ((STOPS_FOR_COST * cost) as usize).min(STOPS_FOR_INSTRUCTION * size).min(MOST_STOPS);
+    (options.searches_spills(problem.registers.reuse_is_costly) && budget >= size).then_some(budget)
 }

@@ -7,6 +7,7 @@ mod belady;
 mod braun_hack;
 mod distance;
 mod everywhere;
+mod exchange;
 mod global;
 mod heat;
 mod ilp;

@@ -1,7 +1,7 @@
 //! Every algorithm must satisfy the checker on random functions. `PSICC_TEST_SCALE` multiplies their number.
 
 use super::generator::random_function;
-use super::{METHODS, Toy, allocated};
+use super::{METHODS, Toy, allocated, counter};
 
 fn holds_on_random_functions(flags: &str, cases: u64) {
     let scale = std::env::var("PSICC_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
@@ -20,6 +20,16 @@ fn holds_on_random_functions(flags: &str, cases: u64) {
 #[test]
 fn the_default_is_right() {
     holds_on_random_functions("", 600);
+}
+
+#[test]
+fn the_search_is_right_and_gains() {
+    holds_on_random_functions("-fspill-search", 400);
+    let cost = |flags: &str| -> f64 {
+        let flags = format!("-fmax-regs=4 {flags}");
+        (0..100).map(|seed| counter(&random_function(seed, 10), &flags, "spill_cost")).sum()
+    };
+    assert!(cost("-fspill-search") < cost("-fno-spill-search"));
 }
 
 #[test]

@@ -12,7 +12,7 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]modulo-sched",
         "driver/optimiser-flags.sh",
     ),
-    honoured("-fphi-placement=* -f[no-]join-set-reuse -f[no-]hide-latency", "driver/optimiser-flags.sh"),
+    honoured("-fphi-placement=* -f[no-]join-set-reuse -f[no-]hide-latency -f[no-]spill-search", "driver/optimiser-flags.sh"),
     honoured(
         "-fregalloc=* -fspill=* -filp-model=* -fbias=* -fconstraints=* -faliasing-form=* -fout-of-ssa=*
         -fmax-regs=*",
