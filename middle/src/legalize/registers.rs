@@ -208,7 +208,10 @@ impl Fitter {
             Op::Bitcast => b.bitcast(args[0], holder),
             Op::Slice(first) => self.slice(b, inst.args[0], first.into(), ty),
             Op::Concat => self.join(b, &args, from),
-            Op::Shuffle(id) => self.short_shuffle(b, &args, ty, &b.func.wide_bytes(id).to_vec()),
+            Op::Shuffle(id) => {
+                let picks = b.func.wide_bytes(id).to_vec();
+                self.short_shuffle(b, &args, ty, &picks)
+            }
             Op::SNarrow | Op::UNarrow => {
                 let both = self.join(b, &args, from);
                 emit_like(b, inst, inst.op, holder, &[both, both])

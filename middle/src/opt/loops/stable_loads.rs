@@ -154,7 +154,8 @@ fn version(f: &mut Function, body: &Shaped, stable: &[Value], checks: &[Check], 
             tests.into_iter().reduce(|all, test| b.binary(Op::And, all, test)).unwrap_or(b.func.boolean(true))
         })
     });
-    for value in f[body.preheader].insts[first_new..].to_vec() {
+    for position in first_new..f[body.preheader].insts.len() {
+        let value = f[body.preheader].insts[position];
         f[value].map_operands(|operand| early.get(&operand).copied().unwrap_or(operand));
     }
     let replica = add_version(f, body, holds, duplicator);
