@@ -45,6 +45,10 @@ struct Function {
 
 pub(super) fn named(name: &str) -> Option<&'static dyn IntrinsicFunction> {
     static KNOWN: LazyLock<Mutex<FxHashMap<String, &'static Function>>> = LazyLock::new(Mutex::default);
+    // glibc's headers ask after other builtins, and to index the catalogue would cost a small file a tenth of its time.
+    if name.starts_with("__builtin_") && !name.starts_with("__builtin_ia32_") {
+        return None;
+    }
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
     if !known.contains_key(name) {
         known.insert(name.to_owned(), Box::leak(Box::new(resolve(name)?)));
