@@ -352,9 +352,13 @@ impl Protector<'_, '_> {
 /// Each `alloca` takes room for redzones, which the runtime poisons, and clears again when the stack shrinks.
 fn protect_allocas(f: &mut Function, runtime: &mut Runtime) {
     let (word, exits) = (f.pointer, exits(f));
-    let at_entry = f.insert(Block::ENTRY, 0, Inst::new(Op::StackSave, word, &[]));
+    // The stack pointer will not do for a mark, since the room for outgoing arguments may lie between it and the objects.
+    let nothing = f.constant(word, 0);
+    let mark = Inst::new(Op::Alloca(0), word, &[nothing]);
+    let at_entry = f.insert(Block::ENTRY, 0, mark.clone());
     rebuild(f, |b, value| {
         let restored = match b.func[value].op {
+            _ if value == at_entry => return true,
             Op::Alloca(align_log2) => {
                 let (size, left) = (b.func[value].args[0], UNIT.max(1 << align_log2));
                 let rounded = b.binary_imm(Op::Or, size, UNIT as i64 - 1);
@@ -365,12 +369,16 @@ fn protect_allocas(f: &mut Function, runtime: &mut Runtime) {
                 b.func.replace(value, object);
                 return false;
             }
-            Op::StackRestore => b.func[value].args[0],
-            _ if exits.contains(&value) => at_entry,
+            Op::StackRestore => Some(b.func[value].args[0]),
+            _ if exits.contains(&value) => None,
             _ => return true,
         };
-        let top = b.emit(Op::StackSave, word, &[]);
-        runtime.call(b, "__asan_allocas_unpoison", &[top, restored]);
+        let top = b.emit(mark.op, word, &mark.args);
+        let bottom = restored.map_or(at_entry, |saved| {
+            b.emit(Op::StackRestore, Type::Void, &[saved]);
+            b.emit(mark.op, word, &mark.args)
+        });
+        runtime.call(b, "__asan_allocas_unpoison", &[top, bottom]);
         true
     });
     f.tidy();
