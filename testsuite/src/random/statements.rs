@@ -90,7 +90,9 @@ impl Writer {
         });
         let otherwise =
             if self.one_in(2) { format!("default: {}\n", self.statement(0)) } else { String::new() };
-        format!("switch ((int)({key} & 15) - 1) {{\n{}{otherwise}}}", cases.concat())
+        // A narrow mask makes cases impossible, or the default.
+        let mask = self.pick(&[15, 15, 3, 1, 6]);
+        format!("switch ((int)({key} & {mask}) - 1) {{\n{}{otherwise}}}", cases.concat())
     }
 
     /// Declares a local variable, and adds it to the scope.

@@ -75,7 +75,7 @@ fn walk(
     if !visited.contains(&false) {
         simplifier.f.sweep_phis();
     }
-    Changed::graph_if(removed_edges || simplifier.reordered_successors)
+    Changed::graph_if(removed_edges || simplifier.changed_graph)
         .max(Changed::instructions_if(simplifier.changed))
 }
 

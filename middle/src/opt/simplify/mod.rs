@@ -20,6 +20,7 @@ mod library;
 mod psi;
 mod select;
 mod shift;
+mod switch;
 mod vector;
 
 use std::collections::hash_map::Entry;
@@ -74,7 +75,7 @@ pub(crate) struct Simplifier<'a> {
     /// The current block's new list of instructions.
     kept: Vec<Value>,
     pub(crate) changed: bool,
-    pub(crate) reordered_successors: bool,
+    pub(crate) changed_graph: bool,
 }
 
 impl<'a> Simplifier<'a> {
@@ -97,7 +98,7 @@ impl<'a> Simplifier<'a> {
             depth: 0,
             kept: Vec::new(),
             changed: false,
-            reordered_successors: false,
+            changed_graph: false,
             f,
         }
     }
@@ -202,7 +203,11 @@ impl<'a> Simplifier<'a> {
             (Op::Load(_) | Op::Store(_), _) => self.access(value),
             (Op::Call(..), _) => self.library_call(value),
             (Op::MemCopy(_) | Op::MemMove(_) | Op::MemFill(_), _) => self.bulk(value),
-            (Op::Branch(_) | Op::Switch(_), _) => self.decision(value),
+            (Op::Branch(_), _) => self.decision(value),
+            (Op::Switch(_), _) => {
+                self.narrow_switch(value);
+                None
+            }
             (Op::IsConstant, &[a]) => self.f.as_bits(a).map(|_| self.int(ty, 1)),
             (Op::Select | Op::Psi, &[condition, ..]) if self.f.ty(condition).is_mask() => None,
             (Op::Select, &[condition, a, b]) => self.select(condition, a, b),

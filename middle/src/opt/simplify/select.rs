@@ -124,7 +124,7 @@ impl Simplifier<'_> {
         match (self.f[terminator].op, self.view(tested)) {
             (Branch(odds), Unary(Not, opposite)) => {
                 self.f[self.block].succs.swap(0, 1);
-                self.reordered_successors = true;
+                self.changed_graph = true;
                 self.update(terminator, Branch(odds.inverted()), &[opposite])
             }
             _ => None,
