@@ -85,3 +85,10 @@ psicc -E -fworking-directory a.c -o a.i
 test "$(sed -n 2p a.i)" = "# 1 \"$(pwd -P)//\""
 psicc -c a.i
 test "$(psicc -E -fworking-directory -fno-working-directory a.c | grep -c '//"')" = 0
+
+# libtool drops -fPIC if the messages with it differ from those without.
+echo 'int x;' > quiet.c
+psicc -U__DATE__ -c quiet.c 2> plain.txt
+psicc -fPIC -DPIC -U__DATE__ -c quiet.c 2> pic.txt
+grep '^<command-line>: warning' plain.txt
+cmp plain.txt pic.txt

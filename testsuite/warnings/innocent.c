@@ -1,5 +1,5 @@
 // Forms that look like slips, and on which gcc and clang are silent. Also the lines that they name for two real ones.
-// flags: -Wall -Wextra
+// flags: -Wall -Wextra -Wmissing-format-attribute
 #define NDEBUG
 #include <assert.h>
 
@@ -30,3 +30,24 @@ int differs(int count, unsigned size) {
 
 /* one /* two */   // warning: within a comment
 /* one /* two */   // warning: within a comment
+
+int resume(int stage, int is_short) {
+    switch (stage) {
+    case 0:
+        stage = is_short;
+        if (stage)
+        case 1: stage += 2;
+    }
+    return stage;
+}
+
+const char *translate(const char *text, int length) {
+    char key[length];
+    const char *translation = key;
+    int is_found = translation != key;
+    if (is_found) return translation;
+    return text;
+}
+
+#include <time.h>
+size_t stamp(char *to, const char *format, const struct tm *when) { return strftime(to, 32, format, when); }

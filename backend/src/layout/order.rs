@@ -15,6 +15,8 @@ use crate::options::FunctionOptions;
 
 /// A block that runs less often than this, for one call of the function, is cold.
 pub(crate) const COLD: f32 = 0.02;
+/// The least chance of an edge that keeps its target warm.
+const OFTEN: f32 = 0.3;
 
 /// Sends each edge past the blocks that only jump, most of which held copies that came to nothing.
 /// Afterwards two edges may join the same blocks, and some blocks are unreachable.
@@ -47,8 +49,9 @@ pub(crate) fn order(function: &Function, options: &FunctionOptions) -> Vec<Block
         return blocks;
     }
     let blocks = with_loops_whole(function, blocks);
+    let is_cold = cold_blocks(function, &blocks);
     let mut chains = Chains::new(function);
-    for (from, to) in edges_by_gain(function, &blocks) {
+    for (from, to) in edges_by_gain(function, &blocks, &is_cold) {
         chains.join(from, to);
     }
 
@@ -60,7 +63,7 @@ pub(crate) fn order(function: &Function, options: &FunctionOptions) -> Vec<Block
     let mut placed = SecondaryMap::<Block, bool>::new();
     let mut order = Vec::with_capacity(blocks.len());
     for cold in [false, true] {
-        for &block in blocks.iter().filter(|&&block| is_cold(function, block) == cold) {
+        for &block in blocks.iter().filter(|&&block| is_cold[block] == cold) {
             if !std::mem::replace(&mut placed[head_of[block]], true) {
                 order.extend(chains.walk(head_of[block]));
             }
@@ -115,12 +118,21 @@ impl Graph for Relinked<'_> {
     }
 }
 
-fn is_cold(function: &Function, block: Block) -> bool {
-    block != Block::ENTRY && function.blocks[block].frequency < COLD
+/// A path does not turn cold merely by passing many tests: a block is warm if a warm one often goes on to it.
+fn cold_blocks(function: &Function, blocks: &[Block]) -> SecondaryMap<Block, bool> {
+    let mut is_cold = SecondaryMap::with_default(true);
+    for &block in blocks {
+        let data = &function.blocks[block];
+        is_cold[block] &= block != Block::ENTRY && data.frequency < COLD;
+        for (index, &succ) in data.succs.iter().enumerate() {
+            is_cold[succ] &= is_cold[block] || function.edge_frequency(block, index) < OFTEN * data.frequency;
+        }
+    }
+    is_cold
 }
 
 /// The edges that could fall through, those that would gain most first.
-fn edges_by_gain(function: &Function, blocks: &[Block]) -> impl Iterator<Item = (Block, Block)> {
+fn edges_by_gain(function: &Function, blocks: &[Block], is_cold: &SecondaryMap<Block, bool>) -> impl Iterator<Item = (Block, Block)> {
     let mut rank = SecondaryMap::<Block, i32>::new();
     for (&block, position) in blocks.iter().zip(0..) {
         rank[block] = position;
@@ -131,7 +143,7 @@ fn edges_by_gain(function: &Function, blocks: &[Block]) -> impl Iterator<Item = 
         for (index, &to) in data.succs.iter().enumerate().filter(|_| data.succs.len() <= 2) {
             let frequency = function.edge_frequency(from, index);
             let (gain, tie_break) = match data.succs.len() {
-                _ if is_cold(function, from) != is_cold(function, to) => continue,
+                _ if is_cold[from] != is_cold[to] => continue,
                 // Falling through saves a whole instruction besides the taken branch. Of two equal
                 // arms the later falls into their join, so that the earlier can follow their test.
                 1 => (2.0 * frequency, -rank[from]),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Diagnostic, Edit};
 use crate::lex::Dialect;
-use crate::source::{FileId, Location, Pos, SourceMap, Span};
+use crate::source::{COMMAND_LINE, FileId, Location, Pos, SourceMap, Span};
 
 /// Of a longer trail of macros or includes, only the two ends are shown.
 const MAX_TRAIL: usize = 6;
@@ -104,6 +104,8 @@ impl<'a> Scene<'a> {
 
     fn note(self, caret: Pos, ranges: &[Span], words: String) -> Message<'a> {
         let place = match self.sources.decode(caret).zip(self.sources.locate(caret)) {
+            // Its lines are ours, and move with each flag. libtool takes a changed message for a flag that failed.
+            Some((_, location)) if location.path == COMMAND_LINE => Place::Named(COMMAND_LINE.to_owned()),
             Some(((file, offset), location)) => {
                 let ranges = ranges.iter().filter_map(|&span| self.bytes_of(span, file)).collect();
                 Place::Source { file, offset, location, ranges }

@@ -73,6 +73,7 @@ impl Conduct<'_, '_> {
                         .expr_list(arguments)
                         .get(format)
                         .is_some_and(|&it| unit.unchanged_parameter(it).is_some())
+                    && style != FormatStyle::Strftime
                     && call::format_of(self.cx, self.function).is_none()
                 {
                     self.forwarded = Some((style, unit.span(expr)));

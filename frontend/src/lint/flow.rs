@@ -247,6 +247,8 @@ impl Walk<'_> {
                 }
             }
             StmtKind::If { condition, then, otherwise } => {
+                // A case that an `if` guards is entered on purpose.
+                self.running_from = None;
                 self.fork(
                     condition,
                     |walk| walk.statement(then),

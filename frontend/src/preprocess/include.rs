@@ -15,7 +15,7 @@ use super::{Event, Move, Preprocessor, Source, predefined};
 use crate::diagnostics::{Warning, describe_io_error};
 use crate::lex::{Lexer, Token, TokenFlags, TokenKind};
 use crate::options::{IncludePaths, InputKind, Options, Standard};
-use crate::source::{Pos, SourceText};
+use crate::source::{COMMAND_LINE, Pos, SourceText};
 
 /// How many times a unit may open a file. One that includes itself twice stays shallow, and never ends.
 const MAX_READINGS: usize = 1 << 18;
@@ -69,7 +69,7 @@ impl Preprocessor<'_> {
             self.prelude.push(LIBRARY_PRELUDE);
         }
         for (path, text) in [
-            ("<command-line>", predefined::from_flags(self.options)),
+            (COMMAND_LINE, predefined::from_flags(self.options)),
             (BUILT_IN, predefined::for_target(self.options)),
         ] {
             self.open_file(path.into(), Arc::new(SourceText::new(text.into_bytes(), false)), None, Pos::NONE);

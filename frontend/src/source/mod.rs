@@ -12,6 +12,9 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use position::{Pos, Span};
 pub(crate) use text::SourceText;
 
+/// The name of the text that defines the macros of the flags.
+pub(crate) const COMMAND_LINE: &str = "<command-line>";
+
 /// One reading of a file. A header that is included twice has two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FileId(u32);

@@ -14,6 +14,9 @@ use crate::ir::{Block, CallFlags, FloatCond, Function, IntCond, Op, Value};
 const COLD: f32 = 1.0 / 2000.0;
 /// The chance of staying in a loop at a test that could leave it.
 const STAYS: f32 = 0.9;
+/// The chance of going on at a test that could bail out to a block with so many predecessors.
+const GOES_ON: f32 = 0.8;
+const MANY_TESTS: usize = 5;
 /// Bounds on a loop's trip count. With many exits the product of the chances to stay says that it hardly
 /// loops at all, which is seldom so.
 const TRIP_COUNTS: (f32, f32) = (4.0, 64.0);
@@ -230,7 +233,7 @@ fn by_condition(f: &Function, condition: Value) -> f32 {
 }
 
 /// A side that calls or returns at once is less likely than one that does not, and one that enters a loop
-/// is more likely.
+/// is more likely. A block that many tests bail out to is seldom reached from any one of them.
 fn by_successors(f: &Function, loops: &Loops, block: Block, yes: Block, no: Block) -> f32 {
     let appeal = |succ: Block| {
         let data = &f[succ];
@@ -241,5 +244,11 @@ fn by_successors(f: &Function, loops: &Loops, block: Block, yes: Block, no: Bloc
         let is_detour = |&value: &Value| matches!(f[value].op, Op::Call(..) | Op::Return);
         if data.preds.len() == 1 && data.insts.iter().any(is_detour) { 0.33 } else { 0.5 }
     };
-    combine(appeal(yes), 1.0 - appeal(no))
+    let bails_out = |succ: Block, other: Block| {
+        f[succ].preds.len() >= MANY_TESTS && f[other].preds.len() == 1 && f[other].succs[..] != [succ]
+    };
+    match (bails_out(yes, no), bails_out(no, yes)) {
+        (false, false) => combine(appeal(yes), 1.0 - appeal(no)),
+        (_, first) => prefer(first, GOES_ON),
+    }
 }

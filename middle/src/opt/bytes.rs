@@ -1,7 +1,7 @@
 //! Words that the program puts together, or takes apart, byte by byte.
 //!
 //! For an `or` of shifted and masked pieces, each byte of the result is traced to a byte of some value or
-//! of memory. If they are one word in order or reversed, the whole tree is a load, a byte swap, or both.
+//! of memory. If they are one word in order or reversed, the whole tree is that word, a load, or a byte swap of either.
 //! Likewise, consecutive stores of the bytes of one word, or of constants, become one store.
 
 use smallvec::SmallVec;
@@ -118,7 +118,7 @@ fn gather(f: &mut Function, root: Value, position: usize, in_memory: bool) -> Op
         (base, bytes.iter().map(place).collect::<Option<_>>()?)
     };
     let (reversed, least) =
-        as_run(&places).filter(|&(reversed, least)| !one_value || (reversed && least == 0))?;
+        as_run(&places).filter(|&(_, least)| !one_value || least == 0)?;
     let offset = i32::try_from(least).ok()?;
     let replacement = f.build_at(block, position, |b| {
         let word = if one_value {

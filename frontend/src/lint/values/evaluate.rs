@@ -129,9 +129,10 @@ impl Walk<'_, '_> {
                 }
                 moved(start.filter(|known| known.value != NULL)?, index, scale.bytes())
             }
-            ExprKind::Compare(_, left, right) => {
-                [left, right].into_iter().for_each(|it| _ = self.peek(it));
-                None
+            ExprKind::Compare(op, left, right) => {
+                let [a, b] = [left, right].map(|it| self.peek(it).filter(|known| known.is_sure()));
+                let outcome = self.decide(op, a?.value, b?.value)?;
+                Some(Known::plain(Value::Number(Range::exactly(outcome.into()))))
             }
             ExprKind::Logical(..) => {
                 self.fork(expr, |_| (), |_| ());

@@ -29,11 +29,15 @@ impl Limits {
     }
 }
 
-/// A call is cold below the first of these frequencies, and in a loop above the second.
-const COLD: f32 = 0.02;
+/// A call is cold below the first of these frequencies, rare below the second, and in a loop above the third.
+/// A rare call may only have come after many tests, or be in one of many cases, so small callees are still inlined.
+const COLD: f32 = 0.001;
+const RARE: f32 = 0.02;
 const HOT: f32 = 2.0;
 /// By what the limit is multiplied for a call in a loop.
 const HOT_FACTOR: i32 = 3;
+/// By what it is divided for a rare call.
+const RARE_DIVISOR: i32 = 10;
 /// By what limits and budgets are multiplied where a profile shows the heat.
 const MEASURED_FACTOR: i32 = 2;
 /// What a function costs besides its body: saving registers, returning, and padding.
@@ -76,6 +80,7 @@ pub(crate) fn growth_limit(level: Level, callee: FunctionFlags, heat: Option<f32
         // One call that stays is enough to keep an object in memory on the hot paths too.
         Some(_) => limit,
         None if frequency < COLD => 0,
+        None if frequency < RARE => limit / RARE_DIVISOR,
         None if frequency > HOT || callee.contains(FunctionFlags::HOT) => limit * HOT_FACTOR,
         None => limit,
     }
