@@ -92,3 +92,9 @@ psicc -U__DATE__ -c quiet.c 2> plain.txt
 psicc -fPIC -DPIC -U__DATE__ -c quiet.c 2> pic.txt
 grep '^<command-line>: warning' plain.txt
 cmp plain.txt pic.txt
+
+# What is read before the main file is not included by it, or tools such as cproto would copy those includes.
+echo 'int first;' > first.h
+printf '#include "first.h"\n' > opens.c
+psicc -ffreestanding -E -include first.h opens.c | sed -n 's/^# [0-9]* //p' | tr -d '"' | paste -sd, > markers.txt
+grep -x 'opens.c,<built-in>,<command-line>,first.h 1,<command-line> 2,opens.c,first.h 1,opens.c 2' markers.txt

@@ -69,3 +69,20 @@ END
 for flags in '-DORDERED= -fno-toplevel-reorder' '-DORDERED=__attribute__((no_reorder))'; do
   test "$(psicc -O2 $flags -S -o - c.c | grep -oE '(first|between|later):' | xargs)" = 'first: between: later:'
 done
+
+# A pragma on a later declaration wins over -fvisibility, but not over an earlier pragma.
+cat > redeclared.c <<'END'
+void shown(void);
+#pragma GCC visibility push(hidden)
+void kept(void);
+#pragma GCC visibility push(default)
+void shown(void), kept(void);
+#pragma GCC visibility pop
+#pragma GCC visibility pop
+void shown(void) {}
+void kept(void) {}
+END
+psicc -fvisibility=hidden -c redeclared.c
+readelf -sW redeclared.o > redeclared.txt
+grep 'DEFAULT.* shown' redeclared.txt
+grep 'HIDDEN.* kept' redeclared.txt

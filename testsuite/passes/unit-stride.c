@@ -4,9 +4,16 @@
 // tests-pass: unit-stride
 // check: function @add(
 // check: i32x
+// check: function @members(
+// check: i32x
 // check: function @main(
 __attribute__((noipa)) void add(int *restrict a, const int *b, int n, int step) {
     for (int i = 0; i < n; i += step) a[i] += b[i];
+}
+
+struct { int a[64], b[64]; } both;
+void members(int step) {
+    for (int i = 0; i < 64; i += step) both.a[i] += both.b[i];
 }
 
 int main(void) {

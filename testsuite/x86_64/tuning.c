@@ -1,6 +1,7 @@
 // What `-mtune=` chooses. It wins over the tuning of `-march=`, and `-mprefer-vector-width=` wins over it.
 void add(int *restrict a, int *b) { for (int i = 0; i < 1024; i++) a[i] += b[i]; }
 double dot(double *a, double *b, long n) { double s = 0; for (long i = 0; i < n; i++) s += a[i] * b[i]; return s; }
+double pairs(double *a, long n) { double s = 0; for (long i = 0; i < n; i++) s = s + a[i] * 3 + a[i + 1] * 5; return s; }
 long next(long x) { return x * x + 1; }
 
 // emit: -O2 -S -march=x86-64-v4

@@ -132,7 +132,11 @@ fn cold_blocks(function: &Function, blocks: &[Block]) -> SecondaryMap<Block, boo
 }
 
 /// The edges that could fall through, those that would gain most first.
-fn edges_by_gain(function: &Function, blocks: &[Block], is_cold: &SecondaryMap<Block, bool>) -> impl Iterator<Item = (Block, Block)> {
+fn edges_by_gain(
+    function: &Function,
+    blocks: &[Block],
+    is_cold: &SecondaryMap<Block, bool>,
+) -> impl Iterator<Item = (Block, Block)> {
     let mut rank = SecondaryMap::<Block, i32>::new();
     for (&block, position) in blocks.iter().zip(0..) {
         rank[block] = position;

@@ -8,9 +8,22 @@ use psicc_middle::ir::{FeatureSet, Function, InstFlags, Op, Value};
 use psicc_middle::machine::x86_64::features::SLOW_FMA_CHAINS;
 use psicc_middle::machine::x86_64::simd::Simd;
 
-/// Whether the next iteration of a loop waits for this sum alone.
-fn accumulates(f: &Function, sum: Value) -> bool {
-    f[sum].args.iter().any(|&term| f[term].is_phi() && f[term].args.contains(&sum))
+/// The sums that the next iteration of a loop waits for: those on a chain of nothing but sums from a φ round to it.
+fn accumulators(f: &Function) -> SecondaryMap<Value, bool> {
+    let mut start = SecondaryMap::<Value, Option<(Value, Value)>>::new();
+    let mut accumulates = SecondaryMap::<Value, bool>::new();
+    for sum in f.placed().filter(|&value| matches!(f[value].op, Op::FAdd | Op::FSub)) {
+        let phi_of = |term: Value| if f[term].is_phi() { Some(term) } else { start[term].map(|it| it.0) };
+        start[sum] = f[sum].args.iter().find_map(|&term| Some((phi_of(term)?, term)));
+        if start[sum].is_some_and(|(phi, _)| f[phi].args.contains(&sum)) {
+            let mut link = sum;
+            while let Some((_, earlier)) = start[link].filter(|_| !accumulates[link]) {
+                accumulates[link] = true;
+                link = earlier;
+            }
+        }
+    }
+    accumulates
 }
 
 pub(super) fn contract(function: &mut Function, features: FeatureSet) {
@@ -28,13 +41,15 @@ pub(super) fn contract(function: &mut Function, features: FeatureSet) {
         is_fused[value] =
             ty.bytes() <= 8 || (ty.is_vector() && Simd::Vfmadd213pd.exists(ty.bytes(), features));
     }
+    let stays_apart =
+        if features.contains(SLOW_FMA_CHAINS) { accumulators(function) } else { SecondaryMap::new() };
     for user in function.placed() {
         let inst = &function[user];
         for &operand in inst.args.iter().filter(|&&operand| function[operand].op == Op::FMul) {
             is_fused[operand] &= is_sum(function, user)
                 && inst.block == function[operand].block
                 && inst.args[0] != inst.args[1]
-                && !(features.contains(SLOW_FMA_CHAINS) && accumulates(function, user));
+                && !stays_apart[user];
         }
     }
     let wanted =

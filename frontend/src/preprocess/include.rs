@@ -15,15 +15,13 @@ use super::{Event, Move, Preprocessor, Source, predefined};
 use crate::diagnostics::{Warning, describe_io_error};
 use crate::lex::{Lexer, Token, TokenFlags, TokenKind};
 use crate::options::{IncludePaths, InputKind, Options, Standard};
-use crate::source::{COMMAND_LINE, Pos, SourceText};
+use crate::source::{BUILT_IN, COMMAND_LINE, Pos, SourceText};
 
 /// How many times a unit may open a file. One that includes itself twice stays shallow, and never ends.
 const MAX_READINGS: usize = 1 << 18;
 
 /// glibc's statement of what the library supports, which gcc too reads before every unit.
 const LIBRARY_PRELUDE: &str = "stdc-predef.h";
-
-const BUILT_IN: &str = "<built-in>";
 
 pub(super) struct OpenFile {
     pub(super) path: PathBuf,

@@ -9,7 +9,7 @@ use std::io::Write;
 use super::search::EMBEDDED_MARK;
 use super::{Event, Move, Preprocessed, quoted};
 use crate::lex::{Dialect, Token, TokenFlags, TokenKind};
-use crate::source::{Location, Pos};
+use crate::source::{BUILT_IN, COMMAND_LINE, Location, Pos};
 
 /// What `-E` prints.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,6 +41,10 @@ struct Printer<'a> {
     /// Where a reader of the text so far believes itself to be.
     path: &'a str,
     line: u32,
+    /// The start of the main file, while other files are read before it.
+    start: Option<Location<'a>>,
+    /// For each file that has been entered and not left, whether it is one of those.
+    are_preloaded: Vec<bool>,
     /// The last token of the line, and where its spelling starts in `text`.
     previous: Option<(Token, usize)>,
     /// Whether the line so far ends with a comment.
@@ -57,6 +61,8 @@ pub(crate) fn print(unit: &Preprocessed, listing: Listing, dialect: Dialect) -> 
         text,
         path: "",
         line: 1,
+        start: None,
+        are_preloaded: Vec::new(),
         previous: None,
         is_after_comment: false,
     };
@@ -70,6 +76,7 @@ pub(crate) fn print(unit: &Preprocessed, listing: Listing, dialect: Dialect) -> 
         }
         printer.token(token);
     }
+    printer.begin();
     let second_line = printer
         .text
         .iter()
@@ -91,7 +98,7 @@ impl<'a> Printer<'a> {
                 let is_after_directive =
                     offset > 0 && self.unit.sources.text_of(file).bytes()[offset] == b'\n';
                 if let Some(location) = self.unit.sources.locate(pos.advance(is_after_directive.into())) {
-                    self.marker(location, movement);
+                    self.moved(location, movement, self.unit.sources.included_at(file) == Pos::NONE);
                 }
             }
             Event::Line(pos, ref text) => {
@@ -100,6 +107,36 @@ impl<'a> Printer<'a> {
                 self.newline();
             }
             Event::Comment(pos, length) => self.comment(pos, length),
+        }
+    }
+
+    /// As in gcc's listings, the files that are read before the main one are included by the command line. Tools that
+    /// follow the markers would otherwise take them for the program's own `#include`s.
+    fn moved(&mut self, location: Location<'a>, movement: Move, has_no_includer: bool) {
+        let leaves_preloaded = matches!(movement, Move::Return) && self.are_preloaded.pop() == Some(true);
+        self.are_preloaded.extend(matches!(movement, Move::Enter).then_some(has_no_includer));
+        match movement {
+            Move::Enter if has_no_includer && location.path == COMMAND_LINE => {}
+            _ if has_no_includer && [BUILT_IN, COMMAND_LINE].contains(&location.path) => {
+                self.marker(Location { is_system: false, ..location }, Move::Jump)
+            }
+            _ if leaves_preloaded => {
+                if self.path != COMMAND_LINE {
+                    self.marker(Location { path: COMMAND_LINE, line: 1, ..location }, Move::Return);
+                }
+                self.start = Some(location);
+            }
+            Move::Enter if !has_no_includer => {
+                self.begin();
+                self.marker(location, movement);
+            }
+            _ => self.marker(location, movement),
+        }
+    }
+
+    fn begin(&mut self) {
+        if let Some(start) = self.start.take().filter(|_| self.path == COMMAND_LINE) {
+            self.marker(start, Move::Jump);
         }
     }
 
@@ -210,7 +247,7 @@ impl<'a> Printer<'a> {
         _ = write!(self.text, "# {} ", location.line);
         // Tools that make rules of line markers know this name for what is no file, and no other.
         self.text.extend(quoted(if location.path.starts_with(EMBEDDED_MARK) {
-            "<built-in>"
+            BUILT_IN
         } else {
             location.path
         }));

@@ -12,7 +12,8 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use position::{Pos, Span};
 pub(crate) use text::SourceText;
 
-/// The name of the text that defines the macros of the flags.
+/// The names of the texts that define the target's macros, and those of the flags.
+pub(crate) const BUILT_IN: &str = "<built-in>";
 pub(crate) const COMMAND_LINE: &str = "<command-line>";
 
 /// One reading of a file. A header that is included twice has two.

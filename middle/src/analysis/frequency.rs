@@ -17,6 +17,9 @@ const STAYS: f32 = 0.9;
 /// The chance of going on at a test that could bail out to a block with so many predecessors.
 const GOES_ON: f32 = 0.8;
 const MANY_TESTS: usize = 5;
+/// How many jumps may lie before a return that decides a branch, and how many of the ways to that return are looked at.
+const STEPS_TO_RETURN: usize = 2;
+const MOST_RESULTS: usize = 64;
 /// Bounds on a loop's trip count. With many exits the product of the chances to stay says that it hardly
 /// loops at all, which is seldom so.
 const TRIP_COUNTS: (f32, f32) = (4.0, 64.0);
@@ -232,6 +235,26 @@ fn by_condition(f: &Function, condition: Value) -> f32 {
     }
 }
 
+/// The chance of an edge that leads straight to the return of what looks like a failure: a negative number or a null pointer.
+fn by_result(f: &Function, mut from: Block, mut to: Block) -> Option<f32> {
+    for _ in 0..STEPS_TO_RETURN {
+        let &[next] = &f[to].succs[..] else { break };
+        (from, to) = (to, next);
+    }
+    let (Op::Return, &[result]) = (f[f.terminator(to)].op, &f[f.terminator(to)].args[..]) else {
+        return None;
+    };
+    let results = if f[result].is_phi() && f[result].block == to { &f[result].args[..] } else { &[] };
+    let position = f[to].preds.iter().take(MOST_RESULTS).position(|&pred| pred == from)?;
+    // A function that also returns one is as likely to be a comparison.
+    let is_ordering = || results.iter().take(MOST_RESULTS).any(|&other| f.as_const(other) == Some(1));
+    match f.as_const(results.get(position).copied().unwrap_or(result)).filter(|_| f.ty(result).is_int())? {
+        ..0 if !is_ordering() => Some(0.1),
+        0 if f.ty(result) == f.pointer && f.pointer.bits() > 32 => Some(0.2),
+        _ => None,
+    }
+}
+
 /// A side that calls or returns at once is less likely than one that does not, and one that enters a loop
 /// is more likely. A block that many tests bail out to is seldom reached from any one of them.
 fn by_successors(f: &Function, loops: &Loops, block: Block, yes: Block, no: Block) -> f32 {
@@ -240,6 +263,9 @@ fn by_successors(f: &Function, loops: &Loops, block: Block, yes: Block, no: Bloc
         let enters = |next: Block| next > block && loops.headed_by(next).is_some();
         if enters(succ) || matches!(data.succs[..], [next] if data.preds.len() == 1 && enters(next)) {
             return 0.7;
+        }
+        if let Some(chance) = by_result(f, block, succ) {
+            return chance;
         }
         let is_detour = |&value: &Value| matches!(f[value].op, Op::Call(..) | Op::Return);
         if data.preds.len() == 1 && data.insts.iter().any(is_detour) { 0.33 } else { 0.5 }

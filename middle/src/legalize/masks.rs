@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::idioms::in_pieces;
 use super::{Abilities, emit_like, lanes, rewrite_all};
 use crate::ir::{Access, Block, Builder, Function, Inst, InstFlags, IntCond, Op, Type, Value};
+use crate::machine::Meaning;
 
 pub(super) fn run(f: &mut Function, abilities: Abilities) {
     if !f.insts.values().any(|inst| inst.ty.is_mask()) {
@@ -124,6 +125,9 @@ impl Masks {
             return b.select(test, yes, no);
         }
         let chosen = self.get(b, test, bits);
+        if let Some(blend) = (zeros == [false; 2]).then(|| self.blend(b, ty, [no, yes, chosen])).flatten() {
+            return blend;
+        }
         let others = b.unary(Op::Not, chosen);
         let (yes, no) = (b.binary(Op::And, chosen, yes), b.binary(Op::And, others, no));
         let either = match zeros {
@@ -132,6 +136,16 @@ impl Masks {
             _ => b.binary(Op::Or, yes, no),
         };
         b.bitcast(either, ty)
+    }
+
+    fn blend(&self, b: &mut Builder, ty: Type, operands: [Value; 3]) -> Option<Value> {
+        let blended = if ty.lane().is_float() { ty } else { Type::I8.filling(ty.bits())? };
+        let (native, register) = self.abilities.native(Meaning::Blend, blended)?;
+        let operands = operands.map(|operand| b.bitcast(operand, blended));
+        let blend = in_pieces(b, register, &operands, |b, pieces, _| {
+            b.emit(Op::Native(native, None), register, pieces)
+        });
+        Some(b.bitcast(blend, ty))
     }
 
     /// An instruction that must have no effect in the lanes that its guard leaves out.

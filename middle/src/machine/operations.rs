@@ -19,6 +19,8 @@ pub enum Meaning {
     LoadByBits,
     /// From an address, the value and such bits.
     StoreByBits,
+    /// From the vector for the lanes that a mask of integers leaves out, the vector for the others, and that mask.
+    Blend,
     /// Of two floating-point numbers, or else the second.
     FirstIfLess,
     FirstIfGreater,

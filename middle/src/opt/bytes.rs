@@ -117,8 +117,7 @@ fn gather(f: &mut Function, root: Value, position: usize, in_memory: bool) -> Op
         };
         (base, bytes.iter().map(place).collect::<Option<_>>()?)
     };
-    let (reversed, least) =
-        as_run(&places).filter(|&(_, least)| !one_value || least == 0)?;
+    let (reversed, least) = as_run(&places).filter(|&(_, least)| !one_value || least == 0)?;
     let offset = i32::try_from(least).ok()?;
     let replacement = f.build_at(block, position, |b| {
         let word = if one_value {

@@ -266,7 +266,7 @@ pub(super) fn late(level: Level) -> &'static [Step] {
         ],
         Level::O2 | Level::O3 => &[
             Then(&[BYTES], &[DCE]),
-            Then(&[UNSWITCH], &[LOOP_CLEAN_UP, CFG]),
+            Then(&[UNSWITCH], &[LOOP_CLEAN_UP, CFG, Then(&[DELETE], &[DCE, CFG])]),
             Then(&[INDUCTIONS], &[LOOP_CLEAN_UP]),
             Choose(Level::O3, COUNTING, &[]),
             Then(

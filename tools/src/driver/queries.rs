@@ -56,7 +56,7 @@ impl Query {
         Ok(match self {
             Query::Help => include_str!("help.txt").to_owned(),
             Query::Accepted => psicc_frontend::accepted::manual(),
-            Query::InstallLinks(folder) => install_links(folder).map(|()| String::new())?,
+            Query::InstallLinks(folder) => install_links(folder, platform.triple).map(|()| String::new())?,
             Query::Version => version(),
             Query::Machine => platform.triple.to_owned(),
             Query::GnuVersion(parts) => gnu_version(*parts),
@@ -118,10 +118,10 @@ pub(super) fn answer(command: &Command) -> Outcome<bool> {
 }
 
 /// Makes `cc` and `gcc` in `folder` lead to this program. Only a link to another psicc is replaced.
-fn install_links(folder: &Path) -> Outcome {
+fn install_links(folder: &Path, triple: &str) -> Outcome {
     let program = std::env::current_exe().map_err(|error| Failure::io("find", "psicc".as_ref(), &error))?;
     std::fs::create_dir_all(folder).map_err(|error| Failure::io("create", folder, &error))?;
-    for link in ["cc", "gcc"].map(|name| folder.join(name)) {
+    for link in ["cc", "gcc", &format!("{triple}-gcc")].map(|name| folder.join(name)) {
         if link.read_link().is_ok_and(|old| old.file_name() == program.file_name()) {
             _ = std::fs::remove_file(&link);
         }

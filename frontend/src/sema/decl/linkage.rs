@@ -73,17 +73,12 @@ impl Sema<'_> {
         let id = match self.linked_symbol(name) {
             Some(id) => self.redeclare(id, name, span, ty, storage, linkage),
             None => {
-                let id = self.typer.add_linked_symbol(
-                    name,
-                    span,
-                    ty,
-                    storage,
-                    linkage.unwrap_or(Linkage::External),
-                );
-                self.typer.unit.symbols[id].attributes.visibility = self.pragmas.visibility.last().copied();
-                id
+                self.typer.add_linked_symbol(name, span, ty, storage, linkage.unwrap_or(Linkage::External))
             }
         };
+        // The pragma also reaches what an earlier declaration left to `-fvisibility`.
+        let visibility = &mut self.typer.unit.symbols[id].attributes.visibility;
+        *visibility = visibility.or(self.pragmas.visibility.last().copied());
         let visible_type = earlier.filter(|it| it.0 == id).and_then(|it| self.visible_type(name, it, ty));
         match self.scopes.find_here(Namespace::Ordinary, name) {
             Some(Binding { entity: Entity::Symbol(earlier), .. }) if earlier == id => {

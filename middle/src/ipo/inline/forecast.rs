@@ -17,6 +17,8 @@ pub(super) fn size_of(f: &Function, inst: &Inst) -> i32 {
         // These mostly become part of an address or of a load.
         Op::PtrAdd if f.as_const(inst.args[1]).is_some() => 0,
         Op::ZExt | Op::SExt if matches!(f[inst.args[0]].op, Op::Load(_)) => 0,
+        // The load and the addition are counted already, and the three are one instruction.
+        Op::Store(_) if counts_in_place(f, inst) => -1,
         Op::Call(..) => call_size(inst),
         Op::MemCopy(_) | Op::MemMove(_) | Op::MemFill(_) => 4,
         Op::Switch(id) => 3 + f.switches[id].cases.len() as i32,
@@ -24,6 +26,15 @@ pub(super) fn size_of(f: &Function, inst: &Inst) -> i32 {
         Op::Asm(id, _) => f.asms[id].size().max(1) as i32,
         _ => 1,
     }
+}
+
+fn counts_in_place(f: &Function, store: &Inst) -> bool {
+    let sum = &f[store.args[1]];
+    let is_reloaded = |old: &Inst| match (old.op, store.op) {
+        (Op::Load(from), Op::Store(to)) => (old.args[0], from.offset) == (store.args[0], to.offset),
+        _ => false,
+    };
+    sum.op == Op::Add && is_reloaded(&f[sum.args[0]])
 }
 
 /// The call itself, and a move for each argument and for the result.

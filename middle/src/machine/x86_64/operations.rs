@@ -96,6 +96,11 @@ fn native(meaning: Meaning, register: Type, features: FeatureSet) -> Option<Intr
         }
         (Meaning::LoadByBits, _) => by_size([Vmovdqu8Load, Vmovdqu16Load, Vmovdqu32Load, Vmovdqu64Load]),
         (Meaning::StoreByBits, _) => by_size([Vmovdqu8Store, Vmovdqu16Store, Vmovdqu32Store, Vmovdqu64Store]),
+        // Three-way logic is one instruction too, and merges with the logic around it.
+        (Meaning::Blend, _) if Vpternlogd.exists(register.bytes(), features) => return None,
+        (Meaning::Blend, F32) => Vblendvps,
+        (Meaning::Blend, F64) => Vblendvpd,
+        (Meaning::Blend, I8) => Vpblendvb,
         (Meaning::FirstIfLess, F32) => Minps,
         (Meaning::FirstIfLess, F64) => Minpd,
         (Meaning::FirstIfGreater, F32) => Maxps,

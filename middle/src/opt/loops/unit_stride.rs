@@ -12,6 +12,7 @@ use crate::pass::{Changed, Context};
 
 const MAX_STRIDES: usize = 3;
 const MAX_MEMBERS: i64 = 4;
+const RECORD_BYTES: u64 = 128;
 
 /// An invariant, and the value that the copy takes it to have.
 type Guess = (Value, i64);
@@ -72,7 +73,9 @@ fn strides(f: &Function, body: &Shaped) -> Option<Vec<Guess>> {
         (factor.unsigned_abs() == u64::from(size) && stride.constant() == 0 && !is_column).then_some(())?;
         let start = form.constant().checked_add(access.offset.into())?;
         let (form, end) = (form.shifted(form.constant().wrapping_neg()), start.checked_add(size.into())?);
-        match arrays.iter_mut().find(|known| known.0 == form) {
+        // Far apart, they are two arrays in one struct.
+        let is_near = |bytes: &Range<i64>| bytes.start.abs_diff(start) < RECORD_BYTES;
+        match arrays.iter_mut().find(|known| known.0 == form && is_near(&known.3)) {
             Some((.., bytes)) => *bytes = bytes.start.min(start)..bytes.end.max(end),
             None => arrays.push((form, given, factor.abs(), start..end)),
         }

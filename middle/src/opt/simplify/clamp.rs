@@ -7,16 +7,27 @@ use super::Expr::*;
 use super::{NSW, Simplifier};
 use crate::analysis::{Relation, Span};
 use crate::ir::Op::*;
-use crate::ir::{Value, eval};
+use crate::ir::{IntCond, Type, Value, eval};
 
 /// How many operations may lie between the sign and the limit.
 const DEPTH: u32 = 4;
 
 impl Simplifier<'_> {
+    /// A choice between `yes` and `no`, of which only the bits of the type `ty` are wanted.
+    pub(super) fn clamp(&mut self, ty: Type, test: Value, yes: Value, no: Value) -> Option<Value> {
+        self.clamp_if(ty, (test, true), yes, no).or_else(|| self.clamp_if(ty, (test, false), no, yes))
+    }
+
     /// `inside` is chosen where `test` has this truth.
-    pub(super) fn clamp(&mut self, test: Value, truth: bool, inside: Value, outside: Value) -> Option<Value> {
-        let (x, span) = Relation::of(self.f, test, truth)?.as_span(self.f)?;
-        let (wide, ty) = (self.f.ty(x), self.f.ty(inside));
+    fn clamp_if(
+        &mut self,
+        ty: Type,
+        (test, truth): (Value, bool),
+        inside: Value,
+        outside: Value,
+    ) -> Option<Value> {
+        let (x, span) = self.tested_span(Relation::of(self.f, test, truth)?)?;
+        let wide = self.f.ty(x);
         (inside == x || matches!(self.view(inside), Unary(Trunc, of) if of == x)).then_some(())?;
         let (low, high) = span.signed_ends()?;
         (wide.signed_min() < low && low <= 0 && 0 <= high && high < wide.signed_max()).then_some(())?;
@@ -29,6 +40,16 @@ impl Simplifier<'_> {
         let raised = self.imm(SMax, x, low);
         let clamped = self.imm(SMin, raised, high);
         Some(self.convert(Trunc, ty, clamped))
+    }
+
+    /// `(x & ~255) == 0` is a test for a span too.
+    fn tested_span(&self, relation: Relation) -> Option<(Value, Span)> {
+        match (relation.cond, self.view(relation.left), self.f.as_const(relation.right)) {
+            (IntCond::Eq, Imm(And, x, mask @ ..0), Some(0)) if mask.unsigned_abs().is_power_of_two() => {
+                Some((x, Span::inclusive(self.f.ty(x), 0, !mask)?))
+            }
+            _ => relation.as_span(self.f),
+        }
     }
 
     /// The bits that `value` has for any `x` in a span, all of which is negative or all positive.

@@ -12,6 +12,7 @@ impl Simplifier<'_> {
                 let (x, y) = (self.convert(op, ty, x), self.convert(op, ty, y));
                 Some(self.choose(test, x, y))
             }
+            (Trunc, Choice(test, x, y)) if let Some(clamped) = self.clamp(ty, test, x, y) => Some(clamped),
             (Trunc, _) => self.truncate(ty, a),
             _ => self.extend(op, ty, a),
         }

@@ -35,8 +35,7 @@ impl Simplifier<'_> {
             (_, Number(yes), Number(no)) if ty.is_int() => self.select_constants(ty, test, yes, no)?,
             _ if ty.is_int() => self
                 .select_by_relation(Relation::of(self.f, test, true)?, a, b)
-                .or_else(|| self.clamp(test, true, a, b))
-                .or_else(|| self.clamp(test, false, b, a))?,
+                .or_else(|| self.clamp(ty, test, a, b))?,
             _ => return None,
         })
     }
