@@ -18,6 +18,7 @@ test "$(psi-cc --run hello.c)" = hello
 psicc --install-links=links
 psicc --install-links=links
 test "$(PATH=$PWD/links:$PATH gcc --run hello.c)" = hello
+test -x links/x86_64-linux-gnu-gcc
 rm links/cc
 echo precious > links/cc
 fails "cannot create 'links/cc'" psicc --install-links=links

@@ -51,3 +51,31 @@ const char *translate(const char *text, int length) {
 
 #include <time.h>
 size_t stamp(char *to, const char *format, const struct tm *when) { return strftime(to, 32, format, when); }
+
+#define STEP(n) /* FALLTHROUGH */ \
+    case n: sum += bytes[n];
+int add_up(const char *bytes, int count, int sum) {
+    switch (count) {
+        STEP(2)
+        STEP(1)
+    }
+    return sum;
+}
+
+#include <string.h>
+struct digest { int kind; char state[64]; };
+#define START(d, n, from) do { d->kind = n; if (d->kind == 1) memcpy(d->state, from, 32); else memcpy(d->state, from, 64); } while (0)
+void start(struct digest *d) {
+    static const char narrow[32] = {1};
+    START(d, 1, narrow);
+}
+
+struct message { int *signer, *recipient; };
+int name_of(struct message *m, int is_wanted) {
+    int name;
+    if (!m->signer && !m->recipient) return 0;
+    if (m->signer) name = 1;
+    else if (m->recipient) name = 2;
+    if (is_wanted) return name;
+    return 0;
+}

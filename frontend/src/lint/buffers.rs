@@ -48,7 +48,7 @@ pub(super) fn check_sizes(
     arguments: &[ExprId],
     measures: &[Measure],
 ) {
-    if !cx.is_live {
+    if !cx.is_live || cx.is_guarded && arguments.iter().any(|&it| cx.is_from_macro(it)) {
         return;
     }
     let unit = cx.unit;

@@ -10,6 +10,9 @@ pub(super) fn check_conversion(cx: &mut Context, value: ExprId, to: Type) {
     if !cx.wants(Warning::CppCompat) {
         return;
     }
+    if let ExprKind::Comma(_, last) = cx.kind(value) {
+        return check_conversion(cx, last, to);
+    }
     let (types, from) = (&cx.unit.types, cx.ty(value));
     let is_untyped = |ty| types.pointee(ty).map(|it| types.is_void(it));
     let needs_cast = match types.kind(to) {

@@ -166,14 +166,24 @@ fn has_fallthrough_comment(cx: &Context, from: Span, label: Span) -> bool {
     let between =
         cx.sources.text_of(file).bytes().get(start..end).filter(|_| file == label_file && start < end);
     let has = |text: &[u8], word: &[u8]| text.windows(word.len()).any(|it| it.eq_ignore_ascii_case(word));
-    between.is_none_or(|text| match cx.strictness(Warning::ImplicitFallthrough) {
+    let owns_up = |text: &[u8]| match cx.strictness(Warning::ImplicitFallthrough) {
         Some(1) => has(text, b"/*") || has(text, b"//"),
         Some(4) => ["FALLTHRU", "FALLTHROUGH", "-fallthrough", "@fallthrough@"]
             .iter()
             .any(|it| memchr::memmem::find(text, it.as_bytes()).is_some()),
         Some(5) => false,
         _ => has(text, b"fall") && has(text, b"thr"),
-    })
+    };
+    between.is_none_or(owns_up) || comment_in_macro(cx, label).is_some_and(owns_up)
+}
+
+/// The comment that stands right before a label in the definition of the macro that writes it.
+fn comment_in_macro<'a>(cx: &Context<'a>, label: Span) -> Option<&'a [u8]> {
+    const REACH: usize = 200;
+    let (file, end) =
+        cx.sources.decode(cx.sources.spelling(label.first)).filter(|_| label.first.is_from_macro())?;
+    let before = cx.sources.text_of(file).bytes()[end.saturating_sub(REACH)..end].trim_ascii_end();
+    Some(&before[memchr::memmem::rfind(before, b"/*").filter(|_| before.ends_with(b"*/"))?..])
 }
 
 impl Walk<'_> {

@@ -52,6 +52,7 @@ pub(crate) struct Context<'a> {
     function: Option<SymbolId>,
     /// Of the site at hand.
     is_live: bool,
+    is_guarded: bool,
     /// Whether signed overflow is defined in the declaration at hand.
     wraps: bool,
     /// The latest `sizeof` of a pointer: its result, the pointer's type, and the pointer unless only its type is given.
@@ -94,6 +95,7 @@ impl<'a> Context<'a> {
             filled: Vec::new(),
             constants: FxHashMap::default(),
             is_live: true,
+            is_guarded: false,
             wraps: options.wrapv,
             last_measured_pointer: None,
         }
@@ -107,7 +109,7 @@ impl<'a> Context<'a> {
             (self.function, self.wraps) = (Some(id), function.settings.wrapv);
         }
         for site in sites {
-            self.is_live = site.is_live;
+            (self.is_live, self.is_guarded) = (site.is_live, site.is_guarded);
             check_site(&mut self, site.construct);
         }
     }

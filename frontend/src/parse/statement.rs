@@ -217,7 +217,12 @@ impl Parser<'_> {
     fn branch(&mut self, guard: Token, is_skipped: bool) -> Parsed<StmtId> {
         use TokenKind::{Identifier, Keyword as Word, LBrace};
         let first = self.token;
-        let (statement, parsed) = self.skipped_if(is_skipped, Self::body);
+        let is_guarded = guard.pos.is_from_macro() && matches!(guard.kind, Word(Keyword::If | Keyword::Else));
+        let (statement, parsed) = self.quietly(
+            is_guarded,
+            |quiet| &mut quiet.guarded,
+            |parser| parser.skipped_if(is_skipped, Self::body),
+        );
         let is_simple = !matches!(first.kind, LBrace | Word(Keyword::If | Keyword::For | Keyword::While));
         let is_followed =
             matches!(self.token.kind, Identifier | Word(Keyword::Return | Keyword::Goto | Keyword::Break));

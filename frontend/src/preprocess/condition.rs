@@ -82,9 +82,9 @@ impl Preprocessor<'_> {
 
     /// Passes groups up to the `#endif`, or, if `may_take` one, up to the first whose condition holds.
     fn skip_groups(&mut self, may_take: bool) {
-        let kept_comments = self.lexer.kept_comments.take();
+        let (kept_comments, to_line_end) = (self.lexer.kept_comments.take(), self.lexer.comments.to_line_end);
         self.pass_groups(may_take);
-        self.lexer.kept_comments = kept_comments;
+        (self.lexer.kept_comments, self.lexer.comments.to_line_end) = (kept_comments, to_line_end);
     }
 
     fn pass_groups(&mut self, may_take: bool) {

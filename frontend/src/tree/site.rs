@@ -15,6 +15,8 @@ pub(crate) struct Site {
     pub(crate) construct: Construct,
     /// Whether it can run: it is neither unevaluated nor skipped by a constant condition.
     pub(crate) is_live: bool,
+    /// Whether it is under an `if` that a macro wrote, which may have a branch for each kind of argument.
+    pub(crate) is_guarded: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

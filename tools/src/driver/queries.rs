@@ -117,7 +117,7 @@ pub(super) fn answer(command: &Command) -> Outcome<bool> {
     Ok(command.operands.is_empty())
 }
 
-/// Makes `cc` and `gcc` in `folder` lead to this program. Only a link to another psicc is replaced.
+/// Makes `cc`, `gcc` and `TRIPLE-gcc` in `folder` lead to this program. Only a link to another psicc is replaced.
 fn install_links(folder: &Path, triple: &str) -> Outcome {
     let program = std::env::current_exe().map_err(|error| Failure::io("find", "psicc".as_ref(), &error))?;
     std::fs::create_dir_all(folder).map_err(|error| Failure::io("create", folder, &error))?;

@@ -233,7 +233,7 @@ impl<'a> Walk<'_, 'a> {
         let measures: SmallVec<[_; 6]> = arguments.iter().zip(values).map(measure).collect();
         let news: SmallVec<[Known; 4]> = values.iter().flatten().copied().filter(is_news).collect();
         let (mark, library) = (self.cx.diagnostics.mark(), buffers::library_name(self.cx, function));
-        self.cx.is_live = true;
+        (self.cx.is_live, self.cx.is_guarded) = (true, false);
         buffers::check_sizes(self.cx, function, library, arguments, &measures);
         for index in mark..self.cx.diagnostics.mark() {
             let path: Vec<_> = news.iter().flat_map(|&it| self.path_of(it)).collect();

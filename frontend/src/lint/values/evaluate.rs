@@ -383,10 +383,13 @@ impl Walk<'_, '_> {
             self.forget_numbers_in(condition, 8);
         }
         let (span, mut if_false) = (self.unit.span(condition), self.state.clone());
+        let is_repeated = self.variable_in(left).is_none() && self.is_tested_again(left);
         let types = &self.unit.types;
         for (state, truth) in [(&mut self.state, true), (&mut if_false, false)] {
             match outcome {
                 Some(outcome) => state.is_reachable &= outcome == truth,
+                // What came of the first test may decide this one.
+                None if is_repeated => state.turn = None,
                 None => state.take_turn(Turn::Condition(span, truth)),
             }
             if op.is_equality() && truth == (op == CompareOp::NotEqual) {
@@ -400,6 +403,14 @@ impl Walk<'_, '_> {
             }
         }
         if_false
+    }
+
+    fn is_tested_again(&mut self, tested: ExprId) -> bool {
+        const REMEMBERED: usize = 16;
+        let mut recent = self.tested.iter().rev().take(REMEMBERED);
+        let is_known = recent.any(|&it| it != tested && sameness::same_value(self.unit, it, tested));
+        self.tested.push(tested);
+        is_known
     }
 
     /// If this compares the result of `realloc` with null, the fact that holds where they differ.

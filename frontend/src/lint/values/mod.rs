@@ -85,6 +85,8 @@ struct Walk<'w, 'a> {
     unread: Unread,
     /// Whether a comparison has been passed, which may have put a bound on any size.
     has_compared: bool,
+    /// What conditions have tested, other than variables that are followed.
+    tested: Vec<ExprId>,
     /// The function's outermost block.
     body: StmtId,
     /// The values of `Current` and `Operand`.
@@ -127,6 +129,7 @@ pub(super) fn check_function(
         jumps: 0,
         unread: Unread::of(unit, id, function),
         has_compared: false,
+        tested: Vec::new(),
         body: function.body,
         update: [None; 2],
     };

@@ -142,7 +142,9 @@ impl Sema<'_> {
                     && types.is_complete(earlier) == types.is_complete(ty)
                     && is_prototyped(earlier) == is_prototyped(ty);
                 if is_same || types.is_error(ty) || types.is_error(earlier) {
-                    self.typer.since(Standard::C11, span, "repeating a typedef");
+                    if !self.sources.is_in_system_header(declared.first) {
+                        self.typer.since(Standard::C11, span, "repeating a typedef");
+                    }
                 } else {
                     let earlier = types.typedef(earlier).map_or(earlier, |typedef| typedef.underlying);
                     self.report_conflict(name, (ty, span), (earlier, declared));

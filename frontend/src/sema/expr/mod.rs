@@ -36,6 +36,8 @@ pub(crate) struct Quiet {
     pub(crate) unevaluated: u32,
     /// Code that a constant condition skips.
     pub(crate) skipped: u32,
+    /// Branches of an `if` that a macro wrote.
+    pub(crate) guarded: u32,
     /// Initialisers of static objects, which are evaluated before the program runs.
     pub(crate) constant: u32,
     /// `__extension__`
@@ -120,7 +122,7 @@ impl<'a> Typer<'a> {
     /// Lists a construct for the lints.
     #[inline]
     pub(crate) fn note(&mut self, construct: Construct) {
-        self.sites.push(Site { construct, is_live: self.is_live() });
+        self.sites.push(Site { construct, is_live: self.is_live(), is_guarded: self.quiet.guarded > 0 });
     }
 
     /// Builds something that the program did not write.
