@@ -44,7 +44,16 @@ const PARTY: usize = u64::BITS as usize;
 
 /// What is live into each block, in increasing order. `preds` is [`Function::predecessors`].
 pub(crate) fn live_in<R: Tracked>(function: &Function, preds: &Table<Block>) -> Table<R> {
-    let Mentions { walkers, defined, needed } = Mentions::<R>::collect(function);
+    live_in_among(function, preds, |_| true)
+}
+
+/// The same, for only the registers that are `wanted`.
+pub(crate) fn live_in_among<R: Tracked>(
+    function: &Function,
+    preds: &Table<Block>,
+    wanted: impl Fn(R) -> bool,
+) -> Table<R> {
+    let Mentions { walkers, defined, needed } = Mentions::collect(function, wanted);
     let mut walk = Walk {
         marks: Dense::new(function.blocks.len(), Marks::default()),
         reached: Vec::new(),
@@ -133,7 +142,7 @@ struct Mentions<R> {
 }
 
 impl<R: Tracked> Mentions<R> {
-    fn collect(function: &Function) -> Mentions<R> {
+    fn collect(function: &Function, wanted: impl Fn(R) -> bool) -> Mentions<R> {
         const NONE: u32 = u32::MAX;
         let count = R::count(function);
         let (mut defined, mut needed) = (Vec::new(), Vec::with_capacity(count));
@@ -151,17 +160,16 @@ impl<R: Tracked> Mentions<R> {
             };
             for phi in &data.phis {
                 define(&mut latest, phi.result.into());
-                needed.extend(
-                    phi.args.iter().zip(&data.preds).map(|(&arg, &pred)| mention(arg.into(), pred, true)),
-                );
+                let args = phi.args.iter().zip(&data.preds).filter(|&(&arg, _)| wanted(arg.into()));
+                needed.extend(args.map(|(&arg, &pred)| mention(arg.into(), pred, true)));
             }
             for inst in &data.insts {
-                R::read_by(inst).for_each(|register| {
+                R::read_by(inst).filter(|&register| wanted(register)).for_each(|register| {
                     if std::mem::replace(&mut latest[register][0], here) != here {
                         needed.push(mention(register, block, false));
                     }
                 });
-                R::written_by(inst).for_each(|register| define(&mut latest, register));
+                R::written_by(inst).filter(|&register| wanted(register)).for_each(|register| define(&mut latest, register));
             }
         }
         let (mut places, mut walkers) = (vec![NONE; count], Vec::with_capacity(needed.len().min(count)));

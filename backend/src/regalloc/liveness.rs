@@ -18,6 +18,11 @@ impl Liveness {
         Liveness { live_in }
     }
 
+    /// It takes every value that is not `wanted` to be dead.
+    pub(super) fn among(function: &Function, layout: &Layout, wanted: impl Fn(VReg) -> bool) -> Liveness {
+        Liveness { live_in: liveness::live_in_among(function, &layout.preds, wanted) }
+    }
+
     pub(super) fn is_live_in(&self, block: Block, vreg: VReg) -> bool {
         self.live_in[block].binary_search(&vreg).is_ok()
     }

@@ -14,6 +14,9 @@ use crate::regalloc::layout::{Layout, Point, read_point, write_point};
 use crate::regalloc::liveness::{Liveness, phi_arguments};
 use crate::regalloc::webs::{Affinity, connect};
 
+/// How many times the values that have left their sets may form new ones.
+const ROUNDS: usize = 4;
+
 #[derive(Clone, Copy)]
 struct Birth {
     block: Block,
@@ -37,10 +40,17 @@ pub(super) fn coalesce(function: &Function, layout: &Layout) -> Partition {
         return Partition::new(count);
     }
     let lives = Lives::new(function, layout);
-    let mut affinities = lives.plausible_affinities();
-    let has_left = lives.walk_forests(&affinities);
-    affinities.retain(|affinity| affinity.ends.iter().all(|&end| !has_left[end]));
-    connect(count, &affinities)
+    let (mut open, mut granted) = (lives.plausible_affinities(), Vec::new());
+    let dominators = Dominators::compute(function);
+    for _ in 0..ROUNDS {
+        let has_left = lives.walk_forests(&open, &dominators);
+        granted.extend(open.iter().filter(|affinity| affinity.ends.iter().all(|&end| !has_left[end])));
+        open.retain(|affinity| affinity.ends.iter().all(|&end| has_left[end]));
+        if open.is_empty() {
+            break;
+        }
+    }
+    connect(count, &granted)
 }
 
 impl<'a> Lives<'a> {
@@ -80,7 +90,8 @@ impl<'a> Lives<'a> {
             .keys()
             .filter(|&value| is_wanted[value])
             .for_each(|value| needs[value].sort_unstable());
-        Lives { function, layout, liveness: Liveness::compute(function, layout), births, needs }
+        let liveness = Liveness::among(function, layout, |value| is_wanted[value]);
+        Lives { function, layout, liveness, births, needs }
     }
 
     fn birth(&self, value: VReg) -> Birth {
@@ -134,9 +145,9 @@ impl<'a> Lives<'a> {
     }
 
     /// The values that must leave their sets, by the paper's figure 2.
-    fn walk_forests(&self, affinities: &[Affinity]) -> Dense<bool> {
+    fn walk_forests(&self, affinities: &[Affinity], dominators: &Dominators) -> Dense<bool> {
         let count = self.function.vregs.len();
-        let (sets, dominators) = (connect(count, affinities), Dominators::compute(self.function));
+        let sets = connect(count, affinities);
         let mut members: Vec<VReg> =
             self.function.vregs.keys().filter(|&value| !sets.is_alone(value)).collect();
         members.sort_by_cached_key(|&value| {
