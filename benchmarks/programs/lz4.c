@@ -15,7 +15,8 @@ int main(int argc, char **argv) {
         for (int i = 0; i < 15; i++)
             CHECK(LZ4_decompress_safe(packed, back, packed_size, size) == (int)size);
         CHECK(memcmp(text, back, size) == 0);
-        report("lz4", level, (unsigned char *)packed, packed_size);
+        /* The fast level's hash depends on the size of a pointer, so only its round trip is the same everywhere. */
+        report("lz4", level, (unsigned char *)(level ? packed : back), level ? (size_t)packed_size : size);
     }
     return 0;
 }

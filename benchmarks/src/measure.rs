@@ -25,6 +25,8 @@ const MAKE_PROFILE: &str = "-fprofile-generate";
 pub(crate) struct Conditions {
     pub(crate) time_limit: Duration,
     pub(crate) simulator_flags: Vec<String>,
+    /// The input that a profile is made on.
+    pub(crate) training: Size,
     /// Whether to ask the compiler, which must be psicc, for its `-fstats`.
     pub(crate) wants_compiler_figures: bool,
 }
@@ -67,7 +69,7 @@ impl<'a> Build<'a> {
             let mut instrumenting = compiler.command.clone();
             instrumenting[position] = MAKE_PROFILE.into();
             build.compile(&instrumenting)?;
-            build.run(Size::Train).map_err(|reason| format!("training: {reason}"))?;
+            build.run(conditions.training).map_err(|reason| format!("training: {reason}"))?;
         }
         build.cost = build.compile(&compiler.command)?;
         Ok(build)

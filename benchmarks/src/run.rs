@@ -47,6 +47,7 @@ pub(crate) fn main(options: &Options) -> Outcome<bool> {
     let mut benchmarks = options.selection.benchmarks(&["kernels", "programs"])?;
     let compilers = compilers(options)?;
     let conditions = Conditions {
+        training: Size::Train,
         time_limit: Duration::from_secs(options.timeout),
         simulator_flags: options.simulator_flags.clone(),
         wants_compiler_figures: false,

@@ -169,7 +169,9 @@ impl<R: Tracked> Mentions<R> {
                         needed.push(mention(register, block, false));
                     }
                 });
-                R::written_by(inst).filter(|&register| wanted(register)).for_each(|register| define(&mut latest, register));
+                R::written_by(inst)
+                    .filter(|&register| wanted(register))
+                    .for_each(|register| define(&mut latest, register));
             }
         }
         let (mut places, mut walkers) = (vec![NONE; count], Vec::with_capacity(needed.len().min(count)));

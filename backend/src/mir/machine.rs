@@ -18,6 +18,15 @@ impl SpillCosts {
         SpillCosts { store: 1.25, load: 3.25, folded_load: 3.25, remat: 1.0 };
 }
 
+/// What a block on a critical edge costs besides its instructions, in moves.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EdgeCosts {
+    /// That they run by themselves, and not alongside other code.
+    pub isolation: f32,
+    /// The jump at its end, unless it falls through.
+    pub jump: f32,
+}
+
 /// An index into [`Machine::subsets`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Subset(pub u8);
@@ -38,6 +47,10 @@ pub(crate) trait Machine: Sync {
 
     fn spill_costs(&self) -> SpillCosts {
         SpillCosts::COLOMBET
+    }
+
+    fn edge_costs(&self) -> EdgeCosts {
+        EdgeCosts { isolation: 0.5, jump: 1.0 }
     }
 
     /// Code is scheduled after allocation, so taking a register that was just freed adds a dependence.

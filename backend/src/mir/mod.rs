@@ -26,7 +26,7 @@ mod register;
 
 pub(crate) use function::{BlockData, Function, Phi, Slot, SlotData, VRegData, VRegs};
 pub(crate) use inst::{Anchor, Inst, InstFlags, Opcode, Payload};
-pub(crate) use machine::{Machine, SpillCosts, Subset};
+pub(crate) use machine::{EdgeCosts, Machine, SpillCosts, Subset};
 pub(crate) use operand::{Constraint, Operand, Place, Role, VReg};
 pub(crate) use psicc_middle::ir::{Block, Loc};
 pub(crate) use register::{PReg, RegClass, RegSet};

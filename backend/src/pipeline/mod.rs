@@ -143,8 +143,10 @@ fn each_function<R: Send>(
     work: impl Fn(&Context) -> Result<(R, Option<RegSet>), Error> + Sync,
 ) -> Result<Vec<R>, Error> {
     let run = |context: &Context| {
-        let result =
-            stats::in_function(options.inspection.stats.as_deref(), context.name(), || work(context));
+        let result = stats::in_function(options.inspection.stats.as_deref(), context.name(), || {
+            context.function.heat.inspect(|&heat| stats::count("heat", heat));
+            work(context)
+        });
         if let Err(Error { function, loc, message, is_internal: false }) = &result {
             options.inspection.diagnostics.report(Diagnostic {
                 location: context.locate(*loc),

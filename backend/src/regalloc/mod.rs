@@ -119,22 +119,30 @@ pub(crate) fn allocate(
 ) -> Result<(), Error> {
     let block_count = function.blocks.len();
     let registers = Registers::for_function(function, machine, options.max_regs)?;
+    if stats::is_recording() {
+        stats::count(
+            "instructions",
+            function.blocks.values().map(|data| data.insts.len() as f64).sum::<f64>(),
+        );
+    }
     let (mut layout, original) = in_pass("regalloc-prepare", || prepare(function, &registers, options));
-    let liveness = (options.runs_spiller())
-        .then(|| in_pass("spill", || lower_pressure(function, &mut layout, &registers, options)))
-        .transpose()?;
+    let spill = || {
+        let dominators = Dominators::compute(function);
+        lower_pressure(function, &mut layout, &dominators, &registers, options).map(|live| (live, dominators))
+    };
+    let analyses = options.runs_spiller().then(|| in_pass("spill", spill)).transpose()?;
     if !options.works_on_ssa() && !function.has_left_ssa {
         in_pass("out-of-ssa", || {
             out_of_ssa::leave_ssa(function, &mut layout, &registers, options.out_of_ssa())
         });
     }
-    match (options.allocator(), liveness) {
+    match (options.allocator(), analyses) {
         (Allocator::LinearScan | Allocator::LinearScanDataflow, _) => {
             in_pass("linear-scan", || linear_scan::allocate(function, &mut layout, &registers))?
         }
-        (_, Some(liveness)) if options.is_decoupled() => {
-            in_pass("colour", || colour::colour(function, &layout, liveness, &registers, options))
-        }
+        (_, Some((liveness, dominators))) if options.is_decoupled() => in_pass("colour", || {
+            colour::colour(function, &layout, &dominators, liveness, &registers, options)
+        }),
         (allocator, _) => {
             let coalesces = allocator == Allocator::IteratedSpilling;
             in_pass("colour", || chaitin_briggs::allocate(function, &layout, &registers, coalesces))?
@@ -183,12 +191,12 @@ fn prepare(function: &mut Function, registers: &Registers, options: &Options) ->
 fn lower_pressure(
     function: &mut Function,
     layout: &mut Layout,
+    dominators: &Dominators,
     registers: &Registers,
     options: &Options,
 ) -> Result<Liveness, Error> {
-    let dominators = Dominators::compute(function);
-    let loops = Loops::compute(function, &dominators);
-    prepare::place_constants(function, layout, &dominators, &loops);
+    let loops = Loops::compute(function, dominators);
+    prepare::place_constants(function, layout, dominators, &loops);
     layout.renumber(function);
     let liveness = Liveness::compute(function, layout);
     let survey = spill::survey(function, layout, &liveness, registers);

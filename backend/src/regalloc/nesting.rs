@@ -7,6 +7,7 @@
 
 use std::collections::BinaryHeap;
 
+use cranelift_entity::packed_option::PackedOption;
 use rustc_hash::FxHashMap;
 
 use super::layout::Layout;
@@ -16,13 +17,13 @@ use crate::mir::{Block, Function};
 #[derive(Clone, Copy, Default)]
 struct Place {
     /// The header of the innermost loop around the block, not counting one that it heads.
-    parent: Option<Block>,
-    /// How many other blocks are in the loop that it heads. `None` if it heads none.
-    followers: Option<u32>,
+    parent: PackedOption<Block>,
+    /// How many other blocks are in the loop that it heads.
+    followers: u32,
     /// The header of the outermost loop that the block jumps into from the side.
-    entered: Option<Block>,
+    entered: PackedOption<Block>,
     /// A short cut up the chain of parents.
-    ancestor: Option<Block>,
+    ancestor: PackedOption<Block>,
 }
 
 /// The blocks that jump into a loop from the side, by their rank.
@@ -42,7 +43,7 @@ impl Nesting {
             }
         }
         for (header, entries) in side_entries {
-            entries.into_iter().for_each(|(_, block)| nesting.0[block].entered = Some(header));
+            entries.into_iter().for_each(|(_, block)| nesting.0[block].entered = header.into());
         }
         nesting
     }
@@ -61,7 +62,7 @@ impl Nesting {
             if member == header {
                 continue;
             }
-            (self.0[member].parent, self.0[member].ancestor) = (Some(header), Some(header));
+            (self.0[member].parent, self.0[member].ancestor) = (header.into(), header.into());
             followers += self.size(member);
             for &pred in &layout.preds[member] {
                 match layout.rank(pred) {
@@ -72,28 +73,28 @@ impl Nesting {
             if let Some(mut inner) = side_entries.remove(&member) {
                 while let Some(&(_, pred)) = inner.peek().filter(|entry| entry.0 >= layout.rank(header)) {
                     inner.pop();
-                    self.0[pred].entered = Some(member);
+                    self.0[pred].entered = member.into();
                     work.push(pred);
                 }
                 entries.append(&mut inner);
             }
         }
-        self.0[header].followers = Some(followers);
+        self.0[header].followers = followers;
         if !entries.is_empty() {
             side_entries.insert(header, entries);
         }
     }
 
     fn outermost(&mut self, mut block: Block) -> Block {
-        while let Some(ancestor) = self.0[block].ancestor {
-            self.0[block].ancestor = self.0[ancestor].ancestor.or(Some(ancestor));
+        while let Some(ancestor) = self.0[block].ancestor.expand() {
+            self.0[block].ancestor = self.0[ancestor].ancestor.expand().unwrap_or(ancestor).into();
             block = ancestor;
         }
         block
     }
 
     fn size(&self, block: Block) -> u32 {
-        1 + self.0[block].followers.unwrap_or(0)
+        1 + self.0[block].followers
     }
 
     /// Reorders `layout` so that the blocks of each loop follow one another. Edges go back only if they did.
@@ -104,7 +105,8 @@ impl Nesting {
         let mut order = layout.order.clone();
         let (mut next_outside, mut next_inside) = (0, Dense::new(order.len(), 0));
         for &block in &layout.order {
-            let next = self.0[block].parent.map_or(&mut next_outside, |header| &mut next_inside[header]);
+            let next =
+                self.0[block].parent.expand().map_or(&mut next_outside, |header| &mut next_inside[header]);
             let rank = std::mem::replace(next, *next + self.size(block));
             (order[rank as usize], next_inside[block]) = (block, rank + 1);
         }
@@ -113,12 +115,12 @@ impl Nesting {
 
     /// The last block of the loop that `block` heads, where loops are contiguous.
     pub(super) fn last_in_loop(&self, layout: &Layout, block: Block) -> Option<Block> {
-        Some(layout.order[layout.rank(block) + self.0[block].followers? as usize])
+        layout.is_header(block).then(|| layout.order[layout.rank(block) + self.0[block].followers as usize])
     }
 
     /// The headers of the loops around `block`, from the inside out, without `block` itself.
     pub(super) fn headers_around(&self, block: Block) -> impl Iterator<Item = Block> {
-        std::iter::successors(self.0[block].parent, |&header| self.0[header].parent)
+        std::iter::successors(self.0[block].parent.expand(), |&header| self.0[header].parent.expand())
     }
 
     /// The successors of `block` in the reducible graph, less those that an edge goes back to.
@@ -128,10 +130,8 @@ impl Nesting {
         layout: &'a Layout,
         block: Block,
     ) -> impl Iterator<Item = Block> {
-        let succs = match &self.0[block].entered {
-            Some(header) => std::slice::from_ref(header),
-            None => &function.blocks[block].succs[..],
-        };
-        succs.iter().copied().filter(move |&succ| !layout.is_back_edge(block, succ))
+        let entered = self.0[block].entered.expand();
+        let succs = function.blocks[block].succs.iter().copied().filter(move |_| entered.is_none());
+        succs.chain(entered).filter(move |&succ| !layout.is_back_edge(block, succ))
     }
 }

@@ -3,7 +3,7 @@
 use super::Error;
 use super::demand::{Demand, Pins};
 use super::subsets::match_subsets;
-use crate::mir::{Constraint, Function, Machine, PReg, RegClass, RegSet, SpillCosts, Subset};
+use crate::mir::{Constraint, EdgeCosts, Function, Machine, PReg, RegClass, RegSet, SpillCosts, Subset};
 
 pub(super) struct Registers {
     /// For each class, the cheapest first.
@@ -12,6 +12,7 @@ pub(super) struct Registers {
     pub all: RegSet,
     pub callee_saved: RegSet,
     pub costs: SpillCosts,
+    pub edge_costs: EdgeCosts,
     pub reuse_is_costly: bool,
     pub swaps_cheaply: bool,
     /// Some instruction of the function needs an aligned pair.
@@ -56,6 +57,7 @@ impl Registers {
             all: sets.into_iter().fold(RegSet::EMPTY, RegSet::union),
             callee_saved,
             costs: machine.spill_costs(),
+            edge_costs: machine.edge_costs(),
             reuse_is_costly: machine.reuse_is_costly(),
             swaps_cheaply: machine.swaps_cheaply(),
             has_pairs: false,

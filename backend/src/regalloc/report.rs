@@ -52,14 +52,20 @@ pub(super) fn report(function: &Function, layout: &Layout, registers: &Registers
     );
     stats::count("saved_registers", (function.written_registers() & registers.callee_saved).len() as f64);
     let edges = function.blocks.iter().skip(first_edge_block).filter(|(_, data)| data.insts.len() > 1);
-    let [mut split, mut jumps] = [Tally::default(); 2];
+    let [mut split, mut jumps, mut for_copies] = [Tally::default(); 3];
     for (block, data) in edges {
         split.add(data.frequency);
+        let code = &data.insts[..data.insts.len() - 1];
+        if code.iter().all(|inst| matches!(inst.opcode, Opcode::COPY | Opcode::SWAP)) {
+            for_copies.add(data.frequency);
+        }
         if !layout.falls_through(function, block) {
             jumps.add(data.frequency);
         }
     }
     stats::count("split_edges", split.count);
     stats::count("weighted_split_edges", split.weight);
+    stats::count("copy_edges", for_copies.count);
+    stats::count("weighted_copy_edges", for_copies.weight);
     stats::count("weighted_edge_jumps", jumps.weight);
 }

@@ -33,7 +33,7 @@ use self::tables::{FrameNeeds, Links, Tables};
 use self::timing::Timing;
 use crate::debug::Origins;
 use crate::emit::{Body, CompiledFunction, DebugFormat, Format, StackUse};
-use crate::mir::{self, Loc, Machine, Opcode, PReg, RegClass, RegSet};
+use crate::mir::{self, EdgeCosts, Loc, Machine, Opcode, PReg, RegClass, RegSet};
 use crate::options::{Cpu, FunctionOptions};
 use crate::target::{Context, Target};
 use crate::{Error, Goal, Options, Output, pipeline, schedule};
@@ -109,6 +109,11 @@ impl Machine for St231 {
 
     fn callee_saved(&self) -> RegSet {
         registers::CALLEE_SAVED
+    }
+
+    /// Colombet's model of four issue slots (section 7.3.1.1): the rest of a bundle, and a jump with its penalty.
+    fn edge_costs(&self) -> EdgeCosts {
+        EdgeCosts { isolation: 3.0, jump: 5.0 }
     }
 
     fn reuse_is_costly(&self) -> bool {

@@ -10,6 +10,10 @@ use crate::results::geometric_mean;
 pub(super) const EXECUTED: &str = "executed.";
 /// Marks the compiler's times, which alone are not exact.
 pub(super) const SECONDS: &str = "seconds.";
+/// Marks a sum over only the largest functions of a benchmark.
+pub(super) const LARGEST: &str = "largest.";
+/// Marks a sum in which each function counts as often as a profile saw it entered.
+pub(super) const PROFILED: &str = "profiled.";
 /// A ratio that misses the reported one by no more than this share is near it.
 const NEAR: f64 = 0.1;
 

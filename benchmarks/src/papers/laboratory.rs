@@ -1,12 +1,13 @@
 //! Builds and runs the benchmarks for the experiments, and keeps the figures, since many experiments share a side.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::experiment::{EXECUTED, Experiment, SECONDS, Sample};
+use super::experiment::{EXECUTED, Experiment, LARGEST, PROFILED, SECONDS, Sample};
 use crate::Outcome;
 use crate::compiler::Compiler;
 use crate::manifest::{Benchmark, Size, Target};
@@ -14,6 +15,8 @@ use crate::measure::{Build, Conditions};
 use crate::results::{Figures, load_versioned, save};
 
 const FORMAT_VERSION: u32 = 1;
+/// Budimlić and others report on this many routines.
+const LARGEST_COUNT: usize = 10;
 const TIMED_ROUNDS: usize = 3;
 /// The notebook is large, and most trials are quick.
 const SAVING_INTERVAL: Duration = Duration::from_secs(20);
@@ -53,6 +56,8 @@ impl Laboratory {
         let conditions = Conditions {
             time_limit: Duration::from_secs(3600),
             simulator_flags: vec!["--perfect-caches".into()],
+            // Colombet profiles the input that he measures, so that the cost model is exact.
+            training: Size::Test,
             wants_compiler_figures: true,
         };
         let notebook = match path.as_ref().filter(|path| path.exists()) {
@@ -125,7 +130,7 @@ impl Laboratory {
         let machine = if target == Target::St231 { "st231-elf" } else { "x86_64-linux-gnu" };
         let command = format!("psicc --target={machine} -O2 -fthreads=1 {}", flags.join(" "));
         let key = format!("{}: {command}", benchmark.name);
-        let is_timed = experiment.figures[0].starts_with(SECONDS);
+        let is_timed = experiment.figures[0].contains(SECONDS);
         if let Some(reason) = self.failures.get(&key) {
             return Err(reason.clone());
         }
@@ -165,7 +170,20 @@ fn measure(
             }
         }
     }
-    for (name, figures) in functions {
+    let mut functions: Vec<(String, Figures)> = functions.into_iter().collect();
+    functions
+        .sort_by_key(|(_, figures)| Reverse(figures.get("instructions").map_or(0, |&count| count as u64)));
+    for (rank, (name, figures)) in functions.into_iter().enumerate() {
+        let mut add = |prefix: &str, weight: f64| {
+            for (figure, amount) in &figures {
+                *trial.figures.entry(format!("{prefix}{figure}")).or_default() += weight * amount;
+            }
+        };
+        add("", 1.0);
+        figures.get("heat").inspect(|&&heat| add(PROFILED, heat));
+        if rank < LARGEST_COUNT {
+            add(LARGEST, 1.0);
+        }
         if figures
             .keys()
             .any(|figure| figure.strip_prefix("ilp_status.").is_some_and(|status| status != "optimal"))
@@ -175,9 +193,9 @@ fn measure(
         trial
             .spill_costs
             .extend(figures.get("spill_cost").filter(|&&cost| cost > 0.0).map(|&cost| (name, cost)));
-        figures.into_iter().for_each(|(figure, amount)| *trial.figures.entry(figure).or_default() += amount);
     }
-    let times = trial.figures.iter().filter(|(figure, _)| figure.starts_with(SECONDS));
+    let is_compiling = |figure: &str| figure.strip_prefix(SECONDS).is_some_and(|pass| pass != "statistics");
+    let times = trial.figures.iter().filter(|(figure, _)| is_compiling(figure));
     trial.figures.insert(format!("{SECONDS}all"), times.map(|(_, seconds)| seconds).sum());
     Ok(trial)
 }

@@ -54,6 +54,10 @@ impl Options {
                 "`-fliveness` serves a colourer that follows a spiller, such as `-fregalloc=tree-scan`",
             ),
             (
+                self.liveness() == LivenessSource::Check && self.allocator() == Allocator::PreferenceGuided,
+                "`-fliveness=check` serves a scan down the dominator tree, and this allocator follows traces",
+            ),
+            (
                 self.out_of_ssa.is_some() && self.works_on_ssa(),
                 "this allocator works on SSA; `-fout-of-ssa` needs `-fregalloc=chaitin-briggs`, `irc-spilling` or `linear-scan-dataflow`",
             ),

@@ -2,6 +2,7 @@
 //!
 //! - `hints`: the register of the φ source or tied use, or the one that an instruction fixes the value in.
 //! - `aggressive`: the register last given to a member of the value's interference-free web.
+//!   Other values keep out of that register while members of the web are still to come.
 //! - `web`: the same, for the whole φ-web, whether its members interfere or not.
 //! - `caller`: a callee-saved register for a value, or a web, that lives across a call.
 //! - `move-related`: half of the registers are kept for values with affinities, and taken in turn.
@@ -17,6 +18,23 @@ use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;
 use crate::regalloc::webs;
 
+/// Without a bias, a value takes the first register that will do.
+pub(super) struct Unbiased<'a>(pub &'a Registers);
+
+impl Chooser for Unbiased<'_> {
+    fn home(&mut self, Request { vacant, writable, .. }: Request) -> PReg {
+        let candidates = vacant.preferring(writable);
+        RegClass::ALL
+            .into_iter()
+            .find_map(|class| self.0.cheapest(class, candidates))
+            .expect("a register is vacant")
+    }
+
+    fn intended_home(&self, _: VReg) -> Option<PReg> {
+        None
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Facts {
     class: RegClass,
@@ -24,9 +42,30 @@ struct Facts {
     named: Option<PReg>,
     /// After splitting: the registers that meet the value's constraints.
     allowed: RegSet,
-    /// These two are kept at the leader of a web.
+    /// The rest is kept at the leader of a web.
     crosses_call: bool,
     colour: Option<PReg>,
+    coloured_members: u32,
+}
+
+/// The colours of the webs that have members still to come.
+struct Claims {
+    counts: [u32; PReg::LIMIT],
+    claimed: RegSet,
+}
+
+impl Claims {
+    fn add(&mut self, register: PReg) {
+        self.counts[register.index()] += 1;
+        self.claimed.insert(register);
+    }
+
+    fn withdraw(&mut self, register: PReg) {
+        self.counts[register.index()] -= 1;
+        if self.counts[register.index()] == 0 {
+            self.claimed.remove(register);
+        }
+    }
 }
 
 pub(super) struct Biased<'a> {
@@ -36,6 +75,7 @@ pub(super) struct Biased<'a> {
     facts: Dense<Facts>,
     /// For each class, where in its order the last turn ended.
     turn: [usize; RegClass::COUNT],
+    claims: Claims,
 }
 
 impl<'a> Biased<'a> {
@@ -70,11 +110,12 @@ impl<'a> Biased<'a> {
             allowed: registers.set(class),
             crosses_call: false,
             colour: None,
+            coloured_members: 0,
         };
         let mut facts: Dense<Facts> = function.vregs.values().map(|data| blank(data.class)).collect();
         affinities.iter().flat_map(|affinity| affinity.ends).for_each(|end| facts[end].has_affinity = true);
-        let turn = [0; RegClass::COUNT];
-        let Some(wishes) = wishes else { return Biased { registers, bias, webs, facts, turn } };
+        let (turn, claims) = ([0; RegClass::COUNT], Claims { counts: [0; _], claimed: RegSet::EMPTY });
+        let Some(wishes) = wishes else { return Biased { registers, bias, webs, facts, turn, claims } };
         for value in function.vregs.keys().filter(|&value| wishes.meets_obstacle(value)) {
             let hottest =
                 wishes.named.of(value).max_by(|left, right| left.frequency.total_cmp(&right.frequency));
@@ -88,7 +129,7 @@ impl<'a> Biased<'a> {
                 });
             }
         }
-        Biased { registers, bias, webs, facts, turn }
+        Biased { registers, bias, webs, facts, turn, claims }
     }
 
     fn fresh(&mut self, facts: Facts, mut candidates: RegSet) -> PReg {
@@ -120,10 +161,16 @@ impl Chooser for Biased<'_> {
         let hints = [hint, self.facts[value].named].into_iter().filter(|_| self.bias.contains(Bias::HINTS));
         let web_colour = self.facts[leader].colour.filter(|&colour| candidates.contains(colour));
         candidates = candidates.preferring(writable);
+        let unclaimed = candidates.preferring(candidates - self.claims.claimed);
         let home = web_colour
             .or_else(|| hints.flatten().find(|&hint| candidates.contains(hint)))
-            .unwrap_or_else(|| self.fresh(self.facts[value], candidates));
-        self.facts[leader].colour = Some(home);
+            .unwrap_or_else(|| self.fresh(self.facts[value], unclaimed));
+        let web = &mut self.facts[leader];
+        web.colour.replace(home).inspect(|&earlier| self.claims.withdraw(earlier));
+        web.coloured_members += 1;
+        if (web.coloured_members as usize) < self.webs.size(leader) {
+            self.claims.add(home);
+        }
         home
     }
 

@@ -3,11 +3,11 @@
 
 use std::ops::Range;
 
+use super::entries::Entries;
 use super::repair::{CopyBuilder, Seat};
 use crate::mir::collections::Dense;
 use crate::mir::{Block, Function, PReg, VReg};
 use crate::regalloc::layout::Layout;
-use crate::regalloc::liveness::Liveness;
 
 /// The values that are away from home at the end of each block.
 pub(super) struct Exits {
@@ -42,7 +42,7 @@ impl Exits {
         &self,
         function: &mut Function,
         layout: &Layout,
-        liveness: &Liveness,
+        entries: &impl Entries,
         home: &Dense<Option<PReg>>,
     ) {
         let at_home = |value: VReg| Seat { value, register: home[value].expect("every value has a home") };
@@ -54,7 +54,7 @@ impl Exits {
                     continue;
                 }
                 let mut copy = CopyBuilder::default();
-                for &seat in away.iter().filter(|seat| liveness.is_live_in(merge, seat.value)) {
+                for &seat in away.iter().filter(|seat| entries.is_live_in(merge, seat.value)) {
                     copy.add(at_home(seat.value), seat);
                 }
                 for phi in &phis {
@@ -67,7 +67,7 @@ impl Exits {
                 let insts = &mut function.blocks[pred].insts;
                 let jump = insts.len() - 1;
                 let stays = |seat: Seat| {
-                    liveness.is_live_in(merge, seat.value) && home[seat.value] == Some(seat.register)
+                    entries.is_live_in(merge, seat.value) && home[seat.value] == Some(seat.register)
                 };
                 if let Some(copy) = copy.finish(stays) {
                     insts.insert(jump, copy.with_loc(insts[jump].loc));

@@ -9,6 +9,7 @@ mod bias;
 mod bookings;
 mod coalescing;
 mod edges;
+mod entries;
 mod lookahead;
 mod pairs;
 mod preference;
@@ -19,14 +20,17 @@ mod split;
 mod tree_scan;
 mod wishes;
 
+use std::cell::OnceCell;
+
+use psicc_middle::analysis::Dominators;
 pub(super) use split::split_live_ranges;
 
 use super::layout::{Layout, Point};
 use super::liveness::Liveness;
-use super::liveness_check::liveness_by_checks;
+use super::liveness_check::LivenessCheck;
 use super::registers::Registers;
-use crate::mir::{Function, PReg, RegSet, VReg};
-use crate::options::regalloc::{Allocator, Bias, LivenessSource, Options};
+use crate::mir::{Block, Function, PReg, RegSet, VReg};
+use crate::options::regalloc::{Allocator, Bias, Constraints, LivenessSource, Options};
 
 /// The scan asks for the home of a value that it has come to the definition of.
 #[derive(Clone, Copy)]
@@ -57,29 +61,41 @@ trait Chooser {
 pub(super) fn colour(
     function: &mut Function,
     layout: &Layout,
+    dominators: &Dominators,
     spillers_liveness: Liveness,
     registers: &Registers,
     options: &Options,
 ) {
-    let liveness = &match options.liveness() {
-        LivenessSource::Shared => spillers_liveness,
-        LivenessSource::Sets => Liveness::compute(function, layout),
-        LivenessSource::Check => liveness_by_checks(function, layout),
+    let source = options.liveness();
+    let (shared, own) = (&spillers_liveness, OnceCell::new());
+    let sets = |function: &Function| match source {
+        LivenessSource::Shared => shared,
+        _ => own.get_or_init(|| Liveness::compute(function, layout)),
     };
     let bias = options.bias(registers.reuse_is_costly || registers.has_pairs || layout.has_cycle());
+    let constraints = options.constraints();
     let mut traces = None;
     let mut chooser: Box<dyn Chooser> = match options.allocator() {
         Allocator::PreferenceGuided => {
             traces = Some(preference::trace_order(function, layout));
-            Box::new(preference::Preferences::new(function, layout, liveness, registers))
+            Box::new(preference::Preferences::new(function, layout, sets(function), registers))
         }
         Allocator::Punctual => Box::new(punctual::Punctual(registers)),
         _ if options.builds_graph() => {
-            Box::new(coalescing::GraphColours::new(function, layout, liveness, registers, options))
+            Box::new(coalescing::GraphColours::new(function, layout, sets(function), registers, options))
         }
-        _ if bias == Bias::LOOKAHEAD => Box::new(lookahead::Plan::new(function, layout, liveness, registers)),
-        _ => Box::new(bias::Biased::new(function, layout, liveness, registers, bias, options.constraints())),
+        _ if bias == Bias::LOOKAHEAD => {
+            Box::new(lookahead::Plan::new(function, layout, sets(function), registers))
+        }
+        _ if bias.is_empty() && constraints == Constraints::Repair => Box::new(bias::Unbiased(registers)),
+        _ => Box::new(bias::Biased::new(function, layout, sets(function), registers, bias, constraints)),
     };
-    let order = traces.as_deref().unwrap_or(&layout.order);
-    tree_scan::scan(function, layout, order, liveness, registers, chooser.as_mut());
+    if source == LivenessSource::Check
+        && let Some(check) = LivenessCheck::new(function, layout)
+    {
+        let (order, entries) = (dominators.subtree(Block::ENTRY), entries::Asking::new(check, dominators));
+        return tree_scan::scan(function, layout, order, entries, registers, chooser.as_mut());
+    }
+    let (order, entries) = (traces.as_deref().unwrap_or(&layout.order), sets(function));
+    tree_scan::scan(function, layout, order, entries, registers, chooser.as_mut());
 }

@@ -8,13 +8,15 @@
 //! There is one exception to going home. On a path that leaves the function early without a call, values
 //! keep out of the callee-saved registers, so that the prologue can come after it.
 
+use psicc_middle::stats::in_pass;
+
 use super::edges::Exits;
+use super::entries::Entries;
 use super::repair::Seat;
 use super::{Chooser, Request};
 use crate::mir::collections::Dense;
 use crate::mir::{Block, Constraint, Function, Inst, Operand, PReg, Place, RegSet, Role, VReg, VRegs};
 use crate::regalloc::layout::{Layout, Point, insert_before, write_point};
-use crate::regalloc::liveness::Liveness;
 use crate::regalloc::registers::Registers;
 
 pub(super) struct Scan<'a> {
@@ -42,7 +44,7 @@ pub(super) fn scan(
     function: &mut Function,
     layout: &Layout,
     order: &[Block],
-    liveness: &Liveness,
+    mut entries: impl Entries,
     registers: &Registers,
     chooser: &mut dyn Chooser,
 ) {
@@ -73,11 +75,12 @@ pub(super) fn scan(
             _ => &[],
         };
         scan.shunned = if is_early_exit[block] { registers.callee_saved } else { RegSet::EMPTY };
-        scan.enter(function, liveness, block, away);
+        scan.enter(function, &mut entries, block, away);
         scan.colour_block(function, layout, block);
+        entries.leave(block, scan.occupied.iter().map(|register| scan.holder[register.index()]));
         exits.record(block, scan.away_from_home());
     }
-    exits.add_edge_copies(function, layout, liveness, &scan.home);
+    in_pass("out-of-ssa", || exits.add_edge_copies(function, layout, &entries, &scan.home));
     function.vregs = vregs;
 }
 
@@ -102,15 +105,15 @@ fn early_exit_paths(function: &Function, layout: &Layout) -> Dense<bool> {
 }
 
 impl Scan<'_> {
-    fn enter(&mut self, function: &Function, liveness: &Liveness, block: Block, away: &[Seat]) {
+    fn enter(&mut self, function: &Function, entries: &mut impl Entries, block: Block, away: &[Seat]) {
         let mut homes = RegSet::EMPTY;
-        for &value in &liveness.live_in[block] {
+        for &value in entries.live_in(block) {
             let home = self.home[value].expect("a definition dominates its uses");
             homes.insert(home);
             (self.current[value], self.holder[home.index()]) = (home, value);
         }
         (self.homes, self.occupied, self.lodgings) = (homes, homes, RegSet::EMPTY);
-        let away = away.iter().filter(|seat| liveness.is_live_in(block, seat.value));
+        let away = away.iter().filter(|seat| entries.is_live_in(block, seat.value));
         away.clone().for_each(|seat| self.occupied.remove(self.current[seat.value]));
         away.for_each(|seat| self.put(seat.value, seat.register));
         let data = &function.blocks[block];

@@ -7,7 +7,7 @@
 
 use super::body::{Body, is_separable, named, reads, rename, writes};
 use super::shuffle::Shuffle;
-use crate::mir::Operand;
+use crate::mir::{Operand, PReg};
 
 /// How many instructions a permutation may cross.
 pub(super) const REACH: usize = 32;
@@ -111,28 +111,41 @@ impl Body {
         }
     }
 
-    /// Moves one cycle of the line's copy away, if that saves anything. Gives the first line whose copy has changed.
+    /// Moves a chain of the line's copy away, if that saves anything. Failing that, the end of a chain may go up or
+    /// its start down. Gives the first line whose copy has changed.
     fn shrink_copy(&mut self, line: usize) -> Option<usize> {
-        let present = self.lines[line].shuffle.cost();
-        for cycle in self.lines[line].shuffle.cycles(self.lines[line].live) {
-            let rest = self.leaving(line, &cycle);
-            if let Some(start) =
-                self.best_start(line, REACH, &cycle).filter(|start| start.cost + rest.cost() < present)
-            {
-                self.recolour_from(start, line, &cycle);
-                self.lines[line].shuffle = rest;
-                return Some(if start.is_inside { line } else { start.line });
-            }
-            let undoing = cycle.inverse();
-            let rest = self.entering(line, &undoing);
-            if let Some(end) =
-                self.best_end(line, REACH, &undoing).filter(|end| end.cost + rest.cost() < present)
-            {
-                self.lines[line].shuffle = rest;
-                self.recolour_to(line, end, &undoing);
-                return Some(line);
+        for chain in self.lines[line].shuffle.chains(self.lines[line].live) {
+            for length in (2..=chain.len()).rev() {
+                if let Some(changed) = self.carry_up(line, REACH, &chain[chain.len() - length..]) {
+                    return Some(changed);
+                }
+                if self.carry_down(line, REACH, &chain[..length]) {
+                    return Some(line);
+                }
             }
         }
         None
+    }
+
+    /// If that saves anything, takes `chain` out of the line's copy, and gives the first line whose copy has changed.
+    pub(super) fn carry_up(&mut self, line: usize, reach: usize, chain: &[PReg]) -> Option<usize> {
+        let cycle = Shuffle::closing(chain);
+        let (present, rest) = (self.lines[line].shuffle.cost(), self.leaving(line, &cycle));
+        let start =
+            self.best_start(line, reach, &cycle).filter(|start| start.cost + rest.cost() < present)?;
+        self.recolour_from(start, line, &cycle);
+        self.lines[line].shuffle = rest;
+        Some(if start.is_inside { line } else { start.line })
+    }
+
+    /// The same downwards. Tells whether it saved anything.
+    pub(super) fn carry_down(&mut self, line: usize, reach: usize, chain: &[PReg]) -> bool {
+        let undoing = Shuffle::closing(chain).inverse();
+        let (present, rest) = (self.lines[line].shuffle.cost(), self.entering(line, &undoing));
+        let end = self.best_end(line, reach, &undoing).filter(|end| end.cost + rest.cost() < present);
+        let Some(end) = end else { return false };
+        self.lines[line].shuffle = rest;
+        self.recolour_to(line, end, &undoing);
+        true
     }
 }

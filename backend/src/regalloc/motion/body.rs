@@ -11,6 +11,7 @@ use super::shuffle::{Move, Shuffle};
 use crate::mir::{Constraint, Function, Inst, Opcode, Operand, Place, RegSet, Role, VReg};
 use crate::regalloc::parallel_copy::moves_of;
 
+#[derive(Clone)]
 pub(super) struct Line {
     pub shuffle: Shuffle,
     /// Between the shuffle and the instruction.
@@ -50,6 +51,11 @@ pub(super) fn is_separable(inst: &Inst) -> bool {
     inst.operands
         .iter()
         .all(|operand| operand.partner().is_none() && !matches!(operand.role, Role::EarlyDef | Role::LateUse))
+}
+
+/// The registers in which `inst` starts a value that has no tie to the one before.
+pub(super) fn renewed(inst: &Inst) -> RegSet {
+    if is_separable(inst) { writes(inst) } else { writes(inst) - reads(inst) }
 }
 
 pub(super) fn rename(inst: &mut Inst, permutation: &Shuffle, is_picked: impl Fn(&Operand) -> bool) {

@@ -1,16 +1,22 @@
 //! Copy elimination on dependence graphs (Colombet, chapter 8).
 //!
-//! Recolouring keeps the order of instructions; this changes it. A move disappears if the definition of
-//! its source can sink below the parallel copy and write the destination itself, or if all the uses of its
-//! destination can rise above the copy and read the source. Whatever depends on a moving instruction moves
-//! with it. The rest of the copy is split in two, since some of its moves may have to stay on their side of those
-//! instructions; the move stays if one would have to be on both, which is a cycle. The graph is not stored: each
-//! attempt derives the dependences that it needs from the lines near the copy.
+//! Recolouring keeps the order of instructions; this changes it. A move disappears if the definition of its source
+//! can sink below the parallel copy and write the destination itself, or if all the uses of its destination can rise
+//! above the copy and read the source. Whatever depends on a moving instruction moves with it.
+//!
+//! The copy is split at the move, as in algorithms 15 and 19: the piece that frees the destination goes above a sunk
+//! definition, and the piece that overwrites the source goes below the raised uses. That piece is closed into a
+//! cycle, which the moving instructions cross by being renamed (section 8.2.3). The graph is not stored: each attempt
+//! derives the dependences that it needs from the lines near the copy.
 
-use super::block::REACH;
-use super::body::{Body, Line, named, reads, rename, writes};
-use super::shuffle::{Move, Shuffle};
-use crate::mir::{Inst, InstFlags, Opcode, Operand, RegSet};
+use std::ops::Range;
+
+use super::body::{Body, reads, renewed, writes};
+use super::shuffle::Shuffle;
+use crate::mir::{Inst, InstFlags, Opcode, PReg, RegSet};
+
+/// How far from its copy a definition or a use may be.
+const REACH: usize = 128;
 
 /// What some instructions touch, taken together.
 #[derive(Clone, Copy, Default)]
@@ -22,13 +28,13 @@ struct Footprint {
 }
 
 impl Footprint {
-    fn of(inst: &Inst) -> Footprint {
+    fn of(inst: &Inst, shuffle: &Shuffle) -> Footprint {
         let computes = inst.flags.intersects(InstFlags::PURE | InstFlags::REMAT) && !inst.is_call();
         let reads_memory = inst.flags.contains(InstFlags::LOADS)
             || inst.operands.iter().any(|operand| operand.slot().is_some());
         Footprint {
-            reads: reads(inst),
-            writes: writes(inst),
+            reads: reads(inst) | shuffle.read(),
+            writes: writes(inst) | shuffle.written(),
             may_load: !computes || reads_memory,
             has_effect: !computes && inst.opcode != Opcode::RELOAD,
         }
@@ -50,145 +56,119 @@ impl Footprint {
     }
 }
 
-/// The moves that cannot cross instructions with this footprint, and the others. A move that is held back holds
-/// those that it `binds`.
-fn split(copy: &Shuffle, footprint: Footprint, binds: impl Fn(Move, Move) -> bool) -> [Shuffle; 2] {
-    let (mut held, mut free) = (Shuffle::default(), copy.clone());
-    let is_ordered = |step: Move| {
-        (footprint.reads | footprint.writes).contains(step.to) || footprint.writes.contains(step.from)
-    };
-    while let Some(index) =
-        free.0.iter().position(|&step| is_ordered(step) || held.0.iter().any(|&other| binds(other, step)))
-    {
-        held.0.push(free.0.remove(index));
-    }
-    [held, free]
-}
-
 impl Body {
     pub(super) fn reorder_away_copies(&mut self) {
         let mut line = 0;
         while line < self.lines.len() {
-            let moves = self.lines[line].shuffle.0.clone();
-            let moved = moves
-                .into_iter()
-                .find_map(|step| self.sink_definition(line, step).or_else(|| self.raise_uses(line, step)));
-            line = moved.unwrap_or(line + 1);
+            line = self.eliminate_move(line).unwrap_or(line + 1);
         }
     }
 
-    fn without(&self, line: usize, step: Move) -> Shuffle {
-        Shuffle(self.lines[line].shuffle.0.iter().copied().filter(|&other| other != step).collect())
+    /// If it succeeds, the first line whose copy has changed.
+    fn eliminate_move(&mut self, line: usize) -> Option<usize> {
+        self.lines[line].shuffle.chains(self.lines[line].live).iter().find_map(|chain| {
+            (0..chain.len() - 1).find_map(|at| {
+                let sunk = self.sink_definition(line, chain, at);
+                sunk.or_else(|| self.raise_uses(line, chain, at).then_some(line))
+            })
+        })
     }
 
-    /// Divides the instructions at `indices` into the seeds with all that is ordered with them, and the
-    /// rest. It also tells what the former touch, but for the register that is `renamed`. `None` if one of them names
-    /// that register, or touches the other end of `step`.
+    /// Eliminates the move out of `chain[at]`. An instruction that renews that register may sink by itself, or with
+    /// the definition of the value that it reads there.
+    fn sink_definition(&mut self, line: usize, chain: &[PReg], at: usize) -> Option<usize> {
+        let source = chain[at];
+        for definition in (line.saturating_sub(REACH)..line).rev() {
+            let (inst, is_first) =
+                (&self.lines[definition].inst, !self.live_above(definition).contains(source));
+            if (is_first || renewed(inst).contains(source)) && inst.opcode != Opcode::ENTRY {
+                let [sunk, staying] =
+                    self.dragged(definition, definition..line, |index, _| index == definition);
+                let carry = |body: &mut Body| {
+                    [&chain[at..], chain].into_iter().find_map(|piece| body.carry_up(line, sunk.len(), piece))
+                };
+                if let Some(changed) =
+                    self.try_order(definition..line, &[&staying[..], &sunk].concat(), carry)
+                {
+                    return Some(changed);
+                }
+            }
+            if is_first {
+                break;
+            }
+        }
+        None
+    }
+
+    /// Eliminates the move into `chain[at + 1]`.
+    fn raise_uses(&mut self, line: usize, chain: &[PReg], at: usize) -> bool {
+        let destination = chain[at + 1];
+        for last_use in line..self.last().min(line + REACH) {
+            let is_last = !self.lines[last_use + 1].live.contains(destination);
+            if is_last || renewed(&self.lines[last_use].inst).contains(destination) {
+                let is_use = |_, own: Footprint| own.reads.contains(destination);
+                let [raised, staying] = self.dragged(line, (line..=last_use).rev(), is_use);
+                let order: Vec<usize> = staying.iter().chain(&raised).rev().copied().collect();
+                let carry = |body: &mut Body| {
+                    [&chain[..at + 2], chain]
+                        .into_iter()
+                        .find(|piece| body.carry_down(line, raised.len(), piece))
+                };
+                if self.try_order(line..last_use + 1, &order, carry).is_some() {
+                    return true;
+                }
+            }
+            if is_last {
+                break;
+            }
+        }
+        false
+    }
+
+    /// Divides the lines at `indices` into the seeds with all that is ordered with them, and the rest. The copy of
+    /// line `first` is no part of it.
     fn dragged(
         &self,
+        first: usize,
         indices: impl Iterator<Item = usize>,
-        is_seed: impl Fn(usize) -> bool,
-        step: Move,
-        renamed: RegSet,
-    ) -> Option<([Vec<usize>; 2], Footprint)> {
+        is_seed: impl Fn(usize, Footprint) -> bool,
+    ) -> [Vec<usize>; 2] {
         let (mut footprint, mut parts) = (Footprint::default(), [Vec::new(), Vec::new()]);
         for index in indices {
-            let own = Footprint::of(&self.lines[index].inst);
-            let moves = is_seed(index) || own.is_ordered_with(footprint);
+            let (line, none) = (&self.lines[index], Shuffle::default());
+            let own = Footprint::of(&line.inst, if index == first { &none } else { &line.shuffle });
+            let moves = is_seed(index, own) || own.is_ordered_with(footprint);
             if moves {
                 footprint = footprint.and(own);
-                if !(named(&self.lines[index].inst) & renamed).is_empty() {
-                    return None;
-                }
             }
             parts[usize::from(!moves)].push(index);
         }
-        (footprint.reads, footprint.writes) = (footprint.reads - renamed, footprint.writes - renamed);
-        let ends = RegSet::of(&[step.to, step.from]);
-        ((footprint.reads | footprint.writes) & ends).is_empty().then_some((parts, footprint))
+        parts
     }
 
-    /// Puts the instructions of `range` in `order`, with `copy` before the one at `position` in it.
-    fn rearrange(
+    /// Puts the lines of `range` in `order`, and keeps that if `rename` then succeeds. The copy at the start of the
+    /// range stays there.
+    fn try_order<T>(
         &mut self,
-        range: std::ops::Range<usize>,
+        range: Range<usize>,
         order: &[usize],
-        position: usize,
-        copy: Shuffle,
-    ) -> usize {
-        let insts: Vec<Inst> = order.iter().map(|&index| self.lines[index].inst.clone()).collect();
-        for (line, inst) in self.lines[range.clone()].iter_mut().zip(insts) {
-            line.inst = inst;
+        rename: impl FnOnce(&mut Body) -> Option<T>,
+    ) -> Option<T> {
+        let (start, before) = (range.start, self.lines[range.clone()].to_vec());
+        for (line, &index) in self.lines[range.clone()].iter_mut().zip(order) {
+            *line = before[index - start].clone();
+            if index == start {
+                line.shuffle.0.clear();
+            }
         }
-        let line = range.start + position;
-        let Line { shuffle, live, .. } = &self.lines[range.end];
-        let live_below = shuffle.live_before(*live);
-        self.lines[line].shuffle =
-            self.lines[line].shuffle.then(&copy, copy.written() | self.lines[line].shuffle.written());
-        self.update_liveness(range, live_below);
-        line
-    }
-
-    /// If it succeeds, the line that the rest of the copy is at.
-    fn sink_definition(&mut self, line: usize, step: Move) -> Option<usize> {
-        let rest = self.without(line, step);
-        let source = RegSet::EMPTY.with(step.from);
-        if rest.read().contains(step.from) || (self.lines[line].live - rest.written()).contains(step.from) {
-            return None;
+        self.update_liveness(range.clone(), self.live_above(range.end));
+        let first = &mut self.lines[start];
+        let apart = before[0].shuffle.cost() + first.shuffle.cost();
+        first.shuffle = before[0].shuffle.then(&first.shuffle, first.live);
+        let outcome = if first.shuffle.cost() <= apart { rename(self) } else { None };
+        if outcome.is_none() {
+            self.lines.splice(range, before);
         }
-        let mut plain = (line.saturating_sub(REACH)..line)
-            .rev()
-            .take_while(|&index| index + 1 == line || self.lines[index + 1].shuffle.is_empty());
-        let starts_value = |index: &usize| {
-            writes(&self.lines[*index].inst).contains(step.from)
-                && !self.lines[*index].live.contains(step.from)
-        };
-        let definition =
-            plain.find(starts_value).filter(|&index| self.lines[index].inst.opcode != Opcode::ENTRY)?;
-        let ([sunk, staying], footprint) =
-            self.dragged(definition..line, |index| index == definition, step, source)?;
-        let [below, above] = split(&rest, footprint, |held, other| other.to == held.from);
-        if below.read().contains(step.to) {
-            return None;
-        }
-        sunk.iter().for_each(|&index| {
-            rename(&mut self.lines[index].inst, &Shuffle([step].into_iter().collect()), |_| true)
-        });
-        self.lines[line].shuffle = below;
-        Some(self.rearrange(definition..line, &[&staying[..], &sunk[..]].concat(), staying.len(), above))
-    }
-
-    fn raise_uses(&mut self, line: usize, step: Move) -> Option<usize> {
-        let rest = self.without(line, step);
-        let destination = RegSet::EMPTY.with(step.to);
-        let mut plain = (line..self.last().min(line + REACH))
-            .take_while(|&index| index == line || self.lines[index].shuffle.is_empty());
-        let last_use = plain.find(|&index| !self.live_above(index + 1).contains(step.to))?;
-        let touches = |index: usize| reads(&self.lines[index].inst).contains(step.to);
-        let ([mut raised, mut staying], footprint) =
-            self.dragged((line..=last_use).rev(), touches, step, destination)?;
-        let [above, below] = split(&rest, footprint, |held, other| other.from == held.to);
-        if above.written().contains(step.from) {
-            return None;
-        }
-        // A raised instruction that writes the value anew would destroy the source.
-        let is_rewritten = (line..=last_use).any(|index| writes(&self.lines[index].inst).contains(step.to));
-        if is_rewritten || !self.lines[last_use + 1].shuffle.is_empty() && staying.is_empty() {
-            return None;
-        }
-        raised.reverse();
-        staying.reverse();
-        let back = Shuffle([step].into_iter().collect()).inverse();
-        raised.iter().for_each(|&index| rename(&mut self.lines[index].inst, &back, Operand::is_use));
-        self.lines[line].shuffle = above;
-        let moved_to = self.rearrange(
-            line..last_use + 1,
-            &[&raised[..], &staying[..]].concat(),
-            raised.len(),
-            Shuffle::default(),
-        );
-        self.lines[moved_to].shuffle = below;
-        self.update_liveness(line..moved_to, self.live_above(moved_to));
-        Some(moved_to)
+        outcome
     }
 }

@@ -19,11 +19,9 @@ use super::block::Boundary;
 use super::body::{Body, Line, reads, writes};
 use super::shuffle::Shuffle;
 use crate::mir::collections::Dense;
-use crate::mir::{Block, Function, Opcode, RegSet};
-use crate::regalloc::layout::merge_after;
+use crate::mir::{Block, EdgeCosts, Function, Opcode, RegSet};
+use crate::regalloc::layout::{Layout, merge_after};
 
-/// The jump of a split edge, in moves.
-const JUMP_COST: f32 = 1.5;
 /// What the size of a jump weighs, as a frequency.
 const JUMP_SIZE: f32 = 0.05;
 /// A branch or merge with more edges than this is left alone.
@@ -49,6 +47,8 @@ struct Motion {
 
 pub(super) struct EdgeMotion<'a> {
     pub function: &'a Function,
+    pub layout: &'a Layout,
+    pub costs: EdgeCosts,
     pub bodies: &'a mut Dense<Body>,
     /// Blocks from this number on were made for edges, and go away if they are empty.
     pub first_edge_block: u32,
@@ -103,13 +103,18 @@ impl<'a> EdgeMotion<'a> {
         self.is_edge(block) && matches!(&self.bodies[block].lines[..], [only] if only.shuffle.is_empty())
     }
 
+    fn splitting_cost(&self, edge: Block) -> f32 {
+        let (EdgeCosts { isolation, jump }, frequency) = (self.costs, self.bodies[edge].frequency);
+        let jumps = !self.layout.falls_through(self.function, edge);
+        isolation * frequency + if jumps { jump * frequency + JUMP_SIZE } else { 0.0 }
+    }
+
     /// What it would add to put `shuffle` in place of that of one line.
     fn change(&self, block: Block, line: usize, shuffle: &Shuffle) -> f32 {
         let body = &self.bodies[block];
         let cost = |shuffle: &Shuffle| {
             let splits_edge = self.is_edge(block) && body.last() == 0 && !shuffle.is_empty();
-            shuffle.cost() * body.frequency
-                + if splits_edge { JUMP_COST * body.frequency + JUMP_SIZE } else { 0.0 }
+            shuffle.cost() * body.frequency + if splits_edge { self.splitting_cost(block) } else { 0.0 }
         };
         cost(shuffle) - cost(&body.lines[line].shuffle)
     }
@@ -129,12 +134,9 @@ impl<'a> EdgeMotion<'a> {
         };
         let (top, bottom) = (&body.lines[0], &body.lines[body.last()]);
         if let Some(branch) = self.branch_before(block) {
-            top.shuffle
-                .cycles(top.live)
-                .into_iter()
-                .for_each(|cycle| consider(self.weigh_up(branch, &cycle), cycle));
+            top.shuffle.cycles(top.live).for_each(|cycle| consider(self.weigh_up(branch, &cycle), cycle));
         }
-        for undoing in bottom.shuffle.cycles(bottom.live).iter().map(Shuffle::inverse) {
+        for undoing in bottom.shuffle.cycles(bottom.live).map(|cycle| cycle.inverse()) {
             let weighed = match merge_after(self.function, block) {
                 Some(merge) => self.weigh_down(merge, &undoing),
                 None => self.weigh_past_branch(block, &undoing),
@@ -254,7 +256,7 @@ impl<'a> EdgeMotion<'a> {
         let terminator = &above.lines[above.last()].inst;
         let needed = others.fold(reads(terminator), |set, &succ| set | self.bodies[succ].live_above(0));
         if moves == 0.0
-            || moves * (above.frequency - body.frequency) > JUMP_COST * body.frequency + JUMP_SIZE
+            || moves * (above.frequency - body.frequency) > self.splitting_cost(block)
             || !(written & needed).is_empty()
             || !writes(terminator).is_empty()
             || !body.lines[..body.last()].iter().all(|line| {

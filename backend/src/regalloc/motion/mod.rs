@@ -3,11 +3,14 @@
 //! A parallel copy that duplicates no value is a permutation of the registers, projected on those that are
 //! live. A permutation can cross any instruction that names none of its registers, by renaming it.
 
+mod anchors;
 mod block;
 mod body;
 mod dependence;
 mod edge;
 mod shuffle;
+
+use psicc_middle::stats;
 
 use self::body::Body;
 use self::edge::EdgeMotion;
@@ -37,7 +40,11 @@ pub(super) fn move_copies(
         .collect();
     compute_liveness(function, layout, &mut bodies);
     let reach = if motion >= CopyMotion::All { block::REACH } else { 0 };
-    EdgeMotion { function, bodies: &mut bodies, first_edge_block, reach, hoists_reloads }.run();
+    let move_off_edges = |bodies: &mut Dense<Body>| {
+        let costs = registers.edge_costs;
+        EdgeMotion { function, layout, costs, bodies, first_edge_block, reach, hoists_reloads }.run();
+    };
+    move_off_edges(&mut bodies);
     for &block in &layout.order {
         if motion >= CopyMotion::Block {
             bodies[block].shrink_copies();
@@ -50,7 +57,11 @@ pub(super) fn move_copies(
         }
     }
     if motion >= CopyMotion::All {
-        EdgeMotion { function, bodies: &mut bodies, first_edge_block, reach, hoists_reloads }.run();
+        move_off_edges(&mut bodies);
+    }
+    if stats::is_recording() {
+        let anchored = layout.order.iter().map(|&block| bodies[block].anchored_moves());
+        stats::count("anchored_copies", anchored.sum::<usize>() as f64);
     }
     let mut stand_ins = StandIns::new(function);
     for (block, body) in function.blocks.keys().zip(bodies) {

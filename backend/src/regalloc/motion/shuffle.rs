@@ -17,6 +17,9 @@ impl Move {
     pub(super) const WHOLE: u8 = u8::MAX;
 }
 
+/// Registers of which each moves to the next. The last may move to the first.
+pub(super) type Chain = SmallVec<[PReg; 8]>;
+
 /// A register that no move writes keeps its value. No move goes from a register to itself.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Shuffle(pub SmallVec<[Move; 4]>);
@@ -70,36 +73,41 @@ impl Shuffle {
         Shuffle(moves.filter(|step| step.to != step.from).collect())
     }
 
-    /// Colombet's *expansion*, one cycle at a time: each chain of moves is closed into a permutation. A
-    /// move whose source stays `live` in place, or is read twice, duplicates a value and is left out.
-    pub(super) fn cycles(&self, live: RegSet) -> SmallVec<[Shuffle; 2]> {
+    /// Its moves, strung together. A move whose source stays `live` in place, or is read twice, duplicates a value
+    /// and is left out.
+    pub(super) fn chains(&self, live: RegSet) -> SmallVec<[Chain; 2]> {
         let mut sources = live - self.written();
         let mut left: SmallVec<[Move; 4]> = SmallVec::new();
         for &step in &self.0 {
             if !sources.contains(step.from) {
                 sources.insert(step.from);
-                left.push(Move { width: Move::WHOLE, ..step });
+                left.push(step);
             }
         }
-        let mut cycles = SmallVec::new();
+        let mut chains = SmallVec::new();
         while let Some(first) = left.pop() {
-            let (mut cycle, mut start, mut end) =
-                (Shuffle(SmallVec::from_slice(&[first])), first.from, first.to);
-            while let Some(index) = left.iter().position(|step| step.from == end || step.to == start) {
-                let step = left.swap_remove(index);
-                if step.from == end {
-                    end = step.to
-                } else {
-                    start = step.from
-                }
-                cycle.0.push(step);
+            let mut chain = Chain::from_slice(&[first.from, first.to]);
+            while let Some(index) = left.iter().position(|step| Some(&step.from) == chain.last()) {
+                let next = left.swap_remove(index).to;
+                chain.extend((next != chain[0]).then_some(next));
             }
-            if start != end {
-                cycle.0.push(Move { to: start, from: end, width: Move::WHOLE });
+            while let Some(index) = left.iter().position(|step| step.to == chain[0]) {
+                chain.insert(0, left.swap_remove(index).from);
             }
-            cycles.push(cycle);
+            chains.push(chain);
         }
-        cycles
+        chains
+    }
+
+    /// Colombet's *expansion* of a chain, or of a part of one: the permutation that closes it.
+    pub(super) fn closing(chain: &[PReg]) -> Shuffle {
+        let ends = chain.iter().zip(chain.iter().cycle().skip(1));
+        Shuffle(ends.map(|(&from, &to)| Move { to, from, width: Move::WHOLE }).collect())
+    }
+
+    /// The expansion of each of its chains.
+    pub(super) fn cycles(&self, live: RegSet) -> impl Iterator<Item = Shuffle> + use<> {
+        self.chains(live).into_iter().map(|chain| Shuffle::closing(&chain))
     }
 
     /// What it takes to run, in moves. A cycle is dearer than a chain, as a swap is dearer than a move.

@@ -3,16 +3,18 @@
 //! All the values that φs connect are first supposed to share a name, but for the arguments that five simple
 //! tests show to interfere. Ordered by the dominance of their definitions they form a *dominance forest*, and a
 //! value that does not interfere with its parent there interferes with no ancestor. So one walk, which compares each
-//! value with its parent, finds every interference, and one of the two leaves the set.
+//! value with its parent, finds every interference, and one of the two leaves the set. Those that have left
+//! form new sets among themselves, which are walked in turn.
 
 use psicc_middle::analysis::Dominators;
+use rustc_hash::FxHashSet;
 
 use crate::mir::collections::{Dense, Partition, Table};
 use crate::mir::{Block, Constraint, Function, Role, VReg};
 use crate::regalloc::intervals::outlasts_defs;
 use crate::regalloc::layout::{Layout, Point, read_point, write_point};
 use crate::regalloc::liveness::{Liveness, phi_arguments};
-use crate::regalloc::webs::{Affinity, connect};
+use crate::regalloc::webs::Affinity;
 
 /// How many times the values that have left their sets may form new ones.
 const ROUNDS: usize = 4;
@@ -41,16 +43,21 @@ pub(super) fn coalesce(function: &Function, layout: &Layout) -> Partition {
     }
     let lives = Lives::new(function, layout);
     let (mut open, mut granted) = (lives.plausible_affinities(), Vec::new());
-    let dominators = Dominators::compute(function);
+    let mut forests = Forests {
+        lives,
+        dominators: Dominators::compute(function),
+        sets: Partition::new(count),
+        costs: Dense::new(count, 0.0),
+        has_left: Dense::new(count, false),
+    };
     for _ in 0..ROUNDS {
-        let has_left = lives.walk_forests(&open, &dominators);
-        granted.extend(open.iter().filter(|affinity| affinity.ends.iter().all(|&end| !has_left[end])));
-        open.retain(|affinity| affinity.ends.iter().all(|&end| has_left[end]));
-        if open.is_empty() {
-            break;
-        }
+        forests.walk(&open);
+        granted
+            .extend(open.iter().filter(|affinity| affinity.ends.iter().all(|&end| !forests.has_left[end])));
+        open.retain(|affinity| affinity.ends.iter().all(|&end| forests.has_left[end]));
     }
-    connect(count, &granted)
+    granted.into_iter().for_each(|Affinity { ends: [result, arg], .. }| forests.sets.join(result, arg));
+    forests.sets
 }
 
 impl<'a> Lives<'a> {
@@ -143,48 +150,83 @@ impl<'a> Lives<'a> {
         }
         affinities
     }
+}
 
-    /// The values that must leave their sets, by the paper's figure 2.
-    fn walk_forests(&self, affinities: &[Affinity], dominators: &Dominators) -> Dense<bool> {
-        let count = self.function.vregs.len();
-        let sets = connect(count, affinities);
-        let mut members: Vec<VReg> =
-            self.function.vregs.keys().filter(|&value| !sets.is_alone(value)).collect();
-        members.sort_by_cached_key(|&value| {
-            let Birth { block, point, .. } = self.birth(value);
-            (sets.leader(value), dominators.preorder_index(block), point)
-        });
-        let is_ancestor = |above: VReg, below: VReg| {
-            sets.together(above, below)
-                && dominators.dominates(self.birth(above).block, self.birth(below).block)
+/// A value in a set.
+struct Member {
+    value: VReg,
+    /// What its copies would cost, and what those of the children that it interferes with would.
+    own_cost: f32,
+    rivals_cost: f32,
+}
+
+struct Forests<'a> {
+    lives: Lives<'a>,
+    dominators: Dominators,
+    /// Between walks, every value is alone in here and costs nothing.
+    sets: Partition,
+    costs: Dense<f32>,
+    has_left: Dense<bool>,
+}
+
+impl Forests<'_> {
+    /// The members of the sets that `affinities` connect, each set in the preorder of the dominator tree.
+    fn plant(&mut self, affinities: &[Affinity]) -> Vec<Member> {
+        let mut values = Vec::new();
+        for &Affinity { ends, weight } in affinities {
+            values.extend(ends.into_iter().filter(|&end| self.sets.is_alone(end)).map(|end| (0, end)));
+            ends.into_iter().for_each(|end| self.costs[end] += weight);
+            self.sets.join(ends[0], ends[1]);
+        }
+        for (key, value) in &mut values {
+            let Birth { block, point, .. } = self.lives.birth(*value);
+            let place = (self.dominators.preorder_index(block) as u64) << 32 | u64::from(point);
+            *key = u128::from(self.sets.leader(*value).as_u32()) << 64 | u128::from(place);
+        }
+        values.sort_unstable();
+        let member =
+            |(_, value)| Member { value, own_cost: std::mem::take(&mut self.costs[value]), rivals_cost: 0.0 };
+        values.into_iter().map(member).collect()
+    }
+
+    /// Pops `path` down to the parent of `value`, and gives that if the two interfere.
+    fn rival_parent(&self, members: &[Member], path: &mut Vec<usize>, value: VReg) -> Option<usize> {
+        let is_ancestor = |above: VReg| {
+            self.sets.together(above, value)
+                && self.dominators.dominates(self.lives.birth(above).block, self.lives.birth(value).block)
         };
-        // For each value: what its copies would cost, and what those of the children that it interferes with would.
-        let (mut own_cost, mut rivals_cost) = (Dense::new(count, 0.0), Dense::new(count, 0.0));
-        for affinity in affinities {
-            affinity.ends.into_iter().for_each(|end| own_cost[end] += affinity.weight);
-        }
-        let mut ancestors: Vec<VReg> = Vec::new();
-        for &value in &members {
-            while ancestors.pop_if(|above| !is_ancestor(*above, value)).is_some() {}
-            if let Some(&parent) = ancestors.last().filter(|&&parent| self.interfere(parent, value)) {
-                rivals_cost[parent] += own_cost[value];
+        while path.pop_if(|above| !is_ancestor(members[*above].value)).is_some() {}
+        path.last().copied().filter(|&parent| self.lives.interfere(members[parent].value, value))
+    }
+
+    /// Finds the values that must leave their sets, by the paper's figure 2.
+    fn walk(&mut self, affinities: &[Affinity]) {
+        let (mut members, mut path, mut troubled) =
+            (self.plant(affinities), Vec::new(), FxHashSet::default());
+        for index in 0..members.len() {
+            let Member { value, own_cost, .. } = members[index];
+            self.has_left[value] = false;
+            if let Some(parent) = self.rival_parent(&members, &mut path, value) {
+                members[parent].rivals_cost += own_cost;
+                troubled.insert(self.sets.leader(value));
             }
-            ancestors.push(value);
+            path.push(index);
         }
-        let mut has_left = Dense::new(count, false);
-        ancestors.clear();
-        for &value in &members {
-            while ancestors.pop_if(|above| !is_ancestor(*above, value)).is_some() {}
-            if let Some(&parent) = ancestors.last().filter(|&&parent| self.interfere(parent, value)) {
-                if f32::max(rivals_cost[parent], own_cost[value]) < own_cost[parent] {
-                    has_left[value] = true;
+        path.clear();
+        for (index, child) in members.iter().enumerate() {
+            if !troubled.contains(&self.sets.leader(child.value)) {
+                continue;
+            }
+            if let Some(parent) = self.rival_parent(&members, &mut path, child.value).map(|at| &members[at]) {
+                if f32::max(parent.rivals_cost, child.own_cost) < parent.own_cost {
+                    self.has_left[child.value] = true;
                     continue;
                 }
-                has_left[parent] = true;
-                ancestors.pop();
+                self.has_left[parent.value] = true;
+                path.pop();
             }
-            ancestors.push(value);
+            path.push(index);
         }
-        has_left
+        members.iter().for_each(|member| self.sets.dissolve(member.value));
     }
 }

@@ -55,12 +55,16 @@ pub(super) fn leave_ssa(
     }
     function.has_left_ssa = true;
     if stats::is_recording() {
-        stats::count("psi_links", sreedhar::psi_links(function).count() as f64);
-        for data in function.blocks.values() {
-            let copies = data.insts.iter().filter(|inst| inst.is_plain_copy()).count() as f64;
-            stats::count("phi_copies", copies);
-            stats::count("weighted_phi_copies", copies * f64::from(data.frequency));
-        }
+        stats::in_pass("statistics", || count_copies(function));
+    }
+}
+
+fn count_copies(function: &Function) {
+    stats::count("psi_links", sreedhar::psi_links(function).count() as f64);
+    for data in function.blocks.values() {
+        let copies = data.insts.iter().filter(|inst| inst.is_plain_copy()).count() as f64;
+        stats::count("phi_copies", copies);
+        stats::count("weighted_phi_copies", copies * f64::from(data.frequency));
     }
 }
 

@@ -1,6 +1,7 @@
 //! The three ways to know what is live agree, on graphs with irreducible loops too.
 
 use fastrand::Rng;
+use psicc_middle::analysis::Dominators;
 
 use super::notation::Figure;
 use crate::mir::Function;
@@ -8,7 +9,7 @@ use crate::mir::collections::Table;
 use crate::regalloc::intervals::build_intervals;
 use crate::regalloc::layout::{Layout, Span, split_critical_edges};
 use crate::regalloc::liveness::Liveness;
-use crate::regalloc::liveness_check::liveness_by_checks;
+use crate::regalloc::liveness_check::LivenessCheck;
 use crate::regalloc::nesting::Nesting;
 
 pub(super) fn intervals_of(function: &Function) -> (Layout, Table<Span>) {
@@ -25,7 +26,7 @@ pub(super) fn is_live_in(spans: &[Span], block: Span) -> bool {
 
 /// Any graph at all, in which each block defines a value and uses that of some dominator.
 fn tangle(random: &mut Rng) -> Function {
-    let count = random.usize(2..24);
+    let count = if random.u8(..8) == 0 { random.usize(60..160) } else { random.usize(2..24) };
     let mut succs = vec![Vec::new(); count];
     (1..count).for_each(|block| succs[random.usize(block.saturating_sub(3)..block)].push(block));
     for _ in 0..random.usize(..count) {
@@ -43,7 +44,7 @@ fn tangle(random: &mut Rng) -> Function {
         (0..count).map(block).collect()
     };
     let bare = Figure::parse(&text(&vec![None; count])).function;
-    let dominators = psicc_middle::analysis::Dominators::compute(&bare);
+    let dominators = Dominators::compute(&bare);
     let pick = |block| {
         let above = std::iter::successors(dominators.idom(block), |&above| dominators.idom(above));
         random.choice(above.collect::<Vec<_>>()).filter(|_| random.bool()).map(|block| block.as_u32())
@@ -59,7 +60,8 @@ fn intervals_and_checks_agree_with_the_sets() {
     for _ in 0..400 {
         let function = tangle(&mut random);
         let sets = Liveness::compute(&function, &Layout::new(&function));
-        let checked = liveness_by_checks(&function, &Layout::new(&function));
+        let (plain, dominators) = (Layout::new(&function), Dominators::compute(&function));
+        let check = LivenessCheck::new(&function, &plain).unwrap();
         let (layout, intervals) = intervals_of(&function);
         for block in function.blocks.keys() {
             let by_intervals: Vec<_> = function
@@ -68,7 +70,10 @@ fn intervals_and_checks_agree_with_the_sets() {
                 .filter(|&value| is_live_in(&intervals[value], layout.points(block)))
                 .collect();
             assert_eq!(by_intervals, sets.live_in[block]);
-            assert_eq!(checked.live_in[block], sets.live_in[block]);
+            let is_above = |above| above != block && dominators.dominates(above, block);
+            let candidates = function.vregs.keys().filter(|&value| is_above(check.birthplace(value)));
+            let checked: Vec<_> = candidates.filter(|&value| check.is_live_in(block, value)).collect();
+            assert_eq!(checked, sets.live_in[block]);
         }
     }
 }
