@@ -29,7 +29,7 @@ const MOST_EDGES: usize = 8;
 /// How often one block may have its turn.
 const MOST_TURNS: u8 = 4;
 
-/// Where a cycle of a block's copy could go.
+/// Where a block's copy, or a cycle of it, could go.
 enum Destination {
     /// From the block's top to above the branch before it.
     Up { branch: Block, start: Boundary },
@@ -134,9 +134,11 @@ impl<'a> EdgeMotion<'a> {
         };
         let (top, bottom) = (&body.lines[0], &body.lines[body.last()]);
         if let Some(branch) = self.branch_before(block) {
-            top.shuffle.cycles(top.live).for_each(|cycle| consider(self.weigh_up(branch, &cycle), cycle));
+            for permutation in top.shuffle.expansions(top.live) {
+                consider(self.weigh_up(branch, &permutation), permutation);
+            }
         }
-        for undoing in bottom.shuffle.cycles(bottom.live).map(|cycle| cycle.inverse()) {
+        for undoing in bottom.shuffle.expansions(bottom.live).iter().map(Shuffle::inverse) {
             let weighed = match merge_after(self.function, block) {
                 Some(merge) => self.weigh_down(merge, &undoing),
                 None => self.weigh_past_branch(block, &undoing),

@@ -105,9 +105,14 @@ impl Shuffle {
         Shuffle(ends.map(|(&from, &to)| Move { to, from, width: Move::WHOLE }).collect())
     }
 
-    /// The expansion of each of its chains.
-    pub(super) fn cycles(&self, live: RegSet) -> impl Iterator<Item = Shuffle> + use<> {
-        self.chains(live).into_iter().map(|chain| Shuffle::closing(&chain))
+    /// The expansion of each of its chains, and then of all together: only that leaves nothing behind.
+    pub(super) fn expansions(&self, live: RegSet) -> SmallVec<[Shuffle; 2]> {
+        let mut cycles: SmallVec<[Shuffle; 2]> =
+            self.chains(live).iter().map(|chain| Shuffle::closing(chain)).collect();
+        if cycles.len() > 1 {
+            cycles.push(Shuffle(cycles.iter().flat_map(|cycle| cycle.0.iter().copied()).collect()));
+        }
+        cycles
     }
 
     /// What it takes to run, in moves. A cycle is dearer than a chain, as a swap is dearer than a move.
