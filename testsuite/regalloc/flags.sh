@@ -15,6 +15,7 @@ refused 'builds no graph' -fconstraints=freeze
 refused 'there is no SSA' -fregalloc=chaitin-briggs -fssa-exit=none -fout-of-ssa=forest
 refused 'need `-fspill=ilp`' -fno-ilp-remat
 refused 'shapes a graph' -fno-phi-coalescing
+refused 'input of a spiller' -fshare-constants -fregalloc=linear-scan
 refused 'can only be `repair`' -fregalloc=preference-guided -fconstraints=split
 
 if PATH=/nonexistent "$(command -v psicc)" -O2 -fmax-regs=5 -fspill=ilp -c pressure.c 2> message; then false; fi

@@ -27,6 +27,7 @@
 // run: -O2 -fregalloc=chaitin-briggs -fout-of-ssa=sreedhar2 -fssa-exit=preprocessing
 // run: -O2 -fregalloc=irc-spilling -fssa-exit=scheduling -fspill=local
 // run: -O2 -fregalloc=irc-spilling
+// run: -O2 -fshare-constants -fmax-regs=8
 // run: -O2 -fregalloc=irc -fno-phi-coalescing -fcopy-motion=ddg-alone -fliveness=sets
 // run: -O1 -fregalloc=linear-scan-dataflow
 // run: -O2 -fregalloc=preference-guided -fspill=braun-hack

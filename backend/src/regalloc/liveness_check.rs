@@ -21,9 +21,38 @@ pub(super) struct LivenessCheck<'a> {
     layout: &'a Layout,
     nesting: Nesting,
     reach: Reach,
+    chains: Chains,
+}
+
+/// The def-use chains, which the paper takes the program to have. The machine IR keeps none.
+struct Chains {
     born_in: Dense<u16>,
     /// The blocks other than its own that use each value.
     used_in: Lists<u16>,
+}
+
+impl Chains {
+    fn new(function: &Function, layout: &Layout) -> Chains {
+        let count = function.vregs.len();
+        let (mut born_in, mut used_in) = (Dense::new(count, 0), Lists::new(count, layout.order.len()));
+        for (&block, rank) in layout.order.iter().zip(0..) {
+            let data = &function.blocks[block];
+            let mut mention = |value: VReg, is_def: bool| {
+                if is_def {
+                    born_in[value] = rank;
+                } else if born_in[value] != rank && used_in.of(value).next() != Some(rank) {
+                    used_in.push(value, rank);
+                }
+            };
+            data.phis.iter().for_each(|phi| mention(phi.result, true));
+            for inst in &data.insts {
+                let operands = inst.operands.iter().filter(|operand| operand.is_open());
+                operands.for_each(|operand| mention(operand.vreg, operand.is_def()));
+            }
+            phi_arguments(function, layout, block).for_each(|arg| mention(arg, false));
+        }
+        Chains { born_in, used_in }
+    }
 }
 
 /// For each block, a bit for every block that it reaches forwards. A row starts with the word of its own bit.
@@ -65,37 +94,26 @@ impl<'a> LivenessCheck<'a> {
             stats::count("liveness_check_budget_exhausted", 1);
             return None;
         }
-        let (nesting, count) = (Nesting::find(layout), function.vregs.len());
-        let (mut born_in, mut used_in) = (Dense::new(count, 0), Lists::new(count, layout.order.len()));
-        for (&block, rank) in layout.order.iter().zip(0..) {
-            let data = &function.blocks[block];
-            let mut mention = |value: VReg, is_def: bool| {
-                if is_def {
-                    born_in[value] = rank;
-                } else if born_in[value] != rank && used_in.of(value).next() != Some(rank) {
-                    used_in.push(value, rank);
-                }
-            };
-            data.phis.iter().for_each(|phi| mention(phi.result, true));
-            for inst in &data.insts {
-                let operands = inst.operands.iter().filter(|operand| operand.is_open());
-                operands.for_each(|operand| mention(operand.vreg, operand.is_def()));
-            }
-            phi_arguments(function, layout, block).for_each(|arg| mention(arg, false));
-        }
+        let chains = stats::in_pass("def-use", || Chains::new(function, layout));
+        let nesting = Nesting::find(layout);
         let reach = Reach::new(function, layout, &nesting);
-        Some(LivenessCheck { layout, nesting, reach, born_in, used_in })
+        Some(LivenessCheck { layout, nesting, reach, chains })
     }
 
     pub(super) fn birthplace(&self, value: VReg) -> Block {
-        self.layout.order[usize::from(self.born_in[value])]
+        self.layout.order[usize::from(self.chains.born_in[value])]
     }
 
     /// The definition of `value` strictly dominates `block`.
     pub(super) fn is_live_in(&self, block: Block, value: VReg) -> bool {
-        let (birth, rank) = (usize::from(self.born_in[value]), self.layout.rank(block));
+        let (birth, rank) = (usize::from(self.chains.born_in[value]), self.layout.rank(block));
         let headers = self.nesting.headers_around(block).map(|header| self.layout.rank(header));
         let start = headers.take_while(|&header| header > birth).last().unwrap_or(rank);
-        self.used_in.of(value).map(usize::from).take_while(|&user| user >= start).any(self.reach.row(start))
+        self.chains
+            .used_in
+            .of(value)
+            .map(usize::from)
+            .take_while(|&user| user >= start)
+            .any(self.reach.row(start))
     }
 }

@@ -196,7 +196,7 @@ fn lower_pressure(
     options: &Options,
 ) -> Result<Liveness, Error> {
     let loops = Loops::compute(function, dominators);
-    prepare::place_constants(function, layout, dominators, &loops);
+    prepare::place_constants(function, layout, dominators, &loops, options.shares_constants());
     layout.renumber(function);
     let liveness = Liveness::compute(function, layout);
     let survey = spill::survey(function, layout, &liveness, registers);

@@ -20,6 +20,10 @@ impl Options {
                 "`-fspill-search` improves the plan of `-fspill=belady`, which does not run here",
             ),
             (
+                self.shares_constants() && !self.runs_spiller(),
+                "`-fshare-constants` shapes the input of a spiller, and this allocator does its own spilling",
+            ),
+            (
                 self.spiller.is_some() && !self.runs_spiller(),
                 "this allocator does its own spilling; `-fspill` needs `-fregalloc=tree-scan`, `irc` or `brute-force`",
             ),

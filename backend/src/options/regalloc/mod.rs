@@ -32,6 +32,7 @@ pub(crate) struct Options {
     ilp_remat: Option<bool>,
     ilp_equivalences: Option<bool>,
     phi_coalescing: Option<bool>,
+    share_constants: Option<bool>,
     liveness: Option<LivenessSource>,
     spill_cost: Option<SpillCost>,
     aliasing_form: Option<AliasingForm>,
@@ -68,6 +69,7 @@ impl Options {
             ilp_remat: None,
             ilp_equivalences: None,
             phi_coalescing: None,
+            share_constants: None,
             liveness: None,
             spill_cost: None,
             aliasing_form: None,
@@ -123,6 +125,7 @@ impl Options {
             Some("ilp-remat") => &mut self.ilp_remat,
             Some("ilp-equivalences") => &mut self.ilp_equivalences,
             Some("phi-coalescing") => &mut self.phi_coalescing,
+            Some("share-constants") => &mut self.share_constants,
             _ => return false,
         };
         *switch = Some(!flag.starts_with("-fno-"));
@@ -146,6 +149,7 @@ impl Options {
             || self.copy_motion.is_some_and(|motion| motion != CopyMotion::None)
             || self.hide_latency == Some(true)
             || self.spill_search == Some(true)
+            || self.shares_constants()
     }
 
     /// Whether the default spiller's plan is improved by local search.
@@ -199,6 +203,10 @@ impl Options {
 
     pub(crate) fn coalesces_phis(&self) -> bool {
         self.phi_coalescing != Some(false)
+    }
+
+    pub(crate) fn shares_constants(&self) -> bool {
+        self.share_constants == Some(true)
     }
 
     pub(crate) fn spill_cost(&self) -> SpillCost {

@@ -277,7 +277,7 @@ impl Chooser for Plan<'_> {
         self.values[value].booking
     }
 
-    fn shelters(&self, allowed: RegSet, point: Point) -> RegSet {
+    fn shelters(&self, _: VReg, allowed: RegSet, point: Point) -> RegSet {
         let ahead =
             Span { from: point, to: (point + SHELTER_HORIZON).min(self.layout.point_count() as Point) };
         match self.booked.free(allowed, std::iter::once(ahead)) {

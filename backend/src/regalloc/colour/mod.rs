@@ -52,8 +52,13 @@ trait Chooser {
     fn intended_home(&self, value: VReg) -> Option<PReg>;
 
     /// Those of `allowed` that are best for a value that has to stay away from home for a while.
-    fn shelters(&self, allowed: RegSet, _point: Point) -> RegSet {
+    fn shelters(&self, _value: VReg, allowed: RegSet, _point: Point) -> RegSet {
         allowed
+    }
+
+    /// The frequency of the copies that `value` saves by being in `register`, for a chooser that weighs them.
+    fn liking(&self, _value: VReg, _register: PReg) -> f32 {
+        0.0
     }
 }
 
@@ -74,11 +79,10 @@ pub(super) fn colour(
     };
     let bias = options.bias(registers.reuse_is_costly || registers.has_pairs || layout.has_cycle());
     let constraints = options.constraints();
-    let mut traces = None;
     let mut chooser: Box<dyn Chooser> = match options.allocator() {
         Allocator::PreferenceGuided => {
-            traces = Some(preference::trace_order(function, layout));
-            Box::new(preference::Preferences::new(function, layout, sets(function), registers))
+            let mut preferences = preference::Preferences::new(function, layout, sets(function), registers);
+            return preference::scan(function, layout, sets(function), registers, &mut preferences);
         }
         Allocator::Punctual => Box::new(punctual::Punctual(registers)),
         _ if options.builds_graph() => {
@@ -96,6 +100,5 @@ pub(super) fn colour(
         let (order, entries) = (dominators.subtree(Block::ENTRY), entries::Asking::new(check, dominators));
         return tree_scan::scan(function, layout, order, entries, registers, chooser.as_mut());
     }
-    let (order, entries) = (traces.as_deref().unwrap_or(&layout.order), sets(function));
-    tree_scan::scan(function, layout, order, entries, registers, chooser.as_mut());
+    tree_scan::scan(function, layout, &layout.order, sets(function), registers, chooser.as_mut());
 }

@@ -50,20 +50,7 @@ pub(super) fn scan(
 ) {
     let is_early_exit = early_exit_paths(function, layout);
     let vregs = std::mem::take(&mut function.vregs);
-    let mut scan = Scan {
-        vregs: &vregs,
-        registers,
-        chooser,
-        home: Dense::new(vregs.len(), None),
-        current: Dense::new(vregs.len(), PReg(0)),
-        holder: [VReg::from_u32(0); PReg::LIMIT],
-        occupied: RegSet::EMPTY,
-        lodgings: RegSet::EMPTY,
-        homes: RegSet::EMPTY,
-        shunned: RegSet::EMPTY,
-        point: 0,
-        copies: Vec::new(),
-    };
+    let mut scan = Scan::new(&vregs, registers, chooser);
     let mut exits = Exits::new(function);
     for &block in order {
         let away = match layout.preds[block] {
@@ -77,7 +64,7 @@ pub(super) fn scan(
         scan.shunned = if is_early_exit[block] { registers.callee_saved } else { RegSet::EMPTY };
         scan.enter(function, &mut entries, block, away);
         scan.colour_block(function, layout, block);
-        entries.leave(block, scan.occupied.iter().map(|register| scan.holder[register.index()]));
+        entries.leave(block, scan.seats().map(|seat| seat.value));
         exits.record(block, scan.away_from_home());
     }
     in_pass("out-of-ssa", || exits.add_edge_copies(function, layout, &entries, &scan.home));
@@ -104,7 +91,43 @@ fn early_exit_paths(function: &Function, layout: &Layout) -> Dense<bool> {
     on_path
 }
 
-impl Scan<'_> {
+impl<'a> Scan<'a> {
+    pub(super) fn new(vregs: &'a VRegs, registers: &'a Registers, chooser: &'a mut dyn Chooser) -> Scan<'a> {
+        Scan {
+            vregs,
+            registers,
+            chooser,
+            home: Dense::new(vregs.len(), None),
+            current: Dense::new(vregs.len(), PReg(0)),
+            holder: [VReg::from_u32(0); PReg::LIMIT],
+            occupied: RegSet::EMPTY,
+            lodgings: RegSet::EMPTY,
+            homes: RegSet::EMPTY,
+            shunned: RegSet::EMPTY,
+            point: 0,
+            copies: Vec::new(),
+        }
+    }
+
+    /// Starts a block with these values, each at home where it is.
+    pub(super) fn start_with(&mut self, seats: impl IntoIterator<Item = Seat>) {
+        (self.occupied, self.lodgings) = (RegSet::EMPTY, RegSet::EMPTY);
+        seats.into_iter().for_each(|seat| self.put(seat.value, seat.register));
+        self.adopt_lodgings();
+    }
+
+    /// Each value that is away from home makes its home where it is.
+    pub(super) fn adopt_lodgings(&mut self) {
+        for register in std::mem::take(&mut self.lodgings).iter() {
+            self.home[self.holder[register.index()]] = Some(register);
+        }
+        self.homes = self.occupied;
+    }
+
+    pub(super) fn seats(&self) -> impl Iterator<Item = Seat> {
+        self.occupied.iter().map(|register| Seat { value: self.holder[register.index()], register })
+    }
+
     fn enter(&mut self, function: &Function, entries: &mut impl Entries, block: Block, away: &[Seat]) {
         let mut homes = RegSet::EMPTY;
         for &value in entries.live_in(block) {
@@ -137,23 +160,29 @@ impl Scan<'_> {
         let count = insts.len() - usize::from(layout.merge_after(block).is_some());
         for (index, (number, inst)) in layout.insts(block).zip(&mut insts[..count]).enumerate() {
             self.point = write_point(number);
-            let is_free = inst.clobbers.is_empty()
-                && inst.operands.iter().fold(true, |all, operand| all & operand.is_free());
-            if !is_free {
-                self.orient(inst);
-            }
             let goes_home = index == last && !self.lodgings.is_empty() && self.shunned.is_empty();
-            if goes_home || (!is_free && is_constrained(inst)) {
-                if let Some(copy) = self.repair(inst, goes_home) {
-                    self.copies.push((index, copy));
-                }
-            } else {
-                self.colour_plain(&mut inst.operands);
+            if let Some(copy) = self.colour_inst(inst, goes_home) {
+                self.copies.push((index, copy));
             }
         }
         if !self.copies.is_empty() {
             insert_before(insts, &mut self.copies);
         }
+    }
+
+    /// Gives the copy that must come before `inst`. With `goes_home`, the values that live on return to their homes.
+    #[inline(always)]
+    pub(super) fn colour_inst(&mut self, inst: &mut Inst, goes_home: bool) -> Option<Inst> {
+        let is_free = inst.clobbers.is_empty()
+            && inst.operands.iter().fold(true, |all, operand| all & operand.is_free());
+        if !is_free {
+            self.orient(inst);
+        }
+        if goes_home || (!is_free && is_constrained(inst)) {
+            return self.repair(inst, goes_home);
+        }
+        self.colour_plain(&mut inst.operands);
+        None
     }
 
     /// Of two dying uses of a commutative instruction, ties the one that is where the result should go.
@@ -168,6 +197,7 @@ impl Scan<'_> {
     }
 
     /// An instruction that needs no copy: its uses stay where they are.
+    #[inline(always)]
     fn colour_plain(&mut self, operands: &mut [Operand]) {
         let (mut defs_end, mut dying) = (0, RegSet::EMPTY);
         for (index, operand) in operands.iter_mut().enumerate().filter(|(_, operand)| operand.is_open()) {
@@ -266,13 +296,13 @@ impl Scan<'_> {
         if let Some(home) = self.home[value].filter(|&home| allowed.contains(home)) {
             return home;
         }
-        let allowed = self.chooser.shelters(allowed.preferring(allowed - self.homes), self.point);
+        let allowed = self.chooser.shelters(value, allowed.preferring(allowed - self.homes), self.point);
         let cheapest = self.registers.cheapest(self.vregs[value].class, allowed);
         cheapest.unwrap_or_else(|| panic!("spilling left no register for {value}"))
     }
 }
 
-fn is_constrained(inst: &Inst) -> bool {
+pub(super) fn is_constrained(inst: &Inst) -> bool {
     let operands = &inst.operands[..];
     !inst.clobbers.is_empty()
         || operands.iter().enumerate().filter(|(_, operand)| operand.is_open()).any(|(index, operand)| {

@@ -3,6 +3,9 @@
 //! A constant that a loop uses on most iterations is defined once before the loop; if registers are
 //! short, the spiller will rematerialise it inside again, as it does after a call. Every other constant is
 //! defined just before its use, or at the end of the predecessor for a φ, so it makes no long live range.
+//!
+//! That is rematerialisation done in advance. With `-fshare-constants` the spiller gets what value numbering and
+//! loop-invariant code motion would leave instead: a use takes any definition that dominates it.
 
 use cranelift_entity::SecondaryMap;
 use psicc_middle::analysis::{Dominators, Loop, Loops};
@@ -34,8 +37,15 @@ pub(in crate::regalloc) fn is_movable_constant(inst: &Inst) -> bool {
 struct Constant {
     inst: Inst,
     data: VRegData,
-    /// The latest definition, with the stretch of straight, call-free code that it is in.
-    latest: Option<(u32, VReg)>,
+    latest: Option<Definition>,
+}
+
+#[derive(Clone, Copy)]
+struct Definition {
+    vreg: VReg,
+    block: Block,
+    /// The stretch of straight, call-free code that it is in.
+    stretch: u32,
 }
 
 struct Placer<'a> {
@@ -50,6 +60,7 @@ struct Placer<'a> {
     /// Definitions that are waiting for the end of a block.
     before_loops: Vec<(Block, Inst)>,
     stretch: u32,
+    shares_widely: bool,
 }
 
 pub(in crate::regalloc) fn place_constants(
@@ -57,13 +68,15 @@ pub(in crate::regalloc) fn place_constants(
     layout: &Layout,
     dominators: &Dominators,
     loops: &Loops,
+    shares_widely: bool,
 ) {
-    let mut placer = Placer::take_definitions(function, loops);
+    let mut placer = Placer::take_definitions(function, loops, shares_widely);
     if placer.constants.is_empty() {
         return;
     }
     placer.weigh_uses(function);
-    for &block in &layout.order {
+    // In preorder, no earlier definition dominates a block if the latest does not.
+    for &block in if shares_widely { dominators.subtree(Block::ENTRY) } else { &layout.order } {
         placer.define_in(function, layout, dominators, block);
     }
     for (block, inst) in placer.before_loops {
@@ -79,7 +92,7 @@ fn can_share(inst: &Inst, index: usize) -> bool {
 }
 
 impl<'a> Placer<'a> {
-    fn take_definitions(function: &mut Function, loops: &'a Loops) -> Placer<'a> {
+    fn take_definitions(function: &mut Function, loops: &'a Loops, shares_widely: bool) -> Placer<'a> {
         let mut constants: Vec<Constant> = Vec::new();
         let mut constant_of = Dense::new(function.vregs.len(), None);
         let mut numbers = FxHashMap::default();
@@ -105,6 +118,7 @@ impl<'a> Placer<'a> {
             hoisted,
             before_loops: Vec::new(),
             stretch: 0,
+            shares_widely,
         }
     }
 
@@ -151,7 +165,8 @@ impl<'a> Placer<'a> {
                     let definition = self.define(function, constant).with_loc(inst.loc);
                     let vreg = definition.operands[0].vreg;
                     if shared.is_some() {
-                        self.constants[constant as usize].latest = Some((self.stretch, vreg));
+                        self.constants[constant as usize].latest =
+                            Some(Definition { vreg, block, stretch: self.stretch });
                     }
                     added.push((position, definition));
                     vreg
@@ -184,13 +199,15 @@ impl<'a> Placer<'a> {
     ) -> Option<VReg> {
         let worth_it = self.loops_around(block).filter(|&around| {
             let header = function.blocks[self.loops[around].header].frequency;
+            let calls = if self.shares_widely { 0.0 } else { self.calls[around] };
             self.weights
                 .get(&(constant, around))
-                .is_some_and(|&weight| weight - self.calls[around] >= HOISTING_SHARE * header)
+                .is_some_and(|&weight| weight - calls >= HOISTING_SHARE * header)
         });
         let Some(outermost) = worth_it.last() else {
-            let (stretch, vreg) = self.constants[constant as usize].latest?;
-            return (stretch == self.stretch).then_some(vreg);
+            let latest = self.constants[constant as usize].latest?;
+            let is_available = self.shares_widely && dominators.dominates(latest.block, block);
+            return (is_available || latest.stretch == self.stretch).then_some(latest.vreg);
         };
         if let Some(&vreg) = self.hoisted.get(&(constant, outermost)) {
             return Some(vreg);

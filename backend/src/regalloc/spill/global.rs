@@ -18,7 +18,7 @@ use crate::options::regalloc::Options;
 /// The second round stops when the variables that it has taken stand for this share of the cost.
 const REVISED_SHARE: f32 = 0.8;
 /// The budget of the [search](Search) grows with what there is to win, up to these limits.
-const STOPS_FOR_COST: f32 = 80.0;
+const STOPS_FOR_COST: f32 = 200.0;
 const STOPS_FOR_INSTRUCTION: usize = 300;
 const MOST_STOPS: usize = 200_000;
 

@@ -45,6 +45,7 @@ fn every_baseline_is_right() {
         "-fregalloc=linear-scan-dataflow -fout-of-ssa=forest",
         "-fregalloc=preference-guided",
         "-fregalloc=punctual",
+        "-fshare-constants",
         "-fregalloc=irc-spilling",
         "-fregalloc=irc-spilling -fspill=belady",
         "-fregalloc=irc -fno-phi-coalescing",

@@ -19,7 +19,7 @@ pub(super) const ROWS: &[Row] = &[
         "regalloc/flags.sh",
     ),
     honoured("-fspill-cost=* -fssa-exit=* -fcopy-motion=*", "regalloc/methods.c"),
-    honoured("-fliveness=* -f[no-]phi-coalescing -fpredication=*", "regalloc/methods.c"),
+    honoured("-fliveness=* -f[no-]phi-coalescing -f[no-]share-constants -fpredication=*", "regalloc/methods.c"),
     honoured("-filp-restrict=* -f[no-]ilp-remat -f[no-]ilp-equivalences", "regalloc/optimal.c"),
     harmless(
         "-f[no-]argument-alias -f[no-]argument-noalias* -f[no-]branch-target-load-optimize* -f[no-]btr-bb-exclusive
