@@ -2,7 +2,8 @@
 //!
 //! Every value has a *home*, Colombet's global colour, which no value that is live with it shares. The
 //! colourers differ in how they choose homes; each is a [`Chooser`]. One scan then walks the function,
-//! puts values in their homes, and repairs what constraints forbid with parallel copies.
+//! puts values in their homes, and repairs what constraints forbid with parallel copies. Preference-guided
+//! assignment drives the same scan in an order and with homes of its own.
 
 mod appraisal;
 mod bias;

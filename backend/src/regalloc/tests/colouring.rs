@@ -46,7 +46,7 @@ fn figure_5_5_round_robin_keeps_a_freed_register_free() {
         loop 10 -> latch exit:; c = phi b a; use c
         latch 9 -> loop:; d = op; a = op; use d
         exit 1:";
-    assert_eq!(copies(text, "-fbias=web"), 9.0);
+    assert_eq!(copies(text, "-fbias=hints"), 9.0);
     assert_eq!(copies(text, "-fbias=web,round-robin"), 0.0);
     assert_eq!(copies(text, "-fbias=web,move-related"), 0.0);
     assert_eq!(copies(text, ""), 0.0);
@@ -101,4 +101,43 @@ fn an_update_waits_for_the_last_use_of_the_old_value() {
         loop 10 -> loop exit:; p = phi start next; next = add p; use p
         exit 1:";
     assert_eq!(copies(text, ""), 0.0);
+}
+
+#[test]
+fn a_web_keeps_its_colour_free_for_the_members_that_are_to_come() {
+    let text = "
+        entry 1 -> loop:; b = op
+        loop 10 -> latch exit:; c = phi b a; use c
+        latch 9 -> loop:; d = op; a = op; use d
+        exit 1:";
+    assert_eq!((copies(text, "-fbias=hints"), copies(text, "-fbias=hints,aggressive")), (9.0, 0.0));
+}
+
+/// `a` is born in `r1`. Moving it once costs less than the copy that `b` would need in the loop.
+#[test]
+fn preference_guided_assignment_moves_a_value_out_of_a_wanted_register() {
+    let text = "
+        entry 1 -> loop:; a:r1 = op; b = op
+        loop 10 -> loop exit:; use b:r1
+        exit 1:; use a";
+    assert_eq!(copies(text, "-fregalloc=preference-guided"), 1.0);
+}
+
+#[test]
+fn preference_guided_assignment_seats_the_phis_of_a_block_together() {
+    let text = "
+        entry 1 -> hot cold:
+        hot 0.875 -> join:; a:r2 b:r1 = op
+        cold 0.125 -> join:; c:r1 d:r3 = op
+        join 1:; x = phi a c; y = phi b d; use x y";
+    assert_eq!(copies(text, "-fregalloc=preference-guided"), 0.25);
+}
+
+#[test]
+fn a_copy_between_two_named_registers_is_anchored() {
+    let anchored = |text: &str| {
+        counter(&Figure::parse(text).function, "-fbias=none -fcopy-motion=edge", "anchored_copies")
+    };
+    assert_eq!(anchored("entry 1:; a:r1 = op; use a:r2"), 1.0);
+    assert_eq!(anchored("entry 1:; a = op; use a:r2"), 0.0);
 }

@@ -1,6 +1,6 @@
 //! A small made-up machine, on which registers run short quickly.
 
-use crate::mir::{Machine, Opcode, PReg, RegClass, RegSet, SpillCosts};
+use crate::mir::{EdgeCosts, Machine, Opcode, PReg, RegClass, RegSet, SpillCosts};
 
 pub(super) struct Toy;
 
@@ -35,6 +35,10 @@ impl Machine for Toy {
 
     fn spill_costs(&self) -> SpillCosts {
         SpillCosts { folded_load: 2.0, ..SpillCosts::COLOMBET }
+    }
+
+    fn edge_costs(&self) -> EdgeCosts {
+        EdgeCosts { isolation: 3.0, jump: 5.0 }
     }
 
     fn register_name(&self, register: PReg) -> String {

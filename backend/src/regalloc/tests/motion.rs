@@ -94,3 +94,14 @@ fn algorithm_15_the_copy_is_split_around_the_definition() {
         r2 r4 = parallel r1 r5; use r2:r2 r4:r4 r5:r5";
     assert_eq!((moves(text, 0, "edge"), moves(text, 0, "ddg-alone")), (2, 1));
 }
+
+/// Each of the two swaps costs less than the edge, which is saved only if both go.
+#[test]
+fn a_copy_of_several_cycles_leaves_an_edge_as_a_whole() {
+    let text = "
+        top 1 -> edge other:; r1:r1 r2:r2 r3:r3 r4:r4 = op
+        other 0.5 -> join:; r1:r1 r2:r2 r3:r3 r4:r4 = op
+        join 1:; use r1:r1 r2:r2 r3:r3 r4:r4
+        edge 0.5 -> join:; r1 r2 r3 r4 = parallel r2 r1 r4 r3";
+    assert_eq!((moved(text, 1, "none").blocks.len(), moved(text, 1, "edge").blocks.len()), (4, 3));
+}

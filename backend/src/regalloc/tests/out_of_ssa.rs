@@ -83,3 +83,13 @@ fn two_phis_with_one_initial_value_cost_one_copy_before_their_loop() {
         exit 1:; use x2 y2";
     assert_eq!(counter(&Figure::parse(text).function, &flags("forest"), "weighted_phi_copies"), 1.0);
 }
+
+/// `x1` and `x2` both interfere with `a`, but not with each other.
+#[test]
+fn the_values_that_leave_a_forest_still_share_a_name() {
+    let text = "
+        entry 1 -> first:; a = op
+        first 10 -> first between:; x1 = phi a x2; x2 = op x1 a
+        between 1:; use x2 a";
+    assert_eq!(counter(&Figure::parse(text).function, &flags("forest"), "weighted_phi_copies"), 1.0);
+}

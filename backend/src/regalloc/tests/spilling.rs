@@ -170,3 +170,10 @@ fn a_constant_does_not_live_through_a_call() {
     let function = allocated(&Figure::parse(text).function, "").unwrap();
     assert_eq!(runs(&function, &[CONSTANT]), 2.0);
 }
+
+#[test]
+fn a_shared_constant_is_defined_once_for_the_uses_that_it_dominates() {
+    let text = "entry 1 -> left right:; k = const 7; use k; left 0.5:; use k; right 0.5:; use k";
+    let definitions = |flags| count(&allocated(&Figure::parse(text).function, flags).unwrap(), &[CONSTANT]);
+    assert_eq!((definitions(""), definitions("-fshare-constants")), (3, 1));
+}
