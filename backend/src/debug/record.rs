@@ -15,6 +15,7 @@ pub(crate) struct Finished<'a> {
     /// The moment that starts at each offset of its bytes or text.
     pub sources: &'a [(u32, Loc)],
     pub length: u32,
+    pub cold_start: Option<u32>,
     /// From the canonical frame address.
     pub slot_offsets: &'a SecondaryMap<Slot, i32>,
     /// That address is first rounded down to a multiple of this.
@@ -97,6 +98,8 @@ pub(crate) type Timeline = Vec<(Range<Spot>, Location)>;
 pub(crate) struct Record {
     /// The offset of each mark in the function's bytes or text.
     pub marks: Vec<u32>,
+    /// The first mark of the cold part. The one before it ends the hot part.
+    cold_mark: Option<usize>,
     pub rows: Vec<Row>,
     pub scopes: SecondaryMap<Scope, Vec<Range<Spot>>>,
     pub parts: SecondaryMap<Part, Timeline>,
@@ -110,6 +113,8 @@ impl Record {
         let starts = marks(function);
         let mut record = Record { marks: starts.iter().map(|start| start.0).collect(), ..Record::default() };
         record.marks.push(function.length);
+        record.cold_mark =
+            function.cold_start.map(|start| record.marks.partition_point(|&mark| mark < start));
         let sequence: Vec<Option<&Moment>> = starts.iter().map(|start| moments.get(start.1)).collect();
         record.find_rows(&sequence, body);
         record.find_scopes(&sequence, body);
@@ -129,6 +134,17 @@ impl Record {
     /// All of the function.
     pub(crate) fn extent(&self) -> Range<Spot> {
         Spot::at(0)..Spot::at(self.marks.len() - 1)
+    }
+
+    /// The hot part, and the cold part if there is one.
+    pub(crate) fn stretches(&self) -> impl Iterator<Item = Range<Spot>> + use<> {
+        let Range { start, end } = self.extent();
+        let hot = start..self.cold_mark.map_or(end, |mark| Spot::at(mark - 1));
+        std::iter::once(hot).chain(self.cold_mark.map(|mark| Spot::at(mark)..end))
+    }
+
+    pub(crate) fn offset(&self, spot: Spot) -> u32 {
+        self.marks[spot.mark as usize] + u32::from(spot.is_inside)
     }
 
     fn find_rows(&mut self, sequence: &[Option<&Moment>], body: &Body) {

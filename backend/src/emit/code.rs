@@ -3,6 +3,8 @@
 //! Functions are compiled independently, so nothing here has a place in the object file yet.
 //! Code names what it needs by [`Referent`], and emission resolves those once all functions are done.
 
+use std::ops::Range;
+
 use cranelift_entity::{EntityRef, SecondaryMap};
 use psicc_middle::ir::{self, Block, Loc, Symbol};
 use rustc_hash::FxHashMap;
@@ -145,6 +147,20 @@ pub(crate) struct Code {
     pub unwind: Vec<(u32, Unwind)>,
     /// Where in the source the code from each offset on comes from. Kept only for debug information.
     pub sources: Vec<(u32, Loc)>,
+    /// The bytes from here on lie in another section. No instruction ends here, so an offset says which part it is in.
+    pub cold_start: Option<u32>,
+}
+
+impl Code {
+    /// The hot part, and the cold part if there is one.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Range<u32>> + use<> {
+        parts(self.cold_start, self.bytes.len())
+    }
+}
+
+fn parts(cold_start: Option<u32>, length: usize) -> impl Iterator<Item = Range<u32>> {
+    let end = length as u32;
+    std::iter::once(0..cold_start.unwrap_or(end)).chain(cold_start.map(|start| start..end))
 }
 
 /// The lines between a function's own label and its end.
@@ -153,9 +169,14 @@ pub(crate) struct Text {
     pub text: String,
     /// As for [`Code`], by offsets in the text.
     pub sources: Vec<(u32, Loc)>,
+    pub cold_start: Option<u32>,
 }
 
 impl Text {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Range<u32>> + use<> {
+        parts(self.cold_start, self.text.len())
+    }
+
     /// Says where the lines that follow come from.
     pub(crate) fn note_source(&mut self, loc: Loc) {
         self.sources.push((self.text.len() as u32, loc));
@@ -174,6 +195,11 @@ impl Body {
             Body::Code(code) => code.bytes.len(),
             Body::Text(text) => text.text.len(),
         }
+    }
+
+    pub(crate) fn cold_start(&self) -> Option<u32> {
+        let (Body::Code(Code { cold_start, .. }) | Body::Text(Text { cold_start, .. })) = self;
+        *cold_start
     }
 
     pub(crate) fn sources(&self) -> &[(u32, Loc)] {

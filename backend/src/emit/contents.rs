@@ -57,3 +57,8 @@ pub(super) fn objects(module: &Module) -> impl Iterator<Item = (Symbol, &Data)> 
     let placed = module.symbols.iter().filter(|(_, data)| is_defined(data) && common(data).is_none());
     placed.filter_map(|(symbol, data)| Some((symbol, data.data()?)))
 }
+
+/// The local symbol of a function's cold part, named as gcc names it.
+pub(super) fn cold_name(function: &SymbolData) -> String {
+    format!("{}.cold", function.name)
+}

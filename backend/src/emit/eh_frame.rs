@@ -63,9 +63,9 @@ pub(crate) struct UnwindFormat {
 }
 
 /// The table is `.eh_frame` if it `is_loaded` with the program, and otherwise `.debug_frame`.
-pub(super) fn write(
+pub(super) fn write<'a>(
     image: &mut Image,
-    functions: &[CompiledFunction],
+    functions: &'a [CompiledFunction],
     format: &Format,
     unwind: &UnwindFormat,
     is_loaded: bool,
@@ -91,10 +91,13 @@ pub(super) fn write(
         Address::Symbol { symbol: targets.len() - 1, addend: 0 }
     };
     let (plain, mut catching) = (table.add_cie(common.clone()), None);
-    for function in functions {
+    let parts = |function: &'a CompiledFunction| {
+        image.code(function.symbol).parts().map(move |part| (function, part))
+    };
+    for (function, part) in functions.iter().flat_map(parts).collect::<Vec<_>>() {
         let code = image.code(function.symbol);
-        let start = address_of(image.definition_of(function.symbol));
-        let mut entry = FrameDescriptionEntry::new(start, code.bytes.len() as u32);
+        let start = address_of(image.address_in(function.symbol, part.start.into()));
+        let mut entry = FrameDescriptionEntry::new(start, part.end - part.start);
         let mut own_common = plain;
         if is_loaded && !function.call_sites.is_empty() {
             entry.lsda = Some(address_of(call_site_table(image, function)));
@@ -105,8 +108,8 @@ pub(super) fn write(
                 table.add_cie(common)
             });
         }
-        for &(offset, step) in &code.unwind {
-            entry.add_instruction(offset, step.instruction());
+        for &(offset, step) in code.unwind.iter().filter(|(offset, _)| part.contains(offset)) {
+            entry.add_instruction(offset - part.start, step.instruction());
         }
         table.add_fde(own_common, entry);
     }

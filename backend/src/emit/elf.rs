@@ -91,7 +91,7 @@ pub(super) fn write(image: &Image, format: &Format) -> Vec<u8> {
     writer.reserve_null_symbol_index();
     let mut entries = SecondaryMap::<SymbolId, (u32, Option<StringId>)>::new();
     for &id in &order {
-        let name = Some(image.symbols[id].name).filter(|name| !name.is_empty());
+        let name = Some(&*image.symbols[id].name).filter(|name| !name.is_empty());
         let name = name.map(|name| writer.add_string(name.as_bytes()));
         entries[id] = (writer.reserve_symbol_index(section_of(id)).0, name);
     }

@@ -72,9 +72,9 @@ pub(super) enum Home {
 }
 
 /// An entry of the symbol table, with ELF's values for its type, binding and visibility.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct ImageSymbol<'a> {
-    pub name: &'a str,
+    pub name: Cow<'a, str>,
     pub kind: u8,
     pub binding: u8,
     pub visibility: u8,
@@ -85,7 +85,15 @@ pub(super) struct ImageSymbol<'a> {
 
 impl<'a> ImageSymbol<'a> {
     fn new(name: &'a str, kind: u8, binding: u8, home: Home) -> Self {
-        ImageSymbol { name, kind, binding, visibility: elf::STV_DEFAULT, home, value: 0, size: 0 }
+        ImageSymbol {
+            name: name.into(),
+            kind,
+            binding,
+            visibility: elf::STV_DEFAULT,
+            home,
+            value: 0,
+            size: 0,
+        }
     }
 }
 
@@ -106,6 +114,8 @@ pub(super) struct Image<'a> {
     plan: &'a Sections<'a>,
     sections_by_name: FxHashMap<(String, Option<SectionId>), SectionId>,
     extents: SecondaryMap<Symbol, Option<Extent>>,
+    /// Each with where it starts in the code of its function.
+    cold_parts: FxHashMap<Symbol, (u64, Extent)>,
     codes: SecondaryMap<Symbol, Option<&'a Code>>,
     entries: SecondaryMap<Symbol, PackedOption<SymbolId>>,
     routines: FxHashMap<&'static str, Linked>,
@@ -124,6 +134,7 @@ impl<'a> Image<'a> {
             plan,
             sections_by_name: FxHashMap::default(),
             extents: SecondaryMap::new(),
+            cold_parts: FxHashMap::default(),
             codes: SecondaryMap::new(),
             entries: SecondaryMap::new(),
             routines: FxHashMap::default(),
@@ -220,13 +231,23 @@ impl<'a> Image<'a> {
         let symbol = &self.module.symbols[function.symbol];
         let align = contents::function_align(function, symbol, self.options).into();
         let prefix = function.patch_area.as_ref().map_or(&[][..], |area| &area.prefix);
-        let (lead, size) = ((prefix.len() as u64).next_multiple_of(align), code.bytes.len() as u64);
+        let (hot, cold) =
+            code.bytes.split_at(code.cold_start.map_or(code.bytes.len(), |start| start as usize));
+        let (lead, size) = ((prefix.len() as u64).next_multiple_of(align), hot.len() as u64);
         let whole = self.reserve(self.plan.of_function(symbol), align, lead + size);
         self.pad(whole.section, whole.offset..whole.offset + lead);
         self.fill(whole, lead - prefix.len() as u64, prefix);
-        self.fill(whole, lead, &code.bytes[..]);
+        self.fill(whole, lead, hot);
         self.extents[function.symbol] = Some(Extent { offset: whole.offset + lead, size, ..whole });
         self.codes[function.symbol] = Some(code);
+        if !cold.is_empty() {
+            let extent = self.reserve(self.plan.of_cold_part(symbol), 1, cold.len() as u64);
+            self.fill(extent, 0, cold);
+            self.cold_parts.insert(function.symbol, (size, extent));
+            let (name, value, size) = (contents::cold_name(symbol).into(), extent.offset, extent.size);
+            let blank = ImageSymbol::new("", elf::STT_FUNC, elf::STB_LOCAL, Home::Section(extent.section));
+            self.symbols.push(ImageSymbol { name, value, size, ..blank });
+        }
         if let Some(area) = &function.patch_area {
             let start = self.definition_of(function.symbol).plus(area.offset);
             self.add_address(self.plan.of_patch_list(function.symbol), start);
@@ -316,7 +337,9 @@ impl<'a> Image<'a> {
                             .get_or_insert_with(|| (other, self.section(dwarf::placement(other))));
                         (format.debug.section_offset, self.start_of_section(other))
                     }
-                    dwarf::Target::Function(function) => (format.absolute, self.definition_of(function)),
+                    dwarf::Target::Function(function) => {
+                        (format.absolute, self.address_in(function, addend as u64).plus(-addend))
+                    }
                     dwarf::Target::Symbol(symbol) => (format.absolute, self.address_of(symbol)),
                     dwarf::Target::ThreadOffset(symbol) => (
                         format.debug.thread_offset.expect("it is only asked for then"),
@@ -342,7 +365,7 @@ impl<'a> Image<'a> {
     }
 
     /// The address of this module's own definition, whichever one the symbol comes to stand for.
-    pub(super) fn definition_of(&self, symbol: Symbol) -> Linked {
+    fn definition_of(&self, symbol: Symbol) -> Linked {
         self.start_of(self.extent(symbol))
     }
 
@@ -351,7 +374,19 @@ impl<'a> Image<'a> {
     }
 
     fn label(&self, function: Symbol, label: Label) -> Linked {
-        self.definition_of(function).plus(self.code(function).labels.get(label).into())
+        self.address_in(function, self.code(function).labels.get(label).into())
+    }
+
+    /// Where an offset in the code of a function has come to lie.
+    fn place_in(&self, function: Symbol, offset: u64) -> (SectionId, u64) {
+        let cold_part = self.cold_parts.get(&function).copied().filter(|&(start, _)| offset >= start);
+        let (start, extent) = cold_part.unwrap_or_else(|| (0, self.extent(function)));
+        (extent.section, extent.offset + offset - start)
+    }
+
+    pub(super) fn address_in(&self, function: Symbol, offset: u64) -> Linked {
+        let (section, offset) = self.place_in(function, offset);
+        self.start_of_section(section).plus(offset as i64)
     }
 
     pub(super) fn address_of(&mut self, symbol: Symbol) -> Linked {
@@ -413,7 +448,7 @@ impl<'a> Image<'a> {
         };
         // Linkers drop the symbols that begin with `.L`.
         let name = if data.linkage == Linkage::Private { ".Lprivate" } else { &data.name };
-        ImageSymbol { name, kind, binding, visibility, home, value, size }
+        ImageSymbol { name: name.into(), kind, binding, visibility, home, value, size }
     }
 
     /// The module may itself declare or define a routine that the back end calls.
@@ -469,7 +504,6 @@ impl<'a> Image<'a> {
         let (symbol, pool) = (function.symbol, &function.pool);
         let literals: Vec<Linked> =
             pool.literals.iter().map(|literal| self.literal(symbol, literal)).collect();
-        let extent = self.extent(symbol);
         for relocation in &self.code(symbol).relocations {
             let target = match relocation.referent {
                 Referent::Symbol(symbol) => self.address_of(symbol),
@@ -477,8 +511,8 @@ impl<'a> Image<'a> {
                 Referent::Literal(index) => literals[index as usize],
                 Referent::Label(label) => self.label(symbol, label),
             };
-            let offset = extent.offset + relocation.offset;
-            self.relocate(extent.section, offset, relocation.kind, target.plus(relocation.addend));
+            let (section, offset) = self.place_in(symbol, relocation.offset);
+            self.relocate(section, offset, relocation.kind, target.plus(relocation.addend));
         }
     }
 

@@ -182,6 +182,10 @@ impl<'a> Sections<'a> {
         }
     }
 
+    pub(super) fn of_cold_part(&self, function: &SymbolData) -> Placement {
+        self.standard(".text.unlikely", function, self.options.function_sections)
+    }
+
     /// Whether literals lie in their function's section, since it may be far from all others.
     pub(super) fn keeps_literals_near(&self) -> bool {
         self.options.code_model == CodeModel::Large

@@ -4,6 +4,7 @@
 //! literals, placed just as in the object file that psicc would write itself.
 
 use std::fmt::{self, Display, Result, Write};
+use std::ops::Range;
 
 use gimli::SectionId;
 use psicc_middle::ir::{
@@ -18,7 +19,6 @@ use super::{
     Body, CompiledFunction, Format, Label, Literal, PRODUCER, Pool, Referent, Text, dwarf, exceptions,
 };
 use crate::Options;
-use crate::debug::Record;
 
 /// How the assembler knows what one function refers to.
 #[derive(Clone, Copy)]
@@ -186,15 +186,24 @@ impl Printer<'_> {
     }
 
     /// A function's lines, with a label at each mark and a directive for each row of the line table.
-    fn marked_text(&mut self, function: Symbol, body: &Text, record: &Record) -> Result {
-        let (mut rows, mut done) = (record.rows.iter().peekable(), 0);
-        for (mark, &offset) in (0..).zip(&record.marks) {
-            self.out.push_str(&body.text[std::mem::replace(&mut done, offset as usize)..offset as usize]);
-            writeln!(self.out, "{}:", mark_name(function, mark))?;
-            if let Some(&row) = rows.next_if(|row| row.mark == mark) {
-                write!(self.out, "{}", dwarf::loc_directive(row, self.options.dwarf_version))?;
+    fn marked_text(&mut self, function: &CompiledFunction, body: &Text, part: Range<u32>) -> Result {
+        let mut done = part.start as usize;
+        let is_within =
+            |offset: u32| part.contains(&offset) || (offset == part.end && Some(offset) != body.cold_start);
+        if let Some(record) = &function.debug {
+            for (mark, &offset) in (0..).zip(&record.marks).filter(|&(_, &offset)| is_within(offset)) {
+                self.out.push_str(&body.text[std::mem::replace(&mut done, offset as usize)..offset as usize]);
+                writeln!(self.out, "{}:", mark_name(function.symbol, mark))?;
+                if let Ok(row) = record.rows.binary_search_by_key(&mark, |row| row.mark) {
+                    write!(
+                        self.out,
+                        "{}",
+                        dwarf::loc_directive(record.rows[row], self.options.dwarf_version)
+                    )?;
+                }
             }
         }
+        self.out.push_str(&body.text[done..part.end as usize]);
         Ok(())
     }
 
@@ -268,11 +277,16 @@ impl Printer<'_> {
             writeln!(self.out, "\t.cfi_personality {:#x}, .Lpersonality", exceptions::INDIRECT.0)?;
             writeln!(self.out, "\t.cfi_lsda {:#x}, {own_start}_sites", exceptions::RELATIVE.0)?;
         }
-        match &function.debug {
-            Some(record) => self.marked_text(function.symbol, body, record)?,
-            None => self.out.push_str(&body.text),
+        let mut name = name.to_string();
+        for part in body.parts() {
+            if part.start > 0 {
+                name = word(&contents::cold_name(data)).to_string();
+                self.enter(self.plan.of_cold_part(data), 1)?;
+                write!(self.out, "\t.type\t{name}, @function\n{name}:\n{start}")?;
+            }
+            self.marked_text(function, body, part)?;
+            writeln!(self.out, "{end}\t.size\t{name}, .-{name}")?;
         }
-        writeln!(self.out, "{end}\t.size\t{name}, .-{name}")?;
         if let Some(area) = &function.patch_area {
             self.enter(self.plan.of_patch_list(function.symbol), self.format.pointer_bytes.into())?;
             self.address(self.format.pointer_bytes, &own_start, area.offset)?;

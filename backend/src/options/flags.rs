@@ -52,6 +52,7 @@ impl Options {
             ("-f", "pic" | "PIC") => self.position = Position::Shared,
             ("-f", "pie" | "PIE") => self.position = Position::Executable,
             ("-f", "plt") => self.plt = on,
+            ("-f", "reorder-blocks-and-partition") => self.splits_cold_parts = Some(on),
             ("-f", "ipa-ra") => self.allocates_across_calls = on,
             ("-f", "ident") => self.ident = on,
             ("-f", "function-sections") => self.function_sections = on,

@@ -87,6 +87,8 @@ pub struct Options {
     pub jump_tables: bool,
     pub sibling_calls: bool,
     pub shrink_wrap: bool,
+    /// `None` splits the functions that a profile saw run.
+    pub(crate) splits_cold_parts: Option<bool>,
     pub stack_protector: StackProtector,
     pub stack_clash_protection: bool,
     /// The targets of indirect jumps and calls are marked.
@@ -191,6 +193,7 @@ impl Options {
             red_zone: true,
             jump_tables: switches.contains(Switches::JUMP_TABLES),
             sibling_calls: switches.contains(Switches::SIBLING_CALLS),
+            splits_cold_parts: None,
             shrink_wrap: switches.contains(Switches::SHRINK_WRAP),
             stack_protector: StackProtector::None,
             stack_clash_protection: false,

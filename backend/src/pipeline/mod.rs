@@ -219,6 +219,7 @@ fn finished<T: Target>(target: &T, context: &Context) -> Result<(CompiledFunctio
         let finished = Finished {
             sources: compiled.body.sources(),
             length: compiled.body.len() as u32,
+            cold_start: compiled.body.cold_start(),
             slot_offsets: &compiled.slot_offsets,
             realignment: compiled.realignment,
             register_number: format.register_number,

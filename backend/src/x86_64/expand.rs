@@ -48,9 +48,11 @@ pub(super) struct Expander<'a> {
     upper_halves: Option<UpperHalves<'a>>,
 }
 
+/// The blocks of `order` from `cold_start` on are the cold part.
 pub(super) fn expand(
     function: &Function,
     order: &[Block],
+    cold_start: usize,
     frame: &Frame,
     extents: &Extents,
     tables: &mut Tables,
@@ -82,13 +84,17 @@ pub(super) fn expand(
     }
     taken.sort_by_key(|label| label.0);
     for (position, &block) in order.iter().enumerate() {
+        if position == cold_start {
+            expander.start_cold_part();
+        }
         expander.items.extend(arrivals[block].alignment(function.blocks[block].frequency, context));
         expander.items.push(Item::Label(Label::block(block)));
         let labels = taken[taken.partition_point(|label| label.0 < block)..]
             .iter()
             .take_while(|label| label.0 == block);
         expander.items.extend(labels.map(|label| Item::Label(label.1)));
-        expander.block(block, extents[block], order.get(position + 1).copied())?;
+        let next = order.get(position + 1).filter(|_| position + 1 != cold_start);
+        expander.block(block, extents[block], next.copied())?;
     }
     if context.options.features.contains(AVX) {
         settle_encodings(&mut expander.items, context);
@@ -202,6 +208,18 @@ impl Expander<'_> {
             self.push(Inst::bare(Op::Nop));
         }
         Ok(())
+    }
+
+    /// The trap that ends the hot part keeps the end of its last instruction from being the start of the cold part.
+    fn start_cold_part(&mut self) {
+        const INT3: &[u8] = &[0xcc];
+        self.items.extend([
+            Item::Source(Loc::NONE),
+            Item::Bytes(INT3),
+            Item::ColdPart,
+            Item::Source(Loc::NONE),
+        ]);
+        (self.loc, self.described) = (Loc::NONE, Described::Closed);
     }
 
     fn note_source(&mut self, loc: Loc) {

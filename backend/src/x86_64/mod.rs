@@ -185,7 +185,9 @@ impl Target for X86_64 {
                 context.function.heat,
             );
         }
-        let mut items = expand::expand(&function, &order, &frame, &extents, &mut tables, context)?;
+        let cold_start = layout::set_cold_part_apart(&function, &mut order, context);
+        let mut items =
+            expand::expand(&function, &order, cold_start, &frame, &extents, &mut tables, context)?;
 
         let Tables { pool, call_sites, .. } = tables;
         let in_tables: rustc_hash::FxHashSet<_> = (pool.literals.iter())

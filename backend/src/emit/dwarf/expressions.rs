@@ -54,21 +54,29 @@ impl Writer<'_> {
         {
             return entries.pop().map(|entry| AttributeValue::Exprloc(entry.1));
         }
-        let mut list = Vec::with_capacity(entries.len() + 1);
+        let (mut list, mut last_base) = (Vec::with_capacity(entries.len() + 1), None);
         for (range, data) in entries {
-            list.extend(self.span(function, &range).map(|span| match span {
-                // In a split unit, gdb 13 reads no other kind of entry.
-                Span::Offsets(start, end) if self.is_split => {
-                    let begin = self.address(Target::Function(function.symbol), start as i64);
-                    write::Location::StartLength { begin, length: end - start, data }
+            let spans = self.spans(function, &range);
+            for (data, span) in std::iter::repeat_n(data, spans.len()).zip(spans) {
+                match span {
+                    // In a split unit, gdb 13 reads no other kind of entry.
+                    Span::Offsets { base, start, end } if self.is_split => {
+                        let begin = self.address_in(function, u64::from(base) + start);
+                        list.push(write::Location::StartLength { begin, length: end - start, data });
+                    }
+                    Span::Offsets { base, start: begin, end } => {
+                        if last_base.replace(base) != Some(base) {
+                            list.push(write::Location::BaseAddress {
+                                address: self.address_in(function, base),
+                            });
+                        }
+                        list.push(write::Location::OffsetPair { begin, end, data });
+                    }
+                    Span::Addresses(begin, end) => list.push(write::Location::StartEnd { begin, end, data }),
                 }
-                Span::Offsets(begin, end) => write::Location::OffsetPair { begin, end, data },
-                Span::Addresses(begin, end) => write::Location::StartEnd { begin, end, data },
-            }));
+            }
         }
-        if let write::Location::OffsetPair { .. } = list.first()? {
-            list.insert(0, write::Location::BaseAddress { address: self.start_of(function) });
-        }
+        list.first()?;
         Some(AttributeValue::LocationListRef(self.dwarf.unit.locations.add(LocationList(list))))
     }
 

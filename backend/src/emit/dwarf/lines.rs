@@ -8,7 +8,7 @@ use gimli::write::{LineProgram, LineString};
 use psicc_middle::debug::{self, File};
 
 use super::{Described, Writer};
-use crate::debug::Row;
+use crate::debug::{Row, Spot};
 use crate::emit::text::quoted;
 
 impl Writer<'_> {
@@ -24,16 +24,20 @@ impl Writer<'_> {
         for &function in
             functions.iter().filter(|function| !function.is_text && !function.record.rows.is_empty())
         {
-            let marks = &function.record.marks;
-            program.begin_sequence(Some(self.start_of(function)));
-            for &Row { mark, position, is_statement, ends_prologue } in &function.record.rows {
-                let row = program.row();
-                (row.address_offset, row.file) = (marks[mark as usize].into(), self.files[position.file]);
-                (row.line, row.column) = (position.line.into(), position.column.into());
-                (row.is_statement, row.prologue_end) = (is_statement, ends_prologue);
-                program.generate_row();
+            let record = function.record;
+            for part in record.stretches() {
+                let base = record.offset(part.start);
+                program.begin_sequence(Some(self.address_in(function, base)));
+                let rows = record.rows.iter().filter(|row| part.contains(&Spot::at(row.mark as usize)));
+                for &Row { mark, position, is_statement, ends_prologue } in rows {
+                    let (row, offset) = (program.row(), record.marks[mark as usize] - base);
+                    (row.address_offset, row.file) = (offset.into(), self.files[position.file]);
+                    (row.line, row.column) = (position.line.into(), position.column.into());
+                    (row.is_statement, row.prologue_end) = (is_statement, ends_prologue);
+                    program.generate_row();
+                }
+                program.end_sequence((record.offset(part.end) - base).into());
             }
-            program.end_sequence(marks[marks.len() - 1].into());
         }
         self.dwarf.unit.line_program = program;
     }

@@ -22,6 +22,7 @@ use gimli::{DwAt, DwTag, Encoding, SectionId};
 use object::elf;
 use psicc_middle::debug::{self, Alignment, Declaration, File, Lexical, Position, TypeId};
 use psicc_middle::ir::{Module, Symbol};
+use smallvec::SmallVec;
 
 pub(super) use self::lines::{file_directives, loc_directive};
 use super::relocatable::Relocatable;
@@ -61,7 +62,7 @@ pub(super) struct Reference {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Target {
     Section(SectionId),
-    /// The start of this module's own code for a function.
+    /// This module's own code for a function. The addend is an offset in that, and so chooses the hot or the cold part.
     Function(Symbol),
     /// A mark in a function's text.
     Mark(Symbol, u32),
@@ -148,8 +149,12 @@ struct Described<'a> {
 
 /// A range of addresses in a function, in the best form that its kind of output allows.
 enum Span {
-    /// From the function's start.
-    Offsets(u64, u64),
+    /// `start` and `end` count from `base`, which is where their part starts in the function's code.
+    Offsets {
+        base: u32,
+        start: u64,
+        end: u64,
+    },
     Addresses(Address, Address),
 }
 
@@ -231,37 +236,34 @@ impl Writer<'_> {
         Address::Symbol { symbol: self.targets.len() - 1, addend }
     }
 
-    fn start_of(&mut self, function: Described) -> Address {
-        self.address(
-            if function.is_text {
-                Target::Mark(function.symbol, 0)
-            } else {
-                Target::Function(function.symbol)
-            },
-            0,
-        )
+    fn address_in(&mut self, function: Described, offset: impl Into<u64>) -> Address {
+        self.address(Target::Function(function.symbol), offset.into() as i64)
     }
 
     fn address_at(&mut self, function: Described, mark: u32) -> AttributeValue {
         AttributeValue::Address(match function.is_text {
             true => self.address(Target::Mark(function.symbol, mark), 0),
-            false => {
-                self.address(Target::Function(function.symbol), function.record.marks[mark as usize].into())
-            }
+            false => self.address_in(function, function.record.marks[mark as usize]),
         })
     }
 
-    /// `None` if there is no code in the range.
-    fn span(&mut self, function: Described, range: &Range<Spot>) -> Option<Span> {
-        let ends = [range.start, range.end];
-        if function.is_text {
-            let [start, end] = ends
-                .map(|spot| self.address(Target::Mark(function.symbol, spot.mark), spot.is_inside.into()));
-            return Some(Span::Addresses(start, end));
-        }
-        let [start, end] =
-            ends.map(|spot| u64::from(function.record.marks[spot.mark as usize]) + u64::from(spot.is_inside));
-        (start < end).then_some(Span::Offsets(start, end))
+    /// A span for each part of the function that has code in the range.
+    fn spans(&mut self, function: Described, range: &Range<Spot>) -> SmallVec<[Span; 1]> {
+        let span = |part: Range<Spot>| {
+            let ends = [range.start.max(part.start), range.end.min(part.end)];
+            if function.is_text {
+                let address = |spot: Spot| {
+                    self.address(Target::Mark(function.symbol, spot.mark), spot.is_inside.into())
+                };
+                return (ends[0] < ends[1])
+                    .then(|| ends.map(address))
+                    .map(|[start, end]| Span::Addresses(start, end));
+            }
+            let base = function.record.offset(part.start);
+            let [start, end] = ends.map(|spot| function.record.offset(spot).saturating_sub(base).into());
+            (start < end).then_some(Span::Offsets { base, start, end })
+        };
+        function.record.stretches().filter_map(span).collect()
     }
 
     fn finish(mut self) -> Vec<Section> {

@@ -11,7 +11,7 @@ use psicc_middle::debug::{Declaration, File, Lexical, Part, Position, Scope, Sto
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Described, Span, Target, Writer};
+use super::{Described, Span, Writer};
 use crate::debug::Spot;
 use crate::emit::PRODUCER;
 
@@ -30,8 +30,7 @@ impl Writer<'_> {
         self.set(root, gimli::DW_AT_language, AttributeValue::Language(language));
         self.set_text(root, gimli::DW_AT_name, &source.files[File::new(0)]);
         self.set_text(root, gimli::DW_AT_comp_dir, &source.directory);
-        let ranges: Vec<write::Range> =
-            functions.iter().filter_map(|&function| self.whole(function)).collect();
+        let ranges: Vec<write::Range> = functions.iter().flat_map(|&function| self.whole(function)).collect();
         if !ranges.is_empty() && !self.is_split {
             let ranges = self.dwarf.unit.ranges.add(RangeList(ranges));
             self.set(root, gimli::DW_AT_low_pc, AttributeValue::Address(Address::Constant(0)));
@@ -52,11 +51,15 @@ impl Writer<'_> {
         functions.iter().for_each(|&function| self.function(function));
     }
 
-    fn whole(&mut self, function: Described) -> Option<write::Range> {
-        Some(match self.span(function, &function.record.extent())? {
-            Span::Offsets(_, length) => write::Range::StartLength { begin: self.start_of(function), length },
+    fn whole(&mut self, function: Described) -> Vec<write::Range> {
+        let spans = self.spans(function, &function.record.extent());
+        let range = |span| match span {
+            Span::Offsets { base, end, .. } => {
+                write::Range::StartLength { begin: self.address_in(function, base), length: end }
+            }
             Span::Addresses(begin, end) => write::Range::StartEnd { begin, end },
-        })
+        };
+        spans.into_iter().map(range).collect()
     }
 
     /// The entry of a function or a block, with all that the source says of it but its contents.
@@ -238,27 +241,33 @@ impl Writer<'_> {
     }
 
     fn set_ranges(&mut self, entry: UnitEntryId, function: Described, ranges: &[Range<Spot>]) {
-        let spans: Vec<Span> = ranges.iter().filter_map(|range| self.span(function, range)).collect();
+        let spans: Vec<Span> = ranges.iter().flat_map(|range| self.spans(function, range)).collect();
         let (low, high) = match spans[..] {
             [] => return,
             [Span::Addresses(start, end)] => (start, AttributeValue::Address(end)),
-            [Span::Offsets(start, end)] => {
+            [Span::Offsets { base, start, end }] => {
                 let high = match self.dwarf.unit.version() {
-                    ..4 => {
-                        AttributeValue::Address(self.address(Target::Function(function.symbol), end as i64))
-                    }
+                    ..4 => AttributeValue::Address(self.address_in(function, u64::from(base) + end)),
                     _ => AttributeValue::Udata(end - start),
                 };
-                (self.address(Target::Function(function.symbol), start as i64), high)
+                (self.address_in(function, u64::from(base) + start), high)
             }
             _ => {
-                let base = (!function.is_text)
-                    .then(|| write::Range::BaseAddress { address: self.start_of(function) });
-                let ranges = spans.iter().map(|span| match *span {
-                    Span::Offsets(begin, end) => write::Range::OffsetPair { begin, end },
-                    Span::Addresses(begin, end) => write::Range::StartEnd { begin, end },
-                });
-                let list = self.dwarf.unit.ranges.add(RangeList(base.into_iter().chain(ranges).collect()));
+                let (mut list, mut last_base) = (Vec::with_capacity(spans.len() + 1), None);
+                for span in spans {
+                    match span {
+                        Span::Offsets { base, start: begin, end } => {
+                            if last_base.replace(base) != Some(base) {
+                                list.push(write::Range::BaseAddress {
+                                    address: self.address_in(function, base),
+                                });
+                            }
+                            list.push(write::Range::OffsetPair { begin, end });
+                        }
+                        Span::Addresses(begin, end) => list.push(write::Range::StartEnd { begin, end }),
+                    }
+                }
+                let list = self.dwarf.unit.ranges.add(RangeList(list));
                 return self.set(entry, gimli::DW_AT_ranges, AttributeValue::RangeListRef(list));
             }
         };

@@ -8,7 +8,6 @@
 use std::hash::{BuildHasher, Hash};
 
 use gimli::{DwAt, DwForm, SectionId, leb128};
-use psicc_middle::ir::Symbol;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Described, Dwarf, Reference, Section, Target, Writer};
@@ -38,14 +37,17 @@ pub(super) struct Skeleton<'a> {
     file: &'a str,
     directory: &'a str,
     address_size: u8,
-    /// Each function, and its size.
-    code: Vec<(Symbol, u32)>,
+    /// Each part of a function, and its size.
+    code: Vec<(Place, u32)>,
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn skeleton(&self, file: &'a str, functions: &[Described]) -> Skeleton<'a> {
-        let sized = |function: &Described| Some((function.symbol, *function.record.marks.last()?));
-        let code = functions.iter().filter_map(sized).filter(|&(_, size)| size > 0).collect();
+    pub(super) fn skeleton<'f>(&self, file: &'a str, functions: &[Described<'f>]) -> Skeleton<'a> {
+        let parts = |&Described { symbol, record, .. }: &Described<'f>| {
+            let offsets = record.stretches().map(|part| (record.offset(part.start), record.offset(part.end)));
+            offsets.map(move |(start, end)| ((Target::Function(symbol), start.into()), end - start))
+        };
+        let code = functions.iter().flat_map(parts).filter(|&(_, size)| size > 0).collect();
         Skeleton { file, directory: &self.source.directory, address_size: self.format.pointer_bytes, code }
     }
 }
@@ -205,9 +207,9 @@ impl Skeleton<'_> {
             section.bytes.extend(std::iter::repeat_n(0, size.into()));
         });
         let ranges = unit(SectionId::DebugRngLists, &[size, 0, 0, 0, 0, 0], |section| {
-            for &(function, length) in &self.code {
+            for &(start, length) in &self.code {
                 section.bytes.push(gimli::DW_RLE_startx_length.0);
-                push_number(&mut section.bytes, addresses.index((Target::Function(function), 0)));
+                push_number(&mut section.bytes, addresses.index(start));
                 push_number(&mut section.bytes, length);
             }
             section.bytes.push(gimli::DW_RLE_end_of_list.0);

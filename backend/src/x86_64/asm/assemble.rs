@@ -4,10 +4,13 @@
 //! to labels, which take two bytes or five or six, and padding. Every jump starts short. Each round
 //! places the gaps and lengthens the jumps that do not reach; jumps only grow, so this ends. Then the
 //! buffer is copied out with its gaps filled, and every recorded position moves with it.
+//! A jump between the hot and the cold part is long, and left to the linker.
+
+use object::elf;
 
 use super::encode::Encoder;
 use super::{Cond, Inst, Item, Op, Operand};
-use crate::emit::{Code, Label, LabelOffsets, Referent};
+use crate::emit::{Code, Label, LabelOffsets, Referent, Relocation};
 
 /// After this many rounds all jumps are made long, so that a chain in which each one pushes the
 /// next out of reach cannot take quadratic time.
@@ -44,7 +47,7 @@ pub(crate) fn assemble(items: &[Item]) -> Code {
     let mut encoder = Encoder { bytes: Vec::with_capacity(items.len() * 4), relocations: Vec::new() };
     let mut gaps = Vec::new();
     let mut labels: Vec<Mark> = Vec::new();
-    let mut annotations = Vec::new();
+    let (mut annotations, mut cold_start) = (Vec::new(), None);
     for item in items {
         let position = encoder.bytes.len() as u32;
         let mark = Mark { position, gaps_before: gaps.len() as u32 };
@@ -62,11 +65,13 @@ pub(crate) fn assemble(items: &[Item]) -> Code {
                 labels[label.index()] = mark;
             }
             Item::Unwind(_) | Item::Source(_) => annotations.push((mark, item)),
+            Item::ColdPart => cold_start = Some(mark),
             Item::Bytes(bytes) => encoder.bytes.extend_from_slice(bytes),
             Item::Opaque(_) => {}
             Item::Verbatim(_) => unreachable!("verbatim text goes to the system's assembler"),
         }
     }
+    let crossings = cold_start.map_or_else(Vec::new, |start| lengthen_crossings(&mut gaps, &labels, start));
     relax(&mut gaps, &labels);
 
     let labels = LabelOffsets::from(labels.iter().map(|mark| mark.offset(&gaps)).collect::<Vec<_>>());
@@ -77,6 +82,13 @@ pub(crate) fn assemble(items: &[Item]) -> Code {
         relocation.offset = Mark { position, gaps_before }.offset(&gaps).into();
         code.relocations.push(relocation);
     }
+    code.cold_start = cold_start.map(|mark| mark.offset(&gaps));
+    for (index, target) in crossings {
+        let field = (gaps[index].position + gaps[index].total - 4) as usize;
+        code.bytes[field..][..4].fill(0);
+        let (offset, referent) = (field as u64, Referent::Label(target));
+        code.relocations.push(Relocation { offset, kind: elf::R_X86_64_PC32, referent, addend: -4 });
+    }
     for (mark, item) in annotations {
         match *item {
             Item::Unwind(step) => code.unwind.push((mark.offset(&gaps), step)),
@@ -85,6 +97,21 @@ pub(crate) fn assemble(items: &[Item]) -> Code {
         }
     }
     code
+}
+
+/// Gives the jumps that go from one part to the other, each as the index of its gap and its target.
+fn lengthen_crossings(gaps: &mut [Gap], labels: &[Mark], cold_start: Mark) -> Vec<(usize, Label)> {
+    let is_cold = |position: u32| position >= cold_start.position;
+    let mut crossings = Vec::new();
+    for (index, gap) in gaps.iter_mut().enumerate() {
+        if let Filling::Jump { target, long, .. } = &mut gap.filling
+            && is_cold(gap.position) != is_cold(labels[target.index()].position)
+        {
+            *long = true;
+            crossings.push((index, *target));
+        }
+    }
+    crossings
 }
 
 fn relax(gaps: &mut [Gap], labels: &[Mark]) {

@@ -388,6 +388,8 @@ pub(crate) enum Item {
     Unwind(Unwind),
     /// Where in the source the code from here on comes from.
     Source(Loc),
+    /// The rest of the function lies in another section.
+    ColdPart,
     /// Bytes that are no instruction of the table, such as padding that the linker expects.
     Bytes(&'static [u8]),
     /// Inline assembly begins or ends.

@@ -24,6 +24,7 @@ pub(super) fn print_item(text: &mut Text, item: &Item, names: &Names) -> Result 
         Item::Align { log2, limit } => writeln!(out, "\t.p2align {log2},,{limit}")?,
         Item::Unwind(step) => writeln!(out, "\t{step}")?,
         Item::Source(loc) => text.note_source(*loc),
+        Item::ColdPart => text.cold_start = Some(out.len() as u32),
         Item::Opaque(begins) => writeln!(out, "{}", if *begins { "#APP" } else { "#NO_APP" })?,
         Item::Bytes(bytes) => bytes.iter().try_for_each(|byte| writeln!(out, "\t.byte {byte:#x}"))?,
         Item::Verbatim(text) => writeln!(out, "\t{text}")?,

@@ -26,6 +26,7 @@ pub(super) const ROWS: &[Row] = &[
         -f[no-]check-data-deps -f[no-]eliminate-dwarf2-dups -f[no-]see -f[no-]zee",
         "gcc 12 itself takes it only for the sake of old makefiles",
     ),
+    honoured("-f[no-]reorder-blocks-and-partition", "x86_64/cold-parts.sh"),
     honoured("-f[no-]ipa-ra", "x86_64/ipa-ra.c"),
     honoured("-flto -flto=* -fno-lto -f[no-]fat-lto-objects -f[no-]whole-program", "lto/flags.sh"),
     honoured("-flto-incremental=* -fno-lto-incremental", "lto/cache.sh"),
