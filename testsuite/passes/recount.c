@@ -1,4 +1,4 @@
-// flags: --target=st231-elf
+// targets: x86_64-linux-gnu st231-elf
 // emit: -O2 --emit=ir
 // tests-pass: recount
 

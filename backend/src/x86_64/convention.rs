@@ -23,14 +23,22 @@ pub(super) const MICROSOFT_ARGUMENTS: [PReg; 4] = [RCX, RDX, R8, R9];
 /// `rax`, are psicc's scratch registers at a call.
 const PRESERVE_NONE_ARGUMENTS: [PReg; 10] = [R12, R13, R14, R15, RDI, RSI, RDX, RCX, R8, R9];
 
+/// The first six are the ABI's, so that a debugger can still call the function.
+const CALLER_SAVED_ARGUMENTS: [PReg; 10] = [RDI, RSI, RDX, RCX, R8, R9, R12, R13, R14, R15];
+
 fn integer_arguments(convention: Convention) -> &'static [PReg] {
-    if convention == Convention::PreserveNone { &PRESERVE_NONE_ARGUMENTS } else { &INTEGER_ARGUMENTS }
+    match convention {
+        Convention::PreserveNone => &PRESERVE_NONE_ARGUMENTS,
+        Convention::CallerSaved => &CALLER_SAVED_ARGUMENTS,
+        _ => &INTEGER_ARGUMENTS,
+    }
 }
 
 /// Whether all arguments can go where other compilers put them.
 pub(super) fn can_pass(signature: &Signature) -> bool {
     let is_integer = |param: &&Param| {
-        class_of(param.ty) == RegClass::General && !matches!(param.passing, Passing::Copy { .. })
+        class_of(param.ty) == RegClass::General
+            && !matches!(param.passing, Passing::Copy { .. } | Passing::OnStack)
     };
     signature.convention != Convention::PreserveNone
         || (!signature.variadic
@@ -47,7 +55,7 @@ pub(super) fn preserved(signature: &Signature) -> RegSet {
                 - result_registers(signature.results.iter().copied()).flatten().collect()
         }
         // Its callers may have their frame pointer there.
-        Convention::PreserveNone => RegSet::EMPTY.with(RBP),
+        Convention::PreserveNone | Convention::CallerSaved => RegSet::EMPTY.with(RBP),
     }
 }
 
@@ -60,7 +68,9 @@ pub(super) fn clobbered(signature: &Signature, caller: &Function, is_local: bool
             CALLER_SAVED - (preserved(signature) - VECTOR - EXTENDED)
         }
         Convention::PreserveAll if is_local => CALLER_SAVED - preserved(signature),
-        Convention::PreserveNone => (GENERAL | VECTOR | EXTENDED) - preserved(signature),
+        Convention::PreserveNone | Convention::CallerSaved => {
+            (GENERAL | VECTOR | EXTENDED) - preserved(signature)
+        }
         _ => CALLER_SAVED,
     }
 }
@@ -123,7 +133,9 @@ impl Arguments {
 
     fn next_by_class(&mut self, param: &Param, integers: &[PReg]) -> ArgumentPlace {
         match class_of(param.ty) {
-            _ if matches!(param.passing, Passing::Copy { .. }) => self.next_on_stack(param),
+            _ if matches!(param.passing, Passing::Copy { .. } | Passing::OnStack) => {
+                self.next_on_stack(param)
+            }
             RegClass::General if let Some(&register) = integers.get(usize::from(self.integers)) => {
                 self.integers += 1;
                 ArgumentPlace::Register(register)

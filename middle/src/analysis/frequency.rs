@@ -8,7 +8,7 @@ use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
 use super::{Loop, Loops};
-use crate::ir::{Block, CallFlags, FloatCond, Function, IntCond, Op, Value};
+use crate::ir::{Block, CallFlags, FloatCond, Function, IntCond, Op, Type, Value};
 
 /// The chance of entering a path that ends the program or calls a cold function.
 const COLD: f32 = 1.0 / 2000.0;
@@ -235,8 +235,10 @@ fn by_condition(f: &Function, condition: Value) -> f32 {
     }
 }
 
-/// The chance of an edge that leads straight to the return of what looks like a failure: a negative number or a null pointer.
+/// The chance of an edge that leads straight to the return of what looks like a failure: a negative number, a null pointer, or
+/// the status that a call has just given.
 fn by_result(f: &Function, mut from: Block, mut to: Block) -> Option<f32> {
+    let status = tested_status(f, from, to);
     for _ in 0..STEPS_TO_RETURN {
         let &[next] = &f[to].succs[..] else { break };
         (from, to) = (to, next);
@@ -248,11 +250,26 @@ fn by_result(f: &Function, mut from: Block, mut to: Block) -> Option<f32> {
     let position = f[to].preds.iter().take(MOST_RESULTS).position(|&pred| pred == from)?;
     // A function that also returns one is as likely to be a comparison.
     let is_ordering = || results.iter().take(MOST_RESULTS).any(|&other| f.as_const(other) == Some(1));
-    match f.as_const(results.get(position).copied().unwrap_or(result)).filter(|_| f.ty(result).is_int())? {
+    let returned = results.get(position).copied().unwrap_or(result);
+    if status == Some((returned, false)) && f.ty(result) == Type::I32 {
+        return Some(0.15);
+    }
+    match f.as_const(returned).filter(|_| f.ty(result).is_int())? {
+        0 if status.is_some_and(|(_, is_zero)| is_zero) => Some(0.2),
         ..0 if !is_ordering() => Some(0.1),
         0 if f.ty(result) == f.pointer && f.pointer.bits() > 32 => Some(0.2),
         _ => None,
     }
+}
+
+/// If the branch of `from` compares the result of a call with zero: that result, and whether it is zero on the way to `to`.
+fn tested_status(f: &Function, from: Block, to: Block) -> Option<(Value, bool)> {
+    let test = &f[f[f.terminator(from)].args[0]];
+    let (Op::ICmp(cond), &[tested, zero]) = (test.op, &test.args[..]) else { return None };
+    let source = if f[tested].op == Op::Trunc { f[tested].args[0] } else { tested };
+    let is_zero = (cond == IntCond::Eq) == (f[from].succs[0] == to);
+    (cond.is_equality() && f.as_const(zero) == Some(0) && matches!(f[source].op, Op::Call(..)))
+        .then_some((tested, is_zero))
 }
 
 /// A side that calls or returns at once is less likely than one that does not, and one that enters a loop

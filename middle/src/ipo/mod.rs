@@ -5,6 +5,7 @@
 
 mod arguments;
 pub(crate) mod attributes;
+mod conventions;
 mod devirtualize;
 mod forbidden;
 mod fortify;
@@ -22,6 +23,7 @@ mod vector_variants;
 
 pub(crate) use arguments::prune_parameters;
 pub(crate) use attributes::infer_call_flags;
+pub(crate) use conventions::choose_conventions;
 pub(crate) use devirtualize::devirtualize;
 pub(crate) use forbidden::check_calls;
 pub(crate) use fortify::resolve_object_sizes;

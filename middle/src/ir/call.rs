@@ -21,6 +21,8 @@ pub enum Passing {
     ResultAddress,
     /// In a register that no other argument takes. Only a trampoline passes it, so it stands in no call.
     StaticChain,
+    /// On the stack even if there is a register: a word of a small aggregate that the ABI sends to memory.
+    OnStack,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
@@ -63,6 +65,8 @@ pub enum Convention {
     PreserveNone,
     /// Microsoft's, on a target that has one.
     Microsoft,
+    /// As `C`, but the callee keeps no register, and so more of them carry arguments. It is for local functions.
+    CallerSaved,
 }
 
 /// A size in bytes as the product of one or two arguments, given by their indices among the parameters.

@@ -25,6 +25,8 @@ pub struct Tuning {
     pub in_order: Option<Latencies>,
     /// The library's `memset` and `memcpy` beat a compiled loop.
     pub has_fast_library: bool,
+    /// The convention for a local function whose callers had better save the registers.
+    pub local_convention: Option<crate::ir::Convention>,
     /// The most bits that are worth computing on at once with these features, which may be fewer than a register holds.
     pub preferred_vector_bits: fn(FeatureSet) -> u32,
 }

@@ -1,5 +1,6 @@
 //! Height reduction: shortens chains of dependent operations. A machine that issues in order needs that everywhere. One that
-//! reorders needs it for sums of vectors, whose chains in hashes and ciphers are longer than it can look ahead.
+//! reorders needs it for the sums in hashes and ciphers, whose chains are longer than it can look ahead. Those are the sums of
+//! vectors, and of scalars in a function that rotates.
 //!
 //! Each value gets the time at which it is ready. A tree of one associative operation is then rebuilt by always
 //! joining its two earliest operands (Baer and Bovet, "Compilation of arithmetic expressions for parallel
@@ -22,16 +23,23 @@ const RECURRENCE: u32 = 1000;
 const MAX_OPERANDS: usize = 64;
 /// All the terms of a tree are live at its root, and vector registers are few.
 const MAX_VECTOR_OPERANDS: usize = 3;
+const MAX_SUM_OPERANDS: usize = 7;
 const VECTOR_LATENCIES: Latencies = Latencies { load: 1, multiply: 5 };
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     let in_order = context.machine.tuning.in_order;
-    if in_order.is_none() && !f.insts.values().any(|inst| family(inst, false).is_some()) {
+    let rotates = |inst: &Inst| matches!(inst.op, Op::RotateLeft | Op::RotateRight) && inst.ty.bits() >= 32;
+    let scope = match in_order {
+        Some(_) => Scope::All,
+        None if f.insts.values().any(rotates) => Scope::Sums,
+        None => Scope::VectorSums,
+    };
+    if scope == Scope::VectorSums && !f.insts.values().any(|inst| family(inst, scope).is_some()) {
         return Changed::Nothing;
     }
     let loops = context.loops(f);
     let mut reducer = Reducer {
-        is_in_order: in_order.is_some(),
+        scope,
         latencies: in_order.unwrap_or(VECTOR_LATENCIES),
         has_shifted_add: context.machine.tuning.has_shifted_add,
         uses: use_counts(f),
@@ -54,8 +62,16 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
     Changed::instructions_if(reducer.changed)
 }
 
+/// Which trees are rebuilt.
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    VectorSums,
+    Sums,
+    All,
+}
+
 struct Reducer {
-    is_in_order: bool,
+    scope: Scope,
     latencies: Latencies,
     has_shifted_add: bool,
     uses: SecondaryMap<Value, u32>,
@@ -72,12 +88,13 @@ struct Reducer {
 type Term = (Value, bool);
 
 /// The associative operation that an instruction belongs to.
-fn family(inst: &Inst, is_in_order: bool) -> Option<Op> {
+fn family(inst: &Inst, scope: Scope) -> Option<Op> {
     match inst.op {
         _ if inst.guard.is_some() => None,
         Op::Add | Op::Sub if inst.ty.is_vector() && !inst.ty.is_mask() => Some(Op::Add),
-        _ if !is_in_order || !inst.ty.is_int() => None,
+        _ if scope == Scope::VectorSums || !inst.ty.is_int() => None,
         Op::Add | Op::Sub => Some(Op::Add),
+        _ if scope == Scope::Sums => None,
         Op::And | Op::Or | Op::Xor | Op::SMin | Op::SMax | Op::UMin | Op::UMax => Some(inst.op),
         _ => None,
     }
@@ -107,17 +124,17 @@ impl Reducer {
         for &block in blocks {
             let mut order = Vec::with_capacity(f[block].insts.len());
             for value in std::mem::take(&mut f[block].insts) {
-                if self.is_in_order {
+                if self.scope == Scope::All {
                     self.sink_selection(f, value, &mut order);
                 }
                 self.time(f, value);
                 order.push(value);
             }
             for &value in &order {
-                for &arg in f[value].args.iter().filter(|_| family(&f[value], self.is_in_order).is_some()) {
+                for &arg in f[value].args.iter().filter(|_| family(&f[value], self.scope).is_some()) {
                     self.is_inner[arg] = self.uses[arg] == 1
                         && f[arg].block == block
-                        && family(&f[arg], self.is_in_order) == family(&f[value], self.is_in_order);
+                        && family(&f[arg], self.scope) == family(&f[value], self.scope);
                 }
             }
             let mut rebuilt = Vec::with_capacity(order.len());
@@ -125,7 +142,7 @@ impl Reducer {
                 if !matches!(f[value].op, Op::Load(_)) {
                     self.time(f, value);
                 }
-                if let Some(op) = family(&f[value], self.is_in_order).filter(|_| !self.is_inner[value]) {
+                if let Some(op) = family(&f[value], self.scope).filter(|_| !self.is_inner[value]) {
                     self.rebuild(f, value, op, &mut rebuilt);
                 }
                 rebuilt.push(value);
@@ -142,14 +159,14 @@ impl Reducer {
         self.ready[value] = match inst.op {
             Op::Phi => return,
             Op::Load(_) => {
-                self.accesses = (self.accesses + u32::from(self.is_in_order)).min(RECURRENCE / 4);
+                self.accesses = (self.accesses + u32::from(self.scope == Scope::All)).min(RECURRENCE / 4);
                 start.max(self.accesses) + self.latencies.load
             }
             Op::Mul | Op::SMulHigh | Op::UMulHigh => start + self.latencies.multiply,
             Op::Trunc | Op::Bitcast => start,
             Op::SExt | Op::ZExt if matches!(f[inst.args[0]].op, Op::Load(_) | Op::ICmp(_)) => start,
             Op::Shl if self.has_shifted_add && matches!(amount, Some(1..=4)) => start,
-            Op::RotateLeft | Op::RotateRight => start + 2,
+            Op::RotateLeft | Op::RotateRight => start + 1 + u32::from(self.scope != Scope::Sums),
             _ => start + 1,
         };
     }
@@ -179,7 +196,7 @@ impl Reducer {
         let update = |updated: Value, rest: Value| {
             let is_own = self.uses[updated] == 1 && f[updated].block == f[select].block;
             match (f[updated].op, &f[updated].args[..]) {
-                _ if !is_own || family(&f[updated], self.is_in_order).is_none() => None,
+                _ if !is_own || family(&f[updated], self.scope).is_none() => None,
                 (op @ (Op::Add | Op::Sub | Op::Or | Op::Xor), &[a, by]) if a == rest => Some((op, rest, by)),
                 (op @ (Op::Add | Op::Or | Op::Xor), &[by, b]) if b == rest => Some((op, rest, by)),
                 _ => None,
@@ -205,7 +222,13 @@ impl Reducer {
     fn terms(&self, f: &Function, root: Value) -> SmallVec<[Term; 8]> {
         let (mut terms, mut pending): (SmallVec<[Term; 8]>, SmallVec<[Term; 8]>) =
             (smallvec![], smallvec![(root, false)]);
-        let most = if f.ty(root).is_vector() { MAX_VECTOR_OPERANDS } else { MAX_OPERANDS };
+        let most = if f.ty(root).is_vector() {
+            MAX_VECTOR_OPERANDS
+        } else if self.scope == Scope::Sums {
+            MAX_SUM_OPERANDS
+        } else {
+            MAX_OPERANDS
+        };
         while let Some((value, is_negative)) = pending.pop() {
             if value == root || (self.is_inner[value] && terms.len() + pending.len() < most) {
                 pending.push((f[value].args[1], is_negative != (f[value].op == Op::Sub)));
@@ -229,7 +252,10 @@ impl Reducer {
             heap.push(Reverse((ready, terms.len() + joins.len())));
             joins.push([first.1, second.1]);
         }
-        if joins.len() < 2 || ready >= self.ready[root] {
+        // A sum of two values and a constant is one `lea` or an address as it stands.
+        let is_addressable =
+            self.scope == Scope::Sums && terms.iter().filter(|term| f.as_const(term.0).is_none()).count() < 3;
+        if is_addressable || joins.len() < 2 || ready >= self.ready[root] {
             return;
         }
         for (position, pair) in joins.iter().enumerate() {

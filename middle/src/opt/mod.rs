@@ -22,6 +22,7 @@ pub(crate) mod selects;
 mod simplify;
 pub(crate) mod sink;
 pub(crate) mod slp;
+pub(crate) mod string_tests;
 pub(crate) mod superblocks;
 pub(crate) mod tail;
 pub(crate) mod thread;

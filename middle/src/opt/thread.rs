@@ -1,7 +1,8 @@
 //! Jump threading: where the way into a block decides the way out, that predecessor gets its own copy of
 //! the block, without the test.
 //!
-//! A test is decided by the constants that the edge brings to φs, or by the branches that led to it. Loop
+//! A test is decided by the constants that the edge brings to φs, or by the branches that led to it. If the
+//! block's own test stays open but that of its successor is decided, a frequent edge gets a copy of both. Loop
 //! headers are left alone, since a way past one would give the loop a second entry. So is the test of a loop's counter, since
 //! with a way round it the loop could not be vectorised.
 
@@ -17,59 +18,97 @@ const MAX_COST: (usize, usize) = (12, 3);
 /// How many dominators of a predecessor are searched for a branch that decides the test.
 const LOOK_UP: usize = 6;
 const MAX_DEPTH: u32 = 4;
+/// A copy of two blocks is made only for an edge with this share of their runs, and with this frequency.
+const LEAST_SHARE: f32 = 0.3;
+const LEAST_FREQUENCY: f32 = 0.1;
+
+/// Control that comes from `pred` into `block` leaves `decided`, which is that block or a successor, for `target`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Thread {
+    block: Block,
+    decided: Block,
+    target: Block,
+    pred: Block,
+}
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    let limit = if context.optimizes_for_size() { MAX_COST.1 } else { MAX_COST.0 };
-    let mut threads: Vec<(Block, Block, Block)> = Vec::new();
-    for (block, data) in &f.blocks {
-        let terminator = &f[f.terminator(block)];
-        let is_join = data.preds.len() > 1 && data.preds.iter().all(|&pred| pred < block);
-        if !is_join || !matches!(terminator.op, Op::Branch(_) | Op::Switch(_)) || data.insts.len() > 4 * limit
-        {
-            continue;
-        }
-        if tests_counter(f, block) && context.vector_bits(f) > 0 {
-            continue;
-        }
-        // The copy loses the terminator, however large a switch that is.
-        let table =
-            if let Op::Switch(table) = terminator.op { f.switches[table].cases.len() / 2 + 1 } else { 0 };
-        if copy_cost(f, &[block]).is_none_or(|cost| cost - table > limit) {
-            continue;
-        }
-        for index in 0..data.preds.len() {
-            let edge = Edge { f, context, block, index };
-            if let Some(target) =
-                edge.evaluate(terminator.args[0], 0).and_then(|bits| f.successor_on(block, bits))
-            {
-                threads.push((block, target, data.preds[index]));
-            }
-        }
-    }
+    let mut threads = Vec::new();
+    f.blocks.keys().for_each(|block| find_threads(f, context, block, &mut threads));
     threads.sort_unstable();
     if f.measured_heat().is_some() && !threads.is_empty() {
         let frequencies = context.frequencies(f);
-        threads.chunk_by(|a, b| a.0 == b.0).for_each(|leaving| correct_odds(f, frequencies, leaving));
+        let leaving = threads.chunk_by(|a, b| a.block == b.block).filter(|it| it[0].decided == it[0].block);
+        leaving.for_each(|leaving| correct_odds(f, frequencies, leaving));
     }
     let mut duplicator = Duplicator::default();
-    for group in threads.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        let (block, target, _) = group[0];
+    for group in threads.chunk_by(|a, b| (a.block, a.target) == (b.block, b.target)) {
+        let Thread { block, decided, target, .. } = group[0];
         // Threading an earlier block may have taken its edge to this one away.
         let preds: SmallVec<[Block; 4]> =
-            group.iter().map(|thread| thread.2).filter(|&pred| f[pred].succs.contains(&block)).collect();
+            group.iter().map(|thread| thread.pred).filter(|&pred| f[pred].succs.contains(&block)).collect();
         if preds.is_empty() {
             continue;
         }
         if preds.len() == f[block].preds.len() {
-            f.fold_to_jump(block, target);
+            f.fold_to_jump(decided, target);
             continue;
         }
-        let replica = duplicator.copy(f, &[block], BackEdges::ToOriginal);
-        f.fold_to_jump(replica.block(block), target);
+        let replica =
+            duplicator.copy(f, &[block, decided][usize::from(block == decided)..], BackEdges::ToOriginal);
+        f.fold_to_jump(replica.block(decided), target);
         preds.into_iter().for_each(|pred| replica.take_edge(f, pred));
     }
     duplicator.repair(f);
     Changed::graph_if(!threads.is_empty())
+}
+
+/// Adds the threads that enter at `block`. All of them are decided in one place.
+fn find_threads(f: &Function, context: &Context, block: Block, threads: &mut Vec<Thread>) {
+    let limit = if context.optimizes_for_size() { MAX_COST.1 } else { MAX_COST.0 };
+    let (preds, known) = (&f[block].preds, threads.len());
+    let can_decide = |decided: Block| {
+        matches!(f[f.terminator(decided)].op, Op::Branch(_) | Op::Switch(_))
+            && f[decided].insts.len() <= 4 * limit
+            && !(tests_counter(f, decided) && context.vector_bits(f) > 0)
+    };
+    if preds.len() < 2 || preds.iter().any(|&pred| pred >= block) || !can_decide(block) {
+        return;
+    }
+    let Some(cost) = cost_without_test(f, block).filter(|&cost| cost <= limit) else { return };
+    let decided_in = |decided: Block| {
+        preds.iter().enumerate().filter_map(move |(index, &pred)| {
+            let bits = Edge { f, context, block, index }.evaluate(f[f.terminator(decided)].args[0], 0)?;
+            Some(Thread { block, decided, target: f.successor_on(decided, bits)?, pred })
+        })
+    };
+    threads.extend(decided_in(block));
+    if context.optimizes_for_size() || !matches!(f[f.terminator(block)].op, Op::Branch(_)) {
+        return;
+    }
+    for &succ in f[block].succs.iter().filter(|&&succ| f[succ].preds.len() == 1 && can_decide(succ)) {
+        if threads.len() == known && cost_without_test(f, succ).is_some_and(|more| cost + more <= limit + 2) {
+            threads.extend(decided_in(succ).filter(|thread| is_frequent(f, context.frequencies(f), thread)));
+        }
+    }
+}
+
+/// What a copy of the block costs. It loses the terminator, however large a switch that is.
+fn cost_without_test(f: &Function, block: Block) -> Option<usize> {
+    let table = if let Op::Switch(table) = f[f.terminator(block)].op {
+        f.switches[table].cases.len() / 2 + 1
+    } else {
+        0
+    };
+    copy_cost(f, &[block]).map(|cost| cost - table)
+}
+
+fn is_frequent(
+    f: &Function,
+    frequencies: &Frequencies,
+    &Thread { block, decided, pred, .. }: &Thread,
+) -> bool {
+    let share = frequencies.edge(pred, f.succ_index(pred, block)) / frequencies.block(block);
+    share >= LEAST_SHARE && share * frequencies.block(decided) >= LEAST_FREQUENCY
 }
 
 /// Whether the block goes round a loop again as long as a variable of that loop, just stepped by a constant, passes a test.
@@ -84,14 +123,14 @@ fn tests_counter(f: &Function, block: Block) -> bool {
 }
 
 /// Gives a block's branch the odds of the runs that still come to it once these threads have left.
-fn correct_odds(f: &mut Function, frequencies: &Frequencies, leaving: &[(Block, Block, Block)]) {
-    let block = leaving[0].0;
+fn correct_odds(f: &mut Function, frequencies: &Frequencies, leaving: &[Thread]) {
+    let block = leaving[0].block;
     let branch = f.terminator(block);
     if !matches!(f[branch].op, Op::Branch(odds) if odds != Odds::UNKNOWN) {
         return;
     }
     let mut left = [0, 1].map(|side| frequencies.edge(block, side));
-    for &(_, target, pred) in leaving {
+    for &Thread { target, pred, .. } in leaving {
         left[f.succ_index(block, target)] -= frequencies.edge(pred, f.succ_index(pred, block));
     }
     // The figures are averages over all callers, so what is taken may exceed what was there.

@@ -27,14 +27,17 @@ passes! {
     BYTES = "bytes", Function opt::bytes::run;
     CFG = "cfg", Function opt::cfg::run;
     CFG_LAST = "cfg-last", Function opt::cfg::run_last;
+    CHOSEN_LOADS = "chosen-loads", Function opt::pre::chosen_loads::run;
     COMPLETE_UNROLL = "complete-unroll", Function opt::loops::complete_unroll::run, PEEL_LOOPS;
     CONDITIONS = "conditions", Function opt::conditions::run;
+    CONVENTIONS = "conventions", Module ipo::choose_conventions;
     CRC = "crc", Module opt::crc::tabulate;
     DCE = "dce", Function opt::dce::run;
     DELETE = "delete", Function opt::loops::delete::run;
     DEVIRTUALIZE = "devirtualize", Module ipo::devirtualize;
     DIVIDE = "divide", Function opt::divide::run;
     DSE = "dse", Function opt::dse::run;
+    EXIT_VALUES = "exit-values", Function opt::loops::exit_values::run;
     EXPAND_CHECKS = "expand-checks", Function instrument::checks::expand::run, ALWAYS;
     FOLD_CHECKS = "fold-checks", Function instrument::checks::fold::run;
     FORBIDDEN_CALLS = "forbidden-calls", Function ipo::check_calls, ALWAYS;
@@ -78,6 +81,7 @@ passes! {
     REUSE = "reuse", Function opt::loops::reuse::run;
     ROTATE = "rotate", Function opt::loops::rotate::run;
     SANITIZE = "sanitize", Module instrument::after_inlining, ALWAYS;
+    SATURATION = "saturation", Function opt::loops::saturation::run;
     SCCP = "sccp", Function opt::sccp::run;
     SELECTS = "selects", Function opt::selects::run;
     SIMPLIFY = "simplify", Function opt::gvn::simplify;
@@ -91,6 +95,7 @@ passes! {
     STABLE_LOADS = "stable-loads", Function opt::loops::stable_loads::run, LOOP_VECTORIZE;
     STATICS = "statics", Module ipo::freeze_unwritten_statics;
     STRENGTH = "strength", Function opt::loops::strength::run;
+    STRING_TESTS = "string-tests", Function opt::string_tests::run;
     SUPERBLOCKS = "superblocks", Function opt::superblocks::run;
     TABLES = "tables", Module ipo::tabulate_switches;
     TAIL_CALLS = "tail-calls", Function opt::tail::mark, SIBLING_CALLS;
@@ -144,6 +149,7 @@ pub(super) fn across_functions(level: Level) -> impl Iterator<Item = &'static Pa
             RANGES,
             MOD_REF,
             TABLES,
+            CONVENTIONS,
             VECTOR_VARIANTS,
             INLINE_ONLY,
             SANITIZE,
@@ -219,6 +225,7 @@ pub(super) fn main(level: Level) -> &'static [Step] {
             Then(&[RESOLVE], &[SIMPLIFY]),
             PRUNE_CHECKS,
             DCE,
+            STRING_TESTS,
             CFG,
             // Truth values and extrema become arithmetic before threading copies their branches.
             Then(&[SELECTS, CONDITIONS, RECURSION], &[CFG]),
@@ -273,6 +280,7 @@ pub(super) fn late(level: Level) -> &'static [Step] {
                 &[WIDEN, LICM, Then(&[UNIT_STRIDE], CLEAN_UP), FSM_THREADING, IF_CONVERSION],
                 &[LOOP_CLEAN_UP],
             ),
+            Then(&[CHOSEN_LOADS], CLEAN_UP),
             Then(&[INTERCHANGE], &[SIMPLIFY, DCE, CFG, LICM, Then(&[PROMOTE], &[SSA, DCE, CFG])]),
             Then(&[IDIOMS], &[DCE, DELETE, LOOP_CLEAN_UP, CFG]),
             VECTORIZATION,
@@ -288,8 +296,10 @@ pub(super) fn late(level: Level) -> &'static [Step] {
             POLISH,
             DCE,
             Then(&[HEIGHT], &[DCE, SIMPLIFY, DCE]),
+            Then(&[SATURATION], &[DCE]),
             SINK,
             CFG_LAST,
+            EXIT_VALUES,
             INCREMENTS,
             TAIL_CALLS,
         ],

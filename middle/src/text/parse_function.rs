@@ -21,6 +21,8 @@ use crate::ir::{
 pub(super) fn parse_param(line: &mut Line, ty: Type) -> Parsed<Param> {
     let passing = if line.eat("even") {
         Passing::EvenSlot
+    } else if line.eat("stacked") {
+        Passing::OnStack
     } else if line.eat("result") {
         Passing::ResultAddress
     } else if line.eat("chain") {

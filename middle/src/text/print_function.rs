@@ -292,6 +292,7 @@ fn passing(param: &Param) -> String {
         Passing::Direct => String::new(),
         Passing::EvenSlot => " even".into(),
         Passing::Copy { size, align } => format!(" copy {size} align {align}"),
+        Passing::OnStack => " stacked".into(),
         Passing::StaticChain => " chain".into(),
         Passing::ResultAddress => " result".into(),
     };

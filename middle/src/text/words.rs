@@ -43,7 +43,7 @@ keywords! {
     Ordering {
         "relaxed": Relaxed, "acquire": Acquire, "release": Release, "acq_rel": AcqRel, "seq_cst": SeqCst
     }
-    Convention { "c": C, "preserve_all": PreserveAll, "preserve_none": PreserveNone, "microsoft": Microsoft }
+    Convention { "c": C, "preserve_all": PreserveAll, "preserve_none": PreserveNone, "microsoft": Microsoft, "caller_saved": CallerSaved }
     RmwOp { "exchange": Exchange, "add": Add, "and": And, "or": Or, "xor": Xor }
     AliasClass {
         "any": Any, "char": CharMember, "bool": Bool, "short": Short, "int": Int, "long": Long,

@@ -4,7 +4,7 @@
 //! a jump stays a call if it passes anything there. One that must be has its arguments built below the frame as
 //! usual, and copied up at the last moment, when nothing can read the caller's own any more.
 
-use psicc_middle::ir::{CallFlags, Op as IrOp, Type, Value};
+use psicc_middle::ir::{CallFlags, Convention, Op as IrOp, Type, Value};
 
 use super::Selector;
 use crate::Error;
@@ -51,7 +51,10 @@ impl Selector<'_> {
                 && self.options.protect_branches)
         {
             Some("control-flow protection treats the callee specially")
-        } else if own.convention != callee.convention || convention::preserved(own).contains(R11) {
+        } else if !(own.convention == callee.convention
+            || (own.convention, callee.convention) == (Convention::CallerSaved, Convention::C))
+            || convention::preserved(own).contains(R11)
+        {
             Some("the callee does not preserve the caller's registers")
         } else if callee.results.contains(&Type::F80) && callee.results != own.results {
             Some("the results differ from the caller's")

@@ -17,6 +17,9 @@ use crate::types::{ArrayLength, FloatFormat, RecordId, Type, TypeKind, Types};
 
 const INTEGER_REGISTERS: u32 = 6;
 const VECTOR_REGISTERS: u32 = 8;
+/// A record of up to so many bytes goes to the stack word by word, so that both sides can keep it in registers. A wider
+/// copy of what narrow stores have just written would also have to wait until they reach the cache.
+const LARGEST_IN_WORDS: u64 = 32;
 
 const VA_LIST: [(&str, Type); 4] = [
     ("gp_offset", Type::UNSIGNED),
@@ -253,6 +256,28 @@ fn stack_alignment(types: &Types, ty: Type) -> u32 {
     natural.max(8)
 }
 
+/// The eightbyte of a record at `offset`, on its way to the stack.
+fn stack_word(types: &Types, ty: Type, offset: u64) -> Piece {
+    let word = match is_double_at(types, ty, offset) {
+        true => Piece::exact(offset, ir::Type::F64),
+        false => Piece::integer(offset, (types.size_of(ty) - offset).min(8)),
+    };
+    Piece { passing: ir::Passing::OnStack, ..word }
+}
+
+fn is_double_at(types: &Types, ty: Type, offset: u64) -> bool {
+    match types.kind(ty) {
+        TypeKind::Record(id) => {
+            let holds = |start: u64, member: Type| (start..start + types.size_of(member)).contains(&offset);
+            let first = types.fields_of(id).find(|field| holds(field.offset, field.ty));
+            !types.records[id].is_union
+                && first.is_some_and(|field| is_double_at(types, field.ty, offset - field.offset))
+        }
+        TypeKind::Array { element, .. } => is_double_at(types, element, offset % types.size_of(element)),
+        _ => ty == Type::DOUBLE && offset == 0,
+    }
+}
+
 pub(super) struct SystemV {
     /// How wide the vector registers are.
     vector_bytes: u64,
@@ -323,6 +348,11 @@ impl Convention for SystemV {
         if types.is_padding(ty) {
             return Pieces::new();
         }
-        smallvec![Piece::copied(types.size_of(ty), stack_alignment(types, ty), types)]
+        match (types.size_of(ty), stack_alignment(types, ty)) {
+            (size @ 1..=LARGEST_IN_WORDS, 8) if types.is_record(ty) => {
+                (0..size).step_by(8).map(|offset| stack_word(types, ty, offset)).collect()
+            }
+            (size, align) => smallvec![Piece::copied(size, align, types)],
+        }
     }
 }

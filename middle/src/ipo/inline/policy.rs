@@ -22,7 +22,7 @@ impl Limits {
         let limits = match level {
             Level::O0 | Level::Os => Limits { plain: 0, hinted: 0 },
             Level::O1 => Limits { plain: 5, hinted: 30 },
-            Level::O2 => Limits { plain: 14, hinted: 60 },
+            Level::O2 => Limits { plain: 17, hinted: 60 },
             Level::O3 => Limits { plain: 30, hinted: 150 },
         };
         if is_hinted { limits.hinted } else { limits.plain }
@@ -37,7 +37,7 @@ const HOT: f32 = 2.0;
 /// By what the limit is multiplied for a call in a loop.
 const HOT_FACTOR: i32 = 3;
 /// By what it is divided for a rare call.
-const RARE_DIVISOR: i32 = 10;
+const RARE_DIVISOR: i32 = 5;
 /// By what limits and budgets are multiplied where a profile shows the heat.
 const MEASURED_FACTOR: i32 = 2;
 /// What a function costs besides its body: saving registers, returning, and padding.

@@ -13,5 +13,6 @@ pub(super) const TUNING: Tuning = Tuning {
     complete_unrolling: 400,
     in_order: Some(Latencies { load: 3, multiply: 3 }),
     has_fast_library: false,
+    local_convention: None,
     preferred_vector_bits: |_| 0,
 };

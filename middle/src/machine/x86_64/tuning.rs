@@ -15,6 +15,7 @@ pub(super) const TUNING: Tuning = Tuning {
     complete_unrolling: 72,
     in_order: None,
     has_fast_library: true,
+    local_convention: Some(crate::ir::Convention::CallerSaved),
     // Many processors slow their clock for 512 bits, and without AVX2 only floats have 256.
     preferred_vector_bits: |features| match () {
         _ if features.contains(PREFER_128) || !features.contains(AVX2) => 128,

@@ -10,12 +10,12 @@ use crate::ir::{Block, Function, InstFlags, Level, Op, Switches, Type, Value, ev
 use crate::opt::duplicate::{BackEdges, Duplicator, copy_cost};
 use crate::pass::{Changed, Context};
 
-const MAX_ITERATIONS: usize = 16;
+pub(super) const MAX_ITERATIONS: usize = 16;
 const LEAST_VECTOR_ITERATIONS: usize = 8;
 /// Half as many will do for a loop by itself with so many instructions, such as a pass of a transform.
 const LARGE_BODY: usize = 24;
 /// What a straight loop inside another may cost. Its addresses then become invariants of that one.
-const NESTED_BUDGET: usize = 160;
+const NESTED_BUDGET: usize = 280;
 /// The most instructions that a pragma may make of a loop.
 pub(super) const MAX_DEMANDED: usize = 20_000;
 

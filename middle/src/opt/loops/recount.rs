@@ -1,6 +1,7 @@
 //! Gives a loop that walks a pointer over a known number of elements a counter, from which complete unrolling and
 //! the scheduler can read that number. The test that guards such a loop is folded too.
 
+use super::complete_unroll::MAX_ITERATIONS;
 use super::with_loops;
 use crate::analysis::{Counted, Induction, Location, Shaped};
 use crate::ir::{AliasTag, Function, Inst, IntCond, Op, Type, Value};
@@ -10,9 +11,8 @@ use crate::pass::{Changed, Context};
 const LARGEST_DISTANCE: u64 = 1 << 20;
 
 pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
-    if context.machine.tuning.in_order.is_none() {
-        return Changed::Nothing;
-    }
+    // Without a scheduler, the counter is of use only in a loop that may be unrolled completely.
+    let most = if context.machine.tuning.in_order.is_some() { i64::MAX } else { MAX_ITERATIONS as i64 };
     with_loops(f, context, |f, _, loops| {
         let mut changed = false;
         for body in &loops {
@@ -27,6 +27,7 @@ pub(crate) fn run(f: &mut Function, context: &mut Context) -> Changed {
             if f[counter.next].op != Op::PtrAdd
                 || goes_on.cond.is_signed()
                 || room < 0
+                || room / stride >= most
                 || (goes_on.cond == IntCond::Ne && room % stride != 0)
             {
                 continue;

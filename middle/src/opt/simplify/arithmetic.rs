@@ -1,7 +1,7 @@
 //! Rules for addition, subtraction, multiplication, division and extrema.
 
 use super::Expr::*;
-use super::{EXACT, NSW, NUW, Simplifier, exact_log2};
+use super::{EXACT, Goal, NSW, NUW, Simplifier, exact_log2};
 use crate::analysis::Relation;
 use crate::ir::Op::*;
 use crate::ir::{Inst, InstFlags, IntCond, Op, Type, Value, eval};
@@ -146,6 +146,11 @@ impl Simplifier<'_> {
             (Imm(Add, x, addend), _) if self.distributes(a, flags) => {
                 let scaled = self.imm(Mul, x, factor);
                 self.imm(Add, scaled, addend.wrapping_mul(factor))
+            }
+            // An address can take the shift, and a sum the negation.
+            (_, -8 | -4 | -2) if self.goal == Goal::Machine => {
+                let negated = self.unary(Neg, a);
+                self.imm(Shl, negated, factor.trailing_zeros().into())
             }
             _ => {
                 let count = exact_log2(ty, factor)?;

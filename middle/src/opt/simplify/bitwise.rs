@@ -52,9 +52,11 @@ impl Simplifier<'_> {
                 self.imm(And, x, eval::integer(op, ty, first, second)?)
             }
             _ if ty == Type::Pred => self.absorb(op, a, b).or_else(|| self.join_tests(op, a, b))?,
-            _ => {
-                self.absorb(op, a, b).or_else(|| self.absorb(op, b, a)).or_else(|| self.rotation(op, a, b))?
-            }
+            _ => self
+                .absorb(op, a, b)
+                .or_else(|| self.absorb(op, b, a))
+                .or_else(|| self.rotation(op, a, b))
+                .or_else(|| self.factor_masks(op, a, b))?,
         })
     }
 
@@ -86,6 +88,27 @@ impl Simplifier<'_> {
             }
             _ => return None,
         })
+    }
+
+    /// Takes a common mask out of two conjunctions. With its complement on one side, that is the bitwise choice of
+    /// the hashes: `(m & x) | (~m & y)` is `y ^ (m & (x ^ y))`.
+    fn factor_masks(&mut self, op: Op, a: Value, b: Value) -> Option<Value> {
+        let (Binary(And, p, q), Binary(And, r, s)) = (self.view(a), self.view(b)) else { return None };
+        (op != And && self.is_single_use(a) && self.is_single_use(b)).then_some(())?;
+        let pairings = [[p, q, r, s], [p, q, s, r], [q, p, r, s], [q, p, s, r]];
+        if let Some([mask, x, _, y]) = pairings.into_iter().find(|it| it[0] == it[2]) {
+            let joined = self.binary(op, x, y);
+            return Some(self.binary(And, mask, joined));
+        }
+        // That is one step longer, which a machine that issues in order would feel.
+        self.context.machine.tuning.in_order.is_none().then_some(())?;
+        let both_ways = pairings.into_iter().flat_map(|[m, x, n, y]| [[m, x, n, y], [n, y, m, x]]);
+        let is_complement =
+            |m: Value, n: Value| matches!(self.view(n), Unary(Not, of) if of == m) && self.is_single_use(n);
+        let [mask, x, _, y] = both_ways.into_iter().find(|it| is_complement(it[0], it[2]))?;
+        let difference = self.binary(Xor, x, y);
+        let chosen = self.binary(And, mask, difference);
+        Some(self.binary(Xor, y, chosen))
     }
 
     /// Rules for an operation on `a` and something made from `a`.

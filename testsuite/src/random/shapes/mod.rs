@@ -12,8 +12,10 @@ mod calls;
 mod carries;
 mod checksums;
 mod cleanups;
+mod codecs;
 mod columns;
 mod control;
+mod conventions;
 mod counts;
 mod effective_types;
 mod float_exceptions;
@@ -27,6 +29,7 @@ mod pipelines;
 mod records;
 mod restrict;
 mod stack;
+mod strings;
 mod unions;
 mod varargs;
 mod vectors;
@@ -77,7 +80,9 @@ pub(crate) const FAMILIES: &[Family] = &[
     carries::FAMILY,
     checksums::FAMILY,
     cleanups::FAMILY,
+    codecs::FAMILY,
     columns::FAMILY,
+    conventions::FAMILY,
     counts::FAMILY,
     effective_types::FAMILY,
     float_exceptions::FAMILY,
@@ -91,6 +96,7 @@ pub(crate) const FAMILIES: &[Family] = &[
     records::FAMILY,
     restrict::FAMILY,
     stack::FAMILY,
+    strings::FAMILY,
     unions::FAMILY,
     varargs::FAMILY,
     vectors::FAMILY,
