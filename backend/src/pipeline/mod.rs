@@ -80,7 +80,10 @@ pub(crate) fn compile<T: Target>(
         let listings = each_function(&module, options, true, |context| {
             let (function, tables, _) = allocated(target, context)?;
             let listing = inspect::listing(&function, &tables, target, context);
-            Ok((format!("function {}\n{listing}", context.name()), target.clobbers(&function, context)))
+            Ok((
+                format!("function {}\n{listing}", context.name()),
+                clobbers_for_callers(target, &function, context),
+            ))
         })?;
         return Ok(Output {
             artifact: Artifact::Mir(listings.join("\n")),
@@ -175,6 +178,16 @@ fn each_function<R: Send>(
     results.into_iter().map(|result| result.1).collect()
 }
 
+fn clobbers_for_callers<T: Target>(
+    target: &T,
+    function: &mir::Function,
+    context: &Context,
+) -> Option<RegSet> {
+    waves::allocates_across_calls(context.options.module)
+        .then(|| target.clobbers(function, context))
+        .flatten()
+}
+
 fn allocated<T: Target>(
     target: &T,
     context: &Context,
@@ -205,7 +218,7 @@ fn allocated<T: Target>(
 
 fn finished<T: Target>(target: &T, context: &Context) -> Result<(CompiledFunction, Option<RegSet>), Error> {
     let (function, tables, moments) = allocated(target, context)?;
-    let clobbers = target.clobbers(&function, context);
+    let clobbers = clobbers_for_callers(target, &function, context);
     stack_use::check_frame_size(&function, context);
     let mut compiled = in_pass("finish", || target.finish(function, tables, context)).map_err(|error| {
         Error { loc: moments.as_ref().map_or(error.loc, |moments| moments.origin(error.loc)), ..error }

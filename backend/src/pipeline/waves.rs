@@ -14,11 +14,16 @@ use crate::{Options, Position};
 /// Few registers are left alone by a longer chain of calls.
 const EARLY_WAVES: usize = 3;
 
+/// Whether there may be more than one wave, so that callers can learn what a function destroys.
+pub(super) fn allocates_across_calls(options: &Options) -> bool {
+    options.allocates_across_calls && options.level >= 2
+}
+
 /// The positions of the functions of each wave.
 pub(super) fn waves(module: &Module, options: &Options) -> Vec<Vec<usize>> {
     let mut waves = Vec::new();
     let mut rest: Vec<usize> = (0..module.functions.len()).collect();
-    if options.allocates_across_calls && options.level >= 2 && rest.len() > 1 {
+    if allocates_across_calls(options) && rest.len() > 1 {
         let callees: Vec<_> = module.functions.iter().map(|f| callees(f, module, options)).collect();
         let mut is_done = SecondaryMap::<Symbol, bool>::new();
         for _ in 0..EARLY_WAVES {
