@@ -156,6 +156,18 @@ pub(crate) fn from_name(wanted: &str) -> Option<(PReg, Size)> {
     general.chain(others).find(|&(register, size)| name(register, size) == wanted)
 }
 
+/// The register with this number in gcc, which a list of clobbers may give in place of its name.
+pub(crate) fn from_number(number: u8) -> Option<PReg> {
+    match number {
+        0..8 => Some([RAX, RDX, RCX, RBX, RSI, RDI, RBP, RSP][usize::from(number)]),
+        8..16 => Some(st(number - 8)),
+        20..28 => Some(xmm(number - 20)),
+        36..44 => Some(PReg(R8.0 + number - 36)),
+        44..52 => Some(xmm(number - 36)),
+        _ => None,
+    }
+}
+
 /// The register's number in DWARF, which orders the first eight differently.
 pub(crate) fn dwarf_number(register: PReg) -> u16 {
     match register.0 {

@@ -60,6 +60,7 @@ pub(super) struct Constraints {
 fn register_named(name: &str) -> Result<PReg, String> {
     let known = match name.trim_start_matches('%') {
         "st" => Some(st(0)),
+        bare if let Ok(number) = bare.parse() => registers::from_number(number),
         bare => registers::from_name(bare).map(|found| found.0),
     };
     known.ok_or_else(|| format!("unknown register name '{name}' in inline assembly"))
