@@ -2,7 +2,8 @@
 //!
 //! C has to write one *link* of such a chain as two operations, each with a test for its carry: by an overflow builtin,
 //! by a comparison, or through a type twice as wide. If one of the three terms is zero or one, at most one of the two
-//! carries, so they may be combined in any way and are the carry of one instruction.
+//! carries, so they may be combined in any way and are the carry of one instruction. A sum of two words, as in
+//! `__int128`, has only its first step and its last link.
 
 use psicc_middle::ir::{Builder, Function, IntCond, Op, Target, Type, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,6 +11,9 @@ use smallvec::{SmallVec, smallvec};
 
 /// How many operations may lie between a test and the carry that is made of it.
 const DEPTH: u32 = 5;
+
+/// How far before its high word the low word of a sum may be.
+const NEARBY: usize = 8;
 
 /// How often the links are sifted before the function is given up.
 const ROUNDS: usize = 4;
@@ -127,11 +131,29 @@ fn find_links(f: &Function) -> Option<FxHashMap<Value, Link>> {
     None
 }
 
+/// If the last of `insts` is the high word of a sum or a difference of two words: the test for the low word's carry.
+fn carry_into_high_word(f: &Function, insts: &[Value]) -> Option<Value> {
+    let (&value, before) = insts.split_last()?;
+    let outer =
+        Step::of(f, value).filter(|outer| f[outer.right].op == Op::ZExt && f.ty(value) == Type::I64)?;
+    Step::of(f, outer.left).filter(|inner| inner.op == outer.op)?;
+    let test = unextended(f, outer.right);
+    let low = Step::tested_by(f, test).filter(|low| low.op == outer.op)?;
+    // A comparison alone is as good as a subtraction whose result nobody wants.
+    before.iter().rev().take(NEARBY).any(|&other| Step::of(f, other) == Some(low)).then_some(test)
+}
+
 pub(super) fn run(f: &mut Function) {
-    let Some(mut carries) = find_links(f) else { return };
+    let mut carries = find_links(f).unwrap_or_default();
     // A chain starts with a plain step.
-    let incoming: FxHashSet<Value> =
+    let mut incoming: FxHashSet<Value> =
         carries.values().filter_map(|link| Some(unextended(f, link.1?))).collect();
+    for insts in f.blocks.values().map(|data| &data.insts) {
+        incoming.extend((0..insts.len()).filter_map(|end| carry_into_high_word(f, &insts[..=end])));
+    }
+    if incoming.is_empty() {
+        return;
+    }
     let known: FxHashSet<Value> = carries.keys().copied().chain(incoming.iter().copied()).collect();
     let mut first_steps = FxHashSet::default();
     for &carry in &incoming {

@@ -20,12 +20,13 @@ fn write(w: &mut Writer) -> String {
         let links = w.several(2..7, |w| {
             let (carry, sign) = w.pick(&[("c", first), ("d", second)]);
             let [to, a, b] = [(); 3].map(|()| w.below(WORDS / 2));
-            match w.below(6) {
+            match w.below(7) {
                 0..4 => link(w, word, sign, carry, [to, a, b].map(|at| format!("p[{at}]"))),
                 4 => {
                     let body = link(w, word, sign, carry, [to, a, b].map(|at| format!("p[i + {at}]")));
                     format!("for (int i = 0; i < (y & 3) + 2; i++) {{ {body} }}\n")
                 }
+                5 => double_word(w, sign, [to, a, b]),
                 _ => w.assignment() + "\n",
             }
         });
@@ -56,4 +57,13 @@ fn link(w: &mut Writer, word: Scalar, sign: char, carry: &str, [to, a, b]: [Stri
         ),
     };
     format!("{steps}, {to} = t, {carry} = k;\n")
+}
+
+/// A sum of two words, as `__int128` has it. The result may take the place of an operand.
+fn double_word(w: &mut Writer, sign: char, [to, a, b]: [u32; 3]) -> String {
+    let carry = if sign == '+' { format!("s < p[{}]", w.pick(&[a, b])) } else { format!("p[{a}] < p[{b}]") };
+    let between = w.pick(&["", "", "mix(s), ", "c ^= s, "]);
+    format!(
+        "s = p[{a}] {sign} p[{b}], {between}t = p[{a} + 1] {sign} p[{b} + 1] {sign} ({carry}), p[{to}] = s, p[{to} + 1] = t;\n"
+    )
 }
