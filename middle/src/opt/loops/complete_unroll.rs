@@ -16,6 +16,8 @@ const LEAST_VECTOR_ITERATIONS: usize = 8;
 const LARGE_BODY: usize = 24;
 /// What a straight loop inside another may cost. Its addresses then become invariants of that one.
 const NESTED_BUDGET: usize = 280;
+/// What one that fills a local array may cost. The array can then live in registers, and no wide load waits for its stores.
+const FILLING_BUDGET: usize = 160;
 /// The most instructions that a pragma may make of a loop.
 pub(super) const MAX_DEMANDED: usize = 20_000;
 
@@ -53,9 +55,11 @@ fn unroll(f: &mut Function, context: &mut Context, spares_vector_loops: bool) ->
                 body.blocks().len() <= 2 && !body.insts(f).any(|value| matches!(f[value].op, Op::Call(..)));
             let is_hot = context.frequencies(f).block(body.preheader) >= 0.05;
             let limit = if is_hot { budget(context) / if is_straight { 1 } else { 2 } } else { 0 };
-            let is_nested =
-                is_hot && is_straight && body.loops[body.id].depth > 1 && context.level == Level::O2;
-            let limit = if is_nested { limit.max(NESTED_BUDGET) } else { limit };
+            let limit = match is_hot && is_straight && context.level == Level::O2 {
+                true if body.loops[body.id].depth > 1 => limit.max(NESTED_BUDGET),
+                true if fills_local_array(f, &body) => limit.max(FILLING_BUDGET),
+                _ => limit,
+            };
             let fits = iterations * cost.saturating_sub(folded + 1) <= limit.max(cost);
             (fits && !(spares_vector_loops && is_for_the_vectoriser(f, context, &body, iterations)))
                 .then_some(iterations)
@@ -73,6 +77,15 @@ fn unroll(f: &mut Function, context: &mut Context, spares_vector_loops: bool) ->
         }
         Changed::graph_if(duplicator.repair(f))
     })
+}
+
+fn fills_local_array(f: &Function, body: &Shaped) -> bool {
+    let is_local = |address: Value| {
+        let mut bases =
+            std::iter::successors(Some(address), |&it| (f[it].op == Op::PtrAdd).then(|| f[it].args[0]));
+        bases.any(|base| matches!(f[base].op, Op::Slot(_))) && !body.is_invariant(f, address)
+    };
+    body.insts(f).any(|value| matches!(f[value].op, Op::Store(_)) && is_local(f[value].args[0]))
 }
 
 /// Whether the loop walks arrays that are long enough to fill vectors. Its unrolled form would
