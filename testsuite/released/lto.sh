@@ -6,7 +6,9 @@ test ! -s messages
 objdump --disassemble=main program > main.s
 test "$(grep -c call main.s)" = 0
 
-# One of them also works with an object of today.
-psicc -O2 -flto -c "$old/shapes.c"
-psicc -flto -fno-lto-incremental "$old/main.o" shapes.o -o mixed
-./mixed
+# Each also works with an object of today, which passes the struct as words where they pass it as a copy.
+psicc -O2 -flto -c "$old/main.c" "$old/shapes.c"
+psicc -flto -fno-lto-incremental "$old/main.o" shapes.o -o old-caller
+./old-caller
+psicc -flto -fno-lto-incremental main.o "$old/shapes.o" -o old-callee
+./old-callee

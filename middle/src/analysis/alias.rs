@@ -122,9 +122,11 @@ impl<'m> Aliases<'m> {
     /// What the callee touches, if the instruction is a call and that is known.
     #[inline]
     pub(crate) fn footprint(&self, f: &Function, call: Value) -> Option<&'m Footprint> {
-        matches!(f[call].op, Op::Call(..)).then_some(())?;
+        let Op::Call(id, _) = f[call].op else { return None };
         let footprint = self.symbols[f.callee(call)?].knowledge.footprint.as_deref()?;
-        (footprint.is_lent.len() + 1 == f[call].args.len()).then_some(footprint)
+        let agrees = footprint.is_lent.len() + 1 == f[call].args.len()
+            && f.signatures[id].copied().eq(footprint.copied.iter().copied());
+        agrees.then_some(footprint)
     }
 
     /// What an address points into, as the function's callers see it. Nothing if that is in its own frame.

@@ -5,9 +5,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::ir::{
-    CallFlags, Effects, Function, FunctionFlags, Linkage, Module, Op, Passing, Symbol, Symbols, Value,
-};
+use crate::ir::{CallFlags, Effects, Function, FunctionFlags, Linkage, Module, Op, Symbol, Symbols, Value};
 use crate::pass::ModuleContext;
 
 pub(crate) fn infer_call_flags(module: &mut Module, context: &mut ModuleContext) {
@@ -27,14 +25,24 @@ pub(crate) fn infer_call_flags(module: &mut Module, context: &mut ModuleContext)
 pub(crate) fn annotate_calls(f: &mut Function, known: &SecondaryMap<Symbol, CallFlags>) {
     for value in f.insts.keys() {
         if let Some(callee) = f.callee(value)
-            && let Op::Call(_, flags) = &mut f[value].op
+            && let Op::Call(id, flags) = f[value].op
         {
+            let mut gained = known[callee];
             // An exception comes back from a callee that never returns.
-            let untrue =
-                if flags.contains(CallFlags::CATCHES) { CallFlags::NO_RETURN } else { CallFlags::empty() };
-            *flags |= known[callee] - untrue;
+            if flags.contains(CallFlags::CATCHES) {
+                gained.remove(CallFlags::NO_RETURN);
+            }
+            if copies_arguments(f, value) {
+                gained.remove(CallFlags::NO_READ);
+            }
+            f[value].op = Op::Call(id, flags | gained);
         }
     }
+}
+
+/// Such a call reads memory itself, even if its callee takes the copy as words and reads none.
+fn copies_arguments(f: &Function, call: Value) -> bool {
+    matches!(f[call].op, Op::Call(id, _) if f.signatures[id].copied().next().is_some())
 }
 
 /// What holds of the function if the calls that it `overlooks` touch no memory.
@@ -49,7 +57,7 @@ pub(crate) fn infer(f: &Function, symbols: &Symbols, overlooks: impl Fn(Value) -
         return CallFlags::empty();
     }
     let mut flags = CallFlags::NO_WRITE | CallFlags::NO_READ;
-    if f.signature.params.iter().any(|param| matches!(param.passing, Passing::Copy { .. })) {
+    if f.signature.copied().next().is_some() || f.placed().any(|value| copies_arguments(f, value)) {
         flags.remove(CallFlags::NO_READ);
     }
     for value in f.placed() {

@@ -40,7 +40,7 @@ pub(crate) fn find_footprints(module: &mut Module, context: &mut ModuleContext) 
             let reads =
                 (0..count.min(2) as u32).map(|index| Touch { base: Base::Parameter(index), ..ANYTHING });
             let footprint =
-                Footprint { reads: reads.collect(), writes: Vec::new(), is_lent: vec![true; count] };
+                Footprint { reads: reads.collect(), is_lent: vec![true; count], ..Footprint::default() };
             data.knowledge.footprint = Some(Box::new(footprint));
         }
     }
@@ -87,6 +87,7 @@ fn footprint(f: &Function, symbols: &Symbols) -> Option<Footprint> {
     for (index, param) in (0..).zip(&f.signature.params) {
         let is_copied = matches!(param.passing, Passing::Copy { .. });
         if is_copied {
+            footprint.copied.push(index);
             add(&mut footprint.reads, Touch { base: Base::Parameter(index), ..ANYTHING });
         }
         let is_captured =

@@ -53,6 +53,14 @@ pub struct Signature {
     pub allocation: Option<AllocationSize>,
 }
 
+impl Signature {
+    /// The indices of the parameters that are the addresses of bytes to copy.
+    pub(crate) fn copied(&self) -> impl Iterator<Item = u32> + '_ {
+        let is_copied = |param: &Param| matches!(param.passing, Passing::Copy { .. });
+        (0..).zip(&self.params).filter(move |(_, param)| is_copied(param)).map(|(index, _)| index)
+    }
+}
+
 /// Which registers carry a call's arguments, and which outlive it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize, Deserialize)]
 pub enum Convention {

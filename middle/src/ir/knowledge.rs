@@ -24,6 +24,9 @@ pub(crate) struct Footprint {
     /// For each parameter, whether it is only *lent*: no copy of it is made, so all accesses through it are listed
     /// under it.
     pub(crate) is_lent: Vec<bool>,
+    /// The parameters that are passed as copies. The ABI lets a call pass the same bytes as words, and the
+    /// footprint says nothing of such a call.
+    pub(crate) copied: Vec<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
