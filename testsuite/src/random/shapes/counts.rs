@@ -101,7 +101,8 @@ fn odd_test(w: &mut Writer, ty: Scalar) -> String {
 /// The limit follows the array that is written, and the second loop runs into it.
 fn limit_in_memory(w: &mut Writer, ty: Scalar) -> String {
     let (view, tag) = (w.global_name("view"), w.global_name("s"));
-    w.define(format!("struct {tag} {{ {ty} *to, *from; u8 *bytes; int n; u8 room[40], count; }} {view};"));
+    w.define(format!("struct {tag} {{ {ty} *to, *from; u8 *bytes; int n; u8 room[40], count; }};"));
+    w.define(format!("static struct {tag} {view};"));
     let byte = w.pick(&["i & 7", "1", "p->room[0] & 3"]);
     let (body, name) = (update(w, ty, "p->to[i]", "p->from[i]"), w.global_name("g"));
     w.define(format!(
