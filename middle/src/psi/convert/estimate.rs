@@ -7,6 +7,7 @@
 use smallvec::SmallVec;
 
 use super::region::{Region, are_alike, work};
+use super::searches::is_better_guessed;
 use crate::analysis::Frequencies;
 use crate::ir::{Block, Function, Op, Type, Value};
 use crate::pass::Context;
@@ -14,8 +15,6 @@ use crate::psi::{Cost, CostModel};
 
 /// Odds that are measured to be even count for this much more than those that are even for want of a guess.
 const MEASURED_ODDS: f32 = 3.0;
-/// Through how many operations a condition is traced back to an index.
-const SEARCH_DEPTH: u32 = 7;
 
 /// What a piece of straight code demands.
 #[derive(Default)]
@@ -55,35 +54,8 @@ pub(super) fn pays(f: &Function, region: &Region, model: &CostModel, context: &C
     let is_second_guessed = context.machine.tuning.in_order.is_some()
         && f.measured_heat().is_some()
         && context.loops(f).depth(region.head()) > 0;
-    let is_better_guessed = || context.machine.tuning.in_order.is_none() && searches_for_record(f, region);
-    (pays_at(Some(context.frequencies(f))) && !is_better_guessed()) || (is_second_guessed && pays_at(None))
-}
-
-/// Whether the region is the `if (a[i] > a[best]) best = i` of a loop. That is ever more seldom true, so the processor predicts
-/// it, while with a `select` each iteration's load would wait for the last one's.
-fn searches_for_record(f: &Function, region: &Region) -> bool {
-    fn loads_by(f: &Function, value: Value, index: Value, has_loaded: bool, depth: u32) -> bool {
-        let (value, inst) = (f.resolve(value), &f[f.resolve(value)]);
-        let has_loaded = has_loaded || matches!(inst.op, Op::Load(_));
-        let goes_on = |&arg: &Value| loads_by(f, arg, index, has_loaded, depth - 1);
-        (value == index && has_loaded)
-            || (depth > 0 && !inst.is_phi() && inst.args.iter().take(2).any(goes_on))
-    }
-    let is_counter = |value: Value| {
-        let counter = if f[value].op == Op::Trunc { f.resolve(f[value].args[0]) } else { value };
-        let steps = |&next: &Value| matches!(f[next].op, Op::Add | Op::PtrAdd) && f[next].args[0] == counter;
-        f[counter].is_phi() && f[counter].args.iter().any(steps)
-    };
-    let condition = f[f.terminator(region.head())].args[0];
-    f.phis(region.join).any(|phi| {
-        let &[a, b] = &f[phi].args[..] else { return false };
-        [[a, b], [b, a]].map(|pair| pair.map(|it| f.resolve(it))).into_iter().any(|[old, new]| {
-            f[old].is_phi()
-                && f[old].args.contains(&phi)
-                && is_counter(new)
-                && loads_by(f, condition, old, false, SEARCH_DEPTH)
-        })
-    })
+    let keeps_branch = || context.machine.tuning.in_order.is_none() && is_better_guessed(f, region);
+    (pays_at(Some(context.frequencies(f))) && !keeps_branch()) || (is_second_guessed && pays_at(None))
 }
 
 #[derive(Default)]

@@ -8,6 +8,7 @@
 mod estimate;
 mod flatten;
 mod region;
+mod searches;
 
 use super::{CostModel, RiskyLoads};
 use crate::ir::{Function, Op};

@@ -12,7 +12,7 @@ const LENGTH: u32 = 40;
 
 fn write(w: &mut Writer) -> String {
     let (name, ty) = (w.global_name("f"), w.pick(&[I32, U8, I16, U32, I64, U16]));
-    let shapes = [heap, search, filter, rounds, walk, copy, widths];
+    let shapes = [heap, search, bisection, filter, rounds, walk, copy, widths];
     let body = w
         .several(1..3, |w| format!("{{\n{}}}\n", w.pick(&shapes)(w).replace("TYPE", &ty.to_string())))
         .concat();
@@ -50,6 +50,16 @@ fn search(w: &mut Writer) -> String {
     format!(
         "{index} best = n & 3;\nfor ({index} i = 0; i < n; i++) {{ {index} at = {step}; best = p[at] {test} p[best] ? at : best; {after} }}\n\
          mix(best);\n"
+    )
+}
+
+fn bisection(w: &mut Writer) -> String {
+    let (compare, index) = (w.global_name("g"), w.pick(&[I32, I64]));
+    w.define(format!("OPAQUE int {compare}(u8 *order, int at) {{ return order[at] - order[39]; }}"));
+    let (exit, high) = (w.pick(&["", "if (!sign) break;"]), w.pick(&["middle - 1", "middle - 2"]));
+    format!(
+        "{index} low = 0, high = n;\nwhile (low <= high) {{\n{index} middle = (low + high) >> 1, sign = {compare}(order, middle);\n\
+         {exit} if (sign > 0) low = middle + 1; else high = {high};\n}}\nmix(low), mix(high);\n"
     )
 }
 
